@@ -1,0 +1,40 @@
+package tracegate.linux;
+
+import java.lang.foreign.Arena;
+import java.nio.file.Path;
+
+/** An open file descriptor. All are close-on-exec, and the kernel undoes what they hold when the process dies. */
+public final class Descriptor implements AutoCloseable {
+    private static final int SYS_OPEN = 2;
+    private static final int SYS_CLOSE = 3;
+    private static final int O_CLOEXEC = 0x80000;
+
+    private int number;
+
+    Descriptor(long number) {
+        this.number = (int) number;
+    }
+
+    public static Descriptor openForReading(Path path) {
+        try (Arena call = Arena.ofConfined()) {
+            long name = call.allocateFrom(path.toString()).address();
+            return new Descriptor(Libc.syscall("cannot open " + path, SYS_OPEN, name, O_CLOEXEC));
+        }
+    }
+
+    public int number() {
+        if (number < 0) {
+            throw new IllegalStateException("descriptor is closed");
+        }
+        return number;
+    }
+
+    @Override
+    public synchronized void close() {
+        if (number >= 0) {
+            int open = number;
+            number = -1;
+            Libc.syscall("cannot close a descriptor", SYS_CLOSE, open);
+        }
+    }
+}
