@@ -1,0 +1,136 @@
+package tracegate.btf;
+
+import static java.nio.ByteOrder.LITTLE_ENDIAN;
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
+import java.nio.ByteBuffer;
+import java.util.Arrays;
+import org.jspecify.annotations.Nullable;
+import tracegate.support.ByteCursor;
+import tracegate.support.Failure;
+
+/**
+ * The bytes of one BTF file and where each entry starts. An entry is a name offset, a word of kind, flag and item
+ * count, a size or type, and then a trailer that depends on the kind.
+ *
+ * <p>This reads a plain array, since a cold JVM takes several times as long through a ByteBuffer.
+ */
+final class RawBtf {
+    static final int ENTRY_HEADER_SIZE = 12;
+
+    private static final int MAGIC = 0xeb9f;
+    private static final int FILE_HEADER_SIZE = 24;
+    private static final BtfKind[] KINDS = BtfKind.values();
+    private static final String REMEDY = "use BTF as pahole writes it for a little-endian kernel";
+
+    private final byte[] bytes;
+    private final String subject;
+    private final @Nullable RawBtf base;
+    private final int stringsStart;
+    private final int stringsSize;
+    private final int[] entries;
+
+    RawBtf(byte[] bytes, String subject, @Nullable RawBtf base) {
+        this.bytes = bytes;
+        this.subject = subject;
+        this.base = base;
+        ByteCursor header = new ByteCursor(ByteBuffer.wrap(bytes).order(LITTLE_ENDIAN), subject, REMEDY);
+        if (header.u16() != MAGIC || header.u8() != 1) {
+            throw malformed("it is not BTF version 1");
+        }
+        long headerSize = header.skip(1).u32();
+        long typesStart = headerSize + header.u32();
+        long typesEnd = typesStart + header.u32();
+        long stringsFrom = headerSize + header.u32();
+        long stringsEnd = stringsFrom + header.u32();
+        if (headerSize < FILE_HEADER_SIZE || typesEnd > bytes.length || stringsEnd > bytes.length) {
+            throw malformed("its sections do not fit in its " + bytes.length + " bytes");
+        }
+        if (stringsEnd > stringsFrom && bytes[(int) stringsEnd - 1] != 0) {
+            throw malformed("its last string has no end");
+        }
+        stringsStart = (int) stringsFrom;
+        stringsSize = (int) (stringsEnd - stringsFrom);
+        entries = findEntries((int) typesStart, (int) typesEnd);
+    }
+
+    private int[] findEntries(int start, int end) {
+        int[] found = new int[(end - start) / ENTRY_HEADER_SIZE];
+        int count = 0;
+        for (int at = start; at < end; ) {
+            int next = endOfEntry(at, end);
+            found[count++] = at;
+            at = next;
+        }
+        return Arrays.copyOf(found, count);
+    }
+
+    private int endOfEntry(int entry, int limit) {
+        if (limit - entry >= ENTRY_HEADER_SIZE) {
+            int code = bytes[entry + 7] & 0x1f;
+            if (code == 0 || code >= KINDS.length) {
+                throw malformed("the type at byte " + entry + " has the unknown kind " + code);
+            }
+            int size = ENTRY_HEADER_SIZE + KINDS[code].trailerSize(itemCount(entry));
+            if (size <= limit - entry) {
+                return entry + size;
+            }
+        }
+        throw malformed("the type at byte " + entry + " is cut short");
+    }
+
+    int count() {
+        return entries.length;
+    }
+
+    /** The position of the entry with that index, counted from this file's first. */
+    int entry(int index) {
+        return entries[index];
+    }
+
+    BtfKind kind(int entry) {
+        return KINDS[bytes[entry + 7] & 0x1f];
+    }
+
+    boolean flag(int entry) {
+        return bytes[entry + 7] < 0;
+    }
+
+    int itemCount(int entry) {
+        return (bytes[entry + 4] & 0xff) | (bytes[entry + 5] & 0xff) << 8;
+    }
+
+    int word(int at) {
+        return (bytes[at] & 0xff) | (bytes[at + 1] & 0xff) << 8 | (bytes[at + 2] & 0xff) << 16 | bytes[at + 3] << 24;
+    }
+
+    /** The string whose offset is stored at that position. */
+    String name(int at) {
+        int offset = word(at);
+        return offset == 0 ? "" : string(offset);
+    }
+
+    // A module's string offsets continue where the kernel's end.
+    private String string(int offset) {
+        if (base != null && offset >= 0 && offset < base.stringsEnd()) {
+            return base.string(offset);
+        }
+        if (offset < 0 || offset >= stringsEnd()) {
+            throw malformed("name offset " + Integer.toUnsignedString(offset) + " is outside the string table");
+        }
+        int start = stringsStart + offset - (stringsEnd() - stringsSize);
+        int end = start;
+        while (bytes[end] != 0) {
+            end++;
+        }
+        return new String(bytes, start, end - start, ISO_8859_1);
+    }
+
+    private int stringsEnd() {
+        return stringsSize + (base == null ? 0 : base.stringsEnd());
+    }
+
+    Failure malformed(String problem) {
+        return new Failure(subject + " is malformed: " + problem, REMEDY);
+    }
+}

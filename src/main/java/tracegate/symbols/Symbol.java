@@ -1,0 +1,24 @@
+package tracegate.symbols;
+
+/**
+ * One entry of kallsyms.
+ *
+ * @param size the distance to the next symbol, so it includes any padding
+ * @param kind the letter that nm would show
+ * @param module "" for the kernel itself
+ */
+public record Symbol(String name, long address, long size, char kind, String module) {
+    public boolean isText() {
+        return kind == 't' || kind == 'T' || kind == 'w' || kind == 'W';
+    }
+
+    public boolean contains(long other) {
+        return Long.compareUnsigned(other - address, size) < 0;
+    }
+
+    /** The name in the source: the compiler names its clones like {@code name.isra.0} and {@code name.cold}. */
+    public String sourceName() {
+        int dot = name.indexOf('.');
+        return dot > 0 ? name.substring(0, dot) : name;
+    }
+}
