@@ -12,6 +12,10 @@ public record Symbol(String name, long address, long size, char kind, String mod
         return kind == 't' || kind == 'T' || kind == 'w' || kind == 'W';
     }
 
+    public boolean isGlobal() {
+        return Character.isUpperCase(kind);
+    }
+
     public boolean contains(long other) {
         return Long.compareUnsigned(other - address, size) < 0;
     }

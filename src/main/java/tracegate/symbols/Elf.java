@@ -1,0 +1,32 @@
+package tracegate.symbols;
+
+/** Constants of 64-bit ELF. */
+final class Elf {
+    static final int MAGIC = 0x464c457f;
+    static final int CLASS_64 = 2;
+    static final int LITTLE_ENDIAN = 1;
+    static final int VERSION = 1;
+    static final int EM_X86_64 = 62;
+
+    static final int HEADER_SIZE = 64;
+    static final int SEGMENT_HEADER_SIZE = 56;
+    static final int SECTION_HEADER_SIZE = 64;
+    static final int SYMBOL_SIZE = 24;
+
+    static final int PT_LOAD = 1;
+    static final int PF_X = 1;
+    static final int PF_W = 2;
+    static final int PF_R = 4;
+
+    static final int SHT_PROGBITS = 1;
+    static final int SHT_SYMTAB = 2;
+    static final int SHT_STRTAB = 3;
+    static final int SHT_NOTE = 7;
+    static final int SHT_NOBITS = 8;
+    static final int SHT_DYNSYM = 11;
+    static final int SHF_WRITE = 1;
+    static final int SHF_ALLOC = 2;
+    static final int SHF_EXECINSTR = 4;
+
+    private Elf() {}
+}

@@ -1,0 +1,182 @@
+package tracegate.symbols;
+
+import static java.nio.ByteOrder.LITTLE_ENDIAN;
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.channels.FileChannel;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.OptionalLong;
+import tracegate.support.ByteCursor;
+import tracegate.support.Failure;
+
+/** An x86-64 ELF file. Only the parts asked for are mapped, so its size does not matter. */
+public final class ElfFile {
+    private static final String REMEDY = "use a complete, uncompressed x86-64 ELF file";
+
+    private final Path path;
+    private final List<Segment> segments = new ArrayList<>();
+    private final List<Section> sections = new ArrayList<>();
+
+    /** A loadable segment. */
+    public record Segment(long address, long offset, long fileSize, long memorySize, boolean executable) {}
+
+    public record Section(String name, int type, long flags, long address, long offset, long size, int link) {
+        public boolean isAllocated() {
+            return (flags & Elf.SHF_ALLOC) != 0;
+        }
+
+        public boolean hasContents() {
+            return type != Elf.SHT_NOBITS && size != 0;
+        }
+    }
+
+    private ElfFile(Path path) {
+        this.path = path;
+    }
+
+    public static ElfFile open(Path path) {
+        ElfFile file = new ElfFile(path);
+        file.readHeaders();
+        return file;
+    }
+
+    private void readHeaders() {
+        if (Files.exists(path) && !Files.isRegularFile(path)) {
+            throw new Failure(path + " is not a regular file", REMEDY);
+        }
+        if (map(0, Integer.BYTES).getInt() != Elf.MAGIC) {
+            throw new Failure(path + " is not an ELF file", REMEDY);
+        }
+        ByteCursor header = cursor(map(0, Elf.HEADER_SIZE)).seek(4);
+        if (header.u8() != Elf.CLASS_64 || header.u8() != Elf.LITTLE_ENDIAN || header.seek(18).u16() != Elf.EM_X86_64) {
+            throw new Failure(path + " is not for x86-64", REMEDY);
+        }
+        long segmentTable = header.seek(32).s64();
+        long sectionTable = header.s64();
+        int segmentCount = header.seek(56).u16();
+        int sectionCount = header.seek(60).u16();
+        readSegments(cursor(map(segmentTable, (long) segmentCount * Elf.SEGMENT_HEADER_SIZE)));
+        if (sectionCount > 0) {
+            readSections(cursor(map(sectionTable, (long) sectionCount * Elf.SECTION_HEADER_SIZE)), header.u16());
+        }
+    }
+
+    private void readSegments(ByteCursor table) {
+        while (table.remaining() > 0) {
+            int type = table.s32();
+            boolean executable = (table.s32() & Elf.PF_X) != 0;
+            long offset = table.s64();
+            long address = table.s64();
+            Segment segment = new Segment(address, offset, table.skip(8).s64(), table.s64(), executable);
+            table.skip(8);
+            if (type == Elf.PT_LOAD) {
+                segments.add(segment);
+            }
+        }
+    }
+
+    private void readSections(ByteCursor table, int namesIndex) {
+        table.seek((long) namesIndex * Elf.SECTION_HEADER_SIZE + 24);
+        ByteCursor names = cursor(map(table.s64(), table.s64()));
+        for (table.seek(0); table.remaining() > 0; table.skip(20)) {
+            String name = string(names, table.u32());
+            sections.add(new Section(name, table.s32(), table.s64(), table.s64(), table.s64(), table.s64(), table.s32()));
+        }
+    }
+
+    public Path path() {
+        return path;
+    }
+
+    /** The loadable segments, in file order. */
+    public List<Segment> segments() {
+        return List.copyOf(segments);
+    }
+
+    /** The one that GDB's {@code TextSeg} and a library's address refer to. */
+    public Segment firstSegment() {
+        if (segments.isEmpty()) {
+            throw new Failure(path + " has no loadable segment", "use a linked program, not an object file");
+        }
+        return segments.getFirst();
+    }
+
+    /** In file order, from the null section on. */
+    public List<Section> sections() {
+        return List.copyOf(sections);
+    }
+
+    public Optional<Section> section(String name) {
+        return sections.stream().filter(section -> section.name().equals(name)).findFirst();
+    }
+
+    public ByteBuffer contents(Section section) {
+        return section.hasContents() ? map(section.offset(), section.size()) : ByteBuffer.allocate(0);
+    }
+
+    public boolean hasDwarf() {
+        return section(".debug_info").filter(Section::hasContents).isPresent();
+    }
+
+    /** In hexadecimal. */
+    public Optional<String> buildId() {
+        return sections.stream()
+                .filter(section -> section.type() == Elf.SHT_NOTE)
+                .flatMap(section -> ElfNotes.buildId(contents(section), path.toString()).stream())
+                .findFirst();
+    }
+
+    /** The value of the first defined symbol of that name. */
+    public OptionalLong symbol(String name) {
+        ByteBuffer wanted = ByteBuffer.wrap((name + "\0").getBytes(ISO_8859_1));
+        for (Section table : sections) {
+            boolean isTable = table.type() == Elf.SHT_SYMTAB || table.type() == Elf.SHT_DYNSYM;
+            if (isTable && table.link() >= 0 && table.link() < sections.size()) {
+                ByteBuffer symbols = contents(table);
+                ByteBuffer names = contents(sections.get(table.link()));
+                for (int at = 0; at <= symbols.limit() - Elf.SYMBOL_SIZE; at += Elf.SYMBOL_SIZE) {
+                    boolean defined = symbols.getShort(at + 6) != 0;
+                    if (defined && holds(names, symbols.getInt(at), wanted)) {
+                        return OptionalLong.of(symbols.getLong(at + 8));
+                    }
+                }
+            }
+        }
+        return OptionalLong.empty();
+    }
+
+    private static boolean holds(ByteBuffer names, int offset, ByteBuffer wanted) {
+        return offset >= 0
+                && offset <= names.limit() - wanted.limit()
+                && names.slice(offset, wanted.limit()).equals(wanted);
+    }
+
+    private static String string(ByteCursor strings, long offset) {
+        StringBuilder text = new StringBuilder();
+        for (int next = strings.seek(offset).u8(); next != 0; next = strings.u8()) {
+            text.append((char) next);
+        }
+        return text.toString();
+    }
+
+    private ByteCursor cursor(ByteBuffer bytes) {
+        return new ByteCursor(bytes, path.toString(), REMEDY);
+    }
+
+    private ByteBuffer map(long offset, long size) {
+        try (FileChannel channel = FileChannel.open(path)) {
+            if (offset < 0 || size < 0 || size > Integer.MAX_VALUE || offset > channel.size() - size) {
+                throw new Failure(path + " is cut short or is not an ELF file", REMEDY);
+            }
+            return channel.map(FileChannel.MapMode.READ_ONLY, offset, size).order(LITTLE_ENDIAN);
+        } catch (IOException e) {
+            throw Failure.of("cannot read " + path, e, "check the path and its permissions");
+        }
+    }
+}

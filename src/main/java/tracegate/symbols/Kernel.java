@@ -1,0 +1,189 @@
+package tracegate.symbols;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.TreeSet;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Supplier;
+import tracegate.btf.Btf;
+import tracegate.layout.Memory;
+import tracegate.support.Failure;
+import tracegate.support.PrivateFiles;
+
+/**
+ * Everything known about the running kernel. Each part is read when first asked for and then kept, so it does not
+ * follow later changes of modules. Safe for use by several threads.
+ */
+public final class Kernel {
+    private static final String EVENTS_FILE = "events";
+
+    private final SystemFiles system;
+    private final EventSource tracefs;
+    private final Lazy<SymbolCache> cache;
+    private final Lazy<Btf> btf;
+    private final Lazy<Long> textAddress;
+    private final Lazy<PerCpuArea> perCpu;
+    private final Lazy<List<CallSite>> callSites;
+    private final Lazy<Kallsyms> kallsyms = new Lazy<>(this::readKallsyms);
+    private final Lazy<Boolean> hasTracefs = new Lazy<>(this::findTracefs);
+    private final Lazy<EventList> events = new Lazy<>(this::loadEvents);
+    private final Lazy<FunctionTable> functionTable = new Lazy<>(() -> new FunctionTable(kallsyms(), this::moduleBtf));
+    private final Lazy<List<KernelFunction>> functions = new Lazy<>(() -> functionTable.get().all());
+    private final Map<String, Optional<Btf>> moduleBtfs = new ConcurrentHashMap<>();
+    private final Map<String, EventFormat> formats = new ConcurrentHashMap<>();
+
+    Kernel(SystemFiles system, EventSource tracefs, Supplier<Path> cacheDirectory, Memory memory) {
+        this.system = system;
+        this.tracefs = tracefs;
+        this.cache = new Lazy<>(() -> new SymbolCache(cacheDirectory.get(), system));
+        this.btf = new Lazy<>(() -> Btf.read(system.btf(""), null));
+        this.textAddress = new Lazy<>(() -> KallsymsParser.textAddress(system.kallsyms()));
+        this.perCpu = new Lazy<>(() -> new PerCpuArea(this, memory));
+        this.callSites = new Lazy<>(() -> new CallSiteFinder(this, memory).find());
+    }
+
+    /** Only {@link #perCpu} and {@link #callSites} read {@code kernelMemory}. */
+    public static Kernel running(Memory kernelMemory) {
+        return new Kernel(SystemFiles.RUNNING, EventSource.TRACEFS, PrivateFiles::cacheDirectory, kernelMemory);
+    }
+
+    public Btf btf() {
+        return btf.get();
+    }
+
+    /** The types of a loaded module, if it has any; those of the kernel itself for "". */
+    public Optional<Btf> moduleBtf(String module) {
+        if (module.isEmpty()) {
+            return Optional.of(btf());
+        }
+        return moduleBtfs.computeIfAbsent(
+                module,
+                _ -> Optional.of(system.btf(module)).filter(Files::exists).map(file -> Btf.read(file, btf())));
+    }
+
+    public Kallsyms kallsyms() {
+        return kallsyms.get();
+    }
+
+    /** The run-time address of {@code _text}, where the kernel's first segment starts. */
+    public long textAddress() {
+        return textAddress.get();
+    }
+
+    /** In order of id. */
+    public List<Event> events() {
+        return events.get().all();
+    }
+
+    public Optional<Event> eventAt(long address) {
+        return events.get().at(address);
+    }
+
+    /** The event called "system:event", "on_event" or "event". */
+    public Optional<Event> event(String name) {
+        return events.get().named(name);
+    }
+
+    /** Fails for an event of the system {@link Event#RAW_SYSTEM}, which writes no record. */
+    public EventFormat format(Event event) {
+        return formats.computeIfAbsent(event.id(), id -> tracefs.use(directory -> {
+            if (event.system().equals(Event.RAW_SYSTEM)) {
+                throw new Failure(id + " is a bare tracepoint with no record format", "use its arguments instead");
+            }
+            return directory.format(event.system(), event.name());
+        }));
+    }
+
+    /** The function that starts exactly there. */
+    public Optional<KernelFunction> functionAt(long entryAddress) {
+        return functionTable.get().at(entryAddress);
+    }
+
+    /** In order of address, once for each name of a function. */
+    public List<KernelFunction> functions() {
+        return functions.get();
+    }
+
+    public PerCpuArea perCpu() {
+        return perCpu.get();
+    }
+
+    /** In order of address. */
+    public List<CallSite> callSites() {
+        return callSites.get();
+    }
+
+    /** An ELF file with DWARF that describes the whole kernel to GDB, at run-time addresses. */
+    public Path symbolFile() {
+        return symbolFile(Set.of());
+    }
+
+    /** The same without the symbols of modules whose own files GDB is going to load. */
+    public Path symbolFile(Set<String> modulesWithDwarf) {
+        return generated("kernel", modulesWithDwarf, Set.of());
+    }
+
+    /** What a real vmlinux lacks, for add-symbol-file: events, {@code current}, and the modules not named. */
+    public Path companionFile(Set<String> modulesWithDwarf) {
+        return generated("companion", modulesWithDwarf, Set.of(""));
+    }
+
+    private Path generated(String name, Set<String> modulesWithDwarf, Set<String> alsoOmitted) {
+        Set<String> omitted = new TreeSet<>(modulesWithDwarf);
+        String variant = omitted.isEmpty() ? name : name + "-" + SymbolCache.fingerprint(String.join(" ", omitted));
+        omitted.addAll(alsoOmitted);
+        return cache.get().file(cacheName(variant) + ".elf", () -> new SymbolFile(this, omitted).generate());
+    }
+
+    SystemFiles system() {
+        return system;
+    }
+
+    FunctionTable functionTable() {
+        return functionTable.get();
+    }
+
+    /** The types of each loaded module that has any, in order of name. */
+    Map<String, Btf> btfByModule() {
+        Map<String, Btf> found = new TreeMap<>();
+        for (SystemFiles.LoadedModule module : system.modules()) {
+            moduleBtf(module.name()).ifPresent(types -> found.put(module.name(), types));
+        }
+        return found;
+    }
+
+    private Kallsyms readKallsyms() {
+        try {
+            return Kallsyms.parse(SystemFiles.read(system.kallsyms()));
+        } catch (IOException e) {
+            throw Failure.of("cannot read " + system.kallsyms(), e, KallsymsParser.REMEDY);
+        }
+    }
+
+    private EventList loadEvents() {
+        String name = cacheName(EVENTS_FILE);
+        return cache.get().read(name).flatMap(EventList::decode).orElseGet(() -> {
+            EventList found = new EventList(
+                    hasTracefs.get()
+                            ? tracefs.use(directory -> EventFinder.find(btf(), btfByModule(), Optional.of(directory)))
+                            : EventFinder.find(btf(), btfByModule(), Optional.empty()));
+            cache.get().write(name, found.encode());
+            return found;
+        });
+    }
+
+    // What was generated without tracefs lacks events, and must not outlive the lack of it.
+    private String cacheName(String name) {
+        return hasTracefs.get() ? name : name + "-no-tracefs";
+    }
+
+    private boolean findTracefs() {
+        return cache.get().has(EVENTS_FILE) || tracefs.isAvailable();
+    }
+}

@@ -1,0 +1,134 @@
+package tracegate.symbols;
+
+import java.util.ArrayList;
+import java.util.List;
+import tracegate.btf.Btf;
+import tracegate.btf.BtfKind;
+import tracegate.btf.BtfType;
+import tracegate.btf.BtfType.Composite;
+import tracegate.btf.BtfType.Enumeration;
+import tracegate.btf.BtfType.Member;
+import tracegate.btf.BtfType.Prototype;
+
+/** Writes one BTF type as DWARF. */
+final class TypeEntries {
+    private static final int DW_ATE_BOOLEAN = 0x02;
+    private static final int DW_ATE_FLOAT = 0x04;
+    private static final int DW_ATE_SIGNED = 0x05;
+    private static final int DW_ATE_SIGNED_CHAR = 0x06;
+    private static final int DW_ATE_UNSIGNED = 0x07;
+    private static final int DW_ATE_UNSIGNED_CHAR = 0x08;
+
+    private final DebugInfo info;
+    private final TypeUnits units;
+    private final List<Integer> integers = new ArrayList<>();
+
+    TypeEntries(DebugInfo info, TypeUnits units, Btf kernel) {
+        this.info = info;
+        this.units = units;
+        kernel.ownIds(BtfKind.INT).forEach(integers::add);
+    }
+
+    /** With {@code pointedTo}, a struct or union is only declared. */
+    void write(Btf btf, int id, boolean pointedTo) {
+        switch (btf.type(id)) {
+            case BtfType.Int integer ->
+                info.entry(Die.BASE_TYPE).string(integer.name()).uleb(integer.size()).uleb(encoding(integer));
+            case BtfType.FloatingPoint(String name, int size) ->
+                info.entry(Die.BASE_TYPE).string(name).uleb(size).uleb(DW_ATE_FLOAT);
+            case BtfType.Pointer(int target) ->
+                info.entry(Die.POINTER, units.reference(btf, target, true)).uleb(Long.BYTES);
+            case BtfType.Typedef(String name, int target) -> typed(Die.TYPEDEF, btf, target).string(name);
+            case BtfType.Qualified(var qualifier, int target) ->
+                info.entry(shape(qualifier), units.reference(btf, target, pointedTo));
+            case BtfType.Array(int element, int length) -> {
+                typed(Die.ARRAY, btf, element);
+                info.entry(Die.SUBRANGE).uleb(length);
+                info.endChildren();
+            }
+            // GDB scales pointer arithmetic in bytecode without completing the type, so the size must be here.
+            case Composite composite when pointedTo -> declare(composite.name(), composite.union(), composite.size());
+            case Composite composite -> define(btf, composite);
+            case BtfType.Forward(String name, boolean union) -> declare(name, union, 0);
+            case Enumeration enumeration -> define(btf, enumeration);
+            case Prototype prototype -> define(btf, prototype);
+            case BtfType.VoidType _,
+                    BtfType.TypeTag _,
+                    BtfType.DeclarationTag _,
+                    BtfType.Function _,
+                    BtfType.Variable _,
+                    BtfType.DataSection _ -> info.entry(Die.UNSPECIFIED_TYPE).string(btf.name(id));
+        }
+    }
+
+    private static int encoding(BtfType.Int integer) {
+        if (integer.bool()) {
+            return DW_ATE_BOOLEAN;
+        }
+        if (integer.size() == 1) {
+            return integer.signed() ? DW_ATE_SIGNED_CHAR : DW_ATE_UNSIGNED_CHAR;
+        }
+        return integer.signed() ? DW_ATE_SIGNED : DW_ATE_UNSIGNED;
+    }
+
+    private static Die shape(BtfType.Qualifier qualifier) {
+        return switch (qualifier) {
+            case CONST -> Die.CONST;
+            case VOLATILE -> Die.VOLATILE;
+            case RESTRICT -> Die.RESTRICT;
+        };
+    }
+
+    private void declare(String name, boolean union, int size) {
+        info.entry(union ? Die.DECLARED_UNION : Die.DECLARED_STRUCT).string(name).uleb(size);
+    }
+
+    private void define(Btf btf, Composite composite) {
+        info.entry(composite.union() ? Die.UNION : Die.STRUCT).string(composite.name()).uleb(composite.size());
+        for (Member member : composite.members()) {
+            if (member.bitSize() == 0) {
+                typed(Die.MEMBER, btf, member.type()).string(member.name()).uleb(member.bitOffset() / 8);
+            } else {
+                typed(Die.BITFIELD, btf, member.type()).string(member.name()).uleb(member.bitOffset()).uleb(member.bitSize());
+            }
+        }
+        info.endChildren();
+    }
+
+    private void define(Btf btf, Enumeration enumeration) {
+        if (enumeration.enumerators().isEmpty()) {
+            info.entry(Die.DECLARED_ENUM).string(enumeration.name()).uleb(enumeration.size());
+            return;
+        }
+        typed(Die.ENUM, btf, underlying(btf, enumeration)).string(enumeration.name()).uleb(enumeration.size());
+        for (BtfType.Enumerator enumerator : enumeration.enumerators()) {
+            info.entry(Die.ENUMERATOR).string(enumerator.name()).sleb(enumerator.value());
+        }
+        info.endChildren();
+    }
+
+    // Without one GDB guesses the sign from the values, wrongly for an unsigned one with its 64th bit set.
+    private int underlying(Btf btf, Enumeration enumeration) {
+        for (int id : integers) {
+            if (btf.type(id) instanceof BtfType.Int integer
+                    && !integer.bool()
+                    && integer.size() == enumeration.size()
+                    && integer.signed() == enumeration.signed()) {
+                return id;
+            }
+        }
+        return 0;
+    }
+
+    private void define(Btf btf, Prototype prototype) {
+        typed(Die.PROTOTYPE, btf, prototype.returnType());
+        for (BtfType.Parameter parameter : prototype.parameters()) {
+            typed(parameter.type() == 0 ? Die.ELLIPSIS : Die.PROTOTYPE_PARAMETER, btf, parameter.type());
+        }
+        info.endChildren();
+    }
+
+    private ByteSink typed(Die shape, Btf btf, int type) {
+        return info.entry(shape, units.reference(btf, type, false));
+    }
+}
