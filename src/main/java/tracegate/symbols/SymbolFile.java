@@ -12,6 +12,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.OptionalLong;
 import java.util.Set;
+import java.util.concurrent.CompletableFuture;
 import tracegate.btf.Btf;
 
 /** Generates the ELF file that describes the running kernel to GDB. */
@@ -35,6 +36,10 @@ final class SymbolFile {
     }
 
     byte[] generate() {
+        // Reading kallsyms and tracefs takes half of the time, and neither needs the other. A failure here is ignored,
+        // because it comes up again when this thread asks for the same.
+        var _ = CompletableFuture.runAsync(kernel::functionTable);
+        List<Event> events = kernel.events();
         if (!omitted.contains("")) {
             types.defineAll(kernel.btf());
         }
@@ -45,7 +50,7 @@ final class SymbolFile {
         });
         // The stub's answer to qOffsets moves the first segment to _text, so that must be the kernel's text.
         addKernelSymbols();
-        addMadeUpFunctions();
+        addMadeUpFunctions(events);
         addCurrent();
         addPerCpuVariables();
         types.writeDefinitions();
@@ -54,56 +59,36 @@ final class SymbolFile {
         return elf.finish();
     }
 
-    /** Makes a region of each run of code or data that belongs to one module. */
     private void addKernelSymbols() {
         PerCpuVariables perCpu = new PerCpuVariables(kernel.kallsyms());
         long text = kernel.textAddress();
-        List<Symbol> run = new ArrayList<>();
+        List<Symbol> placed = new ArrayList<>();
         for (Symbol symbol : kernel.kallsyms().symbols()) {
             OptionalLong offset = perCpu.offsetOf(symbol);
-            if (offset.isPresent()) {
-                if (!omitted.contains(symbol.module())) {
-                    perCpuSymbols.add(new Symbol(symbol.name(), PER_CPU + offset.getAsLong(), 0, 'D', symbol.module()));
-                }
-            } else if (Long.compareUnsigned(symbol.address(), text) >= 0) {
-                if (!run.isEmpty() && !continues(run.getLast(), symbol)) {
-                    addRun(run);
-                    run = new ArrayList<>();
-                }
-                run.add(symbol);
+            if (offset.isEmpty() && Long.compareUnsigned(symbol.address(), text) >= 0) {
+                placed.add(symbol);
+            } else if (offset.isPresent() && !omitted.contains(symbol.module())) {
+                perCpuSymbols.add(new Symbol(symbol.name(), PER_CPU + offset.getAsLong(), 0, 'D', symbol.module()));
             }
         }
-        addRun(run);
-    }
-
-    private static boolean continues(Symbol last, Symbol next) {
-        return last.module().equals(next.module()) && last.isText() == next.isText();
-    }
-
-    private void addRun(List<Symbol> run) {
-        Symbol first = run.getFirst();
-        if (omitted.contains(first.module())) {
-            return;
+        for (Region region : Region.split(placed)) {
+            if (!omitted.contains(region.module())) {
+                String kind = region.code() ? ".text" : ".data";
+                String name = region.address() == text ? kind : kind + "." + Long.toHexString(region.address());
+                elf.addRegion(name, region.address(), region.size(), region.code(), region.symbols());
+                if (region.code()) {
+                    units.writeFunctions(functionsOf(region.symbols()));
+                }
+            }
         }
-        long size = run.getLast().address() + run.getLast().size() - first.address();
-        elf.addRegion(regionName(first), first.address(), size, first.isText(), run);
-        if (first.isText()) {
-            units.writeFunctions(functionsOf(run));
-        }
-    }
-
-    private String regionName(Symbol first) {
-        String kind = first.isText() ? ".text" : ".data";
-        boolean kernelText = first.isText() && first.address() == kernel.textAddress();
-        return kernelText ? kind : kind + "." + Long.toHexString(first.address());
     }
 
     /** One function for each address, since GDB has one scope there; its other names are ELF symbols only. */
-    private List<Subprogram> functionsOf(List<Symbol> run) {
+    private List<Subprogram> functionsOf(List<Symbol> symbols) {
         FunctionTable table = kernel.functionTable();
         List<Subprogram> functions = new ArrayList<>();
         long previous = 0;
-        for (Symbol symbol : run) {
+        for (Symbol symbol : symbols) {
             if (symbol.address() != previous) {
                 table.preferredAt(symbol.address())
                         .ifPresent(function -> functions.add(Subprogram.of(function, table.signature(function))));
@@ -113,7 +98,7 @@ final class SymbolFile {
         return functions;
     }
 
-    private void addMadeUpFunctions() {
+    private void addMadeUpFunctions(List<Event> events) {
         Subprogram idle = Subprogram.idle(kernel.btf());
         Symbol idleSymbol = idle.symbol();
         // GDB insists on a section called .text.
@@ -121,12 +106,12 @@ final class SymbolFile {
         elf.addRegion(idleSection, idleSymbol.address(), idleSymbol.size(), true, List.of(idleSymbol));
         units.writeFunctions(List.of(idle));
 
-        List<Subprogram> events = kernel.events().stream()
+        List<Subprogram> functions = events.stream()
                 .sorted(Comparator.comparingLong(Event::address))
                 .map(event -> Subprogram.of(event, modules.getOrDefault(event.module(), kernel.btf())))
                 .toList();
-        elf.addRegion(".text.events", EVENTS, EVENTS_SIZE, true, events.stream().map(Subprogram::symbol).toList());
-        units.writeFunctions(events);
+        elf.addRegion(".text.events", EVENTS, EVENTS_SIZE, true, functions.stream().map(Subprogram::symbol).toList());
+        units.writeFunctions(functions);
     }
 
     private void addCurrent() {

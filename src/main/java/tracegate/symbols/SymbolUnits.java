@@ -8,7 +8,7 @@ import tracegate.symbols.DebugInfo.Label;
 
 /** Writes the compilation units of functions and variables, small enough for GDB to expand one without delay. */
 final class SymbolUnits {
-    private static final int FUNCTIONS_PER_UNIT = Integer.getInteger("fpu", 128);
+    private static final int FUNCTIONS_PER_UNIT = 128;
 
     private final DebugInfo info;
     private final TypeUnits types;

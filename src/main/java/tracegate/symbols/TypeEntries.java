@@ -2,6 +2,7 @@ package tracegate.symbols;
 
 import java.util.ArrayList;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 import tracegate.btf.Btf;
 import tracegate.btf.BtfKind;
 import tracegate.btf.BtfType;
@@ -9,6 +10,7 @@ import tracegate.btf.BtfType.Composite;
 import tracegate.btf.BtfType.Enumeration;
 import tracegate.btf.BtfType.Member;
 import tracegate.btf.BtfType.Prototype;
+import tracegate.symbols.DebugInfo.Label;
 
 /** Writes one BTF type as DWARF. */
 final class TypeEntries {
@@ -36,16 +38,16 @@ final class TypeEntries {
                 info.entry(Die.BASE_TYPE).string(integer.name()).uleb(integer.size()).uleb(encoding(integer));
             case BtfType.FloatingPoint(String name, int size) ->
                 info.entry(Die.BASE_TYPE).string(name).uleb(size).uleb(DW_ATE_FLOAT);
-            case BtfType.Pointer(int target) ->
+            case BtfType.Pointer(int target) -> {
                 info.entry(Die.POINTER, units.reference(btf, target, true)).uleb(Long.BYTES);
+                if (isTypedef(btf, target) && btf.sizeOf(target) > 0) {
+                    forceSize(units.reference(btf, target, true));
+                }
+            }
             case BtfType.Typedef(String name, int target) -> typed(Die.TYPEDEF, btf, target).string(name);
             case BtfType.Qualified(var qualifier, int target) ->
                 info.entry(shape(qualifier), units.reference(btf, target, pointedTo));
-            case BtfType.Array(int element, int length) -> {
-                typed(Die.ARRAY, btf, element);
-                info.entry(Die.SUBRANGE).uleb(length);
-                info.endChildren();
-            }
+            case BtfType.Array(int element, int length) -> array(units.reference(btf, element, false), length);
             // GDB scales pointer arithmetic in bytecode without completing the type, so the size must be here.
             case Composite composite when pointedTo -> declare(composite.name(), composite.union(), composite.size());
             case Composite composite -> define(btf, composite);
@@ -59,6 +61,37 @@ final class TypeEntries {
                     BtfType.Variable _,
                     BtfType.DataSection _ -> info.entry(Die.UNSPECIFIED_TYPE).string(btf.name(id));
         }
+    }
+
+    private static boolean isTypedef(Btf btf, int type) {
+        int id = type;
+        for (int depth = 0; depth < Btf.MAX_DEPTH; depth++) {
+            switch (btf.type(id)) {
+                case BtfType.Qualified qualified -> id = qualified.target();
+                case BtfType.TypeTag tag -> id = tag.target();
+                case BtfType other -> {
+                    return other instanceof BtfType.Typedef;
+                }
+            }
+        }
+        throw btf.cycle(type);
+    }
+
+    /**
+     * GDB 13 compiles {@code p[1]} as {@code p[0]} if p points to a typedef whose size it has not yet had reason to work
+     * out (gen_scale in ax-gdb.c). An array of that type is such a reason, and a nameless typedef has it read at once.
+     */
+    private void forceSize(@Nullable Label type) {
+        Label array = new Label();
+        info.entry(Die.TYPEDEF, array).string("");
+        info.bind(array);
+        array(type, 1);
+    }
+
+    private void array(@Nullable Label element, int length) {
+        info.entry(Die.ARRAY, element);
+        info.entry(Die.SUBRANGE).uleb(length);
+        info.endChildren();
     }
 
     private static int encoding(BtfType.Int integer) {

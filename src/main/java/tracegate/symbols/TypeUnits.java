@@ -20,14 +20,12 @@ import tracegate.symbols.DebugInfo.Label;
  * to, and through pointers nearly every kernel type refers to every other. So:
  *
  * <ul>
- *   <li>a type with a name is defined once, in a small unit;
+ *   <li>a type with a name is defined once, in a unit of its own;
  *   <li>a type without one is repeated in each unit that uses it;
  *   <li>a pointer leads only to a declaration of its struct, which GDB completes by name when it is followed.
  * </ul>
  */
 final class TypeUnits {
-    private static final int TYPES_PER_UNIT = Integer.getInteger("tpu", 4);
-
     private final DebugInfo info;
     private final TypeEntries entries;
     private final Btf kernel;
@@ -167,17 +165,15 @@ final class TypeUnits {
     /** Writes the units of all types referred to so far. */
     void writeDefinitions() {
         while (!othersToDefine.isEmpty()) {
-            Btf btf = othersToDefine.element().key().btf();
-            info.beginUnit(moduleNames.getOrDefault(btf, ""));
-            for (int i = 0; i < TYPES_PER_UNIT && !othersToDefine.isEmpty(); i++) {
-                write(othersToDefine.remove());
-            }
+            Pending next = othersToDefine.remove();
+            info.beginUnit(moduleNames.getOrDefault(next.key().btf(), ""));
+            write(next);
             endUnit();
         }
         // Everything uses the scalars and they use nothing else, so they share a unit.
         info.beginUnit("");
         while (!scalarsToDefine.isEmpty() || !localsToWrite.isEmpty()) {
-            write(scalarsToDefine.isEmpty() ? localsToWrite.remove() : scalarsToDefine.remove());
+            write((scalarsToDefine.isEmpty() ? localsToWrite : scalarsToDefine).remove());
         }
         endUnit();
     }
