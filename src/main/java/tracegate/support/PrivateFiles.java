@@ -101,7 +101,9 @@ public final class PrivateFiles {
     public static boolean isTrusted(Path file) {
         try {
             int mode = (int) Files.getAttribute(file, "unix:mode", NOFOLLOW_LINKS);
-            return Files.isRegularFile(file, NOFOLLOW_LINKS) && isOwn(file) && (mode & (GROUP_WRITE | OTHER_WRITE)) == 0;
+            return Files.isRegularFile(file, NOFOLLOW_LINKS)
+                    && isOwn(file)
+                    && (mode & (GROUP_WRITE | OTHER_WRITE)) == 0;
         } catch (IOException _) {
             return false;
         }

@@ -74,10 +74,11 @@ final class CallSiteFinder {
             return Optional.ofNullable(byTracepoint.get(tracepoint));
         }
         // Static call keys point to iterators too, so the name has to confirm it.
-        return Optional.ofNullable(byIterator.get(pointer(tracepoint, "iterator"))).filter(event -> {
-            byte[] name = (event.name() + "\0").getBytes(ISO_8859_1);
-            return Arrays.equals(cached.read(pointer(tracepoint, "name"), name.length), name);
-        });
+        return Optional.ofNullable(byIterator.get(pointer(tracepoint, "iterator")))
+                .filter(event -> {
+                    byte[] name = (event.name() + "\0").getBytes(ISO_8859_1);
+                    return Arrays.equals(cached.read(pointer(tracepoint, "name"), name.length), name);
+                });
     }
 
     private Optional<String> functionAround(long address) {

@@ -63,7 +63,8 @@ final class CallingConvention {
             usedRegisters += words;
             return words == 1
                     ? new Location.InRegister(CALL_ARGUMENTS.get(first))
-                    : new Location.InRegisterPair(CALL_ARGUMENTS.get(first), CALL_ARGUMENTS.get(first + 1), size - WORD);
+                    : new Location.InRegisterPair(
+                            CALL_ARGUMENTS.get(first), CALL_ARGUMENTS.get(first + 1), size - WORD);
         }
         int alignment = Math.max(WORD, alignment(type, 0));
         int offset = Math.ceilDiv(usedStack, alignment) * alignment;

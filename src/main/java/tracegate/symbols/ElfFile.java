@@ -54,7 +54,9 @@ public final class ElfFile {
             throw new Failure(path + " is not an ELF file", REMEDY);
         }
         ByteCursor header = cursor(map(0, Elf.HEADER_SIZE)).seek(4);
-        if (header.u8() != Elf.CLASS_64 || header.u8() != Elf.LITTLE_ENDIAN || header.seek(18).u16() != Elf.EM_X86_64) {
+        if (header.u8() != Elf.CLASS_64
+                || header.u8() != Elf.LITTLE_ENDIAN
+                || header.seek(18).u16() != Elf.EM_X86_64) {
             throw new Failure(path + " is not for x86-64", REMEDY);
         }
         long segmentTable = header.seek(32).s64();
@@ -86,7 +88,8 @@ public final class ElfFile {
         ByteCursor names = cursor(map(table.s64(), table.s64()));
         for (table.seek(0); table.remaining() > 0; table.skip(20)) {
             String name = string(names, table.u32());
-            sections.add(new Section(name, table.s32(), table.s64(), table.s64(), table.s64(), table.s64(), table.s32()));
+            sections.add(
+                    new Section(name, table.s32(), table.s64(), table.s64(), table.s64(), table.s64(), table.s32()));
         }
     }
 

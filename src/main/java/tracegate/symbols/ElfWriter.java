@@ -28,7 +28,8 @@ final class ElfWriter {
         for (Symbol symbol : symbols) {
             ByteSink table = symbol.isGlobal() ? globalSymbols : localSymbols;
             table.u32(name(symbol.name()));
-            table.u8((symbol.isGlobal() ? STB_GLOBAL : 0) | (code ? STT_FUNC : STT_OBJECT)).u8(0);
+            table.u8((symbol.isGlobal() ? STB_GLOBAL : 0) | (code ? STT_FUNC : STT_OBJECT))
+                    .u8(0);
             table.u16(regions.size()).u64(symbol.address()).u64(symbol.size());
         }
     }
@@ -66,7 +67,11 @@ final class ElfWriter {
 
     private void writeHeader(ByteSink out, int lastSection) {
         long sectionHeaders = Elf.HEADER_SIZE + (long) regions.size() * Elf.SEGMENT_HEADER_SIZE;
-        out.u32(Elf.MAGIC).u8(Elf.CLASS_64).u8(Elf.LITTLE_ENDIAN).u8(Elf.VERSION).align(16);
+        out.u32(Elf.MAGIC)
+                .u8(Elf.CLASS_64)
+                .u8(Elf.LITTLE_ENDIAN)
+                .u8(Elf.VERSION)
+                .align(16);
         out.u16(ET_EXEC).u16(Elf.EM_X86_64).u32(Elf.VERSION);
         out.u64(0).u64(Elf.HEADER_SIZE).u64(sectionHeaders).u32(0);
         out.u16(Elf.HEADER_SIZE).u16(Elf.SEGMENT_HEADER_SIZE).u16(regions.size());
@@ -84,7 +89,10 @@ final class ElfWriter {
         out.u32(section.name()).u32(section.type()).u64(section.flags());
         out.u64(section.address()).u64(offset).u64(section.size());
         if (section.type() == Elf.SHT_SYMTAB) {
-            out.u32(stringTable).u32(localSymbols.size() / Elf.SYMBOL_SIZE).u64(Long.BYTES).u64(Elf.SYMBOL_SIZE);
+            out.u32(stringTable)
+                    .u32(localSymbols.size() / Elf.SYMBOL_SIZE)
+                    .u64(Long.BYTES)
+                    .u64(Elf.SYMBOL_SIZE);
         } else {
             out.u32(0).u32(0).u64(1).u64(0);
         }

@@ -37,7 +37,8 @@ final class EventFinder {
 
     /** All events in order of id. The kernel's are placed first, so that loading a module moves none of them. */
     static List<Event> find(Btf kernel, Map<String, Btf> modules, Optional<EventDirectory> tracefs) {
-        EventFinder finder = new EventFinder(tracefs.map(EventDirectory::systems).orElse(Map.of()));
+        EventFinder finder =
+                new EventFinder(tracefs.map(EventDirectory::systems).orElse(Map.of()));
         finder.addRawTracepoints("", kernel);
         tracefs.ifPresent(directory -> finder.addSystemCalls(kernel, directory));
         new TreeMap<>(modules).forEach(finder::addRawTracepoints);
@@ -95,7 +96,9 @@ final class EventFinder {
     private static List<Parameter> parameters(EventFormat format, TypeNames types) {
         List<Parameter> parameters = new ArrayList<>();
         for (EventFormat.Field field : format.fields()) {
-            if (!field.isCommon() && !field.name().equals("__syscall_nr") && field.storage() == EventFormat.Storage.SCALAR) {
+            if (!field.isCommon()
+                    && !field.name().equals("__syscall_nr")
+                    && field.storage() == EventFormat.Storage.SCALAR) {
                 parameters.add(new Parameter(field.name(), types.closest(field.type())));
             }
         }

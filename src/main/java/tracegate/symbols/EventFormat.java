@@ -33,6 +33,8 @@ public record EventFormat(String name, int id, List<Field> fields, String text) 
     }
 
     /**
+     * One field of the record.
+     *
      * @param type as in C; for an array or located data, that of an element
      * @param arrayLength 0 unless it is an {@link Storage#ARRAY} whose length the format gives away
      */

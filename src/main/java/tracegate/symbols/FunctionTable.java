@@ -33,7 +33,8 @@ final class FunctionTable {
         Map<String, List<Symbol>> byModule = new HashMap<>();
         for (Symbol symbol : kallsyms.symbols()) {
             if (isFunction(symbol)) {
-                byModule.computeIfAbsent(symbol.module(), _ -> new ArrayList<>()).add(symbol);
+                byModule.computeIfAbsent(symbol.module(), _ -> new ArrayList<>())
+                        .add(symbol);
             }
         }
         byModule.forEach((module, functions) -> sharedNamesByModule.put(module, sharedNames(functions)));
@@ -96,7 +97,8 @@ final class FunctionTable {
     }
 
     Optional<Signature> signature(Symbol symbol) {
-        if (isClone(symbol) || sharedNamesByModule.getOrDefault(symbol.module(), Set.of()).contains(symbol.name())) {
+        if (isClone(symbol)
+                || sharedNamesByModule.getOrDefault(symbol.module(), Set.of()).contains(symbol.name())) {
             return Optional.empty();
         }
         Btf btf = btfOfModule.apply(symbol.module()).orElse(null);

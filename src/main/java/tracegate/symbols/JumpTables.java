@@ -53,8 +53,10 @@ final class JumpTables {
         OptionalInt count = kernel.btf().memberOffset("module", "num_jump_entries");
         if (module.isPresent() && entries.isPresent() && count.isPresent()) {
             String owner = "module " + name;
-            long table = bytes(owner, module.getAsLong() + entries.getAsInt(), Long.BYTES).getLong();
-            long length = bytes(owner, module.getAsLong() + count.getAsInt(), Integer.BYTES).getInt();
+            long table = bytes(owner, module.getAsLong() + entries.getAsInt(), Long.BYTES)
+                    .getLong();
+            long length = bytes(owner, module.getAsLong() + count.getAsInt(), Integer.BYTES)
+                    .getInt();
             addTable(owner, table, length * ENTRY_SIZE);
         }
     }

@@ -35,7 +35,9 @@ public final class Kallsyms {
         Map<String, Symbol> index = HashMap.newHashMap(symbols.size());
         for (Symbol symbol : symbols) {
             Symbol earlier = index.putIfAbsent(symbol.name(), symbol);
-            if (earlier != null && !earlier.module().isEmpty() && symbol.module().isEmpty()) {
+            if (earlier != null
+                    && !earlier.module().isEmpty()
+                    && symbol.module().isEmpty()) {
                 index.put(symbol.name(), symbol);
             }
         }

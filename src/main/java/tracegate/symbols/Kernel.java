@@ -34,7 +34,8 @@ public final class Kernel {
     private final Lazy<Boolean> hasTracefs = new Lazy<>(this::findTracefs);
     private final Lazy<EventList> events = new Lazy<>(this::loadEvents);
     private final Lazy<FunctionTable> functionTable = new Lazy<>(() -> new FunctionTable(kallsyms(), this::moduleBtf));
-    private final Lazy<List<KernelFunction>> functions = new Lazy<>(() -> functionTable.get().all());
+    private final Lazy<List<KernelFunction>> functions =
+            new Lazy<>(() -> functionTable.get().all());
     private final Map<String, Optional<Btf>> moduleBtfs = new ConcurrentHashMap<>();
     private final Map<String, EventFormat> formats = new ConcurrentHashMap<>();
 
@@ -92,12 +93,15 @@ public final class Kernel {
 
     /** Fails for an event of the system {@link Event#RAW_SYSTEM}, which writes no record. */
     public EventFormat format(Event event) {
-        return formats.computeIfAbsent(event.id(), id -> tracefs.use(directory -> {
-            if (event.system().equals(Event.RAW_SYSTEM)) {
-                throw new Failure(id + " is a bare tracepoint with no record format", "use its arguments instead");
-            }
-            return directory.format(event.system(), event.name());
-        }));
+        return formats.computeIfAbsent(
+                event.id(),
+                id -> tracefs.use(directory -> {
+                    if (event.system().equals(Event.RAW_SYSTEM)) {
+                        throw new Failure(
+                                id + " is a bare tracepoint with no record format", "use its arguments instead");
+                    }
+                    return directory.format(event.system(), event.name());
+                }));
     }
 
     /** The function that starts exactly there. */

@@ -29,7 +29,8 @@ sealed interface Location {
                 out.u8(opReg0 + low.dwarfNumber()).u8(opPiece).uleb(Long.BYTES);
                 out.u8(opReg0 + high.dwarfNumber()).u8(opPiece).uleb(highSize);
             }
-            case OnStack(int offset) -> out.u8(opBreg0 + Register.RSP.dwarfNumber()).sleb(offset);
+            case OnStack(int offset) ->
+                out.u8(opBreg0 + Register.RSP.dwarfNumber()).sleb(offset);
             case InMemory(long address) -> out.u8(opAddr).u64(address);
             case Unknown _ -> {}
         }

@@ -29,15 +29,16 @@ public record ModuleFile(String name, Path path, List<Long> sectionAddresses) {
     static ModuleFile open(Path path, SystemFiles system) {
         ElfFile file = ElfFile.open(path);
         String name = moduleName(file);
-        List<String> loaded = system.modules().stream().map(SystemFiles.LoadedModule::name).toList();
+        List<String> loaded =
+                system.modules().stream().map(SystemFiles.LoadedModule::name).toList();
         if (!loaded.contains(name)) {
             throw new Failure("module " + name + " of " + path + " is not loaded", "load it first with insmod");
         }
         Optional<String> running = system.buildId(name);
         if (!running.equals(file.buildId())) {
             throw new Failure(
-                    path + " is not the loaded module " + name + ": its build id is " + file.buildId().orElse("none")
-                            + ", the loaded one's is " + running.orElse("none"),
+                    path + " is not the loaded module " + name + ": its build id is "
+                            + file.buildId().orElse("none") + ", the loaded one's is " + running.orElse("none"),
                     "use the file that was loaded, or reload the module");
         }
         // Each loaded module has its own share, so that no two files overlap in GDB.
@@ -72,6 +73,8 @@ public record ModuleFile(String name, Path path, List<Long> sectionAddresses) {
             }
         }
         // A file of debug information alone keeps the section but not its contents.
-        return String.valueOf(file.path().getFileName()).replaceFirst("\\..*", "").replace('-', '_');
+        return String.valueOf(file.path().getFileName())
+                .replaceFirst("\\..*", "")
+                .replace('-', '_');
     }
 }

@@ -43,7 +43,8 @@ final class PerCpuVariables {
 
     static List<Variable> of(Btf btf) {
         List<Variable> variables = new ArrayList<>();
-        for (BtfType.Placement placement : section(btf).map(DataSection::placements).orElse(List.of())) {
+        for (BtfType.Placement placement :
+                section(btf).map(DataSection::placements).orElse(List.of())) {
             if (btf.type(placement.variable()) instanceof BtfType.Variable(String name, int type)) {
                 variables.add(new Variable(name, type, Integer.toUnsignedLong(placement.offset())));
             }

@@ -14,10 +14,17 @@ record Region(boolean code, List<Symbol> symbols) {
             // Marks such as __init_begin count as data, yet share an address with code.
             int next = at;
             boolean code = false;
-            for (; next < symbols.size() && symbols.get(next).address() == symbols.get(at).address(); next++) {
+            for (;
+                    next < symbols.size()
+                            && symbols.get(next).address() == symbols.get(at).address();
+                    next++) {
                 code |= symbols.get(next).isText() && symbols.get(next).size() > 0;
             }
-            if (at > start && (code != inCode || !symbols.get(at).module().equals(symbols.get(start).module()))) {
+            if (at > start
+                    && (code != inCode
+                            || !symbols.get(at)
+                                    .module()
+                                    .equals(symbols.get(start).module()))) {
                 regions.add(new Region(inCode, symbols.subList(start, at)));
                 start = at;
             }

@@ -29,7 +29,8 @@ record Subprogram(Symbol symbol, Optional<Parameters> parameters) {
             locations.add(eventLocation(btf, argument, parameters.size()));
             parameters.add(new Parameter(argument.name(), argument.btfType()));
         }
-        return madeUp(event.functionName(), event.address(), new Parameters(btf, new Prototype(0, parameters), locations));
+        return madeUp(
+                event.functionName(), event.address(), new Parameters(btf, new Prototype(0, parameters), locations));
     }
 
     static Subprogram idle(Btf btf) {
@@ -38,7 +39,8 @@ record Subprogram(Symbol symbol, Optional<Parameters> parameters) {
     }
 
     private static Subprogram madeUp(String name, long address, Parameters parameters) {
-        return new Subprogram(new Symbol(name, address, ReservedAddresses.EVENT_SIZE, 'T', ""), Optional.of(parameters));
+        return new Subprogram(
+                new Symbol(name, address, ReservedAddresses.EVENT_SIZE, 'T', ""), Optional.of(parameters));
     }
 
     private static Location eventLocation(Btf btf, Argument argument, int position) {

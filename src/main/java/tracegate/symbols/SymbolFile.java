@@ -110,7 +110,12 @@ final class SymbolFile {
                 .sorted(Comparator.comparingLong(Event::address))
                 .map(event -> Subprogram.of(event, modules.getOrDefault(event.module(), kernel.btf())))
                 .toList();
-        elf.addRegion(".text.events", EVENTS, EVENTS_SIZE, true, functions.stream().map(Subprogram::symbol).toList());
+        elf.addRegion(
+                ".text.events",
+                EVENTS,
+                EVENTS_SIZE,
+                true,
+                functions.stream().map(Subprogram::symbol).toList());
         units.writeFunctions(functions);
     }
 

@@ -44,7 +44,9 @@ final class SymbolUnits {
         if (!hasLocationList) {
             // See DebugInfo.PRODUCER for why every unit needs one.
             int nowhere = info.locationOnlyAt(first.address(), new Location.Unknown());
-            info.entry(Die.LISTED_VARIABLE, unknownType).string("__tracegate_unit").u32(nowhere);
+            info.entry(Die.LISTED_VARIABLE, unknownType)
+                    .string("__tracegate_unit")
+                    .u32(nowhere);
         }
         types.endUnit();
     }
@@ -57,7 +59,8 @@ final class SymbolUnits {
             Parameter parameter = prototype.parameters().get(i);
             info.entry(Die.PARAMETER, types.reference(btf, parameter.type(), false))
                     .string(Argument.nameOf(parameter, i))
-                    .u32(info.locationOnlyAt(symbol.address(), parameters.locations().get(i)));
+                    .u32(info.locationOnlyAt(
+                            symbol.address(), parameters.locations().get(i)));
         }
         if (prototype.variadic()) {
             info.entry(Die.ELLIPSIS);
@@ -66,13 +69,20 @@ final class SymbolUnits {
     }
 
     private static void describe(ByteSink entry, Symbol symbol) {
-        entry.string(symbol.name()).u8(symbol.isGlobal() ? 1 : 0).u64(symbol.address()).uleb(symbol.size());
+        entry.string(symbol.name())
+                .u8(symbol.isGlobal() ? 1 : 0)
+                .u64(symbol.address())
+                .uleb(symbol.size());
     }
 
     void writeVariable(String module, String name, Btf btf, int type, long address) {
         byte[] location = new Location.InMemory(address).expression();
         info.beginUnit(module);
-        info.entry(Die.GLOBAL, types.reference(btf, type, false)).string(name).u8(1).uleb(location.length).bytes(location);
+        info.entry(Die.GLOBAL, types.reference(btf, type, false))
+                .string(name)
+                .u8(1)
+                .uleb(location.length)
+                .bytes(location);
         types.endUnit();
     }
 }

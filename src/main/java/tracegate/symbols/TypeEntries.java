@@ -35,7 +35,10 @@ final class TypeEntries {
     void write(Btf btf, int id, boolean pointedTo) {
         switch (btf.type(id)) {
             case BtfType.Int integer ->
-                info.entry(Die.BASE_TYPE).string(integer.name()).uleb(integer.size()).uleb(encoding(integer));
+                info.entry(Die.BASE_TYPE)
+                        .string(integer.name())
+                        .uleb(integer.size())
+                        .uleb(encoding(integer));
             case BtfType.FloatingPoint(String name, int size) ->
                 info.entry(Die.BASE_TYPE).string(name).uleb(size).uleb(DW_ATE_FLOAT);
             case BtfType.Pointer(int target) -> {
@@ -44,7 +47,8 @@ final class TypeEntries {
                     forceSize(units.reference(btf, target, true));
                 }
             }
-            case BtfType.Typedef(String name, int target) -> typed(Die.TYPEDEF, btf, target).string(name);
+            case BtfType.Typedef(String name, int target) ->
+                typed(Die.TYPEDEF, btf, target).string(name);
             case BtfType.Qualified(var qualifier, int target) ->
                 info.entry(shape(qualifier), units.reference(btf, target, pointedTo));
             case BtfType.Array(int element, int length) -> array(units.reference(btf, element, false), length);
@@ -113,16 +117,23 @@ final class TypeEntries {
     }
 
     private void declare(String name, boolean union, int size) {
-        info.entry(union ? Die.DECLARED_UNION : Die.DECLARED_STRUCT).string(name).uleb(size);
+        info.entry(union ? Die.DECLARED_UNION : Die.DECLARED_STRUCT)
+                .string(name)
+                .uleb(size);
     }
 
     private void define(Btf btf, Composite composite) {
-        info.entry(composite.union() ? Die.UNION : Die.STRUCT).string(composite.name()).uleb(composite.size());
+        info.entry(composite.union() ? Die.UNION : Die.STRUCT)
+                .string(composite.name())
+                .uleb(composite.size());
         for (Member member : composite.members()) {
             if (member.bitSize() == 0) {
                 typed(Die.MEMBER, btf, member.type()).string(member.name()).uleb(member.bitOffset() / 8);
             } else {
-                typed(Die.BITFIELD, btf, member.type()).string(member.name()).uleb(member.bitOffset()).uleb(member.bitSize());
+                typed(Die.BITFIELD, btf, member.type())
+                        .string(member.name())
+                        .uleb(member.bitOffset())
+                        .uleb(member.bitSize());
             }
         }
         info.endChildren();
@@ -133,7 +144,9 @@ final class TypeEntries {
             info.entry(Die.DECLARED_ENUM).string(enumeration.name()).uleb(enumeration.size());
             return;
         }
-        typed(Die.ENUM, btf, underlying(btf, enumeration)).string(enumeration.name()).uleb(enumeration.size());
+        typed(Die.ENUM, btf, underlying(btf, enumeration))
+                .string(enumeration.name())
+                .uleb(enumeration.size());
         for (BtfType.Enumerator enumerator : enumeration.enumerators()) {
             info.entry(Die.ENUMERATOR).string(enumerator.name()).sleb(enumerator.value());
         }
