@@ -31,7 +31,7 @@ final class SymbolFile {
         this.kernel = kernel;
         this.omitted = omitted;
         this.modules = kernel.btfByModule();
-        this.types = new TypeUnits(info, kernel.btf(), modules);
+        this.types = new TypeUnits(info, kernel.btf(), modules, !omitted.contains(""));
         this.units = new SymbolUnits(info, types);
     }
 

@@ -5,6 +5,7 @@ import tracegate.btf.Btf;
 import tracegate.btf.BtfType.Parameter;
 import tracegate.btf.BtfType.Prototype;
 import tracegate.symbols.DebugInfo.Label;
+import tracegate.symbols.TypeUnits.Use;
 
 /** Writes the compilation units of functions and variables, small enough for GDB to expand one without delay. */
 final class SymbolUnits {
@@ -54,10 +55,10 @@ final class SymbolUnits {
     private void write(Symbol symbol, Subprogram.Parameters parameters) {
         Btf btf = parameters.btf();
         Prototype prototype = parameters.prototype();
-        describe(info.entry(Die.FUNCTION, types.reference(btf, prototype.returnType(), false)), symbol);
+        describe(info.entry(Die.FUNCTION, types.reference(btf, prototype.returnType(), Use.VALUE)), symbol);
         for (int i = 0; i < parameters.locations().size(); i++) {
             Parameter parameter = prototype.parameters().get(i);
-            info.entry(Die.PARAMETER, types.reference(btf, parameter.type(), false))
+            info.entry(Die.PARAMETER, types.reference(btf, parameter.type(), Use.VALUE))
                     .string(Argument.nameOf(parameter, i))
                     .u32(info.locationOnlyAt(
                             symbol.address(), parameters.locations().get(i)));
@@ -78,7 +79,7 @@ final class SymbolUnits {
     void writeVariable(String module, String name, Btf btf, int type, long address) {
         byte[] location = new Location.InMemory(address).expression();
         info.beginUnit(module);
-        info.entry(Die.GLOBAL, types.reference(btf, type, false))
+        info.entry(Die.GLOBAL, types.reference(btf, type, Use.VALUE))
                 .string(name)
                 .u8(1)
                 .uleb(location.length)

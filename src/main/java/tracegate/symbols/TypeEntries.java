@@ -8,9 +8,9 @@ import tracegate.btf.BtfKind;
 import tracegate.btf.BtfType;
 import tracegate.btf.BtfType.Composite;
 import tracegate.btf.BtfType.Enumeration;
-import tracegate.btf.BtfType.Member;
 import tracegate.btf.BtfType.Prototype;
 import tracegate.symbols.DebugInfo.Label;
+import tracegate.symbols.TypeUnits.Use;
 
 /** Writes one BTF type as DWARF. */
 final class TypeEntries {
@@ -31,8 +31,7 @@ final class TypeEntries {
         kernel.ownIds(BtfKind.INT).forEach(integers::add);
     }
 
-    /** With {@code pointedTo}, a struct or union is only declared. */
-    void write(Btf btf, int id, boolean pointedTo) {
+    void write(Btf btf, int id, Use use) {
         switch (btf.type(id)) {
             case BtfType.Int integer ->
                 info.entry(Die.BASE_TYPE)
@@ -42,19 +41,21 @@ final class TypeEntries {
             case BtfType.FloatingPoint(String name, int size) ->
                 info.entry(Die.BASE_TYPE).string(name).uleb(size).uleb(DW_ATE_FLOAT);
             case BtfType.Pointer(int target) -> {
-                info.entry(Die.POINTER, units.reference(btf, target, true)).uleb(Long.BYTES);
+                info.entry(Die.POINTER, units.reference(btf, target, Use.POINTED_TO))
+                        .uleb(Long.BYTES);
                 if (isTypedef(btf, target) && btf.sizeOf(target) > 0) {
-                    forceSize(units.reference(btf, target, true));
+                    forceSize(units.reference(btf, target, Use.POINTED_TO));
                 }
             }
             case BtfType.Typedef(String name, int target) ->
                 typed(Die.TYPEDEF, btf, target).string(name);
             case BtfType.Qualified(var qualifier, int target) ->
-                info.entry(shape(qualifier), units.reference(btf, target, pointedTo));
-            case BtfType.Array(int element, int length) -> array(units.reference(btf, element, false), length);
+                info.entry(shape(qualifier), units.reference(btf, target, use));
+            case BtfType.Array(int element, int length) -> array(units.reference(btf, element, Use.VALUE), length);
             // GDB scales pointer arithmetic in bytecode without completing the type, so the size must be here.
-            case Composite composite when pointedTo -> declare(composite.name(), composite.union(), composite.size());
-            case Composite composite -> define(btf, composite);
+            case Composite composite
+            when use == Use.POINTED_TO -> declare(composite.name(), composite.union(), composite.size());
+            case Composite composite -> new CompositeEntry(info, units, btf).write(composite, use);
             case BtfType.Forward(String name, boolean union) -> declare(name, union, 0);
             case Enumeration enumeration -> define(btf, enumeration);
             case Prototype prototype -> define(btf, prototype);
@@ -122,23 +123,6 @@ final class TypeEntries {
                 .uleb(size);
     }
 
-    private void define(Btf btf, Composite composite) {
-        info.entry(composite.union() ? Die.UNION : Die.STRUCT)
-                .string(composite.name())
-                .uleb(composite.size());
-        for (Member member : composite.members()) {
-            if (member.bitSize() == 0) {
-                typed(Die.MEMBER, btf, member.type()).string(member.name()).uleb(member.bitOffset() / 8);
-            } else {
-                typed(Die.BITFIELD, btf, member.type())
-                        .string(member.name())
-                        .uleb(member.bitOffset())
-                        .uleb(member.bitSize());
-            }
-        }
-        info.endChildren();
-    }
-
     private void define(Btf btf, Enumeration enumeration) {
         if (enumeration.enumerators().isEmpty()) {
             info.entry(Die.DECLARED_ENUM).string(enumeration.name()).uleb(enumeration.size());
@@ -175,6 +159,6 @@ final class TypeEntries {
     }
 
     private ByteSink typed(Die shape, Btf btf, int type) {
-        return info.entry(shape, units.reference(btf, type, false));
+        return info.entry(shape, units.reference(btf, type, Use.VALUE));
     }
 }

@@ -29,6 +29,7 @@ final class TypeUnits {
     private final DebugInfo info;
     private final TypeEntries entries;
     private final Btf kernel;
+    private final boolean standalone;
     private final Map<Btf, String> moduleNames = new HashMap<>();
     private final Set<String> sharedTags = new HashSet<>();
     private final Map<Key, Label> defined = new HashMap<>();
@@ -37,23 +38,33 @@ final class TypeUnits {
     private final Queue<Pending> localsToWrite = new ArrayDeque<>();
     private Map<Key, Label> locals = new HashMap<>();
 
-    /** {@code pointedTo} is set where a declaration will do for a struct. */
-    private record Key(Btf btf, int id, boolean pointedTo) {
+    /** How a type is used, which decides how much of it has to be said. */
+    enum Use {
+        VALUE,
+        /** A declaration will do for a struct or union. */
+        POINTED_TO,
+        /** The enclosing type repeats its members, so it need not repeat those of its own anonymous members. */
+        ANONYMOUS_MEMBER
+    }
+
+    private record Key(Btf btf, int id, Use use) {
         // The generated methods cost a cold JVM far more.
         @Override
         public int hashCode() {
-            return 2 * id + (pointedTo ? 1 : 0);
+            return id;
         }
 
         @Override
         public boolean equals(@Nullable Object other) {
-            return other instanceof Key key && key.btf.equals(btf) && key.id == id && key.pointedTo == pointedTo;
+            return other instanceof Key key && key.btf.equals(btf) && key.id == id && key.use == use;
         }
     }
 
     private record Pending(Key key, Label label) {}
 
-    TypeUnits(DebugInfo info, Btf kernel, Map<String, Btf> modules) {
+    /** Unless the file is {@code standalone}, GDB would complete declarations from another, so none are written. */
+    TypeUnits(DebugInfo info, Btf kernel, Map<String, Btf> modules, boolean standalone) {
+        this.standalone = standalone;
         this.info = info;
         this.kernel = kernel;
         this.entries = new TypeEntries(info, this, kernel);
@@ -87,22 +98,21 @@ final class TypeUnits {
 
     /** The entry for that type as seen from the current unit; null for void. */
     @Nullable
-    Label reference(Btf from, int type, boolean pointedTo) {
+    Label reference(Btf from, int type, Use use) {
         int id = withoutTags(from, type);
         if (id == 0) {
             return null;
         }
         Btf btf = id < kernel.endId() ? kernel : from;
         BtfKind kind = btf.kind(id);
-        boolean declarable = pointedTo && isComposite(kind);
         if (isDefinedOnce(btf, id)) {
             Label definition = definition(btf, id);
-            if (!declarable || sharedTags.contains(btf.name(id))) {
-                return definition;
-            }
-            return local(new Key(btf, id, true));
+            boolean declarable = standalone && isComposite(kind) && !sharedTags.contains(btf.name(id));
+            return use == Use.POINTED_TO && declarable ? local(new Key(btf, id, use)) : definition;
         }
-        return local(new Key(btf, id, pointedTo && (kind == BtfKind.CONST || kind == BtfKind.VOLATILE)));
+        boolean useMatters =
+                use == Use.POINTED_TO ? kind == BtfKind.CONST || kind == BtfKind.VOLATILE : isComposite(kind);
+        return local(new Key(btf, id, useMatters ? use : Use.VALUE));
     }
 
     private static int withoutTags(Btf btf, int type) {
@@ -131,7 +141,7 @@ final class TypeUnits {
     }
 
     private Label definition(Btf btf, int id) {
-        return defined.computeIfAbsent(new Key(btf, id, false), key -> {
+        return defined.computeIfAbsent(new Key(btf, id, Use.VALUE), key -> {
             BtfKind kind = btf.kind(btf.resolve(id));
             boolean scalar = kind == BtfKind.INT || kind == BtfKind.FLOAT || kind == BtfKind.VOID;
             return enqueue(key, scalar ? scalarsToDefine : othersToDefine);
@@ -180,6 +190,6 @@ final class TypeUnits {
 
     private void write(Pending pending) {
         info.bind(pending.label());
-        entries.write(pending.key().btf(), pending.key().id(), pending.key().pointedTo());
+        entries.write(pending.key().btf(), pending.key().id(), pending.key().use());
     }
 }

@@ -46,9 +46,10 @@ class RunningKernelTest {
         byName.forEach((name, ids) -> {
             Composite struct = (Composite) btf.type(ids.getFirst());
             Member last = struct.members().isEmpty() ? null : struct.members().getLast();
-            // GDB's search slows with each struct that it has expanded, so the short names stand for the rest.
+            // Each question takes GDB tens of milliseconds, so a sample stands for the rest.
             if (ids.size() == 1
-                    && name.length() < 12
+                    && ids.getFirst() % 64 == 0
+                    && !name.isEmpty()
                     && last != null
                     && last.bitSize() == 0
                     && !last.name().isEmpty()
@@ -61,7 +62,7 @@ class RunningKernelTest {
         });
         Path script = Files.write(directory.resolve("layouts.gdb"), commands);
 
-        assertThat(expected).hasSizeGreaterThan(500);
+        assertThat(expected).hasSizeGreaterThan(30);
         assertThat(gdb(kernel.symbolFile(), "source " + script).lines().toList())
                 .isEqualTo(expected);
     }

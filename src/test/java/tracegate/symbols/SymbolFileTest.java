@@ -39,7 +39,25 @@ class SymbolFileTest {
         int either = types.union("", 4, member("whole", integer, 0));
         types.struct(
                 "flags", 8, new Member("low", integer, 0, 3), new Member("high", integer, 3, 9), member("", either, 4));
-        assertThat(ask("print (struct flags) 0x500000fe7L")).isEqualTo("$1 = {low = -1, high = -4, {whole = 5}}\n");
+        assertThat(ask("print (struct flags) 0x500000fe7L"))
+                .isEqualTo("$1 = {low = -1, high = -4, {whole = 5}, whole = 5}\n");
+    }
+
+    @Test
+    void compilesMembersOfAnonymousOnesWithoutShowingThemTwiceInTheType() {
+        int pair = types.struct("", 8, member("first", integer, 0), member("second", integer, 4));
+        int either = types.union("", 8, member("both", kernel.word, 0), member("", pair, 0));
+        int outer = types.struct(
+                "outer", 24, member("", types.struct("", 4, member("head", integer, 0)), 4), member("", either, 16));
+        kernel.function("f", 0, new Parameter("p", types.pointer(outer)));
+
+        assertThat(ask("maint agent-eval -at f, p->second")).containsSubsequence("const8 20", "add", "ref32");
+        assertThat(ask("maint agent-eval -at f, p->head")).containsSubsequence("const8 4", "add", "ref32");
+        assertThat(ask("ptype struct outer", "print &((struct outer *) 0)->second"))
+                .isEqualToIgnoringWhitespace("""
+                        type = struct outer { public: int head; union { long both; struct {...}; }; }
+                        $1 = (int *) 0x14
+                        """);
     }
 
     @Test
@@ -130,8 +148,7 @@ class SymbolFileTest {
         kernel.symbol(0x1000, 'A', "__per_cpu_end");
         types.section(".data..percpu", 0x1000, new Placement(types.variable("typed", integer), 0x40, 4));
         assertThat(ask("print &jiffies", "print &typed", "print &untyped"))
-                .contains(
-                        "0x%x <jiffies>".formatted(DATA), "(int *) 0xffffffff48000040", "0xffffffff48000080");
+                .contains("0x%x <jiffies>".formatted(DATA), "(int *) 0xffffffff48000040", "0xffffffff48000080");
     }
 
     @Test
