@@ -1,0 +1,103 @@
+package tracegate.bpf;
+
+import static java.lang.foreign.ValueLayout.JAVA_INT;
+import static java.util.Objects.requireNonNull;
+
+import java.lang.foreign.MemorySegment;
+import org.jspecify.annotations.Nullable;
+import tracegate.linux.Descriptor;
+import tracegate.linux.Mapping;
+import tracegate.support.Failure;
+
+/** A map, which instructions refer to by name. */
+public final class BpfMap implements AutoCloseable {
+    private static final int MAP_CREATE = 0;
+    private static final int MAP_UPDATE_ELEM = 2;
+    private static final int TYPE_ARRAY = 2;
+    private static final int TYPE_CGROUP_ARRAY = 8;
+    private static final int TYPE_ARRAY_OF_MAPS = 12;
+    private static final int F_MMAPABLE = 1 << 10;
+    private static final int PAGE = 4096;
+
+    private final String name;
+    private final Descriptor descriptor;
+    private @Nullable Mapping mapping;
+
+    private BpfMap(String name, int type, int valueSize, int flags, int innerMap) {
+        this.name = name;
+        try (Attributes attr = new Attributes()) {
+            attr.u32(0, type)
+                    .u32(4, Integer.BYTES)
+                    .u32(8, valueSize)
+                    .u32(12, 1)
+                    .u32(16, flags)
+                    .u32(20, innerMap);
+            descriptor = attr.objectName(28, name).open("cannot create the BPF map " + name, MAP_CREATE);
+        }
+    }
+
+    /** Zeroed memory that programs address directly and that this process maps, so neither needs a system call. */
+    public static BpfMap sharedMemory(String name, int size) {
+        int rounded = Math.ceilDiv(size, PAGE) * PAGE;
+        BpfMap map = new BpfMap(name, TYPE_ARRAY, rounded, F_MMAPABLE, 0);
+        try {
+            map.mapping = new Mapping(map.descriptor, rounded);
+        } catch (Failure e) {
+            map.close();
+            throw e;
+        }
+        return map;
+    }
+
+    /** Holds one cgroup, at index 0. */
+    public static BpfMap ofCgroup(String name, Descriptor cgroup) {
+        BpfMap map = new BpfMap(name, TYPE_CGROUP_ARRAY, Integer.BYTES, 0, 0);
+        try {
+            map.store(cgroup);
+        } catch (Failure e) {
+            map.close();
+            throw e;
+        }
+        return map;
+    }
+
+    /**
+     * Returns when every program that was running has ended. The kernel waits for that after an update of a map of
+     * maps (maybe_wait_bpf_programs); membarrier(2) would not wait on one CPU, or under nohz_full.
+     */
+    public static void awaitRunningPrograms() {
+        try (BpfMap inner = new BpfMap("barrier", TYPE_ARRAY, Integer.BYTES, 0, 0);
+                BpfMap outer = new BpfMap("barrier", TYPE_ARRAY_OF_MAPS, Integer.BYTES, 0, inner.descriptor.number())) {
+            outer.store(inner.descriptor);
+        }
+    }
+
+    private void store(Descriptor value) {
+        try (Attributes attr = new Attributes()) {
+            attr.buffer(8, Integer.BYTES);
+            attr.buffer(16, Integer.BYTES).set(JAVA_INT, 0, value.number());
+            attr.u32(0, descriptor.number()).call("cannot fill the BPF map " + name, MAP_UPDATE_ELEM);
+        }
+    }
+
+    public MemorySegment memory() {
+        return requireNonNull(mapping, "not shared memory").memory();
+    }
+
+    String name() {
+        return name;
+    }
+
+    Descriptor descriptor() {
+        return descriptor;
+    }
+
+    @Override
+    public void close() {
+        if (mapping != null) {
+            mapping.close();
+            mapping = null;
+        }
+        descriptor.close();
+    }
+}

@@ -1,0 +1,42 @@
+package tracegate.bpf;
+
+import static java.lang.foreign.ValueLayout.JAVA_INT;
+import static java.lang.foreign.ValueLayout.JAVA_LONG;
+
+import java.lang.foreign.MemorySegment;
+import tracegate.linux.Descriptor;
+
+/** Holds a program on a hook until it is closed, or until this process dies. */
+public final class Link implements AutoCloseable {
+    private static final int OBJ_GET_INFO_BY_FD = 15;
+
+    // struct bpf_link_info
+    private static final int INFO_SIZE = 56;
+    private static final int PERF_TYPE = 16;
+    private static final int KPROBE_MISSED = 48;
+    private static final int TYPE_PERF_EVENT = 7;
+    private static final int PERF_KPROBE = 3;
+    private static final int PERF_KRETPROBE = 4;
+
+    private final Descriptor descriptor;
+
+    Link(Descriptor descriptor) {
+        this.descriptor = descriptor;
+    }
+
+    /** The hits that a kprobe dropped before any program could run; 0 for other links, and before Linux 6.7. */
+    public long missedHits() {
+        try (Attributes attr = new Attributes()) {
+            MemorySegment info =
+                    attr.u32(0, descriptor.number()).u32(4, INFO_SIZE).buffer(8, INFO_SIZE);
+            attr.call("cannot read a BPF link's counters", OBJ_GET_INFO_BY_FD);
+            int perfType = info.get(JAVA_INT, 0) == TYPE_PERF_EVENT ? info.get(JAVA_INT, PERF_TYPE) : 0;
+            return perfType == PERF_KPROBE || perfType == PERF_KRETPROBE ? info.get(JAVA_LONG, KPROBE_MISSED) : 0;
+        }
+    }
+
+    @Override
+    public void close() {
+        descriptor.close();
+    }
+}

@@ -1,0 +1,29 @@
+package tracegate.bpf;
+
+/**
+ * What a program is loaded as, which decides its context and where it can attach.
+ *
+ * @param btfId for the BTF-typed kinds, the id of what it will attach to
+ * @param module the module whose BTF holds that id, or "" for the kernel's
+ */
+public record ProgramKind(int type, int attachType, int flags, int btfId, String module) {
+    private static final int TYPE_TRACING = 26;
+    private static final int F_SLEEPABLE = 1 << 4;
+
+    public static final ProgramKind KPROBE = new ProgramKind(2, 0, 0, 0, "");
+    public static final ProgramKind SLEEPABLE_UPROBE = new ProgramKind(2, 0, F_SLEEPABLE, 0, "");
+    public static final ProgramKind PERF_TRACEPOINT = new ProgramKind(5, 0, 0, 0, "");
+    public static final ProgramKind RAW_TRACEPOINT = new ProgramKind(17, 0, 0, 0, "");
+
+    public static ProgramKind typedTracepoint(int btfId, String module) {
+        return new ProgramKind(TYPE_TRACING, 23, 0, btfId, module);
+    }
+
+    public static ProgramKind fentry(int btfId, String module) {
+        return new ProgramKind(TYPE_TRACING, 24, 0, btfId, module);
+    }
+
+    public static ProgramKind fexit(int btfId, String module) {
+        return new ProgramKind(TYPE_TRACING, 25, 0, btfId, module);
+    }
+}

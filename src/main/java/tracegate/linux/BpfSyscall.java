@@ -1,0 +1,19 @@
+package tracegate.linux;
+
+import java.lang.foreign.MemorySegment;
+
+/** bpf(2). The {@code bpf} package fills in the attributes. */
+public final class BpfSyscall {
+    private static final int SYS_BPF = 321;
+
+    private BpfSyscall() {}
+
+    public static long call(String doing, int command, MemorySegment attributes) {
+        return Libc.syscall(doing, SYS_BPF, command, attributes.address(), attributes.byteSize());
+    }
+
+    /** A command that answers with a new descriptor. */
+    public static Descriptor open(String doing, int command, MemorySegment attributes) {
+        return new Descriptor(call(doing, command, attributes));
+    }
+}

@@ -1,0 +1,43 @@
+package tracegate.linux;
+
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
+import java.io.ByteArrayOutputStream;
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Optional;
+import tracegate.support.Failure;
+
+/** Small text files under /proc and /sys. */
+public final class KernelFiles {
+    private KernelFiles() {}
+
+    /** The file's text without surrounding white space. */
+    public static String read(Path file) {
+        try {
+            return readWhole(file);
+        } catch (IOException e) {
+            throw Failure.of("cannot read " + file, e, "run as root, with /proc and /sys mounted");
+        }
+    }
+
+    /** For files that come and go with a process or a kernel option. */
+    public static Optional<String> readIfPresent(Path file) {
+        try {
+            return Optional.of(readWhole(file));
+        } catch (IOException _) {
+            return Optional.empty();
+        }
+    }
+
+    // Some of these files answer only the first read, so it must ask for everything.
+    private static String readWhole(Path file) throws IOException {
+        try (InputStream in = Files.newInputStream(file)) {
+            ByteArrayOutputStream text = new ByteArrayOutputStream();
+            in.transferTo(text);
+            return text.toString(ISO_8859_1).strip();
+        }
+    }
+}

@@ -1,0 +1,78 @@
+package tracegate.linux;
+
+import static java.lang.foreign.ValueLayout.JAVA_INT;
+import static java.lang.foreign.ValueLayout.JAVA_LONG;
+
+import java.lang.foreign.Arena;
+import java.lang.foreign.MemorySegment;
+import java.nio.file.Files;
+import java.nio.file.Path;
+
+/**
+ * perf_event_open(2), used only as a place to hang a program. Probes made this way belong to the descriptor and leave
+ * nothing in tracefs.
+ */
+public final class PerfEvent {
+    private static final int SYS_PERF_EVENT_OPEN = 298;
+    private static final int TYPE_TRACEPOINT = 2;
+    private static final int FLAG_FD_CLOEXEC = 8;
+    private static final int ANY = -1;
+
+    // struct perf_event_attr
+    private static final int ATTR_SIZE = 112;
+    private static final int TYPE = 0;
+    private static final int SIZE = 4;
+    private static final int CONFIG = 8;
+    private static final int CONFIG1 = 56;
+    private static final int CONFIG2 = 64;
+
+    private PerfEvent() {}
+
+    public static boolean hasKprobes() {
+        return Files.exists(typeFile("kprobe"));
+    }
+
+    public static boolean hasUprobes() {
+        return Files.exists(typeFile("uprobe"));
+    }
+
+    public static Descriptor tracepoint(int id) {
+        return open("cannot open event " + id, TYPE_TRACEPOINT, id, 0, 0, ANY);
+    }
+
+    public static Descriptor kprobe(long address, boolean onReturn) {
+        String doing = "cannot place a kprobe at 0x" + Long.toHexString(address);
+        return open(doing, type("kprobe"), onReturn ? 1 : 0, 0, address, ANY);
+    }
+
+    /** A uprobe that the kernel places in process {@code pid} alone. */
+    public static Descriptor uprobe(Path file, long offset, boolean onReturn, int pid) {
+        try (Arena call = Arena.ofConfined()) {
+            String doing = "cannot place a uprobe at offset 0x" + Long.toHexString(offset) + " of " + file;
+            long name = call.allocateFrom(file.toString()).address();
+            return open(doing, type("uprobe"), onReturn ? 1 : 0, name, offset, pid);
+        }
+    }
+
+    private static Descriptor open(String doing, int type, long config, long config1, long config2, int pid) {
+        try (Arena call = Arena.ofConfined()) {
+            MemorySegment attr = call.allocate(ATTR_SIZE, 8);
+            attr.set(JAVA_INT, TYPE, type);
+            attr.set(JAVA_INT, SIZE, ATTR_SIZE);
+            attr.set(JAVA_LONG, CONFIG, config);
+            attr.set(JAVA_LONG, CONFIG1, config1);
+            attr.set(JAVA_LONG, CONFIG2, config2);
+            int cpu = pid == ANY ? Cpus.firstOnline() : ANY;
+            return new Descriptor(
+                    Libc.syscall(doing, SYS_PERF_EVENT_OPEN, attr.address(), pid, cpu, ANY, FLAG_FD_CLOEXEC));
+        }
+    }
+
+    private static int type(String source) {
+        return Integer.parseInt(KernelFiles.read(typeFile(source)));
+    }
+
+    private static Path typeFile(String source) {
+        return Path.of("/sys/bus/event_source/devices", source, "type");
+    }
+}
