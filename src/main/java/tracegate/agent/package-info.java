@@ -1,0 +1,5 @@
+/** GDB's agent bytecode: decoding, verification and a reference interpreter. */
+@NullMarked
+package tracegate.agent;
+
+import org.jspecify.annotations.NullMarked;
