@@ -1,0 +1,20 @@
+package tracegate.compiler;
+
+import java.util.Map;
+import tracegate.layout.RingLayout;
+import tracegate.layout.Variable;
+
+/**
+ * What all programs of a run are compiled against.
+ *
+ * @param variables by the numbers that GDB gave them
+ * @param taskSize how many bytes at the start of a {@code task_struct} are sure to be readable
+ * @param clock whether frames carry the time
+ */
+public record Environment(
+        Map<Integer, Variable> variables,
+        RingLayout rings,
+        Places places,
+        int taskSize,
+        Translation translation,
+        boolean clock) {}

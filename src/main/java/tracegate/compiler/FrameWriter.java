@@ -1,0 +1,168 @@
+package tracegate.compiler;
+
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import tracegate.bpf.AluOp;
+import tracegate.bpf.Callee;
+import tracegate.bpf.Label;
+import tracegate.bpf.Relation;
+import tracegate.compiler.MemoryReader.Location;
+import tracegate.compiler.machine.Code;
+import tracegate.compiler.machine.Operand;
+import tracegate.compiler.machine.Virtual;
+import tracegate.layout.FrameHeader;
+import tracegate.layout.FrameLayout;
+import tracegate.layout.FrameLayout.CallChain;
+import tracegate.layout.FrameLayout.Entry;
+import tracegate.layout.FrameLayout.Fixed;
+import tracegate.layout.FrameLayout.Item;
+import tracegate.layout.FrameLayout.MemoryBlock;
+import tracegate.layout.FrameLayout.StackBytes;
+import tracegate.layout.FrameLayout.Stored;
+import tracegate.layout.FrameLayout.Word;
+import tracegate.layout.Register;
+import tracegate.support.Failure;
+
+/** Emits the stores that fill a frame, and keeps the layout that describes them. */
+final class FrameWriter {
+    private static final int PAGE = 4096;
+    private static final int CALL_CHAIN_BYTES = 64 * Long.BYTES;
+    private static final int USER_STACK = 1 << 8;
+
+    private final Code code;
+    private final HitValues values;
+    private final MemoryReader memory;
+    private final HookContext hook;
+    private final Virtual record;
+    private final List<Entry> entries = new ArrayList<>();
+    private final List<Item> unmarked = new ArrayList<>();
+    private int size = FrameHeader.SIZE;
+    private int nextMark;
+    private int faultMark = FrameLayout.NO_MARK;
+
+    FrameWriter(Code code, HitValues values, MemoryReader memory, HookContext hook) {
+        this.code = code;
+        this.values = values;
+        this.memory = memory;
+        this.hook = hook;
+        this.record = code.newRegister();
+    }
+
+    static Failure tooLarge(long size) {
+        return new Failure(
+                "it collects %s bytes or more, and the limit for a frame is %d"
+                        .formatted(Long.toUnsignedString(size), FrameHeader.MAX_FRAME_SIZE),
+                "collect single members, or a shorter array");
+    }
+
+    /** Holds the address of the record. */
+    Virtual record() {
+        return record;
+    }
+
+    /** Puts a number into the frame, unless it is a constant. */
+    Word store(Operand value) {
+        if (value instanceof Operand.Constant(long constant)) {
+            return new Fixed(constant);
+        }
+        int offset = allocate(Long.BYTES);
+        code.store(8, record, offset, value);
+        return new Stored(offset);
+    }
+
+    /** Adds an item whose parts have been stored. It is in the layout after the next {@link #mark}. */
+    void add(Item item) {
+        unmarked.add(item);
+    }
+
+    /**
+     * Says that the items added since the last call are in the frame. It must be called before any jump.
+     *
+     * @param certain whether every frame passes this point, in which case nothing needs to be written
+     */
+    void mark(boolean certain) {
+        if (unmarked.isEmpty()) {
+            return;
+        }
+        int mark = certain ? FrameLayout.NO_MARK : allocateMark();
+        if (!certain) {
+            code.store(1, record, mark, Operand.of(1));
+        }
+        unmarked.forEach(item -> entries.add(new Entry(mark, item)));
+        unmarked.clear();
+    }
+
+    void noteFault() {
+        if (faultMark == FrameLayout.NO_MARK) {
+            faultMark = allocateMark();
+        }
+        code.store(1, record, faultMark, Operand.of(1));
+    }
+
+    /** Copies memory into the frame, to be shown at {@code base + offset}. */
+    void copy(Word base, long offset, Location source, int length, boolean string, @Nullable Label onFault) {
+        int data = allocate(string ? length + 1 : length);
+        if (string) {
+            memory.copyString(source, record, data, length + 1, onFault);
+        } else {
+            memory.copy(source, record, data, length, onFault);
+        }
+        add(new MemoryBlock(base, offset, length, data, string));
+    }
+
+    /** Keeps the kernel's own walk of the stack and, where the hook has a stack pointer, raw bytes for GDB's. */
+    void keepStack() {
+        int chain = allocate(CALL_CHAIN_BYTES);
+        Operand flags = Operand.of(hook.inUserCode() ? USER_STACK : 0);
+        Virtual length = code.call(
+                Callee.Helper.GET_STACK,
+                values.context(),
+                code.plus(record, chain),
+                Operand.of(CALL_CHAIN_BYTES),
+                flags);
+        add(new CallChain(store(length), chain));
+        if (hook.registers().containsKey(Register.RSP)) {
+            keepStackBytes(values.register(Register.RSP));
+        }
+    }
+
+    // A page's worth, or if the stack ends sooner, the rest of the page that it is in.
+    private void keepStackBytes(Operand pointer) {
+        int data = allocate(PAGE);
+        Location top = Location.at(pointer);
+        Virtual length = code.copy(Operand.of(PAGE));
+        Label copied = new Label();
+        Label shorter = code.cold(() -> {
+            code.move(length, pointer)
+                    .alu(AluOp.XOR, length, -1)
+                    .alu(AluOp.AND, length, PAGE - 1)
+                    .alu(AluOp.ADD, length, 1);
+            code.jumpIf(Relation.SGE, memory.tryCopy(top, record, data, length), 0, copied);
+            code.move(length, Operand.of(0)).jump(copied);
+        });
+        code.jumpIf(Relation.SLT, memory.tryCopy(top, record, data, Operand.of(PAGE)), 0, shorter)
+                .bind(copied);
+        add(new StackBytes(store(pointer), store(length), data));
+    }
+
+    FrameLayout layout() {
+        return new FrameLayout(size, entries, faultMark);
+    }
+
+    private int allocateMark() {
+        if (nextMark % Long.BYTES == 0) {
+            nextMark = allocate(Long.BYTES);
+        }
+        return nextMark++;
+    }
+
+    private int allocate(int bytes) {
+        int offset = size;
+        size += Math.ceilDiv(bytes, Long.BYTES) * Long.BYTES;
+        if (size > FrameHeader.MAX_FRAME_SIZE) {
+            throw tooLarge(size);
+        }
+        return offset;
+    }
+}

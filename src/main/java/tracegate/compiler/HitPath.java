@@ -1,0 +1,164 @@
+package tracegate.compiler;
+
+import static tracegate.bpf.Relation.GE;
+import static tracegate.bpf.Relation.NE;
+
+import org.jspecify.annotations.Nullable;
+import tracegate.agent.Expression;
+import tracegate.bpf.Label;
+import tracegate.compiler.ir.Terminator;
+import tracegate.compiler.machine.Code;
+import tracegate.compiler.machine.Operand;
+import tracegate.compiler.machine.Virtual;
+import tracegate.layout.ControlLayout;
+import tracegate.layout.ControlLayout.Counter;
+import tracegate.layout.ControlLayout.Halt;
+import tracegate.layout.FrameHeader;
+
+/**
+ * Everything around the condition and the actions:
+ *
+ * <pre>
+ * condition → running? → scope → pass count → reserve → actions → commit
+ * </pre>
+ *
+ * The two tests come first instead when the condition has effects or could read outside the scope.
+ */
+final class HitPath {
+    private final Code code;
+    private final Script script;
+    private final Target target;
+    private final HitValues values;
+    private final FrameWriter frame;
+    private final boolean admitsFirst;
+    private final Label done = new Label();
+    private final Label commit = new Label();
+    private final Label abandon = new Label();
+    private final Label badAddress;
+    private final Label divisionInCondition;
+    private Code.@Nullable Gap reservation;
+    private @Nullable Reservation pending;
+
+    HitPath(Code code, Script script, Target target, HitValues values, FrameWriter frame) {
+        this.code = code;
+        this.script = script;
+        this.target = target;
+        this.values = values;
+        this.frame = frame;
+        admitsFirst = script.condition().filter(this::mustWait).isPresent();
+        code.note("bad address");
+        badAddress = code.cold(() -> {
+            if (!admitsFirst) {
+                admit();
+            }
+            count(Counter.BAD_ADDRESS).jump(done);
+        });
+        code.note("division by zero");
+        divisionInCondition = code.cold(() -> halt(Halt.DIVISION_BY_ZERO).jump(done));
+        if (admitsFirst) {
+            values.rememberIds(admit());
+        }
+        code.note(Compiled.CONDITION);
+    }
+
+    Label labelOf(Terminator.Exit exit) {
+        return switch (exit) {
+            case CONDITION_FALSE -> done;
+            case BAD_ADDRESS -> badAddress;
+            case DIVISION_IN_CONDITION -> divisionInCondition;
+            case DIVISION_IN_ACTION -> abandon;
+            case COMMIT -> commit;
+        };
+    }
+
+    /** The condition held. */
+    void beginFrame() {
+        code.note("scope");
+        values.moveContext();
+        if (!admitsFirst) {
+            values.rememberIds(admit());
+        }
+        countPass();
+        code.note("reserve");
+        pending = new Reservation(code, target.environment(), values.ring(), frame.record());
+        reservation = code.gap();
+        if (target.environment().clock()) {
+            code.store(8, frame.record(), FrameHeader.TIME, pending.time());
+        }
+        code.store(4, frame.record(), FrameHeader.THREAD, values.ids());
+        values.rememberReservation(pending);
+        code.note(Compiled.ACTIONS);
+    }
+
+    /** Writes the parts that need the size of the frame. */
+    void finish(int frameSize) {
+        Reservation space = pending;
+        if (reservation != null && space != null) {
+            code.note("reserve").fill(reservation, () -> space.emit(frameSize, () -> whenFull(space)));
+        }
+        code.note("division by zero").cold(() -> {
+            code.bind(abandon);
+            halt(Halt.DIVISION_BY_ZERO);
+            commitAs(FrameHeader.ABANDONED, frameSize).jump(done);
+        });
+        code.note("commit").bind(commit);
+        commitAs(target.probe(), frameSize);
+        code.note("return").bind(done).exit(target.hook().result());
+    }
+
+    private boolean mustWait(Expression condition) {
+        return condition.hasEffects()
+                || (target.tasks().isRestricted()
+                        && condition.instructions().stream().anyMatch(Places::isAccess));
+    }
+
+    private Virtual admit() {
+        code.note("running?");
+        Virtual state = code.load(4, code.mapAddress(ControlLayout.MAP, ControlLayout.STATE), 0);
+        code.jumpIf(NE, state, ControlLayout.RUNNING, done).note("scope");
+        Virtual ids = target.tasks().currentIds(code);
+        Label own = code.cold(() -> count(Counter.OWN_THREAD).jump(done));
+        target.tasks().admit(code, ids, values::ring, done, own);
+        return ids;
+    }
+
+    private void countPass() {
+        if (script.passCount() == 0) {
+            return;
+        }
+        long last = script.passCount() - 1;
+        Label counted = new Label();
+        code.note("pass count");
+        Virtual counter = code.mapAddress(ControlLayout.MAP, Counter.PASSES.of(target.passCounter()));
+        Virtual earlier = code.fetchAdd(counter, 0, Operand.of(1));
+        Label atLimit = code.cold(() -> {
+            code.jumpIf(NE, earlier, last, done);
+            halt(Halt.PASS_COUNT).jump(counted);
+        });
+        code.jumpIf(GE, earlier, last, atLimit).bind(counted);
+    }
+
+    // Variables must count every hit, so actions with effects run even when there is no room for their frame.
+    private void whenFull(Reservation space) {
+        count(Counter.RING_FULL);
+        if (script.actions().stream().anyMatch(Expression::hasEffects)) {
+            space.goOnWithoutSpace();
+        } else {
+            code.jump(done);
+        }
+    }
+
+    // x86 keeps stores in order, so a reader that sees this word sees the whole record (see Ring.peek).
+    private Code commitAs(int probe, int frameSize) {
+        return code.store(4, frame.record(), FrameHeader.COMMIT, Operand.of(FrameHeader.commitWord(probe, frameSize)));
+    }
+
+    private Code count(Counter counter) {
+        return code.atomicAdd(code.mapAddress(ControlLayout.MAP, counter.of(target.probe())), 0, Operand.of(1));
+    }
+
+    private Code halt(Halt cause) {
+        return code.store(
+                4, code.mapAddress(ControlLayout.MAP, ControlLayout.STATE), 0, Operand.of(cause.state(target.probe())));
+    }
+}

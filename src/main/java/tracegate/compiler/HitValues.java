@@ -1,0 +1,148 @@
+package tracegate.compiler;
+
+import static java.util.Objects.requireNonNull;
+
+import org.jspecify.annotations.Nullable;
+import tracegate.bpf.AluOp;
+import tracegate.bpf.Callee.Helper;
+import tracegate.bpf.Relation;
+import tracegate.compiler.RegisterSource.Always;
+import tracegate.compiler.RegisterSource.ByHelper;
+import tracegate.compiler.RegisterSource.InContext;
+import tracegate.compiler.RegisterSource.ReturnValue;
+import tracegate.compiler.RegisterSource.TypedInContext;
+import tracegate.compiler.machine.Code;
+import tracegate.compiler.machine.Operand;
+import tracegate.compiler.machine.Virtual;
+import tracegate.layout.ControlLayout;
+import tracegate.layout.Register;
+import tracegate.layout.RingLayout;
+import tracegate.layout.Variable;
+
+/** Emits code for what a hit can ask about: registers, variables, the task and the CPU. */
+final class HitValues {
+    private final Code code;
+    private final Target target;
+    private final int buffer;
+    private Virtual context;
+    private @Nullable Virtual ids;
+    private @Nullable Reservation reservation;
+
+    HitValues(Code code, Target target) {
+        this.code = code;
+        this.target = target;
+        this.context = code.context();
+        this.buffer = code.allocateStack(Long.BYTES);
+    }
+
+    Virtual context() {
+        return context;
+    }
+
+    /** From here on the context has a new register, so that a false condition does not pay for keeping it. */
+    void moveContext() {
+        context = code.copy(context);
+    }
+
+    void rememberIds(Virtual known) {
+        ids = code.copy(known);
+    }
+
+    void rememberReservation(Reservation made) {
+        reservation = made;
+    }
+
+    Virtual ids() {
+        return ids != null ? ids : target.tasks().currentIds(code);
+    }
+
+    /** The start of this CPU's ring data. */
+    Virtual ring() {
+        if (reservation != null) {
+            return reservation.ring();
+        }
+        RingLayout rings = target.environment().rings();
+        Virtual offset = code.call(Helper.GET_SMP_PROCESSOR_ID);
+        // No CPU number is too high, but the verifier needs a bound.
+        code.jumpIf(
+                Relation.GE,
+                offset,
+                rings.cpus(),
+                code.cold(() -> code.exit(target.hook().result())));
+        Virtual ring = code.mapAddress(RingLayout.MAP, rings.dataStart(0));
+        code.alu(AluOp.MUL, offset, rings.stride()).alu(AluOp.ADD, ring, offset);
+        return ring;
+    }
+
+    RegisterSource sourceOf(Register register) {
+        return requireNonNull(target.hook().registers().get(register));
+    }
+
+    Operand register(Register register) {
+        return switch (sourceOf(register)) {
+            case Always(long value) -> Operand.of(value);
+            case InContext(int offset, int size) -> code.load(size, context, offset);
+            case TypedInContext(int offset, int _) -> {
+                Virtual value = code.load(8, context, offset);
+                code.forgetType(value);
+                yield value;
+            }
+            case ByHelper(int index) -> {
+                code.call(Helper.GET_FUNC_ARG, context, Operand.of(index), code.plus(Code.STACK, buffer));
+                yield code.load(8, Code.STACK, buffer);
+            }
+            case ReturnValue _ -> {
+                code.call(Helper.GET_FUNC_RET, context, code.plus(Code.STACK, buffer));
+                yield code.load(8, Code.STACK, buffer);
+            }
+        };
+    }
+
+    Operand variable(Variable variable) {
+        return variable instanceof Variable.Builtin builtin ? builtin(builtin) : code.load(8, addressOf(variable), 0);
+    }
+
+    void setVariable(Variable variable, Operand value) {
+        code.store(8, addressOf(variable), 0, value);
+    }
+
+    void addToVariable(Variable variable, Operand amount) {
+        code.atomicAdd(addressOf(variable), 0, amount);
+    }
+
+    Virtual addToVariableAndGet(Variable variable, Operand amount) {
+        Virtual sum = code.fetchAdd(addressOf(variable), 0, amount);
+        code.alu(AluOp.ADD, sum, amount);
+        return sum;
+    }
+
+    Virtual kernelArea() {
+        return code.load(8, ring(), RingLayout.KERNEL_AREA);
+    }
+
+    private Virtual addressOf(Variable variable) {
+        return switch (variable) {
+            case Variable.Shared(int slot) -> code.mapAddress(ControlLayout.MAP, ControlLayout.variable(slot));
+            case Variable.PerCpu(int slot) -> code.plus(ring(), RingLayout.variable(slot));
+            case Variable.Builtin builtin -> throw new IllegalArgumentException(builtin + " is not stored");
+        };
+    }
+
+    private Operand builtin(Variable.Builtin builtin) {
+        return switch (builtin) {
+            case CURRENT_TASK -> code.call(Helper.GET_CURRENT_TASK);
+            case CURRENT_TASK_PID -> {
+                Virtual thread = code.copy(ids());
+                code.extend(thread, Integer.SIZE, false);
+                yield thread;
+            }
+            case CPU_ID -> code.call(Helper.GET_SMP_PROCESSOR_ID);
+            case CPU_NUMBER -> Operand.of(target.environment().rings().cpus());
+            case CLOCK ->
+                reservation != null && target.environment().clock()
+                        ? reservation.time()
+                        : code.call(Helper.KTIME_GET_NS);
+            case BT, KRET -> Operand.of(0);
+        };
+    }
+}

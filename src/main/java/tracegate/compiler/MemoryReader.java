@@ -1,0 +1,166 @@
+package tracegate.compiler;
+
+import static tracegate.bpf.Callee.Helper.COPY_FROM_USER;
+import static tracegate.bpf.Callee.Helper.PROBE_READ_KERNEL;
+import static tracegate.bpf.Callee.Helper.PROBE_READ_KERNEL_STR;
+import static tracegate.bpf.Callee.Helper.PROBE_READ_USER;
+import static tracegate.bpf.Callee.Helper.PROBE_READ_USER_STR;
+import static tracegate.bpf.Relation.EQ;
+import static tracegate.bpf.Relation.SGE;
+import static tracegate.bpf.Relation.SLT;
+
+import java.util.OptionalInt;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+import tracegate.bpf.Callee;
+import tracegate.bpf.Callee.Helper;
+import tracegate.bpf.Label;
+import tracegate.btf.Btf;
+import tracegate.compiler.machine.Code;
+import tracegate.compiler.machine.Operand;
+import tracegate.compiler.machine.Virtual;
+
+/** Emits reads of kernel and user memory. Every read either gives what is there or goes to its fault label. */
+final class MemoryReader {
+    /** A pointer that the verifier knows as one to the struct with this BTF id. */
+    record Typed(Supplier<Virtual> pointer, int structId) {}
+
+    /** {@code base + offset}; {@code typed} is the same base with its type, where the verifier has one. */
+    record Location(
+            Supplier<Operand> base, long offset, @Nullable Typed typed) {
+        static Location at(Operand address) {
+            return new Location(() -> address, 0, null);
+        }
+
+        Location plus(int more) {
+            return new Location(base, offset + more, typed);
+        }
+    }
+
+    record Loaded(Virtual value, @Nullable Typed typed) {}
+
+    /** Up to this size, a block that cannot fault is copied with loads rather than with a helper. */
+    private static final int SMALL_BLOCK = 64;
+
+    private final Code code;
+    private final HookContext hook;
+    private final int buffer;
+
+    MemoryReader(Code code, HookContext hook) {
+        this.code = code;
+        this.hook = hook;
+        this.buffer = code.allocateStack(Long.BYTES);
+    }
+
+    /** Reads 1, 2, 4 or 8 bytes. {@code onFault} is null for an address that cannot be bad. */
+    Loaded load(Location from, int size, @Nullable Label onFault) {
+        Loaded direct = loadDirectly(from, size);
+        if (direct == null) {
+            return new Loaded(loadWithHelper(from, size, onFault), null);
+        }
+        if (onFault != null) {
+            Label confirmed = new Label();
+            Label zero = code.cold(() -> code.move(direct.value(), loadWithHelper(from, size, onFault))
+                    .jump(confirmed));
+            code.jumpIf(EQ, direct.value(), 0, zero).bind(confirmed);
+        }
+        return direct;
+    }
+
+    void copy(Location from, Virtual to, int offset, int length, @Nullable Label onFault) {
+        boolean byLoads =
+                !(hook.directReads() instanceof DirectReads.None) && length <= SMALL_BLOCK && length % Long.BYTES == 0;
+        if (onFault == null && byLoads) {
+            for (int done = 0; done < length; done += Long.BYTES) {
+                code.store(
+                        8,
+                        to,
+                        offset + done,
+                        load(from.plus(done), Long.BYTES, null).value());
+            }
+        } else {
+            check(tryCopy(from, to, offset, Operand.of(length)), onFault);
+        }
+    }
+
+    /** Copies with a helper, and gives its result, which is negative on a fault. */
+    Virtual tryCopy(Location from, Virtual to, int offset, Operand length) {
+        return call(PROBE_READ_KERNEL, hook.inUserCode() ? COPY_FROM_USER : PROBE_READ_USER, from, to, offset, length);
+    }
+
+    /** Copies through the NUL, or {@code room - 1} bytes and a NUL of its own. */
+    void copyString(Location from, Virtual to, int offset, int room, @Nullable Label onFault) {
+        Supplier<Virtual> attempt =
+                () -> call(PROBE_READ_KERNEL_STR, PROBE_READ_USER_STR, from, to, offset, Operand.of(room));
+        if (!hook.inUserCode()) {
+            check(attempt.get(), onFault);
+            return;
+        }
+        // The string helper cannot wait for a page, but reading a byte at each end brings the pages in.
+        Label copied = new Label();
+        Label absent = code.cold(() -> {
+            tryCopy(from, to, offset, Operand.of(1));
+            tryCopy(from.plus(room - 1), to, offset, Operand.of(1));
+            check(attempt.get(), onFault);
+            code.jump(copied);
+        });
+        code.jumpIf(SLT, attempt.get(), 0, absent).bind(copied);
+    }
+
+    private @Nullable Loaded loadDirectly(Location from, int size) {
+        return switch (hook.directReads()) {
+            case DirectReads.None _ -> null;
+            case DirectReads.ByCast(Callee cast, int structId) ->
+                new Loaded(code.load(size, code.call(cast, addressOf(from), Operand.of(structId)), 0), null);
+            case DirectReads.ByType(Btf btf) ->
+                from.typed() == null ? null : loadMember(btf, from.typed(), from.offset(), size);
+        };
+    }
+
+    private @Nullable Loaded loadMember(Btf btf, Typed base, long offset, int size) {
+        OptionalInt pointee = offset == (short) offset
+                ? new StructWalk(btf).load(base.structId(), (int) offset, size)
+                : OptionalInt.empty();
+        if (pointee.isEmpty()) {
+            return null;
+        }
+        Virtual member = code.load(size, base.pointer().get(), (int) offset);
+        Virtual number = code.copy(member);
+        if (size == Long.BYTES) {
+            code.forgetType(number);
+        }
+        return new Loaded(
+                number, pointee.getAsInt() == StructWalk.NUMBER ? null : new Typed(() -> member, pointee.getAsInt()));
+    }
+
+    private Virtual loadWithHelper(Location from, int size, @Nullable Label onFault) {
+        check(tryCopy(from, Code.STACK, buffer, Operand.of(size)), onFault);
+        return code.load(size, Code.STACK, buffer);
+    }
+
+    // Kernel addresses have the top bit set, and each helper refuses the other's addresses.
+    private Virtual call(Helper forKernel, Helper forUser, Location from, Virtual to, int offset, Operand length) {
+        Virtual address = addressOf(from);
+        if (hook.inUserCode()) {
+            return code.call(forUser, code.plus(to, offset), length, address);
+        }
+        Virtual result = code.newRegister();
+        Label returned = new Label();
+        Label user = code.cold(() -> code.move(result, code.call(forUser, code.plus(to, offset), length, address))
+                .jump(returned));
+        code.jumpIf(SGE, address, 0, user);
+        code.move(result, code.call(forKernel, code.plus(to, offset), length, address))
+                .bind(returned);
+        return result;
+    }
+
+    private Virtual addressOf(Location location) {
+        return code.plus(location.base().get(), location.offset());
+    }
+
+    private void check(Virtual result, @Nullable Label onFault) {
+        if (onFault != null) {
+            code.jumpIf(SLT, result, 0, onFault);
+        }
+    }
+}

@@ -1,0 +1,244 @@
+package tracegate.compiler;
+
+import static java.util.Objects.requireNonNull;
+
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+import tracegate.bpf.AluOp;
+import tracegate.bpf.Callee;
+import tracegate.bpf.Label;
+import tracegate.bpf.Width;
+import tracegate.btf.Btf;
+import tracegate.compiler.MemoryReader.Location;
+import tracegate.compiler.MemoryReader.Typed;
+import tracegate.compiler.ir.Address;
+import tracegate.compiler.ir.Block;
+import tracegate.compiler.ir.Graph;
+import tracegate.compiler.ir.Op;
+import tracegate.compiler.ir.Op.AddToVariable;
+import tracegate.compiler.ir.Op.BeginFrame;
+import tracegate.compiler.ir.Op.Binary;
+import tracegate.compiler.ir.Op.Compare;
+import tracegate.compiler.ir.Op.Copy;
+import tracegate.compiler.ir.Op.Extend;
+import tracegate.compiler.ir.Op.GetVariable;
+import tracegate.compiler.ir.Op.KeepMemory;
+import tracegate.compiler.ir.Op.KeepRegister;
+import tracegate.compiler.ir.Op.KeepStack;
+import tracegate.compiler.ir.Op.KeepVariable;
+import tracegate.compiler.ir.Op.KernelArea;
+import tracegate.compiler.ir.Op.Load;
+import tracegate.compiler.ir.Op.NoteFault;
+import tracegate.compiler.ir.Op.ReadBuiltin;
+import tracegate.compiler.ir.Op.ReadRegister;
+import tracegate.compiler.ir.Op.SetVariable;
+import tracegate.compiler.ir.Terminator;
+import tracegate.compiler.ir.Terminator.Exit;
+import tracegate.compiler.ir.Test;
+import tracegate.compiler.ir.Value;
+import tracegate.compiler.machine.Code;
+import tracegate.compiler.machine.Operand;
+import tracegate.compiler.machine.Virtual;
+import tracegate.layout.FrameLayout;
+import tracegate.layout.FrameLayout.Word;
+import tracegate.layout.Register;
+import tracegate.layout.Variable;
+
+/** Turns the optimised graph into instructions over virtual registers. */
+final class Selector {
+    private final Backend backend;
+    private final Code code;
+    private final FrameWriter frame;
+    private final Graph graph;
+    private final Set<Value> used = new HashSet<>();
+    private final Map<Block, Label> labels = new HashMap<>();
+    private final Map<Value, Supplier<Operand>> operands = new HashMap<>();
+    private final Map<Value, Typed> typed = new HashMap<>();
+    private final Map<Value, Word> storedInEveryFrame = new HashMap<>();
+    private final Map<Value, Word> storedInThisBlock = new HashMap<>();
+
+    /** The last block that an edge so far leads to. Code before that block can be skipped. */
+    private int horizon;
+
+    private int position;
+
+    Selector(Backend backend, Graph graph) {
+        this.backend = backend;
+        this.code = backend.code;
+        this.frame = backend.frame;
+        this.graph = graph;
+    }
+
+    void select() {
+        for (Block block : graph.blocks) {
+            block.forEachOperand(used::add);
+            block.parameters.forEach(parameter -> define(parameter, code.newRegister()));
+        }
+        for (position = 0; position < graph.blocks.size(); position++) {
+            Block block = graph.blocks.get(position);
+            if (block.body.size() == 1 && block.body.getFirst().op() instanceof NoteFault) {
+                code.cold(() -> select(block));
+            } else if (position == 0 || !isBareExit(block)) {
+                select(block);
+            }
+        }
+    }
+
+    private void select(Block block) {
+        storedInThisBlock.clear();
+        code.bind(labels.computeIfAbsent(block, _ -> new Label()));
+        block.body.forEach(definition -> select(definition.result(), definition.op()));
+        frame.mark(isCertain());
+        switch (block.end) {
+            case Terminator.Jump(Block target, List<Value> arguments) -> {
+                for (int i = 0; i < arguments.size(); i++) {
+                    code.move((Virtual) operand(target.parameters.get(i)), operand(arguments.get(i)));
+                }
+                code.jump(edgeTo(target));
+            }
+            case Terminator.Branch(Test test, Block ifTrue, Block ifFalse) ->
+                code.jumpIf(test.relation(), test.width(), register(test.left()), operand(test.right()), edgeTo(ifTrue))
+                        .jump(edgeTo(ifFalse));
+            case Exit exit -> code.jump(backend.path.labelOf(exit));
+        }
+    }
+
+    private void select(Value.Temp result, Op op) {
+        HitValues values = backend.values;
+        switch (op) {
+            case Value value -> define(result, operand(value));
+            case Binary(AluOp operator, Width width, Value left, Value right) -> {
+                Virtual value = code.copy(operand(left));
+                code.alu(operator, width, value, operand(right));
+                define(result, value);
+            }
+            case Extend(Value source, int bits, boolean signed) -> {
+                Virtual value = code.copy(operand(source));
+                code.extend(value, bits, signed);
+                define(result, value);
+            }
+            case Compare(Test test) ->
+                define(
+                        result,
+                        code.compare(test.relation(), test.width(), register(test.left()), operand(test.right())));
+            case ReadRegister(Register register) -> readRegister(result, register);
+            case ReadBuiltin(Variable.Builtin builtin) -> readBuiltin(result, builtin);
+            case KernelArea _ -> define(result, values.kernelArea());
+            case GetVariable(Variable variable) -> define(result, values.variable(variable));
+            case SetVariable(Variable variable, Value value) -> values.setVariable(variable, operand(value));
+            case AddToVariable add
+            when used.contains(result) ->
+                define(result, values.addToVariableAndGet(add.variable(), operand(add.amount())));
+            case AddToVariable add -> values.addToVariable(add.variable(), operand(add.amount()));
+            case Load load -> {
+                MemoryReader.Loaded loaded = backend.memory.load(locate(load.address()), load.size(), faultLabel(load));
+                define(result, loaded.value());
+                Optional.ofNullable(loaded.typed()).ifPresent(pointer -> typed.put(result, pointer));
+            }
+            case BeginFrame _ -> backend.path.beginFrame();
+            case KeepRegister(Register register, Value value) ->
+                frame.add(new FrameLayout.RegisterValue(register, stored(value)));
+            case KeepVariable(int number, Value value) ->
+                frame.add(new FrameLayout.VariableValue(number, stored(value)));
+            case KeepMemory(Address at, int size, Value value) ->
+                frame.add(new FrameLayout.MemoryValue(stored(at.base()), at.offset(), size, stored(value)));
+            case Copy copy ->
+                frame.copy(
+                        stored(copy.shownAt().base()),
+                        copy.shownAt().offset(),
+                        locate(copy.source()),
+                        copy.length(),
+                        copy.string(),
+                        faultLabel(copy));
+            case KeepStack _ -> frame.keepStack();
+            case NoteFault _ -> frame.noteFault();
+        }
+    }
+
+    // Loading from the context again costs no more than a move, and keeps no register busy.
+    private void readRegister(Value result, Register register) {
+        HitValues values = backend.values;
+        switch (values.sourceOf(register)) {
+            case RegisterSource.Always _, RegisterSource.InContext _ ->
+                operands.put(result, () -> values.register(register));
+            case RegisterSource.TypedInContext(int offset, int structId) -> {
+                operands.put(result, () -> values.register(register));
+                typed.put(result, new Typed(() -> code.load(8, values.context(), offset), structId));
+            }
+            case RegisterSource.ByHelper _, RegisterSource.ReturnValue _ -> define(result, values.register(register));
+        }
+    }
+
+    private void readBuiltin(Value result, Variable.Builtin builtin) {
+        if (builtin == Variable.Builtin.CURRENT_TASK
+                && backend.target.hook().directReads() instanceof DirectReads.ByType(Btf btf)) {
+            Virtual task = code.call(Callee.Helper.GET_CURRENT_TASK_BTF);
+            Virtual number = code.copy(task);
+            code.forgetType(number);
+            define(result, number);
+            typed.put(result, new Typed(() -> task, btf.struct("task_struct").orElseThrow()));
+        } else {
+            define(result, backend.values.variable(builtin));
+        }
+    }
+
+    private Word stored(Value value) {
+        Word known = storedInEveryFrame.get(value);
+        return known != null
+                ? known
+                : (isCertain() ? storedInEveryFrame : storedInThisBlock)
+                        .computeIfAbsent(value, _ -> frame.store(operand(value)));
+    }
+
+    private @Nullable Label faultLabel(Op read) {
+        Block onFault = read.faultTarget();
+        if (onFault == null) {
+            return null;
+        }
+        frame.mark(isCertain());
+        return edgeTo(onFault);
+    }
+
+    private Label edgeTo(Block target) {
+        boolean leavesNoFrame = isBareExit(target) && target.end != Exit.COMMIT;
+        if (!leavesNoFrame) {
+            horizon = Math.max(horizon, graph.blocks.indexOf(target));
+        }
+        return isBareExit(target)
+                ? backend.path.labelOf((Exit) target.end)
+                : labels.computeIfAbsent(target, _ -> new Label());
+    }
+
+    /** Whether every hit that commits a frame passes the point being written. */
+    private boolean isCertain() {
+        return horizon <= position;
+    }
+
+    private static boolean isBareExit(Block block) {
+        return block.body.isEmpty() && block.end instanceof Exit;
+    }
+
+    private Location locate(Address address) {
+        return new Location(() -> operand(address.base()), address.offset(), typed.get(address.base()));
+    }
+
+    private void define(Value result, Operand operand) {
+        operands.put(result, () -> operand);
+    }
+
+    private Virtual register(Value value) {
+        return code.inRegister(operand(value));
+    }
+
+    private Operand operand(Value value) {
+        return value instanceof Value.Const(long bits)
+                ? Operand.of(bits)
+                : requireNonNull(operands.get(value)).get();
+    }
+}

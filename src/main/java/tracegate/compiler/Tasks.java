@@ -1,0 +1,23 @@
+package tracegate.compiler;
+
+import java.util.function.Supplier;
+import tracegate.bpf.Label;
+import tracegate.compiler.machine.Code;
+import tracegate.compiler.machine.Virtual;
+
+/** Tells whose hit it is, and whether that is to be traced. */
+public interface Tasks {
+    /** Emits code for the process id in the high half and the thread id in the low half. */
+    Virtual currentIds(Code code);
+
+    /**
+     * Emits the scope test. It falls through for a hit that is to be traced.
+     *
+     * @param ring emits code for this CPU's ring
+     * @param own where a hit goes that the tracer itself caused
+     */
+    void admit(Code code, Virtual ids, Supplier<Virtual> ring, Label outside, Label own);
+
+    /** Whether there are processes whose memory a condition must not read. */
+    boolean isRestricted();
+}

@@ -1,0 +1,114 @@
+package tracegate.compiler.ir;
+
+import static java.util.stream.Collectors.joining;
+
+import java.util.HashSet;
+import java.util.List;
+import java.util.Locale;
+import java.util.Set;
+import tracegate.bpf.Width;
+import tracegate.compiler.ir.Op.AddToVariable;
+import tracegate.compiler.ir.Op.BeginFrame;
+import tracegate.compiler.ir.Op.Binary;
+import tracegate.compiler.ir.Op.Compare;
+import tracegate.compiler.ir.Op.Copy;
+import tracegate.compiler.ir.Op.Extend;
+import tracegate.compiler.ir.Op.GetVariable;
+import tracegate.compiler.ir.Op.KeepMemory;
+import tracegate.compiler.ir.Op.KeepRegister;
+import tracegate.compiler.ir.Op.KeepStack;
+import tracegate.compiler.ir.Op.KeepVariable;
+import tracegate.compiler.ir.Op.KernelArea;
+import tracegate.compiler.ir.Op.Load;
+import tracegate.compiler.ir.Op.NoteFault;
+import tracegate.compiler.ir.Op.ReadBuiltin;
+import tracegate.compiler.ir.Op.ReadRegister;
+import tracegate.compiler.ir.Op.SetVariable;
+import tracegate.layout.Variable;
+
+/** The graph as text, for {@code explain} and for tests. */
+final class GraphPrinter {
+    private final Graph graph;
+    private final Set<Value> used = new HashSet<>();
+
+    GraphPrinter(Graph graph) {
+        this.graph = graph;
+        graph.blocks.forEach(block -> block.forEachOperand(used::add));
+    }
+
+    String print() {
+        StringBuilder text = new StringBuilder();
+        for (Block block : graph.blocks) {
+            if (isBareExit(block) && !block.equals(graph.blocks.getFirst())) {
+                continue;
+            }
+            text.append('b')
+                    .append(graph.blocks.indexOf(block))
+                    .append(list(block.parameters))
+                    .append(":\n");
+            for (Definition definition : block.body) {
+                Block onFault = definition.op().faultTarget();
+                text.append("  ")
+                        .append(used.contains(definition.result()) ? definition.result() + " = " : "")
+                        .append(spell(definition.op()))
+                        .append(onFault == null ? "" : " else " + name(onFault))
+                        .append('\n');
+            }
+            text.append("  ").append(spell(block.end)).append('\n');
+        }
+        return text.toString();
+    }
+
+    private static String spell(Op op) {
+        return switch (op) {
+            case Value value -> value.toString();
+            case Binary o ->
+                o.left() + " " + o.operator().symbol() + " " + o.right() + (o.width() == Width.W32 ? " (32-bit)" : "");
+            case Extend o -> (o.signed() ? "ext" : "zero_ext") + o.bits() + " " + o.value();
+            case Compare o -> o.test().toString();
+            case ReadRegister o -> "$" + o.register();
+            case ReadBuiltin o -> name(o.builtin());
+            case KernelArea _ -> "per-CPU area";
+            case GetVariable o -> name(o.variable());
+            case Load o -> "load" + o.size() * 8 + " " + o.address();
+            case SetVariable o -> "set " + name(o.variable()) + " to " + o.value();
+            case AddToVariable o -> "atomically add " + o.amount() + " to " + name(o.variable());
+            case BeginFrame _ -> "begin frame";
+            case KeepRegister o -> "keep $" + o.register() + " = " + o.value();
+            case KeepVariable o -> "keep variable " + o.number() + " = " + o.value();
+            case KeepMemory o -> "keep " + o.size() + " bytes at " + o.address() + " = " + o.value();
+            case Copy o -> "copy " + (o.string() ? "a string of up to " : "") + o.length() + " bytes at " + o.source();
+            case KeepStack _ -> "keep the stack";
+            case NoteFault _ -> "note a bad address";
+        };
+    }
+
+    private String spell(Terminator end) {
+        return switch (end) {
+            case Terminator.Jump jump -> "goto " + name(jump.target()) + list(jump.arguments());
+            case Terminator.Branch b -> "if " + b.test() + " goto " + name(b.ifTrue()) + " else " + name(b.ifFalse());
+            case Terminator.Exit exit ->
+                "<" + exit.name().toLowerCase(Locale.ROOT).replace('_', ' ') + ">";
+        };
+    }
+
+    private static String name(Variable variable) {
+        return switch (variable) {
+            case Variable.Shared(int slot) -> "shared[" + slot + "]";
+            case Variable.PerCpu(int slot) -> "per-CPU[" + slot + "]";
+            case Variable.Builtin builtin -> "$" + builtin.gdbName();
+        };
+    }
+
+    private String name(Block block) {
+        return isBareExit(block) ? spell(block.end) : "b" + graph.blocks.indexOf(block);
+    }
+
+    private static boolean isBareExit(Block block) {
+        return block.body.isEmpty() && block.end instanceof Terminator.Exit;
+    }
+
+    private static String list(List<? extends Value> values) {
+        return values.isEmpty() ? "" : values.stream().map(Value::toString).collect(joining(", ", "(", ")"));
+    }
+}

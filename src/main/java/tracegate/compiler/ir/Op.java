@@ -1,0 +1,93 @@
+package tracegate.compiler.ir;
+
+import java.util.function.UnaryOperator;
+import org.jspecify.annotations.Nullable;
+import tracegate.bpf.AluOp;
+import tracegate.bpf.Width;
+import tracegate.layout.Register;
+import tracegate.layout.Variable;
+
+/** What an instruction does. */
+public sealed interface Op permits Value, Op.Pure, Op.GetVariable, Op.Load, Op.Effect {
+    /** Gives the same value wherever it stands in one hit, and may be dropped if that is not used. */
+    sealed interface Pure extends Op {}
+
+    /** Must happen, in its place. */
+    sealed interface Effect extends Op {}
+
+    /** A shift count is below the width, and a divisor is not zero. */
+    record Binary(AluOp operator, Width width, Value left, Value right) implements Pure {
+        public static Binary of(AluOp operator, Value left, Value right) {
+            return new Binary(operator, Width.W64, left, right);
+        }
+    }
+
+    record Extend(Value value, int bits, boolean signed) implements Pure {}
+
+    /** 1 or 0. */
+    record Compare(Test test) implements Pure {}
+
+    record ReadRegister(Register register) implements Pure {}
+
+    record ReadBuiltin(Variable.Builtin builtin) implements Pure {}
+
+    /** The address of this CPU's copy of the kernel's per-CPU variables. */
+    record KernelArea() implements Pure {}
+
+    record GetVariable(Variable variable) implements Op {}
+
+    /** Zero-extends. A bad address goes on at {@code onFault}, which is null if the address cannot be bad. */
+    record Load(Address address, int size, @Nullable Block onFault) implements Op {}
+
+    record SetVariable(Variable variable, Value value) implements Effect {}
+
+    /** Adds atomically, and gives the sum. */
+    record AddToVariable(Variable variable, Value amount) implements Effect {}
+
+    /** The condition held: what follows are the actions. */
+    record BeginFrame() implements Effect {}
+
+    record KeepRegister(Register register, Value value) implements Effect {}
+
+    record KeepVariable(int number, Value value) implements Effect {}
+
+    /** Records that memory at the address held a value that was already read. */
+    record KeepMemory(Address address, int size, Value value) implements Effect {}
+
+    /** Copies memory from {@code source} into the frame, where GDB will find it at {@code shownAt}. */
+    record Copy(
+            Address shownAt,
+            Address source,
+            int length,
+            boolean string,
+            @Nullable Block onFault) implements Effect {}
+
+    record KeepStack() implements Effect {}
+
+    /** Marks the frame as one in which an action met a bad address. */
+    record NoteFault() implements Effect {}
+
+    /** Where a bad address leads, if this can meet one. */
+    default @Nullable Block faultTarget() {
+        return this instanceof Load load ? load.onFault() : this instanceof Copy copy ? copy.onFault() : null;
+    }
+
+    /** The same operation on replaced operands. */
+    default Op map(UnaryOperator<Value> f) {
+        return switch (this) {
+            case Value value -> f.apply(value);
+            case Binary op -> new Binary(op.operator(), op.width(), f.apply(op.left()), f.apply(op.right()));
+            case Extend op -> new Extend(f.apply(op.value()), op.bits(), op.signed());
+            case Compare op -> new Compare(op.test().map(f));
+            case Load op -> new Load(op.address().map(f), op.size(), op.onFault());
+            case SetVariable op -> new SetVariable(op.variable(), f.apply(op.value()));
+            case AddToVariable op -> new AddToVariable(op.variable(), f.apply(op.amount()));
+            case KeepRegister op -> new KeepRegister(op.register(), f.apply(op.value()));
+            case KeepVariable op -> new KeepVariable(op.number(), f.apply(op.value()));
+            case KeepMemory op -> new KeepMemory(op.address().map(f), op.size(), f.apply(op.value()));
+            case Copy op -> new Copy(op.shownAt().map(f), op.source().map(f), op.length(), op.string(), op.onFault());
+            case ReadRegister _, ReadBuiltin _, KernelArea _, GetVariable _, BeginFrame _, KeepStack _, NoteFault _ ->
+                this;
+        };
+    }
+}

@@ -1,0 +1,281 @@
+package tracegate.compiler.machine;
+
+import java.util.ArrayList;
+import java.util.List;
+import java.util.OptionalInt;
+import java.util.stream.Stream;
+import tracegate.bpf.AluOp;
+import tracegate.bpf.Callee;
+import tracegate.bpf.Instructions;
+import tracegate.bpf.Label;
+import tracegate.bpf.Relation;
+import tracegate.bpf.Width;
+import tracegate.compiler.machine.Step.Alu;
+import tracegate.compiler.machine.Step.AtomicAdd;
+import tracegate.compiler.machine.Step.Bind;
+import tracegate.compiler.machine.Step.Call;
+import tracegate.compiler.machine.Step.CompareExchange;
+import tracegate.compiler.machine.Step.Enter;
+import tracegate.compiler.machine.Step.Jump;
+import tracegate.compiler.machine.Step.JumpIf;
+import tracegate.compiler.machine.Step.Load;
+import tracegate.compiler.machine.Step.LoadMap;
+import tracegate.compiler.machine.Step.Move;
+import tracegate.compiler.machine.Step.Return;
+import tracegate.compiler.machine.Step.Store;
+import tracegate.compiler.machine.Step.Truncate;
+import tracegate.support.Failure;
+
+/** Builds a program over virtual registers. Cold code may be written anywhere; it is placed after the common path. */
+public final class Code {
+    /** The frame pointer, which stack offsets count down from. */
+    public static final Virtual STACK = new Virtual(0);
+
+    private static final int MAX_SLOTS = 24_000;
+
+    /** A place in the common path that is filled once later code has been written. */
+    public static final class Gap {
+        private final List<Line> lines = new ArrayList<>();
+
+        private Gap() {}
+    }
+
+    private final List<List<Line>> hotParts = new ArrayList<>();
+    private final List<List<Line>> coldParts = new ArrayList<>();
+    private final Virtual context;
+    private List<Line> current = new ArrayList<>();
+    private boolean cold;
+    private String note = "entry";
+    private int registers = 1;
+    private int stackUsed;
+
+    public Code() {
+        hotParts.add(current);
+        context = newRegister();
+        add(new Enter(context));
+    }
+
+    /** The program's one argument. */
+    public Virtual context() {
+        return context;
+    }
+
+    public Virtual newRegister() {
+        return new Virtual(registers++);
+    }
+
+    /** Reserves stack, and gives its offset from {@link #STACK}. */
+    public int allocateStack(int bytes) {
+        stackUsed += bytes;
+        return -stackUsed;
+    }
+
+    public Code note(String text) {
+        note = text;
+        return this;
+    }
+
+    public Code move(Virtual dst, Operand src) {
+        return add(new Move(dst, src));
+    }
+
+    /** A new register with this value, which the caller may change. */
+    public Virtual copy(Operand src) {
+        Virtual dst = newRegister();
+        move(dst, src);
+        return dst;
+    }
+
+    public Virtual inRegister(Operand operand) {
+        return operand instanceof Virtual register ? register : copy(operand);
+    }
+
+    public Code alu(AluOp op, Width width, Virtual dst, Operand src) {
+        // The verifier refuses a constant zero divisor, even behind the test that rules it out.
+        boolean byZero = (op == AluOp.DIV || op == AluOp.MOD) && src.equals(Operand.of(0));
+        return add(new Alu(op, width, dst, byZero ? copy(src) : immediateOrRegister(src, width)));
+    }
+
+    public Code alu(AluOp op, Virtual dst, Operand src) {
+        return alu(op, Width.W64, dst, src);
+    }
+
+    public Code alu(AluOp op, Virtual dst, long value) {
+        return alu(op, dst, Operand.of(value));
+    }
+
+    /** A new register with {@code base + offset}. */
+    public Virtual plus(Operand base, long offset) {
+        Virtual sum = copy(base);
+        if (offset != 0) {
+            alu(AluOp.ADD, sum, offset);
+        }
+        return sum;
+    }
+
+    /** Sign- or zero-extends the register's low bits, in place. */
+    public Code extend(Virtual value, int bits, boolean signed) {
+        if (bits >= Long.SIZE) {
+            return this;
+        }
+        if (!signed && bits == Integer.SIZE) {
+            return alu(AluOp.MOV, Width.W32, value, value);
+        }
+        if (!signed && bits < Integer.SIZE) {
+            return alu(AluOp.AND, value, (1L << bits) - 1);
+        }
+        return alu(AluOp.LSH, value, Long.SIZE - bits).alu(signed ? AluOp.ARSH : AluOp.RSH, value, Long.SIZE - bits);
+    }
+
+    /** Makes the verifier treat a pointer as a plain number. It compiles to no native instruction. */
+    public Code forgetType(Virtual value) {
+        return add(new Truncate(value, Long.SIZE));
+    }
+
+    public Virtual map(String name) {
+        Virtual dst = newRegister();
+        add(new LoadMap(dst, name, OptionalInt.empty()));
+        return dst;
+    }
+
+    public Virtual mapAddress(String name, int offset) {
+        Virtual dst = newRegister();
+        add(new LoadMap(dst, name, OptionalInt.of(offset)));
+        return dst;
+    }
+
+    public Virtual load(int size, Virtual base, int offset) {
+        Virtual dst = newRegister();
+        add(new Load(size, dst, base, offset));
+        return dst;
+    }
+
+    public Code store(int size, Virtual base, int offset, Operand src) {
+        return add(new Store(size, base, offset, immediateOrRegister(src, size == 8 ? Width.W64 : Width.W32)));
+    }
+
+    public Code atomicAdd(Virtual base, int offset, Operand amount) {
+        return add(new AtomicAdd(base, offset, inRegister(amount), false));
+    }
+
+    /** Adds atomically, and gives what memory held before. */
+    public Virtual fetchAdd(Virtual base, int offset, Operand amount) {
+        Virtual value = copy(amount);
+        add(new AtomicAdd(base, offset, value, true));
+        return value;
+    }
+
+    /** Stores {@code value} if memory holds {@code expected}, and gives what it held. */
+    public Virtual compareExchange(Virtual base, int offset, Virtual expected, Virtual value) {
+        Virtual found = newRegister();
+        add(new CompareExchange(found, base, offset, expected, value));
+        return found;
+    }
+
+    public Virtual call(Callee callee, Operand... arguments) {
+        Virtual result = newRegister();
+        add(new Call(callee, result, List.of(arguments)));
+        return result;
+    }
+
+    public Code jump(Label target) {
+        return add(new Jump(target));
+    }
+
+    public Code jumpIf(Relation relation, Width width, Virtual left, Operand right, Label target) {
+        return add(new JumpIf(relation, width, left, immediateOrRegister(right, width), target));
+    }
+
+    public Code jumpIf(Relation relation, Virtual left, long right, Label target) {
+        return jumpIf(relation, Width.W64, left, Operand.of(right), target);
+    }
+
+    /** A new register with 1 if the relation holds, else 0. */
+    public Virtual compare(Relation relation, Width width, Virtual left, Operand right) {
+        Virtual result = copy(Operand.of(1));
+        Label decided = new Label();
+        jumpIf(relation, width, left, right, decided)
+                .move(result, Operand.of(0))
+                .bind(decided);
+        return result;
+    }
+
+    public Code bind(Label label) {
+        return add(new Bind(label));
+    }
+
+    public Code exit(int result) {
+        return add(new Return(result));
+    }
+
+    /** Writes code off the common path, and gives its label. The body must end in a jump or an exit. */
+    public Label cold(Runnable body) {
+        Label start = new Label();
+        List<Line> part = new ArrayList<>();
+        coldParts.add(part);
+        writeTo(part, true, () -> {
+            bind(start);
+            body.run();
+        });
+        return start;
+    }
+
+    public Gap gap() {
+        Gap gap = new Gap();
+        hotParts.add(gap.lines);
+        current = new ArrayList<>();
+        hotParts.add(current);
+        return gap;
+    }
+
+    public void fill(Gap gap, Runnable body) {
+        writeTo(gap.lines, false, body);
+    }
+
+    /** Allocates registers and gives real instructions. */
+    public Instructions assemble() {
+        List<Line> lines = ControlFlow.tidy(Stream.concat(hotParts.stream(), coldParts.stream())
+                .flatMap(List::stream)
+                .toList());
+        requireRoom(lines.size());
+        Liveness liveness = new Liveness(lines);
+        Homes homes = new RegisterAllocator(lines, liveness, registers).allocate(stackUsed);
+        Instructions instructions = new Assembler(lines, liveness, homes).assemble();
+        requireRoom(instructions.slots());
+        return instructions;
+    }
+
+    // A jump reaches 32,767 slots, and the verifier adds some of its own.
+    private static void requireRoom(int slots) {
+        if (slots > MAX_SLOTS) {
+            throw new Failure(
+                    "the program needs more than the limit of " + MAX_SLOTS + " eBPF instructions",
+                    "spread the actions over several tracepoints");
+        }
+    }
+
+    private void writeTo(List<Line> part, boolean isCold, Runnable body) {
+        List<Line> outerPart = current;
+        boolean outerCold = cold;
+        String outerNote = note;
+        current = part;
+        cold = isCold;
+        body.run();
+        current = outerPart;
+        cold = outerCold;
+        note = outerNote;
+    }
+
+    private Operand immediateOrRegister(Operand operand, Width width) {
+        if (operand instanceof Operand.Constant(long value)) {
+            long seen = width.signed(value);
+            return seen == (int) seen ? Operand.of(seen) : copy(operand);
+        }
+        return operand;
+    }
+
+    private Code add(Step step) {
+        current.add(new Line(step, cold, cold ? note + " (rare)" : note));
+        return this;
+    }
+}

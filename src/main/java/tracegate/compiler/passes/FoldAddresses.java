@@ -1,0 +1,58 @@
+package tracegate.compiler.passes;
+
+import tracegate.bpf.AluOp;
+import tracegate.bpf.Width;
+import tracegate.compiler.ir.Address;
+import tracegate.compiler.ir.Block;
+import tracegate.compiler.ir.Definition;
+import tracegate.compiler.ir.Op;
+import tracegate.compiler.ir.Op.Copy;
+import tracegate.compiler.ir.Op.KeepMemory;
+import tracegate.compiler.ir.Op.Load;
+import tracegate.compiler.ir.Value;
+import tracegate.compiler.ir.Value.Const;
+import tracegate.layout.Variable;
+
+/**
+ * Moves constant offsets into addresses, so that the members of one struct share a base, in registers and in the
+ * frame. A read inside {@code current} then shows as one that cannot fault.
+ */
+final class FoldAddresses extends Rewrite {
+    private final int taskSize;
+
+    FoldAddresses(int taskSize) {
+        this.taskSize = taskSize;
+    }
+
+    @Override
+    Op rewrite(Definition definition) {
+        return switch (definition.op()) {
+            case Load load -> {
+                Address address = fold(load.address());
+                yield new Load(address, load.size(), isInsideTask(address, load.size()) ? null : load.onFault());
+            }
+            case Copy copy -> {
+                Address source = fold(copy.source());
+                Block onFault = !copy.string() && isInsideTask(source, copy.length()) ? null : copy.onFault();
+                yield new Copy(fold(copy.shownAt()), source, copy.length(), copy.string(), onFault);
+            }
+            case KeepMemory keep -> new KeepMemory(fold(keep.address()), keep.size(), keep.value());
+            default -> definition.op();
+        };
+    }
+
+    private Address fold(Address address) {
+        return switch (definitionOf(address.base())) {
+            case Const(long base) -> Address.of(Value.of(base + address.offset()));
+            case Op.Binary(AluOp operator, Width _, Value base, Const(long offset))
+            when operator == AluOp.ADD -> new Address(base, address.offset() + offset);
+            default -> address;
+        };
+    }
+
+    private boolean isInsideTask(Address address, int length) {
+        return definitionOf(address.base()).equals(new Op.ReadBuiltin(Variable.Builtin.CURRENT_TASK))
+                && address.offset() >= 0
+                && address.offset() <= taskSize - length;
+    }
+}

@@ -1,0 +1,162 @@
+package tracegate.frames;
+
+import static java.nio.ByteOrder.LITTLE_ENDIAN;
+
+import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Collections;
+import java.util.EnumMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.OptionalLong;
+import java.util.stream.IntStream;
+import tracegate.layout.FrameLayout;
+import tracegate.layout.FrameLayout.CallChain;
+import tracegate.layout.FrameLayout.Entry;
+import tracegate.layout.FrameLayout.Fixed;
+import tracegate.layout.FrameLayout.Item;
+import tracegate.layout.FrameLayout.MemoryBlock;
+import tracegate.layout.FrameLayout.MemoryValue;
+import tracegate.layout.FrameLayout.RegisterValue;
+import tracegate.layout.FrameLayout.StackBytes;
+import tracegate.layout.FrameLayout.Stored;
+import tracegate.layout.FrameLayout.VariableValue;
+import tracegate.layout.FrameLayout.Word;
+import tracegate.layout.Memory;
+import tracegate.layout.Register;
+import tracegate.layout.Variable;
+
+/** What one hit collected, decoded by its probe's layout. As {@link Memory}, it has only the bytes it collected. */
+public final class Frame implements Memory {
+    /** How the address of a piece of memory came about. */
+    public enum Origin {
+        /** From the bytecode alone: a global. */
+        FIXED,
+        COMPUTED,
+        STACK
+    }
+
+    public record Piece(long address, ByteBuffer bytes, Origin origin) {
+        public int length() {
+            return bytes.limit();
+        }
+    }
+
+    private final RawFrame raw;
+    private final Map<Register, Long> registers = new EnumMap<>(Register.class);
+    private final Map<Integer, Long> variables = new LinkedHashMap<>();
+    private final List<Piece> pieces = new ArrayList<>();
+    private List<Long> callChain = List.of();
+
+    public Frame(RawFrame raw, FrameLayout layout) {
+        this.raw = raw;
+        for (Entry entry : layout.entries()) {
+            if (entry.mark() == FrameLayout.NO_MARK || raw.bytes().get(entry.mark()) != 0) {
+                decode(entry.item());
+            }
+        }
+    }
+
+    public RawFrame raw() {
+        return raw;
+    }
+
+    public OptionalLong register(Register register) {
+        Long value = registers.get(register);
+        return value == null ? OptionalLong.empty() : OptionalLong.of(value);
+    }
+
+    /** The last value that was collected of each, by GDB's number. */
+    public Map<Integer, Long> variables() {
+        return Collections.unmodifiableMap(variables);
+    }
+
+    /** The built-in variables that every frame knows from its header. */
+    public Optional<Long> builtin(Variable.Builtin builtin) {
+        return switch (builtin) {
+            case CPU_ID -> Optional.of((long) raw.cpu());
+            case CURRENT_TASK_PID -> Optional.of((long) raw.thread());
+            case CLOCK -> Optional.of(raw.time()).filter(time -> time != 0);
+            case CURRENT_TASK, CPU_NUMBER, BT, KRET -> Optional.empty();
+        };
+    }
+
+    /** In the order they were collected; where two overlap, the first counts. */
+    public List<Piece> pieces() {
+        return Collections.unmodifiableList(pieces);
+    }
+
+    /** Code addresses, innermost first; empty unless $bt was collected. */
+    public List<Long> callChain() {
+        return callChain;
+    }
+
+    @Override
+    public byte[] read(long address, int length) {
+        ByteBuffer result = ByteBuffer.allocate(length);
+        boolean found = true;
+        while (found && result.hasRemaining()) {
+            found = false;
+            for (Piece piece : pieces) {
+                long within = address + result.position() - piece.address();
+                if (within >= 0 && within < piece.length()) {
+                    result.put(piece.bytes()
+                            .slice((int) within, Math.min(result.remaining(), piece.length() - (int) within)));
+                    found = true;
+                    break;
+                }
+            }
+        }
+        return Arrays.copyOf(result.array(), result.position());
+    }
+
+    private void decode(Item item) {
+        switch (item) {
+            case RegisterValue(Register register, Word value) -> registers.put(register, valueOf(value));
+            case VariableValue(int number, Word value) -> variables.put(number, valueOf(value));
+            case MemoryValue(Word base, long offset, int length, Word value) ->
+                add(
+                        base,
+                        offset,
+                        ByteBuffer.allocate(Long.BYTES)
+                                .order(LITTLE_ENDIAN)
+                                .putLong(valueOf(value))
+                                .slice(0, length));
+            case MemoryBlock(Word base, long offset, int length, int data, boolean string) ->
+                add(base, offset, raw.bytes().slice(data, string ? lengthThroughNul(data, length) : length));
+            case StackBytes(Word pointer, Word length, int data) ->
+                pieces.add(new Piece(valueOf(pointer), raw.bytes().slice(data, bounded(length, data)), Origin.STACK));
+            case CallChain(Word length, int data) ->
+                callChain = IntStream.range(0, bounded(length, data) / Long.BYTES)
+                        .mapToObj(i -> raw.bytes().getLong(data + i * Long.BYTES))
+                        .toList();
+        }
+    }
+
+    private void add(Word base, long offset, ByteBuffer bytes) {
+        pieces.add(new Piece(valueOf(base) + offset, bytes, base instanceof Fixed ? Origin.FIXED : Origin.COMPUTED));
+    }
+
+    private int bounded(Word length, int data) {
+        return Math.clamp(valueOf(length), 0, raw.bytes().limit() - data);
+    }
+
+    private int lengthThroughNul(int data, int limit) {
+        for (int i = 0; i < limit; i++) {
+            if (raw.bytes().get(data + i) == 0) {
+                return i + 1;
+            }
+        }
+        return limit;
+    }
+
+    private long valueOf(Word word) {
+        return switch (word) {
+            case Fixed(long value) -> value;
+            case Stored(int offset) -> raw.bytes().getLong(offset);
+        };
+    }
+}

@@ -1,0 +1,73 @@
+package tracegate.layout;
+
+/**
+ * The map that a run's programs share with each other and with the stub.
+ *
+ * <pre>
+ * | state | one line per variable | one line of counters per probe |
+ * </pre>
+ */
+public final class ControlLayout {
+    public static final String MAP = "control";
+    public static final int MAX_PROBES = 4096;
+
+    /** 32 bits: {@link #RUNNING}, or why not. */
+    public static final int STATE = 0;
+
+    public static final int RUNNING = 0;
+
+    private static final int CACHE_LINE = 64;
+    private static final int COUNTERS = CACHE_LINE * (1 + Variable.MAX_COUNT);
+
+    public static final int SIZE = COUNTERS + MAX_PROBES * CACHE_LINE;
+
+    /** Why programs are not to run. */
+    public enum Halt {
+        BY_STUB(1),
+        PASS_COUNT(2),
+        DIVISION_BY_ZERO(3);
+
+        private final int code;
+
+        Halt(int code) {
+            this.code = code;
+        }
+
+        /** The state word for this halt, caused by a probe. */
+        public int state(int probe) {
+            return code << 16 | probe;
+        }
+
+        public static Halt of(int state) {
+            return values()[(state >>> 16) - 1];
+        }
+
+        public static int probeOf(int state) {
+            return state & 0xffff;
+        }
+    }
+
+    /** What each probe counts, off the common path. */
+    public enum Counter {
+        PASSES(0),
+        RING_FULL(8),
+        BAD_ADDRESS(16),
+        OWN_THREAD(24);
+
+        private final int offset;
+
+        Counter(int offset) {
+            this.offset = offset;
+        }
+
+        public int of(int probe) {
+            return COUNTERS + probe * CACHE_LINE + offset;
+        }
+    }
+
+    private ControlLayout() {}
+
+    public static int variable(int slot) {
+        return CACHE_LINE * (1 + slot);
+    }
+}

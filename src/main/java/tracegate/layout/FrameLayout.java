@@ -1,0 +1,45 @@
+package tracegate.layout;
+
+import java.util.List;
+
+/**
+ * Where one probe's frames hold what was collected. Offsets count from the start of the record.
+ *
+ * @param entries in the order they were collected
+ * @param faultMark the byte that is set if an action met a bad address, or {@link #NO_MARK} if none can
+ */
+public record FrameLayout(int size, List<Entry> entries, int faultMark) {
+    public static final int NO_MARK = 0;
+
+    public FrameLayout {
+        entries = List.copyOf(entries);
+    }
+
+    /** An item, there in frames whose byte at {@code mark} is set; with {@link #NO_MARK}, in all. */
+    public record Entry(int mark, Item item) {}
+
+    /** A 64-bit number. */
+    public sealed interface Word {}
+
+    public record Fixed(long value) implements Word {}
+
+    public record Stored(int offset) implements Word {}
+
+    public sealed interface Item {}
+
+    public record RegisterValue(Register register, Word value) implements Item {}
+
+    public record VariableValue(int number, Word value) implements Item {}
+
+    /** Up to 8 bytes of memory, at {@code base + offset}. */
+    public record MemoryValue(Word base, long offset, int length, Word value) implements Item {}
+
+    /** Memory at {@code base + offset}, copied to {@code data}. A string ends with its NUL, if that comes first. */
+    public record MemoryBlock(Word base, long offset, int length, int data, boolean string) implements Item {}
+
+    /** Bytes of the stack from {@code pointer} up, copied to {@code data}. */
+    public record StackBytes(Word pointer, Word length, int data) implements Item {}
+
+    /** Return addresses, innermost first, at {@code data}; {@code length} is in bytes, and negative on failure. */
+    public record CallChain(Word length, int data) implements Item {}
+}
