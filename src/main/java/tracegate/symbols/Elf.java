@@ -18,6 +18,8 @@ final class Elf {
     static final int PF_W = 2;
     static final int PF_R = 4;
 
+    static final int STT_FUNC = 2;
+
     static final int SHT_PROGBITS = 1;
     static final int SHT_SYMTAB = 2;
     static final int SHT_STRTAB = 3;

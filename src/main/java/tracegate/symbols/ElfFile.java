@@ -12,6 +12,8 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.OptionalLong;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import tracegate.support.ByteCursor;
 import tracegate.support.Failure;
 
@@ -138,20 +140,56 @@ public final class ElfFile {
     /** The value of the first defined symbol of that name. */
     public OptionalLong symbol(String name) {
         ByteBuffer wanted = ByteBuffer.wrap((name + "\0").getBytes(ISO_8859_1));
-        for (Section table : sections) {
-            boolean isTable = table.type() == Elf.SHT_SYMTAB || table.type() == Elf.SHT_DYNSYM;
-            if (isTable && table.link() >= 0 && table.link() < sections.size()) {
-                ByteBuffer symbols = contents(table);
-                ByteBuffer names = contents(sections.get(table.link()));
-                for (int at = 0; at <= symbols.limit() - Elf.SYMBOL_SIZE; at += Elf.SYMBOL_SIZE) {
-                    boolean defined = symbols.getShort(at + 6) != 0;
-                    if (defined && holds(names, symbols.getInt(at), wanted)) {
-                        return OptionalLong.of(symbols.getLong(at + 8));
-                    }
-                }
-            }
+        return definedSymbols()
+                .filter(symbol -> holds(symbol.names(), symbol.nameOffset(), wanted))
+                .mapToLong(SymbolEntry::value)
+                .findFirst();
+    }
+
+    /** The function that covers an address as the file was linked. */
+    public Optional<Symbol> functionContaining(long address) {
+        return definedSymbols()
+                .filter(symbol -> symbol.isFunction()
+                        && Long.compareUnsigned(address - symbol.value(), Math.max(1, symbol.size())) < 0)
+                .findFirst()
+                .map(symbol -> new Symbol(
+                        string(cursor(symbol.names()), symbol.nameOffset()), symbol.value(), symbol.size(), 'T', ""));
+    }
+
+    /** An Elf64_Sym, read in place. */
+    private record SymbolEntry(ByteBuffer table, int at, ByteBuffer names) {
+        int nameOffset() {
+            return table.getInt(at);
         }
-        return OptionalLong.empty();
+
+        boolean isFunction() {
+            return (table.get(at + 4) & 0xf) == Elf.STT_FUNC;
+        }
+
+        boolean isDefined() {
+            return table.getShort(at + 6) != 0;
+        }
+
+        long value() {
+            return table.getLong(at + 8);
+        }
+
+        long size() {
+            return table.getLong(at + 16);
+        }
+    }
+
+    private Stream<SymbolEntry> definedSymbols() {
+        return sections.stream()
+                .filter(table -> table.type() == Elf.SHT_SYMTAB || table.type() == Elf.SHT_DYNSYM)
+                .filter(table -> table.link() >= 0 && table.link() < sections.size())
+                .flatMap(table -> {
+                    ByteBuffer symbols = contents(table);
+                    ByteBuffer names = contents(sections.get(table.link()));
+                    return IntStream.range(0, symbols.limit() / Elf.SYMBOL_SIZE)
+                            .mapToObj(i -> new SymbolEntry(symbols, i * Elf.SYMBOL_SIZE, names));
+                })
+                .filter(SymbolEntry::isDefined);
     }
 
     private static boolean holds(ByteBuffer names, int offset, ByteBuffer wanted) {

@@ -81,9 +81,7 @@ public final class Kallsyms {
     /** Such as "ext4_read_folio+0x12 [ext4]", or the bare address where there is no symbol. */
     public String describe(long address) {
         return containing(address)
-                .map(symbol -> symbol.name()
-                        + (address == symbol.address() ? "" : "+0x" + Long.toHexString(address - symbol.address()))
-                        + (symbol.module().isEmpty() ? "" : " [" + symbol.module() + "]"))
+                .map(symbol -> symbol.describe(address))
                 .orElseGet(() -> "0x" + Long.toHexString(address));
     }
 }

@@ -13,9 +13,11 @@ import tracegate.support.Failure;
 /**
  * The file of a loaded module.
  *
- * @param sectionAddresses one for each allocatable section in file order, as GDB's library list wants them
+ * @param sections every allocatable one, in file order
  */
-public record ModuleFile(String name, Path path, List<Long> sectionAddresses) {
+public record ModuleFile(String name, Path path, List<PlacedSection> sections) {
+    public record PlacedSection(String name, long address) {}
+
     /** The rest of the hole in the memory map that the reserved addresses lie in. Nothing can be read there. */
     private static final long NOWHERE = ReservedAddresses.EVENTS + ReservedAddresses.EVENTS_SIZE;
 
@@ -46,8 +48,13 @@ public record ModuleFile(String name, Path path, List<Long> sectionAddresses) {
         return new ModuleFile(name, path, place(file, name, system, NOWHERE + share * loaded.indexOf(name)));
     }
 
-    private static List<Long> place(ElfFile file, String module, SystemFiles system, long firstUnused) {
-        List<Long> addresses = new ArrayList<>();
+    /** As GDB's library list wants them. */
+    public List<Long> sectionAddresses() {
+        return sections.stream().map(PlacedSection::address).toList();
+    }
+
+    private static List<PlacedSection> place(ElfFile file, String module, SystemFiles system, long firstUnused) {
+        List<PlacedSection> addresses = new ArrayList<>();
         long unused = firstUnused;
         for (ElfFile.Section section : file.sections()) {
             if (section.isAllocated()) {
@@ -55,7 +62,7 @@ public record ModuleFile(String name, Path path, List<Long> sectionAddresses) {
                 OptionalLong address = section.name().startsWith(".init")
                         ? OptionalLong.empty()
                         : system.sectionAddress(module, section.name());
-                addresses.add(address.orElse(unused));
+                addresses.add(new PlacedSection(section.name(), address.orElse(unused)));
                 if (address.isEmpty()) {
                     unused += (section.size() + ALIGNMENT) & -ALIGNMENT;
                 }

@@ -96,6 +96,32 @@ public final class ProcessImage {
                 .findFirst();
     }
 
+    public boolean isFunctionEntry(long address) {
+        return functionContaining(address)
+                .filter(function -> function.address() == address)
+                .isPresent();
+    }
+
+    /** Such as "main+0x12", or the bare address where the file has no symbol for it. */
+    public String describe(long address) {
+        return functionContaining(address)
+                .map(function -> function.describe(address))
+                .orElse("0x" + Long.toHexString(address));
+    }
+
+    /** At its run-time address. */
+    private Optional<Symbol> functionContaining(long address) {
+        for (Mapping mapping : code) {
+            if (address >= mapping.start() && address < mapping.end()) {
+                ElfFile file = ElfFile.open(mapping.file());
+                long bias = loadAddress(mapping).orElse(0) - file.firstSegment().address();
+                return file.functionContaining(address - bias)
+                        .map(found -> new Symbol(found.name(), found.address() + bias, found.size(), found.kind(), ""));
+            }
+        }
+        return Optional.empty();
+    }
+
     // Worked out from the code, because a process may also map the same file as plain data.
     private static OptionalLong loadAddress(Mapping mapping) {
         ElfFile file = ElfFile.open(mapping.file());

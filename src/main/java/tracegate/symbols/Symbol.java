@@ -25,4 +25,11 @@ public record Symbol(String name, long address, long size, char kind, String mod
         int dot = name.indexOf('.');
         return dot > 0 ? name.substring(0, dot) : name;
     }
+
+    /** An address inside it, such as "ext4_read_folio+0x12 [ext4]". */
+    public String describe(long inside) {
+        return name
+                + (inside == address ? "" : "+0x" + Long.toHexString(inside - address))
+                + (module.isEmpty() ? "" : " [" + module + "]");
+    }
 }

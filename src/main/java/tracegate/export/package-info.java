@@ -1,0 +1,5 @@
+/** Traces as files. */
+@NullMarked
+package tracegate.export;
+
+import org.jspecify.annotations.NullMarked;

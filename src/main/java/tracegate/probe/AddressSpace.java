@@ -1,0 +1,32 @@
+package tracegate.probe;
+
+import java.util.List;
+import java.util.Optional;
+import tracegate.layout.Memory;
+
+/** The code that GDB's addresses refer to: the kernel's, or one process's. */
+public interface AddressSpace {
+    /** A static tracepoint, as GDB lists it. */
+    record Marker(String id, long address, String extra) {}
+
+    /** A file of code besides the main one. GDB places a module by its sections, a library by its first segment. */
+    record Library(String path, boolean bySections, List<Long> addresses) {}
+
+    /** The memory as it is now. */
+    Memory memory();
+
+    /** The run-time address of the main file's first segment. */
+    long textAddress();
+
+    List<Library> libraries();
+
+    List<Marker> markers();
+
+    Optional<Marker> markerAt(long address);
+
+    /** Whether a GDB with a real vmlinux has a per-CPU variable at this address. */
+    boolean isLinkedPerCpu(long address);
+
+    /** Such as "vfs_read+0x12". */
+    String describe(long address);
+}

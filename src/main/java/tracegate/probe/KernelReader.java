@@ -1,0 +1,107 @@
+package tracegate.probe;
+
+import static java.lang.foreign.ValueLayout.JAVA_BYTE;
+import static java.util.Objects.requireNonNull;
+
+import java.io.ByteArrayOutputStream;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import tracegate.bpf.BpfMap;
+import tracegate.bpf.Callee.Helper;
+import tracegate.bpf.Instructions;
+import tracegate.bpf.Label;
+import tracegate.bpf.Program;
+import tracegate.bpf.ProgramKind;
+import tracegate.bpf.Rejection;
+import tracegate.bpf.Relation;
+import tracegate.compiler.machine.Code;
+import tracegate.compiler.machine.Virtual;
+import tracegate.layout.Memory;
+import tracegate.layout.ReservedAddresses;
+import tracegate.support.Failure;
+
+/** Live kernel memory, read by running a small program on request. {@code current} is the thread that asks. */
+public final class KernelReader implements Memory, AutoCloseable {
+    private static final String MAP = "peek";
+    private static final int PAGE = 4096;
+    private static final int WINDOW = 16 * PAGE;
+
+    private @Nullable BpfMap buffer;
+    private @Nullable Program program;
+
+    @Override
+    public synchronized byte[] read(long address, int length) {
+        ByteArrayOutputStream result = new ByteArrayOutputStream();
+        int step = WINDOW;
+        while (result.size() < length) {
+            long from = address + result.size();
+            int wanted = Math.min(length - result.size(), step - Math.floorMod(from, PAGE));
+            if (copy(from, wanted, result)) {
+                continue;
+            }
+            if (step == PAGE) {
+                break;
+            }
+            // The helper reads all or nothing, so the end of what is readable is found a page at a time.
+            step = PAGE;
+        }
+        return result.toByteArray();
+    }
+
+    private boolean copy(long address, int length, ByteArrayOutputStream to) {
+        long withinCurrent = address - ReservedAddresses.CURRENT;
+        boolean isCurrent = withinCurrent >= 0 && withinCurrent <= Long.BYTES - length;
+        if (program().run(address, length) != 0 && !isCurrent) {
+            return false;
+        }
+        to.writeBytes(requireNonNull(buffer)
+                .memory()
+                .asSlice(isCurrent ? WINDOW + withinCurrent : 0, length)
+                .toArray(JAVA_BYTE));
+        return true;
+    }
+
+    private Program program() {
+        if (buffer == null) {
+            buffer = BpfMap.sharedMemory(MAP, WINDOW + Long.BYTES);
+        }
+        if (program == null) {
+            try {
+                program = Program.load(MAP, ProgramKind.RAW_TRACEPOINT, code(), List.of(buffer));
+            } catch (Rejection e) {
+                throw e.log().contains("bpf_probe_read_kernel") ? lockedDown(e) : e;
+            }
+        }
+        return program;
+    }
+
+    /** The only reason for a kernel with BPF tracing to withhold the helper. */
+    private static Failure lockedDown(Rejection cause) {
+        return new Failure(
+                "the kernel is in lockdown (confidentiality mode), which forbids reading its memory",
+                "boot with lockdown=integrity or lockdown=none",
+                cause);
+    }
+
+    private static Instructions code() {
+        Code code = new Code();
+        Label failed = new Label();
+        Virtual address = code.load(8, code.context(), 0);
+        Virtual length = code.load(8, code.context(), 8);
+        Virtual task = code.call(Helper.GET_CURRENT_TASK);
+        code.store(8, code.mapAddress(MAP, WINDOW), 0, task).jumpIf(Relation.GT, length, WINDOW, failed);
+        code.jumpIf(
+                Relation.NE, code.call(Helper.PROBE_READ_KERNEL, code.mapAddress(MAP, 0), length, address), 0, failed);
+        return code.exit(0).bind(failed).exit(1).assemble();
+    }
+
+    @Override
+    public synchronized void close() {
+        if (program != null) {
+            program.close();
+        }
+        if (buffer != null) {
+            buffer.close();
+        }
+    }
+}

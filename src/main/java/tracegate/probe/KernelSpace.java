@@ -1,0 +1,136 @@
+package tracegate.probe;
+
+import static java.util.stream.Collectors.joining;
+
+import java.util.Arrays;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
+import tracegate.compiler.Places;
+import tracegate.layout.Memory;
+import tracegate.layout.ReservedAddresses;
+import tracegate.symbols.Argument;
+import tracegate.symbols.CallSite;
+import tracegate.symbols.Event;
+import tracegate.symbols.Kernel;
+import tracegate.symbols.ModuleFile;
+import tracegate.symbols.PerCpuArea;
+
+/** The kernel and its modules. */
+public final class KernelSpace implements LiveSpace {
+    private static final int PAGE = 4096;
+    private static final byte NOP = (byte) 0x90;
+    private static final Places.PerCpuWindow GENERATED_WINDOW = new Places.PerCpuWindow(
+            ReservedAddresses.PER_CPU,
+            ReservedAddresses.PER_CPU,
+            ReservedAddresses.PER_CPU + ReservedAddresses.PER_CPU_SIZE);
+
+    private final Host host;
+    private final List<ModuleFile> modules;
+
+    /** GDB is told to load {@code modules} as libraries. */
+    public KernelSpace(Host host, List<ModuleFile> modules) {
+        this.host = host;
+        this.modules = List.copyOf(modules);
+    }
+
+    @Override
+    public Memory memory() {
+        return this::read;
+    }
+
+    @Override
+    public long textAddress() {
+        return host.kernel().textAddress();
+    }
+
+    @Override
+    public List<Library> libraries() {
+        return modules.stream()
+                .map(module -> new Library(module.path().toString(), true, module.sectionAddresses()))
+                .toList();
+    }
+
+    @Override
+    public List<Marker> markers() {
+        host.refresh();
+        Kernel kernel = host.kernel();
+        return Stream.concat(
+                        kernel.events().stream().map(KernelSpace::markerOf),
+                        kernel.callSites().stream().map(KernelSpace::markerOf))
+                .sorted(Comparator.comparing(Marker::id))
+                .toList();
+    }
+
+    @Override
+    public Optional<Marker> markerAt(long address) {
+        return host.kernel()
+                .eventAt(address)
+                .map(KernelSpace::markerOf)
+                .or(() -> host.siteAt(address).map(KernelSpace::markerOf));
+    }
+
+    @Override
+    public boolean isLinkedPerCpu(long address) {
+        return linkedWindow().contains(address);
+    }
+
+    @Override
+    public String describe(long address) {
+        Kernel kernel = host.kernel();
+        return kernel.eventAt(address)
+                .map(Event::functionName)
+                .orElseGet(() -> kernel.kallsyms().describe(address));
+    }
+
+    @Override
+    public List<Supplier<Hook>> hooksFor(Request request) {
+        Optional<Event> event = host.kernel().eventAt(request.address());
+        return event.isPresent()
+                ? new EventHooks(host).hooksFor(event.get(), request)
+                : new CodeHooks(host).hooksFor(request);
+    }
+
+    @Override
+    public Places places(boolean realVmlinux) {
+        return new Places(realVmlinux ? List.of(GENERATED_WINDOW, linkedWindow()) : List.of(GENERATED_WINDOW));
+    }
+
+    // Without KASLR the area may be linked at 0, and the first page must stay what a null pointer reaches.
+    private Places.PerCpuWindow linkedWindow() {
+        PerCpuArea area = host.kernel().perCpu();
+        long start = area.linkedStart();
+        return new Places.PerCpuWindow(start, start == 0 ? PAGE : start, start + area.size());
+    }
+
+    /** Outside a frame, a per-CPU variable is CPU 0's copy, and a made-up function is made of no-ops. */
+    private byte[] read(long address, int length) {
+        if (ReservedAddresses.isEvent(address) || Long.compareUnsigned(address - ReservedAddresses.IDLE_PC, PAGE) < 0) {
+            byte[] code = new byte[length];
+            Arrays.fill(code, NOP);
+            return code;
+        }
+        // Only an address that is not the kernel's is worth the cost of looking the linked window up.
+        for (Places.PerCpuWindow window :
+                places(address >= PAGE && address < 1L << Integer.SIZE).windows()) {
+            if (window.contains(address)) {
+                return host.memory().read(host.kernel().perCpu().base(0) + address - window.origin(), length);
+            }
+        }
+        return host.memory().read(address, length);
+    }
+
+    private static Marker markerOf(Event event) {
+        return new Marker(event.id(), event.address(), argumentsOf(event));
+    }
+
+    private static Marker markerOf(CallSite site) {
+        return new Marker(site.id(), site.address(), argumentsOf(site.event()));
+    }
+
+    private static String argumentsOf(Event event) {
+        return event.arguments().stream().map(Argument::declaration).collect(joining(", "));
+    }
+}

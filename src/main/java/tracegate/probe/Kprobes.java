@@ -1,0 +1,90 @@
+package tracegate.probe;
+
+import java.util.List;
+import java.util.OptionalLong;
+import java.util.stream.LongStream;
+import tracegate.bpf.Link;
+import tracegate.bpf.Program;
+import tracegate.bpf.ProgramKind;
+import tracegate.compiler.machine.Code;
+import tracegate.linux.Descriptor;
+import tracegate.linux.Errno;
+import tracegate.linux.PerfEvent;
+import tracegate.linux.SystemCallFailure;
+import tracegate.support.Failure;
+import tracegate.symbols.CallSite;
+import tracegate.symbols.Kernel;
+import tracegate.symbols.Symbol;
+
+/** Places kprobes, and explains it when the kernel will not. */
+record Kprobes(Kernel kernel) {
+    private static final Errno EILSEQ = new Errno(84);
+    private static final int SEARCH_DISTANCE = 128;
+
+    static void requireSupport(String remedy) {
+        if (!PerfEvent.hasKprobes()) {
+            throw new Failure("this kernel has no kprobes", remedy);
+        }
+    }
+
+    /** The code at a site runs only while its event is enabled, so an empty program is put on the event as well. */
+    List<Link> attachToSite(Program program, CallSite site) {
+        Link kprobe = program.attachTo(open(site.address(), false));
+        try (Program empty = Program.load(
+                "enable", ProgramKind.RAW_TRACEPOINT, new Code().exit(0).assemble(), List.of())) {
+            return List.of(kprobe, empty.attachToEvent(site.event().name()));
+        } catch (Failure e) {
+            kprobe.close();
+            throw e;
+        }
+    }
+
+    Descriptor open(long address, boolean onReturn) {
+        try {
+            return PerfEvent.kprobe(address, onReturn);
+        } catch (SystemCallFailure e) {
+            if (e.errno().isDenial()) {
+                throw new Failure(
+                        "this kernel refuses kprobes (" + e.errno() + ")", "trace an event as a whole (on_<event>)", e);
+            }
+            if (!e.errno().equals(EILSEQ) && !e.errno().equals(Errno.EINVAL)) {
+                throw e;
+            }
+            throw refusal(address, onReturn, e);
+        }
+    }
+
+    private Failure refusal(long address, boolean onReturn, SystemCallFailure cause) {
+        Symbol function = kernel.kallsyms().containing(address).orElseThrow();
+        OptionalLong nearest = onReturn ? OptionalLong.empty() : nearestAccepted(address, function);
+        if (nearest.isEmpty()) {
+            return new Failure(
+                    "the kernel allows no probe in " + function.name()
+                            + ", which is on its blacklist or marked notrace",
+                    "trace a caller, or a function that it calls",
+                    cause);
+        }
+        return new Failure(
+                cause.errno().equals(EILSEQ)
+                        ? "no instruction that can be probed starts at this address"
+                        : "the kernel patches or traps on this instruction (a jump label, a static call or a BUG)",
+                "the nearest address that can be probed is *0x%x (%s)"
+                        .formatted(nearest.getAsLong(), kernel.kallsyms().describe(nearest.getAsLong())),
+                cause);
+    }
+
+    private static OptionalLong nearestAccepted(long address, Symbol function) {
+        return LongStream.rangeClosed(1, SEARCH_DISTANCE)
+                .flatMap(distance -> LongStream.of(address + distance, address - distance))
+                .filter(candidate -> function.contains(candidate) && isAccepted(candidate))
+                .findFirst();
+    }
+
+    private static boolean isAccepted(long address) {
+        try (Descriptor _ = PerfEvent.kprobe(address, false)) {
+            return true;
+        } catch (SystemCallFailure _) {
+            return false;
+        }
+    }
+}

@@ -1,0 +1,14 @@
+package tracegate.probe;
+
+import java.util.List;
+import java.util.function.Supplier;
+import tracegate.compiler.Places;
+
+/** An address space in which probes can be placed. */
+public interface LiveSpace extends AddressSpace {
+    /** The hooks that can serve the request, best first. Each throws, when it is asked for, if the kernel lacks it. */
+    List<Supplier<Hook>> hooksFor(Request request);
+
+    /** How to read special addresses; {@code realVmlinux} says that GDB takes them from the kernel's own file. */
+    Places places(boolean realVmlinux);
+}

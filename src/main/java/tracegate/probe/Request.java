@@ -1,0 +1,55 @@
+package tracegate.probe;
+
+import static java.util.stream.Collectors.joining;
+
+import java.util.EnumSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import tracegate.agent.Opcode;
+import tracegate.compiler.RegisterSource;
+import tracegate.compiler.Script;
+import tracegate.layout.Register;
+import tracegate.layout.Variable;
+import tracegate.support.Failure;
+
+/**
+ * A tracepoint location and what its script needs of a hook.
+ *
+ * @param registers those that it cannot do without
+ * @param wantsAllRegisters whether it collects $regs or $bt, which take whatever there is
+ */
+public record Request(
+        long address, Set<Register> registers, boolean wantsAllRegisters, boolean readsMemory, boolean onReturn) {
+    public static Request of(long address, Script script, Map<Integer, Variable> variables) {
+        boolean collectsRegs = script.registers().containsAll(EnumSet.range(Register.RAX, Register.RIP));
+        Set<Register> needed = script.registersRead();
+        if (!collectsRegs) {
+            needed.addAll(script.registers());
+        }
+        return new Request(
+                address,
+                needed,
+                collectsRegs || script.uses(Opcode.TRACEV, Variable.Builtin.BT, variables),
+                script.readsMemory(),
+                script.uses(Opcode.SETV, Variable.Builtin.KRET, variables));
+    }
+
+    /** What this needs and the hook lacks. */
+    List<Register> missingFrom(Map<Register, RegisterSource> supplied) {
+        return registers.stream()
+                .filter(register -> !supplied.containsKey(register))
+                .toList();
+    }
+
+    /** Throws unless the hook has what this needs. */
+    void require(Map<Register, RegisterSource> supplied, String why, String remedy) {
+        List<Register> missing = missingFrom(supplied);
+        if (!missing.isEmpty()) {
+            throw new Failure(
+                    "it uses "
+                            + missing.stream().map(register -> "$" + register).collect(joining(", ")) + ", but " + why,
+                    remedy);
+        }
+    }
+}

@@ -1,0 +1,178 @@
+package tracegate.probe;
+
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+import tracegate.bpf.AluOp;
+import tracegate.bpf.BpfMap;
+import tracegate.bpf.Callee;
+import tracegate.bpf.Label;
+import tracegate.bpf.Relation;
+import tracegate.compiler.Tasks;
+import tracegate.compiler.machine.Code;
+import tracegate.compiler.machine.Operand;
+import tracegate.compiler.machine.Virtual;
+import tracegate.layout.RingLayout;
+import tracegate.linux.Descriptor;
+import tracegate.linux.ProcessStatus;
+import tracegate.support.Failure;
+
+/** A {@link Scope} as a test inside the kernel. It outlives runs, so that it sees every process that is started. */
+public final class TaskFilter implements AutoCloseable {
+    private static final String CGROUP_MAP = "cgroup";
+
+    /** The bits of the preemption count that mean an NMI, a hard interrupt or a running soft one. */
+    private static final int IN_INTERRUPT = 0xff0100;
+
+    private final Host host;
+    private final Scope scope;
+    private final TaskIds ids;
+    private final TaskTable table;
+    private final int self = ProcessStatus.self().process();
+    private @Nullable BpfMap cgroup;
+
+    public TaskFilter(Host host, Scope scope) {
+        this.host = host;
+        this.scope = scope;
+        this.ids = new TaskIds(host);
+        this.table = new TaskTable();
+        try {
+            table.set(self, TaskTable.OWN);
+            switch (scope) {
+                case Scope.Everything _ -> {}
+                case Scope.Cgroup(Path directory) -> cgroup = cgroupMap(directory);
+                case Scope.Children _ -> table.followForks(ids);
+                case Scope.Processes(List<Integer> pids) -> {
+                    table.followForks(ids);
+                    pids.forEach(pid -> table.set(processOf(pid), TaskTable.TRACED));
+                }
+            }
+        } catch (Failure e) {
+            close();
+            throw e;
+        }
+    }
+
+    /** Leaves a debugger's own hits out. */
+    public void addOwn(int pid) {
+        if (excludesOwn()) {
+            table.set(pid, TaskTable.OWN);
+        }
+    }
+
+    /** For a debugger that has gone, whose id may be reused. */
+    public void removeOwn(int pid) {
+        if (excludesOwn() && pid != self) {
+            table.set(pid, 0);
+        }
+    }
+
+    /** In the {@link Scope.Children} scope, traces what this process has started and will start. */
+    public void traceChildrenOf(int pid) {
+        if (scope instanceof Scope.Children) {
+            table.set(pid, TaskTable.PASSED_ON);
+            adoptChildren(pid);
+        }
+    }
+
+    /** Whether programs need {@link RingLayout#KERNEL_AREA} to tell interrupts from the tracer's own work. */
+    public boolean excludesOwn() {
+        return scope instanceof Scope.Everything || scope instanceof Scope.Cgroup;
+    }
+
+    public List<BpfMap> maps() {
+        return cgroup == null ? List.of(table.map()) : List.of(table.map(), cgroup);
+    }
+
+    /** The test for one hook. A context switch is kept even when it is away from the tracer. */
+    Tasks tasks(boolean isContextSwitch) {
+        return new Tasks() {
+            @Override
+            public Virtual currentIds(Code code) {
+                return ids.current(code);
+            }
+
+            @Override
+            public void admit(Code code, Virtual current, Supplier<Virtual> ring, Label outside, Label own) {
+                if (cgroup != null) {
+                    code.jumpIf(
+                            Relation.NE,
+                            code.call(Callee.Helper.CURRENT_TASK_UNDER_CGROUP, code.map(CGROUP_MAP), Operand.of(0)),
+                            1,
+                            outside);
+                }
+                if (!excludesOwn()) {
+                    Virtual flags = TaskTable.flagsOf(code, current);
+                    code.alu(AluOp.AND, flags, TaskTable.TRACED).jumpIf(Relation.EQ, flags, 0, outside);
+                } else if (!isContextSwitch) {
+                    leaveOutOwn(code, current, ring, own);
+                }
+            }
+
+            @Override
+            public boolean isRestricted() {
+                return !(scope instanceof Scope.Everything);
+            }
+        };
+    }
+
+    private void leaveOutOwn(Code code, Virtual current, Supplier<Virtual> ring, Label own) {
+        long preemptCount = host.kernel()
+                .perCpu()
+                .preemptCountOffset()
+                .orElseThrow(() ->
+                        new Failure("cannot find the kernel's preemption count", "trace with --pid or --children"));
+        Label admitted = new Label();
+        Label onOwnThread = code.cold(() -> {
+            Virtual area = code.load(8, ring.get(), RingLayout.KERNEL_AREA);
+            Virtual count = TaskIds.read(code, code.allocateStack(Long.BYTES), area, preemptCount, 4);
+            code.alu(AluOp.AND, count, IN_INTERRUPT)
+                    .jumpIf(Relation.NE, count, 0, admitted)
+                    .jump(own);
+        });
+        code.jumpIf(Relation.NE, TaskTable.flagsOf(code, current), 0, onOwnThread)
+                .bind(admitted);
+    }
+
+    private void adoptChildren(int parent) {
+        for (int child : ProcessStatus.of(parent).map(ProcessStatus::children).orElse(List.of())) {
+            if (!leadsToSelf(child)) {
+                table.set(child, TaskTable.TRACED | TaskTable.PASSED_ON);
+                adoptChildren(child);
+            }
+        }
+    }
+
+    /** Whether it is this process, or a shell or sudo through which GDB started it. */
+    private boolean leadsToSelf(int pid) {
+        return ProcessStatus.self().lineage().anyMatch(process -> process.process() == pid);
+    }
+
+    private static int processOf(int pid) {
+        return ProcessStatus.of(pid)
+                .orElseThrow(() ->
+                        new Failure("--pid " + pid + ": there is no such process", "give the id of a running process"))
+                .process();
+    }
+
+    private static BpfMap cgroupMap(Path directory) {
+        if (!Files.exists(directory.resolve("cgroup.controllers"))) {
+            throw new Failure(
+                    "--cgroup " + directory + ": this is not a cgroup v2 directory",
+                    "give a directory under the cgroup2 mount, such as /sys/fs/cgroup/system.slice");
+        }
+        try (Descriptor descriptor = Descriptor.openForReading(directory)) {
+            return BpfMap.ofCgroup(CGROUP_MAP, descriptor);
+        }
+    }
+
+    @Override
+    public void close() {
+        table.close();
+        if (cgroup != null) {
+            cgroup.close();
+        }
+    }
+}

@@ -1,0 +1,100 @@
+package tracegate.probe;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import org.jspecify.annotations.Nullable;
+import tracegate.bpf.AluOp;
+import tracegate.bpf.Callee.Helper;
+import tracegate.bpf.Label;
+import tracegate.bpf.Relation;
+import tracegate.btf.Btf;
+import tracegate.compiler.machine.Code;
+import tracegate.compiler.machine.Operand;
+import tracegate.compiler.machine.Virtual;
+import tracegate.layout.ReservedAddresses;
+import tracegate.support.Failure;
+
+/** Emits code for process and thread ids as this process sees them. A task outside its PID namespace has id 0. */
+final class TaskIds {
+    /** PROC_PID_INIT_INO, the fixed inode number of the first PID namespace. */
+    private static final String FIRST_NAMESPACE = "pid:[4026531836]";
+
+    private record Namespace(int level, long address) {}
+
+    private final Host host;
+    private final @Nullable Namespace namespace;
+
+    TaskIds(Host host) {
+        this.host = host;
+        this.namespace = inFirstNamespace() ? null : ownNamespace();
+    }
+
+    static boolean inFirstNamespace() {
+        try {
+            return Files.readSymbolicLink(Path.of("/proc/self/ns/pid"))
+                    .toString()
+                    .equals(FIRST_NAMESPACE);
+        } catch (IOException _) {
+            return true; // A kernel without PID namespaces has no such link.
+        }
+    }
+
+    /** The process id in the high half and the thread id in the low half. */
+    Virtual current(Code code) {
+        if (namespace == null) {
+            return code.call(Helper.GET_CURRENT_PID_TGID);
+        }
+        int buffer = code.allocateStack(Long.BYTES);
+        Virtual task = code.call(Helper.GET_CURRENT_TASK);
+        Virtual ids = threadOf(code, read(code, buffer, task, host.offsetOf("task_struct", "group_leader"), 8), buffer);
+        code.alu(AluOp.LSH, ids, Integer.SIZE).alu(AluOp.OR, ids, threadOf(code, task, buffer));
+        return ids;
+    }
+
+    Virtual threadOf(Code code, Virtual task) {
+        return threadOf(code, task, code.allocateStack(Long.BYTES));
+    }
+
+    private Virtual threadOf(Code code, Virtual task, int buffer) {
+        Namespace own = namespace;
+        if (own == null) {
+            return read(code, buffer, task, host.offsetOf("task_struct", "pid"), 4);
+        }
+        Virtual id = code.copy(Operand.of(0));
+        Label known = new Label();
+        Virtual pid = read(code, buffer, task, host.offsetOf("task_struct", "thread_pid"), 8);
+        code.jumpIf(Relation.LT, read(code, buffer, pid, host.offsetOf("pid", "level"), 4), own.level(), known);
+        int number = numberAt(own.level());
+        code.jumpIf(
+                Relation.NE, read(code, buffer, pid, number + host.offsetOf("upid", "ns"), 8), own.address(), known);
+        code.move(id, read(code, buffer, pid, number + host.offsetOf("upid", "nr"), 4))
+                .bind(known);
+        return id;
+    }
+
+    /** A read that fails gives 0, which no test above accepts. */
+    static Virtual read(Code code, int buffer, Virtual base, long offset, int size) {
+        code.call(Helper.PROBE_READ_KERNEL, code.plus(Code.STACK, buffer), Operand.of(size), code.plus(base, offset));
+        return code.load(size, Code.STACK, buffer);
+    }
+
+    private Namespace ownNamespace() {
+        long pid = live(live(ReservedAddresses.CURRENT, 8) + host.offsetOf("task_struct", "thread_pid"), 8);
+        int level = (int) live(pid + host.offsetOf("pid", "level"), 4);
+        return new Namespace(level, live(pid + numberAt(level) + host.offsetOf("upid", "ns"), 8));
+    }
+
+    private int numberAt(int level) {
+        Btf btf = host.kernel().btf();
+        return host.offsetOf("pid", "numbers")
+                + level * btf.sizeOf(btf.struct("upid").orElseThrow());
+    }
+
+    private long live(long address, int size) {
+        return host.memory()
+                .readValue(address, size)
+                .orElseThrow(() -> new Failure(
+                        "cannot find this process's PID namespace in the kernel", "run in the host's PID namespace"));
+    }
+}

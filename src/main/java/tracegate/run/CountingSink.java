@@ -1,0 +1,60 @@
+package tracegate.run;
+
+import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.List;
+import tracegate.frames.FrameSink;
+import tracegate.layout.FrameHeader;
+import tracegate.layout.FrameLayout;
+
+/** Passes frames on, and counts them for each probe. Once one is refused, so are all after it, so there is no gap. */
+final class CountingSink implements FrameSink {
+    static final class Counts {
+        final int faultMark;
+        long frames;
+        long bytes;
+        long incomplete;
+        long refused;
+
+        private Counts(int faultMark) {
+            this.faultMark = faultMark;
+        }
+    }
+
+    private final FrameSink next;
+    private final List<Counts> byProbe = new ArrayList<>();
+    private boolean full;
+
+    CountingSink(FrameSink next) {
+        this.next = next;
+    }
+
+    /** Starts counting for the next probe number. */
+    void addProbe(FrameLayout layout) {
+        byProbe.add(new Counts(layout.faultMark()));
+    }
+
+    Counts of(int probe) {
+        return byProbe.get(probe);
+    }
+
+    boolean isFull() {
+        return full;
+    }
+
+    @Override
+    public boolean accept(int cpu, ByteBuffer bytes, int offset, int size) {
+        Counts counts = byProbe.get(FrameHeader.probeOf(bytes.getInt(offset)));
+        full = full || !next.accept(cpu, bytes, offset, size);
+        if (full) {
+            counts.refused++;
+            return false;
+        }
+        counts.frames++;
+        counts.bytes += size;
+        if (counts.faultMark != FrameLayout.NO_MARK && bytes.get(offset + counts.faultMark) != 0) {
+            counts.incomplete++;
+        }
+        return true;
+    }
+}

@@ -1,0 +1,41 @@
+package tracegate.run;
+
+import tracegate.compiler.Environment;
+import tracegate.compiler.Translation;
+import tracegate.frames.FrameSink;
+import tracegate.layout.RingLayout;
+import tracegate.linux.Cpus;
+import tracegate.probe.Host;
+import tracegate.probe.LiveSpace;
+import tracegate.probe.TaskFilter;
+
+/** Starts runs in the running kernel. */
+public record LiveTracer(Host host, LiveSpace space, TaskFilter filter, Translation translation, boolean clock)
+        implements Tracer {
+    @Override
+    public LiveRun start(Plan plan, FrameSink sink) {
+        LiveRun run = prepare(plan, sink);
+        run.begin();
+        return run;
+    }
+
+    /** Attaches every probe, but lets none of them act until {@link LiveRun#begin}. A failure leaves nothing behind. */
+    public LiveRun prepare(Plan plan, FrameSink sink) {
+        host.refresh();
+        Environment environment = new Environment(
+                TraceVariable.place(plan.variables()),
+                RingLayout.forCpus(Cpus.possible()),
+                space.places(plan.realVmlinux()),
+                host.taskSize(),
+                translation,
+                clock);
+        LiveRun run = new LiveRun(this, environment, plan.variables(), sink);
+        try {
+            plan.tracepoints().forEach(run::add);
+            return run;
+        } catch (RuntimeException e) {
+            run.close();
+            throw e;
+        }
+    }
+}

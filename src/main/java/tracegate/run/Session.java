@@ -1,0 +1,202 @@
+package tracegate.run;
+
+import static java.util.Objects.requireNonNull;
+
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.OptionalLong;
+import java.util.TreeMap;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+import tracegate.export.Slide;
+import tracegate.frames.FrameStore;
+import tracegate.frames.Frames;
+import tracegate.layout.ControlLayout;
+import tracegate.probe.AddressSpace;
+import tracegate.support.Failure;
+
+/** What a stub keeps between GDB's requests, and between connections: definitions, settings and the latest run. */
+public final class Session implements AutoCloseable {
+    /** The settings that GDB sends, and reads back with the status. */
+    public static final class Settings {
+        public long bufferSize = FrameStore.DEFAULT_SIZE;
+        public boolean outlivesGdb;
+        public String user = "";
+        public String notes = "";
+        public String stopNote = "";
+    }
+
+    private final Tracer tracer;
+    private final AddressSpace space;
+    private final Settings settings = new Settings();
+    private final List<Tracepoint> tracepoints = new ArrayList<>();
+    private final Map<Integer, TraceVariable> variables = new TreeMap<>();
+    private FrameStore store = new FrameStore(FrameStore.DEFAULT_SIZE, false);
+    private OptionalLong linkedText = OptionalLong.empty();
+    private boolean circular;
+    private @Nullable Run run;
+
+    public Session(Tracer tracer, AddressSpace space) {
+        this.tracer = tracer;
+        this.space = space;
+        TraceVariable.builtins().forEach(this::define);
+    }
+
+    public AddressSpace space() {
+        return space;
+    }
+
+    public Settings settings() {
+        return settings;
+    }
+
+    /** Forgets the definitions and the last run. */
+    public void reset() {
+        close();
+        run = null;
+        store = new FrameStore(settings.bufferSize, circular);
+        tracepoints.clear();
+        variables.clear();
+        linkedText = OptionalLong.empty();
+        settings.stopNote = "";
+    }
+
+    /** Adds a location, or replaces the one with its number and address. */
+    public void define(Tracepoint tracepoint) {
+        int index = indexOf(tracepoint.number(), tracepoint.address());
+        if (index >= 0) {
+            tracepoints.set(index, tracepoint);
+        } else if (tracepoints.size() < ControlLayout.MAX_PROBES) {
+            tracepoints.add(tracepoint);
+        } else {
+            throw new Failure(
+                    "there are more locations than the limit of " + ControlLayout.MAX_PROBES,
+                    "delete some tracepoints");
+        }
+    }
+
+    public void define(TraceVariable variable) {
+        variables.put(variable.number(), variable);
+    }
+
+    public Tracepoint tracepoint(int number, long address) {
+        int index = indexOf(number, address);
+        if (index < 0) {
+            throw new Failure(
+                    "tracepoint %d has no location at 0x%x".formatted(number, address),
+                    "start the run again with tstart");
+        }
+        return tracepoints.get(index);
+    }
+
+    public List<Tracepoint> tracepoints() {
+        return List.copyOf(tracepoints);
+    }
+
+    /** With the built-in ones, also if GDB has deleted them. */
+    public List<TraceVariable> variables() {
+        return variables.isEmpty() ? TraceVariable.builtins() : List.copyOf(variables.values());
+    }
+
+    /** Says that GDB has a real vmlinux, in which the kernel's code starts at this address. */
+    public void setLinkedText(long address) {
+        linkedText = OptionalLong.of(address);
+    }
+
+    public Slide slide() {
+        return linkedText.isEmpty()
+                ? Slide.NONE
+                : new Slide(space.textAddress() - linkedText.getAsLong(), space::isLinkedPerCpu);
+    }
+
+    public boolean isCircular() {
+        return circular;
+    }
+
+    public void setCircular(boolean isCircular) {
+        circular = isCircular;
+        store.setCircular(isCircular);
+    }
+
+    public void start() {
+        close();
+        run = null;
+        store = new FrameStore(settings.bufferSize, circular);
+        run = tracer.start(plan(), store);
+    }
+
+    public Plan plan() {
+        return new Plan(tracepoints, variables(), linkedText.isPresent());
+    }
+
+    /** Puts a location that was defined during the run into it. */
+    public void addToRun(Tracepoint tracepoint) {
+        if (run != null
+                && probesAt(tracepoint.number(), tracepoint.address()).findAny().isEmpty()) {
+            run.add(tracepoint);
+        }
+    }
+
+    public void stop(Stop reason) {
+        if (run != null) {
+            run.stop(reason);
+        }
+    }
+
+    /** After a reconnection GDB has its own numbers for tracepoints, so an unknown number matches by address. */
+    public void setEnabled(int number, long address, boolean enabled) {
+        List<Tracepoint> there = tracepoints.stream()
+                .filter(tracepoint -> tracepoint.address() == address)
+                .toList();
+        Tracepoint meant = there.size() == 1 ? there.getFirst() : tracepoint(number, address);
+        probesAt(meant.number(), address).forEach(probe -> requireNonNull(run).setEnabled(probe, enabled));
+        define(meant.withEnabled(enabled));
+    }
+
+    public Status status() {
+        return run == null ? Status.NOT_STARTED : run.status();
+    }
+
+    public List<ProbeInfo> probes() {
+        return run == null ? List.of() : run.probes();
+    }
+
+    public Tally tallyOf(Status status, int number, long address) {
+        return probesAt(number, address).mapToObj(status.tallies()::get).reduce(Tally.ZERO, Tally::plus);
+    }
+
+    public Frames frames() {
+        return store;
+    }
+
+    public long bufferSize() {
+        return run == null ? settings.bufferSize : store.size();
+    }
+
+    private IntStream probesAt(int number, long address) {
+        List<ProbeInfo> probes = probes();
+        return IntStream.range(0, probes.size())
+                .filter(i ->
+                        probes.get(i).tracepoint() == number && probes.get(i).address() == address);
+    }
+
+    // From the end, because GDB sends a location's actions right after it.
+    private int indexOf(int number, long address) {
+        int index = tracepoints.size() - 1;
+        while (index >= 0
+                && !(tracepoints.get(index).number() == number
+                        && tracepoints.get(index).address() == address)) {
+            index--;
+        }
+        return index;
+    }
+
+    @Override
+    public void close() {
+        if (run != null) {
+            run.close();
+        }
+        store.close();
+    }
+}

@@ -1,0 +1,110 @@
+package tracegate.run;
+
+import static java.lang.foreign.ValueLayout.JAVA_INT;
+import static java.lang.foreign.ValueLayout.JAVA_LONG;
+import static java.util.Objects.requireNonNull;
+
+import java.lang.foreign.MemorySegment;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.stream.IntStream;
+import tracegate.bpf.BpfMap;
+import tracegate.compiler.Environment;
+import tracegate.frames.RingReader;
+import tracegate.layout.ControlLayout;
+import tracegate.layout.ControlLayout.Counter;
+import tracegate.layout.ControlLayout.Halt;
+import tracegate.layout.RingLayout;
+import tracegate.layout.Variable;
+import tracegate.support.Failure;
+import tracegate.symbols.Kernel;
+
+/** The two maps through which a run's programs and the stub talk, with no system call. */
+final class SharedState implements AutoCloseable {
+    private final Environment environment;
+    private final BpfMap control;
+    private final BpfMap rings;
+    private boolean hasKernelAreas;
+
+    SharedState(Environment environment, List<TraceVariable> variables) {
+        this.environment = environment;
+        control = BpfMap.sharedMemory(ControlLayout.MAP, ControlLayout.SIZE);
+        try {
+            rings = BpfMap.sharedMemory(RingLayout.MAP, environment.rings().size());
+        } catch (Failure e) {
+            control.close();
+            throw e;
+        }
+        setState(Halt.BY_STUB.state(0));
+        for (TraceVariable variable : variables) {
+            copiesOf(requireNonNull(environment.variables().get(variable.number())))
+                    .forEach(copy -> copy.set(JAVA_LONG, 0, variable.initial()));
+        }
+    }
+
+    List<BpfMap> maps() {
+        return List.of(control, rings);
+    }
+
+    RingReader openRings() {
+        return new RingReader(rings.memory(), environment.rings());
+    }
+
+    int state() {
+        return control.memory().get(JAVA_INT, ControlLayout.STATE);
+    }
+
+    void setState(int state) {
+        control.memory().set(JAVA_INT, ControlLayout.STATE, state);
+    }
+
+    long counter(Counter counter, int probe) {
+        return control.memory().get(JAVA_LONG, counter.of(probe));
+    }
+
+    /** Tells programs where each CPU's per-CPU variables are. Finding that out is slow, so it is done only if needed. */
+    void provideKernelAreas(Kernel kernel) {
+        for (int cpu = 0; !hasKernelAreas && cpu < environment.rings().cpus(); cpu++) {
+            rings.memory()
+                    .set(
+                            JAVA_LONG,
+                            (long) environment.rings().dataStart(cpu) + RingLayout.KERNEL_AREA,
+                            kernel.perCpu().base(cpu));
+        }
+        hasKernelAreas = true;
+    }
+
+    Map<Integer, List<Long>> variables() {
+        Map<Integer, List<Long>> values = new TreeMap<>();
+        environment.variables().forEach((number, variable) -> {
+            if (!(variable instanceof Variable.Builtin)) {
+                values.put(
+                        number,
+                        copiesOf(variable).stream()
+                                .map(copy -> copy.get(JAVA_LONG, 0))
+                                .toList());
+            }
+        });
+        return values;
+    }
+
+    private List<MemorySegment> copiesOf(Variable variable) {
+        RingLayout layout = environment.rings();
+        return switch (variable) {
+            case Variable.Shared(int slot) -> List.of(control.memory().asSlice(ControlLayout.variable(slot)));
+            case Variable.PerCpu(int slot) ->
+                IntStream.range(0, layout.cpus())
+                        .mapToObj(
+                                cpu -> rings.memory().asSlice((long) layout.dataStart(cpu) + RingLayout.variable(slot)))
+                        .toList();
+            case Variable.Builtin _ -> List.of();
+        };
+    }
+
+    @Override
+    public void close() {
+        rings.close();
+        control.close();
+    }
+}

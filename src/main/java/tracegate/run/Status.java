@@ -1,0 +1,29 @@
+package tracegate.run;
+
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+
+/**
+ * A run at one moment.
+ *
+ * @param stop empty while it runs
+ * @param tallies by probe
+ * @param variables the copies of each, by GDB's number: one, or one for each CPU
+ */
+public record Status(
+        Optional<Stop> stop,
+        long startMicros,
+        long stopMicros,
+        List<Tally> tallies,
+        Map<Integer, List<Long>> variables) {
+    public static final Status NOT_STARTED = new Status(Optional.of(new Stop.NotStarted()), 0, 0, List.of(), Map.of());
+
+    public boolean isRunning() {
+        return stop.isEmpty();
+    }
+
+    public Tally total() {
+        return tallies.stream().reduce(Tally.ZERO, Tally::plus);
+    }
+}

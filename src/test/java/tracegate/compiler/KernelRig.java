@@ -1,0 +1,156 @@
+package tracegate.compiler;
+
+import static java.lang.foreign.ValueLayout.JAVA_INT;
+import static java.lang.foreign.ValueLayout.JAVA_LONG;
+import static java.nio.ByteOrder.LITTLE_ENDIAN;
+
+import java.lang.foreign.MemorySegment;
+import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.TreeMap;
+import java.util.function.Supplier;
+import java.util.stream.IntStream;
+import tracegate.bpf.BpfMap;
+import tracegate.bpf.Callee;
+import tracegate.bpf.Label;
+import tracegate.bpf.Program;
+import tracegate.bpf.ProgramKind;
+import tracegate.compiler.machine.Code;
+import tracegate.compiler.machine.Virtual;
+import tracegate.frames.Frame;
+import tracegate.frames.RawFrame;
+import tracegate.frames.RingReader;
+import tracegate.layout.ControlLayout;
+import tracegate.layout.FrameLayout;
+import tracegate.layout.Register;
+import tracegate.layout.RingLayout;
+import tracegate.layout.Variable;
+import tracegate.linux.Cpus;
+import tracegate.probe.Host;
+
+/** Runs scripts in the real kernel, one hit at a time, through BPF_PROG_TEST_RUN: nothing is attached. */
+final class KernelRig implements AutoCloseable {
+    static final List<Register> ARGUMENTS = Register.CALL_ARGUMENTS;
+    static final long PC = 0x1234;
+    static final int CURRENT_TASK_PID = 9;
+    static final Map<Integer, Variable> VARIABLES = Map.of(
+            1,
+            new Variable.Shared(0),
+            2,
+            new Variable.Shared(1),
+            3,
+            new Variable.Shared(2),
+            CURRENT_TASK_PID,
+            Variable.Builtin.CURRENT_TASK_PID);
+
+    /** Everything that one hit can do. */
+    record Result(Optional<Collected> frame, List<Long> variables, long badAddresses, boolean dividedByZero) {}
+
+    record Collected(
+            Map<Register, Long> registers, Map<Long, Byte> memory, Map<Integer, Long> variables, boolean faulted) {}
+
+    private static final Tasks EVERYONE = new Tasks() {
+        @Override
+        public Virtual currentIds(Code code) {
+            return code.call(Callee.Helper.GET_CURRENT_PID_TGID);
+        }
+
+        @Override
+        public void admit(Code code, Virtual ids, Supplier<Virtual> ring, Label outside, Label own) {}
+
+        @Override
+        public boolean isRestricted() {
+            return false;
+        }
+    };
+
+    final Host host = new Host();
+
+    private final RingLayout layout = new RingLayout(Cpus.possible(), 1 << 16);
+    private final BpfMap control = BpfMap.sharedMemory(ControlLayout.MAP, ControlLayout.SIZE);
+    private final BpfMap rings = BpfMap.sharedMemory(RingLayout.MAP, layout.size());
+    private final RingReader reader = new RingReader(rings.memory(), layout);
+
+    Compiled compile(Script script, Translation translation, boolean directReads) {
+        Map<Register, RegisterSource> registers = new HashMap<>(Map.of(Register.RIP, new RegisterSource.Always(PC)));
+        ARGUMENTS.forEach(
+                register -> registers.put(register, new RegisterSource.InContext(8 * ARGUMENTS.indexOf(register), 8)));
+        HookContext hook =
+                new HookContext(registers, directReads ? host.directReads("") : new DirectReads.None(), false, 0);
+        Environment environment =
+                new Environment(VARIABLES, layout, new Places(List.of()), host.taskSize(), translation, true);
+        return TracepointCompiler.compile(script, new Target(environment, hook, EVERYONE, 0, 0));
+    }
+
+    Program load(Compiled compiled) {
+        return Program.load("test", ProgramKind.RAW_TRACEPOINT, compiled.code(), List.of(control, rings));
+    }
+
+    Result hit(Program program, FrameLayout frameLayout, long[] arguments, List<Long> variables) {
+        MemorySegment state = control.memory();
+        state.set(JAVA_INT, ControlLayout.STATE, ControlLayout.RUNNING);
+        state.set(JAVA_LONG, ControlLayout.Counter.BAD_ADDRESS.of(0), 0);
+        for (int slot = 0; slot < variables.size(); slot++) {
+            state.set(JAVA_LONG, ControlLayout.variable(slot), variables.get(slot));
+        }
+        program.run(arguments);
+        List<Collected> frames =
+                drain().stream().map(raw -> collected(raw, frameLayout)).toList();
+        if (frames.size() > 1) {
+            throw new AssertionError("one hit made " + frames.size() + " frames");
+        }
+        return new Result(
+                frames.stream().findFirst(),
+                IntStream.range(0, variables.size())
+                        .mapToObj(slot -> state.get(JAVA_LONG, ControlLayout.variable(slot)))
+                        .toList(),
+                counter(ControlLayout.Counter.BAD_ADDRESS),
+                state.get(JAVA_INT, ControlLayout.STATE) == ControlLayout.Halt.DIVISION_BY_ZERO.state(0));
+    }
+
+    long counter(ControlLayout.Counter counter) {
+        return control.memory().get(JAVA_LONG, counter.of(0));
+    }
+
+    long variable(int slot) {
+        return control.memory().get(JAVA_LONG, ControlLayout.variable(slot));
+    }
+
+    List<RawFrame> drain() {
+        List<RawFrame> frames = new ArrayList<>();
+        reader.drain(Long.MAX_VALUE, (cpu, bytes, offset, size) -> {
+            byte[] copy = new byte[size];
+            bytes.get(offset, copy);
+            return frames.add(new RawFrame(cpu, ByteBuffer.wrap(copy).order(LITTLE_ENDIAN)));
+        });
+        return frames;
+    }
+
+    private static Collected collected(RawFrame raw, FrameLayout layout) {
+        Frame frame = new Frame(raw, layout);
+        Map<Register, Long> registers = new TreeMap<>();
+        for (Register register : Register.values()) {
+            frame.register(register).ifPresent(value -> registers.put(register, value));
+        }
+        Map<Long, Byte> memory = new TreeMap<>();
+        for (Frame.Piece piece : frame.pieces()) {
+            for (int i = 0; i < piece.length(); i++) {
+                memory.putIfAbsent(piece.address() + i, piece.bytes().get(i));
+            }
+        }
+        boolean faulted =
+                layout.faultMark() != FrameLayout.NO_MARK && raw.bytes().get(layout.faultMark()) != 0;
+        return new Collected(registers, memory, new TreeMap<>(frame.variables()), faulted);
+    }
+
+    @Override
+    public void close() {
+        rings.close();
+        control.close();
+        host.close();
+    }
+}
