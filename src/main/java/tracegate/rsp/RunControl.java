@@ -1,0 +1,95 @@
+package tracegate.rsp;
+
+import java.util.Map;
+import java.util.function.Function;
+import tracegate.frames.FrameStore;
+import tracegate.run.Session;
+import tracegate.run.Stop;
+import tracegate.run.Tally;
+
+/** Starting and stopping a run, its settings, and its status. */
+record RunControl(Session session, Selection selection, Markers markers, Console console) implements Feature {
+    @Override
+    public Map<String, Function<Packet, String>> handlers() {
+        return Map.of(
+                "QTinit", _ -> initialise(),
+                "QTStart", _ -> start(),
+                "QTStop", _ -> stop(),
+                "QTEnable", packet -> setEnabled(packet, true),
+                "QTDisable", packet -> setEnabled(packet, false),
+                "QTBuffer", this::configureBuffer,
+                "QTDisconnected", this::configureDisconnection,
+                "QTNotes", this::notes,
+                "qTStatus", _ -> StatusReply.of(session),
+                "qTP", this::hitCount);
+    }
+
+    private String initialise() {
+        selection.clear();
+        session.reset();
+        markers.setStarting(true);
+        return OK;
+    }
+
+    private String start() {
+        markers.setStarting(false);
+        selection.clear();
+        session.start();
+        return OK;
+    }
+
+    private String stop() {
+        session.stop(new Stop.Requested());
+        session.status()
+                .total()
+                .losses()
+                .ifPresent(losses -> console.print("tracegate: " + losses + "; see 'monitor stats'\n"));
+        return OK;
+    }
+
+    private String setEnabled(Packet packet, boolean enabled) {
+        session.setEnabled(
+                packet.numberUpTo(Integer.MAX_VALUE), packet.expect(":").number(), enabled);
+        return OK;
+    }
+
+    private String configureBuffer(Packet packet) {
+        if (packet.take("circular:")) {
+            session.setCircular(packet.number() != 0);
+        } else {
+            packet.expect("size:");
+            session.settings().bufferSize =
+                    packet.take("-1") ? FrameStore.DEFAULT_SIZE : packet.numberUpTo(Integer.MAX_VALUE);
+        }
+        return OK;
+    }
+
+    private String configureDisconnection(Packet packet) {
+        session.settings().outlivesGdb = packet.number() != 0;
+        return OK;
+    }
+
+    private String notes(Packet packet) {
+        Session.Settings settings = session.settings();
+        while (!packet.atEnd()) {
+            String key = packet.until(':');
+            String text = packet.hexText();
+            packet.expect(";");
+            switch (key) {
+                case "user" -> settings.user = text;
+                case "notes" -> settings.notes = text;
+                case "tstop" -> settings.stopNote = text;
+                default -> throw packet.malformed("expected user, notes or tstop");
+            }
+        }
+        return OK;
+    }
+
+    private String hitCount(Packet packet) {
+        Tally tally = session.tallyOf(
+                session.status(),
+                packet.numberUpTo(Integer.MAX_VALUE),
+                packet.expect(":").number());
+        return "V" + StatusReply.int32(tally.hits()) + ":" + Hex.of(tally.bytes());
+    }
+}
