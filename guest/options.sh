@@ -1,0 +1,64 @@
+# shellcheck shell=bash disable=SC2034,SC2154
+# The options that guest/boot and guest/run share. Sourced after common.sh.
+
+readonly OPTIONS_HELP='  --kernel 6.1|6.12     the kernel to boot (6.1)
+  --append ARGUMENTS    more kernel arguments, such as nokaslr, preempt=full or lockdown=integrity
+  --cpus N              the number of CPUs (2)
+  --memory SIZE         the memory (3G)
+  --take-turns          run the CPUs in turn: slower, but safe for patching code that another CPU is running
+  --icount              one CPU, on which rdtsc counts instructions
+  --copy HOST[:GUEST]   copy a file or folder in, by default to the same absolute path
+  --program PROGRAM     copy a program to /usr/local/bin, with its shared libraries
+  --archive FILE        the archive to unpack in /opt (target/tracegate-linux-x64.tar.gz)
+  --no-archive          boot without Tracegate
+  --log FILE            where the kernel log goes
+  --timeout SECONDS     when to give up'
+
+version=6.1
+kernel_arguments=
+cpus=
+memory=3G
+threading=multi
+icount=
+contents=()
+archive=${guest_dir%/*}/target/tracegate-linux-x64.tar.gz
+log=
+timeout=
+owner=
+
+require_number() {
+    [[ $2 =~ ^[1-9][0-9]*$ ]] || fail "$1 takes a positive number, not '$2'"
+}
+
+# parse_options USAGE ARGUMENT...: sets the variables above, and divides the arguments into options and operands.
+parse_options() {
+    local usage=$1 taken
+    shift
+    options=()
+    while [[ ${1-} == -* && $1 != -- ]]; do
+        taken=2
+        case $1 in
+            -h | --help) printf 'Usage: %s\n\n%s\n' "$usage" "$OPTIONS_HELP" && exit ;;
+            --take-turns) threading=single taken=1 ;;
+            --icount) icount=yes taken=1 ;;
+            --no-archive) archive='' taken=1 ;;
+            --kernel) version=${2-} ;;
+            --append) kernel_arguments+=" ${2-}" ;;
+            --cpus) cpus=${2-} && require_number "$1" "$cpus" ;;
+            --memory) memory=${2-} ;;
+            --copy | --program) contents+=("$1" "${2-}") ;;
+            --archive) archive=${2-} ;;
+            --log) log=${2-} ;;
+            --timeout) timeout=${2-} && require_number "$1" "$timeout" ;;
+            --owner) owner=${2-} && require_number "$1" "$owner" ;;
+            *) fail "unknown option $1; see --help" ;;
+        esac
+        (($# >= taken)) || fail "$1 needs a value; see --help"
+        options+=("${@:1:taken}")
+        shift "$taken"
+    done
+    [[ ${1-} == -- ]] && shift
+    operands=("$@")
+    require_supported_kernel "$version"
+    [[ ! $icount || ${cpus:-1} == 1 ]] || fail "--icount counts on one CPU only; leave out --cpus $cpus"
+}
