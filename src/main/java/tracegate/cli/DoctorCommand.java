@@ -1,0 +1,62 @@
+package tracegate.cli;
+
+import java.util.concurrent.Callable;
+import java.util.function.Supplier;
+import picocli.CommandLine.Command;
+import tracegate.probe.Examination;
+import tracegate.probe.Host;
+import tracegate.probe.Prerequisites;
+import tracegate.support.Failure;
+import tracegate.support.Text;
+
+@Command(name = "doctor", description = "Show what this kernel allows, and the remedy for what it does not.")
+final class DoctorCommand implements Callable<Integer> {
+    @Override
+    public Integer call() {
+        System.out.println("Linux " + System.getProperty("os.version"));
+        boolean usable = check("architecture", true, () -> {
+            Prerequisites.requireArchitecture();
+            return "x86-64";
+        });
+        usable &= check("privilege", true, () -> {
+            Prerequisites.requirePrivilege();
+            return "may load tracing programs";
+        });
+        boolean hasGdb = check("GDB", true, () -> GdbProgram.find().version());
+        if (!usable) {
+            return Main.FAILED;
+        }
+        try (Host host = new Host()) {
+            Examination kernel = new Examination(host);
+            usable = check("BTF", true, kernel::btf);
+            usable &= check("kallsyms", true, kernel::kallsyms);
+            usable = usable && check("kernel memory", true, kernel::memory);
+            if (usable) {
+                usable = check("events", true, kernel::events);
+                check("tracefs", false, kernel::tracefs);
+                check("fentry", false, kernel::fentry);
+                check("kprobes", false, kernel::kprobes);
+                check("uprobes", false, kernel::uprobes);
+                check("DWARF", false, kernel::dwarf);
+                check("skip counts", false, kernel::skipCounts);
+                check("PID namespace", false, kernel::pidNamespace);
+            }
+        }
+        return usable && hasGdb ? 0 : Main.FAILED;
+    }
+
+    private static boolean check(String subject, boolean essential, Supplier<String> probe) {
+        try {
+            show("ok", subject, probe.get());
+            return true;
+        } catch (Failure e) {
+            show(essential ? "FAILED" : "no", subject, e.problem());
+            show("", "", "remedy: " + e.remedy());
+            return false;
+        }
+    }
+
+    private static void show(String verdict, String subject, String text) {
+        System.out.println(Text.printable("%-6s %-14s %s".formatted(verdict, subject, text)));
+    }
+}

@@ -1,0 +1,123 @@
+package tracegate.cli;
+
+import static java.util.stream.Collectors.joining;
+
+import java.util.List;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import tracegate.probe.AddressSpace;
+import tracegate.rsp.Client;
+import tracegate.run.FinishedRun;
+import tracegate.run.Plan;
+import tracegate.run.Session;
+import tracegate.run.Status;
+import tracegate.support.Failure;
+
+/** Uses a hidden GDB as the C compiler: it is connected to a stub that only takes down what GDB sends. */
+final class ExpressionCompiler implements AutoCloseable {
+    private static final Pattern SYMBOL_IN_SCOPE =
+            Pattern.compile("(?m)^Symbol (\\S+) is (?!a (label|function|typedef))");
+    private static final Pattern NUMBER = Pattern.compile("number=\"(\\d+)\"");
+
+    private final Rendezvous rendezvous = new Rendezvous();
+    private final GdbMi gdb;
+    private final Session session;
+    private boolean connected;
+
+    /** Returns while GDB is still loading, so that the caller can do something useful meanwhile. */
+    ExpressionCompiler(GdbMi gdb, SymbolFiles symbols, AddressSpace space) {
+        this.gdb = gdb;
+        this.session = new Session((_, _) -> new FinishedRun(List.of(), Status.NOT_STARTED), space);
+        gdb.send("-interpreter-exec", "console", "source " + rendezvous.script(symbols));
+        Thread.ofPlatform()
+                .name("compiler-stub")
+                .daemon()
+                .start(() -> rendezvous.serve(gdb.process(), session, new Client(false, false)));
+    }
+
+    /** The tracepoint, at each of its locations. Earlier ones are forgotten. */
+    Plan compile(String location, @Nullable String condition, List<String> actions) {
+        Stream.concat(Stream.of(location, String.valueOf(condition)), actions.stream())
+                .forEach(ExpressionCompiler::requireOneLine);
+        awaitConnection();
+        gdb.console("delete");
+        String number = insert(location);
+        try {
+            if (condition != null) {
+                gdb.console("condition " + number + " " + condition);
+            }
+            gdb.run(
+                    "-break-commands",
+                    Stream.concat(Stream.of(number), actions.stream()).toArray(String[]::new));
+            gdb.run("-trace-start");
+            return session.plan();
+        } catch (GdbMi.Complaint e) {
+            throw new Failure(String.valueOf(e.getMessage()), remedy(String.valueOf(e.getMessage()), location), e);
+        }
+    }
+
+    private String insert(String location) {
+        try {
+            Matcher number = NUMBER.matcher(gdb.run("-break-insert", "-a", "--", location));
+            if (!number.find()) {
+                throw new GdbMi.Complaint("GDB made no tracepoint");
+            }
+            return number.group(1);
+        } catch (GdbMi.Complaint e) {
+            throw new Failure(
+                    location + ": " + e.getMessage(),
+                    "'tracegate list' shows events and functions; lines need --vmlinux",
+                    e);
+        }
+    }
+
+    private void awaitConnection() {
+        try {
+            if (!connected) {
+                gdb.await();
+                connected = true;
+            }
+        } catch (GdbMi.Complaint e) {
+            throw new Failure(
+                    "GDB could not load the symbols: " + e.getMessage(),
+                    "use GDB 13 or later, built with XML support",
+                    e);
+        }
+    }
+
+    private String remedy(String complaint, String location) {
+        if (complaint.startsWith("Invalid combination of types") || complaint.startsWith("Invalid type of operand")) {
+            return "GDB cannot compute with an enum or a bool, so cast it to int";
+        }
+        return Stream.concat(namesInScope(location).stream(), Stream.of("globals"))
+                .collect(joining(", ", "in scope here: ", ""));
+    }
+
+    private List<String> namesInScope(String location) {
+        try {
+            return SYMBOL_IN_SCOPE
+                    .matcher(gdb.console("info scope " + location))
+                    .results()
+                    .map(match -> match.group(1))
+                    .distinct()
+                    .toList();
+        } catch (GdbMi.Complaint _) {
+            return List.of();
+        }
+    }
+
+    private static void requireOneLine(String text) {
+        if (text.contains("\n") || text.contains("\r")) {
+            throw new Failure(
+                    "'" + text.replace("\n", "\\n") + "' has a line break in it",
+                    "write it on one line, and check a script for CRLF line ends");
+        }
+    }
+
+    @Override
+    public void close() {
+        rendezvous.close();
+    }
+}

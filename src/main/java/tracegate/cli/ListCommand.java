@@ -1,0 +1,104 @@
+package tracegate.cli;
+
+import static java.util.stream.Collectors.joining;
+
+import java.util.Comparator;
+import java.util.List;
+import java.util.stream.Stream;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+import tracegate.probe.Host;
+import tracegate.probe.Prerequisites;
+import tracegate.support.Failure;
+import tracegate.support.Text;
+import tracegate.symbols.Argument;
+import tracegate.symbols.Event;
+import tracegate.symbols.EventFormat;
+import tracegate.symbols.Kernel;
+import tracegate.symbols.KernelFunction;
+import tracegate.symbols.Symbol;
+
+@Command(name = "list", description = "List the events and functions that can be traced.")
+final class ListCommand implements Runnable {
+    @Parameters(
+            paramLabel = "GLOB",
+            arity = "0..1",
+            description = "Such as 'sched:*' or '*_read'. An event matches with or without its system.")
+    String pattern = "*";
+
+    @Option(
+            names = {"-v", "--verbose"},
+            description = "Add arguments, record fields and call sites.")
+    boolean verbose;
+
+    @Override
+    public void run() {
+        Prerequisites.requireAll();
+        Glob glob = new Glob(pattern);
+        StringBuilder text = new StringBuilder();
+        try (Host host = new Host()) {
+            Kernel kernel = host.kernel();
+            kernel.events().stream()
+                    .filter(event -> Stream.of(event.id(), event.name(), event.functionName())
+                            .anyMatch(glob::matches))
+                    .forEach(event -> describe(event, kernel, text));
+            // No function's name has a colon, and reading them all takes a while.
+            if (!pattern.contains(":")) {
+                kernel.functions().stream()
+                        .filter(function -> glob.matches(function.symbol().name()))
+                        .sorted(Comparator.comparing(
+                                function -> function.symbol().name()))
+                        .forEach(function -> describe(function, text));
+            }
+        }
+        if (text.isEmpty()) {
+            throw new Failure("no event or function matches '" + pattern + "'", "widen the pattern with *");
+        }
+        System.out.print(Text.printable(text.toString()));
+    }
+
+    private void describe(Event event, Kernel kernel, StringBuilder text) {
+        text.append(event.id()).append('\n');
+        if (!verbose) {
+            return;
+        }
+        text.append("    in GDB  ")
+                .append(event.functionName())
+                .append(parameters(event.arguments()))
+                .append('\n');
+        if (!event.system().equals(Event.RAW_SYSTEM)) {
+            kernel.format(event).fields().stream()
+                    .filter(field -> !field.isCommon())
+                    .forEach(field ->
+                            text.append("    field   " + field.type() + " " + field.name() + suffix(field) + "\n"));
+        }
+        kernel.callSites().stream()
+                .filter(site -> site.event().address() == event.address())
+                .forEach(site -> text.append("    site    %s at 0x%x\n".formatted(site.id(), site.address())));
+    }
+
+    private void describe(KernelFunction function, StringBuilder text) {
+        Symbol symbol = function.symbol();
+        text.append(symbol.name());
+        if (verbose) {
+            text.append(function.btfId().isPresent() ? parameters(function.arguments()) : "")
+                    .append(" at 0x")
+                    .append(Long.toHexString(symbol.address()));
+        }
+        text.append(symbol.module().isEmpty() ? "" : " [" + symbol.module() + "]")
+                .append('\n');
+    }
+
+    private static String suffix(EventFormat.Field field) {
+        return switch (field.storage()) {
+            case SCALAR -> "";
+            case ARRAY -> "[" + field.arrayLength() + "]";
+            case DATA_LOC, REL_LOC -> "[]";
+        };
+    }
+
+    private static String parameters(List<Argument> arguments) {
+        return arguments.stream().map(Argument::declaration).collect(joining(", ", "(", ")"));
+    }
+}

@@ -1,0 +1,90 @@
+package tracegate.cli;
+
+import java.util.List;
+import java.util.Optional;
+import java.util.OptionalInt;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+import tracegate.probe.Host;
+import tracegate.probe.KernelSpace;
+import tracegate.probe.LiveSpace;
+import tracegate.probe.Prerequisites;
+import tracegate.probe.Scope;
+import tracegate.probe.TaskFilter;
+import tracegate.probe.UserSpace;
+import tracegate.run.LiveTracer;
+import tracegate.symbols.Kernel;
+import tracegate.symbols.ModuleFile;
+import tracegate.symbols.Vmlinux;
+
+/** The running system as the options describe it, opened in the order that gives the most telling error first. */
+final class LiveTarget implements AutoCloseable {
+    private final TargetOptions options;
+    private final Scope scope;
+    private final Host host;
+    private final Optional<Vmlinux> vmlinux;
+    private final List<ModuleFile> modules;
+    private final LiveSpace space;
+    private @Nullable TaskFilter filter;
+
+    /** {@code announceModules} has GDB load the modules' files by itself, for a GDB that Tracegate did not start. */
+    LiveTarget(TargetOptions options, Scope scope, boolean announceModules) {
+        this.options = options;
+        this.scope = scope;
+        OptionalInt process = options.userProcess();
+        Prerequisites.requireAll();
+        host = new Host();
+        vmlinux = options.symbols.givenVmlinux(host.kernel());
+        modules = options.symbols.openModules();
+        space = process.isPresent()
+                ? new UserSpace(process.getAsInt())
+                : new KernelSpace(host, announceModules ? modules : List.of());
+    }
+
+    Host host() {
+        return host;
+    }
+
+    LiveSpace space() {
+        return space;
+    }
+
+    /** Made on first use, so that GDB can be reading its symbols meanwhile. */
+    synchronized TaskFilter filter() {
+        if (filter == null) {
+            filter = new TaskFilter(host, scope);
+        }
+        return filter;
+    }
+
+    LiveTracer tracer() {
+        return new LiveTracer(
+                host, space, filter(), options.translation, options.clock == TargetOptions.Clock.MONOTONIC);
+    }
+
+    /** Tells the scope which process is the debugger. */
+    void debuggerIs(int pid) {
+        filter().addOwn(pid);
+        filter().traceChildrenOf(pid);
+    }
+
+    /** What a GDB has to load. Generates the symbol file if the cache does not have it. */
+    SymbolFiles symbolFiles() {
+        if (space instanceof UserSpace user) {
+            return new SymbolFiles(user.executable(), false, List.of(), List.of());
+        }
+        Kernel kernel = host.kernel();
+        Set<String> withDwarf = SymbolOptions.namesOf(modules);
+        return vmlinux.or(() -> Vmlinux.find(kernel))
+                .map(found -> new SymbolFiles(found.path(), true, List.of(kernel.companionFile(withDwarf)), modules))
+                .orElseGet(() -> new SymbolFiles(kernel.symbolFile(withDwarf), false, List.of(), modules));
+    }
+
+    @Override
+    public synchronized void close() {
+        if (filter != null) {
+            filter.close();
+        }
+        host.close();
+    }
+}

@@ -1,0 +1,76 @@
+package tracegate.cli;
+
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import picocli.CommandLine;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.IVersionProvider;
+import picocli.CommandLine.ScopeType;
+import tracegate.support.Failure;
+import tracegate.support.Text;
+
+/** The entry point, and the one place where a failure becomes a message and an exit status. */
+@Command(
+        name = "tracegate",
+        description = "Conditional tracepoints in a running Linux kernel, from stock GDB.",
+        mixinStandardHelpOptions = true,
+        scope = ScopeType.INHERIT,
+        versionProvider = Main.Version.class,
+        synopsisSubcommandLabel = "COMMAND")
+public final class Main {
+    static final int FAILED = 1;
+
+    private static final int BAD_USAGE = 2;
+
+    private Main() {}
+
+    public static void main(String[] arguments) {
+        System.exit(commandLine(arguments.length > 0 ? arguments[0] : "").execute(arguments));
+    }
+
+    /** With only the command that is named, if one is: reflecting on all of them would slow every start. */
+    private static CommandLine commandLine(String wanted) {
+        Map<String, Class<?>> commands = new LinkedHashMap<>();
+        commands.put("gdb", GdbCommand.class);
+        commands.put("serve", ServeCommand.class);
+        commands.put("symbols", SymbolsCommand.class);
+        commands.put("list", ListCommand.class);
+        commands.put("explain", ExplainCommand.class);
+        commands.put("doctor", DoctorCommand.class);
+        if (commands.containsKey(wanted)) {
+            commands.keySet().retainAll(Set.of(wanted));
+        }
+        CommandLine line = new CommandLine(new Main());
+        commands.forEach(line::addSubcommand);
+        return line.setExpandAtFiles(false)
+                .setCaseInsensitiveEnumValuesAllowed(true)
+                .setParameterExceptionHandler((error, _) -> {
+                    String command = error.getCommandLine().getCommandSpec().qualifiedName();
+                    report(new Failure(String.valueOf(error.getMessage()), "see '" + command + " --help'"));
+                    return BAD_USAGE;
+                })
+                .setExecutionExceptionHandler((error, _, _) -> {
+                    if (!(error instanceof Failure failure)) {
+                        throw error;
+                    }
+                    report(failure);
+                    return FAILED;
+                });
+    }
+
+    static void report(Failure failure) {
+        System.err.print(Text.of(failure));
+    }
+
+    static final class Version implements IVersionProvider {
+        @Override
+        public String[] getVersion() {
+            return new String[] {
+                "tracegate "
+                        + Objects.requireNonNullElse(Main.class.getPackage().getImplementationVersion(), "(unpackaged)")
+            };
+        }
+    }
+}

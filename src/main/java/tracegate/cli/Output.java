@@ -1,0 +1,48 @@
+package tracegate.cli;
+
+import java.io.FileOutputStream;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.nio.channels.Channels;
+import java.nio.file.Files;
+import java.nio.file.LinkOption;
+import java.nio.file.Path;
+import tracegate.support.Failure;
+import tracegate.support.NewFiles;
+
+/** Where a command's result goes. Unlike {@code System.out}, these streams report errors. */
+final class Output {
+    private Output() {}
+
+    static OutputStream standard() {
+        return new FileOutputStream(java.io.FileDescriptor.out);
+    }
+
+    /** A new private file, or standard output for "-". */
+    static OutputStream open(Path file, boolean replace) {
+        if (file.toString().equals("-")) {
+            return standard();
+        }
+        makeWay(file, replace);
+        return Channels.newOutputStream(NewFiles.create(file));
+    }
+
+    /** Removes a file that is to be replaced. A link is removed, not followed. */
+    static void makeWay(Path file, boolean replace) {
+        if (!Files.exists(file, LinkOption.NOFOLLOW_LINKS)) {
+            return;
+        }
+        if (!replace) {
+            throw new Failure(
+                    "will not overwrite " + file + ": it already exists", "add --force, or choose another name");
+        }
+        if (!Files.isRegularFile(file, LinkOption.NOFOLLOW_LINKS) && !Files.isSymbolicLink(file)) {
+            throw new Failure("will not replace " + file + ", which is not a regular file", "choose another name");
+        }
+        try {
+            Files.delete(file);
+        } catch (IOException e) {
+            throw Failure.of("cannot replace " + file, e, "choose another name");
+        }
+    }
+}

@@ -1,0 +1,45 @@
+package tracegate.cli;
+
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import tracegate.support.Failure;
+import tracegate.symbols.ModuleFile;
+
+/**
+ * The files from which GDB learns names and types.
+ *
+ * @param others files that are already at their run-time addresses
+ */
+record SymbolFiles(Path main, boolean isVmlinux, List<Path> others, List<ModuleFile> modules) {
+    /** GDB commands that load them. Modules are added by hand, so that they stay when the target changes. */
+    List<String> commands() {
+        List<String> commands = new ArrayList<>(List.of("file " + quoted(main.toString())));
+        others.forEach(file -> commands.add("add-symbol-file " + quoted(file.toString())));
+        for (ModuleFile module : modules) {
+            StringBuilder command =
+                    new StringBuilder("add-symbol-file " + quoted(module.path().toString()));
+            module.sections()
+                    .forEach(section ->
+                            command.append(" -s %s 0x%x".formatted(quoted(section.name()), section.address())));
+            commands.add(command.toString());
+        }
+        return commands;
+    }
+
+    /** Saved traces have the addresses of the file, so GDB must forget the slide before it opens one. */
+    List<String> traceFileHook() {
+        return isVmlinux
+                ? List.of("define target hook-tfile", "with confirm off -- file " + quoted(main.toString()), "end")
+                : List.of();
+    }
+
+    private static String quoted(String word) {
+        if (word.contains("\n") || word.contains("\r")) {
+            throw new Failure(
+                    "GDB cannot be given the name '" + word.replace("\n", "\\n") + "', which has a line break",
+                    "rename it, or link to it");
+        }
+        return '"' + word.replace("\\", "\\\\").replace("\"", "\\\"") + '"';
+    }
+}

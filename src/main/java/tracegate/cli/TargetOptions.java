@@ -1,0 +1,51 @@
+package tracegate.cli;
+
+import java.util.OptionalInt;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+import tracegate.compiler.Translation;
+import tracegate.support.Failure;
+
+/** What to trace and how: the options that every tracing command has. */
+final class TargetOptions {
+    enum Clock {
+        MONOTONIC,
+        NONE
+    }
+
+    @Mixin
+    ScopeOptions scope = new ScopeOptions();
+
+    @Mixin
+    SymbolOptions symbols = new SymbolOptions();
+
+    @Option(names = "--user", description = "Trace the code of the process given with --pid, not the kernel's.")
+    boolean user;
+
+    @Option(
+            names = "--translation",
+            paramLabel = "KIND",
+            description = "optimised (the default), or the paper's one-to-one, for comparison.")
+    Translation translation = Translation.OPTIMISED;
+
+    @Option(
+            names = "--clock",
+            paramLabel = "CLOCK",
+            description = "monotonic (the default), or none: cheaper, but frames are in order within a CPU only.")
+    Clock clock = Clock.MONOTONIC;
+
+    /** The process whose own code is traced, with --user. */
+    OptionalInt userProcess() {
+        if (!user) {
+            return OptionalInt.empty();
+        }
+        if (scope.pids.size() != 1) {
+            throw new Failure("--user traces one process's code", "give exactly one --pid");
+        }
+        if (symbols.vmlinux != null || !symbols.modules.isEmpty()) {
+            throw new Failure(
+                    "--vmlinux and --module describe the kernel, which --user does not trace", "leave them out");
+        }
+        return OptionalInt.of(scope.pids.getFirst());
+    }
+}
