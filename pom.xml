@@ -41,6 +41,11 @@
       <version>4.7.7</version>
     </dependency>
     <dependency>
+      <groupId>com.fasterxml.jackson.core</groupId>
+      <artifactId>jackson-core</artifactId>
+      <version>2.23.0</version>
+    </dependency>
+    <dependency>
       <groupId>org.jspecify</groupId>
       <artifactId>jspecify</artifactId>
       <version>1.0.1</version>
@@ -112,6 +117,8 @@
         <version>3.5.1</version>
         <configuration>
           <outputDirectory>${project.build.directory}/lib</outputDirectory>
+          <!-- The launcher compares its age with the sources'. -->
+          <forceCreation>true</forceCreation>
           <archive>
             <manifest>
               <mainClass>tracegate.cli.Main</mainClass>

@@ -18,10 +18,15 @@ import tracegate.layout.Variable;
  * What a tracepoint does at a hit.
  *
  * @param registers those to collect; the ones that the hook lacks are left out
+ * @param eventData whether it collects $_sdata
  * @param passCount the hit that ends the run, or 0 for none
  */
 public record Script(
-        Optional<Expression> condition, Set<Register> registers, List<Expression> actions, long passCount) {
+        Optional<Expression> condition,
+        Set<Register> registers,
+        List<Expression> actions,
+        boolean eventData,
+        long passCount) {
     public Script {
         registers = Collections.unmodifiableSet(new TreeSet<>(registers));
         actions = List.copyOf(actions);

@@ -13,6 +13,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 import tracegate.layout.FrameLayout;
 import tracegate.layout.FrameLayout.CallChain;
 import tracegate.layout.FrameLayout.Entry;
@@ -50,6 +51,8 @@ public final class Frame implements Memory {
     private final Map<Integer, Long> variables = new LinkedHashMap<>();
     private final List<Piece> pieces = new ArrayList<>();
     private List<Long> callChain = List.of();
+
+    private @Nullable ByteBuffer eventRecord;
 
     public Frame(RawFrame raw, FrameLayout layout) {
         this.raw = raw;
@@ -94,6 +97,11 @@ public final class Frame implements Memory {
         return callChain;
     }
 
+    /** What $_sdata collected. Its first 8 bytes, the header that all events share, mean nothing. */
+    public Optional<ByteBuffer> eventRecord() {
+        return Optional.ofNullable(eventRecord).map(record -> record.duplicate().order(LITTLE_ENDIAN));
+    }
+
     @Override
     public byte[] read(long address, int length) {
         ByteBuffer result = ByteBuffer.allocate(length);
@@ -129,6 +137,8 @@ public final class Frame implements Memory {
                 add(base, offset, raw.bytes().slice(data, string ? lengthThroughNul(data, length) : length));
             case StackBytes(Word pointer, Word length, int data) ->
                 pieces.add(new Piece(valueOf(pointer), raw.bytes().slice(data, bounded(length, data)), Origin.STACK));
+            case FrameLayout.EventRecord(Word length, int data) ->
+                eventRecord = valueOf(length) > 0 ? raw.bytes().slice(data, bounded(length, data)) : null;
             case CallChain(Word length, int data) ->
                 callChain = IntStream.range(0, bounded(length, data) / Long.BYTES)
                         .mapToObj(i -> raw.bytes().getLong(data + i * Long.BYTES))

@@ -42,4 +42,7 @@ public record FrameLayout(int size, List<Entry> entries, int faultMark) {
 
     /** Return addresses, innermost first, at {@code data}; {@code length} is in bytes, and negative on failure. */
     public record CallChain(Word length, int data) implements Item {}
+
+    /** The event's binary record, at {@code data}; {@code length} is 0 if none could be matched to the hit. */
+    public record EventRecord(Word length, int data) implements Item {}
 }

@@ -2,6 +2,7 @@ package tracegate.probe;
 
 import java.util.List;
 import java.util.Optional;
+import tracegate.export.EventText;
 import tracegate.layout.Memory;
 
 /** The code that GDB's addresses refer to: the kernel's, or one process's. */
@@ -26,6 +27,9 @@ public interface AddressSpace {
 
     /** Whether a GDB with a real vmlinux has a per-CPU variable at this address. */
     boolean isLinkedPerCpu(long address);
+
+    /** Formats the records of this space's events. */
+    EventText eventText();
 
     /** Such as "vfs_read+0x12". */
     String describe(long address);

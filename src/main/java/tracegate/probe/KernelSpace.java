@@ -8,7 +8,10 @@ import java.util.List;
 import java.util.Optional;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 import tracegate.compiler.Places;
+import tracegate.export.EventSchema;
+import tracegate.export.EventText;
 import tracegate.layout.Memory;
 import tracegate.layout.ReservedAddresses;
 import tracegate.symbols.Argument;
@@ -29,6 +32,7 @@ public final class KernelSpace implements LiveSpace {
 
     private final Host host;
     private final List<ModuleFile> modules;
+    private @Nullable EventText eventText;
 
     /** GDB is told to load {@code modules} as libraries. */
     public KernelSpace(Host host, List<ModuleFile> modules) {
@@ -75,6 +79,24 @@ public final class KernelSpace implements LiveSpace {
     @Override
     public boolean isLinkedPerCpu(long address) {
         return linkedWindow().contains(address);
+    }
+
+    @Override
+    public Optional<EventSchema> eventAt(long address) {
+        Kernel kernel = host.kernel();
+        return kernel.eventAt(address)
+                .or(() -> host.siteAt(address).map(CallSite::event))
+                .map(event -> new EventSchema(event.system(), kernel.format(event)));
+    }
+
+    @Override
+    public synchronized EventText eventText() {
+        if (eventText == null) {
+            eventText = new EventText(
+                    host.kernel().printkFormats(),
+                    address -> host.kernel().kallsyms().containing(address));
+        }
+        return eventText;
     }
 
     @Override

@@ -14,6 +14,8 @@ import tracegate.compiler.DirectReads;
 import tracegate.compiler.HookContext;
 import tracegate.compiler.Places;
 import tracegate.compiler.RegisterSource;
+import tracegate.export.EventSchema;
+import tracegate.export.EventText;
 import tracegate.layout.Memory;
 import tracegate.layout.Register;
 import tracegate.linux.PerfEvent;
@@ -71,6 +73,16 @@ public final class UserSpace implements LiveSpace {
     @Override
     public boolean isLinkedPerCpu(long address) {
         return false;
+    }
+
+    @Override
+    public Optional<EventSchema> eventAt(long address) {
+        return Optional.empty();
+    }
+
+    @Override
+    public EventText eventText() {
+        return new EventText("", _ -> Optional.empty());
     }
 
     @Override

@@ -21,6 +21,7 @@ final class Actions {
     static Script addTo(Script script, Packet packet) {
         Set<Register> registers = new HashSet<>(script.registers());
         List<Expression> actions = new ArrayList<>(script.actions());
+        boolean eventData = script.eventData();
         while (!packet.atEnd() && !packet.take("-")) {
             if (packet.take("S")) {
                 throw stepping();
@@ -29,12 +30,12 @@ final class Actions {
             } else if (packet.take("M")) {
                 actions.add(range(packet));
             } else if (packet.take("L")) {
-                throw new Failure("$_sdata is not supported", "collect the event's arguments");
+                eventData = true;
             } else {
                 actions.add(expression(packet.expect("X")));
             }
         }
-        return new Script(script.condition(), registers, actions, script.passCount());
+        return new Script(script.condition(), registers, actions, eventData, script.passCount());
     }
 
     static Expression expression(Packet packet) {

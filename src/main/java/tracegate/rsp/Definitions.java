@@ -70,7 +70,12 @@ record Definitions(Session session) implements Feature {
             throw packet.malformed("expected the end of the packet");
         }
         return new Tracepoint(
-                number, address, enabled, new Script(condition, Set.of(), List.of(), passCount), List.of(), List.of());
+                number,
+                address,
+                enabled,
+                new Script(condition, Set.of(), List.of(), false, passCount),
+                List.of(),
+                List.of());
     }
 
     private static Tracepoint withActions(Tracepoint tracepoint, Packet packet) {

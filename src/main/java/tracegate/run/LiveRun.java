@@ -84,7 +84,8 @@ public final class LiveRun implements Run {
                     tracepoint.number(),
                     tracepoint.address(),
                     probe.hook().description(),
-                    probe.compiled().frame()));
+                    probe.compiled().frame(),
+                    tracepoint.script().eventData() ? tracer.space().eventAt(tracepoint.address()) : Optional.empty()));
             counting.addProbe(probe.compiled().frame());
         } catch (Failure e) {
             throw e.at(tracepoint.title());

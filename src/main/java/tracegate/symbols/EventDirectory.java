@@ -32,6 +32,10 @@ record EventDirectory(Path tracefs) {
         }
     }
 
+    String printkFormats() {
+        return read("printk_formats");
+    }
+
     private String read(String path) {
         try {
             return new String(SystemFiles.read(tracefs.resolve(path)), ISO_8859_1);

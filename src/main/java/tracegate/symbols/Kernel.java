@@ -104,6 +104,11 @@ public final class Kernel {
                 }));
     }
 
+    /** The constant strings that event records point to, as tracefs lists them. */
+    public String printkFormats() {
+        return tracefs.use(EventDirectory::printkFormats);
+    }
+
     /** The function that starts exactly there. */
     public Optional<KernelFunction> functionAt(long entryAddress) {
         return functionTable.get().at(entryAddress);

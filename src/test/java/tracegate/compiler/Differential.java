@@ -77,6 +77,7 @@ public final class Differential implements AutoCloseable {
                 condition.map(Bytecode::expression),
                 registers,
                 actions.stream().map(Bytecode::expression).toList(),
+                false,
                 0);
         for (Translation translation : Translation.values()) {
             Compiled compiled = rig.compile(script, translation, random.nextInt(4) > 0);

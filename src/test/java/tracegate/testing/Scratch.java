@@ -1,0 +1,51 @@
+package tracegate.testing;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+
+/** Files under target/, which a clean removes. */
+public final class Scratch {
+    private static final Path ROOT = Path.of("target", "scratch").toAbsolutePath();
+
+    private Scratch() {}
+
+    /** A name that nothing has yet, in a directory of its own. */
+    public static Path path(String name) {
+        try {
+            return Files.createTempDirectory(Files.createDirectories(ROOT), "").resolve(name);
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
+    }
+
+    public static Path write(String name, String text) {
+        try {
+            return Files.writeString(path(name), text);
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
+    }
+
+    public static Path namedPipe() {
+        Path pipe = path("pipe");
+        assertThat(Outcome.of("mkfifo", pipe.toString()).status()).isZero();
+        return pipe;
+    }
+
+    /** Builds a program or library from src/test/c. */
+    public static Path compile(String source, String name, String... options) {
+        Path program = path(name);
+        List<String> command =
+                new ArrayList<>(List.of("gcc", "-Wall", "-Werror", "-o", program.toString(), "src/test/c/" + source));
+        command.addAll(List.of(options));
+        Outcome gcc = Outcome.of(command.toArray(String[]::new));
+        assertThat(gcc.status()).as(gcc.err()).isZero();
+        return program;
+    }
+}
