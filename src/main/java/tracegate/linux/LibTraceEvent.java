@@ -107,8 +107,8 @@ public final class LibTraceEvent {
         try {
             MethodHandle target = MethodHandles.lookup().bind(this, "resolve", shape.toMethodType());
             return Linker.nativeLinker().upcallStub(target, shape, arena);
-        } catch (ReflectiveOperationException impossible) {
-            throw new AssertionError(impossible);
+        } catch (ReflectiveOperationException e) {
+            throw new LinkageError("the resolver has changed shape", e);
         }
     }
 

@@ -2,7 +2,7 @@ package tracegate.probe;
 
 import java.util.List;
 import java.util.Optional;
-import tracegate.export.EventText;
+import tracegate.symbols.EventText;
 import tracegate.layout.Memory;
 
 /** The code that GDB's addresses refer to: the kernel's, or one process's. */

@@ -4,7 +4,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.function.Supplier;
 import tracegate.compiler.Places;
-import tracegate.export.EventSchema;
+import tracegate.symbols.EventSchema;
 
 /** An address space in which probes can be placed. */
 public interface LiveSpace extends AddressSpace {

@@ -1,7 +1,7 @@
 package tracegate.run;
 
 import java.util.Optional;
-import tracegate.export.EventSchema;
+import tracegate.symbols.EventSchema;
 import tracegate.layout.FrameLayout;
 
 /** What is needed to understand one probe's frames; {@code event} is there if they hold $_sdata. */

@@ -1,6 +1,5 @@
-package tracegate.export;
+package tracegate.symbols;
 
-import tracegate.symbols.EventFormat;
 
 /** What is needed to read an event's records. */
 public record EventSchema(String system, EventFormat format) {}

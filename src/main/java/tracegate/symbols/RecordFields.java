@@ -1,4 +1,4 @@
-package tracegate.export;
+package tracegate.symbols;
 
 import static java.nio.ByteOrder.LITTLE_ENDIAN;
 
@@ -6,7 +6,6 @@ import java.io.ByteArrayOutputStream;
 import java.nio.ByteBuffer;
 import java.util.regex.Pattern;
 import tracegate.agent.Arithmetic;
-import tracegate.symbols.EventFormat;
 import tracegate.symbols.EventFormat.Field;
 
 /** Reads the fields of an event's binary record. What lies outside the record reads as empty. */

@@ -1,4 +1,4 @@
-package tracegate.export;
+package tracegate.symbols;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.util.stream.Collectors.joining;
@@ -12,9 +12,7 @@ import java.util.OptionalInt;
 import java.util.function.LongFunction;
 import java.util.regex.Pattern;
 import tracegate.linux.LibTraceEvent;
-import tracegate.symbols.EventFormat;
 import tracegate.symbols.EventFormat.Field;
-import tracegate.symbols.Symbol;
 
 /** Formats event records as the kernel's trace file would, or as field=value where libtraceevent cannot. */
 public final class EventText {
