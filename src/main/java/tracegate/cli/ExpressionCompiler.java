@@ -2,28 +2,36 @@ package tracegate.cli;
 
 import static java.util.stream.Collectors.joining;
 
+import java.util.HashSet;
 import java.util.List;
+import java.util.OptionalLong;
+import java.util.Set;
+import java.util.function.Supplier;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
+import tracegate.layout.Variable;
 import tracegate.probe.AddressSpace;
 import tracegate.rsp.Client;
 import tracegate.run.FinishedRun;
 import tracegate.run.Plan;
 import tracegate.run.Session;
 import tracegate.run.Status;
+import tracegate.run.TraceVariable;
 import tracegate.support.Failure;
 
 /** Uses a hidden GDB as the C compiler: it is connected to a stub that only takes down what GDB sends. */
 final class ExpressionCompiler implements AutoCloseable {
     private static final Pattern SYMBOL_IN_SCOPE =
             Pattern.compile("(?m)^Symbol (\\S+) is (?!a (label|function|typedef))");
+    private static final Pattern NAME = Pattern.compile("name=\"(\\w+)\"");
     private static final Pattern NUMBER = Pattern.compile("number=\"(\\d+)\"");
 
     private final Rendezvous rendezvous = new Rendezvous();
     private final GdbMi gdb;
     private final Session session;
+    private final Set<String> declared = new HashSet<>();
     private boolean connected;
 
     /** Returns while GDB is still loading, so that the caller can do something useful meanwhile. */
@@ -54,7 +62,63 @@ final class ExpressionCompiler implements AutoCloseable {
             gdb.run("-trace-start");
             return session.plan();
         } catch (GdbMi.Complaint e) {
-            throw new Failure(String.valueOf(e.getMessage()), remedy(String.valueOf(e.getMessage()), location), e);
+            throw failure(e, location);
+        }
+    }
+
+    /** GDB's complaint about an expression, with what the user can do about it. */
+    Failure failure(GdbMi.Complaint complaint, String location) {
+        String message = String.valueOf(complaint.getMessage());
+        return new Failure(message, remedy(message, location), complaint);
+    }
+
+    /** Gives the GDB, which from now on resolves names as they are at the address. */
+    GdbMi enterScope(long address) {
+        session.settings().pretendedPc = OptionalLong.of(address);
+        gdb.console("maintenance flush register-cache");
+        return gdb;
+    }
+
+    /** Those of the scope that was entered. */
+    List<String> arguments() {
+        return names(() -> gdb.run("-stack-list-arguments", "0", "0", "0"));
+    }
+
+    List<String> locals() {
+        return names(() -> gdb.run("-stack-list-locals", "0"));
+    }
+
+    /** Creates a trace variable unless it exists, and gives its name as expressions have it. */
+    String declare(String name) {
+        if (!isVariable(name)) {
+            gdb.console("tvariable $" + name);
+            declared.add(name);
+        }
+        return "$" + name;
+    }
+
+    boolean isVariable(String name) {
+        return declared.contains(name) || Variable.Builtin.named(name).isPresent();
+    }
+
+    boolean usesOwnVariable(String expression) {
+        return ExpressionText.VARIABLE.matcher(expression).results().anyMatch(name -> declared.contains(name.group(1)));
+    }
+
+    /** As of the last compilation. */
+    List<TraceVariable> variables() {
+        return session.variables();
+    }
+
+    private static List<String> names(Supplier<String> listing) {
+        try {
+            return NAME.matcher(listing.get())
+                    .results()
+                    .map(name -> name.group(1))
+                    .distinct()
+                    .toList();
+        } catch (GdbMi.Complaint _) {
+            return List.of();
         }
     }
 
@@ -108,7 +172,7 @@ final class ExpressionCompiler implements AutoCloseable {
         }
     }
 
-    private static void requireOneLine(String text) {
+    static void requireOneLine(String text) {
         if (text.contains("\n") || text.contains("\r")) {
             throw new Failure(
                     "'" + text.replace("\n", "\\n") + "' has a line break in it",

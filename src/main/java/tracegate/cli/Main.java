@@ -37,6 +37,7 @@ public final class Main {
         commands.put("serve", ServeCommand.class);
         commands.put("symbols", SymbolsCommand.class);
         commands.put("list", ListCommand.class);
+        commands.put("trace", TraceCommand.class);
         commands.put("explain", ExplainCommand.class);
         commands.put("doctor", DoctorCommand.class);
         if (commands.containsKey(wanted)) {
@@ -58,6 +59,11 @@ public final class Main {
                     report(failure);
                     return FAILED;
                 });
+    }
+
+    /** Tells the user something that is not the command's result. */
+    static void note(String text) {
+        System.err.println(Text.printable("tracegate: " + text));
     }
 
     static void report(Failure failure) {

@@ -18,17 +18,21 @@ final class Output {
         return new FileOutputStream(java.io.FileDescriptor.out);
     }
 
+    static boolean isStandard(Path file) {
+        return file.toString().equals("-");
+    }
+
     /** A new private file, or standard output for "-". */
     static OutputStream open(Path file, boolean replace) {
-        if (file.toString().equals("-")) {
+        if (isStandard(file)) {
             return standard();
         }
         makeWay(file, replace);
         return Channels.newOutputStream(NewFiles.create(file));
     }
 
-    /** Removes a file that is to be replaced. A link is removed, not followed. */
-    static void makeWay(Path file, boolean replace) {
+    /** Throws unless {@link #makeWay} would succeed, but removes nothing yet. */
+    static void requireWay(Path file, boolean replace) {
         if (!Files.exists(file, LinkOption.NOFOLLOW_LINKS)) {
             return;
         }
@@ -39,8 +43,15 @@ final class Output {
         if (!Files.isRegularFile(file, LinkOption.NOFOLLOW_LINKS) && !Files.isSymbolicLink(file)) {
             throw new Failure("will not replace " + file + ", which is not a regular file", "choose another name");
         }
+    }
+
+    /** Removes a file that is to be replaced. A link is removed, not followed. */
+    static void makeWay(Path file, boolean replace) {
+        requireWay(file, replace);
         try {
-            Files.delete(file);
+            if (replace) {
+                Files.deleteIfExists(file);
+            }
         } catch (IOException e) {
             throw Failure.of("cannot replace " + file, e, "choose another name");
         }

@@ -3,7 +3,9 @@ package tracegate.frames;
 import static java.nio.ByteOrder.LITTLE_ENDIAN;
 
 import java.nio.ByteBuffer;
+import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.List;
 import java.util.OptionalInt;
 import java.util.function.IntPredicate;
 import tracegate.layout.FrameHeader;
@@ -50,6 +52,21 @@ public final class Chunk {
         byte[] record = new byte[sizeAt(position) - PREFIX];
         bytes.get(position + PREFIX, record);
         return new RawFrame(bytes.getInt(position), ByteBuffer.wrap(record).order(LITTLE_ENDIAN));
+    }
+
+    /** The frames as they are stored. */
+    public ByteBuffer bytes() {
+        return bytes.slice(0, used).order(LITTLE_ENDIAN);
+    }
+
+    /** Views of the frames, valid until it is cleared. */
+    public List<RawFrame> frames() {
+        List<RawFrame> frames = new ArrayList<>(count);
+        for (int position = 0; position < used; position += sizeAt(position)) {
+            ByteBuffer record = bytes.slice(position + PREFIX, sizeAt(position) - PREFIX);
+            frames.add(new RawFrame(bytes.getInt(position), record.order(LITTLE_ENDIAN)));
+        }
+        return frames;
     }
 
     /** The first frame from {@code start} on whose probe passes the test. */

@@ -18,8 +18,8 @@ final class Libc {
     private static final Linker LINKER = Linker.nativeLinker();
     private static final MemoryLayout CALL_STATE = Linker.Option.captureStateLayout();
     private static final long ERRNO = CALL_STATE.byteOffset(MemoryLayout.PathElement.groupElement("errno"));
-    private static final MethodHandle SYSCALL = LINKER.downcallHandle(
-            LINKER.defaultLookup().findOrThrow("syscall"),
+    private static final MemorySegment SYSCALL = LINKER.defaultLookup().findOrThrow("syscall");
+    private static final MethodHandle ANY_FUNCTION = LINKER.downcallHandle(
             FunctionDescriptor.of(
                     JAVA_LONG, JAVA_LONG, JAVA_LONG, JAVA_LONG, JAVA_LONG, JAVA_LONG, JAVA_LONG, JAVA_LONG),
             Linker.Option.firstVariadicArg(1),
@@ -47,7 +47,18 @@ final class Libc {
 
     private static long invoke(MemorySegment state, long number, long[] a) {
         try {
-            return (long) SYSCALL.invokeExact(state, number, a[0], a[1], a[2], a[3], a[4], a[5]);
+            return (long) ANY_FUNCTION.invokeExact(SYSCALL, state, number, a[0], a[1], a[2], a[3], a[4], a[5]);
+        } catch (Throwable impossible) {
+            throw new AssertionError(impossible);
+        }
+    }
+
+    /** Calls a function that takes up to six integers or pointers, in the one shape that is linked anyway. */
+    static long call(MemorySegment function, long... arguments) {
+        long[] a = Arrays.copyOf(arguments, 6);
+        try (Arena call = Arena.ofConfined()) {
+            return (long) ANY_FUNCTION.invokeExact(
+                    function, call.allocate(CALL_STATE), a[0], a[1], a[2], a[3], a[4], a[5], 0L);
         } catch (Throwable impossible) {
             throw new AssertionError(impossible);
         }

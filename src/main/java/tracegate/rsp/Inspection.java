@@ -1,5 +1,6 @@
 package tracegate.rsp;
 
+import java.util.Arrays;
 import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalLong;
@@ -26,19 +27,22 @@ record Inspection(Session session, Selection selection) implements Feature {
     private String registers() {
         StringBuilder reply = new StringBuilder();
         for (Register register : Register.values()) {
-            OptionalLong value = selection
-                    .frame()
-                    .map(frame -> frame.register(register))
-                    .orElse(
-                            register == Register.RIP
-                                    ? OptionalLong.of(ReservedAddresses.IDLE_PC)
-                                    : OptionalLong.empty());
+            OptionalLong value =
+                    selection.frame().map(frame -> frame.register(register)).orElse(outsideFrames(register));
             reply.append(
                     value.isPresent()
                             ? Hex.of(RegisterBlock.bytesOf(register, value.getAsLong()))
                             : "xx".repeat(register.size()));
         }
         return reply + "xx".repeat(RegisterBlock.UNSUPPLIED_BYTES);
+    }
+
+    private OptionalLong outsideFrames(Register register) {
+        OptionalLong pretended = session.settings().pretendedPc;
+        if (register == Register.RIP) {
+            return OptionalLong.of(pretended.orElse(ReservedAddresses.IDLE_PC));
+        }
+        return pretended.isPresent() ? OptionalLong.of(0) : OptionalLong.empty();
     }
 
     private String memory(Packet packet) {
@@ -49,6 +53,9 @@ record Inspection(Session session, Selection selection) implements Feature {
         // A GDB that knows what the frame holds asks for anything else only if it is read-only, such as code.
         if (bytes.length == 0 && (selection.frame().isEmpty() || selection.isDescribed())) {
             bytes = session.space().memory().read(address, length);
+        }
+        if (session.settings().pretendedPc.isPresent()) {
+            bytes = Arrays.copyOf(bytes, length);
         }
         return bytes.length == 0 ? CANNOT_ACCESS : Hex.of(bytes);
     }

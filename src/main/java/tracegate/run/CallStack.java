@@ -1,6 +1,7 @@
 package tracegate.run;
 
 import java.util.List;
+import java.util.function.LongFunction;
 import java.util.regex.Pattern;
 import tracegate.frames.Frame;
 import tracegate.probe.AddressSpace;
@@ -15,7 +16,11 @@ public final class CallStack {
 
     /** Innermost first; empty unless the frame collected $bt. */
     public static List<String> of(Frame frame, AddressSpace space) {
-        List<String> all = frame.callChain().stream().map(space::describe).toList();
+        return of(frame, space::describe);
+    }
+
+    public static List<String> of(Frame frame, LongFunction<String> describe) {
+        List<String> all = frame.callChain().stream().map(describe::apply).toList();
         List<String> callers = all.stream()
                 .dropWhile(name -> MACHINERY.matcher(name).matches())
                 .toList();

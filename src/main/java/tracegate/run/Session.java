@@ -25,6 +25,9 @@ public final class Session implements AutoCloseable {
         public String user = "";
         public String notes = "";
         public String stopNote = "";
+
+        /** Puts GDB into the scope of this address, where all that cannot be read is zero, to be asked about types. */
+        public volatile OptionalLong pretendedPc = OptionalLong.empty();
     }
 
     private final Tracer tracer;

@@ -1,0 +1,40 @@
+package tracegate.cli;
+
+import java.time.Duration;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
+import tracegate.support.Failure;
+
+/** Lets a command end in good order after Ctrl-C, SIGTERM or SIGHUP, and with a status of its own. */
+final class Interruption {
+    private static final Duration PATIENCE = Duration.ofSeconds(15);
+
+    private final CompletableFuture<Boolean> requested = new CompletableFuture<>();
+    private final CompletableFuture<Integer> status = new CompletableFuture<>();
+
+    private Interruption() {}
+
+    /** Runs the work, which is to return soon after the future that it is given completes. */
+    static int guard(java.util.function.ToIntFunction<CompletableFuture<?>> work) {
+        Interruption interruption = new Interruption();
+        Runtime.getRuntime().addShutdownHook(new Thread(interruption::holdExit));
+        int result = Main.FAILED;
+        try {
+            result = work.applyAsInt(interruption.requested);
+        } catch (Failure e) {
+            Main.report(e);
+        } finally {
+            interruption.status.complete(result);
+        }
+        return result;
+    }
+
+    private void holdExit() {
+        if (!status.isDone()) {
+            requested.complete(true);
+            Runtime.getRuntime()
+                    .halt(status.completeOnTimeout(Main.FAILED, PATIENCE.toSeconds(), TimeUnit.SECONDS)
+                            .join());
+        }
+    }
+}

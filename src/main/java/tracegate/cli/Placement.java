@@ -1,0 +1,125 @@
+package tracegate.cli;
+
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import tracegate.agent.Expression;
+import tracegate.compiler.Script;
+import tracegate.layout.Register;
+import tracegate.run.ProbeInfo;
+import tracegate.run.Tracepoint;
+import tracegate.support.Failure;
+import tracegate.values.CType;
+import tracegate.values.Column;
+import tracegate.values.Reading;
+import tracegate.values.Site;
+
+/** A {@link Query} compiled for one of its locations, each of which has its own scope and its own bytecode. */
+final class Placement {
+    private static final String COMM = "current->comm";
+    private static final Pattern BUFFER = Pattern.compile(".*buf.*|optval");
+
+    private final Query query;
+    private final long address;
+    private final ExpressionCompiler compiler;
+    private final ColumnCompiler values;
+    private final Optional<Expression> condition;
+    private final List<Tracepoint> collectors = new ArrayList<>();
+    private final Map<String, Reading> readings = new LinkedHashMap<>();
+    private final Map<String, Failure> failures = new HashMap<>();
+    private Reading comm = new Reading.Missing();
+
+    /** Fails if the condition does not compile here. An expression that does not is unavailable. */
+    Placement(Query query, long address, ExpressionCompiler compiler) {
+        this.query = query;
+        this.address = address;
+        this.compiler = compiler;
+        this.values = new ColumnCompiler(compiler, address, query.stringSize());
+        this.condition = query.condition().map(values::codeOf);
+        if (query.onReturn()) {
+            collectors.add(values.only(null, "teval $kret = 0"));
+        }
+        query.expressions().forEach(this::add);
+        if (query.inKernel()) {
+            comm = collect(COMM);
+        }
+    }
+
+    /** Why an expression that the user typed has no value here. */
+    Optional<Failure> failureOf(String expression) {
+        return Optional.ofNullable(failures.get(expression));
+    }
+
+    Site site(ProbeInfo probe) {
+        List<Column> columns = readings.entrySet().stream()
+                .map(entry -> new Column(entry.getKey(), entry.getValue()))
+                .toList();
+        return new Site(query.title(), probe.layout(), probe.event(), columns, comm);
+    }
+
+    /** One tracepoint that does what all the collectors do, in their order. */
+    Tracepoint tracepoint() {
+        List<Script> scripts = collectors.stream().map(Tracepoint::script).toList();
+        Script script = new Script(
+                condition,
+                scripts.stream().flatMap(part -> part.registers().stream()).collect(Collectors.toSet()),
+                scripts.stream().flatMap(part -> part.actions().stream()).toList(),
+                scripts.stream().anyMatch(Script::eventData),
+                query.passCount());
+        List<Tracepoint.SourceLine> source = new ArrayList<>(List.of(new Tracepoint.SourceLine("at", query.title())));
+        query.condition().ifPresent(text -> source.add(new Tracepoint.SourceLine("cond", text)));
+        collectors.forEach(
+                part -> part.sourceOf("cmd").forEach(text -> source.add(new Tracepoint.SourceLine("cmd", text))));
+        return new Tracepoint(1, address, true, script, List.of(), source);
+    }
+
+    private void add(String expression) {
+        switch (expression) {
+            case "$args" -> compiler.arguments().forEach(name -> addColumn(name, name));
+            case "$locals" -> compiler.locals().forEach(name -> addColumn(name, name));
+            case "$regs" -> addRegisters();
+            case Query.DEFAULT_ARGUMENTS -> compiler.arguments().forEach(this::addUnasked);
+            default -> addColumn(expression, expression);
+        }
+    }
+
+    private void addUnasked(String name) {
+        addColumn(name, name);
+        if (BUFFER.matcher(name).matches() && readings.get(name) instanceof Reading.StringAt) {
+            readings.remove(name);
+            collectors.removeLast();
+            addColumn(name, "(void *) " + name);
+        }
+    }
+
+    /** Collected together, since then a hook gives those that it has instead of refusing. */
+    private void addRegisters() {
+        collectors.add(values.only(null, "collect $regs"));
+        for (Register register : Register.values()) {
+            CType type = register.size() == Long.BYTES ? new CType.Pointer() : new CType.Int(register.size(), false);
+            readings.putIfAbsent("$" + register, new Reading.Computed(type, values.codeOf("$" + register)));
+        }
+    }
+
+    private void addColumn(String name, String expression) {
+        try {
+            if (!readings.containsKey(name)) {
+                readings.put(name, collect(expression));
+            }
+        } catch (Failure e) {
+            failures.put(name, e);
+            readings.put(name, new Reading.Missing());
+        }
+    }
+
+    private Reading collect(String expression) {
+        ColumnCompiler.Part part = values.compile(expression, readings.size());
+        collectors.add(part.collector());
+        return part.reading();
+    }
+}

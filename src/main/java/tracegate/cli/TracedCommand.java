@@ -1,0 +1,66 @@
+package tracegate.cli;
+
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static java.nio.charset.StandardCharsets.US_ASCII;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
+import tracegate.linux.ChildProcess;
+import tracegate.support.Failure;
+
+/** The command after {@code --}. */
+final class TracedCommand implements AutoCloseable {
+    private static final Duration PATIENCE = Duration.ofSeconds(1);
+
+    private final ChildProcess child;
+    private final CompletableFuture<Integer> exit;
+
+    /** {@code words} are the last arguments of this process. */
+    TracedCommand(List<String> words) {
+        List<String> exact = exactBytes(words);
+        // Searching here keeps failed calls of execve out of the trace.
+        String program = Optional.of(exact.getFirst())
+                .filter(US_ASCII.newEncoder()::canEncode)
+                .flatMap(Programs::find)
+                .map(Path::toString)
+                .filter(US_ASCII.newEncoder()::canEncode)
+                .orElse(exact.getFirst());
+        child = ChildProcess.start(program, exact);
+        exit = CompletableFuture.supplyAsync(
+                child::await,
+                task -> Thread.ofPlatform().name("command").daemon().start(task));
+    }
+
+    /** Completes with its exit status. */
+    CompletableFuture<Integer> exit() {
+        return exit;
+    }
+
+    /** The JVM has replaced the bytes that its locale does not know, but the kernel still has them. */
+    private static List<String> exactBytes(List<String> words) {
+        try {
+            List<String> all = List.of(
+                    Files.readString(Path.of("/proc/self/cmdline"), ISO_8859_1).split("\0", -1));
+            return all.subList(all.size() - 1 - words.size(), all.size() - 1);
+        } catch (IOException e) {
+            throw Failure.of("cannot read /proc/self/cmdline", e, "mount proc at /proc");
+        }
+    }
+
+    /** Ends the command if the trace has ended first. */
+    @Override
+    public void close() {
+        if (!exit.isDone()) {
+            child.terminate();
+            exit.copy()
+                    .completeOnTimeout(0, PATIENCE.toMillis(), TimeUnit.MILLISECONDS)
+                    .join();
+        }
+    }
+}

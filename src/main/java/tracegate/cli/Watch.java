@@ -1,0 +1,117 @@
+package tracegate.cli;
+
+import java.io.IOException;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.StringJoiner;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
+import java.util.function.BooleanSupplier;
+import tracegate.frames.Relay;
+import tracegate.linux.StandardStreams;
+import tracegate.run.LiveRun;
+import tracegate.run.Status;
+import tracegate.run.Stop;
+import tracegate.run.Tally;
+import tracegate.support.Failure;
+import tracegate.support.Text;
+
+/** Sees a one-liner's run through: waits for a reason to end it, lets the output catch up, and reports. */
+final class Watch {
+    private static final Duration TICK = Duration.ofMillis(250);
+
+    /** How long the output has, after Ctrl-C, to take the frames that are waiting. */
+    private static final Duration GRACE = Duration.ofSeconds(2);
+
+    private final LiveRun run;
+    private final Relay relay;
+    private final CompletableFuture<Boolean> over = new CompletableFuture<>();
+    private final List<Runnable> chores = new ArrayList<>();
+
+    Watch(LiveRun run, Relay relay, CompletableFuture<?> interrupted) {
+        this.run = run;
+        this.relay = relay;
+        endOn(interrupted);
+        endOn(relay.ended());
+        var _ = interrupted.thenRunAsync(
+                relay::abandon, CompletableFuture.delayedExecutor(GRACE.toMillis(), TimeUnit.MILLISECONDS));
+        Thread.ofPlatform().name("stop").daemon().start(this::endWithRun);
+    }
+
+    void endOn(CompletableFuture<?> event) {
+        var _ = event.whenComplete((_, _) -> over.complete(true));
+    }
+
+    void endWhen(BooleanSupplier test) {
+        everyTick(() -> {
+            if (test.getAsBoolean()) {
+                over.complete(true);
+            }
+        });
+    }
+
+    void everyTick(Runnable chore) {
+        chores.add(chore);
+    }
+
+    /** Returns once the run has stopped. */
+    Status awaitEnd() {
+        while (!isOverWithin(TICK)) {
+            chores.forEach(Runnable::run);
+        }
+        run.stop(new Stop.Requested());
+        return run.status();
+    }
+
+    /** Waits for the output, says what became of the hits, and throws if the run or the output failed. */
+    void conclude(Status status) {
+        relay.finish();
+        Optional<Exception> trouble = relay.ended().join();
+        System.err.println("tracegate: " + summary(status.total(), relay.delivered()));
+        if (trouble.orElse(null) instanceof RuntimeException e) {
+            throw e;
+        }
+        if (trouble.orElse(null) instanceof IOException e && !StandardStreams.isOutputClosed()) {
+            throw Failure.of("cannot write to standard output", e, "free some space, or redirect it elsewhere");
+        }
+        if (status.stop().orElse(null) instanceof Stop.Fault fault) {
+            throw new Failure("the run stopped: " + fault.message(), "guard the expression with --if, and trace again");
+        }
+    }
+
+    private static String summary(Tally total, long written) {
+        StringJoiner text = new StringJoiner("; ");
+        text.add(Text.count(total.hits(), "hit") + ", " + Text.count(written, "frame"));
+        total.losses().ifPresent(text::add);
+        if (written < total.frames()) {
+            text.add(Text.count(total.frames() - written, "frame") + " not written");
+        } else if (total.losses().isEmpty()) {
+            text.add("0 lost");
+        }
+        if (!total.skipsKnown()) {
+            text.add("hits skipped by the kernel: unknown");
+        }
+        return text.toString();
+    }
+
+    private boolean isOverWithin(Duration time) {
+        try {
+            return over.get(time.toMillis(), TimeUnit.MILLISECONDS);
+        } catch (java.util.concurrent.TimeoutException _) {
+            return false;
+        } catch (InterruptedException | java.util.concurrent.ExecutionException _) {
+            return true;
+        }
+    }
+
+    private void endWithRun() {
+        try {
+            run.awaitStop();
+        } catch (InterruptedException _) {
+            Thread.currentThread().interrupt();
+        }
+        over.complete(true);
+    }
+}

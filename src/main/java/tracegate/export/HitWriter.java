@@ -1,0 +1,17 @@
+package tracegate.export;
+
+import java.io.IOException;
+import tracegate.values.Hit;
+
+/** One way of writing hits out. They arrive in time order. */
+public interface HitWriter {
+    void write(Hit hit) throws IOException;
+
+    /** No more hits are waiting for now. */
+    default void flush() throws IOException {}
+
+    /** Writes whatever comes after the last hit. */
+    default void finish() throws IOException {
+        flush();
+    }
+}

@@ -1,0 +1,54 @@
+package tracegate.export;
+
+import com.fasterxml.jackson.core.JsonGenerator;
+import com.fasterxml.jackson.core.io.SerializedString;
+import java.io.IOException;
+import java.io.OutputStream;
+import tracegate.values.Hit;
+import tracegate.values.TracedText;
+
+/** A JSON object for each hit, on a line of its own. */
+public final class JsonLines implements HitWriter {
+    private static final SerializedString TIME = new SerializedString("time");
+    private static final SerializedString CPU = new SerializedString("cpu");
+    private static final SerializedString TID = new SerializedString("tid");
+    private static final SerializedString COMM = new SerializedString("comm");
+    private static final SerializedString EVENT = new SerializedString("event");
+    private static final SerializedString VALUES = new SerializedString("values");
+
+    private final JsonGenerator json;
+
+    public JsonLines(OutputStream out) throws IOException {
+        json = DatumJson.open(out);
+    }
+
+    @Override
+    public void write(Hit hit) throws IOException {
+        json.writeStartObject();
+        json.writeFieldName(TIME);
+        if (hit.frame().time() == 0) {
+            json.writeNull();
+        } else {
+            json.writeNumber(hit.frame().time());
+        }
+        json.writeFieldName(CPU);
+        json.writeNumber(hit.frame().cpu());
+        json.writeFieldName(TID);
+        json.writeNumber(hit.frame().thread());
+        json.writeFieldName(COMM);
+        json.writeString(TracedText.decoded(hit.comm()));
+        json.writeFieldName(EVENT);
+        json.writeString(hit.site().title());
+        json.writeFieldName(VALUES);
+        json.writeStartObject();
+        DatumJson.writeValues(json, hit);
+        json.writeEndObject();
+        json.writeEndObject();
+        json.writeRaw('\n');
+    }
+
+    @Override
+    public void flush() throws IOException {
+        json.flush();
+    }
+}

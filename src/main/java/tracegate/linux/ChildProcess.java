@@ -1,0 +1,90 @@
+package tracegate.linux;
+
+import static java.lang.foreign.ValueLayout.JAVA_INT;
+import static java.lang.foreign.ValueLayout.JAVA_LONG;
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.lang.foreign.Arena;
+import java.lang.foreign.Linker;
+import java.lang.foreign.MemorySegment;
+import java.util.List;
+import tracegate.support.Failure;
+
+/**
+ * A command started with posix_spawnp(3). The JDK's own way goes through a helper program, whose exec and whose opens
+ * would be traced as the command's.
+ */
+@SuppressWarnings("restricted")
+public record ChildProcess(int pid) {
+    private static final int SYS_WAIT4 = 61;
+    private static final int SYS_KILL = 62;
+    private static final int SYS_CLOSE_RANGE = 436;
+    private static final int CLOSE_RANGE_CLOEXEC = 4;
+    private static final int SIGTERM = 15;
+    private static final int POSIX_SPAWN_SETSIGMASK = 8;
+
+    /** More than any C library's posix_spawnattr_t or sigset_t takes. */
+    private static final int OPAQUE_SIZE = 1024;
+
+    /** Starts it with this process's environment and standard streams. The strings have a char for each byte. */
+    public static ChildProcess start(String program, List<String> arguments) {
+        Libc.syscall("cannot keep files from the command", SYS_CLOSE_RANGE, 3, Integer.MAX_VALUE, CLOSE_RANGE_CLOEXEC);
+        try (Arena call = Arena.ofConfined()) {
+            MemorySegment vector = call.allocate(JAVA_LONG, arguments.size() + 1L);
+            for (int i = 0; i < arguments.size(); i++) {
+                vector.setAtIndex(
+                        JAVA_LONG,
+                        i,
+                        call.allocateFrom(arguments.get(i), ISO_8859_1).address());
+            }
+            // The JVM's threads block some signals, which the command would inherit.
+            long attributes = call.allocate(OPAQUE_SIZE, Long.BYTES).address();
+            invoke("posix_spawnattr_init", attributes);
+            invoke(
+                    "posix_spawnattr_setsigmask",
+                    attributes,
+                    call.allocate(OPAQUE_SIZE, Long.BYTES).address());
+            invoke("posix_spawnattr_setflags", attributes, POSIX_SPAWN_SETSIGMASK);
+            MemorySegment pid = call.allocate(JAVA_INT);
+            long file = call.allocateFrom(program, ISO_8859_1).address();
+            long environment = symbol("environ").reinterpret(Long.BYTES).get(JAVA_LONG, 0);
+            int error = invoke("posix_spawnp", pid.address(), file, 0, attributes, vector.address(), environment);
+            if (error != 0) {
+                throw new Failure(
+                        "cannot start " + new String(program.getBytes(ISO_8859_1), UTF_8) + ": " + new Errno(error),
+                        "name an executable file, or a program on the PATH");
+            }
+            return new ChildProcess(pid.get(JAVA_INT, 0));
+        }
+    }
+
+    /** Waits for it to end, and gives its status as a shell would. */
+    public int await() {
+        try (Arena call = Arena.ofConfined()) {
+            MemorySegment result = call.allocate(JAVA_INT);
+            Libc.syscall("cannot wait for the command", SYS_WAIT4, pid, result.address());
+            int status = result.get(JAVA_INT, 0);
+            int signal = status & 0x7f;
+            return signal == 0 ? (status >> 8) & 0xff : 128 + signal;
+        }
+    }
+
+    public void terminate() {
+        try {
+            Libc.syscall("cannot end the command", SYS_KILL, pid, SIGTERM);
+        } catch (SystemCallFailure e) {
+            if (!e.errno().equals(Errno.ESRCH)) {
+                throw e;
+            }
+        }
+    }
+
+    private static MemorySegment symbol(String name) {
+        return Linker.nativeLinker().defaultLookup().findOrThrow(name);
+    }
+
+    private static int invoke(String function, long... arguments) {
+        return (int) Libc.call(symbol(function), arguments);
+    }
+}

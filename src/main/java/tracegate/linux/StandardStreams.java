@@ -1,0 +1,51 @@
+package tracegate.linux;
+
+import static java.lang.foreign.ValueLayout.JAVA_INT;
+
+import java.lang.foreign.Arena;
+import java.lang.foreign.MemorySegment;
+
+/** What is at the other end of this process's standard output and standard error. */
+public final class StandardStreams {
+    private static final int SYS_POLL = 7;
+    private static final int SYS_IOCTL = 16;
+    private static final int TCGETS = 0x5401;
+    private static final int TERMIOS_SIZE = 64;
+    private static final int POLLERR_OR_POLLHUP = 0x18;
+    private static final int OUTPUT = 1;
+    private static final int ERROR = 2;
+
+    private StandardStreams() {}
+
+    /** Whether standard output is a pipe, socket or terminal that nobody reads any more. */
+    public static boolean isOutputClosed() {
+        try (Arena call = Arena.ofConfined()) {
+            // struct pollfd: the descriptor, then 16 bits each for the events wanted and those that occurred.
+            MemorySegment request = call.allocateFrom(JAVA_INT, OUTPUT, 0);
+            Libc.syscall("cannot examine standard output", SYS_POLL, request.address(), 1, 0);
+            return ((request.getAtIndex(JAVA_INT, 1) >>> Short.SIZE) & POLLERR_OR_POLLHUP) != 0;
+        }
+    }
+
+    public static boolean isOutputTerminal() {
+        return isTerminal(OUTPUT);
+    }
+
+    public static boolean isErrorTerminal() {
+        return isTerminal(ERROR);
+    }
+
+    private static boolean isTerminal(int descriptor) {
+        try (Arena call = Arena.ofConfined()) {
+            Libc.syscall(
+                    "not a terminal",
+                    SYS_IOCTL,
+                    descriptor,
+                    TCGETS,
+                    call.allocate(TERMIOS_SIZE).address());
+            return true;
+        } catch (SystemCallFailure _) {
+            return false;
+        }
+    }
+}

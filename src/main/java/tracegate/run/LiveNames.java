@@ -1,0 +1,68 @@
+package tracegate.run;
+
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.OptionalInt;
+import java.util.function.Function;
+import tracegate.frames.Frame;
+import tracegate.probe.AddressSpace;
+import tracegate.values.Names;
+
+/** Looks names up in the running system, and remembers them. For one thread at a time. */
+public final class LiveNames implements Names {
+    private static final int MAX_REMEMBERED = 1 << 16;
+
+    private final AddressSpace space;
+    private final OptionalInt process;
+    private final String processName;
+    private final Map<Integer, String> threads = new HashMap<>();
+    private final Map<Long, String> addresses = new HashMap<>();
+
+    /** {@code process} is the one whose own code is traced. Frames from the kernel hold their thread's name. */
+    public LiveNames(AddressSpace space, OptionalInt process) {
+        this.space = space;
+        this.process = process;
+        this.processName = process.isPresent() ? nameInProc(process.getAsInt()).orElse("") : "";
+    }
+
+    /** A thread that has already exited gets its process's name. */
+    @Override
+    public String ofThread(int thread) {
+        return remembered(threads, thread, _ -> nameInProc(thread).orElse(processName));
+    }
+
+    public String ofAddress(long address) {
+        return remembered(addresses, address, space::describe);
+    }
+
+    @Override
+    public List<String> ofCallers(Frame frame) {
+        return CallStack.of(frame, this::ofAddress);
+    }
+
+    private Optional<String> nameInProc(int thread) {
+        if (process.isEmpty()) {
+            return Optional.empty();
+        }
+        try {
+            Path file = Path.of("/proc/" + process.getAsInt() + "/task/" + thread + "/comm");
+            return Optional.of(Files.readString(file, ISO_8859_1).replaceFirst("\n\\z", ""));
+        } catch (IOException _) {
+            return Optional.empty();
+        }
+    }
+
+    private static <K> String remembered(Map<K, String> names, K key, Function<K, String> lookUp) {
+        if (names.size() >= MAX_REMEMBERED) {
+            names.clear();
+        }
+        return names.computeIfAbsent(key, lookUp);
+    }
+}

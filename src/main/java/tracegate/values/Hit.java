@@ -1,0 +1,12 @@
+package tracegate.values;
+
+import java.util.List;
+import tracegate.frames.RawFrame;
+
+/**
+ * A frame with its values worked out.
+ *
+ * @param comm the thread's name, with a char for each byte
+ * @param values one for each of the site's columns
+ */
+public record Hit(Site site, RawFrame frame, String comm, List<Datum> values) {}

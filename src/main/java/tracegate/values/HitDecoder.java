@@ -1,0 +1,74 @@
+package tracegate.values;
+
+import static java.nio.ByteOrder.LITTLE_ENDIAN;
+
+import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.OptionalLong;
+import tracegate.agent.Expression;
+import tracegate.frames.Frame;
+import tracegate.frames.RawFrame;
+
+/** Evaluates each column's bytecode over what a frame collected. */
+public record HitDecoder(List<Site> sites, Names names) {
+    public Hit decode(RawFrame raw) {
+        Site site = sites.get(raw.probe());
+        Frame frame = new Frame(raw, site.layout());
+        List<Datum> values = new ArrayList<>(site.columns().size());
+        for (Column column : site.columns()) {
+            values.add(read(column.reading(), site, frame));
+        }
+        String comm = read(site.comm(), site, frame) instanceof Datum.Chars name
+                ? name.bytes()
+                : names.ofThread(raw.thread());
+        return new Hit(site, raw, comm, values);
+    }
+
+    private Datum read(Reading reading, Site site, Frame frame) {
+        return switch (reading) {
+            case Reading.Computed(CType type, Expression code) -> {
+                OptionalLong word = FrameMachine.evaluate(code, frame);
+                yield word.isPresent() ? Decoding.ofWord(type, word.getAsLong()) : Datum.ABSENT;
+            }
+            case Reading.InMemory(CType type, Expression address) -> inMemory(type, address, frame);
+            case Reading.StringAt(Expression address) -> string(address, frame);
+            case Reading.Callers _ ->
+                frame.callChain().isEmpty() ? Datum.ABSENT : new Datum.Stack(names.ofCallers(frame));
+            case Reading.OwnRecord _ ->
+                site.event()
+                        .flatMap(event -> frame.eventRecord().<Datum>map(record -> new Datum.EventData(event, record)))
+                        .orElse(Datum.ABSENT);
+            case Reading.Missing _ -> Datum.ABSENT;
+        };
+    }
+
+    private static Datum inMemory(CType type, Expression code, Frame frame) {
+        OptionalLong address = FrameMachine.evaluate(code, frame);
+        if (address.isEmpty()) {
+            return Datum.ABSENT;
+        }
+        byte[] bytes = frame.read(address.getAsLong(), type.size());
+        return bytes.length < type.size()
+                ? Datum.ABSENT
+                : Decoding.of(type, ByteBuffer.wrap(bytes).order(LITTLE_ENDIAN), 0);
+    }
+
+    /** From the longest piece that starts there, since another expression may have collected just its first bytes. */
+    private static Datum string(Expression code, Frame frame) {
+        OptionalLong address = FrameMachine.evaluate(code, frame);
+        Frame.Piece longest = null;
+        for (Frame.Piece piece : frame.pieces()) {
+            if (address.isPresent()
+                    && piece.address() == address.getAsLong()
+                    && (longest == null || piece.length() > longest.length())) {
+                longest = piece;
+            }
+        }
+        if (longest == null) {
+            return Datum.ABSENT;
+        }
+        String text = Decoding.untilNul(longest.bytes(), 0, longest.length());
+        return new Datum.Chars(text, text.length() == longest.length());
+    }
+}
