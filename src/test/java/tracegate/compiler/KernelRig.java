@@ -75,15 +75,15 @@ final class KernelRig implements AutoCloseable {
     private final BpfMap rings = BpfMap.sharedMemory(RingLayout.MAP, layout.size());
     private final RingReader reader = new RingReader(rings.memory(), layout);
 
-    Compiled compile(Script script, Translation translation, boolean directReads) {
+    Compiled compile(Script script, Translation translation, boolean fast) {
         Map<Register, RegisterSource> registers = new HashMap<>(Map.of(Register.RIP, new RegisterSource.Always(PC)));
         ARGUMENTS.forEach(
                 register -> registers.put(register, new RegisterSource.InContext(8 * ARGUMENTS.indexOf(register), 8)));
-        HookContext hook =
-                new HookContext(registers, directReads ? host.directReads("") : new DirectReads.None(), false, 0);
+        HookContext hook = new HookContext(registers, host.directReads(""), false, 0);
         Environment environment =
                 new Environment(VARIABLES, layout, new Places(List.of()), host.taskSize(), translation, true);
-        return TracepointCompiler.compile(script, new Target(environment, hook, EVERYONE, 0, 0));
+        Target target = new Target(environment, hook, EVERYONE, List.of(), 0, 0, false);
+        return TracepointCompiler.compile(script, fast ? target : target.cautious());
     }
 
     Program load(Compiled compiled) {

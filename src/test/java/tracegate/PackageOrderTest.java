@@ -1,0 +1,70 @@
+package tracegate;
+
+import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.classes;
+import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
+import static com.tngtech.archunit.library.dependencies.SlicesRuleDefinition.slices;
+
+import com.tngtech.archunit.core.domain.JavaClasses;
+import com.tngtech.archunit.core.importer.ClassFileImporter;
+import java.util.Arrays;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import tracegate.cli.Main;
+
+class PackageOrderTest {
+    /** From the top down, as docs/architecture.md lists them. */
+    private static final String[] ORDER = Stream.of(
+                    "cli",
+                    "rsp",
+                    "run",
+                    "export",
+                    "probe",
+                    "frames",
+                    "compiler",
+                    "symbols",
+                    "layout",
+                    "agent",
+                    "btf",
+                    "bpf",
+                    "linux",
+                    "support")
+            .map(name -> "tracegate." + name + "..")
+            .toArray(String[]::new);
+
+    private static final JavaClasses PRODUCT = new ClassFileImporter()
+            .importUrl(Main.class.getProtectionDomain().getCodeSource().getLocation());
+
+    @Test
+    void everyPackageHasItsPlace() {
+        classes().should().resideInAnyPackage(ORDER).check(PRODUCT);
+    }
+
+    @Test
+    void eachPackageUsesOnlyThoseBelowIt() {
+        for (int i = 1; i < ORDER.length; i++) {
+            noClasses()
+                    .that()
+                    .resideInAPackage(ORDER[i])
+                    .should()
+                    .dependOnClassesThat()
+                    .resideInAnyPackage(Arrays.copyOf(ORDER, i))
+                    .check(PRODUCT);
+        }
+    }
+
+    @Test
+    void theCompilersPartsHaveNoCycles() {
+        slices().matching("tracegate.compiler.(*)").should().beFreeOfCycles().check(PRODUCT);
+    }
+
+    @Test
+    void onlyLinuxCallsNativeCode() {
+        noClasses()
+                .that()
+                .resideOutsideOfPackage("tracegate.linux")
+                .should()
+                .dependOnClassesThat()
+                .haveFullyQualifiedName("java.lang.foreign.Linker")
+                .check(PRODUCT);
+    }
+}
