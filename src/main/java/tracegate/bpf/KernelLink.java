@@ -6,8 +6,8 @@ import static java.lang.foreign.ValueLayout.JAVA_LONG;
 import java.lang.foreign.MemorySegment;
 import tracegate.linux.Descriptor;
 
-/** Holds a program on a hook until it is closed, or until this process dies. */
-public final class Link implements AutoCloseable {
+/** A link that is a descriptor. */
+final class KernelLink implements Link {
     private static final int OBJ_GET_INFO_BY_FD = 15;
 
     // struct bpf_link_info
@@ -20,11 +20,12 @@ public final class Link implements AutoCloseable {
 
     private final Descriptor descriptor;
 
-    Link(Descriptor descriptor) {
+    KernelLink(Descriptor descriptor) {
         this.descriptor = descriptor;
     }
 
-    /** The hits that a kprobe dropped before any program could run; 0 for other links, and before Linux 6.7. */
+    /** Only kprobes have any, and only since Linux 6.7. */
+    @Override
     public long missedHits() {
         try (Attributes attr = new Attributes()) {
             MemorySegment info =

@@ -56,7 +56,7 @@ public final class Program implements AutoCloseable {
     /** Attaches a raw tracepoint program, until the link is closed. */
     public Link attachToEvent(String event) {
         try (Attributes attr = new Attributes()) {
-            return new Link(attr.string(0, event)
+            return new KernelLink(attr.string(0, event)
                     .u32(8, descriptor.number())
                     .open("cannot attach to " + event, RAW_TRACEPOINT_OPEN));
         }
@@ -65,7 +65,8 @@ public final class Program implements AutoCloseable {
     /** Attaches a BTF-typed program to what it was loaded for, until the link is closed. */
     public Link attachToTarget() {
         try (Attributes attr = new Attributes()) {
-            return new Link(attr.u32(8, descriptor.number()).open("cannot attach the program", RAW_TRACEPOINT_OPEN));
+            return new KernelLink(
+                    attr.u32(8, descriptor.number()).open("cannot attach the program", RAW_TRACEPOINT_OPEN));
         }
     }
 
@@ -74,7 +75,7 @@ public final class Program implements AutoCloseable {
         try (perfEvent;
                 Attributes attr = new Attributes()) {
             attr.u32(0, descriptor.number()).u32(4, perfEvent.number()).u32(8, ATTACH_PERF_EVENT);
-            return new Link(attr.open("cannot attach a program to a perf event", LINK_CREATE));
+            return new KernelLink(attr.open("cannot attach a program to a perf event", LINK_CREATE));
         }
     }
 

@@ -59,7 +59,12 @@ final class LiveTarget implements AutoCloseable {
 
     LiveTracer tracer() {
         return new LiveTracer(
-                host, space, filter(), options.translation, options.clock == TargetOptions.Clock.MONOTONIC);
+                host,
+                space,
+                filter(),
+                options.translation,
+                options.clock == TargetOptions.Clock.MONOTONIC,
+                options.gatePerf);
     }
 
     /** Tells the scope which process is the debugger. */

@@ -34,6 +34,12 @@ final class TargetOptions {
             description = "monotonic (the default), or none: cheaper, but frames are in order within a CPU only.")
     Clock clock = Clock.MONOTONIC;
 
+    @Option(
+            names = "--gate-perf",
+            description =
+                    "Let perf users of a traced event see only the hits in scope whose condition held, and all hits outside it.")
+    boolean gatePerf;
+
     /** The process whose own code is traced, with --user. */
     OptionalInt userProcess() {
         if (!user) {

@@ -3,9 +3,15 @@ package tracegate.compiler;
 import java.util.List;
 import java.util.Optional;
 import tracegate.agent.Opcode;
+import tracegate.bpf.AluOp;
+import tracegate.bpf.Label;
+import tracegate.bpf.Relation;
+import tracegate.bpf.Width;
 import tracegate.compiler.ir.Graph;
 import tracegate.compiler.machine.Code;
-import tracegate.layout.FrameLayout;
+import tracegate.compiler.machine.Operand;
+import tracegate.compiler.machine.Virtual;
+import tracegate.layout.ControlLayout;
 import tracegate.layout.Register;
 import tracegate.layout.Variable;
 
@@ -26,10 +32,31 @@ final class Backend {
         path = new HitPath(code, script, target, values, frame);
     }
 
+    /** A jump on values that the script computed. */
+    Code branch(Relation relation, Width width, Operand left, Operand right, Label to) {
+        if (!target.isCautious()) {
+            return code.jumpIf(relation, width, code.inRegister(left), right, to);
+        }
+        // Once the verifier has predicted a jump, it tells paths apart by the values that decided it.
+        Virtual zero = code.load(8, code.mapAddress(ControlLayout.MAP, ControlLayout.ZERO), 0);
+        Virtual hiddenLeft = code.copy(left);
+        code.alu(AluOp.XOR, hiddenLeft, zero).alu(AluOp.XOR, zero, right);
+        return code.jumpIf(relation, width, hiddenLeft, zero, to);
+    }
+
+    /** A new register with 1 if the relation holds, else 0. */
+    Virtual compare(Relation relation, Width width, Operand left, Operand right) {
+        Virtual result = code.copy(Operand.of(1));
+        Label decided = new Label();
+        branch(relation, width, left, right, decided)
+                .move(result, Operand.of(0))
+                .bind(decided);
+        return result;
+    }
+
     Compiled finish(Optional<Graph> ir) {
-        FrameLayout layout = frame.layout();
-        path.finish(layout.size());
-        return new Compiled(code.assemble(), layout, ir);
+        path.finish();
+        return new Compiled(code.assemble(), frame.layout(), ir);
     }
 
     /** The registers that a frame is to hold. GDB needs them all to unwind a collected stack. */

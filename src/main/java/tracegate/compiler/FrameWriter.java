@@ -146,6 +146,15 @@ final class FrameWriter {
         add(new StackBytes(store(pointer), store(length), data));
     }
 
+    /** Must come last, since frames end where their record does. */
+    void keepEventRecord(EventData source) {
+        int length = allocate(Long.BYTES);
+        int data = allocate(source.room());
+        source.fill(code, values.context(), record, length, data);
+        add(new FrameLayout.EventRecord(new Stored(length), data));
+        mark(true);
+    }
+
     FrameLayout layout() {
         return new FrameLayout(size, entries, faultMark);
     }

@@ -5,6 +5,7 @@ import static tracegate.bpf.Relation.NE;
 
 import org.jspecify.annotations.Nullable;
 import tracegate.agent.Expression;
+import tracegate.bpf.AluOp;
 import tracegate.bpf.Label;
 import tracegate.compiler.ir.Terminator;
 import tracegate.compiler.machine.Code;
@@ -36,6 +37,7 @@ final class HitPath {
     private final Label abandon = new Label();
     private final Label badAddress;
     private final Label divisionInCondition;
+    private Operand recordSpace = Operand.of(0);
     private Code.@Nullable Gap reservation;
     private @Nullable Reservation pending;
 
@@ -45,7 +47,10 @@ final class HitPath {
         this.target = target;
         this.values = values;
         this.frame = frame;
-        admitsFirst = script.condition().filter(this::mustWait).isPresent();
+        admitsFirst = script.condition().filter(this::mustWait).isPresent()
+                || target.additions().stream().anyMatch(Addition::needsScopeFirst);
+        code.note("pairing");
+        target.additions().forEach(addition -> addition.atEntry(code));
         code.note("bad address");
         badAddress = code.cold(() -> {
             if (!admitsFirst) {
@@ -79,6 +84,9 @@ final class HitPath {
             values.rememberIds(admit());
         }
         countPass();
+        code.note("pairing");
+        target.additions().forEach(addition -> addition.whenHeld(code));
+        target.eventData().ifPresent(data -> recordSpace = data.space(code));
         code.note("reserve");
         pending = new Reservation(code, target.environment(), values.ring(), frame.record());
         reservation = code.gap();
@@ -90,19 +98,25 @@ final class HitPath {
         code.note(Compiled.ACTIONS);
     }
 
-    /** Writes the parts that need the size of the frame. */
-    void finish(int frameSize) {
+    /** Writes the end of the program, and the parts before it that need the size of the frame. */
+    void finish() {
         Reservation space = pending;
         if (reservation != null && space != null) {
-            code.note("reserve").fill(reservation, () -> space.emit(frameSize, () -> whenFull(space)));
+            code.note("$_sdata").bind(commit);
+            target.eventData().ifPresent(frame::keepEventRecord);
+            int fixedSize = frame.layout().size()
+                    - target.eventData().map(EventData::room).orElse(0);
+            code.note("reserve").fill(reservation, () -> space.emit(fixedSize, recordSpace, () -> whenFull(space)));
+            code.note("division by zero").cold(() -> {
+                code.bind(abandon);
+                halt(Halt.DIVISION_BY_ZERO);
+                commitAs(FrameHeader.commitWord(FrameHeader.ABANDONED, fixedSize))
+                        .jump(done);
+            });
+            boolean isPending = target.eventData().filter(EventData::comesLater).isPresent();
+            code.note("commit");
+            commitAs(FrameHeader.commitWord(target.probe(), fixedSize) | (isPending ? FrameHeader.PENDING : 0));
         }
-        code.note("division by zero").cold(() -> {
-            code.bind(abandon);
-            halt(Halt.DIVISION_BY_ZERO);
-            commitAs(FrameHeader.ABANDONED, frameSize).jump(done);
-        });
-        code.note("commit").bind(commit);
-        commitAs(target.probe(), frameSize);
         code.note("return").bind(done).exit(target.hook().result());
     }
 
@@ -119,6 +133,7 @@ final class HitPath {
         Virtual ids = target.tasks().currentIds(code);
         Label own = code.cold(() -> count(Counter.OWN_THREAD).jump(done));
         target.tasks().admit(code, ids, values::ring, done, own);
+        target.additions().forEach(addition -> addition.whenInScope(code));
         return ids;
     }
 
@@ -149,8 +164,15 @@ final class HitPath {
     }
 
     // x86 keeps stores in order, so a reader that sees this word sees the whole record (see Ring.peek).
-    private Code commitAs(int probe, int frameSize) {
-        return code.store(4, frame.record(), FrameHeader.COMMIT, Operand.of(FrameHeader.commitWord(probe, frameSize)));
+    private Code commitAs(int wordWithoutRecord) {
+        if (recordSpace instanceof Operand.Constant(long bytes)) {
+            return code.store(
+                    4, frame.record(), FrameHeader.COMMIT, Operand.of(wordWithoutRecord + bytes / Long.BYTES));
+        }
+        Virtual word = code.copy(recordSpace);
+        return code.alu(AluOp.RSH, word, 3)
+                .alu(AluOp.ADD, word, wordWithoutRecord)
+                .store(4, frame.record(), FrameHeader.COMMIT, word);
     }
 
     private Code count(Counter counter) {

@@ -23,7 +23,6 @@ import tracegate.layout.Variable;
 final class HitValues {
     private final Code code;
     private final Target target;
-    private final int buffer;
     private Virtual context;
     private @Nullable Virtual ids;
     private @Nullable Reservation reservation;
@@ -32,7 +31,6 @@ final class HitValues {
         this.code = code;
         this.target = target;
         this.context = code.context();
-        this.buffer = code.allocateStack(Long.BYTES);
     }
 
     Virtual context() {
@@ -88,12 +86,12 @@ final class HitValues {
                 yield value;
             }
             case ByHelper(int index) -> {
-                code.call(Helper.GET_FUNC_ARG, context, Operand.of(index), code.plus(Code.STACK, buffer));
-                yield code.load(8, Code.STACK, buffer);
+                code.call(Helper.GET_FUNC_ARG, context, Operand.of(index), code.plus(Code.STACK, Code.BUFFER));
+                yield code.load(8, Code.STACK, Code.BUFFER);
             }
             case ReturnValue _ -> {
-                code.call(Helper.GET_FUNC_RET, context, code.plus(Code.STACK, buffer));
-                yield code.load(8, Code.STACK, buffer);
+                code.call(Helper.GET_FUNC_RET, context, code.plus(Code.STACK, Code.BUFFER));
+                yield code.load(8, Code.STACK, Code.BUFFER);
             }
         };
     }

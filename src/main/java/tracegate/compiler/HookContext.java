@@ -14,8 +14,4 @@ public record HookContext(
     public HookContext {
         registers = Map.copyOf(registers);
     }
-
-    public HookContext withoutDirectReads() {
-        return new HookContext(registers, new DirectReads.None(), inUserCode, result);
-    }
 }

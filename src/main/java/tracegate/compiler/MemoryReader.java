@@ -44,12 +44,10 @@ final class MemoryReader {
 
     private final Code code;
     private final HookContext hook;
-    private final int buffer;
 
     MemoryReader(Code code, HookContext hook) {
         this.code = code;
         this.hook = hook;
-        this.buffer = code.allocateStack(Long.BYTES);
     }
 
     /** Reads 1, 2, 4 or 8 bytes. {@code onFault} is null for an address that cannot be bad. */
@@ -134,8 +132,8 @@ final class MemoryReader {
     }
 
     private Virtual loadWithHelper(Location from, int size, @Nullable Label onFault) {
-        check(tryCopy(from, Code.STACK, buffer, Operand.of(size)), onFault);
-        return code.load(size, Code.STACK, buffer);
+        check(tryCopy(from, Code.STACK, Code.BUFFER, Operand.of(size)), onFault);
+        return code.load(size, Code.STACK, Code.BUFFER);
     }
 
     // Kernel addresses have the top bit set, and each helper refuses the other's addresses.

@@ -47,7 +47,7 @@ final class OneToOne {
         HitPath path = backend.path;
         script.condition().ifPresent(condition -> {
             translate(condition, path.labelOf(Exit.BAD_ADDRESS), path.labelOf(Exit.DIVISION_IN_CONDITION));
-            code.jumpIf(Relation.EQ, top, 0, path.labelOf(Exit.CONDITION_FALSE));
+            compareWithZero(Relation.EQ, top, path.labelOf(Exit.CONDITION_FALSE));
         });
         path.beginFrame();
         for (Register register : Backend.collectedRegisters(script, backend.target)) {
@@ -74,12 +74,12 @@ final class OneToOne {
             depth = expression.depthBefore(instruction);
             code.bind(labelAt.apply(instruction.offset()));
             if (instruction.opcode().divides()) {
-                code.jumpIf(Relation.EQ, top, 0, onDivisionByZero);
+                compareWithZero(Relation.EQ, top, onDivisionByZero);
             }
             switch (instruction.opcode()) {
                 case END -> code.jump(end);
                 case GOTO -> code.jump(labelAt.apply(instruction.smallOperand()));
-                case IF_GOTO -> code.jumpIf(Relation.NE, pop(), 0, labelAt.apply(instruction.smallOperand()));
+                case IF_GOTO -> compareWithZero(Relation.NE, pop(), labelAt.apply(instruction.smallOperand()));
                 default -> snippet(expression, instruction, onFault);
             }
             frame.mark(false);
@@ -99,7 +99,7 @@ final class OneToOne {
             case SWAP -> sink(1);
             case ROT -> sink(2);
             case EXT, ZERO_EXT -> code.extend(top, operand, opcode == Opcode.EXT);
-            case LOG_NOT -> code.move(top, code.compare(Relation.EQ, Width.W64, top, Operand.of(0)));
+            case LOG_NOT -> code.move(top, backend.compare(Relation.EQ, Width.W64, top, Operand.of(0)));
             case BIT_NOT -> code.alu(AluOp.XOR, top, -1);
             case REF8, REF16, REF32, REF64 -> code.move(top, read(expression, instruction, top, onFault));
             case TRACE_QUICK, TRACE16 -> collect(expression, instruction, top, onFault);
@@ -119,9 +119,7 @@ final class OneToOne {
             return result;
         };
         return new Operators<>(
-                        Operand::of,
-                        alu,
-                        (relation, left, right) -> code.compare(relation, Width.W64, code.inRegister(left), right))
+                        Operand::of, alu, (relation, left, right) -> backend.compare(relation, Width.W64, left, right))
                 .apply(opcode, a, b);
     }
 
@@ -180,6 +178,10 @@ final class OneToOne {
             return Location.at(real);
         }
         return Location.at(address);
+    }
+
+    private void compareWithZero(Relation relation, Virtual value, Label target) {
+        backend.branch(relation, Width.W64, value, Operand.of(0), target);
     }
 
     private Virtual part(Operand word, int byteOffset, int size) {

@@ -43,7 +43,8 @@ final class Reservation {
         return time;
     }
 
-    void emit(int size, Runnable whenFull) {
+    /** Reserves {@code size + more} bytes. */
+    void emit(int size, Operand more, Runnable whenFull) {
         Label full = code.cold(() -> {
             code.atomicAdd(ring, RingLayout.DROPPED, Operand.of(1));
             whenFull.run();
@@ -54,14 +55,14 @@ final class Reservation {
             Label again = new Label();
             Label lost = new Label();
             code.bind(again);
-            attempt(size, full, lost);
+            attempt(size, more, full, lost);
             code.jump(exchanged)
                     .bind(lost)
                     .alu(AluOp.SUB, tries, 1)
                     .jumpIf(NE, tries, 0, again)
                     .jump(full);
         });
-        attempt(size, full, retry);
+        attempt(size, more, full, retry);
         code.bind(exchanged).alu(AluOp.AND, record, environment.rings().capacity() - 1L);
         code.alu(AluOp.ADD, record, ring).bind(reserved);
     }
@@ -72,14 +73,17 @@ final class Reservation {
                 .jump(reserved);
     }
 
-    private void attempt(int size, Label full, Label lost) {
+    private void attempt(int size, Operand more, Label full, Label lost) {
         Virtual loaded = code.load(8, ring, RingLayout.HEAD);
         Virtual head = code.copy(loaded);
         if (environment.clock()) {
             code.move(time, code.call(Callee.Helper.KTIME_GET_NS));
         }
         code.move(record, head);
-        Virtual next = code.plus(record, size);
+        Virtual next = code.plus(record, size + (more instanceof Operand.Constant(long bytes) ? bytes : 0));
+        if (more instanceof Virtual) {
+            code.alu(AluOp.ADD, next, more);
+        }
         Virtual room = code.load(4, ring, RingLayout.LIMIT);
         code.alu(AluOp.SUB, Width.W32, room, next).jumpIf(SLT, Width.W32, room, Operand.of(0), full);
         code.jumpIf(NE, Width.W64, code.compareExchange(ring, RingLayout.HEAD, record, next), record, lost);

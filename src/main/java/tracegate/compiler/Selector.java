@@ -103,7 +103,12 @@ final class Selector {
                 code.jump(edgeTo(target));
             }
             case Terminator.Branch(Test test, Block ifTrue, Block ifFalse) ->
-                code.jumpIf(test.relation(), test.width(), register(test.left()), operand(test.right()), edgeTo(ifTrue))
+                backend.branch(
+                                test.relation(),
+                                test.width(),
+                                operand(test.left()),
+                                operand(test.right()),
+                                edgeTo(ifTrue))
                         .jump(edgeTo(ifFalse));
             case Exit exit -> code.jump(backend.path.labelOf(exit));
         }
@@ -126,7 +131,7 @@ final class Selector {
             case Compare(Test test) ->
                 define(
                         result,
-                        code.compare(test.relation(), test.width(), register(test.left()), operand(test.right())));
+                        backend.compare(test.relation(), test.width(), operand(test.left()), operand(test.right())));
             case ReadRegister(Register register) -> readRegister(result, register);
             case ReadBuiltin(Variable.Builtin builtin) -> readBuiltin(result, builtin);
             case KernelArea _ -> define(result, values.kernelArea());
@@ -230,10 +235,6 @@ final class Selector {
 
     private void define(Value result, Operand operand) {
         operands.put(result, () -> operand);
-    }
-
-    private Virtual register(Value value) {
-        return code.inRegister(operand(value));
     }
 
     private Operand operand(Value value) {

@@ -1,13 +1,36 @@
 package tracegate.compiler;
 
+import java.util.List;
+import java.util.Optional;
+
 /**
  * Where one program will run.
  *
  * @param probe its number in the run, which its frames and counters carry
  * @param passCounter the probe whose pass counter it uses, since the locations of a tracepoint share one
+ * @param isCautious whether to spend instructions on being easy to verify
  */
-public record Target(Environment environment, HookContext hook, Tasks tasks, int probe, int passCounter) {
-    public Target with(HookContext other) {
-        return new Target(environment, other, tasks, probe, passCounter);
+public record Target(
+        Environment environment,
+        HookContext hook,
+        Tasks tasks,
+        List<Addition> additions,
+        int probe,
+        int passCounter,
+        boolean isCautious) {
+    /**
+     * For a program that the verifier has refused. Which direct loads it allows varies between kernels, and it can lose
+     * itself among the paths of a long condition; a cautious program has no such loads, and no path that it can predict.
+     */
+    public Target cautious() {
+        HookContext plain = new HookContext(hook.registers(), new DirectReads.None(), hook.inUserCode(), hook.result());
+        return new Target(environment, plain, tasks, additions, probe, passCounter, true);
+    }
+
+    Optional<EventData> eventData() {
+        return additions.stream()
+                .filter(EventData.class::isInstance)
+                .map(EventData.class::cast)
+                .findFirst();
     }
 }

@@ -5,9 +5,12 @@ import static java.nio.charset.StandardCharsets.US_ASCII;
 
 import java.io.ByteArrayOutputStream;
 import java.nio.ByteBuffer;
+import java.util.Arrays;
 import java.util.List;
+import java.util.Optional;
 import tracegate.frames.Frame;
 import tracegate.layout.Register;
+import tracegate.layout.ReservedAddresses;
 
 /** GDB's trace file format, which is also what qTBuffer carries. */
 public final class Tfile {
@@ -36,7 +39,7 @@ public final class Tfile {
         return new byte[Integer.BYTES];
     }
 
-    public static byte[] frame(int tracepoint, Frame frame, Slide slide) {
+    public static byte[] frame(int tracepoint, Frame frame, Optional<byte[]> eventText, Slide slide) {
         ByteArrayOutputStream blocks = new ByteArrayOutputStream();
         blocks.write('R');
         for (Register register : Register.values()) {
@@ -45,6 +48,10 @@ public final class Tfile {
         }
         blocks.writeBytes(new byte[RegisterBlock.UNSUPPLIED_BYTES]);
         frame.pieces().forEach(piece -> writeMemory(blocks, piece, slide));
+        eventText.ifPresent(text -> writeBlock(
+                blocks,
+                ReservedAddresses.EVENT_TEXT,
+                ByteBuffer.wrap(Arrays.copyOf(text, Math.min(text.length + 1, Short.MAX_VALUE)))));
         frame.variables()
                 .forEach((number, value) -> blocks.writeBytes(
                         block(13).put((byte) 'V').putInt(number).putLong(value).array()));

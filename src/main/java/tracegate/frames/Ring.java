@@ -16,6 +16,8 @@ final class Ring {
     /** Space goes back to the writers in steps of this size, so that they rarely lose the cache line with the limit. */
     private static final int RELEASE_STEP = 1 << 16;
 
+    private static final long PATIENCE_NANOS = 20_000_000;
+
     private final ByteBuffer bytes;
     private final int cpu;
     private final int start;
@@ -25,6 +27,7 @@ final class Ring {
     private int end;
     private int commitWord;
     private long time;
+    private long snapshotTime;
 
     Ring(ByteBuffer bytes, RingLayout layout, int cpu) {
         this.bytes = bytes;
@@ -35,7 +38,8 @@ final class Ring {
     }
 
     /** Fixes how far to read. Every record reserved after this call has a later time than the call's. */
-    void takeSnapshot() {
+    void takeSnapshot(long now) {
+        snapshotTime = now;
         end = (int) (long) LONGS.getAndAdd(bytes, start + RingLayout.HEAD, RingLayout.EPOCH_STEP);
     }
 
@@ -53,7 +57,15 @@ final class Ring {
             return false;
         }
         time = bytes.getLong(offset() + FrameHeader.TIME);
-        return true;
+        return (commitWord & FrameHeader.PENDING) == 0 || stopWaiting();
+    }
+
+    /** Takes a frame without the event record that is overdue, unless RecordLater has just claimed it. */
+    private boolean stopWaiting() {
+        long header = bytes.getLong(offset());
+        return snapshotTime - time > PATIENCE_NANOS
+                && (header & FrameHeader.PENDING) != 0
+                && LONGS.compareAndSet(bytes, offset(), header, header & ~FrameHeader.PENDING);
     }
 
     /** The time of the last record seen, which no record after it precedes. */

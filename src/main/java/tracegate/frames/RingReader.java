@@ -32,7 +32,7 @@ public final class RingReader {
         long horizon = now;
         boolean busy = false;
         for (Ring ring : rings) {
-            ring.takeSnapshot();
+            ring.takeSnapshot(now);
             busy |= ring.hasMore();
             horizon = enqueue(ring, horizon);
         }

@@ -16,6 +16,9 @@ public final class ControlLayout {
 
     public static final int RUNNING = 0;
 
+    /** 8 bytes that stay 0, which the verifier cannot know. */
+    public static final int ZERO = 8;
+
     private static final int CACHE_LINE = 64;
     private static final int COUNTERS = CACHE_LINE * (1 + Variable.MAX_COUNT);
 

@@ -22,6 +22,9 @@ public final class FrameHeader {
     /** In place of a probe: space that was reserved, but holds no frame. */
     public static final int ABANDONED = 0xfffe;
 
+    /** In the commit word: the frame is complete but for the event's record, which another program is about to add. */
+    public static final int PENDING = 0x8000;
+
     private FrameHeader() {}
 
     public static int commitWord(int probe, int size) {
@@ -33,6 +36,6 @@ public final class FrameHeader {
     }
 
     public static int sizeOf(int commitWord) {
-        return (commitWord & 0xffff) * 8;
+        return (commitWord & (PENDING - 1)) * 8;
     }
 }

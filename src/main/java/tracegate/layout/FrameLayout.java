@@ -1,10 +1,12 @@
 package tracegate.layout;
 
 import java.util.List;
+import java.util.Optional;
 
 /**
  * Where one probe's frames hold what was collected. Offsets count from the start of the record.
  *
+ * @param size the most that a frame takes; one that ends in an event's record may be shorter
  * @param entries in the order they were collected
  * @param faultMark the byte that is set if an action met a bad address, or {@link #NO_MARK} if none can
  */
@@ -13,6 +15,14 @@ public record FrameLayout(int size, List<Entry> entries, int faultMark) {
 
     public FrameLayout {
         entries = List.copyOf(entries);
+    }
+
+    public Optional<EventRecord> eventRecord() {
+        return entries.stream()
+                .map(Entry::item)
+                .filter(EventRecord.class::isInstance)
+                .map(EventRecord.class::cast)
+                .findFirst();
     }
 
     /** An item, there in frames whose byte at {@code mark} is set; with {@link #NO_MARK}, in all. */

@@ -16,6 +16,7 @@ public final class PerfEvent {
     private static final int SYS_PERF_EVENT_OPEN = 298;
     private static final int TYPE_TRACEPOINT = 2;
     private static final int FLAG_FD_CLOEXEC = 8;
+    private static final int DISABLED = 1;
     private static final int ANY = -1;
 
     // struct perf_event_attr
@@ -23,6 +24,7 @@ public final class PerfEvent {
     private static final int TYPE = 0;
     private static final int SIZE = 4;
     private static final int CONFIG = 8;
+    private static final int FLAGS = 40;
     private static final int CONFIG1 = 56;
     private static final int CONFIG2 = 64;
 
@@ -62,6 +64,8 @@ public final class PerfEvent {
             attr.set(JAVA_LONG, CONFIG, config);
             attr.set(JAVA_LONG, CONFIG1, config1);
             attr.set(JAVA_LONG, CONFIG2, config2);
+            // The program runs either way, and an enabled event would count each hit for nobody.
+            attr.set(JAVA_LONG, FLAGS, DISABLED);
             int cpu = pid == ANY ? Cpus.firstOnline() : ANY;
             return new Descriptor(
                     Libc.syscall(doing, SYS_PERF_EVENT_OPEN, attr.address(), pid, cpu, ANY, FLAG_FD_CLOEXEC));

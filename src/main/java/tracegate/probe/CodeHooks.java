@@ -40,8 +40,10 @@ record CodeHooks(Host host) {
         List<Supplier<Hook>> hooks = new ArrayList<>();
         function.flatMap(entry -> trampoline(entry, request)).ifPresent(hook -> hooks.add(() -> hook));
         if (!request.onReturn()) {
-            hooks.add(() ->
-                    kprobe(symbol, request, function.isPresent() ? Optional.empty() : host.siteAt(request.address())));
+            hooks.add(() -> kprobe(
+                    symbol,
+                    request,
+                    function.isPresent() ? Optional.empty() : host.kernel().siteAt(request.address())));
         } else if (hooks.isEmpty()
                 || request.missingFrom(Contexts.returnPtRegs(0)).isEmpty()) {
             request.require(

@@ -2,7 +2,6 @@ package tracegate.probe;
 
 import java.nio.file.Path;
 import java.util.List;
-import java.util.Optional;
 import java.util.OptionalInt;
 import tracegate.bpf.Callee;
 import tracegate.btf.Btf;
@@ -11,7 +10,6 @@ import tracegate.compiler.DirectReads;
 import tracegate.layout.Memory;
 import tracegate.linux.KernelFiles;
 import tracegate.support.Failure;
-import tracegate.symbols.CallSite;
 import tracegate.symbols.Kernel;
 
 /** The running kernel: its memory, its symbols, and what it lets programs do. */
@@ -65,12 +63,6 @@ public final class Host implements AutoCloseable {
     /** The end of the part of {@code task_struct} that is always allocated: what follows has a size set at boot. */
     public int taskSize() {
         return offsetOf("task_struct", "thread");
-    }
-
-    Optional<CallSite> siteAt(long address) {
-        return kernel().callSites().stream()
-                .filter(site -> site.address() == address)
-                .findFirst();
     }
 
     int offsetOf(String struct, String member) {

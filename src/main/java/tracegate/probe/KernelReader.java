@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 
 import java.io.ByteArrayOutputStream;
 import java.util.List;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 import tracegate.bpf.BpfMap;
 import tracegate.bpf.Callee.Helper;
@@ -23,6 +24,8 @@ import tracegate.support.Failure;
 /** Live kernel memory, read by running a small program on request. {@code current} is the thread that asks. */
 public final class KernelReader implements Memory, AutoCloseable {
     private static final String MAP = "peek";
+    private static final Pattern HELPER_WITHHELD =
+            Pattern.compile("(unknown func|cannot use helper) bpf_probe_read_kernel");
     private static final int PAGE = 4096;
     private static final int WINDOW = 16 * PAGE;
 
@@ -69,7 +72,7 @@ public final class KernelReader implements Memory, AutoCloseable {
             try {
                 program = Program.load(MAP, ProgramKind.RAW_TRACEPOINT, code(), List.of(buffer));
             } catch (Rejection e) {
-                throw e.log().contains("bpf_probe_read_kernel") ? lockedDown(e) : e;
+                throw HELPER_WITHHELD.matcher(e.log()).find() ? lockedDown(e) : e;
             }
         }
         return program;

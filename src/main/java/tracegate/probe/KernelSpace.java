@@ -10,13 +10,13 @@ import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import tracegate.compiler.Places;
-import tracegate.symbols.EventSchema;
-import tracegate.symbols.EventText;
 import tracegate.layout.Memory;
 import tracegate.layout.ReservedAddresses;
 import tracegate.symbols.Argument;
 import tracegate.symbols.CallSite;
 import tracegate.symbols.Event;
+import tracegate.symbols.EventSchema;
+import tracegate.symbols.EventText;
 import tracegate.symbols.Kernel;
 import tracegate.symbols.ModuleFile;
 import tracegate.symbols.PerCpuArea;
@@ -73,7 +73,7 @@ public final class KernelSpace implements LiveSpace {
         return host.kernel()
                 .eventAt(address)
                 .map(KernelSpace::markerOf)
-                .or(() -> host.siteAt(address).map(KernelSpace::markerOf));
+                .or(() -> host.kernel().siteAt(address).map(KernelSpace::markerOf));
     }
 
     @Override
@@ -85,7 +85,7 @@ public final class KernelSpace implements LiveSpace {
     public Optional<EventSchema> eventAt(long address) {
         Kernel kernel = host.kernel();
         return kernel.eventAt(address)
-                .or(() -> host.siteAt(address).map(CallSite::event))
+                .or(() -> host.kernel().siteAt(address).map(CallSite::event))
                 .map(event -> new EventSchema(event.system(), kernel.format(event)));
     }
 

@@ -4,17 +4,19 @@ import java.util.List;
 import tracegate.bpf.Link;
 import tracegate.bpf.Program;
 import tracegate.compiler.Compiled;
+import tracegate.probe.companion.Companion;
 
 /** One tracepoint location's program, loaded, and attached while it is enabled. */
 public final class Probe implements AutoCloseable {
     private final Hook hook;
     private final Compiled compiled;
     private final Program program;
+    private final List<Companion> companions;
     private List<Link> links = List.of();
-
     private long missedByEarlierLinks;
 
-    Probe(Hook hook, Compiled compiled, Program program) {
+    Probe(Hook hook, Compiled compiled, Program program, List<Companion> companions) {
+        this.companions = companions;
         this.hook = hook;
         this.compiled = compiled;
         this.program = program;
@@ -30,8 +32,15 @@ public final class Probe implements AutoCloseable {
 
     public void attach() {
         if (links.isEmpty()) {
-            links = hook.attacher().apply(program);
+            links = attachWithin(companions.size());
         }
+    }
+
+    /** Attaches the program inside the first {@code count} companions. */
+    private List<Link> attachWithin(int count) {
+        return count == 0
+                ? hook.attacher().apply(program)
+                : companions.get(count - 1).attach(() -> attachWithin(count - 1), compiled.frame());
     }
 
     public void detach() {

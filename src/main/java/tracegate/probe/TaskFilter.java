@@ -96,17 +96,8 @@ public final class TaskFilter implements AutoCloseable {
 
             @Override
             public void admit(Code code, Virtual current, Supplier<Virtual> ring, Label outside, Label own) {
-                if (cgroup != null) {
-                    code.jumpIf(
-                            Relation.NE,
-                            code.call(Callee.Helper.CURRENT_TASK_UNDER_CGROUP, code.map(CGROUP_MAP), Operand.of(0)),
-                            1,
-                            outside);
-                }
-                if (!excludesOwn()) {
-                    Virtual flags = TaskTable.flagsOf(code, current);
-                    code.alu(AluOp.AND, flags, TaskTable.TRACED).jumpIf(Relation.EQ, flags, 0, outside);
-                } else if (!isContextSwitch) {
+                restrict(code, () -> current, outside);
+                if (excludesOwn() && !isContextSwitch) {
                     leaveOutOwn(code, current, ring, own);
                 }
             }
@@ -118,6 +109,28 @@ public final class TaskFilter implements AutoCloseable {
         };
     }
 
+    Virtual currentIds(Code code) {
+        return ids.current(code);
+    }
+
+    /** Emits the test of the scope alone, which lets the tracer's own threads through. */
+    void restrict(Code code, Label outside) {
+        restrict(code, () -> ids.current(code), outside);
+    }
+
+    private void restrict(Code code, Supplier<Virtual> current, Label outside) {
+        if (cgroup != null) {
+            code.jumpIf(
+                    Relation.NE,
+                    code.call(Callee.Helper.CURRENT_TASK_UNDER_CGROUP, code.map(CGROUP_MAP), Operand.of(0)),
+                    1,
+                    outside);
+        } else if (!excludesOwn()) {
+            Virtual flags = TaskTable.flagsOf(code, current.get());
+            code.alu(AluOp.AND, flags, TaskTable.TRACED).jumpIf(Relation.EQ, flags, 0, outside);
+        }
+    }
+
     private void leaveOutOwn(Code code, Virtual current, Supplier<Virtual> ring, Label own) {
         long preemptCount = host.kernel()
                 .perCpu()
@@ -127,7 +140,7 @@ public final class TaskFilter implements AutoCloseable {
         Label admitted = new Label();
         Label onOwnThread = code.cold(() -> {
             Virtual area = code.load(8, ring.get(), RingLayout.KERNEL_AREA);
-            Virtual count = TaskIds.read(code, code.allocateStack(Long.BYTES), area, preemptCount, 4);
+            Virtual count = code.readKernel(area, preemptCount, 4);
             code.alu(AluOp.AND, count, IN_INTERRUPT)
                     .jumpIf(Relation.NE, count, 0, admitted)
                     .jump(own);

@@ -45,38 +45,26 @@ final class TaskIds {
         if (namespace == null) {
             return code.call(Helper.GET_CURRENT_PID_TGID);
         }
-        int buffer = code.allocateStack(Long.BYTES);
         Virtual task = code.call(Helper.GET_CURRENT_TASK);
-        Virtual ids = threadOf(code, read(code, buffer, task, host.offsetOf("task_struct", "group_leader"), 8), buffer);
-        code.alu(AluOp.LSH, ids, Integer.SIZE).alu(AluOp.OR, ids, threadOf(code, task, buffer));
+        Virtual ids = threadOf(code, code.readKernel(task, host.offsetOf("task_struct", "group_leader"), 8));
+        code.alu(AluOp.LSH, ids, Integer.SIZE).alu(AluOp.OR, ids, threadOf(code, task));
         return ids;
     }
 
     Virtual threadOf(Code code, Virtual task) {
-        return threadOf(code, task, code.allocateStack(Long.BYTES));
-    }
-
-    private Virtual threadOf(Code code, Virtual task, int buffer) {
         Namespace own = namespace;
         if (own == null) {
-            return read(code, buffer, task, host.offsetOf("task_struct", "pid"), 4);
+            return code.readKernel(task, host.offsetOf("task_struct", "pid"), 4);
         }
         Virtual id = code.copy(Operand.of(0));
         Label known = new Label();
-        Virtual pid = read(code, buffer, task, host.offsetOf("task_struct", "thread_pid"), 8);
-        code.jumpIf(Relation.LT, read(code, buffer, pid, host.offsetOf("pid", "level"), 4), own.level(), known);
+        Virtual pid = code.readKernel(task, host.offsetOf("task_struct", "thread_pid"), 8);
+        code.jumpIf(Relation.LT, code.readKernel(pid, host.offsetOf("pid", "level"), 4), own.level(), known);
         int number = numberAt(own.level());
-        code.jumpIf(
-                Relation.NE, read(code, buffer, pid, number + host.offsetOf("upid", "ns"), 8), own.address(), known);
-        code.move(id, read(code, buffer, pid, number + host.offsetOf("upid", "nr"), 4))
+        code.jumpIf(Relation.NE, code.readKernel(pid, number + host.offsetOf("upid", "ns"), 8), own.address(), known);
+        code.move(id, code.readKernel(pid, number + host.offsetOf("upid", "nr"), 4))
                 .bind(known);
         return id;
-    }
-
-    /** A read that fails gives 0, which no test above accepts. */
-    static Virtual read(Code code, int buffer, Virtual base, long offset, int size) {
-        code.call(Helper.PROBE_READ_KERNEL, code.plus(Code.STACK, buffer), Operand.of(size), code.plus(base, offset));
-        return code.load(size, Code.STACK, buffer);
     }
 
     private Namespace ownNamespace() {

@@ -14,12 +14,12 @@ import tracegate.compiler.DirectReads;
 import tracegate.compiler.HookContext;
 import tracegate.compiler.Places;
 import tracegate.compiler.RegisterSource;
-import tracegate.symbols.EventSchema;
-import tracegate.symbols.EventText;
 import tracegate.layout.Memory;
 import tracegate.layout.Register;
 import tracegate.linux.PerfEvent;
 import tracegate.support.Failure;
+import tracegate.symbols.EventSchema;
+import tracegate.symbols.EventText;
 import tracegate.symbols.ProcessImage;
 
 /** One running process, which is probed with uprobes and read through /proc, and never stopped. */

@@ -8,6 +8,7 @@ import tracegate.export.Tfile;
 import tracegate.frames.Frame;
 import tracegate.frames.Frames;
 import tracegate.frames.RawFrame;
+import tracegate.probe.AddressSpace;
 import tracegate.run.ProbeInfo;
 import tracegate.run.Session;
 
@@ -16,6 +17,7 @@ final class FrameStream {
     private final Frames frames;
     private final List<ProbeInfo> probes;
     private final Slide slide;
+    private final AddressSpace space;
     private final long end;
     private long next;
     private long position;
@@ -25,6 +27,7 @@ final class FrameStream {
         probes = session.probes();
         frames = session.frames();
         slide = session.slide();
+        space = session.space();
         synchronized (frames) {
             next = frames.evicted();
             end = next + frames.count();
@@ -58,7 +61,8 @@ final class FrameStream {
             raw = frames.get(next++ - frames.evicted());
         }
         ProbeInfo probe = probes.get(raw.probe());
-        current = ByteBuffer.wrap(Tfile.frame(probe.tracepoint(), new Frame(raw, probe.layout()), slide));
+        Frame frame = new Frame(raw, probe.layout());
+        current = ByteBuffer.wrap(Tfile.frame(probe.tracepoint(), frame, probe.eventText(frame, space), slide));
         return true;
     }
 }

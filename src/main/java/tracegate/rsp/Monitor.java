@@ -1,5 +1,6 @@
 package tracegate.rsp;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.joining;
 
@@ -21,6 +22,7 @@ record Monitor(Session session, Selection selection, Console console) implements
             monitor stats       hits, frames and each kind of loss, for the run and for each location
             monitor frame       the time, CPU and thread of the selected frame
             monitor stack       its call stack, if it collected $bt
+            monitor sdata       its $_sdata in full, which GDB cuts at 200 characters
             monitor variables   trace variables, with each CPU's copy of those named $p_...
             """;
 
@@ -41,6 +43,7 @@ record Monitor(Session session, Selection selection, Console console) implements
                                 session.frames().evicted());
                     case "frame" -> frame(selected().raw());
                     case "stack", "bt" -> stack(selected());
+                    case "sdata" -> eventText(selected());
                     case "variables" -> variables();
                     default -> throw new Failure("there is no monitor command '" + command + "'", "see 'monitor help'");
                 }));
@@ -64,6 +67,13 @@ record Monitor(Session session, Selection selection, Console console) implements
         return IntStream.range(0, callers.size())
                 .mapToObj(i -> "#%-2d %s\n".formatted(i, callers.get(i)))
                 .collect(joining());
+    }
+
+    private String eventText(Frame frame) {
+        return session.eventText(frame)
+                .map(text -> new String(text, UTF_8) + "\n")
+                .orElseThrow(() -> new Failure(
+                        "this frame has no event record", "add 'collect $_sdata' to the tracepoint's actions"));
     }
 
     private String variables() {

@@ -33,7 +33,12 @@ record Transfers(Session session, Selection selection) implements Feature {
                         .frame()
                         .map(frame -> piece(contentsOf(frame), offset, length))
                         .orElse("E01");
-            case "statictrace" -> "E01";
+            case "statictrace" ->
+                selection
+                        .frame()
+                        .flatMap(session::eventText)
+                        .map(text -> piece(text, offset, length))
+                        .orElse("E01");
             default -> UNSUPPORTED;
         };
     }
@@ -69,7 +74,10 @@ record Transfers(Session session, Selection selection) implements Feature {
     }
 
     private static String piece(String document, int offset, int length) {
-        byte[] bytes = document.getBytes(UTF_8);
+        return piece(document.getBytes(UTF_8), offset, length);
+    }
+
+    private static String piece(byte[] bytes, int offset, int length) {
         int end = (int) Math.min(bytes.length, (long) offset + length);
         StringBuilder reply = new StringBuilder(end < bytes.length ? "m" : "l");
         for (int i = offset; i < end; i++) {

@@ -10,11 +10,13 @@ import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.function.Function;
+import java.util.function.UnaryOperator;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import tracegate.agent.Expression;
 import tracegate.export.Slide;
 import tracegate.export.Tfile;
+import tracegate.layout.ReservedAddresses;
 import tracegate.run.Session;
 import tracegate.run.Status;
 import tracegate.run.Tally;
@@ -24,6 +26,9 @@ import tracegate.run.Tracepoint;
 final class Upload implements Feature {
     private static final Pattern NUMERIC_LOCATION =
             Pattern.compile("(-qualified )?\\* *(0x\\p{XDigit}+|\\d+)|(-qualified )?-m .*");
+
+    /** What makes tdump show $_sdata in a trace file. */
+    private static final String EVENT_TEXT = "(char *) 0x" + Hex.of(ReservedAddresses.EVENT_TEXT);
 
     private final Session session;
     private Iterator<String> pending = Collections.emptyIterator();
@@ -55,20 +60,25 @@ final class Upload implements Feature {
 
     /** As a trace file has them: without the slide, and without lines that would make it unreadable. */
     List<String> tracepointsForFile() {
-        return tracepoints(session.slide()).stream()
+        return tracepoints(session.slide(), Upload::forFile).stream()
                 .filter(line -> line.length() <= Tfile.MAX_LINE)
                 .toList();
     }
 
+    // GDB refuses to open a file that has collect/s, and shows the strings without it.
+    private static String forFile(String source) {
+        return source.replaceFirst("^collect */s\\d*", "collect").replace("$_sdata", EVENT_TEXT);
+    }
+
     // GDB asks once while it connects. After that it asks only to save.
     private String firstTracepoint() {
-        List<String> lines = connecting ? tracepoints(Slide.NONE) : tracepointsForFile();
+        List<String> lines = connecting ? tracepoints(Slide.NONE, text -> text) : tracepointsForFile();
         connecting = false;
         return first(lines);
     }
 
     /** GDB creates them in reverse order, and from the source text alone, so one location of each is enough. */
-    private List<String> tracepoints(Slide slide) {
+    private List<String> tracepoints(Slide slide, UnaryOperator<String> rewrite) {
         Status status = session.status();
         Map<Integer, List<Tracepoint>> byNumber = session.tracepoints().stream()
                 .collect(Collectors.groupingBy(
@@ -80,12 +90,13 @@ final class Upload implements Feature {
             Tally tally = locations.stream()
                     .map(at -> session.tallyOf(status, at.number(), at.address()))
                     .reduce(Tally.ZERO, Tally::plus);
-            describe(locations.getFirst(), slide.undo(locations.getFirst().address()), tally, lines);
+            describe(locations.getFirst(), slide.undo(locations.getFirst().address()), tally, rewrite, lines);
         }
         return lines;
     }
 
-    private static void describe(Tracepoint tracepoint, long address, Tally tally, List<String> lines) {
+    private static void describe(
+            Tracepoint tracepoint, long address, Tally tally, UnaryOperator<String> rewrite, List<String> lines) {
         String key = Hex.of(tracepoint.number()) + ":" + Hex.of(address) + ":";
         String head = "T" + key + (tracepoint.enabled() ? "E" : "D") + ":0:"
                 + Hex.of(tracepoint.script().passCount());
@@ -101,7 +112,7 @@ final class Upload implements Feature {
             // GDB cannot parse its own text for a marker, and a bare address has to follow the slide.
             boolean byAddress = line.kind().equals("at")
                     && NUMERIC_LOCATION.matcher(line.text()).matches();
-            for (String text : pieces(line.kind(), byAddress ? "*0x" + Hex.of(address) : line.text())) {
+            for (String text : pieces(line.kind(), byAddress ? "*0x" + Hex.of(address) : rewrite.apply(line.text()))) {
                 lines.add("Z" + key + line.kind() + ":0:" + Hex.of(text.getBytes(UTF_8).length) + ":" + Hex.of(text));
             }
         }

@@ -3,6 +3,7 @@ package tracegate.run;
 import java.util.List;
 import java.util.regex.Pattern;
 import tracegate.frames.Frame;
+import tracegate.layout.Register;
 import tracegate.probe.AddressSpace;
 
 /** A frame's call chain by name. */
@@ -15,7 +16,11 @@ public final class CallStack {
 
     /** Innermost first; empty unless the frame collected $bt. */
     public static List<String> of(Frame frame, AddressSpace space) {
-        List<String> all = frame.callChain().stream().map(space::describe).toList();
+        long pc = frame.register(Register.RIP).orElse(0);
+        // A kprobe reports the address after the breakpoint that it stands for.
+        List<String> all = frame.callChain().stream()
+                .map(address -> space.describe(address == pc + 1 ? pc : address))
+                .toList();
         List<String> callers = all.stream()
                 .dropWhile(name -> MACHINERY.matcher(name).matches())
                 .toList();

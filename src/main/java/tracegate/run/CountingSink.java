@@ -10,14 +10,24 @@ import tracegate.layout.FrameLayout;
 /** Passes frames on, and counts them for each probe. Once one is refused, so are all after it, so there is no gap. */
 final class CountingSink implements FrameSink {
     static final class Counts {
-        final int faultMark;
+        private final int faultMark;
+        private final int recordLength;
         long frames;
         long bytes;
         long incomplete;
         long refused;
 
-        private Counts(int faultMark) {
-            this.faultMark = faultMark;
+        private Counts(FrameLayout layout) {
+            faultMark = layout.faultMark();
+            recordLength = layout.eventRecord().orElse(null)
+                            instanceof FrameLayout.EventRecord(FrameLayout.Stored(int offset), int _)
+                    ? offset
+                    : 0;
+        }
+
+        private boolean lacksSomething(ByteBuffer bytes, int frame) {
+            return (faultMark != FrameLayout.NO_MARK && bytes.get(frame + faultMark) != 0)
+                    || (recordLength != 0 && bytes.getLong(frame + recordLength) == 0);
         }
     }
 
@@ -31,7 +41,7 @@ final class CountingSink implements FrameSink {
 
     /** Starts counting for the next probe number. */
     void addProbe(FrameLayout layout) {
-        byProbe.add(new Counts(layout.faultMark()));
+        byProbe.add(new Counts(layout));
     }
 
     Counts of(int probe) {
@@ -52,7 +62,7 @@ final class CountingSink implements FrameSink {
         }
         counts.frames++;
         counts.bytes += size;
-        if (counts.faultMark != FrameLayout.NO_MARK && bytes.get(offset + counts.faultMark) != 0) {
+        if (counts.lacksSomething(bytes, offset)) {
             counts.incomplete++;
         }
         return true;

@@ -32,6 +32,7 @@ public final class LiveRun implements Run {
     private final Environment environment;
     private final SharedState shared;
     private final RingReader rings;
+    private final Installer installer;
     private final FrameSink sink;
     private final CountingSink counting;
     private final List<Probe> probes = new ArrayList<>();
@@ -48,6 +49,8 @@ public final class LiveRun implements Run {
         this.counting = new CountingSink(sink);
         this.shared = new SharedState(environment, variables);
         this.rings = shared.openRings();
+        this.installer = new Installer(
+                tracer.host(), tracer.space(), tracer.filter(), environment, shared.maps(), tracer.gatesPerf());
     }
 
     /** Lets the probes act. */
@@ -100,8 +103,8 @@ public final class LiveRun implements Run {
         int firstLocation = (int) infos.stream()
                 .takeWhile(info -> info.tracepoint() != tracepoint.number())
                 .count();
-        return new Installer(tracer.space(), tracer.filter(), environment, shared.maps())
-                .install(tracepoint.address(), tracepoint.script(), probes.size(), firstLocation, tracepoint.enabled());
+        return installer.install(
+                tracepoint.address(), tracepoint.script(), probes.size(), firstLocation, tracepoint.enabled());
     }
 
     @Override
@@ -135,6 +138,7 @@ public final class LiveRun implements Run {
         } catch (Failure e) {
             last = snapshot(Optional.of(new Stop.Fault(String.valueOf(e.getMessage()), 0)), skips);
         } finally {
+            installer.close();
             shared.close();
             stopped.countDown();
         }

@@ -10,7 +10,8 @@ import tracegate.probe.LiveSpace;
 import tracegate.probe.TaskFilter;
 
 /** Starts runs in the running kernel. */
-public record LiveTracer(Host host, LiveSpace space, TaskFilter filter, Translation translation, boolean clock)
+public record LiveTracer(
+        Host host, LiveSpace space, TaskFilter filter, Translation translation, boolean clock, boolean gatesPerf)
         implements Tracer {
     @Override
     public LiveRun start(Plan plan, FrameSink sink) {

@@ -5,11 +5,13 @@ import static java.util.Objects.requireNonNull;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.TreeMap;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 import tracegate.export.Slide;
+import tracegate.frames.Frame;
 import tracegate.frames.FrameStore;
 import tracegate.frames.Frames;
 import tracegate.layout.ControlLayout;
@@ -168,6 +170,11 @@ public final class Session implements AutoCloseable {
 
     public Frames frames() {
         return store;
+    }
+
+    /** A frame's $_sdata as text, if it has any. */
+    public Optional<byte[]> eventText(Frame frame) {
+        return probes().get(frame.raw().probe()).eventText(frame, space);
     }
 
     public long bufferSize() {

@@ -7,7 +7,7 @@ import tracegate.support.Text;
 /**
  * What became of the hits of one probe, or of several.
  *
- * @param incomplete frames in which an action met a bad address
+ * @param incomplete frames in which an action met a bad address, or whose $_sdata could not be matched
  * @param badAddress hits whose condition met one
  * @param skipped hits at which the kernel did not run the program, as far as it counts them
  * @param skipsKnown false if it does not count them all

@@ -9,6 +9,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.stream.LongStream;
 import tracegate.layout.Memory;
 import tracegate.support.Failure;
 import tracegate.symbols.JumpTables.Jump;
@@ -67,6 +68,23 @@ final class CallSiteFinder {
             }
         }
         return List.copyOf(sites);
+    }
+
+    List<String> callbacksOf(Event event) {
+        int keyOffset = member("key");
+        long callbacks = JumpTables.read(kernel, memory).stream()
+                .map(jump -> jump.key() - keyOffset)
+                .filter(tracepoint -> eventOf(tracepoint).equals(Optional.of(event)))
+                .findFirst()
+                .map(tracepoint -> pointer(tracepoint, "funcs"))
+                .orElse(0L);
+        int size = kernel.btf().sizeOf(kernel.btf().struct("tracepoint_func").orElse(0));
+        // Each entry starts with its function, and one without ends the array.
+        return LongStream.iterate(callbacks, entry -> entry + size)
+                .map(entry -> cached.readValue(entry, Long.BYTES).orElse(0))
+                .takeWhile(function -> function != 0)
+                .mapToObj(kernel.kallsyms()::describe)
+                .toList();
     }
 
     private Optional<Event> eventOf(long tracepoint) {

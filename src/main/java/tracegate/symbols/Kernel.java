@@ -25,6 +25,7 @@ public final class Kernel {
 
     private final SystemFiles system;
     private final EventSource tracefs;
+    private final Memory memory;
     private final Lazy<SymbolCache> cache;
     private final Lazy<Btf> btf;
     private final Lazy<Long> textAddress;
@@ -41,6 +42,7 @@ public final class Kernel {
 
     Kernel(SystemFiles system, EventSource tracefs, Supplier<Path> cacheDirectory, Memory memory) {
         this.system = system;
+        this.memory = memory;
         this.tracefs = tracefs;
         this.cache = new Lazy<>(() -> new SymbolCache(cacheDirectory.get(), system));
         this.btf = new Lazy<>(() -> Btf.read(system.btf(""), null));
@@ -49,7 +51,7 @@ public final class Kernel {
         this.callSites = new Lazy<>(() -> new CallSiteFinder(this, memory).find());
     }
 
-    /** Only {@link #perCpu} and {@link #callSites} read {@code kernelMemory}. */
+    /** Only per-CPU areas, call sites and callbacks are read from {@code kernelMemory}. */
     public static Kernel running(Memory kernelMemory) {
         return new Kernel(SystemFiles.RUNNING, EventSource.TRACEFS, PrivateFiles::cacheDirectory, kernelMemory);
     }
@@ -126,6 +128,15 @@ public final class Kernel {
     /** In order of address. */
     public List<CallSite> callSites() {
         return callSites.get();
+    }
+
+    public Optional<CallSite> siteAt(long address) {
+        return callSites().stream().filter(site -> site.address() == address).findFirst();
+    }
+
+    /** The names of the functions that the event calls at present, in order. */
+    public List<String> callbacksOf(Event event) {
+        return new CallSiteFinder(this, memory).callbacksOf(event);
     }
 
     /** An ELF file with DWARF that describes the whole kernel to GDB, at run-time addresses. */

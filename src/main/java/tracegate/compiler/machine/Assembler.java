@@ -21,6 +21,7 @@ import tracegate.bpf.Insn;
 import tracegate.bpf.Insn.Source;
 import tracegate.bpf.Instructions;
 import tracegate.bpf.Reg;
+import tracegate.bpf.Relation;
 import tracegate.bpf.Width;
 import tracegate.compiler.machine.Homes.InReg;
 import tracegate.compiler.machine.Homes.OnStack;
@@ -83,13 +84,21 @@ final class Assembler {
             }
             case Step.Call s -> call(position, s);
             case Step.Jump s -> out.add(new Insn.Jump(s.target()));
-            case Step.JumpIf s ->
-                out.add(new Insn.JumpIf(s.relation(), s.width(), read(s.left(), R4), source(s.right()), s.target()));
+            case Step.JumpIf s -> branch(s);
             case Step.Bind s -> out.add(new Insn.Bind(s.label()));
             case Step.Return s -> {
                 fetch(Operand.of(s.value()), R0);
                 out.add(new Insn.Exit());
             }
+        }
+    }
+
+    private void branch(Step.JumpIf branch) {
+        Reg left = read(branch.left(), R4);
+        out.add(new Insn.JumpIf(branch.relation(), branch.width(), left, source(branch.right()), branch.target()));
+        // An upper bound may be there for the verifier, and older ones learn it of the register only, not of the slot.
+        if (branch.relation() == Relation.GT || branch.relation() == Relation.GE) {
+            put(branch.left(), left);
         }
     }
 

@@ -31,6 +31,9 @@ public final class Code {
     /** The frame pointer, which stack offsets count down from. */
     public static final Virtual STACK = new Virtual(0);
 
+    /** The stack offset of 8 bytes for a helper to answer in. */
+    public static final int BUFFER = -Long.BYTES;
+
     private static final int MAX_SLOTS = 24_000;
 
     /** A place in the common path that is filled once later code has been written. */
@@ -47,7 +50,7 @@ public final class Code {
     private boolean cold;
     private String note = "entry";
     private int registers = 1;
-    private int stackUsed;
+    private int stackUsed = -BUFFER;
 
     public Code() {
         hotParts.add(current);
@@ -178,6 +181,12 @@ public final class Code {
         return result;
     }
 
+    /** Reads kernel memory with the helper, for an address that is known to be good. A bad one gives 0. */
+    public Virtual readKernel(Virtual base, long offset, int size) {
+        call(Callee.Helper.PROBE_READ_KERNEL, plus(STACK, BUFFER), Operand.of(size), plus(base, offset));
+        return load(size, STACK, BUFFER);
+    }
+
     public Code jump(Label target) {
         return add(new Jump(target));
     }
@@ -188,16 +197,6 @@ public final class Code {
 
     public Code jumpIf(Relation relation, Virtual left, long right, Label target) {
         return jumpIf(relation, Width.W64, left, Operand.of(right), target);
-    }
-
-    /** A new register with 1 if the relation holds, else 0. */
-    public Virtual compare(Relation relation, Width width, Virtual left, Operand right) {
-        Virtual result = copy(Operand.of(1));
-        Label decided = new Label();
-        jumpIf(relation, width, left, right, decided)
-                .move(result, Operand.of(0))
-                .bind(decided);
-        return result;
     }
 
     public Code bind(Label label) {

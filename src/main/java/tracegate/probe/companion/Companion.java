@@ -1,0 +1,29 @@
+package tracegate.probe.companion;
+
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.Supplier;
+import tracegate.bpf.Link;
+import tracegate.compiler.Addition;
+import tracegate.layout.FrameLayout;
+import tracegate.support.Failure;
+
+/** An {@link Addition} to a tracepoint's program, with whatever has to be attached around that program. */
+public interface Companion extends Addition {
+    /** Attaches the main program, by calling {@code main}, and its own before or after. Leaves nothing if it fails. */
+    default List<Link> attach(Supplier<List<Link>> main, FrameLayout frame) {
+        return main.get();
+    }
+
+    /** Makes each attachment in turn, and undoes them all if one fails. */
+    static List<Link> inOrder(List<Supplier<List<Link>>> attachments) {
+        List<Link> links = new ArrayList<>();
+        try {
+            attachments.forEach(attachment -> links.addAll(attachment.get()));
+            return links;
+        } catch (Failure e) {
+            links.reversed().forEach(Link::close);
+            throw e;
+        }
+    }
+}

@@ -1,0 +1,117 @@
+package tracegate.probe.companion;
+
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Function;
+import java.util.stream.Stream;
+import tracegate.bpf.BpfMap;
+import tracegate.compiler.Script;
+import tracegate.compiler.machine.Code;
+import tracegate.compiler.machine.Virtual;
+import tracegate.layout.RingLayout;
+import tracegate.support.Failure;
+import tracegate.symbols.CallSite;
+import tracegate.symbols.Event;
+import tracegate.symbols.Kernel;
+
+/** Decides which companions each of a run's tracepoints needs, and owns what they share. */
+public final class Companions implements AutoCloseable {
+    /** What companions need of the run that they are in. */
+    public record Surroundings(
+            Kernel kernel,
+            RingLayout rings,
+            List<BpfMap> maps,
+            ScopeTest scope,
+            Function<Code, Virtual> ids,
+            boolean gatesPerf) {}
+
+    private final Surroundings run;
+    private final Map<Event, PerfSide> perfSides = new HashMap<>();
+    private final Map<Event, Mailbox> verdicts = new HashMap<>();
+    private final List<Mailbox> mailboxes = new ArrayList<>();
+
+    public Companions(Surroundings run) {
+        this.run = run;
+    }
+
+    /** Those for a script at an address, in the order in which they wrap its attachment: innermost first. */
+    public List<Companion> at(long address, Script script) {
+        List<Companion> companions = new ArrayList<>();
+        Optional<Event> event = run.kernel().eventAt(address);
+        // A bare tracepoint has no perf side to gate.
+        boolean gated = run.gatesPerf()
+                && event.filter(found -> !found.system().equals(Event.RAW_SYSTEM))
+                        .isPresent();
+        if (gated) {
+            Mailbox shared = verdicts.computeIfAbsent(event.get(), _ -> newMailbox(Gate.SLOT_SIZE));
+            companions.add(new Gate(shared, perfSide(event.get()), event.get().kind() == Event.Kind.SYSTEM_CALL));
+        }
+        if (script.eventData()) {
+            companions.add(event.isPresent() ? recordOf(event.get(), gated) : recordAtSite(address));
+        }
+        return companions;
+    }
+
+    public List<BpfMap> maps() {
+        return Stream.concat(run.maps().stream(), mailboxes.stream().map(Mailbox::map))
+                .toList();
+    }
+
+    Kernel kernel() {
+        return run.kernel();
+    }
+
+    List<BpfMap> sharedMaps() {
+        return run.maps();
+    }
+
+    Virtual currentIds(Code code) {
+        return run.ids().apply(code);
+    }
+
+    private Companion recordOf(Event event, boolean gated) {
+        RecordShape shape = RecordShape.of(run.kernel().format(event));
+        if (event.kind() == Event.Kind.SYSTEM_CALL) {
+            // Newer kernels describe strings after the arguments, but do not give those to a program.
+            int arguments = 2 * Long.BYTES + event.arguments().size() * Long.BYTES;
+            return new RecordInContext(new RecordShape(Math.min(arguments, shape.fixedSize()), List.of()));
+        }
+        return gated
+                ? new RecordLater(shape, newMailbox(Long.BYTES), perfSide(event), run.rings(), Optional.empty())
+                : new RecordFirst(shape, newMailbox(shape.fullRoom()), perfSide(event), run.scope());
+    }
+
+    private Companion recordAtSite(long address) {
+        CallSite site = run.kernel()
+                .siteAt(address)
+                .orElseThrow(() -> new Failure(
+                        "$_sdata is an event's record, and this is neither an event nor one of its call sites",
+                        "collect $args or $locals instead"));
+        List<CallSite> others = run.kernel().callSites().stream()
+                .filter(other -> other.event().equals(site.event()) && !other.equals(site))
+                .toList();
+        return new RecordLater(
+                RecordShape.of(run.kernel().format(site.event())),
+                newMailbox(Long.BYTES),
+                perfSide(site.event()),
+                run.rings(),
+                Optional.of(others));
+    }
+
+    private PerfSide perfSide(Event event) {
+        return perfSides.computeIfAbsent(event, _ -> new PerfSide(this, event));
+    }
+
+    private Mailbox newMailbox(int size) {
+        mailboxes.add(new Mailbox("mail_" + mailboxes.size(), size, run.kernel()));
+        return mailboxes.getLast();
+    }
+
+    @Override
+    public void close() {
+        mailboxes.forEach(Mailbox::close);
+    }
+}

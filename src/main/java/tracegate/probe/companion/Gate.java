@@ -1,0 +1,75 @@
+package tracegate.probe.companion;
+
+import static java.util.Objects.requireNonNull;
+
+import java.util.List;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+import tracegate.bpf.Instructions;
+import tracegate.bpf.Label;
+import tracegate.bpf.Link;
+import tracegate.bpf.Relation;
+import tracegate.compiler.machine.Code;
+import tracegate.compiler.machine.Operand;
+import tracegate.compiler.machine.Virtual;
+import tracegate.layout.FrameLayout;
+
+/**
+ * Lets a tracepoint's condition decide what perf's users see of an event. Every tracepoint on the event gives its
+ * verdict, and the last perf program hides the hit if some judged it and none of their conditions held.
+ *
+ * <pre>
+ * slot:  | judged | held |
+ * </pre>
+ */
+final class Gate implements Companion {
+    static final int SLOT_SIZE = 16;
+
+    private static final int JUDGED = 0;
+    private static final int HELD = 8;
+
+    private final Mailbox mailbox;
+    private final PerfSide perf;
+    private final boolean mainIsPerfProgram;
+    private @Nullable Virtual slot;
+
+    Gate(Mailbox mailbox, PerfSide perf, boolean mainIsPerfProgram) {
+        this.mailbox = mailbox;
+        this.perf = perf;
+        this.mainIsPerfProgram = mainIsPerfProgram;
+    }
+
+    static Instructions program(Mailbox mailbox) {
+        Code code = new Code();
+        Label pass = new Label();
+        Virtual slot = mailbox.slot(code).address();
+        Virtual judged = code.load(8, slot, JUDGED);
+        Virtual held = code.load(8, slot, HELD);
+        code.store(8, slot, JUDGED, Operand.of(0)).store(8, slot, HELD, Operand.of(0));
+        code.jumpIf(Relation.EQ, judged, 0, pass).jumpIf(Relation.NE, held, 0, pass);
+        return code.exit(0).bind(pass).exit(PerfSide.PASS_ON).assemble();
+    }
+
+    @Override
+    public boolean needsScopeFirst() {
+        return true;
+    }
+
+    @Override
+    public void whenInScope(Code code) {
+        Virtual mine = mainIsPerfProgram ? mailbox.slot(code).address() : mailbox.slotUnlessPerfIsSkipped(code);
+        code.store(8, mine, JUDGED, Operand.of(1));
+        slot = mine;
+    }
+
+    @Override
+    public void whenHeld(Code code) {
+        code.store(8, requireNonNull(slot), HELD, Operand.of(1));
+    }
+
+    @Override
+    public List<Link> attach(Supplier<List<Link>> main, FrameLayout frame) {
+        return Companion.inOrder(List.of(
+                () -> perf.before(main), () -> List.of(perf.add("gate", program(mailbox), List.of(mailbox.map())))));
+    }
+}

@@ -1,0 +1,118 @@
+package tracegate.probe.companion;
+
+import static java.lang.foreign.ValueLayout.JAVA_LONG;
+
+import java.util.Arrays;
+import java.util.stream.IntStream;
+import tracegate.bpf.AluOp;
+import tracegate.bpf.BpfMap;
+import tracegate.bpf.Callee.Helper;
+import tracegate.bpf.Label;
+import tracegate.bpf.Relation;
+import tracegate.compiler.machine.Code;
+import tracegate.compiler.machine.Virtual;
+import tracegate.linux.Cpus;
+import tracegate.support.Failure;
+import tracegate.symbols.Kernel;
+import tracegate.symbols.PerCpuArea;
+
+/**
+ * Where two programs that run at the same hit leave word for each other. Each CPU has a slot for each context that can
+ * interrupt another (task, soft interrupt, hard interrupt, NMI), so a nested hit never uses the outer one's.
+ *
+ * <pre>
+ * per CPU:  | address of the kernel's per-CPU area | 4 slots | a slot that nobody reads |
+ * </pre>
+ */
+final class Mailbox implements AutoCloseable {
+    private static final int HEADER = 64;
+    private static final int CONTEXTS = 4;
+
+    /** The preemption count's bits for each context above the task's. */
+    private static final int[] CONTEXT_BITS = {0x100, 0xf0000, 0xf00000};
+
+    /** A hit's slot, and the kernel's per-CPU area where it runs. */
+    record Slot(Virtual address, Virtual kernelArea) {}
+
+    private final String name;
+    private final int slotSize;
+    private final int cpus = Cpus.possible();
+    private final long preemptCount;
+    private final long programsActive;
+    private final BpfMap map;
+
+    Mailbox(String name, int size, Kernel kernel) {
+        PerCpuArea area = kernel.perCpu();
+        this.name = name;
+        this.slotSize = Math.ceilDiv(size, HEADER) * HEADER;
+        this.preemptCount = area.preemptCountOffset().orElseThrow(Mailbox::unsupported);
+        this.programsActive = area.offsetOf("bpf_prog_active").orElseThrow(Mailbox::unsupported);
+        long[] bases = IntStream.range(0, cpus).mapToLong(area::base).toArray();
+        this.map = BpfMap.sharedMemory(name, cpus * stride());
+        for (int cpu = 0; cpu < cpus; cpu++) {
+            map.memory().set(JAVA_LONG, (long) cpu * stride(), bases[cpu]);
+        }
+    }
+
+    BpfMap map() {
+        return map;
+    }
+
+    /** Emits code for the slot of this CPU and context. */
+    Slot slot(Code code) {
+        Virtual cpu = code.call(Helper.GET_SMP_PROCESSOR_ID);
+        code.jumpIf(Relation.GE, cpu, cpus, code.cold(() -> code.exit(PerfSide.PASS_ON)));
+        Virtual slot = code.mapAddress(name, HEADER);
+        code.alu(AluOp.MUL, cpu, stride()).alu(AluOp.ADD, slot, cpu);
+        Virtual area = code.load(8, slot, -HEADER);
+        Virtual count = code.readKernel(area, preemptCount, 4);
+        Label found = new Label();
+        Label nested = code.cold(() -> {
+            for (int bits : CONTEXT_BITS) {
+                code.jumpIf(Relation.LT, count, Integer.lowestOneBit(bits), found)
+                        .alu(AluOp.ADD, slot, slotSize);
+            }
+            code.jump(found);
+        });
+        code.alu(AluOp.AND, count, Arrays.stream(CONTEXT_BITS).sum())
+                .jumpIf(Relation.NE, count, 0, nested)
+                .bind(found);
+        return new Slot(slot, area);
+    }
+
+    /**
+     * For a raw tracepoint program: emits a jump that is taken if the kernel skips perf programs at this hit, which it
+     * does while it is inside another one, or in a BPF map system call, on this CPU.
+     */
+    void jumpIfPerfIsSkipped(Code code, Slot slot, Label target) {
+        code.jumpIf(Relation.NE, code.readKernel(slot.kernelArea(), programsActive, 4), 0, target);
+    }
+
+    /** For a raw tracepoint program that runs first: its slot, or the unread one if no perf program will follow. */
+    Virtual slotUnlessPerfIsSkipped(Code code) {
+        Slot slot = slot(code);
+        Label chosen = new Label();
+        jumpIfPerfIsSkipped(
+                code,
+                slot,
+                code.cold(() -> code.move(slot.address(), code.mapAddress(name, HEADER + CONTEXTS * slotSize))
+                        .jump(chosen)));
+        code.bind(chosen);
+        return slot.address();
+    }
+
+    private int stride() {
+        return HEADER + (CONTEXTS + 1) * slotSize;
+    }
+
+    private static Failure unsupported() {
+        return new Failure(
+                "this kernel's BTF has no per-CPU variables, which pairing a record with its hit needs",
+                "collect the event's arguments instead");
+    }
+
+    @Override
+    public void close() {
+        map.close();
+    }
+}
