@@ -73,7 +73,7 @@ public final class KernelSpace implements LiveSpace {
         return host.kernel()
                 .eventAt(address)
                 .map(KernelSpace::markerOf)
-                .or(() -> host.siteAt(address).map(KernelSpace::markerOf));
+                .or(() -> host.kernel().siteAt(address).map(KernelSpace::markerOf));
     }
 
     @Override
@@ -85,7 +85,7 @@ public final class KernelSpace implements LiveSpace {
     public Optional<EventSchema> eventAt(long address) {
         Kernel kernel = host.kernel();
         return kernel.eventAt(address)
-                .or(() -> host.siteAt(address).map(CallSite::event))
+                .or(() -> host.kernel().siteAt(address).map(CallSite::event))
                 .map(event -> new EventSchema(event.system(), kernel.format(event)));
     }
 

@@ -1,9 +1,11 @@
 package tracegate.run;
 
-import java.util.List;
 import java.util.function.LongFunction;
+
+import java.util.List;
 import java.util.regex.Pattern;
 import tracegate.frames.Frame;
+import tracegate.layout.Register;
 import tracegate.probe.AddressSpace;
 
 /** A frame's call chain by name. */
@@ -20,7 +22,11 @@ public final class CallStack {
     }
 
     public static List<String> of(Frame frame, LongFunction<String> describe) {
-        List<String> all = frame.callChain().stream().map(describe::apply).toList();
+        long pc = frame.register(Register.RIP).orElse(0);
+        // A kprobe reports the address after the breakpoint that it stands for.
+        List<String> all = frame.callChain().stream()
+                .map(address -> describe.apply(address == pc + 1 ? pc : address))
+                .toList();
         List<String> callers = all.stream()
                 .dropWhile(name -> MACHINERY.matcher(name).matches())
                 .toList();
