@@ -38,7 +38,7 @@ final class ExpressionCompiler implements AutoCloseable {
     ExpressionCompiler(GdbMi gdb, SymbolFiles symbols, AddressSpace space) {
         this.gdb = gdb;
         this.session = new Session((_, _) -> new FinishedRun(List.of(), Status.NOT_STARTED), space);
-        gdb.send("-interpreter-exec", "console", "source " + rendezvous.script(symbols));
+        gdb.send("-interpreter-exec", "console", "source " + rendezvous.script(symbols.setup()));
         Thread.ofPlatform()
                 .name("compiler-stub")
                 .daemon()

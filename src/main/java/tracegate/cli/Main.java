@@ -38,6 +38,7 @@ public final class Main {
         commands.put("symbols", SymbolsCommand.class);
         commands.put("list", ListCommand.class);
         commands.put("trace", TraceCommand.class);
+        commands.put("export", ExportCommand.class);
         commands.put("explain", ExplainCommand.class);
         commands.put("doctor", DoctorCommand.class);
         if (commands.containsKey(wanted)) {

@@ -1,47 +1,95 @@
 package tracegate.cli;
 
-import java.nio.file.Files;
-import java.nio.file.Path;
-import java.util.List;
-import java.util.OptionalInt;
+import java.util.ArrayList;
 import java.util.concurrent.CompletableFuture;
+import java.nio.file.Files;
+import tracegate.values.HitDecoder;
 import tracegate.export.HitWriter;
-import tracegate.frames.Relay;
-import tracegate.linux.ProcessStatus;
-import tracegate.linux.StandardStreams;
+import tracegate.recording.IncludedFile;
+import java.util.stream.IntStream;
+import java.util.List;
 import tracegate.run.LiveNames;
 import tracegate.run.LiveRun;
-import tracegate.values.HitDecoder;
+import tracegate.recording.Metadata;
+import java.util.Optional;
+import java.util.OptionalInt;
+import java.nio.file.Path;
+import tracegate.run.ProbeInfo;
+import tracegate.linux.ProcessStatus;
+import tracegate.recording.Recorder;
+import tracegate.frames.Relay;
 import tracegate.values.Site;
+import tracegate.linux.StandardStreams;
 
 /** The run of a {@code trace} command whose expressions have been compiled. */
-record OneLiner(TraceCommand request, LiveTarget target, CompiledQuery query) {
+final class OneLiner {
+    private final TraceCommand request;
+    private final LiveTarget target;
+    private final CompiledQuery query;
+    private final OptionalInt process;
+    private final Relay relay = new Relay();
+
+    OneLiner(TraceCommand request, LiveTarget target, CompiledQuery query) {
+        this.request = request;
+        this.target = target;
+        this.query = query;
+        this.process = request.options.userProcess();
+    }
+
     /** Gives the exit status: the traced command's, if that is what ended the run. */
     int run(CompletableFuture<?> interrupted) {
-        Relay relay = new Relay();
         try (LiveRun run = target.tracer().prepare(query.plan(), relay)) {
-            OptionalInt process = request.options.userProcess();
-            LiveNames names = new LiveNames(target.space(), process);
-            List<Site> sites = query.sites(run.probes());
-            List<HitWriter> writers = request.output.writers(!request.question.collects.isEmpty(), target.space());
-            relay.start(new Printer(new HitDecoder(sites, names), writers));
             Watch watch = new Watch(run, relay, interrupted);
-            if (request.output.usesStandardOutput()) {
-                watch.endWhen(StandardStreams::isOutputClosed);
-            }
+            List<Site> sites = query.sites(run.probes());
+            connectOutput(run, sites, watch);
             process.ifPresent(pid -> watch.endWhen(() -> !Files.exists(Path.of("/proc/" + pid + "/exe"))));
             target.filter().traceChildrenOf(ProcessStatus.self().process());
             run.begin();
             if (request.command.isEmpty()) {
                 Main.note("tracing " + sites.getFirst().title() + "; Ctrl-C ends it");
-                watch.conclude(watch.awaitEnd());
+                watch.seeThrough();
                 return 0;
             }
             try (TracedCommand command = new TracedCommand(request.command)) {
                 watch.endOn(command.exit());
-                watch.conclude(watch.awaitEnd());
+                watch.seeThrough();
                 return command.exit().getNow(0);
             }
         }
+    }
+
+    private void connectOutput(LiveRun run, List<Site> sites, Watch watch) {
+        OutputOptions output = request.output;
+        LiveNames names = new LiveNames(target.space(), process);
+        List<Relay.Receiver> receivers = new ArrayList<>();
+        List<HitWriter> writers = output.writers(!request.question.collects.isEmpty(), target.space());
+        if (output.recording != null) {
+            Recorder recorder = record(output.recording, run.probes(), sites, names);
+            Progress progress = new Progress(run, recorder, output.format == null && StandardStreams.isErrorTerminal());
+            watch.everyTick(progress);
+            watch.atEnd(progress::finish);
+            receivers.add(recorder);
+        }
+        if (!writers.isEmpty()) {
+            receivers.add(new Printer(new HitDecoder(sites, names), writers));
+        }
+        if (output.usesStandardOutput()) {
+            watch.dependsOnReader();
+        }
+        relay.start(receivers);
+    }
+
+    private Recorder record(Path file, List<ProbeInfo> probes, List<Site> sites, LiveNames names) {
+        LiveOrigin system = new LiveOrigin(target, target.symbolFiles(), probes, process.isEmpty());
+        Metadata metadata = new Metadata(
+                system.origin(),
+                Optional.ofNullable(request.question.condition),
+                query.plan().tracepoints().getFirst().script().passCount(),
+                query.plan().variables(),
+                IntStream.range(0, probes.size())
+                        .mapToObj(i -> new Metadata.Location(probes.get(i).address(), probes.get(i).hook(), sites.get(i)))
+                        .toList());
+        List<IncludedFile> files = system.files();
+        return new Recorder(Output.open(file, request.output.force), file.toString(), metadata, names, files);
     }
 }

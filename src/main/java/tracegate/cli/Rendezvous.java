@@ -35,10 +35,9 @@ final class Rendezvous implements AutoCloseable {
     }
 
     /** A GDB script that loads the symbols and connects. */
-    Path script(SymbolFiles symbols) {
+    Path script(List<String> symbolCommands) {
         List<String> lines = new ArrayList<>(List.of("set sysroot"));
-        lines.addAll(symbols.commands());
-        lines.addAll(symbols.traceFileHook());
+        lines.addAll(symbolCommands);
         lines.add("target remote " + listener.path());
         PrivateFiles.write(scriptFile(), (String.join("\n", lines) + "\n").getBytes(UTF_8));
         return scriptFile();

@@ -1,5 +1,7 @@
 package tracegate.cli;
 
+import java.util.stream.Stream;
+
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
@@ -25,6 +27,11 @@ record SymbolFiles(Path main, boolean isVmlinux, List<Path> others, List<ModuleF
             commands.add(command.toString());
         }
         return commands;
+    }
+
+    /** All that a GDB needs before it connects. */
+    List<String> setup() {
+        return Stream.concat(commands().stream(), traceFileHook().stream()).toList();
     }
 
     /** Saved traces have the addresses of the file, so GDB must forget the slide before it opens one. */

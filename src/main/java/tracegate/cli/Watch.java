@@ -1,5 +1,7 @@
 package tracegate.cli;
 
+import java.util.function.Consumer;
+
 import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -23,20 +25,21 @@ final class Watch {
     private static final Duration TICK = Duration.ofMillis(250);
 
     /** How long the output has, after Ctrl-C, to take the frames that are waiting. */
-    private static final Duration GRACE = Duration.ofSeconds(2);
+    private static final Duration GRACE = Duration.ofSeconds(1);
 
     private final LiveRun run;
     private final Relay relay;
+private final CompletableFuture<?> interrupted;
     private final CompletableFuture<Boolean> over = new CompletableFuture<>();
     private final List<Runnable> chores = new ArrayList<>();
+private final List<Consumer<Status>> lastChores = new ArrayList<>();
 
     Watch(LiveRun run, Relay relay, CompletableFuture<?> interrupted) {
         this.run = run;
         this.relay = relay;
+this.interrupted = interrupted;
         endOn(interrupted);
-        endOn(relay.ended());
-        var _ = interrupted.thenRunAsync(
-                relay::abandon, CompletableFuture.delayedExecutor(GRACE.toMillis(), TimeUnit.MILLISECONDS));
+        endOn(relay.stalled());
         Thread.ofPlatform().name("stop").daemon().start(this::endWithRun);
     }
 
@@ -56,19 +59,32 @@ final class Watch {
         chores.add(chore);
     }
 
-    /** Returns once the run has stopped. */
-    Status awaitEnd() {
+    void atEnd(Consumer<Status> chore) {
+        lastChores.add(chore);
+    }
+
+    /** For output to a reader that may go away, be slow, or never read at all. */
+    void dependsOnReader() {
+        endWhen(StandardStreams::isOutputClosed);
+        var _ = interrupted.thenRunAsync(relay::skipRest, after(GRACE)).thenRunAsync(relay::abandon, after(GRACE));
+    }
+
+    private static java.util.concurrent.Executor after(Duration delay) {
+        return CompletableFuture.delayedExecutor(delay.toMillis(), TimeUnit.MILLISECONDS);
+    }
+
+    /** Returns once the output is complete, and throws if the run or the output failed. */
+    void seeThrough() {
         while (!isOverWithin(TICK)) {
             chores.forEach(Runnable::run);
         }
         run.stop(new Stop.Requested());
-        return run.status();
-    }
+        Status status = run.status();
+lastChores.forEach(chore -> chore.accept(status));
+conclude(status, relay.finish());
+}
 
-    /** Waits for the output, says what became of the hits, and throws if the run or the output failed. */
-    void conclude(Status status) {
-        relay.finish();
-        Optional<Exception> trouble = relay.ended().join();
+private void conclude(Status status, Optional<Exception> trouble) {
         System.err.println("tracegate: " + summary(status.total(), relay.delivered()));
         if (trouble.orElse(null) instanceof RuntimeException e) {
             throw e;

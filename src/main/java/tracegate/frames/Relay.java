@@ -1,5 +1,8 @@
 package tracegate.frames;
 
+import java.util.ArrayList;
+import java.util.List;
+
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.time.Duration;
@@ -32,24 +35,32 @@ public final class Relay implements FrameSink {
     private final BlockingQueue<Chunk> free = new LinkedBlockingQueue<>();
     private final BlockingQueue<Optional<Chunk>> full = new LinkedBlockingQueue<>();
     private final CompletableFuture<Optional<Exception>> ended = new CompletableFuture<>();
-    private final AtomicLong delivered = new AtomicLong();
+    private final CompletableFuture<Boolean> stalled = new CompletableFuture<>();
+private final CompletableFuture<Boolean> finishing = new CompletableFuture<>();
+private final AtomicLong delivered = new AtomicLong();
     private Chunk filling = newBatch();
 
     public Relay() {
         Stream.generate(Relay::newBatch).limit(BATCHES).forEach(free::add);
     }
 
-    public void start(Receiver receiver) {
-        Thread.ofPlatform().name("output").daemon().start(() -> deliver(receiver));
+    public void start(List<Receiver> receivers) {
+        Thread.ofPlatform().name("output").daemon().start(() -> deliver(receivers));
     }
 
-    /** Completes once nothing more will be delivered, with what the receiver threw, if anything. */
-    public CompletableFuture<Optional<Exception>> ended() {
-        return ended;
+    /** Completes once no more frames will be delivered. Those that arrive after that are dropped. */
+    public CompletableFuture<Boolean> stalled() {
+        return stalled;
     }
 
-    /** Stops waiting for the receiver. Frames are dropped from then on. */
+    /** Gives up the frames that are waiting, but still lets the receivers finish. */
+    public void skipRest() {
+        stalled.complete(true);
+    }
+
+    /** Stops waiting for a receiver that is blocked. */
     public void abandon() {
+        skipRest();
         ended.complete(Optional.empty());
     }
 
@@ -61,7 +72,7 @@ public final class Relay implements FrameSink {
     @Override
     public boolean accept(int cpu, ByteBuffer bytes, int offset, int size) {
         while (!filling.hasRoomFor(size)) {
-            if (ended.isDone()) {
+            if (stalled.isDone()) {
                 filling.clear();
             } else {
                 exchange(awaitFree());
@@ -78,12 +89,14 @@ public final class Relay implements FrameSink {
         }
     }
 
-    /** To be called once the run has stopped. */
-    public synchronized void finish() {
+    /** Once the run has stopped: waits for the receivers to finish, and gives the first thing that one threw. */
+public Optional<Exception> finish() {
         if (filling.count() > 0) {
             full.add(Optional.of(filling));
         }
         full.add(Optional.empty());
+finishing.complete(true);
+return ended.join();
     }
 
     private void exchange(@Nullable Chunk empty) {
@@ -102,19 +115,35 @@ public final class Relay implements FrameSink {
         }
     }
 
-    private void deliver(Receiver receiver) {
+    /** When one receiver fails, the others are still finished: a closed pipe must not leave a recording cut. */
+    private void deliver(List<Receiver> receivers) {
+        List<Exception> failures = new ArrayList<>();
         try {
-            for (Optional<Chunk> next = full.take(); next.isPresent() && !ended.isDone(); next = full.take()) {
-                Chunk batch = next.get();
-                receiver.receive(batch);
-                delivered.addAndGet(batch.count());
-                batch.clear();
-                free.add(batch);
-            }
-            receiver.finish();
-            ended.complete(Optional.empty());
+            deliverBatches(receivers);
         } catch (IOException | InterruptedException | RuntimeException e) {
-            ended.complete(Optional.of(e));
+            failures.add(e);
+        }
+        stalled.complete(true);
+        finishing.join();
+        for (Receiver receiver : receivers) {
+            try {
+                receiver.finish();
+            } catch (IOException | RuntimeException e) {
+                failures.add(e);
+            }
+        }
+        ended.complete(failures.stream().findFirst());
+    }
+
+    private void deliverBatches(List<Receiver> receivers) throws IOException, InterruptedException {
+        for (Optional<Chunk> next = full.take(); next.isPresent() && !stalled.isDone(); next = full.take()) {
+            Chunk batch = next.get();
+            for (Receiver receiver : receivers) {
+                receiver.receive(batch);
+            }
+            delivered.addAndGet(batch.count());
+            batch.clear();
+            free.add(batch);
         }
     }
 

@@ -41,11 +41,21 @@ public final class Session implements AutoCloseable {
     private OptionalLong linkedText = OptionalLong.empty();
     private boolean circular;
     private @Nullable Run run;
+    private @Nullable Frames recorded;
 
     public Session(Tracer tracer, AddressSpace space) {
         this.tracer = tracer;
         this.space = space;
         TraceVariable.builtins().forEach(this::define);
+    }
+
+    /** A session that has these frames, and can start no run. */
+    public static Session replaying(AddressSpace space, FinishedRun run, Frames frames) {
+        Session session = new Session((_, _) -> run, space);
+        session.variables.clear();
+        session.run = run;
+        session.recorded = frames;
+        return session;
     }
 
     public AddressSpace space() {
@@ -58,6 +68,7 @@ public final class Session implements AutoCloseable {
 
     /** Forgets the definitions and the last run. */
     public void reset() {
+requireLive();
         close();
         run = null;
         store = new FrameStore(settings.bufferSize, circular);
@@ -125,6 +136,7 @@ public final class Session implements AutoCloseable {
     }
 
     public void start() {
+requireLive();
         close();
         run = null;
         store = new FrameStore(settings.bufferSize, circular);
@@ -172,8 +184,8 @@ public final class Session implements AutoCloseable {
     }
 
     public Frames frames() {
-        return store;
-    }
+        return recorded != null ? recorded : store;
+}
 
     /** A frame's $_sdata as text, if it has any. */
     public Optional<byte[]> eventText(Frame frame) {
@@ -181,8 +193,17 @@ public final class Session implements AutoCloseable {
     }
 
     public long bufferSize() {
-        return run == null ? settings.bufferSize : store.size();
-    }
+        if (recorded != null) {
+ return recorded.bytesUsed();
+}
+return run == null ? settings.bufferSize : store.size();
+}
+
+private void requireLive() {
+ if (recorded != null) {
+  throw new Failure("this is a recording, in which no run can start", "use 'tracegate gdb' without --replay");
+ }
+}
 
     private IntStream probesAt(int number, long address) {
         List<ProbeInfo> probes = probes();

@@ -63,6 +63,13 @@ final class SharedState implements AutoCloseable {
         return control.memory().get(JAVA_LONG, counter.of(probe));
     }
 
+    List<Long> droppedByCpu() {
+        RingLayout layout = environment.rings();
+        return IntStream.range(0, layout.cpus())
+                .mapToObj(cpu -> rings.memory().get(JAVA_LONG, (long) layout.dataStart(cpu) + RingLayout.DROPPED))
+                .toList();
+    }
+
     /** Tells programs where each CPU's per-CPU variables are. Finding that out is slow, so it is done only if needed. */
     void provideKernelAreas(Kernel kernel) {
         for (int cpu = 0; !hasKernelAreas && cpu < environment.rings().cpus(); cpu++) {

@@ -10,14 +10,16 @@ import java.util.Optional;
  * @param stop empty while it runs
  * @param tallies by probe
  * @param variables the copies of each, by GDB's number: one, or one for each CPU
+ * @param droppedByCpu the frames that found each ring full
  */
 public record Status(
         Optional<Stop> stop,
         long startMicros,
         long stopMicros,
         List<Tally> tallies,
-        Map<Integer, List<Long>> variables) {
-    public static final Status NOT_STARTED = new Status(Optional.of(new Stop.NotStarted()), 0, 0, List.of(), Map.of());
+        Map<Integer, List<Long>> variables,
+List<Long> droppedByCpu) {
+    public static final Status NOT_STARTED = new Status(Optional.of(new Stop.NotStarted()), 0, 0, List.of(), Map.of(), List.of());
 
     public boolean isRunning() {
         return stop.isEmpty();

@@ -1,5 +1,7 @@
 package tracegate.symbols;
 
+import java.util.stream.IntStream;
+
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.util.stream.Collectors.joining;
 
@@ -28,6 +30,15 @@ public final class EventText {
                 printkFormats,
                 address -> symbols.apply(address)
                         .map(symbol -> new LibTraceEvent.FunctionName(symbol.name(), symbol.address())));
+    }
+
+    private EventText() {
+        library = Optional.empty();
+    }
+
+    /** For formats and records from outside, which the library would believe even where they are hostile. */
+    public static EventText fieldsOnly() {
+        return new EventText();
     }
 
     /** Whether the event's own format is used for it. */
@@ -74,6 +85,14 @@ public final class EventText {
             return new String(RecordFields.textOf(field, record), ISO_8859_1);
         }
         ByteBuffer bytes = RecordFields.bytesOf(field, record);
+        int width = field.arrayLength() > 0 ? field.size() / field.arrayLength() : 1;
+        if (width == Integer.BYTES || width == Long.BYTES) {
+            return IntStream.range(0, bytes.limit() / width)
+                    .mapToObj(i -> width == Long.BYTES
+                            ? Long.toHexString(bytes.getLong(i * width))
+                            : Integer.toHexString(bytes.getInt(i * width)))
+                    .collect(joining(",0x", "{0x", "}"));
+        }
         byte[] raw = new byte[bytes.remaining()];
         bytes.get(raw);
         return HexFormat.of().formatHex(raw);

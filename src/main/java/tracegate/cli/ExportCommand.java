@@ -1,0 +1,118 @@
+package tracegate.cli;
+
+import tracegate.export.ctf.CtfTrace;
+import tracegate.symbols.ElfFile;
+import tracegate.symbols.EventText;
+import tracegate.support.Failure;
+import java.nio.file.Files;
+import java.io.IOException;
+import tracegate.export.JsonLines;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+import tracegate.recording.Origin;
+import java.nio.file.Path;
+import tracegate.export.Perfetto;
+import tracegate.recording.Recording;
+import tracegate.recording.Replay;
+import tracegate.run.Session;
+import java.util.stream.Stream;
+import tracegate.rsp.TraceFile;
+
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+@Command(name = "export", description = "Convert a recording for another tool.", sortOptions = false)
+final class ExportCommand implements Runnable {
+    enum Format {
+        CTF,
+        TFILE,
+        PERFETTO,
+        JSON
+    }
+
+    @Parameters(paramLabel = "RECORDING", description = "A file from 'tracegate trace -o'.")
+    Path input = Path.of("");
+
+    @Option(names = "--to", required = true, paramLabel = "FORMAT", description = "ctf, tfile, perfetto or json.")
+    Format format = Format.JSON;
+
+    @Option(names = {"-o", "--output"}, required = true, paramLabel = "PATH",
+            description = "A new file, or - for standard output; for ctf, a new directory.")
+    Path output = Path.of("");
+
+    @Option(names = "--symbols", paramLabel = "FILE", description = "Also write the symbol file, which GDB needs for a tfile.")
+    @Nullable
+    Path symbols;
+
+    @Option(names = "--force", description = "Replace an earlier export.")
+    boolean force;
+
+    @Override
+    public void run() {
+        try (Recording recording = Recording.open(input)) {
+            Stream.concat(Stream.of(output), Stream.ofNullable(symbols)).forEach(this::requireNotInput);
+            recording.cutNotice().ifPresent(Main::note);
+            recording.status().total().losses().ifPresent(losses -> Main.note("the recorded run had " + losses));
+            if (symbols != null) {
+                Output.requireWay(symbols, force);
+            }
+            export(recording);
+            if (symbols != null) {
+                writeSymbols(recording, symbols);
+            }
+        }
+    }
+
+    private void export(Recording recording) {
+        Origin origin = recording.metadata().origin();
+        switch (format) {
+            case JSON -> Exported.file(output, force, out -> recording.writeTo(new JsonLines(out)));
+            case PERFETTO -> Exported.file(output, force, out -> recording.writeTo(new Perfetto(out, factsOf(recording))));
+            case TFILE -> Exported.file(output, force, out -> {
+                try (Session session = new Replay(recording).session(origin.textAddress(), List.of(), EventText.fieldsOnly())) {
+                    TraceFile.write(session, out);
+                }
+            });
+            case CTF -> Exported.directory(output, force, directory -> {
+                try (CtfTrace trace = new CtfTrace(
+                        directory, origin.host(), origin.release(), origin.wallClockOffset(), recording.drops())) {
+                    recording.writeTo(trace);
+                }
+            });
+        }
+    }
+
+    private static Map<String, String> factsOf(Recording recording) {
+        Origin origin = recording.metadata().origin();
+        return Map.of(
+                "host", origin.host(),
+                "kernel", origin.release(),
+                "losses", recording.status().total().losses().orElse("none"));
+    }
+
+    private void writeSymbols(Recording recording, Path destination) {
+        try (TemporaryDirectory directory = TemporaryDirectory.create()) {
+            Path file = new ReplayTarget(recording, new SymbolOptions(), directory.path())
+                    .mainFile()
+                    .orElseThrow(() -> new Failure(input + " has no symbols", "leave --symbols out"));
+            Exported.file(destination, force, out -> Files.copy(file, out));
+            Origin origin = recording.metadata().origin();
+            long offset = origin.textAddress() - ElfFile.open(file).firstSegment().address();
+            if (!origin.inKernel() && offset != 0) {
+                Main.note("in GDB, load it with 'symbol-file -o 0x" + Long.toHexString(offset) + " " + destination + "'");
+            }
+        }
+    }
+
+    private void requireNotInput(Path file) {
+        try {
+            if (Files.exists(file) && Files.isSameFile(file, input)) {
+                throw new Failure("will not overwrite " + file + ", which is the recording itself", "choose another name");
+            }
+        } catch (IOException e) {
+            throw Failure.of("cannot examine " + file, e, "choose another name");
+        }
+    }
+}

@@ -1,0 +1,88 @@
+package tracegate.export;
+
+import java.util.HashMap;
+import tracegate.values.Hit;
+import java.io.IOException;
+import java.util.List;
+import java.util.Map;
+import java.io.OutputStream;
+import tracegate.values.TracedText;
+import java.util.TreeMap;
+
+import com.fasterxml.jackson.core.JsonGenerator;
+import java.math.BigDecimal;
+
+/** The JSON that the Perfetto viewer opens: an instant on its thread's track for each hit. */
+public final class Perfetto implements HitWriter {
+    private static final int MAX_REMEMBERED = 1 << 16;
+
+    private final JsonGenerator json;
+private final Map<String, String> facts;
+    private final Map<Integer, String> threadNames = new HashMap<>();
+
+    /** {@code facts} are shown among the trace's metadata. */
+    public Perfetto(OutputStream out, Map<String, String> facts) throws IOException {
+        this.facts = new TreeMap<>(facts);
+json = DatumJson.open(out);
+        json.writeStartObject();
+        
+        json.writeArrayFieldStart("traceEvents");
+    }
+
+    @Override
+    public void write(Hit hit) throws IOException {
+        nameThread(hit);
+        start(hit, "i", hit.site().title());
+        json.writeStringField("cat", "tracegate");
+        json.writeStringField("s", "t");
+        json.writeFieldName("ts");
+        json.writeNumber(BigDecimal.valueOf(hit.frame().time(), 3).toPlainString());
+        json.writeObjectFieldStart("args");
+        json.writeNumberField("$cpu", hit.frame().cpu());
+        DatumJson.writeValues(json, hit);
+        end();
+    }
+
+    private void nameThread(Hit hit) throws IOException {
+        if (threadNames.size() > MAX_REMEMBERED) {
+            threadNames.clear();
+        }
+        if (!hit.comm().equals(threadNames.put(hit.frame().thread(), hit.comm()))) {
+            for (String record : List.of("process_name", "thread_name")) {
+                start(hit, "M", record);
+                json.writeObjectFieldStart("args");
+                json.writeStringField("name", TracedText.decoded(hit.comm()));
+                end();
+            }
+        }
+    }
+
+    /** Frames do not say which process a thread belongs to, so each thread stands for one. */
+    private void start(Hit hit, String phase, String name) throws IOException {
+        json.writeStartObject();
+        json.writeStringField("name", name);
+        json.writeStringField("ph", phase);
+        json.writeNumberField("pid", hit.frame().thread());
+        json.writeNumberField("tid", hit.frame().thread());
+    }
+
+    private void end() throws IOException {
+        json.writeEndObject();
+        json.writeEndObject();
+        json.writeRaw('\n');
+    }
+
+    @Override
+    public void finish() throws IOException {
+        json.writeEndArray();
+json.writeStringField("displayTimeUnit", "ns");
+        json.writeObjectFieldStart("metadata");
+        for (Map.Entry<String, String> fact : facts.entrySet()) {
+            json.writeStringField(fact.getKey(), fact.getValue());
+        }
+        json.writeEndObject();
+        json.writeEndObject();
+        json.writeRaw('\n');
+        json.flush();
+    }
+}

@@ -1,0 +1,66 @@
+package tracegate.recording;
+
+import java.util.concurrent.atomic.AtomicLong;
+import java.nio.ByteBuffer;
+import tracegate.support.Failure;
+import java.io.IOException;
+import org.jspecify.annotations.Nullable;
+import java.io.OutputStream;
+
+/** Appends blocks, for several threads. After one failed write it refuses all others, so a file ends where it was cut. */
+final class BlockWriter {
+    private final OutputStream out;
+    private final String name;
+    private final AtomicLong written = new AtomicLong();
+    private @Nullable Failure failure;
+
+    BlockWriter(OutputStream out, String name) {
+        this.out = out;
+        this.name = name;
+        append(BlockHeader.preamble());
+    }
+
+    long written() {
+        return written.get();
+    }
+
+    /** The payload is backed by an array. */
+    synchronized void write(int kind, int frames, ByteBuffer payload) {
+        if (payload.remaining() > BlockHeader.MAX_LENGTH) {
+            throw new Failure(
+                    name + " cannot hold a description of " + payload.remaining() + " bytes",
+                    "collect smaller types, or at fewer locations");
+        }
+        append(new BlockHeader(kind, payload.remaining(), frames, BlockHeader.checksumOf(payload)).encode());
+        append(payload);
+    }
+
+    void write(int kind, Packer payload) {
+        write(kind, 0, payload.packed());
+    }
+
+    synchronized void close() {
+        try {
+            out.close();
+        } catch (IOException e) {
+            throw failed(e);
+        }
+    }
+
+    private synchronized void append(ByteBuffer bytes) {
+        if (failure != null) {
+            throw failure;
+        }
+        try {
+            out.write(bytes.array(), bytes.arrayOffset() + bytes.position(), bytes.remaining());
+            written.addAndGet(bytes.remaining());
+        } catch (IOException e) {
+            failure = failed(e);
+            throw failure;
+        }
+    }
+
+    private Failure failed(IOException cause) {
+        return Failure.of("cannot write " + name, cause, "what was written can be opened; make room to record more");
+    }
+}

@@ -1,0 +1,108 @@
+package tracegate.recording;
+
+import tracegate.layout.FrameHeader;
+import tracegate.layout.FrameLayout;
+import tracegate.layout.Register;
+
+import tracegate.layout.FrameLayout.CallChain;
+import tracegate.layout.FrameLayout.Entry;
+import tracegate.layout.FrameLayout.EventRecord;
+import tracegate.layout.FrameLayout.Fixed;
+import tracegate.layout.FrameLayout.Item;
+import tracegate.layout.FrameLayout.MemoryBlock;
+import tracegate.layout.FrameLayout.MemoryValue;
+import tracegate.layout.FrameLayout.RegisterValue;
+import tracegate.layout.FrameLayout.StackBytes;
+import tracegate.layout.FrameLayout.Stored;
+import tracegate.layout.FrameLayout.VariableValue;
+import tracegate.layout.FrameLayout.Word;
+
+/** Frame layouts in a recording. One that is read back reaches only into the bytes that each of its frames has. */
+final class LayoutCodec {
+    private static final int MAX_ENTRIES = 16384;
+
+    /** Items may overlap, but not so much that decoding one frame takes this many bytes. */
+    private static final int MAX_DECODED_SIZE = 1 << 20;
+
+    private final Unpacker in;
+    private final int size;
+    private int decodedSize;
+
+    private LayoutCodec(Unpacker in, int size) {
+        this.in = in;
+        this.size = size;
+    }
+
+    /** A frame may end anywhere in the space for its event's record. */
+    static int leastSize(FrameLayout layout) {
+        return layout.entries().stream()
+                .mapToInt(entry -> entry.item() instanceof EventRecord record ? record.data() : layout.size())
+                .reduce(layout.size(), Math::min);
+    }
+
+    static void write(Packer out, FrameLayout layout) {
+        out.number(layout.size()).number(leastSize(layout)).number(layout.faultMark());
+        out.list(layout.entries(), entry -> write(out.number(entry.mark()), entry.item()));
+    }
+
+    private static Packer write(Packer out, Item item) {
+        return switch (item) {
+            case RegisterValue(Register register, Word value) -> write(out.number(0).number(register.number()), value);
+            case VariableValue(int number, Word value) -> write(out.number(1).number(number), value);
+            case MemoryValue(Word base, long offset, int length, Word value) ->
+                write(write(out.number(2), base).number(offset).number(length), value);
+            case MemoryBlock(Word base, long offset, int length, int data, boolean string) ->
+                write(out.number(3), base).number(offset).number(length).number(data).flag(string);
+            case StackBytes(Word pointer, Word length, int data) -> write(write(out.number(4), pointer), length).number(data);
+            case CallChain(Word length, int data) -> write(out.number(5), length).number(data);
+            case EventRecord(Word length, int data) -> write(out.number(6), length).number(data);
+        };
+    }
+
+    private static Packer write(Packer out, Word word) {
+        return switch (word) {
+            case Fixed(long value) -> out.flag(false).number(value);
+            case Stored(int offset) -> out.flag(true).number(offset);
+        };
+    }
+
+    static FrameLayout read(Unpacker in) {
+        int size = in.between(FrameHeader.SIZE, FrameHeader.MAX_FRAME_SIZE);
+        int least = in.between(FrameHeader.SIZE, size);
+        int faultMark = in.upTo(least - 1);
+        LayoutCodec items = new LayoutCodec(in, least);
+        FrameLayout layout = new FrameLayout(size, in.list(MAX_ENTRIES, () -> new Entry(in.upTo(least - 1), items.item(size))), faultMark);
+        in.require(leastSize(layout) == least, "a frame's least size does not follow from its items");
+        return layout;
+    }
+
+    private Item item(int frameSize) {
+        int kind = in.upTo(6);
+        if (kind > 3) {
+            count(frameSize);
+        }
+        return switch (kind) {
+            case 0 -> new RegisterValue(Register.numbered(in.upTo(Register.SS.number())).orElseThrow(), word());
+            case 1 -> new VariableValue(in.upTo(Short.MAX_VALUE), word());
+            case 2 -> new MemoryValue(word(), in.number(), in.upTo(Long.BYTES), word());
+            case 3 -> block(word(), in.number(), in.upTo(size));
+            case 4 -> new StackBytes(word(), word(), in.upTo(size));
+            case 5 -> new CallChain(word(), in.upTo(size));
+            default -> new EventRecord(word(), in.upTo(size));
+        };
+    }
+
+    private Item block(Word base, long offset, int length) {
+        count(length);
+        return new MemoryBlock(base, offset, length, in.upTo(size - length), in.flag());
+    }
+
+    private Word word() {
+        return in.flag() ? new Stored(in.upTo(size - Long.BYTES)) : new Fixed(in.number());
+    }
+
+    private void count(int bytes) {
+        decodedSize += bytes;
+        in.require(decodedSize <= MAX_DECODED_SIZE, "a frame's items overlap too much");
+    }
+}

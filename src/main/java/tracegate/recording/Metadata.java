@@ -1,0 +1,48 @@
+package tracegate.recording;
+
+import tracegate.layout.ControlLayout;
+import java.util.List;
+import java.util.Optional;
+import tracegate.values.Site;
+import tracegate.run.TraceVariable;
+import tracegate.layout.Variable;
+
+/**
+ * All that is known of a recorded run before its first frame.
+ *
+ * @param condition as it was typed
+ * @param locations in the order of the probe numbers that frames carry
+ */
+public record Metadata(
+        Origin origin,
+        Optional<String> condition,
+        long passCount,
+        List<TraceVariable> variables,
+        List<Location> locations) {
+    public record Location(long address, String hook, Site site) {}
+
+    public List<Site> sites() {
+        return locations.stream().map(Location::site).toList();
+    }
+
+    Packer pack() {
+        Packer out = new Packer();
+        origin.write(out);
+        return out.optional(condition, out::text)
+                .number(passCount)
+                .list(variables, variable -> out.number(variable.number()).text(variable.name()).number(variable.initial()))
+                .list(locations, at -> SiteCodec.write(out.number(at.address()).text(at.hook()), at.site()));
+    }
+
+    static Metadata read(Unpacker in) {
+        Metadata metadata = new Metadata(
+                Origin.read(in),
+                in.optional(in::text),
+                in.number(),
+                in.list(2 * Variable.MAX_COUNT,
+                        () -> new TraceVariable(in.upTo(Short.MAX_VALUE), in.text("[A-Za-z]\\w{0,255}"), in.number())),
+                in.list(ControlLayout.MAX_PROBES, () -> new Location(in.number(), in.text(), SiteCodec.read(in))));
+        in.require(!metadata.locations.isEmpty(), "there is no tracepoint");
+        return metadata;
+    }
+}

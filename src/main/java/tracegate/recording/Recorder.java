@@ -1,0 +1,79 @@
+package tracegate.recording;
+
+import tracegate.frames.Chunk;
+import java.util.concurrent.CompletableFuture;
+import tracegate.support.Failure;
+import java.util.List;
+import tracegate.run.LiveNames;
+import tracegate.linux.MonotonicClock;
+import org.jspecify.annotations.Nullable;
+import java.util.Optional;
+import java.io.OutputStream;
+import tracegate.frames.Relay;
+import tracegate.run.Status;
+
+import java.util.concurrent.atomic.AtomicReference;
+
+/** Writes a recording as its frames arrive. */
+public final class Recorder implements Relay.Receiver {
+    private final BlockWriter blocks;
+    private final NameTaker names;
+    private final CompletableFuture<Optional<Failure>> included;
+    private final AtomicReference<@Nullable Snapshot> unwritten = new AtomicReference<>();
+
+    /** Returns at once; the files are compressed meanwhile. The first of them is the main one. */
+    public Recorder(OutputStream out, String name, Metadata metadata, LiveNames live, List<IncludedFile> files) {
+        BlockWriter writer = new BlockWriter(out, name);
+        writer.write(BlockHeader.METADATA, metadata.pack());
+        blocks = writer;
+        names = new NameTaker(metadata.sites(), live);
+        included = CompletableFuture.supplyAsync(
+                () -> include(files, writer), task -> Thread.ofPlatform().name("symbols").daemon().start(task));
+    }
+
+    public long bytesWritten() {
+        return blocks.written();
+    }
+
+    /** Has the status written with the next frames, or at the end. It never waits for the file. */
+    public void note(Status status) {
+        unwritten.set(new Snapshot(MonotonicClock.nanos(), status));
+    }
+
+    @Override
+    public void receive(Chunk batch) {
+        RecordedNames fresh = names.newIn(batch);
+        if (fresh.size() > 0) {
+            blocks.write(BlockHeader.NAMES, fresh.pack());
+        }
+        blocks.write(BlockHeader.FRAMES, batch.count(), batch.bytes());
+        writeStatus();
+    }
+
+    @Override
+    public void finish() {
+        writeStatus();
+        Optional<Failure> failure = included.join();
+        blocks.write(BlockHeader.END, new Packer());
+        blocks.close();
+        if (failure.isPresent()) {
+            throw failure.get();
+        }
+    }
+
+    private void writeStatus() {
+        Snapshot snapshot = unwritten.getAndSet(null);
+        if (snapshot != null) {
+            blocks.write(BlockHeader.STATUS, snapshot.pack());
+        }
+    }
+
+    private static Optional<Failure> include(List<IncludedFile> files, BlockWriter blocks) {
+        try {
+            files.forEach(file -> FilePieces.write(file, blocks));
+            return Optional.empty();
+        } catch (Failure e) {
+            return Optional.of(e);
+        }
+    }
+}

@@ -1,0 +1,144 @@
+package tracegate.recording;
+
+import tracegate.frames.Drops;
+
+import java.util.ArrayList;
+import java.util.Collections;
+import tracegate.support.Failure;
+import tracegate.frames.Frames;
+import tracegate.values.HitDecoder;
+import tracegate.export.HitWriter;
+import java.io.IOException;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.nio.file.Path;
+import tracegate.run.Status;
+import tracegate.run.Stop;
+import tracegate.run.Tally;
+import tracegate.support.Text;
+
+/** An open recording. Whatever the file holds, its methods throw nothing but a {@link Failure}. */
+public final class Recording implements AutoCloseable {
+    
+
+    private final BlockFile file;
+    private final Metadata metadata;
+    private final RecordedFrames frames;
+    private final RecordedNames names = new RecordedNames();
+    private final List<BlockFile.Block> filePieces = new ArrayList<>();
+    private final List<Drops> drops = new ArrayList<>();
+    private Status lastStatus;
+    private boolean complete;
+
+    private Recording(BlockFile file) {
+        this.file = file;
+        file.checkPreamble();
+        BlockFile.Block first = file.blockAt(BlockHeader.PREAMBLE_SIZE)
+                .filter(BlockFile.Block::isWhole)
+                .orElseThrow(() -> new Failure(file.path() + " was cut short before its first frame", "record it again"));
+        if (first.header().kind() != BlockHeader.METADATA) {
+            throw new Failure(file.path() + " does not start with its metadata", BlockFile.REMEDY);
+        }
+        metadata = Metadata.read(file.unpack(first));
+        frames = new RecordedFrames(file, metadata);
+        List<Tally> unknown = Collections.nCopies(metadata.locations().size(), new Tally(0, 0, 0, 0, 0, 0, 0, false, 0));
+        lastStatus = new Status(Optional.empty(), 0, 0, unknown, Map.of(), List.of());
+        for (Optional<BlockFile.Block> next = file.blockAt(first.end()); next.isPresent(); next = after(next.get())) {
+            take(next.get());
+        }
+    }
+
+    public static Recording open(Path path) {
+        BlockFile file = new BlockFile(path);
+        try {
+            return new Recording(file);
+        } catch (Failure e) {
+            file.close();
+            throw e;
+        }
+    }
+
+    public Metadata metadata() {
+        return metadata;
+    }
+
+    public Frames frames() {
+        return frames;
+    }
+
+    public RecordedNames names() {
+        return names;
+    }
+
+    /** Each change, in order. */
+    public List<Drops> drops() {
+        return List.copyOf(drops);
+    }
+
+    /** What to tell the user if the file was cut short. */
+    public Optional<String> cutNotice() {
+        return complete
+                ? Optional.empty()
+                : Optional.of(file.path() + " was cut short; it has " + Text.count(frames.count(), "whole frame")
+                        + ", and its counts may be behind");
+    }
+
+    /** The last that was written. It is never that of a running run. */
+    public Status status() {
+        Stop stop = complete
+                ? lastStatus.stop().orElse(new Stop.Requested())
+                : new Stop.Fault("the recording was cut short", 0);
+        return new Status(
+                Optional.of(stop),
+                lastStatus.startMicros(),
+                Math.max(lastStatus.startMicros(), lastStatus.stopMicros()),
+                lastStatus.tallies(),
+                lastStatus.variables(),
+                lastStatus.droppedByCpu());
+    }
+
+    /** Decodes every frame for the writer, and finishes it. */
+    public void writeTo(HitWriter writer) throws IOException {
+        HitDecoder decoder = new HitDecoder(metadata.sites(), names);
+        for (long number = 0; number < frames.count(); number++) {
+            writer.write(decoder.decode(frames.get(number)));
+        }
+        writer.finish();
+    }
+
+    /** Writes the symbol files into an empty directory. The main one comes first; a cut file may have none. */
+    public List<IncludedFile> extractFiles(Path directory) {
+        return FilePieces.extract(file, filePieces, directory);
+    }
+
+    private Optional<BlockFile.Block> after(BlockFile.Block block) {
+        return complete ? Optional.empty() : file.blockAt(block.end());
+    }
+
+    private void take(BlockFile.Block block) {
+        if (block.header().kind() == BlockHeader.FRAMES) {
+            frames.add(block);
+        } else if (block.isWhole()) {
+            switch (block.header().kind()) {
+                case BlockHeader.NAMES -> names.read(file.unpack(block));
+                case BlockHeader.STATUS -> take(Snapshot.read(file.unpack(block), metadata));
+                case BlockHeader.FILE_PIECE -> filePieces.add(block);
+                case BlockHeader.END -> complete = true;
+                default -> {}
+            }
+        }
+    }
+
+    private void take(Snapshot snapshot) {
+        if (!snapshot.status().droppedByCpu().equals(lastStatus.droppedByCpu())) {
+            drops.add(new Drops(snapshot.time(), snapshot.status().droppedByCpu()));
+        }
+        lastStatus = snapshot.status();
+    }
+
+    @Override
+    public void close() {
+        file.close();
+    }
+}
