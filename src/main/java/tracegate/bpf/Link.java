@@ -1,5 +1,10 @@
 package tracegate.bpf;
 
+import java.util.ArrayList;
+import tracegate.support.Failure;
+import java.util.List;
+import java.util.function.Supplier;
+
 /** Holds a program on a hook until it is closed, or until this process dies. */
 @FunctionalInterface
 public interface Link extends AutoCloseable {
@@ -10,4 +15,16 @@ public interface Link extends AutoCloseable {
 
     @Override
     void close();
+
+    /** Makes each attachment in turn, and undoes them all if one fails. */
+    static List<Link> inOrder(List<Supplier<List<Link>>> attachments) {
+        List<Link> links = new ArrayList<>();
+        try {
+            attachments.forEach(attachment -> links.addAll(attachment.get()));
+            return links;
+        } catch (Failure e) {
+            links.reversed().forEach(Link::close);
+            throw e;
+        }
+    }
 }

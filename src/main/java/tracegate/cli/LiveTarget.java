@@ -35,7 +35,7 @@ final class LiveTarget implements AutoCloseable {
         Prerequisites.requireAll();
         host = new Host();
         vmlinux = options.symbols.givenVmlinux(host.kernel());
-        modules = options.symbols.openModules();
+        modules = options.symbols.openModules(host.kernel());
         space = process.isPresent()
                 ? new UserSpace(process.getAsInt())
                 : new KernelSpace(host, announceModules ? modules : List.of());

@@ -28,9 +28,9 @@ final class SymbolOptions {
         return Optional.ofNullable(vmlinux).map(file -> Vmlinux.open(file.toAbsolutePath(), kernel));
     }
 
-    List<ModuleFile> openModules() {
+    List<ModuleFile> openModules(Kernel kernel) {
         return modules.stream()
-                .map(file -> ModuleFile.open(file.toAbsolutePath()))
+                .map(file -> ModuleFile.open(file.toAbsolutePath(), kernel))
                 .toList();
     }
 

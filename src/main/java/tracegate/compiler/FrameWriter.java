@@ -30,6 +30,9 @@ final class FrameWriter {
     private static final int CALL_CHAIN_BYTES = 64 * Long.BYTES;
     private static final int USER_STACK = 1 << 8;
 
+    /** A function in user code may keep its variables this far below the stack pointer. */
+    private static final int RED_ZONE = 128;
+
     private final Code code;
     private final HitValues values;
     private final MemoryReader memory;
@@ -123,7 +126,7 @@ final class FrameWriter {
                 flags);
         add(new CallChain(store(length), chain));
         if (hook.registers().containsKey(Register.RSP)) {
-            keepStackBytes(values.register(Register.RSP));
+            keepStackBytes(code.plus(values.register(Register.RSP), hook.inUserCode() ? -RED_ZONE : 0));
         }
     }
 

@@ -1,5 +1,9 @@
 package tracegate.linux;
 
+import java.util.Arrays;
+import java.util.stream.IntStream;
+import java.util.List;
+
 import java.nio.file.Path;
 
 /** The machine's CPU numbers. */
@@ -10,15 +14,18 @@ public final class Cpus {
 
     /** One more than the highest number a CPU can ever have, counting those that may be plugged in later. */
     public static int possible() {
-        String[] numbers = numbersIn("possible");
-        return Integer.parseInt(numbers[numbers.length - 1]) + 1;
+return numbersIn("possible").getLast() + 1;
     }
 
-    public static int firstOnline() {
-        return Integer.parseInt(numbersIn("online")[0]);
+    public static List<Integer> online() {
+        return numbersIn("online");
     }
 
-    private static String[] numbersIn(String list) {
-        return KernelFiles.read(DIRECTORY.resolve(list)).replace('-', ',').split(",", -1);
+    /** Reads a list such as "0-3,8". */
+    private static List<Integer> numbersIn(String list) {
+        return Arrays.stream(KernelFiles.read(DIRECTORY.resolve(list)).split(",", -1))
+                .map(range -> range.split("-", -1))
+                .flatMap(ends -> IntStream.rangeClosed(Integer.parseInt(ends[0]), Integer.parseInt(ends[ends.length - 1])).boxed())
+                .toList();
     }
 }

@@ -15,6 +15,8 @@ import java.nio.file.Path;
 public final class PerfEvent {
     private static final int SYS_PERF_EVENT_OPEN = 298;
     private static final int TYPE_TRACEPOINT = 2;
+    private static final int TYPE_BREAKPOINT = 5;
+    private static final int ON_EXECUTION = 4;
     private static final int FLAG_FD_CLOEXEC = 8;
     private static final int DISABLED = 1;
     private static final int ANY = -1;
@@ -24,7 +26,9 @@ public final class PerfEvent {
     private static final int TYPE = 0;
     private static final int SIZE = 4;
     private static final int CONFIG = 8;
+    private static final int SAMPLE_PERIOD = 16;
     private static final int FLAGS = 40;
+    private static final int BREAKPOINT_TYPE = 52;
     private static final int CONFIG1 = 56;
     private static final int CONFIG2 = 64;
 
@@ -56,20 +60,37 @@ public final class PerfEvent {
         }
     }
 
+    /** A hardware breakpoint on an instruction, for one CPU. */
+    public static Descriptor breakpoint(long address, int cpu) {
+        try (Arena call = Arena.ofConfined()) {
+            MemorySegment attr = attributes(call, TYPE_BREAKPOINT, 0, address, Long.BYTES);
+            attr.set(JAVA_INT, BREAKPOINT_TYPE, ON_EXECUTION);
+            attr.set(JAVA_LONG, SAMPLE_PERIOD, 1);
+            return open("cannot place a breakpoint at 0x" + Long.toHexString(address), attr, ANY, cpu);
+        }
+    }
+
     private static Descriptor open(String doing, int type, long config, long config1, long config2, int pid) {
         try (Arena call = Arena.ofConfined()) {
-            MemorySegment attr = call.allocate(ATTR_SIZE, 8);
-            attr.set(JAVA_INT, TYPE, type);
-            attr.set(JAVA_INT, SIZE, ATTR_SIZE);
-            attr.set(JAVA_LONG, CONFIG, config);
-            attr.set(JAVA_LONG, CONFIG1, config1);
-            attr.set(JAVA_LONG, CONFIG2, config2);
+            MemorySegment attr = attributes(call, type, config, config1, config2);
             // The program runs either way, and an enabled event would count each hit for nobody.
             attr.set(JAVA_LONG, FLAGS, DISABLED);
-            int cpu = pid == ANY ? Cpus.firstOnline() : ANY;
-            return new Descriptor(
-                    Libc.syscall(doing, SYS_PERF_EVENT_OPEN, attr.address(), pid, cpu, ANY, FLAG_FD_CLOEXEC));
+            return open(doing, attr, pid, pid == ANY ? Cpus.online().getFirst() : ANY);
         }
+    }
+
+    private static Descriptor open(String doing, MemorySegment attr, int pid, int cpu) {
+        return new Descriptor(Libc.syscall(doing, SYS_PERF_EVENT_OPEN, attr.address(), pid, cpu, ANY, FLAG_FD_CLOEXEC));
+    }
+
+    private static MemorySegment attributes(Arena arena, int type, long config, long config1, long config2) {
+        MemorySegment attr = arena.allocate(ATTR_SIZE, 8);
+        attr.set(JAVA_INT, TYPE, type);
+        attr.set(JAVA_INT, SIZE, ATTR_SIZE);
+        attr.set(JAVA_LONG, CONFIG, config);
+        attr.set(JAVA_LONG, CONFIG1, config1);
+        attr.set(JAVA_LONG, CONFIG2, config2);
+        return attr;
     }
 
     private static int type(String source) {

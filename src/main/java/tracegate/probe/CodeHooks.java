@@ -1,5 +1,11 @@
 package tracegate.probe;
 
+import tracegate.compiler.machine.Code;
+import tracegate.symbols.Event;
+import tracegate.bpf.Link;
+import tracegate.bpf.Program;
+import tracegate.probe.site.SiteTrap;
+
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -39,18 +45,18 @@ record CodeHooks(Host host) {
         }
         List<Supplier<Hook>> hooks = new ArrayList<>();
         function.flatMap(entry -> trampoline(entry, request)).ifPresent(hook -> hooks.add(() -> hook));
-        if (!request.onReturn()) {
-            hooks.add(() -> kprobe(
-                    symbol,
-                    request,
-                    function.isPresent() ? Optional.empty() : host.kernel().siteAt(request.address())));
+        Optional<CallSite> site = function.isPresent() ? Optional.empty() : kernel.siteAt(request.address());
+        if (site.isPresent()) {
+            hooks.add(() -> callSite(SiteTrap.at(site.get())));
+        } else if (!request.onReturn()) {
+            hooks.add(() -> kprobe(symbol, request));
         } else if (hooks.isEmpty()
                 || request.missingFrom(Contexts.returnPtRegs(0)).isEmpty()) {
             request.require(
                     Contexts.returnPtRegs(0),
                     "that no longer holds its value from the function's entry",
                     "use $rax, and take the rest at a second tracepoint without $kret");
-            hooks.add(() -> kprobe(symbol, request, Optional.empty()));
+            hooks.add(() -> kprobe(symbol, request));
         }
         return hooks;
     }
@@ -87,28 +93,33 @@ record CodeHooks(Host host) {
                         .allMatch(argument -> argument.size() > 0 && argument.size() <= Long.BYTES);
     }
 
-    private Hook kprobe(Symbol symbol, Request request, Optional<CallSite> site) {
-        Kprobes.requireSupport(
-                site.map(at -> "use the event-wide marker instead: strace -m "
-                                + at.event().id())
-                        .orElse(
-                                "trace an event instead ('tracegate list' shows them), or boot a kernel with CONFIG_KPROBE_EVENTS"));
+    private Hook kprobe(Symbol symbol, Request request) {
+        Kprobes.requireSupport("trace an event instead ('tracegate list' shows them), or boot a kernel with CONFIG_KPROBE_EVENTS");
         long address = request.address();
-        Kprobes kprobes = new Kprobes(host.kernel());
         return new Hook(
-                (request.onReturn() ? "kretprobe " : "kprobe ")
-                        + host.kernel().kallsyms().describe(address)
-                        + site.map(s -> ", the call site " + s.id()).orElse(""),
+                (request.onReturn() ? "kretprobe " : "kprobe ") + host.kernel().kallsyms().describe(address),
                 ProgramKind.KPROBE,
-                new HookContext(
-                        request.onReturn() ? Contexts.returnPtRegs(address) : Contexts.ptRegs(address),
-                        host.directReads(""),
-                        false,
-                        0),
+                new HookContext(request.onReturn() ? Contexts.returnPtRegs(address) : Contexts.ptRegs(address), host.directReads(""), false, 0),
                 host.countsPerfSkips(),
                 CONTEXT_SWITCH.contains(symbol.sourceName()),
-                program -> site.isPresent()
-                        ? kprobes.attachToSite(program, site.get())
-                        : List.of(program.attachTo(kprobes.open(address, request.onReturn()))));
+                program -> List.of(program.attachTo(new Kprobes(host.kernel()).open(address, request.onReturn()))));
+    }
+
+    private Hook callSite(SiteTrap trap) {
+        CallSite site = trap.site();
+        return new Hook(
+                (trap.isBreakpoint() ? "hardware breakpoint" : "kprobe") + " at the call site " + site.id(),
+                trap.kind(),
+                new HookContext(Contexts.ptRegs(site.address()), host.directReads(""), false, 0),
+                host.countsPerfSkips() && !trap.isBreakpoint(),
+                EventHooks.isContextSwitch(site.event()),
+                program -> Link.inOrder(List.of(() -> trap.attach(program), () -> List.of(enable(site.event())))));
+    }
+
+    /** The code at a site runs only while its event has a user, so this gives it one that does nothing. */
+    private static Link enable(Event event) {
+        try (Program empty = Program.load("enable", ProgramKind.RAW_TRACEPOINT, new Code().exit(0).assemble(), List.of())) {
+            return empty.attachToEvent(event.name());
+        }
     }
 }

@@ -45,11 +45,11 @@ public final class Installer implements AutoCloseable {
     /** Gives a probe, attached if {@code enabled}, or throws with each hook's reason and leaves nothing attached. */
     public Probe install(long address, Script script, int probe, int passCounter, boolean enabled) {
         List<Supplier<Hook>> candidates = space.hooksFor(Request.of(address, script, environment.variables()));
-        List<Companion> additions = companions.at(address, script);
         List<Failure> refusals = new ArrayList<>();
         for (Supplier<Hook> candidate : candidates) {
             try {
                 Hook hook = candidate.get();
+List<Companion> additions = companions.at(address, script, hook.kind());
                 Tasks tasks = filter.tasks(hook.isContextSwitch());
                 Probe loaded = load(
                         hook,

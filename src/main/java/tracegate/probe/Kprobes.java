@@ -27,18 +27,6 @@ record Kprobes(Kernel kernel) {
         }
     }
 
-    /** The code at a site runs only while its event is enabled, so an empty program is put on the event as well. */
-    List<Link> attachToSite(Program program, CallSite site) {
-        Link kprobe = program.attachTo(open(site.address(), false));
-        try (Program empty = Program.load(
-                "enable", ProgramKind.RAW_TRACEPOINT, new Code().exit(0).assemble(), List.of())) {
-            return List.of(kprobe, empty.attachToEvent(site.event().name()));
-        } catch (Failure e) {
-            kprobe.close();
-            throw e;
-        }
-    }
-
     Descriptor open(long address, boolean onReturn) {
         try {
             return PerfEvent.kprobe(address, onReturn);

@@ -24,11 +24,8 @@ public record ModuleFile(String name, Path path, List<PlacedSection> sections) {
     private static final long NOWHERE_SIZE = 0xffffffff_80000000L - NOWHERE;
     private static final int ALIGNMENT = 64;
 
-    public static ModuleFile open(Path path) {
-        return open(path, SystemFiles.RUNNING);
-    }
-
-    static ModuleFile open(Path path, SystemFiles system) {
+    public static ModuleFile open(Path path, Kernel kernel) {
+        SystemFiles system = kernel.system();
         ElfFile file = ElfFile.open(path);
         String name = moduleName(file);
         List<String> loaded =
@@ -45,7 +42,7 @@ public record ModuleFile(String name, Path path, List<PlacedSection> sections) {
         }
         // Each loaded module has its own share, so that no two files overlap in GDB.
         long share = NOWHERE_SIZE / loaded.size() & -ALIGNMENT;
-        return new ModuleFile(name, path, place(file, name, system, NOWHERE + share * loaded.indexOf(name)));
+        return new ModuleFile(name, path, place(file, name, kernel, NOWHERE + share * loaded.indexOf(name)));
     }
 
     /** As GDB's library list wants them. */
@@ -53,15 +50,12 @@ public record ModuleFile(String name, Path path, List<PlacedSection> sections) {
         return sections.stream().map(PlacedSection::address).toList();
     }
 
-    private static List<PlacedSection> place(ElfFile file, String module, SystemFiles system, long firstUnused) {
+    private static List<PlacedSection> place(ElfFile file, String module, Kernel kernel, long firstUnused) {
         List<PlacedSection> addresses = new ArrayList<>();
         long unused = firstUnused;
         for (ElfFile.Section section : file.sections()) {
             if (section.isAllocated()) {
-                // sysfs still lists init sections after their memory has been freed, and perhaps reused.
-                OptionalLong address = section.name().startsWith(".init")
-                        ? OptionalLong.empty()
-                        : system.sectionAddress(module, section.name());
+OptionalLong address = addressOf(section.name(), module, kernel);
                 addresses.add(new PlacedSection(section.name(), address.orElse(unused)));
                 if (address.isEmpty()) {
                     unused += (section.size() + ALIGNMENT) & -ALIGNMENT;
@@ -69,6 +63,19 @@ public record ModuleFile(String name, Path path, List<PlacedSection> sections) {
             }
         }
         return List.copyOf(addresses);
+    }
+
+    private static OptionalLong addressOf(String section, String module, Kernel kernel) {
+        if (section.equals(".data..percpu")) {
+            PerCpuVariables variables = new PerCpuVariables(kernel.kallsyms());
+            return kernel.kallsyms().symbols().stream()
+                    .filter(symbol -> symbol.module().equals(module))
+                    .flatMapToLong(symbol -> variables.offsetOf(symbol).stream())
+                    .map(offset -> ReservedAddresses.PER_CPU + offset)
+                    .min();
+        }
+        // sysfs still lists init sections after their memory has been freed, and perhaps reused.
+        return section.startsWith(".init") ? OptionalLong.empty() : kernel.system().sectionAddress(module, section);
     }
 
     private static String moduleName(ElfFile file) {

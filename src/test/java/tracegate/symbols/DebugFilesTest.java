@@ -102,7 +102,7 @@ class DebugFilesTest {
                 .map(ElfFile.Section::name)
                 .toList();
 
-        ModuleFile module = ModuleFile.open(path, kernel.start().system());
+        ModuleFile module = ModuleFile.open(path, kernel.start());
 
         assertThat(module.name()).isEqualTo("my_disk");
         assertThat(allocated).contains(".init.text", ".modinfo");
@@ -115,12 +115,12 @@ class DebugFilesTest {
     @Test
     void refusesAModuleThatIsNotTheLoadedOne() throws IOException {
         Path path = module();
-        SystemFiles system = kernel.start().system();
-        assertThatThrownBy(() -> ModuleFile.open(path, system)).hasMessageContaining("is not loaded");
+        Kernel running = kernel.start();
+        assertThatThrownBy(() -> ModuleFile.open(path, running)).hasMessageContaining("is not loaded");
 
         kernel.module("my_disk", MODULE, new BtfBuilder(kernel.types));
         kernel.buildId("sys/module/my_disk/notes/.note.gnu.build-id", "ffffffff");
-        assertThatThrownBy(() -> ModuleFile.open(path, system)).hasMessageContaining("the loaded one's is ffffffff");
+        assertThatThrownBy(() -> ModuleFile.open(path, running)).hasMessageContaining("the loaded one's is ffffffff");
     }
 
     private Path vmlinux(String relative, String buildId, String debugOption) throws IOException {

@@ -14,16 +14,4 @@ public interface Companion extends Addition {
     default List<Link> attach(Supplier<List<Link>> main, FrameLayout frame) {
         return main.get();
     }
-
-    /** Makes each attachment in turn, and undoes them all if one fails. */
-    static List<Link> inOrder(List<Supplier<List<Link>>> attachments) {
-        List<Link> links = new ArrayList<>();
-        try {
-            attachments.forEach(attachment -> links.addAll(attachment.get()));
-            return links;
-        } catch (Failure e) {
-            links.reversed().forEach(Link::close);
-            throw e;
-        }
-    }
 }

@@ -1,5 +1,7 @@
 package tracegate.probe.companion;
 
+import tracegate.bpf.ProgramKind;
+
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -38,7 +40,7 @@ public final class Companions implements AutoCloseable {
     }
 
     /** Those for a script at an address, in the order in which they wrap its attachment: innermost first. */
-    public List<Companion> at(long address, Script script) {
+    public List<Companion> at(long address, Script script, ProgramKind kind) {
         List<Companion> companions = new ArrayList<>();
         Optional<Event> event = run.kernel().eventAt(address);
         // A bare tracepoint has no perf side to gate.
@@ -47,10 +49,10 @@ public final class Companions implements AutoCloseable {
                         .isPresent();
         if (gated) {
             Mailbox shared = verdicts.computeIfAbsent(event.get(), _ -> newMailbox(Gate.SLOT_SIZE));
-            companions.add(new Gate(shared, perfSide(event.get()), event.get().kind() == Event.Kind.SYSTEM_CALL));
+            companions.add(new Gate(shared, perfSide(event.get()), kind));
         }
         if (script.eventData()) {
-            companions.add(event.isPresent() ? recordOf(event.get(), gated) : recordAtSite(address));
+            companions.add(event.isPresent() ? recordOf(event.get(), gated) : recordAtSite(address, kind));
         }
         return companions;
     }
@@ -80,11 +82,11 @@ public final class Companions implements AutoCloseable {
             return new RecordInContext(new RecordShape(Math.min(arguments, shape.fixedSize()), List.of()));
         }
         return gated
-                ? new RecordLater(shape, newMailbox(Long.BYTES), perfSide(event), run.rings(), Optional.empty())
+                ? new RecordLater(shape, newMailbox(Long.BYTES), perfSide(event), run.rings(), ProgramKind.RAW_TRACEPOINT, List.of())
                 : new RecordFirst(shape, newMailbox(shape.fullRoom()), perfSide(event), run.scope());
     }
 
-    private Companion recordAtSite(long address) {
+    private Companion recordAtSite(long address, ProgramKind kind) {
         CallSite site = run.kernel()
                 .siteAt(address)
                 .orElseThrow(() -> new Failure(
@@ -97,8 +99,7 @@ public final class Companions implements AutoCloseable {
                 RecordShape.of(run.kernel().format(site.event())),
                 newMailbox(Long.BYTES),
                 perfSide(site.event()),
-                run.rings(),
-                Optional.of(others));
+                run.rings(), kind, others);
     }
 
     private PerfSide perfSide(Event event) {

@@ -1,5 +1,7 @@
 package tracegate.probe.companion;
 
+import tracegate.bpf.ProgramKind;
+
 import static java.util.Objects.requireNonNull;
 
 import java.util.List;
@@ -30,13 +32,13 @@ final class Gate implements Companion {
 
     private final Mailbox mailbox;
     private final PerfSide perf;
-    private final boolean mainIsPerfProgram;
+    private final ProgramKind mainKind;
     private @Nullable Virtual slot;
 
-    Gate(Mailbox mailbox, PerfSide perf, boolean mainIsPerfProgram) {
+    Gate(Mailbox mailbox, PerfSide perf, ProgramKind mainKind) {
         this.mailbox = mailbox;
         this.perf = perf;
-        this.mainIsPerfProgram = mainIsPerfProgram;
+        this.mainKind = mainKind;
     }
 
     static Instructions program(Mailbox mailbox) {
@@ -57,7 +59,7 @@ final class Gate implements Companion {
 
     @Override
     public void whenInScope(Code code) {
-        Virtual mine = mainIsPerfProgram ? mailbox.slot(code).address() : mailbox.slotUnlessPerfIsSkipped(code);
+        Virtual mine = mailbox.slotForLater(code, mainKind);
         code.store(8, mine, JUDGED, Operand.of(1));
         slot = mine;
     }
@@ -69,7 +71,7 @@ final class Gate implements Companion {
 
     @Override
     public List<Link> attach(Supplier<List<Link>> main, FrameLayout frame) {
-        return Companion.inOrder(List.of(
+        return Link.inOrder(List.of(
                 () -> perf.before(main), () -> List.of(perf.add("gate", program(mailbox), List.of(mailbox.map())))));
     }
 }

@@ -1,5 +1,8 @@
 package tracegate.probe.companion;
 
+import java.util.List;
+import tracegate.bpf.ProgramKind;
+
 import static java.lang.foreign.ValueLayout.JAVA_LONG;
 
 import java.util.Arrays;
@@ -31,6 +34,9 @@ final class Mailbox implements AutoCloseable {
     /** The preemption count's bits for each context above the task's. */
     private static final int[] CONTEXT_BITS = {0x100, 0xf0000, 0xf00000};
 
+    /** What the exception for a hardware breakpoint adds to the count, since it is entered as an NMI. */
+    private static final int BREAKPOINT_ENTRY = 0x110000;
+
     /** A hit's slot, and the kernel's per-CPU area where it runs. */
     record Slot(Virtual address, Virtual kernelArea) {}
 
@@ -60,12 +66,16 @@ final class Mailbox implements AutoCloseable {
 
     /** Emits code for the slot of this CPU and context. */
     Slot slot(Code code) {
+        return slot(code, 0);
+    }
+
+    private Slot slot(Code code, int ownPreemptCount) {
         Virtual cpu = code.call(Helper.GET_SMP_PROCESSOR_ID);
         code.jumpIf(Relation.GE, cpu, cpus, code.cold(() -> code.exit(PerfSide.PASS_ON)));
         Virtual slot = code.mapAddress(name, HEADER);
         code.alu(AluOp.MUL, cpu, stride()).alu(AluOp.ADD, slot, cpu);
         Virtual area = code.load(8, slot, -HEADER);
-        Virtual count = code.readKernel(area, preemptCount, 4);
+        Virtual count = code.plus(code.readKernel(area, preemptCount, 4), -ownPreemptCount);
         Label found = new Label();
         Label nested = code.cold(() -> {
             for (int bits : CONTEXT_BITS) {
@@ -88,9 +98,13 @@ final class Mailbox implements AutoCloseable {
         code.jumpIf(Relation.NE, code.readKernel(slot.kernelArea(), programsActive, 4), 0, target);
     }
 
-    /** For a raw tracepoint program that runs first: its slot, or the unread one if no perf program will follow. */
-    Virtual slotUnlessPerfIsSkipped(Code code) {
-        Slot slot = slot(code);
+    /** For a program that runs before the perf program: their slot, or the unread one if that will be skipped. */
+    Virtual slotForLater(Code code, ProgramKind kind) {
+        Slot slot = slot(code, kind.equals(ProgramKind.PERF_SAMPLE) ? BREAKPOINT_ENTRY : 0);
+        // These are skipped exactly when the perf program is.
+        if (List.of(ProgramKind.KPROBE, ProgramKind.PERF_SAMPLE, ProgramKind.PERF_TRACEPOINT).contains(kind)) {
+            return slot.address();
+        }
         Label chosen = new Label();
         jumpIfPerfIsSkipped(
                 code,

@@ -88,7 +88,7 @@ final class RecordFirst implements EventData, Companion {
 
     @Override
     public List<Link> attach(Supplier<List<Link>> main, FrameLayout frame) {
-        return Companion.inOrder(List.of(
+        return Link.inOrder(List.of(
                 () -> List.of(perf.add("record", perfProgram(), List.of(mailbox.map()))), main));
     }
 

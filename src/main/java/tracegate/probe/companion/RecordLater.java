@@ -1,5 +1,7 @@
 package tracegate.probe.companion;
 
+import tracegate.probe.site.SiteTrap;
+
 import static java.util.Objects.requireNonNull;
 
 import java.util.ArrayList;
@@ -46,12 +48,14 @@ final class RecordLater implements EventData, Companion {
     private final Mailbox mailbox;
     private final PerfSide perf;
     private final RingLayout rings;
-    private final Optional<List<CallSite>> otherSites;
+    private final ProgramKind mainKind;
+    private final List<CallSite> otherSites;
     private @Nullable Virtual slot;
 
-    /** {@code otherSites} is there if the main program is at a call site, and empty if it is on the event. */
+
     RecordLater(
-            RecordShape shape, Mailbox mailbox, PerfSide perf, RingLayout rings, Optional<List<CallSite>> otherSites) {
+            RecordShape shape, Mailbox mailbox, PerfSide perf, RingLayout rings, ProgramKind mainKind, List<CallSite> otherSites) {
+this.mainKind = mainKind;
         this.shape = shape;
         this.mailbox = mailbox;
         this.perf = perf;
@@ -69,10 +73,9 @@ final class RecordLater implements EventData, Companion {
         return true;
     }
 
-    // A kprobe is skipped exactly when a perf program is, so only a raw tracepoint has to check.
     @Override
     public void atEntry(Code code) {
-        Virtual mine = otherSites.isPresent() ? mailbox.slot(code).address() : mailbox.slotUnlessPerfIsSkipped(code);
+        Virtual mine = mailbox.slotForLater(code, mainKind);
         code.store(8, mine, WANTED, Operand.of(0));
         slot = mine;
     }
@@ -86,26 +89,20 @@ final class RecordLater implements EventData, Companion {
     @Override
     public List<Link> attach(Supplier<List<Link>> main, FrameLayout frame) {
         List<Supplier<List<Link>>> steps = new ArrayList<>();
-        otherSites.orElse(List.of()).forEach(site -> steps.add(() -> forgetAt(site)));
+        otherSites.forEach(site -> steps.add(() -> forgetAt(SiteTrap.at(site))));
         steps.add(main);
         frame.eventRecord()
                 .ifPresent(record ->
                         steps.add(() -> List.of(perf.add("record", perfProgram(record), List.of(mailbox.map())))));
-        return Companion.inOrder(steps);
+        return Link.inOrder(steps);
     }
 
     /** A site may decide not to fire after all, and the record of the next site that does must not go to its frame. */
-    private List<Link> forgetAt(CallSite site) {
+    private List<Link> forgetAt(SiteTrap trap) {
         Code code = new Code();
-        code.store(8, mailbox.slot(code).address(), WANTED, Operand.of(0)).exit(0);
-        try (Program program = Program.load("forget", ProgramKind.KPROBE, code.assemble(), List.of(mailbox.map()))) {
-            return List.of(program.attachTo(PerfEvent.kprobe(site.address(), false)));
-        } catch (SystemCallFailure e) {
-            throw new Failure(
-                    "$_sdata here needs a kprobe at " + site.id() + " as well, and the kernel refuses that ("
-                            + e.errno() + ")",
-                    "collect it at the event-wide marker, " + site.event().id(),
-                    e);
+        code.store(8, mailbox.slotForLater(code, trap.kind()), WANTED, Operand.of(0)).exit(0);
+        try (Program program = Program.load("forget", trap.kind(), code.assemble(), List.of(mailbox.map()))) {
+            return trap.attach(program);
         }
     }
 

@@ -1,0 +1,51 @@
+package tracegate.symbols;
+
+import java.nio.ByteBuffer;
+import static java.nio.ByteOrder.LITTLE_ENDIAN;
+import java.util.Optional;
+import org.junit.jupiter.api.Test;
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+
+class EventTextTest {
+    private static final String FORMAT = """
+            name: example
+            ID: 7
+            format:
+            \tfield:unsigned short common_type;\toffset:0;\tsize:2;\tsigned:0;
+
+            \tfield:int number;\toffset:8;\tsize:4;\tsigned:1;
+            \tfield:__data_loc char[] name;\toffset:12;\tsize:4;\tsigned:0;
+
+            print fmt: %s
+            """;
+
+    private final EventText text = new EventText("", _ -> Optional.empty());
+
+    @Test
+    void followsTheEventsOwnFormat() {
+        assertThat(textOf("\"%s is %d\", __get_str(name), REC->number", 3)).isEqualTo("ab is -5");
+    }
+
+    @Test
+    void showsFieldsWhereTheFormatCallsAKernelFunction() {
+        assertThat(textOf("\"%s\", decode_somehow(p, REC->number)", 3)).isEqualTo("number=-5 name=ab");
+    }
+
+    @Test
+    void readsNothingOutsideTheRecord() {
+        assertThat(textOf("\"%s\", decode_somehow(p, REC->number)", 5000)).isEqualTo("number=-5 name=");
+    }
+
+    @Test
+    void formatsNearlyAllOfThisKernelsEvents() {
+        String report = FormatCoverage.report();
+
+        assertThat(FormatCoverage.shareIn(report)).as(report).isGreaterThanOrEqualTo(0.95);
+    }
+
+    private String textOf(String printFormat, int nameLength) {
+        ByteBuffer record = ByteBuffer.allocate(19).order(LITTLE_ENDIAN).putInt(8, -5).putInt(12, nameLength << 16 | 16).put(16, "ab".getBytes(UTF_8));
+        return new String(text.of(new EventSchema("test", EventFormat.parse(FORMAT.formatted(printFormat))), record), UTF_8);
+    }
+}
