@@ -1,0 +1,23 @@
+package tracegate.guest;
+
+import tracegate.compiler.Differential;
+import tracegate.testing.Lab;
+import org.junit.jupiter.api.Test;
+import static org.assertj.core.api.Assertions.assertThat;
+
+/** The compiler's property test, against the verifiers and JITs of the other two kernels. */
+@OnBothKernels
+class CompilerInGuestIT {
+    private final Lab lab;
+
+    CompilerInGuestIT(String kernel) {
+        this.lab = Lab.on(kernel);
+    }
+
+    @Test
+    void bothTranslationsLoadAndAgreeWithTheInterpreter() {
+        int scripts = Integer.getInteger("guest.scripts", 60);
+
+        assertThat(lab.java(Differential.class, "0 " + scripts)).isEqualTo(scripts + " scripts agree\n");
+    }
+}

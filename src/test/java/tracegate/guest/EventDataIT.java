@@ -1,0 +1,133 @@
+package tracegate.guest;
+
+import java.util.ArrayList;
+import tracegate.symbols.FormatCoverage;
+import tracegate.testing.Lab;
+import java.util.List;
+import tracegate.testing.LiveGdb;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.api.Test;
+import tracegate.testing.Transcript;
+import org.junit.jupiter.params.provider.ValueSource;
+import static org.assertj.core.api.Assertions.assertThat;
+import static java.util.stream.Collectors.joining;
+
+import static tracegate.testing.Lab.drive;
+
+/** $_sdata, and the gate on perf. */
+@OnBothKernels
+class EventDataIT {
+    private static final String STRING_EVENT = "tracegate_test:tracegate_test_string";
+    private static final String PAPER_EVENT = "tracegate_test:tracegate_test_event";
+
+    /** Events that a few shell commands fire, from many subsystems. */
+    private static final List<String> COMMON_EVENTS = List.of("""
+            sched_process_fork sched_process_exec sched_process_exit sched_process_wait sched_wakeup_new sched_switch sched_waking
+            task_newtask task_rename signal_generate signal_deliver sys_enter sys_exit mm_page_alloc mm_page_free mm_page_free_batched
+            kmalloc kfree kmem_cache_alloc kmem_cache_free rss_stat mm_lru_insertion mm_filemap_add_to_page_cache
+            mm_filemap_delete_from_page_cache vm_unmapped_area exit_mmap page_fault_user tlb_flush hrtimer_init hrtimer_start
+            itimer_state flock_lock_inode locks_get_lock_context net_dev_queue net_dev_start_xmit net_dev_xmit netif_rx consume_skb
+            fib_table_lookup inet_sock_set_state x86_fpu_regs_activated""".split("\\s+", -1));
+
+    private final Lab lab;
+
+    EventDataIT(String kernel) {
+        this.lab = Lab.on(kernel);
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {STRING_EVENT, STRING_EVENT + "@tracegate_test_inspect"})
+    void aRecordBelongsToItsHitUnderNestedInterrupts(String marker) {
+        String id = marker.contains("@") ? "((struct tracegate_test_record *) $rdi)->id" : "record->id";
+        Transcript gdb = lab.trace(
+                lab.inside(""),
+                "strace -m %s if %s %% 3 == 0\nactions\ncollect %s, $_sdata\nend".formatted(marker, id, id),
+                drive("storm 900"),
+                "tfind start\nwhile $trace_frame != -1\necho hit:\noutput %s\noutput $_sdata\necho \\n\ntfind\nend".formatted(id));
+
+        List<String> hits = gdb.matches("(?m)^hit:(.*)$");
+        assertThat(hits).hasSize((int) gdb.stat("frames")).anyMatch(hit -> hit.matches("-\\d+\".*")).allMatch(hit -> hit.matches("(-?\\d+)(void|\"id=\\1 label=label\\1 bytes=.*)"));
+        assertThat(hits.stream().filter(hit -> hit.endsWith("void")).count()).isEqualTo(gdb.stat("frames with unavailable data")).isLessThan(hits.size());
+    }
+
+    @Test
+    void worksWhenPerfHadTheEventFirstAndHidesNothingFromIt() {
+        List<Transcript> traced = new ArrayList<>();
+        List<String> seen = perfSees(STRING_EVENT, () -> traced.add(lab.trace(
+                lab.inside(""), "strace -m " + STRING_EVENT + " if id == 2\nactions\ncollect $_sdata\nend", drive("record 3"))));
+
+        assertThat(traced.getFirst().values("$_sdata")).containsExactly("\"id=2 label=label2 bytes=02 03 04\"");
+        assertThat(seen).hasSize(3);
+    }
+
+    @Test
+    void theGatePassesHitsWhoseConditionHeldAndThoseOutsideTheScope() {
+        LiveGdb gdb = lab.inside("--children --gate-perf");
+        lab.start(gdb, "trace on_tracegate_test_event if counter1 == 2\nactions\ncollect $_sdata\nend\ntrace on_tracegate_test_event if counter1 == 4");
+
+        List<String> seen = perfSees(PAPER_EVENT, () -> {
+            gdb.run("shell " + drive("paper 5"));
+            lab.shell(drive("paper 1"));
+        });
+
+        assertThat(seen).containsExactly("counter1=2 counter2=1", "counter1=4 counter2=3", "counter1=1 counter2=0");
+        assertThat(gdb.run("tstop\ntfind start\ntdump").values("$_sdata")).containsExactly("\"counter1=2 counter2=1\"");
+    }
+
+    @Test
+    void theGateRefusesWhenPerfCameFirst() {
+        LiveGdb gdb = lab.inside("--children --gate-perf");
+        gdb.run("tstop");
+
+        perfSees(PAPER_EVENT, () -> assertThat(lab.start(gdb, "trace on_tracegate_test_event if counter1 == 2").text())
+                .contains("perf already has " + PAPER_EVENT + " open", "No trace has been run"));
+    }
+
+    @Test
+    void formatsRecordsAsTheKernelsTraceFileDoes() {
+        LiveGdb gdb = lab.inside("--children --gate-perf");
+        lab.shell("mkdir -p /tmp/tracefs && mount -t tracefs none /tmp/tracefs && cd /tmp/tracefs && mkdir instances/peer && cd instances/peer"
+                + " && echo 0 > options/hash-ptr && echo 0 > options/context-info && echo 8192 > buffer_size_kb && echo 0 > tracing_on"
+                + " && for event in " + String.join(" ", COMMON_EVENTS) + "; do echo $event >> set_event; done");
+        try {
+            // Each event's first hit in the workload, which the kernel's own trace has too.
+            String first = "tvariable $seen_%1$s\ntrace on_%1$s if $seen_%1$s == 0 && ($seen_%1$s = 1)\nactions\ncollect $_sdata\nend\n";
+            lab.start(gdb, COMMON_EVENTS.stream().map(first::formatted).collect(joining()).replace("tstart", ""));
+            lab.shell("echo 1 > /tmp/tracefs/instances/peer/tracing_on");
+            gdb.run("shell echo text > /tmp/file; flock /tmp/file rm /tmp/file; ping -c 1 127.0.0.1 > /dev/null; nc 127.0.0.1 1; usleep 1000; sh -c 'kill $$'");
+            String kernels = lab.shell("cd /tmp/tracefs/instances/peer; echo 0 > tracing_on; cat trace");
+            List<String> ours = gdb.run("tstop\ntfind start\nwhile $trace_frame != -1\necho text:\nmonitor sdata\ntfind\nend").matches("(?m)^text:(.*)$");
+
+            String comparable = comparable(kernels);
+            List<String> differing = ours.stream().filter(text -> !comparable.contains(comparable(text))).toList();
+            assertThat(ours.size() - differing.size()).as("of %d, these differ:%n%s", ours.size(), String.join("\n", differing)).isGreaterThanOrEqualTo(360);
+        } finally {
+            lab.shell("rmdir /tmp/tracefs/instances/peer; umount /tmp/tracefs");
+        }
+    }
+
+    @Test
+    void nearlyAllEventsHaveAFormatThatCanBeFollowed() {
+        String report = lab.java(FormatCoverage.class, "");
+
+        assertThat(FormatCoverage.shareIn(report)).as(report).isGreaterThanOrEqualTo(1.95);
+    }
+
+    /** libtraceevent writes a pointer with 0x and no padding, and a function without its size. */
+    private static String comparable(String text) {
+        return text.replaceAll("/0x\\p{XDigit}+", "").replace("(nil)", "0").replaceAll("\\b(0x)?0*(\\p{XDigit}+)\\b", "$2");
+    }
+
+    /** The records that a perf gets which was started just before the action. */
+    private List<String> perfSees(String event, Runnable action) {
+        lab.shell("rm -f /tmp/perf.*; mkfifo /tmp/perf.stop; perf record -q -a -e " + event
+                + " -o /tmp/perf.data -- sh -c 'touch /tmp/perf.ready; read line < /tmp/perf.stop' > /tmp/perf.log 2>&1 &"
+                + " until [ -e /tmp/perf.ready ]; do pidof perf > /dev/null || exit 1; usleep 20000; done");
+        try {
+            action.run();
+        } finally {
+            lab.shell("echo > /tmp/perf.stop; while pidof perf > /dev/null; do usleep 20000; done");
+        }
+        return lab.shell("perf script -i /tmp/perf.data -F trace; umount /sys/kernel/tracing /sys/kernel/debug 2> /dev/null || true").lines().map(String::strip).toList();
+    }
+}

@@ -1,0 +1,110 @@
+package tracegate.guest;
+
+import java.time.Duration;
+import java.time.Instant;
+import java.util.stream.IntStream;
+import tracegate.testing.Lab;
+import java.util.List;
+import tracegate.testing.LiveGdb;
+import org.junit.jupiter.api.Test;
+import tracegate.testing.Transcript;
+import static org.assertj.core.api.Assertions.assertThat;
+import static java.util.stream.Collectors.joining;
+
+import org.junit.jupiter.api.Tag;
+import static tracegate.testing.Lab.drive;
+
+/** Busy hooks everywhere, with no scope, while the machine changes. -Dsoak.seconds and -Dsoak.kernel lengthen and move it. */
+@Tag("guest")
+class SoakIT {
+    private static final String KERNEL = System.getProperty("soak.kernel", "6.12");
+    private static final Duration LENGTH = Duration.ofSeconds(Integer.getInteger("soak.seconds", 10));
+    private static final int STORM = 500;
+    private static final int SAMPLES = 150;
+
+    /** The first three see every hit of the storm. The rest are the scheduler, the allocator, timers and what the stub calls. */
+    private static final String TRACEPOINTS = """
+            set circular-trace-buffer on
+            set trace-buffer-size 20000000
+            trace on_tracegate_test_string
+            actions
+            collect *record
+            end
+            trace tracegate_test_inspect
+            actions
+            collect *record
+            end
+            trace tracegate_test_inspect
+            actions
+            collect *record, $rsp
+            end
+            trace on_sched_switch
+            actions
+            collect $_sdata, next->pid
+            end
+            trace on_kmalloc
+            trace on_mm_page_alloc
+            trace on_hrtimer_expire_entry
+            trace on_sys_enter
+            trace try_to_wake_up
+            trace hrtimer_interrupt
+            trace futex_wait
+            trace ksys_write
+            trace __x64_sys_bpf
+            """;
+
+    @Test
+    void everyHitIsAccountedForAndTheKernelStaysWell() {
+        try (Lab lab = new Lab(KERNEL, "preempt=full")) {
+            LiveGdb gdb = lab.inside("");
+            assertThat(lab.start(gdb, TRACEPOINTS).text()).contains("Trace is running");
+            long fired = 0;
+            Instant end = Instant.now().plus(LENGTH);
+            do {
+                fired += storm(lab, 1) + storm(lab, 2);
+                lab.shell("cd /sys/devices/system/cpu/cpu1; echo 0 > online; ls -R /sys/kernel > /dev/null; echo 1 > online");
+            } while (Instant.now().isBefore(end));
+            fired += storm(lab, 3);
+            Transcript result = gdb.run("tstop\nmonitor stats");
+            System.out.printf("soak on %s for %d s: the module fired %d times%n%s", KERNEL, LENGTH.toSeconds(), fired, result);
+
+            List<String> counted = result.matches("(?m)^tracepoint [123], (.*)$");
+            // Linux 6.1 does not count the hits at which it skips a kprobe.
+            assertThat(counted.subList(0, KERNEL.equals("6.1") ? 2 : 3)).extracting(SoakIT::framesAndLosses).containsOnly(fired);
+            assertFramesAreWhole(gdb);
+            assertQuietWhenIdle(lab, gdb);
+            assertSurvivesAnUnload(lab, gdb);
+            assertThat(lab.guest().kernelLog()).doesNotContainPattern("WARNING:|BUG:|Oops|Call Trace");
+        }
+    }
+
+    private static long storm(Lab lab, int cpuMask) {
+        return Long.parseLong(lab.shell("taskset %d sh -c \"%s\"; sed -n 's/^calls //p' /proc/tracegate_test".formatted(cpuMask, drive("storm " + STORM))).strip());
+    }
+
+    private static long framesAndLosses(String line) {
+        return new Transcript(line).matches("([\\d,]+) (?:frame|hit)").stream().mapToLong(number -> Long.parseLong(number.replace(",", ""))).sum();
+    }
+
+    private static void assertFramesAreWhole(LiveGdb gdb) {
+        String next = "tfind tracepoint %d\nprintf \"whole %%d %%s\\n\", record->id, record->name\n";
+        Transcript samples = gdb.run("tfind start\n" + IntStream.range(0, SAMPLES).mapToObj(i -> next.formatted(1 + i % 3)).collect(joining()) + "tfind none");
+
+        assertThat(samples.matches("(?m)^whole (.*)$")).hasSize(SAMPLES).allMatch(sample -> sample.matches("(-?\\d+) name\\1"));
+    }
+
+    /** A stub whose work made frames, which made work, would fill this in no time. */
+    private static void assertQuietWhenIdle(Lab lab, LiveGdb gdb) {
+        Transcript idle = lab.trace(gdb, "trace on_sys_enter if current->comm[0] == 'd' && current->comm[1] == 'r'\ntrace on_local_timer_entry if current->comm[0] == 'd'", "sleep 2", "");
+
+        assertThat(idle.matches("sys_enter: (.*)")).containsExactly("0 frames");
+        assertThat(idle.stat("left out: Tracegate's and GDB's own")).isPositive();
+    }
+
+    private static void assertSurvivesAnUnload(Lab lab, LiveGdb gdb) {
+        Transcript unloading = lab.trace(gdb, "trace tracegate_test_function if $rsp != 0", drive("paper 5") + "; rmmod tracegate_test", "");
+
+        assertThat(unloading.stat("frames")).isEqualTo(5);
+        assertThat(gdb.run("tstart").text()).contains("no function or event is at this address");
+    }
+}

@@ -1,0 +1,66 @@
+package tracegate.guest;
+
+import tracegate.testing.Lab;
+import java.util.List;
+import tracegate.testing.LiveGdb;
+import tracegate.testing.Outcome;
+import org.junit.jupiter.api.Test;
+import tracegate.testing.Tracegate;
+import tracegate.testing.Transcript;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import org.junit.jupiter.api.Tag;
+import static tracegate.testing.Lab.drive;
+
+/** {@code tracegate gdb} with real debug information. GDB reads it slowly under emulation, so one kernel has to do. */
+@Tag("guest")
+class VmlinuxInGuestIT {
+    private final Lab lab = Lab.on("6.1");
+
+    @Test
+    void findsTheVmlinuxAndHasEventsSitesAndSavedTracesBesideIt() {
+        lab.shell("mkdir -p /usr/lib/debug/boot && ln -s /debug/vmlinux /usr/lib/debug/boot/vmlinux-$(uname -r)");
+        LiveGdb gdb = lab.inside("--module /debug/tracegate_test.ko");
+        lab.shell("rm -r /usr/lib/debug");
+
+        Transcript live = lab.trace(gdb, """
+                strace -m tracegate_test:tracegate_test_event@tracegate_test_function if (2*counter1+3*counter2>0)
+                actions
+                collect (2*counter1+3*counter2)
+                end
+                trace on_tracegate_test_event if counter1 == 2
+                actions
+                collect current->comm[0], init_task.pid
+                end
+                """, drive("paper 2"));
+        Transcript saved = gdb.run("tfind none\ntsave /tmp/saved.tf\ndelete\ntarget tfile /tmp/saved.tf\n" + Tracegate.DUMP_ALL);
+        gdb.quit();
+
+        for (Transcript transcript : List.of(live, saved)) {
+            assertThat(transcript.values("(2*counter1+3*counter2)")).as(transcript.text()).containsExactly("2", "7");
+            assertThat(transcript.text()).contains("current->comm[0] = 115 's'", "init_task.pid = 0");
+        }
+    }
+
+    @Test
+    void refusesTheVmlinuxOfAnotherBuild() {
+        Outcome outcome = Tracegate.run("gdb", "--children", "--vmlinux", lab.guest().vmlinux().toString());
+
+        assertThat(outcome.status()).isNotZero();
+        assertThat(outcome.err()).contains("build id", "remedy");
+    }
+
+    @Test
+    void readsPerCpuVariablesWithoutKaslrAndStillSeesANullPointer() {
+        try (Lab unslid = new Lab("6.1", "nokaslr")) {
+            Transcript gdb = unslid.trace(unslid.outside(), """
+                    trace tracegate_test_per_cpu
+                    actions
+                    collect runqueues.cpu, *(long *) 8
+                    end
+                    """, "taskset 2 sh -c \"%s\"".formatted(drive("per-cpu 1")));
+
+            assertThat(gdb.text()).contains("runqueues.cpu = 1", "*(long *) 8 = <unavailable>");
+        }
+    }
+}

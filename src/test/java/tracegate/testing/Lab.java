@@ -1,0 +1,93 @@
+package tracegate.testing;
+
+import java.time.Duration;
+
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.Map;
+import static org.assertj.core.api.Assertions.assertThat;
+import static java.util.stream.Collectors.joining;
+
+/** A guest with the test module loaded, KASLR on and full preemption, and GDBs on it. Tests share one for each kernel. */
+public final class Lab implements AutoCloseable {
+    private static final Map<String, Lab> BY_KERNEL = new HashMap<>();
+
+    private final Guest guest;
+    private final Map<String, LiveGdb> gdbs = new HashMap<>();
+
+    /** The CPUs take turns, because QEMU can hang when one patches code that the other is running. */
+    public Lab(String kernel, String kernelArguments) {
+        String testClasses = Lab.class.getProtectionDomain().getCodeSource().getLocation().getPath();
+guest = Guest.boot(kernel, "--take-turns", "--append", kernelArguments, "--program", "perf", "--copy", testClasses + ":/opt/test-classes");
+        shell("insmod /debug/tracegate_test.ko");
+    }
+
+    public static synchronized Lab on(String kernel) {
+        return BY_KERNEL.computeIfAbsent(kernel, _ -> new Lab(kernel, "preempt=full"));
+    }
+
+    /** A shell command that runs subjects of the test module, each given as "NAME COUNT". */
+    public static String drive(String... subjects) {
+        return Arrays.stream(subjects).map(subject -> "echo '" + subject + "' > /proc/tracegate_test").collect(joining("; "));
+    }
+
+    public Guest guest() {
+        return guest;
+    }
+
+    /** The output of a script that has to succeed. */
+    public String shell(String script) {
+        Guest.Result result = guest.run(script, Duration.ofMinutes(5));
+        assertThat(result.status()).as("%s: %s", script, result).isZero();
+        return result.out();
+    }
+
+    /** {@code tracegate gdb} in the guest, with these options; with none, it has generated symbols and no DWARF. */
+    public LiveGdb inside(String options) {
+        return gdbs.computeIfAbsent(options, _ -> new LiveGdb(guest.execCommand() + " sh -c 'exec tracegate gdb " + options + " -- -nx 2>&1'"));
+    }
+
+    /** The paper's way, from outside the guest: plain GDB on vmlinux, and a stub at the end of a pipe. */
+    public LiveGdb outside() {
+        return gdbs.computeIfAbsent("outside", _ -> {
+            LiveGdb gdb = new LiveGdb("gdb -nx -q " + guest.vmlinux());
+            Transcript connecting = gdb.run("set remotetimeout 60\nset solib-search-path %s\ntarget remote | %s tracegate serve --module /debug/tracegate_test.ko\ninfo sharedlibrary"
+                    .formatted(guest.module().getParent(), guest.execCommand()));
+            assertThat(connecting.text()).containsPattern("Yes .*tracegate_test.ko");
+            return gdb;
+        });
+    }
+
+    /** Defines tracepoints in place of any earlier ones, traces the shell script, and dumps the figures and every frame. */
+    public Transcript trace(LiveGdb gdb, String definitions, String workload) {
+        return trace(gdb, definitions, workload, Tracegate.DUMP_ALL);
+    }
+
+    public Transcript trace(LiveGdb gdb, String definitions, String workload, String afterwards) {
+        Transcript start = start(gdb, definitions);
+        assertThat(start.text()).contains("Trace is running");
+        shell(workload);
+        return new Transcript(start.text() + gdb.run("tstop\nmonitor stats\n" + afterwards).text());
+    }
+
+    public Transcript start(LiveGdb gdb, String definitions) {
+        gdb.run("tstop\ntfind none\ndelete");
+        return gdb.run(definitions.strip() + "\ntstart\ntstatus");
+    }
+
+    /** How many BPF programs, maps, links and perf events the guest's processes hold. */
+    public int heldDescriptors(String kind) {
+        return Integer.parseInt(shell("ls -l /proc/[0-9]*/fd 2>/dev/null | grep -c '" + kind + "' || true").strip());
+    }
+
+    /** Runs a main class of the tests in the guest, on the archive's runtime. */
+    public String java(Class<?> main, String arguments) {
+        return shell("/opt/tracegate/runtime/bin/java @/opt/tracegate/lib/jvm.options --enable-native-access=ALL-UNNAMED"
+                + " -cp /opt/tracegate/lib/tracegate.jar:/opt/test-classes " + main.getName() + " " + arguments);
+    }
+
+    @Override
+    public void close() {
+        guest.close();
+    }
+}

@@ -1,0 +1,30 @@
+package tracegate.testing;
+
+import java.util.ArrayList;
+import java.util.HexFormat;
+import java.util.List;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+/** The protocol's framing, for tests that speak it without GDB. */
+public final class Packets {
+    private Packets() {}
+
+    public static String frame(String payload) {
+        return "$%s#%02x".formatted(payload, payload.chars().sum() & 0xff);
+    }
+
+    /** The replies in a stub's output, with console text decoded and put in front of the reply that it precedes. */
+    public static List<String> replies(String wire) {
+        List<String> replies = new ArrayList<>();
+        StringBuilder console = new StringBuilder();
+        for (String payload : new Transcript(wire).matches("\\$([^#]*)#")) {
+            if (payload.matches("O\\p{XDigit}+")) {
+                console.append(new String(HexFormat.of().parseHex(payload.substring(1)), UTF_8));
+            } else {
+                replies.add(console + payload);
+                console.setLength(0);
+            }
+        }
+        return replies;
+    }
+}
