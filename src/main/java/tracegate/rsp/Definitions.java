@@ -20,6 +20,8 @@ record Definitions(Session session) implements Feature {
     private static final int MAX_NUMBER = Short.MAX_VALUE;
 
     private static final int MAX_LINES = 1000;
+    private static final int MAX_MEBIBYTES = 16;
+
 
     @Override
     public Map<String, Function<Packet, String>> handlers() {
@@ -35,6 +37,7 @@ record Definitions(Session session) implements Feature {
     }
 
     private String tracepoint(Packet packet) {
+        account(packet);
         boolean continued = packet.take("-");
         int number = packet.numberUpTo(MAX_NUMBER);
         long address = packet.expect(":").number();
@@ -85,6 +88,7 @@ record Definitions(Session session) implements Feature {
     }
 
     private String source(Packet packet) {
+        account(packet);
         Tracepoint tracepoint = session.tracepoint(
                 packet.numberUpTo(MAX_NUMBER), packet.expect(":").number());
         requireRoom(tracepoint.source());
@@ -105,6 +109,7 @@ record Definitions(Session session) implements Feature {
     }
 
     private String variable(Packet packet) {
+        account(packet);
         int number = packet.numberUpTo(MAX_NUMBER);
         long initial = packet.expect(":").number();
         packet.expect(":").number();
@@ -121,6 +126,13 @@ record Definitions(Session session) implements Feature {
         } while (packet.take(":"));
         starts.build().filter(Slide::isInImage).min().ifPresent(session::setLinkedText);
         return OK;
+    }
+
+    private void account(Packet packet) {
+        session.settings().definitionBytes += packet.remainder().length();
+        if (session.settings().definitionBytes > (long) MAX_MEBIBYTES << 20) {
+            throw new Failure("the definitions are longer than the limit of " + MAX_MEBIBYTES + " MiB", "delete some tracepoints");
+        }
     }
 
     private static void requireRoom(List<?> lines) {

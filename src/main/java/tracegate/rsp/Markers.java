@@ -1,5 +1,7 @@
 package tracegate.rsp;
 
+import java.util.Set;
+
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.Map;
@@ -18,18 +20,28 @@ import tracegate.run.Session;
 final class Markers implements Feature {
     private static final int SAFE_ID_LENGTH = 16;
 
+    private static final Set<String> WHILE_STARTING = Set.of("QTDP", "QTDPsrc", "qTSTMat", "qTMinFTPILen", "m");
+    private static final long MAX_PAUSE_NANOS = 3_000_000_000L;
+
     private final Session session;
     private final Client client;
     private Deque<Marker> unlisted = new ArrayDeque<>();
     private boolean starting;
+    private long lastHeard;
 
     Markers(Session session, Client client) {
         this.session = session;
         this.client = client;
     }
 
-    void setStarting(boolean isStarting) {
-        starting = isStarting;
+    /** Notes that a request has been answered: time spent on that is not a pause of GDB's. */
+    void answered() {
+        lastHeard = System.nanoTime();
+    }
+
+    /** Follows the requests. GDB does not say when it gives a start up, so anything unlike a start ends one. */
+    void hear(String request) {
+        starting = request.equals("QTinit") || (starting && WHILE_STARTING.contains(request) && System.nanoTime() - lastHeard < MAX_PAUSE_NANOS);
     }
 
     @Override

@@ -1,5 +1,8 @@
 package tracegate.rsp;
 
+import tracegate.support.Failure;
+import tracegate.linux.MemoryInfo;
+
 import java.util.Map;
 import java.util.function.Function;
 import tracegate.frames.FrameStore;
@@ -8,7 +11,7 @@ import tracegate.run.Stop;
 import tracegate.run.Tally;
 
 /** Starting and stopping a run, its settings, and its status. */
-record RunControl(Session session, Selection selection, Markers markers, Console console) implements Feature {
+record RunControl(Session session, Selection selection, Console console) implements Feature {
     @Override
     public Map<String, Function<Packet, String>> handlers() {
         return Map.of(
@@ -27,12 +30,10 @@ record RunControl(Session session, Selection selection, Markers markers, Console
     private String initialise() {
         selection.clear();
         session.reset();
-        markers.setStarting(true);
         return OK;
     }
 
     private String start() {
-        markers.setStarting(false);
         selection.clear();
         session.start();
         return OK;
@@ -59,9 +60,19 @@ record RunControl(Session session, Selection selection, Markers markers, Console
         } else {
             packet.expect("size:");
             session.settings().bufferSize =
-                    packet.take("-1") ? FrameStore.DEFAULT_SIZE : packet.numberUpTo(Integer.MAX_VALUE);
+                    packet.take("-1") ? Math.min(FrameStore.DEFAULT_SIZE, MemoryInfo.available() / 2) : bufferSize(packet);
         }
         return OK;
+    }
+
+    // The buffer is taken only as frames come, but by then it would be too late to say no.
+    private long bufferSize(Packet packet) {
+        long size = packet.numberUpTo(Integer.MAX_VALUE);
+        long available = MemoryInfo.available() + session.frames().bytesUsed();
+        if (size > available) {
+            throw new Failure("a buffer of " + size + " bytes is more than the " + available + " that this machine has free", "lower trace-buffer-size");
+        }
+        return size;
     }
 
     private String configureDisconnection(Packet packet) {

@@ -20,6 +20,8 @@ import tracegate.support.Text;
 
 /** Serves one connection: reads a packet, finds its handler, sends the reply. */
 public final class Stub implements Console {
+    public static final String INTERNAL_ERROR = "internal error";
+
     /** Requests whose reply GDB lets console output precede. */
     private static final Pattern NOISY = Pattern.compile("QT.*|qTStatus|qTP|qTV|qRcmd|[cCsS]");
 
@@ -28,6 +30,7 @@ public final class Stub implements Console {
     private final Session session;
     private final PacketChannel channel;
     private final KeepAlive keepAlive;
+    private final Markers markers;
     private final PrintStream errors;
     private final Map<String, Function<Packet, String>> handlers = new HashMap<>();
 
@@ -37,7 +40,7 @@ public final class Stub implements Console {
         this.keepAlive = new KeepAlive(out);
         this.errors = errors;
         Selection selection = new Selection(session);
-        Markers markers = new Markers(session, client);
+        markers = new Markers(session, client);
         Upload upload = new Upload(session);
         Stream.of(
                         new Handshake(session, client),
@@ -45,7 +48,7 @@ public final class Stub implements Console {
                         new Inspection(session, selection),
                         new Transfers(session, selection),
                         new Definitions(session),
-                        new RunControl(session, selection, markers, this),
+                        new RunControl(session, selection, this),
                         new Saving(session, upload),
                         new Monitor(session, selection, this),
                         selection,
@@ -85,6 +88,7 @@ public final class Stub implements Console {
             }
             return !name.equals("D");
         } catch (Failure e) {
+            markers.hear("");
             if (NOISY.matcher(name).matches()) {
                 print(Text.of(e));
             } else {
@@ -98,11 +102,19 @@ public final class Stub implements Console {
 
     private String answer(Packet packet) {
         keepAlive.setBusy(true);
+markers.hear(packet.name());
         try {
             return handlers.getOrDefault(packet.name(), _ -> Feature.UNSUPPORTED)
                     .apply(packet);
+        } catch (Failure e) {
+            throw e;
+        } catch (RuntimeException e) {
+            // A fault of the stub's own must not cost the user the run and its frames.
+            warn("tracegate: " + INTERNAL_ERROR + " in " + Text.printable(packet.name() + ": " + e + " at " + Arrays.toString(Arrays.copyOf(e.getStackTrace(), 3))) + "\n");
+            throw new Failure("the request failed", "please report the message above", e);
         } finally {
-            keepAlive.setBusy(false);
+            markers.answered();
+keepAlive.setBusy(false);
         }
     }
 

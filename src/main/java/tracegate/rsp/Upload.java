@@ -111,7 +111,7 @@ final class Upload implements Feature {
         for (Tracepoint.SourceLine line : tracepoint.source()) {
             // GDB cannot parse its own text for a marker, and a bare address has to follow the slide.
             boolean byAddress = line.kind().equals("at")
-                    && NUMERIC_LOCATION.matcher(line.text()).matches();
+                    && NUMERIC_LOCATION.matcher(line.text().strip()).matches();
             for (String text : pieces(line.kind(), byAddress ? "*0x" + Hex.of(address) : rewrite.apply(line.text()))) {
                 lines.add("Z" + key + line.kind() + ":0:" + Hex.of(text.getBytes(UTF_8).length) + ":" + Hex.of(text));
             }

@@ -23,6 +23,7 @@ public final class Session implements AutoCloseable {
     /** The settings that GDB sends, and reads back with the status. */
     public static final class Settings {
         public long bufferSize = FrameStore.DEFAULT_SIZE;
+        public long definitionBytes;
         public boolean outlivesGdb;
         public String user = "";
         public String notes = "";
@@ -76,6 +77,7 @@ requireLive();
         variables.clear();
         linkedText = OptionalLong.empty();
         settings.stopNote = "";
+        settings.definitionBytes = 0;
     }
 
     /** Adds a location, or replaces the one with its number and address. */

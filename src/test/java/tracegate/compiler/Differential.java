@@ -104,7 +104,7 @@ public final class Differential implements AutoCloseable {
         try (Program program = rig.load(compiled)) {
             for (int hit = 0; hit < HITS; hit++) {
                 long[] arguments = LongStream.generate(() -> RandomBytecode.value(random))
-                        .limit(KernelRig.ARGUMENTS.size())
+                        .limit(Offline.ARGUMENTS.size())
                         .toArray();
                 List<Long> variables = Stream.generate(() -> RandomBytecode.value(random))
                         .limit(3)

@@ -33,11 +33,9 @@ import tracegate.linux.Cpus;
 import tracegate.probe.Host;
 
 /** Runs scripts in the real kernel, one hit at a time, through BPF_PROG_TEST_RUN: nothing is attached. */
-final class KernelRig implements AutoCloseable {
-    static final List<Register> ARGUMENTS = Register.CALL_ARGUMENTS;
-    static final long PC = 0x1234;
+public final class KernelRig implements AutoCloseable {
     static final int CURRENT_TASK_PID = 9;
-    static final Map<Integer, Variable> VARIABLES = Map.of(
+    public static final Map<Integer, Variable> VARIABLES = Map.of(
             1,
             new Variable.Shared(0),
             2,
@@ -53,40 +51,19 @@ final class KernelRig implements AutoCloseable {
     record Collected(
             Map<Register, Long> registers, Map<Long, Byte> memory, Map<Integer, Long> variables, boolean faulted) {}
 
-    private static final Tasks EVERYONE = new Tasks() {
-        @Override
-        public Virtual currentIds(Code code) {
-            return code.call(Callee.Helper.GET_CURRENT_PID_TGID);
-        }
-
-        @Override
-        public void admit(Code code, Virtual ids, Supplier<Virtual> ring, Label outside, Label own) {}
-
-        @Override
-        public boolean isRestricted() {
-            return false;
-        }
-    };
-
     final Host host = new Host();
 
-    private final RingLayout layout = new RingLayout(Cpus.possible(), 1 << 16);
+    private final RingLayout layout = Offline.RINGS;
     private final BpfMap control = BpfMap.sharedMemory(ControlLayout.MAP, ControlLayout.SIZE);
     private final BpfMap rings = BpfMap.sharedMemory(RingLayout.MAP, layout.size());
     private final RingReader reader = new RingReader(rings.memory(), layout);
 
-    Compiled compile(Script script, Translation translation, boolean fast) {
-        Map<Register, RegisterSource> registers = new HashMap<>(Map.of(Register.RIP, new RegisterSource.Always(PC)));
-        ARGUMENTS.forEach(
-                register -> registers.put(register, new RegisterSource.InContext(8 * ARGUMENTS.indexOf(register), 8)));
-        HookContext hook = new HookContext(registers, host.directReads(""), false, 0);
-        Environment environment =
-                new Environment(VARIABLES, layout, new Places(List.of()), host.taskSize(), translation, true);
-        Target target = new Target(environment, hook, EVERYONE, List.of(), 0, 0, false);
+    public Compiled compile(Script script, Translation translation, boolean fast) {
+        Target target = Offline.target(VARIABLES, translation, host.directReads(""), host.taskSize());
         return TracepointCompiler.compile(script, fast ? target : target.cautious());
     }
 
-    Program load(Compiled compiled) {
+    public Program load(Compiled compiled) {
         return Program.load("test", ProgramKind.RAW_TRACEPOINT, compiled.code(), List.of(control, rings));
     }
 

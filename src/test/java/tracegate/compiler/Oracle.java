@@ -34,7 +34,7 @@ final class Oracle implements Interpreter.Machine {
                 return noFrame(outcome);
             }
         }
-        Map<Register, Long> registers = new TreeMap<>(Map.of(Register.RIP, KernelRig.PC));
+        Map<Register, Long> registers = new TreeMap<>(Map.of(Register.RIP, Offline.PC));
         script.registers()
                 .forEach(register -> register(register.number()).ifPresent(value -> registers.put(register, value)));
         boolean faulted = false;
@@ -62,7 +62,7 @@ final class Oracle implements Interpreter.Machine {
 
     @Override
     public OptionalLong register(int number) {
-        int index = KernelRig.ARGUMENTS.indexOf(Register.numbered(number).orElseThrow());
+        int index = Offline.ARGUMENTS.indexOf(Register.numbered(number).orElseThrow());
         return index < 0 ? OptionalLong.empty() : OptionalLong.of(arguments[index]);
     }
 

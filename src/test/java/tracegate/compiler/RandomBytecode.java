@@ -118,7 +118,7 @@ final class RandomBytecode {
 
     private void leaf(int depth) {
         switch (random.nextInt(8)) {
-            case 0, 1, 2 -> text.add("reg " + pick(KernelRig.ARGUMENTS).number());
+            case 0, 1, 2 -> text.add("reg " + pick(Offline.ARGUMENTS).number());
             case 3 -> text.add("getv " + pick(List.of(1, 2, 3, KernelRig.CURRENT_TASK_PID)));
             case 4 -> text.add(depth > 0 ? "pick " + random.nextInt(depth) : "const8 3");
             default -> text.add(pick(List.of("const8 ", "const16 ", "const32 ", "const64 ")) + value(random));
@@ -197,7 +197,7 @@ final class RandomBytecode {
         int count = Math.min(2 + random.nextInt(14), MAX_DEPTH - depth);
         for (int i = 0; i < count; i++) {
             push(depth + i);
-            text.add("reg " + pick(KernelRig.ARGUMENTS).number() + "; " + pick(BINARY));
+            text.add("reg " + pick(Offline.ARGUMENTS).number() + "; " + pick(BINARY));
         }
         for (int i = 1; i < count; i++) {
             text.add(pick(List.of("add", "sub", "bit_xor")));

@@ -1,0 +1,49 @@
+package tracegate.compiler;
+
+import tracegate.bpf.Callee;
+import tracegate.compiler.machine.Code;
+import tracegate.linux.Cpus;
+import java.util.HashMap;
+import tracegate.bpf.Label;
+import java.util.List;
+import java.util.Map;
+import tracegate.layout.Register;
+import tracegate.layout.RingLayout;
+import java.util.function.Supplier;
+import tracegate.layout.Variable;
+import tracegate.compiler.machine.Virtual;
+
+/** A target to compile for that needs nothing of the running kernel: six arguments, and no scope. */
+public final class Offline {
+    static final List<Register> ARGUMENTS = Register.CALL_ARGUMENTS;
+    static final long PC = 0x1234;
+    static final RingLayout RINGS = new RingLayout(Cpus.possible(), 1 << 16);
+
+    private static final Tasks EVERYONE = new Tasks() {
+        @Override
+        public Virtual currentIds(Code code) {
+            return code.call(Callee.Helper.GET_CURRENT_PID_TGID);
+        }
+
+        @Override
+        public void admit(Code code, Virtual ids, Supplier<Virtual> ring, Label outside, Label own) {}
+
+        @Override
+        public boolean isRestricted() {
+            return false;
+        }
+    };
+
+    private Offline() {}
+
+    public static Target target(Map<Integer, Variable> variables, Translation translation) {
+        return target(variables, translation, new DirectReads.None(), 0);
+    }
+
+    static Target target(Map<Integer, Variable> variables, Translation translation, DirectReads reads, int taskSize) {
+        Map<Register, RegisterSource> registers = new HashMap<>(Map.of(Register.RIP, new RegisterSource.Always(PC)));
+        ARGUMENTS.forEach(register -> registers.put(register, new RegisterSource.InContext(8 * ARGUMENTS.indexOf(register), 8)));
+        Environment environment = new Environment(variables, RINGS, new Places(List.of()), taskSize, translation, true);
+        return new Target(environment, new HookContext(registers, reads, false, 0), EVERYONE, List.of(), 0, 0, false);
+    }
+}

@@ -1,0 +1,52 @@
+package tracegate.fuzz;
+
+import tracegate.linux.Capability;
+import tracegate.agent.Expression;
+import tracegate.support.Failure;
+import tracegate.compiler.KernelRig;
+import java.util.List;
+import tracegate.compiler.Offline;
+import java.util.Optional;
+import tracegate.linux.ProcessStatus;
+import tracegate.bpf.Rejection;
+import tracegate.compiler.Script;
+import java.util.Set;
+import tracegate.compiler.TracepointCompiler;
+import tracegate.compiler.Translation;
+
+/** Bytecode is either refused with a reason, or compiles both ways to programs that the kernel loads. None is run. */
+public final class BytecodeFuzzer {
+    private static final Optional<KernelRig> KERNEL = ProcessStatus.self().has(Capability.CAP_BPF) ? Optional.of(new KernelRig()) : Optional.empty();
+
+    private BytecodeFuzzer() {}
+
+    public static void fuzzerTestOneInput(byte[] input) {
+        try {
+            Expression expression = Expression.of(input);
+            compile(new Script(Optional.empty(), Set.of(), List.of(expression), false, 0));
+            compile(new Script(Optional.of(expression), Set.of(), List.of(), false, 3));
+        } catch (Rejection e) {
+            throw new AssertionError(e.log(), e);
+        } catch (Failure _) {
+            // Refused with a reason.
+        }
+    }
+
+    private static void compile(Script script) {
+        for (Translation translation : Translation.values()) {
+            if (KERNEL.isEmpty()) {
+                TracepointCompiler.compile(script, Offline.target(KernelRig.VARIABLES, translation));
+                continue;
+            }
+            KernelRig rig = KERNEL.get();
+            try {
+                rig.load(rig.compile(script, translation, true)).close();
+            } catch (Rejection e) {
+                if (!e.problem().contains("too large")) {
+                    throw e;
+                }
+                rig.load(rig.compile(script, translation, false)).close();
+            }
+        }
+    }
+}

@@ -1,0 +1,128 @@
+package tracegate.fuzz;
+
+import tracegate.probe.AddressSpace;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.io.ByteArrayInputStream;
+import java.io.ByteArrayOutputStream;
+import java.nio.ByteBuffer;
+import tracegate.rsp.Client;
+import java.util.Collections;
+import tracegate.symbols.EventText;
+import tracegate.run.FinishedRun;
+import tracegate.layout.FrameHeader;
+import tracegate.layout.FrameLayout;
+import tracegate.frames.FrameSink;
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static java.nio.ByteOrder.LITTLE_ENDIAN;
+import java.util.List;
+import java.util.Map;
+import tracegate.layout.Memory;
+import tracegate.compiler.Offline;
+import java.util.Optional;
+import tracegate.testing.Packets;
+import java.util.regex.Pattern;
+import tracegate.run.Plan;
+import java.io.PrintStream;
+import tracegate.run.ProbeInfo;
+import tracegate.run.Run;
+import tracegate.run.Session;
+import tracegate.run.Status;
+import tracegate.run.Stop;
+import tracegate.rsp.Stub;
+import tracegate.run.Tally;
+import tracegate.run.TraceVariable;
+import tracegate.run.Tracepoint;
+import tracegate.compiler.TracepointCompiler;
+import tracegate.compiler.Translation;
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.stream.Collectors.joining;
+
+/** Each line is a request. Every one must get a reply, and none may be an internal error. */
+public final class PacketFuzzer {
+    private static final Pattern REPLY = Pattern.compile("\\$(?!O\\p{XDigit}+#)[^#]*#");
+
+    private PacketFuzzer() {}
+
+    public static void fuzzerTestOneInput(byte[] input) {
+        // These write a file or end the connection.
+        List<String> requests = Arrays.stream(new String(input, ISO_8859_1).replace("#", "").split("\n", -1))
+                .filter(line -> !line.startsWith("QTSave") && !line.startsWith("D") && !line.equals("k"))
+                .toList();
+        String output = serve("$QStartNoAckMode#b0" + requests.stream().map(Packets::frame).collect(joining()));
+        long replies = REPLY.matcher(output).results().count();
+        if (replies != requests.size() + 1) {
+            throw new AssertionError(replies - 1 + " replies to " + requests.size() + " requests");
+        }
+        if (!new String(input, ISO_8859_1).contains("QTSave")) {
+            serve(new String(input, ISO_8859_1));
+        }
+    }
+
+    private static String serve(String wire) {
+        ByteArrayOutputStream out = new ByteArrayOutputStream();
+        ByteArrayOutputStream errors = new ByteArrayOutputStream();
+        try (Session session = new Session(PacketFuzzer::compileOnly, new Nowhere())) {
+            new Stub(session, new Client(true, true), new ByteArrayInputStream(wire.getBytes(ISO_8859_1)), out, new PrintStream(errors, true, UTF_8)).serve();
+        }
+        if (errors.toString(UTF_8).contains(Stub.INTERNAL_ERROR)) {
+            throw new AssertionError(errors.toString(UTF_8));
+        }
+        return out.toString(ISO_8859_1);
+    }
+
+    /** Compiles for real, and gives each probe one blank frame to browse. */
+    private static Run compileOnly(Plan plan, FrameSink sink) {
+        List<ProbeInfo> probes = new ArrayList<>();
+        for (Tracepoint tracepoint : plan.tracepoints()) {
+            FrameLayout layout = TracepointCompiler.compile(tracepoint.script(), Offline.target(TraceVariable.place(plan.variables()), Translation.OPTIMISED)).frame();
+            ByteBuffer frame = ByteBuffer.allocate(layout.size()).order(LITTLE_ENDIAN).putInt(0, FrameHeader.commitWord(probes.size(), layout.size()));
+            sink.accept(0, frame, 0, layout.size());
+            probes.add(new ProbeInfo(tracepoint.number(), tracepoint.address(), "none", layout, Optional.empty()));
+        }
+        return new FinishedRun(probes, new Status(Optional.of(new Stop.Requested()), 0, 0, Collections.nCopies(probes.size(), Tally.ZERO), Map.of(), List.of()));
+    }
+
+    /** Keeps random addresses away from the real kernel's memory. */
+    private record Nowhere() implements AddressSpace {
+        @Override
+        public Memory memory() {
+            return (_, _) -> new byte[0];
+        }
+
+        @Override
+        public long textAddress() {
+            return 0;
+        }
+
+        @Override
+        public List<Library> libraries() {
+            return List.of(new Library("/lib/<odd> & \"name\"#", false, List.of(4096L)));
+        }
+
+        @Override
+        public List<Marker> markers() {
+            return List.of(new Marker("a:b", 1, ""));
+        }
+
+        @Override
+        public Optional<Marker> markerAt(long address) {
+            return markers().stream().filter(marker -> marker.address() == address).findFirst();
+        }
+
+        @Override
+        public boolean isLinkedPerCpu(long address) {
+            return false;
+        }
+
+        @Override
+        public EventText eventText() {
+            return EventText.fieldsOnly();
+        }
+
+        @Override
+        public String describe(long address) {
+            return "nowhere";
+        }
+    }
+}

@@ -1,0 +1,58 @@
+package tracegate.fuzz;
+
+import java.nio.ByteBuffer;
+import tracegate.symbols.EventText;
+import tracegate.support.Failure;
+import java.nio.file.Files;
+import java.io.IOException;
+import tracegate.export.JsonLines;
+import static java.nio.ByteOrder.LITTLE_ENDIAN;
+import java.util.List;
+import java.io.OutputStream;
+import java.nio.file.Path;
+import tracegate.recording.Recording;
+import tracegate.recording.Replay;
+import tracegate.run.Session;
+import tracegate.rsp.TraceFile;
+
+import java.util.zip.CRC32C;
+
+/** A recording, with its checksums put right so that the damage reaches the parsers, opens and exports or is refused. */
+public final class RecordingFuzzer {
+    private static final int PREAMBLE = 16;
+    private static final int HEADER = 20;
+    private static final Path FILE = Path.of("target", "fuzzed-" + ProcessHandle.current().pid() + ".tg");
+
+    private RecordingFuzzer() {}
+
+    public static void fuzzerTestOneInput(byte[] input) throws IOException {
+        Files.write(FILE, withChecksums(input.clone()));
+        try (Recording recording = Recording.open(FILE)) {
+            recording.writeTo(new JsonLines(OutputStream.nullOutputStream()));
+            try (Session session = new Replay(recording).session(0, List.of(), EventText.fieldsOnly())) {
+                TraceFile.write(session, OutputStream.nullOutputStream());
+            }
+        } catch (Failure _) {
+            // Refused with a reason.
+        } finally {
+            Files.delete(FILE);
+        }
+    }
+
+    private static byte[] withChecksums(byte[] bytes) {
+        ByteBuffer file = ByteBuffer.wrap(bytes).order(LITTLE_ENDIAN);
+        int at = PREAMBLE;
+        while (at <= bytes.length - HEADER) {
+            int length = Math.clamp(file.getInt(at + 4), 0, bytes.length - at - HEADER);
+            file.putInt(at + 12, checksum(bytes, at + HEADER, length)).putInt(at + 16, checksum(bytes, at, 16));
+            at += HEADER + length;
+        }
+        return bytes;
+    }
+
+    private static int checksum(byte[] bytes, int offset, int length) {
+        CRC32C crc = new CRC32C();
+        crc.update(bytes, offset, length);
+        return (int) crc.getValue();
+    }
+}
