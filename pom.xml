@@ -157,6 +157,20 @@
         <version>3.6.4</version>
         <executions>
           <execution>
+            <id>train</id>
+            <phase>package</phase>
+            <goals>
+              <goal>exec</goal>
+            </goals>
+            <configuration>
+              <executable>${project.basedir}/src/dist/train</executable>
+              <arguments>
+                <argument>${java.home}/bin/java</argument>
+                <argument>${project.build.directory}/lib</argument>
+              </arguments>
+            </configuration>
+          </execution>
+          <execution>
             <id>archive</id>
             <phase>package</phase>
             <goals>
@@ -168,6 +182,21 @@
               <arguments>
                 <argument>${java.home}</argument>
                 <argument>${project.build.directory}</argument>
+              </arguments>
+            </configuration>
+          </execution>
+          <execution>
+            <id>deb</id>
+            <phase>package</phase>
+            <goals>
+              <goal>exec</goal>
+            </goals>
+            <configuration>
+              <skip>${archive.skip}</skip>
+              <executable>${project.basedir}/src/dist/build-deb</executable>
+              <arguments>
+                <argument>${project.build.directory}</argument>
+                <argument>${project.version}</argument>
               </arguments>
             </configuration>
           </execution>
@@ -238,6 +267,17 @@
           </plugin>
         </plugins>
       </build>
+    </profile>
+    <profile>
+      <id>fuzz</id>
+      <dependencies>
+        <dependency>
+          <groupId>com.code-intelligence</groupId>
+          <artifactId>jazzer</artifactId>
+          <version>0.30.0</version>
+          <scope>test</scope>
+        </dependency>
+      </dependencies>
     </profile>
   </profiles>
 </project>

@@ -1,5 +1,10 @@
 package tracegate.cli;
 
+import java.util.function.BiConsumer;
+import java.util.Optional;
+import java.util.stream.Stream;
+import static java.util.Objects.requireNonNull;
+
 import org.jspecify.annotations.Nullable;
 import java.nio.file.Path;
 import tracegate.recording.Recording;
@@ -12,6 +17,8 @@ import java.util.concurrent.Callable;
 import java.util.function.Function;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Spec;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 import tracegate.linux.Signals;
@@ -34,14 +41,20 @@ final class GdbCommand implements Callable<Integer> {
     @Parameters(paramLabel = "GDB_ARGUMENTS", description = "Passed to GDB; put -- before them.")
     List<String> gdbArguments = new ArrayList<>();
 
+    @Spec
+    @Nullable CommandSpec spec;
+
     @Override
     public Integer call() throws InterruptedException {
         GdbProgram program = GdbProgram.find();
         if (replay != null) {
             return replay(program, replay);
         }
+        if (SudoStub.isCalledFor()) {
+            return underSudo(program);
+        }
         try (LiveTarget target = new LiveTarget(options, options.scope.scope(), false)) {
-            return run(program, target.symbolFiles().setup(), gdb -> {
+            return runWithStub(program, target.symbolFiles().setup(), gdb -> {
                 target.debuggerIs((int) gdb.pid());
                 return new Session(target.tracer(), target.space());
             });
@@ -56,22 +69,44 @@ final class GdbCommand implements Callable<Integer> {
                 TemporaryDirectory directory = TemporaryDirectory.create()) {
             ReplayTarget target = new ReplayTarget(recording, options.symbols, directory.path());
             target.notices().forEach(notice -> Main.note(TracedText.oneLine(notice)));
-            return run(program, target.commands(), _ -> target.session(trustFormats));
+            return runWithStub(program, target.commands(), _ -> target.session(trustFormats));
+        }
+    }
+
+    private int underSudo(GdbProgram program) throws InterruptedException {
+        List<String> given = requireNonNull(spec).commandLine().getParseResult().matchedOptionsSet().stream()
+                .flatMap(option -> option.arity().max() == 0
+                        ? Stream.of(option.longestName())
+                        : option.originalStringValues().stream().map(value -> option.longestName() + "=" + value))
+                .toList();
+        try (TemporaryDirectory directory = TemporaryDirectory.create();
+                SudoStub stub = new SudoStub(given)) {
+            Optional<SymbolFiles> symbols = stub.symbols(directory.path());
+            if (symbols.isEmpty()) {
+                return Main.FAILED;
+            }
+            return run(program, symbols.get().setup(), (gdb, rendezvous) -> rendezvous.await(gdb, connection -> stub.relay(gdb, connection)));
         }
     }
 
     /** The session is opened while GDB starts. GDB cannot run a command of the user's before the stub answers it. */
-    private int run(GdbProgram program, List<String> symbols, Function<Process, Session> opener)
-            throws InterruptedException {
+    private int runWithStub(GdbProgram program, List<String> symbols, Function<Process, Session> opener) throws InterruptedException {
+        return run(program, symbols, (gdb, rendezvous) -> {
+            try (Session session = opener.apply(gdb)) {
+                rendezvous.serve(gdb, session, new Client(false, true));
+            }
+        });
+    }
+
+    private int run(GdbProgram program, List<String> symbols, BiConsumer<Process, Rendezvous> server) throws InterruptedException {
         try (Rendezvous rendezvous = new Rendezvous()) {
-            List<String> arguments = new ArrayList<>(
-                    List.of("-q", "-x", rendezvous.script(symbols).toString()));
+            List<String> arguments = new ArrayList<>(List.of("-q", "-x", rendezvous.script(symbols).toString()));
             arguments.addAll(gdbArguments);
             Process gdb = program.start(program.interactive(arguments));
             Runtime.getRuntime().addShutdownHook(new Thread(gdb::destroy));
             Signals.ignoreKeyboard();
-            try (Session session = opener.apply(gdb)) {
-                rendezvous.serve(gdb, session, new Client(false, true));
+            try {
+                server.accept(gdb, rendezvous);
             } catch (Failure e) {
                 gdb.destroyForcibly().waitFor();
                 throw e;

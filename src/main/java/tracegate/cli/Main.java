@@ -27,11 +27,19 @@ public final class Main {
     private Main() {}
 
     public static void main(String[] arguments) {
-        System.exit(commandLine(arguments.length > 0 ? arguments[0] : "").execute(arguments));
+        if (Boolean.getBoolean(Training.PROPERTY)) {
+            Training.run();
+            System.exit(0);
+        }
+        System.exit(execute(arguments));
+    }
+
+    static int execute(String... arguments) {
+        return commandLine(arguments.length > 0 ? arguments[0] : "").execute(arguments);
     }
 
     /** With only the command that is named, if one is: reflecting on all of them would slow every start. */
-    private static CommandLine commandLine(String wanted) {
+    static CommandLine commandLine(String wanted) {
         Map<String, Class<?>> commands = new LinkedHashMap<>();
         commands.put("gdb", GdbCommand.class);
         commands.put("serve", ServeCommand.class);

@@ -1,5 +1,7 @@
 package tracegate.cli;
 
+import java.util.function.Consumer;
+
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.io.IOException;
@@ -21,18 +23,9 @@ import tracegate.support.PrivateFiles;
 final class Rendezvous implements AutoCloseable {
     private static final Duration POLL = Duration.ofMillis(50);
 
-    private final Path directory;
-    private final UnixListener listener;
-
-    Rendezvous() {
-        try {
-            directory = Files.createTempDirectory("tracegate-");
-        } catch (IOException e) {
-            throw Failure.of(
-                    "cannot create a directory in " + System.getProperty("java.io.tmpdir"), e, "make it writable");
-        }
-        listener = new UnixListener(directory.resolve("socket"));
-    }
+    private final TemporaryDirectory directory = TemporaryDirectory.create();
+    private final UnixListener listener = new UnixListener(directory.path().resolve("socket"));
+    private boolean closed;
 
     /** A GDB script that loads the symbols and connects. */
     Path script(List<String> symbolCommands) {
@@ -43,14 +36,19 @@ final class Rendezvous implements AutoCloseable {
         return scriptFile();
     }
 
-    /** Serves the GDB until it disconnects, or returns at once if it ends without connecting. */
+    /** Serves the GDB until it disconnects. */
     void serve(Process gdb, Session session, Client client) {
+        await(gdb, connection -> new Stub(session, client, connection.input(), connection.output(), System.err).serve());
+    }
+
+    /** Hands GDB's connection to the server, or returns at once if GDB ends without making one. */
+    void await(Process gdb, Consumer<UnixConnection> server) {
         while (gdb.isAlive()) {
             Optional<UnixConnection> accepted = listener.accept(POLL);
             if (accepted.isPresent()) {
                 close();
                 try (UnixConnection connection = accepted.get()) {
-                    new Stub(session, client, connection.input(), connection.output(), System.err).serve();
+                    server.accept(connection);
                 }
                 return;
             }
@@ -58,17 +56,15 @@ final class Rendezvous implements AutoCloseable {
     }
 
     private Path scriptFile() {
-        return directory.resolve("connect.gdb");
+        return directory.path().resolve("connect.gdb");
     }
 
     @Override
     public synchronized void close() {
-        listener.close();
-        try {
-            Files.deleteIfExists(scriptFile());
-            Files.deleteIfExists(directory);
-        } catch (IOException e) {
-            throw Failure.of("cannot remove " + directory, e, "remove it by hand");
+        if (!closed) {
+            closed = true;
+            listener.close();
+            directory.close();
         }
     }
 }

@@ -1,5 +1,7 @@
 package tracegate.cli;
 
+import tracegate.linux.Signals;
+
 import java.io.OutputStream;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -30,12 +32,17 @@ final class ServeCommand implements Runnable {
     @Nullable
     Path socket;
 
+    @Option(names = Handover.OPTION, hidden = true)
+    boolean handover;
+
     @Override
     public void run() {
-        if (socket == null) {
-            serveStandardStreams();
-        } else {
+        if (socket != null) {
             serveSocket(socket);
+        } else if (handover) {
+            serveUnderSudo();
+        } else {
+            serveStandardStreams();
         }
     }
 
@@ -45,17 +52,26 @@ final class ServeCommand implements Runnable {
         starting.setBusy(true);
         try (LiveTarget target = open();
                 Session session = new Session(target.tracer(), target.space())) {
-            Optional<ProcessStatus> gdb = ProcessStatus.self()
-                    .lineage()
-                    .filter(process -> process.name().contains("gdb"))
-                    .findFirst();
+            Optional<ProcessStatus> gdb = ProcessStatus.self().lineage().filter(process -> process.name().contains("gdb")).findFirst();
             if (gdb.isEmpty() && options.scope.children) {
-                throw new Failure(
-                        "--children needs GDB on this machine, and no GDB started this stub", "use --pid or --cgroup");
+                throw new Failure("--children needs GDB on this machine, and no GDB started this stub", "use --pid or --cgroup");
             }
             gdb.ifPresent(process -> target.debuggerIs(process.process()));
             starting.close();
             new Stub(session, new Client(false, false), System.in, out, System.err).serve();
+        }
+    }
+
+    /** For {@link SudoStub}. It shares the terminal, where Ctrl-C is meant for GDB. */
+    private void serveUnderSudo() {
+        OutputStream out = Output.standard();
+        try (LiveTarget target = new LiveTarget(options, options.scope.scope(), false);
+                Session session = new Session(target.tracer(), target.space())) {
+            int gdb = Handover.give(target.symbolFiles(), System.in, out);
+            Signals.ignoreKeyboard();
+            ProcessStatus.of(gdb).ifPresent(process -> target.filter().addOwn(process.parent()));
+            target.debuggerIs(gdb);
+            new Stub(session, new Client(false, true), System.in, out, System.err).serve();
         }
     }
 

@@ -1,0 +1,36 @@
+package tracegate.cli;
+
+import java.io.IOException;
+import java.util.List;
+
+import java.util.jar.JarEntry;
+import java.util.jar.JarFile;
+
+/** What the build runs to make the JVM's ahead-of-time cache, which holds the classes and lambdas that were used. */
+final class Training {
+    static final String PROPERTY = "tracegate.training";
+
+    /** Only {@code true} is traced. Without root or GDB these fail early, and the cache helps less. */
+    private static final List<String> COMMANDS = List.of(
+            "trace syscalls:sys_enter_close --if fd>1&&current->pid!=0 --collect fd --collect current->comm --format json -- true",
+            "trace sched:sched_process_exit -- true",
+            "gdb --children -- -nx -batch -ex tstatus",
+            "serve --help");
+
+    private Training() {}
+
+    static void run() {
+        loadEveryClass();
+        COMMANDS.forEach(command -> Main.execute(command.split(" ", -1)));
+    }
+
+    private static void loadEveryClass() {
+        try (JarFile jar = new JarFile(System.getProperty("java.class.path"))) {
+            for (String name : jar.stream().map(JarEntry::getName).filter(entry -> entry.endsWith(".class")).toList()) {
+                Class.forName(name.replace(".class", "").replace('/', '.'), false, Training.class.getClassLoader());
+            }
+        } catch (IOException | ClassNotFoundException e) {
+            throw new IllegalStateException("training has to run from the jar", e);
+        }
+    }
+}

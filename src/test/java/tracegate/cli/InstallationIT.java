@@ -1,0 +1,95 @@
+package tracegate.cli;
+
+import java.nio.file.Files;
+import java.io.IOException;
+import tracegate.testing.Outcome;
+import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.api.Test;
+import tracegate.testing.Transcript;
+import tracegate.testing.Workload;
+import static org.assertj.core.api.Assertions.assertThat;
+
+/** The archive, the .deb and a fresh clone, each outside the checkout. */
+class InstallationIT {
+    private static final String NOBODY = "setpriv --reuid=65534 --regid=65534 --clear-groups env HOME=/nonexistent ";
+    private static final String EXAMPLE = " trace syscalls:sys_enter_openat -- cat /etc/passwd";
+
+    @TempDir
+    Path directory;
+
+    @Test
+    void theArchiveRunsAnywhereWithNoJdk() {
+        Outcome outcome = inPrivateMounts("""
+                place=$(printf 'my t\\303\\266\\303\\266ls'); mkdir "$place"; tar -C "$place" -xzf %s
+                mount -t tmpfs none /usr/lib/jvm
+                "$place/tracegate/bin/tracegate" %s""".formatted(archive(), EXAMPLE));
+
+        assertThat(outcome.out()).as(outcome.err()).contains("filename=\"/etc/passwd\"");
+    }
+
+    @Test
+    void thePackageInstallsTheCommandItsManPageAndItsCompletion() {
+        Outcome outcome = inPrivateMounts("""
+                mkdir -p root/var/lib/dpkg; dpkg --root=root --force-depends -i %s/tracegate_*_amd64.deb >&2
+                mount -t tmpfs none /usr/lib/jvm
+                root/usr/bin/tracegate %s
+                MANWIDTH=200 man -l root/usr/share/man/man1/tracegate.1.gz
+                bash -c '. root/usr/share/bash-completion/completions/tracegate; COMP_WORDS=(tracegate trace --hi); COMP_CWORD=2
+                    COMP_LINE="tracegate trace --hi"; _complete_tracegate; echo "completed:$COMPREPLY"'"""
+                .formatted(archive().getParent(), EXAMPLE));
+
+        assertThat(outcome.out()).as(outcome.err()).contains("filename=\"/etc/passwd\"", "tracegate explain", "--gate-perf", "completed:--hist");
+    }
+
+    @Test
+    void aFreshCloneRunsTheReadmesFirstCommand() throws IOException {
+        String command = Files.readAllLines(Path.of("README.md")).stream().filter(line -> line.startsWith("$ sudo ./tracegate")).findFirst().orElseThrow();
+
+        Outcome outcome = inPrivateMounts("git clone -q file://%s clone; cd clone; unset JAVA_HOME; %s".formatted(Path.of("").toAbsolutePath(), command.substring("$ sudo ".length())));
+
+        assertThat(outcome.err()).contains("tracegate: building", "0 lost");
+        assertThat(outcome.out()).contains("syscalls:sys_enter_openat").doesNotContain("[INFO]");
+    }
+
+    @Test
+    void withoutRootOrATerminalItSaysToUseSudo() {
+        CommandsIT.assertComplains(inPrivateMounts("chmod 755 .; tar xzf %s; %s tracegate/bin/tracegate gdb --children".formatted(archive(), NOBODY)), "run it with sudo");
+    }
+
+    @Test
+    void onATerminalOnlyTheStubRunsUnderSudo() throws IOException {
+        Files.copy(Path.of(Workload.PROGRAM), directory.resolve("workload"), StandardCopyOption.COPY_ATTRIBUTES);
+        Files.writeString(directory.resolve("script"), Workload.script("""
+                shell echo "user=$(id -u)"
+                trace CALLS
+                actions
+                collect regs->si
+                end
+                tstart
+                shell ./workload calls 2
+                tstop
+                DUMP_ALL
+                """));
+
+        Outcome outcome = inPrivateMounts("""
+                chmod 755 .; tar xzf %s
+                mount -t tmpfs -o mode=755 none /etc/sudoers.d; mount -t tmpfs none /run; mount -t tmpfs none /var/lib/sudo
+                echo "nobody ALL=(root) NOPASSWD: $PWD/tracegate/bin/tracegate serve *" > /etc/sudoers.d/test
+                %s SHELL=/bin/sh script -qec 'tracegate/bin/tracegate gdb --children -- -nx -batch -x script' /dev/null"""
+                .formatted(archive(), NOBODY));
+
+        Transcript gdb = new Transcript(outcome.out().replace("\r", "").replaceAll("\033\\[[\\d;]*m", ""));
+        assertThat(gdb.text()).as(outcome.err()).contains("user=65534");
+        assertThat(gdb.values("regs->si")).as(gdb.text()).containsExactly("1", "2");
+    }
+
+    private static Path archive() {
+        return Path.of("target/tracegate-linux-x64.tar.gz").toAbsolutePath();
+    }
+
+    private Outcome inPrivateMounts(String script) {
+        return Outcome.of(new ProcessBuilder("unshare", "--mount", "sh", "-ec", script).directory(directory.toFile()));
+    }
+}
