@@ -48,6 +48,7 @@ struct sample sample = {
 	.bits = { 7, -9, true, DARK, 0xffffffffffULL }, .whole = 0x20021, .vast = -((__int128)1 << 100),
 };
 const char *greeting = "hello";
+struct { int length; char tail[]; } open_ended = { 4, "tail" };
 volatile long sink;
 
 TRACED void inspect(struct sample *s, const char *text, point where, colour shade, int n)

@@ -58,7 +58,7 @@ final class ColumnCompiler {
         boolean unsized = declaration.isArray() && declaration.arrayLength() == 0;
         if ((declaration.isPointer() || unsized) && types.holdsText(typed, declaration)) {
             // Without the cast, GDB collects only the pointer if it is a plain variable.
-            String pointer = "(char *) (" + expression + ")";
+            String pointer = (unsized ? "(char *) &(" : "(char *) (") + expression + ")";
             return part(pointer, "collect/s" + stringSize + " " + pointer, Reading.StringAt::new);
         }
         if (declaration.isFunction() || unsized) {

@@ -1,27 +1,26 @@
 package tracegate.cli;
 
-import tracegate.export.ctf.CtfTrace;
-import tracegate.symbols.ElfFile;
-import tracegate.symbols.EventText;
-import tracegate.support.Failure;
-import java.nio.file.Files;
 import java.io.IOException;
-import tracegate.export.JsonLines;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
-import org.jspecify.annotations.Nullable;
-import tracegate.recording.Origin;
-import java.nio.file.Path;
-import tracegate.export.Perfetto;
-import tracegate.recording.Recording;
-import tracegate.recording.Replay;
-import tracegate.run.Session;
 import java.util.stream.Stream;
-import tracegate.rsp.TraceFile;
-
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
+import tracegate.export.JsonLines;
+import tracegate.export.Perfetto;
+import tracegate.export.ctf.CtfTrace;
+import tracegate.recording.Origin;
+import tracegate.recording.Recording;
+import tracegate.recording.Replay;
+import tracegate.rsp.TraceFile;
+import tracegate.run.Session;
+import tracegate.support.Failure;
+import tracegate.symbols.ElfFile;
+import tracegate.symbols.EventText;
 
 @Command(name = "export", description = "Convert a recording for another tool.", sortOptions = false)
 final class ExportCommand implements Runnable {
@@ -38,11 +37,17 @@ final class ExportCommand implements Runnable {
     @Option(names = "--to", required = true, paramLabel = "FORMAT", description = "ctf, tfile, perfetto or json.")
     Format format = Format.JSON;
 
-    @Option(names = {"-o", "--output"}, required = true, paramLabel = "PATH",
+    @Option(
+            names = {"-o", "--output"},
+            required = true,
+            paramLabel = "PATH",
             description = "A new file, or - for standard output; for ctf, a new directory.")
     Path output = Path.of("");
 
-    @Option(names = "--symbols", paramLabel = "FILE", description = "Also write the symbol file, which GDB needs for a tfile.")
+    @Option(
+            names = "--symbols",
+            paramLabel = "FILE",
+            description = "Also write the symbol file, which GDB needs for a tfile.")
     @Nullable
     Path symbols;
 
@@ -69,18 +74,22 @@ final class ExportCommand implements Runnable {
         Origin origin = recording.metadata().origin();
         switch (format) {
             case JSON -> Exported.file(output, force, out -> recording.writeTo(new JsonLines(out)));
-            case PERFETTO -> Exported.file(output, force, out -> recording.writeTo(new Perfetto(out, factsOf(recording))));
-            case TFILE -> Exported.file(output, force, out -> {
-                try (Session session = new Replay(recording).session(origin.textAddress(), List.of(), EventText.fieldsOnly())) {
-                    TraceFile.write(session, out);
-                }
-            });
-            case CTF -> Exported.directory(output, force, directory -> {
-                try (CtfTrace trace = new CtfTrace(
-                        directory, origin.host(), origin.release(), origin.wallClockOffset(), recording.drops())) {
-                    recording.writeTo(trace);
-                }
-            });
+            case PERFETTO ->
+                Exported.file(output, force, out -> recording.writeTo(new Perfetto(out, factsOf(recording))));
+            case TFILE ->
+                Exported.file(output, force, out -> {
+                    try (Session session =
+                            new Replay(recording).session(origin.textAddress(), List.of(), EventText.fieldsOnly())) {
+                        TraceFile.write(session, out);
+                    }
+                });
+            case CTF ->
+                Exported.directory(output, force, directory -> {
+                    try (CtfTrace trace = new CtfTrace(
+                            directory, origin.host(), origin.release(), origin.wallClockOffset(), recording.drops())) {
+                        recording.writeTo(trace);
+                    }
+                });
         }
     }
 
@@ -99,9 +108,11 @@ final class ExportCommand implements Runnable {
                     .orElseThrow(() -> new Failure(input + " has no symbols", "leave --symbols out"));
             Exported.file(destination, force, out -> Files.copy(file, out));
             Origin origin = recording.metadata().origin();
-            long offset = origin.textAddress() - ElfFile.open(file).firstSegment().address();
+            long offset =
+                    origin.textAddress() - ElfFile.open(file).firstSegment().address();
             if (!origin.inKernel() && offset != 0) {
-                Main.note("in GDB, load it with 'symbol-file -o 0x" + Long.toHexString(offset) + " " + destination + "'");
+                Main.note(
+                        "in GDB, load it with 'symbol-file -o 0x" + Long.toHexString(offset) + " " + destination + "'");
             }
         }
     }
@@ -109,7 +120,8 @@ final class ExportCommand implements Runnable {
     private void requireNotInput(Path file) {
         try {
             if (Files.exists(file) && Files.isSameFile(file, input)) {
-                throw new Failure("will not overwrite " + file + ", which is the recording itself", "choose another name");
+                throw new Failure(
+                        "will not overwrite " + file + ", which is the recording itself", "choose another name");
             }
         } catch (IOException e) {
             throw Failure.of("cannot examine " + file, e, "choose another name");

@@ -1,19 +1,19 @@
 package tracegate.cli;
 
-import java.nio.channels.Channels;
-import tracegate.support.Failure;
-import java.nio.file.Files;
 import java.io.IOException;
-import java.nio.file.LinkOption;
-import java.util.List;
-import tracegate.support.NewFiles;
-import java.util.Objects;
 import java.io.OutputStream;
+import java.nio.channels.Channels;
+import java.nio.file.Files;
+import java.nio.file.LinkOption;
 import java.nio.file.Path;
-import java.util.regex.Pattern;
 import java.nio.file.attribute.PosixFilePermissions;
-import tracegate.linux.StandardStreams;
+import java.util.List;
+import java.util.Objects;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
+import tracegate.linux.StandardStreams;
+import tracegate.support.Failure;
+import tracegate.support.NewFiles;
 
 /** Writes an export beside its destination and then renames it, so that a failure leaves no half and loses no old one. */
 final class Exported {
@@ -52,7 +52,8 @@ final class Exported {
                 Files.delete(file);
             }
             if (!Files.isDirectory(directory, LinkOption.NOFOLLOW_LINKS)) {
-                Files.createDirectory(directory, PosixFilePermissions.asFileAttribute(PosixFilePermissions.fromString("rwx------")));
+                Files.createDirectory(
+                        directory, PosixFilePermissions.asFileAttribute(PosixFilePermissions.fromString("rwx------")));
             }
             for (Path file : filesIn(draft)) {
                 Files.move(file, directory.resolve(file.getFileName()));
@@ -70,11 +71,16 @@ final class Exported {
         }
         try {
             List<Path> files = filesIn(directory);
-            if (!files.stream().allMatch(file -> CTF_FILE.matcher(String.valueOf(file.getFileName())).matches())) {
-                throw new Failure("will not overwrite " + directory + ": it has files besides a trace's", "choose another name");
+            if (!files.stream()
+                    .allMatch(file ->
+                            CTF_FILE.matcher(String.valueOf(file.getFileName())).matches())) {
+                throw new Failure(
+                        "will not overwrite " + directory + ": it has files besides a trace's", "choose another name");
             }
             if (!files.isEmpty() && !replace) {
-                throw new Failure("will not overwrite " + directory + ": it already exists", "add --force, or choose another name");
+                throw new Failure(
+                        "will not overwrite " + directory + ": it already exists",
+                        "add --force, or choose another name");
             }
             return files;
         } catch (IOException e) {

@@ -155,6 +155,9 @@ final class ExpressionCompiler implements AutoCloseable {
         if (complaint.startsWith("Invalid combination of types") || complaint.startsWith("Invalid type of operand")) {
             return "GDB cannot compute with an enum or a bool, so cast it to int";
         }
+        if (complaint.startsWith("Value not scalar")) {
+            return "GDB cannot compute with a whole struct or array; use a member, or its address as in (char *) &x";
+        }
         return Stream.concat(namesInScope(location).stream(), Stream.of("globals"))
                 .collect(joining(", ", "in scope here: ", ""));
     }

@@ -1,23 +1,22 @@
 package tracegate.cli;
 
-import org.jspecify.annotations.Nullable;
 import java.nio.file.Path;
-import tracegate.recording.Recording;
-import tracegate.probe.Scope;
-import tracegate.values.TracedText;
-
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.Callable;
 import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 import tracegate.linux.Signals;
+import tracegate.probe.Scope;
+import tracegate.recording.Recording;
 import tracegate.rsp.Client;
 import tracegate.run.Session;
 import tracegate.support.Failure;
+import tracegate.values.TracedText;
 
 @Command(name = "gdb", description = "Start GDB, connected to the running kernel and with its symbols loaded.")
 final class GdbCommand implements Callable<Integer> {
@@ -28,7 +27,9 @@ final class GdbCommand implements Callable<Integer> {
     @Nullable
     Path replay;
 
-    @Option(names = "--trust-formats", description = "With --replay of your own file: show $_sdata as the kernel would.")
+    @Option(
+            names = "--trust-formats",
+            description = "With --replay of your own file: show $_sdata as the kernel would.")
     boolean trustFormats;
 
     @Parameters(paramLabel = "GDB_ARGUMENTS", description = "Passed to GDB; put -- before them.")
@@ -50,7 +51,9 @@ final class GdbCommand implements Callable<Integer> {
 
     private int replay(GdbProgram program, Path file) throws InterruptedException {
         if (options.user || !(options.scope.scope() instanceof Scope.Everything)) {
-            throw new Failure("--replay traces nothing, so it takes no scope", "leave out --pid, --cgroup, --children and --user");
+            throw new Failure(
+                    "--replay traces nothing, so it takes no scope",
+                    "leave out --pid, --cgroup, --children and --user");
         }
         try (Recording recording = Recording.open(file);
                 TemporaryDirectory directory = TemporaryDirectory.create()) {

@@ -80,18 +80,18 @@ record GdbProgram(Path executable) {
         }
     }
 
-    /** Empty where the cache does not allow programs; commands then merely run with a slower malloc. */
+    /** Empty without a cache that allows programs; commands then merely run with a slower malloc. */
     private static Optional<Path> shellWrapper() {
-        Path wrapper = PrivateFiles.cacheDirectory().resolve("shell");
         try {
+            Path wrapper = PrivateFiles.cacheDirectory().resolve("shell");
             if (!PrivateFiles.isTrusted(wrapper)
                     || !Files.readString(wrapper, ISO_8859_1).equals(SHELL_WRAPPER)) {
                 PrivateFiles.write(wrapper, SHELL_WRAPPER.getBytes(ISO_8859_1));
             }
             Files.setPosixFilePermissions(wrapper, PosixFilePermissions.fromString("rwx------"));
-        } catch (IOException _) {
+            return Optional.of(wrapper).filter(Files::isExecutable);
+        } catch (IOException | Failure _) {
             return Optional.empty();
         }
-        return Optional.of(wrapper).filter(Files::isExecutable);
     }
 }

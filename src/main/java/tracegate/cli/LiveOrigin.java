@@ -1,21 +1,21 @@
 package tracegate.cli;
 
-import tracegate.probe.AddressSpace;
+import java.nio.file.Path;
+import java.time.Instant;
 import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
 import tracegate.linux.Cpus;
-import tracegate.symbols.ElfFile;
+import tracegate.linux.KernelFiles;
+import tracegate.linux.MonotonicClock;
+import tracegate.probe.AddressSpace;
 import tracegate.recording.FilePieces;
 import tracegate.recording.IncludedFile;
-import java.time.Instant;
-import tracegate.symbols.Kernel;
-import tracegate.linux.KernelFiles;
-import java.util.List;
-import tracegate.linux.MonotonicClock;
-import java.util.Optional;
 import tracegate.recording.Origin;
-import java.nio.file.Path;
-import tracegate.symbols.PerCpuArea;
 import tracegate.run.ProbeInfo;
+import tracegate.symbols.ElfFile;
+import tracegate.symbols.Kernel;
+import tracegate.symbols.PerCpuArea;
 
 /** Describes the running system for a recording. */
 record LiveOrigin(LiveTarget target, SymbolFiles symbols, List<ProbeInfo> probes, boolean inKernel) {
@@ -24,7 +24,9 @@ record LiveOrigin(LiveTarget target, SymbolFiles symbols, List<ProbeInfo> probes
         long sinceEpoch = java.time.temporal.ChronoUnit.NANOS.between(Instant.EPOCH, Instant.now());
         long wallClockOffset = sinceEpoch - MonotonicClock.nanos();
         return new Origin(
-                KernelFiles.readIfPresent(Path.of("/proc/sys/kernel/hostname")).orElse("").strip(),
+                KernelFiles.readIfPresent(Path.of("/proc/sys/kernel/hostname"))
+                        .orElse("")
+                        .strip(),
                 System.getProperty("os.version", ""),
                 Cpus.possible(),
                 wallClockOffset,
@@ -32,7 +34,8 @@ record LiveOrigin(LiveTarget target, SymbolFiles symbols, List<ProbeInfo> probes
                 target.space().textAddress(),
                 symbols.isVmlinux() ? Optional.of(kernelImage()) : Optional.empty(),
                 symbols.modules().stream()
-                        .map(module -> new Origin.PlacedModule(module.name(), buildId(module.path()), module.sections()))
+                        .map(module ->
+                                new Origin.PlacedModule(module.name(), buildId(module.path()), module.sections()))
                         .toList(),
                 hasEvents ? target.host().kernel().printkFormats() : "");
     }
@@ -41,8 +44,10 @@ record LiveOrigin(LiveTarget target, SymbolFiles symbols, List<ProbeInfo> probes
     List<IncludedFile> files() {
         List<IncludedFile> files = new ArrayList<>();
         files.add(new IncludedFile(symbols.isVmlinux() ? symbols.others().getFirst() : symbols.main(), 0));
-        for (AddressSpace.Library library : inKernel ? List.<AddressSpace.Library>of() : target.space().libraries()) {
-            IncludedFile file = new IncludedFile(Path.of(library.path()), library.addresses().getFirst());
+        for (AddressSpace.Library library :
+                inKernel ? List.<AddressSpace.Library>of() : target.space().libraries()) {
+            IncludedFile file = new IncludedFile(
+                    Path.of(library.path()), library.addresses().getFirst());
             if (files.size() < FilePieces.MAX_FILES && hasProbe(file)) {
                 files.add(file);
             }
@@ -63,7 +68,8 @@ record LiveOrigin(LiveTarget target, SymbolFiles symbols, List<ProbeInfo> probes
 
     private Origin.KernelImage kernelImage() {
         Kernel kernel = target.host().kernel();
-        long slide = kernel.textAddress() - ElfFile.open(symbols.main()).firstSegment().address();
+        long slide = kernel.textAddress()
+                - ElfFile.open(symbols.main()).firstSegment().address();
         PerCpuArea area = kernel.perCpu();
         return new Origin.KernelImage(buildId(symbols.main()), slide, area.linkedStart(), area.size());
     }

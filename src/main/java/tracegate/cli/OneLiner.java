@@ -1,25 +1,25 @@
 package tracegate.cli;
 
-import java.util.ArrayList;
-import java.util.concurrent.CompletableFuture;
 import java.nio.file.Files;
-import tracegate.values.HitDecoder;
-import tracegate.export.HitWriter;
-import tracegate.recording.IncludedFile;
-import java.util.stream.IntStream;
+import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.List;
-import tracegate.run.LiveNames;
-import tracegate.run.LiveRun;
-import tracegate.recording.Metadata;
 import java.util.Optional;
 import java.util.OptionalInt;
-import java.nio.file.Path;
-import tracegate.run.ProbeInfo;
-import tracegate.linux.ProcessStatus;
-import tracegate.recording.Recorder;
+import java.util.concurrent.CompletableFuture;
+import java.util.stream.IntStream;
+import tracegate.export.HitWriter;
 import tracegate.frames.Relay;
-import tracegate.values.Site;
+import tracegate.linux.ProcessStatus;
 import tracegate.linux.StandardStreams;
+import tracegate.recording.IncludedFile;
+import tracegate.recording.Metadata;
+import tracegate.recording.Recorder;
+import tracegate.run.LiveNames;
+import tracegate.run.LiveRun;
+import tracegate.run.ProbeInfo;
+import tracegate.values.HitDecoder;
+import tracegate.values.Site;
 
 /** The run of a {@code trace} command whose expressions have been compiled. */
 final class OneLiner {
@@ -87,7 +87,8 @@ final class OneLiner {
                 query.plan().tracepoints().getFirst().script().passCount(),
                 query.plan().variables(),
                 IntStream.range(0, probes.size())
-                        .mapToObj(i -> new Metadata.Location(probes.get(i).address(), probes.get(i).hook(), sites.get(i)))
+                        .mapToObj(i -> new Metadata.Location(
+                                probes.get(i).address(), probes.get(i).hook(), sites.get(i)))
                         .toList());
         List<IncludedFile> files = system.files();
         return new Recorder(Output.open(file, request.output.force), file.toString(), metadata, names, files);

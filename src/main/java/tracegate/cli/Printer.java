@@ -13,7 +13,7 @@ import tracegate.values.HitDecoder;
 record Printer(HitDecoder decoder, List<HitWriter> writers) implements Relay.Receiver {
     @Override
     public void receive(Chunk batch) throws IOException {
-        
+
         for (RawFrame frame : batch.frames()) {
             Hit hit = decoder.decode(frame);
             for (HitWriter writer : writers) {

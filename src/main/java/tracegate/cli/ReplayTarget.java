@@ -1,21 +1,21 @@
 package tracegate.cli;
 
-import tracegate.probe.AddressSpace;
-import java.util.ArrayList;
-import tracegate.symbols.ElfFile;
-import tracegate.recording.ElfLinks;
-import tracegate.symbols.EventText;
-import tracegate.support.Failure;
-import tracegate.recording.IncludedFile;
-import java.util.List;
-import tracegate.symbols.ModuleFile;
-import java.util.Optional;
-import tracegate.recording.Origin;
 import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.Stream;
+import tracegate.probe.AddressSpace;
+import tracegate.recording.ElfLinks;
+import tracegate.recording.IncludedFile;
+import tracegate.recording.Origin;
 import tracegate.recording.Recording;
 import tracegate.recording.Replay;
 import tracegate.run.Session;
-import java.util.stream.Stream;
+import tracegate.support.Failure;
+import tracegate.symbols.ElfFile;
+import tracegate.symbols.EventText;
+import tracegate.symbols.ModuleFile;
 
 /** A recording as GDB's target, with the symbols that it includes and those that the user adds. */
 final class ReplayTarget {
@@ -33,8 +33,12 @@ final class ReplayTarget {
     ReplayTarget(Recording recording, SymbolOptions options, Path directory) {
         this.recording = recording;
         this.origin = recording.metadata().origin();
-        this.vmlinux = Optional.ofNullable(options.vmlinux).map(Path::toAbsolutePath).map(this::checkedVmlinux);
-        this.modules = options.modules.stream().map(Path::toAbsolutePath).map(this::placedModule).toList();
+        this.vmlinux =
+                Optional.ofNullable(options.vmlinux).map(Path::toAbsolutePath).map(this::checkedVmlinux);
+        this.modules = options.modules.stream()
+                .map(Path::toAbsolutePath)
+                .map(this::placedModule)
+                .toList();
         this.included = recording.extractFiles(directory);
         included.forEach(file -> ElfLinks.remove(file.path()));
     }
@@ -44,7 +48,8 @@ final class ReplayTarget {
         List<String> commands = new ArrayList<>(PRECAUTIONS);
         List<Path> files = Stream.concat(vmlinux.stream(), mainFile().stream()).toList();
         if (!files.isEmpty()) {
-            SymbolFiles symbols = new SymbolFiles(files.getFirst(), vmlinux.isPresent(), files.subList(1, files.size()), modules);
+            SymbolFiles symbols =
+                    new SymbolFiles(files.getFirst(), vmlinux.isPresent(), files.subList(1, files.size()), modules);
             commands.addAll(symbols.setup());
         }
         if (!origin.inKernel()) {
@@ -60,10 +65,14 @@ final class ReplayTarget {
             notices.add("the recording has no symbols");
         }
         if (vmlinux.isEmpty()) {
-            origin.vmlinux().ifPresent(image -> notices.add(
-                    "for the kernel's symbols, add --vmlinux with the file whose build id is " + image.buildId()));
+            origin.vmlinux()
+                    .ifPresent(image ->
+                            notices.add("for the kernel's symbols, add --vmlinux with the file whose build id is "
+                                    + image.buildId()));
         }
-        new Replay(recording).withheld().forEach(text -> notices.add("tdump leaves out '" + text + "', which GDB cannot safely be given"));
+        new Replay(recording)
+                .withheld()
+                .forEach(text -> notices.add("tdump leaves out '" + text + "', which GDB cannot safely be given"));
         return notices;
     }
 
@@ -71,7 +80,9 @@ final class ReplayTarget {
     Session session(boolean trustFormats) {
         // Without the vmlinux, the file that accompanies it is GDB's main one, and is where it belongs already.
         long text = origin.vmlinux().isPresent() && vmlinux.isEmpty()
-                ? mainFile().map(file -> ElfFile.open(file).firstSegment().address()).orElse(0L)
+                ? mainFile()
+                        .map(file -> ElfFile.open(file).firstSegment().address())
+                        .orElse(0L)
                 : origin.textAddress();
         List<AddressSpace.Library> libraries = included.stream()
                 .skip(1)
@@ -79,7 +90,8 @@ final class ReplayTarget {
                 .toList();
         Optional<ElfFile> symbols = mainFile().filter(_ -> trustFormats).map(ElfFile::open);
         EventText events = trustFormats
-                ? new EventText(origin.printkFormats(), address -> symbols.flatMap(file -> file.functionContaining(address)))
+                ? new EventText(
+                        origin.printkFormats(), address -> symbols.flatMap(file -> file.functionContaining(address)))
                 : EventText.fieldsOnly();
         return new Replay(recording).session(text, libraries, events);
     }
@@ -114,6 +126,8 @@ final class ReplayTarget {
         return new ModuleFile(
                 module.name(),
                 file,
-                module.sections().stream().filter(section -> elf.section(section.name()).isPresent()).toList());
+                module.sections().stream()
+                        .filter(section -> elf.section(section.name()).isPresent())
+                        .toList());
     }
 }

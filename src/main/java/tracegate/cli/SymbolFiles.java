@@ -1,10 +1,9 @@
 package tracegate.cli;
 
-import java.util.stream.Stream;
-
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.stream.Stream;
 import tracegate.support.Failure;
 import tracegate.symbols.ModuleFile;
 

@@ -1,10 +1,10 @@
 package tracegate.cli;
 
-import tracegate.support.Failure;
-import java.nio.file.Files;
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.stream.Stream;
+import tracegate.support.Failure;
 
 /** A private directory of plain files, removed with them when it is closed. */
 record TemporaryDirectory(Path path) implements AutoCloseable {
@@ -12,7 +12,8 @@ record TemporaryDirectory(Path path) implements AutoCloseable {
         try {
             return new TemporaryDirectory(Files.createTempDirectory("tracegate-"));
         } catch (IOException e) {
-            throw Failure.of("cannot create a directory in " + System.getProperty("java.io.tmpdir"), e, "make it writable");
+            throw Failure.of(
+                    "cannot create a directory in " + System.getProperty("java.io.tmpdir"), e, "make it writable");
         }
     }
 

@@ -90,7 +90,7 @@ final class TraceCommand implements Callable<Integer> {
             throw new Failure("--string-size " + stringSize + " is out of range", "give 1 to " + MAX_STRING_SIZE);
         }
         output.check();
-command.stream().findFirst().ifPresent(TracedCommand::requireProgram);
+        command.stream().findFirst().ifPresent(TracedCommand::requireProgram);
     }
 
     private Scope scope() {

@@ -39,8 +39,10 @@ final class TracedCommand implements AutoCloseable {
 
     /** Catches the usual mistake before anything is attached or replaced. Other names are left to the kernel. */
     static void requireProgram(String name) {
-        if (US_ASCII.newEncoder().canEncode(name)  && Programs.find(name).isEmpty()) {
-            throw new Failure("cannot start " + name + ": there is no such program", "name an executable file, or a program on the PATH");
+        if (US_ASCII.newEncoder().canEncode(name) && Programs.find(name).isEmpty()) {
+            throw new Failure(
+                    "cannot start " + name + ": there is no such program",
+                    "name an executable file, or a program on the PATH");
         }
     }
 

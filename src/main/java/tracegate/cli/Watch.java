@@ -1,7 +1,5 @@
 package tracegate.cli;
 
-import java.util.function.Consumer;
-
 import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -11,6 +9,7 @@ import java.util.StringJoiner;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import java.util.function.BooleanSupplier;
+import java.util.function.Consumer;
 import tracegate.frames.Relay;
 import tracegate.linux.StandardStreams;
 import tracegate.run.LiveRun;
@@ -29,15 +28,15 @@ final class Watch {
 
     private final LiveRun run;
     private final Relay relay;
-private final CompletableFuture<?> interrupted;
+    private final CompletableFuture<?> interrupted;
     private final CompletableFuture<Boolean> over = new CompletableFuture<>();
     private final List<Runnable> chores = new ArrayList<>();
-private final List<Consumer<Status>> lastChores = new ArrayList<>();
+    private final List<Consumer<Status>> lastChores = new ArrayList<>();
 
     Watch(LiveRun run, Relay relay, CompletableFuture<?> interrupted) {
         this.run = run;
         this.relay = relay;
-this.interrupted = interrupted;
+        this.interrupted = interrupted;
         endOn(interrupted);
         endOn(relay.stalled());
         Thread.ofPlatform().name("stop").daemon().start(this::endWithRun);
@@ -80,11 +79,11 @@ this.interrupted = interrupted;
         }
         run.stop(new Stop.Requested());
         Status status = run.status();
-lastChores.forEach(chore -> chore.accept(status));
-conclude(status, relay.finish());
-}
+        lastChores.forEach(chore -> chore.accept(status));
+        conclude(status, relay.finish());
+    }
 
-private void conclude(Status status, Optional<Exception> trouble) {
+    private void conclude(Status status, Optional<Exception> trouble) {
         System.err.println("tracegate: " + summary(status.total(), relay.delivered()));
         if (trouble.orElse(null) instanceof RuntimeException e) {
             throw e;

@@ -1,31 +1,30 @@
 package tracegate.export;
 
-import java.util.HashMap;
-import tracegate.values.Hit;
+import com.fasterxml.jackson.core.JsonGenerator;
 import java.io.IOException;
+import java.io.OutputStream;
+import java.math.BigDecimal;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.io.OutputStream;
-import tracegate.values.TracedText;
 import java.util.TreeMap;
-
-import com.fasterxml.jackson.core.JsonGenerator;
-import java.math.BigDecimal;
+import tracegate.values.Hit;
+import tracegate.values.TracedText;
 
 /** The JSON that the Perfetto viewer opens: an instant on its thread's track for each hit. */
 public final class Perfetto implements HitWriter {
     private static final int MAX_REMEMBERED = 1 << 16;
 
     private final JsonGenerator json;
-private final Map<String, String> facts;
+    private final Map<String, String> facts;
     private final Map<Integer, String> threadNames = new HashMap<>();
 
     /** {@code facts} are shown among the trace's metadata. */
     public Perfetto(OutputStream out, Map<String, String> facts) throws IOException {
         this.facts = new TreeMap<>(facts);
-json = DatumJson.open(out);
+        json = DatumJson.open(out);
         json.writeStartObject();
-        
+
         json.writeArrayFieldStart("traceEvents");
     }
 
@@ -75,7 +74,7 @@ json = DatumJson.open(out);
     @Override
     public void finish() throws IOException {
         json.writeEndArray();
-json.writeStringField("displayTimeUnit", "ns");
+        json.writeStringField("displayTimeUnit", "ns");
         json.writeObjectFieldStart("metadata");
         for (Map.Entry<String, String> fact : facts.entrySet()) {
             json.writeStringField(fact.getKey(), fact.getValue());

@@ -1,11 +1,10 @@
 package tracegate.frames;
 
-import java.util.ArrayList;
-import java.util.List;
-
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.CompletableFuture;
@@ -36,8 +35,8 @@ public final class Relay implements FrameSink {
     private final BlockingQueue<Optional<Chunk>> full = new LinkedBlockingQueue<>();
     private final CompletableFuture<Optional<Exception>> ended = new CompletableFuture<>();
     private final CompletableFuture<Boolean> stalled = new CompletableFuture<>();
-private final CompletableFuture<Boolean> finishing = new CompletableFuture<>();
-private final AtomicLong delivered = new AtomicLong();
+    private final CompletableFuture<Boolean> finishing = new CompletableFuture<>();
+    private final AtomicLong delivered = new AtomicLong();
     private Chunk filling = newBatch();
 
     public Relay() {
@@ -90,13 +89,13 @@ private final AtomicLong delivered = new AtomicLong();
     }
 
     /** Once the run has stopped: waits for the receivers to finish, and gives the first thing that one threw. */
-public Optional<Exception> finish() {
+    public Optional<Exception> finish() {
         if (filling.count() > 0) {
             full.add(Optional.of(filling));
         }
         full.add(Optional.empty());
-finishing.complete(true);
-return ended.join();
+        finishing.complete(true);
+        return ended.join();
     }
 
     private void exchange(@Nullable Chunk empty) {

@@ -1,15 +1,16 @@
 package tracegate.recording;
 
-import java.nio.ByteBuffer;
-import tracegate.support.ByteCursor;
+import static java.nio.ByteOrder.LITTLE_ENDIAN;
+
 import java.io.EOFException;
-import tracegate.support.Failure;
+import java.io.IOException;
+import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
 import java.nio.file.Files;
-import java.io.IOException;
-import static java.nio.ByteOrder.LITTLE_ENDIAN;
-import java.util.Optional;
 import java.nio.file.Path;
+import java.util.Optional;
+import tracegate.support.ByteCursor;
+import tracegate.support.Failure;
 
 /** Finds and reads the blocks of a file that may be cut short, damaged or hostile. */
 final class BlockFile implements AutoCloseable {

@@ -1,12 +1,12 @@
 package tracegate.recording;
 
-import java.nio.ByteBuffer;
-import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.ByteOrder.LITTLE_ENDIAN;
-import java.util.Optional;
-import tracegate.frames.Relay;
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
+import java.nio.ByteBuffer;
+import java.util.Optional;
 import java.util.zip.CRC32C;
+import tracegate.frames.Relay;
 
 /**
  * A recording is a preamble and then blocks, each a header and a payload. Numbers are little-endian.

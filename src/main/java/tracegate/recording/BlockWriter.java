@@ -1,11 +1,11 @@
 package tracegate.recording;
 
-import java.util.concurrent.atomic.AtomicLong;
-import java.nio.ByteBuffer;
-import tracegate.support.Failure;
 import java.io.IOException;
-import org.jspecify.annotations.Nullable;
 import java.io.OutputStream;
+import java.nio.ByteBuffer;
+import java.util.concurrent.atomic.AtomicLong;
+import org.jspecify.annotations.Nullable;
+import tracegate.support.Failure;
 
 /** Appends blocks, for several threads. After one failed write it refuses all others, so a file ends where it was cut. */
 final class BlockWriter {

@@ -1,19 +1,21 @@
 package tracegate.recording;
 
-import java.nio.ByteBuffer;
-import tracegate.symbols.ElfFile;
-import tracegate.support.Failure;
-import java.nio.channels.FileChannel;
-import java.io.IOException;
 import static java.nio.ByteOrder.LITTLE_ENDIAN;
-import java.util.List;
+
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.channels.FileChannel;
 import java.nio.file.Path;
-import java.util.regex.Pattern;
 import java.nio.file.StandardOpenOption;
+import java.util.List;
+import java.util.regex.Pattern;
+import tracegate.support.Failure;
+import tracegate.symbols.ElfFile;
 
 /** Takes from an extracted ELF file the sections by which it would have GDB open other files, or run scripts. */
 public final class ElfLinks {
-    private static final Pattern LINK = Pattern.compile("\\.(gnu_debug\\w*link|z?debug_gdb_scripts|z?debug_sup|interp|gnu_debugdata)");
+    private static final Pattern LINK =
+            Pattern.compile("\\.(gnu_debug\\w*link|z?debug_gdb_scripts|z?debug_sup|interp|gnu_debugdata)");
     private static final int SECTION_TABLE_OFFSET = 40;
     private static final int SECTION_HEADER_SIZE = 64;
 
@@ -32,7 +34,8 @@ public final class ElfLinks {
             for (int i = 0; i < sections.size(); i++) {
                 if (LINK.matcher(sections.get(i).name()).matches()) {
                     // A header of zeros is the null section, which readers ignore.
-                    channel.write(ByteBuffer.allocate(SECTION_HEADER_SIZE), word.getLong(0) + (long) i * SECTION_HEADER_SIZE);
+                    channel.write(
+                            ByteBuffer.allocate(SECTION_HEADER_SIZE), word.getLong(0) + (long) i * SECTION_HEADER_SIZE);
                 }
             }
         } catch (IOException e) {

@@ -1,21 +1,20 @@
 package tracegate.recording;
 
-import java.util.ArrayList;
-import java.util.Arrays;
 import java.io.ByteArrayOutputStream;
-import tracegate.support.Failure;
-import java.nio.file.Files;
 import java.io.IOException;
 import java.io.InputStream;
-import java.util.List;
 import java.io.OutputStream;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
-
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
 import java.util.zip.DataFormatException;
 import java.util.zip.Deflater;
 import java.util.zip.DeflaterOutputStream;
 import java.util.zip.Inflater;
+import tracegate.support.Failure;
 
 /** Included files as blocks, one file after another. Each block has the address, "is the last", and deflated bytes. */
 public final class FilePieces {
@@ -34,10 +33,14 @@ public final class FilePieces {
                 piece = in.readNBytes(PIECE);
                 blocks.write(
                         BlockHeader.FILE_PIECE,
-                        new Packer().number(file.address()).flag(piece.length < PIECE).bytes(deflated(piece)));
+                        new Packer()
+                                .number(file.address())
+                                .flag(piece.length < PIECE)
+                                .bytes(deflated(piece)));
             } while (piece.length == PIECE);
         } catch (IOException e) {
-            throw Failure.of("cannot copy " + file.path() + " into the recording", e, "the frames can still be exported");
+            throw Failure.of(
+                    "cannot copy " + file.path() + " into the recording", e, "the frames can still be exported");
         }
     }
 

@@ -2,8 +2,6 @@ package tracegate.recording;
 
 import tracegate.layout.FrameHeader;
 import tracegate.layout.FrameLayout;
-import tracegate.layout.Register;
-
 import tracegate.layout.FrameLayout.CallChain;
 import tracegate.layout.FrameLayout.Entry;
 import tracegate.layout.FrameLayout.EventRecord;
@@ -16,6 +14,7 @@ import tracegate.layout.FrameLayout.StackBytes;
 import tracegate.layout.FrameLayout.Stored;
 import tracegate.layout.FrameLayout.VariableValue;
 import tracegate.layout.FrameLayout.Word;
+import tracegate.layout.Register;
 
 /** Frame layouts in a recording. One that is read back reaches only into the bytes that each of its frames has. */
 final class LayoutCodec {
@@ -47,15 +46,23 @@ final class LayoutCodec {
 
     private static Packer write(Packer out, Item item) {
         return switch (item) {
-            case RegisterValue(Register register, Word value) -> write(out.number(0).number(register.number()), value);
+            case RegisterValue(Register register, Word value) ->
+                write(out.number(0).number(register.number()), value);
             case VariableValue(int number, Word value) -> write(out.number(1).number(number), value);
             case MemoryValue(Word base, long offset, int length, Word value) ->
                 write(write(out.number(2), base).number(offset).number(length), value);
             case MemoryBlock(Word base, long offset, int length, int data, boolean string) ->
-                write(out.number(3), base).number(offset).number(length).number(data).flag(string);
-            case StackBytes(Word pointer, Word length, int data) -> write(write(out.number(4), pointer), length).number(data);
-            case CallChain(Word length, int data) -> write(out.number(5), length).number(data);
-            case EventRecord(Word length, int data) -> write(out.number(6), length).number(data);
+                write(out.number(3), base)
+                        .number(offset)
+                        .number(length)
+                        .number(data)
+                        .flag(string);
+            case StackBytes(Word pointer, Word length, int data) ->
+                write(write(out.number(4), pointer), length).number(data);
+            case CallChain(Word length, int data) ->
+                write(out.number(5), length).number(data);
+            case EventRecord(Word length, int data) ->
+                write(out.number(6), length).number(data);
         };
     }
 
@@ -71,7 +78,8 @@ final class LayoutCodec {
         int least = in.between(FrameHeader.SIZE, size);
         int faultMark = in.upTo(least - 1);
         LayoutCodec items = new LayoutCodec(in, least);
-        FrameLayout layout = new FrameLayout(size, in.list(MAX_ENTRIES, () -> new Entry(in.upTo(least - 1), items.item(size))), faultMark);
+        FrameLayout layout = new FrameLayout(
+                size, in.list(MAX_ENTRIES, () -> new Entry(in.upTo(least - 1), items.item(size))), faultMark);
         in.require(leastSize(layout) == least, "a frame's least size does not follow from its items");
         return layout;
     }
@@ -82,7 +90,9 @@ final class LayoutCodec {
             count(frameSize);
         }
         return switch (kind) {
-            case 0 -> new RegisterValue(Register.numbered(in.upTo(Register.SS.number())).orElseThrow(), word());
+            case 0 ->
+                new RegisterValue(
+                        Register.numbered(in.upTo(Register.SS.number())).orElseThrow(), word());
             case 1 -> new VariableValue(in.upTo(Short.MAX_VALUE), word());
             case 2 -> new MemoryValue(word(), in.number(), in.upTo(Long.BYTES), word());
             case 3 -> block(word(), in.number(), in.upTo(size));

@@ -1,11 +1,11 @@
 package tracegate.recording;
 
-import tracegate.layout.ControlLayout;
 import java.util.List;
 import java.util.Optional;
-import tracegate.values.Site;
-import tracegate.run.TraceVariable;
+import tracegate.layout.ControlLayout;
 import tracegate.layout.Variable;
+import tracegate.run.TraceVariable;
+import tracegate.values.Site;
 
 /**
  * All that is known of a recorded run before its first frame.
@@ -30,7 +30,11 @@ public record Metadata(
         origin.write(out);
         return out.optional(condition, out::text)
                 .number(passCount)
-                .list(variables, variable -> out.number(variable.number()).text(variable.name()).number(variable.initial()))
+                .list(
+                        variables,
+                        variable -> out.number(variable.number())
+                                .text(variable.name())
+                                .number(variable.initial()))
                 .list(locations, at -> SiteCodec.write(out.number(at.address()).text(at.hook()), at.site()));
     }
 
@@ -39,7 +43,8 @@ public record Metadata(
                 Origin.read(in),
                 in.optional(in::text),
                 in.number(),
-                in.list(2 * Variable.MAX_COUNT,
+                in.list(
+                        2 * Variable.MAX_COUNT,
                         () -> new TraceVariable(in.upTo(Short.MAX_VALUE), in.text("[A-Za-z]\\w{0,255}"), in.number())),
                 in.list(ControlLayout.MAX_PROBES, () -> new Location(in.number(), in.text(), SiteCodec.read(in))));
         in.require(!metadata.locations.isEmpty(), "there is no tracepoint");

@@ -1,14 +1,14 @@
 package tracegate.recording;
 
-import tracegate.run.CallStack;
-import tracegate.frames.Chunk;
-import tracegate.frames.Frame;
 import java.util.HashSet;
 import java.util.List;
-import tracegate.run.LiveNames;
-import tracegate.frames.RawFrame;
-import tracegate.values.Reading;
 import java.util.Set;
+import tracegate.frames.Chunk;
+import tracegate.frames.Frame;
+import tracegate.frames.RawFrame;
+import tracegate.run.CallStack;
+import tracegate.run.LiveNames;
+import tracegate.values.Reading;
 import tracegate.values.Site;
 
 /** Finds the names that frames need and that the recording does not have yet. */

@@ -1,8 +1,8 @@
 package tracegate.recording;
 
 import java.util.List;
-import tracegate.symbols.ModuleFile;
 import java.util.Optional;
+import tracegate.symbols.ModuleFile;
 
 /**
  * The system that a recording was made on.
@@ -32,14 +32,25 @@ public record Origin(
     public record PlacedModule(String name, String buildId, List<ModuleFile.PlacedSection> sections) {}
 
     void write(Packer out) {
-        out.text(host).text(release).number(cpus).number(wallClockOffset).flag(inKernel).number(textAddress);
-        out.optional(vmlinux, image -> out.text(image.buildId())
-                .number(image.slide())
-                .number(image.perCpuStart())
-                .number(image.perCpuSize()));
-        out.list(modules, module -> out.text(module.name())
-                .text(module.buildId())
-                .list(module.sections(), section -> out.text(section.name()).number(section.address())));
+        out.text(host)
+                .text(release)
+                .number(cpus)
+                .number(wallClockOffset)
+                .flag(inKernel)
+                .number(textAddress);
+        out.optional(
+                vmlinux,
+                image -> out.text(image.buildId())
+                        .number(image.slide())
+                        .number(image.perCpuStart())
+                        .number(image.perCpuSize()));
+        out.list(
+                modules,
+                module -> out.text(module.name())
+                        .text(module.buildId())
+                        .list(
+                                module.sections(),
+                                section -> out.text(section.name()).number(section.address())));
         out.text(printkFormats);
     }
 

@@ -1,21 +1,24 @@
 package tracegate.recording;
 
-import java.util.Map;
+import static java.nio.ByteOrder.LITTLE_ENDIAN;
+import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.io.ByteArrayOutputStream;
 import java.nio.ByteBuffer;
 import java.util.Collection;
-import java.util.function.Consumer;
-import static java.nio.ByteOrder.LITTLE_ENDIAN;
+import java.util.Map;
 import java.util.Optional;
-import static java.nio.charset.StandardCharsets.UTF_8;
+import java.util.function.Consumer;
 
 /** Builds a block's payload. Every number takes 8 bytes; strings and lists start with their length. */
 final class Packer {
     private final ByteArrayOutputStream out = new ByteArrayOutputStream();
 
     Packer number(long value) {
-        out.writeBytes(ByteBuffer.allocate(Long.BYTES).order(LITTLE_ENDIAN).putLong(value).array());
+        out.writeBytes(ByteBuffer.allocate(Long.BYTES)
+                .order(LITTLE_ENDIAN)
+                .putLong(value)
+                .array());
         return this;
     }
 

@@ -1,18 +1,19 @@
 package tracegate.recording;
 
+import static java.util.Objects.requireNonNull;
+
 import java.nio.ByteBuffer;
-import tracegate.frames.Chunk;
-import tracegate.layout.FrameHeader;
-import tracegate.frames.Frames;
-import java.util.function.IntPredicate;
 import java.util.Map;
 import java.util.NavigableMap;
 import java.util.Objects;
 import java.util.OptionalInt;
 import java.util.OptionalLong;
-import tracegate.frames.RawFrame;
 import java.util.TreeMap;
-import static java.util.Objects.requireNonNull;
+import java.util.function.IntPredicate;
+import tracegate.frames.Chunk;
+import tracegate.frames.Frames;
+import tracegate.frames.RawFrame;
+import tracegate.layout.FrameHeader;
 
 /** The frames in a file. Only the block that is being looked at is in memory, and is checked when it is read. */
 final class RecordedFrames implements Frames {
@@ -35,7 +36,9 @@ final class RecordedFrames implements Frames {
     RecordedFrames(BlockFile file, Metadata metadata) {
         this.file = file;
         this.cpus = metadata.origin().cpus();
-        this.leastSizes = metadata.sites().stream().mapToInt(site -> LayoutCodec.leastSize(site.layout())).toArray();
+        this.leastSizes = metadata.sites().stream()
+                .mapToInt(site -> LayoutCodec.leastSize(site.layout()))
+                .toArray();
     }
 
     void add(BlockFile.Block block) {
@@ -96,7 +99,8 @@ final class RecordedFrames implements Frames {
             parse(entry.getValue().block());
             if (loaded.count() != entry.getValue().count()) {
                 loaded.clear();
-                throw file.damaged(entry.getValue().block().start() - BlockHeader.SIZE, "a block has a malformed frame");
+                throw file.damaged(
+                        entry.getValue().block().start() - BlockHeader.SIZE, "a block has a malformed frame");
             }
             firstLoaded = entry.getKey();
         }
@@ -115,7 +119,9 @@ final class RecordedFrames implements Frames {
             int size = FrameHeader.sizeOf(commitWord);
             boolean known = cpu >= 0 && cpu < cpus && probe >= 0 && probe < leastSizes.length;
             position += Chunk.PREFIX;
-            if (!known || size < leastSizes[probe] || size > Math.min(FrameHeader.MAX_FRAME_SIZE, payload.limit() - position)) {
+            if (!known
+                    || size < leastSizes[probe]
+                    || size > Math.min(FrameHeader.MAX_FRAME_SIZE, payload.limit() - position)) {
                 return;
             }
             loaded.add(cpu, payload, position, size);

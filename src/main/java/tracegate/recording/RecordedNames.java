@@ -1,10 +1,10 @@
 package tracegate.recording;
 
-import tracegate.run.CallStack;
-import tracegate.frames.Frame;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import tracegate.frames.Frame;
+import tracegate.run.CallStack;
 import tracegate.values.Names;
 
 /** Names of threads and of addresses in call stacks. Each precedes, in the file, the first frame that needs it. */

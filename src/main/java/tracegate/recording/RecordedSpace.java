@@ -1,12 +1,12 @@
 package tracegate.recording;
 
-import tracegate.probe.AddressSpace;
 import java.util.Arrays;
-import tracegate.symbols.EventText;
 import java.util.List;
-import tracegate.layout.Memory;
 import java.util.Optional;
+import tracegate.layout.Memory;
 import tracegate.layout.ReservedAddresses;
+import tracegate.probe.AddressSpace;
+import tracegate.symbols.EventText;
 import tracegate.values.TracedText;
 
 /** The addresses of a recorded system. It has no memory but what the frames hold. */
@@ -38,7 +38,10 @@ record RecordedSpace(Recording recording, long textAddress, List<Library> librar
 
     @Override
     public boolean isLinkedPerCpu(long address) {
-        return recording.metadata().origin().vmlinux()
+        return recording
+                .metadata()
+                .origin()
+                .vmlinux()
                 .filter(image -> Long.compareUnsigned(address - image.perCpuStart(), image.perCpuSize()) < 0)
                 .isPresent();
     }

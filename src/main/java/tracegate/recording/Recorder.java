@@ -1,18 +1,17 @@
 package tracegate.recording;
 
-import tracegate.frames.Chunk;
-import java.util.concurrent.CompletableFuture;
-import tracegate.support.Failure;
-import java.util.List;
-import tracegate.run.LiveNames;
-import tracegate.linux.MonotonicClock;
-import org.jspecify.annotations.Nullable;
-import java.util.Optional;
 import java.io.OutputStream;
-import tracegate.frames.Relay;
-import tracegate.run.Status;
-
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicReference;
+import org.jspecify.annotations.Nullable;
+import tracegate.frames.Chunk;
+import tracegate.frames.Relay;
+import tracegate.linux.MonotonicClock;
+import tracegate.run.LiveNames;
+import tracegate.run.Status;
+import tracegate.support.Failure;
 
 /** Writes a recording as its frames arrive. */
 public final class Recorder implements Relay.Receiver {
@@ -28,7 +27,8 @@ public final class Recorder implements Relay.Receiver {
         blocks = writer;
         names = new NameTaker(metadata.sites(), live);
         included = CompletableFuture.supplyAsync(
-                () -> include(files, writer), task -> Thread.ofPlatform().name("symbols").daemon().start(task));
+                () -> include(files, writer),
+                task -> Thread.ofPlatform().name("symbols").daemon().start(task));
     }
 
     public long bytesWritten() {

@@ -1,26 +1,24 @@
 package tracegate.recording;
 
-import tracegate.frames.Drops;
-
+import java.io.IOException;
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Collections;
-import tracegate.support.Failure;
-import tracegate.frames.Frames;
-import tracegate.values.HitDecoder;
-import tracegate.export.HitWriter;
-import java.io.IOException;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.nio.file.Path;
+import tracegate.export.HitWriter;
+import tracegate.frames.Drops;
+import tracegate.frames.Frames;
 import tracegate.run.Status;
 import tracegate.run.Stop;
 import tracegate.run.Tally;
+import tracegate.support.Failure;
 import tracegate.support.Text;
+import tracegate.values.HitDecoder;
 
 /** An open recording. Whatever the file holds, its methods throw nothing but a {@link Failure}. */
 public final class Recording implements AutoCloseable {
-    
 
     private final BlockFile file;
     private final Metadata metadata;
@@ -36,13 +34,15 @@ public final class Recording implements AutoCloseable {
         file.checkPreamble();
         BlockFile.Block first = file.blockAt(BlockHeader.PREAMBLE_SIZE)
                 .filter(BlockFile.Block::isWhole)
-                .orElseThrow(() -> new Failure(file.path() + " was cut short before its first frame", "record it again"));
+                .orElseThrow(
+                        () -> new Failure(file.path() + " was cut short before its first frame", "record it again"));
         if (first.header().kind() != BlockHeader.METADATA) {
             throw new Failure(file.path() + " does not start with its metadata", BlockFile.REMEDY);
         }
         metadata = Metadata.read(file.unpack(first));
         frames = new RecordedFrames(file, metadata);
-        List<Tally> unknown = Collections.nCopies(metadata.locations().size(), new Tally(0, 0, 0, 0, 0, 0, 0, false, 0));
+        List<Tally> unknown =
+                Collections.nCopies(metadata.locations().size(), new Tally(0, 0, 0, 0, 0, 0, 0, false, 0));
         lastStatus = new Status(Optional.empty(), 0, 0, unknown, Map.of(), List.of());
         for (Optional<BlockFile.Block> next = file.blockAt(first.end()); next.isPresent(); next = after(next.get())) {
             take(next.get());

@@ -1,21 +1,21 @@
 package tracegate.recording;
 
-import tracegate.probe.AddressSpace;
 import java.util.ArrayList;
-import tracegate.symbols.EventText;
-import tracegate.run.FinishedRun;
 import java.util.List;
-import java.util.regex.Matcher;
 import java.util.Optional;
-import java.util.regex.Pattern;
-import tracegate.run.ProbeInfo;
-import tracegate.values.Reading;
-import tracegate.compiler.Script;
-import tracegate.run.Session;
 import java.util.Set;
-import tracegate.values.Site;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
+import tracegate.compiler.Script;
+import tracegate.probe.AddressSpace;
+import tracegate.run.FinishedRun;
+import tracegate.run.ProbeInfo;
+import tracegate.run.Session;
 import tracegate.run.Tracepoint;
+import tracegate.symbols.EventText;
+import tracegate.values.Reading;
+import tracegate.values.Site;
 
 /** Presents a recording as a session whose run has ended. */
 public final class Replay {
@@ -33,14 +33,23 @@ public final class Replay {
 
     /** The collected expressions that tdump will not show, because GDB is not told of them. */
     public List<String> withheld() {
-        return metadata.sites().stream().flatMap(Replay::expressionsOf).filter(text -> !safe.allows(text)).distinct().toList();
+        return metadata.sites().stream()
+                .flatMap(Replay::expressionsOf)
+                .filter(text -> !safe.allows(text))
+                .distinct()
+                .toList();
     }
 
     /** Each location is a tracepoint of its own: GDB is given bare addresses, and one of those is one location. */
     public Session session(long textAddress, List<AddressSpace.Library> libraries, EventText eventText) {
         List<ProbeInfo> probes = new ArrayList<>();
         for (Metadata.Location at : metadata.locations()) {
-            probes.add(new ProbeInfo(probes.size() + 1, at.address(), at.hook(), at.site().layout(), at.site().event()));
+            probes.add(new ProbeInfo(
+                    probes.size() + 1,
+                    at.address(),
+                    at.hook(),
+                    at.site().layout(),
+                    at.site().event()));
         }
         Session session = Session.replaying(
                 new RecordedSpace(recording, textAddress, libraries, eventText),
@@ -55,7 +64,9 @@ public final class Replay {
     private Tracepoint tracepoint(ProbeInfo probe) {
         List<Tracepoint.SourceLine> source = new ArrayList<>();
         source.add(new Tracepoint.SourceLine("at", "*0x" + Long.toHexString(probe.address())));
-        metadata.condition().filter(safe::allows).ifPresent(text -> source.add(new Tracepoint.SourceLine("cond", text)));
+        metadata.condition()
+                .filter(safe::allows)
+                .ifPresent(text -> source.add(new Tracepoint.SourceLine("cond", text)));
         expressionsOf(metadata.locations().get(probe.tracepoint() - 1).site())
                 .filter(safe::allows)
                 .forEach(text -> source.add(new Tracepoint.SourceLine("cmd", "collect " + text)));

@@ -3,9 +3,9 @@ package tracegate.recording;
 import java.util.Arrays;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Set;
 import java.util.regex.Pattern;
 import tracegate.layout.Register;
-import java.util.Set;
 import tracegate.run.TraceVariable;
 
 /**

@@ -1,16 +1,16 @@
 package tracegate.recording;
 
-import tracegate.values.CType;
-import tracegate.values.Column;
-import tracegate.symbols.EventFormat;
-import tracegate.symbols.EventSchema;
+import java.util.List;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
 import tracegate.agent.Expression;
 import tracegate.support.Failure;
-import java.util.List;
+import tracegate.symbols.EventFormat;
+import tracegate.symbols.EventSchema;
+import tracegate.values.CType;
+import tracegate.values.Column;
 import tracegate.values.Reading;
 import tracegate.values.Site;
-import java.util.stream.Stream;
-import java.util.function.Supplier;
 
 /** What a probe's frames mean, in a recording. */
 final class SiteCodec {
@@ -22,15 +22,19 @@ final class SiteCodec {
 
     static void write(Packer out, Site site) {
         LayoutCodec.write(out.text(site.title()), site.layout());
-        out.optional(site.event(), event -> out.text(event.system()).text(event.format().text()));
+        out.optional(
+                site.event(),
+                event -> out.text(event.system()).text(event.format().text()));
         out.list(site.columns(), column -> write(out.text(column.name()), column.reading()));
         write(out, site.comm());
     }
 
     private static Packer write(Packer out, Reading reading) {
         return switch (reading) {
-            case Reading.Computed(CType type, Expression code) -> TypeCodec.write(out.number(0), type).bytes(code.code());
-            case Reading.InMemory(CType type, Expression code) -> TypeCodec.write(out.number(1), type).bytes(code.code());
+            case Reading.Computed(CType type, Expression code) ->
+                TypeCodec.write(out.number(0), type).bytes(code.code());
+            case Reading.InMemory(CType type, Expression code) ->
+                TypeCodec.write(out.number(1), type).bytes(code.code());
             case Reading.StringAt(Expression code) -> out.number(2).bytes(code.code());
             case Reading.Callers _ -> out.number(3);
             case Reading.OwnRecord _ -> out.number(4);
@@ -54,7 +58,8 @@ final class SiteCodec {
 
     private static EventFormat format(Unpacker in) {
         String text = in.text();
-        List<String> fields = text.lines().takeWhile(line -> !line.startsWith("print fmt:")).toList();
+        List<String> fields =
+                text.lines().takeWhile(line -> !line.startsWith("print fmt:")).toList();
         in.require(
                 fields.size() <= MAX_FORMAT_LINES && fields.stream().allMatch(line -> line.length() <= MAX_FIELD_LINE),
                 "an event's format is too large");

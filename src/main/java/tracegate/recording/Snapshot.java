@@ -56,6 +56,14 @@ public record Snapshot(long time, Status status) {
 
     private static Tally tally(Unpacker in) {
         return new Tally(
-                in.number(), in.number(), in.number(), in.number(), in.number(), in.number(), in.number(), in.flag(), in.number());
+                in.number(),
+                in.number(),
+                in.number(),
+                in.number(),
+                in.number(),
+                in.number(),
+                in.number(),
+                in.flag(),
+                in.number());
     }
 }

@@ -1,9 +1,9 @@
 package tracegate.recording;
 
-import tracegate.values.CType;
-import tracegate.layout.FrameHeader;
 import java.util.List;
 import java.util.Map;
+import tracegate.layout.FrameHeader;
+import tracegate.values.CType;
 
 /** C types in a recording. One that is read back has every part inside itself, and a bounded number of parts. */
 final class TypeCodec {
@@ -16,18 +16,26 @@ final class TypeCodec {
 
     static Packer write(Packer out, CType type) {
         return switch (type) {
-            case CType.Int(int size, boolean signed) -> out.number(0).number(size).flag(signed);
+            case CType.Int(int size, boolean signed) ->
+                out.number(0).number(size).flag(signed);
             case CType.Bool(int size) -> out.number(1).number(size);
             case CType.Pointer _ -> out.number(2);
             case CType.Enumeration(CType.Int base, Map<Long, String> names) ->
-                out.number(3).number(base.size()).flag(base.signed())
-                        .map(names, out::number, out::text);
+                out.number(3).number(base.size()).flag(base.signed()).map(names, out::number, out::text);
             case CType.Real(int size) -> out.number(4).number(size);
             case CType.Chars(int size) -> out.number(5).number(size);
-            case CType.Array(CType element, int count) -> write(out.number(6), element).number(count);
+            case CType.Array(CType element, int count) ->
+                write(out.number(6), element).number(count);
             case CType.Struct(int size, List<CType.Member> members) ->
-                out.number(7).number(size).list(members, member -> write(
-                        out.text(member.name()).number(member.bitOffset()).number(member.bitSize()), member.type()));
+                out.number(7)
+                        .number(size)
+                        .list(
+                                members,
+                                member -> write(
+                                        out.text(member.name())
+                                                .number(member.bitOffset())
+                                                .number(member.bitSize()),
+                                        member.type()));
         };
     }
 
@@ -40,7 +48,9 @@ final class TypeCodec {
         long parts = switch (type) {
             case CType.Array(CType element, int count) -> count * partsOf(element);
             case CType.Struct(int _, List<CType.Member> members) ->
-                members.stream().mapToLong(member -> member.name().length() / 64 + partsOf(member.type())).sum();
+                members.stream()
+                        .mapToLong(member -> member.name().length() / 64 + partsOf(member.type()))
+                        .sum();
             case CType.Chars(int size) -> size / 64;
             case CType.Int _, CType.Bool _, CType.Pointer _, CType.Enumeration _, CType.Real _ -> 0;
         };
@@ -53,7 +63,9 @@ final class TypeCodec {
             case 0 -> new CType.Int(powerOfTwo(in, 1, 16), in.flag());
             case 1 -> new CType.Bool(powerOfTwo(in, 1, 8));
             case 2 -> new CType.Pointer();
-            case 3 -> new CType.Enumeration(new CType.Int(powerOfTwo(in, 1, 8), in.flag()), in.map(in::number, () -> name(in)));
+            case 3 ->
+                new CType.Enumeration(
+                        new CType.Int(powerOfTwo(in, 1, 8), in.flag()), in.map(in::number, () -> name(in)));
             case 4 -> new CType.Real(powerOfTwo(in, 4, 16));
             case 5 -> new CType.Chars(in.upTo(MAX_SIZE));
             case 6 -> {
@@ -68,7 +80,8 @@ final class TypeCodec {
     }
 
     private static CType.Member member(Unpacker in, int room, int depth) {
-        CType.Member member = new CType.Member(name(in), in.upTo(room * Byte.SIZE), in.upTo(Long.SIZE), read(in, depth));
+        CType.Member member =
+                new CType.Member(name(in), in.upTo(room * Byte.SIZE), in.upTo(Long.SIZE), read(in, depth));
         int bits = member.bitSize() == 0 ? member.type().size() * Byte.SIZE : member.bitSize();
         in.require(member.bitOffset() + bits <= room * Byte.SIZE, "a member lies outside its struct");
         in.require(member.bitSize() == 0 || member.type().fitsWord(), "a bitfield is not an integer");

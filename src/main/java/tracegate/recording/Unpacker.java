@@ -1,13 +1,14 @@
 package tracegate.recording;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import java.util.ArrayList;
-import tracegate.support.ByteCursor;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Supplier;
-import static java.nio.charset.StandardCharsets.UTF_8;
+import tracegate.support.ByteCursor;
 
 /** Reads what a {@link Packer} wrote, and believes no length that the payload does not bear out. */
 record Unpacker(ByteCursor in) {

@@ -1,8 +1,7 @@
 package tracegate.run;
 
-import java.util.function.LongFunction;
-
 import java.util.List;
+import java.util.function.LongFunction;
 import java.util.regex.Pattern;
 import tracegate.frames.Frame;
 import tracegate.layout.Register;

@@ -198,7 +198,13 @@ public final class LiveRun implements Run {
         List<Tally> tallies = IntStream.range(0, probes.size())
                 .mapToObj(probe -> tally(probe, skips[probe]))
                 .toList();
-        return new Status(stop, startMicros, stop.isPresent() ? nowMicros() : 0, tallies, shared.variables(), shared.droppedByCpu());
+        return new Status(
+                stop,
+                startMicros,
+                stop.isPresent() ? nowMicros() : 0,
+                tallies,
+                shared.variables(),
+                shared.droppedByCpu());
     }
 
     private Tally tally(int probe, long skipped) {

@@ -68,7 +68,7 @@ public final class Session implements AutoCloseable {
 
     /** Forgets the definitions and the last run. */
     public void reset() {
-requireLive();
+        requireLive();
         close();
         run = null;
         store = new FrameStore(settings.bufferSize, circular);
@@ -136,7 +136,7 @@ requireLive();
     }
 
     public void start() {
-requireLive();
+        requireLive();
         close();
         run = null;
         store = new FrameStore(settings.bufferSize, circular);
@@ -185,7 +185,7 @@ requireLive();
 
     public Frames frames() {
         return recorded != null ? recorded : store;
-}
+    }
 
     /** A frame's $_sdata as text, if it has any. */
     public Optional<byte[]> eventText(Frame frame) {
@@ -194,16 +194,16 @@ requireLive();
 
     public long bufferSize() {
         if (recorded != null) {
- return recorded.bytesUsed();
-}
-return run == null ? settings.bufferSize : store.size();
-}
+            return recorded.bytesUsed();
+        }
+        return run == null ? settings.bufferSize : store.size();
+    }
 
-private void requireLive() {
- if (recorded != null) {
-  throw new Failure("this is a recording, in which no run can start", "use 'tracegate gdb' without --replay");
- }
-}
+    private void requireLive() {
+        if (recorded != null) {
+            throw new Failure("this is a recording, in which no run can start", "use 'tracegate gdb' without --replay");
+        }
+    }
 
     private IntStream probesAt(int number, long address) {
         List<ProbeInfo> probes = probes();

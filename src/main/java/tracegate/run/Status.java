@@ -18,8 +18,9 @@ public record Status(
         long stopMicros,
         List<Tally> tallies,
         Map<Integer, List<Long>> variables,
-List<Long> droppedByCpu) {
-    public static final Status NOT_STARTED = new Status(Optional.of(new Stop.NotStarted()), 0, 0, List.of(), Map.of(), List.of());
+        List<Long> droppedByCpu) {
+    public static final Status NOT_STARTED =
+            new Status(Optional.of(new Stop.NotStarted()), 0, 0, List.of(), Map.of(), List.of());
 
     public boolean isRunning() {
         return stop.isEmpty();

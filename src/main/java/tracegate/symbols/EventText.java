@@ -1,7 +1,5 @@
 package tracegate.symbols;
 
-import java.util.stream.IntStream;
-
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.util.stream.Collectors.joining;
 
@@ -13,6 +11,7 @@ import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.function.LongFunction;
 import java.util.regex.Pattern;
+import java.util.stream.IntStream;
 import tracegate.linux.LibTraceEvent;
 import tracegate.symbols.EventFormat.Field;
 

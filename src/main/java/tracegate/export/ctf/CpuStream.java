@@ -1,14 +1,14 @@
 package tracegate.export.ctf;
 
-import tracegate.values.Datum;
-import java.nio.file.Files;
-import tracegate.values.Hit;
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.LinkOption;
-import java.util.stream.LongStream;
-import tracegate.support.NewFiles;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
+import java.util.stream.LongStream;
+import tracegate.support.NewFiles;
+import tracegate.values.Datum;
+import tracegate.values.Hit;
 import tracegate.values.TracedText;
 
 /** One CPU's file of packets. It is open only while a packet is appended, since there may be thousands of CPUs. */
@@ -38,7 +38,9 @@ final class CpuStream {
     void add(int eventId, Hit hit, Datum fields) throws IOException {
         end = Math.max(end, hit.frame().time());
         events.integer(eventId, Integer.BYTES).integer(end, Long.BYTES);
-        events.integer(hit.frame().thread(), Integer.BYTES).string(TracedText.harmless(hit.comm())).value(fields);
+        events.integer(hit.frame().thread(), Integer.BYTES)
+                .string(TracedText.harmless(hit.comm()))
+                .value(fields);
         if (events.size() >= PACKET_SIZE) {
             endPacket();
         }
@@ -62,7 +64,8 @@ final class CpuStream {
     private void endPacket() throws IOException {
         long bits = (long) (HEADER_SIZE + events.size()) * Byte.SIZE;
         CtfBytes packet = new CtfBytes().integer(MAGIC, Integer.BYTES).integer(0, Integer.BYTES);
-        LongStream.of(cpu, begin, end, bits, bits, packets++, discarded).forEach(word -> packet.integer(word, Long.BYTES));
+        LongStream.of(cpu, begin, end, bits, bits, packets++, discarded)
+                .forEach(word -> packet.integer(word, Long.BYTES));
         events.writeTo(packet.integer(cpu, Integer.BYTES));
         Files.write(file, packet.toByteArray(), StandardOpenOption.APPEND, LinkOption.NOFOLLOW_LINKS);
         events.reset();

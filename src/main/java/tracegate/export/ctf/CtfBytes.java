@@ -1,11 +1,12 @@
 package tracegate.export.ctf;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import java.io.ByteArrayOutputStream;
+import java.util.List;
 import tracegate.values.CType;
 import tracegate.values.Datum;
-import java.util.List;
 import tracegate.values.TracedText;
-import static java.nio.charset.StandardCharsets.UTF_8;
 
 /** Binary data as {@link Tsdl} declares it. */
 final class CtfBytes extends ByteArrayOutputStream {
@@ -36,8 +37,10 @@ final class CtfBytes extends ByteArrayOutputStream {
                         : integer(Double.doubleToRawLongBits(value), Double.BYTES);
             case Datum.Chars(String bytes, boolean cut) -> string(TracedText.harmless(bytes) + (cut ? "..." : ""));
             case Datum.Array(List<Datum> elements) -> values(elements);
-            case Datum.Sequence(CType.Int _, List<Datum> elements) -> integer(elements.size(), Integer.BYTES).values(elements);
-            case Datum.Struct(List<Datum.Named> members) -> values(members.stream().map(Datum.Named::value).toList());
+            case Datum.Sequence(CType.Int _, List<Datum> elements) ->
+                integer(elements.size(), Integer.BYTES).values(elements);
+            case Datum.Struct(List<Datum.Named> members) ->
+                values(members.stream().map(Datum.Named::value).toList());
             case Datum.EventData data -> value(data.fields());
             case Datum.Stack(List<String> callers) -> {
                 integer(callers.size(), Integer.BYTES);

@@ -1,25 +1,26 @@
 package tracegate.export.ctf;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.io.IOException;
+import java.io.Writer;
+import java.nio.channels.Channels;
+import java.nio.file.Path;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.BitSet;
-import java.nio.channels.Channels;
-import tracegate.values.Datum;
 import java.util.Deque;
-import tracegate.frames.Drops;
 import java.util.HashMap;
-import tracegate.values.Hit;
-import tracegate.export.HitWriter;
-import java.io.IOException;
 import java.util.List;
 import java.util.Map;
-import tracegate.support.NewFiles;
 import java.util.OptionalLong;
-import java.nio.file.Path;
-import tracegate.values.Site;
 import java.util.TreeMap;
-import static java.nio.charset.StandardCharsets.UTF_8;
-import java.io.Writer;
+import tracegate.export.HitWriter;
+import tracegate.frames.Drops;
+import tracegate.support.NewFiles;
+import tracegate.values.Datum;
+import tracegate.values.Hit;
+import tracegate.values.Site;
 
 /** Fills a directory with a trace's metadata and a stream for each CPU. */
 public final class CtfTrace implements HitWriter, AutoCloseable {

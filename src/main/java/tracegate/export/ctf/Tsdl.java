@@ -1,20 +1,28 @@
 package tracegate.export.ctf;
 
+import static java.util.stream.Collectors.joining;
+
 import java.util.Arrays;
-import tracegate.values.CType;
-import tracegate.values.Datum;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Locale;
 import java.util.Set;
+import tracegate.values.CType;
+import tracegate.values.Datum;
 import tracegate.values.TracedText;
-import static java.util.stream.Collectors.joining;
 
 /** Describes a trace in CTF's metadata language. {@link CtfBytes} writes the data to match; nothing is padded. */
 final class Tsdl {
     static final String UNAVAILABLE = "<unavailable>";
 
-    private static final String HEAD = """
+    private static final long NANOS = 1_000_000_000;
+
+    private Tsdl() {}
+
+    static String head(String host, String release, long wallClockOffset) {
+        return String.format(
+                Locale.ROOT,
+                """
             /* CTF 1.8 */
             typealias integer { size = 8; align = 8; signed = false; } := uint8_t;
             typealias integer { size = 32; align = 8; signed = false; } := uint32_t;
@@ -57,15 +65,7 @@ final class Tsdl {
                 event.header := struct { uint32_t id; timestamp_t timestamp; };
                 event.context := struct { int32_t _tid; string _procname; };
             };
-            """;
-    private static final long NANOS = 1_000_000_000;
-
-    private Tsdl() {}
-
-    static String head(String host, String release, long wallClockOffset) {
-        return String.format(
-                Locale.ROOT,
-                HEAD,
+            """,
                 literal(host),
                 literal(release),
                 Math.floorDiv(wallClockOffset, NANOS),
@@ -89,7 +89,9 @@ final class Tsdl {
                 text.append(" uint32_t _").append(counter).append(';');
                 length = "[_" + counter + "]";
             }
-            text.append(' ').append(declaration(member.value(), "_" + name + length)).append(';');
+            text.append(' ')
+                    .append(declaration(member.value(), "_" + name + length))
+                    .append(';');
         }
         return text.append(" }").toString();
     }
@@ -115,7 +117,8 @@ final class Tsdl {
     }
 
     private static String integer(CType.Int type, int base) {
-        return "integer { size = " + type.size() * Byte.SIZE + "; align = 8; signed = " + type.signed() + "; base = " + base + "; }";
+        return "integer { size = " + type.size() * Byte.SIZE + "; align = 8; signed = " + type.signed() + "; base = "
+                + base + "; }";
     }
 
     private static String enumeration(CType.Enumeration type) {
@@ -123,13 +126,16 @@ final class Tsdl {
         return type.names().isEmpty()
                 ? base
                 : type.names().entrySet().stream()
-                        .map(name -> literal(name.getValue()) + " = " + new Datum.Int(name.getKey(), type.base()).decimal())
+                        .map(name ->
+                                literal(name.getValue()) + " = " + new Datum.Int(name.getKey(), type.base()).decimal())
                         .collect(joining(", ", "enum : " + base + " { ", " }"));
     }
 
     /** "regs->si" becomes "regs_si". */
     private static String identifier(String expression) {
-        String words = Arrays.stream(expression.split("\\W+", -1)).filter(word -> !word.isEmpty()).collect(joining("_"));
+        String words = Arrays.stream(expression.split("\\W+", -1))
+                .filter(word -> !word.isEmpty())
+                .collect(joining("_"));
         return words.isEmpty() ? "value" : words;
     }
 
