@@ -69,7 +69,7 @@ public final class Session implements AutoCloseable {
 
     /** Forgets the definitions and the last run. */
     public void reset() {
-requireLive();
+        requireLive();
         close();
         run = null;
         store = new FrameStore(settings.bufferSize, circular);
@@ -138,7 +138,7 @@ requireLive();
     }
 
     public void start() {
-requireLive();
+        requireLive();
         close();
         run = null;
         store = new FrameStore(settings.bufferSize, circular);
@@ -187,7 +187,7 @@ requireLive();
 
     public Frames frames() {
         return recorded != null ? recorded : store;
-}
+    }
 
     /** A frame's $_sdata as text, if it has any. */
     public Optional<byte[]> eventText(Frame frame) {
@@ -196,16 +196,16 @@ requireLive();
 
     public long bufferSize() {
         if (recorded != null) {
- return recorded.bytesUsed();
-}
-return run == null ? settings.bufferSize : store.size();
-}
+            return recorded.bytesUsed();
+        }
+        return run == null ? settings.bufferSize : store.size();
+    }
 
-private void requireLive() {
- if (recorded != null) {
-  throw new Failure("this is a recording, in which no run can start", "use 'tracegate gdb' without --replay");
- }
-}
+    private void requireLive() {
+        if (recorded != null) {
+            throw new Failure("this is a recording, in which no run can start", "use 'tracegate gdb' without --replay");
+        }
+    }
 
     private IntStream probesAt(int number, long address) {
         List<ProbeInfo> probes = probes();
