@@ -158,6 +158,9 @@ final class ExpressionCompiler implements AutoCloseable {
         if (complaint.startsWith("Value not scalar")) {
             return "GDB cannot compute with a whole struct or array; use a member, or its address as in (char *) &x";
         }
+        if (complaint.startsWith("Cannot translate")) {
+            return "GDB compiles no calls, strings or character constants, so compare numbers: 97 for 'a'";
+        }
         return Stream.concat(namesInScope(location).stream(), Stream.of("globals"))
                 .collect(joining(", ", "in scope here: ", ""));
     }

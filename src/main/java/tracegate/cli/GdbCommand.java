@@ -47,6 +47,7 @@ final class GdbCommand implements Callable<Integer> {
     @Override
     public Integer call() throws InterruptedException {
         GdbProgram program = GdbProgram.find();
+GdbScripts.check(gdbArguments);
         if (replay != null) {
             return replay(program, replay);
         }

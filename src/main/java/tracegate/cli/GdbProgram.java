@@ -1,5 +1,7 @@
 package tracegate.cli;
 
+import tracegate.linux.LauncherLocale;
+
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
@@ -67,8 +69,9 @@ record GdbProgram(Path executable) {
     }
 
     ProcessBuilder command(List<String> arguments) {
-        return new ProcessBuilder(Stream.concat(Stream.of(executable.toString()), arguments.stream())
-                .toList());
+        ProcessBuilder builder = new ProcessBuilder(Stream.concat(Stream.of(executable.toString()), arguments.stream()).toList());
+        LauncherLocale.undoIn(builder.environment());
+        return builder;
     }
 
     Process start(ProcessBuilder builder) {

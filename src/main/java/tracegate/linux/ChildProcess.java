@@ -1,5 +1,9 @@
 package tracegate.linux;
 
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.nio.file.Path;
+
 import static java.lang.foreign.ValueLayout.JAVA_INT;
 import static java.lang.foreign.ValueLayout.JAVA_LONG;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
@@ -15,7 +19,6 @@ import tracegate.support.Failure;
  * A command started with posix_spawnp(3). The JDK's own way goes through a helper program, whose exec and whose opens
  * would be traced as the command's.
  */
-@SuppressWarnings("restricted")
 public record ChildProcess(int pid) {
     private static final int SYS_WAIT4 = 61;
     private static final int SYS_KILL = 62;
@@ -31,13 +34,6 @@ public record ChildProcess(int pid) {
     public static ChildProcess start(String program, List<String> arguments) {
         Libc.syscall("cannot keep files from the command", SYS_CLOSE_RANGE, 3, Integer.MAX_VALUE, CLOSE_RANGE_CLOEXEC);
         try (Arena call = Arena.ofConfined()) {
-            MemorySegment vector = call.allocate(JAVA_LONG, arguments.size() + 1L);
-            for (int i = 0; i < arguments.size(); i++) {
-                vector.setAtIndex(
-                        JAVA_LONG,
-                        i,
-                        call.allocateFrom(arguments.get(i), ISO_8859_1).address());
-            }
             // The JVM's threads block some signals, which the command would inherit.
             long attributes = call.allocate(OPAQUE_SIZE, Long.BYTES).address();
             invoke("posix_spawnattr_init", attributes);
@@ -48,8 +44,7 @@ public record ChildProcess(int pid) {
             invoke("posix_spawnattr_setflags", attributes, POSIX_SPAWN_SETSIGMASK);
             MemorySegment pid = call.allocate(JAVA_INT);
             long file = call.allocateFrom(program, ISO_8859_1).address();
-            long environment = symbol("environ").reinterpret(Long.BYTES).get(JAVA_LONG, 0);
-            int error = invoke("posix_spawnp", pid.address(), file, 0, attributes, vector.address(), environment);
+            int error = invoke("posix_spawnp", pid.address(), file, 0, attributes, vector(call, arguments), vector(call, environment()));
             if (error != 0) {
                 throw new Failure(
                         "cannot start " + new String(program.getBytes(ISO_8859_1), UTF_8) + ": " + new Errno(error),
@@ -78,6 +73,26 @@ public record ChildProcess(int pid) {
                 throw e;
             }
         }
+    }
+
+    private static long vector(Arena arena, List<String> strings) {
+        MemorySegment vector = arena.allocate(JAVA_LONG, strings.size() + 1L);
+        for (int i = 0; i < strings.size(); i++) {
+            vector.setAtIndex(JAVA_LONG, i, arena.allocateFrom(strings.get(i), ISO_8859_1).address());
+        }
+        return vector.address();
+    }
+
+    private static List<String> environment() {
+        Map<String, String> variables = new LinkedHashMap<>();
+        for (String entry : KernelFiles.read(Path.of("/proc/self/environ")).split("\0", -1)) {
+            int equals = entry.indexOf('=');
+            if (equals > 0) {
+                variables.put(entry.substring(0, equals), entry.substring(equals + 1));
+            }
+        }
+        LauncherLocale.undoIn(variables);
+        return variables.entrySet().stream().map(variable -> variable.getKey() + "=" + variable.getValue()).toList();
     }
 
     private static MemorySegment symbol(String name) {

@@ -1,5 +1,7 @@
 package tracegate.guest;
 
+import java.util.stream.Stream;
+
 import java.time.Duration;
 import java.time.Instant;
 import java.util.stream.IntStream;
@@ -95,8 +97,10 @@ class SoakIT {
 
     /** A stub whose work made frames, which made work, would fill this in no time. */
     private static void assertQuietWhenIdle(Lab lab, LiveGdb gdb) {
-        Transcript idle = lab.trace(gdb, "trace on_sys_enter if current->comm[0] == 'd' && current->comm[1] == 'r'\ntrace on_local_timer_entry if current->comm[0] == 'd'", "sleep 2", "");
+        String onDrainThread = " if *(int *) current->comm == 0x69617264\n";
+        Transcript idle = lab.trace(gdb, Stream.of("sys_enter", "sched_switch", "hrtimer_expire_entry").map(event -> "trace on_" + event + onDrainThread).collect(joining()), "sleep 3", "");
 
+        assertThat(idle.matches("(?:sched_switch|expire_entry): (\\d+)")).as("switches and interrupts that land on it").hasSize(2).doesNotContain("0");
         assertThat(idle.matches("sys_enter: (.*)")).containsExactly("0 frames");
         assertThat(idle.stat("left out: Tracegate's and GDB's own")).isPositive();
     }

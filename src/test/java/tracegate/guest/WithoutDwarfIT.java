@@ -84,15 +84,15 @@ class WithoutDwarfIT {
     @Test
     void readsAUserPointerAndAPointerToAPointer() {
         Transcript gdb = trace("""
-                trace tracegate_test_user if text[0] == 'u'
+                trace tracegate_test_user if text[0] == 117
                 actions
                 collect *text@6
                 end
-                trace strsep if **s == 'u' && (*s)[1] == 's'
+                trace strsep if **s == 117 && (*s)[1] == 115
                 """, drive("user 1"));
 
         assertThat(gdb.values("*text@6")).containsExactly("\"user 1\"");
-        assertThat(gdb.text()).containsPattern("fentry strsep: 1 frame|kprobe strsep: 1 frame|strsep, which is on");
+        assertThat(gdb.text()).containsPattern("fentry strsep: 1 frame");
     }
 
     @Test
@@ -184,9 +184,10 @@ class WithoutDwarfIT {
     }
 
     @Test
-    void leavesOutItsOwnHitsButNotItsShellCommandsOrInterrupts() {
+    void leavesOutItsOwnHitsButNotThoseOfItsShellCommands() {
+        // The condition is that the task is "gdb" and its parent "java".
         Transcript gdb = lab.trace(gdb(), """
-                trace on_sys_enter if current->comm[0] == 'g' && current->comm[1] == 'd' && current->parent->comm[0] != 'g'
+                trace on_sys_enter if *(int *) current->comm == 0x626467 && *(int *) current->parent->comm == 0x6176616a
                 trace on_tracegate_test_event
                 """, "true", "tstart\nshell " + drive("paper 3") + "\ntstatus\ntstop\nmonitor stats");
 

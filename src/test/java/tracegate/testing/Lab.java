@@ -49,8 +49,17 @@ guest = Guest.boot(kernel, "--take-turns", "--append", kernelArguments, "--progr
 
     /** The paper's way, from outside the guest: plain GDB on vmlinux, and a stub at the end of a pipe. */
     public LiveGdb outside() {
-        return gdbs.computeIfAbsent("outside", _ -> {
-            LiveGdb gdb = new LiveGdb("gdb -nx -q " + guest.vmlinux());
+        return outside("gdb");
+    }
+
+    /** The same with what {@code tracegate gdb} does for {@code strace -m}. */
+    public LiveGdb outsideWithZeroedHeap() {
+        return outside("env GLIBC_TUNABLES=glibc.malloc.tcache_count=0:glibc.malloc.perturb=255 gdb");
+    }
+
+    private LiveGdb outside(String command) {
+        return gdbs.computeIfAbsent(command, _ -> {
+            LiveGdb gdb = new LiveGdb(command + " -nx -q " + guest.vmlinux());
             Transcript connecting = gdb.run("set remotetimeout 60\nset solib-search-path %s\ntarget remote | %s tracegate serve --module /debug/tracegate_test.ko\ninfo sharedlibrary"
                     .formatted(guest.module().getParent(), guest.execCommand()));
             assertThat(connecting.text()).containsPattern("Yes .*tracegate_test.ko");

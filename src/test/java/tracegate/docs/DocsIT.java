@@ -1,0 +1,50 @@
+package tracegate.docs;
+
+import java.util.ArrayList;
+import java.nio.file.Files;
+import java.io.IOException;
+import java.util.List;
+import org.junit.jupiter.params.provider.MethodSource;
+import org.junit.jupiter.params.ParameterizedTest;
+import java.nio.file.Path;
+import java.util.stream.Stream;
+import static org.assertj.core.api.Assertions.assertThat;
+
+/** Runs the manual's examples. Each must print the lines that its page shows, numbers aside. */
+class DocsIT {
+    static Stream<Example> examples() throws IOException {
+        try (Stream<Path> pages = Files.list(Path.of("docs"))) {
+            return Stream.concat(Stream.of(Path.of("README.md")), pages.filter(page -> page.toString().endsWith(".md")).sorted())
+                    .filter(page -> page.toString().contains(System.getProperty("docs.page", "")))
+                    .flatMap(page -> Example.in(page).stream())
+                    .toList()
+                    .stream();
+        }
+    }
+
+    @ParameterizedTest
+    @MethodSource("examples")
+    void printsWhatThePageShows(Example example) throws IOException {
+        List<Example.Step> actual = new ArrayList<>();
+        try (Terminal terminal = new Terminal(example)) {
+            example.steps().forEach(step -> actual.add(new Example.Step(step.typed(), terminal.type(step))));
+        }
+        if (Boolean.getBoolean("docs.write")) {
+            example.rewrite(actual);
+            return;
+        }
+
+        assertThat(example.steps()).as("an example shows its output").anyMatch(step -> !step.output().isEmpty());
+        for (int i = 0; i < actual.size(); i++) {
+            assertThat(shapesOf(actual.get(i))).as(actual.get(i).command()).containsAll(shapesOf(example.steps().get(i)));
+        }
+    }
+
+    /** "..." on a page stands for lines that were left out. */
+    private static List<String> shapesOf(Example.Step step) {
+        return step.output().stream()
+                .filter(line -> !line.strip().equals("..."))
+                .map(line -> line.replaceAll("0x\\p{XDigit}+|-?\\d[\\d,.]*", "#").replaceAll("\\s+", " ").strip())
+                .toList();
+    }
+}

@@ -1,0 +1,57 @@
+package tracegate.docs;
+
+import java.util.HashMap;
+import tracegate.testing.Lab;
+import java.util.List;
+import tracegate.testing.LiveGdb;
+import java.util.Map;
+import tracegate.testing.Outcome;
+import java.nio.file.Path;
+import tracegate.testing.Scratch;
+import tracegate.testing.Tracegate;
+
+/** Where an example's commands are typed: a shell in a page's own directory, and the GDB that one of them may start. */
+final class Terminal implements AutoCloseable {
+    private static final Map<Path, Path> DIRECTORIES = new HashMap<>();
+
+    private final Example example;
+    private LiveGdb gdb;
+
+    Terminal(Example example) {
+        this.example = example;
+        if (example.inGuest()) {
+            gdb = Lab.on("6.1").outsideWithZeroedHeap();
+            gdb.run("tstop\ntfind none\ndelete");
+        }
+    }
+
+    List<String> type(Example.Step step) {
+        String command = step.command();
+        String output;
+        if (example.inGuest() && command.startsWith("shell ")) {
+            output = Lab.on("6.1").shell(command.substring("shell ".length()));
+        } else if (step.isForGdb()) {
+            output = gdb.run(command).text().replaceAll("(?m)^>+", "");
+        } else if (command.matches(".*tracegate gdb.*") && example.steps().getLast().isForGdb()) {
+            gdb = new LiveGdb("sh " + script(command));
+            output = "";
+        } else {
+            output = Outcome.of(new ProcessBuilder("sh", script(command).toString()).redirectErrorStream(true)).out();
+        }
+        return output.lines().map(String::stripTrailing).filter(line -> !line.isEmpty()).toList();
+    }
+
+    // The tests are root already.
+    private Path script(String command) {
+        Path directory = DIRECTORIES.computeIfAbsent(example.page(), _ -> Scratch.path("").toAbsolutePath());
+        return Scratch.write("example", "cd %s; export LC_ALL=C PATH=%s:$PATH\n%s\n".formatted(
+                directory, Path.of(Tracegate.LAUNCHER).getParent(), command.replace("sudo ", "").replace("./tracegate", "tracegate")));
+    }
+
+    @Override
+    public void close() {
+        if (gdb != null && !example.inGuest()) {
+            gdb.quit();
+        }
+    }
+}
