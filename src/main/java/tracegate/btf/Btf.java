@@ -1,5 +1,8 @@
 package tracegate.btf;
 
+import java.util.Optional;
+import java.util.stream.Stream;
+
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.ByteBuffer;
@@ -34,6 +37,7 @@ public final class Btf {
     private final RawBtf raw;
     private final @Nullable Btf base;
     private final int firstId;
+    private @Nullable Map<String, Optional<Long>> enumerators;
     private final Map<BtfKind, Map<String, Named>> names = new EnumMap<>(BtfKind.class);
 
     // Records are immutable, so a race costs only a second decoding.
@@ -207,6 +211,19 @@ public final class Btf {
             return named.unique() ? OptionalInt.of(named.firstId()) : OptionalInt.empty();
         }
         return base == null ? OptionalInt.empty() : base.function(name);
+    }
+
+    /** The value of an enumerator, unless several of that name disagree. */
+    public synchronized Optional<Long> enumerator(String name) {
+        if (enumerators == null) {
+            Map<String, Optional<Long>> values = new HashMap<>();
+            IntStream.concat(ownIds(BtfKind.ENUM), ownIds(BtfKind.ENUM64))
+                    .mapToObj(this::type)
+                    .flatMap(type -> type instanceof BtfType.Enumeration all ? all.enumerators().stream() : Stream.empty())
+                    .forEach(one -> values.merge(one.name(), Optional.of(one.value()), (a, b) -> a.equals(b) ? a : Optional.empty()));
+            enumerators = values;
+        }
+        return enumerators.getOrDefault(name, base == null ? Optional.empty() : base.enumerator(name));
     }
 
     private synchronized Map<String, Named> names(BtfKind kind) {

@@ -23,10 +23,9 @@ import tracegate.support.Failure;
 
 /** A run in the kernel: its probes, and the thread that drains their rings. */
 public final class LiveRun implements Run {
-    /** Writers never wake the reader. A ring outlasts the idle pause at several hundred megabytes a second. */
+    /** Writers never wake the reader, so it looks this often while frames are coming. */
     private static final long BUSY_PAUSE_NANOS = 1_000_000;
 
-    private static final long IDLE_PAUSE_NANOS = 10_000_000;
 
     private final LiveTracer tracer;
     private final Environment environment;
@@ -145,8 +144,12 @@ public final class LiveRun implements Run {
     }
 
     private void drainUntilStopped() {
+        // A nanosecond for each byte of a ring, which therefore outlasts the pause at a gigabyte a second.
+        long longest = Math.max(environment.rings().capacity(), 4 * BUSY_PAUSE_NANOS);
+        long pause = BUSY_PAUSE_NANOS;
         while (stopped.getCount() > 0) {
-            LockSupport.parkNanos(poll() ? BUSY_PAUSE_NANOS : IDLE_PAUSE_NANOS);
+            pause = poll() ? BUSY_PAUSE_NANOS : Math.min(2 * pause, longest);
+            LockSupport.parkNanos(pause);
         }
     }
 

@@ -102,7 +102,9 @@ public final class Kernel {
                         throw new Failure(
                                 id + " is a bare tracepoint with no record format", "use its arguments instead");
                     }
-                    return directory.format(event.system(), event.name());
+                    EventFormat format = directory.format(event.system(), event.name());
+String text = PrintFormat.resolved(format.text(), moduleBtf(event.module()).orElseGet(this::btf), this, memory);
+return new EventFormat(format.name(), format.id(), format.fields(), text);
                 }));
     }
 

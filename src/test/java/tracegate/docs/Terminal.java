@@ -31,7 +31,7 @@ final class Terminal implements AutoCloseable {
         if (example.inGuest() && command.startsWith("shell ")) {
             output = Lab.on("6.1").shell(command.substring("shell ".length()));
         } else if (step.isForGdb()) {
-            output = gdb.run(command).text().replaceAll("(?m)^>+", "");
+            output = gdb.run(command).text();
         } else if (command.matches(".*tracegate gdb.*") && example.steps().getLast().isForGdb()) {
             gdb = new LiveGdb("sh " + script(command));
             output = "";

@@ -1,5 +1,7 @@
 package tracegate.guest;
 
+import tracegate.testing.SavedFrame;
+
 import java.util.ArrayList;
 import tracegate.symbols.FormatCoverage;
 import tracegate.testing.Lab;
@@ -38,16 +40,15 @@ class EventDataIT {
     @ParameterizedTest
     @ValueSource(strings = {STRING_EVENT, STRING_EVENT + "@tracegate_test_inspect"})
     void aRecordBelongsToItsHitUnderNestedInterrupts(String marker) {
-        String id = marker.contains("@") ? "((struct tracegate_test_record *) $rdi)->id" : "record->id";
-        Transcript gdb = lab.trace(
-                lab.inside(""),
-                "strace -m %s if %s %% 3 == 0\nactions\ncollect %s, $_sdata\nend".formatted(marker, id, id),
-                drive("storm 900"),
-                "tfind start\nwhile $trace_frame != -1\necho hit:\noutput %s\noutput $_sdata\necho \\n\ntfind\nend".formatted(id));
+        String record = marker.contains("@") ? "((struct tracegate_test_record *) $rdi)" : "record";
+        String definition = "strace -m %1$s if %2$s->id < 0 || %2$s->id %% 4 == 0\nactions\ncollect *%2$s, $_sdata\nend".formatted(marker, record);
 
-        List<String> hits = gdb.matches("(?m)^hit:(.*)$");
-        assertThat(hits).hasSize((int) gdb.stat("frames")).anyMatch(hit -> hit.matches("-\\d+\".*")).allMatch(hit -> hit.matches("(-?\\d+)(void|\"id=\\1 label=label\\1 bytes=.*)"));
-        assertThat(hits.stream().filter(hit -> hit.endsWith("void")).count()).isEqualTo(gdb.stat("frames with unavailable data")).isLessThan(hits.size());
+        Transcript gdb = lab.trace(lab.inside(""), definition, drive("storm 6000"), "");
+
+        List<String> hits = SavedFrame.of(lab, lab.inside("")).stream().map(frame -> frame.record().orElseThrow() + " " + frame.eventText().orElse("none")).toList();
+        assertThat(hits).hasSize((int) gdb.stat("frames")).anyMatch(hit -> hit.matches("-.* id=.*"));
+        assertThat(hits).allMatch(hit -> hit.matches("(-?\\d+) name\\1 (none|id=\\1 label=label\\1 bytes=.*)"));
+        assertThat(hits.stream().filter(hit -> hit.endsWith("none")).count()).isEqualTo(gdb.stat("frames with unavailable data")).isLessThan(hits.size() / 4);
     }
 
     @Test
@@ -110,7 +111,7 @@ class EventDataIT {
     void nearlyAllEventsHaveAFormatThatCanBeFollowed() {
         String report = lab.java(FormatCoverage.class, "");
 
-        assertThat(FormatCoverage.shareIn(report)).as(report).isGreaterThanOrEqualTo(1.95);
+        assertThat(FormatCoverage.shareIn(report)).as(report).isGreaterThanOrEqualTo(0.95);
     }
 
     /** libtraceevent writes a pointer with 0x and no padding, and a function without its size. */

@@ -1,5 +1,7 @@
 package tracegate.guest;
 
+import tracegate.testing.SavedFrame;
+
 import java.util.stream.Stream;
 
 import java.time.Duration;
@@ -22,12 +24,11 @@ class SoakIT {
     private static final String KERNEL = System.getProperty("soak.kernel", "6.12");
     private static final Duration LENGTH = Duration.ofSeconds(Integer.getInteger("soak.seconds", 10));
     private static final int STORM = 500;
-    private static final int SAMPLES = 150;
 
     /** The first three see every hit of the storm. The rest are the scheduler, the allocator, timers and what the stub calls. */
     private static final String TRACEPOINTS = """
             set circular-trace-buffer on
-            set trace-buffer-size 20000000
+            set trace-buffer-size 1000000
             trace on_tracegate_test_string
             actions
             collect *record
@@ -73,7 +74,7 @@ class SoakIT {
             List<String> counted = result.matches("(?m)^tracepoint [123], (.*)$");
             // Linux 6.1 does not count the hits at which it skips a kprobe.
             assertThat(counted.subList(0, KERNEL.equals("6.1") ? 2 : 3)).extracting(SoakIT::framesAndLosses).containsOnly(fired);
-            assertFramesAreWhole(gdb);
+            assertFramesAreWhole(lab, gdb);
             assertQuietWhenIdle(lab, gdb);
             assertSurvivesAnUnload(lab, gdb);
             assertThat(lab.guest().kernelLog()).doesNotContainPattern("WARNING:|BUG:|Oops|Call Trace");
@@ -88,11 +89,10 @@ class SoakIT {
         return new Transcript(line).matches("([\\d,]+) (?:frame|hit)").stream().mapToLong(number -> Long.parseLong(number.replace(",", ""))).sum();
     }
 
-    private static void assertFramesAreWhole(LiveGdb gdb) {
-        String next = "tfind tracepoint %d\nprintf \"whole %%d %%s\\n\", record->id, record->name\n";
-        Transcript samples = gdb.run("tfind start\n" + IntStream.range(0, SAMPLES).mapToObj(i -> next.formatted(1 + i % 3)).collect(joining()) + "tfind none");
-
-        assertThat(samples.matches("(?m)^whole (.*)$")).hasSize(SAMPLES).allMatch(sample -> sample.matches("(-?\\d+) name\\1"));
+    private static void assertFramesAreWhole(Lab lab, LiveGdb gdb) {
+        assertThat(SavedFrame.of(lab, gdb).stream().filter(frame -> frame.tracepoint() <= 3).map(frame -> frame.record().orElse("nothing")))
+                .hasSizeGreaterThan(STORM)
+                .allMatch(record -> record.matches("(-?\\d+) name\\1"));
     }
 
     /** A stub whose work made frames, which made work, would fill this in no time. */

@@ -33,6 +33,18 @@ class EventTextTest {
     }
 
     @Test
+    void showsFieldsRatherThanTakeAKernelVariableForZero() {
+        assertThat(textOf("\"%lu\", jiffies - REC->number", 3)).isEqualTo("number=-5 name=ab");
+    }
+
+    @Test
+    void givesEnumeratorsTheirValues() {
+        Kernel kernel = Kernel.running((_, _) -> new byte[0]);
+
+        assertThat(kernel.format(kernel.event("timer:hrtimer_start").orElseThrow()).text()).contains("{ 1, \"REL\" }").doesNotContain("HRTIMER_MODE_REL");
+    }
+
+    @Test
     void readsNothingOutsideTheRecord() {
         assertThat(textOf("\"%s\", decode_somehow(p, REC->number)", 5000)).isEqualTo("number=-5 name=");
     }

@@ -1,5 +1,7 @@
 package tracegate.symbols;
 
+import tracegate.probe.Host;
+
 import java.util.List;
 import java.util.Optional;
 
@@ -12,7 +14,12 @@ public final class FormatCoverage {
     }
 
     static String report() {
-        Kernel kernel = Kernel.running((_, _) -> new byte[0]);
+        try (Host host = new Host()) {
+            return report(host.kernel());
+        }
+    }
+
+    private static String report(Kernel kernel) {
         EventText text = new EventText(kernel.printkFormats(), _ -> Optional.empty());
         List<Event> events = kernel.events().stream().filter(event -> !event.system().equals(Event.RAW_SYSTEM)).toList();
         List<String> others = events.stream()

@@ -57,7 +57,7 @@ public final class LiveGdb {
                 if (line.equals(MARK)) {
                     return true;
                 }
-                text.append(line).append('\n');
+                text.append(line.replaceFirst("^>+", "")).append('\n');
             }
             return false;
         } catch (IOException e) {
