@@ -20,7 +20,8 @@ class TypedValuesIT {
 
     @Test
     void printsAFunctionsArgumentsAndEveryKindOfMember() throws Exception {
-        List<String> lines = trace("inspect", "--collect", "$args, *s, greeting, s->bits.negative, s->ratio, open_ended.tail")
+        List<String> lines = trace(
+                        "inspect", "--collect", "$args, *s, greeting, s->bits.negative, s->ratio, open_ended.tail")
                 .lines()
                 .toList();
         assertThat(lines).hasSize(2).allMatch(line -> line.contains(" typed/"));
