@@ -40,6 +40,7 @@ static const struct test_subject {
 	{ "record-null", .call = call_record_null },
 	{ "record-poison", .call = call_record_poison },
 	{ "record-wild", .call = call_record_wild },
+	{ "record-zero", .call = call_record_zero },
 	{ "sites", .call = call_sites },
 	{ "storm", .run = run_storm },
 	{ "twins", .call = call_twins },

@@ -4,6 +4,7 @@
  *
  *   record         tracegate_test_inspect(record) fires tracegate_test_string(id = n, record),
  *                  and record->link->leaf->value is 10 * n.
+ *   record-zero    the same, but that value is 0.
  *   record-null    the same, but record->link->leaf is NULL,
  *   record-wild    an unmapped kernel address,
  *   record-poison  or an address that is not canonical.
@@ -47,6 +48,13 @@ static void fire_with_leaf(int id, struct tracegate_test_leaf *leaf)
 void call_record(int n)
 {
 	struct tracegate_test_leaf leaf = { .value = 10L * n };
+
+	fire_with_leaf(n, &leaf);
+}
+
+void call_record_zero(int n)
+{
+	struct tracegate_test_leaf leaf = { .value = 0 };
 
 	fire_with_leaf(n, &leaf);
 }

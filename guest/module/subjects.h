@@ -52,6 +52,7 @@ void call_record(int n);
 void call_record_null(int n);
 void call_record_poison(int n);
 void call_record_wild(int n);
+void call_record_zero(int n);
 void call_sites(int n);
 void call_twins(int n);
 
