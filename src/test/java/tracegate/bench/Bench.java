@@ -1,0 +1,50 @@
+package tracegate.bench;
+
+import java.util.ArrayList;
+import java.io.IOException;
+import java.util.List;
+import java.util.Locale;
+
+/** What ./bench runs. */
+public final class Bench {
+    private interface Measurement {
+        void run(Report report) throws IOException;
+    }
+
+    private record Section(String name, String summary, boolean byDefault, Measurement measurement) {}
+
+    private static final List<Section> SECTIONS = List.of(
+            new Section("cycles", "cycles per hit on this kernel, beside ftrace", true, Cycles::measure),
+            new Section("throughput", "ten million frames, and a thousand tracepoints", true, Throughput::measure),
+            new Section("startup", "the time to GDB's prompt", true, Startup::measure),
+            new Section("user", "--user beside gdbserver", true, UserSpace::measure));
+
+    private Bench() {}
+
+    public static void main(String[] arguments) throws IOException {
+        List<String> names = new ArrayList<>(List.of(arguments));
+        boolean writes = names.remove("--write");
+        List<Section> chosen = SECTIONS.stream()
+                .filter(section -> names.isEmpty() ? section.byDefault() : names.contains(section.name()))
+                .toList();
+        if (chosen.size() < names.size()) {
+            printUsage();
+            System.exit(names.contains("--help") ? 0 : 2);
+        }
+        Locale.setDefault(Locale.ROOT);
+        Runtime.getRuntime()
+                .addShutdownHook(new Thread(() -> ProcessHandle.current().children().forEach(ProcessHandle::destroy)));
+        Report report = new Report(writes);
+        for (Section section : chosen) {
+            Stopwatch watch = new Stopwatch();
+            section.measurement().run(report);
+            System.err.printf("bench: %s took %.0f s%n", section.name(), watch.seconds());
+        }
+    }
+
+    private static void printUsage() {
+        System.out.println("Usage: ./bench [--write] [SECTION...]\n");
+        System.out.printf("  %-16s %s%n", "--write", "put the results in " + Report.PAGE);
+        SECTIONS.forEach(section -> System.out.printf("  %-16s %s%n", section.name(), section.summary()));
+    }
+}

@@ -1,0 +1,37 @@
+package tracegate.bench;
+
+import java.nio.file.Files;
+import java.io.IOException;
+import java.nio.file.Path;
+
+/** Prints results and, if asked to, puts each in its marked place in the documentation. */
+record Report(boolean writes) {
+    static final Path PAGE = Path.of("docs", "performance.md");
+    private static final Path CHART = Path.of("docs", "performance.svg");
+
+    void show(String name, Object markdown) throws IOException {
+        System.out.printf("### %s%n%n%s%n", name, markdown);
+        if (!writes) {
+            return;
+        }
+        String page = Files.readString(PAGE);
+        String opening = "<!-- bench: " + name + " -->\n";
+        int start = page.indexOf(opening);
+        int end = page.indexOf("<!-- end -->", start);
+        if (start < 0 || end < 0) {
+            throw new IllegalStateException(PAGE + " has no place marked " + opening);
+        }
+        Files.writeString(PAGE, page.substring(0, start) + opening + markdown + page.substring(end));
+    }
+
+    void draw(String svg) throws IOException {
+        if (writes) {
+            Files.writeString(CHART, svg);
+        }
+    }
+
+    /** For figures that the page should not get, since they are only part of a table. */
+    Report printOnly() {
+        return new Report(false);
+    }
+}
