@@ -1,5 +1,7 @@
 package tracegate.run;
 
+import java.util.function.LongFunction;
+
 import java.util.List;
 import java.util.regex.Pattern;
 import tracegate.frames.Frame;
@@ -16,10 +18,14 @@ public final class CallStack {
 
     /** Innermost first; empty unless the frame collected $bt. */
     public static List<String> of(Frame frame, AddressSpace space) {
+        return of(frame, space::describe);
+    }
+
+    public static List<String> of(Frame frame, LongFunction<String> describe) {
         long pc = frame.register(Register.RIP).orElse(0);
         // A kprobe reports the address after the breakpoint that it stands for.
         List<String> all = frame.callChain().stream()
-                .map(address -> space.describe(address == pc + 1 ? pc : address))
+                .map(address -> describe.apply(address == pc + 1 ? pc : address))
                 .toList();
         List<String> callers = all.stream()
                 .dropWhile(name -> MACHINERY.matcher(name).matches())

@@ -1,0 +1,153 @@
+package tracegate.frames;
+
+import java.util.ArrayList;
+import java.util.List;
+
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.time.Duration;
+import java.util.Optional;
+import java.util.concurrent.BlockingQueue;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.LinkedBlockingQueue;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Carries frames to a thread that writes them out, in a fixed number of batches. While the output is slower than the
+ * hits, the drain waits here, so the rings fill and count what is lost.
+ */
+public final class Relay implements FrameSink {
+    /** Called on the relay's own thread. */
+    public interface Receiver {
+        /** The batch is valid only during the call. */
+        void receive(Chunk batch) throws IOException;
+
+        void finish() throws IOException;
+    }
+
+    public static final int BATCH_BYTES = 1 << 16;
+    private static final int BATCHES = 64;
+    private static final Duration POLL = Duration.ofMillis(50);
+
+    private final BlockingQueue<Chunk> free = new LinkedBlockingQueue<>();
+    private final BlockingQueue<Optional<Chunk>> full = new LinkedBlockingQueue<>();
+    private final CompletableFuture<Optional<Exception>> ended = new CompletableFuture<>();
+    private final CompletableFuture<Boolean> stalled = new CompletableFuture<>();
+private final CompletableFuture<Boolean> finishing = new CompletableFuture<>();
+private final AtomicLong delivered = new AtomicLong();
+    private Chunk filling = newBatch();
+
+    public Relay() {
+        Stream.generate(Relay::newBatch).limit(BATCHES).forEach(free::add);
+    }
+
+    public void start(List<Receiver> receivers) {
+        Thread.ofPlatform().name("output").daemon().start(() -> deliver(receivers));
+    }
+
+    /** Completes once no more frames will be delivered. Those that arrive after that are dropped. */
+    public CompletableFuture<Boolean> stalled() {
+        return stalled;
+    }
+
+    /** Gives up the frames that are waiting, but still lets the receivers finish. */
+    public void skipRest() {
+        stalled.complete(true);
+    }
+
+    /** Stops waiting for a receiver that is blocked. */
+    public void abandon() {
+        skipRest();
+        ended.complete(Optional.empty());
+    }
+
+    /** The frames that the receiver has dealt with. */
+    public long delivered() {
+        return delivered.get();
+    }
+
+    @Override
+    public boolean accept(int cpu, ByteBuffer bytes, int offset, int size) {
+        while (!filling.hasRoomFor(size)) {
+            if (stalled.isDone()) {
+                filling.clear();
+            } else {
+                exchange(awaitFree());
+            }
+        }
+        filling.add(cpu, bytes, offset, size);
+        return true;
+    }
+
+    @Override
+    public void flush() {
+        if (filling.count() > 0) {
+            exchange(free.poll());
+        }
+    }
+
+    /** Once the run has stopped: waits for the receivers to finish, and gives the first thing that one threw. */
+public Optional<Exception> finish() {
+        if (filling.count() > 0) {
+            full.add(Optional.of(filling));
+        }
+        full.add(Optional.empty());
+finishing.complete(true);
+return ended.join();
+    }
+
+    private void exchange(@Nullable Chunk empty) {
+        if (empty != null) {
+            full.add(Optional.of(filling));
+            filling = empty;
+        }
+    }
+
+    private @Nullable Chunk awaitFree() {
+        try {
+            return free.poll(POLL.toMillis(), TimeUnit.MILLISECONDS);
+        } catch (InterruptedException _) {
+            abandon();
+            return null;
+        }
+    }
+
+    /** When one receiver fails, the others are still finished: a closed pipe must not leave a recording cut. */
+    private void deliver(List<Receiver> receivers) {
+        List<Exception> failures = new ArrayList<>();
+        try {
+            deliverBatches(receivers);
+        } catch (IOException | InterruptedException | RuntimeException e) {
+            failures.add(e);
+        }
+        stalled.complete(true);
+        finishing.join();
+        for (Receiver receiver : receivers) {
+            try {
+                receiver.finish();
+            } catch (IOException | RuntimeException e) {
+                failures.add(e);
+            }
+        }
+        ended.complete(failures.stream().findFirst());
+    }
+
+    private void deliverBatches(List<Receiver> receivers) throws IOException, InterruptedException {
+        for (Optional<Chunk> next = full.take(); next.isPresent() && !stalled.isDone(); next = full.take()) {
+            Chunk batch = next.get();
+            for (Receiver receiver : receivers) {
+                receiver.receive(batch);
+            }
+            delivered.addAndGet(batch.count());
+            batch.clear();
+            free.add(batch);
+        }
+    }
+
+    private static Chunk newBatch() {
+        return new Chunk(ByteBuffer.allocate(BATCH_BYTES));
+    }
+}
