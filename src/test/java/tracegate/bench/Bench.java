@@ -1,7 +1,7 @@
 package tracegate.bench;
 
-import java.util.ArrayList;
 import java.io.IOException;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 
@@ -17,7 +17,10 @@ public final class Bench {
             new Section("cycles", "cycles per hit on this kernel, beside ftrace", true, Cycles::measure),
             new Section("throughput", "ten million frames, and a thousand tracepoints", true, Throughput::measure),
             new Section("startup", "the time to GDB's prompt", true, Startup::measure),
-            new Section("user", "--user beside gdbserver", true, UserSpace::measure));
+            new Section("user", "--user beside gdbserver", true, UserSpace::measure),
+            new Section("trace", "the trace command: start-up, idling, recording, JSON", true, Streaming::measure),
+            new Section("guest", "instructions per hit in the guest, beside all peers", true, GuestBench::measure),
+            new Section("guest-alone", "the same for Tracegate alone; never written", false, GuestBench::measureAlone));
 
     private Bench() {}
 
@@ -33,7 +36,8 @@ public final class Bench {
         }
         Locale.setDefault(Locale.ROOT);
         Runtime.getRuntime()
-                .addShutdownHook(new Thread(() -> ProcessHandle.current().children().forEach(ProcessHandle::destroy)));
+                .addShutdownHook(
+                        new Thread(() -> ProcessHandle.current().children().forEach(ProcessHandle::destroy)));
         Report report = new Report(writes);
         for (Section section : chosen) {
             Stopwatch watch = new Stopwatch();

@@ -3,8 +3,8 @@ package tracegate.bench;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
-import java.util.function.LongSupplier;
 import java.util.Random;
+import java.util.function.LongSupplier;
 import java.util.function.Supplier;
 
 /** One tracer in one configuration, and the cycles that it added to a hit in each round. */

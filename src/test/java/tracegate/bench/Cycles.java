@@ -1,19 +1,19 @@
 package tracegate.bench;
 
-import java.util.EnumMap;
-import java.util.HashMap;
-import java.io.IOException;
-import java.util.LinkedHashMap;
-import java.util.List;
-import java.util.Map;
-
 import static tracegate.bench.PaperCase.BOTH;
 import static tracegate.bench.PaperCase.DATA;
 import static tracegate.bench.PaperCase.FALSE;
 
+import java.io.IOException;
+import java.util.EnumMap;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+
 /** The cycles that a hit adds on this machine's kernel. */
 final class Cycles {
-    private static final int ROUNDS = 61;
+    private static final int ROUNDS = 41;
 
     private record Goal(Contender reference, double ratio) {}
 
@@ -45,10 +45,12 @@ final class Cycles {
             Gdb stub = lineup.stub();
             Map<PaperCase, Contender> optimised = enter(lineup, "Tracegate", stub, PaperCase.values());
             enter(lineup, "One-to-one", lineup.stub("--translation", "one-to-one"), PaperCase.values());
-            Map<PaperCase, Contender> clockless = enter(lineup, "`--clock none`", lineup.stub("--clock", "none"), DATA, BOTH);
+            Map<PaperCase, Contender> clockless =
+                    enter(lineup, "`--clock none`", lineup.stub("--clock", "none"), DATA, BOTH);
             for (PaperCase paperCase : List.of(FALSE, BOTH)) {
                 String definition = paperCase.tracepoint(event.trace(), event.sum(), "$_sdata");
-                Contender sdata = lineup.tracepoint("`$_sdata`, " + paperCase.title, stub, definition, paperCase.records());
+                Contender sdata =
+                        lineup.tracepoint("`$_sdata`, " + paperCase.title, stub, definition, paperCase.records());
                 rivals.put(sdata, ftrace.get(paperCase));
             }
             lineup.disabled("Tracegate, disabled", stub, event.tracepoint(BOTH));

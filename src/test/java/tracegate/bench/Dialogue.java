@@ -1,15 +1,14 @@
 package tracegate.bench;
 
-import java.util.concurrent.CompletableFuture;
-import java.time.Duration;
-import java.nio.file.Files;
 import java.io.IOException;
-import java.util.List;
-import tracegate.testing.Outcome;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import tracegate.testing.Transcript;
-import java.io.UncheckedIOException;
 
 /** A process that is spoken to in lines. What it says on either stream is read as one. */
 final class Dialogue implements AutoCloseable {
@@ -71,9 +70,13 @@ final class Dialogue implements AutoCloseable {
         return Long.parseLong(new Transcript(status).matches("VmHWM:\\s+(\\d+)").getFirst()) * 1024 / 1e6;
     }
 
-    /** Asks it to end, as Ctrl-C would. */
-    void interrupt() {
-        Outcome.of("kill", "-INT", Long.toString(pid()));
+    double cpuSeconds() {
+        return process.info().totalCpuDuration().orElseThrow().toMillis() / 1000.0;
+    }
+
+    /** Asks it to end; {@link #close} waits until it has. */
+    void terminate() {
+        process.toHandle().destroy();
     }
 
     @Override

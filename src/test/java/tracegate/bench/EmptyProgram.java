@@ -1,13 +1,13 @@
 package tracegate.bench;
 
 import java.util.ArrayDeque;
-import tracegate.compiler.machine.Code;
 import java.util.Deque;
+import java.util.List;
 import java.util.function.Function;
 import tracegate.bpf.Link;
-import java.util.List;
 import tracegate.bpf.Program;
 import tracegate.bpf.ProgramKind;
+import tracegate.compiler.machine.Code;
 
 /** An eBPF program that only returns: the least that any eBPF tracer can cost on its hook. */
 final class EmptyProgram implements AutoCloseable {

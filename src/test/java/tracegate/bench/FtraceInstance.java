@@ -1,14 +1,14 @@
 package tracegate.bench;
 
-import java.nio.file.Files;
 import java.io.IOException;
-import tracegate.linux.KernelFiles;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 import java.util.stream.Stream;
+import tracegate.linux.KernelFiles;
 import tracegate.linux.Tracefs;
 import tracegate.testing.Transcript;
-import java.io.UncheckedIOException;
 
 /** An ftrace instance that sees one event of one thread. It is removed however the benchmark ends. */
 final class FtraceInstance implements AutoCloseable {

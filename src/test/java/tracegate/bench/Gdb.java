@@ -1,20 +1,21 @@
 package tracegate.bench;
 
-import java.util.ArrayList;
-import java.nio.file.Files;
 import java.io.IOException;
-import java.util.List;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
-import tracegate.testing.Scratch;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
+import tracegate.testing.Scratch;
 import tracegate.testing.Tracegate;
 import tracegate.testing.Transcript;
-import java.io.UncheckedIOException;
 
 /** A GDB that takes one script after another. */
 final class Gdb implements AutoCloseable {
-    static final List<String> OPTIONS =
-            List.of("-q", "-nx", "-ex", "set confirm off", "-ex", "set prompt", "-ex", "set width 0", "-ex", "set height 0");
+    static final List<String> OPTIONS = List.of(
+            "-q", "-nx", "-ex", "set confirm off", "-ex", "set prompt", "-ex", "set width 0", "-ex", "set height 0");
     static final String LARGEST_BUFFER = "set trace-buffer-size " + Integer.MAX_VALUE;
 
     private static final String SUCCEEDED = "<succeeded>";
@@ -22,9 +23,16 @@ final class Gdb implements AutoCloseable {
 
     private final Path script = Scratch.path("script.gdb");
     private final Dialogue dialogue;
+    private final UnaryOperator<Path> delivery;
 
     Gdb(ProcessBuilder command) {
-        dialogue = new Dialogue(command);
+        this(command, UnaryOperator.identity());
+    }
+
+    /** For a GDB elsewhere: {@code delivery} takes a script there, and gives its path. */
+    Gdb(ProcessBuilder command, UnaryOperator<Path> delivery) {
+        this.dialogue = new Dialogue(command);
+        this.delivery = delivery;
     }
 
     static Gdb plain() {
@@ -49,7 +57,7 @@ final class Gdb implements AutoCloseable {
         } catch (IOException e) {
             throw new UncheckedIOException(e);
         }
-        dialogue.say("source " + script + "\necho " + ENDED + "\\n");
+        dialogue.say("source " + delivery.apply(script) + "\necho " + ENDED + "\\n");
         String output = dialogue.readThrough(ENDED);
         if (!output.contains(SUCCEEDED)) {
             throw new IllegalStateException("GDB failed at:\n" + text + "\n" + output);
@@ -58,9 +66,8 @@ final class Gdb implements AutoCloseable {
     }
 
     long value(String expression) {
-        return Long.parseLong(run("printf \"=%ld\\n\", " + expression)
-                .matches("=(-?\\d+)")
-                .getLast());
+        return Long.parseLong(
+                run("printf \"=%ld\\n\", " + expression).matches("=(-?\\d+)").getLast());
     }
 
     /** Defines a tracepoint, and gives its number. */

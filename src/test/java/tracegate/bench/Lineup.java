@@ -1,13 +1,13 @@
 package tracegate.bench;
 
+import java.io.IOException;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
-import java.io.IOException;
 import java.util.List;
 import java.util.function.LongSupplier;
-import java.util.stream.Stream;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
 
 /** Sets up contenders on this machine's kernel, all detached and scoped to one workload, and ends them. */
 final class Lineup implements AutoCloseable {
@@ -58,10 +58,8 @@ final class Lineup implements AutoCloseable {
     Contender counter(String name, Gdb gdb, String variable) {
         gdb.run("tvariable " + variable);
         long number = gdb.define("%s if (%s = %2$s + 1) < 0".formatted(event.trace(), variable));
-        LongSupplier total = () -> Stream.of(gdb.run("monitor variables")
-                        .values(variable)
-                        .getFirst()
-                        .split(" ", -1))
+        LongSupplier total = () -> Stream.of(
+                        gdb.run("monitor variables").values(variable).getFirst().split(" ", -1))
                 .mapToLong(Long::parseLong)
                 .sum();
         return add(new Contender(name, toggle(gdb, number), true, total));

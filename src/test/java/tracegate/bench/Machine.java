@@ -1,9 +1,9 @@
 package tracegate.bench;
 
-import java.nio.file.Files;
 import java.io.IOException;
-import java.util.List;
+import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
 import tracegate.testing.Transcript;
 
 final class Machine {

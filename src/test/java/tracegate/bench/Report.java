@@ -1,7 +1,7 @@
 package tracegate.bench;
 
-import java.nio.file.Files;
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 
 /** Prints results and, if asked to, puts each in its marked place in the documentation. */

@@ -1,8 +1,8 @@
 package tracegate.bench;
 
 import java.util.Collection;
-import java.util.stream.IntStream;
 import java.util.List;
+import java.util.stream.IntStream;
 
 /** The quartiles of some measurements. */
 record Spread(double low, double median, double high) {

@@ -1,11 +1,11 @@
 package tracegate.bench;
 
-import java.util.ArrayList;
-import java.nio.file.Files;
 import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.List;
 import tracegate.testing.Outcome;
-import java.nio.file.Path;
 
 /** The time from starting {@code tracegate gdb} until GDB has run its first command. */
 final class Startup {
@@ -18,7 +18,6 @@ final class Startup {
         List<Double> warm = new ArrayList<>();
         try (Firing workload = new Firing()) {
             for (int run = 0; run < RUNS; run++) {
-                // Tracegate keeps no cache under a folder that others can write to, as a checkout's may be.
                 Path cache = Files.createTempDirectory("tracegate-bench");
                 try {
                     cold.add(secondsToPrompt(workload, cache));

@@ -1,5 +1,7 @@
 package tracegate.bench;
 
+import java.time.Duration;
+
 final class Stopwatch {
     private final long start = System.nanoTime();
 
@@ -7,6 +9,14 @@ final class Stopwatch {
         Stopwatch watch = new Stopwatch();
         work.run();
         return watch.seconds();
+    }
+
+    static void pause(Duration duration) {
+        try {
+            Thread.sleep(duration);
+        } catch (InterruptedException e) {
+            throw new IllegalStateException(e);
+        }
     }
 
     double seconds() {

@@ -1,7 +1,7 @@
 package tracegate.bench;
 
-import java.util.ArrayList;
 import java.io.IOException;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Random;
 import tracegate.testing.Transcript;

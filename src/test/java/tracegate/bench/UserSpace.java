@@ -1,17 +1,18 @@
 package tracegate.bench;
 
-import java.nio.file.Files;
-import java.io.IOException;
-import java.util.List;
-import java.nio.file.Path;
-import tracegate.testing.Scratch;
-import java.util.stream.Stream;
 import static java.util.stream.Collectors.joining;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.stream.Stream;
+import tracegate.testing.Scratch;
 
 /** The paper's Table 1: gdbserver's interpreted and compiled tracepoints, beside {@code --user}. */
 final class UserSpace {
     private static final int ROUNDS = 41;
-    private static final int CALLS = 500;
+    private static final int CALLS = 200;
     private static final String SUM = "2*counter1+3*counter2";
     private static final String AGENT = "/usr/lib/libinproctrace.so";
 
@@ -20,6 +21,7 @@ final class UserSpace {
     /** gdbserver puts its jump pads in low memory, which a position-independent program cannot reach. */
     private final String program =
             Scratch.compile("twins.c", "twins", "-O2", "-g", "-no-pie").toString();
+
     private final Path results = Scratch.path("cycles");
 
     private UserSpace() {}
@@ -39,8 +41,14 @@ final class UserSpace {
                     ours.cycles().whole(),
                     counts(List.of(interpreted.count(), compiled.count(), ours.count())));
             String what = "`--user`, " + paperCase.title;
-            wins.compare(what, "gdbserver's `trace`", ours.cycles().median() / interpreted.cycles().median());
-            wins.compare(what, "gdbserver's `ftrace`", ours.cycles().median() / compiled.cycles().median());
+            wins.compare(
+                    what,
+                    "gdbserver's `trace`",
+                    ours.cycles().median() / interpreted.cycles().median());
+            wins.compare(
+                    what,
+                    "gdbserver's `ftrace`",
+                    ours.cycles().median() / compiled.cycles().median());
         }
         report.show("user", table);
         report.show("user-wins", wins);
@@ -57,6 +65,7 @@ final class UserSpace {
         try (Gdb gdb = Gdb.plain()) {
             gdb.run(
                     "set sysroot",
+                    "set remotetimeout 60",
                     "set trace-buffer-size 100000000",
                     "file " + program,
                     "target remote | taskset -c 1 gdbserver --wrapper env LD_PRELOAD=%s -- - %s"
@@ -93,7 +102,9 @@ final class UserSpace {
     private Result finish(Gdb gdb, PaperCase paperCase) throws IOException {
         gdb.run("tstop");
         return new Result(
-                Spread.of(Files.readAllLines(results).stream().map(Double::valueOf).toList()),
+                Spread.of(Files.readAllLines(results).stream()
+                        .map(Double::valueOf)
+                        .toList()),
                 new Count(gdb.frames(), paperCase.records() ? (long) ROUNDS * CALLS : 0));
     }
 }

@@ -1,0 +1,117 @@
+package tracegate.bench;
+
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.TreeMap;
+
+/** Another tracer, as shell scripts for the guest. Each runs the meter and then prints "recorded N". */
+enum Peer {
+    FTRACE("ftrace") {
+        @Override
+        Map<String, String> forms(Scenario scenario, long midOffset) {
+            return scenario.equivalent()
+                    .filter(_ -> scenario.place() != Place.SITE)
+                    .map(paperCase -> Map.of("", ftrace(scenario.place(), paperCase, midOffset)))
+                    .orElse(Map.of());
+        }
+    },
+    LTTNG("LTTng", "build-lttng", "build-babeltrace") {
+        /** Its kprobes cannot read arguments. */
+        @Override
+        Map<String, String> forms(Scenario scenario, long midOffset) {
+            return scenario.equivalent()
+                    .filter(_ -> scenario.place() == Place.EVENT)
+                    .map(paperCase -> Map.of("", lttng(paperCase)))
+                    .orElse(Map.of());
+        }
+    },
+    SYSTEMTAP("SystemTap", "build-systemtap") {
+        @Override
+        Map<String, String> forms(Scenario scenario, long midOffset) {
+            return scenario.equivalent()
+                    .filter(_ -> scenario.place() != Place.SITE)
+                    .map(paperCase -> Map.of("", systemTap(scenario.place(), paperCase)))
+                    .orElse(Map.of());
+        }
+    },
+    BPFTRACE("bpftrace", "build-bpftrace") {
+        @Override
+        Map<String, String> forms(Scenario scenario, long midOffset) {
+            Map<String, String> forms = new TreeMap<>(scenario.bpftrace());
+            forms.replaceAll((_, program) -> bpftrace(program, scenario.subject()));
+            return forms;
+        }
+    };
+
+    final String title;
+
+    /** The scripts in guest/peers that make what it needs. */
+    @SuppressWarnings("ImmutableEnumChecker")
+    final List<String> builders;
+
+    Peer(String title, String... builders) {
+        this.title = title;
+        this.builders = List.of(builders);
+    }
+
+    /** Its ways of asking, by name; none if it cannot. */
+    abstract Map<String, String> forms(Scenario scenario, long midOffset);
+
+    private static String ftrace(Place place, PaperCase paperCase, long midOffset) {
+        String kprobe = "echo 'p:bench/probe tracegate_test:%s+%d counter1=%%di:s32 counter2=%%si:s32' >kprobe_events"
+                .formatted(PaperScenarios.FUNCTION, place == Place.MIDDLE ? midOffset : 0);
+        return """
+                cd /sys/kernel/tracing
+                %s
+                event=events/%s
+                trap 'echo 0 >$event/enable; echo 0 >$event/filter; echo >kprobe_events; echo >trace' EXIT
+                %s
+                echo 1 >$event/enable
+                %s
+                awk '$1 == "entries:" { print "recorded", $2 }' per_cpu/cpu0/stats
+                """.formatted(
+                        place == Place.EVENT ? "" : kprobe,
+                        place == Place.EVENT ? "tracegate_test/" + PaperScenarios.EVENT : "bench/probe",
+                        paperCase.condition("echo >$event/filter ", "'counter1 < 0'", "'counter1 > 0'"),
+                        Meter.command("paper"));
+    }
+
+    private static String lttng(PaperCase paperCase) {
+        return """
+                if ! pidof lttng-sessiond; then
+                    mkdir -p /var/run
+                    modprobe lttng-probe-tracegate
+                    lttng-sessiond --daemonize </dev/null >/tmp/lttng.log 2>&1
+                fi
+                rm -rf /tmp/ctf
+                lttng create --output /tmp/ctf
+                trap 'lttng destroy' EXIT
+                lttng enable-event --kernel %s %s
+                lttng start
+                %s
+                lttng stop
+                babeltrace2 /tmp/ctf -c sink.utils.counter -p step=+0 | awk '/ Event message/ { print "recorded", $1 }'
+                """.formatted(
+                        PaperScenarios.EVENT,
+                        paperCase.condition("--filter ", "'counter1 < 0'", "'counter1 > 0'"),
+                        Meter.command("paper"));
+    }
+
+    /** Each record is eight bytes. */
+    private static String systemTap(Place place, PaperCase paperCase) {
+        return """
+                rm -f /tmp/records
+                staprun -b 8 -o /tmp/records -c '%s' /usr/lib/stap/%s.ko
+                echo recorded $(($(wc -c </tmp/records) / 8))
+                """.formatted(Meter.command("paper"), (place + "_" + paperCase).toLowerCase(Locale.ROOT));
+    }
+
+    /** Each record's first line starts with an equals sign. */
+    private static String bpftrace(String program, String subject) {
+        return """
+                BPFTRACE_PERF_RB_PAGES=512 bpftrace -o /tmp/records -c '%s' -e '%s'
+                awk '/^=/ { n++ } /^@count:/ { n = $2 } END { print "recorded", n + 0 }' /tmp/records
+                """.formatted(Meter.command(subject), program);
+    }
+}
