@@ -3,60 +3,52 @@ package tracegate.bench;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Optional;
 import java.util.TreeMap;
 
 /** Another tracer, as shell scripts for the guest. Each runs the meter and then prints "recorded N". */
 enum Peer {
-    FTRACE("ftrace") {
-        @Override
-        Map<String, String> forms(Scenario scenario, long midOffset) {
-            return scenario.equivalent()
-                    .filter(_ -> scenario.place() != Place.SITE)
-                    .map(paperCase -> Map.of("", ftrace(scenario.place(), paperCase, midOffset)))
-                    .orElse(Map.of());
-        }
-    },
-    LTTNG("LTTng", "build-lttng", "build-babeltrace") {
-        /** Its kprobes cannot read arguments. */
-        @Override
-        Map<String, String> forms(Scenario scenario, long midOffset) {
-            return scenario.equivalent()
-                    .filter(_ -> scenario.place() == Place.EVENT)
-                    .map(paperCase -> Map.of("", lttng(paperCase)))
-                    .orElse(Map.of());
-        }
-    },
-    SYSTEMTAP("SystemTap", "build-systemtap") {
-        @Override
-        Map<String, String> forms(Scenario scenario, long midOffset) {
-            return scenario.equivalent()
-                    .filter(_ -> scenario.place() != Place.SITE)
-                    .map(paperCase -> Map.of("", systemTap(scenario.place(), paperCase)))
-                    .orElse(Map.of());
-        }
-    },
-    BPFTRACE("bpftrace", "build-bpftrace") {
-        @Override
-        Map<String, String> forms(Scenario scenario, long midOffset) {
-            Map<String, String> forms = new TreeMap<>(scenario.bpftrace());
-            forms.replaceAll((_, program) -> bpftrace(program, scenario.subject()));
-            return forms;
-        }
-    };
+    FTRACE("ftrace"),
+    LTTNG("LTTng"),
+    SYSTEMTAP("SystemTap"),
+    BPFTRACE("bpftrace");
 
     final String title;
 
-    /** The scripts in guest/peers that make what it needs. */
-    @SuppressWarnings("ImmutableEnumChecker")
-    final List<String> builders;
-
-    Peer(String title, String... builders) {
+    Peer(String title) {
         this.title = title;
-        this.builders = List.of(builders);
+    }
+
+    /** The scripts in guest/peers that make what it needs. */
+    List<String> builders() {
+        return switch (this) {
+            case FTRACE -> List.of();
+            case LTTNG -> List.of("build-lttng", "build-babeltrace");
+            case SYSTEMTAP -> List.of("build-systemtap");
+            case BPFTRACE -> List.of("build-bpftrace");
+        };
     }
 
     /** Its ways of asking, by name; none if it cannot. */
-    abstract Map<String, String> forms(Scenario scenario, long midOffset);
+    Map<String, String> forms(Scenario scenario, long midOffset) {
+        Place place = scenario.place();
+        Optional<PaperCase> asked = scenario.equivalent().filter(_ -> place != Place.SITE);
+        return switch (this) {
+            case FTRACE -> only(asked.map(paperCase -> ftrace(place, paperCase, midOffset)));
+            // Its kprobes cannot read arguments.
+            case LTTNG -> only(asked.filter(_ -> place == Place.EVENT).map(Peer::lttng));
+            case SYSTEMTAP -> only(asked.map(paperCase -> systemTap(place, paperCase)));
+            case BPFTRACE -> {
+                Map<String, String> forms = new TreeMap<>(scenario.bpftrace());
+                forms.replaceAll((_, program) -> bpftrace(program, scenario.subject()));
+                yield forms;
+            }
+        };
+    }
+
+    private static Map<String, String> only(Optional<String> script) {
+        return script.map(text -> Map.of("", text)).orElse(Map.of());
+    }
 
     private static String ftrace(Place place, PaperCase paperCase, long midOffset) {
         String kprobe = "echo 'p:bench/probe tracegate_test:%s+%d counter1=%%di:s32 counter2=%%si:s32' >kprobe_events"

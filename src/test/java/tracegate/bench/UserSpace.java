@@ -11,8 +11,11 @@ import tracegate.testing.Scratch;
 
 /** The paper's Table 1: gdbserver's interpreted and compiled tracepoints, beside {@code --user}. */
 final class UserSpace {
-    private static final int ROUNDS = 41;
-    private static final int CALLS = 200;
+    private static final int ROUNDS = 201;
+
+    /** Few, so that most rounds are not interrupted. */
+    private static final int CALLS = 20;
+
     private static final String SUM = "2*counter1+3*counter2";
     private static final String AGENT = "/usr/lib/libinproctrace.so";
 
