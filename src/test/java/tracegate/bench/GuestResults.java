@@ -52,7 +52,7 @@ final class GuestResults {
         for (Scenario scenario : paper) {
             Cost ours = optimised.get(scenario);
             String limit = scenario.equivalent()
-                    .map(scenario.place().limits::get)
+                    .map(scenario.place().limits()::get)
                     .map(most -> Target.atMost(most, "", instructions(ours)))
                     .orElse("");
             List<Object> cells = new ArrayList<>(
@@ -102,7 +102,7 @@ final class GuestResults {
         Chart chart = new Chart("Instructions added to a hit (fewer is better)");
         for (Scenario scenario : paper) {
             if (scenario.equivalent()
-                    .filter(scenario.place().limits::containsKey)
+                    .filter(scenario.place().limits()::containsKey)
                     .isPresent()) {
                 Map<String, Long> bars = new LinkedHashMap<>();
                 addBar(bars, Chart.OURS, optimised.get(scenario));

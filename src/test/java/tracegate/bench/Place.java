@@ -4,23 +4,24 @@ import java.util.Map;
 
 /** Where the test module is traced. */
 enum Place {
-    EVENT("Static event", 100, 205),
+    EVENT("Static event"),
     SITE("Call-site marker"),
-    ENTRY("Function entry", 150, 255),
-    MIDDLE("Mid-function", 312, 417);
+    ENTRY("Function entry"),
+    MIDDLE("Mid-function");
 
     final String title;
 
-    /** The instructions that Tracegate may add to a hit. */
-    final Map<PaperCase, Integer> limits;
-
     Place(String title) {
         this.title = title;
-        this.limits = Map.of();
     }
 
-    Place(String title, int falseLimit, int bothLimit) {
-        this.title = title;
-        this.limits = Map.of(PaperCase.FALSE, falseLimit, PaperCase.BOTH, bothLimit);
+    /** The instructions that Tracegate may add to a hit. */
+    Map<PaperCase, Integer> limits() {
+        return switch (this) {
+            case EVENT -> Map.of(PaperCase.FALSE, 100, PaperCase.BOTH, 205);
+            case SITE -> Map.of();
+            case ENTRY -> Map.of(PaperCase.FALSE, 150, PaperCase.BOTH, 255);
+            case MIDDLE -> Map.of(PaperCase.FALSE, 312, PaperCase.BOTH, 417);
+        };
     }
 }
