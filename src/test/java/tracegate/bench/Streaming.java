@@ -95,10 +95,10 @@ final class Streaming {
     }
 
     private void addRate(String what, Count count, double seconds, int target) {
-        long rate = Math.round(count.recorded() / seconds / 1000) * 1000;
+        double rate = Math.floor(count.recorded() / seconds / 1000) * 1000;
         table.row(
                 what + " in a second of its CPU time",
-                "%,d (%s)".formatted(rate, count),
+                "%,.0f (%s)".formatted(rate, count),
                 Target.atLeast(target, "", rate));
     }
 
