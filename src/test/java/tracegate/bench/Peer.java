@@ -90,11 +90,11 @@ enum Peer {
                         Meter.command("paper"));
     }
 
-    /** Each record is eight bytes. */
+    /** Each record is eight bytes. Without the variable, staprun turns jump-optimised kprobes off for everyone. */
     private static String systemTap(Place place, PaperCase paperCase) {
         return """
                 rm -f /tmp/records
-                staprun -b 8 -o /tmp/records -c '%s' /usr/lib/stap/%s.ko
+                STAP_PR13193_OVERRIDE=1 staprun -b 8 -o /tmp/records -c '%s' /usr/lib/stap/%s.ko
                 echo recorded $(($(wc -c </tmp/records) / 8))
                 """.formatted(Meter.command("paper"), (place + "_" + paperCase).toLowerCase(Locale.ROOT));
     }
