@@ -38,7 +38,7 @@ final class LiveTarget implements AutoCloseable {
         modules = options.symbols.openModules(host.kernel());
         space = process.isPresent()
                 ? new UserSpace(process.getAsInt())
-                : new KernelSpace(host, announceModules ? modules : List.of());
+                : new KernelSpace(host, modules, announceModules);
     }
 
     Host host() {

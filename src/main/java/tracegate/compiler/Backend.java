@@ -1,5 +1,7 @@
 package tracegate.compiler;
 
+import tracegate.layout.FrameLayout;
+
 import java.util.List;
 import java.util.Optional;
 import tracegate.agent.Opcode;
@@ -18,18 +20,20 @@ import tracegate.layout.Variable;
 /** The parts that both translations write their program with. */
 final class Backend {
     final Target target;
-    final Code code = new Code();
+    final Code code;
     final HitValues values;
     final MemoryReader memory;
     final FrameWriter frame;
     final HitPath path;
 
-    Backend(Script script, Target target) {
+    /** {@code isShared} says that the program has other tracepoints too. */
+    Backend(Code code, Script script, Target target, boolean isShared) {
+        this.code = code;
         this.target = target;
         values = new HitValues(code, target);
         memory = new MemoryReader(code, target.hook());
         frame = new FrameWriter(code, values, memory, target.hook());
-        path = new HitPath(code, script, target, values, frame);
+        path = new HitPath(code, script, target, values, frame, isShared);
     }
 
     /** A jump on values that the script computed. */
@@ -54,14 +58,14 @@ final class Backend {
         return result;
     }
 
-    Compiled finish(Optional<Graph> ir) {
+    FrameLayout finish() {
         path.finish();
-        return new Compiled(code.assemble(), frame.layout(), ir);
+        return frame.layout();
     }
 
     /** The registers that a frame is to hold. GDB needs them all to unwind a collected stack. */
     static List<Register> collectedRegisters(Script script, Target target) {
-        boolean all = script.uses(
+        boolean all = target.environment().hasDwarf() && script.uses(
                 Opcode.TRACEV, Variable.Builtin.BT, target.environment().variables());
         return target.hook().registers().keySet().stream()
                 .filter(register ->

@@ -115,7 +115,7 @@ final class FrameWriter {
     }
 
     /** Keeps the kernel's own walk of the stack and, where the hook has a stack pointer, raw bytes for GDB's. */
-    void keepStack() {
+    void keepStack(boolean forUnwinding) {
         int chain = allocate(CALL_CHAIN_BYTES);
         Operand flags = Operand.of(hook.inUserCode() ? USER_STACK : 0);
         Virtual length = code.call(
@@ -125,7 +125,7 @@ final class FrameWriter {
                 Operand.of(CALL_CHAIN_BYTES),
                 flags);
         add(new CallChain(store(length), chain));
-        if (hook.registers().containsKey(Register.RSP)) {
+        if (forUnwinding && hook.registers().containsKey(Register.RSP)) {
             keepStackBytes(code.plus(values.register(Register.RSP), hook.inUserCode() ? -RED_ZONE : 0));
         }
     }

@@ -31,6 +31,7 @@ final class HitPath {
     private final Target target;
     private final HitValues values;
     private final FrameWriter frame;
+    private final boolean isShared;
     private final boolean admitsFirst;
     private final Label done = new Label();
     private final Label commit = new Label();
@@ -41,7 +42,8 @@ final class HitPath {
     private Code.@Nullable Gap reservation;
     private @Nullable Reservation pending;
 
-    HitPath(Code code, Script script, Target target, HitValues values, FrameWriter frame) {
+    HitPath(Code code, Script script, Target target, HitValues values, FrameWriter frame, boolean isShared) {
+this.isShared = isShared;
         this.code = code;
         this.script = script;
         this.target = target;
@@ -98,7 +100,7 @@ final class HitPath {
         code.note(Compiled.ACTIONS);
     }
 
-    /** Writes the end of the program, and the parts before it that need the size of the frame. */
+    /** Writes the end of the path, and the parts before it that need the size of the frame. */
     void finish() {
         Reservation space = pending;
         if (reservation != null && space != null) {
@@ -117,7 +119,7 @@ final class HitPath {
             code.note("commit");
             commitAs(FrameHeader.commitWord(target.probe(), fixedSize) | (isPending ? FrameHeader.PENDING : 0));
         }
-        code.note("return").bind(done).exit(target.hook().result());
+        code.bind(done);
     }
 
     private boolean mustWait(Expression condition) {
@@ -129,7 +131,11 @@ final class HitPath {
     private Virtual admit() {
         code.note("running?");
         Virtual state = code.load(4, code.mapAddress(ControlLayout.MAP, ControlLayout.STATE), 0);
-        code.jumpIf(NE, state, ControlLayout.RUNNING, done).note("scope");
+        code.jumpIf(NE, state, ControlLayout.RUNNING, done);
+if (isShared) {
+code.jumpIf(NE, code.load(4, code.mapAddress(ControlLayout.MAP, ControlLayout.disabled(target.probe())), 0), 0, done);
+}
+code.note("scope");
         Virtual ids = target.tasks().currentIds(code);
         Label own = code.cold(() -> count(Counter.OWN_THREAD).jump(done));
         target.tasks().admit(code, ids, values::ring, done, own);

@@ -129,7 +129,7 @@ final class OneToOne {
         if (instruction.opcode() == Opcode.GETV) {
             push(increment ? Operand.of(0) : values.variable(variable));
         } else if (instruction.opcode() == Opcode.TRACEV && variable == Variable.Builtin.BT) {
-            frame.keepStack();
+            frame.keepStack(environment.hasDwarf());
         } else if (instruction.opcode() == Opcode.TRACEV) {
             frame.add(
                     new FrameLayout.VariableValue(instruction.smallOperand(), frame.store(values.variable(variable))));

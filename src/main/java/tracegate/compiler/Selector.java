@@ -161,7 +161,7 @@ final class Selector {
                         copy.length(),
                         copy.string(),
                         faultLabel(copy));
-            case KeepStack _ -> frame.keepStack();
+            case KeepStack _ -> frame.keepStack(backend.target.environment().hasDwarf());
             case NoteFault _ -> frame.noteFault();
         }
     }

@@ -1,34 +1,60 @@
 package tracegate.compiler;
 
-import java.util.Optional;
+import java.util.ArrayList;
+import tracegate.compiler.machine.Code;
+import tracegate.layout.FrameLayout;
 import tracegate.compiler.ir.Graph;
-import tracegate.compiler.machine.StackExhausted;
+import tracegate.bpf.Instructions;
+import java.util.stream.IntStream;
+import java.util.List;
 import tracegate.compiler.passes.Optimiser;
+import java.util.Optional;
+import tracegate.compiler.machine.StackExhausted;
 
 /** Check, translate, allocate registers, assemble. */
 public final class TracepointCompiler {
+    /** A script and where it will run. */
+    public record Unit(Script script, Target target) {}
+
     private TracepointCompiler() {}
 
     /** Compiles, or throws a {@link Failure} that says what in the script cannot run there. */
     public static Compiled compile(Script script, Target target) {
-        new Checker(target).check(script);
-        if (target.environment().translation() == Translation.ONE_TO_ONE) {
-            Backend backend = new Backend(script, target);
-            new OneToOne(backend).translate(script);
-            return backend.finish(Optional.empty());
-        }
+        return compile(List.of(new Unit(script, target))).getFirst();
+    }
+
+    /** Compiles units for one hook into one program that runs each in turn, so that they share the hook's cost. */
+    public static List<Compiled> compile(List<Unit> units) {
+        units.forEach(unit -> new Checker(unit.target()).check(unit.script()));
         try {
-            return optimised(script, target, true);
+            return translate(units, true);
         } catch (StackExhausted _) {
-            return optimised(script, target, false);
+            return translate(units, false);
         }
     }
 
-    private static Compiled optimised(Script script, Target target, boolean shareValues) {
-        Graph graph = GraphBuilder.build(script, target);
-        new Optimiser(target.environment().taskSize(), shareValues).optimise(graph);
-        Backend backend = new Backend(script, target);
+    private static List<Compiled> translate(List<Unit> units, boolean shareValues) {
+        Code code = new Code();
+        List<FrameLayout> frames = new ArrayList<>();
+        List<Optional<Graph>> graphs = new ArrayList<>();
+        for (Unit unit : units) {
+            Backend backend = new Backend(code, unit.script(), unit.target(), units.size() > 1);
+            graphs.add(translate(unit, backend, shareValues));
+            frames.add(backend.finish());
+        }
+        Instructions program = code.note("return").exit(units.getFirst().target().hook().result()).assemble();
+        return IntStream.range(0, units.size()).mapToObj(i -> new Compiled(program, frames.get(i), graphs.get(i))).toList();
+    }
+
+    private static Optional<Graph> translate(Unit unit, Backend backend, boolean shareValues) {
+        Environment environment = unit.target().environment();
+        if (environment.translation() == Translation.ONE_TO_ONE) {
+            new OneToOne(backend).translate(unit.script());
+            return Optional.empty();
+        }
+        Graph graph = GraphBuilder.build(unit.script(), unit.target());
+        new Optimiser(environment.taskSize(), shareValues).optimise(graph);
         new Selector(backend, graph).select();
-        return backend.finish(Optional.of(graph));
+        return Optional.of(graph);
     }
 }

@@ -70,6 +70,11 @@ public final class ControlLayout {
 
     private ControlLayout() {}
 
+    /** 32 bits that are set while the probe is disabled. A program of its own is detached then, and need not look. */
+    public static int disabled(int probe) {
+        return COUNTERS + probe * CACHE_LINE + 32;
+    }
+
     public static int variable(int slot) {
         return CACHE_LINE * (1 + slot);
     }

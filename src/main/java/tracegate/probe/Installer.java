@@ -1,96 +1,128 @@
 package tracegate.probe;
 
-import static java.util.stream.Collectors.joining;
-
 import java.util.ArrayList;
-import java.util.List;
-import java.util.function.Supplier;
-import java.util.stream.Stream;
 import tracegate.bpf.BpfMap;
-import tracegate.bpf.Program;
-import tracegate.bpf.Rejection;
-import tracegate.compiler.Compiled;
+import java.util.Collection;
+import java.util.stream.Collectors;
+import tracegate.probe.companion.Companion;
+import tracegate.probe.companion.Companions;
 import tracegate.compiler.Environment;
+import tracegate.support.Failure;
+import java.util.stream.IntStream;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
 import tracegate.compiler.Script;
+import java.util.stream.Stream;
+import java.util.function.Supplier;
 import tracegate.compiler.Target;
 import tracegate.compiler.Tasks;
 import tracegate.compiler.TracepointCompiler;
-import tracegate.probe.companion.Companion;
-import tracegate.probe.companion.Companions;
-import tracegate.support.Failure;
+import tracegate.compiler.Translation;
+import java.util.TreeMap;
+import static java.util.stream.Collectors.joining;
 
-/** Compiles each of a run's scripts for the best hook that the kernel accepts, and attaches it. */
+/** Compiles a run's scripts for the best hooks that the kernel accepts, and attaches them. */
 public final class Installer implements AutoCloseable {
+    /** Keeps a shared program well within the reach of a jump. */
+    private static final int MAX_TOGETHER = 128;
+
+    /** A location to install; {@code title} names it in a failure, and the numbers are those of {@link Target}. */
+    public record Job(String title, long address, Script script, int probe, int passCounter, boolean enabled) {}
+
     private final LiveSpace space;
     private final TaskFilter filter;
     private final Environment environment;
     private final Companions companions;
 
-    public Installer(
-            Host host,
-            LiveSpace space,
-            TaskFilter filter,
-            Environment environment,
-            List<BpfMap> runMaps,
-            boolean gatesPerf) {
+    public Installer(Host host, LiveSpace space, TaskFilter filter, Environment environment, List<BpfMap> runMaps, boolean gatesPerf) {
         this.space = space;
         this.filter = filter;
         this.environment = environment;
-        List<BpfMap> maps =
-                Stream.concat(runMaps.stream(), filter.maps().stream()).toList();
-        this.companions = new Companions(new Companions.Surroundings(
-                host.kernel(), environment.rings(), maps, filter::restrict, filter::currentIds, gatesPerf));
+        List<BpfMap> maps = Stream.concat(runMaps.stream(), filter.maps().stream()).toList();
+        this.companions = new Companions(new Companions.Surroundings(host.kernel(), environment.rings(), maps, filter::restrict, filter::currentIds, gatesPerf));
     }
 
-    /** Gives a probe, attached if {@code enabled}, or throws with each hook's reason and leaves nothing attached. */
-    public Probe install(long address, Script script, int probe, int passCounter, boolean enabled) {
-        List<Supplier<Hook>> candidates = space.hooksFor(Request.of(address, script, environment.variables()));
+    /** Gives a probe for each job, in order, or throws and leaves none of them attached. */
+    public List<Probe> install(List<Job> jobs) {
+        Map<Integer, Probe> probes = new TreeMap<>();
+        try {
+            for (List<Job> group : groups(jobs)) {
+                List<Probe> together = together(group);
+                for (int i = 0; i < group.size(); i++) {
+                    probes.put(group.get(i).probe(), together.isEmpty() ? alone(group.get(i)) : together.get(i));
+                }
+            }
+            return List.copyOf(probes.values());
+        } catch (RuntimeException e) {
+            probes.values().forEach(Probe::close);
+            throw e;
+        }
+    }
+
+    /** Jobs that would each get the same hook, and need no second program, can share one program. */
+    private Collection<List<Job>> groups(List<Job> jobs) {
+        Map<Long, Long> counts = jobs.stream().collect(Collectors.groupingBy(Job::address, Collectors.counting()));
+        Map<Object, List<Job>> groups = new LinkedHashMap<>();
+        for (Job job : jobs) {
+            boolean canShare = counts.getOrDefault(job.address(), 0L) > 1 && environment.translation() == Translation.OPTIMISED && companions.areNeedless(job.script());
+            Object key = canShare ? bestHook(job).<Object>map(hook -> List.of(job.address(), hook.description(), job.probe() / MAX_TOGETHER)).orElse(job) : job;
+            groups.computeIfAbsent(key, _ -> new ArrayList<>()).add(job);
+        }
+        return groups.values();
+    }
+
+    /** Empty if that does not work, for whatever reason: one at a time finds the job to blame, or another hook. */
+    private List<Probe> together(List<Job> group) {
+        try {
+            return group.size() == 1 ? List.of() : attach(group, candidates(group.getFirst()).getFirst().get(), List.of());
+        } catch (Failure _) {
+            return List.of();
+        }
+    }
+
+    private Optional<Hook> bestHook(Job job) {
+        try {
+            return Optional.of(candidates(job).getFirst().get());
+        } catch (Failure _) {
+            return Optional.empty();
+        }
+    }
+
+    private Probe alone(Job job) {
         List<Failure> refusals = new ArrayList<>();
-        for (Supplier<Hook> candidate : candidates) {
+        for (Supplier<Hook> candidate : candidates(job)) {
             try {
                 Hook hook = candidate.get();
-List<Companion> additions = companions.at(address, script, hook.kind());
-                Tasks tasks = filter.tasks(hook.isContextSwitch());
-                Probe loaded = load(
-                        hook,
-                        script,
-                        additions,
-                        new Target(
-                                environment, hook.context(), tasks, List.copyOf(additions), probe, passCounter, false));
-                return enabled ? attach(loaded) : loaded;
+                return attach(List.of(job), hook, companions.at(job.address(), job.script(), hook.kind())).getFirst();
             } catch (Failure e) {
                 refusals.add(e);
             }
         }
-        throw new Failure(
-                refusals.stream().map(Failure::problem).distinct().collect(joining(", and ")),
-                refusals.getLast().remedy(),
-                refusals.getLast());
+        String problems = refusals.stream().map(Failure::problem).distinct().collect(joining(", and "));
+        throw new Failure(job.title() + ": " + problems, refusals.getLast().remedy(), refusals.getLast());
     }
 
-    private Probe load(Hook hook, Script script, List<Companion> additions, Target target) {
-        Compiled compiled = TracepointCompiler.compile(script, target);
+    private List<Supplier<Hook>> candidates(Job job) {
         try {
-            return new Probe(
-                    hook,
-                    compiled,
-                    Program.load("probe_" + target.probe(), hook.kind(), compiled.code(), companions.maps()),
-                    additions);
-        } catch (Rejection e) {
-            // With no log, the refusal came before the verifier saw the program.
-            if (target.isCautious() || e.log().isEmpty()) {
-                throw e.at(hook.description());
-            }
-            return load(hook, script, additions, target.cautious());
+            return space.hooksFor(Request.of(job.address(), job.script(), environment));
+        } catch (Failure e) {
+            throw e.at(job.title());
         }
     }
 
-    private static Probe attach(Probe probe) {
+    private List<Probe> attach(List<Job> jobs, Hook hook, List<Companion> additions) {
+        Tasks tasks = filter.tasks(hook.isContextSwitch());
+        List<TracepointCompiler.Unit> units = jobs.stream()
+                .map(job -> new TracepointCompiler.Unit(job.script(), new Target(environment, hook.context(), tasks, List.copyOf(additions), job.probe(), job.passCounter(), false)))
+                .toList();
+        List<Probe> probes = new Loader(hook, additions, companions.maps()).load(units);
         try {
-            probe.attach();
-            return probe;
+            IntStream.range(0, jobs.size()).filter(i -> jobs.get(i).enabled()).forEach(i -> probes.get(i).setEnabled(true));
+            return probes;
         } catch (Failure e) {
-            probe.close();
+            probes.forEach(Probe::close);
             throw e;
         }
     }

@@ -24,6 +24,8 @@ import tracegate.support.Failure;
 /** Live kernel memory, read by running a small program on request. {@code current} is the thread that asks. */
 public final class KernelReader implements Memory, AutoCloseable {
     private static final String MAP = "peek";
+
+    /** Lockdown is the only reason for a kernel with BPF tracing to withhold the helper. */
     private static final Pattern HELPER_WITHHELD =
             Pattern.compile("(unknown func|cannot use helper) bpf_probe_read_kernel");
     private static final int PAGE = 4096;
@@ -72,18 +74,10 @@ public final class KernelReader implements Memory, AutoCloseable {
             try {
                 program = Program.load(MAP, ProgramKind.RAW_TRACEPOINT, code(), List.of(buffer));
             } catch (Rejection e) {
-                throw HELPER_WITHHELD.matcher(e.log()).find() ? lockedDown(e) : e;
+                throw HELPER_WITHHELD.matcher(e.log()).find() ? Prerequisites.lockedDown() : e;
             }
         }
         return program;
-    }
-
-    /** The only reason for a kernel with BPF tracing to withhold the helper. */
-    private static Failure lockedDown(Rejection cause) {
-        return new Failure(
-                "the kernel is in lockdown (confidentiality mode), which forbids reading its memory",
-                "boot with lockdown=integrity or lockdown=none",
-                cause);
     }
 
     private static Instructions code() {

@@ -32,10 +32,12 @@ public final class KernelSpace implements LiveSpace {
 
     private final Host host;
     private final List<ModuleFile> modules;
+    private final boolean announce;
     private @Nullable EventText eventText;
 
-    /** GDB is told to load {@code modules} as libraries. */
-    public KernelSpace(Host host, List<ModuleFile> modules) {
+    /** With {@code announce}, GDB is told to load the modules' files as libraries. */
+    public KernelSpace(Host host, List<ModuleFile> modules, boolean announce) {
+        this.announce = announce;
         this.host = host;
         this.modules = List.copyOf(modules);
     }
@@ -52,7 +54,7 @@ public final class KernelSpace implements LiveSpace {
 
     @Override
     public List<Library> libraries() {
-        return modules.stream()
+        return modules.stream().filter(_ -> announce)
                 .map(module -> new Library(module.path().toString(), true, module.sectionAddresses()))
                 .toList();
     }
@@ -113,6 +115,11 @@ public final class KernelSpace implements LiveSpace {
         return event.isPresent()
                 ? new EventHooks(host).hooksFor(event.get(), request)
                 : new CodeHooks(host).hooksFor(request);
+    }
+
+    @Override
+    public boolean hasOwnDwarf() {
+        return !modules.isEmpty();
     }
 
     @Override

@@ -14,6 +14,9 @@ public interface LiveSpace extends AddressSpace {
     /** The event that an address stands for or is a call site of. */
     Optional<EventSchema> eventAt(long address);
 
+    /** Whether GDB has debug information for it, or for part of it, even without a vmlinux. */
+    boolean hasOwnDwarf();
+
     /** How to read special addresses; {@code realVmlinux} says that GDB takes them from the kernel's own file. */
     Places places(boolean realVmlinux);
 }

@@ -1,5 +1,7 @@
 package tracegate.probe;
 
+import tracegate.compiler.Environment;
+
 import static java.util.stream.Collectors.joining;
 
 import java.util.EnumSet;
@@ -17,11 +19,12 @@ import tracegate.support.Failure;
  * A tracepoint location and what its script needs of a hook.
  *
  * @param registers those that it cannot do without
- * @param wantsAllRegisters whether it collects $regs or $bt, which take whatever there is
+ * @param wantsAllRegisters whether it collects $regs, or $bt for GDB to unwind, which take whatever there is
  */
 public record Request(
         long address, Set<Register> registers, boolean wantsAllRegisters, boolean readsMemory, boolean onReturn) {
-    public static Request of(long address, Script script, Map<Integer, Variable> variables) {
+    public static Request of(long address, Script script, Environment environment) {
+Map<Integer, Variable> variables = environment.variables();
         boolean collectsRegs = script.registers().containsAll(EnumSet.range(Register.RAX, Register.RIP));
         Set<Register> needed = script.registersRead();
         if (!collectsRegs) {
@@ -30,7 +33,7 @@ public record Request(
         return new Request(
                 address,
                 needed,
-                collectsRegs || script.uses(Opcode.TRACEV, Variable.Builtin.BT, variables),
+                collectsRegs || (environment.hasDwarf() && script.uses(Opcode.TRACEV, Variable.Builtin.BT, variables)),
                 script.readsMemory(),
                 script.uses(Opcode.SETV, Variable.Builtin.KRET, variables));
     }

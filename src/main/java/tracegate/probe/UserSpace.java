@@ -91,6 +91,11 @@ public final class UserSpace implements LiveSpace {
     }
 
     @Override
+    public boolean hasOwnDwarf() {
+        return true;
+    }
+
+    @Override
     public Places places(boolean realVmlinux) {
         return new Places(List.of());
     }

@@ -1,5 +1,10 @@
 package tracegate.run;
 
+import tracegate.symbols.EventSchema;
+import tracegate.layout.FrameLayout;
+import java.util.HashMap;
+import java.util.Map;
+
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
@@ -75,43 +80,50 @@ public final class LiveRun implements Run {
     }
 
     @Override
-    public synchronized void add(Tracepoint tracepoint) {
+    public void add(Tracepoint tracepoint) {
+        addAll(List.of(tracepoint));
+    }
+
+    synchronized void addAll(List<Tracepoint> tracepoints) {
         if (last != null) {
             return;
         }
+        Map<Integer, Integer> firstLocations = new HashMap<>();
+        List<Installer.Job> jobs = new ArrayList<>();
+        for (Tracepoint tracepoint : tracepoints) {
+            int probe = probes.size() + jobs.size();
+            prepareFor(tracepoint, probe);
+            int passCounter = firstLocations.computeIfAbsent(tracepoint.number(), _ -> probe);
+            jobs.add(new Installer.Job(tracepoint.title(), tracepoint.address(), tracepoint.script(), probe, passCounter, tracepoint.enabled()));
+        }
+        List<Probe> installed = installer.install(jobs);
+        probes.addAll(installed);
+        for (int i = 0; i < installed.size(); i++) {
+            Tracepoint tracepoint = tracepoints.get(i);
+            FrameLayout layout = installed.get(i).compiled().frame();
+            Optional<EventSchema> event = tracepoint.script().eventData() ? tracer.space().eventAt(tracepoint.address()) : Optional.empty();
+            infos.add(new ProbeInfo(tracepoint.number(), tracepoint.address(), installed.get(i).hook().description(), layout, event));
+            counting.addProbe(layout);
+        }
+    }
+
+    private void prepareFor(Tracepoint tracepoint, int probe) {
         try {
-            Probe probe = install(tracepoint);
-            probes.add(probe);
-            infos.add(new ProbeInfo(
-                    tracepoint.number(),
-                    tracepoint.address(),
-                    probe.hook().description(),
-                    probe.compiled().frame(),
-                    tracepoint.script().eventData() ? tracer.space().eventAt(tracepoint.address()) : Optional.empty()));
-            counting.addProbe(probe.compiled().frame());
+            Miscompilations.check(tracepoint);
+            if (tracer.filter().excludesOwn() || environment.places().readsPerCpu(tracepoint.script())) {
+                shared.provideKernelAreas(tracer.host().kernel());
+            }
+            shared.setEnabled(probe, tracepoint.enabled());
         } catch (Failure e) {
             throw e.at(tracepoint.title());
         }
     }
 
-    private Probe install(Tracepoint tracepoint) {
-        Miscompilations.check(tracepoint);
-        if (tracer.filter().excludesOwn() || environment.places().readsPerCpu(tracepoint.script())) {
-            shared.provideKernelAreas(tracer.host().kernel());
-        }
-        int firstLocation = (int) infos.stream()
-                .takeWhile(info -> info.tracepoint() != tracepoint.number())
-                .count();
-        return installer.install(
-                tracepoint.address(), tracepoint.script(), probes.size(), firstLocation, tracepoint.enabled());
-    }
-
     @Override
     public synchronized void setEnabled(int probe, boolean enabled) {
-        if (last == null && enabled) {
-            probes.get(probe).attach();
-        } else if (last == null) {
-            probes.get(probe).detach();
+        if (last == null) {
+            probes.get(probe).setEnabled(enabled);
+            shared.setEnabled(probe, enabled);
         }
     }
 

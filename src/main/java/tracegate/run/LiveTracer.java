@@ -27,12 +27,13 @@ public record LiveTracer(
                 TraceVariable.place(plan.variables()),
                 RingLayout.forCpus(Cpus.possible()),
                 space.places(plan.realVmlinux()),
-                host.taskSize(),
+                plan.realVmlinux() || space.hasOwnDwarf(),
+host.taskSize(),
                 translation,
                 clock);
         LiveRun run = new LiveRun(this, environment, plan.variables(), sink);
         try {
-            plan.tracepoints().forEach(run::add);
+            run.addAll(plan.tracepoints());
             return run;
         } catch (RuntimeException e) {
             run.close();

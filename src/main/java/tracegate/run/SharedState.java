@@ -59,6 +59,10 @@ final class SharedState implements AutoCloseable {
         control.memory().set(JAVA_INT, ControlLayout.STATE, state);
     }
 
+    void setEnabled(int probe, boolean enabled) {
+        control.memory().set(JAVA_INT, ControlLayout.disabled(probe), enabled ? 0 : 1);
+    }
+
     long counter(Counter counter, int probe) {
         return control.memory().get(JAVA_LONG, counter.of(probe));
     }

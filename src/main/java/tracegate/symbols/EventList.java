@@ -37,8 +37,9 @@ final class EventList {
     Optional<Event> named(String name) {
         int colon = name.indexOf(':');
         if (colon >= 0) {
+            // Without tracefs, an event's system is not known.
             return Optional.ofNullable(byName.get(name.substring(colon + 1)))
-                    .filter(event -> event.id().equals(name));
+                    .filter(event -> event.id().equals(name) || event.system().equals(Event.RAW_SYSTEM));
         }
         Event event = byName.get(name);
         if (event == null && name.startsWith(Event.FUNCTION_PREFIX)) {

@@ -90,11 +90,25 @@ class CommandsIT {
         assertComplains(Outcome.of("unshare", "--mount", "sh", "-c", script), "CONFIG_DEBUG_INFO_BTF");
     }
 
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', textBlock = """
+            setpriv --bounding-set=-sys_admin,-perfmon  | lacks CAP_PERFMON
+            unshare --user --map-root-user              | user namespace
+            env JAVA_TOOL_OPTIONS=-Dos.arch=aarch64     | x86-64 only
+            """)
+    void doctorAndTheCommandBothNameWhatIsMissing(String wrapper, String cause) {
+        String start = wrapper + " " + Tracegate.LAUNCHER;
+
+        assertThat(Outcome.of("sh", "-c", start + " doctor").out()).containsPattern("FAILED .*" + cause + ".*\n +remedy: ");
+        assertThat(Outcome.of("sh", "-c", start + " list").err()).containsPattern(cause + ".*\n +remedy: ");
+    }
+
     @Test
-    void saysWhichCapabilityIsMissing() {
-        assertComplains(
-                Outcome.of("setpriv", "--bounding-set=-sys_admin,-perfmon", Tracegate.LAUNCHER, "list"),
-                "lacks CAP_PERFMON");
+    void tracesEventsWithoutTracefs() {
+        String start = "mount -t tmpfs none /sys/kernel/tracing; XDG_CACHE_HOME=%s setpriv --bounding-set=-sys_admin %s ".formatted(Scratch.path("cache"), Tracegate.LAUNCHER);
+
+        assertThat(Outcome.of("unshare", "--mount", "sh", "-c", start + "doctor").out()).containsPattern("no +tracefs .*\n +remedy: ");
+        assertThat(Outcome.of("unshare", "--mount", "sh", "-c", start + "trace sched:sched_process_exit --collect p-\\>comm -- true").out()).contains("\"true\"");
     }
 
     @Test

@@ -1,5 +1,7 @@
 package tracegate.cli;
 
+import static java.util.stream.Collectors.joining;
+
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.util.List;
@@ -78,6 +80,23 @@ class RunControlIT {
                 """);
 
         assertThat(gdb.matches("tracepoint \\d, .*: (\\d+) frames?")).containsExactly("7", "2", "1");
+    }
+
+    @Test
+    void manyTracepointsOnOneEventShareAProgramAndKeepTheirOwnFrames() {
+        String tracepoints = IntStream.rangeClosed(1, 150).mapToObj(i -> "trace CALLS && regs->si == %d\nactions\ncollect regs->dx\nend\n".formatted(i)).collect(joining());
+
+        Transcript gdb = gdb(tracepoints + """
+                tstart
+                shell ls -l /proc/$(ps -o ppid= -p $PPID | tr -d ' ')/fd | grep -c 'bpf.link' | sed 's/^/links = /'
+                shell WORKLOAD calls 200
+                tstop
+                DUMP_ALL
+                """);
+
+        assertThat(gdb.matches("Data collected at tracepoint (\\d+)")).isEqualTo(numbers(1, 150));
+        assertThat(gdb.values("regs->dx")).isEqualTo(IntStream.rangeClosed(1, 150).mapToObj(i -> Integer.toString(2 * i)).toList());
+        assertThat(gdb.values("links")).as("two programs, and the one that follows forks").containsExactly("3");
     }
 
     @Test

@@ -43,7 +43,7 @@ public final class Offline {
     static Target target(Map<Integer, Variable> variables, Translation translation, DirectReads reads, int taskSize) {
         Map<Register, RegisterSource> registers = new HashMap<>(Map.of(Register.RIP, new RegisterSource.Always(PC)));
         ARGUMENTS.forEach(register -> registers.put(register, new RegisterSource.InContext(8 * ARGUMENTS.indexOf(register), 8)));
-        Environment environment = new Environment(variables, RINGS, new Places(List.of()), taskSize, translation, true);
+        Environment environment = new Environment(variables, RINGS, new Places(List.of()), false, taskSize, translation, true);
         return new Target(environment, new HookContext(registers, reads, false, 0), EVERYONE, List.of(), 0, 0, false);
     }
 }

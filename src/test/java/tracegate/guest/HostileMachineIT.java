@@ -47,12 +47,10 @@ class HostileMachineIT {
 
     @Test
     void nothingStaysAfterTheLinkDrops() {
-        String start = Stream.of("QStartNoAckMode", "QTinit", "QTDP:1:$(grep ' vfs_read$' /proc/kallsyms | cut -c1-16):E:0:0")
-                .map(request -> "send \"" + request + "\"; ")
-                .collect(joining());
-        String send = "send() { printf '$%s#%02x' \"$1\" $(($(printf %s \"$1\" | od -An -v -tu1 | tr -s ' \\n' +)0 % 256)); }; ";
+        String address = lab.shell("grep ' vfs_read$' /proc/kallsyms").substring(0, 16);
+        String wire = Stream.of("QStartNoAckMode", "QTinit", "QTDP:1:" + address + ":E:0:0", "QTStart", "qTStatus").map(Packets::frame).collect(joining());
 
-        String replies = lab.shell(send + "{ " + start + "send QTStart; send qTStatus; } | tracegate serve; usleep 500000");
+        String replies = lab.shell("echo '" + wire + "' | tracegate serve; sleep 1");
 
         assertThat(Packets.replies(replies).getLast()).startsWith("T1");
         assertThat(lab.shell(LEFT_BEHIND)).isEqualTo("0\n0\n0\n");

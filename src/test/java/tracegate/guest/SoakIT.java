@@ -97,7 +97,7 @@ class SoakIT {
 
     /** A stub whose work made frames, which made work, would fill this in no time. */
     private static void assertQuietWhenIdle(Lab lab, LiveGdb gdb) {
-        String onDrainThread = " if *(int *) current->comm == 0x69617264\n";
+        String onDrainThread = " if *(int *) &current->comm == 0x69617264\n";
         Transcript idle = lab.trace(gdb, Stream.of("sys_enter", "sched_switch", "hrtimer_expire_entry").map(event -> "trace on_" + event + onDrainThread).collect(joining()), "sleep 3", "");
 
         assertThat(idle.matches("(?:sched_switch|expire_entry): (\\d+)")).as("switches and interrupts that land on it").hasSize(2).doesNotContain("0");

@@ -144,7 +144,7 @@ class WithoutDwarfIT {
                 "tfind 0\nmonitor stack\ntfind 1\nmonitor stack\ntfind 2\nmonitor stack");
 
         List<String> stacks = List.of(gdb.text().split("Found trace frame", -1));
-        assertThat(stacks.get(1)).containsSubsequence("#0  tracegate_test_depth6 ", "#1  tracegate_test_depth5+", "depth1+", "vfs_write+");
+        assertThat(stacks.get(1)).containsSubsequence("tracegate_test_depth5+", "depth1+", "vfs_write+");
         assertThat(stacks.get(2)).containsSubsequence("tracegate_test_depth5+", "vfs_write+");
         assertThat(stacks.get(3)).containsSubsequence("#0  tracegate_test_function+", "run_paper+", "vfs_write+");
     }
@@ -187,7 +187,7 @@ class WithoutDwarfIT {
     void leavesOutItsOwnHitsButNotThoseOfItsShellCommands() {
         // The condition is that the task is "gdb" and its parent "java".
         Transcript gdb = lab.trace(gdb(), """
-                trace on_sys_enter if *(int *) current->comm == 0x626467 && *(int *) current->parent->comm == 0x6176616a
+                trace on_sys_enter if *(int *) &current->comm == 0x626467 && *(int *) &current->parent->comm == 0x6176616a
                 trace on_tracegate_test_event
                 """, "true", "tstart\nshell " + drive("paper 3") + "\ntstatus\ntstop\nmonitor stats");
 

@@ -23,7 +23,7 @@ guest = Guest.boot(kernel, "--take-turns", "--append", kernelArguments, "--progr
     }
 
     public static synchronized Lab on(String kernel) {
-        return BY_KERNEL.computeIfAbsent(kernel, _ -> new Lab(kernel, "preempt=full"));
+        return BY_KERNEL.computeIfAbsent(kernel, _ -> new Lab(kernel, "preempt=full no_hash_pointers"));
     }
 
     /** A shell command that runs subjects of the test module, each given as "NAME COUNT". */

@@ -57,6 +57,11 @@ public final class Companions implements AutoCloseable {
         return companions;
     }
 
+    /** Whether the script is sure to have none, wherever it is. */
+    public boolean areNeedless(Script script) {
+        return !run.gatesPerf() && !script.eventData();
+    }
+
     public List<BpfMap> maps() {
         return Stream.concat(run.maps().stream(), mailboxes.stream().map(Mailbox::map))
                 .toList();

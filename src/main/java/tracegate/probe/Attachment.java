@@ -1,0 +1,56 @@
+package tracegate.probe;
+
+import java.util.HashSet;
+import tracegate.bpf.Link;
+import java.util.List;
+import tracegate.bpf.Program;
+import java.util.Set;
+import java.util.function.Supplier;
+
+/** A loaded program, which is attached while any of the probes in it is enabled. */
+final class Attachment implements AutoCloseable {
+    private final Program program;
+    private final Supplier<List<Link>> attacher;
+    private final Set<Probe> enabled = new HashSet<>();
+    private List<Link> links = List.of();
+    private long missedByEarlierLinks;
+
+    Attachment(Program program, Supplier<List<Link>> attacher) {
+        this.program = program;
+        this.attacher = attacher;
+    }
+
+    void enable(Probe probe) {
+        if (enabled.isEmpty()) {
+            links = attacher.get();
+        }
+        enabled.add(probe);
+    }
+
+    void disable(Probe probe) {
+        enabled.remove(probe);
+        if (enabled.isEmpty()) {
+            detach();
+        }
+    }
+
+    long skippedHits() {
+        return program.skippedHits() + missedByEarlierLinks + missedByLinks();
+    }
+
+    private long missedByLinks() {
+        return links.stream().mapToLong(Link::missedHits).sum();
+    }
+
+    private void detach() {
+        missedByEarlierLinks += missedByLinks();
+        links.reversed().forEach(Link::close);
+        links = List.of();
+    }
+
+    @Override
+    public void close() {
+        detach();
+        program.close();
+    }
+}
