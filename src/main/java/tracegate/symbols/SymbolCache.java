@@ -12,7 +12,7 @@ import tracegate.support.PrivateFiles;
 /** Generated files that stay right until the machine reboots or its modules change. */
 final class SymbolCache {
     /** Raise this with every change to what is generated. */
-    private static final int GENERATOR_VERSION = 2;
+    private static final int GENERATOR_VERSION = 3;
 
     private static final String PREFIX = "symbols-";
 

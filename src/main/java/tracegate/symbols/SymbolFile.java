@@ -1,5 +1,12 @@
 package tracegate.symbols;
 
+import tracegate.btf.BtfKind;
+import tracegate.btf.BtfType;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import java.util.TreeSet;
+
 import static tracegate.layout.ReservedAddresses.CURRENT;
 import static tracegate.layout.ReservedAddresses.EVENTS;
 import static tracegate.layout.ReservedAddresses.EVENTS_SIZE;
@@ -53,6 +60,9 @@ final class SymbolFile {
         addMadeUpFunctions(events);
         addCurrent();
         addPerCpuVariables();
+        if (omitted.contains("")) {
+            units.writePlaceholders(membersNamedLikeStructs());
+        }
         types.writeDefinitions();
         info.addTo(elf);
         elf.addContent(".debug_frame", OutermostFrames.section());
@@ -117,6 +127,22 @@ final class SymbolFile {
                 true,
                 functions.stream().map(Subprogram::symbol).toList());
         units.writeFunctions(functions);
+    }
+
+    /**
+     * GDB looks the "pid" of {@code p->pid} up as a variable. Finding none, it reads every unit of a real vmlinux that
+     * has a {@code struct pid}, which takes half a minute and 2 GB. A global of that name ends the search first.
+     */
+    private Set<String> membersNamedLikeStructs() {
+        Btf btf = kernel.btf();
+        return IntStream.concat(btf.ownIds(BtfKind.STRUCT), btf.ownIds(BtfKind.UNION))
+                .mapToObj(btf::type)
+                .flatMap(type -> type instanceof BtfType.Composite struct ? struct.members().stream() : Stream.empty())
+                .map(BtfType.Member::name)
+                .distinct()
+                .filter(name -> Stream.of(BtfKind.STRUCT, BtfKind.UNION, BtfKind.ENUM).anyMatch(kind -> btf.find(kind, name).isPresent()))
+                .filter(name -> btf.typedef(name).isEmpty() && btf.enumerator(name).isEmpty() && kernel.kallsyms().address(name).isEmpty())
+                .collect(Collectors.toCollection(TreeSet::new));
     }
 
     private void addCurrent() {

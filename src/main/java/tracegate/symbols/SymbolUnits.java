@@ -1,5 +1,7 @@
 package tracegate.symbols;
 
+import java.util.Collection;
+
 import java.util.List;
 import tracegate.btf.Btf;
 import tracegate.btf.BtfType.Parameter;
@@ -84,6 +86,16 @@ final class SymbolUnits {
                 .u8(1)
                 .uleb(location.length)
                 .bytes(location);
+        types.endUnit();
+    }
+
+    /** Globals that GDB finds at once, and reports as optimized out. */
+    void writePlaceholders(Collection<String> names) {
+        info.beginUnit("");
+        Label unknownType = new Label();
+        info.bind(unknownType);
+        info.entry(Die.UNSPECIFIED_TYPE).string("<unknown type>");
+        names.forEach(name -> info.entry(Die.GLOBAL, unknownType).string(name).u8(1).uleb(0));
         types.endUnit();
     }
 }
