@@ -1,9 +1,9 @@
 package tracegate.bpf;
 
 import java.util.ArrayList;
-import tracegate.support.Failure;
 import java.util.List;
 import java.util.function.Supplier;
+import tracegate.support.Failure;
 
 /** Holds a program on a hook until it is closed, or until this process dies. */
 @FunctionalInterface

@@ -1,8 +1,5 @@
 package tracegate.btf;
 
-import java.util.Optional;
-import java.util.stream.Stream;
-
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.ByteBuffer;
@@ -14,9 +11,11 @@ import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.Set;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import tracegate.btf.BtfType.Composite;
 import tracegate.btf.BtfType.Member;
@@ -219,8 +218,10 @@ public final class Btf {
             Map<String, Optional<Long>> values = new HashMap<>();
             IntStream.concat(ownIds(BtfKind.ENUM), ownIds(BtfKind.ENUM64))
                     .mapToObj(this::type)
-                    .flatMap(type -> type instanceof BtfType.Enumeration all ? all.enumerators().stream() : Stream.empty())
-                    .forEach(one -> values.merge(one.name(), Optional.of(one.value()), (a, b) -> a.equals(b) ? a : Optional.empty()));
+                    .flatMap(type ->
+                            type instanceof BtfType.Enumeration all ? all.enumerators().stream() : Stream.empty())
+                    .forEach(one -> values.merge(
+                            one.name(), Optional.of(one.value()), (a, b) -> a.equals(b) ? a : Optional.empty()));
             enumerators = values;
         }
         return enumerators.getOrDefault(name, base == null ? Optional.empty() : base.enumerator(name));

@@ -1,7 +1,5 @@
 package tracegate.cli;
 
-import tracegate.linux.LauncherLocale;
-
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
@@ -15,6 +13,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.stream.Stream;
+import tracegate.linux.LauncherLocale;
 import tracegate.support.Failure;
 import tracegate.support.PrivateFiles;
 
@@ -69,7 +68,8 @@ record GdbProgram(Path executable) {
     }
 
     ProcessBuilder command(List<String> arguments) {
-        ProcessBuilder builder = new ProcessBuilder(Stream.concat(Stream.of(executable.toString()), arguments.stream()).toList());
+        ProcessBuilder builder = new ProcessBuilder(Stream.concat(Stream.of(executable.toString()), arguments.stream())
+                .toList());
         LauncherLocale.undoIn(builder.environment());
         return builder;
     }

@@ -1,19 +1,18 @@
 package tracegate.cli;
 
-import java.util.ArrayList;
 import java.io.BufferedOutputStream;
-import tracegate.support.Failure;
-import java.nio.file.Files;
-import java.io.IOException;
-import java.io.InputStream;
-import java.util.List;
-import tracegate.symbols.ModuleFile;
-import java.io.OutputStream;
-import java.nio.file.Path;
-import tracegate.support.PrivateFiles;
-
 import java.io.DataInputStream;
 import java.io.DataOutputStream;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import tracegate.support.Failure;
+import tracegate.support.PrivateFiles;
+import tracegate.symbols.ModuleFile;
 
 /**
  * What a stub under sudo and the unprivileged {@code tracegate gdb} that started it exchange before GDB's protocol

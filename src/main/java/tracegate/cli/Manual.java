@@ -1,7 +1,6 @@
 package tracegate.cli;
 
 import java.util.List;
-
 import picocli.AutoComplete;
 import picocli.CommandLine;
 import picocli.CommandLine.Model.ArgSpec;
@@ -27,7 +26,8 @@ public final class Manual {
 
     public static void main(String[] arguments) {
         CommandLine all = Main.commandLine("");
-        System.out.print(List.of(arguments).equals(List.of("bash")) ? AutoComplete.bash("tracegate", all) : manPage(all));
+        System.out.print(
+                List.of(arguments).equals(List.of("bash")) ? AutoComplete.bash("tracegate", all) : manPage(all));
     }
 
     private static String manPage(CommandLine all) {
@@ -36,7 +36,10 @@ public final class Manual {
         page.append(".SH SYNOPSIS\n.B tracegate\n.I command\n.RI [ options ]\n.SH COMMANDS\n");
         all.getSubcommands().forEach((name, command) -> {
             CommandSpec spec = command.getCommandSpec();
-            page.append(".SS tracegate ").append(name).append('\n').append(text(spec.usageMessage().description()));
+            page.append(".SS tracegate ")
+                    .append(name)
+                    .append('\n')
+                    .append(text(spec.usageMessage().description()));
             spec.positionalParameters().forEach(parameter -> entry(page, parameter.paramLabel(), parameter));
             spec.options().stream()
                     .filter(option -> !option.hidden() && !option.usageHelp() && !option.versionHelp())

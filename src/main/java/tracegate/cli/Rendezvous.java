@@ -1,22 +1,18 @@
 package tracegate.cli;
 
-import java.util.function.Consumer;
-
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import java.io.IOException;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.Consumer;
 import tracegate.linux.UnixConnection;
 import tracegate.linux.UnixListener;
 import tracegate.rsp.Client;
 import tracegate.rsp.Stub;
 import tracegate.run.Session;
-import tracegate.support.Failure;
 import tracegate.support.PrivateFiles;
 
 /** Where a GDB that this process starts finds the stub: a private directory, removed once GDB has connected. */
@@ -38,7 +34,9 @@ final class Rendezvous implements AutoCloseable {
 
     /** Serves the GDB until it disconnects. */
     void serve(Process gdb, Session session, Client client) {
-        await(gdb, connection -> new Stub(session, client, connection.input(), connection.output(), System.err).serve());
+        await(
+                gdb,
+                connection -> new Stub(session, client, connection.input(), connection.output(), System.err).serve());
     }
 
     /** Hands GDB's connection to the server, or returns at once if GDB ends without making one. */

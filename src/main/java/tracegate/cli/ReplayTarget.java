@@ -70,9 +70,8 @@ final class ReplayTarget {
                             notices.add("for the kernel's symbols, add --vmlinux with the file whose build id is "
                                     + image.buildId()));
         }
-        new Replay(recording)
-                .withheld()
-                .forEach(text -> notices.add("tdump leaves out '" + text + "', which GDB cannot safely be given"));
+        replay().withheld()
+                .forEach(text -> notices.add("tdump leaves out '" + text + "', which is unsafe or lacks symbols"));
         return notices;
     }
 
@@ -93,11 +92,19 @@ final class ReplayTarget {
                 ? new EventText(
                         origin.printkFormats(), address -> symbols.flatMap(file -> file.functionContaining(address)))
                 : EventText.fieldsOnly();
-        return new Replay(recording).session(text, libraries, events);
+        return replay().session(text, libraries, events);
     }
 
     Optional<Path> mainFile() {
         return included.stream().findFirst().map(IncludedFile::path);
+    }
+
+    private Replay replay() {
+        boolean hasSymbols = !included.isEmpty()
+                && vmlinux.isPresent() == origin.vmlinux().isPresent()
+                && modules.size() >= origin.modules().size()
+                && ElfFile.open(included.getLast().path()).hasDwarf();
+        return new Replay(recording, hasSymbols);
     }
 
     private Path checkedVmlinux(Path file) {

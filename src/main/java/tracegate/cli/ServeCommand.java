@@ -1,7 +1,5 @@
 package tracegate.cli;
 
-import tracegate.linux.Signals;
-
 import java.io.OutputStream;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -11,6 +9,7 @@ import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import tracegate.linux.ProcessStatus;
+import tracegate.linux.Signals;
 import tracegate.linux.UnixConnection;
 import tracegate.linux.UnixListener;
 import tracegate.rsp.Client;
@@ -52,9 +51,13 @@ final class ServeCommand implements Runnable {
         starting.setBusy(true);
         try (LiveTarget target = open();
                 Session session = new Session(target.tracer(), target.space())) {
-            Optional<ProcessStatus> gdb = ProcessStatus.self().lineage().filter(process -> process.name().contains("gdb")).findFirst();
+            Optional<ProcessStatus> gdb = ProcessStatus.self()
+                    .lineage()
+                    .filter(process -> process.name().contains("gdb"))
+                    .findFirst();
             if (gdb.isEmpty() && options.scope.children) {
-                throw new Failure("--children needs GDB on this machine, and no GDB started this stub", "use --pid or --cgroup");
+                throw new Failure(
+                        "--children needs GDB on this machine, and no GDB started this stub", "use --pid or --cgroup");
             }
             gdb.ifPresent(process -> target.debuggerIs(process.process()));
             starting.close();

@@ -1,17 +1,17 @@
 package tracegate.cli;
 
-import java.util.ArrayList;
-import tracegate.linux.Capability;
-import tracegate.support.Failure;
 import java.io.IOException;
 import java.io.InputStream;
-import java.util.List;
-import java.util.Optional;
 import java.io.OutputStream;
 import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import tracegate.linux.Capability;
 import tracegate.linux.ProcessStatus;
 import tracegate.linux.StandardStreams;
 import tracegate.linux.UnixConnection;
+import tracegate.support.Failure;
 
 /** A stub that runs under sudo, so that GDB, with its scripts and shell commands, does not have to. */
 final class SudoStub implements AutoCloseable {
@@ -22,7 +22,8 @@ final class SudoStub implements AutoCloseable {
 
     /** Starts it with the options of {@code serve}. sudo asks for the password on the terminal itself. */
     SudoStub(List<String> options) {
-        List<String> command = new ArrayList<>(List.of("sudo", "--", System.getProperty(LAUNCHER), "serve", Handover.OPTION));
+        List<String> command =
+                new ArrayList<>(List.of("sudo", "--", System.getProperty(LAUNCHER), "serve", Handover.OPTION));
         command.addAll(options);
         try {
             process = new ProcessBuilder(command).start();

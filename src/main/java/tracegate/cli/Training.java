@@ -2,7 +2,6 @@ package tracegate.cli;
 
 import java.io.IOException;
 import java.util.List;
-
 import java.util.jar.JarEntry;
 import java.util.jar.JarFile;
 
@@ -26,7 +25,10 @@ final class Training {
 
     private static void loadEveryClass() {
         try (JarFile jar = new JarFile(System.getProperty("java.class.path"))) {
-            for (String name : jar.stream().map(JarEntry::getName).filter(entry -> entry.endsWith(".class")).toList()) {
+            for (String name : jar.stream()
+                    .map(JarEntry::getName)
+                    .filter(entry -> entry.endsWith(".class"))
+                    .toList()) {
                 Class.forName(name.replace(".class", "").replace('/', '.'), false, Training.class.getClassLoader());
             }
         } catch (IOException | ClassNotFoundException e) {

@@ -1,19 +1,16 @@
 package tracegate.compiler;
 
-import tracegate.layout.FrameLayout;
-
 import java.util.List;
-import java.util.Optional;
 import tracegate.agent.Opcode;
 import tracegate.bpf.AluOp;
 import tracegate.bpf.Label;
 import tracegate.bpf.Relation;
 import tracegate.bpf.Width;
-import tracegate.compiler.ir.Graph;
 import tracegate.compiler.machine.Code;
 import tracegate.compiler.machine.Operand;
 import tracegate.compiler.machine.Virtual;
 import tracegate.layout.ControlLayout;
+import tracegate.layout.FrameLayout;
 import tracegate.layout.Register;
 import tracegate.layout.Variable;
 
@@ -65,8 +62,9 @@ final class Backend {
 
     /** The registers that a frame is to hold. GDB needs them all to unwind a collected stack. */
     static List<Register> collectedRegisters(Script script, Target target) {
-        boolean all = target.environment().hasDwarf() && script.uses(
-                Opcode.TRACEV, Variable.Builtin.BT, target.environment().variables());
+        boolean all = target.environment().hasDwarf()
+                && script.uses(
+                        Opcode.TRACEV, Variable.Builtin.BT, target.environment().variables());
         return target.hook().registers().keySet().stream()
                 .filter(register ->
                         all || register == Register.RIP || script.registers().contains(register))

@@ -43,7 +43,7 @@ final class HitPath {
     private @Nullable Reservation pending;
 
     HitPath(Code code, Script script, Target target, HitValues values, FrameWriter frame, boolean isShared) {
-this.isShared = isShared;
+        this.isShared = isShared;
         this.code = code;
         this.script = script;
         this.target = target;
@@ -132,10 +132,14 @@ this.isShared = isShared;
         code.note("running?");
         Virtual state = code.load(4, code.mapAddress(ControlLayout.MAP, ControlLayout.STATE), 0);
         code.jumpIf(NE, state, ControlLayout.RUNNING, done);
-if (isShared) {
-code.jumpIf(NE, code.load(4, code.mapAddress(ControlLayout.MAP, ControlLayout.disabled(target.probe())), 0), 0, done);
-}
-code.note("scope");
+        if (isShared) {
+            code.jumpIf(
+                    NE,
+                    code.load(4, code.mapAddress(ControlLayout.MAP, ControlLayout.disabled(target.probe())), 0),
+                    0,
+                    done);
+        }
+        code.note("scope");
         Virtual ids = target.tasks().currentIds(code);
         Label own = code.cold(() -> count(Counter.OWN_THREAD).jump(done));
         target.tasks().admit(code, ids, values::ring, done, own);

@@ -1,15 +1,15 @@
 package tracegate.compiler;
 
 import java.util.ArrayList;
-import tracegate.compiler.machine.Code;
-import tracegate.layout.FrameLayout;
-import tracegate.compiler.ir.Graph;
-import tracegate.bpf.Instructions;
-import java.util.stream.IntStream;
 import java.util.List;
-import tracegate.compiler.passes.Optimiser;
 import java.util.Optional;
+import java.util.stream.IntStream;
+import tracegate.bpf.Instructions;
+import tracegate.compiler.ir.Graph;
+import tracegate.compiler.machine.Code;
 import tracegate.compiler.machine.StackExhausted;
+import tracegate.compiler.passes.Optimiser;
+import tracegate.layout.FrameLayout;
 
 /** Check, translate, allocate registers, assemble. */
 public final class TracepointCompiler {
@@ -42,8 +42,12 @@ public final class TracepointCompiler {
             graphs.add(translate(unit, backend, shareValues));
             frames.add(backend.finish());
         }
-        Instructions program = code.note("return").exit(units.getFirst().target().hook().result()).assemble();
-        return IntStream.range(0, units.size()).mapToObj(i -> new Compiled(program, frames.get(i), graphs.get(i))).toList();
+        Instructions program = code.note("return")
+                .exit(units.getFirst().target().hook().result())
+                .assemble();
+        return IntStream.range(0, units.size())
+                .mapToObj(i -> new Compiled(program, frames.get(i), graphs.get(i)))
+                .toList();
     }
 
     private static Optional<Graph> translate(Unit unit, Backend backend, boolean shareValues) {

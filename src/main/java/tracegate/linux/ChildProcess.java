@@ -1,9 +1,5 @@
 package tracegate.linux;
 
-import java.util.LinkedHashMap;
-import java.util.Map;
-import java.nio.file.Path;
-
 import static java.lang.foreign.ValueLayout.JAVA_INT;
 import static java.lang.foreign.ValueLayout.JAVA_LONG;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
@@ -12,7 +8,10 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import java.lang.foreign.Arena;
 import java.lang.foreign.Linker;
 import java.lang.foreign.MemorySegment;
+import java.nio.file.Path;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import tracegate.support.Failure;
 
 /**
@@ -44,7 +43,14 @@ public record ChildProcess(int pid) {
             invoke("posix_spawnattr_setflags", attributes, POSIX_SPAWN_SETSIGMASK);
             MemorySegment pid = call.allocate(JAVA_INT);
             long file = call.allocateFrom(program, ISO_8859_1).address();
-            int error = invoke("posix_spawnp", pid.address(), file, 0, attributes, vector(call, arguments), vector(call, environment()));
+            int error = invoke(
+                    "posix_spawnp",
+                    pid.address(),
+                    file,
+                    0,
+                    attributes,
+                    vector(call, arguments),
+                    vector(call, environment()));
             if (error != 0) {
                 throw new Failure(
                         "cannot start " + new String(program.getBytes(ISO_8859_1), UTF_8) + ": " + new Errno(error),
@@ -78,7 +84,8 @@ public record ChildProcess(int pid) {
     private static long vector(Arena arena, List<String> strings) {
         MemorySegment vector = arena.allocate(JAVA_LONG, strings.size() + 1L);
         for (int i = 0; i < strings.size(); i++) {
-            vector.setAtIndex(JAVA_LONG, i, arena.allocateFrom(strings.get(i), ISO_8859_1).address());
+            vector.setAtIndex(
+                    JAVA_LONG, i, arena.allocateFrom(strings.get(i), ISO_8859_1).address());
         }
         return vector.address();
     }
@@ -92,7 +99,9 @@ public record ChildProcess(int pid) {
             }
         }
         LauncherLocale.undoIn(variables);
-        return variables.entrySet().stream().map(variable -> variable.getKey() + "=" + variable.getValue()).toList();
+        return variables.entrySet().stream()
+                .map(variable -> variable.getKey() + "=" + variable.getValue())
+                .toList();
     }
 
     private static MemorySegment symbol(String name) {

@@ -1,10 +1,9 @@
 package tracegate.linux;
 
-import java.util.Arrays;
-import java.util.stream.IntStream;
-import java.util.List;
-
 import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.List;
+import java.util.stream.IntStream;
 
 /** The machine's CPU numbers. */
 public final class Cpus {
@@ -14,7 +13,7 @@ public final class Cpus {
 
     /** One more than the highest number a CPU can ever have, counting those that may be plugged in later. */
     public static int possible() {
-return numbersIn("possible").getLast() + 1;
+        return numbersIn("possible").getLast() + 1;
     }
 
     public static List<Integer> online() {
@@ -25,7 +24,9 @@ return numbersIn("possible").getLast() + 1;
     private static List<Integer> numbersIn(String list) {
         return Arrays.stream(KernelFiles.read(DIRECTORY.resolve(list)).split(",", -1))
                 .map(range -> range.split("-", -1))
-                .flatMap(ends -> IntStream.rangeClosed(Integer.parseInt(ends[0]), Integer.parseInt(ends[ends.length - 1])).boxed())
+                .flatMap(ends -> IntStream.rangeClosed(
+                                Integer.parseInt(ends[0]), Integer.parseInt(ends[ends.length - 1]))
+                        .boxed())
                 .toList();
     }
 }

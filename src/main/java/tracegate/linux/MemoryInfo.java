@@ -1,7 +1,7 @@
 package tracegate.linux;
 
-import java.util.regex.Matcher;
 import java.nio.file.Path;
+import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /** What /proc/meminfo says. */
@@ -12,7 +12,8 @@ public final class MemoryInfo {
 
     /** The bytes that can be taken without swapping. */
     public static long available() {
-        Matcher line = AVAILABLE.matcher(KernelFiles.readIfPresent(Path.of("/proc/meminfo")).orElse(""));
+        Matcher line = AVAILABLE.matcher(
+                KernelFiles.readIfPresent(Path.of("/proc/meminfo")).orElse(""));
         return line.find() ? Long.parseLong(line.group(1)) << 10 : Long.MAX_VALUE;
     }
 }

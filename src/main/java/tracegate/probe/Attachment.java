@@ -1,11 +1,11 @@
 package tracegate.probe;
 
 import java.util.HashSet;
-import tracegate.bpf.Link;
 import java.util.List;
-import tracegate.bpf.Program;
 import java.util.Set;
 import java.util.function.Supplier;
+import tracegate.bpf.Link;
+import tracegate.bpf.Program;
 
 /** A loaded program, which is attached while any of the probes in it is enabled. */
 final class Attachment implements AutoCloseable {

@@ -1,24 +1,23 @@
 package tracegate.probe;
 
-import tracegate.compiler.machine.Code;
-import tracegate.symbols.Event;
-import tracegate.bpf.Link;
-import tracegate.bpf.Program;
-import tracegate.probe.site.SiteTrap;
-
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Supplier;
+import tracegate.bpf.Link;
+import tracegate.bpf.Program;
 import tracegate.bpf.ProgramKind;
 import tracegate.btf.Btf;
 import tracegate.compiler.HookContext;
 import tracegate.compiler.RegisterSource;
+import tracegate.compiler.machine.Code;
 import tracegate.layout.Register;
+import tracegate.probe.site.SiteTrap;
 import tracegate.support.Failure;
 import tracegate.symbols.CallSite;
+import tracegate.symbols.Event;
 import tracegate.symbols.Kernel;
 import tracegate.symbols.KernelFunction;
 import tracegate.symbols.Symbol;
@@ -94,12 +93,18 @@ record CodeHooks(Host host) {
     }
 
     private Hook kprobe(Symbol symbol, Request request) {
-        Kprobes.requireSupport("trace an event instead ('tracegate list' shows them), or boot a kernel with CONFIG_KPROBE_EVENTS");
+        Kprobes.requireSupport(
+                "trace an event instead ('tracegate list' shows them), or boot a kernel with CONFIG_KPROBE_EVENTS");
         long address = request.address();
         return new Hook(
-                (request.onReturn() ? "kretprobe " : "kprobe ") + host.kernel().kallsyms().describe(address),
+                (request.onReturn() ? "kretprobe " : "kprobe ")
+                        + host.kernel().kallsyms().describe(address),
                 ProgramKind.KPROBE,
-                new HookContext(request.onReturn() ? Contexts.returnPtRegs(address) : Contexts.ptRegs(address), host.directReads(""), false, 0),
+                new HookContext(
+                        request.onReturn() ? Contexts.returnPtRegs(address) : Contexts.ptRegs(address),
+                        host.directReads(""),
+                        false,
+                        0),
                 host.countsPerfSkips(),
                 CONTEXT_SWITCH.contains(symbol.sourceName()),
                 program -> List.of(program.attachTo(new Kprobes(host.kernel()).open(address, request.onReturn()))));
@@ -118,7 +123,8 @@ record CodeHooks(Host host) {
 
     /** The code at a site runs only while its event has a user, so this gives it one that does nothing. */
     private static Link enable(Event event) {
-        try (Program empty = Program.load("enable", ProgramKind.RAW_TRACEPOINT, new Code().exit(0).assemble(), List.of())) {
+        try (Program empty = Program.load(
+                "enable", ProgramKind.RAW_TRACEPOINT, new Code().exit(0).assemble(), List.of())) {
             return empty.attachToEvent(event.name());
         }
     }

@@ -1,27 +1,28 @@
 package tracegate.probe;
 
+import static java.util.stream.Collectors.joining;
+
 import java.util.ArrayList;
-import tracegate.bpf.BpfMap;
 import java.util.Collection;
-import java.util.stream.Collectors;
-import tracegate.probe.companion.Companion;
-import tracegate.probe.companion.Companions;
-import tracegate.compiler.Environment;
-import tracegate.support.Failure;
-import java.util.stream.IntStream;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import tracegate.compiler.Script;
-import java.util.stream.Stream;
+import java.util.TreeMap;
 import java.util.function.Supplier;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import tracegate.bpf.BpfMap;
+import tracegate.compiler.Environment;
+import tracegate.compiler.Script;
 import tracegate.compiler.Target;
 import tracegate.compiler.Tasks;
 import tracegate.compiler.TracepointCompiler;
 import tracegate.compiler.Translation;
-import java.util.TreeMap;
-import static java.util.stream.Collectors.joining;
+import tracegate.probe.companion.Companion;
+import tracegate.probe.companion.Companions;
+import tracegate.support.Failure;
 
 /** Compiles a run's scripts for the best hooks that the kernel accepts, and attaches them. */
 public final class Installer implements AutoCloseable {
@@ -36,12 +37,20 @@ public final class Installer implements AutoCloseable {
     private final Environment environment;
     private final Companions companions;
 
-    public Installer(Host host, LiveSpace space, TaskFilter filter, Environment environment, List<BpfMap> runMaps, boolean gatesPerf) {
+    public Installer(
+            Host host,
+            LiveSpace space,
+            TaskFilter filter,
+            Environment environment,
+            List<BpfMap> runMaps,
+            boolean gatesPerf) {
         this.space = space;
         this.filter = filter;
         this.environment = environment;
-        List<BpfMap> maps = Stream.concat(runMaps.stream(), filter.maps().stream()).toList();
-        this.companions = new Companions(new Companions.Surroundings(host.kernel(), environment.rings(), maps, filter::restrict, filter::currentIds, gatesPerf));
+        List<BpfMap> maps =
+                Stream.concat(runMaps.stream(), filter.maps().stream()).toList();
+        this.companions = new Companions(new Companions.Surroundings(
+                host.kernel(), environment.rings(), maps, filter::restrict, filter::currentIds, gatesPerf));
     }
 
     /** Gives a probe for each job, in order, or throws and leaves none of them attached. */
@@ -66,8 +75,14 @@ public final class Installer implements AutoCloseable {
         Map<Long, Long> counts = jobs.stream().collect(Collectors.groupingBy(Job::address, Collectors.counting()));
         Map<Object, List<Job>> groups = new LinkedHashMap<>();
         for (Job job : jobs) {
-            boolean canShare = counts.getOrDefault(job.address(), 0L) > 1 && environment.translation() == Translation.OPTIMISED && companions.areNeedless(job.script());
-            Object key = canShare ? bestHook(job).<Object>map(hook -> List.of(job.address(), hook.description(), job.probe() / MAX_TOGETHER)).orElse(job) : job;
+            boolean canShare = counts.getOrDefault(job.address(), 0L) > 1
+                    && environment.translation() == Translation.OPTIMISED
+                    && companions.areNeedless(job.script());
+            Object key = canShare
+                    ? bestHook(job)
+                            .<Object>map(hook -> List.of(job.address(), hook.description(), job.probe() / MAX_TOGETHER))
+                            .orElse(job)
+                    : job;
             groups.computeIfAbsent(key, _ -> new ArrayList<>()).add(job);
         }
         return groups.values();
@@ -76,7 +91,9 @@ public final class Installer implements AutoCloseable {
     /** Empty if that does not work, for whatever reason: one at a time finds the job to blame, or another hook. */
     private List<Probe> together(List<Job> group) {
         try {
-            return group.size() == 1 ? List.of() : attach(group, candidates(group.getFirst()).getFirst().get(), List.of());
+            return group.size() == 1
+                    ? List.of()
+                    : attach(group, candidates(group.getFirst()).getFirst().get(), List.of());
         } catch (Failure _) {
             return List.of();
         }
@@ -95,7 +112,8 @@ public final class Installer implements AutoCloseable {
         for (Supplier<Hook> candidate : candidates(job)) {
             try {
                 Hook hook = candidate.get();
-                return attach(List.of(job), hook, companions.at(job.address(), job.script(), hook.kind())).getFirst();
+                return attach(List.of(job), hook, companions.at(job.address(), job.script(), hook.kind()))
+                        .getFirst();
             } catch (Failure e) {
                 refusals.add(e);
             }
@@ -115,11 +133,22 @@ public final class Installer implements AutoCloseable {
     private List<Probe> attach(List<Job> jobs, Hook hook, List<Companion> additions) {
         Tasks tasks = filter.tasks(hook.isContextSwitch());
         List<TracepointCompiler.Unit> units = jobs.stream()
-                .map(job -> new TracepointCompiler.Unit(job.script(), new Target(environment, hook.context(), tasks, List.copyOf(additions), job.probe(), job.passCounter(), false)))
+                .map(job -> new TracepointCompiler.Unit(
+                        job.script(),
+                        new Target(
+                                environment,
+                                hook.context(),
+                                tasks,
+                                List.copyOf(additions),
+                                job.probe(),
+                                job.passCounter(),
+                                false)))
                 .toList();
         List<Probe> probes = new Loader(hook, additions, companions.maps()).load(units);
         try {
-            IntStream.range(0, jobs.size()).filter(i -> jobs.get(i).enabled()).forEach(i -> probes.get(i).setEnabled(true));
+            IntStream.range(0, jobs.size())
+                    .filter(i -> jobs.get(i).enabled())
+                    .forEach(i -> probes.get(i).setEnabled(true));
             return probes;
         } catch (Failure e) {
             probes.forEach(Probe::close);

@@ -19,7 +19,6 @@ import tracegate.compiler.machine.Code;
 import tracegate.compiler.machine.Virtual;
 import tracegate.layout.Memory;
 import tracegate.layout.ReservedAddresses;
-import tracegate.support.Failure;
 
 /** Live kernel memory, read by running a small program on request. {@code current} is the thread that asks. */
 public final class KernelReader implements Memory, AutoCloseable {
@@ -28,6 +27,7 @@ public final class KernelReader implements Memory, AutoCloseable {
     /** Lockdown is the only reason for a kernel with BPF tracing to withhold the helper. */
     private static final Pattern HELPER_WITHHELD =
             Pattern.compile("(unknown func|cannot use helper) bpf_probe_read_kernel");
+
     private static final int PAGE = 4096;
     private static final int WINDOW = 16 * PAGE;
 

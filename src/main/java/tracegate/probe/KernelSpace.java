@@ -54,7 +54,8 @@ public final class KernelSpace implements LiveSpace {
 
     @Override
     public List<Library> libraries() {
-        return modules.stream().filter(_ -> announce)
+        return modules.stream()
+                .filter(_ -> announce)
                 .map(module -> new Library(module.path().toString(), true, module.sectionAddresses()))
                 .toList();
     }

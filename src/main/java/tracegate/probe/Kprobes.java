@@ -1,18 +1,12 @@
 package tracegate.probe;
 
-import java.util.List;
 import java.util.OptionalLong;
 import java.util.stream.LongStream;
-import tracegate.bpf.Link;
-import tracegate.bpf.Program;
-import tracegate.bpf.ProgramKind;
-import tracegate.compiler.machine.Code;
 import tracegate.linux.Descriptor;
 import tracegate.linux.Errno;
 import tracegate.linux.PerfEvent;
 import tracegate.linux.SystemCallFailure;
 import tracegate.support.Failure;
-import tracegate.symbols.CallSite;
 import tracegate.symbols.Kernel;
 import tracegate.symbols.Symbol;
 

@@ -17,13 +17,17 @@ public final class Prerequisites {
     public static void requireAll() {
         requireArchitecture();
         requirePrivilege();
-        if (KernelFiles.readIfPresent(Path.of("/sys/kernel/security/lockdown")).orElse("").contains("[confidentiality]")) {
+        if (KernelFiles.readIfPresent(Path.of("/sys/kernel/security/lockdown"))
+                .orElse("")
+                .contains("[confidentiality]")) {
             throw lockedDown();
         }
     }
 
     static Failure lockedDown() {
-        return new Failure("the kernel is in lockdown (confidentiality mode), which forbids reading its memory", "boot with lockdown=integrity or lockdown=none");
+        return new Failure(
+                "the kernel is in lockdown (confidentiality mode), which forbids reading its memory",
+                "boot with lockdown=integrity or lockdown=none");
     }
 
     public static void requireArchitecture() {

@@ -1,7 +1,5 @@
 package tracegate.probe;
 
-import tracegate.compiler.Environment;
-
 import static java.util.stream.Collectors.joining;
 
 import java.util.EnumSet;
@@ -9,6 +7,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import tracegate.agent.Opcode;
+import tracegate.compiler.Environment;
 import tracegate.compiler.RegisterSource;
 import tracegate.compiler.Script;
 import tracegate.layout.Register;
@@ -24,7 +23,7 @@ import tracegate.support.Failure;
 public record Request(
         long address, Set<Register> registers, boolean wantsAllRegisters, boolean readsMemory, boolean onReturn) {
     public static Request of(long address, Script script, Environment environment) {
-Map<Integer, Variable> variables = environment.variables();
+        Map<Integer, Variable> variables = environment.variables();
         boolean collectsRegs = script.registers().containsAll(EnumSet.range(Register.RAX, Register.RIP));
         Set<Register> needed = script.registersRead();
         if (!collectsRegs) {

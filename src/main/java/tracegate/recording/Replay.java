@@ -21,11 +21,20 @@ import tracegate.values.Site;
 public final class Replay {
     private static final Pattern ASSIGNED = Pattern.compile("(?s)(\\$\\w+) *(?:[-+*/%&|^]|<<|>>)?=[^=].*");
 
+    private static final Pattern SYMBOL = Pattern.compile("(?<![\\w$'])[A-Za-z_]");
+
     private final Recording recording;
     private final Metadata metadata;
     private final SafeSource safe;
+    private final boolean hasSymbols;
 
     public Replay(Recording recording) {
+        this(recording, true);
+    }
+
+    /** Unless GDB {@code hasSymbols}, it is told only of expressions that need none: it hangs up at an unknown name. */
+    public Replay(Recording recording, boolean hasSymbols) {
+        this.hasSymbols = hasSymbols;
         this.recording = recording;
         this.metadata = recording.metadata();
         this.safe = new SafeSource(metadata.variables());
@@ -35,7 +44,7 @@ public final class Replay {
     public List<String> withheld() {
         return metadata.sites().stream()
                 .flatMap(Replay::expressionsOf)
-                .filter(text -> !safe.allows(text))
+                .filter(text -> !isShown(text))
                 .distinct()
                 .toList();
     }
@@ -61,14 +70,19 @@ public final class Replay {
         return session;
     }
 
+    private boolean isShown(String expression) {
+        return safe.allows(expression)
+                && (hasSymbols || !SYMBOL.matcher(expression).find());
+    }
+
     private Tracepoint tracepoint(ProbeInfo probe) {
         List<Tracepoint.SourceLine> source = new ArrayList<>();
         source.add(new Tracepoint.SourceLine("at", "*0x" + Long.toHexString(probe.address())));
         metadata.condition()
-                .filter(safe::allows)
+                .filter(this::isShown)
                 .ifPresent(text -> source.add(new Tracepoint.SourceLine("cond", text)));
         expressionsOf(metadata.locations().get(probe.tracepoint() - 1).site())
-                .filter(safe::allows)
+                .filter(this::isShown)
                 .forEach(text -> source.add(new Tracepoint.SourceLine("cmd", "collect " + text)));
         Script nothing = new Script(Optional.empty(), Set.of(), List.of(), false, metadata.passCount());
         return new Tracepoint(probe.tracepoint(), probe.address(), true, nothing, List.of(), source);

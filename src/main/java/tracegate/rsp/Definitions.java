@@ -22,7 +22,6 @@ record Definitions(Session session) implements Feature {
     private static final int MAX_LINES = 1000;
     private static final int MAX_MEBIBYTES = 16;
 
-
     @Override
     public Map<String, Function<Packet, String>> handlers() {
         return Map.of(
@@ -131,7 +130,9 @@ record Definitions(Session session) implements Feature {
     private void account(Packet packet) {
         session.settings().definitionBytes += packet.remainder().length();
         if (session.settings().definitionBytes > (long) MAX_MEBIBYTES << 20) {
-            throw new Failure("the definitions are longer than the limit of " + MAX_MEBIBYTES + " MiB", "delete some tracepoints");
+            throw new Failure(
+                    "the definitions are longer than the limit of " + MAX_MEBIBYTES + " MiB",
+                    "delete some tracepoints");
         }
     }
 

@@ -1,10 +1,9 @@
 package tracegate.rsp;
 
-import java.util.Set;
-
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.Map;
+import java.util.Set;
 import java.util.StringJoiner;
 import java.util.function.Function;
 import tracegate.probe.AddressSpace.Marker;
@@ -41,7 +40,8 @@ final class Markers implements Feature {
 
     /** Follows the requests. GDB does not say when it gives a start up, so anything unlike a start ends one. */
     void hear(String request) {
-        starting = request.equals("QTinit") || (starting && WHILE_STARTING.contains(request) && System.nanoTime() - lastHeard < MAX_PAUSE_NANOS);
+        starting = request.equals("QTinit")
+                || (starting && WHILE_STARTING.contains(request) && System.nanoTime() - lastHeard < MAX_PAUSE_NANOS);
     }
 
     @Override

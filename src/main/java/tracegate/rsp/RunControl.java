@@ -1,14 +1,13 @@
 package tracegate.rsp;
 
-import tracegate.support.Failure;
-import tracegate.linux.MemoryInfo;
-
 import java.util.Map;
 import java.util.function.Function;
 import tracegate.frames.FrameStore;
+import tracegate.linux.MemoryInfo;
 import tracegate.run.Session;
 import tracegate.run.Stop;
 import tracegate.run.Tally;
+import tracegate.support.Failure;
 
 /** Starting and stopping a run, its settings, and its status. */
 record RunControl(Session session, Selection selection, Console console) implements Feature {
@@ -59,8 +58,9 @@ record RunControl(Session session, Selection selection, Console console) impleme
             session.setCircular(packet.number() != 0);
         } else {
             packet.expect("size:");
-            session.settings().bufferSize =
-                    packet.take("-1") ? Math.min(FrameStore.DEFAULT_SIZE, MemoryInfo.available() / 2) : bufferSize(packet);
+            session.settings().bufferSize = packet.take("-1")
+                    ? Math.min(FrameStore.DEFAULT_SIZE, MemoryInfo.available() / 2)
+                    : bufferSize(packet);
         }
         return OK;
     }
@@ -70,7 +70,9 @@ record RunControl(Session session, Selection selection, Console console) impleme
         long size = packet.numberUpTo(Integer.MAX_VALUE);
         long available = MemoryInfo.available() + session.frames().bytesUsed();
         if (size > available) {
-            throw new Failure("a buffer of " + size + " bytes is more than the " + available + " that this machine has free", "lower trace-buffer-size");
+            throw new Failure(
+                    "a buffer of " + size + " bytes is more than the " + available + " that this machine has free",
+                    "lower trace-buffer-size");
         }
         return size;
     }

@@ -102,7 +102,7 @@ public final class Stub implements Console {
 
     private String answer(Packet packet) {
         keepAlive.setBusy(true);
-markers.hear(packet.name());
+        markers.hear(packet.name());
         try {
             return handlers.getOrDefault(packet.name(), _ -> Feature.UNSUPPORTED)
                     .apply(packet);
@@ -110,11 +110,14 @@ markers.hear(packet.name());
             throw e;
         } catch (RuntimeException e) {
             // A fault of the stub's own must not cost the user the run and its frames.
-            warn("tracegate: " + INTERNAL_ERROR + " in " + Text.printable(packet.name() + ": " + e + " at " + Arrays.toString(Arrays.copyOf(e.getStackTrace(), 3))) + "\n");
+            warn("tracegate: " + INTERNAL_ERROR + " in "
+                    + Text.printable(
+                            packet.name() + ": " + e + " at " + Arrays.toString(Arrays.copyOf(e.getStackTrace(), 3)))
+                    + "\n");
             throw new Failure("the request failed", "please report the message above", e);
         } finally {
             markers.answered();
-keepAlive.setBusy(false);
+            keepAlive.setBusy(false);
         }
     }
 

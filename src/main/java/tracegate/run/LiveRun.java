@@ -1,13 +1,10 @@
 package tracegate.run;
 
-import tracegate.symbols.EventSchema;
-import tracegate.layout.FrameLayout;
-import java.util.HashMap;
-import java.util.Map;
-
 import java.time.Instant;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.locks.LockSupport;
@@ -21,16 +18,17 @@ import tracegate.frames.RingReader;
 import tracegate.layout.ControlLayout;
 import tracegate.layout.ControlLayout.Counter;
 import tracegate.layout.ControlLayout.Halt;
+import tracegate.layout.FrameLayout;
 import tracegate.linux.MonotonicClock;
 import tracegate.probe.Installer;
 import tracegate.probe.Probe;
 import tracegate.support.Failure;
+import tracegate.symbols.EventSchema;
 
 /** A run in the kernel: its probes, and the thread that drains their rings. */
 public final class LiveRun implements Run {
     /** Writers never wake the reader, so it looks this often while frames are coming. */
     private static final long BUSY_PAUSE_NANOS = 1_000_000;
-
 
     private final LiveTracer tracer;
     private final Environment environment;
@@ -94,15 +92,27 @@ public final class LiveRun implements Run {
             int probe = probes.size() + jobs.size();
             prepareFor(tracepoint, probe);
             int passCounter = firstLocations.computeIfAbsent(tracepoint.number(), _ -> probe);
-            jobs.add(new Installer.Job(tracepoint.title(), tracepoint.address(), tracepoint.script(), probe, passCounter, tracepoint.enabled()));
+            jobs.add(new Installer.Job(
+                    tracepoint.title(),
+                    tracepoint.address(),
+                    tracepoint.script(),
+                    probe,
+                    passCounter,
+                    tracepoint.enabled()));
         }
         List<Probe> installed = installer.install(jobs);
         probes.addAll(installed);
         for (int i = 0; i < installed.size(); i++) {
             Tracepoint tracepoint = tracepoints.get(i);
             FrameLayout layout = installed.get(i).compiled().frame();
-            Optional<EventSchema> event = tracepoint.script().eventData() ? tracer.space().eventAt(tracepoint.address()) : Optional.empty();
-            infos.add(new ProbeInfo(tracepoint.number(), tracepoint.address(), installed.get(i).hook().description(), layout, event));
+            Optional<EventSchema> event =
+                    tracepoint.script().eventData() ? tracer.space().eventAt(tracepoint.address()) : Optional.empty();
+            infos.add(new ProbeInfo(
+                    tracepoint.number(),
+                    tracepoint.address(),
+                    installed.get(i).hook().description(),
+                    layout,
+                    event));
             counting.addProbe(layout);
         }
     }

@@ -28,7 +28,7 @@ public record LiveTracer(
                 RingLayout.forCpus(Cpus.possible()),
                 space.places(plan.realVmlinux()),
                 plan.realVmlinux() || space.hasOwnDwarf(),
-host.taskSize(),
+                host.taskSize(),
                 translation,
                 clock);
         LiveRun run = new LiveRun(this, environment, plan.variables(), sink);

@@ -40,7 +40,10 @@ record EventDirectory(Path tracefs) {
         try {
             return new String(SystemFiles.read(tracefs.resolve(path)), ISO_8859_1);
         } catch (IOException e) {
-            throw Failure.of("cannot read " + path + " in tracefs", e, "run as root, with the event's module loaded, on a kernel that is not in lockdown");
+            throw Failure.of(
+                    "cannot read " + path + " in tracefs",
+                    e,
+                    "run as root, with the event's module loaded, on a kernel that is not in lockdown");
         }
     }
 }

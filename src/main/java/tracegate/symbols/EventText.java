@@ -68,8 +68,9 @@ public final class EventText {
     private OptionalInt idOf(EventSchema event) {
         return learnt.computeIfAbsent(
                 event.format().id(),
-                _ -> library.filter(_ -> !PrintFormat.readsKernelVariable(event.format().text())).map(found ->
-                                found.learn(event.system(), event.format().text()))
+                _ -> library.filter(_ ->
+                                !PrintFormat.readsKernelVariable(event.format().text()))
+                        .map(found -> found.learn(event.system(), event.format().text()))
                         .orElse(OptionalInt.empty()));
     }
 

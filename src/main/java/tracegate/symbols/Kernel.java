@@ -103,8 +103,9 @@ public final class Kernel {
                                 id + " is a bare tracepoint with no record format", "use its arguments instead");
                     }
                     EventFormat format = directory.format(event.system(), event.name());
-String text = PrintFormat.resolved(format.text(), moduleBtf(event.module()).orElseGet(this::btf), this, memory);
-return new EventFormat(format.name(), format.id(), format.fields(), text);
+                    String text = PrintFormat.resolved(
+                            format.text(), moduleBtf(event.module()).orElseGet(this::btf), this, memory);
+                    return new EventFormat(format.name(), format.id(), format.fields(), text);
                 }));
     }
 

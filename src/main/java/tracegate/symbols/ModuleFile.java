@@ -55,7 +55,7 @@ public record ModuleFile(String name, Path path, List<PlacedSection> sections) {
         long unused = firstUnused;
         for (ElfFile.Section section : file.sections()) {
             if (section.isAllocated()) {
-OptionalLong address = addressOf(section.name(), module, kernel);
+                OptionalLong address = addressOf(section.name(), module, kernel);
                 addresses.add(new PlacedSection(section.name(), address.orElse(unused)));
                 if (address.isEmpty()) {
                     unused += (section.size() + ALIGNMENT) & -ALIGNMENT;
@@ -75,7 +75,9 @@ OptionalLong address = addressOf(section.name(), module, kernel);
                     .min();
         }
         // sysfs still lists init sections after their memory has been freed, and perhaps reused.
-        return section.startsWith(".init") ? OptionalLong.empty() : kernel.system().sectionAddress(module, section);
+        return section.startsWith(".init")
+                ? OptionalLong.empty()
+                : kernel.system().sectionAddress(module, section);
     }
 
     private static String moduleName(ElfFile file) {

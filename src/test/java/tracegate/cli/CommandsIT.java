@@ -99,16 +99,28 @@ class CommandsIT {
     void doctorAndTheCommandBothNameWhatIsMissing(String wrapper, String cause) {
         String start = wrapper + " " + Tracegate.LAUNCHER;
 
-        assertThat(Outcome.of("sh", "-c", start + " doctor").out()).containsPattern("FAILED .*" + cause + ".*\n +remedy: ");
+        assertThat(Outcome.of("sh", "-c", start + " doctor").out())
+                .containsPattern("FAILED .*" + cause + ".*\n +remedy: ");
         assertThat(Outcome.of("sh", "-c", start + " list").err()).containsPattern(cause + ".*\n +remedy: ");
     }
 
     @Test
     void tracesEventsWithoutTracefs() {
-        String start = "mount -t tmpfs none /sys/kernel/tracing; XDG_CACHE_HOME=%s setpriv --bounding-set=-sys_admin %s ".formatted(Scratch.path("cache"), Tracegate.LAUNCHER);
+        String start =
+                "mount -t tmpfs none /sys/kernel/tracing; XDG_CACHE_HOME=%s setpriv --bounding-set=-sys_admin %s "
+                        .formatted(Scratch.path("cache"), Tracegate.LAUNCHER);
 
-        assertThat(Outcome.of("unshare", "--mount", "sh", "-c", start + "doctor").out()).containsPattern("no +tracefs .*\n +remedy: ");
-        assertThat(Outcome.of("unshare", "--mount", "sh", "-c", start + "trace sched:sched_process_exit --collect p-\\>comm -- true").out()).contains("\"true\"");
+        assertThat(Outcome.of("unshare", "--mount", "sh", "-c", start + "doctor")
+                        .out())
+                .containsPattern("no +tracefs .*\n +remedy: ");
+        assertThat(Outcome.of(
+                                "unshare",
+                                "--mount",
+                                "sh",
+                                "-c",
+                                start + "trace sched:sched_process_exit --collect p-\\>comm -- true")
+                        .out())
+                .contains("\"true\"");
     }
 
     @Test

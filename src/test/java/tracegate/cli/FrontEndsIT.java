@@ -1,17 +1,18 @@
 package tracegate.cli;
 
-import org.junit.jupiter.params.provider.CsvSource;
-import java.nio.file.Files;
+import static org.assertj.core.api.Assertions.assertThat;
+
 import java.io.IOException;
-import tracegate.testing.Outcome;
-import org.junit.jupiter.params.ParameterizedTest;
+import java.nio.file.Files;
 import java.nio.file.Path;
-import tracegate.testing.Scratch;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import tracegate.testing.Outcome;
+import tracegate.testing.Scratch;
 import tracegate.testing.Tracegate;
 import tracegate.testing.Transcript;
 import tracegate.testing.Workload;
-import static org.assertj.core.api.Assertions.assertThat;
 
 /** The ways that commands reach GDB: from an IDE, and from files as editors save them. */
 class FrontEndsIT {
@@ -47,29 +48,47 @@ class FrontEndsIT {
                 -gdb-exit
                 """.formatted(Workload.IS_CALL, saved)));
 
-        Outcome mi = Outcome.of(new ProcessBuilder(Tracegate.LAUNCHER, "gdb", "--children", "--", "-nx", "--interpreter=mi").redirectInput(commands.toFile()));
+        Outcome mi =
+                Outcome.of(new ProcessBuilder(Tracegate.LAUNCHER, "gdb", "--children", "--", "-nx", "--interpreter=mi")
+                        .redirectInput(commands.toFile()));
 
-        assertThat(mi.out()).doesNotContain("^error").containsSubsequence(
-                "running=\"1\",frames=\"2\"", "stop-reason=\"request\"", "name=\"$n\",initial=\"10\",current=\"12\"", "found=\"1\",tracepoint=\"1\",traceframe=\"1\"",
-                "^done,value=\"2\"", "computed-expressions=[{name=\"regs->si\",value=\"2\"}", "tvars=[{name=\"$n\",current=\"12\"}");
+        assertThat(mi.out())
+                .doesNotContain("^error")
+                .containsSubsequence(
+                        "running=\"1\",frames=\"2\"",
+                        "stop-reason=\"request\"",
+                        "name=\"$n\",initial=\"10\",current=\"12\"",
+                        "found=\"1\",tracepoint=\"1\",traceframe=\"1\"",
+                        "^done,value=\"2\"",
+                        "computed-expressions=[{name=\"regs->si\",value=\"2\"}",
+                        "tvars=[{name=\"$n\",current=\"12\"}");
         assertThat(saved).isNotEmptyFile();
     }
 
     @Test
     void aScriptWithCrlfWorksFromAPathWithSpacesAndAccentsInAnyLocale() {
-        String path = Scratch.write("script", SCRIPT.replace("\n", "\r\n") + "shell echo \"locale=$LC_ALL.\"\n").getParent().toString();
-        String rename = "name=$(printf '%1$s/mon \\303\\251t\\303\\251.gdb'); mv %1$s/script \"$name\"; ".formatted(path);
+        String path = Scratch.write("script", SCRIPT.replace("\n", "\r\n") + "shell echo \"locale=$LC_ALL.\"\n")
+                .getParent()
+                .toString();
+        String rename =
+                "name=$(printf '%1$s/mon \\303\\251t\\303\\251.gdb'); mv %1$s/script \"$name\"; ".formatted(path);
 
-        Outcome outcome = Outcome.of("sh", "-c", rename + "LC_ALL=C exec " + Tracegate.LAUNCHER + " gdb --children -- -nx -batch -x \"$name\"");
+        Outcome outcome = Outcome.of(
+                "sh",
+                "-c",
+                rename + "LC_ALL=C exec " + Tracegate.LAUNCHER + " gdb --children -- -nx -batch -x \"$name\"");
 
-        assertThat(new Transcript(outcome.out()).values("regs->si")).as(outcome.err()).containsExactly("1", "2");
+        assertThat(new Transcript(outcome.out()).values("regs->si"))
+                .as(outcome.err())
+                .containsExactly("1", "2");
         assertThat(outcome.out()).contains("locale=C.");
     }
 
     @ParameterizedTest
     @CsvSource({"UTF-8, byte-order mark", "UTF-16LE, UTF-16"})
     void aScriptThatGdbCannotReadGetsTheCause(String encoding, String cause) throws IOException {
-        Path script = Files.writeString(Scratch.path("script"), "\ufeff" + SCRIPT, java.nio.charset.Charset.forName(encoding));
+        Path script = Files.writeString(
+                Scratch.path("script"), "\ufeff" + SCRIPT, java.nio.charset.Charset.forName(encoding));
 
         CommandsIT.assertComplains(Tracegate.run("gdb", "--children", "--", "-batch", "-x", script.toString()), cause);
     }

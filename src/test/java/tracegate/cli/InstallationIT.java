@@ -1,15 +1,16 @@
 package tracegate.cli;
 
-import java.nio.file.Files;
+import static org.assertj.core.api.Assertions.assertThat;
+
 import java.io.IOException;
-import tracegate.testing.Outcome;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
-import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import tracegate.testing.Outcome;
 import tracegate.testing.Transcript;
 import tracegate.testing.Workload;
-import static org.assertj.core.api.Assertions.assertThat;
 
 /** The archive, the .deb and a fresh clone, each outside the checkout. */
 class InstallationIT {
@@ -37,17 +38,22 @@ class InstallationIT {
                 root/usr/bin/tracegate %s
                 MANWIDTH=200 man -l root/usr/share/man/man1/tracegate.1.gz
                 bash -c '. root/usr/share/bash-completion/completions/tracegate; COMP_WORDS=(tracegate trace --hi); COMP_CWORD=2
-                    COMP_LINE="tracegate trace --hi"; _complete_tracegate; echo "completed:$COMPREPLY"'"""
-                .formatted(archive().getParent(), EXAMPLE));
+                    COMP_LINE="tracegate trace --hi"; _complete_tracegate; echo "completed:$COMPREPLY"'""".formatted(archive().getParent(), EXAMPLE));
 
-        assertThat(outcome.out()).as(outcome.err()).contains("filename=\"/etc/passwd\"", "tracegate explain", "--gate-perf", "completed:--hist");
+        assertThat(outcome.out())
+                .as(outcome.err())
+                .contains("filename=\"/etc/passwd\"", "tracegate explain", "--gate-perf", "completed:--hist");
     }
 
     @Test
     void aFreshCloneRunsTheReadmesFirstCommand() throws IOException {
-        String command = Files.readAllLines(Path.of("README.md")).stream().filter(line -> line.startsWith("$ sudo ./tracegate")).findFirst().orElseThrow();
+        String command = Files.readAllLines(Path.of("README.md")).stream()
+                .filter(line -> line.startsWith("$ sudo ./tracegate"))
+                .findFirst()
+                .orElseThrow();
 
-        Outcome outcome = inPrivateMounts("git clone -q file://%s clone; cd clone; unset JAVA_HOME; %s".formatted(Path.of("").toAbsolutePath(), command.substring("$ sudo ".length())));
+        Outcome outcome = inPrivateMounts("git clone -q file://%s clone; cd clone; unset JAVA_HOME; %s"
+                .formatted(Path.of("").toAbsolutePath(), command.substring("$ sudo ".length())));
 
         assertThat(outcome.err()).contains("tracegate: building", "0 lost");
         assertThat(outcome.out()).contains("syscalls:sys_enter_openat").doesNotContain("[INFO]");
@@ -55,7 +61,10 @@ class InstallationIT {
 
     @Test
     void withoutRootOrATerminalItSaysToUseSudo() {
-        CommandsIT.assertComplains(inPrivateMounts("chmod 755 .; tar xzf %s; %s tracegate/bin/tracegate gdb --children".formatted(archive(), NOBODY)), "run it with sudo");
+        CommandsIT.assertComplains(
+                inPrivateMounts("chmod 755 .; tar xzf %s; %s tracegate/bin/tracegate gdb --children"
+                        .formatted(archive(), NOBODY)),
+                "run it with sudo");
     }
 
     @Test
@@ -77,8 +86,7 @@ class InstallationIT {
                 chmod 755 .; tar xzf %s
                 mount -t tmpfs -o mode=755 none /etc/sudoers.d; mount -t tmpfs none /run; mount -t tmpfs none /var/lib/sudo
                 echo "nobody ALL=(root) NOPASSWD: $PWD/tracegate/bin/tracegate serve *" > /etc/sudoers.d/test
-                %s SHELL=/bin/sh script -qec 'tracegate/bin/tracegate gdb --children -- -nx -batch -x script' /dev/null"""
-                .formatted(archive(), NOBODY));
+                %s SHELL=/bin/sh script -qec 'tracegate/bin/tracegate gdb --children -- -nx -batch -x script' /dev/null""".formatted(archive(), NOBODY));
 
         Transcript gdb = new Transcript(outcome.out().replace("\r", "").replaceAll("\033\\[[\\d;]*m", ""));
         assertThat(gdb.text()).as(outcome.err()).contains("user=65534");

@@ -194,6 +194,14 @@ class RecordingIT {
                 .isInstanceOf(Failure.class);
     }
 
+    @Test
+    void replaysWithoutTheSymbolsThatItsExpressionsNeed() throws IOException {
+        Path file = Fixture.withSource("$hits", "hits", Scratch.compile("typed.c", "stripped", "-s", "-O2"));
+        assertThat(Tracegate.gdb(List.of("--replay", file.toString()), "tfind 5\nmonitor frame")
+                        .text())
+                .contains("tdump leaves out '*s'", "Found trace frame 5", ", thread ");
+    }
+
     private static Path export(String format, String... more) {
         Path path = Scratch.path(format);
         Outcome outcome = Tracegate.run(Stream.concat(

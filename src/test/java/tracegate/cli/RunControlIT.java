@@ -1,7 +1,6 @@
 package tracegate.cli;
 
 import static java.util.stream.Collectors.joining;
-
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.util.List;
@@ -84,7 +83,9 @@ class RunControlIT {
 
     @Test
     void manyTracepointsOnOneEventShareAProgramAndKeepTheirOwnFrames() {
-        String tracepoints = IntStream.rangeClosed(1, 150).mapToObj(i -> "trace CALLS && regs->si == %d\nactions\ncollect regs->dx\nend\n".formatted(i)).collect(joining());
+        String tracepoints = IntStream.rangeClosed(1, 150)
+                .mapToObj(i -> "trace CALLS && regs->si == %d\nactions\ncollect regs->dx\nend\n".formatted(i))
+                .collect(joining());
 
         Transcript gdb = gdb(tracepoints + """
                 tstart
@@ -95,8 +96,13 @@ class RunControlIT {
                 """);
 
         assertThat(gdb.matches("Data collected at tracepoint (\\d+)")).isEqualTo(numbers(1, 150));
-        assertThat(gdb.values("regs->dx")).isEqualTo(IntStream.rangeClosed(1, 150).mapToObj(i -> Integer.toString(2 * i)).toList());
-        assertThat(gdb.values("links")).as("two programs, and the one that follows forks").containsExactly("3");
+        assertThat(gdb.values("regs->dx"))
+                .isEqualTo(IntStream.rangeClosed(1, 150)
+                        .mapToObj(i -> Integer.toString(2 * i))
+                        .toList());
+        assertThat(gdb.values("links"))
+                .as("two programs, and the one that follows forks")
+                .containsExactly("3");
     }
 
     @Test

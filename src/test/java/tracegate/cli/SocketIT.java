@@ -1,21 +1,22 @@
 package tracegate.cli;
 
-import org.junit.jupiter.api.AfterEach;
-import org.junit.jupiter.api.BeforeEach;
-import java.nio.file.Files;
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+
 import java.io.IOException;
-import java.util.List;
-import tracegate.testing.Outcome;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.PosixFilePermissions;
-import tracegate.testing.Scratch;
-import org.junit.jupiter.api.io.TempDir;
+import java.util.List;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import tracegate.testing.Outcome;
+import tracegate.testing.Scratch;
 import tracegate.testing.Tracegate;
 import tracegate.testing.Transcript;
-import static java.nio.charset.StandardCharsets.UTF_8;
 import tracegate.testing.Workload;
-import static org.assertj.core.api.Assertions.assertThat;
 
 /** {@code serve --socket}: who may connect, and runs that outlive their GDB. */
 class SocketIT {
@@ -34,11 +35,33 @@ class SocketIT {
         socket = directory.resolve("stub");
         go = Scratch.namedPipe();
         done = Scratch.namedPipe();
-        workload = Workload.start("wait", go.toString(), "calls", "100", "tell", done.toString(), "wait", go.toString(), "calls", "3", "tell", done.toString());
+        workload = Workload.start(
+                "wait",
+                go.toString(),
+                "calls",
+                "100",
+                "tell",
+                done.toString(),
+                "wait",
+                go.toString(),
+                "calls",
+                "3",
+                "tell",
+                done.toString());
         Path symbols = Scratch.path("symbols");
         Tracegate.run("symbols", "-o", symbols.toString());
         connect = "file %s\ntarget remote %s\n".formatted(symbols, socket);
-        stub = new ProcessBuilder("sh", "-c", "umask 0; exec \"$0\" \"$@\"", Tracegate.LAUNCHER, "serve", "--pid", "" + workload.pid(), "--socket", socket.toString()).start();
+        stub = new ProcessBuilder(
+                        "sh",
+                        "-c",
+                        "umask 0; exec \"$0\" \"$@\"",
+                        Tracegate.LAUNCHER,
+                        "serve",
+                        "--pid",
+                        "" + workload.pid(),
+                        "--socket",
+                        socket.toString())
+                .start();
         assertThat(stub.errorReader(UTF_8).readLine()).contains("listening");
     }
 
@@ -77,7 +100,13 @@ class SocketIT {
                 print $n
                 """.formatted(go, done) + Tracegate.DUMP_ALL);
 
-        assertThat(second.text()).contains("Trace is running", "(of 100 created total)", "trace only if " + Workload.IS_CALL, "$1 = 1100", "$2 = 1100");
+        assertThat(second.text())
+                .contains(
+                        "Trace is running",
+                        "(of 100 created total)",
+                        "trace only if " + Workload.IS_CALL,
+                        "$1 = 1100",
+                        "$2 = 1100");
         assertThat(second.values("regs->si")).hasSizeBetween(5, 20).last().isEqualTo("100");
     }
 
@@ -86,16 +115,27 @@ class SocketIT {
         Tracegate.plainGdb(Workload.script(connect + "trace CALLS\ntstart\nshell kill -9 $PPID"));
         letWorkloadGoOn();
 
-        assertThat(Tracegate.plainGdb(connect + "tstatus").text()).contains("Trace stopped because of disconnection", "Collected 0 trace frames");
+        assertThat(Tracegate.plainGdb(connect + "tstatus").text())
+                .contains("Trace stopped because of disconnection", "Collected 0 trace frames");
     }
 
     @Test
     void theSocketIsPrivateAndChecksItsPeerAsWell() throws IOException {
-        assertThat(PosixFilePermissions.toString(Files.getPosixFilePermissions(socket))).isEqualTo("rw-------");
+        assertThat(PosixFilePermissions.toString(Files.getPosixFilePermissions(socket)))
+                .isEqualTo("rw-------");
         Files.setPosixFilePermissions(directory, PosixFilePermissions.fromString("rwxr-xr-x"));
         Files.setPosixFilePermissions(socket, PosixFilePermissions.fromString("rw-rw-rw-"));
 
-        Outcome stranger = Outcome.of("setpriv", "--reuid=65534", "--regid=65534", "--clear-groups", "gdb", "-nx", "-batch", "-ex", "target remote " + socket);
+        Outcome stranger = Outcome.of(
+                "setpriv",
+                "--reuid=65534",
+                "--regid=65534",
+                "--clear-groups",
+                "gdb",
+                "-nx",
+                "-batch",
+                "-ex",
+                "target remote " + socket);
 
         assertThat(stranger.status()).isNotZero();
         assertThat(stub.errorReader(UTF_8).readLine()).contains("refused a connection from user 65534");
@@ -105,7 +145,8 @@ class SocketIT {
     void aSecondStubTakesNeitherTheSocketNorAFile() {
         Path file = Scratch.write("file", "mine");
         for (Path taken : List.of(socket, file)) {
-            CommandsIT.assertComplains(Tracegate.run("serve", "--pid", "" + workload.pid(), "--socket", taken.toString()), "not taken");
+            CommandsIT.assertComplains(
+                    Tracegate.run("serve", "--pid", "" + workload.pid(), "--socket", taken.toString()), "not taken");
         }
         assertThat(file).hasContent("mine");
     }

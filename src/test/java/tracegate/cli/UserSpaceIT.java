@@ -1,18 +1,19 @@
 package tracegate.cli;
 
-import java.util.ArrayList;
-import java.nio.file.Files;
+import static org.assertj.core.api.Assertions.assertThat;
+
 import java.io.IOException;
-import java.util.stream.IntStream;
-import java.util.List;
-import org.junit.jupiter.params.ParameterizedTest;
+import java.nio.file.Files;
 import java.nio.file.Path;
-import tracegate.testing.Scratch;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+import tracegate.testing.Scratch;
 import tracegate.testing.Tracegate;
 import tracegate.testing.Transcript;
-import org.junit.jupiter.params.provider.ValueSource;
-import static org.assertj.core.api.Assertions.assertThat;
 
 /** --user, against gdbserver as an independent peer. */
 class UserSpaceIT {
@@ -56,13 +57,19 @@ class UserSpaceIT {
                 %3$s""".formatted(program, definitions, Tracegate.DUMP_ALL));
         Transcript ours = traceRunning(program, definitions, Tracegate.DUMP_ALL);
 
-        assertThat(dumped(peer)).as(peer.text()).hasSizeGreaterThan(60).contains("untouched[8000] = 42", "item->negative = -6", "library_calls = 1");
+        assertThat(dumped(peer))
+                .as(peer.text())
+                .hasSizeGreaterThan(60)
+                .contains("untouched[8000] = 42", "item->negative = -6", "library_calls = 1");
         assertThat(dumped(ours)).as(ours.text()).isEqualTo(dumped(peer));
     }
 
     @Test
     void probesAReturn() throws IOException {
-        Transcript gdb = traceRunning(compile("-O0"), "trace *visit if $rax > 18\nactions\nteval $kret = 0\ncollect $rax\nend\n", Tracegate.DUMP_ALL);
+        Transcript gdb = traceRunning(
+                compile("-O0"),
+                "trace *visit if $rax > 18\nactions\nteval $kret = 0\ncollect $rax\nend\n",
+                Tracegate.DUMP_ALL);
 
         assertThat(gdb.values("$rax")).containsExactly("23", "19");
     }
@@ -70,14 +77,26 @@ class UserSpaceIT {
     @Test
     void unwindsTheStackAndReadsLiveMemory() throws IOException {
         Transcript gdb = traceRunning(
-                compile("-O0"), "trace library_scale if value == 1\nactions\ncollect $bt\nend\n", "tfind 0\nbt\nmonitor stack\ntfind none\nprint library_calls");
+                compile("-O0"),
+                "trace library_scale if value == 1\nactions\ncollect $bt\nend\n",
+                "tfind 0\nbt\nmonitor stack\ntfind none\nprint library_calls");
 
-        assertThat(gdb.text()).containsSubsequence("library_scale (value=1", "in visit (", "in main (", "#0  library_scale+", "#1  visit+", "#2  main+", "$1 = 13");
+        assertThat(gdb.text())
+                .containsSubsequence(
+                        "library_scale (value=1",
+                        "in visit (",
+                        "in main (",
+                        "#0  library_scale+",
+                        "#1  visit+",
+                        "#2  main+",
+                        "$1 = 13");
     }
 
     @Test
     void refusesAReturnProbeAfterThePrologue() throws IOException {
-        assertThat(traceRunning(compile("-O0"), "trace visit\nactions\nteval $kret = 0\nend\n", "").text()).contains("$kret needs the first instruction");
+        assertThat(traceRunning(compile("-O0"), "trace visit\nactions\nteval $kret = 0\nend\n", "")
+                        .text())
+                .contains("$kret needs the first instruction");
     }
 
     private static Path compile(String options) {
@@ -92,7 +111,8 @@ class UserSpaceIT {
         Process subject = new ProcessBuilder(program.toString(), go.toString(), done.toString()).start();
         try {
             Transcript gdb = Tracegate.gdb(
-                    List.of("--user", "--pid", Long.toString(subject.pid())), definitions + "tstart\nshell echo > %s; cat %s\ntstop\n%s".formatted(go, done, afterwards));
+                    List.of("--user", "--pid", Long.toString(subject.pid())),
+                    definitions + "tstart\nshell echo > %s; cat %s\ntstop\n%s".formatted(go, done, afterwards));
             assertThat(subject.isAlive()).isTrue();
             return gdb;
         } finally {
@@ -102,14 +122,22 @@ class UserSpaceIT {
 
     /** What tdump printed, with the addresses, which differ from run to run, taken out. */
     private static List<String> dumped(Transcript gdb) {
-        return gdb.text().substring(Math.max(0, gdb.text().indexOf("Data collected"))).lines()
-                .filter(line -> line.startsWith("Data collected") || (line.contains(" = ") && !line.matches("(#|\\d+\t).*")))
+        return gdb.text()
+                .substring(Math.max(0, gdb.text().indexOf("Data collected")))
+                .lines()
+                .filter(line ->
+                        line.startsWith("Data collected") || (line.contains(" = ") && !line.matches("(#|\\d+\t).*")))
                 .map(line -> line.replaceAll("0x\\p{XDigit}{6,}", "ADDRESS").replaceAll("tracepoint \\d+, ", ""))
                 .toList();
     }
 
     private static String lineOf(String tag) throws IOException {
         List<String> lines = Files.readAllLines(Path.of("src/test/c/subject.c"));
-        return "subject.c:" + (1 + IntStream.range(0, lines.size()).filter(i -> lines.get(i).contains("line: " + tag)).findFirst().orElseThrow());
+        return "subject.c:"
+                + (1
+                        + IntStream.range(0, lines.size())
+                                .filter(i -> lines.get(i).contains("line: " + tag))
+                                .findFirst()
+                                .orElseThrow());
     }
 }

@@ -7,20 +7,14 @@ import static java.nio.ByteOrder.LITTLE_ENDIAN;
 import java.lang.foreign.MemorySegment;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
-import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
-import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import tracegate.bpf.BpfMap;
-import tracegate.bpf.Callee;
-import tracegate.bpf.Label;
 import tracegate.bpf.Program;
 import tracegate.bpf.ProgramKind;
-import tracegate.compiler.machine.Code;
-import tracegate.compiler.machine.Virtual;
 import tracegate.frames.Frame;
 import tracegate.frames.RawFrame;
 import tracegate.frames.RingReader;
@@ -29,7 +23,6 @@ import tracegate.layout.FrameLayout;
 import tracegate.layout.Register;
 import tracegate.layout.RingLayout;
 import tracegate.layout.Variable;
-import tracegate.linux.Cpus;
 import tracegate.probe.Host;
 
 /** Runs scripts in the real kernel, one hit at a time, through BPF_PROG_TEST_RUN: nothing is attached. */

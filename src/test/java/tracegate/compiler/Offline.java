@@ -1,17 +1,17 @@
 package tracegate.compiler;
 
-import tracegate.bpf.Callee;
-import tracegate.compiler.machine.Code;
-import tracegate.linux.Cpus;
 import java.util.HashMap;
-import tracegate.bpf.Label;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Supplier;
+import tracegate.bpf.Callee;
+import tracegate.bpf.Label;
+import tracegate.compiler.machine.Code;
+import tracegate.compiler.machine.Virtual;
 import tracegate.layout.Register;
 import tracegate.layout.RingLayout;
-import java.util.function.Supplier;
 import tracegate.layout.Variable;
-import tracegate.compiler.machine.Virtual;
+import tracegate.linux.Cpus;
 
 /** A target to compile for that needs nothing of the running kernel: six arguments, and no scope. */
 public final class Offline {
@@ -42,8 +42,10 @@ public final class Offline {
 
     static Target target(Map<Integer, Variable> variables, Translation translation, DirectReads reads, int taskSize) {
         Map<Register, RegisterSource> registers = new HashMap<>(Map.of(Register.RIP, new RegisterSource.Always(PC)));
-        ARGUMENTS.forEach(register -> registers.put(register, new RegisterSource.InContext(8 * ARGUMENTS.indexOf(register), 8)));
-        Environment environment = new Environment(variables, RINGS, new Places(List.of()), false, taskSize, translation, true);
+        ARGUMENTS.forEach(
+                register -> registers.put(register, new RegisterSource.InContext(8 * ARGUMENTS.indexOf(register), 8)));
+        Environment environment =
+                new Environment(variables, RINGS, new Places(List.of()), false, taskSize, translation, true);
         return new Target(environment, new HookContext(registers, reads, false, 0), EVERYONE, List.of(), 0, 0, false);
     }
 }

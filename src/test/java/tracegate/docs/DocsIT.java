@@ -1,20 +1,23 @@
 package tracegate.docs;
 
-import java.util.ArrayList;
-import java.nio.file.Files;
-import java.io.IOException;
-import java.util.List;
-import org.junit.jupiter.params.provider.MethodSource;
-import org.junit.jupiter.params.ParameterizedTest;
-import java.nio.file.Path;
-import java.util.stream.Stream;
 import static org.assertj.core.api.Assertions.assertThat;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.stream.Stream;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.MethodSource;
 
 /** Runs the manual's examples. Each must print the lines that its page shows, numbers aside. */
 class DocsIT {
     static Stream<Example> examples() throws IOException {
         try (Stream<Path> pages = Files.list(Path.of("docs"))) {
-            return Stream.concat(Stream.of(Path.of("README.md")), pages.filter(page -> page.toString().endsWith(".md")).sorted())
+            return Stream.concat(
+                    Stream.of(Path.of("README.md")),
+                    pages.filter(page -> page.toString().endsWith(".md")).sorted())
                     .filter(page -> page.toString().contains(System.getProperty("docs.page", "")))
                     .flatMap(page -> Example.in(page).stream())
                     .toList()
@@ -34,9 +37,13 @@ class DocsIT {
             return;
         }
 
-        assertThat(example.steps()).as("an example shows its output").anyMatch(step -> !step.output().isEmpty());
+        assertThat(example.steps())
+                .as("an example shows its output")
+                .anyMatch(step -> !step.output().isEmpty());
         for (int i = 0; i < actual.size(); i++) {
-            assertThat(shapesOf(actual.get(i))).as(actual.get(i).command()).containsAll(shapesOf(example.steps().get(i)));
+            assertThat(shapesOf(actual.get(i)))
+                    .as(actual.get(i).command())
+                    .containsAll(shapesOf(example.steps().get(i)));
         }
     }
 
@@ -44,7 +51,9 @@ class DocsIT {
     private static List<String> shapesOf(Example.Step step) {
         return step.output().stream()
                 .filter(line -> !line.strip().equals("..."))
-                .map(line -> line.replaceAll("0x\\p{XDigit}+|-?\\d[\\d,.]*", "#").replaceAll("\\s+", " ").strip())
+                .map(line -> line.replaceAll("0x\\p{XDigit}+|-?\\d[\\d,.]*", "#")
+                        .replaceAll("\\s+", " ")
+                        .strip())
                 .toList();
     }
 }

@@ -1,14 +1,15 @@
 package tracegate.docs;
 
-import java.util.ArrayList;
-import java.nio.file.Files;
-import java.io.IOException;
-import java.util.stream.IntStream;
-import java.util.List;
-import java.nio.file.Path;
-import java.util.stream.Stream;
-import java.io.UncheckedIOException;
 import static java.util.stream.Collectors.joining;
+
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /** A console block of a page: commands for a shell or for GDB, each with the output that the page shows. */
 record Example(Path page, int line, boolean inGuest, List<Step> steps) {
@@ -21,7 +22,9 @@ record Example(Path page, int line, boolean inGuest, List<Step> steps) {
         }
 
         String command() {
-            return typed.stream().map(text -> text.replaceFirst("^(\\$|\\(gdb\\)|>) ", "")).collect(joining("\n"));
+            return typed.stream()
+                    .map(text -> text.replaceFirst("^(\\$|\\(gdb\\)|>) ", ""))
+                    .collect(joining("\n"));
         }
     }
 
@@ -29,7 +32,8 @@ record Example(Path page, int line, boolean inGuest, List<Step> steps) {
         List<String> lines = linesOf(page);
         return IntStream.range(1, lines.size())
                 .filter(i -> lines.get(i).equals("```console"))
-                .mapToObj(i -> new Example(page, i + 1, lines.get(i - 1).equals(GUEST_MARK), stepsOf(lines.subList(i + 1, lines.size()))))
+                .mapToObj(i -> new Example(
+                        page, i + 1, lines.get(i - 1).equals(GUEST_MARK), stepsOf(lines.subList(i + 1, lines.size()))))
                 .toList();
     }
 
@@ -40,7 +44,9 @@ record Example(Path page, int line, boolean inGuest, List<Step> steps) {
     }
 
     private static String blockOf(List<Step> steps) {
-        return steps.stream().flatMap(step -> Stream.concat(step.typed().stream(), step.output().stream())).collect(joining("\n", "```console\n", "\n```"));
+        return steps.stream()
+                .flatMap(step -> Stream.concat(step.typed().stream(), step.output().stream()))
+                .collect(joining("\n", "```console\n", "\n```"));
     }
 
     private static List<Step> stepsOf(List<String> lines) {
@@ -48,7 +54,9 @@ record Example(Path page, int line, boolean inGuest, List<Step> steps) {
         for (String line : lines.subList(0, lines.indexOf("```"))) {
             if (line.startsWith("$ ") || line.startsWith("(gdb) ")) {
                 steps.add(new Step(new ArrayList<>(List.of(line)), new ArrayList<>()));
-            } else if (steps.getLast().output().isEmpty() && (line.startsWith("> ") || steps.getLast().typed().getLast().endsWith("\\"))) {
+            } else if (steps.getLast().output().isEmpty()
+                    && (line.startsWith("> ")
+                            || steps.getLast().typed().getLast().endsWith("\\"))) {
                 steps.getLast().typed().add(line);
             } else {
                 steps.getLast().output().add(line);

@@ -1,12 +1,12 @@
 package tracegate.docs;
 
-import java.util.HashMap;
-import tracegate.testing.Lab;
-import java.util.List;
-import tracegate.testing.LiveGdb;
-import java.util.Map;
-import tracegate.testing.Outcome;
 import java.nio.file.Path;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import tracegate.testing.Lab;
+import tracegate.testing.LiveGdb;
+import tracegate.testing.Outcome;
 import tracegate.testing.Scratch;
 import tracegate.testing.Tracegate;
 
@@ -32,20 +32,31 @@ final class Terminal implements AutoCloseable {
             output = Lab.on("6.1").shell(command.substring("shell ".length()));
         } else if (step.isForGdb()) {
             output = gdb.run(command).text();
-        } else if (command.matches(".*tracegate gdb.*") && example.steps().getLast().isForGdb()) {
+        } else if (command.matches(".*tracegate gdb.*")
+                && example.steps().getLast().isForGdb()) {
             gdb = new LiveGdb("sh " + script(command));
             output = "";
         } else {
-            output = Outcome.of(new ProcessBuilder("sh", script(command).toString()).redirectErrorStream(true)).out();
+            output = Outcome.of(new ProcessBuilder("sh", script(command).toString()).redirectErrorStream(true))
+                    .out();
         }
-        return output.lines().map(String::stripTrailing).filter(line -> !line.isEmpty()).toList();
+        return output.lines()
+                .map(String::stripTrailing)
+                .filter(line -> !line.isEmpty())
+                .toList();
     }
 
     // The tests are root already.
     private Path script(String command) {
-        Path directory = DIRECTORIES.computeIfAbsent(example.page(), _ -> Scratch.path("").toAbsolutePath());
-        return Scratch.write("example", "cd %s; export LC_ALL=C PATH=%s:$PATH\n%s\n".formatted(
-                directory, Path.of(Tracegate.LAUNCHER).getParent(), command.replace("sudo ", "").replace("./tracegate", "tracegate")));
+        Path directory = DIRECTORIES.computeIfAbsent(
+                example.page(), _ -> Scratch.path("").toAbsolutePath());
+        return Scratch.write(
+                "example",
+                "cd %s; export LC_ALL=C PATH=%s:$PATH\n%s\n"
+                        .formatted(
+                                directory,
+                                Path.of(Tracegate.LAUNCHER).getParent(),
+                                command.replace("sudo ", "").replace("./tracegate", "tracegate")));
     }
 
     @Override

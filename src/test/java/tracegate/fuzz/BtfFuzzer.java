@@ -1,10 +1,10 @@
 package tracegate.fuzz;
 
-import tracegate.btf.Btf;
 import java.nio.ByteBuffer;
-import tracegate.support.Failure;
 import java.util.stream.IntStream;
+import tracegate.btf.Btf;
 import tracegate.compiler.StructWalk;
+import tracegate.support.Failure;
 
 /** Reading BTF, and asking anything of it, ends with an answer or a {@link Failure}. */
 public final class BtfFuzzer {

@@ -1,22 +1,23 @@
 package tracegate.fuzz;
 
-import tracegate.linux.Capability;
-import tracegate.agent.Expression;
-import tracegate.support.Failure;
-import tracegate.compiler.KernelRig;
 import java.util.List;
-import tracegate.compiler.Offline;
 import java.util.Optional;
-import tracegate.linux.ProcessStatus;
-import tracegate.bpf.Rejection;
-import tracegate.compiler.Script;
 import java.util.Set;
+import tracegate.agent.Expression;
+import tracegate.bpf.Rejection;
+import tracegate.compiler.KernelRig;
+import tracegate.compiler.Offline;
+import tracegate.compiler.Script;
 import tracegate.compiler.TracepointCompiler;
 import tracegate.compiler.Translation;
+import tracegate.linux.Capability;
+import tracegate.linux.ProcessStatus;
+import tracegate.support.Failure;
 
 /** Bytecode is either refused with a reason, or compiles both ways to programs that the kernel loads. None is run. */
 public final class BytecodeFuzzer {
-    private static final Optional<KernelRig> KERNEL = ProcessStatus.self().has(Capability.CAP_BPF) ? Optional.of(new KernelRig()) : Optional.empty();
+    private static final Optional<KernelRig> KERNEL =
+            ProcessStatus.self().has(Capability.CAP_BPF) ? Optional.of(new KernelRig()) : Optional.empty();
 
     private BytecodeFuzzer() {}
 

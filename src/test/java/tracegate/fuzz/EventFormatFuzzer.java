@@ -1,9 +1,10 @@
 package tracegate.fuzz;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
 import java.nio.ByteBuffer;
 import tracegate.symbols.EventFormat;
 import tracegate.symbols.EventText;
-import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
 /** The input is a format file, a NUL, and a record of that format. */
 public final class EventFormatFuzzer {
@@ -11,6 +12,7 @@ public final class EventFormatFuzzer {
 
     public static void fuzzerTestOneInput(byte[] input) {
         String[] parts = (new String(input, ISO_8859_1) + "\0").split("\0", 2);
-        BtfFuzzer.unlessRefused(() -> EventText.fields(EventFormat.parse(parts[0]), ByteBuffer.wrap(parts[1].getBytes(ISO_8859_1))));
+        BtfFuzzer.unlessRefused(
+                () -> EventText.fields(EventFormat.parse(parts[0]), ByteBuffer.wrap(parts[1].getBytes(ISO_8859_1))));
     }
 }

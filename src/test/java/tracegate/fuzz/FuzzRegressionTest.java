@@ -1,14 +1,14 @@
 package tracegate.fuzz;
 
-import java.nio.file.Files;
-import java.io.IOException;
-import java.util.List;
-import org.junit.jupiter.params.provider.MethodSource;
-import org.junit.jupiter.params.ParameterizedTest;
-import java.nio.file.Path;
-import java.util.stream.Stream;
-
 import static org.assertj.core.api.Assertions.assertThatCode;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.stream.Stream;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.MethodSource;
 
 /** Replays the fuzzers' seeds, and every input that once found a fault. */
 class FuzzRegressionTest {
@@ -21,8 +21,10 @@ class FuzzRegressionTest {
     @ParameterizedTest
     @MethodSource("inputs")
     void isHandled(Path input) throws ReflectiveOperationException {
-        var target = Class.forName("tracegate.fuzz." + input.getParent().getFileName() + "Fuzzer").getMethod("fuzzerTestOneInput", byte[].class);
+        var target = Class.forName("tracegate.fuzz." + input.getParent().getFileName() + "Fuzzer")
+                .getMethod("fuzzerTestOneInput", byte[].class);
 
-        assertThatCode(() -> target.invoke(null, (Object) Files.readAllBytes(input))).doesNotThrowAnyException();
+        assertThatCode(() -> target.invoke(null, (Object) Files.readAllBytes(input)))
+                .doesNotThrowAnyException();
     }
 }

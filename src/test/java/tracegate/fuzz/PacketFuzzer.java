@@ -1,42 +1,43 @@
 package tracegate.fuzz;
 
-import tracegate.probe.AddressSpace;
-import java.util.ArrayList;
-import java.util.Arrays;
+import static java.nio.ByteOrder.LITTLE_ENDIAN;
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.stream.Collectors.joining;
+
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
+import java.io.PrintStream;
 import java.nio.ByteBuffer;
-import tracegate.rsp.Client;
+import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Collections;
-import tracegate.symbols.EventText;
-import tracegate.run.FinishedRun;
-import tracegate.layout.FrameHeader;
-import tracegate.layout.FrameLayout;
-import tracegate.frames.FrameSink;
-import static java.nio.charset.StandardCharsets.ISO_8859_1;
-import static java.nio.ByteOrder.LITTLE_ENDIAN;
 import java.util.List;
 import java.util.Map;
-import tracegate.layout.Memory;
-import tracegate.compiler.Offline;
 import java.util.Optional;
-import tracegate.testing.Packets;
 import java.util.regex.Pattern;
+import tracegate.compiler.Offline;
+import tracegate.compiler.TracepointCompiler;
+import tracegate.compiler.Translation;
+import tracegate.frames.FrameSink;
+import tracegate.layout.FrameHeader;
+import tracegate.layout.FrameLayout;
+import tracegate.layout.Memory;
+import tracegate.probe.AddressSpace;
+import tracegate.rsp.Client;
+import tracegate.rsp.Stub;
+import tracegate.run.FinishedRun;
 import tracegate.run.Plan;
-import java.io.PrintStream;
 import tracegate.run.ProbeInfo;
 import tracegate.run.Run;
 import tracegate.run.Session;
 import tracegate.run.Status;
 import tracegate.run.Stop;
-import tracegate.rsp.Stub;
 import tracegate.run.Tally;
 import tracegate.run.TraceVariable;
 import tracegate.run.Tracepoint;
-import tracegate.compiler.TracepointCompiler;
-import tracegate.compiler.Translation;
-import static java.nio.charset.StandardCharsets.UTF_8;
-import static java.util.stream.Collectors.joining;
+import tracegate.symbols.EventText;
+import tracegate.testing.Packets;
 
 /** Each line is a request. Every one must get a reply, and none may be an internal error. */
 public final class PacketFuzzer {
@@ -46,10 +47,12 @@ public final class PacketFuzzer {
 
     public static void fuzzerTestOneInput(byte[] input) {
         // These write a file or end the connection.
-        List<String> requests = Arrays.stream(new String(input, ISO_8859_1).replace("#", "").split("\n", -1))
+        List<String> requests = Arrays.stream(
+                        new String(input, ISO_8859_1).replace("#", "").split("\n", -1))
                 .filter(line -> !line.startsWith("QTSave") && !line.startsWith("D") && !line.equals("k"))
                 .toList();
-        String output = serve("$QStartNoAckMode#b0" + requests.stream().map(Packets::frame).collect(joining()));
+        String output = serve(
+                "$QStartNoAckMode#b0" + requests.stream().map(Packets::frame).collect(joining()));
         long replies = REPLY.matcher(output).results().count();
         if (replies != requests.size() + 1) {
             throw new AssertionError(replies - 1 + " replies to " + requests.size() + " requests");
@@ -63,7 +66,13 @@ public final class PacketFuzzer {
         ByteArrayOutputStream out = new ByteArrayOutputStream();
         ByteArrayOutputStream errors = new ByteArrayOutputStream();
         try (Session session = new Session(PacketFuzzer::compileOnly, new Nowhere())) {
-            new Stub(session, new Client(true, true), new ByteArrayInputStream(wire.getBytes(ISO_8859_1)), out, new PrintStream(errors, true, UTF_8)).serve();
+            new Stub(
+                            session,
+                            new Client(true, true),
+                            new ByteArrayInputStream(wire.getBytes(ISO_8859_1)),
+                            out,
+                            new PrintStream(errors, true, UTF_8))
+                    .serve();
         }
         if (errors.toString(UTF_8).contains(Stub.INTERNAL_ERROR)) {
             throw new AssertionError(errors.toString(UTF_8));
@@ -75,12 +84,25 @@ public final class PacketFuzzer {
     private static Run compileOnly(Plan plan, FrameSink sink) {
         List<ProbeInfo> probes = new ArrayList<>();
         for (Tracepoint tracepoint : plan.tracepoints()) {
-            FrameLayout layout = TracepointCompiler.compile(tracepoint.script(), Offline.target(TraceVariable.place(plan.variables()), Translation.OPTIMISED)).frame();
-            ByteBuffer frame = ByteBuffer.allocate(layout.size()).order(LITTLE_ENDIAN).putInt(0, FrameHeader.commitWord(probes.size(), layout.size()));
+            FrameLayout layout = TracepointCompiler.compile(
+                            tracepoint.script(),
+                            Offline.target(TraceVariable.place(plan.variables()), Translation.OPTIMISED))
+                    .frame();
+            ByteBuffer frame = ByteBuffer.allocate(layout.size())
+                    .order(LITTLE_ENDIAN)
+                    .putInt(0, FrameHeader.commitWord(probes.size(), layout.size()));
             sink.accept(0, frame, 0, layout.size());
             probes.add(new ProbeInfo(tracepoint.number(), tracepoint.address(), "none", layout, Optional.empty()));
         }
-        return new FinishedRun(probes, new Status(Optional.of(new Stop.Requested()), 0, 0, Collections.nCopies(probes.size(), Tally.ZERO), Map.of(), List.of()));
+        return new FinishedRun(
+                probes,
+                new Status(
+                        Optional.of(new Stop.Requested()),
+                        0,
+                        0,
+                        Collections.nCopies(probes.size(), Tally.ZERO),
+                        Map.of(),
+                        List.of()));
     }
 
     /** Keeps random addresses away from the real kernel's memory. */
@@ -107,7 +129,9 @@ public final class PacketFuzzer {
 
         @Override
         public Optional<Marker> markerAt(long address) {
-            return markers().stream().filter(marker -> marker.address() == address).findFirst();
+            return markers().stream()
+                    .filter(marker -> marker.address() == address)
+                    .findFirst();
         }
 
         @Override

@@ -1,27 +1,28 @@
 package tracegate.fuzz;
 
-import java.nio.ByteBuffer;
-import tracegate.symbols.EventText;
-import tracegate.support.Failure;
-import java.nio.file.Files;
-import java.io.IOException;
-import tracegate.export.JsonLines;
 import static java.nio.ByteOrder.LITTLE_ENDIAN;
-import java.util.List;
+
+import java.io.IOException;
 import java.io.OutputStream;
+import java.nio.ByteBuffer;
+import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
+import java.util.zip.CRC32C;
+import tracegate.export.JsonLines;
 import tracegate.recording.Recording;
 import tracegate.recording.Replay;
-import tracegate.run.Session;
 import tracegate.rsp.TraceFile;
-
-import java.util.zip.CRC32C;
+import tracegate.run.Session;
+import tracegate.support.Failure;
+import tracegate.symbols.EventText;
 
 /** A recording, with its checksums put right so that the damage reaches the parsers, opens and exports or is refused. */
 public final class RecordingFuzzer {
     private static final int PREAMBLE = 16;
     private static final int HEADER = 20;
-    private static final Path FILE = Path.of("target", "fuzzed-" + ProcessHandle.current().pid() + ".tg");
+    private static final Path FILE =
+            Path.of("target", "fuzzed-" + ProcessHandle.current().pid() + ".tg");
 
     private RecordingFuzzer() {}
 

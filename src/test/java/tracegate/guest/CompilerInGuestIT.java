@@ -1,9 +1,10 @@
 package tracegate.guest;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
+import org.junit.jupiter.api.Test;
 import tracegate.compiler.Differential;
 import tracegate.testing.Lab;
-import org.junit.jupiter.api.Test;
-import static org.assertj.core.api.Assertions.assertThat;
 
 /** The compiler's property test, against the verifiers and JITs of the other two kernels. */
 @OnBothKernels

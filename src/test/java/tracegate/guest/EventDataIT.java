@@ -1,20 +1,19 @@
 package tracegate.guest;
 
-import tracegate.testing.SavedFrame;
+import static java.util.stream.Collectors.joining;
+import static org.assertj.core.api.Assertions.assertThat;
+import static tracegate.testing.Lab.drive;
 
 import java.util.ArrayList;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 import tracegate.symbols.FormatCoverage;
 import tracegate.testing.Lab;
-import java.util.List;
 import tracegate.testing.LiveGdb;
-import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.api.Test;
+import tracegate.testing.SavedFrame;
 import tracegate.testing.Transcript;
-import org.junit.jupiter.params.provider.ValueSource;
-import static org.assertj.core.api.Assertions.assertThat;
-import static java.util.stream.Collectors.joining;
-
-import static tracegate.testing.Lab.drive;
 
 /** $_sdata, and the gate on perf. */
 @OnBothKernels
@@ -43,21 +42,31 @@ class EventDataIT {
     @ValueSource(strings = {STRING_EVENT, STRING_EVENT + "@tracegate_test_inspect"})
     void aRecordBelongsToItsHitUnderNestedInterrupts(String marker) {
         String record = marker.contains("@") ? "((struct tracegate_test_record *) $rdi)" : "record";
-        String definition = "strace -m %1$s if %2$s->id < 0 || %2$s->id %% 4 == 0\nactions\ncollect *%2$s, $_sdata\nend".formatted(marker, record);
+        String definition = "strace -m %1$s if %2$s->id < 0 || %2$s->id %% 4 == 0\nactions\ncollect *%2$s, $_sdata\nend"
+                .formatted(marker, record);
 
         Transcript gdb = lab.trace(lab.inside(""), definition, drive("storm 6000"), "");
 
-        List<String> hits = SavedFrame.of(lab, lab.inside("")).stream().map(frame -> frame.record().orElseThrow() + " " + frame.eventText().orElse("none")).toList();
+        List<String> hits = SavedFrame.of(lab, lab.inside("")).stream()
+                .map(frame ->
+                        frame.record().orElseThrow() + " " + frame.eventText().orElse("none"))
+                .toList();
         assertThat(hits).hasSize((int) gdb.stat("frames")).anyMatch(hit -> hit.matches("-.* id=.*"));
         assertThat(hits).allMatch(hit -> hit.matches("(-?\\d+) name\\1 (none|id=\\1 label=label\\1 bytes=.*)"));
-        assertThat(hits.stream().filter(hit -> hit.endsWith("none")).count()).isEqualTo(gdb.stat("frames with unavailable data")).isLessThan(hits.size() / 4);
+        assertThat(hits.stream().filter(hit -> hit.endsWith("none")).count())
+                .isEqualTo(gdb.stat("frames with unavailable data"))
+                .isLessThan(hits.size() / 4);
     }
 
     @Test
     void worksWhenPerfHadTheEventFirstAndHidesNothingFromIt() {
         List<Transcript> traced = new ArrayList<>();
-        List<String> seen = perfSees(STRING_EVENT, () -> traced.add(lab.trace(
-                lab.inside(""), "strace -m " + STRING_EVENT + " if id == 2\nactions\ncollect $_sdata\nend", drive("record 3"))));
+        List<String> seen = perfSees(
+                STRING_EVENT,
+                () -> traced.add(lab.trace(
+                        lab.inside(""),
+                        "strace -m " + STRING_EVENT + " if id == 2\nactions\ncollect $_sdata\nend",
+                        drive("record 3"))));
 
         assertThat(traced.getFirst().values("$_sdata")).containsExactly("\"id=2 label=label2 bytes=02 03 04\"");
         assertThat(seen).hasSize(3);
@@ -66,7 +75,9 @@ class EventDataIT {
     @Test
     void theGatePassesHitsWhoseConditionHeldAndThoseOutsideTheScope() {
         LiveGdb gdb = lab.inside("--children --gate-perf");
-        lab.start(gdb, "trace on_tracegate_test_event if counter1 == 2\nactions\ncollect $_sdata\nend\ntrace on_tracegate_test_event if counter1 == 4");
+        lab.start(
+                gdb,
+                "trace on_tracegate_test_event if counter1 == 2\nactions\ncollect $_sdata\nend\ntrace on_tracegate_test_event if counter1 == 4");
 
         List<String> seen = perfSees(PAPER_EVENT, () -> {
             gdb.run("shell " + drive("paper 5"));
@@ -82,29 +93,44 @@ class EventDataIT {
         LiveGdb gdb = lab.inside("--children --gate-perf");
         gdb.run("tstop");
 
-        perfSees(PAPER_EVENT, () -> assertThat(lab.start(gdb, "trace on_tracegate_test_event if counter1 == 2").text())
-                .contains("perf already has " + PAPER_EVENT + " open", "No trace has been run"));
+        perfSees(
+                PAPER_EVENT,
+                () -> assertThat(lab.start(gdb, "trace on_tracegate_test_event if counter1 == 2")
+                                .text())
+                        .contains("perf already has " + PAPER_EVENT + " open", "No trace has been run"));
     }
 
     @Test
     void formatsRecordsAsTheKernelsTraceFileDoes() {
         LiveGdb gdb = lab.inside("--children --gate-perf");
-        lab.shell("mkdir -p /tmp/tracefs && mount -t tracefs none /tmp/tracefs && cd /tmp/tracefs && mkdir instances/peer && cd instances/peer"
-                + " && echo 0 > options/context-info && echo 8192 > buffer_size_kb && echo 0 > tracing_on"
-                + " && for event in " + String.join(" ", COMMON_EVENTS) + "; do echo $event >> set_event; done");
+        lab.shell(
+                "mkdir -p /tmp/tracefs && mount -t tracefs none /tmp/tracefs && cd /tmp/tracefs && mkdir instances/peer && cd instances/peer"
+                        + " && echo 0 > options/context-info && echo 8192 > buffer_size_kb && echo 0 > tracing_on"
+                        + " && for event in " + String.join(" ", COMMON_EVENTS)
+                        + "; do echo $event >> set_event; done");
         try {
             // Each event's first hit in the workload, which the kernel's own trace has too.
-            String first = "tvariable $seen_%1$s\ntrace on_%1$s if $seen_%1$s == 0 && ($seen_%1$s = 1)\nactions\ncollect $_sdata\nend\n";
+            String first =
+                    "tvariable $seen_%1$s\ntrace on_%1$s if $seen_%1$s == 0 && ($seen_%1$s = 1)\nactions\ncollect $_sdata\nend\n";
             lab.start(gdb, COMMON_EVENTS.stream().map(first::formatted).collect(joining()));
             lab.shell("echo 1 > /tmp/tracefs/instances/peer/tracing_on");
-            gdb.run("shell echo text > /tmp/file; flock /tmp/file rm /tmp/file; ping -c 1 127.0.0.1 > /dev/null; nc 127.0.0.1 1; usleep 1000; sh -c 'kill $$'");
+            gdb.run(
+                    "shell echo text > /tmp/file; flock /tmp/file rm /tmp/file; ping -c 1 127.0.0.1 > /dev/null; nc 127.0.0.1 1; usleep 1000; sh -c 'kill $$'");
             String kernels = lab.shell("cd /tmp/tracefs/instances/peer; echo 0 > tracing_on; cat trace");
-            List<String> ours = gdb.run("tstop\ntfind start\nwhile $trace_frame != -1\necho text:\nmonitor sdata\ntfind\nend").matches("(?m)^text:(.*)$");
+            List<String> ours = gdb.run(
+                            "tstop\ntfind start\nwhile $trace_frame != -1\necho text:\nmonitor sdata\ntfind\nend")
+                    .matches("(?m)^text:(.*)$");
 
             String comparable = comparable(kernels);
-            List<String> differing = ours.stream().filter(text -> !comparable.contains(comparable(text))).toList();
-            System.out.printf("%d of %d records read as in the kernel's trace; not %s%n", ours.size() - differing.size(), ours.size(), differing);
-assertThat(ours.size() - differing.size()).as("of %d, these differ:%n%s", ours.size(), String.join("\n", differing)).isGreaterThanOrEqualTo(36);
+            List<String> differing = ours.stream()
+                    .filter(text -> !comparable.contains(comparable(text)))
+                    .toList();
+            System.out.printf(
+                    "%d of %d records read as in the kernel's trace; not %s%n",
+                    ours.size() - differing.size(), ours.size(), differing);
+            assertThat(ours.size() - differing.size())
+                    .as("of %d, these differ:%n%s", ours.size(), String.join("\n", differing))
+                    .isGreaterThanOrEqualTo(36);
         } finally {
             lab.shell("rmdir /tmp/tracefs/instances/peer; umount /tmp/tracefs");
         }
@@ -120,7 +146,9 @@ assertThat(ours.size() - differing.size()).as("of %d, these differ:%n%s", ours.s
 
     /** libtraceevent writes a pointer with 0x and no padding, and a function without its size. */
     private static String comparable(String text) {
-        return text.replaceAll("/0x\\p{XDigit}+", "").replace("(nil)", "0").replaceAll("\\b(0x)?0*(\\p{XDigit}+)\\b", "$2");
+        return text.replaceAll("/0x\\p{XDigit}+", "")
+                .replace("(nil)", "0")
+                .replaceAll("\\b(0x)?0*(\\p{XDigit}+)\\b", "$2");
     }
 
     /** The records that a perf gets which was started just before the action. */
@@ -133,6 +161,10 @@ assertThat(ours.size() - differing.size()).as("of %d, these differ:%n%s", ours.s
         } finally {
             lab.shell("echo > /tmp/perf.stop; while pidof perf > /dev/null; do usleep 20000; done");
         }
-        return lab.shell("perf script -i /tmp/perf.data -F trace; umount /sys/kernel/tracing /sys/kernel/debug 2> /dev/null || true").lines().map(String::strip).toList();
+        return lab.shell(
+                        "perf script -i /tmp/perf.data -F trace; umount /sys/kernel/tracing /sys/kernel/debug 2> /dev/null || true")
+                .lines()
+                .map(String::strip)
+                .toList();
     }
 }

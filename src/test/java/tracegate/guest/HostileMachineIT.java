@@ -1,25 +1,26 @@
 package tracegate.guest;
 
+import static java.util.stream.Collectors.joining;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.util.List;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
 import tracegate.testing.Guest;
 import tracegate.testing.Lab;
-import java.util.List;
 import tracegate.testing.LiveGdb;
 import tracegate.testing.Packets;
-import java.util.stream.Stream;
-import org.junit.jupiter.api.Test;
-import static org.assertj.core.api.Assertions.assertThat;
-import static java.util.stream.Collectors.joining;
-
-import org.junit.jupiter.api.Tag;
 
 /** Sudden ends, and kernels that hold something back. */
 @Tag("guest")
 class HostileMachineIT {
-    private static final String LEFT_BEHIND = "grep -c 'bpf_prog_.*_tg_' /proc/kallsyms; mount -t debugfs none /sys/kernel/debug;"
-            + " cat /sys/kernel/debug/kprobes/list /sys/kernel/debug/tracing/enabled_functions /sys/kernel/debug/tracing/set_event | wc -l;"
-            + " umount /sys/kernel/debug/tracing /sys/kernel/debug; grep -c tracefs /proc/mounts; true";
+    private static final String LEFT_BEHIND =
+            "grep -c 'bpf_prog_.*_tg_' /proc/kallsyms; mount -t debugfs none /sys/kernel/debug;"
+                    + " cat /sys/kernel/debug/kprobes/list /sys/kernel/debug/tracing/enabled_functions /sys/kernel/debug/tracing/set_event | wc -l;"
+                    + " umount /sys/kernel/debug/tracing /sys/kernel/debug; grep -c tracefs /proc/mounts; true";
 
     private static Lab lab;
 
@@ -36,19 +37,25 @@ class HostileMachineIT {
     @Test
     void nothingStaysAfterKillNine() {
         LiveGdb gdb = lab.inside("--children");
-        lab.start(gdb, "trace vfs_read\ntrace vfs_write if $rsp != 0\ntrace on_sched_switch\nactions\ncollect $_sdata\nend");
+        lab.start(
+                gdb,
+                "trace vfs_read\ntrace vfs_write if $rsp != 0\ntrace on_sched_switch\nactions\ncollect $_sdata\nend");
         assertThat(lab.shell(LEFT_BEHIND).lines().limit(2)).noneMatch("0"::equals);
 
-        lab.shell("kill -9 $(pidof java); for i in $(seq 100); do grep -q 'bpf_prog_.*_tg_' /proc/kallsyms || break; usleep 100000; done");
+        lab.shell(
+                "kill -9 $(pidof java); for i in $(seq 100); do grep -q 'bpf_prog_.*_tg_' /proc/kallsyms || break; usleep 100000; done");
 
-        assertThat(lab.shell(LEFT_BEHIND + "; ls /tmp | grep -c tracegate-; true")).isEqualTo("0\n0\n0\n0\n");
+        assertThat(lab.shell(LEFT_BEHIND + "; ls /tmp | grep -c tracegate-; true"))
+                .isEqualTo("0\n0\n0\n0\n");
         gdb.quit();
     }
 
     @Test
     void nothingStaysAfterTheLinkDrops() {
         String address = lab.shell("grep ' vfs_read$' /proc/kallsyms").substring(0, 16);
-        String wire = Stream.of("QStartNoAckMode", "QTinit", "QTDP:1:" + address + ":E:0:0", "QTStart", "qTStatus").map(Packets::frame).collect(joining());
+        String wire = Stream.of("QStartNoAckMode", "QTinit", "QTDP:1:" + address + ":E:0:0", "QTStart", "qTStatus")
+                .map(Packets::frame)
+                .collect(joining());
 
         String replies = lab.shell("echo '" + wire + "' | tracegate serve; sleep 1");
 

@@ -1,7 +1,5 @@
 package tracegate.guest;
 
-import org.junit.jupiter.params.provider.ValueSource;
-
 import java.lang.annotation.ElementType;
 import java.lang.annotation.Inherited;
 import java.lang.annotation.Retention;
@@ -9,6 +7,7 @@ import java.lang.annotation.RetentionPolicy;
 import java.lang.annotation.Target;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.params.ParameterizedClass;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** Runs a class's tests once for each guest kernel, whose version its constructor is given. */
 @Target(ElementType.TYPE)

@@ -1,22 +1,19 @@
 package tracegate.guest;
 
-import tracegate.testing.SavedFrame;
-
-import java.util.stream.Stream;
+import static java.util.stream.Collectors.joining;
+import static org.assertj.core.api.Assertions.assertThat;
+import static tracegate.testing.Lab.drive;
 
 import java.time.Duration;
 import java.time.Instant;
-import java.util.stream.IntStream;
-import tracegate.testing.Lab;
 import java.util.List;
-import tracegate.testing.LiveGdb;
-import org.junit.jupiter.api.Test;
-import tracegate.testing.Transcript;
-import static org.assertj.core.api.Assertions.assertThat;
-import static java.util.stream.Collectors.joining;
-
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Tag;
-import static tracegate.testing.Lab.drive;
+import org.junit.jupiter.api.Test;
+import tracegate.testing.Lab;
+import tracegate.testing.LiveGdb;
+import tracegate.testing.SavedFrame;
+import tracegate.testing.Transcript;
 
 /** Busy hooks everywhere, with no scope, while the machine changes. -Dsoak.seconds and -Dsoak.kernel lengthen and move it. */
 @Tag("guest")
@@ -65,15 +62,19 @@ class SoakIT {
             Instant end = Instant.now().plus(LENGTH);
             do {
                 fired += storm(lab, 1) + storm(lab, 2);
-                lab.shell("cd /sys/devices/system/cpu/cpu1; echo 0 > online; ls -R /sys/kernel > /dev/null; echo 1 > online");
+                lab.shell(
+                        "cd /sys/devices/system/cpu/cpu1; echo 0 > online; ls -R /sys/kernel > /dev/null; echo 1 > online");
             } while (Instant.now().isBefore(end));
             fired += storm(lab, 3);
             Transcript result = gdb.run("tstop\nmonitor stats");
-            System.out.printf("soak on %s for %d s: the module fired %d times%n%s", KERNEL, LENGTH.toSeconds(), fired, result);
+            System.out.printf(
+                    "soak on %s for %d s: the module fired %d times%n%s", KERNEL, LENGTH.toSeconds(), fired, result);
 
             List<String> counted = result.matches("(?m)^tracepoint [123], (.*)$");
             // Linux 6.1 does not count the hits at which it skips a kprobe.
-            assertThat(counted.subList(0, KERNEL.equals("6.1") ? 2 : 3)).extracting(SoakIT::framesAndLosses).containsOnly(fired);
+            assertThat(counted.subList(0, KERNEL.equals("6.1") ? 2 : 3))
+                    .extracting(SoakIT::framesAndLosses)
+                    .containsOnly(fired);
             assertFramesAreWhole(lab, gdb);
             assertQuietWhenIdle(lab, gdb);
             assertSurvivesAnUnload(lab, gdb);
@@ -82,15 +83,22 @@ class SoakIT {
     }
 
     private static long storm(Lab lab, int cpuMask) {
-        return Long.parseLong(lab.shell("taskset %d sh -c \"%s\"; sed -n 's/^calls //p' /proc/tracegate_test".formatted(cpuMask, drive("storm " + STORM))).strip());
+        return Long.parseLong(lab.shell("taskset %d sh -c \"%s\"; sed -n 's/^calls //p' /proc/tracegate_test"
+                        .formatted(cpuMask, drive("storm " + STORM)))
+                .strip());
     }
 
     private static long framesAndLosses(String line) {
-        return new Transcript(line).matches("([\\d,]+) (?:frame|hit)").stream().mapToLong(number -> Long.parseLong(number.replace(",", ""))).sum();
+        return new Transcript(line)
+                .matches("([\\d,]+) (?:frame|hit)").stream()
+                        .mapToLong(number -> Long.parseLong(number.replace(",", "")))
+                        .sum();
     }
 
     private static void assertFramesAreWhole(Lab lab, LiveGdb gdb) {
-        assertThat(SavedFrame.of(lab, gdb).stream().filter(frame -> frame.tracepoint() <= 3).map(frame -> frame.record().orElse("nothing")))
+        assertThat(SavedFrame.of(lab, gdb).stream()
+                        .filter(frame -> frame.tracepoint() <= 3)
+                        .map(frame -> frame.record().orElse("nothing")))
                 .hasSizeGreaterThan(STORM)
                 .allMatch(record -> record.matches("(-?\\d+) name\\1"));
     }
@@ -98,15 +106,25 @@ class SoakIT {
     /** A stub whose work made frames, which made work, would fill this in no time. */
     private static void assertQuietWhenIdle(Lab lab, LiveGdb gdb) {
         String onDrainThread = " if *(int *) &current->comm == 0x69617264\n";
-        Transcript idle = lab.trace(gdb, Stream.of("sys_enter", "sched_switch", "hrtimer_expire_entry").map(event -> "trace on_" + event + onDrainThread).collect(joining()), "sleep 3", "");
+        Transcript idle = lab.trace(
+                gdb,
+                Stream.of("sys_enter", "sched_switch", "hrtimer_expire_entry")
+                        .map(event -> "trace on_" + event + onDrainThread)
+                        .collect(joining()),
+                "sleep 3",
+                "");
 
-        assertThat(idle.matches("(?:sched_switch|expire_entry): (\\d+)")).as("switches and interrupts that land on it").hasSize(2).doesNotContain("0");
+        assertThat(idle.matches("(?:sched_switch|expire_entry): (\\d+)"))
+                .as("switches and interrupts that land on it")
+                .hasSize(2)
+                .doesNotContain("0");
         assertThat(idle.matches("sys_enter: (.*)")).containsExactly("0 frames");
         assertThat(idle.stat("left out: Tracegate's and GDB's own")).isPositive();
     }
 
     private static void assertSurvivesAnUnload(Lab lab, LiveGdb gdb) {
-        Transcript unloading = lab.trace(gdb, "trace tracegate_test_function if $rsp != 0", drive("paper 5") + "; rmmod tracegate_test", "");
+        Transcript unloading = lab.trace(
+                gdb, "trace tracegate_test_function if $rsp != 0", drive("paper 5") + "; rmmod tracegate_test", "");
 
         assertThat(unloading.stat("frames")).isEqualTo(5);
         assertThat(gdb.run("tstart").text()).contains("no function or event is at this address");

@@ -1,16 +1,16 @@
 package tracegate.guest;
 
-import tracegate.testing.Lab;
+import static org.assertj.core.api.Assertions.assertThat;
+import static tracegate.testing.Lab.drive;
+
 import java.util.List;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+import tracegate.testing.Lab;
 import tracegate.testing.LiveGdb;
 import tracegate.testing.Outcome;
-import org.junit.jupiter.api.Test;
 import tracegate.testing.Tracegate;
 import tracegate.testing.Transcript;
-import static org.assertj.core.api.Assertions.assertThat;
-
-import org.junit.jupiter.api.Tag;
-import static tracegate.testing.Lab.drive;
 
 /** {@code tracegate gdb} with real debug information. GDB reads it slowly under emulation, so one kernel has to do. */
 @Tag("guest")
@@ -33,18 +33,22 @@ class VmlinuxInGuestIT {
                 collect current->comm[0], init_task.pid
                 end
                 """, drive("paper 2"));
-        Transcript saved = gdb.run("tfind none\ntsave /tmp/saved.tf\ndelete\ntarget tfile /tmp/saved.tf\n" + Tracegate.DUMP_ALL);
+        Transcript saved =
+                gdb.run("tfind none\ntsave /tmp/saved.tf\ndelete\ntarget tfile /tmp/saved.tf\n" + Tracegate.DUMP_ALL);
         gdb.quit();
 
         for (Transcript transcript : List.of(live, saved)) {
-            assertThat(transcript.values("(2*counter1+3*counter2)")).as(transcript.text()).containsExactly("2", "7");
+            assertThat(transcript.values("(2*counter1+3*counter2)"))
+                    .as(transcript.text())
+                    .containsExactly("2", "7");
             assertThat(transcript.text()).contains("current->comm[0] = 115 's'", "init_task.pid = 0");
         }
     }
 
     @Test
     void refusesTheVmlinuxOfAnotherBuild() {
-        Outcome outcome = Tracegate.run("gdb", "--children", "--vmlinux", lab.guest().vmlinux().toString());
+        Outcome outcome = Tracegate.run(
+                "gdb", "--children", "--vmlinux", lab.guest().vmlinux().toString());
 
         assertThat(outcome.status()).isNotZero();
         assertThat(outcome.err()).contains("build id", "remedy");
@@ -53,7 +57,8 @@ class VmlinuxInGuestIT {
     @Test
     void readsPerCpuVariablesWithoutKaslrAndStillSeesANullPointer() {
         try (Lab unslid = new Lab("6.1", "nokaslr")) {
-            Transcript gdb = unslid.trace(unslid.outside(), """
+            Transcript gdb =
+                    unslid.trace(unslid.outside(), """
                     trace tracegate_test_per_cpu
                     actions
                     collect runqueues.cpu, *(long *) 8

@@ -1,14 +1,14 @@
 package tracegate.guest;
 
-import tracegate.testing.Lab;
-import java.util.List;
-import tracegate.testing.LiveGdb;
-import org.junit.jupiter.api.Test;
-import tracegate.testing.Transcript;
-import static org.assertj.core.api.Assertions.assertThat;
 import static java.util.stream.Collectors.joining;
-
+import static org.assertj.core.api.Assertions.assertThat;
 import static tracegate.testing.Lab.drive;
+
+import java.util.List;
+import org.junit.jupiter.api.Test;
+import tracegate.testing.Lab;
+import tracegate.testing.LiveGdb;
+import tracegate.testing.Transcript;
 
 /** Function hooks from BTF and kallsyms alone, and the mistakes that other tracers have made with them. */
 @OnBothKernels
@@ -32,8 +32,10 @@ class WithoutDwarfIT {
                 """, drive("paper 2"));
 
         assertThat(gdb.values("2*counter1+3*counter2")).containsExactly("2", "7");
-        assertThat(gdb.matches("tracepoint \\d+, (\\w+) tracegate_test_function.*: 2 frames")).containsExactly("fentry", "kprobe");
-        assertThat(gdb.matches("skipped by the kernel +(\\w+)")).containsExactly(kernel.equals("6.1") ? "unknown" : "0");
+        assertThat(gdb.matches("tracepoint \\d+, (\\w+) tracegate_test_function.*: 2 frames"))
+                .containsExactly("fentry", "kprobe");
+        assertThat(gdb.matches("skipped by the kernel +(\\w+)"))
+                .containsExactly(kernel.equals("6.1") ? "unknown" : "0");
     }
 
     @Test
@@ -47,8 +49,10 @@ class WithoutDwarfIT {
                 end
                 """, drive("record 3", "record-null 1", "record-wild 1", "record-poison 1"));
 
-        assertThat(gdb.matches("(?m)^tracepoint .*: (.*)$").subList(0, 2)).containsOnly("2 frames; 3 hits with a bad address in the condition");
-        assertThat(gdb.values("record->link->leaf->value")).containsExactly("10", "20", "30", "<unavailable>", "<unavailable>", "<unavailable>");
+        assertThat(gdb.matches("(?m)^tracepoint .*: (.*)$").subList(0, 2))
+                .containsOnly("2 frames; 3 hits with a bad address in the condition");
+        assertThat(gdb.values("record->link->leaf->value"))
+                .containsExactly("10", "20", "30", "<unavailable>", "<unavailable>", "<unavailable>");
     }
 
     @Test
@@ -62,7 +66,10 @@ class WithoutDwarfIT {
 
         assertThat(gdb.values("record->negative")).containsExactly("-7");
         assertThat(gdb.values("record->large")).containsExactly("-34359738375");
-        assertThat(gdb.values("*record")).singleElement().asString().startsWith("{id = 7, low = 7, negative = -7, wide = 524295, large = -34359738375,");
+        assertThat(gdb.values("*record"))
+                .singleElement()
+                .asString()
+                .startsWith("{id = 7, low = 7, negative = -7, wide = 524295, large = -34359738375,");
     }
 
     @Test
@@ -78,7 +85,10 @@ class WithoutDwarfIT {
                 end
                 """, drive("eight 3", "by-value 3"));
 
-        assertThat(gdb.text()).contains("a + f = 9\ng = 8\nh = 9\n", "before = 2\ntriple = {first = 5, second = 6, third = 7}\nafter = 8\n");
+        assertThat(gdb.text())
+                .contains(
+                        "a + f = 9\ng = 8\nh = 9\n",
+                        "before = 2\ntriple = {first = 5, second = 6, third = 7}\nafter = 8\n");
     }
 
     @Test
@@ -97,12 +107,18 @@ class WithoutDwarfIT {
 
     @Test
     void tracesNamesakesAndClonesByAddressWithNoGuessedArguments() {
-        String twins = lab.shell("grep ' tracegate_test_twin\t' /proc/kallsyms").lines()
+        String twins = lab.shell("grep ' tracegate_test_twin\t' /proc/kallsyms")
+                .lines()
                 .map(line -> "trace *0x" + line.substring(0, 16) + "\nactions\ncollect (int) $rdi == 5\nend\n")
                 .collect(joining());
-        String clone = lab.shell("grep -o ' tracegate_test_clone\\.[a-z0-9.]*' /proc/kallsyms").strip();
+        String clone = lab.shell("grep -o ' tracegate_test_clone\\.[a-z0-9.]*' /proc/kallsyms")
+                .strip();
 
-        Transcript gdb = trace(twins + "info scope tracegate_test_twin\ntrace *'%s'\nactions\ncollect $args, $rdi\nend".formatted(clone), drive("twins 5", "clone 1"));
+        Transcript gdb = trace(
+                twins
+                        + "info scope tracegate_test_twin\ntrace *'%s'\nactions\ncollect $args, $rdi\nend"
+                                .formatted(clone),
+                drive("twins 5", "clone 1"));
 
         assertThat(gdb.matches("(?m)^tracepoint .*: (.*)$")).containsExactly("5 frames", "5 frames", "1 frame");
         assertThat(gdb.values("(int) $rdi == 5")).containsOnlyOnce("1");
@@ -125,13 +141,20 @@ class WithoutDwarfIT {
                 end
                 """, drive("clobber 2", "eight 1"));
 
-        assertThat(gdb.text()).contains("left = 2\nright = 3\n$rax = 6\n", "$rax + 0 = 36", "fexit tracegate_test_clobber: 1 frame", "kretprobe tracegate_test_eight");
+        assertThat(gdb.text())
+                .contains(
+                        "left = 2\nright = 3\n$rax = 6\n",
+                        "$rax + 0 = 36",
+                        "fexit tracegate_test_clobber: 1 frame",
+                        "kretprobe tracegate_test_eight");
     }
 
     @Test
     void aReturnProbeRefusesArgumentsThatItCannotHave() {
-        assertThat(lab.start(gdb(), "trace tracegate_test_eight\nactions\nteval $kret = 0\ncollect a\nend").text())
-                .contains("$rdi, but that no longer holds its value from the function's entry", "No trace has been run");
+        assertThat(lab.start(gdb(), "trace tracegate_test_eight\nactions\nteval $kret = 0\ncollect a\nend")
+                        .text())
+                .contains(
+                        "$rdi, but that no longer holds its value from the function's entry", "No trace has been run");
     }
 
     @Test
@@ -139,7 +162,9 @@ class WithoutDwarfIT {
         String withStack = "\nactions\ncollect $bt\nend\n";
         Transcript gdb = lab.trace(
                 gdb(),
-                "trace tracegate_test_depth6" + withStack + "trace tracegate_test_depth6\nactions\nteval $kret = 0\ncollect $bt\nend\n" + "trace on_tracegate_test_event" + withStack,
+                "trace tracegate_test_depth6" + withStack
+                        + "trace tracegate_test_depth6\nactions\nteval $kret = 0\ncollect $bt\nend\n"
+                        + "trace on_tracegate_test_event" + withStack,
                 drive("deep 1", "paper 1"),
                 "tfind 0\nmonitor stack\ntfind 1\nmonitor stack\ntfind 2\nmonitor stack");
 
@@ -151,11 +176,16 @@ class WithoutDwarfIT {
 
     @Test
     void anAddressThatCannotBeProbedGetsTheNearestThatCanAndNothingStaysAttached() {
-        Transcript refused = lab.start(gdb(), "trace tracegate_test_depth1\ntrace on_tracegate_test_event\ntrace *((char *) tracegate_test_function + %d)".formatted(midOffset() + 1));
+        Transcript refused = lab.start(
+                gdb(),
+                "trace tracegate_test_depth1\ntrace on_tracegate_test_event\ntrace *((char *) tracegate_test_function + %d)"
+                        .formatted(midOffset() + 1));
 
-        assertThat(refused.text()).contains("no instruction that can be probed starts at this address", "No trace has been run");
+        assertThat(refused.text())
+                .contains("no instruction that can be probed starts at this address", "No trace has been run");
         assertThat(lab.heldDescriptors("bpf[-_]link")).isZero();
-        String nearest = refused.matches("nearest address that can be probed is (\\*0x\\w+)").getFirst();
+        String nearest = refused.matches("nearest address that can be probed is (\\*0x\\w+)")
+                .getFirst();
         assertThat(trace("trace " + nearest, drive("paper 4")).stat("frames")).isEqualTo(4);
     }
 
@@ -169,7 +199,9 @@ class WithoutDwarfIT {
                 end
                 """, drive("sites 2"));
 
-        assertThat(gdb.matches("step@tracegate_test_sites\\S* +n +(0x\\w+)")).hasSize(2).doesNotHaveDuplicates();
+        assertThat(gdb.matches("step@tracegate_test_sites\\S* +n +(0x\\w+)"))
+                .hasSize(2)
+                .doesNotHaveDuplicates();
         assertThat(gdb.values("$_sdata")).containsExactly("\"step=2\"", "\"step=2\"");
     }
 
@@ -186,7 +218,8 @@ class WithoutDwarfIT {
     @Test
     void leavesOutItsOwnHitsButNotThoseOfItsShellCommands() {
         // The condition is that the task is "gdb" and its parent "java".
-        Transcript gdb = lab.trace(gdb(), """
+        Transcript gdb =
+                lab.trace(gdb(), """
                 trace on_sys_enter if *(int *) &current->comm == 0x626467 && *(int *) &current->parent->comm == 0x6176616a
                 trace on_tracegate_test_event
                 """, "true", "tstart\nshell " + drive("paper 3") + "\ntstatus\ntstop\nmonitor stats");
@@ -196,7 +229,8 @@ class WithoutDwarfIT {
     }
 
     private int midOffset() {
-        return Integer.parseInt(lab.shell("sed -n 's/mid_offset //p' /proc/tracegate_test").strip());
+        return Integer.parseInt(
+                lab.shell("sed -n 's/mid_offset //p' /proc/tracegate_test").strip());
     }
 
     private LiveGdb gdb() {

@@ -1,11 +1,12 @@
 package tracegate.symbols;
 
-import java.nio.ByteBuffer;
 import static java.nio.ByteOrder.LITTLE_ENDIAN;
-import java.util.Optional;
-import org.junit.jupiter.api.Test;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
+
+import java.nio.ByteBuffer;
+import java.util.Optional;
+import org.junit.jupiter.api.Test;
 
 class EventTextTest {
     private static final String FORMAT = """
@@ -41,7 +42,10 @@ class EventTextTest {
     void givesEnumeratorsTheirValues() {
         Kernel kernel = Kernel.running((_, _) -> new byte[0]);
 
-        assertThat(kernel.format(kernel.event("timer:hrtimer_start").orElseThrow()).text()).contains("{ 1, \"REL\" }").doesNotContain("HRTIMER_MODE_REL");
+        assertThat(kernel.format(kernel.event("timer:hrtimer_start").orElseThrow())
+                        .text())
+                .contains("{ 1, \"REL\" }")
+                .doesNotContain("HRTIMER_MODE_REL");
     }
 
     @Test
@@ -57,7 +61,12 @@ class EventTextTest {
     }
 
     private String textOf(String printFormat, int nameLength) {
-        ByteBuffer record = ByteBuffer.allocate(19).order(LITTLE_ENDIAN).putInt(8, -5).putInt(12, nameLength << 16 | 16).put(16, "ab".getBytes(UTF_8));
-        return new String(text.of(new EventSchema("test", EventFormat.parse(FORMAT.formatted(printFormat))), record), UTF_8);
+        ByteBuffer record = ByteBuffer.allocate(19)
+                .order(LITTLE_ENDIAN)
+                .putInt(8, -5)
+                .putInt(12, nameLength << 16 | 16)
+                .put(16, "ab".getBytes(UTF_8));
+        return new String(
+                text.of(new EventSchema("test", EventFormat.parse(FORMAT.formatted(printFormat))), record), UTF_8);
     }
 }

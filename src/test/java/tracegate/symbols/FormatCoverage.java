@@ -1,9 +1,8 @@
 package tracegate.symbols;
 
-import tracegate.probe.Host;
-
 import java.util.List;
 import java.util.Optional;
+import tracegate.probe.Host;
 
 /** Prints how many of the running kernel's events libtraceevent formats, and names the rest. Nothing is traced. */
 public final class FormatCoverage {
@@ -21,7 +20,9 @@ public final class FormatCoverage {
 
     private static String report(Kernel kernel) {
         EventText text = new EventText(kernel.printkFormats(), _ -> Optional.empty());
-        List<Event> events = kernel.events().stream().filter(event -> !event.system().equals(Event.RAW_SYSTEM)).toList();
+        List<Event> events = kernel.events().stream()
+                .filter(event -> !event.system().equals(Event.RAW_SYSTEM))
+                .toList();
         List<String> others = events.stream()
                 .filter(event -> !text.follows(new EventSchema(event.system(), kernel.format(event))))
                 .map(Event::id)

@@ -1,12 +1,12 @@
 package tracegate.testing;
 
-import java.time.Duration;
+import static java.util.stream.Collectors.joining;
+import static org.assertj.core.api.Assertions.assertThat;
 
+import java.time.Duration;
 import java.util.Arrays;
 import java.util.HashMap;
 import java.util.Map;
-import static org.assertj.core.api.Assertions.assertThat;
-import static java.util.stream.Collectors.joining;
 
 /** A guest with the test module loaded, KASLR on and full preemption, and GDBs on it. Tests share one for each kernel. */
 public final class Lab implements AutoCloseable {
@@ -17,8 +17,17 @@ public final class Lab implements AutoCloseable {
 
     /** The CPUs take turns, because QEMU can hang when one patches code that the other is running. */
     public Lab(String kernel, String kernelArguments) {
-        String testClasses = Lab.class.getProtectionDomain().getCodeSource().getLocation().getPath();
-guest = Guest.boot(kernel, "--take-turns", "--append", kernelArguments, "--program", "perf", "--copy", testClasses + ":/opt/test-classes");
+        String testClasses =
+                Lab.class.getProtectionDomain().getCodeSource().getLocation().getPath();
+        guest = Guest.boot(
+                kernel,
+                "--take-turns",
+                "--append",
+                kernelArguments,
+                "--program",
+                "perf",
+                "--copy",
+                testClasses + ":/opt/test-classes");
         shell("insmod /debug/tracegate_test.ko");
     }
 
@@ -28,7 +37,9 @@ guest = Guest.boot(kernel, "--take-turns", "--append", kernelArguments, "--progr
 
     /** A shell command that runs subjects of the test module, each given as "NAME COUNT". */
     public static String drive(String... subjects) {
-        return Arrays.stream(subjects).map(subject -> "echo '" + subject + "' > /proc/tracegate_test").collect(joining("; "));
+        return Arrays.stream(subjects)
+                .map(subject -> "echo '" + subject + "' > /proc/tracegate_test")
+                .collect(joining("; "));
     }
 
     public Guest guest() {
@@ -44,7 +55,9 @@ guest = Guest.boot(kernel, "--take-turns", "--append", kernelArguments, "--progr
 
     /** {@code tracegate gdb} in the guest, with these options; with none, it has generated symbols and no DWARF. */
     public LiveGdb inside(String options) {
-        return gdbs.computeIfAbsent(options, _ -> new LiveGdb(guest.execCommand() + " sh -c 'exec tracegate gdb " + options + " -- -nx 2>&1'"));
+        return gdbs.computeIfAbsent(
+                options,
+                _ -> new LiveGdb(guest.execCommand() + " sh -c 'exec tracegate gdb " + options + " -- -nx 2>&1'"));
     }
 
     /** The paper's way, from outside the guest: plain GDB on vmlinux, and a stub at the end of a pipe. */
@@ -60,8 +73,9 @@ guest = Guest.boot(kernel, "--take-turns", "--append", kernelArguments, "--progr
     private LiveGdb outside(String command) {
         return gdbs.computeIfAbsent(command, _ -> {
             LiveGdb gdb = new LiveGdb(command + " -nx -q " + guest.vmlinux());
-            Transcript connecting = gdb.run("set remotetimeout 60\nset solib-search-path %s\ntarget remote | %s tracegate serve --module /debug/tracegate_test.ko\ninfo sharedlibrary"
-                    .formatted(guest.module().getParent(), guest.execCommand()));
+            Transcript connecting = gdb.run(
+                    "set remotetimeout 60\nset solib-search-path %s\ntarget remote | %s tracegate serve --module /debug/tracegate_test.ko\ninfo sharedlibrary"
+                            .formatted(guest.module().getParent(), guest.execCommand()));
             assertThat(connecting.text()).containsPattern("Yes .*tracegate_test.ko");
             return gdb;
         });
@@ -76,7 +90,8 @@ guest = Guest.boot(kernel, "--take-turns", "--append", kernelArguments, "--progr
         Transcript start = start(gdb, definitions);
         assertThat(start.text()).contains("Trace is running");
         shell(workload);
-        return new Transcript(start.text() + gdb.run("tstop\nmonitor stats\n" + afterwards).text());
+        return new Transcript(
+                start.text() + gdb.run("tstop\nmonitor stats\n" + afterwards).text());
     }
 
     public Transcript start(LiveGdb gdb, String definitions) {
@@ -86,13 +101,16 @@ guest = Guest.boot(kernel, "--take-turns", "--append", kernelArguments, "--progr
 
     /** How many BPF programs, maps, links and perf events the guest's processes hold. */
     public int heldDescriptors(String kind) {
-        return Integer.parseInt(shell("ls -l /proc/[0-9]*/fd 2>/dev/null | grep -c '" + kind + "' || true").strip());
+        return Integer.parseInt(shell("ls -l /proc/[0-9]*/fd 2>/dev/null | grep -c '" + kind + "' || true")
+                .strip());
     }
 
     /** Runs a main class of the tests in the guest, on the archive's runtime. */
     public String java(Class<?> main, String arguments) {
-        return shell("/opt/tracegate/runtime/bin/java @/opt/tracegate/lib/jvm.options --enable-native-access=ALL-UNNAMED"
-                + " -cp /opt/tracegate/lib/tracegate.jar:/opt/test-classes " + main.getName() + " " + arguments);
+        return shell(
+                "/opt/tracegate/runtime/bin/java @/opt/tracegate/lib/jvm.options --enable-native-access=ALL-UNNAMED"
+                        + " -cp /opt/tracegate/lib/tracegate.jar:/opt/test-classes " + main.getName() + " "
+                        + arguments);
     }
 
     @Override

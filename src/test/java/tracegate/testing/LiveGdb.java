@@ -1,13 +1,14 @@
 package tracegate.testing;
 
-import java.io.BufferedReader;
-import java.util.concurrent.CompletableFuture;
-import java.time.Duration;
-import java.io.IOException;
-import java.util.concurrent.TimeUnit;
 import static java.nio.charset.StandardCharsets.UTF_8;
-import java.io.UncheckedIOException;
 import static org.assertj.core.api.Assertions.assertThat;
+
+import java.io.BufferedReader;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.time.Duration;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
 
 /** A GDB that stays up between tests, because starting one in or against a guest is slow. */
 public final class LiveGdb {
@@ -20,7 +21,9 @@ public final class LiveGdb {
     /** The shell command must start GDB with no -batch. It ends when this JVM does, on end of input. */
     public LiveGdb(String shellCommand) {
         try {
-            process = new ProcessBuilder("sh", "-c", "exec " + shellCommand).redirectErrorStream(true).start();
+            process = new ProcessBuilder("sh", "-c", "exec " + shellCommand)
+                    .redirectErrorStream(true)
+                    .start();
         } catch (IOException e) {
             throw new UncheckedIOException(e);
         }
@@ -31,14 +34,18 @@ public final class LiveGdb {
     /** Types the commands, and gives what GDB has printed by the time it is through. An error ends only its command. */
     public Transcript run(String commands) {
         StringBuffer text = new StringBuffer();
-        CompletableFuture<Boolean> reading = CompletableFuture.supplyAsync(() -> readToMark(text), task -> Thread.ofPlatform().daemon().start(task));
+        CompletableFuture<Boolean> reading = CompletableFuture.supplyAsync(
+                () -> readToMark(text), task -> Thread.ofPlatform().daemon().start(task));
         try {
             process.getOutputStream().write((commands.strip() + "\necho \\n" + MARK + "\\n\n").getBytes(UTF_8));
             process.getOutputStream().flush();
         } catch (IOException e) {
             throw new AssertionError("GDB has gone, after:\n" + text, e);
         }
-        assertThat(reading.completeOnTimeout(false, PATIENCE.toSeconds(), TimeUnit.SECONDS).join()).as("GDB finishes:%n%s%nso far:%n%s", commands, text).isTrue();
+        assertThat(reading.completeOnTimeout(false, PATIENCE.toSeconds(), TimeUnit.SECONDS)
+                        .join())
+                .as("GDB finishes:%n%s%nso far:%n%s", commands, text)
+                .isTrue();
         return new Transcript(text.toString());
     }
 

@@ -1,9 +1,10 @@
 package tracegate.testing;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import java.util.ArrayList;
 import java.util.HexFormat;
 import java.util.List;
-import static java.nio.charset.StandardCharsets.UTF_8;
 
 /** The protocol's framing, for tests that speak it without GDB. */
 public final class Packets {

@@ -1,9 +1,10 @@
 package tracegate.testing;
 
-import java.util.ArrayList;
-import java.nio.ByteBuffer;
-import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.ByteOrder.LITTLE_ENDIAN;
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
+import java.nio.ByteBuffer;
+import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -18,7 +19,8 @@ public record SavedFrame(int tracepoint, Map<Long, ByteBuffer> memory) {
         lab.shell("rm -f /tmp/frames.tf");
         gdb.run("tsave -r /tmp/frames.tf");
         byte[] file = lab.guest().get("/tmp/frames.tf");
-        ByteBuffer in = ByteBuffer.wrap(file).order(LITTLE_ENDIAN).position(new String(file, ISO_8859_1).indexOf("\n\n") + 2);
+        ByteBuffer in =
+                ByteBuffer.wrap(file).order(LITTLE_ENDIAN).position(new String(file, ISO_8859_1).indexOf("\n\n") + 2);
         List<SavedFrame> frames = new ArrayList<>();
         for (int tracepoint = in.getShort(); tracepoint != 0; tracepoint = in.getShort()) {
             frames.add(new SavedFrame(tracepoint, blocks(take(in, in.getInt()))));
@@ -28,7 +30,10 @@ public record SavedFrame(int tracepoint, Map<Long, ByteBuffer> memory) {
 
     /** The test module's struct tracegate_test_record, if it was collected whole, as "id name". */
     public Optional<String> record() {
-        return memory.values().stream().filter(block -> block.limit() == 64).findFirst().map(record -> record.getInt(0) + " " + string(record.slice(20, 16)));
+        return memory.values().stream()
+                .filter(block -> block.limit() == 64)
+                .findFirst()
+                .map(record -> record.getInt(0) + " " + string(record.slice(20, 16)));
     }
 
     public Optional<String> eventText() {

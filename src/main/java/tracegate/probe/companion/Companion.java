@@ -1,12 +1,10 @@
 package tracegate.probe.companion;
 
-import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Supplier;
 import tracegate.bpf.Link;
 import tracegate.compiler.Addition;
 import tracegate.layout.FrameLayout;
-import tracegate.support.Failure;
 
 /** An {@link Addition} to a tracepoint's program, with whatever has to be attached around that program. */
 public interface Companion extends Addition {

@@ -1,7 +1,5 @@
 package tracegate.probe.companion;
 
-import tracegate.bpf.ProgramKind;
-
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -10,6 +8,7 @@ import java.util.Optional;
 import java.util.function.Function;
 import java.util.stream.Stream;
 import tracegate.bpf.BpfMap;
+import tracegate.bpf.ProgramKind;
 import tracegate.compiler.Script;
 import tracegate.compiler.machine.Code;
 import tracegate.compiler.machine.Virtual;
@@ -87,7 +86,13 @@ public final class Companions implements AutoCloseable {
             return new RecordInContext(new RecordShape(Math.min(arguments, shape.fixedSize()), List.of()));
         }
         return gated
-                ? new RecordLater(shape, newMailbox(Long.BYTES), perfSide(event), run.rings(), ProgramKind.RAW_TRACEPOINT, List.of())
+                ? new RecordLater(
+                        shape,
+                        newMailbox(Long.BYTES),
+                        perfSide(event),
+                        run.rings(),
+                        ProgramKind.RAW_TRACEPOINT,
+                        List.of())
                 : new RecordFirst(shape, newMailbox(shape.fullRoom()), perfSide(event), run.scope());
     }
 
@@ -104,7 +109,9 @@ public final class Companions implements AutoCloseable {
                 RecordShape.of(run.kernel().format(site.event())),
                 newMailbox(Long.BYTES),
                 perfSide(site.event()),
-                run.rings(), kind, others);
+                run.rings(),
+                kind,
+                others);
     }
 
     private PerfSide perfSide(Event event) {

@@ -1,7 +1,5 @@
 package tracegate.probe.companion;
 
-import tracegate.bpf.ProgramKind;
-
 import static java.util.Objects.requireNonNull;
 
 import java.util.List;
@@ -10,6 +8,7 @@ import org.jspecify.annotations.Nullable;
 import tracegate.bpf.Instructions;
 import tracegate.bpf.Label;
 import tracegate.bpf.Link;
+import tracegate.bpf.ProgramKind;
 import tracegate.bpf.Relation;
 import tracegate.compiler.machine.Code;
 import tracegate.compiler.machine.Operand;

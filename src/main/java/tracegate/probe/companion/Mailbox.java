@@ -1,16 +1,15 @@
 package tracegate.probe.companion;
 
-import java.util.List;
-import tracegate.bpf.ProgramKind;
-
 import static java.lang.foreign.ValueLayout.JAVA_LONG;
 
 import java.util.Arrays;
+import java.util.List;
 import java.util.stream.IntStream;
 import tracegate.bpf.AluOp;
 import tracegate.bpf.BpfMap;
 import tracegate.bpf.Callee.Helper;
 import tracegate.bpf.Label;
+import tracegate.bpf.ProgramKind;
 import tracegate.bpf.Relation;
 import tracegate.compiler.machine.Code;
 import tracegate.compiler.machine.Virtual;
@@ -102,7 +101,8 @@ final class Mailbox implements AutoCloseable {
     Virtual slotForLater(Code code, ProgramKind kind) {
         Slot slot = slot(code, kind.equals(ProgramKind.PERF_SAMPLE) ? BREAKPOINT_ENTRY : 0);
         // These are skipped exactly when the perf program is.
-        if (List.of(ProgramKind.KPROBE, ProgramKind.PERF_SAMPLE, ProgramKind.PERF_TRACEPOINT).contains(kind)) {
+        if (List.of(ProgramKind.KPROBE, ProgramKind.PERF_SAMPLE, ProgramKind.PERF_TRACEPOINT)
+                .contains(kind)) {
             return slot.address();
         }
         Label chosen = new Label();

@@ -88,8 +88,7 @@ final class RecordFirst implements EventData, Companion {
 
     @Override
     public List<Link> attach(Supplier<List<Link>> main, FrameLayout frame) {
-        return Link.inOrder(List.of(
-                () -> List.of(perf.add("record", perfProgram(), List.of(mailbox.map()))), main));
+        return Link.inOrder(List.of(() -> List.of(perf.add("record", perfProgram(), List.of(mailbox.map()))), main));
     }
 
     private Instructions perfProgram() {

@@ -1,12 +1,9 @@
 package tracegate.probe.companion;
 
-import tracegate.probe.site.SiteTrap;
-
 import static java.util.Objects.requireNonNull;
 
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Optional;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import tracegate.bpf.AluOp;
@@ -24,9 +21,7 @@ import tracegate.compiler.machine.Virtual;
 import tracegate.layout.FrameHeader;
 import tracegate.layout.FrameLayout;
 import tracegate.layout.RingLayout;
-import tracegate.linux.PerfEvent;
-import tracegate.linux.SystemCallFailure;
-import tracegate.support.Failure;
+import tracegate.probe.site.SiteTrap;
 import tracegate.symbols.CallSite;
 
 /**
@@ -52,10 +47,14 @@ final class RecordLater implements EventData, Companion {
     private final List<CallSite> otherSites;
     private @Nullable Virtual slot;
 
-
     RecordLater(
-            RecordShape shape, Mailbox mailbox, PerfSide perf, RingLayout rings, ProgramKind mainKind, List<CallSite> otherSites) {
-this.mainKind = mainKind;
+            RecordShape shape,
+            Mailbox mailbox,
+            PerfSide perf,
+            RingLayout rings,
+            ProgramKind mainKind,
+            List<CallSite> otherSites) {
+        this.mainKind = mainKind;
         this.shape = shape;
         this.mailbox = mailbox;
         this.perf = perf;
@@ -100,7 +99,8 @@ this.mainKind = mainKind;
     /** A site may decide not to fire after all, and the record of the next site that does must not go to its frame. */
     private List<Link> forgetAt(SiteTrap trap) {
         Code code = new Code();
-        code.store(8, mailbox.slotForLater(code, trap.kind()), WANTED, Operand.of(0)).exit(0);
+        code.store(8, mailbox.slotForLater(code, trap.kind()), WANTED, Operand.of(0))
+                .exit(0);
         try (Program program = Program.load("forget", trap.kind(), code.assemble(), List.of(mailbox.map()))) {
             return trap.attach(program);
         }

@@ -1,17 +1,17 @@
 package tracegate.probe.site;
 
-import tracegate.symbols.CallSite;
+import java.util.List;
+import java.util.function.Supplier;
+import tracegate.bpf.Link;
+import tracegate.bpf.Program;
+import tracegate.bpf.ProgramKind;
 import tracegate.linux.Cpus;
 import tracegate.linux.Descriptor;
 import tracegate.linux.Errno;
-import tracegate.support.Failure;
-import tracegate.bpf.Link;
-import java.util.List;
 import tracegate.linux.PerfEvent;
-import tracegate.bpf.Program;
-import tracegate.bpf.ProgramKind;
-import java.util.function.Supplier;
 import tracegate.linux.SystemCallFailure;
+import tracegate.support.Failure;
+import tracegate.symbols.CallSite;
 
 /**
  * A kprobe where the kernel takes one. It takes none in a function marked notrace, such as __schedule, and there a
@@ -31,7 +31,8 @@ public record SiteTrap(CallSite site, boolean isBreakpoint) {
             if (e.errno().equals(Errno.EINVAL)) {
                 return new SiteTrap(site, true);
             }
-            throw new Failure("this kernel refuses a kprobe at " + site.id() + " (" + e.errno() + ")", eventWide(site), e);
+            throw new Failure(
+                    "this kernel refuses a kprobe at " + site.id() + " (" + e.errno() + ")", eventWide(site), e);
         }
     }
 
@@ -45,11 +46,15 @@ public record SiteTrap(CallSite site, boolean isBreakpoint) {
         }
         try {
             return Link.inOrder(Cpus.online().stream()
-                    .<Supplier<List<Link>>>map(cpu -> () -> List.of(program.attachTo(PerfEvent.breakpoint(site.address(), cpu))))
+                    .<Supplier<List<Link>>>map(
+                            cpu -> () -> List.of(program.attachTo(PerfEvent.breakpoint(site.address(), cpu))))
                     .toList());
         } catch (SystemCallFailure e) {
             throw new Failure(
-                    site.function() + " takes no kprobe, and " + (e.errno().equals(ENOSPC) ? "all four hardware breakpoints are in use" : "no hardware breakpoint either (" + e.errno() + ")"),
+                    site.function() + " takes no kprobe, and "
+                            + (e.errno().equals(ENOSPC)
+                                    ? "all four hardware breakpoints are in use"
+                                    : "no hardware breakpoint either (" + e.errno() + ")"),
                     eventWide(site),
                     e);
         }
