@@ -11,6 +11,8 @@ import tracegate.linux.Descriptor;
 
 /** A zeroed {@code union bpf_attr} and the buffers it points to, alive for one command. */
 final class Attributes implements AutoCloseable {
+    static final int OBJ_GET_INFO_BY_FD = 15;
+
     private static final int SIZE = 128;
     private static final int MAX_NAME = 15;
 

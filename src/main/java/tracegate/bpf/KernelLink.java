@@ -8,7 +8,6 @@ import tracegate.linux.Descriptor;
 
 /** A link that is a descriptor. */
 final class KernelLink implements Link {
-    private static final int OBJ_GET_INFO_BY_FD = 15;
 
     // struct bpf_link_info
     private static final int INFO_SIZE = 56;
@@ -30,7 +29,7 @@ final class KernelLink implements Link {
         try (Attributes attr = new Attributes()) {
             MemorySegment info =
                     attr.u32(0, descriptor.number()).u32(4, INFO_SIZE).buffer(8, INFO_SIZE);
-            attr.call("cannot read a BPF link's counters", OBJ_GET_INFO_BY_FD);
+            attr.call("cannot read a BPF link's counters", Attributes.OBJ_GET_INFO_BY_FD);
             int perfType = info.get(JAVA_INT, 0) == TYPE_PERF_EVENT ? info.get(JAVA_INT, PERF_TYPE) : 0;
             return perfType == PERF_KPROBE || perfType == PERF_KRETPROBE ? info.get(JAVA_LONG, KPROBE_MISSED) : 0;
         }

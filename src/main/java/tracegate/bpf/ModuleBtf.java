@@ -9,7 +9,6 @@ import tracegate.linux.Descriptor;
 
 /** Finds the kernel's handle on a module's BTF, which a program that attaches inside the module must name. */
 final class ModuleBtf {
-    private static final int OBJ_GET_INFO_BY_FD = 15;
     private static final int BTF_GET_FD_BY_ID = 19;
     private static final int BTF_GET_NEXT_ID = 23;
     private static final int INFO_SIZE = 32;
@@ -42,7 +41,7 @@ final class ModuleBtf {
             MemorySegment info = attr.u32(0, btf.number()).u32(4, INFO_SIZE).buffer(8, INFO_SIZE);
             info.set(JAVA_LONG, 16, name.address());
             info.set(JAVA_INT, 24, MAX_NAME);
-            attr.call(doing, OBJ_GET_INFO_BY_FD);
+            attr.call(doing, Attributes.OBJ_GET_INFO_BY_FD);
             boolean fromKernel = info.get(JAVA_INT, 28) != 0;
             return fromKernel && name.getString(0).equals(module);
         }

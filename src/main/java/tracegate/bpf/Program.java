@@ -11,7 +11,6 @@ import tracegate.linux.SystemCallFailure;
 public final class Program implements AutoCloseable {
     private static final int PROG_LOAD = 5;
     private static final int PROG_TEST_RUN = 10;
-    private static final int OBJ_GET_INFO_BY_FD = 15;
     private static final int RAW_TRACEPOINT_OPEN = 17;
     private static final int LINK_CREATE = 28;
     private static final int ATTACH_PERF_EVENT = 41;
@@ -96,7 +95,7 @@ public final class Program implements AutoCloseable {
         try (Attributes attr = new Attributes()) {
             int size = INFO_RECURSION_MISSES + Long.BYTES;
             MemorySegment info = attr.u32(0, descriptor.number()).u32(4, size).buffer(8, size);
-            attr.call("cannot read a BPF program's counters", OBJ_GET_INFO_BY_FD);
+            attr.call("cannot read a BPF program's counters", Attributes.OBJ_GET_INFO_BY_FD);
             return info.get(JAVA_LONG, INFO_RECURSION_MISSES);
         }
     }

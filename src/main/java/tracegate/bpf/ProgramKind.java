@@ -7,6 +7,9 @@ package tracegate.bpf;
  * @param module the module whose BTF holds that id, or "" for the kernel's
  */
 public record ProgramKind(int type, int attachType, int flags, int btfId, String module) {
+    /** What a {@link #PERF_TRACEPOINT} program returns to let the hit reach perf's own users. */
+    public static final int PASS_TO_PERF = 1;
+
     private static final int TYPE_TRACING = 26;
     private static final int F_SLEEPABLE = 1 << 4;
 

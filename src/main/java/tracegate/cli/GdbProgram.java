@@ -1,5 +1,7 @@
 package tracegate.cli;
 
+import tracegate.symbols.ElfFile;
+
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
@@ -24,6 +26,10 @@ record GdbProgram(Path executable) {
 
     /** Makes malloc return zeroed memory; {@link tracegate.rsp.Client} says why. */
     private static final String ZEROED_HEAP = "glibc.malloc.tcache_count=0:glibc.malloc.perturb=255";
+
+    /** GDB has no command of its own for this. The wrapper below does the same, but shows in traces of its children. */
+    private static final String RESTORE_TUNABLES = "python import os; os.environ['GLIBC_TUNABLES'] = os.environ.pop('TRACEGATE_TUNABLES');"
+            + " _ = os.environ['GLIBC_TUNABLES'] or os.environ.pop('GLIBC_TUNABLES')";
 
     private static final String SHELL_WRAPPER = """
             #!/bin/sh
@@ -53,18 +59,30 @@ record GdbProgram(Path executable) {
         }
     }
 
-    /** For a GDB that the user drives. */
+    /** For a GDB that the user drives. What it starts gets the environment that Tracegate was started with. */
     ProcessBuilder interactive(List<String> arguments) {
-        ProcessBuilder builder = command(arguments).inheritIO();
+        boolean hasPython = hasPython();
+        ProcessBuilder builder = command(Stream.concat(hasPython ? Stream.of("-iex", RESTORE_TUNABLES) : Stream.empty(), arguments.stream()).toList());
         Map<String, String> environment = builder.environment();
         String tunables = environment.getOrDefault(TUNABLES, "");
         environment.put(TUNABLES, tunables.isEmpty() ? ZEROED_HEAP : tunables + ":" + ZEROED_HEAP);
-        shellWrapper().ifPresent(wrapper -> {
-            environment.put("TRACEGATE_TUNABLES", tunables);
-            environment.put("TRACEGATE_SHELL", environment.getOrDefault("SHELL", "/bin/sh"));
-            environment.put("SHELL", wrapper.toString());
-        });
-        return builder;
+        environment.put("TRACEGATE_TUNABLES", tunables);
+        if (!hasPython) {
+            shellWrapper().ifPresent(wrapper -> {
+                environment.put("TRACEGATE_SHELL", environment.getOrDefault("SHELL", "/bin/sh"));
+                environment.put("SHELL", wrapper.toString());
+            });
+        }
+        return builder.inheritIO();
+    }
+
+    private boolean hasPython() {
+        try {
+            ElfFile file = ElfFile.open(executable);
+            return file.section(".dynstr").filter(names -> ISO_8859_1.decode(file.contents(names)).toString().contains("libpython")).isPresent();
+        } catch (Failure _) {
+            return false;
+        }
     }
 
     ProcessBuilder command(List<String> arguments) {

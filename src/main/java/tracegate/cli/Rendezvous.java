@@ -1,5 +1,7 @@
 package tracegate.cli;
 
+import tracegate.linux.ProcessStatus;
+
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.nio.file.Path;
@@ -43,7 +45,9 @@ final class Rendezvous implements AutoCloseable {
     void await(Process gdb, Consumer<UnixConnection> server) {
         while (gdb.isAlive()) {
             Optional<UnixConnection> accepted = listener.accept(POLL);
-            if (accepted.isPresent()) {
+            if (accepted.isPresent() && !isFrom(gdb, accepted.get())) {
+                accepted.get().close();
+            } else if (accepted.isPresent()) {
                 close();
                 try (UnixConnection connection = accepted.get()) {
                     server.accept(connection);
@@ -51,6 +55,11 @@ final class Rendezvous implements AutoCloseable {
                 return;
             }
         }
+    }
+
+    /** The stub may be root's while the directory is the user's. A wrapper script makes GDB a descendant. */
+    private static boolean isFrom(Process gdb, UnixConnection connection) {
+        return ProcessStatus.of(connection.peer().pid()).stream().flatMap(ProcessStatus::lineage).anyMatch(process -> process.process() == gdb.pid());
     }
 
     private Path scriptFile() {

@@ -84,7 +84,7 @@ final class Selector {
             Block block = graph.blocks.get(position);
             if (block.body.size() == 1 && block.body.getFirst().op() instanceof NoteFault) {
                 code.cold(() -> select(block));
-            } else if (position == 0 || !isBareExit(block)) {
+            } else if (position == 0 || !block.isBareExit()) {
                 select(block);
             }
         }
@@ -211,11 +211,11 @@ final class Selector {
     }
 
     private Label edgeTo(Block target) {
-        boolean leavesNoFrame = isBareExit(target) && target.end != Exit.COMMIT;
+        boolean leavesNoFrame = target.isBareExit() && target.end != Exit.COMMIT;
         if (!leavesNoFrame) {
             horizon = Math.max(horizon, graph.blocks.indexOf(target));
         }
-        return isBareExit(target)
+        return target.isBareExit()
                 ? backend.path.labelOf((Exit) target.end)
                 : labels.computeIfAbsent(target, _ -> new Label());
     }
@@ -223,10 +223,6 @@ final class Selector {
     /** Whether every hit that commits a frame passes the point being written. */
     private boolean isCertain() {
         return horizon <= position;
-    }
-
-    private static boolean isBareExit(Block block) {
-        return block.body.isEmpty() && block.end instanceof Exit;
     }
 
     private Location locate(Address address) {

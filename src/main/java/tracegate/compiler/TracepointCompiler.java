@@ -18,12 +18,10 @@ public final class TracepointCompiler {
 
     private TracepointCompiler() {}
 
-    /** Compiles, or throws a {@link Failure} that says what in the script cannot run there. */
-    public static Compiled compile(Script script, Target target) {
-        return compile(List.of(new Unit(script, target))).getFirst();
-    }
-
-    /** Compiles units for one hook into one program that runs each in turn, so that they share the hook's cost. */
+    /**
+     * Compiles units for one hook into one program that runs each in turn, so that they share the hook's cost. Throws a
+     * {@link Failure} that says what in a script cannot run there.
+     */
     public static List<Compiled> compile(List<Unit> units) {
         units.forEach(unit -> new Checker(unit.target()).check(unit.script()));
         try {

@@ -16,7 +16,7 @@ final class Ring {
     /** Space goes back to the writers in steps of this size, so that they rarely lose the cache line with the limit. */
     private static final int RELEASE_STEP = 1 << 16;
 
-    private static final long PATIENCE_NANOS = 20_000_000;
+    private static final long PATIENCE_NANOS = 100_000_000;
 
     private final ByteBuffer bytes;
     private final int cpu;
@@ -28,6 +28,8 @@ final class Ring {
     private int commitWord;
     private long time;
     private long snapshotTime;
+    private int waitingAt = -1;
+    private long waitingSince;
 
     Ring(ByteBuffer bytes, RingLayout layout, int cpu) {
         this.bytes = bytes;
@@ -63,7 +65,12 @@ final class Ring {
     /** Takes a frame without the event record that is overdue, unless RecordLater has just claimed it. */
     private boolean stopWaiting() {
         long header = bytes.getLong(offset());
-        return snapshotTime - time > PATIENCE_NANOS
+        if (waitingAt != tail) {
+            waitingAt = tail;
+            waitingSince = snapshotTime;
+        }
+        // With no clock the frame cannot say how old it is.
+        return (snapshotTime == Long.MAX_VALUE || snapshotTime - (time == 0 ? waitingSince : time) > PATIENCE_NANOS)
                 && (header & FrameHeader.PENDING) != 0
                 && LONGS.compareAndSet(bytes, offset(), header, header & ~FrameHeader.PENDING);
     }

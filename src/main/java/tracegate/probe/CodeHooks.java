@@ -51,10 +51,7 @@ record CodeHooks(Host host) {
             hooks.add(() -> kprobe(symbol, request));
         } else if (hooks.isEmpty()
                 || request.missingFrom(Contexts.returnPtRegs(0)).isEmpty()) {
-            request.require(
-                    Contexts.returnPtRegs(0),
-                    "that no longer holds its value from the function's entry",
-                    "use $rax, and take the rest at a second tracepoint without $kret");
+            request.requireOnlyResult();
             hooks.add(() -> kprobe(symbol, request));
         }
         return hooks;

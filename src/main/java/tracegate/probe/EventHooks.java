@@ -20,9 +20,6 @@ record EventHooks(Host host) {
     /** A system call event's record has the common header and the call's number, then 8 bytes for each argument. */
     private static final int SYSTEM_CALL_ARGUMENTS = 16;
 
-    /** What a perf tracepoint program returns to let the hit reach perf's own users. */
-    private static final int PASS_ON = 1;
-
     List<Supplier<Hook>> hooksFor(Event event, Request request) {
         if (request.onReturn()) {
             throw new Failure("$kret makes a return probe, and an event does not return", "use it at a function");
@@ -83,7 +80,7 @@ record EventHooks(Host host) {
         return new Hook(
                 "perf tracepoint " + event.id(),
                 ProgramKind.PERF_TRACEPOINT,
-                new HookContext(Contexts.words(event, SYSTEM_CALL_ARGUMENTS), host.directReads(""), false, PASS_ON),
+                new HookContext(Contexts.words(event, SYSTEM_CALL_ARGUMENTS), host.directReads(""), false, ProgramKind.PASS_TO_PERF),
                 host.countsPerfSkips(),
                 false,
                 program -> List.of(program.attachTo(PerfEvent.tracepoint(id))));

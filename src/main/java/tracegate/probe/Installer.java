@@ -131,7 +131,7 @@ public final class Installer implements AutoCloseable {
     }
 
     private List<Probe> attach(List<Job> jobs, Hook hook, List<Companion> additions) {
-        Tasks tasks = filter.tasks(hook.isContextSwitch());
+        Tasks tasks = filter.tasks(hook);
         List<TracepointCompiler.Unit> units = jobs.stream()
                 .map(job -> new TracepointCompiler.Unit(
                         job.script(),

@@ -7,6 +7,8 @@ public final class Probe implements AutoCloseable {
     private final Hook hook;
     private final Compiled compiled;
     private final Attachment attachment;
+    private boolean enabled;
+    private long skipped;
 
     Probe(Hook hook, Compiled compiled, Attachment attachment) {
         this.hook = hook;
@@ -23,17 +25,20 @@ public final class Probe implements AutoCloseable {
     }
 
     /** In a shared program, {@link ControlLayout#disabled} has to say the same. */
-    public void setEnabled(boolean enabled) {
-        if (enabled) {
+    public void setEnabled(boolean isEnabled) {
+        if (isEnabled && !enabled) {
             attachment.enable(this);
-        } else {
+            skipped -= attachment.skippedHits();
+        } else if (enabled && !isEnabled) {
+            skipped += attachment.skippedHits();
             attachment.disable(this);
         }
+        enabled = isEnabled;
     }
 
-    /** The hits so far at which the kernel did not run the program, as far as it counts them. */
+    /** The hits at which the kernel did not run the program while this was enabled, as far as it counts them. */
     public long skippedHits() {
-        return attachment.skippedHits();
+        return skipped + (enabled ? attachment.skippedHits() : 0);
     }
 
     /** Ends the others in its program too. */

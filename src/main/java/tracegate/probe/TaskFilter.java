@@ -1,5 +1,8 @@
 package tracegate.probe;
 
+import tracegate.probe.site.PreemptCount;
+import tracegate.bpf.ProgramKind;
+
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
@@ -22,9 +25,6 @@ import tracegate.support.Failure;
 /** A {@link Scope} as a test inside the kernel. It outlives runs, so that it sees every process that is started. */
 public final class TaskFilter implements AutoCloseable {
     private static final String CGROUP_MAP = "cgroup";
-
-    /** The bits of the preemption count that mean an NMI, a hard interrupt or a running soft one. */
-    private static final int IN_INTERRUPT = 0xff0100;
 
     private final Host host;
     private final Scope scope;
@@ -87,7 +87,7 @@ public final class TaskFilter implements AutoCloseable {
     }
 
     /** The test for one hook. A context switch is kept even when it is away from the tracer. */
-    Tasks tasks(boolean isContextSwitch) {
+    Tasks tasks(Hook hook) {
         return new Tasks() {
             @Override
             public Virtual currentIds(Code code) {
@@ -97,8 +97,8 @@ public final class TaskFilter implements AutoCloseable {
             @Override
             public void admit(Code code, Virtual current, Supplier<Virtual> ring, Label outside, Label own) {
                 restrict(code, () -> current, outside);
-                if (excludesOwn() && !isContextSwitch) {
-                    leaveOutOwn(code, current, ring, own);
+                if (excludesOwn() && !hook.isContextSwitch()) {
+                    leaveOutOwn(code, current, ring, own, hook.kind());
                 }
             }
 
@@ -131,19 +131,11 @@ public final class TaskFilter implements AutoCloseable {
         }
     }
 
-    private void leaveOutOwn(Code code, Virtual current, Supplier<Virtual> ring, Label own) {
-        long preemptCount = host.kernel()
-                .perCpu()
-                .preemptCountOffset()
-                .orElseThrow(() ->
-                        new Failure("cannot find the kernel's preemption count", "trace with --pid or --children"));
+    private void leaveOutOwn(Code code, Virtual current, Supplier<Virtual> ring, Label own, ProgramKind kind) {
         Label admitted = new Label();
         Label onOwnThread = code.cold(() -> {
             Virtual area = code.load(8, ring.get(), RingLayout.KERNEL_AREA);
-            Virtual count = code.readKernel(area, preemptCount, 4);
-            code.alu(AluOp.AND, count, IN_INTERRUPT)
-                    .jumpIf(Relation.NE, count, 0, admitted)
-                    .jump(own);
+            code.jumpIf(Relation.NE, PreemptCount.of(host.kernel()).contextBits(code, area, kind), 0, admitted).jump(own);
         });
         code.jumpIf(Relation.NE, TaskTable.flagsOf(code, current), 0, onOwnThread)
                 .bind(admitted);

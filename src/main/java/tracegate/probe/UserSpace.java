@@ -1,5 +1,7 @@
 package tracegate.probe;
 
+import tracegate.linux.ProcessStatus;
+
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
@@ -27,8 +29,8 @@ public final class UserSpace implements LiveSpace {
     private final int pid;
     private final ProcessImage image;
 
-    public UserSpace(int pid) {
-        this.pid = pid;
+    public UserSpace(int processOrThread) {
+        this.pid = ProcessStatus.of(processOrThread).map(ProcessStatus::process).orElse(processOrThread);
         this.image = ProcessImage.of(pid);
     }
 
@@ -117,10 +119,7 @@ public final class UserSpace implements LiveSpace {
                         "$kret needs the first instruction of a function, and this is " + now.describe(address),
                         "use 'trace *FUNCTION'");
             }
-            request.require(
-                    registers,
-                    "that no longer holds its value from the function's entry",
-                    "use $rax, and take the rest at a second tracepoint without $kret");
+            request.requireOnlyResult();
         }
         requireSupport();
         return List.of(() -> new Hook(
@@ -128,7 +127,8 @@ public final class UserSpace implements LiveSpace {
                         + Long.toHexString(position.offset()),
                 ProgramKind.SLEEPABLE_UPROBE,
                 new HookContext(registers, new DirectReads.None(), true, 0),
-                true,
+                // The kernel drops, and does not count, returns that are nested more than 64 deep.
+!request.onReturn(),
                 false,
                 program -> List.of(program.attachTo(
                         PerfEvent.uprobe(position.file(), position.offset(), request.onReturn(), pid)))));

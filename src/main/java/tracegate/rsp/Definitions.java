@@ -42,6 +42,7 @@ record Definitions(Session session) implements Feature {
         long address = packet.expect(":").number();
         packet.expect(":");
         try {
+            session.requireUnused(number);
             session.define(
                     continued
                             ? withActions(session.tracepoint(number, address), packet)

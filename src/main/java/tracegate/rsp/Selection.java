@@ -85,9 +85,10 @@ final class Selection implements Feature {
         }
         RawFrame raw = session.frames().get(found.getAsLong());
         ProbeInfo probe = session.probes().get(raw.probe());
+        // GDB keeps what it knows of a frame that is selected again.
+        described &= number == found.getAsLong();
         number = found.getAsLong();
         frame = new Frame(raw, probe.layout());
-        described = false;
         return "F" + Hex.of(number) + "T" + Hex.of(probe.tracepoint());
     }
 }

@@ -36,6 +36,7 @@ public final class Stub implements Console {
 
     public Stub(Session session, Client client, InputStream in, OutputStream out, PrintStream errors) {
         this.session = session;
+        session.noteNewGdb();
         this.channel = new PacketChannel(in, out);
         this.keepAlive = new KeepAlive(out);
         this.errors = errors;

@@ -1,5 +1,7 @@
 package tracegate.run;
 
+import java.util.stream.IntStream;
+
 import java.util.List;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -12,12 +14,6 @@ import tracegate.support.Failure;
 
 /** Refuses bytecode that GDB is known to get wrong without saying so, since it would make wrong frames. */
 final class Miscompilations {
-    /** A name, or a dereference of one, and then only member accesses and subscripts up to the end of the expression. */
-    private static final Pattern ASSIGNS_LVALUE = Pattern.compile(
-            "(\\$\\w+) *= *(\\**+[A-Za-z_][\\w:]*+(?: *(?:(?:->|\\.) *\\w++|\\[[^\\]]*+]))*+) *(?:$|[,)])");
-
-    private static final Pattern MEMBER_OR_ELEMENT = Pattern.compile("[-.\\[*]");
-
     private Miscompilations() {}
 
     static void check(Tracepoint tracepoint) {
@@ -44,35 +40,23 @@ final class Miscompilations {
     /** {@code $v = p->x} gets the bytecode of {@code $v = &p->x}, so only the text can tell them apart. */
     private static void checkAssignments(Tracepoint tracepoint) {
         for (Tracepoint.SourceLine line : tracepoint.source()) {
-            Matcher assignment = ASSIGNS_LVALUE.matcher(line.text());
-            while (assignment.find()) {
-                // A bare name may be an enumerator, which is right; a variable's address is never that small.
-                boolean surelyInMemory =
-                        MEMBER_OR_ELEMENT.matcher(assignment.group(2)).find();
-                if (tracepoint.script().expressions().stream()
-                        .anyMatch(expression -> storesUnread(expression, surelyInMemory))) {
+            for (Assignments.Assignment assignment : Assignments.ofPlaces(line.text())) {
+                if (!assignment.isBareName() || tracepoint.script().expressions().stream().anyMatch(Miscompilations::storesAnAddress)) {
                     throw new Failure(
-                            "GDB compiles '%s = %s' to store the address, not the value"
-                                    .formatted(assignment.group(1), assignment.group(2)),
-                            "write '%s = (long) %s'".formatted(assignment.group(1), assignment.group(2)));
+                            "GDB compiles '%s = %s' to store the address, not the value".formatted(assignment.variable(), assignment.value()),
+                            "write '%s = (long) %s'".formatted(assignment.variable(), assignment.value()));
                 }
             }
         }
     }
 
-    /** Whether a setv directly follows the computing of an address. */
-    private static boolean storesUnread(Expression expression, boolean surelyInMemory) {
+    /** Tells a variable, whose address is computed or large, from an enumerator. */
+    private static boolean storesAnAddress(Expression expression) {
         List<Instruction> code = expression.instructions();
-        for (int i = 1; i < code.size(); i++) {
-            if (code.get(i).opcode() == Opcode.SETV && !expression.isIncrement(code.get(i))) {
-                boolean isAddress = expression.topBefore(code.get(i)) instanceof Known.Exactly(long constant)
-                        ? constant != (int) constant || Slide.isInImage(constant)
-                        : surelyInMemory || code.get(i - 1).opcode() == Opcode.ADD;
-                if (isAddress) {
-                    return true;
-                }
-            }
-        }
-        return false;
+        return IntStream.range(1, code.size())
+                .filter(i -> code.get(i).opcode() == Opcode.SETV && !expression.isIncrement(code.get(i)))
+                .anyMatch(i -> expression.topBefore(code.get(i)) instanceof Known.Exactly(long constant)
+                        ? constant != (short) constant
+                        : code.get(i - 1).opcode() == Opcode.ADD);
     }
 }

@@ -1,5 +1,8 @@
 package tracegate.run;
 
+import java.util.stream.Collectors;
+import java.util.Set;
+
 import static java.util.Objects.requireNonNull;
 
 import java.util.ArrayList;
@@ -40,6 +43,7 @@ public final class Session implements AutoCloseable {
     private final Map<Integer, TraceVariable> variables = new TreeMap<>();
     private FrameStore store = new FrameStore(FrameStore.DEFAULT_SIZE, false);
     private OptionalLong linkedText = OptionalLong.empty();
+    private Set<Integer> inherited = Set.of();
     private boolean circular;
     private @Nullable Run run;
     private @Nullable Frames recorded;
@@ -67,6 +71,18 @@ public final class Session implements AutoCloseable {
         return settings;
     }
 
+    /** A GDB has connected, and numbers the tracepoints that it finds from 1, whatever their numbers are here. */
+    public void noteNewGdb() {
+        inherited = tracepoints.stream().map(Tracepoint::number).collect(Collectors.toSet());
+    }
+
+    /** Throws if a tracepoint that GDB has just made would be taken for one from before it connected. */
+    public void requireUnused(int number) {
+        if (inherited.contains(number)) {
+            throw new Failure("the run has an earlier tracepoint with this number", "delete it and make it again to get another number, or restart the run");
+        }
+    }
+
     /** Forgets the definitions and the last run. */
     public void reset() {
         requireLive();
@@ -74,6 +90,7 @@ public final class Session implements AutoCloseable {
         run = null;
         store = new FrameStore(settings.bufferSize, circular);
         tracepoints.clear();
+        inherited = Set.of();
         variables.clear();
         linkedText = OptionalLong.empty();
         settings.stopNote = "";
@@ -168,7 +185,10 @@ public final class Session implements AutoCloseable {
         List<Tracepoint> there = tracepoints.stream()
                 .filter(tracepoint -> tracepoint.address() == address)
                 .toList();
-        Tracepoint meant = there.size() == 1 ? there.getFirst() : tracepoint(number, address);
+        if (there.size() > 1 && inherited.stream().anyMatch(earlier -> earlier > inherited.size())) {
+throw new Failure("since GDB reconnected, its numbers do not tell the tracepoints at this address apart", "restart the run");
+}
+Tracepoint meant = there.size() == 1 ? there.getFirst() : tracepoint(number, address);
         probesAt(meant.number(), address).forEach(probe -> requireNonNull(run).setEnabled(probe, enabled));
         define(meant.withEnabled(enabled));
     }

@@ -1,5 +1,8 @@
 package tracegate.symbols;
 
+import java.time.Duration;
+import java.time.Instant;
+
 import java.io.IOException;
 import java.nio.file.DirectoryStream;
 import java.nio.file.Files;
@@ -14,6 +17,7 @@ final class SymbolCache {
     /** Raise this with every change to what is generated. */
     private static final int GENERATOR_VERSION = 3;
 
+    private static final Duration GRACE = Duration.ofDays(2);
     private static final String PREFIX = "symbols-";
 
     private final Path directory;
@@ -69,13 +73,18 @@ final class SymbolCache {
         try (DirectoryStream<Path> files = Files.newDirectoryStream(directory)) {
             for (Path file : files) {
                 String name = String.valueOf(file.getFileName());
-                if (name.startsWith(PREFIX) && !name.startsWith(currentPrefix)) {
+                if (name.startsWith(PREFIX) && !name.startsWith(currentPrefix) && isOld(file)) {
                     Files.deleteIfExists(file);
                 }
             }
         } catch (IOException e) {
             throw Failure.of("cannot remove stale files from " + directory, e, "remove that directory");
         }
+    }
+
+    // A GDB that is still running opens its symbol file again whenever it needs another part of it.
+    private static boolean isOld(Path file) {
+        return Instant.ofEpochMilli(file.toFile().lastModified()).isBefore(Instant.now().minus(GRACE));
     }
 
     private Path path(String name) {

@@ -1,5 +1,7 @@
 package tracegate.cli;
 
+import tracegate.testing.Outcome;
+
 import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -142,6 +144,16 @@ class BrowsingIT {
 
         assertThat(gdb.matches("Static tracepoint (\\d+) at")).hasSize(30);
         assertThat(gdb.text()).contains("marker \"kmem:kfree\"", "tunables=.");
+    }
+
+    @Test
+    void aGdbBehindAScriptAlsoGivesItsCommandsTheUsersEnvironment() {
+        Path wrapper = Scratch.write("gdb", "#!/bin/sh\ngdb \"$@\"\n");
+        assertThat(wrapper.toFile().setExecutable(true)).isTrue();
+
+        Outcome outcome = Outcome.of("env", "TRACEGATE_GDB=" + wrapper, "GLIBC_TUNABLES=mine", "SHELL=/bin/sh", Tracegate.LAUNCHER, "gdb", "--children", "--", "-nx", "-batch", "-ex", "shell echo $GLIBC_TUNABLES $SHELL");
+
+        assertThat(outcome.out()).contains("mine /bin/sh\n");
     }
 
     @Test

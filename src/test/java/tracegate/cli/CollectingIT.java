@@ -173,6 +173,25 @@ class CollectingIT {
     }
 
     @Test
+    void withNoClockFramesKeepTheirOrderOnACpu() {
+        Transcript gdb = Tracegate.gdb(List.of("--children", "--clock", "none"), Workload.script("""
+                trace CALLS
+                actions
+                collect regs->si
+                end
+                tstart
+                shell taskset -c 0 WORKLOAD calls 3
+                tstop
+                DUMP_ALL
+                tfind 0
+                print $clock
+                """));
+
+        assertThat(gdb.values("regs->si")).containsExactly("1", "2", "3");
+        assertThat(gdb.text()).contains("$1 = void");
+    }
+
+    @Test
     void showsTheStackOfAnEvent() {
         Transcript gdb = gdb("""
                 trace CALLS

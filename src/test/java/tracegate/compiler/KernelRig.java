@@ -53,7 +53,7 @@ public final class KernelRig implements AutoCloseable {
 
     public Compiled compile(Script script, Translation translation, boolean fast) {
         Target target = Offline.target(VARIABLES, translation, host.directReads(""), host.taskSize());
-        return TracepointCompiler.compile(script, fast ? target : target.cautious());
+        return Offline.compile(script, fast ? target : target.cautious());
     }
 
     public Program load(Compiled compiled) {

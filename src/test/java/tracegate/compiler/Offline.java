@@ -48,4 +48,8 @@ public final class Offline {
                 new Environment(variables, RINGS, new Places(List.of()), false, taskSize, translation, true);
         return new Target(environment, new HookContext(registers, reads, false, 0), EVERYONE, List.of(), 0, 0, false);
     }
+
+    public static Compiled compile(Script script, Target target) {
+        return TracepointCompiler.compile(List.of(new TracepointCompiler.Unit(script, target))).getFirst();
+    }
 }

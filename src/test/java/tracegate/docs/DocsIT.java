@@ -52,7 +52,7 @@ class DocsIT {
         return step.output().stream()
                 .filter(line -> !line.strip().equals("..."))
                 .map(line -> line.replaceAll("0x\\p{XDigit}+|-?\\d[\\d,.]*", "#")
-                        .replaceAll("\\s+", " ")
+                        .replaceAll("[#\\s]+", " ")
                         .strip())
                 .toList();
     }

@@ -52,7 +52,7 @@ final class Terminal implements AutoCloseable {
                 example.page(), _ -> Scratch.path("").toAbsolutePath());
         return Scratch.write(
                 "example",
-                "cd %s; export LC_ALL=C PATH=%s:$PATH\n%s\n"
+                "cd %s; export LC_ALL=C SHELL=/bin/bash PATH=%s:$PATH\n%s\n"
                         .formatted(
                                 directory,
                                 Path.of(Tracegate.LAUNCHER).getParent(),

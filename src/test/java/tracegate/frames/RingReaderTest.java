@@ -1,5 +1,8 @@
 package tracegate.frames;
 
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
 import static java.lang.foreign.ValueLayout.JAVA_INT;
 import static java.lang.foreign.ValueLayout.JAVA_LONG;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -49,6 +52,17 @@ class RingReaderTest {
 
         commit(interrupted, 20);
         assertThat(drain(100)).containsExactly(20L, 25L, 30L);
+    }
+
+    @ParameterizedTest
+    @ValueSource(longs = {0, 900_000_000})
+    void waitsAWhileForAnEventsRecordWithOrWithoutAClock(long time) {
+        long record = reserve(0);
+        commit(record, time);
+        memory.set(JAVA_INT, record, FrameHeader.commitWord(0, SIZE) | FrameHeader.PENDING);
+
+        assertThat(drain(901_000_000)).isEmpty();
+        assertThat(drain(1_100_000_000)).containsExactly(time);
     }
 
     @Test

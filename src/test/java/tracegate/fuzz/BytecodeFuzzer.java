@@ -36,7 +36,7 @@ public final class BytecodeFuzzer {
     private static void compile(Script script) {
         for (Translation translation : Translation.values()) {
             if (KERNEL.isEmpty()) {
-                TracepointCompiler.compile(script, Offline.target(KernelRig.VARIABLES, translation));
+                Offline.compile(script, Offline.target(KernelRig.VARIABLES, translation));
                 continue;
             }
             KernelRig rig = KERNEL.get();

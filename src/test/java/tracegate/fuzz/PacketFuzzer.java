@@ -84,7 +84,7 @@ public final class PacketFuzzer {
     private static Run compileOnly(Plan plan, FrameSink sink) {
         List<ProbeInfo> probes = new ArrayList<>();
         for (Tracepoint tracepoint : plan.tracepoints()) {
-            FrameLayout layout = TracepointCompiler.compile(
+            FrameLayout layout = Offline.compile(
                             tracepoint.script(),
                             Offline.target(TraceVariable.place(plan.variables()), Translation.OPTIMISED))
                     .frame();

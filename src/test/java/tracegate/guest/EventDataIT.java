@@ -117,9 +117,8 @@ class EventDataIT {
             gdb.run(
                     "shell echo text > /tmp/file; flock /tmp/file rm /tmp/file; ping -c 1 127.0.0.1 > /dev/null; nc 127.0.0.1 1; usleep 1000; sh -c 'kill $$'");
             String kernels = lab.shell("cd /tmp/tracefs/instances/peer; echo 0 > tracing_on; cat trace");
-            List<String> ours = gdb.run(
-                            "tstop\ntfind start\nwhile $trace_frame != -1\necho text:\nmonitor sdata\ntfind\nend")
-                    .matches("(?m)^text:(.*)$");
+            gdb.run("tstop");
+            List<String> ours = SavedFrame.of(lab, gdb).stream().flatMap(frame -> frame.eventText().stream()).toList();
 
             String comparable = comparable(kernels);
             List<String> differing = ours.stream()

@@ -1,5 +1,7 @@
 package tracegate.guest;
 
+import org.junit.jupiter.api.AfterEach;
+
 import static org.assertj.core.api.Assertions.assertThat;
 import static tracegate.testing.Lab.drive;
 
@@ -17,11 +19,16 @@ import tracegate.testing.Transcript;
 class VmlinuxInGuestIT {
     private final Lab lab = Lab.on("6.1");
 
+    /** Other tests' GDBs are not to find it. */
+    @AfterEach
+    void hideTheVmlinux() {
+        lab.shell("rm -rf /usr/lib/debug");
+    }
+
     @Test
     void findsTheVmlinuxAndHasEventsSitesAndSavedTracesBesideIt() {
         lab.shell("mkdir -p /usr/lib/debug/boot && ln -s /debug/vmlinux /usr/lib/debug/boot/vmlinux-$(uname -r)");
         LiveGdb gdb = lab.inside("--module /debug/tracegate_test.ko");
-        lab.shell("rm -r /usr/lib/debug");
 
         Transcript live = lab.trace(gdb, """
                 strace -m tracegate_test:tracegate_test_event@tracegate_test_function if (2*counter1+3*counter2>0)

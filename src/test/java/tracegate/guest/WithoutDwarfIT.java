@@ -228,6 +228,26 @@ class WithoutDwarfIT {
         assertThat(gdb.stat("left out: Tracegate's and GDB's own")).isPositive();
     }
 
+    @Test
+    void aKprobeThatTrapsStillKnowsItsOwnThreadsAndItsEventsRecord() {
+        lab.shell("sysctl -w debug.kprobes-optimization=0");
+        try {
+            Transcript gdb = trace("""
+                    strace -m raw_syscalls:sys_enter@%s if *(int *) &current->comm == 0x69617264
+                    strace -m tracegate_test:tracegate_test_step@tracegate_test_sites
+                    actions
+                    collect $_sdata
+                    end
+                    """.formatted(gdb().run("pipe info static-tracepoint-markers | grep sys_enter@").matches("sys_enter@(\\S+)").getFirst()), drive("sites 1") + "; sleep 1");
+
+            assertThat(gdb.stat("frames")).as("none is from the thread called drain").isEqualTo(1);
+            assertThat(gdb.stat("left out: Tracegate's and GDB's own")).isPositive();
+            assertThat(gdb.values("$_sdata")).containsExactly("\"step=1\"");
+        } finally {
+            lab.shell("sysctl -w debug.kprobes-optimization=1");
+        }
+    }
+
     private int midOffset() {
         return Integer.parseInt(
                 lab.shell("sed -n 's/mid_offset //p' /proc/tracegate_test").strip());

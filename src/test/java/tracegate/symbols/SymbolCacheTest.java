@@ -1,5 +1,7 @@
 package tracegate.symbols;
 
+import java.util.Set;
+
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.io.IOException;
@@ -55,7 +57,11 @@ class SymbolCacheTest {
     })
     void replacesTheFileAfterARebootOrAChangeOfModules(String path, String content) {
         kernel.write(path, content);
-        assertThat(kernel.restart().symbolFile()).exists();
+        assertThat(kernel.restart().symbolFile()).exists().isNotEqualTo(file);
+        assertThat(file).as("a running GDB may need it").exists();
+
+        assertThat(file.toFile().setLastModified(0)).isTrue();
+        kernel.restart().companionFile(Set.of());
         assertThat(file).doesNotExist();
     }
 

@@ -31,4 +31,8 @@ public final class Block {
         body.forEach(definition -> definition.op().map(visit));
         end.map(visit);
     }
+
+    public boolean isBareExit() {
+        return body.isEmpty() && end instanceof Terminator.Exit;
+    }
 }

@@ -39,7 +39,7 @@ final class GraphPrinter {
     String print() {
         StringBuilder text = new StringBuilder();
         for (Block block : graph.blocks) {
-            if (isBareExit(block) && !block.equals(graph.blocks.getFirst())) {
+            if (block.isBareExit() && !block.equals(graph.blocks.getFirst())) {
                 continue;
             }
             text.append('b')
@@ -101,11 +101,7 @@ final class GraphPrinter {
     }
 
     private String name(Block block) {
-        return isBareExit(block) ? spell(block.end) : "b" + graph.blocks.indexOf(block);
-    }
-
-    private static boolean isBareExit(Block block) {
-        return block.body.isEmpty() && block.end instanceof Terminator.Exit;
+        return block.isBareExit() ? spell(block.end) : "b" + graph.blocks.indexOf(block);
     }
 
     private static String list(List<? extends Value> values) {

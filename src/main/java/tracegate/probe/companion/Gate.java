@@ -48,7 +48,7 @@ final class Gate implements Companion {
         Virtual held = code.load(8, slot, HELD);
         code.store(8, slot, JUDGED, Operand.of(0)).store(8, slot, HELD, Operand.of(0));
         code.jumpIf(Relation.EQ, judged, 0, pass).jumpIf(Relation.NE, held, 0, pass);
-        return code.exit(0).bind(pass).exit(PerfSide.PASS_ON).assemble();
+        return code.exit(0).bind(pass).exit(ProgramKind.PASS_TO_PERF).assemble();
     }
 
     @Override

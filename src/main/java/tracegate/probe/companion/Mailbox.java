@@ -1,5 +1,7 @@
 package tracegate.probe.companion;
 
+import tracegate.probe.site.PreemptCount;
+
 import static java.lang.foreign.ValueLayout.JAVA_LONG;
 
 import java.util.Arrays;
@@ -30,19 +32,13 @@ final class Mailbox implements AutoCloseable {
     private static final int HEADER = 64;
     private static final int CONTEXTS = 4;
 
-    /** The preemption count's bits for each context above the task's. */
-    private static final int[] CONTEXT_BITS = {0x100, 0xf0000, 0xf00000};
-
-    /** What the exception for a hardware breakpoint adds to the count, since it is entered as an NMI. */
-    private static final int BREAKPOINT_ENTRY = 0x110000;
-
     /** A hit's slot, and the kernel's per-CPU area where it runs. */
     record Slot(Virtual address, Virtual kernelArea) {}
 
     private final String name;
     private final int slotSize;
     private final int cpus = Cpus.possible();
-    private final long preemptCount;
+    private final PreemptCount preemptCount;
     private final long programsActive;
     private final BpfMap map;
 
@@ -50,7 +46,7 @@ final class Mailbox implements AutoCloseable {
         PerCpuArea area = kernel.perCpu();
         this.name = name;
         this.slotSize = Math.ceilDiv(size, HEADER) * HEADER;
-        this.preemptCount = area.preemptCountOffset().orElseThrow(Mailbox::unsupported);
+        this.preemptCount = PreemptCount.of(kernel);
         this.programsActive = area.offsetOf("bpf_prog_active").orElseThrow(Mailbox::unsupported);
         long[] bases = IntStream.range(0, cpus).mapToLong(area::base).toArray();
         this.map = BpfMap.sharedMemory(name, cpus * stride());
@@ -65,26 +61,25 @@ final class Mailbox implements AutoCloseable {
 
     /** Emits code for the slot of this CPU and context. */
     Slot slot(Code code) {
-        return slot(code, 0);
+        return slot(code, ProgramKind.PERF_TRACEPOINT);
     }
 
-    private Slot slot(Code code, int ownPreemptCount) {
+    private Slot slot(Code code, ProgramKind kind) {
         Virtual cpu = code.call(Helper.GET_SMP_PROCESSOR_ID);
-        code.jumpIf(Relation.GE, cpu, cpus, code.cold(() -> code.exit(PerfSide.PASS_ON)));
+        code.jumpIf(Relation.GE, cpu, cpus, code.cold(() -> code.exit(ProgramKind.PASS_TO_PERF)));
         Virtual slot = code.mapAddress(name, HEADER);
         code.alu(AluOp.MUL, cpu, stride()).alu(AluOp.ADD, slot, cpu);
         Virtual area = code.load(8, slot, -HEADER);
-        Virtual count = code.plus(code.readKernel(area, preemptCount, 4), -ownPreemptCount);
+        Virtual count = preemptCount.contextBits(code, area, kind);
         Label found = new Label();
         Label nested = code.cold(() -> {
-            for (int bits : CONTEXT_BITS) {
+            for (int bits : PreemptCount.CONTEXTS) {
                 code.jumpIf(Relation.LT, count, Integer.lowestOneBit(bits), found)
                         .alu(AluOp.ADD, slot, slotSize);
             }
             code.jump(found);
         });
-        code.alu(AluOp.AND, count, Arrays.stream(CONTEXT_BITS).sum())
-                .jumpIf(Relation.NE, count, 0, nested)
+        code.jumpIf(Relation.NE, count, 0, nested)
                 .bind(found);
         return new Slot(slot, area);
     }
@@ -99,7 +94,7 @@ final class Mailbox implements AutoCloseable {
 
     /** For a program that runs before the perf program: their slot, or the unread one if that will be skipped. */
     Virtual slotForLater(Code code, ProgramKind kind) {
-        Slot slot = slot(code, kind.equals(ProgramKind.PERF_SAMPLE) ? BREAKPOINT_ENTRY : 0);
+        Slot slot = slot(code, kind);
         // These are skipped exactly when the perf program is.
         if (List.of(ProgramKind.KPROBE, ProgramKind.PERF_SAMPLE, ProgramKind.PERF_TRACEPOINT)
                 .contains(kind)) {

@@ -20,9 +20,6 @@ import tracegate.symbols.Event;
 
 /** A run's programs on one event's perf tracepoint. */
 final class PerfSide {
-    /** What a perf program returns to let the hit reach perf's own users. */
-    static final int PASS_ON = 1;
-
     private final Companions owner;
     private final Event event;
     private final Map<Program, Link> attached = new LinkedHashMap<>();

@@ -1,5 +1,7 @@
 package tracegate.probe.companion;
 
+import tracegate.bpf.ProgramKind;
+
 import static java.util.Objects.requireNonNull;
 
 import java.util.List;
@@ -79,7 +81,7 @@ final class RecordFirst implements EventData, Companion {
         Virtual taken = requireNonNull(length);
         Label done = new Label();
         code.jumpIf(Relation.EQ, taken, 0, done);
-        shape.copy(code, address, 0, frame, data, taken, room(), done);
+        shape.copy(code, address, frame, data, taken, room(), done);
         // The actions may have caused the event again, as a page fault does, and that would have replaced the record.
         code.jumpIf(Relation.NE, code.load(8, address, LENGTH), 0, done)
                 .store(8, frame, lengthOffset, taken)
@@ -97,10 +99,10 @@ final class RecordFirst implements EventData, Companion {
         scope.emit(code, done);
         Virtual address = mailbox.slot(code).address();
         Operand measured = shape.measure(code, code.context());
-        shape.copy(code, code.context(), 0, address, 0, measured, room(), done);
+        shape.copy(code, code.context(), address, 0, measured, room(), done);
         return code.store(8, address, LENGTH, measured)
                 .bind(done)
-                .exit(PerfSide.PASS_ON)
+                .exit(ProgramKind.PASS_TO_PERF)
                 .assemble();
     }
 }

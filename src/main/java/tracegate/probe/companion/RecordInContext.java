@@ -16,7 +16,7 @@ record RecordInContext(RecordShape shape) implements EventData, Companion {
     @Override
     public void fill(Code code, Virtual context, Virtual frame, int length, int data) {
         Label done = new Label();
-        shape.copy(code, context, 0, frame, data, Operand.of(shape.fixedSize()), room(), done);
+        shape.copy(code, context, frame, data, Operand.of(shape.fixedSize()), room(), done);
         code.store(8, frame, length, Operand.of(shape.fixedSize())).bind(done);
     }
 }

@@ -135,10 +135,10 @@ final class RecordLater implements EventData, Companion {
                 done);
 
         Operand length = shape.measure(code, code.context());
-        shape.copy(code, code.context(), 0, frame, record.data(), length, room(), commit);
+        shape.copy(code, code.context(), frame, record.data(), length, room(), commit);
         code.store(8, frame, ((FrameLayout.Stored) record.length()).offset(), length)
                 .bind(commit);
         code.alu(AluOp.XOR, header, FrameHeader.PENDING).store(4, frame, FrameHeader.COMMIT, header);
-        return code.bind(done).exit(PerfSide.PASS_ON).assemble();
+        return code.bind(done).exit(ProgramKind.PASS_TO_PERF).assemble();
     }
 }

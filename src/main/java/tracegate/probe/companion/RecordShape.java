@@ -71,7 +71,6 @@ record RecordShape(int fixedSize, List<Field> dynamicFields) {
     void copy(
             Code code,
             Virtual from,
-            int fromOffset,
             Virtual to,
             int toOffset,
             Operand length,
@@ -81,7 +80,7 @@ record RecordShape(int fixedSize, List<Field> dynamicFields) {
             int at = HEADER;
             while (at < fixedSize) {
                 int size = Integer.highestOneBit(Math.min(Long.BYTES, fixedSize - at));
-                code.store(size, to, toOffset + at, code.load(size, from, fromOffset + at));
+                code.store(size, to, toOffset + at, code.load(size, from, at));
                 at += size;
             }
             return;
@@ -92,6 +91,6 @@ record RecordShape(int fixedSize, List<Field> dynamicFields) {
                 Callee.Helper.PROBE_READ_KERNEL,
                 code.plus(to, (long) toOffset + HEADER),
                 payload,
-                code.plus(from, (long) fromOffset + HEADER));
+                code.plus(from, HEADER));
     }
 }

@@ -1,4 +1,4 @@
-/** How a program gets the registers at an event's call site. */
+/** What a program needs to know of the place that was hit: how to trap at a call site, and the interrupt context. */
 @NullMarked
 package tracegate.probe.site;
 
