@@ -31,6 +31,7 @@ final class ExpressionCompiler implements AutoCloseable {
     private final Rendezvous rendezvous = new Rendezvous();
     private final GdbMi gdb;
     private final Session session;
+    private final Thread stub;
     private final Set<String> declared = new HashSet<>();
     private boolean connected;
 
@@ -39,7 +40,7 @@ final class ExpressionCompiler implements AutoCloseable {
         this.gdb = gdb;
         this.session = new Session((_, _) -> new FinishedRun(List.of(), Status.NOT_STARTED), space);
         gdb.send("-interpreter-exec", "console", "source " + rendezvous.script(symbols.setup()));
-        Thread.ofPlatform()
+        stub = Thread.ofPlatform()
                 .name("compiler-stub")
                 .daemon()
                 .start(() -> rendezvous.serve(gdb.process(), session, new Client(false, false)));
@@ -186,8 +187,15 @@ final class ExpressionCompiler implements AutoCloseable {
         }
     }
 
+    /** Ends the GDB too, since the stub waits for it on the socket that is about to be closed. */
     @Override
     public void close() {
+        gdb.close();
+        try {
+            stub.join();
+        } catch (InterruptedException _) {
+            Thread.currentThread().interrupt();
+        }
         rendezvous.close();
     }
 }

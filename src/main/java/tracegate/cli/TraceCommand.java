@@ -63,8 +63,7 @@ final class TraceCommand implements Callable<Integer> {
 
     /** Ends the GDB, so that it is not among the children that are traced. */
     private CompiledQuery compile(GdbMi gdb, LiveTarget target) {
-        try (gdb;
-                ExpressionCompiler compiler = new ExpressionCompiler(gdb, target.symbolFiles(), target.space())) {
+        try (ExpressionCompiler compiler = new ExpressionCompiler(gdb, target.symbolFiles(), target.space())) {
             // While GDB reads the symbols.
             target.filter();
             Optional<Kernel> kernel =

@@ -30,22 +30,23 @@ class RecordingIT {
 
     @BeforeAll
     static void record() {
-        live = Tracegate.run(
-                        "trace",
-                        "raw_syscalls:sys_enter",
-                        "--if",
-                        Workload.IS_CALL,
-                        "--collect",
-                        "$_sdata, regs->si, $bt",
-                        "--format",
-                        "json",
-                        "-o",
-                        RECORDING.toString(),
-                        "--",
-                        Workload.PROGRAM,
-                        "threads",
-                        "500")
-                .out();
+        Outcome trace = Tracegate.run(
+                "trace",
+                "raw_syscalls:sys_enter",
+                "--if",
+                Workload.IS_CALL,
+                "--collect",
+                "$_sdata, regs->si, $bt",
+                "--format",
+                "json",
+                "-o",
+                RECORDING.toString(),
+                "--",
+                Workload.PROGRAM,
+                "threads",
+                "500");
+        assertThat(trace.status()).as(trace.err()).isZero();
+        live = trace.out();
     }
 
     @Test
