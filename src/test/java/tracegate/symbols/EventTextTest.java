@@ -18,8 +18,7 @@ class EventTextTest {
             \tfield:int number;\toffset:8;\tsize:4;\tsigned:1;
             \tfield:__data_loc char[] name;\toffset:12;\tsize:4;\tsigned:0;
 
-            print fmt: %s
-            """;
+            print fmt:\s""";
 
     private final EventText text = new EventText("", _ -> Optional.empty());
 
@@ -67,6 +66,6 @@ class EventTextTest {
                 .putInt(12, nameLength << 16 | 16)
                 .put(16, "ab".getBytes(UTF_8));
         return new String(
-                text.of(new EventSchema("test", EventFormat.parse(FORMAT.formatted(printFormat))), record), UTF_8);
+                text.of(new EventSchema("test", EventFormat.parse(FORMAT + printFormat + "\n")), record), UTF_8);
     }
 }

@@ -1,5 +1,7 @@
 package tracegate.testing;
 
+import java.io.StringWriter;
+
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -33,7 +35,7 @@ public final class LiveGdb {
 
     /** Types the commands, and gives what GDB has printed by the time it is through. An error ends only its command. */
     public Transcript run(String commands) {
-        StringBuffer text = new StringBuffer();
+        StringWriter text = new StringWriter();
         CompletableFuture<Boolean> reading = CompletableFuture.supplyAsync(
                 () -> readToMark(text), task -> Thread.ofPlatform().daemon().start(task));
         try {
@@ -58,7 +60,7 @@ public final class LiveGdb {
         process.onExit().join();
     }
 
-    private boolean readToMark(StringBuffer text) {
+    private boolean readToMark(StringWriter text) {
         try {
             for (String line = output.readLine(); line != null; line = output.readLine()) {
                 if (line.equals(MARK)) {
