@@ -6,7 +6,8 @@
  *   by-value  tracegate_test_by_value(before = n, pair = {n + 1, n + 2}, triple = {n + 3, n + 4, n + 5},
  *             after = n + 6); pair is in two registers and triple on the stack.
  *   clobber   tracegate_test_clobber(left = n, right = n + 1) returns left * right, with -1 in rdi and rsi.
- *   user      tracegate_test_user(text, length) points at the command in the writer's memory.
+ *   user      tracegate_test_user(text, length) points at the command in the writer's memory;
+ *             tracegate_test_indirect(word) points at a pointer to "user".
  *   per-cpu   tracegate_test_per_cpu(n), when this CPU's tracegate_test_cpu_counter is 1000 * cpu + n.
  *             Pin the writer to one CPU.
  */
@@ -67,10 +68,18 @@ static as_written const char __user *tracegate_test_user(const char __user *text
 	return text + length;
 }
 
+static as_written char tracegate_test_indirect(const char **word)
+{
+	return **word;
+}
+
 void run_user(struct test_run *run)
 {
+	const char *word = "user";
+
 	for (int n = 1; n <= run->count; n++) {
 		tracegate_test_user(run->command, run->command_length);
+		tracegate_test_indirect(&word);
 		yield_now_and_then(n);
 	}
 }

@@ -16,8 +16,10 @@ class PackageOrderTest {
     private static final String[] ORDER = Stream.of(
                     "cli",
                     "rsp",
+                    "recording",
                     "run",
                     "export",
+                    "values",
                     "probe",
                     "frames",
                     "compiler",

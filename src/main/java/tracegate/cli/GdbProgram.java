@@ -1,7 +1,5 @@
 package tracegate.cli;
 
-import tracegate.symbols.ElfFile;
-
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
@@ -18,6 +16,7 @@ import java.util.stream.Stream;
 import tracegate.linux.LauncherLocale;
 import tracegate.support.Failure;
 import tracegate.support.PrivateFiles;
+import tracegate.symbols.ElfFile;
 
 /** Finds GDB, and starts it so that its {@code strace} command does not crash. */
 record GdbProgram(Path executable) {
@@ -28,8 +27,9 @@ record GdbProgram(Path executable) {
     private static final String ZEROED_HEAP = "glibc.malloc.tcache_count=0:glibc.malloc.perturb=255";
 
     /** GDB has no command of its own for this. The wrapper below does the same, but shows in traces of its children. */
-    private static final String RESTORE_TUNABLES = "python import os; os.environ['GLIBC_TUNABLES'] = os.environ.pop('TRACEGATE_TUNABLES');"
-            + " _ = os.environ['GLIBC_TUNABLES'] or os.environ.pop('GLIBC_TUNABLES')";
+    private static final String RESTORE_TUNABLES =
+            "python import os; os.environ['GLIBC_TUNABLES'] = os.environ.pop('TRACEGATE_TUNABLES');"
+                    + " _ = os.environ['GLIBC_TUNABLES'] or os.environ.pop('GLIBC_TUNABLES')";
 
     private static final String SHELL_WRAPPER = """
             #!/bin/sh
@@ -62,7 +62,9 @@ record GdbProgram(Path executable) {
     /** For a GDB that the user drives. What it starts gets the environment that Tracegate was started with. */
     ProcessBuilder interactive(List<String> arguments) {
         boolean hasPython = hasPython();
-        ProcessBuilder builder = command(Stream.concat(hasPython ? Stream.of("-iex", RESTORE_TUNABLES) : Stream.empty(), arguments.stream()).toList());
+        ProcessBuilder builder = command(
+                Stream.concat(hasPython ? Stream.of("-iex", RESTORE_TUNABLES) : Stream.empty(), arguments.stream())
+                        .toList());
         Map<String, String> environment = builder.environment();
         String tunables = environment.getOrDefault(TUNABLES, "");
         environment.put(TUNABLES, tunables.isEmpty() ? ZEROED_HEAP : tunables + ":" + ZEROED_HEAP);
@@ -79,7 +81,10 @@ record GdbProgram(Path executable) {
     private boolean hasPython() {
         try {
             ElfFile file = ElfFile.open(executable);
-            return file.section(".dynstr").filter(names -> ISO_8859_1.decode(file.contents(names)).toString().contains("libpython")).isPresent();
+            return file.section(".dynstr")
+                    .filter(names ->
+                            ISO_8859_1.decode(file.contents(names)).toString().contains("libpython"))
+                    .isPresent();
         } catch (Failure _) {
             return false;
         }

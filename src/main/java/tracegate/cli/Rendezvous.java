@@ -1,7 +1,5 @@
 package tracegate.cli;
 
-import tracegate.linux.ProcessStatus;
-
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.nio.file.Path;
@@ -10,6 +8,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Consumer;
+import tracegate.linux.ProcessStatus;
 import tracegate.linux.UnixConnection;
 import tracegate.linux.UnixListener;
 import tracegate.rsp.Client;
@@ -59,7 +58,9 @@ final class Rendezvous implements AutoCloseable {
 
     /** The stub may be root's while the directory is the user's. A wrapper script makes GDB a descendant. */
     private static boolean isFrom(Process gdb, UnixConnection connection) {
-        return ProcessStatus.of(connection.peer().pid()).stream().flatMap(ProcessStatus::lineage).anyMatch(process -> process.process() == gdb.pid());
+        return ProcessStatus.of(connection.peer().pid()).stream()
+                .flatMap(ProcessStatus::lineage)
+                .anyMatch(process -> process.process() == gdb.pid());
     }
 
     private Path scriptFile() {

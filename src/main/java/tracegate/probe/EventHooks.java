@@ -80,7 +80,11 @@ record EventHooks(Host host) {
         return new Hook(
                 "perf tracepoint " + event.id(),
                 ProgramKind.PERF_TRACEPOINT,
-                new HookContext(Contexts.words(event, SYSTEM_CALL_ARGUMENTS), host.directReads(""), false, ProgramKind.PASS_TO_PERF),
+                new HookContext(
+                        Contexts.words(event, SYSTEM_CALL_ARGUMENTS),
+                        host.directReads(""),
+                        false,
+                        ProgramKind.PASS_TO_PERF),
                 host.countsPerfSkips(),
                 false,
                 program -> List.of(program.attachTo(PerfEvent.tracepoint(id))));

@@ -57,6 +57,9 @@ public record Request(
 
     /** For a return probe that has nothing but the registers at the return. */
     void requireOnlyResult() {
-        require(Contexts.returnPtRegs(address), "that no longer holds its value from the function's entry", "use $rax, and take the rest at a second tracepoint without $kret");
+        require(
+                Contexts.returnPtRegs(address),
+                "that no longer holds its value from the function's entry",
+                "use $rax, and take the rest at a second tracepoint without $kret");
     }
 }

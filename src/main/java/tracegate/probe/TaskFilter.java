@@ -1,8 +1,5 @@
 package tracegate.probe;
 
-import tracegate.probe.site.PreemptCount;
-import tracegate.bpf.ProgramKind;
-
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
@@ -12,6 +9,7 @@ import tracegate.bpf.AluOp;
 import tracegate.bpf.BpfMap;
 import tracegate.bpf.Callee;
 import tracegate.bpf.Label;
+import tracegate.bpf.ProgramKind;
 import tracegate.bpf.Relation;
 import tracegate.compiler.Tasks;
 import tracegate.compiler.machine.Code;
@@ -20,6 +18,7 @@ import tracegate.compiler.machine.Virtual;
 import tracegate.layout.RingLayout;
 import tracegate.linux.Descriptor;
 import tracegate.linux.ProcessStatus;
+import tracegate.probe.site.PreemptCount;
 import tracegate.support.Failure;
 
 /** A {@link Scope} as a test inside the kernel. It outlives runs, so that it sees every process that is started. */
@@ -135,7 +134,8 @@ public final class TaskFilter implements AutoCloseable {
         Label admitted = new Label();
         Label onOwnThread = code.cold(() -> {
             Virtual area = code.load(8, ring.get(), RingLayout.KERNEL_AREA);
-            code.jumpIf(Relation.NE, PreemptCount.of(host.kernel()).contextBits(code, area, kind), 0, admitted).jump(own);
+            code.jumpIf(Relation.NE, PreemptCount.of(host.kernel()).contextBits(code, area, kind), 0, admitted)
+                    .jump(own);
         });
         code.jumpIf(Relation.NE, TaskTable.flagsOf(code, current), 0, onOwnThread)
                 .bind(admitted);

@@ -1,7 +1,5 @@
 package tracegate.probe;
 
-import tracegate.linux.ProcessStatus;
-
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
@@ -19,6 +17,7 @@ import tracegate.compiler.RegisterSource;
 import tracegate.layout.Memory;
 import tracegate.layout.Register;
 import tracegate.linux.PerfEvent;
+import tracegate.linux.ProcessStatus;
 import tracegate.support.Failure;
 import tracegate.symbols.EventSchema;
 import tracegate.symbols.EventText;
@@ -128,7 +127,7 @@ public final class UserSpace implements LiveSpace {
                 ProgramKind.SLEEPABLE_UPROBE,
                 new HookContext(registers, new DirectReads.None(), true, 0),
                 // The kernel drops, and does not count, returns that are nested more than 64 deep.
-!request.onReturn(),
+                !request.onReturn(),
                 false,
                 program -> List.of(program.attachTo(
                         PerfEvent.uprobe(position.file(), position.offset(), request.onReturn(), pid)))));

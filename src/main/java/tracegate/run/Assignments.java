@@ -12,8 +12,8 @@ final class Assignments {
     // Matched against text from which the contents of brackets have been taken out.
     private static final String STEPS = "(?: *(?:(?:->|\\.) *\\w++|\\[]))";
     private static final String NAME = "[A-Za-z_][\\w:]*+";
-    private static final Pattern IN_MEMORY = Pattern.compile(
-            "(?:" + NAME + "|\\(\\))" + STEPS + "++|\\*(?:[ *&]|\\(\\))*+(?:\\$?" + NAME + "|\\d\\w*+)?" + STEPS + "*+");
+    private static final Pattern IN_MEMORY = Pattern.compile("(?:" + NAME + "|\\(\\))" + STEPS
+            + "++|\\*(?:[ *&]|\\(\\))*+(?:\\$?" + NAME + "|\\d\\w*+)?" + STEPS + "*+");
 
     /** {@code isBareName} means that it may be a variable, or an enumerator. */
     record Assignment(String variable, String value, boolean isBareName) {}

@@ -1,15 +1,11 @@
 package tracegate.run;
 
-import java.util.stream.IntStream;
-
 import java.util.List;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
+import java.util.stream.IntStream;
 import tracegate.agent.Expression;
 import tracegate.agent.Instruction;
 import tracegate.agent.Known;
 import tracegate.agent.Opcode;
-import tracegate.export.Slide;
 import tracegate.support.Failure;
 
 /** Refuses bytecode that GDB is known to get wrong without saying so, since it would make wrong frames. */
@@ -41,9 +37,11 @@ final class Miscompilations {
     private static void checkAssignments(Tracepoint tracepoint) {
         for (Tracepoint.SourceLine line : tracepoint.source()) {
             for (Assignments.Assignment assignment : Assignments.ofPlaces(line.text())) {
-                if (!assignment.isBareName() || tracepoint.script().expressions().stream().anyMatch(Miscompilations::storesAnAddress)) {
+                if (!assignment.isBareName()
+                        || tracepoint.script().expressions().stream().anyMatch(Miscompilations::storesAnAddress)) {
                     throw new Failure(
-                            "GDB compiles '%s = %s' to store the address, not the value".formatted(assignment.variable(), assignment.value()),
+                            "GDB compiles '%s = %s' to store the address, not the value"
+                                    .formatted(assignment.variable(), assignment.value()),
                             "write '%s = (long) %s'".formatted(assignment.variable(), assignment.value()));
                 }
             }

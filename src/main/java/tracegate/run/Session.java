@@ -1,8 +1,5 @@
 package tracegate.run;
 
-import java.util.stream.Collectors;
-import java.util.Set;
-
 import static java.util.Objects.requireNonNull;
 
 import java.util.ArrayList;
@@ -10,7 +7,9 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalLong;
+import java.util.Set;
 import java.util.TreeMap;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 import tracegate.export.Slide;
@@ -79,7 +78,9 @@ public final class Session implements AutoCloseable {
     /** Throws if a tracepoint that GDB has just made would be taken for one from before it connected. */
     public void requireUnused(int number) {
         if (inherited.contains(number)) {
-            throw new Failure("the run has an earlier tracepoint with this number", "delete it and make it again to get another number, or restart the run");
+            throw new Failure(
+                    "the run has an earlier tracepoint with this number",
+                    "delete it and make it again to get another number, or restart the run");
         }
     }
 
@@ -186,9 +187,11 @@ public final class Session implements AutoCloseable {
                 .filter(tracepoint -> tracepoint.address() == address)
                 .toList();
         if (there.size() > 1 && inherited.stream().anyMatch(earlier -> earlier > inherited.size())) {
-throw new Failure("since GDB reconnected, its numbers do not tell the tracepoints at this address apart", "restart the run");
-}
-Tracepoint meant = there.size() == 1 ? there.getFirst() : tracepoint(number, address);
+            throw new Failure(
+                    "since GDB reconnected, its numbers do not tell the tracepoints at this address apart",
+                    "restart the run");
+        }
+        Tracepoint meant = there.size() == 1 ? there.getFirst() : tracepoint(number, address);
         probesAt(meant.number(), address).forEach(probe -> requireNonNull(run).setEnabled(probe, enabled));
         define(meant.withEnabled(enabled));
     }

@@ -1,12 +1,11 @@
 package tracegate.symbols;
 
-import java.time.Duration;
-import java.time.Instant;
-
 import java.io.IOException;
 import java.nio.file.DirectoryStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
+import java.time.Instant;
 import java.util.Optional;
 import java.util.function.Supplier;
 import tracegate.support.Failure;
@@ -84,7 +83,8 @@ final class SymbolCache {
 
     // A GDB that is still running opens its symbol file again whenever it needs another part of it.
     private static boolean isOld(Path file) {
-        return Instant.ofEpochMilli(file.toFile().lastModified()).isBefore(Instant.now().minus(GRACE));
+        return Instant.ofEpochMilli(file.toFile().lastModified())
+                .isBefore(Instant.now().minus(GRACE));
     }
 
     private Path path(String name) {

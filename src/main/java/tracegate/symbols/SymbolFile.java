@@ -1,12 +1,5 @@
 package tracegate.symbols;
 
-import tracegate.btf.BtfKind;
-import tracegate.btf.BtfType;
-import java.util.stream.Collectors;
-import java.util.stream.IntStream;
-import java.util.stream.Stream;
-import java.util.TreeSet;
-
 import static tracegate.layout.ReservedAddresses.CURRENT;
 import static tracegate.layout.ReservedAddresses.EVENTS;
 import static tracegate.layout.ReservedAddresses.EVENTS_SIZE;
@@ -19,8 +12,14 @@ import java.util.List;
 import java.util.Map;
 import java.util.OptionalLong;
 import java.util.Set;
+import java.util.TreeSet;
 import java.util.concurrent.CompletableFuture;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import tracegate.btf.Btf;
+import tracegate.btf.BtfKind;
+import tracegate.btf.BtfType;
 
 /** Generates the ELF file that describes the running kernel to GDB. */
 final class SymbolFile {
@@ -140,8 +139,11 @@ final class SymbolFile {
                 .flatMap(type -> type instanceof BtfType.Composite struct ? struct.members().stream() : Stream.empty())
                 .map(BtfType.Member::name)
                 .distinct()
-                .filter(name -> Stream.of(BtfKind.STRUCT, BtfKind.UNION, BtfKind.ENUM).anyMatch(kind -> btf.find(kind, name).isPresent()))
-                .filter(name -> btf.typedef(name).isEmpty() && btf.enumerator(name).isEmpty() && kernel.kallsyms().address(name).isEmpty())
+                .filter(name -> Stream.of(BtfKind.STRUCT, BtfKind.UNION, BtfKind.ENUM)
+                        .anyMatch(kind -> btf.find(kind, name).isPresent()))
+                .filter(name -> btf.typedef(name).isEmpty()
+                        && btf.enumerator(name).isEmpty()
+                        && kernel.kallsyms().address(name).isEmpty())
                 .collect(Collectors.toCollection(TreeSet::new));
     }
 

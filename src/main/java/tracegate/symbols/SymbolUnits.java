@@ -1,7 +1,6 @@
 package tracegate.symbols;
 
 import java.util.Collection;
-
 import java.util.List;
 import tracegate.btf.Btf;
 import tracegate.btf.BtfType.Parameter;
@@ -95,7 +94,8 @@ final class SymbolUnits {
         Label unknownType = new Label();
         info.bind(unknownType);
         info.entry(Die.UNSPECIFIED_TYPE).string("<unknown type>");
-        names.forEach(name -> info.entry(Die.GLOBAL, unknownType).string(name).u8(1).uleb(0));
+        names.forEach(
+                name -> info.entry(Die.GLOBAL, unknownType).string(name).u8(1).uleb(0));
         types.endUnit();
     }
 }

@@ -1,7 +1,5 @@
 package tracegate.cli;
 
-import tracegate.testing.Outcome;
-
 import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -12,6 +10,7 @@ import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
+import tracegate.testing.Outcome;
 import tracegate.testing.Scratch;
 import tracegate.testing.Tracegate;
 import tracegate.testing.Transcript;
@@ -151,7 +150,19 @@ class BrowsingIT {
         Path wrapper = Scratch.write("gdb", "#!/bin/sh\ngdb \"$@\"\n");
         assertThat(wrapper.toFile().setExecutable(true)).isTrue();
 
-        Outcome outcome = Outcome.of("env", "TRACEGATE_GDB=" + wrapper, "GLIBC_TUNABLES=mine", "SHELL=/bin/sh", Tracegate.LAUNCHER, "gdb", "--children", "--", "-nx", "-batch", "-ex", "shell echo $GLIBC_TUNABLES $SHELL");
+        Outcome outcome = Outcome.of(
+                "env",
+                "TRACEGATE_GDB=" + wrapper,
+                "GLIBC_TUNABLES=mine",
+                "SHELL=/bin/sh",
+                Tracegate.LAUNCHER,
+                "gdb",
+                "--children",
+                "--",
+                "-nx",
+                "-batch",
+                "-ex",
+                "shell echo $GLIBC_TUNABLES $SHELL");
 
         assertThat(outcome.out()).contains("mine /bin/sh\n");
     }

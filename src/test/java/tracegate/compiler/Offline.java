@@ -50,6 +50,7 @@ public final class Offline {
     }
 
     public static Compiled compile(Script script, Target target) {
-        return TracepointCompiler.compile(List.of(new TracepointCompiler.Unit(script, target))).getFirst();
+        return TracepointCompiler.compile(List.of(new TracepointCompiler.Unit(script, target)))
+                .getFirst();
     }
 }

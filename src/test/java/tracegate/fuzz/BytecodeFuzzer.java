@@ -8,7 +8,6 @@ import tracegate.bpf.Rejection;
 import tracegate.compiler.KernelRig;
 import tracegate.compiler.Offline;
 import tracegate.compiler.Script;
-import tracegate.compiler.TracepointCompiler;
 import tracegate.compiler.Translation;
 import tracegate.linux.Capability;
 import tracegate.linux.ProcessStatus;

@@ -17,7 +17,6 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.regex.Pattern;
 import tracegate.compiler.Offline;
-import tracegate.compiler.TracepointCompiler;
 import tracegate.compiler.Translation;
 import tracegate.frames.FrameSink;
 import tracegate.layout.FrameHeader;

@@ -118,7 +118,9 @@ class EventDataIT {
                     "shell echo text > /tmp/file; flock /tmp/file rm /tmp/file; ping -c 1 127.0.0.1 > /dev/null; nc 127.0.0.1 1; usleep 1000; sh -c 'kill $$'");
             String kernels = lab.shell("cd /tmp/tracefs/instances/peer; echo 0 > tracing_on; cat trace");
             gdb.run("tstop");
-            List<String> ours = SavedFrame.of(lab, gdb).stream().flatMap(frame -> frame.eventText().stream()).toList();
+            List<String> ours = SavedFrame.of(lab, gdb).stream()
+                    .flatMap(frame -> frame.eventText().stream())
+                    .toList();
 
             String comparable = comparable(kernels);
             List<String> differing = ours.stream()

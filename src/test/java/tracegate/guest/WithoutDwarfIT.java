@@ -98,11 +98,11 @@ class WithoutDwarfIT {
                 actions
                 collect *text@6
                 end
-                trace strsep if **s == 117 && (*s)[1] == 115
+                trace tracegate_test_indirect if **word == 117 && (*word)[1] == 115
                 """, drive("user 1"));
 
         assertThat(gdb.values("*text@6")).containsExactly("\"user 1\"");
-        assertThat(gdb.text()).containsPattern("fentry strsep: 1 frame");
+        assertThat(gdb.text()).containsPattern("fentry tracegate_test_indirect: 1 frame");
     }
 
     @Test
@@ -232,15 +232,21 @@ class WithoutDwarfIT {
     void aKprobeThatTrapsStillKnowsItsOwnThreadsAndItsEventsRecord() {
         lab.shell("sysctl -w debug.kprobes-optimization=0");
         try {
-            Transcript gdb = trace("""
+            Transcript gdb = trace(
+                    """
                     strace -m raw_syscalls:sys_enter@%s if *(int *) &current->comm == 0x69617264
                     strace -m tracegate_test:tracegate_test_step@tracegate_test_sites
                     actions
                     collect $_sdata
                     end
-                    """.formatted(gdb().run("pipe info static-tracepoint-markers | grep sys_enter@").matches("sys_enter@(\\S+)").getFirst()), drive("sites 1") + "; sleep 1");
+                    """.formatted(gdb().run("pipe info static-tracepoint-markers | grep sys_enter@")
+                            .matches("sys_enter@(\\S+)")
+                            .getFirst()),
+                    drive("sites 1") + "; sleep 1");
 
-            assertThat(gdb.stat("frames")).as("none is from the thread called drain").isEqualTo(1);
+            assertThat(gdb.stat("frames"))
+                    .as("none is from the thread called drain")
+                    .isEqualTo(1);
             assertThat(gdb.stat("left out: Tracegate's and GDB's own")).isPositive();
             assertThat(gdb.values("$_sdata")).containsExactly("\"step=1\"");
         } finally {

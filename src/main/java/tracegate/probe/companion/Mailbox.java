@@ -1,10 +1,7 @@
 package tracegate.probe.companion;
 
-import tracegate.probe.site.PreemptCount;
-
 import static java.lang.foreign.ValueLayout.JAVA_LONG;
 
-import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
 import tracegate.bpf.AluOp;
@@ -16,6 +13,7 @@ import tracegate.bpf.Relation;
 import tracegate.compiler.machine.Code;
 import tracegate.compiler.machine.Virtual;
 import tracegate.linux.Cpus;
+import tracegate.probe.site.PreemptCount;
 import tracegate.support.Failure;
 import tracegate.symbols.Kernel;
 import tracegate.symbols.PerCpuArea;
@@ -79,8 +77,7 @@ final class Mailbox implements AutoCloseable {
             }
             code.jump(found);
         });
-        code.jumpIf(Relation.NE, count, 0, nested)
-                .bind(found);
+        code.jumpIf(Relation.NE, count, 0, nested).bind(found);
         return new Slot(slot, area);
     }
 

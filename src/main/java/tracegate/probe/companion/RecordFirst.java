@@ -1,7 +1,5 @@
 package tracegate.probe.companion;
 
-import tracegate.bpf.ProgramKind;
-
 import static java.util.Objects.requireNonNull;
 
 import java.util.List;
@@ -11,6 +9,7 @@ import tracegate.bpf.AluOp;
 import tracegate.bpf.Instructions;
 import tracegate.bpf.Label;
 import tracegate.bpf.Link;
+import tracegate.bpf.ProgramKind;
 import tracegate.bpf.Relation;
 import tracegate.compiler.EventData;
 import tracegate.compiler.machine.Code;

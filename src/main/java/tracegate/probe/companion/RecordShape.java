@@ -68,14 +68,7 @@ record RecordShape(int fixedSize, List<Field> dynamicFields) {
     }
 
     /** Copies the payload of a record of this length, or goes to {@code tooLong} if it needs more than {@code room}. */
-    void copy(
-            Code code,
-            Virtual from,
-            Virtual to,
-            int toOffset,
-            Operand length,
-            int room,
-            Label tooLong) {
+    void copy(Code code, Virtual from, Virtual to, int toOffset, Operand length, int room, Label tooLong) {
         if (isFixed() && fixedSize <= SMALL) {
             int at = HEADER;
             while (at < fixedSize) {

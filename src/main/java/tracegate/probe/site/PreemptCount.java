@@ -1,14 +1,14 @@
 package tracegate.probe.site;
 
-import tracegate.bpf.AluOp;
-import tracegate.compiler.machine.Code;
-import tracegate.support.Failure;
-import tracegate.symbols.Kernel;
-import tracegate.bpf.Label;
 import java.util.List;
+import tracegate.bpf.AluOp;
+import tracegate.bpf.Label;
 import tracegate.bpf.ProgramKind;
 import tracegate.bpf.Relation;
+import tracegate.compiler.machine.Code;
 import tracegate.compiler.machine.Virtual;
+import tracegate.support.Failure;
+import tracegate.symbols.Kernel;
 
 /** Emits code that tells from the kernel's preemption count whether a hit is in an interrupt, and in which kind. */
 public record PreemptCount(long offset) {
@@ -21,8 +21,11 @@ public record PreemptCount(long offset) {
     private static final int TRAP_ENTRY = 0x110000;
 
     public static PreemptCount of(Kernel kernel) {
-        return new PreemptCount(kernel.perCpu().preemptCountOffset()
-                .orElseThrow(() -> new Failure("cannot find the kernel's preemption count", "trace with --pid or --children, and without $_sdata")));
+        return new PreemptCount(kernel.perCpu()
+                .preemptCountOffset()
+                .orElseThrow(() -> new Failure(
+                        "cannot find the kernel's preemption count",
+                        "trace with --pid or --children, and without $_sdata")));
     }
 
     /** The {@link #CONTEXTS} bits of the code that was hit, for a program of this kind. */
@@ -31,7 +34,9 @@ public record PreemptCount(long offset) {
         code.alu(AluOp.AND, bits, CONTEXTS.stream().mapToInt(Integer::intValue).sum());
         if (kind.equals(ProgramKind.KPROBE) || kind.equals(ProgramKind.PERF_SAMPLE)) {
             Label outsideTrap = new Label();
-            code.jumpIf(Relation.LT, bits, TRAP_ENTRY, outsideTrap).alu(AluOp.SUB, bits, TRAP_ENTRY).bind(outsideTrap);
+            code.jumpIf(Relation.LT, bits, TRAP_ENTRY, outsideTrap)
+                    .alu(AluOp.SUB, bits, TRAP_ENTRY)
+                    .bind(outsideTrap);
         }
         return bits;
     }
