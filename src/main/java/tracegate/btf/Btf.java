@@ -29,7 +29,6 @@ public final class Btf {
     /** Deeper than any real type nests, so reaching it means a cycle. */
     public static final int MAX_DEPTH = 128;
 
-    private static final Path KERNEL = Path.of("/sys/kernel/btf/vmlinux");
     private static final BtfType VOID = new BtfType.VoidType();
     private static final int POINTER_SIZE = 8;
 
@@ -49,10 +48,6 @@ public final class Btf {
         this.base = base;
         this.firstId = base == null ? 1 : base.endId();
         this.decoded = new BtfType[raw.count()];
-    }
-
-    public static Btf ofKernel() {
-        return read(KERNEL, null);
     }
 
     /** Reads a file of bare BTF, such as those in /sys/kernel/btf. */

@@ -10,7 +10,6 @@ public sealed interface CType {
 
     record Int(int size, boolean signed) implements CType {
         public static final Int BYTE = new Int(1, false);
-        public static final Int LONG = new Int(Long.BYTES, true);
     }
 
     record Bool(int size) implements CType {}

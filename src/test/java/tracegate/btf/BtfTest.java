@@ -1,5 +1,7 @@
 package tracegate.btf;
 
+import java.nio.file.Path;
+
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static tracegate.btf.BtfBuilder.member;
@@ -23,7 +25,7 @@ class BtfTest {
 
     @Test
     void decodesAndSpellsEveryTypeOfTheRunningKernel() {
-        Btf btf = Btf.ofKernel();
+        Btf btf = Btf.read(Path.of("/sys/kernel/btf/vmlinux"), null);
         for (int id = btf.firstId(); id < btf.endId(); id++) {
             if (!(btf.type(id) instanceof BtfType.DeclarationTag || btf.type(id) instanceof BtfType.DataSection)) {
                 assertThat(btf.declare(id, "it")).contains("it");

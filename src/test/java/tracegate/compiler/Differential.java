@@ -80,22 +80,23 @@ public final class Differential implements AutoCloseable {
                 false,
                 0);
         for (Translation translation : Translation.values()) {
-            Compiled compiled = rig.compile(script, translation, random.nextInt(4) > 0);
-            try {
-                compare(script, compiled, random);
-            } catch (AssertionError | Rejection e) {
-                throw new AssertionError(
-                        "seed %d, %s: %s%nif %s%ndo %s%n%s%s"
-                                .formatted(
-                                        seed,
-                                        translation,
-                                        e.getMessage(),
-                                        condition,
-                                        actions,
-                                        compiled.ir(),
-                                        compiled.code()),
-                        e);
+            check(seed, script, translation, random.nextInt(4) > 0, random);
+        }
+    }
+
+    private void check(long seed, Script script, Translation translation, boolean fast, Random random) {
+        Compiled compiled = rig.compile(script, translation, fast);
+        try {
+            compare(script, compiled, random);
+        } catch (AssertionError | Rejection e) {
+            // As in the product, a fast program with too many paths gives way to a cautious one.
+            if (fast && e instanceof Rejection && e.getMessage().contains("program is too large")) {
+                check(seed, script, translation, false, random);
+                return;
             }
+            throw new AssertionError(
+                    "seed %d, %s: %s%n%s%n%s%s".formatted(seed, translation, e.getMessage(), script, compiled.ir(), compiled.code()),
+                    e);
         }
     }
 
