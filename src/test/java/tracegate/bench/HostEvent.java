@@ -1,7 +1,6 @@
 package tracegate.bench;
 
 import java.nio.file.Path;
-
 import tracegate.btf.Btf;
 
 /**
@@ -12,7 +11,9 @@ import tracegate.btf.Btf;
  */
 record HostEvent(String system, String name, String sum, String falseFilter, String trueFilter) {
     static HostEvent find() {
-        if (Btf.read(Path.of("/sys/kernel/btf/vmlinux"), null).typedef("btf_trace_task_prctl_unknown").isPresent()) {
+        if (Btf.read(Path.of("/sys/kernel/btf/vmlinux"), null)
+                .typedef("btf_trace_task_prctl_unknown")
+                .isPresent()) {
             return new HostEvent("task", "task_prctl_unknown", "2*(int)arg2+3*(int)arg3", "arg2 == 0", "arg2 > 0");
         }
         return new HostEvent("raw_syscalls", "sys_enter", "2*(int)regs->si+3*(int)regs->dx", "id < 0", "id >= 0");

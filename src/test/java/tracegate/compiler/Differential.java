@@ -95,7 +95,8 @@ public final class Differential implements AutoCloseable {
                 return;
             }
             throw new AssertionError(
-                    "seed %d, %s: %s%n%s%n%s%s".formatted(seed, translation, e.getMessage(), script, compiled.ir(), compiled.code()),
+                    "seed %d, %s: %s%n%s%n%s%s"
+                            .formatted(seed, translation, e.getMessage(), script, compiled.ir(), compiled.code()),
                     e);
         }
     }
