@@ -106,6 +106,8 @@
         <configuration>
           <argLine>--enable-native-access=ALL-UNNAMED</argLine>
           <classesDirectory>${project.build.outputDirectory}</classesDirectory>
+          <!-- A guest keeps only one CPU busy. -->
+          <forkCount>2</forkCount>
         </configuration>
         <executions>
           <execution>
