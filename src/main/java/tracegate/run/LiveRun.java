@@ -30,6 +30,9 @@ public final class LiveRun implements Run {
     /** Writers never wake the reader, so it looks this often while frames are coming. */
     private static final long BUSY_PAUSE_NANOS = 1_000_000;
 
+    private static final long LONGEST_PAUSE_NANOS = 50_000_000;
+    private static final long NANOS_BETWEEN_HITS = 200;
+
     private final LiveTracer tracer;
     private final Environment environment;
     private final SharedState shared;
@@ -41,6 +44,7 @@ public final class LiveRun implements Run {
     private final List<ProbeInfo> infos = new ArrayList<>();
     private final CountDownLatch stopped = new CountDownLatch(1);
     private long[] skippedBeforeStart = {};
+    private volatile long idlePauseNanos = LONGEST_PAUSE_NANOS;
     private long startMicros;
     private @Nullable Status last;
 
@@ -105,6 +109,7 @@ public final class LiveRun implements Run {
         for (int i = 0; i < installed.size(); i++) {
             Tracepoint tracepoint = tracepoints.get(i);
             FrameLayout layout = installed.get(i).compiled().frame();
+            idlePauseNanos = Math.min(idlePauseNanos, timeToFillRing(layout));
             Optional<EventSchema> event =
                     tracepoint.script().eventData() ? tracer.space().eventAt(tracepoint.address()) : Optional.empty();
             infos.add(new ProbeInfo(
@@ -165,12 +170,16 @@ public final class LiveRun implements Run {
         }
     }
 
+    /** How long the reader may sleep: a ring outlasts this at five million hits, or a gigabyte, a second. */
+    private long timeToFillRing(FrameLayout frame) {
+        long bytes = environment.rings().capacity();
+        return Math.max(Math.max(bytes, bytes / frame.size() * NANOS_BETWEEN_HITS), 4 * BUSY_PAUSE_NANOS);
+    }
+
     private void drainUntilStopped() {
-        // A nanosecond for each byte of a ring, which therefore outlasts the pause at a gigabyte a second.
-        long longest = Math.max(environment.rings().capacity(), 4 * BUSY_PAUSE_NANOS);
         long pause = BUSY_PAUSE_NANOS;
         while (stopped.getCount() > 0) {
-            pause = poll() ? BUSY_PAUSE_NANOS : Math.min(2 * pause, longest);
+            pause = poll() ? BUSY_PAUSE_NANOS : Math.min(2 * pause, idlePauseNanos);
             LockSupport.parkNanos(pause);
         }
     }
