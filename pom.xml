@@ -108,6 +108,8 @@
           <classesDirectory>${project.build.outputDirectory}</classesDirectory>
           <!-- A guest keeps only one CPU busy. -->
           <forkCount>2</forkCount>
+          <!-- The long guest tests first, so that both JVMs finish together. -->
+          <runOrder>reversealphabetical</runOrder>
         </configuration>
         <executions>
           <execution>
