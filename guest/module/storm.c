@@ -6,6 +6,7 @@
  *          interrupts with id = -1, -2, ... -interrupt_calls.
  */
 #include <linux/hrtimer.h>
+#include <linux/version.h>
 
 #include "subjects.h"
 
@@ -31,8 +32,12 @@ void run_storm(struct test_run *run)
 {
 	struct test_storm storm = { .firings = 0 };
 
+#if LINUX_VERSION_CODE >= KERNEL_VERSION(6, 13, 0)
+	hrtimer_setup_on_stack(&storm.timer, storm_interrupt, CLOCK_MONOTONIC, HRTIMER_MODE_REL_PINNED_HARD);
+#else
 	hrtimer_init_on_stack(&storm.timer, CLOCK_MONOTONIC, HRTIMER_MODE_REL_PINNED_HARD);
 	storm.timer.function = storm_interrupt;
+#endif
 	hrtimer_start(&storm.timer, PAUSE_NS, HRTIMER_MODE_REL_PINNED_HARD);
 	for (int n = 1; n <= run->count; n++) {
 		call_record(n);
