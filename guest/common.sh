@@ -24,7 +24,7 @@ require() {
 }
 
 require_supported_kernel() {
-    [[ $1 == 6.1 || $1 == 6.12 ]] || fail "unknown kernel '$1'; choose 6.1 or 6.12"
+    [[ $1 =~ ^(5\.10|6\.1|6\.12|7|rt)$ ]] || fail "unknown kernel '$1'; choose 6.1, 6.12, 7, rt or 5.10"
 }
 
 short_hash() {

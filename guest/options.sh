@@ -1,7 +1,7 @@
 # shellcheck shell=bash disable=SC2034,SC2154
 # The options that guest/boot and guest/run share. Sourced after common.sh.
 
-readonly OPTIONS_HELP='  --kernel 6.1|6.12     the kernel to boot (6.1)
+readonly OPTIONS_HELP='  --kernel KERNEL       6.1 (the default), 6.12, 7, rt or 5.10
   --append ARGUMENTS    more kernel arguments, such as nokaslr, preempt=full or lockdown=integrity
   --cpus N              the number of CPUs (2)
   --memory SIZE         the memory (3G)
@@ -9,6 +9,7 @@ readonly OPTIONS_HELP='  --kernel 6.1|6.12     the kernel to boot (6.1)
   --icount              one CPU, on which rdtsc counts instructions
   --copy HOST[:GUEST]   copy a file or folder in, by default to the same absolute path
   --program PROGRAM     copy a program to /usr/local/bin, with its shared libraries
+  --module NAME         copy a module of Debian, and those it needs, to /debug/modules
   --archive FILE        the archive to unpack in /opt (target/tracegate-linux-x64.tar.gz)
   --no-archive          boot without Tracegate
   --log FILE            where the kernel log goes
@@ -21,6 +22,7 @@ memory=3G
 threading=multi
 icount=
 contents=()
+modules=()
 archive=${guest_dir%/*}/target/tracegate-linux-x64.tar.gz
 log=
 timeout=
@@ -47,6 +49,7 @@ parse_options() {
             --cpus) cpus=${2-} && require_number "$1" "$cpus" ;;
             --memory) memory=${2-} ;;
             --copy | --program) contents+=("$1" "${2-}") ;;
+            --module) modules+=("${2-}") ;;
             --archive) archive=${2-} ;;
             --log) log=${2-} ;;
             --timeout) timeout=${2-} && require_number "$1" "$timeout" ;;

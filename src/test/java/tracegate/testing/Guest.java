@@ -28,17 +28,19 @@ public final class Guest implements AutoCloseable {
 
     public record Result(int status, String out, String err) {}
 
+    private final String kernel;
     private final Path directory;
     private final Path log;
     private final Process boot;
 
-    private Guest(Path directory, Path log, Process boot) {
+    private Guest(String kernel, Path directory, Path log, Process boot) {
+        this.kernel = kernel;
         this.directory = directory;
         this.log = log;
         this.boot = boot;
     }
 
-    /** Boots kernel "6.1" or "6.12" with options of {@code guest/boot}, such as {@code "--append", "nokaslr"}. */
+    /** Boots "6.1", "6.12", "7", "rt" or "5.10" with options of {@code guest/boot}, such as "--append", "nokaslr". */
     public static Guest boot(String kernel, String... options) {
         return unchecked(() -> {
             Path directory = Files.createTempDirectory("tracegate-guest");
@@ -55,7 +57,7 @@ public final class Guest implements AutoCloseable {
                     .redirectError(complaints.toFile())
                     .start();
 
-            var guest = new Guest(directory, log, boot);
+            var guest = new Guest(kernel, directory, log, boot);
             if (!"ready".equals(boot.inputReader().readLine())) {
                 String reason = text(complaints);
                 guest.close();
@@ -71,7 +73,7 @@ public final class Guest implements AutoCloseable {
     }
 
     public Result run(String shellScript, Duration timeout) {
-        Outcome outcome = execute(shellScript, NO_INPUT, timeout);
+        RawResult outcome = execute(shellScript, NO_INPUT, timeout);
         return new Result(outcome.status, new String(outcome.out, UTF_8), outcome.err);
     }
 
@@ -81,6 +83,22 @@ public final class Guest implements AutoCloseable {
         String script = "file=%s; mkdir -p \"$(dirname \"$file\")\" && cat >\"$file\" && chmod %s \"$file\""
                 .formatted(quoted(guestPath), mode);
         transfer(script, Redirect.from(hostFile.toFile()));
+    }
+
+    /** Loads a module of Debian's and those that it needs, unless they are loaded. They stay in /debug/modules. */
+    public void load(String module) {
+        Outcome unpacking = Outcome.of(HARNESS.resolve("unpack-modules").toString(), kernel, module);
+        if (unpacking.status() != 0) {
+            throw new AssertionError(unpacking.err());
+        }
+        for (Path file : unpacking.out().lines().map(Path::of).toList()) {
+            String copy = "/debug/modules/" + file.getFileName();
+            put(file, copy);
+            Result loading = run("[ -d /sys/module/$(basename %1$s .ko) ] || insmod %1$s".formatted(copy));
+            if (loading.status() != 0) {
+                throw new AssertionError("cannot load " + copy + ": " + loading.err());
+            }
+        }
     }
 
     public byte[] get(String guestPath) {
@@ -120,14 +138,14 @@ public final class Guest implements AutoCloseable {
     }
 
     private byte[] transfer(String script, Redirect input) {
-        Outcome outcome = execute(script, input, DEFAULT_TIMEOUT);
+        RawResult outcome = execute(script, input, DEFAULT_TIMEOUT);
         if (outcome.status != 0) {
             throw new AssertionError("cannot copy a file to or from the guest: " + outcome.err);
         }
         return outcome.out;
     }
 
-    private Outcome execute(String script, Redirect input, Duration timeout) {
+    private RawResult execute(String script, Redirect input, Duration timeout) {
         return unchecked(() -> {
             Path out = Files.createTempFile(directory, "command", ".out");
             Path err = Files.createTempFile(directory, "command", ".err");
@@ -144,7 +162,7 @@ public final class Guest implements AutoCloseable {
                 if (process.exitValue() == HARNESS_FAILED) {
                     throw failure("was cut off", script, out, err);
                 }
-                return new Outcome(process.exitValue(), Files.readAllBytes(out), text(err));
+                return new RawResult(process.exitValue(), Files.readAllBytes(out), text(err));
             } finally {
                 process.destroy();
                 Files.delete(out);
@@ -193,5 +211,5 @@ public final class Guest implements AutoCloseable {
     }
 
     @SuppressWarnings("ArrayRecordComponent") // Private, and never compared.
-    private record Outcome(int status, byte[] out, String err) {}
+    private record RawResult(int status, byte[] out, String err) {}
 }

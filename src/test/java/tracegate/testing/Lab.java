@@ -46,6 +46,11 @@ public final class Lab implements AutoCloseable {
         return guest;
     }
 
+    /** Loads one of Debian's own modules, such as "overlay", with those that it needs. */
+    public void load(String module) {
+        guest.load(module);
+    }
+
     /** The output of a script that has to succeed. */
     public String shell(String script) {
         Guest.Result result = guest.run(script, Duration.ofMinutes(5));
