@@ -20,6 +20,9 @@
     <maven.compiler.release>25</maven.compiler.release>
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
     <archive.skip>false</archive.skip>
+    <it.forks>2</it.forks>
+    <!-- Tests with this tag are for ./check all. -->
+    <excludedGroups>all</excludedGroups>
   </properties>
 
   <dependencyManagement>
@@ -112,7 +115,7 @@
           <argLine>--enable-native-access=ALL-UNNAMED</argLine>
           <classesDirectory>${project.build.outputDirectory}</classesDirectory>
           <!-- A guest keeps only one CPU busy. -->
-          <forkCount>2</forkCount>
+          <forkCount>${it.forks}</forkCount>
           <!-- The long guest tests first, so that both JVMs finish together. -->
           <runOrder>reversealphabetical</runOrder>
         </configuration>

@@ -6,8 +6,8 @@ import org.junit.jupiter.api.Test;
 import tracegate.compiler.Differential;
 import tracegate.testing.Lab;
 
-/** The compiler's property test, against the verifiers and JITs of the other two kernels. */
-@OnBothKernels
+/** The compiler's property test, against the verifiers and JITs of the guests' kernels. */
+@OnEachKernel
 class CompilerInGuestIT {
     private final Lab lab;
 

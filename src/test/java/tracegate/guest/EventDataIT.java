@@ -16,7 +16,7 @@ import tracegate.testing.SavedFrame;
 import tracegate.testing.Transcript;
 
 /** $_sdata, and the gate on perf. */
-@OnBothKernels
+@OnEachKernel
 class EventDataIT {
     private static final String STRING_EVENT = "tracegate_test:tracegate_test_string";
     private static final String PAPER_EVENT = "tracegate_test:tracegate_test_event";

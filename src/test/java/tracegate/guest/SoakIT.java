@@ -10,6 +10,8 @@ import java.util.List;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 import tracegate.testing.Lab;
 import tracegate.testing.LiveGdb;
 import tracegate.testing.SavedFrame;
@@ -18,7 +20,6 @@ import tracegate.testing.Transcript;
 /** Busy hooks everywhere, with no scope, while the machine changes. -Dsoak.seconds and -Dsoak.kernel lengthen and move it. */
 @Tag("guest")
 class SoakIT {
-    private static final String KERNEL = System.getProperty("soak.kernel", "6.12");
     private static final Duration LENGTH = Duration.ofSeconds(Integer.getInteger("soak.seconds", 10));
     private static final int STORM = 500;
 
@@ -55,7 +56,18 @@ class SoakIT {
 
     @Test
     void everyHitIsAccountedForAndTheKernelStaysWell() {
-        try (Lab lab = new Lab(KERNEL, "preempt=full")) {
+        soak(System.getProperty("soak.kernel", "6.12"));
+    }
+
+    @Tag("all")
+    @ParameterizedTest
+    @ValueSource(strings = {"7", "rt"})
+    void theSameHoldsWhereMoreCanBePreempted(String kernel) {
+        soak(kernel);
+    }
+
+    private static void soak(String kernel) {
+        try (Lab lab = new Lab(kernel, "preempt=full")) {
             LiveGdb gdb = lab.inside("");
             assertThat(lab.start(gdb, TRACEPOINTS).text()).contains("Trace is running");
             long fired = 0;
@@ -68,11 +80,11 @@ class SoakIT {
             fired += storm(lab, 3);
             Transcript result = gdb.run("tstop\nmonitor stats");
             System.out.printf(
-                    "soak on %s for %d s: the module fired %d times%n%s", KERNEL, LENGTH.toSeconds(), fired, result);
+                    "soak on %s for %d s: the module fired %d times%n%s", kernel, LENGTH.toSeconds(), fired, result);
 
             List<String> counted = result.matches("(?m)^tracepoint [123], (.*)$");
             // Linux 6.1 does not count the hits at which it skips a kprobe.
-            assertThat(counted.subList(0, KERNEL.equals("6.1") ? 2 : 3))
+            assertThat(counted.subList(0, kernel.equals("6.1") ? 2 : 3))
                     .extracting(SoakIT::framesAndLosses)
                     .containsOnly(fired);
             assertFramesAreWhole(lab, gdb);

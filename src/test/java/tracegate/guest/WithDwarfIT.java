@@ -13,8 +13,8 @@ import tracegate.testing.TestModule;
 import tracegate.testing.Tracegate;
 import tracegate.testing.Transcript;
 
-/** Lines, locals and call sites, from a plain GDB outside the guest. */
-@OnBothKernels
+/** Lines, locals and call sites, from a plain GDB outside the guest. The real-time guest has no DWARF. */
+@OnEachKernel(except = "rt")
 class WithDwarfIT {
     private static final String PAPERS_ACTIONS =
             " if (2*counter1+3*counter2>0)\nactions\ncollect (2*counter1+3*counter2)\nend";

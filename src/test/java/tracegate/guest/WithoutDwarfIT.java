@@ -11,7 +11,7 @@ import tracegate.testing.LiveGdb;
 import tracegate.testing.Transcript;
 
 /** Function hooks from BTF and kallsyms alone, and the mistakes that other tracers have made with them. */
-@OnBothKernels
+@OnEachKernel
 class WithoutDwarfIT {
     private final String kernel;
     private final Lab lab;

@@ -8,20 +8,16 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Random;
-import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.AfterParameterizedClassInvocation;
 import org.junit.jupiter.params.BeforeParameterizedClassInvocation;
 import org.junit.jupiter.params.Parameter;
-import org.junit.jupiter.params.ParameterizedClass;
-import org.junit.jupiter.params.provider.ValueSource;
+import tracegate.guest.OnEachKernel;
 import tracegate.testing.Guest.Result;
 
 /** Checks the harness, and checks the module with the kernel's own tracer, so that other tests can rely on both. */
-@Tag("guest")
-@ParameterizedClass
-@ValueSource(strings = {"6.1", "6.12"})
+@OnEachKernel
 class GuestHarnessIT {
     private static Guest guest;
 
@@ -47,8 +43,22 @@ class GuestHarnessIT {
 
     @Test
     void returnsOutputErrorsAndStatus() {
-        assertThat(guest.run("uname -r | cut -d. -f1,2; echo problem >&2; exit 3"))
-                .isEqualTo(new Result(3, kernel + "\n", "problem\n"));
+        assertThat(guest.run("echo result; echo problem >&2; exit 3"))
+                .isEqualTo(new Result(3, "result\n", "problem\n"));
+    }
+
+    @Test
+    void bootsTheKernelThatWasAskedFor() {
+        assertThat(outputOf("uname -rv")).containsPattern(kernel.equals("rt") ? " PREEMPT_RT " : "^\\Q" + kernel + ".");
+    }
+
+    @Test
+    void loadsDebiansModulesWithWhatTheyNeed() {
+        guest.load("ipip");
+        guest.load("sit");
+
+        assertThat(outputOf("cut -d' ' -f1 /proc/modules").lines()).contains("ipip", "sit", "ip_tunnel", "tunnel4");
+        assertThatThrownBy(() -> guest.load("absent")).hasMessageContaining("has no module absent");
     }
 
     @Test
