@@ -94,7 +94,8 @@ static void orphan(void)
 
 static void use_pipe(const char *path, int writing)
 {
-	int pipe = open(path, writing ? O_WRONLY : O_RDONLY);
+	/* A reader that is also a writer sees no end of file when an earlier writer closes late. */
+	int pipe = open(path, writing ? O_WRONLY : O_RDWR);
 	char byte = '\n';
 
 	if ((writing ? write(pipe, &byte, 1) : read(pipe, &byte, 1)) != 1)
