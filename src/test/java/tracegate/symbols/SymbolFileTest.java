@@ -53,9 +53,11 @@ class SymbolFileTest {
 
         assertThat(ask("maint agent-eval -at f, p->second")).containsSubsequence("const8 20", "add", "ref32");
         assertThat(ask("maint agent-eval -at f, p->head")).containsSubsequence("const8 4", "add", "ref32");
-        assertThat(ask("ptype struct outer", "print &((struct outer *) 0)->second"))
+        // Older GDBs print an access label, and newer ones do not.
+        assertThat(ask("ptype struct outer", "print &((struct outer *) 0)->second")
+                        .replace("public:", ""))
                 .isEqualToIgnoringWhitespace("""
-                        type = struct outer { public: int head; union { long both; struct {...}; }; }
+                        type = struct outer { int head; union { long both; struct {...}; }; }
                         $1 = (int *) 0x14
                         """);
     }
