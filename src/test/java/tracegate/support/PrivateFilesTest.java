@@ -9,6 +9,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.PosixFilePermissions;
 import java.util.Map;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -64,6 +65,7 @@ class PrivateFilesTest {
                 .isFalse();
     }
 
+    @Tag("root")
     @Test
     void distrustsWhatAnotherUserOwns() throws IOException {
         Path directory = giveAway(Files.createDirectory(home.resolve("theirs")));
@@ -82,6 +84,7 @@ class PrivateFilesTest {
                 .isEqualTo(home.resolve(".cache"));
     }
 
+    @Tag("root")
     @Test
     void ignoresTheInvokingUsersDirectoriesUnderSudo() throws IOException {
         Path theirs = giveAway(Files.createDirectory(home.resolve("theirs")));

@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import java.nio.ByteBuffer;
 import java.util.Optional;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 class EventTextTest {
@@ -37,6 +38,7 @@ class EventTextTest {
         assertThat(textOf("\"%lu\", jiffies - REC->number", 3)).isEqualTo("number=-5 name=ab");
     }
 
+    @Tag("root")
     @Test
     void givesEnumeratorsTheirValues() {
         Kernel kernel = Kernel.running((_, _) -> new byte[0]);
@@ -52,6 +54,7 @@ class EventTextTest {
         assertThat(textOf("\"%s\", decode_somehow(p, REC->number)", 5000)).isEqualTo("number=-5 name=");
     }
 
+    @Tag("root")
     @Test
     void formatsNearlyAllOfThisKernelsEvents() {
         String report = FormatCoverage.report();

@@ -13,6 +13,7 @@ import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.List;
 import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -69,6 +70,7 @@ class ProcessImageTest {
         assertThat(image.positionOf(report.programStart())).isEmpty();
     }
 
+    @Tag("root")
     @Test
     void readsFilesThatWereReplaced() throws IOException {
         assumeRoot();
@@ -88,6 +90,7 @@ class ProcessImageTest {
         assertAgrees(start(List.of("sh", "-c", script, "sh", directory.toString())));
     }
 
+    @Tag("root")
     @Test
     void readsAProgramInAnotherMountNamespace() throws IOException {
         assumeRoot();

@@ -12,6 +12,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.stream.Collectors;
 import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import tracegate.btf.Btf;
@@ -21,6 +22,7 @@ import tracegate.btf.BtfType.Member;
 import tracegate.layout.ReservedAddresses;
 
 /** The real GDB on the symbols of this machine's kernel. */
+@Tag("root")
 class RunningKernelTest {
     @TempDir
     static Path directory;
