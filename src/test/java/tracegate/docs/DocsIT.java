@@ -11,7 +11,7 @@ import java.util.stream.Stream;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 
-/** Runs the manual's examples. Each must print the lines that its page shows, numbers aside. */
+/** Runs the manual's examples. Each must succeed, and print the {@link ExpectedOutput} that its page shows. */
 class DocsIT {
     static Stream<Example> examples() throws IOException {
         try (Stream<Path> pages = Files.list(Path.of("docs"))) {
@@ -30,7 +30,7 @@ class DocsIT {
     void printsWhatThePageShows(Example example) throws IOException {
         List<Example.Step> actual = new ArrayList<>();
         try (Terminal terminal = new Terminal(example)) {
-            example.steps().forEach(step -> actual.add(new Example.Step(step.typed(), terminal.type(step))));
+            example.steps().forEach(step -> actual.add(step.after(terminal.type(step))));
         }
         if (Boolean.getBoolean("docs.write")) {
             example.rewrite(actual);
@@ -40,20 +40,6 @@ class DocsIT {
         assertThat(example.steps())
                 .as("an example shows its output")
                 .anyMatch(step -> !step.output().isEmpty());
-        for (int i = 0; i < actual.size(); i++) {
-            assertThat(shapesOf(actual.get(i)))
-                    .as(actual.get(i).command())
-                    .containsAll(shapesOf(example.steps().get(i)));
-        }
-    }
-
-    /** "..." on a page stands for lines that were left out. */
-    private static List<String> shapesOf(Example.Step step) {
-        return step.output().stream()
-                .filter(line -> !line.strip().equals("..."))
-                .map(line -> line.replaceAll("0x\\p{XDigit}+|-?\\d[\\d,.]*", "#")
-                        .replaceAll("[#\\s]+", " ")
-                        .strip())
-                .toList();
+        assertThat(Example.blockOf(actual)).as("%s", example).isEqualTo(Example.blockOf(example.steps()));
     }
 }

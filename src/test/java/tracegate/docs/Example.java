@@ -21,6 +21,11 @@ record Example(Path page, int line, boolean inGuest, List<Step> steps) {
             return typed.getFirst().startsWith("(gdb) ");
         }
 
+        /** This step if it shows what was printed, and otherwise one that does. */
+        Step after(List<String> printed) {
+            return new ExpectedOutput(output).matches(printed) ? this : new Step(typed, printed);
+        }
+
         String command() {
             return typed.stream()
                     .map(text -> text.replaceFirst("^(\\$|\\(gdb\\)|>) ", ""))
@@ -43,7 +48,7 @@ record Example(Path page, int line, boolean inGuest, List<Step> steps) {
         Files.writeString(page, text.replace(blockOf(steps), blockOf(replacement)));
     }
 
-    private static String blockOf(List<Step> steps) {
+    static String blockOf(List<Step> steps) {
         return steps.stream()
                 .flatMap(step -> Stream.concat(step.typed().stream(), step.output().stream()))
                 .collect(joining("\n", "```console\n", "\n```"));

@@ -1,5 +1,7 @@
 package tracegate.docs;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
 import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.List;
@@ -15,11 +17,13 @@ final class Terminal implements AutoCloseable {
     private static final Map<Path, Path> DIRECTORIES = new HashMap<>();
 
     private final Example example;
+    private final Path gdbStatus = Scratch.path("status");
     private LiveGdb gdb;
 
     Terminal(Example example) {
         this.example = example;
         if (example.inGuest()) {
+            // No other test may use this GDB: its tracepoints would shift the numbers that the pages show.
             gdb = Lab.on("6.1").outsideWithZeroedHeap();
             gdb.run("tstop\ntfind none\ndelete");
         }
@@ -34,11 +38,15 @@ final class Terminal implements AutoCloseable {
             output = gdb.run(command).text();
         } else if (command.matches(".*tracegate gdb.*")
                 && example.steps().getLast().isForGdb()) {
-            gdb = new LiveGdb("sh " + script(command));
+            gdb = new LiveGdb("bash " + script(command + "\necho $? > " + gdbStatus));
             output = "";
         } else {
-            output = Outcome.of(new ProcessBuilder("sh", script(command).toString()).redirectErrorStream(true))
-                    .out();
+            Outcome outcome =
+                    Outcome.of(new ProcessBuilder("bash", script(command).toString()).redirectErrorStream(true));
+            assertThat(outcome.status())
+                    .as("the exit status of %s%n%s", command, outcome.out())
+                    .isZero();
+            output = outcome.out();
         }
         return output.lines()
                 .map(String::stripTrailing)
@@ -52,7 +60,7 @@ final class Terminal implements AutoCloseable {
                 example.page(), _ -> Scratch.path("").toAbsolutePath());
         return Scratch.write(
                 "example",
-                "cd %s; export LC_ALL=C SHELL=/bin/bash PATH=%s:$PATH\n%s\n"
+                "set -o pipefail; cd %s; export LC_ALL=C SHELL=/bin/bash PATH=%s:$PATH\n%s\n"
                         .formatted(
                                 directory,
                                 Path.of(Tracegate.LAUNCHER).getParent(),
@@ -63,6 +71,7 @@ final class Terminal implements AutoCloseable {
     public void close() {
         if (gdb != null && !example.inGuest()) {
             gdb.quit();
+            assertThat(gdbStatus).as("the exit status of tracegate gdb").hasContent("0");
         }
     }
 }
