@@ -6,9 +6,9 @@ import static tracegate.testing.Lab.drive;
 
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.ValueSource;
 import tracegate.symbols.FormatCoverage;
 import tracegate.testing.Lab;
 import tracegate.testing.LiveGdb;
@@ -27,10 +27,24 @@ class EventDataIT {
             task_newtask task_rename signal_generate signal_deliver sys_enter sys_exit mm_page_alloc mm_page_free mm_page_free_batched
             kmalloc kfree kmem_cache_alloc kmem_cache_free rss_stat mm_lru_insertion mm_filemap_add_to_page_cache
             mm_filemap_delete_from_page_cache vm_unmapped_area exit_mmap page_fault_user tlb_flush hrtimer_init hrtimer_start
-            itimer_state flock_lock_inode locks_get_lock_context net_dev_queue net_dev_start_xmit net_dev_xmit netif_rx consume_skb
+            itimer_state net_dev_queue net_dev_start_xmit net_dev_xmit netif_rx consume_skb
             hrtimer_cancel sched_stat_runtime workqueue_queue_work netif_rx_entry netif_rx_exit softirq_raise softirq_entry softirq_exit
             netif_receive_skb napi_poll mm_page_alloc_zone_locked rcu_utilization x86_fpu_copy_src tcp_destroy_sock tcp_receive_reset
             fib_table_lookup inet_sock_set_state x86_fpu_regs_activated""".split("\\s+", -1));
+
+    /** The events that the workload need not fire, and why. */
+    private static final Map<String, String> MAY_NOT_FIRE = Map.of(
+            "mm_page_alloc_zone_locked", "it fires only when this CPU's list of free pages is empty",
+            "workqueue_queue_work", "the kernel defers work when it sees fit");
+
+    /** The parts of a record that may differ, by event. */
+    private static final Map<String, String> MAY_DIFFER = Map.of(
+            // For a route with no gateway the kernel does not fill this in, and each buffer has its own old bytes
+            // there.
+            "fib_table_lookup", " gw \\S+");
+
+    /** How long the reader waits for a call site's record before it takes the frame without. */
+    private static final double PATIENCE_SECONDS = 0.1;
 
     private final Lab lab;
 
@@ -38,24 +52,36 @@ class EventDataIT {
         this.lab = Lab.on(kernel);
     }
 
-    @ParameterizedTest
-    @ValueSource(strings = {STRING_EVENT, STRING_EVENT + "@tracegate_test_inspect"})
-    void aRecordBelongsToItsHitUnderNestedInterrupts(String marker) {
-        String record = marker.contains("@") ? "((struct tracegate_test_record *) $rdi)" : "record";
-        String definition = "strace -m %1$s if %2$s->id < 0 || %2$s->id %% 4 == 0\nactions\ncollect *%2$s, $_sdata\nend"
-                .formatted(marker, record);
+    @Test
+    void anEventsRecordIsMissingExactlyWhenTheHitInterruptedAPerfProgram() {
+        List<SavedFrame> frames = storm(STRING_EVENT, "record");
 
-        Transcript gdb = lab.trace(lab.inside(""), definition, drive("storm 6000"), "");
+        assertThat(frames)
+                .allSatisfy(frame -> assertThat(frame.eventText().isEmpty())
+                        .as("no record for %s", frame.record())
+                        .isEqualTo(activePrograms(frame) > 0));
+        assertThat(frames)
+                .filteredOn(frame -> idOf(frame) > 0)
+                .allMatch(frame -> frame.eventText().isPresent());
+    }
 
-        List<String> hits = SavedFrame.of(lab, lab.inside("")).stream()
-                .map(frame ->
-                        frame.record().orElseThrow() + " " + frame.eventText().orElse("none"))
+    @Test
+    void aCallSitesRecordIsMissingOnlyWhenItsCpuStoodStill() {
+        List<SavedFrame> frames =
+                storm(STRING_EVENT + "@tracegate_test_inspect", "((struct tracegate_test_record *) $rdi)");
+
+        // A CPU that waits for its turn holds up the writer's next hit as long as it holds up the record.
+        List<Integer> late = IntStream.range(0, frames.size())
+                .filter(i -> frames.get(i).eventText().isEmpty())
+                .boxed()
                 .toList();
-        assertThat(hits).hasSize((int) gdb.stat("frames")).anyMatch(hit -> hit.matches("-.* id=.*"));
-        assertThat(hits).allMatch(hit -> hit.matches("(-?\\d+) name\\1 (none|id=\\1 label=label\\1 bytes=.*)"));
-        assertThat(hits.stream().filter(hit -> hit.endsWith("none")).count())
-                .isEqualTo(gdb.stat("frames with unavailable data"))
-                .isLessThan(hits.size() / 4);
+        assertThat(late)
+                .allSatisfy(missing -> IntStream.range(missing + 1, frames.size())
+                        .filter(i -> idOf(frames.get(i)) > 0)
+                        .findFirst()
+                        .ifPresent(next -> assertThat(secondsAt(next) - secondsAt(missing))
+                                .as("the pause after frame %d, which has no record", missing)
+                                .isGreaterThan(PATIENCE_SECONDS)));
     }
 
     @Test
@@ -109,29 +135,43 @@ class EventDataIT {
                         + " && for event in " + String.join(" ", COMMON_EVENTS)
                         + "; do echo $event >> set_event; done");
         try {
-            // Each event's first hit in the workload, which the kernel's own trace has too.
-            String first =
-                    "tvariable $seen_%1$s\ntrace on_%1$s if $seen_%1$s == 0 && ($seen_%1$s = 1)\nactions\ncollect $_sdata\nend\n";
-            lab.start(gdb, COMMON_EVENTS.stream().map(first::formatted).collect(joining()));
+            // Three hits of each, since a CPU that stands still can cost one its record. Those in a perf program have
+            // none.
+            String firstHits = """
+                    tvariable $seen_%1$s
+                    trace on_%1$s if bpf_prog_active == 0 && $seen_%1$s < 3 && ($seen_%1$s = $seen_%1$s + 1)
+                    actions
+                    collect $_sdata
+                    end
+                    """;
+            List<String> numbers = lab.start(
+                            gdb,
+                            COMMON_EVENTS.stream().map(firstHits::formatted).collect(joining()))
+                    .matches("Tracepoint (\\d+) at");
+            assertThat(numbers).hasSameSizeAs(COMMON_EVENTS);
             lab.shell("echo 1 > /tmp/tracefs/instances/peer/tracing_on");
-            gdb.run(
-                    "shell echo text > /tmp/file; flock /tmp/file rm /tmp/file; ping -c 1 127.0.0.1 > /dev/null; nc 127.0.0.1 1; usleep 1000; sh -c 'kill $$'");
+            gdb.run("shell for round in 1 2; do dd if=/dev/zero of=/file bs=256k count=1; rm /file;"
+                    + " ping -c 1 127.0.0.1; nc 127.0.0.1 1; usleep 1000; sh -c 'kill $$'; done");
             String kernels = lab.shell("cd /tmp/tracefs/instances/peer; echo 0 > tracing_on; cat trace");
             gdb.run("tstop");
-            List<String> ours = SavedFrame.of(lab, gdb).stream()
-                    .flatMap(frame -> frame.eventText().stream())
-                    .toList();
+            List<SavedFrame> frames = SavedFrame.of(lab, gdb);
 
-            String comparable = comparable(kernels);
-            List<String> differing = ours.stream()
-                    .filter(text -> !comparable.contains(comparable(text)))
-                    .toList();
-            System.out.printf(
-                    "%d of %d records read as in the kernel's trace; not %s%n",
-                    ours.size() - differing.size(), ours.size(), differing);
-            assertThat(ours.size() - differing.size())
-                    .as("of %d, these differ:%n%s", ours.size(), String.join("\n", differing))
-                    .isGreaterThanOrEqualTo(36);
+            assertThat(COMMON_EVENTS).allSatisfy(event -> {
+                int number = Integer.parseInt(numbers.get(COMMON_EVENTS.indexOf(event)));
+                List<String> ours = frames.stream()
+                        .filter(frame -> frame.tracepoint() == number)
+                        .flatMap(frame -> frame.eventText().stream())
+                        .map(text -> comparable(event, text))
+                        .toList();
+                List<String> theirs = kernels.lines()
+                        .filter(line -> line.startsWith(event + ": "))
+                        .map(line -> comparable(event, line.substring(event.length() + 2)))
+                        .toList();
+                if (!MAY_NOT_FIRE.containsKey(event)) {
+                    assertThat(ours).as("the records of %s", event).isNotEmpty();
+                }
+                assertThat(ours).as(event).isSubsetOf(theirs);
+            });
         } finally {
             lab.shell("rmdir /tmp/tracefs/instances/peer; umount /tmp/tracefs");
         }
@@ -145,9 +185,56 @@ class EventDataIT {
         assertThat(FormatCoverage.shareIn(report)).as(report).isGreaterThanOrEqualTo(0.95);
     }
 
+    /** Traces hits from a process and from interrupts that land on it. Any record must be its own hit's. */
+    private List<SavedFrame> storm(String marker, String record) {
+        String definition = """
+                strace -m %1$s if %2$s->id < 0 || %2$s->id %% 4 == 0
+                actions
+                collect *%2$s, bpf_prog_active, $_sdata
+                end
+                """.formatted(marker, record);
+
+        Transcript gdb = lab.trace(lab.inside(""), definition, drive("storm 6000"), "");
+
+        List<SavedFrame> frames = SavedFrame.of(lab, lab.inside(""));
+        List<String> hits = frames.stream()
+                .map(frame ->
+                        frame.record().orElseThrow() + " " + frame.eventText().orElse("none"))
+                .toList();
+        assertThat(hits).hasSize((int) gdb.stat("frames")).anyMatch(hit -> hit.matches("-.* id=.*"));
+        assertThat(hits).allMatch(hit -> hit.matches("(-?\\d+) name\\1 (none|id=\\1 label=label\\1 bytes=.*)"));
+        assertThat(hits).filteredOn(hit -> !hit.startsWith("-")).hasSize(6000 / 4);
+        assertThat(hits).filteredOn(hit -> hit.endsWith("none")).hasSize((int)
+                gdb.stat("frames with unavailable data"));
+        return frames;
+    }
+
+    /** Negative in an interrupt. */
+    private static int idOf(SavedFrame frame) {
+        return Integer.parseInt(frame.record().orElseThrow().split(" ", -1)[0]);
+    }
+
+    /** The kernel's bpf_prog_active: it runs no perf program on a CPU where this is not 0. */
+    private static int activePrograms(SavedFrame frame) {
+        return frame.memory().values().stream()
+                .filter(block -> block.limit() == Integer.BYTES)
+                .findFirst()
+                .orElseThrow()
+                .getInt(0);
+    }
+
+    private double secondsAt(int frame) {
+        return Double.parseDouble(lab.inside("")
+                .run("tfind " + frame + "\nmonitor frame")
+                .matches("time ([\\d.]+),")
+                .getFirst());
+    }
+
     /** libtraceevent writes a pointer with 0x and no padding, and a function without its size. */
-    private static String comparable(String text) {
-        return text.replaceAll("/0x\\p{XDigit}+", "")
+    private static String comparable(String event, String text) {
+        return text.strip()
+                .replaceAll(MAY_DIFFER.getOrDefault(event, ""), "")
+                .replaceAll("/0x\\p{XDigit}+", "")
                 .replace("(nil)", "0")
                 .replaceAll("\\b(0x)?0*(\\p{XDigit}+)\\b", "$2");
     }
