@@ -24,6 +24,7 @@ class PackageOrderTest {
                     "frames",
                     "compiler",
                     "symbols",
+                    "x86",
                     "layout",
                     "agent",
                     "btf",

@@ -1,0 +1,230 @@
+package tracegate.x86;
+
+import static com.github.icedland.iced.x86.Register.getFullRegister;
+import static com.github.icedland.iced.x86.Register.getNumber;
+import static com.github.icedland.iced.x86.Register.isGPR;
+import static com.github.icedland.iced.x86.Register.isGPR32;
+import static com.github.icedland.iced.x86.Register.isGPR64;
+
+import com.github.icedland.iced.x86.EncodingKind;
+import com.github.icedland.iced.x86.FlowControl;
+import com.github.icedland.iced.x86.Mnemonic;
+import com.github.icedland.iced.x86.OpKind;
+import com.github.icedland.iced.x86.info.InstructionInfo;
+import com.github.icedland.iced.x86.info.InstructionInfoFactory;
+import com.github.icedland.iced.x86.info.OpAccess;
+import com.github.icedland.iced.x86.info.UsedMemory;
+import com.github.icedland.iced.x86.info.UsedRegister;
+import java.util.Arrays;
+import java.util.EnumSet;
+import java.util.List;
+import java.util.Map;
+import java.util.OptionalLong;
+import java.util.Set;
+import tracegate.layout.Register;
+
+/** One decoded instruction. */
+public final class Instruction {
+    public static final int MAX_LENGTH = 15;
+
+    /** Where execution goes after it. */
+    public enum Flow {
+        NEXT,
+        JUMP,
+        CONDITIONAL_JUMP,
+        INDIRECT_JUMP,
+        CALL,
+        INDIRECT_CALL,
+        RETURN,
+        /** A trap, or bytes that are no instruction. */
+        NOWHERE
+    }
+
+    /** In the order of their numbers in an instruction. */
+    private static final List<Register> GENERAL = List.of(
+            Register.RAX,
+            Register.RCX,
+            Register.RDX,
+            Register.RBX,
+            Register.RSP,
+            Register.RBP,
+            Register.RSI,
+            Register.RDI,
+            Register.R8,
+            Register.R9,
+            Register.R10,
+            Register.R11,
+            Register.R12,
+            Register.R13,
+            Register.R14,
+            Register.R15);
+
+    private static final Set<Integer> LEGACY_PREFIXES =
+            Set.of(0x26, 0x2e, 0x36, 0x3e, 0x64, 0x65, 0x66, 0x67, 0xf0, 0xf2, 0xf3);
+
+    final com.github.icedland.iced.x86.Instruction decoded;
+    private final byte[] code;
+    private final int offset;
+
+    Instruction(com.github.icedland.iced.x86.Instruction decoded, byte[] code, int offset) {
+        this.decoded = decoded;
+        this.code = code;
+        this.offset = offset;
+    }
+
+    public long address() {
+        return decoded.getIP();
+    }
+
+    /** The address of the next instruction. */
+    public long end() {
+        return decoded.getNextIP();
+    }
+
+    public byte[] bytes() {
+        return Arrays.copyOfRange(code, offset, offset + decoded.getLength());
+    }
+
+    public boolean isValid() {
+        return !decoded.isInvalid();
+    }
+
+    public Flow flow() {
+        return switch (decoded.getFlowControl()) {
+            case FlowControl.UNCONDITIONAL_BRANCH -> Flow.JUMP;
+            case FlowControl.CONDITIONAL_BRANCH -> Flow.CONDITIONAL_JUMP;
+            case FlowControl.XBEGIN_XABORT_XEND -> is(Mnemonic.XBEGIN) ? Flow.CONDITIONAL_JUMP : Flow.NEXT;
+            case FlowControl.INDIRECT_BRANCH -> Flow.INDIRECT_JUMP;
+            case FlowControl.CALL -> decoded.isCallNear() ? Flow.CALL : Flow.INDIRECT_CALL;
+            case FlowControl.INDIRECT_CALL -> Flow.INDIRECT_CALL;
+            case FlowControl.RETURN -> Flow.RETURN;
+            case FlowControl.INTERRUPT -> is(Mnemonic.INT) ? Flow.INDIRECT_CALL : Flow.NOWHERE;
+            case FlowControl.EXCEPTION -> Flow.NOWHERE;
+            default -> is(Mnemonic.HLT) ? Flow.NOWHERE : Flow.NEXT;
+        };
+    }
+
+    public boolean isDirectJump() {
+        return flow() == Flow.JUMP || flow() == Flow.CONDITIONAL_JUMP;
+    }
+
+    /** Of a direct jump or call. */
+    public long target() {
+        return decoded.getNearBranchTarget();
+    }
+
+    /** The address of its operand in memory, if that is relative to the instruction, as a global's is. */
+    public OptionalLong global() {
+        return decoded.isIPRelativeMemoryOperand()
+                ? OptionalLong.of(decoded.getMemoryDisplacement64())
+                : OptionalLong.empty();
+    }
+
+    /** A no-op, or the mark that indirect calls may land here. */
+    public boolean doesNothing() {
+        return is(Mnemonic.NOP) || is(Mnemonic.ENDBR64);
+    }
+
+    Neighbours.Access access() {
+        Neighbours.Access access = Neighbours.Access.NONE;
+        for (UsedMemory used : info().getUsedMemory()) {
+            if (used.getAccess() != OpAccess.READ && used.getAccess() != OpAccess.COND_READ) {
+                return Neighbours.Access.WRITES;
+            }
+            access = Neighbours.Access.READS;
+        }
+        return access;
+    }
+
+    /** The register that it sets to a constant, as the instruction before a system call does, with that constant. */
+    Map<Register, Long> constants() {
+        if (!isGPR32(firstRegister())) {
+            return Map.of();
+        }
+        if (is(Mnemonic.MOV) && decoded.getOp1Kind() == OpKind.IMMEDIATE32) {
+            return Map.of(general(firstRegister()), Integer.toUnsignedLong(decoded.getImmediate32()));
+        }
+        boolean clears = is(Mnemonic.XOR)
+                && decoded.getOp1Kind() == OpKind.REGISTER
+                && decoded.getOp1Register() == firstRegister();
+        return clears ? Map.of(general(firstRegister()), 0L) : Map.of();
+    }
+
+    private static Register general(int register) {
+        return GENERAL.get(getNumber(getFullRegister(register)));
+    }
+
+    /** Whether it names memory at a negative distance from this register. */
+    boolean reachesBelow(Register base) {
+        int named = decoded.getMemoryBase();
+        return isGPR64(named) && general(named) == base && decoded.getMemoryDisplacement64() < 0;
+    }
+
+    /** The registers that may differ afterwards, apart from the program counter. */
+    public Set<Register> writes() {
+        Set<Register> written = EnumSet.noneOf(Register.class);
+        for (UsedRegister used : info().getUsedRegisters()) {
+            if (isGPR(used.getRegister())
+                    && used.getAccess() != OpAccess.READ
+                    && used.getAccess() != OpAccess.COND_READ) {
+                written.add(general(used.getRegister()));
+            }
+        }
+        if (decoded.getRflagsModified() != 0) {
+            written.add(Register.EFLAGS);
+        }
+        return written;
+    }
+
+    boolean is(int mnemonic) {
+        return decoded.getMnemonic() == mnemonic;
+    }
+
+    /** The register that is its first operand, in the decoder's numbering, or 0. */
+    int firstRegister() {
+        return decoded.getOp0Kind() == OpKind.REGISTER ? decoded.getOp0Register() : 0;
+    }
+
+    boolean isVector() {
+        return decoded.getEncoding() == EncodingKind.VEX || decoded.getEncoding() == EncodingKind.EVEX;
+    }
+
+    boolean hasPrefix(int prefix) {
+        for (int i = 0; i < prefixLength(); i++) {
+            if (byteAt(i) == prefix) {
+                return true;
+            }
+        }
+        return false;
+    }
+
+    /** The first byte after all prefixes, VEX and EVEX among them: what the kernel calls {@code opcode.bytes[0]}. */
+    int opcode() {
+        int at = prefixLength();
+        if (isVector()) {
+            at += switch (byteAt(at)) {
+                case 0xc5 -> 2;
+                case 0xc4 -> 3;
+                default -> 4;
+            };
+        }
+        return byteAt(at);
+    }
+
+    private int prefixLength() {
+        int length = 0;
+        while (length < decoded.getLength() - 1
+                && (LEGACY_PREFIXES.contains(byteAt(length)) || (byteAt(length) & 0xf0) == 0x40)) {
+            length++;
+        }
+        return length;
+    }
+
+    private int byteAt(int index) {
+        return Byte.toUnsignedInt(code[offset + index]);
+    }
+
+    private InstructionInfo info() {
+        return new InstructionInfoFactory().getInfo(decoded);
+    }
+}
