@@ -32,6 +32,7 @@ static const struct test_subject {
 	{ "clone", .call = call_clone },
 	{ "deep", .call = call_deep },
 	{ "eight", .call = call_eight },
+	{ "hazards", .call = call_hazards },
 	{ "inlined", .call = call_inlined },
 	{ "loop", .call = call_loop },
 	{ "paper", .run = run_paper },

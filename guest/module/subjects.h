@@ -45,6 +45,7 @@ void call_clobber(int n);
 void call_clone(int n);
 void call_deep(int n);
 void call_eight(int n);
+void call_hazards(int n);
 void call_inlined(int n);
 void call_loop(int n);
 void call_other_twin(int n);

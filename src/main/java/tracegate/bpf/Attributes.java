@@ -24,6 +24,11 @@ final class Attributes implements AutoCloseable {
         return this;
     }
 
+    Attributes u64(int offset, long value) {
+        union.set(JAVA_LONG, offset, value);
+        return this;
+    }
+
     int u32(int offset) {
         return union.get(JAVA_INT, offset);
     }

@@ -13,6 +13,7 @@ import tracegate.support.Failure;
 public final class BpfMap implements AutoCloseable {
     private static final int MAP_CREATE = 0;
     private static final int MAP_UPDATE_ELEM = 2;
+    private static final int TYPE_HASH = 1;
     private static final int TYPE_ARRAY = 2;
     private static final int TYPE_CGROUP_ARRAY = 8;
     private static final int TYPE_ARRAY_OF_MAPS = 12;
@@ -23,17 +24,28 @@ public final class BpfMap implements AutoCloseable {
     private final Descriptor descriptor;
     private @Nullable Mapping mapping;
 
+    private record Shape(int type, int keySize, int valueSize, int entries) {}
+
     private BpfMap(String name, int type, int valueSize, int flags, int innerMap) {
+        this(name, new Shape(type, Integer.BYTES, valueSize, 1), flags, innerMap);
+    }
+
+    private BpfMap(String name, Shape shape, int flags, int innerMap) {
         this.name = name;
         try (Attributes attr = new Attributes()) {
-            attr.u32(0, type)
-                    .u32(4, Integer.BYTES)
-                    .u32(8, valueSize)
-                    .u32(12, 1)
+            attr.u32(0, shape.type())
+                    .u32(4, shape.keySize())
+                    .u32(8, shape.valueSize())
+                    .u32(12, shape.entries())
                     .u32(16, flags)
                     .u32(20, innerMap);
             descriptor = attr.objectName(28, name).open("cannot create the BPF map " + name, MAP_CREATE);
         }
+    }
+
+    /** For programs alone: while this process read it, the kernel would skip kprobes. */
+    public static BpfMap hash(String name, int keySize, int valueSize, int entries) {
+        return new BpfMap(name, new Shape(TYPE_HASH, keySize, valueSize, entries), 0, 0);
     }
 
     /** Zeroed memory that programs address directly and that this process maps, so neither needs a system call. */

@@ -6,6 +6,8 @@ import java.util.Locale;
 public sealed interface Callee {
     /** Helpers, by their numbers in include/uapi/linux/bpf.h. */
     enum Helper implements Callee {
+        MAP_UPDATE_ELEM(2),
+        MAP_DELETE_ELEM(3),
         KTIME_GET_NS(5),
         GET_SMP_PROCESSOR_ID(8),
         GET_CURRENT_PID_TGID(14),
@@ -18,6 +20,8 @@ public sealed interface Callee {
         PROBE_READ_KERNEL_STR(115),
         COPY_FROM_USER(148),
         GET_CURRENT_TASK_BTF(158),
+        GET_ATTACH_COOKIE(174),
+        TASK_PT_REGS(175),
         GET_FUNC_ARG(183),
         GET_FUNC_RET(184);
 

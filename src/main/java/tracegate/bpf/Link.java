@@ -2,6 +2,7 @@ package tracegate.bpf;
 
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.LongSupplier;
 import java.util.function.Supplier;
 import tracegate.support.Failure;
 
@@ -15,6 +16,21 @@ public interface Link extends AutoCloseable {
 
     @Override
     void close();
+
+    /** One link that closes these, last first, and has this count of missed hits. */
+    static Link counting(List<Link> links, LongSupplier missed) {
+        return new Link() {
+            @Override
+            public long missedHits() {
+                return missed.getAsLong();
+            }
+
+            @Override
+            public void close() {
+                links.reversed().forEach(Link::close);
+            }
+        };
+    }
 
     /** Makes each attachment in turn, and undoes them all if one fails. */
     static List<Link> inOrder(List<Supplier<List<Link>>> attachments) {

@@ -14,6 +14,7 @@ public final class Program implements AutoCloseable {
     private static final int RAW_TRACEPOINT_OPEN = 17;
     private static final int LINK_CREATE = 28;
     private static final int ATTACH_PERF_EVENT = 41;
+    private static final int LINK_COOKIE = 16;
     private static final int INFO_RECURSION_MISSES = 208;
     private static final int LOG_SIZE = 4 << 20;
 
@@ -46,7 +47,7 @@ public final class Program implements AutoCloseable {
                 try {
                     return new Program(attr.open(doing, PROG_LOAD));
                 } catch (SystemCallFailure _) {
-                    throw new Rejection(first.errno(), log.getString(0));
+                    throw new Rejection(first, log.getString(0));
                 }
             }
         }
@@ -71,9 +72,17 @@ public final class Program implements AutoCloseable {
 
     /** Attaches to a perf event, on all CPUs. The link takes the event over, and the descriptor is closed. */
     public Link attachTo(Descriptor perfEvent) {
+        return attachTo(perfEvent, 0);
+    }
+
+    /** The same with a number that {@code bpf_get_attach_cookie} gives the program at this event's hits. */
+    public Link attachTo(Descriptor perfEvent, long cookie) {
         try (perfEvent;
                 Attributes attr = new Attributes()) {
-            attr.u32(0, descriptor.number()).u32(4, perfEvent.number()).u32(8, ATTACH_PERF_EVENT);
+            attr.u32(0, descriptor.number())
+                    .u32(4, perfEvent.number())
+                    .u32(8, ATTACH_PERF_EVENT)
+                    .u64(LINK_COOKIE, cookie);
             return new KernelLink(attr.open("cannot attach a program to a perf event", LINK_CREATE));
         }
     }

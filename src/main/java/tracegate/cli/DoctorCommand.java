@@ -22,7 +22,7 @@ final class DoctorCommand implements Callable<Integer> {
             Prerequisites.requirePrivilege();
             return "may load tracing programs";
         });
-        boolean hasGdb = check("GDB", true, () -> GdbProgram.find().version());
+        boolean hasGdb = checkGdb();
         if (!usable) {
             return Main.FAILED;
         }
@@ -30,6 +30,11 @@ final class DoctorCommand implements Callable<Integer> {
             Examination kernel = new Examination(host);
             usable = check("BTF", true, kernel::btf);
             usable &= check("kallsyms", true, kernel::kallsyms);
+            usable = usable
+                    && check("eBPF", true, () -> {
+                        Prerequisites.requireFeatures();
+                        return "has all that Tracegate uses";
+                    });
             usable = usable && check("kernel memory", true, kernel::memory);
             if (usable) {
                 usable = check("events", true, kernel::events);
@@ -43,6 +48,19 @@ final class DoctorCommand implements Callable<Integer> {
             }
         }
         return usable && hasGdb ? 0 : Main.FAILED;
+    }
+
+    /** An older GDB may well serve, so it is not a failure. */
+    private static boolean checkGdb() {
+        try {
+            GdbVersion version = GdbProgram.find().version();
+            check("GDB", false, version::requireSupported);
+            return true;
+        } catch (Failure e) {
+            return check("GDB", true, () -> {
+                throw e;
+            });
+        }
     }
 
     private static boolean check(String subject, boolean essential, Supplier<String> probe) {

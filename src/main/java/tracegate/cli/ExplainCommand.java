@@ -1,10 +1,13 @@
 package tracegate.cli;
 
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
 import tracegate.compiler.Compiled;
 import tracegate.compiler.Script;
+import tracegate.probe.AddressSpace;
 import tracegate.run.LiveRun;
 import tracegate.run.Plan;
 import tracegate.run.Tracepoint;
@@ -18,42 +21,46 @@ final class ExplainCommand implements Runnable {
     @Mixin
     TargetOptions options = new TargetOptions();
 
+    @Option(names = "--hist", paramLabel = "EXPR", description = "As for trace.")
+    @Nullable
+    String histogram;
+
     @Override
     public void run() {
-        GdbProgram program = GdbProgram.find();
-        try (LiveTarget target = new LiveTarget(options, options.scope.scope(), false);
-                GdbMi gdb = new GdbMi(program);
-                ExpressionCompiler compiler = new ExpressionCompiler(gdb, target.symbolFiles(), target.space())) {
-            String location = options.user
-                    ? question.where
-                    : question.location(target.host().kernel());
-            Plan plan = compiler.compile(
-                    location,
-                    question.condition,
-                    question.collects.stream().map(Question::actionFor).toList());
-            for (Tracepoint tracepoint : plan.tracepoints()) {
-                explain(tracepoint, plan, target);
+        question.check();
+        try (GdbMi gdb = new GdbMi(GdbProgram.find());
+                LiveTarget target = new LiveTarget(options, options.scope.scope(), false)) {
+            Plan plan = question.compile(histogram, gdb, target).plan();
+            List<Tracepoint> detached = plan.tracepoints().stream()
+                    .map(each -> each.withEnabled(false))
+                    .toList();
+            try (LiveRun run = target.tracer()
+                    .prepare(new Plan(detached, plan.variables(), plan.realVmlinux()), (_, _, _, _) -> true)) {
+                for (int i = 0; i < detached.size(); i++) {
+                    explain(
+                            detached.get(i),
+                            run.programs().get(i),
+                            run.probes().get(i).hook(),
+                            target.space());
+                }
+                run.warnings().forEach(warning -> System.out.println(Text.printable("Note: " + warning)));
             }
         }
     }
 
-    private void explain(Tracepoint tracepoint, Plan plan, LiveTarget target) {
+    private void explain(Tracepoint tracepoint, Compiled compiled, String hook, AddressSpace space) {
         System.out.println(Text.printable(
-                "Location: %s at 0x%x".formatted(target.space().describe(tracepoint.address()), tracepoint.address())));
+                "Location: %s at 0x%x".formatted(space.describe(tracepoint.address()), tracepoint.address())));
         Script script = tracepoint.script();
         script.condition().ifPresent(condition -> section("Bytecode of the condition", condition));
         script.actions().forEach(action -> section("Bytecode of an action", action));
-        Plan detached = new Plan(List.of(tracepoint.withEnabled(false)), plan.variables(), plan.realVmlinux());
-        try (LiveRun run = target.tracer().prepare(detached, (_, _, _, _) -> true)) {
-            Compiled compiled = run.programs().getFirst();
-            compiled.ir().ifPresent(graph -> section("IR, optimised", graph));
-            section("eBPF, " + options.translation, compiled.code());
-            System.out.println();
-            System.out.println(Text.printable("Hook: " + run.probes().getFirst().hook()));
-            System.out.println(
-                    "Condition: " + Text.count(compiled.code().countUnder(Compiled.CONDITION), "eBPF instruction"));
-            System.out.println("Frame: " + Text.count(compiled.frame().size(), "byte"));
-        }
+        compiled.ir().ifPresent(graph -> section("IR, optimised", graph));
+        section("eBPF, " + options.translation, compiled.code());
+        System.out.println();
+        System.out.println(Text.printable("Hook: " + hook));
+        System.out.println(
+                "Condition: " + Text.count(compiled.code().countUnder(Compiled.CONDITION), "eBPF instruction"));
+        System.out.println("Frame: " + Text.count(compiled.frame().size(), "byte"));
     }
 
     private static void section(String title, Object listing) {

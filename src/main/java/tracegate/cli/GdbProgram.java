@@ -51,9 +51,9 @@ record GdbProgram(Path executable) {
                         "install it (apt-get install gdb), or set " + OVERRIDE + " to its path"));
     }
 
-    String version() {
+    GdbVersion version() {
         try (BufferedReader output = start(command(List.of("--version"))).inputReader(UTF_8)) {
-            return String.valueOf(output.readLine());
+            return GdbVersion.of(Objects.requireNonNullElse(output.readLine(), ""), executable);
         } catch (IOException e) {
             throw Failure.of("cannot run " + executable, e, "reinstall GDB");
         }

@@ -12,7 +12,15 @@ final class Interruption {
     private final CompletableFuture<Boolean> requested = new CompletableFuture<>();
     private final CompletableFuture<Integer> status = new CompletableFuture<>();
 
+    private static volatile boolean isExiting;
+
     private Interruption() {}
+
+    /** Ends the process. A signal that comes just before must not replace the status with its own. */
+    static void exit(int status) {
+        isExiting = true;
+        System.exit(status);
+    }
 
     /** Runs the work, which is to return soon after the future that it is given completes. */
     static int guard(java.util.function.ToIntFunction<CompletableFuture<?>> work) {
@@ -30,7 +38,7 @@ final class Interruption {
     }
 
     private void holdExit() {
-        if (!status.isDone()) {
+        if (!isExiting) {
             requested.complete(true);
             Runtime.getRuntime()
                     .halt(status.completeOnTimeout(Main.FAILED, PATIENCE.toSeconds(), TimeUnit.SECONDS)

@@ -3,6 +3,7 @@ package tracegate.cli;
 import java.util.List;
 import java.util.Optional;
 import java.util.OptionalInt;
+import java.util.OptionalLong;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 import tracegate.probe.Host;
@@ -11,7 +12,7 @@ import tracegate.probe.LiveSpace;
 import tracegate.probe.Prerequisites;
 import tracegate.probe.Scope;
 import tracegate.probe.TaskFilter;
-import tracegate.probe.UserSpace;
+import tracegate.probe.user.UserSpace;
 import tracegate.run.LiveTracer;
 import tracegate.symbols.Kernel;
 import tracegate.symbols.ModuleFile;
@@ -64,7 +65,8 @@ final class LiveTarget implements AutoCloseable {
                 filter(),
                 options.translation,
                 options.clock == TargetOptions.Clock.MONOTONIC,
-                options.gatePerf);
+                options.gatePerf,
+                options.ringSize == null ? OptionalLong.empty() : OptionalLong.of(options.ringSize));
     }
 
     /** Tells the scope which process is the debugger. */

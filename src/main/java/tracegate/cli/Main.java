@@ -29,9 +29,9 @@ public final class Main {
     public static void main(String[] arguments) {
         if (Boolean.getBoolean(Training.PROPERTY)) {
             Training.run();
-            System.exit(0);
+            Interruption.exit(0);
         }
-        System.exit(execute(arguments));
+        Interruption.exit(execute(arguments));
     }
 
     static int execute(String... arguments) {

@@ -10,7 +10,6 @@ import java.util.concurrent.CompletableFuture;
 import java.util.stream.IntStream;
 import tracegate.export.HitWriter;
 import tracegate.frames.Relay;
-import tracegate.linux.ProcessStatus;
 import tracegate.linux.StandardStreams;
 import tracegate.recording.IncludedFile;
 import tracegate.recording.Metadata;
@@ -18,6 +17,8 @@ import tracegate.recording.Recorder;
 import tracegate.run.LiveNames;
 import tracegate.run.LiveRun;
 import tracegate.run.ProbeInfo;
+import tracegate.run.Status;
+import tracegate.run.Stop;
 import tracegate.values.HitDecoder;
 import tracegate.values.Site;
 
@@ -43,17 +44,19 @@ final class OneLiner {
             List<Site> sites = query.sites(run.probes());
             connectOutput(run, sites, watch);
             process.ifPresent(pid -> watch.endWhen(() -> !Files.exists(Path.of("/proc/" + pid + "/exe"))));
-            target.filter().traceChildrenOf(ProcessStatus.self().process());
+            run.warnings().forEach(Main::note);
             run.begin();
             if (request.command.isEmpty()) {
                 Main.note("tracing " + sites.getFirst().title() + "; Ctrl-C ends it");
                 watch.seeThrough();
                 return 0;
             }
-            try (TracedCommand command = new TracedCommand(request.command)) {
+            try (TracedCommand command = new TracedCommand(request.command, target.filter())) {
                 watch.endOn(command.exit());
-                watch.seeThrough();
-                return command.exit().getNow(0);
+                Status last = watch.seeThrough();
+                boolean wasCutShort = last.stop().orElse(null) instanceof Stop.PassCount
+                        || (request.output.usesStandardOutput() && StandardStreams.isOutputClosed());
+                return wasCutShort ? 0 : command.statusUnless(interrupted);
             }
         }
     }

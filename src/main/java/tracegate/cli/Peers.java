@@ -16,10 +16,10 @@ record Peers(Set<Integer> users) {
     static Peers allowedOn(Path socket) {
         Set<Integer> users = new HashSet<>(List.of(0, ProcessStatus.self().effectiveUser()));
         String invoker = System.getenv("SUDO_UID");
-        if (invoker != null && invoker.matches("\\d{1,9}")) {
-            users.add(Integer.parseInt(invoker));
+        if (invoker != null && invoker.matches("\\d{1,10}") && Long.parseLong(invoker) < 1L << Integer.SIZE) {
+            users.add(Integer.parseUnsignedInt(invoker));
             try {
-                Files.setAttribute(socket, "unix:uid", Integer.parseInt(invoker), LinkOption.NOFOLLOW_LINKS);
+                Files.setAttribute(socket, "unix:uid", Integer.parseUnsignedInt(invoker), LinkOption.NOFOLLOW_LINKS);
             } catch (IOException e) {
                 throw Failure.of(
                         "cannot give " + socket + " to user " + invoker, e, "put the socket on a local file system");

@@ -2,7 +2,6 @@ package tracegate.cli;
 
 import java.util.ArrayList;
 import java.util.HashMap;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -30,7 +29,7 @@ final class Placement {
     private final ColumnCompiler values;
     private final Optional<Expression> condition;
     private final List<Tracepoint> collectors = new ArrayList<>();
-    private final Map<String, Reading> readings = new LinkedHashMap<>();
+    private final List<Column> columns = new ArrayList<>();
     private final Map<String, Failure> failures = new HashMap<>();
     private Reading comm = new Reading.Missing();
 
@@ -56,9 +55,6 @@ final class Placement {
     }
 
     Site site(ProbeInfo probe) {
-        List<Column> columns = readings.entrySet().stream()
-                .map(entry -> new Column(entry.getKey(), entry.getValue()))
-                .toList();
         return new Site(query.title(), probe.layout(), probe.event(), columns, comm);
     }
 
@@ -80,18 +76,22 @@ final class Placement {
 
     private void add(String expression) {
         switch (expression) {
-            case "$args" -> compiler.arguments().forEach(name -> addColumn(name, name));
-            case "$locals" -> compiler.locals().forEach(name -> addColumn(name, name));
+            case "$args" -> compiler.arguments().forEach(this::add);
+            case "$locals" -> compiler.locals().forEach(this::add);
             case "$regs" -> addRegisters();
             case Query.DEFAULT_ARGUMENTS -> compiler.arguments().forEach(this::addUnasked);
-            default -> addColumn(expression, expression);
+            default -> {
+                if (compiler.usesOwnVariable(expression) || !has(expression)) {
+                    addColumn(expression, expression);
+                }
+            }
         }
     }
 
     private void addUnasked(String name) {
         addColumn(name, name);
-        if (BUFFER.matcher(name).matches() && readings.get(name) instanceof Reading.StringAt) {
-            readings.remove(name);
+        if (BUFFER.matcher(name).matches() && columns.getLast().reading() instanceof Reading.StringAt) {
+            columns.removeLast();
             collectors.removeLast();
             addColumn(name, "(void *) " + name);
         }
@@ -102,23 +102,27 @@ final class Placement {
         collectors.add(values.only(null, "collect $regs"));
         for (Register register : Register.values()) {
             CType type = register.size() == Long.BYTES ? new CType.Pointer() : new CType.Int(register.size(), false);
-            readings.putIfAbsent("$" + register, new Reading.Computed(type, values.codeOf("$" + register)));
+            if (!has("$" + register)) {
+                columns.add(new Column("$" + register, new Reading.Computed(type, values.codeOf("$" + register))));
+            }
         }
+    }
+
+    private boolean has(String name) {
+        return columns.stream().anyMatch(column -> column.name().equals(name));
     }
 
     private void addColumn(String name, String expression) {
         try {
-            if (!readings.containsKey(name)) {
-                readings.put(name, collect(expression));
-            }
+            columns.add(new Column(name, collect(expression)));
         } catch (Failure e) {
             failures.put(name, e);
-            readings.put(name, new Reading.Missing());
+            columns.add(new Column(name, new Reading.Missing()));
         }
     }
 
     private Reading collect(String expression) {
-        ColumnCompiler.Part part = values.compile(expression, readings.size());
+        ColumnCompiler.Part part = values.compile(expression, columns.size());
         collectors.add(part.collector());
         return part.reading();
     }

@@ -2,7 +2,7 @@ package tracegate.cli;
 
 import java.util.Locale;
 import tracegate.recording.Recorder;
-import tracegate.run.Run;
+import tracegate.run.LiveRun;
 import tracegate.run.Status;
 import tracegate.run.Tally;
 import tracegate.support.Text;
@@ -12,12 +12,12 @@ final class Progress implements Runnable {
     private static final long PERIOD_NANOS = 1_000_000_000;
     private static final String ERASE_LINE = "\r\033[K";
 
-    private final Run run;
+    private final LiveRun run;
     private final Recorder recorder;
     private final boolean shown;
     private long due = System.nanoTime();
 
-    Progress(Run run, Recorder recorder, boolean shown) {
+    Progress(LiveRun run, Recorder recorder, boolean shown) {
         this.run = run;
         this.recorder = recorder;
         this.shown = shown;
@@ -29,7 +29,7 @@ final class Progress implements Runnable {
             return;
         }
         due = System.nanoTime() + PERIOD_NANOS;
-        Status status = run.status();
+        Status status = run.statusSoFar();
         recorder.note(status);
         if (shown) {
             Tally total = status.total();

@@ -1,9 +1,16 @@
 package tracegate.cli;
 
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Objects;
 import java.util.Optional;
+import java.util.Set;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 import tracegate.symbols.Event;
 import tracegate.symbols.Kernel;
 
@@ -31,14 +38,17 @@ record Query(
     private static final Pattern RETURN_PROBE = Pattern.compile("\\$kret( *= *\\d+)?");
 
     /** {@code kernel} is empty for a process's own code. */
-    static Query of(Question question, List<String> typed, Optional<Kernel> kernel, long passCount, int stringSize) {
-        Stream.concat(typed.stream(), Stream.ofNullable(question.condition))
+    static Query of(Question question, @Nullable String histogram, Optional<Kernel> kernel) {
+        Stream.concat(question.collects.stream(), Stream.of(histogram, question.condition))
+                .filter(Objects::nonNull)
                 .forEach(ExpressionCompiler::requireOneLine);
         Optional<Event> event = kernel.flatMap(question::event);
-        List<String> all = typed.stream()
+        List<String> all = withoutRepeats(question.collects.stream()
                 .flatMap(list -> ExpressionText.split(list).stream())
-                .distinct()
-                .toList();
+                .toList());
+        if (histogram != null && !all.contains(histogram.strip())) {
+            all.add(histogram.strip());
+        }
         List<String> values =
                 all.stream().filter(RETURN_PROBE.asMatchPredicate().negate()).toList();
         boolean onReturn = values.size() < all.size();
@@ -49,8 +59,22 @@ record Query(
                 values.isEmpty() ? List.of(onReturn ? "$rax" : usualFor(event)) : values,
                 onReturn,
                 kernel.isPresent(),
-                passCount,
-                stringSize);
+                question.count == null ? 0 : question.count,
+                question.stringSize);
+    }
+
+    /** An expression with a trace variable is no repeat, since expressions run in order and may assign to it. */
+    private static List<String> withoutRepeats(List<String> expressions) {
+        Set<String> assigned = assignedIn(expressions.stream());
+        Set<String> seen = new HashSet<>();
+        return expressions.stream()
+                .filter(text -> seen.add(text)
+                        || (!RETURN_PROBE.matcher(text).matches()
+                                && ExpressionText.VARIABLE
+                                        .matcher(text)
+                                        .results()
+                                        .anyMatch(name -> assigned.contains(name.group(1)))))
+                .collect(Collectors.toCollection(ArrayList::new));
     }
 
     private static String usualFor(Optional<Event> event) {
@@ -61,11 +85,13 @@ record Query(
     }
 
     /** The trace variables that it assigns, which need no declaration. */
-    List<String> assignedVariables() {
-        return Stream.concat(condition.stream(), expressions.stream())
-                .flatMap(text -> ExpressionText.ASSIGNMENT.matcher(text).results())
+    Set<String> assignedVariables() {
+        return assignedIn(Stream.concat(condition.stream(), expressions.stream()));
+    }
+
+    private static Set<String> assignedIn(Stream<String> texts) {
+        return texts.flatMap(text -> ExpressionText.ASSIGNMENT.matcher(text).results())
                 .map(assignment -> assignment.group(1))
-                .distinct()
-                .toList();
+                .collect(Collectors.toCollection(LinkedHashSet::new));
     }
 }

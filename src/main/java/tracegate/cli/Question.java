@@ -7,12 +7,14 @@ import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
+import tracegate.probe.user.UserSpace;
 import tracegate.support.Failure;
 import tracegate.symbols.Event;
 import tracegate.symbols.Kernel;
 
 /** A tracepoint as the command line gives it. */
 final class Question {
+    private static final int MAX_STRING_SIZE = 4096;
     private static final Pattern MARKER = Pattern.compile("[\\w-]+:[A-Za-z_]\\w*(@.*)?");
 
     @Parameters(index = "0", paramLabel = "WHERE", description = "system:event, a call site, or any GDB location.")
@@ -25,9 +27,32 @@ final class Question {
     @Option(names = "--collect", paramLabel = "EXPR", description = "A C expression to record. Repeatable.")
     List<String> collects = new ArrayList<>();
 
-    /** The GDB action that collects an expression; for a character pointer, with the string that it points to. */
-    static String actionFor(String expression) {
-        return "collect/s " + expression;
+    @Option(names = "--count", paramLabel = "N", description = "End after this many frames.")
+    @Nullable
+    Long count;
+
+    @Option(names = "--string-size", paramLabel = "N", description = "Keep this many bytes of a string (default 256).")
+    int stringSize = 256;
+
+    void check() {
+        if (count != null && count < 1) {
+            throw new Failure("--count " + count + ": there would be nothing to trace", "give 1 or more");
+        }
+        if (stringSize < 1 || stringSize > MAX_STRING_SIZE) {
+            throw new Failure("--string-size " + stringSize + " is out of range", "give 1 to " + MAX_STRING_SIZE);
+        }
+    }
+
+    /** Ends the GDB, so that it is not among the processes that are traced. */
+    CompiledQuery compile(@Nullable String histogram, GdbMi gdb, LiveTarget target) {
+        try (ExpressionCompiler compiler = new ExpressionCompiler(gdb, target.symbolFiles(), target.space())) {
+            // While GDB reads the symbols.
+            target.filter();
+            Optional<Kernel> kernel = target.space() instanceof UserSpace
+                    ? Optional.empty()
+                    : Optional.of(target.host().kernel());
+            return CompiledQuery.of(Query.of(this, histogram, kernel), compiler, Main::note);
+        }
     }
 
     /** The event that WHERE names, by either of its names or by one of its call sites. */

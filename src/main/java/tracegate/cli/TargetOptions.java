@@ -1,6 +1,7 @@
 package tracegate.cli;
 
 import java.util.OptionalInt;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import tracegate.compiler.Translation;
@@ -39,6 +40,14 @@ final class TargetOptions {
             description =
                     "Let perf users of a traced event see only the hits in scope whose condition held, and all hits outside it.")
     boolean gatePerf;
+
+    @Option(
+            names = "--ring-size",
+            paramLabel = "SIZE",
+            converter = ByteSize.class,
+            description = "The bytes of frames that can wait on each CPU, such as 64M; more rides out longer bursts.")
+    @Nullable
+    Long ringSize;
 
     /** The process whose own code is traced, with --user. */
     OptionalInt userProcess() {

@@ -4,36 +4,24 @@ import static java.util.Objects.requireNonNull;
 
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Optional;
 import java.util.concurrent.Callable;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Model.CommandSpec;
-import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 import picocli.CommandLine.Spec;
 import tracegate.probe.Scope;
 import tracegate.support.Failure;
-import tracegate.symbols.Kernel;
 
 @Command(
         name = "trace",
         description = "Trace one event or location, and print or record each hit.",
         sortOptions = false)
 final class TraceCommand implements Callable<Integer> {
-    private static final int MAX_STRING_SIZE = 4096;
 
     @Mixin
     Question question = new Question();
-
-    @Option(names = "--count", paramLabel = "N", description = "End after this many frames.")
-    @Nullable
-    Long count;
-
-    @Option(names = "--string-size", paramLabel = "N", description = "Keep this many bytes of a string (default 256).")
-    int stringSize = 256;
 
     @Mixin
     OutputOptions output = new OutputOptions();
@@ -56,22 +44,8 @@ final class TraceCommand implements Callable<Integer> {
         check();
         try (GdbMi gdb = new GdbMi(GdbProgram.find());
                 LiveTarget target = new LiveTarget(options, scope(), false)) {
-            CompiledQuery query = compile(gdb, target);
+            CompiledQuery query = question.compile(output.histogram, gdb, target);
             return Interruption.guard(interrupted -> new OneLiner(this, target, query).run(interrupted));
-        }
-    }
-
-    /** Ends the GDB, so that it is not among the children that are traced. */
-    private CompiledQuery compile(GdbMi gdb, LiveTarget target) {
-        try (ExpressionCompiler compiler = new ExpressionCompiler(gdb, target.symbolFiles(), target.space())) {
-            // While GDB reads the symbols.
-            target.filter();
-            Optional<Kernel> kernel =
-                    options.user ? Optional.empty() : Optional.of(target.host().kernel());
-            List<String> typed = Stream.concat(question.collects.stream(), Stream.ofNullable(output.histogram))
-                    .toList();
-            Query query = Query.of(question, typed, kernel, count == null ? 0 : count, stringSize);
-            return CompiledQuery.of(query, compiler, Main::note);
         }
     }
 
@@ -82,12 +56,7 @@ final class TraceCommand implements Callable<Integer> {
                     "'" + command.getFirst() + "' is one argument too many",
                     "quote an expression that has spaces, and put -- before a command");
         }
-        if (count != null && count < 1) {
-            throw new Failure("--count " + count + ": there would be nothing to trace", "give 1 or more");
-        }
-        if (stringSize < 1 || stringSize > MAX_STRING_SIZE) {
-            throw new Failure("--string-size " + stringSize + " is out of range", "give 1 to " + MAX_STRING_SIZE);
-        }
+        question.check();
         output.check();
         command.stream().findFirst().ifPresent(TracedCommand::requireProgram);
     }

@@ -9,20 +9,26 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import tracegate.linux.ChildProcess;
+import tracegate.probe.TaskFilter;
 import tracegate.support.Failure;
 
 /** The command after {@code --}. */
 final class TracedCommand implements AutoCloseable {
     private static final Duration PATIENCE = Duration.ofSeconds(1);
+    private static final Duration MOMENT = Duration.ofMillis(100);
+    private static final int SIGNALLED = 128;
+    /** SIGHUP, SIGINT and SIGTERM. */
+    private static final Set<Integer> ENDING_SIGNALS = Set.of(1, 2, 15);
 
     private final ChildProcess child;
     private final CompletableFuture<Integer> exit;
 
     /** {@code words} are the last arguments of this process. */
-    TracedCommand(List<String> words) {
+    TracedCommand(List<String> words, TaskFilter scope) {
         List<String> exact = exactBytes(words);
         // Searching here keeps failed calls of execve out of the trace.
         String program = Optional.of(exact.getFirst())
@@ -31,7 +37,7 @@ final class TracedCommand implements AutoCloseable {
                 .map(Path::toString)
                 .filter(US_ASCII.newEncoder()::canEncode)
                 .orElse(exact.getFirst());
-        child = ChildProcess.start(program, exact);
+        child = scope.launch(() -> ChildProcess.start(program, exact));
         exit = CompletableFuture.supplyAsync(
                 child::await,
                 task -> Thread.ofPlatform().name("command").daemon().start(task));
@@ -49,6 +55,19 @@ final class TracedCommand implements AutoCloseable {
     /** Completes with its exit status. */
     CompletableFuture<Integer> exit() {
         return exit;
+    }
+
+    /**
+     * Its exit status if it ended the run, and otherwise 0. Ctrl-C reaches both processes at once, and the command may
+     * be gone before the JVM has passed the signal on, so a failure is not believed at once.
+     */
+    int statusUnless(CompletableFuture<?> interrupted) {
+        int status = exit.getNow(0);
+        Duration wait = status == 0 ? Duration.ZERO : ENDING_SIGNALS.contains(status - SIGNALLED) ? PATIENCE : MOMENT;
+        return interrupted
+                .thenApply(_ -> 0)
+                .completeOnTimeout(status, wait.toMillis(), TimeUnit.MILLISECONDS)
+                .join();
     }
 
     /** The JVM has replaced the bytes that its locale does not know, but the kernel still has them. */

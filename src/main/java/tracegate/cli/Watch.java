@@ -10,6 +10,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
+import java.util.stream.Stream;
 import tracegate.frames.Relay;
 import tracegate.linux.StandardStreams;
 import tracegate.run.LiveRun;
@@ -72,8 +73,8 @@ final class Watch {
         return CompletableFuture.delayedExecutor(delay.toMillis(), TimeUnit.MILLISECONDS);
     }
 
-    /** Returns once the output is complete, and throws if the run or the output failed. */
-    void seeThrough() {
+    /** Gives the last status once the output is complete, and throws if the run or the output failed. */
+    Status seeThrough() {
         while (!isOverWithin(TICK)) {
             chores.forEach(Runnable::run);
         }
@@ -81,10 +82,13 @@ final class Watch {
         Status status = run.status();
         lastChores.forEach(chore -> chore.accept(status));
         conclude(status, relay.finish());
+        return status;
     }
 
     private void conclude(Status status, Optional<Exception> trouble) {
-        System.err.println("tracegate: " + summary(status.total(), relay.delivered()));
+        List<String> gaps = run.gaps();
+        Stream.concat(gaps.stream(), run.causesOfSilence().stream()).forEach(Main::note);
+        Main.note(summary(status.total(), relay.delivered(), gaps.isEmpty()));
         if (trouble.orElse(null) instanceof RuntimeException e) {
             throw e;
         }
@@ -96,14 +100,14 @@ final class Watch {
         }
     }
 
-    private static String summary(Tally total, long written) {
+    private static String summary(Tally total, long written, boolean isWhole) {
         StringJoiner text = new StringJoiner("; ");
         text.add(Text.count(total.hits(), "hit") + ", " + Text.count(written, "frame"));
         total.losses().ifPresent(text::add);
         if (written < total.frames()) {
             text.add(Text.count(total.frames() - written, "frame") + " not written");
         } else if (total.losses().isEmpty()) {
-            text.add("0 lost");
+            text.add(isWhole ? "0 lost" : "others may be lost");
         }
         if (!total.skipsKnown()) {
             text.add("hits skipped by the kernel: unknown");
@@ -123,7 +127,7 @@ final class Watch {
 
     private void endWithRun() {
         try {
-            run.awaitStop();
+            run.awaitDetached();
         } catch (InterruptedException _) {
             Thread.currentThread().interrupt();
         }

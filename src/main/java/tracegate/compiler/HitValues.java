@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import org.jspecify.annotations.Nullable;
 import tracegate.bpf.AluOp;
 import tracegate.bpf.Callee.Helper;
+import tracegate.bpf.Label;
 import tracegate.bpf.Relation;
 import tracegate.compiler.RegisterSource.Always;
 import tracegate.compiler.RegisterSource.ByHelper;
@@ -60,16 +61,28 @@ final class HitValues {
             return reservation.ring();
         }
         RingLayout rings = target.environment().rings();
-        Virtual offset = code.call(Helper.GET_SMP_PROCESSOR_ID);
+        Virtual cpu = code.call(Helper.GET_SMP_PROCESSOR_ID);
+        Virtual ring = code.newRegister();
+        Label found = new Label();
         // No CPU number is too high, but the verifier needs a bound.
-        code.jumpIf(
-                Relation.GE,
-                offset,
-                rings.cpus(),
-                code.cold(() -> code.exit(target.hook().result())));
-        Virtual ring = code.mapAddress(RingLayout.MAP, rings.dataStart(0));
-        code.alu(AluOp.MUL, offset, rings.stride()).alu(AluOp.ADD, ring, offset);
+        Label beyond = code.cold(() -> code.exit(target.hook().result()));
+        Label other = !rings.hasSmallRings()
+                ? beyond
+                : code.cold(() -> {
+                    code.jumpIf(Relation.GE, cpu, rings.cpus(), beyond).alu(AluOp.SUB, cpu, rings.large());
+                    locate(ring, cpu, rings.large()).jump(found);
+                });
+        code.jumpIf(Relation.GE, cpu, rings.large(), other);
+        locate(ring, cpu, 0).bind(found);
         return ring;
+    }
+
+    /** Sets {@code ring} to the one that is {@code index} rings after that of CPU {@code first}. */
+    private Code locate(Virtual ring, Virtual index, int first) {
+        RingLayout rings = target.environment().rings();
+        return code.move(ring, code.mapAddress(RingLayout.MAP, rings.dataStart(first)))
+                .alu(AluOp.MUL, index, rings.strideOf(first))
+                .alu(AluOp.ADD, ring, index);
     }
 
     RegisterSource sourceOf(Register register) {
@@ -80,6 +93,11 @@ final class HitValues {
         return switch (sourceOf(register)) {
             case Always(long value) -> Operand.of(value);
             case InContext(int offset, int size) -> code.load(size, context, offset);
+            case RegisterSource.PartOfWord(int offset, int size) -> {
+                Virtual value = code.load(8, context, offset);
+                code.extend(value, size * Byte.SIZE, false);
+                yield value;
+            }
             case TypedInContext(int offset, int _) -> {
                 Virtual value = code.load(8, context, offset);
                 code.forgetType(value);

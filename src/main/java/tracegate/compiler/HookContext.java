@@ -6,12 +6,31 @@ import tracegate.layout.Register;
 /**
  * All that the compiler knows of a hook.
  *
- * @param inUserCode whether it runs in a user program, where it reads only user memory and may wait for a page
  * @param result what the program returns
  */
 public record HookContext(
-        Map<Register, RegisterSource> registers, DirectReads directReads, boolean inUserCode, int result) {
+        Map<Register, RegisterSource> registers, DirectReads directReads, Setting setting, int result) {
+    /** Where the program runs. In a process's own code it reads only user memory. */
+    public enum Setting {
+        KERNEL,
+        /** It may wait for a page. */
+        PROCESS,
+        PROCESS_WITHOUT_WAITING
+    }
+
     public HookContext {
         registers = Map.copyOf(registers);
+    }
+
+    public static HookContext inKernel(Map<Register, RegisterSource> registers, DirectReads directReads) {
+        return new HookContext(registers, directReads, Setting.KERNEL, 0);
+    }
+
+    boolean inUserCode() {
+        return setting != Setting.KERNEL;
+    }
+
+    boolean mayWait() {
+        return setting == Setting.PROCESS;
     }
 }

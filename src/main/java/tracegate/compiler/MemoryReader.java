@@ -83,14 +83,14 @@ final class MemoryReader {
 
     /** Copies with a helper, and gives its result, which is negative on a fault. */
     Virtual tryCopy(Location from, Virtual to, int offset, Operand length) {
-        return call(PROBE_READ_KERNEL, hook.inUserCode() ? COPY_FROM_USER : PROBE_READ_USER, from, to, offset, length);
+        return call(PROBE_READ_KERNEL, hook.mayWait() ? COPY_FROM_USER : PROBE_READ_USER, from, to, offset, length);
     }
 
     /** Copies through the NUL, or {@code room - 1} bytes and a NUL of its own. */
     void copyString(Location from, Virtual to, int offset, int room, @Nullable Label onFault) {
         Supplier<Virtual> attempt =
                 () -> call(PROBE_READ_KERNEL_STR, PROBE_READ_USER_STR, from, to, offset, Operand.of(room));
-        if (!hook.inUserCode()) {
+        if (!hook.mayWait()) {
             check(attempt.get(), onFault);
             return;
         }

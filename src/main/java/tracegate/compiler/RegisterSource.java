@@ -8,6 +8,9 @@ public sealed interface RegisterSource {
     /** A plain number in the program's context. */
     record InContext(int offset, int size) implements RegisterSource {}
 
+    /** The low bytes of a word in a context that allows no narrower loads. */
+    record PartOfWord(int offset, int size) implements RegisterSource {}
+
     /** In the context, where the verifier knows it as a pointer to the struct with this BTF id. */
     record TypedInContext(int offset, int structId) implements RegisterSource {}
 

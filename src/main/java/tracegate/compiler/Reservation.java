@@ -63,7 +63,11 @@ final class Reservation {
                     .jump(full);
         });
         attempt(size, more, full, retry);
-        code.bind(exchanged).alu(AluOp.AND, record, environment.rings().capacity() - 1L);
+        code.bind(exchanged);
+        if (environment.rings().hasSmallRings()) {
+            code.alu(AluOp.AND, record, code.load(8, ring, RingLayout.MASK));
+        }
+        code.alu(AluOp.AND, record, environment.rings().capacity() - 1L);
         code.alu(AluOp.ADD, record, ring).bind(reserved);
     }
 

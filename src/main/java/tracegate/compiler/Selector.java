@@ -170,7 +170,7 @@ final class Selector {
     private void readRegister(Value result, Register register) {
         HitValues values = backend.values;
         switch (values.sourceOf(register)) {
-            case RegisterSource.Always _, RegisterSource.InContext _ ->
+            case RegisterSource.Always _, RegisterSource.InContext _, RegisterSource.PartOfWord _ ->
                 operands.put(result, () -> values.register(register));
             case RegisterSource.TypedInContext(int offset, int structId) -> {
                 operands.put(result, () -> values.register(register));

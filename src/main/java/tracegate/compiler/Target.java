@@ -23,7 +23,7 @@ public record Target(
      * itself among the paths of a long condition; a cautious program has no such loads, and no path that it can predict.
      */
     public Target cautious() {
-        HookContext plain = new HookContext(hook.registers(), new DirectReads.None(), hook.inUserCode(), hook.result());
+        HookContext plain = new HookContext(hook.registers(), new DirectReads.None(), hook.setting(), hook.result());
         return new Target(environment, plain, tasks, additions, probe, passCounter, true);
     }
 

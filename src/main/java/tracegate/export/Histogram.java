@@ -31,6 +31,7 @@ public final class Histogram implements HitWriter {
         for (int i = 0; i < hit.values().size(); i++) {
             if (hit.site().columns().get(i).name().equals(column)) {
                 buckets.add(hit.values().get(i));
+                return;
             }
         }
     }

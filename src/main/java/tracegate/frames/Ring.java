@@ -35,7 +35,8 @@ final class Ring {
         this.bytes = bytes;
         this.cpu = cpu;
         this.start = layout.dataStart(cpu);
-        this.capacity = layout.capacity();
+        this.capacity = layout.capacityOf(cpu);
+        bytes.putLong(start + RingLayout.MASK, capacity - 1L);
         release();
     }
 

@@ -6,7 +6,6 @@ import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.lang.foreign.Arena;
-import java.lang.foreign.Linker;
 import java.lang.foreign.MemorySegment;
 import java.nio.file.Path;
 import java.util.LinkedHashMap;
@@ -21,6 +20,9 @@ import tracegate.support.Failure;
 public record ChildProcess(int pid) {
     private static final int SYS_WAIT4 = 61;
     private static final int SYS_KILL = 62;
+    private static final int SYS_PRCTL = 157;
+    private static final int PR_SET_NAME = 15;
+    private static final int PR_GET_NAME = 16;
     private static final int SYS_CLOSE_RANGE = 436;
     private static final int CLOSE_RANGE_CLOEXEC = 4;
     private static final int SIGTERM = 15;
@@ -43,14 +45,14 @@ public record ChildProcess(int pid) {
             invoke("posix_spawnattr_setflags", attributes, POSIX_SPAWN_SETSIGMASK);
             MemorySegment pid = call.allocate(JAVA_INT);
             long file = call.allocateFrom(program, ISO_8859_1).address();
-            int error = invoke(
-                    "posix_spawnp",
-                    pid.address(),
-                    file,
-                    0,
-                    attributes,
-                    vector(call, arguments),
-                    vector(call, environment()));
+            long argv = vector(call, arguments);
+            long envp = vector(call, environment());
+            // Until its execve has ended, the child has the name of this thread.
+            long ownName = call.allocate(OPAQUE_SIZE).address();
+            prctl(PR_GET_NAME, ownName);
+            prctl(PR_SET_NAME, file + program.lastIndexOf('/') + 1);
+            int error = invoke("posix_spawnp", pid.address(), file, 0, attributes, argv, envp);
+            prctl(PR_SET_NAME, ownName);
             if (error != 0) {
                 throw new Failure(
                         "cannot start " + new String(program.getBytes(ISO_8859_1), UTF_8) + ": " + new Errno(error),
@@ -81,6 +83,10 @@ public record ChildProcess(int pid) {
         }
     }
 
+    private static void prctl(int option, long name) {
+        Libc.syscall("cannot name the command", SYS_PRCTL, option, name);
+    }
+
     private static long vector(Arena arena, List<String> strings) {
         MemorySegment vector = arena.allocate(JAVA_LONG, strings.size() + 1L);
         for (int i = 0; i < strings.size(); i++) {
@@ -104,11 +110,7 @@ public record ChildProcess(int pid) {
                 .toList();
     }
 
-    private static MemorySegment symbol(String name) {
-        return Linker.nativeLinker().defaultLookup().findOrThrow(name);
-    }
-
     private static int invoke(String function, long... arguments) {
-        return (int) Libc.call(symbol(function), arguments);
+        return (int) Libc.call(Libc.function(function), arguments);
     }
 }

@@ -5,9 +5,12 @@ public record Errno(int code) {
     public static final Errno EPERM = new Errno(1);
     public static final Errno ESRCH = new Errno(3);
     public static final Errno EINTR = new Errno(4);
+    public static final Errno ENOMEM = new Errno(12);
     public static final Errno EACCES = new Errno(13);
     public static final Errno EINVAL = new Errno(22);
     public static final Errno EMFILE = new Errno(24);
+    public static final Errno ENOSPC = new Errno(28);
+    public static final Errno ENOSYS = new Errno(38);
 
     /** The kernel's own "operation not supported", which leaks out of bpf(2) and which libc cannot name. */
     private static final int ENOTSUPP = 524;

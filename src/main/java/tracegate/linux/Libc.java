@@ -53,6 +53,10 @@ final class Libc {
         }
     }
 
+    static MemorySegment function(String name) {
+        return LINKER.defaultLookup().findOrThrow(name);
+    }
+
     /** Calls a function that takes up to six integers or pointers, in the one shape that is linked anyway. */
     static long call(MemorySegment function, long... arguments) {
         long[] a = Arrays.copyOf(arguments, 6);

@@ -19,6 +19,9 @@ public final class PerfEvent {
     private static final int ON_EXECUTION = 4;
     private static final int FLAG_FD_CLOEXEC = 8;
     private static final int DISABLED = 1;
+    /** The bits inherit, inherit_thread and remove_on_exec. */
+    private static final long FOR_NEW_THREADS_TOO = 1L << 1 | 1L << 35 | 1L << 36;
+
     private static final int ANY = -1;
 
     // struct perf_event_attr
@@ -62,11 +65,21 @@ public final class PerfEvent {
 
     /** A hardware breakpoint on an instruction, for one CPU. */
     public static Descriptor breakpoint(long address, int cpu) {
+        return breakpoint(address, ANY, cpu, 0);
+    }
+
+    /** The same for one thread and the threads that it starts, until the process runs another program. */
+    public static Descriptor threadBreakpoint(long address, int thread) {
+        return breakpoint(address, thread, ANY, FOR_NEW_THREADS_TOO);
+    }
+
+    private static Descriptor breakpoint(long address, int thread, int cpu, long flags) {
         try (Arena call = Arena.ofConfined()) {
             MemorySegment attr = attributes(call, TYPE_BREAKPOINT, 0, address, Long.BYTES);
             attr.set(JAVA_INT, BREAKPOINT_TYPE, ON_EXECUTION);
             attr.set(JAVA_LONG, SAMPLE_PERIOD, 1);
-            return open("cannot place a breakpoint at 0x" + Long.toHexString(address), attr, ANY, cpu);
+            attr.set(JAVA_LONG, FLAGS, flags);
+            return open("cannot place a hardware breakpoint at 0x" + Long.toHexString(address), attr, thread, cpu);
         }
     }
 

@@ -6,7 +6,6 @@ import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
@@ -49,7 +48,7 @@ public record ProcessStatus(Map<String, String> fields) {
     }
 
     public int effectiveUser() {
-        return Integer.parseInt(field("Uid").split("\t", -1)[1]);
+        return Integer.parseUnsignedInt(field("Uid").split("\t", -1)[1]);
     }
 
     public boolean has(Capability capability) {
@@ -61,21 +60,35 @@ public record ProcessStatus(Map<String, String> fields) {
         return Stream.concat(Stream.of(this), of(parent()).stream().flatMap(ProcessStatus::lineage));
     }
 
+    public boolean isDebugged() {
+        return !field("TracerPid").equals("0");
+    }
+
+    /** Whether this thread has ended, and has not been waited for. */
+    public boolean isZombie() {
+        return field("State").startsWith("Z");
+    }
+
+    /** None once it has exited. */
+    public List<Integer> threads() {
+        try (Stream<Path> threads = Files.list(Path.of("/proc/" + process() + "/task"))) {
+            return threads.map(thread -> Integer.valueOf(String.valueOf(thread.getFileName())))
+                    .toList();
+        } catch (IOException | UncheckedIOException _) {
+            return List.of();
+        }
+    }
+
     /** The processes that its threads have started and that still live. */
     public List<Integer> children() {
-        List<Integer> children = new ArrayList<>();
-        try (Stream<Path> threads = Files.list(Path.of("/proc/" + process() + "/task"))) {
-            for (Path thread : threads.toList()) {
-                String list =
-                        KernelFiles.readIfPresent(thread.resolve("children")).orElse("");
-                if (!list.isEmpty()) {
-                    Arrays.stream(list.split(" ", -1)).map(Integer::valueOf).forEach(children::add);
-                }
-            }
-        } catch (IOException | UncheckedIOException _) {
-            // It has just exited.
-        }
-        return children;
+        return threads().stream()
+                .flatMap(thread ->
+                        KernelFiles.readIfPresent(Path.of("/proc/" + process() + "/task/" + thread + "/children"))
+                                .stream())
+                .filter(list -> !list.isEmpty())
+                .flatMap(list -> Arrays.stream(list.split(" ", -1)))
+                .map(Integer::valueOf)
+                .toList();
     }
 
     private String field(String name) {

@@ -21,6 +21,14 @@ public final class SystemCallFailure extends Failure {
         if (errno.equals(Errno.EMFILE)) {
             return "use fewer tracepoints, or raise the limit on open files (ulimit -n)";
         }
-        return "run 'tracegate doctor' to see what this kernel allows";
+        if (errno.isDenial()) {
+            return "run as the host's root; if you do, the kernel's policy, a security module or a seccomp filter forbids it";
+        }
+        if (errno.equals(Errno.ENOMEM)) {
+            return "free some memory, raise the cgroup's limit, or lower --ring-size";
+        }
+        return errno.equals(Errno.ENOSYS)
+                ? "use a kernel built with CONFIG_BPF_SYSCALL and CONFIG_PERF_EVENTS, outside any sandbox that hides them"
+                : "see whether the kernel's log (dmesg) gives a reason";
     }
 }

@@ -3,6 +3,7 @@ package tracegate.probe;
 import java.util.EnumMap;
 import java.util.List;
 import java.util.Map;
+import tracegate.bpf.ProgramKind;
 import tracegate.btf.Btf;
 import tracegate.btf.BtfType;
 import tracegate.compiler.RegisterSource;
@@ -14,9 +15,10 @@ import tracegate.compiler.StructWalk;
 import tracegate.layout.Register;
 import tracegate.symbols.Argument;
 import tracegate.symbols.Event;
+import tracegate.x86.Neighbours;
 
 /** Where the registers are in each kind of program context. */
-final class Contexts {
+public final class Contexts {
     private Contexts() {}
 
     /** The program counter is the tracepoint's address, since GDB takes any other for a stepping frame. */
@@ -26,18 +28,32 @@ final class Contexts {
         return registers;
     }
 
-    static Map<Register, RegisterSource> ptRegs(long address) {
+    /** All registers, for a kprobe, a uprobe or a hardware breakpoint. */
+    public static Map<Register, RegisterSource> ptRegs(long address, ProgramKind kind) {
         Map<Register, RegisterSource> registers = at(address);
         for (Register register : Register.values()) {
             // The bytes above a segment selector hold other things on newer processors.
             int size = register == Register.CS || register == Register.SS ? 2 : register.size();
-            registers.putIfAbsent(register, new InContext(register.ptRegsOffset(), size));
+            boolean needsWholeWord = size < Long.BYTES && kind.equals(ProgramKind.PERF_SAMPLE);
+            registers.putIfAbsent(
+                    register,
+                    needsWholeWord
+                            ? new RegisterSource.PartOfWord(register.ptRegsOffset(), size)
+                            : new InContext(register.ptRegsOffset(), size));
         }
         return registers;
     }
 
+    /** The registers as they are at an address, for a probe on its neighbour. */
+    public static Map<Register, RegisterSource> ptRegs(long address, ProgramKind kind, Neighbours.Neighbour probed) {
+        Map<Register, RegisterSource> registers = ptRegs(address, kind);
+        registers.keySet().removeAll(probed.changed());
+        probed.constants().forEach((register, value) -> registers.put(register, new Always(value)));
+        return registers;
+    }
+
     /** A return probe's registers, of which only the result still means anything. */
-    static Map<Register, RegisterSource> returnPtRegs(long address) {
+    public static Map<Register, RegisterSource> returnPtRegs(long address) {
         Map<Register, RegisterSource> registers = at(address);
         registers.put(Register.RAX, new InContext(Register.RAX.ptRegsOffset(), Long.BYTES));
         return registers;

@@ -45,7 +45,7 @@ record EventHooks(Host host) {
         return new Hook(
                 "raw tracepoint " + event.id(),
                 ProgramKind.RAW_TRACEPOINT,
-                new HookContext(Contexts.words(event, 0), host.directReads(""), false, 0),
+                HookContext.inKernel(Contexts.words(event, 0), host.directReads("")),
                 true,
                 isContextSwitch(event),
                 program -> List.of(program.attachToEvent(event.name())));
@@ -69,7 +69,7 @@ record EventHooks(Host host) {
         return Optional.of(new Hook(
                 "BTF-typed raw tracepoint " + event.id(),
                 ProgramKind.typedTracepoint(prototype.getAsInt(), event.module()),
-                new HookContext(registers, reads, false, 0),
+                HookContext.inKernel(registers, reads),
                 true,
                 isContextSwitch(event),
                 program -> List.of(program.attachToTarget())));
@@ -83,7 +83,7 @@ record EventHooks(Host host) {
                 new HookContext(
                         Contexts.words(event, SYSTEM_CALL_ARGUMENTS),
                         host.directReads(""),
-                        false,
+                        HookContext.Setting.KERNEL,
                         ProgramKind.PASS_TO_PERF),
                 host.countsPerfSkips(),
                 false,

@@ -8,6 +8,7 @@ import tracegate.compiler.DirectReads;
 import tracegate.compiler.machine.Code;
 import tracegate.linux.PerfEvent;
 import tracegate.linux.Tracefs;
+import tracegate.probe.user.UserSpace;
 import tracegate.support.Failure;
 import tracegate.support.Text;
 import tracegate.symbols.Vmlinux;

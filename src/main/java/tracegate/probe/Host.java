@@ -1,5 +1,7 @@
 package tracegate.probe;
 
+import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.OptionalInt;
@@ -11,6 +13,7 @@ import tracegate.layout.Memory;
 import tracegate.linux.KernelFiles;
 import tracegate.support.Failure;
 import tracegate.symbols.Kernel;
+import tracegate.symbols.Symbol;
 
 /** The running kernel: its memory, its symbols, and what it lets programs do. */
 public final class Host implements AutoCloseable {
@@ -48,6 +51,17 @@ public final class Host implements AutoCloseable {
         return new DirectReads.ByType(kernel().moduleBtf(module).orElse(btf));
     }
 
+    /**
+     * Whether fentry would attach to this function. Until a program held its module (6.4), the kernel looked the name up
+     * among all symbols.
+     */
+    boolean findsByBtf(Symbol function) {
+        return function.module().isEmpty()
+                || kernel().btf().memberOffset("bpf_prog_aux", "mod").isPresent()
+                || kernel().kallsyms().symbols().stream()
+                        .noneMatch(other -> other.name().equals(function.name()) && !other.equals(function));
+    }
+
     /** Whether the kernel counts the hits at which it skips a kprobe or perf program. That came with this field (6.7). */
     public boolean countsPerfSkips() {
         Btf btf = kernel().btf();
@@ -76,8 +90,18 @@ public final class Host implements AutoCloseable {
         return KernelFiles.readIfPresent(Path.of("/proc/modules"))
                 .orElse("")
                 .lines()
-                .map(line -> line.replaceFirst(" .* (0x\\p{XDigit}+).*", " $1"))
+                .map(line -> line.replaceFirst(" .*", ""))
+                .map(name -> name + " " + identityOf(Path.of("/sys/module", name)))
                 .toList();
+    }
+
+    /** A module that is loaded again may get the same address, but its folder gets a new inode. */
+    private static String identityOf(Path folder) {
+        try {
+            return String.valueOf(Files.getAttribute(folder, "unix:ino"));
+        } catch (IOException _) {
+            return "gone";
+        }
     }
 
     @Override

@@ -30,7 +30,14 @@ public final class Installer implements AutoCloseable {
     private static final int MAX_TOGETHER = 128;
 
     /** A location to install; {@code title} names it in a failure, and the numbers are those of {@link Target}. */
-    public record Job(String title, long address, Script script, int probe, int passCounter, boolean enabled) {}
+    public record Job(
+            String title,
+            long address,
+            Script script,
+            int probe,
+            int passCounter,
+            boolean enabled,
+            Optional<SplitTail> split) {}
 
     private final LiveSpace space;
     private final TaskFilter filter;
@@ -77,9 +84,11 @@ public final class Installer implements AutoCloseable {
         for (Job job : jobs) {
             boolean canShare = counts.getOrDefault(job.address(), 0L) > 1
                     && environment.translation() == Translation.OPTIMISED
+                    && job.split().isEmpty()
                     && companions.areNeedless(job.script());
             Object key = canShare
                     ? bestHook(job)
+                            .filter(hook -> hook.companion().isEmpty())
                             .<Object>map(hook -> List.of(job.address(), hook.description(), job.probe() / MAX_TOGETHER))
                             .orElse(job)
                     : job;
@@ -112,8 +121,9 @@ public final class Installer implements AutoCloseable {
         for (Supplier<Hook> candidate : candidates(job)) {
             try {
                 Hook hook = candidate.get();
-                return attach(List.of(job), hook, companions.at(job.address(), job.script(), hook.kind()))
-                        .getFirst();
+                List<Companion> additions = new ArrayList<>(companions.at(job.address(), job.script(), hook.kind()));
+                hook.companion().ifPresent(needed -> additions.add(companions.adopt(needed.get())));
+                return attach(List.of(job), hook, additions).getFirst();
             } catch (Failure e) {
                 refusals.add(e);
             }
@@ -124,7 +134,8 @@ public final class Installer implements AutoCloseable {
 
     private List<Supplier<Hook>> candidates(Job job) {
         try {
-            return space.hooksFor(Request.of(job.address(), job.script(), environment));
+            Request request = Request.of(job.address(), job.script(), environment);
+            return job.split().map(tail -> tail.hooksFor(request, space)).orElseGet(() -> space.hooksFor(request));
         } catch (Failure e) {
             throw e.at(job.title());
         }
@@ -144,7 +155,10 @@ public final class Installer implements AutoCloseable {
                                 job.passCounter(),
                                 false)))
                 .toList();
-        List<Probe> probes = new Loader(hook, additions, companions.maps()).load(units);
+        List<BpfMap> maps = Stream.concat(
+                        companions.maps().stream(), additions.stream().flatMap(each -> each.ownMaps().stream()))
+                .toList();
+        List<Probe> probes = new Loader(hook, additions, maps).load(units);
         try {
             IntStream.range(0, jobs.size())
                     .filter(i -> jobs.get(i).enabled())

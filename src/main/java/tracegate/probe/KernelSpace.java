@@ -20,6 +20,8 @@ import tracegate.symbols.EventText;
 import tracegate.symbols.Kernel;
 import tracegate.symbols.ModuleFile;
 import tracegate.symbols.PerCpuArea;
+import tracegate.symbols.Symbol;
+import tracegate.x86.FarBranch;
 
 /** The kernel and its modules. */
 public final class KernelSpace implements LiveSpace {
@@ -34,6 +36,7 @@ public final class KernelSpace implements LiveSpace {
     private final List<ModuleFile> modules;
     private final boolean announce;
     private @Nullable EventText eventText;
+    private @Nullable Kernel formatted;
 
     /** With {@code announce}, GDB is told to load the modules' files as libraries. */
     public KernelSpace(Host host, List<ModuleFile> modules, boolean announce) {
@@ -94,7 +97,8 @@ public final class KernelSpace implements LiveSpace {
 
     @Override
     public synchronized EventText eventText() {
-        if (eventText == null) {
+        if (eventText == null || !host.kernel().equals(formatted)) {
+            formatted = host.kernel();
             eventText = new EventText(
                     host.kernel().printkFormats(),
                     address -> host.kernel().kallsyms().containing(address));
@@ -107,7 +111,9 @@ public final class KernelSpace implements LiveSpace {
         Kernel kernel = host.kernel();
         return kernel.eventAt(address)
                 .map(Event::functionName)
-                .orElseGet(() -> kernel.kallsyms().describe(address));
+                // A BPF program may lie just after a module's last variable, whose size is a guess.
+                .or(() -> functionContaining(address).map(function -> function.describe(address)))
+                .orElseGet(() -> "0x" + Long.toHexString(address));
     }
 
     @Override
@@ -116,6 +122,39 @@ public final class KernelSpace implements LiveSpace {
         return event.isPresent()
                 ? new EventHooks(host).hooksFor(event.get(), request)
                 : new CodeHooks(host).hooksFor(request);
+    }
+
+    @Override
+    public Optional<Symbol> functionContaining(long address) {
+        return ReservedAddresses.isEvent(address)
+                ? Optional.empty()
+                : host.kernel().kallsyms().containing(address).filter(Symbol::isText);
+    }
+
+    @Override
+    public List<FarBranch> branchesTo(Symbol function) {
+        return host.kernel().code().branchesTo(function);
+    }
+
+    @Override
+    public List<String> causesOfSilence(long address, Optional<String> name, boolean realVmlinux) {
+        return functionContaining(address)
+                .filter(function -> function.address() == address && !hasDwarf(function, realVmlinux))
+                .map(function -> Inlining.signsOf(
+                        function,
+                        !branchesTo(function).isEmpty(),
+                        host.kernel().kallsyms().symbols().stream()
+                                .filter(other -> other.module().equals(function.module())),
+                        function.module().isEmpty()
+                                ? "give the kernel's DWARF with --vmlinux"
+                                : "give the module's DWARF with --module"))
+                .orElse(List.of());
+    }
+
+    private boolean hasDwarf(Symbol function, boolean realVmlinux) {
+        return function.module().isEmpty()
+                ? realVmlinux
+                : modules.stream().anyMatch(module -> module.name().equals(function.module()));
     }
 
     @Override

@@ -1,9 +1,13 @@
 package tracegate.probe;
 
+import java.util.List;
 import java.util.OptionalLong;
 import java.util.stream.LongStream;
+import tracegate.bpf.Link;
+import tracegate.bpf.Program;
 import tracegate.linux.Descriptor;
 import tracegate.linux.Errno;
+import tracegate.linux.KprobeEvent;
 import tracegate.linux.PerfEvent;
 import tracegate.linux.SystemCallFailure;
 import tracegate.support.Failure;
@@ -13,12 +17,29 @@ import tracegate.symbols.Symbol;
 /** Places kprobes, and explains it when the kernel will not. */
 record Kprobes(Kernel kernel) {
     private static final Errno EILSEQ = new Errno(84);
+    private static final Errno ENOENT = new Errno(2);
     private static final int SEARCH_DISTANCE = 128;
 
     static void requireSupport(String remedy) {
         if (!PerfEvent.hasKprobes()) {
             throw new Failure("this kernel has no kprobes", remedy);
         }
+    }
+
+    static Failure noFunction() {
+        return new Failure(
+                "no function or event is at this address",
+                "if it is in a module, load the module before starting Tracegate; 'tracegate list' shows what there is");
+    }
+
+    List<Link> attachOnReturn(Program program, long address) {
+        KprobeEvent event = KprobeEvent.onReturn(address).orElse(null);
+        if (event == null) {
+            return List.of(program.attachTo(open(address, true)));
+        }
+        List<Link> links =
+                Link.inOrder(List.of(() -> List.<Link>of(event::close), () -> List.of(program.attachTo(event.open()))));
+        return List.of(Link.counting(links, event::missed));
     }
 
     Descriptor open(long address, boolean onReturn) {
@@ -28,6 +49,9 @@ record Kprobes(Kernel kernel) {
             if (e.errno().isDenial()) {
                 throw new Failure(
                         "this kernel refuses kprobes (" + e.errno() + ")", "trace an event as a whole (on_<event>)", e);
+            }
+            if (e.errno().equals(ENOENT)) {
+                throw noFunction();
             }
             if (!e.errno().equals(EILSEQ) && !e.errno().equals(Errno.EINVAL)) {
                 throw e;
@@ -55,14 +79,16 @@ record Kprobes(Kernel kernel) {
                 cause);
     }
 
-    private static OptionalLong nearestAccepted(long address, Symbol function) {
+    private OptionalLong nearestAccepted(long address, Symbol function) {
         return LongStream.rangeClosed(1, SEARCH_DISTANCE)
                 .flatMap(distance -> LongStream.of(address + distance, address - distance))
-                .filter(candidate -> function.contains(candidate) && isAccepted(candidate))
+                .filter(candidate -> function.contains(candidate)
+                        && kernel.code().hazardAt(candidate).isEmpty()
+                        && isAccepted(candidate))
                 .findFirst();
     }
 
-    private static boolean isAccepted(long address) {
+    static boolean isAccepted(long address) {
         try (Descriptor _ = PerfEvent.kprobe(address, false)) {
             return true;
         } catch (SystemCallFailure _) {

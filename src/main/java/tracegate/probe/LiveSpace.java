@@ -5,6 +5,8 @@ import java.util.Optional;
 import java.util.function.Supplier;
 import tracegate.compiler.Places;
 import tracegate.symbols.EventSchema;
+import tracegate.symbols.Symbol;
+import tracegate.x86.FarBranch;
 
 /** An address space in which probes can be placed. */
 public interface LiveSpace extends AddressSpace {
@@ -19,4 +21,17 @@ public interface LiveSpace extends AddressSpace {
 
     /** How to read special addresses; {@code realVmlinux} says that GDB takes them from the kernel's own file. */
     Places places(boolean realVmlinux);
+
+    Optional<Symbol> functionContaining(long address);
+
+    /** The direct calls of a function, and the long jumps to it. */
+    List<FarBranch> branchesTo(Symbol function);
+
+    /** What could explain that a probe at this address had no hit, each as a sentence; {@code name} is the function that was asked for. */
+    List<String> causesOfSilence(long address, Optional<String> name, boolean realVmlinux);
+
+    /** What has made hits go missing, uncounted, so far. */
+    default List<String> gaps() {
+        return List.of();
+    }
 }

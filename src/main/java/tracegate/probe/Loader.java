@@ -5,36 +5,31 @@ import tracegate.bpf.BpfMap;
 import tracegate.bpf.Link;
 import tracegate.bpf.Program;
 import tracegate.bpf.Rejection;
-import tracegate.compiler.Compiled;
-import tracegate.compiler.Target;
-import tracegate.compiler.TracepointCompiler;
 import tracegate.compiler.TracepointCompiler.Unit;
 import tracegate.layout.FrameLayout;
 import tracegate.probe.companion.Companion;
 
-/** Gets a program for one hook past the verifier. */
+/** Makes the probes of one hook, which share a program and its companions. */
 record Loader(Hook hook, List<Companion> companions, List<BpfMap> maps) {
     /** Gives the units' probes, not yet attached. */
     List<Probe> load(List<Unit> units) {
-        Target first = units.getFirst().target();
-        List<Compiled> compiled = TracepointCompiler.compile(units);
         try {
-            Program program = Program.load(
-                    "probe_" + first.probe(), hook.kind(), compiled.getFirst().code(), maps);
+            Verified verified = Verified.load(units, hook.kind(), maps);
+            FrameLayout frame = verified.units().getFirst().frame();
             Attachment attachment = new Attachment(
-                    program,
-                    () -> attachWithin(
-                            companions.size(), program, compiled.getFirst().frame()));
-            return compiled.stream()
-                    .map(each -> new Probe(hook, each, attachment))
+                    verified.program(), () -> attachWithin(companions.size(), verified.program(), frame));
+            Hook used = verified.refusal().map(this::slowed).orElse(hook);
+            return verified.units().stream()
+                    .map(each -> new Probe(used, each, attachment))
                     .toList();
         } catch (Rejection e) {
-            // With no log, the refusal came before the verifier saw the program.
-            if (first.isCautious() || e.log().isEmpty() || units.size() > 1) {
-                throw e.at(hook.description());
-            }
-            return load(List.of(new Unit(units.getFirst().script(), first.cautious())));
+            throw e.at(hook.description());
         }
+    }
+
+    private Hook slowed(String refusal) {
+        return hook.warning(
+                "it runs in the cautious form, which is slower, because the verifier refused the fast one: " + refusal);
     }
 
     /** Attaches the program inside the first {@code count} companions. */

@@ -2,6 +2,7 @@ package tracegate.probe;
 
 import static java.util.stream.Collectors.joining;
 
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.stream.Stream;
@@ -21,6 +22,14 @@ public final class Prerequisites {
                 .orElse("")
                 .contains("[confidentiality]")) {
             throw lockedDown();
+        }
+        requireFeatures();
+    }
+
+    /** The helpers that take a task need BTF, whose absence has a message of its own. */
+    public static void requireFeatures() {
+        if (Files.exists(Path.of("/sys/kernel/btf/vmlinux"))) {
+            KernelFeatures.require(KernelFeatures.NEEDED);
         }
     }
 

@@ -37,6 +37,20 @@ public record Request(
                 script.uses(Opcode.SETV, Variable.Builtin.KRET, variables));
     }
 
+    /** One that needs these registers and nothing else. */
+    public static Request of(long address, Register... registers) {
+        return new Request(address, Set.of(registers), false, false, false);
+    }
+
+    public Request at(long other) {
+        return new Request(other, registers, wantsAllRegisters, readsMemory, onReturn);
+    }
+
+    /** The registers whose values it may show or use. */
+    public Set<Register> registersSeen() {
+        return wantsAllRegisters ? EnumSet.allOf(Register.class) : registers;
+    }
+
     /** What this needs and the hook lacks. */
     List<Register> missingFrom(Map<Register, RegisterSource> supplied) {
         return registers.stream()
@@ -56,7 +70,7 @@ public record Request(
     }
 
     /** For a return probe that has nothing but the registers at the return. */
-    void requireOnlyResult() {
+    public void requireOnlyResult() {
         require(
                 Contexts.returnPtRegs(address),
                 "that no longer holds its value from the function's entry",

@@ -16,6 +16,7 @@ import tracegate.compiler.machine.Code;
 import tracegate.compiler.machine.Operand;
 import tracegate.compiler.machine.Virtual;
 import tracegate.layout.RingLayout;
+import tracegate.linux.ChildProcess;
 import tracegate.linux.Descriptor;
 import tracegate.linux.ProcessStatus;
 import tracegate.probe.site.PreemptCount;
@@ -24,6 +25,7 @@ import tracegate.support.Failure;
 /** A {@link Scope} as a test inside the kernel. It outlives runs, so that it sees every process that is started. */
 public final class TaskFilter implements AutoCloseable {
     private static final String CGROUP_MAP = "cgroup";
+    private static final int SYS_EXECVE = 59;
 
     private final Host host;
     private final Scope scope;
@@ -76,6 +78,23 @@ public final class TaskFilter implements AutoCloseable {
         }
     }
 
+    /** Traces the command that {@code spawn} starts with vfork, from its execve on, and whatever that starts. */
+    public ChildProcess launch(Supplier<ChildProcess> spawn) {
+        table.set(self, TaskTable.LAUNCHER);
+        try {
+            ChildProcess child = spawn.get();
+            table.set(child.pid(), TaskTable.TRACED | TaskTable.PASSED_ON);
+            return child;
+        } finally {
+            table.set(self, TaskTable.OWN);
+        }
+    }
+
+    /** How many new tasks may be on the wrong side of the scope. With --pid, that takes an id that was used again. */
+    public long missedForks() {
+        return scope instanceof Scope.Children ? table.missedForks() : 0;
+    }
+
     /** Whether programs need {@link RingLayout#KERNEL_AREA} to tell interrupts from the tracer's own work. */
     public boolean excludesOwn() {
         return scope instanceof Scope.Everything || scope instanceof Scope.Cgroup;
@@ -124,10 +143,27 @@ public final class TaskFilter implements AutoCloseable {
                     code.call(Callee.Helper.CURRENT_TASK_UNDER_CGROUP, code.map(CGROUP_MAP), Operand.of(0)),
                     1,
                     outside);
+        } else if (scope instanceof Scope.Children) {
+            Virtual flags = TaskTable.flagsOf(code, current.get());
+            Label admitted = new Label();
+            code.alu(AluOp.AND, flags, TaskTable.TRACED | TaskTable.STARTING);
+            code.jumpIf(Relation.NE, flags, TaskTable.TRACED, code.cold(() -> {
+                        code.jumpIf(Relation.EQ, flags, 0, outside);
+                        admitFromExecve(code, admitted, outside);
+                    }))
+                    .bind(admitted);
         } else if (!excludesOwn()) {
             Virtual flags = TaskTable.flagsOf(code, current.get());
             code.alu(AluOp.AND, flags, TaskTable.TRACED).jumpIf(Relation.EQ, flags, 0, outside);
         }
+    }
+
+    /** A child of vfork has {@code vfork_done} until it has a program of its own. */
+    private void admitFromExecve(Code code, Label admitted, Label outside) {
+        Virtual task = code.call(Callee.Helper.GET_CURRENT_TASK_BTF);
+        code.jumpIf(Relation.EQ, code.load(8, task, host.offsetOf("task_struct", "vfork_done")), 0, admitted);
+        Virtual call = code.load(8, code.call(Callee.Helper.TASK_PT_REGS, task), host.offsetOf("pt_regs", "orig_ax"));
+        code.jumpIf(Relation.EQ, call, SYS_EXECVE, admitted).jump(outside);
     }
 
     private void leaveOutOwn(Code code, Virtual current, Supplier<Virtual> ring, Label own, ProgramKind kind) {

@@ -23,12 +23,18 @@ final class TaskTable implements AutoCloseable {
     /** Tracegate or its GDB. */
     static final int OWN = 4;
 
+    /** The C library is still preparing it to run the command, and it is traced from its execve on. */
+    static final int STARTING = 8;
+    /** What it starts is {@link #STARTING}. */
+    static final int LAUNCHER = 16;
+
     private static final String MAP = "tasks";
 
     /** PID_MAX_LIMIT. */
     private static final int SIZE = 1 << 22;
 
     private final BpfMap map = BpfMap.sharedMemory(MAP, SIZE);
+    private @Nullable Program forks;
     private @Nullable Link forkLink;
 
     BpfMap map() {
@@ -54,15 +60,21 @@ final class TaskTable implements AutoCloseable {
         Code code = new Code();
         Virtual child = code.load(8, code.context(), Long.BYTES);
         Virtual flags = flagsOf(code, ids.current(code));
-        code.alu(AluOp.AND, flags, PASSED_ON);
+        code.alu(AluOp.AND, flags, PASSED_ON | LAUNCHER);
+        Virtual inherited = code.copy(Operand.of(0));
         Label decided = new Label();
-        code.jumpIf(Relation.EQ, flags, 0, decided)
-                .move(flags, Operand.of(TRACED | PASSED_ON))
-                .bind(decided);
-        code.store(1, entry(code, ids.threadOf(code, child)), 0, flags).exit(0);
-        try (Program program = Program.load("forks", ProgramKind.RAW_TRACEPOINT, code.assemble(), List.of(map))) {
-            forkLink = program.attachToEvent("sched_process_fork");
-        }
+        code.jumpIf(Relation.EQ, flags, 0, decided).move(inherited, Operand.of(TRACED | PASSED_ON));
+        code.jumpIf(Relation.EQ, flags, PASSED_ON, decided).move(inherited, Operand.of(STARTING | PASSED_ON));
+        code.bind(decided)
+                .store(1, entry(code, ids.threadOf(code, child)), 0, inherited)
+                .exit(0);
+        forks = Program.load("forks", ProgramKind.RAW_TRACEPOINT, code.assemble(), List.of(map));
+        forkLink = forks.attachToEvent("sched_process_fork");
+    }
+
+    /** The new tasks that got no flags, because the kernel skips a program that is already running on that CPU. */
+    long missedForks() {
+        return forks == null ? 0 : forks.skippedHits();
     }
 
     private static Virtual entry(Code code, Virtual pid) {
@@ -75,6 +87,9 @@ final class TaskTable implements AutoCloseable {
     public void close() {
         if (forkLink != null) {
             forkLink.close();
+        }
+        if (forks != null) {
+            forks.close();
         }
         map.close();
     }

@@ -104,6 +104,8 @@ record Definitions(Session session) implements Feature {
         // Nothing marks the end of a definition, but the location's text always follows the last action.
         if (kind.equals("at")) {
             session.addToRun(extended);
+        } else if (extended.isRuledOut()) {
+            session.withdrawFromRun(extended);
         }
         return OK;
     }

@@ -38,9 +38,10 @@ record Monitor(Session session, Selection selection, Console console) implements
                     case "", "help" -> HELP;
                     case "stats" ->
                         StatsReport.of(
-                                session.probes(),
-                                session.status(),
-                                session.frames().evicted());
+                                        session.probes(),
+                                        session.status(),
+                                        session.frames().evicted())
+                                + session.run().map(StatsReport::remarksOn).orElse("");
                     case "frame" -> frame(selected().raw());
                     case "stack", "bt" -> stack(selected());
                     case "sdata" -> eventText(selected());

@@ -1,13 +1,16 @@
 package tracegate.rsp;
 
+import java.util.List;
 import java.util.Map;
 import java.util.function.Function;
 import tracegate.frames.FrameStore;
 import tracegate.linux.MemoryInfo;
+import tracegate.run.Run;
 import tracegate.run.Session;
 import tracegate.run.Stop;
 import tracegate.run.Tally;
 import tracegate.support.Failure;
+import tracegate.support.Text;
 
 /** Starting and stopping a run, its settings, and its status. */
 record RunControl(Session session, Selection selection, Console console) implements Feature {
@@ -35,6 +38,7 @@ record RunControl(Session session, Selection selection, Console console) impleme
     private String start() {
         selection.clear();
         session.start();
+        tell(Run::warnings);
         return OK;
     }
 
@@ -44,7 +48,16 @@ record RunControl(Session session, Selection selection, Console console) impleme
                 .total()
                 .losses()
                 .ifPresent(losses -> console.print("tracegate: " + losses + "; see 'monitor stats'\n"));
+        tell(Run::gaps);
+        tell(Run::causesOfSilence);
         return OK;
+    }
+
+    private void tell(Function<Run, List<String>> remarks) {
+        session.run()
+                .map(remarks)
+                .orElse(List.of())
+                .forEach(remark -> console.print(Text.printable("tracegate: " + remark + "\n")));
     }
 
     private String setEnabled(Packet packet, boolean enabled) {

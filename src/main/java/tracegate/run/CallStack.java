@@ -1,17 +1,30 @@
 package tracegate.run;
 
+import java.util.HashSet;
 import java.util.List;
+import java.util.OptionalInt;
+import java.util.Set;
+import java.util.function.IntPredicate;
 import java.util.function.LongFunction;
 import java.util.regex.Pattern;
+import java.util.stream.IntStream;
 import tracegate.frames.Frame;
 import tracegate.layout.Register;
+import tracegate.layout.ReservedAddresses;
 import tracegate.probe.AddressSpace;
 
 /** A frame's call chain by name. */
 public final class CallStack {
-    /** The kernel starts its walk in the program itself, so the chain begins with the tracing machinery. */
-    private static final Pattern MACHINERY = Pattern.compile(
-            "(0x|bpf_|__bpf_|__traceiter_|perf_trace_|perf_syscall_|perf_call_bpf_|trace_call_bpf|ftrace_trampoline|__rcu_read_).*");
+    private static final Pattern WALKER = Pattern.compile("_*bpf_get_stack.*");
+    /** What lies between an event and its program. */
+    private static final Pattern DISPATCHER = Pattern.compile(
+            "(bpf_trace_run\\d|__bpf_trace_|__traceiter_|(do_)?perf_trace_|perf_syscall_|perf_call_bpf_|trace_call_bpf).*");
+    /** The program, and fentry's trampoline. Generated code has no name. */
+    private static final int OWN_UNNAMED = 2;
+    /** With the helper that walks the stack, and the program once more. */
+    private static final int MAX_OWN = 4;
+    /** ftrace's call ends this far into a function at most: endbr64, then five bytes. */
+    private static final int ENTRY_HOOK = 9;
 
     private CallStack() {}
 
@@ -26,9 +39,48 @@ public final class CallStack {
         List<String> all = frame.callChain().stream()
                 .map(address -> describe.apply(address == pc + 1 ? pc : address))
                 .toList();
-        List<String> callers = all.stream()
-                .dropWhile(name -> MACHINERY.matcher(name).matches())
-                .toList();
-        return callers.isEmpty() ? all : callers;
+        // In a process's own code, and at a kprobe, the walk starts from the registers of the hit.
+        int own = pc >= 0
+                ? 0
+                : ReservedAddresses.isEvent(pc) ? beforeEvent(all) : beforeFunction(frame.callChain(), all, pc);
+        return own == all.size() ? all : all.subList(own, all.size());
+    }
+
+    static int beforeEvent(List<String> names) {
+        int count = firstThat(
+                        names.size(), i -> DISPATCHER.matcher(names.get(i)).matches())
+                .orElseGet(() -> generated(names));
+        while (count < names.size() && DISPATCHER.matcher(names.get(count)).matches()) {
+            count++;
+        }
+        return count;
+    }
+
+    /** At a return, the function itself is no longer in the chain. */
+    static int beforeFunction(List<Long> addresses, List<String> names, long pc) {
+        return firstThat(names.size(), i -> Long.compareUnsigned(addresses.get(i) - pc, ENTRY_HOOK) <= 0)
+                .orElseGet(() -> generated(names));
+    }
+
+    private static OptionalInt firstThat(int size, IntPredicate test) {
+        return IntStream.range(0, Math.min(size, MAX_OWN + 1)).filter(test).findFirst();
+    }
+
+    /** The kernel starts its walk in the program itself, whose frame it may list twice. */
+    private static int generated(List<String> names) {
+        Set<String> unnamed = new HashSet<>();
+        int count = 0;
+        for (String name : names) {
+            if (name.startsWith("0x")) {
+                unnamed.add(name);
+            }
+            if (name.startsWith("0x")
+                    ? unnamed.size() > OWN_UNNAMED
+                    : !WALKER.matcher(name).matches()) {
+                break;
+            }
+            count++;
+        }
+        return count;
     }
 }

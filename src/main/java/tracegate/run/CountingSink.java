@@ -16,6 +16,7 @@ final class CountingSink implements FrameSink {
         long bytes;
         long incomplete;
         long refused;
+        private boolean isIgnored;
 
         private Counts(FrameLayout layout) {
             faultMark = layout.faultMark();
@@ -48,6 +49,11 @@ final class CountingSink implements FrameSink {
         return byProbe.get(probe);
     }
 
+    /** Drops this probe's frames from now on, as if it had never been there. */
+    void ignore(int probe) {
+        byProbe.get(probe).isIgnored = true;
+    }
+
     boolean isFull() {
         return full;
     }
@@ -55,6 +61,9 @@ final class CountingSink implements FrameSink {
     @Override
     public boolean accept(int cpu, ByteBuffer bytes, int offset, int size) {
         Counts counts = byProbe.get(FrameHeader.probeOf(bytes.getInt(offset)));
+        if (counts.isIgnored) {
+            return true;
+        }
         full = full || !next.accept(cpu, bytes, offset, size);
         if (full) {
             counts.refused++;

@@ -7,8 +7,10 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import tracegate.bpf.BpfMap;
 import tracegate.compiler.Compiled;
@@ -22,16 +24,26 @@ import tracegate.layout.FrameLayout;
 import tracegate.linux.MonotonicClock;
 import tracegate.probe.Installer;
 import tracegate.probe.Probe;
+import tracegate.probe.SplitTail;
 import tracegate.support.Failure;
+import tracegate.support.Text;
 import tracegate.symbols.EventSchema;
 
-/** A run in the kernel: its probes, and the thread that drains their rings. */
+/**
+ * A run in the kernel: its probes, and the thread that drains their rings. The monitor guards the probes, and
+ * {@code draining} the rings. A sink may block while the latter is held, so detaching never waits for it.
+ */
 public final class LiveRun implements Run {
     /** Writers never wake the reader, so it looks this often while frames are coming. */
     private static final long BUSY_PAUSE_NANOS = 1_000_000;
 
     private static final long LONGEST_PAUSE_NANOS = 50_000_000;
     private static final long NANOS_BETWEEN_HITS = 200;
+    private static final long WATCH_MILLIS = 250;
+    /** Each may take a search of all the kernel's code. */
+    private static final int MAX_EXPLAINED = 4;
+    /** How long the frames of a location wait for word that it should not have been added. */
+    private static final long TRIAL_NANOS = 200_000_000;
 
     private final LiveTracer tracer;
     private final Environment environment;
@@ -40,20 +52,29 @@ public final class LiveRun implements Run {
     private final Installer installer;
     private final FrameSink sink;
     private final CountingSink counting;
+    private final boolean realVmlinux;
+    private final Object draining = new Object();
     private final List<Probe> probes = new ArrayList<>();
     private final List<ProbeInfo> infos = new ArrayList<>();
+    private final List<Tracepoint> locations = new ArrayList<>();
     private final CountDownLatch stopped = new CountDownLatch(1);
     private long[] skippedBeforeStart = {};
     private volatile long idlePauseNanos = LONGEST_PAUSE_NANOS;
     private long startMicros;
-    private @Nullable Status last;
+    private long forksMissedBeforeStart;
+    private volatile long heldUntil = System.nanoTime();
+    private @Nullable Detached detached;
+    private volatile @Nullable Status last;
 
-    LiveRun(LiveTracer tracer, Environment environment, List<TraceVariable> variables, FrameSink sink) {
+    private record Detached(Stop cause, List<Long> skips, long forksMissed) {}
+
+    LiveRun(LiveTracer tracer, Environment environment, Plan plan, FrameSink sink) {
+        this.realVmlinux = plan.realVmlinux();
         this.tracer = tracer;
         this.environment = environment;
         this.sink = sink;
         this.counting = new CountingSink(sink);
-        this.shared = new SharedState(environment, variables);
+        this.shared = new SharedState(environment, plan.variables());
         this.rings = shared.openRings();
         this.installer = new Installer(
                 tracer.host(), tracer.space(), tracer.filter(), environment, shared.maps(), tracer.gatesPerf());
@@ -62,13 +83,18 @@ public final class LiveRun implements Run {
     /** Lets the probes act. */
     public synchronized void begin() {
         skippedBeforeStart = probes.stream().mapToLong(Probe::skippedHits).toArray();
+        forksMissedBeforeStart = tracer.filter().missedForks();
         startMicros = nowMicros();
         shared.setState(ControlLayout.RUNNING);
         Thread.ofPlatform().name("drain").daemon().start(this::drainUntilStopped);
     }
 
-    public void awaitStop() throws InterruptedException {
-        stopped.await();
+    /** Returns once nothing is attached. Meanwhile it notices a pass count or a fault, also if the sink is blocked. */
+    public void awaitDetached() throws InterruptedException {
+        boolean isOver = false;
+        while (!isOver) {
+            isOver = stopped.await(WATCH_MILLIS, TimeUnit.MILLISECONDS) || detachIfHalted();
+        }
     }
 
     /** The programs, in probe order. */
@@ -83,11 +109,25 @@ public final class LiveRun implements Run {
 
     @Override
     public void add(Tracepoint tracepoint) {
-        addAll(List.of(tracepoint));
+        synchronized (draining) {
+            addAll(List.of(tracepoint), false);
+            if (tracepoint.script().condition().isEmpty()) {
+                heldUntil = System.nanoTime() + TRIAL_NANOS;
+            }
+        }
     }
 
-    synchronized void addAll(List<Tracepoint> tracepoints) {
-        if (last != null) {
+    @Override
+    public void withdraw(int probe) {
+        synchronized (draining) {
+            setEnabled(probe, false);
+            counting.ignore(probe);
+        }
+    }
+
+    /** {@code areAll} says that no tracepoint among them has other locations. */
+    synchronized void addAll(List<Tracepoint> tracepoints, boolean areAll) {
+        if (detached != null) {
             return;
         }
         Map<Integer, Integer> firstLocations = new HashMap<>();
@@ -102,10 +142,12 @@ public final class LiveRun implements Run {
                     tracepoint.script(),
                     probe,
                     passCounter,
-                    tracepoint.enabled()));
+                    tracepoint.enabled(),
+                    splitOf(tracepoint, areAll ? Optional.of(tracepoints) : Optional.empty())));
         }
         List<Probe> installed = installer.install(jobs);
         probes.addAll(installed);
+        locations.addAll(tracepoints);
         for (int i = 0; i < installed.size(); i++) {
             Tracepoint tracepoint = tracepoints.get(i);
             FrameLayout layout = installed.get(i).compiled().frame();
@@ -122,6 +164,13 @@ public final class LiveRun implements Run {
         }
     }
 
+    private Optional<SplitTail> splitOf(Tracepoint location, Optional<List<Tracepoint>> all) {
+        return location.functionName()
+                .filter(_ -> !location.where().startsWith("*"))
+                .flatMap(
+                        name -> SplitTail.at(location.address(), name, all.map(location::othersAmong), tracer.space()));
+    }
+
     private void prepareFor(Tracepoint tracepoint, int probe) {
         try {
             Miscompilations.check(tracepoint);
@@ -136,38 +185,106 @@ public final class LiveRun implements Run {
 
     @Override
     public synchronized void setEnabled(int probe, boolean enabled) {
-        if (last == null) {
+        if (detached == null) {
             probes.get(probe).setEnabled(enabled);
             shared.setEnabled(probe, enabled);
         }
     }
 
     @Override
-    public synchronized Status status() {
+    public Status status() {
         poll();
-        return last != null ? last : snapshot(Optional.empty(), skips());
+        return statusSoFar();
+    }
+
+    /** Without the frames that are still in the rings, and so without waiting for the sink. */
+    public synchronized Status statusSoFar() {
+        Status ended = last;
+        return ended != null ? ended : snapshot(Optional.empty(), detached != null ? detached.skips() : skips());
     }
 
     @Override
-    public synchronized void stop(Stop reason) {
-        if (last != null) {
-            return;
+    public synchronized List<String> warnings() {
+        return IntStream.range(0, probes.size())
+                .boxed()
+                .flatMap(i -> probes.get(i).hook().warnings().stream()
+                        .map(warning -> locations.get(i).title() + ": " + warning))
+                .distinct()
+                .toList();
+    }
+
+    @Override
+    public List<String> gaps() {
+        long forks = missedForks();
+        return Stream.concat(
+                        forks == 0
+                                ? Stream.empty()
+                                : Stream.of(
+                                        "the kernel skipped the program that follows forks %s, so a new process may have been left out of the scope"
+                                                .formatted(Text.count(forks, "time"))),
+                        tracer.space().gaps().stream())
+                .toList();
+    }
+
+    @Override
+    public synchronized List<String> causesOfSilence() {
+        return statusSoFar().total().hits() > 0
+                ? List.of()
+                : locations.stream()
+                        .limit(MAX_EXPLAINED)
+                        .flatMap(at ->
+                                tracer.space().causesOfSilence(at.address(), at.functionName(), realVmlinux).stream())
+                        .distinct()
+                        .map(cause -> "no hits: " + cause)
+                        .toList();
+    }
+
+    private synchronized long missedForks() {
+        return (detached != null ? detached.forksMissed() : tracer.filter().missedForks()) - forksMissedBeforeStart;
+    }
+
+    @Override
+    public void stop(Stop reason) {
+        Detached end = detach(reason);
+        synchronized (draining) {
+            if (last == null) {
+                finish(end);
+            }
         }
-        Stop cause = haltInKernel().orElse(reason);
-        shared.setState(Halt.BY_STUB.state(0));
-        long[] skips = skips();
-        try {
+    }
+
+    private synchronized Detached detach(Stop reason) {
+        if (detached == null) {
+            Stop cause = haltInKernel().orElse(reason);
+            shared.setState(Halt.BY_STUB.state(0));
+            detached = new Detached(cause, skips(), tracer.filter().missedForks());
             probes.forEach(Probe::close);
+        }
+        return detached;
+    }
+
+    private synchronized boolean detachIfHalted() {
+        if (detached == null) {
+            haltInKernel().ifPresent(this::detach);
+        }
+        return detached != null;
+    }
+
+    private void finish(Detached end) {
+        Stop cause;
+        try {
             BpfMap.awaitRunningPrograms();
             drain(Long.MAX_VALUE);
-            last = snapshot(Optional.of(counting.isFull() ? new Stop.BufferFull() : cause), skips);
+            cause = counting.isFull() ? new Stop.BufferFull() : end.cause();
         } catch (Failure e) {
-            last = snapshot(Optional.of(new Stop.Fault(String.valueOf(e.getMessage()), 0)), skips);
-        } finally {
+            cause = new Stop.Fault(String.valueOf(e.getMessage()), 0);
+        }
+        synchronized (this) {
+            last = snapshot(Optional.of(cause), end.skips());
             installer.close();
             shared.close();
-            stopped.countDown();
         }
+        stopped.countDown();
     }
 
     /** How long the reader may sleep: a ring outlasts this at five million hits, or a gigabyte, a second. */
@@ -179,25 +296,36 @@ public final class LiveRun implements Run {
     private void drainUntilStopped() {
         long pause = BUSY_PAUSE_NANOS;
         while (stopped.getCount() > 0) {
-            pause = poll() ? BUSY_PAUSE_NANOS : Math.min(2 * pause, idlePauseNanos);
+            pause = pollUnlessHeld() ? BUSY_PAUSE_NANOS : Math.min(2 * pause, idlePauseNanos);
             LockSupport.parkNanos(pause);
         }
     }
 
-    /** Drains the rings, stops the run if it is time to, and tells whether there was anything to drain. */
-    private synchronized boolean poll() {
-        if (last != null) {
-            return false;
+    private boolean pollUnlessHeld() {
+        synchronized (draining) {
+            return System.nanoTime() - heldUntil < 0 || poll();
         }
-        try {
-            boolean busy = drain(MonotonicClock.nanos());
-            if (counting.isFull() || shared.state() != ControlLayout.RUNNING) {
-                stop(new Stop.BufferFull());
+    }
+
+    /** Drains the rings, stops the run if it is time to, and tells whether there was anything to drain. */
+    private boolean poll() {
+        synchronized (draining) {
+            if (last != null) {
+                return false;
             }
-            return busy;
-        } catch (Failure e) {
-            stop(new Stop.Fault(String.valueOf(e.getMessage()), 0));
-            return false;
+            try {
+                boolean busy = drain(MonotonicClock.nanos());
+                if (counting.isFull()) {
+                    detach(new Stop.BufferFull());
+                }
+                if (detachIfHalted()) {
+                    stop(new Stop.Requested());
+                }
+                return busy;
+            } catch (Failure e) {
+                stop(new Stop.Fault(String.valueOf(e.getMessage()), 0));
+                return false;
+            }
         }
     }
 
@@ -221,16 +349,17 @@ public final class LiveRun implements Run {
         };
     }
 
-    private long[] skips() {
+    private List<Long> skips() {
         return IntStream.range(0, probes.size())
-                .mapToLong(
+                .mapToObj(
                         i -> probes.get(i).skippedHits() - (i < skippedBeforeStart.length ? skippedBeforeStart[i] : 0))
-                .toArray();
+                .toList();
     }
 
-    private Status snapshot(Optional<Stop> stop, long[] skips) {
+    private Status snapshot(Optional<Stop> stop, List<Long> skips) {
+        boolean isWhole = missedForks() == 0;
         List<Tally> tallies = IntStream.range(0, probes.size())
-                .mapToObj(probe -> tally(probe, skips[probe]))
+                .mapToObj(probe -> tally(probe, skips.get(probe), isWhole))
                 .toList();
         return new Status(
                 stop,
@@ -241,7 +370,7 @@ public final class LiveRun implements Run {
                 shared.droppedByCpu());
     }
 
-    private Tally tally(int probe, long skipped) {
+    private Tally tally(int probe, long skipped, boolean isScopeWhole) {
         CountingSink.Counts counts = counting.of(probe);
         return new Tally(
                 counts.frames,
@@ -251,7 +380,7 @@ public final class LiveRun implements Run {
                 counts.refused,
                 shared.counter(Counter.BAD_ADDRESS, probe),
                 skipped,
-                probes.get(probe).hook().countsSkips(),
+                isScopeWhole && probes.get(probe).hook().countsSkips(),
                 shared.counter(Counter.OWN_THREAD, probe));
     }
 

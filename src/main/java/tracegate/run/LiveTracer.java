@@ -1,5 +1,6 @@
 package tracegate.run;
 
+import java.util.OptionalLong;
 import tracegate.compiler.Environment;
 import tracegate.compiler.Translation;
 import tracegate.frames.FrameSink;
@@ -11,7 +12,13 @@ import tracegate.probe.TaskFilter;
 
 /** Starts runs in the running kernel. */
 public record LiveTracer(
-        Host host, LiveSpace space, TaskFilter filter, Translation translation, boolean clock, boolean gatesPerf)
+        Host host,
+        LiveSpace space,
+        TaskFilter filter,
+        Translation translation,
+        boolean clock,
+        boolean gatesPerf,
+        OptionalLong ringSize)
         implements Tracer {
     @Override
     public LiveRun start(Plan plan, FrameSink sink) {
@@ -25,15 +32,15 @@ public record LiveTracer(
         host.refresh();
         Environment environment = new Environment(
                 TraceVariable.place(plan.variables()),
-                RingLayout.forCpus(Cpus.possible()),
+                RingLayout.forCpus(Cpus.possible(), Cpus.online().getLast() + 1, ringSize),
                 space.places(plan.realVmlinux()),
                 plan.realVmlinux() || space.hasOwnDwarf(),
                 host.taskSize(),
                 translation,
                 clock);
-        LiveRun run = new LiveRun(this, environment, plan.variables(), sink);
+        LiveRun run = new LiveRun(this, environment, plan, sink);
         try {
-            run.addAll(plan.tracepoints());
+            run.addAll(plan.tracepoints(), true);
             return run;
         } catch (RuntimeException e) {
             run.close();

@@ -17,6 +17,24 @@ public interface Run extends AutoCloseable {
 
     void setEnabled(int probe, boolean enabled);
 
+    /** Takes back a location that has just been added with no condition, and whatever frames it has made. */
+    default void withdraw(int probe) {}
+
+    /** How its probes fall short of what was asked for, each as a sentence for the user. */
+    default List<String> warnings() {
+        return List.of();
+    }
+
+    /** What has made hits go missing in numbers that are not known. */
+    default List<String> gaps() {
+        return List.of();
+    }
+
+    /** If it has had no hit, what could explain that. */
+    default List<String> causesOfSilence() {
+        return List.of();
+    }
+
     @Override
     default void close() {
         stop(new Stop.Disconnected());

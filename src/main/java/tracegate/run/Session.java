@@ -164,7 +164,10 @@ public final class Session implements AutoCloseable {
     }
 
     public Plan plan() {
-        return new Plan(tracepoints, variables(), linkedText.isPresent());
+        return new Plan(
+                tracepoints.stream().filter(location -> !location.isRuledOut()).toList(),
+                variables(),
+                linkedText.isPresent());
     }
 
     /** Puts a location that was defined during the run into it. */
@@ -173,6 +176,17 @@ public final class Session implements AutoCloseable {
                 && probesAt(tracepoint.number(), tracepoint.address()).findAny().isEmpty()) {
             run.add(tracepoint);
         }
+    }
+
+    /** Takes a location that has just been put into the run out of it again. */
+    public void withdrawFromRun(Tracepoint tracepoint) {
+        probesAt(tracepoint.number(), tracepoint.address())
+                .forEach(probe -> requireNonNull(run).withdraw(probe));
+    }
+
+    /** The latest one, if any has started. */
+    public Optional<Run> run() {
+        return Optional.ofNullable(run);
     }
 
     public void stop(Stop reason) {
@@ -192,7 +206,8 @@ public final class Session implements AutoCloseable {
                     "restart the run");
         }
         Tracepoint meant = there.size() == 1 ? there.getFirst() : tracepoint(number, address);
-        probesAt(meant.number(), address).forEach(probe -> requireNonNull(run).setEnabled(probe, enabled));
+        probesAt(meant.number(), address)
+                .forEach(probe -> requireNonNull(run).setEnabled(probe, enabled && !meant.isRuledOut()));
         define(meant.withEnabled(enabled));
     }
 

@@ -1,6 +1,9 @@
 package tracegate.run;
 
+import static java.util.stream.Collectors.joining;
+
 import java.util.List;
+import java.util.stream.Stream;
 import tracegate.support.Text;
 
 /** What became of every hit, as text. */
@@ -30,6 +33,13 @@ public final class StatsReport {
                             tally.losses().map(losses -> "; " + losses).orElse("")));
         }
         return text.toString();
+    }
+
+    /** Lines for what the figures do not show. */
+    public static String remarksOn(Run run) {
+        return Stream.concat(run.warnings().stream(), run.gaps().stream())
+                .map(remark -> "note: " + remark + "\n")
+                .collect(joining());
     }
 
     private static String skips(Tally tally) {

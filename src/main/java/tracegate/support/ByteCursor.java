@@ -64,6 +64,27 @@ public final class ByteCursor {
         return bytes.getLong();
     }
 
+    /** An unsigned LEB128 number. A signed one has the same length. */
+    public long uleb() {
+        long value = 0;
+        for (int shift = 0; ; shift += 7) {
+            int next = u8();
+            value |= shift < Long.SIZE ? (long) (next & 0x7f) << shift : 0;
+            if (next < 0x80) {
+                return value;
+            }
+        }
+    }
+
+    /** Up to a NUL, which it skips, with a char for each byte. */
+    public String string() {
+        StringBuilder text = new StringBuilder();
+        for (int next = u8(); next != 0; next = u8()) {
+            text.append((char) next);
+        }
+        return text.toString();
+    }
+
     public byte[] bytes(long count) {
         require(count);
         byte[] result = new byte[(int) count];

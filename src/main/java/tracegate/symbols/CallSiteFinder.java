@@ -1,6 +1,7 @@
 package tracegate.symbols;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static java.util.Objects.requireNonNull;
 
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -9,7 +10,9 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.stream.Collectors;
 import java.util.stream.LongStream;
+import java.util.stream.Stream;
 import tracegate.layout.Memory;
 import tracegate.support.Failure;
 import tracegate.symbols.JumpTables.Jump;
@@ -67,7 +70,27 @@ final class CallSiteFinder {
                 sites.add(new CallSite(event.get(), numbered, jump.target(), jump.label(), function.get()));
             }
         }
-        return List.copyOf(sites);
+        // That kind of SRCU came just before events began to use it.
+        return kernel.btf().struct("srcu_ctr").isPresent()
+                ? inScopeOfArguments(sites, jumps, keyOffset)
+                : List.copyOf(sites);
+    }
+
+    /** Sites that the compiler has given one tail stay where they can be told apart. */
+    private List<CallSite> inScopeOfArguments(List<CallSite> sites, List<Jump> jumps, int keyOffset) {
+        Map<Long, Long> keys = jumps.stream().collect(Collectors.toMap(Jump::label, Jump::key, (first, _) -> first));
+        SiteBody body = new SiteBody(cached, keys.keySet());
+        int callbacks = member("funcs") - keyOffset;
+        Map<Long, List<CallSite>> byAddress = sites.stream()
+                .collect(Collectors.groupingBy(site -> body.readOf(
+                                requireNonNull(keys.get(site.label())) + callbacks, site.address())
+                        .orElse(site.address())));
+        return byAddress.entrySet().stream()
+                .flatMap(entry -> entry.getValue().size() == 1
+                        ? Stream.of(entry.getValue().getFirst().at(entry.getKey()))
+                        : entry.getValue().stream())
+                .sorted(Comparator.comparingLong(CallSite::address))
+                .toList();
     }
 
     List<String> callbacksOf(Event event) {

@@ -12,17 +12,21 @@ final class Elf {
     static final int SEGMENT_HEADER_SIZE = 56;
     static final int SECTION_HEADER_SIZE = 64;
     static final int SYMBOL_SIZE = 24;
+    static final int RELOCATION_SIZE = 24;
 
     static final int PT_LOAD = 1;
     static final int PF_X = 1;
     static final int PF_W = 2;
     static final int PF_R = 4;
 
+    static final int STT_OBJECT = 1;
     static final int STT_FUNC = 2;
+    static final int STT_GNU_IFUNC = 10;
 
     static final int SHT_PROGBITS = 1;
     static final int SHT_SYMTAB = 2;
     static final int SHT_STRTAB = 3;
+    static final int SHT_RELA = 4;
     static final int SHT_NOTE = 7;
     static final int SHT_NOBITS = 8;
     static final int SHT_DYNSYM = 11;

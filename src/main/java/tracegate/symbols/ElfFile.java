@@ -12,6 +12,8 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.OptionalLong;
+import java.util.Set;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import tracegate.support.ByteCursor;
@@ -33,10 +35,17 @@ public final class ElfFile {
             return (flags & Elf.SHF_ALLOC) != 0;
         }
 
+        public boolean isCode() {
+            return (flags & Elf.SHF_EXECINSTR) != 0;
+        }
+
         public boolean hasContents() {
             return type != Elf.SHT_NOBITS && size != 0;
         }
     }
+
+    /** A word that the loader fills in; {@code symbol} is "" if it needs none. */
+    record Relocation(long address, int type, String symbol, long addend) {}
 
     private ElfFile(Path path) {
         this.path = path;
@@ -89,7 +98,7 @@ public final class ElfFile {
         table.seek((long) namesIndex * Elf.SECTION_HEADER_SIZE + 24);
         ByteCursor names = cursor(map(table.s64(), table.s64()));
         for (table.seek(0); table.remaining() > 0; table.skip(20)) {
-            String name = string(names, table.u32());
+            String name = names.seek(table.u32()).string();
             sections.add(
                     new Section(name, table.s32(), table.s64(), table.s64(), table.s64(), table.s64(), table.s32()));
         }
@@ -149,11 +158,72 @@ public final class ElfFile {
     /** The function that covers an address as the file was linked. */
     public Optional<Symbol> functionContaining(long address) {
         return definedSymbols()
-                .filter(symbol -> symbol.isFunction()
-                        && Long.compareUnsigned(address - symbol.value(), Math.max(1, symbol.size())) < 0)
-                .findFirst()
-                .map(symbol -> new Symbol(
-                        string(cursor(symbol.names()), symbol.nameOffset()), symbol.value(), symbol.size(), 'T', ""));
+                .filter(symbol -> symbol.isFunction() && symbol.covers(address))
+                // A resolver may have a plain name as well.
+                .reduce((first, later) -> later.type() == Elf.STT_GNU_IFUNC ? later : first)
+                .map(this::function);
+    }
+
+    public Stream<Symbol> functions() {
+        return definedSymbols().filter(SymbolEntry::isFunction).map(this::function);
+    }
+
+    private Symbol function(SymbolEntry entry) {
+        char kind = entry.type() == Elf.STT_GNU_IFUNC ? Symbol.INDIRECT : entry.isLocal() ? 't' : 'T';
+        return new Symbol(nameOf(entry), entry.value(), entry.size(), kind, "");
+    }
+
+    boolean hasObjectAt(long address) {
+        return definedSymbols()
+                .anyMatch(symbol -> symbol.type() == Elf.STT_OBJECT && symbol.size() > 0 && symbol.covers(address));
+    }
+
+    Set<String> namesAt(long address) {
+        return definedSymbols()
+                .filter(symbol -> symbol.value() == address)
+                .map(this::nameOf)
+                .collect(Collectors.toSet());
+    }
+
+    /** The names that it needs from other files. */
+    public Stream<String> imports() {
+        return symbolTables()
+                .filter(table -> table.type() == Elf.SHT_DYNSYM)
+                .flatMap(this::symbolsIn)
+                .filter(symbol -> !symbol.isDefined())
+                .map(this::nameOf);
+    }
+
+    /** The names that it offers to other files. */
+    public Stream<String> exports() {
+        return symbolTables()
+                .filter(table -> table.type() == Elf.SHT_DYNSYM)
+                .flatMap(this::symbolsIn)
+                .filter(SymbolEntry::isDefined)
+                .map(this::nameOf);
+    }
+
+    Stream<Relocation> relocations() {
+        return sections.stream()
+                .filter(table -> table.type() == Elf.SHT_RELA && table.isAllocated())
+                .flatMap(this::relocationsIn);
+    }
+
+    private Stream<Relocation> relocationsIn(Section table) {
+        List<SymbolEntry> symbols = symbolTables()
+                .filter(candidate -> sections.indexOf(candidate) == table.link())
+                .flatMap(this::symbolsIn)
+                .toList();
+        ByteCursor in = cursor(table);
+        List<Relocation> relocations = new ArrayList<>();
+        while (in.remaining() >= Elf.RELOCATION_SIZE) {
+            long address = in.s64();
+            int type = in.s32();
+            long symbol = in.u32();
+            relocations.add(new Relocation(
+                    address, type, symbol < symbols.size() ? nameOf(symbols.get((int) symbol)) : "", in.s64()));
+        }
+        return relocations.stream();
     }
 
     /** An Elf64_Sym, read in place. */
@@ -162,8 +232,20 @@ public final class ElfFile {
             return table.getInt(at);
         }
 
+        int type() {
+            return table.get(at + 4) & 0xf;
+        }
+
+        boolean isLocal() {
+            return table.get(at + 4) >> 4 == 0;
+        }
+
         boolean isFunction() {
-            return (table.get(at + 4) & 0xf) == Elf.STT_FUNC;
+            return type() == Elf.STT_FUNC || type() == Elf.STT_GNU_IFUNC;
+        }
+
+        boolean covers(long address) {
+            return Long.compareUnsigned(address - value(), Math.max(1, size())) < 0;
         }
 
         boolean isDefined() {
@@ -180,16 +262,24 @@ public final class ElfFile {
     }
 
     private Stream<SymbolEntry> definedSymbols() {
+        return symbolTables().flatMap(this::symbolsIn).filter(SymbolEntry::isDefined);
+    }
+
+    private Stream<Section> symbolTables() {
         return sections.stream()
                 .filter(table -> table.type() == Elf.SHT_SYMTAB || table.type() == Elf.SHT_DYNSYM)
-                .filter(table -> table.link() >= 0 && table.link() < sections.size())
-                .flatMap(table -> {
-                    ByteBuffer symbols = contents(table);
-                    ByteBuffer names = contents(sections.get(table.link()));
-                    return IntStream.range(0, symbols.limit() / Elf.SYMBOL_SIZE)
-                            .mapToObj(i -> new SymbolEntry(symbols, i * Elf.SYMBOL_SIZE, names));
-                })
-                .filter(SymbolEntry::isDefined);
+                .filter(table -> table.link() >= 0 && table.link() < sections.size());
+    }
+
+    private Stream<SymbolEntry> symbolsIn(Section table) {
+        ByteBuffer symbols = contents(table);
+        ByteBuffer names = contents(sections.get(table.link()));
+        return IntStream.range(0, symbols.limit() / Elf.SYMBOL_SIZE)
+                .mapToObj(i -> new SymbolEntry(symbols, i * Elf.SYMBOL_SIZE, names));
+    }
+
+    private String nameOf(SymbolEntry symbol) {
+        return cursor(symbol.names()).seek(symbol.nameOffset()).string();
     }
 
     private static boolean holds(ByteBuffer names, int offset, ByteBuffer wanted) {
@@ -198,19 +288,15 @@ public final class ElfFile {
                 && names.slice(offset, wanted.limit()).equals(wanted);
     }
 
-    private static String string(ByteCursor strings, long offset) {
-        StringBuilder text = new StringBuilder();
-        for (int next = strings.seek(offset).u8(); next != 0; next = strings.u8()) {
-            text.append((char) next);
-        }
-        return text.toString();
+    ByteCursor cursor(Section section) {
+        return cursor(contents(section));
     }
 
     private ByteCursor cursor(ByteBuffer bytes) {
         return new ByteCursor(bytes, path.toString(), REMEDY);
     }
 
-    private ByteBuffer map(long offset, long size) {
+    ByteBuffer map(long offset, long size) {
         try (FileChannel channel = FileChannel.open(path)) {
             if (offset < 0 || size < 0 || size > Integer.MAX_VALUE || offset > channel.size() - size) {
                 throw new Failure(path + " is cut short or is not an ELF file", REMEDY);

@@ -21,7 +21,7 @@ public final class EventText {
     private static final Pattern GAVE_UP = Pattern.compile("\\[FAILED TO PARSE]|\\[UNKNOWN EVENT]|>\\w<");
 
     private final Optional<LibTraceEvent> library;
-    private final Map<Integer, OptionalInt> learnt = new HashMap<>();
+    private final Map<String, OptionalInt> learnt = new HashMap<>();
 
     /** {@code printkFormats} is the text of that file in tracefs: the constant strings that records point to. */
     public EventText(String printkFormats, LongFunction<Optional<Symbol>> symbols) {
@@ -66,11 +66,13 @@ public final class EventText {
     }
 
     private OptionalInt idOf(EventSchema event) {
+        String format = event.format().text();
+        // The kernel gives the id of a module's event to another once the module has gone, so the library gets its own.
         return learnt.computeIfAbsent(
-                event.format().id(),
-                _ -> library.filter(_ ->
-                                !PrintFormat.readsKernelVariable(event.format().text()))
-                        .map(found -> found.learn(event.system(), event.format().text()))
+                format,
+                _ -> library.filter(_ -> !PrintFormat.readsKernelVariable(format))
+                        .map(found -> found.learn(
+                                event.system(), format.replaceFirst("(?m)^ID: \\d+$", "ID: " + (learnt.size() + 1))))
                         .orElse(OptionalInt.empty()));
     }
 

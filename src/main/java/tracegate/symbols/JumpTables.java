@@ -5,8 +5,10 @@ import static java.nio.ByteOrder.LITTLE_ENDIAN;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.NavigableSet;
 import java.util.OptionalInt;
 import java.util.OptionalLong;
+import java.util.TreeSet;
 import tracegate.layout.Memory;
 import tracegate.support.Failure;
 
@@ -22,6 +24,7 @@ final class JumpTables {
     private final Kernel kernel;
     private final Memory memory;
     private final List<Jump> jumps = new ArrayList<>();
+    private final NavigableSet<Long> targets = new TreeSet<>();
 
     /** While {@code key} is enabled, the instruction at {@code label} jumps to {@code target}. */
     record Jump(long label, long target, long key) {}
@@ -32,11 +35,20 @@ final class JumpTables {
     }
 
     static List<Jump> read(Kernel kernel, Memory memory) {
+        return of(kernel, memory).jumps;
+    }
+
+    /** Wherever a jump label can lead, whichever way it is switched now. */
+    static NavigableSet<Long> targets(Kernel kernel, Memory memory) {
+        return of(kernel, memory).targets;
+    }
+
+    private static JumpTables of(Kernel kernel, Memory memory) {
         JumpTables tables = new JumpTables(kernel, memory);
         long start = tables.bound("__start___jump_table");
         tables.addTable("the kernel", start, tables.bound("__stop___jump_table") - start);
         kernel.system().modules().forEach(module -> tables.addModule(module.name()));
-        return tables.jumps;
+        return tables;
     }
 
     private long bound(String symbol) {
@@ -69,8 +81,10 @@ final class JumpTables {
         for (int at = 0; at + ENTRY_SIZE <= size; at += ENTRY_SIZE) {
             long entry = start + at;
             long key = table.getLong(at + 8);
+            long target = entry + 4 + table.getInt(at + 4);
+            targets.add(target);
             if ((key & (TAKEN_WHILE_DISABLED | IN_INIT_TEXT)) == 0) {
-                jumps.add(new Jump(entry + table.getInt(at), entry + 4 + table.getInt(at + 4), entry + 8 + key));
+                jumps.add(new Jump(entry + table.getInt(at), target, entry + 8 + key));
             }
         }
     }

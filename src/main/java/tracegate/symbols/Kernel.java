@@ -31,6 +31,7 @@ public final class Kernel {
     private final Lazy<Long> textAddress;
     private final Lazy<PerCpuArea> perCpu;
     private final Lazy<List<CallSite>> callSites;
+    private final Lazy<KernelCode> code;
     private final Lazy<Kallsyms> kallsyms = new Lazy<>(this::readKallsyms);
     private final Lazy<Boolean> hasTracefs = new Lazy<>(this::findTracefs);
     private final Lazy<EventList> events = new Lazy<>(this::loadEvents);
@@ -48,10 +49,11 @@ public final class Kernel {
         this.btf = new Lazy<>(() -> Btf.read(system.btf(""), null));
         this.textAddress = new Lazy<>(() -> KallsymsParser.textAddress(system.kallsyms()));
         this.perCpu = new Lazy<>(() -> new PerCpuArea(this, memory));
+        this.code = new Lazy<>(() -> new KernelCode(this, memory));
         this.callSites = new Lazy<>(() -> new CallSiteFinder(this, memory).find());
     }
 
-    /** Only per-CPU areas, call sites and callbacks are read from {@code kernelMemory}. */
+    /** Only code, per-CPU areas, call sites and callbacks are read from {@code kernelMemory}. */
     public static Kernel running(Memory kernelMemory) {
         return new Kernel(SystemFiles.RUNNING, EventSource.TRACEFS, PrivateFiles::cacheDirectory, kernelMemory);
     }
@@ -122,6 +124,10 @@ public final class Kernel {
     /** In order of address, once for each name of a function. */
     public List<KernelFunction> functions() {
         return functions.get();
+    }
+
+    public KernelCode code() {
+        return code.get();
     }
 
     public PerCpuArea perCpu() {

@@ -7,11 +7,11 @@ import java.nio.file.Files;
 import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
 import java.util.ArrayList;
-import java.util.HashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalLong;
-import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import tracegate.support.Failure;
 
 /** The program and libraries that a process had mapped when this was made. Every path can be opened from here. */
@@ -22,14 +22,19 @@ public final class ProcessImage {
     private final Path executable;
     private final byte[] auxv;
     private final List<Mapping> code;
+    private final Map<Mapping, Optional<LoadedFile>> files = new ConcurrentHashMap<>();
 
     /** {@code address} is the run-time address of its first loadable segment. */
     public record Library(Path path, long address) {}
 
-    /** A place in a file, as a uprobe is given it. */
-    public record FilePosition(Path file, long offset) {}
+    /** A place in a file, as a uprobe is given it; {@code name} is what the process's own maps call the file. */
+    public record FilePosition(Path file, long offset, String name) {}
 
-    private record Mapping(long start, long end, long offset, Path file) {}
+    private record Mapping(long start, long end, long offset, Path file, String name) {
+        boolean contains(long address) {
+            return address >= start && address < end;
+        }
+    }
 
     private ProcessImage(Path proc) throws IOException {
         this.proc = proc;
@@ -65,7 +70,7 @@ public final class ProcessImage {
     public long textSegment() {
         return code.stream()
                 .filter(mapping -> isSameFile(mapping.file(), executable))
-                .flatMapToLong(mapping -> loadAddress(mapping).stream())
+                .flatMapToLong(mapping -> loadAddress(mapping, ElfFile.open(mapping.file())).stream())
                 .findFirst()
                 .orElseThrow(() -> new Failure(
                         proc + "/maps shows no code of " + executable, "try again once the program has started"));
@@ -73,33 +78,32 @@ public final class ProcessImage {
 
     /** In order of address. */
     public List<Library> libraries() {
-        List<Library> libraries = new ArrayList<>();
-        Set<Long> seen = new HashSet<>();
-        for (Mapping mapping : code) {
-            try {
-                OptionalLong address = loadAddress(mapping);
-                if (address.isPresent() && !isSameFile(mapping.file(), executable) && seen.add(address.getAsLong())) {
-                    libraries.add(new Library(mapping.file(), address.getAsLong()));
-                }
-            } catch (Failure _) {
-                // Just-in-time compilers map code from files that are not ELF.
-            }
-        }
-        return List.copyOf(libraries);
+        return files().stream()
+                .filter(file -> !isSameFile(file.path(), executable))
+                .map(file -> new Library(file.path(), file.address()))
+                .distinct()
+                .toList();
     }
 
     /** Empty unless the address is in executable memory that comes from a file. */
     public Optional<FilePosition> positionOf(long address) {
-        return code.stream()
-                .filter(mapping -> address >= mapping.start() && address < mapping.end())
-                .map(mapping -> new FilePosition(mapping.file(), mapping.offset() + address - mapping.start()))
-                .findFirst();
+        return mappingAt(address)
+                .map(mapping ->
+                        new FilePosition(mapping.file(), mapping.offset() + address - mapping.start(), mapping.name()));
     }
 
-    public boolean isFunctionEntry(long address) {
-        return functionContaining(address)
-                .filter(function -> function.address() == address)
-                .isPresent();
+    /** Empty unless the address is in the code of an ELF file. */
+    public Optional<LoadedFile> fileAt(long address) {
+        return mappingAt(address).flatMap(this::loaded);
+    }
+
+    public List<LoadedFile> files() {
+        return code.stream().flatMap(mapping -> loaded(mapping).stream()).toList();
+    }
+
+    /** At its run-time address. */
+    public Optional<Symbol> functionContaining(long address) {
+        return fileAt(address).flatMap(file -> file.functionContaining(address));
     }
 
     /** Such as "main+0x12", or the bare address where the file has no symbol for it. */
@@ -109,22 +113,27 @@ public final class ProcessImage {
                 .orElse("0x" + Long.toHexString(address));
     }
 
-    /** At its run-time address. */
-    private Optional<Symbol> functionContaining(long address) {
-        for (Mapping mapping : code) {
-            if (address >= mapping.start() && address < mapping.end()) {
+    private Optional<Mapping> mappingAt(long address) {
+        return code.stream().filter(mapping -> mapping.contains(address)).findFirst();
+    }
+
+    private Optional<LoadedFile> loaded(Mapping mapping) {
+        return files.computeIfAbsent(mapping, _ -> {
+            try {
                 ElfFile file = ElfFile.open(mapping.file());
-                long bias = loadAddress(mapping).orElse(0) - file.firstSegment().address();
-                return file.functionContaining(address - bias)
-                        .map(found -> new Symbol(found.name(), found.address() + bias, found.size(), found.kind(), ""));
+                return loadAddress(mapping, file).stream()
+                        .mapToObj(address -> new LoadedFile(
+                                file, address - file.firstSegment().address()))
+                        .findFirst();
+            } catch (Failure _) {
+                // Just-in-time compilers map code from files that are not ELF.
+                return Optional.empty();
             }
-        }
-        return Optional.empty();
+        });
     }
 
     // Worked out from the code, because a process may also map the same file as plain data.
-    private static OptionalLong loadAddress(Mapping mapping) {
-        ElfFile file = ElfFile.open(mapping.file());
+    private static OptionalLong loadAddress(Mapping mapping, ElfFile file) {
         for (ElfFile.Segment segment : file.segments()) {
             if (segment.executable()
                     && mapping.offset() >= (segment.offset() & -PAGE_SIZE)
@@ -148,7 +157,7 @@ public final class ProcessImage {
                 Path link = proc.resolve("map_files").resolve(Long.toHexString(start) + "-" + Long.toHexString(end));
                 // The process keeps running, and may have unmapped it since.
                 if (Files.isSymbolicLink(link)) {
-                    mappings.add(new Mapping(start, end, Long.parseUnsignedLong(rest[1], 16), openable(link)));
+                    mappings.add(new Mapping(start, end, Long.parseUnsignedLong(rest[1], 16), openable(link), rest[4]));
                 }
             }
         }

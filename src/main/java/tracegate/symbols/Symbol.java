@@ -8,6 +8,19 @@ package tracegate.symbols;
  * @param module "" for the kernel itself
  */
 public record Symbol(String name, long address, long size, char kind, String module) {
+    /** The kind of an indirect function, whose address is that of its resolver. */
+    public static final char INDIRECT = 'i';
+
+    /** Whether it is code that the compiler moved out of a function, and that is jumped to, not called. */
+    public boolean isColdPart() {
+        return name.endsWith(".cold") || name.contains(".cold.");
+    }
+
+    /** Whether it is a function's tail, which the compiler made a function of, so that it could inline the head. */
+    public boolean isSplitTail() {
+        return name.contains(".part.") && !isColdPart();
+    }
+
     public boolean isText() {
         return kind == 't' || kind == 'T' || kind == 'w' || kind == 'W';
     }

@@ -18,6 +18,7 @@ import tracegate.bpf.Rejection;
 import tracegate.layout.Memory;
 import tracegate.layout.Register;
 import tracegate.layout.ReservedAddresses;
+import tracegate.probe.Verified;
 import tracegate.testing.Bytecode;
 
 /**
@@ -85,15 +86,18 @@ public final class Differential implements AutoCloseable {
     }
 
     private void check(long seed, Script script, Translation translation, boolean fast, Random random) {
-        Compiled compiled = rig.compile(script, translation, fast);
         try {
-            compare(script, compiled, random);
-        } catch (AssertionError | Rejection e) {
-            // As in the product, a fast program with too many paths gives way to a cautious one.
-            if (fast && e instanceof Rejection && e.getMessage().contains("program is too large")) {
-                check(seed, script, translation, false, random);
-                return;
+            Verified verified = rig.verify(script, translation, fast);
+            compare(script, verified, random);
+            // Any other refusal is a fault of the compiler's, which the cautious form must not hide.
+            if (verified.refusal()
+                    .filter(reason -> !reason.contains("program is too large"))
+                    .isPresent()) {
+                throw new AssertionError(
+                        "the fast form was refused: " + verified.refusal().orElseThrow());
             }
+        } catch (AssertionError | Rejection e) {
+            Compiled compiled = rig.compile(script, translation, fast);
             throw new AssertionError(
                     "seed %d, %s: %s%n%s%n%s%s"
                             .formatted(seed, translation, e.getMessage(), script, compiled.ir(), compiled.code()),
@@ -101,9 +105,10 @@ public final class Differential implements AutoCloseable {
         }
     }
 
-    private void compare(Script script, Compiled compiled, Random random) {
+    private void compare(Script script, Verified verified, Random random) {
+        Compiled compiled = verified.units().getFirst();
         long thread = ownThread();
-        try (Program program = rig.load(compiled)) {
+        try (Program program = verified.program()) {
             for (int hit = 0; hit < HITS; hit++) {
                 long[] arguments = LongStream.generate(() -> RandomBytecode.value(random))
                         .limit(Offline.ARGUMENTS.size())

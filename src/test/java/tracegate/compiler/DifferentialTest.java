@@ -8,6 +8,7 @@ import net.jqwik.api.Property;
 import net.jqwik.api.ShrinkingMode;
 import net.jqwik.api.lifecycle.AfterContainer;
 
+@net.jqwik.api.Tag("root")
 class DifferentialTest {
     private static final Differential DIFFERENTIAL = new Differential();
 

@@ -24,6 +24,7 @@ import tracegate.layout.Register;
 import tracegate.layout.RingLayout;
 import tracegate.layout.Variable;
 import tracegate.probe.Host;
+import tracegate.probe.Verified;
 
 /** Runs scripts in the real kernel, one hit at a time, through BPF_PROG_TEST_RUN: nothing is attached. */
 public final class KernelRig implements AutoCloseable {
@@ -52,8 +53,20 @@ public final class KernelRig implements AutoCloseable {
     private final RingReader reader = new RingReader(rings.memory(), layout);
 
     public Compiled compile(Script script, Translation translation, boolean fast) {
+        return Offline.compile(script, target(translation, fast));
+    }
+
+    /** Through the product's own loader, with its second try. */
+    Verified verify(Script script, Translation translation, boolean fast) {
+        return Verified.load(
+                List.of(new TracepointCompiler.Unit(script, target(translation, fast))),
+                ProgramKind.RAW_TRACEPOINT,
+                List.of(control, rings));
+    }
+
+    private Target target(Translation translation, boolean fast) {
         Target target = Offline.target(VARIABLES, translation, host.directReads(""), host.taskSize());
-        return Offline.compile(script, fast ? target : target.cautious());
+        return fast ? target : target.cautious();
     }
 
     public Program load(Compiled compiled) {

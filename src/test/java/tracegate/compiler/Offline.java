@@ -46,7 +46,12 @@ public final class Offline {
                 register -> registers.put(register, new RegisterSource.InContext(8 * ARGUMENTS.indexOf(register), 8)));
         Environment environment =
                 new Environment(variables, RINGS, new Places(List.of()), false, taskSize, translation, true);
-        return new Target(environment, new HookContext(registers, reads, false, 0), EVERYONE, List.of(), 0, 0, false);
+        return new Target(environment, HookContext.inKernel(registers, reads), EVERYONE, List.of(), 0, 0, false);
+    }
+
+    /** As for a kernel that has no direct loads. */
+    static Compiled compile(Script script, Translation translation) {
+        return compile(script, target(KernelRig.VARIABLES, translation));
     }
 
     public static Compiled compile(Script script, Target target) {

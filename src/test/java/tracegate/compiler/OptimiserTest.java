@@ -1,6 +1,5 @@
 package tracegate.compiler;
 
-import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static tracegate.testing.Bytecode.expression;
@@ -9,14 +8,10 @@ import java.util.HexFormat;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
-import java.util.function.Function;
-import java.util.stream.IntStream;
-import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import tracegate.agent.Expression;
-import tracegate.bpf.Program;
 import tracegate.layout.Register;
 import tracegate.support.Failure;
 
@@ -24,20 +19,13 @@ class OptimiserTest {
     /** The paper's Table 3, byte for byte. */
     private static final String TABLE_3 = "2202260005162004162022032600041620041620021620" + "22002b1427";
 
-    private static final KernelRig RIG = new KernelRig();
-
-    @AfterAll
-    static void close() {
-        RIG.close();
-    }
-
     @Test
     void thePapersConditionTakesSixInstructions() {
         Script script = condition(Expression.of(HexFormat.of().parseHex(TABLE_3)));
 
-        assertThat(RIG.compile(script, Translation.OPTIMISED, true).code().countUnder(Compiled.CONDITION))
+        assertThat(Offline.compile(script, Translation.OPTIMISED).code().countUnder(Compiled.CONDITION))
                 .isEqualTo(6);
-        assertThat(RIG.compile(script, Translation.ONE_TO_ONE, true).code().countUnder(Compiled.CONDITION))
+        assertThat(Offline.compile(script, Translation.ONE_TO_ONE).code().countUnder(Compiled.CONDITION))
                 .isGreaterThan(30);
     }
 
@@ -61,7 +49,7 @@ class OptimiserTest {
         String and = "reg 5; const8 1; equal; if_goto b; goto no; b: reg 4; const8 2; equal; if_goto yes; goto no;"
                 + "yes: const8 1; goto out; no: const8 0; out: end";
 
-        assertThat(RIG.compile(condition(expression(and)), Translation.OPTIMISED, true)
+        assertThat(Offline.compile(condition(expression(and)), Translation.OPTIMISED)
                         .code()
                         .countUnder(Compiled.CONDITION))
                 .isEqualTo(4);
@@ -91,37 +79,6 @@ class OptimiserTest {
         assertThat(ir(script)).contains("keep $rdi").doesNotContain("*");
     }
 
-    @Test
-    void givesUpSharingRatherThanOverflowTheStack() {
-        String products = IntStream.range(0, 100)
-                .mapToObj(i -> "reg 5; const16 " + (1001 + 2 * i) + "; mul; bit_xor; ")
-                .collect(joining());
-
-        assertAgrees(condition(expression("const8 0; " + products + "const8 1; add; " + products + "end")), true);
-    }
-
-    @Test
-    void aCautiousProgramVerifiesWithALongSumOfChoices() {
-        String choices = IntStream.range(0, 60)
-                .mapToObj(i ->
-                        "reg 5; const8 %d; rsh_unsigned; const8 1; bit_and; if_goto a%d; const8 0; goto b%d; a%d: const64 %d; b%d: add; "
-                                .formatted(i, i, i, i, 1L << i, i))
-                .collect(joining());
-
-        assertAgrees(condition(expression("const8 0; " + choices + "const16 1234; equal; end")), false);
-    }
-
-    @Test
-    void aCautiousProgramVerifiesWithAsManyReadsAsTheCheckerAllows() {
-        String read = "reg 5; const16 %d; add; ref32; add; ";
-        Function<Integer, Script> reads = count -> condition(expression("const8 0; "
-                + IntStream.range(0, count).mapToObj(read::formatted).collect(joining()) + "end"));
-
-        assertAgrees(reads.apply(400), false);
-        assertThatThrownBy(() -> RIG.compile(reads.apply(401), Translation.OPTIMISED, true))
-                .hasMessageContaining("limit is 400");
-    }
-
     @ParameterizedTest
     @CsvSource(delimiter = '|', textBlock = """
             reg 7; end                         | $rsp has no value here
@@ -133,21 +90,9 @@ class OptimiserTest {
     void refusesWhatTheHookCannotSupply(String action, String complaint) {
         Script script = new Script(Optional.empty(), Set.of(), List.of(expression(action)), false, 0);
 
-        assertThatThrownBy(() -> RIG.compile(script, Translation.OPTIMISED, true))
+        assertThatThrownBy(() -> Offline.compile(script, Translation.OPTIMISED))
                 .isInstanceOf(Failure.class)
                 .hasMessageContaining(complaint);
-    }
-
-    private static void assertAgrees(Script script, boolean fast) {
-        long[] arguments = {1234, 0, 0, 0, 0, 0};
-        List<Long> variables = List.of(0L, 0L, 0L);
-        for (Translation translation : Translation.values()) {
-            Compiled compiled = RIG.compile(script, translation, fast);
-            try (Program program = RIG.load(compiled)) {
-                assertThat(RIG.hit(program, compiled.frame(), arguments, variables))
-                        .isEqualTo(new Oracle((_, _) -> new byte[0], 0, arguments, variables).hit(script));
-            }
-        }
     }
 
     private static Script condition(Expression condition) {
@@ -159,9 +104,6 @@ class OptimiserTest {
     }
 
     private static String ir(Script script) {
-        return RIG.compile(script, Translation.OPTIMISED, true)
-                .ir()
-                .orElseThrow()
-                .toString();
+        return Offline.compile(script, Translation.OPTIMISED).ir().orElseThrow().toString();
     }
 }

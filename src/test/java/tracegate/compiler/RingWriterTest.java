@@ -9,6 +9,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import tracegate.bpf.Program;
 import tracegate.frames.Frame;
@@ -17,6 +18,7 @@ import tracegate.layout.ControlLayout;
 import tracegate.layout.Register;
 import tracegate.linux.Cpus;
 
+@Tag("root")
 class RingWriterTest {
     /** Counts its hits in variable 1 and collects the count. Its 40-byte records do not divide the ring. */
     private static final Script COUNTING = new Script(

@@ -39,11 +39,13 @@ class HostileMachineIT {
         LiveGdb gdb = lab.inside("--children");
         lab.start(
                 gdb,
-                "trace vfs_read\ntrace vfs_write if $rsp != 0\ntrace on_sched_switch\nactions\ncollect $_sdata\nend");
+                "trace do_futex\nactions\nteval $kret = 0\nend\n"
+                        + "trace vfs_read\ntrace vfs_write if $rsp != 0\ntrace on_sched_switch\nactions\ncollect $_sdata\nend");
         assertThat(lab.shell(LEFT_BEHIND).lines().limit(2)).noneMatch("0"::equals);
 
         lab.shell(
-                "kill -9 $(pidof java); for i in $(seq 100); do grep -q 'bpf_prog_.*_tg_' /proc/kallsyms || break; usleep 100000; done");
+                "kill -9 $(pidof java); for i in $(seq 100); do grep -q 'bpf_prog_.*_tg_' /proc/kallsyms || break; usleep 100000; done;"
+                        + " for i in $(seq 100); do ps -o args | grep -q '[-]:tracegate/' || break; usleep 100000; done");
 
         assertThat(lab.shell(LEFT_BEHIND + "; ls /tmp | grep -c tracegate-; true"))
                 .isEqualTo("0\n0\n0\n0\n");

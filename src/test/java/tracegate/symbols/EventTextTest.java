@@ -29,6 +29,13 @@ class EventTextTest {
     }
 
     @Test
+    void anIdThatTheKernelHasGivenToAnotherEventGetsTheNewFormat() {
+        assertThat(textOf("\"old %d\", REC->number", 3)).isEqualTo("old -5");
+        assertThat(textOf("\"new %d\", REC->number", 3)).isEqualTo("new -5");
+        assertThat(textOf("\"old %d\", REC->number", 3)).isEqualTo("old -5");
+    }
+
+    @Test
     void showsFieldsWhereTheFormatCallsAKernelFunction() {
         assertThat(textOf("\"%s\", decode_somehow(p, REC->number)", 3)).isEqualTo("number=-5 name=ab");
     }

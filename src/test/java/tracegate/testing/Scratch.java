@@ -41,11 +41,35 @@ public final class Scratch {
     /** Builds a program or library from src/test/c. */
     public static Path compile(String source, String name, String... options) {
         Path program = path(name);
-        List<String> command =
-                new ArrayList<>(List.of("gcc", "-Wall", "-Werror", "-o", program.toString(), "src/test/c/" + source));
+        List<String> command = new ArrayList<>(List.of(
+                source.endsWith(".cc") ? "g++" : "gcc",
+                "-Wall",
+                "-Werror",
+                "-o",
+                program.toString(),
+                "src/test/c/" + source));
         command.addAll(List.of(options));
-        Outcome gcc = Outcome.of(command.toArray(String[]::new));
-        assertThat(gcc.status()).as(gcc.err()).isZero();
+        return built(program, command);
+    }
+
+    /** Builds a program from src/test/go. */
+    public static Path compileGo(String source, String name) {
+        Path program = path(name);
+        return built(
+                program,
+                List.of(
+                        "env",
+                        "GOCACHE=" + ROOT.resolve("go"),
+                        "go",
+                        "build",
+                        "-o",
+                        program.toString(),
+                        "src/test/go/" + source));
+    }
+
+    private static Path built(Path program, List<String> command) {
+        Outcome compiler = Outcome.of(command.toArray(String[]::new));
+        assertThat(compiler.status()).as(compiler.err()).isZero();
         return program;
     }
 }

@@ -2,6 +2,7 @@ package tracegate.probe.companion;
 
 import java.util.List;
 import java.util.function.Supplier;
+import tracegate.bpf.BpfMap;
 import tracegate.bpf.Link;
 import tracegate.compiler.Addition;
 import tracegate.layout.FrameLayout;
@@ -11,5 +12,10 @@ public interface Companion extends Addition {
     /** Attaches the main program, by calling {@code main}, and its own before or after. Leaves nothing if it fails. */
     default List<Link> attach(Supplier<List<Link>> main, FrameLayout frame) {
         return main.get();
+    }
+
+    /** The maps that it has made for itself. The run closes them. */
+    default List<BpfMap> ownMaps() {
+        return List.of();
     }
 }

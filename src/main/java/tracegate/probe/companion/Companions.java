@@ -33,6 +33,7 @@ public final class Companions implements AutoCloseable {
     private final Map<Event, PerfSide> perfSides = new HashMap<>();
     private final Map<Event, Mailbox> verdicts = new HashMap<>();
     private final List<Mailbox> mailboxes = new ArrayList<>();
+    private final List<BpfMap> adopted = new ArrayList<>();
 
     public Companions(Surroundings run) {
         this.run = run;
@@ -47,13 +48,20 @@ public final class Companions implements AutoCloseable {
                 && event.filter(found -> !found.system().equals(Event.RAW_SYSTEM))
                         .isPresent();
         if (gated) {
-            Mailbox shared = verdicts.computeIfAbsent(event.get(), _ -> newMailbox(Gate.SLOT_SIZE));
+            Mailbox shared = verdicts.computeIfAbsent(
+                    event.get(), _ -> newMailbox(Gate.SLOT_SIZE, preemption().isPresent()));
             companions.add(new Gate(shared, perfSide(event.get()), kind));
         }
         if (script.eventData()) {
             companions.add(event.isPresent() ? recordOf(event.get(), gated) : recordAtSite(address, kind));
         }
         return companions;
+    }
+
+    /** Takes over the maps of a companion that a hook has made. */
+    public Companion adopt(Companion companion) {
+        adopted.addAll(companion.ownMaps());
+        return companion;
     }
 
     /** Whether the script is sure to have none, wherever it is. */
@@ -88,12 +96,17 @@ public final class Companions implements AutoCloseable {
         return gated
                 ? new RecordLater(
                         shape,
-                        newMailbox(Long.BYTES),
+                        newMailbox(Long.BYTES, preemption().isPresent()),
                         perfSide(event),
                         run.rings(),
                         ProgramKind.RAW_TRACEPOINT,
                         List.of())
-                : new RecordFirst(shape, newMailbox(shape.fullRoom()), perfSide(event), run.scope());
+                : new RecordFirst(
+                        shape,
+                        newMailbox(shape.fullRoom() + Long.BYTES, false),
+                        perfSide(event),
+                        run.scope(),
+                        preemption());
     }
 
     private Companion recordAtSite(long address, ProgramKind kind) {
@@ -107,7 +120,8 @@ public final class Companions implements AutoCloseable {
                 .toList();
         return new RecordLater(
                 RecordShape.of(run.kernel().format(site.event())),
-                newMailbox(Long.BYTES),
+                // A site is hit before any kernel turns preemption off for the event.
+                newMailbox(Long.BYTES, true),
                 perfSide(site.event()),
                 run.rings(),
                 kind,
@@ -118,13 +132,18 @@ public final class Companions implements AutoCloseable {
         return perfSides.computeIfAbsent(event, _ -> new PerfSide(this, event));
     }
 
-    private Mailbox newMailbox(int size) {
-        mailboxes.add(new Mailbox("mail_" + mailboxes.size(), size, run.kernel()));
+    private Optional<Preemption> preemption() {
+        return Preemption.of(run.kernel().btf());
+    }
+
+    private Mailbox newMailbox(int size, boolean isByThread) {
+        mailboxes.add(new Mailbox("mail_" + mailboxes.size(), size, isByThread, run.kernel()));
         return mailboxes.getLast();
     }
 
     @Override
     public void close() {
         mailboxes.forEach(Mailbox::close);
+        adopted.forEach(BpfMap::close);
     }
 }

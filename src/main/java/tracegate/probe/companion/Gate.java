@@ -10,6 +10,7 @@ import tracegate.bpf.Label;
 import tracegate.bpf.Link;
 import tracegate.bpf.ProgramKind;
 import tracegate.bpf.Relation;
+import tracegate.bpf.Width;
 import tracegate.compiler.machine.Code;
 import tracegate.compiler.machine.Operand;
 import tracegate.compiler.machine.Virtual;
@@ -20,7 +21,7 @@ import tracegate.layout.FrameLayout;
  * verdict, and the last perf program hides the hit if some judged it and none of their conditions held.
  *
  * <pre>
- * slot:  | judged | held |
+ * slot:  | whose hit was judged | held |
  * </pre>
  */
 final class Gate implements Companion {
@@ -44,10 +45,11 @@ final class Gate implements Companion {
         Code code = new Code();
         Label pass = new Label();
         Virtual slot = mailbox.slot(code).address();
-        Virtual judged = code.load(8, slot, JUDGED);
+        Operand owner = mailbox.owner(code);
+        code.jumpIf(Relation.NE, Width.W64, code.load(8, slot, JUDGED), owner, pass);
         Virtual held = code.load(8, slot, HELD);
         code.store(8, slot, JUDGED, Operand.of(0)).store(8, slot, HELD, Operand.of(0));
-        code.jumpIf(Relation.EQ, judged, 0, pass).jumpIf(Relation.NE, held, 0, pass);
+        code.jumpIf(Relation.NE, held, 0, pass);
         return code.exit(0).bind(pass).exit(ProgramKind.PASS_TO_PERF).assemble();
     }
 
@@ -59,7 +61,7 @@ final class Gate implements Companion {
     @Override
     public void whenInScope(Code code) {
         Virtual mine = mailbox.slotForLater(code, mainKind);
-        code.store(8, mine, JUDGED, Operand.of(1));
+        code.store(8, mine, JUDGED, mailbox.owner(code));
         slot = mine;
     }
 

@@ -11,6 +11,7 @@ import tracegate.bpf.Label;
 import tracegate.bpf.ProgramKind;
 import tracegate.bpf.Relation;
 import tracegate.compiler.machine.Code;
+import tracegate.compiler.machine.Operand;
 import tracegate.compiler.machine.Virtual;
 import tracegate.linux.Cpus;
 import tracegate.probe.site.PreemptCount;
@@ -20,15 +21,20 @@ import tracegate.symbols.PerCpuArea;
 
 /**
  * Where two programs that run at the same hit leave word for each other. Each CPU has a slot for each context that can
- * interrupt another (task, soft interrupt, hard interrupt, NMI), so a nested hit never uses the outer one's.
+ * interrupt another (task, soft interrupt, hard interrupt, NMI), so a nested hit never uses the outer one's. Where a
+ * task can be preempted between the two programs, a small mailbox has its tasks' slots by thread instead.
  *
  * <pre>
- * per CPU:  | address of the kernel's per-CPU area | 4 slots | a slot that nobody reads |
+ * per CPU:  | address of the kernel's per-CPU area | 4 slots | a slot that nobody reads |     then:  | threads' slots |
  * </pre>
  */
 final class Mailbox implements AutoCloseable {
     private static final int HEADER = 64;
     private static final int CONTEXTS = 4;
+    /** Threads whose ids differ by a multiple of this share a slot, so its users check whose word it holds. */
+    private static final int THREADS = 1 << 14;
+
+    private static final int THREAD_SLOT_SIZE = 16;
 
     /** A hit's slot, and the kernel's per-CPU area where it runs. */
     record Slot(Virtual address, Virtual kernelArea) {}
@@ -38,16 +44,18 @@ final class Mailbox implements AutoCloseable {
     private final int cpus = Cpus.possible();
     private final PreemptCount preemptCount;
     private final long programsActive;
+    private final boolean isByThread;
     private final BpfMap map;
 
-    Mailbox(String name, int size, Kernel kernel) {
+    Mailbox(String name, int size, boolean isByThread, Kernel kernel) {
         PerCpuArea area = kernel.perCpu();
         this.name = name;
+        this.isByThread = isByThread;
         this.slotSize = Math.ceilDiv(size, HEADER) * HEADER;
         this.preemptCount = PreemptCount.of(kernel);
         this.programsActive = area.offsetOf("bpf_prog_active").orElseThrow(Mailbox::unsupported);
         long[] bases = IntStream.range(0, cpus).mapToLong(area::base).toArray();
-        this.map = BpfMap.sharedMemory(name, cpus * stride());
+        this.map = BpfMap.sharedMemory(name, cpus * stride() + (isByThread ? THREADS * THREAD_SLOT_SIZE : 0));
         for (int cpu = 0; cpu < cpus; cpu++) {
             map.memory().set(JAVA_LONG, (long) cpu * stride(), bases[cpu]);
         }
@@ -77,8 +85,22 @@ final class Mailbox implements AutoCloseable {
             }
             code.jump(found);
         });
-        code.jumpIf(Relation.NE, count, 0, nested).bind(found);
+        code.jumpIf(Relation.NE, count, 0, nested);
+        if (isByThread) {
+            // Every CPU's idle task has the id 0, and stays on its CPU.
+            Virtual thread = code.call(Helper.GET_CURRENT_PID_TGID);
+            code.jumpIf(Relation.EQ, thread, 0, found)
+                    .alu(AluOp.AND, thread, THREADS - 1)
+                    .alu(AluOp.MUL, thread, THREAD_SLOT_SIZE);
+            code.move(slot, code.mapAddress(name, cpus * stride())).alu(AluOp.ADD, slot, thread);
+        }
+        code.bind(found);
         return new Slot(slot, area);
+    }
+
+    /** Emits code for a number that is not 0, and that differs between threads that may share a slot. */
+    Operand owner(Code code) {
+        return isByThread ? code.plus(code.call(Helper.GET_CURRENT_PID_TGID), 1) : Operand.of(1);
     }
 
     /**

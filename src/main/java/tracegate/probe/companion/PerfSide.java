@@ -17,6 +17,7 @@ import tracegate.compiler.machine.Virtual;
 import tracegate.linux.PerfEvent;
 import tracegate.support.Failure;
 import tracegate.symbols.Event;
+import tracegate.symbols.Kernel;
 
 /** A run's programs on one event's perf tracepoint. */
 final class PerfSide {
@@ -27,6 +28,10 @@ final class PerfSide {
     PerfSide(Companions owner, Event event) {
         this.owner = owner;
         this.event = event;
+    }
+
+    Kernel kernel() {
+        return owner.kernel();
     }
 
     Virtual currentIds(Code code) {

@@ -3,6 +3,7 @@ package tracegate.probe.companion;
 import static java.util.Objects.requireNonNull;
 
 import java.util.List;
+import java.util.Optional;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import tracegate.bpf.AluOp;
@@ -11,6 +12,7 @@ import tracegate.bpf.Label;
 import tracegate.bpf.Link;
 import tracegate.bpf.ProgramKind;
 import tracegate.bpf.Relation;
+import tracegate.bpf.Width;
 import tracegate.compiler.EventData;
 import tracegate.compiler.machine.Code;
 import tracegate.compiler.machine.Operand;
@@ -22,7 +24,7 @@ import tracegate.layout.FrameLayout;
  * the perf program is always put first: it leaves the record in the mailbox, and the main program takes it from there.
  *
  * <pre>
- * slot:  | length, or 0 once taken | the record's payload |
+ * slot:  | length, or 0 once taken | the record's payload | whose turn on the CPU it was, if events are preemptible |
  * </pre>
  */
 final class RecordFirst implements EventData, Companion {
@@ -32,10 +34,13 @@ final class RecordFirst implements EventData, Companion {
     private final Mailbox mailbox;
     private final PerfSide perf;
     private final ScopeTest scope;
+    private final @Nullable Preemption preemption;
+    private @Nullable Virtual turn;
     private Mailbox.@Nullable Slot slot;
     private @Nullable Virtual length;
 
-    RecordFirst(RecordShape shape, Mailbox mailbox, PerfSide perf, ScopeTest scope) {
+    RecordFirst(RecordShape shape, Mailbox mailbox, PerfSide perf, ScopeTest scope, Optional<Preemption> preemption) {
+        this.preemption = preemption.orElse(null);
         this.shape = shape;
         this.mailbox = mailbox;
         this.perf = perf;
@@ -54,6 +59,15 @@ final class RecordFirst implements EventData, Companion {
         length = code.load(8, mine.address(), LENGTH);
         code.store(8, mine.address(), LENGTH, Operand.of(0));
         slot = mine;
+        if (preemption != null) {
+            Virtual taken = length;
+            Virtual left = code.load(8, mine.address(), room());
+            Label own = new Label();
+            code.jumpIf(Relation.EQ, Width.W64, preemption.turn(code), left, own)
+                    .move(taken, Operand.of(0))
+                    .bind(own);
+            turn = left;
+        }
     }
 
     // If the perf program was skipped, what is there is from a hit at which this program was.
@@ -81,6 +95,9 @@ final class RecordFirst implements EventData, Companion {
         Label done = new Label();
         code.jumpIf(Relation.EQ, taken, 0, done);
         shape.copy(code, address, frame, data, taken, room(), done);
+        if (turn != null) {
+            code.jumpIf(Relation.NE, Width.W64, code.load(8, address, room()), turn, done);
+        }
         // The actions may have caused the event again, as a page fault does, and that would have replaced the record.
         code.jumpIf(Relation.NE, code.load(8, address, LENGTH), 0, done)
                 .store(8, frame, lengthOffset, taken)
@@ -97,6 +114,9 @@ final class RecordFirst implements EventData, Companion {
         Label done = new Label();
         scope.emit(code, done);
         Virtual address = mailbox.slot(code).address();
+        if (preemption != null) {
+            code.store(8, address, LENGTH, Operand.of(0)).store(8, address, room(), preemption.turn(code));
+        }
         Operand measured = shape.measure(code, code.context());
         shape.copy(code, code.context(), address, 0, measured, room(), done);
         return code.store(8, address, LENGTH, measured)

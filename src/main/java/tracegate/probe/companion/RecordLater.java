@@ -88,7 +88,7 @@ final class RecordLater implements EventData, Companion {
     @Override
     public List<Link> attach(Supplier<List<Link>> main, FrameLayout frame) {
         List<Supplier<List<Link>>> steps = new ArrayList<>();
-        otherSites.forEach(site -> steps.add(() -> forgetAt(SiteTrap.at(site))));
+        otherSites.forEach(site -> steps.add(() -> forgetAt(SiteTrap.at(site, perf.kernel()))));
         steps.add(main);
         frame.eventRecord()
                 .ifPresent(record ->
@@ -118,7 +118,7 @@ final class RecordLater implements EventData, Companion {
         code.alu(AluOp.AND, offset, -Long.BYTES)
                 .jumpIf(Relation.GT, offset, rings.discardArea(), done)
                 .alu(AluOp.ADD, frame, offset);
-        // A task that was preempted at its site may find another's frame here.
+        // Another thread may share the slot.
         code.jumpIf(Relation.NE, Width.W32, code.load(4, frame, FrameHeader.THREAD), thread, done)
                 .store(8, address, WANTED, Operand.of(0));
 

@@ -1,4 +1,4 @@
-package tracegate.probe;
+package tracegate.probe.user;
 
 import java.io.IOException;
 import java.nio.ByteBuffer;
@@ -8,32 +8,36 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Supplier;
-import tracegate.bpf.ProgramKind;
-import tracegate.compiler.DirectReads;
-import tracegate.compiler.HookContext;
 import tracegate.compiler.Places;
-import tracegate.compiler.RegisterSource;
 import tracegate.layout.Memory;
-import tracegate.layout.Register;
 import tracegate.linux.PerfEvent;
 import tracegate.linux.ProcessStatus;
+import tracegate.probe.Hook;
+import tracegate.probe.LiveSpace;
+import tracegate.probe.Request;
 import tracegate.support.Failure;
 import tracegate.symbols.EventSchema;
 import tracegate.symbols.EventText;
 import tracegate.symbols.ProcessImage;
+import tracegate.symbols.Symbol;
+import tracegate.x86.FarBranch;
 
 /** One running process, which is probed with uprobes and read through /proc, and never stopped. */
 public final class UserSpace implements LiveSpace {
     private final int pid;
     private final ProcessImage image;
+    private final Map<Path, Path> realFiles = new ConcurrentHashMap<>();
+    private volatile ProcessImage probed;
 
     public UserSpace(int processOrThread) {
         this.pid = ProcessStatus.of(processOrThread).map(ProcessStatus::process).orElse(processOrThread);
         this.image = ProcessImage.of(pid);
+        this.probed = image;
     }
 
-    static void requireSupport() {
+    public static void requireSupport() {
         if (!PerfEvent.hasUprobes()) {
             throw new Failure(
                     "this kernel has no uprobes, which --user needs", "boot a kernel built with CONFIG_UPROBE_EVENTS");
@@ -103,42 +107,49 @@ public final class UserSpace implements LiveSpace {
 
     @Override
     public List<Supplier<Hook>> hooksFor(Request request) {
-        ProcessImage now = ProcessImage.of(pid);
-        long address = request.address();
-        ProcessImage.FilePosition position = now.positionOf(address)
-                .orElseThrow(() -> new Failure(
-                        "process " + pid + " has no code from a file at this address",
-                        "trace a function of the program or of a loaded library"));
-        Map<Register, RegisterSource> registers =
-                request.onReturn() ? Contexts.returnPtRegs(address) : Contexts.ptRegs(address);
-        if (request.onReturn()) {
-            // A return probe overwrites the word at the stack pointer, which is the return address only at the entry.
-            if (!now.isFunctionEntry(address)) {
-                throw new Failure(
-                        "$kret needs the first instruction of a function, and this is " + now.describe(address),
-                        "use 'trace *FUNCTION'");
-            }
-            request.requireOnlyResult();
-        }
-        requireSupport();
-        return List.of(() -> new Hook(
-                (request.onReturn() ? "uretprobe " : "uprobe ") + position.file() + "+0x"
-                        + Long.toHexString(position.offset()),
-                ProgramKind.SLEEPABLE_UPROBE,
-                new HookContext(registers, new DirectReads.None(), true, 0),
-                // The kernel drops, and does not count, returns that are nested more than 64 deep.
-                !request.onReturn(),
-                false,
-                program -> List.of(program.attachTo(
-                        PerfEvent.uprobe(position.file(), position.offset(), request.onReturn(), pid)))));
+        probed = ProcessImage.of(pid);
+        ProcessCode code = new ProcessCode(pid, probed, memory());
+        return new UserHooks(code, new Traps(code, realFiles)).hooksFor(request);
+    }
+
+    @Override
+    public Optional<Symbol> functionContaining(long address) {
+        return currentImage().functionContaining(address);
+    }
+
+    @Override
+    public List<FarBranch> branchesTo(Symbol function) {
+        return currentImage()
+                .fileAt(function.address())
+                .map(file -> file.branchesTo(function.address()))
+                .orElse(List.of());
+    }
+
+    @Override
+    public List<String> causesOfSilence(long address, Optional<String> name, boolean realVmlinux) {
+        return new Silence(pid, probed, liveImage()).causesAt(address, name);
+    }
+
+    /** The kernel keeps a uprobe only in the memory of the thread that it was placed for. */
+    @Override
+    public List<String> gaps() {
+        return ProcessStatus.of(pid)
+                .filter(main -> main.isZombie() && main.threads().size() > 1)
+                .map(_ -> List.of(
+                        "the main thread of process " + pid + " has ended, and the others have had no hits since"))
+                .orElse(List.of());
     }
 
     /** With what it has loaded since, or as it was if it has exited. */
     private ProcessImage currentImage() {
+        return liveImage().orElse(probed);
+    }
+
+    private Optional<ProcessImage> liveImage() {
         try {
-            return ProcessImage.of(pid);
+            return Optional.of(ProcessImage.of(pid));
         } catch (Failure _) {
-            return image;
+            return Optional.empty();
         }
     }
 

@@ -1,0 +1,50 @@
+// SPDX-License-Identifier: GPL-2.0 OR MIT
+/*
+ * Instructions that a plain kprobe breaks.
+ *
+ *   hazards  adds to the parameter hazard_sum: n + 11 for an even n, n + 1010 for an odd one, and 3.
+ *            The parameters rejoin_place and loop_place then hold the addresses of the two instructions.
+ */
+#include <linux/moduleparam.h>
+
+#include "subjects.h"
+
+static unsigned long hazard_sum, rejoin_place, loop_place;
+module_param(hazard_sum, ulong, 0644);
+module_param(rejoin_place, ulong, 0444);
+module_param(loop_place, ulong, 0444);
+
+/* The cold part jumps back to two bytes after the place, which a kprobe's five-byte jump would cover. */
+static as_written int tracegate_test_rejoin(int n)
+{
+	asm volatile("lea 1f(%%rip), %1\n"
+		     "test $1, %0\n"
+		     "jnz tracegate_test_rejoin.cold\n"
+		     "1: inc %0\n"
+		     "2: add $4, %0\n"
+		     "add $6, %0\n"
+		     ".pushsection .text.unlikely, \"ax\"\n"
+		     ".type tracegate_test_rejoin.cold, @function\n"
+		     "tracegate_test_rejoin.cold: add $1000, %0\n"
+		     "jmp 2b\n"
+		     ".size tracegate_test_rejoin.cold, . - tracegate_test_rejoin.cold\n"
+		     ".popsection"
+		     : "+a"(n), "=d"(rejoin_place));
+	return n;
+}
+
+static as_written int tracegate_test_count_down(long times)
+{
+	int rounds = 0;
+
+	asm volatile("lea 2f(%%rip), %2\n"
+		     "1: inc %0\n"
+		     "2: loop 1b"
+		     : "+a"(rounds), "+c"(times), "=d"(loop_place));
+	return rounds;
+}
+
+void call_hazards(int n)
+{
+	hazard_sum += tracegate_test_rejoin(n) + tracegate_test_count_down(3);
+}

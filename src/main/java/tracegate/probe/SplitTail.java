@@ -1,0 +1,121 @@
+package tracegate.probe;
+
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.LongFunction;
+import java.util.function.LongPredicate;
+import java.util.function.Supplier;
+import java.util.stream.Collectors;
+import tracegate.bpf.Link;
+import tracegate.compiler.HookContext;
+import tracegate.compiler.RegisterSource;
+import tracegate.layout.Register;
+import tracegate.support.Failure;
+import tracegate.support.Text;
+import tracegate.symbols.Symbol;
+import tracegate.x86.FarBranch;
+
+/**
+ * gcc may split a function into a head, which it inlines, and a tail named {@code .part.N}. GDB gives the function a
+ * location in each, so one call would be two hits. The tail's must count only the calls that no head has counted.
+ *
+ * @param isCounted whether the code at an address has a location of the same tracepoint before it enters the tail
+ */
+public record SplitTail(Symbol tail, LongPredicate isCounted) {
+    /**
+     * Empty unless the location is in the tail of the function that the tracepoint names.
+     *
+     * @param others the tracepoint's other locations; empty if they are not known yet
+     */
+    public static Optional<SplitTail> at(long address, String name, Optional<List<Long>> others, LiveSpace space) {
+        if (others.filter(List::isEmpty).isPresent()) {
+            return Optional.empty();
+        }
+        return space.functionContaining(address)
+                .filter(symbol -> symbol.isSplitTail() && isNamed(symbol, name))
+                .map(tail -> new SplitTail(
+                        tail, others.map(heads -> inFunctionOf(heads, space)).orElse(_ -> true)));
+    }
+
+    private static boolean isNamed(Symbol symbol, String name) {
+        return symbol.sourceName().equals(name)
+                || (symbol.name().startsWith("_Z") && symbol.name().contains(name.length() + name));
+    }
+
+    private static LongPredicate inFunctionOf(List<Long> heads, LiveSpace space) {
+        LongFunction<Optional<String>> nameAt = address -> space.functionContaining(address)
+                .map(function -> function.name().replaceFirst("\\.cold.*", ""));
+        Set<Optional<String>> functions = heads.stream().map(nameAt::apply).collect(Collectors.toSet());
+        return address -> functions.contains(nameAt.apply(address));
+    }
+
+    /** In place of those at the tail itself. */
+    List<Supplier<Hook>> hooksFor(Request request, LiveSpace space) {
+        List<Supplier<Hook>> inTail = space.hooksFor(request);
+        List<FarBranch> all = space.branchesTo(tail).stream()
+                .filter(branch -> !tail.contains(branch.address()))
+                .toList();
+        List<FarBranch> uncounted =
+                all.stream().filter(branch -> !isCounted.test(branch.address())).toList();
+        if (uncounted.isEmpty()) {
+            return inTail.stream()
+                    .<Supplier<Hook>>map(hook -> () -> unattached(hook.get()))
+                    .toList();
+        }
+        if (uncounted.size() == all.size()) {
+            return inTail;
+        }
+        List<Supplier<Hook>> hooks = new ArrayList<>();
+        if (canBeSeenFrom(uncounted, request)) {
+            hooks.add(() -> atBranches(uncounted, request, space));
+        }
+        inTail.forEach(hook -> hooks.add(
+                () -> hook.get().warning("some calls are hits twice: where they start, and again in " + tail.name())));
+        return hooks;
+    }
+
+    /** A call leaves every register as it is but the stack pointer. */
+    private boolean canBeSeenFrom(List<FarBranch> branches, Request request) {
+        return request.address() == tail.address()
+                && !request.onReturn()
+                && !request.registers().contains(Register.RSP)
+                && branches.stream().noneMatch(branch -> branch.kind() == FarBranch.Kind.CONDITIONAL_JUMP);
+    }
+
+    private Hook unattached(Hook hook) {
+        return new Hook(
+                "no probe in " + tail.name() + ", whose calls the other locations see",
+                hook.kind(),
+                hook.context(),
+                true,
+                false,
+                _ -> List.of());
+    }
+
+    private Hook atBranches(List<FarBranch> branches, Request request, LiveSpace space) {
+        List<Hook> each = branches.stream()
+                .map(branch ->
+                        space.hooksFor(request.at(branch.address())).getFirst().get())
+                .toList();
+        Hook first = each.getFirst();
+        if (each.stream().anyMatch(hook -> !hook.kind().equals(first.kind()))) {
+            throw new Failure(
+                    "the calls of " + tail.name() + " take different kinds of probe", "trace them one by one");
+        }
+        Map<Register, RegisterSource> registers = Contexts.ptRegs(request.address(), first.kind());
+        registers.remove(Register.RSP);
+        HookContext context = first.context();
+        return new Hook(
+                Text.count(each.size(), "probe") + " on calls of " + tail.name(),
+                first.kind(),
+                new HookContext(registers, context.directReads(), context.setting(), context.result()),
+                first.countsSkips(),
+                false,
+                program -> Link.inOrder(each.stream()
+                        .<Supplier<List<Link>>>map(hook -> () -> hook.attacher().apply(program))
+                        .toList()));
+    }
+}

@@ -1,0 +1,96 @@
+/*
+ * System calls with known results, for the guest.
+ *
+ *   futex      60 processes are asleep in one kernel function at once
+ *   access     100 calls of access("/zzz")
+ *   open       100 calls of open("/zzz")
+ *   bpf        one attempt to load a BPF program
+ *   write N    N writes of one byte
+ *   contend S  for S seconds, three threads on one CPU call prctl(0x7ace, a number that no other call has)
+ *   forks N    N children, which call prctl(0x7ace), start at any moment of another process's starting threads
+ */
+#define _GNU_SOURCE
+#include <fcntl.h>
+#include <pthread.h>
+#include <sched.h>
+#include <signal.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/prctl.h>
+#include <sys/syscall.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+static void *contend(void *first)
+{
+	for (long n = (long) first;; n++)
+		syscall(SYS_prctl, 0x7ace, n, 0, 0, 0);
+	return NULL;
+}
+
+static void *nothing(void *unused)
+{
+	return NULL;
+}
+
+static void stay_on_one_cpu(void)
+{
+	cpu_set_t one;
+
+	CPU_ZERO(&one);
+	CPU_SET(0, &one);
+	sched_setaffinity(0, sizeof one, &one);
+}
+
+static void fork_amid_threads(int count)
+{
+	struct sched_param urgent = { .sched_priority = 1 };
+	pthread_t thread;
+	pid_t other;
+
+	stay_on_one_cpu();
+	other = fork();
+	while (!other) {
+		pthread_create(&thread, NULL, nothing, NULL);
+		pthread_join(thread, NULL);
+	}
+	sched_setscheduler(0, SCHED_FIFO, &urgent);
+	for (int n = 0; n < count; n++) {
+		usleep(500 + n % 97 * 7);
+		if (!vfork())
+			syscall(SYS_prctl, 0x7ace, n, 0, 0, 0), _exit(0);
+		wait(NULL);
+	}
+	kill(other, SIGKILL);
+}
+
+int main(int argc, char **argv)
+{
+	char path[] = "/zzz", attributes[128] = "";
+	long two_seconds[2] = {2, 0};
+	int word = 0, count = argc > 2 ? atoi(argv[2]) : 0;
+	pthread_t thread;
+
+	for (int n = 0; n < 60 && !strcmp(argv[1], "futex"); n++)
+		if (!fork())
+			syscall(SYS_futex, &word, 0, 0, two_seconds, 0, 0), _exit(0);
+	for (int n = 0; n < 100 && !strcmp(argv[1], "access"); n++)
+		syscall(SYS_access, path, 0);
+	for (int n = 0; n < 100 && !strcmp(argv[1], "open"); n++)
+		syscall(SYS_openat, AT_FDCWD, path, O_RDONLY);
+	for (int n = 0; n < count && !strcmp(argv[1], "write"); n++)
+		syscall(SYS_write, -1, path, 1);
+	if (!strcmp(argv[1], "bpf"))
+		syscall(SYS_bpf, 5, attributes, sizeof attributes);
+	if (!strcmp(argv[1], "forks"))
+		fork_amid_threads(count);
+	if (!strcmp(argv[1], "contend")) {
+		stay_on_one_cpu();
+		for (long n = 1; n <= 3; n++)
+			pthread_create(&thread, NULL, contend, (void *) (n * 100000000));
+		sleep(count);
+	}
+	while (wait(NULL) > 0)
+		;
+	return 0;
+}

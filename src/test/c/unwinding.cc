@@ -1,0 +1,34 @@
+// Functions that exceptions pass through, with each way of returning. Of ROUNDS calls, every tenth throws.
+#include <stdexcept>
+#include "rounds.h"
+
+extern "C" {
+KEEP long parse(long i)
+{
+	if (i % 10 == 0)
+		throw std::runtime_error("bad");
+	return i;
+}
+
+KEEP long tail_calls(long i) { return parse(i + 10); }
+long (*volatile pointer)(long) = parse;
+KEEP long through_pointer(long i) { return pointer(i + 20); }
+KEEP long only_through_pointers(long i) { return pointer(i + 30); }
+long (*volatile other_pointer)(long) = only_through_pointers;
+}
+
+static long work(void)
+{
+	long total = 0;
+
+	for (long i = 1; i <= ROUNDS; i++) {
+		for (int way = 0; way < 4; way++) {
+			try {
+				total += way == 0 ? parse(i) : way == 1 ? tail_calls(i) : way == 2 ? through_pointer(i) : other_pointer(i);
+			} catch (std::exception &) {
+				total += 1000;
+			}
+		}
+	}
+	return total;
+}

@@ -1,0 +1,81 @@
+package tracegate.guest;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+import tracegate.testing.Calls;
+import tracegate.testing.Guest;
+import tracegate.testing.Json;
+import tracegate.testing.Lab;
+import tracegate.testing.Rounds;
+import tracegate.testing.Scratch;
+
+/** A machine with many CPUs that are not there, and processes on overlayfs, where hardware breakpoints work. */
+@Tag("guest")
+class UnusualMachineIT {
+    private static final Path HAZARDS = Scratch.compile("hazards.c", "hazards", "-g", "-O2", "-pthread");
+    /** Starts the program at $1, runs $2, and then traces the program with the other arguments while it works. */
+    private static final String TRACE_RUNNING = """
+            traced() {
+                rm -f /tmp/in /tmp/err; mkfifo /tmp/in; $1 < /tmp/in > /tmp/result & program=$!; exec 3> /tmp/in
+                until grep -q ready /tmp/result; do usleep 20000; done; eval "$2"; shift 2
+                tracegate trace --user --pid $program --format json "$@" 2> /tmp/err 3>&- & tracer=$!
+                until grep -qsE 'Ctrl-C|remedy' /tmp/err; do usleep 50000; done
+                echo >&3; exec 3>&-; wait $program; wait $tracer; cat /tmp/err /tmp/result >&2
+            }
+            """;
+
+    private static Lab lab;
+
+    @BeforeAll
+    static void boot() {
+        lab = Calls.into(new Lab("6.1", "possible_cpus=240 maxcpus=1"));
+        lab.guest().put(HAZARDS, "/tmp/lower/hazards");
+    }
+
+    @AfterAll
+    static void shutDown() {
+        lab.close();
+    }
+
+    @Test
+    void ringsAreSizedForTheCpusThatAreThereAndOneThatComesLaterHasOneToo() {
+        Guest.Result result = lab.guest()
+                .run(
+                        "tracegate trace syscalls:sys_enter_write --if '(int) fd == -1' --collect '$bt' --hist '$cpu_id' -o /tmp/writes.tg --"
+                                + " sh -c 'calls write 20000; echo 1 > /sys/devices/system/cpu/cpu1/online; for i in 1 2 3 4; do taskset 2 calls write 200; sleep 1; done'");
+
+        assertThat(result.err()).contains("20,800 hits, 20,800 frames; 0 lost");
+        assertThat(result.out()).containsPattern("\\s0 +20000 .*\\s+1 +800 ");
+    }
+
+    @Test
+    void aProgramThatOverlayfsHasCopiedSinceItStartedIsStillReached() throws IOException {
+        lab.load("overlay");
+        lab.shell(
+                "cd /tmp; mkdir upper work merged; mount -t overlay none -o lowerdir=/tmp/lower,upperdir=/tmp/upper,workdir=/tmp/work merged");
+
+        Guest.Result result = lab.guest()
+                .run(TRACE_RUNNING
+                        + "traced /tmp/merged/hazards 'chmod 700 /tmp/merged/hazards' '*tail_calls' --collect '$kret'");
+
+        assertThat(result.err()).contains("20 hits, 20 frames; 0 lost", Rounds.resultOf(HAZARDS));
+    }
+
+    @Test
+    void aHardwareBreakpointServesThreadsThatStartLater() throws IOException {
+        Guest.Result result = lab.guest()
+                .run(TRACE_RUNNING + "traced /tmp/lower/hazards : '*locked' --collect '*(long *) $rsi, $regs'");
+
+        assertThat(Json.column(result.out(), "*(long *) $rsi"))
+                .as(result.err())
+                .isEqualTo(IntStream.range(0, 20).boxed().toList());
+        assertThat(result.err()).contains(Rounds.resultOf(HAZARDS));
+    }
+}
