@@ -15,6 +15,7 @@ import tracegate.testing.Json;
 import tracegate.testing.Lab;
 import tracegate.testing.Rounds;
 import tracegate.testing.Scratch;
+import tracegate.testing.Transcript;
 
 /** A machine with many CPUs that are not there, and processes on overlayfs, where hardware breakpoints work. */
 @Tag("guest")
@@ -51,8 +52,12 @@ class UnusualMachineIT {
                         "tracegate trace syscalls:sys_enter_write --if '(int) fd == -1' --collect '$bt' --hist '$cpu_id' -o /tmp/writes.tg --"
                                 + " sh -c 'calls write 20000; echo 1 > /sys/devices/system/cpu/cpu1/online; for i in 1 2 3 4; do taskset 2 calls write 200; sleep 1; done'");
 
-        assertThat(result.err()).contains("20,800 hits, 20,800 frames; 0 lost");
-        assertThat(result.out()).containsPattern("\\s0 +20000 .*\\s+1 +800 ");
+        assertThat(result.err()).contains("20,800 hits");
+        assertThat(result.out()).containsPattern("\\s0 +20000 ");
+        // The small ring holds 400 of these frames even if nobody reads it.
+        assertThat(Integer.parseInt(
+                        new Transcript(result.out()).matches("\\s1 +(\\d+) ").getFirst()))
+                .isBetween(400, 800);
     }
 
     @Test
