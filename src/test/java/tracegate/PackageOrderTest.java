@@ -23,13 +23,16 @@ class PackageOrderTest {
                     "probe",
                     "frames",
                     "compiler",
-                    "symbols",
-                    "x86",
+                    "symfile",
+                    "process",
+                    "kernel",
                     "layout",
                     "agent",
                     "btf",
+                    "elf",
                     "bpf",
                     "linux",
+                    "x86",
                     "support")
             .map(name -> "tracegate." + name + "..")
             .toArray(String[]::new);

@@ -2,6 +2,7 @@ package tracegate.bpf;
 
 import static java.lang.foreign.ValueLayout.JAVA_INT;
 import static java.util.Objects.requireNonNull;
+import static tracegate.x86.MemoryMap.PAGE_SIZE;
 
 import java.lang.foreign.MemorySegment;
 import org.jspecify.annotations.Nullable;
@@ -18,7 +19,6 @@ public final class BpfMap implements AutoCloseable {
     private static final int TYPE_CGROUP_ARRAY = 8;
     private static final int TYPE_ARRAY_OF_MAPS = 12;
     private static final int F_MMAPABLE = 1 << 10;
-    private static final int PAGE = 4096;
 
     private final String name;
     private final Descriptor descriptor;
@@ -50,7 +50,7 @@ public final class BpfMap implements AutoCloseable {
 
     /** Zeroed memory that programs address directly and that this process maps, so neither needs a system call. */
     public static BpfMap sharedMemory(String name, int size) {
-        int rounded = Math.ceilDiv(size, PAGE) * PAGE;
+        int rounded = Math.ceilDiv(size, PAGE_SIZE) * PAGE_SIZE;
         BpfMap map = new BpfMap(name, TYPE_ARRAY, rounded, F_MMAPABLE, 0);
         try {
             map.mapping = new Mapping(map.descriptor, rounded);

@@ -7,10 +7,10 @@ import java.util.function.Function;
 import java.util.regex.Matcher;
 import org.jspecify.annotations.Nullable;
 import tracegate.agent.Expression;
-import tracegate.layout.Register;
 import tracegate.run.Tracepoint;
 import tracegate.values.CType;
 import tracegate.values.Reading;
+import tracegate.x86.Register;
 
 /** Has GDB compile an expression twice at one address: to collect it at a hit, and to get its value from the frame. */
 final class ColumnCompiler {

@@ -10,17 +10,17 @@ import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
+import tracegate.elf.ElfFile;
 import tracegate.export.JsonLines;
 import tracegate.export.Perfetto;
 import tracegate.export.ctf.CtfTrace;
+import tracegate.kernel.EventText;
 import tracegate.recording.Origin;
 import tracegate.recording.Recording;
 import tracegate.recording.Replay;
 import tracegate.rsp.TraceFile;
 import tracegate.run.Session;
 import tracegate.support.Failure;
-import tracegate.symbols.ElfFile;
-import tracegate.symbols.EventText;
 
 @Command(name = "export", description = "Convert a recording for another tool.", sortOptions = false)
 final class ExportCommand implements Runnable {

@@ -13,10 +13,10 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.stream.Stream;
+import tracegate.elf.ElfFile;
 import tracegate.linux.LauncherLocale;
 import tracegate.support.Failure;
 import tracegate.support.PrivateFiles;
-import tracegate.symbols.ElfFile;
 
 /** Finds GDB, and starts it so that its {@code strace} command does not crash. */
 record GdbProgram(Path executable) {

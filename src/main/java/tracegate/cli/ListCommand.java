@@ -8,16 +8,16 @@ import java.util.stream.Stream;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
+import tracegate.elf.Symbol;
+import tracegate.kernel.Argument;
+import tracegate.kernel.Event;
+import tracegate.kernel.EventFormat;
+import tracegate.kernel.Kernel;
+import tracegate.kernel.KernelFunction;
 import tracegate.probe.Host;
 import tracegate.probe.Prerequisites;
 import tracegate.support.Failure;
 import tracegate.support.Text;
-import tracegate.symbols.Argument;
-import tracegate.symbols.Event;
-import tracegate.symbols.EventFormat;
-import tracegate.symbols.Kernel;
-import tracegate.symbols.KernelFunction;
-import tracegate.symbols.Symbol;
 
 @Command(name = "list", description = "List the events and functions that can be traced.")
 final class ListCommand implements Runnable {

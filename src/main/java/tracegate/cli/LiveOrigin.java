@@ -5,6 +5,9 @@ import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import tracegate.elf.ElfFile;
+import tracegate.kernel.Kernel;
+import tracegate.kernel.PerCpuArea;
 import tracegate.linux.Cpus;
 import tracegate.linux.KernelFiles;
 import tracegate.linux.MonotonicClock;
@@ -13,9 +16,6 @@ import tracegate.recording.FilePieces;
 import tracegate.recording.IncludedFile;
 import tracegate.recording.Origin;
 import tracegate.run.ProbeInfo;
-import tracegate.symbols.ElfFile;
-import tracegate.symbols.Kernel;
-import tracegate.symbols.PerCpuArea;
 
 /** Describes the running system for a recording. */
 record LiveOrigin(LiveTarget target, SymbolFiles symbols, List<ProbeInfo> probes, boolean inKernel) {

@@ -6,6 +6,9 @@ import java.util.OptionalInt;
 import java.util.OptionalLong;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
+import tracegate.kernel.Kernel;
+import tracegate.kernel.ModuleFile;
+import tracegate.kernel.Vmlinux;
 import tracegate.probe.Host;
 import tracegate.probe.KernelSpace;
 import tracegate.probe.LiveSpace;
@@ -14,9 +17,7 @@ import tracegate.probe.Scope;
 import tracegate.probe.TaskFilter;
 import tracegate.probe.user.UserSpace;
 import tracegate.run.LiveTracer;
-import tracegate.symbols.Kernel;
-import tracegate.symbols.ModuleFile;
-import tracegate.symbols.Vmlinux;
+import tracegate.symfile.SymbolFile;
 
 /** The running system as the options describe it, opened in the order that gives the most telling error first. */
 final class LiveTarget implements AutoCloseable {
@@ -83,8 +84,9 @@ final class LiveTarget implements AutoCloseable {
         Kernel kernel = host.kernel();
         Set<String> withDwarf = SymbolOptions.namesOf(modules);
         return vmlinux.or(() -> Vmlinux.find(kernel))
-                .map(found -> new SymbolFiles(found.path(), true, List.of(kernel.companionFile(withDwarf)), modules))
-                .orElseGet(() -> new SymbolFiles(kernel.symbolFile(withDwarf), false, List.of(), modules));
+                .map(found -> new SymbolFiles(
+                        found.path(), true, List.of(SymbolFile.besideVmlinux(kernel, withDwarf)), modules))
+                .orElseGet(() -> new SymbolFiles(SymbolFile.of(kernel, withDwarf), false, List.of(), modules));
     }
 
     @Override

@@ -9,7 +9,6 @@ import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import tracegate.agent.Expression;
 import tracegate.compiler.Script;
-import tracegate.layout.Register;
 import tracegate.run.ProbeInfo;
 import tracegate.run.Tracepoint;
 import tracegate.support.Failure;
@@ -17,6 +16,7 @@ import tracegate.values.CType;
 import tracegate.values.Column;
 import tracegate.values.Reading;
 import tracegate.values.Site;
+import tracegate.x86.Register;
 
 /** A {@link Query} compiled for one of its locations, each of which has its own scope and its own bytecode. */
 final class Placement {

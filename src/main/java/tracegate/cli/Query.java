@@ -11,8 +11,8 @@ import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
-import tracegate.symbols.Event;
-import tracegate.symbols.Kernel;
+import tracegate.kernel.Event;
+import tracegate.kernel.Kernel;
 
 /**
  * What {@code trace} is to do at each hit.

@@ -7,10 +7,10 @@ import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
+import tracegate.kernel.Event;
+import tracegate.kernel.Kernel;
 import tracegate.probe.user.UserSpace;
 import tracegate.support.Failure;
-import tracegate.symbols.Event;
-import tracegate.symbols.Kernel;
 
 /** A tracepoint as the command line gives it. */
 final class Question {

@@ -5,6 +5,9 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.Stream;
+import tracegate.elf.ElfFile;
+import tracegate.kernel.EventText;
+import tracegate.kernel.ModuleFile;
 import tracegate.probe.AddressSpace;
 import tracegate.recording.ElfLinks;
 import tracegate.recording.IncludedFile;
@@ -13,9 +16,6 @@ import tracegate.recording.Recording;
 import tracegate.recording.Replay;
 import tracegate.run.Session;
 import tracegate.support.Failure;
-import tracegate.symbols.ElfFile;
-import tracegate.symbols.EventText;
-import tracegate.symbols.ModuleFile;
 
 /** A recording as GDB's target, with the symbols that it includes and those that the user adds. */
 final class ReplayTarget {

@@ -4,8 +4,8 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.Stream;
+import tracegate.kernel.ModuleFile;
 import tracegate.support.Failure;
-import tracegate.symbols.ModuleFile;
 
 /**
  * The files from which GDB learns names and types.

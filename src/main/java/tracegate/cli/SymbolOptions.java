@@ -8,9 +8,9 @@ import java.util.Set;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
-import tracegate.symbols.Kernel;
-import tracegate.symbols.ModuleFile;
-import tracegate.symbols.Vmlinux;
+import tracegate.kernel.Kernel;
+import tracegate.kernel.ModuleFile;
+import tracegate.kernel.Vmlinux;
 
 /** The kernel's part of SYMBOLS on the command line. */
 final class SymbolOptions {

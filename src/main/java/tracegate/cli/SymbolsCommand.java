@@ -10,6 +10,7 @@ import picocli.CommandLine.Option;
 import tracegate.probe.Host;
 import tracegate.probe.Prerequisites;
 import tracegate.support.Failure;
+import tracegate.symfile.SymbolFile;
 
 @Command(name = "symbols", description = "Write the generated symbol file, for a GDB elsewhere.")
 final class SymbolsCommand implements Runnable {
@@ -32,9 +33,8 @@ final class SymbolsCommand implements Runnable {
     public void run() {
         Prerequisites.requireAll();
         try (Host host = new Host()) {
-            Path generated = companion
-                    ? host.kernel().companionFile(Set.of())
-                    : host.kernel().symbolFile();
+            Path generated =
+                    companion ? SymbolFile.besideVmlinux(host.kernel(), Set.of()) : SymbolFile.of(host.kernel());
             try (OutputStream out = Output.open(output, force)) {
                 Files.copy(generated, out);
             } catch (IOException e) {

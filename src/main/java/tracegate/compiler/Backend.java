@@ -11,8 +11,8 @@ import tracegate.compiler.machine.Operand;
 import tracegate.compiler.machine.Virtual;
 import tracegate.layout.ControlLayout;
 import tracegate.layout.FrameLayout;
-import tracegate.layout.Register;
 import tracegate.layout.Variable;
+import tracegate.x86.Register;
 
 /** The parts that both translations write their program with. */
 final class Backend {

@@ -8,9 +8,9 @@ import tracegate.agent.Expression;
 import tracegate.agent.Instruction;
 import tracegate.agent.Opcode;
 import tracegate.layout.FrameHeader;
-import tracegate.layout.Register;
 import tracegate.layout.Variable;
 import tracegate.support.Failure;
+import tracegate.x86.Register;
 
 /** Checks verified bytecode against the hook and the run: its registers, variables and sizes. */
 final class Checker {

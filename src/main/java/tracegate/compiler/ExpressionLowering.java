@@ -39,8 +39,8 @@ import tracegate.compiler.ir.Op.SetVariable;
 import tracegate.compiler.ir.Terminator;
 import tracegate.compiler.ir.Test;
 import tracegate.compiler.ir.Value;
-import tracegate.layout.Register;
 import tracegate.layout.Variable;
+import tracegate.x86.Register;
 
 /** Runs one expression on a stack of IR values, which removes the stack. */
 final class ExpressionLowering {

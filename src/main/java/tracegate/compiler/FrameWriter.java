@@ -1,5 +1,7 @@
 package tracegate.compiler;
 
+import static tracegate.x86.MemoryMap.PAGE_SIZE;
+
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -21,17 +23,14 @@ import tracegate.layout.FrameLayout.MemoryBlock;
 import tracegate.layout.FrameLayout.StackBytes;
 import tracegate.layout.FrameLayout.Stored;
 import tracegate.layout.FrameLayout.Word;
-import tracegate.layout.Register;
 import tracegate.support.Failure;
+import tracegate.x86.MemoryMap;
+import tracegate.x86.Register;
 
 /** Emits the stores that fill a frame, and keeps the layout that describes them. */
 final class FrameWriter {
-    private static final int PAGE = 4096;
     private static final int CALL_CHAIN_BYTES = 64 * Long.BYTES;
     private static final int USER_STACK = 1 << 8;
-
-    /** A function in user code may keep its variables this far below the stack pointer. */
-    private static final int RED_ZONE = 128;
 
     private final Code code;
     private final HitValues values;
@@ -126,25 +125,25 @@ final class FrameWriter {
                 flags);
         add(new CallChain(store(length), chain));
         if (forUnwinding && hook.registers().containsKey(Register.RSP)) {
-            keepStackBytes(code.plus(values.register(Register.RSP), hook.inUserCode() ? -RED_ZONE : 0));
+            keepStackBytes(code.plus(values.register(Register.RSP), hook.inUserCode() ? -MemoryMap.RED_ZONE : 0));
         }
     }
 
     // A page's worth, or if the stack ends sooner, the rest of the page that it is in.
     private void keepStackBytes(Operand pointer) {
-        int data = allocate(PAGE);
+        int data = allocate(PAGE_SIZE);
         Location top = Location.at(pointer);
-        Virtual length = code.copy(Operand.of(PAGE));
+        Virtual length = code.copy(Operand.of(PAGE_SIZE));
         Label copied = new Label();
         Label shorter = code.cold(() -> {
             code.move(length, pointer)
                     .alu(AluOp.XOR, length, -1)
-                    .alu(AluOp.AND, length, PAGE - 1)
+                    .alu(AluOp.AND, length, PAGE_SIZE - 1)
                     .alu(AluOp.ADD, length, 1);
             code.jumpIf(Relation.SGE, memory.tryCopy(top, record, data, length), 0, copied);
             code.move(length, Operand.of(0)).jump(copied);
         });
-        code.jumpIf(Relation.SLT, memory.tryCopy(top, record, data, Operand.of(PAGE)), 0, shorter)
+        code.jumpIf(Relation.SLT, memory.tryCopy(top, record, data, Operand.of(PAGE_SIZE)), 0, shorter)
                 .bind(copied);
         add(new StackBytes(store(pointer), store(length), data));
     }

@@ -14,7 +14,7 @@ import tracegate.compiler.ir.Terminator.Exit;
 import tracegate.compiler.ir.Terminator.Jump;
 import tracegate.compiler.ir.Test;
 import tracegate.compiler.ir.Value;
-import tracegate.layout.Register;
+import tracegate.x86.Register;
 
 /** Builds a script's graph: the condition, then each action, where a bad address abandons only that action. */
 final class GraphBuilder {

@@ -16,9 +16,9 @@ import tracegate.compiler.machine.Code;
 import tracegate.compiler.machine.Operand;
 import tracegate.compiler.machine.Virtual;
 import tracegate.layout.ControlLayout;
-import tracegate.layout.Register;
 import tracegate.layout.RingLayout;
 import tracegate.layout.Variable;
+import tracegate.x86.Register;
 
 /** Emits code for what a hit can ask about: registers, variables, the task and the CPU. */
 final class HitValues {

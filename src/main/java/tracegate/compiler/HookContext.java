@@ -1,7 +1,7 @@
 package tracegate.compiler;
 
 import java.util.Map;
-import tracegate.layout.Register;
+import tracegate.x86.Register;
 
 /**
  * All that the compiler knows of a hook.

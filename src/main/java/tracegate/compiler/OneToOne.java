@@ -18,8 +18,8 @@ import tracegate.compiler.machine.Code;
 import tracegate.compiler.machine.Operand;
 import tracegate.compiler.machine.Virtual;
 import tracegate.layout.FrameLayout;
-import tracegate.layout.Register;
 import tracegate.layout.Variable;
+import tracegate.x86.Register;
 
 /**
  * The paper's translation (section 3.1), kept for comparison: each opcode becomes a snippet that knows nothing of its

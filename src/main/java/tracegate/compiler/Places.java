@@ -6,8 +6,8 @@ import tracegate.agent.Expression;
 import tracegate.agent.Instruction;
 import tracegate.agent.Known;
 import tracegate.agent.Opcode;
-import tracegate.layout.Register;
-import tracegate.layout.ReservedAddresses;
+import tracegate.x86.Register;
+import tracegate.x86.ReservedAddresses;
 
 /** Recognises the addresses in bytecode that do not mean ordinary memory. */
 public record Places(List<PerCpuWindow> windows) {

@@ -11,8 +11,8 @@ import java.util.stream.Stream;
 import tracegate.agent.Expression;
 import tracegate.agent.Instruction;
 import tracegate.agent.Opcode;
-import tracegate.layout.Register;
 import tracegate.layout.Variable;
+import tracegate.x86.Register;
 
 /**
  * What a tracepoint does at a hit.

@@ -47,8 +47,8 @@ import tracegate.compiler.machine.Operand;
 import tracegate.compiler.machine.Virtual;
 import tracegate.layout.FrameLayout;
 import tracegate.layout.FrameLayout.Word;
-import tracegate.layout.Register;
 import tracegate.layout.Variable;
+import tracegate.x86.Register;
 
 /** Turns the optimised graph into instructions over virtual registers. */
 final class Selector {

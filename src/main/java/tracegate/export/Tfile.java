@@ -9,8 +9,8 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
 import tracegate.frames.Frame;
-import tracegate.layout.Register;
-import tracegate.layout.ReservedAddresses;
+import tracegate.x86.Register;
+import tracegate.x86.ReservedAddresses;
 
 /** GDB's trace file format, which is also what qTBuffer carries. */
 public final class Tfile {

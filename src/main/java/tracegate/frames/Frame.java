@@ -27,8 +27,8 @@ import tracegate.layout.FrameLayout.Stored;
 import tracegate.layout.FrameLayout.VariableValue;
 import tracegate.layout.FrameLayout.Word;
 import tracegate.layout.Memory;
-import tracegate.layout.Register;
 import tracegate.layout.Variable;
+import tracegate.x86.Register;
 
 /** What one hit collected, decoded by its probe's layout. As {@link Memory}, it has only the bytes it collected. */
 public final class Frame implements Memory {

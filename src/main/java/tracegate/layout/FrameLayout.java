@@ -2,6 +2,7 @@ package tracegate.layout;
 
 import java.util.List;
 import java.util.Optional;
+import tracegate.x86.Register;
 
 /**
  * Where one probe's frames hold what was collected. Offsets count from the start of the record.

@@ -1,15 +1,15 @@
 package tracegate.linux;
 
 import java.lang.foreign.MemorySegment;
+import tracegate.x86.SystemCall;
 
 /** bpf(2). The {@code bpf} package fills in the attributes. */
 public final class BpfSyscall {
-    private static final int SYS_BPF = 321;
 
     private BpfSyscall() {}
 
     public static long call(String doing, int command, MemorySegment attributes) {
-        return Libc.syscall(doing, SYS_BPF, command, attributes.address(), attributes.byteSize());
+        return Libc.syscall(doing, SystemCall.BPF, command, attributes.address(), attributes.byteSize());
     }
 
     /** A command that answers with a new descriptor. */

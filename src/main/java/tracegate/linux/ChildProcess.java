@@ -12,18 +12,15 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import tracegate.support.Failure;
+import tracegate.x86.SystemCall;
 
 /**
  * A command started with posix_spawnp(3). The JDK's own way goes through a helper program, whose exec and whose opens
  * would be traced as the command's.
  */
 public record ChildProcess(int pid) {
-    private static final int SYS_WAIT4 = 61;
-    private static final int SYS_KILL = 62;
-    private static final int SYS_PRCTL = 157;
     private static final int PR_SET_NAME = 15;
     private static final int PR_GET_NAME = 16;
-    private static final int SYS_CLOSE_RANGE = 436;
     private static final int CLOSE_RANGE_CLOEXEC = 4;
     private static final int SIGTERM = 15;
     private static final int POSIX_SPAWN_SETSIGMASK = 8;
@@ -33,7 +30,12 @@ public record ChildProcess(int pid) {
 
     /** Starts it with this process's environment and standard streams. The strings have a char for each byte. */
     public static ChildProcess start(String program, List<String> arguments) {
-        Libc.syscall("cannot keep files from the command", SYS_CLOSE_RANGE, 3, Integer.MAX_VALUE, CLOSE_RANGE_CLOEXEC);
+        Libc.syscall(
+                "cannot keep files from the command",
+                SystemCall.CLOSE_RANGE,
+                3,
+                Integer.MAX_VALUE,
+                CLOSE_RANGE_CLOEXEC);
         try (Arena call = Arena.ofConfined()) {
             // The JVM's threads block some signals, which the command would inherit.
             long attributes = call.allocate(OPAQUE_SIZE, Long.BYTES).address();
@@ -66,7 +68,7 @@ public record ChildProcess(int pid) {
     public int await() {
         try (Arena call = Arena.ofConfined()) {
             MemorySegment result = call.allocate(JAVA_INT);
-            Libc.syscall("cannot wait for the command", SYS_WAIT4, pid, result.address());
+            Libc.syscall("cannot wait for the command", SystemCall.WAIT4, pid, result.address());
             int status = result.get(JAVA_INT, 0);
             int signal = status & 0x7f;
             return signal == 0 ? (status >> 8) & 0xff : 128 + signal;
@@ -75,7 +77,7 @@ public record ChildProcess(int pid) {
 
     public void terminate() {
         try {
-            Libc.syscall("cannot end the command", SYS_KILL, pid, SIGTERM);
+            Libc.syscall("cannot end the command", SystemCall.KILL, pid, SIGTERM);
         } catch (SystemCallFailure e) {
             if (!e.errno().equals(Errno.ESRCH)) {
                 throw e;
@@ -84,7 +86,7 @@ public record ChildProcess(int pid) {
     }
 
     private static void prctl(int option, long name) {
-        Libc.syscall("cannot name the command", SYS_PRCTL, option, name);
+        Libc.syscall("cannot name the command", SystemCall.PRCTL, option, name);
     }
 
     private static long vector(Arena arena, List<String> strings) {

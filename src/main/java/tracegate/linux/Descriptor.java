@@ -2,11 +2,10 @@ package tracegate.linux;
 
 import java.lang.foreign.Arena;
 import java.nio.file.Path;
+import tracegate.x86.SystemCall;
 
 /** An open file descriptor. All are close-on-exec, and the kernel undoes what they hold when the process dies. */
 public final class Descriptor implements AutoCloseable {
-    private static final int SYS_OPEN = 2;
-    private static final int SYS_CLOSE = 3;
     private static final int O_CLOEXEC = 0x80000;
 
     private int number;
@@ -18,7 +17,7 @@ public final class Descriptor implements AutoCloseable {
     public static Descriptor openForReading(Path path) {
         try (Arena call = Arena.ofConfined()) {
             long name = call.allocateFrom(path.toString()).address();
-            return new Descriptor(Libc.syscall("cannot open " + path, SYS_OPEN, name, O_CLOEXEC));
+            return new Descriptor(Libc.syscall("cannot open " + path, SystemCall.OPEN, name, O_CLOEXEC));
         }
     }
 
@@ -34,7 +33,7 @@ public final class Descriptor implements AutoCloseable {
         if (number >= 0) {
             int open = number;
             number = -1;
-            Libc.syscall("cannot close a descriptor", SYS_CLOSE, open);
+            Libc.syscall("cannot close a descriptor", SystemCall.CLOSE, open);
         }
     }
 }

@@ -4,10 +4,10 @@ import static java.lang.foreign.ValueLayout.JAVA_LONG;
 
 import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
+import tracegate.x86.SystemCall;
 
 /** Some hypervisors accept a breakpoint on an instruction and never raise it, so one is tried on this process. */
 public final class HardwareBreakpoints {
-    private static final int SYS_READ = 0;
     private static final int THIS_THREAD = 0;
 
     private HardwareBreakpoints() {}
@@ -19,7 +19,8 @@ public final class HardwareBreakpoints {
                 Descriptor event = PerfEvent.threadBreakpoint(function.address(), THIS_THREAD)) {
             Libc.call(function);
             MemorySegment count = call.allocate(JAVA_LONG);
-            Libc.syscall("cannot read a breakpoint's count", SYS_READ, event.number(), count.address(), Long.BYTES);
+            Libc.syscall(
+                    "cannot read a breakpoint's count", SystemCall.READ, event.number(), count.address(), Long.BYTES);
             return count.get(JAVA_LONG, 0) > 0;
         } catch (SystemCallFailure _) {
             return true;

@@ -2,7 +2,6 @@ package tracegate.linux;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
-import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Files;
@@ -32,12 +31,14 @@ public final class KernelFiles {
         }
     }
 
-    // Some of these files answer only the first read, so it must ask for everything.
-    private static String readWhole(Path file) throws IOException {
+    /** Files.readAllBytes starts a file of unknown size with a one-byte read, after which a sysctl reports its end. */
+    public static byte[] bytes(Path file) throws IOException {
         try (InputStream in = Files.newInputStream(file)) {
-            ByteArrayOutputStream text = new ByteArrayOutputStream();
-            in.transferTo(text);
-            return text.toString(ISO_8859_1).strip();
+            return in.readNBytes(Integer.MAX_VALUE);
         }
+    }
+
+    private static String readWhole(Path file) throws IOException {
+        return new String(bytes(file), ISO_8859_1).strip();
     }
 }

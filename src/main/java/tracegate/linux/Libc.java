@@ -11,6 +11,7 @@ import java.lang.foreign.MemoryLayout;
 import java.lang.foreign.MemorySegment;
 import java.lang.invoke.MethodHandle;
 import java.util.Arrays;
+import tracegate.x86.SystemCall;
 
 /** The downcalls. Every system call goes through syscall(2), since each further call shape slows start-up. */
 @SuppressWarnings("restricted")
@@ -28,12 +29,12 @@ final class Libc {
     private Libc() {}
 
     /** Makes a system call, again if a signal interrupts it. {@code doing} starts the message if it fails. */
-    static long syscall(String doing, long number, long... arguments) {
+    static long syscall(String doing, SystemCall which, long... arguments) {
         long[] a = Arrays.copyOf(arguments, 6);
         try (Arena call = Arena.ofConfined()) {
             MemorySegment state = call.allocate(CALL_STATE);
             while (true) {
-                long result = invoke(state, number, a);
+                long result = invoke(state, which.number(), a);
                 if (result != -1) {
                     return result;
                 }

@@ -2,11 +2,10 @@ package tracegate.linux;
 
 import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
+import tracegate.x86.SystemCall;
 
 /** A shared, writable mapping of a descriptor. Access after {@link #close} throws rather than crashes. */
 public final class Mapping implements AutoCloseable {
-    private static final int SYS_MMAP = 9;
-    private static final int SYS_MUNMAP = 11;
     private static final int PROT_READ_WRITE = 3;
     private static final int MAP_SHARED = 1;
 
@@ -16,9 +15,16 @@ public final class Mapping implements AutoCloseable {
     @SuppressWarnings("restricted")
     public Mapping(Descriptor source, long size) {
         long address = Libc.syscall(
-                "cannot map " + size + " bytes", SYS_MMAP, 0, size, PROT_READ_WRITE, MAP_SHARED, source.number(), 0);
+                "cannot map " + size + " bytes",
+                SystemCall.MMAP,
+                0,
+                size,
+                PROT_READ_WRITE,
+                MAP_SHARED,
+                source.number(),
+                0);
         memory = MemorySegment.ofAddress(address)
-                .reinterpret(size, lifetime, _ -> Libc.syscall("cannot unmap", SYS_MUNMAP, address, size));
+                .reinterpret(size, lifetime, _ -> Libc.syscall("cannot unmap", SystemCall.MUNMAP, address, size));
     }
 
     public MemorySegment memory() {

@@ -7,13 +7,13 @@ import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import tracegate.x86.SystemCall;
 
 /**
  * perf_event_open(2), used only as a place to hang a program. Probes made this way belong to the descriptor and leave
  * nothing in tracefs.
  */
 public final class PerfEvent {
-    private static final int SYS_PERF_EVENT_OPEN = 298;
     private static final int TYPE_TRACEPOINT = 2;
     private static final int TYPE_BREAKPOINT = 5;
     private static final int ON_EXECUTION = 4;
@@ -93,7 +93,8 @@ public final class PerfEvent {
     }
 
     private static Descriptor open(String doing, MemorySegment attr, int pid, int cpu) {
-        return new Descriptor(Libc.syscall(doing, SYS_PERF_EVENT_OPEN, attr.address(), pid, cpu, ANY, FLAG_FD_CLOEXEC));
+        return new Descriptor(
+                Libc.syscall(doing, SystemCall.PERF_EVENT_OPEN, attr.address(), pid, cpu, ANY, FLAG_FD_CLOEXEC));
     }
 
     private static MemorySegment attributes(Arena arena, int type, long config, long config1, long config2) {

@@ -4,11 +4,10 @@ import static java.lang.foreign.ValueLayout.JAVA_INT;
 
 import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
+import tracegate.x86.SystemCall;
 
 /** What is at the other end of this process's standard output and standard error. */
 public final class StandardStreams {
-    private static final int SYS_POLL = 7;
-    private static final int SYS_IOCTL = 16;
     private static final int TCGETS = 0x5401;
     private static final int TERMIOS_SIZE = 64;
     private static final int POLLERR_OR_POLLHUP = 0x18;
@@ -22,7 +21,7 @@ public final class StandardStreams {
         try (Arena call = Arena.ofConfined()) {
             // struct pollfd: the descriptor, then 16 bits each for the events wanted and those that occurred.
             MemorySegment request = call.allocateFrom(JAVA_INT, OUTPUT, 0);
-            Libc.syscall("cannot examine standard output", SYS_POLL, request.address(), 1, 0);
+            Libc.syscall("cannot examine standard output", SystemCall.POLL, request.address(), 1, 0);
             return ((request.getAtIndex(JAVA_INT, 1) >>> Short.SIZE) & POLLERR_OR_POLLHUP) != 0;
         }
     }
@@ -39,7 +38,7 @@ public final class StandardStreams {
         try (Arena call = Arena.ofConfined()) {
             Libc.syscall(
                     "not a terminal",
-                    SYS_IOCTL,
+                    SystemCall.IOCTL,
                     descriptor,
                     TCGETS,
                     call.allocate(TERMIOS_SIZE).address());

@@ -5,15 +5,13 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
 import tracegate.support.Failure;
+import tracegate.x86.SystemCall;
 
 /**
  * A way into tracefs. Where it is not mounted, this makes a mount that is attached to no directory: no other process
  * sees it, and it ends with its descriptor.
  */
 public final class Tracefs implements AutoCloseable {
-    private static final int SYS_FSOPEN = 430;
-    private static final int SYS_FSCONFIG = 431;
-    private static final int SYS_FSMOUNT = 432;
     private static final int CLOEXEC = 1;
     private static final int FSCONFIG_CMD_CREATE = 6;
 
@@ -33,9 +31,9 @@ public final class Tracefs implements AutoCloseable {
         String doing = "cannot mount tracefs";
         try (Arena call = Arena.ofConfined();
                 Descriptor context = new Descriptor(Libc.syscall(
-                        doing, SYS_FSOPEN, call.allocateFrom("tracefs").address(), CLOEXEC))) {
-            Libc.syscall(doing, SYS_FSCONFIG, context.number(), FSCONFIG_CMD_CREATE);
-            Descriptor mount = new Descriptor(Libc.syscall(doing, SYS_FSMOUNT, context.number(), CLOEXEC));
+                        doing, SystemCall.FSOPEN, call.allocateFrom("tracefs").address(), CLOEXEC))) {
+            Libc.syscall(doing, SystemCall.FSCONFIG, context.number(), FSCONFIG_CMD_CREATE);
+            Descriptor mount = new Descriptor(Libc.syscall(doing, SystemCall.FSMOUNT, context.number(), CLOEXEC));
             return new Tracefs(Path.of("/proc/self/fd/" + mount.number()), mount);
         } catch (SystemCallFailure e) {
             throw new Failure(

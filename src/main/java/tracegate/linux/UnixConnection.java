@@ -8,12 +8,10 @@ import java.io.InputStream;
 import java.io.OutputStream;
 import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
+import tracegate.x86.SystemCall;
 
 /** An accepted connection, and who made it. Java's own sockets do not tell the peer's process id. */
 public final class UnixConnection implements AutoCloseable {
-    private static final int SYS_READ = 0;
-    private static final int SYS_WRITE = 1;
-    private static final int SYS_GETSOCKOPT = 55;
     private static final int SOL_SOCKET = 1;
     private static final int SO_PEERCRED = 17;
     private static final int UCRED_SIZE = 12;
@@ -33,7 +31,7 @@ public final class UnixConnection implements AutoCloseable {
             long size = call.allocateFrom(JAVA_INT, UCRED_SIZE).address();
             Libc.syscall(
                     "cannot identify the peer",
-                    SYS_GETSOCKOPT,
+                    SystemCall.GETSOCKOPT,
                     socket.number(),
                     SOL_SOCKET,
                     SO_PEERCRED,
@@ -55,7 +53,7 @@ public final class UnixConnection implements AutoCloseable {
             public int read(byte[] bytes, int offset, int length) throws IOException {
                 try (Arena call = Arena.ofConfined()) {
                     MemorySegment buffer = call.allocate(length);
-                    int count = transfer(SYS_READ, buffer);
+                    int count = transfer(SystemCall.READ, buffer);
                     MemorySegment.copy(buffer, JAVA_BYTE, 0, bytes, offset, count);
                     return count == 0 && length > 0 ? -1 : count;
                 }
@@ -76,14 +74,14 @@ public final class UnixConnection implements AutoCloseable {
                     MemorySegment rest = call.allocate(length);
                     MemorySegment.copy(bytes, offset, rest, JAVA_BYTE, 0, length);
                     while (rest.byteSize() > 0) {
-                        rest = rest.asSlice(transfer(SYS_WRITE, rest));
+                        rest = rest.asSlice(transfer(SystemCall.WRITE, rest));
                     }
                 }
             }
         };
     }
 
-    private int transfer(int systemCall, MemorySegment buffer) throws IOException {
+    private int transfer(SystemCall systemCall, MemorySegment buffer) throws IOException {
         try {
             return (int) Libc.syscall(
                     "the connection broke", systemCall, socket.number(), buffer.address(), buffer.byteSize());

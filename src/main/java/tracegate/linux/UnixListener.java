@@ -13,16 +13,10 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Optional;
 import tracegate.support.Failure;
+import tracegate.x86.SystemCall;
 
 /** A listening Unix socket that only its owner can open, from the moment it exists. Closing it removes its file. */
 public final class UnixListener implements AutoCloseable {
-    private static final int SYS_POLL = 7;
-    private static final int SYS_SOCKET = 41;
-    private static final int SYS_CONNECT = 42;
-    private static final int SYS_BIND = 49;
-    private static final int SYS_LISTEN = 50;
-    private static final int SYS_FCHMOD = 91;
-    private static final int SYS_ACCEPT4 = 288;
     private static final int AF_UNIX = 1;
     private static final int SOCK_STREAM = 1;
     private static final int SOCK_CLOEXEC = 0x80000;
@@ -49,9 +43,9 @@ public final class UnixListener implements AutoCloseable {
         String doing = "cannot listen on " + path;
         try {
             // Linux gives the file the mode of the socket that is bound to it.
-            Libc.syscall(doing, SYS_FCHMOD, socket.number(), OWNER_ONLY);
-            callWithAddress(doing, SYS_BIND, socket);
-            Libc.syscall(doing, SYS_LISTEN, socket.number(), 1);
+            Libc.syscall(doing, SystemCall.FCHMOD, socket.number(), OWNER_ONLY);
+            callWithAddress(doing, SystemCall.BIND, socket);
+            Libc.syscall(doing, SystemCall.LISTEN, socket.number(), 1);
         } catch (SystemCallFailure e) {
             socket.close();
             throw new Failure(
@@ -74,19 +68,19 @@ public final class UnixListener implements AutoCloseable {
             MemorySegment poll = call.allocate(8, 4);
             poll.set(JAVA_INT, 0, socket.number());
             poll.set(ValueLayout.JAVA_SHORT, 4, POLLIN);
-            if (Libc.syscall(doing, SYS_POLL, poll.address(), 1, patience.toMillis()) == 0) {
+            if (Libc.syscall(doing, SystemCall.POLL, poll.address(), 1, patience.toMillis()) == 0) {
                 return Optional.empty();
             }
         }
         return Optional.of(new UnixConnection(
-                new Descriptor(Libc.syscall(doing, SYS_ACCEPT4, socket.number(), 0, 0, SOCK_CLOEXEC))));
+                new Descriptor(Libc.syscall(doing, SystemCall.ACCEPT4, socket.number(), 0, 0, SOCK_CLOEXEC))));
     }
 
     /** A stub that was killed leaves its socket behind, with nobody listening. */
     private void removeIfAbandoned() {
         try (Descriptor probe = newSocket()) {
             if (((int) Files.getAttribute(path, "unix:mode", LinkOption.NOFOLLOW_LINKS) & FILE_TYPE) == SOCKET_FILE) {
-                callWithAddress("cannot connect", SYS_CONNECT, probe);
+                callWithAddress("cannot connect", SystemCall.CONNECT, probe);
             }
         } catch (SystemCallFailure e) {
             if (e.errno().equals(ECONNREFUSED)) {
@@ -98,10 +92,11 @@ public final class UnixListener implements AutoCloseable {
     }
 
     private static Descriptor newSocket() {
-        return new Descriptor(Libc.syscall("cannot create a socket", SYS_SOCKET, AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC));
+        return new Descriptor(
+                Libc.syscall("cannot create a socket", SystemCall.SOCKET, AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC));
     }
 
-    private void callWithAddress(String doing, int systemCall, Descriptor descriptor) {
+    private void callWithAddress(String doing, SystemCall systemCall, Descriptor descriptor) {
         try (Arena call = Arena.ofConfined()) {
             MemorySegment address = call.allocate(Short.BYTES + MAX_PATH + 1, Short.BYTES);
             address.set(ValueLayout.JAVA_SHORT, 0, (short) AF_UNIX);

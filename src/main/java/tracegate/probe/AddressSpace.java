@@ -2,8 +2,8 @@ package tracegate.probe;
 
 import java.util.List;
 import java.util.Optional;
+import tracegate.kernel.EventText;
 import tracegate.layout.Memory;
-import tracegate.symbols.EventText;
 
 /** The code that GDB's addresses refer to: the kernel's, or one process's. */
 public interface AddressSpace {

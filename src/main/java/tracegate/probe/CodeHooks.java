@@ -14,16 +14,16 @@ import tracegate.btf.Btf;
 import tracegate.compiler.HookContext;
 import tracegate.compiler.RegisterSource;
 import tracegate.compiler.machine.Code;
-import tracegate.layout.Register;
+import tracegate.elf.Symbol;
+import tracegate.kernel.CallSite;
+import tracegate.kernel.Event;
+import tracegate.kernel.Kernel;
+import tracegate.kernel.KernelFunction;
 import tracegate.probe.site.KernelBreakpoints;
 import tracegate.probe.site.SiteTrap;
 import tracegate.support.Failure;
-import tracegate.symbols.CallSite;
-import tracegate.symbols.Event;
-import tracegate.symbols.Kernel;
-import tracegate.symbols.KernelFunction;
-import tracegate.symbols.Symbol;
 import tracegate.x86.Neighbours;
+import tracegate.x86.Register;
 
 /** The hooks for an address in the kernel's code, cheapest first: fentry where it has the registers, then a kprobe. */
 record CodeHooks(Host host) {

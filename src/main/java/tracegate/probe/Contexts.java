@@ -12,10 +12,10 @@ import tracegate.compiler.RegisterSource.ByHelper;
 import tracegate.compiler.RegisterSource.InContext;
 import tracegate.compiler.RegisterSource.TypedInContext;
 import tracegate.compiler.StructWalk;
-import tracegate.layout.Register;
-import tracegate.symbols.Argument;
-import tracegate.symbols.Event;
+import tracegate.kernel.Argument;
+import tracegate.kernel.Event;
 import tracegate.x86.Neighbours;
+import tracegate.x86.Register;
 
 /** Where the registers are in each kind of program context. */
 public final class Contexts {

@@ -10,10 +10,10 @@ import tracegate.bpf.ProgramKind;
 import tracegate.compiler.DirectReads;
 import tracegate.compiler.HookContext;
 import tracegate.compiler.RegisterSource;
-import tracegate.layout.Register;
+import tracegate.kernel.Event;
 import tracegate.linux.PerfEvent;
 import tracegate.support.Failure;
-import tracegate.symbols.Event;
+import tracegate.x86.Register;
 
 /** The hooks for an event, whichever site fires it. */
 record EventHooks(Host host) {

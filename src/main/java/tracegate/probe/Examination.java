@@ -6,12 +6,12 @@ import tracegate.bpf.ProgramKind;
 import tracegate.bpf.Rejection;
 import tracegate.compiler.DirectReads;
 import tracegate.compiler.machine.Code;
+import tracegate.kernel.Vmlinux;
 import tracegate.linux.PerfEvent;
 import tracegate.linux.Tracefs;
 import tracegate.probe.user.UserSpace;
 import tracegate.support.Failure;
 import tracegate.support.Text;
-import tracegate.symbols.Vmlinux;
 
 /** Finds out what the kernel allows by trying it, with nothing attached. Each method says what works, or throws. */
 public record Examination(Host host) {

@@ -9,11 +9,11 @@ import tracegate.bpf.Callee;
 import tracegate.btf.Btf;
 import tracegate.btf.BtfType;
 import tracegate.compiler.DirectReads;
+import tracegate.elf.Symbol;
+import tracegate.kernel.Kernel;
 import tracegate.layout.Memory;
 import tracegate.linux.KernelFiles;
 import tracegate.support.Failure;
-import tracegate.symbols.Kernel;
-import tracegate.symbols.Symbol;
 
 /** The running kernel: its memory, its symbols, and what it lets programs do. */
 public final class Host implements AutoCloseable {

@@ -5,7 +5,7 @@ import static java.util.stream.Collectors.joining;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.Stream;
-import tracegate.symbols.Symbol;
+import tracegate.elf.Symbol;
 
 /** What symbols alone show of a function whose callers run other copies of its code. */
 public final class Inlining {

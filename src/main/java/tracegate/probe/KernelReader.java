@@ -2,6 +2,7 @@ package tracegate.probe;
 
 import static java.lang.foreign.ValueLayout.JAVA_BYTE;
 import static java.util.Objects.requireNonNull;
+import static tracegate.x86.MemoryMap.PAGE_SIZE;
 
 import java.io.ByteArrayOutputStream;
 import java.util.List;
@@ -18,7 +19,7 @@ import tracegate.bpf.Relation;
 import tracegate.compiler.machine.Code;
 import tracegate.compiler.machine.Virtual;
 import tracegate.layout.Memory;
-import tracegate.layout.ReservedAddresses;
+import tracegate.x86.ReservedAddresses;
 
 /** Live kernel memory, read by running a small program on request. {@code current} is the thread that asks. */
 public final class KernelReader implements Memory, AutoCloseable {
@@ -28,8 +29,7 @@ public final class KernelReader implements Memory, AutoCloseable {
     private static final Pattern HELPER_WITHHELD =
             Pattern.compile("(unknown func|cannot use helper) bpf_probe_read_kernel");
 
-    private static final int PAGE = 4096;
-    private static final int WINDOW = 16 * PAGE;
+    private static final int WINDOW = 16 * PAGE_SIZE;
 
     private @Nullable BpfMap buffer;
     private @Nullable Program program;
@@ -40,15 +40,15 @@ public final class KernelReader implements Memory, AutoCloseable {
         int step = WINDOW;
         while (result.size() < length) {
             long from = address + result.size();
-            int wanted = Math.min(length - result.size(), step - Math.floorMod(from, PAGE));
+            int wanted = Math.min(length - result.size(), step - Math.floorMod(from, PAGE_SIZE));
             if (copy(from, wanted, result)) {
                 continue;
             }
-            if (step == PAGE) {
+            if (step == PAGE_SIZE) {
                 break;
             }
             // The helper reads all or nothing, so the end of what is readable is found a page at a time.
-            step = PAGE;
+            step = PAGE_SIZE;
         }
         return result.toByteArray();
     }

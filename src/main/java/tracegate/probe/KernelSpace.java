@@ -1,8 +1,8 @@
 package tracegate.probe;
 
 import static java.util.stream.Collectors.joining;
+import static tracegate.x86.MemoryMap.PAGE_SIZE;
 
-import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
@@ -10,23 +10,22 @@ import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import tracegate.compiler.Places;
+import tracegate.elf.Symbol;
+import tracegate.kernel.Argument;
+import tracegate.kernel.CallSite;
+import tracegate.kernel.Event;
+import tracegate.kernel.EventSchema;
+import tracegate.kernel.EventText;
+import tracegate.kernel.Kernel;
+import tracegate.kernel.ModuleFile;
+import tracegate.kernel.PerCpuArea;
 import tracegate.layout.Memory;
-import tracegate.layout.ReservedAddresses;
-import tracegate.symbols.Argument;
-import tracegate.symbols.CallSite;
-import tracegate.symbols.Event;
-import tracegate.symbols.EventSchema;
-import tracegate.symbols.EventText;
-import tracegate.symbols.Kernel;
-import tracegate.symbols.ModuleFile;
-import tracegate.symbols.PerCpuArea;
-import tracegate.symbols.Symbol;
 import tracegate.x86.FarBranch;
+import tracegate.x86.ReservedAddresses;
 
 /** The kernel and its modules. */
 public final class KernelSpace implements LiveSpace {
-    private static final int PAGE = 4096;
-    private static final byte NOP = (byte) 0x90;
+
     private static final Places.PerCpuWindow GENERATED_WINDOW = new Places.PerCpuWindow(
             ReservedAddresses.PER_CPU,
             ReservedAddresses.PER_CPU,
@@ -171,19 +170,18 @@ public final class KernelSpace implements LiveSpace {
     private Places.PerCpuWindow linkedWindow() {
         PerCpuArea area = host.kernel().perCpu();
         long start = area.linkedStart();
-        return new Places.PerCpuWindow(start, start == 0 ? PAGE : start, start + area.size());
+        return new Places.PerCpuWindow(start, start == 0 ? PAGE_SIZE : start, start + area.size());
     }
 
     /** Outside a frame, a per-CPU variable is CPU 0's copy, and a made-up function is made of no-ops. */
     private byte[] read(long address, int length) {
-        if (ReservedAddresses.isEvent(address) || Long.compareUnsigned(address - ReservedAddresses.IDLE_PC, PAGE) < 0) {
-            byte[] code = new byte[length];
-            Arrays.fill(code, NOP);
-            return code;
-        }
+        return ReservedAddresses.madeUpCode(address, length).orElseGet(() -> readReal(address, length));
+    }
+
+    private byte[] readReal(long address, int length) {
         // Only an address that is not the kernel's is worth the cost of looking the linked window up.
         for (Places.PerCpuWindow window :
-                places(address >= PAGE && address < 1L << Integer.SIZE).windows()) {
+                places(address >= PAGE_SIZE && address < 1L << Integer.SIZE).windows()) {
             if (window.contains(address)) {
                 return host.memory().read(host.kernel().perCpu().base(0) + address - window.origin(), length);
             }

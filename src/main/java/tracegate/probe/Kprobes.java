@@ -5,14 +5,14 @@ import java.util.OptionalLong;
 import java.util.stream.LongStream;
 import tracegate.bpf.Link;
 import tracegate.bpf.Program;
+import tracegate.elf.Symbol;
+import tracegate.kernel.Kernel;
 import tracegate.linux.Descriptor;
 import tracegate.linux.Errno;
 import tracegate.linux.KprobeEvent;
 import tracegate.linux.PerfEvent;
 import tracegate.linux.SystemCallFailure;
 import tracegate.support.Failure;
-import tracegate.symbols.Kernel;
-import tracegate.symbols.Symbol;
 
 /** Places kprobes, and explains it when the kernel will not. */
 record Kprobes(Kernel kernel) {

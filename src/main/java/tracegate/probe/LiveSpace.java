@@ -4,8 +4,8 @@ import java.util.List;
 import java.util.Optional;
 import java.util.function.Supplier;
 import tracegate.compiler.Places;
-import tracegate.symbols.EventSchema;
-import tracegate.symbols.Symbol;
+import tracegate.elf.Symbol;
+import tracegate.kernel.EventSchema;
 import tracegate.x86.FarBranch;
 
 /** An address space in which probes can be placed. */

@@ -10,9 +10,9 @@ import tracegate.agent.Opcode;
 import tracegate.compiler.Environment;
 import tracegate.compiler.RegisterSource;
 import tracegate.compiler.Script;
-import tracegate.layout.Register;
 import tracegate.layout.Variable;
 import tracegate.support.Failure;
+import tracegate.x86.Register;
 
 /**
  * A tracepoint location and what its script needs of a hook.

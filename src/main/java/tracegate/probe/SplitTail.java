@@ -12,11 +12,11 @@ import java.util.stream.Collectors;
 import tracegate.bpf.Link;
 import tracegate.compiler.HookContext;
 import tracegate.compiler.RegisterSource;
-import tracegate.layout.Register;
+import tracegate.elf.Symbol;
 import tracegate.support.Failure;
 import tracegate.support.Text;
-import tracegate.symbols.Symbol;
 import tracegate.x86.FarBranch;
+import tracegate.x86.Register;
 
 /**
  * gcc may split a function into a head, which it inlines, and a tail named {@code .part.N}. GDB gives the function a

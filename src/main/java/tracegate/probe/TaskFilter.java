@@ -21,11 +21,11 @@ import tracegate.linux.Descriptor;
 import tracegate.linux.ProcessStatus;
 import tracegate.probe.site.PreemptCount;
 import tracegate.support.Failure;
+import tracegate.x86.SystemCall;
 
 /** A {@link Scope} as a test inside the kernel. It outlives runs, so that it sees every process that is started. */
 public final class TaskFilter implements AutoCloseable {
     private static final String CGROUP_MAP = "cgroup";
-    private static final int SYS_EXECVE = 59;
 
     private final Host host;
     private final Scope scope;
@@ -163,7 +163,7 @@ public final class TaskFilter implements AutoCloseable {
         Virtual task = code.call(Callee.Helper.GET_CURRENT_TASK_BTF);
         code.jumpIf(Relation.EQ, code.load(8, task, host.offsetOf("task_struct", "vfork_done")), 0, admitted);
         Virtual call = code.load(8, code.call(Callee.Helper.TASK_PT_REGS, task), host.offsetOf("pt_regs", "orig_ax"));
-        code.jumpIf(Relation.EQ, call, SYS_EXECVE, admitted).jump(outside);
+        code.jumpIf(Relation.EQ, call, SystemCall.EXECVE.number(), admitted).jump(outside);
     }
 
     private void leaveOutOwn(Code code, Virtual current, Supplier<Virtual> ring, Label own, ProgramKind kind) {

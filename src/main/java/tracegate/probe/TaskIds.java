@@ -12,8 +12,8 @@ import tracegate.btf.Btf;
 import tracegate.compiler.machine.Code;
 import tracegate.compiler.machine.Operand;
 import tracegate.compiler.machine.Virtual;
-import tracegate.layout.ReservedAddresses;
 import tracegate.support.Failure;
+import tracegate.x86.ReservedAddresses;
 
 /** Emits code for process and thread ids as this process sees them. A task outside its PID namespace has id 0. */
 final class TaskIds {

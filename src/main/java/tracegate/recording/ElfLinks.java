@@ -9,8 +9,8 @@ import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 import java.util.List;
 import java.util.regex.Pattern;
+import tracegate.elf.ElfFile;
 import tracegate.support.Failure;
-import tracegate.symbols.ElfFile;
 
 /** Takes from an extracted ELF file the sections by which it would have GDB open other files, or run scripts. */
 public final class ElfLinks {

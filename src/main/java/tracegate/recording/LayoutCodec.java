@@ -14,7 +14,7 @@ import tracegate.layout.FrameLayout.StackBytes;
 import tracegate.layout.FrameLayout.Stored;
 import tracegate.layout.FrameLayout.VariableValue;
 import tracegate.layout.FrameLayout.Word;
-import tracegate.layout.Register;
+import tracegate.x86.Register;
 
 /** Frame layouts in a recording. One that is read back reaches only into the bytes that each of its frames has. */
 final class LayoutCodec {

@@ -2,7 +2,7 @@ package tracegate.recording;
 
 import java.util.List;
 import java.util.Optional;
-import tracegate.symbols.ModuleFile;
+import tracegate.kernel.ModuleFile;
 
 /**
  * The system that a recording was made on.

@@ -1,29 +1,21 @@
 package tracegate.recording;
 
-import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
+import tracegate.kernel.EventText;
 import tracegate.layout.Memory;
-import tracegate.layout.ReservedAddresses;
 import tracegate.probe.AddressSpace;
-import tracegate.symbols.EventText;
 import tracegate.values.TracedText;
+import tracegate.x86.ReservedAddresses;
 
 /** The addresses of a recorded system. It has no memory but what the frames hold. */
 record RecordedSpace(Recording recording, long textAddress, List<Library> libraries, EventText eventText)
         implements AddressSpace {
-    private static final int PAGE = 4096;
-    private static final byte NOP = (byte) 0x90;
 
     @Override
     public Memory memory() {
-        return (address, length) -> {
-            boolean madeUp = ReservedAddresses.isEvent(address)
-                    || Long.compareUnsigned(address - ReservedAddresses.IDLE_PC, PAGE) < 0;
-            byte[] code = new byte[madeUp ? length : 0];
-            Arrays.fill(code, NOP);
-            return code;
-        };
+        return (address, length) ->
+                ReservedAddresses.madeUpCode(address, length).orElse(new byte[0]);
     }
 
     @Override

@@ -8,12 +8,12 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import tracegate.compiler.Script;
+import tracegate.kernel.EventText;
 import tracegate.probe.AddressSpace;
 import tracegate.run.FinishedRun;
 import tracegate.run.ProbeInfo;
 import tracegate.run.Session;
 import tracegate.run.Tracepoint;
-import tracegate.symbols.EventText;
 import tracegate.values.Reading;
 import tracegate.values.Site;
 

@@ -5,8 +5,8 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.regex.Pattern;
-import tracegate.layout.Register;
 import tracegate.run.TraceVariable;
+import tracegate.x86.Register;
 
 /**
  * Decides which of a recording's expressions GDB may see. It parses those of a tracepoint when it connects, and

@@ -8,8 +8,8 @@ import java.util.OptionalInt;
 import java.util.Set;
 import tracegate.agent.Expression;
 import tracegate.compiler.Script;
-import tracegate.layout.Register;
 import tracegate.support.Failure;
+import tracegate.x86.Register;
 
 /** The actions in a QTDP packet, which follow each other with no separator. */
 final class Actions {

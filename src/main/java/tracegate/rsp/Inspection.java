@@ -7,13 +7,13 @@ import java.util.OptionalLong;
 import java.util.function.Function;
 import tracegate.export.RegisterBlock;
 import tracegate.frames.Frame;
-import tracegate.layout.Register;
-import tracegate.layout.ReservedAddresses;
 import tracegate.layout.Variable;
 import tracegate.linux.Cpus;
 import tracegate.linux.MonotonicClock;
 import tracegate.run.Session;
 import tracegate.run.TraceVariable;
+import tracegate.x86.Register;
+import tracegate.x86.ReservedAddresses;
 
 /** Registers, memory and trace variables: the selected frame's, or with none selected, the live ones. */
 record Inspection(Session session, Selection selection) implements Feature {

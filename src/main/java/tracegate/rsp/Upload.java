@@ -16,11 +16,11 @@ import java.util.stream.Collectors;
 import tracegate.agent.Expression;
 import tracegate.export.Slide;
 import tracegate.export.Tfile;
-import tracegate.layout.ReservedAddresses;
 import tracegate.run.Session;
 import tracegate.run.Status;
 import tracegate.run.Tally;
 import tracegate.run.Tracepoint;
+import tracegate.x86.ReservedAddresses;
 
 /** Gives definitions back: to a GDB that has just connected, or to one that is saving a trace. */
 final class Upload implements Feature {

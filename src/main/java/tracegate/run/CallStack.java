@@ -9,9 +9,9 @@ import java.util.function.LongFunction;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import tracegate.frames.Frame;
-import tracegate.layout.Register;
-import tracegate.layout.ReservedAddresses;
 import tracegate.probe.AddressSpace;
+import tracegate.x86.Register;
+import tracegate.x86.ReservedAddresses;
 
 /** A frame's call chain by name. */
 public final class CallStack {

@@ -17,6 +17,7 @@ import tracegate.compiler.Compiled;
 import tracegate.compiler.Environment;
 import tracegate.frames.FrameSink;
 import tracegate.frames.RingReader;
+import tracegate.kernel.EventSchema;
 import tracegate.layout.ControlLayout;
 import tracegate.layout.ControlLayout.Counter;
 import tracegate.layout.ControlLayout.Halt;
@@ -27,7 +28,6 @@ import tracegate.probe.Probe;
 import tracegate.probe.SplitTail;
 import tracegate.support.Failure;
 import tracegate.support.Text;
-import tracegate.symbols.EventSchema;
 
 /**
  * A run in the kernel: its probes, and the thread that drains their rings. The monitor guards the probes, and

@@ -12,13 +12,13 @@ import java.util.stream.IntStream;
 import tracegate.bpf.BpfMap;
 import tracegate.compiler.Environment;
 import tracegate.frames.RingReader;
+import tracegate.kernel.Kernel;
 import tracegate.layout.ControlLayout;
 import tracegate.layout.ControlLayout.Counter;
 import tracegate.layout.ControlLayout.Halt;
 import tracegate.layout.RingLayout;
 import tracegate.layout.Variable;
 import tracegate.support.Failure;
-import tracegate.symbols.Kernel;
 
 /** The two maps through which a run's programs and the stub talk, with no system call. */
 final class SharedState implements AutoCloseable {

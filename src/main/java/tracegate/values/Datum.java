@@ -3,7 +3,7 @@ package tracegate.values;
 import java.nio.ByteBuffer;
 import java.util.List;
 import java.util.Optional;
-import tracegate.symbols.EventSchema;
+import tracegate.kernel.EventSchema;
 
 /** The value of an expression at one hit. */
 public sealed interface Datum {

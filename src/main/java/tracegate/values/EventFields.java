@@ -6,9 +6,9 @@ import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.regex.Pattern;
-import tracegate.symbols.EventFormat;
-import tracegate.symbols.EventFormat.Field;
-import tracegate.symbols.RecordFields;
+import tracegate.kernel.EventFormat;
+import tracegate.kernel.EventFormat.Field;
+import tracegate.kernel.RecordFields;
 
 /** An event's record as typed values. A field has the same type in every record. */
 final class EventFields {

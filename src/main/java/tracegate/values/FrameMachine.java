@@ -5,7 +5,7 @@ import java.util.OptionalLong;
 import tracegate.agent.Expression;
 import tracegate.agent.Interpreter;
 import tracegate.frames.Frame;
-import tracegate.layout.Register;
+import tracegate.x86.Register;
 
 /** A frame as the world that bytecode runs in. Nothing that the bytecode does changes it. */
 record FrameMachine(Frame frame) implements Interpreter.Machine {

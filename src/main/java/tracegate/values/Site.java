@@ -5,8 +5,8 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import tracegate.kernel.EventSchema;
 import tracegate.layout.FrameLayout;
-import tracegate.symbols.EventSchema;
 
 /**
  * What one probe's frames mean.

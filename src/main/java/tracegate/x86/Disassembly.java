@@ -6,7 +6,6 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.LongStream;
-import tracegate.layout.Register;
 import tracegate.x86.Instruction.Flow;
 
 /** A stretch of code, decoded one instruction after another from a place where one is known to start. */

@@ -21,11 +21,12 @@ import java.util.List;
 import java.util.Map;
 import java.util.OptionalLong;
 import java.util.Set;
-import tracegate.layout.Register;
 
 /** One decoded instruction. */
 public final class Instruction {
     public static final int MAX_LENGTH = 15;
+    /** int3, which a probe or a debugger writes over an instruction's first byte. */
+    public static final byte BREAKPOINT = (byte) 0xcc;
 
     /** Where execution goes after it. */
     public enum Flow {

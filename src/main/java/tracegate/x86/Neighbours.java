@@ -8,7 +8,6 @@ import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
-import tracegate.layout.Register;
 import tracegate.x86.Instruction.Flow;
 
 /**

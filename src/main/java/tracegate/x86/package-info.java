@@ -1,4 +1,4 @@
-/** x86-64 machine code: what an instruction does, and what the kernel's probes do to it. */
+/** What is particular to x86-64: registers, the memory map, system call numbers and instructions. */
 @NullMarked
 package tracegate.x86;
 

@@ -16,10 +16,10 @@ import java.util.stream.Stream;
 import tracegate.bpf.Program;
 import tracegate.bpf.Rejection;
 import tracegate.layout.Memory;
-import tracegate.layout.Register;
-import tracegate.layout.ReservedAddresses;
 import tracegate.probe.Verified;
 import tracegate.testing.Bytecode;
+import tracegate.x86.Register;
+import tracegate.x86.ReservedAddresses;
 
 /**
  * Runs one random script through both translations in the real kernel, and compares each hit with the interpreter. It

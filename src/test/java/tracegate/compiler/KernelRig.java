@@ -20,11 +20,11 @@ import tracegate.frames.RawFrame;
 import tracegate.frames.RingReader;
 import tracegate.layout.ControlLayout;
 import tracegate.layout.FrameLayout;
-import tracegate.layout.Register;
 import tracegate.layout.RingLayout;
 import tracegate.layout.Variable;
 import tracegate.probe.Host;
 import tracegate.probe.Verified;
+import tracegate.x86.Register;
 
 /** Runs scripts in the real kernel, one hit at a time, through BPF_PROG_TEST_RUN: nothing is attached. */
 public final class KernelRig implements AutoCloseable {

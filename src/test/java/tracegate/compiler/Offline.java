@@ -8,10 +8,10 @@ import tracegate.bpf.Callee;
 import tracegate.bpf.Label;
 import tracegate.compiler.machine.Code;
 import tracegate.compiler.machine.Virtual;
-import tracegate.layout.Register;
 import tracegate.layout.RingLayout;
 import tracegate.layout.Variable;
 import tracegate.linux.Cpus;
+import tracegate.x86.Register;
 
 /** A target to compile for that needs nothing of the running kernel: six arguments, and no scope. */
 public final class Offline {

@@ -12,8 +12,8 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import tracegate.agent.Expression;
-import tracegate.layout.Register;
 import tracegate.support.Failure;
+import tracegate.x86.Register;
 
 class OptimiserTest {
     /** The paper's Table 3, byte for byte. */

@@ -9,7 +9,7 @@ import java.util.TreeMap;
 import tracegate.agent.Expression;
 import tracegate.agent.Interpreter;
 import tracegate.layout.Memory;
-import tracegate.layout.Register;
+import tracegate.x86.Register;
 
 /** What a hit must do, according to the interpreter. */
 final class Oracle implements Interpreter.Machine {

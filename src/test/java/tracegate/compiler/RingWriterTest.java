@@ -15,8 +15,8 @@ import tracegate.bpf.Program;
 import tracegate.frames.Frame;
 import tracegate.frames.RawFrame;
 import tracegate.layout.ControlLayout;
-import tracegate.layout.Register;
 import tracegate.linux.Cpus;
+import tracegate.x86.Register;
 
 @Tag("root")
 class RingWriterTest {

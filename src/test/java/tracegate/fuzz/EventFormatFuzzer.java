@@ -3,8 +3,8 @@ package tracegate.fuzz;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
 import java.nio.ByteBuffer;
-import tracegate.symbols.EventFormat;
-import tracegate.symbols.EventText;
+import tracegate.kernel.EventFormat;
+import tracegate.kernel.EventText;
 
 /** The input is a format file, a NUL, and a record of that format. */
 public final class EventFormatFuzzer {

@@ -19,6 +19,7 @@ import java.util.regex.Pattern;
 import tracegate.compiler.Offline;
 import tracegate.compiler.Translation;
 import tracegate.frames.FrameSink;
+import tracegate.kernel.EventText;
 import tracegate.layout.FrameHeader;
 import tracegate.layout.FrameLayout;
 import tracegate.layout.Memory;
@@ -35,7 +36,6 @@ import tracegate.run.Stop;
 import tracegate.run.Tally;
 import tracegate.run.TraceVariable;
 import tracegate.run.Tracepoint;
-import tracegate.symbols.EventText;
 import tracegate.testing.Packets;
 
 /** Each line is a request. Every one must get a reply, and none may be an internal error. */

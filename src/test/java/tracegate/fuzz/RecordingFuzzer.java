@@ -10,12 +10,12 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.zip.CRC32C;
 import tracegate.export.JsonLines;
+import tracegate.kernel.EventText;
 import tracegate.recording.Recording;
 import tracegate.recording.Replay;
 import tracegate.rsp.TraceFile;
 import tracegate.run.Session;
 import tracegate.support.Failure;
-import tracegate.symbols.EventText;
 
 /** A recording, with its checksums put right so that the damage reaches the parsers, opens and exports or is refused. */
 public final class RecordingFuzzer {

@@ -9,7 +9,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
-import tracegate.symbols.FormatCoverage;
+import tracegate.kernel.FormatCoverage;
 import tracegate.testing.Lab;
 import tracegate.testing.LiveGdb;
 import tracegate.testing.SavedFrame;

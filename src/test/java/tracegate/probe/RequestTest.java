@@ -15,8 +15,8 @@ import tracegate.compiler.Offline;
 import tracegate.compiler.RegisterSource;
 import tracegate.compiler.Script;
 import tracegate.compiler.Translation;
-import tracegate.layout.Register;
 import tracegate.layout.Variable;
+import tracegate.x86.Register;
 
 class RequestTest {
     private static final Map<Integer, Variable> VARIABLES = Map.of(1, Variable.Builtin.KRET, 2, Variable.Builtin.BT);

@@ -22,12 +22,12 @@ import org.junit.jupiter.params.provider.ValueSource;
 import tracegate.export.JsonLines;
 import tracegate.export.Perfetto;
 import tracegate.export.ctf.CtfTrace;
+import tracegate.kernel.EventText;
 import tracegate.rsp.TraceFile;
 import tracegate.run.Session;
 import tracegate.run.Stop;
 import tracegate.run.TraceVariable;
 import tracegate.support.Failure;
-import tracegate.symbols.EventText;
 
 class RecordingTest {
     @TempDir

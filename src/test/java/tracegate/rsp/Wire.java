@@ -17,10 +17,10 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.stream.Stream;
 import tracegate.frames.FrameSink;
+import tracegate.kernel.EventText;
 import tracegate.layout.FrameHeader;
 import tracegate.layout.FrameLayout;
 import tracegate.layout.Memory;
-import tracegate.layout.Register;
 import tracegate.probe.AddressSpace;
 import tracegate.run.FinishedRun;
 import tracegate.run.Plan;
@@ -30,8 +30,8 @@ import tracegate.run.Session;
 import tracegate.run.Status;
 import tracegate.run.Stop;
 import tracegate.run.Tally;
-import tracegate.symbols.EventText;
 import tracegate.testing.Packets;
+import tracegate.x86.Register;
 
 /**
  * A stub with no kernel behind it. In a run, the tracepoints take turns until each has two frames and three lost ones.

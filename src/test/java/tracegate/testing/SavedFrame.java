@@ -10,7 +10,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import tracegate.export.RegisterBlock;
-import tracegate.layout.ReservedAddresses;
+import tracegate.x86.ReservedAddresses;
 
 /** A frame of a trace file, read directly: GDB would take minutes over thousands of them in a guest. */
 public record SavedFrame(int tracepoint, Map<Long, ByteBuffer> memory) {

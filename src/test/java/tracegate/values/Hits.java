@@ -10,10 +10,10 @@ import java.util.Optional;
 import tracegate.export.DatumText;
 import tracegate.frames.Frame;
 import tracegate.frames.RawFrame;
+import tracegate.kernel.EventSchema;
+import tracegate.kernel.EventText;
 import tracegate.layout.FrameHeader;
 import tracegate.layout.FrameLayout;
-import tracegate.symbols.EventSchema;
-import tracegate.symbols.EventText;
 
 /** Makes hits of "demo:event" from a frame's bytes. Each is from thread 77, "cat", on CPU 3 at 12.000034567 s. */
 public final class Hits {

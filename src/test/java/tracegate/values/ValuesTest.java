@@ -9,8 +9,8 @@ import java.util.Map;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
-import tracegate.symbols.EventFormat;
-import tracegate.symbols.EventSchema;
+import tracegate.kernel.EventFormat;
+import tracegate.kernel.EventSchema;
 
 /** From a frame's bytes to the text of a value. */
 class ValuesTest {

@@ -7,7 +7,6 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Collectors;
 import org.junit.jupiter.api.Test;
-import tracegate.layout.Register;
 import tracegate.x86.Neighbours.Access;
 
 class NeighboursTest {

@@ -4,8 +4,8 @@ import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 import tracegate.bpf.AluOp;
 import tracegate.bpf.Width;
-import tracegate.layout.Register;
 import tracegate.layout.Variable;
+import tracegate.x86.Register;
 
 /** What an instruction does. */
 public sealed interface Op permits Value, Op.Pure, Op.GetVariable, Op.Load, Op.Effect {

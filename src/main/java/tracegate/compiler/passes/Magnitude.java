@@ -8,7 +8,7 @@ import tracegate.compiler.ir.Op;
 import tracegate.compiler.ir.Op.Binary;
 import tracegate.compiler.ir.Value;
 import tracegate.compiler.ir.Value.Const;
-import tracegate.layout.Register;
+import tracegate.x86.Register;
 
 /** How many low bits suffice to hold a value: as a signed number, and as an unsigned one. 64 says nothing. */
 record Magnitude(int signedBits, int unsignedBits) {

@@ -12,11 +12,11 @@ import tracegate.bpf.ProgramKind;
 import tracegate.compiler.Script;
 import tracegate.compiler.machine.Code;
 import tracegate.compiler.machine.Virtual;
+import tracegate.kernel.CallSite;
+import tracegate.kernel.Event;
+import tracegate.kernel.Kernel;
 import tracegate.layout.RingLayout;
 import tracegate.support.Failure;
-import tracegate.symbols.CallSite;
-import tracegate.symbols.Event;
-import tracegate.symbols.Kernel;
 
 /** Decides which companions each of a run's tracepoints needs, and owns what they share. */
 public final class Companions implements AutoCloseable {

@@ -13,11 +13,11 @@ import tracegate.bpf.Relation;
 import tracegate.compiler.machine.Code;
 import tracegate.compiler.machine.Operand;
 import tracegate.compiler.machine.Virtual;
+import tracegate.kernel.Kernel;
+import tracegate.kernel.PerCpuArea;
 import tracegate.linux.Cpus;
 import tracegate.probe.site.PreemptCount;
 import tracegate.support.Failure;
-import tracegate.symbols.Kernel;
-import tracegate.symbols.PerCpuArea;
 
 /**
  * Where two programs that run at the same hit leave word for each other. Each CPU has a slot for each context that can

@@ -14,10 +14,10 @@ import tracegate.bpf.Program;
 import tracegate.bpf.ProgramKind;
 import tracegate.compiler.machine.Code;
 import tracegate.compiler.machine.Virtual;
+import tracegate.kernel.Event;
+import tracegate.kernel.Kernel;
 import tracegate.linux.PerfEvent;
 import tracegate.support.Failure;
-import tracegate.symbols.Event;
-import tracegate.symbols.Kernel;
 
 /** A run's programs on one event's perf tracepoint. */
 final class PerfSide {

@@ -18,11 +18,11 @@ import tracegate.compiler.EventData;
 import tracegate.compiler.machine.Code;
 import tracegate.compiler.machine.Operand;
 import tracegate.compiler.machine.Virtual;
+import tracegate.kernel.CallSite;
 import tracegate.layout.FrameHeader;
 import tracegate.layout.FrameLayout;
 import tracegate.layout.RingLayout;
 import tracegate.probe.site.SiteTrap;
-import tracegate.symbols.CallSite;
 
 /**
  * $_sdata where the main program has to run first: at a call site, and when it gates perf. It commits its frame as

@@ -9,8 +9,8 @@ import tracegate.bpf.Width;
 import tracegate.compiler.machine.Code;
 import tracegate.compiler.machine.Operand;
 import tracegate.compiler.machine.Virtual;
-import tracegate.symbols.EventFormat;
-import tracegate.symbols.EventFormat.Field;
+import tracegate.kernel.EventFormat;
+import tracegate.kernel.EventFormat.Field;
 
 /** Emits code that measures and copies an event's record. Its payload is what follows the 8-byte common header. */
 record RecordShape(int fixedSize, List<Field> dynamicFields) {

@@ -7,8 +7,8 @@ import tracegate.bpf.ProgramKind;
 import tracegate.bpf.Relation;
 import tracegate.compiler.machine.Code;
 import tracegate.compiler.machine.Virtual;
+import tracegate.kernel.Kernel;
 import tracegate.support.Failure;
-import tracegate.symbols.Kernel;
 
 /** Emits code that tells from the kernel's preemption count whether a hit is in an interrupt, and in which kind. */
 public record PreemptCount(long offset) {

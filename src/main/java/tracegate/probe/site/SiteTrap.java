@@ -4,13 +4,13 @@ import java.util.List;
 import tracegate.bpf.Link;
 import tracegate.bpf.Program;
 import tracegate.bpf.ProgramKind;
+import tracegate.kernel.CallSite;
+import tracegate.kernel.Kernel;
 import tracegate.linux.Descriptor;
 import tracegate.linux.Errno;
 import tracegate.linux.PerfEvent;
 import tracegate.linux.SystemCallFailure;
 import tracegate.support.Failure;
-import tracegate.symbols.CallSite;
-import tracegate.symbols.Kernel;
 
 /**
  * A kprobe where the kernel takes one. It takes none in a function marked notrace, such as __schedule, and there a

@@ -18,9 +18,9 @@ import tracegate.compiler.machine.Code;
 import tracegate.compiler.machine.Operand;
 import tracegate.compiler.machine.Virtual;
 import tracegate.layout.FrameLayout;
-import tracegate.layout.Register;
 import tracegate.probe.companion.Companion;
 import tracegate.support.Failure;
+import tracegate.x86.Register;
 
 /**
  * Tells a function's returns from those of others that end at the same instructions. A program at its entry marks the

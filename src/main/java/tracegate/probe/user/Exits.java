@@ -6,8 +6,8 @@ import java.util.Deque;
 import java.util.List;
 import java.util.OptionalLong;
 import java.util.stream.Stream;
-import tracegate.symbols.LoadedFile;
-import tracegate.symbols.Routine;
+import tracegate.process.LoadedFile;
+import tracegate.process.Routine;
 import tracegate.x86.Disassembly;
 import tracegate.x86.Instruction;
 

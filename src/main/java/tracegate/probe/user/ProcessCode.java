@@ -11,22 +11,21 @@ import java.util.stream.Collectors;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
 import tracegate.layout.Memory;
-import tracegate.layout.Register;
 import tracegate.linux.ProcessStatus;
 import tracegate.probe.Request;
+import tracegate.process.LoadedFile;
+import tracegate.process.ProcessImage;
+import tracegate.process.Routine;
 import tracegate.support.Failure;
-import tracegate.symbols.LoadedFile;
-import tracegate.symbols.ProcessImage;
-import tracegate.symbols.Routine;
 import tracegate.x86.Disassembly;
 import tracegate.x86.FarBranch;
 import tracegate.x86.Instruction;
 import tracegate.x86.Neighbours;
 import tracegate.x86.ProbeHazards;
+import tracegate.x86.Register;
 
 /** What a process's instructions allow. The kernel checks almost nothing about a uprobe's place, so this does. */
 record ProcessCode(int pid, ProcessImage image, Memory memory) {
-    static final byte BREAKPOINT = (byte) 0xcc;
 
     /** The ways, best first, of seeing what the request needs as it is at its address. */
     List<Trap> trapsFor(Request request) {
@@ -102,7 +101,7 @@ record ProcessCode(int pid, ProcessImage image, Memory memory) {
     private Optional<String> changeIn(Instruction instruction) {
         byte[] original = instruction.bytes();
         byte[] live = memory.read(instruction.address(), original.length);
-        if (live.length > 0 && live[0] == BREAKPOINT) {
+        if (live.length > 0 && live[0] == Instruction.BREAKPOINT) {
             if (ProcessStatus.of(pid).filter(ProcessStatus::isDebugged).isPresent()) {
                 return Optional.of("has a debugger's breakpoint on it");
             }

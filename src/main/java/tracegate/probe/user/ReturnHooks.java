@@ -8,14 +8,14 @@ import tracegate.bpf.Link;
 import tracegate.bpf.Program;
 import tracegate.bpf.ProgramKind;
 import tracegate.compiler.HookContext;
-import tracegate.layout.Register;
 import tracegate.probe.Contexts;
 import tracegate.probe.Hook;
 import tracegate.probe.Request;
+import tracegate.process.Routine;
 import tracegate.support.Failure;
 import tracegate.support.Text;
-import tracegate.symbols.Routine;
 import tracegate.x86.FarBranch;
+import tracegate.x86.Register;
 
 /**
  * The hooks for a function's return. A uretprobe replaces the return address, which kills a process that then throws an

@@ -3,11 +3,11 @@ package tracegate.probe.user;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import tracegate.elf.Symbol;
 import tracegate.probe.Inlining;
-import tracegate.symbols.LoadedFile;
-import tracegate.symbols.ProcessImage;
-import tracegate.symbols.Routine;
-import tracegate.symbols.Symbol;
+import tracegate.process.LoadedFile;
+import tracegate.process.ProcessImage;
+import tracegate.process.Routine;
 
 /** What can be known about why a place in a process had no hit. */
 record Silence(int pid, ProcessImage atStart, Optional<ProcessImage> now) {

@@ -1,9 +1,9 @@
 package tracegate.probe.user;
 
 import java.util.regex.Pattern;
-import tracegate.symbols.ElfFile;
-import tracegate.symbols.LoadedFile;
-import tracegate.symbols.ProcessImage;
+import tracegate.elf.ElfFile;
+import tracegate.process.LoadedFile;
+import tracegate.process.ProcessImage;
 
 /** Tells whether a process has code that reads return addresses or moves stacks, which a uretprobe would mislead. */
 final class StackWalkers {

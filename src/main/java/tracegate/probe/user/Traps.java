@@ -15,8 +15,9 @@ import tracegate.linux.HardwareBreakpoints;
 import tracegate.linux.PerfEvent;
 import tracegate.linux.ProcessStatus;
 import tracegate.linux.SystemCallFailure;
+import tracegate.process.ProcessImage;
 import tracegate.support.Failure;
-import tracegate.symbols.ProcessImage;
+import tracegate.x86.Instruction;
 
 /** Attaches programs to traps in one process, and makes sure that each is really there. */
 final class Traps {
@@ -69,7 +70,7 @@ final class Traps {
             Path file = files.next();
             Descriptor event = PerfEvent.uprobe(file, position.offset(), onReturn, code.pid());
             byte[] live = code.memory().read(address, 1);
-            if (live.length == 0 || live[0] == ProcessCode.BREAKPOINT) {
+            if (live.length == 0 || live[0] == Instruction.BREAKPOINT) {
                 realFiles.put(position.file(), file);
                 return event;
             }

@@ -9,12 +9,12 @@ import tracegate.bpf.ProgramKind;
 import tracegate.compiler.DirectReads;
 import tracegate.compiler.HookContext;
 import tracegate.compiler.RegisterSource;
-import tracegate.layout.Register;
 import tracegate.probe.Contexts;
 import tracegate.probe.Hook;
 import tracegate.probe.Request;
+import tracegate.process.Routine;
 import tracegate.support.Failure;
-import tracegate.symbols.Routine;
+import tracegate.x86.Register;
 
 /** The hooks for an address in a process's code. */
 record UserHooks(ProcessCode code, Traps traps) {

@@ -11,17 +11,17 @@ import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Supplier;
 import tracegate.compiler.Places;
+import tracegate.elf.Symbol;
+import tracegate.kernel.EventSchema;
+import tracegate.kernel.EventText;
 import tracegate.layout.Memory;
 import tracegate.linux.PerfEvent;
 import tracegate.linux.ProcessStatus;
 import tracegate.probe.Hook;
 import tracegate.probe.LiveSpace;
 import tracegate.probe.Request;
+import tracegate.process.ProcessImage;
 import tracegate.support.Failure;
-import tracegate.symbols.EventSchema;
-import tracegate.symbols.EventText;
-import tracegate.symbols.ProcessImage;
-import tracegate.symbols.Symbol;
 import tracegate.x86.FarBranch;
 
 /** One running process, which is probed with uprobes and read through /proc, and never stopped. */

@@ -1,0 +1,309 @@
+package tracegate.elf;
+
+import static java.nio.ByteOrder.LITTLE_ENDIAN;
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.channels.FileChannel;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.OptionalLong;
+import java.util.Set;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import tracegate.support.ByteCursor;
+import tracegate.support.Failure;
+
+/** An x86-64 ELF file. Only the parts asked for are mapped, so its size does not matter. */
+public final class ElfFile {
+    private static final String REMEDY = "use a complete, uncompressed x86-64 ELF file";
+
+    private final Path path;
+    private final List<Segment> segments = new ArrayList<>();
+    private final List<Section> sections = new ArrayList<>();
+
+    /** A loadable segment. */
+    public record Segment(long address, long offset, long fileSize, long memorySize, boolean executable) {}
+
+    public record Section(String name, int type, long flags, long address, long offset, long size, int link) {
+        public boolean isAllocated() {
+            return (flags & Elf.SHF_ALLOC) != 0;
+        }
+
+        public boolean isCode() {
+            return (flags & Elf.SHF_EXECINSTR) != 0;
+        }
+
+        public boolean hasContents() {
+            return type != Elf.SHT_NOBITS && size != 0;
+        }
+    }
+
+    /** A word that the loader fills in; {@code symbol} is "" if it needs none. */
+    public record Relocation(long address, int type, String symbol, long addend) {}
+
+    private ElfFile(Path path) {
+        this.path = path;
+    }
+
+    public static ElfFile open(Path path) {
+        ElfFile file = new ElfFile(path);
+        file.readHeaders();
+        return file;
+    }
+
+    private void readHeaders() {
+        if (Files.exists(path) && !Files.isRegularFile(path)) {
+            throw new Failure(path + " is not a regular file", REMEDY);
+        }
+        if (map(0, Integer.BYTES).getInt() != Elf.MAGIC) {
+            throw new Failure(path + " is not an ELF file", REMEDY);
+        }
+        ByteCursor header = cursor(map(0, Elf.HEADER_SIZE)).seek(4);
+        if (header.u8() != Elf.CLASS_64
+                || header.u8() != Elf.LITTLE_ENDIAN
+                || header.seek(18).u16() != Elf.EM_X86_64) {
+            throw new Failure(path + " is not for x86-64", REMEDY);
+        }
+        long segmentTable = header.seek(32).s64();
+        long sectionTable = header.s64();
+        int segmentCount = header.seek(56).u16();
+        int sectionCount = header.seek(60).u16();
+        readSegments(cursor(map(segmentTable, (long) segmentCount * Elf.SEGMENT_HEADER_SIZE)));
+        if (sectionCount > 0) {
+            readSections(cursor(map(sectionTable, (long) sectionCount * Elf.SECTION_HEADER_SIZE)), header.u16());
+        }
+    }
+
+    private void readSegments(ByteCursor table) {
+        while (table.remaining() > 0) {
+            int type = table.s32();
+            boolean executable = (table.s32() & Elf.PF_X) != 0;
+            long offset = table.s64();
+            long address = table.s64();
+            Segment segment = new Segment(address, offset, table.skip(8).s64(), table.s64(), executable);
+            table.skip(8);
+            if (type == Elf.PT_LOAD) {
+                segments.add(segment);
+            }
+        }
+    }
+
+    private void readSections(ByteCursor table, int namesIndex) {
+        table.seek((long) namesIndex * Elf.SECTION_HEADER_SIZE + 24);
+        ByteCursor names = cursor(map(table.s64(), table.s64()));
+        for (table.seek(0); table.remaining() > 0; table.skip(20)) {
+            String name = names.seek(table.u32()).string();
+            sections.add(
+                    new Section(name, table.s32(), table.s64(), table.s64(), table.s64(), table.s64(), table.s32()));
+        }
+    }
+
+    public Path path() {
+        return path;
+    }
+
+    /** The loadable segments, in file order. */
+    public List<Segment> segments() {
+        return List.copyOf(segments);
+    }
+
+    /** The one that GDB's {@code TextSeg} and a library's address refer to. */
+    public Segment firstSegment() {
+        if (segments.isEmpty()) {
+            throw new Failure(path + " has no loadable segment", "use a linked program, not an object file");
+        }
+        return segments.getFirst();
+    }
+
+    /** In file order, from the null section on. */
+    public List<Section> sections() {
+        return List.copyOf(sections);
+    }
+
+    public Optional<Section> section(String name) {
+        return sections.stream().filter(section -> section.name().equals(name)).findFirst();
+    }
+
+    public ByteBuffer contents(Section section) {
+        return section.hasContents() ? map(section.offset(), section.size()) : ByteBuffer.allocate(0);
+    }
+
+    public boolean hasDwarf() {
+        return section(".debug_info").filter(Section::hasContents).isPresent();
+    }
+
+    /** In hexadecimal. */
+    public Optional<String> buildId() {
+        return sections.stream()
+                .filter(section -> section.type() == Elf.SHT_NOTE)
+                .flatMap(section -> ElfNotes.buildId(contents(section), path.toString()).stream())
+                .findFirst();
+    }
+
+    /** The value of the first defined symbol of that name. */
+    public OptionalLong symbol(String name) {
+        ByteBuffer wanted = ByteBuffer.wrap((name + "\0").getBytes(ISO_8859_1));
+        return definedSymbols()
+                .filter(symbol -> holds(symbol.names(), symbol.nameOffset(), wanted))
+                .mapToLong(SymbolEntry::value)
+                .findFirst();
+    }
+
+    /** The function that covers an address as the file was linked. */
+    public Optional<Symbol> functionContaining(long address) {
+        return definedSymbols()
+                .filter(symbol -> symbol.isFunction() && symbol.covers(address))
+                // A resolver may have a plain name as well.
+                .reduce((first, later) -> later.type() == Elf.STT_GNU_IFUNC ? later : first)
+                .map(this::function);
+    }
+
+    public Stream<Symbol> functions() {
+        return definedSymbols().filter(SymbolEntry::isFunction).map(this::function);
+    }
+
+    private Symbol function(SymbolEntry entry) {
+        char kind = entry.type() == Elf.STT_GNU_IFUNC ? Symbol.INDIRECT : entry.isLocal() ? 't' : 'T';
+        return new Symbol(nameOf(entry), entry.value(), entry.size(), kind, "");
+    }
+
+    public boolean hasObjectAt(long address) {
+        return definedSymbols()
+                .anyMatch(symbol -> symbol.type() == Elf.STT_OBJECT && symbol.size() > 0 && symbol.covers(address));
+    }
+
+    public Set<String> namesAt(long address) {
+        return definedSymbols()
+                .filter(symbol -> symbol.value() == address)
+                .map(this::nameOf)
+                .collect(Collectors.toSet());
+    }
+
+    /** The names that it needs from other files. */
+    public Stream<String> imports() {
+        return symbolTables()
+                .filter(table -> table.type() == Elf.SHT_DYNSYM)
+                .flatMap(this::symbolsIn)
+                .filter(symbol -> !symbol.isDefined())
+                .map(this::nameOf);
+    }
+
+    /** The names that it offers to other files. */
+    public Stream<String> exports() {
+        return symbolTables()
+                .filter(table -> table.type() == Elf.SHT_DYNSYM)
+                .flatMap(this::symbolsIn)
+                .filter(SymbolEntry::isDefined)
+                .map(this::nameOf);
+    }
+
+    public Stream<Relocation> relocations() {
+        return sections.stream()
+                .filter(table -> table.type() == Elf.SHT_RELA && table.isAllocated())
+                .flatMap(this::relocationsIn);
+    }
+
+    private Stream<Relocation> relocationsIn(Section table) {
+        List<SymbolEntry> symbols = symbolTables()
+                .filter(candidate -> sections.indexOf(candidate) == table.link())
+                .flatMap(this::symbolsIn)
+                .toList();
+        ByteCursor in = cursor(table);
+        List<Relocation> relocations = new ArrayList<>();
+        while (in.remaining() >= Elf.RELOCATION_SIZE) {
+            long address = in.s64();
+            int type = in.s32();
+            long symbol = in.u32();
+            relocations.add(new Relocation(
+                    address, type, symbol < symbols.size() ? nameOf(symbols.get((int) symbol)) : "", in.s64()));
+        }
+        return relocations.stream();
+    }
+
+    /** An Elf64_Sym, read in place. */
+    private record SymbolEntry(ByteBuffer table, int at, ByteBuffer names) {
+        int nameOffset() {
+            return table.getInt(at);
+        }
+
+        int type() {
+            return table.get(at + 4) & 0xf;
+        }
+
+        boolean isLocal() {
+            return table.get(at + 4) >> 4 == 0;
+        }
+
+        boolean isFunction() {
+            return type() == Elf.STT_FUNC || type() == Elf.STT_GNU_IFUNC;
+        }
+
+        boolean covers(long address) {
+            return Long.compareUnsigned(address - value(), Math.max(1, size())) < 0;
+        }
+
+        boolean isDefined() {
+            return table.getShort(at + 6) != 0;
+        }
+
+        long value() {
+            return table.getLong(at + 8);
+        }
+
+        long size() {
+            return table.getLong(at + 16);
+        }
+    }
+
+    private Stream<SymbolEntry> definedSymbols() {
+        return symbolTables().flatMap(this::symbolsIn).filter(SymbolEntry::isDefined);
+    }
+
+    private Stream<Section> symbolTables() {
+        return sections.stream()
+                .filter(table -> table.type() == Elf.SHT_SYMTAB || table.type() == Elf.SHT_DYNSYM)
+                .filter(table -> table.link() >= 0 && table.link() < sections.size());
+    }
+
+    private Stream<SymbolEntry> symbolsIn(Section table) {
+        ByteBuffer symbols = contents(table);
+        ByteBuffer names = contents(sections.get(table.link()));
+        return IntStream.range(0, symbols.limit() / Elf.SYMBOL_SIZE)
+                .mapToObj(i -> new SymbolEntry(symbols, i * Elf.SYMBOL_SIZE, names));
+    }
+
+    private String nameOf(SymbolEntry symbol) {
+        return cursor(symbol.names()).seek(symbol.nameOffset()).string();
+    }
+
+    private static boolean holds(ByteBuffer names, int offset, ByteBuffer wanted) {
+        return offset >= 0
+                && offset <= names.limit() - wanted.limit()
+                && names.slice(offset, wanted.limit()).equals(wanted);
+    }
+
+    ByteCursor cursor(Section section) {
+        return cursor(contents(section));
+    }
+
+    private ByteCursor cursor(ByteBuffer bytes) {
+        return new ByteCursor(bytes, path.toString(), REMEDY);
+    }
+
+    public ByteBuffer map(long offset, long size) {
+        try (FileChannel channel = FileChannel.open(path)) {
+            if (offset < 0 || size < 0 || size > Integer.MAX_VALUE || offset > channel.size() - size) {
+                throw new Failure(path + " is cut short or is not an ELF file", REMEDY);
+            }
+            return channel.map(FileChannel.MapMode.READ_ONLY, offset, size).order(LITTLE_ENDIAN);
+        } catch (IOException e) {
+            throw Failure.of("cannot read " + path, e, "check the path and its permissions");
+        }
+    }
+}

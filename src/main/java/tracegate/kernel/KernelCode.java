@@ -1,0 +1,162 @@
+package tracegate.kernel;
+
+import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.List;
+import java.util.NavigableSet;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.LongFunction;
+import java.util.function.LongPredicate;
+import java.util.stream.Stream;
+import tracegate.elf.Symbol;
+import tracegate.layout.Memory;
+import tracegate.support.Lazy;
+import tracegate.x86.Disassembly;
+import tracegate.x86.FarBranch;
+import tracegate.x86.Instruction;
+import tracegate.x86.Neighbours;
+import tracegate.x86.ProbeHazards;
+import tracegate.x86.Register;
+
+/** The running kernel's instructions, with whatever it has patched into them. */
+public final class KernelCode {
+    /** The kernel turns a kprobe into a jump of this length where it thinks that safe. */
+    private static final int PROBE_JUMP = 5;
+
+    private static final int MAX_PADDING = 64;
+    private static final int MAX_READ = 4 << 20;
+
+    private final Kernel kernel;
+    private final Memory memory;
+    private final Lazy<NavigableSet<Long>> labelTargets;
+
+    KernelCode(Kernel kernel, Memory memory) {
+        this.kernel = kernel;
+        this.memory = memory;
+        this.labelTargets = new Lazy<>(() -> JumpTables.targets(kernel, memory));
+    }
+
+    /** Why a kprobe there could break the kernel, to complete "the instruction ...". */
+    public Optional<String> hazardAt(long address) {
+        Symbol function = kernel.kallsyms().containing(address).orElseThrow();
+        return hazards(function, decode(function)).apply(address);
+    }
+
+    /** An instruction that is safe to probe, and at which these registers and all memory are as at the address. */
+    public Optional<Neighbours.Neighbour> neighbourOf(long address, Set<Register> needed, LongPredicate isAccepted) {
+        Symbol function = kernel.kallsyms().containing(address).orElseThrow();
+        Disassembly body = decode(function);
+        LongFunction<Optional<String>> hazards = hazards(function, body);
+        Set<Long> landings = new HashSet<>(hiddenLandings(function));
+        body.jumpTargets().forEach(landings::add);
+        return body.containing(address)
+                .flatMap(wanted -> new Neighbours(body, landings)
+                        .nearest(
+                                wanted,
+                                needed,
+                                Neighbours.Access.NONE,
+                                other -> hazards.apply(other.address()).isEmpty() && isAccepted.test(other.address())));
+    }
+
+    private LongFunction<Optional<String>> hazards(Symbol function, Disassembly body) {
+        Set<Long> hidden = hiddenLandings(function);
+        return address -> body.containing(address)
+                .filter(instruction -> instruction.address() == address)
+                .flatMap(instruction ->
+                        ProbeHazards.ofKprobe(instruction).or(() -> jumpHazard(instruction, body, hidden)));
+    }
+
+    /** Before it writes its jump, can_optimize looks for jumps into those bytes, but only for the function's own. */
+    private static Optional<String> jumpHazard(Instruction instruction, Disassembly body, Set<Long> hidden) {
+        LongPredicate isOverwritten =
+                target -> target - instruction.address() > 0 && target - instruction.address() < PROBE_JUMP;
+        boolean isHazard = !instruction.isDirectJump()
+                && hidden.stream().anyMatch(isOverwritten::test)
+                && body.jumpTargets().noneMatch(isOverwritten);
+        return isHazard
+                ? Optional.of("is followed by one that other code jumps to, which the kernel would overwrite")
+                : Optional.empty();
+    }
+
+    /** Where jump labels, and the function's other part if the compiler moved some of it away, lead into it. */
+    private Set<Long> hiddenLandings(Symbol function) {
+        Set<Long> landings =
+                new HashSet<>(labelTargets.get().subSet(function.address(), function.address() + function.size()));
+        otherPartsOf(function)
+                .forEach(part -> branches(function, part.address(), part.size())
+                        .forEach(branch -> landings.add(branch.target())));
+        return landings;
+    }
+
+    /** The function that a cold part was moved out of; for any other symbol, itself. */
+    public Symbol wholeOf(Symbol symbol) {
+        return symbol.isColdPart() ? otherPartsOf(symbol).stream().findFirst().orElse(symbol) : symbol;
+    }
+
+    private List<Symbol> otherPartsOf(Symbol function) {
+        String whole = function.name().replaceFirst("\\.cold(\\.\\d+)?$", "");
+        return kernel.kallsyms().symbols().stream()
+                .filter(other ->
+                        other.name().startsWith(whole) && other.module().equals(function.module()))
+                .filter(other -> function.isColdPart()
+                        ? other.name().equals(whole)
+                        : other.name().startsWith(whole + ".cold"))
+                .toList();
+    }
+
+    /** Whether it starts with the place for ftrace's call, which only code that is called has. */
+    public boolean hasEntryHook(Symbol function) {
+        return decode(function).instructions().stream()
+                .limit(2)
+                .anyMatch(each -> each.bytes().length == PROBE_JUMP
+                        && (each.doesNothing() || each.flow() == Instruction.Flow.CALL));
+    }
+
+    public boolean neverReturns(Symbol function) {
+        List<Symbol> parts = Stream.concat(Stream.of(function), otherPartsOf(function).stream())
+                .toList();
+        return parts.stream()
+                .map(this::decode)
+                .allMatch(body -> body.isValid()
+                        && !body.instructions().isEmpty()
+                        && body.withFlow(Instruction.Flow.RETURN).isEmpty()
+                        && body.withFlow(Instruction.Flow.INDIRECT_JUMP).isEmpty()
+                        && body.jumpTargets()
+                                .allMatch(target -> parts.stream().anyMatch(part -> part.contains(target))));
+    }
+
+    /** The direct calls of a function and the long jumps to it, from the whole kernel and its modules. */
+    public List<FarBranch> branchesTo(Symbol function) {
+        List<FarBranch> found = new ArrayList<>();
+        long start = 0;
+        long end = 0;
+        for (Symbol symbol : kernel.kallsyms().symbols()) {
+            if (symbol.isText() && symbol.address() + symbol.size() != end) {
+                if (Long.compareUnsigned(symbol.address() - end, MAX_PADDING) > 0 || end - start > MAX_READ) {
+                    found.addAll(branches(function, start, end - start));
+                    start = symbol.address();
+                }
+                end = symbol.address() + symbol.size();
+            }
+        }
+        found.addAll(branches(function, start, end - start));
+        return found.stream()
+                .filter(branch -> branch.target() == function.address())
+                .toList();
+    }
+
+    private List<FarBranch> branches(Symbol target, long codeAddress, long codeSize) {
+        return FarBranch.into(
+                target.address(), target.size(), ByteBuffer.wrap(read(codeAddress, codeSize)), codeAddress);
+    }
+
+    private Disassembly decode(Symbol function) {
+        return Disassembly.of(read(function.address(), function.size()), function.address());
+    }
+
+    private byte[] read(long start, long size) {
+        return memory.read(start, (int) Math.min(size, 2L * MAX_READ));
+    }
+}

@@ -1,0 +1,192 @@
+package tracegate.process;
+
+import java.nio.ByteBuffer;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import java.util.NavigableMap;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.LongStream;
+import java.util.stream.Stream;
+import tracegate.elf.ElfFile;
+import tracegate.elf.Symbol;
+import tracegate.elf.UnwindTable;
+import tracegate.support.Lazy;
+import tracegate.x86.Disassembly;
+import tracegate.x86.FarBranch;
+
+/** A program or library as one process has loaded it. Addresses are the run-time ones; bytes are the file's. */
+public final class LoadedFile {
+    private static final int GLOBAL_DATA = 6;
+    private static final int JUMP_SLOT = 7;
+    private static final int INDIRECT_RELATIVE = 37;
+    private static final int SHORT_JUMP_REACH = 130;
+
+    private final ElfFile file;
+    private final long bias;
+    private final Lazy<NavigableMap<Long, UnwindTable.Entry>> unwinding;
+
+    /** {@code bias} is what the loader added to the file's addresses. */
+    LoadedFile(ElfFile file, long bias) {
+        this.file = file;
+        this.bias = bias;
+        this.unwinding = new Lazy<>(() -> UnwindTable.read(file));
+    }
+
+    public Path path() {
+        return file.path();
+    }
+
+    /** That of its first loadable segment. */
+    public long address() {
+        return loaded(file.firstSegment().address());
+    }
+
+    /** Where an address of the file is in the process. */
+    public long loaded(long linked) {
+        return linked + bias;
+    }
+
+    public ElfFile elf() {
+        return file;
+    }
+
+    public Optional<Symbol> functionContaining(long address) {
+        return file.functionContaining(address - bias)
+                .map(found -> new Symbol(found.name(), found.address() + bias, found.size(), found.kind(), ""));
+    }
+
+    /** From the symbols or, where they say nothing, from the unwinding table. */
+    public Optional<Routine> routineAt(long address) {
+        Optional<Symbol> symbol = functionContaining(address).filter(found -> found.size() > 0);
+        Optional<UnwindTable.Entry> entry = Optional.ofNullable(unwinding.get().floorEntry(address - bias))
+                .map(Map.Entry::getValue)
+                .filter(found -> address - bias - found.start() < found.size());
+        return symbol.map(found -> new Routine(found.address(), found.size(), kindOf(found, entry.isPresent())))
+                .or(() -> entry.map(this::routineOf));
+    }
+
+    private Routine.Kind kindOf(Symbol symbol, boolean canBeUnwound) {
+        if (symbol.kind() == Symbol.INDIRECT) {
+            return Routine.Kind.RESOLVER;
+        }
+        // Go leaves .eh_frame to the C code that is linked with it.
+        if (isGo() && !canBeUnwound) {
+            return Routine.Kind.GO;
+        }
+        UnwindTable.Entry entry = unwinding.get().get(symbol.address() - bias);
+        return symbol.isColdPart() || (entry != null && entry.startsInFrame())
+                ? Routine.Kind.FRAGMENT
+                : Routine.Kind.FUNCTION;
+    }
+
+    private Routine routineOf(UnwindTable.Entry entry) {
+        return new Routine(
+                entry.start() + bias,
+                entry.size(),
+                entry.startsInFrame() ? Routine.Kind.FRAGMENT : Routine.Kind.FUNCTION);
+    }
+
+    public boolean isGo() {
+        return Stream.of(".gopclntab", ".go.buildinfo", ".note.go.buildid")
+                .anyMatch(name -> file.section(name).isPresent());
+    }
+
+    /** Whether the file itself says that this is not code, although it lies in executable memory. */
+    public boolean isData(long address) {
+        return sectionAt(address).filter(section -> !section.isCode()).isPresent() || file.hasObjectAt(address - bias);
+    }
+
+    /** Whether it is in a procedure linkage table, whose entries only jump on. */
+    public boolean isStub(long address) {
+        return sectionAt(address)
+                .filter(section -> section.name().matches("\\.i?plt.*"))
+                .isPresent();
+    }
+
+    public Disassembly decode(Routine routine) {
+        return decode(routine.start(), routine.size());
+    }
+
+    public Disassembly decode(long start, long size) {
+        return Disassembly.of(read(start, size), start);
+    }
+
+    /** For an address in no routine: decodes up to {@code beyond} from the start of its section. */
+    public Disassembly decodeUpTo(long address, int beyond) {
+        long start = sectionAt(address).map(section -> section.address() + bias).orElse(address);
+        return Disassembly.from(
+                read(start, sectionAt(address).isPresent() ? address - start + beyond : 0), start, address);
+    }
+
+    /** The calls and long jumps, anywhere in the file, that lead into the routine. */
+    public List<FarBranch> branchesInto(Routine routine) {
+        return file.sections().stream()
+                .filter(ElfFile.Section::isCode)
+                .flatMap(
+                        section -> FarBranch.into(
+                                routine.start(), routine.size(), file.contents(section), section.address() + bias)
+                                .stream())
+                .toList();
+    }
+
+    public List<FarBranch> branchesTo(long address) {
+        return branchesInto(new Routine(address, 1, Routine.Kind.FUNCTION));
+    }
+
+    /** The other routines that are near enough to reach this one with a short jump. */
+    public List<Routine> routinesNear(Routine routine) {
+        long from = routine.start() - bias - SHORT_JUMP_REACH;
+        Long before = unwinding.get().floorKey(from);
+        return unwinding
+                .get()
+                .subMap(before == null ? from : before, routine.end() - bias + SHORT_JUMP_REACH)
+                .values()
+                .stream()
+                .map(this::routineOf)
+                .filter(other -> !routine.contains(other.start()))
+                .toList();
+    }
+
+    /** Where the loader puts the function that this resolver, one of the file's own, chooses. */
+    public LongStream slotsChosenBy(Routine resolver) {
+        return file.relocations()
+                .filter(each -> each.type() == INDIRECT_RELATIVE && each.addend() + bias == resolver.start())
+                .mapToLong(each -> each.address() + bias);
+    }
+
+    /** Where the loader puts the address of an imported function that has one of these names. */
+    public LongStream slotsOf(Set<String> names) {
+        return file.relocations()
+                .filter(each ->
+                        (each.type() == JUMP_SLOT || each.type() == GLOBAL_DATA) && names.contains(each.symbol()))
+                .mapToLong(each -> each.address() + bias);
+    }
+
+    public Set<String> namesAt(long address) {
+        return file.namesAt(address - bias);
+    }
+
+    private Optional<ElfFile.Section> sectionAt(long address) {
+        return file.sections().stream()
+                .filter(section -> section.isAllocated()
+                        && section.hasContents()
+                        && Long.compareUnsigned(address - bias - section.address(), section.size()) < 0)
+                .findFirst();
+    }
+
+    /** Fewer bytes where the segment ends. */
+    private byte[] read(long address, long size) {
+        for (ElfFile.Segment segment : file.segments()) {
+            long within = address - bias - segment.address();
+            if (within >= 0 && within < segment.fileSize()) {
+                ByteBuffer bytes = file.map(segment.offset() + within, Math.min(size, segment.fileSize() - within));
+                byte[] copy = new byte[bytes.remaining()];
+                bytes.get(copy);
+                return copy;
+            }
+        }
+        return new byte[0];
+    }
+}

@@ -1,0 +1,199 @@
+package tracegate.process;
+
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static tracegate.x86.MemoryMap.PAGE_SIZE;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.InvalidPathException;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.OptionalLong;
+import java.util.concurrent.ConcurrentHashMap;
+import tracegate.elf.ElfFile;
+import tracegate.elf.Symbol;
+import tracegate.linux.KernelFiles;
+import tracegate.support.Failure;
+
+/** The program and libraries that a process had mapped when this was made. Every path can be opened from here. */
+public final class ProcessImage {
+
+    private final Path proc;
+    private final Path executable;
+    private final byte[] auxv;
+    private final List<Mapping> code;
+    private final Map<Mapping, Optional<LoadedFile>> files = new ConcurrentHashMap<>();
+
+    /** {@code address} is the run-time address of its first loadable segment. */
+    public record Library(Path path, long address) {}
+
+    /** A place in a file, as a uprobe is given it; {@code name} is what the process's own maps call the file. */
+    public record FilePosition(Path file, long offset, String name) {}
+
+    private record Mapping(long start, long end, long offset, Path file, String name) {
+        boolean contains(long address) {
+            return address >= start && address < end;
+        }
+    }
+
+    private ProcessImage(Path proc) throws IOException {
+        this.proc = proc;
+        this.executable = openable(proc.resolve("exe"));
+        this.auxv = KernelFiles.bytes(proc.resolve("auxv"));
+        this.code = readCodeMappings();
+    }
+
+    public static ProcessImage of(int pid) {
+        Path proc = Path.of("/proc", Integer.toString(pid));
+        if (!Files.isDirectory(proc)) {
+            throw new Failure("there is no process " + pid, "give the id of a running process");
+        }
+        try {
+            return new ProcessImage(proc);
+        } catch (IOException e) {
+            throw Failure.of(
+                    "cannot read the program of process " + pid,
+                    e,
+                    "run as root, and name a live process that is not a kernel thread");
+        }
+    }
+
+    public Path executable() {
+        return executable;
+    }
+
+    public byte[] auxv() {
+        return auxv.clone();
+    }
+
+    /** The run-time address of the program's first loadable segment. */
+    public long textSegment() {
+        return code.stream()
+                .filter(mapping -> isSameFile(mapping.file(), executable))
+                .flatMapToLong(mapping -> loadAddress(mapping, ElfFile.open(mapping.file())).stream())
+                .findFirst()
+                .orElseThrow(() -> new Failure(
+                        proc + "/maps shows no code of " + executable, "try again once the program has started"));
+    }
+
+    /** In order of address. */
+    public List<Library> libraries() {
+        return files().stream()
+                .filter(file -> !isSameFile(file.path(), executable))
+                .map(file -> new Library(file.path(), file.address()))
+                .distinct()
+                .toList();
+    }
+
+    /** Empty unless the address is in executable memory that comes from a file. */
+    public Optional<FilePosition> positionOf(long address) {
+        return mappingAt(address)
+                .map(mapping ->
+                        new FilePosition(mapping.file(), mapping.offset() + address - mapping.start(), mapping.name()));
+    }
+
+    /** Empty unless the address is in the code of an ELF file. */
+    public Optional<LoadedFile> fileAt(long address) {
+        return mappingAt(address).flatMap(this::loaded);
+    }
+
+    public List<LoadedFile> files() {
+        return code.stream().flatMap(mapping -> loaded(mapping).stream()).toList();
+    }
+
+    /** At its run-time address. */
+    public Optional<Symbol> functionContaining(long address) {
+        return fileAt(address).flatMap(file -> file.functionContaining(address));
+    }
+
+    /** Such as "main+0x12", or the bare address where the file has no symbol for it. */
+    public String describe(long address) {
+        return functionContaining(address)
+                .map(function -> function.describe(address))
+                .orElse("0x" + Long.toHexString(address));
+    }
+
+    private Optional<Mapping> mappingAt(long address) {
+        return code.stream().filter(mapping -> mapping.contains(address)).findFirst();
+    }
+
+    private Optional<LoadedFile> loaded(Mapping mapping) {
+        return files.computeIfAbsent(mapping, _ -> {
+            try {
+                ElfFile file = ElfFile.open(mapping.file());
+                return loadAddress(mapping, file).stream()
+                        .mapToObj(address -> new LoadedFile(
+                                file, address - file.firstSegment().address()))
+                        .findFirst();
+            } catch (Failure _) {
+                // Just-in-time compilers map code from files that are not ELF.
+                return Optional.empty();
+            }
+        });
+    }
+
+    // Worked out from the code, because a process may also map the same file as plain data.
+    private static OptionalLong loadAddress(Mapping mapping, ElfFile file) {
+        for (ElfFile.Segment segment : file.segments()) {
+            if (segment.executable()
+                    && mapping.offset() >= (segment.offset() & -PAGE_SIZE)
+                    && mapping.offset() < segment.offset() + segment.fileSize()) {
+                long linkedStart = segment.address() + mapping.offset() - segment.offset();
+                return OptionalLong.of(file.firstSegment().address() + mapping.start() - linkedStart);
+            }
+        }
+        return OptionalLong.empty();
+    }
+
+    private List<Mapping> readCodeMappings() throws IOException {
+        List<Mapping> mappings = new ArrayList<>();
+        for (String line : new String(KernelFiles.bytes(proc.resolve("maps")), ISO_8859_1).split("\n", 0)) {
+            // start-end permissions offset device inode path
+            String[] fields = line.split("[- ]", 3);
+            String[] rest = fields[fields.length - 1].split(" +", 5);
+            if (rest.length == 5 && rest[0].contains("x") && rest[4].startsWith("/")) {
+                long start = Long.parseUnsignedLong(fields[0], 16);
+                long end = Long.parseUnsignedLong(fields[1], 16);
+                Path link = proc.resolve("map_files").resolve(Long.toHexString(start) + "-" + Long.toHexString(end));
+                // The process keeps running, and may have unmapped it since.
+                if (Files.isSymbolicLink(link)) {
+                    mappings.add(new Mapping(start, end, Long.parseUnsignedLong(rest[1], 16), openable(link), rest[4]));
+                }
+            }
+        }
+        return mappings;
+    }
+
+    /**
+     * The file's own name where that leads to it, since GDB looks for debug information beside it. The link in /proc
+     * serves for one that was deleted, lies in another mount namespace, or has a name that this locale cannot spell.
+     */
+    private Path openable(Path link) throws IOException {
+        Path target = Files.readSymbolicLink(link);
+        if (!isSpellable(target)) {
+            return link;
+        }
+        // Following a link in map_files takes a capability that going through the process's root does not.
+        Path reachable = Files.exists(link) ? link : Path.of(proc + "/root" + target);
+        return isSameFile(target, reachable) ? target : reachable;
+    }
+
+    private static boolean isSpellable(Path path) {
+        try {
+            return Path.of(path.toString()).equals(path);
+        } catch (InvalidPathException _) {
+            return false;
+        }
+    }
+
+    private static boolean isSameFile(Path first, Path second) {
+        try {
+            return Files.isSameFile(first, second);
+        } catch (IOException _) {
+            return false;
+        }
+    }
+}

@@ -1,0 +1,103 @@
+package tracegate.symfile;
+
+import java.util.Collection;
+import java.util.List;
+import tracegate.btf.Btf;
+import tracegate.btf.BtfType.Parameter;
+import tracegate.btf.BtfType.Prototype;
+import tracegate.elf.Symbol;
+import tracegate.kernel.Argument;
+import tracegate.symfile.DebugInfo.Label;
+import tracegate.symfile.TypeUnits.Use;
+
+/** Writes the compilation units of functions and variables, small enough for GDB to expand one without delay. */
+final class SymbolUnits {
+    private static final int FUNCTIONS_PER_UNIT = 128;
+
+    private final DebugInfo info;
+    private final TypeUnits types;
+
+    SymbolUnits(DebugInfo info, TypeUnits types) {
+        this.info = info;
+        this.types = types;
+    }
+
+    /** The functions are in order of address, with no others' code between them. */
+    void writeFunctions(List<Subprogram> functions) {
+        for (int start = 0; start < functions.size(); start += FUNCTIONS_PER_UNIT) {
+            writeUnit(functions.subList(start, Math.min(start + FUNCTIONS_PER_UNIT, functions.size())));
+        }
+    }
+
+    private void writeUnit(List<Subprogram> functions) {
+        Symbol first = functions.getFirst().symbol();
+        Symbol last = functions.getLast().symbol();
+        info.beginCodeUnit(first.module(), first.address(), last.address() + last.size() - first.address());
+        Label unknownType = new Label();
+        info.bind(unknownType);
+        info.entry(Die.UNSPECIFIED_TYPE).string("<unknown type>");
+        boolean hasLocationList = false;
+        for (Subprogram function : functions) {
+            if (function.parameters().isPresent()) {
+                write(function.symbol(), function.parameters().get());
+                hasLocationList |= !function.parameters().get().locations().isEmpty();
+            } else {
+                describe(info.entry(Die.UNPROTOTYPED_FUNCTION, unknownType), function.symbol());
+            }
+        }
+        if (!hasLocationList) {
+            // See DebugInfo.PRODUCER for why every unit needs one.
+            int nowhere = info.locationOnlyAt(first.address(), new DwarfLocation.Unknown());
+            info.entry(Die.LISTED_VARIABLE, unknownType)
+                    .string("__tracegate_unit")
+                    .u32(nowhere);
+        }
+        types.endUnit();
+    }
+
+    private void write(Symbol symbol, Subprogram.Parameters parameters) {
+        Btf btf = parameters.btf();
+        Prototype prototype = parameters.prototype();
+        describe(info.entry(Die.FUNCTION, types.reference(btf, prototype.returnType(), Use.VALUE)), symbol);
+        for (int i = 0; i < parameters.locations().size(); i++) {
+            Parameter parameter = prototype.parameters().get(i);
+            info.entry(Die.PARAMETER, types.reference(btf, parameter.type(), Use.VALUE))
+                    .string(Argument.nameOf(parameter, i))
+                    .u32(info.locationOnlyAt(
+                            symbol.address(), parameters.locations().get(i)));
+        }
+        if (prototype.variadic()) {
+            info.entry(Die.ELLIPSIS);
+        }
+        info.endChildren();
+    }
+
+    private static void describe(ByteSink entry, Symbol symbol) {
+        entry.string(symbol.name())
+                .u8(symbol.isGlobal() ? 1 : 0)
+                .u64(symbol.address())
+                .uleb(symbol.size());
+    }
+
+    void writeVariable(String module, String name, Btf btf, int type, long address) {
+        byte[] location = new DwarfLocation.InMemory(address).expression();
+        info.beginUnit(module);
+        info.entry(Die.GLOBAL, types.reference(btf, type, Use.VALUE))
+                .string(name)
+                .u8(1)
+                .uleb(location.length)
+                .bytes(location);
+        types.endUnit();
+    }
+
+    /** Globals that GDB finds at once, and reports as optimized out. */
+    void writePlaceholders(Collection<String> names) {
+        info.beginUnit("");
+        Label unknownType = new Label();
+        info.bind(unknownType);
+        info.entry(Die.UNSPECIFIED_TYPE).string("<unknown type>");
+        names.forEach(
+                name -> info.entry(Die.GLOBAL, unknownType).string(name).u8(1).uleb(0));
+        types.endUnit();
+    }
+}

@@ -1,0 +1,41 @@
+package tracegate.x86;
+
+/** The system calls that Tracegate makes or looks for, numbered as in arch/x86/entry/syscalls/syscall_64.tbl. */
+public enum SystemCall {
+    READ(0),
+    WRITE(1),
+    OPEN(2),
+    CLOSE(3),
+    POLL(7),
+    MMAP(9),
+    MUNMAP(11),
+    RT_SIGACTION(13),
+    IOCTL(16),
+    SOCKET(41),
+    CONNECT(42),
+    BIND(49),
+    LISTEN(50),
+    GETSOCKOPT(55),
+    EXECVE(59),
+    WAIT4(61),
+    KILL(62),
+    FCHMOD(91),
+    PRCTL(157),
+    ACCEPT4(288),
+    PERF_EVENT_OPEN(298),
+    BPF(321),
+    FSOPEN(430),
+    FSCONFIG(431),
+    FSMOUNT(432),
+    CLOSE_RANGE(436);
+
+    private final int number;
+
+    SystemCall(int number) {
+        this.number = number;
+    }
+
+    public int number() {
+        return number;
+    }
+}

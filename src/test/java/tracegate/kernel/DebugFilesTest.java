@@ -1,0 +1,141 @@
+package tracegate.kernel;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static tracegate.kernel.SmallKernel.MODULE;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Random;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import tracegate.btf.BtfBuilder;
+import tracegate.elf.ElfFile;
+import tracegate.support.Failure;
+
+/** Files that GCC and the linker wrote, standing for a vmlinux and a module. */
+class DebugFilesTest {
+    private static final String BUILD_ID = "0123456789abcdef";
+    private static final long LINKED = 0x400000;
+
+    private SmallKernel kernel;
+
+    @BeforeEach
+    void makeKernel(@TempDir Path root) {
+        kernel = new SmallKernel(root);
+        kernel.buildId("sys/kernel/notes", BUILD_ID);
+    }
+
+    @Test
+    void readsSymbolsAsNmDoes() throws IOException {
+        Path path = vmlinux("vmlinux", BUILD_ID, "-g");
+        ElfFile file = ElfFile.open(path);
+
+        assertThat(Tools.run(List.of("nm", path.toString())))
+                .contains("%016x T main".formatted(file.symbol("main").orElseThrow()));
+        assertThat(file.symbol("mai")).isEmpty();
+        assertThat(file.buildId()).contains(BUILD_ID);
+    }
+
+    @Test
+    void findsTheVmlinuxThatMatchesAndHasDwarf() throws IOException {
+        vmlinux("usr/lib/debug/boot/vmlinux-6.1.0-test", "ffffffff", "-g");
+        vmlinux("boot/vmlinux-6.1.0-test", BUILD_ID, "-g0");
+        assertThat(Vmlinux.find(kernel.start())).isEmpty();
+
+        Path right = vmlinux("lib/modules/6.1.0-test/build/vmlinux", BUILD_ID, "-g");
+        Vmlinux found = Vmlinux.find(kernel.start()).orElseThrow();
+        assertThat(found.path()).isEqualTo(right);
+        assertThat(found.slide()).isEqualTo(SmallKernel.TEXT - LINKED);
+    }
+
+    @Test
+    void saysWhyItRefusesAVmlinux() throws IOException {
+        assertRefused(vmlinux("other", "ffffffff", "-g"), "its build id is ffffffff, the kernel's is " + BUILD_ID);
+        assertRefused(vmlinux("stripped", BUILD_ID, "-g0"), "has no DWARF");
+        assertRefused(kernel.path("proc/kallsyms"), "is not an ELF file");
+        assertRefused(kernel.path("proc"), "is not a regular file");
+        assertRefused(kernel.path("absent"), "no such file");
+        Path cut = kernel.path("cut");
+        assertRefused(Files.write(cut, Arrays.copyOf(Files.readAllBytes(kernel.path("other")), 2000)), "is cut short");
+    }
+
+    private void assertRefused(Path path, String reason) {
+        assertThatThrownBy(() -> Vmlinux.open(path, kernel.start()))
+                .isInstanceOf(Failure.class)
+                .hasMessageContainingAll(path.toString(), reason);
+    }
+
+    @Test
+    void answersCorruptHeadersWithNothingButFailures() throws IOException {
+        byte[] whole = Files.readAllBytes(module());
+        Random random = new Random(1);
+        int refused = 0;
+        for (int round = 0; round < 500; round++) {
+            byte[] bytes = whole.clone();
+            for (int flips = 0; flips < 8; flips++) {
+                bytes[random.nextInt(bytes.length)] = (byte) random.nextInt();
+            }
+            try {
+                ElfFile file = ElfFile.open(Files.write(kernel.path("corrupt"), bytes));
+                file.buildId();
+                file.symbol("absent");
+            } catch (Failure _) {
+                refused++;
+            }
+        }
+        assertThat(refused).isBetween(1, 499);
+    }
+
+    @Test
+    void placesEveryAllocatedSectionOfAModule() throws IOException {
+        Path path = module();
+        kernel.module("my_disk", MODULE, new BtfBuilder(kernel.types));
+        kernel.buildId("sys/module/my_disk/notes/.note.gnu.build-id", BUILD_ID);
+        kernel.write("sys/module/my_disk/sections/.text", "0x%x\n".formatted(MODULE));
+        kernel.write("sys/module/my_disk/sections/.init.text", "0x%x\n".formatted(MODULE + 0x4000));
+        List<String> allocated = ElfFile.open(path).sections().stream()
+                .filter(ElfFile.Section::isAllocated)
+                .map(ElfFile.Section::name)
+                .toList();
+
+        ModuleFile module = ModuleFile.open(path, kernel.start());
+
+        assertThat(module.name()).isEqualTo("my_disk");
+        assertThat(allocated).contains(".init.text", ".modinfo");
+        assertThat(module.sectionAddresses()).hasSameSizeAs(allocated).doesNotHaveDuplicates();
+        assertThat(module.sectionAddresses().get(allocated.indexOf(".text"))).isEqualTo(MODULE);
+        assertThat(module.sectionAddresses().get(allocated.indexOf(".init.text")))
+                .isBetween(0xffffffff_60000000L, 0xffffffff_80000000L);
+    }
+
+    @Test
+    void refusesAModuleThatIsNotTheLoadedOne() throws IOException {
+        Path path = module();
+        Kernel running = kernel.start();
+        assertThatThrownBy(() -> ModuleFile.open(path, running)).hasMessageContaining("is not loaded");
+
+        kernel.module("my_disk", MODULE, new BtfBuilder(kernel.types));
+        kernel.buildId("sys/module/my_disk/notes/.note.gnu.build-id", "ffffffff");
+        assertThatThrownBy(() -> ModuleFile.open(path, running)).hasMessageContaining("the loaded one's is ffffffff");
+    }
+
+    private Path vmlinux(String relative, String buildId, String debugOption) throws IOException {
+        Files.createDirectories(kernel.path(relative).getParent());
+        return Tools.compile(
+                kernel.path(relative), "int main(void) {}", debugOption, "-no-pie", "-Wl,--build-id=0x" + buildId);
+    }
+
+    private Path module() throws IOException {
+        String source = """
+                __attribute__((section(".modinfo"))) const char info[] = "license=GPL\\0name=my_disk";
+                __attribute__((section(".init.text"))) void start(void) {}
+                void run(void) {}
+                """;
+        return Tools.compile(kernel.path("renamed.ko"), source, "-r", "-nostdlib", "-Wl,--build-id=0x" + BUILD_ID);
+    }
+}
