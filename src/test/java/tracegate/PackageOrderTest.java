@@ -22,12 +22,12 @@ class PackageOrderTest {
                     "values",
                     "probe",
                     "frames",
+                    "bytecode",
                     "compiler",
                     "symfile",
                     "process",
                     "kernel",
                     "layout",
-                    "agent",
                     "btf",
                     "elf",
                     "bpf",
@@ -59,8 +59,12 @@ class PackageOrderTest {
     }
 
     @Test
-    void theCompilersPartsHaveNoCycles() {
-        slices().matching("tracegate.compiler.(*)").should().beFreeOfCycles().check(PRODUCT);
+    void thePartsOfAPackageHaveNoCycles() {
+        Stream.of("compiler", "probe")
+                .forEach(name -> slices().matching("tracegate." + name + ".(*)..")
+                        .should()
+                        .beFreeOfCycles()
+                        .check(PRODUCT));
     }
 
     @Test

@@ -6,7 +6,7 @@ import java.util.List;
 import java.util.function.Function;
 import java.util.regex.Matcher;
 import org.jspecify.annotations.Nullable;
-import tracegate.agent.Expression;
+import tracegate.bytecode.Expression;
 import tracegate.run.Tracepoint;
 import tracegate.values.CType;
 import tracegate.values.Reading;

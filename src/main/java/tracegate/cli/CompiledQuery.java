@@ -8,7 +8,7 @@ import tracegate.run.Plan;
 import tracegate.run.ProbeInfo;
 import tracegate.run.Tracepoint;
 import tracegate.support.Failure;
-import tracegate.values.Site;
+import tracegate.values.HitSchema;
 
 /** A {@link Query} at all of its locations. The placements are in the order of the plan's tracepoints. */
 record CompiledQuery(Plan plan, List<Placement> placements) {
@@ -46,9 +46,9 @@ record CompiledQuery(Plan plan, List<Placement> placements) {
         return new CompiledQuery(new Plan(tracepoints, compiler.variables(), bare.realVmlinux()), placements);
     }
 
-    List<Site> sites(List<ProbeInfo> probes) {
+    List<HitSchema> schemas(List<ProbeInfo> probes) {
         return IntStream.range(0, probes.size())
-                .mapToObj(i -> placements.get(i).site(probes.get(i)))
+                .mapToObj(i -> placements.get(i).schema(probes.get(i)))
                 .toList();
     }
 }

@@ -4,8 +4,8 @@ import java.util.concurrent.Callable;
 import java.util.function.Supplier;
 import picocli.CommandLine.Command;
 import tracegate.probe.Examination;
-import tracegate.probe.Host;
-import tracegate.probe.Prerequisites;
+import tracegate.probe.host.Host;
+import tracegate.probe.host.Prerequisites;
 import tracegate.support.Failure;
 import tracegate.support.Text;
 

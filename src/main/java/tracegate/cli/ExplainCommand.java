@@ -5,8 +5,8 @@ import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
+import tracegate.bytecode.BytecodeScript;
 import tracegate.compiler.Compiled;
-import tracegate.compiler.Script;
 import tracegate.probe.AddressSpace;
 import tracegate.run.LiveRun;
 import tracegate.run.Plan;
@@ -51,7 +51,7 @@ final class ExplainCommand implements Runnable {
     private void explain(Tracepoint tracepoint, Compiled compiled, String hook, AddressSpace space) {
         System.out.println(Text.printable(
                 "Location: %s at 0x%x".formatted(space.describe(tracepoint.address()), tracepoint.address())));
-        Script script = tracepoint.script();
+        BytecodeScript script = tracepoint.script();
         script.condition().ifPresent(condition -> section("Bytecode of the condition", condition));
         script.actions().forEach(action -> section("Bytecode of an action", action));
         compiled.ir().ifPresent(graph -> section("IR, optimised", graph));

@@ -18,7 +18,7 @@ import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 import picocli.CommandLine.Spec;
 import tracegate.linux.Signals;
-import tracegate.probe.Scope;
+import tracegate.probe.scope.Scope;
 import tracegate.recording.Recording;
 import tracegate.rsp.Client;
 import tracegate.run.Session;

@@ -7,8 +7,8 @@ import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.regex.Pattern;
-import tracegate.agent.Arithmetic;
 import tracegate.layout.FrameHeader;
+import tracegate.support.Bits;
 import tracegate.support.Failure;
 import tracegate.values.CType;
 
@@ -120,7 +120,7 @@ final class GdbTypes {
         for (String enumerator : list.isBlank() ? new String[0] : list.split(",", -1)) {
             String[] parts = enumerator.split("=", 2);
             value = parts.length == 2 ? new BigInteger(parts[1].strip()).longValue() : value;
-            names.putIfAbsent(Arithmetic.extend(value++, base.size() * Byte.SIZE, base.signed()), parts[0].strip());
+            names.putIfAbsent(Bits.extend(value++, base.size() * Byte.SIZE, base.signed()), parts[0].strip());
         }
         return names;
     }

@@ -14,8 +14,8 @@ import tracegate.kernel.Event;
 import tracegate.kernel.EventFormat;
 import tracegate.kernel.Kernel;
 import tracegate.kernel.KernelFunction;
-import tracegate.probe.Host;
-import tracegate.probe.Prerequisites;
+import tracegate.probe.host.Host;
+import tracegate.probe.host.Prerequisites;
 import tracegate.support.Failure;
 import tracegate.support.Text;
 

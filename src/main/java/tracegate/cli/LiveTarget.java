@@ -9,13 +9,13 @@ import org.jspecify.annotations.Nullable;
 import tracegate.kernel.Kernel;
 import tracegate.kernel.ModuleFile;
 import tracegate.kernel.Vmlinux;
-import tracegate.probe.Host;
 import tracegate.probe.KernelSpace;
 import tracegate.probe.LiveSpace;
-import tracegate.probe.Prerequisites;
-import tracegate.probe.Scope;
-import tracegate.probe.TaskFilter;
-import tracegate.probe.user.UserSpace;
+import tracegate.probe.UserSpace;
+import tracegate.probe.host.Host;
+import tracegate.probe.host.Prerequisites;
+import tracegate.probe.scope.Scope;
+import tracegate.probe.scope.TaskFilter;
 import tracegate.run.LiveTracer;
 import tracegate.symfile.SymbolFile;
 
@@ -54,7 +54,7 @@ final class LiveTarget implements AutoCloseable {
     /** Made on first use, so that GDB can be reading its symbols meanwhile. */
     synchronized TaskFilter filter() {
         if (filter == null) {
-            filter = new TaskFilter(host, scope);
+            filter = TaskFilter.install(host, scope);
         }
         return filter;
     }

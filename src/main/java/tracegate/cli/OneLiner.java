@@ -20,7 +20,7 @@ import tracegate.run.ProbeInfo;
 import tracegate.run.Status;
 import tracegate.run.Stop;
 import tracegate.values.HitDecoder;
-import tracegate.values.Site;
+import tracegate.values.HitSchema;
 
 /** The run of a {@code trace} command whose expressions have been compiled. */
 final class OneLiner {
@@ -41,13 +41,13 @@ final class OneLiner {
     int run(CompletableFuture<?> interrupted) {
         try (LiveRun run = target.tracer().prepare(query.plan(), relay)) {
             Watch watch = new Watch(run, relay, interrupted);
-            List<Site> sites = query.sites(run.probes());
-            connectOutput(run, sites, watch);
+            List<HitSchema> schemas = query.schemas(run.probes());
+            connectOutput(run, schemas, watch);
             process.ifPresent(pid -> watch.endWhen(() -> !Files.exists(Path.of("/proc/" + pid + "/exe"))));
             run.warnings().forEach(Main::note);
             run.begin();
             if (request.command.isEmpty()) {
-                Main.note("tracing " + sites.getFirst().title() + "; Ctrl-C ends it");
+                Main.note("tracing " + schemas.getFirst().title() + "; Ctrl-C ends it");
                 watch.seeThrough();
                 return 0;
             }
@@ -61,20 +61,20 @@ final class OneLiner {
         }
     }
 
-    private void connectOutput(LiveRun run, List<Site> sites, Watch watch) {
+    private void connectOutput(LiveRun run, List<HitSchema> schemas, Watch watch) {
         OutputOptions output = request.output;
         LiveNames names = new LiveNames(target.space(), process);
         List<Relay.Receiver> receivers = new ArrayList<>();
         List<HitWriter> writers = output.writers(!request.question.collects.isEmpty(), target.space());
         if (output.recording != null) {
-            Recorder recorder = record(output.recording, run.probes(), sites, names);
+            Recorder recorder = record(output.recording, run.probes(), schemas, names);
             Progress progress = new Progress(run, recorder, output.format == null && StandardStreams.isErrorTerminal());
             watch.everyTick(progress);
             watch.atEnd(progress::finish);
             receivers.add(recorder);
         }
         if (!writers.isEmpty()) {
-            receivers.add(new Printer(new HitDecoder(sites, names), writers));
+            receivers.add(new Printer(new HitDecoder(schemas, names), writers));
         }
         if (output.usesStandardOutput()) {
             watch.dependsOnReader();
@@ -82,7 +82,7 @@ final class OneLiner {
         relay.start(receivers);
     }
 
-    private Recorder record(Path file, List<ProbeInfo> probes, List<Site> sites, LiveNames names) {
+    private Recorder record(Path file, List<ProbeInfo> probes, List<HitSchema> schemas, LiveNames names) {
         LiveOrigin system = new LiveOrigin(target, target.symbolFiles(), probes, process.isEmpty());
         Metadata metadata = new Metadata(
                 system.origin(),
@@ -91,7 +91,7 @@ final class OneLiner {
                 query.plan().variables(),
                 IntStream.range(0, probes.size())
                         .mapToObj(i -> new Metadata.Location(
-                                probes.get(i).address(), probes.get(i).hook(), sites.get(i)))
+                                probes.get(i).address(), probes.get(i).hook(), schemas.get(i)))
                         .toList());
         List<IncludedFile> files = system.files();
         return new Recorder(Output.open(file, request.output.force), file.toString(), metadata, names, files);

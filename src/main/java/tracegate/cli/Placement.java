@@ -7,15 +7,15 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
-import tracegate.agent.Expression;
-import tracegate.compiler.Script;
+import tracegate.bytecode.BytecodeScript;
+import tracegate.bytecode.Expression;
 import tracegate.run.ProbeInfo;
 import tracegate.run.Tracepoint;
 import tracegate.support.Failure;
 import tracegate.values.CType;
 import tracegate.values.Column;
+import tracegate.values.HitSchema;
 import tracegate.values.Reading;
-import tracegate.values.Site;
 import tracegate.x86.Register;
 
 /** A {@link Query} compiled for one of its locations, each of which has its own scope and its own bytecode. */
@@ -54,18 +54,19 @@ final class Placement {
         return Optional.ofNullable(failures.get(expression));
     }
 
-    Site site(ProbeInfo probe) {
-        return new Site(query.title(), probe.layout(), probe.event(), columns, comm);
+    HitSchema schema(ProbeInfo probe) {
+        return new HitSchema(query.title(), probe.layout(), probe.event(), columns, comm);
     }
 
     /** One tracepoint that does what all the collectors do, in their order. */
     Tracepoint tracepoint() {
-        List<Script> scripts = collectors.stream().map(Tracepoint::script).toList();
-        Script script = new Script(
+        List<BytecodeScript> scripts =
+                collectors.stream().map(Tracepoint::script).toList();
+        BytecodeScript script = new BytecodeScript(
                 condition,
                 scripts.stream().flatMap(part -> part.registers().stream()).collect(Collectors.toSet()),
                 scripts.stream().flatMap(part -> part.actions().stream()).toList(),
-                scripts.stream().anyMatch(Script::eventData),
+                scripts.stream().anyMatch(BytecodeScript::eventData),
                 query.passCount());
         List<Tracepoint.SourceLine> source = new ArrayList<>(List.of(new Tracepoint.SourceLine("at", query.title())));
         query.condition().ifPresent(text -> source.add(new Tracepoint.SourceLine("cond", text)));

@@ -9,7 +9,7 @@ import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 import tracegate.kernel.Event;
 import tracegate.kernel.Kernel;
-import tracegate.probe.user.UserSpace;
+import tracegate.probe.UserSpace;
 import tracegate.support.Failure;
 
 /** A tracepoint as the command line gives it. */

@@ -5,7 +5,7 @@ import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
-import tracegate.probe.Scope;
+import tracegate.probe.scope.Scope;
 import tracegate.support.Failure;
 
 /** SCOPE on the command line. */

@@ -7,8 +7,8 @@ import java.nio.file.Path;
 import java.util.Set;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
-import tracegate.probe.Host;
-import tracegate.probe.Prerequisites;
+import tracegate.probe.host.Host;
+import tracegate.probe.host.Prerequisites;
 import tracegate.support.Failure;
 import tracegate.symfile.SymbolFile;
 

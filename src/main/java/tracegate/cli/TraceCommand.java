@@ -11,7 +11,7 @@ import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Parameters;
 import picocli.CommandLine.Spec;
-import tracegate.probe.Scope;
+import tracegate.probe.scope.Scope;
 import tracegate.support.Failure;
 
 @Command(

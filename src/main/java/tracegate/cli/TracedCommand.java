@@ -13,7 +13,7 @@ import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import tracegate.linux.ChildProcess;
-import tracegate.probe.TaskFilter;
+import tracegate.probe.scope.TaskFilter;
 import tracegate.support.Failure;
 
 /** The command after {@code --}. */

@@ -1,7 +1,5 @@
 package tracegate.compiler;
 
-import java.util.List;
-import tracegate.agent.Opcode;
 import tracegate.bpf.AluOp;
 import tracegate.bpf.Label;
 import tracegate.bpf.Relation;
@@ -11,17 +9,15 @@ import tracegate.compiler.machine.Operand;
 import tracegate.compiler.machine.Virtual;
 import tracegate.layout.ControlLayout;
 import tracegate.layout.FrameLayout;
-import tracegate.layout.Variable;
-import tracegate.x86.Register;
 
 /** The parts that both translations write their program with. */
-final class Backend {
-    final Target target;
-    final Code code;
-    final HitValues values;
-    final MemoryReader memory;
-    final FrameWriter frame;
-    final HitPath path;
+public final class Backend {
+    public final Target target;
+    public final Code code;
+    public final HitValues values;
+    public final MemoryReader memory;
+    public final FrameWriter frame;
+    public final HitPath path;
 
     /** {@code isShared} says that the program has other tracepoints too. */
     Backend(Code code, Script script, Target target, boolean isShared) {
@@ -34,7 +30,7 @@ final class Backend {
     }
 
     /** A jump on values that the script computed. */
-    Code branch(Relation relation, Width width, Operand left, Operand right, Label to) {
+    public Code branch(Relation relation, Width width, Operand left, Operand right, Label to) {
         if (!target.isCautious()) {
             return code.jumpIf(relation, width, code.inRegister(left), right, to);
         }
@@ -46,7 +42,7 @@ final class Backend {
     }
 
     /** A new register with 1 if the relation holds, else 0. */
-    Virtual compare(Relation relation, Width width, Operand left, Operand right) {
+    public Virtual compare(Relation relation, Width width, Operand left, Operand right) {
         Virtual result = code.copy(Operand.of(1));
         Label decided = new Label();
         branch(relation, width, left, right, decided)
@@ -58,17 +54,5 @@ final class Backend {
     FrameLayout finish() {
         path.finish();
         return frame.layout();
-    }
-
-    /** The registers that a frame is to hold. GDB needs them all to unwind a collected stack. */
-    static List<Register> collectedRegisters(Script script, Target target) {
-        boolean all = target.environment().hasDwarf()
-                && script.uses(
-                        Opcode.TRACEV, Variable.Builtin.BT, target.environment().variables());
-        return target.hook().registers().keySet().stream()
-                .filter(register ->
-                        all || register == Register.RIP || script.registers().contains(register))
-                .sorted()
-                .toList();
     }
 }

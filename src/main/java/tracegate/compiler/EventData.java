@@ -5,7 +5,7 @@ import tracegate.compiler.machine.Operand;
 import tracegate.compiler.machine.Virtual;
 
 /** Where $_sdata comes from. The event's record is the last thing in a frame. */
-public interface EventData extends Addition {
+public interface EventData extends WovenCode {
     /** The most bytes that it takes in a frame: a multiple of 8. */
     int room();
 

@@ -9,7 +9,7 @@ import tracegate.bpf.AluOp;
 import tracegate.bpf.Callee;
 import tracegate.bpf.Label;
 import tracegate.bpf.Relation;
-import tracegate.compiler.MemoryReader.Location;
+import tracegate.compiler.MemoryReader.ReadAddress;
 import tracegate.compiler.machine.Code;
 import tracegate.compiler.machine.Operand;
 import tracegate.compiler.machine.Virtual;
@@ -28,7 +28,7 @@ import tracegate.x86.MemoryMap;
 import tracegate.x86.Register;
 
 /** Emits the stores that fill a frame, and keeps the layout that describes them. */
-final class FrameWriter {
+public final class FrameWriter {
     private static final int CALL_CHAIN_BYTES = 64 * Long.BYTES;
     private static final int USER_STACK = 1 << 8;
 
@@ -51,7 +51,7 @@ final class FrameWriter {
         this.record = code.newRegister();
     }
 
-    static Failure tooLarge(long size) {
+    public static Failure tooLarge(long size) {
         return new Failure(
                 "it collects %s bytes or more, and the limit for a frame is %d"
                         .formatted(Long.toUnsignedString(size), FrameHeader.MAX_FRAME_SIZE),
@@ -64,7 +64,7 @@ final class FrameWriter {
     }
 
     /** Puts a number into the frame, unless it is a constant. */
-    Word store(Operand value) {
+    public Word store(Operand value) {
         if (value instanceof Operand.Constant(long constant)) {
             return new Fixed(constant);
         }
@@ -74,7 +74,7 @@ final class FrameWriter {
     }
 
     /** Adds an item whose parts have been stored. It is in the layout after the next {@link #mark}. */
-    void add(Item item) {
+    public void add(Item item) {
         unmarked.add(item);
     }
 
@@ -83,7 +83,7 @@ final class FrameWriter {
      *
      * @param certain whether every frame passes this point, in which case nothing needs to be written
      */
-    void mark(boolean certain) {
+    public void mark(boolean certain) {
         if (unmarked.isEmpty()) {
             return;
         }
@@ -95,7 +95,7 @@ final class FrameWriter {
         unmarked.clear();
     }
 
-    void noteFault() {
+    public void noteFault() {
         if (faultMark == FrameLayout.NO_MARK) {
             faultMark = allocateMark();
         }
@@ -103,7 +103,7 @@ final class FrameWriter {
     }
 
     /** Copies memory into the frame, to be shown at {@code base + offset}. */
-    void copy(Word base, long offset, Location source, int length, boolean string, @Nullable Label onFault) {
+    public void copy(Word base, long offset, ReadAddress source, int length, boolean string, @Nullable Label onFault) {
         int data = allocate(string ? length + 1 : length);
         if (string) {
             memory.copyString(source, record, data, length + 1, onFault);
@@ -114,7 +114,7 @@ final class FrameWriter {
     }
 
     /** Keeps the kernel's own walk of the stack and, where the hook has a stack pointer, raw bytes for GDB's. */
-    void keepStack(boolean forUnwinding) {
+    public void keepStack(boolean forUnwinding) {
         int chain = allocate(CALL_CHAIN_BYTES);
         Operand flags = Operand.of(hook.inUserCode() ? USER_STACK : 0);
         Virtual length = code.call(
@@ -132,7 +132,7 @@ final class FrameWriter {
     // A page's worth, or if the stack ends sooner, the rest of the page that it is in.
     private void keepStackBytes(Operand pointer) {
         int data = allocate(PAGE_SIZE);
-        Location top = Location.at(pointer);
+        ReadAddress top = ReadAddress.at(pointer);
         Virtual length = code.copy(Operand.of(PAGE_SIZE));
         Label copied = new Label();
         Label shorter = code.cold(() -> {

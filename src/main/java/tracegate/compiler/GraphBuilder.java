@@ -1,8 +1,11 @@
 package tracegate.compiler;
 
 import java.util.EnumMap;
+import java.util.List;
 import java.util.Map;
-import tracegate.agent.Expression;
+import java.util.function.BiConsumer;
+import java.util.function.Function;
+import java.util.function.Supplier;
 import tracegate.bpf.Relation;
 import tracegate.compiler.ir.Block;
 import tracegate.compiler.ir.Definition;
@@ -17,7 +20,10 @@ import tracegate.compiler.ir.Value;
 import tracegate.x86.Register;
 
 /** Builds a script's graph: the condition, then each action, where a bad address abandons only that action. */
-final class GraphBuilder {
+public final class GraphBuilder {
+    /** Where an expression goes on when it cannot be evaluated. */
+    public record Escapes(Block onFault, Block onDivisionByZero) {}
+
     private final Graph graph = new Graph();
     private final Map<Exit, Block> exits = new EnumMap<>(Exit.class);
     private Block current = new Block();
@@ -28,61 +34,63 @@ final class GraphBuilder {
 
     static Graph build(Script script, Target target) {
         GraphBuilder builder = new GraphBuilder();
-        script.condition().ifPresent(condition -> builder.addCondition(condition, target));
-        builder.emit(new Op.BeginFrame());
-        for (Register register : Backend.collectedRegisters(script, target)) {
-            builder.emit(new Op.KeepRegister(register, builder.emit(new Op.ReadRegister(register))));
-        }
-        script.actions().forEach(action -> builder.addAction(action, target));
+        script.lower(builder, target);
         builder.end(Jump.to(builder.exit(Exit.COMMIT)));
         builder.graph.blocks.addAll(builder.exits.values());
         return builder.graph;
     }
 
-    Value emit(Op op) {
+    public Value emit(Op op) {
         Value.Temp result = graph.newTemp();
         current.body.add(new Definition(result, op));
         return result;
     }
 
-    Block current() {
+    public Block current() {
         return current;
     }
 
-    void end(Terminator terminator) {
+    public void end(Terminator terminator) {
         current.end = terminator;
     }
 
     /** Places the block after all others so far, and goes on in it. */
-    void begin(Block block) {
+    public void begin(Block block) {
         graph.blocks.add(block);
         current = block;
     }
 
     /** Leaves for {@code target} if the test holds, and otherwise goes on in a new block. */
-    void leaveIf(Test test, Block target) {
+    public void leaveIf(Test test, Block target) {
         Block next = new Block();
         end(new Branch(test, target, next));
         begin(next);
     }
 
-    Value newParameter(Block block) {
+    public Value newParameter(Block block) {
         block.parameters.add(graph.newTemp());
         return block.parameters.getLast();
     }
 
-    private void addCondition(Expression condition, Target target) {
+    /** The code is given its escapes, and what ends it once it has the condition's value. */
+    public void addCondition(BiConsumer<Escapes, Function<Value, Terminator>> code) {
         Block held = new Block();
-        new ExpressionLowering(this, condition, target, exit(Exit.BAD_ADDRESS), exit(Exit.DIVISION_IN_CONDITION))
-                .lower(stack -> new Branch(
-                        Test.of(Relation.NE, stack.getLast(), Value.of(0)), held, exit(Exit.CONDITION_FALSE)));
+        code.accept(
+                new Escapes(exit(Exit.BAD_ADDRESS), exit(Exit.DIVISION_IN_CONDITION)),
+                value -> new Branch(Test.of(Relation.NE, value, Value.of(0)), held, exit(Exit.CONDITION_FALSE)));
         begin(held);
     }
 
-    private void addAction(Expression action, Target target) {
+    public void beginFrame(List<Register> kept) {
+        emit(new Op.BeginFrame());
+        kept.forEach(register -> emit(new Op.KeepRegister(register, emit(new Op.ReadRegister(register)))));
+    }
+
+    /** The code is given its escapes, and what ends it. */
+    public void addAction(BiConsumer<Escapes, Supplier<Terminator>> code) {
         Block faulted = new Block();
         Block next = new Block();
-        new ExpressionLowering(this, action, target, faulted, exit(Exit.DIVISION_IN_ACTION)).lower(_ -> Jump.to(next));
+        code.accept(new Escapes(faulted, exit(Exit.DIVISION_IN_ACTION)), () -> Jump.to(next));
         begin(faulted);
         emit(new Op.NoteFault());
         end(Jump.to(next));

@@ -4,7 +4,6 @@ import static tracegate.bpf.Relation.GE;
 import static tracegate.bpf.Relation.NE;
 
 import org.jspecify.annotations.Nullable;
-import tracegate.agent.Expression;
 import tracegate.bpf.AluOp;
 import tracegate.bpf.Label;
 import tracegate.compiler.ir.Terminator;
@@ -25,9 +24,10 @@ import tracegate.layout.FrameHeader;
  *
  * The two tests come first instead when the condition has effects or could read outside the scope.
  */
-final class HitPath {
+public final class HitPath {
     private final Code code;
-    private final Script script;
+    private final long passCount;
+    private final Needs needs;
     private final Target target;
     private final HitValues values;
     private final FrameWriter frame;
@@ -36,8 +36,8 @@ final class HitPath {
     private final Label done = new Label();
     private final Label commit = new Label();
     private final Label abandon = new Label();
-    private final Label badAddress;
-    private final Label divisionInCondition;
+    private final Label badAddress = new Label();
+    private final Label divisionInCondition = new Label();
     private Operand recordSpace = Operand.of(0);
     private Code.@Nullable Gap reservation;
     private @Nullable Reservation pending;
@@ -45,30 +45,40 @@ final class HitPath {
     HitPath(Code code, Script script, Target target, HitValues values, FrameWriter frame, boolean isShared) {
         this.isShared = isShared;
         this.code = code;
-        this.script = script;
+        this.passCount = script.passCount();
+        this.needs = script.needs(target.environment());
         this.target = target;
         this.values = values;
         this.frame = frame;
-        admitsFirst = script.condition().filter(this::mustWait).isPresent()
-                || target.additions().stream().anyMatch(Addition::needsScopeFirst);
+        admitsFirst = needs.has(Needs.Trait.CONDITION_HAS_EFFECTS)
+                || (target.tasks().isRestricted() && needs.has(Needs.Trait.CONDITION_READS_MEMORY))
+                || target.additions().stream().anyMatch(WovenCode::needsScopeFirst);
+    }
+
+    /** Writes what comes before the condition. */
+    void begin() {
         code.note("pairing");
         target.additions().forEach(addition -> addition.atEntry(code));
         code.note("bad address");
-        badAddress = code.cold(() -> {
+        code.cold(() -> {
+            code.bind(badAddress);
             if (!admitsFirst) {
                 admit();
             }
             count(Counter.BAD_ADDRESS).jump(done);
         });
         code.note("division by zero");
-        divisionInCondition = code.cold(() -> halt(Halt.DIVISION_BY_ZERO).jump(done));
+        code.cold(() -> {
+            code.bind(divisionInCondition);
+            halt(Halt.DIVISION_BY_ZERO).jump(done);
+        });
         if (admitsFirst) {
             values.rememberIds(admit());
         }
         code.note(Compiled.CONDITION);
     }
 
-    Label labelOf(Terminator.Exit exit) {
+    public Label labelOf(Terminator.Exit exit) {
         return switch (exit) {
             case CONDITION_FALSE -> done;
             case BAD_ADDRESS -> badAddress;
@@ -79,7 +89,7 @@ final class HitPath {
     }
 
     /** The condition held. */
-    void beginFrame() {
+    public void beginFrame() {
         code.note("scope");
         values.moveContext();
         if (!admitsFirst) {
@@ -122,12 +132,6 @@ final class HitPath {
         code.bind(done);
     }
 
-    private boolean mustWait(Expression condition) {
-        return condition.hasEffects()
-                || (target.tasks().isRestricted()
-                        && condition.instructions().stream().anyMatch(Places::isAccess));
-    }
-
     private Virtual admit() {
         code.note("running?");
         Virtual state = code.load(4, code.mapAddress(ControlLayout.MAP, ControlLayout.STATE), 0);
@@ -148,10 +152,10 @@ final class HitPath {
     }
 
     private void countPass() {
-        if (script.passCount() == 0) {
+        if (passCount == 0) {
             return;
         }
-        long last = script.passCount() - 1;
+        long last = passCount - 1;
         Label counted = new Label();
         code.note("pass count");
         Virtual counter = code.mapAddress(ControlLayout.MAP, Counter.PASSES.of(target.passCounter()));
@@ -166,7 +170,7 @@ final class HitPath {
     // Variables must count every hit, so actions with effects run even when there is no room for their frame.
     private void whenFull(Reservation space) {
         count(Counter.RING_FULL);
-        if (script.actions().stream().anyMatch(Expression::hasEffects)) {
+        if (needs.has(Needs.Trait.ACTIONS_HAVE_EFFECTS)) {
             space.goOnWithoutSpace();
         } else {
             code.jump(done);

@@ -21,7 +21,7 @@ import tracegate.layout.Variable;
 import tracegate.x86.Register;
 
 /** Emits code for what a hit can ask about: registers, variables, the task and the CPU. */
-final class HitValues {
+public final class HitValues {
     private final Code code;
     private final Target target;
     private Virtual context;
@@ -89,7 +89,7 @@ final class HitValues {
         return requireNonNull(target.hook().registers().get(register));
     }
 
-    Operand register(Register register) {
+    public Operand register(Register register) {
         return switch (sourceOf(register)) {
             case Always(long value) -> Operand.of(value);
             case InContext(int offset, int size) -> code.load(size, context, offset);
@@ -114,11 +114,11 @@ final class HitValues {
         };
     }
 
-    Operand variable(Variable variable) {
+    public Operand variable(Variable variable) {
         return variable instanceof Variable.Builtin builtin ? builtin(builtin) : code.load(8, addressOf(variable), 0);
     }
 
-    void setVariable(Variable variable, Operand value) {
+    public void setVariable(Variable variable, Operand value) {
         code.store(8, addressOf(variable), 0, value);
     }
 
@@ -126,13 +126,13 @@ final class HitValues {
         code.atomicAdd(addressOf(variable), 0, amount);
     }
 
-    Virtual addToVariableAndGet(Variable variable, Operand amount) {
+    public Virtual addToVariableAndGet(Variable variable, Operand amount) {
         Virtual sum = code.fetchAdd(addressOf(variable), 0, amount);
         code.alu(AluOp.ADD, sum, amount);
         return sum;
     }
 
-    Virtual kernelArea() {
+    public Virtual kernelArea() {
         return code.load(8, ring(), RingLayout.KERNEL_AREA);
     }
 

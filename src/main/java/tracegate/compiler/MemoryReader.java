@@ -21,23 +21,23 @@ import tracegate.compiler.machine.Operand;
 import tracegate.compiler.machine.Virtual;
 
 /** Emits reads of kernel and user memory. Every read either gives what is there or goes to its fault label. */
-final class MemoryReader {
+public final class MemoryReader {
     /** A pointer that the verifier knows as one to the struct with this BTF id. */
     record Typed(Supplier<Virtual> pointer, int structId) {}
 
     /** {@code base + offset}; {@code typed} is the same base with its type, where the verifier has one. */
-    record Location(
+    public record ReadAddress(
             Supplier<Operand> base, long offset, @Nullable Typed typed) {
-        static Location at(Operand address) {
-            return new Location(() -> address, 0, null);
+        public static ReadAddress at(Operand address) {
+            return new ReadAddress(() -> address, 0, null);
         }
 
-        Location plus(int more) {
-            return new Location(base, offset + more, typed);
+        ReadAddress plus(int more) {
+            return new ReadAddress(base, offset + more, typed);
         }
     }
 
-    record Loaded(Virtual value, @Nullable Typed typed) {}
+    public record Loaded(Virtual value, @Nullable Typed typed) {}
 
     /** Up to this size, a block that cannot fault is copied with loads rather than with a helper. */
     private static final int SMALL_BLOCK = 64;
@@ -51,7 +51,7 @@ final class MemoryReader {
     }
 
     /** Reads 1, 2, 4 or 8 bytes. {@code onFault} is null for an address that cannot be bad. */
-    Loaded load(Location from, int size, @Nullable Label onFault) {
+    public Loaded load(ReadAddress from, int size, @Nullable Label onFault) {
         Loaded direct = loadDirectly(from, size);
         if (direct == null) {
             return new Loaded(loadWithHelper(from, size, onFault), null);
@@ -65,7 +65,7 @@ final class MemoryReader {
         return direct;
     }
 
-    void copy(Location from, Virtual to, int offset, int length, @Nullable Label onFault) {
+    void copy(ReadAddress from, Virtual to, int offset, int length, @Nullable Label onFault) {
         boolean byLoads =
                 !(hook.directReads() instanceof DirectReads.None) && length <= SMALL_BLOCK && length % Long.BYTES == 0;
         if (onFault == null && byLoads) {
@@ -82,12 +82,12 @@ final class MemoryReader {
     }
 
     /** Copies with a helper, and gives its result, which is negative on a fault. */
-    Virtual tryCopy(Location from, Virtual to, int offset, Operand length) {
+    Virtual tryCopy(ReadAddress from, Virtual to, int offset, Operand length) {
         return call(PROBE_READ_KERNEL, hook.mayWait() ? COPY_FROM_USER : PROBE_READ_USER, from, to, offset, length);
     }
 
     /** Copies through the NUL, or {@code room - 1} bytes and a NUL of its own. */
-    void copyString(Location from, Virtual to, int offset, int room, @Nullable Label onFault) {
+    void copyString(ReadAddress from, Virtual to, int offset, int room, @Nullable Label onFault) {
         Supplier<Virtual> attempt =
                 () -> call(PROBE_READ_KERNEL_STR, PROBE_READ_USER_STR, from, to, offset, Operand.of(room));
         if (!hook.mayWait()) {
@@ -105,7 +105,7 @@ final class MemoryReader {
         code.jumpIf(SLT, attempt.get(), 0, absent).bind(copied);
     }
 
-    private @Nullable Loaded loadDirectly(Location from, int size) {
+    private @Nullable Loaded loadDirectly(ReadAddress from, int size) {
         return switch (hook.directReads()) {
             case DirectReads.None _ -> null;
             case DirectReads.ByCast(Callee cast, int structId) ->
@@ -131,13 +131,13 @@ final class MemoryReader {
                 number, pointee.getAsInt() == StructWalk.NUMBER ? null : new Typed(() -> member, pointee.getAsInt()));
     }
 
-    private Virtual loadWithHelper(Location from, int size, @Nullable Label onFault) {
+    private Virtual loadWithHelper(ReadAddress from, int size, @Nullable Label onFault) {
         check(tryCopy(from, Code.STACK, Code.BUFFER, Operand.of(size)), onFault);
         return code.load(size, Code.STACK, Code.BUFFER);
     }
 
     // Kernel addresses have the top bit set, and each helper refuses the other's addresses.
-    private Virtual call(Helper forKernel, Helper forUser, Location from, Virtual to, int offset, Operand length) {
+    private Virtual call(Helper forKernel, Helper forUser, ReadAddress from, Virtual to, int offset, Operand length) {
         Virtual address = addressOf(from);
         if (hook.inUserCode()) {
             return code.call(forUser, code.plus(to, offset), length, address);
@@ -152,7 +152,7 @@ final class MemoryReader {
         return result;
     }
 
-    private Virtual addressOf(Location location) {
+    private Virtual addressOf(ReadAddress location) {
         return code.plus(location.base().get(), location.offset());
     }
 

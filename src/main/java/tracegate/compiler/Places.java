@@ -1,15 +1,9 @@
 package tracegate.compiler;
 
 import java.util.List;
-import java.util.stream.Stream;
-import tracegate.agent.Expression;
-import tracegate.agent.Instruction;
-import tracegate.agent.Known;
-import tracegate.agent.Opcode;
-import tracegate.x86.Register;
-import tracegate.x86.ReservedAddresses;
+import java.util.Optional;
 
-/** Recognises the addresses in bytecode that do not mean ordinary memory. */
+/** The addresses that stand for per-CPU variables. */
 public record Places(List<PerCpuWindow> windows) {
     /** Addresses {@code from} to {@code to} stand for the per-CPU area, whose first byte would be at {@code origin}. */
     public record PerCpuWindow(long origin, long from, long to) {
@@ -18,75 +12,7 @@ public record Places(List<PerCpuWindow> windows) {
         }
     }
 
-    sealed interface Place {}
-
-    record Ordinary() implements Place {}
-
-    /** Part of the 8 bytes of {@code current}. */
-    record CurrentTask(int byteOffset) implements Place {}
-
-    /** Part of the 8 bytes of an event's argument. */
-    record EventArgument(Register register, int byteOffset) implements Place {}
-
-    record PerCpu(long origin) implements Place {}
-
-    /** Whether any expression of the script reads a per-CPU variable. */
-    public boolean readsPerCpu(Script script) {
-        return accesses(script).anyMatch(PerCpu.class::isInstance);
-    }
-
-    static boolean isAccess(Instruction instruction) {
-        return instruction.opcode().readsValue() || instruction.opcode().collectsMemory();
-    }
-
-    Place of(Expression expression, Instruction access) {
-        return switch (expression.addressOf(access)) {
-            case Known.Exactly(long address)
-            when access.opcode() != Opcode.TRACENZ -> at(address, expression.lengthOf(access));
-            case Known.Exactly(long address) -> inMemory(address);
-            case Known.Indexed(long base) -> inMemory(base);
-            case Known.Nothing _ -> new Ordinary();
-        };
-    }
-
-    /** Whether what a {@code trace} instruction collects can be read as one number. */
-    boolean isValue(Expression expression, Instruction access) {
-        long length = expression.lengthOf(access);
-        return switch (of(expression, access)) {
-            case CurrentTask _, EventArgument _ -> true;
-            case PerCpu _, Ordinary _ ->
-                access.opcode() != Opcode.TRACENZ && length <= Long.BYTES && Long.bitCount(length) == 1;
-        };
-    }
-
-    private Stream<Place> accesses(Script script) {
-        return script.expressions().stream()
-                .flatMap(expression -> expression.instructions().stream()
-                        .filter(Places::isAccess)
-                        .map(i -> of(expression, i)));
-    }
-
-    private Place at(long address, long length) {
-        int byteOffset = Math.floorMod(address, Long.BYTES);
-        long word = address - byteOffset;
-        if (length >= 0 && length <= Long.BYTES - byteOffset) {
-            if (word == ReservedAddresses.CURRENT) {
-                return new CurrentTask(byteOffset);
-            }
-            long index = (word - ReservedAddresses.EVENT_ARGUMENTS) / Long.BYTES;
-            if (index >= 0 && index < Register.EVENT_ARGUMENTS.size()) {
-                return new EventArgument(Register.EVENT_ARGUMENTS.get((int) index), byteOffset);
-            }
-        }
-        return inMemory(address);
-    }
-
-    private Place inMemory(long address) {
-        for (PerCpuWindow window : windows) {
-            if (window.contains(address)) {
-                return new PerCpu(window.origin());
-            }
-        }
-        return new Ordinary();
+    public Optional<PerCpuWindow> windowAt(long address) {
+        return windows.stream().filter(window -> window.contains(address)).findFirst();
     }
 }

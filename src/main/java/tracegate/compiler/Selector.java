@@ -15,7 +15,7 @@ import tracegate.bpf.Callee;
 import tracegate.bpf.Label;
 import tracegate.bpf.Width;
 import tracegate.btf.Btf;
-import tracegate.compiler.MemoryReader.Location;
+import tracegate.compiler.MemoryReader.ReadAddress;
 import tracegate.compiler.MemoryReader.Typed;
 import tracegate.compiler.ir.Address;
 import tracegate.compiler.ir.Block;
@@ -225,8 +225,8 @@ final class Selector {
         return horizon <= position;
     }
 
-    private Location locate(Address address) {
-        return new Location(() -> operand(address.base()), address.offset(), typed.get(address.base()));
+    private ReadAddress locate(Address address) {
+        return new ReadAddress(() -> operand(address.base()), address.offset(), typed.get(address.base()));
     }
 
     private void define(Value result, Operand operand) {

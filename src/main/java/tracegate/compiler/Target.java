@@ -14,7 +14,7 @@ public record Target(
         Environment environment,
         HookContext hook,
         Tasks tasks,
-        List<Addition> additions,
+        List<WovenCode> additions,
         int probe,
         int passCounter,
         boolean isCautious) {

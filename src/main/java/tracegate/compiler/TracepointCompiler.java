@@ -23,7 +23,7 @@ public final class TracepointCompiler {
      * {@link Failure} that says what in a script cannot run there.
      */
     public static List<Compiled> compile(List<Unit> units) {
-        units.forEach(unit -> new Checker(unit.target()).check(unit.script()));
+        units.forEach(unit -> unit.script().check(unit.target()));
         try {
             return translate(units, true);
         } catch (StackExhausted _) {
@@ -37,6 +37,7 @@ public final class TracepointCompiler {
         List<Optional<Graph>> graphs = new ArrayList<>();
         for (Unit unit : units) {
             Backend backend = new Backend(code, unit.script(), unit.target(), units.size() > 1);
+            backend.path.begin();
             graphs.add(translate(unit, backend, shareValues));
             frames.add(backend.finish());
         }
@@ -51,7 +52,7 @@ public final class TracepointCompiler {
     private static Optional<Graph> translate(Unit unit, Backend backend, boolean shareValues) {
         Environment environment = unit.target().environment();
         if (environment.translation() == Translation.ONE_TO_ONE) {
-            new OneToOne(backend).translate(unit.script());
+            unit.script().translate(backend);
             return Optional.empty();
         }
         Graph graph = GraphBuilder.build(unit.script(), unit.target());

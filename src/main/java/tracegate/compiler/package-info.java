@@ -1,4 +1,4 @@
-/** Turns a tracepoint's bytecode into one eBPF program. Start at {@link tracegate.compiler.TracepointCompiler}. */
+/** Turns a script into eBPF. It knows no front end: a script says what it needs, and lowers itself. */
 @NullMarked
 package tracegate.compiler;
 

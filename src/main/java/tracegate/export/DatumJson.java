@@ -32,7 +32,7 @@ final class DatumJson {
     /** The hit's values, as members of an object that is open. */
     static void writeValues(JsonGenerator json, Hit hit) throws IOException {
         for (int i = 0; i < hit.values().size(); i++) {
-            json.writeFieldName(hit.site().keys().get(i));
+            json.writeFieldName(hit.schema().keys().get(i));
             write(json, hit.values().get(i));
         }
     }

@@ -29,7 +29,7 @@ public final class Histogram implements HitWriter {
     @Override
     public void write(Hit hit) {
         for (int i = 0; i < hit.values().size(); i++) {
-            if (hit.site().columns().get(i).name().equals(column)) {
+            if (hit.schema().columns().get(i).name().equals(column)) {
                 buckets.add(hit.values().get(i));
                 return;
             }

@@ -38,7 +38,7 @@ public final class JsonLines implements HitWriter {
         json.writeFieldName(COMM);
         json.writeString(TracedText.decoded(hit.comm()));
         json.writeFieldName(EVENT);
-        json.writeString(hit.site().title());
+        json.writeString(hit.schema().title());
         json.writeFieldName(VALUES);
         json.writeStartObject();
         DatumJson.writeValues(json, hit);

@@ -31,7 +31,7 @@ public final class Perfetto implements HitWriter {
     @Override
     public void write(Hit hit) throws IOException {
         nameThread(hit);
-        start(hit, "i", hit.site().title());
+        start(hit, "i", hit.schema().title());
         json.writeStringField("cat", "tracegate");
         json.writeStringField("s", "t");
         json.writeFieldName("ts");

@@ -35,7 +35,7 @@ public final class TextLines implements HitWriter {
             } else if (value instanceof Datum.EventData) {
                 line.append(' ').append(text.of(value));
             } else {
-                String name = TracedText.oneLine(hit.site().columns().get(i).name());
+                String name = TracedText.oneLine(hit.schema().columns().get(i).name());
                 line.append(' ').append(name).append('=').append(text.of(value));
             }
         }
@@ -53,7 +53,7 @@ public final class TextLines implements HitWriter {
                 .append(TracedText.harmless(hit.comm()))
                 .append('/')
                 .append(hit.frame().thread());
-        line.append(' ').append(TracedText.oneLine(hit.site().title())).append(':');
+        line.append(' ').append(TracedText.oneLine(hit.schema().title())).append(':');
     }
 
     private void appendPadded(long number, int width) {

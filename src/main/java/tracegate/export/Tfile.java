@@ -65,10 +65,10 @@ public final class Tfile {
     // GDB reaches a global by its address in vmlinux, but reaches it through a collected pointer at its real one.
     private static void writeMemory(ByteArrayOutputStream out, Frame.Piece piece, Slide slide) {
         ByteBuffer bytes =
-                piece.origin() == Frame.Origin.STACK ? withLinkedReturnAddresses(piece, slide) : piece.bytes();
+                piece.kind() == Frame.AddressKind.STACK ? withLinkedReturnAddresses(piece, slide) : piece.bytes();
         long linked = slide.undo(piece.address());
         writeBlock(out, linked, bytes);
-        if (linked != piece.address() && piece.origin() != Frame.Origin.FIXED) {
+        if (linked != piece.address() && piece.kind() != Frame.AddressKind.FIXED) {
             writeBlock(out, piece.address(), bytes);
         }
     }

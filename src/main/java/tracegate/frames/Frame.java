@@ -33,14 +33,14 @@ import tracegate.x86.Register;
 /** What one hit collected, decoded by its probe's layout. As {@link Memory}, it has only the bytes it collected. */
 public final class Frame implements Memory {
     /** How the address of a piece of memory came about. */
-    public enum Origin {
+    public enum AddressKind {
         /** From the bytecode alone: a global. */
         FIXED,
         COMPUTED,
         STACK
     }
 
-    public record Piece(long address, ByteBuffer bytes, Origin origin) {
+    public record Piece(long address, ByteBuffer bytes, AddressKind kind) {
         public int length() {
             return bytes.limit();
         }
@@ -136,7 +136,8 @@ public final class Frame implements Memory {
             case MemoryBlock(Word base, long offset, int length, int data, boolean string) ->
                 add(base, offset, raw.bytes().slice(data, string ? lengthThroughNul(data, length) : length));
             case StackBytes(Word pointer, Word length, int data) ->
-                pieces.add(new Piece(valueOf(pointer), raw.bytes().slice(data, bounded(length, data)), Origin.STACK));
+                pieces.add(
+                        new Piece(valueOf(pointer), raw.bytes().slice(data, bounded(length, data)), AddressKind.STACK));
             case FrameLayout.EventRecord(Word length, int data) ->
                 eventRecord = valueOf(length) > 0 ? raw.bytes().slice(data, bounded(length, data)) : null;
             case CallChain(Word length, int data) ->
@@ -147,7 +148,8 @@ public final class Frame implements Memory {
     }
 
     private void add(Word base, long offset, ByteBuffer bytes) {
-        pieces.add(new Piece(valueOf(base) + offset, bytes, base instanceof Fixed ? Origin.FIXED : Origin.COMPUTED));
+        pieces.add(new Piece(
+                valueOf(base) + offset, bytes, base instanceof Fixed ? AddressKind.FIXED : AddressKind.COMPUTED));
     }
 
     private int bounded(Word length, int data) {

@@ -5,8 +5,8 @@ import static java.nio.ByteOrder.LITTLE_ENDIAN;
 import java.io.ByteArrayOutputStream;
 import java.nio.ByteBuffer;
 import java.util.regex.Pattern;
-import tracegate.agent.Arithmetic;
 import tracegate.kernel.EventFormat.Field;
+import tracegate.support.Bits;
 
 /** Reads the fields of an event's binary record. What lies outside the record reads as empty. */
 public final class RecordFields {
@@ -41,7 +41,7 @@ public final class RecordFields {
     /** The value of a field that {@link #isNumber}, extended as its type is. */
     public static long numberOf(Field field, ByteBuffer record) {
         ByteBuffer word = ByteBuffer.allocate(Long.BYTES).order(LITTLE_ENDIAN).put(bytesOf(field, record));
-        return Arithmetic.extend(word.getLong(0), field.size() * Byte.SIZE, field.signed());
+        return Bits.extend(word.getLong(0), field.size() * Byte.SIZE, field.signed());
     }
 
     /** The bytes of a field that {@link #isText}, up to its NUL. */

@@ -9,7 +9,10 @@ import tracegate.compiler.machine.Code;
 import tracegate.kernel.Vmlinux;
 import tracegate.linux.PerfEvent;
 import tracegate.linux.Tracefs;
-import tracegate.probe.user.UserSpace;
+import tracegate.probe.hook.Kprobes;
+import tracegate.probe.hook.user.UserHooks;
+import tracegate.probe.host.Host;
+import tracegate.probe.scope.TaskIds;
 import tracegate.support.Failure;
 import tracegate.support.Text;
 
@@ -66,7 +69,7 @@ public record Examination(Host host) {
     }
 
     public String uprobes() {
-        UserSpace.requireSupport();
+        UserHooks.requireSupport();
         load(ProgramKind.SLEEPABLE_UPROBE);
         return "--user works";
     }

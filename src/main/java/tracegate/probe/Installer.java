@@ -20,8 +20,12 @@ import tracegate.compiler.Target;
 import tracegate.compiler.Tasks;
 import tracegate.compiler.TracepointCompiler;
 import tracegate.compiler.Translation;
-import tracegate.probe.companion.Companion;
-import tracegate.probe.companion.Companions;
+import tracegate.probe.hook.Companion;
+import tracegate.probe.hook.Hook;
+import tracegate.probe.hook.Request;
+import tracegate.probe.host.Host;
+import tracegate.probe.record.Companions;
+import tracegate.probe.scope.TaskFilter;
 import tracegate.support.Failure;
 
 /** Compiles a run's scripts for the best hooks that the kernel accepts, and attaches them. */

@@ -20,6 +20,12 @@ import tracegate.kernel.Kernel;
 import tracegate.kernel.ModuleFile;
 import tracegate.kernel.PerCpuArea;
 import tracegate.layout.Memory;
+import tracegate.probe.hook.CodeHooks;
+import tracegate.probe.hook.EventHooks;
+import tracegate.probe.hook.Hook;
+import tracegate.probe.hook.Inlining;
+import tracegate.probe.hook.Request;
+import tracegate.probe.host.Host;
 import tracegate.x86.FarBranch;
 import tracegate.x86.ReservedAddresses;
 

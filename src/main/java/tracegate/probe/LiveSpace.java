@@ -6,6 +6,8 @@ import java.util.function.Supplier;
 import tracegate.compiler.Places;
 import tracegate.elf.Symbol;
 import tracegate.kernel.EventSchema;
+import tracegate.probe.hook.Hook;
+import tracegate.probe.hook.Request;
 import tracegate.x86.FarBranch;
 
 /** An address space in which probes can be placed. */

@@ -7,7 +7,8 @@ import tracegate.bpf.Program;
 import tracegate.bpf.Rejection;
 import tracegate.compiler.TracepointCompiler.Unit;
 import tracegate.layout.FrameLayout;
-import tracegate.probe.companion.Companion;
+import tracegate.probe.hook.Companion;
+import tracegate.probe.hook.Hook;
 
 /** Makes the probes of one hook, which share a program and its companions. */
 record Loader(Hook hook, List<Companion> companions, List<BpfMap> maps) {

@@ -1,6 +1,7 @@
 package tracegate.probe;
 
 import tracegate.compiler.Compiled;
+import tracegate.probe.hook.Hook;
 
 /** One tracepoint location in the kernel. Several at one place may be in the same program. */
 public final class Probe implements AutoCloseable {

@@ -1,4 +1,4 @@
-/** Where programs run: the choice of hook, attachment, and scopes. */
+/** Installs scripts in an address space, on the best hooks that the kernel accepts. */
 @NullMarked
 package tracegate.probe;
 

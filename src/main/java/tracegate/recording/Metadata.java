@@ -5,7 +5,7 @@ import java.util.Optional;
 import tracegate.layout.ControlLayout;
 import tracegate.layout.Variable;
 import tracegate.run.TraceVariable;
-import tracegate.values.Site;
+import tracegate.values.HitSchema;
 
 /**
  * All that is known of a recorded run before its first frame.
@@ -19,10 +19,10 @@ public record Metadata(
         long passCount,
         List<TraceVariable> variables,
         List<Location> locations) {
-    public record Location(long address, String hook, Site site) {}
+    public record Location(long address, String hook, HitSchema schema) {}
 
-    public List<Site> sites() {
-        return locations.stream().map(Location::site).toList();
+    public List<HitSchema> schemas() {
+        return locations.stream().map(Location::schema).toList();
     }
 
     Packer pack() {
@@ -35,7 +35,9 @@ public record Metadata(
                         variable -> out.number(variable.number())
                                 .text(variable.name())
                                 .number(variable.initial()))
-                .list(locations, at -> SiteCodec.write(out.number(at.address()).text(at.hook()), at.site()));
+                .list(
+                        locations,
+                        at -> SchemaCodec.write(out.number(at.address()).text(at.hook()), at.schema()));
     }
 
     static Metadata read(Unpacker in) {
@@ -46,7 +48,7 @@ public record Metadata(
                 in.list(
                         2 * Variable.MAX_COUNT,
                         () -> new TraceVariable(in.upTo(Short.MAX_VALUE), in.text("[A-Za-z]\\w{0,255}"), in.number())),
-                in.list(ControlLayout.MAX_PROBES, () -> new Location(in.number(), in.text(), SiteCodec.read(in))));
+                in.list(ControlLayout.MAX_PROBES, () -> new Location(in.number(), in.text(), SchemaCodec.read(in))));
         in.require(!metadata.locations.isEmpty(), "there is no tracepoint");
         return metadata;
     }

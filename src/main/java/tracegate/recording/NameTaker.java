@@ -8,27 +8,27 @@ import tracegate.frames.Frame;
 import tracegate.frames.RawFrame;
 import tracegate.run.CallStack;
 import tracegate.run.LiveNames;
+import tracegate.values.HitSchema;
 import tracegate.values.Reading;
-import tracegate.values.Site;
 
 /** Finds the names that frames need and that the recording does not have yet. */
 final class NameTaker {
     private static final int MAX_REMEMBERED = 1 << 16;
     private static final int MAX_NAME = 2048;
 
-    private final List<Site> sites;
+    private final List<HitSchema> schemas;
     private final LiveNames live;
     private final boolean needsThreads;
     private final boolean needsAddresses;
     private final Set<Integer> threads = new HashSet<>();
     private final Set<Long> addresses = new HashSet<>();
 
-    NameTaker(List<Site> sites, LiveNames live) {
-        this.sites = sites;
+    NameTaker(List<HitSchema> schemas, LiveNames live) {
+        this.schemas = schemas;
         this.live = live;
-        this.needsThreads = sites.stream().anyMatch(site -> site.comm() instanceof Reading.Missing);
-        this.needsAddresses = sites.stream()
-                .flatMap(site -> site.columns().stream())
+        this.needsThreads = schemas.stream().anyMatch(schema -> schema.comm() instanceof Reading.Missing);
+        this.needsAddresses = schemas.stream()
+                .flatMap(schema -> schema.columns().stream())
                 .anyMatch(column -> column.reading() instanceof Reading.Callers);
     }
 
@@ -43,7 +43,8 @@ final class NameTaker {
                 fresh.threads.put(raw.thread(), live.ofThread(raw.thread()));
             }
             if (needsAddresses) {
-                var _ = CallStack.of(new Frame(raw, sites.get(raw.probe()).layout()), address -> take(address, fresh));
+                var _ = CallStack.of(
+                        new Frame(raw, schemas.get(raw.probe()).layout()), address -> take(address, fresh));
             }
         }
         return fresh;

@@ -36,8 +36,8 @@ final class RecordedFrames implements Frames {
     RecordedFrames(BlockFile file, Metadata metadata) {
         this.file = file;
         this.cpus = metadata.origin().cpus();
-        this.leastSizes = metadata.sites().stream()
-                .mapToInt(site -> LayoutCodec.leastSize(site.layout()))
+        this.leastSizes = metadata.schemas().stream()
+                .mapToInt(schema -> LayoutCodec.leastSize(schema.layout()))
                 .toArray();
     }
 

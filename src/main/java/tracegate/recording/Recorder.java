@@ -25,7 +25,7 @@ public final class Recorder implements Relay.Receiver {
         BlockWriter writer = new BlockWriter(out, name);
         writer.write(BlockHeader.METADATA, metadata.pack());
         blocks = writer;
-        names = new NameTaker(metadata.sites(), live);
+        names = new NameTaker(metadata.schemas(), live);
         included = CompletableFuture.supplyAsync(
                 () -> include(files, writer),
                 task -> Thread.ofPlatform().name("symbols").daemon().start(task));

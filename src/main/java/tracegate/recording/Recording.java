@@ -100,7 +100,7 @@ public final class Recording implements AutoCloseable {
 
     /** Decodes every frame for the writer, and finishes it. */
     public void writeTo(HitWriter writer) throws IOException {
-        HitDecoder decoder = new HitDecoder(metadata.sites(), names);
+        HitDecoder decoder = new HitDecoder(metadata.schemas(), names);
         for (long number = 0; number < frames.count(); number++) {
             writer.write(decoder.decode(frames.get(number)));
         }

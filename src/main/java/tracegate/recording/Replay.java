@@ -7,15 +7,15 @@ import java.util.Set;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
-import tracegate.compiler.Script;
+import tracegate.bytecode.BytecodeScript;
 import tracegate.kernel.EventText;
 import tracegate.probe.AddressSpace;
 import tracegate.run.FinishedRun;
 import tracegate.run.ProbeInfo;
 import tracegate.run.Session;
 import tracegate.run.Tracepoint;
+import tracegate.values.HitSchema;
 import tracegate.values.Reading;
-import tracegate.values.Site;
 
 /** Presents a recording as a session whose run has ended. */
 public final class Replay {
@@ -42,7 +42,7 @@ public final class Replay {
 
     /** The collected expressions that tdump will not show, because GDB is not told of them. */
     public List<String> withheld() {
-        return metadata.sites().stream()
+        return metadata.schemas().stream()
                 .flatMap(Replay::expressionsOf)
                 .filter(text -> !isShown(text))
                 .distinct()
@@ -57,8 +57,8 @@ public final class Replay {
                     probes.size() + 1,
                     at.address(),
                     at.hook(),
-                    at.site().layout(),
-                    at.site().event()));
+                    at.schema().layout(),
+                    at.schema().event()));
         }
         Session session = Session.replaying(
                 new RecordedSpace(recording, textAddress, libraries, eventText),
@@ -81,16 +81,16 @@ public final class Replay {
         metadata.condition()
                 .filter(this::isShown)
                 .ifPresent(text -> source.add(new Tracepoint.SourceLine("cond", text)));
-        expressionsOf(metadata.locations().get(probe.tracepoint() - 1).site())
+        expressionsOf(metadata.locations().get(probe.tracepoint() - 1).schema())
                 .filter(this::isShown)
                 .forEach(text -> source.add(new Tracepoint.SourceLine("cmd", "collect " + text)));
-        Script nothing = new Script(Optional.empty(), Set.of(), List.of(), false, metadata.passCount());
+        BytecodeScript nothing = new BytecodeScript(Optional.empty(), Set.of(), List.of(), false, metadata.passCount());
         return new Tracepoint(probe.tracepoint(), probe.address(), true, nothing, List.of(), source);
     }
 
     /** Of an assignment, what is left to show is the variable. */
-    private static Stream<String> expressionsOf(Site site) {
-        return site.columns().stream()
+    private static Stream<String> expressionsOf(HitSchema schema) {
+        return schema.columns().stream()
                 .filter(column -> !(column.reading() instanceof Reading.Missing))
                 .map(column -> {
                     Matcher assignment = ASSIGNED.matcher(column.name());

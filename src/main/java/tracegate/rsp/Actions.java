@@ -6,8 +6,8 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.OptionalInt;
 import java.util.Set;
-import tracegate.agent.Expression;
-import tracegate.compiler.Script;
+import tracegate.bytecode.BytecodeScript;
+import tracegate.bytecode.Expression;
 import tracegate.support.Failure;
 import tracegate.x86.Register;
 
@@ -18,7 +18,7 @@ final class Actions {
 
     private Actions() {}
 
-    static Script addTo(Script script, Packet packet) {
+    static BytecodeScript addTo(BytecodeScript script, Packet packet) {
         Set<Register> registers = new HashSet<>(script.registers());
         List<Expression> actions = new ArrayList<>(script.actions());
         boolean eventData = script.eventData();
@@ -35,7 +35,7 @@ final class Actions {
                 actions.add(expression(packet.expect("X")));
             }
         }
-        return new Script(script.condition(), registers, actions, eventData, script.passCount());
+        return new BytecodeScript(script.condition(), registers, actions, eventData, script.passCount());
     }
 
     static Expression expression(Packet packet) {

@@ -6,8 +6,8 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.function.Function;
 import java.util.stream.LongStream;
-import tracegate.agent.Expression;
-import tracegate.compiler.Script;
+import tracegate.bytecode.BytecodeScript;
+import tracegate.bytecode.Expression;
 import tracegate.export.Slide;
 import tracegate.run.Session;
 import tracegate.run.TraceVariable;
@@ -76,7 +76,7 @@ record Definitions(Session session) implements Feature {
                 number,
                 address,
                 enabled,
-                new Script(condition, Set.of(), List.of(), false, passCount),
+                new BytecodeScript(condition, Set.of(), List.of(), false, passCount),
                 List.of(),
                 List.of());
     }

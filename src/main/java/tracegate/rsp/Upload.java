@@ -13,7 +13,7 @@ import java.util.function.Function;
 import java.util.function.UnaryOperator;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
-import tracegate.agent.Expression;
+import tracegate.bytecode.Expression;
 import tracegate.export.Slide;
 import tracegate.export.Tfile;
 import tracegate.run.Session;

@@ -15,6 +15,7 @@ import org.jspecify.annotations.Nullable;
 import tracegate.bpf.BpfMap;
 import tracegate.compiler.Compiled;
 import tracegate.compiler.Environment;
+import tracegate.compiler.Needs;
 import tracegate.frames.FrameSink;
 import tracegate.frames.RingReader;
 import tracegate.kernel.EventSchema;
@@ -111,7 +112,7 @@ public final class LiveRun implements Run {
     public void add(Tracepoint tracepoint) {
         synchronized (draining) {
             addAll(List.of(tracepoint), false);
-            if (tracepoint.script().condition().isEmpty()) {
+            if (!tracepoint.script().hasCondition()) {
                 heldUntil = System.nanoTime() + TRIAL_NANOS;
             }
         }
@@ -174,7 +175,8 @@ public final class LiveRun implements Run {
     private void prepareFor(Tracepoint tracepoint, int probe) {
         try {
             Miscompilations.check(tracepoint);
-            if (tracer.filter().excludesOwn() || environment.places().readsPerCpu(tracepoint.script())) {
+            if (tracer.filter().excludesOwn()
+                    || tracepoint.script().needs(environment).has(Needs.Trait.READS_PER_CPU)) {
                 shared.provideKernelAreas(tracer.host().kernel());
             }
             shared.setEnabled(probe, tracepoint.enabled());

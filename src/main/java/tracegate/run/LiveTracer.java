@@ -6,9 +6,9 @@ import tracegate.compiler.Translation;
 import tracegate.frames.FrameSink;
 import tracegate.layout.RingLayout;
 import tracegate.linux.Cpus;
-import tracegate.probe.Host;
 import tracegate.probe.LiveSpace;
-import tracegate.probe.TaskFilter;
+import tracegate.probe.host.Host;
+import tracegate.probe.scope.TaskFilter;
 
 /** Starts runs in the running kernel. */
 public record LiveTracer(

@@ -2,10 +2,10 @@ package tracegate.run;
 
 import java.util.List;
 import java.util.stream.IntStream;
-import tracegate.agent.Expression;
-import tracegate.agent.Instruction;
-import tracegate.agent.Known;
-import tracegate.agent.Opcode;
+import tracegate.bytecode.Expression;
+import tracegate.bytecode.Instruction;
+import tracegate.bytecode.Known;
+import tracegate.bytecode.Opcode;
 import tracegate.support.Failure;
 
 /** Refuses bytecode that GDB is known to get wrong without saying so, since it would make wrong frames. */

@@ -5,7 +5,7 @@ import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
-import tracegate.compiler.Script;
+import tracegate.bytecode.BytecodeScript;
 
 /**
  * One location of a tracepoint, as GDB defined it.
@@ -15,7 +15,12 @@ import tracegate.compiler.Script;
  * @param source what the user typed, likewise
  */
 public record Tracepoint(
-        int number, long address, boolean enabled, Script script, List<String> actions, List<SourceLine> source) {
+        int number,
+        long address,
+        boolean enabled,
+        BytecodeScript script,
+        List<String> actions,
+        List<SourceLine> source) {
     private static final Pattern LAST_NAME = Pattern.compile("\\b([A-Za-z_]\\w*)'?$");
 
     /** {@code kind} is "at", "cond" or "cmd". */
@@ -30,7 +35,7 @@ public record Tracepoint(
         return new Tracepoint(number, address, isEnabled, script, actions, source);
     }
 
-    public Tracepoint withAction(String action, Script extended) {
+    public Tracepoint withAction(String action, BytecodeScript extended) {
         return new Tracepoint(
                 number,
                 address,

@@ -7,7 +7,7 @@ import java.math.BigInteger;
 import java.nio.ByteBuffer;
 import java.util.List;
 import java.util.stream.IntStream;
-import tracegate.agent.Arithmetic;
+import tracegate.support.Bits;
 
 /** Reads values of a known type from little-endian bytes. */
 final class Decoding {
@@ -67,7 +67,7 @@ final class Decoding {
         long raw = bits(bytes, start * Byte.SIZE + member.bitOffset(), member.bitSize());
         return ofWord(
                 member.type(),
-                Arithmetic.extend(raw, member.bitSize(), base instanceof CType.Int integer && integer.signed()));
+                Bits.extend(raw, member.bitSize(), base instanceof CType.Int integer && integer.signed()));
     }
 
     /** Up to 64 bits from anywhere, with whatever follows them in their last byte above. */
@@ -81,7 +81,7 @@ final class Decoding {
     }
 
     private static long extended(long word, CType.Int type) {
-        return Arithmetic.extend(word, type.size() * Byte.SIZE, type.signed());
+        return Bits.extend(word, type.size() * Byte.SIZE, type.signed());
     }
 
     private static Datum wide(ByteBuffer bytes, int offset, int size, boolean signed) {

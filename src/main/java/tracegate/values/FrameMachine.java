@@ -2,8 +2,8 @@ package tracegate.values;
 
 import java.util.Optional;
 import java.util.OptionalLong;
-import tracegate.agent.Expression;
-import tracegate.agent.Interpreter;
+import tracegate.bytecode.Expression;
+import tracegate.bytecode.Interpreter;
 import tracegate.frames.Frame;
 import tracegate.x86.Register;
 

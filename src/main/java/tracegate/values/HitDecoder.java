@@ -6,26 +6,26 @@ import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.OptionalLong;
-import tracegate.agent.Expression;
+import tracegate.bytecode.Expression;
 import tracegate.frames.Frame;
 import tracegate.frames.RawFrame;
 
 /** Evaluates each column's bytecode over what a frame collected. */
-public record HitDecoder(List<Site> sites, Names names) {
+public record HitDecoder(List<HitSchema> schemas, Names names) {
     public Hit decode(RawFrame raw) {
-        Site site = sites.get(raw.probe());
-        Frame frame = new Frame(raw, site.layout());
-        List<Datum> values = new ArrayList<>(site.columns().size());
-        for (Column column : site.columns()) {
-            values.add(read(column.reading(), site, frame));
+        HitSchema schema = schemas.get(raw.probe());
+        Frame frame = new Frame(raw, schema.layout());
+        List<Datum> values = new ArrayList<>(schema.columns().size());
+        for (Column column : schema.columns()) {
+            values.add(read(column.reading(), schema, frame));
         }
-        String comm = read(site.comm(), site, frame) instanceof Datum.Chars name
+        String comm = read(schema.comm(), schema, frame) instanceof Datum.Chars name
                 ? name.bytes()
                 : names.ofThread(raw.thread());
-        return new Hit(site, raw, comm, values);
+        return new Hit(schema, raw, comm, values);
     }
 
-    private Datum read(Reading reading, Site site, Frame frame) {
+    private Datum read(Reading reading, HitSchema schema, Frame frame) {
         return switch (reading) {
             case Reading.Computed(CType type, Expression code) -> {
                 OptionalLong word = FrameMachine.evaluate(code, frame);
@@ -36,7 +36,7 @@ public record HitDecoder(List<Site> sites, Names names) {
             case Reading.Callers _ ->
                 frame.callChain().isEmpty() ? Datum.ABSENT : new Datum.Stack(names.ofCallers(frame));
             case Reading.OwnRecord _ ->
-                site.event()
+                schema.event()
                         .flatMap(event -> frame.eventRecord().<Datum>map(record -> new Datum.EventData(event, record)))
                         .orElse(Datum.ABSENT);
             case Reading.Missing _ -> Datum.ABSENT;

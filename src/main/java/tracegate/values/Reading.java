@@ -1,6 +1,6 @@
 package tracegate.values;
 
-import tracegate.agent.Expression;
+import tracegate.bytecode.Expression;
 
 /** How to get an expression's value out of a frame. */
 public sealed interface Reading {

@@ -5,7 +5,7 @@ import tracegate.bpf.Program;
 import tracegate.bpf.ProgramKind;
 import tracegate.kernel.Kernel;
 import tracegate.linux.PerfEvent;
-import tracegate.probe.Host;
+import tracegate.probe.host.Host;
 
 /** Runs in the guest: for each line of input that names a {@link Place}, moves an empty program there. */
 public final class GuestEmptyPrograms {

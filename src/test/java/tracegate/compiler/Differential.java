@@ -15,6 +15,7 @@ import java.util.stream.LongStream;
 import java.util.stream.Stream;
 import tracegate.bpf.Program;
 import tracegate.bpf.Rejection;
+import tracegate.bytecode.BytecodeScript;
 import tracegate.layout.Memory;
 import tracegate.probe.Verified;
 import tracegate.testing.Bytecode;
@@ -74,7 +75,7 @@ public final class Differential implements AutoCloseable {
         Set<Register> registers = Stream.of(Register.RDI, Register.R9, Register.RBX)
                 .filter(_ -> random.nextBoolean())
                 .collect(Collectors.toSet());
-        Script script = new Script(
+        BytecodeScript script = new BytecodeScript(
                 condition.map(Bytecode::expression),
                 registers,
                 actions.stream().map(Bytecode::expression).toList(),
@@ -85,7 +86,7 @@ public final class Differential implements AutoCloseable {
         }
     }
 
-    private void check(long seed, Script script, Translation translation, boolean fast, Random random) {
+    private void check(long seed, BytecodeScript script, Translation translation, boolean fast, Random random) {
         try {
             Verified verified = rig.verify(script, translation, fast);
             compare(script, verified, random);
@@ -105,7 +106,7 @@ public final class Differential implements AutoCloseable {
         }
     }
 
-    private void compare(Script script, Verified verified, Random random) {
+    private void compare(BytecodeScript script, Verified verified, Random random) {
         Compiled compiled = verified.units().getFirst();
         long thread = ownThread();
         try (Program program = verified.program()) {

@@ -15,6 +15,7 @@ import java.util.stream.IntStream;
 import tracegate.bpf.BpfMap;
 import tracegate.bpf.Program;
 import tracegate.bpf.ProgramKind;
+import tracegate.bytecode.BytecodeScript;
 import tracegate.frames.Frame;
 import tracegate.frames.RawFrame;
 import tracegate.frames.RingReader;
@@ -22,8 +23,8 @@ import tracegate.layout.ControlLayout;
 import tracegate.layout.FrameLayout;
 import tracegate.layout.RingLayout;
 import tracegate.layout.Variable;
-import tracegate.probe.Host;
 import tracegate.probe.Verified;
+import tracegate.probe.host.Host;
 import tracegate.x86.Register;
 
 /** Runs scripts in the real kernel, one hit at a time, through BPF_PROG_TEST_RUN: nothing is attached. */
@@ -52,12 +53,12 @@ public final class KernelRig implements AutoCloseable {
     private final BpfMap rings = BpfMap.sharedMemory(RingLayout.MAP, layout.size());
     private final RingReader reader = new RingReader(rings.memory(), layout);
 
-    public Compiled compile(Script script, Translation translation, boolean fast) {
+    public Compiled compile(BytecodeScript script, Translation translation, boolean fast) {
         return Offline.compile(script, target(translation, fast));
     }
 
     /** Through the product's own loader, with its second try. */
-    Verified verify(Script script, Translation translation, boolean fast) {
+    Verified verify(BytecodeScript script, Translation translation, boolean fast) {
         return Verified.load(
                 List.of(new TracepointCompiler.Unit(script, target(translation, fast))),
                 ProgramKind.RAW_TRACEPOINT,

@@ -13,8 +13,9 @@ import java.util.stream.IntStream;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
-import tracegate.agent.Expression;
 import tracegate.bpf.Program;
+import tracegate.bytecode.BytecodeScript;
+import tracegate.bytecode.Expression;
 import tracegate.probe.Verified;
 
 /** Scripts at the limits of the stack and the verifier, run in the real kernel. */
@@ -44,7 +45,7 @@ class LargeProgramsTest {
                                 .formatted(i, i, i, i, 1L << i, i))
                 .collect(joining());
 
-        Script script = condition(expression("const8 0; " + choices + "const16 1234; equal; end"));
+        BytecodeScript script = condition(expression("const8 0; " + choices + "const16 1234; equal; end"));
 
         Verified verified = RIG.verify(script, Translation.OPTIMISED, true);
         verified.program().close();
@@ -56,7 +57,7 @@ class LargeProgramsTest {
     @Test
     void aCautiousProgramVerifiesWithAsManyReadsAsTheCheckerAllows() {
         String read = "reg 5; const16 %d; add; ref32; add; ";
-        Function<Integer, Script> reads = count -> condition(expression("const8 0; "
+        Function<Integer, BytecodeScript> reads = count -> condition(expression("const8 0; "
                 + IntStream.range(0, count).mapToObj(read::formatted).collect(joining()) + "end"));
 
         assertAgrees(reads.apply(400), false);
@@ -64,7 +65,7 @@ class LargeProgramsTest {
                 .hasMessageContaining("limit is 400");
     }
 
-    private static void assertAgrees(Script script, boolean fast) {
+    private static void assertAgrees(BytecodeScript script, boolean fast) {
         long[] arguments = {1234, 0, 0, 0, 0, 0};
         List<Long> variables = List.of(0L, 0L, 0L);
         for (Translation translation : Translation.values()) {
@@ -76,7 +77,7 @@ class LargeProgramsTest {
         }
     }
 
-    private static Script condition(Expression condition) {
-        return new Script(Optional.of(condition), Set.of(), List.of(), false, 0);
+    private static BytecodeScript condition(Expression condition) {
+        return new BytecodeScript(Optional.of(condition), Set.of(), List.of(), false, 0);
     }
 }

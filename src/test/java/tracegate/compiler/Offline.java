@@ -6,6 +6,7 @@ import java.util.Map;
 import java.util.function.Supplier;
 import tracegate.bpf.Callee;
 import tracegate.bpf.Label;
+import tracegate.bytecode.BytecodeScript;
 import tracegate.compiler.machine.Code;
 import tracegate.compiler.machine.Virtual;
 import tracegate.layout.RingLayout;
@@ -50,11 +51,11 @@ public final class Offline {
     }
 
     /** As for a kernel that has no direct loads. */
-    static Compiled compile(Script script, Translation translation) {
+    static Compiled compile(BytecodeScript script, Translation translation) {
         return compile(script, target(KernelRig.VARIABLES, translation));
     }
 
-    public static Compiled compile(Script script, Target target) {
+    public static Compiled compile(BytecodeScript script, Target target) {
         return TracepointCompiler.compile(List.of(new TracepointCompiler.Unit(script, target)))
                 .getFirst();
     }

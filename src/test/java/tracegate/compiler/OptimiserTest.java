@@ -11,7 +11,8 @@ import java.util.Set;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
-import tracegate.agent.Expression;
+import tracegate.bytecode.BytecodeScript;
+import tracegate.bytecode.Expression;
 import tracegate.support.Failure;
 import tracegate.x86.Register;
 
@@ -21,7 +22,7 @@ class OptimiserTest {
 
     @Test
     void thePapersConditionTakesSixInstructions() {
-        Script script = condition(Expression.of(HexFormat.of().parseHex(TABLE_3)));
+        BytecodeScript script = condition(Expression.of(HexFormat.of().parseHex(TABLE_3)));
 
         assertThat(Offline.compile(script, Translation.OPTIMISED).code().countUnder(Compiled.CONDITION))
                 .isEqualTo(6);
@@ -57,7 +58,7 @@ class OptimiserTest {
 
     @Test
     void readsOnceWhatTheConditionTestsAndAnActionCollects() {
-        Script script = new Script(
+        BytecodeScript script = new BytecodeScript(
                 Optional.of(expression("reg 5; ref64; const8 8; add; ref32; end")),
                 Set.of(),
                 List.of(expression("reg 5; trace_quick 8; ref64; const8 8; add; const8 4; trace; end")),
@@ -69,7 +70,7 @@ class OptimiserTest {
 
     @Test
     void dropsTheArithmeticOfACollect() {
-        Script script = new Script(
+        BytecodeScript script = new BytecodeScript(
                 Optional.empty(),
                 Set.of(Register.RDI),
                 List.of(expression("reg 5; const8 3; mul; pop; end")),
@@ -88,22 +89,22 @@ class OptimiserTest {
             reg 5; const16 40000; trace; end   | the limit for a frame is 32760
             """)
     void refusesWhatTheHookCannotSupply(String action, String complaint) {
-        Script script = new Script(Optional.empty(), Set.of(), List.of(expression(action)), false, 0);
+        BytecodeScript script = new BytecodeScript(Optional.empty(), Set.of(), List.of(expression(action)), false, 0);
 
         assertThatThrownBy(() -> Offline.compile(script, Translation.OPTIMISED))
                 .isInstanceOf(Failure.class)
                 .hasMessageContaining(complaint);
     }
 
-    private static Script condition(Expression condition) {
-        return new Script(Optional.of(condition), Set.of(), List.of(), false, 0);
+    private static BytecodeScript condition(Expression condition) {
+        return new BytecodeScript(Optional.of(condition), Set.of(), List.of(), false, 0);
     }
 
     private static String ir(String condition) {
         return ir(condition(expression(condition)));
     }
 
-    private static String ir(Script script) {
+    private static String ir(BytecodeScript script) {
         return Offline.compile(script, Translation.OPTIMISED).ir().orElseThrow().toString();
     }
 }

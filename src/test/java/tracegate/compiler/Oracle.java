@@ -6,8 +6,9 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.TreeMap;
-import tracegate.agent.Expression;
-import tracegate.agent.Interpreter;
+import tracegate.bytecode.BytecodeScript;
+import tracegate.bytecode.Expression;
+import tracegate.bytecode.Interpreter;
 import tracegate.layout.Memory;
 import tracegate.x86.Register;
 
@@ -27,7 +28,7 @@ final class Oracle implements Interpreter.Machine {
         this.variables = new ArrayList<>(variables);
     }
 
-    KernelRig.Result hit(Script script) {
+    KernelRig.Result hit(BytecodeScript script) {
         if (script.condition().isPresent()) {
             Interpreter.Outcome outcome = Interpreter.run(script.condition().get(), this);
             if (!(outcome instanceof Interpreter.Finished(OptionalLong top) && top.orElseThrow() != 0)) {

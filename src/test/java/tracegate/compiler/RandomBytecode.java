@@ -3,7 +3,7 @@ package tracegate.compiler;
 import java.util.List;
 import java.util.Random;
 import java.util.StringJoiner;
-import tracegate.agent.Expression;
+import tracegate.bytecode.Expression;
 
 /** Writes random, valid bytecode that uses every opcode. Its addresses are either bad or hold something steady. */
 final class RandomBytecode {

@@ -12,6 +12,7 @@ import java.util.stream.LongStream;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import tracegate.bpf.Program;
+import tracegate.bytecode.BytecodeScript;
 import tracegate.frames.Frame;
 import tracegate.frames.RawFrame;
 import tracegate.layout.ControlLayout;
@@ -21,7 +22,7 @@ import tracegate.x86.Register;
 @Tag("root")
 class RingWriterTest {
     /** Counts its hits in variable 1 and collects the count. Its 40-byte records do not divide the ring. */
-    private static final Script COUNTING = new Script(
+    private static final BytecodeScript COUNTING = new BytecodeScript(
             Optional.empty(),
             Set.of(Register.RDI, Register.RSI),
             List.of(expression("getv 1; const8 1; add; setv 1; tracev 1; end")),

@@ -52,6 +52,6 @@ class TraceFilesTest {
     private static String tfileFrame(Slide slide) {
         Hit hit = Hits.of(INT, "abcd");
         return HexFormat.of()
-                .formatHex(Tfile.frame(7, new Frame(hit.frame(), hit.site().layout()), Optional.empty(), slide));
+                .formatHex(Tfile.frame(7, new Frame(hit.frame(), hit.schema().layout()), Optional.empty(), slide));
     }
 }

@@ -128,7 +128,7 @@ class WritersTest {
 
     private static Hit named(String comm) {
         Hit hit = Hits.of(INT, "01000000");
-        return new Hit(hit.site(), hit.frame(), comm, hit.values());
+        return new Hit(hit.schema(), hit.frame(), comm, hit.values());
     }
 
     private String written(HitWriter writer, Hit... hits) throws IOException {

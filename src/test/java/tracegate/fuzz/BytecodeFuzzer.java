@@ -3,11 +3,11 @@ package tracegate.fuzz;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
-import tracegate.agent.Expression;
 import tracegate.bpf.Rejection;
+import tracegate.bytecode.BytecodeScript;
+import tracegate.bytecode.Expression;
 import tracegate.compiler.KernelRig;
 import tracegate.compiler.Offline;
-import tracegate.compiler.Script;
 import tracegate.compiler.Translation;
 import tracegate.linux.Capability;
 import tracegate.linux.ProcessStatus;
@@ -23,8 +23,8 @@ public final class BytecodeFuzzer {
     public static void fuzzerTestOneInput(byte[] input) {
         try {
             Expression expression = Expression.of(input);
-            compile(new Script(Optional.empty(), Set.of(), List.of(expression), false, 0));
-            compile(new Script(Optional.of(expression), Set.of(), List.of(), false, 3));
+            compile(new BytecodeScript(Optional.empty(), Set.of(), List.of(expression), false, 0));
+            compile(new BytecodeScript(Optional.of(expression), Set.of(), List.of(), false, 3));
         } catch (Rejection e) {
             throw new AssertionError(e.log(), e);
         } catch (Failure _) {
@@ -32,7 +32,7 @@ public final class BytecodeFuzzer {
         }
     }
 
-    private static void compile(Script script) {
+    private static void compile(BytecodeScript script) {
         for (Translation translation : Translation.values()) {
             if (KERNEL.isEmpty()) {
                 Offline.compile(script, Offline.target(KernelRig.VARIABLES, translation));

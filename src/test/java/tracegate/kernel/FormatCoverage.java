@@ -2,7 +2,7 @@ package tracegate.kernel;
 
 import java.util.List;
 import java.util.Optional;
-import tracegate.probe.Host;
+import tracegate.probe.host.Host;
 
 /** Prints how many of the running kernel's events libtraceevent formats, and names the rest. Nothing is traced. */
 public final class FormatCoverage {

@@ -12,7 +12,7 @@ import java.util.stream.Stream;
 import tracegate.run.TraceVariable;
 import tracegate.testing.Scratch;
 import tracegate.values.Column;
-import tracegate.values.Site;
+import tracegate.values.HitSchema;
 
 /** A real recording of format version 1, which every later version must open, and ways to spoil copies of it. */
 public final class Fixture {
@@ -53,14 +53,14 @@ public final class Fixture {
                 BlockFile file = new BlockFile(FILE)) {
             Metadata old = recording.metadata();
             Metadata.Location at = old.locations().getFirst();
-            List<Column> columns = new ArrayList<>(at.site().columns());
+            List<Column> columns = new ArrayList<>(at.schema().columns());
             columns.add(new Column(expression, columns.getLast().reading()));
-            Site site = new Site(
-                    at.site().title(),
-                    at.site().layout(),
-                    at.site().event(),
+            HitSchema schema = new HitSchema(
+                    at.schema().title(),
+                    at.schema().layout(),
+                    at.schema().event(),
                     columns,
-                    at.site().comm());
+                    at.schema().comm());
             BlockWriter out = new BlockWriter(Files.newOutputStream(copy), "copy");
             out.write(
                     BlockHeader.METADATA,
@@ -69,7 +69,7 @@ public final class Fixture {
                                     Optional.of(expression),
                                     0,
                                     List.of(new TraceVariable(99, variable, 0)),
-                                    List.of(new Metadata.Location(at.address(), at.hook(), site)))
+                                    List.of(new Metadata.Location(at.address(), at.hook(), schema)))
                             .pack());
             FilePieces.write(new IncludedFile(symbols, 0), out);
             blocks().stream()

@@ -72,8 +72,9 @@ public final class Hits {
                 .put(FrameHeader.SIZE, bytes(hex));
         FrameLayout layout =
                 new FrameLayout(size, List.of(new FrameLayout.Entry(FrameLayout.NO_MARK, item)), FrameLayout.NO_MARK);
-        Site site = new Site("demo:event", layout, event, List.of(new Column("x", reading)), new Reading.Missing());
-        return new HitDecoder(List.of(site), NAMES).decode(new RawFrame(3, frame));
+        HitSchema schema =
+                new HitSchema("demo:event", layout, event, List.of(new Column("x", reading)), new Reading.Missing());
+        return new HitDecoder(List.of(schema), NAMES).decode(new RawFrame(3, frame));
     }
 
     private static byte[] bytes(String hex) {

@@ -12,7 +12,6 @@ import static tracegate.bpf.AluOp.SUB;
 import static tracegate.bpf.AluOp.XOR;
 
 import java.util.Optional;
-import tracegate.agent.Arithmetic;
 import tracegate.bpf.AluOp;
 import tracegate.bpf.Width;
 import tracegate.compiler.ir.Block;
@@ -25,6 +24,7 @@ import tracegate.compiler.ir.Terminator;
 import tracegate.compiler.ir.Test;
 import tracegate.compiler.ir.Value;
 import tracegate.compiler.ir.Value.Const;
+import tracegate.support.Bits;
 
 /** Computes what is constant, applies identities such as x + 0, and turns powers of two into shifts. */
 final class FoldConstants extends Rewrite {
@@ -32,8 +32,7 @@ final class FoldConstants extends Rewrite {
     Op rewrite(Definition definition) {
         return switch (definition.op()) {
             case Binary binary -> fold(binary.operator(), binary.left(), binary.right());
-            case Extend(Const(long value), int bits, boolean signed) ->
-                Value.of(Arithmetic.extend(value, bits, signed));
+            case Extend(Const(long value), int bits, boolean signed) -> Value.of(Bits.extend(value, bits, signed));
             case Compare(Test test)
             when test.outcome().isPresent() -> Value.of(test.outcome().get() ? 1 : 0);
             default -> definition.op();

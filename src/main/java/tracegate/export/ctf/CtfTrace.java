@@ -20,7 +20,7 @@ import tracegate.frames.Drops;
 import tracegate.support.NewFiles;
 import tracegate.values.Datum;
 import tracegate.values.Hit;
-import tracegate.values.Site;
+import tracegate.values.HitSchema;
 
 /** Fills a directory with a trace's metadata and a stream for each CPU. */
 public final class CtfTrace implements HitWriter, AutoCloseable {
@@ -55,7 +55,7 @@ public final class CtfTrace implements HitWriter, AutoCloseable {
             if (value instanceof Datum.EventData data) {
                 fields.addAll(data.fields().members());
             } else {
-                collected.add(new Datum.Named(hit.site().columns().get(i).name(), value));
+                collected.add(new Datum.Named(hit.schema().columns().get(i).name(), value));
             }
         }
         // The event's own fields come first, so that they keep their names if an expression has the same.
@@ -65,7 +65,7 @@ public final class CtfTrace implements HitWriter, AutoCloseable {
         if (id == null) {
             id = eventIds.size();
             eventIds.put(shape, id);
-            metadata.write(Tsdl.event(id, nameOf(hit.site()), fields));
+            metadata.write(Tsdl.event(id, nameOf(hit.schema()), fields));
         }
         stream(hit.frame().cpu(), hit.frame().time()).add(id, hit, new Datum.Struct(fields));
     }
@@ -80,8 +80,8 @@ public final class CtfTrace implements HitWriter, AutoCloseable {
     }
 
     /** LTTng names an event without its system. */
-    private static String nameOf(Site site) {
-        return site.title().replaceFirst("^[\\w-]+:(?=[A-Za-z_]\\w*$)", "");
+    private static String nameOf(HitSchema schema) {
+        return schema.title().replaceFirst("^[\\w-]+:(?=[A-Za-z_]\\w*$)", "");
     }
 
     private void applyDropsUntil(long time) throws IOException {

@@ -1,5 +1,0 @@
-/** GDB's agent bytecode: decoding, verification and a reference interpreter. */
-@NullMarked
-package tracegate.agent;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,78 @@
+package tracegate.bytecode;
+
+import static java.util.stream.Collectors.joining;
+
+import java.util.Set;
+import java.util.TreeSet;
+import tracegate.compiler.FrameWriter;
+import tracegate.compiler.Target;
+import tracegate.layout.FrameHeader;
+import tracegate.layout.Variable;
+import tracegate.support.Failure;
+import tracegate.x86.Register;
+
+/** Checks verified bytecode against the hook and the run: its registers, variables and sizes. */
+final class Checker {
+    private static final int MAX_READS = 400;
+
+    private final Target target;
+
+    Checker(Target target) {
+        this.target = target;
+    }
+
+    void check(BytecodeScript script) {
+        script.condition().ifPresent(Expression::requireCondition);
+        for (Expression expression : script.expressions()) {
+            expression.instructions().forEach(instruction -> check(expression, instruction));
+        }
+        long reads = script.instructions().filter(Accesses::isAccess).count();
+        if (reads > MAX_READS) {
+            throw new Failure(
+                    "it reads memory " + reads + " times, and the limit is " + MAX_READS,
+                    "collect whole structs, or spread the actions over several tracepoints");
+        }
+    }
+
+    private void check(Expression expression, Instruction instruction) {
+        if (instruction.opcode() == Opcode.REG) {
+            requireRegister(Register.numbered(instruction.operand())
+                    .orElseThrow(() -> instruction.invalid(
+                            "reads a register that no hook supplies", "use the general registers, $rip or $eflags")));
+        } else if (instruction.opcode().namesVariable()) {
+            checkVariable(instruction);
+        } else if (Accesses.isAccess(instruction)) {
+            long length = expression.lengthOf(instruction);
+            if (length < 0 || length > FrameHeader.MAX_FRAME_SIZE) {
+                throw FrameWriter.tooLarge(length);
+            }
+            if (new Accesses(target.environment().places()).of(expression, instruction)
+                    instanceof Accesses.EventArgument argument) {
+                requireRegister(argument.register());
+            }
+        }
+    }
+
+    private void requireRegister(Register register) {
+        Set<Register> supplied = new TreeSet<>(target.hook().registers().keySet());
+        if (!supplied.contains(register)) {
+            throw new Failure(
+                    "$" + register + " has no value here",
+                    "use only what is in " + supplied.stream().map(r -> "$" + r).collect(joining(", ")));
+        }
+    }
+
+    private void checkVariable(Instruction instruction) {
+        Variable variable = target.environment().variables().get(instruction.smallOperand());
+        if (variable == null) {
+            throw instruction.invalid("uses a trace variable that is not defined", "define it with tvariable");
+        }
+        if (instruction.opcode() == Opcode.SETV
+                && variable instanceof Variable.Builtin builtin
+                && builtin != Variable.Builtin.KRET) {
+            throw new Failure(
+                    "$" + builtin.gdbName() + " is built in and cannot be assigned",
+                    "define a variable of your own with tvariable");
+        }
+    }
+}

@@ -1,0 +1,37 @@
+package tracegate.compiler;
+
+import java.util.List;
+import java.util.Set;
+import tracegate.x86.Register;
+
+/**
+ * What a script asks of its hook and of the code around it.
+ *
+ * @param computed the registers that it computes with
+ * @param collected those that its frames keep; the ones that the hook lacks are left out
+ */
+public record Needs(Set<Register> computed, Set<Register> collected, Set<Trait> traits) {
+    public enum Trait {
+        READS_MEMORY,
+        READS_PER_CPU,
+        CONDITION_READS_MEMORY,
+        /** It assigns a variable, or may stop the run. */
+        CONDITION_HAS_EFFECTS,
+        ACTIONS_HAVE_EFFECTS,
+        /** It keeps the stack for GDB to unwind, which takes every register. */
+        UNWINDS,
+        ON_RETURN
+    }
+
+    public boolean has(Trait trait) {
+        return traits.contains(trait);
+    }
+
+    /** The registers that a frame is to hold, of those that a hook has. */
+    public List<Register> keptOf(HookContext hook) {
+        return hook.registers().keySet().stream()
+                .filter(register -> has(Trait.UNWINDS) || register == Register.RIP || collected.contains(register))
+                .sorted()
+                .toList();
+    }
+}

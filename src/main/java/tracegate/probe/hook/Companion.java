@@ -1,0 +1,21 @@
+package tracegate.probe.hook;
+
+import java.util.List;
+import java.util.function.Supplier;
+import tracegate.bpf.BpfMap;
+import tracegate.bpf.Link;
+import tracegate.compiler.WovenCode;
+import tracegate.layout.FrameLayout;
+
+/** An {@link WovenCode} to a tracepoint's program, with whatever has to be attached around that program. */
+public interface Companion extends WovenCode {
+    /** Attaches the main program, by calling {@code main}, and its own before or after. Leaves nothing if it fails. */
+    default List<Link> attach(Supplier<List<Link>> main, FrameLayout frame) {
+        return main.get();
+    }
+
+    /** The maps that it has made for itself. The run closes them. */
+    default List<BpfMap> ownMaps() {
+        return List.of();
+    }
+}

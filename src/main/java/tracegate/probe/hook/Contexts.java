@@ -1,0 +1,90 @@
+package tracegate.probe.hook;
+
+import java.util.EnumMap;
+import java.util.List;
+import java.util.Map;
+import tracegate.bpf.ProgramKind;
+import tracegate.btf.Btf;
+import tracegate.btf.BtfType;
+import tracegate.compiler.RegisterSource;
+import tracegate.compiler.RegisterSource.Always;
+import tracegate.compiler.RegisterSource.ByHelper;
+import tracegate.compiler.RegisterSource.InContext;
+import tracegate.compiler.RegisterSource.TypedInContext;
+import tracegate.compiler.StructWalk;
+import tracegate.kernel.Argument;
+import tracegate.kernel.Event;
+import tracegate.x86.Neighbours;
+import tracegate.x86.Register;
+
+/** Where the registers are in each kind of program context. */
+public final class Contexts {
+    private Contexts() {}
+
+    /** The program counter is the tracepoint's address, since GDB takes any other for a stepping frame. */
+    static Map<Register, RegisterSource> at(long address) {
+        Map<Register, RegisterSource> registers = new EnumMap<>(Register.class);
+        registers.put(Register.RIP, new Always(address));
+        return registers;
+    }
+
+    /** All registers, for a kprobe, a uprobe or a hardware breakpoint. */
+    public static Map<Register, RegisterSource> ptRegs(long address, ProgramKind kind) {
+        Map<Register, RegisterSource> registers = at(address);
+        for (Register register : Register.values()) {
+            // The bytes above a segment selector hold other things on newer processors.
+            int size = register == Register.CS || register == Register.SS ? 2 : register.size();
+            boolean needsWholeWord = size < Long.BYTES && kind.equals(ProgramKind.PERF_SAMPLE);
+            registers.putIfAbsent(
+                    register,
+                    needsWholeWord
+                            ? new RegisterSource.PartOfWord(register.ptRegsOffset(), size)
+                            : new InContext(register.ptRegsOffset(), size));
+        }
+        return registers;
+    }
+
+    /** The registers as they are at an address, for a probe on its neighbour. */
+    public static Map<Register, RegisterSource> ptRegs(long address, ProgramKind kind, Neighbours.Neighbour probed) {
+        Map<Register, RegisterSource> registers = ptRegs(address, kind);
+        registers.keySet().removeAll(probed.changed());
+        probed.constants().forEach((register, value) -> registers.put(register, new Always(value)));
+        return registers;
+    }
+
+    /** A return probe's registers, of which only the result still means anything. */
+    public static Map<Register, RegisterSource> returnPtRegs(long address) {
+        Map<Register, RegisterSource> registers = at(address);
+        registers.put(Register.RAX, new InContext(Register.RAX.ptRegsOffset(), Long.BYTES));
+        return registers;
+    }
+
+    /** An event's arguments as plain 8-byte words from {@code offset} on. */
+    static Map<Register, RegisterSource> words(Event event, int offset) {
+        Map<Register, RegisterSource> registers = at(event.address());
+        for (int i = 0; i < event.arguments().size(); i++) {
+            registers.put(Register.EVENT_ARGUMENTS.get(i), new InContext(offset + i * Long.BYTES, Long.BYTES));
+        }
+        return registers;
+    }
+
+    /** Arguments whose types the verifier knows, each in the register of the same index. */
+    static Map<Register, RegisterSource> typed(long address, Btf btf, List<Argument> arguments, List<Register> places) {
+        Map<Register, RegisterSource> registers = at(address);
+        for (int i = 0; i < arguments.size(); i++) {
+            registers.put(places.get(i), typedSource(btf, arguments.get(i).btfType(), i));
+        }
+        return registers;
+    }
+
+    private static RegisterSource typedSource(Btf btf, int type, int index) {
+        int struct = new StructWalk(btf).pointee(type);
+        if (struct != StructWalk.NUMBER) {
+            return new TypedInContext(index * Long.BYTES, struct);
+        }
+        boolean refused = btf.type(btf.resolve(type)) instanceof BtfType.Pointer(int target)
+                && target != 0
+                && !(btf.type(btf.resolve(target)) instanceof BtfType.Int);
+        return refused ? new ByHelper(index) : new InContext(index * Long.BYTES, Long.BYTES);
+    }
+}

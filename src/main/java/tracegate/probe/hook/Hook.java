@@ -1,0 +1,56 @@
+package tracegate.probe.hook;
+
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Function;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
+import tracegate.bpf.Link;
+import tracegate.bpf.Program;
+import tracegate.bpf.ProgramKind;
+import tracegate.compiler.HookContext;
+
+/**
+ * One way of running a program at an address.
+ *
+ * @param description such as "raw tracepoint sched:sched_switch"
+ * @param countsSkips whether the hits at which the program is not run are counted
+ * @param attacher attaches a program, and gives the links that hold it there
+ * @param companion makes what the program needs beside it, for a hook that is not complete alone
+ * @param warnings how its hits fall short of what was asked for
+ */
+public record Hook(
+        String description,
+        ProgramKind kind,
+        HookContext context,
+        boolean countsSkips,
+        boolean isContextSwitch,
+        Function<Program, List<Link>> attacher,
+        Optional<Supplier<Companion>> companion,
+        List<String> warnings) {
+    public Hook(
+            String description,
+            ProgramKind kind,
+            HookContext context,
+            boolean countsSkips,
+            boolean isContextSwitch,
+            Function<Program, List<Link>> attacher) {
+        this(description, kind, context, countsSkips, isContextSwitch, attacher, Optional.empty(), List.of());
+    }
+
+    /** For the return of a function that has none. */
+    public static Hook nowhere(String function, ProgramKind kind, HookContext context) {
+        return new Hook("no probe", kind, context, true, false, _ -> List.of())
+                .warning(function + " never returns, so $kret gives it no hits");
+    }
+
+    public Hook with(Supplier<Companion> needed) {
+        return new Hook(
+                description, kind, context, countsSkips, isContextSwitch, attacher, Optional.of(needed), warnings);
+    }
+
+    public Hook warning(String text) {
+        List<String> all = Stream.concat(warnings.stream(), Stream.of(text)).toList();
+        return new Hook(description, kind, context, countsSkips, isContextSwitch, attacher, companion, all);
+    }
+}

@@ -1,0 +1,98 @@
+package tracegate.probe.hook;
+
+import java.util.List;
+import java.util.OptionalLong;
+import java.util.stream.LongStream;
+import tracegate.bpf.Link;
+import tracegate.bpf.Program;
+import tracegate.elf.Symbol;
+import tracegate.kernel.Kernel;
+import tracegate.linux.Descriptor;
+import tracegate.linux.Errno;
+import tracegate.linux.KprobeEvent;
+import tracegate.linux.PerfEvent;
+import tracegate.linux.SystemCallFailure;
+import tracegate.support.Failure;
+
+/** Places kprobes, and explains it when the kernel will not. */
+public record Kprobes(Kernel kernel) {
+    private static final Errno EILSEQ = new Errno(84);
+    private static final Errno ENOENT = new Errno(2);
+    private static final int SEARCH_DISTANCE = 128;
+
+    public static void requireSupport(String remedy) {
+        if (!PerfEvent.hasKprobes()) {
+            throw new Failure("this kernel has no kprobes", remedy);
+        }
+    }
+
+    static Failure noFunction() {
+        return new Failure(
+                "no function or event is at this address",
+                "if it is in a module, load the module before starting Tracegate; 'tracegate list' shows what there is");
+    }
+
+    List<Link> attachOnReturn(Program program, long address) {
+        KprobeEvent event = KprobeEvent.onReturn(address).orElse(null);
+        if (event == null) {
+            return List.of(program.attachTo(open(address, true)));
+        }
+        List<Link> links =
+                Link.inOrder(List.of(() -> List.<Link>of(event::close), () -> List.of(program.attachTo(event.open()))));
+        return List.of(Link.counting(links, event::missed));
+    }
+
+    Descriptor open(long address, boolean onReturn) {
+        try {
+            return PerfEvent.kprobe(address, onReturn);
+        } catch (SystemCallFailure e) {
+            if (e.errno().isDenial()) {
+                throw new Failure(
+                        "this kernel refuses kprobes (" + e.errno() + ")", "trace an event as a whole (on_<event>)", e);
+            }
+            if (e.errno().equals(ENOENT)) {
+                throw noFunction();
+            }
+            if (!e.errno().equals(EILSEQ) && !e.errno().equals(Errno.EINVAL)) {
+                throw e;
+            }
+            throw refusal(address, onReturn, e);
+        }
+    }
+
+    private Failure refusal(long address, boolean onReturn, SystemCallFailure cause) {
+        Symbol function = kernel.kallsyms().containing(address).orElseThrow();
+        OptionalLong nearest = onReturn ? OptionalLong.empty() : nearestAccepted(address, function);
+        if (nearest.isEmpty()) {
+            return new Failure(
+                    "the kernel allows no probe in " + function.name()
+                            + ", which is on its blacklist or marked notrace",
+                    "trace a caller, or a function that it calls",
+                    cause);
+        }
+        return new Failure(
+                cause.errno().equals(EILSEQ)
+                        ? "no instruction that can be probed starts at this address"
+                        : "the kernel patches or traps on this instruction (a jump label, a static call or a BUG)",
+                "the nearest address that can be probed is *0x%x (%s)"
+                        .formatted(nearest.getAsLong(), kernel.kallsyms().describe(nearest.getAsLong())),
+                cause);
+    }
+
+    private OptionalLong nearestAccepted(long address, Symbol function) {
+        return LongStream.rangeClosed(1, SEARCH_DISTANCE)
+                .flatMap(distance -> LongStream.of(address + distance, address - distance))
+                .filter(candidate -> function.contains(candidate)
+                        && kernel.code().hazardAt(candidate).isEmpty()
+                        && isAccepted(candidate))
+                .findFirst();
+    }
+
+    static boolean isAccepted(long address) {
+        try (Descriptor _ = PerfEvent.kprobe(address, false)) {
+            return true;
+        } catch (SystemCallFailure _) {
+            return false;
+        }
+    }
+}

@@ -1,0 +1,79 @@
+package tracegate.probe.hook;
+
+import static java.util.stream.Collectors.joining;
+
+import java.util.EnumSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeSet;
+import tracegate.compiler.Environment;
+import tracegate.compiler.Needs;
+import tracegate.compiler.RegisterSource;
+import tracegate.compiler.Script;
+import tracegate.support.Failure;
+import tracegate.x86.Register;
+
+/**
+ * A tracepoint location and what its script needs of a hook.
+ *
+ * @param registers those that it cannot do without
+ * @param wantsAllRegisters whether it collects $regs, or $bt for GDB to unwind, which take whatever there is
+ */
+public record Request(
+        long address, Set<Register> registers, boolean wantsAllRegisters, boolean readsMemory, boolean onReturn) {
+    public static Request of(long address, Script script, Environment environment) {
+        Needs needs = script.needs(environment);
+        boolean collectsRegs = needs.collected().containsAll(EnumSet.range(Register.RAX, Register.RIP));
+        Set<Register> needed = new TreeSet<>(needs.computed());
+        if (!collectsRegs) {
+            needed.addAll(needs.collected());
+        }
+        return new Request(
+                address,
+                needed,
+                collectsRegs || needs.has(Needs.Trait.UNWINDS),
+                needs.has(Needs.Trait.READS_MEMORY),
+                needs.has(Needs.Trait.ON_RETURN));
+    }
+
+    /** One that needs these registers and nothing else. */
+    public static Request of(long address, Register... registers) {
+        return new Request(address, Set.of(registers), false, false, false);
+    }
+
+    public Request at(long other) {
+        return new Request(other, registers, wantsAllRegisters, readsMemory, onReturn);
+    }
+
+    /** The registers whose values it may show or use. */
+    public Set<Register> registersSeen() {
+        return wantsAllRegisters ? EnumSet.allOf(Register.class) : registers;
+    }
+
+    /** What this needs and the hook lacks. */
+    List<Register> missingFrom(Map<Register, RegisterSource> supplied) {
+        return registers.stream()
+                .filter(register -> !supplied.containsKey(register))
+                .toList();
+    }
+
+    /** Throws unless the hook has what this needs. */
+    void require(Map<Register, RegisterSource> supplied, String why, String remedy) {
+        List<Register> missing = missingFrom(supplied);
+        if (!missing.isEmpty()) {
+            throw new Failure(
+                    "it uses "
+                            + missing.stream().map(register -> "$" + register).collect(joining(", ")) + ", but " + why,
+                    remedy);
+        }
+    }
+
+    /** For a return probe that has nothing but the registers at the return. */
+    public void requireOnlyResult() {
+        require(
+                Contexts.returnPtRegs(address),
+                "that no longer holds its value from the function's entry",
+                "use $rax, and take the rest at a second tracepoint without $kret");
+    }
+}

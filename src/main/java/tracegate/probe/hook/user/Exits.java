@@ -1,0 +1,116 @@
+package tracegate.probe.hook.user;
+
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Deque;
+import java.util.List;
+import java.util.OptionalLong;
+import java.util.stream.Stream;
+import tracegate.process.LoadedFile;
+import tracegate.process.Routine;
+import tracegate.x86.Disassembly;
+import tracegate.x86.Instruction;
+
+/**
+ * The ways in which a call of a function can end, found from its code.
+ *
+ * @param returns the return instructions, with those of the functions that it jumps to in place of a last call
+ * @param isShared whether other calls may end at one of those too
+ * @param unknown the jumps that could not be followed
+ */
+record Exits(List<Long> returns, boolean isShared, List<Long> unknown) {
+    /** Every caller of a function that is jumped to pays for its probes, and the kernel removes each one slowly. */
+    static final int MAX_BORROWED = 32;
+
+    private static final int STUB_SIZE = 16;
+
+    static Exits of(Routine function, ProcessCode code) {
+        Search search = new Search(function, code);
+        search.visit(function, true);
+        while (!search.tailCalls.isEmpty()) {
+            search.follow(search.tailCalls.remove());
+        }
+        LoadedFile file = code.image().fileAt(function.start()).orElseThrow();
+        boolean isShared = !search.borrowed.isEmpty()
+                || (function.kind() != Routine.Kind.GO
+                        && ProcessCode.entrancesOf(function, file, search.own)
+                                .anyMatch(target -> target != function.start()));
+        return new Exits(List.copyOf(search.returns), isShared, List.copyOf(search.unknown));
+    }
+
+    private record Jump(long from, long to) {}
+
+    private static final class Search {
+        private final Routine function;
+        private final ProcessCode code;
+        private final List<Routine> own = new ArrayList<>();
+        private final List<Routine> borrowed = new ArrayList<>();
+        private final Deque<Jump> tailCalls = new ArrayDeque<>();
+        private final List<Long> returns = new ArrayList<>();
+        private final List<Long> unknown = new ArrayList<>();
+        private int borrowedReturns;
+
+        Search(Routine function, ProcessCode code) {
+            this.function = function;
+            this.code = code;
+        }
+
+        void visit(Routine routine, boolean isOwn) {
+            Disassembly body =
+                    code.image().fileAt(routine.start()).orElseThrow().decode(routine);
+            List<Instruction> found = body.withFlow(Instruction.Flow.RETURN);
+            (isOwn ? own : borrowed).add(routine);
+            borrowedReturns += isOwn ? 0 : found.size();
+            if (!body.isValid() || (!isOwn && (borrowedReturns > MAX_BORROWED || borrowed.size() > MAX_BORROWED))) {
+                unknown.add(routine.start());
+                return;
+            }
+            found.forEach(each -> (code.hazardOf(each, body).isEmpty() ? returns : unknown).add(each.address()));
+            // Go's compiler jumps indirectly only for a switch.
+            body.withFlow(Instruction.Flow.INDIRECT_JUMP).stream()
+                    .filter(jump -> routine.kind() != Routine.Kind.GO && !body.isSwitch(jump))
+                    .forEach(jump -> unknown.add(jump.address()));
+            body.instructions().stream()
+                    .filter(Instruction::isDirectJump)
+                    .forEach(jump -> leave(new Jump(jump.address(), jump.target()), isOwn));
+            if (body.fallsOffItsEnd()) {
+                leave(new Jump(routine.end() - 1, routine.end()), isOwn);
+            }
+        }
+
+        private void leave(Jump jump, boolean isOwn) {
+            if (!isOwn && jump.to() == function.start()) {
+                // The calls in such a cycle all end at one return.
+                unknown.add(jump.from());
+            } else if (!isKnown(jump.to())) {
+                code.routineAt(jump.to())
+                        .filter(target -> isOwn && target.kind() == Routine.Kind.FRAGMENT && !code.isStub(jump.to()))
+                        .ifPresentOrElse(fragment -> visit(fragment, true), () -> tailCalls.add(jump));
+            }
+        }
+
+        void follow(Jump jump) {
+            OptionalLong target = code.isStub(jump.to()) ? beyondStub(jump.to()) : OptionalLong.of(jump.to());
+            if (target.isEmpty() || target.getAsLong() == function.start()) {
+                unknown.add(jump.from());
+            } else if (!isKnown(target.getAsLong())) {
+                code.routineAt(target.getAsLong())
+                        .ifPresentOrElse(callee -> visit(callee, false), () -> unknown.add(jump.from()));
+            }
+        }
+
+        private OptionalLong beyondStub(long stub) {
+            return code.image().fileAt(stub).orElseThrow().decode(stub, STUB_SIZE).instructions().stream()
+                    .dropWhile(Instruction::doesNothing)
+                    .limit(1)
+                    .filter(first -> first.flow() == Instruction.Flow.INDIRECT_JUMP)
+                    .flatMapToLong(jump -> jump.global().stream())
+                    .flatMap(slot -> code.boundTo(slot).stream())
+                    .findFirst();
+        }
+
+        private boolean isKnown(long address) {
+            return Stream.concat(own.stream(), borrowed.stream()).anyMatch(routine -> routine.contains(address));
+        }
+    }
+}

@@ -1,0 +1,158 @@
+package tracegate.probe.hook.user;
+
+import java.util.Arrays;
+import java.util.Collection;
+import java.util.List;
+import java.util.Optional;
+import java.util.OptionalLong;
+import java.util.Set;
+import java.util.function.BiFunction;
+import java.util.stream.Collectors;
+import java.util.stream.LongStream;
+import java.util.stream.Stream;
+import tracegate.layout.Memory;
+import tracegate.linux.ProcessStatus;
+import tracegate.probe.hook.Request;
+import tracegate.process.LoadedFile;
+import tracegate.process.ProcessImage;
+import tracegate.process.Routine;
+import tracegate.support.Failure;
+import tracegate.x86.Disassembly;
+import tracegate.x86.FarBranch;
+import tracegate.x86.Instruction;
+import tracegate.x86.Neighbours;
+import tracegate.x86.ProbeHazards;
+import tracegate.x86.Register;
+
+/** What a process's instructions allow. The kernel checks almost nothing about a uprobe's place, so this does. */
+record ProcessCode(int pid, ProcessImage image, Memory memory) {
+
+    /** The ways, best first, of seeing what the request needs as it is at its address. */
+    List<Trap> trapsFor(Request request) {
+        long address = request.address();
+        Trap inPlace = new Trap.Uprobe(address);
+        Trap unknown =
+                new Trap.Breakpoint(address, "nothing shows that an instruction starts at " + image.describe(address));
+        LoadedFile file = image.fileAt(address).orElse(null);
+        if (file == null) {
+            return List.of(new Trap.Breakpoint(
+                    address, "0x%x is in the vDSO or in generated code, which takes no uprobe".formatted(address)));
+        }
+        Optional<Routine> routine = file.routineAt(address);
+        Disassembly code = routine.map(file::decode).orElseGet(() -> file.decodeUpTo(address, Instruction.MAX_LENGTH));
+        Instruction instruction = startingAt(address, code, file).orElse(null);
+        if (instruction == null) {
+            return List.of(unknown);
+        }
+        Optional<String> hazard = hazardOf(instruction, code);
+        if (hazard.isEmpty()) {
+            // Hand-written code keeps tables between its functions, and they can look like instructions.
+            return routine.isPresent() || file.isGo()
+                    ? List.of(inPlace, new Trap.Breakpoint(address, "no uprobe could be placed"))
+                    : List.of(unknown, inPlace);
+        }
+        Trap breakpoint =
+                new Trap.Breakpoint(address, "the instruction at " + image.describe(address) + " " + hazard.get());
+        if (routine.isEmpty()) {
+            return List.of(breakpoint);
+        }
+        Neighbours neighbours = new Neighbours(code, landingsIn(routine.get(), code, file));
+        BiFunction<Set<Register>, Neighbours.Access, Stream<Trap>> beside = (needed, access) -> neighbours
+                .nearest(
+                        instruction,
+                        needed,
+                        access,
+                        other -> hazardOf(other, code).isEmpty())
+                .<Trap>map(Trap.Uprobe::new)
+                .stream();
+        // The last misses the hit at which the instruction faults, which may be the one that is wanted most.
+        return Stream.of(
+                        beside.apply(request.registersSeen(), Neighbours.Access.NONE),
+                        Stream.of(breakpoint),
+                        beside.apply(
+                                request.registers(),
+                                request.readsMemory() ? Neighbours.Access.READS : Neighbours.Access.WRITES))
+                .flatMap(traps -> traps)
+                .distinct()
+                .toList();
+    }
+
+    /** Empty if that cannot be told. Throws if it is sure that none does. */
+    private Optional<Instruction> startingAt(long address, Disassembly code, LoadedFile file) {
+        if (file.isData(address)) {
+            throw new Failure("0x%x holds data, not code".formatted(address), "trace a function or a line");
+        }
+        Optional<Instruction> found = code.containing(address);
+        if (found.isPresent() && found.get().address() != address) {
+            long start = found.get().address();
+            throw new Failure(
+                    "%s is inside the instruction that starts at %s, which a probe there would corrupt"
+                            .formatted(image.describe(address), image.describe(start)),
+                    "trace *0x%x".formatted(start));
+        }
+        return found;
+    }
+
+    Optional<String> hazardOf(Instruction instruction, Disassembly function) {
+        return ProbeHazards.ofUprobe(instruction, function).or(() -> changeIn(instruction));
+    }
+
+    /** A uprobe runs the file's copy of its instruction, and puts the file's first byte back when it goes. */
+    private Optional<String> changeIn(Instruction instruction) {
+        byte[] original = instruction.bytes();
+        byte[] live = memory.read(instruction.address(), original.length);
+        if (live.length > 0 && live[0] == Instruction.BREAKPOINT) {
+            if (ProcessStatus.of(pid).filter(ProcessStatus::isDebugged).isPresent()) {
+                return Optional.of("has a debugger's breakpoint on it");
+            }
+            live[0] = original[0];
+        }
+        return Arrays.equals(live, original)
+                ? Optional.empty()
+                : Optional.of("is not the same in the process as in its file");
+    }
+
+    private static Set<Long> landingsIn(Routine routine, Disassembly code, LoadedFile file) {
+        return LongStream.concat(code.jumpTargets(), entrancesOf(routine, file, List.of(routine)))
+                .boxed()
+                .collect(Collectors.toSet());
+    }
+
+    /** Where calls and jumps lead into the routine, from anywhere in the file but {@code own}. */
+    static LongStream entrancesOf(Routine routine, LoadedFile file, Collection<Routine> own) {
+        return LongStream.concat(
+                file.branchesInto(routine).stream()
+                        .filter(branch -> own.stream().noneMatch(part -> part.contains(branch.next() - 1)))
+                        .mapToLong(FarBranch::target),
+                file.routinesNear(routine).stream()
+                        .filter(other -> !own.contains(other))
+                        .flatMapToLong(other -> file.decode(other).jumpTargets())
+                        .filter(routine::contains));
+    }
+
+    Optional<Routine> routineAt(long address) {
+        return image.fileAt(address).flatMap(file -> file.routineAt(address));
+    }
+
+    /** The function that a resolver chose, if the loader has noted that anywhere yet. */
+    OptionalLong choiceOf(Routine resolver) {
+        LoadedFile file = image.fileAt(resolver.start()).orElseThrow();
+        Set<String> names = file.namesAt(resolver.start());
+        return Stream.concat(
+                        Stream.of(file.slotsChosenBy(resolver)),
+                        image.files().stream().map(importer -> importer.slotsOf(names)))
+                .flatMapToLong(slots -> slots.flatMap(slot -> boundTo(slot).stream()))
+                .findFirst();
+    }
+
+    /** What the loader has put in a slot. Until the first call through it, a slot leads back to a stub. */
+    OptionalLong boundTo(long slot) {
+        return memory.readValue(slot, Long.BYTES).stream()
+                .filter(target -> memory.read(target, 1).length > 0 && !isStub(target))
+                .findFirst();
+    }
+
+    boolean isStub(long address) {
+        return image.fileAt(address).filter(file -> file.isStub(address)).isPresent();
+    }
+}

@@ -1,0 +1,63 @@
+package tracegate.probe.hook.user;
+
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import tracegate.elf.Symbol;
+import tracegate.probe.hook.Inlining;
+import tracegate.process.LoadedFile;
+import tracegate.process.ProcessImage;
+import tracegate.process.Routine;
+
+/** What can be known about why a place in a process had no hit. */
+public record Silence(int pid, ProcessImage atStart, Optional<ProcessImage> now) {
+    private static final String DELETED = " (deleted)";
+
+    public List<String> causesAt(long address, Optional<String> name) {
+        Optional<ProcessImage.FilePosition> position = atStart.positionOf(address);
+        Optional<ProcessImage.FilePosition> current = now.flatMap(image -> image.positionOf(address));
+        List<String> causes = new ArrayList<>();
+        if (position.isPresent() && now.isPresent() && current.isEmpty()) {
+            causes.add(
+                    "process " + pid + " has unloaded " + position.get().name() + ", or has started another program");
+        }
+        current.map(ProcessImage.FilePosition::name)
+                .filter(file -> file.endsWith(DELETED))
+                .ifPresent(file -> causes.add("%s was replaced or removed, and process %d still runs the old one"
+                        .formatted(file.substring(0, file.length() - DELETED.length()), pid)));
+        ProcessImage image = now.orElse(atStart);
+        image.fileAt(address).ifPresent(file -> {
+            causes.addAll(inlining(file, address));
+            name.ifPresent(typed -> causes.addAll(namesakes(typed, file, image)));
+        });
+        return causes;
+    }
+
+    /** GDB may have found another function of that name, such as the dynamic loader's own memcpy. */
+    private static List<String> namesakes(String name, LoadedFile file, ProcessImage image) {
+        return image.files().stream()
+                .filter(other -> !other.path().equals(file.path()))
+                .flatMap(other -> other.elf()
+                        .functions()
+                        .filter(function -> function.name().equals(name))
+                        .map(function -> "this %s is the one in %s, and %s has another at *0x%x"
+                                .formatted(name, file.path(), other.path(), other.loaded(function.address()))))
+                .distinct()
+                .toList();
+    }
+
+    /** With DWARF, GDB has found the inlined copies too. */
+    private static List<String> inlining(LoadedFile file, long address) {
+        Symbol function = file.functionContaining(address).orElse(null);
+        Routine routine = file.routineAt(address).orElse(null);
+        if (function == null
+                || routine == null
+                || routine.kind() != Routine.Kind.FUNCTION
+                || file.elf().hasDwarf()) {
+            return List.of();
+        }
+        boolean isCalled = file.elf().exports().anyMatch(function.name()::equals)
+                || !file.branchesTo(routine.start()).isEmpty();
+        return Inlining.signsOf(function, isCalled, file.elf().functions(), "build the program with -g");
+    }
+}

@@ -1,0 +1,32 @@
+package tracegate.probe.hook.user;
+
+import java.util.regex.Pattern;
+import tracegate.elf.ElfFile;
+import tracegate.process.LoadedFile;
+import tracegate.process.ProcessImage;
+
+/** Tells whether a process has code that reads return addresses or moves stacks, which a uretprobe would mislead. */
+final class StackWalkers {
+    private static final Pattern WALKING = Pattern.compile(
+            "_Unwind_.*|__cxa_throw|_U(L|x86_64)_?.*|backtrace|(swap|set)context|pthread_(cancel|exit)|jump_fcontext");
+    /** These can unwind, but do so only when they are asked to. */
+    private static final Pattern C_LIBRARY = Pattern.compile("(libc|libm|libpthread|ld-linux-x86-64|ld)[.-].*so.*");
+
+    private StackWalkers() {}
+
+    static boolean areIn(ProcessImage image) {
+        return image.files().stream()
+                .filter(file -> !C_LIBRARY
+                        .matcher(String.valueOf(file.path().getFileName()))
+                        .matches())
+                .anyMatch(StackWalkers::walks);
+    }
+
+    private static boolean walks(LoadedFile file) {
+        ElfFile elf = file.elf();
+        return file.isGo()
+                || elf.sections().isEmpty()
+                || elf.section(".gcc_except_table").isPresent()
+                || elf.imports().anyMatch(WALKING.asMatchPredicate());
+    }
+}

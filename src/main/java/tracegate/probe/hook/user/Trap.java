@@ -1,0 +1,27 @@
+package tracegate.probe.hook.user;
+
+import tracegate.bpf.ProgramKind;
+import tracegate.x86.Neighbours;
+
+/** A way of stopping at one of a process's instructions. */
+sealed interface Trap {
+    long address();
+
+    record Uprobe(Neighbours.Neighbour place) implements Trap {
+        Uprobe(long address) {
+            this(new Neighbours.Neighbour(address));
+        }
+
+        @Override
+        public long address() {
+            return place.address();
+        }
+    }
+
+    /** Changes no code, so it is safe anywhere, but a thread has only four. {@code reason} says why it is needed. */
+    record Breakpoint(long address, String reason) implements Trap {}
+
+    default ProgramKind kind() {
+        return this instanceof Uprobe ? ProgramKind.SLEEPABLE_UPROBE : ProgramKind.PERF_SAMPLE;
+    }
+}

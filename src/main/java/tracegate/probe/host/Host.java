@@ -1,0 +1,111 @@
+package tracegate.probe.host;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.OptionalInt;
+import tracegate.bpf.Callee;
+import tracegate.btf.Btf;
+import tracegate.btf.BtfType;
+import tracegate.compiler.DirectReads;
+import tracegate.elf.Symbol;
+import tracegate.kernel.Kernel;
+import tracegate.layout.Memory;
+import tracegate.linux.KernelFiles;
+import tracegate.support.Failure;
+
+/** The running kernel: its memory, its symbols, and what it lets programs do. */
+public final class Host implements AutoCloseable {
+    private final KernelReader memory = new KernelReader();
+    private Kernel kernel = Kernel.running(memory);
+    private List<String> modules = loadedModules();
+
+    public Memory memory() {
+        return memory;
+    }
+
+    public synchronized Kernel kernel() {
+        return kernel;
+    }
+
+    /** Forgets what was known of the kernel if modules have come or gone, so that no probe lands on stale knowledge. */
+    public synchronized void refresh() {
+        List<String> now = loadedModules();
+        if (!now.equals(modules)) {
+            modules = now;
+            kernel = Kernel.running(memory);
+        }
+    }
+
+    /** The best way of reading memory for a program that attaches in this module, or in the kernel for "". */
+    public DirectReads directReads(String module) {
+        Btf btf = kernel().btf();
+        OptionalInt cast = btf.function("bpf_rdonly_cast");
+        if (cast.isPresent()) {
+            return new DirectReads.ByCast(
+                    new Callee.Kfunc("bpf_rdonly_cast", cast.getAsInt()),
+                    btf.struct("pt_regs").orElseThrow());
+        }
+        // Trusted pointers came in the same release as the cast, so here every typed load is guarded against faults.
+        return new DirectReads.ByType(kernel().moduleBtf(module).orElse(btf));
+    }
+
+    /**
+     * Whether fentry would attach to this function. Until a program held its module (6.4), the kernel looked the name up
+     * among all symbols.
+     */
+    public boolean findsByBtf(Symbol function) {
+        return function.module().isEmpty()
+                || kernel().btf().memberOffset("bpf_prog_aux", "mod").isPresent()
+                || kernel().kallsyms().symbols().stream()
+                        .noneMatch(other -> other.name().equals(function.name()) && !other.equals(function));
+    }
+
+    /** Whether the kernel counts the hits at which it skips a kprobe or perf program. That came with this field (6.7). */
+    public boolean countsPerfSkips() {
+        Btf btf = kernel().btf();
+        return btf.struct("bpf_link_info").stream().anyMatch(id -> hasMember(btf, id, "missed"));
+    }
+
+    private static boolean hasMember(Btf btf, int type, String name) {
+        return btf.type(type) instanceof BtfType.Composite struct
+                && struct.members().stream()
+                        .anyMatch(member -> member.name().equals(name) || hasMember(btf, member.type(), name));
+    }
+
+    /** The end of the part of {@code task_struct} that is always allocated: what follows has a size set at boot. */
+    public int taskSize() {
+        return offsetOf("task_struct", "thread");
+    }
+
+    public int offsetOf(String struct, String member) {
+        return kernel().btf()
+                .memberOffset(struct, member)
+                .orElseThrow(() -> new Failure(
+                        "this kernel's struct " + struct + " has no member " + member, "use Linux 6.1 or later"));
+    }
+
+    private static List<String> loadedModules() {
+        return KernelFiles.readIfPresent(Path.of("/proc/modules"))
+                .orElse("")
+                .lines()
+                .map(line -> line.replaceFirst(" .*", ""))
+                .map(name -> name + " " + identityOf(Path.of("/sys/module", name)))
+                .toList();
+    }
+
+    /** A module that is loaded again may get the same address, but its folder gets a new inode. */
+    private static String identityOf(Path folder) {
+        try {
+            return String.valueOf(Files.getAttribute(folder, "unix:ino"));
+        } catch (IOException _) {
+            return "gone";
+        }
+    }
+
+    @Override
+    public void close() {
+        memory.close();
+    }
+}

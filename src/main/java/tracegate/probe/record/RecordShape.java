@@ -1,0 +1,89 @@
+package tracegate.probe.record;
+
+import java.util.List;
+import tracegate.bpf.AluOp;
+import tracegate.bpf.Callee;
+import tracegate.bpf.Label;
+import tracegate.bpf.Relation;
+import tracegate.bpf.Width;
+import tracegate.compiler.machine.Code;
+import tracegate.compiler.machine.Operand;
+import tracegate.compiler.machine.Virtual;
+import tracegate.kernel.EventFormat;
+import tracegate.kernel.EventFormat.Field;
+
+/** Emits code that measures and copies an event's record. Its payload is what follows the 8-byte common header. */
+record RecordShape(int fixedSize, List<Field> dynamicFields) {
+    static final int HEADER = 8;
+
+    /** PERF_MAX_TRACE_SIZE. */
+    private static final int MAX_SIZE = 8192;
+
+    /** Up to this size, loads and stores are cheaper than the helper. */
+    private static final int SMALL = 256;
+
+    static RecordShape of(EventFormat format) {
+        return new RecordShape(
+                format.fields().stream()
+                        .mapToInt(field -> field.offset() + field.size())
+                        .max()
+                        .orElse(HEADER),
+                format.fields().stream()
+                        .filter(field -> field.storage() == EventFormat.Storage.DATA_LOC
+                                || field.storage() == EventFormat.Storage.REL_LOC)
+                        .toList());
+    }
+
+    boolean isFixed() {
+        return dynamicFields.isEmpty();
+    }
+
+    /** The room for a record with up to this many bytes of strings and arrays. */
+    int room(int dynamicBytes) {
+        return Math.min(MAX_SIZE, Math.ceilDiv(fixedSize + (isFixed() ? 0 : dynamicBytes), Long.BYTES) * Long.BYTES);
+    }
+
+    int fullRoom() {
+        return room(MAX_SIZE);
+    }
+
+    /** The length of the record that is a perf program's context, which the kernel does not pass. */
+    Operand measure(Code code, Virtual record) {
+        if (isFixed()) {
+            return Operand.of(fixedSize);
+        }
+        Virtual length = code.copy(Operand.of(fixedSize));
+        for (Field field : dynamicFields) {
+            Virtual end = code.load(2, record, field.offset());
+            code.alu(AluOp.ADD, end, code.load(2, record, field.offset() + 2));
+            if (field.storage() == EventFormat.Storage.REL_LOC) {
+                code.alu(AluOp.ADD, end, (long) field.offset() + field.size());
+            }
+            Label longest = new Label();
+            code.jumpIf(Relation.LE, Width.W64, end, length, longest)
+                    .move(length, end)
+                    .bind(longest);
+        }
+        return length;
+    }
+
+    /** Copies the payload of a record of this length, or goes to {@code tooLong} if it needs more than {@code room}. */
+    void copy(Code code, Virtual from, Virtual to, int toOffset, Operand length, int room, Label tooLong) {
+        if (isFixed() && fixedSize <= SMALL) {
+            int at = HEADER;
+            while (at < fixedSize) {
+                int size = Integer.highestOneBit(Math.min(Long.BYTES, fixedSize - at));
+                code.store(size, to, toOffset + at, code.load(size, from, at));
+                at += size;
+            }
+            return;
+        }
+        Virtual payload = code.plus(length, -HEADER);
+        code.jumpIf(Relation.GT, payload, (long) room - HEADER, tooLong);
+        code.call(
+                Callee.Helper.PROBE_READ_KERNEL,
+                code.plus(to, (long) toOffset + HEADER),
+                payload,
+                code.plus(from, HEADER));
+    }
+}

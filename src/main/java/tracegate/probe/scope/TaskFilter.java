@@ -1,0 +1,231 @@
+package tracegate.probe.scope;
+
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+import tracegate.bpf.AluOp;
+import tracegate.bpf.BpfMap;
+import tracegate.bpf.Callee;
+import tracegate.bpf.Label;
+import tracegate.bpf.ProgramKind;
+import tracegate.bpf.Relation;
+import tracegate.compiler.Tasks;
+import tracegate.compiler.machine.Code;
+import tracegate.compiler.machine.Operand;
+import tracegate.compiler.machine.Virtual;
+import tracegate.layout.RingLayout;
+import tracegate.linux.ChildProcess;
+import tracegate.linux.Descriptor;
+import tracegate.linux.ProcessStatus;
+import tracegate.probe.hook.Hook;
+import tracegate.probe.host.Host;
+import tracegate.probe.host.PreemptCount;
+import tracegate.support.Failure;
+import tracegate.x86.SystemCall;
+
+/** A {@link Scope} as a test inside the kernel. It outlives runs, so that it sees every process that is started. */
+public final class TaskFilter implements AutoCloseable {
+    private static final String CGROUP_MAP = "cgroup";
+
+    private final Host host;
+    private final Scope scope;
+    private final TaskIds ids;
+    private final TaskTable table;
+    private final int self = ProcessStatus.self().process();
+    private @Nullable BpfMap cgroup;
+
+    private TaskFilter(Host host, Scope scope) {
+        this.host = host;
+        this.scope = scope;
+        this.ids = new TaskIds(host);
+        this.table = new TaskTable();
+    }
+
+    /** Makes the scope's maps and, where it needs one, attaches the program that follows forks. */
+    public static TaskFilter install(Host host, Scope scope) {
+        TaskFilter filter = new TaskFilter(host, scope);
+        try {
+            filter.fill();
+            return filter;
+        } catch (Failure e) {
+            filter.close();
+            throw e;
+        }
+    }
+
+    private void fill() {
+        table.set(self, TaskTable.OWN);
+        switch (scope) {
+            case Scope.Everything _ -> {}
+            case Scope.Cgroup(Path directory) -> cgroup = cgroupMap(directory);
+            case Scope.Children _ -> table.followForks(ids);
+            case Scope.Processes(List<Integer> pids) -> {
+                table.followForks(ids);
+                pids.forEach(pid -> table.set(processOf(pid), TaskTable.TRACED));
+            }
+        }
+    }
+
+    /** Leaves a debugger's own hits out. */
+    public void addOwn(int pid) {
+        if (excludesOwn()) {
+            table.set(pid, TaskTable.OWN);
+        }
+    }
+
+    /** For a debugger that has gone, whose id may be reused. */
+    public void removeOwn(int pid) {
+        if (excludesOwn() && pid != self) {
+            table.set(pid, 0);
+        }
+    }
+
+    /** In the {@link Scope.Children} scope, traces what this process has started and will start. */
+    public void traceChildrenOf(int pid) {
+        if (scope instanceof Scope.Children) {
+            table.set(pid, TaskTable.PASSED_ON);
+            adoptChildren(pid);
+        }
+    }
+
+    /** Traces the command that {@code spawn} starts with vfork, from its execve on, and whatever that starts. */
+    public ChildProcess launch(Supplier<ChildProcess> spawn) {
+        table.set(self, TaskTable.LAUNCHER);
+        try {
+            ChildProcess child = spawn.get();
+            table.set(child.pid(), TaskTable.TRACED | TaskTable.PASSED_ON);
+            return child;
+        } finally {
+            table.set(self, TaskTable.OWN);
+        }
+    }
+
+    /** How many new tasks may be on the wrong side of the scope. With --pid, that takes an id that was used again. */
+    public long missedForks() {
+        return scope instanceof Scope.Children ? table.missedForks() : 0;
+    }
+
+    /** Whether programs need {@link RingLayout#KERNEL_AREA} to tell interrupts from the tracer's own work. */
+    public boolean excludesOwn() {
+        return scope instanceof Scope.Everything || scope instanceof Scope.Cgroup;
+    }
+
+    public List<BpfMap> maps() {
+        return cgroup == null ? List.of(table.map()) : List.of(table.map(), cgroup);
+    }
+
+    /** The test for one hook. A context switch is kept even when it is away from the tracer. */
+    public Tasks tasks(Hook hook) {
+        return new Tasks() {
+            @Override
+            public Virtual currentIds(Code code) {
+                return ids.current(code);
+            }
+
+            @Override
+            public void admit(Code code, Virtual current, Supplier<Virtual> ring, Label outside, Label own) {
+                restrict(code, () -> current, outside);
+                if (excludesOwn() && !hook.isContextSwitch()) {
+                    leaveOutOwn(code, current, ring, own, hook.kind());
+                }
+            }
+
+            @Override
+            public boolean isRestricted() {
+                return !(scope instanceof Scope.Everything);
+            }
+        };
+    }
+
+    public Virtual currentIds(Code code) {
+        return ids.current(code);
+    }
+
+    /** Emits the test of the scope alone, which lets the tracer's own threads through. */
+    public void restrict(Code code, Label outside) {
+        restrict(code, () -> ids.current(code), outside);
+    }
+
+    private void restrict(Code code, Supplier<Virtual> current, Label outside) {
+        if (cgroup != null) {
+            code.jumpIf(
+                    Relation.NE,
+                    code.call(Callee.Helper.CURRENT_TASK_UNDER_CGROUP, code.map(CGROUP_MAP), Operand.of(0)),
+                    1,
+                    outside);
+        } else if (scope instanceof Scope.Children) {
+            Virtual flags = TaskTable.flagsOf(code, current.get());
+            Label admitted = new Label();
+            code.alu(AluOp.AND, flags, TaskTable.TRACED | TaskTable.STARTING);
+            code.jumpIf(Relation.NE, flags, TaskTable.TRACED, code.cold(() -> {
+                        code.jumpIf(Relation.EQ, flags, 0, outside);
+                        admitFromExecve(code, admitted, outside);
+                    }))
+                    .bind(admitted);
+        } else if (!excludesOwn()) {
+            Virtual flags = TaskTable.flagsOf(code, current.get());
+            code.alu(AluOp.AND, flags, TaskTable.TRACED).jumpIf(Relation.EQ, flags, 0, outside);
+        }
+    }
+
+    /** A child of vfork has {@code vfork_done} until it has a program of its own. */
+    private void admitFromExecve(Code code, Label admitted, Label outside) {
+        Virtual task = code.call(Callee.Helper.GET_CURRENT_TASK_BTF);
+        code.jumpIf(Relation.EQ, code.load(8, task, host.offsetOf("task_struct", "vfork_done")), 0, admitted);
+        Virtual call = code.load(8, code.call(Callee.Helper.TASK_PT_REGS, task), host.offsetOf("pt_regs", "orig_ax"));
+        code.jumpIf(Relation.EQ, call, SystemCall.EXECVE.number(), admitted).jump(outside);
+    }
+
+    private void leaveOutOwn(Code code, Virtual current, Supplier<Virtual> ring, Label own, ProgramKind kind) {
+        Label admitted = new Label();
+        Label onOwnThread = code.cold(() -> {
+            Virtual area = code.load(8, ring.get(), RingLayout.KERNEL_AREA);
+            code.jumpIf(Relation.NE, PreemptCount.of(host.kernel()).contextBits(code, area, kind), 0, admitted)
+                    .jump(own);
+        });
+        code.jumpIf(Relation.NE, TaskTable.flagsOf(code, current), 0, onOwnThread)
+                .bind(admitted);
+    }
+
+    private void adoptChildren(int parent) {
+        for (int child : ProcessStatus.of(parent).map(ProcessStatus::children).orElse(List.of())) {
+            if (!leadsToSelf(child)) {
+                table.set(child, TaskTable.TRACED | TaskTable.PASSED_ON);
+                adoptChildren(child);
+            }
+        }
+    }
+
+    /** Whether it is this process, or a shell or sudo through which GDB started it. */
+    private boolean leadsToSelf(int pid) {
+        return ProcessStatus.self().lineage().anyMatch(process -> process.process() == pid);
+    }
+
+    private static int processOf(int pid) {
+        return ProcessStatus.of(pid)
+                .orElseThrow(() ->
+                        new Failure("--pid " + pid + ": there is no such process", "give the id of a running process"))
+                .process();
+    }
+
+    private static BpfMap cgroupMap(Path directory) {
+        if (!Files.exists(directory.resolve("cgroup.controllers"))) {
+            throw new Failure(
+                    "--cgroup " + directory + ": this is not a cgroup v2 directory",
+                    "give a directory under the cgroup2 mount, such as /sys/fs/cgroup/system.slice");
+        }
+        try (Descriptor descriptor = Descriptor.openForReading(directory)) {
+            return BpfMap.ofCgroup(CGROUP_MAP, descriptor);
+        }
+    }
+
+    @Override
+    public void close() {
+        table.close();
+        if (cgroup != null) {
+            cgroup.close();
+        }
+    }
+}

@@ -1,0 +1,96 @@
+package tracegate.probe.scope;
+
+import static java.lang.foreign.ValueLayout.JAVA_BYTE;
+
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import tracegate.bpf.AluOp;
+import tracegate.bpf.BpfMap;
+import tracegate.bpf.Label;
+import tracegate.bpf.Link;
+import tracegate.bpf.Program;
+import tracegate.bpf.ProgramKind;
+import tracegate.bpf.Relation;
+import tracegate.compiler.machine.Code;
+import tracegate.compiler.machine.Operand;
+import tracegate.compiler.machine.Virtual;
+
+/** One byte of flags for every possible process id, which programs test at a hit. */
+final class TaskTable implements AutoCloseable {
+    static final int TRACED = 1;
+    static final int PASSED_ON = 2;
+
+    /** Tracegate or its GDB. */
+    static final int OWN = 4;
+
+    /** The C library is still preparing it to run the command, and it is traced from its execve on. */
+    static final int STARTING = 8;
+    /** What it starts is {@link #STARTING}. */
+    static final int LAUNCHER = 16;
+
+    private static final String MAP = "tasks";
+
+    /** PID_MAX_LIMIT. */
+    private static final int SIZE = 1 << 22;
+
+    private final BpfMap map = BpfMap.sharedMemory(MAP, SIZE);
+    private @Nullable Program forks;
+    private @Nullable Link forkLink;
+
+    BpfMap map() {
+        return map;
+    }
+
+    void set(int pid, int flags) {
+        map.memory().set(JAVA_BYTE, pid, (byte) flags);
+    }
+
+    /** Emits code for the flags of the process whose id is in the high half of {@code ids}. */
+    static Virtual flagsOf(Code code, Virtual ids) {
+        Virtual process = code.copy(ids);
+        code.alu(AluOp.RSH, process, Integer.SIZE);
+        return code.load(1, entry(code, process), 0);
+    }
+
+    /**
+     * From now on, gives each new process its flags before it first runs. That makes descendants part of the scope even
+     * when they lose their parent, and takes a reused id out of it.
+     */
+    void followForks(TaskIds ids) {
+        Code code = new Code();
+        Virtual child = code.load(8, code.context(), Long.BYTES);
+        Virtual flags = flagsOf(code, ids.current(code));
+        code.alu(AluOp.AND, flags, PASSED_ON | LAUNCHER);
+        Virtual inherited = code.copy(Operand.of(0));
+        Label decided = new Label();
+        code.jumpIf(Relation.EQ, flags, 0, decided).move(inherited, Operand.of(TRACED | PASSED_ON));
+        code.jumpIf(Relation.EQ, flags, PASSED_ON, decided).move(inherited, Operand.of(STARTING | PASSED_ON));
+        code.bind(decided)
+                .store(1, entry(code, ids.threadOf(code, child)), 0, inherited)
+                .exit(0);
+        forks = Program.load("forks", ProgramKind.RAW_TRACEPOINT, code.assemble(), List.of(map));
+        forkLink = forks.attachToEvent("sched_process_fork");
+    }
+
+    /** The new tasks that got no flags, because the kernel skips a program that is already running on that CPU. */
+    long missedForks() {
+        return forks == null ? 0 : forks.skippedHits();
+    }
+
+    private static Virtual entry(Code code, Virtual pid) {
+        Virtual entry = code.mapAddress(MAP, 0);
+        code.alu(AluOp.AND, pid, SIZE - 1).alu(AluOp.ADD, entry, pid);
+        return entry;
+    }
+
+    @Override
+    public void close() {
+        if (forkLink != null) {
+            forkLink.close();
+        }
+        if (forks != null) {
+            forks.close();
+        }
+        map.close();
+    }
+}

@@ -1,0 +1,106 @@
+package tracegate.recording;
+
+import java.util.List;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
+import tracegate.bytecode.Expression;
+import tracegate.kernel.EventFormat;
+import tracegate.kernel.EventSchema;
+import tracegate.support.Failure;
+import tracegate.values.CType;
+import tracegate.values.Column;
+import tracegate.values.HitSchema;
+import tracegate.values.Reading;
+
+/** What a probe's frames mean, in a recording. */
+final class SchemaCodec {
+    private static final int MAX_COLUMNS = 1024;
+    private static final int MAX_FORMAT_LINES = 160;
+    private static final int MAX_FIELD_LINE = 512;
+
+    private SchemaCodec() {}
+
+    static void write(Packer out, HitSchema schema) {
+        LayoutCodec.write(out.text(schema.title()), schema.layout());
+        out.optional(
+                schema.event(),
+                event -> out.text(event.system()).text(event.format().text()));
+        out.list(schema.columns(), column -> write(out.text(column.name()), column.reading()));
+        write(out, schema.comm());
+    }
+
+    private static Packer write(Packer out, Reading reading) {
+        return switch (reading) {
+            case Reading.Computed(CType type, Expression code) ->
+                TypeCodec.write(out.number(0), type).bytes(code.code());
+            case Reading.InMemory(CType type, Expression code) ->
+                TypeCodec.write(out.number(1), type).bytes(code.code());
+            case Reading.StringAt(Expression code) -> out.number(2).bytes(code.code());
+            case Reading.Callers _ -> out.number(3);
+            case Reading.OwnRecord _ -> out.number(4);
+            case Reading.Missing _ -> out.number(5);
+        };
+    }
+
+    static HitSchema read(Unpacker in) {
+        HitSchema schema = new HitSchema(
+                in.text(),
+                LayoutCodec.read(in),
+                in.optional(() -> new EventSchema(in.text("[\\w.-]{1,128}"), format(in))),
+                in.list(MAX_COLUMNS, () -> new Column(in.text(), reading(in))),
+                reading(in));
+        long parts = Stream.concat(schema.columns().stream().map(Column::reading), Stream.of(schema.comm()))
+                .mapToLong(SchemaCodec::partsOf)
+                .sum();
+        in.require(parts <= TypeCodec.MAX_PARTS, "a frame has too many values");
+        return schema;
+    }
+
+    private static EventFormat format(Unpacker in) {
+        String text = in.text();
+        List<String> fields =
+                text.lines().takeWhile(line -> !line.startsWith("print fmt:")).toList();
+        in.require(
+                fields.size() <= MAX_FORMAT_LINES && fields.stream().allMatch(line -> line.length() <= MAX_FIELD_LINE),
+                "an event's format is too large");
+        return nested(in, () -> EventFormat.parse(text));
+    }
+
+    private static Reading reading(Unpacker in) {
+        return switch (in.upTo(5)) {
+            case 0 -> {
+                CType type = TypeCodec.read(in);
+                in.require(type.size() <= Long.BYTES, "a computed value is wider than 64 bits");
+                yield new Reading.Computed(type, code(in));
+            }
+            case 1 -> new Reading.InMemory(TypeCodec.read(in), code(in));
+            case 2 -> new Reading.StringAt(code(in));
+            case 3 -> new Reading.Callers();
+            case 4 -> new Reading.OwnRecord();
+            default -> new Reading.Missing();
+        };
+    }
+
+    private static long partsOf(Reading reading) {
+        return switch (reading) {
+            case Reading.Computed(CType type, Expression _) -> TypeCodec.partsOf(type);
+            case Reading.InMemory(CType type, Expression _) -> TypeCodec.partsOf(type);
+            case Reading.Callers _, Reading.OwnRecord _ -> TypeCodec.MAX_PARTS / 4;
+            case Reading.StringAt _, Reading.Missing _ -> 1;
+        };
+    }
+
+    private static Expression code(Unpacker in) {
+        byte[] code = in.bytes();
+        return nested(in, () -> Expression.of(code));
+    }
+
+    /** Another parser's complaint needs the file's name, and a remedy that is about the file. */
+    private static <T> T nested(Unpacker in, Supplier<T> parser) {
+        try {
+            return parser.get();
+        } catch (Failure e) {
+            throw in.in().malformed(e.problem());
+        }
+    }
+}
