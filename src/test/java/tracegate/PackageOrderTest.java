@@ -15,7 +15,10 @@ class PackageOrderTest {
     /** From the top down, as docs/architecture.md lists them. */
     private static final String[] ORDER = Stream.of(
                     "cli",
-                    "rsp",
+                    "trace",
+                    "gdb.launch",
+                    "gdb.rsp",
+                    "gdb.session",
                     "recording",
                     "run",
                     "export",

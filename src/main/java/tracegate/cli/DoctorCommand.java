@@ -3,6 +3,8 @@ package tracegate.cli;
 import java.util.concurrent.Callable;
 import java.util.function.Supplier;
 import picocli.CommandLine.Command;
+import tracegate.gdb.launch.GdbProgram;
+import tracegate.gdb.launch.GdbVersion;
 import tracegate.probe.Examination;
 import tracegate.probe.host.Host;
 import tracegate.probe.host.Prerequisites;

@@ -13,14 +13,20 @@ import picocli.CommandLine.Parameters;
 import tracegate.elf.ElfFile;
 import tracegate.export.JsonLines;
 import tracegate.export.Perfetto;
+import tracegate.export.StagedExport;
 import tracegate.export.ctf.CtfTrace;
+import tracegate.gdb.launch.ReplayTarget;
+import tracegate.gdb.rsp.TraceFile;
+import tracegate.gdb.session.Replay;
+import tracegate.gdb.session.Session;
 import tracegate.kernel.EventText;
 import tracegate.recording.Origin;
 import tracegate.recording.Recording;
-import tracegate.recording.Replay;
-import tracegate.rsp.TraceFile;
-import tracegate.run.Session;
+import tracegate.run.DebugFiles;
 import tracegate.support.Failure;
+import tracegate.support.Messages;
+import tracegate.support.Output;
+import tracegate.support.TemporaryDirectory;
 
 @Command(name = "export", description = "Convert a recording for another tool.", sortOptions = false)
 final class ExportCommand implements Runnable {
@@ -58,8 +64,8 @@ final class ExportCommand implements Runnable {
     public void run() {
         try (Recording recording = Recording.open(input)) {
             Stream.concat(Stream.of(output), Stream.ofNullable(symbols)).forEach(this::requireNotInput);
-            recording.cutNotice().ifPresent(Main::note);
-            recording.status().total().losses().ifPresent(losses -> Main.note("the recorded run had " + losses));
+            recording.cutNotice().ifPresent(Messages::note);
+            recording.status().total().losses().ifPresent(losses -> Messages.note("the recorded run had " + losses));
             if (symbols != null) {
                 Output.requireWay(symbols, force);
             }
@@ -73,18 +79,18 @@ final class ExportCommand implements Runnable {
     private void export(Recording recording) {
         Origin origin = recording.metadata().origin();
         switch (format) {
-            case JSON -> Exported.file(output, force, out -> recording.writeTo(new JsonLines(out)));
+            case JSON -> StagedExport.file(output, force, out -> recording.writeTo(new JsonLines(out)));
             case PERFETTO ->
-                Exported.file(output, force, out -> recording.writeTo(new Perfetto(out, factsOf(recording))));
+                StagedExport.file(output, force, out -> recording.writeTo(new Perfetto(out, factsOf(recording))));
             case TFILE ->
-                Exported.file(output, force, out -> {
+                StagedExport.file(output, force, out -> {
                     try (Session session =
                             new Replay(recording).session(origin.textAddress(), List.of(), EventText.fieldsOnly())) {
                         TraceFile.write(session, out);
                     }
                 });
             case CTF ->
-                Exported.directory(output, force, directory -> {
+                StagedExport.directory(output, force, directory -> {
                     try (CtfTrace trace = new CtfTrace(
                             directory, origin.host(), origin.release(), origin.wallClockOffset(), recording.drops())) {
                         recording.writeTo(trace);
@@ -103,15 +109,15 @@ final class ExportCommand implements Runnable {
 
     private void writeSymbols(Recording recording, Path destination) {
         try (TemporaryDirectory directory = TemporaryDirectory.create()) {
-            Path file = new ReplayTarget(recording, new SymbolOptions(), directory.path())
+            Path file = new ReplayTarget(recording, DebugFiles.NONE, directory.path())
                     .mainFile()
                     .orElseThrow(() -> new Failure(input + " has no symbols", "leave --symbols out"));
-            Exported.file(destination, force, out -> Files.copy(file, out));
+            StagedExport.file(destination, force, out -> Files.copy(file, out));
             Origin origin = recording.metadata().origin();
             long offset =
                     origin.textAddress() - ElfFile.open(file).firstSegment().address();
             if (!origin.inKernel() && offset != 0) {
-                Main.note(
+                Messages.note(
                         "in GDB, load it with 'symbol-file -o 0x" + Long.toHexString(offset) + " " + destination + "'");
             }
         }

@@ -4,6 +4,7 @@ import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import tracegate.support.Failure;
+import tracegate.support.Messages;
 
 /** Lets a command end in good order after Ctrl-C, SIGTERM or SIGHUP, and with a status of its own. */
 final class Interruption {
@@ -30,7 +31,7 @@ final class Interruption {
         try {
             result = work.applyAsInt(interruption.requested);
         } catch (Failure e) {
-            Main.report(e);
+            Messages.report(e);
         } finally {
             interruption.status.complete(result);
         }

@@ -17,6 +17,7 @@ import tracegate.kernel.KernelFunction;
 import tracegate.probe.host.Host;
 import tracegate.probe.host.Prerequisites;
 import tracegate.support.Failure;
+import tracegate.support.Glob;
 import tracegate.support.Text;
 
 @Command(name = "list", description = "List the events and functions that can be traced.")

@@ -9,7 +9,7 @@ import picocli.CommandLine.Command;
 import picocli.CommandLine.IVersionProvider;
 import picocli.CommandLine.ScopeType;
 import tracegate.support.Failure;
-import tracegate.support.Text;
+import tracegate.support.Messages;
 
 /** The entry point, and the one place where a failure becomes a message and an exit status. */
 @Command(
@@ -58,25 +58,16 @@ public final class Main {
                 .setCaseInsensitiveEnumValuesAllowed(true)
                 .setParameterExceptionHandler((error, _) -> {
                     String command = error.getCommandLine().getCommandSpec().qualifiedName();
-                    report(new Failure(String.valueOf(error.getMessage()), "see '" + command + " --help'"));
+                    Messages.report(new Failure(String.valueOf(error.getMessage()), "see '" + command + " --help'"));
                     return BAD_USAGE;
                 })
                 .setExecutionExceptionHandler((error, _, _) -> {
                     if (!(error instanceof Failure failure)) {
                         throw error;
                     }
-                    report(failure);
+                    Messages.report(failure);
                     return FAILED;
                 });
-    }
-
-    /** Tells the user something that is not the command's result. */
-    static void note(String text) {
-        System.err.println(Text.printable("tracegate: " + text));
-    }
-
-    static void report(Failure failure) {
-        System.err.print(Text.of(failure));
     }
 
     static final class Version implements IVersionProvider {

@@ -1,30 +1,19 @@
 package tracegate.cli;
 
-import java.io.IOException;
 import java.nio.file.Path;
-import java.util.ArrayList;
-import java.util.List;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
-import tracegate.export.DatumText;
-import tracegate.export.Histogram;
-import tracegate.export.HitWriter;
-import tracegate.export.JsonLines;
-import tracegate.export.TextLines;
 import tracegate.linux.StandardStreams;
-import tracegate.probe.AddressSpace;
 import tracegate.support.Failure;
+import tracegate.support.Output;
+import tracegate.trace.Destination;
+import tracegate.trace.hidden.ExpressionText;
 
 /** What {@code trace} does with its frames. */
 final class OutputOptions {
-    enum Format {
-        TEXT,
-        JSON
-    }
-
     @Option(names = "--format", paramLabel = "FORMAT", description = "text (the default), or json: an object a line.")
-    @Nullable
-    Format format;
+    Destination.@Nullable Format format;
 
     @Option(names = "--hist", paramLabel = "EXPR", description = "Draw this expression's histogram at the end.")
     @Nullable
@@ -40,7 +29,7 @@ final class OutputOptions {
     @Option(names = "--force", description = "Replace the recording if it exists.")
     boolean force;
 
-    void check() {
+    Destination destination() {
         if (histogram != null && ExpressionText.split(histogram).size() > 1) {
             throw new Failure("--hist " + histogram + ": this is more than one expression", "give just one");
         }
@@ -54,29 +43,7 @@ final class OutputOptions {
         } else if (recording != null) {
             Output.requireWay(recording, force);
         }
-    }
-
-    boolean usesStandardOutput() {
-        return recording == null || Output.isStandard(recording) || format != null || histogram != null;
-    }
-
-    /** A histogram takes the place of the lines unless more was collected, and a recording unless a format is named. */
-    List<HitWriter> writers(boolean collectsMore, AddressSpace space) {
-        DatumText text = new DatumText(space::eventText);
-        List<HitWriter> writers = new ArrayList<>();
-        if ((histogram == null || collectsMore) && (recording == null || format != null)) {
-            try {
-                writers.add(
-                        format == Format.JSON
-                                ? new JsonLines(Output.standard())
-                                : new TextLines(Output.standard(), text));
-            } catch (IOException e) {
-                throw Failure.of("cannot write to standard output", e, "redirect it to a file");
-            }
-        }
-        if (histogram != null) {
-            writers.add(new Histogram(Output.standard(), histogram.strip(), format == Format.JSON, text));
-        }
-        return writers;
+        return new Destination(
+                Optional.ofNullable(format), Optional.ofNullable(histogram), Optional.ofNullable(recording), force);
     }
 }

@@ -1,23 +1,12 @@
 package tracegate.cli;
 
-import java.io.OutputStream;
 import java.nio.file.Path;
-import java.time.Duration;
-import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
-import tracegate.linux.ProcessStatus;
-import tracegate.linux.Signals;
-import tracegate.linux.UnixConnection;
-import tracegate.linux.UnixListener;
-import tracegate.rsp.Client;
-import tracegate.rsp.KeepAlive;
-import tracegate.rsp.Stub;
-import tracegate.run.Session;
-import tracegate.support.Failure;
-import tracegate.support.Text;
+import tracegate.gdb.launch.StubServer;
+import tracegate.gdb.launch.SudoProtocol;
 
 @Command(name = "serve", description = "The bare stub, for 'target remote | tracegate serve'.")
 final class ServeCommand implements Runnable {
@@ -31,83 +20,18 @@ final class ServeCommand implements Runnable {
     @Nullable
     Path socket;
 
-    @Option(names = Handover.OPTION, hidden = true)
+    @Option(names = SudoProtocol.OPTION, hidden = true)
     boolean handover;
 
     @Override
     public void run() {
+        StubServer server = new StubServer(options.choice());
         if (socket != null) {
-            serveSocket(socket);
+            server.onSocket(socket);
         } else if (handover) {
-            serveUnderSudo();
+            server.underSudo();
         } else {
-            serveStandardStreams();
+            server.onStandardStreams();
         }
-    }
-
-    private void serveStandardStreams() {
-        OutputStream out = Output.standard();
-        KeepAlive starting = new KeepAlive(out);
-        starting.setBusy(true);
-        try (LiveTarget target = open();
-                Session session = new Session(target.tracer(), target.space())) {
-            Optional<ProcessStatus> gdb = ProcessStatus.self()
-                    .lineage()
-                    .filter(process -> process.name().contains("gdb"))
-                    .findFirst();
-            if (gdb.isEmpty() && options.scope.children) {
-                throw new Failure(
-                        "--children needs GDB on this machine, and no GDB started this stub", "use --pid or --cgroup");
-            }
-            gdb.ifPresent(process -> target.debuggerIs(process.process()));
-            starting.close();
-            new Stub(session, new Client(false, false), System.in, out, System.err).serve();
-        }
-    }
-
-    /** For {@link SudoStub}. It shares the terminal, where Ctrl-C is meant for GDB. */
-    private void serveUnderSudo() {
-        OutputStream out = Output.standard();
-        try (LiveTarget target = new LiveTarget(options, options.scope.scope(), false);
-                Session session = new Session(target.tracer(), target.space())) {
-            int gdb = Handover.give(target.symbolFiles(), System.in, out);
-            Signals.ignoreKeyboard();
-            ProcessStatus.of(gdb).ifPresent(process -> target.filter().addOwn(process.parent()));
-            target.debuggerIs(gdb);
-            new Stub(session, new Client(false, true), System.in, out, System.err).serve();
-        }
-    }
-
-    private void serveSocket(Path path) {
-        try (LiveTarget target = open();
-                Session session = new Session(target.tracer(), target.space());
-                UnixListener listener = new UnixListener(path)) {
-            Runtime.getRuntime().addShutdownHook(new Thread(listener::close));
-            Peers peers = Peers.allowedOn(path);
-            System.err.println(Text.printable("tracegate: listening; in GDB: target remote " + path));
-            while (!Thread.currentThread().isInterrupted()) {
-                listener.accept(Duration.ofHours(1)).ifPresent(connection -> serve(connection, peers, target, session));
-            }
-        }
-    }
-
-    private static void serve(UnixConnection connection, Peers peers, LiveTarget target, Session session) {
-        try (connection) {
-            UnixConnection.Peer peer = connection.peer();
-            if (!peers.allows(peer.user())) {
-                System.err.println(
-                        "tracegate: refused a connection from user " + Integer.toUnsignedString(peer.user()));
-                return;
-            }
-            if (peer.pid() != 0) {
-                target.debuggerIs(peer.pid());
-            }
-            new Stub(session, new Client(true, false), connection.input(), connection.output(), System.err).serve();
-            target.filter().removeOwn(peer.pid());
-        }
-    }
-
-    private LiveTarget open() {
-        return new LiveTarget(options, options.scope.scope(), true);
     }
 }

@@ -10,6 +10,7 @@ import picocli.CommandLine.Option;
 import tracegate.probe.host.Host;
 import tracegate.probe.host.Prerequisites;
 import tracegate.support.Failure;
+import tracegate.support.Output;
 import tracegate.symfile.SymbolFile;
 
 @Command(name = "symbols", description = "Write the generated symbol file, for a GDB elsewhere.")
@@ -27,14 +28,14 @@ final class SymbolsCommand implements Runnable {
     @Option(
             names = "--beside-vmlinux",
             description = "Only what a real vmlinux lacks (events, current, modules), for add-symbol-file.")
-    boolean companion;
+    boolean besideVmlinux;
 
     @Override
     public void run() {
         Prerequisites.requireAll();
         try (Host host = new Host()) {
             Path generated =
-                    companion ? SymbolFile.besideVmlinux(host.kernel(), Set.of()) : SymbolFile.of(host.kernel());
+                    besideVmlinux ? SymbolFile.besideVmlinux(host.kernel(), Set.of()) : SymbolFile.of(host.kernel());
             try (OutputStream out = Output.open(output, force)) {
                 Files.copy(generated, out);
             } catch (IOException e) {

@@ -1,10 +1,14 @@
 package tracegate.cli;
 
 import java.util.OptionalInt;
+import java.util.OptionalLong;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import tracegate.compiler.Translation;
+import tracegate.probe.scope.Scope;
+import tracegate.run.LiveTarget;
+import tracegate.run.RunSettings;
 import tracegate.support.Failure;
 
 /** What to trace and how: the options that every tracing command has. */
@@ -49,8 +53,21 @@ final class TargetOptions {
     @Nullable
     Long ringSize;
 
+    LiveTarget.Choice choice() {
+        return choice(scope.scope());
+    }
+
+    LiveTarget.Choice choice(Scope inScope) {
+        OptionalLong rings = ringSize == null ? OptionalLong.empty() : OptionalLong.of(ringSize);
+        return new LiveTarget.Choice(
+                inScope,
+                userProcess(),
+                symbols.files(),
+                new RunSettings(translation, clock == Clock.MONOTONIC, gatePerf, rings));
+    }
+
     /** The process whose own code is traced, with --user. */
-    OptionalInt userProcess() {
+    private OptionalInt userProcess() {
         if (!user) {
             return OptionalInt.empty();
         }

@@ -11,8 +11,16 @@ import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Parameters;
 import picocli.CommandLine.Spec;
+import tracegate.gdb.launch.GdbProgram;
 import tracegate.probe.scope.Scope;
+import tracegate.run.LiveTarget;
 import tracegate.support.Failure;
+import tracegate.trace.CompiledQuery;
+import tracegate.trace.Destination;
+import tracegate.trace.OneLiner;
+import tracegate.trace.ProbeSpec;
+import tracegate.trace.TracedCommand;
+import tracegate.trace.hidden.GdbMi;
 
 @Command(
         name = "trace",
@@ -21,7 +29,7 @@ import tracegate.support.Failure;
 final class TraceCommand implements Callable<Integer> {
 
     @Mixin
-    Question question = new Question();
+    ProbeOptions probeOptions = new ProbeOptions();
 
     @Mixin
     OutputOptions output = new OutputOptions();
@@ -41,24 +49,25 @@ final class TraceCommand implements Callable<Integer> {
 
     @Override
     public Integer call() {
-        check();
+        requireAnnouncedCommand();
+        ProbeSpec probe = probeOptions.spec();
+        Destination destination = output.destination();
+        command.stream().findFirst().ifPresent(TracedCommand::requireProgram);
         try (GdbMi gdb = new GdbMi(GdbProgram.find());
-                LiveTarget target = new LiveTarget(options, scope(), false)) {
-            CompiledQuery query = question.compile(output.histogram, gdb, target);
-            return Interruption.guard(interrupted -> new OneLiner(this, target, query).run(interrupted));
+                LiveTarget target = new LiveTarget(options.choice(scope()), false)) {
+            CompiledQuery query = probe.compile(destination.histogram(), gdb, target);
+            return Interruption.guard(
+                    interrupted -> new OneLiner(probe, query, destination, command, target).run(interrupted));
         }
     }
 
-    private void check() {
+    private void requireAnnouncedCommand() {
         List<String> all = requireNonNull(spec).commandLine().getParseResult().originalArgs();
         if (!command.isEmpty() && !all.get(all.size() - command.size() - 1).equals("--")) {
             throw new Failure(
                     "'" + command.getFirst() + "' is one argument too many",
                     "quote an expression that has spaces, and put -- before a command");
         }
-        question.check();
-        output.check();
-        command.stream().findFirst().ifPresent(TracedCommand::requireProgram);
     }
 
     private Scope scope() {

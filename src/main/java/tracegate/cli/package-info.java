@@ -1,4 +1,4 @@
-/** The commands, and launching GDB. */
+/** Options and commands. */
 @NullMarked
 package tracegate.cli;
 

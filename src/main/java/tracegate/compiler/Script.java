@@ -1,5 +1,7 @@
 package tracegate.compiler;
 
+import java.util.function.BiConsumer;
+
 /** What a tracepoint does at a hit, in whatever language it was written. */
 public interface Script {
     /** The hit that ends the run, or 0 for none. */
@@ -11,6 +13,9 @@ public interface Script {
     boolean eventData();
 
     Needs needs(Environment environment);
+
+    /** Gives each of its parts, with a title, as a person would read it. */
+    void list(BiConsumer<String, Object> section);
 
     /** Throws a {@link Failure} that says what in it cannot run there. */
     void check(Target target);

@@ -1,7 +1,9 @@
 package tracegate.recording;
 
+import java.nio.file.Path;
 import java.util.List;
 import java.util.Optional;
+import tracegate.elf.ElfFile;
 import tracegate.kernel.ModuleFile;
 
 /**
@@ -66,5 +68,10 @@ public record Origin(
                 in.list(() -> new PlacedModule(
                         in.text(), in.text(), in.list(() -> new ModuleFile.PlacedSection(in.text(), in.number())))),
                 in.text());
+    }
+
+    /** How a recording identifies a file. */
+    public static String buildIdOf(Path file) {
+        return ElfFile.open(file).buildId().orElse("none");
     }
 }

@@ -20,15 +20,23 @@ public final class Recorder implements Relay.Receiver {
     private final CompletableFuture<Optional<Failure>> included;
     private final AtomicReference<@Nullable Snapshot> unwritten = new AtomicReference<>();
 
+    private Recorder(BlockWriter blocks, NameTaker names, CompletableFuture<Optional<Failure>> included) {
+        this.blocks = blocks;
+        this.names = names;
+        this.included = included;
+    }
+
     /** Returns at once; the files are compressed meanwhile. The first of them is the main one. */
-    public Recorder(OutputStream out, String name, Metadata metadata, LiveNames live, List<IncludedFile> files) {
+    public static Recorder start(
+            OutputStream out, String name, Metadata metadata, LiveNames live, List<IncludedFile> files) {
         BlockWriter writer = new BlockWriter(out, name);
         writer.write(BlockHeader.METADATA, metadata.pack());
-        blocks = writer;
-        names = new NameTaker(metadata.schemas(), live);
-        included = CompletableFuture.supplyAsync(
-                () -> include(files, writer),
-                task -> Thread.ofPlatform().name("symbols").daemon().start(task));
+        return new Recorder(
+                writer,
+                new NameTaker(metadata.schemas(), live),
+                CompletableFuture.supplyAsync(
+                        () -> include(files, writer),
+                        task -> Thread.ofPlatform().name("symbols").daemon().start(task)));
     }
 
     public long bytesWritten() {

@@ -78,7 +78,12 @@ public final class LiveRun implements Run {
         this.shared = new SharedState(environment, plan.variables());
         this.rings = shared.openRings();
         this.installer = new Installer(
-                tracer.host(), tracer.space(), tracer.filter(), environment, shared.maps(), tracer.gatesPerf());
+                tracer.host(),
+                tracer.space(),
+                tracer.filter(),
+                environment,
+                shared.maps(),
+                tracer.settings().gatesPerf());
     }
 
     /** Lets the probes act. */
@@ -174,7 +179,7 @@ public final class LiveRun implements Run {
 
     private void prepareFor(Tracepoint tracepoint, int probe) {
         try {
-            Miscompilations.check(tracepoint);
+
             if (tracer.filter().excludesOwn()
                     || tracepoint.script().needs(environment).has(Needs.Trait.READS_PER_CPU)) {
                 shared.provideKernelAreas(tracer.host().kernel());

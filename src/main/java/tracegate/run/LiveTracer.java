@@ -1,8 +1,6 @@
 package tracegate.run;
 
-import java.util.OptionalLong;
 import tracegate.compiler.Environment;
-import tracegate.compiler.Translation;
 import tracegate.frames.FrameSink;
 import tracegate.layout.RingLayout;
 import tracegate.linux.Cpus;
@@ -11,15 +9,7 @@ import tracegate.probe.host.Host;
 import tracegate.probe.scope.TaskFilter;
 
 /** Starts runs in the running kernel. */
-public record LiveTracer(
-        Host host,
-        LiveSpace space,
-        TaskFilter filter,
-        Translation translation,
-        boolean clock,
-        boolean gatesPerf,
-        OptionalLong ringSize)
-        implements Tracer {
+public record LiveTracer(Host host, LiveSpace space, TaskFilter filter, RunSettings settings) implements Tracer {
     @Override
     public LiveRun start(Plan plan, FrameSink sink) {
         LiveRun run = prepare(plan, sink);
@@ -32,12 +22,12 @@ public record LiveTracer(
         host.refresh();
         Environment environment = new Environment(
                 TraceVariable.place(plan.variables()),
-                RingLayout.forCpus(Cpus.possible(), Cpus.online().getLast() + 1, ringSize),
+                RingLayout.forCpus(Cpus.possible(), Cpus.online().getLast() + 1, settings.ringSize()),
                 space.places(plan.realVmlinux()),
                 plan.realVmlinux() || space.hasOwnDwarf(),
                 host.taskSize(),
-                translation,
-                clock);
+                settings.translation(),
+                settings.clock());
         LiveRun run = new LiveRun(this, environment, plan, sink);
         try {
             run.addAll(plan.tracepoints(), true);

@@ -1,4 +1,4 @@
-/** One tracing run: definitions, variables, status and losses. */
+/** One run in the kernel: its probes, variables, counters and drain thread. */
 @NullMarked
 package tracegate.run;
 

@@ -55,7 +55,7 @@ public final class Offline {
         return compile(script, target(KernelRig.VARIABLES, translation));
     }
 
-    public static Compiled compile(BytecodeScript script, Target target) {
+    public static Compiled compile(Script script, Target target) {
         return TracepointCompiler.compile(List.of(new TracepointCompiler.Unit(script, target)))
                 .getFirst();
     }

@@ -13,6 +13,8 @@ import org.junit.jupiter.api.io.TempDir;
 import tracegate.export.ctf.CtfTrace;
 import tracegate.frames.Drops;
 import tracegate.frames.Frame;
+import tracegate.gdb.rsp.Tfile;
+import tracegate.gdb.session.Slide;
 import tracegate.testing.Outcome;
 import tracegate.values.Hit;
 import tracegate.values.Hits;

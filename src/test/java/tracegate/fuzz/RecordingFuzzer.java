@@ -10,11 +10,11 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.zip.CRC32C;
 import tracegate.export.JsonLines;
+import tracegate.gdb.rsp.TraceFile;
+import tracegate.gdb.session.Replay;
+import tracegate.gdb.session.Session;
 import tracegate.kernel.EventText;
 import tracegate.recording.Recording;
-import tracegate.recording.Replay;
-import tracegate.rsp.TraceFile;
-import tracegate.run.Session;
 import tracegate.support.Failure;
 
 /** A recording, with its checksums put right so that the damage reaches the parsers, opens and exports or is refused. */

@@ -9,7 +9,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import tracegate.export.RegisterBlock;
+import tracegate.gdb.rsp.RegisterBlock;
 import tracegate.x86.ReservedAddresses;
 
 /** A frame of a trace file, read directly: GDB would take minutes over thousands of them in a guest. */

@@ -1,0 +1,88 @@
+package tracegate.gdb.launch;
+
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.OptionalInt;
+import java.util.function.BiConsumer;
+import java.util.function.Function;
+import tracegate.gdb.rsp.Client;
+import tracegate.gdb.session.Session;
+import tracegate.linux.Signals;
+import tracegate.recording.Recording;
+import tracegate.run.DebugFiles;
+import tracegate.run.LiveTarget;
+import tracegate.support.Failure;
+import tracegate.support.Messages;
+import tracegate.support.TemporaryDirectory;
+import tracegate.values.TracedText;
+
+/** Runs the user's GDB against a stub, and gives GDB's exit status. */
+public final class GdbLauncher {
+    private final GdbProgram program;
+    private final List<String> gdbArguments;
+
+    public GdbLauncher(GdbProgram program, List<String> gdbArguments) {
+        this.program = program;
+        this.gdbArguments = gdbArguments;
+    }
+
+    public int live(LiveTarget.Choice choice) throws InterruptedException {
+        try (LiveTarget target = new LiveTarget(choice, false)) {
+            return runWithStub(SymbolFiles.of(target).setup(), gdb -> {
+                target.debuggerIs((int) gdb.pid());
+                return new Session(target.tracer(), target.space());
+            });
+        }
+    }
+
+    public int replay(Path file, DebugFiles given, boolean trustFormats) throws InterruptedException {
+        try (Recording recording = Recording.open(file);
+                TemporaryDirectory directory = TemporaryDirectory.create()) {
+            ReplayTarget target = new ReplayTarget(recording, given, directory.path());
+            target.notices().forEach(notice -> Messages.note(TracedText.oneLine(notice)));
+            return runWithStub(target.commands(), _ -> target.session(trustFormats));
+        }
+    }
+
+    /** Empty if sudo or the stub gave up, which they have then explained. */
+    public OptionalInt underSudo(List<String> stubOptions) throws InterruptedException {
+        try (TemporaryDirectory directory = TemporaryDirectory.create();
+                SudoStub stub = new SudoStub(stubOptions)) {
+            Optional<SymbolFiles> symbols = stub.symbols(directory.path());
+            return symbols.isEmpty()
+                    ? OptionalInt.empty()
+                    : OptionalInt.of(run(
+                            symbols.get().setup(),
+                            (gdb, rendezvous) -> rendezvous.await(gdb, connection -> stub.relay(gdb, connection))));
+        }
+    }
+
+    /** The session is opened while GDB starts. GDB cannot run a command of the user's before the stub answers it. */
+    private int runWithStub(List<String> symbols, Function<Process, Session> opener) throws InterruptedException {
+        return run(symbols, (gdb, rendezvous) -> {
+            try (Session session = opener.apply(gdb)) {
+                rendezvous.serve(gdb, session, new Client(false, true));
+            }
+        });
+    }
+
+    private int run(List<String> symbols, BiConsumer<Process, Rendezvous> server) throws InterruptedException {
+        try (Rendezvous rendezvous = new Rendezvous()) {
+            List<String> arguments = new ArrayList<>(
+                    List.of("-q", "-x", rendezvous.script(symbols).toString()));
+            arguments.addAll(gdbArguments);
+            Process gdb = program.start(program.interactive(arguments));
+            Runtime.getRuntime().addShutdownHook(new Thread(gdb::destroy));
+            Signals.ignoreKeyboard();
+            try {
+                server.accept(gdb, rendezvous);
+            } catch (Failure e) {
+                gdb.destroyForcibly().waitFor();
+                throw e;
+            }
+            return gdb.waitFor();
+        }
+    }
+}

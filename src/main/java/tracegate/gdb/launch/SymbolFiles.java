@@ -1,0 +1,70 @@
+package tracegate.gdb.launch;
+
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Set;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import tracegate.kernel.Kernel;
+import tracegate.kernel.ModuleFile;
+import tracegate.probe.UserSpace;
+import tracegate.run.LiveTarget;
+import tracegate.support.Failure;
+import tracegate.symfile.SymbolFile;
+
+/**
+ * The files from which GDB learns names and types.
+ *
+ * @param others files that are already at their run-time addresses
+ */
+public record SymbolFiles(Path main, boolean isVmlinux, List<Path> others, List<ModuleFile> modules) {
+    /** What a GDB has to load for a live target. Generates the symbol file if the cache does not have it. */
+    public static SymbolFiles of(LiveTarget target) {
+        if (target.space() instanceof UserSpace user) {
+            return new SymbolFiles(user.executable(), false, List.of(), List.of());
+        }
+        Kernel kernel = target.host().kernel();
+        Set<String> withDwarf = target.modules().stream().map(ModuleFile::name).collect(Collectors.toSet());
+        return target.vmlinux()
+                .map(found -> new SymbolFiles(
+                        found.path(), true, List.of(SymbolFile.besideVmlinux(kernel, withDwarf)), target.modules()))
+                .orElseGet(() -> new SymbolFiles(SymbolFile.of(kernel, withDwarf), false, List.of(), target.modules()));
+    }
+
+    /** GDB commands that load them. Modules are added by hand, so that they stay when the target changes. */
+    List<String> commands() {
+        List<String> commands = new ArrayList<>(List.of("file " + quoted(main.toString())));
+        others.forEach(file -> commands.add("add-symbol-file " + quoted(file.toString())));
+        for (ModuleFile module : modules) {
+            StringBuilder command =
+                    new StringBuilder("add-symbol-file " + quoted(module.path().toString()));
+            module.sections()
+                    .forEach(section ->
+                            command.append(" -s %s 0x%x".formatted(quoted(section.name()), section.address())));
+            commands.add(command.toString());
+        }
+        return commands;
+    }
+
+    /** All that a GDB needs before it connects. */
+    public List<String> setup() {
+        return Stream.concat(commands().stream(), traceFileHook().stream()).toList();
+    }
+
+    /** Saved traces have the addresses of the file, so GDB must forget the slide before it opens one. */
+    List<String> traceFileHook() {
+        return isVmlinux
+                ? List.of("define target hook-tfile", "with confirm off -- file " + quoted(main.toString()), "end")
+                : List.of();
+    }
+
+    private static String quoted(String word) {
+        if (word.contains("\n") || word.contains("\r")) {
+            throw new Failure(
+                    "GDB cannot be given the name '" + word.replace("\n", "\\n") + "', which has a line break",
+                    "rename it, or link to it");
+        }
+        return '"' + word.replace("\\", "\\\\").replace("\"", "\\\"") + '"';
+    }
+}

@@ -1,0 +1,66 @@
+package tracegate.gdb.rsp;
+
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.HashSet;
+import java.util.List;
+import java.util.OptionalInt;
+import java.util.Set;
+import tracegate.bytecode.BytecodeScript;
+import tracegate.bytecode.Expression;
+import tracegate.support.Failure;
+import tracegate.x86.Register;
+
+/** The actions in a QTDP packet, which follow each other with no separator. */
+final class Actions {
+    /** An older GDB's spelling of "no base register". */
+    private static final int NO_REGISTER = -1;
+
+    private Actions() {}
+
+    static BytecodeScript addTo(BytecodeScript script, Packet packet) {
+        Set<Register> registers = new HashSet<>(script.registers());
+        List<Expression> actions = new ArrayList<>(script.actions());
+        boolean eventData = script.eventData();
+        while (!packet.atEnd() && !packet.take("-")) {
+            if (packet.take("S")) {
+                throw stepping();
+            } else if (packet.take("R")) {
+                registers.addAll(registers(packet));
+            } else if (packet.take("M")) {
+                actions.add(range(packet));
+            } else if (packet.take("L")) {
+                eventData = true;
+            } else {
+                actions.add(expression(packet.expect("X")));
+            }
+        }
+        return new BytecodeScript(script.condition(), registers, actions, eventData, script.passCount());
+    }
+
+    static Expression expression(Packet packet) {
+        int length = packet.numberUpTo(PacketChannel.MAX_PACKET);
+        return Expression.of(packet.expect(",").bytes(length));
+    }
+
+    static Failure stepping() {
+        return new Failure(
+                "while-stepping would single-step the target, which Tracegate never does",
+                "put a tracepoint on each line instead");
+    }
+
+    private static List<Register> registers(Packet packet) {
+        java.math.BigInteger mask = new java.math.BigInteger("0" + packet.hexDigits(), 16);
+        return Arrays.stream(Register.values())
+                .filter(register -> mask.testBit(register.number()))
+                .toList();
+    }
+
+    private static Expression range(Packet packet) {
+        int register = packet.take("-1") ? NO_REGISTER : (int) packet.number();
+        long offset = packet.expect(",").number();
+        long length = packet.expect(",").number();
+        return Expression.collectingRange(
+                register == NO_REGISTER ? OptionalInt.empty() : OptionalInt.of(register), offset, length);
+    }
+}

@@ -1,0 +1,67 @@
+package tracegate.gdb.rsp;
+
+import java.nio.ByteBuffer;
+import java.util.Arrays;
+import java.util.List;
+import tracegate.frames.Frame;
+import tracegate.frames.Frames;
+import tracegate.frames.RawFrame;
+import tracegate.gdb.session.Session;
+import tracegate.gdb.session.Slide;
+import tracegate.probe.AddressSpace;
+import tracegate.run.ProbeInfo;
+
+/** The frames in trace file form, as one stream of bytes. Frames that arrive after it is opened are not in it. */
+final class FrameStream {
+    private final Frames frames;
+    private final List<ProbeInfo> probes;
+    private final Slide slide;
+    private final AddressSpace space;
+    private final long end;
+    private long next;
+    private long position;
+    private ByteBuffer current = ByteBuffer.allocate(0);
+
+    FrameStream(Session session) {
+        probes = session.probes();
+        frames = session.frames();
+        slide = session.slide();
+        space = session.space();
+        synchronized (frames) {
+            next = frames.evicted();
+            end = next + frames.count();
+        }
+    }
+
+    long position() {
+        return position;
+    }
+
+    /** The next bytes: fewer than asked for only at the end. */
+    byte[] read(int length) {
+        ByteBuffer result = ByteBuffer.allocate(length);
+        while (result.hasRemaining() && (current.hasRemaining() || advance())) {
+            int count = Math.min(result.remaining(), current.remaining());
+            result.put(current.slice(current.position(), count));
+            current.position(current.position() + count);
+        }
+        position += result.position();
+        return Arrays.copyOf(result.array(), result.position());
+    }
+
+    private boolean advance() {
+        RawFrame raw;
+        synchronized (frames) {
+            // A circular buffer that is still filling may have overtaken the reader.
+            next = Math.max(next, frames.evicted());
+            if (next >= end) {
+                return false;
+            }
+            raw = frames.get(next++ - frames.evicted());
+        }
+        ProbeInfo probe = probes.get(raw.probe());
+        Frame frame = new Frame(raw, probe.layout());
+        current = ByteBuffer.wrap(Tfile.frame(probe.tracepoint(), frame, probe.eventText(frame, space), slide));
+        return true;
+    }
+}

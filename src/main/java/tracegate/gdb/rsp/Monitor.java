@@ -1,0 +1,91 @@
+package tracegate.gdb.rsp;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
+import static java.util.stream.Collectors.joining;
+
+import java.util.List;
+import java.util.Map;
+import java.util.function.Function;
+import java.util.stream.IntStream;
+import tracegate.frames.Frame;
+import tracegate.frames.RawFrame;
+import tracegate.gdb.session.Session;
+import tracegate.gdb.session.StatsReport;
+import tracegate.run.CallStack;
+import tracegate.support.Failure;
+import tracegate.support.Text;
+
+/** GDB's {@code monitor} command. */
+record Monitor(Session session, Selection selection, Console console) implements Feature {
+    private static final String HELP = """
+            monitor stats       hits, frames and each kind of loss, for the run and for each location
+            monitor frame       the time, CPU and thread of the selected frame
+            monitor stack       its call stack, if it collected $bt
+            monitor sdata       its $_sdata in full, which GDB cuts at 200 characters
+            monitor variables   trace variables, with each CPU's copy of those named $p_...
+            """;
+
+    @Override
+    public Map<String, Function<Packet, String>> handlers() {
+        return Map.of("qRcmd", this::run);
+    }
+
+    private String run(Packet packet) {
+        String command = packet.hexText().strip();
+        console.print(Text.printable(
+                switch (command) {
+                    case "", "help" -> HELP;
+                    case "stats" ->
+                        StatsReport.of(
+                                        session.probes(),
+                                        session.status(),
+                                        session.frames().evicted())
+                                + session.run().map(StatsReport::remarksOn).orElse("");
+                    case "frame" -> frame(selected().raw());
+                    case "stack", "bt" -> stack(selected());
+                    case "sdata" -> eventText(selected());
+                    case "variables" -> variables();
+                    default -> throw new Failure("there is no monitor command '" + command + "'", "see 'monitor help'");
+                }));
+        return OK;
+    }
+
+    private Frame selected() {
+        return selection.frame().orElseThrow(() -> new Failure("no frame is selected", "select one with tfind"));
+    }
+
+    private static String frame(RawFrame frame) {
+        return "time %d.%09d, CPU %d, thread %d\n"
+                .formatted(frame.time() / 1_000_000_000, frame.time() % 1_000_000_000, frame.cpu(), frame.thread());
+    }
+
+    private String stack(Frame frame) {
+        List<String> callers = CallStack.of(frame, session.space());
+        if (callers.isEmpty()) {
+            throw new Failure("this frame has no call stack", "add 'collect $bt' to the tracepoint's actions");
+        }
+        return IntStream.range(0, callers.size())
+                .mapToObj(i -> "#%-2d %s\n".formatted(i, callers.get(i)))
+                .collect(joining());
+    }
+
+    private String eventText(Frame frame) {
+        return session.eventText(frame)
+                .map(text -> new String(text, UTF_8) + "\n")
+                .orElseThrow(() -> new Failure(
+                        "this frame has no event record", "add 'collect $_sdata' to the tracepoint's actions"));
+    }
+
+    private String variables() {
+        Map<Integer, List<Long>> values = session.status().variables();
+        return session.variables().stream()
+                .filter(variable -> values.containsKey(variable.number()))
+                .map(variable -> "$" + variable.name() + " = "
+                        + requireNonNull(values.get(variable.number())).stream()
+                                .map(String::valueOf)
+                                .collect(joining(" "))
+                        + "\n")
+                .collect(joining());
+    }
+}

@@ -1,0 +1,99 @@
+package tracegate.gdb.rsp;
+
+import static java.nio.ByteOrder.LITTLE_ENDIAN;
+import static java.nio.charset.StandardCharsets.US_ASCII;
+
+import java.io.ByteArrayOutputStream;
+import java.nio.ByteBuffer;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Optional;
+import tracegate.frames.Frame;
+import tracegate.gdb.session.Slide;
+import tracegate.x86.Register;
+import tracegate.x86.ReservedAddresses;
+
+/** GDB's trace file format, which is also what qTBuffer carries. */
+public final class Tfile {
+    private static final byte[] MAGIC = "\177TRACE0\n".getBytes(US_ASCII);
+
+    /** GDB cannot read a file that has a longer line. */
+    public static final int MAX_LINE = 990;
+
+    private Tfile() {}
+
+    /** Everything before the frames; the arguments are the stub's replies to qTStatus, qTfV and qTfP. */
+    public static byte[] header(String status, List<String> variables, List<String> tracepoints) {
+        StringBuilder text = new StringBuilder("R " + Integer.toHexString(RegisterBlock.SIZE) + "\n");
+        RegisterBlock.description()
+                .forEach(line -> text.append("tdesc ").append(line).append('\n'));
+        text.append("status ").append(status.substring(1)).append('\n');
+        variables.forEach(line -> text.append("tsv ").append(line).append('\n'));
+        tracepoints.forEach(line -> text.append("tp ").append(line).append('\n'));
+        ByteArrayOutputStream out = new ByteArrayOutputStream();
+        out.writeBytes(MAGIC);
+        out.writeBytes(text.append('\n').toString().getBytes(US_ASCII));
+        return out.toByteArray();
+    }
+
+    public static byte[] trailer() {
+        return new byte[Integer.BYTES];
+    }
+
+    public static byte[] frame(int tracepoint, Frame frame, Optional<byte[]> eventText, Slide slide) {
+        ByteArrayOutputStream blocks = new ByteArrayOutputStream();
+        blocks.write('R');
+        for (Register register : Register.values()) {
+            long value = frame.register(register).orElse(0);
+            blocks.writeBytes(RegisterBlock.bytesOf(register, register == Register.RIP ? slide.undo(value) : value));
+        }
+        blocks.writeBytes(new byte[RegisterBlock.UNSUPPLIED_BYTES]);
+        frame.pieces().forEach(piece -> writeMemory(blocks, piece, slide));
+        eventText.ifPresent(text -> writeBlock(
+                blocks,
+                ReservedAddresses.EVENT_TEXT,
+                ByteBuffer.wrap(Arrays.copyOf(text, Math.min(text.length + 1, Short.MAX_VALUE)))));
+        frame.variables()
+                .forEach((number, value) -> blocks.writeBytes(
+                        block(13).put((byte) 'V').putInt(number).putLong(value).array()));
+        return block(6 + blocks.size())
+                .putShort((short) tracepoint)
+                .putInt(blocks.size())
+                .put(blocks.toByteArray())
+                .array();
+    }
+
+    // GDB reaches a global by its address in vmlinux, but reaches it through a collected pointer at its real one.
+    private static void writeMemory(ByteArrayOutputStream out, Frame.Piece piece, Slide slide) {
+        ByteBuffer bytes =
+                piece.kind() == Frame.AddressKind.STACK ? withLinkedReturnAddresses(piece, slide) : piece.bytes();
+        long linked = slide.undo(piece.address());
+        writeBlock(out, linked, bytes);
+        if (linked != piece.address() && piece.kind() != Frame.AddressKind.FIXED) {
+            writeBlock(out, piece.address(), bytes);
+        }
+    }
+
+    private static ByteBuffer withLinkedReturnAddresses(Frame.Piece stack, Slide slide) {
+        ByteBuffer bytes = block(stack.length()).put(stack.bytes().duplicate()).flip();
+        for (int at = 0; at + Long.BYTES <= bytes.limit(); at += Long.BYTES) {
+            if (Slide.isInImage(bytes.getLong(at))) {
+                bytes.putLong(at, slide.undo(bytes.getLong(at)));
+            }
+        }
+        return bytes;
+    }
+
+    private static void writeBlock(ByteArrayOutputStream out, long address, ByteBuffer bytes) {
+        out.writeBytes(block(11 + bytes.limit())
+                .put((byte) 'M')
+                .putLong(address)
+                .putShort((short) bytes.limit())
+                .put(bytes.duplicate())
+                .array());
+    }
+
+    private static ByteBuffer block(int size) {
+        return ByteBuffer.allocate(size).order(LITTLE_ENDIAN);
+    }
+}

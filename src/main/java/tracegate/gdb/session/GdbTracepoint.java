@@ -1,0 +1,73 @@
+package tracegate.gdb.session;
+
+import java.util.List;
+import java.util.stream.Stream;
+import tracegate.bytecode.BytecodeScript;
+import tracegate.run.Tracepoint;
+
+/**
+ * One location of a tracepoint, as GDB defined it.
+ *
+ * @param number shared by all locations of the tracepoint
+ * @param actions as the protocol spells them, to be given back to a GDB that asks
+ * @param source what the user typed, likewise
+ */
+public record GdbTracepoint(
+        int number,
+        long address,
+        boolean enabled,
+        BytecodeScript script,
+        List<String> actions,
+        List<SourceLine> source) {
+    /** {@code kind} is "at", "cond" or "cmd". */
+    public record SourceLine(String kind, String text) {}
+
+    public GdbTracepoint {
+        actions = List.copyOf(actions);
+        source = List.copyOf(source);
+    }
+
+    public GdbTracepoint withEnabled(boolean isEnabled) {
+        return new GdbTracepoint(number, address, isEnabled, script, actions, source);
+    }
+
+    public GdbTracepoint withAction(String action, BytecodeScript extended) {
+        return new GdbTracepoint(
+                number,
+                address,
+                enabled,
+                extended,
+                Stream.concat(actions.stream(), Stream.of(action)).toList(),
+                source);
+    }
+
+    public GdbTracepoint withSource(SourceLine line) {
+        return new GdbTracepoint(
+                number,
+                address,
+                enabled,
+                script,
+                actions,
+                Stream.concat(source.stream(), Stream.of(line)).toList());
+    }
+
+    public List<String> sourceOf(String kind) {
+        return source.stream()
+                .filter(line -> line.kind().equals(kind))
+                .map(SourceLine::text)
+                .toList();
+    }
+
+    /**
+     * Whether GDB has disabled this location because the condition does not compile here. It sends such a location all
+     * the same, as an enabled one that has the condition's text and no bytecode.
+     */
+    public boolean isRuledOut() {
+        return script.condition().isEmpty() && !sourceOf("cond").isEmpty();
+    }
+
+    public Tracepoint toTracepoint() {
+        String where = sourceOf("at").stream().findFirst().orElse("*0x" + Long.toHexString(address));
+        return new Tracepoint(number, address, enabled, script, where.replace("-qualified ", ""));
+    }
+}

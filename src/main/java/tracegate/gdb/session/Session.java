@@ -1,0 +1,290 @@
+package tracegate.gdb.session;
+
+import static java.util.Objects.requireNonNull;
+
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.OptionalLong;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+import tracegate.frames.Frame;
+import tracegate.frames.FrameStore;
+import tracegate.frames.Frames;
+import tracegate.layout.ControlLayout;
+import tracegate.probe.AddressSpace;
+import tracegate.run.Plan;
+import tracegate.run.ProbeInfo;
+import tracegate.run.Run;
+import tracegate.run.Status;
+import tracegate.run.Stop;
+import tracegate.run.Tally;
+import tracegate.run.TraceVariable;
+import tracegate.run.Tracer;
+import tracegate.support.Failure;
+
+/** What a stub keeps between GDB's requests, and between connections: definitions, settings and the latest run. */
+public final class Session implements AutoCloseable {
+    /** The settings that GDB sends, and reads back with the status. */
+    public static final class Settings {
+        public long bufferSize = FrameStore.DEFAULT_SIZE;
+        public long definitionBytes;
+        public boolean outlivesGdb;
+        /** Whether GDB is used as a compiler, whose output is checked once it has been put together. */
+        public boolean onlyCompiles;
+
+        public String user = "";
+        public String notes = "";
+        public String stopNote = "";
+
+        /** Puts GDB into the scope of this address, where all that cannot be read is zero, to be asked about types. */
+        public volatile OptionalLong pretendedPc = OptionalLong.empty();
+    }
+
+    private final Tracer tracer;
+    private final AddressSpace space;
+    private final Settings settings = new Settings();
+    private final List<GdbTracepoint> tracepoints = new ArrayList<>();
+    private final Map<Integer, TraceVariable> variables = new TreeMap<>();
+    private FrameStore store = new FrameStore(FrameStore.DEFAULT_SIZE, false);
+    private OptionalLong linkedText = OptionalLong.empty();
+    private Set<Integer> inherited = Set.of();
+    private boolean circular;
+    private @Nullable Run run;
+    private @Nullable Frames recorded;
+
+    public Session(Tracer tracer, AddressSpace space) {
+        this.tracer = tracer;
+        this.space = space;
+        TraceVariable.builtins().forEach(this::define);
+    }
+
+    /** A session that has these frames, and can start no run. */
+    public static Session replaying(AddressSpace space, FinishedRun run, Frames frames) {
+        Session session = new Session((_, _) -> run, space);
+        session.variables.clear();
+        session.run = run;
+        session.recorded = frames;
+        return session;
+    }
+
+    public AddressSpace space() {
+        return space;
+    }
+
+    public Settings settings() {
+        return settings;
+    }
+
+    /** A GDB has connected, and numbers the tracepoints that it finds from 1, whatever their numbers are here. */
+    public void noteNewGdb() {
+        inherited = tracepoints.stream().map(GdbTracepoint::number).collect(Collectors.toSet());
+    }
+
+    /** Throws if a tracepoint that GDB has just made would be taken for one from before it connected. */
+    public void requireUnused(int number) {
+        if (inherited.contains(number)) {
+            throw new Failure(
+                    "the run has an earlier tracepoint with this number",
+                    "delete it and make it again to get another number, or restart the run");
+        }
+    }
+
+    /** Forgets the definitions and the last run. */
+    public void reset() {
+        requireLive();
+        close();
+        run = null;
+        store = new FrameStore(settings.bufferSize, circular);
+        tracepoints.clear();
+        inherited = Set.of();
+        variables.clear();
+        linkedText = OptionalLong.empty();
+        settings.stopNote = "";
+        settings.definitionBytes = 0;
+    }
+
+    /** Adds a location, or replaces the one with its number and address. */
+    public void define(GdbTracepoint tracepoint) {
+        int index = indexOf(tracepoint.number(), tracepoint.address());
+        if (index >= 0) {
+            tracepoints.set(index, tracepoint);
+        } else if (tracepoints.size() < ControlLayout.MAX_PROBES) {
+            tracepoints.add(tracepoint);
+        } else {
+            throw new Failure(
+                    "there are more locations than the limit of " + ControlLayout.MAX_PROBES,
+                    "delete some tracepoints");
+        }
+    }
+
+    public void define(TraceVariable variable) {
+        variables.put(variable.number(), variable);
+    }
+
+    public GdbTracepoint tracepoint(int number, long address) {
+        int index = indexOf(number, address);
+        if (index < 0) {
+            throw new Failure(
+                    "tracepoint %d has no location at 0x%x".formatted(number, address),
+                    "start the run again with tstart");
+        }
+        return tracepoints.get(index);
+    }
+
+    public List<GdbTracepoint> tracepoints() {
+        return List.copyOf(tracepoints);
+    }
+
+    /** With the built-in ones, also if GDB has deleted them. */
+    public List<TraceVariable> variables() {
+        return variables.isEmpty() ? TraceVariable.builtins() : List.copyOf(variables.values());
+    }
+
+    /** Says that GDB has a real vmlinux, in which the kernel's code starts at this address. */
+    public void setLinkedText(long address) {
+        linkedText = OptionalLong.of(address);
+    }
+
+    public Slide slide() {
+        return linkedText.isEmpty()
+                ? Slide.NONE
+                : new Slide(space.textAddress() - linkedText.getAsLong(), space::isLinkedPerCpu);
+    }
+
+    public boolean isCircular() {
+        return circular;
+    }
+
+    public void setCircular(boolean isCircular) {
+        circular = isCircular;
+        store.setCircular(isCircular);
+    }
+
+    public void start() {
+        requireLive();
+        close();
+        run = null;
+        store = new FrameStore(settings.bufferSize, circular);
+        if (!settings.onlyCompiles) {
+            wanted().forEach(Miscompilations::check);
+        }
+        run = tracer.start(plan(), store);
+    }
+
+    public Plan plan() {
+        return new Plan(
+                wanted().stream().map(GdbTracepoint::toTracepoint).toList(), variables(), linkedText.isPresent());
+    }
+
+    /** The locations that belong in a run. */
+    public List<GdbTracepoint> wanted() {
+        return tracepoints.stream().filter(location -> !location.isRuledOut()).toList();
+    }
+
+    /** Puts a location that was defined during the run into it. */
+    public void addToRun(GdbTracepoint tracepoint) {
+        if (run != null
+                && probesAt(tracepoint.number(), tracepoint.address()).findAny().isEmpty()) {
+            Miscompilations.check(tracepoint);
+            run.add(tracepoint.toTracepoint());
+        }
+    }
+
+    /** Takes a location that has just been put into the run out of it again. */
+    public void withdrawFromRun(GdbTracepoint tracepoint) {
+        probesAt(tracepoint.number(), tracepoint.address())
+                .forEach(probe -> requireNonNull(run).withdraw(probe));
+    }
+
+    /** The latest one, if any has started. */
+    public Optional<Run> run() {
+        return Optional.ofNullable(run);
+    }
+
+    public void stop(Stop reason) {
+        if (run != null) {
+            run.stop(reason);
+        }
+    }
+
+    /** After a reconnection GDB has its own numbers for tracepoints, so an unknown number matches by address. */
+    public void setEnabled(int number, long address, boolean enabled) {
+        List<GdbTracepoint> there = tracepoints.stream()
+                .filter(tracepoint -> tracepoint.address() == address)
+                .toList();
+        if (there.size() > 1 && inherited.stream().anyMatch(earlier -> earlier > inherited.size())) {
+            throw new Failure(
+                    "since GDB reconnected, its numbers do not tell the tracepoints at this address apart",
+                    "restart the run");
+        }
+        GdbTracepoint meant = there.size() == 1 ? there.getFirst() : tracepoint(number, address);
+        probesAt(meant.number(), address)
+                .forEach(probe -> requireNonNull(run).setEnabled(probe, enabled && !meant.isRuledOut()));
+        define(meant.withEnabled(enabled));
+    }
+
+    public Status status() {
+        return run == null ? Status.NOT_STARTED : run.status();
+    }
+
+    public List<ProbeInfo> probes() {
+        return run == null ? List.of() : run.probes();
+    }
+
+    public Tally tallyOf(Status status, int number, long address) {
+        return probesAt(number, address).mapToObj(status.tallies()::get).reduce(Tally.ZERO, Tally::plus);
+    }
+
+    public Frames frames() {
+        return recorded != null ? recorded : store;
+    }
+
+    /** A frame's $_sdata as text, if it has any. */
+    public Optional<byte[]> eventText(Frame frame) {
+        return probes().get(frame.raw().probe()).eventText(frame, space);
+    }
+
+    public long bufferSize() {
+        if (recorded != null) {
+            return recorded.bytesUsed();
+        }
+        return run == null ? settings.bufferSize : store.size();
+    }
+
+    private void requireLive() {
+        if (recorded != null) {
+            throw new Failure("this is a recording, in which no run can start", "use 'tracegate gdb' without --replay");
+        }
+    }
+
+    private IntStream probesAt(int number, long address) {
+        List<ProbeInfo> probes = probes();
+        return IntStream.range(0, probes.size())
+                .filter(i ->
+                        probes.get(i).tracepoint() == number && probes.get(i).address() == address);
+    }
+
+    // From the end, because GDB sends a location's actions right after it.
+    private int indexOf(int number, long address) {
+        int index = tracepoints.size() - 1;
+        while (index >= 0
+                && !(tracepoints.get(index).number() == number
+                        && tracepoints.get(index).address() == address)) {
+            index--;
+        }
+        return index;
+    }
+
+    @Override
+    public void close() {
+        if (run != null) {
+            run.close();
+        }
+        store.close();
+    }
+}

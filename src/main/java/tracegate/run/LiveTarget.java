@@ -1,0 +1,93 @@
+package tracegate.run;
+
+import java.util.List;
+import java.util.Optional;
+import java.util.OptionalInt;
+import org.jspecify.annotations.Nullable;
+import tracegate.kernel.ModuleFile;
+import tracegate.kernel.Vmlinux;
+import tracegate.probe.KernelSpace;
+import tracegate.probe.LiveSpace;
+import tracegate.probe.UserSpace;
+import tracegate.probe.host.Host;
+import tracegate.probe.host.Prerequisites;
+import tracegate.probe.scope.Scope;
+import tracegate.probe.scope.TaskFilter;
+
+/** The running system as the options describe it, opened in the order that gives the most telling error first. */
+public final class LiveTarget implements AutoCloseable {
+    /**
+     * What is to be traced, and how.
+     *
+     * @param process the one whose own code is traced; empty for the kernel
+     */
+    public record Choice(Scope scope, OptionalInt process, DebugFiles files, RunSettings settings) {}
+
+    private final Choice choice;
+    private final Host host;
+    private final Optional<Vmlinux> vmlinux;
+    private final List<ModuleFile> modules;
+    private final LiveSpace space;
+    private @Nullable TaskFilter filter;
+
+    /** {@code announceModules} has GDB load the modules' files by itself, for a GDB that Tracegate did not start. */
+    public LiveTarget(Choice choice, boolean announceModules) {
+        this.choice = choice;
+        Prerequisites.requireAll();
+        host = new Host();
+        vmlinux = choice.files().vmlinux().map(file -> Vmlinux.open(file, host.kernel()));
+        modules = choice.files().modules().stream()
+                .map(file -> ModuleFile.open(file, host.kernel()))
+                .toList();
+        space = choice.process().isPresent()
+                ? new UserSpace(choice.process().getAsInt())
+                : new KernelSpace(host, modules, announceModules);
+    }
+
+    public Choice choice() {
+        return choice;
+    }
+
+    /** The one that was named, or else one from a usual place. */
+    public Optional<Vmlinux> vmlinux() {
+        return vmlinux.or(() -> Vmlinux.find(host.kernel()));
+    }
+
+    public List<ModuleFile> modules() {
+        return modules;
+    }
+
+    public Host host() {
+        return host;
+    }
+
+    public LiveSpace space() {
+        return space;
+    }
+
+    /** Made on first use, so that GDB can be reading its symbols meanwhile. */
+    public synchronized TaskFilter filter() {
+        if (filter == null) {
+            filter = TaskFilter.install(host, choice.scope());
+        }
+        return filter;
+    }
+
+    public LiveTracer tracer() {
+        return new LiveTracer(host, space, filter(), choice.settings());
+    }
+
+    /** Tells the scope which process is the debugger. */
+    public void debuggerIs(int pid) {
+        filter().addOwn(pid);
+        filter().traceChildrenOf(pid);
+    }
+
+    @Override
+    public synchronized void close() {
+        if (filter != null) {
+            filter.close();
+        }
+        host.close();
+    }
+}

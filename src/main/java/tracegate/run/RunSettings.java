@@ -1,0 +1,12 @@
+package tracegate.run;
+
+import java.util.OptionalLong;
+import tracegate.compiler.Translation;
+
+/**
+ * How runs are compiled and buffered.
+ *
+ * @param clock whether frames carry the time
+ * @param ringSize empty for the usual one
+ */
+public record RunSettings(Translation translation, boolean clock, boolean gatesPerf, OptionalLong ringSize) {}

@@ -1,0 +1,50 @@
+package tracegate.trace;
+
+import java.util.List;
+import tracegate.compiler.Compiled;
+import tracegate.run.LiveRun;
+import tracegate.run.LiveTarget;
+import tracegate.run.Plan;
+import tracegate.run.Tracepoint;
+import tracegate.support.Text;
+
+/** Prints what a plan becomes, by loading it with nothing attached. */
+public final class Explanation {
+    private final LiveTarget target;
+
+    public Explanation(LiveTarget target) {
+        this.target = target;
+    }
+
+    public void print(Plan plan) {
+        List<Tracepoint> detached =
+                plan.tracepoints().stream().map(Tracepoint::disabled).toList();
+        try (LiveRun run = target.tracer()
+                .prepare(new Plan(detached, plan.variables(), plan.realVmlinux()), (_, _, _, _) -> true)) {
+            for (int i = 0; i < detached.size(); i++) {
+                print(
+                        detached.get(i),
+                        run.programs().get(i),
+                        run.probes().get(i).hook());
+            }
+            run.warnings().forEach(warning -> System.out.println(Text.printable("Note: " + warning)));
+        }
+    }
+
+    private void print(Tracepoint tracepoint, Compiled compiled, String hook) {
+        System.out.println(Text.printable(
+                "Location: %s at 0x%x".formatted(target.space().describe(tracepoint.address()), tracepoint.address())));
+        tracepoint.script().list(Explanation::section);
+        compiled.ir().ifPresent(graph -> section("IR, optimised", graph));
+        section("eBPF, " + target.choice().settings().translation(), compiled.code());
+        System.out.println();
+        System.out.println(Text.printable("Hook: " + hook));
+        System.out.println(
+                "Condition: " + Text.count(compiled.code().countUnder(Compiled.CONDITION), "eBPF instruction"));
+        System.out.println("Frame: " + Text.count(compiled.frame().size(), "byte"));
+    }
+
+    private static void section(String title, Object listing) {
+        System.out.print("\n" + title + ":\n" + listing.toString().indent(2));
+    }
+}

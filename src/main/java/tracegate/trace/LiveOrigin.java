@@ -1,0 +1,79 @@
+package tracegate.trace;
+
+import java.nio.file.Path;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import tracegate.elf.ElfFile;
+import tracegate.gdb.launch.SymbolFiles;
+import tracegate.kernel.Kernel;
+import tracegate.kernel.PerCpuArea;
+import tracegate.linux.Cpus;
+import tracegate.linux.KernelFiles;
+import tracegate.linux.MonotonicClock;
+import tracegate.probe.AddressSpace;
+import tracegate.recording.FilePieces;
+import tracegate.recording.IncludedFile;
+import tracegate.recording.Origin;
+import tracegate.run.LiveTarget;
+import tracegate.run.ProbeInfo;
+import tracegate.support.Messages;
+
+/** Describes the running system for a recording. */
+record LiveOrigin(LiveTarget target, SymbolFiles symbols, List<ProbeInfo> probes, boolean inKernel) {
+    Origin origin() {
+        boolean hasEvents = probes.stream().anyMatch(probe -> probe.event().isPresent());
+        long sinceEpoch = java.time.temporal.ChronoUnit.NANOS.between(Instant.EPOCH, Instant.now());
+        long wallClockOffset = sinceEpoch - MonotonicClock.nanos();
+        return new Origin(
+                KernelFiles.readIfPresent(Path.of("/proc/sys/kernel/hostname"))
+                        .orElse("")
+                        .strip(),
+                System.getProperty("os.version", ""),
+                Cpus.possible(),
+                wallClockOffset,
+                inKernel,
+                target.space().textAddress(),
+                symbols.isVmlinux() ? Optional.of(kernelImage()) : Optional.empty(),
+                symbols.modules().stream()
+                        .map(module -> new Origin.PlacedModule(
+                                module.name(), Origin.buildIdOf(module.path()), module.sections()))
+                        .toList(),
+                hasEvents ? target.host().kernel().printkFormats() : "");
+    }
+
+    /** The generated symbols; or a process's program, and those of its libraries that have a probe. */
+    List<IncludedFile> files() {
+        List<IncludedFile> files = new ArrayList<>();
+        files.add(new IncludedFile(symbols.isVmlinux() ? symbols.others().getFirst() : symbols.main(), 0));
+        for (AddressSpace.Library library :
+                inKernel ? List.<AddressSpace.Library>of() : target.space().libraries()) {
+            IncludedFile file = new IncludedFile(
+                    Path.of(library.path()), library.addresses().getFirst());
+            if (files.size() < FilePieces.MAX_FILES && hasProbe(file)) {
+                files.add(file);
+            }
+        }
+        if (files.stream().mapToLong(file -> file.path().toFile().length()).sum() > FilePieces.MAX_BYTES) {
+            Messages.note("the symbols are too large for the recording; replay it with GDB's 'symbol-file'");
+            return List.of();
+        }
+        return files;
+    }
+
+    private boolean hasProbe(IncludedFile library) {
+        ElfFile file = ElfFile.open(library.path());
+        ElfFile.Segment last = file.segments().getLast();
+        long size = last.address() + last.memorySize() - file.firstSegment().address();
+        return probes.stream().anyMatch(probe -> Long.compareUnsigned(probe.address() - library.address(), size) < 0);
+    }
+
+    private Origin.KernelImage kernelImage() {
+        Kernel kernel = target.host().kernel();
+        long slide = kernel.textAddress()
+                - ElfFile.open(symbols.main()).firstSegment().address();
+        PerCpuArea area = kernel.perCpu();
+        return new Origin.KernelImage(Origin.buildIdOf(symbols.main()), slide, area.linkedStart(), area.size());
+    }
+}

@@ -1,0 +1,52 @@
+package tracegate.trace;
+
+import java.util.Locale;
+import tracegate.recording.Recorder;
+import tracegate.run.LiveRun;
+import tracegate.run.Status;
+import tracegate.run.Tally;
+import tracegate.support.Text;
+
+/** Passes a run's status to its recording every second, and on a terminal keeps a line about it up to date. */
+final class Progress implements Runnable {
+    private static final long PERIOD_NANOS = 1_000_000_000;
+    private static final String ERASE_LINE = "\r\033[K";
+
+    private final LiveRun run;
+    private final Recorder recorder;
+    private final boolean shown;
+    private long due = System.nanoTime();
+
+    Progress(LiveRun run, Recorder recorder, boolean shown) {
+        this.run = run;
+        this.recorder = recorder;
+        this.shown = shown;
+    }
+
+    @Override
+    public void run() {
+        if (System.nanoTime() - due < 0) {
+            return;
+        }
+        due = System.nanoTime() + PERIOD_NANOS;
+        Status status = run.statusSoFar();
+        recorder.note(status);
+        if (shown) {
+            Tally total = status.total();
+            System.err.printf(
+                    Locale.ROOT,
+                    "%s%s, %,.1f MB, %,d lost",
+                    ERASE_LINE,
+                    Text.count(total.frames(), "frame"),
+                    recorder.bytesWritten() / 1e6,
+                    total.ringFull());
+        }
+    }
+
+    void finish(Status last) {
+        recorder.note(last);
+        if (shown) {
+            System.err.print(ERASE_LINE);
+        }
+    }
+}

@@ -1,0 +1,137 @@
+package tracegate.trace;
+
+import java.io.IOException;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.StringJoiner;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
+import java.util.function.BooleanSupplier;
+import java.util.function.Consumer;
+import java.util.stream.Stream;
+import tracegate.frames.Relay;
+import tracegate.linux.StandardStreams;
+import tracegate.run.LiveRun;
+import tracegate.run.Status;
+import tracegate.run.Stop;
+import tracegate.run.Tally;
+import tracegate.support.Failure;
+import tracegate.support.Messages;
+import tracegate.support.Text;
+
+/** Sees a one-liner's run through: waits for a reason to end it, lets the output catch up, and reports. */
+final class Supervisor {
+    private static final Duration TICK = Duration.ofMillis(250);
+
+    /** How long the output has, after Ctrl-C, to take the frames that are waiting. */
+    private static final Duration GRACE = Duration.ofSeconds(1);
+
+    private final LiveRun run;
+    private final Relay relay;
+    private final CompletableFuture<?> interrupted;
+    private final CompletableFuture<Boolean> over = new CompletableFuture<>();
+    private final List<Runnable> chores = new ArrayList<>();
+    private final List<Consumer<Status>> lastChores = new ArrayList<>();
+
+    Supervisor(LiveRun run, Relay relay, CompletableFuture<?> interrupted) {
+        this.run = run;
+        this.relay = relay;
+        this.interrupted = interrupted;
+        endOn(interrupted);
+        endOn(relay.stalled());
+        Thread.ofPlatform().name("stop").daemon().start(this::endWithRun);
+    }
+
+    void endOn(CompletableFuture<?> event) {
+        var _ = event.whenComplete((_, _) -> over.complete(true));
+    }
+
+    void endWhen(BooleanSupplier test) {
+        everyTick(() -> {
+            if (test.getAsBoolean()) {
+                over.complete(true);
+            }
+        });
+    }
+
+    void everyTick(Runnable chore) {
+        chores.add(chore);
+    }
+
+    void atEnd(Consumer<Status> chore) {
+        lastChores.add(chore);
+    }
+
+    /** For output to a reader that may go away, be slow, or never read at all. */
+    void dependsOnReader() {
+        endWhen(StandardStreams::isOutputClosed);
+        var _ = interrupted.thenRunAsync(relay::skipRest, after(GRACE)).thenRunAsync(relay::abandon, after(GRACE));
+    }
+
+    private static java.util.concurrent.Executor after(Duration delay) {
+        return CompletableFuture.delayedExecutor(delay.toMillis(), TimeUnit.MILLISECONDS);
+    }
+
+    /** Gives the last status once the output is complete, and throws if the run or the output failed. */
+    Status seeThrough() {
+        while (!isOverWithin(TICK)) {
+            chores.forEach(Runnable::run);
+        }
+        run.stop(new Stop.Requested());
+        Status status = run.status();
+        lastChores.forEach(chore -> chore.accept(status));
+        conclude(status, relay.finish());
+        return status;
+    }
+
+    private void conclude(Status status, Optional<Exception> trouble) {
+        List<String> gaps = run.gaps();
+        Stream.concat(gaps.stream(), run.causesOfSilence().stream()).forEach(Messages::note);
+        Messages.note(summary(status.total(), relay.delivered(), gaps.isEmpty()));
+        if (trouble.orElse(null) instanceof RuntimeException e) {
+            throw e;
+        }
+        if (trouble.orElse(null) instanceof IOException e && !StandardStreams.isOutputClosed()) {
+            throw Failure.of("cannot write to standard output", e, "free some space, or redirect it elsewhere");
+        }
+        if (status.stop().orElse(null) instanceof Stop.Fault fault) {
+            throw new Failure("the run stopped: " + fault.message(), "guard the expression with --if, and trace again");
+        }
+    }
+
+    private static String summary(Tally total, long written, boolean isWhole) {
+        StringJoiner text = new StringJoiner("; ");
+        text.add(Text.count(total.hits(), "hit") + ", " + Text.count(written, "frame"));
+        total.losses().ifPresent(text::add);
+        if (written < total.frames()) {
+            text.add(Text.count(total.frames() - written, "frame") + " not written");
+        } else if (total.losses().isEmpty()) {
+            text.add(isWhole ? "0 lost" : "others may be lost");
+        }
+        if (!total.skipsKnown()) {
+            text.add("hits skipped by the kernel: unknown");
+        }
+        return text.toString();
+    }
+
+    private boolean isOverWithin(Duration time) {
+        try {
+            return over.get(time.toMillis(), TimeUnit.MILLISECONDS);
+        } catch (java.util.concurrent.TimeoutException _) {
+            return false;
+        } catch (InterruptedException | java.util.concurrent.ExecutionException _) {
+            return true;
+        }
+    }
+
+    private void endWithRun() {
+        try {
+            run.awaitDetached();
+        } catch (InterruptedException _) {
+            Thread.currentThread().interrupt();
+        }
+        over.complete(true);
+    }
+}
