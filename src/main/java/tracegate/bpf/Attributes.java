@@ -11,7 +11,6 @@ import tracegate.linux.Descriptor;
 
 /** A zeroed {@code union bpf_attr} and the buffers it points to, alive for one command. */
 final class Attributes implements AutoCloseable {
-    static final int OBJ_GET_INFO_BY_FD = 15;
 
     private static final int SIZE = 128;
     private static final int MAX_NAME = 15;
@@ -54,6 +53,13 @@ final class Attributes implements AutoCloseable {
         String full = "tg_" + name;
         union.setString(offset, full.substring(0, Math.min(full.length(), MAX_NAME)));
         return this;
+    }
+
+    /** Asks for what the kernel knows of an object, into a new buffer that the caller may prepare first. */
+    MemorySegment infoAbout(Descriptor object, int size) {
+        return u32(Commands.GetInfo.FD, object.number())
+                .u32(Commands.GetInfo.INFO_SIZE, size)
+                .buffer(Commands.GetInfo.INFO, size);
     }
 
     void call(String doing, int command) {

@@ -6,14 +6,15 @@ import static tracegate.x86.MemoryMap.PAGE_SIZE;
 
 import java.lang.foreign.MemorySegment;
 import org.jspecify.annotations.Nullable;
+import tracegate.bpf.Commands.MapCreate;
+import tracegate.bpf.Commands.MapUpdate;
 import tracegate.linux.Descriptor;
 import tracegate.linux.Mapping;
 import tracegate.support.Failure;
 
 /** A map, which instructions refer to by name. */
 public final class BpfMap implements AutoCloseable {
-    private static final int MAP_CREATE = 0;
-    private static final int MAP_UPDATE_ELEM = 2;
+
     private static final int TYPE_HASH = 1;
     private static final int TYPE_ARRAY = 2;
     private static final int TYPE_CGROUP_ARRAY = 8;
@@ -33,13 +34,14 @@ public final class BpfMap implements AutoCloseable {
     private BpfMap(String name, Shape shape, int flags, int innerMap) {
         this.name = name;
         try (Attributes attr = new Attributes()) {
-            attr.u32(0, shape.type())
-                    .u32(4, shape.keySize())
-                    .u32(8, shape.valueSize())
-                    .u32(12, shape.entries())
-                    .u32(16, flags)
-                    .u32(20, innerMap);
-            descriptor = attr.objectName(28, name).open("cannot create the BPF map " + name, MAP_CREATE);
+            attr.u32(MapCreate.TYPE, shape.type())
+                    .u32(MapCreate.KEY_SIZE, shape.keySize())
+                    .u32(MapCreate.VALUE_SIZE, shape.valueSize())
+                    .u32(MapCreate.MAX_ENTRIES, shape.entries())
+                    .u32(MapCreate.FLAGS, flags)
+                    .u32(MapCreate.INNER_MAP_FD, innerMap);
+            descriptor =
+                    attr.objectName(MapCreate.NAME, name).open("cannot create the BPF map " + name, MapCreate.COMMAND);
         }
     }
 
@@ -86,9 +88,9 @@ public final class BpfMap implements AutoCloseable {
 
     private void store(Descriptor value) {
         try (Attributes attr = new Attributes()) {
-            attr.buffer(8, Integer.BYTES);
-            attr.buffer(16, Integer.BYTES).set(JAVA_INT, 0, value.number());
-            attr.u32(0, descriptor.number()).call("cannot fill the BPF map " + name, MAP_UPDATE_ELEM);
+            attr.buffer(MapUpdate.KEY, Integer.BYTES);
+            attr.buffer(MapUpdate.VALUE, Integer.BYTES).set(JAVA_INT, 0, value.number());
+            attr.u32(MapUpdate.MAP_FD, descriptor.number()).call("cannot fill the BPF map " + name, MapUpdate.COMMAND);
         }
     }
 

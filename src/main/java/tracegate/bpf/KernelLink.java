@@ -27,9 +27,8 @@ final class KernelLink implements Link {
     @Override
     public long missedHits() {
         try (Attributes attr = new Attributes()) {
-            MemorySegment info =
-                    attr.u32(0, descriptor.number()).u32(4, INFO_SIZE).buffer(8, INFO_SIZE);
-            attr.call("cannot read a BPF link's counters", Attributes.OBJ_GET_INFO_BY_FD);
+            MemorySegment info = attr.infoAbout(descriptor, INFO_SIZE);
+            attr.call("cannot read a BPF link's counters", Commands.GetInfo.COMMAND);
             int perfType = info.get(JAVA_INT, 0) == TYPE_PERF_EVENT ? info.get(JAVA_INT, PERF_TYPE) : 0;
             return perfType == PERF_KPROBE || perfType == PERF_KRETPROBE ? info.get(JAVA_LONG, KPROBE_MISSED) : 0;
         }

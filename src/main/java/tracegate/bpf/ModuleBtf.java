@@ -5,13 +5,18 @@ import static java.lang.foreign.ValueLayout.JAVA_LONG;
 
 import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
+import tracegate.bpf.Commands.BtfById;
+import tracegate.bpf.Commands.NextBtf;
 import tracegate.linux.Descriptor;
 
 /** Finds the kernel's handle on a module's BTF, which a program that attaches inside the module must name. */
 final class ModuleBtf {
-    private static final int BTF_GET_FD_BY_ID = 19;
-    private static final int BTF_GET_NEXT_ID = 23;
+    // struct bpf_btf_info
     private static final int INFO_SIZE = 32;
+    private static final int NAME = 16;
+    private static final int NAME_LENGTH = 24;
+    private static final int IS_KERNELS = 28;
+
     private static final int MAX_NAME = 64;
 
     private ModuleBtf() {}
@@ -21,11 +26,11 @@ final class ModuleBtf {
         int id = 0;
         while (true) {
             try (Attributes next = new Attributes()) {
-                next.u32(0, id).call(doing, BTF_GET_NEXT_ID);
-                id = next.u32(4);
+                next.u32(NextBtf.ID, id).call(doing, NextBtf.COMMAND);
+                id = next.u32(NextBtf.NEXT_ID);
             }
             try (Attributes byId = new Attributes()) {
-                Descriptor btf = byId.u32(0, id).open(doing, BTF_GET_FD_BY_ID);
+                Descriptor btf = byId.u32(BtfById.ID, id).open(doing, BtfById.COMMAND);
                 if (belongsTo(btf, module, doing)) {
                     return btf;
                 }
@@ -38,11 +43,11 @@ final class ModuleBtf {
         try (Attributes attr = new Attributes();
                 Arena call = Arena.ofConfined()) {
             MemorySegment name = call.allocate(MAX_NAME);
-            MemorySegment info = attr.u32(0, btf.number()).u32(4, INFO_SIZE).buffer(8, INFO_SIZE);
-            info.set(JAVA_LONG, 16, name.address());
-            info.set(JAVA_INT, 24, MAX_NAME);
-            attr.call(doing, Attributes.OBJ_GET_INFO_BY_FD);
-            boolean fromKernel = info.get(JAVA_INT, 28) != 0;
+            MemorySegment info = attr.infoAbout(btf, INFO_SIZE);
+            info.set(JAVA_LONG, NAME, name.address());
+            info.set(JAVA_INT, NAME_LENGTH, MAX_NAME);
+            attr.call(doing, Commands.GetInfo.COMMAND);
+            boolean fromKernel = info.get(JAVA_INT, IS_KERNELS) != 0;
             return fromKernel && name.getString(0).equals(module);
         }
     }

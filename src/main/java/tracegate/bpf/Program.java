@@ -4,17 +4,16 @@ import static java.lang.foreign.ValueLayout.JAVA_LONG;
 
 import java.lang.foreign.MemorySegment;
 import java.util.List;
+import tracegate.bpf.Commands.LinkCreate;
+import tracegate.bpf.Commands.ProgramLoad;
+import tracegate.bpf.Commands.RawTracepointOpen;
+import tracegate.bpf.Commands.TestRun;
 import tracegate.linux.Descriptor;
 import tracegate.linux.SystemCallFailure;
 
 /** A program that the kernel has verified and compiled. */
 public final class Program implements AutoCloseable {
-    private static final int PROG_LOAD = 5;
-    private static final int PROG_TEST_RUN = 10;
-    private static final int RAW_TRACEPOINT_OPEN = 17;
-    private static final int LINK_CREATE = 28;
     private static final int ATTACH_PERF_EVENT = 41;
-    private static final int LINK_COOKIE = 16;
     private static final int INFO_RECURSION_MISSES = 208;
     private static final int LOG_SIZE = 4 << 20;
 
@@ -32,20 +31,25 @@ public final class Program implements AutoCloseable {
         byte[] encoded = Encoder.encode(code, maps);
         try (Attributes attr = new Attributes();
                 Descriptor moduleBtf = kind.module().isEmpty() ? null : ModuleBtf.open(kind.module())) {
-            attr.u32(0, kind.type()).u32(4, code.slots()).bytes(8, encoded).string(16, LICENCE);
-            attr.u32(44, kind.flags())
-                    .objectName(48, name)
-                    .u32(68, kind.attachType())
-                    .u32(108, kind.btfId());
-            attr.u32(112, moduleBtf == null ? 0 : moduleBtf.number());
+            attr.u32(ProgramLoad.TYPE, kind.type())
+                    .u32(ProgramLoad.INSTRUCTION_COUNT, code.slots())
+                    .bytes(ProgramLoad.INSTRUCTIONS, encoded)
+                    .string(ProgramLoad.LICENCE, LICENCE);
+            attr.u32(ProgramLoad.FLAGS, kind.flags())
+                    .objectName(ProgramLoad.NAME, name)
+                    .u32(ProgramLoad.ATTACH_TYPE, kind.attachType())
+                    .u32(ProgramLoad.ATTACH_BTF_ID, kind.btfId());
+            attr.u32(ProgramLoad.ATTACH_BTF_FD, moduleBtf == null ? 0 : moduleBtf.number());
             String doing = "cannot load a BPF program";
             try {
-                return new Program(attr.open(doing, PROG_LOAD));
+                return new Program(attr.open(doing, ProgramLoad.COMMAND));
             } catch (SystemCallFailure first) {
                 // Logging slows the verifier, so it is asked for only after a refusal.
-                MemorySegment log = attr.u32(24, 1).u32(28, LOG_SIZE).buffer(32, LOG_SIZE);
+                MemorySegment log = attr.u32(ProgramLoad.LOG_LEVEL, 1)
+                        .u32(ProgramLoad.LOG_SIZE, LOG_SIZE)
+                        .buffer(ProgramLoad.LOG, LOG_SIZE);
                 try {
-                    return new Program(attr.open(doing, PROG_LOAD));
+                    return new Program(attr.open(doing, ProgramLoad.COMMAND));
                 } catch (SystemCallFailure _) {
                     throw new Rejection(first, log.getString(0));
                 }
@@ -56,17 +60,17 @@ public final class Program implements AutoCloseable {
     /** Attaches a raw tracepoint program, until the link is closed. */
     public Link attachToEvent(String event) {
         try (Attributes attr = new Attributes()) {
-            return new KernelLink(attr.string(0, event)
-                    .u32(8, descriptor.number())
-                    .open("cannot attach to " + event, RAW_TRACEPOINT_OPEN));
+            return new KernelLink(attr.string(RawTracepointOpen.NAME, event)
+                    .u32(RawTracepointOpen.PROGRAM_FD, descriptor.number())
+                    .open("cannot attach to " + event, RawTracepointOpen.COMMAND));
         }
     }
 
     /** Attaches a BTF-typed program to what it was loaded for, until the link is closed. */
     public Link attachToTarget() {
         try (Attributes attr = new Attributes()) {
-            return new KernelLink(
-                    attr.u32(8, descriptor.number()).open("cannot attach the program", RAW_TRACEPOINT_OPEN));
+            return new KernelLink(attr.u32(RawTracepointOpen.PROGRAM_FD, descriptor.number())
+                    .open("cannot attach the program", RawTracepointOpen.COMMAND));
         }
     }
 
@@ -79,11 +83,11 @@ public final class Program implements AutoCloseable {
     public Link attachTo(Descriptor perfEvent, long cookie) {
         try (perfEvent;
                 Attributes attr = new Attributes()) {
-            attr.u32(0, descriptor.number())
-                    .u32(4, perfEvent.number())
-                    .u32(8, ATTACH_PERF_EVENT)
-                    .u64(LINK_COOKIE, cookie);
-            return new KernelLink(attr.open("cannot attach a program to a perf event", LINK_CREATE));
+            attr.u32(LinkCreate.PROGRAM_FD, descriptor.number())
+                    .u32(LinkCreate.TARGET_FD, perfEvent.number())
+                    .u32(LinkCreate.ATTACH_TYPE, ATTACH_PERF_EVENT)
+                    .u64(LinkCreate.COOKIE, cookie);
+            return new KernelLink(attr.open("cannot attach a program to a perf event", LinkCreate.COMMAND));
         }
     }
 
@@ -92,10 +96,12 @@ public final class Program implements AutoCloseable {
         try (Attributes attr = new Attributes()) {
             if (arguments.length > 0) {
                 int size = arguments.length * Long.BYTES;
-                attr.u32(40, size).buffer(48, size).copyFrom(MemorySegment.ofArray(arguments));
+                attr.u32(TestRun.CONTEXT_SIZE, size)
+                        .buffer(TestRun.CONTEXT, size)
+                        .copyFrom(MemorySegment.ofArray(arguments));
             }
-            attr.u32(0, descriptor.number()).call("cannot run a BPF program", PROG_TEST_RUN);
-            return attr.u32(4);
+            attr.u32(TestRun.PROGRAM_FD, descriptor.number()).call("cannot run a BPF program", TestRun.COMMAND);
+            return attr.u32(TestRun.RESULT);
         }
     }
 
@@ -103,8 +109,8 @@ public final class Program implements AutoCloseable {
     public long skippedHits() {
         try (Attributes attr = new Attributes()) {
             int size = INFO_RECURSION_MISSES + Long.BYTES;
-            MemorySegment info = attr.u32(0, descriptor.number()).u32(4, size).buffer(8, size);
-            attr.call("cannot read a BPF program's counters", Attributes.OBJ_GET_INFO_BY_FD);
+            MemorySegment info = attr.infoAbout(descriptor, size);
+            attr.call("cannot read a BPF program's counters", Commands.GetInfo.COMMAND);
             return info.get(JAVA_LONG, INFO_RECURSION_MISSES);
         }
     }

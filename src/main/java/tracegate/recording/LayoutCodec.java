@@ -23,6 +23,15 @@ final class LayoutCodec {
     /** Items may overlap, but not so much that decoding one frame takes this many bytes. */
     private static final int MAX_DECODED_SIZE = 1 << 20;
 
+    // The tags in the file, which never change.
+    private static final int REGISTER = 0;
+    private static final int VARIABLE = 1;
+    private static final int MEMORY_VALUE = 2;
+    private static final int MEMORY_BLOCK = 3;
+    private static final int STACK_BYTES = 4;
+    private static final int CALL_CHAIN = 5;
+    private static final int EVENT_RECORD = 6;
+
     private final Unpacker in;
     private final int size;
     private int decodedSize;
@@ -47,22 +56,23 @@ final class LayoutCodec {
     private static Packer write(Packer out, Item item) {
         return switch (item) {
             case RegisterValue(Register register, Word value) ->
-                write(out.number(0).number(register.number()), value);
-            case VariableValue(int number, Word value) -> write(out.number(1).number(number), value);
+                write(out.number(REGISTER).number(register.number()), value);
+            case VariableValue(int number, Word value) ->
+                write(out.number(VARIABLE).number(number), value);
             case MemoryValue(Word base, long offset, int length, Word value) ->
-                write(write(out.number(2), base).number(offset).number(length), value);
+                write(write(out.number(MEMORY_VALUE), base).number(offset).number(length), value);
             case MemoryBlock(Word base, long offset, int length, int data, boolean string) ->
-                write(out.number(3), base)
+                write(out.number(MEMORY_BLOCK), base)
                         .number(offset)
                         .number(length)
                         .number(data)
                         .flag(string);
             case StackBytes(Word pointer, Word length, int data) ->
-                write(write(out.number(4), pointer), length).number(data);
+                write(write(out.number(STACK_BYTES), pointer), length).number(data);
             case CallChain(Word length, int data) ->
-                write(out.number(5), length).number(data);
+                write(out.number(CALL_CHAIN), length).number(data);
             case EventRecord(Word length, int data) ->
-                write(out.number(6), length).number(data);
+                write(out.number(EVENT_RECORD), length).number(data);
         };
     }
 
@@ -85,19 +95,19 @@ final class LayoutCodec {
     }
 
     private Item item(int frameSize) {
-        int kind = in.upTo(6);
-        if (kind > 3) {
+        int kind = in.upTo(EVENT_RECORD);
+        if (kind > MEMORY_BLOCK) {
             count(frameSize);
         }
         return switch (kind) {
-            case 0 ->
+            case REGISTER ->
                 new RegisterValue(
                         Register.numbered(in.upTo(Register.SS.number())).orElseThrow(), word());
-            case 1 -> new VariableValue(in.upTo(Short.MAX_VALUE), word());
-            case 2 -> new MemoryValue(word(), in.number(), in.upTo(Long.BYTES), word());
-            case 3 -> block(word(), in.number(), in.upTo(size));
-            case 4 -> new StackBytes(word(), word(), in.upTo(size));
-            case 5 -> new CallChain(word(), in.upTo(size));
+            case VARIABLE -> new VariableValue(in.upTo(Short.MAX_VALUE), word());
+            case MEMORY_VALUE -> new MemoryValue(word(), in.number(), in.upTo(Long.BYTES), word());
+            case MEMORY_BLOCK -> block(word(), in.number(), in.upTo(size));
+            case STACK_BYTES -> new StackBytes(word(), word(), in.upTo(size));
+            case CALL_CHAIN -> new CallChain(word(), in.upTo(size));
             default -> new EventRecord(word(), in.upTo(size));
         };
     }

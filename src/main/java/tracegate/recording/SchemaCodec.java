@@ -18,6 +18,14 @@ final class SchemaCodec {
     private static final int MAX_FORMAT_LINES = 160;
     private static final int MAX_FIELD_LINE = 512;
 
+    // The tags in the file, which never change.
+    private static final int COMPUTED = 0;
+    private static final int IN_MEMORY = 1;
+    private static final int STRING_AT = 2;
+    private static final int CALLERS = 3;
+    private static final int OWN_RECORD = 4;
+    private static final int MISSING = 5;
+
     private SchemaCodec() {}
 
     static void write(Packer out, HitSchema schema) {
@@ -32,13 +40,13 @@ final class SchemaCodec {
     private static Packer write(Packer out, Reading reading) {
         return switch (reading) {
             case Reading.Computed(CType type, Expression code) ->
-                TypeCodec.write(out.number(0), type).bytes(code.code());
+                TypeCodec.write(out.number(COMPUTED), type).bytes(code.code());
             case Reading.InMemory(CType type, Expression code) ->
-                TypeCodec.write(out.number(1), type).bytes(code.code());
-            case Reading.StringAt(Expression code) -> out.number(2).bytes(code.code());
-            case Reading.Callers _ -> out.number(3);
-            case Reading.OwnRecord _ -> out.number(4);
-            case Reading.Missing _ -> out.number(5);
+                TypeCodec.write(out.number(IN_MEMORY), type).bytes(code.code());
+            case Reading.StringAt(Expression code) -> out.number(STRING_AT).bytes(code.code());
+            case Reading.Callers _ -> out.number(CALLERS);
+            case Reading.OwnRecord _ -> out.number(OWN_RECORD);
+            case Reading.Missing _ -> out.number(MISSING);
         };
     }
 
@@ -67,16 +75,16 @@ final class SchemaCodec {
     }
 
     private static Reading reading(Unpacker in) {
-        return switch (in.upTo(5)) {
-            case 0 -> {
+        return switch (in.upTo(MISSING)) {
+            case COMPUTED -> {
                 CType type = TypeCodec.read(in);
                 in.require(type.size() <= Long.BYTES, "a computed value is wider than 64 bits");
                 yield new Reading.Computed(type, code(in));
             }
-            case 1 -> new Reading.InMemory(TypeCodec.read(in), code(in));
-            case 2 -> new Reading.StringAt(code(in));
-            case 3 -> new Reading.Callers();
-            case 4 -> new Reading.OwnRecord();
+            case IN_MEMORY -> new Reading.InMemory(TypeCodec.read(in), code(in));
+            case STRING_AT -> new Reading.StringAt(code(in));
+            case CALLERS -> new Reading.Callers();
+            case OWN_RECORD -> new Reading.OwnRecord();
             default -> new Reading.Missing();
         };
     }

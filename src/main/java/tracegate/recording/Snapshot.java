@@ -7,6 +7,12 @@ import tracegate.values.TracedText;
 
 /** A run's status at a time on the frames' clock. */
 public record Snapshot(long time, Status status) {
+    // The tags in the file, which never change.
+    private static final int REQUESTED = 0;
+    private static final int BUFFER_FULL = 1;
+    private static final int PASS_COUNT = 2;
+    private static final int FAULT = 3;
+
     Packer pack() {
         Packer out = new Packer().number(time);
         return out.optional(status.stop(), stop -> write(out, stop))
@@ -32,18 +38,18 @@ public record Snapshot(long time, Status status) {
 
     private static Packer write(Packer out, Stop stop) {
         return switch (stop) {
-            case Stop.Requested _, Stop.NotStarted _, Stop.Disconnected _ -> out.number(0);
-            case Stop.BufferFull _ -> out.number(1);
-            case Stop.PassCount _ -> out.number(2);
-            case Stop.Fault(String message, int _) -> out.number(3).text(message);
+            case Stop.Requested _, Stop.NotStarted _, Stop.Disconnected _ -> out.number(REQUESTED);
+            case Stop.BufferFull _ -> out.number(BUFFER_FULL);
+            case Stop.PassCount _ -> out.number(PASS_COUNT);
+            case Stop.Fault(String message, int _) -> out.number(FAULT).text(message);
         };
     }
 
     private static Stop stop(Unpacker in) {
-        return switch (in.upTo(3)) {
-            case 0 -> new Stop.Requested();
-            case 1 -> new Stop.BufferFull();
-            case 2 -> new Stop.PassCount(1);
+        return switch (in.upTo(FAULT)) {
+            case REQUESTED -> new Stop.Requested();
+            case BUFFER_FULL -> new Stop.BufferFull();
+            case PASS_COUNT -> new Stop.PassCount(1);
             default -> new Stop.Fault(TracedText.oneLine(in.text()), 0);
         };
     }

@@ -12,22 +12,32 @@ final class TypeCodec {
     private static final int MAX_NAME = 1024;
     static final long MAX_PARTS = 1 << 18;
 
+    // The tags in the file, which never change.
+    private static final int INT = 0;
+    private static final int BOOL = 1;
+    private static final int POINTER = 2;
+    private static final int ENUMERATION = 3;
+    private static final int REAL = 4;
+    private static final int CHARS = 5;
+    private static final int ARRAY = 6;
+    private static final int STRUCT = 7;
+
     private TypeCodec() {}
 
     static Packer write(Packer out, CType type) {
         return switch (type) {
             case CType.Int(int size, boolean signed) ->
-                out.number(0).number(size).flag(signed);
-            case CType.Bool(int size) -> out.number(1).number(size);
-            case CType.Pointer _ -> out.number(2);
+                out.number(INT).number(size).flag(signed);
+            case CType.Bool(int size) -> out.number(BOOL).number(size);
+            case CType.Pointer _ -> out.number(POINTER);
             case CType.Enumeration(CType.Int base, Map<Long, String> names) ->
-                out.number(3).number(base.size()).flag(base.signed()).map(names, out::number, out::text);
-            case CType.Real(int size) -> out.number(4).number(size);
-            case CType.Chars(int size) -> out.number(5).number(size);
+                out.number(ENUMERATION).number(base.size()).flag(base.signed()).map(names, out::number, out::text);
+            case CType.Real(int size) -> out.number(REAL).number(size);
+            case CType.Chars(int size) -> out.number(CHARS).number(size);
             case CType.Array(CType element, int count) ->
-                write(out.number(6), element).number(count);
+                write(out.number(ARRAY), element).number(count);
             case CType.Struct(int size, List<CType.Member> members) ->
-                out.number(7)
+                out.number(STRUCT)
                         .number(size)
                         .list(
                                 members,
@@ -59,16 +69,16 @@ final class TypeCodec {
 
     private static CType read(Unpacker in, int depth) {
         in.require(depth < MAX_DEPTH, "types are nested too deeply");
-        return switch (in.upTo(7)) {
-            case 0 -> new CType.Int(powerOfTwo(in, 1, 16), in.flag());
-            case 1 -> new CType.Bool(powerOfTwo(in, 1, 8));
-            case 2 -> new CType.Pointer();
-            case 3 ->
+        return switch (in.upTo(STRUCT)) {
+            case INT -> new CType.Int(powerOfTwo(in, 1, 16), in.flag());
+            case BOOL -> new CType.Bool(powerOfTwo(in, 1, 8));
+            case POINTER -> new CType.Pointer();
+            case ENUMERATION ->
                 new CType.Enumeration(
                         new CType.Int(powerOfTwo(in, 1, 8), in.flag()), in.map(in::number, () -> name(in)));
-            case 4 -> new CType.Real(powerOfTwo(in, 4, 16));
-            case 5 -> new CType.Chars(in.upTo(MAX_SIZE));
-            case 6 -> {
+            case REAL -> new CType.Real(powerOfTwo(in, 4, 16));
+            case CHARS -> new CType.Chars(in.upTo(MAX_SIZE));
+            case ARRAY -> {
                 CType element = read(in, depth + 1);
                 yield new CType.Array(element, in.upTo(MAX_SIZE / Math.max(1, element.size())));
             }
