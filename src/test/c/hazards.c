@@ -1,4 +1,6 @@
 /* Functions that start with, or are, something that a plain uprobe gets wrong. Each is called ROUNDS times. */
+#define _GNU_SOURCE
+#include <dlfcn.h>
 #include <stdlib.h>
 #include <string.h>
 #include <pthread.h>
@@ -54,6 +56,38 @@ KEEP long through_pointer(long i) { return pointer(i); }
 KEEP long into_library(const char *text) { return strlen(text); }
 KEEP void never_returns(void) { abort(); }
 
+KEEP void *next_symbol(const char *name) { return dlsym(RTLD_NEXT, name); }
+KEEP __attribute__((indirect_branch("thunk"))) long through_thunk(long i) { return pointer(i); }
+
+/* Only the switch's table leads to its cold part. */
+KEEP long choose(long i)
+{
+	switch (i & 7) {
+	case 0: return helper(i) + 1;
+	case 1: return helper(1) + 2;
+	case 2: return helper(2) + 3;
+	case 3: rare(&i); return 1000;
+	case 4: return helper(0) * 5;
+	case 5: return helper(3) * 7;
+	}
+	return 0;
+}
+
+/* gcc splits it, and inlines its head in its own tail. */
+struct node { struct node *left, *right; long value; };
+long visited;
+
+void walk(struct node *node)
+{
+	if (!node)
+		return;
+	for (int n = 0; n < 3; n++)
+		visited += helper(node->value) + helper(visited & 1) + helper(n) + helper(visited & 2);
+	walk(node->left);
+	walk(node->right);
+	visited += helper(1);
+}
+
 /* Built with -O2, its callers have copies of their own. */
 long inlined_everywhere(long i) { return 3 * i; }
 
@@ -68,6 +102,7 @@ static long work(void)
 	volatile size_t size = 77;
 	long total = 0, counter = 0;
 	char buffer[128] = "";
+	struct node leaf = {NULL, NULL, 1}, pair = {&leaf, &leaf, 2}, top = {&pair, &pair, 3}, *volatile root = &top;
 
 	for (long i = 1; i <= ROUNDS; i++) {
 		pthread_t thread;
@@ -75,10 +110,12 @@ static long work(void)
 		total += avx_as_jump(i, 0) + avx_as_return(i, 0) + exchange(i, 0) + saves_flags(i, 0);
 		total += red_zone(i, 0) + system_call(i, 0) + repeats(i, buffer) + shared_end(i, 0) + borrows_end(i, 0) + (table & 0xff);
 		total += split(i) + tail_calls(i) + helper(-i) + through_pointer(i) + inlined_everywhere(i);
+		total += choose(i) + through_thunk(i) + (next_symbol("puts") != NULL);
 		memset(buffer, i, size);
 		total += buffer[0] + buffer[size - 1] + into_library(buffer);
 		pthread_create(&thread, NULL, in_thread, &counter);
 		pthread_join(thread, NULL);
 	}
-	return total + counter + depth(99);
+	walk(root);
+	return total + counter + visited + depth(99);
 }

@@ -1,5 +1,6 @@
 // Functions that exceptions pass through, with each way of returning. Of ROUNDS calls, every tenth throws.
 #include <stdexcept>
+#include <unistd.h>
 #include "rounds.h"
 
 extern "C" {
@@ -15,6 +16,8 @@ long (*volatile pointer)(long) = parse;
 KEEP long through_pointer(long i) { return pointer(i + 20); }
 KEEP long only_through_pointers(long i) { return pointer(i + 30); }
 long (*volatile other_pointer)(long) = only_through_pointers;
+KEEP long always_throws(long i) { return parse(10 * i); }
+KEEP long run(long (*function)(long), long i) { return function(i) + 1; }
 }
 
 static long work(void)
@@ -29,6 +32,12 @@ static long work(void)
 				total += 1000;
 			}
 		}
+		// The tracer needs a moment to probe a caller that it has just learnt of.
+		if (i == 1) {
+			try { run(always_throws, 1); } catch (std::exception &) { }
+			sleep(1);
+		}
 	}
-	return total;
+	try { run(always_throws, 1); } catch (std::exception &) { }
+	return total + run(parse, 7);
 }

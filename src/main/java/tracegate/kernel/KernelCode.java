@@ -4,9 +4,11 @@ import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.NavigableSet;
 import java.util.Optional;
 import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.LongFunction;
 import java.util.function.LongPredicate;
 import java.util.stream.Stream;
@@ -31,6 +33,8 @@ public final class KernelCode {
     private final Kernel kernel;
     private final Memory memory;
     private final Lazy<NavigableSet<Long>> labelTargets;
+    /** Each function as it was before any probe of this process's was in it. */
+    private final Map<Symbol, Disassembly> firstSeen = new ConcurrentHashMap<>();
 
     KernelCode(Kernel kernel, Memory memory) {
         this.kernel = kernel;
@@ -52,7 +56,7 @@ public final class KernelCode {
         Set<Long> landings = new HashSet<>(hiddenLandings(function));
         body.jumpTargets().forEach(landings::add);
         return body.containing(address)
-                .flatMap(wanted -> new Neighbours(body, landings)
+                .flatMap(wanted -> new Neighbours(body, landings, false)
                         .nearest(
                                 wanted,
                                 needed,
@@ -60,12 +64,21 @@ public final class KernelCode {
                                 other -> hazards.apply(other.address()).isEmpty() && isAccepted.test(other.address())));
     }
 
+    /** Another tracer's probe may hide where instructions start, so each is decoded where it is said to be. */
     private LongFunction<Optional<String>> hazards(Symbol function, Disassembly body) {
         Set<Long> hidden = hiddenLandings(function);
-        return address -> body.containing(address)
-                .filter(instruction -> instruction.address() == address)
+        return address -> Disassembly.of(read(address, Instruction.MAX_LENGTH), address).instructions().stream()
+                .findFirst()
                 .flatMap(instruction ->
                         ProbeHazards.ofKprobe(instruction).or(() -> jumpHazard(instruction, body, hidden)));
+    }
+
+    /** False only if it is sure that none starts there. */
+    public boolean mayStartInstruction(long address) {
+        return decode(kernel.kallsyms().containing(address).orElseThrow())
+                .containing(address)
+                .filter(found -> found.address() != address)
+                .isEmpty();
     }
 
     /** Before it writes its jump, can_optimize looks for jumps into those bytes, but only for the function's own. */
@@ -153,7 +166,8 @@ public final class KernelCode {
     }
 
     private Disassembly decode(Symbol function) {
-        return Disassembly.of(read(function.address(), function.size()), function.address());
+        return firstSeen.computeIfAbsent(
+                function, _ -> Disassembly.of(read(function.address(), function.size()), function.address()));
     }
 
     private byte[] read(long start, long size) {

@@ -174,6 +174,11 @@ public final class Installer implements AutoCloseable {
         }
     }
 
+    /** The hits that its hooks know to have missed so far, each as a sentence. */
+    public List<String> gaps() {
+        return companions.gaps();
+    }
+
     @Override
     public void close() {
         companions.close();

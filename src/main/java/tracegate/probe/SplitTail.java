@@ -28,6 +28,8 @@ import tracegate.x86.Register;
  * @param isCounted whether the code at an address has a location of the same tracepoint before it enters the tail
  */
 public record SplitTail(Symbol tail, LongPredicate isCounted) {
+    private static final int MAX_PROLOGUE = 16;
+
     /**
      * Empty unless the location is in the tail of the function that the tracepoint names.
      *
@@ -38,9 +40,15 @@ public record SplitTail(Symbol tail, LongPredicate isCounted) {
             return Optional.empty();
         }
         return space.functionContaining(address)
-                .filter(symbol -> symbol.isSplitTail() && isNamed(symbol, name))
+                .filter(symbol -> symbol.isSplitTail() && isNamed(symbol, name) && isEntryOf(symbol, address, others))
                 .map(tail -> new SplitTail(
                         tail, others.map(heads -> inFunctionOf(heads, space)).orElse(_ -> true)));
+    }
+
+    /** A recursive function has heads inside its tail too. GDB may put the tail's own location after a prologue. */
+    private static boolean isEntryOf(Symbol tail, long address, Optional<List<Long>> others) {
+        return address - tail.address() < MAX_PROLOGUE
+                && others.orElse(List.of()).stream().noneMatch(other -> tail.contains(other) && other - address < 0);
     }
 
     private static boolean isNamed(Symbol symbol, String name) {
@@ -58,9 +66,7 @@ public record SplitTail(Symbol tail, LongPredicate isCounted) {
     /** In place of those at the tail itself. */
     List<Supplier<Hook>> hooksFor(Request request, LiveSpace space) {
         List<Supplier<Hook>> inTail = space.hooksFor(request);
-        List<FarBranch> all = space.branchesTo(tail).stream()
-                .filter(branch -> !tail.contains(branch.address()))
-                .toList();
+        List<FarBranch> all = space.branchesTo(tail);
         List<FarBranch> uncounted =
                 all.stream().filter(branch -> !isCounted.test(branch.address())).toList();
         if (uncounted.isEmpty()) {

@@ -1,12 +1,18 @@
 package tracegate.process;
 
+import static java.nio.ByteOrder.LITTLE_ENDIAN;
+
 import java.nio.ByteBuffer;
 import java.nio.file.Path;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.LongPredicate;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
 import tracegate.elf.ElfFile;
@@ -15,6 +21,7 @@ import tracegate.elf.UnwindTable;
 import tracegate.support.Lazy;
 import tracegate.x86.Disassembly;
 import tracegate.x86.FarBranch;
+import tracegate.x86.Instruction;
 
 /** A program or library as one process has loaded it. Addresses are the run-time ones; bytes are the file's. */
 public final class LoadedFile {
@@ -22,6 +29,7 @@ public final class LoadedFile {
     private static final int JUMP_SLOT = 7;
     private static final int INDIRECT_RELATIVE = 37;
     private static final int SHORT_JUMP_REACH = 130;
+    private static final int MAX_CASES = 4096;
 
     private final ElfFile file;
     private final long bias;
@@ -118,6 +126,50 @@ public final class LoadedFile {
         long start = sectionAt(address).map(section -> section.address() + bias).orElse(address);
         return Disassembly.from(
                 read(start, sectionAt(address).isPresent() ? address - start + beyond : 0), start, address);
+    }
+
+    /**
+     * Where a routine's switches may lead. The length of a table is not known, so each is read for as long as it gives
+     * addresses in the routine or in a cold part, and the end may have a few that are none.
+     */
+    public Set<Long> switchTargets(Routine routine, Disassembly body) {
+        if (body.withFlow(Instruction.Flow.INDIRECT_JUMP).isEmpty()) {
+            return Set.of();
+        }
+        Map<Long, Boolean> isCase = new HashMap<>();
+        LongPredicate test = target -> routine.contains(target) || isCase.computeIfAbsent(target, this::isInColdPart);
+        return LongStream.concat(
+                        body.addressesTaken()
+                                .flatMap(table -> entries(table, Integer.BYTES)
+                                        .map(offset -> table + offset)
+                                        .takeWhile(test)),
+                        body.absoluteTables()
+                                .flatMap(table -> entries(table, Long.BYTES).takeWhile(test)))
+                .boxed()
+                .collect(Collectors.toSet());
+    }
+
+    // Without symbols, a cold part of a function that has no frame looks like any other function.
+    private boolean isInColdPart(long address) {
+        return sectionAt(address).filter(ElfFile.Section::isCode).isPresent()
+                && routineAt(address)
+                        .filter(routine -> routine.kind() == Routine.Kind.FRAGMENT
+                                || functionContaining(address).isEmpty())
+                        .isPresent();
+    }
+
+    private LongStream entries(long table, int size) {
+        ByteBuffer bytes = ByteBuffer.wrap(read(table, (long) MAX_CASES * size)).order(LITTLE_ENDIAN);
+        return IntStream.range(0, bytes.limit() / size)
+                .mapToLong(i -> size == Long.BYTES ? bytes.getLong(i * size) : bytes.getInt(i * size));
+    }
+
+    /** The function whose address the loader is to put in this slot. */
+    public Optional<String> importAt(long slot) {
+        return file.relocations()
+                .filter(each -> each.address() + bias == slot && !each.symbol().isEmpty())
+                .map(ElfFile.Relocation::symbol)
+                .findFirst();
     }
 
     /** The calls and long jumps, anywhere in the file, that lead into the routine. */

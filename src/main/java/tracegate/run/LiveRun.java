@@ -10,7 +10,6 @@ import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
 import java.util.stream.IntStream;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import tracegate.bpf.BpfMap;
 import tracegate.compiler.Compiled;
@@ -67,7 +66,7 @@ public final class LiveRun implements Run {
     private @Nullable Detached detached;
     private volatile @Nullable Status last;
 
-    private record Detached(Stop cause, List<Long> skips, long forksMissed) {}
+    private record Detached(Stop cause, List<Long> skips, List<String> gaps) {}
 
     LiveRun(LiveTracer tracer, Environment environment, Plan plan, FrameSink sink) {
         this.realVmlinux = plan.realVmlinux();
@@ -221,16 +220,18 @@ public final class LiveRun implements Run {
     }
 
     @Override
-    public List<String> gaps() {
-        long forks = missedForks();
-        return Stream.concat(
-                        forks == 0
-                                ? Stream.empty()
-                                : Stream.of(
-                                        "the kernel skipped the program that follows forks %s, so a new process may have been left out of the scope"
-                                                .formatted(Text.count(forks, "time"))),
-                        tracer.space().gaps().stream())
-                .toList();
+    public synchronized List<String> gaps() {
+        if (detached != null) {
+            return detached.gaps();
+        }
+        List<String> gaps = new ArrayList<>(installer.gaps());
+        gaps.addAll(tracer.space().gaps());
+        long forks = tracer.filter().missedForks() - forksMissedBeforeStart;
+        if (forks > 0) {
+            gaps.add("the kernel skipped the program that follows forks " + Text.count(forks, "time")
+                    + ", so a new process may have been left out of the scope");
+        }
+        return gaps;
     }
 
     @Override
@@ -244,10 +245,6 @@ public final class LiveRun implements Run {
                         .distinct()
                         .map(cause -> "no hits: " + cause)
                         .toList();
-    }
-
-    private synchronized long missedForks() {
-        return (detached != null ? detached.forksMissed() : tracer.filter().missedForks()) - forksMissedBeforeStart;
     }
 
     @Override
@@ -264,7 +261,7 @@ public final class LiveRun implements Run {
         if (detached == null) {
             Stop cause = haltInKernel().orElse(reason);
             shared.setState(Halt.BY_STUB.state(0));
-            detached = new Detached(cause, skips(), tracer.filter().missedForks());
+            detached = new Detached(cause, skips(), gaps());
             probes.forEach(Probe::close);
         }
         return detached;
@@ -364,7 +361,7 @@ public final class LiveRun implements Run {
     }
 
     private Status snapshot(Optional<Stop> stop, List<Long> skips) {
-        boolean isWhole = missedForks() == 0;
+        boolean isWhole = gaps().isEmpty();
         List<Tally> tallies = IntStream.range(0, probes.size())
                 .mapToObj(probe -> tally(probe, skips.get(probe), isWhole))
                 .toList();
@@ -377,7 +374,7 @@ public final class LiveRun implements Run {
                 shared.droppedByCpu());
     }
 
-    private Tally tally(int probe, long skipped, boolean isScopeWhole) {
+    private Tally tally(int probe, long skipped, boolean hasNoGap) {
         CountingSink.Counts counts = counting.of(probe);
         return new Tally(
                 counts.frames,
@@ -387,7 +384,7 @@ public final class LiveRun implements Run {
                 counts.refused,
                 shared.counter(Counter.BAD_ADDRESS, probe),
                 skipped,
-                isScopeWhole && probes.get(probe).hook().countsSkips(),
+                hasNoGap && probes.get(probe).hook().countsSkips(),
                 shared.counter(Counter.OWN_THREAD, probe));
     }
 

@@ -4,7 +4,9 @@ import com.github.icedland.iced.x86.Mnemonic;
 import com.github.icedland.iced.x86.dec.Decoder;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
+import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 import tracegate.x86.Instruction.Flow;
 
@@ -13,6 +15,8 @@ public record Disassembly(List<Instruction> instructions) {
     private static final int NOTRACK = 0x3e;
     /** How far a compiler may schedule the steps of a switch apart. */
     private static final int SWITCH_REACH = 6;
+    /** The most instructions that Go takes for it. */
+    private static final int STACK_CHECK = 5;
 
     public static Disassembly of(byte[] code, long address) {
         return from(code, address, address);
@@ -58,6 +62,42 @@ public record Disassembly(List<Instruction> instructions) {
                 .findFirst()
                 .filter(last -> last.flow() == Flow.NEXT || last.flow() == Flow.CONDITIONAL_JUMP)
                 .isPresent();
+    }
+
+    /** Whether a return instruction goes to an address that was just put on the stack, as a retpoline's does. */
+    public boolean isDisguisedJump(Instruction ret) {
+        int index = instructions.indexOf(ret);
+        return index > 0 && instructions.get(index - 1).writesTopOfStack();
+    }
+
+    /** The globals whose addresses it takes, among which are the tables of its switches. */
+    public LongStream addressesTaken() {
+        return instructions.stream()
+                .filter(each -> each.is(Mnemonic.LEA))
+                .flatMapToLong(each -> each.global().stream())
+                .distinct();
+    }
+
+    /** The tables of addresses through which it jumps, in code that is not position-independent. */
+    public LongStream absoluteTables() {
+        return withFlow(Flow.INDIRECT_JUMP).stream().flatMapToLong(jump -> jump.table().stream());
+    }
+
+    /**
+     * Where a Go function goes on once it has room on its stack. One that has none grows the stack, and then starts
+     * again.
+     */
+    public Optional<Neighbours.Neighbour> pastStackCheck() {
+        List<Instruction> check = instructions.stream().limit(STACK_CHECK).toList();
+        boolean restarts = !check.isEmpty()
+                && jumpTargets().anyMatch(target -> target == check.getFirst().address());
+        return IntStream.range(0, restarts ? check.size() : 0)
+                .filter(i -> i > 0
+                        && check.get(i).flow() == Flow.CONDITIONAL_JUMP
+                        && check.get(i - 1).is(Mnemonic.CMP))
+                .mapToObj(i -> new Neighbours.Neighbour(
+                        check.get(i).end(), Neighbours.writtenBy(check.subList(0, i)), Map.of()))
+                .findFirst();
     }
 
     /** Whether it may keep variables below the stack pointer, as a function that calls nothing can. */

@@ -155,6 +155,24 @@ public final class Instruction {
         return GENERAL.get(getNumber(getFullRegister(register)));
     }
 
+    boolean writesTopOfStack() {
+        return is(Mnemonic.PUSH)
+                || (is(Mnemonic.MOV)
+                        && decoded.getOp0Kind() == OpKind.MEMORY
+                        && isGPR64(decoded.getMemoryBase())
+                        && general(decoded.getMemoryBase()) == Register.RSP
+                        && decoded.getMemoryDisplacement64() == 0);
+    }
+
+    /** The fixed address of the array of pointers that it indexes. */
+    OptionalLong table() {
+        return decoded.getOp0Kind() == OpKind.MEMORY
+                        && decoded.getMemoryBase() == 0
+                        && decoded.getMemoryIndexScale() == Long.BYTES
+                ? OptionalLong.of(decoded.getMemoryDisplacement64())
+                : OptionalLong.empty();
+    }
+
     /** Whether it names memory at a negative distance from this register. */
     boolean reachesBelow(Register base) {
         int named = decoded.getMemoryBase();

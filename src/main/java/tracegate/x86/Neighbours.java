@@ -15,8 +15,9 @@ import tracegate.x86.Instruction.Flow;
  * only then, with the same values in the registers that matter.
  *
  * @param landings every address in the code that a jump leads to
+ * @param hasSwitchTargets whether the cases of its switches are among those
  */
-public record Neighbours(Disassembly code, Set<Long> landings) {
+public record Neighbours(Disassembly code, Set<Long> landings, boolean hasSwitchTargets) {
     /** What the instructions between the two may do to memory. Any access may fault, and then one of them never runs. */
     public enum Access {
         NONE,
@@ -38,8 +39,9 @@ public record Neighbours(Disassembly code, Set<Long> landings) {
 
     public Optional<Neighbour> nearest(
             Instruction wanted, Set<Register> needed, Access allowed, Predicate<Instruction> isSafe) {
-        // The targets of a switch are not known.
-        if (!code.isValid() || !code.withFlow(Flow.INDIRECT_JUMP).isEmpty()) {
+        if (!code.isValid()
+                || !code.withFlow(Flow.INDIRECT_JUMP).stream()
+                        .allMatch(jump -> hasSwitchTargets && code.isSwitch(jump))) {
             return Optional.empty();
         }
         Predicate<Instruction> canBeCrossed = each -> each.flow() == Flow.NEXT
@@ -67,7 +69,7 @@ public record Neighbours(Disassembly code, Set<Long> landings) {
                 .findFirst();
     }
 
-    private static Set<Register> writtenBy(List<Instruction> crossed) {
+    static Set<Register> writtenBy(List<Instruction> crossed) {
         return crossed.stream().flatMap(each -> each.writes().stream()).collect(Collectors.toSet());
     }
 }

@@ -87,6 +87,9 @@ class UnharmedProcessIT {
     @Test
     void returnsAreThoseOfTheFunctionAloneWhereverItEnds() throws IOException {
         assertThat(returns(HAZARDS, "*tail_calls")).isEqualTo(eachRound(i -> i % 2 == 1 ? 100 + i : i));
+        assertThat(returns(HAZARDS, "*through_thunk")).isEqualTo(eachRound(i -> 100 + i));
+        assertThat(returns(HAZARDS, "*next_symbol")).hasSize(ROUNDS).doesNotContain(0);
+        assertThat(returns(HAZARDS, "*choose")).hasSize(ROUNDS).contains(1000);
         assertThat(returns(HAZARDS, "*shared_end")).isEqualTo(eachRound(i -> i + 1));
         assertThat(returns(HAZARDS, "*through_pointer")).isEqualTo(eachRound(i -> 100 + i));
         assertThat(returns(BARE, "*into_library")).isEqualTo(eachRound(_ -> 77));
@@ -115,14 +118,33 @@ class UnharmedProcessIT {
 
     @Test
     void aFunctionThatThrowsHasItsOtherReturnsTraced() throws IOException {
-        assertThat(returns(UNWINDING, "*parse")).hasSize(4 * 18).startsWith(1, 11, 21, 31, 2);
+        assertThat(returns(UNWINDING, "*parse")).hasSize(4 * 18 + 1).startsWith(1, 11, 21, 31, 2);
     }
 
     @Test
-    void returnsThatCannotBeSeenSafelyAreCounted() throws IOException {
-        assertThat(trace(UNWINDING, "*only_through_pointers", "--collect", "$kret")
-                        .err())
-                .contains("may end by a jump that cannot be followed", "0 hits, 0 frames; 20 hits skipped");
+    void returnsThatCannotBeFoundAreSeenAtTheCallersOrCounted() throws IOException {
+        Outcome outcome = trace(UNWINDING, "*only_through_pointers", "--collect", "$kret");
+        List<Object> seen = values(outcome, "$rax");
+
+        assertThat(seen)
+                .isSubsetOf(eachRound(i -> i + 30))
+                .hasSizeBetween(17, 18)
+                .endsWith(49);
+        assertThat(outcome.err())
+                .contains(
+                        "a jump that cannot be followed", "no return was seen for " + (ROUNDS - seen.size()) + " calls")
+                .doesNotContain("0 lost");
+    }
+
+    @Test
+    void aCallThatThrewIsNotTakenToReturnWhenAnotherDoes() throws IOException {
+        assertThat(returns(UNWINDING, "*always_throws")).isEmpty();
+    }
+
+    @Test
+    void eachCallOfARecursiveFunctionThatWasSplitIsOneHit() throws IOException {
+        assertThat(Outcome.of("nm", HAZARDS.toString()).out()).contains("walk.part.0");
+        assertThat(trace(HAZARDS, "walk", "--collect", "$cpu_id").err()).contains("15 hits");
     }
 
     @Test
@@ -130,15 +152,18 @@ class UnharmedProcessIT {
         Path program = Scratch.compileGo("grow.go", "grow");
         try (Rounds subject = new Rounds(program.toString())) {
             LiveGdb gdb = new LiveGdb(Tracegate.LAUNCHER + " gdb --user --pid " + subject.pid() + " -- -nx");
-            gdb.run("trace *'main.handle'\nactions\nteval $kret = 0\ncollect $rax\nend\ntstart");
+            gdb.run("trace *'main.handle'\nactions\nteval $kret = 0\ncollect $rax\nend\ntrace *'main.deep'\ntstart");
             String result = subject.work();
-            Transcript frames = gdb.run("tstop\n" + Tracegate.DUMP_ALL);
+            Transcript frames = gdb.run("tstop\nmonitor stats\n" + Tracegate.DUMP_ALL);
             gdb.quit();
 
             assertThat(result).isEqualTo(Rounds.resultOf(program));
             assertThat(frames.values("$rax").stream().map(Integer::decode))
                     .as(frames.text())
                     .isEqualTo(eachRound(i -> 1275 + i));
+            assertThat(frames.matches("(?m)^tracepoint 2, .*: (.*)$"))
+                    .as("an entry that is run again is one hit")
+                    .containsExactly("1,020 frames");
         }
     }
 

@@ -56,7 +56,7 @@ class NeighboursTest {
 
     private static Optional<Neighbours.Neighbour> nearest(String bytes, int index, Access access, Register... needed) {
         Disassembly code = ProbeHazardsTest.decode(bytes);
-        return new Neighbours(code, code.jumpTargets().boxed().collect(Collectors.toSet()))
+        return new Neighbours(code, code.jumpTargets().boxed().collect(Collectors.toSet()), false)
                 .nearest(
                         code.instructions().get(index),
                         Set.of(needed),

@@ -129,6 +129,11 @@ public record CodeHooks(Host host) {
                 && !symbol.isColdPart()
                 && kernel.code().hasEntryHook(symbol);
         Optional<String> hazard = isEntry ? Optional.empty() : kernel.code().hazardAt(address);
+        if (hazard.isPresent() && !kernel.code().mayStartInstruction(address)) {
+            throw new Failure(
+                    "no instruction that can be probed starts at this address",
+                    "take an address from GDB's disassemble");
+        }
         Optional<Neighbours.Neighbour> safe = hazard.isEmpty()
                 ? Optional.of(new Neighbours.Neighbour(address))
                 : kernel.code().neighbourOf(address, request.registersSeen(), Kprobes::isAccepted);

@@ -1,6 +1,7 @@
 package tracegate.probe.hook;
 
 import java.util.List;
+import java.util.Optional;
 import java.util.function.Supplier;
 import tracegate.bpf.BpfMap;
 import tracegate.bpf.Link;
@@ -17,5 +18,10 @@ public interface Companion extends WovenCode {
     /** The maps that it has made for itself. The run closes them. */
     default List<BpfMap> ownMaps() {
         return List.of();
+    }
+
+    /** The hits that it knows to have missed so far, as a sentence for the user. */
+    default Optional<String> gap() {
+        return Optional.empty();
     }
 }

@@ -34,7 +34,7 @@ public final class Companions implements AutoCloseable {
     private final Map<Event, PerfSide> perfSides = new HashMap<>();
     private final Map<Event, Mailbox> verdicts = new HashMap<>();
     private final List<Mailbox> mailboxes = new ArrayList<>();
-    private final List<BpfMap> adopted = new ArrayList<>();
+    private final List<Companion> adopted = new ArrayList<>();
 
     public Companions(Surroundings run) {
         this.run = run;
@@ -61,8 +61,12 @@ public final class Companions implements AutoCloseable {
 
     /** Takes over the maps of a companion that a hook has made. */
     public Companion adopt(Companion companion) {
-        adopted.addAll(companion.ownMaps());
+        adopted.add(companion);
         return companion;
+    }
+
+    public List<String> gaps() {
+        return adopted.stream().flatMap(companion -> companion.gap().stream()).toList();
     }
 
     /** Whether the script is sure to have none, wherever it is. */
@@ -145,6 +149,6 @@ public final class Companions implements AutoCloseable {
     @Override
     public void close() {
         mailboxes.forEach(Mailbox::close);
-        adopted.forEach(BpfMap::close);
+        adopted.forEach(companion -> companion.ownMaps().forEach(BpfMap::close));
     }
 }

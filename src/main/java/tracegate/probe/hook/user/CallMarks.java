@@ -4,7 +4,10 @@ import static java.lang.foreign.ValueLayout.JAVA_LONG;
 
 import java.lang.foreign.MemorySegment;
 import java.util.List;
+import java.util.Optional;
 import java.util.function.Supplier;
+import java.util.stream.IntStream;
+import java.util.stream.LongStream;
 import tracegate.bpf.AluOp;
 import tracegate.bpf.BpfMap;
 import tracegate.bpf.Callee;
@@ -20,6 +23,8 @@ import tracegate.compiler.machine.Virtual;
 import tracegate.layout.FrameLayout;
 import tracegate.probe.hook.Companion;
 import tracegate.support.Failure;
+import tracegate.support.Lazy;
+import tracegate.support.Text;
 import tracegate.x86.Register;
 
 /**
@@ -38,14 +43,21 @@ final class CallMarks implements Companion {
     private static final int CALLS = 0;
     private static final int RETURNS = 8;
     private static final int UNMARKED = 16;
+    /** The return addresses of recent calls, each in a slot that its low bits choose. */
+    private static final int CALLERS = 64;
 
-    private final BpfMap marks = BpfMap.hash(MARKS, KEY_SIZE, Long.BYTES, MAX_CALLS);
-    private final BpfMap counts = BpfMap.sharedMemory(COUNTS, UNMARKED + Long.BYTES);
+    private static final int CALLER_SLOTS = 256;
+
+    private final Lazy<BpfMap> marks = new Lazy<>(() -> BpfMap.hash(MARKS, KEY_SIZE, Long.BYTES, MAX_CALLS));
+    private final Lazy<BpfMap> counts =
+            new Lazy<>(() -> BpfMap.sharedMemory(COUNTS, CALLERS + CALLER_SLOTS * Long.BYTES));
+    private final String function;
     private final Traps traps;
     private final List<Trap> entry;
     private final boolean seesEveryReturn;
 
-    CallMarks(Traps traps, List<Trap> entry, boolean seesEveryReturn) {
+    CallMarks(String function, Traps traps, List<Trap> entry, boolean seesEveryReturn) {
+        this.function = function;
         this.traps = traps;
         this.entry = entry;
         this.seesEveryReturn = seesEveryReturn;
@@ -53,7 +65,7 @@ final class CallMarks implements Companion {
 
     @Override
     public List<BpfMap> ownMaps() {
-        return List.of(marks, counts);
+        return List.of(marks.get(), counts.get());
     }
 
     @Override
@@ -68,17 +80,45 @@ final class CallMarks implements Companion {
 
     @Override
     public List<Link> attach(Supplier<List<Link>> main, FrameLayout frame) {
-        long before = unseen();
         // The entry comes last, so that no call is marked whose return has no probe yet.
-        List<Link> links = Link.inOrder(List.of(main, () -> markAt(entry)));
-        return List.of(Link.counting(links, () -> Math.max(0, unseen() - before)));
+        return Link.inOrder(List.of(main, () -> markAt(entry)));
     }
 
     /** Where some returns cannot be seen this is an upper bound, since a call may also throw, or still be running. */
-    private long unseen() {
-        MemorySegment memory = counts.memory();
+    @Override
+    public Optional<String> gap() {
+        MemorySegment memory = counts.get().memory();
         long returns = memory.get(JAVA_LONG, RETURNS);
-        return seesEveryReturn ? memory.get(JAVA_LONG, UNMARKED) : memory.get(JAVA_LONG, CALLS) - returns;
+        long unseen = seesEveryReturn ? memory.get(JAVA_LONG, UNMARKED) : memory.get(JAVA_LONG, CALLS) - returns;
+        return unseen <= 0
+                ? Optional.empty()
+                : Optional.of("no return was seen for " + Text.count(unseen, "call") + " of " + function);
+    }
+
+    LongStream returnAddresses() {
+        MemorySegment memory = counts.get().memory();
+        return IntStream.range(0, CALLER_SLOTS)
+                .mapToLong(slot -> memory.get(JAVA_LONG, CALLERS + (long) slot * Long.BYTES))
+                .filter(address -> address != 0);
+    }
+
+    /**
+     * A call that throws leaves its mark. The next call through the same pointer may be another function's, so the mark
+     * is taken away before it.
+     */
+    List<Link> forgetAt(Trap call, long returnAddress) {
+        Code code = new Code();
+        int key = code.allocateStack(KEY_SIZE);
+        code.store(
+                        8,
+                        Code.STACK,
+                        key,
+                        code.plus(code.load(8, code.context(), Register.RSP.ptRegsOffset()), -Long.BYTES))
+                .store(8, Code.STACK, key + Long.BYTES, Operand.of(returnAddress))
+                .call(Callee.Helper.MAP_DELETE_ELEM, code.map(MARKS), code.plus(Code.STACK, key));
+        try (Program program = Program.load("forget", call.kind(), code.exit(0).assemble(), ownMaps())) {
+            return traps.attach(program, call, 0);
+        }
     }
 
     private List<Link> markAt(List<Trap> choices) {
@@ -98,6 +138,13 @@ final class CallMarks implements Companion {
         Label done = new Label();
         count(code, CALLS);
         int key = writeKey(code, code.load(8, code.context(), Register.RSP.ptRegsOffset()));
+        Virtual caller = code.load(8, Code.STACK, key + Long.BYTES);
+        Virtual offset = code.copy(caller);
+        Virtual slot = code.mapAddress(COUNTS, CALLERS);
+        code.alu(AluOp.AND, offset, CALLER_SLOTS - 1)
+                .alu(AluOp.MUL, offset, Long.BYTES)
+                .alu(AluOp.ADD, slot, offset)
+                .store(8, slot, 0, caller);
         Virtual keyAddress = code.plus(Code.STACK, key);
         Virtual failed =
                 code.call(Callee.Helper.MAP_UPDATE_ELEM, code.map(MARKS), keyAddress, keyAddress, Operand.of(0));

@@ -4,8 +4,10 @@ import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
 import java.util.List;
-import java.util.OptionalLong;
+import java.util.Optional;
+import java.util.Set;
 import java.util.stream.Stream;
+import tracegate.elf.Symbol;
 import tracegate.process.LoadedFile;
 import tracegate.process.Routine;
 import tracegate.x86.Disassembly;
@@ -16,9 +18,10 @@ import tracegate.x86.Instruction;
  *
  * @param returns the return instructions, with those of the functions that it jumps to in place of a last call
  * @param isShared whether other calls may end at one of those too
+ * @param borrowed the functions that it jumps to
  * @param unknown the jumps that could not be followed
  */
-record Exits(List<Long> returns, boolean isShared, List<Long> unknown) {
+record Exits(List<Long> returns, boolean isShared, List<Routine> borrowed, List<Long> unknown) {
     /** Every caller of a function that is jumped to pays for its probes, and the kernel removes each one slowly. */
     static final int MAX_BORROWED = 32;
 
@@ -35,7 +38,8 @@ record Exits(List<Long> returns, boolean isShared, List<Long> unknown) {
                 || (function.kind() != Routine.Kind.GO
                         && ProcessCode.entrancesOf(function, file, search.own)
                                 .anyMatch(target -> target != function.start()));
-        return new Exits(List.copyOf(search.returns), isShared, List.copyOf(search.unknown));
+        return new Exits(
+                List.copyOf(search.returns), isShared, List.copyOf(search.borrowed), List.copyOf(search.unknown));
     }
 
     private record Jump(long from, long to) {}
@@ -56,8 +60,8 @@ record Exits(List<Long> returns, boolean isShared, List<Long> unknown) {
         }
 
         void visit(Routine routine, boolean isOwn) {
-            Disassembly body =
-                    code.image().fileAt(routine.start()).orElseThrow().decode(routine);
+            LoadedFile file = code.image().fileAt(routine.start()).orElseThrow();
+            Disassembly body = file.decode(routine);
             List<Instruction> found = body.withFlow(Instruction.Flow.RETURN);
             (isOwn ? own : borrowed).add(routine);
             borrowedReturns += isOwn ? 0 : found.size();
@@ -65,10 +69,19 @@ record Exits(List<Long> returns, boolean isShared, List<Long> unknown) {
                 unknown.add(routine.start());
                 return;
             }
-            found.forEach(each -> (code.hazardOf(each, body).isEmpty() ? returns : unknown).add(each.address()));
+            found.forEach(
+                    each -> (code.hazardOf(each, body).isEmpty() && !body.isDisguisedJump(each) ? returns : unknown)
+                            .add(each.address()));
+            Set<Long> cases = file.switchTargets(routine, body);
+            // A case that is not really one must not make another function's part look like its own.
+            cases.stream()
+                    .filter(target -> !routine.contains(target))
+                    .sorted()
+                    .forEach(
+                            target -> leave(new Jump(routine.start(), target), isOwn && isColdPartOf(routine, target)));
             // Go's compiler jumps indirectly only for a switch.
             body.withFlow(Instruction.Flow.INDIRECT_JUMP).stream()
-                    .filter(jump -> routine.kind() != Routine.Kind.GO && !body.isSwitch(jump))
+                    .filter(jump -> routine.kind() != Routine.Kind.GO && (cases.isEmpty() || !body.isSwitch(jump)))
                     .forEach(jump -> unknown.add(jump.address()));
             body.instructions().stream()
                     .filter(Instruction::isDirectJump)
@@ -89,24 +102,38 @@ record Exits(List<Long> returns, boolean isShared, List<Long> unknown) {
             }
         }
 
+        private boolean isColdPartOf(Routine routine, long address) {
+            Optional<String> name =
+                    code.image().functionContaining(routine.start()).map(Symbol::name);
+            return name.isPresent()
+                    && code.image()
+                            .functionContaining(address)
+                            .filter(part -> part.name().startsWith(name.get() + ".cold"))
+                            .isPresent();
+        }
+
         void follow(Jump jump) {
-            OptionalLong target = code.isStub(jump.to()) ? beyondStub(jump.to()) : OptionalLong.of(jump.to());
-            if (target.isEmpty() || target.getAsLong() == function.start()) {
+            List<Long> targets = code.isStub(jump.to()) ? beyondStub(jump.to()) : List.of(jump.to());
+            if (targets.isEmpty() || targets.contains(function.start())) {
                 unknown.add(jump.from());
-            } else if (!isKnown(target.getAsLong())) {
-                code.routineAt(target.getAsLong())
-                        .ifPresentOrElse(callee -> visit(callee, false), () -> unknown.add(jump.from()));
+            }
+            for (long target : targets) {
+                if (!isKnown(target)) {
+                    code.routineAt(target)
+                            .ifPresentOrElse(callee -> visit(callee, false), () -> unknown.add(jump.from()));
+                }
             }
         }
 
-        private OptionalLong beyondStub(long stub) {
-            return code.image().fileAt(stub).orElseThrow().decode(stub, STUB_SIZE).instructions().stream()
+        private List<Long> beyondStub(long stub) {
+            LoadedFile file = code.image().fileAt(stub).orElseThrow();
+            return file.decode(stub, STUB_SIZE).instructions().stream()
                     .dropWhile(Instruction::doesNothing)
                     .limit(1)
                     .filter(first -> first.flow() == Instruction.Flow.INDIRECT_JUMP)
-                    .flatMapToLong(jump -> jump.global().stream())
-                    .flatMap(slot -> code.boundTo(slot).stream())
-                    .findFirst();
+                    .flatMap(jump -> jump.global().stream().boxed())
+                    .flatMap(slot -> code.targetsOf(file, slot).stream())
+                    .toList();
         }
 
         private boolean isKnown(long address) {

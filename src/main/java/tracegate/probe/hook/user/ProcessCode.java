@@ -2,14 +2,16 @@ package tracegate.probe.hook.user;
 
 import java.util.Arrays;
 import java.util.Collection;
+import java.util.Collections;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.Set;
 import java.util.function.BiFunction;
-import java.util.stream.Collectors;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
+import tracegate.elf.Symbol;
 import tracegate.layout.Memory;
 import tracegate.linux.ProcessStatus;
 import tracegate.probe.hook.Request;
@@ -44,6 +46,16 @@ record ProcessCode(int pid, ProcessImage image, Memory memory) {
         if (instruction == null) {
             return List.of(unknown);
         }
+        Optional<Neighbours.Neighbour> once = routine.filter(
+                        found -> found.kind() == Routine.Kind.GO && found.start() == address)
+                .flatMap(_ -> code.pastStackCheck())
+                .filter(past -> Collections.disjoint(past.changed(), request.registers()))
+                .filter(past -> code.containing(past.address())
+                        .filter(next -> hazardOf(next, code).isEmpty())
+                        .isPresent());
+        if (once.isPresent()) {
+            return List.of(new Trap.Uprobe(once.get()));
+        }
         Optional<String> hazard = hazardOf(instruction, code);
         if (hazard.isEmpty()) {
             // Hand-written code keeps tables between its functions, and they can look like instructions.
@@ -56,7 +68,11 @@ record ProcessCode(int pid, ProcessImage image, Memory memory) {
         if (routine.isEmpty()) {
             return List.of(breakpoint);
         }
-        Neighbours neighbours = new Neighbours(code, landingsIn(routine.get(), code, file));
+        Set<Long> landings = new HashSet<>(file.switchTargets(routine.get(), code));
+        boolean hasSwitchTargets = !landings.isEmpty();
+        LongStream.concat(code.jumpTargets(), entrancesOf(routine.get(), file, List.of(routine.get())))
+                .forEach(landings::add);
+        Neighbours neighbours = new Neighbours(code, landings, hasSwitchTargets);
         BiFunction<Set<Register>, Neighbours.Access, Stream<Trap>> beside = (needed, access) -> neighbours
                 .nearest(
                         instruction,
@@ -112,12 +128,6 @@ record ProcessCode(int pid, ProcessImage image, Memory memory) {
                 : Optional.of("is not the same in the process as in its file");
     }
 
-    private static Set<Long> landingsIn(Routine routine, Disassembly code, LoadedFile file) {
-        return LongStream.concat(code.jumpTargets(), entrancesOf(routine, file, List.of(routine)))
-                .boxed()
-                .collect(Collectors.toSet());
-    }
-
     /** Where calls and jumps lead into the routine, from anywhere in the file but {@code own}. */
     static LongStream entrancesOf(Routine routine, LoadedFile file, Collection<Routine> own) {
         return LongStream.concat(
@@ -143,6 +153,30 @@ record ProcessCode(int pid, ProcessImage image, Memory memory) {
                         image.files().stream().map(importer -> importer.slotsOf(names)))
                 .flatMapToLong(slots -> slots.flatMap(slot -> boundTo(slot).stream()))
                 .findFirst();
+    }
+
+    /** Where a jump through this slot can lead: what it holds or, before its first use, every function of its name. */
+    List<Long> targetsOf(LoadedFile file, long slot) {
+        OptionalLong bound = boundTo(slot);
+        if (bound.isPresent()) {
+            return List.of(bound.getAsLong());
+        }
+        List<Routine> named = file.importAt(slot).stream()
+                .flatMap(name -> image.files().stream()
+                        .flatMap(other -> other.elf()
+                                .functions()
+                                .filter(function -> function.isGlobal() || function.kind() == Symbol.INDIRECT)
+                                .filter(function -> function.name().equals(name))
+                                .flatMap(function -> other.routineAt(other.loaded(function.address())).stream())))
+                .distinct()
+                .toList();
+        List<OptionalLong> targets = named.stream()
+                .map(routine ->
+                        routine.kind() == Routine.Kind.RESOLVER ? choiceOf(routine) : OptionalLong.of(routine.start()))
+                .toList();
+        return targets.stream().allMatch(OptionalLong::isPresent)
+                ? targets.stream().map(OptionalLong::getAsLong).toList()
+                : List.of();
     }
 
     /** What the loader has put in a slot. Until the first call through it, a slot leads back to a stub. */

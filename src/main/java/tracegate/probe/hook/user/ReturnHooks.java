@@ -2,10 +2,10 @@ package tracegate.probe.hook.user;
 
 import java.util.List;
 import java.util.Optional;
+import java.util.function.LongFunction;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 import tracegate.bpf.Link;
-import tracegate.bpf.Program;
 import tracegate.bpf.ProgramKind;
 import tracegate.compiler.HookContext;
 import tracegate.probe.hook.Contexts;
@@ -14,13 +14,13 @@ import tracegate.probe.hook.Request;
 import tracegate.process.Routine;
 import tracegate.support.Failure;
 import tracegate.support.Text;
-import tracegate.x86.FarBranch;
+import tracegate.x86.Instruction;
 import tracegate.x86.Register;
 
 /**
  * The hooks for a function's return. A uretprobe replaces the return address, which kills a process that then throws an
  * exception or grows a goroutine's stack, and it drops returns that are nested more than 64 deep. So the probes go on
- * the return instructions, and a uretprobe is left for a plain C process in which those cannot all be found.
+ * the return instructions, and a uretprobe is left for a plain C function that ends by jumping to another.
  */
 record ReturnHooks(ProcessCode code, Traps traps, Request request) {
     List<Supplier<Hook>> of(long entry) {
@@ -34,16 +34,8 @@ record ReturnHooks(ProcessCode code, Traps traps, Request request) {
         }
         if (exits.unknown().isEmpty() && !exits.isShared()) {
             return List.of(
-                    () -> atReturns(
-                            name,
-                            exits.returns().stream().<Trap>map(Trap.Uprobe::new).toList(),
-                            List.of()),
-                    () -> atReturns(
-                            name,
-                            exits.returns().stream()
-                                    .<Trap>map(address -> new Trap.Breakpoint(address, "no uprobe could be placed"))
-                                    .toList(),
-                            List.of()));
+                    () -> atReturns(name, exits, Trap.Uprobe::new),
+                    () -> atReturns(name, exits, address -> new Trap.Breakpoint(address, "no uprobe could be placed")));
         }
         if (function.kind() == Routine.Kind.GO) {
             throw new Failure(
@@ -52,9 +44,7 @@ record ReturnHooks(ProcessCode code, Traps traps, Request request) {
                     "trace the return of the function that it jumps to");
         }
         List<Trap> atEntry = code.trapsFor(Request.of(entry, Register.RSP));
-        if (!exits.unknown().isEmpty()
-                && atEntry.getFirst() instanceof Trap.Uprobe first
-                && !StackWalkers.areIn(code.image())) {
+        if (atEntry.getFirst() instanceof Trap.Uprobe first && suitsUretprobe(function, exits)) {
             return List.of(() -> uretprobe(first.address()));
         }
         return List.of(() -> marked(name, function, exits, atEntry));
@@ -76,59 +66,66 @@ record ReturnHooks(ProcessCode code, Traps traps, Request request) {
         return routine;
     }
 
+    /** It spares the other callers of the functions that are jumped to, but drops the returns of a deep recursion. */
+    private boolean suitsUretprobe(Routine function, Exits exits) {
+        boolean isRecursive = code
+                .image()
+                .fileAt(function.start())
+                .orElseThrow()
+                .decode(function)
+                .withFlow(Instruction.Flow.CALL)
+                .stream()
+                .anyMatch(call -> call.target() == function.start());
+        return (!exits.unknown().isEmpty() || (!exits.borrowed().isEmpty() && !isRecursive))
+                && Stream.concat(Stream.of(function), exits.borrowed().stream())
+                        .noneMatch(routine -> StackWalkers.readsItsReturnAddress(routine, code.image()))
+                && !StackWalkers.areIn(code.image());
+    }
+
     private Hook marked(String name, Routine function, Exits exits, List<Trap> atEntry) {
         boolean isComplete = exits.unknown().isEmpty();
-        Hook hook = atReturns(
-                        name,
-                        exits.returns().stream().<Trap>map(Trap.Uprobe::new).toList(),
-                        isComplete ? List.of() : afterCalls(function))
-                .with(() -> new CallMarks(traps, atEntry, isComplete));
+        CallMarks marks = new CallMarks(name, traps, atEntry, isComplete);
+        Hook plain = atReturns(name, exits, Trap.Uprobe::new);
+        Hook hook = new Hook(
+                        plain.description(),
+                        plain.kind(),
+                        plain.context(),
+                        isComplete,
+                        false,
+                        program -> Link.inOrder(List.of(
+                                () -> plain.attacher().apply(program),
+                                () -> List.of(new Callers(code, traps, marks, function)
+                                        .follow(isComplete ? Optional.empty() : Optional.of(program))))))
+                .with(() -> marks);
+        if (!exits.borrowed().isEmpty()) {
+            hook = hook.warning("%s can end in %s, so every call of that is slowed by a trap"
+                    .formatted(
+                            name,
+                            code.image().describe(exits.borrowed().getFirst().start())));
+        }
         return isComplete
                 ? hook
                 : hook.warning(
-                        ("%s may end by a jump that cannot be followed, at %s; such a return is seen only after a direct call,"
-                                        + " and calls that were not seen to return count as skipped")
+                        "%s may end by a jump that cannot be followed, at %s, so the first calls from each new place may be missed"
                                 .formatted(
                                         name,
                                         code.image().describe(exits.unknown().getFirst())));
     }
 
-    /** Whichever way a call ends, it comes back to the instruction after it. */
-    private List<Trap> afterCalls(Routine function) {
-        return code.image().fileAt(function.start()).orElseThrow().branchesTo(function.start()).stream()
-                .filter(FarBranch::isCall)
-                .flatMap(call -> uprobeAt(call.next()).stream())
-                .limit(Exits.MAX_BORROWED)
-                .toList();
-    }
-
-    private Optional<Trap> uprobeAt(long address) {
-        try {
-            return Optional.of(code.trapsFor(Request.of(address, Register.RSP, Register.RAX))
-                            .getFirst())
-                    .filter(Trap.Uprobe.class::isInstance);
-        } catch (Failure _) {
-            return Optional.empty(); // The bytes only looked like a call.
-        }
-    }
-
-    private Hook atReturns(String name, List<Trap> returns, List<Trap> afterCalls) {
+    private Hook atReturns(String name, Exits exits, LongFunction<Trap> trapAt) {
+        List<Trap> returns = exits.returns().stream().map(trapAt::apply).toList();
         boolean byBreakpoints = returns.stream().anyMatch(Trap.Breakpoint.class::isInstance);
         ProgramKind kind = byBreakpoints ? ProgramKind.PERF_SAMPLE : ProgramKind.SLEEPABLE_UPROBE;
         return new Hook(
-                Text.count((long) returns.size() + afterCalls.size(), byBreakpoints ? "hardware breakpoint" : "uprobe")
-                        + " at the return of " + name,
+                Text.count(returns.size(), byBreakpoints ? "hardware breakpoint" : "uprobe") + " at the return of "
+                        + name,
                 kind,
                 context(kind),
                 !byBreakpoints,
                 false,
-                program -> Link.inOrder(Stream.concat(
-                                attaching(program, returns, 0), attaching(program, afterCalls, CallMarks.AFTER_RETURN))
+                program -> Link.inOrder(returns.stream()
+                        .<Supplier<List<Link>>>map(trap -> () -> traps.attach(program, trap, 0))
                         .toList()));
-    }
-
-    private Stream<Supplier<List<Link>>> attaching(Program program, List<Trap> places, long cookie) {
-        return places.stream().map(trap -> () -> traps.attach(program, trap, cookie));
     }
 
     private Hook uretprobe(long address) {

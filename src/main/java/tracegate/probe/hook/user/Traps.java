@@ -1,6 +1,7 @@
 package tracegate.probe.hook.user;
 
 import java.nio.file.Path;
+import java.util.Arrays;
 import java.util.HashSet;
 import java.util.Iterator;
 import java.util.List;
@@ -67,9 +68,11 @@ final class Traps {
                 .iterator();
         while (files.hasNext()) {
             Path file = files.next();
+            byte[] before = code.memory().read(address, 1);
             Descriptor event = PerfEvent.uprobe(file, position.offset(), onReturn, code.pid());
             byte[] live = code.memory().read(address, 1);
-            if (live.length == 0 || live[0] == Instruction.BREAKPOINT) {
+            // Linux 6.18 may already have turned the breakpoint into a call.
+            if (live.length == 0 || live[0] == Instruction.BREAKPOINT || !Arrays.equals(live, before)) {
                 realFiles.put(position.file(), file);
                 return event;
             }
