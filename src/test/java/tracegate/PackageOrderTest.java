@@ -25,6 +25,7 @@ class PackageOrderTest {
                     "values",
                     "probe",
                     "frames",
+                    "lang",
                     "bytecode",
                     "compiler",
                     "symfile",
@@ -32,6 +33,7 @@ class PackageOrderTest {
                     "kernel",
                     "layout",
                     "btf",
+                    "types",
                     "elf",
                     "bpf",
                     "linux",
@@ -63,7 +65,7 @@ class PackageOrderTest {
 
     @Test
     void thePartsOfAPackageHaveNoCycles() {
-        Stream.of("compiler", "probe")
+        Stream.of("compiler", "probe", "lang")
                 .forEach(name -> slices().matching("tracegate." + name + ".(*)..")
                         .should()
                         .beFreeOfCycles()

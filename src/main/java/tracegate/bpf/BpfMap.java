@@ -63,6 +63,12 @@ public final class BpfMap implements AutoCloseable {
         return map;
     }
 
+    public static BpfMap holding(String name, byte[] bytes) {
+        BpfMap map = sharedMemory(name, bytes.length);
+        map.memory().copyFrom(MemorySegment.ofArray(bytes));
+        return map;
+    }
+
     /** Holds one cgroup, at index 0. */
     public static BpfMap ofCgroup(String name, Descriptor cgroup) {
         BpfMap map = new BpfMap(name, TYPE_CGROUP_ARRAY, Integer.BYTES, 0, 0);

@@ -88,8 +88,9 @@ public record BytecodeScript(
     }
 
     @Override
-    public void translate(Backend backend) {
+    public boolean translate(Backend backend) {
         new OneToOne(backend).translate(this);
+        return true;
     }
 
     public boolean readsMemory() {

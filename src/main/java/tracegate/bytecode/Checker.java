@@ -1,9 +1,5 @@
 package tracegate.bytecode;
 
-import static java.util.stream.Collectors.joining;
-
-import java.util.Set;
-import java.util.TreeSet;
 import tracegate.compiler.FrameWriter;
 import tracegate.compiler.Target;
 import tracegate.layout.FrameHeader;
@@ -36,9 +32,11 @@ final class Checker {
 
     private void check(Expression expression, Instruction instruction) {
         if (instruction.opcode() == Opcode.REG) {
-            requireRegister(Register.numbered(instruction.operand())
-                    .orElseThrow(() -> instruction.invalid(
-                            "reads a register that no hook supplies", "use the general registers, $rip or $eflags")));
+            target.hook()
+                    .require(Register.numbered(instruction.operand())
+                            .orElseThrow(() -> instruction.invalid(
+                                    "reads a register that no hook supplies",
+                                    "use the general registers, $rip or $eflags")));
         } else if (instruction.opcode().namesVariable()) {
             checkVariable(instruction);
         } else if (Accesses.isAccess(instruction)) {
@@ -48,17 +46,8 @@ final class Checker {
             }
             if (new Accesses(target.environment().places()).of(expression, instruction)
                     instanceof Accesses.EventArgument argument) {
-                requireRegister(argument.register());
+                target.hook().require(argument.register());
             }
-        }
-    }
-
-    private void requireRegister(Register register) {
-        Set<Register> supplied = new TreeSet<>(target.hook().registers().keySet());
-        if (!supplied.contains(register)) {
-            throw new Failure(
-                    "$" + register + " has no value here",
-                    "use only what is in " + supplied.stream().map(r -> "$" + r).collect(joining(", ")));
         }
     }
 

@@ -15,6 +15,7 @@ import tracegate.compiler.FrameWriter;
 import tracegate.compiler.HitPath;
 import tracegate.compiler.HitValues;
 import tracegate.compiler.MemoryReader.ReadAddress;
+import tracegate.compiler.SignedDivision;
 import tracegate.compiler.ir.Terminator.Exit;
 import tracegate.compiler.machine.Code;
 import tracegate.compiler.machine.Operand;
@@ -117,7 +118,7 @@ final class OneToOne {
     }
 
     private Operand compute(Opcode opcode, Virtual a, Virtual b) {
-        Operators.Alu<Operand> alu = (operator, left, right) -> {
+        SignedDivision.Alu<Operand> alu = (operator, left, right) -> {
             Virtual result = code.copy(left);
             code.alu(operator, result, right);
             return result;

@@ -18,6 +18,7 @@ public final class Backend {
     public final MemoryReader memory;
     public final FrameWriter frame;
     public final HitPath path;
+    final StringScanner strings;
 
     /** {@code isShared} says that the program has other tracepoints too. */
     Backend(Code code, Script script, Target target, boolean isShared) {
@@ -25,6 +26,7 @@ public final class Backend {
         this.target = target;
         values = new HitValues(code, target);
         memory = new MemoryReader(code, target.hook());
+        strings = new StringScanner(code);
         frame = new FrameWriter(code, values, memory, target.hook());
         path = new HitPath(code, script, target, values, frame, isShared);
     }

@@ -1,12 +1,13 @@
 package tracegate.compiler;
 
+import java.util.Map;
 import java.util.Optional;
 import tracegate.bpf.Instructions;
 import tracegate.compiler.ir.Graph;
 import tracegate.layout.FrameLayout;
 
-/** A program, the layout of the frames that it writes, and the IR it came from if there was one. */
-public record Compiled(Instructions code, FrameLayout frame, Optional<Graph> ir) {
+/** A program, the layout of the frames that it writes, the IR it came from if there was one, and its own maps' contents. */
+public record Compiled(Instructions code, FrameLayout frame, Optional<Graph> ir, Map<String, byte[]> constants) {
     /** The note on the instructions that evaluate the condition. */
     public static final String CONDITION = "condition";
 

@@ -1,6 +1,11 @@
 package tracegate.compiler;
 
+import static java.util.stream.Collectors.joining;
+
 import java.util.Map;
+import java.util.Set;
+import java.util.TreeSet;
+import tracegate.support.Failure;
 import tracegate.x86.Register;
 
 /**
@@ -24,6 +29,16 @@ public record HookContext(
 
     public static HookContext inKernel(Map<Register, RegisterSource> registers, DirectReads directReads) {
         return new HookContext(registers, directReads, Setting.KERNEL, 0);
+    }
+
+    /** Throws unless the hook has this register. */
+    public void require(Register register) {
+        Set<Register> supplied = new TreeSet<>(registers.keySet());
+        if (!supplied.contains(register)) {
+            throw new Failure(
+                    "$" + register + " has no value here",
+                    "use only what is in " + supplied.stream().map(r -> "$" + r).collect(joining(", ")));
+        }
     }
 
     boolean inUserCode() {

@@ -23,6 +23,8 @@ public interface Script {
     /** Adds its condition, if it has one, then the start of the frame, and then its actions. */
     void lower(GraphBuilder builder, Target target);
 
-    /** The same without the optimiser, for {@link Translation#ONE_TO_ONE}. */
-    void translate(Backend backend);
+    /** Writes its own {@link Translation#ONE_TO_ONE}, and says whether it has one. Else its graph is used as it is. */
+    default boolean translate(Backend backend) {
+        return false;
+    }
 }

@@ -135,6 +135,18 @@ final class Selector {
             case ReadRegister(Register register) -> readRegister(result, register);
             case ReadBuiltin(Variable.Builtin builtin) -> readBuiltin(result, builtin);
             case KernelArea _ -> define(result, values.kernelArea());
+            case Op.ReadIds _ -> define(result, values.ids());
+            case Op.RecordAddress _ ->
+                define(result, backend.target.eventData().orElseThrow().address(code));
+            case Op.Scan scan ->
+                define(
+                        result,
+                        backend.strings.scan(
+                                scan,
+                                code.plus(
+                                        operand(scan.address().base()),
+                                        scan.address().offset()),
+                                requireNonNull(faultLabel(scan))));
             case GetVariable(Variable variable) -> define(result, values.variable(variable));
             case SetVariable(Variable variable, Value value) -> values.setVariable(variable, operand(value));
             case AddToVariable add

@@ -45,18 +45,22 @@ public final class TracepointCompiler {
                 .exit(units.getFirst().target().hook().result())
                 .assemble();
         return IntStream.range(0, units.size())
-                .mapToObj(i -> new Compiled(program, frames.get(i), graphs.get(i)))
+                .mapToObj(i -> new Compiled(program, frames.get(i), graphs.get(i), code.constants()))
                 .toList();
     }
 
     private static Optional<Graph> translate(Unit unit, Backend backend, boolean shareValues) {
         Environment environment = unit.target().environment();
-        if (environment.translation() == Translation.ONE_TO_ONE) {
-            unit.script().translate(backend);
+        boolean isOptimised = environment.translation() == Translation.OPTIMISED;
+        if (!isOptimised && unit.script().translate(backend)) {
             return Optional.empty();
         }
         Graph graph = GraphBuilder.build(unit.script(), unit.target());
-        new Optimiser(environment.taskSize(), shareValues).optimise(graph);
+        if (isOptimised) {
+            new Optimiser(environment.taskSize(), shareValues).optimise(graph);
+        } else {
+            Optimiser.tidy(graph);
+        }
         new Selector(backend, graph).select();
         return Optional.of(graph);
     }

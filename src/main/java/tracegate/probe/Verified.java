@@ -1,7 +1,9 @@
 package tracegate.probe;
 
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.stream.Stream;
 import tracegate.bpf.BpfMap;
 import tracegate.bpf.Program;
 import tracegate.bpf.ProgramKind;
@@ -22,10 +24,15 @@ public record Verified(Program program, List<Compiled> units, Optional<String> r
     public static Verified load(List<Unit> units, ProgramKind kind, List<BpfMap> maps) {
         Target first = units.getFirst().target();
         List<Compiled> compiled = TracepointCompiler.compile(units);
+        List<BpfMap> own = new ArrayList<>();
         try {
+            compiled.getFirst().constants().forEach((name, bytes) -> own.add(BpfMap.holding(name, bytes)));
             return new Verified(
                     Program.load(
-                            "probe_" + first.probe(), kind, compiled.getFirst().code(), maps),
+                            "probe_" + first.probe(),
+                            kind,
+                            compiled.getFirst().code(),
+                            Stream.concat(maps.stream(), own.stream()).toList()),
                     compiled,
                     Optional.empty());
         } catch (Rejection e) {
@@ -35,6 +42,9 @@ public record Verified(Program program, List<Compiled> units, Optional<String> r
             }
             Verified cautious = load(List.of(new Unit(units.getFirst().script(), first.cautious())), kind, maps);
             return new Verified(cautious.program(), cautious.units(), Optional.of(e.reason()));
+        } finally {
+            // The program keeps them alive.
+            own.forEach(BpfMap::close);
         }
     }
 }

@@ -10,7 +10,7 @@ import tracegate.values.HitSchema;
 /**
  * All that is known of a recorded run before its first frame.
  *
- * @param condition as it was typed
+ * @param condition as it was typed, if GDB can parse it
  * @param locations in the order of the probe numbers that frames carry
  */
 public record Metadata(

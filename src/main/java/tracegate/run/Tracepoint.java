@@ -19,6 +19,10 @@ public record Tracepoint(int number, long address, boolean enabled, Script scrip
         return new Tracepoint(number, address, false, script, where);
     }
 
+    public Tracepoint with(Script other) {
+        return new Tracepoint(number, address, enabled, other, where);
+    }
+
     /** The addresses of this tracepoint's other locations. */
     List<Long> othersAmong(List<Tracepoint> all) {
         return all.stream()

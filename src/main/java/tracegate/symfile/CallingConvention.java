@@ -11,7 +11,7 @@ import tracegate.btf.BtfType.Parameter;
 import tracegate.btf.BtfType.Prototype;
 
 /** Where the System V ABI for x86-64 has a function's parameters at its first instruction. */
-final class CallingConvention {
+public final class CallingConvention {
     private static final int WORD = 8;
     private static final int LARGEST_IN_REGISTERS = 2 * WORD;
 
@@ -33,7 +33,7 @@ final class CallingConvention {
     }
 
     /** One location for each fixed parameter. */
-    static List<DwarfLocation> locate(Btf btf, Prototype prototype) {
+    public static List<DwarfLocation> locate(Btf btf, Prototype prototype) {
         CallingConvention call = new CallingConvention(btf);
         call.reserveResult(prototype.returnType());
         List<DwarfLocation> locations = new ArrayList<>();

@@ -3,7 +3,7 @@ package tracegate.symfile;
 import tracegate.x86.Register;
 
 /** Where a value is. */
-sealed interface DwarfLocation {
+public sealed interface DwarfLocation {
     record InRegister(Register register) implements DwarfLocation {}
 
     /** The first 8 bytes in one register and the remaining {@code highSize} in another. */

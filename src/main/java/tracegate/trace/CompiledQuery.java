@@ -5,7 +5,6 @@ import java.util.List;
 import java.util.function.Consumer;
 import java.util.stream.IntStream;
 import tracegate.gdb.session.GdbTracepoint;
-import tracegate.gdb.session.Miscompilations;
 import tracegate.run.Plan;
 import tracegate.run.ProbeInfo;
 import tracegate.run.Tracepoint;
@@ -16,14 +15,19 @@ import tracegate.values.HitSchema;
 /** A {@link Query} at all of its locations. The locations are in the order of the plan's tracepoints. */
 public record CompiledQuery(Plan plan, List<LocatedQuery> locations) {
     /** What compiles at no location is an error. What compiles at only some is mentioned to {@code warnings}. */
-    static CompiledQuery of(Query query, ExpressionCompiler compiler, Consumer<String> warnings) {
+    static CompiledQuery of(
+            Query query, ExpressionCompiler compiler, ConditionCompiler conditions, Consumer<String> warnings) {
         List<GdbTracepoint> bare = compiler.compile(query.location(), null, List.of());
-        query.assignedVariables().forEach(compiler::declare);
+        if (!query.assignedVariables().isEmpty()) {
+            query.assignedVariables().forEach(compiler::declare);
+            // GDB tells the variables' numbers only with a tracepoint.
+            compiler.compile(query.location(), null, List.of());
+        }
         List<LocatedQuery> locations = new ArrayList<>();
         List<Failure> refusals = new ArrayList<>();
         for (GdbTracepoint location : bare) {
             try {
-                locations.add(new LocatedQuery(query, location.address(), compiler));
+                locations.add(new LocatedQuery(query, location.address(), compiler, conditions));
             } catch (Failure e) {
                 refusals.add(e);
             }
@@ -41,12 +45,13 @@ public record CompiledQuery(Plan plan, List<LocatedQuery> locations) {
                 throw locations.getFirst().failureOf(expression).orElseThrow().at(expression);
             }
         }
-        List<GdbTracepoint> definitions =
-                locations.stream().map(LocatedQuery::tracepoint).toList();
-        definitions.forEach(Miscompilations::check);
         List<Tracepoint> tracepoints =
-                definitions.stream().map(GdbTracepoint::toTracepoint).toList();
+                locations.stream().map(LocatedQuery::tracepoint).toList();
         return new CompiledQuery(new Plan(tracepoints, compiler.variables(), compiler.hasRealVmlinux()), locations);
+    }
+
+    boolean isConditionKnownToGdb() {
+        return locations.stream().allMatch(LocatedQuery::isConditionKnownToGdb);
     }
 
     List<HitSchema> schemas(List<ProbeInfo> probes) {

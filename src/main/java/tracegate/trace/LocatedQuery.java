@@ -8,9 +8,10 @@ import java.util.Optional;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import tracegate.bytecode.BytecodeScript;
-import tracegate.bytecode.Expression;
 import tracegate.gdb.session.GdbTracepoint;
+import tracegate.gdb.session.Miscompilations;
 import tracegate.run.ProbeInfo;
+import tracegate.run.Tracepoint;
 import tracegate.support.Failure;
 import tracegate.trace.hidden.ColumnCompiler;
 import tracegate.trace.hidden.ExpressionCompiler;
@@ -29,19 +30,21 @@ final class LocatedQuery {
     private final long address;
     private final ExpressionCompiler compiler;
     private final ColumnCompiler values;
-    private final Optional<Expression> condition;
+    private final Condition condition;
     private final List<GdbTracepoint> collectors = new ArrayList<>();
     private final List<Column> columns = new ArrayList<>();
     private final Map<String, Failure> failures = new HashMap<>();
     private Reading comm = new Reading.Missing();
 
     /** Fails if the condition does not compile here. An expression that does not is unavailable. */
-    LocatedQuery(Query query, long address, ExpressionCompiler compiler) {
+    LocatedQuery(Query query, long address, ExpressionCompiler compiler, ConditionCompiler conditions) {
         this.query = query;
         this.address = address;
         this.compiler = compiler;
         this.values = new ColumnCompiler(compiler, address, query.stringSize());
-        this.condition = query.condition().map(values::codeOf);
+        this.condition = query.condition()
+                .map(text -> conditions.compile(text, address, values))
+                .orElse(Condition.NONE);
         if (query.onReturn()) {
             collectors.add(values.only(null, "teval $kret = 0"));
         }
@@ -60,19 +63,31 @@ final class LocatedQuery {
         return new HitSchema(query.title(), probe.layout(), probe.event(), columns, comm);
     }
 
+    boolean isConditionKnownToGdb() {
+        return condition.isKnownToGdb();
+    }
+
+    Tracepoint tracepoint() {
+        GdbTracepoint definition = definition();
+        Miscompilations.check(definition);
+        return condition.before(definition.toTracepoint());
+    }
+
     /** One tracepoint that does what all the collectors do, in their order. */
-    GdbTracepoint tracepoint() {
+    private GdbTracepoint definition() {
         List<BytecodeScript> scripts =
                 collectors.stream().map(GdbTracepoint::script).toList();
         BytecodeScript script = new BytecodeScript(
-                condition,
+                condition.bytecode(),
                 scripts.stream().flatMap(part -> part.registers().stream()).collect(Collectors.toSet()),
                 scripts.stream().flatMap(part -> part.actions().stream()).toList(),
                 scripts.stream().anyMatch(BytecodeScript::eventData),
                 query.passCount());
         List<GdbTracepoint.SourceLine> source =
                 new ArrayList<>(List.of(new GdbTracepoint.SourceLine("at", query.title())));
-        query.condition().ifPresent(text -> source.add(new GdbTracepoint.SourceLine("cond", text)));
+        query.condition()
+                .filter(_ -> condition.bytecode().isPresent())
+                .ifPresent(text -> source.add(new GdbTracepoint.SourceLine("cond", text)));
         collectors.forEach(
                 part -> part.sourceOf("cmd").forEach(text -> source.add(new GdbTracepoint.SourceLine("cmd", text))));
         return new GdbTracepoint(1, address, true, script, List.of(), source);

@@ -95,7 +95,7 @@ public final class OneLiner {
         LiveOrigin system = new LiveOrigin(target, SymbolFiles.of(target), probes, process.isEmpty());
         Metadata metadata = new Metadata(
                 system.origin(),
-                probe.condition(),
+                probe.condition().filter(_ -> query.isConditionKnownToGdb()),
                 query.plan().tracepoints().getFirst().script().passCount(),
                 query.plan().variables(),
                 IntStream.range(0, probes.size())

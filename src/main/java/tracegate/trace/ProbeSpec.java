@@ -31,7 +31,11 @@ public record ProbeSpec(String where, Optional<String> condition, List<String> c
             Optional<Kernel> kernel = target.space() instanceof UserSpace
                     ? Optional.empty()
                     : Optional.of(target.host().kernel());
-            return CompiledQuery.of(Query.of(this, histogram, kernel), compiler, Messages::note);
+            return CompiledQuery.of(
+                    Query.of(this, histogram, kernel),
+                    compiler,
+                    new ConditionCompiler(compiler, target, kernel, Messages::note),
+                    Messages::note);
         }
     }
 

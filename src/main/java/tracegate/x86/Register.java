@@ -64,6 +64,14 @@ public enum Register {
         return ptRegsOffset;
     }
 
+    /** The name of its low 32 bits, such as "eax" or "r8d", if it is a general register. */
+    public Optional<String> lowHalf() {
+        String name = toString();
+        return number >= RIP.number
+                ? Optional.empty()
+                : Optional.of(number >= R8.number ? name + "d" : "e" + name.substring(1));
+    }
+
     /** Its size in bytes, as GDB sees it. */
     public int size() {
         return number <= RIP.number ? 8 : 4;

@@ -26,11 +26,25 @@ class CommandsIT {
 
         assertThat(explain.out())
                 .contains(
-                        "less_signed",
+                        "Bytecode of an action",
                         "(32-bit)",
                         "w0 <<= 1",
                         "Hook: raw tracepoint raw_syscalls:sys_enter",
                         "Condition: 6 eBPF instructions");
+    }
+
+    @Test
+    void explainShowsGdbsBytecodeForAConditionThatIsTranslatedOneToOne() {
+        assertThat(Tracegate.run(
+                                "explain",
+                                "raw_syscalls:sys_enter",
+                                "--children",
+                                "--if",
+                                "id > 0",
+                                "--translation",
+                                "one-to-one")
+                        .out())
+                .containsSubsequence("Bytecode of the condition", "less_signed", "eBPF, one-to-one");
     }
 
     @Test
@@ -173,6 +187,6 @@ class CommandsIT {
 
     static void assertComplains(Outcome outcome, String complaint) {
         assertThat(outcome.status()).as(outcome.toString()).isNotZero();
-        assertThat(outcome.err()).contains(complaint).matches("tracegate: .*\n  remedy: .*\n");
+        assertThat(outcome.err()).contains(complaint).matches("tracegate: .*\n  remedy: .*\n( {4}.*\n +\\^~*\n)?");
     }
 }

@@ -3,13 +3,17 @@ package tracegate.compiler;
 import static java.lang.foreign.ValueLayout.JAVA_INT;
 import static java.lang.foreign.ValueLayout.JAVA_LONG;
 import static java.nio.ByteOrder.LITTLE_ENDIAN;
+import static org.assertj.core.api.Assertions.assertThat;
 
 import java.lang.foreign.MemorySegment;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.OptionalLong;
+import java.util.Set;
 import java.util.TreeMap;
 import java.util.stream.IntStream;
 import tracegate.bpf.BpfMap;
@@ -19,6 +23,8 @@ import tracegate.bytecode.BytecodeScript;
 import tracegate.frames.Frame;
 import tracegate.frames.RawFrame;
 import tracegate.frames.RingReader;
+import tracegate.lang.check.Term;
+import tracegate.lang.lower.Conditioned;
 import tracegate.layout.ControlLayout;
 import tracegate.layout.FrameLayout;
 import tracegate.layout.RingLayout;
@@ -58,11 +64,29 @@ public final class KernelRig implements AutoCloseable {
     }
 
     /** Through the product's own loader, with its second try. */
-    Verified verify(BytecodeScript script, Translation translation, boolean fast) {
+    Verified verify(Script script, Translation translation, boolean fast) {
         return Verified.load(
                 List.of(new TracepointCompiler.Unit(script, target(translation, fast))),
                 ProgramKind.RAW_TRACEPOINT,
                 List.of(control, rings));
+    }
+
+    /** The value of a term, if it could be computed. It is a condition too, and must make a frame unless it is 0. */
+    public OptionalLong valueOf(Term term, boolean fast, long... arguments) {
+        BytecodeScript nothing = new BytecodeScript(Optional.empty(), Set.of(), List.of(), false, 0);
+        Verified verified = verify(new Conditioned(new Term.Assign(1, term), nothing), Translation.OPTIMISED, fast);
+        try (Program program = verified.program()) {
+            Result result = hit(
+                    program,
+                    verified.units().getFirst().frame(),
+                    Arrays.copyOf(arguments, Offline.ARGUMENTS.size()),
+                    List.of(0L));
+            assertThat(verified.refusal()).isEmpty();
+            assertThat(result.frame().isPresent()).isEqualTo(variable(0) != 0);
+            return result.badAddresses() > 0 || result.dividedByZero()
+                    ? OptionalLong.empty()
+                    : OptionalLong.of(variable(0));
+        }
     }
 
     private Target target(Translation translation, boolean fast) {

@@ -7,6 +7,7 @@ import java.util.List;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
+import tracegate.testing.Json;
 import tracegate.testing.Lab;
 import tracegate.testing.LiveGdb;
 import tracegate.testing.Outcome;
@@ -48,6 +49,18 @@ class VmlinuxInGuestIT {
                     .as(transcript.text())
                     .containsExactly("2", "7");
             assertThat(transcript.text()).contains("current->comm[0] = 115 's'", "init_task.pid = 0");
+        }
+    }
+
+    @Test
+    void aConditionMayHaveStringsOrWhatOnlyDwarfKnows() {
+        for (String condition : List.of("comm == \"dd\" && uid == 0", "count == 1234 && init_task.pid == 0")) {
+            String lines = lab.shell(
+                    "tracegate trace ksys_read --vmlinux /debug/vmlinux --if '%s' --collect count --format json"
+                                    .formatted(condition)
+                            + " -- sh -c 'dd if=/dev/zero of=/dev/null bs=1234 count=2; head -c 7 /dev/zero > /dev/null'");
+
+            assertThat(Json.column(lines, "count")).as(condition).containsExactly(1234, 1234);
         }
     }
 

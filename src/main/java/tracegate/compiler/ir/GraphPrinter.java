@@ -69,6 +69,9 @@ final class GraphPrinter {
             case ReadRegister o -> "$" + o.register();
             case ReadBuiltin o -> name(o.builtin());
             case KernelArea _ -> "per-CPU area";
+            case Op.ReadIds _ -> "process and thread id";
+            case Op.RecordAddress _ -> "the event's record";
+            case Op.Scan o -> "scan the string at " + o.address() + " for " + o.automaton();
             case GetVariable o -> name(o.variable());
             case Load o -> "load" + o.size() * 8 + " " + o.address();
             case SetVariable o -> "set " + name(o.variable()) + " to " + o.value();

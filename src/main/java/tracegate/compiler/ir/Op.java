@@ -8,7 +8,7 @@ import tracegate.layout.Variable;
 import tracegate.x86.Register;
 
 /** What an instruction does. */
-public sealed interface Op permits Value, Op.Pure, Op.GetVariable, Op.Load, Op.Effect {
+public sealed interface Op permits Value, Op.Pure, Op.GetVariable, Op.Load, Op.Scan, Op.Effect {
     /** Gives the same value wherever it stands in one hit, and may be dropped if that is not used. */
     sealed interface Pure extends Op {}
 
@@ -34,7 +34,23 @@ public sealed interface Op permits Value, Op.Pure, Op.GetVariable, Op.Load, Op.E
     /** The address of this CPU's copy of the kernel's per-CPU variables. */
     record KernelArea() implements Pure {}
 
+    /** The process id in the high half, and the thread id in the low. */
+    record ReadIds() implements Pure {}
+
+    /**
+     * The address of the event's record, or 0 if this hit has none.
+     *
+     * @param isRecheck tells the question whether the record is still there from the first one
+     */
+    record RecordAddress(boolean isRecheck) implements Pure {}
+
     record GetVariable(Variable variable) implements Op {}
+
+    /**
+     * Runs an automaton over a string, which is taken to end after {@code limit} bytes. The low byte of the result is its
+     * answer; if it {@code counts}, the rest is the number of bytes that it took for that.
+     */
+    record Scan(Address address, Automaton automaton, int limit, boolean counts, Block onFault) implements Op {}
 
     /** Zero-extends. A bad address goes on at {@code onFault}, which is null if the address cannot be bad. */
     record Load(Address address, int size, @Nullable Block onFault) implements Op {}
@@ -69,7 +85,12 @@ public sealed interface Op permits Value, Op.Pure, Op.GetVariable, Op.Load, Op.E
 
     /** Where a bad address leads, if this can meet one. */
     default @Nullable Block faultTarget() {
-        return this instanceof Load load ? load.onFault() : this instanceof Copy copy ? copy.onFault() : null;
+        return switch (this) {
+            case Load load -> load.onFault();
+            case Copy copy -> copy.onFault();
+            case Scan scan -> scan.onFault();
+            default -> null;
+        };
     }
 
     /** The same operation on replaced operands. */
@@ -80,14 +101,22 @@ public sealed interface Op permits Value, Op.Pure, Op.GetVariable, Op.Load, Op.E
             case Extend op -> new Extend(f.apply(op.value()), op.bits(), op.signed());
             case Compare op -> new Compare(op.test().map(f));
             case Load op -> new Load(op.address().map(f), op.size(), op.onFault());
+            case Scan op -> new Scan(op.address().map(f), op.automaton(), op.limit(), op.counts(), op.onFault());
             case SetVariable op -> new SetVariable(op.variable(), f.apply(op.value()));
             case AddToVariable op -> new AddToVariable(op.variable(), f.apply(op.amount()));
             case KeepRegister op -> new KeepRegister(op.register(), f.apply(op.value()));
             case KeepVariable op -> new KeepVariable(op.number(), f.apply(op.value()));
             case KeepMemory op -> new KeepMemory(op.address().map(f), op.size(), f.apply(op.value()));
             case Copy op -> new Copy(op.shownAt().map(f), op.source().map(f), op.length(), op.string(), op.onFault());
-            case ReadRegister _, ReadBuiltin _, KernelArea _, GetVariable _, BeginFrame _, KeepStack _, NoteFault _ ->
-                this;
+            case ReadRegister _,
+                    ReadBuiltin _,
+                    KernelArea _,
+                    ReadIds _,
+                    RecordAddress _,
+                    GetVariable _,
+                    BeginFrame _,
+                    KeepStack _,
+                    NoteFault _ -> this;
         };
     }
 }

@@ -1,7 +1,10 @@
 package tracegate.compiler.machine;
 
 import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.OptionalInt;
 import java.util.stream.Stream;
 import tracegate.bpf.AluOp;
@@ -45,6 +48,7 @@ public final class Code {
 
     private final List<List<Line>> hotParts = new ArrayList<>();
     private final List<List<Line>> coldParts = new ArrayList<>();
+    private final Map<String, byte[]> constants = new HashMap<>();
     private final Virtual context;
     private List<Line> current = new ArrayList<>();
     private boolean cold;
@@ -145,6 +149,21 @@ public final class Code {
         Virtual dst = newRegister();
         add(new LoadMap(dst, name, OptionalInt.of(offset)));
         return dst;
+    }
+
+    /** The address of a copy of these bytes, in a map that is to be loaded with the program. */
+    public Virtual constant(byte[] bytes) {
+        String name = constants.keySet().stream()
+                .filter(known -> Arrays.equals(constants.get(known), bytes))
+                .findFirst()
+                .orElse("constant_" + constants.size());
+        constants.put(name, bytes);
+        return mapAddress(name, 0);
+    }
+
+    /** The contents of those maps, by their names. */
+    public Map<String, byte[]> constants() {
+        return Map.copyOf(constants);
     }
 
     public Virtual load(int size, Virtual base, int offset) {

@@ -27,6 +27,11 @@ public final class Optimiser {
                 new ThreadJumps()); // It looks through empty blocks, so dead code must be gone.
     }
 
+    /** The least that a graph needs: the verifier refuses code that cannot be reached. */
+    public static void tidy(Graph graph) {
+        DropDeadCode.dropUnreachable(graph);
+    }
+
     public void optimise(Graph graph) {
         int size = Integer.MAX_VALUE;
         for (int round = 0; round < MAX_ROUNDS && graph.size() < size; round++) {

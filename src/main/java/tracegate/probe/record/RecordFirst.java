@@ -71,6 +71,27 @@ final class RecordFirst implements EventData, Companion {
         }
     }
 
+    @Override
+    public Virtual address(Code code) {
+        Mailbox.Slot mine = requireNonNull(slot);
+        Virtual address = code.copy(Operand.of(0));
+        Label known = new Label();
+        code.jumpIf(Relation.EQ, requireNonNull(length), 0, known);
+        mailbox.jumpIfPerfIsSkipped(code, mine, known);
+        jumpIfReplaced(code, known);
+        code.move(address, mine.address()).forgetType(address).bind(known);
+        return address;
+    }
+
+    /** Reading memory may have caused the event again, as a page fault does, and another task may have had its turn. */
+    private void jumpIfReplaced(Code code, Label target) {
+        Virtual address = requireNonNull(slot).address();
+        if (turn != null) {
+            code.jumpIf(Relation.NE, Width.W64, code.load(8, address, room()), turn, target);
+        }
+        code.jumpIf(Relation.NE, code.load(8, address, LENGTH), 0, target);
+    }
+
     // If the perf program was skipped, what is there is from a hit at which this program was.
     @Override
     public Operand space(Code code) {
@@ -96,13 +117,8 @@ final class RecordFirst implements EventData, Companion {
         Label done = new Label();
         code.jumpIf(Relation.EQ, taken, 0, done);
         shape.copy(code, address, frame, data, taken, room(), done);
-        if (turn != null) {
-            code.jumpIf(Relation.NE, Width.W64, code.load(8, address, room()), turn, done);
-        }
-        // The actions may have caused the event again, as a page fault does, and that would have replaced the record.
-        code.jumpIf(Relation.NE, code.load(8, address, LENGTH), 0, done)
-                .store(8, frame, lengthOffset, taken)
-                .bind(done);
+        jumpIfReplaced(code, done);
+        code.store(8, frame, lengthOffset, taken).bind(done);
     }
 
     @Override

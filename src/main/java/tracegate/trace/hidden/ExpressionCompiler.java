@@ -19,6 +19,7 @@ import tracegate.gdb.session.GdbTracepoint;
 import tracegate.gdb.session.Session;
 import tracegate.layout.Variable;
 import tracegate.probe.AddressSpace;
+import tracegate.run.Plan;
 import tracegate.run.Status;
 import tracegate.run.TraceVariable;
 import tracegate.support.Failure;
@@ -36,6 +37,7 @@ public final class ExpressionCompiler implements AutoCloseable {
     private final Thread stub;
     private final Set<String> declared = new HashSet<>();
     private boolean connected;
+    private Plan lastPlan = new Plan(List.of(), TraceVariable.builtins(), false);
 
     /** Returns while GDB is still loading, so that the caller can do something useful meanwhile. */
     public ExpressionCompiler(GdbMi gdb, SymbolFiles symbols, AddressSpace space) {
@@ -64,6 +66,7 @@ public final class ExpressionCompiler implements AutoCloseable {
                     "-break-commands",
                     Stream.concat(Stream.of(number), actions.stream()).toArray(String[]::new));
             gdb.run("-trace-start");
+            lastPlan = session.plan();
             return session.wanted();
         } catch (GdbMi.Complaint e) {
             throw failure(e, location);
@@ -109,13 +112,13 @@ public final class ExpressionCompiler implements AutoCloseable {
         return ExpressionText.VARIABLE.matcher(expression).results().anyMatch(name -> declared.contains(name.group(1)));
     }
 
-    /** As of the last compilation. */
+    /** As of the last compilation that succeeded. */
     public List<TraceVariable> variables() {
-        return session.variables();
+        return lastPlan.variables();
     }
 
     public boolean hasRealVmlinux() {
-        return session.plan().realVmlinux();
+        return lastPlan.realVmlinux();
     }
 
     private static List<String> names(Supplier<String> listing) {

@@ -9,7 +9,8 @@ import tracegate.support.Failure;
 /** The little that has to be known of an expression's text before GDB parses it. */
 public final class ExpressionText {
     public static final Pattern VARIABLE = Pattern.compile("\\$([A-Za-z]\\w*)");
-    public static final Pattern ASSIGNMENT = Pattern.compile("\\$([A-Za-z]\\w*) *(?:[-+*/%&|^]|<<|>>)?=(?!=)");
+    public static final Pattern ASSIGNMENT = Pattern.compile(
+            "(?:(?<=\\+\\+|--)\\$|\\$(?=\\w+ *(?:\\+\\+|--|(?:[-+*/%&|^]|<<|>>)?=(?!=))))([A-Za-z]\\w*)");
 
     private ExpressionText() {}
 

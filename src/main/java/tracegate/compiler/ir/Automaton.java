@@ -1,0 +1,54 @@
+package tracegate.compiler.ir;
+
+import java.util.OptionalInt;
+import java.util.function.IntBinaryOperator;
+
+/**
+ * Decides something about a string, a byte at a time. The states below {@link #OUTCOMES} are its answers, which it never
+ * leaves, and a NUL always leads to one.
+ */
+public final class Automaton {
+    public static final int OUTCOMES = 3;
+    public static final int MAX_STATES = 256;
+    public static final int BYTES = 256;
+
+    private final String description;
+    private final byte[] table = new byte[MAX_STATES * BYTES];
+    private final int start;
+    private final OptionalInt horizon;
+
+    /** {@code horizon} is the number of bytes within which it is sure to answer, if there is one. */
+    public Automaton(String description, int states, int start, OptionalInt horizon, IntBinaryOperator next) {
+        this.description = description;
+        this.start = start;
+        this.horizon = horizon;
+        for (int state = 0; state < states; state++) {
+            for (int input = 0; input < BYTES; input++) {
+                table[state * BYTES + input] = (byte) (state < OUTCOMES ? state : next.applyAsInt(state, input));
+            }
+        }
+    }
+
+    public int start() {
+        return start;
+    }
+
+    public OptionalInt horizon() {
+        return horizon;
+    }
+
+    /** The next state is at {@code state * 256 + input}. */
+    public byte[] table() {
+        return table.clone();
+    }
+
+    /** Its answer for a string with a char for each byte. */
+    public int run(String bytes) {
+        return (bytes + "\0").chars().reduce(start, (state, input) -> Byte.toUnsignedInt(table[state * BYTES + input]));
+    }
+
+    @Override
+    public String toString() {
+        return description;
+    }
+}

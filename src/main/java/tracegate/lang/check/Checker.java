@@ -1,0 +1,313 @@
+package tracegate.lang.check;
+
+import java.util.Comparator;
+import java.util.HashSet;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Stream;
+import tracegate.bpf.AluOp;
+import tracegate.bpf.Relation;
+import tracegate.lang.check.Typed.Scalar;
+import tracegate.lang.syntax.Parser;
+import tracegate.lang.syntax.Span;
+import tracegate.lang.syntax.Syntax;
+import tracegate.support.Failure;
+import tracegate.support.Suggestions;
+import tracegate.types.Type;
+
+/** Gives an expression its meaning: finds its names, checks its types, and spells C's conversions out. */
+public final class Checker {
+    private static final Map<String, Scalar> WORDS = Map.of(
+            "NULL",
+            new Scalar(Type.VOID_POINTER, Term.of(0)),
+            "true",
+            new Scalar(Type.INT, Term.of(1)),
+            "false",
+            new Scalar(Type.INT, Term.of(0)));
+
+    private final Vocabulary vocabulary;
+    private final Bindings bindings = new Bindings();
+    private final Strings strings = new Strings(bindings);
+    private final Dollars dollars;
+    private final Set<String> expanding = new HashSet<>();
+
+    public Checker(Vocabulary vocabulary) {
+        this.vocabulary = vocabulary;
+        this.dollars = new Dollars(vocabulary);
+    }
+
+    /** The value of an expression that is a number or a pointer. Throws a {@link Failure} that points at its fault. */
+    public Scalar valueOf(String text) {
+        return valueOf(Parser.parse(text, vocabulary::isTypedef));
+    }
+
+    public Typed meaningOf(String text) {
+        return check(Parser.parse(text, vocabulary::isTypedef));
+    }
+
+    public Type typeOf(String text) {
+        return typeOf(Parser.parseType(text, vocabulary::isTypedef));
+    }
+
+    public Scalar valueOf(Syntax syntax) {
+        return Conversions.valueOf(check(syntax), syntax.span());
+    }
+
+    Type typeOf(Syntax.TypeName name) {
+        return new TypeNames(vocabulary.types(), this::constant).of(name);
+    }
+
+    long constant(Syntax syntax) {
+        if (!(valueOf(syntax).term() instanceof Term.Constant(long value))) {
+            throw syntax.span().error("this must be a constant", "write a number");
+        }
+        return value;
+    }
+
+    Strings.Argument argument(Syntax syntax) {
+        return new Strings.Argument(check(syntax), syntax.span());
+    }
+
+    private Typed check(Syntax syntax) {
+        return switch (syntax) {
+            case Syntax.Numeral(Span span) -> Literals.number(span);
+            case Syntax.CharLiteral literal ->
+                Literals.character(literal, vocabulary.types().plainChar());
+            case Syntax.StringLiteral literal -> new Typed.Literal(literal.bytes());
+            case Syntax.Name name -> named(name);
+            case Syntax.Dollar dollar -> dollars.valueOf(dollar);
+            case Syntax.Prefix prefix -> prefix(prefix);
+            case Syntax.Postfix postfix ->
+                new Scalar(
+                        Type.LONG,
+                        stepped(postfix.operator(), postfix.operand()).plus(-stepOf(postfix.operator())));
+            case Syntax.Infix infix -> infix(infix);
+            case Syntax.Conditional conditional -> conditional(conditional);
+            case Syntax.Cast cast -> cast(cast);
+            case Syntax.Access access -> access(access);
+            case Syntax.Index index -> element(check(index.array()), index);
+            case Syntax.Call call -> new Helpers(this, bindings, strings, vocabulary).call(call);
+            case Syntax.TypeName type -> new Typed.Unavailable(typeOf(type), "is a type");
+        };
+    }
+
+    private Typed named(Syntax.Name name) {
+        return vocabulary
+                .variable(name.name())
+                .or(() -> Optional.ofNullable(WORDS.get(name.name())))
+                .or(() -> vocabulary.types().enumerator(name.name()).map(Literals::enumerator))
+                .or(() -> expanded(name.name()))
+                .orElseThrow(() -> name.span()
+                        .error(
+                                "there is nothing called " + name.name() + " here",
+                                Suggestions.among(
+                                        Stream.concat(
+                                                        vocabulary.localNames().stream(),
+                                                        vocabulary.otherNames().stream())
+                                                .toList(),
+                                        name.name(),
+                                        "in scope here: " + String.join(", ", vocabulary.localNames()) + ", globals")));
+    }
+
+    /** Empty also for a macro of an event's format that is more than a constant. */
+    private Optional<Typed> expanded(String name) {
+        if (!expanding.add(name)) {
+            return Optional.empty();
+        }
+        try {
+            return vocabulary
+                    .macro(name)
+                    .map(this::valueOf)
+                    .filter(value -> value.term() instanceof Term.Constant)
+                    .map(Typed.class::cast);
+        } catch (Failure _) {
+            return Optional.empty();
+        } finally {
+            expanding.remove(name);
+        }
+    }
+
+    private Typed prefix(Syntax.Prefix prefix) {
+        Syntax operand = prefix.operand();
+        return switch (prefix.operator()) {
+            case "sizeof" -> sizeOf(check(operand), operand.span());
+            case "&" -> addressOf(check(operand), operand.span());
+            case "*" -> pointee(valueOf(operand), operand.span());
+            case "!" -> new Scalar(Type.INT, valueOf(operand).term().compare(Relation.EQ, Term.of(0)));
+            case "++", "--" -> new Scalar(Type.LONG, stepped(prefix.operator(), operand));
+            default -> {
+                Scalar value = valueOf(operand);
+                Type.Int type = Conversions.promoted(value.type());
+                Term result = switch (prefix.operator()) {
+                    case "-" -> Term.of(0).alu(AluOp.SUB, value.term());
+                    case "~" -> value.term().alu(AluOp.XOR, Term.of(-1));
+                    default -> value.term();
+                };
+                yield Conversions.convert(new Scalar(type, result), type);
+            }
+        };
+    }
+
+    private Term stepped(String operator, Syntax variable) {
+        return new Term.Increase(dollars.assigned(variable), Term.of(stepOf(operator)));
+    }
+
+    private static long stepOf(String operator) {
+        return operator.equals("++") ? 1 : -1;
+    }
+
+    private static Typed sizeOf(Typed operand, Span span) {
+        Type type = operand.type();
+        if (operand instanceof Typed.Untyped || (type instanceof Type.Opaque && !type.equals(Type.VOID))) {
+            throw span.error("the size of this is not known", "write the number");
+        }
+        return new Scalar(
+                Type.UNSIGNED_LONG, Term.of(type.equals(Type.VOID) || type instanceof Type.Function ? 1 : type.size()));
+    }
+
+    private static Typed addressOf(Typed operand, Span span) {
+        return switch (operand) {
+            case Typed.InMemory(Type type, Term address) -> new Scalar(new Type.Pointer(type), address);
+            case Typed.Untyped(String _, Term address) -> new Scalar(Type.VOID_POINTER, address);
+            case Scalar _, Typed.InWord _, Typed.Literal _, Typed.Unavailable _ ->
+                throw span.error(
+                        "this has no address: it is in a register, is a bitfield, or is computed", "use its value");
+        };
+    }
+
+    private static Typed pointee(Scalar pointer, Span span) {
+        if (!(pointer.type() instanceof Type.Pointer(Type target))) {
+            throw span.error(
+                    "this is " + pointer.type().name() + ", not a pointer", "cast it, as in (struct file *) x");
+        }
+        return new Typed.InMemory(target, pointer.term());
+    }
+
+    Typed element(Typed array, Syntax.Index index) {
+        Span span = index.array().span();
+        return pointee(
+                Operations.apply("+", Conversions.valueOf(array, span), valueOf(index.index()), index.span()), span);
+    }
+
+    private Typed access(Syntax.Access access) {
+        Span span = access.object().span();
+        if (access.isArrow() && access.object() instanceof Syntax.Name(String name, Span _) && name.equals("REC")) {
+            return vocabulary
+                    .field(access.member().name())
+                    .orElseThrow(() -> access.span()
+                            .error(
+                                    "no event's record with the field "
+                                            + access.member().name() + " is here",
+                                    "'tracegate list -v EVENT' shows its fields"));
+        }
+        Typed object = check(access.object());
+        if (access.isArrow() && object.type() instanceof Type.Composite) {
+            throw span.error(
+                    "this is a " + object.type().name() + ", not a pointer to one", "write a dot in place of ->");
+        }
+        return Members.of(
+                access.isArrow() ? pointee(Conversions.valueOf(object, span), span) : object, access.member(), span);
+    }
+
+    private Typed cast(Syntax.Cast cast) {
+        Type type = Conversions.requireScalar(typeOf(cast.type()), cast.type().span());
+        Typed operand = check(cast.operand());
+        // As in GDB, a cast says what type a global has.
+        Typed typed =
+                operand instanceof Typed.Untyped(String _, Term address) ? new Typed.InMemory(type, address) : operand;
+        return Conversions.convert(Conversions.valueOf(typed, cast.operand().span()), type);
+    }
+
+    private Typed conditional(Syntax.Conditional conditional) {
+        Term condition = valueOf(conditional.condition()).term();
+        Typed ifTrue = check(conditional.ifTrue());
+        Typed ifFalse = check(conditional.ifFalse());
+        if (ifTrue instanceof Typed.InMemory(Type.Composite one, Term first)
+                && ifFalse instanceof Typed.InMemory(Type.Composite other, Term second)
+                && one.name().equals(other.name())) {
+            return new Typed.InMemory(one, condition.choose(first, second));
+        }
+        Scalar a = Conversions.valueOf(ifTrue, conditional.ifTrue().span());
+        Scalar b = Conversions.valueOf(ifFalse, conditional.ifFalse().span());
+        Type type = Stream.of(a, b)
+                .filter(side -> side.type() instanceof Type.Pointer)
+                // NULL takes the type of the other side.
+                .min(Comparator.comparing(side -> side.term().equals(Term.of(0))))
+                .map(Scalar::type)
+                .orElseGet(() -> Conversions.common(a.type(), b.type()));
+        return new Scalar(
+                type,
+                condition.choose(
+                        Conversions.convert(a, type).term(),
+                        Conversions.convert(b, type).term()));
+    }
+
+    private Typed infix(Syntax.Infix infix) {
+        String operator = infix.operator().spelling();
+        return switch (operator) {
+            case "&&" ->
+                new Scalar(
+                        Type.INT,
+                        valueOf(infix.left()).term().choose(Conversions.truth(valueOf(infix.right())), Term.of(0)));
+            case "||" ->
+                new Scalar(
+                        Type.INT,
+                        valueOf(infix.left()).term().choose(Term.of(1), Conversions.truth(valueOf(infix.right()))));
+            case "~" -> new Scalar(Type.INT, strings.matches(argument(infix.left()), argument(infix.right())));
+            case "==", "!=" -> equality(infix);
+            case "," -> {
+                Term first = valueOf(infix.left()).term();
+                Scalar second = valueOf(infix.right());
+                yield new Scalar(second.type(), bindings.once(first, _ -> second.term()));
+            }
+            case "=", "+=", "-=", "*=", "/=", "%=", "&=", "|=", "^=", "<<=", ">>=" ->
+                new Scalar(Type.LONG, assignment(operator.substring(0, operator.length() - 1), infix));
+            default -> Operations.apply(operator, valueOf(infix.left()), valueOf(infix.right()), infix.operator());
+        };
+    }
+
+    private Typed equality(Syntax.Infix infix) {
+        String operator = infix.operator().spelling();
+        Strings.Argument left = argument(infix.left());
+        Strings.Argument right = argument(infix.right());
+        if (left.isLiteral() || right.isLiteral()) {
+            return new Scalar(
+                    Type.INT,
+                    strings.equal(left, right).compare(operator.equals("==") ? Relation.NE : Relation.EQ, Term.of(0)));
+        }
+        return Operations.apply(
+                operator,
+                Conversions.valueOf(left.value(), left.span()),
+                Conversions.valueOf(right.value(), right.span()),
+                infix.operator());
+    }
+
+    /** {@code $n += x} and {@code $n = $n + x} are atomic, with their subtracting forms. */
+    private Term assignment(String operator, Syntax.Infix infix) {
+        int variable = dollars.assigned(infix.left());
+        Term old = new Term.Get(variable);
+        Scalar right = valueOf(infix.right());
+        Term value = operator.isEmpty()
+                ? right.term()
+                : Operations.apply(operator, new Scalar(Type.LONG, old), right, infix.operator())
+                        .term();
+        return increaseIn(value, old)
+                .<Term>map(amount -> new Term.Increase(variable, amount))
+                .orElseGet(() -> new Term.Assign(variable, value));
+    }
+
+    private static Optional<Term> increaseIn(Term value, Term old) {
+        if (value.equals(old)) {
+            return Optional.of(Term.of(0));
+        }
+        if (!(value instanceof Term.Alu(AluOp operator, Term left, Term right))
+                || (operator != AluOp.ADD && operator != AluOp.SUB)) {
+            return Optional.empty();
+        }
+        if (operator == AluOp.ADD && right.equals(old)) {
+            return Optional.of(left);
+        }
+        return increaseIn(left, old).map(amount -> amount.alu(operator, right));
+    }
+}

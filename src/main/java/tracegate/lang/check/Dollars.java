@@ -1,0 +1,70 @@
+package tracegate.lang.check;
+
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Stream;
+import tracegate.compiler.ir.Op;
+import tracegate.lang.check.Typed.Scalar;
+import tracegate.lang.syntax.Syntax;
+import tracegate.layout.Variable;
+import tracegate.support.Suggestions;
+import tracegate.types.Type;
+import tracegate.x86.Register;
+
+/** The names that start with a dollar sign: registers and trace variables. */
+record Dollars(Vocabulary vocabulary) {
+    Typed valueOf(Syntax.Dollar dollar) {
+        return register(dollar.name())
+                .or(() -> Variable.Builtin.named(dollar.name())
+                        .map(builtin -> new Scalar(Type.LONG, new Term.Given(new Op.ReadBuiltin(builtin)))))
+                .orElseGet(() -> new Scalar(Type.LONG, new Term.Get(numberOf(dollar))));
+    }
+
+    /** The number of the trace variable that is assigned. */
+    int assigned(Syntax target) {
+        if (!(target instanceof Syntax.Dollar dollar)
+                || register(dollar.name()).isPresent()
+                || Variable.Builtin.named(dollar.name()).isPresent()) {
+            throw target.span()
+                    .error(
+                            "only a trace variable of your own can be assigned; Tracegate never changes what it traces",
+                            "to compare, write ==");
+        }
+        return numberOf(dollar);
+    }
+
+    private int numberOf(Syntax.Dollar dollar) {
+        return vocabulary
+                .traceVariable(dollar.name())
+                .orElseThrow(() -> dollar.span()
+                        .error(
+                                "$" + dollar.name()
+                                        + " is no register, and no trace variable that is assigned anywhere",
+                                Suggestions.among(
+                                        Stream.of(Variable.Builtin.values())
+                                                .map(builtin -> "$" + builtin.gdbName())
+                                                .toList(),
+                                        "$" + dollar.name(),
+                                        "assign it, which creates it")));
+    }
+
+    /** With the types that GDB gives them. */
+    private static Optional<Typed> register(String name) {
+        String full = Map.of("pc", "rip", "sp", "rsp").getOrDefault(name, name);
+        for (Register register : Register.values()) {
+            Term value = Term.Given.register(register);
+            boolean isAddress = Set.of(Register.RIP, Register.RSP, Register.RBP).contains(register);
+            if (full.equals(register.toString())) {
+                return Optional.of(new Typed.InWord(
+                        isAddress ? Type.VOID_POINTER : register.size() == Long.BYTES ? Type.LONG : Type.INT,
+                        value,
+                        0));
+            }
+            if (register.lowHalf().filter(full::equals).isPresent()) {
+                return Optional.of(new Typed.InWord(Type.INT, value, 0));
+            }
+        }
+        return Optional.empty();
+    }
+}

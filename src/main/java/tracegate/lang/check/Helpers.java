@@ -1,0 +1,169 @@
+package tracegate.lang.check;
+
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.TreeMap;
+import java.util.function.Function;
+import java.util.stream.IntStream;
+import tracegate.bpf.AluOp;
+import tracegate.bpf.Relation;
+import tracegate.lang.check.Typed.Scalar;
+import tracegate.lang.syntax.Syntax;
+import tracegate.support.Suggestions;
+import tracegate.support.Text;
+import tracegate.types.Type;
+
+/** The functions and macros that an expression can call. */
+final class Helpers {
+    private static final int MAX_ERRNO = 4095;
+    private static final int FILE_TYPE = 0170000;
+    private static final Type.Int U16 = new Type.Int("unsigned short", Short.SIZE, false);
+    private static final Map<String, Integer> FILE_TYPES = Map.of(
+            "S_ISFIFO",
+            0010000,
+            "S_ISCHR",
+            0020000,
+            "S_ISDIR",
+            0040000,
+            "S_ISBLK",
+            0060000,
+            "S_ISREG",
+            0100000,
+            "S_ISLNK",
+            0120000,
+            "S_ISSOCK",
+            0140000);
+
+    private record Helper(int arity, Function<List<Syntax>, Typed> meaning) {}
+
+    private final Checker checker;
+    private final Bindings bindings;
+    private final Vocabulary vocabulary;
+    private final Map<String, Helper> byName = new TreeMap<>();
+
+    Helpers(Checker checker, Bindings bindings, Strings strings, Vocabulary vocabulary) {
+        this.checker = checker;
+        this.bindings = bindings;
+        this.vocabulary = vocabulary;
+        add("offsetof", 2, all -> new Scalar(Type.UNSIGNED_LONG, offsetOf(all.get(0), all.get(1))));
+        add(
+                "container_of",
+                3,
+                all -> new Scalar(
+                        new Type.Pointer(typeOf(all.get(1))),
+                        termOf(all.get(0)).alu(AluOp.SUB, offsetOf(all.get(1), all.get(2)))));
+        add(
+                "IS_ERR",
+                1,
+                all -> new Scalar(new Type.Bool(), termOf(all.get(0)).compare(Relation.GE, Term.of(-MAX_ERRNO))));
+        add("per_cpu", 2, all -> perCpu(all.get(0), termOf(all.get(1))));
+        List.of("ntohs", "htons").forEach(name -> add(name, 1, all -> swapped(U16, termOf(all.get(0)))));
+        List.of("ntohl", "htonl").forEach(name -> add(name, 1, all -> swapped(Type.UNSIGNED, termOf(all.get(0)))));
+        FILE_TYPES.forEach((name, bits) -> add(
+                name,
+                1,
+                all -> new Scalar(
+                        Type.INT,
+                        termOf(all.get(0)).alu(AluOp.AND, Term.of(FILE_TYPE)).compare(Relation.EQ, Term.of(bits)))));
+        add("strlen", 1, all -> new Scalar(Type.UNSIGNED_LONG, strings.length(checker.argument(all.get(0)))));
+        add(
+                "strcmp",
+                2,
+                all -> new Scalar(
+                        Type.INT,
+                        strings.compare(checker.argument(all.get(0)), checker.argument(all.get(1)), Long.MAX_VALUE)));
+        add(
+                "strncmp",
+                3,
+                all -> new Scalar(
+                        Type.INT,
+                        strings.compare(
+                                checker.argument(all.get(0)), checker.argument(all.get(1)), sizeOf(all.get(2)))));
+        add(
+                "strstr",
+                2,
+                all -> new Scalar(
+                        new Type.Pointer(vocabulary.types().plainChar()),
+                        strings.find(checker.argument(all.get(0)), checker.argument(all.get(1)))));
+    }
+
+    Typed call(Syntax.Call call) {
+        String name = call.function().name();
+        Helper helper = byName.get(name);
+        if (helper == null) {
+            List<String> all = List.copyOf(byName.keySet());
+            throw call.function()
+                    .span()
+                    .error(
+                            name + " cannot be called, since a probe runs none of the traced code",
+                            Suggestions.among(all, name, "these can: " + String.join(", ", all)));
+        }
+        if (call.arguments().size() != helper.arity()) {
+            throw call.span().error(name + " takes " + Text.count(helper.arity(), "argument"), "give just that many");
+        }
+        return helper.meaning().apply(call.arguments());
+    }
+
+    private void add(String name, int arity, Function<List<Syntax>, Typed> meaning) {
+        byName.put(name, new Helper(arity, meaning));
+    }
+
+    private Term termOf(Syntax argument) {
+        return checker.valueOf(argument).term();
+    }
+
+    private Type typeOf(Syntax argument) {
+        return checker.typeOf((Syntax.TypeName) argument);
+    }
+
+    private long sizeOf(Syntax argument) {
+        long size = checker.constant(argument);
+        return size < 0 ? Long.MAX_VALUE : size;
+    }
+
+    private Term offsetOf(Syntax type, Syntax member) {
+        if (!(designated(new Typed.InMemory(typeOf(type), Term.of(0)), member)
+                instanceof Typed.InMemory(Type _, Term offset))) {
+            throw member.span().error("a bitfield has no offset in bytes", "name another member");
+        }
+        return offset;
+    }
+
+    private Typed designated(Typed whole, Syntax member) {
+        return switch (member) {
+            case Syntax.Name name -> Members.of(whole, name, member.span());
+            case Syntax.Access access
+            when !access.isArrow() ->
+                Members.of(
+                        designated(whole, access.object()),
+                        access.member(),
+                        access.object().span());
+            case Syntax.Index index -> checker.element(designated(whole, index.array()), index);
+            default -> throw member.span().error("this is not a member", "name one, as in a.b[2]");
+        };
+    }
+
+    private Typed perCpu(Syntax variable, Term cpu) {
+        return Optional.of(variable)
+                .flatMap(syntax ->
+                        syntax instanceof Syntax.Name name ? vocabulary.perCpu(name.name(), cpu) : Optional.empty())
+                .orElseThrow(() -> variable.span()
+                        .error(
+                                "this is not a per-CPU variable of the kernel",
+                                "name one, as in per_cpu(runqueues, 0).nr_running"));
+    }
+
+    private Scalar swapped(Type.Int type, Term value) {
+        return new Scalar(
+                type,
+                bindings.once(
+                        value,
+                        word -> IntStream.range(0, type.size())
+                                .mapToObj(i -> word.alu(AluOp.RSH, Term.of((long) Byte.SIZE * i))
+                                        .extend(Byte.SIZE, false)
+                                        .alu(AluOp.LSH, Term.of(type.bits() - Byte.SIZE * (i + 1L))))
+                                .reduce((a, b) -> a.alu(AluOp.OR, b))
+                                .orElseThrow()));
+    }
+}

@@ -1,0 +1,114 @@
+package tracegate.lang.check;
+
+import java.util.ArrayList;
+import java.util.List;
+import tracegate.bpf.AluOp;
+import tracegate.bpf.Relation;
+import tracegate.bpf.Width;
+import tracegate.compiler.ir.Automaton;
+import tracegate.compiler.ir.Op;
+import tracegate.support.Bits;
+import tracegate.x86.Register;
+
+/** A computation on 64-bit numbers, with no types left in it. Each value is extended as its C type was. */
+public sealed interface Term {
+
+    record Constant(long bits) implements Term {}
+
+    /** Something that the hit has: a register, a built-in variable, an id, or the address of an area. */
+    record Given(Op.Pure source) implements Term {
+        public static Given register(Register register) {
+            return new Given(new Op.ReadRegister(register));
+        }
+    }
+
+    record Load(Term address, int size) implements Term {}
+
+    record Extend(Term value, int bits, boolean signed) implements Term {}
+
+    /** Not a division. A shift count is below 64. */
+    record Alu(AluOp operator, Term left, Term right) implements Term {}
+
+    /** {@code operator} is DIV or MOD. A zero divisor stops the run. */
+    record Divide(AluOp operator, boolean signed, Term left, Term right) implements Term {}
+
+    /** 1 or 0. */
+    record Compare(Relation relation, Term left, Term right) implements Term {}
+
+    /** Evaluates only the side that it takes. */
+    record Choice(Term condition, Term ifTrue, Term ifFalse) implements Term {}
+
+    /** Evaluates {@code value} once, and then the body, in which each {@link Bound} with this number stands for it. */
+    record Let(int number, Term value, Term body) implements Term {}
+
+    record Bound(int number) implements Term {}
+
+    /** A trace variable, by its number in the run. */
+    record Get(int variable) implements Term {}
+
+    record Assign(int variable, Term value) implements Term {}
+
+    /** Adds atomically, and gives the sum. */
+    record Increase(int variable, Term amount) implements Term {}
+
+    /** As {@link Op.Scan}. */
+    record Scan(Term address, Automaton automaton, int limit, boolean counts) implements Term {
+        private static final int SHORT = 256;
+
+        public boolean isLong() {
+            return Math.min(limit, automaton.horizon().orElse(limit)) > SHORT;
+        }
+    }
+
+    static Term of(long bits) {
+        return new Constant(bits);
+    }
+
+    default Term extend(int bits, boolean signed) {
+        return this instanceof Constant(long value)
+                ? of(Bits.extend(value, bits, signed))
+                : bits >= Long.SIZE ? this : new Extend(this, bits, signed);
+    }
+
+    default Term alu(AluOp operator, Term right) {
+        return this instanceof Constant(long a) && right instanceof Constant(long b)
+                ? of(operator.apply(Width.W64, a, b))
+                : new Alu(operator, this, right);
+    }
+
+    default Term plus(long offset) {
+        return offset == 0 ? this : alu(AluOp.ADD, of(offset));
+    }
+
+    default Term compare(Relation relation, Term right) {
+        return this instanceof Constant(long a) && right instanceof Constant(long b)
+                ? of(relation.holds(Width.W64, a, b) ? 1 : 0)
+                : new Compare(relation, this, right);
+    }
+
+    default Term choose(Term ifTrue, Term ifFalse) {
+        return this instanceof Constant(long value) ? value != 0 ? ifTrue : ifFalse : new Choice(this, ifTrue, ifFalse);
+    }
+
+    /** It and all that it is made of. */
+    default List<Term> everyPart() {
+        List<Term> all = new ArrayList<>(List.of(this));
+        for (int i = 0; i < all.size(); i++) {
+            all.addAll(
+                    switch (all.get(i)) {
+                        case Constant _, Given _, Bound _, Get _ -> List.of();
+                        case Load term -> List.of(term.address());
+                        case Extend term -> List.of(term.value());
+                        case Alu term -> List.of(term.left(), term.right());
+                        case Divide term -> List.of(term.left(), term.right());
+                        case Compare term -> List.of(term.left(), term.right());
+                        case Choice term -> List.of(term.condition(), term.ifTrue(), term.ifFalse());
+                        case Let term -> List.of(term.value(), term.body());
+                        case Assign term -> List.of(term.value());
+                        case Increase term -> List.of(term.amount());
+                        case Scan term -> List.of(term.address());
+                    });
+        }
+        return all;
+    }
+}

@@ -1,0 +1,47 @@
+package tracegate.lang.check;
+
+import java.util.List;
+import java.util.Optional;
+import java.util.OptionalInt;
+import tracegate.types.TypeTable;
+
+/** The names that an expression can use at one place. */
+public interface Vocabulary {
+    TypeTable types();
+
+    /** The innermost variable or function of that name. */
+    Optional<Typed> variable(String name);
+
+    /** Whether a name is that of a variable near enough to hide a typedef, as the argument {@code dev_t} would. */
+    boolean isLocal(String name);
+
+    /** A field of the event's record, also one that an argument hides. */
+    default Optional<Typed> field(String name) {
+        return Optional.empty();
+    }
+
+    /** One CPU's copy of a per-CPU variable. */
+    default Optional<Typed> perCpu(String name, Term cpu) {
+        return Optional.empty();
+    }
+
+    /** The text of a constant expression that the name stands for. */
+    default Optional<String> macro(String name) {
+        return Optional.empty();
+    }
+
+    /** The number of the trace variable, without its dollar sign. */
+    OptionalInt traceVariable(String name);
+
+    /** The names that a message lists as being in scope. */
+    List<String> localNames();
+
+    /** Other names that a mistyped one may have meant. */
+    default List<String> otherNames() {
+        return List.of();
+    }
+
+    default boolean isTypedef(String name) {
+        return !isLocal(name) && types().typedef(name).isPresent();
+    }
+}

@@ -1,0 +1,57 @@
+package tracegate.lang.kernel;
+
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import tracegate.btf.BtfType;
+import tracegate.btf.BtfTypes;
+import tracegate.kernel.Argument;
+import tracegate.kernel.Event;
+import tracegate.kernel.FunctionTable;
+import tracegate.lang.check.Term;
+import tracegate.lang.check.Typed;
+import tracegate.symfile.CallingConvention;
+import tracegate.symfile.DwarfLocation;
+import tracegate.types.Type;
+import tracegate.x86.Register;
+
+/** Where the arguments of an event or a function are, by name and in order. */
+final class Arguments {
+    private Arguments() {}
+
+    static Map<String, Typed> of(Event event, BtfTypes types) {
+        Map<String, Typed> all = new LinkedHashMap<>();
+        for (Argument argument : event.arguments()) {
+            Type type = types.of(argument.btfType());
+            all.put(
+                    argument.name(),
+                    all.size() < Register.EVENT_ARGUMENTS.size() && argument.size() <= Long.BYTES
+                            ? inRegister(type, Register.EVENT_ARGUMENTS.get(all.size()))
+                            : new Typed.Unavailable(type, "is not passed to a probe"));
+        }
+        return all;
+    }
+
+    /** At the function's first instruction. */
+    static Map<String, Typed> of(FunctionTable.Signature signature) {
+        BtfTypes types = new BtfTypes(signature.btf());
+        List<DwarfLocation> locations = CallingConvention.locate(signature.btf(), signature.prototype());
+        Map<String, Typed> all = new LinkedHashMap<>();
+        for (int i = 0; i < locations.size(); i++) {
+            BtfType.Parameter parameter = signature.prototype().parameters().get(i);
+            Type type = types.of(parameter.type());
+            all.put(
+                    Argument.nameOf(parameter, i),
+                    locations.get(i) instanceof DwarfLocation.InRegister(Register register)
+                            ? inRegister(type, register)
+                            : new Typed.Unavailable(
+                                    type,
+                                    "is not in one register, so it can be used only in a condition that GDB can compile"));
+        }
+        return all;
+    }
+
+    private static Typed inRegister(Type type, Register register) {
+        return new Typed.InWord(type, Term.Given.register(register), 0);
+    }
+}

@@ -1,0 +1,52 @@
+package tracegate.lang.kernel;
+
+import java.util.Optional;
+import java.util.function.Function;
+import java.util.stream.Stream;
+import tracegate.bpf.AluOp;
+import tracegate.compiler.ir.Op;
+import tracegate.kernel.EventFormat;
+import tracegate.kernel.EventFormat.Field;
+import tracegate.kernel.RecordFields;
+import tracegate.lang.check.Term;
+import tracegate.lang.check.Typed;
+import tracegate.types.Type;
+
+/** The fields of an event's record. {@code typeNamed} gives the type that C spells so, if there is one. */
+record Fields(EventFormat format, Function<String, Optional<Type>> typeNamed) {
+    private static final Term RECORD = new Term.Given(new Op.RecordAddress(false));
+
+    Stream<String> names() {
+        return format.fields().stream().filter(field -> !field.isCommon()).map(Field::name);
+    }
+
+    Optional<Typed> named(String name) {
+        return format.field(name).filter(field -> !field.isCommon()).map(this::valueOf);
+    }
+
+    private Typed valueOf(Field field) {
+        Term own = RECORD.plus(field.offset());
+        Optional<Type> declared = typeNamed.apply(field.type()).filter(type -> type.size() > 0);
+        if (field.storage() == EventFormat.Storage.SCALAR) {
+            return declared.filter(type -> type.size() == field.size() && !(type instanceof Type.Int))
+                    .or(() -> Optional.of(field)
+                            .filter(RecordFields::isNumber)
+                            .map(_ -> new Type.Int(field.type(), field.size() * Byte.SIZE, field.signed())))
+                    .<Typed>map(type -> new Typed.InMemory(type, own))
+                    .orElseGet(() -> untyped(field));
+        }
+        if (declared.isEmpty()) {
+            return untyped(field);
+        }
+        Type element = declared.get();
+        if (field.storage() == EventFormat.Storage.ARRAY) {
+            return new Typed.InMemory(new Type.Array(element, field.size() / element.size()), own);
+        }
+        Term origin = field.storage() == EventFormat.Storage.REL_LOC ? own.plus(field.size()) : RECORD;
+        return new Typed.InMemory(new Type.Array(element, 0), origin.alu(AluOp.ADD, new Term.Load(own, Short.BYTES)));
+    }
+
+    private static Typed untyped(Field field) {
+        return new Typed.Unavailable(Type.VOID, "has the type " + field.type() + ", which BTF does not describe");
+    }
+}

@@ -1,0 +1,112 @@
+package tracegate.types;
+
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
+
+/** A C type with its typedefs and qualifiers removed. */
+public sealed interface Type {
+    Int INT = new Int("int", 32, true);
+    Int UNSIGNED = new Int("unsigned int", 32, false);
+    Int LONG = new Int("long", 64, true);
+    Int UNSIGNED_LONG = new Int("unsigned long", 64, false);
+    Type VOID = new Opaque("void");
+    Pointer VOID_POINTER = new Pointer(VOID);
+
+    /** As C spells it. */
+    String name();
+
+    /** In bytes; 0 where that is not known. */
+    int size();
+
+    /** An integer or an enumeration. A bitfield has a type of its own width, as it has for gcc. */
+    record Int(String name, int bits, boolean signed) implements Type {
+        @Override
+        public int size() {
+            return Integer.highestOneBit(2 * Math.ceilDiv(bits, Byte.SIZE) - 1);
+        }
+    }
+
+    record Bool() implements Type {
+        @Override
+        public String name() {
+            return "bool";
+        }
+
+        @Override
+        public int size() {
+            return 1;
+        }
+    }
+
+    record Real(String name, int size) implements Type {}
+
+    record Pointer(Type target) implements Type {
+        @Override
+        public String name() {
+            return target.name() + (target instanceof Pointer ? "*" : " *");
+        }
+
+        @Override
+        public int size() {
+            return Long.BYTES;
+        }
+    }
+
+    /** {@code count} is 0 for one with no fixed length. */
+    record Array(Type element, int count) implements Type {
+        @Override
+        public String name() {
+            return element.name() + "[" + (count == 0 ? "" : count) + "]";
+        }
+
+        @Override
+        public int size() {
+            return element.size() * count;
+        }
+    }
+
+    /** A struct or a union. Its members are read when they are asked for, since types refer to each other. */
+    record Composite(String name, int size, Supplier<List<Member>> members) implements Type {
+        /** Also one inside an anonymous member, with its offset from the start of this. */
+        public Optional<Member> member(String wanted) {
+            return flattened().filter(member -> member.name().equals(wanted)).findFirst();
+        }
+
+        public Stream<Member> flattened() {
+            return members.get().stream()
+                    .flatMap(member -> member.name().isEmpty() && member.type() instanceof Composite inner
+                            ? inner.flattened()
+                                    .map(each -> new Member(
+                                            each.name(),
+                                            each.type(),
+                                            member.bitOffset() + each.bitOffset(),
+                                            each.bitSize()))
+                            : Stream.of(member));
+        }
+    }
+
+    /** {@code bitSize} is 0 unless it is a bitfield. */
+    record Member(String name, Type type, int bitOffset, int bitSize) {}
+
+    /** Void, or a struct that is declared and not defined. */
+    record Opaque(String name) implements Type {
+        @Override
+        public int size() {
+            return 0;
+        }
+    }
+
+    record Function() implements Type {
+        @Override
+        public String name() {
+            return "function";
+        }
+
+        @Override
+        public int size() {
+            return 0;
+        }
+    }
+}
