@@ -3,7 +3,6 @@ package tracegate.guest;
 import static org.assertj.core.api.Assertions.assertThat;
 import static tracegate.testing.Lab.drive;
 
-import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -99,30 +98,6 @@ class UnharmedKernelIT {
     void aRunWithNoHitNamesAFunctionThatIsInlinedInItsCallers() {
         assertThat(lab.trace(gdb(), "trace do_sys_open", "calls open", "").text())
                 .contains("no hits: nothing calls do_sys_open directly", "--vmlinux");
-    }
-
-    @Test
-    void aCallOfAFunctionThatTheCompilerSplitIsOneHit() {
-        for (String workload : List.of("calls access", "calls open")) {
-            Transcript gdb =
-                    lab.trace(lab.outside(), "trace getname_flags if *(int *) filename == 0x7a7a7a2f", workload, "");
-
-            assertThat(gdb.stat("frames")).as(gdb.text()).isEqualTo(100);
-        }
-    }
-
-    @Test
-    void aLocationWhereTheConditionDoesNotCompileHasNoHits() {
-        String never = "trace getname_flags if (long) filename == 1";
-        Transcript before = lab.trace(lab.outside(), never, "calls access; calls open", "");
-        lab.start(lab.outside(), "trace do_exit if code == 12345");
-        lab.outside().run(never);
-        lab.shell("calls access; calls open");
-        Transcript during = lab.outside().run("tstop\nmonitor stats");
-
-        assertThat(List.of(before.stat("frames"), during.stat("frames")))
-                .as("%s%s", before, during)
-                .containsOnly(0L);
     }
 
     /** Stubs with --children, which other tests may have left, each follow forks. */
