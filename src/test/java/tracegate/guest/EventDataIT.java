@@ -7,6 +7,7 @@ import static tracegate.testing.Lab.drive;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import tracegate.kernel.FormatCoverage;
@@ -32,6 +33,8 @@ class EventDataIT {
             netif_receive_skb napi_poll mm_page_alloc_zone_locked rcu_utilization x86_fpu_copy_src tcp_destroy_sock tcp_receive_reset
             fib_table_lookup inet_sock_set_state x86_fpu_regs_activated""".split("\\s+", -1));
 
+    private static final Set<String> GONE_IN_7 = Set.of("hrtimer_init", "x86_fpu_copy_src");
+
     /** The events that the workload need not fire, and why. */
     private static final Map<String, String> MAY_NOT_FIRE = Map.of(
             "mm_page_alloc_zone_locked", "it fires only when this CPU's list of free pages is empty",
@@ -47,9 +50,13 @@ class EventDataIT {
     private static final double PATIENCE_SECONDS = 0.1;
 
     private final Lab lab;
+    private final List<String> events;
 
     EventDataIT(String kernel) {
         this.lab = Lab.on(kernel);
+        this.events = COMMON_EVENTS.stream()
+                .filter(event -> !kernel.equals("7") || !GONE_IN_7.contains(event))
+                .toList();
     }
 
     @Test
@@ -132,7 +139,7 @@ class EventDataIT {
         lab.shell(
                 "mkdir -p /tmp/tracefs && mount -t tracefs none /tmp/tracefs && cd /tmp/tracefs && mkdir instances/peer && cd instances/peer"
                         + " && echo 0 > options/context-info && echo 8192 > buffer_size_kb && echo 0 > tracing_on"
-                        + " && for event in " + String.join(" ", COMMON_EVENTS)
+                        + " && for event in " + String.join(" ", events)
                         + "; do echo $event >> set_event; done");
         try {
             // Three hits of each, since a CPU that stands still can cost one its record. Those in a perf program have
@@ -145,10 +152,9 @@ class EventDataIT {
                     end
                     """;
             List<String> numbers = lab.start(
-                            gdb,
-                            COMMON_EVENTS.stream().map(firstHits::formatted).collect(joining()))
+                            gdb, events.stream().map(firstHits::formatted).collect(joining()))
                     .matches("Tracepoint (\\d+) at");
-            assertThat(numbers).hasSameSizeAs(COMMON_EVENTS);
+            assertThat(numbers).hasSameSizeAs(events);
             lab.shell("echo 1 > /tmp/tracefs/instances/peer/tracing_on");
             gdb.run("shell for round in 1 2; do dd if=/dev/zero of=/file bs=256k count=1; rm /file;"
                     + " ping -c 1 127.0.0.1; nc 127.0.0.1 1; usleep 1000; sh -c 'kill $$'; done");
@@ -156,8 +162,8 @@ class EventDataIT {
             gdb.run("tstop");
             List<SavedFrame> frames = SavedFrame.of(lab, gdb);
 
-            assertThat(COMMON_EVENTS).allSatisfy(event -> {
-                int number = Integer.parseInt(numbers.get(COMMON_EVENTS.indexOf(event)));
+            assertThat(events).allSatisfy(event -> {
+                int number = Integer.parseInt(numbers.get(events.indexOf(event)));
                 List<String> ours = frames.stream()
                         .filter(frame -> frame.tracepoint() == number)
                         .flatMap(frame -> frame.eventText().stream())
