@@ -56,8 +56,9 @@ class PreemptibleEventsIT {
     void theGateHidesExactlyTheHitsThatItJudged() {
         LiveGdb gdb = lab.inside("--children --gate-perf");
         lab.start(gdb, "trace on_sys_enter if id != 157");
+        // Hits outside the scope are not judged, and the programs that wait for perf call prctl too.
         lab.shell(
-                "rm -f /tmp/perf.*; mkfifo /tmp/perf.stop; perf stat -a -x, -e raw_syscalls:sys_enter --filter 'id == 157' -o /tmp/perf.count"
+                "rm -f /tmp/perf.*; mkfifo /tmp/perf.stop; perf stat -a -x, -e raw_syscalls:sys_enter --filter 'id == 157 && comm == \"calls\"' -o /tmp/perf.count"
                         + " -- sh -c 'touch /tmp/perf.ready; read line < /tmp/perf.stop' > /tmp/perf.log 2>&1 &"
                         + " until [ -e /tmp/perf.ready ]; do pidof perf > /dev/null || exit 1; usleep 20000; done");
         gdb.run("shell calls contend 3");
@@ -67,7 +68,7 @@ class PreemptibleEventsIT {
 
         assertThat(Long.parseLong(passed.strip()))
                 .as("only hits that the kernel did not let it judge pass")
-                .isLessThanOrEqualTo(stats.stat("lost, at most: skipped by the kernel"));
+                .isBetween(1L, stats.stat("lost, at most: skipped by the kernel"));
     }
 
     @Test
