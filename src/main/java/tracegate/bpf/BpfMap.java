@@ -17,6 +17,7 @@ public final class BpfMap implements AutoCloseable {
 
     private static final int TYPE_HASH = 1;
     private static final int TYPE_ARRAY = 2;
+    private static final int TYPE_PERCPU_ARRAY = 6;
     private static final int TYPE_CGROUP_ARRAY = 8;
     private static final int TYPE_ARRAY_OF_MAPS = 12;
     private static final int F_MMAPABLE = 1 << 10;
@@ -48,6 +49,10 @@ public final class BpfMap implements AutoCloseable {
     /** For programs alone: while this process read it, the kernel would skip kprobes. */
     public static BpfMap hash(String name, int keySize, int valueSize, int entries) {
         return new BpfMap(name, new Shape(TYPE_HASH, keySize, valueSize, entries), 0, 0);
+    }
+
+    public static BpfMap perCpuArray(String name, int valueSize, int entries) {
+        return new BpfMap(name, new Shape(TYPE_PERCPU_ARRAY, Integer.BYTES, valueSize, entries), 0, 0);
     }
 
     /** Zeroed memory that programs address directly and that this process maps, so neither needs a system call. */

@@ -6,11 +6,13 @@ import java.util.Locale;
 public sealed interface Callee {
     /** Helpers, by their numbers in include/uapi/linux/bpf.h. */
     enum Helper implements Callee {
+        MAP_LOOKUP_ELEM(1),
         MAP_UPDATE_ELEM(2),
         MAP_DELETE_ELEM(3),
         KTIME_GET_NS(5),
         GET_SMP_PROCESSOR_ID(8),
         GET_CURRENT_PID_TGID(14),
+        GET_CURRENT_UID_GID(15),
         GET_CURRENT_TASK(35),
         CURRENT_TASK_UNDER_CGROUP(37),
         GET_STACK(67),

@@ -1,7 +1,10 @@
 package tracegate.btf;
 
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
+import java.util.TreeMap;
+import tracegate.support.Bits;
 import tracegate.types.Type;
 import tracegate.types.TypeTable;
 
@@ -15,10 +18,13 @@ public record BtfTypes(Btf btf) implements TypeTable {
         if (depth == Btf.MAX_DEPTH) {
             throw btf.cycle(id);
         }
-        return switch (btf.type(btf.resolve(id))) {
+        return switch (btf.type(id)) {
+            case BtfType.Typedef typedef -> of(typedef.target(), depth + 1).renamed(typedef.name());
+            case BtfType.Qualified qualified -> of(qualified.target(), depth + 1);
+            case BtfType.TypeTag tag -> of(tag.target(), depth + 1);
             case BtfType.Int integer when integer.bool() -> new Type.Bool();
             case BtfType.Int integer -> new Type.Int(integer.name(), integer.size() * Byte.SIZE, integer.signed());
-            case BtfType.Enumeration all -> new Type.Int("enum " + all.name(), all.size() * Byte.SIZE, all.signed());
+            case BtfType.Enumeration all -> enumeration(all);
             case BtfType.FloatingPoint(String name, int size) -> new Type.Real(name, size);
             case BtfType.Pointer(int target) -> new Type.Pointer(of(target, depth + 1));
             case BtfType.Array(int element, int length) -> new Type.Array(of(element, depth + 1), length);
@@ -29,6 +35,13 @@ public record BtfTypes(Btf btf) implements TypeTable {
             case BtfType.Prototype _, BtfType.Function _ -> new Type.Function();
             default -> Type.VOID;
         };
+    }
+
+    private static Type enumeration(BtfType.Enumeration all) {
+        int bits = all.size() * Byte.SIZE;
+        Map<Long, String> names = new TreeMap<>();
+        all.enumerators().forEach(one -> names.putIfAbsent(Bits.extend(one.value(), bits, all.signed()), one.name()));
+        return new Type.Int("enum " + all.name(), bits, all.signed(), names);
     }
 
     private static String tag(boolean isUnion, String name) {
@@ -62,9 +75,7 @@ public record BtfTypes(Btf btf) implements TypeTable {
 
     @Override
     public Type.Int plainChar() {
-        return find(BtfKind.INT, "char").orElse(null) instanceof Type.Int found
-                ? found
-                : new Type.Int("char", Byte.SIZE, true);
+        return find(BtfKind.INT, "char").orElse(null) instanceof Type.Int found ? found : Type.CHAR;
     }
 
     private Optional<Type> find(BtfKind kind, String name) {

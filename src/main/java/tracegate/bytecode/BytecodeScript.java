@@ -6,7 +6,6 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeSet;
-import java.util.function.BiConsumer;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import tracegate.compiler.Backend;
@@ -65,12 +64,6 @@ public record BytecodeScript(
                 registersRead(),
                 registers,
                 traits.keySet().stream().filter(traits::get).collect(Collectors.toSet()));
-    }
-
-    @Override
-    public void list(BiConsumer<String, Object> section) {
-        condition.ifPresent(code -> section.accept("Bytecode of the condition", code));
-        actions.forEach(code -> section.accept("Bytecode of an action", code));
     }
 
     @Override

@@ -162,7 +162,7 @@ final class ExpressionLowering {
         } else if (instruction.opcode() == Opcode.TRACEV) {
             builder.emit(
                     variable == Variable.Builtin.BT
-                            ? new KeepStack()
+                            ? new KeepStack(environment.hasDwarf())
                             : new KeepVariable(instruction.smallOperand(), builder.emit(read)));
         } else if (variable instanceof Variable.Builtin) {
             // Assigning $kret has already chosen the hook.

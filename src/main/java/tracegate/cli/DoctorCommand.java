@@ -4,7 +4,6 @@ import java.util.concurrent.Callable;
 import java.util.function.Supplier;
 import picocli.CommandLine.Command;
 import tracegate.gdb.launch.GdbProgram;
-import tracegate.gdb.launch.GdbVersion;
 import tracegate.probe.Examination;
 import tracegate.probe.host.Host;
 import tracegate.probe.host.Prerequisites;
@@ -24,7 +23,7 @@ final class DoctorCommand implements Callable<Integer> {
             Prerequisites.requirePrivilege();
             return "may load tracing programs";
         });
-        boolean hasGdb = checkGdb();
+        check("GDB", false, () -> GdbProgram.find().version().requireSupported());
         if (!usable) {
             return Main.FAILED;
         }
@@ -45,24 +44,12 @@ final class DoctorCommand implements Callable<Integer> {
                 check("kprobes", false, kernel::kprobes);
                 check("uprobes", false, kernel::uprobes);
                 check("DWARF", false, kernel::dwarf);
+                check("libdw", false, Examination::libdw);
                 check("skip counts", false, kernel::skipCounts);
                 check("PID namespace", false, kernel::pidNamespace);
             }
         }
-        return usable && hasGdb ? 0 : Main.FAILED;
-    }
-
-    /** An older GDB may well serve, so it is not a failure. */
-    private static boolean checkGdb() {
-        try {
-            GdbVersion version = GdbProgram.find().version();
-            check("GDB", false, version::requireSupported);
-            return true;
-        } catch (Failure e) {
-            return check("GDB", true, () -> {
-                throw e;
-            });
-        }
+        return usable ? 0 : Main.FAILED;
     }
 
     private static boolean check(String subject, boolean essential, Supplier<String> probe) {

@@ -1,17 +1,16 @@
 package tracegate.cli;
 
+import java.nio.file.Path;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
-import tracegate.gdb.launch.GdbProgram;
 import tracegate.run.LiveTarget;
 import tracegate.trace.Explanation;
 import tracegate.trace.ProbeSpec;
-import tracegate.trace.hidden.GdbMi;
 
-@Command(name = "explain", description = "Show a tracepoint's bytecode, IR, eBPF and hook. Nothing is attached.")
+@Command(name = "explain", description = "Show a tracepoint's IR, eBPF and hook. Nothing is attached.")
 final class ExplainCommand implements Runnable {
     @Mixin
     ProbeOptions probeOptions = new ProbeOptions();
@@ -23,13 +22,19 @@ final class ExplainCommand implements Runnable {
     @Nullable
     String histogram;
 
+    @Option(
+            names = {"-o", "--output"},
+            paramLabel = "RECORDING",
+            description = "Show what trace loads to record. Nothing is written.")
+    @Nullable
+    Path recording;
+
     @Override
     public void run() {
         ProbeSpec probe = probeOptions.spec();
-        try (GdbMi gdb = new GdbMi(GdbProgram.find());
-                LiveTarget target = new LiveTarget(options.choice(), false)) {
+        try (LiveTarget target = new LiveTarget(options.choice(), false)) {
             new Explanation(target)
-                    .print(probe.compile(Optional.ofNullable(histogram), gdb, target)
+                    .print(probe.compile(Optional.ofNullable(histogram), recording != null, target)
                             .plan());
         }
     }

@@ -4,11 +4,11 @@ import java.nio.file.Path;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
+import tracegate.lang.syntax.ExpressionText;
 import tracegate.linux.StandardStreams;
 import tracegate.support.Failure;
 import tracegate.support.Output;
 import tracegate.trace.Destination;
-import tracegate.trace.hidden.ExpressionText;
 
 /** What {@code trace} does with its frames. */
 final class OutputOptions {

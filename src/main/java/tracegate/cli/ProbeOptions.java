@@ -13,7 +13,10 @@ import tracegate.trace.ProbeSpec;
 final class ProbeOptions {
     private static final int MAX_STRING_SIZE = 4096;
 
-    @Parameters(index = "0", paramLabel = "WHERE", description = "system:event, a call site, or any GDB location.")
+    @Parameters(
+            index = "0",
+            paramLabel = "WHERE",
+            description = "system:event, a call site, FUNCTION, MODULE:FUNCTION, FILE:LINE or *ADDRESS.")
     String where = "";
 
     @Option(names = "--if", paramLabel = "COND", description = "A C expression; only hits at which it holds are kept.")

@@ -11,7 +11,6 @@ import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Parameters;
 import picocli.CommandLine.Spec;
-import tracegate.gdb.launch.GdbProgram;
 import tracegate.probe.scope.Scope;
 import tracegate.run.LiveTarget;
 import tracegate.support.Failure;
@@ -20,7 +19,6 @@ import tracegate.trace.Destination;
 import tracegate.trace.OneLiner;
 import tracegate.trace.ProbeSpec;
 import tracegate.trace.TracedCommand;
-import tracegate.trace.hidden.GdbMi;
 
 @Command(
         name = "trace",
@@ -53,9 +51,9 @@ final class TraceCommand implements Callable<Integer> {
         ProbeSpec probe = probeOptions.spec();
         Destination destination = output.destination();
         command.stream().findFirst().ifPresent(TracedCommand::requireProgram);
-        try (GdbMi gdb = new GdbMi(GdbProgram.find());
-                LiveTarget target = new LiveTarget(options.choice(scope()), false)) {
-            CompiledQuery query = probe.compile(destination.histogram(), gdb, target);
+        try (LiveTarget target = new LiveTarget(options.choice(scope()), false)) {
+            CompiledQuery query = probe.compile(
+                    destination.histogram(), destination.recording().isPresent(), target);
             return Interruption.guard(
                     interrupted -> new OneLiner(probe, query, destination, command, target).run(interrupted));
         }

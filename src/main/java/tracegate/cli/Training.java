@@ -11,8 +11,9 @@ final class Training {
 
     /** Only {@code true} is traced. Without root or GDB these fail early, and the cache helps less. */
     private static final List<String> COMMANDS = List.of(
-            "trace syscalls:sys_enter_close --if fd>1&&current->pid!=0 --collect fd --collect current->comm --format json -- true",
+            "trace syscalls:sys_enter_close --if fd>1&&current->pid!=0&&comm~\"*e\"&&!(fd&O_CREAT) --collect fd,hex(fd) --collect current->comm --format json -- true",
             "trace sched:sched_process_exit -- true",
+            "trace syscalls:sys_enter_openat --if comm==\"true\" -- true",
             "gdb --children -- -nx -batch -ex tstatus",
             "serve --help");
 

@@ -168,7 +168,7 @@ public final class FrameWriter {
         return nextMark++;
     }
 
-    private int allocate(int bytes) {
+    int allocate(int bytes) {
         int offset = size;
         size += Math.ceilDiv(bytes, Long.BYTES) * Long.BYTES;
         if (size > FrameHeader.MAX_FRAME_SIZE) {

@@ -77,7 +77,7 @@ public final class MemoryReader {
                         load(from.plus(done), Long.BYTES, null).value());
             }
         } else {
-            check(tryCopy(from, to, offset, Operand.of(length)), onFault);
+            copyWithHelper(from, to, offset, length, onFault);
         }
     }
 
@@ -86,19 +86,30 @@ public final class MemoryReader {
         return call(PROBE_READ_KERNEL, hook.mayWait() ? COPY_FROM_USER : PROBE_READ_USER, from, to, offset, length);
     }
 
+    /** Gives the length with the NUL, or a negative number on a fault. */
+    Virtual tryCopyString(ReadAddress from, Virtual to, int offset, Operand room) {
+        return call(PROBE_READ_KERNEL_STR, PROBE_READ_USER_STR, from, to, offset, room);
+    }
+
+    /** Where the hook may wait for a page, brings in those at both ends of a string, for which its own helper cannot wait. */
+    void touch(ReadAddress string, int length) {
+        if (hook.mayWait()) {
+            tryCopy(string, Code.STACK, Code.BUFFER, Operand.of(1));
+            tryCopy(string.plus(length - 1), Code.STACK, Code.BUFFER, Operand.of(1));
+        }
+    }
+
     /** Copies through the NUL, or {@code room - 1} bytes and a NUL of its own. */
     void copyString(ReadAddress from, Virtual to, int offset, int room, @Nullable Label onFault) {
-        Supplier<Virtual> attempt =
-                () -> call(PROBE_READ_KERNEL_STR, PROBE_READ_USER_STR, from, to, offset, Operand.of(room));
+        Supplier<Virtual> attempt = () -> tryCopyString(from, to, offset, Operand.of(room));
         if (!hook.mayWait()) {
             check(attempt.get(), onFault);
             return;
         }
-        // The string helper cannot wait for a page, but reading a byte at each end brings the pages in.
+
         Label copied = new Label();
         Label absent = code.cold(() -> {
-            tryCopy(from, to, offset, Operand.of(1));
-            tryCopy(from.plus(room - 1), to, offset, Operand.of(1));
+            touch(from, room);
             check(attempt.get(), onFault);
             code.jump(copied);
         });
@@ -131,8 +142,17 @@ public final class MemoryReader {
                 number, pointee.getAsInt() == StructWalk.NUMBER ? null : new Typed(() -> member, pointee.getAsInt()));
     }
 
-    private Virtual loadWithHelper(ReadAddress from, int size, @Nullable Label onFault) {
-        check(tryCopy(from, Code.STACK, Code.BUFFER, Operand.of(size)), onFault);
+    /** Only the running task is at an address that cannot be bad, so that is the kernel's also in a process's own code. */
+    private void copyWithHelper(ReadAddress from, Virtual to, int offset, int length, @Nullable Label onFault) {
+        if (onFault == null) {
+            code.call(PROBE_READ_KERNEL, code.plus(to, offset), Operand.of(length), addressOf(from));
+        } else {
+            check(tryCopy(from, to, offset, Operand.of(length)), onFault);
+        }
+    }
+
+    Virtual loadWithHelper(ReadAddress from, int size, @Nullable Label onFault) {
+        copyWithHelper(from, Code.STACK, Code.BUFFER, size, onFault);
         return code.load(size, Code.STACK, Code.BUFFER);
     }
 

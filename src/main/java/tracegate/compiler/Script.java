@@ -1,6 +1,6 @@
 package tracegate.compiler;
 
-import java.util.function.BiConsumer;
+import tracegate.support.Failure;
 
 /** What a tracepoint does at a hit, in whatever language it was written. */
 public interface Script {
@@ -13,9 +13,6 @@ public interface Script {
     boolean eventData();
 
     Needs needs(Environment environment);
-
-    /** Gives each of its parts, with a title, as a person would read it. */
-    void list(BiConsumer<String, Object> section);
 
     /** Throws a {@link Failure} that says what in it cannot run there. */
     void check(Target target);

@@ -138,15 +138,21 @@ final class Selector {
             case Op.ReadIds _ -> define(result, values.ids());
             case Op.RecordAddress _ ->
                 define(result, backend.target.eventData().orElseThrow().address(code));
-            case Op.Scan scan ->
+            case Op.ReadUid _ -> define(result, code.call(Callee.Helper.GET_CURRENT_UID_GID));
+            case Op.Scan scan -> define(result, scan(scan));
+            case Op.TakeTicket _ -> define(result, new PathBuilder(code).takeTicket());
+            case Op.BuildPath path ->
                 define(
                         result,
-                        backend.strings.scan(
-                                scan,
-                                code.plus(
-                                        operand(scan.address().base()),
-                                        scan.address().offset()),
-                                requireNonNull(faultLabel(scan))));
+                        new PathBuilder(code)
+                                .build(
+                                        operand(path.ticket()),
+                                        operand(path.mount()),
+                                        operand(path.dentry()),
+                                        path.layout(),
+                                        requireNonNull(faultLabel(path))));
+            case Op.KeepResult(int number, Value value) -> frame.add(new FrameLayout.ResultWord(number, stored(value)));
+            case Op.CopyResult copy -> define(result, copyResult(copy));
             case GetVariable(Variable variable) -> define(result, values.variable(variable));
             case SetVariable(Variable variable, Value value) -> values.setVariable(variable, operand(value));
             case AddToVariable add
@@ -173,9 +179,25 @@ final class Selector {
                         copy.length(),
                         copy.string(),
                         faultLabel(copy));
-            case KeepStack _ -> frame.keepStack(backend.target.environment().hasDwarf());
+            case KeepStack(boolean forGdb) -> frame.keepStack(forGdb);
             case NoteFault _ -> frame.noteFault();
         }
+    }
+
+    private Operand scan(Op.Scan scan) {
+        backend.memory.touch(
+                locate(scan.address()),
+                Math.min(scan.limit(), scan.automaton().horizon().orElse(scan.limit())));
+        Virtual address =
+                code.plus(operand(scan.address().base()), scan.address().offset());
+        return backend.strings.scan(scan, address, requireNonNull(faultLabel(scan)));
+    }
+
+    private Operand copyResult(Op.CopyResult copy) {
+        Optional<Word> shownAt =
+                Optional.of(copy.source().base()).filter(_ -> copy.isShown()).map(this::stored);
+        return new ResultCopier(code, backend.memory, frame)
+                .copy(copy, locate(copy.source()), operand(copy.length()), shownAt, faultLabel(copy));
     }
 
     // Loading from the context again costs no more than a move, and keeps no register busy.

@@ -10,6 +10,7 @@ import tracegate.compiler.machine.Code;
 import tracegate.compiler.machine.StackExhausted;
 import tracegate.compiler.passes.Optimiser;
 import tracegate.layout.FrameLayout;
+import tracegate.support.Failure;
 
 /** Check, translate, allocate registers, assemble. */
 public final class TracepointCompiler {
@@ -45,7 +46,7 @@ public final class TracepointCompiler {
                 .exit(units.getFirst().target().hook().result())
                 .assemble();
         return IntStream.range(0, units.size())
-                .mapToObj(i -> new Compiled(program, frames.get(i), graphs.get(i), code.constants()))
+                .mapToObj(i -> new Compiled(program, frames.get(i), graphs.get(i), code.ownMaps()))
                 .toList();
     }
 

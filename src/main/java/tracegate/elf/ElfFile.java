@@ -135,7 +135,12 @@ public final class ElfFile {
     }
 
     public boolean hasDwarf() {
-        return section(".debug_info").filter(Section::hasContents).isPresent();
+        return debugSection(".debug_info").filter(Section::hasContents).isPresent();
+    }
+
+    /** Also under the name that older linkers give a compressed one. */
+    public Optional<Section> debugSection(String name) {
+        return section(name).or(() -> section(".z" + name.substring(1)));
     }
 
     /** In hexadecimal. */
@@ -171,6 +176,13 @@ public final class ElfFile {
     private Symbol function(SymbolEntry entry) {
         char kind = entry.type() == Elf.STT_GNU_IFUNC ? Symbol.INDIRECT : entry.isLocal() ? 't' : 'T';
         return new Symbol(nameOf(entry), entry.value(), entry.size(), kind, "");
+    }
+
+    /** The variables, at their addresses as the file was linked. */
+    public Stream<Symbol> objects() {
+        return definedSymbols()
+                .filter(entry -> entry.type() == Elf.STT_OBJECT)
+                .map(entry -> new Symbol(nameOf(entry), entry.value(), entry.size(), entry.isLocal() ? 'd' : 'D', ""));
     }
 
     public boolean hasObjectAt(long address) {

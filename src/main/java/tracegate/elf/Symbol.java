@@ -21,8 +21,17 @@ public record Symbol(String name, long address, long size, char kind, String mod
         return name.contains(".part.") && !isColdPart();
     }
 
+    /** Whether it is a copy or a part of a function, such as {@code name.isra.0}, whose parameters may differ. */
+    public boolean isClone() {
+        return name.indexOf('.') >= 0;
+    }
+
     public boolean isText() {
         return kind == 't' || kind == 'T' || kind == 'w' || kind == 'W';
+    }
+
+    public boolean isFunction() {
+        return isText() || kind == INDIRECT;
     }
 
     public boolean isGlobal() {

@@ -10,6 +10,7 @@ import java.io.IOException;
 import java.io.OutputStream;
 import java.util.HexFormat;
 import java.util.List;
+import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 import tracegate.support.Text;
 import tracegate.values.CType;
@@ -30,10 +31,10 @@ final class DatumJson {
     }
 
     /** The hit's values, as members of an object that is open. */
-    static void writeValues(JsonGenerator json, Hit hit) throws IOException {
+    static void writeValues(JsonGenerator json, Hit hit, UnaryOperator<Datum> adapt) throws IOException {
         for (int i = 0; i < hit.values().size(); i++) {
             json.writeFieldName(hit.schema().keys().get(i));
-            write(json, hit.values().get(i));
+            write(json, adapt.apply(hit.values().get(i)));
         }
     }
 
@@ -52,7 +53,9 @@ final class DatumJson {
                 json.writeString(cut ? TracedText.decoded(bytes) + "..." : TracedText.decoded(bytes));
             case Datum.Array(List<Datum> elements) -> writeArray(json, elements);
             case Datum.Sequence(CType.Int _, List<Datum> elements) -> writeArray(json, elements);
-            case Datum.Stack(List<String> callers) ->
+            case Datum.Label(String text) -> json.writeString(text);
+            case Datum.Strings(List<Datum> elements) -> writeArray(json, elements);
+            case Datum.Stack(List<String> callers, List<String> _) ->
                 json.writeArray(callers.toArray(String[]::new), 0, callers.size());
             case Datum.EventData data -> write(json, data.fields());
             case Datum.Struct(List<Datum.Named> members) -> {

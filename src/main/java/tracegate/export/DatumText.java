@@ -31,7 +31,9 @@ public record DatumText(Supplier<EventText> events) {
                 braced(elements.stream().map(this::of));
             case Datum.Struct(List<Datum.Named> members) ->
                 braced(members.stream().map(member -> TracedText.oneLine(member.name()) + " = " + of(member.value())));
-            case Datum.Stack(List<String> callers) -> TracedText.oneLine(String.join(" < ", callers));
+            case Datum.Label(String text) -> TracedText.oneLine(text);
+            case Datum.Strings(List<Datum> elements) -> braced(elements.stream().map(this::of));
+            case Datum.Stack(List<String> callers, List<String> _) -> TracedText.oneLine(String.join(" < ", callers));
             case Datum.EventData(EventSchema event, ByteBuffer record) ->
                 TracedText.harmless(new String(events.get().of(event, record), ISO_8859_1).stripTrailing());
         };

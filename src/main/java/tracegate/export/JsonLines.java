@@ -4,6 +4,9 @@ import com.fasterxml.jackson.core.JsonGenerator;
 import com.fasterxml.jackson.core.io.SerializedString;
 import java.io.IOException;
 import java.io.OutputStream;
+import java.util.List;
+import java.util.function.UnaryOperator;
+import tracegate.values.Datum;
 import tracegate.values.Hit;
 import tracegate.values.TracedText;
 
@@ -41,10 +44,23 @@ public final class JsonLines implements HitWriter {
         json.writeString(hit.schema().title());
         json.writeFieldName(VALUES);
         json.writeStartObject();
-        DatumJson.writeValues(json, hit);
+        DatumJson.writeValues(json, hit, UnaryOperator.identity());
         json.writeEndObject();
+        for (Datum value : hit.values()) {
+            if (value instanceof Datum.Stack stack && stack.hasLines()) {
+                writeSources(stack.lines());
+            }
+        }
         json.writeEndObject();
         json.writeRaw('\n');
+    }
+
+    private void writeSources(List<String> lines) throws IOException {
+        json.writeArrayFieldStart("bt_sources");
+        for (String line : lines) {
+            json.writeString(line.isEmpty() ? null : line);
+        }
+        json.writeEndArray();
     }
 
     @Override

@@ -4,16 +4,21 @@ import com.fasterxml.jackson.core.JsonGenerator;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.math.BigDecimal;
+import java.math.BigInteger;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
+import tracegate.values.CType;
+import tracegate.values.Datum;
 import tracegate.values.Hit;
 import tracegate.values.TracedText;
 
 /** The JSON that the Perfetto viewer opens: an instant on its thread's track for each hit. */
 public final class Perfetto implements HitWriter {
     private static final int MAX_REMEMBERED = 1 << 16;
+
+    private static final long MAX_EXACT = 1L << 53;
 
     private final JsonGenerator json;
     private final Map<String, String> facts;
@@ -38,8 +43,30 @@ public final class Perfetto implements HitWriter {
         json.writeNumber(BigDecimal.valueOf(hit.frame().time(), 3).toPlainString());
         json.writeObjectFieldStart("args");
         json.writeNumberField("$cpu", hit.frame().cpu());
-        DatumJson.writeValues(json, hit);
+        DatumJson.writeValues(json, hit, Perfetto::exact);
         end();
+    }
+
+    /** The viewer rounds a number that a double cannot hold, so those become strings. */
+    private static Datum exact(Datum datum) {
+        return switch (datum) {
+            case Datum.Pointer(long address)
+            when Long.compareUnsigned(address, MAX_EXACT) > 0 -> new Datum.Label("0x" + Long.toHexString(address));
+            case Datum.Int number when number.isHuge() -> new Datum.Label("0x" + Long.toHexString(number.value()));
+            case Datum.Int number
+            when number.value() > MAX_EXACT || number.value() < -MAX_EXACT -> new Datum.Label(number.decimal());
+            case Datum.Wide(BigInteger value)
+            when value.abs().compareTo(BigInteger.valueOf(MAX_EXACT)) > 0 -> new Datum.Label(value.toString());
+            case Datum.Array(List<Datum> elements) ->
+                new Datum.Array(elements.stream().map(Perfetto::exact).toList());
+            case Datum.Sequence(CType.Int _, List<Datum> elements) -> exact(new Datum.Array(elements));
+            case Datum.Struct(List<Datum.Named> members) ->
+                new Datum.Struct(members.stream()
+                        .map(member -> new Datum.Named(member.name(), exact(member.value())))
+                        .toList());
+            case Datum.EventData data -> exact(data.fields());
+            default -> datum;
+        };
     }
 
     private void nameThread(Hit hit) throws IOException {

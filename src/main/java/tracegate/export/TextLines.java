@@ -14,6 +14,8 @@ import tracegate.values.TracedText;
 public final class TextLines implements HitWriter {
     private static final long MICROS_PER_SECOND = 1_000_000;
 
+    private static final Datum.Stack NO_STACK = new Datum.Stack(List.of(), List.of());
+
     private final OutputStream out;
     private final DatumText text;
     private final StringBuilder line = new StringBuilder();
@@ -27,11 +29,11 @@ public final class TextLines implements HitWriter {
     public void write(Hit hit) throws IOException {
         line.setLength(0);
         appendHeader(hit);
-        List<String> callers = List.of();
+        Datum.Stack callers = NO_STACK;
         for (int i = 0; i < hit.values().size(); i++) {
             Datum value = hit.values().get(i);
             if (value instanceof Datum.Stack stack) {
-                callers = stack.callers();
+                callers = stack;
             } else if (value instanceof Datum.EventData) {
                 line.append(' ').append(text.of(value));
             } else {
@@ -39,7 +41,11 @@ public final class TextLines implements HitWriter {
                 line.append(' ').append(name).append('=').append(text.of(value));
             }
         }
-        callers.forEach(caller -> line.append("\n        ").append(TracedText.oneLine(caller)));
+        for (int i = 0; i < callers.callers().size(); i++) {
+            String source = callers.lines().get(i);
+            line.append("\n        ")
+                    .append(TracedText.oneLine(callers.callers().get(i) + (source.isEmpty() ? "" : " at " + source)));
+        }
         out.write(line.append('\n').toString().getBytes(UTF_8));
     }
 

@@ -7,6 +7,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
 import java.util.EnumMap;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -49,6 +50,7 @@ public final class Frame implements Memory {
     private final RawFrame raw;
     private final Map<Register, Long> registers = new EnumMap<>(Register.class);
     private final Map<Integer, Long> variables = new LinkedHashMap<>();
+    private final Map<Integer, ByteBuffer> results = new HashMap<>();
     private final List<Piece> pieces = new ArrayList<>();
     private List<Long> callChain = List.of();
 
@@ -85,6 +87,12 @@ public final class Frame implements Memory {
             case CLOCK -> Optional.of(raw.time()).filter(time -> time != 0);
             case CURRENT_TASK, CPU_NUMBER, BT, KRET -> Optional.empty();
         };
+    }
+
+    /** The bytes that were kept under this number. */
+    public Optional<ByteBuffer> result(int number) {
+        return Optional.ofNullable(results.get(number))
+                .map(bytes -> bytes.duplicate().order(LITTLE_ENDIAN));
     }
 
     /** In the order they were collected; where two overlap, the first counts. */
@@ -125,6 +133,10 @@ public final class Frame implements Memory {
         switch (item) {
             case RegisterValue(Register register, Word value) -> registers.put(register, valueOf(value));
             case VariableValue(int number, Word value) -> variables.put(number, valueOf(value));
+            case FrameLayout.ResultWord(int number, Word value) ->
+                results.put(number, appended(results.get(number), valueOf(value)));
+            case FrameLayout.ResultBytes(int number, Word length, int data, int room) ->
+                results.put(number, raw.bytes().slice(data, Math.clamp(valueOf(length), 0, room)));
             case MemoryValue(Word base, long offset, int length, Word value) ->
                 add(
                         base,
@@ -145,6 +157,12 @@ public final class Frame implements Memory {
                         .mapToObj(i -> raw.bytes().getLong(data + i * Long.BYTES))
                         .toList();
         }
+    }
+
+    private static ByteBuffer appended(@Nullable ByteBuffer earlier, long word) {
+        ByteBuffer bytes = ByteBuffer.allocate((earlier == null ? 0 : earlier.limit()) + Long.BYTES)
+                .order(LITTLE_ENDIAN);
+        return (earlier == null ? bytes : bytes.put(earlier)).putLong(word).flip();
     }
 
     private void add(Word base, long offset, ByteBuffer bytes) {

@@ -50,7 +50,7 @@ public final class FunctionTable {
             }
         }
         for (Symbol function : functions) {
-            if (isClone(function) && !function.name().contains(".cold")) {
+            if (function.isClone() && !function.name().contains(".cold")) {
                 Symbol original = byName.get(function.sourceName());
                 if (original != null && Math.abs(original.address() - function.address()) > OBJECT_FILE_REACH) {
                     shared.add(original.name());
@@ -58,10 +58,6 @@ public final class FunctionTable {
             }
         }
         return shared;
-    }
-
-    private static boolean isClone(Symbol function) {
-        return function.name().indexOf('.') >= 0;
     }
 
     /** Whether it is code, and not one of the linker's marks around code. */
@@ -98,7 +94,7 @@ public final class FunctionTable {
     }
 
     public Optional<Signature> signature(Symbol symbol) {
-        if (isClone(symbol)
+        if (symbol.isClone()
                 || sharedNamesByModule.getOrDefault(symbol.module(), Set.of()).contains(symbol.name())) {
             return Optional.empty();
         }

@@ -33,6 +33,11 @@ public final class Kallsyms {
         return symbol == null ? OptionalLong.empty() : OptionalLong.of(symbol.address());
     }
 
+    /** In order of address. */
+    public List<Symbol> named(String name) {
+        return symbols.stream().filter(symbol -> symbol.name().equals(name)).toList();
+    }
+
     private Map<String, Symbol> indexNames() {
         Map<String, Symbol> index = HashMap.newHashMap(symbols.size());
         for (Symbol symbol : symbols) {

@@ -42,6 +42,12 @@ public record FrameLayout(int size, List<Entry> entries, int faultMark) {
 
     public record VariableValue(int number, Word value) implements Item {}
 
+    /** A value that was computed at the hit, or the next word of one. */
+    public record ResultWord(int number, Word value) implements Item {}
+
+    /** A value that was copied to {@code data}, where there is {@code room} for so many bytes. */
+    public record ResultBytes(int number, Word length, int data, int room) implements Item {}
+
     /** Up to 8 bytes of memory, at {@code base + offset}. */
     public record MemoryValue(Word base, long offset, int length, Word value) implements Item {}
 

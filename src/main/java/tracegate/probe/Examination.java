@@ -7,6 +7,7 @@ import tracegate.bpf.Rejection;
 import tracegate.compiler.DirectReads;
 import tracegate.compiler.machine.Code;
 import tracegate.kernel.Vmlinux;
+import tracegate.linux.LibDw;
 import tracegate.linux.PerfEvent;
 import tracegate.linux.Tracefs;
 import tracegate.probe.hook.Kprobes;
@@ -80,6 +81,13 @@ public record Examination(Host host) {
                 .orElseThrow(() -> new Failure(
                         "no vmlinux of this build was found, so there are arguments and types but no lines or locals",
                         "install the kernel's debug package, or pass --vmlinux"));
+    }
+
+    public static String libdw() {
+        if (!LibDw.isInstalled()) {
+            throw new Failure("it is not installed, so trace cannot use DWARF", LibDw.REMEDY);
+        }
+        return "trace can use DWARF";
     }
 
     public String skipCounts() {

@@ -1,5 +1,6 @@
 package tracegate.probe;
 
+import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.joining;
 
 import java.util.ArrayList;
@@ -32,6 +33,8 @@ import tracegate.support.Failure;
 public final class Installer implements AutoCloseable {
     /** Keeps a shared program well within the reach of a jump. */
     private static final int MAX_TOGETHER = 128;
+
+    private static final int MAX_NAMED = 3;
 
     /** A location to install; {@code title} names it in a failure, and the numbers are those of {@link Target}. */
     public record Job(
@@ -67,18 +70,54 @@ public final class Installer implements AutoCloseable {
     /** Gives a probe for each job, in order, or throws and leaves none of them attached. */
     public List<Probe> install(List<Job> jobs) {
         Map<Integer, Probe> probes = new TreeMap<>();
+        Map<Job, Failure> refused = new LinkedHashMap<>();
         try {
             for (List<Job> group : groups(jobs)) {
                 List<Probe> together = together(group);
                 for (int i = 0; i < group.size(); i++) {
-                    probes.put(group.get(i).probe(), together.isEmpty() ? alone(group.get(i)) : together.get(i));
+                    Job job = group.get(i);
+                    try {
+                        probes.put(job.probe(), together.isEmpty() ? alone(job) : together.get(i));
+                    } catch (Failure e) {
+                        refused.put(job, e);
+                        requireOthers(job, jobs, refused);
+                    }
                 }
             }
+            refused.forEach((job, _) -> probes.put(job.probe(), leftOut(job, jobs, refused)));
             return List.copyOf(probes.values());
         } catch (RuntimeException e) {
             probes.values().forEach(Probe::close);
             throw e;
         }
+    }
+
+    /** A location that takes no probe is left out, unless that leaves its tracepoint none. */
+    private static void requireOthers(Job job, List<Job> jobs, Map<Job, Failure> refused) {
+        List<Job> all = locationsOf(job, jobs);
+        if (refused.keySet().containsAll(all)) {
+            throw requireNonNull(refused.get(all.getFirst()));
+        }
+    }
+
+    private static List<Job> locationsOf(Job job, List<Job> jobs) {
+        return jobs.stream()
+                .filter(other -> other.passCounter() == job.passCounter())
+                .toList();
+    }
+
+    private Probe leftOut(Job job, List<Job> jobs, Map<Job, Failure> refused) {
+        List<Job> all = locationsOf(job, jobs);
+        List<Job> gone = all.stream().filter(refused::containsKey).toList();
+        String places = gone.stream()
+                .limit(MAX_NAMED)
+                .map(each -> space.describe(each.address()))
+                .collect(joining(", "));
+        String cause = requireNonNull(refused.get(gone.getFirst()))
+                .problem()
+                .substring(job.title().length() + 2);
+        return Probe.nowhere("leaving out %d of %d locations (%s%s), whose hits are not seen: %s"
+                .formatted(gone.size(), all.size(), places, gone.size() > MAX_NAMED ? ", ..." : "", cause));
     }
 
     /** Jobs that would each get the same hook, and need no second program, can share one program. */

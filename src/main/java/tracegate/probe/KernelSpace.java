@@ -6,6 +6,7 @@ import static tracegate.x86.MemoryMap.PAGE_SIZE;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
+import java.util.OptionalLong;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -40,6 +41,7 @@ public final class KernelSpace implements LiveSpace {
     private final Host host;
     private final List<ModuleFile> modules;
     private final boolean announce;
+    private final OtherCpus otherCpus;
     private @Nullable EventText eventText;
     private @Nullable Kernel formatted;
 
@@ -47,6 +49,7 @@ public final class KernelSpace implements LiveSpace {
     public KernelSpace(Host host, List<ModuleFile> modules, boolean announce) {
         this.announce = announce;
         this.host = host;
+        this.otherCpus = new OtherCpus(host, () -> places(true));
         this.modules = List.copyOf(modules);
     }
 
@@ -185,6 +188,10 @@ public final class KernelSpace implements LiveSpace {
     }
 
     private byte[] readReal(long address, int length) {
+        OptionalLong copy = otherCpus.translate(address, length);
+        if (copy.isPresent()) {
+            return host.memory().read(copy.getAsLong(), length);
+        }
         // Only an address that is not the kernel's is worth the cost of looking the linked window up.
         for (Places.PerCpuWindow window :
                 places(address >= PAGE_SIZE && address < 1L << Integer.SIZE).windows()) {

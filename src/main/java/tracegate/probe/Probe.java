@@ -1,20 +1,47 @@
 package tracegate.probe;
 
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+import tracegate.bpf.ProgramKind;
 import tracegate.compiler.Compiled;
+import tracegate.compiler.DirectReads;
+import tracegate.compiler.HookContext;
+import tracegate.compiler.machine.Code;
+import tracegate.layout.ControlLayout;
+import tracegate.layout.FrameHeader;
+import tracegate.layout.FrameLayout;
 import tracegate.probe.hook.Hook;
 
 /** One tracepoint location in the kernel. Several at one place may be in the same program. */
 public final class Probe implements AutoCloseable {
     private final Hook hook;
     private final Compiled compiled;
-    private final Attachment attachment;
+    private final @Nullable Attachment attachment;
     private boolean enabled;
     private long skipped;
 
-    Probe(Hook hook, Compiled compiled, Attachment attachment) {
+    Probe(Hook hook, Compiled compiled, @Nullable Attachment attachment) {
         this.hook = hook;
         this.compiled = compiled;
         this.attachment = attachment;
+    }
+
+    /** For a location that is left out. It has no program, and no frames. */
+    static Probe nowhere(String warning) {
+        Hook none = new Hook(
+                "no probe",
+                ProgramKind.KPROBE,
+                HookContext.inKernel(Map.of(), new DirectReads.None()),
+                true,
+                false,
+                _ -> List.of());
+        FrameLayout empty = new FrameLayout(FrameHeader.SIZE, List.of(), FrameLayout.NO_MARK);
+        return new Probe(
+                none.warning(warning),
+                new Compiled(new Code().exit(0).assemble(), empty, Optional.empty(), Map.of()),
+                null);
     }
 
     public Hook hook() {
@@ -27,6 +54,9 @@ public final class Probe implements AutoCloseable {
 
     /** In a shared program, {@link ControlLayout#disabled} has to say the same. */
     public void setEnabled(boolean isEnabled) {
+        if (attachment == null) {
+            return;
+        }
         if (isEnabled && !enabled) {
             attachment.enable(this);
             skipped -= attachment.skippedHits();
@@ -39,12 +69,14 @@ public final class Probe implements AutoCloseable {
 
     /** The hits at which the kernel did not run the program while this was enabled, as far as it counts them. */
     public long skippedHits() {
-        return skipped + (enabled ? attachment.skippedHits() : 0);
+        return skipped + (enabled && attachment != null ? attachment.skippedHits() : 0);
     }
 
     /** Ends the others in its program too. */
     @Override
     public void close() {
-        attachment.close();
+        if (attachment != null) {
+            attachment.close();
+        }
     }
 }

@@ -133,7 +133,7 @@ public final class UserSpace implements LiveSpace {
     }
 
     /** With what it has loaded since, or as it was if it has exited. */
-    private ProcessImage currentImage() {
+    public ProcessImage currentImage() {
         return liveImage().orElse(probed);
     }
 

@@ -26,7 +26,7 @@ public record Verified(Program program, List<Compiled> units, Optional<String> r
         List<Compiled> compiled = TracepointCompiler.compile(units);
         List<BpfMap> own = new ArrayList<>();
         try {
-            compiled.getFirst().constants().forEach((name, bytes) -> own.add(BpfMap.holding(name, bytes)));
+            compiled.getFirst().ownMaps().values().forEach(maker -> own.add(maker.get()));
             return new Verified(
                     Program.load(
                             "probe_" + first.probe(),

@@ -229,7 +229,7 @@ public final class LoadedFile {
     }
 
     /** Fewer bytes where the segment ends. */
-    private byte[] read(long address, long size) {
+    public byte[] read(long address, long size) {
         for (ElfFile.Segment segment : file.segments()) {
             long within = address - bias - segment.address();
             if (within >= 0 && within < segment.fileSize()) {

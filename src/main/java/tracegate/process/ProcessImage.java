@@ -8,6 +8,7 @@ import java.nio.file.Files;
 import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -102,6 +103,12 @@ public final class ProcessImage {
 
     public List<LoadedFile> files() {
         return code.stream().flatMap(mapping -> loaded(mapping).stream()).toList();
+    }
+
+    public List<LoadedFile> programFirst() {
+        return files().stream()
+                .sorted(Comparator.comparing(file -> !isSameFile(file.path(), executable)))
+                .toList();
     }
 
     /** At its run-time address. */

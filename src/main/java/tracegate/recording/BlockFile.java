@@ -48,18 +48,21 @@ final class BlockFile implements AutoCloseable {
         return path;
     }
 
-    void checkPreamble() {
+    /** Gives the version of the format. */
+    int checkPreamble() {
         ByteBuffer found = read(0, (int) Math.min(size, BlockHeader.PREAMBLE_SIZE));
         int magic = Math.min(found.limit(), BlockHeader.MAGIC.length());
         if (!found.slice(0, magic).equals(BlockHeader.preamble().slice(0, magic))) {
             throw new Failure(path + " is not a Tracegate recording", REMEDY);
         }
-        if (found.limit() == BlockHeader.PREAMBLE_SIZE && found.getInt(magic) != BlockHeader.VERSION) {
+        int version = found.limit() == BlockHeader.PREAMBLE_SIZE ? found.getInt(magic) : BlockHeader.VERSION;
+        if (version < 1 || version > BlockHeader.VERSION) {
             throw new Failure(
-                    "%s has format version %s, and this Tracegate reads version %d"
-                            .formatted(path, Integer.toUnsignedString(found.getInt(magic)), BlockHeader.VERSION),
+                    "%s has format version %s, and this Tracegate reads versions 1 to %d"
+                            .formatted(path, Integer.toUnsignedString(version), BlockHeader.VERSION),
                     "use a later Tracegate");
         }
+        return version;
     }
 
     /** Empty where the file ends. */

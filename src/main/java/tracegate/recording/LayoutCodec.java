@@ -31,6 +31,8 @@ final class LayoutCodec {
     private static final int STACK_BYTES = 4;
     private static final int CALL_CHAIN = 5;
     private static final int EVENT_RECORD = 6;
+    private static final int RESULT_WORD = 7;
+    private static final int RESULT_BYTES = 8;
 
     private final Unpacker in;
     private final int size;
@@ -67,6 +69,12 @@ final class LayoutCodec {
                         .number(length)
                         .number(data)
                         .flag(string);
+            case FrameLayout.ResultWord(int number, Word value) ->
+                write(out.number(RESULT_WORD).number(number), value);
+            case FrameLayout.ResultBytes(int number, Word length, int data, int room) ->
+                write(out.number(RESULT_BYTES).number(number), length)
+                        .number(room)
+                        .number(data);
             case StackBytes(Word pointer, Word length, int data) ->
                 write(write(out.number(STACK_BYTES), pointer), length).number(data);
             case CallChain(Word length, int data) ->
@@ -95,8 +103,8 @@ final class LayoutCodec {
     }
 
     private Item item(int frameSize) {
-        int kind = in.upTo(EVENT_RECORD);
-        if (kind > MEMORY_BLOCK) {
+        int kind = in.upTo(RESULT_BYTES);
+        if (kind > MEMORY_BLOCK && kind <= EVENT_RECORD) {
             count(frameSize);
         }
         return switch (kind) {
@@ -106,6 +114,8 @@ final class LayoutCodec {
             case VARIABLE -> new VariableValue(in.upTo(Short.MAX_VALUE), word());
             case MEMORY_VALUE -> new MemoryValue(word(), in.number(), in.upTo(Long.BYTES), word());
             case MEMORY_BLOCK -> block(word(), in.number(), in.upTo(size));
+            case RESULT_WORD -> new FrameLayout.ResultWord(in.upTo(Short.MAX_VALUE), word());
+            case RESULT_BYTES -> result(in.upTo(Short.MAX_VALUE), word(), in.upTo(size));
             case STACK_BYTES -> new StackBytes(word(), word(), in.upTo(size));
             case CALL_CHAIN -> new CallChain(word(), in.upTo(size));
             default -> new EventRecord(word(), in.upTo(size));
@@ -115,6 +125,11 @@ final class LayoutCodec {
     private Item block(Word base, long offset, int length) {
         count(length);
         return new MemoryBlock(base, offset, length, in.upTo(size - length), in.flag());
+    }
+
+    private Item result(int number, Word length, int room) {
+        count(room);
+        return new FrameLayout.ResultBytes(number, length, in.upTo(size - room), room);
     }
 
     private Word word() {

@@ -10,12 +10,14 @@ import tracegate.values.HitSchema;
 /**
  * All that is known of a recorded run before its first frame.
  *
- * @param condition as it was typed, if GDB can parse it
+ * @param condition as it was typed
+ * @param isConditionKnownToGdb whether GDB can parse it
  * @param locations in the order of the probe numbers that frames carry
  */
 public record Metadata(
         Origin origin,
         Optional<String> condition,
+        boolean isConditionKnownToGdb,
         long passCount,
         List<TraceVariable> variables,
         List<Location> locations) {
@@ -29,6 +31,7 @@ public record Metadata(
         Packer out = new Packer();
         origin.write(out);
         return out.optional(condition, out::text)
+                .flag(isConditionKnownToGdb)
                 .number(passCount)
                 .list(
                         variables,
@@ -40,15 +43,18 @@ public record Metadata(
                         at -> SchemaCodec.write(out.number(at.address()).text(at.hook()), at.schema()));
     }
 
-    static Metadata read(Unpacker in) {
+    static Metadata read(Unpacker in, int version) {
         Metadata metadata = new Metadata(
                 Origin.read(in),
                 in.optional(in::text),
+                version == 1 || in.flag(),
                 in.number(),
                 in.list(
                         2 * Variable.MAX_COUNT,
                         () -> new TraceVariable(in.upTo(Short.MAX_VALUE), in.text("[A-Za-z]\\w{0,255}"), in.number())),
-                in.list(ControlLayout.MAX_PROBES, () -> new Location(in.number(), in.text(), SchemaCodec.read(in))));
+                in.list(
+                        ControlLayout.MAX_PROBES,
+                        () -> new Location(in.number(), in.text(), SchemaCodec.read(in, version))));
         in.require(!metadata.locations.isEmpty(), "there is no tracepoint");
         return metadata;
     }

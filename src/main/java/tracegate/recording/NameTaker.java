@@ -1,14 +1,19 @@
 package tracegate.recording;
 
-import java.util.HashSet;
 import java.util.List;
-import java.util.Set;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Function;
 import tracegate.frames.Chunk;
 import tracegate.frames.Frame;
-import tracegate.frames.RawFrame;
+import tracegate.lang.check.Display;
 import tracegate.run.CallStack;
 import tracegate.run.LiveNames;
+import tracegate.values.Column;
+import tracegate.values.Datum;
+import tracegate.values.HitDecoder;
 import tracegate.values.HitSchema;
+import tracegate.values.Names;
 import tracegate.values.Reading;
 
 /** Finds the names that frames need and that the recording does not have yet. */
@@ -16,45 +21,61 @@ final class NameTaker {
     private static final int MAX_REMEMBERED = 1 << 16;
     private static final int MAX_NAME = 2048;
 
-    private final List<HitSchema> schemas;
     private final LiveNames live;
-    private final boolean needsThreads;
-    private final boolean needsAddresses;
-    private final Set<Integer> threads = new HashSet<>();
-    private final Set<Long> addresses = new HashSet<>();
+    private final Optional<HitDecoder> decoder;
+    private RecordedNames written = new RecordedNames();
+    private RecordedNames fresh = new RecordedNames();
 
     NameTaker(List<HitSchema> schemas, LiveNames live) {
-        this.schemas = schemas;
         this.live = live;
-        this.needsThreads = schemas.stream().anyMatch(schema -> schema.comm() instanceof Reading.Missing);
-        this.needsAddresses = schemas.stream()
-                .flatMap(schema -> schema.columns().stream())
-                .anyMatch(column -> column.reading() instanceof Reading.Callers);
+        this.decoder = Optional.of(schemas.stream().map(NameTaker::namedPartOf).toList())
+                .filter(parts -> parts.stream()
+                        .anyMatch(part -> !part.columns().isEmpty() || part.comm() instanceof Reading.Missing))
+                .map(parts -> new HitDecoder(parts, new Noting()));
+    }
+
+    private static HitSchema namedPartOf(HitSchema schema) {
+        List<Column> named = schema.columns().stream()
+                .filter(column -> column.reading() instanceof Reading.Callers
+                        || (column.reading() instanceof Reading.Result result && result.display() == Display.SYMBOL))
+                .toList();
+        return new HitSchema(schema.title(), schema.layout(), schema.event(), named, schema.comm());
     }
 
     RecordedNames newIn(Chunk batch) {
-        if (threads.size() + addresses.size() > MAX_REMEMBERED) {
-            threads.clear();
-            addresses.clear();
+        if (written.threads.size() + written.addresses.size() + written.symbols.size() > MAX_REMEMBERED) {
+            written = new RecordedNames();
         }
-        RecordedNames fresh = new RecordedNames();
-        for (RawFrame raw : needsThreads || needsAddresses ? batch.frames() : List.<RawFrame>of()) {
-            if (needsThreads && threads.add(raw.thread())) {
-                fresh.threads.put(raw.thread(), live.ofThread(raw.thread()));
-            }
-            if (needsAddresses) {
-                var _ = CallStack.of(
-                        new Frame(raw, schemas.get(raw.probe()).layout()), address -> take(address, fresh));
-            }
-        }
+        fresh = new RecordedNames();
+        decoder.ifPresent(asking -> batch.frames().forEach(asking::decode));
         return fresh;
     }
 
-    private String take(long address, RecordedNames fresh) {
-        String name = live.ofAddress(address);
-        if (addresses.add(address)) {
-            fresh.addresses.put(address, name.substring(0, Math.min(name.length(), MAX_NAME)));
+    private <K> String take(Function<RecordedNames, Map<K, String>> kind, K key, String name) {
+        if (kind.apply(written).put(key, "") == null && !name.isEmpty()) {
+            kind.apply(fresh).put(key, name.substring(0, Math.min(name.length(), MAX_NAME)));
         }
         return name;
+    }
+
+    /** Notes each name that decoding a frame asks for. */
+    private final class Noting implements Names {
+        @Override
+        public String ofThread(int thread) {
+            return take(names -> names.threads, thread, live.ofThread(thread));
+        }
+
+        @Override
+        public String ofSymbol(long address) {
+            return take(names -> names.symbols, address, live.ofSymbol(address));
+        }
+
+        @Override
+        public Datum.Stack ofCallers(Frame frame) {
+            return CallStack.withLines(
+                    frame,
+                    address -> take(names -> names.addresses, address, live.ofAddress(address)),
+                    address -> take(names -> names.lines, address, live.lineAt(address)));
+        }
     }
 }

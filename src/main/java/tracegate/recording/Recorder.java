@@ -50,10 +50,7 @@ public final class Recorder implements Relay.Receiver {
 
     @Override
     public void receive(Chunk batch) {
-        RecordedNames fresh = names.newIn(batch);
-        if (fresh.size() > 0) {
-            blocks.write(BlockHeader.NAMES, fresh.pack());
-        }
+        names.newIn(batch).writeTo(blocks);
         blocks.write(BlockHeader.FRAMES, batch.count(), batch.bytes());
         writeStatus();
     }

@@ -31,7 +31,7 @@ public final class Recording implements AutoCloseable {
 
     private Recording(BlockFile file) {
         this.file = file;
-        file.checkPreamble();
+        int version = file.checkPreamble();
         BlockFile.Block first = file.blockAt(BlockHeader.PREAMBLE_SIZE)
                 .filter(BlockFile.Block::isWhole)
                 .orElseThrow(
@@ -39,7 +39,7 @@ public final class Recording implements AutoCloseable {
         if (first.header().kind() != BlockHeader.METADATA) {
             throw new Failure(file.path() + " does not start with its metadata", BlockFile.REMEDY);
         }
-        metadata = Metadata.read(file.unpack(first));
+        metadata = Metadata.read(file.unpack(first), version);
         frames = new RecordedFrames(file, metadata);
         List<Tally> unknown =
                 Collections.nCopies(metadata.locations().size(), new Tally(0, 0, 0, 0, 0, 0, 0, false, 0));
@@ -122,6 +122,7 @@ public final class Recording implements AutoCloseable {
         } else if (block.isWhole()) {
             switch (block.header().kind()) {
                 case BlockHeader.NAMES -> names.read(file.unpack(block));
+                case BlockHeader.SOURCES -> names.readSources(file.unpack(block));
                 case BlockHeader.STATUS -> take(Snapshot.read(file.unpack(block), metadata));
                 case BlockHeader.FILE_PIECE -> filePieces.add(block);
                 case BlockHeader.END -> complete = true;

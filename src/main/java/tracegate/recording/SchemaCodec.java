@@ -6,11 +6,14 @@ import java.util.stream.Stream;
 import tracegate.bytecode.Expression;
 import tracegate.kernel.EventFormat;
 import tracegate.kernel.EventSchema;
+import tracegate.lang.check.Collected;
+import tracegate.lang.check.Display;
 import tracegate.support.Failure;
 import tracegate.values.CType;
 import tracegate.values.Column;
 import tracegate.values.HitSchema;
 import tracegate.values.Reading;
+import tracegate.x86.Register;
 
 /** What a probe's frames mean, in a recording. */
 final class SchemaCodec {
@@ -25,6 +28,19 @@ final class SchemaCodec {
     private static final int CALLERS = 3;
     private static final int OWN_RECORD = 4;
     private static final int MISSING = 5;
+    private static final int RESULT = 6;
+    private static final int IN_REGISTER = 7;
+    private static final List<Display> DISPLAYS = List.of(
+            Display.VALUE,
+            Display.TEXT,
+            Display.COUNTED_TEXT,
+            Display.BYTES,
+            Display.STRINGS,
+            Display.HEX,
+            Display.ERRNO,
+            Display.SYSCALL,
+            Display.SYMBOL,
+            Display.IP);
 
     private SchemaCodec() {}
 
@@ -33,7 +49,9 @@ final class SchemaCodec {
         out.optional(
                 schema.event(),
                 event -> out.text(event.system()).text(event.format().text()));
-        out.list(schema.columns(), column -> write(out.text(column.name()), column.reading()));
+        out.list(
+                schema.columns(),
+                column -> write(out.text(column.name()), column.reading()).flag(column.isKnownToGdb()));
         write(out, schema.comm());
     }
 
@@ -44,18 +62,23 @@ final class SchemaCodec {
             case Reading.InMemory(CType type, Expression code) ->
                 TypeCodec.write(out.number(IN_MEMORY), type).bytes(code.code());
             case Reading.StringAt(Expression code) -> out.number(STRING_AT).bytes(code.code());
+            case Reading.Result result ->
+                TypeCodec.write(out.number(RESULT).number(DISPLAYS.indexOf(result.display())), result.type())
+                        .number(result.numbers().value());
+            case Reading.InRegister(Register register) ->
+                out.number(IN_REGISTER).number(register.number());
             case Reading.Callers _ -> out.number(CALLERS);
             case Reading.OwnRecord _ -> out.number(OWN_RECORD);
             case Reading.Missing _ -> out.number(MISSING);
         };
     }
 
-    static HitSchema read(Unpacker in) {
+    static HitSchema read(Unpacker in, int version) {
         HitSchema schema = new HitSchema(
                 in.text(),
                 LayoutCodec.read(in),
                 in.optional(() -> new EventSchema(in.text("[\\w.-]{1,128}"), format(in))),
-                in.list(MAX_COLUMNS, () -> new Column(in.text(), reading(in))),
+                in.list(MAX_COLUMNS, () -> new Column(in.text(), reading(in), version == 1 || in.flag())),
                 reading(in));
         long parts = Stream.concat(schema.columns().stream().map(Column::reading), Stream.of(schema.comm()))
                 .mapToLong(SchemaCodec::partsOf)
@@ -75,7 +98,15 @@ final class SchemaCodec {
     }
 
     private static Reading reading(Unpacker in) {
-        return switch (in.upTo(MISSING)) {
+        return switch (in.upTo(IN_REGISTER)) {
+            case RESULT ->
+                new Reading.Result(
+                        DISPLAYS.get(in.upTo(DISPLAYS.size() - 1)),
+                        TypeCodec.read(in),
+                        new Collected.Numbers(in.upTo(Short.MAX_VALUE)));
+            case IN_REGISTER ->
+                new Reading.InRegister(
+                        Register.numbered(in.upTo(Register.SS.number())).orElseThrow());
             case COMPUTED -> {
                 CType type = TypeCodec.read(in);
                 in.require(type.size() <= Long.BYTES, "a computed value is wider than 64 bits");
@@ -94,7 +125,8 @@ final class SchemaCodec {
             case Reading.Computed(CType type, Expression _) -> TypeCodec.partsOf(type);
             case Reading.InMemory(CType type, Expression _) -> TypeCodec.partsOf(type);
             case Reading.Callers _, Reading.OwnRecord _ -> TypeCodec.MAX_PARTS / 4;
-            case Reading.StringAt _, Reading.Missing _ -> 1;
+            case Reading.Result result -> TypeCodec.partsOf(result.type());
+            case Reading.StringAt _, Reading.InRegister _, Reading.Missing _ -> 1;
         };
     }
 

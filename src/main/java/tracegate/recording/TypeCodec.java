@@ -21,6 +21,7 @@ final class TypeCodec {
     private static final int CHARS = 5;
     private static final int ARRAY = 6;
     private static final int STRUCT = 7;
+    private static final int ABSENT = 8;
 
     private TypeCodec() {}
 
@@ -30,6 +31,7 @@ final class TypeCodec {
                 out.number(INT).number(size).flag(signed);
             case CType.Bool(int size) -> out.number(BOOL).number(size);
             case CType.Pointer _ -> out.number(POINTER);
+            case CType.Absent _ -> out.number(ABSENT);
             case CType.Enumeration(CType.Int base, Map<Long, String> names) ->
                 out.number(ENUMERATION).number(base.size()).flag(base.signed()).map(names, out::number, out::text);
             case CType.Real(int size) -> out.number(REAL).number(size);
@@ -62,14 +64,15 @@ final class TypeCodec {
                         .mapToLong(member -> member.name().length() / 64 + partsOf(member.type()))
                         .sum();
             case CType.Chars(int size) -> size / 64;
-            case CType.Int _, CType.Bool _, CType.Pointer _, CType.Enumeration _, CType.Real _ -> 0;
+            case CType.Int _, CType.Bool _, CType.Pointer _, CType.Enumeration _, CType.Real _, CType.Absent _ -> 0;
         };
         return Math.min(1 + parts, MAX_PARTS + 1);
     }
 
     private static CType read(Unpacker in, int depth) {
         in.require(depth < MAX_DEPTH, "types are nested too deeply");
-        return switch (in.upTo(STRUCT)) {
+        return switch (in.upTo(ABSENT)) {
+            case ABSENT -> new CType.Absent();
             case INT -> new CType.Int(powerOfTwo(in, 1, 16), in.flag());
             case BOOL -> new CType.Bool(powerOfTwo(in, 1, 8));
             case POINTER -> new CType.Pointer();

@@ -10,6 +10,7 @@ import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import tracegate.frames.Frame;
 import tracegate.probe.AddressSpace;
+import tracegate.values.Datum;
 import tracegate.x86.Register;
 import tracegate.x86.ReservedAddresses;
 
@@ -34,16 +35,32 @@ public final class CallStack {
     }
 
     public static List<String> of(Frame frame, LongFunction<String> describe) {
+        return addressesOf(frame, describe).stream().map(describe::apply).toList();
+    }
+
+    /** A return address belongs to the line of the call before it. */
+    public static Datum.Stack withLines(Frame frame, LongFunction<String> describe, LongFunction<String> lineAt) {
+        long pc = frame.register(Register.RIP).orElse(0);
+        List<Long> addresses = addressesOf(frame, describe);
+        return new Datum.Stack(
+                addresses.stream().map(describe::apply).toList(),
+                addresses.stream()
+                        .map(address -> lineAt.apply(address == pc ? pc : address - 1))
+                        .toList());
+    }
+
+    private static List<Long> addressesOf(Frame frame, LongFunction<String> describe) {
         long pc = frame.register(Register.RIP).orElse(0);
         // A kprobe reports the address after the breakpoint that it stands for.
-        List<String> all = frame.callChain().stream()
-                .map(address -> describe.apply(address == pc + 1 ? pc : address))
+        List<Long> addresses = frame.callChain().stream()
+                .map(address -> address == pc + 1 ? pc : address)
                 .toList();
+        List<String> all = addresses.stream().map(describe::apply).toList();
         // In a process's own code, and at a kprobe, the walk starts from the registers of the hit.
         int own = pc >= 0
                 ? 0
                 : ReservedAddresses.isEvent(pc) ? beforeEvent(all) : beforeFunction(frame.callChain(), all, pc);
-        return own == all.size() ? all : all.subList(own, all.size());
+        return own == all.size() ? addresses : addresses.subList(own, all.size());
     }
 
     static int beforeEvent(List<String> names) {

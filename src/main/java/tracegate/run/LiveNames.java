@@ -6,13 +6,14 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.HashMap;
-import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.function.Function;
 import tracegate.frames.Frame;
+import tracegate.locate.Symbols;
 import tracegate.probe.AddressSpace;
+import tracegate.values.Datum;
 import tracegate.values.Names;
 
 /** Looks names up in the running system, and remembers them. For one thread at a time. */
@@ -20,13 +21,17 @@ public final class LiveNames implements Names {
     private static final int MAX_REMEMBERED = 1 << 16;
 
     private final AddressSpace space;
+    private final Symbols symbols;
     private final OptionalInt process;
     private final String processName;
     private final Map<Integer, String> threads = new HashMap<>();
     private final Map<Long, String> addresses = new HashMap<>();
+    private final Map<Long, String> lines = new HashMap<>();
+    private final Map<Long, String> symbolNames = new HashMap<>();
 
     /** {@code process} is the one whose own code is traced. Frames from the kernel hold their thread's name. */
-    public LiveNames(AddressSpace space, OptionalInt process) {
+    public LiveNames(AddressSpace space, Symbols symbols, OptionalInt process) {
+        this.symbols = symbols;
         this.space = space;
         this.process = process;
         this.processName = process.isPresent() ? nameInProc(process.getAsInt()).orElse("") : "";
@@ -42,9 +47,19 @@ public final class LiveNames implements Names {
         return remembered(addresses, address, space::describe);
     }
 
+    /** "" if no DWARF says. */
+    public String lineAt(long address) {
+        return remembered(lines, address, _ -> symbols.lineAt(address).orElse(""));
+    }
+
     @Override
-    public List<String> ofCallers(Frame frame) {
-        return CallStack.of(frame, this::ofAddress);
+    public String ofSymbol(long address) {
+        return remembered(symbolNames, address, _ -> symbols.nameOf(address).orElse("0x" + Long.toHexString(address)));
+    }
+
+    @Override
+    public Datum.Stack ofCallers(Frame frame) {
+        return CallStack.withLines(frame, this::ofAddress, this::lineAt);
     }
 
     private Optional<String> nameInProc(int thread) {

@@ -4,8 +4,12 @@ import java.util.List;
 import java.util.Optional;
 import java.util.OptionalInt;
 import org.jspecify.annotations.Nullable;
+import tracegate.kernel.KernelDwarf;
 import tracegate.kernel.ModuleFile;
 import tracegate.kernel.Vmlinux;
+import tracegate.locate.KernelSymbols;
+import tracegate.locate.ProcessSymbols;
+import tracegate.locate.Symbols;
 import tracegate.probe.KernelSpace;
 import tracegate.probe.LiveSpace;
 import tracegate.probe.UserSpace;
@@ -13,6 +17,9 @@ import tracegate.probe.host.Host;
 import tracegate.probe.host.Prerequisites;
 import tracegate.probe.scope.Scope;
 import tracegate.probe.scope.TaskFilter;
+import tracegate.process.ProcessDwarf;
+import tracegate.support.Lazy;
+import tracegate.support.Messages;
 
 /** The running system as the options describe it, opened in the order that gives the most telling error first. */
 public final class LiveTarget implements AutoCloseable {
@@ -25,7 +32,8 @@ public final class LiveTarget implements AutoCloseable {
 
     private final Choice choice;
     private final Host host;
-    private final Optional<Vmlinux> vmlinux;
+    private final Lazy<Optional<Vmlinux>> vmlinux;
+    private final Lazy<Symbols> symbols = new Lazy<>(this::openSymbols);
     private final List<ModuleFile> modules;
     private final LiveSpace space;
     private @Nullable TaskFilter filter;
@@ -35,7 +43,9 @@ public final class LiveTarget implements AutoCloseable {
         this.choice = choice;
         Prerequisites.requireAll();
         host = new Host();
-        vmlinux = choice.files().vmlinux().map(file -> Vmlinux.open(file, host.kernel()));
+        Optional<Vmlinux> named = choice.files().vmlinux().map(file -> Vmlinux.open(file, host.kernel()));
+        vmlinux = new Lazy<>(
+                () -> named.or(() -> choice.process().isPresent() ? Optional.empty() : Vmlinux.find(host.kernel())));
         modules = choice.files().modules().stream()
                 .map(file -> ModuleFile.open(file, host.kernel()))
                 .toList();
@@ -50,7 +60,20 @@ public final class LiveTarget implements AutoCloseable {
 
     /** The one that was named, or else one from a usual place. */
     public Optional<Vmlinux> vmlinux() {
-        return vmlinux.or(() -> Vmlinux.find(host.kernel()));
+        return vmlinux.get();
+    }
+
+    public Symbols symbols() {
+        return symbols.get();
+    }
+
+    private Symbols openSymbols() {
+        return space instanceof UserSpace process
+                ? new ProcessSymbols(
+                        host::kernel,
+                        process::currentImage,
+                        new ProcessDwarf(choice.process().getAsInt(), Messages::note))
+                : new KernelSymbols(host::kernel, new KernelDwarf(host.kernel(), vmlinux(), modules), Messages::note);
     }
 
     public List<ModuleFile> modules() {

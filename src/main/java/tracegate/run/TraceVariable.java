@@ -1,5 +1,7 @@
 package tracegate.run;
 
+import static java.util.stream.Collectors.toMap;
+
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -17,6 +19,10 @@ public record TraceVariable(int number, String name, long initial) {
         return all.stream()
                 .map(builtin -> new TraceVariable(all.indexOf(builtin) + 1, builtin.gdbName(), 0))
                 .toList();
+    }
+
+    public static Map<String, Integer> numbersOf(List<TraceVariable> variables) {
+        return variables.stream().collect(toMap(TraceVariable::name, TraceVariable::number, (first, _) -> first));
     }
 
     public Optional<Variable.Builtin> builtin() {

@@ -32,7 +32,7 @@ public record Tracepoint(int number, long address, boolean enabled, Script scrip
     }
 
     /** The function that it was put on by name, without its file or class. */
-    Optional<String> functionName() {
+    public Optional<String> functionName() {
         Matcher name = LAST_NAME.matcher(where);
         return name.find() ? Optional.of(name.group(1)) : Optional.empty();
     }

@@ -34,7 +34,7 @@ public final class Explanation {
     private void print(Tracepoint tracepoint, Compiled compiled, String hook) {
         System.out.println(Text.printable(
                 "Location: %s at 0x%x".formatted(target.space().describe(tracepoint.address()), tracepoint.address())));
-        tracepoint.script().list(Explanation::section);
+
         compiled.ir().ifPresent(graph -> section("IR, optimised", graph));
         section("eBPF, " + target.choice().settings().translation(), compiled.code());
         System.out.println();

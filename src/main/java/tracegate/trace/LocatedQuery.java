@@ -1,62 +1,96 @@
 package tracegate.trace;
 
 import java.util.ArrayList;
+import java.util.EnumSet;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
+import java.util.function.Supplier;
 import java.util.regex.Pattern;
-import java.util.stream.Collectors;
-import tracegate.bytecode.BytecodeScript;
-import tracegate.gdb.session.GdbTracepoint;
-import tracegate.gdb.session.Miscompilations;
+import java.util.stream.Stream;
+import tracegate.compiler.Script;
+import tracegate.lang.check.Checker;
+import tracegate.lang.check.Collected;
+import tracegate.lang.check.Collector;
+import tracegate.lang.check.Dollars;
+import tracegate.lang.check.GdbSubset;
+import tracegate.lang.check.Term;
+import tracegate.lang.check.Typed;
+import tracegate.lang.check.Vocabulary;
+import tracegate.lang.kernel.Running;
+import tracegate.lang.lower.Collecting;
+import tracegate.lang.lower.Conditioned;
+import tracegate.lang.syntax.ExpressionText;
+import tracegate.locate.Location;
 import tracegate.run.ProbeInfo;
 import tracegate.run.Tracepoint;
 import tracegate.support.Failure;
-import tracegate.trace.hidden.ColumnCompiler;
-import tracegate.trace.hidden.ExpressionCompiler;
-import tracegate.values.CType;
+import tracegate.types.Type;
 import tracegate.values.Column;
 import tracegate.values.HitSchema;
 import tracegate.values.Reading;
 import tracegate.x86.Register;
 
-/** A {@link Query} compiled for one of its locations, each of which has its own scope and its own bytecode. */
+/** A {@link Query} compiled for one of its locations, each of which has its own scope. */
 final class LocatedQuery {
-    private static final String COMM = "current->comm";
     private static final Pattern BUFFER = Pattern.compile(".*buf.*|optval");
 
     private final Query query;
     private final long address;
-    private final ExpressionCompiler compiler;
-    private final ColumnCompiler values;
-    private final Condition condition;
-    private final List<GdbTracepoint> collectors = new ArrayList<>();
+    private final Vocabulary names;
+    private final Optional<Term> condition;
+    private final Collector collector;
+    private final List<Term> actions = new ArrayList<>();
+    private final Set<Collecting.Extra> extras = EnumSet.noneOf(Collecting.Extra.class);
     private final List<Column> columns = new ArrayList<>();
     private final Map<String, Failure> failures = new HashMap<>();
+    private final Map<String, String> absences = new HashMap<>();
     private Reading comm = new Reading.Missing();
 
-    /** Fails if the condition does not compile here. An expression that does not is unavailable. */
-    LocatedQuery(Query query, long address, ExpressionCompiler compiler, ConditionCompiler conditions) {
+    private LocatedQuery(Query query, long address, Vocabulary names, Optional<Term> condition) {
         this.query = query;
         this.address = address;
-        this.compiler = compiler;
-        this.values = new ColumnCompiler(compiler, address, query.stringSize());
-        this.condition = query.condition()
-                .map(text -> conditions.compile(text, address, values))
-                .orElse(Condition.NONE);
+        this.names = names;
+        this.condition = condition;
+        this.collector = new Collector(names, query.probe().stringSize());
+    }
+
+    /** Fails if the condition does not compile here. An expression that does not is unavailable. */
+    static LocatedQuery of(Query query, Location location, Vocabulary names) {
+        if (query.onReturn() && location.isInlined()) {
+            throw new Failure("an inlined function has no return to probe", "use $kret at its caller");
+        }
+        Optional<Term> condition = query.probe()
+                .condition()
+                .map(text -> new Checker(names).valueOf(text).term());
+        LocatedQuery located = new LocatedQuery(query, location.address(), names, condition);
+        located.collectAll();
+        return located;
+    }
+
+    private void collectAll() {
         if (query.onReturn()) {
-            collectors.add(values.only(null, "teval $kret = 0"));
+            extras.add(Collecting.Extra.ON_RETURN);
+        }
+        if (query.isRecorded()) {
+            extras.add(Collecting.Extra.INPUTS);
         }
         query.expressions().forEach(this::add);
         if (query.inKernel()) {
-            comm = collect(COMM);
+            comm = take(collector.collect(Running.COMM));
         }
     }
 
-    /** Why an expression that the user typed has no value here. */
+    /** Why an expression that the user typed is wrong here. */
     Optional<Failure> failureOf(String expression) {
         return Optional.ofNullable(failures.get(expression));
+    }
+
+    /** Why it has no value here although it is right, to complete a sentence about it. */
+    Optional<String> absenceOf(String expression) {
+        return Optional.ofNullable(absences.get(expression));
     }
 
     HitSchema schema(ProbeInfo probe) {
@@ -64,66 +98,48 @@ final class LocatedQuery {
     }
 
     boolean isConditionKnownToGdb() {
-        return condition.isKnownToGdb();
+        return query.probe().condition().map(new GdbSubset(names)::parses).orElse(true);
     }
 
     Tracepoint tracepoint() {
-        GdbTracepoint definition = definition();
-        Miscompilations.check(definition);
-        return condition.before(definition.toTracepoint());
-    }
-
-    /** One tracepoint that does what all the collectors do, in their order. */
-    private GdbTracepoint definition() {
-        List<BytecodeScript> scripts =
-                collectors.stream().map(GdbTracepoint::script).toList();
-        BytecodeScript script = new BytecodeScript(
-                condition.bytecode(),
-                scripts.stream().flatMap(part -> part.registers().stream()).collect(Collectors.toSet()),
-                scripts.stream().flatMap(part -> part.actions().stream()).toList(),
-                scripts.stream().anyMatch(BytecodeScript::eventData),
-                query.passCount());
-        List<GdbTracepoint.SourceLine> source =
-                new ArrayList<>(List.of(new GdbTracepoint.SourceLine("at", query.title())));
-        query.condition()
-                .filter(_ -> condition.bytecode().isPresent())
-                .ifPresent(text -> source.add(new GdbTracepoint.SourceLine("cond", text)));
-        collectors.forEach(
-                part -> part.sourceOf("cmd").forEach(text -> source.add(new GdbTracepoint.SourceLine("cmd", text))));
-        return new GdbTracepoint(1, address, true, script, List.of(), source);
+        Script collecting = new Collecting(actions, extras, query.probe().count());
+        Script script =
+                condition.<Script>map(test -> new Conditioned(test, collecting)).orElse(collecting);
+        return new Tracepoint(1, address, true, script, query.title());
     }
 
     private void add(String expression) {
         switch (expression) {
-            case "$args" -> compiler.arguments().forEach(this::add);
-            case "$locals" -> compiler.locals().forEach(this::add);
-            case "$regs" -> addRegisters();
-            case Query.DEFAULT_ARGUMENTS -> compiler.arguments().forEach(this::addUnasked);
+            case "$args" -> names.arguments().forEach(name -> addVariable(name, true));
+            case "$locals" -> names.locals().forEach(name -> addVariable(name, true));
+            case Query.DEFAULT_ARGUMENTS ->
+                names.arguments()
+                        .forEach(name -> addVariable(name, !BUFFER.matcher(name).matches()));
+            case "$regs" ->
+                Stream.of(Register.values())
+                        .forEach(register ->
+                                addWhole("$" + register, Collecting.Extra.REGISTERS, new Reading.InRegister(register)));
+            case "$bt" -> addWhole(expression, Collecting.Extra.STACK, new Reading.Callers());
+            case "$_sdata" -> addWhole(expression, Collecting.Extra.RECORD, new Reading.OwnRecord());
             default -> {
-                if (compiler.usesOwnVariable(expression) || !has(expression)) {
-                    addColumn(expression, expression);
+                if (!has(expression)
+                        || ExpressionText.dollarNames(expression).stream().anyMatch(Dollars::isFree)) {
+                    addColumn(expression, () -> collector.collect(expression));
                 }
             }
         }
     }
 
-    private void addUnasked(String name) {
-        addColumn(name, name);
-        if (BUFFER.matcher(name).matches() && columns.getLast().reading() instanceof Reading.StringAt) {
-            columns.removeLast();
-            collectors.removeLast();
-            addColumn(name, "(void *) " + name);
+    private void addVariable(String name, boolean followsPointer) {
+        if (!has(name)) {
+            addColumn(name, () -> collector.collectVariable(name, followsPointer));
         }
     }
 
-    /** Collected together, since then a hook gives those that it has instead of refusing. */
-    private void addRegisters() {
-        collectors.add(values.only(null, "collect $regs"));
-        for (Register register : Register.values()) {
-            CType type = register.size() == Long.BYTES ? new CType.Pointer() : new CType.Int(register.size(), false);
-            if (!has("$" + register)) {
-                columns.add(new Column("$" + register, new Reading.Computed(type, values.codeOf("$" + register))));
-            }
+    private void addWhole(String name, Collecting.Extra extra, Reading reading) {
+        extras.add(extra);
+        if (!has(name)) {
+            columns.add(new Column(name, reading));
         }
     }
 
@@ -131,18 +147,21 @@ final class LocatedQuery {
         return columns.stream().anyMatch(column -> column.name().equals(name));
     }
 
-    private void addColumn(String name, String expression) {
+    private void addColumn(String name, Supplier<Collected> compile) {
         try {
-            columns.add(new Column(name, collect(expression)));
+            Collected collected = compile.get();
+            if (collected.value() instanceof Typed.Unavailable(Type _, String reason)) {
+                absences.put(name, reason);
+            }
+            columns.add(new Column(name, take(collected), query.isRecorded() && new GdbSubset(names).includes(name)));
         } catch (Failure e) {
             failures.put(name, e);
             columns.add(new Column(name, new Reading.Missing()));
         }
     }
 
-    private Reading collect(String expression) {
-        ColumnCompiler.Part part = values.compile(expression, columns.size());
-        collectors.add(part.collector());
-        return part.reading();
+    private Reading take(Collected collected) {
+        collected.action().ifPresent(actions::add);
+        return collected.action().isEmpty() ? new Reading.Missing() : Reading.Result.of(collected);
     }
 }

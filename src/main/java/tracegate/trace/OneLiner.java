@@ -71,7 +71,7 @@ public final class OneLiner {
 
     private void connectOutput(LiveRun run, List<HitSchema> schemas, Supervisor supervisor) {
 
-        LiveNames names = new LiveNames(target.space(), process);
+        LiveNames names = new LiveNames(target.space(), target.symbols(), process);
         List<Relay.Receiver> receivers = new ArrayList<>();
         List<HitWriter> writers = output.writers(!probe.collects().isEmpty(), target.space());
         if (output.recording().isPresent()) {
@@ -95,7 +95,8 @@ public final class OneLiner {
         LiveOrigin system = new LiveOrigin(target, SymbolFiles.of(target), probes, process.isEmpty());
         Metadata metadata = new Metadata(
                 system.origin(),
-                probe.condition().filter(_ -> query.isConditionKnownToGdb()),
+                probe.condition(),
+                query.isConditionKnownToGdb(),
                 query.plan().tracepoints().getFirst().script().passCount(),
                 query.plan().variables(),
                 IntStream.range(0, probes.size())

@@ -1,6 +1,7 @@
 package tracegate.types;
 
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
@@ -11,6 +12,8 @@ public sealed interface Type {
     Int UNSIGNED = new Int("unsigned int", 32, false);
     Int LONG = new Int("long", 64, true);
     Int UNSIGNED_LONG = new Int("unsigned long", 64, false);
+    Int CHAR = new Int("char", 8, true);
+    Int BYTE = new Int("u8", 8, false);
     Type VOID = new Opaque("void");
     Pointer VOID_POINTER = new Pointer(VOID);
 
@@ -20,8 +23,30 @@ public sealed interface Type {
     /** In bytes; 0 where that is not known. */
     int size();
 
+    /** As a typedef of that name has it. The name tells bytes from text: a u8 is no character. */
+    default Type renamed(String typedef) {
+        return this instanceof Int integer
+                        && integer.isCharacter()
+                        && !integer.name().equals("char")
+                ? new Int(typedef, integer.bits(), integer.signed())
+                : this;
+    }
+
+    /** The definition, if this is a declaration and there is one. */
+    default Type defined() {
+        return this instanceof Opaque opaque ? opaque.definition().get().orElse(this) : this;
+    }
+
     /** An integer or an enumeration. A bitfield has a type of its own width, as it has for gcc. */
-    record Int(String name, int bits, boolean signed) implements Type {
+    record Int(String name, int bits, boolean signed, Map<Long, String> enumerators) implements Type {
+        public Int(String name, int bits, boolean signed) {
+            this(name, bits, signed, Map.of());
+        }
+
+        public boolean isCharacter() {
+            return bits == Byte.SIZE && name.endsWith("char");
+        }
+
         @Override
         public int size() {
             return Integer.highestOneBit(2 * Math.ceilDiv(bits, Byte.SIZE) - 1);
@@ -54,6 +79,19 @@ public sealed interface Type {
         }
     }
 
+    /** C++'s, which stands for what it refers to. */
+    record Reference(Type target) implements Type {
+        @Override
+        public String name() {
+            return target.name() + " &";
+        }
+
+        @Override
+        public int size() {
+            return Long.BYTES;
+        }
+    }
+
     /** {@code count} is 0 for one with no fixed length. */
     record Array(Type element, int count) implements Type {
         @Override
@@ -69,9 +107,18 @@ public sealed interface Type {
 
     /** A struct or a union. Its members are read when they are asked for, since types refer to each other. */
     record Composite(String name, int size, Supplier<List<Member>> members) implements Type {
-        /** Also one inside an anonymous member, with its offset from the start of this. */
+        /** Also one inside an anonymous member or a base class, with its offset from the start of this. */
         public Optional<Member> member(String wanted) {
-            return flattened().filter(member -> member.name().equals(wanted)).findFirst();
+            return ownMember(wanted)
+                    .or(() -> flattened()
+                            .filter(member -> member.name().equals(wanted))
+                            .reduce((_, derived) -> derived));
+        }
+
+        public Optional<Member> ownMember(String wanted) {
+            return members.get().stream()
+                    .filter(member -> member.name().equals(wanted))
+                    .findFirst();
         }
 
         public Stream<Member> flattened() {
@@ -90,8 +137,12 @@ public sealed interface Type {
     /** {@code bitSize} is 0 unless it is a bitfield. */
     record Member(String name, Type type, int bitOffset, int bitSize) {}
 
-    /** Void, or a struct that is declared and not defined. */
-    record Opaque(String name) implements Type {
+    /** Void, or a struct that is only declared here. Finding its definition may take a search of a whole program. */
+    record Opaque(String name, Supplier<Optional<Type>> definition) implements Type {
+        public Opaque(String name) {
+            this(name, Optional::empty);
+        }
+
         @Override
         public int size() {
             return 0;

@@ -44,6 +44,14 @@ public sealed interface CType {
     /** A struct or a union. The members of anonymous ones inside it count as its own. */
     record Struct(int size, List<Member> members) implements CType {}
 
+    /** A member that is optimised out. */
+    record Absent() implements CType {
+        @Override
+        public int size() {
+            return 0;
+        }
+    }
+
     /** {@code bitSize} is 0 unless it is a bitfield. */
     record Member(String name, int bitOffset, int bitSize, CType type) {}
 
@@ -51,7 +59,7 @@ public sealed interface CType {
     default boolean fitsWord() {
         return switch (this) {
             case Int _, Bool _, Pointer _, Enumeration _ -> size() <= Long.BYTES;
-            case Real _, Chars _, Array _, Struct _ -> false;
+            case Real _, Chars _, Array _, Struct _, Absent _ -> false;
         };
     }
 }

@@ -54,8 +54,18 @@ public sealed interface Datum {
 
     record Named(String name, Datum value) {}
 
-    /** Innermost first. */
-    record Stack(List<String> callers) implements Datum {}
+    /** A name or a number in some notation, which is text in JSON, and needs no quotes on a terminal. */
+    record Label(String text) implements Datum {}
+
+    /** Strings, and absent ones, whose number differs from hit to hit. */
+    record Strings(List<Datum> elements) implements Datum {}
+
+    /** Innermost first. {@code lines} has the file and line of each, or "" where that is not known. */
+    record Stack(List<String> callers, List<String> lines) implements Datum {
+        public boolean hasLines() {
+            return lines.stream().anyMatch(line -> !line.isEmpty());
+        }
+    }
 
     record EventData(EventSchema event, ByteBuffer record) implements Datum {
         public Struct fields() {

@@ -23,7 +23,7 @@ final class Decoding {
             case CType.Bool _ -> new Datum.Bool((byte) word != 0);
             case CType.Pointer _ -> new Datum.Pointer(word);
             case CType.Enumeration names -> new Datum.Enumerator(extended(word, names.base()), names);
-            case CType.Int _, CType.Real _, CType.Chars _, CType.Array _, CType.Struct _ ->
+            case CType.Int _, CType.Real _, CType.Chars _, CType.Array _, CType.Struct _, CType.Absent _ ->
                 of(type, ByteBuffer.allocate(Long.BYTES).order(LITTLE_ENDIAN).putLong(word), 0);
         };
     }
@@ -33,6 +33,7 @@ final class Decoding {
             case CType.Int(int size, boolean signed) when size > Long.BYTES -> wide(bytes, offset, size, signed);
             case CType.Int _, CType.Bool _, CType.Pointer _, CType.Enumeration _ ->
                 ofWord(type, bits(bytes, offset * Byte.SIZE, type.size() * Byte.SIZE));
+            case CType.Absent _ -> Datum.ABSENT;
             case CType.Real(int size) -> real(bytes, offset, size);
             case CType.Chars(int size) -> new Datum.Chars(untilNul(bytes, offset, size), false);
             case CType.Array(CType element, int count) -> new Datum.Array(elements(element, count, bytes, offset));

@@ -9,8 +9,9 @@ import java.util.OptionalLong;
 import tracegate.bytecode.Expression;
 import tracegate.frames.Frame;
 import tracegate.frames.RawFrame;
+import tracegate.x86.Register;
 
-/** Evaluates each column's bytecode over what a frame collected. */
+/** Gets each column's value out of a frame. */
 public record HitDecoder(List<HitSchema> schemas, Names names) {
     public Hit decode(RawFrame raw) {
         HitSchema schema = schemas.get(raw.probe());
@@ -27,14 +28,20 @@ public record HitDecoder(List<HitSchema> schemas, Names names) {
 
     private Datum read(Reading reading, HitSchema schema, Frame frame) {
         return switch (reading) {
+            case Reading.Result result -> Results.of(result, frame, names);
+            case Reading.InRegister(Register register) -> {
+                OptionalLong word = frame.register(register);
+                CType type =
+                        register.size() == Long.BYTES ? new CType.Pointer() : new CType.Int(register.size(), false);
+                yield word.isPresent() ? Decoding.ofWord(type, word.getAsLong()) : Datum.ABSENT;
+            }
             case Reading.Computed(CType type, Expression code) -> {
                 OptionalLong word = FrameMachine.evaluate(code, frame);
                 yield word.isPresent() ? Decoding.ofWord(type, word.getAsLong()) : Datum.ABSENT;
             }
             case Reading.InMemory(CType type, Expression address) -> inMemory(type, address, frame);
             case Reading.StringAt(Expression address) -> string(address, frame);
-            case Reading.Callers _ ->
-                frame.callChain().isEmpty() ? Datum.ABSENT : new Datum.Stack(names.ofCallers(frame));
+            case Reading.Callers _ -> frame.callChain().isEmpty() ? Datum.ABSENT : names.ofCallers(frame);
             case Reading.OwnRecord _ ->
                 schema.event()
                         .flatMap(event -> frame.eventRecord().<Datum>map(record -> new Datum.EventData(event, record)))

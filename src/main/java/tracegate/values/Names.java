@@ -1,6 +1,5 @@
 package tracegate.values;
 
-import java.util.List;
 import tracegate.frames.Frame;
 
 /** What frames hold only as numbers. */
@@ -8,6 +7,8 @@ public interface Names {
     /** With a char for each byte. */
     String ofThread(int thread);
 
-    /** Innermost first. */
-    List<String> ofCallers(Frame frame);
+    /** The function or variable there, or else the address as a number. */
+    String ofSymbol(long address);
+
+    Datum.Stack ofCallers(Frame frame);
 }

@@ -50,6 +50,13 @@ public enum Register {
         return number >= 0 && number < BY_NUMBER.size() ? Optional.of(BY_NUMBER.get((int) number)) : Optional.empty();
     }
 
+    /** Empty for those that no hook has, such as the vector registers. */
+    public static Optional<Register> inDwarf(int number) {
+        return BY_NUMBER.stream()
+                .filter(register -> register.dwarfNumber == number)
+                .findFirst();
+    }
+
     /** Its number in the target description, and so in bytecode and register masks. */
     public int number() {
         return number;

@@ -24,6 +24,9 @@ public final class ReservedAddresses {
     /** In a trace file, which has no place for $_sdata: the event's record as a string. */
     public static final long EVENT_TEXT = 0xffffffff_42000000L;
 
+    /** Names that GDB has to know only to accept a condition. */
+    public static final long NAMES = 0xffffffff_43000000L;
+
     /** Per-CPU variables at their offsets in the per-CPU area: reading one gives the copy of the CPU that was hit. */
     public static final long PER_CPU = 0xffffffff_48000000L;
 

@@ -6,12 +6,14 @@ import java.util.Map;
 import java.util.function.Supplier;
 import tracegate.bpf.Callee;
 import tracegate.bpf.Label;
+import tracegate.bpf.ProgramKind;
 import tracegate.bytecode.BytecodeScript;
 import tracegate.compiler.machine.Code;
 import tracegate.compiler.machine.Virtual;
 import tracegate.layout.RingLayout;
 import tracegate.layout.Variable;
 import tracegate.linux.Cpus;
+import tracegate.probe.hook.Contexts;
 import tracegate.x86.Register;
 
 /** A target to compile for that needs nothing of the running kernel: six arguments, and no scope. */
@@ -53,6 +55,13 @@ public final class Offline {
     /** As for a kernel that has no direct loads. */
     static Compiled compile(BytecodeScript script, Translation translation) {
         return compile(script, target(KernelRig.VARIABLES, translation));
+    }
+
+    /** For a kprobe, which has every register. */
+    public static Compiled compileAt(long address, Script script) {
+        Environment environment = target(Map.of(), Translation.OPTIMISED).environment();
+        HookContext hook = HookContext.inKernel(Contexts.ptRegs(address, ProgramKind.KPROBE), new DirectReads.None());
+        return compile(script, new Target(environment, hook, EVERYONE, List.of(), 0, 0, false));
     }
 
     public static Compiled compile(Script script, Target target) {

@@ -67,6 +67,7 @@ public final class Fixture {
                     new Metadata(
                                     old.origin(),
                                     Optional.of(expression),
+                                    true,
                                     0,
                                     List.of(new TraceVariable(99, variable, 0)),
                                     List.of(new Metadata.Location(at.address(), at.hook(), schema)))

@@ -4,6 +4,7 @@ import static java.nio.ByteOrder.LITTLE_ENDIAN;
 import static tracegate.testing.Bytecode.expression;
 
 import java.nio.ByteBuffer;
+import java.util.Collections;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Optional;
@@ -28,8 +29,15 @@ public final class Hits {
         }
 
         @Override
-        public List<String> ofCallers(Frame frame) {
-            return frame.callChain().stream().map(address -> "f" + address).toList();
+        public String ofSymbol(long address) {
+            return "s" + address;
+        }
+
+        @Override
+        public Datum.Stack ofCallers(Frame frame) {
+            return new Datum.Stack(
+                    frame.callChain().stream().map(address -> "f" + address).toList(),
+                    Collections.nCopies(frame.callChain().size(), ""));
         }
     };
 

@@ -81,6 +81,15 @@ final class GraphPrinter {
             case KeepVariable o -> "keep variable " + o.number() + " = " + o.value();
             case KeepMemory o -> "keep " + o.size() + " bytes at " + o.address() + " = " + o.value();
             case Copy o -> "copy " + (o.string() ? "a string of up to " : "") + o.length() + " bytes at " + o.source();
+            case Op.ReadUid _ -> "user id";
+            case Op.KeepResult o -> "keep result " + o.number() + " = " + o.value();
+            case Op.CopyResult o ->
+                "copy result " + o.number() + ": "
+                        + o.form().name().toLowerCase(Locale.ROOT).replace('_', ' ') + " at " + o.source() + ", length "
+                        + o.length();
+            case Op.TakeTicket _ -> "take a ticket for a buffer";
+            case Op.BuildPath o ->
+                "the path of dentry " + o.dentry() + " in mount " + o.mount() + ", in buffer " + o.ticket();
             case KeepStack _ -> "keep the stack";
             case NoteFault _ -> "note a bad address";
         };

@@ -8,7 +8,7 @@ import tracegate.layout.Variable;
 import tracegate.x86.Register;
 
 /** What an instruction does. */
-public sealed interface Op permits Value, Op.Pure, Op.GetVariable, Op.Load, Op.Scan, Op.Effect {
+public sealed interface Op permits Value, Op.Pure, Op.GetVariable, Op.Load, Op.Scan, Op.BuildPath, Op.Effect {
     /** Gives the same value wherever it stands in one hit, and may be dropped if that is not used. */
     sealed interface Pure extends Op {}
 
@@ -40,9 +40,11 @@ public sealed interface Op permits Value, Op.Pure, Op.GetVariable, Op.Load, Op.S
     /**
      * The address of the event's record, or 0 if this hit has none.
      *
-     * @param isRecheck tells the question whether the record is still there from the first one
+     * @param look 0 at first; any other asks afresh, to learn whether the record is still there
      */
-    record RecordAddress(boolean isRecheck) implements Pure {}
+    record RecordAddress(int look) implements Pure {}
+
+    record ReadUid() implements Pure {}
 
     record GetVariable(Variable variable) implements Op {}
 
@@ -78,7 +80,41 @@ public sealed interface Op permits Value, Op.Pure, Op.GetVariable, Op.Load, Op.S
             boolean string,
             @Nullable Block onFault) implements Effect {}
 
-    record KeepStack() implements Effect {}
+    /** Puts a value into the frame under a number. Several under one number are the words of one value. */
+    record KeepResult(int number, Value value) implements Effect {}
+
+    /**
+     * Copies {@code length} bytes, which are no more than {@code room}, into the frame under a number.
+     *
+     * @param isShown whether GDB is to find them at their address too
+     */
+    record CopyResult(
+            int number,
+            Form form,
+            Address source,
+            Value length,
+            int room,
+            boolean isShown,
+            @Nullable Block onFault) implements Effect {
+        public enum Form {
+            BYTES,
+            /** Or up to a NUL. */
+            STRING,
+            /** Bytes or, if not all can be read, up to a NUL. */
+            COUNTED_STRING,
+            /** Those that an array of pointers leads to. It gives a bit for each unreadable one, and the top bit if there were more. */
+            STRINGS
+        }
+    }
+
+    /** Gives the next number on this CPU, which says which of its buffers a name may be put together in. */
+    record TakeTicket() implements Effect {}
+
+    /** Puts a file's name together, and gives its address. {@code mount} may be 0. */
+    record BuildPath(Value ticket, Value mount, Value dentry, PathLayout layout, Block onFault) implements Op {}
+
+    /** {@code forGdb} adds the bytes that GDB needs to unwind it. */
+    record KeepStack(boolean forGdb) implements Effect {}
 
     /** Marks the frame as one in which an action met a bad address. */
     record NoteFault() implements Effect {}
@@ -89,6 +125,8 @@ public sealed interface Op permits Value, Op.Pure, Op.GetVariable, Op.Load, Op.S
             case Load load -> load.onFault();
             case Copy copy -> copy.onFault();
             case Scan scan -> scan.onFault();
+            case CopyResult copy -> copy.onFault();
+            case BuildPath path -> path.onFault();
             default -> null;
         };
     }
@@ -108,7 +146,22 @@ public sealed interface Op permits Value, Op.Pure, Op.GetVariable, Op.Load, Op.S
             case KeepVariable op -> new KeepVariable(op.number(), f.apply(op.value()));
             case KeepMemory op -> new KeepMemory(op.address().map(f), op.size(), f.apply(op.value()));
             case Copy op -> new Copy(op.shownAt().map(f), op.source().map(f), op.length(), op.string(), op.onFault());
+            case KeepResult op -> new KeepResult(op.number(), f.apply(op.value()));
+            case CopyResult op ->
+                new CopyResult(
+                        op.number(),
+                        op.form(),
+                        op.source().map(f),
+                        f.apply(op.length()),
+                        op.room(),
+                        op.isShown(),
+                        op.onFault());
+            case BuildPath op ->
+                new BuildPath(
+                        f.apply(op.ticket()), f.apply(op.mount()), f.apply(op.dentry()), op.layout(), op.onFault());
             case ReadRegister _,
+                    ReadUid _,
+                    TakeTicket _,
                     ReadBuiltin _,
                     KernelArea _,
                     ReadIds _,

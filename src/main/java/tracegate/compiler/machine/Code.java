@@ -6,8 +6,10 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.OptionalInt;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 import tracegate.bpf.AluOp;
+import tracegate.bpf.BpfMap;
 import tracegate.bpf.Callee;
 import tracegate.bpf.Instructions;
 import tracegate.bpf.Label;
@@ -49,6 +51,7 @@ public final class Code {
     private final List<List<Line>> hotParts = new ArrayList<>();
     private final List<List<Line>> coldParts = new ArrayList<>();
     private final Map<String, byte[]> constants = new HashMap<>();
+    private final Map<String, Supplier<BpfMap>> ownMaps = new HashMap<>();
     private final Virtual context;
     private List<Line> current = new ArrayList<>();
     private boolean cold;
@@ -158,12 +161,19 @@ public final class Code {
                 .findFirst()
                 .orElse("constant_" + constants.size());
         constants.put(name, bytes);
+        ownMaps.put(name, () -> BpfMap.holding(name, bytes));
         return mapAddress(name, 0);
     }
 
-    /** The contents of those maps, by their names. */
-    public Map<String, byte[]> constants() {
-        return Map.copyOf(constants);
+    /** A map that is to be made for this program alone. */
+    public Virtual ownMap(String name, Supplier<BpfMap> maker) {
+        ownMaps.put(name, maker);
+        return map(name);
+    }
+
+    /** What makes each of those, and of the constants' maps, by its name. */
+    public Map<String, Supplier<BpfMap>> ownMaps() {
+        return Map.copyOf(ownMaps);
     }
 
     public Virtual load(int size, Virtual base, int offset) {

@@ -36,6 +36,15 @@ final class FoldAddresses extends Rewrite {
                 Block onFault = !copy.string() && isInsideTask(source, copy.length()) ? null : copy.onFault();
                 yield new Copy(fold(copy.shownAt()), source, copy.length(), copy.string(), onFault);
             }
+            case Op.CopyResult copy ->
+                new Op.CopyResult(
+                        copy.number(),
+                        copy.form(),
+                        fold(copy.source()),
+                        copy.length(),
+                        copy.room(),
+                        copy.isShown(),
+                        copy.onFault());
             case KeepMemory keep -> new KeepMemory(fold(keep.address()), keep.size(), keep.value());
             default -> definition.op();
         };

@@ -54,7 +54,7 @@ final class ShareValues extends Rewrite {
             case SetVariable(Variable variable, Value value) -> offer(new GetVariable(variable), value);
             case AddToVariable add -> offer(new GetVariable(add.variable()), definition.result());
             case Pure _, Load _, GetVariable _, KeepMemory _ -> offer(key, definition.result());
-            case Effect _, Value _, Op.Scan _ -> {}
+            case Effect _, Value _, Op.Scan _, Op.BuildPath _ -> {}
         }
         return op;
     }

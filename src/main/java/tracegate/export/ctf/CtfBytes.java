@@ -42,7 +42,10 @@ final class CtfBytes extends ByteArrayOutputStream {
             case Datum.Struct(List<Datum.Named> members) ->
                 values(members.stream().map(Datum.Named::value).toList());
             case Datum.EventData data -> value(data.fields());
-            case Datum.Stack(List<String> callers) -> {
+            case Datum.Label(String text) -> string(TracedText.oneLine(text));
+            case Datum.Strings(List<Datum> elements) ->
+                integer(elements.size(), Integer.BYTES).values(elements);
+            case Datum.Stack(List<String> callers, List<String> _) -> {
                 integer(callers.size(), Integer.BYTES);
                 callers.forEach(caller -> string(TracedText.oneLine(caller)));
                 yield this;

@@ -84,7 +84,9 @@ final class Tsdl {
         for (Datum.Named member : members) {
             String name = unique(identifier(member.name()), taken);
             String length = "";
-            if (member.value() instanceof Datum.Sequence || member.value() instanceof Datum.Stack) {
+            if (member.value() instanceof Datum.Sequence
+                    || member.value() instanceof Datum.Stack
+                    || member.value() instanceof Datum.Strings) {
                 String counter = unique("_" + name + "_length", taken);
                 text.append(" uint32_t _").append(counter).append(';');
                 length = "[_" + counter + "]";
@@ -98,7 +100,8 @@ final class Tsdl {
 
     private static String declaration(Datum datum, String name) {
         return switch (datum) {
-            case Datum.Absent _, Datum.Chars _, Datum.Wide _, Datum.Stack _ -> "string " + name;
+            case Datum.Absent _, Datum.Chars _, Datum.Wide _, Datum.Stack _, Datum.Label _, Datum.Strings _ ->
+                "string " + name;
             case Datum.Int(long _, CType.Int type) -> integer(type, 10) + " " + name;
             case Datum.Sequence(CType.Int type, List<Datum> _) -> integer(type, 10) + " " + name;
             case Datum.Bool _ -> "enum : uint8_t { \"false\" = 0, \"true\" = 1 } " + name;

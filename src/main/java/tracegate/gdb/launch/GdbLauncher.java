@@ -29,10 +29,12 @@ public final class GdbLauncher {
     }
 
     public int live(LiveTarget.Choice choice) throws InterruptedException {
-        try (LiveTarget target = new LiveTarget(choice, false)) {
-            return runWithStub(SymbolFiles.of(target).setup(), gdb -> {
+        try (LiveTarget target = new LiveTarget(choice, false);
+                Glue glue = new Glue(choice.process().isEmpty())) {
+            return runWithStub(SymbolFiles.of(target).setup(), glue.commands(), gdb -> {
+                glue.writeNames();
                 target.debuggerIs((int) gdb.pid());
-                return new Session(target.tracer(), target.space());
+                return Session.live(target);
             });
         }
     }
@@ -42,36 +44,41 @@ public final class GdbLauncher {
                 TemporaryDirectory directory = TemporaryDirectory.create()) {
             ReplayTarget target = new ReplayTarget(recording, given, directory.path());
             target.notices().forEach(notice -> Messages.note(TracedText.oneLine(notice)));
-            return runWithStub(target.commands(), _ -> target.session(trustFormats));
+            return runWithStub(target.commands(), List.of(), _ -> target.session(trustFormats));
         }
     }
 
     /** Empty if sudo or the stub gave up, which they have then explained. */
     public OptionalInt underSudo(List<String> stubOptions) throws InterruptedException {
         try (TemporaryDirectory directory = TemporaryDirectory.create();
-                SudoStub stub = new SudoStub(stubOptions)) {
+                SudoStub stub = new SudoStub(stubOptions);
+                Glue glue = new Glue(!stubOptions.contains("--user"))) {
+            glue.writeNames();
             Optional<SymbolFiles> symbols = stub.symbols(directory.path());
             return symbols.isEmpty()
                     ? OptionalInt.empty()
                     : OptionalInt.of(run(
                             symbols.get().setup(),
+                            glue.commands(),
                             (gdb, rendezvous) -> rendezvous.await(gdb, connection -> stub.relay(gdb, connection))));
         }
     }
 
     /** The session is opened while GDB starts. GDB cannot run a command of the user's before the stub answers it. */
-    private int runWithStub(List<String> symbols, Function<Process, Session> opener) throws InterruptedException {
-        return run(symbols, (gdb, rendezvous) -> {
+    private int runWithStub(List<String> symbols, List<String> afterwards, Function<Process, Session> opener)
+            throws InterruptedException {
+        return run(symbols, afterwards, (gdb, rendezvous) -> {
             try (Session session = opener.apply(gdb)) {
                 rendezvous.serve(gdb, session, new Client(false, true));
             }
         });
     }
 
-    private int run(List<String> symbols, BiConsumer<Process, Rendezvous> server) throws InterruptedException {
+    private int run(List<String> symbols, List<String> afterwards, BiConsumer<Process, Rendezvous> server)
+            throws InterruptedException {
         try (Rendezvous rendezvous = new Rendezvous()) {
             List<String> arguments = new ArrayList<>(
-                    List.of("-q", "-x", rendezvous.script(symbols).toString()));
+                    List.of("-q", "-x", rendezvous.script(symbols, afterwards).toString()));
             arguments.addAll(gdbArguments);
             Process gdb = program.start(program.interactive(arguments));
             Runtime.getRuntime().addShutdownHook(new Thread(gdb::destroy));

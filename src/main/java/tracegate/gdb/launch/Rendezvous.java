@@ -18,24 +18,25 @@ import tracegate.support.PrivateFiles;
 import tracegate.support.TemporaryDirectory;
 
 /** Where a GDB that this process starts finds the stub: a private directory, removed once GDB has connected. */
-public final class Rendezvous implements AutoCloseable {
+final class Rendezvous implements AutoCloseable {
     private static final Duration POLL = Duration.ofMillis(50);
 
     private final TemporaryDirectory directory = TemporaryDirectory.create();
     private final UnixListener listener = new UnixListener(directory.path().resolve("socket"));
     private boolean closed;
 
-    /** A GDB script that loads the symbols and connects. */
-    public Path script(List<String> symbolCommands) {
+    /** A GDB script that loads the symbols, connects, and then runs more commands. */
+    Path script(List<String> symbolCommands, List<String> afterwards) {
         List<String> lines = new ArrayList<>(List.of("set sysroot"));
         lines.addAll(symbolCommands);
         lines.add("target remote " + listener.path());
+        lines.addAll(afterwards);
         PrivateFiles.write(scriptFile(), (String.join("\n", lines) + "\n").getBytes(UTF_8));
         return scriptFile();
     }
 
     /** Serves the GDB until it disconnects. */
-    public void serve(Process gdb, Session session, Client client) {
+    void serve(Process gdb, Session session, Client client) {
         await(
                 gdb,
                 connection -> new Stub(session, client, connection.input(), connection.output(), System.err).serve());

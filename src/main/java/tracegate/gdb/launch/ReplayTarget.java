@@ -49,6 +49,9 @@ public final class ReplayTarget {
                     new SymbolFiles(files.getFirst(), vmlinux.isPresent(), files.subList(1, files.size()), modules);
             commands.addAll(symbols.setup());
         }
+        if (replay().hasValuesBeyondGdb()) {
+            commands.addAll(List.of("define hookpost-tdump", "monitor values", "end"));
+        }
         if (!origin.inKernel()) {
             commands.add("set trust-readonly-sections on");
         }

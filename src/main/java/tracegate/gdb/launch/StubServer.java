@@ -25,7 +25,7 @@ public record StubServer(LiveTarget.Choice choice) {
         KeepAlive starting = new KeepAlive(out);
         starting.setBusy(true);
         try (LiveTarget target = open();
-                Session session = new Session(target.tracer(), target.space())) {
+                Session session = Session.live(target)) {
             Optional<ProcessStatus> gdb = ProcessStatus.self()
                     .lineage()
                     .filter(process -> process.name().contains("gdb"))
@@ -44,7 +44,7 @@ public record StubServer(LiveTarget.Choice choice) {
     public void underSudo() {
         OutputStream out = Output.standard();
         try (LiveTarget target = new LiveTarget(choice, false);
-                Session session = new Session(target.tracer(), target.space())) {
+                Session session = Session.live(target)) {
             int gdb = SudoProtocol.give(SymbolFiles.of(target), System.in, out);
             Signals.ignoreKeyboard();
             ProcessStatus.of(gdb).ifPresent(process -> target.filter().addOwn(process.parent()));
@@ -55,7 +55,7 @@ public record StubServer(LiveTarget.Choice choice) {
 
     public void onSocket(Path path) {
         try (LiveTarget target = open();
-                Session session = new Session(target.tracer(), target.space());
+                Session session = Session.live(target);
                 UnixListener listener = new UnixListener(path)) {
             Runtime.getRuntime().addShutdownHook(new Thread(listener::close));
             Peers peers = Peers.allowedOn(path);

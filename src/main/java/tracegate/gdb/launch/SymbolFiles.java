@@ -32,6 +32,23 @@ public record SymbolFiles(Path main, boolean isVmlinux, List<Path> others, List<
                 .orElseGet(() -> new SymbolFiles(SymbolFile.of(kernel, withDwarf), false, List.of(), target.modules()));
     }
 
+    /** GDB commands that load them at their run-time addresses, which otherwise the stub tells it. */
+    static List<String> commandsWithoutStub(LiveTarget target) {
+        if (target.space() instanceof UserSpace user) {
+            return user.currentImage().programFirst().stream()
+                    .map(file -> "add-symbol-file %s -o 0x%x"
+                            .formatted(quoted(file.path().toString()), file.loaded(0)))
+                    .toList();
+        }
+        List<String> commands = of(target).commands();
+        target.vmlinux()
+                .ifPresent(image -> commands.set(
+                        0,
+                        "symbol-file -o 0x%x %s"
+                                .formatted(image.slide(), quoted(image.path().toString()))));
+        return commands;
+    }
+
     /** GDB commands that load them. Modules are added by hand, so that they stay when the target changes. */
     List<String> commands() {
         List<String> commands = new ArrayList<>(List.of("file " + quoted(main.toString())));
@@ -59,7 +76,7 @@ public record SymbolFiles(Path main, boolean isVmlinux, List<Path> others, List<
                 : List.of();
     }
 
-    private static String quoted(String word) {
+    static String quoted(String word) {
         if (word.contains("\n") || word.contains("\r")) {
             throw new Failure(
                     "GDB cannot be given the name '" + word.replace("\n", "\\n") + "', which has a line break",

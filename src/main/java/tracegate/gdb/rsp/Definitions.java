@@ -101,8 +101,9 @@ record Definitions(Session session) implements Feature {
         GdbTracepoint extended = tracepoint.withSource(
                 new GdbTracepoint.SourceLine(kind, packet.expect(":").hexText()));
         session.define(extended);
-        // Nothing marks the end of a definition, but the location's text always follows the last action.
-        if (kind.equals("at")) {
+        // Nothing marks the end of a definition, but the location's text follows the last action, and the condition's
+        // that.
+        if (kind.equals(extended.script().hasCondition() ? "cond" : "at")) {
             session.addToRun(extended);
         } else if (extended.isRuledOut()) {
             session.withdrawFromRun(extended);

@@ -1,6 +1,5 @@
 package tracegate.gdb.rsp;
 
-import java.util.Arrays;
 import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalLong;
@@ -36,12 +35,8 @@ record Inspection(Session session, Selection selection) implements Feature {
         return reply + "xx".repeat(RegisterBlock.UNSUPPLIED_BYTES);
     }
 
-    private OptionalLong outsideFrames(Register register) {
-        OptionalLong pretended = session.settings().pretendedPc;
-        if (register == Register.RIP) {
-            return OptionalLong.of(pretended.orElse(ReservedAddresses.IDLE_PC));
-        }
-        return pretended.isPresent() ? OptionalLong.of(0) : OptionalLong.empty();
+    private static OptionalLong outsideFrames(Register register) {
+        return register == Register.RIP ? OptionalLong.of(ReservedAddresses.IDLE_PC) : OptionalLong.empty();
     }
 
     private String memory(Packet packet) {
@@ -53,9 +48,7 @@ record Inspection(Session session, Selection selection) implements Feature {
         if (bytes.length == 0 && (selection.frame().isEmpty() || selection.isDescribed())) {
             bytes = session.space().memory().read(address, length);
         }
-        if (session.settings().pretendedPc.isPresent()) {
-            bytes = Arrays.copyOf(bytes, length);
-        }
+
         return bytes.length == 0 ? CANNOT_ACCESS : Hex.of(bytes);
     }
 

@@ -7,6 +7,8 @@ import static java.util.stream.Collectors.joining;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Function;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import tracegate.frames.Frame;
 import tracegate.frames.RawFrame;
@@ -18,11 +20,14 @@ import tracegate.support.Text;
 
 /** GDB's {@code monitor} command. */
 record Monitor(Session session, Selection selection, Console console) implements Feature {
+    private static final Pattern TAKES = Pattern.compile("(?s)takes 0x(\\p{XDigit}{1,16}) (\\S+) (.*)");
+
     private static final String HELP = """
             monitor stats       hits, frames and each kind of loss, for the run and for each location
             monitor frame       the time, CPU and thread of the selected frame
             monitor stack       its call stack, if it collected $bt
             monitor sdata       its $_sdata in full, which GDB cuts at 200 characters
+            monitor values      in a recording, its values that GDB cannot work out itself
             monitor variables   trace variables, with each CPU's copy of those named $p_...
             """;
 
@@ -46,9 +51,25 @@ record Monitor(Session session, Selection selection, Console console) implements
                     case "stack", "bt" -> stack(selected());
                     case "sdata" -> eventText(selected());
                     case "variables" -> variables();
-                    default -> throw new Failure("there is no monitor command '" + command + "'", "see 'monitor help'");
+                    case "values" -> session.valuesBeyondGdb(selected());
+                    default -> takes(command);
                 }));
         return OK;
+    }
+
+    /** What {@code tracegate gdb} asks before tstart: "takes ADDRESS ,VARIABLE,... CONDITION". */
+    private String takes(String command) {
+        Matcher question = TAKES.matcher(command);
+        if (!question.matches()) {
+            throw new Failure("there is no monitor command '" + command + "'", "see 'monitor help'");
+        }
+        return session.conditions()
+                        .takes(
+                                question.group(3),
+                                Long.parseUnsignedLong(question.group(1), 16),
+                                List.of(question.group(2).split(",", -1)))
+                ? "yes\n"
+                : "no\n";
     }
 
     private Frame selected() {

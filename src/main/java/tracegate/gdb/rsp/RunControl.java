@@ -38,6 +38,7 @@ record RunControl(Session session, Selection selection, Console console) impleme
     private String start() {
         selection.clear();
         session.start();
+        tell(_ -> session.conditions().warnings());
         tell(Run::warnings);
         return OK;
     }

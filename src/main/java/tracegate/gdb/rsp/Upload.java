@@ -14,6 +14,7 @@ import java.util.function.UnaryOperator;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import tracegate.bytecode.Expression;
+import tracegate.gdb.session.Conditions;
 import tracegate.gdb.session.GdbTracepoint;
 import tracegate.gdb.session.Session;
 import tracegate.gdb.session.Slide;
@@ -80,6 +81,7 @@ final class Upload implements Feature {
     private List<String> tracepoints(Slide slide, UnaryOperator<String> rewrite) {
         Status status = session.status();
         Map<Integer, List<GdbTracepoint>> byNumber = session.tracepoints().stream()
+                .map(session.conditions()::forUpload)
                 .collect(Collectors.groupingBy(
                         GdbTracepoint::number,
                         () -> new TreeMap<>(Comparator.<Integer>reverseOrder()),
@@ -111,7 +113,11 @@ final class Upload implements Feature {
             // GDB cannot parse its own text for a marker, and a bare address has to follow the slide.
             boolean byAddress = line.kind().equals("at")
                     && NUMERIC_LOCATION.matcher(line.text().strip()).matches();
-            for (String text : pieces(line.kind(), byAddress ? "*0x" + Hex.of(address) : rewrite.apply(line.text()))) {
+            for (String text : pieces(
+                    line.kind(),
+                    byAddress
+                            ? "*0x" + Hex.of(address)
+                            : rewrite.apply(line.text().replace(Conditions.HANDED_OVER, "")))) {
                 lines.add("Z" + key + line.kind() + ":0:" + Hex.of(text.getBytes(UTF_8).length) + ":" + Hex.of(text));
             }
         }

@@ -1,6 +1,7 @@
 package tracegate.gdb.session;
 
 import java.util.List;
+import java.util.Optional;
 import java.util.stream.Stream;
 import tracegate.bytecode.BytecodeScript;
 import tracegate.run.Tracepoint;
@@ -49,6 +50,19 @@ public record GdbTracepoint(
                 script,
                 actions,
                 Stream.concat(source.stream(), Stream.of(line)).toList());
+    }
+
+    /** Without the condition's bytecode and text. */
+    public GdbTracepoint withoutCondition() {
+        BytecodeScript bare = new BytecodeScript(
+                Optional.empty(), script.registers(), script.actions(), script.eventData(), script.passCount());
+        return new GdbTracepoint(
+                number,
+                address,
+                enabled,
+                bare,
+                actions,
+                source.stream().filter(line -> !line.kind().equals("cond")).toList());
     }
 
     public List<String> sourceOf(String kind) {

@@ -9,10 +9,10 @@ import tracegate.bytecode.Opcode;
 import tracegate.support.Failure;
 
 /** Refuses bytecode that GDB is known to get wrong without saying so, since it would make wrong frames. */
-public final class Miscompilations {
+final class Miscompilations {
     private Miscompilations() {}
 
-    public static void check(GdbTracepoint tracepoint) {
+    static void check(GdbTracepoint tracepoint) {
         try {
             tracepoint.script().expressions().forEach(Miscompilations::checkIndexing);
             checkAssignments(tracepoint);

@@ -1,20 +1,29 @@
 package tracegate.gdb.session;
 
+import static java.util.stream.Collectors.joining;
+
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import tracegate.bytecode.BytecodeScript;
+import tracegate.export.DatumText;
+import tracegate.frames.Frame;
 import tracegate.kernel.EventText;
 import tracegate.probe.AddressSpace;
 import tracegate.recording.Metadata;
 import tracegate.recording.Recording;
 import tracegate.run.ProbeInfo;
+import tracegate.values.Column;
+import tracegate.values.Hit;
+import tracegate.values.HitDecoder;
 import tracegate.values.HitSchema;
 import tracegate.values.Reading;
+import tracegate.values.TracedText;
 
 /** Presents a recording as a session whose run has ended. */
 public final class Replay {
@@ -62,11 +71,29 @@ public final class Replay {
         Session session = Session.replaying(
                 new RecordedSpace(recording, textAddress, libraries, eventText),
                 new FinishedRun(probes, recording.status()),
-                recording.frames());
+                recording.frames(),
+                frame -> valuesBeyondGdb(frame, new DatumText(() -> eventText)));
         metadata.variables().forEach(session::define);
         probes.forEach(probe -> session.define(tracepoint(probe)));
         metadata.origin().vmlinux().ifPresent(image -> session.setLinkedText(textAddress - image.slide()));
         return session;
+    }
+
+    /** Whether some values are shown by 'monitor values', since GDB could not work them out. */
+    public boolean hasValuesBeyondGdb() {
+        return metadata.schemas().stream()
+                .flatMap(schema -> schema.columns().stream())
+                .anyMatch(column -> !column.isKnownToGdb());
+    }
+
+    private String valuesBeyondGdb(Frame frame, DatumText text) {
+        Hit hit = new HitDecoder(metadata.schemas(), recording.names()).decode(frame.raw());
+        List<Column> columns = hit.schema().columns();
+        return IntStream.range(0, columns.size())
+                .filter(i -> !columns.get(i).isKnownToGdb())
+                .mapToObj(i -> TracedText.oneLine(columns.get(i).name()) + " = "
+                        + text.of(hit.values().get(i)) + "\n")
+                .collect(joining());
     }
 
     private boolean isShown(String expression) {
@@ -78,7 +105,7 @@ public final class Replay {
         List<GdbTracepoint.SourceLine> source = new ArrayList<>();
         source.add(new GdbTracepoint.SourceLine("at", "*0x" + Long.toHexString(probe.address())));
         metadata.condition()
-                .filter(this::isShown)
+                .filter(text -> metadata.isConditionKnownToGdb() && isShown(text))
                 .ifPresent(text -> source.add(new GdbTracepoint.SourceLine("cond", text)));
         expressionsOf(metadata.locations().get(probe.tracepoint() - 1).schema())
                 .filter(this::isShown)
@@ -90,7 +117,7 @@ public final class Replay {
     /** Of an assignment, what is left to show is the variable. */
     private static Stream<String> expressionsOf(HitSchema schema) {
         return schema.columns().stream()
-                .filter(column -> !(column.reading() instanceof Reading.Missing))
+                .filter(column -> column.isKnownToGdb() && !(column.reading() instanceof Reading.Missing))
                 .map(column -> {
                     Matcher assignment = ASSIGNED.matcher(column.name());
                     return assignment.matches() ? assignment.group(1) : column.name();

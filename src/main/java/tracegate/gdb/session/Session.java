@@ -9,6 +9,7 @@ import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.function.Function;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
@@ -17,6 +18,7 @@ import tracegate.frames.FrameStore;
 import tracegate.frames.Frames;
 import tracegate.layout.ControlLayout;
 import tracegate.probe.AddressSpace;
+import tracegate.run.LiveTarget;
 import tracegate.run.Plan;
 import tracegate.run.ProbeInfo;
 import tracegate.run.Run;
@@ -34,19 +36,15 @@ public final class Session implements AutoCloseable {
         public long bufferSize = FrameStore.DEFAULT_SIZE;
         public long definitionBytes;
         public boolean outlivesGdb;
-        /** Whether GDB is used as a compiler, whose output is checked once it has been put together. */
-        public boolean onlyCompiles;
 
         public String user = "";
         public String notes = "";
         public String stopNote = "";
-
-        /** Puts GDB into the scope of this address, where all that cannot be read is zero, to be asked about types. */
-        public volatile OptionalLong pretendedPc = OptionalLong.empty();
     }
 
     private final Tracer tracer;
     private final AddressSpace space;
+    private final Conditions conditions;
     private final Settings settings = new Settings();
     private final List<GdbTracepoint> tracepoints = new ArrayList<>();
     private final Map<Integer, TraceVariable> variables = new TreeMap<>();
@@ -56,24 +54,41 @@ public final class Session implements AutoCloseable {
     private boolean circular;
     private @Nullable Run run;
     private @Nullable Frames recorded;
+    private Function<Frame, String> valuesBeyondGdb = _ -> "";
 
+    /** One that runs GDB's bytecode alone. */
     public Session(Tracer tracer, AddressSpace space) {
+        this(tracer, space, Optional.empty());
+    }
+
+    private Session(Tracer tracer, AddressSpace space, Optional<LiveTarget> target) {
+        this.conditions = new Conditions(target);
         this.tracer = tracer;
         this.space = space;
         TraceVariable.builtins().forEach(this::define);
     }
 
+    public static Session live(LiveTarget target) {
+        return new Session(target.tracer(), target.space(), Optional.of(target));
+    }
+
     /** A session that has these frames, and can start no run. */
-    public static Session replaying(AddressSpace space, FinishedRun run, Frames frames) {
+    public static Session replaying(
+            AddressSpace space, FinishedRun run, Frames frames, Function<Frame, String> valuesBeyondGdb) {
         Session session = new Session((_, _) -> run, space);
         session.variables.clear();
         session.run = run;
         session.recorded = frames;
+        session.valuesBeyondGdb = valuesBeyondGdb;
         return session;
     }
 
     public AddressSpace space() {
         return space;
+    }
+
+    public Conditions conditions() {
+        return conditions;
     }
 
     public Settings settings() {
@@ -170,28 +185,19 @@ public final class Session implements AutoCloseable {
         close();
         run = null;
         store = new FrameStore(settings.bufferSize, circular);
-        if (!settings.onlyCompiles) {
-            wanted().forEach(Miscompilations::check);
-        }
-        run = tracer.start(plan(), store);
-    }
-
-    public Plan plan() {
-        return new Plan(
-                wanted().stream().map(GdbTracepoint::toTracepoint).toList(), variables(), linkedText.isPresent());
-    }
-
-    /** The locations that belong in a run. */
-    public List<GdbTracepoint> wanted() {
-        return tracepoints.stream().filter(location -> !location.isRuledOut()).toList();
+        run = tracer.start(
+                new Plan(
+                        conditions.compileAll(tracepoints, variables(), linkedText.isPresent()),
+                        variables(),
+                        linkedText.isPresent()),
+                store);
     }
 
     /** Puts a location that was defined during the run into it. */
     public void addToRun(GdbTracepoint tracepoint) {
         if (run != null
                 && probesAt(tracepoint.number(), tracepoint.address()).findAny().isEmpty()) {
-            Miscompilations.check(tracepoint);
-            run.add(tracepoint.toTracepoint());
+            run.add(conditions.compile(tracepoint, variables(), linkedText.isPresent()));
         }
     }
 
@@ -224,7 +230,8 @@ public final class Session implements AutoCloseable {
         }
         GdbTracepoint meant = there.size() == 1 ? there.getFirst() : tracepoint(number, address);
         probesAt(meant.number(), address)
-                .forEach(probe -> requireNonNull(run).setEnabled(probe, enabled && !meant.isRuledOut()));
+                .forEach(probe -> requireNonNull(run)
+                        .setEnabled(probe, enabled && (!meant.isRuledOut() || conditions.runsText(meant))));
         define(meant.withEnabled(enabled));
     }
 
@@ -247,6 +254,11 @@ public final class Session implements AutoCloseable {
     /** A frame's $_sdata as text, if it has any. */
     public Optional<byte[]> eventText(Frame frame) {
         return probes().get(frame.raw().probe()).eventText(frame, space);
+    }
+
+    /** A line for each value in a recorded frame whose expression GDB is not given. */
+    public String valuesBeyondGdb(Frame frame) {
+        return valuesBeyondGdb.apply(frame);
     }
 
     public long bufferSize() {

@@ -13,4 +13,8 @@ final class Bindings {
         int number = count++;
         return new Term.Let(number, value, use.apply(new Term.Bound(number)));
     }
+
+    Term then(Term first, Term second) {
+        return once(first, _ -> second);
+    }
 }

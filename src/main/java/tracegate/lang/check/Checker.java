@@ -2,6 +2,7 @@ package tracegate.lang.check;
 
 import java.util.Comparator;
 import java.util.HashSet;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
@@ -14,6 +15,7 @@ import tracegate.lang.syntax.Span;
 import tracegate.lang.syntax.Syntax;
 import tracegate.support.Failure;
 import tracegate.support.Suggestions;
+import tracegate.support.Text;
 import tracegate.types.Type;
 
 /** Gives an expression its meaning: finds its names, checks its types, and spells C's conversions out. */
@@ -28,13 +30,29 @@ public final class Checker {
 
     private final Vocabulary vocabulary;
     private final Bindings bindings = new Bindings();
-    private final Strings strings = new Strings(bindings);
+    private final Strings strings;
+    private final Set<String> namesUsed = new HashSet<>();
     private final Dollars dollars;
     private final Set<String> expanding = new HashSet<>();
 
     public Checker(Vocabulary vocabulary) {
         this.vocabulary = vocabulary;
         this.dollars = new Dollars(vocabulary);
+        this.strings = new Strings(bindings, new Paths(bindings, vocabulary));
+    }
+
+    /** The functions that an expression can call. */
+    public static List<String> helperNames() {
+        return Helpers.names();
+    }
+
+    /** The variables and constants in what it has checked so far. */
+    public Set<String> namesUsed() {
+        return Set.copyOf(namesUsed);
+    }
+
+    Bindings bindings() {
+        return bindings;
     }
 
     /** The value of an expression that is a number or a pointer. Throws a {@link Failure} that points at its fault. */
@@ -55,7 +73,11 @@ public final class Checker {
     }
 
     Type typeOf(Syntax.TypeName name) {
-        return new TypeNames(vocabulary.types(), this::constant).of(name);
+        return new TypeNames(
+                        vocabulary.types(),
+                        this::constant,
+                        operand -> check(operand).type())
+                .of(name);
     }
 
     long constant(Syntax syntax) {
@@ -69,13 +91,13 @@ public final class Checker {
         return new Strings.Argument(check(syntax), syntax.span());
     }
 
-    private Typed check(Syntax syntax) {
+    Typed check(Syntax syntax) {
         return switch (syntax) {
             case Syntax.Numeral(Span span) -> Literals.number(span);
             case Syntax.CharLiteral literal ->
                 Literals.character(literal, vocabulary.types().plainChar());
             case Syntax.StringLiteral literal -> new Typed.Literal(literal.bytes());
-            case Syntax.Name name -> named(name);
+            case Syntax.Name name -> Conversions.referent(named(name), name.span());
             case Syntax.Dollar dollar -> dollars.valueOf(dollar);
             case Syntax.Prefix prefix -> prefix(prefix);
             case Syntax.Postfix postfix ->
@@ -92,22 +114,28 @@ public final class Checker {
         };
     }
 
-    private Typed named(Syntax.Name name) {
+    private Typed named(Syntax.Name written) {
+        String name = written.name().startsWith("'") && written.name().endsWith("'")
+                ? written.name().replace("'", "")
+                : written.name();
+        namesUsed.add(name);
         return vocabulary
-                .variable(name.name())
-                .or(() -> Optional.ofNullable(WORDS.get(name.name())))
-                .or(() -> vocabulary.types().enumerator(name.name()).map(Literals::enumerator))
-                .or(() -> expanded(name.name()))
-                .orElseThrow(() -> name.span()
-                        .error(
-                                "there is nothing called " + name.name() + " here",
-                                Suggestions.among(
-                                        Stream.concat(
-                                                        vocabulary.localNames().stream(),
-                                                        vocabulary.otherNames().stream())
-                                                .toList(),
-                                        name.name(),
-                                        "in scope here: " + String.join(", ", vocabulary.localNames()) + ", globals")));
+                .variable(name)
+                .or(() -> Optional.ofNullable(WORDS.get(name)))
+                .or(() -> vocabulary.types().enumerator(name).map(Literals::enumerator))
+                .or(() -> expanded(name))
+                .orElseThrow(
+                        () -> written.span().error("there is nothing called " + name + " here", remedyFor(written)));
+    }
+
+    private String remedyFor(Syntax.Name unknown) {
+        return unknown.name().endsWith("'")
+                ? "put a string in double quotes"
+                : Suggestions.among(
+                        Stream.concat(vocabulary.localNames().stream(), vocabulary.otherNames().stream())
+                                .toList(),
+                        unknown.name(),
+                        "in scope here: " + String.join(", ", vocabulary.localNames()) + ", globals");
     }
 
     /** Empty also for a macro of an event's format that is more than a constant. */
@@ -133,7 +161,7 @@ public final class Checker {
         return switch (prefix.operator()) {
             case "sizeof" -> sizeOf(check(operand), operand.span());
             case "&" -> addressOf(check(operand), operand.span());
-            case "*" -> pointee(valueOf(operand), operand.span());
+            case "*" -> Members.pointee(valueOf(operand), operand.span());
             case "!" -> new Scalar(Type.INT, valueOf(operand).term().compare(Relation.EQ, Term.of(0)));
             case "++", "--" -> new Scalar(Type.LONG, stepped(prefix.operator(), operand));
             default -> {
@@ -158,7 +186,7 @@ public final class Checker {
     }
 
     private static Typed sizeOf(Typed operand, Span span) {
-        Type type = operand.type();
+        Type type = operand.type().defined();
         if (operand instanceof Typed.Untyped || (type instanceof Type.Opaque && !type.equals(Type.VOID))) {
             throw span.error("the size of this is not known", "write the number");
         }
@@ -170,23 +198,24 @@ public final class Checker {
         return switch (operand) {
             case Typed.InMemory(Type type, Term address) -> new Scalar(new Type.Pointer(type), address);
             case Typed.Untyped(String _, Term address) -> new Scalar(Type.VOID_POINTER, address);
-            case Scalar _, Typed.InWord _, Typed.Literal _, Typed.Unavailable _ ->
+            case Typed.Unavailable(Type _, String reason) -> throw Conversions.unavailable(span, reason);
+            case Scalar _, Typed.InWord _, Typed.InPieces _, Typed.Literal _, Typed.PathName _ ->
                 throw span.error(
                         "this has no address: it is in a register, is a bitfield, or is computed", "use its value");
         };
     }
 
-    private static Typed pointee(Scalar pointer, Span span) {
-        if (!(pointer.type() instanceof Type.Pointer(Type target))) {
-            throw span.error(
-                    "this is " + pointer.type().name() + ", not a pointer", "cast it, as in (struct file *) x");
-        }
-        return new Typed.InMemory(target, pointer.term());
-    }
-
     Typed element(Typed array, Syntax.Index index) {
         Span span = index.array().span();
-        return pointee(
+        if ((array instanceof Typed.InWord || array instanceof Typed.InPieces)
+                && array.type() instanceof Type.Array(Type element, int count)) {
+            long at = constant(index.index());
+            if (at < 0 || at >= count) {
+                throw index.index().span().error("the array has " + Text.count(count, "element"), "count from 0");
+            }
+            return Members.partOf(array, element, (int) at * element.size() * Byte.SIZE);
+        }
+        return Members.pointee(
                 Operations.apply("+", Conversions.valueOf(array, span), valueOf(index.index()), index.span()), span);
     }
 
@@ -201,13 +230,18 @@ public final class Checker {
                                             + access.member().name() + " is here",
                                     "'tracegate list -v EVENT' shows its fields"));
         }
-        Typed object = check(access.object());
-        if (access.isArrow() && object.type() instanceof Type.Composite) {
-            throw span.error(
-                    "this is a " + object.type().name() + ", not a pointer to one", "write a dot in place of ->");
+        return Members.of(Members.dereferenced(check(access.object()), span), access.member(), span);
+    }
+
+    /** GDB's {@code first@count}. */
+    private Typed repeated(Syntax.Infix infix) {
+        if (!(check(infix.left()) instanceof Typed.InMemory(Type element, Term address))) {
+            throw infix.left().span().error("@ makes an array of something in memory", "write it as in *p@4");
         }
-        return Members.of(
-                access.isArrow() ? pointee(Conversions.valueOf(object, span), span) : object, access.member(), span);
+        return new Typed.InMemory(
+                TypeNames.arrayOf(
+                        element, constant(infix.right()), infix.right().span()),
+                address);
     }
 
     private Typed cast(Syntax.Cast cast) {
@@ -256,10 +290,11 @@ public final class Checker {
                         valueOf(infix.left()).term().choose(Term.of(1), Conversions.truth(valueOf(infix.right()))));
             case "~" -> new Scalar(Type.INT, strings.matches(argument(infix.left()), argument(infix.right())));
             case "==", "!=" -> equality(infix);
+            case "@" -> repeated(infix);
             case "," -> {
                 Term first = valueOf(infix.left()).term();
                 Scalar second = valueOf(infix.right());
-                yield new Scalar(second.type(), bindings.once(first, _ -> second.term()));
+                yield new Scalar(second.type(), bindings.then(first, second.term()));
             }
             case "=", "+=", "-=", "*=", "/=", "%=", "&=", "|=", "^=", "<<=", ">>=" ->
                 new Scalar(Type.LONG, assignment(operator.substring(0, operator.length() - 1), infix));

@@ -23,17 +23,39 @@ final class Conversions {
                 fitted(requireScalar(type, span), new Term.Load(address, type.size()));
             case Typed.InWord(Type type, Term word, int bitOffset) ->
                 fitted(requireScalar(type, span), word.alu(AluOp.RSH, Term.of(bitOffset)));
+            case Typed.InPieces pieces -> {
+                int bits = requireScalar(pieces.type(), span) instanceof Type.Int integer
+                        ? integer.bits()
+                        : pieces.type() instanceof Type.Bool ? 1 : Long.SIZE;
+                if (!pieces.has(0, bits)) {
+                    throw unavailable(span, Typed.Unavailable.OPTIMISED_OUT);
+                }
+                yield fitted(pieces.type(), pieces.bits(0, bits));
+            }
             case Typed.Untyped(String name, Term _) ->
                 throw span.error(
                         "the type of the global " + name + " is not known without DWARF",
                         "say how to read it, as in *(long *) &" + name);
-            case Typed.Literal _ ->
+            case Typed.Literal _, Typed.PathName _ ->
                 throw span.error(
                         "a string is not a number",
                         "compare it with ==, != or ~, or give it to strcmp, strncmp, strstr or strlen");
-            case Typed.Unavailable(Type _, String reason) ->
-                throw span.error(span.spelling() + " " + reason, "use another variable, or another place");
+            case Typed.Unavailable(Type _, String reason) -> throw unavailable(span, reason);
         };
+    }
+
+    static Failure unavailable(Span span, String reason) {
+        return span.error(span.spelling() + " " + reason, "use another variable, or another place");
+    }
+
+    /** What a C++ reference refers to; anything else as it is. */
+    static Typed referent(Typed typed, Span span) {
+        if (!(typed.type() instanceof Type.Reference(Type target))) {
+            return typed;
+        }
+        return typed instanceof Typed.Unavailable(Type _, String reason)
+                ? new Typed.Unavailable(target, reason)
+                : new Typed.InMemory(target.defined(), valueOf(typed, span).term());
     }
 
     private static Scalar fitted(Type type, Term bits) {
@@ -51,7 +73,7 @@ final class Conversions {
             case Type.Int integer
             when integer.bits() > Long.SIZE ->
                 throw span.error("eBPF has no 128-bit arithmetic", "read its halves, as in ((u64 *) &x)[1]");
-            case Type.Int _, Type.Bool _, Type.Pointer _ -> type;
+            case Type.Int _, Type.Bool _, Type.Pointer _, Type.Reference _ -> type;
             case Type.Real _ -> throw floatingPoint(span);
             case Type.Composite _, Type.Array _ ->
                 throw span.error(
@@ -79,7 +101,8 @@ final class Conversions {
     /** A pointer counts as an unsigned long, so that its bits can be tested without a cast. */
     static Type.Int promoted(Type type) {
         return switch (type) {
-            case Type.Int integer when integer.bits() >= Integer.SIZE -> integer;
+            case Type.Int integer
+            when integer.bits() >= Integer.SIZE -> new Type.Int(integer.name(), integer.bits(), integer.signed());
             case Type.Pointer _ -> Type.UNSIGNED_LONG;
             default -> Type.INT;
         };

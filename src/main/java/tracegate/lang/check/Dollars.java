@@ -13,7 +13,7 @@ import tracegate.types.Type;
 import tracegate.x86.Register;
 
 /** The names that start with a dollar sign: registers and trace variables. */
-record Dollars(Vocabulary vocabulary) {
+public record Dollars(Vocabulary vocabulary) {
     Typed valueOf(Syntax.Dollar dollar) {
         return register(dollar.name())
                 .or(() -> Variable.Builtin.named(dollar.name())
@@ -21,11 +21,16 @@ record Dollars(Vocabulary vocabulary) {
                 .orElseGet(() -> new Scalar(Type.LONG, new Term.Get(numberOf(dollar))));
     }
 
+    /** Whether assigning it would create a trace variable. */
+    public static boolean isFree(String name) {
+        return !name.startsWith("_")
+                && register(name).isEmpty()
+                && Variable.Builtin.named(name).isEmpty();
+    }
+
     /** The number of the trace variable that is assigned. */
     int assigned(Syntax target) {
-        if (!(target instanceof Syntax.Dollar dollar)
-                || register(dollar.name()).isPresent()
-                || Variable.Builtin.named(dollar.name()).isPresent()) {
+        if (!(target instanceof Syntax.Dollar dollar) || !isFree(dollar.name())) {
             throw target.span()
                     .error(
                             "only a trace variable of your own can be assigned; Tracegate never changes what it traces",
@@ -47,6 +52,13 @@ record Dollars(Vocabulary vocabulary) {
                                                 .toList(),
                                         "$" + dollar.name(),
                                         "assign it, which creates it")));
+    }
+
+    /** Such as $pc and $eax. */
+    static boolean isPseudoRegister(String name) {
+        return register(name).isPresent()
+                && Stream.of(Register.values())
+                        .noneMatch(register -> register.toString().equals(name));
     }
 
     /** With the types that GDB gives them. */

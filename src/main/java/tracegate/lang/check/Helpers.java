@@ -4,7 +4,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
-import java.util.function.Function;
+import java.util.function.BiFunction;
 import java.util.stream.IntStream;
 import tracegate.bpf.AluOp;
 import tracegate.bpf.Relation;
@@ -35,78 +35,106 @@ final class Helpers {
             "S_ISSOCK",
             0140000);
 
-    private record Helper(int arity, Function<List<Syntax>, Typed> meaning) {}
+    private record Helper(int arity, BiFunction<Helpers, List<Syntax>, Typed> meaning) {}
+
+    private static final Map<String, Helper> BY_NAME = new TreeMap<>();
+
+    static {
+        add("offsetof", 2, (the, all) -> new Scalar(Type.UNSIGNED_LONG, the.offsetOf(all.get(0), all.get(1))));
+        add(
+                "container_of",
+                3,
+                (the, all) -> new Scalar(
+                        new Type.Pointer(the.typeOf(all.get(1))),
+                        the.termOf(all.get(0)).alu(AluOp.SUB, the.offsetOf(all.get(1), all.get(2)))));
+        add(
+                "IS_ERR",
+                1,
+                (the, all) ->
+                        new Scalar(new Type.Bool(), the.termOf(all.get(0)).compare(Relation.GE, Term.of(-MAX_ERRNO))));
+        add(
+                "path",
+                1,
+                (the, all) -> Paths.of(the.checker.check(all.get(0)), all.get(0).span()));
+        add("per_cpu", 2, (the, all) -> the.perCpu(all.get(0), the.termOf(all.get(1))));
+        List.of("ntohs", "htons").forEach(name -> add(name, 1, (the, all) -> the.swapped(U16, the.termOf(all.get(0)))));
+        List.of("ntohl", "htonl")
+                .forEach(name -> add(name, 1, (the, all) -> the.swapped(Type.UNSIGNED, the.termOf(all.get(0)))));
+        FILE_TYPES.forEach((name, bits) -> add(
+                name,
+                1,
+                (the, all) -> new Scalar(
+                        Type.INT,
+                        the.termOf(all.get(0))
+                                .alu(AluOp.AND, Term.of(FILE_TYPE))
+                                .compare(Relation.EQ, Term.of(bits)))));
+        add(
+                "strlen",
+                1,
+                (the, all) -> new Scalar(Type.UNSIGNED_LONG, the.strings.length(the.checker.argument(all.get(0)))));
+        add("strcmp", 2, (the, all) -> the.compared(all, Long.MAX_VALUE));
+        add("strncmp", 3, (the, all) -> the.compared(all, the.sizeOf(all.get(2))));
+        add(
+                "strstr",
+                2,
+                (the, all) -> new Scalar(
+                        new Type.Pointer(the.vocabulary.types().plainChar()),
+                        the.strings.find(the.checker.argument(all.get(0)), the.checker.argument(all.get(1)))));
+    }
 
     private final Checker checker;
     private final Bindings bindings;
+    private final Strings strings;
     private final Vocabulary vocabulary;
-    private final Map<String, Helper> byName = new TreeMap<>();
 
     Helpers(Checker checker, Bindings bindings, Strings strings, Vocabulary vocabulary) {
         this.checker = checker;
         this.bindings = bindings;
+        this.strings = strings;
         this.vocabulary = vocabulary;
-        add("offsetof", 2, all -> new Scalar(Type.UNSIGNED_LONG, offsetOf(all.get(0), all.get(1))));
-        add(
-                "container_of",
-                3,
-                all -> new Scalar(
-                        new Type.Pointer(typeOf(all.get(1))),
-                        termOf(all.get(0)).alu(AluOp.SUB, offsetOf(all.get(1), all.get(2)))));
-        add(
-                "IS_ERR",
-                1,
-                all -> new Scalar(new Type.Bool(), termOf(all.get(0)).compare(Relation.GE, Term.of(-MAX_ERRNO))));
-        add("per_cpu", 2, all -> perCpu(all.get(0), termOf(all.get(1))));
-        List.of("ntohs", "htons").forEach(name -> add(name, 1, all -> swapped(U16, termOf(all.get(0)))));
-        List.of("ntohl", "htonl").forEach(name -> add(name, 1, all -> swapped(Type.UNSIGNED, termOf(all.get(0)))));
-        FILE_TYPES.forEach((name, bits) -> add(
-                name,
-                1,
-                all -> new Scalar(
-                        Type.INT,
-                        termOf(all.get(0)).alu(AluOp.AND, Term.of(FILE_TYPE)).compare(Relation.EQ, Term.of(bits)))));
-        add("strlen", 1, all -> new Scalar(Type.UNSIGNED_LONG, strings.length(checker.argument(all.get(0)))));
-        add(
-                "strcmp",
-                2,
-                all -> new Scalar(
-                        Type.INT,
-                        strings.compare(checker.argument(all.get(0)), checker.argument(all.get(1)), Long.MAX_VALUE)));
-        add(
-                "strncmp",
-                3,
-                all -> new Scalar(
-                        Type.INT,
-                        strings.compare(
-                                checker.argument(all.get(0)), checker.argument(all.get(1)), sizeOf(all.get(2)))));
-        add(
-                "strstr",
-                2,
-                all -> new Scalar(
-                        new Type.Pointer(vocabulary.types().plainChar()),
-                        strings.find(checker.argument(all.get(0)), checker.argument(all.get(1)))));
+    }
+
+    static List<String> names() {
+        return List.copyOf(BY_NAME.keySet());
     }
 
     Typed call(Syntax.Call call) {
         String name = call.function().name();
-        Helper helper = byName.get(name);
+        Helper helper = BY_NAME.get(name);
+        if (Displays.has(name)) {
+            throw call.function()
+                    .span()
+                    .error(
+                            name + " is a way to show a value, and gives none to compute with",
+                            "put it around the whole of a collected expression");
+        }
         if (helper == null) {
-            List<String> all = List.copyOf(byName.keySet());
+            List<String> all = names();
             throw call.function()
                     .span()
                     .error(
                             name + " cannot be called, since a probe runs none of the traced code",
                             Suggestions.among(all, name, "these can: " + String.join(", ", all)));
         }
-        if (call.arguments().size() != helper.arity()) {
-            throw call.span().error(name + " takes " + Text.count(helper.arity(), "argument"), "give just that many");
-        }
-        return helper.meaning().apply(call.arguments());
+        requireArity(call, helper.arity());
+        return helper.meaning().apply(this, call.arguments());
     }
 
-    private void add(String name, int arity, Function<List<Syntax>, Typed> meaning) {
-        byName.put(name, new Helper(arity, meaning));
+    static void requireArity(Syntax.Call call, int arity) {
+        if (call.arguments().size() != arity) {
+            throw call.span()
+                    .error(call.function().name() + " takes " + Text.count(arity, "argument"), "give just that many");
+        }
+    }
+
+    private static void add(String name, int arity, BiFunction<Helpers, List<Syntax>, Typed> meaning) {
+        BY_NAME.put(name, new Helper(arity, meaning));
+    }
+
+    private Scalar compared(List<Syntax> arguments, long most) {
+        return new Scalar(
+                Type.INT,
+                strings.compare(checker.argument(arguments.get(0)), checker.argument(arguments.get(1)), most));
     }
 
     private Term termOf(Syntax argument) {
@@ -150,7 +178,7 @@ final class Helpers {
                         syntax instanceof Syntax.Name name ? vocabulary.perCpu(name.name(), cpu) : Optional.empty())
                 .orElseThrow(() -> variable.span()
                         .error(
-                                "this is not a per-CPU variable of the kernel",
+                                "this is not a per-CPU variable whose type is known",
                                 "name one, as in per_cpu(runqueues, 0).nr_running"));
     }
 

@@ -7,16 +7,14 @@ import tracegate.support.Suggestions;
 import tracegate.types.Type;
 
 /** Finds the members of structs and unions, wherever the whole is. */
-final class Members {
+public final class Members {
     private Members() {}
 
     static Typed of(Typed object, Syntax.Name name, Span span) {
         if (!(object.type() instanceof Type.Composite struct)) {
-            throw object.type() instanceof Type.Pointer
-                    ? span.error("this is a pointer", "write -> in place of the dot")
-                    : span.error(
-                            "this is " + object.type().name() + ", which has no members that are known",
-                            "cast it to a pointer to a struct");
+            throw span.error(
+                    "this is " + object.type().name() + ", which has no members that are known",
+                    "cast it to a pointer to a struct");
         }
         Type.Member member = struct.member(name.name())
                 .orElseThrow(() -> name.span()
@@ -29,18 +27,47 @@ final class Members {
                                         name.name(),
                                         "GDB's ptype lists them")));
         Type type = member.bitSize() > 0 && member.type() instanceof Type.Int integer
-                ? new Type.Int(integer.name(), member.bitSize(), integer.signed())
+                ? new Type.Int(integer.name(), member.bitSize(), integer.signed(), integer.enumerators())
                 : member.type();
-        return switch (object) {
-            case Typed.InMemory(Type _, Term address)
-            when member.bitSize() == 0 -> new Typed.InMemory(type, address.plus(member.bitOffset() / Byte.SIZE));
-            case Typed.InMemory(Type _, Term address) -> bitfield(type, address, member, name.span());
-            case Typed.InWord(Type _, Term word, int bitOffset) ->
-                new Typed.InWord(type, word, bitOffset + member.bitOffset());
+        Typed part = object instanceof Typed.InMemory(Type _, Term address) && member.bitSize() > 0
+                ? bitfield(type, address, member, name.span())
+                : partOf(object, type, member.bitOffset());
+        return Conversions.referent(part, name.span());
+    }
+
+    /** What is so far into a struct or an array. */
+    static Typed partOf(Typed whole, Type type, int bitOffset) {
+        return switch (whole) {
+            case Typed.InMemory(Type _, Term address) -> new Typed.InMemory(type, address.plus(bitOffset / Byte.SIZE));
+            case Typed.InWord(Type _, Term word, int start) -> new Typed.InWord(type, word, start + bitOffset);
+            case Typed.InPieces(Type _, List<Typed.InPieces.Piece> pieces, int start) ->
+                new Typed.InPieces(type, pieces, start + bitOffset);
             case Typed.Unavailable(Type _, String reason) -> new Typed.Unavailable(type, reason);
-            case Typed.Scalar _, Typed.Untyped _, Typed.Literal _ ->
-                throw new IllegalArgumentException(object + " is not a struct");
+            case Typed.Scalar _, Typed.Untyped _, Typed.Literal _, Typed.PathName _ ->
+                throw new IllegalArgumentException(whole + " has no parts");
         };
+    }
+
+    /** For the members that Tracegate itself reads, each in the one before it or in what that points to. */
+    public static Typed along(Typed object, Span span, String... names) {
+        Typed part = object;
+        for (String name : names) {
+            part = of(dereferenced(part, span), new Syntax.Name(name, span), span);
+        }
+        return part;
+    }
+
+    /** As in GDB, a dot and an arrow both serve for a struct and for a pointer to one. */
+    static Typed dereferenced(Typed object, Span span) {
+        return object.type() instanceof Type.Composite ? object : pointee(Conversions.valueOf(object, span), span);
+    }
+
+    static Typed pointee(Typed.Scalar pointer, Span span) {
+        if (!(pointer.type() instanceof Type.Pointer(Type target))) {
+            throw span.error(
+                    "this is " + pointer.type().name() + ", not a pointer", "cast it, as in (struct file *) x");
+        }
+        return new Typed.InMemory(target.defined(), pointer.term());
     }
 
     /** Reads the smallest word that covers it, aligned if that can be, so as to stay inside the struct. */

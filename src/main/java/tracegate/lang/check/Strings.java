@@ -1,5 +1,6 @@
 package tracegate.lang.check;
 
+import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
 import tracegate.bpf.AluOp;
 import tracegate.bpf.Relation;
@@ -30,8 +31,11 @@ final class Strings {
 
     private final Bindings bindings;
 
-    Strings(Bindings bindings) {
+    private final Paths paths;
+
+    Strings(Bindings bindings, Paths paths) {
         this.bindings = bindings;
+        this.paths = paths;
     }
 
     Term equal(Argument left, Argument right) {
@@ -81,8 +85,8 @@ final class Strings {
     /** The address of the first occurrence, or 0. */
     Term find(Argument subject, Argument wanted) {
         Automaton automaton = Automata.finding(wanted.text(), wanted.span());
-        return bindings.once(
-                addressOf(subject),
+        return reading(
+                subject,
                 start -> bindings.once(
                         new Term.Scan(start, automaton, limitOf(subject), true),
                         result -> isYes(result.extend(Byte.SIZE, false))
@@ -100,10 +104,16 @@ final class Strings {
         return result.alu(AluOp.RSH, Term.of(Byte.SIZE));
     }
 
-    private static Term scan(Argument subject, Automaton automaton, boolean counts) {
+    private Term scan(Argument subject, Automaton automaton, boolean counts) {
         return subject.isLiteral()
                 ? Term.of(automaton.run(subject.text()))
-                : new Term.Scan(addressOf(subject), automaton, limitOf(subject), counts);
+                : reading(subject, start -> new Term.Scan(start, automaton, limitOf(subject), counts));
+    }
+
+    private Term reading(Argument subject, UnaryOperator<Term> use) {
+        return subject.value() instanceof Typed.PathName path
+                ? paths.reading(path, subject.span(), use, new Term.Fault())
+                : bindings.once(addressOf(subject), use);
     }
 
     private static Term addressOf(Argument subject) {

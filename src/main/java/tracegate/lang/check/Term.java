@@ -7,11 +7,15 @@ import tracegate.bpf.Relation;
 import tracegate.bpf.Width;
 import tracegate.compiler.ir.Automaton;
 import tracegate.compiler.ir.Op;
+import tracegate.compiler.ir.PathLayout;
+import tracegate.layout.Variable;
 import tracegate.support.Bits;
 import tracegate.x86.Register;
 
 /** A computation on 64-bit numbers, with no types left in it. Each value is extended as its C type was. */
 public sealed interface Term {
+
+    Term CURRENT = new Given(new Op.ReadBuiltin(Variable.Builtin.CURRENT_TASK));
 
     record Constant(long bits) implements Term {}
 
@@ -60,6 +64,21 @@ public sealed interface Term {
         }
     }
 
+    /** A bad address. */
+    record Fault() implements Term {}
+
+    /** As {@link Op.TakeTicket}. */
+    record Ticket() implements Term {}
+
+    /** As {@link Op.BuildPath}. */
+    record BuiltPath(Term ticket, Term mount, Term dentry, PathLayout layout) implements Term {}
+
+    /** Puts a value into the frame under a number, and gives it. */
+    record Keep(int number, Term value) implements Term {}
+
+    /** As {@link Op.CopyResult}. */
+    record Copy(int number, Op.CopyResult.Form form, Term address, Term length, int room) implements Term {}
+
     static Term of(long bits) {
         return new Constant(bits);
     }
@@ -90,13 +109,20 @@ public sealed interface Term {
         return this instanceof Constant(long value) ? value != 0 ? ifTrue : ifFalse : new Choice(this, ifTrue, ifFalse);
     }
 
+    default boolean readsRecord() {
+        return everyPart().stream().anyMatch(part -> part instanceof Given(Op.RecordAddress _));
+    }
+
     /** It and all that it is made of. */
     default List<Term> everyPart() {
         List<Term> all = new ArrayList<>(List.of(this));
         for (int i = 0; i < all.size(); i++) {
             all.addAll(
                     switch (all.get(i)) {
-                        case Constant _, Given _, Bound _, Get _ -> List.of();
+                        case Constant _, Given _, Bound _, Get _, Fault _, Ticket _ -> List.of();
+                        case BuiltPath term -> List.of(term.ticket(), term.mount(), term.dentry());
+                        case Keep term -> List.of(term.value());
+                        case Copy term -> List.of(term.address(), term.length());
                         case Load term -> List.of(term.address());
                         case Extend term -> List.of(term.value());
                         case Alu term -> List.of(term.left(), term.right());

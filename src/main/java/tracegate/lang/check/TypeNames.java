@@ -5,6 +5,7 @@ import static java.util.stream.Collectors.joining;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.Function;
 import java.util.function.ToLongFunction;
 import tracegate.lang.syntax.Span;
 import tracegate.lang.syntax.Syntax;
@@ -12,11 +13,11 @@ import tracegate.types.Type;
 import tracegate.types.TypeTable;
 
 /** Finds the type that a name spells. */
-record TypeNames(TypeTable table, ToLongFunction<Syntax> constant) {
+record TypeNames(TypeTable table, ToLongFunction<Syntax> constant, Function<Syntax, Type> typeOf) {
     private static final int MAX_SIZE = 1 << 28;
 
     Type of(Syntax.TypeName name) {
-        Type type = base(name.words(), name.span());
+        Type type = name.typeOf().map(typeOf).orElseGet(() -> base(name.words(), name.span()));
         for (Syntax.Derivation derivation : name.derivations()) {
             type = switch (derivation) {
                 case Syntax.PointerTo _ -> new Type.Pointer(type);
@@ -28,7 +29,7 @@ record TypeNames(TypeTable table, ToLongFunction<Syntax> constant) {
         return type;
     }
 
-    private static Type arrayOf(Type element, long count, Span span) {
+    static Type arrayOf(Type element, long count, Span span) {
         if (count < 0 || count > MAX_SIZE / Math.max(1, element.size())) {
             throw span.error("an array cannot have " + count + " elements", "use a pointer");
         }
@@ -49,7 +50,10 @@ record TypeNames(TypeTable table, ToLongFunction<Syntax> constant) {
                 .collect(joining(" "));
         return switch (core) {
             case "" -> new Type.Int(spelling, Integer.SIZE, !isUnsigned);
-            case "char" -> words.size() == 1 ? table.plainChar() : new Type.Int(spelling, Byte.SIZE, !isUnsigned);
+            case "char" ->
+                words.size() == 1
+                        ? table.plainChar()
+                        : new Type.Int(isUnsigned ? "unsigned char" : "signed char", Byte.SIZE, !isUnsigned);
             case "short" -> new Type.Int(spelling, Short.SIZE, !isUnsigned);
             case "long", "long long" -> new Type.Int(spelling, Long.SIZE, !isUnsigned);
             case "void" -> Type.VOID;

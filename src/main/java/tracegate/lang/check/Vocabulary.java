@@ -3,6 +3,7 @@ package tracegate.lang.check;
 import java.util.List;
 import java.util.Optional;
 import java.util.OptionalInt;
+import java.util.Set;
 import tracegate.types.TypeTable;
 
 /** The names that an expression can use at one place. */
@@ -32,6 +33,31 @@ public interface Vocabulary {
 
     /** The number of the trace variable, without its dollar sign. */
     OptionalInt traceVariable(String name);
+
+    /** Whether GDB, at the same address, takes the name for the same thing. */
+    default boolean isKnownToGdb(String name) {
+        return false;
+    }
+
+    /** Whether GDB can compile the way to a variable. */
+    default boolean hasPlainLocation(String name) {
+        return true;
+    }
+
+    /** In order. */
+    default List<String> arguments() {
+        return List.of();
+    }
+
+    /** The variables of the function that are not its arguments, innermost first. */
+    default List<String> locals() {
+        return List.of();
+    }
+
+    /** About the names that have been looked up. */
+    default Set<String> warnings() {
+        return Set.of();
+    }
 
     /** The names that a message lists as being in scope. */
     List<String> localNames();

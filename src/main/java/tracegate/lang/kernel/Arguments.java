@@ -10,6 +10,7 @@ import tracegate.kernel.Event;
 import tracegate.kernel.FunctionTable;
 import tracegate.lang.check.Term;
 import tracegate.lang.check.Typed;
+import tracegate.lang.dwarf.Passed;
 import tracegate.symfile.CallingConvention;
 import tracegate.symfile.DwarfLocation;
 import tracegate.types.Type;
@@ -40,13 +41,7 @@ final class Arguments {
         for (int i = 0; i < locations.size(); i++) {
             BtfType.Parameter parameter = signature.prototype().parameters().get(i);
             Type type = types.of(parameter.type());
-            all.put(
-                    Argument.nameOf(parameter, i),
-                    locations.get(i) instanceof DwarfLocation.InRegister(Register register)
-                            ? inRegister(type, register)
-                            : new Typed.Unavailable(
-                                    type,
-                                    "is not in one register, so it can be used only in a condition that GDB can compile"));
+            all.put(Argument.nameOf(parameter, i), Passed.at(locations.get(i), type));
         }
         return all;
     }

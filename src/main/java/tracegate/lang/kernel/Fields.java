@@ -14,7 +14,7 @@ import tracegate.types.Type;
 
 /** The fields of an event's record. {@code typeNamed} gives the type that C spells so, if there is one. */
 record Fields(EventFormat format, Function<String, Optional<Type>> typeNamed) {
-    private static final Term RECORD = new Term.Given(new Op.RecordAddress(false));
+    private static final Term RECORD = new Term.Given(new Op.RecordAddress(0));
 
     Stream<String> names() {
         return format.fields().stream().filter(field -> !field.isCommon()).map(Field::name);

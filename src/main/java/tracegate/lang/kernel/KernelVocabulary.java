@@ -1,6 +1,6 @@
 package tracegate.lang.kernel;
 
-import java.util.LinkedHashMap;
+import java.util.HashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
@@ -9,62 +9,64 @@ import java.util.OptionalInt;
 import java.util.Set;
 import java.util.stream.Stream;
 import tracegate.btf.BtfTypes;
-import tracegate.compiler.ir.Op;
+import tracegate.dwarf.DwarfTypes;
+import tracegate.dwarf.DwarfVariable;
+import tracegate.dwarf.Place;
+import tracegate.elf.Symbol;
 import tracegate.kernel.Event;
-import tracegate.kernel.FunctionTable;
 import tracegate.kernel.Kernel;
+import tracegate.kernel.KernelDwarf;
 import tracegate.lang.check.Checker;
 import tracegate.lang.check.Term;
 import tracegate.lang.check.Typed;
 import tracegate.lang.check.Vocabulary;
-import tracegate.layout.Variable;
+import tracegate.lang.dwarf.DwarfGlobals;
+import tracegate.lang.dwarf.FunctionScope;
 import tracegate.support.Failure;
 import tracegate.support.Lazy;
 import tracegate.types.Type;
 import tracegate.types.TypeTable;
 
-/** The names at an event or an instruction of the kernel, as far as BTF, tracefs and kallsyms tell them. */
+/** The names at an event or an instruction of the kernel. */
 public final class KernelVocabulary implements Vocabulary {
-    private static final Term IDS = new Term.Given(new Op.ReadIds());
-    private static final List<String> BUILT_IN = List.of("current", "comm", "pid", "tid", "uid", "cpu");
-
+    private final Kernel kernel;
     private final Globals globals;
-    private final BtfTypes types;
-    private final Map<String, Typed> locals;
+    private final DwarfTypes types;
+    private final Map<String, Typed> arguments;
+    private final Optional<FunctionScope> scope;
     private final boolean fieldsAreArguments;
     private final Lazy<Optional<Fields>> fields;
-    private final Setting setting;
+    private final Map<String, Integer> traceVariables;
+    private final Map<String, Optional<Typed>> globalsByName = new HashMap<>();
     private final Set<String> warnings = new LinkedHashSet<>();
 
-    /**
-     * What is known from elsewhere.
-     *
-     * @param hasDwarf whether GDB knows the types of globals, which are then left to it
-     * @param foreignLocals the variables in scope that only GDB can read
-     * @param traceVariables their numbers, by name
-     */
-    public record Setting(boolean hasDwarf, List<String> foreignLocals, Map<String, Integer> traceVariables) {}
-
-    public KernelVocabulary(Kernel kernel, long address, Setting setting) {
-        this.setting = setting;
-        this.globals = new Globals(kernel);
+    /** {@code place} is the address in DWARF, if that describes it; {@code traceVariables} has their numbers by name. */
+    public KernelVocabulary(
+            Kernel kernel,
+            KernelDwarf dwarf,
+            long address,
+            Optional<Place> place,
+            Map<String, Integer> traceVariables) {
+        this.kernel = kernel;
+        this.traceVariables = traceVariables;
         Optional<Event> event = kernel.eventAt(address);
-        if (event.isPresent()) {
-            types = new BtfTypes(kernel.moduleBtf(event.get().module()).orElseGet(kernel::btf));
-            locals = Arguments.of(event.get(), types);
-        } else {
-            Optional<FunctionTable.Signature> signature =
-                    kernel.functionTable().preferredAt(address).flatMap(kernel.functionTable()::signature);
-            types = new BtfTypes(signature.map(FunctionTable.Signature::btf).orElseGet(kernel::btf));
-            // With DWARF, even a function's first instruction may be in the scope of another that is inlined there.
-            locals = new LinkedHashMap<>(signature
-                    .filter(_ -> !setting.hasDwarf())
-                    .map(Arguments::of)
-                    .orElse(Map.of()));
-            setting.foreignLocals()
-                    .forEach(name ->
-                            locals.putIfAbsent(name, new Typed.Unavailable(Type.VOID, "is known only to GDB here")));
-        }
+        Optional<Symbol> function =
+                event.isPresent() ? Optional.empty() : kernel.kallsyms().containing(address);
+        String module =
+                event.map(Event::module).or(() -> function.map(Symbol::module)).orElse("");
+        BtfTypes btf = new BtfTypes(kernel.moduleBtf(module).orElseGet(kernel::btf));
+        types = DwarfTypes.before(place, btf);
+        globals = new Globals(kernel, dwarf, new DwarfGlobals(place, types), module);
+        scope = place.map(here ->
+                new FunctionScope(here, types, function.filter(Symbol::isClone).isEmpty()));
+        arguments = event.map(found -> Arguments.of(found, btf))
+                .or(() -> place.isPresent()
+                        ? Optional.empty()
+                        : kernel.functionTable()
+                                .preferredAt(address)
+                                .flatMap(kernel.functionTable()::signature)
+                                .map(Arguments::of))
+                .orElse(Map.of());
         fieldsAreArguments =
                 event.filter(found -> found.kind() == Event.Kind.SYSTEM_CALL).isPresent();
         fields = new Lazy<>(() -> event.filter(
@@ -72,7 +74,7 @@ public final class KernelVocabulary implements Vocabulary {
                 .map(found -> new Fields(kernel.format(found), this::typeNamed)));
     }
 
-    /** About the names that have been looked up. */
+    @Override
     public Set<String> warnings() {
         return warnings;
     }
@@ -84,19 +86,20 @@ public final class KernelVocabulary implements Vocabulary {
 
     @Override
     public Optional<Typed> variable(String name) {
-        Typed local = locals.get(name);
-        if (local != null) {
+        Typed argument = arguments.get(name);
+        if (argument != null) {
             field(name)
-                    .filter(field -> cannotBeCopy(field.type(), local.type()))
+                    .filter(field -> cannotBeCopy(field.type(), argument.type()))
                     .ifPresent(_ -> warnings.add(
                             "%s is the event's argument; the field of that name, which the event prints, is REC->%s"
                                     .formatted(name, name)));
-            return Optional.of(local);
+            return Optional.of(argument);
         }
-        return field(name)
-                .or(() -> builtIn(name))
-                .or(() -> globals.onThisCpu(name))
-                .or(() -> symbol(name));
+        return scope.flatMap(function -> function.variable(name))
+                .or(() -> field(name))
+                .or(() -> name.equals("current") ? Optional.of(Running.current(kernel)) : Running.named(name, kernel))
+                .or(() -> global(name))
+                .or(() -> scope.flatMap(function -> function.nearby(name)));
     }
 
     /** The kernel does not say how a field is computed, so its type is all there is to go by. */
@@ -104,29 +107,16 @@ public final class KernelVocabulary implements Vocabulary {
         return field instanceof Type.Int && (field.size() != argument.size() || argument instanceof Type.Pointer);
     }
 
-    private Optional<Typed> builtIn(String name) {
-        return Optional.ofNullable(
-                switch (name) {
-                    case "current" ->
-                        new Typed.Scalar(
-                                new Type.Pointer(
-                                        types.tagged("struct", "task_struct").orElseThrow()),
-                                new Term.Given(new Op.ReadBuiltin(Variable.Builtin.CURRENT_TASK)));
-                    case "comm" -> new Checker(this).meaningOf("current->comm");
-                    case "pid" -> new Typed.InWord(Type.INT, IDS, Integer.SIZE);
-                    case "tid" -> new Typed.InWord(Type.INT, IDS, 0);
-                    case "uid" -> new Checker(this).valueOf("current->cred->uid.val");
-                    case "cpu" ->
-                        new Typed.InWord(Type.INT, new Term.Given(new Op.ReadBuiltin(Variable.Builtin.CPU_ID)), 0);
-                    default -> null;
-                });
+    // Reading kallsyms is slow, and no constant is also a symbol.
+    private Optional<Typed> global(String name) {
+        return globalsByName.computeIfAbsent(
+                name, _ -> isConstant(name) ? Optional.empty() : globals.named(name.replaceFirst("^::", "")));
     }
 
-    // Reading kallsyms is slow, and no constant is also a symbol.
-    private Optional<Typed> symbol(String name) {
-        boolean isConstant =
-                Macros.named(name).isPresent() || types.enumerator(name).isPresent();
-        return setting.hasDwarf() || isConstant ? Optional.empty() : globals.symbol(name);
+    private boolean isConstant(String name) {
+        return Set.of("NULL", "true", "false").contains(name)
+                || macro(name).isPresent()
+                || types.enumerator(name).isPresent();
     }
 
     private Optional<Type> typeNamed(String text) {
@@ -139,13 +129,44 @@ public final class KernelVocabulary implements Vocabulary {
 
     @Override
     public boolean isLocal(String name) {
-        return locals.containsKey(name);
+        return arguments.containsKey(name)
+                || scope.filter(function -> function.has(name)).isPresent();
+    }
+
+    @Override
+    public boolean isKnownToGdb(String name) {
+        if (isLocal(name)) {
+            return scope.map(function -> function.isKnownToGdb(name)).orElse(true);
+        }
+        return field(name).isEmpty()
+                && !Running.NAMES.contains(name)
+                && (name.equals("current")
+                        || global(name).isPresent()
+                        || types.enumerator(name).isPresent());
+    }
+
+    @Override
+    public boolean hasPlainLocation(String name) {
+        return scope.filter(function -> function.has(name))
+                .map(function -> function.hasPlainLocation(name))
+                .orElse(true);
+    }
+
+    @Override
+    public List<String> arguments() {
+        return scope.map(function -> function.namesOf(DwarfVariable.Kind.PARAMETER))
+                .orElseGet(() -> List.copyOf(arguments.keySet()));
+    }
+
+    @Override
+    public List<String> locals() {
+        return scope.map(function -> function.namesOf(DwarfVariable.Kind.LOCAL)).orElse(List.of());
     }
 
     @Override
     public Optional<Typed> field(String name) {
         return fieldsAreArguments
-                ? Optional.ofNullable(locals.get(name))
+                ? Optional.ofNullable(arguments.get(name))
                 : fields.get().flatMap(all -> all.named(name));
     }
 
@@ -161,13 +182,18 @@ public final class KernelVocabulary implements Vocabulary {
 
     @Override
     public OptionalInt traceVariable(String name) {
-        Integer number = setting.traceVariables().get(name);
+        Integer number = traceVariables.get(name);
         return number == null ? OptionalInt.empty() : OptionalInt.of(number);
     }
 
     @Override
     public List<String> localNames() {
-        return Stream.of(locals.keySet().stream(), fields.get().stream().flatMap(Fields::names), BUILT_IN.stream())
+        return Stream.of(
+                        arguments().stream(),
+                        locals().stream(),
+                        fields.get().stream().flatMap(Fields::names),
+                        Stream.of("current"),
+                        Running.NAMES.stream())
                 .flatMap(names -> names)
                 .distinct()
                 .toList();

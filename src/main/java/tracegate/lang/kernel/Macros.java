@@ -1,10 +1,12 @@
 package tracegate.lang.kernel;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.stream.Collectors.toMap;
 
 import java.io.IOException;
 import java.io.InputStream;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Properties;
 import java.util.Set;
@@ -14,21 +16,46 @@ import tracegate.support.Failure;
 import tracegate.support.Lazy;
 
 /** The kernel's macros that people type. */
-final class Macros {
+public final class Macros {
     private static final String FILE = "macros.properties";
     /** A pair of __print_flags or __print_symbolic. */
     private static final Pattern PRINTED = Pattern.compile("\\{([^{}\"]*), *\"(\\w+)\" *}");
 
     private static final Lazy<Properties> STABLE = new Lazy<>(Macros::read);
 
+    /** Two errors have a second name. */
+    private static final Lazy<Map<Long, String>> ERRORS = new Lazy<>(() -> byValue("(?!EWOULDBLOCK|EDEADLOCK)E\\w+"));
+
+    private static final Lazy<Map<Long, String>> SYSTEM_CALLS = new Lazy<>(() -> byValue("SYS_\\w+"));
+
     private Macros() {}
 
-    static Optional<String> named(String name) {
+    public static Optional<String> named(String name) {
         return Optional.ofNullable(STABLE.get().getProperty(name));
     }
 
-    static Set<String> names() {
+    public static Set<String> names() {
         return STABLE.get().stringPropertyNames();
+    }
+
+    /** Whether a program may have the name for something else, since only the kernel's own code defines it. */
+    public static boolean isInternal(String name) {
+        return name.startsWith("TASK_")
+                || (name.startsWith("PF_") && named("A" + name.substring(1)).isEmpty());
+    }
+
+    public static Optional<String> errorName(long number) {
+        return Optional.ofNullable(ERRORS.get().get(number));
+    }
+
+    public static Optional<String> systemCallName(long number) {
+        return Optional.ofNullable(SYSTEM_CALLS.get().get(number)).map(name -> name.substring("SYS_".length()));
+    }
+
+    private static Map<Long, String> byValue(String pattern) {
+        return names().stream()
+                .filter(Pattern.compile(pattern).asMatchPredicate())
+                .collect(toMap(name -> Long.decode(named(name).orElseThrow()), name -> name));
     }
 
     /** What the event prints as that name, unless it prints different values so. */

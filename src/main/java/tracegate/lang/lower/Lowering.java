@@ -5,8 +5,10 @@ import static java.util.Objects.requireNonNull;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import org.jspecify.annotations.Nullable;
 import tracegate.bpf.AluOp;
 import tracegate.bpf.Relation;
+import tracegate.compiler.Environment;
 import tracegate.compiler.GraphBuilder;
 import tracegate.compiler.SignedDivision;
 import tracegate.compiler.ir.Address;
@@ -17,31 +19,36 @@ import tracegate.compiler.ir.Test;
 import tracegate.compiler.ir.Value;
 import tracegate.lang.check.Term;
 import tracegate.layout.Variable;
+import tracegate.x86.ReservedAddresses;
 
 /** Adds a term to a graph. */
 final class Lowering {
     private final GraphBuilder builder;
     private final GraphBuilder.Escapes escapes;
-    private final Map<Integer, Variable> variables;
+    private final Environment environment;
+    private final boolean keepsInputs;
     private final Map<Integer, Value> bound = new HashMap<>();
 
-    Lowering(GraphBuilder builder, GraphBuilder.Escapes escapes, Map<Integer, Variable> variables) {
+    /** With {@code keepsInputs} the frame also gets what the term reads, from which GDB can work its value out again. */
+    Lowering(GraphBuilder builder, GraphBuilder.Escapes escapes, Environment environment, boolean keepsInputs) {
         this.builder = builder;
         this.escapes = escapes;
-        this.variables = variables;
+        this.environment = environment;
+        this.keepsInputs = keepsInputs;
     }
 
     Value valueOf(Term term) {
         return switch (term) {
             case Term.Constant(long bits) -> Value.of(bits);
-            case Term.Given(Op.RecordAddress record) -> {
+            case Term.Given(Op.RecordAddress record)
+            when record.look() == 0 -> {
                 Value address = builder.emit(record);
                 builder.leaveIf(Test.of(Relation.EQ, address, Value.of(0)), escapes.onFault());
                 yield address;
             }
+            case Term.Given(Op.ReadBuiltin read) -> builtin(read);
             case Term.Given(Op.Pure source) -> builder.emit(source);
-            case Term.Load(Term address, int size) ->
-                builder.emit(new Op.Load(Address.of(valueOf(address)), size, escapes.onFault()));
+            case Term.Load load -> load(load);
             case Term.Extend(Term value, int bits, boolean signed) ->
                 builder.emit(new Op.Extend(valueOf(value), bits, signed));
             case Term.Alu(AluOp operator, Term left, Term right) -> binary(operator, valueOf(left), valueOf(right));
@@ -53,14 +60,32 @@ final class Lowering {
                 yield valueOf(body);
             }
             case Term.Bound(int number) -> requireNonNull(bound.get(number));
-            case Term.Get(int variable) -> builder.emit(new Op.GetVariable(placeOf(variable)));
+            case Term.Get(int variable) -> input(variable, builder.emit(new Op.GetVariable(placeOf(variable))));
             case Term.Assign(int variable, Term value) -> {
                 Value assigned = valueOf(value);
                 builder.emit(new Op.SetVariable(placeOf(variable), assigned));
-                yield assigned;
+                yield input(variable, assigned);
             }
             case Term.Increase(int variable, Term amount) ->
-                builder.emit(new Op.AddToVariable(placeOf(variable), valueOf(amount)));
+                input(variable, builder.emit(new Op.AddToVariable(placeOf(variable), valueOf(amount))));
+            case Term.Fault _ -> {
+                builder.leaveIf(Test.of(Relation.EQ, Value.of(0), Value.of(0)), escapes.onFault());
+                yield Value.of(0);
+            }
+            case Term.Ticket _ -> builder.emit(new Op.TakeTicket());
+            case Term.BuiltPath path ->
+                builder.emit(new Op.BuildPath(
+                        valueOf(path.ticket()),
+                        valueOf(path.mount()),
+                        valueOf(path.dentry()),
+                        path.layout(),
+                        escapes.onFault()));
+            case Term.Keep(int number, Term value) -> {
+                Value kept = valueOf(value);
+                builder.emit(new Op.KeepResult(number, kept));
+                yield kept;
+            }
+            case Term.Copy copy -> copy(copy);
             case Term.Scan scan ->
                 builder.emit(new Op.Scan(
                         Address.of(valueOf(scan.address())),
@@ -69,6 +94,60 @@ final class Lowering {
                         scan.counts(),
                         escapes.onFault()));
         };
+    }
+
+    private Value load(Term.Load load) {
+        Address address = Address.of(valueOf(load.address()));
+        Value value = builder.emit(new Op.Load(address, load.size(), faultOf(load.address(), load.size())));
+        if (keepsInputs) {
+            builder.emit(new Op.KeepMemory(address, load.size(), value));
+        }
+        return value;
+    }
+
+    private Value copy(Term.Copy copy) {
+        boolean isFixed = copy.form() == Op.CopyResult.Form.BYTES && copy.length() instanceof Term.Constant;
+        return builder.emit(new Op.CopyResult(
+                copy.number(),
+                copy.form(),
+                Address.of(valueOf(copy.address())),
+                valueOf(copy.length()),
+                copy.room(),
+                keepsInputs && (isFixed || copy.form() == Op.CopyResult.Form.STRING),
+                isFixed ? faultOf(copy.address(), copy.room()) : escapes.onFault()));
+    }
+
+    /** Null inside the running task. */
+    private @Nullable Block faultOf(Term address, int size) {
+        Term base = address;
+        long offset = 0;
+        while (base instanceof Term.Alu(AluOp operator, Term left, Term.Constant(long more)) && operator == AluOp.ADD) {
+            base = left;
+            offset += more;
+        }
+        return base.equals(Term.CURRENT) && offset >= 0 && offset <= environment.taskSize() - size
+                ? null
+                : escapes.onFault();
+    }
+
+    private Value builtin(Op.ReadBuiltin read) {
+        Value value = builder.emit(read);
+        if (keepsInputs && read.builtin() == Variable.Builtin.CURRENT_TASK) {
+            builder.emit(new Op.KeepMemory(Address.of(Value.of(ReservedAddresses.CURRENT)), Long.BYTES, value));
+        }
+        environment.variables().forEach((number, variable) -> {
+            if (variable == read.builtin()) {
+                input(number, value);
+            }
+        });
+        return value;
+    }
+
+    private Value input(int variable, Value value) {
+        if (keepsInputs) {
+            builder.emit(new Op.KeepVariable(variable, value));
+        }
+        return value;
     }
 
     private Test testOf(Term.Compare compare) {
@@ -107,6 +186,6 @@ final class Lowering {
     }
 
     private Variable placeOf(int variable) {
-        return requireNonNull(variables.get(variable));
+        return requireNonNull(environment.variables().get(variable));
     }
 }

@@ -12,12 +12,17 @@ import tracegate.support.Failure;
 
 /** Splits an expression into tokens. */
 final class Lexer {
-    private static final Pattern WORD = Pattern.compile("\\$?[A-Za-z_]\\w*+");
+    private static final Pattern WORD =
+            Pattern.compile("\\$[A-Za-z_]\\w*+|(?:::)?[A-Za-z_]\\w*+(?:::[A-Za-z_]\\w*+)*+");
     /** As the preprocessor reads one, so that a malformed or floating-point number is one token. */
     private static final Pattern NUMBER = Pattern.compile("0[xX]\\w*+|\\.?\\d(?:[eE][-+]|[\\w.])*+");
 
     private static final Pattern OPERATOR =
-            Pattern.compile("<<=|>>=|->|\\+\\+|--|<<|>>|&&|\\|\\||[-+*/%&|^<>=!]=?|[~?:,.()\\[\\]]");
+            Pattern.compile("<<=|>>=|->|\\+\\+|--|<<|>>|&&|\\|\\||[-+*/%&|^<>=!]=?|[~?:,@.()\\[\\]]");
+    /** As in GDB, for a name such as 'f.cold' or 'file.c'::count. */
+    private static final Pattern QUOTED_NAME = Pattern.compile("'[^'\\\\]{2,}+'(?:::[A-Za-z_]\\w*+)?");
+
+    private static final Pattern BLANK = Pattern.compile("\\s++|/\\*(?s).*?\\*/");
     private static final Pattern NUMERIC_ESCAPE = Pattern.compile("[0-7]{1,3}|x\\p{XDigit}{1,2}");
     private static final String ESCAPES = "abefnrtv\\'\"?";
     private static final String ESCAPED = "\7\b\33\f\n\r\t\13\\'\"?";
@@ -40,15 +45,16 @@ final class Lexer {
     }
 
     private Token next() {
-        while (at < text.length() && Character.isWhitespace(text.charAt(at))) {
-            at++;
+        Matcher blank = BLANK.matcher(text);
+        while (blank.region(at, text.length()).lookingAt()) {
+            at = blank.end();
         }
         if (at == text.length()) {
             return new Token(Token.Kind.END, "", new Span(text, at, at));
         }
         char first = text.charAt(at);
         if (first == '"' || first == '\'') {
-            return quoted(first);
+            return take(QUOTED_NAME, Token.Kind.NAME).orElseGet(() -> quoted(first));
         }
         return take(WORD, first == '$' ? Token.Kind.DOLLAR : Token.Kind.NAME)
                 .or(() -> take(NUMBER, Token.Kind.NUMBER))

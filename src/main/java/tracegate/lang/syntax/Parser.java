@@ -6,7 +6,7 @@ import java.util.Set;
 import java.util.function.Predicate;
 import java.util.stream.IntStream;
 
-/** C's expressions, with {@code ~} as a second kind of equality and {@code $name} as a second kind of name. */
+/** C's expressions, with {@code ~} as a second kind of equality, and GDB's {@code $name} and {@code first@count}. */
 public final class Parser {
     /** From the loosest to the tightest. */
     private static final List<Set<String>> LEVELS = List.of(
@@ -18,11 +18,11 @@ public final class Parser {
             Set.of("==", "!=", "~"),
             Set.of("<", "<=", ">", ">="),
             Set.of("<<", ">>"),
+            Set.of("@"),
             Set.of("+", "-"),
             Set.of("*", "/", "%"));
 
-    private static final Set<String> ASSIGNMENTS =
-            Set.of("=", "+=", "-=", "*=", "/=", "%=", "&=", "|=", "^=", "<<=", ">>=");
+    static final Set<String> ASSIGNMENTS = Set.of("=", "+=", "-=", "*=", "/=", "%=", "&=", "|=", "^=", "<<=", ">>=");
     private static final Set<String> PREFIXES = Set.of("-", "+", "!", "~", "*", "&", "++", "--");
 
     private final Tokens tokens;

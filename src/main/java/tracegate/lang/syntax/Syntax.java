@@ -50,9 +50,11 @@ public sealed interface Syntax {
      * A type where an expression may stand too: in a cast, {@code sizeof}, {@code offsetof} or {@code container_of}.
      *
      * @param words such as "unsigned long" or "struct file", without qualifiers
+     * @param typeOf the operand, if the word is typeof
      * @param derivations what is applied to that type, first to last
      */
-    record TypeName(List<String> words, List<Derivation> derivations, Span span) implements Syntax {}
+    record TypeName(List<String> words, Optional<Syntax> typeOf, List<Derivation> derivations, Span span)
+            implements Syntax {}
 
     sealed interface Derivation {}
 

@@ -14,10 +14,16 @@ record TypeNameParser(Tokens tokens, Predicate<String> isTypedef, Supplier<Synta
             Set.of("void", "char", "short", "int", "long", "signed", "unsigned", "float", "double", "_Bool", "bool");
     private static final Set<String> QUALIFIERS = Set.of("const", "volatile", "restrict", "__user", "__rcu");
 
+    private static final Set<String> TYPEOF = Set.of("typeof", "__typeof__");
+
     boolean startsWith(Token token) {
         String word = token.text();
         return token.kind() == Token.Kind.NAME
-                && (TAGS.contains(word) || BASIC.contains(word) || QUALIFIERS.contains(word) || isTypedef.test(word));
+                && (TAGS.contains(word)
+                        || BASIC.contains(word)
+                        || QUALIFIERS.contains(word)
+                        || TYPEOF.contains(word)
+                        || isTypedef.test(word));
     }
 
     Syntax.TypeName parse() {
@@ -29,7 +35,15 @@ record TypeNameParser(Tokens tokens, Predicate<String> isTypedef, Supplier<Synta
         if (words.isEmpty() || TAGS.contains(words.getLast())) {
             throw tokens.unexpected("the name of a type");
         }
-        return new Syntax.TypeName(words, declarator(), tokens.since(first));
+        Optional<Syntax> operand = TYPEOF.contains(words.getFirst()) ? Optional.of(bracketed()) : Optional.empty();
+        return new Syntax.TypeName(words, operand, declarator(), tokens.since(first));
+    }
+
+    private Syntax bracketed() {
+        tokens.expect("(");
+        Syntax operand = startsWith(tokens.peek()) ? tokens.nested(this::parse) : expression.get();
+        tokens.expect(")");
+        return operand;
     }
 
     private boolean isSpecifier(Token token, List<String> earlier) {

@@ -1,0 +1,12 @@
+package tracegate.compiler.ir;
+
+/**
+ * The offsets that lead from a dentry and a vfsmount to the root.
+ *
+ * @param vfsmount that of the vfsmount inside its mount
+ */
+public record PathLayout(
+        int parent, int name, int nameLength, int mountRoot, int vfsmount, int mountParent, int mountPoint) {
+    /** How many names a CPU can be putting together at once. */
+    public static final int BUFFERS = 8;
+}

@@ -1,0 +1,52 @@
+package tracegate.dwarf;
+
+import java.nio.ByteBuffer;
+import java.util.List;
+
+/** A step of a DWARF expression. What it refers to has been looked up, and its many spellings have been made one. */
+public sealed interface Operation {
+    /** Pushes a number. */
+    record Constant(long value) implements Operation {}
+
+    /** Pushes an address as the file was linked. */
+    record Address(long linked) implements Operation {}
+
+    /** Pushes a register's value plus an offset. */
+    record FromRegister(int register, long offset) implements Operation {}
+
+    record FromFrameBase(long offset) implements Operation {}
+
+    /** Pushes the stack pointer as it was before the call. */
+    record FrameAddress() implements Operation {}
+
+    /** Pushes what the expression gave on entry to the function. */
+    record OnEntry(List<Operation> expression) implements Operation {}
+
+    record Dereference(int size) implements Operation {}
+
+    /** Makes the top an integer of this width and sign; {@code bits} is 0 for the type that values have by default. */
+    record Convert(int bits, boolean signed) implements Operation {}
+
+    /** One with no operand of its own, by its code, such as DW_OP_plus or DW_OP_swap. */
+    record Plain(int code) implements Operation {}
+
+    record Pick(int depth) implements Operation {}
+
+    /** Goes on at the operation with this index; if it is conditional, only when it pops a value that is not 0. */
+    record Jump(int target, boolean isConditional) implements Operation {}
+
+    /** The variable is in this register. */
+    record InRegister(int register) implements Operation {}
+
+    /** The variable is nowhere, and its value is on top. */
+    record OnStack() implements Operation {}
+
+    /** The variable is nowhere, and has these bytes. */
+    record Bytes(ByteBuffer bytes) implements Operation {}
+
+    /** What came since the last piece is where so many bits are, starting at {@code bitOffset} there. */
+    record Piece(int bits, int bitOffset) implements Operation {}
+
+    /** {@code reason} completes a sentence about the variable. */
+    record Unsupported(String reason) implements Operation {}
+}

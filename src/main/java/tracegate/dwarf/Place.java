@@ -1,0 +1,267 @@
+package tracegate.dwarf;
+
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Optional;
+import java.util.OptionalInt;
+import java.util.regex.Pattern;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import tracegate.types.Type;
+
+/** An instruction, as a point in one function's source. Several inlined functions may share an instruction. */
+public final class Place {
+    private static final Pattern OPTIMISED_BY_GCC = Pattern.compile("GNU .* -O(?!0)(?!.* -O0).*");
+
+    private final DebugFile file;
+    private final long linked;
+    private final OptionalInt view;
+
+    /** The function that is called, and the blocks and inlined functions in it that lead here. */
+    private final List<Die> scopes;
+
+    /** Of those, the function whose source is meant. */
+    private final int own;
+
+    private Place(DebugFile file, long linked, OptionalInt view, List<Die> scopes, int own) {
+        this.file = file;
+        this.linked = linked;
+        this.view = view;
+        this.scopes = scopes;
+        this.own = own;
+    }
+
+    static boolean isScope(int tag) {
+        return tag == Dw.TAG_LEXICAL_BLOCK || tag == Dw.TAG_INLINED_SUBROUTINE || tag == Dw.TAG_SUBPROGRAM;
+    }
+
+    /** In the innermost function there. */
+    static Optional<Place> at(DebugFile file, Die unit, long linked) {
+        List<Die> functions = Declarations.in(unit, tag -> tag == Dw.TAG_SUBPROGRAM);
+        return Stream.concat(functions.stream(), functions.stream().flatMap(Place::nestedIn))
+                .filter(function -> function.covers(linked) && isKept(function, file))
+                .findFirst()
+                .map(function -> inward(List.of(function), linked))
+                .map(scopes -> new Place(
+                        file,
+                        linked,
+                        OptionalInt.empty(),
+                        scopes,
+                        functionsIn(scopes).getLast()));
+    }
+
+    private static boolean isKept(Die function, DebugFile file) {
+        return function.entry().filter(file.placement()::isInCode).isPresent();
+    }
+
+    /** Those of lambdas and local classes. */
+    private static Stream<Die> nestedIn(Die function) {
+        return Declarations.in(function, tag -> tag == Dw.TAG_SUBPROGRAM).stream();
+    }
+
+    /** At the start of the last of these scopes. Empty if the linker has discarded it. */
+    static Optional<Place> entering(DebugFile file, List<Die> scopes, long linked) {
+        OptionalInt view = scopes.size() == 1
+                ? OptionalInt.of(0)
+                : scopes.getLast().own(Dw.AT_GNU_ENTRY_VIEW).flatMap(Attribute::number).stream()
+                        .mapToInt(Long::intValue)
+                        .findFirst();
+        return Optional.of(new Place(file, linked, view, inward(scopes, linked), scopes.size() - 1))
+                .filter(_ -> isKept(scopes.getFirst(), file));
+    }
+
+    private static List<Die> inward(List<Die> outer, long linked) {
+        List<Die> scopes = new ArrayList<>(outer);
+        for (int i = outer.size() - 1; i < scopes.size() && i < Declarations.MAX_DEPTH; i++) {
+            scopes.get(i).children(Place::isScope).stream()
+                    .filter(inner -> inner.covers(linked))
+                    .findFirst()
+                    .ifPresent(scopes::add);
+        }
+        return scopes;
+    }
+
+    private static List<Integer> functionsIn(List<Die> scopes) {
+        return IntStream.range(0, scopes.size())
+                .filter(i -> scopes.get(i).tag() != Dw.TAG_LEXICAL_BLOCK)
+                .boxed()
+                .toList();
+    }
+
+    /** In the function that is declared last before the line. One that has been inlined to no instruction still counts. */
+    Place onLine(String source, int line, int rowView) {
+        List<List<Die>> candidates = new ArrayList<>();
+        for (int i = 0; i < scopes.size(); i++) {
+            List<Die> outer = scopes.subList(0, i + 1);
+            candidates.add(outer);
+            scopes.get(i).children(tag -> tag == Dw.TAG_INLINED_SUBROUTINE).stream()
+                    .filter(inner -> !scopes.contains(inner) && inner.entry().equals(Optional.of(linked)))
+                    .forEach(inner -> candidates.add(
+                            Stream.concat(outer.stream(), Stream.of(inner)).toList()));
+        }
+        return candidates.reversed().stream()
+                .filter(chain -> chain.getLast().declaredFile().equals(source)
+                        && chain.getLast().number(Dw.AT_DECL_LINE, 0) <= line)
+                .max(Comparator.comparingLong(chain -> chain.getLast().number(Dw.AT_DECL_LINE, 0)))
+                .map(chain -> new Place(file, linked, OptionalInt.of(rowView), inward(chain, linked), chain.size() - 1))
+                .orElseGet(() -> new Place(file, linked, OptionalInt.of(rowView), scopes, own));
+    }
+
+    /** The same instruction in the function of that name, if that is one of those here. */
+    public Optional<Place> within(String function) {
+        QualifiedName name = QualifiedName.of(function);
+        return functionsIn(scopes).reversed().stream()
+                .filter(i -> name.matches(scopes.get(i)))
+                .findFirst()
+                .map(this::inScope);
+    }
+
+    /** The same instruction in each of the other functions here: those that this is inlined in, then those inlined here. */
+    public List<Place> others() {
+        List<Integer> all = functionsIn(scopes);
+        return Stream.concat(
+                        all.reversed().stream().filter(i -> i < own),
+                        all.stream().filter(i -> i > own))
+                .map(this::inScope)
+                .toList();
+    }
+
+    /** At a function's first instruction, that function, whatever is inlined there. */
+    public Place outermostIfEntry() {
+        return isFirstInstruction() ? inScope(0) : this;
+    }
+
+    public Place withoutView() {
+        return new Place(file, linked, OptionalInt.empty(), scopes, own);
+    }
+
+    private Place inScope(int index) {
+        boolean isEntry = view.isEmpty() && index == 0 && isFirstInstruction();
+        return new Place(file, linked, isEntry ? OptionalInt.of(0) : view, scopes, index);
+    }
+
+    /** Unoptimised code has its variables where DWARF says only once its prologue has put them there. */
+    public Place pastPrologue() {
+        Die called = scopes.getFirst();
+        if (own != 0 || !isFirstInstruction() || isOptimised()) {
+            return this;
+        }
+        LineTable table = LineTable.of(called.unit());
+        int[] rows =
+                called.ranges().stream().limit(1).flatMapToInt(table::rowsIn).toArray();
+        return IntStream.concat(
+                        Arrays.stream(rows).filter(table::endsPrologue),
+                        Arrays.stream(rows).filter(table::beginsStatement).skip(1))
+                .mapToLong(table::address)
+                .mapToObj(address -> new Place(file, address, OptionalInt.empty(), inward(List.of(called), address), 0))
+                .findFirst()
+                .orElse(this);
+    }
+
+    private boolean isOptimised() {
+        Die unit = scopes.getFirst().unit();
+        return unit.number(Dw.AT_LANGUAGE, 0) == Dw.LANG_GO
+                || unit.attribute(Dw.AT_PRODUCER)
+                        .flatMap(Attribute::text)
+                        .filter(OPTIMISED_BY_GCC.asMatchPredicate())
+                        .isPresent()
+                || scopes.getFirst().children(tag -> tag == Dw.TAG_FORMAL_PARAMETER).stream()
+                        .flatMap(parameter -> parameter.own(Dw.AT_LOCATION).stream())
+                        .anyMatch(location -> location.block().isEmpty() || Operations.isRegister(location));
+    }
+
+    public DebugFile file() {
+        return file;
+    }
+
+    public long address() {
+        return file.placement().loaded(linked);
+    }
+
+    /** Whether it is where the function that is called starts. */
+    public boolean isFirstInstruction() {
+        return scopes.getFirst().entry().equals(Optional.of(linked));
+    }
+
+    public boolean isInlined() {
+        return own > 0;
+    }
+
+    /** Whether it is in a wrapper that is not meant to be seen, such as those of _FORTIFY_SOURCE. */
+    public boolean isArtificial() {
+        return isInlined() && function().is(Dw.AT_ARTIFICIAL);
+    }
+
+    /** Whether no other function is inlined here, in which case GDB sees the same variables at the bare address. */
+    public boolean isInnermost() {
+        return functionsIn(scopes).getLast() == own && function().covers(linked);
+    }
+
+    public boolean isC() {
+        return scopes.getFirst().isC();
+    }
+
+    /** Whether its function was written in that file, which may be given by the end of its path. */
+    public boolean isIn(String source) {
+        return Lines.names(source, function().declaredFile(), unit());
+    }
+
+    /** Whether both are in one copy of a function, and this comes first. A cold part counts as coming last. */
+    boolean isBefore(Place other) {
+        long entry = scopes.getFirst().entry().orElse(0L);
+        return Long.compareUnsigned(linked - entry, other.linked - entry) <= 0;
+    }
+
+    Die function() {
+        return scopes.get(own);
+    }
+
+    Die unit() {
+        return scopes.getFirst().unit();
+    }
+
+    /** The function and its blocks here, innermost first. */
+    List<Die> blocks() {
+        int end = functionsIn(scopes).stream().filter(i -> i > own).findFirst().orElse(scopes.size());
+        return scopes.subList(own, end).reversed();
+    }
+
+    /** Innermost first, with the parameters last and in order. One may hide a later one. */
+    public List<DwarfVariable> variables(DwarfTypes types) {
+        return blocks().stream()
+                .flatMap(block -> DwarfVariable.in(block, this, types))
+                .toList();
+    }
+
+    /** The definitions and declarations of a global in this unit, those in the function's own namespaces first. */
+    public Stream<DwarfVariable> globals(String name, DwarfTypes types) {
+        List<Die> found = Declarations.variables(unit(), QualifiedName.of(name)).toList();
+        List<String> around = found.size() > 1 && !isC() ? function().qualifiers() : List.of();
+        return found.stream()
+                .sorted(Comparator.comparingInt(die -> isC()
+                        ? 0
+                        : around.containsAll(die.qualifiers())
+                                ? -die.qualifiers().size()
+                                : 1))
+                .map(die -> DwarfVariable.global(file, die, types));
+    }
+
+    public Type resultType(DwarfTypes types) {
+        return types.of(function());
+    }
+
+    public Optional<List<Operation>> frameBase() {
+        return scopes.getFirst().own(Dw.AT_FRAME_BASE).flatMap(base -> locate(base, Optional.empty()));
+    }
+
+    /** How to compute the stack pointer as it was before the call. */
+    public Optional<List<Operation>> frameAddress() {
+        return file.frameAddressAt(linked);
+    }
+
+    Optional<List<Operation>> locate(Attribute location, Optional<Long> viewsOffset) {
+        return new LocationList(file, location, viewsOffset).at(linked, view);
+    }
+}

@@ -1,0 +1,78 @@
+package tracegate.gdb.launch;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
+
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.file.Path;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.stream.Stream;
+import tracegate.gdb.session.Conditions;
+import tracegate.lang.check.Checker;
+import tracegate.lang.kernel.Macros;
+import tracegate.lang.kernel.Running;
+import tracegate.support.Failure;
+import tracegate.support.PrivateFiles;
+import tracegate.support.TemporaryDirectory;
+import tracegate.symfile.ConditionNames;
+
+/** Lets the user's GDB accept the conditions of {@code trace}, and hand them to the stub. */
+final class Glue implements AutoCloseable {
+    private static final String SCRIPT = "handover.py";
+    private static final List<String> MACROS = List.of(
+            "NULL ((void *) 0)",
+            "offsetof(type, member) ((unsigned long) &((type *) 0)->member)",
+            "container_of(pointer, type, member) ((type *) ((char *) (pointer) - offsetof(type, member)))");
+
+    private final TemporaryDirectory directory = TemporaryDirectory.create();
+    private final boolean inKernel;
+
+    Glue(boolean inKernel) {
+        this.inKernel = inKernel;
+    }
+
+    /** To run once GDB is connected. Only a GDB with Python has $_streq. */
+    List<String> commands() {
+        Stream<String> constants = Macros.names().stream()
+                .filter(name -> inKernel || !Macros.isInternal(name))
+                .map(name -> name + " (" + Macros.named(name).orElseThrow() + ")");
+        return Stream.concat(
+                        Stream.concat(MACROS.stream(), constants).map(macro -> "macro define " + macro),
+                        Stream.of(
+                                "if !$_isvoid($_streq)",
+                                "source " + directory.path().resolve(SCRIPT),
+                                "end"))
+                .toList();
+    }
+
+    /** Must be done before the stub answers GDB, and can be done while GDB starts. */
+    void writeNames() {
+        Path names = directory.path().resolve("names.elf");
+        PrivateFiles.write(
+                names,
+                ConditionNames.file(
+                        Stream.of(Running.NAMES, Checker.helperNames(), List.of("REC", "true", "false"))
+                                .flatMap(List::stream)
+                                .toList(),
+                        inKernel));
+        try (InputStream script = requireNonNull(Glue.class.getResourceAsStream(SCRIPT))) {
+            String text = new String(script.readAllBytes(), UTF_8)
+                    .replace("@MARK@", Conditions.HANDED_OVER)
+                    .replace(
+                            "@NAMES@",
+                            HexFormat.of()
+                                    .formatHex(
+                                            SymbolFiles.quoted(names.toString()).getBytes(UTF_8)));
+            PrivateFiles.write(directory.path().resolve(SCRIPT), text.getBytes(UTF_8));
+        } catch (IOException e) {
+            throw Failure.of("cannot read " + SCRIPT + " in Tracegate's jar", e, "build it again");
+        }
+    }
+
+    @Override
+    public void close() {
+        directory.close();
+    }
+}

@@ -1,0 +1,198 @@
+package tracegate.gdb.session;
+
+import static java.util.stream.Collectors.groupingBy;
+import static java.util.stream.Collectors.toMap;
+
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Collectors;
+import tracegate.compiler.Translation;
+import tracegate.lang.check.Checker;
+import tracegate.lang.check.GdbSubset;
+import tracegate.lang.check.Term;
+import tracegate.lang.check.Typed;
+import tracegate.lang.check.Vocabulary;
+import tracegate.lang.lower.Conditioned;
+import tracegate.locate.Location;
+import tracegate.locate.Symbols;
+import tracegate.run.LiveTarget;
+import tracegate.run.TraceVariable;
+import tracegate.run.Tracepoint;
+import tracegate.support.Failure;
+import tracegate.support.Text;
+import tracegate.x86.ReservedAddresses;
+
+/**
+ * Chooses, for each of GDB's conditions, between its text and its bytecode. The text gives C's result and the bytecode
+ * may not, so the text is compiled wherever each name in it is sure to mean here what it means to GDB.
+ */
+public final class Conditions {
+    /** What {@code tracegate gdb} adds to a condition for the length of tstart. GDB then sends its text alone. */
+    public static final String HANDED_OVER = " /* tracegate */";
+
+    private final Optional<LiveTarget> target;
+    private final Set<Map.Entry<Integer, Long>> fromText = new HashSet<>();
+    private final Set<Integer> unknownToGdb = new HashSet<>();
+    private final Set<String> warnings = new LinkedHashSet<>();
+
+    /** With no target, only bytecode runs. */
+    Conditions(Optional<LiveTarget> target) {
+        this.target = target;
+    }
+
+    /** Leaves out the locations at which the condition has no meaning. */
+    List<Tracepoint> compileAll(List<GdbTracepoint> all, List<TraceVariable> variables, boolean gdbHasVmlinux) {
+        fromText.clear();
+        unknownToGdb.clear();
+        warnings.clear();
+        Map<Integer, List<GdbTracepoint>> byNumber =
+                all.stream().collect(groupingBy(GdbTracepoint::number, LinkedHashMap::new, Collectors.toList()));
+        List<Tracepoint> compiled = new ArrayList<>();
+        for (List<GdbTracepoint> locations : byNumber.values()) {
+            if (target.isPresent() && locations.stream().allMatch(GdbTracepoint::isRuledOut)) {
+                compiled.addAll(compileText(locations, variables));
+            } else {
+                locations.stream()
+                        .filter(location -> !location.isRuledOut())
+                        .forEach(location -> compiled.add(compile(location, variables, gdbHasVmlinux)));
+            }
+        }
+        return compiled;
+    }
+
+    /** For a location that has no condition, or one with bytecode. */
+    Tracepoint compile(GdbTracepoint location, List<TraceVariable> variables, boolean gdbHasVmlinux) {
+        Optional<Term> sure = location.sourceOf("cond").stream()
+                .findFirst()
+                .flatMap(text -> sureMeaning(text, location.address(), variables, gdbHasVmlinux));
+        if (sure.isPresent()) {
+            return conditioned(location, sure.get());
+        }
+        Miscompilations.check(location);
+        return location.toTracepoint();
+    }
+
+    private Optional<Term> sureMeaning(
+            String text, long address, List<TraceVariable> variables, boolean gdbHasVmlinux) {
+        if (!prefersText()) {
+            return Optional.empty();
+        }
+        try {
+            Location location = symbols().at(address);
+            Vocabulary names = symbols().namesAt(location, TraceVariable.numbersOf(variables));
+            Checker checker = new Checker(names);
+            Term term = checker.valueOf(text).term();
+            boolean gdbKnowsMore =
+                    gdbHasVmlinux && target.orElseThrow().vmlinux().isEmpty();
+            // With its own DWARF, GDB has a type for each global, and may be in a function that is inlined at an entry.
+            boolean isSure = (gdbKnowsMore
+                            ? ReservedAddresses.isEvent(address)
+                                    || location.place().isPresent()
+                            : symbols().knowsScopeOf(location))
+                    && checker.namesUsed().stream()
+                            .allMatch(name -> names.isKnownToGdb(name)
+                                    && !(names.variable(name).orElse(null) instanceof Typed.Untyped));
+            warnings.addAll(isSure ? names.warnings() : Set.of());
+            return Optional.of(term).filter(_ -> isSure);
+        } catch (Failure _) {
+            return Optional.empty();
+        }
+    }
+
+    /** For a tracepoint whose condition GDB has compiled nowhere: it was handed over, or set with -force-condition. */
+    private List<Tracepoint> compileText(List<GdbTracepoint> locations, List<TraceVariable> variables) {
+        String sent = locations.getFirst().sourceOf("cond").getFirst();
+        String text = sent.replace(HANDED_OVER, "");
+        Tracepoint first = locations.getFirst().toTracepoint();
+        Map<GdbTracepoint, Term> meanings = new LinkedHashMap<>();
+        List<Failure> refusals = new ArrayList<>();
+        for (GdbTracepoint each : locations) {
+            try {
+                Location innermost = symbols().at(each.address());
+                Vocabulary names = symbols()
+                        .namesAt(
+                                first.functionName().map(innermost::within).orElse(innermost),
+                                TraceVariable.numbersOf(variables));
+                meanings.put(each, new Checker(names).valueOf(text).term());
+                warnings.addAll(names.warnings());
+                if (!new GdbSubset(names).parses(text)) {
+                    unknownToGdb.add(each.number());
+                }
+            } catch (Failure e) {
+                unknownToGdb.add(each.number());
+                refusals.add(e);
+            }
+        }
+        if (meanings.isEmpty() && sent.endsWith(HANDED_OVER)) {
+            throw refusals.getFirst().at(first.title());
+        }
+        if (!refusals.isEmpty()) {
+            warnings.add("%s: leaving out %d of %s: %s"
+                    .formatted(
+                            first.title(),
+                            refusals.size(),
+                            Text.count(locations.size(), "location"),
+                            refusals.getFirst().problem()));
+        }
+        return meanings.entrySet().stream()
+                .map(entry -> conditioned(entry.getKey(), entry.getValue()))
+                .toList();
+    }
+
+    private Tracepoint conditioned(GdbTracepoint location, Term condition) {
+        GdbTracepoint actions = location.withoutCondition();
+        Miscompilations.check(actions);
+        fromText.add(Map.entry(location.number(), location.address()));
+        return actions.toTracepoint().with(new Conditioned(condition, actions.script()));
+    }
+
+    /** Whether GDB should hand this condition over although it might compile it itself. */
+    public boolean takes(String text, long address, List<String> traceVariables) {
+        try {
+            if (!prefersText()) {
+                return false;
+            }
+            Location location = symbols().at(address);
+            var _ = new Checker(symbols()
+                            .namesAt(
+                                    location,
+                                    traceVariables.stream()
+                                            .distinct()
+                                            .collect(toMap(name -> name, traceVariables::indexOf))))
+                    .valueOf(text);
+            return symbols().knowsScopeOf(location);
+        } catch (Failure _) {
+            return false;
+        }
+    }
+
+    /** The paper's translation is one of bytecode. */
+    private boolean prefersText() {
+        return target.filter(live -> live.choice().settings().translation() == Translation.OPTIMISED)
+                .isPresent();
+    }
+
+    private Symbols symbols() {
+        return target.orElseThrow().symbols();
+    }
+
+    public boolean runsText(GdbTracepoint location) {
+        return fromText.contains(Map.entry(location.number(), location.address()));
+    }
+
+    /** The location as another GDB can be given it. One that cannot parse a condition refuses the whole trace. */
+    public GdbTracepoint forUpload(GdbTracepoint location) {
+        return unknownToGdb.contains(location.number()) ? location.withoutCondition() : location;
+    }
+
+    /** About the conditions of the latest run. */
+    public List<String> warnings() {
+        return List.copyOf(warnings);
+    }
+}

@@ -1,0 +1,155 @@
+package tracegate.lang.check;
+
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.IntStream;
+import tracegate.bpf.AluOp;
+import tracegate.compiler.ir.Op;
+import tracegate.lang.syntax.Parser;
+import tracegate.lang.syntax.Span;
+import tracegate.lang.syntax.Syntax;
+import tracegate.layout.FrameHeader;
+import tracegate.support.Failure;
+import tracegate.types.Type;
+
+/** Checks the expressions that are collected at one place, and says how each gets into the frame. */
+public final class Collector {
+    /** Go's and Rust's strings, with the names of their address and their length. */
+    private static final Map<String, List<String>> SLICES =
+            Map.of("struct string", List.of("str", "len"), "struct &str", List.of("data_ptr", "length"));
+
+    private final Vocabulary vocabulary;
+    private final Checker checker;
+    private final Bindings bindings;
+    private final int stringSize;
+    private int count;
+
+    /** Of a string it keeps {@code stringSize} bytes. */
+    public Collector(Vocabulary vocabulary, int stringSize) {
+        this.vocabulary = vocabulary;
+        this.checker = new Checker(vocabulary);
+        this.bindings = checker.bindings();
+        this.stringSize = stringSize;
+    }
+
+    /** Throws a {@link Failure} that points at the expression's fault. */
+    public Collected collect(String text) {
+        Syntax syntax = Parser.parse(text, vocabulary::isTypedef);
+        return withRecordChecked(
+                syntax instanceof Syntax.Call call
+                                && Displays.has(call.function().name())
+                        ? displays().show(call)
+                        : byType(checker.check(syntax), syntax.span(), displays()));
+    }
+
+    /** A variable, by a name that need not be C's. Unless {@code followsPointer}, a string is shown as its address. */
+    public Collected collectVariable(String name, boolean followsPointer) {
+        Span span = new Span(name, 0, name.length());
+        Typed typed = checker.check(new Syntax.Name(name, span));
+        boolean isAddress =
+                !followsPointer && typed.type() instanceof Type.Pointer && !(typed instanceof Typed.Unavailable);
+        return isAddress
+                ? displays().word(Display.VALUE, Conversions.valueOf(typed, span))
+                : byType(typed, span, displays());
+    }
+
+    private Displays displays() {
+        return new Displays(checker, Collected.Numbers.ofColumn(count++), stringSize);
+    }
+
+    private Collected byType(Typed typed, Span span, Displays next) {
+        Type type = typed.type();
+        if (typed instanceof Typed.Unavailable) {
+            return next.of(Optional.empty(), Display.VALUE, typed);
+        }
+        if (typed instanceof Typed.InPieces pieces
+                && type.size() > 0
+                && !(type instanceof Type.Composite)
+                && !pieces.has(0, bitsOf(type))) {
+            return byType(new Typed.Unavailable(type, Typed.Unavailable.OPTIMISED_OUT), span, next);
+        }
+        if (typed instanceof Typed.PathName path) {
+            Term action = new Paths(bindings, vocabulary).reading(path, span, next::copyText, spoil(next.numbers()));
+            return next.of(Optional.of(action), Display.TEXT, typed);
+        }
+        if (isText(type) && !(typed instanceof Typed.Literal)) {
+            return next.of(
+                    Optional.of(next.copyText(Conversions.valueOf(typed, span).term())), Display.TEXT, typed);
+        }
+        List<String> slice = SLICES.get(type.name());
+        if (slice != null
+                && type instanceof Type.Composite struct
+                && slice.stream().allMatch(name -> struct.member(name).isPresent())
+                && !(typed instanceof Typed.InPieces pieces && !pieces.has(0, bitsOf(type)))) {
+            List<Typed.Scalar> parts = slice.stream()
+                    .map(name -> Conversions.valueOf(Members.along(typed, span, name), span))
+                    .toList();
+            return next.counted(Display.COUNTED_TEXT, parts.getFirst(), parts.getLast());
+        }
+        return isWhole(type) && !(typed instanceof Typed.Literal)
+                ? next.of(Optional.of(bytesOf(typed, span, next.numbers().value())), Display.VALUE, typed)
+                : next.word(Display.VALUE, Conversions.valueOf(typed, span));
+    }
+
+    private static int bitsOf(Type type) {
+        return type instanceof Type.Int integer
+                ? integer.bits()
+                : type instanceof Type.Bool ? 1 : type.size() * Byte.SIZE;
+    }
+
+    private static boolean isText(Type type) {
+        return (type instanceof Type.Pointer(Type.Int target) && target.isCharacter())
+                || (type instanceof Type.Array(Type element, int count)
+                        && count == 0
+                        && element.name().equals("char"));
+    }
+
+    /** Whether it is kept as bytes, since it is no number to compute with. */
+    private static boolean isWhole(Type type) {
+        return switch (type) {
+            case Type.Composite _, Type.Real _ -> true;
+            case Type.Array array -> array.count() > 0;
+            case Type.Int integer -> integer.bits() > Long.SIZE;
+            case Type.Bool _, Type.Pointer _, Type.Reference _, Type.Opaque _, Type.Function _ -> false;
+        };
+    }
+
+    private Term bytesOf(Typed typed, Span span, int number) {
+        int size = typed.type().size();
+        if (size > FrameHeader.MAX_FRAME_SIZE) {
+            throw span.error(
+                    "it has %d bytes, and the limit for a frame is %d".formatted(size, FrameHeader.MAX_FRAME_SIZE),
+                    "collect single members");
+        }
+        return switch (typed) {
+            case Typed.InMemory(Type _, Term address)
+            when size > 0 -> new Term.Copy(number, Op.CopyResult.Form.BYTES, address, Term.of(size), size);
+            case Typed.InWord(Type _, Term word, int bitOffset) ->
+                new Term.Keep(number, word.alu(AluOp.RSH, Term.of(bitOffset)));
+            case Typed.InPieces pieces
+            when size > 0 ->
+                IntStream.range(0, Math.ceilDiv(size, Long.BYTES))
+                        .<Term>mapToObj(i -> new Term.Keep(number, pieces.bits(i * Long.SIZE, Long.SIZE)))
+                        .reduce(bindings::then)
+                        .orElseThrow();
+            default -> new Term.Keep(number, Term.of(0));
+        };
+    }
+
+    /** Where an event can be preempted, another hit's record may replace this one's while it is being read. */
+    private Collected withRecordChecked(Collected collected) {
+        Collected.Numbers numbers = collected.numbers();
+        Term isStillThere = new Term.Given(new Op.RecordAddress(numbers.spoiled()));
+        Optional<Term> action = collected
+                .action()
+                .map(term -> term.readsRecord()
+                        ? bindings.then(term, isStillThere.choose(Term.of(0), spoil(numbers)))
+                        : term);
+        return new Collected(action, collected.display(), collected.value(), numbers);
+    }
+
+    private Term spoil(Collected.Numbers numbers) {
+        return bindings.then(new Term.Keep(numbers.spoiled(), Term.of(1)), new Term.Fault());
+    }
+}

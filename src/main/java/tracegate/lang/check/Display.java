@@ -1,0 +1,23 @@
+package tracegate.lang.check;
+
+import tracegate.compiler.ir.Op;
+
+/** How the bytes of a collected value are shown. */
+public enum Display {
+    /** By its type. */
+    VALUE,
+    /** Up to a NUL. */
+    TEXT,
+    /** Text of a known length. Its note is 1 if there was more. */
+    COUNTED_TEXT,
+    /** The same in hexadecimal. */
+    BYTES,
+    /** Strings, one after another. Their note is as {@link Op.CopyResult} gives it. */
+    STRINGS,
+    HEX,
+    ERRNO,
+    SYSCALL,
+    SYMBOL,
+    /** IPv6 if it has 16 bytes. */
+    IP
+}

@@ -1,0 +1,141 @@
+package tracegate.lang.check;
+
+import static java.util.Objects.requireNonNull;
+
+import java.util.Map;
+import java.util.Optional;
+import tracegate.bpf.Relation;
+import tracegate.compiler.ir.Op;
+import tracegate.lang.syntax.Span;
+import tracegate.lang.syntax.Syntax;
+import tracegate.types.Type;
+
+/** The ways to show one collected value. */
+record Displays(Checker checker, Collected.Numbers numbers, int stringSize) {
+    private static final Map<String, Display> BY_NAME = Map.of(
+            "hex",
+            Display.HEX,
+            "errno",
+            Display.ERRNO,
+            "syscall",
+            Display.SYSCALL,
+            "sym",
+            Display.SYMBOL,
+            "ip",
+            Display.IP,
+            "str",
+            Display.COUNTED_TEXT,
+            "bytes",
+            Display.BYTES,
+            "argv",
+            Display.STRINGS);
+
+    /** A command line has room for this many strings of the greatest length. */
+    private static final int ARGV_STRINGS = 4;
+
+    private static final int IPV4_SIZE = 4;
+    private static final int IPV6_SIZE = 16;
+    private static final int SOCKADDR_IN6_SIZE = 28;
+    private static final int AF_INET = 2;
+    private static final int AF_INET6 = 10;
+
+    static boolean has(String name) {
+        return BY_NAME.containsKey(name);
+    }
+
+    Collected show(Syntax.Call call) {
+        Display display = requireNonNull(BY_NAME.get(call.function().name()));
+        Helpers.requireArity(call, display == Display.COUNTED_TEXT || display == Display.BYTES ? 2 : 1);
+        Syntax first = call.arguments().getFirst();
+        return switch (display) {
+            case IP -> ip(checker.check(first), first.span());
+            case COUNTED_TEXT, BYTES ->
+                counted(
+                        display,
+                        checker.valueOf(first),
+                        checker.valueOf(call.arguments().getLast()));
+            case STRINGS -> strings(checker.valueOf(first));
+            case VALUE, TEXT, HEX, ERRNO, SYSCALL, SYMBOL -> word(display, checker.valueOf(first));
+        };
+    }
+
+    Collected of(Optional<Term> action, Display display, Typed value) {
+        return new Collected(action, display, value, numbers);
+    }
+
+    Collected word(Display display, Typed.Scalar value) {
+        return of(Optional.of(new Term.Keep(numbers.value(), value.term())), display, value);
+    }
+
+    Term copyText(Term address) {
+        return copy(Op.CopyResult.Form.STRING, address, stringSize);
+    }
+
+    /** A negative length, which is how a failed call returns, counts as 0. */
+    Collected counted(Display display, Typed.Scalar pointer, Typed.Scalar length) {
+        Bindings bindings = checker.bindings();
+        Op.CopyResult.Form form =
+                display == Display.BYTES ? Op.CopyResult.Form.BYTES : Op.CopyResult.Form.COUNTED_STRING;
+        Term room = Term.of(stringSize);
+        Term action = bindings.once(length.term(), wanted -> {
+            Term isCut = wanted.compare(Relation.SGT, room);
+            Term taken =
+                    isCut.choose(room, wanted.compare(Relation.SLT, Term.of(0)).choose(Term.of(0), wanted));
+            int most = taken instanceof Term.Constant(long size) ? (int) size : stringSize;
+            return bindings.then(
+                    new Term.Copy(numbers.value(), form, pointer.term(), taken, most),
+                    new Term.Keep(numbers.note(), isCut));
+        });
+        return of(Optional.of(action), display, pointer);
+    }
+
+    private Collected strings(Typed.Scalar pointers) {
+        Term gaps = copy(Op.CopyResult.Form.STRINGS, pointers.term(), ARGV_STRINGS * stringSize);
+        return of(Optional.of(new Term.Keep(numbers.note(), gaps)), Display.STRINGS, pointers);
+    }
+
+    private Collected ip(Typed argument, Span span) {
+        Typed address = argument.type() instanceof Type.Pointer ? Members.dereferenced(argument, span) : argument;
+        Type type = address.type();
+        if (address instanceof Typed.InMemory(Type _, Term at)) {
+            if (type.name().matches("struct .*sockaddr.*") || type.size() == SOCKADDR_IN6_SIZE) {
+                return of(Optional.of(inSocketAddress(at)), Display.IP, address);
+            }
+            if (type.size() == IPV4_SIZE || type.size() == IPV6_SIZE) {
+                return of(Optional.of(copy(Op.CopyResult.Form.BYTES, at, type.size())), Display.IP, address);
+            }
+        }
+        if (type instanceof Type.Int integer && integer.bits() >= Integer.SIZE) {
+            return word(Display.IP, Conversions.valueOf(address, span));
+        }
+        if (type.size() == IPV4_SIZE) {
+            return word(Display.IP, Conversions.valueOf(Members.partOf(address, Type.UNSIGNED, 0), span));
+        }
+        throw span.error(
+                "this is " + argument.type().name() + ", which is no IP address",
+                "give 4 or 16 bytes in network order, or a struct sockaddr");
+    }
+
+    /** One of another family has no value. */
+    private Term inSocketAddress(Term address) {
+        Bindings bindings = checker.bindings();
+        return bindings.once(
+                address,
+                start -> bindings.once(
+                        new Term.Load(start, Short.BYTES),
+                        family -> family.compare(Relation.EQ, Term.of(AF_INET))
+                                .choose(
+                                        copy(Op.CopyResult.Form.BYTES, start.plus(Integer.BYTES), IPV4_SIZE),
+                                        family.compare(Relation.EQ, Term.of(AF_INET6))
+                                                .choose(
+                                                        copy(
+                                                                Op.CopyResult.Form.BYTES,
+                                                                start.plus(Long.BYTES),
+                                                                IPV6_SIZE),
+                                                        Term.of(0)))));
+    }
+
+    private Term copy(Op.CopyResult.Form form, Term address, int size) {
+        return new Term.Copy(numbers.value(), form, address, Term.of(size), size);
+    }
+}

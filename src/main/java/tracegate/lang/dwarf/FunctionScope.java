@@ -1,0 +1,131 @@
+package tracegate.lang.dwarf;
+
+import java.util.List;
+import java.util.Optional;
+import tracegate.dwarf.DwarfTypes;
+import tracegate.dwarf.DwarfVariable;
+import tracegate.dwarf.Operation;
+import tracegate.dwarf.Place;
+import tracegate.lang.check.Members;
+import tracegate.lang.check.Typed;
+import tracegate.lang.syntax.Span;
+import tracegate.symfile.CallingConvention;
+import tracegate.symfile.DwarfLocation;
+import tracegate.types.Type;
+
+/** The variables of a function at one place in it. */
+public final class FunctionScope {
+    private final Place place;
+    private final DwarfTypes types;
+    private final boolean followsConvention;
+    private final List<DwarfVariable> variables;
+
+    /** {@code followsConvention} is false for a clone, whose parameters the compiler may have changed. */
+    public FunctionScope(Place place, DwarfTypes types, boolean followsConvention) {
+        this.place = place;
+        this.types = types;
+        this.followsConvention = followsConvention;
+        this.variables = place.variables(types);
+    }
+
+    /** One of its own; in C++, a member of {@code this}; or, as in GDB, {@code function::name} of another function here. */
+    public Optional<Typed> variable(String name) {
+        int split = name.lastIndexOf("::");
+        if (split > 0) {
+            return place.within(name.substring(0, split))
+                    .flatMap(other ->
+                            new FunctionScope(other, types, followsConvention).variable(name.substring(split + 2)));
+        }
+        return own(name).map(this::valueOf).or(() -> memberOfThis(name));
+    }
+
+    /** One of a function that this is inlined in, or that is inlined here. */
+    public Optional<Typed> nearby(String name) {
+        return place.others().stream()
+                .flatMap(other -> new FunctionScope(other, types, followsConvention).variable(name).stream())
+                .findFirst();
+    }
+
+    public boolean has(String name) {
+        return own(name).isPresent();
+    }
+
+    public boolean isKnownToGdb(String name) {
+        return has(name) && place.isInnermost();
+    }
+
+    /** In a register or at a fixed distance from one, and just so for GDB too, which knows nothing of views. */
+    public boolean hasPlainLocation(String name) {
+        Optional<List<Operation>> forGdb = place.withoutView().variables(types).stream()
+                .filter(variable -> variable.name().equals(name))
+                .findFirst()
+                .map(DwarfVariable::location);
+        return own(name)
+                .filter(variable -> !isUnborn(variable) && !(variable.type() instanceof Type.Reference))
+                .map(DwarfVariable::location)
+                .filter(steps -> steps.size() == 1
+                        && !(steps.getFirst() instanceof Operation.Bytes)
+                        && forGdb.equals(Optional.of(steps)))
+                .isPresent();
+    }
+
+    public List<String> namesOf(DwarfVariable.Kind kind) {
+        return variables.stream()
+                .filter(variable -> variable.kind() == kind)
+                .map(DwarfVariable::name)
+                .distinct()
+                .toList();
+    }
+
+    private Optional<DwarfVariable> own(String name) {
+        return variables.stream()
+                .filter(variable -> variable.name().equals(name))
+                .findFirst();
+    }
+
+    private Optional<Typed> memberOfThis(String name) {
+        return own("this")
+                .filter(self -> self.type() instanceof Type.Pointer(Type target)
+                        && target.defined() instanceof Type.Composite struct
+                        && struct.member(name).isPresent())
+                .map(self -> Members.along(valueOf(self), new Span(name, 0, name.length()), name));
+    }
+
+    private Typed valueOf(DwarfVariable variable) {
+        Typed described = isUnborn(variable)
+                ? new Typed.Unavailable(variable.type(), "has no value before the function's prologue")
+                : Locations.of(variable, Optional.of(place));
+        return described instanceof Typed.Unavailable ? passed(variable).orElse(described) : described;
+    }
+
+    /** Whether it is said to be in a part of the stack that the function has yet to fill. */
+    private boolean isUnborn(DwarfVariable variable) {
+        if (!place.isFirstInstruction()
+                || !variable.isEverywhere()
+                || variable.location().isEmpty()) {
+            return false;
+        }
+        boolean countsFromCall =
+                place.frameBase().equals(Optional.of(List.<Operation>of(new Operation.FrameAddress())));
+        return variable.location().getFirst() instanceof Operation.FromFrameBase(long offset)
+                && !(countsFromCall && offset >= 0);
+    }
+
+    private Optional<Typed> passed(DwarfVariable variable) {
+        List<DwarfVariable> parameters = variables.stream()
+                .filter(other -> other.kind() == DwarfVariable.Kind.PARAMETER)
+                .toList();
+        if (!place.isFirstInstruction()
+                || place.isInlined()
+                || !place.isC()
+                || !followsConvention
+                || !parameters.contains(variable)) {
+            return Optional.empty();
+        }
+        List<DwarfLocation> locations = CallingConvention.locate(
+                place.resultType(types),
+                parameters.stream().map(DwarfVariable::type).toList());
+        return Optional.of(Passed.at(locations.get(parameters.indexOf(variable)), variable.type()))
+                .filter(value -> !(value instanceof Typed.Unavailable));
+    }
+}

@@ -1,0 +1,92 @@
+package tracegate.lang.lower;
+
+import static java.util.stream.Collectors.toSet;
+
+import java.util.List;
+import java.util.Set;
+import java.util.stream.Stream;
+import tracegate.compiler.Target;
+import tracegate.compiler.ir.Op;
+import tracegate.lang.check.Term;
+import tracegate.support.Failure;
+import tracegate.x86.Register;
+
+/** What some terms ask of a hook and of the verifier. */
+record Demands(List<Term> parts) {
+    private static final int MAX_READS = 400;
+
+    /** Each has a table, and a program can use only 64 maps. */
+    private static final int MAX_SCANS = 32;
+
+    /** The verifier follows a million instructions, and each of these takes it nearly 100,000. */
+    private static final int MAX_LONG_SCANS = 8;
+
+    /** It follows them again for each of the four places where a record can wait. */
+    private static final int MAX_LONG_SCANS_WITH_RECORD = 2;
+
+    static Demands of(List<Term> terms) {
+        return new Demands(
+                terms.stream().flatMap(term -> term.everyPart().stream()).toList());
+    }
+
+    boolean readsRecord() {
+        return given().anyMatch(Op.RecordAddress.class::isInstance);
+    }
+
+    boolean readsMemory() {
+        return reads() + count(Term.Scan.class) > 0 || readsRecord();
+    }
+
+    boolean readsPerCpu() {
+        return given().anyMatch(Op.KernelArea.class::isInstance);
+    }
+
+    /** Whether they assign a variable, or may stop the run. */
+    boolean haveEffects() {
+        return parts.stream()
+                .anyMatch(term -> term instanceof Term.Assign
+                        || term instanceof Term.Increase
+                        || (term instanceof Term.Divide divide
+                                && !(divide.right() instanceof Term.Constant(long divisor) && divisor != 0)));
+    }
+
+    Set<Register> registers() {
+        return given().flatMap(source ->
+                        source instanceof Op.ReadRegister(Register register) ? Stream.of(register) : Stream.empty())
+                .collect(toSet());
+    }
+
+    /** {@code subject} is what the terms are, in a message. */
+    void check(Target target, String subject) {
+        registers().stream().sorted().forEach(target.hook()::require);
+        requireAtMost(MAX_READS, reads(), subject, "reads of memory");
+        requireAtMost(MAX_SCANS, count(Term.Scan.class), subject, "tests of strings");
+        requireAtMost(
+                readsRecord() ? MAX_LONG_SCANS_WITH_RECORD : MAX_LONG_SCANS,
+                parts.stream()
+                        .filter(term -> term instanceof Term.Scan scan && scan.isLong())
+                        .count(),
+                subject,
+                "searches through whole strings");
+    }
+
+    private static void requireAtMost(int limit, long count, String subject, String things) {
+        if (count > limit) {
+            throw new Failure(
+                    "%s has %d %s, and the limit is %d".formatted(subject, count, things, limit), "shorten it");
+        }
+    }
+
+    private long reads() {
+        return count(Term.Load.class) + count(Term.Copy.class);
+    }
+
+    private Stream<Op.Pure> given() {
+        return parts.stream()
+                .flatMap(term -> term instanceof Term.Given(Op.Pure source) ? Stream.of(source) : Stream.empty());
+    }
+
+    private long count(Class<? extends Term> kind) {
+        return parts.stream().filter(kind::isInstance).count();
+    }
+}

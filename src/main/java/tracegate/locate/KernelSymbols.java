@@ -1,0 +1,184 @@
+package tracegate.locate;
+
+import static java.util.stream.Collectors.joining;
+import static java.util.stream.Collectors.toSet;
+
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.Consumer;
+import java.util.function.Function;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
+import tracegate.dwarf.DebugFile;
+import tracegate.dwarf.Place;
+import tracegate.elf.Symbol;
+import tracegate.kernel.Event;
+import tracegate.kernel.Kallsyms;
+import tracegate.kernel.Kernel;
+import tracegate.kernel.KernelDwarf;
+import tracegate.lang.check.Vocabulary;
+import tracegate.lang.kernel.KernelVocabulary;
+import tracegate.linux.LibDw;
+import tracegate.support.Failure;
+import tracegate.support.Suggestions;
+
+/** The kernel and its modules. */
+public record KernelSymbols(Supplier<Kernel> current, KernelDwarf dwarf, Consumer<String> warnings) implements Symbols {
+    /** Code that has been freed since boot, or is never run. */
+    private static final List<List<String>> GONE =
+            List.of(List.of("_sinittext", "_einittext"), List.of("__init_begin", "__init_end"));
+
+    private Kernel kernel() {
+        return current.get();
+    }
+
+    @Override
+    public Location at(long address) {
+        return new Location(address, dwarf.fileAt(address).flatMap(file -> file.placeAt(address)));
+    }
+
+    @Override
+    public List<Location> entriesOf(String function, String owner) {
+        Optional<Event> event =
+                function.startsWith("on_") && owner.isEmpty() ? kernel().event(function) : Optional.empty();
+        if (event.isPresent()) {
+            return List.of(at(event.get().address()));
+        }
+        List<Location> found = described(owner, file -> function.contains(".") ? List.of() : file.entriesOf(function));
+        List<Symbol> named = functions(owner)
+                .filter(symbol -> symbol.name().equals(function))
+                .toList();
+        if (found.isEmpty() && named.isEmpty()) {
+            named = clonesOf(function, owner);
+        }
+        Set<Long> known = found.stream().map(Location::address).collect(toSet());
+        return Stream.concat(
+                        found.stream(),
+                        named.stream()
+                                .map(Symbol::address)
+                                .filter(address -> !known.contains(address))
+                                .map(address -> at(address).map(Place::outermostIfEntry)))
+                .toList();
+    }
+
+    private List<Symbol> clonesOf(String function, String owner) {
+        List<Symbol> clones = functions(owner)
+                .filter(symbol -> symbol.name().startsWith(function + ".") && !symbol.isColdPart())
+                .toList();
+        if (!clones.isEmpty()) {
+            warnings.accept(
+                    "the compiler changed %s into %s, which is traced in its place; for its arguments and any inlined copies, %s"
+                            .formatted(
+                                    function,
+                                    clones.stream().map(Symbol::name).distinct().collect(joining(" and ")),
+                                    howToGetDwarf()));
+        }
+        return clones;
+    }
+
+    private Stream<Symbol> functions(String owner) {
+        return kernel().kallsyms().symbols().stream()
+                .filter(symbol -> symbol.isText() && isOwner(owner, symbol.module()));
+    }
+
+    private static boolean isOwner(String typed, String module) {
+        return typed.isEmpty() || typed.replace('-', '_').equals(module.isEmpty() ? "vmlinux" : module);
+    }
+
+    private List<Location> described(String owner, Function<DebugFile, List<Place>> search) {
+        if (dwarf.lacksLibrary()) {
+            warnings.accept("DWARF is not used, since libdw is not installed; " + LibDw.REMEDY);
+        }
+        return dwarf.modules().stream()
+                .filter(module -> isOwner(owner, module))
+                .flatMap(module -> search.apply(dwarf.of(module).orElseThrow()).stream())
+                .map(Location::of)
+                .filter(location -> isLive(location.address()))
+                .toList();
+    }
+
+    private boolean isLive(long address) {
+        Kallsyms symbols = kernel().kallsyms();
+        return symbols.containing(address).filter(Symbol::isText).isPresent()
+                && GONE.stream()
+                        .noneMatch(bounds -> address
+                                        >= symbols.address(bounds.getFirst()).orElse(0)
+                                && address < symbols.address(bounds.getLast()).orElse(0));
+    }
+
+    @Override
+    public Location pastPrologue(Location entry) {
+        return entry.map(Place::pastPrologue);
+    }
+
+    @Override
+    public List<Location> startsOf(String file, int line) {
+        return described("", each -> each.startsOf(file, line));
+    }
+
+    @Override
+    public Failure unknown(String function, String owner) {
+        if (!owner.isEmpty() && functions(owner).findAny().isEmpty()) {
+            String typed = owner + ":" + function;
+            return new Failure(
+                    "there is no event " + typed + ", and no module " + owner + " is loaded",
+                    Suggestions.among(
+                            kernel().events().stream().map(Event::id).toList(),
+                            typed,
+                            "'tracegate list' shows the events; modprobe loads a module"));
+        }
+        String causes = "if it is in a module, load that first"
+                + (dwarf.modules().isEmpty() ? "; if it is always inlined, " + howToGetDwarf() : "");
+        return new Failure(
+                "there is no function " + function
+                        + (owner.isEmpty()
+                                ? " in the kernel or its loaded modules"
+                                : " in " + owner + ", and no such event"),
+                Suggestions.among(
+                        Stream.concat(
+                                        functions(owner).map(Symbol::sourceName),
+                                        kernel().events().stream().map(Event::id))
+                                .distinct()
+                                .toList(),
+                        function,
+                        causes));
+    }
+
+    @Override
+    public String howToGetDwarf() {
+        return dwarf.lacksLibrary()
+                ? LibDw.REMEDY
+                : "give the kernel's DWARF with --vmlinux, or a module's with --module";
+    }
+
+    @Override
+    public Vocabulary namesAt(Location location, Map<String, Integer> traceVariables) {
+        return new KernelVocabulary(kernel(), dwarf, location.address(), location.place(), traceVariables);
+    }
+
+    @Override
+    public boolean knowsScopeOf(Location location) {
+        return location.place().isPresent()
+                || kernel().eventAt(location.address()).isPresent()
+                || kernel().functionAt(location.address())
+                        .filter(function -> function.btfId().isPresent())
+                        .isPresent();
+    }
+
+    @Override
+    public Optional<String> lineAt(long address) {
+        return dwarf.fileAt(address).flatMap(file -> file.lineAt(address));
+    }
+
+    @Override
+    public Optional<String> nameOf(long address) {
+        Kallsyms symbols = kernel().kallsyms();
+        // Without CONFIG_KALLSYMS_ALL, the only symbols among the data mark whole sections.
+        return symbols.containing(address)
+                .filter(symbol -> address < 0
+                        && (symbol.isText() || symbols.address("init_task").isPresent()))
+                .map(symbol -> symbol.describe(address));
+    }
+}

@@ -1,0 +1,106 @@
+package tracegate.process;
+
+import java.nio.file.InvalidPathException;
+import java.nio.file.Path;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Consumer;
+import java.util.stream.Stream;
+import java.util.zip.CRC32;
+import tracegate.dwarf.DebugFile;
+import tracegate.elf.ElfFile;
+import tracegate.elf.Symbol;
+import tracegate.linux.LibDw;
+import tracegate.support.ByteCursor;
+import tracegate.support.Failure;
+
+/** The DWARF of a process's files, which may be in files of its own, where GDB would look for it. Without libdw there is none. */
+public final class ProcessDwarf {
+    private static final String DEBUG_FOLDER = "/usr/lib/debug";
+
+    private final List<String> roots;
+    private final Consumer<String> warnings;
+    private final Map<Map.Entry<Path, Long>, Optional<DebugFile>> opened = new HashMap<>();
+    private final Map<Map.Entry<Path, Long>, List<Symbol>> symbols = new HashMap<>();
+
+    public ProcessDwarf(int pid, Consumer<String> warnings) {
+        this.roots = List.of("", "/proc/" + pid + "/root");
+        this.warnings = warnings;
+    }
+
+    public Optional<DebugFile> of(LoadedFile file) {
+        return opened.computeIfAbsent(Map.entry(file.path(), file.address()), _ -> {
+            try {
+                return find(file.elf())
+                        .filter(_ -> LibDw.isInstalled())
+                        .map(found -> DebugFile.open(found, file.path(), section -> file.loaded(section.address())));
+            } catch (Failure e) {
+                warnings.accept(e.problem());
+                return Optional.empty();
+            }
+        });
+    }
+
+    /** Its functions and variables at their run-time addresses, with those that only its debug file names. */
+    public Stream<Symbol> symbolsOf(LoadedFile file) {
+        return symbols
+                .computeIfAbsent(
+                        Map.entry(file.path(), file.address()),
+                        _ -> Stream.concat(Stream.of(file.elf()), find(file.elf()).stream())
+                                .distinct()
+                                .flatMap(elf -> Stream.concat(elf.functions(), elf.objects()))
+                                .map(symbol -> new Symbol(
+                                        symbol.name(), file.loaded(symbol.address()), symbol.size(), symbol.kind(), ""))
+                                .distinct()
+                                .toList())
+                .stream();
+    }
+
+    /** The file that has it, whether or not it can be read. */
+    public Optional<ElfFile> find(ElfFile code) {
+        if (code.hasDwarf()) {
+            return Optional.of(code);
+        }
+        Stream<String> byId = code.buildId().filter(id -> id.length() > 2).stream()
+                .flatMap(id -> roots.stream()
+                        .map(root -> "%s%s/.build-id/%s/%s.debug"
+                                .formatted(root, DEBUG_FOLDER, id.substring(0, 2), id.substring(2))));
+        Path folder = code.path().getParent();
+        Stream<String> byLink = linkOf(code).map(ByteCursor::string).stream()
+                .flatMap(name ->
+                        Stream.of(folder + "/" + name, folder + "/.debug/" + name, DEBUG_FOLDER + folder + "/" + name));
+        return Stream.concat(byId, byLink)
+                .flatMap(path -> belonging(path, code).stream())
+                .findFirst();
+    }
+
+    /** A name, and in the last four bytes the checksum of that file. */
+    private static Optional<ByteCursor> linkOf(ElfFile code) {
+        return code.section(".gnu_debuglink")
+                .map(section ->
+                        new ByteCursor(code.contents(section), code.path().toString(), "link it again"));
+    }
+
+    private static Optional<ElfFile> belonging(String path, ElfFile code) {
+        try {
+            ElfFile candidate = ElfFile.open(Path.of(path));
+            boolean belongs = code.buildId().isPresent()
+                    ? candidate.buildId().equals(code.buildId())
+                    : linkOf(code)
+                            .filter(link ->
+                                    link.seek(link.remaining() - Integer.BYTES).u32() == checksumOf(candidate))
+                            .isPresent();
+            return Optional.of(candidate).filter(file -> belongs && file.hasDwarf());
+        } catch (Failure | InvalidPathException _) {
+            return Optional.empty();
+        }
+    }
+
+    private static long checksumOf(ElfFile file) {
+        CRC32 checksum = new CRC32();
+        checksum.update(file.map(0, file.path().toFile().length()));
+        return checksum.getValue();
+    }
+}

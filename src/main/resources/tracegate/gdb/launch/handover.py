@@ -1,0 +1,51 @@
+# GDB cannot parse a comment, so it sends a condition that ends in one as text alone, for the stub to compile.
+# The comment is there only while tstart runs.
+import re
+
+import gdb
+
+
+class TracegateHandover:
+    MARK = "@MARK@"
+
+    def __init__(self):
+        self.marked = False
+
+    @staticmethod
+    def ask(command):
+        try:
+            return gdb.execute(command, to_string=True)
+        except gdb.error:
+            return None
+
+    def conditions(self):
+        for entry in re.split(r"(?m)^(?=\d+ )", self.ask("info tracepoints") or ""):
+            found = re.search(r"(?m)^\ttrace only if (.*)$", entry)
+            if found:
+                yield entry.split()[0], found[1], re.findall(r"(?m)^\d.*? (0x[0-9a-f]{16})\b", entry)
+
+    def mark(self):
+        self.unmark()
+        variables = "," + ",".join(re.findall(r"(?m)^\$(\w+)", self.ask("info tvariables") or ""))
+        for number, text, places in self.conditions():
+            taken = any(self.ask(f"monitor takes {at} {variables} {text}") == "yes\n" for at in places)
+            if taken or all(self.ask(f"maintenance agent-eval -at *{at}, {text}") is None for at in places):
+                self.marked = True
+                self.ask(f"condition -force {number} {text}{self.MARK}")
+
+    def unmark(self):
+        for number, text, _ in self.conditions() if self.marked else ():
+            if text.endswith(self.MARK):
+                self.ask(f"condition -force {number} {text[:-len(self.MARK)]}")
+        self.marked = False
+
+    def install(self):
+        self.ask("add-symbol-file " + bytes.fromhex("@NAMES@").decode())
+        gdb.events.before_prompt.connect(self.unmark)
+        for hook, step in ("hook-tstart", "mark"), ("hookpost-tstart", "unmark"):
+            users = (self.ask("show user " + hook) or "").splitlines()[1:]
+            self.ask("\n".join([f"define {hook}", *filter(None, users), f"python tracegate_handover.{step}()", "end"]))
+
+
+tracegate_handover = TracegateHandover()
+tracegate_handover.install()

@@ -1,0 +1,47 @@
+package tracegate.bench;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import tracegate.compiler.Offline;
+import tracegate.compiler.Script;
+import tracegate.kernel.StoredKernel;
+import tracegate.lang.check.Checker;
+import tracegate.lang.check.Collector;
+import tracegate.lang.check.Vocabulary;
+import tracegate.lang.lower.Collecting;
+import tracegate.lang.lower.Conditioned;
+import tracegate.locate.Location;
+import tracegate.locate.Locator;
+import tracegate.locate.Symbols;
+
+/** Compiles one expression at a place of a stored kernel, in a JVM of its own, and prints its peak memory in kB. */
+public final class CompileWithDwarf {
+    private CompileWithDwarf() {}
+
+    /** VMLINUX ROOT WHERE, and then a condition or "", and an expression to collect. */
+    public static void main(String[] arguments) throws IOException {
+        Symbols symbols = StoredKernel.open(Path.of(arguments[0]), Path.of(arguments[1]));
+        for (Location location : new Locator(symbols, _ -> List.of()).locate(arguments[2], false)) {
+            Vocabulary names = symbols.namesAt(location, Map.of());
+            Script script = new Collecting(
+                    List.of(new Collector(names, 256)
+                            .collect(arguments[4])
+                            .action()
+                            .orElseThrow()),
+                    Set.of(),
+                    0);
+            Offline.compileAt(
+                    location.address(),
+                    arguments[3].isEmpty()
+                            ? script
+                            : new Conditioned(
+                                    new Checker(names).valueOf(arguments[3]).term(), script));
+        }
+        System.out.println(
+                Files.readString(Path.of("/proc/self/status")).replaceFirst("(?s).*VmHWM:\\s*(\\d+).*", "$1"));
+    }
+}
