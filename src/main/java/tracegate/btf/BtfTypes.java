@@ -19,7 +19,7 @@ public record BtfTypes(Btf btf) implements TypeTable {
             throw btf.cycle(id);
         }
         return switch (btf.type(id)) {
-            case BtfType.Typedef typedef -> of(typedef.target(), depth + 1).renamed(typedef.name());
+            case BtfType.Typedef typedef -> Type.renamed(of(typedef.target(), depth + 1), typedef.name());
             case BtfType.Qualified qualified -> of(qualified.target(), depth + 1);
             case BtfType.TypeTag tag -> of(tag.target(), depth + 1);
             case BtfType.Int integer when integer.bool() -> new Type.Bool();

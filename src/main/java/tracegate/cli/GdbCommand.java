@@ -44,8 +44,12 @@ final class GdbCommand implements Callable<Integer> {
 
     @Override
     public Integer call() throws InterruptedException {
-        GdbLauncher launcher = new GdbLauncher(GdbProgram.find(), gdbArguments);
-        GdbScripts.check(gdbArguments);
+        try (GdbScripts scripts = new GdbScripts()) {
+            return launch(new GdbLauncher(GdbProgram.find(), scripts.readable(gdbArguments)));
+        }
+    }
+
+    private int launch(GdbLauncher launcher) throws InterruptedException {
         if (replay != null) {
             if (options.user || !(options.scope.scope() instanceof Scope.Everything)) {
                 throw new Failure(

@@ -53,6 +53,11 @@ public final class Backend {
         return result;
     }
 
+    /** Changes no value. A verifier that knows a value's range may follow the same code once for each range. */
+    static void hideRange(Code code, Virtual value) {
+        code.alu(AluOp.XOR, value, code.load(8, code.mapAddress(ControlLayout.MAP, ControlLayout.ZERO), 0));
+    }
+
     FrameLayout finish() {
         path.finish();
         return frame.layout();

@@ -86,9 +86,8 @@ public final class MemoryReader {
         return call(PROBE_READ_KERNEL, hook.mayWait() ? COPY_FROM_USER : PROBE_READ_USER, from, to, offset, length);
     }
 
-    /** Gives the length with the NUL, or a negative number on a fault. */
-    Virtual tryCopyString(ReadAddress from, Virtual to, int offset, Operand room) {
-        return call(PROBE_READ_KERNEL_STR, PROBE_READ_USER_STR, from, to, offset, room);
+    boolean inUserCode() {
+        return hook.inUserCode();
     }
 
     /** Where the hook may wait for a page, brings in those at both ends of a string, for which its own helper cannot wait. */
@@ -101,7 +100,8 @@ public final class MemoryReader {
 
     /** Copies through the NUL, or {@code room - 1} bytes and a NUL of its own. */
     void copyString(ReadAddress from, Virtual to, int offset, int room, @Nullable Label onFault) {
-        Supplier<Virtual> attempt = () -> tryCopyString(from, to, offset, Operand.of(room));
+        Supplier<Virtual> attempt =
+                () -> call(PROBE_READ_KERNEL_STR, PROBE_READ_USER_STR, from, to, offset, Operand.of(room));
         if (!hook.mayWait()) {
             check(attempt.get(), onFault);
             return;
@@ -151,7 +151,7 @@ public final class MemoryReader {
         }
     }
 
-    Virtual loadWithHelper(ReadAddress from, int size, @Nullable Label onFault) {
+    private Virtual loadWithHelper(ReadAddress from, int size, @Nullable Label onFault) {
         copyWithHelper(from, Code.STACK, Code.BUFFER, size, onFault);
         return code.load(size, Code.STACK, Code.BUFFER);
     }

@@ -5,7 +5,6 @@ import tracegate.bpf.BpfMap;
 import tracegate.bpf.Callee;
 import tracegate.bpf.Label;
 import tracegate.bpf.Relation;
-import tracegate.bpf.Width;
 import tracegate.compiler.ir.PathLayout;
 import tracegate.compiler.machine.Code;
 import tracegate.compiler.machine.Operand;
@@ -24,68 +23,51 @@ record PathBuilder(Code code) {
     /** Folders and mounts. */
     private static final int MAX_STEPS = 64;
 
-    /** The entry after the buffers counts the tickets. */
-    Virtual takeTicket() {
-        Virtual ticket = code.copy(Operand.of(0));
-        Label none = new Label();
-        Virtual counter = entry(Operand.of(PathLayout.BUFFERS), none);
-        code.move(ticket, code.fetchAdd(counter, 0, Operand.of(1))).bind(none);
-        return ticket;
-    }
-
+    /** No jump in the loop stays in it, since the verifier would follow the rest of the loop again for each. */
     Virtual build(Operand ticket, Operand firstMount, Operand firstDentry, PathLayout layout, Label onFault) {
         Virtual index = code.copy(ticket);
         code.alu(AluOp.AND, index, PathLayout.BUFFERS - 1);
-        Virtual buffer = entry(index, onFault);
         Virtual mount = code.copy(firstMount);
         Virtual dentry = code.copy(firstDentry);
+        Backend.hideRange(code, mount);
+        Backend.hideRange(code, dentry);
+        Virtual buffer = entry(index, onFault);
         Virtual start = code.copy(Operand.of(END));
         Virtual steps = code.copy(Operand.of(MAX_STEPS));
         Label step = new Label();
-        Label inMount = new Label();
-        Label next = new Label();
         Label atRoot = new Label();
-        // The root's name is the slash that any other overwrites.
-        code.store(1, buffer, END, Operand.of(0)).store(1, buffer, END - 1, Operand.of('/'));
 
-        code.bind(step).jumpIf(Relation.EQ, mount, 0, inMount);
-        code.jumpIf(Relation.NE, Width.W64, read(mount, layout.mountRoot(), Long.BYTES, onFault), dentry, inMount);
+        code.bind(step);
+        Virtual inside = ifNotEqual(code.readKernel(mount, layout.mountRoot(), Long.BYTES), dentry);
         Virtual outer = code.plus(
-                read(mount, layout.mountParent() - layout.vfsmount(), Long.BYTES, onFault), layout.vfsmount());
-        code.jumpIf(Relation.EQ, Width.W64, outer, mount, atRoot);
-        code.move(dentry, read(mount, layout.mountPoint() - layout.vfsmount(), Long.BYTES, onFault))
-                .move(mount, outer)
-                .jump(next);
+                code.readKernel(mount, layout.mountParent() - layout.vfsmount(), Long.BYTES), layout.vfsmount());
+        Virtual nextMount = select(inside, mount, outer);
+        Virtual mountPoint = code.readKernel(mount, layout.mountPoint() - layout.vfsmount(), Long.BYTES);
+        Virtual nextDentry = select(inside, read(dentry, layout.parent(), Long.BYTES, onFault), mountPoint);
+        code.jumpIf(
+                Relation.EQ, select(inside, ifNotEqual(nextDentry, dentry), ifNotEqual(nextMount, mount)), 0, atRoot);
+        prepend(buffer, start, dentry, inside, layout, onFault);
+        code.move(mount, nextMount).move(dentry, nextDentry);
+        code.alu(AluOp.SUB, steps, 1).jumpIf(Relation.NE, steps, 0, step).jump(onFault);
 
-        code.bind(inMount);
-        Virtual parent = read(dentry, layout.parent(), Long.BYTES, onFault);
-        code.jumpIf(Relation.EQ, Width.W64, parent, dentry, atRoot);
-        prepend(buffer, start, dentry, layout, onFault);
-        code.move(dentry, parent);
-
-        code.bind(next)
-                .alu(AluOp.SUB, steps, 1)
-                .jumpIf(Relation.NE, steps, 0, step)
-                .jump(onFault);
-
-        Label named = new Label();
-        code.bind(atRoot)
-                .jumpIf(Relation.NE, start, END, named)
-                .alu(AluOp.SUB, start, 1)
-                .bind(named);
-        Virtual address = code.copy(buffer);
-        code.forgetType(address).alu(AluOp.ADD, address, start);
-        return address;
+        // A name that is still empty is the root's.
+        code.bind(atRoot);
+        Virtual first = select(ifNotEqual(start, code.copy(Operand.of(END))), start, code.copy(Operand.of(END - 1)));
+        code.alu(AluOp.AND, first, END).alu(AluOp.ADD, first, buffer);
+        code.store(1, first, 0, Operand.of('/'))
+                .store(1, buffer, END, Operand.of(0))
+                .forgetType(first);
+        return first;
     }
 
-    // The masks change no value. They show the verifier the bounds.
-    private void prepend(Virtual buffer, Virtual start, Virtual dentry, PathLayout layout, Label onFault) {
+    /** Adds nothing unless {@code mask} is set. The other masks change no value, and show the verifier the bounds. */
+    private void prepend(
+            Virtual buffer, Virtual start, Virtual dentry, Virtual mask, PathLayout layout, Label onFault) {
         Virtual name = read(dentry, layout.name(), Long.BYTES, onFault);
         Virtual length = read(dentry, layout.nameLength(), Integer.BYTES, onFault);
-        code.jumpIf(Relation.GT, length, NAME_MAX, onFault)
-                .alu(AluOp.SUB, start, length)
-                .alu(AluOp.SUB, start, 1);
-        code.jumpIf(Relation.SLT, start, 0, onFault).alu(AluOp.AND, start, END).alu(AluOp.AND, length, NAME_MAX);
+        code.alu(AluOp.AND, length, mask).jumpIf(Relation.GT, length, NAME_MAX, onFault);
+        code.alu(AluOp.SUB, start, length).alu(AluOp.ADD, start, mask).jumpIf(Relation.SLT, start, 0, onFault);
+        code.alu(AluOp.AND, start, END).alu(AluOp.AND, length, NAME_MAX);
         Virtual slash = code.copy(buffer);
         code.alu(AluOp.ADD, slash, start).store(1, slash, 0, Operand.of('/'));
         code.jumpIf(
@@ -93,6 +75,22 @@ record PathBuilder(Code code) {
                 code.call(Callee.Helper.PROBE_READ_KERNEL, code.plus(slash, 1), length, name),
                 0,
                 onFault);
+    }
+
+    /** All ones, or 0. */
+    private Virtual ifNotEqual(Virtual left, Virtual right) {
+        Virtual difference = code.copy(left);
+        Virtual mask = code.copy(Operand.of(0));
+        code.alu(AluOp.XOR, difference, right).alu(AluOp.SUB, mask, difference).alu(AluOp.OR, mask, difference);
+        code.alu(AluOp.ARSH, mask, Long.SIZE - 1);
+        Backend.hideRange(code, mask);
+        return mask;
+    }
+
+    private Virtual select(Virtual mask, Virtual ifSet, Virtual ifClear) {
+        Virtual chosen = code.copy(ifSet);
+        code.alu(AluOp.XOR, chosen, ifClear).alu(AluOp.AND, chosen, mask).alu(AluOp.XOR, chosen, ifClear);
+        return chosen;
     }
 
     private Virtual read(Virtual base, int offset, int size, Label onFault) {
@@ -105,8 +103,8 @@ record PathBuilder(Code code) {
     }
 
     private Virtual entry(Operand index, Label none) {
-        code.store(Integer.BYTES, Code.STACK, Code.BUFFER, index);
-        Virtual map = code.ownMap(MAP, () -> BpfMap.perCpuArray(MAP, PATH_MAX + NAME_MAX + 1, PathLayout.BUFFERS + 1));
+        code.store(Long.BYTES, Code.STACK, Code.BUFFER, index);
+        Virtual map = code.ownMap(MAP, () -> BpfMap.perCpuArray(MAP, PATH_MAX + NAME_MAX + 1, PathLayout.BUFFERS));
         Virtual entry = code.call(Callee.Helper.MAP_LOOKUP_ELEM, map, code.plus(Code.STACK, Code.BUFFER));
         code.jumpIf(Relation.EQ, entry, 0, none);
         return entry;

@@ -5,13 +5,13 @@ import static java.util.Objects.requireNonNull;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import tracegate.bpf.AluOp;
+import tracegate.bpf.Callee;
 import tracegate.bpf.Label;
 import tracegate.bpf.Relation;
 import tracegate.compiler.ir.Op;
 import tracegate.compiler.machine.Code;
 import tracegate.compiler.machine.Operand;
 import tracegate.compiler.machine.Virtual;
-import tracegate.layout.ControlLayout;
 import tracegate.layout.FrameLayout;
 
 /** Emits the code of an {@link Op.CopyResult}. */
@@ -61,43 +61,60 @@ record ResultCopier(Code code, MemoryReader memory, FrameWriter frame) {
                 .bind(copied);
     }
 
+    /** As in {@link StringScanner}, there is a loop for the kernel's addresses and one for a process's. */
     private Virtual copyStrings(MemoryReader.ReadAddress pointers, int data, int room, Virtual used, Label onFault) {
         Virtual next = code.plus(pointers.base().get(), pointers.offset());
         Virtual gaps = code.copy(Operand.of(0));
-        Virtual index = code.copy(Operand.of(0));
-        Label again = new Label();
-        Label taken = new Label();
+        Label user = new Label();
         Label more = new Label();
         Label done = new Label();
-        code.bind(again);
-        Virtual string = memory.loadWithHelper(MemoryReader.ReadAddress.at(next), Long.BYTES, onFault);
-        code.jumpIf(Relation.EQ, string, 0, done)
-                .jumpIf(Relation.GE, used, room, more)
-                .jumpIf(Relation.EQ, index, MAX_STRINGS, more);
-        Virtual to = code.plus(frame.record(), data);
-        code.alu(AluOp.ADD, to, bounded(used, room)).store(1, to, 0, Operand.of(0));
-        Virtual left = code.copy(Operand.of(room + 1));
-        code.alu(AluOp.SUB, left, used);
-        Virtual length = memory.tryCopyString(MemoryReader.ReadAddress.at(string), to, 0, bounded(left, room + 1));
-        Virtual bit = code.newRegister();
-        code.jumpIf(Relation.SGT, length, 0, taken)
-                .move(length, Operand.of(1))
-                .move(bit, length)
-                .alu(AluOp.LSH, bit, index)
-                .alu(AluOp.OR, gaps, bit);
-        code.bind(taken)
-                .alu(AluOp.ADD, used, length)
-                .alu(AluOp.ADD, next, Long.BYTES)
-                .alu(AluOp.ADD, index, 1);
-        hideRange(used);
-        code.jumpIf(Relation.LE, used, room, again);
+        Loop loop = new Loop(next, data, room, used, gaps, more, done, onFault);
+        if (!memory.inUserCode()) {
+            code.jumpIf(Relation.SGE, next, 0, user);
+            repeat(loop, Callee.Helper.PROBE_READ_KERNEL, Callee.Helper.PROBE_READ_KERNEL_STR);
+            code.jump(more);
+        }
+        code.bind(user);
+        repeat(loop, Callee.Helper.PROBE_READ_USER, Callee.Helper.PROBE_READ_USER_STR);
         code.bind(more).alu(AluOp.OR, gaps, Long.MIN_VALUE).bind(done);
         return gaps;
     }
 
-    /** The verifier would follow the loop again for each range that it can tell apart. */
-    private void hideRange(Virtual value) {
-        code.alu(AluOp.XOR, value, code.load(8, code.mapAddress(ControlLayout.MAP, ControlLayout.ZERO), 0));
+    private record Loop(
+            Virtual next, int data, int room, Virtual used, Virtual gaps, Label more, Label done, Label onFault) {}
+
+    /** A string that cannot be read is kept as an empty one. */
+    private void repeat(Loop loop, Callee.Helper readPointer, Callee.Helper readString) {
+        Virtual used = loop.used();
+        Virtual index = code.copy(Operand.of(0));
+        Label again = new Label();
+        code.bind(again);
+        code.jumpIf(
+                Relation.SLT,
+                code.call(readPointer, code.plus(Code.STACK, Code.BUFFER), Operand.of(Long.BYTES), loop.next()),
+                0,
+                loop.onFault());
+        Virtual string = code.load(Long.BYTES, Code.STACK, Code.BUFFER);
+        code.jumpIf(Relation.EQ, string, 0, loop.done())
+                .jumpIf(Relation.GE, used, loop.room(), loop.more())
+                .jumpIf(Relation.EQ, index, MAX_STRINGS, loop.more());
+        Virtual to = code.plus(frame.record(), loop.data());
+        code.alu(AluOp.ADD, to, bounded(used, loop.room()));
+        Virtual left = code.copy(Operand.of(loop.room() + 1));
+        code.alu(AluOp.SUB, left, used);
+        // The helper clears what it cannot fill.
+        Virtual length = code.call(readString, to, bounded(left, loop.room() + 1), string);
+        Virtual failed = code.copy(length);
+        code.alu(AluOp.RSH, failed, Long.SIZE - 1)
+                .alu(AluOp.AND, length, code.plus(failed, -1))
+                .alu(AluOp.ADD, length, failed);
+        code.alu(AluOp.LSH, failed, index).alu(AluOp.OR, loop.gaps(), failed);
+        code.alu(AluOp.ADD, used, length)
+                .alu(AluOp.ADD, loop.next(), Long.BYTES)
+                .alu(AluOp.ADD, index, 1);
+        Backend.hideRange(code, used);
+        Backend.hideRange(code, loop.gaps());
+        code.jumpIf(Relation.LE, used, loop.room(), again);
     }
 
     /** The same value, which is at most {@code limit}, with a bound that the verifier sees. */

@@ -47,6 +47,7 @@ import tracegate.compiler.machine.Operand;
 import tracegate.compiler.machine.Virtual;
 import tracegate.layout.FrameLayout;
 import tracegate.layout.FrameLayout.Word;
+import tracegate.layout.RingLayout;
 import tracegate.layout.Variable;
 import tracegate.x86.Register;
 
@@ -140,7 +141,7 @@ final class Selector {
                 define(result, backend.target.eventData().orElseThrow().address(code));
             case Op.ReadUid _ -> define(result, code.call(Callee.Helper.GET_CURRENT_UID_GID));
             case Op.Scan scan -> define(result, scan(scan));
-            case Op.TakeTicket _ -> define(result, new PathBuilder(code).takeTicket());
+            case Op.TakeTicket _ -> define(result, code.fetchAdd(values.ring(), RingLayout.TICKETS, Operand.of(1)));
             case Op.BuildPath path ->
                 define(
                         result,

@@ -25,6 +25,16 @@ record Attribute(Slots slots, long codeAndForm, long value, long unitPointer) {
         return slots.set(SELF, codeAndForm);
     }
 
+    Die unit() {
+        LibDw.DWARF_CU_DIE.call(unitPointer, slots.at(0), 0);
+        return Die.in(slots, 0);
+    }
+
+    int dwarfVersion() {
+        LibDw.DWARF_CU_DIE.call(unitPointer, slots.at(1), slots.set(0, 0));
+        return (int) slots.get(0);
+    }
+
     private int form() {
         return (int) (codeAndForm >>> Integer.SIZE);
     }

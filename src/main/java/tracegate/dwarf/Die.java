@@ -6,7 +6,6 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.IntPredicate;
-import java.util.stream.IntStream;
 import tracegate.linux.LibDw;
 
 /** A debugging information entry: the first two words of a Dwarf_Die, from which libdw finds the rest. */
@@ -14,7 +13,6 @@ record Die(Slots slots, long pointer, long unitPointer) {
     /** The slots of a Dwarf_Die that is an argument; those below are for results. */
     private static final int SELF = 20;
 
-    private static final int SIZE = 4 * Long.BYTES;
     private static final int MAX_ORIGINS = 8;
 
     record Range(long start, long end) {}
@@ -116,26 +114,34 @@ record Die(Slots slots, long pointer, long unitPointer) {
 
     /** The namespaces, classes and functions that it is declared in, outermost first. */
     List<String> qualifiers() {
-        int count = (int) LibDw.DWARF_GETSCOPES_DIE.call(
-                origin().following(Dw.AT_SPECIFICATION).self(), slots.at(0));
-        if (count <= 0) {
-            return List.of();
+        Die declaration = origin().following(Dw.AT_SPECIFICATION);
+        List<String> names = new ArrayList<>();
+        // An entry lies after its parent, and before its parent's next sibling.
+        for (Die scope = declaration.unit().childAround(declaration);
+                !scope.equals(declaration);
+                scope = scope.childAround(declaration)) {
+            names.add(scope.name());
         }
-        long scopes = slots.get(0);
-        List<String> names = IntStream.range(1, count - 1)
-                .mapToObj(i -> new Die(
-                                slots,
-                                Slots.word(scopes + (long) i * SIZE),
-                                Slots.word(scopes + (long) i * SIZE + Long.BYTES))
-                        .name())
-                .filter(name -> !name.isEmpty())
-                .toList();
-        LibDw.FREE.call(scopes);
-        return names.reversed();
+        return names.stream().filter(name -> !name.isEmpty()).toList();
     }
 
+    private Die childAround(Die inner) {
+        return children(_ -> true).reversed().stream()
+                .filter(child -> child.pointer <= inner.pointer)
+                .findFirst()
+                .orElse(inner);
+    }
+
+    /** dwarf_decl_file would abort the process at split DWARF, in elfutils 0.188. */
     String declaredFile() {
-        return Slots.text(LibDw.DWARF_DECL_FILE.call(self()));
+        Attribute index = attribute(Dw.AT_DECL_FILE).orElse(null);
+        long number = index == null ? -1 : index.number().orElse(-1L);
+        if (index == null
+                || number < 0
+                || (int) LibDw.DWARF_GETSRCFILES.call(index.unit().self(), slots.at(0), slots.at(1)) != 0) {
+            return "";
+        }
+        return Slots.text(LibDw.DWARF_FILESRC.call(slots.get(0), number));
     }
 
     boolean covers(long address) {

@@ -49,6 +49,7 @@ final class Dw {
     static final int AT_COUNT = 0x37;
     static final int AT_DATA_MEMBER_LOCATION = 0x38;
     static final int AT_DECL_COLUMN = 0x39;
+    static final int AT_DECL_FILE = 0x3a;
     static final int AT_DECL_LINE = 0x3b;
     static final int AT_DECLARATION = 0x3c;
     static final int AT_ENCODING = 0x3e;

@@ -122,7 +122,7 @@ public final class DwarfTypes implements TypeTable {
             case Dw.TAG_BASE_TYPE -> base(die);
             case Dw.TAG_POINTER_TYPE -> new Type.Pointer(targetOf(die, depth));
             case Dw.TAG_REFERENCE_TYPE, Dw.TAG_RVALUE_REFERENCE_TYPE -> new Type.Reference(targetOf(die, depth));
-            case Dw.TAG_TYPEDEF -> targetOf(die, depth).renamed(die.name());
+            case Dw.TAG_TYPEDEF -> Type.renamed(targetOf(die, depth), die.name());
             case Dw.TAG_CONST_TYPE, Dw.TAG_VOLATILE_TYPE, Dw.TAG_RESTRICT_TYPE, Dw.TAG_ATOMIC_TYPE ->
                 targetOf(die, depth);
             case Dw.TAG_ARRAY_TYPE -> array(die, targetOf(die, depth));
@@ -197,7 +197,7 @@ public final class DwarfTypes implements TypeTable {
 
     /** A base class is a member with no name. A virtual one has no fixed offset, and is left out. */
     private Optional<Type.Member> member(Die die) {
-        Type type = of(die).defined();
+        Type type = Type.defined(of(die));
         int bitSize = (int) die.number(Dw.AT_BIT_SIZE, 0);
         Optional<Long> bytes =
                 die.own(Dw.AT_DATA_MEMBER_LOCATION).map(DwarfTypes::offsetIn).orElse(Optional.of(0L));

@@ -31,7 +31,7 @@ record LocationList(DebugFile file, Attribute attribute, Optional<Long> viewsOff
     }
 
     private Optional<ByteCursor> views() {
-        MemorySegment section = file.contents(isInDwarf5() ? ".debug_loclists" : ".debug_loc");
+        MemorySegment section = file.contents(attribute.dwarfVersion() >= 5 ? ".debug_loclists" : ".debug_loc");
         return viewsOffset
                 .filter(offset -> offset < section.byteSize())
                 .map(offset -> new ByteCursor(
@@ -48,12 +48,6 @@ record LocationList(DebugFile file, Attribute attribute, Optional<Long> viewsOff
             }
         }
         return Optional.empty();
-    }
-
-    private boolean isInDwarf5() {
-        Slots slots = attribute.slots();
-        LibDw.DWARF_CU_DIE.call(attribute.unitPointer(), slots.at(1), slots.set(0, 0), 0, 0, 0, 0);
-        return slots.get(0) >= 5;
     }
 
     private static int compare(long address, long view, long otherAddress, long otherView) {

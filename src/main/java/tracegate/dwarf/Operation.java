@@ -1,5 +1,7 @@
 package tracegate.dwarf;
 
+import static java.nio.ByteOrder.LITTLE_ENDIAN;
+
 import java.nio.ByteBuffer;
 import java.util.List;
 
@@ -42,7 +44,15 @@ public sealed interface Operation {
     record OnStack() implements Operation {}
 
     /** The variable is nowhere, and has these bytes. */
-    record Bytes(ByteBuffer bytes) implements Operation {}
+    record Bytes(ByteBuffer bytes) implements Operation {
+        /** With zeros beyond the end. */
+        public long wordAt(int offset) {
+            return ByteBuffer.allocate(Long.BYTES)
+                    .order(LITTLE_ENDIAN)
+                    .put(bytes.slice(offset, Math.min(Long.BYTES, bytes.limit() - offset)))
+                    .getLong(0);
+        }
+    }
 
     /** What came since the last piece is where so many bits are, starting at {@code bitOffset} there. */
     record Piece(int bits, int bitOffset) implements Operation {}

@@ -1,10 +1,7 @@
 package tracegate.dwarf;
 
 import static java.lang.foreign.ValueLayout.JAVA_BYTE;
-import static java.nio.ByteOrder.LITTLE_ENDIAN;
 
-import java.nio.ByteBuffer;
-import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.IntStream;
@@ -154,10 +151,7 @@ final class Operations {
     private Operation typedConstant(long at) {
         return operand(at)
                 .flatMap(Attribute::block)
-                .<Operation>map(
-                        bytes -> new Operation.Constant(ByteBuffer.wrap(Arrays.copyOf(bytes.array(), Long.BYTES))
-                                .order(LITTLE_ENDIAN)
-                                .getLong()))
+                .<Operation>map(bytes -> new Operation.Constant(new Operation.Bytes(bytes).wordAt(0)))
                 .orElse(FLOATING);
     }
 

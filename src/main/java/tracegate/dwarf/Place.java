@@ -142,10 +142,10 @@ public final class Place {
         return new Place(file, linked, isEntry ? OptionalInt.of(0) : view, scopes, index);
     }
 
-    /** Unoptimised code has its variables where DWARF says only once its prologue has put them there. */
+    /** Unoptimised code, and some of LLVM's, has its arguments where DWARF says only once its prologue has put them there. */
     public Place pastPrologue() {
         Die called = scopes.getFirst();
-        if (own != 0 || !isFirstInstruction() || isOptimised()) {
+        if (own != 0 || !isFirstInstruction() || isReadyAtEntry()) {
             return this;
         }
         LineTable table = LineTable.of(called.unit());
@@ -153,23 +153,37 @@ public final class Place {
                 called.ranges().stream().limit(1).flatMapToInt(table::rowsIn).toArray();
         return IntStream.concat(
                         Arrays.stream(rows).filter(table::endsPrologue),
-                        Arrays.stream(rows).filter(table::beginsStatement).skip(1))
+                        Arrays.stream(rows)
+                                .filter(table::beginsStatement)
+                                .skip(1)
+                                .filter(_ -> parameterLocations()
+                                        .allMatch(location -> location.block().isPresent())))
                 .mapToLong(table::address)
                 .mapToObj(address -> new Place(file, address, OptionalInt.empty(), inward(List.of(called), address), 0))
                 .findFirst()
                 .orElse(this);
     }
 
-    private boolean isOptimised() {
-        Die unit = scopes.getFirst().unit();
-        return unit.number(Dw.AT_LANGUAGE, 0) == Dw.LANG_GO
-                || unit.attribute(Dw.AT_PRODUCER)
+    private boolean isReadyAtEntry() {
+        if (unit().number(Dw.AT_LANGUAGE, 0) == Dw.LANG_GO
+                || unit().attribute(Dw.AT_PRODUCER)
                         .flatMap(Attribute::text)
                         .filter(OPTIMISED_BY_GCC.asMatchPredicate())
-                        .isPresent()
-                || scopes.getFirst().children(tag -> tag == Dw.TAG_FORMAL_PARAMETER).stream()
-                        .flatMap(parameter -> parameter.own(Dw.AT_LOCATION).stream())
-                        .anyMatch(location -> location.block().isEmpty() || Operations.isRegister(location));
+                        .isPresent()) {
+            return true;
+        }
+        List<Boolean> areReady = parameterLocations()
+                .map(location -> location.block().isEmpty()
+                        ? locate(location, Optional.empty()).isPresent()
+                        : Operations.isRegister(location))
+                .toList();
+        // In C, the calling convention gives the others.
+        return areReady.contains(true) && (isC() || !areReady.contains(false));
+    }
+
+    private Stream<Attribute> parameterLocations() {
+        return scopes.getFirst().children(tag -> tag == Dw.TAG_FORMAL_PARAMETER).stream()
+                .flatMap(parameter -> parameter.own(Dw.AT_LOCATION).stream());
     }
 
     public DebugFile file() {

@@ -49,6 +49,9 @@ public record RingLayout(int cpus, int large, int capacity) {
     /** The ring's capacity less one, which programs read only if the rings differ. */
     public static final int MASK = HEAD + 32;
 
+    /** How many tickets for a buffer this CPU has given out. */
+    public static final int TICKETS = HEAD + 40;
+
     private static final int VARIABLES = -Variable.MAX_COUNT * Long.BYTES;
 
     public RingLayout(int cpus, int capacity) {

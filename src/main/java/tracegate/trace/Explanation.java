@@ -35,7 +35,8 @@ public final class Explanation {
         System.out.println(Text.printable(
                 "Location: %s at 0x%x".formatted(target.space().describe(tracepoint.address()), tracepoint.address())));
 
-        compiled.ir().ifPresent(graph -> section("IR, optimised", graph));
+        compiled.ir()
+                .ifPresent(graph -> section("IR, " + target.choice().settings().translation(), graph));
         section("eBPF, " + target.choice().settings().translation(), compiled.code());
         System.out.println();
         System.out.println(Text.printable("Hook: " + hook));

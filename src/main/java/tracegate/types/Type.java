@@ -23,18 +23,18 @@ public sealed interface Type {
     /** In bytes; 0 where that is not known. */
     int size();
 
-    /** As a typedef of that name has it. The name tells bytes from text: a u8 is no character. */
-    default Type renamed(String typedef) {
-        return this instanceof Int integer
+    /** A type as a typedef of that name has it. The name tells bytes from text: a u8 is no character. */
+    static Type renamed(Type type, String typedef) {
+        return type instanceof Int integer
                         && integer.isCharacter()
                         && !integer.name().equals("char")
                 ? new Int(typedef, integer.bits(), integer.signed())
-                : this;
+                : type;
     }
 
-    /** The definition, if this is a declaration and there is one. */
-    default Type defined() {
-        return this instanceof Opaque opaque ? opaque.definition().get().orElse(this) : this;
+    /** The definition, if it is a declaration and there is one. */
+    static Type defined(Type type) {
+        return type instanceof Opaque opaque ? opaque.definition().get().orElse(type) : type;
     }
 
     /** An integer or an enumeration. A bitfield has a type of its own width, as it has for gcc. */

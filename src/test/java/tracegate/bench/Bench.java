@@ -19,6 +19,11 @@ public final class Bench {
             new Section("startup", "the time to GDB's prompt", true, Startup::measure),
             new Section("user", "--user beside gdbserver", true, UserSpace::measure),
             new Section("trace", "the trace command: start-up, idling, recording, JSON", true, Streaming::measure),
+            new Section(
+                    "one-liner",
+                    "a whole one-liner beside the first release, and compiling with DWARF",
+                    true,
+                    OneLiners::measure),
             new Section("guest", "instructions per hit in the guest, beside all peers", true, GuestBench::measure),
             new Section("guest-alone", "the same for Tracegate alone; never written", false, GuestBench::measureAlone));
 

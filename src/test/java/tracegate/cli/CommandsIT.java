@@ -26,7 +26,7 @@ class CommandsIT {
 
         assertThat(explain.out())
                 .contains(
-                        "Bytecode of an action",
+                        "keep result",
                         "(32-bit)",
                         "w0 <<= 1",
                         "Hook: raw tracepoint raw_syscalls:sys_enter",
@@ -34,7 +34,7 @@ class CommandsIT {
     }
 
     @Test
-    void explainShowsGdbsBytecodeForAConditionThatIsTranslatedOneToOne() {
+    void explainShowsAConditionThatIsTranslatedOneToOne() {
         assertThat(Tracegate.run(
                                 "explain",
                                 "raw_syscalls:sys_enter",
@@ -44,7 +44,7 @@ class CommandsIT {
                                 "--translation",
                                 "one-to-one")
                         .out())
-                .containsSubsequence("Bytecode of the condition", "less_signed", "eBPF, one-to-one");
+                .containsSubsequence("IR, one-to-one", "t1 = t0 s> 0", "if t1 != 0", "eBPF, one-to-one");
     }
 
     @Test
@@ -73,7 +73,9 @@ class CommandsIT {
     @ParameterizedTest
     @CsvSource(delimiter = '|', quoteCharacter = '"', textBlock = """
             explain sched:sched_swich --children               | did you mean sched:sched_switch
-            explain no_such_function --children                | not defined
+            explain no_such_function --children                | there is no function no_such_function
+            explain no_module:f --children                     | no module no_module is loaded
+            explain fs/open.c:100 --children                   | --vmlinux
             explain sched:sched_switch --children --if prv     | in scope here: preempt, prev, next
             explain sched:sched_switch --children --if $rsp    | an event has only its arguments
             gdb --pid 4194303                                  | there is no such process

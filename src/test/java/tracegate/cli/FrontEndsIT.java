@@ -85,11 +85,18 @@ class FrontEndsIT {
     }
 
     @ParameterizedTest
-    @CsvSource({"UTF-8, byte-order mark", "UTF-16LE, UTF-16"})
-    void aScriptThatGdbCannotReadGetsTheCause(String encoding, String cause) throws IOException {
+    @CsvSource({"UTF-8, true, 10", "UTF-16LE, true, 10", "UTF-16BE, true, 13", "UTF-16LE, false, 10", "UTF-8, false, 13"
+    })
+    void aScriptRunsInAnyUsualEncoding(String encoding, boolean isMarked, int lineEnd) throws IOException {
         Path script = Files.writeString(
-                Scratch.path("script"), "\ufeff" + SCRIPT, java.nio.charset.Charset.forName(encoding));
+                Scratch.path("script"),
+                (isMarked ? "\ufeff" : "") + SCRIPT.replace('\n', (char) lineEnd),
+                java.nio.charset.Charset.forName(encoding));
 
-        CommandsIT.assertComplains(Tracegate.run("gdb", "--children", "--", "-batch", "-x", script.toString()), cause);
+        Outcome outcome = Tracegate.run("gdb", "--children", "--", "-batch", "-x", script.toString());
+
+        assertThat(new Transcript(outcome.out()).values("regs->si"))
+                .as(outcome.err())
+                .containsExactly("1", "2");
     }
 }

@@ -31,6 +31,24 @@ class InstallationIT {
     }
 
     @Test
+    void aOneLinerNeedsNeitherGdbNorLibdw() {
+        Outcome outcome = inPrivateMounts("""
+                tar xzf %s
+                for gone in $(command -v gdb) /usr/lib/x86_64-linux-gnu/libdw.so.1; do mount --bind /dev/null "$gone"; done
+                unset TRACEGATE_GDB
+                tracegate/bin/tracegate trace syscalls:sys_enter_openat --if 'comm == "cat" && filename ~ "/etc/p*" && !(flags & O_CREAT)' -- cat /etc/passwd
+                tracegate/bin/tracegate explain write --user --pid $$ --collect '$rdi, $bt'
+                tracegate/bin/tracegate doctor""".formatted(archive()));
+
+        assertThat(outcome.out())
+                .as(outcome.err())
+                .contains("filename=\"/etc/passwd\"", "Hook: uprobe")
+                .containsPattern("no +GDB")
+                .containsPattern("no +libdw");
+        assertThat(outcome.err()).contains("1 hit, 1 frame; 0 lost");
+    }
+
+    @Test
     void thePackageInstallsTheCommandItsManPageAndItsCompletion() {
         Outcome outcome = inPrivateMounts("""
                 mkdir -p root/var/lib/dpkg; dpkg --root=root --force-depends -i %s/tracegate_*_amd64.deb >&2

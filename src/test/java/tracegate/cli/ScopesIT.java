@@ -7,6 +7,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import org.junit.jupiter.api.Test;
+import tracegate.linux.ProcessStatus;
 import tracegate.testing.Outcome;
 import tracegate.testing.Scratch;
 import tracegate.testing.Tracegate;
@@ -110,5 +111,31 @@ class ScopesIT {
 
     private static long frames(List<String> scope, String steps) {
         return Tracegate.gdb(scope, Workload.script(COUNT.formatted(steps))).stat("frames");
+    }
+
+    @Test
+    void tracesAUserWhoseIdHasItsTopBitSet() throws IOException {
+        Process sleeper =
+                new ProcessBuilder("setpriv", "--reuid=4000000000", "sh", "-c", "echo; exec sleep 60").start();
+        try {
+            assertThat(sleeper.getInputStream().read()).isEqualTo('\n');
+            Outcome outcome = Tracegate.run(
+                    "trace",
+                    "syscalls:sys_enter_exit_group",
+                    "--if",
+                    "uid > 2147483648",
+                    "--collect",
+                    "uid",
+                    "--",
+                    "setpriv",
+                    "--reuid=4000000000",
+                    "true");
+
+            assertThat(outcome.out()).as(outcome.err()).contains("uid=4000000000");
+            assertThat(ProcessStatus.of(sleeper.pid()).orElseThrow().effectiveUser())
+                    .isEqualTo((int) 4_000_000_000L);
+        } finally {
+            sleeper.destroy();
+        }
     }
 }

@@ -113,6 +113,8 @@ class SocketIT {
     @Test
     void aRunEndsWithItsGdbUnlessAskedOtherwise() {
         Tracegate.plainGdb(Workload.script(connect + "trace CALLS\ntstart\nshell kill -9 $PPID"));
+        // The stub serves this GDB only once it has seen the first one go.
+        Tracegate.plainGdb(connect);
         letWorkloadGoOn();
 
         assertThat(Tracegate.plainGdb(connect + "tstatus").text())

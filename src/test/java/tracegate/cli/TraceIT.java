@@ -105,7 +105,7 @@ class TraceIT {
     void answersATypoWithTheNamesInScope() {
         Outcome outcome = trace("calls 1", "--collect", "optoin");
         assertThat(outcome.err())
-                .contains("No symbol \"optoin\"", "in scope here: option, arg2")
+                .contains("nothing called optoin", "did you mean option?", "in scope here: option, arg2")
                 .doesNotContain("Exception");
         assertThat(outcome.status()).isEqualTo(1);
     }

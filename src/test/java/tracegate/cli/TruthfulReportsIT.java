@@ -68,7 +68,7 @@ class TruthfulReportsIT {
                 .contains("; $_sdata");
         assertThat(Tracegate.run("explain", CALLS, "--children", "--collect", "$n += 1", "--count", "2")
                         .out())
-                .contains("; pass count", "setv");
+                .contains("; pass count", "atomically add 1");
         try (Rounds subject = new Rounds(program.toString())) {
             assertThat(Tracegate.run("explain", "*split", "--collect", "$kret", "--user", "--pid", subject.pid())
                             .out())
@@ -180,6 +180,6 @@ class TruthfulReportsIT {
                 .doesNotContain("doctor");
         assertThat(Outcome.of("env", "TRACEGATE_GDB=/bin/true", Tracegate.LAUNCHER, "doctor")
                         .out())
-                .containsPattern("FAILED +GDB .* is not GDB");
+                .containsPattern("no +GDB .* is not GDB");
     }
 }

@@ -3,11 +3,9 @@ package tracegate.cli;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.io.IOException;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -42,7 +40,7 @@ class UserSpaceIT {
     @ValueSource(strings = {"-O0 -fPIE -pie", "-O0 -no-pie", "-Og -fPIE -pie"})
     void givesTheFramesThatGdbserverGives(String options) throws IOException {
         Path program = compile(options);
-        String definitions = DEFINITIONS.replace("LINE", lineOf("weighed"));
+        String definitions = DEFINITIONS.replace("LINE", Scratch.lineOf("subject.c", "weighed"));
 
         Transcript peer = Tracegate.plainGdb("""
                 set sysroot
@@ -129,15 +127,5 @@ class UserSpaceIT {
                         line.startsWith("Data collected") || (line.contains(" = ") && !line.matches("(#|\\d+\t).*")))
                 .map(line -> line.replaceAll("0x\\p{XDigit}{6,}", "ADDRESS").replaceAll("tracepoint \\d+, ", ""))
                 .toList();
-    }
-
-    private static String lineOf(String tag) throws IOException {
-        List<String> lines = Files.readAllLines(Path.of("src/test/c/subject.c"));
-        return "subject.c:"
-                + (1
-                        + IntStream.range(0, lines.size())
-                                .filter(i -> lines.get(i).contains("line: " + tag))
-                                .findFirst()
-                                .orElseThrow());
     }
 }

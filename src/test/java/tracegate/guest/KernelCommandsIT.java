@@ -9,6 +9,8 @@ import java.nio.file.Path;
 import java.util.Map;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
+import tracegate.testing.Calls;
+import tracegate.testing.Guest;
 import tracegate.testing.Json;
 import tracegate.testing.Lab;
 import tracegate.testing.LiveGdb;
@@ -31,6 +33,49 @@ class KernelCommandsIT {
                 .allSatisfy(hit -> assertThat(hit)
                         .containsEntry("event", "ksys_write")
                         .containsEntry("values", Map.of("fd", 1, "count", 1234, "current->comm", "dd")));
+    }
+
+    @Test
+    void aLocationThatTakesNoProbeIsLeftOutWithAWarning() {
+        Guest.Result run = lab.guest().run("tracegate trace s_next --count 3 -- head -n 9 /proc/kallsyms");
+
+        assertThat(run.err())
+                .containsPattern("leaving out [1-3] of 4 locations")
+                .contains("notrace", "3 hits, 3 frames");
+    }
+
+    @Test
+    void aFunctionThatHasOnlyACloneIsTracedThere() {
+        Guest.Result run = lab.guest().run("tracegate trace finish_task_switch --count 1 -- sleep 1");
+
+        assertThat(run.err()).contains("finish_task_switch.isra.0", "1 hit, 1 frame");
+    }
+
+    @Test
+    void findsAFunctionByItsModuleAndReadsAGlobalByACast() {
+        lab.load("loop");
+        String lines = lab.shell(
+                "tracegate trace loop:lo_ioctl --count 1 --collect 'hex(cmd), *(long *) &jiffies != 0' -- losetup -a");
+
+        assertThat(lines).contains("loop:lo_ioctl: hex(cmd)=0x4c05 *(long *) &jiffies != 0=1");
+    }
+
+    @Test
+    void anIntThatAFunctionReturnsIsTheLowHalfOfItsRegister() {
+        Calls.into(lab);
+        String lines = lab.shell(
+                "tracegate trace do_faccessat --if '(int) $rax < 0' --collect '$kret, errno($rax), $eax' --count 1 -- calls access");
+
+        assertThat(lines).contains("errno($rax)=ENOENT $eax=-2");
+    }
+
+    @Test
+    void gdbPrintsAnotherCpusCopyOfAVariable() {
+        Transcript gdb = lab.inside("")
+                .run(
+                        "tfind none\noutput ((struct rq *) ((char *) &runqueues + ((long *) &__per_cpu_offset)[1]))->cpu\noutput runqueues.cpu\necho \\n");
+
+        assertThat(gdb.text()).containsPattern("(?m)^10$");
     }
 
     @Test

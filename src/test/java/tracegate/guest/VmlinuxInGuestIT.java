@@ -3,11 +3,13 @@ package tracegate.guest;
 import static org.assertj.core.api.Assertions.assertThat;
 import static tracegate.testing.Lab.drive;
 
+import java.time.Duration;
 import java.util.List;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
-import tracegate.testing.Json;
+import tracegate.testing.Calls;
+import tracegate.testing.Guest;
 import tracegate.testing.Lab;
 import tracegate.testing.LiveGdb;
 import tracegate.testing.Outcome;
@@ -53,15 +55,28 @@ class VmlinuxInGuestIT {
     }
 
     @Test
-    void aConditionMayHaveStringsOrWhatOnlyDwarfKnows() {
-        for (String condition : List.of("comm == \"dd\" && uid == 0", "count == 1234 && init_task.pid == 0")) {
-            String lines = lab.shell(
-                    "tracegate trace ksys_read --vmlinux /debug/vmlinux --if '%s' --collect count --format json"
-                                    .formatted(condition)
-                            + " -- sh -c 'dd if=/dev/zero of=/dev/null bs=1234 count=2; head -c 7 /dev/zero > /dev/null'");
+    void findsAConnectionAndShowsTheLinesOfItsStack() {
+        Guest.Result run = trace("""
+                tcp_connect --if 'ntohs(sk->__sk_common.skc_dport) == 47001 && comm == "nc" && init_task.pid == 0' \
+                --collect 'sk->__sk_common.skc_dport, jiffies > 0, runqueues.cpu == cpu, $bt' -- sh -c 'nc 127.0.0.1 47000; nc 127.0.0.1 47001; true'""");
 
-            assertThat(Json.column(lines, "count")).as(condition).containsExactly(1234, 1234);
-        }
+        assertThat(run.out())
+                .as(run.err())
+                .containsOnlyOnce("skc_dport=39351 jiffies > 0=1 runqueues.cpu == cpu=1")
+                .containsPattern("tcp_v4_connect\\+0x\\w+ at net/ipv4/tcp_ipv4.c:\\d+");
+    }
+
+    @Test
+    void aCallIsOneHitWhereverItIsInlinedOrSplit() {
+        Calls.into(lab);
+        Guest.Result run =
+                trace("getname_flags --if 'filename == \"/zzz\"' --hist 1 -- sh -c 'calls access; calls open'");
+
+        assertThat(run.err()).contains("200 hits, 200 frames");
+    }
+
+    private Guest.Result trace(String arguments) {
+        return lab.guest().run("tracegate trace --vmlinux /debug/vmlinux " + arguments, Duration.ofMinutes(5));
     }
 
     @Test

@@ -27,7 +27,7 @@ class GccOracleTest {
         List<String> wrong = new ArrayList<>();
         try (KernelRig rig = new KernelRig()) {
             for (int done = 0; done < COUNT / 2; done += BATCH) {
-                List<String> expressions = Stream.generate(() -> new RandomExpressions(random).next(4))
+                List<String> expressions = Stream.generate(() -> new RandomExpressions(random, "").next(4))
                         .limit(BATCH)
                         .toList();
                 NativeLibrary library = NativeLibrary.of(

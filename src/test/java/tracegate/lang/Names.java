@@ -16,9 +16,9 @@ import tracegate.types.TypeTable;
 import tracegate.x86.Register;
 
 /** Some variables, and the types of a BTF file. */
-record Names(TypeTable types, Map<String, Typed> variables) implements Vocabulary {
+public record Names(TypeTable types, Map<String, Typed> variables) implements Vocabulary {
     /** The names, in order, are those of the hit's arguments. */
-    static Names ofArguments(Btf btf, String... declarations) {
+    public static Names ofArguments(Btf btf, String... declarations) {
         Names names = new Names(new BtfTypes(btf), new LinkedHashMap<>());
         for (String declaration : declarations) {
             int space = declaration.lastIndexOf(' ');
@@ -32,7 +32,7 @@ record Names(TypeTable types, Map<String, Typed> variables) implements Vocabular
         return names;
     }
 
-    static Btf kernelTypes() {
+    public static Btf kernelTypes() {
         return Btf.read(Path.of("/sys/kernel/btf/vmlinux"), null);
     }
 

@@ -4,8 +4,8 @@ import java.util.List;
 import java.util.Random;
 import java.util.function.Supplier;
 
-/** Expressions over src/test/c/variables.h, whose behaviour C defines under -fwrapv. */
-record RandomExpressions(Random random) {
+/** Expressions over src/test/c/variables.h and more variables, whose behaviour C defines under -fwrapv. */
+public record RandomExpressions(Random random, String moreVariables) {
     private static final String VARIABLES = """
             a b z v->c v->sc v->uc v->s v->us v->i v->u v->l v->ul v->ll v->flag v->colour v->sign v->signed_bits v->bits v->bit
             v->full v->wide v->signed_wide v->whole v->low v->high v->top v->packed.straddling v->packed.odd v->first.small
@@ -30,9 +30,9 @@ record RandomExpressions(Random random) {
             "enum sign");
     private static final String OPERATORS = "+ - * & | ^ < <= > >= == != && ||";
 
-    String next(int depth) {
+    public String next(int depth) {
         if (depth == 0) {
-            return word(random.nextInt(4) == 0 ? CONSTANTS : VARIABLES);
+            return word(random.nextInt(4) == 0 ? CONSTANTS : (VARIABLES + " " + moreVariables).strip());
         }
         Supplier<String> part = () -> next(random.nextInt(depth));
         return switch (random.nextInt(16)) {

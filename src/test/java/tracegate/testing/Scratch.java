@@ -8,6 +8,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.stream.IntStream;
 
 /** Files under target/, which a clean removes. */
 public final class Scratch {
@@ -65,6 +66,31 @@ public final class Scratch {
                         "-o",
                         program.toString(),
                         "src/test/go/" + source));
+    }
+
+    /** Builds a program from src/test/rust, with Debian's compiler. */
+    public static Path compileRust(String source, String optimisation) {
+        Path program = path("program");
+        return built(
+                program,
+                List.of(
+                        "/usr/bin/rustc",
+                        "-g",
+                        "-Copt-level=" + optimisation,
+                        "-o",
+                        program.toString(),
+                        "src/test/rust/" + source));
+    }
+
+    /** FILE:LINE of the line in src/test/c that ends in "// line: TAG". */
+    public static String lineOf(String source, String tag) throws IOException {
+        List<String> lines = Files.readAllLines(Path.of("src/test/c", source));
+        return source + ":"
+                + (1
+                        + IntStream.range(0, lines.size())
+                                .filter(i -> lines.get(i).contains("line: " + tag))
+                                .findFirst()
+                                .orElseThrow());
     }
 
     private static Path built(Path program, List<String> command) {

@@ -54,7 +54,9 @@ final class ShareValues extends Rewrite {
             case SetVariable(Variable variable, Value value) -> offer(new GetVariable(variable), value);
             case AddToVariable add -> offer(new GetVariable(add.variable()), definition.result());
             case Pure _, Load _, GetVariable _, KeepMemory _ -> offer(key, definition.result());
-            case Effect _, Value _, Op.Scan _, Op.BuildPath _ -> {}
+            // The verifier would follow its loop again for each thing that it knows of a value which outlives it.
+            case Op.BuildPath _ -> available.clear();
+            case Effect _, Value _, Op.Scan _ -> {}
         }
         return op;
     }

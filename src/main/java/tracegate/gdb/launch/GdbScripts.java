@@ -1,52 +1,81 @@
 package tracegate.gdb.launch;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import java.io.IOException;
-import java.io.InputStream;
+import java.nio.charset.Charset;
+import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.HexFormat;
+import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
-import tracegate.support.Failure;
 import tracegate.support.NewFiles;
+import tracegate.support.PrivateFiles;
+import tracegate.support.TemporaryDirectory;
 
-/** Catches script files that GDB would stumble over with a message that hides the cause. */
-public final class GdbScripts {
+/** Gives GDB plain copies of the scripts that it cannot read: those with a byte-order mark, in UTF-16, or with CR line ends. */
+public final class GdbScripts implements AutoCloseable {
     private static final Pattern SCRIPT_OPTION =
-            Pattern.compile("--?(?:x|ix|command|init-command)(?:=(.*))?", Pattern.DOTALL);
+            Pattern.compile("(--?(?:x|ix|command|init-command))(?:=(.*))?", Pattern.DOTALL);
+    private static final String UTF_8_MARK = "\357\273\277";
 
-    private GdbScripts() {}
+    private final List<TemporaryDirectory> copies = new ArrayList<>();
 
-    public static void check(List<String> gdbArguments) {
-        for (int i = 0; i < gdbArguments.size(); i++) {
+    /** GDB's arguments, with the copies in place of such scripts. */
+    public List<String> readable(List<String> gdbArguments) {
+        List<String> arguments = new ArrayList<>(gdbArguments);
+        for (int i = 0; i < arguments.size(); i++) {
             Matcher option = SCRIPT_OPTION.matcher(gdbArguments.get(i));
-            if (option.matches() && (option.group(1) != null || i + 1 < gdbArguments.size())) {
-                check(NewFiles.path(option.group(1) != null ? option.group(1) : gdbArguments.get(i + 1)));
+            if (option.matches() && option.group(2) != null) {
+                arguments.set(i, option.group(1) + "=" + readable(option.group(2)));
+            } else if (option.matches() && i + 1 < arguments.size()) {
+                arguments.set(i + 1, readable(arguments.get(i + 1)));
             }
         }
+        return arguments;
     }
 
-    private static void check(Path script) {
-        String start = HexFormat.of().formatHex(startOf(script));
-        if (start.startsWith("efbbbf")) {
-            throw new Failure(
-                    script + " starts with a byte-order mark, which GDB takes for part of a command",
-                    "save it as UTF-8 without one");
+    private String readable(String name) {
+        Path script = NewFiles.path(name);
+        byte[] bytes = contentsOf(script);
+        byte[] plain = plain(bytes);
+        if (Arrays.equals(bytes, plain)) {
+            return name;
         }
-        if (start.startsWith("fffe") || start.startsWith("feff")) {
-            throw new Failure(
-                    script + " is in UTF-16, which GDB cannot read", "save it as UTF-8 without a byte-order mark");
+        copies.add(TemporaryDirectory.create());
+        // GDB tells a script's language by its name.
+        Path copy = copies.getLast().path().resolve(script.getFileName());
+        PrivateFiles.write(copy, plain);
+        return copy.toString();
+    }
+
+    private static byte[] plain(byte[] bytes) {
+        String raw = new String(bytes, ISO_8859_1);
+        boolean isMarked = raw.startsWith("\377\376") || raw.startsWith("\376\377");
+        if (isMarked || raw.indexOf('\0') == 0 || raw.indexOf('\0') == 1) {
+            Charset encoding =
+                    !isMarked && raw.indexOf('\0') == 1 ? StandardCharsets.UTF_16LE : StandardCharsets.UTF_16;
+            raw = new String(new String(bytes, encoding).getBytes(UTF_8), ISO_8859_1);
         }
+        String text = raw.startsWith(UTF_8_MARK) ? raw.substring(UTF_8_MARK.length()) : raw;
+        return (text.contains("\n") ? text : text.replace('\r', '\n')).getBytes(ISO_8859_1);
     }
 
     // A pipe is left alone, since reading it would take the commands away; GDB reports a missing file itself.
-    private static byte[] startOf(Path script) {
-        try (InputStream in =
-                Files.isRegularFile(script) ? Files.newInputStream(script) : InputStream.nullInputStream()) {
-            return in.readNBytes(3);
+    private static byte[] contentsOf(Path script) {
+        try {
+            return Files.isRegularFile(script) ? Files.readAllBytes(script) : new byte[0];
         } catch (IOException _) {
             return new byte[0];
         }
+    }
+
+    @Override
+    public void close() {
+        copies.forEach(TemporaryDirectory::close);
     }
 }

@@ -20,7 +20,7 @@ import tracegate.support.Text;
 
 /** GDB's {@code monitor} command. */
 record Monitor(Session session, Selection selection, Console console) implements Feature {
-    private static final Pattern TAKES = Pattern.compile("(?s)takes 0x(\\p{XDigit}{1,16}) (\\S+) (.*)");
+    private static final Pattern TAKES = Pattern.compile("(?s)takes 0x(\\p{XDigit}{1,16}) (\\S+) (\\S+) (.*)");
 
     private static final String HELP = """
             monitor stats       hits, frames and each kind of loss, for the run and for each location
@@ -57,7 +57,7 @@ record Monitor(Session session, Selection selection, Console console) implements
         return OK;
     }
 
-    /** What {@code tracegate gdb} asks before tstart: "takes ADDRESS ,VARIABLE,... CONDITION". */
+    /** What {@code tracegate gdb} asks before tstart: "takes ADDRESS ,TRACE_VARIABLE,... ,LOCAL,... CONDITION". */
     private String takes(String command) {
         Matcher question = TAKES.matcher(command);
         if (!question.matches()) {
@@ -65,9 +65,9 @@ record Monitor(Session session, Selection selection, Console console) implements
         }
         return session.conditions()
                         .takes(
-                                question.group(3),
-                                Long.parseUnsignedLong(question.group(1), 16),
-                                List.of(question.group(2).split(",", -1)))
+                                question.group(4), Long.parseUnsignedLong(question.group(1), 16),
+                                List.of(question.group(2).split(",", -1)),
+                                        List.of(question.group(3).split(",", -1)))
                 ? "yes\n"
                 : "no\n";
     }

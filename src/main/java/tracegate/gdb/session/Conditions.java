@@ -152,23 +152,26 @@ public final class Conditions {
         return actions.toTracepoint().with(new Conditioned(condition, actions.script()));
     }
 
-    /** Whether GDB should hand this condition over although it might compile it itself. */
-    public boolean takes(String text, long address, List<String> traceVariables) {
-        try {
-            if (!prefersText()) {
-                return false;
-            }
-            Location location = symbols().at(address);
-            var _ = new Checker(symbols()
-                            .namesAt(
-                                    location,
-                                    traceVariables.stream()
-                                            .distinct()
-                                            .collect(toMap(name -> name, traceVariables::indexOf))))
-                    .valueOf(text);
-            return symbols().knowsScopeOf(location);
-        } catch (Failure _) {
+    /**
+     * Whether GDB should hand this condition over. One with a string it must, since its own compiler has none.
+     *
+     * @param gdbLocals the variables that GDB has in scope there, from debug files that the stub may lack
+     */
+    public boolean takes(String text, long address, List<String> traceVariables, List<String> gdbLocals) {
+        if (target.isEmpty()) {
             return false;
+        }
+        try {
+            Vocabulary names = symbols()
+                    .namesAt(
+                            symbols().at(address),
+                            traceVariables.stream().distinct().collect(toMap(name -> name, traceVariables::indexOf)));
+            Checker checker = new Checker(names);
+            var _ = checker.valueOf(text);
+            return checker.namesUsed().stream().noneMatch(name -> gdbLocals.contains(name) && !names.isLocal(name))
+                    && (prefersText() || text.contains("\"") || !new GdbSubset(names).parses(text));
+        } catch (Failure _) {
+            return text.contains("\"");
         }
     }
 

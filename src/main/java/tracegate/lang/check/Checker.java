@@ -186,7 +186,7 @@ public final class Checker {
     }
 
     private static Typed sizeOf(Typed operand, Span span) {
-        Type type = operand.type().defined();
+        Type type = Type.defined(operand.type());
         if (operand instanceof Typed.Untyped || (type instanceof Type.Opaque && !type.equals(Type.VOID))) {
             throw span.error("the size of this is not known", "write the number");
         }

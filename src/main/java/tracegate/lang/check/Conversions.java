@@ -55,7 +55,7 @@ final class Conversions {
         }
         return typed instanceof Typed.Unavailable(Type _, String reason)
                 ? new Typed.Unavailable(target, reason)
-                : new Typed.InMemory(target.defined(), valueOf(typed, span).term());
+                : new Typed.InMemory(Type.defined(target), valueOf(typed, span).term());
     }
 
     private static Scalar fitted(Type type, Term bits) {

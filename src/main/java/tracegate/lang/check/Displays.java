@@ -64,7 +64,13 @@ record Displays(Checker checker, Collected.Numbers numbers, int stringSize) {
     }
 
     Collected word(Display display, Typed.Scalar value) {
-        return of(Optional.of(new Term.Keep(numbers.value(), value.term())), display, value);
+        // A value is extended again when it is read, and doing it here could move that work before the condition.
+        Term kept = display == Display.VALUE
+                        && value.term() instanceof Term.Extend(Term bare, int bits, boolean _)
+                        && bits == value.type().size() * Byte.SIZE
+                ? bare
+                : value.term();
+        return of(Optional.of(new Term.Keep(numbers.value(), kept)), display, value);
     }
 
     Term copyText(Term address) {

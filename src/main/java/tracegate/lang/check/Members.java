@@ -67,7 +67,7 @@ public final class Members {
             throw span.error(
                     "this is " + pointer.type().name() + ", not a pointer", "cast it, as in (struct file *) x");
         }
-        return new Typed.InMemory(target.defined(), pointer.term());
+        return new Typed.InMemory(Type.defined(target), pointer.term());
     }
 
     /** Reads the smallest word that covers it, aligned if that can be, so as to stay inside the struct. */

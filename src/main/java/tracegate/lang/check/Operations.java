@@ -95,7 +95,7 @@ final class Operations {
 
     /** gcc counts in bytes through a pointer to void or to a function. */
     private static int strideOf(Type.Pointer pointer, Span span) {
-        Type target = pointer.target().defined();
+        Type target = Type.defined(pointer.target());
         if (target.size() == 0 && !target.equals(Type.VOID) && !(target instanceof Type.Function)) {
             throw span.error("the size of " + target.name() + " is not known", "cast the pointer to char *");
         }

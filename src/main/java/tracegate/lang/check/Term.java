@@ -15,12 +15,14 @@ import tracegate.x86.Register;
 /** A computation on 64-bit numbers, with no types left in it. Each value is extended as its C type was. */
 public sealed interface Term {
 
-    Term CURRENT = new Given(new Op.ReadBuiltin(Variable.Builtin.CURRENT_TASK));
-
     record Constant(long bits) implements Term {}
 
     /** Something that the hit has: a register, a built-in variable, an id, or the address of an area. */
     record Given(Op.Pure source) implements Term {
+        public static Given currentTask() {
+            return new Given(new Op.ReadBuiltin(Variable.Builtin.CURRENT_TASK));
+        }
+
         public static Given register(Register register) {
             return new Given(new Op.ReadRegister(register));
         }
@@ -92,7 +94,9 @@ public sealed interface Term {
     default Term alu(AluOp operator, Term right) {
         return this instanceof Constant(long a) && right instanceof Constant(long b)
                 ? of(operator.apply(Width.W64, a, b))
-                : new Alu(operator, this, right);
+                : right.equals(of(0)) && (operator == AluOp.LSH || operator == AluOp.RSH)
+                        ? this
+                        : new Alu(operator, this, right);
     }
 
     default Term plus(long offset) {

@@ -86,7 +86,7 @@ public final class FunctionScope {
     private Optional<Typed> memberOfThis(String name) {
         return own("this")
                 .filter(self -> self.type() instanceof Type.Pointer(Type target)
-                        && target.defined() instanceof Type.Composite struct
+                        && Type.defined(target) instanceof Type.Composite struct
                         && struct.member(name).isPresent())
                 .map(self -> Members.along(valueOf(self), new Span(name, 0, name.length()), name));
     }

@@ -1,10 +1,6 @@
 package tracegate.lang.dwarf;
 
-import static java.nio.ByteOrder.LITTLE_ENDIAN;
-
-import java.nio.ByteBuffer;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.IntFunction;
@@ -24,7 +20,7 @@ public final class Locations {
 
     /** {@code place} is empty for a global. */
     public static Typed of(DwarfVariable variable, Optional<Place> place) {
-        Type type = variable.type().defined();
+        Type type = Type.defined(variable.type());
         Machine machine = new Machine(variable.file(), place);
         try {
             if (variable.location().stream().anyMatch(Operation.Piece.class::isInstance)) {
@@ -46,8 +42,9 @@ public final class Locations {
         return switch (steps.getLast()) {
             case Operation.InRegister(int number) -> inWord(type, Machine.register(number));
             case Operation.OnStack _ -> inWord(type, machine.run(steps.subList(0, steps.size() - 1)));
-            case Operation.Bytes(ByteBuffer bytes) ->
-                new Typed.InPieces(type, split(0, bytes.limit() * Byte.SIZE, at -> Term.of(wordOf(bytes, at))), 0);
+            case Operation.Bytes value ->
+                new Typed.InPieces(
+                        type, split(0, value.bytes().limit() * Byte.SIZE, at -> Term.of(value.wordAt(at))), 0);
             default -> new Typed.InMemory(type, machine.run(steps));
         };
     }
@@ -118,11 +115,5 @@ public final class Locations {
                         Math.min(Long.SIZE, bits - i * Long.SIZE),
                         wordAt.apply(i * Long.BYTES)))
                 .toList();
-    }
-
-    private static long wordOf(ByteBuffer bytes, int at) {
-        return ByteBuffer.wrap(Arrays.copyOfRange(bytes.array(), at, at + Long.BYTES))
-                .order(LITTLE_ENDIAN)
-                .getLong();
     }
 }

@@ -28,7 +28,7 @@ public final class Running {
                 new Type.Pointer(new BtfTypes(kernel.btf())
                         .tagged("struct", "task_struct")
                         .orElseThrow()),
-                Term.CURRENT);
+                Term.Given.currentTask());
     }
 
     public static Optional<Typed> named(String name, Kernel kernel) {

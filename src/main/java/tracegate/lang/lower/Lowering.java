@@ -125,7 +125,7 @@ final class Lowering {
             base = left;
             offset += more;
         }
-        return base.equals(Term.CURRENT) && offset >= 0 && offset <= environment.taskSize() - size
+        return base.equals(Term.Given.currentTask()) && offset >= 0 && offset <= environment.taskSize() - size
                 ? null
                 : escapes.onFault();
     }

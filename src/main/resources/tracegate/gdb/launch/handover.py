@@ -24,13 +24,21 @@ class TracegateHandover:
             if found:
                 yield entry.split()[0], found[1], re.findall(r"(?m)^\d.*? (0x[0-9a-f]{16})\b", entry)
 
+    def names(self, pattern, command):
+        return "," + ",".join(re.findall(pattern, self.ask(command) or ""))
+
+    def is_taken(self, text, place):
+        variables = self.names(r"(?m)^\$(\w+)", "info tvariables")
+        scope = self.names(r"(?m)^Symbol (\w+) is ", f"info scope *{place}")
+        return self.ask(f"monitor takes {place} {variables} {scope} {text}") == "yes\n"
+
     def mark(self):
         self.unmark()
-        variables = "," + ",".join(re.findall(r"(?m)^\$(\w+)", self.ask("info tvariables") or ""))
         for number, text, places in self.conditions():
-            taken = any(self.ask(f"monitor takes {at} {variables} {text}") == "yes\n" for at in places)
-            if taken or all(self.ask(f"maintenance agent-eval -at *{at}, {text}") is None for at in places):
+            if any(self.is_taken(text, place) for place in places):
                 self.marked = True
+                # GDB would go on compiling the condition that it parsed last.
+                self.ask(f"condition {number}")
                 self.ask(f"condition -force {number} {text}{self.MARK}")
 
     def unmark(self):

@@ -1,0 +1,33 @@
+// References, base classes, namespaces and overloads.
+#include "rounds.h"
+
+namespace shapes {
+enum class Kind { ROUND, SQUARE = 4 };
+int made = 2;
+
+struct Base { int id = 5; virtual ~Base() {} };
+
+struct Box : Base {
+	static int limit;
+	int width = 3;
+	Kind kind = Kind::SQUARE;
+	KEEP long grow(long &by) { return width + by + limit + made; }
+};
+int Box::limit = 60;
+}
+
+namespace other {
+int made = 77;
+KEEP long grow(long by) { return by + made; }
+}
+
+KEEP long pick(int narrow) { return narrow; }
+KEEP long pick(const char *text) { return *text; }
+
+static long work()
+{
+	shapes::Box box;
+	long by = 9;
+
+	return box.grow(by) + other::grow(1) + pick(1) + pick("two");
+}
