@@ -6,6 +6,7 @@ import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.EnumMap;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -31,12 +32,15 @@ public final class Btf {
 
     private static final BtfType VOID = new BtfType.VoidType();
     private static final int POINTER_SIZE = 8;
+    private static final int MAX_SEARCHES = 40;
 
     private final RawBtf raw;
     private final @Nullable Btf base;
     private final int firstId;
     private @Nullable Map<String, Optional<Long>> enumerators;
     private final Map<BtfKind, Map<String, Named>> names = new EnumMap<>(BtfKind.class);
+
+    private final Map<String, Optional<Named>> searched = new HashMap<>();
 
     // Records are immutable, so a race costs only a second decoding.
     private final @Nullable BtfType[] decoded;
@@ -53,7 +57,10 @@ public final class Btf {
     /** Reads a file of bare BTF, such as those in /sys/kernel/btf. */
     public static Btf read(Path file, @Nullable Btf base) {
         try (InputStream in = Files.newInputStream(file)) {
-            return new Btf(in.readAllBytes(), file.toString(), base);
+            // sysfs gives the size, which spares a second copy.
+            byte[] bytes = new byte[Math.clamp(Files.size(file), 0, Integer.MAX_VALUE)];
+            int length = in.readNBytes(bytes, 0, bytes.length);
+            return new Btf(length == bytes.length ? bytes : Arrays.copyOf(bytes, length), file.toString(), base);
         } catch (IOException e) {
             throw Failure.of(
                     "cannot read the kernel's types from " + file,
@@ -183,7 +190,7 @@ public final class Btf {
 
     /** The first entry of that kind and name; a module's own come before its kernel's. */
     public OptionalInt find(BtfKind kind, String name) {
-        Named named = names(kind).get(name);
+        Named named = named(kind, name);
         if (named != null) {
             return OptionalInt.of(named.firstId());
         }
@@ -200,7 +207,7 @@ public final class Btf {
 
     /** The function of that name, unless there are several; a module's own hides its kernel's. */
     public OptionalInt function(String name) {
-        Named named = names(BtfKind.FUNCTION).get(name);
+        Named named = named(BtfKind.FUNCTION, name);
         if (named != null) {
             return named.unique() ? OptionalInt.of(named.firstId()) : OptionalInt.empty();
         }
@@ -222,7 +229,25 @@ public final class Btf {
         return enumerators.getOrDefault(name, base == null ? Optional.empty() : base.enumerator(name));
     }
 
-    private synchronized Map<String, Named> names(BtfKind kind) {
+    /** A one-liner asks for a few names, which it takes less to search for than to index all. */
+    private synchronized @Nullable Named named(BtfKind kind, String name) {
+        if (names.containsKey(kind) || (searched.size() >= MAX_SEARCHES && !searched.containsKey(kind + name))) {
+            return names(kind).get(name);
+        }
+        return searched.computeIfAbsent(kind + name, _ -> search(kind, name)).orElse(null);
+    }
+
+    private Optional<Named> search(BtfKind kind, String name) {
+        Named found = null;
+        for (int index = 0; index < raw.count() && !name.isEmpty(); index++) {
+            if (raw.kind(raw.entry(index)) == kind && raw.hasName(raw.entry(index), name)) {
+                found = found == null ? new Named(firstId + index, true) : new Named(found.firstId(), false);
+            }
+        }
+        return Optional.ofNullable(found);
+    }
+
+    private Map<String, Named> names(BtfKind kind) {
         Map<String, Named> byName = names.get(kind);
         if (byName == null) {
             byName = new HashMap<>();

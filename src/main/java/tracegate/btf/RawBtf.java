@@ -55,10 +55,11 @@ final class RawBtf {
     }
 
     private int[] findEntries(int start, int end) {
-        int[] found = new int[(end - start) / ENTRY_HEADER_SIZE];
+        int[] found = new int[1024];
         int count = 0;
         for (int at = start; at < end; ) {
             int next = endOfEntry(at, end);
+            found = count < found.length ? found : Arrays.copyOf(found, 2 * count);
             found[count++] = at;
             at = next;
         }
@@ -108,6 +109,21 @@ final class RawBtf {
     String name(int at) {
         int offset = word(at);
         return offset == 0 ? "" : string(offset);
+    }
+
+    /** Whether {@link #name} would give this, without making a string. */
+    boolean hasName(int at, String name) {
+        int offset = word(at);
+        if (base != null || offset <= 0 || offset >= stringsSize - name.length()) {
+            return name(at).equals(name);
+        }
+        int start = stringsStart + offset;
+        for (int i = 0; i < name.length(); i++) {
+            if ((bytes[start + i] & 0xff) != name.charAt(i)) {
+                return false;
+            }
+        }
+        return bytes[start + name.length()] == 0;
     }
 
     // A module's string offsets continue where the kernel's end.

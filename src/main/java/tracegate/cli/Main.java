@@ -8,6 +8,7 @@ import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.IVersionProvider;
 import picocli.CommandLine.ScopeType;
+import tracegate.probe.host.Prerequisites;
 import tracegate.support.Failure;
 import tracegate.support.Messages;
 
@@ -30,6 +31,9 @@ public final class Main {
         if (Boolean.getBoolean(Training.PROPERTY)) {
             Training.run();
             Interruption.exit(0);
+        }
+        if (arguments.length > 1 && Set.of("trace", "explain").contains(arguments[0])) {
+            Prerequisites.anticipate();
         }
         Interruption.exit(execute(arguments));
     }

@@ -1,9 +1,7 @@
 package tracegate.cli;
 
-import java.io.IOException;
 import java.util.List;
-import java.util.jar.JarEntry;
-import java.util.jar.JarFile;
+import tracegate.probe.host.Prerequisites;
 
 /** What the build runs to make the JVM's ahead-of-time cache, which holds the classes and lambdas that were used. */
 final class Training {
@@ -20,20 +18,8 @@ final class Training {
     private Training() {}
 
     static void run() {
-        loadEveryClass();
-        COMMANDS.forEach(command -> Main.execute(command.split(" ", -1)));
-    }
+        Prerequisites.anticipate();
 
-    private static void loadEveryClass() {
-        try (JarFile jar = new JarFile(System.getProperty("java.class.path"))) {
-            for (String name : jar.stream()
-                    .map(JarEntry::getName)
-                    .filter(entry -> entry.endsWith(".class"))
-                    .toList()) {
-                Class.forName(name.replace(".class", "").replace('/', '.'), false, Training.class.getClassLoader());
-            }
-        } catch (IOException | ClassNotFoundException e) {
-            throw new IllegalStateException("training has to run from the jar", e);
-        }
+        COMMANDS.forEach(command -> Main.execute(command.split(" ", -1)));
     }
 }

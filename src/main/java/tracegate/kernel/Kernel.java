@@ -23,6 +23,8 @@ import tracegate.support.PrivateFiles;
 public final class Kernel {
     private static final String EVENTS_FILE = "events";
 
+    private static final Lazy<Btf> RUNNING_BTF = new Lazy<>(() -> Btf.read(SystemFiles.RUNNING.btf(""), null));
+
     private final SystemFiles system;
     private final EventSource tracefs;
     private final Memory memory;
@@ -46,7 +48,7 @@ public final class Kernel {
         this.memory = memory;
         this.tracefs = tracefs;
         this.cache = new Lazy<>(() -> new SymbolCache(cacheDirectory.get(), system));
-        this.btf = new Lazy<>(() -> Btf.read(system.btf(""), null));
+        this.btf = system.equals(SystemFiles.RUNNING) ? RUNNING_BTF : new Lazy<>(() -> Btf.read(system.btf(""), null));
         this.textAddress = new Lazy<>(() -> KallsymsParser.textAddress(system.kallsyms()));
         this.perCpu = new Lazy<>(() -> new PerCpuArea(this, memory));
         this.code = new Lazy<>(() -> new KernelCode(this, memory));
@@ -56,6 +58,11 @@ public final class Kernel {
     /** Only code, per-CPU areas, call sites and callbacks are read from {@code kernelMemory}. */
     public static Kernel running(Memory kernelMemory) {
         return new Kernel(SystemFiles.RUNNING, EventSource.TRACEFS, PrivateFiles::cacheDirectory, kernelMemory);
+    }
+
+    /** The running kernel's own types, which no module changes. */
+    public static Btf runningBtf() {
+        return RUNNING_BTF.get();
     }
 
     public Btf btf() {

@@ -9,6 +9,7 @@ import tracegate.btf.Btf;
 import tracegate.btf.BtfKind;
 import tracegate.btf.BtfType;
 import tracegate.elf.Symbol;
+import tracegate.kernel.Kernel;
 import tracegate.support.Failure;
 import tracegate.x86.ReservedAddresses;
 
@@ -36,7 +37,7 @@ public final class ConditionNames {
     /** BTF is all that a GDB without root can learn them from. */
     private static Stream<String> fields() {
         try (Stream<Path> files = Files.list(TYPES)) {
-            Btf kernel = Btf.read(TYPES.resolve("vmlinux"), null);
+            Btf kernel = Kernel.runningBtf();
             return files.toList().stream()
                     .map(file -> file.endsWith("vmlinux") ? kernel : Btf.read(file, kernel))
                     .flatMap(ConditionNames::fieldsIn)

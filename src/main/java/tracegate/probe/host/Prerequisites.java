@@ -6,6 +6,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.stream.Stream;
+import tracegate.kernel.Kernel;
 import tracegate.linux.Capability;
 import tracegate.linux.KernelFiles;
 import tracegate.linux.ProcessStatus;
@@ -24,6 +25,18 @@ public final class Prerequisites {
             throw lockedDown();
         }
         requireFeatures();
+    }
+
+    /** Starts the slow parts of opening the kernel in another thread. A failure comes up again when they are needed. */
+    public static void anticipate() {
+        Thread.ofPlatform().name("anticipation").daemon().start(() -> {
+            try {
+                requireAll();
+                Kernel.runningBtf();
+            } catch (Failure _) {
+                // Reported by whoever needs them.
+            }
+        });
     }
 
     /** The helpers that take a task need BTF, whose absence has a message of its own. */
