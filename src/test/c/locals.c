@@ -21,8 +21,10 @@ static inline long doubled(long n)
 
 KEEP void outer(int i, unsigned long big, struct item *p)
 {
+	int link = i;
+
 	sink = 0;
-	inlined(i - 1);
+	inlined(link - 1);
 	sink = i + big + p->small;
 }
 
@@ -55,8 +57,34 @@ KEEP long stepwise(long n)
 	return step;
 }
 
+int rounds = 3;
+
+KEEP void looping(int *left)
+{
+	do
+		sink++;
+	while (--*left);
+}
+
+KEEP long hiding(int length)
+{
+	static int calls = 8;
+	int rounds = 7, sized[length];
+
+	sized[0] = rounds;
+	{
+		extern int rounds;
+		sink = rounds + sized[0]; // line: extern
+	}
+	return calls++;
+}
+
 static long work(void)
 {
+	int left = 3;
+
+	looping(&left);
+	hiding(3);
 	outer(-5, 0x123456789, &item);
 	return starts_inlined(40) + scale(1.5, 4) + crowded((struct pair) { -1, -2 }, 3, 4, 5, 6, -7, item) + stepwise(1);
 }

@@ -62,27 +62,28 @@ public final class HitValues {
         }
         RingLayout rings = target.environment().rings();
         Virtual cpu = code.call(Helper.GET_SMP_PROCESSOR_ID);
-        Virtual ring = code.newRegister();
         Label found = new Label();
         // No CPU number is too high, but the verifier needs a bound.
         Label beyond = code.cold(() -> code.exit(target.hook().result()));
-        Label other = !rings.hasSmallRings()
-                ? beyond
-                : code.cold(() -> {
-                    code.jumpIf(Relation.GE, cpu, rings.cpus(), beyond).alu(AluOp.SUB, cpu, rings.large());
-                    locate(ring, cpu, rings.large()).jump(found);
-                });
+        Label other = rings.hasSmallRings() ? new Label() : beyond;
         code.jumpIf(Relation.GE, cpu, rings.large(), other);
-        locate(ring, cpu, 0).bind(found);
+        Virtual ring = ringAfter(0, cpu);
+        if (rings.hasSmallRings()) {
+            code.cold(() -> {
+                code.bind(other).jumpIf(Relation.GE, cpu, rings.cpus(), beyond).alu(AluOp.SUB, cpu, rings.large());
+                code.move(ring, ringAfter(rings.large(), cpu)).jump(found);
+            });
+        }
+        code.bind(found);
         return ring;
     }
 
-    /** Sets {@code ring} to the one that is {@code index} rings after that of CPU {@code first}. */
-    private Code locate(Virtual ring, Virtual index, int first) {
+    /** The one that is {@code index} rings after that of CPU {@code first}. */
+    private Virtual ringAfter(int first, Virtual index) {
         RingLayout rings = target.environment().rings();
-        return code.move(ring, code.mapAddress(RingLayout.MAP, rings.dataStart(first)))
-                .alu(AluOp.MUL, index, rings.strideOf(first))
-                .alu(AluOp.ADD, ring, index);
+        Virtual ring = code.mapAddress(RingLayout.MAP, rings.dataStart(first));
+        code.alu(AluOp.MUL, index, rings.strideOf(first)).alu(AluOp.ADD, ring, index);
+        return ring;
     }
 
     RegisterSource sourceOf(Register register) {

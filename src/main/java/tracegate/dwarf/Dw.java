@@ -63,6 +63,7 @@ final class Dw {
     static final int AT_CALL_LINE = 0x59;
     static final int AT_SIGNATURE = 0x69;
     static final int AT_DATA_BIT_OFFSET = 0x6b;
+    static final int AT_LINKAGE_NAME = 0x6e;
     static final int AT_GNU_LOCVIEWS = 0x2137;
     static final int AT_GNU_ENTRY_VIEW = 0x2138;
 
@@ -77,6 +78,9 @@ final class Dw {
 
     /** C89, C, C99, C11 and C17. */
     static final Set<Long> LANG_C = Set.of(0x01L, 0x02L, 0x0cL, 0x1dL, 0x2cL);
+
+    /** C++ from 1998 to 2020. */
+    static final Set<Long> LANG_C_PLUS_PLUS = Set.of(0x04L, 0x19L, 0x1aL, 0x21L, 0x2aL, 0x2bL);
 
     static final long LANG_GO = 0x16;
 

@@ -190,13 +190,13 @@ public final class DwarfTypes implements TypeTable {
         Lazy<List<Type.Member>> members =
                 new Lazy<>(() -> die.children(tag -> tag == Dw.TAG_MEMBER || tag == Dw.TAG_INHERITANCE).stream()
                         .filter(member -> !member.isDeclaration() && !member.is(Dw.AT_ARTIFICIAL))
-                        .flatMap(member -> member(member).stream())
+                        .map(this::member)
                         .toList());
         return new Type.Composite(name, sizeOf(die), members::get);
     }
 
-    /** A base class is a member with no name. A virtual one has no fixed offset, and is left out. */
-    private Optional<Type.Member> member(Die die) {
+    /** A base class is a member with no name. */
+    private Type.Member member(Die die) {
         Type type = Type.defined(of(die));
         int bitSize = (int) die.number(Dw.AT_BIT_SIZE, 0);
         Optional<Long> bytes =
@@ -207,7 +207,24 @@ public final class DwarfTypes implements TypeTable {
                 .map(above -> die.number(Dw.AT_BYTE_SIZE, type.size()) * Byte.SIZE - above - bitSize)
                 .orElse(0L);
         return bytes.map(offset -> new Type.Member(
-                die.name(), type, (int) die.number(Dw.AT_DATA_BIT_OFFSET, offset * Byte.SIZE + fromTop), bitSize));
+                        die.name(),
+                        type,
+                        (int) die.number(Dw.AT_DATA_BIT_OFFSET, offset * Byte.SIZE + fromTop),
+                        bitSize))
+                .orElseGet(() -> new Type.Member("", unplaced(type), 0, 0));
+    }
+
+    /** A virtual base class has no fixed offset. Its members cannot be read, but still hide globals of their names. */
+    private static Type unplaced(Type base) {
+        Type unknown = new Type.Opaque("'member of a virtual base class'");
+        return new Type.Composite(
+                base.name(),
+                0,
+                () -> base instanceof Type.Composite struct
+                        ? struct.flattened()
+                                .map(member -> new Type.Member(member.name(), unknown, 0, 0))
+                                .toList()
+                        : List.of());
     }
 
     private static Optional<Long> offsetIn(Attribute location) {

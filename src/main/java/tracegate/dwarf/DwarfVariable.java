@@ -15,11 +15,18 @@ import tracegate.types.Type;
 /**
  * A variable at one place.
  *
+ * @param symbol the name under which a global is linked; "" if that is not known
  * @param location empty if it is optimised out there, or only declared
  * @param isEverywhere whether that is said to hold in all of its scope, which is untrue of a stack slot in a prologue
  */
 public record DwarfVariable(
-        DebugFile file, String name, Type type, Kind kind, List<Operation> location, boolean isEverywhere) {
+        DebugFile file,
+        String name,
+        String symbol,
+        Type type,
+        Kind kind,
+        List<Operation> location,
+        boolean isEverywhere) {
     public enum Kind {
         PARAMETER,
         LOCAL,
@@ -34,7 +41,10 @@ public record DwarfVariable(
         List<Operation> location =
                 die.own(Dw.AT_LOCATION).map(Operations::single).orElseGet(() -> constantOf(die));
         Kind kind = !die.is(Dw.AT_EXTERNAL) ? Kind.STATIC : location.isEmpty() ? Kind.DECLARED : Kind.EXTERNAL;
-        return new DwarfVariable(file, die.name(), types.of(die), kind, location, true);
+        String symbol = die.attribute(Dw.AT_LINKAGE_NAME)
+                .flatMap(Attribute::text)
+                .orElseGet(() -> die.isC() || die.qualifiers().isEmpty() ? die.name() : "");
+        return new DwarfVariable(file, die.name(), symbol, types.of(die), kind, location, true);
     }
 
     /** A copy of a function or block leaves out the variables that it has no use for, so its origin lists them. */
@@ -44,7 +54,7 @@ public record DwarfVariable(
         block.origin().children(isVariable).forEach(die -> byOrigin.put(die, die));
         block.children(isVariable).forEach(die -> byOrigin.put(die.origin(), die));
         return byOrigin.values().stream()
-                .filter(die -> !die.name().isEmpty() && !die.origin().isDeclaration())
+                .filter(die -> !die.name().isEmpty())
                 .map(die -> local(die, place, types))
                 .sorted(Comparator.comparing(variable -> variable.kind() == Kind.PARAMETER));
     }
@@ -52,11 +62,13 @@ public record DwarfVariable(
     /** Go lists a function's results among its parameters. */
     private static DwarfVariable local(Die die, Place place, DwarfTypes types) {
         Optional<Attribute> location = die.attribute(Dw.AT_LOCATION);
+        boolean isParameter = die.tag() == Dw.TAG_FORMAL_PARAMETER && !die.is(Dw.AT_VARIABLE_PARAMETER);
         return new DwarfVariable(
                 place.file(),
                 die.name(),
+                "",
                 types.of(die),
-                die.tag() == Dw.TAG_FORMAL_PARAMETER && !die.is(Dw.AT_VARIABLE_PARAMETER) ? Kind.PARAMETER : Kind.LOCAL,
+                die.origin().isDeclaration() ? Kind.DECLARED : isParameter ? Kind.PARAMETER : Kind.LOCAL,
                 location.map(list -> place.locate(
                                         list, die.own(Dw.AT_GNU_LOCVIEWS).flatMap(Attribute::number))
                                 .orElse(List.of()))

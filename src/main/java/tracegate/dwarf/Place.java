@@ -49,7 +49,10 @@ public final class Place {
                         linked,
                         OptionalInt.empty(),
                         scopes,
-                        functionsIn(scopes).getLast()));
+                        functionsIn(scopes).stream()
+                                .filter(i -> scopes.get(i).covers(linked))
+                                .toList()
+                                .getLast()));
     }
 
     private static boolean isKept(Die function, DebugFile file) {
@@ -72,12 +75,18 @@ public final class Place {
                 .filter(_ -> isKept(scopes.getFirst(), file));
     }
 
+    /** An inlined function may be entered at an instruction that is not its own, and GDB 16 and later then show it. */
     private static List<Die> inward(List<Die> outer, long linked) {
         List<Die> scopes = new ArrayList<>(outer);
         for (int i = outer.size() - 1; i < scopes.size() && i < Declarations.MAX_DEPTH; i++) {
-            scopes.get(i).children(Place::isScope).stream()
+            List<Die> children = scopes.get(i).children(Place::isScope);
+            children.stream()
                     .filter(inner -> inner.covers(linked))
                     .findFirst()
+                    .or(() -> children.stream()
+                            .filter(inner -> inner.tag() == Dw.TAG_INLINED_SUBROUTINE
+                                    && inner.entry().equals(Optional.of(linked)))
+                            .findFirst())
                     .ifPresent(scopes::add);
         }
         return scopes;
@@ -217,6 +226,10 @@ public final class Place {
         return scopes.getFirst().isC();
     }
 
+    public boolean isCOrCPlusPlus() {
+        return isC() || Dw.LANG_C_PLUS_PLUS.contains(unit().number(Dw.AT_LANGUAGE, 0));
+    }
+
     /** Whether its function was written in that file, which may be given by the end of its path. */
     public boolean isIn(String source) {
         return Lines.names(source, function().declaredFile(), unit());
@@ -252,13 +265,11 @@ public final class Place {
     /** The definitions and declarations of a global in this unit, those in the function's own namespaces first. */
     public Stream<DwarfVariable> globals(String name, DwarfTypes types) {
         List<Die> found = Declarations.variables(unit(), QualifiedName.of(name)).toList();
-        List<String> around = found.size() > 1 && !isC() ? function().qualifiers() : List.of();
+        List<String> around = found.isEmpty() || isC() ? List.of() : function().qualifiers();
         return found.stream()
-                .sorted(Comparator.comparingInt(die -> isC()
-                        ? 0
-                        : around.containsAll(die.qualifiers())
-                                ? -die.qualifiers().size()
-                                : 1))
+                .filter(die -> isC() || name.contains("::") || around.containsAll(die.qualifiers()))
+                .sorted(Comparator.comparingInt(
+                        die -> isC() ? 0 : -die.qualifiers().size()))
                 .map(die -> DwarfVariable.global(file, die, types));
     }
 

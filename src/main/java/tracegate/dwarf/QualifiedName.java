@@ -8,11 +8,13 @@ import java.util.List;
 final class QualifiedName {
     private final List<String> qualifiers;
     private final byte[] last;
+    private final boolean isFromTop;
 
     private QualifiedName(List<String> parts) {
         this.qualifiers = parts.subList(0, parts.size() - 1).stream()
                 .filter(part -> !part.isEmpty())
                 .toList();
+        this.isFromTop = parts.size() > 1 && parts.getFirst().isEmpty();
         this.last = parts.getLast().getBytes(UTF_8);
     }
 
@@ -28,7 +30,7 @@ final class QualifiedName {
         if (!endsIn(die)) {
             return false;
         }
-        if (qualifiers.isEmpty()) {
+        if (qualifiers.isEmpty() && !isFromTop) {
             return true;
         }
         List<String> found = die.qualifiers().stream()
@@ -42,7 +44,7 @@ final class QualifiedName {
     }
 
     private boolean endsWithQualifiers(List<String> found) {
-        return found.size() >= qualifiers.size()
+        return (isFromTop ? found.size() == qualifiers.size() : found.size() >= qualifiers.size())
                 && found.subList(found.size() - qualifiers.size(), found.size()).equals(qualifiers);
     }
 }

@@ -48,9 +48,11 @@ public record Locator(Symbols symbols, Function<String, List<Long>> askGdb) {
             return List.of(at(addressOf(where.substring(1))));
         }
         List<Location> byWholeName = symbols.entriesOf(where, "");
-        return byWholeName.isEmpty()
-                ? askGdb.apply(where).stream().map(this::at).toList()
-                : started(byWholeName, returns);
+        return started(
+                byWholeName.isEmpty()
+                        ? askGdb.apply(where).stream().map(this::at).toList()
+                        : byWholeName,
+                returns);
     }
 
     private static long offsetOf(String number) {

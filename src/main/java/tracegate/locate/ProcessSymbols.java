@@ -7,6 +7,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Consumer;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
 import java.util.regex.Pattern;
@@ -20,12 +21,14 @@ import tracegate.linux.LibDw;
 import tracegate.process.LoadedFile;
 import tracegate.process.ProcessDwarf;
 import tracegate.process.ProcessImage;
+import tracegate.process.Routine;
 import tracegate.support.Failure;
 import tracegate.support.Suggestions;
 import tracegate.x86.Prologue;
 
 /** A process's program and the libraries that it has loaded. */
-public record ProcessSymbols(Supplier<Kernel> kernel, Supplier<ProcessImage> image, ProcessDwarf dwarf)
+public record ProcessSymbols(
+        Supplier<Kernel> kernel, Supplier<ProcessImage> image, ProcessDwarf dwarf, Consumer<String> warnings)
         implements Symbols {
     @Override
     public Location at(long address) {
@@ -70,9 +73,34 @@ public record ProcessSymbols(Supplier<Kernel> kernel, Supplier<ProcessImage> ima
                         .map(Place::outermostIfEntry));
     }
 
-    /** Without DWARF that is after the frame pointer is set, from where the kernel finds the caller for $bt. */
+    /** A loop may start there, and would make a hit of each round. In C the first instruction serves as well. */
     @Override
     public Location pastPrologue(Location entry) {
+        Location ready = afterPrologue(entry);
+        if (entry.isInlined() || !startsLoop(ready.address())) {
+            return ready;
+        }
+        if (entry.place().map(Place::isC).orElse(true) && !startsLoop(entry.address())) {
+            return entry;
+        }
+        warnings.accept(
+                image.get().describe(entry.address()) + " jumps back to its start, so one call may be several hits");
+        return ready;
+    }
+
+    /** A Go function's jump, after its stack has grown, is dealt with where the probe is placed. */
+    private boolean startsLoop(long address) {
+        return image.get()
+                .fileAt(address)
+                .filter(file -> file.routineAt(address)
+                        .filter(routine -> routine.kind() == Routine.Kind.FUNCTION
+                                && file.decode(routine).jumpTargets().anyMatch(target -> target == address))
+                        .isPresent())
+                .isPresent();
+    }
+
+    /** Without DWARF that is after the frame pointer is set, from where the kernel finds the caller for $bt. */
+    private Location afterPrologue(Location entry) {
         long address = entry.address();
         return entry.place().isPresent()
                 ? entry.map(Place::pastPrologue)

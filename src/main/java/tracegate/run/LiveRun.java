@@ -243,6 +243,8 @@ public final class LiveRun implements Run {
                         .flatMap(at ->
                                 tracer.space().causesOfSilence(at.address(), at.functionName(), realVmlinux).stream())
                         .distinct()
+                        .filter(cause -> locations.stream()
+                                .noneMatch(probed -> cause.endsWith("*0x" + Long.toHexString(probed.address()))))
                         .map(cause -> "no hits: " + cause)
                         .toList();
     }

@@ -72,7 +72,8 @@ public final class LiveTarget implements AutoCloseable {
                 ? new ProcessSymbols(
                         host::kernel,
                         process::currentImage,
-                        new ProcessDwarf(choice.process().getAsInt(), Messages::note))
+                        new ProcessDwarf(choice.process().getAsInt(), Messages::note),
+                        Messages::note)
                 : new KernelSymbols(host::kernel, new KernelDwarf(host.kernel(), vmlinux(), modules), Messages::note);
     }
 

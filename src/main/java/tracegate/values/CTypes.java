@@ -36,7 +36,7 @@ final class CTypes {
             case Type.Array array ->
                 array.size() == 0 ? NOTHING : new CType.Array(of(array.element(), bitOffset, depth + 1), array.count());
             case Type.Composite struct -> new CType.Struct(struct.size(), membersOf(struct, bitOffset, depth + 1));
-            case Type.Opaque _, Type.Function _ -> NOTHING;
+            case Type.Opaque _, Type.Function _ -> new CType.Absent();
         };
     }
 

@@ -27,6 +27,11 @@ class DwarfIT {
     }
 
     @Test
+    void aCallersVariableComesBeforeAFunctionOfTheCLibrary() throws IOException {
+        assertThat(values(OPTIMISED, "inlined", "--collect", "link")).containsExactly("link=-5");
+    }
+
+    @Test
     void computesAsCDoes() throws IOException {
         assertThat(
                         values(
@@ -140,14 +145,60 @@ class DwarfIT {
                         "--if",
                         "kind == shapes::Kind::SQUARE",
                         "--collect",
-                        "by, *this, id, made, other::made, Box::limit, sizeof(shapes::Box)"))
+                        "by, *this, id, made, ::made, other::made, Box::limit, sizeof(shapes::Box)"))
                 .containsExactly(
-                        "by=9 *this={id = 5, width = 3, kind = SQUARE} id=5 made=2 other::made=77 Box::limit=60 sizeof(shapes::Box)=24");
+                        "by=9 *this={id = 5, width = 3, kind = SQUARE} id=5 made=2 ::made=40 other::made=77 Box::limit=60 sizeof(shapes::Box)=24");
+    }
+
+    @Test
+    void aMemberOfABaseClassIsNeverTakenForAGlobal() throws IOException {
+        Path program = Scratch.compile("classes.cc", "classes", "-g", "-O0");
+
+        assertThat(values(program, "Tall::measure", "--collect", "id, Base::id"))
+                .containsExactly("id=6 Base::id=5");
+        assertThat(trace(program, "Tall::measure", "--collect", "depth").err()).contains("virtual base class");
+    }
+
+    @Test
+    void followsTheRulesOfScope() throws IOException {
+        Path program = Scratch.compile("locals.c", "locals", "-g", "-O0");
+        String line = Scratch.lineOf("locals.c", "extern");
+
+        assertThat(values(program, line, "--collect", "rounds")).containsExactly("rounds=3");
+        assertThat(values(program, "outer", "--collect", "hiding::calls")).containsExactly("hiding::calls=9");
+        assertThat(trace(program, line, "--collect", "sizeof(sized)").err()).contains("size of this is not known");
+    }
+
+    @Test
+    void aFunctionThatStartsWithALoopIsOneHitOrSaysWhyNot() throws IOException {
+        assertThat(values(Scratch.compile("locals.c", "locals", "-g", "-O0"), "looping", "--collect", "*left"))
+                .containsExactly("*left=3");
+        assertThat(trace(Scratch.compile("locals.c", "locals", "-g", "-O1"), "looping")
+                        .err())
+                .contains("jumps back to its start");
+    }
+
+    @Test
+    void aRecordingOfAnotherLanguageOpensInGdb() throws IOException {
+        String recording = Scratch.path("go.tg").toString();
+        trace(
+                Scratch.compileGo("grow.go", "grow"),
+                "main.handle",
+                "--if",
+                "(int) n == 7",
+                "--collect",
+                "(long) n",
+                "-o",
+                recording);
+
+        assertThat(Tracegate.gdb(List.of("--replay", recording), "tfind 0\ntdump")
+                        .values("(long) n"))
+                .containsExactly("7");
     }
 
     @Test
     void aNameMeansEveryOverloadAndGdbFindsASingleOne() throws IOException {
-        Path program = Scratch.compile("classes.cc", "classes", "-g", "-O2");
+        Path program = Scratch.compile("classes.cc", "classes", "-g", "-O0");
 
         assertThat(values(program, "pick")).containsExactly("narrow=1", "text=\"two\"");
         assertThat(values(program, "pick(int)")).containsExactly("narrow=1");

@@ -59,11 +59,20 @@ class GdbConditionsIT {
     @Test
     void aFaultIsShownAtTstartAndTheConditionCanBeMended() {
         Transcript gdb = Tracegate.gdb(Workload.script(
-                "trace on_sys_enter_openat if flags == \"x\"\ntstart\n\ncondition 1 filename == \"/dev/zero\"\ntstart\n"
+                "trace on_sys_enter_openat if flags == \"x\"\ntstart\n\ninfo tracepoints\ncondition 1 filename == \"/dev/zero\"\ntstart\n"
                         + OPENS + "monitor stats"));
 
-        assertThat(gdb.text()).contains("not a string", "^~~~~");
+        assertThat(gdb.text()).contains("not a string", "^~~~~", "trace only if flags == \"x\"\n");
         assertThat(gdb.stat("frames")).isOne();
+    }
+
+    @Test
+    void numbersAreInGdbsRadix() {
+        Transcript gdb = Tracegate.gdb(
+                Workload.script(
+                        "set input-radix 16\ntrace on_sys_enter_prctl if arg2 > 14\ntstart\nshell WORKLOAD calls 23\ntstop\nmonitor stats"));
+
+        assertThat(gdb.stat("frames")).as(gdb.text()).isEqualTo(3);
     }
 
     @Test

@@ -146,7 +146,7 @@ class ShowingIT {
                 "trace",
                 "syscalls:sys_enter_execve",
                 "--collect",
-                "filename, argv(argv), sym(hrtimer_wakeup), current, comm",
+                "filename, argv(argv), sym(hrtimer_wakeup), current, comm, *(char *) &__start_rodata",
                 "--format",
                 "json",
                 "-o",

@@ -2,8 +2,10 @@ package tracegate.gdb.session;
 
 import static java.util.stream.Collectors.groupingBy;
 import static java.util.stream.Collectors.toMap;
+import static java.util.stream.Collectors.toSet;
 
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
@@ -11,7 +13,10 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.regex.MatchResult;
+import java.util.regex.Pattern;
 import java.util.stream.Collectors;
+import tracegate.bytecode.Instruction;
 import tracegate.compiler.Translation;
 import tracegate.lang.check.Checker;
 import tracegate.lang.check.GdbSubset;
@@ -19,6 +24,7 @@ import tracegate.lang.check.Term;
 import tracegate.lang.check.Typed;
 import tracegate.lang.check.Vocabulary;
 import tracegate.lang.lower.Conditioned;
+import tracegate.lang.syntax.ExpressionText;
 import tracegate.locate.Location;
 import tracegate.locate.Symbols;
 import tracegate.run.LiveTarget;
@@ -35,6 +41,8 @@ import tracegate.x86.ReservedAddresses;
 public final class Conditions {
     /** What {@code tracegate gdb} adds to a condition for the length of tstart. GDB then sends its text alone. */
     public static final String HANDED_OVER = " /* tracegate */";
+
+    private static final Pattern DECIMAL = Pattern.compile("\\b[1-9]\\d{1,14}\\b");
 
     private final Optional<LiveTarget> target;
     private final Set<Map.Entry<Integer, Long>> fromText = new HashSet<>();
@@ -70,12 +78,27 @@ public final class Conditions {
     Tracepoint compile(GdbTracepoint location, List<TraceVariable> variables, boolean gdbHasVmlinux) {
         Optional<Term> sure = location.sourceOf("cond").stream()
                 .findFirst()
+                .filter(text -> !hasOtherRadix(text, location))
                 .flatMap(text -> sureMeaning(text, location.address(), variables, gdbHasVmlinux));
         if (sure.isPresent()) {
             return conditioned(location, sure.get());
         }
         Miscompilations.check(location);
         return location.toTracepoint();
+    }
+
+    /** GDB does not tell of 'set radix', which shows only in the numbers that it has compiled. */
+    private static boolean hasOtherRadix(String text, GdbTracepoint location) {
+        Set<Long> compiled = location.script().condition().stream()
+                .flatMap(code -> code.instructions().stream())
+                .map(Instruction::operand)
+                .collect(toSet());
+        return DECIMAL.matcher(text)
+                .results()
+                .map(MatchResult::group)
+                .anyMatch(digits -> !compiled.contains(Long.parseLong(digits))
+                        && (compiled.contains(Long.parseLong(digits, 16))
+                                || (digits.matches("[0-7]+") && compiled.contains(Long.parseLong(digits, 8)))));
     }
 
     private Optional<Term> sureMeaning(
@@ -114,11 +137,8 @@ public final class Conditions {
         List<Failure> refusals = new ArrayList<>();
         for (GdbTracepoint each : locations) {
             try {
-                Location innermost = symbols().at(each.address());
-                Vocabulary names = symbols()
-                        .namesAt(
-                                first.functionName().map(innermost::within).orElse(innermost),
-                                TraceVariable.numbersOf(variables));
+                Vocabulary names =
+                        namesFor(text, each.address(), first.functionName(), TraceVariable.numbersOf(variables));
                 meanings.put(each, new Checker(names).valueOf(text).term());
                 warnings.addAll(names.warnings());
                 if (!new GdbSubset(names).parses(text)) {
@@ -145,6 +165,16 @@ public final class Conditions {
                 .toList();
     }
 
+    /** GDB does not say which of the functions that share an instruction it means. It is the one that has the names. */
+    private Vocabulary namesFor(String text, long address, Optional<String> function, Map<String, Integer> variables) {
+        List<String> used = ExpressionText.names(text);
+        return symbols().at(address).readings(function).stream()
+                .map(location -> symbols().namesAt(location, variables))
+                .max(Comparator.comparingLong(
+                        names -> used.stream().filter(names::isLocal).count()))
+                .orElseThrow();
+    }
+
     private Tracepoint conditioned(GdbTracepoint location, Term condition) {
         GdbTracepoint actions = location.withoutCondition();
         Miscompilations.check(actions);
@@ -162,10 +192,11 @@ public final class Conditions {
             return false;
         }
         try {
-            Vocabulary names = symbols()
-                    .namesAt(
-                            symbols().at(address),
-                            traceVariables.stream().distinct().collect(toMap(name -> name, traceVariables::indexOf)));
+            Vocabulary names = namesFor(
+                    text,
+                    address,
+                    Optional.empty(),
+                    traceVariables.stream().distinct().collect(toMap(name -> name, traceVariables::indexOf)));
             Checker checker = new Checker(names);
             var _ = checker.valueOf(text);
             return checker.namesUsed().stream().noneMatch(name -> gdbLocals.contains(name) && !names.isLocal(name))

@@ -187,7 +187,9 @@ public final class Checker {
 
     private static Typed sizeOf(Typed operand, Span span) {
         Type type = Type.defined(operand.type());
-        if (operand instanceof Typed.Untyped || (type instanceof Type.Opaque && !type.equals(Type.VOID))) {
+        if (operand instanceof Typed.Untyped
+                || (type instanceof Type.Array array && array.count() == 0)
+                || (type instanceof Type.Opaque && !type.equals(Type.VOID))) {
             throw span.error("the size of this is not known", "write the number");
         }
         return new Scalar(

@@ -36,7 +36,7 @@ public final class GdbSubset {
         try {
             Checker fresh = new Checker(vocabulary);
             var _ = fresh.meaningOf(text);
-            return !FOREIGN_WORD.matcher(text).find()
+            return isInGdbsLanguage(text)
                     && !FOREIGN_FORM.matcher(text).find()
                     && fresh.namesUsed().stream().allMatch(vocabulary::isKnownToGdb);
         } catch (Failure _) {
@@ -47,10 +47,14 @@ public final class GdbSubset {
     public boolean includes(String text) {
         try {
             Syntax syntax = Parser.parse(text, vocabulary::isTypedef);
-            return !FOREIGN_WORD.matcher(text).find() && isSimple(checker.check(syntax)) && includes(syntax);
+            return isInGdbsLanguage(text) && isSimple(checker.check(syntax)) && includes(syntax);
         } catch (Failure _) {
             return false;
         }
+    }
+
+    private boolean isInGdbsLanguage(String text) {
+        return vocabulary.hasCSyntax() ? !FOREIGN_WORD.matcher(text).find() : text.matches("\\$?\\w+");
     }
 
     private static boolean isSimple(Typed typed) {
@@ -70,7 +74,10 @@ public final class GdbSubset {
         return switch (syntax) {
             case Syntax.Numeral _, Syntax.TypeName _ -> true;
             case Syntax.CharLiteral _, Syntax.StringLiteral _, Syntax.Call _, Syntax.Postfix _ -> false;
-            case Syntax.Name name -> vocabulary.isKnownToGdb(name.name()) && vocabulary.hasPlainLocation(name.name());
+            case Syntax.Name name ->
+                vocabulary.isKnownToGdb(name.name())
+                        && vocabulary.hasPlainLocation(name.name())
+                        && !(checker.check(name) instanceof Typed.Untyped);
             case Syntax.Dollar dollar -> !Dollars.isPseudoRegister(dollar.name());
             case Syntax.Cast cast -> includes(cast.operand());
             case Syntax.Prefix prefix when prefix.operator().equals("&") -> includes(prefix.operand());

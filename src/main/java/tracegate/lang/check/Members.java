@@ -1,6 +1,7 @@
 package tracegate.lang.check;
 
 import java.util.List;
+import java.util.Optional;
 import tracegate.lang.syntax.Span;
 import tracegate.lang.syntax.Syntax;
 import tracegate.support.Suggestions;
@@ -55,6 +56,23 @@ public final class Members {
             part = of(dereferenced(part, span), new Syntax.Name(name, span), span);
         }
         return part;
+    }
+
+    /** The member that an object has through its class, or a base class, of this name. */
+    public static Optional<Typed> inClass(Typed object, String className, String member, Span span) {
+        Typed whole = dereferenced(object, span);
+        if (!(whole.type() instanceof Type.Composite struct)
+                || struct.member(member).isEmpty()) {
+            return Optional.empty();
+        }
+        if (struct.name().equals("struct " + className)) {
+            return Optional.of(along(whole, span, member));
+        }
+        return struct.members().get().stream()
+                .filter(base -> base.name().isEmpty() && base.type() instanceof Type.Composite)
+                .flatMap(
+                        base -> inClass(partOf(whole, base.type(), base.bitOffset()), className, member, span).stream())
+                .findFirst();
     }
 
     /** As in GDB, a dot and an arrow both serve for a struct and for a pointer to one. */

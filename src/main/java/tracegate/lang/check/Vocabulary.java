@@ -39,6 +39,11 @@ public interface Vocabulary {
         return false;
     }
 
+    /** Whether GDB parses expressions there as C, and not as Go or Rust. */
+    default boolean hasCSyntax() {
+        return true;
+    }
+
     /** Whether GDB can compile the way to a variable. */
     default boolean hasPlainLocation(String name) {
         return true;

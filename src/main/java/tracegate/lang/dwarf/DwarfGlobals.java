@@ -1,8 +1,9 @@
 package tracegate.lang.dwarf;
 
+import java.util.List;
 import java.util.Optional;
 import java.util.OptionalLong;
-import java.util.function.Supplier;
+import java.util.function.Function;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
@@ -14,41 +15,67 @@ import tracegate.lang.check.Term;
 import tracegate.lang.check.Typed;
 import tracegate.types.Type;
 
-/** Finds a global: the one that the place's own unit means by the name, and otherwise that of any unit. */
-public record DwarfGlobals(Optional<Place> place, DwarfTypes types) {
+/**
+ * Finds a global: the one that the place's own unit means by the name, and otherwise that of any unit.
+ *
+ * @param exported gives the address of the symbol of a name that other units can see, if there is one
+ */
+public record DwarfGlobals(Optional<Place> place, DwarfTypes types, Function<String, OptionalLong> exported) {
     private static final Pattern IN_FILE = Pattern.compile("'(.+)'::(\\w+)");
+    private static final Pattern IN_FUNCTION = Pattern.compile("(.+)::(\\w+)");
 
-    /** {@code linkedAt} gives the address of the symbol with the name that other units can see, if there is one. */
-    public Optional<Typed> inOwnUnit(String name, Supplier<OptionalLong> linkedAt) {
-        return place.flatMap(here -> best(here.globals(name, types), linkedAt));
+    public boolean isInOwnUnit(String name) {
+        return place.stream()
+                .flatMap(here -> here.globals(name, types))
+                .findAny()
+                .isPresent();
     }
 
-    /** As in GDB, {@code 'file.c'::name} is that of one unit. */
-    public Optional<Typed> in(DebugFile file, String name, Supplier<OptionalLong> linkedAt) {
+    public Optional<Typed> inOwnUnit(String name) {
+        return place.flatMap(here -> best(here.globals(name, types)));
+    }
+
+    /** As in GDB, {@code 'file.c'::name} is that of one unit, and {@code function::name} a function's static variable. */
+    public Optional<Typed> in(DebugFile file, String name) {
         Matcher inFile = IN_FILE.matcher(name);
         if (inFile.matches()) {
-            return best(file.globals(inFile.group(2), Optional.of(inFile.group(1)), types), OptionalLong::empty);
+            return best(file.globals(inFile.group(2), Optional.of(inFile.group(1)), types));
         }
-        boolean isExported = linkedAt.get().isPresent();
-        return best(
-                file.globals(name, Optional.empty(), types)
-                        .filter(variable -> !isExported || variable.kind() != DwarfVariable.Kind.STATIC),
-                linkedAt);
+        boolean isExported = exported.apply(name).isPresent();
+        return best(file.globals(name, Optional.empty(), types)
+                        .filter(variable -> !isExported
+                                || (variable.kind() != DwarfVariable.Kind.STATIC
+                                        && variable.symbol().equals(name))))
+                .or(() -> staticLocal(file, name));
+    }
+
+    private Optional<Typed> staticLocal(DebugFile file, String name) {
+        Matcher parts = IN_FUNCTION.matcher(name);
+        return (parts.matches() ? file.entriesOf(parts.group(1)) : List.<Place>of())
+                .stream()
+                        .flatMap(entry -> new FunctionScope(entry, types, false).variable(parts.group(2)).stream())
+                        .filter(DwarfGlobals::isAtFixedAddress)
+                        .findFirst();
     }
 
     /** The symbol decides, since a program has its own copy of a library's variable, and since a definition may be weak. */
-    private static Optional<Typed> best(Stream<DwarfVariable> candidates, Supplier<OptionalLong> linkedAt) {
+    private Optional<Typed> best(Stream<DwarfVariable> candidates) {
         return candidates
                 .flatMap(variable -> {
                     Typed described = Locations.of(variable, Optional.empty());
-                    boolean isFixed = variable.kind() == DwarfVariable.Kind.DECLARED
-                            || (variable.kind() == DwarfVariable.Kind.EXTERNAL
-                                    && described instanceof Typed.InMemory(Type _, Term.Constant _));
-                    OptionalLong address = isFixed ? linkedAt.get() : OptionalLong.empty();
+                    boolean isDeclared = variable.kind() == DwarfVariable.Kind.DECLARED;
+                    OptionalLong address = isDeclared
+                                    || (variable.kind() == DwarfVariable.Kind.EXTERNAL && isAtFixedAddress(described))
+                            ? exported.apply(variable.symbol())
+                            : OptionalLong.empty();
                     return address.isPresent()
                             ? Stream.of(new Typed.InMemory(described.type(), Term.of(address.getAsLong())))
-                            : Stream.of(described).filter(_ -> variable.kind() != DwarfVariable.Kind.DECLARED);
+                            : Stream.of(described).filter(_ -> !isDeclared);
                 })
                 .findFirst();
+    }
+
+    private static boolean isAtFixedAddress(Typed variable) {
+        return variable instanceof Typed.InMemory(Type _, Term.Constant _);
     }
 }

@@ -34,7 +34,8 @@ public final class FunctionScope {
         if (split > 0) {
             return place.within(name.substring(0, split))
                     .flatMap(other ->
-                            new FunctionScope(other, types, followsConvention).variable(name.substring(split + 2)));
+                            new FunctionScope(other, types, followsConvention).variable(name.substring(split + 2)))
+                    .or(() -> memberOfBase(name.substring(0, split), name.substring(split + 2)));
         }
         return own(name).map(this::valueOf).or(() -> memberOfThis(name));
     }
@@ -77,10 +78,20 @@ public final class FunctionScope {
                 .toList();
     }
 
+    /** Empty also if a block declares it extern. */
     private Optional<DwarfVariable> own(String name) {
         return variables.stream()
                 .filter(variable -> variable.name().equals(name))
-                .findFirst();
+                .findFirst()
+                .filter(variable -> variable.kind() != DwarfVariable.Kind.DECLARED);
+    }
+
+    /** A member of {@code this} as one of its classes has it. */
+    private Optional<Typed> memberOfBase(String base, String name) {
+        Span span = new Span(name, 0, name.length());
+        return memberOfThis(name)
+                .flatMap(_ -> own("this"))
+                .flatMap(self -> Members.inClass(valueOf(self), base.replaceFirst(".*::", ""), name, span));
     }
 
     private Optional<Typed> memberOfThis(String name) {

@@ -11,6 +11,8 @@ import tracegate.bpf.Relation;
 import tracegate.btf.Btf;
 import tracegate.btf.BtfTypes;
 import tracegate.compiler.ir.Op;
+import tracegate.dwarf.DwarfTypes;
+import tracegate.dwarf.Place;
 import tracegate.elf.Symbol;
 import tracegate.kernel.Kernel;
 import tracegate.kernel.KernelDwarf;
@@ -23,27 +25,33 @@ import tracegate.linux.Cpus;
 import tracegate.types.Type;
 
 /** The kernel's and its modules' variables and functions. Without DWARF, only per-CPU variables have types. */
-record Globals(Kernel kernel, KernelDwarf dwarf, DwarfGlobals described, String module) {
+record Globals(Kernel kernel, KernelDwarf dwarf, Optional<Place> place, DwarfTypes types, String module) {
     private static final Term THIS_AREA = new Term.Given(new Op.KernelArea());
 
     /** Empty also for a name that several symbols have, unless DWARF says which is meant. */
     Optional<Typed> named(String name) {
-        if (described.place().isEmpty() && perCpuInBtf(name).isPresent()) {
+        if (place.isEmpty() && perCpuInBtf(name).isPresent()) {
             return perCpuInBtf(name);
         }
         List<Symbol> symbols = symbolsNamed(name);
-        OptionalLong exported = symbols.stream()
-                .filter(symbol -> symbol.isGlobal() && offsetOf(symbol).isEmpty())
-                .mapToLong(Symbol::address)
-                .findFirst();
-        return described
-                .inOwnUnit(name, () -> exported)
+        return described()
+                .inOwnUnit(name)
                 .or(() -> perCpuInBtf(name))
                 .or(() -> modulesWith(name, symbols)
                         .flatMap(owner ->
-                                dwarf.of(owner).flatMap(file -> described.in(file, name, () -> exported)).stream())
+                                dwarf.of(owner).flatMap(file -> described().in(file, name)).stream())
                         .findFirst())
                 .or(() -> symbols.size() == 1 ? Optional.of(bare(symbols.getFirst())) : Optional.empty());
+    }
+
+    DwarfGlobals described() {
+        return new DwarfGlobals(
+                place,
+                types,
+                name -> symbolsNamed(name).stream()
+                        .filter(symbol -> symbol.isGlobal() && offsetOf(symbol).isEmpty())
+                        .mapToLong(Symbol::address)
+                        .findFirst());
     }
 
     /** Those of the place's own module if it has any, else those that are exported, else all. */
@@ -61,7 +69,7 @@ record Globals(Kernel kernel, KernelDwarf dwarf, DwarfGlobals described, String 
     private Stream<String> modulesWith(String name, List<Symbol> symbols) {
         return symbols.isEmpty()
                 ? dwarf.modules().stream()
-                        .filter(owner -> name.startsWith("'")
+                        .filter(owner -> name.contains("::")
                                 || dwarf.of(owner)
                                         .orElseThrow()
                                         .elf()

@@ -20,7 +20,6 @@ import tracegate.lang.check.Checker;
 import tracegate.lang.check.Term;
 import tracegate.lang.check.Typed;
 import tracegate.lang.check.Vocabulary;
-import tracegate.lang.dwarf.DwarfGlobals;
 import tracegate.lang.dwarf.FunctionScope;
 import tracegate.support.Failure;
 import tracegate.support.Lazy;
@@ -56,7 +55,7 @@ public final class KernelVocabulary implements Vocabulary {
                 event.map(Event::module).or(() -> function.map(Symbol::module)).orElse("");
         BtfTypes btf = new BtfTypes(kernel.moduleBtf(module).orElseGet(kernel::btf));
         types = DwarfTypes.before(place, btf);
-        globals = new Globals(kernel, dwarf, new DwarfGlobals(place, types), module);
+        globals = new Globals(kernel, dwarf, place, types, module);
         scope = place.map(here ->
                 new FunctionScope(here, types, function.filter(Symbol::isClone).isEmpty()));
         arguments = event.map(found -> Arguments.of(found, btf))
@@ -98,8 +97,9 @@ public final class KernelVocabulary implements Vocabulary {
         return scope.flatMap(function -> function.variable(name))
                 .or(() -> field(name))
                 .or(() -> name.equals("current") ? Optional.of(Running.current(kernel)) : Running.named(name, kernel))
-                .or(() -> global(name))
-                .or(() -> scope.flatMap(function -> function.nearby(name)));
+                .or(() -> scope.flatMap(function -> function.nearby(name))
+                        .filter(_ -> !globals.described().isInOwnUnit(name)))
+                .or(() -> global(name));
     }
 
     /** The kernel does not say how a field is computed, so its type is all there is to go by. */
@@ -140,6 +140,7 @@ public final class KernelVocabulary implements Vocabulary {
         }
         return field(name).isEmpty()
                 && !Running.NAMES.contains(name)
+                && scope.flatMap(function -> function.nearby(name)).isEmpty()
                 && (name.equals("current")
                         || global(name).isPresent()
                         || types.enumerator(name).isPresent());

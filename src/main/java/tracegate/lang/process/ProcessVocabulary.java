@@ -22,7 +22,6 @@ import tracegate.lang.kernel.Running;
 import tracegate.process.LoadedFile;
 import tracegate.process.ProcessDwarf;
 import tracegate.process.ProcessImage;
-import tracegate.support.Lazy;
 import tracegate.types.Type;
 import tracegate.types.TypeTable;
 
@@ -59,7 +58,7 @@ public final class ProcessVocabulary implements Vocabulary {
         types = DwarfTypes.searching(
                 place,
                 () -> Stream.concat(near.stream(), files.stream()).distinct().flatMap(file -> dwarf.of(file).stream()));
-        globals = new DwarfGlobals(place, types);
+        globals = new DwarfGlobals(place, types, this::exported);
         scope = place.map(here -> new FunctionScope(
                 here,
                 types,
@@ -76,9 +75,10 @@ public final class ProcessVocabulary implements Vocabulary {
     @Override
     public Optional<Typed> variable(String name) {
         return scope.flatMap(function -> function.variable(name))
+                .or(() -> scope.flatMap(function -> function.nearby(name))
+                        .filter(_ -> !globals.isInOwnUnit(name) && !Running.NAMES.contains(name)))
                 .or(() -> global(name))
-                .or(() -> Running.named(name, kernel))
-                .or(() -> scope.flatMap(function -> function.nearby(name)));
+                .or(() -> Running.named(name, kernel));
     }
 
     private Optional<Typed> global(String written) {
@@ -86,28 +86,28 @@ public final class ProcessVocabulary implements Vocabulary {
         List<LoadedFile> searched = Running.NAMES.contains(name)
                 ? near
                 : Stream.concat(near.stream(), files.stream()).distinct().toList();
-        Lazy<OptionalLong> exported = new Lazy<>(() -> files.stream()
-                .flatMap(file -> symbolsOf(file, name))
-                .filter(symbol -> symbol.kind() == 'D')
-                .mapToLong(Symbol::address)
-                .findFirst());
         return globalsByName.computeIfAbsent(
-                name,
-                _ -> globals.inOwnUnit(name, exported::get)
+                written,
+                _ -> globals.inOwnUnit(written)
                         .or(() -> searched.stream()
                                 .filter(file -> near.contains(file)
                                         || name.contains("::")
                                         || symbolsOf(file, name).anyMatch(symbol -> !symbol.isFunction()))
-                                .flatMap(
-                                        file -> dwarf
-                                                .of(file)
-                                                .flatMap(described -> globals.in(described, name, exported::get))
-                                                .stream())
+                                .flatMap(file ->
+                                        dwarf.of(file).flatMap(described -> globals.in(described, written)).stream())
                                 .findFirst())
                         .or(() -> searched.stream()
                                 .flatMap(file -> symbolsOf(file, name))
                                 .findFirst()
                                 .map(ProcessVocabulary::bare)));
+    }
+
+    private OptionalLong exported(String name) {
+        return files.stream()
+                .flatMap(file -> symbolsOf(file, name))
+                .filter(symbol -> symbol.kind() == 'D')
+                .mapToLong(Symbol::address)
+                .findFirst();
     }
 
     private Stream<Symbol> symbolsOf(LoadedFile file, String name) {
@@ -138,10 +138,23 @@ public final class ProcessVocabulary implements Vocabulary {
 
     @Override
     public boolean isKnownToGdb(String name) {
-        return isLocal(name)
-                ? scope.orElseThrow().isKnownToGdb(name)
-                : global(name).isPresent()
-                        || (variable(name).isEmpty() && types.enumerator(name).isPresent());
+        if (isLocal(name)) {
+            return scope.orElseThrow().isKnownToGdb(name);
+        }
+        if (scope.flatMap(function -> function.variable(name).or(() -> function.nearby(name)))
+                .isPresent()) {
+            return false;
+        }
+        // Outside C, names are found here with fewer qualifiers than GDB wants.
+        return globals.place().map(Place::isC).orElse(true)
+                ? global(name).isPresent()
+                        || (variable(name).isEmpty() && types.enumerator(name).isPresent())
+                : exported(name).isPresent() && global(name).isPresent();
+    }
+
+    @Override
+    public boolean hasCSyntax() {
+        return globals.place().map(Place::isCOrCPlusPlus).orElse(true);
     }
 
     @Override

@@ -27,6 +27,18 @@ public final class ExpressionText {
         return parts;
     }
 
+    /** The names that are not those of members. */
+    public static List<String> names(String text) {
+        List<Token> tokens = Lexer.tokensOf(text);
+        return IntStream.range(0, tokens.size())
+                .filter(i -> tokens.get(i).kind() == Token.Kind.NAME
+                        && (i == 0
+                                || !(tokens.get(i - 1).is(".")
+                                        || tokens.get(i - 1).is("->"))))
+                .mapToObj(i -> tokens.get(i).text())
+                .toList();
+    }
+
     /** The names that start with a dollar sign, without it. */
     public static List<String> dollarNames(String text) {
         return Lexer.tokensOf(text).stream()

@@ -34,7 +34,7 @@ class TracegateHandover:
 
     def mark(self):
         self.unmark()
-        for number, text, places in self.conditions():
+        for number, text, places in self.conditions() if gdb.parameter("input-radix") == 10 else ():
             if any(self.is_taken(text, place) for place in places):
                 self.marked = True
                 # GDB would go on compiling the condition that it parsed last.
@@ -42,15 +42,17 @@ class TracegateHandover:
                 self.ask(f"condition -force {number} {text}{self.MARK}")
 
     def unmark(self):
-        for number, text, _ in self.conditions() if self.marked else ():
+        marked, self.marked = self.marked, False
+        for number, text, _ in self.conditions() if marked else ():
             if text.endswith(self.MARK):
                 self.ask(f"condition -force {number} {text[:-len(self.MARK)]}")
-        self.marked = False
 
     def install(self):
         self.ask("add-symbol-file " + bytes.fromhex("@NAMES@").decode())
         gdb.events.before_prompt.connect(self.unmark)
-        for hook, step in ("hook-tstart", "mark"), ("hookpost-tstart", "unmark"):
+        # A tstart that fails runs no hookpost.
+        for hook in "hook-tstart", "hookpost-tstart", "info hook-tracepoints", "save hook-tracepoints":
+            step = "mark" if hook == "hook-tstart" else "unmark"
             users = (self.ask("show user " + hook) or "").splitlines()[1:]
             self.ask("\n".join([f"define {hook}", *filter(None, users), f"python tracegate_handover.{step}()", "end"]))
 
