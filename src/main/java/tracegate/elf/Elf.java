@@ -1,5 +1,6 @@
 package tracegate.elf;
 
+import static java.nio.ByteOrder.LITTLE_ENDIAN;
 /** Constants of 64-bit ELF. */
 public final class Elf {
     public static final int MAGIC = 0x464c457f;
@@ -19,6 +20,7 @@ public final class Elf {
     public static final int PF_W = 2;
     public static final int PF_R = 4;
 
+    static final int STT_NOTYPE = 0;
     static final int STT_OBJECT = 1;
     static final int STT_FUNC = 2;
     static final int STT_GNU_IFUNC = 10;

@@ -178,6 +178,13 @@ public final class ElfFile {
         return new Symbol(nameOf(entry), entry.value(), entry.size(), kind, "");
     }
 
+    /** The symbols of assembly code that have no type, at their addresses as the file was linked. */
+    public Stream<Symbol> labels() {
+        return definedSymbols()
+                .filter(entry -> entry.type() == Elf.STT_NOTYPE && entry.section() < sections.size() && sections.get(entry.section()).isAllocated())
+                .map(entry -> new Symbol(nameOf(entry), entry.value(), entry.size(), sections.get(entry.section()).isCode() ? 't' : 'd', ""));
+    }
+
     /** The variables, at their addresses as the file was linked. */
     public Stream<Symbol> objects() {
         return definedSymbols()
@@ -260,9 +267,9 @@ public final class ElfFile {
             return Long.compareUnsigned(address - value(), Math.max(1, size())) < 0;
         }
 
-        boolean isDefined() {
-            return table.getShort(at + 6) != 0;
-        }
+        boolean isDefined() { return section() != 0; }
+
+ int section() { return Short.toUnsignedInt(table.getShort(at + 6)); }
 
         long value() {
             return table.getLong(at + 8);

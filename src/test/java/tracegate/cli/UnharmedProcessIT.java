@@ -192,8 +192,14 @@ class UnharmedProcessIT {
         Path program =
                 Scratch.compile("hazards.c", "namesake", "-g", "-O2", "-pthread", "-Dinlined_everywhere=advance");
 
-        assertThat(trace(program, "*advance").err())
-                .containsPattern("no hits: this advance is the one in .*, and .* has another at \\*0x");
+        try (Rounds subject = new Rounds(program.toString())) {
+            assertThat(Tracegate.gdb(List.of("--user", "--pid", subject.pid()), "trace *advance\ntstart\ntstop").text())
+                    .containsPattern("no hits: this advance is the one in .*, and .* has another at \\*0x");
+            assertThat(Tracegate.run("explain", "*advance", "--user", "--pid", subject.pid()).out())
+                    .as("a one-liner probes both")
+                    .containsPattern("Hook: uprobe .*/namesake\\+")
+                    .containsPattern("Hook: uprobe .*/libc\\.so");
+        }
     }
 
     private static List<Object> returns(Path program, String where) throws IOException {

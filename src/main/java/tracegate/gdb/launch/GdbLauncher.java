@@ -29,10 +29,10 @@ public final class GdbLauncher {
     }
 
     public int live(LiveTarget.Choice choice) throws InterruptedException {
-        try (LiveTarget target = new LiveTarget(choice, false);
-                Glue glue = new Glue(choice.process().isEmpty())) {
-            return runWithStub(SymbolFiles.of(target).setup(), glue.commands(), gdb -> {
-                glue.writeNames();
+        try (LiveTarget target = new LiveTarget(choice, false)) {
+ Optional<Glue> glue = Optional.of(new Glue(choice.process().isEmpty()));
+            return runWithStub(SymbolFiles.of(target).setup(), glue, gdb -> {
+                
                 target.debuggerIs((int) gdb.pid());
                 return Session.live(target);
             });
@@ -44,41 +44,41 @@ public final class GdbLauncher {
                 TemporaryDirectory directory = TemporaryDirectory.create()) {
             ReplayTarget target = new ReplayTarget(recording, given, directory.path());
             target.notices().forEach(notice -> Messages.note(TracedText.oneLine(notice)));
-            return runWithStub(target.commands(), List.of(), _ -> target.session(trustFormats));
+            return runWithStub(target.commands(), Optional.empty(), _ -> target.session(trustFormats));
         }
     }
 
     /** Empty if sudo or the stub gave up, which they have then explained. */
     public OptionalInt underSudo(List<String> stubOptions) throws InterruptedException {
         try (TemporaryDirectory directory = TemporaryDirectory.create();
-                SudoStub stub = new SudoStub(stubOptions);
-                Glue glue = new Glue(!stubOptions.contains("--user"))) {
-            glue.writeNames();
+                SudoStub stub = new SudoStub(stubOptions)) {
+ Optional<Glue> glue = Optional.of(new Glue(!stubOptions.contains("--user")));
+            
             Optional<SymbolFiles> symbols = stub.symbols(directory.path());
             return symbols.isEmpty()
                     ? OptionalInt.empty()
                     : OptionalInt.of(run(
                             symbols.get().setup(),
-                            glue.commands(),
+                            glue,
                             (gdb, rendezvous) -> rendezvous.await(gdb, connection -> stub.relay(gdb, connection))));
         }
     }
 
     /** The session is opened while GDB starts. GDB cannot run a command of the user's before the stub answers it. */
-    private int runWithStub(List<String> symbols, List<String> afterwards, Function<Process, Session> opener)
+    private int runWithStub(List<String> symbols, Optional<Glue> glue, Function<Process, Session> opener)
             throws InterruptedException {
-        return run(symbols, afterwards, (gdb, rendezvous) -> {
+        return run(symbols, glue, (gdb, rendezvous) -> {
             try (Session session = opener.apply(gdb)) {
                 rendezvous.serve(gdb, session, new Client(false, true));
             }
         });
     }
 
-    private int run(List<String> symbols, List<String> afterwards, BiConsumer<Process, Rendezvous> server)
+    private int run(List<String> symbols, Optional<Glue> glue, BiConsumer<Process, Rendezvous> server)
             throws InterruptedException {
         try (Rendezvous rendezvous = new Rendezvous()) {
             List<String> arguments = new ArrayList<>(
-                    List.of("-q", "-x", rendezvous.script(symbols, afterwards).toString()));
+                    List.of("-q", "-x", rendezvous.script(symbols, glue).toString()));
             arguments.addAll(gdbArguments);
             Process gdb = program.start(program.interactive(arguments));
             Runtime.getRuntime().addShutdownHook(new Thread(gdb::destroy));

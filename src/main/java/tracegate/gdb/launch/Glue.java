@@ -19,37 +19,30 @@ import tracegate.support.TemporaryDirectory;
 import tracegate.symfile.ConditionNames;
 
 /** Lets the user's GDB accept the conditions of {@code trace}, and hand them to the stub. */
-final class Glue implements AutoCloseable {
+record Glue(boolean inKernel) {
     private static final String SCRIPT = "handover.py";
     private static final List<String> MACROS = List.of(
             "NULL ((void *) 0)",
             "offsetof(type, member) ((unsigned long) &((type *) 0)->member)",
             "container_of(pointer, type, member) ((type *) ((char *) (pointer) - offsetof(type, member)))");
 
-    private final TemporaryDirectory directory = TemporaryDirectory.create();
-    private final boolean inKernel;
-
-    Glue(boolean inKernel) {
-        this.inKernel = inKernel;
-    }
-
-    /** To run once GDB is connected. Only a GDB with Python has $_streq. */
-    List<String> commands() {
-        Stream<String> constants = Macros.names().stream()
+    /** Writes its files into the directory, and gives the commands that load them. Only a GDB with Python has $_streq. */
+    List<String> install(Path directory) {
+        write(directory);
+Stream<String> constants = Macros.names().stream()
                 .filter(name -> inKernel || !Macros.isInternal(name))
                 .map(name -> name + " (" + Macros.named(name).orElseThrow() + ")");
         return Stream.concat(
                         Stream.concat(MACROS.stream(), constants).map(macro -> "macro define " + macro),
                         Stream.of(
                                 "if !$_isvoid($_streq)",
-                                "source " + directory.path().resolve(SCRIPT),
+                                "source " + directory.resolve(SCRIPT),
                                 "end"))
                 .toList();
     }
 
-    /** Must be done before the stub answers GDB, and can be done while GDB starts. */
-    void writeNames() {
-        Path names = directory.path().resolve("names.elf");
+    private void write(Path directory) {
+        Path names = directory.resolve("names.elf");
         PrivateFiles.write(
                 names,
                 ConditionNames.file(
@@ -65,14 +58,11 @@ final class Glue implements AutoCloseable {
                             HexFormat.of()
                                     .formatHex(
                                             SymbolFiles.quoted(names.toString()).getBytes(UTF_8)));
-            PrivateFiles.write(directory.path().resolve(SCRIPT), text.getBytes(UTF_8));
+            PrivateFiles.write(directory.resolve(SCRIPT), text.getBytes(UTF_8));
         } catch (IOException e) {
             throw Failure.of("cannot read " + SCRIPT + " in Tracegate's jar", e, "build it again");
         }
     }
 
-    @Override
-    public void close() {
-        directory.close();
-    }
+
 }

@@ -25,12 +25,12 @@ final class Rendezvous implements AutoCloseable {
     private final UnixListener listener = new UnixListener(directory.path().resolve("socket"));
     private boolean closed;
 
-    /** A GDB script that loads the symbols, connects, and then runs more commands. */
-    Path script(List<String> symbolCommands, List<String> afterwards) {
+    /** A GDB script that loads the symbols and connects. */
+    Path script(List<String> symbolCommands, Optional<Glue> glue) {
         List<String> lines = new ArrayList<>(List.of("set sysroot"));
         lines.addAll(symbolCommands);
-        lines.add("target remote " + listener.path());
-        lines.addAll(afterwards);
+        glue.ifPresent(wanted -> lines.addAll(wanted.install(directory.path())));
+ lines.add("target remote " + listener.path());
         PrivateFiles.write(scriptFile(), (String.join("\n", lines) + "\n").getBytes(UTF_8));
         return scriptFile();
     }
