@@ -116,6 +116,8 @@ class InstallationIT {
     }
 
     private Outcome inPrivateMounts(String script) {
-        return Outcome.of(new ProcessBuilder("unshare", "--mount", "sh", "-ec", script).directory(directory.toFile()));
+        // In other locales libc opens a file by a name whose page may not be resident, which counts as a bad address.
+        return Outcome.of(new ProcessBuilder("unshare", "--mount", "sh", "-ec", "export LC_ALL=C; " + script)
+                .directory(directory.toFile()));
     }
 }
