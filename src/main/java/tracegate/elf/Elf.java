@@ -1,6 +1,5 @@
 package tracegate.elf;
 
-import static java.nio.ByteOrder.LITTLE_ENDIAN;
 /** Constants of 64-bit ELF. */
 public final class Elf {
     public static final int MAGIC = 0x464c457f;

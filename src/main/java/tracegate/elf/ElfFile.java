@@ -181,8 +181,15 @@ public final class ElfFile {
     /** The symbols of assembly code that have no type, at their addresses as the file was linked. */
     public Stream<Symbol> labels() {
         return definedSymbols()
-                .filter(entry -> entry.type() == Elf.STT_NOTYPE && entry.section() < sections.size() && sections.get(entry.section()).isAllocated())
-                .map(entry -> new Symbol(nameOf(entry), entry.value(), entry.size(), sections.get(entry.section()).isCode() ? 't' : 'd', ""));
+                .filter(entry -> entry.type() == Elf.STT_NOTYPE
+                        && entry.section() < sections.size()
+                        && sections.get(entry.section()).isAllocated())
+                .map(entry -> new Symbol(
+                        nameOf(entry),
+                        entry.value(),
+                        entry.size(),
+                        sections.get(entry.section()).isCode() ? 't' : 'd',
+                        ""));
     }
 
     /** The variables, at their addresses as the file was linked. */
@@ -267,9 +274,13 @@ public final class ElfFile {
             return Long.compareUnsigned(address - value(), Math.max(1, size())) < 0;
         }
 
-        boolean isDefined() { return section() != 0; }
+        boolean isDefined() {
+            return section() != 0;
+        }
 
- int section() { return Short.toUnsignedInt(table.getShort(at + 6)); }
+        int section() {
+            return Short.toUnsignedInt(table.getShort(at + 6));
+        }
 
         long value() {
             return table.getLong(at + 8);

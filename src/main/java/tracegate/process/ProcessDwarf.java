@@ -50,7 +50,8 @@ public final class ProcessDwarf {
                         Map.entry(file.path(), file.address()),
                         _ -> Stream.concat(Stream.of(file.elf()), find(file.elf()).stream())
                                 .distinct()
-                                .flatMap(elf -> Stream.of(elf.functions(), elf.objects(), elf.labels()).flatMap(kind -> kind))
+                                .flatMap(elf -> Stream.of(elf.functions(), elf.objects(), elf.labels())
+                                        .flatMap(kind -> kind))
                                 .map(symbol -> new Symbol(
                                         symbol.name(), file.loaded(symbol.address()), symbol.size(), symbol.kind(), ""))
                                 .distinct()

@@ -28,6 +28,9 @@ final class Supervisor {
     /** How long the output has, after Ctrl-C, to take the frames that are waiting. */
     private static final Duration GRACE = Duration.ofSeconds(1);
 
+    private static final String BAD_ADDRESS = "the condition counted as false where it met a bad address: a null or"
+            + " wild pointer or, in a kernel probe, a page that the process had not touched yet";
+
     private final LiveRun run;
     private final Relay relay;
     private final CompletableFuture<?> interrupted;
@@ -89,6 +92,9 @@ final class Supervisor {
     private void conclude(Status status, Optional<Exception> trouble) {
         List<String> gaps = run.gaps();
         Stream.concat(gaps.stream(), run.causesOfSilence().stream()).forEach(Messages::note);
+        if (status.total().badAddress() > 0) {
+            Messages.note(BAD_ADDRESS);
+        }
         Messages.note(summary(status.total(), relay.delivered(), gaps.isEmpty()));
         if (trouble.orElse(null) instanceof RuntimeException e) {
             throw e;

@@ -193,9 +193,11 @@ class UnharmedProcessIT {
                 Scratch.compile("hazards.c", "namesake", "-g", "-O2", "-pthread", "-Dinlined_everywhere=advance");
 
         try (Rounds subject = new Rounds(program.toString())) {
-            assertThat(Tracegate.gdb(List.of("--user", "--pid", subject.pid()), "trace *advance\ntstart\ntstop").text())
+            assertThat(Tracegate.gdb(List.of("--user", "--pid", subject.pid()), "trace *advance\ntstart\ntstop")
+                            .text())
                     .containsPattern("no hits: this advance is the one in .*, and .* has another at \\*0x");
-            assertThat(Tracegate.run("explain", "*advance", "--user", "--pid", subject.pid()).out())
+            assertThat(Tracegate.run("explain", "*advance", "--user", "--pid", subject.pid())
+                            .out())
                     .as("a one-liner probes both")
                     .containsPattern("Hook: uprobe .*/namesake\\+")
                     .containsPattern("Hook: uprobe .*/libc\\.so");

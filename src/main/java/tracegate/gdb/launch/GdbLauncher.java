@@ -30,9 +30,8 @@ public final class GdbLauncher {
 
     public int live(LiveTarget.Choice choice) throws InterruptedException {
         try (LiveTarget target = new LiveTarget(choice, false)) {
- Optional<Glue> glue = Optional.of(new Glue(choice.process().isEmpty()));
+            Optional<Glue> glue = Optional.of(new Glue(choice.process().isEmpty()));
             return runWithStub(SymbolFiles.of(target).setup(), glue, gdb -> {
-                
                 target.debuggerIs((int) gdb.pid());
                 return Session.live(target);
             });
@@ -52,8 +51,8 @@ public final class GdbLauncher {
     public OptionalInt underSudo(List<String> stubOptions) throws InterruptedException {
         try (TemporaryDirectory directory = TemporaryDirectory.create();
                 SudoStub stub = new SudoStub(stubOptions)) {
- Optional<Glue> glue = Optional.of(new Glue(!stubOptions.contains("--user")));
-            
+            Optional<Glue> glue = Optional.of(new Glue(!stubOptions.contains("--user")));
+
             Optional<SymbolFiles> symbols = stub.symbols(directory.path());
             return symbols.isEmpty()
                     ? OptionalInt.empty()

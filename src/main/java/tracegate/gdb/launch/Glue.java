@@ -15,7 +15,6 @@ import tracegate.lang.kernel.Macros;
 import tracegate.lang.kernel.Running;
 import tracegate.support.Failure;
 import tracegate.support.PrivateFiles;
-import tracegate.support.TemporaryDirectory;
 import tracegate.symfile.ConditionNames;
 
 /** Lets the user's GDB accept the conditions of {@code trace}, and hand them to the stub. */
@@ -29,15 +28,12 @@ record Glue(boolean inKernel) {
     /** Writes its files into the directory, and gives the commands that load them. Only a GDB with Python has $_streq. */
     List<String> install(Path directory) {
         write(directory);
-Stream<String> constants = Macros.names().stream()
+        Stream<String> constants = Macros.names().stream()
                 .filter(name -> inKernel || !Macros.isInternal(name))
                 .map(name -> name + " (" + Macros.named(name).orElseThrow() + ")");
         return Stream.concat(
                         Stream.concat(MACROS.stream(), constants).map(macro -> "macro define " + macro),
-                        Stream.of(
-                                "if !$_isvoid($_streq)",
-                                "source " + directory.resolve(SCRIPT),
-                                "end"))
+                        Stream.of("if !$_isvoid($_streq)", "source " + directory.resolve(SCRIPT), "end"))
                 .toList();
     }
 
@@ -63,6 +59,4 @@ Stream<String> constants = Macros.names().stream()
             throw Failure.of("cannot read " + SCRIPT + " in Tracegate's jar", e, "build it again");
         }
     }
-
-
 }

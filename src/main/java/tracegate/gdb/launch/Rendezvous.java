@@ -30,7 +30,7 @@ final class Rendezvous implements AutoCloseable {
         List<String> lines = new ArrayList<>(List.of("set sysroot"));
         lines.addAll(symbolCommands);
         glue.ifPresent(wanted -> lines.addAll(wanted.install(directory.path())));
- lines.add("target remote " + listener.path());
+        lines.add("target remote " + listener.path());
         PrivateFiles.write(scriptFile(), (String.join("\n", lines) + "\n").getBytes(UTF_8));
         return scriptFile();
     }
