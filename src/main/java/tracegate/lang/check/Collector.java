@@ -66,7 +66,7 @@ public final class Collector {
         if (typed instanceof Typed.InPieces pieces
                 && type.size() > 0
                 && !(type instanceof Type.Composite)
-                && !pieces.has(0, bitsOf(type))) {
+                && !pieces.has(0, Conversions.bitsOf(type))) {
             return byType(new Typed.Unavailable(type, Typed.Unavailable.OPTIMISED_OUT), span, next);
         }
         if (typed instanceof Typed.PathName path) {
@@ -81,7 +81,7 @@ public final class Collector {
         if (slice != null
                 && type instanceof Type.Composite struct
                 && slice.stream().allMatch(name -> struct.member(name).isPresent())
-                && !(typed instanceof Typed.InPieces pieces && !pieces.has(0, bitsOf(type)))) {
+                && !(typed instanceof Typed.InPieces pieces && !pieces.has(0, Conversions.bitsOf(type)))) {
             List<Typed.Scalar> parts = slice.stream()
                     .map(name -> Conversions.valueOf(Members.along(typed, span, name), span))
                     .toList();
@@ -90,12 +90,6 @@ public final class Collector {
         return isWhole(type) && !(typed instanceof Typed.Literal)
                 ? next.of(Optional.of(bytesOf(typed, span, next.numbers().value())), Display.VALUE, typed)
                 : next.word(Display.VALUE, Conversions.valueOf(typed, span));
-    }
-
-    private static int bitsOf(Type type) {
-        return type instanceof Type.Int integer
-                ? integer.bits()
-                : type instanceof Type.Bool ? 1 : type.size() * Byte.SIZE;
     }
 
     private static boolean isText(Type type) {

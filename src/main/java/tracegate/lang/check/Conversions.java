@@ -24,9 +24,7 @@ final class Conversions {
             case Typed.InWord(Type type, Term word, int bitOffset) ->
                 fitted(requireScalar(type, span), word.alu(AluOp.RSH, Term.of(bitOffset)));
             case Typed.InPieces pieces -> {
-                int bits = requireScalar(pieces.type(), span) instanceof Type.Int integer
-                        ? integer.bits()
-                        : pieces.type() instanceof Type.Bool ? 1 : Long.SIZE;
+                int bits = bitsOf(requireScalar(pieces.type(), span));
                 if (!pieces.has(0, bits)) {
                     throw unavailable(span, Typed.Unavailable.OPTIMISED_OUT);
                 }
@@ -42,6 +40,13 @@ final class Conversions {
                         "compare it with ==, != or ~, or give it to strcmp, strncmp, strstr or strlen");
             case Typed.Unavailable(Type _, String reason) -> throw unavailable(span, reason);
         };
+    }
+
+    /** How many bits a value needs to be whole. */
+    static int bitsOf(Type type) {
+        return type instanceof Type.Int integer
+                ? integer.bits()
+                : type instanceof Type.Bool ? 1 : type.size() * Byte.SIZE;
     }
 
     static Failure unavailable(Span span, String reason) {

@@ -85,7 +85,7 @@ public final class GdbSubset {
             // Of an assignment, GDB is given only the variable.
             case Syntax.Infix infix
             when infix.left() instanceof Syntax.Dollar
-                    && infix.operator().spelling().matches("([^=!<>]|<<|>>)?=") -> true;
+                    && Parser.ASSIGNMENTS.contains(infix.operator().spelling()) -> true;
             case Syntax.Infix infix ->
                 !infix.operator().spelling().equals("~") && isOperand(infix.left()) && isOperand(infix.right());
             case Syntax.Conditional choice ->

@@ -30,17 +30,14 @@ record Globals(Kernel kernel, KernelDwarf dwarf, Optional<Place> place, DwarfTyp
 
     /** Empty also for a name that several symbols have, unless DWARF says which is meant. */
     Optional<Typed> named(String name) {
-        if (place.isEmpty() && perCpuInBtf(name).isPresent()) {
-            return perCpuInBtf(name);
-        }
+        return described().inOwnUnit(name).or(() -> perCpuInBtf(name)).or(() -> bySymbol(name));
+    }
+
+    private Optional<Typed> bySymbol(String name) {
         List<Symbol> symbols = symbolsNamed(name);
-        return described()
-                .inOwnUnit(name)
-                .or(() -> perCpuInBtf(name))
-                .or(() -> modulesWith(name, symbols)
-                        .flatMap(owner ->
-                                dwarf.of(owner).flatMap(file -> described().in(file, name)).stream())
-                        .findFirst())
+        return modulesWith(name, symbols)
+                .flatMap(owner -> dwarf.of(owner).flatMap(file -> described().in(file, name)).stream())
+                .findFirst()
                 .or(() -> symbols.size() == 1 ? Optional.of(bare(symbols.getFirst())) : Optional.empty());
     }
 

@@ -34,6 +34,7 @@ public final class ProcessVocabulary implements Vocabulary {
     private final List<LoadedFile> files;
 
     private final List<LoadedFile> near;
+    private final List<LoadedFile> nearFirst;
     private final DwarfTypes types;
     private final DwarfGlobals globals;
     private final Optional<FunctionScope> scope;
@@ -55,9 +56,8 @@ public final class ProcessVocabulary implements Vocabulary {
         near = Stream.concat(image.fileAt(address).stream(), files.stream().limit(1))
                 .distinct()
                 .toList();
-        types = DwarfTypes.searching(
-                place,
-                () -> Stream.concat(near.stream(), files.stream()).distinct().flatMap(file -> dwarf.of(file).stream()));
+        nearFirst = Stream.concat(near.stream(), files.stream()).distinct().toList();
+        types = DwarfTypes.searching(place, () -> nearFirst.stream().flatMap(file -> dwarf.of(file).stream()));
         globals = new DwarfGlobals(place, types, this::exported);
         scope = place.map(here -> new FunctionScope(
                 here,
@@ -83,9 +83,7 @@ public final class ProcessVocabulary implements Vocabulary {
 
     private Optional<Typed> global(String written) {
         String name = written.replaceFirst("^::", "");
-        List<LoadedFile> searched = Running.NAMES.contains(name)
-                ? near
-                : Stream.concat(near.stream(), files.stream()).distinct().toList();
+        List<LoadedFile> searched = Running.NAMES.contains(name) ? near : nearFirst;
         return globalsByName.computeIfAbsent(
                 written,
                 _ -> globals.inOwnUnit(written)

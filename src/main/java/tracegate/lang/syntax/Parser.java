@@ -22,7 +22,8 @@ public final class Parser {
             Set.of("+", "-"),
             Set.of("*", "/", "%"));
 
-    static final Set<String> ASSIGNMENTS = Set.of("=", "+=", "-=", "*=", "/=", "%=", "&=", "|=", "^=", "<<=", ">>=");
+    public static final Set<String> ASSIGNMENTS =
+            Set.of("=", "+=", "-=", "*=", "/=", "%=", "&=", "|=", "^=", "<<=", ">>=");
     private static final Set<String> PREFIXES = Set.of("-", "+", "!", "~", "*", "&", "++", "--");
 
     private final Tokens tokens;
