@@ -1,13 +1,19 @@
 package tracegate.linux;
 
-import static java.lang.foreign.ValueLayout.JAVA_INT;
-import static java.lang.foreign.ValueLayout.JAVA_LONG;
+import static tracegate.linux.PerfAttributes.ANY;
+import static tracegate.linux.PerfAttributes.BREAKPOINT_TYPE;
+import static tracegate.linux.PerfAttributes.CONFIG;
+import static tracegate.linux.PerfAttributes.CONFIG1;
+import static tracegate.linux.PerfAttributes.CONFIG2;
+import static tracegate.linux.PerfAttributes.DISABLED;
+import static tracegate.linux.PerfAttributes.FLAGS;
+import static tracegate.linux.PerfAttributes.INHERIT;
+import static tracegate.linux.PerfAttributes.INHERIT_THREAD;
+import static tracegate.linux.PerfAttributes.REMOVE_ON_EXEC;
+import static tracegate.linux.PerfAttributes.SAMPLE_PERIOD;
 
-import java.lang.foreign.Arena;
-import java.lang.foreign.MemorySegment;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import tracegate.x86.SystemCall;
 
 /**
  * perf_event_open(2), used only as a place to hang a program. Probes made this way belong to the descriptor and leave
@@ -17,23 +23,6 @@ public final class PerfEvent {
     private static final int TYPE_TRACEPOINT = 2;
     private static final int TYPE_BREAKPOINT = 5;
     private static final int ON_EXECUTION = 4;
-    private static final int FLAG_FD_CLOEXEC = 8;
-    private static final int DISABLED = 1;
-    /** The bits inherit, inherit_thread and remove_on_exec. */
-    private static final long FOR_NEW_THREADS_TOO = 1L << 1 | 1L << 35 | 1L << 36;
-
-    private static final int ANY = -1;
-
-    // struct perf_event_attr
-    private static final int ATTR_SIZE = 112;
-    private static final int TYPE = 0;
-    private static final int SIZE = 4;
-    private static final int CONFIG = 8;
-    private static final int SAMPLE_PERIOD = 16;
-    private static final int FLAGS = 40;
-    private static final int BREAKPOINT_TYPE = 52;
-    private static final int CONFIG1 = 56;
-    private static final int CONFIG2 = 64;
 
     private PerfEvent() {}
 
@@ -46,20 +35,24 @@ public final class PerfEvent {
     }
 
     public static Descriptor tracepoint(int id) {
-        return open("cannot open event " + id, TYPE_TRACEPOINT, id, 0, 0, ANY);
+        try (PerfAttributes attr = new PerfAttributes(TYPE_TRACEPOINT)) {
+            return openDisabled("cannot open event " + id, attr.u64(CONFIG, id), ANY);
+        }
     }
 
     public static Descriptor kprobe(long address, boolean onReturn) {
         String doing = "cannot place a kprobe at 0x" + Long.toHexString(address);
-        return open(doing, type("kprobe"), onReturn ? 1 : 0, 0, address, ANY);
+        try (PerfAttributes attr = new PerfAttributes(type("kprobe"))) {
+            return openDisabled(doing, attr.u64(CONFIG, onReturn ? 1 : 0).u64(CONFIG2, address), ANY);
+        }
     }
 
     /** A uprobe that the kernel places in process {@code pid} alone. */
     public static Descriptor uprobe(Path file, long offset, boolean onReturn, int pid) {
-        try (Arena call = Arena.ofConfined()) {
+        try (PerfAttributes attr = new PerfAttributes(type("uprobe"))) {
             String doing = "cannot place a uprobe at offset 0x" + Long.toHexString(offset) + " of " + file;
-            long name = call.allocateFrom(file.toString()).address();
-            return open(doing, type("uprobe"), onReturn ? 1 : 0, name, offset, pid);
+            attr.u64(CONFIG, onReturn ? 1 : 0).string(CONFIG1, file.toString()).u64(CONFIG2, offset);
+            return openDisabled(doing, attr, pid);
         }
     }
 
@@ -70,41 +63,22 @@ public final class PerfEvent {
 
     /** The same for one thread and the threads that it starts, until the process runs another program. */
     public static Descriptor threadBreakpoint(long address, int thread) {
-        return breakpoint(address, thread, ANY, FOR_NEW_THREADS_TOO);
+        return breakpoint(address, thread, ANY, INHERIT | INHERIT_THREAD | REMOVE_ON_EXEC);
     }
 
     private static Descriptor breakpoint(long address, int thread, int cpu, long flags) {
-        try (Arena call = Arena.ofConfined()) {
-            MemorySegment attr = attributes(call, TYPE_BREAKPOINT, 0, address, Long.BYTES);
-            attr.set(JAVA_INT, BREAKPOINT_TYPE, ON_EXECUTION);
-            attr.set(JAVA_LONG, SAMPLE_PERIOD, 1);
-            attr.set(JAVA_LONG, FLAGS, flags);
-            return open("cannot place a hardware breakpoint at 0x" + Long.toHexString(address), attr, thread, cpu);
+        try (PerfAttributes attr = new PerfAttributes(TYPE_BREAKPOINT)) {
+            attr.u32(BREAKPOINT_TYPE, ON_EXECUTION).u64(CONFIG1, address).u64(CONFIG2, Long.BYTES);
+            return attr.u64(SAMPLE_PERIOD, 1)
+                    .u64(FLAGS, flags)
+                    .open("cannot place a hardware breakpoint at 0x" + Long.toHexString(address), thread, cpu);
         }
     }
 
-    private static Descriptor open(String doing, int type, long config, long config1, long config2, int pid) {
-        try (Arena call = Arena.ofConfined()) {
-            MemorySegment attr = attributes(call, type, config, config1, config2);
-            // The program runs either way, and an enabled event would count each hit for nobody.
-            attr.set(JAVA_LONG, FLAGS, DISABLED);
-            return open(doing, attr, pid, pid == ANY ? Cpus.online().getFirst() : ANY);
-        }
-    }
-
-    private static Descriptor open(String doing, MemorySegment attr, int pid, int cpu) {
-        return new Descriptor(
-                Libc.syscall(doing, SystemCall.PERF_EVENT_OPEN, attr.address(), pid, cpu, ANY, FLAG_FD_CLOEXEC));
-    }
-
-    private static MemorySegment attributes(Arena arena, int type, long config, long config1, long config2) {
-        MemorySegment attr = arena.allocate(ATTR_SIZE, 8);
-        attr.set(JAVA_INT, TYPE, type);
-        attr.set(JAVA_INT, SIZE, ATTR_SIZE);
-        attr.set(JAVA_LONG, CONFIG, config);
-        attr.set(JAVA_LONG, CONFIG1, config1);
-        attr.set(JAVA_LONG, CONFIG2, config2);
-        return attr;
+    /** The program runs either way, and an enabled event would count each hit for nobody. */
+    private static Descriptor openDisabled(String doing, PerfAttributes attr, int pid) {
+        return attr.u64(FLAGS, DISABLED)
+                .open(doing, pid, pid == ANY ? Cpus.online().getFirst() : ANY);
     }
 
     private static int type(String source) {
