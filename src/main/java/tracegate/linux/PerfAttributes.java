@@ -14,20 +14,32 @@ final class PerfAttributes implements AutoCloseable {
     // The offsets of its fields.
     static final int CONFIG = 8;
     static final int SAMPLE_PERIOD = 16;
+    static final int SAMPLE_TYPE = 24;
     static final int FLAGS = 40;
+    static final int WAKEUP_WATERMARK = 48;
     static final int BREAKPOINT_TYPE = 52;
     static final int CONFIG1 = 56;
     static final int CONFIG2 = 64;
+    static final int CLOCKID = 92;
     private static final int TYPE = 0;
     private static final int SIZE = 4;
 
     // The bits of its flags.
     static final long DISABLED = 1;
     static final long INHERIT = 1L << 1;
+    static final long EXCLUDE_KERNEL = 1L << 5;
+    static final long MMAP = 1L << 8;
+    static final long COMM = 1L << 9;
+    static final long TASK = 1L << 13;
+    static final long WATERMARK = 1L << 14;
+    static final long SAMPLE_ID_ALL = 1L << 18;
+    static final long MMAP2 = 1L << 23;
+    static final long USE_CLOCKID = 1L << 25;
     static final long INHERIT_THREAD = 1L << 35;
     static final long REMOVE_ON_EXEC = 1L << 36;
 
     private static final int STRUCT_SIZE = 112;
+    private static final int FLAG_PID_CGROUP = 4;
     private static final int FLAG_FD_CLOEXEC = 8;
 
     private final Arena arena = Arena.ofConfined();
@@ -53,8 +65,16 @@ final class PerfAttributes implements AutoCloseable {
 
     /** {@code doing} starts the message if it fails. */
     Descriptor open(String doing, int pid, int cpu) {
-        return new Descriptor(
-                Libc.syscall(doing, SystemCall.PERF_EVENT_OPEN, struct.address(), pid, cpu, ANY, FLAG_FD_CLOEXEC));
+        return open(doing, pid, cpu, 0);
+    }
+
+    Descriptor openInCgroup(String doing, Descriptor cgroup, int cpu) {
+        return open(doing, cgroup.number(), cpu, FLAG_PID_CGROUP);
+    }
+
+    private Descriptor open(String doing, int target, int cpu, int flags) {
+        return new Descriptor(Libc.syscall(
+                doing, SystemCall.PERF_EVENT_OPEN, struct.address(), target, cpu, ANY, flags | FLAG_FD_CLOEXEC));
     }
 
     @Override

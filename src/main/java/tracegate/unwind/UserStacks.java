@@ -1,0 +1,125 @@
+package tracegate.unwind;
+
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Consumer;
+import java.util.stream.Stream;
+import tracegate.linux.KernelFiles;
+import tracegate.linux.ProcessStatus;
+import tracegate.linux.SideBand;
+import tracegate.x86.Register;
+
+/** Names the user stacks of the processes in a scope, also after they have ended. It is made before the run starts. */
+public final class UserStacks implements AutoCloseable {
+    /** More than a copy of the stack can hold. It stops unwinding rules that lead in a circle. */
+    private static final int MAX_FRAMES = 2048;
+
+    private final Gaps gaps = new Gaps();
+    private final MappedFiles files = new MappedFiles();
+    private final Processes processes = new Processes(files, gaps);
+    private final Sites sites = new Sites(files, gaps);
+
+    private UserStacks() {}
+
+    public static UserStacks ofEveryProcess() {
+        return following(processes -> {
+            processes.follow(SideBand::followEverything);
+            ProcessHandle.allProcesses().forEach(process -> processes.read((int) process.pid()));
+        });
+    }
+
+    /** With the processes that they start from now on. */
+    public static UserStacks ofProcesses(List<Integer> pids) {
+        return following(processes -> pids.stream()
+                .flatMap(pid -> ProcessStatus.of(pid).stream())
+                .forEach(process -> {
+                    processes.follow(band -> process.threads().forEach(band::followThread));
+                    processes.read(process.process());
+                }));
+    }
+
+    /** With the groups below it. */
+    public static UserStacks ofCgroup(Path directory) {
+        return following(processes -> {
+            processes.follow(band -> band.followCgroup(directory));
+            membersOf(directory).forEach(processes::read);
+        });
+    }
+
+    /** For the processes that the calling thread starts from now on, and their descendants. */
+    public static UserStacks ofChildren() {
+        return following(processes -> {
+            processes.follow(band -> band.followThread(SideBand.THIS_THREAD));
+            // A child runs this process's code until its exec.
+            processes.read((int) ProcessHandle.current().pid());
+        });
+    }
+
+    private static UserStacks following(Consumer<Processes> start) {
+        UserStacks stacks = new UserStacks();
+        start.accept(stacks.processes);
+        return stacks;
+    }
+
+    private static List<Integer> membersOf(Path cgroup) {
+        try (Stream<Path> groups = Files.find(cgroup, Integer.MAX_VALUE, (_, entry) -> entry.isDirectory())) {
+            return groups.flatMap(group -> KernelFiles.readIfPresent(group.resolve("cgroup.procs")).stream())
+                    .flatMap(String::lines)
+                    .map(Integer::valueOf)
+                    .toList();
+        } catch (IOException | UncheckedIOException _) {
+            // A group was removed meanwhile. Each process is then read at its first hit.
+            return List.of();
+        }
+    }
+
+    /** Innermost first, and ending in "[truncated]" unless it reaches the outermost frame. None for a kernel thread. */
+    public synchronized List<String> namesOf(UserSample sample) {
+        if (sample.registers().getOrDefault(Register.RIP, 0L) == 0) {
+            return List.of();
+        }
+        Processes.View code = processes.at(sample.process(), sample.time());
+        List<String> names = new ArrayList<>();
+        for (Frame frame = Frame.innermost(sample); frame.pc() != Frame.NO_CALLER; ) {
+            Optional<Site> site = names.size() < MAX_FRAMES ? siteOf(frame, code) : Optional.empty();
+            if (site.isEmpty()) {
+                if (names.isEmpty()) {
+                    names.add(Entries.UNKNOWN);
+                }
+                names.add(Entries.TRUNCATED);
+                break;
+            }
+            names.add(site.get().entry());
+            frame = site.get().rule().callerOf(frame);
+        }
+        return names;
+    }
+
+    private Optional<Site> siteOf(Frame frame, Processes.View code) {
+        return frame.pc() == Frame.UNKNOWN
+                ? Optional.empty()
+                : code.regionAt(frame.pc()).flatMap(region -> sites.at(region, frame.pc(), frame.isInterrupted()));
+    }
+
+    /** Why some stacks may be short or unnamed, in sentences for the user. */
+    public List<String> gaps() {
+        return gaps.sentences();
+    }
+
+    /** Makes "main" of "main+0x12", and leaves an entry that has only a file's name and an offset as it is. */
+    public static String withoutOffset(String entry) {
+        return Entries.withoutOffset(entry);
+    }
+
+    @Override
+    public synchronized void close() {
+        processes.close();
+        sites.close();
+        files.close();
+    }
+}
