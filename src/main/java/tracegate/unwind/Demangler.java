@@ -34,6 +34,9 @@ final class Demangler {
     }
 
     private static String demangled(String name) {
+        if (name.startsWith(RustSymbol.PREFIX)) {
+            return RustSymbol.demangle(name).orElse(name);
+        }
         return name.startsWith("_Z")
                 ? legacyRust(name).or(() -> LibStdCxx.demangle(name)).orElse(name)
                 : name;
