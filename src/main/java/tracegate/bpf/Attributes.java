@@ -50,7 +50,7 @@ final class Attributes implements AutoCloseable {
 
     /** The name that tools such as bpftool show. All begin with tg_, so that an operator can tell whose they are. */
     Attributes objectName(int offset, String name) {
-        String full = "tg_" + name;
+        String full = "tg_" + name.replace("$", "");
         union.setString(offset, full.substring(0, Math.min(full.length(), MAX_NAME)));
         return this;
     }

@@ -99,6 +99,9 @@ final class Commands {
         static final int TARGET_FD = 4;
         static final int ATTACH_TYPE = 8;
         static final int COOKIE = 16;
+        static final int FUNCTION_COUNT = 20;
+        static final int FUNCTION_ADDRESSES = 32;
+        static final int FUNCTION_COOKIES = 40;
 
         private LinkCreate() {}
     }

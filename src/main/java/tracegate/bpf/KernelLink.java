@@ -13,7 +13,9 @@ final class KernelLink implements Link {
     private static final int INFO_SIZE = 56;
     private static final int PERF_TYPE = 16;
     private static final int KPROBE_MISSED = 48;
+    private static final int MULTI_MISSED = 32;
     private static final int TYPE_PERF_EVENT = 7;
+    private static final int TYPE_KPROBE_MULTI = 8;
     private static final int PERF_KPROBE = 3;
     private static final int PERF_KRETPROBE = 4;
 
@@ -29,6 +31,9 @@ final class KernelLink implements Link {
         try (Attributes attr = new Attributes()) {
             MemorySegment info = attr.infoAbout(descriptor, INFO_SIZE);
             attr.call("cannot read a BPF link's counters", Commands.GetInfo.COMMAND);
+            if (info.get(JAVA_INT, 0) == TYPE_KPROBE_MULTI) {
+                return info.get(JAVA_LONG, MULTI_MISSED);
+            }
             int perfType = info.get(JAVA_INT, 0) == TYPE_PERF_EVENT ? info.get(JAVA_INT, PERF_TYPE) : 0;
             return perfType == PERF_KPROBE || perfType == PERF_KRETPROBE ? info.get(JAVA_LONG, KPROBE_MISSED) : 0;
         }

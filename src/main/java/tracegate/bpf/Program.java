@@ -4,6 +4,7 @@ import static java.lang.foreign.ValueLayout.JAVA_LONG;
 
 import java.lang.foreign.MemorySegment;
 import java.util.List;
+import java.util.Map;
 import tracegate.bpf.Commands.LinkCreate;
 import tracegate.bpf.Commands.ProgramLoad;
 import tracegate.bpf.Commands.RawTracepointOpen;
@@ -88,6 +89,24 @@ public final class Program implements AutoCloseable {
                     .u32(LinkCreate.ATTACH_TYPE, ATTACH_PERF_EVENT)
                     .u64(LinkCreate.COOKIE, cookie);
             return new KernelLink(attr.open("cannot attach a program to a perf event", LinkCreate.COMMAND));
+        }
+    }
+
+    /** Attaches a {@link ProgramKind#KPROBE_MULTI} program at these addresses, each with its cookie. */
+    public Link attachToFunctions(Map<Long, Integer> cookies) {
+        try (Attributes attr = new Attributes()) {
+            int size = cookies.size() * Long.BYTES;
+            attr.buffer(LinkCreate.FUNCTION_ADDRESSES, size)
+                    .copyFrom(MemorySegment.ofArray(
+                            cookies.keySet().stream().mapToLong(Long::longValue).toArray()));
+            attr.buffer(LinkCreate.FUNCTION_COOKIES, size)
+                    .copyFrom(MemorySegment.ofArray(cookies.values().stream()
+                            .mapToLong(Integer::longValue)
+                            .toArray()));
+            return new KernelLink(attr.u32(LinkCreate.PROGRAM_FD, descriptor.number())
+                    .u32(LinkCreate.ATTACH_TYPE, ProgramKind.KPROBE_MULTI.attachType())
+                    .u32(LinkCreate.FUNCTION_COUNT, cookies.size())
+                    .open("cannot attach a program to many functions", LinkCreate.COMMAND));
         }
     }
 

@@ -14,6 +14,7 @@ public record ProgramKind(int type, int attachType, int flags, int btfId, String
     private static final int F_SLEEPABLE = 1 << 4;
 
     public static final ProgramKind KPROBE = new ProgramKind(2, 0, 0, 0, "");
+    public static final ProgramKind KPROBE_MULTI = new ProgramKind(2, 42, 0, 0, "");
     public static final ProgramKind SLEEPABLE_UPROBE = new ProgramKind(2, 0, F_SLEEPABLE, 0, "");
     public static final ProgramKind PERF_TRACEPOINT = new ProgramKind(5, 0, 0, 0, "");
     public static final ProgramKind PERF_SAMPLE = new ProgramKind(7, 0, 0, 0, "");

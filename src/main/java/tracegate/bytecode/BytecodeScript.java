@@ -15,6 +15,7 @@ import tracegate.compiler.Needs;
 import tracegate.compiler.Needs.Trait;
 import tracegate.compiler.Script;
 import tracegate.compiler.Target;
+import tracegate.compiler.ir.Op;
 import tracegate.layout.Variable;
 import tracegate.x86.Register;
 
@@ -75,7 +76,7 @@ public record BytecodeScript(
     public void lower(GraphBuilder builder, Target target) {
         condition.ifPresent(code -> builder.addCondition((escapes, atEnd) ->
                 new ExpressionLowering(builder, code, target, escapes).lower(stack -> atEnd.apply(stack.getLast()))));
-        builder.beginFrame(needs(target.environment()).keptOf(target.hook()));
+        builder.beginActions(new Op.BeginFrame(), needs(target.environment()).keptOf(target.hook()));
         actions.forEach(code -> builder.addAction(
                 (escapes, atEnd) -> new ExpressionLowering(builder, code, target, escapes).lower(_ -> atEnd.get())));
     }

@@ -1,16 +1,25 @@
 package tracegate.cli;
 
+import static java.util.Objects.requireNonNull;
+
 import java.nio.file.Path;
-import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
+import picocli.CommandLine.Spec;
 import tracegate.run.LiveTarget;
+import tracegate.support.Failure;
+import tracegate.support.Messages;
 import tracegate.trace.Explanation;
-import tracegate.trace.ProbeSpec;
+import tracegate.trace.TraceSpec;
 
-@Command(name = "explain", description = "Show a tracepoint's IR, eBPF and hook. Nothing is attached.")
+@Command(
+        name = "explain",
+        description = "Show the IR, eBPF and hook of trace's probes. Nothing is attached.",
+        customSynopsis = "tracegate explain WHERE [OPTION]... [WHERE [OPTION]...]...",
+        sortOptions = false)
 final class ExplainCommand implements Runnable {
     @Mixin
     ProbeOptions probeOptions = new ProbeOptions();
@@ -18,9 +27,9 @@ final class ExplainCommand implements Runnable {
     @Mixin
     TargetOptions options = new TargetOptions();
 
-    @Option(names = "--hist", paramLabel = "EXPR", description = "As for trace.")
+    @Spec
     @Nullable
-    String histogram;
+    CommandSpec spec;
 
     @Option(
             names = {"-o", "--output"},
@@ -31,11 +40,13 @@ final class ExplainCommand implements Runnable {
 
     @Override
     public void run() {
-        ProbeSpec probe = probeOptions.spec();
+        TypedProbes typed = new TypedProbes(requireNonNull(spec).commandLine().getParseResult());
+        if (!typed.command().isEmpty()) {
+            throw new Misuse(new Failure("explain starts no command", "write --children in its place"));
+        }
+        TraceSpec trace = probeOptions.spec(typed.specs(), recording != null);
         try (LiveTarget target = new LiveTarget(options.choice(), false)) {
-            new Explanation(target)
-                    .print(probe.compile(Optional.ofNullable(histogram), recording != null, target)
-                            .plan());
+            new Explanation(target).print(trace.compile(target, Messages::note).plan());
         }
     }
 }

@@ -66,6 +66,10 @@ final class ExportCommand implements Runnable {
             Stream.concat(Stream.of(output), Stream.ofNullable(symbols)).forEach(this::requireNotInput);
             recording.cutNotice().ifPresent(Messages::note);
             recording.status().total().losses().ifPresent(losses -> Messages.note("the recorded run had " + losses));
+            recording.shortfalls().forEach(shortfall -> Messages.note("the recorded run had " + shortfall.summary()));
+            if (format == Format.TFILE && recording.hasTables()) {
+                Messages.note("GDB's trace file has no place for tables, so they are left out");
+            }
             if (symbols != null) {
                 Output.requireWay(symbols, force);
             }

@@ -8,7 +8,8 @@ import tracegate.support.Messages;
 
 /** Lets a command end in good order after Ctrl-C, SIGTERM or SIGHUP, and with a status of its own. */
 final class Interruption {
-    private static final Duration PATIENCE = Duration.ofSeconds(15);
+    /** The kernel takes its time over removing hundreds of probes. */
+    private static final Duration PATIENCE = Duration.ofMinutes(2);
 
     private final CompletableFuture<Boolean> requested = new CompletableFuture<>();
     private final CompletableFuture<Integer> status = new CompletableFuture<>();

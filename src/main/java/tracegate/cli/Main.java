@@ -70,7 +70,7 @@ public final class Main {
                         throw error;
                     }
                     Messages.report(failure);
-                    return FAILED;
+                    return failure instanceof Misuse ? BAD_USAGE : FAILED;
                 });
     }
 

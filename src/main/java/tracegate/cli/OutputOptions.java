@@ -1,23 +1,30 @@
 package tracegate.cli;
 
 import java.nio.file.Path;
+import java.util.List;
+import java.util.Locale;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
-import tracegate.lang.syntax.ExpressionText;
 import tracegate.linux.StandardStreams;
 import tracegate.support.Failure;
 import tracegate.support.Output;
+import tracegate.tables.Measure;
 import tracegate.trace.Destination;
+import tracegate.trace.ProbeSpec;
 
-/** What {@code trace} does with its frames. */
+/** What {@code trace} does with its results. */
 final class OutputOptions {
-    @Option(names = "--format", paramLabel = "FORMAT", description = "text (the default), or json: an object a line.")
+    @Option(
+            names = "--format",
+            paramLabel = "FORMAT",
+            description =
+                    "text (the default); json, an object a line; for tables also folded, or flamegraph, a page of HTML.")
     Destination.@Nullable Format format;
 
-    @Option(names = "--hist", paramLabel = "EXPR", description = "Draw this expression's histogram at the end.")
+    @Option(names = "--top", paramLabel = "N", description = "Show only the largest N rows of each table.")
     @Nullable
-    String histogram;
+    Integer top;
 
     @Option(
             names = {"-o", "--output"},
@@ -29,21 +36,46 @@ final class OutputOptions {
     @Option(names = "--force", description = "Replace the recording if it exists.")
     boolean force;
 
-    Destination destination() {
-        if (histogram != null && ExpressionText.split(histogram).size() > 1) {
-            throw new Failure("--hist " + histogram + ": this is more than one expression", "give just one");
+    Destination destination(List<ProbeSpec> probes) {
+        if (top != null) {
+            ProbeOptions.requireTable(probes, "--top");
+            if (top < 1) {
+                throw new Failure("--top " + top + ": there would be nothing to show", "give 1 or more");
+            }
         }
-        if (histogram != null && histogram.strip().matches("\\$(args|locals|regs|kret.*)")) {
-            throw new Failure("--hist " + histogram + ": this is not one value", "name a variable or a register");
+        if (format != null && format.isOfStacks()) {
+            requireOnlyCounts(probes, "--format " + format.name().toLowerCase(Locale.ROOT));
         }
         if (recording != null && Output.isStandard(recording)) {
-            if (format != null || histogram != null || StandardStreams.isOutputTerminal()) {
+            if (format != null
+                    || probes.stream().anyMatch(probe -> probe.keys().isEmpty() && isHistogram(probe))
+                    || StandardStreams.isOutputTerminal()) {
                 throw new Failure("'-o -' needs standard output for the recording alone", "give -o a file name");
             }
         } else if (recording != null) {
             Output.requireWay(recording, force);
         }
         return new Destination(
-                Optional.ofNullable(format), Optional.ofNullable(histogram), Optional.ofNullable(recording), force);
+                Optional.ofNullable(format),
+                Optional.ofNullable(recording),
+                force,
+                top == null ? Integer.MAX_VALUE : top);
+    }
+
+    private static boolean isHistogram(ProbeSpec probe) {
+        return probe.measure()
+                .filter(measure -> measure.kind() == Measure.Kind.HISTOGRAM)
+                .isPresent();
+    }
+
+    private void requireOnlyCounts(List<ProbeSpec> probes, String option) {
+        ProbeOptions.requireTable(probes, option);
+        for (ProbeSpec probe : probes) {
+            if (probe.hasLines() && recording == null) {
+                throw new Failure(
+                        option + " has no place for the lines of " + probe.where(),
+                        "give that probe --by and no --collect, or record the lines with -o");
+            }
+        }
     }
 }

@@ -1,45 +1,103 @@
 package tracegate.cli;
 
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
+import tracegate.lang.syntax.Span;
 import tracegate.support.Failure;
 import tracegate.trace.ProbeSpec;
+import tracegate.trace.TraceSpec;
 
-/** A tracepoint on the command line. */
+/** The probes on the command line. {@link TypedProbes} reads the lists, since their order says which option is whose. */
 final class ProbeOptions {
     private static final int MAX_STRING_SIZE = 4096;
 
     @Parameters(
-            index = "0",
             paramLabel = "WHERE",
-            description = "system:event, a call site, FUNCTION, MODULE:FUNCTION, FILE:LINE or *ADDRESS.")
-    String where = "";
+            description =
+                    "system:event, a call site, FUNCTION, FUNCTION%%return, MODULE:FUNCTION, FILE:LINE, *ADDRESS, PROGRAM:FUNCTION,"
+                            + " PROGRAM:PROVIDER:NAME, sample:99hz, or a pattern. The next eight options belong to the WHERE before them.")
+    List<String> places = new ArrayList<>();
 
     @Option(names = "--if", paramLabel = "COND", description = "A C expression; only hits at which it holds are kept.")
-    @Nullable
-    String condition;
+    List<String> conditions = new ArrayList<>();
 
     @Option(names = "--collect", paramLabel = "EXPR", description = "A C expression to record. Repeatable.")
     List<String> collects = new ArrayList<>();
 
-    @Option(names = "--count", paramLabel = "N", description = "End after this many frames.")
+    @Option(
+            names = "--set",
+            paramLabel = "ASSIGNMENT",
+            description = "Assign a variable, such as $began[tid], after all else. Repeatable.")
+    List<String> assignments = new ArrayList<>();
+
+    @Option(names = "--by", paramLabel = "EXPR", description = "Count hits for each value of this. Repeatable.")
+    List<String> keys = new ArrayList<>();
+
+    @Option(names = "--sum", paramLabel = "EXPR", description = "Add this up.")
+    List<String> sums = new ArrayList<>();
+
+    @Option(names = "--stats", paramLabel = "EXPR", description = "Give its sum, least, mean and greatest.")
+    List<String> statistics = new ArrayList<>();
+
+    @Option(names = "--hist", paramLabel = "EXPR", description = "Draw its histogram.")
+    List<String> histograms = new ArrayList<>();
+
+    @Option(
+            names = "--bucket",
+            paramLabel = "N",
+            description = "Make the histogram's buckets this wide, not powers of two.")
+    List<String> widths = new ArrayList<>();
+
+    @Option(names = "--count", paramLabel = "N", description = "End after this many hits.")
     @Nullable
     Long count;
+
+    @Option(
+            names = "--for",
+            paramLabel = "TIME",
+            converter = TimeSpan.class,
+            description = "End after this long, such as 500ms, 2s or 5m.")
+    @Nullable
+    Duration length;
+
+    @Option(
+            names = "--every",
+            paramLabel = "TIME",
+            converter = TimeSpan.class,
+            description = "Print and clear the tables this often.")
+    @Nullable
+    Duration period;
 
     @Option(names = "--string-size", paramLabel = "N", description = "Keep this many bytes of a string (default 256).")
     int stringSize = 256;
 
-    ProbeSpec spec() {
+    TraceSpec spec(List<ProbeSpec> probes, boolean isRecorded) {
         if (count != null && count < 1) {
             throw new Failure("--count " + count + ": there would be nothing to trace", "give 1 or more");
         }
         if (stringSize < 1 || stringSize > MAX_STRING_SIZE) {
             throw new Failure("--string-size " + stringSize + " is out of range", "give 1 to " + MAX_STRING_SIZE);
         }
-        return new ProbeSpec(where, Optional.ofNullable(condition), collects, count == null ? 0 : count, stringSize);
+        if (period != null) {
+            requireTable(probes, "--every");
+        }
+        return new TraceSpec(
+                probes,
+                count == null ? 0 : count,
+                stringSize,
+                new TraceSpec.Timing(Optional.ofNullable(period), Optional.ofNullable(length)),
+                isRecorded);
+    }
+
+    static void requireTable(List<ProbeSpec> probes, String option) {
+        if (probes.stream().noneMatch(ProbeSpec::hasTable)) {
+            throw new Span(option, 0, option.length())
+                    .error(option + " is for tables, and no probe has one", "add --by, --sum, --stats or --hist");
+        }
     }
 }

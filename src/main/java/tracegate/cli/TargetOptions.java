@@ -6,6 +6,7 @@ import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import tracegate.compiler.Translation;
+import tracegate.layout.MapLayout;
 import tracegate.probe.scope.Scope;
 import tracegate.run.LiveTarget;
 import tracegate.run.RunSettings;
@@ -13,6 +14,8 @@ import tracegate.support.Failure;
 
 /** What to trace and how: the options that every tracing command has. */
 final class TargetOptions {
+    private static final int MAX_KEYS = 1 << 20;
+
     enum Clock {
         MONOTONIC,
         NONE
@@ -53,17 +56,26 @@ final class TargetOptions {
     @Nullable
     Long ringSize;
 
+    @Option(
+            names = "--max-keys",
+            paramLabel = "N",
+            description = "Give each table and keyed variable room for this many keys (default 65536).")
+    int maxKeys = MapLayout.USUAL_KEYS;
+
     LiveTarget.Choice choice() {
         return choice(scope.scope());
     }
 
     LiveTarget.Choice choice(Scope inScope) {
+        if (maxKeys < 1 || maxKeys > MAX_KEYS) {
+            throw new Failure("--max-keys " + maxKeys + " is out of range", "give 1 to " + MAX_KEYS);
+        }
         OptionalLong rings = ringSize == null ? OptionalLong.empty() : OptionalLong.of(ringSize);
         return new LiveTarget.Choice(
                 inScope,
                 userProcess(),
                 symbols.files(),
-                new RunSettings(translation, clock == Clock.MONOTONIC, gatePerf, rings));
+                new RunSettings(translation, clock == Clock.MONOTONIC, gatePerf, rings, maxKeys));
     }
 
     /** The process whose own code is traced, with --user. */

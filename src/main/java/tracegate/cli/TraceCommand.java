@@ -2,30 +2,35 @@ package tracegate.cli;
 
 import static java.util.Objects.requireNonNull;
 
-import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.Callable;
+import java.util.function.Supplier;
+import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Model.CommandSpec;
-import picocli.CommandLine.Parameters;
 import picocli.CommandLine.Spec;
 import tracegate.probe.scope.Scope;
 import tracegate.run.LiveTarget;
 import tracegate.support.Failure;
-import tracegate.trace.CompiledQuery;
+import tracegate.support.Messages;
+import tracegate.trace.CompiledTrace;
 import tracegate.trace.Destination;
 import tracegate.trace.OneLiner;
 import tracegate.trace.ProbeSpec;
+import tracegate.trace.TraceSpec;
 import tracegate.trace.TracedCommand;
 
 @Command(
         name = "trace",
-        description = "Trace one event or location, and print or record each hit.",
+        description = {
+            "Trace events and locations: print or record each hit, or count hits in tables.",
+            "After --, a command is started, and only it is traced."
+        },
+        customSynopsis = "tracegate trace WHERE [OPTION]... [WHERE [OPTION]...]... [-- COMMAND...]",
         sortOptions = false)
 final class TraceCommand implements Callable<Integer> {
-
     @Mixin
     ProbeOptions probeOptions = new ProbeOptions();
 
@@ -35,40 +40,43 @@ final class TraceCommand implements Callable<Integer> {
     @Mixin
     TargetOptions options = new TargetOptions();
 
-    @Parameters(
-            index = "1..*",
-            paramLabel = "COMMAND",
-            description = "Start this, and trace only it; put -- before it.")
-    List<String> command = new ArrayList<>();
-
     @Spec
     @Nullable
     CommandSpec spec;
 
     @Override
     public Integer call() {
-        requireAnnouncedCommand();
-        ProbeSpec probe = probeOptions.spec();
-        Destination destination = output.destination();
+        return run(UnaryOperator.identity());
+    }
+
+    /** {@code explain} may add to what is said if the probes cannot be placed. */
+    int run(UnaryOperator<Failure> explain) {
+        TypedProbes typed = new TypedProbes(requireNonNull(spec).commandLine().getParseResult());
+        List<ProbeSpec> probes = typed.specs();
+        List<String> command = typed.command();
+        Destination destination = output.destination(probes);
+        if (output.format == Destination.Format.FLAMEGRAPH && probeOptions.period != null) {
+            Messages.note("a flame graph is of the whole run, so --every has no effect");
+            probeOptions.period = null;
+        }
+        TraceSpec trace = probeOptions.spec(probes, destination.recording().isPresent());
         command.stream().findFirst().ifPresent(TracedCommand::requireProgram);
-        try (LiveTarget target = new LiveTarget(options.choice(scope()), false)) {
-            CompiledQuery query = probe.compile(
-                    destination.histogram(), destination.recording().isPresent(), target);
-            return Interruption.guard(
-                    interrupted -> new OneLiner(probe, query, destination, command, target).run(interrupted));
+        try (LiveTarget target = new LiveTarget(options.choice(scope(command)), false)) {
+            CompiledTrace compiled = explained(explain, () -> trace.compile(target, Messages::note));
+            return Interruption.guard(interrupted ->
+                    explained(explain, () -> new OneLiner(compiled, destination, command, target).run(interrupted)));
         }
     }
 
-    private void requireAnnouncedCommand() {
-        List<String> all = requireNonNull(spec).commandLine().getParseResult().originalArgs();
-        if (!command.isEmpty() && !all.get(all.size() - command.size() - 1).equals("--")) {
-            throw new Failure(
-                    "'" + command.getFirst() + "' is one argument too many",
-                    "quote an expression that has spaces, and put -- before a command");
+    private static <T> T explained(UnaryOperator<Failure> explain, Supplier<T> step) {
+        try {
+            return step.get();
+        } catch (Failure e) {
+            throw explain.apply(e);
         }
     }
 
-    private Scope scope() {
+    private Scope scope(List<String> command) {
         Scope given = options.scope.scope();
         if (command.isEmpty() && given instanceof Scope.Children) {
             throw new Failure("--children has nothing to trace without a command", "add -- COMMAND");

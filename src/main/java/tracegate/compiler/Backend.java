@@ -53,6 +53,23 @@ public final class Backend {
         return result;
     }
 
+    /** A binary search for the highest bit. */
+    Virtual bitLength(Operand value) {
+        Virtual rest = code.copy(value);
+        Virtual length = code.copy(Operand.of(0));
+        hideRange(code, rest);
+        for (int bits = Integer.SIZE; bits > 0; bits /= 2) {
+            Label fits = new Label();
+            code.jumpIf(Relation.LT, rest, 1L << bits, fits)
+                    .alu(AluOp.RSH, rest, bits)
+                    .alu(AluOp.ADD, length, bits)
+                    .bind(fits);
+        }
+        code.alu(AluOp.ADD, length, rest);
+        hideRange(code, length);
+        return length;
+    }
+
     /** Changes no value. A verifier that knows a value's range may follow the same code once for each range. */
     static void hideRange(Code code, Virtual value) {
         code.alu(AluOp.XOR, value, code.load(8, code.mapAddress(ControlLayout.MAP, ControlLayout.ZERO), 0));

@@ -2,17 +2,41 @@ package tracegate.compiler;
 
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.function.Supplier;
 import tracegate.bpf.BpfMap;
 import tracegate.bpf.Instructions;
 import tracegate.compiler.ir.Graph;
+import tracegate.compiler.ir.Op;
 import tracegate.layout.FrameLayout;
+import tracegate.layout.MapLayout;
 
-/** A program, the layout of the frames that it writes, the IR it came from if there was one, and what makes the maps that only it uses. */
+/**
+ * A program, and the layout of its frames or of its table's keys.
+ *
+ * @param ir what it came from, if there was one
+ * @param ownMaps what makes the maps that only it uses
+ * @param sharedMaps those that the run has to provide
+ */
 public record Compiled(
-        Instructions code, FrameLayout frame, Optional<Graph> ir, Map<String, Supplier<BpfMap>> ownMaps) {
+        Instructions code,
+        FrameLayout frame,
+        Optional<Graph> ir,
+        Map<String, Supplier<BpfMap>> ownMaps,
+        Set<MapLayout> sharedMaps) {
     /** The note on the instructions that evaluate the condition. */
     public static final String CONDITION = "condition";
 
     static final String ACTIONS = "actions";
+
+    public boolean hasFrames() {
+        return ir.stream()
+                .flatMap(graph -> graph.definitions().values().stream())
+                .noneMatch(Op.BeginUpdate.class::isInstance);
+    }
+
+    /** For another location that the same program serves. */
+    public Compiled at(long address) {
+        return new Compiled(code, frame.at(address), ir, ownMaps, sharedMaps);
+    }
 }

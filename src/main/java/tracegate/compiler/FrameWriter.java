@@ -23,14 +23,17 @@ import tracegate.layout.FrameLayout.MemoryBlock;
 import tracegate.layout.FrameLayout.StackBytes;
 import tracegate.layout.FrameLayout.Stored;
 import tracegate.layout.FrameLayout.Word;
+import tracegate.layout.UserStackLayout;
 import tracegate.support.Failure;
 import tracegate.x86.MemoryMap;
 import tracegate.x86.Register;
 
 /** Emits the stores that fill a frame, and keeps the layout that describes them. */
 public final class FrameWriter {
-    private static final int CALL_CHAIN_BYTES = 64 * Long.BYTES;
-    private static final int USER_STACK = 1 << 8;
+    public static final int CALL_CHAIN_BYTES = 64 * Long.BYTES;
+
+    /** BPF_F_USER_STACK. */
+    static final int USER_STACK = 1 << 8;
 
     private final Code code;
     private final HitValues values;
@@ -127,6 +130,12 @@ public final class FrameWriter {
         if (forUnwinding && hook.registers().containsKey(Register.RSP)) {
             keepStackBytes(code.plus(values.register(Register.RSP), hook.inUserCode() ? -MemoryMap.RED_ZONE : 0));
         }
+    }
+
+    void keepUserStack() {
+        int data = allocate(UserStackLayout.SIZE);
+        new UserStackWriter(code, values, record, data).write();
+        add(new FrameLayout.UserStack(data));
     }
 
     // A page's worth, or if the stack ends sooner, the rest of the page that it is in.

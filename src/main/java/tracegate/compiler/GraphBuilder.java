@@ -81,8 +81,9 @@ public final class GraphBuilder {
         begin(held);
     }
 
-    public void beginFrame(List<Register> kept) {
-        emit(new Op.BeginFrame());
+    /** {@code beginning} is that of a frame or of an update. */
+    public void beginActions(Op beginning, List<Register> kept) {
+        emit(beginning);
         kept.forEach(register -> emit(new Op.KeepRegister(register, emit(new Op.ReadRegister(register)))));
     }
 

@@ -1,11 +1,13 @@
 package tracegate.compiler;
 
+import static java.util.Objects.requireNonNull;
 import static tracegate.bpf.Relation.GE;
 import static tracegate.bpf.Relation.NE;
 
 import org.jspecify.annotations.Nullable;
 import tracegate.bpf.AluOp;
 import tracegate.bpf.Label;
+import tracegate.compiler.ir.Op;
 import tracegate.compiler.ir.Terminator;
 import tracegate.compiler.machine.Code;
 import tracegate.compiler.machine.Operand;
@@ -20,6 +22,7 @@ import tracegate.layout.FrameHeader;
  *
  * <pre>
  * condition → running? → scope → pass count → reserve → actions → commit
+ *                                            → key → table → assignments
  * </pre>
  *
  * The two tests come first instead when the condition has effects or could read outside the scope.
@@ -41,6 +44,8 @@ public final class HitPath {
     private Operand recordSpace = Operand.of(0);
     private Code.@Nullable Gap reservation;
     private @Nullable Reservation pending;
+    private @Nullable TableWriter table;
+    private Operand probe = Operand.of(0);
 
     HitPath(Code code, Script script, Target target, HitValues values, FrameWriter frame, boolean isShared) {
         this.isShared = isShared;
@@ -88,8 +93,21 @@ public final class HitPath {
         };
     }
 
-    /** The condition held. */
-    public void beginFrame() {
+    /** The condition held, and the hit makes no frame. */
+    void beginUpdate(Op.BeginUpdate update) {
+        letAct();
+        code.note(Compiled.ACTIONS);
+        update.table().ifPresent(layout -> {
+            table = new TableWriter(code, layout, frame, values, update.hasSmallKey());
+            table.begin();
+        });
+    }
+
+    TableWriter table() {
+        return requireNonNull(table);
+    }
+
+    private void letAct() {
         code.note("scope");
         values.moveContext();
         if (!admitsFirst) {
@@ -98,6 +116,12 @@ public final class HitPath {
         countPass();
         code.note("pairing");
         target.additions().forEach(addition -> addition.whenHeld(code));
+    }
+
+    /** The condition held. */
+    public void beginFrame() {
+        letAct();
+        probe = values.probe();
         target.eventData().ifPresent(data -> recordSpace = data.space(code));
         code.note("reserve");
         pending = new Reservation(code, target.environment(), values.ring(), frame.record());
@@ -122,12 +146,17 @@ public final class HitPath {
             code.note("division by zero").cold(() -> {
                 code.bind(abandon);
                 halt(Halt.DIVISION_BY_ZERO);
-                commitAs(FrameHeader.commitWord(FrameHeader.ABANDONED, fixedSize))
-                        .jump(done);
+                commitAs(Operand.of(FrameHeader.ABANDONED), fixedSize, 0).jump(done);
             });
             boolean isPending = target.eventData().filter(EventData::comesLater).isPresent();
             code.note("commit");
-            commitAs(FrameHeader.commitWord(target.probe(), fixedSize) | (isPending ? FrameHeader.PENDING : 0));
+            commitAs(probe, fixedSize, isPending ? FrameHeader.PENDING : 0);
+        } else {
+            code.note("division by zero").cold(() -> code.bind(abandon).jump(divisionInCondition));
+            code.note("table").bind(commit);
+            if (table != null) {
+                table.end();
+            }
         }
         code.bind(done);
     }
@@ -178,18 +207,25 @@ public final class HitPath {
     }
 
     // x86 keeps stores in order, so a reader that sees this word sees the whole record (see Ring.peek).
-    private Code commitAs(int wordWithoutRecord) {
+    private Code commitAs(Operand number, int fixedSize, int flags) {
+        int fixed = FrameHeader.commitWord(number instanceof Operand.Constant(long known) ? (int) known : 0, fixedSize)
+                | flags;
+        if (number instanceof Virtual) {
+            // A program that serves many locations serves no event, and has no record.
+            Virtual word = code.copy(number);
+            code.alu(AluOp.LSH, word, FrameHeader.PROBE_SHIFT).alu(AluOp.ADD, word, fixed);
+            return code.store(4, frame.record(), FrameHeader.COMMIT, word);
+        }
         if (recordSpace instanceof Operand.Constant(long bytes)) {
-            return code.store(
-                    4, frame.record(), FrameHeader.COMMIT, Operand.of(wordWithoutRecord + bytes / Long.BYTES));
+            return code.store(4, frame.record(), FrameHeader.COMMIT, Operand.of(fixed + bytes / Long.BYTES));
         }
         Virtual word = code.copy(recordSpace);
         return code.alu(AluOp.RSH, word, 3)
-                .alu(AluOp.ADD, word, wordWithoutRecord)
+                .alu(AluOp.ADD, word, fixed)
                 .store(4, frame.record(), FrameHeader.COMMIT, word);
     }
 
-    private Code count(Counter counter) {
+    Code count(Counter counter) {
         return code.atomicAdd(code.mapAddress(ControlLayout.MAP, counter.of(target.probe())), 0, Operand.of(1));
     }
 

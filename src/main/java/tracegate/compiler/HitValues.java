@@ -55,6 +55,28 @@ public final class HitValues {
         return ids != null ? ids : target.tasks().currentIds(code);
     }
 
+    Operand probe() {
+        return target.hook().servesMany() ? code.call(Helper.GET_ATTACH_COOKIE, context) : Operand.of(target.probe());
+    }
+
+    Virtual callPlace() {
+        CallPlace place = target.hook().call();
+        Virtual value =
+                place == CallPlace.CONTEXT ? code.copy(context) : code.load(8, context, Register.RSP.ptRegsOffset());
+        switch (place) {
+            case STACK_POINTER -> {}
+            case AFTER_RETURN -> code.alu(AluOp.SUB, value, Long.BYTES);
+            case BY_COOKIE -> code.alu(AluOp.SUB, value, code.call(Helper.GET_ATTACH_COOKIE, context));
+            case CONTEXT -> code.forgetType(value);
+        }
+        return value;
+    }
+
+    /** The {@code pt_regs} with which the thread entered the kernel. */
+    Virtual userRegisters() {
+        return code.call(Helper.TASK_PT_REGS, code.call(Helper.GET_CURRENT_TASK_BTF));
+    }
+
     /** The start of this CPU's ring data. */
     Virtual ring() {
         if (reservation != null) {

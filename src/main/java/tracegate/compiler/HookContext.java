@@ -12,9 +12,15 @@ import tracegate.x86.Register;
  * All that the compiler knows of a hook.
  *
  * @param result what the program returns
+ * @param servesMany whether one program is attached at several locations, each with its probe's number as the cookie
  */
 public record HookContext(
-        Map<Register, RegisterSource> registers, DirectReads directReads, Setting setting, int result) {
+        Map<Register, RegisterSource> registers,
+        DirectReads directReads,
+        Setting setting,
+        int result,
+        CallPlace call,
+        boolean servesMany) {
     /** Where the program runs. In a process's own code it reads only user memory. */
     public enum Setting {
         KERNEL,
@@ -27,8 +33,24 @@ public record HookContext(
         registers = Map.copyOf(registers);
     }
 
+    public HookContext(Map<Register, RegisterSource> registers, DirectReads directReads, Setting setting, int result) {
+        this(registers, directReads, setting, result, CallPlace.STACK_POINTER, false);
+    }
+
     public static HookContext inKernel(Map<Register, RegisterSource> registers, DirectReads directReads) {
         return new HookContext(registers, directReads, Setting.KERNEL, 0);
+    }
+
+    public HookContext with(CallPlace place) {
+        return new HookContext(registers, directReads, setting, result, place, servesMany);
+    }
+
+    HookContext with(DirectReads reads) {
+        return new HookContext(registers, reads, setting, result, call, servesMany);
+    }
+
+    public HookContext forMany() {
+        return new HookContext(registers, directReads, setting, result, call, true);
     }
 
     /** Throws unless the hook has this register. */

@@ -20,7 +20,9 @@ public record Needs(Set<Register> computed, Set<Register> collected, Set<Trait> 
         ACTIONS_HAVE_EFFECTS,
         /** It keeps the stack for GDB to unwind, which takes every register. */
         UNWINDS,
-        ON_RETURN
+        ON_RETURN,
+        /** It is one half of a call's entry and return, which meet by the hook's {@link CallPlace}. */
+        PAIRED
     }
 
     public boolean has(Trait trait) {

@@ -20,6 +20,7 @@ import tracegate.compiler.MemoryReader.Typed;
 import tracegate.compiler.ir.Address;
 import tracegate.compiler.ir.Block;
 import tracegate.compiler.ir.Graph;
+import tracegate.compiler.ir.KeyedAction;
 import tracegate.compiler.ir.Op;
 import tracegate.compiler.ir.Op.AddToVariable;
 import tracegate.compiler.ir.Op.BeginFrame;
@@ -69,6 +70,9 @@ final class Selector {
 
     private int position;
 
+    /** Where on the stack the words of {@link Op.ReadTaken} are. */
+    private int taken;
+
     Selector(Backend backend, Graph graph) {
         this.backend = backend;
         this.code = backend.code;
@@ -83,12 +87,16 @@ final class Selector {
         }
         for (position = 0; position < graph.blocks.size(); position++) {
             Block block = graph.blocks.get(position);
-            if (block.body.size() == 1 && block.body.getFirst().op() instanceof NoteFault) {
+            if (block.body.size() == 1 && isRare(block.body.getFirst().op())) {
                 code.cold(() -> select(block));
             } else if (position == 0 || !block.isBareExit()) {
                 select(block);
             }
         }
+    }
+
+    private static boolean isRare(Op op) {
+        return op instanceof NoteFault || op instanceof Op.Note;
     }
 
     private void select(Block block) {
@@ -182,7 +190,39 @@ final class Selector {
                         faultLabel(copy));
             case KeepStack(boolean forGdb) -> frame.keepStack(forGdb);
             case NoteFault _ -> frame.noteFault();
+            case Op.KeepUserStack _ -> frame.keepUserStack();
+            case Op.ReadProbe _ -> define(result, values.probe());
+            case Op.ReadCallPlace _ -> define(result, values.callPlace());
+            case Op.ReadTaken(int index) ->
+                operands.put(result, () -> code.load(8, Code.STACK, taken + index * Long.BYTES));
+            case Op.ReadUserRegister(Register register) ->
+                define(result, code.load(8, values.userRegisters(), register.ptRegsOffset()));
+            case Op.BitLength(Value value) -> define(result, backend.bitLength(operand(value)));
+            case Op.Keyed keyed -> define(result, access(keyed));
+            case Op.BeginUpdate update -> backend.path.beginUpdate(update);
+            case Op.Count count ->
+                backend.path.table().count(operand(count.entry()), operand(count.amount()), count.isSigned());
+            case Op.Note note -> backend.path.count(note.counter());
         }
+    }
+
+    private Operand access(Op.Keyed keyed) {
+        if (keyed.action() == KeyedAction.TAKE) {
+            int size = keyed.layout().payloadWords() * Long.BYTES;
+            taken = code.allocateStack(size);
+            // The verifier cannot tell that nothing reads them after a search in vain.
+            for (int at = 0; at < size; at += Long.BYTES) {
+                code.store(8, Code.STACK, taken + at, Operand.of(0));
+            }
+        }
+        return new KeyedAccess(
+                        code,
+                        keyed.layout(),
+                        keyed.key().stream().map(this::operand).toList())
+                .emit(
+                        keyed.action(),
+                        keyed.operands().stream().map(this::operand).toList(),
+                        taken);
     }
 
     private Operand scan(Op.Scan scan) {

@@ -23,8 +23,7 @@ public record Target(
      * itself among the paths of a long condition; a cautious program has no such loads, and no path that it can predict.
      */
     public Target cautious() {
-        HookContext plain = new HookContext(hook.registers(), new DirectReads.None(), hook.setting(), hook.result());
-        return new Target(environment, plain, tasks, additions, probe, passCounter, true);
+        return new Target(environment, hook.with(new DirectReads.None()), tasks, additions, probe, passCounter, true);
     }
 
     Optional<EventData> eventData() {

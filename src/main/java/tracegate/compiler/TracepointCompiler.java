@@ -46,7 +46,7 @@ public final class TracepointCompiler {
                 .exit(units.getFirst().target().hook().result())
                 .assemble();
         return IntStream.range(0, units.size())
-                .mapToObj(i -> new Compiled(program, frames.get(i), graphs.get(i), code.ownMaps()))
+                .mapToObj(i -> new Compiled(program, frames.get(i), graphs.get(i), code.ownMaps(), code.sharedMaps()))
                 .toList();
     }
 

@@ -15,6 +15,9 @@ import tracegate.values.TracedText;
 
 /** Values as a person reads them, in GDB's notation. */
 public record DatumText(Supplier<EventText> events) {
+    /** For values that have no event's record among them. */
+    public static final DatumText PLAIN = new DatumText(EventText::fieldsOnly);
+
     public String of(Datum datum) {
         return switch (datum) {
             case Datum.Absent _ -> "<unavailable>";

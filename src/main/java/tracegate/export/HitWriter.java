@@ -1,11 +1,15 @@
 package tracegate.export;
 
 import java.io.IOException;
+import tracegate.tables.Table;
 import tracegate.values.Hit;
 
 /** One way of writing hits out. They arrive in time order. */
 public interface HitWriter {
     void write(Hit hit) throws IOException;
+
+    /** A recorded table, in its place among the hits. */
+    default void write(Table table) throws IOException {}
 
     /** No more hits are waiting for now. */
     default void flush() throws IOException {}

@@ -6,6 +6,7 @@ import java.io.IOException;
 import java.io.OutputStream;
 import java.util.List;
 import java.util.function.UnaryOperator;
+import tracegate.tables.Table;
 import tracegate.values.Datum;
 import tracegate.values.Hit;
 import tracegate.values.TracedText;
@@ -53,6 +54,11 @@ public final class JsonLines implements HitWriter {
         }
         json.writeEndObject();
         json.writeRaw('\n');
+    }
+
+    @Override
+    public void write(Table table) throws IOException {
+        new TableJson(json, DatumText.PLAIN, true).write(List.of(table), false);
     }
 
     private void writeSources(List<String> lines) throws IOException {

@@ -1,14 +1,21 @@
 package tracegate.export;
 
+import static java.util.stream.Collectors.joining;
+
 import com.fasterxml.jackson.core.JsonGenerator;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.math.BigDecimal;
 import java.math.BigInteger;
 import java.util.HashMap;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.TreeMap;
+import tracegate.tables.Measure;
+import tracegate.tables.Table;
+import tracegate.tables.TableSpec;
 import tracegate.values.CType;
 import tracegate.values.Datum;
 import tracegate.values.Hit;
@@ -22,6 +29,7 @@ public final class Perfetto implements HitWriter {
 
     private final JsonGenerator json;
     private final Map<String, String> facts;
+    private final Map<TableSpec, Set<String>> lastCounters = new HashMap<>();
     private final Map<Integer, String> threadNames = new HashMap<>();
 
     /** {@code facts} are shown among the trace's metadata. */
@@ -36,15 +44,53 @@ public final class Perfetto implements HitWriter {
     @Override
     public void write(Hit hit) throws IOException {
         nameThread(hit);
-        start(hit, "i", hit.schema().title());
+        start(hit.frame().thread(), "i", hit.schema().title());
         json.writeStringField("cat", "tracegate");
         json.writeStringField("s", "t");
-        json.writeFieldName("ts");
-        json.writeNumber(BigDecimal.valueOf(hit.frame().time(), 3).toPlainString());
+        writeTime(hit.frame().time());
         json.writeObjectFieldStart("args");
         json.writeNumberField("$cpu", hit.frame().cpu());
         DatumJson.writeValues(json, hit, Perfetto::exact);
         end();
+    }
+
+    /** Each row is a counter. One that a period lacks goes back to 0. */
+    @Override
+    public void write(Table table) throws IOException {
+        Map<String, BigInteger> counters = new LinkedHashMap<>();
+        for (Table.Row row : table.rows()) {
+            String name = table.spec().event()
+                    + row.keys().stream()
+                            .map(key -> " " + DatumText.PLAIN.of(key))
+                            .collect(joining());
+            counters.put(name + " count", BigInteger.valueOf(row.count()));
+            if (table.spec().measure().kind().hasSum()) {
+                counters.put(name + " sum", row.sum());
+            }
+            if (table.spec().measure().kind() == Measure.Kind.STATS) {
+                counters.putAll(Map.of(name + " min", row.lowest(), name + " max", row.highest()));
+            }
+            row.buckets()
+                    .forEach(bucket -> counters.put(
+                            name + " " + TableText.labelOf(bucket, DatumText.PLAIN),
+                            BigInteger.valueOf(bucket.count())));
+        }
+        Set<String> earlier = lastCounters.put(table.spec(), Set.copyOf(counters.keySet()));
+        if (earlier != null) {
+            earlier.forEach(name -> counters.putIfAbsent(name, BigInteger.ZERO));
+        }
+        for (Map.Entry<String, BigInteger> counter : counters.entrySet()) {
+            start(0, "C", counter.getKey());
+            writeTime(table.time());
+            json.writeObjectFieldStart("args");
+            json.writeNumberField("value", counter.getValue());
+            end();
+        }
+    }
+
+    private void writeTime(long nanos) throws IOException {
+        json.writeFieldName("ts");
+        json.writeNumber(BigDecimal.valueOf(nanos, 3).toPlainString());
     }
 
     /** The viewer rounds a number that a double cannot hold, so those become strings. */
@@ -75,7 +121,7 @@ public final class Perfetto implements HitWriter {
         }
         if (!hit.comm().equals(threadNames.put(hit.frame().thread(), hit.comm()))) {
             for (String record : List.of("process_name", "thread_name")) {
-                start(hit, "M", record);
+                start(hit.frame().thread(), "M", record);
                 json.writeObjectFieldStart("args");
                 json.writeStringField("name", TracedText.decoded(hit.comm()));
                 end();
@@ -84,12 +130,12 @@ public final class Perfetto implements HitWriter {
     }
 
     /** Frames do not say which process a thread belongs to, so each thread stands for one. */
-    private void start(Hit hit, String phase, String name) throws IOException {
+    private void start(int thread, String phase, String name) throws IOException {
         json.writeStartObject();
         json.writeStringField("name", name);
         json.writeStringField("ph", phase);
-        json.writeNumberField("pid", hit.frame().thread());
-        json.writeNumberField("tid", hit.frame().thread());
+        json.writeNumberField("pid", thread);
+        json.writeNumberField("tid", thread);
     }
 
     private void end() throws IOException {

@@ -6,15 +6,16 @@ import java.io.BufferedOutputStream;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.util.List;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import tracegate.values.Datum;
 import tracegate.values.Hit;
+import tracegate.values.Reading;
 import tracegate.values.TracedText;
 
 /** A line for each hit, and below it the call stack if there is one. */
 public final class TextLines implements HitWriter {
     private static final long MICROS_PER_SECOND = 1_000_000;
-
-    private static final Datum.Stack NO_STACK = new Datum.Stack(List.of(), List.of());
 
     private final OutputStream out;
     private final DatumText text;
@@ -29,11 +30,15 @@ public final class TextLines implements HitWriter {
     public void write(Hit hit) throws IOException {
         line.setLength(0);
         appendHeader(hit);
-        Datum.Stack callers = NO_STACK;
+        List<String> callers = List.of();
         for (int i = 0; i < hit.values().size(); i++) {
             Datum value = hit.values().get(i);
             if (value instanceof Datum.Stack stack) {
-                callers = stack;
+                // The kernel's stack is inside the program's.
+                boolean isOuter = hit.schema().columns().get(i).reading() instanceof Reading.UserCallers;
+                callers = Stream.of(isOuter ? callers : linesOf(stack), isOuter ? linesOf(stack) : callers)
+                        .flatMap(List::stream)
+                        .toList();
             } else if (value instanceof Datum.EventData) {
                 line.append(' ').append(text.of(value));
             } else {
@@ -41,20 +46,31 @@ public final class TextLines implements HitWriter {
                 line.append(' ').append(name).append('=').append(text.of(value));
             }
         }
-        for (int i = 0; i < callers.callers().size(); i++) {
-            String source = callers.lines().get(i);
-            line.append("\n        ")
-                    .append(TracedText.oneLine(callers.callers().get(i) + (source.isEmpty() ? "" : " at " + source)));
-        }
+        callers.forEach(caller -> line.append("\n        ").append(caller));
         out.write(line.append('\n').toString().getBytes(UTF_8));
     }
 
+    static List<String> linesOf(Datum.Stack stack) {
+        return IntStream.range(0, stack.callers().size())
+                .mapToObj(i -> TracedText.oneLine(stack.callers().get(i)
+                        + (stack.lines().get(i).isEmpty()
+                                ? ""
+                                : " at " + stack.lines().get(i))))
+                .toList();
+    }
+
+    static String timeOf(long nanos) {
+        return appendTime(new StringBuilder(), nanos).toString();
+    }
+
+    private static StringBuilder appendTime(StringBuilder to, long nanos) {
+        long micros = nanos / 1000;
+        return appendPadded(to.append(micros / MICROS_PER_SECOND).append('.'), micros % MICROS_PER_SECOND, 6);
+    }
+
     private void appendHeader(Hit hit) {
-        long micros = hit.frame().time() / 1000;
-        line.append(micros / MICROS_PER_SECOND).append('.');
-        appendPadded(micros % MICROS_PER_SECOND, 6);
-        line.append(" [");
-        appendPadded(hit.frame().cpu(), 3);
+        appendTime(line, hit.frame().time()).append(" [");
+        appendPadded(line, hit.frame().cpu(), 3);
         line.append("] ")
                 .append(TracedText.harmless(hit.comm()))
                 .append('/')
@@ -62,9 +78,9 @@ public final class TextLines implements HitWriter {
         line.append(' ').append(TracedText.oneLine(hit.schema().title())).append(':');
     }
 
-    private void appendPadded(long number, int width) {
+    private static StringBuilder appendPadded(StringBuilder to, long number, int width) {
         String digits = Long.toString(number);
-        line.repeat('0', Math.max(0, width - digits.length())).append(digits);
+        return to.repeat('0', Math.max(0, width - digits.length())).append(digits);
     }
 
     @Override

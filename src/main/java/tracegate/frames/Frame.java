@@ -28,6 +28,7 @@ import tracegate.layout.FrameLayout.Stored;
 import tracegate.layout.FrameLayout.VariableValue;
 import tracegate.layout.FrameLayout.Word;
 import tracegate.layout.Memory;
+import tracegate.layout.UserStackLayout;
 import tracegate.layout.Variable;
 import tracegate.x86.Register;
 
@@ -52,7 +53,8 @@ public final class Frame implements Memory {
     private final Map<Integer, Long> variables = new LinkedHashMap<>();
     private final Map<Integer, ByteBuffer> results = new HashMap<>();
     private final List<Piece> pieces = new ArrayList<>();
-    private List<Long> callChain = List.of();
+    private @Nullable List<Long> callChain;
+    private long userStack;
 
     private @Nullable ByteBuffer eventRecord;
 
@@ -102,7 +104,17 @@ public final class Frame implements Memory {
 
     /** Code addresses, innermost first; empty unless $bt was collected. */
     public List<Long> callChain() {
-        return callChain;
+        return callChain == null ? List.of() : callChain;
+    }
+
+    /** Whether $bt was collected, also where the kernel's stack was empty. */
+    public boolean hasCallChain() {
+        return callChain != null;
+    }
+
+    /** The number that the names in $ubt go by, or 0 if it was not collected. */
+    public long userStack() {
+        return userStack;
     }
 
     /** What $_sdata collected. Its first 8 bytes, the header that all events share, mean nothing. */
@@ -152,6 +164,8 @@ public final class Frame implements Memory {
                         new Piece(valueOf(pointer), raw.bytes().slice(data, bounded(length, data)), AddressKind.STACK));
             case FrameLayout.EventRecord(Word length, int data) ->
                 eventRecord = valueOf(length) > 0 ? raw.bytes().slice(data, bounded(length, data)) : null;
+            case FrameLayout.UserStack(int data) -> userStack = raw.bytes().getLong(data + UserStackLayout.NUMBER);
+            case CallChain(Word length, int _) when valueOf(length) < 0 -> callChain = null;
             case CallChain(Word length, int data) ->
                 callChain = IntStream.range(0, bounded(length, data) / Long.BYTES)
                         .mapToObj(i -> raw.bytes().getLong(data + i * Long.BYTES))

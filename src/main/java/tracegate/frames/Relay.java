@@ -11,6 +11,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -24,7 +25,15 @@ public final class Relay implements FrameSink {
         /** The batch is valid only during the call. */
         void receive(Chunk batch) throws IOException;
 
+        /** Called when each period ends. */
+        default void endPeriod() throws IOException {}
+
         void finish() throws IOException;
+    }
+
+    /** So many times, at this interval. */
+    public record Periods(Duration length, long count) {
+        public static final Periods NONE = new Periods(Duration.ZERO, 0);
     }
 
     public static final int BATCH_BYTES = 1 << 16;
@@ -43,8 +52,9 @@ public final class Relay implements FrameSink {
         Stream.generate(Relay::newBatch).limit(BATCHES).forEach(free::add);
     }
 
-    public void start(List<Receiver> receivers) {
-        Thread.ofPlatform().name("output").daemon().start(() -> deliver(receivers));
+    /** Each batch goes through {@code prepare} and then to each receiver. They are finished last first. */
+    public void start(UnaryOperator<Chunk> prepare, List<Receiver> receivers, Periods periods) {
+        Thread.ofPlatform().name("output").daemon().start(() -> deliver(prepare, receivers, periods));
     }
 
     /** Completes once no more frames will be delivered. Those that arrive after that are dropped. */
@@ -115,16 +125,16 @@ public final class Relay implements FrameSink {
     }
 
     /** When one receiver fails, the others are still finished: a closed pipe must not leave a recording cut. */
-    private void deliver(List<Receiver> receivers) {
+    private void deliver(UnaryOperator<Chunk> prepare, List<Receiver> receivers, Periods periods) {
         List<Exception> failures = new ArrayList<>();
         try {
-            deliverBatches(receivers);
+            deliverBatches(prepare, receivers, periods);
         } catch (IOException | InterruptedException | RuntimeException e) {
             failures.add(e);
         }
         stalled.complete(true);
         finishing.join();
-        for (Receiver receiver : receivers) {
+        for (Receiver receiver : receivers.reversed()) {
             try {
                 receiver.finish();
             } catch (IOException | RuntimeException e) {
@@ -134,11 +144,29 @@ public final class Relay implements FrameSink {
         ended.complete(failures.stream().findFirst());
     }
 
-    private void deliverBatches(List<Receiver> receivers) throws IOException, InterruptedException {
-        for (Optional<Chunk> next = full.take(); next.isPresent() && !stalled.isDone(); next = full.take()) {
+    private void deliverBatches(UnaryOperator<Chunk> prepare, List<Receiver> receivers, Periods periods)
+            throws IOException, InterruptedException {
+        long start = System.nanoTime();
+        long length = periods.length().toNanos();
+        long period = 1;
+        while (true) {
+            long left = period > periods.count() ? Long.MAX_VALUE : start + period * length - System.nanoTime();
+            Optional<Chunk> next = left > 0 ? full.poll(left, TimeUnit.NANOSECONDS) : null;
+            if (stalled.isDone() || (next != null && next.isEmpty())) {
+                return;
+            }
+            if (next == null) {
+                for (Receiver receiver : receivers) {
+                    receiver.endPeriod();
+                }
+                // Periods that passed while the output was blocked are joined.
+                period = (System.nanoTime() - start) / length + 1;
+                continue;
+            }
             Chunk batch = next.get();
+            Chunk prepared = prepare.apply(batch);
             for (Receiver receiver : receivers) {
-                receiver.receive(batch);
+                receiver.receive(prepared);
             }
             delivered.addAndGet(batch.count());
             batch.clear();

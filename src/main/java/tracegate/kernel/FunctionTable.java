@@ -13,6 +13,7 @@ import tracegate.btf.Btf;
 import tracegate.btf.BtfType;
 import tracegate.btf.BtfType.Prototype;
 import tracegate.elf.Symbol;
+import tracegate.support.Glob;
 
 /** Joins kallsyms to BTF. BTF knows functions by name only, so a prototype is given only where the name is enough. */
 public final class FunctionTable {
@@ -61,11 +62,18 @@ public final class FunctionTable {
     }
 
     /** Whether it is code, and not one of the linker's marks around code. */
-    static boolean isFunction(Symbol symbol) {
+    public static boolean isFunction(Symbol symbol) {
         String name = symbol.name();
         boolean mark = SECTION_MARKS.contains(name)
                 || (name.startsWith("__") && (name.endsWith("_text_start") || name.endsWith("_text_end")));
         return symbol.isText() && symbol.size() > 0 && !mark;
+    }
+
+    /** By its name or, if the pattern has a colon, as {@code module:name}. */
+    public static boolean matches(Symbol function, Glob pattern) {
+        return pattern.toString().contains(":")
+                ? !function.module().isEmpty() && pattern.matches(function.module() + ":" + function.name())
+                : pattern.matches(function.name());
     }
 
     List<KernelFunction> all() {

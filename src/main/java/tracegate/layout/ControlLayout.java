@@ -1,5 +1,7 @@
 package tracegate.layout;
 
+import static tracegate.layout.MapLayout.CACHE_LINE;
+
 /**
  * The map that a run's programs share with each other and with the stub.
  *
@@ -19,7 +21,6 @@ public final class ControlLayout {
     /** 8 bytes that stay 0, which the verifier cannot know. */
     public static final int ZERO = 8;
 
-    private static final int CACHE_LINE = 64;
     private static final int COUNTERS = CACHE_LINE * (1 + Variable.MAX_COUNT);
 
     public static final int SIZE = COUNTERS + MAX_PROBES * CACHE_LINE;
@@ -55,7 +56,13 @@ public final class ControlLayout {
         PASSES(0),
         RING_FULL(8),
         BAD_ADDRESS(16),
-        OWN_THREAD(24);
+        OWN_THREAD(24),
+        /** Returns whose entry was not seen. */
+        UNPAIRED(40),
+        /** Assignments that met a bad address. */
+        BAD_ASSIGNMENT(48),
+        /** Hits whose measure met one. */
+        BAD_MEASURE(56);
 
         private final int offset;
 

@@ -25,14 +25,16 @@ public final class FrameHeader {
     /** In the commit word: the frame is complete but for the event's record, which another program is about to add. */
     public static final int PENDING = 0x8000;
 
+    public static final int PROBE_SHIFT = 16;
+
     private FrameHeader() {}
 
     public static int commitWord(int probe, int size) {
-        return (probe + 1) << 16 | size / 8;
+        return (probe + 1) << PROBE_SHIFT | size / 8;
     }
 
     public static int probeOf(int commitWord) {
-        return (commitWord >>> 16) - 1;
+        return (commitWord >>> PROBE_SHIFT) - 1;
     }
 
     public static int sizeOf(int commitWord) {

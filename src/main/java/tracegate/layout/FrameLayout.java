@@ -19,11 +19,40 @@ public record FrameLayout(int size, List<Entry> entries, int faultMark) {
     }
 
     public Optional<EventRecord> eventRecord() {
+        return first(EventRecord.class);
+    }
+
+    public Optional<UserStack> userStack() {
+        return first(UserStack.class);
+    }
+
+    private <T extends Item> Optional<T> first(Class<T> kind) {
         return entries.stream()
                 .map(Entry::item)
-                .filter(EventRecord.class::isInstance)
-                .map(EventRecord.class::cast)
+                .filter(kind::isInstance)
+                .map(kind::cast)
                 .findFirst();
+    }
+
+    /** That of the frames once their user stack has been named: one that nothing follows ends with its number. */
+    public FrameLayout onceNamed() {
+        return userStack()
+                .filter(stack -> stack.data() + UserStackLayout.SIZE == size)
+                .map(stack -> new FrameLayout(stack.data() + Long.BYTES, entries, faultMark))
+                .orElse(this);
+    }
+
+    /** That of another location with the same program. */
+    public FrameLayout at(long address) {
+        return new FrameLayout(
+                size,
+                entries.stream()
+                        .map(entry -> entry.item() instanceof RegisterValue(Register register, Fixed _)
+                                        && register == Register.RIP
+                                ? new Entry(entry.mark(), new RegisterValue(register, new Fixed(address)))
+                                : entry)
+                        .toList(),
+                faultMark);
     }
 
     /** An item, there in frames whose byte at {@code mark} is set; with {@link #NO_MARK}, in all. */
@@ -59,6 +88,9 @@ public record FrameLayout(int size, List<Entry> entries, int faultMark) {
 
     /** Return addresses, innermost first, at {@code data}; {@code length} is in bytes, and negative on failure. */
     public record CallChain(Word length, int data) implements Item {}
+
+    /** As {@link UserStackLayout} has it, at {@code data}. */
+    public record UserStack(int data) implements Item {}
 
     /** The event's binary record, at {@code data}; {@code length} is 0 if none could be matched to the hit. */
     public record EventRecord(Word length, int data) implements Item {}

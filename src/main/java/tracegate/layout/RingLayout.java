@@ -1,5 +1,7 @@
 package tracegate.layout;
 
+import static tracegate.layout.MapLayout.MAX_SIZE;
+
 import java.util.OptionalLong;
 import tracegate.support.Failure;
 import tracegate.support.Text;
@@ -26,8 +28,6 @@ public record RingLayout(int cpus, int large, int capacity) {
     private static final int TOTAL_BUDGET = 64 << 20;
     private static final int MIN_CAPACITY = 256 << 10;
     private static final int MAX_CAPACITY = 16 << 20;
-    /** BPF_MAX_VAR_OFF: how far into a map a program can reach. */
-    private static final int MAX_SIZE = 1 << 29;
 
     /**
      * Low half: the position of the next record. High half: an epoch that the reader advances, which makes a writer

@@ -9,6 +9,8 @@ import tracegate.x86.SystemCall;
 /** What is at the other end of this process's standard output and standard error. */
 public final class StandardStreams {
     private static final int TCGETS = 0x5401;
+    private static final int TIOCGWINSZ = 0x5413;
+    private static final int USUAL_HEIGHT = 24;
     private static final int TERMIOS_SIZE = 64;
     private static final int POLLERR_OR_POLLHUP = 0x18;
     private static final int OUTPUT = 1;
@@ -32,6 +34,19 @@ public final class StandardStreams {
 
     public static boolean isErrorTerminal() {
         return isTerminal(ERROR);
+    }
+
+    /** The lines of the terminal that standard output is, or 24 if it does not say. */
+    public static int outputHeight() {
+        try (Arena call = Arena.ofConfined()) {
+            // struct winsize, which starts with 16 bits for the rows.
+            MemorySegment size = call.allocate(JAVA_INT, 2);
+            Libc.syscall("not a terminal", SystemCall.IOCTL, OUTPUT, TIOCGWINSZ, size.address());
+            int rows = size.get(JAVA_INT, 0) & 0xffff;
+            return rows == 0 ? USUAL_HEIGHT : rows;
+        } catch (SystemCallFailure _) {
+            return USUAL_HEIGHT;
+        }
     }
 
     private static boolean isTerminal(int descriptor) {

@@ -3,10 +3,13 @@ package tracegate.locate;
 import static java.util.stream.Collectors.joining;
 import static java.util.stream.Collectors.toSet;
 
+import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.TreeMap;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.Supplier;
@@ -15,6 +18,7 @@ import tracegate.dwarf.DebugFile;
 import tracegate.dwarf.Place;
 import tracegate.elf.Symbol;
 import tracegate.kernel.Event;
+import tracegate.kernel.FunctionTable;
 import tracegate.kernel.Kallsyms;
 import tracegate.kernel.Kernel;
 import tracegate.kernel.KernelDwarf;
@@ -22,6 +26,7 @@ import tracegate.lang.check.Vocabulary;
 import tracegate.lang.kernel.KernelVocabulary;
 import tracegate.linux.LibDw;
 import tracegate.support.Failure;
+import tracegate.support.Glob;
 import tracegate.support.Suggestions;
 
 /** The kernel and its modules. */
@@ -61,6 +66,34 @@ public record KernelSymbols(Supplier<Kernel> current, KernelDwarf dwarf, Consume
                                 .filter(address -> !known.contains(address))
                                 .map(address -> at(address).map(Place::outermostIfEntry)))
                 .toList();
+    }
+
+    @Override
+    public List<String> namesMatching(Glob pattern) {
+        return matching(pattern).map(Symbol::name).distinct().sorted().toList();
+    }
+
+    /** Inlined copies are not looked for, which would take a search of all DWARF for each name. */
+    @Override
+    public Map<String, List<Location>> entriesMatching(Glob pattern) {
+        Set<Long> taken = new HashSet<>();
+        Map<String, List<Location>> entries = new TreeMap<>();
+        matching(pattern)
+                .filter(symbol -> taken.add(symbol.address()))
+                .forEach(symbol -> entries.computeIfAbsent(symbol.name(), _ -> new ArrayList<>())
+                        .add(at(symbol.address()).map(Place::outermostIfEntry)));
+        return entries;
+    }
+
+    /** A part that the compiler split off a function is no function of its own. */
+    private Stream<Symbol> matching(Glob pattern) {
+        return kernel().kallsyms().symbols().stream()
+                .filter(symbol -> symbol.isText() && FunctionTable.matches(symbol, pattern))
+                .filter(symbol -> FunctionTable.isFunction(symbol)
+                        && !symbol.isColdPart()
+                        && !symbol.isSplitTail()
+                        && !symbol.name().startsWith("__pfx_")
+                        && isLive(symbol.address()));
     }
 
     private List<Symbol> clonesOf(String function, String owner) {

@@ -3,6 +3,7 @@ package tracegate.locate;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.TreeMap;
 import java.util.function.Function;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -10,6 +11,7 @@ import tracegate.dwarf.Place;
 import tracegate.lang.check.Checker;
 import tracegate.lang.check.Term;
 import tracegate.support.Failure;
+import tracegate.support.Glob;
 
 /**
  * Finds the addresses of a place as it was typed.
@@ -53,6 +55,13 @@ public record Locator(Symbols symbols, Function<String, List<Long>> askGdb) {
                         ? askGdb.apply(where).stream().map(this::at).toList()
                         : byWholeName,
                 returns);
+    }
+
+    /** By name. */
+    public Map<String, List<Location>> locateAll(Glob pattern, boolean returns) {
+        Map<String, List<Location>> all = new TreeMap<>(symbols.entriesMatching(pattern));
+        all.replaceAll((_, entries) -> started(entries, returns));
+        return all;
     }
 
     private static long offsetOf(String number) {

@@ -3,8 +3,10 @@ package tracegate.locate;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.TreeMap;
 import tracegate.lang.check.Vocabulary;
 import tracegate.support.Failure;
+import tracegate.support.Glob;
 
 /** What is known of the traced code: the kernel's, or one process's. For one thread at a time. */
 public interface Symbols {
@@ -13,6 +15,21 @@ public interface Symbols {
 
     /** The first instruction of each copy of a function. {@code owner} is a module, or "" for any. */
     List<Location> entriesOf(String function, String owner);
+
+    /** The names of the functions, and of any static probes, that match. */
+    default List<String> namesMatching(Glob pattern) {
+        return List.of();
+    }
+
+    /** The first instructions of what matches, by name. */
+    default Map<String, List<Location>> entriesMatching(Glob pattern) {
+        Map<String, List<Location>> entries = new TreeMap<>();
+        for (String name : namesMatching(pattern)) {
+            String owner = name.matches("[^:]+:[^:]+") ? name.substring(0, name.indexOf(':')) : "";
+            entries.put(name, entriesOf(name.substring(owner.isEmpty() ? 0 : owner.length() + 1), owner));
+        }
+        return entries;
+    }
 
     /** Where the function that starts there has its arguments in place. */
     Location pastPrologue(Location entry);

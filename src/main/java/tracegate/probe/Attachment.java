@@ -49,7 +49,7 @@ final class Attachment implements AutoCloseable {
     }
 
     @Override
-    public void close() {
+    public synchronized void close() {
         detach();
         program.close();
     }

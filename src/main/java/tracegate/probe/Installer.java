@@ -1,7 +1,8 @@
 package tracegate.probe;
 
-import static java.util.Objects.requireNonNull;
+import static java.util.stream.Collectors.groupingBy;
 import static java.util.stream.Collectors.joining;
+import static java.util.stream.Collectors.toMap;
 
 import java.util.ArrayList;
 import java.util.Collection;
@@ -16,7 +17,6 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import tracegate.bpf.BpfMap;
 import tracegate.compiler.Environment;
-import tracegate.compiler.Script;
 import tracegate.compiler.Target;
 import tracegate.compiler.Tasks;
 import tracegate.compiler.TracepointCompiler;
@@ -34,31 +34,22 @@ public final class Installer implements AutoCloseable {
     /** Keeps a shared program well within the reach of a jump. */
     private static final int MAX_TOGETHER = 128;
 
-    private static final int MAX_NAMED = 3;
+    /** From this many matches on, attaching them fast matters more than the cheapest hook for each. */
+    private static final int MANY = 32;
 
-    /** A location to install; {@code title} names it in a failure, and the numbers are those of {@link Target}. */
-    public record Job(
-            String title,
-            long address,
-            Script script,
-            int probe,
-            int passCounter,
-            boolean enabled,
-            Optional<SplitTail> split) {}
-
-    private final LiveSpace space;
+    private final SharedMaps shared;
     private final TaskFilter filter;
     private final Environment environment;
     private final Companions companions;
 
     public Installer(
             Host host,
-            LiveSpace space,
             TaskFilter filter,
             Environment environment,
             List<BpfMap> runMaps,
+            SharedMaps shared,
             boolean gatesPerf) {
-        this.space = space;
+        this.shared = shared;
         this.filter = filter;
         this.environment = environment;
         List<BpfMap> maps =
@@ -70,54 +61,65 @@ public final class Installer implements AutoCloseable {
     /** Gives a probe for each job, in order, or throws and leaves none of them attached. */
     public List<Probe> install(List<Job> jobs) {
         Map<Integer, Probe> probes = new TreeMap<>();
-        Map<Job, Failure> refused = new LinkedHashMap<>();
+        Refusals refusals = new Refusals(jobs);
         try {
-            for (List<Job> group : groups(jobs)) {
+            alike(jobs, refusals).forEach(group -> probes.putAll(onOneHook(group)));
+            for (List<Job> group : groups(jobs.stream()
+                    .filter(job -> !probes.containsKey(job.probe()))
+                    .toList())) {
                 List<Probe> together = together(group);
                 for (int i = 0; i < group.size(); i++) {
                     Job job = group.get(i);
                     try {
                         probes.put(job.probe(), together.isEmpty() ? alone(job) : together.get(i));
                     } catch (Failure e) {
-                        refused.put(job, e);
-                        requireOthers(job, jobs, refused);
+                        refusals.add(job, e);
                     }
                 }
             }
-            refused.forEach((job, _) -> probes.put(job.probe(), leftOut(job, jobs, refused)));
+            probes.putAll(refusals.placeholders());
             return List.copyOf(probes.values());
         } catch (RuntimeException e) {
-            probes.values().forEach(Probe::close);
+            Detaching.start(List.copyOf(probes.values())).join();
             throw e;
         }
     }
 
-    /** A location that takes no probe is left out, unless that leaves its tracepoint none. */
-    private static void requireOthers(Job job, List<Job> jobs, Map<Job, Failure> refused) {
-        List<Job> all = locationsOf(job, jobs);
-        if (refused.keySet().containsAll(all)) {
-            throw requireNonNull(refused.get(all.getFirst()));
+    /** Of a pattern's many matches, those that one program can serve. */
+    private Collection<List<Job>> alike(List<Job> jobs, Refusals families) {
+        return jobs.stream()
+                .filter(job -> job.isMatch() && families.sizeOf(job.family()) >= MANY && canShareHook(job))
+                .collect(
+                        groupingBy(job -> List.of(job.family(), job.script()), LinkedHashMap::new, Collectors.toList()))
+                .values();
+    }
+
+    private boolean canShareHook(Job job) {
+        try {
+            job.space().requireSafeMatch(job.address());
+            return !job.script().eventData() && job.space().canShareHook(job.request(environment));
+        } catch (Failure _) {
+            return false;
         }
     }
 
-    private static List<Job> locationsOf(Job job, List<Job> jobs) {
-        return jobs.stream()
-                .filter(other -> other.passCounter() == job.passCounter())
-                .toList();
-    }
-
-    private Probe leftOut(Job job, List<Job> jobs, Map<Job, Failure> refused) {
-        List<Job> all = locationsOf(job, jobs);
-        List<Job> gone = all.stream().filter(refused::containsKey).toList();
-        String places = gone.stream()
-                .limit(MAX_NAMED)
-                .map(each -> space.describe(each.address()))
-                .collect(joining(", "));
-        String cause = requireNonNull(refused.get(gone.getFirst()))
-                .problem()
-                .substring(job.title().length() + 2);
-        return Probe.nowhere("leaving out %d of %d locations (%s%s), whose hits are not seen: %s"
-                .formatted(gone.size(), all.size(), places, gone.size() > MAX_NAMED ? ", ..." : "", cause));
+    /** By the numbers of their probes. Empty if that does not work, for whatever reason. */
+    private Map<Integer, Probe> onOneHook(List<Job> group) {
+        Job first = group.getFirst();
+        Map<Long, Integer> numbers =
+                group.stream().collect(toMap(Job::address, Job::probe, (one, _) -> one, LinkedHashMap::new));
+        try {
+            return first.space()
+                    .hookForAll(numbers)
+                    .map(hook -> attach(List.of(first), hook, List.of()).getFirst())
+                    .map(probe -> group.stream()
+                            .collect(toMap(
+                                    Job::probe,
+                                    job -> job.probe() == first.probe() ? probe : probe.alsoAt(job.address()))))
+                    .orElse(Map.of());
+        } catch (Failure _) {
+            return Map.of();
+        }
     }
 
     /** Jobs that would each get the same hook, and need no second program, can share one program. */
@@ -133,8 +135,8 @@ public final class Installer implements AutoCloseable {
                     ? bestHook(job)
                             .filter(hook -> hook.companion().isEmpty())
                             .<Object>map(hook -> List.of(job.address(), hook.description(), job.probe() / MAX_TOGETHER))
-                            .orElse(job)
-                    : job;
+                            .orElse(job.probe())
+                    : job.probe();
             groups.computeIfAbsent(key, _ -> new ArrayList<>()).add(job);
         }
         return groups.values();
@@ -172,16 +174,17 @@ public final class Installer implements AutoCloseable {
             }
         }
         String problems = refusals.stream().map(Failure::problem).distinct().collect(joining(", and "));
-        throw new Failure(job.title() + ": " + problems, refusals.getLast().remedy(), refusals.getLast());
+        throw new Failure(problems, refusals.getLast().remedy(), refusals.getLast());
     }
 
     private List<Supplier<Hook>> candidates(Job job) {
-        try {
-            Request request = Request.of(job.address(), job.script(), environment);
-            return job.split().map(tail -> tail.hooksFor(request, space)).orElseGet(() -> space.hooksFor(request));
-        } catch (Failure e) {
-            throw e.at(job.title());
+        if (job.isMatch()) {
+            job.space().requireSafeMatch(job.address());
         }
+        Request request = job.request(environment);
+        return job.split()
+                .map(tail -> tail.hooksFor(request, job.space()))
+                .orElseGet(() -> job.space().hooksFor(request));
     }
 
     private List<Probe> attach(List<Job> jobs, Hook hook, List<Companion> additions) {
@@ -201,7 +204,7 @@ public final class Installer implements AutoCloseable {
         List<BpfMap> maps = Stream.concat(
                         companions.maps().stream(), additions.stream().flatMap(each -> each.ownMaps().stream()))
                 .toList();
-        List<Probe> probes = new Loader(hook, additions, maps).load(units);
+        List<Probe> probes = new Loader(hook, additions, maps, shared).load(units);
         try {
             IntStream.range(0, jobs.size())
                     .filter(i -> jobs.get(i).enabled())

@@ -4,9 +4,12 @@ import static java.util.stream.Collectors.joining;
 import static tracegate.x86.MemoryMap.PAGE_SIZE;
 
 import java.util.Comparator;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalLong;
+import java.util.Set;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -25,9 +28,13 @@ import tracegate.probe.hook.CodeHooks;
 import tracegate.probe.hook.EventHooks;
 import tracegate.probe.hook.Hook;
 import tracegate.probe.hook.Inlining;
+import tracegate.probe.hook.ManyFunctions;
 import tracegate.probe.hook.Request;
+import tracegate.probe.hook.Sampling;
 import tracegate.probe.host.Host;
+import tracegate.probe.scope.Scope;
 import tracegate.x86.FarBranch;
+import tracegate.x86.Register;
 import tracegate.x86.ReservedAddresses;
 
 /** The kernel and its modules. */
@@ -42,6 +49,7 @@ public final class KernelSpace implements LiveSpace {
     private final List<ModuleFile> modules;
     private final boolean announce;
     private final OtherCpus otherCpus;
+    private final Map<Long, Hook> samplers = new HashMap<>();
     private @Nullable EventText eventText;
     private @Nullable Kernel formatted;
 
@@ -125,7 +133,43 @@ public final class KernelSpace implements LiveSpace {
     }
 
     @Override
+    public void requireSafeMatch(long address) {
+        functionContaining(address).ifPresent(new ManyFunctions(host)::requireSafe);
+    }
+
+    @Override
+    public boolean canShareHook(Request request) {
+        return functionContaining(request.address()).isPresent() && new ManyFunctions(host).suits(request);
+    }
+
+    @Override
+    public Optional<Hook> hookForAll(Map<Long, Integer> probes) {
+        return Optional.of(new ManyFunctions(host).hookFor(probes));
+    }
+
+    @Override
+    public Set<Register> keptUntilReturn(long address) {
+        return new CodeHooks(host).keptUntilReturn(address);
+    }
+
+    /** A made-up address, at which a tracepoint gets these samples as its hits. */
+    public long addressFor(Sampling sampling, Scope scope) {
+        long address = ReservedAddresses.SAMPLES + samplers.size();
+        samplers.put(
+                address,
+                sampling.hook(
+                        host,
+                        scope instanceof Scope.Processes(List<Integer> pids) ? pids : List.of(),
+                        scope instanceof Scope.Children));
+        return address;
+    }
+
+    @Override
     public List<Supplier<Hook>> hooksFor(Request request) {
+        Hook sampler = samplers.get(request.address());
+        if (sampler != null) {
+            return List.of(() -> sampler);
+        }
         Optional<Event> event = host.kernel().eventAt(request.address());
         return event.isPresent()
                 ? new EventHooks(host).hooksFor(event.get(), request)
@@ -134,7 +178,7 @@ public final class KernelSpace implements LiveSpace {
 
     @Override
     public Optional<Symbol> functionContaining(long address) {
-        return ReservedAddresses.isEvent(address)
+        return ReservedAddresses.isEvent(address) || samplers.containsKey(address)
                 ? Optional.empty()
                 : host.kernel().kallsyms().containing(address).filter(Symbol::isText);
     }

@@ -1,7 +1,9 @@
 package tracegate.probe;
 
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.function.Supplier;
 import tracegate.compiler.Places;
 import tracegate.elf.Symbol;
@@ -9,11 +11,30 @@ import tracegate.kernel.EventSchema;
 import tracegate.probe.hook.Hook;
 import tracegate.probe.hook.Request;
 import tracegate.x86.FarBranch;
+import tracegate.x86.Register;
 
 /** An address space in which probes can be placed. */
 public interface LiveSpace extends AddressSpace {
     /** The hooks that can serve the request, best first. Each throws, when it is asked for, if the kernel lacks it. */
     List<Supplier<Hook>> hooksFor(Request request);
+
+    /** Throws for a place that a pattern has matched, and that is better left alone. */
+    default void requireSafeMatch(long address) {}
+
+    /** Whether {@link #hookForAll} can serve it. */
+    default boolean canShareHook(Request request) {
+        return false;
+    }
+
+    /** One for many addresses, each with the number of its probe. */
+    default Optional<Hook> hookForAll(Map<Long, Integer> probes) {
+        return Optional.empty();
+    }
+
+    /** The registers that a probe at the return of the function there has as they were on entry. */
+    default Set<Register> keptUntilReturn(long address) {
+        return Set.of();
+    }
 
     /** The event that an address stands for or is a call site of. */
     Optional<EventSchema> eventAt(long address);

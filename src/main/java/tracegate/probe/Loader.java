@@ -11,11 +11,11 @@ import tracegate.probe.hook.Companion;
 import tracegate.probe.hook.Hook;
 
 /** Makes the probes of one hook, which share a program and its companions. */
-record Loader(Hook hook, List<Companion> companions, List<BpfMap> maps) {
+record Loader(Hook hook, List<Companion> companions, List<BpfMap> maps, SharedMaps shared) {
     /** Gives the units' probes, not yet attached. */
     List<Probe> load(List<Unit> units) {
         try {
-            Verified verified = Verified.load(units, hook.kind(), maps);
+            Verified verified = Verified.load(units, hook.kind(), maps, shared);
             FrameLayout frame = verified.units().getFirst().frame();
             Attachment attachment = new Attachment(
                     verified.program(), () -> attachWithin(companions.size(), verified.program(), frame));

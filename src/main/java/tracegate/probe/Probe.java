@@ -3,6 +3,7 @@ package tracegate.probe;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 import tracegate.bpf.ProgramKind;
 import tracegate.compiler.Compiled;
@@ -40,8 +41,13 @@ public final class Probe implements AutoCloseable {
         FrameLayout empty = new FrameLayout(FrameHeader.SIZE, List.of(), FrameLayout.NO_MARK);
         return new Probe(
                 none.warning(warning),
-                new Compiled(new Code().exit(0).assemble(), empty, Optional.empty(), Map.of()),
+                new Compiled(new Code().exit(0).assemble(), empty, Optional.empty(), Map.of(), Set.of()),
                 null);
+    }
+
+    /** For another location of a hook that serves many. This one attaches it, and counts its skipped hits. */
+    Probe alsoAt(long address) {
+        return new Probe(hook, compiled.at(address), null);
     }
 
     public Hook hook() {

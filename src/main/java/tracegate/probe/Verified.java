@@ -21,7 +21,7 @@ import tracegate.compiler.TracepointCompiler.Unit;
  */
 public record Verified(Program program, List<Compiled> units, Optional<String> refusal) {
     /** Compiles and loads. Units that share a program get no second try, since it is better made with each alone. */
-    public static Verified load(List<Unit> units, ProgramKind kind, List<BpfMap> maps) {
+    public static Verified load(List<Unit> units, ProgramKind kind, List<BpfMap> maps, SharedMaps shared) {
         Target first = units.getFirst().target();
         List<Compiled> compiled = TracepointCompiler.compile(units);
         List<BpfMap> own = new ArrayList<>();
@@ -32,7 +32,13 @@ public record Verified(Program program, List<Compiled> units, Optional<String> r
                             "probe_" + first.probe(),
                             kind,
                             compiled.getFirst().code(),
-                            Stream.concat(maps.stream(), own.stream()).toList()),
+                            Stream.of(
+                                            maps.stream(),
+                                            own.stream(),
+                                            compiled.getFirst().sharedMaps().stream()
+                                                    .map(shared::obtain))
+                                    .flatMap(some -> some)
+                                    .toList()),
                     compiled,
                     Optional.empty());
         } catch (Rejection e) {
@@ -40,7 +46,8 @@ public record Verified(Program program, List<Compiled> units, Optional<String> r
             if (first.isCautious() || e.log().isEmpty() || units.size() > 1) {
                 throw e;
             }
-            Verified cautious = load(List.of(new Unit(units.getFirst().script(), first.cautious())), kind, maps);
+            Verified cautious =
+                    load(List.of(new Unit(units.getFirst().script(), first.cautious())), kind, maps, shared);
             return new Verified(cautious.program(), cautious.units(), Optional.of(e.reason()));
         } finally {
             // The program keeps them alive.

@@ -18,7 +18,7 @@ import tracegate.frames.Relay;
  */
 record BlockHeader(int kind, int length, int frames, int checksum) {
     static final String MAGIC = "\211TRACEGATE\r\n";
-    static final int VERSION = 2;
+    static final int VERSION = 3;
     static final int PREAMBLE_SIZE = MAGIC.length() + Integer.BYTES;
     static final int SIZE = 5 * Integer.BYTES;
     static final int MAX_LENGTH = 16 << 20;
@@ -33,6 +33,9 @@ record BlockHeader(int kind, int length, int frames, int checksum) {
     static final int FILE_PIECE = 5;
     static final int END = 6;
     static final int SOURCES = 7;
+    static final int USER_NAMES = 8;
+    static final int TABLE = 9;
+    static final int SHORTFALLS = 10;
 
     static ByteBuffer preamble() {
         return ByteBuffer.allocate(PREAMBLE_SIZE)

@@ -33,6 +33,7 @@ final class LayoutCodec {
     private static final int EVENT_RECORD = 6;
     private static final int RESULT_WORD = 7;
     private static final int RESULT_BYTES = 8;
+    private static final int USER_STACK = 9;
 
     private final Unpacker in;
     private final int size;
@@ -75,6 +76,7 @@ final class LayoutCodec {
                 write(out.number(RESULT_BYTES).number(number), length)
                         .number(room)
                         .number(data);
+            case FrameLayout.UserStack(int data) -> out.number(USER_STACK).number(data);
             case StackBytes(Word pointer, Word length, int data) ->
                 write(write(out.number(STACK_BYTES), pointer), length).number(data);
             case CallChain(Word length, int data) ->
@@ -103,7 +105,7 @@ final class LayoutCodec {
     }
 
     private Item item(int frameSize) {
-        int kind = in.upTo(RESULT_BYTES);
+        int kind = in.upTo(USER_STACK);
         if (kind > MEMORY_BLOCK && kind <= EVENT_RECORD) {
             count(frameSize);
         }
@@ -116,6 +118,7 @@ final class LayoutCodec {
             case MEMORY_BLOCK -> block(word(), in.number(), in.upTo(size));
             case RESULT_WORD -> new FrameLayout.ResultWord(in.upTo(Short.MAX_VALUE), word());
             case RESULT_BYTES -> result(in.upTo(Short.MAX_VALUE), word(), in.upTo(size));
+            case USER_STACK -> new FrameLayout.UserStack(in.upTo(size - Long.BYTES));
             case STACK_BYTES -> new StackBytes(word(), word(), in.upTo(size));
             case CALL_CHAIN -> new CallChain(word(), in.upTo(size));
             default -> new EventRecord(word(), in.upTo(size));

@@ -3,6 +3,7 @@ package tracegate.recording;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.function.Function;
 import tracegate.frames.Chunk;
 import tracegate.frames.Frame;
@@ -37,13 +38,15 @@ final class NameTaker {
     private static HitSchema namedPartOf(HitSchema schema) {
         List<Column> named = schema.columns().stream()
                 .filter(column -> column.reading() instanceof Reading.Callers
-                        || (column.reading() instanceof Reading.Result result && result.display() == Display.SYMBOL))
+                        || column.reading() instanceof Reading.UserCallers
+                        || (column.reading() instanceof Reading.Result result
+                                && Set.of(Display.SYMBOL, Display.USER_SYMBOL).contains(result.display())))
                 .toList();
         return new HitSchema(schema.title(), schema.layout(), schema.event(), named, schema.comm());
     }
 
     RecordedNames newIn(Chunk batch) {
-        if (written.threads.size() + written.addresses.size() + written.symbols.size() > MAX_REMEMBERED) {
+        if (written.size() > MAX_REMEMBERED) {
             written = new RecordedNames();
         }
         fresh = new RecordedNames();
@@ -53,9 +56,13 @@ final class NameTaker {
 
     private <K> String take(Function<RecordedNames, Map<K, String>> kind, K key, String name) {
         if (kind.apply(written).put(key, "") == null && !name.isEmpty()) {
-            kind.apply(fresh).put(key, name.substring(0, Math.min(name.length(), MAX_NAME)));
+            kind.apply(fresh).put(key, shortened(name));
         }
         return name;
+    }
+
+    private static String shortened(String name) {
+        return name.substring(0, Math.min(name.length(), MAX_NAME));
     }
 
     /** Notes each name that decoding a frame asks for. */
@@ -68,6 +75,28 @@ final class NameTaker {
         @Override
         public String ofSymbol(long address) {
             return take(names -> names.symbols, address, live.ofSymbol(address));
+        }
+
+        @Override
+        public String ofUserSymbol(int process, long time, long address) {
+            return take(
+                    names -> names.userSymbols,
+                    new RecordedNames.InProcess(process, address),
+                    live.ofUserSymbol(process, time, address));
+        }
+
+        @Override
+        public List<String> ofUserStack(long number) {
+            List<String> callers = live.ofUserStack(number);
+            if (written.userStacks.put(number, List.of()) == null) {
+                fresh.userStacks.put(
+                        number,
+                        callers.stream()
+                                .limit(RecordedNames.MAX_CALLERS)
+                                .map(NameTaker::shortened)
+                                .toList());
+            }
+            return callers;
         }
 
         @Override

@@ -52,6 +52,10 @@ final class Packer {
         return list(value.stream().toList(), present);
     }
 
+    int size() {
+        return out.size();
+    }
+
     ByteBuffer packed() {
         return ByteBuffer.wrap(out.toByteArray());
     }

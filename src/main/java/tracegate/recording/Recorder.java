@@ -5,13 +5,16 @@ import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import tracegate.frames.Chunk;
 import tracegate.frames.Relay;
 import tracegate.linux.MonotonicClock;
 import tracegate.run.LiveNames;
+import tracegate.run.Shortfall;
 import tracegate.run.Status;
 import tracegate.support.Failure;
+import tracegate.tables.Table;
 
 /** Writes a recording as its frames arrive. */
 public final class Recorder implements Relay.Receiver {
@@ -19,6 +22,8 @@ public final class Recorder implements Relay.Receiver {
     private final NameTaker names;
     private final CompletableFuture<Optional<Failure>> included;
     private final AtomicReference<@Nullable Snapshot> unwritten = new AtomicReference<>();
+
+    private Supplier<List<Shortfall>> shortfalls = List::of;
 
     private Recorder(BlockWriter blocks, NameTaker names, CompletableFuture<Optional<Failure>> included) {
         this.blocks = blocks;
@@ -48,6 +53,15 @@ public final class Recorder implements Relay.Receiver {
         unwritten.set(new Snapshot(MonotonicClock.nanos(), status));
     }
 
+    public void write(Table table) {
+        TableCodec.write(table, blocks);
+    }
+
+    /** They are asked for when it is finished. */
+    public void endWith(Supplier<List<Shortfall>> last) {
+        shortfalls = last;
+    }
+
     @Override
     public void receive(Chunk batch) {
         names.newIn(batch).writeTo(blocks);
@@ -58,6 +72,13 @@ public final class Recorder implements Relay.Receiver {
     @Override
     public void finish() {
         writeStatus();
+        List<Shortfall> last = shortfalls.get();
+        if (!last.isEmpty()) {
+            Packer out = new Packer();
+            blocks.write(
+                    BlockHeader.SHORTFALLS,
+                    out.list(last, each -> out.text(each.summary()).text(each.explanation())));
+        }
         Optional<Failure> failure = included.join();
         blocks.write(BlockHeader.END, new Packer());
         blocks.close();

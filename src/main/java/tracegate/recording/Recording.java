@@ -7,15 +7,20 @@ import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.stream.Stream;
 import tracegate.export.HitWriter;
 import tracegate.frames.Drops;
 import tracegate.frames.Frames;
+import tracegate.frames.RawFrame;
+import tracegate.run.Shortfall;
 import tracegate.run.Status;
 import tracegate.run.Stop;
 import tracegate.run.Tally;
 import tracegate.support.Failure;
 import tracegate.support.Text;
+import tracegate.tables.Table;
 import tracegate.values.HitDecoder;
+import tracegate.values.TracedText;
 
 /** An open recording. Whatever the file holds, its methods throw nothing but a {@link Failure}. */
 public final class Recording implements AutoCloseable {
@@ -26,6 +31,8 @@ public final class Recording implements AutoCloseable {
     private final RecordedNames names = new RecordedNames();
     private final List<BlockFile.Block> filePieces = new ArrayList<>();
     private final List<Drops> drops = new ArrayList<>();
+    private final List<BlockFile.Block> tablePieces = new ArrayList<>();
+    private final List<Shortfall> shortfalls = new ArrayList<>();
     private Status lastStatus;
     private boolean complete;
 
@@ -98,13 +105,40 @@ public final class Recording implements AutoCloseable {
                 lastStatus.droppedByCpu());
     }
 
-    /** Decodes every frame for the writer, and finishes it. */
+    /** What the run left out and counted, beyond what its status has. */
+    public List<Shortfall> shortfalls() {
+        return List.copyOf(shortfalls);
+    }
+
+    /** In order of time. */
+    public Stream<Table> tables() {
+        RecordedTables tables = new RecordedTables(file, tablePieces);
+        return Stream.generate(() -> tables.takeUntil(Long.MAX_VALUE))
+                .takeWhile(Optional::isPresent)
+                .map(Optional::orElseThrow);
+    }
+
+    public boolean hasTables() {
+        return !tablePieces.isEmpty();
+    }
+
+    /** Gives the writer every frame and every table, and finishes it. */
     public void writeTo(HitWriter writer) throws IOException {
         HitDecoder decoder = new HitDecoder(metadata.schemas(), names);
+        RecordedTables tables = new RecordedTables(file, tablePieces);
         for (long number = 0; number < frames.count(); number++) {
-            writer.write(decoder.decode(frames.get(number)));
+            RawFrame frame = frames.get(number);
+            writeUntil(frame.time(), tables, writer);
+            writer.write(decoder.decode(frame));
         }
+        writeUntil(Long.MAX_VALUE, tables, writer);
         writer.finish();
+    }
+
+    private static void writeUntil(long time, RecordedTables tables, HitWriter writer) throws IOException {
+        for (Optional<Table> table = tables.takeUntil(time); table.isPresent(); table = tables.takeUntil(time)) {
+            writer.write(table.get());
+        }
     }
 
     /** Writes the symbol files into an empty directory. The main one comes first; a cut file may have none. */
@@ -124,6 +158,13 @@ public final class Recording implements AutoCloseable {
                 case BlockHeader.NAMES -> names.read(file.unpack(block));
                 case BlockHeader.SOURCES -> names.readSources(file.unpack(block));
                 case BlockHeader.STATUS -> take(Snapshot.read(file.unpack(block), metadata));
+                case BlockHeader.USER_NAMES -> names.readUserNames(file.unpack(block));
+                case BlockHeader.TABLE -> tablePieces.add(block);
+                case BlockHeader.SHORTFALLS -> {
+                    Unpacker in = file.unpack(block);
+                    shortfalls.addAll(
+                            in.list(() -> new Shortfall(TracedText.oneLine(in.text()), TracedText.oneLine(in.text()))));
+                }
                 case BlockHeader.FILE_PIECE -> filePieces.add(block);
                 case BlockHeader.END -> complete = true;
                 default -> {}

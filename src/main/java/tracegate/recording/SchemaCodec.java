@@ -30,6 +30,8 @@ final class SchemaCodec {
     private static final int MISSING = 5;
     private static final int RESULT = 6;
     private static final int IN_REGISTER = 7;
+    private static final int USER_CALLERS = 8;
+    private static final int LITERAL = 9;
     private static final List<Display> DISPLAYS = List.of(
             Display.VALUE,
             Display.TEXT,
@@ -40,7 +42,8 @@ final class SchemaCodec {
             Display.ERRNO,
             Display.SYSCALL,
             Display.SYMBOL,
-            Display.IP);
+            Display.IP,
+            Display.USER_SYMBOL);
 
     private SchemaCodec() {}
 
@@ -70,6 +73,8 @@ final class SchemaCodec {
             case Reading.Callers _ -> out.number(CALLERS);
             case Reading.OwnRecord _ -> out.number(OWN_RECORD);
             case Reading.Missing _ -> out.number(MISSING);
+            case Reading.UserCallers _ -> out.number(USER_CALLERS);
+            case Reading.Literal(String text) -> out.number(LITERAL).text(text);
         };
     }
 
@@ -98,7 +103,7 @@ final class SchemaCodec {
     }
 
     private static Reading reading(Unpacker in) {
-        return switch (in.upTo(IN_REGISTER)) {
+        return switch (in.upTo(LITERAL)) {
             case RESULT ->
                 new Reading.Result(
                         DISPLAYS.get(in.upTo(DISPLAYS.size() - 1)),
@@ -115,6 +120,8 @@ final class SchemaCodec {
             case IN_MEMORY -> new Reading.InMemory(TypeCodec.read(in), code(in));
             case STRING_AT -> new Reading.StringAt(code(in));
             case CALLERS -> new Reading.Callers();
+            case USER_CALLERS -> new Reading.UserCallers();
+            case LITERAL -> new Reading.Literal(in.text(RecordedNames.SHORT_TEXT));
             case OWN_RECORD -> new Reading.OwnRecord();
             default -> new Reading.Missing();
         };
@@ -124,9 +131,9 @@ final class SchemaCodec {
         return switch (reading) {
             case Reading.Computed(CType type, Expression _) -> TypeCodec.partsOf(type);
             case Reading.InMemory(CType type, Expression _) -> TypeCodec.partsOf(type);
-            case Reading.Callers _, Reading.OwnRecord _ -> TypeCodec.MAX_PARTS / 4;
+            case Reading.Callers _, Reading.UserCallers _, Reading.OwnRecord _ -> TypeCodec.MAX_PARTS / 4;
             case Reading.Result result -> TypeCodec.partsOf(result.type());
-            case Reading.StringAt _, Reading.InRegister _, Reading.Missing _ -> 1;
+            case Reading.StringAt _, Reading.InRegister _, Reading.Missing _, Reading.Literal _ -> 1;
         };
     }
 

@@ -3,9 +3,11 @@ package tracegate.run;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
 import java.io.IOException;
+import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalInt;
@@ -13,8 +15,11 @@ import java.util.function.Function;
 import tracegate.frames.Frame;
 import tracegate.locate.Symbols;
 import tracegate.probe.AddressSpace;
+import tracegate.unwind.UserSample;
+import tracegate.unwind.UserStacks;
 import tracegate.values.Datum;
 import tracegate.values.Names;
+import tracegate.x86.Register;
 
 /** Looks names up in the running system, and remembers them. For one thread at a time. */
 public final class LiveNames implements Names {
@@ -24,13 +29,18 @@ public final class LiveNames implements Names {
     private final Symbols symbols;
     private final OptionalInt process;
     private final String processName;
+    private final Optional<UserStacks> stacks;
+    private final Map<List<String>, Long> stackNumbers = new HashMap<>();
+    private final Map<Long, List<String>> userStacks = new HashMap<>();
+    private long lastStackNumber;
     private final Map<Integer, String> threads = new HashMap<>();
     private final Map<Long, String> addresses = new HashMap<>();
     private final Map<Long, String> lines = new HashMap<>();
     private final Map<Long, String> symbolNames = new HashMap<>();
 
     /** {@code process} is the one whose own code is traced. Frames from the kernel hold their thread's name. */
-    public LiveNames(AddressSpace space, Symbols symbols, OptionalInt process) {
+    public LiveNames(AddressSpace space, Symbols symbols, OptionalInt process, Optional<UserStacks> stacks) {
+        this.stacks = stacks;
         this.symbols = symbols;
         this.space = space;
         this.process = process;
@@ -60,6 +70,38 @@ public final class LiveNames implements Names {
     @Override
     public Datum.Stack ofCallers(Frame frame) {
         return CallStack.withLines(frame, this::ofAddress, this::lineAt);
+    }
+
+    @Override
+    public String ofUserSymbol(int owner, long time, long address) {
+        return callersIn(new UserSample(owner, time, Map.of(Register.RIP, address), ByteBuffer.allocate(0), List.of()))
+                .stream()
+                .findFirst()
+                .orElse("0x" + Long.toHexString(address));
+    }
+
+    @Override
+    public List<String> ofUserStack(long number) {
+        return userStacks.getOrDefault(number, List.of());
+    }
+
+    /** Unwinds the stack, and gives the number that its names go by until {@link #forgetOldStacks}. */
+    long numberOf(UserSample sample) {
+        return stackNumbers.computeIfAbsent(callersIn(sample), callers -> {
+            userStacks.put(++lastStackNumber, callers);
+            return lastStackNumber;
+        });
+    }
+
+    void forgetOldStacks() {
+        if (userStacks.size() >= MAX_REMEMBERED) {
+            userStacks.clear();
+            stackNumbers.clear();
+        }
+    }
+
+    private List<String> callersIn(UserSample sample) {
+        return stacks.map(known -> known.namesOf(sample)).orElse(List.of());
     }
 
     private Optional<String> nameInProc(int thread) {

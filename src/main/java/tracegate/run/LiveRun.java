@@ -1,15 +1,21 @@
 package tracegate.run;
 
+import static java.util.stream.Collectors.toSet;
+
+import java.lang.foreign.MemorySegment;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import tracegate.bpf.BpfMap;
 import tracegate.compiler.Compiled;
@@ -22,9 +28,14 @@ import tracegate.layout.ControlLayout;
 import tracegate.layout.ControlLayout.Counter;
 import tracegate.layout.ControlLayout.Halt;
 import tracegate.layout.FrameLayout;
+import tracegate.layout.TableLayout;
 import tracegate.linux.MonotonicClock;
+import tracegate.probe.Detaching;
 import tracegate.probe.Installer;
+import tracegate.probe.Job;
+import tracegate.probe.LiveSpace;
 import tracegate.probe.Probe;
+import tracegate.probe.SharedMaps;
 import tracegate.probe.SplitTail;
 import tracegate.support.Failure;
 import tracegate.support.Text;
@@ -45,7 +56,12 @@ public final class LiveRun implements Run {
     /** How long the frames of a location wait for word that it should not have been added. */
     private static final long TRIAL_NANOS = 200_000_000;
 
+    private static final long SWEEP_NANOS = 500_000_000;
+
     private final LiveTracer tracer;
+    private final SharedMaps maps = new SharedMaps();
+    private final boolean isOneLiner;
+    private CompletableFuture<?> gone = CompletableFuture.completedFuture(true);
     private final Environment environment;
     private final SharedState shared;
     private final RingReader rings;
@@ -68,9 +84,12 @@ public final class LiveRun implements Run {
 
     private record Detached(Stop cause, List<Long> skips, List<String> gaps) {}
 
+    private List<Shortfall> lastShortfalls = List.of();
+
     LiveRun(LiveTracer tracer, Environment environment, Plan plan, FrameSink sink) {
         this.realVmlinux = plan.realVmlinux();
         this.tracer = tracer;
+        this.isOneLiner = plan.isOneLiner();
         this.environment = environment;
         this.sink = sink;
         this.counting = new CountingSink(sink);
@@ -78,10 +97,10 @@ public final class LiveRun implements Run {
         this.rings = shared.openRings();
         this.installer = new Installer(
                 tracer.host(),
-                tracer.space(),
                 tracer.filter(),
                 environment,
                 shared.maps(),
+                maps,
                 tracer.settings().gatesPerf());
     }
 
@@ -100,6 +119,11 @@ public final class LiveRun implements Run {
         while (!isOver) {
             isOver = stopped.await(WATCH_MILLIS, TimeUnit.MILLISECONDS) || detachIfHalted();
         }
+    }
+
+    /** Valid until the run is closed. */
+    public MemorySegment memoryOf(TableLayout table) {
+        return maps.memoryOf(table);
     }
 
     /** The programs, in probe order. */
@@ -136,15 +160,18 @@ public final class LiveRun implements Run {
             return;
         }
         Map<Integer, Integer> firstLocations = new HashMap<>();
-        List<Installer.Job> jobs = new ArrayList<>();
+        List<Job> jobs = new ArrayList<>();
         for (Tracepoint tracepoint : tracepoints) {
             int probe = probes.size() + jobs.size();
             prepareFor(tracepoint, probe);
-            int passCounter = firstLocations.computeIfAbsent(tracepoint.number(), _ -> probe);
-            jobs.add(new Installer.Job(
+            int passCounter = firstLocations.computeIfAbsent(isOneLiner ? 0 : tracepoint.number(), _ -> probe);
+            jobs.add(new Job(
                     tracepoint.title(),
+                    spaceOf(tracepoint),
                     tracepoint.address(),
                     tracepoint.script(),
+                    tracepoint.family(),
+                    tracepoint.role().isMatch(),
                     probe,
                     passCounter,
                     tracepoint.enabled(),
@@ -157,8 +184,9 @@ public final class LiveRun implements Run {
             Tracepoint tracepoint = tracepoints.get(i);
             FrameLayout layout = installed.get(i).compiled().frame();
             idlePauseNanos = Math.min(idlePauseNanos, timeToFillRing(layout));
-            Optional<EventSchema> event =
-                    tracepoint.script().eventData() ? tracer.space().eventAt(tracepoint.address()) : Optional.empty();
+            Optional<EventSchema> event = tracepoint.script().eventData()
+                    ? spaceOf(tracepoint).eventAt(tracepoint.address())
+                    : Optional.empty();
             infos.add(new ProbeInfo(
                     tracepoint.number(),
                     tracepoint.address(),
@@ -172,8 +200,12 @@ public final class LiveRun implements Run {
     private Optional<SplitTail> splitOf(Tracepoint location, Optional<List<Tracepoint>> all) {
         return location.functionName()
                 .filter(_ -> !location.where().startsWith("*"))
-                .flatMap(
-                        name -> SplitTail.at(location.address(), name, all.map(location::othersAmong), tracer.space()));
+                .flatMap(name ->
+                        SplitTail.at(location.address(), name, all.map(location::othersAmong), spaceOf(location)));
+    }
+
+    private LiveSpace spaceOf(Tracepoint location) {
+        return location.space().orElse(tracer.space());
     }
 
     private void prepareFor(Tracepoint tracepoint, int probe) {
@@ -225,13 +257,40 @@ public final class LiveRun implements Run {
             return detached.gaps();
         }
         List<String> gaps = new ArrayList<>(installer.gaps());
-        gaps.addAll(tracer.space().gaps());
+        Stream.concat(Stream.of(tracer.space()), locations.stream().map(this::spaceOf))
+                .distinct()
+                .forEach(space -> gaps.addAll(space.gaps()));
+        if (hasSkippedBothHalves()) {
+            gaps.add(
+                    "the kernel skipped both entries and returns, so a return may have been paired with an earlier call's entry");
+        }
         long forks = tracer.filter().missedForks() - forksMissedBeforeStart;
         if (forks > 0) {
             gaps.add("the kernel skipped the program that follows forks " + Text.count(forks, "time")
                     + ", so a new process may have been left out of the scope");
         }
         return gaps;
+    }
+
+    /** An entry that no return took stays until the same thread makes the same call again, unless that is skipped too. */
+    private boolean hasSkippedBothHalves() {
+        if (locations.stream().noneMatch(location -> location.role().isEntry())) {
+            return false;
+        }
+        List<Long> skips = skips();
+        Set<Integer> families = IntStream.range(0, skips.size())
+                .filter(i -> skips.get(i) > 0)
+                .mapToObj(i -> locations.get(i).family())
+                .collect(toSet());
+        return families.stream().anyMatch(family -> family < 0 && families.contains(-family));
+    }
+
+    @Override
+    public synchronized List<Shortfall> shortfalls() {
+        return last != null
+                ? lastShortfalls
+                : Stream.concat(shared.shortfalls(probes.size()), new KeyedMaps(maps).shortfalls())
+                        .toList();
     }
 
     @Override
@@ -241,7 +300,7 @@ public final class LiveRun implements Run {
                 : locations.stream()
                         .limit(MAX_EXPLAINED)
                         .flatMap(at ->
-                                tracer.space().causesOfSilence(at.address(), at.functionName(), realVmlinux).stream())
+                                spaceOf(at).causesOfSilence(at.address(), at.functionName(), realVmlinux).stream())
                         .distinct()
                         .filter(cause -> locations.stream()
                                 .noneMatch(probed -> cause.endsWith("*0x" + Long.toHexString(probed.address()))))
@@ -259,12 +318,24 @@ public final class LiveRun implements Run {
         }
     }
 
+    @Override
+    public void close() {
+        Run.super.close();
+        synchronized (draining) {
+            maps.close();
+        }
+        gone.join();
+    }
+
     private synchronized Detached detach(Stop reason) {
         if (detached == null) {
             Stop cause = haltInKernel().orElse(reason);
             shared.setState(Halt.BY_STUB.state(0));
             detached = new Detached(cause, skips(), gaps());
-            probes.forEach(Probe::close);
+            gone = Detaching.start(probes);
+            if (!isOneLiner) {
+                gone.join();
+            }
         }
         return detached;
     }
@@ -286,6 +357,7 @@ public final class LiveRun implements Run {
             cause = new Stop.Fault(String.valueOf(e.getMessage()), 0);
         }
         synchronized (this) {
+            lastShortfalls = shortfalls();
             last = snapshot(Optional.of(cause), end.skips());
             installer.close();
             shared.close();
@@ -301,7 +373,14 @@ public final class LiveRun implements Run {
 
     private void drainUntilStopped() {
         long pause = BUSY_PAUSE_NANOS;
+        long swept = System.nanoTime();
         while (stopped.getCount() > 0) {
+            if (System.nanoTime() - swept > SWEEP_NANOS) {
+                synchronized (draining) {
+                    new KeyedMaps(maps).forgetCallsOfDeadThreads();
+                }
+                swept = System.nanoTime();
+            }
             pause = pollUnlessHeld() ? BUSY_PAUSE_NANOS : Math.min(2 * pause, idlePauseNanos);
             LockSupport.parkNanos(pause);
         }

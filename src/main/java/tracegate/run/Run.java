@@ -30,6 +30,11 @@ public interface Run extends AutoCloseable {
         return List.of();
     }
 
+    /** What was left out and counted, beyond what its status has. */
+    default List<Shortfall> shortfalls() {
+        return List.of();
+    }
+
     /** If it has had no hit, what could explain that. */
     default List<String> causesOfSilence() {
         return List.of();

@@ -8,5 +8,7 @@ import tracegate.compiler.Translation;
  *
  * @param clock whether frames carry the time
  * @param ringSize empty for the usual one
+ * @param maxKeys how many each table and keyed variable holds
  */
-public record RunSettings(Translation translation, boolean clock, boolean gatesPerf, OptionalLong ringSize) {}
+public record RunSettings(
+        Translation translation, boolean clock, boolean gatesPerf, OptionalLong ringSize, int maxKeys) {}

@@ -8,7 +8,9 @@ import java.lang.foreign.MemorySegment;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
+import java.util.function.ToLongFunction;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import tracegate.bpf.BpfMap;
 import tracegate.compiler.Environment;
 import tracegate.frames.RingReader;
@@ -65,6 +67,30 @@ final class SharedState implements AutoCloseable {
 
     long counter(Counter counter, int probe) {
         return control.memory().get(JAVA_LONG, counter.of(probe));
+    }
+
+    /** Of the first so many probes. */
+    Stream<Shortfall> shortfalls(int probes) {
+        ToLongFunction<Counter> total = counter -> IntStream.range(0, probes)
+                .mapToLong(probe -> counter(counter, probe))
+                .sum();
+        return Stream.of(
+                        Shortfall.of(
+                                total.applyAsLong(Counter.UNPAIRED),
+                                "return",
+                                "unpaired",
+                                "a return is left out if its entry was not seen, as when the call began before the run"),
+                        Shortfall.of(
+                                total.applyAsLong(Counter.BAD_ASSIGNMENT),
+                                "assignment",
+                                "with a bad address",
+                                "a --set that meets a bad address assigns nothing more"),
+                        Shortfall.of(
+                                total.applyAsLong(Counter.BAD_MEASURE),
+                                "hit",
+                                "with a bad address in the measure",
+                                "a hit is left out of its table if what --sum or --stats measures cannot be read"))
+                .flatMap(some -> some);
     }
 
     List<Long> droppedByCpu() {

@@ -7,13 +7,37 @@ import java.nio.channels.Channels;
 import java.nio.file.Files;
 import java.nio.file.LinkOption;
 import java.nio.file.Path;
+import java.time.Duration;
+import java.util.OptionalLong;
 
 /** Where a command's result goes. Unlike {@code System.out}, these streams report errors. */
 public final class Output {
+    private static volatile OptionalLong writingSince = OptionalLong.empty();
+
     private Output() {}
 
     public static OutputStream standard() {
-        return new FileOutputStream(java.io.FileDescriptor.out);
+        return new FileOutputStream(java.io.FileDescriptor.out) {
+            @Override
+            public void write(byte[] bytes) throws IOException {
+                write(bytes, 0, bytes.length);
+            }
+
+            @Override
+            public void write(byte[] bytes, int offset, int length) throws IOException {
+                writingSince = OptionalLong.of(System.nanoTime());
+                try {
+                    super.write(bytes, offset, length);
+                } finally {
+                    writingSince = OptionalLong.empty();
+                }
+            }
+        };
+    }
+
+    /** Whether a write to standard output has been waiting for its reader this long. */
+    public static boolean isBlockedFor(Duration time) {
+        return writingSince.stream().anyMatch(since -> System.nanoTime() - since > time.toNanos());
     }
 
     public static boolean isStandard(Path file) {

@@ -3,74 +3,171 @@ package tracegate.trace;
 import java.util.ArrayList;
 import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Optional;
 import java.util.Set;
 import java.util.function.Consumer;
-import java.util.stream.IntStream;
-import tracegate.lang.check.Vocabulary;
-import tracegate.locate.Location;
+import java.util.regex.Pattern;
+import tracegate.lang.check.Display;
+import tracegate.lang.lower.Collecting;
+import tracegate.lang.syntax.Span;
+import tracegate.layout.BucketScale;
+import tracegate.layout.MapLayout;
+import tracegate.layout.TableLayout;
+import tracegate.linux.Cpus;
 import tracegate.run.LiveTarget;
-import tracegate.run.Plan;
-import tracegate.run.ProbeInfo;
-import tracegate.run.TraceVariable;
 import tracegate.support.Failure;
-import tracegate.values.HitSchema;
+import tracegate.support.Text;
+import tracegate.tables.Measure;
+import tracegate.tables.TableSpec;
+import tracegate.values.CType;
+import tracegate.values.Column;
+import tracegate.values.Reading;
 
-/** A {@link Query} at all of its locations. The locations are in the order of the plan's tracepoints. */
-public record CompiledQuery(Plan plan, List<LocatedQuery> locations) {
+/**
+ * A {@link Query} at all of its locations.
+ *
+ * @param layout that of its table, if that is in the kernel
+ */
+record CompiledQuery(Query query, List<LocatedQuery> locations, Optional<TableLayout> layout) {
+    private static final Pattern SEVERAL_VALUES = Pattern.compile("\\$(args|locals|regs|kret.*)");
+
     /** What compiles at no location is an error. What compiles at only some is mentioned to {@code warnings}. */
-    static CompiledQuery of(Query query, List<Location> wanted, LiveTarget target, Consumer<String> warnings) {
-        List<TraceVariable> variables = query.variables();
-        List<LocatedQuery> locations = new ArrayList<>();
-        List<Failure> refusals = new ArrayList<>();
+    static CompiledQuery of(Query asked, List<Site> sites, LiveTarget target, Consumer<String> warnings) {
+        asked.table().ifPresent(CompiledQuery::requireSingleValues);
+        boolean hasKeys = asked.table()
+                .filter(table -> !table.keys().isEmpty()
+                        || table.measure().scale().width().isPresent())
+                .isPresent();
+        Attempt attempt = Attempt.of(asked, sites, hasKeys, target);
+        // The kernel counts in place only if every location has an integer, and cannot unwind or show a whole record.
+        if (attempt.needsFrames()) {
+            attempt = Attempt.of(asked.withFrames(), sites, hasKeys, target);
+        } else if (!hasKeys && attempt.keepsKeys()) {
+            hasKeys = true;
+            attempt = Attempt.of(asked, sites, true, target);
+        }
+        List<LocatedQuery> locations = attempt.locations();
+        Query query = locations.getFirst().query();
         Set<String> remarks = new LinkedHashSet<>();
-        for (Location location : wanted) {
-            try {
-                Vocabulary names = target.symbols().namesAt(location, TraceVariable.numbersOf(variables));
-                locations.add(LocatedQuery.of(query, location, names));
-                remarks.addAll(names.warnings());
-            } catch (Failure e) {
-                refusals.add(e);
-            }
-        }
-        if (locations.isEmpty()) {
-            throw refusals.getFirst();
-        }
+        locations.forEach(located -> remarks.addAll(located.warnings()));
+        List<Failure> refusals = attempt.refusals();
         if (!refusals.isEmpty()) {
             remarks.add("leaving out %d of %d locations: %s"
                     .formatted(
-                            refusals.size(), wanted.size(), refusals.getFirst().problem()));
+                            refusals.size(), sites.size(), refusals.getFirst().problem()));
         }
         query.expressions().forEach(expression -> checkAnywhere(expression, locations, remarks));
+        query.table().ifPresent(table -> table.keys().forEach(key -> requireKey(key, locations)));
         remarks.forEach(warnings);
         return new CompiledQuery(
-                new Plan(
-                        locations.stream().map(LocatedQuery::tracepoint).toList(),
-                        variables,
-                        target.vmlinux().isPresent()),
-                locations);
+                query, locations, query.hasFrames() ? Optional.empty() : layoutOf(query, locations, hasKeys));
+    }
+
+    private record Attempt(List<LocatedQuery> locations, List<Failure> refusals) {
+        static Attempt of(Query query, List<Site> sites, boolean hasKeys, LiveTarget target) {
+            Attempt attempt = new Attempt(new ArrayList<>(), new ArrayList<>());
+            for (Site site : sites) {
+                try {
+                    attempt.locations.add(new LocatedQuery(query, site, hasKeys, target.host()::kernel));
+                } catch (Failure e) {
+                    attempt.refusals.add(e);
+                }
+            }
+            if (attempt.locations.isEmpty()) {
+                throw attempt.refusals.getFirst();
+            }
+            return attempt;
+        }
+
+        boolean keepsKeys() {
+            return locations.stream()
+                    .anyMatch(located -> located.counting().isPresent()
+                            && !located.columns().all().isEmpty());
+        }
+
+        boolean needsFrames() {
+            return locations.stream()
+                    .anyMatch(located -> located.counting().isPresent()
+                            && (located.columns().needProcesses()
+                                    || !located.columns().all().stream().allMatch(CompiledQuery::canBeKey)));
+        }
+    }
+
+    private static void requireSingleValues(TableSpec table) {
+        Query.expressionsOf(table).filter(SEVERAL_VALUES.asMatchPredicate()).forEach(text -> {
+            throw new Span(text, 0, text.length()).error(text + " is not one value", "name a variable or a register");
+        });
+    }
+
+    private static boolean canBeKey(Column column) {
+        return switch (column.reading()) {
+            case Reading.Result result ->
+                result.display() != Display.VALUE || result.type().fitsWord() || result.type() instanceof CType.Chars;
+            case Reading.OwnRecord _ -> false;
+            default -> true;
+        };
+    }
+
+    private static void requireKey(String key, List<LocatedQuery> locations) {
+        if (!locations.stream()
+                .flatMap(located -> located.columns().all().stream())
+                .filter(column -> column.name().equals(key))
+                .allMatch(CompiledQuery::canBeKey)) {
+            throw new Span(key, 0, key.length())
+                    .error(
+                            "a key is an integer, a string or a stack, and this is none",
+                            "use one of its members, or show it with bytes(&x, sizeof x)");
+        }
     }
 
     private static void checkAnywhere(String expression, List<LocatedQuery> locations, Set<String> remarks) {
-        if (locations.stream().allMatch(located -> located.failureOf(expression).isPresent())) {
-            throw locations.getFirst().failureOf(expression).orElseThrow();
+        List<Columns> all = locations.stream().map(LocatedQuery::columns).toList();
+        if (all.stream().allMatch(columns -> columns.failureOf(expression).isPresent())) {
+            throw all.getFirst().failureOf(expression).orElseThrow();
         }
-        if (locations.stream()
-                .allMatch(located -> located.failureOf(expression).isPresent()
-                        || located.absenceOf(expression).isPresent())) {
-            locations.stream()
-                    .flatMap(located -> located.absenceOf(expression).stream())
+        if (all.stream()
+                .allMatch(columns -> columns.failureOf(expression).isPresent()
+                        || columns.absenceOf(expression).isPresent())) {
+            all.stream()
+                    .flatMap(columns -> columns.absenceOf(expression).stream())
                     .findFirst()
                     .ifPresent(reason -> remarks.add(expression + " " + reason));
         }
     }
 
-    boolean isConditionKnownToGdb() {
-        return locations.stream().allMatch(LocatedQuery::isConditionKnownToGdb);
+    private static Optional<TableLayout> layoutOf(Query query, List<LocatedQuery> locations, boolean hasKeys) {
+        return query.table().map(table -> {
+            int keyRoom = locations.stream()
+                    .map(LocatedQuery::columns)
+                    .mapToInt(keys ->
+                            Collecting.keyRoom(keys.actions(), keys.extras().contains(Collecting.Extra.STACK)))
+                    .max()
+                    .orElseThrow();
+            Measure.Kind kind = table.measure().kind();
+            TableLayout layout = new TableLayout(
+                    "table_" + query.number(),
+                    hasKeys ? query.shared().maxKeys() : kind == Measure.Kind.HISTOGRAM ? BucketScale.POWERS : 1,
+                    hasKeys ? keyRoom : 0,
+                    kind == Measure.Kind.STATS ? 4 : kind == Measure.Kind.SUM ? 2 : 1,
+                    locations.size() > 1,
+                    table.isPeriodic(),
+                    Cpus.possible());
+            if (layout.size() >= MapLayout.MAX_SIZE) {
+                throw new Failure(
+                        "a table of %s of %d bytes comes to more than the limit of %d MiB"
+                                .formatted(
+                                        Text.count(layout.capacity(), "key"),
+                                        layout.keySize(),
+                                        MapLayout.MAX_SIZE >> 20),
+                        "lower --max-keys or --string-size");
+            }
+            return layout;
+        });
     }
 
-    List<HitSchema> schemas(List<ProbeInfo> probes) {
-        return IntStream.range(0, probes.size())
-                .mapToObj(i -> locations.get(i).schema(probes.get(i)))
-                .toList();
+    /** Whether the amounts in its table are. */
+    boolean isSigned() {
+        return !locations.stream()
+                .allMatch(located -> located.counting().filter(Counting::isHuge).isPresent());
     }
 }

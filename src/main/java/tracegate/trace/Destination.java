@@ -2,50 +2,77 @@ package tracegate.trace;
 
 import java.io.IOException;
 import java.nio.file.Path;
-import java.util.ArrayList;
-import java.util.List;
 import java.util.Optional;
 import tracegate.export.DatumText;
-import tracegate.export.Histogram;
+import tracegate.export.FoldedStacks;
 import tracegate.export.HitWriter;
 import tracegate.export.JsonLines;
+import tracegate.export.PrintedTables;
+import tracegate.export.RedrawnTables;
+import tracegate.export.TableJson;
+import tracegate.export.TableOutput;
+import tracegate.export.TableText;
 import tracegate.export.TextLines;
-import tracegate.probe.AddressSpace;
-import tracegate.support.Failure;
+import tracegate.linux.StandardStreams;
 import tracegate.support.Output;
 
 /**
- * What a one-liner does with its frames.
+ * What a one-liner does with its results.
  *
  * @param format empty if none was named
  * @param replace whether the recording may take the place of a file
+ * @param top how many rows of each table are wanted
  */
-public record Destination(
-        Optional<Format> format, Optional<String> histogram, Optional<Path> recording, boolean replace) {
+public record Destination(Optional<Format> format, Optional<Path> recording, boolean replace, int top) {
     public enum Format {
         TEXT,
-        JSON
+        JSON,
+        FOLDED,
+        FLAMEGRAPH;
+
+        public boolean isOfStacks() {
+            return this == FOLDED || this == FLAMEGRAPH;
+        }
     }
 
-    boolean usesStandardOutput() {
+    boolean usesStandardOutput(TraceSpec spec) {
         return recording.filter(file -> !Output.isStandard(file)).isEmpty()
                 || format.isPresent()
-                || histogram.isPresent();
+                || spec.probes().stream().anyMatch(ProbeSpec::hasTable);
     }
 
-    /** A histogram takes the place of the lines unless more was collected, and a recording unless a format is named. */
-    List<HitWriter> writers(boolean collectsMore, AddressSpace space) {
-        DatumText text = new DatumText(space::eventText);
-        boolean isJson = format.equals(Optional.of(Format.JSON));
-        List<HitWriter> writers = new ArrayList<>();
-        if ((histogram.isEmpty() || collectsMore) && (recording.isEmpty() || format.isPresent())) {
-            try {
-                writers.add(isJson ? new JsonLines(Output.standard()) : new TextLines(Output.standard(), text));
-            } catch (IOException e) {
-                throw Failure.of("cannot write to standard output", e, "redirect it to a file");
-            }
+    /** A recording takes the place of the lines unless a format is named. */
+    Optional<HitWriter> lines(DatumText text) throws IOException {
+        if ((recording.isPresent() && format.isEmpty())
+                || format.filter(Format::isOfStacks).isPresent()) {
+            return Optional.empty();
         }
-        histogram.ifPresent(column -> writers.add(new Histogram(Output.standard(), column.strip(), isJson, text)));
-        return writers;
+        return Optional.of(
+                format.equals(Optional.of(Format.JSON))
+                        ? new JsonLines(Output.standard())
+                        : new TextLines(Output.standard(), text));
+    }
+
+    /** Tables are printed beside a recording too, if they have a way out. */
+    Optional<TableOutput> tables(TraceSpec spec, DatumText text, boolean areSeveral) throws IOException {
+        if (recording.filter(Output::isStandard).isPresent()) {
+            return Optional.empty();
+        }
+        TableText asText = new TableText(text, areSeveral);
+        boolean isRedrawn = spec.timing().period().isPresent()
+                && recording.isEmpty()
+                && spec.probes().stream().noneMatch(ProbeSpec::hasLines)
+                && StandardStreams.isOutputTerminal()
+                && !"dumb".equals(System.getenv("TERM"));
+        return Optional.of(
+                switch (format.orElse(Format.TEXT)) {
+                    case TEXT ->
+                        isRedrawn
+                                ? new RedrawnTables(Output.standard(), asText, StandardStreams::outputHeight)
+                                : new PrintedTables(Output.standard(), asText);
+                    case JSON -> new TableJson(Output.standard(), text, areSeveral);
+                    case FOLDED -> new FoldedStacks(Output.standard(), text, false);
+                    case FLAMEGRAPH -> new FoldedStacks(Output.standard(), text, true);
+                });
     }
 }

@@ -1,7 +1,9 @@
 package tracegate.trace;
 
+import java.util.Comparator;
 import java.util.List;
 import tracegate.compiler.Compiled;
+import tracegate.layout.MapLayout;
 import tracegate.run.LiveRun;
 import tracegate.run.LiveTarget;
 import tracegate.run.Plan;
@@ -20,7 +22,9 @@ public final class Explanation {
         List<Tracepoint> detached =
                 plan.tracepoints().stream().map(Tracepoint::disabled).toList();
         try (LiveRun run = target.tracer()
-                .prepare(new Plan(detached, plan.variables(), plan.realVmlinux()), (_, _, _, _) -> true)) {
+                .prepare(
+                        new Plan(detached, plan.variables(), plan.realVmlinux(), plan.isOneLiner()),
+                        (_, _, _, _) -> true)) {
             for (int i = 0; i < detached.size(); i++) {
                 print(
                         detached.get(i),
@@ -32,8 +36,11 @@ public final class Explanation {
     }
 
     private void print(Tracepoint tracepoint, Compiled compiled, String hook) {
-        System.out.println(Text.printable(
-                "Location: %s at 0x%x".formatted(target.space().describe(tracepoint.address()), tracepoint.address())));
+        System.out.println(Text.printable("Location: %s at 0x%x"
+                        .formatted(
+                                tracepoint.space().orElse(target.space()).describe(tracepoint.address()),
+                                tracepoint.address())
+                + (tracepoint.role().isEntry() ? ", which saves what the return needs" : "")));
 
         compiled.ir()
                 .ifPresent(graph -> section("IR, " + target.choice().settings().translation(), graph));
@@ -42,7 +49,11 @@ public final class Explanation {
         System.out.println(Text.printable("Hook: " + hook));
         System.out.println(
                 "Condition: " + Text.count(compiled.code().countUnder(Compiled.CONDITION), "eBPF instruction"));
-        System.out.println("Frame: " + Text.count(compiled.frame().size(), "byte"));
+        System.out.println(
+                "Frame: " + (compiled.hasFrames() ? Text.count(compiled.frame().size(), "byte") : "none"));
+        compiled.sharedMaps().stream()
+                .sorted(Comparator.comparing(MapLayout::name))
+                .forEach(map -> System.out.println("Memory: " + map.name() + ", " + Text.count(map.size(), "byte")));
     }
 
     private static void section(String title, Object listing) {

@@ -1,167 +1,242 @@
 package tracegate.trace;
 
-import java.util.ArrayList;
-import java.util.EnumSet;
-import java.util.HashMap;
+import static java.util.stream.Collectors.toSet;
+
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Supplier;
-import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import tracegate.compiler.Script;
+import tracegate.kernel.Event;
+import tracegate.kernel.Kernel;
 import tracegate.lang.check.Checker;
-import tracegate.lang.check.Collected;
 import tracegate.lang.check.Collector;
-import tracegate.lang.check.Dollars;
+import tracegate.lang.check.Computations;
 import tracegate.lang.check.GdbSubset;
 import tracegate.lang.check.Term;
-import tracegate.lang.check.Typed;
 import tracegate.lang.check.Vocabulary;
 import tracegate.lang.kernel.Running;
+import tracegate.lang.lower.Assigning;
 import tracegate.lang.lower.Collecting;
 import tracegate.lang.lower.Conditioned;
+import tracegate.lang.probe.Call;
+import tracegate.lang.probe.FunctionCall;
+import tracegate.lang.probe.Pairing;
+import tracegate.lang.probe.ProbeVocabulary;
+import tracegate.lang.probe.SystemCallEnd;
 import tracegate.lang.syntax.ExpressionText;
+import tracegate.lang.syntax.Span;
 import tracegate.locate.Location;
+import tracegate.recording.Metadata;
 import tracegate.run.ProbeInfo;
 import tracegate.run.Tracepoint;
 import tracegate.support.Failure;
+import tracegate.tables.Measure;
 import tracegate.types.Type;
-import tracegate.values.Column;
 import tracegate.values.HitSchema;
 import tracegate.values.Reading;
-import tracegate.x86.Register;
 
 /** A {@link Query} compiled for one of its locations, each of which has its own scope. */
 final class LocatedQuery {
-    private static final Pattern BUFFER = Pattern.compile(".*buf.*|optval");
+    private static final String EXIT = "sys_exit_";
 
     private final Query query;
-    private final long address;
+    private final Site site;
+    private final Optional<Call> call;
     private final Vocabulary names;
     private final Optional<Term> condition;
-    private final Collector collector;
-    private final List<Term> actions = new ArrayList<>();
-    private final Set<Collecting.Extra> extras = EnumSet.noneOf(Collecting.Extra.class);
-    private final List<Column> columns = new ArrayList<>();
-    private final Map<String, Failure> failures = new HashMap<>();
-    private final Map<String, String> absences = new HashMap<>();
-    private Reading comm = new Reading.Missing();
+    private final Columns columns;
+    private final Optional<Counting> counting;
+    private final List<Term> assignments;
+    private final Reading comm;
 
-    private LocatedQuery(Query query, long address, Vocabulary names, Optional<Term> condition) {
+    /** Its own tracepoint, and the one at the call's entry if it needs that. */
+    record Tracepoints(Tracepoint own, Optional<Tracepoint> entry) {}
+
+    /** Fails if anything but a collected expression or a key does not compile here. {@code hasKeys} is for {@link Counting#of}. */
+    LocatedQuery(Query query, Site site, boolean hasKeys, Supplier<Kernel> kernel) {
         this.query = query;
-        this.address = address;
-        this.names = names;
-        this.condition = condition;
-        this.collector = new Collector(names, query.probe().stringSize());
-    }
-
-    /** Fails if the condition does not compile here. An expression that does not is unavailable. */
-    static LocatedQuery of(Query query, Location location, Vocabulary names) {
-        if (query.onReturn() && location.isInlined()) {
-            throw new Failure("an inlined function has no return to probe", "use $kret at its caller");
-        }
-        Optional<Term> condition = query.probe()
+        this.site = site;
+        Query.Shared shared = query.shared();
+        Vocabulary place = query.ground().symbols().namesAt(site.location(), shared.variables());
+        call = query.onReturn() ? Optional.of(returnFrom(place)) : systemCall(kernel);
+        names = new ProbeVocabulary(
+                place, query.titleOf(site), call, query.ground().kind() == Ground.Kind.KERNEL);
+        condition = query.probe()
                 .condition()
-                .map(text -> new Checker(names).valueOf(text).term());
-        LocatedQuery located = new LocatedQuery(query, location.address(), names, condition);
-        located.collectAll();
-        return located;
+                .map(text -> new Checker(names, shared.keyed()).valueOf(text).term());
+        Collector collector = new Collector(names, shared.keyed(), shared.spec().stringSize());
+        columns = new Columns(
+                names, collector, text -> isForGdb() && new GdbSubset(names).includes(text), !query.hasFrames());
+        if (query.hasFrames()) {
+            expressions().forEach(columns::add);
+            query.table().ifPresent(table -> requireMeasurable(table.measure(), collector.computations()));
+        }
+        counting = query.table()
+                .filter(_ -> !query.hasFrames())
+                .map(table -> Counting.of(table, hasKeys, columns, collector.computations()));
+        comm = query.hasFrames() && query.ground().kind() != Ground.Kind.PROCESS
+                ? columns.take(collector.collect(Running.comm(kernel.get())))
+                : new Reading.Missing();
+        assignments = query.probe().assignments().stream()
+                .flatMap(list -> ExpressionText.split(list).stream())
+                .map(collector.computations()::assignmentOf)
+                .toList();
     }
 
-    private void collectAll() {
+    private Call returnFrom(Vocabulary entry) {
+        if (site.event().isPresent() && query.probe().where().endsWith(Query.RETURN)) {
+            throw new Span(
+                            query.probe().where(),
+                            query.ground().where().length(),
+                            query.probe().where().length())
+                    .error(
+                            "an event does not return",
+                            "use it at a function; a system call ends at syscalls:sys_exit_NAME");
+        }
+        if (site.location().isInlined()) {
+            throw new Failure("an inlined function has no return to probe", "trace the return of its caller");
+        }
+        return new FunctionCall(entry, () -> query.ground().space().keptUntilReturn(address()));
+    }
+
+    private Optional<Call> systemCall(Supplier<Kernel> kernel) {
+        return systemCallEntry(kernel)
+                .map(entry -> new SystemCallEnd(
+                        site.event().orElseThrow().name().substring(EXIT.length()),
+                        query.ground().symbols().namesAt(new Location(entry.address(), Optional.empty()), Map.of())));
+    }
+
+    private Optional<Event> systemCallEntry(Supplier<Kernel> kernel) {
+        return site.event()
+                .filter(event ->
+                        event.kind() == Event.Kind.SYSTEM_CALL && event.name().startsWith(EXIT))
+                .flatMap(event -> kernel.get().event(event.name().replaceFirst(EXIT, "sys_enter_")));
+    }
+
+    private static void requireMeasurable(Measure measure, Computations computations) {
+        if (measure.kind().hasSum() || measure.scale().width().isPresent()) {
+            var _ = computations.amountOf(measure.expression());
+        }
+    }
+
+    private List<String> expressions() {
+        if (!query.expressions().isEmpty()) {
+            return query.expressions();
+        }
         if (query.onReturn()) {
-            extras.add(Collecting.Extra.ON_RETURN);
+            return call.flatMap(ended -> ended.variable(Call.RESULT))
+                            .filter(result -> result.type().equals(Type.VOID))
+                            .isPresent()
+                    ? List.of()
+                    : List.of(names.arguments().contains(Call.RESULT) ? "$rax" : Call.RESULT);
         }
-        if (query.isRecorded()) {
-            extras.add(Collecting.Extra.INPUTS);
-        }
-        query.expressions().forEach(this::add);
-        if (query.inKernel()) {
-            comm = take(collector.collect(Running.COMM));
-        }
+        boolean hasRecord = site.event()
+                .filter(event ->
+                        event.kind() == Event.Kind.RAW && !event.system().equals(Event.RAW_SYSTEM))
+                .isPresent();
+        return List.of(site.kind() == Site.Kind.SAMPLE ? "$rip" : hasRecord ? "$_sdata" : Columns.DEFAULT_ARGUMENTS);
     }
 
-    /** Why an expression that the user typed is wrong here. */
-    Optional<Failure> failureOf(String expression) {
-        return Optional.ofNullable(failures.get(expression));
+    /** GDB has no symbols for a file's code, and takes a sample for a frame of single-stepping. */
+    private boolean isForGdb() {
+        return query.shared().spec().isRecorded()
+                && query.hasFrames()
+                && query.ground().kind() != Ground.Kind.FILE
+                && site.kind() != Site.Kind.SAMPLE;
     }
 
-    /** Why it has no value here although it is right, to complete a sentence about it. */
-    Optional<String> absenceOf(String expression) {
-        return Optional.ofNullable(absences.get(expression));
+    Query query() {
+        return query;
     }
 
+    Columns columns() {
+        return columns;
+    }
+
+    Optional<Counting> counting() {
+        return counting;
+    }
+
+    Set<String> warnings() {
+        Set<String> all = new LinkedHashSet<>(names.warnings());
+        if (query.onReturn()
+                && query.probe()
+                        .expressions()
+                        .flatMap(text -> ExpressionText.names(text).stream())
+                        .anyMatch(name ->
+                                name.equals(Call.RESULT) && names.arguments().contains(name))) {
+            all.add("ret is an argument of " + site.title() + "; its result is in $rax");
+        }
+        return all;
+    }
+
+    long address() {
+        return site.location().address();
+    }
+
+    /** That of its frames, or of its keys. */
     HitSchema schema(ProbeInfo probe) {
-        return new HitSchema(query.title(), probe.layout(), probe.event(), columns, comm);
+        return new HitSchema(query.titleOf(site), probe.layout().onceNamed(), probe.event(), columns.all(), comm);
     }
 
-    boolean isConditionKnownToGdb() {
-        return query.probe().condition().map(new GdbSubset(names)::parses).orElse(true);
+    Optional<Metadata.Condition> recordedCondition() {
+        return query.probe()
+                .condition()
+                .map(text -> new Metadata.Condition(text, isForGdb() && new GdbSubset(names).parses(text)));
     }
 
-    Tracepoint tracepoint() {
-        Script collecting = new Collecting(actions, extras, query.probe().count());
-        Script script =
-                condition.<Script>map(test -> new Conditioned(test, collecting)).orElse(collecting);
-        return new Tracepoint(1, address, true, script, query.title());
-    }
-
-    private void add(String expression) {
-        switch (expression) {
-            case "$args" -> names.arguments().forEach(name -> addVariable(name, true));
-            case "$locals" -> names.locals().forEach(name -> addVariable(name, true));
-            case Query.DEFAULT_ARGUMENTS ->
-                names.arguments()
-                        .forEach(name -> addVariable(name, !BUFFER.matcher(name).matches()));
-            case "$regs" ->
-                Stream.of(Register.values())
-                        .forEach(register ->
-                                addWhole("$" + register, Collecting.Extra.REGISTERS, new Reading.InRegister(register)));
-            case "$bt" -> addWhole(expression, Collecting.Extra.STACK, new Reading.Callers());
-            case "$_sdata" -> addWhole(expression, Collecting.Extra.RECORD, new Reading.OwnRecord());
-            default -> {
-                if (!has(expression)
-                        || ExpressionText.dollarNames(expression).stream().anyMatch(Dollars::isFree)) {
-                    addColumn(expression, () -> collector.collect(expression));
-                }
-            }
+    /** {@code count} is what adds the hit to its table in the kernel; {@code number} is that of its probe in the run. */
+    Tracepoints tracepoints(Optional<Term> count, int number, Supplier<Kernel> kernel) {
+        List<Term> actions =
+                Stream.concat(columns.actions().stream(), count.stream()).toList();
+        Optional<Pairing.Halves> halves = call.flatMap(ended -> ended.pairing()
+                .halvesFor(
+                        Stream.of(condition.stream().toList(), actions, assignments)
+                                .flatMap(List::stream)
+                                .toList(),
+                        number,
+                        query.shared().maxKeys()));
+        boolean isCounted = query.hasFrames() || count.isPresent();
+        Script script = new Collecting(
+                actions, extras(), isCounted ? query.shared().spec().count() : 0);
+        if (!assignments.isEmpty()) {
+            script = new Assigning(script, assignments);
         }
+        Optional<Term> test = halves.map(both -> both.taken().choose(condition.orElse(Term.of(1)), Term.of(0)))
+                .or(() -> condition);
+        return new Tracepoints(
+                tracepoint(address(), test.isPresent() ? new Conditioned(test.get(), script) : script, false),
+                halves.map(both -> tracepoint(
+                        systemCallEntry(kernel).map(Event::address).orElse(address()),
+                        new Collecting(
+                                List.of(new Term.Otherwise(both.saving(), Term.of(0))),
+                                Set.of(Collecting.Extra.NO_FRAME),
+                                0),
+                        true)));
     }
 
-    private void addVariable(String name, boolean followsPointer) {
-        if (!has(name)) {
-            addColumn(name, () -> collector.collectVariable(name, followsPointer));
-        }
+    private Set<Collecting.Extra> extras() {
+        Map<Collecting.Extra, Boolean> own = Map.of(
+                Collecting.Extra.ON_RETURN, query.onReturn(),
+                Collecting.Extra.INPUTS, isForGdb(),
+                Collecting.Extra.NO_FRAME, !query.hasFrames());
+        return Stream.concat(columns.extras().stream(), own.keySet().stream().filter(own::get))
+                .collect(toSet());
     }
 
-    private void addWhole(String name, Collecting.Extra extra, Reading reading) {
-        extras.add(extra);
-        if (!has(name)) {
-            columns.add(new Column(name, reading));
-        }
-    }
-
-    private boolean has(String name) {
-        return columns.stream().anyMatch(column -> column.name().equals(name));
-    }
-
-    private void addColumn(String name, Supplier<Collected> compile) {
-        try {
-            Collected collected = compile.get();
-            if (collected.value() instanceof Typed.Unavailable(Type _, String reason)) {
-                absences.put(name, reason);
-            }
-            columns.add(new Column(name, take(collected), query.isRecorded() && new GdbSubset(names).includes(name)));
-        } catch (Failure e) {
-            failures.put(name, e);
-            columns.add(new Column(name, new Reading.Missing()));
-        }
-    }
-
-    private Reading take(Collected collected) {
-        collected.action().ifPresent(actions::add);
-        return collected.action().isEmpty() ? new Reading.Missing() : Reading.Result.of(collected);
+    private Tracepoint tracepoint(long address, Script script, boolean isEntry) {
+        boolean isMatch = site.kind() == Site.Kind.MATCH;
+        return new Tracepoint(
+                query.number(),
+                address,
+                true,
+                script,
+                isMatch ? query.probe().where() : query.titleOf(site),
+                new Tracepoint.Role(isMatch, isEntry),
+                Optional.of(query.ground().space()));
     }
 }

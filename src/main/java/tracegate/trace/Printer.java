@@ -1,7 +1,10 @@
 package tracegate.trace;
 
 import java.io.IOException;
+import java.util.ArrayList;
+import java.util.BitSet;
 import java.util.List;
+import java.util.Optional;
 import tracegate.export.HitWriter;
 import tracegate.frames.Chunk;
 import tracegate.frames.RawFrame;
@@ -9,26 +12,47 @@ import tracegate.frames.Relay;
 import tracegate.values.Hit;
 import tracegate.values.HitDecoder;
 
-/** Decodes each batch of frames, and gives the hits to the writers. */
-record Printer(HitDecoder decoder, List<HitWriter> writers) implements Relay.Receiver {
+/** Decodes each batch of frames. A hit goes to its probe's table, if that is made from frames, and to the lines if it has any. */
+final class Printer implements Relay.Receiver {
+    private final HitDecoder decoder;
+    private final Optional<HitWriter> lines;
+    private final List<Optional<RunningTable>> tables = new ArrayList<>();
+    private final BitSet hasLines = new BitSet();
+
+    Printer(HitDecoder decoder, Optional<HitWriter> lines, CompiledTrace trace, RunningTables running) {
+        this.decoder = decoder;
+        this.lines = lines;
+        for (int probe = 0; probe < decoder.schemas().size(); probe++) {
+            Optional<Query> query = trace.locationOf(probe).map(LocatedQuery::query);
+            tables.add(query.flatMap(running::of));
+            hasLines.set(
+                    probe,
+                    lines.isPresent()
+                            && query.filter(found -> found.probe().hasLines()).isPresent());
+        }
+    }
+
     @Override
     public void receive(Chunk batch) throws IOException {
-
         for (RawFrame frame : batch.frames()) {
-            Hit hit = decoder.decode(frame);
-            for (HitWriter writer : writers) {
-                writer.write(hit);
+            Optional<RunningTable> table = tables.get(frame.probe());
+            if (table.isPresent() || hasLines.get(frame.probe())) {
+                Hit hit = decoder.decode(frame);
+                table.ifPresent(found -> found.add(hit));
+                if (hasLines.get(frame.probe())) {
+                    lines.orElseThrow().write(hit);
+                }
             }
         }
-        for (HitWriter writer : writers) {
-            writer.flush();
+        if (lines.isPresent()) {
+            lines.get().flush();
         }
     }
 
     @Override
     public void finish() throws IOException {
-        for (HitWriter writer : writers) {
-            writer.finish();
+        if (lines.isPresent()) {
+            lines.get().finish();
         }
     }
 }

@@ -1,6 +1,7 @@
 package tracegate.trace;
 
 import java.util.Locale;
+import tracegate.linux.StandardStreams;
 import tracegate.recording.Recorder;
 import tracegate.run.LiveRun;
 import tracegate.run.Status;
@@ -17,10 +18,11 @@ final class Progress implements Runnable {
     private final boolean shown;
     private long due = System.nanoTime();
 
-    Progress(LiveRun run, Recorder recorder, boolean shown) {
+    /** {@code hasTerminalAlone} says that nothing else is printed meanwhile. */
+    Progress(LiveRun run, Recorder recorder, boolean hasTerminalAlone) {
         this.run = run;
         this.recorder = recorder;
-        this.shown = shown;
+        this.shown = hasTerminalAlone && StandardStreams.isErrorTerminal();
     }
 
     @Override

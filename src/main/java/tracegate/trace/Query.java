@@ -4,81 +4,113 @@ import java.util.ArrayList;
 import java.util.Collections;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.Consumer;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
-import tracegate.kernel.Event;
 import tracegate.lang.check.Dollars;
+import tracegate.lang.check.KeyedVariables;
 import tracegate.lang.syntax.ExpressionText;
-import tracegate.run.TraceVariable;
+import tracegate.run.LiveTarget;
+import tracegate.tables.Measure;
+import tracegate.tables.TableSpec;
 
 /**
- * What {@code trace} is to do at each hit.
+ * What {@code trace} is to do at each hit of one probe.
  *
- * @param title how output names the tracepoint
- * @param expressions as typed, or chosen for the user
- * @param inKernel false for a process's own code
+ * @param number counts from 1
+ * @param expressions those that its frames have; empty for the usual ones of each place
+ * @param hasFrames false if all happens in the kernel. Otherwise a table is made from the frames
  */
 record Query(
         ProbeSpec probe,
-        String title,
+        int number,
+        Shared shared,
+        Ground ground,
         List<String> expressions,
+        Optional<TableSpec> table,
         boolean onReturn,
-        boolean inKernel,
-        boolean isRecorded) {
-    /** Like $args, but for a user who did not ask for them: buffers are shown as addresses, not as strings. */
-    static final String DEFAULT_ARGUMENTS = "$_arguments";
+        boolean hasFrames) {
+    static final String RETURN = "%return";
 
     private static final Pattern RETURN_PROBE = Pattern.compile("\\$kret( *= *\\d+)?");
 
-    static Query of(
-            ProbeSpec probe, Optional<String> histogram, Optional<Event> event, boolean inKernel, boolean isRecorded) {
-        List<String> all = withoutRepeats(probe.collects().stream()
-                .flatMap(list -> ExpressionText.split(list).stream())
-                .toList());
-        histogram.map(String::strip).filter(text -> !all.contains(text)).ifPresent(all::add);
+    /** What all of a run's probes have in common. {@code variables} has the numbers of the trace variables. */
+    record Shared(TraceSpec spec, Map<String, Integer> variables, KeyedVariables keyed, int maxKeys) {}
+
+    static Query of(ProbeSpec probe, int number, Shared shared, LiveTarget target, Consumer<String> warnings) {
+        TraceSpec spec = shared.spec();
+        String where = probe.where().endsWith(RETURN)
+                ? probe.where().substring(0, probe.where().length() - RETURN.length())
+                : probe.where();
+        Optional<TableSpec> table = Optional.of(new TableSpec(
+                        probe.where(),
+                        split(probe.keys()).stream().distinct().toList(),
+                        probe.measure().orElse(Measure.COUNT),
+                        spec.timing().period().isPresent()))
+                .filter(_ -> probe.hasTable());
+        List<String> all = withoutRepeats(split(probe.collects()));
+        table.stream()
+                .flatMap(Query::expressionsOf)
+                .filter(text -> !all.contains(text))
+                .forEach(all::add);
         List<String> values =
                 all.stream().filter(RETURN_PROBE.asMatchPredicate().negate()).toList();
-        boolean onReturn = values.size() < all.size();
+        boolean isReleasedForm =
+                table.filter(TableSpec::isPlainHistogram).isPresent() && (spec.count() > 0 || spec.isRecorded());
         return new Query(
                 probe,
-                event.map(Event::id).orElse(probe.where()),
-                values.isEmpty() ? List.of(onReturn ? "$rax" : usualFor(event)) : values,
-                onReturn,
-                inKernel,
-                isRecorded);
+                number,
+                shared,
+                Ground.of(where, target, warnings),
+                values.isEmpty() && !all.isEmpty() ? List.of("$rax") : values,
+                table,
+                values.size() < all.size() || !where.equals(probe.where()),
+                probe.hasLines() || isReleasedForm);
+    }
+
+    /** Its keys, and then what it measures. */
+    static Stream<String> expressionsOf(TableSpec table) {
+        return Stream.concat(
+                table.keys().stream(), Stream.of(table.measure().expression()).filter(text -> !text.isEmpty()));
+    }
+
+    Query withFrames() {
+        return new Query(probe, number, shared, ground, expressions, table, onReturn, true);
+    }
+
+    /** With the file before it and the return after it, as they were typed. */
+    String titleOf(Site site) {
+        String after = probe.where().endsWith(RETURN) ? RETURN : "";
+        return probe.where()
+                        .substring(
+                                0,
+                                probe.where().length()
+                                        - after.length()
+                                        - ground.where().length())
+                + site.title()
+                + after;
+    }
+
+    private static List<String> split(List<String> lists) {
+        return lists.stream()
+                .flatMap(list -> ExpressionText.split(list).stream())
+                .toList();
     }
 
     /** An expression with a trace variable is no repeat, since expressions run in order and may assign to it. */
     private static List<String> withoutRepeats(List<String> expressions) {
-        List<String> assigned = assignedIn(expressions.stream());
+        List<String> assigned = expressions.stream()
+                .flatMap(text -> Stream.concat(
+                        ExpressionText.assignedNames(text).stream(), ExpressionText.assignedKeyedNames(text).stream()))
+                .filter(Dollars::isFree)
+                .toList();
         Set<String> seen = new HashSet<>();
         return expressions.stream()
                 .filter(text -> seen.add(text) || !Collections.disjoint(ExpressionText.dollarNames(text), assigned))
                 .collect(Collectors.toCollection(ArrayList::new));
-    }
-
-    private static String usualFor(Optional<Event> event) {
-        return event.filter(found ->
-                        found.kind() == Event.Kind.RAW && !found.system().equals(Event.RAW_SYSTEM))
-                .map(_ -> "$_sdata")
-                .orElse(DEFAULT_ARGUMENTS);
-    }
-
-    /** The built-in ones, and those that it assigns, which need no declaration. */
-    List<TraceVariable> variables() {
-        List<TraceVariable> all = new ArrayList<>(TraceVariable.builtins());
-        assignedIn(Stream.concat(probe.condition().stream(), expressions.stream()))
-                .forEach(name -> all.add(new TraceVariable(all.size() + 1, name, 0)));
-        return all;
-    }
-
-    private static List<String> assignedIn(Stream<String> texts) {
-        return texts.flatMap(text -> ExpressionText.assignedNames(text).stream())
-                .filter(Dollars::isFree)
-                .distinct()
-                .toList();
     }
 }

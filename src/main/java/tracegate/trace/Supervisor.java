@@ -5,21 +5,18 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
-import java.util.StringJoiner;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
-import java.util.stream.Stream;
 import tracegate.frames.Relay;
 import tracegate.linux.StandardStreams;
 import tracegate.run.LiveRun;
+import tracegate.run.Shortfall;
 import tracegate.run.Status;
 import tracegate.run.Stop;
-import tracegate.run.Tally;
 import tracegate.support.Failure;
-import tracegate.support.Messages;
-import tracegate.support.Text;
+import tracegate.support.Output;
 
 /** Sees a one-liner's run through: waits for a reason to end it, lets the output catch up, and reports. */
 final class Supervisor {
@@ -28,18 +25,17 @@ final class Supervisor {
     /** How long the output has, after Ctrl-C, to take the frames that are waiting. */
     private static final Duration GRACE = Duration.ofSeconds(1);
 
-    private static final String BAD_ADDRESS = "the condition counted as false where it met a bad address: a null or"
-            + " wild pointer or, in a kernel probe, a page that the process had not touched yet";
-
     private final LiveRun run;
     private final Relay relay;
+    private final Report report;
     private final CompletableFuture<?> interrupted;
     private final CompletableFuture<Boolean> over = new CompletableFuture<>();
     private final List<Runnable> chores = new ArrayList<>();
     private final List<Consumer<Status>> lastChores = new ArrayList<>();
 
-    Supervisor(LiveRun run, Relay relay, CompletableFuture<?> interrupted) {
+    Supervisor(LiveRun run, Relay relay, CompletableFuture<?> interrupted, Report report) {
         this.run = run;
+        this.report = report;
         this.relay = relay;
         this.interrupted = interrupted;
         endOn(interrupted);
@@ -49,6 +45,14 @@ final class Supervisor {
 
     void endOn(CompletableFuture<?> event) {
         var _ = event.whenComplete((_, _) -> over.complete(true));
+    }
+
+    void endAfter(Duration time) {
+        var _ = over.completeOnTimeout(true, time.toNanos(), TimeUnit.NANOSECONDS);
+    }
+
+    List<Shortfall> shortfalls() {
+        return report.shortfalls();
     }
 
     void endWhen(BooleanSupplier test) {
@@ -70,7 +74,18 @@ final class Supervisor {
     /** For output to a reader that may go away, be slow, or never read at all. */
     void dependsOnReader() {
         endWhen(StandardStreams::isOutputClosed);
-        var _ = interrupted.thenRunAsync(relay::skipRest, after(GRACE)).thenRunAsync(relay::abandon, after(GRACE));
+        var _ = interrupted
+                .thenRunAsync(relay::skipRest, after(GRACE))
+                .thenRunAsync(this::abandonIfBlocked, after(GRACE));
+    }
+
+    /** A large table may take a while to put in order, and is waited for. */
+    private void abandonIfBlocked() {
+        if (Output.isBlockedFor(GRACE.dividedBy(2))) {
+            relay.abandon();
+        } else {
+            after(TICK).execute(this::abandonIfBlocked);
+        }
     }
 
     private static java.util.concurrent.Executor after(Duration delay) {
@@ -90,12 +105,7 @@ final class Supervisor {
     }
 
     private void conclude(Status status, Optional<Exception> trouble) {
-        List<String> gaps = run.gaps();
-        Stream.concat(gaps.stream(), run.causesOfSilence().stream()).forEach(Messages::note);
-        if (status.total().badAddress() > 0) {
-            Messages.note(BAD_ADDRESS);
-        }
-        Messages.note(summary(status.total(), relay.delivered(), gaps.isEmpty()));
+        report.print(status.total(), relay.delivered());
         if (trouble.orElse(null) instanceof RuntimeException e) {
             throw e;
         }
@@ -105,21 +115,6 @@ final class Supervisor {
         if (status.stop().orElse(null) instanceof Stop.Fault fault) {
             throw new Failure("the run stopped: " + fault.message(), "guard the expression with --if, and trace again");
         }
-    }
-
-    private static String summary(Tally total, long written, boolean isWhole) {
-        StringJoiner text = new StringJoiner("; ");
-        text.add(Text.count(total.hits(), "hit") + ", " + Text.count(written, "frame"));
-        total.losses().ifPresent(text::add);
-        if (written < total.frames()) {
-            text.add(Text.count(total.frames() - written, "frame") + " not written");
-        } else if (total.losses().isEmpty()) {
-            text.add(isWhole ? "0 lost" : "others may be lost");
-        }
-        if (!total.skipsKnown()) {
-            text.add("hits skipped by the kernel: unknown");
-        }
-        return text.toString();
     }
 
     private boolean isOverWithin(Duration time) {

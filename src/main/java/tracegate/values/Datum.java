@@ -18,6 +18,10 @@ public sealed interface Datum {
             return value < 0 && !type.signed();
         }
 
+        public java.math.BigInteger exact() {
+            return isHuge() ? new java.math.BigInteger(decimal()) : java.math.BigInteger.valueOf(value);
+        }
+
         public String decimal() {
             return isHuge() ? Long.toUnsignedString(value) : Long.toString(value);
         }

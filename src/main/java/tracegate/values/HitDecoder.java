@@ -4,6 +4,7 @@ import static java.nio.ByteOrder.LITTLE_ENDIAN;
 
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
 import java.util.OptionalLong;
 import tracegate.bytecode.Expression;
@@ -26,6 +27,14 @@ public record HitDecoder(List<HitSchema> schemas, Names names) {
         return new Hit(schema, raw, comm, values);
     }
 
+    /** The columns of what is laid out as a frame and has no header, such as a table's key. */
+    public List<Datum> valuesOf(HitSchema schema, RawFrame raw) {
+        Frame frame = new Frame(raw, schema.layout());
+        return schema.columns().stream()
+                .map(column -> read(column.reading(), schema, frame))
+                .toList();
+    }
+
     private Datum read(Reading reading, HitSchema schema, Frame frame) {
         return switch (reading) {
             case Reading.Result result -> Results.of(result, frame, names);
@@ -41,7 +50,12 @@ public record HitDecoder(List<HitSchema> schemas, Names names) {
             }
             case Reading.InMemory(CType type, Expression address) -> inMemory(type, address, frame);
             case Reading.StringAt(Expression address) -> string(address, frame);
-            case Reading.Callers _ -> frame.callChain().isEmpty() ? Datum.ABSENT : names.ofCallers(frame);
+            case Reading.Callers _ -> frame.hasCallChain() ? names.ofCallers(frame) : Datum.ABSENT;
+            case Reading.UserCallers _ -> {
+                List<String> callers = names.ofUserStack(frame.userStack());
+                yield new Datum.Stack(callers, Collections.nCopies(callers.size(), ""));
+            }
+            case Reading.Literal(String text) -> new Datum.Label(text);
             case Reading.OwnRecord _ ->
                 schema.event()
                         .flatMap(event -> frame.eventRecord().<Datum>map(record -> new Datum.EventData(event, record)))

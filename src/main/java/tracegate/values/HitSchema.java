@@ -6,6 +6,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import tracegate.kernel.EventSchema;
+import tracegate.layout.FrameHeader;
 import tracegate.layout.FrameLayout;
 
 /**
@@ -25,6 +26,11 @@ public record HitSchema(
     public HitSchema(
             String title, FrameLayout layout, Optional<EventSchema> event, List<Column> columns, Reading comm) {
         this(title, layout, event, List.copyOf(columns), comm, keysOf(columns));
+    }
+
+    public static HitSchema withoutFrames(String title) {
+        FrameLayout empty = new FrameLayout(FrameHeader.SIZE, List.of(), FrameLayout.NO_MARK);
+        return new HitSchema(title, empty, Optional.empty(), List.of(), new Reading.Literal(""));
     }
 
     private static List<String> keysOf(List<Column> columns) {

@@ -1,5 +1,6 @@
 package tracegate.values;
 
+import java.util.List;
 import tracegate.frames.Frame;
 
 /** What frames hold only as numbers. */
@@ -11,4 +12,10 @@ public interface Names {
     String ofSymbol(long address);
 
     Datum.Stack ofCallers(Frame frame);
+
+    /** The same in a process, as it was at that time. */
+    String ofUserSymbol(int process, long time, long address);
+
+    /** Innermost first, by the number that a frame has for them. */
+    List<String> ofUserStack(long number);
 }

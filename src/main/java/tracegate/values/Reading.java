@@ -33,6 +33,12 @@ public sealed interface Reading {
     /** $bt. */
     record Callers() implements Reading {}
 
+    /** $ubt. */
+    record UserCallers() implements Reading {}
+
+    /** The same at every hit, as {@code probe} is. */
+    record Literal(String text) implements Reading {}
+
     /** $_sdata. */
     record OwnRecord() implements Reading {}
 

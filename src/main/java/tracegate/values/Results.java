@@ -40,6 +40,11 @@ final class Results {
             case SYSCALL ->
                 new Datum.Label(Macros.systemCallName(wordOf(bytes)).orElseGet(() -> Long.toString(wordOf(bytes))));
             case SYMBOL -> new Datum.Label(names.ofSymbol(wordOf(bytes)));
+            case USER_SYMBOL ->
+                new Datum.Label(names.ofUserSymbol(
+                        (int) (noteOf(reading, frame) >>> Integer.SIZE),
+                        frame.raw().time(),
+                        wordOf(bytes)));
             case IP -> new Datum.Label(IpAddress.textOf(arrayOf(bytes)));
         };
     }

@@ -27,6 +27,9 @@ public final class ReservedAddresses {
     /** Names that GDB has to know only to accept a condition. */
     public static final long NAMES = 0xffffffff_43000000L;
 
+    /** The timers and counters that a run samples, a byte each. */
+    public static final long SAMPLES = 0xffffffff_44000000L;
+
     /** Per-CPU variables at their offsets in the per-CPU area: reading one gives the copy of the CPU that was hit. */
     public static final long PER_CPU = 0xffffffff_48000000L;
 

@@ -29,6 +29,7 @@ import tracegate.layout.ControlLayout;
 import tracegate.layout.FrameLayout;
 import tracegate.layout.RingLayout;
 import tracegate.layout.Variable;
+import tracegate.probe.SharedMaps;
 import tracegate.probe.Verified;
 import tracegate.probe.host.Host;
 import tracegate.x86.Register;
@@ -57,6 +58,7 @@ public final class KernelRig implements AutoCloseable {
     private final RingLayout layout = Offline.RINGS;
     private final BpfMap control = BpfMap.sharedMemory(ControlLayout.MAP, ControlLayout.SIZE);
     private final BpfMap rings = BpfMap.sharedMemory(RingLayout.MAP, layout.size());
+    private final SharedMaps shared = new SharedMaps();
     private final RingReader reader = new RingReader(rings.memory(), layout);
 
     public Compiled compile(BytecodeScript script, Translation translation, boolean fast) {
@@ -68,7 +70,8 @@ public final class KernelRig implements AutoCloseable {
         return Verified.load(
                 List.of(new TracepointCompiler.Unit(script, target(translation, fast))),
                 ProgramKind.RAW_TRACEPOINT,
-                List.of(control, rings));
+                List.of(control, rings),
+                shared);
     }
 
     /** The value of a term, if it could be computed. It is a condition too, and must make a frame unless it is 0. */
@@ -157,6 +160,7 @@ public final class KernelRig implements AutoCloseable {
 
     @Override
     public void close() {
+        shared.close();
         rings.close();
         control.close();
         host.close();

@@ -82,50 +82,6 @@ class WritersTest {
         assertThat(trace).containsEntry("metadata", Map.of("host", "box"));
     }
 
-    @Test
-    void aHistogramHasEveryPowerBetweenItsEnds() throws IOException {
-        Hit[] hits = Stream.of("fd", "fe", "00", "04", "05", "06", "07")
-                .map(bytes -> Hits.of(new CType.Int(1, true), bytes))
-                .toArray(Hit[]::new);
-
-        assertThat(written(new Histogram(out, "x", false, Hits.TEXT), hits)).isEqualTo("""
-                       x      count
-                -3 .. -2          2 |####################
-                      -1          0 |
-                       0          1 |##########
-                       1          0 |
-                  2 .. 3          0 |
-                  4 .. 7          4 |########################################
-                """);
-    }
-
-    @Test
-    void aHistogramKeepsHugeNumbersPositiveAndCountsTheUnavailable() throws IOException {
-        CType unsigned = new CType.Int(8, false);
-
-        assertThat(written(
-                        new Histogram(out, "x", true, Hits.TEXT),
-                        Hits.of(unsigned, "00"),
-                        Hits.of(unsigned, "ffffffffffffffff")))
-                .isEqualTo("{\"histogram\":\"x\",\"buckets\":["
-                        + "{\"min\":9223372036854775808,\"max\":18446744073709551615,\"count\":1},"
-                        + "{\"label\":\"<unavailable>\",\"count\":1}]}\n");
-    }
-
-    @Test
-    void aHistogramPoolsTheValuesBeyondTenThousand() throws IOException {
-        Hit[] hits = Stream.iterate(0, n -> n + 1)
-                .limit(10_003)
-                .map(n -> Hits.of(new CType.Pointer(), "%016x".formatted(n)))
-                .toArray(Hit[]::new);
-
-        assertThat((List<?>) Json.object(written(new Histogram(out, "x", true, Hits.TEXT), hits))
-                        .get("buckets"))
-                .hasSize(10_001)
-                .first()
-                .isEqualTo(Map.of("label", "<others>", "count", 3));
-    }
-
     private static Hit named(String comm) {
         Hit hit = Hits.of(INT, "01000000");
         return new Hit(hit.schema(), hit.frame(), comm, hit.values());

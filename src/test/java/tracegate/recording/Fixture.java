@@ -66,11 +66,14 @@ public final class Fixture {
                     BlockHeader.METADATA,
                     new Metadata(
                                     old.origin(),
-                                    Optional.of(expression),
-                                    true,
                                     0,
                                     List.of(new TraceVariable(99, variable, 0)),
-                                    List.of(new Metadata.Location(at.address(), at.hook(), schema)))
+                                    List.of(new Metadata.Location(
+                                            at.address(),
+                                            at.hook(),
+                                            schema,
+                                            Optional.of(new Metadata.Condition(expression, true)),
+                                            true)))
                             .pack());
             FilePieces.write(new IncludedFile(symbols, 0), out);
             blocks().stream()

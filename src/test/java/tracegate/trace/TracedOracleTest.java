@@ -18,6 +18,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 import tracegate.compiler.Translation;
 import tracegate.frames.FrameStore;
 import tracegate.lang.RandomExpressions;
+import tracegate.layout.MapLayout;
 import tracegate.probe.scope.Scope;
 import tracegate.run.DebugFiles;
 import tracegate.run.LiveNames;
@@ -25,6 +26,7 @@ import tracegate.run.LiveRun;
 import tracegate.run.LiveTarget;
 import tracegate.run.RunSettings;
 import tracegate.run.Stop;
+import tracegate.support.Messages;
 import tracegate.testing.Outcome;
 import tracegate.testing.Rounds;
 import tracegate.testing.Scratch;
@@ -104,8 +106,9 @@ class TracedOracleTest {
     /** The first of the batch is a condition too, in a form that holds unless testing it and computing it differ. */
     private static void compare(List<String> batch, Rounds subject, LiveTarget target) throws IOException {
         String condition = "($zero = !(%s)), ((%1$s) ? !$zero : $zero)".formatted(batch.getFirst());
-        CompiledQuery query = new ProbeSpec("oracle.c:" + PROBED_LINE, Optional.of(condition), batch, 0, 1)
-                .compile(Optional.empty(), false, target);
+        ProbeSpec probe = ProbeSpec.collecting("oracle.c:" + PROBED_LINE, Optional.of(condition), batch);
+        CompiledTrace query =
+                new TraceSpec(List.of(probe), 0, 1, TraceSpec.Timing.NONE, false).compile(target, Messages::note);
         try (FrameStore frames = new FrameStore(1 << 16, false);
                 LiveRun run = target.tracer().start(query.plan(), frames)) {
             List<String> expected = List.of(subject.work().strip().split(" ", -1));
@@ -117,7 +120,8 @@ class TracedOracleTest {
                             new LiveNames(
                                     target.space(),
                                     target.symbols(),
-                                    target.choice().process()))
+                                    target.choice().process(),
+                                    Optional.empty()))
                     .decode(frames.get(0));
             for (int i = 0; i < batch.size(); i++) {
                 assertThat(decimal(hit.values().get(i))).as(batch.get(i)).isEqualTo(expected.get(i));
@@ -140,7 +144,7 @@ class TracedOracleTest {
                         new Scope.Processes(List.of(pid)),
                         OptionalInt.of(pid),
                         DebugFiles.NONE,
-                        new RunSettings(Translation.OPTIMISED, true, false, OptionalLong.of(1))),
+                        new RunSettings(Translation.OPTIMISED, true, false, OptionalLong.of(1), MapLayout.USUAL_KEYS)),
                 false);
     }
 

@@ -34,6 +34,16 @@ public final class Hits {
         }
 
         @Override
+        public String ofUserSymbol(int process, long time, long address) {
+            return "u" + address;
+        }
+
+        @Override
+        public List<String> ofUserStack(long number) {
+            return List.of("main");
+        }
+
+        @Override
         public Datum.Stack ofCallers(Frame frame) {
             return new Datum.Stack(
                     frame.callChain().stream().map(address -> "f" + address).toList(),

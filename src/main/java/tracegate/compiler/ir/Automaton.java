@@ -1,7 +1,9 @@
 package tracegate.compiler.ir;
 
+import java.util.Arrays;
 import java.util.OptionalInt;
 import java.util.function.IntBinaryOperator;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Decides something about a string, a byte at a time. The states below {@link #OUTCOMES} are its answers, which it never
@@ -45,6 +47,17 @@ public final class Automaton {
     /** Its answer for a string with a char for each byte. */
     public int run(String bytes) {
         return (bytes + "\0").chars().reduce(start, (state, input) -> Byte.toUnsignedInt(table[state * BYTES + input]));
+    }
+
+    /** Scripts that are equal can share a program. */
+    @Override
+    public boolean equals(@Nullable Object other) {
+        return other instanceof Automaton that && start == that.start && Arrays.equals(table, that.table);
+    }
+
+    @Override
+    public int hashCode() {
+        return start;
     }
 
     @Override

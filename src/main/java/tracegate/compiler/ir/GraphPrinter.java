@@ -91,6 +91,19 @@ final class GraphPrinter {
             case Op.BuildPath o ->
                 "the path of dentry " + o.dentry() + " in mount " + o.mount() + ", in buffer " + o.ticket();
             case KeepStack _ -> "keep the stack";
+            case Op.KeepUserStack _ -> "keep the user stack";
+            case Op.ReadProbe _ -> "the probe's number";
+            case Op.ReadCallPlace _ -> "the call's place on the stack";
+            case Op.ReadTaken o -> "word " + o.index() + " of what was taken";
+            case Op.ReadUserRegister o -> "the program's $" + o.register();
+            case Op.BitLength o -> "the bits in " + o.value();
+            case Op.Keyed o ->
+                o.action().name().toLowerCase(Locale.ROOT) + " " + o.layout().name() + o.key() + list(o.operands());
+            case Op.BeginUpdate o ->
+                o.table().map(table -> "begin a key of " + table.name()).orElse("begin, with no frame");
+            case Op.Count o -> "count the hit, with entry " + o.entry() + " and amount " + o.amount();
+            case Op.Note o ->
+                "count as " + o.counter().name().toLowerCase(Locale.ROOT).replace('_', ' ');
             case NoteFault _ -> "note a bad address";
         };
     }

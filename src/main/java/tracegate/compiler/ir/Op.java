@@ -1,9 +1,14 @@
 package tracegate.compiler.ir;
 
+import java.util.List;
+import java.util.Optional;
 import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 import tracegate.bpf.AluOp;
 import tracegate.bpf.Width;
+import tracegate.layout.ControlLayout;
+import tracegate.layout.KeyedLayout;
+import tracegate.layout.TableLayout;
 import tracegate.layout.Variable;
 import tracegate.x86.Register;
 
@@ -46,7 +51,35 @@ public sealed interface Op permits Value, Op.Pure, Op.GetVariable, Op.Load, Op.S
 
     record ReadUid() implements Pure {}
 
+    /** The number of the probe. */
+    record ReadProbe() implements Pure {}
+
+    /** What {@code CallPlace} describes. */
+    record ReadCallPlace() implements Pure {}
+
+    /** A word of what {@link KeyedAction#TAKE} took. */
+    record ReadTaken(int index) implements Pure {}
+
+    /** A register as the thread had it when it entered the kernel. */
+    record ReadUserRegister(Register register) implements Pure {}
+
+    /** How many bits it takes as an unsigned number. */
+    record BitLength(Value value) implements Pure {}
+
     record GetVariable(Variable variable) implements Op {}
+
+    record Keyed(KeyedLayout layout, KeyedAction action, List<Value> key, List<Value> operands) implements Effect {}
+
+    /** The condition held, and there is to be no frame. With a table, what is kept from here on is the key. */
+    record BeginUpdate(Optional<TableLayout> table, boolean hasSmallKey) implements Effect {}
+
+    /** Counts the hit under its key or, in a table that has none, in this entry. */
+    record Count(Value entry, Value amount, boolean isSigned) implements Effect {}
+
+    /** Adds 1 to a counter of the probe. */
+    record Note(ControlLayout.Counter counter) implements Effect {}
+
+    record KeepUserStack() implements Effect {}
 
     /**
      * Runs an automaton over a string, which is taken to end after {@code limit} bytes. The low byte of the result is its
@@ -159,7 +192,22 @@ public sealed interface Op permits Value, Op.Pure, Op.GetVariable, Op.Load, Op.S
             case BuildPath op ->
                 new BuildPath(
                         f.apply(op.ticket()), f.apply(op.mount()), f.apply(op.dentry()), op.layout(), op.onFault());
+            case BitLength op -> new BitLength(f.apply(op.value()));
+            case Keyed op ->
+                new Keyed(
+                        op.layout(),
+                        op.action(),
+                        op.key().stream().map(f).toList(),
+                        op.operands().stream().map(f).toList());
+            case Count op -> new Count(f.apply(op.entry()), f.apply(op.amount()), op.isSigned());
             case ReadRegister _,
+                    ReadProbe _,
+                    ReadCallPlace _,
+                    ReadTaken _,
+                    ReadUserRegister _,
+                    BeginUpdate _,
+                    Note _,
+                    KeepUserStack _,
                     ReadUid _,
                     TakeTicket _,
                     ReadBuiltin _,

@@ -3,9 +3,11 @@ package tracegate.compiler.machine;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.OptionalInt;
+import java.util.Set;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 import tracegate.bpf.AluOp;
@@ -29,6 +31,7 @@ import tracegate.compiler.machine.Step.Move;
 import tracegate.compiler.machine.Step.Return;
 import tracegate.compiler.machine.Step.Store;
 import tracegate.compiler.machine.Step.Truncate;
+import tracegate.layout.MapLayout;
 import tracegate.support.Failure;
 
 /** Builds a program over virtual registers. Cold code may be written anywhere; it is placed after the common path. */
@@ -52,6 +55,7 @@ public final class Code {
     private final List<List<Line>> coldParts = new ArrayList<>();
     private final Map<String, byte[]> constants = new HashMap<>();
     private final Map<String, Supplier<BpfMap>> ownMaps = new HashMap<>();
+    private final Set<MapLayout> sharedMaps = new LinkedHashSet<>();
     private final Virtual context;
     private List<Line> current = new ArrayList<>();
     private boolean cold;
@@ -152,6 +156,16 @@ public final class Code {
         Virtual dst = newRegister();
         add(new LoadMap(dst, name, OptionalInt.of(offset)));
         return dst;
+    }
+
+    /** The address of a byte in memory that the run is to provide. */
+    public Virtual mapAddress(MapLayout layout, long offset) {
+        sharedMaps.add(layout);
+        return mapAddress(layout.name(), (int) offset);
+    }
+
+    public Set<MapLayout> sharedMaps() {
+        return Set.copyOf(sharedMaps);
     }
 
     /** The address of a copy of these bytes, in a map that is to be loaded with the program. */

@@ -8,7 +8,6 @@ import java.nio.file.StandardOpenOption;
 import java.util.stream.LongStream;
 import tracegate.support.NewFiles;
 import tracegate.values.Datum;
-import tracegate.values.Hit;
 import tracegate.values.TracedText;
 
 /** One CPU's file of packets. It is open only while a packet is appended, since there may be thousands of CPUs. */
@@ -35,12 +34,10 @@ final class CpuStream {
         endPacket();
     }
 
-    void add(int eventId, Hit hit, Datum fields) throws IOException {
-        end = Math.max(end, hit.frame().time());
+    void add(int eventId, long time, int thread, String comm, Datum fields) throws IOException {
+        end = Math.max(end, time);
         events.integer(eventId, Integer.BYTES).integer(end, Long.BYTES);
-        events.integer(hit.frame().thread(), Integer.BYTES)
-                .string(TracedText.harmless(hit.comm()))
-                .value(fields);
+        events.integer(thread, Integer.BYTES).string(TracedText.harmless(comm)).value(fields);
         if (events.size() >= PACKET_SIZE) {
             endPacket();
         }

@@ -18,9 +18,10 @@ import java.util.TreeMap;
 import tracegate.export.HitWriter;
 import tracegate.frames.Drops;
 import tracegate.support.NewFiles;
+import tracegate.tables.Table;
+import tracegate.tables.TableSpec;
 import tracegate.values.Datum;
 import tracegate.values.Hit;
-import tracegate.values.HitSchema;
 
 /** Fills a directory with a trace's metadata and a stream for each CPU. */
 public final class CtfTrace implements HitWriter, AutoCloseable {
@@ -30,7 +31,7 @@ public final class CtfTrace implements HitWriter, AutoCloseable {
     private final Path directory;
     private final Writer metadata;
     private final Deque<Drops> drops;
-    private final Map<Shape, Integer> eventIds = new HashMap<>();
+    private final Map<Object, Integer> eventIds = new HashMap<>();
     private final Map<Integer, CpuStream> streams = new TreeMap<>();
     private OptionalLong start = OptionalLong.empty();
 
@@ -60,14 +61,29 @@ public final class CtfTrace implements HitWriter, AutoCloseable {
         }
         // The event's own fields come first, so that they keep their names if an expression has the same.
         fields.addAll(collected);
-        Shape shape = new Shape(hit.frame().probe(), absent);
+        int id = idOf(new Shape(hit.frame().probe(), absent), hit.schema().title(), fields);
+        stream(hit.frame().cpu(), hit.frame().time())
+                .add(id, hit.frame().time(), hit.frame().thread(), hit.comm(), new Datum.Struct(fields));
+    }
+
+    /** An event for each row, on CPU 0. */
+    @Override
+    public void write(Table table) throws IOException {
+        for (List<Datum.Named> fields : TableFields.of(table)) {
+            int id = idOf(table.spec(), table.spec().event(), fields);
+            stream(0, table.time()).add(id, table.time(), 0, "", new Datum.Struct(fields));
+        }
+    }
+
+    private int idOf(Object shape, String title, List<Datum.Named> fields) throws IOException {
         Integer id = eventIds.get(shape);
         if (id == null) {
             id = eventIds.size();
             eventIds.put(shape, id);
-            metadata.write(Tsdl.event(id, nameOf(hit.schema()), fields));
+            metadata.write(
+                    Tsdl.event(id, shape instanceof TableSpec ? nameOf(title) + "_table" : nameOf(title), fields));
         }
-        stream(hit.frame().cpu(), hit.frame().time()).add(id, hit, new Datum.Struct(fields));
+        return id;
     }
 
     @Override
@@ -80,8 +96,8 @@ public final class CtfTrace implements HitWriter, AutoCloseable {
     }
 
     /** LTTng names an event without its system. */
-    private static String nameOf(HitSchema schema) {
-        return schema.title().replaceFirst("^[\\w-]+:(?=[A-Za-z_]\\w*$)", "");
+    private static String nameOf(String title) {
+        return title.replaceFirst("^[\\w-]+:(?=[A-Za-z_]\\w*$)", "");
     }
 
     private void applyDropsUntil(long time) throws IOException {

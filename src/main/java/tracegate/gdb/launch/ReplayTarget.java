@@ -61,6 +61,9 @@ public final class ReplayTarget {
     /** What the user should know before relying on what GDB shows. */
     List<String> notices() {
         List<String> notices = new ArrayList<>(recording.cutNotice().stream().toList());
+        if (recording.hasTables()) {
+            notices.add("the recording has tables, which 'monitor tables' shows");
+        }
         if (included.isEmpty()) {
             notices.add("the recording has no symbols");
         }

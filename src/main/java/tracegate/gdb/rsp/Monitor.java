@@ -28,6 +28,7 @@ record Monitor(Session session, Selection selection, Console console) implements
             monitor stack       its call stack, if it collected $bt
             monitor sdata       its $_sdata in full, which GDB cuts at 200 characters
             monitor values      in a recording, its values that GDB cannot work out itself
+            monitor tables      in a recording, the tables of --by, --sum, --stats and --hist
             monitor variables   trace variables, with each CPU's copy of those named $p_...
             """;
 
@@ -51,7 +52,13 @@ record Monitor(Session session, Selection selection, Console console) implements
                     case "stack", "bt" -> stack(selected());
                     case "sdata" -> eventText(selected());
                     case "variables" -> variables();
-                    case "values" -> session.valuesBeyondGdb(selected());
+                    case "values" -> session.beyondGdb().values().apply(selected());
+                    case "tables" ->
+                        session.beyondGdb()
+                                .tables()
+                                .get()
+                                .map(line -> line + "\n")
+                                .collect(joining());
                     default -> takes(command);
                 }));
         return OK;

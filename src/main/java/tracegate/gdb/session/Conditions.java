@@ -20,11 +20,13 @@ import tracegate.bytecode.Instruction;
 import tracegate.compiler.Translation;
 import tracegate.lang.check.Checker;
 import tracegate.lang.check.GdbSubset;
+import tracegate.lang.check.KeyedVariables;
 import tracegate.lang.check.Term;
 import tracegate.lang.check.Typed;
 import tracegate.lang.check.Vocabulary;
 import tracegate.lang.lower.Conditioned;
 import tracegate.lang.syntax.ExpressionText;
+import tracegate.layout.MapLayout;
 import tracegate.locate.Location;
 import tracegate.locate.Symbols;
 import tracegate.run.LiveTarget;
@@ -49,6 +51,8 @@ public final class Conditions {
     private final Set<Integer> unknownToGdb = new HashSet<>();
     private final Set<String> warnings = new LinkedHashSet<>();
 
+    private KeyedVariables keyed = KeyedVariables.any();
+
     /** With no target, only bytecode runs. */
     Conditions(Optional<LiveTarget> target) {
         this.target = target;
@@ -59,6 +63,8 @@ public final class Conditions {
         fromText.clear();
         unknownToGdb.clear();
         warnings.clear();
+        keyed = keyedIn(all);
+
         Map<Integer, List<GdbTracepoint>> byNumber =
                 all.stream().collect(groupingBy(GdbTracepoint::number, LinkedHashMap::new, Collectors.toList()));
         List<Tracepoint> compiled = new ArrayList<>();
@@ -72,6 +78,17 @@ public final class Conditions {
             }
         }
         return compiled;
+    }
+
+    /** Only a condition that has been handed over can have one. */
+    private KeyedVariables keyedIn(List<GdbTracepoint> all) {
+        return KeyedVariables.assignedIn(
+                all.stream()
+                        .flatMap(location -> location.sourceOf("cond").stream())
+                        .filter(text -> text.endsWith(HANDED_OVER))
+                        .map(text -> text.replace(HANDED_OVER, ""))
+                        .toList(),
+                target.map(live -> live.choice().settings().maxKeys()).orElse(MapLayout.USUAL_KEYS));
     }
 
     /** For a location that has no condition, or one with bytecode. */
@@ -139,7 +156,7 @@ public final class Conditions {
             try {
                 Vocabulary names =
                         namesFor(text, each.address(), first.functionName(), TraceVariable.numbersOf(variables));
-                meanings.put(each, new Checker(names).valueOf(text).term());
+                meanings.put(each, new Checker(names, keyed).valueOf(text).term());
                 warnings.addAll(names.warnings());
                 if (!new GdbSubset(names).parses(text)) {
                     unknownToGdb.add(each.number());
@@ -198,9 +215,9 @@ public final class Conditions {
                     Optional.empty(),
                     traceVariables.stream().distinct().collect(toMap(name -> name, traceVariables::indexOf)));
             Checker checker = new Checker(names);
-            var _ = checker.valueOf(text);
+            boolean hasKeys = checker.valueOf(text).term().everyPart().stream().anyMatch(Term.Keyed.class::isInstance);
             return checker.namesUsed().stream().noneMatch(name -> gdbLocals.contains(name) && !names.isLocal(name))
-                    && (prefersText() || text.contains("\"") || !new GdbSubset(names).parses(text));
+                    && (prefersText() || hasKeys || text.contains("\"") || !new GdbSubset(names).parses(text));
         } catch (Failure _) {
             return text.contains("\"");
         }

@@ -12,6 +12,7 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import tracegate.bytecode.BytecodeScript;
 import tracegate.export.DatumText;
+import tracegate.export.TableText;
 import tracegate.frames.Frame;
 import tracegate.kernel.EventText;
 import tracegate.probe.AddressSpace;
@@ -70,11 +71,13 @@ public final class Replay {
         }
         Session session = Session.replaying(
                 new RecordedSpace(recording, textAddress, libraries, eventText),
-                new FinishedRun(probes, recording.status()),
+                new FinishedRun(probes, recording.status(), recording.shortfalls()),
                 recording.frames(),
-                frame -> valuesBeyondGdb(frame, new DatumText(() -> eventText)));
+                new Session.BeyondGdb(frame -> valuesBeyondGdb(frame, new DatumText(() -> eventText)), this::tables));
         metadata.variables().forEach(session::define);
-        probes.forEach(probe -> session.define(tracepoint(probe)));
+        probes.stream()
+                .filter(probe -> locationOf(probe).hasFrames())
+                .forEach(probe -> session.define(tracepoint(probe)));
         metadata.origin().vmlinux().ifPresent(image -> session.setLinkedText(textAddress - image.slide()));
         return session;
     }
@@ -96,6 +99,15 @@ public final class Replay {
                 .collect(joining());
     }
 
+    private Stream<String> tables() {
+        TableText text = new TableText(DatumText.PLAIN, true);
+        return recording.tables().flatMap(table -> text.linesOf(List.of(table)).stream());
+    }
+
+    private Metadata.Location locationOf(ProbeInfo probe) {
+        return metadata.locations().get(probe.tracepoint() - 1);
+    }
+
     private boolean isShown(String expression) {
         return safe.allows(expression)
                 && (hasSymbols || !SYMBOL.matcher(expression).find());
@@ -104,10 +116,13 @@ public final class Replay {
     private GdbTracepoint tracepoint(ProbeInfo probe) {
         List<GdbTracepoint.SourceLine> source = new ArrayList<>();
         source.add(new GdbTracepoint.SourceLine("at", "*0x" + Long.toHexString(probe.address())));
-        metadata.condition()
-                .filter(text -> metadata.isConditionKnownToGdb() && isShown(text))
+        locationOf(probe)
+                .condition()
+                .filter(Metadata.Condition::isKnownToGdb)
+                .map(Metadata.Condition::text)
+                .filter(this::isShown)
                 .ifPresent(text -> source.add(new GdbTracepoint.SourceLine("cond", text)));
-        expressionsOf(metadata.locations().get(probe.tracepoint() - 1).schema())
+        expressionsOf(locationOf(probe).schema())
                 .filter(this::isShown)
                 .forEach(text -> source.add(new GdbTracepoint.SourceLine("cmd", "collect " + text)));
         BytecodeScript nothing = new BytecodeScript(Optional.empty(), Set.of(), List.of(), false, metadata.passCount());

@@ -10,8 +10,10 @@ import java.util.OptionalLong;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.Function;
+import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import tracegate.frames.Frame;
 import tracegate.frames.FrameStore;
@@ -42,6 +44,14 @@ public final class Session implements AutoCloseable {
         public String stopNote = "";
     }
 
+    /**
+     * What a recording has that GDB cannot show by itself, as text.
+     *
+     * @param values a line for each value in a frame whose expression GDB is not given
+     * @param tables the lines of its tables
+     */
+    public record BeyondGdb(Function<Frame, String> values, Supplier<Stream<String>> tables) {}
+
     private final Tracer tracer;
     private final AddressSpace space;
     private final Conditions conditions;
@@ -54,7 +64,7 @@ public final class Session implements AutoCloseable {
     private boolean circular;
     private @Nullable Run run;
     private @Nullable Frames recorded;
-    private Function<Frame, String> valuesBeyondGdb = _ -> "";
+    private BeyondGdb beyondGdb = new BeyondGdb(_ -> "", Stream::empty);
 
     /** One that runs GDB's bytecode alone. */
     public Session(Tracer tracer, AddressSpace space) {
@@ -73,13 +83,12 @@ public final class Session implements AutoCloseable {
     }
 
     /** A session that has these frames, and can start no run. */
-    public static Session replaying(
-            AddressSpace space, FinishedRun run, Frames frames, Function<Frame, String> valuesBeyondGdb) {
+    public static Session replaying(AddressSpace space, FinishedRun run, Frames frames, BeyondGdb beyondGdb) {
         Session session = new Session((_, _) -> run, space);
         session.variables.clear();
         session.run = run;
         session.recorded = frames;
-        session.valuesBeyondGdb = valuesBeyondGdb;
+        session.beyondGdb = beyondGdb;
         return session;
     }
 
@@ -189,7 +198,8 @@ public final class Session implements AutoCloseable {
                 new Plan(
                         conditions.compileAll(tracepoints, variables(), linkedText.isPresent()),
                         variables(),
-                        linkedText.isPresent()),
+                        linkedText.isPresent(),
+                        false),
                 store);
     }
 
@@ -256,9 +266,8 @@ public final class Session implements AutoCloseable {
         return probes().get(frame.raw().probe()).eventText(frame, space);
     }
 
-    /** A line for each value in a recorded frame whose expression GDB is not given. */
-    public String valuesBeyondGdb(Frame frame) {
-        return valuesBeyondGdb.apply(frame);
+    public BeyondGdb beyondGdb() {
+        return beyondGdb;
     }
 
     public long bufferSize() {

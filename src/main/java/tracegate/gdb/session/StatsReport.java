@@ -41,7 +41,8 @@ public final class StatsReport {
 
     /** Lines for what the figures do not show. */
     public static String remarksOn(Run run) {
-        return Stream.concat(run.warnings().stream(), run.gaps().stream())
+        return Stream.of(run.warnings(), run.gaps(), run.shortfalls())
+                .flatMap(List::stream)
                 .map(remark -> "note: " + remark + "\n")
                 .collect(joining());
     }

@@ -35,8 +35,15 @@ public final class Checker {
     private final Dollars dollars;
     private final Set<String> expanding = new HashSet<>();
 
+    private final KeyedVariables keyed;
+
     public Checker(Vocabulary vocabulary) {
+        this(vocabulary, KeyedVariables.any());
+    }
+
+    public Checker(Vocabulary vocabulary, KeyedVariables keyed) {
         this.vocabulary = vocabulary;
+        this.keyed = keyed;
         this.dollars = new Dollars(vocabulary);
         this.strings = new Strings(bindings, new Paths(bindings, vocabulary));
     }
@@ -49,6 +56,10 @@ public final class Checker {
     /** The variables and constants in what it has checked so far. */
     public Set<String> namesUsed() {
         return Set.copyOf(namesUsed);
+    }
+
+    boolean isInManyProcesses() {
+        return vocabulary.isInManyProcesses();
     }
 
     Bindings bindings() {
@@ -108,6 +119,9 @@ public final class Checker {
             case Syntax.Conditional conditional -> conditional(conditional);
             case Syntax.Cast cast -> cast(cast);
             case Syntax.Access access -> access(access);
+            case Syntax.Index index
+            when Entries.isOne(index) ->
+                new Scalar(Type.LONG, new Entries(this, keyed).with(index, false, Entries.Entry::get));
             case Syntax.Index index -> element(check(index.array()), index);
             case Syntax.Call call -> new Helpers(this, bindings, strings, vocabulary).call(call);
             case Syntax.TypeName type -> new Typed.Unavailable(typeOf(type), "is a type");
@@ -178,7 +192,11 @@ public final class Checker {
     }
 
     private Term stepped(String operator, Syntax variable) {
-        return new Term.Increase(dollars.assigned(variable), Term.of(stepOf(operator)));
+        return assignments().stepped(variable, stepOf(operator));
+    }
+
+    private Assignments assignments() {
+        return new Assignments(this, dollars, new Entries(this, keyed));
     }
 
     private static long stepOf(String operator) {
@@ -299,7 +317,7 @@ public final class Checker {
                 yield new Scalar(second.type(), bindings.then(first, second.term()));
             }
             case "=", "+=", "-=", "*=", "/=", "%=", "&=", "|=", "^=", "<<=", ">>=" ->
-                new Scalar(Type.LONG, assignment(operator.substring(0, operator.length() - 1), infix));
+                new Scalar(Type.LONG, assignments().of(operator.substring(0, operator.length() - 1), infix));
             default -> Operations.apply(operator, valueOf(infix.left()), valueOf(infix.right()), infix.operator());
         };
     }
@@ -318,33 +336,5 @@ public final class Checker {
                 Conversions.valueOf(left.value(), left.span()),
                 Conversions.valueOf(right.value(), right.span()),
                 infix.operator());
-    }
-
-    /** {@code $n += x} and {@code $n = $n + x} are atomic, with their subtracting forms. */
-    private Term assignment(String operator, Syntax.Infix infix) {
-        int variable = dollars.assigned(infix.left());
-        Term old = new Term.Get(variable);
-        Scalar right = valueOf(infix.right());
-        Term value = operator.isEmpty()
-                ? right.term()
-                : Operations.apply(operator, new Scalar(Type.LONG, old), right, infix.operator())
-                        .term();
-        return increaseIn(value, old)
-                .<Term>map(amount -> new Term.Increase(variable, amount))
-                .orElseGet(() -> new Term.Assign(variable, value));
-    }
-
-    private static Optional<Term> increaseIn(Term value, Term old) {
-        if (value.equals(old)) {
-            return Optional.of(Term.of(0));
-        }
-        if (!(value instanceof Term.Alu(AluOp operator, Term left, Term right))
-                || (operator != AluOp.ADD && operator != AluOp.SUB)) {
-            return Optional.empty();
-        }
-        if (operator == AluOp.ADD && right.equals(old)) {
-            return Optional.of(left);
-        }
-        return increaseIn(left, old).map(amount -> amount.alu(operator, right));
     }
 }

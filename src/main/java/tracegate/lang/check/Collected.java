@@ -5,7 +5,7 @@ import java.util.Optional;
 /**
  * An expression whose value goes into the frame.
  *
- * @param action what puts it there; empty if it has no value at this place
+ * @param action what puts it there; empty if it is a literal, or has no value at this place
  * @param value says its type, and which of its parts there are
  */
 public record Collected(Optional<Term> action, Display display, Typed value, Numbers numbers) {

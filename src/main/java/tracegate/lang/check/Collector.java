@@ -1,5 +1,9 @@
 package tracegate.lang.check;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -27,8 +31,12 @@ public final class Collector {
 
     /** Of a string it keeps {@code stringSize} bytes. */
     public Collector(Vocabulary vocabulary, int stringSize) {
+        this(vocabulary, KeyedVariables.any(), stringSize);
+    }
+
+    public Collector(Vocabulary vocabulary, KeyedVariables keyed, int stringSize) {
         this.vocabulary = vocabulary;
-        this.checker = new Checker(vocabulary);
+        this.checker = new Checker(vocabulary, keyed);
         this.bindings = checker.bindings();
         this.stringSize = stringSize;
     }
@@ -36,11 +44,61 @@ public final class Collector {
     /** Throws a {@link Failure} that points at the expression's fault. */
     public Collected collect(String text) {
         Syntax syntax = Parser.parse(text, vocabulary::isTypedef);
+        if (syntax instanceof Syntax.Conditional && isChoiceOfLiterals(syntax)) {
+            Map<Long, String> names = new LinkedHashMap<>();
+            Term index = indexAmong(syntax, names);
+            return number(new Typed.Scalar(new Type.Int("int", Integer.SIZE, true, names), index));
+        }
         return withRecordChecked(
                 syntax instanceof Syntax.Call call
                                 && Displays.has(call.function().name())
                         ? displays().show(call)
                         : byType(checker.check(syntax), syntax.span(), displays()));
+    }
+
+    /** The same for a table's key, which has no bits that its value does not need. */
+    public Collected collectKey(String text) {
+        Collected key = collect(text);
+        return key.display() == Display.VALUE && key.value() instanceof Typed.Scalar scalar
+                ? withRecordChecked(new Collected(
+                        Optional.of(new Term.Keep(key.numbers().value(), scalar.term())),
+                        Display.VALUE,
+                        scalar,
+                        key.numbers()))
+                : key;
+    }
+
+    /** A value that no user wrote. */
+    public Collected collect(Typed value) {
+        return byType(value, new Span("", 0, 0), displays());
+    }
+
+    public Collected number(Typed.Scalar value) {
+        return withRecordChecked(displays().word(Display.VALUE, value));
+    }
+
+    /** For what is computed at the same place, and not collected. */
+    public Computations computations() {
+        return new Computations(checker, vocabulary);
+    }
+
+    private static boolean isChoiceOfLiterals(Syntax syntax) {
+        return syntax instanceof Syntax.StringLiteral
+                || (syntax instanceof Syntax.Conditional choice
+                        && isChoiceOfLiterals(choice.ifTrue())
+                        && isChoiceOfLiterals(choice.ifFalse()));
+    }
+
+    /** {@code found ? "hit" : "miss"} is kept as an enumeration of those names. */
+    private Term indexAmong(Syntax syntax, Map<Long, String> names) {
+        if (syntax instanceof Syntax.Conditional choice) {
+            return checker.valueOf(choice.condition())
+                    .term()
+                    .choose(indexAmong(choice.ifTrue(), names), indexAmong(choice.ifFalse(), names));
+        }
+        long index = names.size();
+        names.put(index, new String(((Syntax.StringLiteral) syntax).bytes().getBytes(ISO_8859_1), UTF_8));
+        return Term.of(index);
     }
 
     /** A variable, by a name that need not be C's. Unless {@code followsPointer}, a string is shown as its address. */
@@ -60,7 +118,7 @@ public final class Collector {
 
     private Collected byType(Typed typed, Span span, Displays next) {
         Type type = typed.type();
-        if (typed instanceof Typed.Unavailable) {
+        if (typed instanceof Typed.Unavailable || typed instanceof Typed.Literal) {
             return next.of(Optional.empty(), Display.VALUE, typed);
         }
         if (typed instanceof Typed.InPieces pieces
@@ -73,7 +131,7 @@ public final class Collector {
             Term action = new Paths(bindings, vocabulary).reading(path, span, next::copyText, spoil(next.numbers()));
             return next.of(Optional.of(action), Display.TEXT, typed);
         }
-        if (isText(type) && !(typed instanceof Typed.Literal)) {
+        if (isText(type)) {
             return next.of(
                     Optional.of(next.copyText(Conversions.valueOf(typed, span).term())), Display.TEXT, typed);
         }
@@ -87,7 +145,7 @@ public final class Collector {
                     .toList();
             return next.counted(Display.COUNTED_TEXT, parts.getFirst(), parts.getLast());
         }
-        return isWhole(type) && !(typed instanceof Typed.Literal)
+        return isWhole(type)
                 ? next.of(Optional.of(bytesOf(typed, span, next.numbers().value())), Display.VALUE, typed)
                 : next.word(Display.VALUE, Conversions.valueOf(typed, span));
     }

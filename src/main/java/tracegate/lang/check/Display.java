@@ -18,6 +18,8 @@ public enum Display {
     ERRNO,
     SYSCALL,
     SYMBOL,
+    /** One of a program that is traced by its file. Its note has the ids of the thread. */
+    USER_SYMBOL,
     /** IPv6 if it has 16 bytes. */
     IP
 }

@@ -55,8 +55,20 @@ record Displays(Checker checker, Collected.Numbers numbers, int stringSize) {
                         checker.valueOf(first),
                         checker.valueOf(call.arguments().getLast()));
             case STRINGS -> strings(checker.valueOf(first));
-            case VALUE, TEXT, HEX, ERRNO, SYSCALL, SYMBOL -> word(display, checker.valueOf(first));
+            case SYMBOL, USER_SYMBOL -> symbol(checker.valueOf(first));
+            case VALUE, TEXT, HEX, ERRNO, SYSCALL -> word(display, checker.valueOf(first));
         };
+    }
+
+    private Collected symbol(Typed.Scalar address) {
+        if (!checker.isInManyProcesses()) {
+            return word(Display.SYMBOL, address);
+        }
+        Term ids = new Term.Keep(numbers.note(), new Term.Given(new Op.ReadIds()));
+        return of(
+                Optional.of(checker.bindings().then(ids, new Term.Keep(numbers.value(), address.term()))),
+                Display.USER_SYMBOL,
+                address);
     }
 
     Collected of(Optional<Term> action, Display display, Typed value) {

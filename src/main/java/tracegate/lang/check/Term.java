@@ -1,13 +1,21 @@
 package tracegate.lang.check;
 
+import static java.util.stream.Collectors.toSet;
+
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Set;
+import java.util.stream.Stream;
 import tracegate.bpf.AluOp;
 import tracegate.bpf.Relation;
 import tracegate.bpf.Width;
 import tracegate.compiler.ir.Automaton;
+import tracegate.compiler.ir.KeyedAction;
 import tracegate.compiler.ir.Op;
 import tracegate.compiler.ir.PathLayout;
+import tracegate.layout.ControlLayout;
+import tracegate.layout.KeyedLayout;
+import tracegate.layout.TableLayout;
 import tracegate.layout.Variable;
 import tracegate.support.Bits;
 import tracegate.x86.Register;
@@ -57,6 +65,20 @@ public sealed interface Term {
     /** Adds atomically, and gives the sum. */
     record Increase(int variable, Term amount) implements Term {}
 
+    /** As {@link Op.Keyed}. */
+    record Keyed(KeyedLayout layout, KeyedAction action, List<Term> key, List<Term> operands) implements Term {}
+
+    /** As {@link Op.Count}. */
+    record Count(TableLayout table, Term entry, Term amount, boolean isSigned) implements Term {}
+
+    /** As {@link Op.Note}. It gives 0. */
+    record Note(ControlLayout.Counter counter) implements Term {}
+
+    record BitLength(Term value) implements Term {}
+
+    /** The value or, if that meets a bad address, the fallback. */
+    record Otherwise(Term value, Term fallback) implements Term {}
+
     /** As {@link Op.Scan}. */
     record Scan(Term address, Automaton automaton, int limit, boolean counts) implements Term {
         private static final int SHORT = 256;
@@ -79,7 +101,11 @@ public sealed interface Term {
     record Keep(int number, Term value) implements Term {}
 
     /** As {@link Op.CopyResult}. */
-    record Copy(int number, Op.CopyResult.Form form, Term address, Term length, int room) implements Term {}
+    record Copy(int number, Op.CopyResult.Form form, Term address, Term length, int room) implements Term {
+        public boolean isFixed() {
+            return form == Op.CopyResult.Form.BYTES && length instanceof Constant;
+        }
+    }
 
     static Term of(long bits) {
         return new Constant(bits);
@@ -117,13 +143,27 @@ public sealed interface Term {
         return everyPart().stream().anyMatch(part -> part instanceof Given(Op.RecordAddress _));
     }
 
+    default Set<Register> registers() {
+        return everyPart().stream()
+                .flatMap(part -> part instanceof Given(Op.ReadRegister(Register register))
+                        ? Stream.of(register)
+                        : Stream.empty())
+                .collect(toSet());
+    }
+
     /** It and all that it is made of. */
     default List<Term> everyPart() {
         List<Term> all = new ArrayList<>(List.of(this));
         for (int i = 0; i < all.size(); i++) {
             all.addAll(
                     switch (all.get(i)) {
-                        case Constant _, Given _, Bound _, Get _, Fault _, Ticket _ -> List.of();
+                        case Constant _, Given _, Bound _, Get _, Fault _, Ticket _, Note _ -> List.of();
+                        case Keyed term ->
+                            Stream.concat(term.key().stream(), term.operands().stream())
+                                    .toList();
+                        case Count term -> List.of(term.entry(), term.amount());
+                        case BitLength term -> List.of(term.value());
+                        case Otherwise term -> List.of(term.value(), term.fallback());
                         case BuiltPath term -> List.of(term.ticket(), term.mount(), term.dentry());
                         case Keep term -> List.of(term.value());
                         case Copy term -> List.of(term.address(), term.length());

@@ -4,6 +4,8 @@ import java.util.List;
 import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.Set;
+import tracegate.compiler.ir.Op;
+import tracegate.types.Type;
 import tracegate.types.TypeTable;
 
 /** The names that an expression can use at one place. */
@@ -47,6 +49,21 @@ public interface Vocabulary {
     /** Whether GDB can compile the way to a variable. */
     default boolean hasPlainLocation(String name) {
         return true;
+    }
+
+    /** At a function's entry: what its result is at its return. */
+    default Typed result() {
+        return Returned.of(Type.LONG);
+    }
+
+    /** The words that are the same at the entry and the return of a call of this function, and tell it from every other. */
+    default List<Term> callKey() {
+        return List.of(Term.Given.currentTask(), new Term.Given(new Op.ReadCallPlace()));
+    }
+
+    /** Whether this is a file's code, whose addresses mean something else in each process. */
+    default boolean isInManyProcesses() {
+        return false;
     }
 
     /** In order. */

@@ -7,6 +7,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.Set;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 import tracegate.btf.BtfTypes;
 import tracegate.dwarf.DwarfTypes;
@@ -14,9 +15,11 @@ import tracegate.dwarf.DwarfVariable;
 import tracegate.dwarf.Place;
 import tracegate.elf.Symbol;
 import tracegate.kernel.Event;
+import tracegate.kernel.FunctionTable;
 import tracegate.kernel.Kernel;
 import tracegate.kernel.KernelDwarf;
 import tracegate.lang.check.Checker;
+import tracegate.lang.check.Returned;
 import tracegate.lang.check.Term;
 import tracegate.lang.check.Typed;
 import tracegate.lang.check.Vocabulary;
@@ -33,6 +36,7 @@ public final class KernelVocabulary implements Vocabulary {
     private final DwarfTypes types;
     private final Map<String, Typed> arguments;
     private final Optional<FunctionScope> scope;
+    private final Supplier<Type> resultType;
     private final boolean fieldsAreArguments;
     private final Lazy<Optional<Fields>> fields;
     private final Map<String, Integer> traceVariables;
@@ -58,14 +62,20 @@ public final class KernelVocabulary implements Vocabulary {
         globals = new Globals(kernel, dwarf, place, types, module);
         scope = place.map(here ->
                 new FunctionScope(here, types, function.filter(Symbol::isClone).isEmpty()));
+        Supplier<Optional<FunctionTable.Signature>> signature =
+                () -> function.flatMap(_ -> kernel.functionTable().preferredAt(address))
+                        .flatMap(symbol -> kernel.functionTable().signature(symbol));
         arguments = event.map(found -> Arguments.of(found, btf))
-                .or(() -> place.isPresent()
-                        ? Optional.empty()
-                        : kernel.functionTable()
-                                .preferredAt(address)
-                                .flatMap(kernel.functionTable()::signature)
-                                .map(Arguments::of))
+                .or(() -> place.isPresent() ? Optional.empty() : signature.get().map(Arguments::of))
                 .orElse(Map.of());
+        // A clone may have lost its result.
+        resultType = () -> place.filter(_ -> function.filter(Symbol::isClone).isEmpty())
+                .map(here -> here.resultType(types))
+                .or(() -> signature
+                        .get()
+                        .map(found ->
+                                new BtfTypes(found.btf()).of(found.prototype().returnType())))
+                .orElse(Type.LONG);
         fieldsAreArguments =
                 event.filter(found -> found.kind() == Event.Kind.SYSTEM_CALL).isPresent();
         fields = new Lazy<>(() -> event.filter(
@@ -157,6 +167,11 @@ public final class KernelVocabulary implements Vocabulary {
     public List<String> arguments() {
         return scope.map(function -> function.namesOf(DwarfVariable.Kind.PARAMETER))
                 .orElseGet(() -> List.copyOf(arguments.keySet()));
+    }
+
+    @Override
+    public Typed result() {
+        return Returned.of(resultType.get());
     }
 
     @Override

@@ -16,9 +16,6 @@ import tracegate.types.Type;
 public final class Running {
     public static final List<String> NAMES = List.of("comm", "pid", "tid", "uid", "cpu");
 
-    /** The thread's name, in words that no local can hide. */
-    public static final String COMM = "((struct task_struct *) $current_task)->comm";
-
     private static final Term IDS = new Term.Given(new Op.ReadIds());
 
     private Running() {}
@@ -31,10 +28,15 @@ public final class Running {
                 Term.Given.currentTask());
     }
 
+    /** The thread's name. */
+    public static Typed comm(Kernel kernel) {
+        return Members.along(current(kernel), new Span("comm", 0, "comm".length()), "comm");
+    }
+
     public static Optional<Typed> named(String name, Kernel kernel) {
         return Optional.ofNullable(
                 switch (name) {
-                    case "comm" -> Members.along(current(kernel), new Span(name, 0, name.length()), "comm");
+                    case "comm" -> comm(kernel);
                     case "pid" -> new Typed.InWord(Type.INT, IDS, Integer.SIZE);
                     case "tid" -> new Typed.InWord(Type.INT, IDS, 0);
                     case "uid" -> new Typed.InWord(Type.UNSIGNED, new Term.Given(new Op.ReadUid()), 0);

@@ -1,12 +1,11 @@
 package tracegate.lang.lower;
 
-import static java.util.stream.Collectors.toSet;
-
 import java.util.EnumSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import tracegate.compiler.Environment;
+import tracegate.compiler.FrameWriter;
 import tracegate.compiler.GraphBuilder;
 import tracegate.compiler.Needs;
 import tracegate.compiler.RegisterSource;
@@ -16,6 +15,7 @@ import tracegate.compiler.ir.Address;
 import tracegate.compiler.ir.Op;
 import tracegate.compiler.ir.Value;
 import tracegate.lang.check.Term;
+import tracegate.layout.FrameHeader;
 import tracegate.x86.Register;
 import tracegate.x86.ReservedAddresses;
 
@@ -25,14 +25,27 @@ import tracegate.x86.ReservedAddresses;
  * @param passCount the hit that ends the run, or 0 for none
  */
 public record Collecting(List<Term> actions, Set<Extra> extras, long passCount) implements Script {
+    /** Up to this size, a key is put together on the program's stack. */
+    private static final int SMALL_KEY = 96;
+
     /** What it does besides its actions. */
     public enum Extra {
         STACK,
+        USER_STACK,
+        /** What it keeps is the key of the table in which its last action counts, if it has one. */
+        NO_FRAME,
         RECORD,
         REGISTERS,
         ON_RETURN,
         /** Frames also keep what the actions read, for GDB. */
         INPUTS
+    }
+
+    /** The most that the frame of a key takes, if these actions keep it. */
+    public static int keyRoom(List<Term> actions, boolean hasStack) {
+        return FrameHeader.SIZE
+                + Demands.of(actions).frameBytes()
+                + (hasStack ? FrameWriter.CALL_CHAIN_BYTES + 2 * Long.BYTES : 0);
     }
 
     @Override
@@ -48,19 +61,16 @@ public record Collecting(List<Term> actions, Set<Extra> extras, long passCount) 
     @Override
     public Needs needs(Environment environment) {
         Demands own = Demands.of(actions);
-        Map<Needs.Trait, Boolean> traits = Map.of(
-                Needs.Trait.READS_MEMORY, own.readsMemory(),
-                Needs.Trait.READS_PER_CPU, own.readsPerCpu(),
-                Needs.Trait.ACTIONS_HAVE_EFFECTS, own.haveEffects(),
-                Needs.Trait.UNWINDS, unwinds(environment),
-                Needs.Trait.ON_RETURN, extras.contains(Extra.ON_RETURN));
+
         Set<Register> kept = extras.contains(Extra.REGISTERS)
                 ? EnumSet.allOf(Register.class)
                 : extras.contains(Extra.INPUTS) ? own.registers() : Set.of();
-        return new Needs(
-                own.registers(),
-                kept,
-                traits.keySet().stream().filter(traits::get).collect(toSet()));
+        return own.addedTo(
+                new Needs(Set.of(), kept, Set.of()),
+                Map.of(
+                        Needs.Trait.ACTIONS_HAVE_EFFECTS, own.haveEffects(),
+                        Needs.Trait.UNWINDS, unwinds(environment),
+                        Needs.Trait.ON_RETURN, extras.contains(Extra.ON_RETURN)));
     }
 
     private boolean unwinds(Environment environment) {
@@ -75,19 +85,34 @@ public record Collecting(List<Term> actions, Set<Extra> extras, long passCount) 
     @Override
     public void lower(GraphBuilder builder, Target target) {
         Environment environment = target.environment();
-        builder.beginFrame(needs(environment).keptOf(target.hook()));
+        if (extras.contains(Extra.NO_FRAME)) {
+            lowerUpdate(builder, environment);
+            return;
+        }
+        builder.beginActions(new Op.BeginFrame(), needs(environment).keptOf(target.hook()));
         if (extras.contains(Extra.INPUTS)) {
             keepEventArguments(builder, target);
         }
-        for (Term action : actions) {
-            builder.addAction((escapes, atEnd) -> {
-                new Lowering(builder, escapes, environment, extras.contains(Extra.INPUTS)).valueOf(action);
-                builder.end(atEnd.get());
-            });
-        }
+        actions.forEach(action -> Lowering.addAction(builder, action, environment, extras.contains(Extra.INPUTS)));
         if (extras.contains(Extra.STACK)) {
             builder.emit(new Op.KeepStack(unwinds(environment)));
         }
+        // Last, so that the frame can end before the copy once that has been unwound.
+        if (extras.contains(Extra.USER_STACK)) {
+            builder.emit(new Op.KeepUserStack());
+        }
+    }
+
+    private void lowerUpdate(GraphBuilder builder, Environment environment) {
+        Demands own = Demands.of(actions);
+        boolean hasStack = extras.contains(Extra.STACK);
+        boolean isSmall = own.copyOnlyFixedLengths()
+                && own.table().filter(table -> table.keySize() <= SMALL_KEY).isPresent();
+        builder.beginActions(new Op.BeginUpdate(own.table(), isSmall), hasStack ? List.of(Register.RIP) : List.of());
+        if (hasStack) {
+            builder.emit(new Op.KeepStack(false));
+        }
+        actions.forEach(action -> Lowering.addAction(builder, action, environment, false));
     }
 
     /** GDB looks in memory for a struct that an event takes by value. */

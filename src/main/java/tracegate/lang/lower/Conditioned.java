@@ -1,11 +1,7 @@
 package tracegate.lang.lower;
 
-import static java.util.stream.Collectors.toSet;
-
-import java.util.HashSet;
 import java.util.List;
-import java.util.Set;
-import java.util.stream.Stream;
+import java.util.Map;
 import tracegate.compiler.Environment;
 import tracegate.compiler.GraphBuilder;
 import tracegate.compiler.Needs;
@@ -34,23 +30,12 @@ public record Conditioned(Term condition, Script actions) implements Script {
 
     @Override
     public Needs needs(Environment environment) {
-        Needs later = actions.needs(environment);
         Demands own = demands();
-        Set<Needs.Trait> traits = new HashSet<>(later.traits());
-        if (own.readsMemory()) {
-            traits.addAll(List.of(Needs.Trait.READS_MEMORY, Needs.Trait.CONDITION_READS_MEMORY));
-        }
-        if (own.readsPerCpu()) {
-            traits.add(Needs.Trait.READS_PER_CPU);
-        }
-        if (own.haveEffects()) {
-            traits.add(Needs.Trait.CONDITION_HAS_EFFECTS);
-        }
-        return new Needs(
-                Stream.concat(later.computed().stream(), own.registers().stream())
-                        .collect(toSet()),
-                later.collected(),
-                traits);
+        return own.addedTo(
+                actions.needs(environment),
+                Map.of(
+                        Needs.Trait.CONDITION_READS_MEMORY, own.readsMemory(),
+                        Needs.Trait.CONDITION_HAS_EFFECTS, own.haveEffects()));
     }
 
     @Override

@@ -3,17 +3,25 @@ package tracegate.lang.lower;
 import static java.util.stream.Collectors.toSet;
 
 import java.util.List;
+import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Stream;
+import tracegate.compiler.Needs;
 import tracegate.compiler.Target;
+import tracegate.compiler.ir.KeyedAction;
 import tracegate.compiler.ir.Op;
 import tracegate.lang.check.Term;
+import tracegate.layout.TableLayout;
 import tracegate.support.Failure;
 import tracegate.x86.Register;
 
 /** What some terms ask of a hook and of the verifier. */
 record Demands(List<Term> parts) {
     private static final int MAX_READS = 400;
+
+    /** Each takes the verifier about 30,000 instructions. */
+    private static final int MAX_KEYED = 16;
 
     /** Each has a table, and a program can use only 64 maps. */
     private static final int MAX_SCANS = 32;
@@ -37,8 +45,49 @@ record Demands(List<Term> parts) {
         return reads() + count(Term.Scan.class) > 0 || readsRecord();
     }
 
-    boolean readsPerCpu() {
+    private boolean readsPerCpu() {
         return given().anyMatch(Op.KernelArea.class::isInstance);
+    }
+
+    /** The traits that they have wherever they stand. */
+    private Set<Needs.Trait> traits() {
+        Map<Needs.Trait, Boolean> traits = Map.of(
+                Needs.Trait.READS_MEMORY, readsMemory(),
+                Needs.Trait.READS_PER_CPU, readsPerCpu(),
+                Needs.Trait.PAIRED,
+                        all(Term.Keyed.class).anyMatch(keyed -> keyed.layout().holdsCalls()));
+        return traits.keySet().stream().filter(traits::get).collect(toSet());
+    }
+
+    /** What another script needs, with these terms' needs and these traits added. */
+    Needs addedTo(Needs other, Map<Needs.Trait, Boolean> more) {
+        return new Needs(
+                Stream.concat(other.computed().stream(), registers().stream()).collect(toSet()),
+                other.collected(),
+                Stream.of(
+                                other.traits().stream(),
+                                traits().stream(),
+                                more.keySet().stream().filter(more::get))
+                        .flatMap(traits -> traits)
+                        .collect(toSet()));
+    }
+
+    Optional<TableLayout> table() {
+        return all(Term.Count.class).map(Term.Count::table).findFirst();
+    }
+
+    /** No less than what they put into a frame. */
+    int frameBytes() {
+        long items = count(Term.Keep.class) + count(Term.Copy.class);
+        // Each item may have a mark, and so may the stack, $rip and a fault.
+        return (int) (Long.BYTES * (items + Math.ceilDiv(items + 3, Long.BYTES)))
+                + all(Term.Copy.class)
+                        .mapToInt(copy -> Math.ceilDiv(copy.room() + (copy.isFixed() ? 0 : 1), Long.BYTES) * Long.BYTES)
+                        .sum();
+    }
+
+    boolean copyOnlyFixedLengths() {
+        return all(Term.Copy.class).allMatch(Term.Copy::isFixed);
     }
 
     /** Whether they assign a variable, or may stop the run. */
@@ -46,6 +95,7 @@ record Demands(List<Term> parts) {
         return parts.stream()
                 .anyMatch(term -> term instanceof Term.Assign
                         || term instanceof Term.Increase
+                        || (term instanceof Term.Keyed keyed && keyed.action() != KeyedAction.GET)
                         || (term instanceof Term.Divide divide
                                 && !(divide.right() instanceof Term.Constant(long divisor) && divisor != 0)));
     }
@@ -60,6 +110,7 @@ record Demands(List<Term> parts) {
     void check(Target target, String subject) {
         registers().stream().sorted().forEach(target.hook()::require);
         requireAtMost(MAX_READS, reads(), subject, "reads of memory");
+        requireAtMost(MAX_KEYED, count(Term.Keyed.class), subject, "uses of keyed variables");
         requireAtMost(MAX_SCANS, count(Term.Scan.class), subject, "tests of strings");
         requireAtMost(
                 readsRecord() ? MAX_LONG_SCANS_WITH_RECORD : MAX_LONG_SCANS,
@@ -87,6 +138,10 @@ record Demands(List<Term> parts) {
     }
 
     private long count(Class<? extends Term> kind) {
-        return parts.stream().filter(kind::isInstance).count();
+        return all(kind).count();
+    }
+
+    private <T extends Term> Stream<T> all(Class<T> kind) {
+        return parts.stream().filter(kind::isInstance).map(kind::cast);
     }
 }

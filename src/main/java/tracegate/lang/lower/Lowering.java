@@ -18,16 +18,18 @@ import tracegate.compiler.ir.Terminator;
 import tracegate.compiler.ir.Test;
 import tracegate.compiler.ir.Value;
 import tracegate.lang.check.Term;
+import tracegate.layout.ControlLayout;
 import tracegate.layout.Variable;
 import tracegate.x86.ReservedAddresses;
 
 /** Adds a term to a graph. */
 final class Lowering {
     private final GraphBuilder builder;
-    private final GraphBuilder.Escapes escapes;
+
     private final Environment environment;
     private final boolean keepsInputs;
     private final Map<Integer, Value> bound = new HashMap<>();
+    private GraphBuilder.Escapes escapes;
 
     /** With {@code keepsInputs} the frame also gets what the term reads, from which GDB can work its value out again. */
     Lowering(GraphBuilder builder, GraphBuilder.Escapes escapes, Environment environment, boolean keepsInputs) {
@@ -35,6 +37,13 @@ final class Lowering {
         this.escapes = escapes;
         this.environment = environment;
         this.keepsInputs = keepsInputs;
+    }
+
+    static void addAction(GraphBuilder builder, Term action, Environment environment, boolean keepsInputs) {
+        builder.addAction((escapes, atEnd) -> {
+            new Lowering(builder, escapes, environment, keepsInputs).valueOf(action);
+            builder.end(atEnd.get());
+        });
     }
 
     Value valueOf(Term term) {
@@ -68,6 +77,17 @@ final class Lowering {
             }
             case Term.Increase(int variable, Term amount) ->
                 input(variable, builder.emit(new Op.AddToVariable(placeOf(variable), valueOf(amount))));
+            case Term.Keyed keyed ->
+                builder.emit(new Op.Keyed(
+                        keyed.layout(), keyed.action(), valuesOf(keyed.key()), valuesOf(keyed.operands())));
+            case Term.Count count ->
+                builder.emit(new Op.Count(valueOf(count.entry()), valueOf(count.amount()), count.isSigned()));
+            case Term.BitLength(Term value) -> builder.emit(new Op.BitLength(valueOf(value)));
+            case Term.Otherwise guarded -> guard(guarded);
+            case Term.Note(ControlLayout.Counter counter) -> {
+                builder.emit(new Op.Note(counter));
+                yield Value.of(0);
+            }
             case Term.Fault _ -> {
                 builder.leaveIf(Test.of(Relation.EQ, Value.of(0), Value.of(0)), escapes.onFault());
                 yield Value.of(0);
@@ -96,6 +116,22 @@ final class Lowering {
         };
     }
 
+    private List<Value> valuesOf(List<Term> terms) {
+        return terms.stream().map(this::valueOf).toList();
+    }
+
+    private Value guard(Term.Otherwise guarded) {
+        Block faulted = new Block();
+        Block joined = new Block();
+        GraphBuilder.Escapes outer = escapes;
+        escapes = new GraphBuilder.Escapes(faulted, outer.onDivisionByZero());
+        builder.end(new Terminator.Jump(joined, List.of(valueOf(guarded.value()))));
+        escapes = outer;
+        leadTo(joined, faulted, guarded.fallback());
+        builder.begin(joined);
+        return builder.newParameter(joined);
+    }
+
     private Value load(Term.Load load) {
         Address address = Address.of(valueOf(load.address()));
         Value value = builder.emit(new Op.Load(address, load.size(), faultOf(load.address(), load.size())));
@@ -106,7 +142,7 @@ final class Lowering {
     }
 
     private Value copy(Term.Copy copy) {
-        boolean isFixed = copy.form() == Op.CopyResult.Form.BYTES && copy.length() instanceof Term.Constant;
+        boolean isFixed = copy.isFixed();
         return builder.emit(new Op.CopyResult(
                 copy.number(),
                 copy.form(),

@@ -49,14 +49,38 @@ public final class ExpressionText {
 
     /** Those of them that it assigns. */
     public static List<String> assignedNames(String text) {
+        return assigned(text, false);
+    }
+
+    /** Those of which it assigns an entry. */
+    public static List<String> assignedKeyedNames(String text) {
+        return assigned(text, true);
+    }
+
+    private static List<String> assigned(String text, boolean withKey) {
         List<Token> tokens = Lexer.tokensOf(text);
         return IntStream.range(0, tokens.size())
-                .filter(i -> tokens.get(i).kind() == Token.Kind.DOLLAR)
-                .filter(i -> Parser.ASSIGNMENTS.stream().anyMatch(tokens.get(i + 1)::is)
-                        || isStep(tokens.get(i + 1))
-                        || (i > 0 && isStep(tokens.get(i - 1))))
+                .filter(i -> tokens.get(i).kind() == Token.Kind.DOLLAR
+                        && tokens.get(i + 1).is("[") == withKey)
+                .filter(i -> isChange(afterKey(tokens, i + 1)) || (i > 0 && isStep(tokens.get(i - 1))))
                 .mapToObj(i -> tokens.get(i).text().substring(1))
                 .toList();
+    }
+
+    /** The token at {@code start} or, if that opens a key, the one after the key. */
+    private static Token afterKey(List<Token> tokens, int start) {
+        int at = start;
+        for (int depth = 0;
+                at < tokens.size() - 1
+                        && (depth > 0 || (at == start && tokens.get(at).is("[")));
+                at++) {
+            depth += tokens.get(at).is("[") ? 1 : tokens.get(at).is("]") ? -1 : 0;
+        }
+        return tokens.get(at);
+    }
+
+    private static boolean isChange(Token token) {
+        return Parser.ASSIGNMENTS.stream().anyMatch(token::is) || isStep(token);
     }
 
     private static boolean isStep(Token token) {

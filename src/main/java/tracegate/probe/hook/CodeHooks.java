@@ -1,5 +1,7 @@
 package tracegate.probe.hook;
 
+import static java.util.stream.Collectors.toSet;
+
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -7,10 +9,13 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.function.Function;
 import java.util.function.Supplier;
+import java.util.regex.Pattern;
 import tracegate.bpf.Link;
 import tracegate.bpf.Program;
 import tracegate.bpf.ProgramKind;
+import tracegate.bpf.Rejection;
 import tracegate.btf.Btf;
+import tracegate.compiler.CallPlace;
 import tracegate.compiler.HookContext;
 import tracegate.compiler.RegisterSource;
 import tracegate.compiler.machine.Code;
@@ -27,6 +32,10 @@ import tracegate.x86.Register;
 /** The hooks for an address in the kernel's code, cheapest first: fentry where it has the registers, then a kprobe. */
 public record CodeHooks(Host host) {
     private static final Set<String> CONTEXT_SWITCH = Set.of("__schedule", "finish_task_switch", "__switch_to");
+
+    /** A trampoline calls these before it checks for recursion, and older kernels do not refuse all of them. */
+    private static final Pattern IN_TRAMPOLINE = Pattern.compile(
+            "__rcu_read_(un)?lock|rcu_read_unlock_.*|migrate_(dis|en)able|preempt_count_(add|sub)|__bpf_(prog|tramp)_e.*");
 
     private static final String WITHOUT_KPROBES =
             "trace an event instead ('tracegate list' shows them), or boot a kernel with CONFIG_KPROBE_EVENTS";
@@ -62,6 +71,27 @@ public record CodeHooks(Host host) {
         return hooks;
     }
 
+    /** The registers that the cheapest hook for this function's return has as they were on entry. */
+    public Set<Register> keptUntilReturn(long address) {
+        Request atReturn = new Request(address, Set.of(), false, false, true, false);
+        Optional<Hook> fexit = host.kernel().functionAt(address).flatMap(function -> trampoline(function, atReturn));
+        try {
+            fexit.ifPresent(hook -> Program.load(
+                            "trial", hook.kind(), new Code().exit(0).assemble(), List.of())
+                    .close());
+        } catch (Rejection _) {
+            return Set.of();
+        }
+        return fexit.stream()
+                .flatMap(hook -> hook.context().registers().keySet().stream())
+                .filter(register -> register != Register.RAX)
+                .collect(toSet());
+    }
+
+    static boolean isContextSwitch(Symbol function) {
+        return CONTEXT_SWITCH.contains(function.sourceName());
+    }
+
     /** A return probe overwrites the word at the stack pointer, which is a return address only just after a call. */
     private void requireCalled(Symbol symbol, Optional<KernelFunction> function, long address) {
         if (function.isEmpty()) {
@@ -91,6 +121,7 @@ public record CodeHooks(Host host) {
         if (function.btfId().isEmpty()
                 || btf.isEmpty()
                 || !hasPlainArguments(function)
+                || IN_TRAMPOLINE.matcher(function.symbol().name()).matches()
                 || !host.findsByBtf(function.symbol())) {
             return Optional.empty();
         }
@@ -106,9 +137,9 @@ public record CodeHooks(Host host) {
         return Optional.of(new Hook(
                 (request.onReturn() ? "fexit " : "fentry ") + function.symbol().name(),
                 request.onReturn() ? ProgramKind.fexit(id, module) : ProgramKind.fentry(id, module),
-                HookContext.inKernel(registers, host.directReads(module)),
+                HookContext.inKernel(registers, host.directReads(module)).with(CallPlace.CONTEXT),
                 true,
-                CONTEXT_SWITCH.contains(function.symbol().sourceName()),
+                isContextSwitch(function.symbol()),
                 program -> List.of(program.attachToTarget())));
     }
 
@@ -173,7 +204,7 @@ public record CodeHooks(Host host) {
                 kind,
                 HookContext.inKernel(registers, host.directReads("")),
                 host.countsPerfSkips() && kind.equals(ProgramKind.KPROBE),
-                CONTEXT_SWITCH.contains(symbol.sourceName()),
+                isContextSwitch(symbol),
                 attacher);
     }
 
@@ -183,9 +214,10 @@ public record CodeHooks(Host host) {
         return new Hook(
                 "kretprobe " + host.kernel().kallsyms().describe(address),
                 ProgramKind.KPROBE,
-                HookContext.inKernel(Contexts.returnPtRegs(address), host.directReads("")),
+                HookContext.inKernel(Contexts.returnPtRegs(address), host.directReads(""))
+                        .with(CallPlace.AFTER_RETURN),
                 host.countsPerfSkips(),
-                CONTEXT_SWITCH.contains(symbol.sourceName()),
+                isContextSwitch(symbol),
                 program -> new Kprobes(host.kernel()).attachOnReturn(program, address));
     }
 

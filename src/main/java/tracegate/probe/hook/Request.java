@@ -19,9 +19,15 @@ import tracegate.x86.Register;
  *
  * @param registers those that it cannot do without
  * @param wantsAllRegisters whether it collects $regs, or $bt for GDB to unwind, which take whatever there is
+ * @param isPaired whether it needs the hook's {@link CallPlace} to be right
  */
 public record Request(
-        long address, Set<Register> registers, boolean wantsAllRegisters, boolean readsMemory, boolean onReturn) {
+        long address,
+        Set<Register> registers,
+        boolean wantsAllRegisters,
+        boolean readsMemory,
+        boolean onReturn,
+        boolean isPaired) {
     public static Request of(long address, Script script, Environment environment) {
         Needs needs = script.needs(environment);
         boolean collectsRegs = needs.collected().containsAll(EnumSet.range(Register.RAX, Register.RIP));
@@ -34,16 +40,17 @@ public record Request(
                 needed,
                 collectsRegs || needs.has(Needs.Trait.UNWINDS),
                 needs.has(Needs.Trait.READS_MEMORY),
-                needs.has(Needs.Trait.ON_RETURN));
+                needs.has(Needs.Trait.ON_RETURN),
+                needs.has(Needs.Trait.PAIRED));
     }
 
     /** One that needs these registers and nothing else. */
     public static Request of(long address, Register... registers) {
-        return new Request(address, Set.of(registers), false, false, false);
+        return new Request(address, Set.of(registers), false, false, false, false);
     }
 
     public Request at(long other) {
-        return new Request(other, registers, wantsAllRegisters, readsMemory, onReturn);
+        return new Request(other, registers, wantsAllRegisters, readsMemory, onReturn, isPaired);
     }
 
     /** The registers whose values it may show or use. */
@@ -74,6 +81,6 @@ public record Request(
         require(
                 Contexts.returnPtRegs(address),
                 "that no longer holds its value from the function's entry",
-                "use $rax, and take the rest at a second tracepoint without $kret");
+                "use $rax, and take the rest at a second tracepoint without $kret; in trace, use the arguments by name");
     }
 }

@@ -25,7 +25,7 @@ class RequestTest {
     void needsTheRegistersThatItComputesWithAndThoseThatItCollects() {
         Request request = of(Set.of(Register.RSI), "reg 5; ref64; end");
 
-        assertThat(request).isEqualTo(new Request(7, Set.of(Register.RDI, Register.RSI), false, true, false));
+        assertThat(request).isEqualTo(new Request(7, Set.of(Register.RDI, Register.RSI), false, true, false, false));
         assertThat(request.missingFrom(Contexts.returnPtRegs(7))).containsExactlyInAnyOrder(Register.RDI, Register.RSI);
     }
 

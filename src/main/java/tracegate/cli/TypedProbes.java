@@ -1,0 +1,148 @@
+package tracegate.cli;
+
+import static java.util.Objects.requireNonNull;
+
+import java.util.ArrayList;
+import java.util.IdentityHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.OptionalLong;
+import java.util.Set;
+import picocli.CommandLine.Model.ArgSpec;
+import picocli.CommandLine.Model.OptionSpec;
+import picocli.CommandLine.ParseResult;
+import tracegate.lang.syntax.ExpressionText;
+import tracegate.lang.syntax.Span;
+import tracegate.layout.BucketScale;
+import tracegate.support.Failure;
+import tracegate.tables.Measure;
+import tracegate.trace.ProbeSpec;
+
+/** The places and their options, in the order they were typed. An option belongs to the place before it, or else to the first. */
+final class TypedProbes {
+    private static final String WHERE = "";
+    private static final Map<String, Measure.Kind> MEASURES =
+            Map.of("--sum", Measure.Kind.SUM, "--stats", Measure.Kind.STATS, "--hist", Measure.Kind.HISTOGRAM);
+    private static final Set<String> OTHERS = Set.of("--if", "--set", "--collect", "--by", "--bucket");
+
+    private record Word(String option, String value, int start, int end) {}
+
+    private final StringBuilder line = new StringBuilder();
+    private final List<List<Word>> probes = new ArrayList<>(List.of(new ArrayList<>()));
+    private final List<String> command = new ArrayList<>();
+
+    TypedProbes(ParseResult parsed) {
+        List<String> all = parsed.originalArgs();
+        int announced = all.contains("--") ? all.size() - all.indexOf("--") - 1 : 0;
+        int positionals = parsed.matchedPositionalsSet().stream()
+                .mapToInt(spec -> spec.originalStringValues().size())
+                .sum();
+        int places = Math.max(1, positionals - announced);
+        Map<ArgSpec, Integer> taken = new IdentityHashMap<>();
+        for (ArgSpec spec : parsed.matchedArgs()) {
+            String option = spec instanceof OptionSpec named ? named.longestName() : WHERE;
+            int index = taken.merge(spec, 1, Integer::sum) - 1;
+            if (option.equals(WHERE) && index >= places) {
+                command.add(spec.originalStringValues().get(index));
+            } else if (option.equals(WHERE) || MEASURES.containsKey(option) || OTHERS.contains(option)) {
+                if (option.equals(WHERE) && index > 0) {
+                    probes.add(new ArrayList<>());
+                }
+                add(option, spec.originalStringValues().get(index));
+            }
+        }
+    }
+
+    private void add(String option, String value) {
+        int start = line.length();
+        line.append(option.isEmpty() ? "" : option + " ")
+                .append(value.matches("[\\w:%./-]+") ? value : "'" + value + "'");
+        probes.getLast().add(new Word(option, value, start, line.length()));
+        line.append(' ');
+    }
+
+    /** The words after {@code --}. */
+    List<String> command() {
+        return List.copyOf(command);
+    }
+
+    List<ProbeSpec> specs() {
+        return probes.stream().map(this::specOf).toList();
+    }
+
+    private ProbeSpec specOf(List<Word> words) {
+        List<String> where = valuesOf(WHERE, words);
+        if (words.isEmpty()) {
+            throw new Misuse(new Failure(
+                    "Missing required parameter: 'WHERE'", "name an event or a function; 'tracegate list' shows them"));
+        }
+        if (where.isEmpty()) {
+            throw misuse(
+                    words.getFirst(),
+                    words.getFirst().option() + " belongs to a probe, and there is none",
+                    "put a place before it, such as syscalls:sys_enter_openat");
+        }
+        return new ProbeSpec(
+                where.getFirst(),
+                valuesOf("--if", words),
+                valuesOf("--set", words),
+                valuesOf("--collect", words),
+                valuesOf("--by", words),
+                measureOf(words));
+    }
+
+    private Optional<Measure> measureOf(List<Word> words) {
+        List<Word> measures = words.stream()
+                .filter(word -> MEASURES.containsKey(word.option()))
+                .toList();
+        if (measures.size() > 1) {
+            throw misuse(
+                    measures.get(1),
+                    "a probe has one measure, and this one has "
+                            + measures.getFirst().option() + " already",
+                    "name the place again before it, for a second table; --stats has the sum too");
+        }
+        OptionalLong width = widthOf(words);
+        return measures.stream().findFirst().map(word -> {
+            if (ExpressionText.split(word.value()).size() > 1) {
+                throw spanOf(word)
+                        .error(
+                                word.option() + " " + word.value() + ": this is more than one expression",
+                                "give just one");
+            }
+            return new Measure(
+                    requireNonNull(MEASURES.get(word.option())), word.value().strip(), new BucketScale(width));
+        });
+    }
+
+    private OptionalLong widthOf(List<Word> words) {
+        OptionalLong width = OptionalLong.empty();
+        for (Word word :
+                words.stream().filter(each -> each.option().equals("--bucket")).toList()) {
+            if (valuesOf("--hist", words).isEmpty()) {
+                throw misuse(word, "--bucket belongs to a histogram, and this probe has none", "add --hist EXPR");
+            }
+            if (!word.value().matches("[1-9]\\d{0,17}")) {
+                throw misuse(word, "a bucket's width is a whole number, from 1 up", "write it as in --bucket 1000");
+            }
+            width = OptionalLong.of(Long.parseLong(word.value()));
+        }
+        return width;
+    }
+
+    private static List<String> valuesOf(String option, List<Word> words) {
+        return words.stream()
+                .filter(word -> word.option().equals(option))
+                .map(Word::value)
+                .toList();
+    }
+
+    private Failure misuse(Word word, String problem, String remedy) {
+        return new Misuse(spanOf(word).error(problem, remedy));
+    }
+
+    private Span spanOf(Word word) {
+        return new Span(line.toString().stripTrailing(), word.start(), word.end());
+    }
+}

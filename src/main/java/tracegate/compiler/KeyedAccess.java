@@ -1,0 +1,192 @@
+package tracegate.compiler;
+
+import static tracegate.bpf.Relation.EQ;
+import static tracegate.bpf.Relation.GE;
+import static tracegate.bpf.Relation.LT;
+import static tracegate.bpf.Relation.NE;
+import static tracegate.layout.KeyedLayout.DYING;
+import static tracegate.layout.KeyedLayout.KEY;
+import static tracegate.layout.KeyedLayout.PIN;
+import static tracegate.layout.KeyedLayout.STATE;
+import static tracegate.layout.KeyedLayout.VALUE;
+import static tracegate.layout.KeyedLayout.VERSION;
+
+import java.util.List;
+import tracegate.bpf.AluOp;
+import tracegate.bpf.Label;
+import tracegate.bpf.Width;
+import tracegate.compiler.ir.KeyedAction;
+import tracegate.compiler.machine.Code;
+import tracegate.compiler.machine.Operand;
+import tracegate.compiler.machine.Virtual;
+import tracegate.layout.KeyedLayout;
+
+/**
+ * Emits one use of a {@link KeyedLayout}. It takes no lock and waits for nobody, so it can interrupt itself. A key that
+ * is there is pinned and changed in place. A new one is published only if no other has been since the search for it
+ * began, so no key is there twice.
+ */
+final class KeyedAccess {
+    /** Each failure means that another key came into the same bucket meanwhile. */
+    private static final int TRIES = 6;
+
+    private final Code code;
+    private final KeyedLayout layout;
+    private final List<Operand> key;
+    private final Virtual bucket;
+    private final Virtual slot;
+    private final Virtual bit;
+    private final Virtual control;
+    private final Label pinned = new Label();
+
+    KeyedAccess(Code code, KeyedLayout layout, List<Operand> key) {
+        this.code = code;
+        this.layout = layout;
+        this.key = key;
+        this.bucket = code.newRegister();
+        this.slot = code.newRegister();
+        this.bit = code.newRegister();
+        this.control = code.newRegister();
+    }
+
+    /** {@code taken} is where on the stack {@link KeyedAction#TAKE} puts what it takes. */
+    Operand emit(KeyedAction action, List<Operand> operands, int taken) {
+        Virtual result = code.newRegister();
+        Label done = new Label();
+        Label absent = code.cold(() -> {
+            code.move(result, Operand.of(0));
+            if (action == KeyedAction.SET || action == KeyedAction.ADD) {
+                code.jumpIf(EQ, code.inRegister(operands.getFirst()), 0, done);
+                insert();
+                code.atomicAdd(code.mapAddress(layout, KeyedLayout.TURNED_AWAY), 0, Operand.of(1));
+            }
+            code.jump(done);
+        });
+        findBucket();
+        search(absent);
+        code.bind(pinned);
+        act(action, operands, result, taken);
+        unpin().bind(done);
+        if (action == KeyedAction.SET) {
+            return operands.getFirst();
+        }
+        Backend.hideRange(code, result);
+        return result;
+    }
+
+    private void act(KeyedAction action, List<Operand> operands, Virtual result, int taken) {
+        switch (action) {
+            case GET -> code.move(result, code.load(8, slot, VALUE));
+            case ADD ->
+                code.move(result, code.fetchAdd(slot, VALUE, operands.getFirst()))
+                        .alu(AluOp.ADD, result, operands.getFirst());
+            case SET -> {
+                for (int i = 1; i < operands.size(); i++) {
+                    code.store(8, slot, layout.payload() + (i - 1) * Long.BYTES, operands.get(i));
+                }
+                code.store(8, slot, VALUE, operands.getFirst());
+            }
+            case TAKE -> {
+                for (int i = 1; i < layout.payloadWords(); i++) {
+                    code.store(
+                            8,
+                            Code.STACK,
+                            taken + i * Long.BYTES,
+                            code.load(8, slot, layout.payload() + i * Long.BYTES));
+                }
+                Virtual since = code.copy(operands.getFirst());
+                code.move(result, code.load(8, slot, VALUE)).store(8, slot, VALUE, Operand.of(0));
+                code.alu(AluOp.SUB, since, result).store(8, Code.STACK, taken, since);
+            }
+        }
+    }
+
+    private void findBucket() {
+        Virtual offset = Hashing.of(code, key.size(), key::get);
+        code.alu(AluOp.RSH, offset, Long.SIZE - layout.bucketBits()).alu(AluOp.MUL, offset, layout.bucketSize());
+        code.move(bucket, code.mapAddress(layout, KeyedLayout.FIRST_BUCKET)).alu(AluOp.ADD, bucket, offset);
+    }
+
+    /** Goes to {@link #pinned} with the key's slot, or else to {@code absent}. Keys fill a bucket from its start. */
+    private void search(Label absent) {
+        Label again = new Label();
+        Label next = code.cold(() -> nextSlot().jump(again));
+        Label lost = code.cold(() -> unpin().jump(next));
+        code.move(control, code.load(8, bucket, 0));
+        firstSlot().bind(again);
+        Virtual present = code.copy(control);
+        code.extend(present, Integer.SIZE, false).jumpIf(LT, Width.W64, present, bit, absent);
+        compareKey(next);
+
+        Virtual state = code.fetchAdd(slot, STATE, Operand.of(VERSION + PIN));
+        code.alu(AluOp.AND, state, DYING).jumpIf(NE, state, 0, lost);
+        code.jumpIf(EQ, ownBit(), 0, lost);
+        compareKey(lost);
+        code.jump(pinned);
+    }
+
+    /** Goes to {@link #pinned} with a slot for the key, and falls through if there is none. */
+    private void insert() {
+        Label full = new Label();
+        Label again = new Label();
+        Label retry = new Label();
+        Virtual tries = code.copy(Operand.of(TRIES));
+        code.bind(again);
+        claimFreeSlot(full);
+        Virtual negated = code.copy(Operand.of(0));
+        code.alu(AluOp.SUB, negated, ownBit()).atomicAdd(bucket, 0, negated);
+        code.atomicAdd(slot, STATE, Operand.of(-DYING));
+        for (int i = 0; i < key.size(); i++) {
+            code.store(8, slot, KEY + i * Long.BYTES, key.get(i));
+        }
+        Virtual with = code.copy(control);
+        code.alu(AluOp.OR, with, bit);
+        Virtual without = code.copy(with);
+        code.alu(AluOp.XOR, without, bit).alu(AluOp.ADD, with, VERSION);
+        code.jumpIf(EQ, Width.W64, code.compareExchange(bucket, 0, without, with), without, pinned);
+        unpin();
+        search(retry);
+        code.bind(retry).alu(AluOp.SUB, tries, 1).jumpIf(NE, tries, 0, again).bind(full);
+    }
+
+    /** The version shows that nobody has pinned the slot, and so changed its value, since that was seen to be 0. */
+    private void claimFreeSlot(Label none) {
+        Label again = new Label();
+        Label next = new Label();
+        Label claimed = new Label();
+        firstSlot().bind(again);
+        Virtual state = code.load(8, slot, STATE);
+        code.jumpIf(NE, Width.W32, code.copy(state), Operand.of(0), next)
+                .jumpIf(NE, code.load(8, slot, VALUE), 0, next);
+        Virtual found = code.compareExchange(slot, STATE, state, code.plus(state, VERSION + DYING + PIN));
+        code.jumpIf(EQ, Width.W64, found, state, claimed).bind(next);
+        nextSlot().jumpIf(GE, bit, 1L << KeyedLayout.SLOTS, none).jump(again).bind(claimed);
+    }
+
+    private void compareKey(Label differs) {
+        for (int i = 0; i < key.size(); i++) {
+            // By the difference, so that the verifier learns nothing about the key that would tell its paths apart.
+            Virtual difference = code.load(8, slot, KEY + i * Long.BYTES);
+            code.alu(AluOp.XOR, difference, key.get(i)).jumpIf(NE, difference, 0, differs);
+        }
+    }
+
+    /** The slot's bit as the bucket has it now. */
+    private Virtual ownBit() {
+        Virtual now = code.load(8, bucket, 0);
+        code.alu(AluOp.AND, now, bit);
+        return now;
+    }
+
+    private Code firstSlot() {
+        return code.move(slot, code.plus(bucket, KeyedLayout.FIRST_SLOT)).move(bit, Operand.of(1));
+    }
+
+    private Code nextSlot() {
+        return code.alu(AluOp.ADD, slot, layout.slotSize()).alu(AluOp.LSH, bit, 1);
+    }
+
+    private Code unpin() {
+        return code.atomicAdd(slot, STATE, Operand.of(-PIN));
+    }
+}

@@ -1,0 +1,85 @@
+package tracegate.lang.check;
+
+import java.util.Optional;
+import java.util.function.UnaryOperator;
+import tracegate.bpf.AluOp;
+import tracegate.bpf.Relation;
+import tracegate.compiler.ir.KeyedAction;
+import tracegate.lang.syntax.Parser;
+import tracegate.lang.syntax.Syntax;
+import tracegate.layout.BucketScale;
+import tracegate.layout.ControlLayout;
+import tracegate.types.Type;
+
+/** Checks what a hit computes and does not collect: a table's measure, and assignments. */
+public final class Computations {
+    private final Checker checker;
+    private final Vocabulary vocabulary;
+
+    Computations(Checker checker, Vocabulary vocabulary) {
+        this.checker = checker;
+        this.vocabulary = vocabulary;
+    }
+
+    /** Empty unless it would be shown as a plain integer. */
+    public Optional<Typed.Scalar> integerOf(String text) {
+        Collected shown = new Collector(vocabulary, 1).collect(text);
+        return shown.display() == Display.VALUE
+                        && shown.value() instanceof Typed.Scalar(Type.Int type, Term _)
+                        && type.enumerators().isEmpty()
+                ? Optional.of(amountOf(text))
+                : Optional.empty();
+    }
+
+    /** Throws unless it is a number that can be added up. */
+    public Typed.Scalar amountOf(String text) {
+        Syntax syntax = Parser.parse(text, vocabulary::isTypedef);
+        Typed.Scalar value = checker.valueOf(syntax);
+        if (value.type() instanceof Type.Pointer) {
+            throw syntax.span()
+                    .error(
+                            "this is " + value.type().name() + ", not an integer",
+                            "measure a number, and count other values with --by");
+        }
+        return new Typed.Scalar(value.type(), checker.bindings().whileRecordLasts(value.term()));
+    }
+
+    /** One that meets a bad address is counted, and the hit goes on. */
+    public Term assignmentOf(String text) {
+        Syntax syntax = Parser.parse(text, vocabulary::isTypedef);
+        Term term = checker.valueOf(syntax).term();
+        if (term.everyPart().stream().noneMatch(Computations::isChange)) {
+            throw syntax.span()
+                    .error(
+                            "--set takes an assignment, and this assigns nothing",
+                            "write it as in $began[tid] = $clock");
+        }
+        return new Term.Otherwise(term, new Term.Note(ControlLayout.Counter.BAD_ASSIGNMENT));
+    }
+
+    /** The number of the value's bucket. */
+    public Term bucketOf(Typed.Scalar value, BucketScale scale) {
+        boolean isSigned = value.type() instanceof Type.Int type && type.signed();
+        Term bucket = checker.bindings().once(value.term(), number -> {
+            Term isNegative = isSigned ? number.compare(Relation.SLT, Term.of(0)) : Term.of(0);
+            if (scale.width().isEmpty()) {
+                return isNegative.choose(
+                        Term.of(BucketScale.ZERO)
+                                .alu(AluOp.SUB, new Term.BitLength(Term.of(0).alu(AluOp.SUB, number))),
+                        new Term.BitLength(number).plus(BucketScale.ZERO));
+            }
+            UnaryOperator<Term> quotient = term -> new Term.Divide(
+                    AluOp.DIV, false, term, Term.of(scale.width().getAsLong()));
+            return isNegative.choose(
+                    quotient.apply(number.alu(AluOp.XOR, Term.of(-1))).alu(AluOp.XOR, Term.of(-1)),
+                    quotient.apply(number));
+        });
+        return new Term.Otherwise(bucket, Term.of(scale.unavailable()));
+    }
+
+    private static boolean isChange(Term term) {
+        return term instanceof Term.Assign
+                || term instanceof Term.Increase
+                || (term instanceof Term.Keyed keyed && keyed.action() != KeyedAction.GET);
+    }
+}

@@ -1,0 +1,31 @@
+package tracegate.probe;
+
+import java.util.Optional;
+import tracegate.compiler.Environment;
+import tracegate.compiler.Script;
+import tracegate.probe.hook.Request;
+
+/**
+ * A location to install.
+ *
+ * @param title names it in a failure
+ * @param family the same for all the locations of which one at least must take a probe
+ * @param isMatch whether a pattern chose it
+ * @param probe as in {@link Target}
+ * @param passCounter as in {@link Target}
+ */
+public record Job(
+        String title,
+        LiveSpace space,
+        long address,
+        Script script,
+        int family,
+        boolean isMatch,
+        int probe,
+        int passCounter,
+        boolean enabled,
+        Optional<SplitTail> split) {
+    Request request(Environment environment) {
+        return Request.of(address, script, environment);
+    }
+}

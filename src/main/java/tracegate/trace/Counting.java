@@ -1,0 +1,66 @@
+package tracegate.trace;
+
+import java.util.Optional;
+import tracegate.lang.check.Computations;
+import tracegate.lang.check.Term;
+import tracegate.lang.check.Typed;
+import tracegate.layout.ControlLayout;
+import tracegate.layout.TableLayout;
+import tracegate.support.Failure;
+import tracegate.tables.Measure;
+import tracegate.tables.TableSpec;
+import tracegate.types.Type;
+
+/**
+ * What one location adds to a table in the kernel, besides its keys.
+ *
+ * @param entry in a table that has no keys, where it counts
+ * @param endsWithBucket whether the last key of a histogram is the number of a bucket, and not a value
+ */
+record Counting(Term entry, Typed.Scalar amount, boolean endsWithBucket) {
+    private static final Typed.Scalar NOTHING = new Typed.Scalar(Type.LONG, Term.of(0));
+
+    /** Adds the keys. With {@code hasKeys} false, powers of two are counted in place, and need none. */
+    static Counting of(TableSpec table, boolean hasKeys, Columns keys, Computations computations) {
+        table.keys().forEach(keys::add);
+        Measure measure = table.measure();
+        if (measure.kind() != Measure.Kind.HISTOGRAM) {
+            return new Counting(
+                    Term.of(0), measure.kind().hasSum() ? computations.amountOf(measure.expression()) : NOTHING, false);
+        }
+        Optional<Typed.Scalar> value = integerOf(measure, computations);
+        if (value.isEmpty()) {
+            keys.add(measure.expression());
+            return new Counting(Term.of(0), NOTHING, false);
+        }
+        Term bucket = computations.bucketOf(value.get(), measure.scale());
+        if (hasKeys) {
+            keys.addNumber(measure.expression(), bucket);
+        }
+        return new Counting(
+                hasKeys ? Term.of(0) : bucket, new Typed.Scalar(value.get().type(), Term.of(0)), true);
+    }
+
+    /** Empty if the histogram is of values of another kind, or of one that is missing here. */
+    static Optional<Typed.Scalar> integerOf(Measure measure, Computations computations) {
+        if (measure.scale().width().isPresent()) {
+            return Optional.of(computations.amountOf(measure.expression()));
+        }
+        try {
+            return computations.integerOf(measure.expression());
+        } catch (Failure _) {
+            return Optional.empty();
+        }
+    }
+
+    /** Whether its amounts can reach 2^63. */
+    boolean isHuge() {
+        return amount.type() instanceof Type.Int type && !type.signed() && type.bits() == Long.SIZE;
+    }
+
+    Term into(TableLayout table, boolean isSigned) {
+        return new Term.Otherwise(
+                new Term.Count(table, entry, amount.term(), isSigned),
+                new Term.Note(ControlLayout.Counter.BAD_MEASURE));
+    }
+}

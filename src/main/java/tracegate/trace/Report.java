@@ -1,0 +1,60 @@
+package tracegate.trace;
+
+import java.util.List;
+import java.util.StringJoiner;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
+import tracegate.run.LiveRun;
+import tracegate.run.Shortfall;
+import tracegate.run.Tally;
+import tracegate.support.Messages;
+import tracegate.support.Text;
+
+/**
+ * What is said when a one-liner's run is over.
+ *
+ * @param stackGaps what kept user stacks from being named
+ * @param hasResults whether a hit would have shown
+ */
+record Report(LiveRun run, RunningTables tables, Supplier<List<String>> stackGaps, boolean hasResults) {
+    private static final String BAD_ADDRESS = "the condition counted as false where it met a bad address: a null or"
+            + " wild pointer or, in a kernel probe, a page that the process had not touched yet";
+
+    List<Shortfall> shortfalls() {
+        return Stream.concat(run.shortfalls().stream(), tables.shortfalls()).toList();
+    }
+
+    /** {@code written} is the number of frames that the output took. */
+    void print(Tally total, long written) {
+        List<String> gaps = run.gaps();
+        List<Shortfall> shortfalls = shortfalls();
+        gaps.forEach(Messages::note);
+        stackGaps.get().forEach(Messages::note);
+        if (hasResults && tables.hits() == 0 && shortfalls.isEmpty()) {
+            run.causesOfSilence().forEach(Messages::note);
+        }
+        if (total.badAddress() > 0) {
+            Messages.note(BAD_ADDRESS);
+        }
+        shortfalls.forEach(shortfall -> Messages.note(shortfall.explanation()));
+
+        StringJoiner text = new StringJoiner("; ");
+        text.add(Text.count(total.hits() + tables.hits(), "hit") + ", "
+                + Text.count(written + tables.hitsOfPlainHistograms(), "frame"));
+        List<String> losses = Stream.concat(
+                        total.losses().stream(), shortfalls.stream().map(Shortfall::summary))
+                .toList();
+        if (!losses.isEmpty()) {
+            text.add(String.join(", ", losses));
+        }
+        if (written < total.frames()) {
+            text.add(Text.count(total.frames() - written, "frame") + " not written");
+        } else if (losses.isEmpty()) {
+            text.add(gaps.isEmpty() ? "0 lost" : "others may be lost");
+        }
+        if (!total.skipsKnown()) {
+            text.add("hits skipped by the kernel: unknown");
+        }
+        Messages.note(text.toString());
+    }
+}

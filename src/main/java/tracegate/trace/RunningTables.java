@@ -1,0 +1,125 @@
+package tracegate.trace;
+
+import static java.util.stream.Collectors.toMap;
+
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.TreeMap;
+import java.util.stream.Stream;
+import tracegate.export.DatumText;
+import tracegate.export.TableOutput;
+import tracegate.frames.Chunk;
+import tracegate.frames.Relay;
+import tracegate.linux.MonotonicClock;
+import tracegate.run.LiveRun;
+import tracegate.run.ProbeInfo;
+import tracegate.run.Shortfall;
+import tracegate.tables.KernelTable;
+import tracegate.tables.Table;
+import tracegate.values.HitDecoder;
+import tracegate.values.HitSchema;
+import tracegate.values.Names;
+
+/** A run's tables. They are written when each period ends, and when the run does. */
+final class RunningTables implements Relay.Receiver {
+    private final Map<Integer, RunningTable> byQuery = new TreeMap<>();
+    private final List<TableOutput> outputs = new ArrayList<>();
+    private final int top;
+    private boolean hasWritten;
+
+    RunningTables(CompiledTrace trace, LiveRun run, Names names, DatumText text, int top) {
+        this.top = top;
+        List<ProbeInfo> probes = run.probes();
+        HitDecoder decoder = new HitDecoder(List.of(), names);
+        for (CompiledQuery compiled : trace.queries()) {
+            Query query = compiled.query();
+            query.table()
+                    .ifPresent(spec -> byQuery.put(
+                            query.number(),
+                            new RunningTable(
+                                    spec,
+                                    query.shared().maxKeys(),
+                                    compiled.layout()
+                                            .map(layout -> new KernelTable(
+                                                    spec,
+                                                    layout,
+                                                    run.memoryOf(layout),
+                                                    compiled.isSigned(),
+                                                    trace.probesOf(compiled)
+                                                            .boxed()
+                                                            .collect(toMap(
+                                                                    probe -> probe,
+                                                                    probe -> readerOf(
+                                                                            trace.locationOf(probe)
+                                                                                    .orElseThrow(),
+                                                                            probes.get(probe),
+                                                                            decoder))))),
+                                    text)));
+        }
+    }
+
+    private static KernelTable.KeyReader readerOf(LocatedQuery located, ProbeInfo probe, HitDecoder decoder) {
+        HitSchema keys = located.schema(probe);
+        return new KernelTable.KeyReader(
+                frame -> decoder.valuesOf(keys, frame),
+                located.counting().orElseThrow().endsWithBucket());
+    }
+
+    Optional<RunningTable> of(Query query) {
+        return Optional.ofNullable(byQuery.get(query.number()));
+    }
+
+    int size() {
+        return byQuery.size();
+    }
+
+    void writeTo(TableOutput output) {
+        outputs.add(output);
+    }
+
+    /** Those that made no frame. */
+    long hits() {
+        return byQuery.values().stream().mapToLong(RunningTable::hitsInKernel).sum();
+    }
+
+    /** The report has always counted the values of a plain histogram as frames. */
+    long hitsOfPlainHistograms() {
+        return byQuery.values().stream()
+                .filter(table -> table.spec().isPlainHistogram())
+                .mapToLong(RunningTable::hitsInKernel)
+                .sum();
+    }
+
+    Stream<Shortfall> shortfalls() {
+        return byQuery.values().stream().flatMap(RunningTable::shortfalls);
+    }
+
+    @Override
+    public void receive(Chunk batch) {}
+
+    @Override
+    public void endPeriod() throws IOException {
+        write(false);
+    }
+
+    @Override
+    public void finish() throws IOException {
+        write(true);
+    }
+
+    private void write(boolean isLast) throws IOException {
+        long now = MonotonicClock.nanos();
+        List<Table> tables =
+                byQuery.values().stream().map(table -> table.take(now, top)).toList();
+        if (tables.isEmpty() || (isLast && hasWritten && tables.stream().noneMatch(Table::hasHits))) {
+            return;
+        }
+        hasWritten = true;
+        for (TableOutput output : outputs) {
+            output.write(tables, isLast);
+        }
+    }
+}

@@ -1,0 +1,89 @@
+package tracegate.trace;
+
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Consumer;
+import java.util.function.UnaryOperator;
+import tracegate.frames.Relay;
+import tracegate.lang.check.Dollars;
+import tracegate.lang.check.KeyedVariables;
+import tracegate.lang.syntax.ExpressionText;
+import tracegate.run.LiveTarget;
+import tracegate.run.TraceVariable;
+import tracegate.support.Failure;
+
+/**
+ * A one-liner as the user typed it, apart from its scope and its output.
+ *
+ * @param count the hits after which the run ends, or 0 for no limit
+ * @param isRecorded whether frames also keep what the expressions read, for GDB
+ */
+public record TraceSpec(List<ProbeSpec> probes, long count, int stringSize, Timing timing, boolean isRecorded) {
+    /**
+     * When things happen.
+     *
+     * @param period how often tables are printed and cleared
+     * @param length when the run ends
+     */
+    public record Timing(Optional<Duration> period, Optional<Duration> length) {
+        public static final Timing NONE = new Timing(Optional.empty(), Optional.empty());
+
+        /** All but the one that the run ends with. */
+        Relay.Periods periods() {
+            return period.map(each -> new Relay.Periods(
+                            each,
+                            length.map(all -> Math.ceilDiv(all.toNanos(), each.toNanos()) - 1)
+                                    .orElse(Long.MAX_VALUE)))
+                    .orElse(Relay.Periods.NONE);
+        }
+    }
+
+    public CompiledTrace compile(LiveTarget target, Consumer<String> warnings) {
+        List<String> expressions =
+                probes.stream().flatMap(ProbeSpec::expressions).toList();
+        List<TraceVariable> variables = new ArrayList<>(TraceVariable.builtins());
+        expressions.stream()
+                .flatMap(text -> ExpressionText.assignedNames(text).stream())
+                .filter(Dollars::isFree)
+                .distinct()
+                .forEach(name -> variables.add(new TraceVariable(variables.size() + 1, name, 0)));
+        int maxKeys = target.choice().settings().maxKeys();
+        Query.Shared shared = new Query.Shared(
+                this, TraceVariable.numbersOf(variables), KeyedVariables.assignedIn(expressions, maxKeys), maxKeys);
+        List<CompiledQuery> queries = new ArrayList<>();
+        for (ProbeSpec probe : probes) {
+            queries.add(compile(probe, queries.size() + 1, shared, target, warnings));
+        }
+        return CompiledTrace.of(this, queries, variables, target);
+    }
+
+    private CompiledQuery compile(
+            ProbeSpec probe, int number, Query.Shared shared, LiveTarget target, Consumer<String> warnings) {
+        UnaryOperator<Failure> placed = failure -> probes.size() > 1 ? failure.at(probe.where()) : failure;
+        Query query;
+        List<Site> sites;
+        try {
+            query = Query.of(probe, number, shared, target, warnings);
+            sites = new Sites(query.ground(), target).find(query.onReturn());
+        } catch (Failure e) {
+            // A word that was meant for a command or an expression is taken for a place.
+            throw number > 1
+                            && !probe.where().contains(":")
+                            && !Sites.isPattern(probe.where())
+                            && probe.expressions().findAny().isEmpty()
+                    ? new Failure(
+                            "'" + probe.where() + "' is one argument too many, or no place: " + e.problem(),
+                            "quote an expression that has spaces, and put -- before a command; for a place, "
+                                    + e.remedy(),
+                            e)
+                    : e;
+        }
+        try {
+            return CompiledQuery.of(query, sites, target, warnings);
+        } catch (Failure e) {
+            throw placed.apply(e);
+        }
+    }
+}
