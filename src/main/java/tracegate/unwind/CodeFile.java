@@ -54,13 +54,14 @@ final class CodeFile implements AutoCloseable {
 
     /** One that is linked by name lies beside the file, so the search starts from a real path where there is one. */
     private Optional<ElfFile> debugFileOf(MappedFile file) {
+        if (elf.section(".symtab").isPresent()) {
+            return Optional.empty();
+        }
         ElfFile start = Stream.of(file.path(), "/proc/" + file.process() + "/root" + file.path())
                 .flatMap(path -> thisFileAt(path).stream())
                 .findFirst()
                 .orElse(elf);
-        return elf.section(".symtab").isPresent()
-                ? Optional.empty()
-                : new ProcessDwarf(file.process(), _ -> {}).find(start);
+        return new ProcessDwarf(file.process(), _ -> {}).find(start);
     }
 
     private Optional<ElfFile> thisFileAt(String path) {

@@ -15,7 +15,7 @@ final class FunctionIndex {
             BinaryOperator.minBy(Comparator.comparing((Symbol symbol) -> symbol.size() == 0)
                     .thenComparing(symbol -> !symbol.isGlobal())
                     .thenComparing(symbol -> symbol.name().startsWith("_"))
-                    .thenComparing(symbol -> symbol.name().length())
+                    .thenComparingInt(symbol -> symbol.name().length())
                     .thenComparing(Symbol::name));
 
     private final NavigableMap<Long, Symbol> functions = new TreeMap<>();

@@ -57,7 +57,7 @@ final class MachineCode {
 
     /** Whether the bytes before it can be a call. Few addresses that are no return address pass. */
     boolean followsCall(long address) {
-        ByteBuffer before = read(address - 1, 1 - LONGEST_CALL, LONGEST_CALL);
+        ByteBuffer before = read(address - LONGEST_CALL, LONGEST_CALL);
         return before.get(LONGEST_CALL - 5) == CALL
                 || IntStream.of(2, 3, 4, 6, 7)
                         .map(length -> LONGEST_CALL - length)
@@ -74,7 +74,7 @@ final class MachineCode {
         if (!isInterrupted) {
             return Rule.FRAME_POINTER;
         }
-        byte next = read(address, 0, 1).get();
+        byte next = read(address, 1).get();
         if (linkageTables.stream()
                 .anyMatch(table -> Long.compareUnsigned(address - table.address(), table.size()) < 0)) {
             // A stub that is not bound yet pushes its number, and then jumps to the first.
@@ -87,11 +87,11 @@ final class MachineCode {
 
     // Until the prologue has run, the frame pointer is the caller's.
     private Rule nearStart(long start, long address) {
-        long first = start + (read(start, 0, Integer.BYTES).getInt() == ENDBR64 ? Integer.BYTES : 0);
+        long first = start + (read(start, Integer.BYTES).getInt() == ENDBR64 ? Integer.BYTES : 0);
         if (address <= first) {
             return Rule.afterPushing(0);
         }
-        return address == first + 1 && read(first, 0, 1).get() == PUSH_FRAME_POINTER
+        return address == first + 1 && read(first, 1).get() == PUSH_FRAME_POINTER
                 ? Rule.afterPushing(Long.BYTES)
                 : Rule.FRAME_POINTER;
     }
@@ -125,15 +125,17 @@ final class MachineCode {
         return stubs.stream();
     }
 
-    /** From {@code distance} bytes beyond an address, or zeros if no segment has that address. */
-    private ByteBuffer read(long address, int distance, int size) {
+    /** Bytes that no segment has are 0. */
+    private ByteBuffer read(long address, int size) {
         byte[] bytes = new byte[size];
         for (ElfFile.Segment segment : file.segments()) {
-            if (Long.compareUnsigned(address - segment.address(), segment.fileSize()) < 0) {
+            long from = Math.max(address, segment.address());
+            long to = Math.min(address + size, segment.address() + segment.fileSize());
+            if (from < to) {
                 // Not mapped, since each mapping would last until the next garbage collection.
                 try (RandomAccessFile in = new RandomAccessFile(file.path().toFile(), "r")) {
-                    in.seek(segment.offset() + address - segment.address() + distance);
-                    in.readFully(bytes);
+                    in.seek(segment.offset() + from - segment.address());
+                    in.readFully(bytes, (int) (from - address), (int) (to - from));
                 } catch (IOException e) {
                     throw Failure.of("cannot read " + file.path(), e, "leave it as it is while it runs");
                 }

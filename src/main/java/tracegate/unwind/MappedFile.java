@@ -19,10 +19,17 @@ final class MappedFile {
     private final long time;
     private HeldFile.@Nullable Stamp stamp;
 
+    /** What the versions of a file have in common. */
+    record Key(long inode, String name) {}
+
     MappedFile(int process, CodeMapping mapping, long time) {
         this.process = process;
         this.mapping = mapping;
         this.time = time;
+    }
+
+    Key key() {
+        return new Key(mapping.inode(), mapping.name());
     }
 
     int process() {

@@ -14,9 +14,7 @@ final class MappedFiles implements AutoCloseable {
     /** Below it a vDSO is that of a 32-bit process, and not the one that this process has. */
     private static final long LOWEST_VDSO = 1L << 32;
 
-    private record Key(long inode, String name) {}
-
-    private final SequencedMap<Key, MappedFile> known = new LinkedHashMap<>(16, 0.75f, true);
+    private final SequencedMap<MappedFile.Key, MappedFile> known = new LinkedHashMap<>(16, 0.75f, true);
     private final SequencedMap<MappedFile, HeldFile> held = new LinkedHashMap<>(16, 0.75f, true);
 
     synchronized Region regionOf(int process, CodeMapping mapping, long time) {
@@ -24,17 +22,17 @@ final class MappedFiles implements AutoCloseable {
         if (!hasFile) {
             return new Region(mapping.start(), mapping.end(), null, 0);
         }
-        MappedFile file = identify(new Key(mapping.inode(), mapping.name()), new MappedFile(process, mapping, time));
+        MappedFile file = identify(new MappedFile(process, mapping, time));
         return new Region(mapping.start(), mapping.end(), file, mapping.start() - mapping.offset());
     }
 
-    private MappedFile identify(Key key, MappedFile seen) {
+    private MappedFile identify(MappedFile seen) {
         Optional<HeldFile> found = seen.isVdso() ? Optional.empty() : seen.find();
-        MappedFile earlier = known.get(key);
+        MappedFile earlier = known.get(seen.key());
         boolean isSame = earlier != null
                 && found.map(file -> earlier.adopts(file.stamp())).orElse(true);
         MappedFile file = earlier != null && isSame ? earlier : seen;
-        known.put(key, file);
+        known.put(file.key(), file);
         if (known.size() > MAX_KNOWN) {
             known.pollFirstEntry();
         }
@@ -59,7 +57,12 @@ final class MappedFiles implements AutoCloseable {
                     .map(HeldFile::copyOf);
         }
         HeldFile hold = held.get(file);
-        return hold == null ? file.find() : hold.again();
+        Optional<HeldFile> found = hold == null ? file.find() : hold.again();
+        if (found.isEmpty()) {
+            // So that the next process to map it is a new chance.
+            known.remove(file.key(), file);
+        }
+        return found;
     }
 
     @Override
