@@ -5,6 +5,7 @@ import static java.util.stream.Collectors.joining;
 import java.util.Comparator;
 import java.util.List;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
@@ -12,20 +13,24 @@ import tracegate.elf.Symbol;
 import tracegate.kernel.Argument;
 import tracegate.kernel.Event;
 import tracegate.kernel.EventFormat;
+import tracegate.kernel.FunctionTable;
 import tracegate.kernel.Kernel;
 import tracegate.kernel.KernelFunction;
+import tracegate.lang.syntax.Span;
+import tracegate.locate.KernelTypes;
 import tracegate.probe.host.Host;
 import tracegate.probe.host.Prerequisites;
-import tracegate.support.Failure;
 import tracegate.support.Glob;
 import tracegate.support.Text;
+import tracegate.types.TypeListing;
 
 @Command(name = "list", description = "List the events and functions that can be traced.")
 final class ListCommand implements Runnable {
     @Parameters(
             paramLabel = "GLOB",
             arity = "0..1",
-            description = "Such as 'sched:*' or '*_read'. An event matches with or without its system.")
+            description =
+                    "Such as 'sched:*', 'vfs_{read,write}' or './a.out:*'. An event matches with or without its system.")
     String pattern = "*";
 
     @Option(
@@ -33,30 +38,43 @@ final class ListCommand implements Runnable {
             description = "Add arguments, record fields and call sites.")
     boolean verbose;
 
+    @Option(names = "--type", paramLabel = "NAME", description = "Show the layout of this type of the kernel instead.")
+    @Nullable
+    String type;
+
     @Override
     public void run() {
         Prerequisites.requireAll();
-        Glob glob = new Glob(pattern);
         StringBuilder text = new StringBuilder();
         try (Host host = new Host()) {
-            Kernel kernel = host.kernel();
-            kernel.events().stream()
-                    .filter(event -> Stream.of(event.id(), event.name(), event.functionName())
-                            .anyMatch(glob::matches))
-                    .forEach(event -> describe(event, kernel, text));
-            // No function's name has a colon, and reading them all takes a while.
-            if (!pattern.contains(":")) {
-                kernel.functions().stream()
-                        .filter(function -> glob.matches(function.symbol().name()))
-                        .sorted(Comparator.comparing(
-                                function -> function.symbol().name()))
-                        .forEach(function -> describe(function, text));
+            if (type != null) {
+                text.append(TypeListing.of(type.strip(), new KernelTypes(host.kernel()).named(type)));
+            } else {
+                describeMatches(host, text);
             }
         }
         if (text.isEmpty()) {
-            throw new Failure("no event or function matches '" + pattern + "'", "widen the pattern with *");
+            throw new Span(pattern, 0, pattern.length())
+                    .error("no event or function matches '" + pattern + "'", "widen the pattern with *");
         }
         System.out.print(Text.printable(text.toString()));
+    }
+
+    private void describeMatches(Host host, StringBuilder text) {
+        String wanted = pattern.replaceFirst("%return$", "");
+        Glob glob = new Glob(wanted);
+        Kernel kernel = host.kernel();
+        kernel.events().stream()
+                .filter(event -> Stream.of(event.id(), event.name(), event.functionName())
+                        .anyMatch(glob::matches))
+                .forEach(event -> describe(event, kernel, text));
+        // Reading the functions takes a while, and as in trace, module:function is for names that no event has.
+        if (!wanted.contains(":") || text.isEmpty()) {
+            kernel.functions().stream()
+                    .filter(function -> FunctionTable.matches(function.symbol(), glob))
+                    .sorted(Comparator.comparing(function -> function.symbol().name()))
+                    .forEach(function -> describe(function, text));
+        }
     }
 
     private void describe(Event event, Kernel kernel, StringBuilder text) {

@@ -3,6 +3,7 @@ package tracegate.cli;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.Set;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
@@ -32,7 +33,7 @@ public final class Main {
             Training.run();
             Interruption.exit(0);
         }
-        if (arguments.length > 1 && Set.of("trace", "explain").contains(arguments[0])) {
+        if (arguments.length > 1 && Set.of("trace", "explain", "run").contains(arguments[0])) {
             Prerequisites.anticipate();
         }
         Interruption.exit(execute(arguments));
@@ -50,6 +51,7 @@ public final class Main {
         commands.put("symbols", SymbolsCommand.class);
         commands.put("list", ListCommand.class);
         commands.put("trace", TraceCommand.class);
+        commands.put("run", RunCommand.class);
         commands.put("export", ExportCommand.class);
         commands.put("explain", ExplainCommand.class);
         commands.put("doctor", DoctorCommand.class);
@@ -58,6 +60,7 @@ public final class Main {
         }
         CommandLine line = new CommandLine(new Main());
         commands.forEach(line::addSubcommand);
+        Optional.ofNullable(line.getSubcommands().get("run")).ifPresent(run -> run.setStopAtPositional(true));
         return line.setExpandAtFiles(false)
                 .setCaseInsensitiveEnumValuesAllowed(true)
                 .setParameterExceptionHandler((error, _) -> {

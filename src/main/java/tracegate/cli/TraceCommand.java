@@ -44,13 +44,11 @@ final class TraceCommand implements Callable<Integer> {
     @Nullable
     CommandSpec spec;
 
+    /** Adds to what is said if the probes cannot be placed. */
+    UnaryOperator<Failure> explain = UnaryOperator.identity();
+
     @Override
     public Integer call() {
-        return run(UnaryOperator.identity());
-    }
-
-    /** {@code explain} may add to what is said if the probes cannot be placed. */
-    int run(UnaryOperator<Failure> explain) {
         TypedProbes typed = new TypedProbes(requireNonNull(spec).commandLine().getParseResult());
         List<ProbeSpec> probes = typed.specs();
         List<String> command = typed.command();
@@ -62,13 +60,13 @@ final class TraceCommand implements Callable<Integer> {
         TraceSpec trace = probeOptions.spec(probes, destination.recording().isPresent());
         command.stream().findFirst().ifPresent(TracedCommand::requireProgram);
         try (LiveTarget target = new LiveTarget(options.choice(scope(command)), false)) {
-            CompiledTrace compiled = explained(explain, () -> trace.compile(target, Messages::note));
+            CompiledTrace compiled = explained(() -> trace.compile(target, Messages::note));
             return Interruption.guard(interrupted ->
-                    explained(explain, () -> new OneLiner(compiled, destination, command, target).run(interrupted)));
+                    explained(() -> new OneLiner(compiled, destination, command, target).run(interrupted)));
         }
     }
 
-    private static <T> T explained(UnaryOperator<Failure> explain, Supplier<T> step) {
+    private <T> T explained(Supplier<T> step) {
         try {
             return step.get();
         } catch (Failure e) {

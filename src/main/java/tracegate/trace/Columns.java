@@ -52,7 +52,9 @@ final class Columns {
     }
 
     /** An expression that does not compile here is unavailable. */
-    void add(String expression) {
+    void add(Labelled typed) {
+        String expression = typed.expression();
+        String label = typed.label();
         switch (expression) {
             case "$args" -> names.arguments().forEach(name -> addVariable(name, true));
             case "$locals" -> names.locals().forEach(name -> addVariable(name, true));
@@ -65,22 +67,23 @@ final class Columns {
                                 addWhole("$" + register, Collecting.Extra.REGISTERS, new Reading.InRegister(register)));
             case String stack
             when stack.equals("$ubt") || (stack.equals("$bt") && names.isInManyProcesses()) ->
-                addWhole(expression, Collecting.Extra.USER_STACK, new Reading.UserCallers());
-            case "$bt" -> addWhole(expression, Collecting.Extra.STACK, new Reading.Callers());
-            case "$_sdata" -> addWhole(expression, Collecting.Extra.RECORD, new Reading.OwnRecord());
+                addWhole(label, Collecting.Extra.USER_STACK, new Reading.UserCallers());
+            case "$bt" -> addWhole(label, Collecting.Extra.STACK, new Reading.Callers());
+            case "$_sdata" -> addWhole(label, Collecting.Extra.RECORD, new Reading.OwnRecord());
             default -> {
                 if (areKeys) {
-                    addColumn(expression, () -> collector.collectKey(expression));
-                } else if (!has(expression)
+                    addColumn(typed, () -> collector.collectKey(expression));
+                } else if (typed.isRenamed()
+                        || !has(label)
                         || ExpressionText.dollarNames(expression).stream().anyMatch(Dollars::isFree)) {
-                    addColumn(expression, () -> collector.collect(expression));
+                    addColumn(typed, () -> collector.collect(expression));
                 }
             }
         }
     }
 
     void addNumber(String name, Term value) {
-        addColumn(name, () -> collector.number(new Typed.Scalar(Type.LONG, value)));
+        addColumn(new Labelled(name, name), () -> collector.number(new Typed.Scalar(Type.LONG, value)));
     }
 
     /** One that is no column. */
@@ -124,14 +127,14 @@ final class Columns {
 
     private void addVariable(String name, boolean followsPointer) {
         if (!has(name)) {
-            addColumn(name, () -> collector.collectVariable(name, followsPointer));
+            addColumn(new Labelled(name, name), () -> collector.collectVariable(name, followsPointer));
         }
     }
 
     private void addWhole(String name, Collecting.Extra extra, Reading reading) {
         extras.add(extra);
         if (!has(name)) {
-            columns.add(new Column(name, reading, extra != Collecting.Extra.USER_STACK));
+            columns.add(new Column(name, reading, extra != Collecting.Extra.USER_STACK && name.startsWith("$")));
         }
     }
 
@@ -139,13 +142,14 @@ final class Columns {
         return columns.stream().anyMatch(column -> column.name().equals(name));
     }
 
-    private void addColumn(String name, Supplier<Collected> compile) {
+    private void addColumn(Labelled typed, Supplier<Collected> compile) {
+        String name = typed.label();
         try {
             Collected collected = compile.get();
             if (collected.value() instanceof Typed.Unavailable(Type _, String reason)) {
                 absences.put(name, reason);
             }
-            columns.add(new Column(name, take(collected), isKnownToGdb.test(name)));
+            columns.add(new Column(name, take(collected), !typed.isRenamed() && isKnownToGdb.test(name)));
         } catch (Failure e) {
             failures.put(name, e);
             columns.add(new Column(name, new Reading.Missing()));

@@ -6,10 +6,8 @@ import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Consumer;
-import java.util.regex.Pattern;
 import tracegate.lang.check.Display;
 import tracegate.lang.lower.Collecting;
-import tracegate.lang.syntax.Span;
 import tracegate.layout.BucketScale;
 import tracegate.layout.MapLayout;
 import tracegate.layout.TableLayout;
@@ -18,7 +16,6 @@ import tracegate.run.LiveTarget;
 import tracegate.support.Failure;
 import tracegate.support.Text;
 import tracegate.tables.Measure;
-import tracegate.tables.TableSpec;
 import tracegate.values.CType;
 import tracegate.values.Column;
 import tracegate.values.Reading;
@@ -29,11 +26,10 @@ import tracegate.values.Reading;
  * @param layout that of its table, if that is in the kernel
  */
 record CompiledQuery(Query query, List<LocatedQuery> locations, Optional<TableLayout> layout) {
-    private static final Pattern SEVERAL_VALUES = Pattern.compile("\\$(args|locals|regs|kret.*)");
 
     /** What compiles at no location is an error. What compiles at only some is mentioned to {@code warnings}. */
     static CompiledQuery of(Query asked, List<Site> sites, LiveTarget target, Consumer<String> warnings) {
-        asked.table().ifPresent(CompiledQuery::requireSingleValues);
+
         boolean hasKeys = asked.table()
                 .filter(table -> !table.keys().isEmpty()
                         || table.measure().scale().width().isPresent())
@@ -56,8 +52,8 @@ record CompiledQuery(Query query, List<LocatedQuery> locations, Optional<TableLa
                     .formatted(
                             refusals.size(), sites.size(), refusals.getFirst().problem()));
         }
-        query.expressions().forEach(expression -> checkAnywhere(expression, locations, remarks));
-        query.table().ifPresent(table -> table.keys().forEach(key -> requireKey(key, locations)));
+        query.expressions().forEach(expression -> checkAnywhere(expression.label(), locations, remarks));
+        query.keys().forEach(key -> requireKey(key, locations));
         remarks.forEach(warnings);
         return new CompiledQuery(
                 query, locations, query.hasFrames() ? Optional.empty() : layoutOf(query, locations, hasKeys));
@@ -93,12 +89,6 @@ record CompiledQuery(Query query, List<LocatedQuery> locations, Optional<TableLa
         }
     }
 
-    private static void requireSingleValues(TableSpec table) {
-        Query.expressionsOf(table).filter(SEVERAL_VALUES.asMatchPredicate()).forEach(text -> {
-            throw new Span(text, 0, text.length()).error(text + " is not one value", "name a variable or a register");
-        });
-    }
-
     private static boolean canBeKey(Column column) {
         return switch (column.reading()) {
             case Reading.Result result ->
@@ -108,15 +98,14 @@ record CompiledQuery(Query query, List<LocatedQuery> locations, Optional<TableLa
         };
     }
 
-    private static void requireKey(String key, List<LocatedQuery> locations) {
+    private static void requireKey(Labelled key, List<LocatedQuery> locations) {
         if (!locations.stream()
                 .flatMap(located -> located.columns().all().stream())
-                .filter(column -> column.name().equals(key))
+                .filter(column -> column.name().equals(key.label()))
                 .allMatch(CompiledQuery::canBeKey)) {
-            throw new Span(key, 0, key.length())
-                    .error(
-                            "a key is an integer, a string or a stack, and this is none",
-                            "use one of its members, or show it with bytes(&x, sizeof x)");
+            throw key.error(
+                    "a key is an integer, a string or a stack, and this is none",
+                    "use one of its members, or show it with bytes(&x, sizeof x)");
         }
     }
 

@@ -4,11 +4,11 @@ import java.util.Optional;
 import tracegate.lang.check.Computations;
 import tracegate.lang.check.Term;
 import tracegate.lang.check.Typed;
+import tracegate.layout.BucketScale;
 import tracegate.layout.ControlLayout;
 import tracegate.layout.TableLayout;
 import tracegate.support.Failure;
 import tracegate.tables.Measure;
-import tracegate.tables.TableSpec;
 import tracegate.types.Type;
 
 /**
@@ -21,16 +21,20 @@ record Counting(Term entry, Typed.Scalar amount, boolean endsWithBucket) {
     private static final Typed.Scalar NOTHING = new Typed.Scalar(Type.LONG, Term.of(0));
 
     /** Adds the keys. With {@code hasKeys} false, powers of two are counted in place, and need none. */
-    static Counting of(TableSpec table, boolean hasKeys, Columns keys, Computations computations) {
-        table.keys().forEach(keys::add);
-        Measure measure = table.measure();
+    static Counting of(Query query, Measure measure, boolean hasKeys, Columns keys, Computations computations) {
+        query.keys().forEach(keys::add);
         if (measure.kind() != Measure.Kind.HISTOGRAM) {
             return new Counting(
-                    Term.of(0), measure.kind().hasSum() ? computations.amountOf(measure.expression()) : NOTHING, false);
+                    Term.of(0),
+                    query.measured()
+                            .map(typed -> computations.amountOf(typed.expression()))
+                            .orElse(NOTHING),
+                    false);
         }
-        Optional<Typed.Scalar> value = integerOf(measure, computations);
+        Labelled measured = query.measured().orElseThrow();
+        Optional<Typed.Scalar> value = integerOf(measured.expression(), measure.scale(), computations);
         if (value.isEmpty()) {
-            keys.add(measure.expression());
+            keys.add(measured);
             return new Counting(Term.of(0), NOTHING, false);
         }
         Term bucket = computations.bucketOf(value.get(), measure.scale());
@@ -42,12 +46,12 @@ record Counting(Term entry, Typed.Scalar amount, boolean endsWithBucket) {
     }
 
     /** Empty if the histogram is of values of another kind, or of one that is missing here. */
-    static Optional<Typed.Scalar> integerOf(Measure measure, Computations computations) {
-        if (measure.scale().width().isPresent()) {
-            return Optional.of(computations.amountOf(measure.expression()));
+    private static Optional<Typed.Scalar> integerOf(String expression, BucketScale scale, Computations computations) {
+        if (scale.width().isPresent()) {
+            return Optional.of(computations.amountOf(expression));
         }
         try {
-            return computations.integerOf(measure.expression());
+            return computations.integerOf(expression);
         } catch (Failure _) {
             return Optional.empty();
         }

@@ -72,12 +72,13 @@ final class LocatedQuery {
         columns = new Columns(
                 names, collector, text -> isForGdb() && new GdbSubset(names).includes(text), !query.hasFrames());
         if (query.hasFrames()) {
-            expressions().forEach(columns::add);
+            (query.expressions().isEmpty() ? Labelled.split(usualExpressions()) : query.expressions())
+                    .forEach(columns::add);
             query.table().ifPresent(table -> requireMeasurable(table.measure(), collector.computations()));
         }
         counting = query.table()
                 .filter(_ -> !query.hasFrames())
-                .map(table -> Counting.of(table, hasKeys, columns, collector.computations()));
+                .map(table -> Counting.of(query, table.measure(), hasKeys, columns, collector.computations()));
         comm = query.hasFrames() && query.ground().kind() != Ground.Kind.PROCESS
                 ? columns.take(collector.collect(Running.comm(kernel.get())))
                 : new Reading.Missing();
@@ -117,16 +118,13 @@ final class LocatedQuery {
                 .flatMap(event -> kernel.get().event(event.name().replaceFirst(EXIT, "sys_enter_")));
     }
 
-    private static void requireMeasurable(Measure measure, Computations computations) {
+    private void requireMeasurable(Measure measure, Computations computations) {
         if (measure.kind().hasSum() || measure.scale().width().isPresent()) {
-            var _ = computations.amountOf(measure.expression());
+            var _ = computations.amountOf(query.measured().orElseThrow().expression());
         }
     }
 
-    private List<String> expressions() {
-        if (!query.expressions().isEmpty()) {
-            return query.expressions();
-        }
+    private List<String> usualExpressions() {
         if (query.onReturn()) {
             return call.flatMap(ended -> ended.variable(Call.RESULT))
                             .filter(result -> result.type().equals(Type.VOID))

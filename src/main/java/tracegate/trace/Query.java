@@ -23,6 +23,8 @@ import tracegate.tables.TableSpec;
  *
  * @param number counts from 1
  * @param expressions those that its frames have; empty for the usual ones of each place
+ * @param keys those of its table
+ * @param measured what its table measures
  * @param hasFrames false if all happens in the kernel. Otherwise a table is made from the frames
  */
 record Query(
@@ -30,12 +32,15 @@ record Query(
         int number,
         Shared shared,
         Ground ground,
-        List<String> expressions,
+        List<Labelled> expressions,
+        List<Labelled> keys,
+        Optional<Labelled> measured,
         Optional<TableSpec> table,
         boolean onReturn,
         boolean hasFrames) {
     static final String RETURN = "%return";
 
+    private static final Pattern SEVERAL_VALUES = Pattern.compile("\\$(args|locals|regs|kret\\b.*)");
     private static final Pattern RETURN_PROBE = Pattern.compile("\\$kret( *= *\\d+)?");
 
     /** What all of a run's probes have in common. {@code variables} has the numbers of the trace variables. */
@@ -46,19 +51,26 @@ record Query(
         String where = probe.where().endsWith(RETURN)
                 ? probe.where().substring(0, probe.where().length() - RETURN.length())
                 : probe.where();
+        List<Labelled> keys = Labelled.split(probe.keys()).stream().distinct().toList();
+        Optional<Labelled> measured = probe.measure().map(measure -> Labelled.of(measure.expression()));
+        Measure measure = probe.measure()
+                .map(typed -> new Measure(typed.kind(), measured.orElseThrow().label(), typed.scale()))
+                .orElse(Measure.COUNT);
         Optional<TableSpec> table = Optional.of(new TableSpec(
                         probe.where(),
-                        split(probe.keys()).stream().distinct().toList(),
-                        probe.measure().orElse(Measure.COUNT),
+                        keys.stream().map(Labelled::label).toList(),
+                        measure,
                         spec.timing().period().isPresent()))
                 .filter(_ -> probe.hasTable());
-        List<String> all = withoutRepeats(split(probe.collects()));
-        table.stream()
-                .flatMap(Query::expressionsOf)
-                .filter(text -> !all.contains(text))
+        List<Labelled> all = withoutRepeats(Labelled.split(probe.collects()));
+        Stream.concat(keys.stream(), measured.stream())
+                .map(Query::requireOneValue)
+                .filter(each -> !all.contains(each))
                 .forEach(all::add);
-        List<String> values =
-                all.stream().filter(RETURN_PROBE.asMatchPredicate().negate()).toList();
+        requireOwnLabels(all);
+        List<Labelled> values = all.stream()
+                .filter(each -> !RETURN_PROBE.matcher(each.expression()).matches())
+                .toList();
         boolean isReleasedForm =
                 table.filter(TableSpec::isPlainHistogram).isPresent() && (spec.count() > 0 || spec.isRecorded());
         return new Query(
@@ -66,20 +78,35 @@ record Query(
                 number,
                 shared,
                 Ground.of(where, target, warnings),
-                values.isEmpty() && !all.isEmpty() ? List.of("$rax") : values,
+                values.isEmpty() && !all.isEmpty() ? List.of(Labelled.of("$rax")) : values,
+                keys,
+                measured,
                 table,
                 values.size() < all.size() || !where.equals(probe.where()),
                 probe.hasLines() || isReleasedForm);
     }
 
-    /** Its keys, and then what it measures. */
-    static Stream<String> expressionsOf(TableSpec table) {
-        return Stream.concat(
-                table.keys().stream(), Stream.of(table.measure().expression()).filter(text -> !text.isEmpty()));
+    private static Labelled requireOneValue(Labelled typed) {
+        if (SEVERAL_VALUES.matcher(typed.expression()).matches()) {
+            throw typed.error(typed.expression() + " is not one value", "name a variable or a register");
+        }
+        return typed;
+    }
+
+    private static void requireOwnLabels(List<Labelled> all) {
+        for (Labelled renamed : all.stream()
+                .filter(Labelled::isRenamed)
+                .map(Query::requireOneValue)
+                .toList()) {
+            if (all.stream().anyMatch(other -> other.label().equals(renamed.label()) && !other.equals(renamed))) {
+                throw renamed.error(
+                        "another value is called " + renamed.label() + " too", "give this one a name of its own");
+            }
+        }
     }
 
     Query withFrames() {
-        return new Query(probe, number, shared, ground, expressions, table, onReturn, true);
+        return new Query(probe, number, shared, ground, expressions, keys, measured, table, onReturn, true);
     }
 
     /** With the file before it and the return after it, as they were typed. */
@@ -95,22 +122,18 @@ record Query(
                 + after;
     }
 
-    private static List<String> split(List<String> lists) {
-        return lists.stream()
-                .flatMap(list -> ExpressionText.split(list).stream())
-                .toList();
-    }
-
     /** An expression with a trace variable is no repeat, since expressions run in order and may assign to it. */
-    private static List<String> withoutRepeats(List<String> expressions) {
+    private static List<Labelled> withoutRepeats(List<Labelled> expressions) {
         List<String> assigned = expressions.stream()
+                .map(Labelled::expression)
                 .flatMap(text -> Stream.concat(
                         ExpressionText.assignedNames(text).stream(), ExpressionText.assignedKeyedNames(text).stream()))
                 .filter(Dollars::isFree)
                 .toList();
-        Set<String> seen = new HashSet<>();
+        Set<Labelled> seen = new HashSet<>();
         return expressions.stream()
-                .filter(text -> seen.add(text) || !Collections.disjoint(ExpressionText.dollarNames(text), assigned))
+                .filter(each -> seen.add(each)
+                        || !Collections.disjoint(ExpressionText.dollarNames(each.expression()), assigned))
                 .collect(Collectors.toCollection(ArrayList::new));
     }
 }

@@ -1,11 +1,6 @@
 package tracegate.gdb.launch;
 
-import static java.nio.charset.StandardCharsets.ISO_8859_1;
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import java.io.IOException;
-import java.nio.charset.Charset;
-import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -16,12 +11,12 @@ import java.util.regex.Pattern;
 import tracegate.support.NewFiles;
 import tracegate.support.PrivateFiles;
 import tracegate.support.TemporaryDirectory;
+import tracegate.support.TextFiles;
 
 /** Gives GDB plain copies of the scripts that it cannot read: those with a byte-order mark, in UTF-16, or with CR line ends. */
 public final class GdbScripts implements AutoCloseable {
     private static final Pattern SCRIPT_OPTION =
             Pattern.compile("(--?(?:x|ix|command|init-command))(?:=(.*))?", Pattern.DOTALL);
-    private static final String UTF_8_MARK = "\357\273\277";
 
     private final List<TemporaryDirectory> copies = new ArrayList<>();
 
@@ -42,7 +37,7 @@ public final class GdbScripts implements AutoCloseable {
     private String readable(String name) {
         Path script = NewFiles.path(name);
         byte[] bytes = contentsOf(script);
-        byte[] plain = plain(bytes);
+        byte[] plain = TextFiles.plain(bytes);
         if (Arrays.equals(bytes, plain)) {
             return name;
         }
@@ -51,18 +46,6 @@ public final class GdbScripts implements AutoCloseable {
         Path copy = copies.getLast().path().resolve(script.getFileName());
         PrivateFiles.write(copy, plain);
         return copy.toString();
-    }
-
-    private static byte[] plain(byte[] bytes) {
-        String raw = new String(bytes, ISO_8859_1);
-        boolean isMarked = raw.startsWith("\377\376") || raw.startsWith("\376\377");
-        if (isMarked || raw.indexOf('\0') == 0 || raw.indexOf('\0') == 1) {
-            Charset encoding =
-                    !isMarked && raw.indexOf('\0') == 1 ? StandardCharsets.UTF_16LE : StandardCharsets.UTF_16;
-            raw = new String(new String(bytes, encoding).getBytes(UTF_8), ISO_8859_1);
-        }
-        String text = raw.startsWith(UTF_8_MARK) ? raw.substring(UTF_8_MARK.length()) : raw;
-        return (text.contains("\n") ? text : text.replace('\r', '\n')).getBytes(ISO_8859_1);
     }
 
     // A pipe is left alone, since reading it would take the commands away; GDB reports a missing file itself.

@@ -1,0 +1,75 @@
+package tracegate.cli;
+
+import static java.util.Objects.requireNonNull;
+
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.Callable;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+import picocli.CommandLine.Spec;
+import tracegate.support.Text;
+import tracegate.trace.Recipe;
+import tracegate.trace.Recipes;
+
+@Command(
+        name = "run",
+        description = "Run a ready-made trace. With no name, list them.",
+        customSynopsis = "tracegate run [--show] [RECIPE|FILE] [trace's options] [-- COMMAND...]")
+final class RunCommand implements Callable<Integer> {
+    @Parameters(
+            index = "0",
+            arity = "0..1",
+            paramLabel = "RECIPE",
+            description = "Its name, or a file of trace's arguments.")
+    @Nullable
+    String name;
+
+    @Parameters(
+            index = "1..*",
+            paramLabel = "OPTION",
+            description = "Options of trace, which come after the recipe's own.")
+    List<String> options = new ArrayList<>();
+
+    @Option(names = "--show", description = "Print the recipe instead.")
+    boolean show;
+
+    @Spec
+    @Nullable
+    CommandSpec spec;
+
+    @Override
+    public Integer call() {
+        if (name == null) {
+            list();
+            return 0;
+        }
+        Recipe recipe = Recipes.named(name);
+        if (show || options.equals(List.of("--show"))) {
+            System.out.print(Text.printable(recipe.text().replace('\t', ' ')));
+            return 0;
+        }
+        // As they were typed, since parsing may have taken the -- away.
+        List<String> all = requireNonNull(spec).commandLine().getParseResult().originalArgs();
+        String[] arguments = Stream.of(
+                        List.of("trace"), recipe.arguments(), all.subList(all.indexOf("run") + 2, all.size()))
+                .flatMap(List::stream)
+                .toArray(String[]::new);
+        CommandLine line = Main.commandLine("trace").setOverwrittenOptionsAllowed(true);
+        requireNonNull(line.getSubcommands().get("trace")).<TraceCommand>getCommand().explain = recipe::explain;
+        return line.execute(arguments);
+    }
+
+    private static void list() {
+        List<Recipe> all = Recipes.all();
+        int width =
+                all.stream().mapToInt(recipe -> recipe.name().length()).max().orElse(0);
+        all.forEach(recipe -> System.out.println(
+                recipe.name() + " ".repeat(width + 2 - recipe.name().length()) + recipe.question()));
+    }
+}

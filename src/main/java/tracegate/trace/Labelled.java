@@ -1,0 +1,34 @@
+package tracegate.trace;
+
+import java.util.List;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import tracegate.lang.syntax.ExpressionText;
+import tracegate.lang.syntax.Span;
+import tracegate.support.Failure;
+
+/** An expression and the name under which it is shown: its own text, unless it ends in {@code as NAME}. */
+record Labelled(String expression, String label) {
+    private static final Pattern WITH_LABEL = Pattern.compile("(?s)(.*[^\\s.>])\\s+as\\s+([\\p{L}_][\\p{L}\\w]*)");
+
+    static Labelled of(String typed) {
+        Matcher parts = WITH_LABEL.matcher(typed);
+        return parts.matches() ? new Labelled(parts.group(1), parts.group(2)) : new Labelled(typed, typed);
+    }
+
+    /** Of each of the lists. */
+    static List<Labelled> split(List<String> lists) {
+        return lists.stream()
+                .flatMap(list -> ExpressionText.split(list).stream())
+                .map(Labelled::of)
+                .toList();
+    }
+
+    boolean isRenamed() {
+        return !label.equals(expression);
+    }
+
+    Failure error(String problem, String remedy) {
+        return new Span(expression, 0, expression.length()).error(problem, remedy);
+    }
+}

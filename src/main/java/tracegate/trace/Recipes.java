@@ -1,0 +1,66 @@
+package tracegate.trace;
+
+import java.io.IOException;
+import java.io.InputStream;
+import java.net.URISyntaxException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Optional;
+import java.util.zip.ZipEntry;
+import java.util.zip.ZipFile;
+import tracegate.support.Failure;
+import tracegate.support.NewFiles;
+import tracegate.support.Suggestions;
+import tracegate.support.TextFiles;
+
+/** The recipes that come with Tracegate, which are in its jar. */
+public final class Recipes {
+    private static final String FOLDER = "recipes/";
+    private static final String SUFFIX = ".recipe";
+
+    private Recipes() {}
+
+    /** In order of name. */
+    public static List<Recipe> all() {
+        try (ZipFile jar = new ZipFile(Path.of(Recipes.class
+                        .getProtectionDomain()
+                        .getCodeSource()
+                        .getLocation()
+                        .toURI())
+                .toFile())) {
+            return jar.stream()
+                    .map(ZipEntry::getName)
+                    .filter(entry -> entry.startsWith(FOLDER) && entry.endsWith(SUFFIX))
+                    .map(entry -> entry.substring(FOLDER.length(), entry.length() - SUFFIX.length()))
+                    .sorted()
+                    .flatMap(name -> shipped(name).stream())
+                    .toList();
+        } catch (IOException | URISyntaxException e) {
+            throw new Failure("cannot read Tracegate's own jar", "install it again", e);
+        }
+    }
+
+    /** One of these, or else a file. A file that has the name of one is written ./NAME. */
+    public static Recipe named(String name) {
+        return shipped(name).orElseGet(() -> {
+            Path file = NewFiles.path(name);
+            if (!name.contains("/") && !Files.exists(file)) {
+                throw new Failure(
+                        "there is no recipe " + name + ", and no such file",
+                        Suggestions.among(
+                                all().stream().map(Recipe::name).toList(), name, "'tracegate run' lists them"));
+            }
+            return Recipe.read(file);
+        });
+    }
+
+    private static Optional<Recipe> shipped(String name) {
+        try (InputStream in =
+                name.matches("[a-z-]+") ? Recipes.class.getResourceAsStream("/" + FOLDER + name + SUFFIX) : null) {
+            return in == null ? Optional.empty() : Optional.of(new Recipe(name, TextFiles.decoded(in.readAllBytes())));
+        } catch (IOException e) {
+            throw Failure.of("cannot read the recipe " + name, e, "install Tracegate again");
+        }
+    }
+}
