@@ -31,6 +31,7 @@ static const struct test_subject {
 	{ "clobber", .call = call_clobber },
 	{ "clone", .call = call_clone },
 	{ "deep", .call = call_deep },
+	{ "recurse", .call = call_recurse },
 	{ "eight", .call = call_eight },
 	{ "hazards", .call = call_hazards },
 	{ "inlined", .call = call_inlined },

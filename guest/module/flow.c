@@ -9,7 +9,11 @@
  *   loop     tracegate_test_loop(n) passes the line loop-body four times, with index = 0..3 and
  *            total = index * n.
  *   deep     call_deep calls tracegate_test_depth1(n), and so on down to tracegate_test_depth6(n + 5).
+ *   recurse  tracegate_test_recurse(level = 5) waits 100 us, calls itself down to level 0, and returns 10 * level.
+ *            Then tracegate_test_recurse_wide does the same, with level as a seventh argument, on the stack.
  */
+#include <linux/delay.h>
+
 #include "events.h"
 #include "subjects.h"
 
@@ -107,5 +111,24 @@ static as_written int tracegate_test_depth1(int level1)
 void call_deep(int n)
 {
 	tracegate_test_depth1(n);
+	barrier();
+}
+
+static as_written int tracegate_test_recurse(int level)
+{
+	udelay(100);
+	return level ? tracegate_test_identity(tracegate_test_recurse(level - 1)) + 10 : 0;
+}
+
+static as_written int tracegate_test_recurse_wide(int a, int b, int c, int d, int e, int f, int level)
+{
+	udelay(100);
+	return level ? tracegate_test_identity(tracegate_test_recurse_wide(a, b, c, d, e, f, level - 1)) + 10 : 0;
+}
+
+void call_recurse(int n)
+{
+	tracegate_test_recurse(5);
+	tracegate_test_recurse_wide(n, n, n, n, n, n, 5);
 	barrier();
 }

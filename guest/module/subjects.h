@@ -44,6 +44,7 @@ void call_by_value(int n);
 void call_clobber(int n);
 void call_clone(int n);
 void call_deep(int n);
+void call_recurse(int n);
 void call_eight(int n);
 void call_hazards(int n);
 void call_inlined(int n);

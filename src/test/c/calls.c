@@ -8,9 +8,12 @@
  *   write N    N writes of one byte
  *   contend S  for S seconds, three threads on one CPU call prctl(0x7ace, a number that no other call has)
  *   forks N    N children, which call prctl(0x7ace), start at any moment of another process's starting threads
+ *   sleepers N N threads are asleep at once, each in a futex that holds its number from 1 up
+ *   killed N   N children die of a signal, inside the kernel; then this process handles N signals
  */
 #define _GNU_SOURCE
 #include <fcntl.h>
+#include <linux/futex.h>
 #include <pthread.h>
 #include <sched.h>
 #include <signal.h>
@@ -64,6 +67,53 @@ static void fork_amid_threads(int count)
 	kill(other, SIGKILL);
 }
 
+static int started;
+
+static void *sleep_on(void *word)
+{
+	__atomic_add_fetch(&started, 1, __ATOMIC_SEQ_CST);
+	syscall(SYS_futex, word, FUTEX_WAIT_BITSET, *(int *) word, NULL, NULL, 0x7ace);
+	return NULL;
+}
+
+static void put_to_sleep(int count)
+{
+	int *words = calloc(count, sizeof *words);
+	pthread_t *threads = calloc(count, sizeof *threads);
+	pthread_attr_t small;
+
+	pthread_attr_init(&small);
+	pthread_attr_setstacksize(&small, 1 << 16);
+	for (int n = 0; n < count; n++) {
+		words[n] = n + 1;
+		if (pthread_create(&threads[n], &small, sleep_on, &words[n]))
+			exit(1);
+	}
+	while (__atomic_load_n(&started, __ATOMIC_SEQ_CST) < count)
+		usleep(1000);
+	for (int n = 0; n < count; n++)
+		while (!syscall(SYS_futex, &words[n], FUTEX_WAKE, 1, NULL, NULL, 0))
+			sched_yield();
+	for (int n = 0; n < count; n++)
+		pthread_join(threads[n], NULL);
+}
+
+static void ignore(int signal)
+{
+}
+
+static void die_and_survive(int count)
+{
+	for (int n = 0; n < count; n++) {
+		if (!fork())
+			raise(SIGTERM);
+		wait(NULL);
+	}
+	signal(SIGUSR1, ignore);
+	for (int n = 0; n < count; n++)
+		raise(SIGUSR1);
+}
+
 int main(int argc, char **argv)
 {
 	char path[] = "/zzz", attributes[128] = "";
@@ -82,6 +132,10 @@ int main(int argc, char **argv)
 		syscall(SYS_write, -1, path, 1);
 	if (!strcmp(argv[1], "bpf"))
 		syscall(SYS_bpf, 5, attributes, sizeof attributes);
+	if (!strcmp(argv[1], "sleepers"))
+		put_to_sleep(count);
+	if (!strcmp(argv[1], "killed"))
+		die_and_survive(count);
 	if (!strcmp(argv[1], "forks"))
 		fork_amid_threads(count);
 	if (!strcmp(argv[1], "contend")) {

@@ -4,6 +4,7 @@
 //   threads N    N such calls from each of two threads, pinned to CPUs 0 and 1
 //   data         prctl(MARK, pointer): to a struct, a string, a hostile string, NULL, and an unmapped page
 //   open PATH    opens PATH, and closes it if that worked
+//   untouched    opens "/dev/null", by a name in a page that it has never touched
 //   orphan N     N calls from a grandchild whose parent has already exited
 //   wait PATH    waits for a line from the named pipe PATH
 //   tell PATH    writes a line to the named pipe PATH
@@ -69,6 +70,15 @@ static void data(void)
 	prctl(MARK, page, UNMAPPED, 0, 0);
 }
 
+static void untouched(void)
+{
+	int file = memfd_create("name", 0);
+
+	if (write(file, "/dev/null", 10) != 10)
+		exit(1);
+	close(open(mmap(NULL, 4096, PROT_READ, MAP_PRIVATE, file, 0), O_RDONLY));
+}
+
 static void orphan(void)
 {
 	int done[2];
@@ -107,7 +117,7 @@ int main(int argc, char **argv)
 {
 	for (int i = 1; i < argc; i++) {
 		const char *step = argv[i];
-		const char *value = strcmp(step, "data") && i + 1 < argc ? argv[++i] : "";
+		const char *value = strcmp(step, "data") && strcmp(step, "untouched") && i + 1 < argc ? argv[++i] : "";
 
 		count = atol(value);
 		if (!strcmp(step, "calls"))
@@ -118,6 +128,8 @@ int main(int argc, char **argv)
 			data();
 		else if (!strcmp(step, "open"))
 			close(open(strdup(value), O_RDONLY));
+		else if (!strcmp(step, "untouched"))
+			untouched();
 		else if (!strcmp(step, "orphan"))
 			orphan();
 		else if (!strcmp(step, "wait") || !strcmp(step, "tell"))

@@ -44,7 +44,7 @@ final class ExplainCommand implements Runnable {
         if (!typed.command().isEmpty()) {
             throw new Misuse(new Failure("explain starts no command", "write --children in its place"));
         }
-        TraceSpec trace = probeOptions.spec(typed.specs(), recording != null);
+        TraceSpec trace = probeOptions.spec(typed, recording != null);
         try (LiveTarget target = new LiveTarget(options.choice(), false)) {
             new Explanation(target).print(trace.compile(target, Messages::note).plan());
         }

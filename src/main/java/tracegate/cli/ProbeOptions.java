@@ -20,7 +20,7 @@ final class ProbeOptions {
             paramLabel = "WHERE",
             description =
                     "system:event, a call site, FUNCTION, FUNCTION%%return, MODULE:FUNCTION, FILE:LINE, *ADDRESS, PROGRAM:FUNCTION,"
-                            + " PROGRAM:PROVIDER:NAME, sample:99hz, or a pattern. The next eight options belong to the WHERE before them.")
+                            + " PROGRAM:PROVIDER:NAME, sample:99hz, or a pattern. The next nine options belong to the WHERE before them.")
     List<String> places = new ArrayList<>();
 
     @Option(names = "--if", paramLabel = "COND", description = "A C expression; only hits at which it holds are kept.")
@@ -53,6 +53,12 @@ final class ProbeOptions {
             description = "Make the histogram's buckets this wide, not powers of two.")
     List<String> widths = new ArrayList<>();
 
+    @Option(
+            names = "--unscoped",
+            description =
+                    "See the hits outside the scope too, such as the interrupt that ends a request which began inside.")
+    boolean[] unscoped = {};
+
     @Option(names = "--count", paramLabel = "N", description = "End after this many hits.")
     @Nullable
     Long count;
@@ -76,7 +82,8 @@ final class ProbeOptions {
     @Option(names = "--string-size", paramLabel = "N", description = "Keep this many bytes of a string (default 256).")
     int stringSize = 256;
 
-    TraceSpec spec(List<ProbeSpec> probes, boolean isRecorded) {
+    TraceSpec spec(TypedProbes typed, boolean isRecorded) {
+        List<ProbeSpec> probes = typed.specs();
         if (count != null && count < 1) {
             throw new Failure("--count " + count + ": there would be nothing to trace", "give 1 or more");
         }
@@ -88,6 +95,7 @@ final class ProbeOptions {
         }
         return new TraceSpec(
                 probes,
+                typed.filters(),
                 count == null ? 0 : count,
                 stringSize,
                 new TraceSpec.Timing(Optional.ofNullable(period), Optional.ofNullable(length)),

@@ -13,6 +13,7 @@ import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 import picocli.CommandLine.Spec;
+import tracegate.support.Failure;
 import tracegate.support.Text;
 import tracegate.trace.Recipe;
 import tracegate.trace.Recipes;
@@ -56,13 +57,28 @@ final class RunCommand implements Callable<Integer> {
         }
         // As they were typed, since parsing may have taken the -- away.
         List<String> all = requireNonNull(spec).commandLine().getParseResult().originalArgs();
-        String[] arguments = Stream.of(
-                        List.of("trace"), recipe.arguments(), all.subList(all.indexOf("run") + 2, all.size()))
-                .flatMap(List::stream)
-                .toArray(String[]::new);
+        List<String> own = recipe.arguments();
         CommandLine line = Main.commandLine("trace").setOverwrittenOptionsAllowed(true);
-        requireNonNull(line.getSubcommands().get("trace")).<TraceCommand>getCommand().explain = recipe::explain;
-        return line.execute(arguments);
+        TraceCommand trace = requireNonNull(line.getSubcommands().get("trace")).getCommand();
+        trace.explain = recipe::explain;
+        trace.inRecipe = countOf(own, recipe);
+        return line.execute(Stream.of(List.of("trace"), own, all.subList(all.indexOf("run") + 2, all.size()))
+                .flatMap(List::stream)
+                .toArray(String[]::new));
+    }
+
+    private static int countOf(List<String> arguments, Recipe recipe) {
+        try {
+            return new CommandLine(new TraceCommand())
+                    .setExpandAtFiles(false)
+                    .setCaseInsensitiveEnumValuesAllowed(true)
+                    .parseArgs(arguments.toArray(String[]::new))
+                    .matchedArgs()
+                    .size();
+        } catch (CommandLine.ParameterException e) {
+            throw new Misuse(new Failure(String.valueOf(e.getMessage()), "see 'tracegate trace --help'", e)
+                    .at("recipe " + recipe.name()));
+        }
     }
 
     private static void list() {

@@ -47,9 +47,12 @@ final class TraceCommand implements Callable<Integer> {
     /** Adds to what is said if the probes cannot be placed. */
     UnaryOperator<Failure> explain = UnaryOperator.identity();
 
+    /** How many of the arguments, as picocli counts them, are a recipe's. */
+    int inRecipe = Integer.MAX_VALUE;
+
     @Override
     public Integer call() {
-        TypedProbes typed = new TypedProbes(requireNonNull(spec).commandLine().getParseResult());
+        TypedProbes typed = new TypedProbes(requireNonNull(spec).commandLine().getParseResult(), inRecipe);
         List<ProbeSpec> probes = typed.specs();
         List<String> command = typed.command();
         Destination destination = output.destination(probes);
@@ -57,7 +60,7 @@ final class TraceCommand implements Callable<Integer> {
             Messages.note("a flame graph is of the whole run, so --every has no effect");
             probeOptions.period = null;
         }
-        TraceSpec trace = probeOptions.spec(probes, destination.recording().isPresent());
+        TraceSpec trace = probeOptions.spec(typed, destination.recording().isPresent());
         command.stream().findFirst().ifPresent(TracedCommand::requireProgram);
         try (LiveTarget target = new LiveTarget(options.choice(scope(command)), false)) {
             CompiledTrace compiled = explained(() -> trace.compile(target, Messages::note));

@@ -22,9 +22,10 @@ import tracegate.trace.ProbeSpec;
 /** The places and their options, in the order they were typed. An option belongs to the place before it, or else to the first. */
 final class TypedProbes {
     private static final String WHERE = "";
+    private static final String UNSCOPED = "--unscoped";
     private static final Map<String, Measure.Kind> MEASURES =
             Map.of("--sum", Measure.Kind.SUM, "--stats", Measure.Kind.STATS, "--hist", Measure.Kind.HISTOGRAM);
-    private static final Set<String> OTHERS = Set.of("--if", "--set", "--collect", "--by", "--bucket");
+    private static final Set<String> OTHERS = Set.of("--if", "--set", "--collect", "--by", "--bucket", UNSCOPED);
 
     private record Word(String option, String value, int start, int end) {}
 
@@ -32,7 +33,14 @@ final class TypedProbes {
     private final List<List<Word>> probes = new ArrayList<>(List.of(new ArrayList<>()));
     private final List<String> command = new ArrayList<>();
 
+    private final List<String> filters = new ArrayList<>();
+
     TypedProbes(ParseResult parsed) {
+        this(parsed, Integer.MAX_VALUE);
+    }
+
+    /** The first so many arguments, as picocli counts them, are a recipe's. */
+    TypedProbes(ParseResult parsed, int inRecipe) {
         List<String> all = parsed.originalArgs();
         int announced = all.contains("--") ? all.size() - all.indexOf("--") - 1 : 0;
         int positionals = parsed.matchedPositionalsSet().stream()
@@ -40,16 +48,26 @@ final class TypedProbes {
                 .sum();
         int places = Math.max(1, positionals - announced);
         Map<ArgSpec, Integer> taken = new IdentityHashMap<>();
+        int position = 0;
+        boolean isUsersProbe = false;
         for (ArgSpec spec : parsed.matchedArgs()) {
+            boolean isUsers = position++ >= inRecipe;
             String option = spec instanceof OptionSpec named ? named.longestName() : WHERE;
             int index = taken.merge(spec, 1, Integer::sum) - 1;
             if (option.equals(WHERE) && index >= places) {
                 command.add(spec.originalStringValues().get(index));
+            } else if (option.equals("--if") && isUsers && !isUsersProbe) {
+                filters.add(spec.originalStringValues().get(index));
             } else if (option.equals(WHERE) || MEASURES.containsKey(option) || OTHERS.contains(option)) {
                 if (option.equals(WHERE) && index > 0) {
                     probes.add(new ArrayList<>());
+                    isUsersProbe = isUsers;
                 }
-                add(option, spec.originalStringValues().get(index));
+                add(
+                        option,
+                        option.equals(UNSCOPED)
+                                ? ""
+                                : spec.originalStringValues().get(index));
             }
         }
     }
@@ -57,7 +75,7 @@ final class TypedProbes {
     private void add(String option, String value) {
         int start = line.length();
         line.append(option.isEmpty() ? "" : option + " ")
-                .append(value.matches("[\\w:%./-]+") ? value : "'" + value + "'");
+                .append(value.matches("[\\w:%./-]*") ? value : "'" + value + "'");
         probes.getLast().add(new Word(option, value, start, line.length()));
         line.append(' ');
     }
@@ -65,6 +83,11 @@ final class TypedProbes {
     /** The words after {@code --}. */
     List<String> command() {
         return List.copyOf(command);
+    }
+
+    /** The conditions that the user has put after a recipe. */
+    List<String> filters() {
+        return List.copyOf(filters);
     }
 
     List<ProbeSpec> specs() {
@@ -89,7 +112,8 @@ final class TypedProbes {
                 valuesOf("--set", words),
                 valuesOf("--collect", words),
                 valuesOf("--by", words),
-                measureOf(words));
+                measureOf(words),
+                valuesOf(UNSCOPED, words).isEmpty());
     }
 
     private Optional<Measure> measureOf(List<Word> words) {

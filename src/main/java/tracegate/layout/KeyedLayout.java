@@ -13,8 +13,10 @@ package tracegate.layout;
  * key that is pinned.
  *
  * @param capacity the keys that it is sure to hold, which fill a quarter of its slots
+ * @param slotsPerKey how many one of those takes: a text has one for each word
  */
-public record KeyedLayout(String name, int capacity, int keyWords, int payloadWords) implements MapLayout {
+public record KeyedLayout(String name, int capacity, int slotsPerKey, int keyWords, int payloadWords)
+        implements MapLayout {
     public static final int TURNED_AWAY = 0;
     public static final int FIRST_BUCKET = CACHE_LINE;
     public static final int SLOTS = Integer.SIZE;
@@ -35,7 +37,7 @@ public record KeyedLayout(String name, int capacity, int keyWords, int payloadWo
 
     /** The value of a call is the time at which it began, and the first word of its payload has its thread's ids. */
     public static KeyedLayout ofCalls(int capacity, int keyWords, int payloadWords) {
-        return new KeyedLayout(CALLS + keyWords + "_" + payloadWords, capacity, keyWords, payloadWords);
+        return new KeyedLayout(CALLS + keyWords + "_" + payloadWords, capacity, 1, keyWords, payloadWords);
     }
 
     public boolean holdsCalls() {
@@ -43,7 +45,7 @@ public record KeyedLayout(String name, int capacity, int keyWords, int payloadWo
     }
 
     public int bucketBits() {
-        return Math.max(1, Integer.SIZE - Integer.numberOfLeadingZeros((capacity - 1) / (SLOTS / 4)));
+        return Math.max(1, Integer.SIZE - Integer.numberOfLeadingZeros((capacity * slotsPerKey - 1) / (SLOTS / 4)));
     }
 
     public int payload() {

@@ -18,7 +18,6 @@ import java.util.stream.Stream;
 import tracegate.bpf.BpfMap;
 import tracegate.compiler.Environment;
 import tracegate.compiler.Target;
-import tracegate.compiler.Tasks;
 import tracegate.compiler.TracepointCompiler;
 import tracegate.compiler.Translation;
 import tracegate.probe.hook.Companion;
@@ -166,7 +165,8 @@ public final class Installer implements AutoCloseable {
         for (Supplier<Hook> candidate : candidates(job)) {
             try {
                 Hook hook = candidate.get();
-                List<Companion> additions = new ArrayList<>(companions.at(job.address(), job.script(), hook.kind()));
+                List<Companion> additions =
+                        new ArrayList<>(companions.at(job.address(), job.script(), hook.kind(), job.isScoped()));
                 hook.companion().ifPresent(needed -> additions.add(companions.adopt(needed.get())));
                 return attach(List.of(job), hook, additions).getFirst();
             } catch (Failure e) {
@@ -188,14 +188,14 @@ public final class Installer implements AutoCloseable {
     }
 
     private List<Probe> attach(List<Job> jobs, Hook hook, List<Companion> additions) {
-        Tasks tasks = filter.tasks(hook);
+
         List<TracepointCompiler.Unit> units = jobs.stream()
                 .map(job -> new TracepointCompiler.Unit(
                         job.script(),
                         new Target(
                                 environment,
                                 hook.context(),
-                                tasks,
+                                filter.tasks(hook, job.isScoped()),
                                 List.copyOf(additions),
                                 job.probe(),
                                 job.passCounter(),

@@ -21,6 +21,7 @@ public record Job(
         Script script,
         int family,
         boolean isMatch,
+        boolean isScoped,
         int probe,
         int passCounter,
         boolean enabled,

@@ -43,7 +43,8 @@ final class SchemaCodec {
             Display.SYSCALL,
             Display.SYMBOL,
             Display.IP,
-            Display.USER_SYMBOL);
+            Display.USER_SYMBOL,
+            Display.SIGNAL);
 
     private SchemaCodec() {}
 

@@ -172,6 +172,7 @@ public final class LiveRun implements Run {
                     tracepoint.script(),
                     tracepoint.family(),
                     tracepoint.role().isMatch(),
+                    tracepoint.role().isScoped(),
                     probe,
                     passCounter,
                     tracepoint.enabled(),

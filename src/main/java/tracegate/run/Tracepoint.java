@@ -23,11 +23,12 @@ public record Tracepoint(
      *
      * @param isMatch whether a pattern chose it
      * @param isEntry whether it only saves what the probe at the call's return needs
+     * @param isScoped false if it sees the hits outside the run's scope too
      */
-    public record Role(boolean isMatch, boolean isEntry) {}
+    public record Role(boolean isMatch, boolean isEntry, boolean isScoped) {}
 
     public Tracepoint(int number, long address, boolean enabled, Script script, String where) {
-        this(number, address, enabled, script, where, new Role(false, false), Optional.empty());
+        this(number, address, enabled, script, where, new Role(false, false, true), Optional.empty());
     }
 
     /** The same for all of a tracepoint's locations, and for all of their entries. */

@@ -83,9 +83,16 @@ public final class CompiledTrace {
         return locations.stream().anyMatch(located -> located.columns().needProcesses());
     }
 
+    /** Whether that is so for a probe that sees every process. */
+    boolean needsEveryProcess() {
+        return locations.stream()
+                .anyMatch(located -> located.columns().needProcesses()
+                        && !located.query().probe().isScoped());
+    }
+
     /** Whether a hit can leave anything to count. */
     boolean hasResults() {
-        return spec.probes().stream().anyMatch(probe -> probe.hasLines() || probe.hasTable());
+        return spec.probes().stream().anyMatch(ProbeSpec::hasResults);
     }
 
     /** Those of each probe's frames. One that makes none has no columns. */

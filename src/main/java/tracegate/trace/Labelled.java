@@ -9,7 +9,7 @@ import tracegate.support.Failure;
 
 /** An expression and the name under which it is shown: its own text, unless it ends in {@code as NAME}. */
 record Labelled(String expression, String label) {
-    private static final Pattern WITH_LABEL = Pattern.compile("(?s)(.*[^\\s.>])\\s+as\\s+([\\p{L}_][\\p{L}\\w]*)");
+    private static final Pattern WITH_LABEL = Pattern.compile("(?s)(.*[^\\s.>])\\s+as\\s+([A-Za-z_]\\w*)");
 
     static Labelled of(String typed) {
         Matcher parts = WITH_LABEL.matcher(typed);

@@ -52,6 +52,8 @@ final class LocatedQuery {
     private final Optional<Counting> counting;
     private final List<Term> assignments;
     private final Reading comm;
+    private Optional<Term> filter = Optional.empty();
+    private Optional<Failure> filterFailure = Optional.empty();
 
     /** Its own tracepoint, and the one at the call's entry if it needs that. */
     record Tracepoints(Tracepoint own, Optional<Tracepoint> entry) {}
@@ -86,6 +88,13 @@ final class LocatedQuery {
                 .flatMap(list -> ExpressionText.split(list).stream())
                 .map(collector.computations()::assignmentOf)
                 .toList();
+        try {
+            filter = ProbeSpec.allOf(shared.spec().filters())
+                    .filter(_ -> query.probe().hasResults())
+                    .map(text -> collector.computations().filterOf(text, assignments));
+        } catch (Failure e) {
+            filterFailure = Optional.of(e);
+        }
     }
 
     private Call returnFrom(Vocabulary entry) {
@@ -151,6 +160,11 @@ final class LocatedQuery {
         return query;
     }
 
+    /** Why the run's filters have no meaning here. */
+    Optional<Failure> filterFailure() {
+        return filterFailure;
+    }
+
     Columns columns() {
         return columns;
     }
@@ -191,9 +205,10 @@ final class LocatedQuery {
     Tracepoints tracepoints(Optional<Term> count, int number, Supplier<Kernel> kernel) {
         List<Term> actions =
                 Stream.concat(columns.actions().stream(), count.stream()).toList();
+        List<Term> tests = Stream.concat(condition.stream(), filter.stream()).toList();
         Optional<Pairing.Halves> halves = call.flatMap(ended -> ended.pairing()
                 .halvesFor(
-                        Stream.of(condition.stream().toList(), actions, assignments)
+                        Stream.of(tests, actions, assignments)
                                 .flatMap(List::stream)
                                 .toList(),
                         number,
@@ -204,8 +219,8 @@ final class LocatedQuery {
         if (!assignments.isEmpty()) {
             script = new Assigning(script, assignments);
         }
-        Optional<Term> test = halves.map(both -> both.taken().choose(condition.orElse(Term.of(1)), Term.of(0)))
-                .or(() -> condition);
+        Optional<Term> test = Stream.concat(halves.map(Pairing.Halves::taken).stream(), tests.stream())
+                .reduce((first, second) -> first.choose(second, Term.of(0)));
         return new Tracepoints(
                 tracepoint(address(), test.isPresent() ? new Conditioned(test.get(), script) : script, false),
                 halves.map(both -> tracepoint(
@@ -234,7 +249,7 @@ final class LocatedQuery {
                 true,
                 script,
                 isMatch ? query.probe().where() : query.titleOf(site),
-                new Tracepoint.Role(isMatch, isEntry),
+                new Tracepoint.Role(isMatch, isEntry, query.probe().isScoped()),
                 Optional.of(query.ground().space()));
     }
 }

@@ -89,7 +89,9 @@ public final class OneLiner {
     }
 
     private UserStacks followProcesses() {
-        return switch (target.choice().scope()) {
+        return switch (trace.needsEveryProcess()
+                ? new Scope.Everything()
+                : target.choice().scope()) {
             case Scope.Everything _ -> UserStacks.ofEveryProcess();
             case Scope.Processes(List<Integer> pids) -> UserStacks.ofProcesses(pids);
             case Scope.Cgroup(Path directory) -> UserStacks.ofCgroup(directory);

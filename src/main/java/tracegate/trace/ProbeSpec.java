@@ -5,6 +5,8 @@ import static java.util.stream.Collectors.joining;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.Stream;
+import tracegate.probe.scope.Scope;
+import tracegate.run.LiveTarget;
 import tracegate.tables.Measure;
 
 /**
@@ -14,6 +16,7 @@ import tracegate.tables.Measure;
  * @param collects each may be a list
  * @param keys each may be a list
  * @param measure empty if none was named
+ * @param isScoped false if it sees the hits outside the scope too
  */
 public record ProbeSpec(
         String where,
@@ -21,9 +24,11 @@ public record ProbeSpec(
         List<String> assignments,
         List<String> collects,
         List<String> keys,
-        Optional<Measure> measure) {
+        Optional<Measure> measure,
+        boolean isScoped) {
     public static ProbeSpec collecting(String where, Optional<String> condition, List<String> collects) {
-        return new ProbeSpec(where, condition.stream().toList(), List.of(), collects, List.of(), Optional.empty());
+        return new ProbeSpec(
+                where, condition.stream().toList(), List.of(), collects, List.of(), Optional.empty(), true);
     }
 
     public boolean hasTable() {
@@ -35,7 +40,19 @@ public record ProbeSpec(
         return !collects.isEmpty() || (!hasTable() && assignments.isEmpty());
     }
 
+    boolean hasResults() {
+        return hasLines() || hasTable();
+    }
+
+    Scope scopeIn(LiveTarget target) {
+        return isScoped ? target.choice().scope() : new Scope.Everything();
+    }
+
     Optional<String> condition() {
+        return allOf(conditions);
+    }
+
+    static Optional<String> allOf(List<String> conditions) {
         return conditions.size() > 1
                 ? Optional.of(conditions.stream().collect(joining(") && (", "(", ")")))
                 : conditions.stream().findFirst();

@@ -1,5 +1,7 @@
 package tracegate.trace;
 
+import static java.util.stream.Collectors.joining;
+
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -17,10 +19,12 @@ import tracegate.support.Failure;
 /**
  * A one-liner as the user typed it, apart from its scope and its output.
  *
+ * @param filters conditions on what every probe shows, which hold no assignment back
  * @param count the hits after which the run ends, or 0 for no limit
  * @param isRecorded whether frames also keep what the expressions read, for GDB
  */
-public record TraceSpec(List<ProbeSpec> probes, long count, int stringSize, Timing timing, boolean isRecorded) {
+public record TraceSpec(
+        List<ProbeSpec> probes, List<String> filters, long count, int stringSize, Timing timing, boolean isRecorded) {
     /**
      * When things happen.
      *
@@ -56,7 +60,32 @@ public record TraceSpec(List<ProbeSpec> probes, long count, int stringSize, Timi
         for (ProbeSpec probe : probes) {
             queries.add(compile(probe, queries.size() + 1, shared, target, warnings));
         }
+        requireFiltered(queries, warnings);
         return CompiledTrace.of(this, queries, variables, target);
+    }
+
+    private void requireFiltered(List<CompiledQuery> queries, Consumer<String> warnings) {
+        List<LocatedQuery> shown = queries.stream()
+                .filter(query -> query.query().probe().hasResults())
+                .flatMap(query -> query.locations().stream())
+                .toList();
+        List<LocatedQuery> unfiltered = shown.stream()
+                .filter(located -> located.filterFailure().isPresent())
+                .toList();
+        if (unfiltered.isEmpty()) {
+            return;
+        }
+        Failure first = unfiltered.getFirst().filterFailure().orElseThrow();
+        if (unfiltered.size() == shown.size()) {
+            throw first;
+        }
+        warnings.accept("--if does not apply to %s: %s"
+                .formatted(
+                        unfiltered.stream()
+                                .map(located -> located.query().probe().where())
+                                .distinct()
+                                .collect(joining(", ")),
+                        first.problem()));
     }
 
     private CompiledQuery compile(
@@ -66,7 +95,7 @@ public record TraceSpec(List<ProbeSpec> probes, long count, int stringSize, Timi
         List<Site> sites;
         try {
             query = Query.of(probe, number, shared, target, warnings);
-            sites = new Sites(query.ground(), target).find(query.onReturn());
+            sites = new Sites(query.ground(), target, probe.scopeIn(target)).find(query.onReturn());
         } catch (Failure e) {
             // A word that was meant for a command or an expression is taken for a place.
             throw number > 1

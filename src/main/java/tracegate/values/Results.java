@@ -39,6 +39,8 @@ final class Results {
             case ERRNO -> new Datum.Label(error(wordOf(bytes)));
             case SYSCALL ->
                 new Datum.Label(Macros.systemCallName(wordOf(bytes)).orElseGet(() -> Long.toString(wordOf(bytes))));
+            case SIGNAL ->
+                new Datum.Label(Macros.signalName(wordOf(bytes)).orElseGet(() -> Long.toString(wordOf(bytes))));
             case SYMBOL -> new Datum.Label(names.ofSymbol(wordOf(bytes)));
             case USER_SYMBOL ->
                 new Datum.Label(names.ofUserSymbol(

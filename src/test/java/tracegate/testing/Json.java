@@ -33,6 +33,22 @@ public final class Json {
                 .toList();
     }
 
+    /** The lines of one event. */
+    public static List<Map<String, Object>> linesOf(String event, String text) {
+        return lines(text).stream()
+                .filter(line -> event.equals(line.get("event")))
+                .toList();
+    }
+
+    /** The number at the end of a path of members. */
+    public static long number(Object object, String... path) {
+        Object value = object;
+        for (String name : path) {
+            value = members(value).get(name);
+        }
+        return ((Number) value).longValue();
+    }
+
     @SuppressWarnings("unchecked")
     public static Map<String, Object> members(Object object) {
         return (Map<String, Object>) object;

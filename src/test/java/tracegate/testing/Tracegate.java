@@ -25,6 +25,15 @@ public final class Tracegate {
                 Stream.concat(Stream.of(LAUNCHER), Stream.of(arguments)).toArray(String[]::new));
     }
 
+    /** Arguments that are quoted as for a shell, in which WORKLOAD stands for that program. */
+    public static Outcome typed(String arguments) {
+        return Outcome.of(
+                "sh",
+                "-c",
+                "exec '" + LAUNCHER + "' "
+                        + arguments.replace("WORKLOAD", Workload.PROGRAM).replace('\n', ' '));
+    }
+
     /** Runs the script under {@code tracegate gdb --children}. An error ends only the paragraph that it is in. */
     public static Transcript gdb(String script) {
         return gdb(List.of("--children"), script);

@@ -16,13 +16,24 @@ record Assignments(Checker checker, Dollars dollars, Entries entries) {
 
     /** Gives the new value. */
     Term stepped(Syntax target, long step) {
+        if (Entries.isOne(target)) {
+            var _ = Conversions.valueOf(entries.valueOf((Syntax.Index) target), target.span());
+        }
         return with(target, false, place -> place.increase().apply(Term.of(step)));
     }
 
     /** {@code operator} is what stands before the equals sign. */
     Term of(String operator, Syntax.Infix infix) {
+        Typed value = checker.check(infix.right());
+        Optional<Term> text = Entries.isOne(infix.left())
+                ? entries.textAssigned((Syntax.Index) infix.left(), operator.isEmpty(), infix.right(), value)
+                : Optional.empty();
+        return text.orElseGet(() -> ofNumber(
+                operator, infix, Conversions.valueOf(value, infix.right().span())));
+    }
+
+    private Term ofNumber(String operator, Syntax.Infix infix, Typed.Scalar written) {
         return with(infix.left(), !Set.of("", "+", "-").contains(operator), place -> {
-            Typed.Scalar written = checker.valueOf(infix.right());
             Typed.Scalar right =
                     new Typed.Scalar(written.type(), checker.bindings().whileRecordLasts(written.term()));
             Term value = operator.isEmpty()

@@ -80,7 +80,11 @@ public final class Checker {
     }
 
     public Scalar valueOf(Syntax syntax) {
-        return Conversions.valueOf(check(syntax), syntax.span());
+        Typed typed = check(syntax);
+        // An entry that holds text counts as true if it has any.
+        return Entries.isOne(syntax) && typed instanceof Typed.InPieces text
+                ? new Scalar(Type.INT, text.bits(0, Long.SIZE).compare(Relation.NE, Term.of(0)))
+                : Conversions.valueOf(typed, syntax.span());
     }
 
     Type typeOf(Syntax.TypeName name) {
@@ -119,9 +123,7 @@ public final class Checker {
             case Syntax.Conditional conditional -> conditional(conditional);
             case Syntax.Cast cast -> cast(cast);
             case Syntax.Access access -> access(access);
-            case Syntax.Index index
-            when Entries.isOne(index) ->
-                new Scalar(Type.LONG, new Entries(this, keyed).with(index, false, Entries.Entry::get));
+            case Syntax.Index index when Entries.isOne(index) -> new Entries(this, keyed).valueOf(index);
             case Syntax.Index index -> element(check(index.array()), index);
             case Syntax.Call call -> new Helpers(this, bindings, strings, vocabulary).call(call);
             case Syntax.TypeName type -> new Typed.Unavailable(typeOf(type), "is a type");

@@ -49,11 +49,9 @@ public final class Collector {
             Term index = indexAmong(syntax, names);
             return number(new Typed.Scalar(new Type.Int("int", Integer.SIZE, true, names), index));
         }
+        Displays next = displays();
         return withRecordChecked(
-                syntax instanceof Syntax.Call call
-                                && Displays.has(call.function().name())
-                        ? displays().show(call)
-                        : byType(checker.check(syntax), syntax.span(), displays()));
+                shown(syntax, next).orElseGet(() -> byType(checker.check(syntax), syntax.span(), next)));
     }
 
     /** The same for a table's key, which has no bits that its value does not need. */
@@ -80,6 +78,30 @@ public final class Collector {
     /** For what is computed at the same place, and not collected. */
     public Computations computations() {
         return new Computations(checker, vocabulary);
+    }
+
+    /** Empty unless it is a way to show a value, or a choice between two uses of the same way. */
+    private Optional<Collected> shown(Syntax syntax, Displays next) {
+        if (syntax instanceof Syntax.Call call && Displays.has(call.function().name())) {
+            return Optional.of(next.show(call));
+        }
+        if (!(syntax instanceof Syntax.Conditional choice)) {
+            return Optional.empty();
+        }
+        return shown(choice.ifTrue(), next)
+                .flatMap(one -> shown(choice.ifFalse(), next)
+                        .filter(other -> other.display() == one.display())
+                        .map(other -> next.of(
+                                Optional.of(checker.valueOf(choice.condition())
+                                        .term()
+                                        .choose(
+                                                one.action().orElseThrow(),
+                                                other.action().orElseThrow())),
+                                one.display(),
+                                one.value().type().size()
+                                                >= other.value().type().size()
+                                        ? one.value()
+                                        : other.value())));
     }
 
     private static boolean isChoiceOfLiterals(Syntax syntax) {

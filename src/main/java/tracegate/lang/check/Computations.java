@@ -1,5 +1,6 @@
 package tracegate.lang.check;
 
+import java.util.List;
 import java.util.Optional;
 import java.util.function.UnaryOperator;
 import tracegate.bpf.AluOp;
@@ -55,6 +56,17 @@ public final class Computations {
                             "write it as in $began[tid] = $clock");
         }
         return new Term.Otherwise(term, new Term.Note(ControlLayout.Counter.BAD_ASSIGNMENT));
+    }
+
+    /** A condition that lets the assignments run although it fails, or meets a bad address. */
+    public Term filterOf(String text, List<Term> assignments) {
+        return new Term.Otherwise(checker.valueOf(text).term(), new Term.Note(ControlLayout.Counter.BAD_ADDRESS))
+                .choose(
+                        Term.of(1),
+                        assignments.reversed().stream()
+                                .reduce(
+                                        Term.of(0),
+                                        (rest, first) -> checker.bindings().then(first, rest)));
     }
 
     /** The number of the value's bucket. */

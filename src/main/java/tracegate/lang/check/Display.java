@@ -17,6 +17,7 @@ public enum Display {
     HEX,
     ERRNO,
     SYSCALL,
+    SIGNAL,
     SYMBOL,
     /** One of a program that is traced by its file. Its note has the ids of the thread. */
     USER_SYMBOL,

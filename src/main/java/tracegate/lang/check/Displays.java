@@ -19,6 +19,8 @@ record Displays(Checker checker, Collected.Numbers numbers, int stringSize) {
             Display.ERRNO,
             "syscall",
             Display.SYSCALL,
+            "signal",
+            Display.SIGNAL,
             "sym",
             Display.SYMBOL,
             "ip",
@@ -56,7 +58,7 @@ record Displays(Checker checker, Collected.Numbers numbers, int stringSize) {
                         checker.valueOf(call.arguments().getLast()));
             case STRINGS -> strings(checker.valueOf(first));
             case SYMBOL, USER_SYMBOL -> symbol(checker.valueOf(first));
-            case VALUE, TEXT, HEX, ERRNO, SYSCALL -> word(display, checker.valueOf(first));
+            case VALUE, TEXT, HEX, ERRNO, SYSCALL, SIGNAL -> word(display, checker.valueOf(first));
         };
     }
 

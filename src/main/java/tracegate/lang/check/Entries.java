@@ -9,6 +9,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.function.Function;
 import java.util.function.IntFunction;
+import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import tracegate.bpf.AluOp;
@@ -22,10 +23,22 @@ import tracegate.types.Type;
 record Entries(Checker checker, KeyedVariables variables) {
     private static final int TEXT_SIZE = 32;
     private static final int MAX_WORDS = 12;
+    private static final int MAX_INSIDE_KEY = 2;
+    private static final Pattern ENTRY = Pattern.compile("\\$\\w+[\\s)]*\\[");
+
+    /** Of a text that is a value. Each is an entry of its own, whose key ends in the word's number. */
+    private static final int VALUE_WORDS = 2;
+
     private static final long ONES = 0x0101010101010101L;
 
     /** An entry whose key has been worked out. */
     record Entry(KeyedLayout layout, List<Term> key) {
+        Entry word(int number) {
+            return new Entry(
+                    layout,
+                    Stream.concat(key.stream(), Stream.of(Term.of(number))).toList());
+        }
+
         Term get() {
             return new Term.Keyed(layout, KeyedAction.GET, key, List.of());
         }
@@ -41,8 +54,73 @@ record Entries(Checker checker, KeyedVariables variables) {
                 && Dollars.isFree(dollar.name());
     }
 
+    Typed valueOf(Syntax.Index index) {
+        if (variables.contentOf(variableOf(index), KeyedVariables.Part.NUMBER) == KeyedVariables.Part.NUMBER) {
+            return new Typed.Scalar(Type.LONG, with(index, false, Entry::get));
+        }
+        return new Typed.InPieces(
+                new Type.Array(Type.CHAR, VALUE_WORDS * Long.BYTES),
+                IntStream.range(0, VALUE_WORDS)
+                        .mapToObj(i -> new Typed.InPieces.Piece(
+                                i * Long.SIZE,
+                                Long.SIZE,
+                                with(index, false, entry -> entry.word(i).get())))
+                        .toList(),
+                0);
+    }
+
+    /** Empty unless the variable holds text, or is about to. */
+    Optional<Term> textAssigned(Syntax.Index index, boolean isPlain, Syntax value, Typed typed) {
+        boolean isText = typed.type() instanceof Type.Array(Type.Int element, int _) && element.isCharacter();
+        Syntax.Dollar variable = variableOf(index);
+        boolean holdsText =
+                variables.contentOf(variable, isText ? KeyedVariables.Part.TEXT : KeyedVariables.Part.NUMBER)
+                        == KeyedVariables.Part.TEXT;
+        if (!holdsText && !isText) {
+            return Optional.empty();
+        }
+        if (!holdsText) {
+            throw value.span()
+                    .error(
+                            "this is text, and $" + variable.name() + " holds numbers where it is first used",
+                            "put the probe that assigns the text first");
+        }
+        boolean isZero = typed instanceof Typed.Scalar(Type _, Term term) && term.equals(Term.of(0));
+        int size = typed instanceof Typed.Literal(String bytes)
+                ? bytes.length()
+                : typed.type().size();
+        if (!isPlain || !(isZero || (isText && size > 0 && size <= VALUE_WORDS * Long.BYTES))) {
+            throw value.span()
+                    .error(
+                            "$%s holds text, which is an array of up to %d characters"
+                                    .formatted(variable.name(), VALUE_WORDS * Long.BYTES),
+                            "assign it one such as comm, or 0 to free it");
+        }
+        List<Term> words =
+                isZero ? eachWord(_ -> Term.of(0)) : textOf(typed, value.span()).orElseThrow();
+        return Optional.of(with(
+                index,
+                true,
+                entry -> IntStream.range(0, VALUE_WORDS)
+                        .mapToObj(i -> entry.word(i).change(KeyedAction.SET, words.get(i)))
+                        .reduce(checker.bindings()::then)
+                        .orElseThrow()));
+    }
+
+    private static Syntax.Dollar variableOf(Syntax.Index index) {
+        return (Syntax.Dollar) index.array();
+    }
+
     /** What {@code use} makes of the entry. With {@code isUsedTwice}, its key is evaluated beforehand. */
     Term with(Syntax.Index index, boolean isUsedTwice, Function<Entry, Term> use) {
+        // A key's term may be repeated, so that of a deep one would grow beyond bounds.
+        if (ENTRY.matcher(index.index().span().spelling()).results().count() > MAX_INSIDE_KEY) {
+            throw index.index()
+                    .span()
+                    .error(
+                            "a key can use " + MAX_INSIDE_KEY + " other entries at most",
+                            "assign a part of it to a variable first");
+        }
         List<KeyedVariables.Part> shape = new ArrayList<>();
         List<Term> words = new ArrayList<>();
         for (Syntax part : partsOf(index.index())) {
@@ -59,7 +137,9 @@ record Entries(Checker checker, KeyedVariables variables) {
                             .formatted(words.size() * Long.BYTES, MAX_WORDS * Long.BYTES),
                     "use fewer parts; a number takes 8 bytes, and a text " + TEXT_SIZE);
         }
-        KeyedLayout layout = variables.layoutOf((Syntax.Dollar) index.array(), shape, words.size(), keys);
+        KeyedLayout layout = variables.holdsText(variableOf(index))
+                ? variables.layoutOf(variableOf(index), shape, words.size() + 1, VALUE_WORDS, keys)
+                : variables.layoutOf(variableOf(index), shape, words.size(), 1, keys);
         return isUsedTwice
                 ? bound(words, List.of(), key -> use.apply(new Entry(layout, key)))
                 : use.apply(new Entry(layout, words));
@@ -98,6 +178,10 @@ record Entries(Checker checker, KeyedVariables variables) {
                 && count > 0
                 && count <= TEXT_SIZE) {
             return Optional.of(eachWord(at -> at < count ? wordOf(address, count, 0, at) : Term.of(0)));
+        }
+        if (typed instanceof Typed.InPieces kept
+                && kept.type().equals(new Type.Array(Type.CHAR, VALUE_WORDS * Long.BYTES))) {
+            return Optional.of(eachWord(at -> kept.bits(at * Byte.SIZE, Long.SIZE)));
         }
         if ((typed.type() instanceof Type.Array(Type.Int element, int _) && element.isCharacter())
                 || (typed.type() instanceof Type.Pointer(Type.Int target) && target.isCharacter())) {

@@ -18,7 +18,7 @@ import tracegate.support.Text;
 
 /** The keyed variables of a run. The first use of each says what its keys are, and the others must agree. */
 public final class KeyedVariables {
-    /** What stands in a key. */
+    /** What stands in a key, or what an entry holds. */
     enum Part {
         NUMBER,
         TEXT
@@ -27,6 +27,8 @@ public final class KeyedVariables {
     private final Predicate<String> isAssigned;
     private final int capacity;
     private final Map<String, List<Part>> shapes = new HashMap<>();
+
+    private final Map<String, Part> contents = new HashMap<>();
 
     private KeyedVariables(Predicate<String> isAssigned, int capacity) {
         this.isAssigned = isAssigned;
@@ -47,7 +49,17 @@ public final class KeyedVariables {
         return new KeyedVariables(_ -> true, MapLayout.USUAL_KEYS);
     }
 
-    KeyedLayout layoutOf(Syntax.Dollar variable, List<Part> shape, int words, Span keys) {
+    /** Its first use says what it holds, which is this if there has been none. */
+    Part contentOf(Syntax.Dollar variable, Part used) {
+        return contents.computeIfAbsent(variable.name(), _ -> used);
+    }
+
+    boolean holdsText(Syntax.Dollar variable) {
+        return contents.get(variable.name()) == Part.TEXT;
+    }
+
+    /** {@code entries} is how many it takes for one value. */
+    KeyedLayout layoutOf(Syntax.Dollar variable, List<Part> shape, int words, int entries, Span keys) {
         String name = "$" + variable.name();
         if (!isAssigned.test(variable.name())) {
             throw variable.span()
@@ -62,7 +74,7 @@ public final class KeyedVariables {
                             .formatted(name, spelt(shape), spelt(first)),
                     "give it the same kinds of key everywhere, or use another variable");
         }
-        KeyedLayout layout = new KeyedLayout(name, capacity, words, 0);
+        KeyedLayout layout = new KeyedLayout(name, capacity, entries, words, 0);
         if (layout.size() >= MapLayout.MAX_SIZE) {
             throw keys.error(
                     "%s of this size come to more than the limit of %d MiB"

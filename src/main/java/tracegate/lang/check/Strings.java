@@ -1,5 +1,6 @@
 package tracegate.lang.check;
 
+import java.util.function.BiFunction;
 import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
 import tracegate.bpf.AluOp;
@@ -42,15 +43,28 @@ final class Strings {
         Argument literal = right.isLiteral() ? right : left;
         Argument subject = right.isLiteral() ? left : right;
         String text = literal.text();
+        if (subject.value() instanceof Typed.InPieces kept
+                && kept.type() instanceof Type.Array(Type element, int count)
+                && element.size() == 1
+                && kept.has(0, count * Byte.SIZE)) {
+            return text.length() > count
+                    ? Term.of(0)
+                    : holds(
+                            (at, size) -> kept.bits(at * Byte.SIZE, size * Byte.SIZE),
+                            text.length() == count ? text : text + "\0",
+                            0);
+        }
         if (subject.value() instanceof Typed.InMemory(Type.Array(Type element, int count), Term address)
                 && element.size() == 1
                 && text.length() < Math.min(count, MAX_LOADED)) {
-            return bindings.once(address, start -> holds(start, text + "\0", 0));
+            return bindings.once(
+                    address, start -> holds((at, size) -> new Term.Load(start.plus(at), size), text + "\0", 0));
         }
         return isYes(scan(subject, Automata.comparing(text, Long.MAX_VALUE, literal.span()), false));
     }
 
-    private static Term holds(Term address, String bytes, int from) {
+    /** {@code read} is given an offset and a size. */
+    private static Term holds(BiFunction<Integer, Integer, Term> read, String bytes, int from) {
         if (from == bytes.length()) {
             return Term.of(1);
         }
@@ -58,9 +72,9 @@ final class Strings {
         long word = IntStream.range(0, size)
                 .mapToLong(i -> (long) bytes.charAt(from + i) << (Byte.SIZE * i))
                 .sum();
-        return new Term.Load(address.plus(from), size)
+        return read.apply(from, size)
                 .compare(Relation.EQ, Term.of(word))
-                .choose(holds(address, bytes, from + size), Term.of(0));
+                .choose(holds(read, bytes, from + size), Term.of(0));
     }
 
     Term matches(Argument subject, Argument glob) {

@@ -28,6 +28,8 @@ public final class Macros {
 
     private static final Lazy<Map<Long, String>> SYSTEM_CALLS = new Lazy<>(() -> byValue("SYS_\\w+"));
 
+    private static final Lazy<Map<Long, String>> SIGNALS = new Lazy<>(() -> byValue("(?!SIGIOT|SIGPOLL)SIG[A-Z0-9]+"));
+
     private Macros() {}
 
     public static Optional<String> named(String name) {
@@ -46,6 +48,10 @@ public final class Macros {
 
     public static Optional<String> errorName(long number) {
         return Optional.ofNullable(ERRORS.get().get(number));
+    }
+
+    public static Optional<String> signalName(long number) {
+        return Optional.ofNullable(SIGNALS.get().get(number));
     }
 
     public static Optional<String> systemCallName(long number) {

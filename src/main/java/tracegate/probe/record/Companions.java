@@ -41,7 +41,7 @@ public final class Companions implements AutoCloseable {
     }
 
     /** Those for a script at an address, in the order in which they wrap its attachment: innermost first. */
-    public List<Companion> at(long address, Script script, ProgramKind kind) {
+    public List<Companion> at(long address, Script script, ProgramKind kind, boolean isScoped) {
         List<Companion> companions = new ArrayList<>();
         Optional<Event> event = run.kernel().eventAt(address);
         // A bare tracepoint has no perf side to gate.
@@ -54,7 +54,10 @@ public final class Companions implements AutoCloseable {
             companions.add(new Gate(shared, perfSide(event.get()), kind));
         }
         if (script.eventData()) {
-            companions.add(event.isPresent() ? recordOf(event.get(), gated) : recordAtSite(address, kind));
+            companions.add(
+                    event.isPresent()
+                            ? recordOf(event.get(), gated, isScoped ? run.scope() : (_, _) -> {})
+                            : recordAtSite(address, kind));
         }
         return companions;
     }
@@ -91,7 +94,7 @@ public final class Companions implements AutoCloseable {
         return run.ids().apply(code);
     }
 
-    private Companion recordOf(Event event, boolean gated) {
+    private Companion recordOf(Event event, boolean gated, ScopeTest scope) {
         RecordShape shape = RecordShape.of(run.kernel().format(event));
         if (event.kind() == Event.Kind.SYSTEM_CALL) {
             // Newer kernels describe strings after the arguments, but do not give those to a program.
@@ -107,11 +110,7 @@ public final class Companions implements AutoCloseable {
                         ProgramKind.RAW_TRACEPOINT,
                         List.of())
                 : new RecordFirst(
-                        shape,
-                        newMailbox(shape.fullRoom() + Long.BYTES, false),
-                        perfSide(event),
-                        run.scope(),
-                        preemption());
+                        shape, newMailbox(shape.fullRoom() + Long.BYTES, false), perfSide(event), scope, preemption());
     }
 
     private Companion recordAtSite(long address, ProgramKind kind) {

@@ -117,7 +117,7 @@ public final class TaskFilter implements AutoCloseable {
     }
 
     /** The test for one hook. A context switch is kept even when it is away from the tracer. */
-    public Tasks tasks(Hook hook) {
+    public Tasks tasks(Hook hook, boolean isScoped) {
         return new Tasks() {
             @Override
             public Virtual currentIds(Code code) {
@@ -126,7 +126,9 @@ public final class TaskFilter implements AutoCloseable {
 
             @Override
             public void admit(Code code, Virtual current, Supplier<Virtual> ring, Label outside, Label own) {
-                restrict(code, () -> current, outside);
+                if (isScoped) {
+                    restrict(code, () -> current, outside);
+                }
                 if (excludesOwn() && !hook.isContextSwitch()) {
                     leaveOutOwn(code, current, ring, own, hook.kind());
                 }
@@ -134,7 +136,7 @@ public final class TaskFilter implements AutoCloseable {
 
             @Override
             public boolean isRestricted() {
-                return !(scope instanceof Scope.Everything);
+                return isScoped && !(scope instanceof Scope.Everything);
             }
         };
     }
