@@ -3,7 +3,7 @@ package tracegate.cli;
 import static java.util.Objects.requireNonNull;
 
 import java.util.ArrayList;
-import java.util.IdentityHashMap;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -47,13 +47,13 @@ final class TypedProbes {
                 .mapToInt(spec -> spec.originalStringValues().size())
                 .sum();
         int places = Math.max(1, positionals - announced);
-        Map<ArgSpec, Integer> taken = new IdentityHashMap<>();
+        Map<String, Integer> taken = new HashMap<>();
         int position = 0;
         boolean isUsersProbe = false;
         for (ArgSpec spec : parsed.matchedArgs()) {
             boolean isUsers = position++ >= inRecipe;
             String option = spec instanceof OptionSpec named ? named.longestName() : WHERE;
-            int index = taken.merge(spec, 1, Integer::sum) - 1;
+            int index = taken.merge(option, 1, Integer::sum) - 1;
             if (option.equals(WHERE) && index >= places) {
                 command.add(spec.originalStringValues().get(index));
             } else if (option.equals("--if") && isUsers && !isUsersProbe) {

@@ -37,8 +37,11 @@ public record TableText(DatumText text, boolean areSeveral) {
     private void add(Table table, List<String> lines) {
         TableSpec spec = table.spec();
         if (areSeveral || spec.isPeriodic() || !spec.isPlainHistogram()) {
-            lines.add((spec.isPeriodic() ? TextLines.timeOf(table.time()) + " " : "") + TracedText.oneLine(spec.event())
-                    + ":");
+            lines.add((spec.isPeriodic() ? TextLines.timeOf(table.time()) + " " : "")
+                    + TracedText.oneLine(spec.event() + ":"
+                            + (spec.measure().kind().hasSum()
+                                    ? " " + spec.measure().expression()
+                                    : "")));
         }
         if (spec.measure().kind() == Measure.Kind.HISTOGRAM) {
             table.rows().forEach(row -> addHistogram(spec, row, lines));

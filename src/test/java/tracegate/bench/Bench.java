@@ -25,6 +25,12 @@ public final class Bench {
                     true,
                     OneLiners::measure),
             new Section("guest", "instructions per hit in the guest, beside all peers", true, GuestBench::measure),
+            new Section(
+                    "tables",
+                    "instructions per hit of tables and keyed variables, in the guest",
+                    true,
+                    TableCosts::measure),
+            new Section("wildcards", "attaching to hundreds of functions, beside bpftrace", true, Wildcards::measure),
             new Section("guest-alone", "the same for Tracegate alone; never written", false, GuestBench::measureAlone));
 
     private Bench() {}

@@ -41,7 +41,7 @@ final class GuestBench {
                 new ArrayList<>(List.of("--icount", "--program", "chrt", "--program", "guest/peers/meter"));
         options.addAll(List.of("--copy", "target/test-classes/tracegate/bench:" + CLASSES + "/tracegate/bench"));
         for (Peer peer : peers) {
-            options.addAll(PeerRunner.bootOptions(peer));
+            options.addAll(PeerRunner.bootOptions(peer.builders()));
         }
         try (Guest guest = Guest.boot("6.1", options.toArray(String[]::new))) {
             GuestBench bench = new GuestBench(guest, peers);

@@ -19,9 +19,9 @@ final class PeerRunner {
     }
 
     /** The options of guest/boot that bring the peer in. One that cannot be built is left to fail in the guest. */
-    static List<String> bootOptions(Peer peer) throws IOException {
+    static List<String> bootOptions(List<String> builders) throws IOException {
         List<String> options = new ArrayList<>();
-        for (String builder : peer.builders()) {
+        for (String builder : builders) {
             Process build = new ProcessBuilder("guest/peers/" + builder)
                     .redirectError(ProcessBuilder.Redirect.INHERIT)
                     .start();

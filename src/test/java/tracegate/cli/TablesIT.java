@@ -43,7 +43,7 @@ class TablesIT {
                                         + "--by 'arg2 % 3 as rest, arg2 & 0 ? \"odd\" : \"any\" as kind' --stats arg3 --top 2 -- WORKLOAD calls 7")
                         .out())
                 .isEqualTo("""
-                        syscalls:sys_enter_prctl:
+                        syscalls:sys_enter_prctl: arg3
                         count  sum  min  mean  max  rest  kind
                             3   24    2   8.0   14  1     any
                             2   18    6   9.0   12  0     any

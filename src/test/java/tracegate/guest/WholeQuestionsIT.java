@@ -38,7 +38,7 @@ class WholeQuestionsIT {
                 tracegate_test_recurse_wide%%return --collect 'level, ret, elapsed' \\
                 tracegate_test_clobber%%return --collect 'left, right, ret' \\
                 tracegate_test_by_value%%return --collect 'pair.second, triple.third, after, ret' \\
-                tracegate_test:tracegate_test_string --by 'id < 0' --stats id --set '$hits[id & 1] += 1' \\
+                tracegate_test:tracegate_test_string --unscoped --by 'id < 0' --stats id --set '$hits[id & 1] += 1' \\
                 tracegate_test_inspect --if 'record->id > 0' --by '$bt' \\
                 futex_wait%%return --if 'bitset == 0x7ace && elapsed > 0' --sum val \\
                 do_futex%%return --if 'val3 == 0x7ace && elapsed > 0' --sum val \\

@@ -2,6 +2,7 @@ package tracegate.probe.hook;
 
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.function.Supplier;
 import java.util.regex.Matcher;
@@ -64,7 +65,9 @@ public record Sampling(PerfCounter counter, long period) {
                             "there is no counter " + name,
                             Suggestions.among(names, name, "these are: " + String.join(", ", names)));
         }
-        return new Sampling(PerfCounter.values()[names.indexOf(name)], Long.parseLong(form.group("period")));
+        return new Sampling(
+                PerfCounter.valueOf(name.toUpperCase(Locale.ROOT).replace('-', '_')),
+                Long.parseLong(form.group("period")));
     }
 
     /** Where the scope is made of processes, only their threads are interrupted. */

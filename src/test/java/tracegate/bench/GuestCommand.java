@@ -1,0 +1,37 @@
+package tracegate.bench;
+
+import java.time.Duration;
+import java.util.List;
+import tracegate.testing.Guest;
+import tracegate.testing.Scratch;
+
+/** A tracer that runs in the guest until it is closed. Its results stay in a file there. */
+final class GuestCommand implements AutoCloseable {
+    private static final Duration PATIENCE = Duration.ofMinutes(20);
+
+    private final Guest guest;
+    private final Dialogue dialogue;
+
+    /** Returns once it has written a line with {@code sign} to standard error. */
+    GuestCommand(Guest guest, String command, String sign) {
+        this.guest = guest;
+        guest.put(
+                Scratch.write("tracer", "echo $$ > /tmp/tracer.pid\nexec " + command + " 2>&1 > /tmp/tracer.out\n"),
+                "/tmp/tracer");
+        dialogue = new Dialogue(
+                List.of("sh", "-c", "exec " + guest.execCommand() + " sh -c 'sh /tmp/tracer; echo ENDED'"));
+        dialogue.readThrough(sign);
+    }
+
+    /** Gives what it printed. */
+    String end() {
+        guest.run("kill -TERM $(cat /tmp/tracer.pid)", PATIENCE);
+        String said = dialogue.readThrough("ENDED");
+        return guest.run("cat /tmp/tracer.out").out() + said;
+    }
+
+    @Override
+    public void close() {
+        dialogue.close();
+    }
+}
