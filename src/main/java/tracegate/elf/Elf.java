@@ -7,6 +7,7 @@ public final class Elf {
     public static final int LITTLE_ENDIAN = 1;
     public static final int VERSION = 1;
     public static final int EM_X86_64 = 62;
+    static final int ET_DYN = 3;
 
     public static final int HEADER_SIZE = 64;
     public static final int SEGMENT_HEADER_SIZE = 56;
@@ -15,6 +16,7 @@ public final class Elf {
     static final int RELOCATION_SIZE = 24;
 
     public static final int PT_LOAD = 1;
+    static final int PT_TLS = 7;
     public static final int PF_X = 1;
     public static final int PF_W = 2;
     public static final int PF_R = 4;
@@ -22,6 +24,7 @@ public final class Elf {
     static final int STT_NOTYPE = 0;
     static final int STT_OBJECT = 1;
     static final int STT_FUNC = 2;
+    static final int STT_TLS = 6;
     static final int STT_GNU_IFUNC = 10;
 
     public static final int SHT_PROGBITS = 1;

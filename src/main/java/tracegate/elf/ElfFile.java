@@ -2,6 +2,7 @@ package tracegate.elf;
 
 import static java.nio.ByteOrder.LITTLE_ENDIAN;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.io.IOException;
 import java.nio.ByteBuffer;
@@ -16,6 +17,7 @@ import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import tracegate.linux.HeldFile;
 import tracegate.support.ByteCursor;
 import tracegate.support.Failure;
 
@@ -24,8 +26,11 @@ public final class ElfFile {
     private static final String REMEDY = "use a complete, uncompressed x86-64 ELF file";
 
     private final Path path;
+    private final Path source;
     private final List<Segment> segments = new ArrayList<>();
     private final List<Section> sections = new ArrayList<>();
+    private boolean isPositionIndependent;
+    private long threadLocalSize;
 
     /** A loadable segment. */
     public record Segment(long address, long offset, long fileSize, long memorySize, boolean executable) {}
@@ -47,21 +52,48 @@ public final class ElfFile {
     /** A word that the loader fills in; {@code symbol} is "" if it needs none. */
     public record Relocation(long address, int type, String symbol, long addend) {}
 
-    private ElfFile(Path path) {
+    private ElfFile(Path path, Path source) {
         this.path = path;
+        this.source = source;
     }
 
     public static ElfFile open(Path path) {
-        ElfFile file = new ElfFile(path);
+        return open(path, path);
+    }
+
+    private static ElfFile open(Path path, Path source) {
+        ElfFile file = new ElfFile(path, source);
         file.readHeaders();
         return file;
+    }
+
+    /** The same file, held open for good, so that it stays the same when its name goes to another or to nothing. */
+    public ElfFile held() {
+        return open(
+                path,
+                HeldFile.at(new String(path.toString().getBytes(UTF_8), ISO_8859_1))
+                        .map(HeldFile::path)
+                        .orElse(path));
+    }
+
+    /** Whether it starts as one does, for whichever processor. */
+    public static boolean isElf(Path path) {
+        try {
+            return Files.isRegularFile(path) && new ElfFile(path, path).hasMagic();
+        } catch (Failure _) {
+            return false;
+        }
+    }
+
+    private boolean hasMagic() {
+        return map(0, Integer.BYTES).getInt() == Elf.MAGIC;
     }
 
     private void readHeaders() {
         if (Files.exists(path) && !Files.isRegularFile(path)) {
             throw new Failure(path + " is not a regular file", REMEDY);
         }
-        if (map(0, Integer.BYTES).getInt() != Elf.MAGIC) {
+        if (!hasMagic()) {
             throw new Failure(path + " is not an ELF file", REMEDY);
         }
         ByteCursor header = cursor(map(0, Elf.HEADER_SIZE)).seek(4);
@@ -70,6 +102,7 @@ public final class ElfFile {
                 || header.seek(18).u16() != Elf.EM_X86_64) {
             throw new Failure(path + " is not for x86-64", REMEDY);
         }
+        isPositionIndependent = header.seek(16).u16() == Elf.ET_DYN;
         long segmentTable = header.seek(32).s64();
         long sectionTable = header.s64();
         int segmentCount = header.seek(56).u16();
@@ -87,9 +120,11 @@ public final class ElfFile {
             long offset = table.s64();
             long address = table.s64();
             Segment segment = new Segment(address, offset, table.skip(8).s64(), table.s64(), executable);
-            table.skip(8);
+            long alignment = Math.max(1, table.s64());
             if (type == Elf.PT_LOAD) {
                 segments.add(segment);
+            } else if (type == Elf.PT_TLS) {
+                threadLocalSize = Math.ceilDiv(segment.memorySize(), alignment) * alignment;
             }
         }
     }
@@ -106,6 +141,23 @@ public final class ElfFile {
 
     public Path path() {
         return path;
+    }
+
+    /** The name under which the kernel finds it. */
+    public Path source() {
+        return source;
+    }
+
+    public boolean isPositionIndependent() {
+        return isPositionIndependent;
+    }
+
+    /** Empty unless the file has the byte that is loaded at this address. */
+    public OptionalLong offsetOf(long address) {
+        return segments.stream()
+                .filter(segment -> Long.compareUnsigned(address - segment.address(), segment.fileSize()) < 0)
+                .mapToLong(segment -> segment.offset() + address - segment.address())
+                .findFirst();
     }
 
     /** The loadable segments, in file order. */
@@ -197,6 +249,13 @@ public final class ElfFile {
         return definedSymbols()
                 .filter(entry -> entry.type() == Elf.STT_OBJECT)
                 .map(entry -> new Symbol(nameOf(entry), entry.value(), entry.size(), entry.isLocal() ? 'd' : 'D', ""));
+    }
+
+    /** A program's thread-local variables, each at its distance from the thread pointer. */
+    public Stream<Symbol> threadLocals() {
+        return definedSymbols()
+                .filter(entry -> entry.type() == Elf.STT_TLS)
+                .map(entry -> new Symbol(nameOf(entry), entry.value() - threadLocalSize, entry.size(), 'd', ""));
     }
 
     public boolean hasObjectAt(long address) {
@@ -327,7 +386,7 @@ public final class ElfFile {
     }
 
     public ByteBuffer map(long offset, long size) {
-        try (FileChannel channel = FileChannel.open(path)) {
+        try (FileChannel channel = FileChannel.open(source)) {
             if (offset < 0 || size < 0 || size > Integer.MAX_VALUE || offset > channel.size() - size) {
                 throw new Failure(path + " is cut short or is not an ELF file", REMEDY);
             }
