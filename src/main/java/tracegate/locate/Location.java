@@ -5,9 +5,19 @@ import java.util.Optional;
 import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
 import tracegate.dwarf.Place;
+import tracegate.elf.UsdtProbe;
 
-/** An address to probe. {@code place} is the same in DWARF, if that describes it. */
-public record Location(long address, Optional<Place> place) {
+/**
+ * An address to probe.
+ *
+ * @param place the same in DWARF, if that describes it
+ * @param usdt the probe that it was named for, which may share its address with a function
+ */
+public record Location(long address, Optional<Place> place, Optional<UsdtProbe> usdt) {
+    public Location(long address, Optional<Place> place) {
+        this(address, place, Optional.empty());
+    }
+
     static Location of(Place place) {
         return new Location(place.address(), Optional.of(place));
     }
