@@ -6,7 +6,7 @@ public enum CallPlace {
     STACK_POINTER,
     /** The same, once the return address has been popped. */
     AFTER_RETURN,
-    /** The same, once as many bytes have been popped as the attachment's cookie says. */
+    /** The same, once as many bytes have been popped as the low half of the attachment's cookie says. */
     BY_COOKIE,
     /** The address of the context, which a trampoline has in one place for fentry and for fexit. */
     CONTEXT

@@ -66,7 +66,11 @@ public final class HitValues {
         switch (place) {
             case STACK_POINTER -> {}
             case AFTER_RETURN -> code.alu(AluOp.SUB, value, Long.BYTES);
-            case BY_COOKIE -> code.alu(AluOp.SUB, value, code.call(Helper.GET_ATTACH_COOKIE, context));
+            case BY_COOKIE -> {
+                Virtual popped = code.call(Helper.GET_ATTACH_COOKIE, context);
+                code.extend(popped, Integer.SIZE, false);
+                code.alu(AluOp.SUB, value, popped);
+            }
             case CONTEXT -> code.forgetType(value);
         }
         return value;
@@ -119,6 +123,12 @@ public final class HitValues {
             case RegisterSource.PartOfWord(int offset, int size) -> {
                 Virtual value = code.load(8, context, offset);
                 code.extend(value, size * Byte.SIZE, false);
+                yield value;
+            }
+            case RegisterSource.Displaced(int offset) -> {
+                Virtual distance = code.call(Helper.GET_ATTACH_COOKIE, context);
+                Virtual value = code.load(8, context, offset);
+                code.alu(AluOp.ARSH, distance, Integer.SIZE).alu(AluOp.SUB, value, distance);
                 yield value;
             }
             case TypedInContext(int offset, int _) -> {

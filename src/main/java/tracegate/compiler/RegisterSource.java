@@ -8,6 +8,9 @@ public sealed interface RegisterSource {
     /** A plain number in the program's context. */
     record InContext(int offset, int size) implements RegisterSource {}
 
+    /** A word in the context, less the signed high half of the cookie with which the program was attached. */
+    record Displaced(int offset) implements RegisterSource {}
+
     /** The low bytes of a word in a context that allows no narrower loads. */
     record PartOfWord(int offset, int size) implements RegisterSource {}
 

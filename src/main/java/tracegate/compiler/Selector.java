@@ -251,7 +251,8 @@ final class Selector {
                 operands.put(result, () -> values.register(register));
                 typed.put(result, new Typed(() -> code.load(8, values.context(), offset), structId));
             }
-            case RegisterSource.ByHelper _, RegisterSource.ReturnValue _ -> define(result, values.register(register));
+            case RegisterSource.ByHelper _, RegisterSource.ReturnValue _, RegisterSource.Displaced _ ->
+                define(result, values.register(register));
         }
     }
 

@@ -114,6 +114,10 @@ public record SplitTail(Symbol tail, LongPredicate isCounted) {
             throw new Failure(
                     "the calls of " + tail.name() + " take different kinds of probe", "trace them one by one");
         }
+        if (request.registers().contains(Register.RIP)
+                && !(first.context().registers().get(Register.RIP) instanceof RegisterSource.Always)) {
+            throw new Failure("the calls of " + tail.name() + " do not tell where its file is loaded", "use no global");
+        }
         Map<Register, RegisterSource> registers = Contexts.ptRegs(request.address(), first.kind());
         registers.remove(Register.RSP);
         HookContext context = first.context();
