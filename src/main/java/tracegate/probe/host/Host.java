@@ -74,9 +74,9 @@ public final class Host implements AutoCloseable {
                         .anyMatch(member -> member.name().equals(name) || hasMember(btf, member.type(), name));
     }
 
-    /** The end of the part of {@code task_struct} that is always allocated: what follows has a size set at boot. */
+    /** A part of {@code task_struct} that is always allocated, up to the thread pointer. Its end has a size set at boot. */
     public int taskSize() {
-        return offsetOf("task_struct", "thread");
+        return offsetOf("task_struct", "thread") + offsetOf("thread_struct", "fsbase") + Long.BYTES;
     }
 
     public int offsetOf(String struct, String member) {
