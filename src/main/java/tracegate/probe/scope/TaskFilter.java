@@ -1,5 +1,6 @@
 package tracegate.probe.scope;
 
+import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
@@ -11,6 +12,8 @@ import tracegate.bpf.Callee;
 import tracegate.bpf.Label;
 import tracegate.bpf.ProgramKind;
 import tracegate.bpf.Relation;
+import tracegate.bpf.Width;
+import tracegate.compiler.HookContext;
 import tracegate.compiler.Tasks;
 import tracegate.compiler.machine.Code;
 import tracegate.compiler.machine.Operand;
@@ -28,6 +31,7 @@ import tracegate.x86.SystemCall;
 /** A {@link Scope} as a test inside the kernel. It outlives runs, so that it sees every process that is started. */
 public final class TaskFilter implements AutoCloseable {
     private static final String CGROUP_MAP = "cgroup";
+    private static final int MAX_CGROUP_DEPTH = 32;
 
     private final Host host;
     private final Scope scope;
@@ -126,7 +130,11 @@ public final class TaskFilter implements AutoCloseable {
 
             @Override
             public void admit(Code code, Virtual current, Supplier<Virtual> ring, Label outside, Label own) {
-                if (isScoped) {
+                if (isScoped
+                        && scope instanceof Scope.Cgroup(Path directory)
+                        && hook.context().setting() == HookContext.Setting.PROCESS) {
+                    restrictByAncestors(code, directory, outside);
+                } else if (isScoped) {
                     restrict(code, () -> current, outside);
                 }
                 if (excludesOwn() && !hook.isContextSwitch()) {
@@ -169,6 +177,26 @@ public final class TaskFilter implements AutoCloseable {
         } else if (!excludesOwn()) {
             Virtual flags = TaskTable.flagsOf(code, current.get());
             code.alu(AluOp.AND, flags, TaskTable.TRACED).jumpIf(Relation.EQ, flags, 0, outside);
+        }
+    }
+
+    /** A program that may wait for a page is allowed no map of cgroups. A cgroup's id is its folder's inode number. */
+    private static void restrictByAncestors(Code code, Path cgroup, Label outside) {
+        Virtual wanted = code.copy(Operand.of(inodeOf(cgroup)));
+        Virtual level = code.copy(Operand.of(0));
+        Label next = new Label();
+        code.bind(next).jumpIf(Relation.GE, level, MAX_CGROUP_DEPTH, outside);
+        Virtual ancestor = code.call(Callee.Helper.GET_CURRENT_ANCESTOR_CGROUP_ID, level);
+        code.alu(AluOp.ADD, level, 1)
+                .jumpIf(Relation.EQ, ancestor, 0, outside)
+                .jumpIf(Relation.NE, Width.W64, ancestor, wanted, next);
+    }
+
+    private static long inodeOf(Path cgroup) {
+        try {
+            return (long) Files.getAttribute(cgroup, "unix:ino");
+        } catch (IOException e) {
+            throw Failure.of("cannot examine " + cgroup, e, "give a cgroup that exists");
         }
     }
 
