@@ -6,6 +6,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
+import java.util.stream.LongStream;
 import tracegate.linux.BpfSyscall;
 import tracegate.linux.Descriptor;
 
@@ -41,6 +42,12 @@ final class Attributes implements AutoCloseable {
 
     Attributes bytes(int offset, byte[] content) {
         buffer(offset, content.length).copyFrom(MemorySegment.ofArray(content));
+        return this;
+    }
+
+    Attributes words(int offset, LongStream content) {
+        long[] words = content.toArray();
+        buffer(offset, words.length * Long.BYTES).copyFrom(MemorySegment.ofArray(words));
         return this;
     }
 

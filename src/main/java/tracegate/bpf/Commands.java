@@ -102,6 +102,11 @@ final class Commands {
         static final int FUNCTION_COUNT = 20;
         static final int FUNCTION_ADDRESSES = 32;
         static final int FUNCTION_COOKIES = 40;
+        static final int UPROBE_PATH = 16;
+        static final int UPROBE_OFFSETS = 24;
+        static final int UPROBE_SEMAPHORES = 32;
+        static final int UPROBE_COOKIES = 40;
+        static final int UPROBE_COUNT = 48;
 
         private LinkCreate() {}
     }

@@ -3,6 +3,7 @@ package tracegate.bpf;
 import static java.lang.foreign.ValueLayout.JAVA_LONG;
 
 import java.lang.foreign.MemorySegment;
+import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
 import tracegate.bpf.Commands.LinkCreate;
@@ -95,18 +96,31 @@ public final class Program implements AutoCloseable {
     /** Attaches a {@link ProgramKind#KPROBE_MULTI} program at these addresses, each with its cookie. */
     public Link attachToFunctions(Map<Long, Integer> cookies) {
         try (Attributes attr = new Attributes()) {
-            int size = cookies.size() * Long.BYTES;
-            attr.buffer(LinkCreate.FUNCTION_ADDRESSES, size)
-                    .copyFrom(MemorySegment.ofArray(
-                            cookies.keySet().stream().mapToLong(Long::longValue).toArray()));
-            attr.buffer(LinkCreate.FUNCTION_COOKIES, size)
-                    .copyFrom(MemorySegment.ofArray(cookies.values().stream()
-                            .mapToLong(Integer::longValue)
-                            .toArray()));
+            attr.words(LinkCreate.FUNCTION_ADDRESSES, cookies.keySet().stream().mapToLong(Long::longValue))
+                    .words(
+                            LinkCreate.FUNCTION_COOKIES,
+                            cookies.values().stream().mapToLong(Integer::longValue));
             return new KernelLink(attr.u32(LinkCreate.PROGRAM_FD, descriptor.number())
                     .u32(LinkCreate.ATTACH_TYPE, ProgramKind.KPROBE_MULTI.attachType())
                     .u32(LinkCreate.FUNCTION_COUNT, cookies.size())
                     .open("cannot attach a program to many functions", LinkCreate.COMMAND));
+        }
+    }
+
+    /** A place in a file. {@code semaphore} is another, or 0. */
+    public record Uprobe(long offset, long semaphore, long cookie) {}
+
+    /** Attaches a {@link ProgramKind#UPROBE_MULTI} program, in every process that maps the file. */
+    public Link attachToFile(Path file, List<Uprobe> sites) {
+        try (Attributes attr = new Attributes()) {
+            attr.string(LinkCreate.UPROBE_PATH, file.toString())
+                    .words(LinkCreate.UPROBE_OFFSETS, sites.stream().mapToLong(Uprobe::offset))
+                    .words(LinkCreate.UPROBE_SEMAPHORES, sites.stream().mapToLong(Uprobe::semaphore))
+                    .words(LinkCreate.UPROBE_COOKIES, sites.stream().mapToLong(Uprobe::cookie));
+            return new KernelLink(attr.u32(LinkCreate.PROGRAM_FD, descriptor.number())
+                    .u32(LinkCreate.ATTACH_TYPE, ProgramKind.UPROBE_MULTI.attachType())
+                    .u32(LinkCreate.UPROBE_COUNT, sites.size())
+                    .open("cannot place a uprobe", LinkCreate.COMMAND));
         }
     }
 

@@ -16,6 +16,7 @@ public record ProgramKind(int type, int attachType, int flags, int btfId, String
     public static final ProgramKind KPROBE = new ProgramKind(2, 0, 0, 0, "");
     public static final ProgramKind KPROBE_MULTI = new ProgramKind(2, 42, 0, 0, "");
     public static final ProgramKind SLEEPABLE_UPROBE = new ProgramKind(2, 0, F_SLEEPABLE, 0, "");
+    public static final ProgramKind UPROBE_MULTI = new ProgramKind(2, 48, F_SLEEPABLE, 0, "");
     public static final ProgramKind PERF_TRACEPOINT = new ProgramKind(5, 0, 0, 0, "");
     public static final ProgramKind PERF_SAMPLE = new ProgramKind(7, 0, 0, 0, "");
     public static final ProgramKind RAW_TRACEPOINT = new ProgramKind(17, 0, 0, 0, "");
