@@ -14,6 +14,7 @@ import static tracegate.linux.PerfAttributes.SAMPLE_PERIOD;
 
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.OptionalInt;
 
 /**
  * perf_event_open(2), used only as a place to hang a program. Probes made this way belong to the descriptor and leave
@@ -47,12 +48,17 @@ public final class PerfEvent {
         }
     }
 
-    /** A uprobe that the kernel places in process {@code pid} alone. */
-    public static Descriptor uprobe(Path file, long offset, boolean onReturn, int pid) {
+    /**
+     * A uprobe that the kernel places in one process, or else in all that map the file. In each it counts up the
+     * {@code semaphore}, which is another offset in the file, or 0.
+     */
+    public static Descriptor uprobe(Path file, long offset, long semaphore, boolean onReturn, OptionalInt pid) {
         try (PerfAttributes attr = new PerfAttributes(type("uprobe"))) {
             String doing = "cannot place a uprobe at offset 0x" + Long.toHexString(offset) + " of " + file;
-            attr.u64(CONFIG, onReturn ? 1 : 0).string(CONFIG1, file.toString()).u64(CONFIG2, offset);
-            return openDisabled(doing, attr, pid);
+            attr.u64(CONFIG, semaphore << Integer.SIZE | (onReturn ? 1 : 0))
+                    .string(CONFIG1, file.toString())
+                    .u64(CONFIG2, offset);
+            return openDisabled(doing, attr, pid.orElse(ANY));
         }
     }
 

@@ -3,17 +3,23 @@ package tracegate.locate;
 import static java.util.stream.Collectors.toMap;
 
 import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
+import java.util.TreeMap;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 import tracegate.dwarf.DebugFile;
 import tracegate.dwarf.Place;
 import tracegate.elf.Symbol;
+import tracegate.elf.UsdtProbe;
 import tracegate.kernel.Kernel;
 import tracegate.lang.check.Vocabulary;
 import tracegate.lang.process.ProcessVocabulary;
@@ -23,10 +29,11 @@ import tracegate.process.ProcessDwarf;
 import tracegate.process.ProcessImage;
 import tracegate.process.Routine;
 import tracegate.support.Failure;
+import tracegate.support.Glob;
 import tracegate.support.Suggestions;
-import tracegate.x86.Prologue;
+import tracegate.x86.Instruction;
 
-/** A process's program and the libraries that it has loaded. */
+/** A process's program and the libraries that it has loaded, or one such file. */
 public record ProcessSymbols(
         Supplier<Kernel> kernel, Supplier<ProcessImage> image, ProcessDwarf dwarf, Consumer<String> warnings)
         implements Symbols {
@@ -38,6 +45,18 @@ public record ProcessSymbols(
 
     @Override
     public List<Location> entriesOf(String function, String owner) {
+        List<Location> sites = usdtProbes()
+                .filter(probe -> probe.provider().equals(owner) && probe.name().equals(function))
+                .map(this::siteOf)
+                .toList();
+        return sites.isEmpty() ? functionEntries(function, owner) : sites;
+    }
+
+    private Location siteOf(UsdtProbe probe) {
+        return new Location(probe.address(), at(probe.address()).place(), Optional.of(probe));
+    }
+
+    private List<Location> functionEntries(String function, String owner) {
         Predicate<String> isName = Mangling.of(function);
         List<Location> all = new ArrayList<>();
         for (LoadedFile file : image.get().programFirst()) {
@@ -60,7 +79,95 @@ public record ProcessSymbols(
         List<Location> real = all.stream()
                 .filter(location -> location.place().filter(Place::isArtificial).isEmpty())
                 .toList();
-        return real.isEmpty() ? all : real;
+
+        Set<Long> taken = new HashSet<>();
+        return (real.isEmpty() ? all : real)
+                .stream()
+                        .flatMap(entry -> implementationsOf(function, entry))
+                        .filter(entry -> entry.isInlined() || taken.add(entry.address()))
+                        .toList();
+    }
+
+    @Override
+    public List<String> namesMatching(Glob pattern) {
+        return Stream.concat(matching(pattern).map(Match::name), usdtNames().filter(pattern::matches))
+                .distinct()
+                .sorted()
+                .toList();
+    }
+
+    /** Code with several names goes by the plainest. Inlined copies are not looked for, which would take a search for each name. */
+    @Override
+    public Map<String, List<Location>> entriesMatching(Glob pattern) {
+        ProcessImage now = image.get();
+        ProcessSymbols still = new ProcessSymbols(kernel, () -> now, dwarf, warnings);
+        Set<Long> taken = new HashSet<>();
+        Map<String, List<Location>> entries = new TreeMap<>();
+        still.matching(pattern)
+                .sorted(Comparator.comparing((Match match) -> match.name().startsWith("_"))
+                        .thenComparingInt(match -> match.name().length()))
+                .forEach(match -> still.entriesOf(match)
+                        .filter(entry -> taken.add(entry.address()))
+                        .forEach(entry -> entries.computeIfAbsent(match.name(), _ -> new ArrayList<>())
+                                .add(entry)));
+        still.usdtProbes()
+                .filter(probe -> pattern.matches(probe.id()))
+                .forEach(probe -> entries.computeIfAbsent(probe.id(), _ -> new ArrayList<>())
+                        .add(still.siteOf(probe)));
+        return entries;
+    }
+
+    private record Match(String name, Symbol symbol, LoadedFile file) {}
+
+    /** A label, a versioned alias and a part that the compiler split off are no functions of their own. */
+    private Stream<Match> matching(Glob pattern) {
+        return image.get().programFirst().stream()
+                .flatMap(file -> dwarf.symbolsOf(file)
+                        .filter(symbol -> symbol.isFunction()
+                                && symbol.size() > 0
+                                && !symbol.isColdPart()
+                                && !symbol.isSplitTail()
+                                && !symbol.name().contains("@"))
+                        .map(symbol -> new Match(Mangling.nameOf(symbol.name()), symbol, file)))
+                .filter(match -> pattern.matches(match.name()));
+    }
+
+    private Stream<Location> entriesOf(Match match) {
+        try {
+            return implementationsOf(match.name(), entryOf(match.symbol(), dwarf.of(match.file())));
+        } catch (Failure e) {
+            warnings.accept("leaving out a match: " + e.problem());
+            return Stream.empty();
+        }
+    }
+
+    /** Each process chooses an indirect function's code for itself, so without one at hand every choice is a location. */
+    private Stream<Location> implementationsOf(String function, Location entry) {
+        ProcessImage now = image.get();
+        LoadedFile file = now.files().getFirst();
+        Routine resolver = file.routineAt(entry.address())
+                .filter(routine -> routine.kind() == Routine.Kind.RESOLVER && !now.isLive())
+                .orElse(null);
+        if (resolver == null) {
+            return Stream.of(entry);
+        }
+        List<Long> candidates = file.candidatesOf(resolver);
+        if (candidates.isEmpty()) {
+            throw new Failure(
+                    function + " is an indirect function, and " + file.path()
+                            + " does not show which code a process chooses for it",
+                    "trace that code by its own name, or one process with --user --pid");
+        }
+        if (candidates.stream().anyMatch(address -> leadsToAnother(file, address, candidates))) {
+            warnings.accept("one implementation of " + function + " can go on in another, so one call may be two hits");
+        }
+        return candidates.stream().map(address -> at(address).map(Place::outermostIfEntry));
+    }
+
+    private static boolean leadsToAnother(LoadedFile file, long function, List<Long> all) {
+        return file.decode(file.routineAt(function).orElseThrow()).instructions().stream()
+                .filter(each -> each.isDirectJump() || each.flow() == Instruction.Flow.CALL)
+                .anyMatch(branch -> branch.target() != function && all.contains(branch.target()));
     }
 
     /** The arguments of an indirect function are not those of its resolver. */
@@ -76,6 +183,9 @@ public record ProcessSymbols(
     /** A loop may start there, and would make a hit of each round. In C the first instruction serves as well. */
     @Override
     public Location pastPrologue(Location entry) {
+        if (entry.usdt().isPresent()) {
+            return entry;
+        }
         Location ready = afterPrologue(entry);
         if (entry.isInlined() || !startsLoop(ready.address())) {
             return ready;
@@ -88,14 +198,10 @@ public record ProcessSymbols(
         return ready;
     }
 
-    /** A Go function's jump, after its stack has grown, is dealt with where the probe is placed. */
     private boolean startsLoop(long address) {
         return image.get()
                 .fileAt(address)
-                .filter(file -> file.routineAt(address)
-                        .filter(routine -> routine.kind() == Routine.Kind.FUNCTION
-                                && file.decode(routine).jumpTargets().anyMatch(target -> target == address))
-                        .isPresent())
+                .filter(file -> file.startsLoop(address))
                 .isPresent();
     }
 
@@ -105,11 +211,10 @@ public record ProcessSymbols(
         return entry.place().isPresent()
                 ? entry.map(Place::pastPrologue)
                 : new Location(
-                        address
-                                + image.get()
-                                        .fileAt(address)
-                                        .map(file -> Prologue.lengthOf(file.read(address, Prologue.MAX_LENGTH)))
-                                        .orElse(0),
+                        image.get()
+                                .fileAt(address)
+                                .map(file -> file.pastFrameSetup(address))
+                                .orElse(address),
                         Optional.empty());
     }
 
@@ -124,16 +229,40 @@ public record ProcessSymbols(
 
     @Override
     public Failure unknown(String function, String owner) {
-        List<String> names = image.get().files().stream()
+        ProcessImage now = image.get();
+        String whole = now.isLive()
+                ? "the program or the libraries that it has loaded"
+                : now.executable().toString();
+        List<String> probes = usdtNames().toList();
+        if (!owner.isEmpty() && (!now.isLive() || probes.stream().anyMatch(id -> id.startsWith(owner + ":")))) {
+            String id = owner + ":" + function;
+            return new Failure(
+                    "there is no USDT probe " + id + " in " + whole,
+                    Suggestions.among(
+                            probes,
+                            id,
+                            probes.isEmpty() ? "it has none at all" : "'tracegate list' with FILE:*:* shows them"));
+        }
+        return new Failure(
+                "there is no function " + function + " in " + (owner.isEmpty() ? whole : owner),
+                Suggestions.among(
+                        functionNames().toList(), function, "if it is stripped or always inlined, " + howToGetDwarf()));
+    }
+
+    private Stream<String> functionNames() {
+        return image.get().files().stream()
                 .flatMap(dwarf::symbolsOf)
                 .filter(Symbol::isFunction)
                 .map(Symbol::name)
-                .distinct()
-                .toList();
-        return new Failure(
-                "there is no function " + function + " in "
-                        + (owner.isEmpty() ? "the program or the libraries that it has loaded" : owner),
-                Suggestions.among(names, function, "if it is stripped or always inlined, " + howToGetDwarf()));
+                .distinct();
+    }
+
+    private Stream<UsdtProbe> usdtProbes() {
+        return image.get().files().stream().flatMap(file -> file.usdtProbes().stream());
+    }
+
+    private Stream<String> usdtNames() {
+        return usdtProbes().map(UsdtProbe::id).distinct();
     }
 
     @Override
@@ -144,7 +273,13 @@ public record ProcessSymbols(
     @Override
     public Vocabulary namesAt(Location location, Map<String, Integer> traceVariables) {
         return new ProcessVocabulary(
-                kernel.get(), image.get(), dwarf, location.address(), location.place(), traceVariables);
+                kernel.get(),
+                image.get(),
+                dwarf,
+                location.address(),
+                location.place(),
+                location.usdt(),
+                traceVariables);
     }
 
     @Override
@@ -160,8 +295,7 @@ public record ProcessSymbols(
     @Override
     public Optional<String> nameOf(long address) {
         return image.get().files().stream()
-                .flatMap(dwarf::symbolsOf)
-                .filter(symbol -> symbol.contains(address))
+                .flatMap(file -> dwarf.indexOf(file).containing(address).stream())
                 .findFirst()
                 .map(symbol -> symbol.describe(address));
     }

@@ -1,19 +1,11 @@
 package tracegate.probe;
 
-import java.io.IOException;
-import java.nio.ByteBuffer;
-import java.nio.channels.FileChannel;
 import java.nio.file.Path;
-import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Supplier;
-import tracegate.compiler.Places;
-import tracegate.elf.Symbol;
-import tracegate.kernel.EventSchema;
-import tracegate.kernel.EventText;
 import tracegate.layout.Memory;
 import tracegate.linux.ProcessStatus;
 import tracegate.probe.hook.Hook;
@@ -21,11 +13,10 @@ import tracegate.probe.hook.Request;
 import tracegate.probe.hook.user.Silence;
 import tracegate.probe.hook.user.UserHooks;
 import tracegate.process.ProcessImage;
-import tracegate.support.Failure;
-import tracegate.x86.FarBranch;
+import tracegate.process.ProcessMemory;
 
 /** One running process, which is probed with uprobes and read through /proc, and never stopped. */
-public final class UserSpace implements LiveSpace {
+public final class UserSpace extends UserCode {
     private final int pid;
     private final ProcessImage image;
     private final Map<Path, Path> realFiles = new ConcurrentHashMap<>();
@@ -43,7 +34,7 @@ public final class UserSpace implements LiveSpace {
 
     @Override
     public Memory memory() {
-        return this::read;
+        return new ProcessMemory(pid);
     }
 
     @Override
@@ -52,109 +43,24 @@ public final class UserSpace implements LiveSpace {
     }
 
     @Override
-    public List<Library> libraries() {
-        return currentImage().libraries().stream()
-                .map(library -> new Library(library.path().toString(), false, List.of(library.address())))
-                .toList();
-    }
-
-    @Override
-    public List<Marker> markers() {
-        return List.of();
-    }
-
-    @Override
-    public Optional<Marker> markerAt(long address) {
-        return Optional.empty();
-    }
-
-    @Override
-    public boolean isLinkedPerCpu(long address) {
-        return false;
-    }
-
-    @Override
-    public Optional<EventSchema> eventAt(long address) {
-        return Optional.empty();
-    }
-
-    @Override
-    public EventText eventText() {
-        return new EventText("", _ -> Optional.empty());
-    }
-
-    @Override
-    public String describe(long address) {
-        return currentImage().describe(address);
-    }
-
-    @Override
-    public boolean hasOwnDwarf() {
-        return true;
-    }
-
-    @Override
-    public Places places(boolean realVmlinux) {
-        return new Places(List.of());
-    }
-
-    @Override
     public List<Supplier<Hook>> hooksFor(Request request) {
         probed = ProcessImage.of(pid);
-        return new UserHooks(pid, probed, memory(), realFiles).hooksFor(request);
-    }
-
-    @Override
-    public Optional<Symbol> functionContaining(long address) {
-        return currentImage().functionContaining(address);
-    }
-
-    @Override
-    public List<FarBranch> branchesTo(Symbol function) {
-        return currentImage()
-                .fileAt(function.address())
-                .map(file -> file.branchesTo(function.address()))
-                .orElse(List.of());
+        return UserHooks.inProcess(pid, probed, realFiles).hooksFor(request);
     }
 
     @Override
     public List<String> causesOfSilence(long address, Optional<String> name, boolean realVmlinux) {
-        return new Silence(pid, probed, liveImage()).causesAt(address, name);
+        return new Silence(pid, probed, ProcessImage.ifLive(pid)).causesAt(address, name);
     }
 
-    /** The kernel keeps a uprobe only in the memory of the thread that it was placed for. */
     @Override
     public List<String> gaps() {
-        return ProcessStatus.of(pid)
-                .filter(main -> main.isZombie() && main.threads().size() > 1)
-                .map(_ -> List.of(
-                        "the main thread of process " + pid + " has ended, and the others have had no hits since"))
-                .orElse(List.of());
+        return Silence.gapIn(pid).stream().toList();
     }
 
     /** With what it has loaded since, or as it was if it has exited. */
+    @Override
     public ProcessImage currentImage() {
-        return liveImage().orElse(probed);
-    }
-
-    private Optional<ProcessImage> liveImage() {
-        try {
-            return Optional.of(ProcessImage.of(pid));
-        } catch (Failure _) {
-            return Optional.empty();
-        }
-    }
-
-    private byte[] read(long address, int length) {
-        if (address < 0) {
-            return new byte[0];
-        }
-        try (FileChannel memory = FileChannel.open(Path.of("/proc/" + pid + "/mem"))) {
-            ByteBuffer bytes = ByteBuffer.allocate(length);
-            memory.read(bytes, address);
-            return Arrays.copyOf(bytes.array(), bytes.position());
-        } catch (IOException _) {
-            return new byte[0];
-        }
+        return ProcessImage.ifLive(pid).orElse(probed);
     }
 }

@@ -9,6 +9,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
 import java.util.Optional;
+import java.util.OptionalLong;
 import java.util.Set;
 import java.util.function.LongPredicate;
 import java.util.stream.Collectors;
@@ -18,10 +19,12 @@ import java.util.stream.Stream;
 import tracegate.elf.ElfFile;
 import tracegate.elf.Symbol;
 import tracegate.elf.UnwindTable;
+import tracegate.elf.UsdtProbe;
 import tracegate.support.Lazy;
 import tracegate.x86.Disassembly;
 import tracegate.x86.FarBranch;
 import tracegate.x86.Instruction;
+import tracegate.x86.Prologue;
 
 /** A program or library as one process has loaded it. Addresses are the run-time ones; bytes are the file's. */
 public final class LoadedFile {
@@ -34,12 +37,17 @@ public final class LoadedFile {
     private final ElfFile file;
     private final long bias;
     private final Lazy<NavigableMap<Long, UnwindTable.Entry>> unwinding;
+    private final Lazy<List<ElfFile.Relocation>> relocations;
+    private final Lazy<List<UsdtProbe>> usdtProbes;
 
     /** {@code bias} is what the loader added to the file's addresses. */
     LoadedFile(ElfFile file, long bias) {
         this.file = file;
         this.bias = bias;
         this.unwinding = new Lazy<>(() -> UnwindTable.read(file));
+        this.relocations = new Lazy<>(() -> file.relocations().toList());
+        this.usdtProbes = new Lazy<>(() ->
+                UsdtProbe.in(file).stream().map(probe -> probe.movedBy(bias)).toList());
     }
 
     public Path path() {
@@ -94,6 +102,16 @@ public final class LoadedFile {
                 entry.start() + bias,
                 entry.size(),
                 entry.startsInFrame() ? Routine.Kind.FRAGMENT : Routine.Kind.FUNCTION);
+    }
+
+    /** Whether Go's own calling convention holds there, with the goroutine in r14. Its assembly has an older one. */
+    public boolean hasGoroutineAt(long address) {
+        return routineAt(address)
+                        .filter(routine -> routine.kind() == Routine.Kind.GO)
+                        .isPresent()
+                && functionContaining(address)
+                        .filter(function -> !function.name().endsWith(".abi0"))
+                        .isPresent();
     }
 
     public boolean isGo() {
@@ -166,7 +184,7 @@ public final class LoadedFile {
 
     /** The function whose address the loader is to put in this slot. */
     public Optional<String> importAt(long slot) {
-        return file.relocations()
+        return relocations.get().stream()
                 .filter(each -> each.address() + bias == slot && !each.symbol().isEmpty())
                 .map(ElfFile.Relocation::symbol)
                 .findFirst();
@@ -203,17 +221,96 @@ public final class LoadedFile {
 
     /** Where the loader puts the function that this resolver, one of the file's own, chooses. */
     public LongStream slotsChosenBy(Routine resolver) {
-        return file.relocations()
+        return relocations.get().stream()
                 .filter(each -> each.type() == INDIRECT_RELATIVE && each.addend() + bias == resolver.start())
                 .mapToLong(each -> each.address() + bias);
     }
 
     /** Where the loader puts the address of an imported function that has one of these names. */
     public LongStream slotsOf(Set<String> names) {
-        return file.relocations()
+        return relocations.get().stream()
                 .filter(each ->
                         (each.type() == JUMP_SLOT || each.type() == GLOBAL_DATA) && names.contains(each.symbol()))
                 .mapToLong(each -> each.address() + bias);
+    }
+
+    /** Where the loader puts the address of the variable there, which a program may have taken its own copy of. */
+    public OptionalLong slotOfVariable(long address) {
+        return file.hasObjectAt(address - bias) ? slotsOf(namesAt(address)).findFirst() : OptionalLong.empty();
+    }
+
+    /** Whether the loader writes into the instruction, as it does in code that is not position-independent. */
+    public boolean isRelocated(Instruction instruction) {
+        return relocations.get().stream()
+                .anyMatch(each ->
+                        each.address() + bias >= instruction.address() && each.address() + bias < instruction.end());
+    }
+
+    /** The functions whose addresses a resolver takes. None if it calls through a pointer, as it does to search the vDSO. */
+    public List<Long> candidatesOf(Routine resolver) {
+        Disassembly body = decode(resolver);
+        if (!body.withFlow(Instruction.Flow.INDIRECT_CALL).isEmpty()) {
+            return List.of();
+        }
+        Set<Long> globals = body.instructions().stream()
+                .flatMap(each -> each.global().stream().boxed())
+                .collect(Collectors.toSet());
+        LongStream inSlots = relocations.get().stream()
+                .filter(each -> each.type() == GLOBAL_DATA && globals.contains(each.address() + bias))
+                .flatMapToLong(each -> file.symbol(each.symbol()).stream().map(this::loaded));
+        return Stream.of(
+                        body.addressesTaken(),
+                        inSlots,
+                        file.isPositionIndependent() ? LongStream.empty() : body.constants())
+                .flatMap(LongStream::boxed)
+                .distinct()
+                .filter(address -> routineAt(address)
+                        .filter(routine -> routine.start() == address && routine.kind() == Routine.Kind.FUNCTION)
+                        .isPresent())
+                .toList();
+    }
+
+    /** Whether a symbol or a USDT probe's note gives this very address. */
+    public boolean isMarked(long address) {
+        return !namesAt(address).isEmpty() || hasUsdtProbeAt(address);
+    }
+
+    public boolean hasUsdtProbeAt(long address) {
+        return usdtProbes().stream().anyMatch(probe -> probe.address() == address);
+    }
+
+    /** Whether one of the file's resolvers may choose the function there. */
+    public boolean isCandidate(long address) {
+        return file.functions()
+                .filter(function -> function.kind() == Symbol.INDIRECT)
+                .flatMap(function -> routineAt(loaded(function.address())).stream())
+                .anyMatch(resolver -> candidatesOf(resolver).contains(address));
+    }
+
+    public List<UsdtProbe> usdtProbes() {
+        return usdtProbes.get();
+    }
+
+    /** The offset in the file of the semaphore of the USDT probe there, or 0. */
+    public long semaphoreAt(long address) {
+        return usdtProbes().stream()
+                .filter(probe -> probe.address() == address && probe.semaphore() != 0)
+                .flatMapToLong(probe -> file.offsetOf(probe.semaphore() - bias).stream())
+                .findFirst()
+                .orElse(0);
+    }
+
+    /** A Go function's jump, after its stack has grown, is dealt with where the probe is placed. */
+    public boolean startsLoop(long address) {
+        return routineAt(address)
+                .filter(routine -> routine.kind() == Routine.Kind.FUNCTION
+                        && decode(routine).jumpTargets().anyMatch(target -> target == address))
+                .isPresent();
+    }
+
+    /** Where the function that starts there has set its frame pointer; its start if it does not. */
+    public long pastFrameSetup(long entry) {
+        return entry + Prologue.lengthOf(read(entry, Prologue.MAX_LENGTH));
     }
 
     public Set<String> namesAt(long address) {

@@ -10,6 +10,7 @@ import java.util.function.Consumer;
 import java.util.stream.Stream;
 import java.util.zip.CRC32;
 import tracegate.dwarf.DebugFile;
+import tracegate.dwarf.DwarfTypes;
 import tracegate.elf.ElfFile;
 import tracegate.elf.Symbol;
 import tracegate.linux.LibDw;
@@ -20,13 +21,20 @@ import tracegate.support.Failure;
 public final class ProcessDwarf {
     private static final String DEBUG_FOLDER = "/usr/lib/debug";
 
-    private final List<String> roots;
+    private final List<Root> roots;
     private final Consumer<String> warnings;
     private final Map<Map.Entry<Path, Long>, Optional<DebugFile>> opened = new HashMap<>();
-    private final Map<Map.Entry<Path, Long>, List<Symbol>> symbols = new HashMap<>();
+    private final Map<Map.Entry<Path, Long>, SymbolIndex> symbols = new HashMap<>();
+    private final Map<Map.Entry<DebugFile, String>, Boolean> declared = new HashMap<>();
+    private final Map<Path, Optional<ElfFile>> found = new HashMap<>();
 
     public ProcessDwarf(int pid, Consumer<String> warnings) {
-        this.roots = List.of("", "/proc/" + pid + "/root");
+        this(Root.of(pid), warnings);
+    }
+
+    /** Debug files are looked for in this process's tree, and then under {@code root}. */
+    public ProcessDwarf(Root root, Consumer<String> warnings) {
+        this.roots = Stream.of(Root.OWN, root).distinct().toList();
         this.warnings = warnings;
     }
 
@@ -35,7 +43,8 @@ public final class ProcessDwarf {
             try {
                 return find(file.elf())
                         .filter(_ -> LibDw.isInstalled())
-                        .map(found -> DebugFile.open(found, file.path(), section -> file.loaded(section.address())));
+                        .map(elf ->
+                                DebugFile.open(elf, file.elf().source(), section -> file.loaded(section.address())));
             } catch (Failure e) {
                 warnings.accept(e.problem());
                 return Optional.empty();
@@ -43,35 +52,47 @@ public final class ProcessDwarf {
         });
     }
 
+    /** Whether any unit has a global of that name. A pattern's every match asks, and each "no" takes a search of all. */
+    public boolean declares(DebugFile file, String name, DwarfTypes types) {
+        return declared.computeIfAbsent(
+                Map.entry(file, name),
+                _ -> file.globals(name, Optional.empty(), types).findFirst().isPresent());
+    }
+
     /** Its functions and variables at their run-time addresses, with those that only its debug file names. */
     public Stream<Symbol> symbolsOf(LoadedFile file) {
-        return symbols
-                .computeIfAbsent(
-                        Map.entry(file.path(), file.address()),
-                        _ -> Stream.concat(Stream.of(file.elf()), find(file.elf()).stream())
-                                .distinct()
-                                .flatMap(elf -> Stream.of(elf.functions(), elf.objects(), elf.labels())
-                                        .flatMap(kind -> kind))
-                                .map(symbol -> new Symbol(
-                                        symbol.name(), file.loaded(symbol.address()), symbol.size(), symbol.kind(), ""))
-                                .distinct()
-                                .toList())
-                .stream();
+        return indexOf(file).all();
+    }
+
+    public SymbolIndex indexOf(LoadedFile file) {
+        return symbols.computeIfAbsent(
+                Map.entry(file.path(), file.address()),
+                _ -> new SymbolIndex(Stream.concat(
+                                Stream.of(file.elf()),
+                                find(file.elf()).filter(_ -> !file.elf().hasDwarf()).stream())
+                        .flatMap(elf -> Stream.of(elf.functions(), elf.objects(), elf.labels())
+                                .flatMap(kind -> kind))
+                        .map(symbol -> new Symbol(
+                                symbol.name(), file.loaded(symbol.address()), symbol.size(), symbol.kind(), ""))
+                        .distinct()
+                        .toList()));
     }
 
     /** The file that has it, whether or not it can be read. */
     public Optional<ElfFile> find(ElfFile code) {
-        if (code.hasDwarf()) {
-            return Optional.of(code);
-        }
+        return code.hasDwarf() ? Optional.of(code) : found.computeIfAbsent(code.path(), _ -> search(code));
+    }
+
+    private Optional<ElfFile> search(ElfFile code) {
         Stream<String> byId = code.buildId().filter(id -> id.length() > 2).stream()
                 .flatMap(id -> roots.stream()
                         .map(root -> "%s%s/.build-id/%s/%s.debug"
-                                .formatted(root, DEBUG_FOLDER, id.substring(0, 2), id.substring(2))));
-        Path folder = code.path().getParent();
+                                .formatted(root.prefix(), DEBUG_FOLDER, id.substring(0, 2), id.substring(2))));
+        String folder = String.valueOf(code.path().getParent());
         Stream<String> byLink = linkOf(code).map(ByteCursor::string).stream()
-                .flatMap(name ->
-                        Stream.of(folder + "/" + name, folder + "/.debug/" + name, DEBUG_FOLDER + folder + "/" + name));
+                .flatMap(name -> Stream.concat(
+                        Stream.of(folder + "/" + name, folder + "/.debug/" + name),
+                        roots.stream().map(root -> root.prefix() + DEBUG_FOLDER + root.nameOf(folder) + "/" + name)));
         return Stream.concat(byId, byLink)
                 .flatMap(path -> belonging(path, code).stream())
                 .findFirst();

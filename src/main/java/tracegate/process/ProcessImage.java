@@ -14,15 +14,19 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Predicate;
 import tracegate.elf.ElfFile;
 import tracegate.elf.Symbol;
 import tracegate.linux.KernelFiles;
 import tracegate.support.Failure;
 
-/** The program and libraries that a process had mapped when this was made. Every path can be opened from here. */
+/**
+ * The program and libraries that a process had mapped when this was made, or one file at the addresses that it was
+ * linked for. Every path can be opened from here.
+ */
 public final class ProcessImage {
 
-    private final Path proc;
+    private final boolean isLive;
     private final Path executable;
     private final byte[] auxv;
     private final List<Mapping> code;
@@ -41,10 +45,46 @@ public final class ProcessImage {
     }
 
     private ProcessImage(Path proc) throws IOException {
-        this.proc = proc;
-        this.executable = openable(proc.resolve("exe"));
+        this.isLive = true;
+        this.executable = openable(proc, proc.resolve("exe"));
         this.auxv = KernelFiles.bytes(proc.resolve("auxv"));
-        this.code = readCodeMappings();
+        this.code = readCodeMappings(proc);
+    }
+
+    private ProcessImage(ElfFile file) {
+        this.isLive = false;
+        this.executable = file.path();
+        this.auxv = new byte[0];
+        this.code = file.segments().stream()
+                .filter(segment -> segment.executable() && segment.fileSize() > 0)
+                .map(segment -> new Mapping(
+                        segment.address(),
+                        segment.address() + segment.fileSize(),
+                        segment.offset(),
+                        file.path(),
+                        file.path().toString()))
+                .toList();
+        Optional<LoadedFile> linked = Optional.of(new LoadedFile(file, 0));
+        code.forEach(mapping -> files.put(mapping, linked));
+    }
+
+    /** Empty if it has exited, or cannot be read. */
+    public static Optional<ProcessImage> ifLive(int pid) {
+        try {
+            return Optional.of(of(pid));
+        } catch (Failure _) {
+            return Optional.empty();
+        }
+    }
+
+    public static ProcessImage of(ElfFile file) {
+        ProcessImage image = new ProcessImage(file);
+        if (image.code.isEmpty()) {
+            throw new Failure(
+                    file.path() + " has no code that a process could load",
+                    "name a linked program or library, not an object file or a debug file");
+        }
+        return image;
     }
 
     public static ProcessImage of(int pid) {
@@ -62,6 +102,16 @@ public final class ProcessImage {
         }
     }
 
+    /** False for a file alone, of which nothing is known that the loader or a process decides. */
+    public boolean isLive() {
+        return isLive;
+    }
+
+    /** Whether a hit may find the code at other addresses than these. */
+    public boolean isMovable() {
+        return !isLive && files().getFirst().elf().isPositionIndependent();
+    }
+
     public Path executable() {
         return executable;
     }
@@ -77,7 +127,7 @@ public final class ProcessImage {
                 .flatMapToLong(mapping -> loadAddress(mapping, ElfFile.open(mapping.file())).stream())
                 .findFirst()
                 .orElseThrow(() -> new Failure(
-                        proc + "/maps shows no code of " + executable, "try again once the program has started"));
+                        "the process maps no code of " + executable, "try again once the program has started"));
     }
 
     /** In order of address. */
@@ -102,7 +152,25 @@ public final class ProcessImage {
     }
 
     public List<LoadedFile> files() {
-        return code.stream().flatMap(mapping -> loaded(mapping).stream()).toList();
+        return code.stream()
+                .flatMap(mapping -> loaded(mapping).stream())
+                .distinct()
+                .toList();
+    }
+
+    /** Where it has that very file, under whichever name. */
+    public Optional<LoadedFile> placeOf(ElfFile file) {
+        return files().stream()
+                .filter(each -> isSameFile(each.path(), file.source()))
+                .findFirst();
+    }
+
+    /** The first file that the process has, or had when it mapped it, under a name that passes the test. */
+    public Optional<LoadedFile> fileNamed(Predicate<String> isName) {
+        return code.stream()
+                .filter(mapping -> isName.test(mapping.name().replaceFirst(" \\(deleted\\)$", "")))
+                .flatMap(mapping -> loaded(mapping).stream())
+                .findFirst();
     }
 
     public List<LoadedFile> programFirst() {
@@ -155,7 +223,7 @@ public final class ProcessImage {
         return OptionalLong.empty();
     }
 
-    private List<Mapping> readCodeMappings() throws IOException {
+    private static List<Mapping> readCodeMappings(Path proc) throws IOException {
         List<Mapping> mappings = new ArrayList<>();
         for (String line : new String(KernelFiles.bytes(proc.resolve("maps")), ISO_8859_1).split("\n", 0)) {
             // start-end permissions offset device inode path
@@ -167,7 +235,8 @@ public final class ProcessImage {
                 Path link = proc.resolve("map_files").resolve(Long.toHexString(start) + "-" + Long.toHexString(end));
                 // The process keeps running, and may have unmapped it since.
                 if (Files.isSymbolicLink(link)) {
-                    mappings.add(new Mapping(start, end, Long.parseUnsignedLong(rest[1], 16), openable(link), rest[4]));
+                    mappings.add(new Mapping(
+                            start, end, Long.parseUnsignedLong(rest[1], 16), openable(proc, link), rest[4]));
                 }
             }
         }
@@ -178,7 +247,7 @@ public final class ProcessImage {
      * The file's own name where that leads to it, since GDB looks for debug information beside it. The link in /proc
      * serves for one that was deleted, lies in another mount namespace, or has a name that this locale cannot spell.
      */
-    private Path openable(Path link) throws IOException {
+    private static Path openable(Path proc, Path link) throws IOException {
         Path target = Files.readSymbolicLink(link);
         if (!isSpellable(target)) {
             return link;
@@ -196,7 +265,8 @@ public final class ProcessImage {
         }
     }
 
-    private static boolean isSameFile(Path first, Path second) {
+    /** False also if either is not there. */
+    public static boolean isSameFile(Path first, Path second) {
         try {
             return Files.isSameFile(first, second);
         } catch (IOException _) {

@@ -78,6 +78,11 @@ public record Disassembly(List<Instruction> instructions) {
                 .distinct();
     }
 
+    /** The numbers that it loads into registers, which are addresses too in code that is not position-independent. */
+    public LongStream constants() {
+        return instructions.stream().flatMapToLong(each -> each.immediate().stream());
+    }
+
     /** The tables of addresses through which it jumps, in code that is not position-independent. */
     public LongStream absoluteTables() {
         return withFlow(Flow.INDIRECT_JUMP).stream().flatMapToLong(jump -> jump.table().stream());

@@ -142,13 +142,21 @@ public final class Instruction {
         if (!isGPR32(firstRegister())) {
             return Map.of();
         }
-        if (is(Mnemonic.MOV) && decoded.getOp1Kind() == OpKind.IMMEDIATE32) {
-            return Map.of(general(firstRegister()), Integer.toUnsignedLong(decoded.getImmediate32()));
+        if (immediate().isPresent()) {
+            return Map.of(general(firstRegister()), immediate().getAsLong());
         }
         boolean clears = is(Mnemonic.XOR)
                 && decoded.getOp1Kind() == OpKind.REGISTER
                 && decoded.getOp1Register() == firstRegister();
         return clears ? Map.of(general(firstRegister()), 0L) : Map.of();
+    }
+
+    /** The 32-bit number that it moves. */
+    OptionalLong immediate() {
+        boolean hasOne = decoded.getOp1Kind() == OpKind.IMMEDIATE32 || decoded.getOp1Kind() == OpKind.IMMEDIATE32TO64;
+        return is(Mnemonic.MOV) && hasOne
+                ? OptionalLong.of(Integer.toUnsignedLong(decoded.getImmediate32()))
+                : OptionalLong.empty();
     }
 
     private static Register general(int register) {

@@ -30,6 +30,9 @@ public enum Register {
     /** Where the C calling convention puts integer arguments. */
     public static final List<Register> CALL_ARGUMENTS = List.of(RDI, RSI, RDX, RCX, R8, R9);
 
+    /** Where Go's puts the first of them. */
+    public static final List<Register> GO_ARGUMENTS = List.of(RAX, RBX, RCX, RDI, RSI, R8);
+
     /** Where the made-up function {@code on_<event>} has its arguments; the kernel allows an event twelve. */
     public static final List<Register> EVENT_ARGUMENTS =
             List.of(RDI, RSI, RDX, RCX, R8, R9, RAX, RBX, R10, R11, R12, R13);

@@ -20,9 +20,14 @@ import tracegate.types.Type;
  *
  * @param exported gives the address of the symbol of a name that other units can see, if there is one
  */
-public record DwarfGlobals(Optional<Place> place, DwarfTypes types, Function<String, OptionalLong> exported) {
+public record DwarfGlobals(
+        Optional<Place> place, DwarfTypes types, Function<String, OptionalLong> exported, Addresses addresses) {
     private static final Pattern IN_FILE = Pattern.compile("'(.+)'::(\\w+)");
     private static final Pattern IN_FUNCTION = Pattern.compile("(.+)::(\\w+)");
+
+    public DwarfGlobals(Optional<Place> place, DwarfTypes types, Function<String, OptionalLong> exported) {
+        this(place, types, exported, Addresses.FIXED);
+    }
 
     public boolean isInOwnUnit(String name) {
         return place.stream()
@@ -54,7 +59,9 @@ public record DwarfGlobals(Optional<Place> place, DwarfTypes types, Function<Str
         return (parts.matches() ? file.entriesOf(parts.group(1)) : List.<Place>of())
                 .stream()
                         .flatMap(entry -> new FunctionScope(entry, types, false).variable(parts.group(2)).stream())
-                        .filter(DwarfGlobals::isAtFixedAddress)
+                        .flatMap(variable -> variable instanceof Typed.InMemory(Type type, Term.Constant(long address))
+                                ? Stream.of(at(address, type))
+                                : Stream.empty())
                         .findFirst();
     }
 
@@ -69,10 +76,15 @@ public record DwarfGlobals(Optional<Place> place, DwarfTypes types, Function<Str
                             ? exported.apply(variable.symbol())
                             : OptionalLong.empty();
                     return address.isPresent()
-                            ? Stream.of(new Typed.InMemory(described.type(), Term.of(address.getAsLong())))
-                            : Stream.of(described).filter(_ -> !isDeclared);
+                            ? Stream.of(at(address.getAsLong(), described.type()))
+                            : Stream.of(Locations.of(variable, Optional.empty(), addresses))
+                                    .filter(_ -> !isDeclared);
                 })
                 .findFirst();
+    }
+
+    private Typed at(long address, Type type) {
+        return new Typed.InMemory(type, addresses.at(address));
     }
 
     private static boolean isAtFixedAddress(Typed variable) {

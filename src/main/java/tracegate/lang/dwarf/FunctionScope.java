@@ -18,10 +18,16 @@ public final class FunctionScope {
     private final Place place;
     private final DwarfTypes types;
     private final boolean followsConvention;
+    private final Addresses addresses;
     private final List<DwarfVariable> variables;
 
     /** {@code followsConvention} is false for a clone, whose parameters the compiler may have changed. */
     public FunctionScope(Place place, DwarfTypes types, boolean followsConvention) {
+        this(place, types, followsConvention, Addresses.FIXED);
+    }
+
+    public FunctionScope(Place place, DwarfTypes types, boolean followsConvention, Addresses addresses) {
+        this.addresses = addresses;
         this.place = place;
         this.types = types;
         this.followsConvention = followsConvention;
@@ -33,8 +39,7 @@ public final class FunctionScope {
         int split = name.lastIndexOf("::");
         if (split > 0) {
             return place.within(name.substring(0, split))
-                    .flatMap(other ->
-                            new FunctionScope(other, types, followsConvention).variable(name.substring(split + 2)))
+                    .flatMap(other -> at(other).variable(name.substring(split + 2)))
                     .or(() -> memberOfBase(name.substring(0, split), name.substring(split + 2)));
         }
         return own(name).map(this::valueOf).or(() -> memberOfThis(name));
@@ -43,8 +48,16 @@ public final class FunctionScope {
     /** One of a function that this is inlined in, or that is inlined here. */
     public Optional<Typed> nearby(String name) {
         return place.others().stream()
-                .flatMap(other -> new FunctionScope(other, types, followsConvention).variable(name).stream())
+                .flatMap(other -> at(other).variable(name).stream())
                 .findFirst();
+    }
+
+    private FunctionScope at(Place other) {
+        return new FunctionScope(other, types, followsConvention, addresses);
+    }
+
+    public boolean isInlined() {
+        return place.isInlined();
     }
 
     public boolean has(String name) {
@@ -105,7 +118,7 @@ public final class FunctionScope {
     private Typed valueOf(DwarfVariable variable) {
         Typed described = isUnborn(variable)
                 ? new Typed.Unavailable(variable.type(), "has no value before the function's prologue")
-                : Locations.of(variable, Optional.of(place));
+                : Locations.of(variable, Optional.of(place), addresses);
         return described instanceof Typed.Unavailable ? passed(variable).orElse(described) : described;
     }
 

@@ -20,8 +20,12 @@ public final class Locations {
 
     /** {@code place} is empty for a global. */
     public static Typed of(DwarfVariable variable, Optional<Place> place) {
+        return of(variable, place, Addresses.FIXED);
+    }
+
+    static Typed of(DwarfVariable variable, Optional<Place> place, Addresses addresses) {
         Type type = Type.defined(variable.type());
-        Machine machine = new Machine(variable.file(), place);
+        Machine machine = new Machine(variable.file(), place, addresses);
         try {
             if (variable.location().stream().anyMatch(Operation.Piece.class::isInstance)) {
                 return inPieces(type, variable.location(), machine);

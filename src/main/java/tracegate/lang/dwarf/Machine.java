@@ -84,9 +84,11 @@ final class Machine {
 
     private final DebugFile file;
     private final Optional<Place> place;
+    private final Addresses addresses;
     private int steps;
 
-    Machine(DebugFile file, Optional<Place> place) {
+    Machine(DebugFile file, Optional<Place> place, Addresses addresses) {
+        this.addresses = addresses;
         this.file = file;
         this.place = place;
     }
@@ -101,7 +103,7 @@ final class Machine {
         long offset = file.placement().loaded(linked) - ReservedAddresses.PER_CPU;
         return isPerCpu(linked)
                 ? new Term.Given(new Op.KernelArea()).plus(offset)
-                : Term.of(file.placement().loaded(linked));
+                : addresses.at(file.placement().loaded(linked));
     }
 
     private boolean isPerCpu(long linked) {

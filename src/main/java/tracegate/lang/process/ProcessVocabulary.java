@@ -7,26 +7,39 @@ import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.OptionalLong;
 import java.util.stream.Stream;
+import tracegate.bpf.AluOp;
+import tracegate.compiler.ir.Op;
 import tracegate.dwarf.DwarfTypes;
 import tracegate.dwarf.DwarfVariable;
 import tracegate.dwarf.Place;
 import tracegate.elf.Symbol;
+import tracegate.elf.UsdtProbe;
 import tracegate.kernel.Kernel;
+import tracegate.lang.check.Members;
+import tracegate.lang.check.Returned;
 import tracegate.lang.check.Term;
 import tracegate.lang.check.Typed;
 import tracegate.lang.check.Vocabulary;
+import tracegate.lang.dwarf.Addresses;
 import tracegate.lang.dwarf.DwarfGlobals;
 import tracegate.lang.dwarf.FunctionScope;
 import tracegate.lang.kernel.Macros;
 import tracegate.lang.kernel.Running;
+import tracegate.lang.syntax.Span;
 import tracegate.process.LoadedFile;
 import tracegate.process.ProcessDwarf;
 import tracegate.process.ProcessImage;
+import tracegate.support.Failure;
+import tracegate.support.Lazy;
 import tracegate.types.Type;
 import tracegate.types.TypeTable;
+import tracegate.x86.Register;
 
 /** The names at an instruction of a process. The globals of the program and of the file there hide those for who is running. */
 public final class ProcessVocabulary implements Vocabulary {
+    /** The offset of {@code stack.hi} in Go's {@code g}. */
+    private static final int GO_STACK_END = 8;
+
     private final Kernel kernel;
     private final ProcessDwarf dwarf;
 
@@ -38,17 +51,29 @@ public final class ProcessVocabulary implements Vocabulary {
     private final DwarfTypes types;
     private final DwarfGlobals globals;
     private final Optional<FunctionScope> scope;
+    private final Addresses addresses;
+    private final Optional<UsdtProbe> usdt;
+    private final NumberedArguments numbered;
+    private final boolean isByFile;
+    private final boolean isInGo;
+    private final Lazy<Type> resultType;
     private final Map<String, Integer> traceVariables;
     private final Map<String, Optional<Typed>> globalsByName = new HashMap<>();
 
-    /** {@code place} is the address in DWARF, if that describes it; {@code traceVariables} has their numbers by name. */
+    /**
+     * @param place the address in DWARF, if that describes it
+     * @param usdt the probe that the address was named for
+     * @param traceVariables their numbers by name
+     */
     public ProcessVocabulary(
             Kernel kernel,
             ProcessImage image,
             ProcessDwarf dwarf,
             long address,
             Optional<Place> place,
+            Optional<UsdtProbe> usdt,
             Map<String, Integer> traceVariables) {
+        this.usdt = usdt;
         this.kernel = kernel;
         this.dwarf = dwarf;
         this.traceVariables = traceVariables;
@@ -58,13 +83,32 @@ public final class ProcessVocabulary implements Vocabulary {
                 .toList();
         nearFirst = Stream.concat(near.stream(), files.stream()).distinct().toList();
         types = DwarfTypes.searching(place, () -> nearFirst.stream().flatMap(file -> dwarf.of(file).stream()));
-        globals = new DwarfGlobals(place, types, this::exported);
-        scope = place.map(here -> new FunctionScope(
-                here,
-                types,
-                image.functionContaining(address)
-                        .filter(symbol -> !symbol.isClone())
-                        .isPresent()));
+        // Address 0 asks for the names outside any hit.
+        addresses = image.isMovable() && address != 0 ? new MovedFile(files.getFirst(), address) : Addresses.FIXED;
+        globals = new DwarfGlobals(place, types, this::exported, addresses);
+        boolean isWhole = image.functionContaining(address)
+                .filter(symbol -> !symbol.isClone())
+                .isPresent();
+        scope = place.map(here -> new FunctionScope(here, types, isWhole, addresses));
+        isByFile = !image.isLive();
+        isInGo = image.fileAt(address)
+                .filter(file -> file.hasGoroutineAt(address))
+                .isPresent();
+        // A clone may have lost its result, and the DWARF of Go and of assembly declares none.
+        resultType = new Lazy<>(() -> place.filter(_ -> isWhole)
+                .flatMap(here -> Optional.of(here.resultType(types))
+                        .filter(type -> here.isCOrCPlusPlus() || !type.equals(Type.VOID)))
+                .orElse(Type.LONG));
+        numbered = image.fileAt(address)
+                .map(file -> usdt.map(probe -> NumberedArguments.of(
+                                probe, new UsdtOperands(file, dwarf.indexOf(file), addresses, this::threadPointer)))
+                        .orElseGet(() -> NumberedArguments.ofFunction(file, address, scope)))
+                .orElse(NumberedArguments.NONE);
+    }
+
+    private Term threadPointer() {
+        Typed base = Members.along(Running.current(kernel), new Span("%fs", 0, 3), "thread", "fsbase");
+        return new Term.Load(((Typed.InMemory) base).address(), Long.BYTES);
     }
 
     @Override
@@ -74,7 +118,9 @@ public final class ProcessVocabulary implements Vocabulary {
 
     @Override
     public Optional<Typed> variable(String name) {
-        return scope.flatMap(function -> function.variable(name))
+        return usdt.flatMap(_ -> numbered.named(name))
+                .or(() -> scope.flatMap(function -> function.variable(name)))
+                .or(() -> numbered.named(name))
                 .or(() -> scope.flatMap(function -> function.nearby(name))
                         .filter(_ -> !globals.isInOwnUnit(name) && !Running.NAMES.contains(name)))
                 .or(() -> global(name))
@@ -91,13 +137,17 @@ public final class ProcessVocabulary implements Vocabulary {
                                 .filter(file -> near.contains(file)
                                         || name.contains("::")
                                         || symbolsOf(file, name).anyMatch(symbol -> !symbol.isFunction()))
-                                .flatMap(file ->
-                                        dwarf.of(file).flatMap(described -> globals.in(described, written)).stream())
+                                .flatMap(file -> dwarf
+                                        .of(file)
+                                        .filter(described ->
+                                                written.contains("::") || dwarf.declares(described, name, types))
+                                        .flatMap(described -> globals.in(described, written))
+                                        .stream())
                                 .findFirst())
                         .or(() -> searched.stream()
                                 .flatMap(file -> symbolsOf(file, name))
                                 .findFirst()
-                                .map(ProcessVocabulary::bare)));
+                                .map(this::bare)));
     }
 
     private OptionalLong exported(String name) {
@@ -109,11 +159,11 @@ public final class ProcessVocabulary implements Vocabulary {
     }
 
     private Stream<Symbol> symbolsOf(LoadedFile file, String name) {
-        return dwarf.symbolsOf(file).filter(symbol -> symbol.name().equals(name));
+        return dwarf.indexOf(file).named(name);
     }
 
-    private static Typed bare(Symbol symbol) {
-        Term address = Term.of(symbol.address());
+    private Typed bare(Symbol symbol) {
+        Term address = addresses.at(symbol.address());
         return symbol.isFunction()
                 ? new Typed.InMemory(new Type.Function(), address)
                 : new Typed.Untyped(symbol.name(), address);
@@ -121,6 +171,10 @@ public final class ProcessVocabulary implements Vocabulary {
 
     @Override
     public boolean isLocal(String name) {
+        return isInScope(name) || numbered.named(name).isPresent();
+    }
+
+    private boolean isInScope(String name) {
         return scope.filter(function -> function.has(name)).isPresent();
     }
 
@@ -137,7 +191,7 @@ public final class ProcessVocabulary implements Vocabulary {
     @Override
     public boolean isKnownToGdb(String name) {
         if (isLocal(name)) {
-            return scope.orElseThrow().isKnownToGdb(name);
+            return isInScope(name) && scope.orElseThrow().isKnownToGdb(name);
         }
         if (scope.flatMap(function -> function.variable(name).or(() -> function.nearby(name)))
                 .isPresent()) {
@@ -157,7 +211,7 @@ public final class ProcessVocabulary implements Vocabulary {
 
     @Override
     public boolean hasPlainLocation(String name) {
-        return !isLocal(name) || scope.orElseThrow().hasPlainLocation(name);
+        return !isInScope(name) || scope.orElseThrow().hasPlainLocation(name);
     }
 
     @Override
@@ -172,9 +226,38 @@ public final class ProcessVocabulary implements Vocabulary {
     }
 
     @Override
+    public Typed result() {
+        return Returned.of(resultType.get());
+    }
+
+    /** A goroutine changes threads, and its stack moves; but a call stays as far from the stack's end. */
+    @Override
+    public List<Term> callKey() {
+        if (usdt.isPresent()) {
+            throw new Failure("a USDT probe has no return", "trace the return of the function that it is in");
+        }
+        if (!isInGo) {
+            return Vocabulary.super.callKey();
+        }
+        Term goroutine = Term.Given.register(Register.R14);
+        return List.of(
+                new Term.Given(new Op.ReadIds()).alu(AluOp.RSH, Term.of(Integer.SIZE)),
+                goroutine,
+                new Term.Load(goroutine.plus(GO_STACK_END), Long.BYTES)
+                        .alu(AluOp.SUB, new Term.Given(new Op.ReadCallPlace())));
+    }
+
+    @Override
+    public boolean isInManyProcesses() {
+        return isByFile;
+    }
+
+    @Override
     public List<String> arguments() {
-        return scope.map(function -> function.namesOf(DwarfVariable.Kind.PARAMETER))
-                .orElse(List.of());
+        return usdt.isPresent()
+                ? numbered.names()
+                : scope.map(function -> function.namesOf(DwarfVariable.Kind.PARAMETER))
+                        .orElse(List.of());
     }
 
     @Override
@@ -184,7 +267,7 @@ public final class ProcessVocabulary implements Vocabulary {
 
     @Override
     public List<String> localNames() {
-        return Stream.of(arguments(), locals(), Running.NAMES)
+        return Stream.of(arguments(), locals(), scope.isEmpty() ? numbered.names() : List.<String>of(), Running.NAMES)
                 .flatMap(List::stream)
                 .distinct()
                 .toList();

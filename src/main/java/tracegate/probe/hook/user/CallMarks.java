@@ -29,17 +29,17 @@ import tracegate.x86.Register;
 
 /**
  * Tells a function's returns from those of others that end at the same instructions. A program at its entry marks the
- * call by where its return address is and what it is; the main program goes on only if it can take such a mark away.
+ * call by its process, where its return address is and what it is; the main program goes on only if it can take such a mark away.
  * Nothing in the process is changed.
  */
 final class CallMarks implements Companion {
-    /** The cookie of a probe on the instruction that a call returns to, where its return address has been popped. */
-    static final long AFTER_RETURN = Long.BYTES;
+    /** What has been popped at the instruction that a call returns to. */
+    static final int AFTER_RETURN = Long.BYTES;
 
     private static final String MARKS = "marks";
     private static final String COUNTS = "mark_counts";
     private static final int MAX_CALLS = 1 << 16;
-    private static final int KEY_SIZE = 2 * Long.BYTES;
+    private static final int KEY_SIZE = 3 * Long.BYTES;
     private static final int CALLS = 0;
     private static final int RETURNS = 8;
     private static final int UNMARKED = 16;
@@ -71,7 +71,9 @@ final class CallMarks implements Companion {
     @Override
     public void atEntry(Code code) {
         Virtual slot = code.load(8, code.context(), Register.RSP.ptRegsOffset());
-        code.alu(AluOp.SUB, slot, code.call(Callee.Helper.GET_ATTACH_COOKIE, code.context()));
+        Virtual popped = code.call(Callee.Helper.GET_ATTACH_COOKIE, code.context());
+        code.extend(popped, Integer.SIZE, false);
+        code.alu(AluOp.SUB, slot, popped);
         int key = writeKey(code, slot);
         Virtual absent = code.call(Callee.Helper.MAP_DELETE_ELEM, code.map(MARKS), code.plus(Code.STACK, key));
         code.jumpIf(Relation.NE, Width.W32, absent, Operand.of(0), code.cold(() -> code.exit(0)));
@@ -108,23 +110,21 @@ final class CallMarks implements Companion {
      */
     List<Link> forgetAt(Trap call, long returnAddress) {
         Code code = new Code();
-        int key = code.allocateStack(KEY_SIZE);
-        code.store(
-                        8,
-                        Code.STACK,
-                        key,
-                        code.plus(code.load(8, code.context(), Register.RSP.ptRegsOffset()), -Long.BYTES))
-                .store(8, Code.STACK, key + Long.BYTES, Operand.of(returnAddress))
+        int key = startKey(code, code.plus(code.load(8, code.context(), Register.RSP.ptRegsOffset()), -Long.BYTES));
+        Virtual caller =
+                code.plus(code.load(8, code.context(), Register.RIP.ptRegsOffset()), returnAddress - call.address());
+        code.store(8, Code.STACK, key + Long.BYTES, caller)
                 .call(Callee.Helper.MAP_DELETE_ELEM, code.map(MARKS), code.plus(Code.STACK, key));
-        try (Program program = Program.load("forget", call.kind(), code.exit(0).assemble(), ownMaps())) {
-            return traps.attach(program, call, 0);
+        try (Program program =
+                Program.load("forget", traps.kindOf(call), code.exit(0).assemble(), ownMaps())) {
+            return traps.attach(program, call);
         }
     }
 
     private List<Link> markAt(List<Trap> choices) {
         Trap trap = choices.getFirst();
-        try (Program program = Program.load("mark", trap.kind(), marking(), ownMaps())) {
-            return traps.attach(program, trap, 0);
+        try (Program program = Program.load("mark", traps.kindOf(trap), marking(trap), ownMaps())) {
+            return traps.attach(program, trap);
         } catch (Failure e) {
             if (choices.size() == 1) {
                 throw e;
@@ -133,12 +133,15 @@ final class CallMarks implements Companion {
         }
     }
 
-    private static Instructions marking() {
+    private static Instructions marking(Trap trap) {
         Code code = new Code();
         Label done = new Label();
         count(code, CALLS);
         int key = writeKey(code, code.load(8, code.context(), Register.RSP.ptRegsOffset()));
         Virtual caller = code.load(8, Code.STACK, key + Long.BYTES);
+        // From the address that it has in this process to the one that it has in the image.
+        code.alu(AluOp.SUB, caller, code.load(8, code.context(), Register.RIP.ptRegsOffset()))
+                .alu(AluOp.ADD, caller, code.copy(Operand.of(trap.address())));
         Virtual offset = code.copy(caller);
         Virtual slot = code.mapAddress(COUNTS, CALLERS);
         code.alu(AluOp.AND, offset, CALLER_SLOTS - 1)
@@ -155,13 +158,22 @@ final class CallMarks implements Companion {
 
     /** Gives the key's offset in the program's stack. */
     private static int writeKey(Code code, Virtual slot) {
-        int key = code.allocateStack(KEY_SIZE);
-        code.store(8, Code.STACK, key, slot);
+        int key = startKey(code, slot);
         code.call(
                 Callee.Helper.PROBE_READ_USER,
                 code.plus(Code.STACK, (long) key + Long.BYTES),
                 Operand.of(Long.BYTES),
                 slot);
+        return key;
+    }
+
+    /** All of it but the return address. */
+    private static int startKey(Code code, Virtual slot) {
+        int key = code.allocateStack(KEY_SIZE);
+        Virtual process = code.call(Callee.Helper.GET_CURRENT_PID_TGID);
+        code.alu(AluOp.RSH, process, Integer.SIZE)
+                .store(8, Code.STACK, key, slot)
+                .store(8, Code.STACK, key + 2 * Long.BYTES, process);
         return key;
     }
 

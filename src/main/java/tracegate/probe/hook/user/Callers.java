@@ -9,8 +9,10 @@ import java.util.concurrent.locks.LockSupport;
 import tracegate.bpf.Link;
 import tracegate.bpf.Program;
 import tracegate.probe.hook.Request;
+import tracegate.process.LoadedFile;
 import tracegate.process.Routine;
 import tracegate.support.Failure;
+import tracegate.x86.FarBranch;
 import tracegate.x86.Instruction;
 import tracegate.x86.Register;
 
@@ -25,15 +27,25 @@ final class Callers {
     private final Traps traps;
     private final CallMarks marks;
     private final Routine function;
+    private final long shownAddress;
     private final Set<Long> known = new HashSet<>();
     private final List<Link> links = new ArrayList<>();
     private volatile boolean isClosed;
 
-    Callers(ProcessCode code, Traps traps, CallMarks marks, Routine function) {
+    Callers(ProcessCode code, Traps traps, CallMarks marks, Routine function, long shownAddress) {
+        this.shownAddress = shownAddress;
         this.code = code;
         this.traps = traps;
         this.marks = marks;
         this.function = function;
+    }
+
+    /** Whether it is only for other files to call, and there is no process in which to find those. */
+    static boolean areOutOfReach(ProcessCode code, Routine function) {
+        LoadedFile file = code.image().fileAt(function.start()).orElseThrow();
+        return code.live().isEmpty()
+                && file.elf().exports().anyMatch(file.namesAt(function.start())::contains)
+                && file.branchesTo(function.start()).stream().noneMatch(FarBranch::isCall);
     }
 
     /** {@code onReturn} is attached after each call, to which it comes back whichever way it ends. */
@@ -68,7 +80,8 @@ final class Callers {
                     .flatMap(call -> uprobeAt(call.address()))
                     .ifPresent(trap -> links.addAll(marks.forgetAt(trap, returnAddress)));
             onReturn.ifPresent(program -> uprobeAt(returnAddress)
-                    .ifPresent(trap -> links.addAll(traps.attach(program, trap, CallMarks.AFTER_RETURN))));
+                    .ifPresent(trap ->
+                            links.addAll(traps.attach(program, List.of(trap), shownAddress, CallMarks.AFTER_RETURN))));
         } catch (Failure _) {
             // The bytes only looked like a call, or the code has gone. Returns that are missed are counted.
         }

@@ -114,7 +114,9 @@ record Exits(List<Long> returns, boolean isShared, List<Routine> borrowed, List<
 
         void follow(Jump jump) {
             List<Long> targets = code.isStub(jump.to()) ? beyondStub(jump.to()) : List.of(jump.to());
-            if (targets.isEmpty() || targets.contains(function.start())) {
+            // Without a process to look at, another file may yet supply the function behind a stub.
+            boolean isOpen = code.isStub(jump.to()) && code.live().isEmpty();
+            if (isOpen || targets.isEmpty() || targets.contains(function.start())) {
                 unknown.add(jump.from());
             }
             for (long target : targets) {

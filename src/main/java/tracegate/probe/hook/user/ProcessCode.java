@@ -12,11 +12,11 @@ import java.util.function.BiFunction;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
 import tracegate.elf.Symbol;
-import tracegate.layout.Memory;
 import tracegate.linux.ProcessStatus;
 import tracegate.probe.hook.Request;
 import tracegate.process.LoadedFile;
 import tracegate.process.ProcessImage;
+import tracegate.process.ProcessMemory;
 import tracegate.process.Routine;
 import tracegate.support.Failure;
 import tracegate.x86.Disassembly;
@@ -26,8 +26,12 @@ import tracegate.x86.Neighbours;
 import tracegate.x86.ProbeHazards;
 import tracegate.x86.Register;
 
-/** What a process's instructions allow. The kernel checks almost nothing about a uprobe's place, so this does. */
-record ProcessCode(int pid, ProcessImage image, Memory memory) {
+/**
+ * What a process's instructions allow. The kernel checks almost nothing about a uprobe's place, so this does.
+ *
+ * @param live empty for a file alone
+ */
+record ProcessCode(ProcessImage image, Optional<ProcessMemory> live) {
 
     /** The ways, best first, of seeing what the request needs as it is at its address. */
     List<Trap> trapsFor(Request request) {
@@ -59,9 +63,12 @@ record ProcessCode(int pid, ProcessImage image, Memory memory) {
         Optional<String> hazard = hazardOf(instruction, code);
         if (hazard.isEmpty()) {
             // Hand-written code keeps tables between its functions, and they can look like instructions.
-            return routine.isPresent() || file.isGo()
+            if (routine.isEmpty() && !file.isGo()) {
+                return live.isPresent() || file.isMarked(address) ? List.of(unknown, inPlace) : List.of(unknown);
+            }
+            return live.isPresent()
                     ? List.of(inPlace, new Trap.Breakpoint(address, "no uprobe could be placed"))
-                    : List.of(unknown, inPlace);
+                    : List.of(inPlace);
         }
         Trap breakpoint =
                 new Trap.Breakpoint(address, "the instruction at " + image.describe(address) + " " + hazard.get());
@@ -110,15 +117,20 @@ record ProcessCode(int pid, ProcessImage image, Memory memory) {
     }
 
     Optional<String> hazardOf(Instruction instruction, Disassembly function) {
-        return ProbeHazards.ofUprobe(instruction, function).or(() -> changeIn(instruction));
+        return ProbeHazards.ofUprobe(instruction, function)
+                .or(() -> live.isPresent()
+                        ? changeIn(instruction, live.get())
+                        : image.fileAt(instruction.address())
+                                .filter(file -> file.isRelocated(instruction))
+                                .map(_ -> "is one that the loader changes"));
     }
 
     /** A uprobe runs the file's copy of its instruction, and puts the file's first byte back when it goes. */
-    private Optional<String> changeIn(Instruction instruction) {
+    static Optional<String> changeIn(Instruction instruction, ProcessMemory memory) {
         byte[] original = instruction.bytes();
         byte[] live = memory.read(instruction.address(), original.length);
         if (live.length > 0 && live[0] == Instruction.BREAKPOINT) {
-            if (ProcessStatus.of(pid).filter(ProcessStatus::isDebugged).isPresent()) {
+            if (ProcessStatus.of(memory.pid()).filter(ProcessStatus::isDebugged).isPresent()) {
                 return Optional.of("has a debugger's breakpoint on it");
             }
             live[0] = original[0];
@@ -181,8 +193,9 @@ record ProcessCode(int pid, ProcessImage image, Memory memory) {
 
     /** What the loader has put in a slot. Until the first call through it, a slot leads back to a stub. */
     OptionalLong boundTo(long slot) {
-        return memory.readValue(slot, Long.BYTES).stream()
-                .filter(target -> memory.read(target, 1).length > 0 && !isStub(target))
+        return live.stream()
+                .flatMapToLong(memory -> memory.readValue(slot, Long.BYTES).stream()
+                        .filter(target -> memory.read(target, 1).length > 0 && !isStub(target)))
                 .findFirst();
     }
 

@@ -1,11 +1,14 @@
 package tracegate.probe.hook.user;
 
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import tracegate.elf.Symbol;
+import tracegate.linux.ProcessStatus;
 import tracegate.probe.hook.Inlining;
 import tracegate.process.LoadedFile;
+import tracegate.process.NamedFile;
 import tracegate.process.ProcessImage;
 import tracegate.process.Routine;
 
@@ -33,6 +36,32 @@ public record Silence(int pid, ProcessImage atStart, Optional<ProcessImage> now)
         return causes;
     }
 
+    /** The same for a place in a file. */
+    public static List<String> inFile(NamedFile file, ProcessImage image, long address) {
+        List<String> causes = new ArrayList<>();
+        Path path = file.elf().path();
+        // A path through /proc goes with its process.
+        if (!path.startsWith("/proc")
+                && !ProcessImage.isSameFile(path, file.elf().source())) {
+            causes.add(path + " was replaced or removed, and the probe is in the old one");
+        }
+        file.copies()
+                .forEach((pid, copy) -> ProcessImage.ifLive(pid)
+                        .filter(process -> process.placeOf(copy).isEmpty())
+                        .ifPresent(_ -> causes.add("process " + pid + " has not loaded " + copy.path())));
+        image.fileAt(address)
+                .filter(code -> !code.hasUsdtProbeAt(address))
+                .ifPresent(code -> causes.addAll(inlining(code, address)));
+        return causes;
+    }
+
+    /** The kernel keeps a uprobe only in the memory of the thread that it was placed for. */
+    public static Optional<String> gapIn(int pid) {
+        return ProcessStatus.of(pid)
+                .filter(main -> main.isZombie() && main.threads().size() > 1)
+                .map(_ -> "the main thread of process " + pid + " has ended, and the others have had no hits since");
+    }
+
     /** GDB may have found another function of that name, such as the dynamic loader's own memcpy. */
     private static List<String> namesakes(String name, LoadedFile file, ProcessImage image) {
         return image.files().stream()
@@ -57,7 +86,8 @@ public record Silence(int pid, ProcessImage atStart, Optional<ProcessImage> now)
             return List.of();
         }
         boolean isCalled = file.elf().exports().anyMatch(function.name()::equals)
-                || !file.branchesTo(routine.start()).isEmpty();
+                || !file.branchesTo(routine.start()).isEmpty()
+                || file.isCandidate(routine.start());
         return Inlining.signsOf(function, isCalled, file.elf().functions(), "build the program with -g");
     }
 }

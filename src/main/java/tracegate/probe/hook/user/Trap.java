@@ -1,6 +1,5 @@
 package tracegate.probe.hook.user;
 
-import tracegate.bpf.ProgramKind;
 import tracegate.x86.Neighbours;
 
 /** A way of stopping at one of a process's instructions. */
@@ -20,8 +19,4 @@ sealed interface Trap {
 
     /** Changes no code, so it is safe anywhere, but a thread has only four. {@code reason} says why it is needed. */
     record Breakpoint(long address, String reason) implements Trap {}
-
-    default ProgramKind kind() {
-        return this instanceof Uprobe ? ProgramKind.SLEEPABLE_UPROBE : ProgramKind.PERF_SAMPLE;
-    }
 }

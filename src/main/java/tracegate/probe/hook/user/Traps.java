@@ -1,16 +1,16 @@
 package tracegate.probe.hook.user;
 
-import java.nio.file.Path;
-import java.util.Arrays;
+import static java.util.stream.Collectors.toMap;
+
+import java.util.HashMap;
 import java.util.HashSet;
-import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Supplier;
-import java.util.stream.Stream;
 import tracegate.bpf.Link;
 import tracegate.bpf.Program;
-import tracegate.linux.Descriptor;
+import tracegate.bpf.ProgramKind;
+import tracegate.compiler.RegisterSource;
 import tracegate.linux.Errno;
 import tracegate.linux.HardwareBreakpoints;
 import tracegate.linux.PerfEvent;
@@ -18,31 +18,66 @@ import tracegate.linux.ProcessStatus;
 import tracegate.linux.SystemCallFailure;
 import tracegate.process.ProcessImage;
 import tracegate.support.Failure;
-import tracegate.x86.Instruction;
+import tracegate.x86.Register;
 
-/** Attaches programs to traps in one process, and makes sure that each is really there. */
-final class Traps {
+/** Attaches programs to traps. */
+record Traps(ProcessCode code, Uprobes uprobes) {
     private static final int ATTEMPTS = 20;
 
-    private final ProcessCode code;
-    private final Map<Path, Path> realFiles;
-
-    Traps(ProcessCode code, Map<Path, Path> realFiles) {
-        this.code = code;
-        this.realFiles = realFiles;
+    ProgramKind kindOf(Trap trap) {
+        return trap instanceof Trap.Uprobe ? uprobes.kind() : ProgramKind.PERF_SAMPLE;
     }
 
-    List<Link> attach(Program program, Trap trap, long cookie) {
-        return switch (trap) {
-            case Trap.Uprobe _ -> List.of(program.attachTo(uprobe(trap.address(), false), cookie));
-            case Trap.Breakpoint breakpoint -> inEveryThread(program, breakpoint);
-        };
+    List<Link> attach(Program program, Trap trap) {
+        return attach(program, List.of(trap), trap.address(), 0);
+    }
+
+    /**
+     * The traps are of one kind. The high half of a uprobe's cookie says how far it is from the tracepoint's address,
+     * and the low half how much of the call's stack has been popped there.
+     */
+    List<Link> attach(Program program, List<Trap> all, long shownAddress, int popped) {
+        if (all.stream().anyMatch(Trap.Uprobe.class::isInstance)) {
+            UserHooks.requireSupport();
+            return uprobes.attach(
+                    program,
+                    all.stream()
+                            .map(Trap::address)
+                            .distinct()
+                            .collect(toMap(
+                                    address -> address, address -> (address - shownAddress) << Integer.SIZE | popped)));
+        }
+        return Link.inOrder(all.stream()
+                .<Supplier<List<Link>>>map(trap -> () -> inEveryThread(program, (Trap.Breakpoint) trap))
+                .toList());
+    }
+
+    /**
+     * Where each process loads the code elsewhere, the program counter is the tracepoint's address in the one that is
+     * running. A trap that is not there itself finds it by its cookie.
+     */
+    Map<Register, RegisterSource> withCounter(Map<Register, RegisterSource> registers, boolean isInPlace) {
+        Map<Register, RegisterSource> all = new HashMap<>(registers);
+        if (code.image().isMovable()) {
+            int offset = Register.RIP.ptRegsOffset();
+            all.put(
+                    Register.RIP,
+                    isInPlace
+                            ? new RegisterSource.InContext(offset, Long.BYTES)
+                            : new RegisterSource.Displaced(offset));
+        }
+        return all;
     }
 
     /** Throws for one that would never fire. */
-    static void requireWorking(Trap trap) {
-        if (trap instanceof Trap.Breakpoint breakpoint && !HardwareBreakpoints.fire()) {
-            throw refusal(breakpoint, "hardware breakpoints do not fire on this machine");
+    void requireWorking(Trap trap) {
+        if (trap instanceof Trap.Breakpoint breakpoint) {
+            if (code.live().isEmpty()) {
+                throw refusal(breakpoint, "a hardware breakpoint can take its place only with --user --pid");
+            }
+            if (!HardwareBreakpoints.fire()) {
+                throw refusal(breakpoint, "hardware breakpoints do not fire on this machine");
+            }
         }
     }
 
@@ -55,33 +90,6 @@ final class Traps {
     String placeOf(long address) {
         ProcessImage.FilePosition position = code.image().positionOf(address).orElseThrow();
         return position.file() + "+0x" + Long.toHexString(position.offset());
-    }
-
-    /** The kernel accepts a uprobe on any file, also one that the process does not have or has mapped for writing. */
-    Descriptor uprobe(long address, boolean onReturn) {
-        UserHooks.requireSupport();
-        ProcessImage.FilePosition position = code.image().positionOf(address).orElseThrow();
-        Path known = realFiles.get(position.file());
-        Iterator<Path> files = Stream.concat(
-                        Stream.of(known != null ? known : position.file()),
-                        Stream.of(position.name()).flatMap(name -> OverlayLayers.beneath(name, code.pid()).stream()))
-                .iterator();
-        while (files.hasNext()) {
-            Path file = files.next();
-            byte[] before = code.memory().read(address, 1);
-            Descriptor event = PerfEvent.uprobe(file, position.offset(), onReturn, code.pid());
-            byte[] live = code.memory().read(address, 1);
-            // Linux 6.18 may already have turned the breakpoint into a call.
-            if (live.length == 0 || live[0] == Instruction.BREAKPOINT || !Arrays.equals(live, before)) {
-                realFiles.put(position.file(), file);
-                return event;
-            }
-            event.close();
-        }
-        throw new Failure(
-                "a uprobe on " + position.name()
-                        + " does not reach the process, which maps an earlier copy of that file or can write to its code",
-                "restart the process");
     }
 
     /** A thread that starts meanwhile may or may not have inherited the breakpoint, so then all is done again. */
@@ -120,6 +128,9 @@ final class Traps {
     }
 
     private List<Integer> threads() {
-        return ProcessStatus.of(code.pid()).map(ProcessStatus::threads).orElse(List.of());
+        return code.live()
+                .flatMap(process -> ProcessStatus.of(process.pid()))
+                .map(ProcessStatus::threads)
+                .orElse(List.of());
     }
 }

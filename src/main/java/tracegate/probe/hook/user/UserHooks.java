@@ -1,87 +1,137 @@
 package tracegate.probe.hook.user;
 
 import java.nio.file.Path;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalLong;
+import java.util.Set;
 import java.util.function.Supplier;
 import tracegate.bpf.ProgramKind;
+import tracegate.btf.Btf;
 import tracegate.compiler.DirectReads;
 import tracegate.compiler.HookContext;
 import tracegate.compiler.RegisterSource;
-import tracegate.layout.Memory;
 import tracegate.linux.PerfEvent;
 import tracegate.probe.hook.Contexts;
 import tracegate.probe.hook.Hook;
 import tracegate.probe.hook.Request;
+import tracegate.process.LoadedFile;
+import tracegate.process.NamedFile;
 import tracegate.process.ProcessImage;
+import tracegate.process.ProcessMemory;
 import tracegate.process.Routine;
 import tracegate.support.Failure;
 import tracegate.x86.Register;
 
-/** The hooks for an address in a process's code. */
+/** The hooks for an address in the code of a process, or of a file. */
 public final class UserHooks {
     private final ProcessCode code;
     private final Traps traps;
 
-    /** {@code realFiles} remembers, for the life of the process, which file's uprobes reach each of its mappings. */
-    public UserHooks(int pid, ProcessImage image, Memory memory, Map<Path, Path> realFiles) {
-        this.code = new ProcessCode(pid, image, memory);
-        this.traps = new Traps(code, realFiles);
+    private UserHooks(ProcessCode code, Uprobes uprobes) {
+        this.code = code;
+        this.traps = new Traps(code, uprobes);
+    }
+
+    /** {@code realFiles} is kept for the life of the process, for {@link ProcessUprobes}. */
+    public static UserHooks inProcess(int pid, ProcessImage image, Map<Path, Path> realFiles) {
+        ProcessMemory memory = new ProcessMemory(pid);
+        return new UserHooks(new ProcessCode(image, Optional.of(memory)), new ProcessUprobes(image, memory, realFiles));
+    }
+
+    /** A link for one process would leave its trap in the children that it forks, so those get perf events. */
+    public static UserHooks inFile(NamedFile file, ProcessImage image, Btf kernel) {
+        LoadedFile linked = image.files().getFirst();
+        boolean byLinks = file.copies().isEmpty()
+                && kernel.struct("bpf_uprobe_multi_link").isPresent();
+        return new UserHooks(
+                new ProcessCode(image, Optional.empty()),
+                byLinks ? new MultiUprobes(linked) : new FileUprobes(file, linked));
     }
 
     public static void requireSupport() {
         if (!PerfEvent.hasUprobes()) {
             throw new Failure(
-                    "this kernel has no uprobes, which --user needs", "boot a kernel built with CONFIG_UPROBE_EVENTS");
+                    "this kernel has no uprobes, which user code needs",
+                    "boot a kernel built with CONFIG_UPROBE_EVENTS");
         }
     }
 
     public List<Supplier<Hook>> hooksFor(Request request) {
         long address = request.address();
         if (code.image().positionOf(address).isEmpty()) {
-            throw new Failure(
-                    "process " + code.pid() + " has no code from a file at this address",
-                    "trace a function of the program or of a loaded library");
+            throw code.live()
+                    .map(process -> new Failure(
+                            "process " + process.pid() + " has no code from a file at this address",
+                            "trace a function of the program or of a loaded library"))
+                    .orElseGet(() -> new Failure(
+                            code.image().executable() + " has no code at this address",
+                            "give one that objdump shows, not an offset in the file"));
         }
         Optional<Routine> resolver = code.routineAt(address).filter(routine -> routine.kind() == Routine.Kind.RESOLVER);
         OptionalLong chosen = resolver.map(code::choiceOf).orElse(OptionalLong.empty());
         List<Supplier<Hook>> hooks = request.onReturn()
                 ? new ReturnHooks(code, traps, request)
                         .of(chosen.orElse(resolver.map(Routine::start).orElse(address)))
-                : code.trapsFor(request.at(chosen.orElse(address))).stream()
+                : code.trapsFor(withStack(request).at(chosen.orElse(address))).stream()
                         .<Supplier<Hook>>map(trap -> () -> at(trap, address))
                         .toList();
-        if (resolver.isEmpty() || chosen.isPresent()) {
-            return hooks;
-        }
+        Optional<String> warning =
+                resolver.filter(_ -> chosen.isEmpty()).map(this::unresolved).or(() -> restart(request));
         return hooks.stream()
-                .<Supplier<Hook>>map(hook -> () -> hook.get().warning(unresolved(resolver.get())))
+                .<Supplier<Hook>>map(hook ->
+                        () -> warning.map(text -> hook.get().warning(text)).orElseGet(hook))
                 .toList();
     }
 
+    /** A call is known by its stack pointer, which a neighbouring instruction must then have unchanged. */
+    private static Request withStack(Request request) {
+        Set<Register> needed = new HashSet<>(request.registers());
+        if (request.isPaired()) {
+            needed.add(Register.RSP);
+        }
+        return new Request(
+                request.address(),
+                needed,
+                request.wantsAllRegisters(),
+                request.readsMemory(),
+                request.onReturn(),
+                request.isPaired());
+    }
+
+    private Optional<String> restart(Request request) {
+        long entry = request.address();
+        return code.image()
+                .fileAt(entry)
+                .filter(file -> request.isPaired() && !request.onReturn() && file.startsLoop(entry))
+                .map(_ -> code.image().describe(entry)
+                        + " jumps back to its start, so elapsed and the arguments may be those of its last round");
+    }
+
     private Hook at(Trap trap, long shownAddress) {
-        Traps.requireWorking(trap);
+        traps.requireWorking(trap);
+        ProgramKind kind = traps.kindOf(trap);
         Map<Register, RegisterSource> registers = trap instanceof Trap.Uprobe uprobe
-                ? Contexts.ptRegs(shownAddress, trap.kind(), uprobe.place())
-                : Contexts.ptRegs(shownAddress, trap.kind());
+                ? Contexts.ptRegs(shownAddress, kind, uprobe.place())
+                : Contexts.ptRegs(shownAddress, kind);
         return new Hook(
                 traps.describe(trap),
-                trap.kind(),
-                contextOf(registers, trap.kind()),
+                kind,
+                contextOf(traps.withCounter(registers, trap.address() == shownAddress), kind),
                 trap instanceof Trap.Uprobe,
                 false,
-                program -> traps.attach(program, trap, 0));
+                program -> traps.attach(program, List.of(trap), shownAddress, 0));
     }
 
     static HookContext contextOf(Map<Register, RegisterSource> registers, ProgramKind kind) {
         return new HookContext(
                 registers,
                 new DirectReads.None(),
-                kind.equals(ProgramKind.SLEEPABLE_UPROBE)
-                        ? HookContext.Setting.PROCESS
-                        : HookContext.Setting.PROCESS_WITHOUT_WAITING,
+                kind.equals(ProgramKind.PERF_SAMPLE)
+                        ? HookContext.Setting.PROCESS_WITHOUT_WAITING
+                        : HookContext.Setting.PROCESS,
                 0);
     }
 

@@ -1,0 +1,20 @@
+package tracegate.lang.process;
+
+import java.util.OptionalLong;
+import tracegate.lang.check.Term;
+import tracegate.lang.dwarf.Addresses;
+import tracegate.process.LoadedFile;
+import tracegate.x86.Register;
+
+/** The addresses of a file that each process loads elsewhere. A hit at {@code probed} tells where, by its own. */
+record MovedFile(LoadedFile file, long probed) implements Addresses {
+    @Override
+    public Term at(long address) {
+        OptionalLong slot = file.slotOfVariable(address);
+        return slot.isPresent() ? new Term.Load(moved(slot.getAsLong()), Long.BYTES) : moved(address);
+    }
+
+    private Term moved(long address) {
+        return Term.Given.register(Register.RIP).plus(address - probed);
+    }
+}

@@ -1,0 +1,59 @@
+package tracegate.probe;
+
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Supplier;
+import tracegate.layout.Memory;
+import tracegate.probe.hook.Hook;
+import tracegate.probe.hook.Request;
+import tracegate.probe.hook.user.Silence;
+import tracegate.probe.hook.user.UserHooks;
+import tracegate.probe.host.Host;
+import tracegate.process.NamedFile;
+import tracegate.process.ProcessImage;
+
+/** A program or library at the addresses that it was linked for, probed in whichever processes map it. */
+public final class FileSpace extends UserCode {
+    private final NamedFile file;
+    private final ProcessImage image;
+    private final UserHooks hooks;
+
+    public FileSpace(NamedFile file, ProcessImage image, Host host) {
+        this.file = file;
+        this.image = image;
+        this.hooks = UserHooks.inFile(file, image, host.kernel().btf());
+    }
+
+    @Override
+    ProcessImage currentImage() {
+        return image;
+    }
+
+    /** Each process has its own. */
+    @Override
+    public Memory memory() {
+        return (_, _) -> new byte[0];
+    }
+
+    @Override
+    public long textAddress() {
+        return file.elf().firstSegment().address();
+    }
+
+    @Override
+    public List<Supplier<Hook>> hooksFor(Request request) {
+        return hooks.hooksFor(request);
+    }
+
+    @Override
+    public List<String> causesOfSilence(long address, Optional<String> name, boolean realVmlinux) {
+        return Silence.inFile(file, image, address);
+    }
+
+    @Override
+    public List<String> gaps() {
+        return file.copies().keySet().stream()
+                .flatMap(pid -> Silence.gapIn(pid).stream())
+                .toList();
+    }
+}

@@ -1,0 +1,76 @@
+package tracegate.probe.hook.user;
+
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.OptionalInt;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Supplier;
+import tracegate.bpf.Link;
+import tracegate.bpf.Program;
+import tracegate.elf.ElfFile;
+import tracegate.linux.Descriptor;
+import tracegate.linux.PerfEvent;
+import tracegate.process.LoadedFile;
+import tracegate.process.NamedFile;
+import tracegate.process.ProcessImage;
+import tracegate.process.ProcessMemory;
+import tracegate.support.Failure;
+import tracegate.x86.Instruction;
+
+/** Places uprobes in a file, for the chosen processes or for all. The kernel adds them to each that maps it later. */
+final class FileUprobes implements Uprobes {
+    private final NamedFile file;
+    private final LoadedFile linked;
+    private final Map<Integer, Optional<ProcessUprobes>> processes = new ConcurrentHashMap<>();
+
+    FileUprobes(NamedFile file, LoadedFile linked) {
+        this.file = file;
+        this.linked = linked;
+    }
+
+    @Override
+    public List<Link> attach(Program program, Map<Long, Long> cookies) {
+        if (file.copies().isEmpty()) {
+            return Uprobes.oneByOne(program, cookies, address -> unseen(file.elf(), address, OptionalInt.empty()));
+        }
+        return Link.inOrder(file.copies().entrySet().stream()
+                .<Supplier<List<Link>>>map(copy -> () -> Uprobes.oneByOne(
+                        program, cookies, address -> inProcess(copy.getKey(), copy.getValue(), address)))
+                .toList());
+    }
+
+    /** Where the process has the file already, what it has made of it can be checked. */
+    private Descriptor inProcess(int pid, ElfFile copy, long address) {
+        return processes
+                .computeIfAbsent(
+                        pid,
+                        _ -> ProcessImage.ifLive(pid)
+                                .map(image ->
+                                        new ProcessUprobes(image, new ProcessMemory(pid), new ConcurrentHashMap<>())))
+                .flatMap(process -> process.image().placeOf(copy).map(loaded -> {
+                    requireUnchanged(process, loaded, loaded.loaded(address));
+                    return process.place(loaded.loaded(address), false);
+                }))
+                .orElseGet(() -> unseen(copy, address, OptionalInt.of(pid)));
+    }
+
+    private static void requireUnchanged(ProcessUprobes process, LoadedFile loaded, long address) {
+        Instruction instruction =
+                loaded.decode(address, Instruction.MAX_LENGTH).instructions().getFirst();
+        ProcessCode.changeIn(instruction, process.memory()).ifPresent(change -> {
+            throw new Failure(
+                    "the instruction at " + process.image().describe(address) + " " + change,
+                    "trace it with --user --pid " + process.memory().pid());
+        });
+    }
+
+    private Descriptor unseen(ElfFile copy, long address, OptionalInt pid) {
+        try {
+            return PerfEvent.uprobe(
+                    copy.source(), copy.offsetOf(address).orElseThrow(), linked.semaphoreAt(address), false, pid);
+        } catch (Failure e) {
+            throw e.at(copy.path().toString());
+        }
+    }
+}

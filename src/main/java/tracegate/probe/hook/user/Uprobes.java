@@ -1,0 +1,29 @@
+package tracegate.probe.hook.user;
+
+import java.util.List;
+import java.util.Map;
+import java.util.function.LongFunction;
+import java.util.function.Supplier;
+import tracegate.bpf.Link;
+import tracegate.bpf.Program;
+import tracegate.bpf.ProgramKind;
+import tracegate.linux.Descriptor;
+
+/** Places uprobes, and decides which processes get them. */
+interface Uprobes {
+    /** What a program has to be loaded as. */
+    default ProgramKind kind() {
+        return ProgramKind.SLEEPABLE_UPROBE;
+    }
+
+    /** At these addresses, each with its cookie. Leaves nothing if it fails. */
+    List<Link> attach(Program program, Map<Long, Long> cookies);
+
+    /** For those that take a perf event each. */
+    static List<Link> oneByOne(Program program, Map<Long, Long> cookies, LongFunction<Descriptor> eventAt) {
+        return Link.inOrder(cookies.entrySet().stream()
+                .<Supplier<List<Link>>>map(
+                        site -> () -> List.of(program.attachTo(eventAt.apply(site.getKey()), site.getValue())))
+                .toList());
+    }
+}

@@ -1,0 +1,110 @@
+package tracegate.run;
+
+import java.io.File;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.function.Consumer;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import tracegate.kernel.Kernel;
+import tracegate.linux.KernelFiles;
+import tracegate.linux.ProcessStatus;
+import tracegate.locate.ProcessSymbols;
+import tracegate.locate.Symbols;
+import tracegate.probe.FileSpace;
+import tracegate.probe.LiveSpace;
+import tracegate.probe.host.Host;
+import tracegate.probe.scope.Scope;
+import tracegate.process.Libraries;
+import tracegate.process.NamedFile;
+import tracegate.process.ProcessDwarf;
+import tracegate.process.ProcessImage;
+import tracegate.support.Failure;
+
+/**
+ * User code that a place names by its file, as {@code ./a.out:main} and {@code libc.so.6:malloc} do.
+ *
+ * @param rest the place within the file
+ */
+public record FileCode(LiveSpace space, Symbols symbols, String rest) {
+    private static final Pattern IN_FILE =
+            Pattern.compile("(?:'(?<quoted>[^']+)'|(?<plain>[^\\s:*'(][^:(]*)):(?!:)(?<rest>.*)");
+    private static final Pattern SOURCE =
+            Pattern.compile("(?i).*\\.([chs]|cc|hh|[chi](pp|xx|\\+\\+)|tcc|inc|inl|asm|go|rs)");
+
+    /** Empty unless the place starts with an ELF file. Throws if it can only be meant to. */
+    public static Optional<FileCode> named(String where, Host host, Scope scope, Consumer<String> warnings) {
+        Matcher parts = IN_FILE.matcher(where.strip());
+        if (!parts.matches()) {
+            return Optional.empty();
+        }
+        String name = Objects.requireNonNullElse(parts.group("quoted"), parts.group("plain"));
+        String rest = parts.group("rest");
+        boolean isPlainlyFile = name.contains("/") || Libraries.isName(name);
+        if (!isPlainlyFile && isKernels(name, host.kernel())) {
+            return Optional.empty();
+        }
+        Optional<NamedFile> file = find(name, scope);
+        if (file.isEmpty() && isPlainlyFile && !SOURCE.matcher(name).matches() && !rest.matches("\\d+")) {
+            throw missing(name);
+        }
+        return file.map(found -> {
+            ProcessImage image = ProcessImage.of(found.elf());
+            ProcessDwarf dwarf = new ProcessDwarf(found.root(), warnings);
+            return new FileCode(
+                    new FileSpace(found, image, host),
+                    new ProcessSymbols(host::kernel, () -> image, dwarf, warnings),
+                    rest);
+        });
+    }
+
+    /** A module or a system of events, which a program of the same name must not hide. */
+    private static boolean isKernels(String name, Kernel kernel) {
+        return kernel.events().stream().anyMatch(event -> event.system().equals(name))
+                || (name.matches("[\\w-]+")
+                        && Files.exists(Path.of("/sys/module", name.replace('-', '_'), "initstate")));
+    }
+
+    private static Optional<NamedFile> find(String name, Scope scope) {
+        return switch (scope) {
+            case Scope.Everything _, Scope.Children _ -> NamedFile.of(name);
+            case Scope.Cgroup(Path directory) -> NamedFile.seenBy(membersOf(directory), name);
+            case Scope.Processes(List<Integer> pids) ->
+                NamedFile.in(
+                        pids.stream()
+                                .map(pid -> ProcessStatus.of(pid)
+                                        .map(ProcessStatus::process)
+                                        .orElse(pid))
+                                .distinct()
+                                .toList(),
+                        name);
+        };
+    }
+
+    /** Groups come and go meanwhile, and the scope itself complains of a folder that is none. */
+    private static List<Integer> membersOf(Path cgroup) {
+        Optional<String> own = KernelFiles.readIfPresent(cgroup.resolve("cgroup.procs"));
+        Stream<Integer> below = own.map(_ -> cgroup.toFile().listFiles(File::isDirectory)).stream()
+                .flatMap(Stream::of)
+                .flatMap(group -> membersOf(group.toPath()).stream());
+        return Stream.concat(own.orElse("").lines().map(Integer::valueOf), below)
+                .toList();
+    }
+
+    private static Failure missing(String name) {
+        if (Libraries.isName(name)) {
+            return new Failure(
+                    "there is no library " + name + " where the loader looks",
+                    "give its path, or a --pid that has loaded it");
+        }
+        return new File(name).exists()
+                ? new Failure(
+                        name + " is not an ELF file that can be read",
+                        "name a compiled program or a library; for a script, its interpreter")
+                : new Failure("there is no file " + name, "give the path of a program or a library");
+    }
+}
