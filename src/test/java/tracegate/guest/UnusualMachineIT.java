@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import java.io.IOException;
 import java.nio.file.Path;
+import java.util.Map;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
@@ -71,6 +72,40 @@ class UnusualMachineIT {
                         + "traced /tmp/merged/hazards 'chmod 700 /tmp/merged/hazards' '*tail_calls' --collect '$kret'");
 
         assertThat(result.err()).contains("20 hits, 20 frames; 0 lost", Rounds.resultOf(HAZARDS));
+    }
+
+    @Test
+    void aKernelWithNoLinkForManyUprobesTracesByFileToo() throws IOException {
+        lab.guest().put(Scratch.compile("usdt.c", "usdt", "-O2"), "/tmp/usdt");
+
+        Guest.Result result = lab.guest().run("""
+                tracegate trace --format json /tmp/usdt:shop:places --collect arg6 /tmp/usdt:shop:guarded \\
+                    /tmp/lower/hazards:tail_calls%return --if 'i == 3' --collect 'ret, (char) table' \\
+                    -- sh -c '/tmp/usdt >&2; /tmp/lower/hazards >&2' < /dev/null
+                """);
+
+        assertThat(Json.lines(result.out()).stream().map(hit -> hit.get("values")))
+                .as(result.err())
+                .containsExactly(
+                        Map.of("arg6", 8),
+                        Map.of("arg1", 1),
+                        Map.of("arg1", -99),
+                        Map.of("ret", 103, "(char) table", -112));
+        assertThat(result.err()).contains(Rounds.resultOf(HAZARDS));
+    }
+
+    @Test
+    void aProbeByFileKeepsToItsCgroup() {
+        Guest.Result result = lab.guest().run("""
+                mkdir /tmp/groups; mount -t cgroup2 none /tmp/groups; mkdir /tmp/groups/one; rm -f /tmp/err
+                tracegate trace --cgroup /tmp/groups/one /tmp/lower/hazards:tail_calls > /dev/null 2> /tmp/err & tracer=$!
+                until grep -qsE 'Ctrl-C|remedy' /tmp/err; do usleep 50000; done
+                /tmp/lower/hazards < /dev/null
+                sh -c 'echo $$ > /tmp/groups/one/cgroup.procs; exec /tmp/lower/hazards' < /dev/null
+                kill $tracer; wait $tracer; cat /tmp/err >&2
+                """);
+
+        assertThat(result.err()).contains("20 hits, 20 frames; 0 lost");
     }
 
     @Test
