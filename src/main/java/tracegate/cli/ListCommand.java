@@ -4,6 +4,7 @@ import static java.util.stream.Collectors.joining;
 
 import java.util.Comparator;
 import java.util.List;
+import java.util.Optional;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -20,7 +21,10 @@ import tracegate.lang.syntax.Span;
 import tracegate.locate.KernelTypes;
 import tracegate.probe.host.Host;
 import tracegate.probe.host.Prerequisites;
+import tracegate.probe.scope.Scope;
+import tracegate.run.FileCode;
 import tracegate.support.Glob;
+import tracegate.support.Messages;
 import tracegate.support.Text;
 import tracegate.types.TypeListing;
 
@@ -62,6 +66,15 @@ final class ListCommand implements Runnable {
 
     private void describeMatches(Host host, StringBuilder text) {
         String wanted = pattern.replaceFirst("%return$", "");
+        Optional<FileCode> file = FileCode.named(wanted, host, new Scope.Everything(), Messages::note);
+        if (file.isPresent()) {
+            String prefix = wanted.substring(0, wanted.lastIndexOf(file.get().rest()));
+            file.get()
+                    .symbols()
+                    .namesMatching(new Glob(file.get().rest()))
+                    .forEach(name -> text.append(prefix + name + "\n"));
+            return;
+        }
         Glob glob = new Glob(wanted);
         Kernel kernel = host.kernel();
         kernel.events().stream()
