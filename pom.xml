@@ -21,8 +21,8 @@
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
     <archive.skip>false</archive.skip>
     <it.forks>2</it.forks>
-    <!-- Tests with this tag are for ./check all. -->
-    <excludedGroups>all</excludedGroups>
+    <!-- Tests with these tags are for ./check all. -->
+    <excludedGroups>all,recipes</excludedGroups>
   </properties>
 
   <dependencyManagement>

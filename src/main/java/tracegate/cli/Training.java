@@ -12,6 +12,8 @@ final class Training {
             "trace syscalls:sys_enter_close --if fd>1&&current->pid!=0&&comm~\"*e\"&&!(fd&O_CREAT) --collect fd,hex(fd) --collect current->comm --format json -- true",
             "trace sched:sched_process_exit -- true",
             "trace syscalls:sys_enter_openat --if comm==\"true\" -- true",
+            "trace syscalls:sys_exit_close --by comm --hist elapsed --set $n[fd]+=1 syscalls:sys_enter_close --stats fd --every 1s -- true",
+            "run opens --by errno(ret) --format json -- true",
             "gdb --children -- -nx -batch -ex tstatus",
             "serve --help");
 

@@ -57,7 +57,11 @@ final class KeyedAccess {
             code.move(result, Operand.of(0));
             if (action == KeyedAction.SET || action == KeyedAction.ADD) {
                 code.jumpIf(EQ, code.inRegister(operands.getFirst()), 0, done);
-                insert();
+                if (layout.holdsCalls()) {
+                    insertOwn();
+                } else {
+                    insert();
+                }
                 code.atomicAdd(code.mapAddress(layout, KeyedLayout.TURNED_AWAY), 0, Operand.of(1));
             }
             code.jump(done);
@@ -102,7 +106,7 @@ final class KeyedAccess {
     }
 
     private void findBucket() {
-        Virtual offset = Hashing.of(code, key.size(), key::get);
+        Virtual offset = Keys.hash(code, key.size(), key::get);
         code.alu(AluOp.RSH, offset, Long.SIZE - layout.bucketBits()).alu(AluOp.MUL, offset, layout.bucketSize());
         code.move(bucket, code.mapAddress(layout, KeyedLayout.FIRST_BUCKET)).alu(AluOp.ADD, bucket, offset);
     }
@@ -125,6 +129,24 @@ final class KeyedAccess {
         code.jump(pinned);
     }
 
+    /** As {@link #insert}, for a key that no other thread has. It takes the verifier a tenth of the time. */
+    private void insertOwn() {
+        Label full = new Label();
+        takeFreeSlot(full);
+        code.atomicAdd(bucket, 0, bit).jump(pinned).bind(full);
+    }
+
+    /** Leaves it pinned, with the key in it, and not yet published. */
+    private void takeFreeSlot(Label none) {
+        claimFreeSlot(none);
+        Virtual negated = code.copy(Operand.of(0));
+        code.alu(AluOp.SUB, negated, ownBit()).atomicAdd(bucket, 0, negated);
+        code.atomicAdd(slot, STATE, Operand.of(-DYING));
+        for (int i = 0; i < key.size(); i++) {
+            code.store(8, slot, KEY + i * Long.BYTES, key.get(i));
+        }
+    }
+
     /** Goes to {@link #pinned} with a slot for the key, and falls through if there is none. */
     private void insert() {
         Label full = new Label();
@@ -132,13 +154,7 @@ final class KeyedAccess {
         Label retry = new Label();
         Virtual tries = code.copy(Operand.of(TRIES));
         code.bind(again);
-        claimFreeSlot(full);
-        Virtual negated = code.copy(Operand.of(0));
-        code.alu(AluOp.SUB, negated, ownBit()).atomicAdd(bucket, 0, negated);
-        code.atomicAdd(slot, STATE, Operand.of(-DYING));
-        for (int i = 0; i < key.size(); i++) {
-            code.store(8, slot, KEY + i * Long.BYTES, key.get(i));
-        }
+        takeFreeSlot(full);
         Virtual with = code.copy(control);
         code.alu(AluOp.OR, with, bit);
         Virtual without = code.copy(with);
@@ -164,11 +180,7 @@ final class KeyedAccess {
     }
 
     private void compareKey(Label differs) {
-        for (int i = 0; i < key.size(); i++) {
-            // By the difference, so that the verifier learns nothing about the key that would tell its paths apart.
-            Virtual difference = code.load(8, slot, KEY + i * Long.BYTES);
-            code.alu(AluOp.XOR, difference, key.get(i)).jumpIf(NE, difference, 0, differs);
-        }
+        code.jumpIf(NE, Keys.difference(code, slot, KEY, key.size(), key::get), 0, differs);
     }
 
     /** The slot's bit as the bucket has it now. */

@@ -150,7 +150,7 @@ final class TableWriter {
         if (!isKeyOnStack) {
             code.jumpIf(EQ, code.load(8, key.record(), 0), 0, full);
         }
-        Virtual hash = Hashing.of(code, words(), this::word);
+        Virtual hash = Keys.hash(code, words(), this::word);
         Virtual entry = code.newRegister();
         Label found = new Label();
         Label elsewhere = code.cold(() -> search(hash, entry, found, full));
@@ -209,11 +209,7 @@ final class TableWriter {
     /** Falls through, with {@code entry} set, if what the index has there is this key. */
     private void compare(Virtual inIndex, Virtual entry, Label differs) {
         code.move(entry, code.plus(inIndex, -1)).jumpIf(GE, entry, layout.entries(), differs);
-        Virtual stored = keyOf(entry);
-        for (int i = 0; i < words(); i++) {
-            Virtual difference = code.load(8, stored, i * Long.BYTES);
-            code.alu(AluOp.XOR, difference, word(i)).jumpIf(NE, difference, 0, differs);
-        }
+        code.jumpIf(NE, Keys.difference(code, keyOf(entry), 0, words(), this::word), 0, differs);
     }
 
     private void raise(Virtual cell, int offset, Virtual value, Label contended) {

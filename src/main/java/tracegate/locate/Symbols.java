@@ -3,7 +3,6 @@ package tracegate.locate;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.TreeMap;
 import tracegate.lang.check.Vocabulary;
 import tracegate.support.Failure;
 import tracegate.support.Glob;
@@ -17,19 +16,10 @@ public interface Symbols {
     List<Location> entriesOf(String function, String owner);
 
     /** The names of the functions, and of any static probes, that match. */
-    default List<String> namesMatching(Glob pattern) {
-        return List.of();
-    }
+    List<String> namesMatching(Glob pattern);
 
     /** The first instructions of what matches, by name. */
-    default Map<String, List<Location>> entriesMatching(Glob pattern) {
-        Map<String, List<Location>> entries = new TreeMap<>();
-        for (String name : namesMatching(pattern)) {
-            String owner = name.matches("[^:]+:[^:]+") ? name.substring(0, name.indexOf(':')) : "";
-            entries.put(name, entriesOf(name.substring(owner.isEmpty() ? 0 : owner.length() + 1), owner));
-        }
-        return entries;
-    }
+    Map<String, List<Location>> entriesMatching(Glob pattern);
 
     /** Where the function that starts there has its arguments in place. */
     Location pastPrologue(Location entry);

@@ -9,9 +9,8 @@ import java.util.Optional;
 import java.util.function.Consumer;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
-import java.util.stream.Stream;
 import tracegate.kernel.Kernel;
-import tracegate.linux.KernelFiles;
+import tracegate.linux.Cgroups;
 import tracegate.linux.ProcessStatus;
 import tracegate.locate.ProcessSymbols;
 import tracegate.locate.Symbols;
@@ -62,9 +61,10 @@ public record FileCode(LiveSpace space, Symbols symbols, String rest) {
         });
     }
 
-    /** A module or a system of events, which a program of the same name must not hide. */
+    /** The kernel, a module or a system of events, which a file of the same name must not hide. */
     private static boolean isKernels(String name, Kernel kernel) {
-        return kernel.events().stream().anyMatch(event -> event.system().equals(name))
+        return name.equals("vmlinux")
+                || kernel.events().stream().anyMatch(event -> event.system().equals(name))
                 || (name.matches("[\\w-]+")
                         && Files.exists(Path.of("/sys/module", name.replace('-', '_'), "initstate")));
     }
@@ -72,7 +72,7 @@ public record FileCode(LiveSpace space, Symbols symbols, String rest) {
     private static Optional<NamedFile> find(String name, Scope scope) {
         return switch (scope) {
             case Scope.Everything _, Scope.Children _ -> NamedFile.of(name);
-            case Scope.Cgroup(Path directory) -> NamedFile.seenBy(membersOf(directory), name);
+            case Scope.Cgroup(Path directory) -> NamedFile.seenBy(Cgroups.membersOf(directory), name);
             case Scope.Processes(List<Integer> pids) ->
                 NamedFile.in(
                         pids.stream()
@@ -83,16 +83,6 @@ public record FileCode(LiveSpace space, Symbols symbols, String rest) {
                                 .toList(),
                         name);
         };
-    }
-
-    /** Groups come and go meanwhile, and the scope itself complains of a folder that is none. */
-    private static List<Integer> membersOf(Path cgroup) {
-        Optional<String> own = KernelFiles.readIfPresent(cgroup.resolve("cgroup.procs"));
-        Stream<Integer> below = own.map(_ -> cgroup.toFile().listFiles(File::isDirectory)).stream()
-                .flatMap(Stream::of)
-                .flatMap(group -> membersOf(group.toPath()).stream());
-        return Stream.concat(own.orElse("").lines().map(Integer::valueOf), below)
-                .toList();
     }
 
     private static Failure missing(String name) {

@@ -3,7 +3,6 @@ package tracegate.run;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
 import java.io.IOException;
-import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.HashMap;
@@ -19,7 +18,6 @@ import tracegate.unwind.UserSample;
 import tracegate.unwind.UserStacks;
 import tracegate.values.Datum;
 import tracegate.values.Names;
-import tracegate.x86.Register;
 
 /** Looks names up in the running system, and remembers them. For one thread at a time. */
 public final class LiveNames implements Names {
@@ -74,10 +72,7 @@ public final class LiveNames implements Names {
 
     @Override
     public String ofUserSymbol(int owner, long time, long address) {
-        return callersIn(new UserSample(owner, time, Map.of(Register.RIP, address), ByteBuffer.allocate(0), List.of()))
-                .stream()
-                .findFirst()
-                .orElse("0x" + Long.toHexString(address));
+        return stacks.flatMap(known -> known.nameOf(owner, time, address)).orElse("0x" + Long.toHexString(address));
     }
 
     @Override
@@ -87,10 +82,11 @@ public final class LiveNames implements Names {
 
     /** Unwinds the stack, and gives the number that its names go by until {@link #forgetOldStacks}. */
     long numberOf(UserSample sample) {
-        return stackNumbers.computeIfAbsent(callersIn(sample), callers -> {
-            userStacks.put(++lastStackNumber, callers);
-            return lastStackNumber;
-        });
+        return stackNumbers.computeIfAbsent(
+                stacks.map(known -> known.namesOf(sample)).orElse(List.of()), callers -> {
+                    userStacks.put(++lastStackNumber, callers);
+                    return lastStackNumber;
+                });
     }
 
     void forgetOldStacks() {
@@ -98,10 +94,6 @@ public final class LiveNames implements Names {
             userStacks.clear();
             stackNumbers.clear();
         }
-    }
-
-    private List<String> callersIn(UserSample sample) {
-        return stacks.map(known -> known.namesOf(sample)).orElse(List.of());
     }
 
     private Optional<String> nameInProc(int thread) {

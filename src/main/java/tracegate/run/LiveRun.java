@@ -299,6 +299,7 @@ public final class LiveRun implements Run {
         return statusSoFar().total().hits() > 0
                 ? List.of()
                 : locations.stream()
+                        .filter(at -> !at.role().isMatch())
                         .limit(MAX_EXPLAINED)
                         .flatMap(at ->
                                 spaceOf(at).causesOfSilence(at.address(), at.functionName(), realVmlinux).stream())
@@ -360,7 +361,7 @@ public final class LiveRun implements Run {
         synchronized (this) {
             lastShortfalls = shortfalls();
             last = snapshot(Optional.of(cause), end.skips());
-            installer.close();
+            gone = gone.whenComplete((_, _) -> installer.close());
             shared.close();
         }
         stopped.countDown();

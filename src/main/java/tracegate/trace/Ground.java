@@ -5,6 +5,7 @@ import java.util.function.Consumer;
 import tracegate.locate.Symbols;
 import tracegate.probe.LiveSpace;
 import tracegate.probe.hook.Sampling;
+import tracegate.probe.scope.Scope;
 import tracegate.run.FileCode;
 import tracegate.run.LiveTarget;
 
@@ -23,14 +24,13 @@ public record Ground(Kind kind, LiveSpace space, Symbols symbols, String where) 
     }
 
     /** {@code where} has no {@code %return}. */
-    public static Ground of(String where, LiveTarget target, Consumer<String> warnings) {
+    public static Ground of(String where, LiveTarget target, Scope scope, Consumer<String> warnings) {
         if (target.choice().process().isPresent()) {
             return new Ground(Kind.PROCESS, target.space(), target.symbols(), where);
         }
         return Optional.of(where)
                 .filter(text -> !text.startsWith(Sampling.PREFIX))
-                .flatMap(text ->
-                        FileCode.named(text, target.host(), target.choice().scope(), warnings))
+                .flatMap(text -> FileCode.named(text, target.host(), scope, warnings))
                 .map(file -> new Ground(Kind.FILE, file.space(), file.symbols(), file.rest()))
                 .orElseGet(() -> new Ground(Kind.KERNEL, target.space(), target.symbols(), where));
     }

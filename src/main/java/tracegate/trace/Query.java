@@ -77,7 +77,7 @@ record Query(
                 probe,
                 number,
                 shared,
-                Ground.of(where, target, warnings),
+                Ground.of(where, target, probe.scopeIn(target), warnings),
                 values.isEmpty() && !all.isEmpty() ? List.of(Labelled.of("$rax")) : values,
                 keys,
                 measured,

@@ -1,15 +1,11 @@
 package tracegate.unwind;
 
-import java.io.IOException;
-import java.io.UncheckedIOException;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Consumer;
-import java.util.stream.Stream;
-import tracegate.linux.KernelFiles;
+import tracegate.linux.Cgroups;
 import tracegate.linux.ProcessStatus;
 import tracegate.linux.SideBand;
 import tracegate.x86.Register;
@@ -47,7 +43,7 @@ public final class UserStacks implements AutoCloseable {
     public static UserStacks ofCgroup(Path directory) {
         return following(processes -> {
             processes.follow(band -> band.followCgroup(directory));
-            membersOf(directory).forEach(processes::read);
+            Cgroups.membersOf(directory).forEach(processes::read);
         });
     }
 
@@ -64,18 +60,6 @@ public final class UserStacks implements AutoCloseable {
         UserStacks stacks = new UserStacks();
         start.accept(stacks.processes);
         return stacks;
-    }
-
-    private static List<Integer> membersOf(Path cgroup) {
-        try (Stream<Path> groups = Files.find(cgroup, Integer.MAX_VALUE, (_, entry) -> entry.isDirectory())) {
-            return groups.flatMap(group -> KernelFiles.readIfPresent(group.resolve("cgroup.procs")).stream())
-                    .flatMap(String::lines)
-                    .map(Integer::valueOf)
-                    .toList();
-        } catch (IOException | UncheckedIOException _) {
-            // A group was removed meanwhile. Each process is then read at its first hit.
-            return List.of();
-        }
     }
 
     /** Innermost first, and ending in "[truncated]" unless it reaches the outermost frame. None for a kernel thread. */
@@ -98,6 +82,15 @@ public final class UserStacks implements AutoCloseable {
             frame = site.get().rule().callerOf(frame);
         }
         return names;
+    }
+
+    /** Empty unless the address is in code. */
+    public synchronized Optional<String> nameOf(int process, long time, long address) {
+        return processes
+                .at(process, time)
+                .regionAt(address)
+                .flatMap(region -> sites.at(region, address, true))
+                .map(Site::entry);
     }
 
     private Optional<Site> siteOf(Frame frame, Processes.View code) {

@@ -42,7 +42,7 @@ final class TableCosts {
                             each.title(),
                             "`" + each.options() + "`",
                             Long.toString(added),
-                            each.limit() == 0 ? "" : Target.atMost(each.limit(), "", added));
+                            each.limit() == 0 ? "" : Target.atMost(each.limit(), "", (double) added));
                 }
             }
             report.show("tables", table);

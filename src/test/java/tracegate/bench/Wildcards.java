@@ -47,8 +47,8 @@ final class Wildcards {
     private static Times bpftrace(Guest guest, String functions) {
         return timeOf(
                 guest,
-                "/usr/lib/sid/bpftrace -o /dev/stderr -e 'kprobe:" + functions
-                        + " { @[func] = count(); } interval:ms:200 { printf(\"running\\n\"); }'",
+                "env LD_LIBRARY_PATH=/usr/lib/sid/usr/lib/x86_64-linux-gnu /usr/lib/sid/bpftrace -o /dev/stderr -e 'kprobe:"
+                        + functions + " { @[func] = count(); } interval:ms:200 { printf(\"running\\n\"); }'",
                 "running");
     }
 

@@ -106,6 +106,8 @@ class TablesIT {
                 "--hist '(int) arg2 - 250' --bucket 7",
                 "--by 'comm, errno(arg2 % 5), (enum pid_type) (arg2 % 6)' --stats '(short) (arg2 * 997)'",
                 "--by 'arg2 % 2' --hist '(bool) (arg2 % 3)'",
+                "--by 'path(current->fs->root), (char *) current->comm' --sum arg2 --string-size 4096 --max-keys 9",
+                "--by 'arg2 % 3' --stats arg2 --translation one-to-one",
                 "--hist '*(char *) (arg2 % 2 ? 0 : (long) current->comm)'"
             })
     void theKernelMakesTheTableThatTheFramesDo(String table) {

@@ -8,8 +8,12 @@ import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Map;
 import java.util.zip.CRC32C;
+import tracegate.export.DatumText;
 import tracegate.export.JsonLines;
+import tracegate.export.Perfetto;
+import tracegate.export.TableText;
 import tracegate.gdb.rsp.TraceFile;
 import tracegate.gdb.session.Replay;
 import tracegate.gdb.session.Session;
@@ -30,6 +34,8 @@ public final class RecordingFuzzer {
         Files.write(FILE, withChecksums(input.clone()));
         try (Recording recording = Recording.open(FILE)) {
             recording.writeTo(new JsonLines(OutputStream.nullOutputStream()));
+            recording.writeTo(new Perfetto(OutputStream.nullOutputStream(), Map.of()));
+            recording.tables().forEach(table -> new TableText(DatumText.PLAIN, true).linesOf(List.of(table)));
             try (Session session = new Replay(recording).session(0, List.of(), EventText.fieldsOnly())) {
                 TraceFile.write(session, OutputStream.nullOutputStream());
             }

@@ -20,7 +20,7 @@ import tracegate.x86.Register;
 record Demands(List<Term> parts) {
     private static final int MAX_READS = 400;
 
-    /** Each takes the verifier about 30,000 instructions. */
+    /** An assignment takes the verifier about 60,000 instructions. */
     private static final int MAX_KEYED = 16;
 
     /** Each has a table, and a program can use only 64 maps. */

@@ -80,8 +80,10 @@ final class Lowering {
             case Term.Keyed keyed ->
                 builder.emit(new Op.Keyed(
                         keyed.layout(), keyed.action(), valuesOf(keyed.key()), valuesOf(keyed.operands())));
-            case Term.Count count ->
+            case Term.Count count -> {
                 builder.emit(new Op.Count(valueOf(count.entry()), valueOf(count.amount()), count.isSigned()));
+                yield Value.of(0);
+            }
             case Term.BitLength(Term value) -> builder.emit(new Op.BitLength(valueOf(value)));
             case Term.Otherwise guarded -> guard(guarded);
             case Term.Note(ControlLayout.Counter counter) -> {

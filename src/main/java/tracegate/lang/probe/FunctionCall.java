@@ -1,5 +1,7 @@
 package tracegate.lang.probe;
 
+import static java.util.stream.Collectors.toSet;
+
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
@@ -83,7 +85,10 @@ public final class FunctionCall implements Call {
     }
 
     private Term fromEntry(Term term) {
-        Set<Register> needed = term.registers();
+        // Every hook has the function's own address as its program counter.
+        Set<Register> needed = term.registers().stream()
+                .filter(register -> register != Register.RIP)
+                .collect(toSet());
         return needed.isEmpty() || kept.get().containsAll(needed) ? term : pairing.fromEntry(term);
     }
 

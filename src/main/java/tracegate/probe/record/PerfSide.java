@@ -2,6 +2,7 @@ package tracegate.probe.record;
 
 import static java.util.Objects.requireNonNull;
 
+import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -23,7 +24,8 @@ import tracegate.support.Failure;
 final class PerfSide {
     private final Companions owner;
     private final Event event;
-    private final Map<Program, Link> attached = new LinkedHashMap<>();
+    /** The probes of a run may be detached all at once. */
+    private final Map<Program, Link> attached = Collections.synchronizedMap(new LinkedHashMap<>());
 
     PerfSide(Companions owner, Event event) {
         this.owner = owner;

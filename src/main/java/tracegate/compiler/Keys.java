@@ -6,14 +6,29 @@ import tracegate.compiler.machine.Code;
 import tracegate.compiler.machine.Operand;
 import tracegate.compiler.machine.Virtual;
 
-/** Emits code that hashes words. The high bits of the result are the good ones. */
-final class Hashing {
+/** Emits code that hashes and compares keys, which are words. */
+final class Keys {
     /** 2^64 over the golden ratio, which spreads a run of numbers or addresses evenly. */
     private static final long MULTIPLIER = 0x9e3779b97f4a7c15L;
 
-    private Hashing() {}
+    private Keys() {}
 
-    static Virtual of(Code code, int words, IntFunction<Operand> word) {
+    /** 0 if the words at the address are these. It has no jump, and tells the verifier nothing that would set its paths apart. */
+    static Virtual difference(Code code, Virtual address, int offset, int words, IntFunction<Operand> word) {
+        IntFunction<Virtual> inWord = index -> {
+            Virtual stored = code.load(8, address, offset + index * Long.BYTES);
+            code.alu(AluOp.XOR, stored, word.apply(index));
+            return stored;
+        };
+        Virtual all = words == 0 ? code.copy(Operand.of(0)) : inWord.apply(0);
+        for (int i = 1; i < words; i++) {
+            code.alu(AluOp.OR, all, inWord.apply(i));
+        }
+        return all;
+    }
+
+    /** Its high bits are the good ones. */
+    static Virtual hash(Code code, int words, IntFunction<Operand> word) {
         Virtual multiplier = code.copy(Operand.of(MULTIPLIER));
         Virtual hash = code.copy(words == 0 ? Operand.of(0) : word.apply(0));
         code.alu(AluOp.MUL, hash, multiplier);
