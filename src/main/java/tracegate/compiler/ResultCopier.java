@@ -105,9 +105,10 @@ record ResultCopier(Code code, MemoryReader memory, FrameWriter frame) {
         // The helper clears what it cannot fill.
         Virtual length = code.call(readString, to, bounded(left, loop.room() + 1), string);
         Virtual failed = code.copy(length);
-        code.alu(AluOp.RSH, failed, Long.SIZE - 1)
-                .alu(AluOp.AND, length, code.plus(failed, -1))
-                .alu(AluOp.ADD, length, failed);
+        code.alu(AluOp.RSH, failed, Long.SIZE - 1).alu(AluOp.AND, length, code.plus(failed, -1));
+        // strncpy_from_user_nofault does not count the NUL of an empty string.
+        Virtual isEmpty = code.plus(length, -1);
+        code.alu(AluOp.RSH, isEmpty, Long.SIZE - 1).alu(AluOp.ADD, length, isEmpty);
         code.alu(AluOp.LSH, failed, index).alu(AluOp.OR, loop.gaps(), failed);
         code.alu(AluOp.ADD, used, length)
                 .alu(AluOp.ADD, loop.next(), Long.BYTES)

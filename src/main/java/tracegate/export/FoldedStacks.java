@@ -18,7 +18,11 @@ import tracegate.values.TracedText;
 /** Each row as one stack: its keys in order, outermost first. With {@code asPage} they are drawn as a flame graph. */
 public record FoldedStacks(OutputStream out, DatumText text, boolean asPage) implements TableOutput {
     @Override
-    public void write(List<Table> tables, boolean isLast) throws IOException {
+    public void write(List<Table> all, boolean isLast) throws IOException {
+        // Beside stacks, another table of the same hits would only halve every share.
+        List<Table> tables = all.stream().anyMatch(FoldedStacks::hasStacks)
+                ? all.stream().filter(FoldedStacks::hasStacks).toList()
+                : all;
         Map<List<String>, Long> stacks = new LinkedHashMap<>();
         for (Table table : tables) {
             for (Table.Row row : table.rows()) {
@@ -49,6 +53,10 @@ public record FoldedStacks(OutputStream out, DatumText text, boolean asPage) imp
             }
         }
         buffered.flush();
+    }
+
+    private static boolean hasStacks(Table table) {
+        return table.rows().stream().anyMatch(row -> row.keys().stream().anyMatch(Datum.Stack.class::isInstance));
     }
 
     private List<String> framesOf(Datum key) {

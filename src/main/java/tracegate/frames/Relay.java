@@ -12,7 +12,6 @@ import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.UnaryOperator;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -48,9 +47,7 @@ public final class Relay implements FrameSink {
     private final AtomicLong delivered = new AtomicLong();
     private Chunk filling = newBatch();
 
-    public Relay() {
-        Stream.generate(Relay::newBatch).limit(BATCHES).forEach(free::add);
-    }
+    private int unmade = BATCHES;
 
     /** Each batch goes through {@code prepare} and then to each receiver. They are finished last first. */
     public void start(UnaryOperator<Chunk> prepare, List<Receiver> receivers, Periods periods) {
@@ -94,7 +91,7 @@ public final class Relay implements FrameSink {
     @Override
     public void flush() {
         if (filling.count() > 0) {
-            exchange(free.poll());
+            exchange(spare());
         }
     }
 
@@ -115,9 +112,20 @@ public final class Relay implements FrameSink {
         }
     }
 
+    /** Batches are made only as a backlog needs them. */
+    private @Nullable Chunk spare() {
+        Chunk used = free.poll();
+        if (used != null || unmade == 0) {
+            return used;
+        }
+        unmade--;
+        return newBatch();
+    }
+
     private @Nullable Chunk awaitFree() {
         try {
-            return free.poll(POLL.toMillis(), TimeUnit.MILLISECONDS);
+            Chunk atHand = spare();
+            return atHand != null ? atHand : free.poll(POLL.toMillis(), TimeUnit.MILLISECONDS);
         } catch (InterruptedException _) {
             abandon();
             return null;

@@ -20,6 +20,7 @@ import tracegate.x86.FarBranch;
 import tracegate.x86.Instruction;
 import tracegate.x86.Neighbours;
 import tracegate.x86.ProbeHazards;
+import tracegate.x86.Prologue;
 import tracegate.x86.Register;
 
 /** The running kernel's instructions, with whatever it has patched into them. */
@@ -121,10 +122,7 @@ public final class KernelCode {
 
     /** Whether it starts with the place for ftrace's call, which only code that is called has. */
     public boolean hasEntryHook(Symbol function) {
-        return decode(function).instructions().stream()
-                .limit(2)
-                .anyMatch(each -> each.bytes().length == PROBE_JUMP
-                        && (each.doesNothing() || each.flow() == Instruction.Flow.CALL));
+        return Prologue.hasEntryHook(read(function.address(), Math.min(function.size(), Prologue.ENTRY_HOOK_LENGTH)));
     }
 
     public boolean neverReturns(Symbol function) {
