@@ -41,6 +41,10 @@ dependency_of() {
     echo "$name"
 }
 
+is_available() {
+    [[ $(apt-cache "${apt_options[@]}" show "$1" 2>/dev/null) == Package:* ]]
+}
+
 download() {
     quietly apt-get "${apt_options[@]}" download "$@"
 }
