@@ -60,7 +60,8 @@ public final class Main {
         }
         CommandLine line = new CommandLine(new Main());
         commands.forEach(line::addSubcommand);
-        Optional.ofNullable(line.getSubcommands().get("run")).ifPresent(run -> run.setStopAtPositional(true));
+        Optional.ofNullable(line.getSubcommands().get("run"))
+                .ifPresent(run -> run.setStopAtPositional(true).setUnmatchedOptionsArePositionalParams(true));
         return line.setExpandAtFiles(false)
                 .setCaseInsensitiveEnumValuesAllowed(true)
                 .setParameterExceptionHandler((error, _) -> {

@@ -50,6 +50,10 @@ final class RunCommand implements Callable<Integer> {
             list();
             return 0;
         }
+        if (name.startsWith("-")) {
+            throw new Misuse(new Failure(
+                    name + " comes before any recipe", "put the recipe's name first, and trace's options after it"));
+        }
         Recipe recipe = Recipes.named(name);
         if (show || options.equals(List.of("--show"))) {
             System.out.print(Text.printable(recipe.text().replace('\t', ' ')));

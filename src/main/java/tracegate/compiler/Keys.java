@@ -8,7 +8,7 @@ import tracegate.compiler.machine.Virtual;
 
 /** Emits code that hashes and compares keys, which are words. */
 final class Keys {
-    /** 2^64 over the golden ratio, which spreads a run of numbers or addresses evenly. */
+    /** 2^64 over the golden ratio. */
     private static final long MULTIPLIER = 0x9e3779b97f4a7c15L;
 
     private Keys() {}
@@ -32,11 +32,14 @@ final class Keys {
         Virtual multiplier = code.copy(Operand.of(MULTIPLIER));
         Virtual hash = code.copy(words == 0 ? Operand.of(0) : word.apply(0));
         code.alu(AluOp.MUL, hash, multiplier);
-        for (int i = 1; i < words; i++) {
-            // A product carries differences only upward, where those of several words would cancel.
+        // A product carries differences only upward, and crowds keys that are certain distances apart.
+        for (int i = 1; i <= words; i++) {
             Virtual high = code.copy(hash);
             code.alu(AluOp.RSH, high, Integer.SIZE).alu(AluOp.XOR, hash, high);
-            code.alu(AluOp.XOR, hash, word.apply(i)).alu(AluOp.MUL, hash, multiplier);
+            if (i < words) {
+                code.alu(AluOp.XOR, hash, word.apply(i));
+            }
+            code.alu(AluOp.MUL, hash, multiplier);
         }
         return hash;
     }

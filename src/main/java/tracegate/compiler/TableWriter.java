@@ -82,7 +82,7 @@ final class TableWriter {
             raise(cell, TableLayout.LOWEST, ordered, full);
         }
         if (layout.cellSize() > TableLayout.SUM) {
-            code.atomicAdd(cell, TableLayout.SUM, amount);
+            addToSum(cell, amount, isSigned);
         }
         code.atomicAdd(cell, TableLayout.COUNT, Operand.of(1)).bind(done).note(Compiled.ACTIONS);
     }
@@ -164,7 +164,10 @@ final class TableWriter {
         Label occupied = new Label();
         Label next = new Label();
         Virtual step = code.copy(hash);
-        code.alu(AluOp.LSH, step, layout.indexBits()).alu(AluOp.OR, step, 1L << (Long.SIZE - layout.indexBits()));
+        // An odd number of places, from the bits below those that chose the first.
+        code.alu(AluOp.RSH, step, Long.SIZE - 2L * layout.indexBits())
+                .alu(AluOp.OR, step, 1)
+                .alu(AluOp.LSH, step, Long.SIZE - layout.indexBits());
         Virtual tries = code.copy(Operand.of(TRIES));
         code.bind(again);
         Virtual there = code.load(8, placeOf(hash), 0);
@@ -210,6 +213,26 @@ final class TableWriter {
     private void compare(Virtual inIndex, Virtual entry, Label differs) {
         code.move(entry, code.plus(inIndex, -1)).jumpIf(GE, entry, layout.entries(), differs);
         code.jumpIf(NE, Keys.difference(code, keyOf(entry), 0, words(), this::word), 0, differs);
+    }
+
+    /** In 128 bits. The high word seldom changes, since a negative amount's sign and its carry cancel. */
+    private void addToSum(Virtual cell, Operand amount, boolean isSigned) {
+        Virtual before = code.fetchAdd(cell, TableLayout.SUM, amount);
+        Virtual after = code.copy(before);
+        Virtual high = code.copy(isSigned ? amount : Operand.of(0));
+        Label carried = new Label();
+        Label added = new Label();
+        code.alu(AluOp.ARSH, high, Long.SIZE - 1).alu(AluOp.ADD, after, amount);
+        code.jumpIf(GE, Width.W64, after, before, carried)
+                .alu(AluOp.ADD, high, 1)
+                .bind(carried);
+        code.jumpIf(
+                        NE,
+                        high,
+                        0,
+                        code.cold(() ->
+                                code.atomicAdd(cell, TableLayout.SUM_HIGH, high).jump(added)))
+                .bind(added);
     }
 
     private void raise(Virtual cell, int offset, Virtual value, Label contended) {

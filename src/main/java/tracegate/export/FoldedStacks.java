@@ -10,6 +10,8 @@ import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import tracegate.support.Messages;
+import tracegate.support.Text;
 import tracegate.tables.Table;
 import tracegate.unwind.UserStacks;
 import tracegate.values.Datum;
@@ -36,6 +38,10 @@ public record FoldedStacks(OutputStream out, DatumText text, boolean asPage) imp
                         Table.weightOf(row, table.spec()).longValue(),
                         Long::sum);
             }
+        }
+        long negative = stacks.values().stream().filter(weight -> weight < 0).count();
+        if (negative > 0) {
+            Messages.note("leaving out " + Text.count(negative, "stack") + " with a negative sum");
         }
         stacks.values().removeIf(weight -> weight <= 0);
         OutputStream buffered = new BufferedOutputStream(out, 1 << 16);

@@ -12,12 +12,10 @@ public record BucketScale(OptionalLong width) {
     /** Among powers of two, the bucket of 0. Those of negative values are below it. */
     public static final int ZERO = Long.SIZE;
 
-    /** With the one for values that could not be read. */
-    public static final int POWERS = 2 * Long.SIZE + 2;
+    /** After the powers, where a table with no keys counts the values that could not be read. */
+    public static final int UNAVAILABLE = 2 * Long.SIZE + 1;
 
-    public long unavailable() {
-        return width.isPresent() ? Long.MIN_VALUE : POWERS - 1;
-    }
+    public static final int POWERS = UNAVAILABLE + 1;
 
     public BigInteger numberOf(BigInteger value) {
         if (width.isEmpty()) {

@@ -6,7 +6,7 @@ package tracegate.layout;
  * <pre>
  * | for each stripe, its generation and the hits that have entered that | generation | a second, if it is periodic |
  * generation:  | counters | a spare entry for each stripe | index | keys | for each stripe, a cell for each entry |
- * cell:        | count | sum | highest | lowest |
+ * cell:        | count | sum, in two words | highest | lowest |
  * </pre>
  *
  * The index holds one more than the number of an entry, or 0. A key is a frame from {@link #keyStart} on. The last thing
@@ -14,12 +14,12 @@ package tracegate.layout;
  *
  * @param capacity how many keys it holds
  * @param keyRoom the most that a key's frame takes; 0 if there are no keys, and a hit says which entry it counts in
- * @param cellWords how much of a cell is in use
+ * @param cellSize how many bytes of a cell are in use
  * @param hasLocations whether a key starts with the number of its probe, since each may lay its keys out in its own way
  * @param isPeriodic whether it is read and cleared during the run
  */
 public record TableLayout(
-        String name, int capacity, int keyRoom, int cellWords, boolean hasLocations, boolean isPeriodic, int cpus)
+        String name, int capacity, int keyRoom, int cellSize, boolean hasLocations, boolean isPeriodic, int cpus)
         implements MapLayout {
     /** In a stripe's first word, above the number of hits. */
     public static final int GENERATION_BIT = Long.SIZE - 1;
@@ -31,10 +31,11 @@ public record TableLayout(
 
     public static final int COUNT = 0;
     public static final int SUM = 8;
+    public static final int SUM_HIGH = 16;
     /** With its sign bit flipped, so that it orders as an unsigned number, and 0 is the least. */
-    public static final int HIGHEST = 16;
+    public static final int HIGHEST = 24;
     /** The complement of that form. */
-    public static final int LOWEST = 24;
+    public static final int LOWEST = 32;
 
     /** Where a key's frame has the number of its probe. */
     public static final int LOCATION = FrameHeader.TIME;
@@ -90,10 +91,6 @@ public record TableLayout(
     /** The index has at least four places for each key. */
     public int indexBits() {
         return Integer.SIZE - Integer.numberOfLeadingZeros(4 * Math.max(capacity, SLACK) - 1);
-    }
-
-    public int cellSize() {
-        return cellWords * Long.BYTES;
     }
 
     public long stripeSize() {

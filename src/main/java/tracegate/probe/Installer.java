@@ -1,11 +1,13 @@
 package tracegate.probe;
 
+import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.groupingBy;
 import static java.util.stream.Collectors.joining;
 import static java.util.stream.Collectors.toMap;
 
 import java.util.ArrayList;
 import java.util.Collection;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -16,7 +18,9 @@ import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import tracegate.bpf.BpfMap;
+import tracegate.bpf.Detaching;
 import tracegate.compiler.Environment;
+import tracegate.compiler.Needs;
 import tracegate.compiler.Target;
 import tracegate.compiler.TracepointCompiler;
 import tracegate.compiler.Translation;
@@ -32,9 +36,6 @@ import tracegate.support.Failure;
 public final class Installer implements AutoCloseable {
     /** Keeps a shared program well within the reach of a jump. */
     private static final int MAX_TOGETHER = 128;
-
-    /** From this many matches on, attaching them fast matters more than the cheapest hook for each. */
-    private static final int MANY = 32;
 
     private final SharedMaps shared;
     private final TaskFilter filter;
@@ -67,7 +68,13 @@ public final class Installer implements AutoCloseable {
                     .filter(job -> !probes.containsKey(job.probe()))
                     .toList())) {
                 List<Probe> together = together(group);
-                for (int i = 0; i < group.size(); i++) {
+                boolean isReversed = together.isEmpty()
+                        && group.size() > 1
+                        && bestHook(group.getFirst())
+                                .filter(Hook::runsNewestFirst)
+                                .isPresent();
+                for (int step = 0; step < group.size(); step++) {
+                    int i = isReversed ? group.size() - 1 - step : step;
                     Job job = group.get(i);
                     try {
                         probes.put(job.probe(), together.isEmpty() ? alone(job) : together.get(i));
@@ -87,16 +94,16 @@ public final class Installer implements AutoCloseable {
     /** Of a pattern's many matches, those that one program can serve. */
     private Collection<List<Job>> alike(List<Job> jobs, Refusals families) {
         return jobs.stream()
-                .filter(job -> job.isMatch() && families.sizeOf(job.family()) >= MANY && canShareHook(job))
+                .filter(job -> job.isMatch() && canShareHook(job, families.sizeOf(job.family())))
                 .collect(
                         groupingBy(job -> List.of(job.family(), job.script()), LinkedHashMap::new, Collectors.toList()))
                 .values();
     }
 
-    private boolean canShareHook(Job job) {
+    private boolean canShareHook(Job job, int matches) {
         try {
             job.space().requireSafeMatch(job.address());
-            return !job.script().eventData() && job.space().canShareHook(job.request(environment));
+            return !job.script().eventData() && job.space().canShareHook(job.request(environment), matches);
         } catch (Failure _) {
             return false;
         }
@@ -121,24 +128,58 @@ public final class Installer implements AutoCloseable {
         }
     }
 
-    /** Jobs that would each get the same hook, and need no second program, can share one program. */
-    private Collection<List<Job>> groups(List<Job> jobs) {
-        Map<Long, Long> counts = jobs.stream().collect(Collectors.groupingBy(Job::address, Collectors.counting()));
-        Map<Object, List<Job>> groups = new LinkedHashMap<>();
-        for (Job job : jobs) {
-            boolean canShare = counts.getOrDefault(job.address(), 0L) > 1
-                    && environment.translation() == Translation.OPTIMISED
-                    && job.split().isEmpty()
-                    && companions.areNeedless(job.script());
-            Object key = canShare
-                    ? bestHook(job)
-                            .filter(hook -> hook.companion().isEmpty())
-                            .<Object>map(hook -> List.of(job.address(), hook.description(), job.probe() / MAX_TOGETHER))
-                            .orElse(job.probe())
-                    : job.probe();
-            groups.computeIfAbsent(key, _ -> new ArrayList<>()).add(job);
+    /** Jobs that would each get the same hook, and need no second program, can share one program. They come in the order to attach them in. */
+    private List<List<Job>> groups(List<Job> jobs) {
+        List<List<Job>> groups = new ArrayList<>();
+        for (List<Job> atPlace : jobs.stream()
+                .collect(groupingBy(this::placeOf, LinkedHashMap::new, Collectors.toList()))
+                .values()) {
+            groups.addAll(atPlace.size() == 1 ? List.of(atPlace) : groupsAtOnePlace(atPlace));
         }
-        return groups.values();
+        return groups;
+    }
+
+    private Map.Entry<Long, Boolean> placeOf(Job job) {
+        return Map.entry(job.address(), job.script().needs(environment).has(Needs.Trait.ON_RETURN));
+    }
+
+    /** If any of them assigns, they must run in their order, so only neighbours share a program. */
+    private List<List<Job>> groupsAtOnePlace(List<Job> jobs) {
+        boolean isOrdered = jobs.stream()
+                .map(job -> job.script().needs(environment))
+                .anyMatch(needs ->
+                        needs.has(Needs.Trait.ACTIONS_HAVE_EFFECTS) || needs.has(Needs.Trait.CONDITION_HAS_EFFECTS));
+        List<List<Job>> groups = new ArrayList<>();
+        Map<Object, List<Job>> open = new HashMap<>();
+        for (Job job : jobs) {
+            Object key = sharingKeyOf(job);
+            if (!open.containsKey(key)) {
+                if (isOrdered) {
+                    open.clear();
+                }
+                groups.add(new ArrayList<>());
+                open.put(key, groups.getLast());
+            }
+            requireNonNull(open.get(key)).add(job);
+        }
+        return isOrdered
+                        && bestHook(jobs.getFirst())
+                                .filter(Hook::runsNewestFirst)
+                                .isPresent()
+                ? groups.reversed()
+                : groups;
+    }
+
+    private Object sharingKeyOf(Job job) {
+        boolean canShare = environment.translation() == Translation.OPTIMISED
+                && job.split().isEmpty()
+                && companions.areNeedless(job.script());
+        return Optional.of(job)
+                .filter(_ -> canShare)
+                .flatMap(this::bestHook)
+                .filter(hook -> hook.companion().isEmpty())
+                .<Object>map(hook -> List.of(hook.description(), job.probe() / MAX_TOGETHER))
+                .orElse(job.probe());
     }
 
     /** Empty if that does not work, for whatever reason: one at a time finds the job to blame, or another hook. */

@@ -138,8 +138,8 @@ public final class KernelSpace implements LiveSpace {
     }
 
     @Override
-    public boolean canShareHook(Request request) {
-        return functionContaining(request.address()).isPresent() && new ManyFunctions(host).suits(request);
+    public boolean canShareHook(Request request, int matches) {
+        return functionContaining(request.address()).isPresent() && new ManyFunctions(host).suits(request, matches);
     }
 
     @Override

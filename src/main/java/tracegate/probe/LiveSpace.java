@@ -21,8 +21,8 @@ public interface LiveSpace extends AddressSpace {
     /** Throws for a place that a pattern has matched, and that is better left alone. */
     default void requireSafeMatch(long address) {}
 
-    /** Whether {@link #hookForAll} can serve it. */
-    default boolean canShareHook(Request request) {
+    /** Whether {@link #hookForAll} should serve it, as one of so many matches of a pattern. */
+    default boolean canShareHook(Request request, int matches) {
         return false;
     }
 

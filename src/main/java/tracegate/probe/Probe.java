@@ -5,6 +5,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
+import tracegate.bpf.Link;
 import tracegate.bpf.ProgramKind;
 import tracegate.compiler.Compiled;
 import tracegate.compiler.DirectReads;
@@ -16,7 +17,7 @@ import tracegate.layout.FrameLayout;
 import tracegate.probe.hook.Hook;
 
 /** One tracepoint location in the kernel. Several at one place may be in the same program. */
-public final class Probe implements AutoCloseable {
+public final class Probe implements Link {
     private final Hook hook;
     private final Compiled compiled;
     private final @Nullable Attachment attachment;

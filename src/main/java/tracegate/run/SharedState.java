@@ -84,7 +84,7 @@ final class SharedState implements AutoCloseable {
                                 total.applyAsLong(Counter.BAD_ASSIGNMENT),
                                 "assignment",
                                 "with a bad address",
-                                "a --set that meets a bad address assigns nothing more"),
+                                "an assignment of --set is left out if it meets a bad address"),
                         Shortfall.of(
                                 total.applyAsLong(Counter.BAD_MEASURE),
                                 "hit",

@@ -15,6 +15,7 @@ import java.util.function.Function;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 import tracegate.frames.RawFrame;
+import tracegate.layout.BucketScale;
 import tracegate.layout.MapLayout;
 import tracegate.layout.TableLayout;
 import tracegate.values.CType;
@@ -145,7 +146,7 @@ public final class KernelTable {
             LongStream.of(cells).forEach(cell -> addCell(old, cell, row));
         } else if (!endsWithBucket || !(keys.getLast() instanceof Datum.Int bucket)) {
             row.addAlike(hits, keys.getLast());
-        } else if (bucket.value() == spec.measure().scale().unavailable()) {
+        } else if (!layout.hasKeys() && bucket.value() == BucketScale.UNAVAILABLE) {
             row.addAlike(hits, Datum.ABSENT);
         } else {
             row.addToBucket(hits, exact(bucket.value()));
@@ -168,9 +169,16 @@ public final class KernelTable {
         boolean hasExtremes = spec.measure().kind() == Measure.Kind.STATS;
         row.add(
                 old.get(JAVA_LONG, cell + TableLayout.COUNT),
-                exact(spec.measure().kind().hasSum() ? old.get(JAVA_LONG, cell + TableLayout.SUM) : 0),
+                spec.measure().kind().hasSum() ? sumIn(old, cell) : BigInteger.ZERO,
                 exact(hasExtremes ? ~old.get(JAVA_LONG, cell + TableLayout.LOWEST) ^ flip : 0),
                 exact(hasExtremes ? old.get(JAVA_LONG, cell + TableLayout.HIGHEST) ^ flip : 0));
+    }
+
+    private static BigInteger sumIn(MemorySegment old, long cell) {
+        return BigInteger.valueOf(old.get(JAVA_LONG, cell + TableLayout.SUM_HIGH))
+                .shiftLeft(Long.SIZE)
+                .add(new Datum.Int(old.get(JAVA_LONG, cell + TableLayout.SUM), new CType.Int(Long.BYTES, false))
+                        .exact());
     }
 
     private BigInteger exact(long bits) {

@@ -66,7 +66,7 @@ final class Columns {
                         .forEach(register ->
                                 addWhole("$" + register, Collecting.Extra.REGISTERS, new Reading.InRegister(register)));
             case String stack
-            when stack.equals("$ubt") || (stack.equals("$bt") && names.isInManyProcesses()) ->
+            when Dollars.isUserStack(stack, names) || (stack.equals("$bt") && names.isInManyProcesses()) ->
                 addWhole(label, Collecting.Extra.USER_STACK, new Reading.UserCallers());
             case "$bt" -> addWhole(label, Collecting.Extra.STACK, new Reading.Callers());
             case "$_sdata" -> addWhole(label, Collecting.Extra.RECORD, new Reading.OwnRecord());

@@ -137,7 +137,10 @@ record CompiledQuery(Query query, List<LocatedQuery> locations, Optional<TableLa
                     "table_" + query.number(),
                     hasKeys ? query.shared().maxKeys() : kind == Measure.Kind.HISTOGRAM ? BucketScale.POWERS : 1,
                     hasKeys ? keyRoom : 0,
-                    kind == Measure.Kind.STATS ? 4 : kind == Measure.Kind.SUM ? 2 : 1,
+                    Long.BYTES
+                            + (kind == Measure.Kind.STATS
+                                    ? TableLayout.LOWEST
+                                    : kind == Measure.Kind.SUM ? TableLayout.SUM_HIGH : TableLayout.COUNT),
                     locations.size() > 1,
                     table.isPeriodic(),
                     Cpus.possible());

@@ -42,7 +42,9 @@ record Counting(Term entry, Typed.Scalar amount, boolean endsWithBucket) {
             keys.addNumber(measure.expression(), bucket);
         }
         return new Counting(
-                hasKeys ? Term.of(0) : bucket, new Typed.Scalar(value.get().type(), Term.of(0)), true);
+                hasKeys ? Term.of(0) : new Term.Otherwise(bucket, Term.of(BucketScale.UNAVAILABLE)),
+                new Typed.Scalar(value.get().type(), Term.of(0)),
+                true);
     }
 
     /** Empty if the histogram is of values of another kind, or of one that is missing here. */

@@ -67,10 +67,15 @@ final class LocatedQuery {
         call = query.onReturn() ? Optional.of(returnFrom(place)) : systemCall(kernel);
         names = new ProbeVocabulary(
                 place, query.titleOf(site), call, query.ground().kind() == Ground.Kind.KERNEL);
+        Collector collector = new Collector(names, shared.keyed(), shared.spec().stringSize());
+        // They run last, but say what a keyed variable holds.
+        assignments = query.probe().assignments().stream()
+                .flatMap(list -> ExpressionText.split(list).stream())
+                .map(collector.computations()::assignmentOf)
+                .toList();
         condition = query.probe()
                 .condition()
                 .map(text -> new Checker(names, shared.keyed()).valueOf(text).term());
-        Collector collector = new Collector(names, shared.keyed(), shared.spec().stringSize());
         columns = new Columns(
                 names, collector, text -> isForGdb() && new GdbSubset(names).includes(text), !query.hasFrames());
         if (query.hasFrames()) {
@@ -84,10 +89,7 @@ final class LocatedQuery {
         comm = query.hasFrames() && query.ground().kind() != Ground.Kind.PROCESS
                 ? columns.take(collector.collect(Running.comm(kernel.get())))
                 : new Reading.Missing();
-        assignments = query.probe().assignments().stream()
-                .flatMap(list -> ExpressionText.split(list).stream())
-                .map(collector.computations()::assignmentOf)
-                .toList();
+
         try {
             filter = ProbeSpec.allOf(shared.spec().filters())
                     .filter(_ -> query.probe().hasResults())

@@ -40,9 +40,10 @@ record Report(LiveRun run, RunningTables tables, Supplier<List<String>> stackGap
 
         StringJoiner text = new StringJoiner("; ");
         text.add(Text.count(total.hits() + tables.hits(), "hit") + ", "
-                + Text.count(written + tables.hitsOfPlainHistograms(), "frame"));
+                + Text.count(written + tables.asFrames().frames(), "frame"));
         List<String> losses = Stream.concat(
-                        total.losses().stream(), shortfalls.stream().map(Shortfall::summary))
+                        total.plus(tables.asFrames()).losses().stream(),
+                        shortfalls.stream().map(Shortfall::summary))
                 .toList();
         if (!losses.isEmpty()) {
             text.add(String.join(", ", losses));

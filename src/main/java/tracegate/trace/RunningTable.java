@@ -6,6 +6,7 @@ import java.util.Optional;
 import java.util.stream.Stream;
 import tracegate.export.DatumText;
 import tracegate.run.Shortfall;
+import tracegate.run.Tally;
 import tracegate.tables.KernelTable;
 import tracegate.tables.Measure;
 import tracegate.tables.Table;
@@ -24,6 +25,7 @@ final class RunningTable {
     private final DatumText text;
     private long framesTurnedAway;
     private long hits;
+    private long unavailable;
 
     RunningTable(TableSpec spec, int capacity, Optional<KernelTable> inKernel, DatumText text) {
         this.spec = spec;
@@ -66,12 +68,24 @@ final class RunningTable {
     Table take(long time, int top) {
         inKernel.ifPresent(table -> table.drainInto(totals));
         hits += inKernel.isPresent() ? totals.hits() : 0;
-        return totals.take(time, top);
+        Table table = totals.take(time, top);
+        if (inKernel.isPresent() && spec.isPlainHistogram()) {
+            unavailable += table.rows().getFirst().buckets().stream()
+                    .filter(bucket -> bucket instanceof Table.Alike(Datum.Absent _, long _))
+                    .mapToLong(Table.Bucket::count)
+                    .sum();
+        }
+        return table;
     }
 
     /** Those that made no frame, up to the last time that it was taken. */
     long hitsInKernel() {
         return hits + inKernel.map(KernelTable::turnedAway).orElse(0L);
+    }
+
+    /** For a plain histogram in the kernel, whose hits the report has always counted as frames. */
+    Tally asFrames() {
+        return new Tally(spec.isPlainHistogram() ? hits : 0, 0, unavailable, 0, 0, 0, 0, true, 0);
     }
 
     Stream<Shortfall> shortfalls() {

@@ -17,6 +17,7 @@ import tracegate.linux.MonotonicClock;
 import tracegate.run.LiveRun;
 import tracegate.run.ProbeInfo;
 import tracegate.run.Shortfall;
+import tracegate.run.Tally;
 import tracegate.tables.KernelTable;
 import tracegate.tables.Table;
 import tracegate.values.HitDecoder;
@@ -85,12 +86,8 @@ final class RunningTables implements Relay.Receiver {
         return byQuery.values().stream().mapToLong(RunningTable::hitsInKernel).sum();
     }
 
-    /** The report has always counted the values of a plain histogram as frames. */
-    long hitsOfPlainHistograms() {
-        return byQuery.values().stream()
-                .filter(table -> table.spec().isPlainHistogram())
-                .mapToLong(RunningTable::hitsInKernel)
-                .sum();
+    Tally asFrames() {
+        return byQuery.values().stream().map(RunningTable::asFrames).reduce(Tally.ZERO, Tally::plus);
     }
 
     Stream<Shortfall> shortfalls() {

@@ -21,7 +21,7 @@ final class Wildcards {
         for (String kernel : List.of("6.1", "6.12")) {
             try (Guest guest = Guest.boot(kernel, options.toArray(String[]::new))) {
                 guest.run(
-                        "mount -t tracefs tracefs /sys/kernel/tracing; mount -t debugfs debugfs /sys/kernel/debug; ln -s /proc/self/fd /dev/fd; tracegate list "
+                        "mount -t tracefs tracefs /sys/kernel/tracing; mount -t debugfs debugfs /sys/kernel/debug; tracegate list "
                                 + ONE);
                 Times theirs = bpftrace(guest, MANY);
                 Times ours = tracegate(guest, MANY);

@@ -30,6 +30,25 @@ class SeveralProbesIT {
     }
 
     @Test
+    void probesAtOnePlaceRunInTheirOrderAlsoAsSeparatePrograms() {
+        String entry = " syscalls:sys_enter_prctl --if 'option == 0x7ace' ";
+
+        assertThat(Json.column(
+                        Tracegate.typed("trace" + entry + "--set '$n = arg2'" + entry + "--collect '$n, $_sdata'"
+                                        + entry + "--set '$n = 0' --format json -- WORKLOAD calls 2")
+                                .out(),
+                        "$n"))
+                .containsExactly(1, 2);
+        assertThat(Json.column(
+                        Tracegate.typed(
+                                        "trace WORKLOAD:main --set '$n = arg1' WORKLOAD:main --collect '$n' WORKLOAD:main --set '$n = 0'"
+                                                + " --translation one-to-one --format json -- WORKLOAD calls 2")
+                                .out(),
+                        "$n"))
+                .containsExactly(3);
+    }
+
+    @Test
     void aPatternTracesWhatListShowsAndProbeNamesEach() {
         String pattern = "'syscalls:sys_e{nter,xit}_{prctl,memfd_cre?te}'";
         List<String> listed = Tracegate.typed("list " + pattern).out().lines().toList();
@@ -152,7 +171,8 @@ class SeveralProbesIT {
             EVENT --set '$n[buf] = 1'                    | takes text only from an array              | buf
             EVENT --set '$n[*current] = 1'               | a whole struct task_struct, not a number   | *current
             EVENT --set '$n[fd] = 1' --if '$m[fd]'       | no entry of $m is assigned anywhere        | $m
-            EVENT --if '$n[fd]' --set '$n[fd, comm] = 1' | is [number, text] here, and [number] where | fd, comm
+            EVENT --set '$n[fd] = 1' --if '$n[fd, comm]' | is [number, text] here, and [number] where | fd, comm
+            EVENT --set '$n[$bt] += 1'                   | $bt is a stack                             | $bt
             EVENT --collect elapsed                      | there is nothing called elapsed            | elapsed
             EVENT%return                                 | an event does not return                   | %return
             'syscalls:sys_enter_nothing*'                | no event, and no function of a module,     | syscalls:sys_enter_nothing*

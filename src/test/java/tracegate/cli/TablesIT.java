@@ -89,6 +89,16 @@ class TablesIT {
                         "196,616 hits, 0 frames; 10 hits turned away by the table");
     }
 
+    @ParameterizedTest
+    @ValueSource(ints = {2440, 15128})
+    void keysThatAreEvenlySpacedFitToo(int stride) {
+        assertThat(Tracegate.typed("trace " + CALLS
+                                + "--by 'arg2 * %1$d' --set '$at[arg2 * %1$d] = 1' --top 1 -- WORKLOAD calls 65536"
+                                        .formatted(stride))
+                        .err())
+                .contains("65,536 hits, 0 frames; 0 lost");
+    }
+
     @Test
     void aMillionKeysFitOnRequest() {
         Outcome outcome = Tracegate.typed(
@@ -106,7 +116,11 @@ class TablesIT {
                 "--hist '(int) arg2 - 250' --bucket 7",
                 "--by 'comm, errno(arg2 % 5), (enum pid_type) (arg2 % 6)' --stats '(short) (arg2 * 997)'",
                 "--by 'arg2 % 2' --hist '(bool) (arg2 % 3)'",
-                "--by 'path(current->fs->root), (char *) current->comm' --sum arg2 --string-size 4096 --max-keys 9",
+                "--stats 'arg2 * 0x9e3779b97f4a7c15'",
+                "--by 'arg2 % 9' --stats '(long) (arg2 * 0x9e3779b97f4a7c15)'",
+                "--hist '1UL << 63' --bucket 1",
+                "--hist '$bt'",
+                "--by 'path(current->fs->root), (char *) current->comm' --sum arg2 --string-size 2048 --max-keys 9",
                 "--by 'arg2 % 3' --stats arg2 --translation one-to-one",
                 "--hist '*(char *) (arg2 % 2 ? 0 : (long) current->comm)'"
             })

@@ -44,6 +44,7 @@ class WholeQuestionsIT {
                 do_futex%%return --if 'val3 == 0x7ace && elapsed > 0' --sum val \\
                 get_signal%%return --if 'comm == "calls" && ret' --collect 'ksig->sig, elapsed' \\
                 'vfs_*' --if 'comm == "dd"' --by probe \\
+                '{__x64_sys_{get,set}*,__x64_sys_{read,write},ksys_*}' --if 'comm == "dd"' --collect 'probe, $rdi' \\
                 syscalls:sys_enter_read --if 'comm == "dd"' --sum 1 \\
                 syscalls:sys_enter_exit_group --if 'comm == "dd"' --collect '$hits[0] + $hits[1] as hits' \\
                 syscalls:sys_exit_access --if 'filename == "/zzz"' --sum 1 \\
@@ -124,6 +125,19 @@ class WholeQuestionsIT {
                 .isEqualTo(total("syscalls:sys_enter_read", "count", _ -> true));
         assertThat(total("vfs_*", "count", by -> by.get("probe").equals("vfs_write")))
                 .isBetween(37L, 40L);
+    }
+
+    @Test
+    void manyFunctionsThatShareAProgramAreToldApart() {
+        List<Object> reads = valuesOf("ksys_read");
+
+        assertThat(reads)
+                .hasSize((int) total("syscalls:sys_enter_read", "count", _ -> true))
+                .contains(Map.of("probe", "ksys_read", "$rdi", 0));
+        assertThat(valuesOf("__x64_sys_read")).hasSameSizeAs(reads);
+        assertThat(valuesOf("ksys_write"))
+                .filteredOn(values -> Json.number(values, "$rdi") == 1)
+                .hasSize(37);
     }
 
     @Test

@@ -292,7 +292,7 @@ public final class Code {
         if (slots > MAX_SLOTS) {
             throw new Failure(
                     "the program needs more than the limit of " + MAX_SLOTS + " eBPF instructions",
-                    "spread the actions over several tracepoints");
+                    "spread the actions over several tracepoints, or shorten a table's keys with --string-size");
         }
     }
 

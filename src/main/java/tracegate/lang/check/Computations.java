@@ -72,7 +72,7 @@ public final class Computations {
     /** The number of the value's bucket. */
     public Term bucketOf(Typed.Scalar value, BucketScale scale) {
         boolean isSigned = value.type() instanceof Type.Int type && type.signed();
-        Term bucket = checker.bindings().once(value.term(), number -> {
+        return checker.bindings().once(value.term(), number -> {
             Term isNegative = isSigned ? number.compare(Relation.SLT, Term.of(0)) : Term.of(0);
             if (scale.width().isEmpty()) {
                 return isNegative.choose(
@@ -86,7 +86,6 @@ public final class Computations {
                     quotient.apply(number.alu(AluOp.XOR, Term.of(-1))).alu(AluOp.XOR, Term.of(-1)),
                     quotient.apply(number));
         });
-        return new Term.Otherwise(bucket, Term.of(scale.unavailable()));
     }
 
     private static boolean isChange(Term term) {

@@ -15,10 +15,21 @@ import tracegate.x86.Register;
 /** The names that start with a dollar sign: registers and trace variables. */
 public record Dollars(Vocabulary vocabulary) {
     Typed valueOf(Syntax.Dollar dollar) {
+        if (dollar.name().equals(Variable.Builtin.BT.gdbName()) || isUserStack("$" + dollar.name(), vocabulary)) {
+            throw dollar.span()
+                    .error(
+                            "$" + dollar.name() + " is a stack, which is no value to compute with",
+                            "give it alone to --collect or --by");
+        }
         return register(dollar.name())
                 .or(() -> Variable.Builtin.named(dollar.name())
                         .map(builtin -> new Scalar(Type.LONG, new Term.Given(new Op.ReadBuiltin(builtin)))))
                 .orElseGet(() -> new Scalar(Type.LONG, new Term.Get(numberOf(dollar))));
+    }
+
+    /** A trace variable of that name, which one could always assign, comes first. */
+    public static boolean isUserStack(String expression, Vocabulary vocabulary) {
+        return expression.equals("$ubt") && vocabulary.traceVariable("ubt").isEmpty();
     }
 
     /** Whether assigning it would create a trace variable. */

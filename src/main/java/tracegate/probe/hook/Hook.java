@@ -8,6 +8,7 @@ import java.util.stream.Stream;
 import tracegate.bpf.Link;
 import tracegate.bpf.Program;
 import tracegate.bpf.ProgramKind;
+import tracegate.compiler.CallPlace;
 import tracegate.compiler.HookContext;
 
 /**
@@ -42,6 +43,16 @@ public record Hook(
     public static Hook nowhere(String function, ProgramKind kind, HookContext context) {
         return new Hook("no probe", kind, context, true, false, _ -> List.of())
                 .warning(function + " never returns, so $kret gives it no hits");
+    }
+
+    /**
+     * Of several programs on it, whether the one that was attached last runs first. Trampolines, kprobes and uprobes add to
+     * the head of a list; the kretprobes of a call are then undone in reverse, and events add to the tail.
+     */
+    public boolean runsNewestFirst() {
+        boolean isKretprobe =
+                context.call() == CallPlace.AFTER_RETURN && context.setting() == HookContext.Setting.KERNEL;
+        return context.call() == CallPlace.CONTEXT || (kind.type() == ProgramKind.KPROBE.type() && !isKretprobe);
     }
 
     public Hook with(Supplier<Companion> needed) {

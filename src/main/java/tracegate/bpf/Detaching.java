@@ -1,4 +1,4 @@
-package tracegate.probe;
+package tracegate.bpf;
 
 import java.util.List;
 import java.util.Objects;
@@ -14,15 +14,22 @@ public final class Detaching {
 
     private Detaching() {}
 
+    /** One link that closes all of these at once. */
+    public static Link asOne(List<Link> links) {
+        return Link.counting(
+                List.of(() -> start(links).join()),
+                () -> links.stream().mapToLong(Link::missedHits).sum());
+    }
+
     /** Completes when all have gone. A few have gone before it returns. */
-    public static CompletableFuture<?> start(List<Probe> probes) {
+    public static CompletableFuture<?> start(List<? extends Link> probes) {
         if (probes.size() <= FEW) {
-            probes.forEach(Probe::close);
+            probes.forEach(Link::close);
             return CompletableFuture.completedFuture(true);
         }
-        Queue<Probe> waiting = new ConcurrentLinkedQueue<>(probes);
+        Queue<Link> waiting = new ConcurrentLinkedQueue<>(probes);
         Runnable closing =
-                () -> Stream.generate(waiting::poll).takeWhile(Objects::nonNull).forEach(Probe::close);
+                () -> Stream.generate(waiting::poll).takeWhile(Objects::nonNull).forEach(Link::close);
         return CompletableFuture.allOf(Stream.generate(() -> CompletableFuture.runAsync(
                         closing,
                         task -> Thread.ofPlatform().name("detach").daemon().start(task)))
