@@ -86,8 +86,9 @@ record Entries(Checker checker, KeyedVariables variables) {
                             "put the probe that assigns the text first");
         }
         boolean isZero = typed instanceof Typed.Scalar(Type _, Term term) && term.equals(Term.of(0));
+        // A literal that fills the value needs no NUL.
         int size = typed instanceof Typed.Literal(String bytes)
-                ? bytes.length()
+                ? Math.max(1, bytes.length())
                 : typed.type().size();
         if (!isPlain || !(isZero || (isText && size > 0 && size <= VALUE_WORDS * Long.BYTES))) {
             throw value.span()
