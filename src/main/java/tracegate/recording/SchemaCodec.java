@@ -44,7 +44,8 @@ final class SchemaCodec {
             Display.SYMBOL,
             Display.IP,
             Display.USER_SYMBOL,
-            Display.SIGNAL);
+            Display.SIGNAL,
+            Display.CAPABILITY);
 
     private SchemaCodec() {}
 

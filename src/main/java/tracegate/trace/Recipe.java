@@ -48,7 +48,7 @@ public record Recipe(String name, String text) {
         Matcher needs = NEEDS.matcher(text);
         return needs.find()
                 ? new Failure(
-                        "recipe " + name + " needs " + needs.group(1).replaceFirst("\\.$", "") + ": "
+                        "recipe " + name + ", which needs " + needs.group(1).replaceFirst("\\.$", "") + ": "
                                 + failure.problem(),
                         failure.remedy(),
                         failure)

@@ -4,6 +4,8 @@ import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.HexFormat;
 import java.util.List;
+import java.util.Optional;
+import java.util.function.LongFunction;
 import tracegate.frames.Frame;
 import tracegate.lang.kernel.Macros;
 import tracegate.support.Bits;
@@ -37,10 +39,9 @@ final class Results {
                 new Datum.Label("0x"
                         + Long.toHexString(Bits.extend(wordOf(bytes), Math.max(1, type.size()) * Byte.SIZE, false)));
             case ERRNO -> new Datum.Label(error(wordOf(bytes)));
-            case SYSCALL ->
-                new Datum.Label(Macros.systemCallName(wordOf(bytes)).orElseGet(() -> Long.toString(wordOf(bytes))));
-            case SIGNAL ->
-                new Datum.Label(Macros.signalName(wordOf(bytes)).orElseGet(() -> Long.toString(wordOf(bytes))));
+            case SYSCALL -> named(wordOf(bytes), Macros::systemCallName);
+            case SIGNAL -> named(wordOf(bytes), Macros::signalName);
+            case CAPABILITY -> named(wordOf(bytes), Macros::capabilityName);
             case SYMBOL -> new Datum.Label(names.ofSymbol(wordOf(bytes)));
             case USER_SYMBOL ->
                 new Datum.Label(names.ofUserSymbol(
@@ -49,6 +50,10 @@ final class Results {
                         wordOf(bytes)));
             case IP -> new Datum.Label(IpAddress.textOf(arrayOf(bytes)));
         };
+    }
+
+    private static Datum named(long number, LongFunction<Optional<String>> names) {
+        return new Datum.Label(names.apply(number).orElseGet(() -> Long.toString(number)));
     }
 
     private static long noteOf(Reading.Result reading, Frame frame) {

@@ -25,9 +25,12 @@ class InstallationIT {
         Outcome outcome = inPrivateMounts("""
                 place=$(printf 'my t\\303\\266\\303\\266ls'); mkdir "$place"; tar -C "$place" -xzf %s
                 mount -t tmpfs none /usr/lib/jvm
-                "$place/tracegate/bin/tracegate" %s""".formatted(archive(), EXAMPLE));
+                "$place/tracegate/bin/tracegate" %s
+                "$place/tracegate/bin/tracegate" run "$place/tracegate/recipes/opens.recipe" -- cat /etc/group""".formatted(archive(), EXAMPLE));
 
-        assertThat(outcome.out()).as(outcome.err()).contains("filename=\"/etc/passwd\"");
+        assertThat(outcome.out())
+                .as(outcome.err())
+                .contains("filename=\"/etc/passwd\"", "filename=\"/etc/group\" ret=3");
     }
 
     @Test
@@ -54,13 +57,19 @@ class InstallationIT {
                 mkdir -p root/var/lib/dpkg; dpkg --root=root --force-depends -i %s/tracegate_*_amd64.deb >&2
                 mount -t tmpfs none /usr/lib/jvm
                 root/usr/bin/tracegate %s
+                root/usr/bin/tracegate run --show root/usr/lib/tracegate/recipes/opens.recipe
                 MANWIDTH=200 man -l root/usr/share/man/man1/tracegate.1.gz
                 bash -c '. root/usr/share/bash-completion/completions/tracegate; COMP_WORDS=(tracegate trace --hi); COMP_CWORD=2
                     COMP_LINE="tracegate trace --hi"; _complete_tracegate; echo "completed:$COMPREPLY"'""".formatted(archive().getParent(), EXAMPLE));
 
         assertThat(outcome.out())
                 .as(outcome.err())
-                .contains("filename=\"/etc/passwd\"", "tracegate explain", "--gate-perf", "completed:--hist");
+                .contains(
+                        "filename=\"/etc/passwd\"",
+                        "# Which files",
+                        "tracegate explain",
+                        "--gate-perf",
+                        "completed:--hist");
     }
 
     @Test

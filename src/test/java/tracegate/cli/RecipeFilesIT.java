@@ -83,7 +83,7 @@ class RecipeFilesIT {
         assertThat(run("one -- rm")).contains("mine:1: a recipe starts no command");
         assertThat(run("# nothing")).contains("has no probe");
         assertThat(run("# Needs: a driver.\nno:such_event"))
-                .contains("mine needs a driver: there is no event no:such_event");
+                .contains("mine, which needs a driver: there is no event no:such_event");
         assertThat(Tracegate.run("run", "opns").err()).contains("did you mean opens");
     }
 

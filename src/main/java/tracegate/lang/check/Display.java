@@ -18,6 +18,7 @@ public enum Display {
     ERRNO,
     SYSCALL,
     SIGNAL,
+    CAPABILITY,
     SYMBOL,
     /** One of a program that is traced by its file. Its note has the ids of the thread. */
     USER_SYMBOL,

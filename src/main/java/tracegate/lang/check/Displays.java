@@ -21,6 +21,8 @@ record Displays(Checker checker, Collected.Numbers numbers, int stringSize) {
             Display.SYSCALL,
             "signal",
             Display.SIGNAL,
+            "capability",
+            Display.CAPABILITY,
             "sym",
             Display.SYMBOL,
             "ip",
@@ -58,7 +60,7 @@ record Displays(Checker checker, Collected.Numbers numbers, int stringSize) {
                         checker.valueOf(call.arguments().getLast()));
             case STRINGS -> strings(checker.valueOf(first));
             case SYMBOL, USER_SYMBOL -> symbol(checker.valueOf(first));
-            case VALUE, TEXT, HEX, ERRNO, SYSCALL, SIGNAL -> word(display, checker.valueOf(first));
+            case VALUE, TEXT, HEX, ERRNO, SYSCALL, SIGNAL, CAPABILITY -> word(display, checker.valueOf(first));
         };
     }
 

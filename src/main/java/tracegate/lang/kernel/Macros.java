@@ -30,6 +30,8 @@ public final class Macros {
 
     private static final Lazy<Map<Long, String>> SIGNALS = new Lazy<>(() -> byValue("(?!SIGIOT|SIGPOLL)SIG[A-Z0-9]+"));
 
+    private static final Lazy<Map<Long, String>> CAPABILITIES = new Lazy<>(() -> byValue("CAP_\\w+"));
+
     private Macros() {}
 
     public static Optional<String> named(String name) {
@@ -52,6 +54,10 @@ public final class Macros {
 
     public static Optional<String> signalName(long number) {
         return Optional.ofNullable(SIGNALS.get().get(number));
+    }
+
+    public static Optional<String> capabilityName(long number) {
+        return Optional.ofNullable(CAPABILITIES.get().get(number));
     }
 
     public static Optional<String> systemCallName(long number) {

@@ -13,7 +13,7 @@ import tracegate.testing.Scratch;
 class MacrosTest {
     @Test
     void haveTheValuesOfTheKernelsHeaders() {
-        String includes = Stream.of("errno", "fcntl", "mman", "sched", "signal", "stat", "unistd")
+        String includes = Stream.of("capability", "errno", "fcntl", "mman", "sched", "signal", "stat", "unistd")
                 .map("#include <linux/%s.h>\n"::formatted)
                 .collect(joining());
         String checks = Macros.names().stream()

@@ -1,0 +1,243 @@
+/* Files, processes, memory and the scheduler. */
+#include "causes.h"
+#include <fcntl.h>
+#include <pthread.h>
+#include <sched.h>
+#include <signal.h>
+#include <sys/fsuid.h>
+#include <sys/mman.h>
+#include <sys/prctl.h>
+#include <sys/stat.h>
+#include <sys/statfs.h>
+#include <sys/syscall.h>
+#include <sys/wait.h>
+
+#define PAGE 4096
+
+static void tell(const char *name, long result)
+{
+	printf("%s %ld %s\n", name, result < 0 ? -errno : result, result < 0 ? strerrorname_np(errno) : "0");
+}
+
+static void opens(void)
+{
+	tell("/etc/passwd", open("/etc/passwd", O_RDONLY));
+	tell("/no/such", syscall(SYS_open, "/no/such", O_RDONLY));
+	tell("/etc", open("/etc", O_WRONLY));
+}
+
+static void stats(void)
+{
+	struct stat plain;
+	struct statx extended;
+	struct statfs system;
+
+	tell("/etc/passwd", stat("/etc/passwd", &plain));
+	MUST(fstat(0, &plain));
+	tell("/no/such", syscall(SYS_lstat, "/no/such", &plain));
+	tell("/etc/passwd/x", statx(AT_FDCWD, "/etc/passwd/x", 0, STATX_SIZE, &extended));
+	tell("/etc/group", access("/etc/group", X_OK));
+	tell("/proc", statfs("/proc", &system));
+}
+
+/* The child has not touched the page of these strings. */
+static void execs(void)
+{
+	if (!MUST(fork()))
+		execl("/bin/true", "true", "", "two words", "\xc3\xa9", NULL);
+	wait(NULL);
+	execl("/no/such", "such", NULL);
+	printf("%d\n", getpid());
+}
+
+static void *nothing(void *unused)
+{
+	return NULL;
+}
+
+static void forks(void)
+{
+	pthread_t thread;
+
+	for (int i = 0; i < 25; i++) {
+		if (!MUST(fork()))
+			_exit(0);
+		wait(NULL);
+		pthread_create(&thread, NULL, nothing, NULL);
+		pthread_join(thread, NULL);
+		usleep(100000);
+	}
+}
+
+static void handle(int signal)
+{
+}
+
+static void signals(void)
+{
+	sigset_t blocked;
+
+	printf("%d\n", getpid());
+	signal(SIGUSR1, handle);
+	signal(SIGUSR2, SIG_IGN);
+	sigemptyset(&blocked);
+	sigaddset(&blocked, SIGHUP);
+	sigprocmask(SIG_BLOCK, &blocked, NULL);
+	kill(getpid(), SIGUSR1);
+	raise(SIGUSR2);
+	kill(getpid(), SIGHUP);
+	kill(getpid(), SIGHUP);
+	kill(4000000, SIGTERM);
+	MUST(setuid(65534));
+	kill(1, SIGWINCH);
+}
+
+static void sleeps(void)
+{
+	long began = now();
+
+	usleep(300000);
+	printf("%ld\n", now() - began);
+}
+
+static void syscalls(void)
+{
+	signal(SIGUSR1, handle);
+	raise(SIGUSR1);
+	for (int i = 0; i < 500; i++)
+		getppid();
+	for (int i = 0; i < 7; i++)
+		(void) !chdir("/no/such");
+	sleeps();
+}
+
+static void syncs(void)
+{
+	int file = MUST(open("/root/synced", O_CREAT | O_WRONLY, 0600));
+
+	fsync(file);
+	fdatasync(-1);
+	syncfs(file);
+	sync();
+}
+
+static void capabilities(void)
+{
+	MUST(chroot("/"));
+	MUST(setuid(65534));
+	for (int i = 0; i < 3; i++)
+		tell("chroot", chroot("/"));
+}
+
+static void setuids(void)
+{
+	MUST(setresuid(1000, 1001, 0));
+	setfsuid(5);
+	tell("setuid", setuid(7));
+	MUST(setreuid(-1, 1000));
+}
+
+static void hog(void)
+{
+	for (;;)
+		memset((void *) MUST(mmap(NULL, 1 << 20, PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0)), 1, 1 << 20);
+}
+
+static void swapins(void)
+{
+	long size = 1000 * PAGE;
+	volatile char *pages = (void *) MUST(mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0));
+
+	madvise((void *) pages, size, MADV_NOHUGEPAGE);
+	memset((void *) pages, 1, size);
+	/* This writes the pages, and its cgroup, the current folder, then drops them from the swap cache. */
+	MUST(madvise((void *) pages, size, MADV_PAGEOUT));
+	sleep(1);
+	MUST(write(MUST(open("memory.reclaim", O_WRONLY)), "1G", 2) < 0 && errno != EAGAIN ? -1 : 0);
+	for (long at = 0; at < size; at += PAGE)
+		pages[at];
+}
+
+static void print_file(const char *path)
+{
+	char text[512];
+
+	printf("%.*s", (int) MUST(read(MUST(open(path, O_RDONLY)), text, sizeof text)), text);
+}
+
+__attribute__((noinline)) static void spin_until(long end)
+{
+	while (now() < end)
+		for (volatile int i = 0; i < 1000000; i++)
+			;
+}
+
+/* Four processes share CPU 1. Each prints its time on it and its wait for it, in nanoseconds, and its turns. */
+static void crowd(void)
+{
+	long end = now() + 4000000;
+	cpu_set_t one;
+
+	CPU_ZERO(&one);
+	CPU_SET(1, &one);
+	MUST(sched_setaffinity(0, sizeof one, &one));
+	for (int i = 0; i < 4; i++) {
+		if (!MUST(fork())) {
+			prctl(PR_SET_NAME, "spinner");
+			spin_until(end);
+			print_file("/proc/self/schedstat");
+			exit(0);
+		}
+	}
+	while (wait(NULL) > 0)
+		;
+}
+
+static void blocks(void)
+{
+	int ends[2];
+	long began;
+	char byte;
+
+	MUST(pipe(ends));
+	if (!MUST(fork()))
+		sleep(1), _exit(write(ends[1], "", 1));
+	began = now();
+	MUST(read(ends[0], &byte, 1));
+	printf("%ld\n", now() - began);
+}
+
+static void files(void)
+{
+	int file = MUST(open("/root/used", O_CREAT | O_RDWR, 0600));
+	char byte = 0;
+
+	print_file("/proc/self/io");
+	for (int i = 0; i < 20; i++)
+		MUST(write(file, &byte, 1));
+	for (int i = 0; i < 300; i++)
+		MUST(pread(file, &byte, 1, 0));
+	MUST(fsync(file));
+	MUST(fsync(file));
+	print_file("/proc/self/io");
+}
+
+int main(int argc, char **argv)
+{
+	CAUSE(opens);
+	CAUSE(stats);
+	CAUSE(execs);
+	CAUSE(forks);
+	CAUSE(signals);
+	CAUSE(sleeps);
+	CAUSE(syscalls);
+	CAUSE(syncs);
+	CAUSE(capabilities);
+	CAUSE(setuids);
+	CAUSE(hog);
+	CAUSE(swapins);
+	CAUSE(crowd);
+	CAUSE(blocks);
+	CAUSE(files);
+	return 2;
+}

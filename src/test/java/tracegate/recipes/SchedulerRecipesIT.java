@@ -1,0 +1,88 @@
+package tracegate.recipes;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.util.List;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+import tracegate.guest.OnEachKernel;
+import tracegate.testing.Lab;
+
+@OnEachKernel
+@Tag("recipes")
+class SchedulerRecipesIT {
+    private static final int RUNNING = 0;
+    private static final int WAITING = 1;
+    private static final int TURNS = 2;
+
+    private final Lab lab;
+
+    SchedulerRecipesIT(String kernel) {
+        lab = Causes.on(kernel);
+    }
+
+    @Test
+    void load() {
+        Answer answer =
+                Answer.of(lab, "load", "for _ in $(seq 40); do cut -d' ' -f1-3 /proc/loadavg; usleep 200000; done");
+        List<String> averages = answer.truth()
+                .lines()
+                .map(line -> line.replace(".", "").replaceAll("\\b0+(\\d)", "$1"))
+                .toList();
+        List<String> shown = answer.show("last_1m", "last_5m", "last_15m");
+
+        assertThat(shown).hasSizeGreaterThan(6);
+        // The first and the last can be outside the script's time.
+        assertThat(shown.subList(2, shown.size() - 2)).isSubsetOf(averages).doesNotContain("0 0 0");
+    }
+
+    @Test
+    void runqueueLatency() {
+        Answer answer = Answer.of(lab, "runqueue-latency --if 'comm == \"spinner\"'", "causes crowd");
+
+        // Each has a turn or two after it has read its own figures.
+        assertThat(answer.buckets().total("count")).isBetween(scheduler(answer, TURNS), scheduler(answer, TURNS) + 16);
+        assertThat(scheduler(answer, WAITING) / 1000).isBetween(answer.sumAt("min") * 9 / 10, answer.sumAt("max"));
+    }
+
+    @Test
+    void runqueueLength() {
+        Answer queue = Answer.of(lab, "runqueue-length", "causes crowd").where("cpu", 1);
+
+        assertThat(queue.buckets().where("min", 3).total("count")).isGreaterThan(queue.total("count") / 2);
+    }
+
+    @Test
+    void onCpu() {
+        Answer answer = Answer.of(lab, "on-cpu", "causes crowd");
+        long samples = scheduler(answer, RUNNING) * 99 / 1_000_000_000;
+        Answer spinning = answer.where("comm", "spinner")
+                .where(row -> row.get("$ubt").toString().matches("\\[spin_until.*main.*__libc_start_main.*"));
+
+        // Emulated CPUs that take turns miss some ticks.
+        assertThat(answer.where("cpu", 1).total("count")).isBetween(samples / 3, samples * 11 / 10);
+        assertThat(spinning.total("count")).isGreaterThan(answer.where("cpu", 1).total("count") * 8 / 10);
+    }
+
+    @Test
+    void offCpu() {
+        Answer answer = Answer.of(lab, "off-cpu", "causes blocks; causes crowd > /dev/null");
+        long waited = answer.facts().getFirst();
+
+        assertThat(answer.where("comm", "causes")
+                        .where(row -> row.get("$bt").toString().matches(".*pipe_read.*ksys_read.*"))
+                        .total("sum"))
+                .isBetween(waited * 9 / 10, waited);
+        assertThat(answer.where("comm", "spinner").total("sum"))
+                .as("preempted for 12 s in all, but not blocked")
+                .isLessThan(1_000_000);
+    }
+
+    /** The sum of one column of the spinners' /proc/PID/schedstat. */
+    private static long scheduler(Answer answer, int column) {
+        return answer.truth()
+                .lines()
+                .mapToLong(line -> Long.parseLong(line.split(" ", -1)[column]))
+                .sum();
+    }
+}
