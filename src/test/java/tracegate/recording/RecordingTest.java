@@ -119,8 +119,8 @@ class RecordingTest {
     @Test
     void saysWhatIsWrongWithOtherFiles() throws IOException {
         byte[] later = Files.readAllBytes(Fixture.FILE);
-        later[BlockHeader.MAGIC.length()] = 3;
-        assertThatThrownBy(() -> useFully(later)).hasMessageContaining("format version 3");
+        later[BlockHeader.MAGIC.length()] = BlockHeader.VERSION + 1;
+        assertThatThrownBy(() -> useFully(later)).hasMessageContaining("format version " + (BlockHeader.VERSION + 1));
         assertThatThrownBy(() -> useFully("#!/bin/sh\n".getBytes(UTF_8)))
                 .hasMessageContaining("not a Tracegate recording");
         assertThatThrownBy(() -> Recording.open(directory)).hasMessageContaining("not a regular file");

@@ -74,6 +74,12 @@ public final class Hits {
         return decode(new Reading.Callers(), chain, Optional.empty(), hex);
     }
 
+    /** The helper gives an error in place of the length. */
+    public static Hit ofFailedStack() {
+        FrameLayout.Item chain = new FrameLayout.CallChain(new FrameLayout.Fixed(-14), FrameHeader.SIZE);
+        return decode(new Reading.Callers(), chain, Optional.empty(), "");
+    }
+
     public static Hit ofRecord(EventSchema event, String hex) {
         FrameLayout.Item record =
                 new FrameLayout.EventRecord(new FrameLayout.Fixed(bytes(hex).length), FrameHeader.SIZE);

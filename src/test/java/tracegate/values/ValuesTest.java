@@ -111,7 +111,7 @@ class ValuesTest {
     void whatWasNotCollectedWholeIsUnavailable() {
         assertThat(List.of(
                         Hits.of(INT, "010203"),
-                        Hits.ofStack(""),
+                        Hits.ofFailedStack(),
                         Hits.ofMemory(new Reading.StringAt(expression("const8 0; end")), "6800")))
                 .extracting(ValuesTest::textOf)
                 .containsOnly("<unavailable>");
