@@ -5,6 +5,7 @@ import java.util.OptionalLong;
 import tracegate.btf.Btf;
 import tracegate.layout.Memory;
 import tracegate.support.Failure;
+import tracegate.x86.Disassembly;
 import tracegate.x86.ReservedAddresses;
 
 /** Where each CPU keeps its copies of the per-CPU variables. */
@@ -12,6 +13,7 @@ public final class PerCpuArea {
     /** Where the linker puts _text, unless the kernel was configured with an unusual CONFIG_PHYSICAL_START. */
     private static final long USUAL_LINKED_TEXT = 0xffffffff_81000000L;
 
+    private static final String INDEXING_FUNCTION = "bpf_per_cpu_ptr";
     private static final String REMEDY = "use a kernel built with CONFIG_KALLSYMS_ALL";
 
     private final Kernel kernel;
@@ -34,20 +36,36 @@ public final class PerCpuArea {
         if (offsets.isPresent() && start.isPresent()) {
             return start.getAsLong() + read(offsets.getAsLong() + (long) cpu * Long.BYTES, Long.BYTES);
         }
-        return runQueue(cpu) - required("runqueues");
-    }
-
-    // Every task group points to each CPU's run queue, which is a per-CPU variable.
-    private long runQueue(int cpu) {
-        long task = read(ReservedAddresses.CURRENT, Long.BYTES);
-        long group = read(task + member("task_struct", "sched_task_group"), Long.BYTES);
-        long queues = read(group + member("task_group", "cfs_rq"), Long.BYTES);
-        long fairQueue = read(queues + (long) cpu * Long.BYTES, Long.BYTES);
-        long runQueue = read(fairQueue + member("cfs_rq", "rq"), Long.BYTES);
-        if (read(runQueue + member("rq", "cpu"), Integer.BYTES) != cpu) {
+        long own = ownBase();
+        long ownOffset = read(own + required("this_cpu_off"), Long.BYTES);
+        long base = own - ownOffset + read(offsetsInCode(cpuOf(own), ownOffset) + (long) cpu * Long.BYTES, Long.BYTES);
+        if (cpuOf(base) != cpu) {
             throw notFound("the scheduler's structures do not lead to the run queue of CPU " + cpu);
         }
-        return runQueue;
+        return base;
+    }
+
+    /** That of some CPU. A task points to its run queue, which is a per-CPU variable. */
+    private long ownBase() {
+        long task = read(ReservedAddresses.CURRENT, Long.BYTES);
+        long fairQueue = read(task + member("task_struct", "se") + member("sched_entity", "cfs_rq"), Long.BYTES);
+        return read(fairQueue + member("cfs_rq", "rq"), Long.BYTES) - required("runqueues");
+    }
+
+    private long cpuOf(long base) {
+        return read(base + required("runqueues") + member("rq", "cpu"), Integer.BYTES);
+    }
+
+    /** The address of __per_cpu_offset, from a function that indexes it. */
+    private long offsetsInCode(long cpu, long itsOffset) {
+        return kernel.kallsyms().named(INDEXING_FUNCTION).stream()
+                .flatMapToLong(function -> Disassembly.of(
+                                memory.read(function.address(), (int) function.size()), function.address())
+                        .arraysOfPointers())
+                .filter(array ->
+                        memory.readValue(array + cpu * Long.BYTES, Long.BYTES).equals(OptionalLong.of(itsOffset)))
+                .findFirst()
+                .orElseThrow(() -> notFound(INDEXING_FUNCTION + " does not lead to __per_cpu_offset"));
     }
 
     /** The size of the kernel's own variables; those of modules lie beyond. */
@@ -77,13 +95,32 @@ public final class PerCpuArea {
                 .findFirst();
     }
 
-    /** The offset of the 32-bit preemption count, which kernels 6.2 to 6.14 keep in {@code pcpu_hot}. */
+    /** The offset of the 32-bit preemption count. */
     public OptionalLong preemptCountOffset() {
-        OptionalInt member = btf.memberOffset("pcpu_hot", "preempt_count");
+        return hotOffset("preempt_count", "__preempt_count");
+    }
+
+    /** The offset of the pointer to the running task. */
+    public OptionalLong currentTaskOffset() {
+        return hotOffset("current_task", "current_task");
+    }
+
+    /** Kernels 6.2 to 6.14 keep some variables in {@code pcpu_hot}. */
+    private OptionalLong hotOffset(String memberName, String variable) {
+        OptionalInt member = btf.memberOffset("pcpu_hot", memberName);
         if (member.isEmpty()) {
-            return offsetOf("__preempt_count");
+            return offsetOf(variable);
         }
         return offsetOf("pcpu_hot").stream().map(hot -> hot + member.getAsInt()).findFirst();
+    }
+
+    /** The address by which the kernel's code names the start of the area. */
+    public long symbolicStart() {
+        // Each CPU's this_cpu_off is what it adds to a per-CPU symbol to reach its own copy.
+        return kernel.kallsyms().address("__per_cpu_start").orElseGet(() -> {
+            long base = ownBase();
+            return base - read(base + required("this_cpu_off"), Long.BYTES);
+        });
     }
 
     /**
@@ -91,11 +128,7 @@ public final class PerCpuArea {
      * which GDB slides like any address. {@link Vmlinux#perCpuStart} gives the same from the file.
      */
     public long linkedStart() {
-        // Each CPU's this_cpu_off is what it adds to a per-CPU symbol to reach its own copy.
-        long start = kernel.kallsyms().address("__per_cpu_start").orElseGet(() -> {
-            long base = base(0);
-            return base - read(base + required("this_cpu_off"), Long.BYTES);
-        });
+        long start = symbolicStart();
         return start == 0 ? kernel.textAddress() - USUAL_LINKED_TEXT : start;
     }
 

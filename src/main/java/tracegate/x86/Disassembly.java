@@ -88,6 +88,11 @@ public record Disassembly(List<Instruction> instructions) {
         return withFlow(Flow.INDIRECT_JUMP).stream().flatMapToLong(jump -> jump.table().stream());
     }
 
+    /** The fixed addresses of all that it indexes. */
+    public LongStream arraysOfPointers() {
+        return instructions.stream().flatMapToLong(each -> each.table().stream());
+    }
+
     /**
      * Where a Go function goes on once it has room on its stack. One that has none grows the stack, and then starts
      * again.

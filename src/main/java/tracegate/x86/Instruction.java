@@ -174,7 +174,7 @@ public final class Instruction {
 
     /** The fixed address of the array of pointers that it indexes. */
     OptionalLong table() {
-        return decoded.getOp0Kind() == OpKind.MEMORY
+        return (decoded.getOp0Kind() == OpKind.MEMORY || decoded.getOp1Kind() == OpKind.MEMORY)
                         && decoded.getMemoryBase() == 0
                         && decoded.getMemoryIndexScale() == Long.BYTES
                 ? OptionalLong.of(decoded.getMemoryDisplacement64())
