@@ -35,7 +35,8 @@ final class KeyedAccess {
     private final List<Operand> key;
     private final Virtual bucket;
     private final Virtual slot;
-    private final Virtual bit;
+    private final Virtual place;
+private final Virtual bit;
     private final Virtual control;
     private final Label pinned = new Label();
 
@@ -45,7 +46,8 @@ final class KeyedAccess {
         this.key = key;
         this.bucket = code.newRegister();
         this.slot = code.newRegister();
-        this.bit = code.newRegister();
+        this.place = code.newRegister();
+this.bit = code.newRegister();
         this.control = code.newRegister();
     }
 
@@ -114,7 +116,7 @@ final class KeyedAccess {
     /** Goes to {@link #pinned} with the key's slot, or else to {@code absent}. Keys fill a bucket from its start. */
     private void search(Label absent) {
         Label again = new Label();
-        Label next = code.cold(() -> nextSlot().jump(again));
+        Label next = code.cold(() -> nextSlot(absent).jump(again));
         Label lost = code.cold(() -> unpin().jump(next));
         code.move(control, code.load(8, bucket, 0));
         firstSlot().bind(again);
@@ -176,7 +178,7 @@ final class KeyedAccess {
                 .jumpIf(NE, code.load(8, slot, VALUE), 0, next);
         Virtual found = code.compareExchange(slot, STATE, state, code.plus(state, VERSION + DYING + PIN));
         code.jumpIf(EQ, Width.W64, found, state, claimed).bind(next);
-        nextSlot().jumpIf(GE, bit, 1L << KeyedLayout.SLOTS, none).jump(again).bind(claimed);
+        nextSlot(none).jump(again).bind(claimed);
     }
 
     private void compareKey(Label differs) {
@@ -191,12 +193,14 @@ final class KeyedAccess {
     }
 
     private Code firstSlot() {
-        return code.move(slot, code.plus(bucket, KeyedLayout.FIRST_SLOT)).move(bit, Operand.of(1));
+        return code.move(slot, code.plus(bucket, KeyedLayout.FIRST_SLOT)).move(bit, Operand.of(1)).move(place, Operand.of(KeyedLayout.FIRST_SLOT));
     }
 
-    private Code nextSlot() {
-        return code.alu(AluOp.ADD, slot, layout.slotSize()).alu(AluOp.LSH, bit, 1);
-    }
+/** Linux 7.3 does not follow each turn of a loop. It needs a counter with a constant bound, and an address made from that. */
+private Code nextSlot(Label none) {
+ code.alu(AluOp.ADD, place, layout.slotSize()).jumpIf(GE, place, layout.bucketSize(), none);
+ return code.move(slot, bucket).alu(AluOp.ADD, slot, place).alu(AluOp.LSH, bit, 1);
+}
 
     private Code unpin() {
         return code.atomicAdd(slot, STATE, Operand.of(-PIN));
