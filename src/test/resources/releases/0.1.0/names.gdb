@@ -21,7 +21,7 @@ print $current_task_pid == current->pid && $clock > 0
 monitor frame
 monitor sdata
 tfind tracepoint 2
-pipe monitor stack | grep -o ' __x64_sys_kill+'
+pipe monitor stack | grep -o -m 1 '_sys_kill+'
 monitor stats
 pipe monitor variables | cut -d ' ' -f 1,2
 set confirm off
