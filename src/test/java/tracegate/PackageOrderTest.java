@@ -28,6 +28,7 @@ class PackageOrderTest {
                     "frames",
                     "locate",
                     "lang",
+                    "lift",
                     "bytecode",
                     "compiler",
                     "symfile",
@@ -69,7 +70,7 @@ class PackageOrderTest {
 
     @Test
     void thePartsOfAPackageHaveNoCycles() {
-        Stream.of("compiler", "probe", "lang")
+        Stream.of("compiler", "probe", "lang", "lift")
                 .forEach(name -> slices().matching("tracegate." + name + ".(*)..")
                         .should()
                         .beFreeOfCycles()

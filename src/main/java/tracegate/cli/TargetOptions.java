@@ -49,6 +49,11 @@ final class TargetOptions {
     boolean gatePerf;
 
     @Option(
+            names = "--kernel-record",
+            description = "Have the kernel make an event's record, before the condition; slower, for comparison.")
+    boolean kernelRecord;
+
+    @Option(
             names = "--ring-size",
             paramLabel = "SIZE",
             converter = ByteSize.class,
@@ -75,7 +80,7 @@ final class TargetOptions {
                 inScope,
                 userProcess(),
                 symbols.files(),
-                new RunSettings(translation, clock == Clock.MONOTONIC, gatePerf, rings, maxKeys));
+                new RunSettings(translation, clock == Clock.MONOTONIC, gatePerf, !kernelRecord, rings, maxKeys));
     }
 
     /** The process whose own code is traced, with --user. */

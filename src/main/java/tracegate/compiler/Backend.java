@@ -19,6 +19,7 @@ public final class Backend {
     public final FrameWriter frame;
     public final HitPath path;
     final StringScanner strings;
+    final RecordWriter record;
 
     /** {@code isShared} says that the program has other tracepoints too. */
     Backend(Code code, Script script, Target target, boolean isShared) {
@@ -28,6 +29,7 @@ public final class Backend {
         memory = new MemoryReader(code, target.hook());
         strings = new StringScanner(code);
         frame = new FrameWriter(code, values, memory, target.hook());
+        record = new RecordWriter(code, frame, memory, target.environment().rings());
         path = new HitPath(code, script, target, values, frame, isShared);
     }
 

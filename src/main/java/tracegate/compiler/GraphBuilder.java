@@ -27,6 +27,7 @@ public final class GraphBuilder {
     private final Graph graph = new Graph();
     private final Map<Exit, Block> exits = new EnumMap<>(Exit.class);
     private Block current = new Block();
+    private Runnable beforeFrame = () -> {};
 
     private GraphBuilder() {
         graph.blocks.add(current);
@@ -81,8 +82,14 @@ public final class GraphBuilder {
         begin(held);
     }
 
+    /** Has this code added between the condition and the actions. */
+    public void beforeFrame(Runnable code) {
+        beforeFrame = code;
+    }
+
     /** {@code beginning} is that of a frame or of an update. */
     public void beginActions(Op beginning, List<Register> kept) {
+        beforeFrame.run();
         emit(beginning);
         kept.forEach(register -> emit(new Op.KeepRegister(register, emit(new Op.ReadRegister(register)))));
     }

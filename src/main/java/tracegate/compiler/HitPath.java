@@ -41,7 +41,9 @@ public final class HitPath {
     private final Label abandon = new Label();
     private final Label badAddress = new Label();
     private final Label divisionInCondition = new Label();
+    private boolean isActing;
     private Operand recordSpace = Operand.of(0);
+    private int recordRoom;
     private Code.@Nullable Gap reservation;
     private @Nullable Reservation pending;
     private @Nullable TableWriter table;
@@ -107,7 +109,17 @@ public final class HitPath {
         return requireNonNull(table);
     }
 
-    private void letAct() {
+    /** Before the frame begins: it takes so many bytes, of the room that its record has in the layout. */
+    void sizeRecord(Operand bytes, int room) {
+        recordSpace = bytes;
+        recordRoom = room;
+    }
+
+    void letAct() {
+        if (isActing) {
+            return;
+        }
+        isActing = true;
         code.note("scope");
         values.moveContext();
         if (!admitsFirst) {
@@ -122,7 +134,7 @@ public final class HitPath {
     public void beginFrame() {
         letAct();
         probe = values.probe();
-        target.eventData().ifPresent(data -> recordSpace = data.space(code));
+        target.eventData().ifPresent(data -> sizeRecord(data.space(code), data.room()));
         code.note("reserve");
         pending = new Reservation(code, target.environment(), values.ring(), frame.record());
         reservation = code.gap();
@@ -140,8 +152,7 @@ public final class HitPath {
         if (reservation != null && space != null) {
             code.note("$_sdata").bind(commit);
             target.eventData().ifPresent(frame::keepEventRecord);
-            int fixedSize = frame.layout().size()
-                    - target.eventData().map(EventData::room).orElse(0);
+            int fixedSize = frame.layout().size() - recordRoom;
             code.note("reserve").fill(reservation, () -> space.emit(fixedSize, recordSpace, () -> whenFull(space)));
             code.note("division by zero").cold(() -> {
                 code.bind(abandon);

@@ -36,7 +36,7 @@ final class KeyedAccess {
     private final Virtual bucket;
     private final Virtual slot;
     private final Virtual place;
-private final Virtual bit;
+    private final Virtual bit;
     private final Virtual control;
     private final Label pinned = new Label();
 
@@ -47,7 +47,7 @@ private final Virtual bit;
         this.bucket = code.newRegister();
         this.slot = code.newRegister();
         this.place = code.newRegister();
-this.bit = code.newRegister();
+        this.bit = code.newRegister();
         this.control = code.newRegister();
     }
 
@@ -193,14 +193,16 @@ this.bit = code.newRegister();
     }
 
     private Code firstSlot() {
-        return code.move(slot, code.plus(bucket, KeyedLayout.FIRST_SLOT)).move(bit, Operand.of(1)).move(place, Operand.of(KeyedLayout.FIRST_SLOT));
+        return code.move(slot, code.plus(bucket, KeyedLayout.FIRST_SLOT))
+                .move(bit, Operand.of(1))
+                .move(place, Operand.of(KeyedLayout.FIRST_SLOT));
     }
 
-/** Linux 7.3 does not follow each turn of a loop. It needs a counter with a constant bound, and an address made from that. */
-private Code nextSlot(Label none) {
- code.alu(AluOp.ADD, place, layout.slotSize()).jumpIf(GE, place, layout.bucketSize(), none);
- return code.move(slot, bucket).alu(AluOp.ADD, slot, place).alu(AluOp.LSH, bit, 1);
-}
+    /** Linux 7.3 does not follow each turn of a loop. It needs a counter with a constant bound, and an address made from that. */
+    private Code nextSlot(Label none) {
+        code.alu(AluOp.ADD, place, layout.slotSize()).jumpIf(GE, place, layout.bucketSize(), none);
+        return code.move(slot, bucket).alu(AluOp.ADD, slot, place).alu(AluOp.LSH, bit, 1);
+    }
 
     private Code unpin() {
         return code.atomicAdd(slot, STATE, Operand.of(-PIN));

@@ -10,7 +10,9 @@ import static tracegate.bpf.Relation.SGE;
 import static tracegate.bpf.Relation.SLT;
 
 import java.util.OptionalInt;
+import java.util.function.IntUnaryOperator;
 import java.util.function.Supplier;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 import tracegate.bpf.Callee;
 import tracegate.bpf.Callee.Helper;
@@ -66,19 +68,44 @@ public final class MemoryReader {
     }
 
     void copy(ReadAddress from, Virtual to, int offset, int length, @Nullable Label onFault) {
-        boolean byLoads =
-                !(hook.directReads() instanceof DirectReads.None) && length <= SMALL_BLOCK && length % Long.BYTES == 0;
-        if (onFault == null && byLoads) {
-            for (int done = 0; done < length; done += Long.BYTES) {
-                code.store(
-                        8,
-                        to,
-                        offset + done,
-                        load(from.plus(done), Long.BYTES, null).value());
-            }
+        if (onFault == null) {
+            copySure(from, to, offset, length);
         } else {
             copyWithHelper(from, to, offset, length, onFault);
         }
+    }
+
+    /** From kernel memory that is sure to be there. */
+    void copySure(ReadAddress from, Virtual to, int offset, int length) {
+        IntUnaryOperator sizeAt = done -> Integer.highestOneBit(Math.min(Long.BYTES, length - done));
+        int[] starts = IntStream.iterate(0, done -> done < length, done -> done + sizeAt.applyAsInt(done))
+                .toArray();
+        if (length > SMALL_BLOCK
+                || !IntStream.of(starts).allMatch(done -> isDirect(from.plus(done), sizeAt.applyAsInt(done)))) {
+            copyWithHelper(from, to, offset, length, null);
+            return;
+        }
+        for (int done : starts) {
+            int size = sizeAt.applyAsInt(done);
+            code.store(
+                    size, to, offset + done, load(from.plus(done), size, null).value());
+        }
+    }
+
+    private boolean isDirect(ReadAddress from, int size) {
+        return switch (hook.directReads()) {
+            case DirectReads.None _ -> false;
+            case DirectReads.ByCast _ -> true;
+            case DirectReads.ByType(Btf btf) ->
+                from.typed() != null
+                        && pointeeOf(btf, from.typed(), from.offset(), size).isPresent();
+        };
+    }
+
+    private static OptionalInt pointeeOf(Btf btf, Typed base, long offset, int size) {
+        return offset == (short) offset
+                ? new StructWalk(btf).load(base.structId(), (int) offset, size)
+                : OptionalInt.empty();
     }
 
     /** Copies with a helper, and gives its result, which is negative on a fault. */
@@ -127,9 +154,7 @@ public final class MemoryReader {
     }
 
     private @Nullable Loaded loadMember(Btf btf, Typed base, long offset, int size) {
-        OptionalInt pointee = offset == (short) offset
-                ? new StructWalk(btf).load(base.structId(), (int) offset, size)
-                : OptionalInt.empty();
+        OptionalInt pointee = pointeeOf(btf, base, offset, size);
         if (pointee.isEmpty()) {
             return null;
         }

@@ -14,6 +14,8 @@ public record Needs(Set<Register> computed, Set<Register> collected, Set<Trait> 
     public enum Trait {
         READS_MEMORY,
         READS_PER_CPU,
+        /** It computes with the bytes of the record that the kernel makes. */
+        READS_RECORD,
         CONDITION_READS_MEMORY,
         /** It assigns a variable, or may stop the run. */
         CONDITION_HAS_EFFECTS,

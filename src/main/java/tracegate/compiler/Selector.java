@@ -1,5 +1,6 @@
 package tracegate.compiler;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.util.Objects.requireNonNull;
 
 import java.util.HashMap;
@@ -203,7 +204,34 @@ final class Selector {
             case Op.Count count ->
                 backend.path.table().count(operand(count.entry()), operand(count.amount()), count.isSigned());
             case Op.Note note -> backend.path.count(note.counter());
+            case Op.Constants(String bytes) -> define(result, asNumber(code.constant(bytes.getBytes(ISO_8859_1))));
+            case Op.Gather(List<Value> words) -> define(result, gather(words));
+            case Op.StringLength(Value address, int limit) ->
+                define(result, backend.record.lengthOf(operand(address), limit));
+            case Op.Admit _ -> backend.path.letAct();
+            case Op.SizeRecord(Value bytes, int room) -> backend.path.sizeRecord(operand(bytes), room);
+            case Op.OpenRecord(Value length, int room) -> {
+                code.note("$_sdata");
+                backend.record.open(operand(length), room);
+            }
+            case Op.PutInRecord(int offset, int size, Value value) -> backend.record.put(offset, size, operand(value));
+            case Op.CopyToRecord copy ->
+                backend.record.copy(
+                        operand(copy.offset()), locate(copy.source()), operand(copy.count()), copy.isString());
         }
+    }
+
+    private Operand gather(List<Value> words) {
+        int start = code.allocateStack(words.size() * Long.BYTES);
+        for (int i = 0; i < words.size(); i++) {
+            code.store(8, Code.STACK, start + i * Long.BYTES, operand(words.get(i)));
+        }
+        return asNumber(code.plus(Code.STACK, start));
+    }
+
+    private Operand asNumber(Virtual pointer) {
+        code.forgetType(pointer);
+        return pointer;
     }
 
     private Operand access(Op.Keyed keyed) {

@@ -44,10 +44,23 @@ public record EventFormat(String name, int id, List<Field> fields, String text) 
         public boolean isCommon() {
             return name.startsWith("common_");
         }
+
+        /** Whether it only says where its data is, which is after all fields. */
+        public boolean isLocated() {
+            return storage == Storage.DATA_LOC || storage == Storage.REL_LOC;
+        }
     }
 
     public Optional<Field> field(String fieldName) {
         return fields.stream().filter(field -> field.name().equals(fieldName)).findFirst();
+    }
+
+    /** Where the last field ends. */
+    public int fixedSize() {
+        return fields.stream()
+                .mapToInt(field -> field.offset() + field.size())
+                .max()
+                .orElse(0);
     }
 
     public static EventFormat parse(String text) {

@@ -4,11 +4,11 @@ import static java.nio.ByteOrder.LITTLE_ENDIAN;
 
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
-import java.util.NavigableSet;
+import java.util.Map;
 import java.util.OptionalInt;
 import java.util.OptionalLong;
-import java.util.TreeSet;
 import tracegate.layout.Memory;
 import tracegate.support.Failure;
 
@@ -24,7 +24,7 @@ final class JumpTables {
     private final Kernel kernel;
     private final Memory memory;
     private final List<Jump> jumps = new ArrayList<>();
-    private final NavigableSet<Long> targets = new TreeSet<>();
+    private final Map<Long, JumpLabel> labels = new HashMap<>();
 
     /** While {@code key} is enabled, the instruction at {@code label} jumps to {@code target}. */
     record Jump(long label, long target, long key) {}
@@ -38,9 +38,9 @@ final class JumpTables {
         return of(kernel, memory).jumps;
     }
 
-    /** Wherever a jump label can lead, whichever way it is switched now. */
-    static NavigableSet<Long> targets(Kernel kernel, Memory memory) {
-        return of(kernel, memory).targets;
+    /** All of them by their addresses, whichever way they are switched now. */
+    static Map<Long, JumpLabel> labels(Kernel kernel, Memory memory) {
+        return of(kernel, memory).labels;
     }
 
     private static JumpTables of(Kernel kernel, Memory memory) {
@@ -82,7 +82,12 @@ final class JumpTables {
             long entry = start + at;
             long key = table.getLong(at + 8);
             long target = entry + 4 + table.getInt(at + 4);
-            targets.add(target);
+            labels.put(
+                    entry + table.getInt(at),
+                    new JumpLabel(
+                            target,
+                            entry + 8 + (key & ~(TAKEN_WHILE_DISABLED | IN_INIT_TEXT)),
+                            (key & TAKEN_WHILE_DISABLED) == 0));
             if ((key & (TAKEN_WHILE_DISABLED | IN_INIT_TEXT)) == 0) {
                 jumps.add(new Jump(entry + table.getInt(at), target, entry + 8 + key));
             }

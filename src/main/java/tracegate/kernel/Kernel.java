@@ -157,8 +157,21 @@ public final class Kernel {
 
     /** A file that is generated once for this boot and these modules. {@code variant} is whatever else it depends on. */
     public Path cachedFile(String name, String variant, String suffix, Supplier<byte[]> generate) {
-        String full = variant.isEmpty() ? name : name + "-" + SymbolCache.fingerprint(variant);
-        return cache.get().file(cacheName(full) + suffix, generate);
+        return cache.get().file(cacheName(name, variant) + suffix, generate);
+    }
+
+    /** The same for what only Tracegate reads. */
+    public byte[] cachedBytes(String name, String variant, Supplier<byte[]> generate) {
+        String full = cacheName(name, variant);
+        return cache.get().read(full).orElseGet(() -> {
+            byte[] made = generate.get();
+            cache.get().write(full, made);
+            return made;
+        });
+    }
+
+    private String cacheName(String name, String variant) {
+        return cacheName(variant.isEmpty() ? name : name + "-" + SymbolCache.fingerprint(variant));
     }
 
     SystemFiles system() {

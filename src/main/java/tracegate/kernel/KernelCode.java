@@ -7,10 +7,13 @@ import java.util.List;
 import java.util.Map;
 import java.util.NavigableSet;
 import java.util.Optional;
+import java.util.OptionalLong;
 import java.util.Set;
+import java.util.TreeSet;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.LongFunction;
 import java.util.function.LongPredicate;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import tracegate.elf.Symbol;
 import tracegate.layout.Memory;
@@ -33,14 +36,40 @@ public final class KernelCode {
 
     private final Kernel kernel;
     private final Memory memory;
+    private final Lazy<Map<Long, JumpLabel>> labels;
     private final Lazy<NavigableSet<Long>> labelTargets;
+    private final Map<String, Set<Long>> warnings = new ConcurrentHashMap<>();
     /** Each function as it was before any probe of this process's was in it. */
     private final Map<Symbol, Disassembly> firstSeen = new ConcurrentHashMap<>();
 
     KernelCode(Kernel kernel, Memory memory) {
         this.kernel = kernel;
         this.memory = memory;
-        this.labelTargets = new Lazy<>(() -> JumpTables.targets(kernel, memory));
+        this.labels = new Lazy<>(() -> JumpTables.labels(kernel, memory));
+        this.labelTargets = new Lazy<>(() ->
+                labels.get().values().stream().map(JumpLabel::target).collect(Collectors.toCollection(TreeSet::new)));
+    }
+
+    public Optional<JumpLabel> labelAt(long address) {
+        return Optional.ofNullable(labels.get().get(address));
+    }
+
+    /** Whether the instruction is the trap of a WARN, after which execution goes on. */
+    public boolean isWarning(long address) {
+        String module =
+                kernel.kallsyms().containing(address).map(Symbol::module).orElse("");
+        return warnings.computeIfAbsent(module, new BugTables(kernel, snapshot())::warningsOf)
+                .contains(address);
+    }
+
+    /** For many small reads, all within a short time. */
+    public Memory snapshot() {
+        return new BlockCache(memory);
+    }
+
+    /** The function by which perf has the event's record filled in. */
+    public OptionalLong recordFillerOf(Event event) {
+        return new EventClasses(kernel, snapshot()).fillerOf(event);
     }
 
     /** Why a kprobe there could break the kernel, to complete "the instruction ...". */

@@ -29,8 +29,9 @@ import tracegate.support.Failure;
 import tracegate.support.Glob;
 import tracegate.support.Suggestions;
 
-/** The kernel and its modules. */
-public record KernelSymbols(Supplier<Kernel> current, KernelDwarf dwarf, Consumer<String> warnings) implements Symbols {
+/** The kernel and its modules. Without {@code mayLift}, an event's fields are read from the kernel's own record. */
+public record KernelSymbols(Supplier<Kernel> current, KernelDwarf dwarf, Consumer<String> warnings, boolean mayLift)
+        implements Symbols {
     /** Code that has been freed since boot, or is never run. */
     private static final List<List<String>> GONE =
             List.of(List.of("_sinittext", "_einittext"), List.of("__init_begin", "__init_end"));
@@ -188,7 +189,7 @@ public record KernelSymbols(Supplier<Kernel> current, KernelDwarf dwarf, Consume
 
     @Override
     public Vocabulary namesAt(Location location, Map<String, Integer> traceVariables) {
-        return new KernelVocabulary(kernel(), dwarf, location.address(), location.place(), traceVariables);
+        return new KernelVocabulary(kernel(), dwarf, location.address(), location.place(), traceVariables, mayLift);
     }
 
     @Override

@@ -14,6 +14,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
 import java.util.function.Supplier;
+import java.util.function.UnaryOperator;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -24,6 +25,7 @@ import tracegate.compiler.Needs;
 import tracegate.compiler.Target;
 import tracegate.compiler.TracepointCompiler;
 import tracegate.compiler.Translation;
+import tracegate.lang.lower.RecordMaking;
 import tracegate.probe.hook.Companion;
 import tracegate.probe.hook.Hook;
 import tracegate.probe.hook.Request;
@@ -202,10 +204,23 @@ public final class Installer implements AutoCloseable {
     }
 
     private Probe alone(Job job) {
+        try {
+            return onBestHook(job, UnaryOperator.identity());
+        } catch (Failure e) {
+            if (!(job.script() instanceof RecordMaking making)) {
+                throw e;
+            }
+            return onBestHook(
+                    job.with(making.script()),
+                    hook -> hook.warning("the kernel makes its record after all, which is slower: " + e.problem()));
+        }
+    }
+
+    private Probe onBestHook(Job job, UnaryOperator<Hook> change) {
         List<Failure> refusals = new ArrayList<>();
         for (Supplier<Hook> candidate : candidates(job)) {
             try {
-                Hook hook = candidate.get();
+                Hook hook = change.apply(candidate.get());
                 List<Companion> additions =
                         new ArrayList<>(companions.at(job.address(), job.script(), hook.kind(), job.isScoped()));
                 hook.companion().ifPresent(needed -> additions.add(companions.adopt(needed.get())));

@@ -26,6 +26,10 @@ public record Job(
         int passCounter,
         boolean enabled,
         Optional<SplitTail> split) {
+    Job with(Script other) {
+        return new Job(title, space, address, other, family, isMatch, isScoped, probe, passCounter, enabled, split);
+    }
+
     Request request(Environment environment) {
         return Request.of(address, script, environment);
     }

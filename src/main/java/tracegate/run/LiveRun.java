@@ -22,6 +22,7 @@ import tracegate.bpf.Detaching;
 import tracegate.compiler.Compiled;
 import tracegate.compiler.Environment;
 import tracegate.compiler.Needs;
+import tracegate.compiler.Script;
 import tracegate.frames.FrameSink;
 import tracegate.frames.RingReader;
 import tracegate.kernel.EventSchema;
@@ -37,6 +38,7 @@ import tracegate.probe.LiveSpace;
 import tracegate.probe.Probe;
 import tracegate.probe.SharedMaps;
 import tracegate.probe.SplitTail;
+import tracegate.probe.record.RecordChoice;
 import tracegate.support.Failure;
 import tracegate.support.Text;
 
@@ -163,13 +165,14 @@ public final class LiveRun implements Run {
         List<Job> jobs = new ArrayList<>();
         for (Tracepoint tracepoint : tracepoints) {
             int probe = probes.size() + jobs.size();
-            prepareFor(tracepoint, probe);
+            Script script = recordChoiceOf(tracepoint).script();
+            prepareFor(tracepoint, script, probe);
             int passCounter = firstLocations.computeIfAbsent(isOneLiner ? 0 : tracepoint.number(), _ -> probe);
             jobs.add(new Job(
                     tracepoint.title(),
                     spaceOf(tracepoint),
                     tracepoint.address(),
-                    tracepoint.script(),
+                    script,
                     tracepoint.family(),
                     tracepoint.role().isMatch(),
                     tracepoint.role().isScoped(),
@@ -209,11 +212,19 @@ public final class LiveRun implements Run {
         return location.space().orElse(tracer.space());
     }
 
-    private void prepareFor(Tracepoint tracepoint, int probe) {
+    public RecordChoice recordChoiceOf(Tracepoint tracepoint) {
+        return RecordChoice.of(
+                tracer.host().kernel(),
+                tracepoint.address(),
+                tracepoint.script(),
+                environment,
+                tracer.settings().mayLift());
+    }
+
+    private void prepareFor(Tracepoint tracepoint, Script script, int probe) {
         try {
 
-            if (tracer.filter().excludesOwn()
-                    || tracepoint.script().needs(environment).has(Needs.Trait.READS_PER_CPU)) {
+            if (tracer.filter().excludesOwn() || script.needs(environment).has(Needs.Trait.READS_PER_CPU)) {
                 shared.provideKernelAreas(tracer.host().kernel());
             }
             shared.setEnabled(probe, tracepoint.enabled());

@@ -74,7 +74,11 @@ public final class LiveTarget implements AutoCloseable {
                         process::currentImage,
                         new ProcessDwarf(choice.process().getAsInt(), Messages::note),
                         Messages::note)
-                : new KernelSymbols(host::kernel, new KernelDwarf(host.kernel(), vmlinux(), modules), Messages::note);
+                : new KernelSymbols(
+                        host::kernel,
+                        new KernelDwarf(host.kernel(), vmlinux(), modules),
+                        Messages::note,
+                        choice.settings().mayLift());
     }
 
     public List<ModuleFile> modules() {

@@ -4,6 +4,7 @@ import java.util.Comparator;
 import java.util.List;
 import tracegate.compiler.Compiled;
 import tracegate.layout.MapLayout;
+import tracegate.probe.record.RecordChoice;
 import tracegate.run.LiveRun;
 import tracegate.run.LiveTarget;
 import tracegate.run.Plan;
@@ -29,13 +30,14 @@ public final class Explanation {
                 print(
                         detached.get(i),
                         run.programs().get(i),
-                        run.probes().get(i).hook());
+                        run.probes().get(i).hook(),
+                        run.recordChoiceOf(detached.get(i)));
             }
             run.warnings().forEach(warning -> System.out.println(Text.printable("Note: " + warning)));
         }
     }
 
-    private void print(Tracepoint tracepoint, Compiled compiled, String hook) {
+    private void print(Tracepoint tracepoint, Compiled compiled, String hook, RecordChoice record) {
         System.out.println(Text.printable("Location: %s at 0x%x"
                         .formatted(
                                 tracepoint.space().orElse(target.space()).describe(tracepoint.address()),
@@ -47,6 +49,7 @@ public final class Explanation {
         section("eBPF, " + target.choice().settings().translation(), compiled.code());
         System.out.println();
         System.out.println(Text.printable("Hook: " + hook));
+        record.explanation().ifPresent(way -> System.out.println(Text.printable("Record: " + way)));
         System.out.println(
                 "Condition: " + Text.count(compiled.code().countUnder(Compiled.CONDITION), "eBPF instruction"));
         System.out.println(

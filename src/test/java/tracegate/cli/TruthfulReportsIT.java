@@ -1,7 +1,6 @@
 package tracegate.cli;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
-import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.io.IOException;
@@ -11,7 +10,6 @@ import java.nio.file.attribute.PosixFilePermissions;
 import java.time.Duration;
 import java.util.Map;
 import java.util.function.Function;
-import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -20,17 +18,12 @@ import tracegate.testing.Outcome;
 import tracegate.testing.Rounds;
 import tracegate.testing.Scratch;
 import tracegate.testing.Tracegate;
-import tracegate.testing.Transcript;
 import tracegate.testing.Workload;
 
 /** What the commands say of a run, and how they end, is what happened. */
 class TruthfulReportsIT {
     private static final String CALLS = "syscalls:sys_enter_prctl";
     /** Has more paths than the verifier will follow. */
-    private static final String MANY_CHOICES = IntStream.range(0, 40)
-            .mapToObj(bit -> "(arg2 >> %d & 1 ? %dL : 0L)".formatted(bit, 1L << bit))
-            .collect(joining(" + ", "", " == 3"));
-
     @Test
     void theTraceBeginsWithTheCommandsExecve() {
         Outcome outcome = Tracegate.run(
@@ -74,19 +67,6 @@ class TruthfulReportsIT {
                             .out())
                     .contains("at the return of split");
         }
-    }
-
-    @Test
-    void theCautiousFormIsNeverUsedInSilence() {
-        Outcome trace = Tracegate.run("trace", CALLS, "--if", MANY_CHOICES, "--", Workload.PROGRAM, "calls", "5");
-        Transcript gdb =
-                Tracegate.gdb("trace on_sys_enter_prctl if " + MANY_CHOICES + "\ntstart\necho stats:\nmonitor stats");
-
-        assertThat(trace.err()).contains("cautious form", "too large", "1 hit, 1 frame");
-        assertThat(Tracegate.run("explain", CALLS, "--children", "--if", MANY_CHOICES)
-                        .out())
-                .contains("cautious form");
-        assertThat(gdb.text()).containsSubsequence("cautious form", "stats:", "cautious form");
     }
 
     @ParameterizedTest

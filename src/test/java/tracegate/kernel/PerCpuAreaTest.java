@@ -27,7 +27,7 @@ class PerCpuAreaTest {
         BtfBuilder types = kernel.types;
         int word = kernel.word;
         int entity = types.struct("sched_entity", 24, member("cfs_rq", word, 16));
-types.struct("task_struct", 32, member("se", entity, 8));
+        types.struct("task_struct", 32, member("se", entity, 8));
         types.struct("cfs_rq", 32, member("rq", word, 24));
         int queue = types.struct("rq", 8, member("cpu", kernel.integer, 4));
         int hot = types.struct("pcpu_hot", 16, member("preempt_count", kernel.integer, 8));
@@ -73,14 +73,14 @@ types.struct("task_struct", 32, member("se", entity, 8));
     @Test
     void goesThroughTheSchedulerWhenKallsymsHasNoData() {
         kernel.poke(ReservedAddresses.CURRENT, HEAP, 8);
-kernel.poke(HEAP + 8 + 16, HEAP + 0x100, 8);
-kernel.poke(HEAP + 0x100 + 24, BASES[0] + 0x80, 8);
-long indexing = kernel.code("bpf_per_cpu_ptr");
-kernel.code("the_next_function");
-// add DATA(,%rsi,8), %rax
-kernel.poke(indexing, DATA << 32 | 0xf5040348L, 8);
-for (int cpu = 0; cpu < BASES.length; cpu++) {
-kernel.poke(DATA + 8L * cpu, BASES[cpu] - LINKED, 8);
+        kernel.poke(HEAP + 8 + 16, HEAP + 0x100, 8);
+        kernel.poke(HEAP + 0x100 + 24, BASES[0] + 0x80, 8);
+        long indexing = kernel.code("bpf_per_cpu_ptr");
+        kernel.code("the_next_function");
+        // add DATA(,%rsi,8), %rax
+        kernel.poke(indexing, DATA << 32 | 0xf5040348L, 8);
+        for (int cpu = 0; cpu < BASES.length; cpu++) {
+            kernel.poke(DATA + 8L * cpu, BASES[cpu] - LINKED, 8);
             kernel.poke(BASES[cpu] + 0x80 + 4, cpu, 4);
             kernel.poke(BASES[cpu] + 0x10, BASES[cpu] - LINKED, 8);
         }

@@ -51,6 +51,9 @@ public final class StoredKernel {
                 () -> PrivateFiles.directory(root.resolve("cache")),
                 (_, _) -> new byte[0]);
         return new KernelSymbols(
-                () -> kernel, new KernelDwarf(kernel, Optional.of(Vmlinux.open(vmlinux, kernel)), List.of()), _ -> {});
+                () -> kernel,
+                new KernelDwarf(kernel, Optional.of(Vmlinux.open(vmlinux, kernel)), List.of()),
+                _ -> {},
+                false);
     }
 }

@@ -144,7 +144,8 @@ class TracedOracleTest {
                         new Scope.Processes(List.of(pid)),
                         OptionalInt.of(pid),
                         DebugFiles.NONE,
-                        new RunSettings(Translation.OPTIMISED, true, false, OptionalLong.of(1), MapLayout.USUAL_KEYS)),
+                        new RunSettings(
+                                Translation.OPTIMISED, true, false, true, OptionalLong.of(1), MapLayout.USUAL_KEYS)),
                 false);
     }
 

@@ -81,6 +81,16 @@ final class GraphPrinter {
             case KeepVariable o -> "keep variable " + o.number() + " = " + o.value();
             case KeepMemory o -> "keep " + o.size() + " bytes at " + o.address() + " = " + o.value();
             case Copy o -> "copy " + (o.string() ? "a string of up to " : "") + o.length() + " bytes at " + o.source();
+            case Op.Constants o -> "the address of " + o.bytes().length() + " constant bytes";
+            case Op.Gather o -> "the address of " + o.words();
+            case Op.StringLength o -> "the length of the string at " + o.address() + ", up to " + o.limit();
+            case Op.Admit _ -> "go on if in scope";
+            case Op.SizeRecord o -> "the record will take " + o.bytes() + " bytes";
+            case Op.OpenRecord o -> "begin a record of " + o.length() + " bytes";
+            case Op.PutInRecord o -> "put " + o.size() + " bytes at " + o.offset() + " in the record = " + o.value();
+            case Op.CopyToRecord o ->
+                "copy " + (o.isString() ? "a string of up to " : "") + o.count() + " bytes at " + o.source() + " to "
+                        + o.offset() + " in the record";
             case Op.ReadUid _ -> "user id";
             case Op.KeepResult o -> "keep result " + o.number() + " = " + o.value();
             case Op.CopyResult o ->

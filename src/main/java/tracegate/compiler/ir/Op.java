@@ -66,6 +66,29 @@ public sealed interface Op permits Value, Op.Pure, Op.GetVariable, Op.Load, Op.S
     /** How many bits it takes as an unsigned number. */
     record BitLength(Value value) implements Pure {}
 
+    /** The address of these bytes, a char for each. */
+    record Constants(String bytes) implements Pure {}
+
+    /** The address of these words, one after another. */
+    record Gather(List<Value> words) implements Pure {}
+
+    /** As {@code strnlen}, of a string in the kernel that is sure to be readable. */
+    record StringLength(Value address, int limit) implements Pure {}
+
+    /** The condition held. What follows, until the frame begins, is only for hits in scope. */
+    record Admit() implements Effect {}
+
+    /** The frame that is about to begin takes this much of the {@code room} that its record has: multiples of 8. */
+    record SizeRecord(Value bytes, int room) implements Effect {}
+
+    /** The rest of the frame is the event's record, or with a length of 0 there is none. */
+    record OpenRecord(Value length, int room) implements Effect {}
+
+    record PutInRecord(int offset, int size, Value value) implements Effect {}
+
+    /** A string's count includes its NUL, and it may be shorter. */
+    record CopyToRecord(Value offset, Address source, Value count, boolean isString) implements Effect {}
+
     record GetVariable(Variable variable) implements Op {}
 
     record Keyed(KeyedLayout layout, KeyedAction action, List<Value> key, List<Value> operands) implements Effect {}
@@ -192,6 +215,13 @@ public sealed interface Op permits Value, Op.Pure, Op.GetVariable, Op.Load, Op.S
             case BuildPath op ->
                 new BuildPath(
                         f.apply(op.ticket()), f.apply(op.mount()), f.apply(op.dentry()), op.layout(), op.onFault());
+            case Gather op -> new Gather(op.words().stream().map(f).toList());
+            case StringLength op -> new StringLength(f.apply(op.address()), op.limit());
+            case SizeRecord op -> new SizeRecord(f.apply(op.bytes()), op.room());
+            case OpenRecord op -> new OpenRecord(f.apply(op.length()), op.room());
+            case PutInRecord op -> new PutInRecord(op.offset(), op.size(), f.apply(op.value()));
+            case CopyToRecord op ->
+                new CopyToRecord(f.apply(op.offset()), op.source().map(f), f.apply(op.count()), op.isString());
             case BitLength op -> new BitLength(f.apply(op.value()));
             case Keyed op ->
                 new Keyed(
@@ -201,6 +231,8 @@ public sealed interface Op permits Value, Op.Pure, Op.GetVariable, Op.Load, Op.S
                         op.operands().stream().map(f).toList());
             case Count op -> new Count(f.apply(op.entry()), f.apply(op.amount()), op.isSigned());
             case ReadRegister _,
+                    Constants _,
+                    Admit _,
                     ReadProbe _,
                     ReadCallPlace _,
                     ReadTaken _,

@@ -42,6 +42,8 @@ public final class Code {
     /** The stack offset of 8 bytes for a helper to answer in. */
     public static final int BUFFER = -Long.BYTES;
 
+    public static final int SCRATCH_SIZE = 64;
+
     private static final int MAX_SLOTS = 24_000;
 
     /** A place in the common path that is filled once later code has been written. */
@@ -62,6 +64,7 @@ public final class Code {
     private String note = "entry";
     private int registers = 1;
     private int stackUsed = -BUFFER;
+    private int scratch;
 
     public Code() {
         hotParts.add(current);
@@ -82,6 +85,14 @@ public final class Code {
     public int allocateStack(int bytes) {
         stackUsed += bytes;
         return -stackUsed;
+    }
+
+    /** The stack offset of bytes that anything may overwrite. */
+    public int scratch() {
+        if (scratch == 0) {
+            scratch = allocateStack(SCRATCH_SIZE);
+        }
+        return scratch;
     }
 
     public Code note(String text) {

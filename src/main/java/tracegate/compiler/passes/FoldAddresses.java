@@ -45,6 +45,8 @@ final class FoldAddresses extends Rewrite {
                         copy.room(),
                         copy.isShown(),
                         copy.onFault());
+            case Op.CopyToRecord copy ->
+                new Op.CopyToRecord(copy.offset(), fold(copy.source()), copy.count(), copy.isString());
             case KeepMemory keep -> new KeepMemory(fold(keep.address()), keep.size(), keep.value());
             default -> definition.op();
         };

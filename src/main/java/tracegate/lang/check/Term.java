@@ -38,9 +38,18 @@ public sealed interface Term {
 
     record Load(Term address, int size) implements Term {}
 
+    /** One that the kernel would make too, so that its address cannot be bad. */
+    record SureLoad(Term address, int size) implements Term {}
+
+    /** As {@link Op.StringLength}. */
+    record StringLength(Term address, int limit) implements Term {}
+
+    /** As {@link Op.Gather}. */
+    record Gathered(List<Term> words) implements Term {}
+
     record Extend(Term value, int bits, boolean signed) implements Term {}
 
-    /** Not a division. A shift count is below 64. */
+    /** A shift count is below 64. Division by 0 gives what eBPF gives. */
     record Alu(AluOp operator, Term left, Term right) implements Term {}
 
     /** {@code operator} is DIV or MOD. A zero divisor stops the run. */
@@ -167,6 +176,9 @@ public sealed interface Term {
                         case BuiltPath term -> List.of(term.ticket(), term.mount(), term.dentry());
                         case Keep term -> List.of(term.value());
                         case Copy term -> List.of(term.address(), term.length());
+                        case SureLoad term -> List.of(term.address());
+                        case StringLength term -> List.of(term.address());
+                        case Gathered term -> term.words();
                         case Load term -> List.of(term.address());
                         case Extend term -> List.of(term.value());
                         case Alu term -> List.of(term.left(), term.right());

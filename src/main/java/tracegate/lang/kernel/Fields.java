@@ -10,10 +10,14 @@ import tracegate.kernel.EventFormat.Field;
 import tracegate.kernel.RecordFields;
 import tracegate.lang.check.Term;
 import tracegate.lang.check.Typed;
+import tracegate.lang.record.LiftedTerms;
+import tracegate.lift.FieldValue;
+import tracegate.lift.Lifting;
+import tracegate.support.Lazy;
 import tracegate.types.Type;
 
 /** The fields of an event's record. {@code typeNamed} gives the type that C spells so, if there is one. */
-record Fields(EventFormat format, Function<String, Optional<Type>> typeNamed) {
+record Fields(EventFormat format, Lazy<Lifting> lifting, Function<String, Optional<Type>> typeNamed) {
     private static final Term RECORD = new Term.Given(new Op.RecordAddress(0));
 
     Stream<String> names() {
@@ -24,7 +28,30 @@ record Fields(EventFormat format, Function<String, Optional<Type>> typeNamed) {
         return format.field(name).filter(field -> !field.isCommon()).map(this::valueOf);
     }
 
+    /** Whether there is such a field, and it has another value than the argument of its name. */
+    boolean differsFrom(String name, int argument, Type type) {
+        return named(name)
+                .filter(field -> lifted(name)
+                        .map(value -> !LiftedTerms.isCopyOf(value, argument, type.size()))
+                        // Without the code that computes it, its type is all there is to go by.
+                        .orElseGet(() -> field.type() instanceof Type.Int
+                                && (field.type().size() != type.size() || type instanceof Type.Pointer)))
+                .isPresent();
+    }
+
+    private Optional<FieldValue> lifted(String name) {
+        return lifting.get() instanceof Lifting.Done record ? record.field(name) : Optional.empty();
+    }
+
     private Typed valueOf(Field field) {
+        Typed inRecord = inRecord(field);
+        return lifted(field.name())
+                .filter(_ -> inRecord instanceof Typed.InMemory)
+                .flatMap(value -> LiftedTerms.valueOf(value, inRecord.type()))
+                .orElse(inRecord);
+    }
+
+    private Typed inRecord(Field field) {
         Term own = RECORD.plus(field.offset());
         Optional<Type> declared = typeNamed.apply(field.type()).filter(type -> type.size() > 0);
         if (field.storage() == EventFormat.Storage.SCALAR) {

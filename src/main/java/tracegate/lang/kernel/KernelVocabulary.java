@@ -24,6 +24,7 @@ import tracegate.lang.check.Term;
 import tracegate.lang.check.Typed;
 import tracegate.lang.check.Vocabulary;
 import tracegate.lang.dwarf.FunctionScope;
+import tracegate.lift.Lifting;
 import tracegate.support.Failure;
 import tracegate.support.Lazy;
 import tracegate.types.Type;
@@ -49,7 +50,8 @@ public final class KernelVocabulary implements Vocabulary {
             KernelDwarf dwarf,
             long address,
             Optional<Place> place,
-            Map<String, Integer> traceVariables) {
+            Map<String, Integer> traceVariables,
+            boolean mayLift) {
         this.kernel = kernel;
         this.traceVariables = traceVariables;
         Optional<Event> event = kernel.eventAt(address);
@@ -80,7 +82,10 @@ public final class KernelVocabulary implements Vocabulary {
                 event.filter(found -> found.kind() == Event.Kind.SYSTEM_CALL).isPresent();
         fields = new Lazy<>(() -> event.filter(
                         found -> !fieldsAreArguments && !found.system().equals(Event.RAW_SYSTEM))
-                .map(found -> new Fields(kernel.format(found), this::typeNamed)));
+                .map(found -> new Fields(
+                        kernel.format(found),
+                        new Lazy<>(() -> mayLift ? Lifting.of(kernel, found) : Lifting.FORBIDDEN),
+                        this::typeNamed)));
     }
 
     @Override
@@ -97,8 +102,8 @@ public final class KernelVocabulary implements Vocabulary {
     public Optional<Typed> variable(String name) {
         Typed argument = arguments.get(name);
         if (argument != null) {
-            field(name)
-                    .filter(field -> cannotBeCopy(field.type(), argument.type()))
+            fields.get()
+                    .filter(all -> all.differsFrom(name, arguments().indexOf(name), argument.type()))
                     .ifPresent(_ -> warnings.add(
                             "%s is the event's argument; the field of that name, which the event prints, is REC->%s"
                                     .formatted(name, name)));
@@ -110,11 +115,6 @@ public final class KernelVocabulary implements Vocabulary {
                 .or(() -> scope.flatMap(function -> function.nearby(name))
                         .filter(_ -> !globals.described().isInOwnUnit(name)))
                 .or(() -> global(name));
-    }
-
-    /** The kernel does not say how a field is computed, so its type is all there is to go by. */
-    private static boolean cannotBeCopy(Type field, Type argument) {
-        return field instanceof Type.Int && (field.size() != argument.size() || argument instanceof Type.Pointer);
     }
 
     // Reading kallsyms is slow, and no constant is also a symbol.

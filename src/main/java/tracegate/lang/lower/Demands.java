@@ -42,7 +42,7 @@ record Demands(List<Term> parts) {
     }
 
     boolean readsMemory() {
-        return reads() + count(Term.Scan.class) > 0 || readsRecord();
+        return reads() + count(Term.Scan.class) + count(Term.SureLoad.class) > 0 || readsRecord();
     }
 
     private boolean readsPerCpu() {
@@ -52,10 +52,14 @@ record Demands(List<Term> parts) {
     /** The traits that they have wherever they stand. */
     private Set<Needs.Trait> traits() {
         Map<Needs.Trait, Boolean> traits = Map.of(
-                Needs.Trait.READS_MEMORY, readsMemory(),
-                Needs.Trait.READS_PER_CPU, readsPerCpu(),
+                Needs.Trait.READS_MEMORY,
+                readsMemory(),
+                Needs.Trait.READS_PER_CPU,
+                readsPerCpu(),
+                Needs.Trait.READS_RECORD,
+                readsRecord(),
                 Needs.Trait.PAIRED,
-                        all(Term.Keyed.class).anyMatch(keyed -> keyed.layout().holdsCalls()));
+                all(Term.Keyed.class).anyMatch(keyed -> keyed.layout().holdsCalls()));
         return traits.keySet().stream().filter(traits::get).collect(toSet());
     }
 

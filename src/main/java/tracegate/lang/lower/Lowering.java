@@ -58,6 +58,11 @@ final class Lowering {
             case Term.Given(Op.ReadBuiltin read) -> builtin(read);
             case Term.Given(Op.Pure source) -> builder.emit(source);
             case Term.Load load -> load(load);
+            case Term.SureLoad(Term address, int size) ->
+                builder.emit(new Op.Load(Address.of(valueOf(address)), size, null));
+            case Term.StringLength(Term address, int limit) ->
+                builder.emit(new Op.StringLength(valueOf(address), limit));
+            case Term.Gathered(List<Term> words) -> builder.emit(new Op.Gather(valuesOf(words)));
             case Term.Extend(Term value, int bits, boolean signed) ->
                 builder.emit(new Op.Extend(valueOf(value), bits, signed));
             case Term.Alu(AluOp operator, Term left, Term right) -> binary(operator, valueOf(left), valueOf(right));
@@ -116,6 +121,17 @@ final class Lowering {
                         scan.counts(),
                         escapes.onFault()));
         };
+    }
+
+    /** Evaluates it here, and gives what stands for that value from now on. */
+    Term once(Term term) {
+        Value value = valueOf(term);
+        if (value instanceof Value.Const(long bits)) {
+            return Term.of(bits);
+        }
+        int number = -1 - bound.size();
+        bound.put(number, value);
+        return new Term.Bound(number);
     }
 
     private List<Value> valuesOf(List<Term> terms) {

@@ -24,14 +24,8 @@ record RecordShape(int fixedSize, List<Field> dynamicFields) {
 
     static RecordShape of(EventFormat format) {
         return new RecordShape(
-                format.fields().stream()
-                        .mapToInt(field -> field.offset() + field.size())
-                        .max()
-                        .orElse(HEADER),
-                format.fields().stream()
-                        .filter(field -> field.storage() == EventFormat.Storage.DATA_LOC
-                                || field.storage() == EventFormat.Storage.REL_LOC)
-                        .toList());
+                format.fixedSize(),
+                format.fields().stream().filter(Field::isLocated).toList());
     }
 
     boolean isFixed() {

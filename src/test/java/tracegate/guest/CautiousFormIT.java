@@ -1,0 +1,35 @@
+package tracegate.guest;
+
+import static java.util.stream.Collectors.joining;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+import tracegate.testing.Guest;
+import tracegate.testing.Lab;
+import tracegate.testing.Transcript;
+
+/** On Linux 6.1, whose verifier follows each path of a long sum of choices. That of 7.3 accepts it. */
+@Tag("guest")
+class CautiousFormIT {
+    private static final String MANY_CHOICES = IntStream.range(0, 40)
+            .mapToObj(bit -> "(counter1 + 0L >> %d & 1 ? %dL : 0L)".formatted(bit, 1L << bit))
+            .collect(joining(" + ", "", " == 3"));
+
+    private final Lab lab = Lab.on("6.1");
+
+    @Test
+    void itIsRightAndNeverUsedInSilence() {
+        Transcript gdb = lab.trace(
+                lab.inside(""),
+                "trace on_tracegate_test_event if " + MANY_CHOICES + "\nactions\ncollect counter1\nend",
+                Lab.drive("paper 5"));
+        Guest.Result explain =
+                lab.guest().run("tracegate explain tracegate_test:tracegate_test_event --if '" + MANY_CHOICES + "'");
+
+        assertThat(gdb.text()).containsSubsequence("cautious form", "too large", "Trace is running", "cautious form");
+        assertThat(gdb.values("counter1")).containsExactly("3");
+        assertThat(explain.out()).contains("cautious form");
+    }
+}
