@@ -35,7 +35,7 @@ public final class HitPath {
     private final HitValues values;
     private final FrameWriter frame;
     private final boolean isShared;
-    private final boolean admitsFirst;
+    private boolean admitsFirst;
     private final Label done = new Label();
     private final Label commit = new Label();
     private final Label abandon = new Label();
@@ -57,20 +57,51 @@ public final class HitPath {
         this.target = target;
         this.values = values;
         this.frame = frame;
-        admitsFirst = needs.has(Needs.Trait.CONDITION_HAS_EFFECTS)
-                || (target.tasks().isRestricted() && needs.has(Needs.Trait.CONDITION_READS_MEMORY))
-                || target.additions().stream().anyMatch(WovenCode::needsScopeFirst);
     }
 
     /** Writes what comes before the condition. */
     void begin() {
+        begin(target.tasks().isRestricted());
+    }
+
+    /** The same after {@link #leaveUnlessInScope}. */
+    void beginAmongNeighbours() {
+        begin(false);
+    }
+
+    /** Once for all neighbours, before any of them reads memory. */
+    void leaveUnlessInScope(Label outside) {
+        if (target.tasks().isRestricted()) {
+            Label inside = new Label();
+            code.note("scope");
+            target.tasks().admit(code, target.tasks().currentIds(code), values::ring, outside, inside);
+            code.bind(inside);
+        }
+    }
+
+    /** For a read that was made on its behalf. */
+    void countBadAddress() {
+        Label counted = new Label();
+        admit(counted);
+        count(Counter.BAD_ADDRESS).bind(counted);
+    }
+
+    private void begin(boolean mayBeOutside) {
+        boolean readsMemory = needs.has(Needs.Trait.CONDITION_READS_MEMORY);
+        admitsFirst = needs.has(Needs.Trait.CONDITION_HAS_EFFECTS)
+                || (mayBeOutside && readsMemory)
+                || target.additions().stream().anyMatch(WovenCode::needsScopeFirst);
+        if (readsMemory && !admitsFirst) {
+            code.note("running?");
+            leaveIfDisabled(done);
+        }
         code.note("pairing");
         target.additions().forEach(addition -> addition.atEntry(code));
         code.note("bad address");
         code.cold(() -> {
             code.bind(badAddress);
             if (!admitsFirst) {
-                admit();
+                admit(done);
             }
             count(Counter.BAD_ADDRESS).jump(done);
         });
@@ -80,7 +111,7 @@ public final class HitPath {
             halt(Halt.DIVISION_BY_ZERO).jump(done);
         });
         if (admitsFirst) {
-            values.rememberIds(admit());
+            values.rememberIds(admit(done));
         }
         code.note(Compiled.CONDITION);
     }
@@ -123,7 +154,7 @@ public final class HitPath {
         code.note("scope");
         values.moveContext();
         if (!admitsFirst) {
-            values.rememberIds(admit());
+            values.rememberIds(admit(done));
         }
         countPass();
         code.note("pairing");
@@ -172,21 +203,25 @@ public final class HitPath {
         code.bind(done);
     }
 
-    private Virtual admit() {
-        code.note("running?");
-        Virtual state = code.load(4, code.mapAddress(ControlLayout.MAP, ControlLayout.STATE), 0);
-        code.jumpIf(NE, state, ControlLayout.RUNNING, done);
+    private void leaveIfDisabled(Label leave) {
         if (isShared) {
             code.jumpIf(
                     NE,
                     code.load(4, code.mapAddress(ControlLayout.MAP, ControlLayout.disabled(target.probe())), 0),
                     0,
-                    done);
+                    leave);
         }
+    }
+
+    private Virtual admit(Label leave) {
+        code.note("running?");
+        Virtual state = code.load(4, code.mapAddress(ControlLayout.MAP, ControlLayout.STATE), 0);
+        code.jumpIf(NE, state, ControlLayout.RUNNING, leave);
+        leaveIfDisabled(leave);
         code.note("scope");
         Virtual ids = target.tasks().currentIds(code);
-        Label own = code.cold(() -> count(Counter.OWN_THREAD).jump(done));
-        target.tasks().admit(code, ids, values::ring, done, own);
+        Label own = code.cold(() -> count(Counter.OWN_THREAD).jump(leave));
+        target.tasks().admit(code, ids, values::ring, leave, own);
         target.additions().forEach(addition -> addition.whenInScope(code));
         return ids;
     }

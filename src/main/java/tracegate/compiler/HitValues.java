@@ -116,6 +116,14 @@ public final class HitValues {
         return requireNonNull(target.hook().registers().get(register));
     }
 
+    /** Whether it takes a helper to get it. */
+    boolean isCostly(Register register) {
+        RegisterSource source = sourceOf(register);
+        return source instanceof ByHelper
+                || source instanceof ReturnValue
+                || source instanceof RegisterSource.Displaced;
+    }
+
     public Operand register(Register register) {
         return switch (sourceOf(register)) {
             case Always(long value) -> Operand.of(value);

@@ -20,6 +20,7 @@ import tracegate.compiler.MemoryReader.ReadAddress;
 import tracegate.compiler.MemoryReader.Typed;
 import tracegate.compiler.ir.Address;
 import tracegate.compiler.ir.Block;
+import tracegate.compiler.ir.Definition;
 import tracegate.compiler.ir.Graph;
 import tracegate.compiler.ir.KeyedAction;
 import tracegate.compiler.ir.Op;
@@ -71,6 +72,11 @@ final class Selector {
 
     private int position;
 
+    /** The instructions of the entry block that are a {@link CommonStart}. */
+    private int skipped;
+
+    private @Nullable Label commonFault;
+
     /** Where on the stack the words of {@link Op.ReadTaken} are. */
     private int taken;
 
@@ -79,6 +85,28 @@ final class Selector {
         this.code = backend.code;
         this.frame = backend.frame;
         this.graph = graph;
+    }
+
+    /** Only the first instructions of the entry block, on behalf of all who begin with them. */
+    void selectStart(int length, Label onFault) {
+        Block entry = graph.blocks.getFirst();
+        commonFault = onFault;
+        entry.body.subList(0, length).forEach(definition -> select(definition.result(), definition.op()));
+    }
+
+    /** All but those, whose values the other has. */
+    void selectAfter(Selector start, int length) {
+        for (Definition definition : graph.blocks.getFirst().body.subList(0, length)) {
+            Value.Temp result = definition.result();
+            if (definition.op() instanceof ReadRegister(Register register) && !backend.values.isCostly(register)) {
+                readRegister(result, register);
+            } else {
+                operands.put(result, requireNonNull(start.operands.get(result)));
+                Optional.ofNullable(start.typed.get(result)).ifPresent(pointer -> typed.put(result, pointer));
+            }
+        }
+        skipped = length;
+        select();
     }
 
     void select() {
@@ -103,7 +131,9 @@ final class Selector {
     private void select(Block block) {
         storedInThisBlock.clear();
         code.bind(labels.computeIfAbsent(block, _ -> new Label()));
-        block.body.forEach(definition -> select(definition.result(), definition.op()));
+        block.body.stream()
+                .skip(position == 0 ? skipped : 0)
+                .forEach(definition -> select(definition.result(), definition.op()));
         frame.mark(isCertain());
         switch (block.end) {
             case Terminator.Jump(Block target, List<Value> arguments) -> {
@@ -307,8 +337,8 @@ final class Selector {
 
     private @Nullable Label faultLabel(Op read) {
         Block onFault = read.faultTarget();
-        if (onFault == null) {
-            return null;
+        if (onFault == null || commonFault != null) {
+            return onFault == null ? null : commonFault;
         }
         frame.mark(isCertain());
         return edgeTo(onFault);
@@ -337,7 +367,7 @@ final class Selector {
         operands.put(result, () -> operand);
     }
 
-    private Operand operand(Value value) {
+    Operand operand(Value value) {
         return value instanceof Value.Const(long bits)
                 ? Operand.of(bits)
                 : requireNonNull(operands.get(value)).get();

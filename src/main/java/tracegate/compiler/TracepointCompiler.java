@@ -34,13 +34,22 @@ public final class TracepointCompiler {
 
     private static List<Compiled> translate(List<Unit> units, boolean shareValues) {
         Code code = new Code();
+        List<Backend> backends = units.stream()
+                .map(unit -> new Backend(code, unit.script(), unit.target(), units.size() > 1))
+                .toList();
         List<FrameLayout> frames = new ArrayList<>();
         List<Optional<Graph>> graphs = new ArrayList<>();
-        for (Unit unit : units) {
-            Backend backend = new Backend(code, unit.script(), unit.target(), units.size() > 1);
-            backend.path.begin();
-            graphs.add(translate(unit, backend, shareValues));
-            frames.add(backend.finish());
+        if (units.size() > 1) {
+            List<Graph> all =
+                    units.stream().map(unit -> graphOf(unit, shareValues)).toList();
+            all.forEach(graph -> graphs.add(Optional.of(graph)));
+            while (frames.size() < units.size()) {
+                frames.addAll(emitNeighbours(
+                        code, all.subList(frames.size(), all.size()), backends.subList(frames.size(), all.size())));
+            }
+        } else {
+            graphs.add(translate(units.getFirst(), backends.getFirst(), shareValues));
+            frames.add(backends.getFirst().finish());
         }
         Instructions program = code.note("return")
                 .exit(units.getFirst().target().hook().result())
@@ -50,19 +59,43 @@ public final class TracepointCompiler {
                 .toList();
     }
 
+    /** Emits the first, and any after it that can share a start with it. */
+    private static List<FrameLayout> emitNeighbours(Code code, List<Graph> graphs, List<Backend> backends) {
+        Backend first = backends.getFirst();
+        int alike = (int) backends.stream()
+                .takeWhile(backend -> backend.target.tasks().isRestricted()
+                        == first.target.tasks().isRestricted())
+                .count();
+        CommonStart start = CommonStart.among(graphs.subList(0, alike));
+        if (start.graphs().size() > 1) {
+            return new Neighbourhood(
+                            code, start, backends.subList(0, start.graphs().size()))
+                    .emit();
+        }
+        first.path.begin();
+        new Selector(first, graphs.getFirst()).select();
+        return List.of(first.finish());
+    }
+
     private static Optional<Graph> translate(Unit unit, Backend backend, boolean shareValues) {
-        Environment environment = unit.target().environment();
-        boolean isOptimised = environment.translation() == Translation.OPTIMISED;
-        if (!isOptimised && unit.script().translate(backend)) {
+        backend.path.begin();
+        if (unit.target().environment().translation() != Translation.OPTIMISED
+                && unit.script().translate(backend)) {
             return Optional.empty();
         }
+        Graph graph = graphOf(unit, shareValues);
+        new Selector(backend, graph).select();
+        return Optional.of(graph);
+    }
+
+    private static Graph graphOf(Unit unit, boolean shareValues) {
+        Environment environment = unit.target().environment();
         Graph graph = GraphBuilder.build(unit.script(), unit.target());
-        if (isOptimised) {
+        if (environment.translation() == Translation.OPTIMISED) {
             new Optimiser(environment.taskSize(), shareValues).optimise(graph);
         } else {
             Optimiser.tidy(graph);
         }
-        new Selector(backend, graph).select();
-        return Optional.of(graph);
+        return graph;
     }
 }

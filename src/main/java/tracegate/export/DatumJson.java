@@ -1,13 +1,17 @@
 package tracegate.export;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import com.fasterxml.jackson.core.JsonFactory;
 import com.fasterxml.jackson.core.JsonGenerator;
 import com.fasterxml.jackson.core.SerializableString;
 import com.fasterxml.jackson.core.io.CharacterEscapes;
 import com.fasterxml.jackson.core.io.SerializedString;
 import java.io.BufferedOutputStream;
+import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.OutputStream;
+import java.io.UncheckedIOException;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.function.UnaryOperator;
@@ -20,14 +24,28 @@ import tracegate.values.TracedText;
 
 /** Values as JSON. */
 final class DatumJson {
+    private static final JsonFactory FACTORY = new JsonFactory();
+
     private DatumJson() {}
 
     /** A generator whose output is safe on a terminal, and that puts nothing between values by itself. */
     static JsonGenerator open(OutputStream out) throws IOException {
-        return new JsonFactory()
-                .createGenerator(new BufferedOutputStream(out, 1 << 16))
-                .setRootValueSeparator(null)
-                .setCharacterEscapes(new TerminalEscapes());
+        return openUnbuffered(new BufferedOutputStream(out, 1 << 16));
+    }
+
+    static JsonGenerator openUnbuffered(OutputStream out) throws IOException {
+        return FACTORY.createGenerator(out).setRootValueSeparator(null).setCharacterEscapes(new TerminalEscapes());
+    }
+
+    /** As such a generator writes it. */
+    static String quoted(String text) {
+        ByteArrayOutputStream bytes = new ByteArrayOutputStream();
+        try (JsonGenerator json = openUnbuffered(bytes)) {
+            json.writeString(text);
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
+        return bytes.toString(UTF_8);
     }
 
     /** The hit's values, as members of an object that is open. */

@@ -1,76 +1,107 @@
 package tracegate.export;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import com.fasterxml.jackson.core.JsonGenerator;
-import com.fasterxml.jackson.core.io.SerializedString;
 import java.io.IOException;
 import java.io.OutputStream;
+import java.util.IdentityHashMap;
 import java.util.List;
-import java.util.function.UnaryOperator;
+import java.util.stream.IntStream;
 import tracegate.tables.Table;
 import tracegate.values.Datum;
 import tracegate.values.Hit;
+import tracegate.values.HitSchema;
 import tracegate.values.TracedText;
 
 /** A JSON object for each hit, on a line of its own. */
 public final class JsonLines implements HitWriter {
-    private static final SerializedString TIME = new SerializedString("time");
-    private static final SerializedString CPU = new SerializedString("cpu");
-    private static final SerializedString TID = new SerializedString("tid");
-    private static final SerializedString COMM = new SerializedString("comm");
-    private static final SerializedString EVENT = new SerializedString("event");
-    private static final SerializedString VALUES = new SerializedString("values");
+    private static final byte[] TIME = "{\"time\":".getBytes(UTF_8);
+    private static final byte[] CPU = ",\"cpu\":".getBytes(UTF_8);
+    private static final byte[] TID = ",\"tid\":".getBytes(UTF_8);
 
+    private final LineBuffer out;
     private final JsonGenerator json;
+    private final IdentityHashMap<HitSchema, Labels> labels = new IdentityHashMap<>();
+    private final Remembered<String, byte[]> task =
+            new Remembered<>(comm -> (",\"comm\":" + DatumJson.quoted(TracedText.decoded(comm))).getBytes(UTF_8));
+
+    /** What all lines of a probe have: its title, and before each value its key. */
+    private static final class Labels {
+        final byte[] title;
+        final List<byte[]> keys;
+
+        Labels(HitSchema schema) {
+            title = (",\"event\":" + DatumJson.quoted(schema.title()) + ",\"values\":{").getBytes(UTF_8);
+            keys = IntStream.range(0, schema.keys().size())
+                    .mapToObj(i -> ((i == 0 ? "" : ",")
+                                    + DatumJson.quoted(schema.keys().get(i)) + ":")
+                            .getBytes(UTF_8))
+                    .toList();
+        }
+    }
 
     public JsonLines(OutputStream out) throws IOException {
-        json = DatumJson.open(out);
+        this.out = new LineBuffer(out);
+        this.json = DatumJson.openUnbuffered(this.out);
     }
 
     @Override
     public void write(Hit hit) throws IOException {
-        json.writeStartObject();
-        json.writeFieldName(TIME);
-        if (hit.frame().time() == 0) {
-            json.writeNull();
-        } else {
-            json.writeNumber(hit.frame().time());
+        Labels own = labels.computeIfAbsent(hit.schema(), Labels::new);
+        writeHeader(hit);
+        out.write(own.title);
+        for (int i = 0; i < hit.values().size(); i++) {
+            out.write(own.keys.get(i));
+            writeValue(hit.values().get(i));
         }
-        json.writeFieldName(CPU);
-        json.writeNumber(hit.frame().cpu());
-        json.writeFieldName(TID);
-        json.writeNumber(hit.frame().thread());
-        json.writeFieldName(COMM);
-        json.writeString(TracedText.decoded(hit.comm()));
-        json.writeFieldName(EVENT);
-        json.writeString(hit.schema().title());
-        json.writeFieldName(VALUES);
-        json.writeStartObject();
-        DatumJson.writeValues(json, hit, UnaryOperator.identity());
-        json.writeEndObject();
+        out.write('}');
         for (Datum value : hit.values()) {
             if (value instanceof Datum.Stack stack && stack.hasLines()) {
-                writeSources(stack.lines());
+                out.writeText(",\"bt_sources\":");
+                writeValue(new Datum.Array(stack.lines().stream()
+                        .map(line -> line.isEmpty() ? Datum.ABSENT : new Datum.Label(line))
+                        .toList()));
             }
         }
-        json.writeEndObject();
-        json.writeRaw('\n');
+        out.write('}');
+        out.endLine();
+    }
+
+    private void writeHeader(Hit hit) {
+        out.write(TIME);
+        if (hit.frame().time() == 0) {
+            out.writeText("null");
+        } else {
+            out.writeSigned(hit.frame().time());
+        }
+        out.write(CPU);
+        out.writeSigned(hit.frame().cpu());
+        out.write(TID);
+        out.writeSigned(hit.frame().thread());
+        out.write(task.of(hit.comm()));
+    }
+
+    private void writeValue(Datum value) throws IOException {
+        if (value instanceof Datum.Int number) {
+            out.writeInteger(number);
+        } else if (value instanceof Datum.Pointer(long address)) {
+            out.writeUnsigned(address, 1);
+        } else {
+            DatumJson.write(json, value);
+            json.flush();
+        }
     }
 
     @Override
     public void write(Table table) throws IOException {
         new TableJson(json, DatumText.PLAIN, true).write(List.of(table), false);
-    }
-
-    private void writeSources(List<String> lines) throws IOException {
-        json.writeArrayFieldStart("bt_sources");
-        for (String line : lines) {
-            json.writeString(line.isEmpty() ? null : line);
-        }
-        json.writeEndArray();
+        json.flush();
+        out.drain();
     }
 
     @Override
     public void flush() throws IOException {
-        json.flush();
+        out.drain();
     }
 }

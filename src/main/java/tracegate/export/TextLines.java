@@ -2,14 +2,15 @@ package tracegate.export;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import java.io.BufferedOutputStream;
 import java.io.IOException;
 import java.io.OutputStream;
+import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import tracegate.values.Datum;
 import tracegate.values.Hit;
+import tracegate.values.HitSchema;
 import tracegate.values.Reading;
 import tracegate.values.TracedText;
 
@@ -17,19 +18,35 @@ import tracegate.values.TracedText;
 public final class TextLines implements HitWriter {
     private static final long MICROS_PER_SECOND = 1_000_000;
 
-    private final OutputStream out;
+    private final LineBuffer out;
     private final DatumText text;
-    private final StringBuilder line = new StringBuilder();
+    private final IdentityHashMap<HitSchema, Labels> labels = new IdentityHashMap<>();
+    private final Remembered<String, byte[]> task =
+            new Remembered<>(comm -> ("] " + TracedText.harmless(comm) + "/").getBytes(UTF_8));
+
+    /** What all lines of a probe have: its title, and before each value its name. */
+    private static final class Labels {
+        final byte[] title;
+        final List<byte[]> names;
+
+        Labels(HitSchema schema) {
+            title = (" " + TracedText.oneLine(schema.title()) + ":").getBytes(UTF_8);
+            names = schema.columns().stream()
+                    .map(column -> (" " + TracedText.oneLine(column.name()) + "=").getBytes(UTF_8))
+                    .toList();
+        }
+    }
 
     public TextLines(OutputStream out, DatumText text) {
-        this.out = new BufferedOutputStream(out, 1 << 16);
+        this.out = new LineBuffer(out);
         this.text = text;
     }
 
     @Override
     public void write(Hit hit) throws IOException {
-        line.setLength(0);
-        appendHeader(hit);
+        Labels own = labels.computeIfAbsent(hit.schema(), Labels::new);
+        writeHeader(hit);
+        out.write(own.title);
         List<String> callers = List.of();
         for (int i = 0; i < hit.values().size(); i++) {
             Datum value = hit.values().get(i);
@@ -40,14 +57,28 @@ public final class TextLines implements HitWriter {
                         .flatMap(List::stream)
                         .toList();
             } else if (value instanceof Datum.EventData) {
-                line.append(' ').append(text.of(value));
+                out.writeText(" " + text.of(value));
             } else {
-                String name = TracedText.oneLine(hit.schema().columns().get(i).name());
-                line.append(' ').append(name).append('=').append(text.of(value));
+                out.write(own.names.get(i));
+                writeValue(value);
             }
         }
-        callers.forEach(caller -> line.append("\n        ").append(caller));
-        out.write(line.append('\n').toString().getBytes(UTF_8));
+        for (String caller : callers) {
+            out.writeText("\n        " + caller);
+        }
+        out.endLine();
+    }
+
+    private void writeValue(Datum value) {
+        if (value instanceof Datum.Int number) {
+            out.writeInteger(number);
+        } else if (value instanceof Datum.Pointer(long address)) {
+            out.write('0');
+            out.write('x');
+            out.writeHex(address);
+        } else {
+            out.writeText(text.of(value));
+        }
     }
 
     static List<String> linesOf(Datum.Stack stack) {
@@ -60,31 +91,25 @@ public final class TextLines implements HitWriter {
     }
 
     static String timeOf(long nanos) {
-        return appendTime(new StringBuilder(), nanos).toString();
-    }
-
-    private static StringBuilder appendTime(StringBuilder to, long nanos) {
         long micros = nanos / 1000;
-        return appendPadded(to.append(micros / MICROS_PER_SECOND).append('.'), micros % MICROS_PER_SECOND, 6);
+        return micros / MICROS_PER_SECOND + "."
+                + Long.toString(MICROS_PER_SECOND + micros % MICROS_PER_SECOND).substring(1);
     }
 
-    private void appendHeader(Hit hit) {
-        appendTime(line, hit.frame().time()).append(" [");
-        appendPadded(line, hit.frame().cpu(), 3);
-        line.append("] ")
-                .append(TracedText.harmless(hit.comm()))
-                .append('/')
-                .append(hit.frame().thread());
-        line.append(' ').append(TracedText.oneLine(hit.schema().title())).append(':');
-    }
-
-    private static StringBuilder appendPadded(StringBuilder to, long number, int width) {
-        String digits = Long.toString(number);
-        return to.repeat('0', Math.max(0, width - digits.length())).append(digits);
+    private void writeHeader(Hit hit) {
+        long micros = hit.frame().time() / 1000;
+        out.writeSigned(micros / MICROS_PER_SECOND);
+        out.write('.');
+        out.writeUnsigned(Math.abs(micros % MICROS_PER_SECOND), 6);
+        out.write(' ');
+        out.write('[');
+        out.writeUnsigned(hit.frame().cpu(), 3);
+        out.write(task.of(hit.comm()));
+        out.writeSigned(hit.frame().thread());
     }
 
     @Override
     public void flush() throws IOException {
-        out.flush();
+        out.drain();
     }
 }

@@ -38,6 +38,7 @@ public final class KernelCode {
     private final Memory memory;
     private final Lazy<Map<Long, JumpLabel>> labels;
     private final Lazy<NavigableSet<Long>> labelTargets;
+    private final Map<String, Map<String, Long>> fillers = new ConcurrentHashMap<>();
     private final Map<String, Set<Long>> warnings = new ConcurrentHashMap<>();
     /** Each function as it was before any probe of this process's was in it. */
     private final Map<Symbol, Disassembly> firstSeen = new ConcurrentHashMap<>();
@@ -69,7 +70,9 @@ public final class KernelCode {
 
     /** The function by which perf has the event's record filled in. */
     public OptionalLong recordFillerOf(Event event) {
-        return new EventClasses(kernel, snapshot()).fillerOf(event);
+        Long filler = fillers.computeIfAbsent(event.module(), new EventClasses(kernel, snapshot())::fillersIn)
+                .get(event.name());
+        return filler == null ? OptionalLong.empty() : OptionalLong.of(filler);
     }
 
     /** Why a kprobe there could break the kernel, to complete "the instruction ...". */

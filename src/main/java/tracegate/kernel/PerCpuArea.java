@@ -1,10 +1,12 @@
 package tracegate.kernel;
 
+import java.util.List;
 import java.util.OptionalInt;
 import java.util.OptionalLong;
 import tracegate.btf.Btf;
 import tracegate.layout.Memory;
 import tracegate.support.Failure;
+import tracegate.support.Lazy;
 import tracegate.x86.Disassembly;
 import tracegate.x86.ReservedAddresses;
 
@@ -19,11 +21,13 @@ public final class PerCpuArea {
     private final Kernel kernel;
     private final Btf btf;
     private final Memory memory;
+    private final Lazy<List<PerCpuVariables.Variable>> variables;
 
     PerCpuArea(Kernel kernel, Memory memory) {
         this.kernel = kernel;
         this.btf = kernel.btf();
         this.memory = memory;
+        this.variables = new Lazy<>(() -> PerCpuVariables.of(btf));
     }
 
     /** The address of that CPU's area; a variable is at this plus its offset. Fails if it cannot be found. */
@@ -81,15 +85,15 @@ public final class PerCpuArea {
         if (typed.isPresent()) {
             return typed;
         }
-        PerCpuVariables variables = new PerCpuVariables(kernel.kallsyms());
+        PerCpuVariables symbols = new PerCpuVariables(kernel.kallsyms());
         return kernel.kallsyms().symbols().stream()
                 .filter(symbol -> symbol.name().equals(variable))
-                .flatMapToLong(symbol -> variables.offsetOf(symbol).stream())
+                .flatMapToLong(symbol -> symbols.offsetOf(symbol).stream())
                 .findFirst();
     }
 
     private OptionalLong typedOffset(String name) {
-        return PerCpuVariables.of(btf).stream()
+        return variables.get().stream()
                 .filter(variable -> variable.name().equals(name))
                 .mapToLong(PerCpuVariables.Variable::offset)
                 .findFirst();

@@ -11,6 +11,7 @@ import tracegate.probe.hook.Request;
  * @param title names it in a failure
  * @param family the same for all the locations of which one at least must take a probe
  * @param isMatch whether a pattern chose it
+ * @param isAlone whether no other of the run is at its address or just after
  * @param probe as in {@link Target}
  * @param passCounter as in {@link Target}
  */
@@ -25,12 +26,14 @@ public record Job(
         int probe,
         int passCounter,
         boolean enabled,
+        boolean isAlone,
         Optional<SplitTail> split) {
     Job with(Script other) {
-        return new Job(title, space, address, other, family, isMatch, isScoped, probe, passCounter, enabled, split);
+        return new Job(
+                title, space, address, other, family, isMatch, isScoped, probe, passCounter, enabled, isAlone, split);
     }
 
     Request request(Environment environment) {
-        return Request.of(address, script, environment);
+        return Request.of(address, script, environment, isAlone);
     }
 }

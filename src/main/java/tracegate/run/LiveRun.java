@@ -15,6 +15,7 @@ import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
 import java.util.stream.IntStream;
+import java.util.stream.LongStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import tracegate.bpf.BpfMap;
@@ -38,6 +39,7 @@ import tracegate.probe.LiveSpace;
 import tracegate.probe.Probe;
 import tracegate.probe.SharedMaps;
 import tracegate.probe.SplitTail;
+import tracegate.probe.hook.Request;
 import tracegate.probe.record.RecordChoice;
 import tracegate.support.Failure;
 import tracegate.support.Text;
@@ -163,6 +165,7 @@ public final class LiveRun implements Run {
         }
         Map<Integer, Integer> firstLocations = new HashMap<>();
         List<Job> jobs = new ArrayList<>();
+        long[] addresses = tracepoints.stream().mapToLong(Tracepoint::address).toArray();
         for (Tracepoint tracepoint : tracepoints) {
             int probe = probes.size() + jobs.size();
             Script script = recordChoiceOf(tracepoint).script();
@@ -179,6 +182,7 @@ public final class LiveRun implements Run {
                     probe,
                     passCounter,
                     tracepoint.enabled(),
+                    areAll && isAlone(tracepoint, addresses),
                     splitOf(tracepoint, areAll ? Optional.of(tracepoints) : Optional.empty())));
         }
         List<Probe> installed = installer.install(jobs);
@@ -199,6 +203,14 @@ public final class LiveRun implements Run {
                     event));
             counting.addProbe(layout);
         }
+    }
+
+    private static boolean isAlone(Tracepoint location, long[] addresses) {
+        return LongStream.of(addresses)
+                        .filter(other ->
+                                other - location.address() >= 0 && other - location.address() < Request.MAX_MOVE)
+                        .count()
+                == 1;
     }
 
     private Optional<SplitTail> splitOf(Tracepoint location, Optional<List<Tracepoint>> all) {

@@ -6,25 +6,63 @@ import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
+import java.util.Optional;
 import java.util.OptionalLong;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 import tracegate.bytecode.Expression;
 import tracegate.frames.Frame;
 import tracegate.frames.RawFrame;
 import tracegate.x86.Register;
 
-/** Gets each column's value out of a frame. */
-public record HitDecoder(List<HitSchema> schemas, Names names) {
+/** Gets each column's value out of a frame. For one thread at a time. */
+public final class HitDecoder {
+    private final List<HitSchema> schemas;
+    private final Names names;
+
+    /** By probe, once it has had a hit: for each column, and last for the task's name. */
+    private final List<@Nullable List<Optional<Shortcuts.Shortcut>>> shortcuts;
+
+    public HitDecoder(List<HitSchema> schemas, Names names) {
+        this.schemas = schemas;
+        this.names = names;
+        this.shortcuts = new ArrayList<>(Collections.nCopies(schemas.size(), null));
+    }
+
+    public List<HitSchema> schemas() {
+        return schemas;
+    }
+
     public Hit decode(RawFrame raw) {
         HitSchema schema = schemas.get(raw.probe());
-        Frame frame = new Frame(raw, schema.layout());
-        List<Datum> values = new ArrayList<>(schema.columns().size());
-        for (Column column : schema.columns()) {
-            values.add(read(column.reading(), schema, frame));
+        List<Optional<Shortcuts.Shortcut>> ways = shortcutsOf(raw.probe());
+        List<Datum> values = new ArrayList<>(ways.size());
+        Frame frame = null;
+        for (int i = 0; i < ways.size(); i++) {
+            if (ways.get(i).isPresent()) {
+                values.add(ways.get(i).get().read(raw.bytes()));
+            } else {
+                frame = frame == null ? new Frame(raw, schema.layout()) : frame;
+                values.add(read(
+                        i < schema.columns().size() ? schema.columns().get(i).reading() : schema.comm(),
+                        schema,
+                        frame));
+            }
         }
-        String comm = read(schema.comm(), schema, frame) instanceof Datum.Chars name
-                ? name.bytes()
-                : names.ofThread(raw.thread());
+        String comm = values.removeLast() instanceof Datum.Chars name ? name.bytes() : names.ofThread(raw.thread());
         return new Hit(schema, raw, comm, values);
+    }
+
+    private List<Optional<Shortcuts.Shortcut>> shortcutsOf(int probe) {
+        List<Optional<Shortcuts.Shortcut>> known = shortcuts.get(probe);
+        if (known == null) {
+            HitSchema schema = schemas.get(probe);
+            known = Stream.concat(schema.columns().stream().map(Column::reading), Stream.of(schema.comm()))
+                    .map(reading -> Shortcuts.to(reading, schema.layout()))
+                    .toList();
+            shortcuts.set(probe, known);
+        }
+        return known;
     }
 
     /** The columns of what is laid out as a frame and has no header, such as a table's key. */

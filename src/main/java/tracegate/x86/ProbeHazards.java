@@ -28,6 +28,7 @@ public final class ProbeHazards {
     private static final int LOCK = 0xf0;
     private static final int OPERAND_SIZE = 0x66;
     private static final int NOP = 0x90;
+    private static final int PUSH_REGISTER = 0x50;
 
     private ProbeHazards() {}
 
@@ -48,6 +49,18 @@ public final class ProbeHazards {
             return Optional.of("is an exchange that the kernel would take for a no-op");
         }
         return ofSingleStep(instruction).or(() -> refusalOfUprobe(instruction));
+    }
+
+    /** Whether a uprobe there takes one trap. The kernel runs any other instruction from a copy, with a second trap after it. */
+    public static boolean isEmulatedByUprobe(Instruction instruction) {
+        boolean isPush = instruction.is(Mnemonic.PUSH)
+                && (instruction.opcode() & ~7) == PUSH_REGISTER
+                && !instruction.hasPrefix(OPERAND_SIZE);
+        return isPush
+                || (instruction.is(Mnemonic.NOP) && instruction.opcode() == NOP)
+                || instruction.flow() == Instruction.Flow.CALL
+                || instruction.decoded.isJmpShortOrNear()
+                || instruction.decoded.isJccShortOrNear();
     }
 
     public static Optional<String> ofKprobe(Instruction instruction) {

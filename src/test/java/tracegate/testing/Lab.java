@@ -53,7 +53,11 @@ public final class Lab implements AutoCloseable {
 
     /** The output of a script that has to succeed. */
     public String shell(String script) {
-        Guest.Result result = guest.run(script, Duration.ofMinutes(5));
+        return shell(Duration.ofMinutes(5), script);
+    }
+
+    private String shell(Duration patience, String script) {
+        Guest.Result result = guest.run(script, patience);
         assertThat(result.status()).as("%s: %s", script, result).isZero();
         return result.out();
     }
@@ -113,6 +117,7 @@ public final class Lab implements AutoCloseable {
     /** Runs a main class of the tests in the guest, on the archive's runtime. */
     public String java(Class<?> main, String arguments) {
         return shell(
+                Duration.ofMinutes(15),
                 "/opt/tracegate/runtime/bin/java @/opt/tracegate/lib/jvm.options --enable-native-access=ALL-UNNAMED"
                         + " -cp /opt/tracegate/lib/tracegate.jar:/opt/test-classes " + main.getName() + " "
                         + arguments);

@@ -122,8 +122,7 @@ public final class RecordOracle {
     }
 
     private Set<String> firedAmong(List<String> events) {
-        List<ProbeSpec> probes =
-                events.stream().map(id -> firstHits(id, "0", 1)).toList();
+        List<ProbeSpec> probes = events.stream().map(id -> collecting(id, "0")).toList();
         try (Recorder recorder = new Recorder(probes, true)) {
             work(recorder);
             return recorder.hits().keySet().stream()
@@ -140,7 +139,7 @@ public final class RecordOracle {
                 .collect(joining(", "));
         return Stream.of("$_sdata", fields)
                 .filter(collected -> !collected.isEmpty())
-                .map(collected -> firstHits(id, collected, HITS_OF_EACH));
+                .map(collected -> collecting(id, collected));
     }
 
     private static boolean isPlainText(FieldValue value) {
@@ -151,9 +150,8 @@ public final class RecordOracle {
                         .isPresent();
     }
 
-    private static ProbeSpec firstHits(String id, String collected, int count) {
-        return ProbeSpec.collecting(
-                id, Optional.of("++$hits[%d] <= %d".formatted((id + collected).hashCode(), count)), List.of(collected));
+    private static ProbeSpec collecting(String id, String collected) {
+        return ProbeSpec.collecting(id, Optional.empty(), List.of(collected));
     }
 
     private void work(Recorder... recorders) {
@@ -252,8 +250,10 @@ public final class RecordOracle {
             Map<List<Integer>, NavigableMap<Long, Hit>> hits = new HashMap<>();
             for (long i = 0; i < frames.count(); i++) {
                 RawFrame frame = frames.get(i);
-                hits.computeIfAbsent(List.of(frame.probe(), frame.cpu()), _ -> new TreeMap<>())
-                        .put(frame.time(), decoder.decode(frame));
+                var own = hits.computeIfAbsent(List.of(frame.probe(), frame.cpu()), _ -> new TreeMap<>());
+                if (own.size() < HITS_OF_EACH) {
+                    own.put(frame.time(), decoder.decode(frame));
+                }
             }
             return hits;
         }

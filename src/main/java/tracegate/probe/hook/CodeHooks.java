@@ -73,7 +73,7 @@ public record CodeHooks(Host host) {
 
     /** The registers that the cheapest hook for this function's return has as they were on entry. */
     public Set<Register> keptUntilReturn(long address) {
-        Request atReturn = new Request(address, Set.of(), false, false, true, false);
+        Request atReturn = new Request(address, Set.of(), false, false, true, false, false);
         Optional<Hook> fexit = host.kernel().functionAt(address).flatMap(function -> trampoline(function, atReturn));
         try {
             fexit.ifPresent(hook -> Program.load(

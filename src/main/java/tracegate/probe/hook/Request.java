@@ -20,6 +20,7 @@ import tracegate.x86.Register;
  * @param registers those that it cannot do without
  * @param wantsAllRegisters whether it collects $regs, or $bt for GDB to unwind, which take whatever there is
  * @param isPaired whether it needs the hook's {@link CallPlace} to be right
+ * @param mayMove whether a later instruction may serve for the sake of speed, which would change the order of several probes
  */
 public record Request(
         long address,
@@ -27,8 +28,12 @@ public record Request(
         boolean wantsAllRegisters,
         boolean readsMemory,
         boolean onReturn,
-        boolean isPaired) {
-    public static Request of(long address, Script script, Environment environment) {
+        boolean isPaired,
+        boolean mayMove) {
+    /** In bytes. */
+    public static final int MAX_MOVE = 32;
+
+    public static Request of(long address, Script script, Environment environment, boolean mayMove) {
         Needs needs = script.needs(environment);
         boolean collectsRegs = needs.collected().containsAll(EnumSet.range(Register.RAX, Register.RIP));
         Set<Register> needed = new TreeSet<>(needs.computed());
@@ -41,16 +46,17 @@ public record Request(
                 collectsRegs || needs.has(Needs.Trait.UNWINDS),
                 needs.has(Needs.Trait.READS_MEMORY),
                 needs.has(Needs.Trait.ON_RETURN),
-                needs.has(Needs.Trait.PAIRED));
+                needs.has(Needs.Trait.PAIRED),
+                mayMove);
     }
 
     /** One that needs these registers and nothing else. */
     public static Request of(long address, Register... registers) {
-        return new Request(address, Set.of(registers), false, false, false, false);
+        return new Request(address, Set.of(registers), false, false, false, false, false);
     }
 
     public Request at(long other) {
-        return new Request(other, registers, wantsAllRegisters, readsMemory, onReturn, isPaired);
+        return new Request(other, registers, wantsAllRegisters, readsMemory, onReturn, isPaired, mayMove);
     }
 
     /** The registers whose values it may show or use. */

@@ -25,7 +25,8 @@ class RequestTest {
     void needsTheRegistersThatItComputesWithAndThoseThatItCollects() {
         Request request = of(Set.of(Register.RSI), "reg 5; ref64; end");
 
-        assertThat(request).isEqualTo(new Request(7, Set.of(Register.RDI, Register.RSI), false, true, false, false));
+        assertThat(request)
+                .isEqualTo(new Request(7, Set.of(Register.RDI, Register.RSI), false, true, false, false, false));
         assertThat(request.missingFrom(Contexts.returnPtRegs(7))).containsExactlyInAnyOrder(Register.RDI, Register.RSI);
     }
 
@@ -55,6 +56,7 @@ class RequestTest {
         return Request.of(
                 7,
                 new BytecodeScript(Optional.empty(), collected, List.of(expression(action)), false, 0),
-                Offline.target(VARIABLES, Translation.OPTIMISED).environment());
+                Offline.target(VARIABLES, Translation.OPTIMISED).environment(),
+                false);
     }
 }

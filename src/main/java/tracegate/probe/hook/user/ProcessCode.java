@@ -66,20 +66,33 @@ record ProcessCode(ProcessImage image, Optional<ProcessMemory> live) {
             if (routine.isEmpty() && !file.isGo()) {
                 return live.isPresent() || file.isMarked(address) ? List.of(unknown, inPlace) : List.of(unknown);
             }
-            return live.isPresent()
-                    ? List.of(inPlace, new Trap.Breakpoint(address, "no uprobe could be placed"))
-                    : List.of(inPlace);
+            Stream<Trap> faster = routine
+                    .filter(found -> found.start() == address
+                            && request.mayMove()
+                            && !ProbeHazards.isEmulatedByUprobe(instruction))
+                    .flatMap(found -> neighboursIn(found, code, file)
+                            .nearest(
+                                    instruction,
+                                    request.registersSeen(),
+                                    Neighbours.Access.NONE,
+                                    other -> ProbeHazards.isEmulatedByUprobe(other)
+                                            && hazardOf(other, code).isEmpty()))
+                    .filter(other -> other.address() - address < Request.MAX_MOVE)
+                    .<Trap>map(Trap.Uprobe::new)
+                    .stream();
+            return Stream.of(
+                            faster,
+                            Stream.of(inPlace),
+                            live.<Trap>map(_ -> new Trap.Breakpoint(address, "no uprobe could be placed")).stream())
+                    .flatMap(traps -> traps)
+                    .toList();
         }
         Trap breakpoint =
                 new Trap.Breakpoint(address, "the instruction at " + image.describe(address) + " " + hazard.get());
         if (routine.isEmpty()) {
             return List.of(breakpoint);
         }
-        Set<Long> landings = new HashSet<>(file.switchTargets(routine.get(), code));
-        boolean hasSwitchTargets = !landings.isEmpty();
-        LongStream.concat(code.jumpTargets(), entrancesOf(routine.get(), file, List.of(routine.get())))
-                .forEach(landings::add);
-        Neighbours neighbours = new Neighbours(code, landings, hasSwitchTargets);
+        Neighbours neighbours = neighboursIn(routine.get(), code, file);
         BiFunction<Set<Register>, Neighbours.Access, Stream<Trap>> beside = (needed, access) -> neighbours
                 .nearest(
                         instruction,
@@ -98,6 +111,14 @@ record ProcessCode(ProcessImage image, Optional<ProcessMemory> live) {
                 .flatMap(traps -> traps)
                 .distinct()
                 .toList();
+    }
+
+    private static Neighbours neighboursIn(Routine routine, Disassembly code, LoadedFile file) {
+        Set<Long> landings = new HashSet<>(file.switchTargets(routine, code));
+        boolean hasSwitchTargets = !landings.isEmpty();
+        LongStream.concat(code.jumpTargets(), entrancesOf(routine, file, List.of(routine)))
+                .forEach(landings::add);
+        return new Neighbours(code, landings, hasSwitchTargets);
     }
 
     /** Empty if that cannot be told. Throws if it is sure that none does. */

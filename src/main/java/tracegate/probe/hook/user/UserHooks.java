@@ -98,7 +98,8 @@ public final class UserHooks {
                 request.wantsAllRegisters(),
                 request.readsMemory(),
                 request.onReturn(),
-                request.isPaired());
+                request.isPaired(),
+                request.mayMove());
     }
 
     private Optional<String> restart(Request request) {
