@@ -45,6 +45,7 @@ static const struct test_subject {
 	{ "record-zero", .call = call_record_zero },
 	{ "sites", .call = call_sites },
 	{ "storm", .run = run_storm },
+	{ "switches", .run = run_switches },
 	{ "twins", .call = call_twins },
 	{ "user", .run = run_user },
 };
@@ -72,7 +73,8 @@ static void drive_subject(const struct test_subject *subject, struct test_run *r
 			yield_now_and_then(n);
 		}
 	}
-	run->cycles = rdtsc_ordered() - start;
+	if (!run->cycles)
+		run->cycles = rdtsc_ordered() - start;
 }
 
 static ssize_t control_write(struct file *file, const char __user *command, size_t length, loff_t *position)

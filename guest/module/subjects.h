@@ -37,6 +37,7 @@ int tracegate_test_function(int counter1, int counter2);
 void run_paper(struct test_run *run);
 void run_per_cpu(struct test_run *run);
 void run_storm(struct test_run *run);
+void run_switches(struct test_run *run);
 void run_user(struct test_run *run);
 
 /* Subjects that are called once for each n. */

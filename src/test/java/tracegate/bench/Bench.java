@@ -24,14 +24,18 @@ public final class Bench {
                     "a whole one-liner beside the first release, and compiling with DWARF",
                     true,
                     OneLiners::measure),
-            new Section("guest", "instructions per hit in the guest, beside all peers", true, GuestBench::measure),
             new Section(
-                    "tables",
-                    "instructions per hit of tables and keyed variables, in the guest",
+                    "guest",
+                    "instructions per hit of one-liners in the guest, beside all peers",
                     true,
-                    TableCosts::measure),
-            new Section("wildcards", "attaching to hundreds of functions, beside bpftrace", true, Wildcards::measure),
-            new Section("guest-alone", "the same for Tracegate alone; never written", false, GuestBench::measureAlone));
+                    GuestBench::measure),
+            new Section("guest-alone", "the same without the peers; never written", false, GuestBench::measureAlone),
+            new Section(
+                    "guest-gdb",
+                    "instructions per hit of tracepoints in GDB, in both translations",
+                    true,
+                    GuestBench::measureInGdb),
+            new Section("wildcards", "attaching to hundreds of functions, beside bpftrace", true, Wildcards::measure));
 
     private Bench() {}
 
@@ -55,11 +59,13 @@ public final class Bench {
             section.measurement().run(report);
             System.err.printf("bench: %s took %.0f s%n", section.name(), watch.seconds());
         }
+        Limits.passed().forEach(complaint -> System.err.println("bench: past a limit: " + complaint));
+        System.exit(Limits.passed().isEmpty() ? 0 : 1);
     }
 
     private static void printUsage() {
         System.out.println("Usage: ./bench [--write] [SECTION...]\n");
-        System.out.printf("  %-16s %s%n", "--write", "put the results in " + Report.PAGE);
+        System.out.printf("  %-16s %s%n", "--write", "put the results in " + Report.PAGE + " and " + Report.README);
         SECTIONS.forEach(section -> System.out.printf("  %-16s %s%n", section.name(), section.summary()));
     }
 }

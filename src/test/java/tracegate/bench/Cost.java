@@ -2,13 +2,16 @@ package tracegate.bench;
 
 /** What became of one scenario under one tracer. */
 sealed interface Cost {
-    /** The instructions added to a call; {@code form} names the way that was cheapest, if there were several. */
-    record Measured(long instructions, Count count, String form) implements Cost {
+    /** What was not measured meets no limit and wins nothing. */
+    default double instructions() {
+        return this instanceof Measured measured ? measured.added() : Double.POSITIVE_INFINITY;
+    }
+
+    /** The instructions added to a call. */
+    record Measured(long added, Count count) implements Cost {
         @Override
         public String toString() {
-            return "%,d".formatted(instructions)
-                    + (form.isEmpty() ? "" : " (" + form + ")")
-                    + (count.isRight() ? "" : ", recorded " + count);
+            return "%,d".formatted(added) + (count.isRight() ? "" : ", recorded " + count);
         }
     }
 

@@ -10,17 +10,20 @@ import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 
 /** The cycles that a hit adds on this machine's kernel. */
 final class Cycles {
-    private static final int ROUNDS = 41;
+    private static final int ROUNDS = 121;
 
     private record Goal(Contender reference, double ratio) {}
 
     private final HostEvent event = HostEvent.find();
     private final Map<Contender, Goal> goals = new HashMap<>();
     private final Map<Contender, Contender> rivals = new LinkedHashMap<>();
-    private final Table table = new Table("Tracer", "Cycles added", "Recorded", "Ratio", "Target");
+    private final Table table =
+            new Table("Tracer", "Cycles added", "Recorded", "Beside an empty program", "Beside ftrace");
+    private Optional<Contender> floor = Optional.empty();
 
     private Cycles() {}
 
@@ -38,6 +41,7 @@ final class Cycles {
     private void raceOnOneCpu(Firing workload) throws IOException {
         try (Lineup lineup = new Lineup(event, workload)) {
             Contender empty = lineup.empty();
+            floor = Optional.of(empty);
             Map<PaperCase, Contender> ftrace = new EnumMap<>(PaperCase.class);
             for (PaperCase paperCase : PaperCase.values()) {
                 ftrace.put(paperCase, lineup.ftrace(paperCase));
@@ -65,6 +69,7 @@ final class Cycles {
     }
 
     private void raceOnTwoCpus(Firing workload) {
+        floor = Optional.empty();
         try (Lineup lineup = new Lineup(event, workload)) {
             Gdb stub = lineup.stub();
             lineup.counter("A counter that two busy CPUs share", stub, "$shared");
@@ -84,20 +89,41 @@ final class Cycles {
     }
 
     private void addRow(Contender contender) {
-        String ratio = "";
-        String target = "";
         if (goals.get(contender) instanceof Goal(Contender reference, double limit)) {
-            Spread ratios = Spread.ofRatios(contender.added, reference.added);
-            ratio = ratios.fractional();
-            target = Target.atMost(limit, " × " + reference.name, ratios.median());
+            Limits.atMost(
+                    contender.name + ", as a share of " + reference.name + ",",
+                    Spread.ofRatios(contender.added, reference.added).median(),
+                    limit);
         }
-        table.row(contender.name, contender.cost().whole(), contender.count().toString(), ratio, target);
+        table.row(
+                contender.name,
+                contender.cost().whole(),
+                contender.count().toString(),
+                floor.filter(empty -> !empty.equals(contender))
+                        .map(empty -> beside(contender, empty))
+                        .orElse(""),
+                Optional.ofNullable(rivals.get(contender))
+                        .map(rival -> beside(contender, rival))
+                        .orElse(""));
+    }
+
+    private static String beside(Contender contender, Contender other) {
+        Spread difference = Spread.ofDifferences(contender.added, other.added);
+        return difference.low() > 0 || difference.high() < 0
+                ? "%+,d".formatted(Math.round(difference.median()))
+                : "no difference";
     }
 
     private Wins wins() {
         Wins wins = new Wins();
-        rivals.forEach((ours, rival) -> wins.compare(
-                ours.name, "ftrace", Spread.ofRatios(ours.added, rival.added).median()));
+        rivals.forEach((ours, rival) -> {
+            if (Spread.ofDifferences(ours.added, rival.added).low() > 0) {
+                wins.compare(
+                        ours.name,
+                        "ftrace",
+                        Spread.ofRatios(ours.added, rival.added).median());
+            }
+        });
         return wins;
     }
 }

@@ -1,31 +1,39 @@
 package tracegate.bench;
 
+import static java.util.stream.Collectors.joining;
+
 import java.io.IOException;
 import java.util.ArrayList;
+import java.util.EnumMap;
 import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.IntStream;
 import tracegate.testing.Guest;
 import tracegate.testing.Transcript;
 
-/** The instructions that a hit adds in the guest, for every tracer in one boot. */
-final class GuestBench {
+/** The instructions that a hit adds in the guest: one-liners beside all peers in one boot, and GDB's tracepoints in another. */
+final class GuestBench implements AutoCloseable {
     private static final String CLASSES = "/bench";
 
     private final Guest guest;
     private final Meter meter;
-    private final long midOffset;
     private final PaperScenarios paper;
-    private final GuestResults results;
 
-    private GuestBench(Guest guest, List<Peer> peers) {
-        this.guest = guest;
+    private GuestBench(List<Peer> peers) throws IOException {
+        List<String> options =
+                new ArrayList<>(List.of("--icount", "--program", "chrt", "--program", "guest/peers/meter"));
+        options.addAll(List.of("--copy", "target/test-classes/tracegate/bench:" + CLASSES + "/tracegate/bench"));
+        for (Peer peer : peers) {
+            options.addAll(PeerRunner.bootOptions(peer.builders()));
+        }
+        guest = Guest.boot("6.1", options.toArray(String[]::new));
         Guest.Result loaded = guest.run("""
                 mount -t debugfs debugfs /sys/kernel/debug && mount -t tracefs tracefs /sys/kernel/tracing &&
                     insmod /debug/tracegate_test.ko && cat /proc/tracegate_test""");
-        this.meter = new Meter(guest, List.of("paper", "record", "record-zero"));
-        this.midOffset = Long.parseLong(
-                new Transcript(loaded.out()).matches("mid_offset (\\d+)").getFirst());
-        this.paper = new PaperScenarios(midOffset);
-        this.results = new GuestResults(paper.all(), RealisticScenarios.all(paper), peers);
+        meter = new Meter(guest, List.of("paper", "record", "record-zero", "switches"));
+        paper = new PaperScenarios(Long.parseLong(
+                new Transcript(loaded.out()).matches("mid_offset (\\d+)").getFirst()));
     }
 
     static void measure(Report report) throws IOException {
@@ -37,58 +45,107 @@ final class GuestBench {
     }
 
     private static void measure(Report report, List<Peer> peers) throws IOException {
-        List<String> options =
-                new ArrayList<>(List.of("--icount", "--program", "chrt", "--program", "guest/peers/meter"));
-        options.addAll(List.of("--copy", "target/test-classes/tracegate/bench:" + CLASSES + "/tracegate/bench"));
-        for (Peer peer : peers) {
-            options.addAll(PeerRunner.bootOptions(peer.builders()));
-        }
-        try (Guest guest = Guest.boot("6.1", options.toArray(String[]::new))) {
-            GuestBench bench = new GuestBench(guest, peers);
-            step("the empty programs", bench::measureEmptyPrograms);
-            step("Tracegate", bench::measureOptimised);
-            step("the one-to-one translation", bench::measureOneToOne);
-            peers.forEach(peer -> step(peer.title, () -> bench.measurePeer(peer)));
-            bench.results.publish(report);
+        try (GuestBench bench = new GuestBench(peers)) {
+            GuestResults results = new GuestResults(bench.paper.all(), RealisticScenarios.all(), peers);
+            PeerRunner runner = new PeerRunner(bench.meter, bench.paper.midOffset());
+            for (Scenario scenario : results.scenarios()) {
+                results.ours.put(scenario, bench.measureOneLiner(scenario));
+                peers.forEach(peer -> results.of(peer).put(scenario, runner.measure(peer, scenario)));
+                System.err.println("bench: " + scenario + ": " + results.ours.get(scenario) + " beside "
+                        + peers.stream()
+                                .map(peer -> results.of(peer).get(scenario))
+                                .toList());
+            }
+            results.publish(report);
         }
     }
 
-    private static void step(String name, Runnable work) {
-        System.err.printf("bench: %s took %.0f s in the guest%n", name, Stopwatch.secondsOf(work));
+    private Cost measureOneLiner(Scenario scenario) {
+        try (GuestCommand trace = new GuestCommand(guest, "tracegate trace " + scenario.trace(), "Ctrl-C ends it")) {
+            long added = meter.added(scenario.subject());
+            Transcript printed = new Transcript(trace.end());
+            // A read that fails can be cheaper than one that works.
+            List<String> hits = printed.matches("tracegate: ([\\d,]+) hits?, [^;]*; 0 lost");
+            return hits.isEmpty()
+                    ? Cost.Failed.because(scenario + " lost something:\n"
+                            + printed.text().lines().toList().getLast())
+                    : new Cost.Measured(
+                            added,
+                            scenario.countOf(Long.parseLong(hits.getFirst().replace(",", ""))));
+        } catch (IllegalStateException e) {
+            return Cost.Failed.because(scenario + ": " + e.getMessage());
+        }
     }
 
-    private void measureEmptyPrograms() {
+    static void measureInGdb(Report report) throws IOException {
+        try (GuestBench bench = new GuestBench(List.of())) {
+            Map<Place, Long> empty = bench.measureEmptyPrograms();
+            Table table = new Table("Hook", "Case", "Optimised", "One-to-one", "Empty eBPF program");
+            try (GuestStub optimised = new GuestStub(bench.guest, bench.meter, "");
+                    GuestStub plain = new GuestStub(bench.guest, bench.meter, "--translation one-to-one")) {
+                for (Place place : Place.IN_MODULE) {
+                    for (PaperCase paperCase : PaperCase.values()) {
+                        String definition = bench.paper.inGdb(place, paperCase);
+                        int records = paperCase.records() ? Meter.CALLS : 0;
+                        Cost cost = optimised.measure(definition, "paper", records);
+                        Optional.ofNullable(place.limitsInGdb().get(paperCase))
+                                .ifPresent(limit -> Limits.atMost(
+                                        place.title + " in GDB, " + paperCase.title + ",", cost.instructions(), limit));
+                        table.row(
+                                place.title,
+                                paperCase.title,
+                                cost.toString(),
+                                plain.measure(definition, "paper", records).toString(),
+                                empty.get(place).toString());
+                    }
+                }
+                report.show("gdb", table);
+                report.show("disabled", bench.disabled(optimised));
+            }
+        }
+    }
+
+    private Table disabled(GuestStub stub) {
+        String crowd = IntStream.rangeClosed(1, 100)
+                .mapToObj(n -> "trace *tracegate_test_inspect if record->link->leaf->value < -" + n)
+                .collect(joining("\n"));
+        Table table = new Table("Tracepoints", "Instructions");
+        table.row(
+                "One, disabled",
+                stub.measure(paper.inGdb(Place.EVENT, PaperCase.BOTH) + "\ndisable", "paper", 0)
+                        .toString());
+        table.row(
+                "One at a function's entry, which follows three pointers",
+                stub.measure(crowd.lines().findFirst().orElseThrow(), "record", 0)
+                        .toString());
+        table.row(
+                "100 such, with other constants",
+                stub.measure(crowd, "record", 0).toString());
+        table.row(
+                "The same with 99 disabled",
+                stub.measure(crowd + "\ndisable\nenable $tpnum", "record", 0).toString());
+        return table;
+    }
+
+    private Map<Place, Long> measureEmptyPrograms() {
         String java =
                 "/opt/tracegate/runtime/bin/java @/opt/tracegate/lib/jvm.options --enable-native-access=ALL-UNNAMED";
         String command = "exec %s %s -cp /opt/tracegate/lib/tracegate.jar:%s %s %d"
-                .formatted(guest.execCommand(), java, CLASSES, GuestEmptyPrograms.class.getName(), midOffset);
+                .formatted(guest.execCommand(), java, CLASSES, GuestEmptyPrograms.class.getName(), paper.midOffset());
+        Map<Place, Long> costs = new EnumMap<>(Place.class);
         try (Dialogue programs = new Dialogue(List.of("sh", "-c", command))) {
-            for (Place place : Place.values()) {
+            for (Place place : Place.IN_MODULE) {
                 programs.say(place.name());
                 programs.readThrough("attached");
-                results.empty.put(place, meter.added("paper"));
+                costs.put(place, meter.added("paper"));
                 programs.say("detach");
             }
         }
+        return costs;
     }
 
-    private void measureOptimised() {
-        try (GuestStub stub = new GuestStub(guest, meter, "")) {
-            for (Place place : Place.values()) {
-                results.disabled.put(place, stub.measureDisabled(paper.of(place, PaperCase.BOTH)));
-            }
-            results.scenarios().forEach(scenario -> results.optimised.put(scenario, stub.measure(scenario)));
-        }
-    }
-
-    private void measureOneToOne() {
-        try (GuestStub stub = new GuestStub(guest, meter, "--translation one-to-one")) {
-            paper.all().forEach(scenario -> results.oneToOne.put(scenario, stub.measure(scenario)));
-        }
-    }
-
-    private void measurePeer(Peer peer) {
-        PeerRunner runner = new PeerRunner(meter, midOffset);
-        results.scenarios().forEach(scenario -> results.of(peer).put(scenario, runner.measure(peer, scenario)));
+    @Override
+    public void close() {
+        guest.close();
     }
 }

@@ -29,6 +29,7 @@ public final class GuestEmptyPrograms {
 
     private static List<EmptyProgram> programsAt(Place place, Kernel kernel, long midOffset) {
         return switch (place) {
+            case SWITCH -> List.of(EmptyProgram.onEvent("sched_switch"));
             case EVENT -> List.of(EmptyProgram.onEvent(PaperScenarios.EVENT));
             // A site's code runs only while its event is enabled.
             case SITE -> List.of(EmptyProgram.onEvent(PaperScenarios.EVENT), kprobe(site(kernel)));

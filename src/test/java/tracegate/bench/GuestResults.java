@@ -1,21 +1,20 @@
 package tracegate.bench;
 
+import static java.util.stream.Collectors.joining;
+
 import java.io.IOException;
-import java.util.ArrayList;
 import java.util.EnumMap;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.stream.Stream;
 
-/** The guest's figures, and the tables that they make. */
+/** The one-liners' figures in the guest beside the peers', and the tables that they make. */
 final class GuestResults {
-    final Map<Place, Long> empty = new EnumMap<>(Place.class);
-    final Map<Place, Cost> disabled = new EnumMap<>(Place.class);
-    final Map<Scenario, Cost> optimised = new HashMap<>();
-    final Map<Scenario, Cost> oneToOne = new HashMap<>();
+    private static final List<PaperCase> HEADLINE = List.of(PaperCase.FALSE, PaperCase.BOTH);
+
+    final Map<Scenario, Cost> ours = new HashMap<>();
 
     private final Map<Peer, Map<Scenario, Cost>> peers = new EnumMap<>(Peer.class);
     private final List<Scenario> paper;
@@ -36,91 +35,103 @@ final class GuestResults {
     }
 
     void publish(Report report) throws IOException {
-        report.show("paper", paperTable());
-        report.show("floors", floors());
-        report.show("realistic", realisticTable());
+        report.show("paper", tableOf(paper, List.copyOf(peers.keySet())));
+        report.show(
+                "realistic",
+                tableOf(
+                        realistic,
+                        peers.keySet().stream().filter(Peer.BPFTRACE::equals).toList()));
+        scenarios().forEach(this::requireLimits);
         if (!peers.isEmpty()) {
             report.show("guest-wins", wins());
+            report.show(Report.README, "headline", headline());
             report.draw(chart());
         }
     }
 
-    private Table paperTable() {
-        List<String> headings = new ArrayList<>(List.of("Hook", "Case", "Tracegate", "Limit", "One-to-one"));
-        peers.keySet().forEach(peer -> headings.add(peer.title));
-        Table table = new Table(headings);
-        for (Scenario scenario : paper) {
-            Cost ours = optimised.get(scenario);
-            String limit = scenario.equivalent()
-                    .map(scenario.place().limits()::get)
-                    .map(most -> Target.atMost(most, "", instructions(ours)))
-                    .orElse("");
-            List<Object> cells = new ArrayList<>(
-                    List.of(scenario.place().title, scenario.title(), ours, limit, oneToOne.get(scenario)));
-            peers.values().forEach(costs -> cells.add(costs.get(scenario)));
-            table.row(cells.stream().map(Object::toString).toList());
+    private Table tableOf(List<Scenario> scenarios, List<Peer> shown) {
+        Table table = new Table(Stream.concat(
+                        Stream.of("Hook", "Case", "Tracegate"), shown.stream().map(peer -> peer.title))
+                .toList());
+        for (Scenario scenario : scenarios) {
+            table.row(Stream.concat(
+                            Stream.of(scenario.place().title, scenario.title(), ours.get(scenario)),
+                            shown.stream().map(peer -> of(peer).get(scenario)))
+                    .map(Object::toString)
+                    .toList());
         }
         return table;
     }
 
-    private Table floors() {
-        Table table = new Table("Hook", "Empty eBPF program", "Tracegate, disabled");
-        empty.forEach((place, cost) ->
-                table.row(place.title, cost.toString(), disabled.get(place).toString()));
+    private Table headline() {
+        Table table = new Table(Stream.concat(
+                        Stream.of("False condition / true with data", "Tracegate"),
+                        peers.keySet().stream().map(peer -> peer.title))
+                .toList());
+        for (Place place : paper.stream().map(Scenario::place).distinct().toList()) {
+            table.row(Stream.concat(
+                            Stream.of(place.title, pairOf(ours, place)),
+                            peers.values().stream().map(costs -> pairOf(costs, place)))
+                    .toList());
+        }
         return table;
     }
 
-    private Table realisticTable() {
-        Table table = new Table("Hook", "Case", "Tracegate", "bpftrace", "Target");
-        for (Scenario scenario : realistic) {
-            Cost ours = optimised.get(scenario);
-            Cost theirs = peers.getOrDefault(Peer.BPFTRACE, Map.of()).get(scenario);
-            String target = theirs instanceof Cost.Measured
-                    ? Target.atMost(scenario.share(), " × bpftrace", instructions(ours) / instructions(theirs))
-                    : "";
-            table.row(
-                    scenario.place().title,
-                    scenario.title(),
-                    ours.toString(),
-                    Objects.toString(theirs, "not measured"),
-                    target);
-        }
-        return table;
+    private String pairOf(Map<Scenario, Cost> costs, Place place) {
+        return headlineCases()
+                .filter(scenario -> scenario.place() == place)
+                .map(costs::get)
+                .map(Object::toString)
+                .distinct()
+                .collect(joining(" / "));
+    }
+
+    private Stream<Scenario> headlineCases() {
+        return paper.stream()
+                .filter(scenario -> HEADLINE.contains(scenario.equivalent().orElseThrow()));
+    }
+
+    private void requireLimits(Scenario scenario) {
+        double own = ours.get(scenario).instructions();
+        Limits.require(
+                scenario + " is miscounted, or did not run",
+                ours.get(scenario) instanceof Cost.Measured cost && cost.count().isRight());
+        scenario.limit().ifPresent(limit -> Limits.atMost(scenario.toString(), own, limit));
+        peers.forEach((peer, costs) -> {
+            double share = scenario.place() == Place.SWITCH && peer == Peer.FTRACE ? 0.5 : 1;
+            Limits.require(scenario + " did not run in " + peer.title, !(costs.get(scenario) instanceof Cost.Failed));
+            Limits.atMost(
+                    scenario + ", beside " + peer.title + ",",
+                    own,
+                    share * costs.get(scenario).instructions());
+        });
     }
 
     private Wins wins() {
         Wins wins = new Wins();
         for (Scenario scenario : scenarios()) {
-            double ours = instructions(optimised.get(scenario));
-            peers.forEach((peer, costs) ->
-                    wins.compare(scenario.toString(), peer.title, ours / instructions(costs.get(scenario))));
+            peers.forEach((peer, costs) -> wins.compare(
+                    scenario.toString(),
+                    peer.title,
+                    ours.get(scenario).instructions() / costs.get(scenario).instructions()));
         }
         return wins;
     }
 
     private String chart() {
         Chart chart = new Chart("Instructions added to a hit (fewer is better)");
-        for (Scenario scenario : paper) {
-            if (scenario.equivalent()
-                    .filter(scenario.place().limits()::containsKey)
-                    .isPresent()) {
-                Map<String, Long> bars = new LinkedHashMap<>();
-                addBar(bars, Chart.OURS, optimised.get(scenario));
-                peers.forEach((peer, costs) -> addBar(bars, peer.title, costs.get(scenario)));
-                chart.panel(scenario.toString(), bars);
-            }
-        }
+        headlineCases().forEach(scenario -> {
+            Map<String, Long> bars = new LinkedHashMap<>();
+            addBar(bars, Chart.OURS, ours.get(scenario));
+            peers.forEach((peer, costs) -> addBar(bars, peer.title, costs.get(scenario)));
+            chart.panel(scenario.toString().replace("`", ""), bars);
+        });
         return chart.svg();
     }
 
     private static void addBar(Map<String, Long> bars, String tracer, Cost cost) {
         if (cost instanceof Cost.Measured measured) {
-            bars.put(tracer, measured.instructions());
+            bars.put(tracer, measured.added());
         }
-    }
-
-    /** What was not measured meets no limit and wins nothing. */
-    private static double instructions(Cost cost) {
-        return cost instanceof Cost.Measured measured ? measured.instructions() : Double.POSITIVE_INFINITY;
     }
 }

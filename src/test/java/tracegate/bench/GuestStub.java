@@ -23,31 +23,21 @@ final class GuestStub implements AutoCloseable {
             guest.put(script, SCRIPT.toString());
             return SCRIPT;
         });
-        gdb.run("tvariable $count");
     }
 
-    Cost measure(Scenario scenario) {
-        return measure(scenario, "", scenario.records());
-    }
-
-    Cost measureDisabled(Scenario scenario) {
-        return measure(scenario, "disable", 0);
-    }
-
-    private Cost measure(Scenario scenario, String beforeStart, long records) {
+    /** {@code records} is how many frames one run of the subject should leave. */
+    Cost measure(String definitions, String subject, int records) {
         try {
-            gdb.run("delete", scenario.gdb(), beforeStart, "tstart");
-            long instructions = meter.added(scenario.subject());
-            Transcript end = gdb.run("tstop", "monitor stats", "monitor variables");
+            gdb.run("delete", definitions, "tstart");
+            long instructions = meter.added(subject);
+            Transcript end = gdb.run("tstop", "monitor stats");
             // A read that fails can be cheaper than one that works.
             if (end.stat("lost: bad address in the condition") + end.stat("frames with unavailable data") > 0) {
-                return Cost.Failed.because(scenario + " could not read its data:\n" + end);
+                return Cost.Failed.because(definitions + " could not read its data:\n" + end);
             }
-            long recorded = end.stat("frames")
-                    + end.values("$count").stream().mapToLong(Long::parseLong).sum();
-            return new Cost.Measured(instructions, new Count(recorded, records * Meter.RUNS), "");
+            return new Cost.Measured(instructions, new Count(end.stat("frames"), (long) records * Meter.RUNS));
         } catch (IllegalStateException e) {
-            return Cost.Failed.because(scenario + ": " + e.getMessage());
+            return Cost.Failed.because(definitions + ": " + e.getMessage());
         }
     }
 

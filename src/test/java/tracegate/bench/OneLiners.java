@@ -15,7 +15,7 @@ final class OneLiners {
     private static final int RUNS = 11;
     private static final String PEAK = "grep VmHWM /proc/$PPID/status";
 
-    private final Table table = new Table("One-liner", "Seconds", "Peak memory", "Target");
+    private final Table table = new Table("One-liner", "Seconds", "Peak memory");
 
     static void measure(Report report) throws IOException {
         OneLiners bench = new OneLiners();
@@ -48,13 +48,13 @@ final class OneLiners {
         table.row(
                 "On an event, from start to end, in release 0.1.0",
                 Spread.of(before).fractional(),
-                "",
                 "");
         table.row(
                 "The same today: %.2f of that".formatted(ratio),
                 Spread.of(now).fractional(),
-                "%.0f MB".formatted(megabytes),
-                Target.atMost(0.6, "", ratio) + "; " + Target.verdict("< 120 MB", megabytes < 120));
+                "%.0f MB".formatted(megabytes));
+        Limits.atMost("a one-liner's time beside the release's", ratio, 0.6);
+        Limits.atMost("a one-liner's memory", megabytes, 120);
     }
 
     private static String trace(String launcher) {
@@ -98,11 +98,9 @@ final class OneLiners {
             seconds.add(watch.seconds());
         }
         Spread time = Spread.of(seconds);
-        table.row(
-                title,
-                time.fractional(),
-                "%.0f MB".formatted(megabytes),
-                Target.verdict("< 2 s", time.median() < 2) + "; " + Target.verdict("< 400 MB", megabytes < 400));
+        table.row(title, time.fractional(), "%.0f MB".formatted(megabytes));
+        Limits.atMost(title + ": the time", time.median(), 2);
+        Limits.atMost(title + ": the memory", megabytes, 400);
     }
 
     private static double megabytesIn(String kilobytes) {

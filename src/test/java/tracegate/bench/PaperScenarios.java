@@ -3,59 +3,84 @@ package tracegate.bench;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.OptionalInt;
 import java.util.stream.Stream;
 
-/** The paper's test function, with its three cases at each place. */
+/** The paper's test function, with its three cases at each place, and two of them at a context switch. */
 record PaperScenarios(long midOffset) {
     static final String EVENT = "tracegate_test_event";
     static final String FUNCTION = "tracegate_test_function";
     static final String SUM = "2*counter1+3*counter2";
 
+    private static final Map<PaperCase, Integer> EVENT_LIMITS = Map.of(PaperCase.FALSE, 100, PaperCase.BOTH, 260);
+
     List<Scenario> all() {
-        return Stream.of(Place.values())
-                .flatMap(place -> Stream.of(PaperCase.values()).map(paperCase -> of(place, paperCase)))
+        return Stream.concat(
+                        Stream.of(Place.EVENT, Place.ENTRY, Place.MIDDLE)
+                                .flatMap(place -> Stream.of(PaperCase.values()).map(paperCase -> of(place, paperCase))),
+                        Stream.of(PaperCase.FALSE, PaperCase.BOTH).map(paperCase -> of(Place.SWITCH, paperCase)))
                 .toList();
     }
 
-    Scenario of(Place place, PaperCase paperCase) {
+    private Scenario of(Place place, PaperCase paperCase) {
+        String tested = place == Place.SWITCH ? "next_prio + 2" : SUM;
         return new Scenario(
                 place,
                 paperCase.title,
-                "paper",
+                place == Place.SWITCH ? "switches" : "paper",
                 paperCase.records() ? Meter.CALLS : 0,
-                paperCase.tracepoint(command(place), SUM),
-                bpftrace(place, paperCase),
+                where(place) + paperCase.condition(" --if ", "'" + tested + " < 0'", "'" + tested + " > 0'"),
+                Optional.of(bpftrace(place, paperCase)),
                 Optional.of(paperCase),
-                1);
+                place == Place.EVENT && EVENT_LIMITS.containsKey(paperCase)
+                        ? OptionalInt.of(EVENT_LIMITS.get(paperCase))
+                        : OptionalInt.empty());
     }
 
-    private String command(Place place) {
+    /** With no --collect, so that a hit keeps the event's record or the function's arguments. */
+    private String where(Place place) {
         return switch (place) {
+            case EVENT -> "tracegate_test:" + EVENT;
+            case ENTRY -> FUNCTION;
+            case MIDDLE -> FUNCTION + "+" + midOffset + " --module /debug/tracegate_test.ko";
+            case SWITCH -> "sched:sched_switch";
+            case SITE -> throw new IllegalArgumentException("no peer can trace a call site");
+        };
+    }
+
+    /** The commands that define it in GDB, where it collects the sum. */
+    String inGdb(Place place, PaperCase paperCase) {
+        String command = switch (place) {
             case EVENT -> "trace on_" + EVENT;
             case SITE -> "strace -m tracegate_test:" + EVENT + "@" + FUNCTION;
             case ENTRY -> "trace *" + FUNCTION;
             case MIDDLE -> "trace *((char *) " + FUNCTION + " + " + midOffset + ")";
+            case SWITCH -> throw new IllegalArgumentException("it has no sum");
         };
+        return paperCase.tracepoint(command, SUM);
     }
 
-    private Map<String, String> bpftrace(Place place, PaperCase paperCase) {
-        String named = handler(paperCase, "2 * args->counter1 + 3 * args->counter2");
-        String inRegisters = handler(paperCase, "2 * (int32)reg(\"di\") + 3 * (int32)reg(\"si\")");
+    private String bpftrace(Place place, PaperCase paperCase) {
+        String named = "2 * args.counter1 + 3 * args.counter2";
+        String inRegisters = "2 * (int32)reg(\"di\") + 3 * (int32)reg(\"si\")";
         return switch (place) {
-            case EVENT -> Map.of("tracepoint", "tracepoint:tracegate_test:" + EVENT + named);
-            case SITE -> Map.of();
-            case ENTRY ->
-                Map.of(
-                        "kfunc",
-                        "kfunc:tracegate_test:" + FUNCTION + named,
-                        "kprobe",
-                        "kprobe:" + FUNCTION + inRegisters);
-            case MIDDLE -> Map.of("kprobe", "kprobe:" + FUNCTION + "+" + midOffset + inRegisters);
+            case EVENT -> "rawtracepoint:tracegate_test:" + EVENT + handler(paperCase, named, "\"=%d\\n\", " + named);
+            case ENTRY -> "fentry:tracegate_test:" + FUNCTION + handler(paperCase, named, "\"=%d\\n\", " + named);
+            case MIDDLE ->
+                "kprobe:" + FUNCTION + "+" + midOffset + handler(paperCase, inRegisters, "\"=%d\\n\", " + inRegisters);
+            case SWITCH ->
+                "rawtracepoint:sched_switch"
+                        + handler(
+                                paperCase,
+                                "args.next->prio + 2",
+                                "\"=%s %d %d %d %s %d %d\\n\", args.prev->comm, args.prev->pid, args.prev->prio, args.prev_state,"
+                                        + " args.next->comm, args.next->pid, args.next->prio");
+            case SITE -> throw new IllegalArgumentException("bpftrace cannot trace a call site");
         };
     }
 
-    private static String handler(PaperCase paperCase, String sum) {
-        String predicate = paperCase.condition(" ", "/" + sum + " < 0/", "/" + sum + " > 0/");
-        return predicate + " { printf(\"=%d\\n\", " + sum + "); }";
+    private static String handler(PaperCase paperCase, String tested, String printed) {
+        return paperCase.condition(" ", "/" + tested + " < 0/", "/" + tested + " > 0/") + " { printf(" + printed
+                + "); }";
     }
 }

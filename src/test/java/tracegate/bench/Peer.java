@@ -2,9 +2,7 @@ package tracegate.bench;
 
 import java.util.List;
 import java.util.Locale;
-import java.util.Map;
 import java.util.Optional;
-import java.util.TreeMap;
 
 /** Another tracer, as shell scripts for the guest. Each runs the meter and then prints "recorded N". */
 enum Peer {
@@ -12,6 +10,9 @@ enum Peer {
     LTTNG("LTTng"),
     SYSTEMTAP("SystemTap"),
     BPFTRACE("bpftrace");
+
+    static final String BPFTRACE_COMMAND =
+            "env LD_LIBRARY_PATH=/usr/lib/sid/usr/lib/x86_64-linux-gnu /usr/lib/sid/bpftrace";
 
     final String title;
 
@@ -29,28 +30,26 @@ enum Peer {
         };
     }
 
-    /** Its ways of asking, by name; none if it cannot. */
-    Map<String, String> forms(Scenario scenario, long midOffset) {
+    /** Empty if it cannot ask that. */
+    Optional<String> scriptFor(Scenario scenario, long midOffset) {
         Place place = scenario.place();
-        Optional<PaperCase> asked = scenario.equivalent().filter(_ -> place != Place.SITE);
+        Optional<PaperCase> asked = scenario.equivalent();
         return switch (this) {
-            case FTRACE -> only(asked.map(paperCase -> ftrace(place, paperCase, midOffset)));
+            case FTRACE -> asked.map(paperCase -> ftrace(scenario, paperCase, midOffset));
             // Its kprobes cannot read arguments.
-            case LTTNG -> only(asked.filter(_ -> place == Place.EVENT).map(Peer::lttng));
-            case SYSTEMTAP -> only(asked.map(paperCase -> systemTap(place, paperCase)));
-            case BPFTRACE -> {
-                Map<String, String> forms = new TreeMap<>(scenario.bpftrace());
-                forms.replaceAll((_, program) -> bpftrace(program, scenario.subject()));
-                yield forms;
-            }
+            case LTTNG -> asked.filter(_ -> place == Place.EVENT).map(Peer::lttng);
+            case SYSTEMTAP -> asked.filter(_ -> place != Place.SWITCH).map(paperCase -> systemTap(place, paperCase));
+            case BPFTRACE -> scenario.bpftrace().map(program -> bpftrace(program, scenario.subject()));
         };
     }
 
-    private static Map<String, String> only(Optional<String> script) {
-        return script.map(text -> Map.of("", text)).orElse(Map.of());
-    }
-
-    private static String ftrace(Place place, PaperCase paperCase, long midOffset) {
+    private static String ftrace(Scenario scenario, PaperCase paperCase, long midOffset) {
+        Place place = scenario.place();
+        String event = switch (place) {
+            case EVENT -> "tracegate_test/" + PaperScenarios.EVENT;
+            case SWITCH -> "sched/sched_switch";
+            default -> "bench/probe";
+        };
         String kprobe = "echo 'p:bench/probe tracegate_test:%s+%d counter1=%%di:s32 counter2=%%si:s32' >kprobe_events"
                 .formatted(PaperScenarios.FUNCTION, place == Place.MIDDLE ? midOffset : 0);
         return """
@@ -63,10 +62,12 @@ enum Peer {
                 %s
                 awk '$1 == "entries:" { print "recorded", $2 }' per_cpu/cpu0/stats
                 """.formatted(
-                        place == Place.EVENT ? "" : kprobe,
-                        place == Place.EVENT ? "tracegate_test/" + PaperScenarios.EVENT : "bench/probe",
-                        paperCase.condition("echo >$event/filter ", "'counter1 < 0'", "'counter1 > 0'"),
-                        Meter.command("paper"));
+                        event.startsWith("bench") ? kprobe : "",
+                        event,
+                        place == Place.SWITCH
+                                ? paperCase.condition("echo >$event/filter ", "'next_prio < -2'", "'next_prio > -2'")
+                                : paperCase.condition("echo >$event/filter ", "'counter1 < 0'", "'counter1 > 0'"),
+                        Meter.command(scenario.subject()));
     }
 
     private static String lttng(PaperCase paperCase) {
@@ -99,11 +100,11 @@ enum Peer {
                 """.formatted(Meter.command("paper"), (place + "_" + paperCase).toLowerCase(Locale.ROOT));
     }
 
-    /** Each record's first line starts with an equals sign. */
+    /** Each record's first line starts with an equals sign; a table has its counts after each key or bucket. */
     private static String bpftrace(String program, String subject) {
         return """
-                BPFTRACE_PERF_RB_PAGES=512 bpftrace -o /tmp/records -c '%s' -e '%s'
-                awk '/^=/ { n++ } /^@count:/ { n = $2 } END { print "recorded", n + 0 }' /tmp/records
-                """.formatted(Meter.command(subject), program);
+                BPFTRACE_PERF_RB_PAGES=512 %s -o /tmp/records -c '%s' -e '%s'
+                awk '/^=/ { n++ } /^@count/ { n += $NF } /^\\[/ { sub(/^[^])]*[])]/, ""); n += $1 } END { print "recorded", n + 0 }' /tmp/records
+                """.formatted(BPFTRACE_COMMAND, Meter.command(subject), program);
     }
 }

@@ -2,22 +2,11 @@ package tracegate.bench;
 
 import java.io.IOException;
 import java.util.ArrayList;
-import java.util.HashMap;
 import java.util.List;
-import java.util.Map;
 import tracegate.testing.Transcript;
 
-/** Finds a peer's cheapest form of a scenario. */
-final class PeerRunner {
-    private final Map<String, Cost> byScript = new HashMap<>();
-    private final Meter meter;
-    private final long midOffset;
-
-    PeerRunner(Meter meter, long midOffset) {
-        this.meter = meter;
-        this.midOffset = midOffset;
-    }
-
+/** Puts a scenario to a peer. */
+record PeerRunner(Meter meter, long midOffset) {
     /** The options of guest/boot that bring the peer in. One that cannot be built is left to fail in the guest. */
     static List<String> bootOptions(List<String> builders) throws IOException {
         List<String> options = new ArrayList<>();
@@ -31,27 +20,18 @@ final class PeerRunner {
     }
 
     Cost measure(Peer peer, Scenario scenario) {
-        Map<String, String> forms = peer.forms(scenario, midOffset);
-        Cost cheapest = forms.isEmpty() ? new Cost.Inexpressible() : new Cost.Failed();
-        for (Map.Entry<String, String> form : forms.entrySet()) {
-            String name = forms.size() > 1 ? form.getKey() : "";
-            if (byScript.computeIfAbsent(form.getValue(), script -> run(scenario, name, script))
-                            instanceof Cost.Measured cost
-                    && !(cheapest instanceof Cost.Measured best && best.instructions() <= cost.instructions())) {
-                cheapest = cost;
-            }
-        }
-        return cheapest;
+        return peer.scriptFor(scenario, midOffset)
+                .map(script -> run(scenario, script))
+                .orElseGet(Cost.Inexpressible::new);
     }
 
-    private Cost run(Scenario scenario, String form, String script) {
+    private Cost run(Scenario scenario, String script) {
         try {
             Transcript output = meter.run(script);
             long recorded = output.matches("recorded (\\d+)").stream()
                     .mapToLong(Long::parseLong)
                     .sum();
-            Count count = new Count(recorded, (long) scenario.records() * Meter.RUNS);
-            return new Cost.Measured(meter.added(scenario.subject(), output), count, form);
+            return new Cost.Measured(meter.added(scenario.subject(), output), scenario.countOf(recorded));
         } catch (IllegalStateException e) {
             return Cost.Failed.because(e.getMessage());
         }

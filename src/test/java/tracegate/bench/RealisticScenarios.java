@@ -4,8 +4,8 @@ import static java.util.stream.Collectors.joining;
 
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
+import java.util.OptionalInt;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
@@ -21,99 +21,95 @@ final class RealisticScenarios {
         this.place = place;
     }
 
-    static List<Scenario> all(PaperScenarios paper) {
+    static List<Scenario> all() {
         RealisticScenarios event = new RealisticScenarios(Place.EVENT);
+        event.addOnPapersEvent(
+                "a false condition on a field", "--if 'REC->counter1 < 0'", 0, "/args.counter1 < 0/" + PRINT_ID, 100);
+        event.addOnPapersEvent(
+                "a false `comm == \"nobody\"`", "--if 'comm == \"nobody\"'", 0, "/comm == \"nobody\"/" + PRINT_ID, 115);
+        event.addTables();
         event.addRecordCases();
-        event.addEventData(paper);
         RealisticScenarios entry = new RealisticScenarios(Place.ENTRY);
         entry.addRecordCases();
         return Stream.concat(event.scenarios.stream(), entry.scenarios.stream()).toList();
     }
 
+    private void addTables() {
+        addOnPapersEvent("count by an integer", "--by counter1", Meter.CALLS, "{ @count[ID] = count(); }", 160);
+        addOnPapersEvent("count by `comm`", "--by comm", Meter.CALLS, "{ @count[comm] = count(); }", 200);
+        addOnPapersEvent("a histogram", "--hist counter1", Meter.CALLS, "{ @ = hist(ID); }", 150);
+        addOnPapersEvent("`$at[tid] = $clock`", "--set '$at[tid] = $clock'", 0, "{ @at[tid] = nsecs; }", 280);
+    }
+
+    private void addOnPapersEvent(String title, String options, int records, String handler, int limit) {
+        String event = "tracegate_test:" + PaperScenarios.EVENT;
+        scenarios.add(new Scenario(
+                place,
+                title,
+                "paper",
+                records,
+                event + " " + options,
+                Optional.of("rawtracepoint:" + event + " " + handler.replace("ID", "args.counter1")),
+                Optional.empty(),
+                OptionalInt.of(limit)));
+    }
+
     private void addRecordCases() {
         String chain = "record->link->leaf->value < 0";
-        addChain("three pointers", "record", chain, "args->" + chain);
-        addChain("three pointers to a zero", "record-zero", chain, "args->" + chain);
+        addChain("three pointers", "record", chain, "args." + chain);
         if (place == Place.EVENT) {
+            addChain("three pointers to a zero", "record-zero", chain, "args." + chain);
             String fromTask = "->nsproxy->uts_ns->ns.inum == 1";
             addChain("three pointers from `current`", "record", "current" + fromTask, "curtask" + fromTask);
+            addCollection("a string", "record->label", "\"=%s\\n\", str(args.record->label)");
+            addCollection("a whole struct", "*record", "\"=%r\\n\", buf(args.record, sizeof(*args.record))");
         }
-        String label = place == Place.EVENT ? "args->label" : "args->record->label";
-        addCollection("a string", "/s64 record->label", "\"=%s\\n\", str(" + label + ")");
-        addCollection("a whole struct", " *record", "\"=%r\\n\", buf(args->record, sizeof(*args->record))");
-        addCollection("a stack", " $bt", "\"=%s\\n\", kstack");
-        add(
-                "a shared counter",
-                "record",
-                Meter.CALLS,
-                trace() + " if ($count = $count + 1) < 0",
-                " { @count = count(); }",
-                1);
+        addCollection("a stack", "$bt", "\"=%s\\n\", kstack");
         addCrowd();
     }
 
     private void addChain(String title, String subject, String condition, String predicate) {
-        String gdb = trace() + " if " + condition + collecting(" " + id());
-        add(title, subject, 0, gdb, " /" + predicate + "/" + PRINT_ID, 0.5);
+        add(
+                title,
+                subject,
+                0,
+                where() + " --if '" + condition + "' --collect '" + id() + "'",
+                " /" + predicate + "/" + PRINT_ID);
     }
 
     private void addCollection(String title, String collected, String printed) {
-        add(title, "record", Meter.CALLS, trace() + collecting(collected), " { printf(" + printed + "); }", 1);
+        add(title, "record", Meter.CALLS, where() + " --collect '" + collected + "'", " { printf(" + printed + "); }");
     }
 
     /** Each holds once in a run. bpftrace gets them as one program, which is its cheapest form. */
     private void addCrowd() {
-        String gdb = IntStream.rangeClosed(1, CROWD)
-                .mapToObj(n -> trace() + " if " + id() + " == " + n + collecting(" " + id()))
-                .collect(joining("\n"));
+        String trace = IntStream.rangeClosed(1, CROWD)
+                .mapToObj(n -> "%s --if '%s == %d' --collect '%2$s'".formatted(where(), id(), n))
+                .collect(joining(" "));
         String handler = IntStream.rangeClosed(1, CROWD)
                 .mapToObj(n -> "if ($id == " + n + ")" + PRINT_ID.replace("ID", "$id"))
                 .collect(joining(" ", " { $id = ID; ", " }"));
-        add(CROWD + " tracepoints", "record", CROWD, gdb, handler, 1);
+        add(CROWD + " tracepoints", "record", CROWD, trace, handler);
     }
 
-    private void addEventData(PaperScenarios paper) {
-        for (PaperCase paperCase : List.of(PaperCase.FALSE, PaperCase.BOTH)) {
-            Scenario plain = paper.of(place, paperCase);
-            scenarios.add(new Scenario(
-                    place,
-                    "`$_sdata`, " + paperCase.title,
-                    plain.subject(),
-                    plain.records(),
-                    paperCase.tracepoint("trace on_" + PaperScenarios.EVENT, PaperScenarios.SUM, "$_sdata"),
-                    plain.bpftrace(),
-                    plain.equivalent(),
-                    1));
-        }
+    private void add(String title, String subject, int records, String trace, String handler) {
+        String probe = (place == Place.EVENT ? "rawtracepoint:" : "fentry:tracegate_test:") + where();
+        scenarios.add(new Scenario(
+                place,
+                title,
+                subject,
+                records,
+                trace,
+                Optional.of(probe + handler.replace("ID", "args." + id())),
+                Optional.empty(),
+                OptionalInt.empty()));
     }
 
-    private void add(String title, String subject, int records, String gdb, String handler, double share) {
-        scenarios.add(new Scenario(place, title, subject, records, gdb, bpftrace(handler), Optional.empty(), share));
-    }
-
-    private Map<String, String> bpftrace(String handler) {
-        if (place == Place.ENTRY) {
-            // bpftrace 0.17 does not find the members of a module's structs in its BTF.
-            String probe = "#include \"/debug/src/record.h\"\nkfunc:tracegate_test:tracegate_test_inspect";
-            return Map.of("kfunc", probe + handler.replace("ID", "args->record->id"));
-        }
-        // bpftrace 0.17 has no raw tracepoints, so it sees an event's fields and not its arguments.
-        return handler.contains("args->record")
-                ? Map.of()
-                : Map.of(
-                        "tracepoint",
-                        "tracepoint:tracegate_test:tracegate_test_string" + handler.replace("ID", "args->id"));
-    }
-
-    private String trace() {
-        return place == Place.EVENT ? "trace on_tracegate_test_string" : "trace *tracegate_test_inspect";
+    private String where() {
+        return place == Place.EVENT ? "tracegate_test:tracegate_test_string" : "tracegate_test_inspect";
     }
 
     private String id() {
         return place == Place.EVENT ? "id" : "record->id";
-    }
-
-    private static String collecting(String what) {
-        return "\nactions\ncollect" + what + "\nend";
     }
 }

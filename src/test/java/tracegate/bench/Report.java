@@ -7,21 +7,26 @@ import java.nio.file.Path;
 /** Prints results and, if asked to, puts each in its marked place in the documentation. */
 record Report(boolean writes) {
     static final Path PAGE = Path.of("docs", "performance.md");
+    static final Path README = Path.of("README.md");
     private static final Path CHART = Path.of("docs", "performance.svg");
 
     void show(String name, Object markdown) throws IOException {
+        show(PAGE, name, markdown);
+    }
+
+    void show(Path file, String name, Object markdown) throws IOException {
         System.out.printf("### %s%n%n%s%n", name, markdown);
         if (!writes) {
             return;
         }
-        String page = Files.readString(PAGE);
+        String page = Files.readString(file);
         String opening = "<!-- bench: " + name + " -->\n";
         int start = page.indexOf(opening);
         int end = page.indexOf("<!-- end -->", start);
         if (start < 0 || end < 0) {
-            throw new IllegalStateException(PAGE + " has no place marked " + opening);
+            throw new IllegalStateException(file + " has no place marked " + opening);
         }
-        Files.writeString(PAGE, page.substring(0, start) + opening + markdown + page.substring(end));
+        Files.writeString(file, page.substring(0, start) + opening + markdown + page.substring(end));
     }
 
     void draw(String svg) throws IOException {

@@ -1,27 +1,33 @@
 package tracegate.bench;
 
-import java.util.Map;
 import java.util.Optional;
+import java.util.OptionalInt;
 
 /**
  * One question, put to every tracer that can answer it.
  *
  * @param subject what the test module is told to run
  * @param records how many records, or counts, one run of it should leave
- * @param gdb the commands that define it for Tracegate
- * @param bpftrace its programs for bpftrace, by the name of their form
+ * @param trace the arguments of {@code tracegate trace}, quoted for a shell
+ * @param bpftrace its program for bpftrace, if it has one
  * @param equivalent the paper's case that asks the same, which is all that the other peers are given
- * @param share the part of bpftrace's cost that Tracegate's should stay within
+ * @param limit the instructions that Tracegate may add, if there is a limit besides the peers' costs
  */
 record Scenario(
         Place place,
         String title,
         String subject,
         int records,
-        String gdb,
-        Map<String, String> bpftrace,
+        String trace,
+        Optional<String> bpftrace,
         Optional<PaperCase> equivalent,
-        double share) {
+        OptionalInt limit) {
+    /** The rest of the machine switches tasks too. */
+    Count countOf(long recorded) {
+        long expected = (long) records * Meter.RUNS;
+        return new Count(place == Place.SWITCH && expected > 0 ? Math.min(recorded, expected) : recorded, expected);
+    }
+
     @Override
     public String toString() {
         return place.title + ", " + title;

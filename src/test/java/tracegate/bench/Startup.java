@@ -27,7 +27,7 @@ final class Startup {
                 }
             }
         }
-        Table table = new Table("`tracegate gdb`", "Seconds to the prompt", "Target");
+        Table table = new Table("`tracegate gdb`", "Seconds to the prompt");
         addRow(table, "Warm cache", Spread.of(warm), 1.5);
         addRow(table, "Empty cache", Spread.of(cold), 5);
         report.show("startup", table);
@@ -45,6 +45,7 @@ final class Startup {
     }
 
     private static void addRow(Table table, String name, Spread seconds, double limit) {
-        table.row(name, seconds.fractional(), Target.atMost(limit, " s", seconds.median()));
+        table.row(name, seconds.fractional());
+        Limits.atMost(name + ": the time to the prompt", seconds.median(), limit);
     }
 }

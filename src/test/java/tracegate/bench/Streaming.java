@@ -7,8 +7,10 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.Stream;
+import tracegate.testing.Outcome;
 import tracegate.testing.Scratch;
 import tracegate.testing.Tracegate;
+import tracegate.testing.Transcript;
 
 /** {@code tracegate trace}: how soon it is attached, what it takes while idle, and how fast it writes frames. */
 final class Streaming {
@@ -20,8 +22,10 @@ final class Streaming {
     /** Fits in the rings, since two CPUs that only fire leave none to write. */
     private static final int BURST = 500_000;
 
+    private static final int WRITES = 3_000_000;
+
     private final HostEvent event = HostEvent.find();
-    private final Table table = new Table("`tracegate trace`", "Measured", "Target");
+    private final Table table = new Table("`tracegate trace`", "Measured");
     private final Path output = Scratch.path("output");
     private final Firing workload;
 
@@ -36,6 +40,8 @@ final class Streaming {
             bench.idling();
             bench.recording();
             bench.json();
+            bench.pipe("text", "Text");
+            bench.pipe("json", "JSON");
             report.show("trace", bench.table);
         }
     }
@@ -51,7 +57,8 @@ final class Streaming {
         }
         // The first start fills the cache.
         Spread warm = Spread.of(seconds.subList(1, seconds.size()));
-        table.row("Seconds until attached, warm cache", warm.fractional(), Target.atMost(1, " s", warm.median()));
+        table.row("Seconds until attached, warm cache", warm.fractional());
+        Limits.atMost("the time until attached", warm.median(), 1);
     }
 
     private void idling() throws IOException {
@@ -62,11 +69,10 @@ final class Streaming {
             double percent = 100 * (trace.cpuSeconds() - before) / IDLING.toSeconds();
             double megabytes = trace.peakMegabytes();
             trace.terminate();
-            table.row(
-                    "Peak memory before frames",
-                    "%.0f MB".formatted(megabytes),
-                    Target.verdict("< 150 MB", megabytes < 150));
-            table.row("CPU while no frames arrive", "%.1f%%".formatted(percent), Target.verdict("< 1%", percent < 1));
+            table.row("Peak memory before frames", "%.0f MB".formatted(megabytes));
+            Limits.atMost("the memory before frames", megabytes, 150);
+            table.row("CPU while no frames arrive", "%.1f%%".formatted(percent));
+            Limits.atMost("the percentage of a CPU while idle", percent, 1);
         }
     }
 
@@ -94,12 +100,24 @@ final class Streaming {
         }
     }
 
+    /** dd, Tracegate and the reader share two CPUs, so the rate is dd's own unless lines are lost. */
+    private void pipe(String format, String title) {
+        Outcome outcome = Tracegate.typed(
+                "trace syscalls:sys_enter_write --if 'fd == 1' --format %s -- dd if=/dev/zero of=/dev/null bs=1 count=%d | wc -l"
+                        .formatted(format, WRITES));
+        Count count = new Count(Long.parseLong(outcome.out().strip()), WRITES);
+        double seconds = Double.parseDouble(
+                new Transcript(outcome.err()).matches("copied, ([\\d.]+) s").getFirst());
+        table.row(
+                "%s from `dd bs=1` into a pipe, in lines a second of wall-clock time".formatted(title),
+                "%,.0f (%s)".formatted(Math.floor(count.recorded() / seconds / 1000) * 1000, count));
+        Limits.require(title + " loses lines of dd's", count.isRight());
+    }
+
     private void addRate(String what, Count count, double seconds, int target) {
         double rate = Math.floor(count.recorded() / seconds / 1000) * 1000;
-        table.row(
-                what + " in a second of its CPU time",
-                "%,.0f (%s)".formatted(rate, count),
-                Target.atLeast(target, "", rate));
+        table.row(what + " in a second of its CPU time", "%,.0f (%s)".formatted(rate, count));
+        Limits.atLeast(what, rate, target);
     }
 
     private double cpuSecondsFor(int bursts, String... options) {

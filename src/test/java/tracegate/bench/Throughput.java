@@ -19,8 +19,8 @@ final class Throughput {
 
     static void measure(Report report) throws IOException {
         HostEvent event = HostEvent.find();
-        Table frames = new Table(
-                "Frames", "Until `tstop` returns", "Buffer in use", "Peak memory beyond it", "Target", "`tfind N`");
+        Table frames =
+                new Table("Frames", "Until `tstop` returns", "Buffer in use", "Peak memory beyond it", "`tfind N`");
         Table tracepoints = new Table("Tracepoints", "`tstart`", "`tstop`", "Peak memory", "Frames");
         try (Firing workload = new Firing()) {
             for (int hits : HITS) {
@@ -45,13 +45,13 @@ final class Throughput {
             double search = searchSeconds(gdb, count.recorded());
             double buffer = bufferMegabytes(gdb);
             double overhead = gdb.peakMegabytes() - buffer;
+            Limits.atLeast("the number of frames", count.recorded(), fired);
+            Limits.atMost("the memory beyond the buffer", overhead, OVERHEAD_MEGABYTES);
             table.row(
                     count.toString(),
                     "%.2f s".formatted(seconds),
                     "%.0f MB".formatted(buffer),
                     "%.0f MB".formatted(overhead),
-                    Target.verdict("none lost", count.recorded() >= fired) + "; "
-                            + Target.atMost(OVERHEAD_MEGABYTES, " MB", overhead),
                     "%.2f ms".formatted(search * 1000));
         }
     }

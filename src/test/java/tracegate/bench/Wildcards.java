@@ -15,9 +15,9 @@ final class Wildcards {
     private Wildcards() {}
 
     static void measure(Report report) throws IOException {
-        Table table = new Table("Linux", "Tracer", "One function: start, end", "`" + MANY + "`: start, end", "Target");
+        Table table = new Table("Linux", "Tracer", "One function: start, end", "`" + MANY + "`: start, end");
         List<String> options = new ArrayList<>(List.of("--take-turns"));
-        options.addAll(PeerRunner.bootOptions(List.of("build-new-bpftrace")));
+        options.addAll(PeerRunner.bootOptions(Peer.BPFTRACE.builders()));
         for (String kernel : List.of("6.1", "6.12")) {
             try (Guest guest = Guest.boot(kernel, options.toArray(String[]::new))) {
                 guest.run(
@@ -25,15 +25,12 @@ final class Wildcards {
                                 + ONE);
                 Times theirs = bpftrace(guest, MANY);
                 Times ours = tracegate(guest, MANY);
-                table.row(kernel, "bpftrace", shown(bpftrace(guest, ONE)), shown(theirs), "");
-                table.row(
-                        kernel,
-                        "Tracegate",
-                        shown(tracegate(guest, ONE)),
-                        shown(ours),
-                        Target.verdict(
-                                "no slower in all",
-                                ours.attaching() + ours.detaching() <= theirs.attaching() + theirs.detaching()));
+                table.row(kernel, "bpftrace", shown(bpftrace(guest, ONE)), shown(theirs));
+                table.row(kernel, "Tracegate", shown(tracegate(guest, ONE)), shown(ours));
+                Limits.atMost(
+                        "the time for " + MANY + " on " + kernel,
+                        ours.attaching() + ours.detaching(),
+                        theirs.attaching() + theirs.detaching());
             }
         }
         report.show("wildcards", table);
@@ -47,8 +44,8 @@ final class Wildcards {
     private static Times bpftrace(Guest guest, String functions) {
         return timeOf(
                 guest,
-                "env LD_LIBRARY_PATH=/usr/lib/sid/usr/lib/x86_64-linux-gnu /usr/lib/sid/bpftrace -o /dev/stderr -e 'kprobe:"
-                        + functions + " { @[func] = count(); } interval:ms:200 { printf(\"running\\n\"); }'",
+                Peer.BPFTRACE_COMMAND + " -o /dev/stderr -e 'kprobe:" + functions
+                        + " { @[func] = count(); } interval:ms:200 { printf(\"running\\n\"); }'",
                 "running");
     }
 
