@@ -103,7 +103,7 @@ enum Peer {
     /** Each record's first line starts with an equals sign; a table has its counts after each key or bucket. */
     private static String bpftrace(String program, String subject) {
         return """
-                BPFTRACE_PERF_RB_PAGES=512 %s -o /tmp/records -c '%s' -e '%s'
+                BPFTRACE_PERF_RB_PAGES=512 %s -o /tmp/records -c '/usr/bin/env -u LD_LIBRARY_PATH %s' -e '%s'
                 awk '/^=/ { n++ } /^@count/ { n += $NF } /^\\[/ { sub(/^[^])]*[])]/, ""); n += $1 } END { print "recorded", n + 0 }' /tmp/records
                 """.formatted(BPFTRACE_COMMAND, Meter.command(subject), program);
     }

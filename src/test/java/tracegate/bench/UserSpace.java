@@ -8,6 +8,7 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.stream.Stream;
 import tracegate.testing.Scratch;
+import tracegate.testing.Tracegate;
 
 /** The paper's Table 1: gdbserver's interpreted and compiled tracepoints, beside {@code --user}. */
 final class UserSpace {
@@ -55,6 +56,24 @@ final class UserSpace {
         }
         report.show("user", table);
         report.show("user-wins", wins);
+        report.show("emulated", emulation());
+    }
+
+    /** The function overwrites its second argument before the first instruction that the kernel emulates. */
+    private static Table emulation() {
+        String emulated = Scratch.compile("emulated.c", "emulated", "-O1").toString();
+        Table table = new Table("The uprobe's instruction is", "Cycles for a call");
+        for (String argument : List.of("arg2", "arg1")) {
+            List<Double> cycles = Stream.generate(() -> Tracegate.typed(
+                            "trace %s:doubled --if '%s == 0' -- %1$s timed".formatted(emulated, argument)))
+                    .limit(9)
+                    .map(outcome -> Double.valueOf(outcome.out().split(" ", -1)[0]))
+                    .toList();
+            table.row(
+                    argument.equals("arg1") ? "Emulated" : "Single-stepped",
+                    Spread.of(cycles).whole());
+        }
+        return table;
     }
 
     private static String counts(List<Count> counts) {

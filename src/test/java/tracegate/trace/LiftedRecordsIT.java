@@ -5,8 +5,15 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import java.nio.file.Path;
 import java.util.List;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
+import tracegate.testing.Json;
+import tracegate.testing.Outcome;
 import tracegate.testing.Scratch;
+import tracegate.testing.Tracegate;
 import tracegate.testing.Transcript;
 
 /** The kernel's own record is the oracle for a lifted one. */
@@ -35,5 +42,51 @@ class LiftedRecordsIT {
     void everyFieldOfEveryEventThatABroadWorkloadFiresIsTheKernels() {
         assertSameAsTheKernels(
                 RecordOracle.report(EVENTS.toString(), EVENTS.getParent().toString()));
+    }
+
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', textBlock = """
+            sched:sched_switch | made by this program, after the condition
+            sched:sched_switch --kernel-record | the kernel's, from a second hook, because of --kernel-record
+            tcp:tcp_probe | the kernel's, from a second hook, because the code that fills it
+            printk:console --if 'msg[0] == 65' | the kernel's, from a second hook, because an expression uses an array
+            """, quoteCharacter = '"')
+    void explainSaysWhoMakesTheRecordAndWhy(String probe, String way) {
+        assertThat(Tracegate.typed("explain --children " + probe).out()).contains("Record: " + way);
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"", "--kernel-record", "--gate-perf", "--translation one-to-one"})
+    void aStringOfAnyLengthIsWholeInTheRecordAndInTheCondition(String option) {
+        List<String> names = IntStream.of(0, 26, 27, 28, 1500)
+                .mapToObj(steps -> "/bin/" + "./".repeat(steps) + "/true")
+                .toList();
+
+        Outcome outcome = Tracegate.typed("trace sched:sched_process_exec --if 'filename ~ \"*/true\"' --format json "
+                + option + " -- sh -c '" + String.join("; /bin/false; ", names) + "'");
+
+        assertThat(Json.column(outcome.out(), "$_sdata").stream()
+                        .map(record -> Json.members(record).get("filename")))
+                .as(outcome.err())
+                .isEqualTo(names);
+    }
+
+    @Test
+    void aRecordingKeepsLiftedRecords() {
+        String file = Scratch.path("lifted.tg").toString();
+        Outcome live = Tracegate.typed("trace signal:signal_generate sched:sched_process_exec --format text -o " + file
+                + " -- sh -c 'kill -CONT $$'");
+
+        assertThat(live.out()).as(live.err()).contains("sig=18 errno=0 code=0 comm=sh", "filename=/");
+        assertThat(Tracegate.run("export", file, "--to", "text", "-o", "-").out())
+                .isEqualTo(live.out());
+    }
+
+    @Test
+    void anArgumentThatHidesAFieldDrawsAWarningUnlessThatIsACopy() {
+        Outcome outcome = Tracegate.typed(
+                "explain --children sched:sched_process_exec --if 'old_pid' kmem:mm_page_alloc --if 'order && gfp_flags' sched:sched_switch --if prev_state");
+
+        assertThat(new Transcript(outcome.err()).matches("REC->(\\w+)")).containsExactly("prev_state");
     }
 }

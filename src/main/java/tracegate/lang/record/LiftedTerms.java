@@ -70,7 +70,9 @@ public final class LiftedTerms {
     public static boolean isCopyOf(FieldValue value, int argument, int size) {
         Expr given = new Expr.Argument(argument);
         Expr copied = value.content().operands().getFirst();
-        if (copied instanceof Expr.Choice choice && value.content() instanceof Content.Text) {
+        if (copied instanceof Expr.Choice choice
+                && value.content() instanceof Content.Text
+                && choice.condition().equals(new Expr.Compare(Relation.EQ, given, Expr.ZERO))) {
             // A null pointer is printed as "(null)".
             copied = choice.ifFalse();
         }
