@@ -1,6 +1,8 @@
 package tracegate.lift;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static tracegate.lift.symbolic.Algebra.alu;
+import static tracegate.lift.symbolic.Algebra.extend;
 import static tracegate.lift.symbolic.Algebra.plus;
 
 import java.nio.ByteBuffer;
@@ -8,11 +10,8 @@ import java.nio.ByteOrder;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.IntStream;
-import java.util.stream.Stream;
 import tracegate.bpf.AluOp;
-import tracegate.lift.symbolic.Bounds;
 import tracegate.lift.symbolic.Expr;
-import tracegate.lift.symbolic.Sum;
 
 /** What a field of a record is given. The bytes that this leaves out are 0. */
 public sealed interface Content {
@@ -20,27 +19,33 @@ public sealed interface Content {
     record Words(List<Expr> words) implements Content {
         /** Where they all are, if they are a plain copy of so many bytes. */
         Optional<Expr> source(int size) {
-            Expr first = words.getFirst().parts(Long.SIZE).stream()
-                    .flatMap(part -> part instanceof Expr.Load load ? Stream.of(load.address()) : Stream.empty())
-                    .min((a, b) -> Long.signum(Sum.distance(b, a).orElse(0)))
-                    .orElse(Expr.ZERO);
-            boolean isCopy = IntStream.range(0, words.size())
-                    .allMatch(i -> bytesCopied(words.get(i), plus(first, (long) i * Long.BYTES))
-                            == Bounds.mask(Math.min(Long.BYTES, size - i * Long.BYTES) * Byte.SIZE));
-            return isCopy ? Optional.of(first) : Optional.empty();
+            return byteAt(0) instanceof Expr.Load(Expr first, int _)
+                            && IntStream.range(0, size)
+                                    .allMatch(at -> byteAt(at).equals(new Expr.Load(plus(first, at), 1)))
+                    ? Optional.of(first)
+                    : Optional.empty();
         }
 
-        /** A mask of the bits that are those at the address, or 0 if the word has anything else. */
-        private static long bytesCopied(Expr word, Expr address) {
+        Expr byteAt(int offset) {
+            return byteOf(words.get(offset / Long.BYTES), offset % Long.BYTES);
+        }
+
+        /** One that comes from memory unchanged is a load of just that byte. */
+        private static Expr byteOf(Expr word, long index) {
+            if (index < 0 || index >= Long.BYTES) {
+                return Expr.ZERO;
+            }
             return switch (word) {
-                case Expr.Load load when load.address().equals(address) -> Bounds.mask(load.size() * Byte.SIZE);
+                case Expr.Load(Expr address, int size) ->
+                    index < size ? new Expr.Load(plus(address, index), 1) : Expr.ZERO;
+                case Expr.Extend(Expr whole, int bits, boolean signed)
+                when !signed && bits % Byte.SIZE == 0 -> index < bits / Byte.SIZE ? byteOf(whole, index) : Expr.ZERO;
                 case Expr.Alu(AluOp operator, Expr part, Expr.Constant(long count))
-                when operator == AluOp.LSH && count % Byte.SIZE == 0 ->
-                    bytesCopied(part, plus(address, count / Byte.SIZE)) << count;
+                when (operator == AluOp.LSH || operator == AluOp.RSH) && count % Byte.SIZE == 0 ->
+                    byteOf(part, index + (operator == AluOp.RSH ? count : -count) / Byte.SIZE);
                 case Expr.Alu(AluOp operator, Expr low, Expr high)
-                when operator == AluOp.OR && bytesCopied(low, address) != 0 && bytesCopied(high, address) != 0 ->
-                    bytesCopied(low, address) | bytesCopied(high, address);
-                default -> 0;
+                when operator == AluOp.OR -> alu(AluOp.OR, byteOf(low, index), byteOf(high, index));
+                default -> extend(alu(AluOp.RSH, word, index * Byte.SIZE), Byte.SIZE, false);
             };
         }
 

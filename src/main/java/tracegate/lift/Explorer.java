@@ -64,7 +64,7 @@ final class Explorer {
             try {
                 step(processor, route, function);
             } catch (Route.Undecided undecided) {
-                if (forks.contains(place)) {
+                if (forks.contains(place) && !undecided.isOneOfMany) {
                     throw new NotUnderstood("has a loop" + where(place));
                 }
                 Set<List<Long>> more =

@@ -4,10 +4,12 @@ import static tracegate.lift.symbolic.Algebra.choose;
 import static tracegate.lift.symbolic.Algebra.plus;
 
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import tracegate.kernel.EventFormat;
+import tracegate.kernel.RecordFields;
 import tracegate.lift.Content.Bytes;
 import tracegate.lift.Content.Text;
 import tracegate.lift.Content.Words;
@@ -64,6 +66,42 @@ public record FieldValue(EventFormat.Field field, Content content, Expr size, bo
     /** Whether that limit gives the same text as its own. */
     private static boolean isWholeWithin(Text text, int limit) {
         return text.limit() == limit || text.source() instanceof Expr.Literal;
+    }
+
+    /** As a string of any length, if it is a copy of one of these, each of which has this length here. */
+    FieldValue asStringAmong(Map<Expr.Length, Integer> lengths) {
+        if (!RecordFields.isText(field)) {
+            return this;
+        }
+        List<Text> texts = lengths.entrySet().stream()
+                .filter(known -> hasString(known.getKey().string(), known.getValue())
+                        && (!field.isLocated() || size.equals(Expr.of(known.getValue() + 1L))))
+                .map(known -> new Text(known.getKey().string(), known.getKey().limit()))
+                .toList();
+        if (texts.size() != 1 || (!field.isLocated() && texts.getFirst().limit() > field.size())) {
+            return this;
+        }
+        return field.isLocated()
+                ? ofString(field, texts.getFirst())
+                : new FieldValue(field, texts.getFirst(), size, true);
+    }
+
+    /** Whether it has the characters from there, with their own NUL or without, and nothing else. */
+    private boolean hasString(Expr source, int length) {
+        return switch (content) {
+            case Bytes bytes ->
+                bytes.source().equals(source)
+                        && (bytes.count().equals(Expr.of(length))
+                                || bytes.count().equals(Expr.of(length + 1L)));
+            case Words words ->
+                length < fixedSize()
+                        && IntStream.range(0, fixedSize())
+                                .allMatch(at -> (at >= length
+                                                && words.byteAt(at).equals(Expr.ZERO))
+                                        || (at <= length
+                                                && words.byteAt(at).equals(new Expr.Load(plus(source, at), 1))));
+            case Text _ -> false;
+        };
     }
 
     /** The same with any copy of memory as such, so that it has an address. */

@@ -30,22 +30,36 @@ record Lifter(EventFormat format, Memory code) implements Goal<List<FieldValue>>
                         Stream.of(Area.LISTENERS),
                         IntStream.range(0, event.arguments().size()).mapToObj(i -> argumentOf(kernel, event, i)))
                 .toList();
-        List<FieldValue> fields = new Explorer(kernel, lifter.code, lifter.layoutIn(kernel.perCpu()))
-                        .explore(filler, arguments, lifter)
-                        .orElseThrow(() -> new NotUnderstood("never submits a record"))
-                        .stream()
-                        .map(FieldValue::simplified)
-                        .toList();
+        List<FieldValue> fields;
+        try {
+            fields = lifter.follow(kernel, filler, arguments, false);
+        } catch (NotUnderstood first) {
+            try {
+                fields = lifter.follow(kernel, filler, arguments, true);
+            } catch (NotUnderstood _) {
+                throw first;
+            }
+        }
         fields.forEach(Lifter::requireKnown);
         return fields;
     }
 
-    private Route.Layout layoutIn(PerCpuArea area) {
+    private List<FieldValue> follow(Kernel kernel, long filler, List<Expr> arguments, boolean triesEachLength) {
+        return new Explorer(kernel, code, layoutIn(kernel.perCpu(), triesEachLength))
+                        .explore(filler, arguments, this)
+                        .orElseThrow(() -> new NotUnderstood("never submits a record"))
+                        .stream()
+                        .map(FieldValue::simplified)
+                        .toList();
+    }
+
+    private Route.Layout layoutIn(PerCpuArea area, boolean triesEachLength) {
         return new Route.Layout(
                 format,
                 area.symbolicStart(),
                 area.currentTaskOffset().orElse(-1),
-                area.preemptCountOffset().orElseThrow(() -> new NotUnderstood("may read the preemption count")));
+                area.preemptCountOffset().orElseThrow(() -> new NotUnderstood("may read the preemption count")),
+                triesEachLength);
     }
 
     /** Clang's code relies on the caller to extend a narrow one to 32 bits. */
@@ -64,7 +78,9 @@ record Lifter(EventFormat format, Memory code) implements Goal<List<FieldValue>>
     @Override
     public Optional<List<FieldValue>> at(String function, Route route) {
         return function.equals("perf_trace_run_bpf_submit")
-                ? Optional.of(Draft.fieldsOf(format, route.writes, route.record, code))
+                ? Optional.of(Draft.fieldsOf(format, route.writes, route.record, code).stream()
+                        .map(value -> value.asStringAmong(route.lengths))
+                        .toList())
                 : Optional.empty();
     }
 

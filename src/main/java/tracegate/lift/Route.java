@@ -1,6 +1,7 @@
 package tracegate.lift;
 
 import static tracegate.lift.symbolic.Algebra.alu;
+import static tracegate.lift.symbolic.Algebra.compare;
 import static tracegate.lift.symbolic.Algebra.extend;
 import static tracegate.lift.symbolic.Algebra.not;
 import static tracegate.lift.symbolic.Algebra.plus;
@@ -12,6 +13,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.function.BiFunction;
 import tracegate.bpf.AluOp;
+import tracegate.bpf.Relation;
 import tracegate.kernel.EventFormat;
 import tracegate.lift.symbolic.Cells;
 import tracegate.lift.symbolic.Expr;
@@ -25,6 +27,8 @@ final class Route implements Surroundings {
     /** A copy of up to this many bytes, if that is its size at every hit, is followed word by word. */
     private static final int MAX_FOLLOWED = 1024;
 
+    private static final int MAX_TRIED = 32;
+
     private static final Expr UNWRITTEN = new Expr.Unknown("memory that was never written");
 
     /** The path divides here. */
@@ -32,19 +36,29 @@ final class Route implements Surroundings {
         private static final long serialVersionUID = 1;
 
         final transient Expr condition;
+        /** Whether it is one of several questions that the same instruction asks in turn. */
+        final boolean isOneOfMany;
 
-        Undecided(Expr condition) {
+        Undecided(Expr condition, boolean isOneOfMany) {
             super(null, null, false, false);
             this.condition = condition;
+            this.isOneOfMany = isOneOfMany;
         }
     }
 
-    /** Of the record, and of the per-CPU variables: the address by which code names the first, and the offsets of two. */
-    record Layout(EventFormat format, long perCpuStart, long currentTask, long preemptCount) {}
+    /**
+     * Of the record, and of the per-CPU variables: the address by which code names the first, and the offsets of two.
+     *
+     * @param triesEachLength whether a short string has a path for each length, on which a copy that the compiler has written out is plain
+     */
+    record Layout(EventFormat format, long perCpuStart, long currentTask, long preemptCount, boolean triesEachLength) {}
 
     final List<Write> writes;
     /** The record's words at constant offsets, which the code may read back. */
     final Cells record;
+
+    /** Those that have been settled. */
+    final Map<Expr.Length, Integer> lengths = new HashMap<>();
 
     private final Cells stack;
     private final Map<Expr, Boolean> facts;
@@ -65,9 +79,28 @@ final class Route implements Surroundings {
     /** A copy on which the condition holds. */
     Route assuming(Expr condition) {
         Route copy = new Route(layout, new ArrayList<>(writes), record.copy(), stack.copy(), new HashMap<>(facts));
+        copy.lengths.putAll(lengths);
         copy.facts.put(condition, true);
         copy.facts.put(not(condition), false);
         return copy;
+    }
+
+    /** The length itself or, where each is tried, what it is on this path. */
+    Expr settle(Expr.Length length) {
+        if (!layout.triesEachLength() || length.limit() > MAX_TRIED) {
+            return length;
+        }
+        for (int tried = 0; tried < length.limit(); tried++) {
+            Expr isThat = compare(Relation.EQ, length, Expr.of(tried));
+            if (!facts.containsKey(isThat)) {
+                throw new Undecided(isThat, true);
+            }
+            if (knows(isThat)) {
+                lengths.put(length, tried);
+                return Expr.of(tried);
+            }
+        }
+        return Expr.of(length.limit());
     }
 
     boolean knows(Expr condition) {
@@ -80,7 +113,7 @@ final class Route implements Surroundings {
             // Always the same way round, so that code which the compiler has duplicated divides alike.
             boolean isReversed = condition instanceof Expr.Compare test
                     && test.relation().compareTo(test.relation().negated()) > 0;
-            throw new Undecided(isReversed ? not(condition) : condition);
+            throw new Undecided(isReversed ? not(condition) : condition, false);
         }
         return knows(condition);
     }

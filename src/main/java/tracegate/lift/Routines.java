@@ -25,6 +25,9 @@ record Routines(Processor processor, Route route) {
             processor.leaveFunction();
             return true;
         }
+        if (function.startsWith("__x86_indirect_")) {
+            throw new NotUnderstood("calls or jumps through a pointer");
+        }
         Optional<Expr> result = resultOf(function.replaceFirst("^(__pi_)?_*", ""));
         result.ifPresent(processor::returnWith);
         return result.isPresent();
@@ -43,7 +46,10 @@ record Routines(Processor processor, Route route) {
                     // An eBPF program runs under RCU already.
                     case "rcu_read_lock", "rcu_read_unlock" -> NOTHING;
                     case "strlen" -> new Length(first, Length.MAX);
-                    case "strnlen" -> lengthOf(first, second);
+                    case "strnlen" ->
+                        lengthOf(first, second) instanceof Length length
+                                ? route.settle(length)
+                                : lengthOf(first, second);
                     case "memcpy", "memmove" -> copied(first, second, third);
                     case "strcpy" -> copied(first, second, plus(new Length(second, Length.MAX), 1));
                     case "strncpy" -> copied(first, second, lengthOf(second, third));

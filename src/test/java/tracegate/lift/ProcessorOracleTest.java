@@ -143,7 +143,7 @@ class ProcessorOracleTest {
 
         /** Takes the path that these values take. Empty if that has something which is not understood. */
         OptionalLong resultOf(long function) {
-            Route route = new Route(new Route.Layout(new EventFormat("", 0, List.of(), ""), 0, 0, 0));
+            Route route = new Route(new Route.Layout(new EventFormat("", 0, List.of(), ""), 0, 0, 0, false));
             Processor processor = Processor.calling(
                     function,
                     IntStream.range(0, 4).<Expr>mapToObj(Expr.Argument::new).toList(),

@@ -29,7 +29,8 @@ class LiftedRecordsIT {
 
     static void assertSameAsTheKernels(String report) {
         Transcript lines = new Transcript(report);
-        System.out.println(report.lines().limit(2).collect(joining("; ")));
+        System.out.println(report.lines().limit(2).collect(joining("; ")) + "; all of it is in "
+                + Scratch.write("lifted", report));
 
         assertThat(lines.matches("differs: (.*)")).isEmpty();
         assertThat(lines.matches("same: (.*)")).hasSizeGreaterThanOrEqualTo(150).containsAll(COMMON);

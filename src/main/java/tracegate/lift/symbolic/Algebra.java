@@ -77,6 +77,10 @@ public final class Algebra {
     }
 
     private static Expr masked(Expr value, long mask) {
+        // perf's buffer is aligned.
+        if (mask == -Long.BYTES && Sum.distance(Area.RECORD, value).isPresent()) {
+            return plus(Area.RECORD, Sum.distance(Area.RECORD, value).getAsLong() & mask);
+        }
         long ones = Bounds.ones(value);
         if ((ones & ~mask) == 0 || (ones & mask) == 0) {
             return (ones & mask) == 0 ? ZERO : value;

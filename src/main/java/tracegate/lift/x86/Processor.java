@@ -125,6 +125,12 @@ public final class Processor {
             runConditional(operands);
             return;
         }
+        if (instruction.getMnemonic() == Mnemonic.ADC || instruction.getMnemonic() == Mnemonic.SBB) {
+            // Compilers choose between constants with these, and each path then has a constant.
+            flags = flags.with(
+                    Flags.Condition.BELOW,
+                    surroundings.holds(flags.test(Flags.Condition.BELOW)) ? Expr.ONE : Expr.ZERO);
+        }
         next = instruction.getNextIP();
         switch (instruction.getMnemonic()) {
             case Mnemonic.NOP, Mnemonic.ENDBR64, Mnemonic.LFENCE, Mnemonic.PREFETCHT0, Mnemonic.PREFETCHNTA -> {}
