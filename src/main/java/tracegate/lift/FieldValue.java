@@ -42,7 +42,9 @@ public record FieldValue(EventFormat.Field field, Content content, Expr size, bo
                     .toList();
             return new FieldValue(field, new Words(words), size, isSet);
         }
-        if (asText().orElse(null) instanceof Text mine && other.asText().orElse(null) instanceof Text others) {
+        if (asText().isPresent() && other.asText().isPresent()) {
+            Text mine = asText().orElseThrow();
+            Text others = other.asText().orElseThrow();
             Text either =
                     new Text(choose(condition, mine.source(), others.source()), Math.max(mine.limit(), others.limit()));
             if (field.isLocated()) {
