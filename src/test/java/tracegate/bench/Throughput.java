@@ -45,7 +45,7 @@ final class Throughput {
             double search = searchSeconds(gdb, count.recorded());
             double buffer = bufferMegabytes(gdb);
             double overhead = gdb.peakMegabytes() - buffer;
-            Limits.atLeast("the number of frames", count.recorded(), fired);
+            Limits.require("frames were lost: " + count, count.recorded() >= fired);
             Limits.atMost("the memory beyond the buffer", overhead, OVERHEAD_MEGABYTES);
             table.row(
                     count.toString(),

@@ -32,32 +32,6 @@ class ProcessorOracleTest {
     private static final int INPUTS = 4;
     private static final long IMAGE = 0x400000;
 
-    /** For each input it prints the arguments, the results, and then all of its own memory. */
-    private static final String PROGRAM = """
-            #include <stdio.h>
-            #include "variables.h"
-            #define PARAMETERS struct all *v, int a, u8 b, long z
-            #define rotl(x, n) ((unsigned) (x) << ((n) & 31) | (unsigned) (x) >> (-(n) & 31))
-            %s
-            static long (*const all[])(PARAMETERS) = { %s };
-            extern char end;
-            int main(void) {
-                for (int input = 0; input < %d; input++) {
-                    struct all *v = fill(input);
-                    int a = mrand48();
-                    u8 b = lrand48();
-                    long z = mrand48() * mrand48();
-                    printf("%%ld %%u %%d %%ld", (long) v, a, b, z);
-                    for (unsigned i = 0; i < sizeof all / sizeof *all; i++)
-                        printf(" %%ld %%ld", (long) all[i], all[i](v, a, b, z));
-                    putchar(' ');
-                    for (u8 *at = (u8 *) %d; at < (u8 *) &end; at++)
-                        printf("%%02x", *at);
-                    puts("");
-                }
-            }
-            """;
-
     /** What makes gcc use the instructions that plain operators do not. */
     private static final List<String> WRAPPERS = List.of(
             "%s",
@@ -103,6 +77,34 @@ class ProcessorOracleTest {
         assertThat(understood).isGreaterThan(INPUTS * expressions.size() * 95 / 100);
     }
 
+    /** For each input it prints the arguments, the results, and then all of its own memory. */
+    private static String sourceOf(String functions, String names) {
+        return """
+            #include <stdio.h>
+            #include "variables.h"
+            #define PARAMETERS struct all *v, int a, u8 b, long z
+            #define rotl(x, n) ((unsigned) (x) << ((n) & 31) | (unsigned) (x) >> (-(n) & 31))
+            %s
+            static long (*const all[])(PARAMETERS) = { %s };
+            extern char end;
+            int main(void) {
+                for (int input = 0; input < %d; input++) {
+                    struct all *v = fill(input);
+                    int a = mrand48();
+                    u8 b = lrand48();
+                    long z = mrand48() * mrand48();
+                    printf("%%ld %%u %%d %%ld", (long) v, a, b, z);
+                    for (unsigned i = 0; i < sizeof all / sizeof *all; i++)
+                        printf(" %%ld %%ld", (long) all[i], all[i](v, a, b, z));
+                    putchar(' ');
+                    for (u8 *at = (u8 *) %d; at < (u8 *) &end; at++)
+                        printf("%%02x", *at);
+                    puts("");
+                }
+            }
+            """.formatted(functions, names, INPUTS, IMAGE);
+    }
+
     private static String run(List<String> expressions, String optimisation) {
         String functions = IntStream.range(0, expressions.size())
                 .mapToObj(i -> "long f%d(PARAMETERS) { return %s; }".formatted(i, expressions.get(i)))
@@ -110,8 +112,7 @@ class ProcessorOracleTest {
         String names =
                 IntStream.range(0, expressions.size()).mapToObj(i -> "f" + i).collect(joining(", "));
         String program = Scratch.path("oracle").toString();
-        String source = Scratch.write("oracle.c", PROGRAM.formatted(functions, names, INPUTS, IMAGE))
-                .toString();
+        String source = Scratch.write("oracle.c", sourceOf(functions, names)).toString();
         // As a kernel is compiled, and with no hole in the image.
         Outcome gcc = Outcome.of(
                 "gcc",
