@@ -48,6 +48,9 @@ import tracegate.values.HitDecoder;
  * kernel must have it too. It runs in the guest as well, so it uses nothing but the product.
  */
 public final class RecordOracle {
+    /** -Devents=PATTERN tries only some. */
+    private static final String EVENTS = System.getProperty("events", ".*");
+
     private static final int HITS_OF_EACH = 300;
 
     private final Kernel kernel;
@@ -76,6 +79,7 @@ public final class RecordOracle {
         kernel.events().stream()
                 .filter(event ->
                         event.kind() == Event.Kind.RAW && !event.system().equals(Event.RAW_SYSTEM))
+                .filter(event -> event.id().matches(EVENTS))
                 .forEach(event -> all.put(event.id(), Lifting.of(kernel, event)));
         List<String> lifted = all.keySet().stream()
                 .filter(id -> all.get(id) instanceof Lifting.Done)
@@ -134,7 +138,7 @@ public final class RecordOracle {
     /** The whole record, and each field as an expression. */
     private static Stream<ProbeSpec> probesOf(String id, Lifting.Done record) {
         String fields = record.fields().stream()
-                .filter(value -> value.isAlwaysSet() && RecordFields.isNumber(value.field()) || isPlainText(value))
+                .filter(value -> (value.isAlwaysSet() && RecordFields.isNumber(value.field())) || isPlainText(value))
                 .map(value -> "REC->" + value.field().name())
                 .collect(joining(", "));
         return Stream.of("$_sdata", fields)
