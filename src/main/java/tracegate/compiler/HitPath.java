@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 import static tracegate.bpf.Relation.GE;
 import static tracegate.bpf.Relation.NE;
 
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 import tracegate.bpf.AluOp;
 import tracegate.bpf.Label;
@@ -41,6 +42,7 @@ public final class HitPath {
     private final Label abandon = new Label();
     private final Label badAddress = new Label();
     private final Label divisionInCondition = new Label();
+    private boolean isInScope;
     private boolean isActing;
     private Operand recordSpace = Operand.of(0);
     private int recordRoom;
@@ -59,37 +61,37 @@ public final class HitPath {
         this.frame = frame;
     }
 
-    /** Writes what comes before the condition. */
-    void begin() {
-        begin(target.tasks().isRestricted());
-    }
-
-    /** The same after {@link #leaveUnlessInScope}. */
-    void beginAmongNeighbours() {
-        begin(false);
-    }
-
     /** Once for all neighbours, before any of them reads memory. */
     void leaveUnlessInScope(Label outside) {
         if (target.tasks().isRestricted()) {
-            Label inside = new Label();
-            code.note("scope");
-            target.tasks().admit(code, target.tasks().currentIds(code), values::ring, outside, inside);
-            code.bind(inside);
+            testScope(target.tasks().currentIds(code), outside);
         }
     }
 
-    /** For a read that was made on its behalf. */
-    void countBadAddress() {
-        Label counted = new Label();
-        admit(counted);
-        count(Counter.BAD_ADDRESS).bind(counted);
+    /** Says that a neighbour has done that on its behalf. */
+    void followNeighbours() {
+        isInScope = target.tasks().isRestricted();
     }
 
-    private void begin(boolean mayBeOutside) {
+    /** For a read that was made on behalf of these neighbours, of which this is one. */
+    void countBadAddress(List<HitPath> neighbours, Label end) {
+        leaveUnlessRunning(end);
+        if (!isInScope) {
+            testScope(target.tasks().currentIds(code), end);
+        }
+        for (HitPath neighbour : neighbours) {
+            Label counted = new Label();
+            neighbour.leaveIfDisabled(counted);
+            neighbour.count(Counter.BAD_ADDRESS).bind(counted);
+        }
+        code.jump(end);
+    }
+
+    /** Writes what comes before the condition. */
+    void begin() {
         boolean readsMemory = needs.has(Needs.Trait.CONDITION_READS_MEMORY);
         admitsFirst = needs.has(Needs.Trait.CONDITION_HAS_EFFECTS)
-                || (mayBeOutside && readsMemory)
+                || (target.tasks().isRestricted() && !isInScope && readsMemory)
                 || target.additions().stream().anyMatch(WovenCode::needsScopeFirst);
         if (readsMemory && !admitsFirst) {
             code.note("running?");
@@ -101,7 +103,7 @@ public final class HitPath {
         code.cold(() -> {
             code.bind(badAddress);
             if (!admitsFirst) {
-                admit(done);
+                admit();
             }
             count(Counter.BAD_ADDRESS).jump(done);
         });
@@ -111,7 +113,7 @@ public final class HitPath {
             halt(Halt.DIVISION_BY_ZERO).jump(done);
         });
         if (admitsFirst) {
-            values.rememberIds(admit(done));
+            values.rememberIds(admit());
         }
         code.note(Compiled.CONDITION);
     }
@@ -154,7 +156,7 @@ public final class HitPath {
         code.note("scope");
         values.moveContext();
         if (!admitsFirst) {
-            values.rememberIds(admit(done));
+            values.rememberIds(admit());
         }
         countPass();
         code.note("pairing");
@@ -213,17 +215,28 @@ public final class HitPath {
         }
     }
 
-    private Virtual admit(Label leave) {
+    private void leaveUnlessRunning(Label leave) {
         code.note("running?");
         Virtual state = code.load(4, code.mapAddress(ControlLayout.MAP, ControlLayout.STATE), 0);
         code.jumpIf(NE, state, ControlLayout.RUNNING, leave);
-        leaveIfDisabled(leave);
+    }
+
+    private Virtual admit() {
+        leaveUnlessRunning(done);
+        leaveIfDisabled(done);
         code.note("scope");
         Virtual ids = target.tasks().currentIds(code);
-        Label own = code.cold(() -> count(Counter.OWN_THREAD).jump(leave));
-        target.tasks().admit(code, ids, values::ring, leave, own);
+        if (!isInScope) {
+            testScope(ids, done);
+        }
         target.additions().forEach(addition -> addition.whenInScope(code));
         return ids;
+    }
+
+    private void testScope(Virtual ids, Label outside) {
+        code.note("scope");
+        Label own = code.cold(() -> count(Counter.OWN_THREAD).jump(outside));
+        target.tasks().admit(code, ids, values::ring, outside, own);
     }
 
     private void countPass() {

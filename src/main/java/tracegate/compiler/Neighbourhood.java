@@ -38,12 +38,11 @@ final class Neighbourhood {
 
     List<FrameLayout> emit() {
         Selector first = new Selector(backends.getFirst(), start.graphs().getFirst());
-        backends.getFirst().path.leaveUnlessInScope(end);
+        List<HitPath> paths = backends.stream().map(backend -> backend.path).toList();
+        paths.getFirst().leaveUnlessInScope(end);
+        paths.forEach(HitPath::followNeighbours);
         code.note("bad address");
-        Label badAddress = code.cold(() -> {
-            backends.forEach(backend -> backend.path.countBadAddress());
-            code.jump(end);
-        });
+        Label badAddress = code.cold(() -> paths.getFirst().countBadAddress(paths, end));
         code.note(Compiled.CONDITION);
         first.selectStart(start.length(), badAddress);
         List<Long> constants = start.isSwitch() ? dispatch(first) : List.of();
@@ -51,7 +50,7 @@ final class Neighbourhood {
         for (int i = 0; i < backends.size(); i++) {
             Backend backend = backends.get(i);
             code.bind(entries.get(i));
-            backend.path.beginAmongNeighbours();
+            backend.path.begin();
             new Selector(backend, start.graphs().get(i)).selectAfter(first, start.length());
             frames.add(backend.finish());
             if (!constants.isEmpty()) {

@@ -17,20 +17,22 @@ class EmulatedInstructionsIT {
 
     @ParameterizedTest
     @CsvSource(delimiter = '|', textBlock = """
-            F --collect arg1                       | doubled+0x8     | arg1=1 arg1=2 arg1=3
-            F --collect arg2                       | doubled         | arg2=-1 arg2=-2 arg2=-3
-            F --collect arg1 F+4 --collect '$rdi'  | doubled doubled+0x4 | arg1=1 $rdi=1 arg1=2 $rdi=2 arg1=3 $rdi=3
-            F --collect 'sym($rip)' --count 1      | doubled+0x8     | sym($rip)=doubled
+            F --collect arg1                       | 8   | arg1=1 arg1=2 arg1=3
+            F --collect arg2                       | 0   | arg2=-1 arg2=-2 arg2=-3
+            F --collect arg1 F+4 --collect '$rdi'  | 0 4 | arg1=1 $rdi=1 arg1=2 $rdi=2 arg1=3 $rdi=3
+            F --collect 'sym($rip)' --count 1      | 8   | sym($rip)=doubled
             """, quoteCharacter = '"')
-    void itMovesOnlyPastWhatItDoesNotUse(String probes, String places, String values) {
+    void itMovesOnlyPastWhatItDoesNotUse(String probes, String offsets, String values) {
         String typed = probes.replace("F", PROGRAM + ":doubled");
 
         Outcome explain = Tracegate.typed("explain --children " + typed);
         Outcome trace = Tracegate.typed("trace " + typed + " -- " + PROGRAM);
 
-        assertThat(new Transcript(explain.out()).matches("Hook: uprobe .*?(doubled[+\\w]*)"))
-                .as(explain.out())
-                .containsExactly(places.split(" ", -1));
+        Transcript text = new Transcript(explain.out());
+        long entry = Long.decode(text.matches("Location: doubled at (\\w+)").getFirst());
+        assertThat(text.matches("Hook: uprobe .*\\+(0x\\w+)").stream()
+                        .map(place -> Long.toString(Long.decode(place) - entry)))
+                .containsExactly(offsets.split(" ", -1));
         assertThat(trace.out()
                         .lines()
                         .map(line -> line.replaceFirst(".*: ", ""))

@@ -33,15 +33,15 @@ class SharedReadsIT {
                         + " && regs->di == 0x7ace")
                 .toList();
         String command =
-                "trace " + probes("raw_syscalls:sys_enter", conditions) + " --format json %s -- WORKLOAD calls 9";
+                "trace " + probes("raw_syscalls:sys_enter", conditions) + " --format json OPTION -- WORKLOAD calls 9";
 
         List<Object> together =
-                Json.column(Tracegate.typed(command.formatted("")).out(), "probe");
+                Json.column(Tracegate.typed(command.replace("OPTION", "")).out(), "probe");
 
         assertThat(together)
                 .hasSizeGreaterThan(40)
                 .isEqualTo(Json.column(
-                        Tracegate.typed(command.formatted("--translation one-to-one"))
+                        Tracegate.typed(command.replace("OPTION", "--translation one-to-one"))
                                 .out(),
                         "probe"));
     }

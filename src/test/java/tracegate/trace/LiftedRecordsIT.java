@@ -75,11 +75,13 @@ class LiftedRecordsIT {
     @Test
     void aRecordingKeepsLiftedRecords() {
         String file = Scratch.path("lifted.tg").toString();
-        Outcome live = Tracegate.typed("trace signal:signal_generate sched:sched_process_exec --format text -o " + file
+        Outcome live = Tracegate.typed("trace signal:signal_generate sched:sched_process_exec --format json -o " + file
                 + " -- sh -c 'kill -CONT $$'");
 
-        assertThat(live.out()).as(live.err()).contains("sig=18 errno=0 code=0 comm=sh", "filename=/");
-        assertThat(Tracegate.run("export", file, "--to", "text", "-o", "-").out())
+        assertThat(live.out())
+                .as(live.err())
+                .contains("\"sig\":18,\"errno\":0,\"code\":0,\"comm\":\"sh\"", "\"filename\":\"/");
+        assertThat(Tracegate.run("export", file, "--to", "json", "-o", "-").out())
                 .isEqualTo(live.out());
     }
 
