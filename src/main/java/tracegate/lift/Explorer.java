@@ -123,7 +123,9 @@ final class Explorer {
                 .filter(each ->
                         each.storage() == EventFormat.Storage.ARRAY && array.equals(plus(Area.RECORD, each.offset())))
                 .findFirst();
-        if (field.isEmpty() || processor.place().get(processor.place().size() - 2) == Processor.CALLER) {
+        if (field.isEmpty()
+                || processor.argument(1).uses(Area.STACK)
+                || processor.place().get(processor.place().size() - 2) == Processor.CALLER) {
             return false;
         }
         List<Expr> arguments = List.of(array, processor.argument(1));

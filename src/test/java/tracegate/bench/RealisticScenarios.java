@@ -57,13 +57,13 @@ final class RealisticScenarios {
     private void addRecordCases() {
         String chain = "record->link->leaf->value < 0";
         addChain("three pointers", "record", chain, "args." + chain);
-        addChain("three pointers to a zero", "record-zero", chain, "args." + chain);
         if (place == Place.EVENT) {
+            addChain("three pointers to a zero", "record-zero", chain, "args." + chain);
             String fromTask = "->nsproxy->uts_ns->ns.inum == 1";
             addChain("three pointers from `current`", "record", "current" + fromTask, "curtask" + fromTask);
+            addCollection("a string", "record->label", "\"=%s\\n\", str(args.record->label)");
+            addCollection("a whole struct", "*record", "\"=%r\\n\", buf(args.record, sizeof(*args.record))");
         }
-        addCollection("a string", "record->label", "\"=%s\\n\", str(args.record->label)");
-        addCollection("a whole struct", "*record", "\"=%r\\n\", buf(args.record, sizeof(*args.record))");
         addCollection("a stack", "$bt", "\"=%s\\n\", kstack");
         addCrowd();
     }

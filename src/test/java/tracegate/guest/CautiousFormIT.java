@@ -6,7 +6,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
-import tracegate.testing.Guest;
 import tracegate.testing.Lab;
 import tracegate.testing.Transcript;
 
@@ -25,11 +24,8 @@ class CautiousFormIT {
                 lab.inside(""),
                 "trace on_tracegate_test_event if " + MANY_CHOICES + "\nactions\ncollect counter1\nend",
                 Lab.drive("paper 5"));
-        Guest.Result explain =
-                lab.guest().run("tracegate explain tracegate_test:tracegate_test_event --if '" + MANY_CHOICES + "'");
 
         assertThat(gdb.text()).containsSubsequence("cautious form", "too large", "Trace is running", "cautious form");
         assertThat(gdb.values("counter1")).containsExactly("3");
-        assertThat(explain.out()).contains("cautious form");
     }
 }

@@ -9,6 +9,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.stream.IntStream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import tracegate.kernel.FormatCoverage;
 import tracegate.testing.Lab;
@@ -184,6 +185,7 @@ class EventDataIT {
     }
 
     @Test
+    @Tag("all")
     void nearlyAllEventsHaveAFormatThatCanBeFollowed() {
         String report = lab.java(FormatCoverage.class, "");
 

@@ -7,6 +7,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Predicate;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -70,9 +71,16 @@ class WholeQuestionsIT {
             assertThat(Json.members(returns.get(level)))
                     .containsEntry("level", level)
                     .containsEntry("ret", 10 * level);
-            assertThat(Json.number(returns.get(level), "elapsed"))
-                    .isGreaterThan(90_000 + (level == 0 ? 0 : Json.number(returns.get(level - 1), "elapsed")));
         }
+        List<Long> steps = IntStream.range(0, returns.size())
+                .mapToObj(level -> Json.number(returns.get(level), "elapsed")
+                        - (level == 0 ? 0 : Json.number(returns.get(level - 1), "elapsed")))
+                .toList();
+        // Each level waits 100 microseconds. But the guest's clock is the HPET, whose reader takes another CPU's
+        // reading if
+        // that is in the middle of one, and the host may have held that CPU up since.
+        assertThat(steps).allMatch(step -> step >= 0);
+        assertThat(steps).filteredOn(step -> step <= 90_000).hasSizeLessThanOrEqualTo(1);
     }
 
     @Test
