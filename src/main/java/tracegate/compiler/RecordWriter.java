@@ -8,13 +8,12 @@ import tracegate.compiler.MemoryReader.ReadAddress;
 import tracegate.compiler.machine.Code;
 import tracegate.compiler.machine.Operand;
 import tracegate.compiler.machine.Virtual;
+import tracegate.kernel.EventFormat;
 import tracegate.layout.FrameLayout;
 import tracegate.layout.RingLayout;
 
 /** Emits code that makes an event's record at the end of a frame. It reads only what the kernel would, so no read can fail. */
 final class RecordWriter {
-    /** PERF_MAX_TRACE_SIZE. */
-    private static final int MAX_SIZE = 8192;
 
     private final Code code;
     private final FrameWriter frame;
@@ -63,7 +62,7 @@ final class RecordWriter {
             return value;
         }
         Virtual own = code.copy(value);
-        code.jumpIf(Relation.GT, own, MAX_SIZE, beyond);
+        code.jumpIf(Relation.GT, own, EventFormat.MAX_RECORD_SIZE, beyond);
         return own;
     }
 

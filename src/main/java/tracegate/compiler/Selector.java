@@ -337,8 +337,11 @@ final class Selector {
 
     private @Nullable Label faultLabel(Op read) {
         Block onFault = read.faultTarget();
-        if (onFault == null || commonFault != null) {
-            return onFault == null ? null : commonFault;
+        if (onFault == null) {
+            return null;
+        }
+        if (commonFault != null) {
+            return commonFault;
         }
         frame.mark(isCertain());
         return edgeTo(onFault);

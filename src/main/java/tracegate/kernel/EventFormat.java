@@ -15,6 +15,9 @@ import tracegate.support.Failure;
  * @param text the whole file
  */
 public record EventFormat(String name, int id, List<Field> fields, String text) {
+    /** PERF_MAX_TRACE_SIZE: the kernel makes no longer record. */
+    public static final int MAX_RECORD_SIZE = 8192;
+
     private static final Pattern NAME = Pattern.compile("name: (\\S+)");
     private static final Pattern ID = Pattern.compile("ID: (\\d{1,9})");
     private static final Pattern FORMAT = Pattern.compile("format:");
@@ -48,6 +51,11 @@ public record EventFormat(String name, int id, List<Field> fields, String text) 
         /** Whether it only says where its data is, which is after all fields. */
         public boolean isLocated() {
             return storage == Storage.DATA_LOC || storage == Storage.REL_LOC;
+        }
+
+        /** Where in the record the offset of its located data counts from. */
+        public int origin() {
+            return storage == Storage.REL_LOC ? offset + size : 0;
         }
     }
 

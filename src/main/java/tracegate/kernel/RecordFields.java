@@ -23,8 +23,7 @@ public final class RecordFields {
             return own;
         }
         int location = own.getInt(0);
-        int origin = field.storage() == EventFormat.Storage.REL_LOC ? field.offset() + field.size() : 0;
-        return slice(record, origin + (location & 0xffff), location >>> 16);
+        return slice(record, field.origin() + (location & 0xffff), location >>> 16);
     }
 
     public static boolean isNumber(Field field) {

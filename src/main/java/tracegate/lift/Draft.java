@@ -71,7 +71,7 @@ final class Draft {
         Expr start = fixedPart.load(field.offset(), Short.BYTES, unset);
         slots.add(new Slot(
                 field,
-                plus(start, field.storage() == EventFormat.Storage.REL_LOC ? field.offset() + field.size() : 0),
+                plus(start, field.origin()),
                 fixedPart.load(field.offset() + (long) Short.BYTES, Short.BYTES, unset)));
     }
 

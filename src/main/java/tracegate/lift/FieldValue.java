@@ -42,9 +42,11 @@ public record FieldValue(EventFormat.Field field, Content content, Expr size, bo
                     .toList();
             return new FieldValue(field, new Words(words), size, isSet);
         }
-        if (asText().isPresent() && other.asText().isPresent()) {
-            Text mine = asText().orElseThrow();
-            Text others = other.asText().orElseThrow();
+        Optional<Text> ownText = asText();
+        Optional<Text> otherText = other.asText();
+        if (ownText.isPresent() && otherText.isPresent()) {
+            Text mine = ownText.get();
+            Text others = otherText.get();
             Text either =
                     new Text(choose(condition, mine.source(), others.source()), Math.max(mine.limit(), others.limit()));
             if (field.isLocated()) {

@@ -35,7 +35,7 @@ public sealed interface Lifting {
                 format);
     }
 
-    static Lifting afresh(Kernel kernel, Event event) {
+    private static Lifting afresh(Kernel kernel, Event event) {
         try {
             return new Done(kernel.format(event), Lifter.fieldsOf(kernel, event));
         } catch (NotUnderstood e) {

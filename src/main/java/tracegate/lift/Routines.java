@@ -46,10 +46,10 @@ record Routines(Processor processor, Route route) {
                     // An eBPF program runs under RCU already.
                     case "rcu_read_lock", "rcu_read_unlock" -> NOTHING;
                     case "strlen" -> new Length(first, Length.MAX);
-                    case "strnlen" ->
-                        lengthOf(first, second) instanceof Length length
-                                ? route.settle(length)
-                                : lengthOf(first, second);
+                    case "strnlen" -> {
+                        Expr length = lengthOf(first, second);
+                        yield length instanceof Length bounded ? route.settle(bounded) : length;
+                    }
                     case "memcpy", "memmove" -> copied(first, second, third);
                     case "strcpy" -> copied(first, second, plus(new Length(second, Length.MAX), 1));
                     case "strncpy" -> copied(first, second, lengthOf(second, third));

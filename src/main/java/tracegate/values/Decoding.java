@@ -81,7 +81,7 @@ final class Decoding {
         return result;
     }
 
-    private static long extended(long word, CType.Int type) {
+    static long extended(long word, CType.Int type) {
         return Bits.extend(word, type.size() * Byte.SIZE, type.signed());
     }
 

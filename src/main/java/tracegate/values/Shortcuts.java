@@ -6,7 +6,6 @@ import java.util.Optional;
 import tracegate.lang.check.Collected;
 import tracegate.lang.check.Display;
 import tracegate.layout.FrameLayout;
-import tracegate.support.Bits;
 
 /** Ways of reading the commonest values straight from a frame's bytes, worked out once for a probe. */
 final class Shortcuts {
@@ -52,9 +51,7 @@ final class Shortcuts {
                     switch (type) {
                         case CType.Int integer
                         when integer.size() <= Long.BYTES ->
-                            frame -> new Datum.Int(
-                                    Bits.extend(frame.getLong(offset), integer.size() * Byte.SIZE, integer.signed()),
-                                    integer);
+                            frame -> new Datum.Int(Decoding.extended(frame.getLong(offset), integer), integer);
                         case CType.Pointer _ -> frame -> new Datum.Pointer(frame.getLong(offset));
                         default -> null;
                     });

@@ -70,12 +70,12 @@ class KeyedVariablesIT {
     void anEntryHoldsAName() {
         Outcome outcome = atExit(
                 "--set '$who[arg2] = comm, $who[7] = \"fifteen letters\", $who[2] = 0, $who[3] = \"\"'",
-                "$who[1], $who[7], $who[2], !$who[3], $who[7] == \"fifteen letters\", $who[1] == \"work\"",
+                "$who[1], $who[7], $who[2], !$who[2], !$who[3], $who[7] == \"fifteen letters\", $who[1] == \"work\"",
                 "",
                 "calls 3");
 
         assertThat(Json.members(Json.object(outcome.out()).get("values")).values())
-                .containsExactly("workload", "fifteen letters", "", 1, 1, 0);
+                .containsExactly("workload", "fifteen letters", "", 1, 1, 1, 0);
     }
 
     @Test

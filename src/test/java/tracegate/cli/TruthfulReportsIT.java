@@ -23,7 +23,7 @@ import tracegate.testing.Workload;
 /** What the commands say of a run, and how they end, is what happened. */
 class TruthfulReportsIT {
     private static final String CALLS = "syscalls:sys_enter_prctl";
-    /** Has more paths than the verifier will follow. */
+
     @Test
     void theTraceBeginsWithTheCommandsExecve() {
         Outcome outcome = Tracegate.run(

@@ -77,8 +77,7 @@ class WholeQuestionsIT {
                         - (level == 0 ? 0 : Json.number(returns.get(level - 1), "elapsed")))
                 .toList();
         // Each level waits 100 microseconds. But the guest's clock is the HPET, whose reader takes another CPU's
-        // reading if
-        // that is in the middle of one, and the host may have held that CPU up since.
+        // reading if that is in the middle of one, and the host may have held that CPU up since.
         assertThat(steps).allMatch(step -> step >= 0);
         assertThat(steps).filteredOn(step -> step <= 90_000).hasSizeLessThanOrEqualTo(1);
     }

@@ -33,7 +33,6 @@ import tracegate.lift.symbolic.Expr;
  * </pre>
  */
 public record RecordMaking(Script script, Lifting.Done record) implements Script {
-    private static final int MAX_SIZE = Expr.Length.MAX;
 
     @Override
     public long passCount() {
@@ -107,9 +106,9 @@ public record RecordMaking(Script script, Lifting.Done record) implements Script
                 end = lowering.once(end.alu(AluOp.ADD, data.size()));
                 most += Bounds.most(value.size());
             }
-            room = (int) Math.min(most, MAX_SIZE);
-            if (most > MAX_SIZE) {
-                fits = end.compare(Relation.LE, Term.of(MAX_SIZE));
+            room = (int) Math.min(most, EventFormat.MAX_RECORD_SIZE);
+            if (most > EventFormat.MAX_RECORD_SIZE) {
+                fits = end.compare(Relation.LE, Term.of(EventFormat.MAX_RECORD_SIZE));
             }
             Term space = fits.choose(end.plus(Long.BYTES - 1L).alu(AluOp.AND, Term.of(-Long.BYTES)), Term.of(0));
             builder.emit(new Op.SizeRecord(lowering.valueOf(space), Math.ceilDiv(room, Long.BYTES) * Long.BYTES));
@@ -146,8 +145,7 @@ public record RecordMaking(Script script, Lifting.Done record) implements Script
             EventFormat.Field field = value.field();
             Located data = located.get(value);
             if (data != null) {
-                Term origin = data.offset()
-                        .plus(field.storage() == EventFormat.Storage.REL_LOC ? -(field.offset() + field.size()) : 0);
+                Term origin = data.offset().plus(-field.origin());
                 put(field.offset(), Short.BYTES, origin);
                 put(field.offset() + Short.BYTES, Short.BYTES, data.size());
                 copy(data.offset(), data.source(), data.count(), false);

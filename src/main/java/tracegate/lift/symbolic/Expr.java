@@ -4,6 +4,7 @@ import java.util.ArrayList;
 import java.util.List;
 import tracegate.bpf.AluOp;
 import tracegate.bpf.Relation;
+import tracegate.kernel.EventFormat;
 
 /** A 64-bit value, as a computation on what there is at a hit. {@link Algebra} builds them. */
 public sealed interface Expr {
@@ -50,8 +51,8 @@ public sealed interface Expr {
 
     /** As {@code strnlen}. */
     record Length(Expr string, int limit) implements Expr {
-        /** PERF_MAX_TRACE_SIZE: the kernel makes no record of a longer string. */
-        public static final int MAX = 8192;
+        /** No longer string fits in a record. */
+        public static final int MAX = EventFormat.MAX_RECORD_SIZE;
     }
 
     static Expr of(long bits) {

@@ -16,9 +16,6 @@ import tracegate.kernel.EventFormat.Field;
 record RecordShape(int fixedSize, List<Field> dynamicFields) {
     static final int HEADER = 8;
 
-    /** PERF_MAX_TRACE_SIZE. */
-    private static final int MAX_SIZE = 8192;
-
     /** Up to this size, loads and stores are cheaper than the helper. */
     private static final int SMALL = 256;
 
@@ -34,11 +31,13 @@ record RecordShape(int fixedSize, List<Field> dynamicFields) {
 
     /** The room for a record with up to this many bytes of strings and arrays. */
     int room(int dynamicBytes) {
-        return Math.min(MAX_SIZE, Math.ceilDiv(fixedSize + (isFixed() ? 0 : dynamicBytes), Long.BYTES) * Long.BYTES);
+        return Math.min(
+                EventFormat.MAX_RECORD_SIZE,
+                Math.ceilDiv(fixedSize + (isFixed() ? 0 : dynamicBytes), Long.BYTES) * Long.BYTES);
     }
 
     int fullRoom() {
-        return room(MAX_SIZE);
+        return room(EventFormat.MAX_RECORD_SIZE);
     }
 
     /** The length of the record that is a perf program's context, which the kernel does not pass. */
@@ -50,8 +49,8 @@ record RecordShape(int fixedSize, List<Field> dynamicFields) {
         for (Field field : dynamicFields) {
             Virtual end = code.load(2, record, field.offset());
             code.alu(AluOp.ADD, end, code.load(2, record, field.offset() + 2));
-            if (field.storage() == EventFormat.Storage.REL_LOC) {
-                code.alu(AluOp.ADD, end, (long) field.offset() + field.size());
+            if (field.origin() != 0) {
+                code.alu(AluOp.ADD, end, field.origin());
             }
             Label longest = new Label();
             code.jumpIf(Relation.LE, Width.W64, end, length, longest)
