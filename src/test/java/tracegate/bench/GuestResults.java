@@ -98,7 +98,12 @@ final class GuestResults {
                 ours.get(scenario) instanceof Cost.Measured cost && cost.count().isRight());
         scenario.limit().ifPresent(limit -> Limits.atMost(scenario.toString(), own, limit));
         peers.forEach((peer, costs) -> {
-            double share = scenario.place() == Place.SWITCH && peer == Peer.FTRACE ? 0.5 : 1;
+            double ofFtrace = scenario.place() == Place.SWITCH ? 0.5 : 1;
+            double share = switch (peer) {
+                case BPFTRACE -> scenario.bpftraceShare();
+                case FTRACE -> ofFtrace;
+                default -> 1;
+            };
             Limits.require(scenario + " did not run in " + peer.title, !(costs.get(scenario) instanceof Cost.Failed));
             Limits.atMost(
                     scenario + ", beside " + peer.title + ",",

@@ -13,6 +13,10 @@ final class Limits {
         require("%s is %.2f, and may be %.2f at most".formatted(what, measured, limit), measured <= limit);
     }
 
+    static void below(String what, double measured, double limit) {
+        require("%s is %.2f, and must be below %.2f".formatted(what, measured, limit), measured < limit);
+    }
+
     static void atLeast(String what, double measured, double limit) {
         require("%s is %.2f, and must be %.2f at least".formatted(what, measured, limit), measured >= limit);
     }

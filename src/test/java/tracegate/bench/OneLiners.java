@@ -54,7 +54,7 @@ final class OneLiners {
                 Spread.of(now).fractional(),
                 "%.0f MB".formatted(megabytes));
         Limits.atMost("a one-liner's time beside the release's", ratio, 0.6);
-        Limits.atMost("a one-liner's memory", megabytes, 120);
+        Limits.below("a one-liner's memory", megabytes, 120);
     }
 
     private static String trace(String launcher) {
@@ -99,8 +99,8 @@ final class OneLiners {
         }
         Spread time = Spread.of(seconds);
         table.row(title, time.fractional(), "%.0f MB".formatted(megabytes));
-        Limits.atMost(title + ": the time", time.median(), 2);
-        Limits.atMost(title + ": the memory", megabytes, 400);
+        Limits.below(title + ": the time", time.median(), 2);
+        Limits.below(title + ": the memory", megabytes, 400);
     }
 
     private static double megabytesIn(String kilobytes) {

@@ -34,7 +34,8 @@ record PaperScenarios(long midOffset) {
                 Optional.of(paperCase),
                 place == Place.EVENT && EVENT_LIMITS.containsKey(paperCase)
                         ? OptionalInt.of(EVENT_LIMITS.get(paperCase))
-                        : OptionalInt.empty());
+                        : OptionalInt.empty(),
+                1);
     }
 
     /** With no --collect, so that a hit keeps the event's record or the function's arguments. */

@@ -51,7 +51,8 @@ final class RealisticScenarios {
                 event + " " + options,
                 Optional.of("rawtracepoint:" + event + " " + handler.replace("ID", "args.counter1")),
                 Optional.empty(),
-                OptionalInt.of(limit)));
+                OptionalInt.of(limit),
+                1));
     }
 
     private void addRecordCases() {
@@ -74,11 +75,18 @@ final class RealisticScenarios {
                 subject,
                 0,
                 where() + " --if '" + condition + "' --collect '" + id() + "'",
-                " /" + predicate + "/" + PRINT_ID);
+                " /" + predicate + "/" + PRINT_ID,
+                0.5);
     }
 
     private void addCollection(String title, String collected, String printed) {
-        add(title, "record", Meter.CALLS, where() + " --collect '" + collected + "'", " { printf(" + printed + "); }");
+        add(
+                title,
+                "record",
+                Meter.CALLS,
+                where() + " --collect '" + collected + "'",
+                " { printf(" + printed + "); }",
+                1);
     }
 
     /** Each holds once in a run. bpftrace gets them as one program, which is its cheapest form. */
@@ -89,10 +97,10 @@ final class RealisticScenarios {
         String handler = IntStream.rangeClosed(1, CROWD)
                 .mapToObj(n -> "if ($id == " + n + ")" + PRINT_ID.replace("ID", "$id"))
                 .collect(joining(" ", " { $id = ID; ", " }"));
-        add(CROWD + " tracepoints", "record", CROWD, trace, handler);
+        add(CROWD + " tracepoints", "record", CROWD, trace, handler, 1);
     }
 
-    private void add(String title, String subject, int records, String trace, String handler) {
+    private void add(String title, String subject, int records, String trace, String handler, double bpftraceShare) {
         String probe = (place == Place.EVENT ? "rawtracepoint:" : "fentry:tracegate_test:") + where();
         scenarios.add(new Scenario(
                 place,
@@ -102,7 +110,8 @@ final class RealisticScenarios {
                 trace,
                 Optional.of(probe + handler.replace("ID", "args." + id())),
                 Optional.empty(),
-                OptionalInt.empty()));
+                OptionalInt.empty(),
+                bpftraceShare));
     }
 
     private String where() {

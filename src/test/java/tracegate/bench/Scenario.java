@@ -12,6 +12,7 @@ import java.util.OptionalInt;
  * @param bpftrace its program for bpftrace, if it has one
  * @param equivalent the paper's case that asks the same, which is all that the other peers are given
  * @param limit the instructions that Tracegate may add, if there is a limit besides the peers' costs
+ * @param bpftraceShare how much of bpftrace's instructions it may add
  */
 record Scenario(
         Place place,
@@ -21,7 +22,8 @@ record Scenario(
         String trace,
         Optional<String> bpftrace,
         Optional<PaperCase> equivalent,
-        OptionalInt limit) {
+        OptionalInt limit,
+        double bpftraceShare) {
     /** The rest of the machine switches tasks too. */
     Count countOf(long recorded) {
         long expected = (long) records * Meter.RUNS;

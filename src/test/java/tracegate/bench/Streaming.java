@@ -70,9 +70,9 @@ final class Streaming {
             double megabytes = trace.peakMegabytes();
             trace.terminate();
             table.row("Peak memory before frames", "%.0f MB".formatted(megabytes));
-            Limits.atMost("the memory before frames", megabytes, 150);
+            Limits.below("the memory before frames", megabytes, 150);
             table.row("CPU while no frames arrive", "%.1f%%".formatted(percent));
-            Limits.atMost("the percentage of a CPU while idle", percent, 1);
+            Limits.below("the percentage of a CPU while idle", percent, 1);
         }
     }
 
