@@ -13,7 +13,7 @@
 #include <linux/seq_file.h>
 #include <linux/spinlock.h>
 #include <linux/uaccess.h>
-#include <asm/msr.h>
+#include <asm/tsc.h>
 
 #include "subjects.h"
 

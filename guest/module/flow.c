@@ -12,7 +12,7 @@
  *   recurse  tracegate_test_recurse(level = 5) waits 100 us, calls itself down to level 0, and returns 10 * level.
  *            Then tracegate_test_recurse_wide does the same, with level as a seventh argument, on the stack.
  */
-#include <linux/delay.h>
+#include <linux/ktime.h>
 
 #include "events.h"
 #include "subjects.h"
@@ -114,15 +114,24 @@ void call_deep(int n)
 	barrier();
 }
 
+/* By the clock that a tracer reads. udelay trusts a calibration, which a guest on a busy host can get wrong. */
+static as_written void wait_100_us(void)
+{
+	u64 end = ktime_get_mono_fast_ns() + 100 * NSEC_PER_USEC;
+
+	while (ktime_get_mono_fast_ns() < end)
+		cpu_relax();
+}
+
 static as_written int tracegate_test_recurse(int level)
 {
-	udelay(100);
+	wait_100_us();
 	return level ? tracegate_test_identity(tracegate_test_recurse(level - 1)) + 10 : 0;
 }
 
 static as_written int tracegate_test_recurse_wide(int a, int b, int c, int d, int e, int f, int level)
 {
-	udelay(100);
+	wait_100_us();
 	return level ? tracegate_test_identity(tracegate_test_recurse_wide(a, b, c, d, e, f, level - 1)) + 10 : 0;
 }
 

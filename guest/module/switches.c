@@ -5,7 +5,7 @@
  */
 #include <linux/completion.h>
 #include <linux/kthread.h>
-#include <asm/msr.h>
+#include <asm/tsc.h>
 
 #include "subjects.h"
 

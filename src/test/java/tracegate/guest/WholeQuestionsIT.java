@@ -76,10 +76,7 @@ class WholeQuestionsIT {
                 .mapToObj(level -> Json.number(returns.get(level), "elapsed")
                         - (level == 0 ? 0 : Json.number(returns.get(level - 1), "elapsed")))
                 .toList();
-        // Each level waits 100 microseconds. But the guest's clock is the HPET, whose reader takes another CPU's
-        // reading if that is in the middle of one, and the host may have held that CPU up since.
-        assertThat(steps).allMatch(step -> step >= 0);
-        assertThat(steps).filteredOn(step -> step <= 90_000).hasSizeLessThanOrEqualTo(1);
+        assertThat(steps).as("each level waits 100 microseconds").allMatch(step -> step >= 100_000);
     }
 
     @Test
