@@ -110,10 +110,12 @@ final class GuestBench implements AutoCloseable {
                 .mapToObj(n -> "trace *tracegate_test_inspect if record->link->leaf->value < -" + n)
                 .collect(joining("\n"));
         Table table = new Table("Tracepoints", "Instructions");
-        table.row(
-                "One, disabled",
-                stub.measure(paper.inGdb(Place.EVENT, PaperCase.BOTH) + "\ndisable", "paper", 0)
-                        .toString());
+        for (Place place : Place.IN_MODULE) {
+            table.row(
+                    place.title + ", disabled",
+                    stub.measure(paper.inGdb(place, PaperCase.BOTH) + "\ndisable", "paper", 0)
+                            .toString());
+        }
         table.row(
                 "One at a function's entry, which follows three pointers",
                 stub.measure(crowd.lines().findFirst().orElseThrow(), "record", 0)

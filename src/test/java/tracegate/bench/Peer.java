@@ -14,6 +14,11 @@ enum Peer {
     static final String BPFTRACE_COMMAND =
             "env LD_LIBRARY_PATH=/usr/lib/sid/usr/lib/x86_64-linux-gnu /usr/lib/sid/bpftrace";
 
+    /** bpftrace clears and copies all the room that a string has. */
+    private static final int SHORT_STRING = 32;
+
+    private static final int USUAL_STRING = 1024;
+
     final String title;
 
     Peer(String title) {
@@ -103,8 +108,12 @@ enum Peer {
     /** Each record's first line starts with an equals sign; a table has its counts after each key or bucket. */
     private static String bpftrace(String program, String subject) {
         return """
-                BPFTRACE_PERF_RB_PAGES=512 %s -o /tmp/records -c '/usr/bin/env -u LD_LIBRARY_PATH %s' -e '%s'
-                awk '/^=/ { n++ } /^@count/ { n += $NF } /^\\[/ { sub(/^[^])]*[])]/, ""); n += $1 } END { print "recorded", n + 0 }' /tmp/records
-                """.formatted(BPFTRACE_COMMAND, Meter.command(subject), program);
+                BPFTRACE_PERF_RB_PAGES=2048 BPFTRACE_MAX_STRLEN=%d %s -o /tmp/records -c '/usr/bin/env -u LD_LIBRARY_PATH %s' -e '%s'
+                awk '/^=/ { n++ } /^@count/ { n += $NF } /^@stats/ { sub(/^[^0-9]*/, ""); n += $1 } /^\\[/ { sub(/^[^])]*[])]/, ""); n += $1 } END { print "recorded", n + 0 }' /tmp/records
+                """.formatted(
+                        program.contains("str(") ? SHORT_STRING : USUAL_STRING,
+                        BPFTRACE_COMMAND,
+                        Meter.command(subject),
+                        program);
     }
 }

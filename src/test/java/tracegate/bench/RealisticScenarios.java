@@ -38,10 +38,21 @@ final class RealisticScenarios {
         addOnPapersEvent("count by an integer", "--by counter1", Meter.CALLS, "{ @count[ID] = count(); }", 160);
         addOnPapersEvent("count by `comm`", "--by comm", Meter.CALLS, "{ @count[comm] = count(); }", 200);
         addOnPapersEvent("a histogram", "--hist counter1", Meter.CALLS, "{ @ = hist(ID); }", 150);
+        addOnPapersEvent(
+                "count by an integer, with `--every`",
+                "--by counter1 --every 1s",
+                Meter.CALLS,
+                "{ @count[ID] = count(); }",
+                OptionalInt.empty());
+        addOnPapersEvent("`--stats`", "--stats counter1", Meter.CALLS, "{ @stats = stats(ID); }", OptionalInt.empty());
         addOnPapersEvent("`$at[tid] = $clock`", "--set '$at[tid] = $clock'", 0, "{ @at[tid] = nsecs; }", 280);
     }
 
     private void addOnPapersEvent(String title, String options, int records, String handler, int limit) {
+        addOnPapersEvent(title, options, records, handler, OptionalInt.of(limit));
+    }
+
+    private void addOnPapersEvent(String title, String options, int records, String handler, OptionalInt limit) {
         String event = "tracegate_test:" + PaperScenarios.EVENT;
         scenarios.add(new Scenario(
                 place,
@@ -51,21 +62,22 @@ final class RealisticScenarios {
                 event + " " + options,
                 Optional.of("rawtracepoint:" + event + " " + handler.replace("ID", "args.counter1")),
                 Optional.empty(),
-                OptionalInt.of(limit),
+                limit,
                 1));
     }
 
     private void addRecordCases() {
         String chain = "record->link->leaf->value < 0";
         addChain("three pointers", "record", chain, "args." + chain);
+        addChain("three pointers to a zero", "record-zero", chain, "args." + chain);
         if (place == Place.EVENT) {
-            addChain("three pointers to a zero", "record-zero", chain, "args." + chain);
             String fromTask = "->nsproxy->uts_ns->ns.inum == 1";
             addChain("three pointers from `current`", "record", "current" + fromTask, "curtask" + fromTask);
-            addCollection("a string", "record->label", "\"=%s\\n\", str(args.record->label)");
-            addCollection("a whole struct", "*record", "\"=%r\\n\", buf(args.record, sizeof(*args.record))");
         }
-        addCollection("a stack", "$bt", "\"=%s\\n\", kstack");
+        addCollection("a string", "record->label", "\"=%s\\n\", str(args.record->label)");
+        addCollection("a whole struct", "*record", "\"=%r\\n\", buf(args.record, sizeof(*args.record))");
+        addCollection("a stack", "$bt", "\"=%s\\n\", kstack(16)");
+        add("a shared counter", "record", 0, where() + " --set '$count += 1'", " { @shared = count(); }", 1);
         addCrowd();
     }
 

@@ -27,7 +27,7 @@ class PreemptibleEventsIT {
     private final Lab lab = Calls.into(Lab.on("7"));
 
     @ParameterizedTest
-    @ValueSource(strings = {"", "--kernel-record", "--kernel-record --gate-perf"})
+    @ValueSource(strings = {"", "--gate-perf", "--kernel-record", "--kernel-record --gate-perf"})
     void aFrameHasItsOwnRecordOrCountsAsLackingIt(String option) throws IOException {
         Guest.Result run = lab.guest()
                 .run(
