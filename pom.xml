@@ -169,6 +169,22 @@
         <version>3.6.4</version>
         <executions>
           <execution>
+            <id>old-classes</id>
+            <phase>package</phase>
+            <goals>
+              <goal>exec</goal>
+            </goals>
+            <configuration>
+              <executable>${java.home}/bin/java</executable>
+              <arguments>
+                <argument>-cp</argument>
+                <argument>${project.build.outputDirectory}</argument>
+                <argument>tracegate.dist.OldClasses</argument>
+                <argument>${project.build.directory}/lib</argument>
+              </arguments>
+            </configuration>
+          </execution>
+          <execution>
             <id>train</id>
             <phase>package</phase>
             <goals>

@@ -14,6 +14,7 @@ import tracegate.cli.Main;
 class PackageOrderTest {
     /** From the top down, as docs/architecture.md lists them. */
     private static final String[] ORDER = Stream.of(
+                    "dist",
                     "cli",
                     "trace",
                     "gdb.launch",

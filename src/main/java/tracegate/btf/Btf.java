@@ -32,7 +32,7 @@ public final class Btf {
 
     private static final BtfType VOID = new BtfType.VoidType();
     private static final int POINTER_SIZE = 8;
-    private static final int MAX_SEARCHES = 40;
+    private static final int MAX_SEARCHES = 24;
 
     private final RawBtf raw;
     private final @Nullable Btf base;

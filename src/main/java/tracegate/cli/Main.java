@@ -29,6 +29,9 @@ public final class Main {
     private Main() {}
 
     public static void main(String[] arguments) {
+        // Otherwise picocli looks for Groovy, and reflects on the types of options that Tracegate does not have.
+        System.setProperty("picocli.disable.closures", "true");
+        System.setProperty("picocli.converters.excludes", "java\\.(sql|time)\\..*");
         if (Boolean.getBoolean(Training.PROPERTY)) {
             Training.run();
             Interruption.exit(0);

@@ -5,6 +5,7 @@ import static java.util.stream.Collectors.toSet;
 import java.lang.foreign.MemorySegment;
 import java.time.Instant;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -15,7 +16,6 @@ import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
 import java.util.stream.IntStream;
-import java.util.stream.LongStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import tracegate.bpf.BpfMap;
@@ -165,7 +165,8 @@ public final class LiveRun implements Run {
         }
         Map<Integer, Integer> firstLocations = new HashMap<>();
         List<Job> jobs = new ArrayList<>();
-        long[] addresses = tracepoints.stream().mapToLong(Tracepoint::address).toArray();
+        long[] addresses =
+                tracepoints.stream().mapToLong(Tracepoint::address).sorted().toArray();
         for (Tracepoint tracepoint : tracepoints) {
             int probe = probes.size() + jobs.size();
             Script script = recordChoiceOf(tracepoint).script();
@@ -205,12 +206,11 @@ public final class LiveRun implements Run {
         }
     }
 
-    private static boolean isAlone(Tracepoint location, long[] addresses) {
-        return LongStream.of(addresses)
-                        .filter(other ->
-                                other - location.address() >= 0 && other - location.address() < Request.MAX_MOVE)
-                        .count()
-                == 1;
+    private static boolean isAlone(Tracepoint location, long[] sorted) {
+        int at = Arrays.binarySearch(sorted, location.address());
+        return (at == 0 || sorted[at - 1] != sorted[at])
+                && (at + 1 == sorted.length
+                        || Long.compareUnsigned(sorted[at + 1] - sorted[at], Request.MAX_MOVE) >= 0);
     }
 
     private Optional<SplitTail> splitOf(Tracepoint location, Optional<List<Tracepoint>> all) {
