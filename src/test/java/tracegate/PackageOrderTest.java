@@ -20,6 +20,7 @@ class PackageOrderTest {
                     "gdb.launch",
                     "gdb.rsp",
                     "gdb.session",
+                    "follow",
                     "recording",
                     "run",
                     "export",

@@ -70,6 +70,9 @@ final class ExportCommand implements Runnable {
             if (format == Format.TFILE && recording.hasTables()) {
                 Messages.note("GDB's trace file has no place for tables, so they are left out");
             }
+            if ((format == Format.TFILE || format == Format.CTF) && recording.hasTrails()) {
+                Messages.note("the lines and calls of followed calls are left out; json and perfetto have them");
+            }
             if (symbols != null) {
                 Output.requireWay(symbols, force);
             }

@@ -1,5 +1,7 @@
 package tracegate.cli;
 
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -20,7 +22,7 @@ final class ProbeOptions {
             paramLabel = "WHERE",
             description =
                     "system:event, a call site, FUNCTION, FUNCTION%%return, MODULE:FUNCTION, FILE:LINE, *ADDRESS, PROGRAM:FUNCTION,"
-                            + " PROGRAM:PROVIDER:NAME, sample:99hz, or a pattern. The next nine options belong to the WHERE before them.")
+                            + " PROGRAM:PROVIDER:NAME, sample:99hz, watch:EXPR, or a pattern. The next eleven options belong to the WHERE before them.")
     List<String> places = new ArrayList<>();
 
     @Option(names = "--if", paramLabel = "COND", description = "A C expression; only hits at which it holds are kept.")
@@ -59,6 +61,23 @@ final class ProbeOptions {
                     "See the hits outside the scope too, such as the interrupt that ends a request which began inside.")
     boolean[] unscoped = {};
 
+    @Option(
+            names = "--lines",
+            description = "Show the lines that each call of the function ran, with the locals that changed.")
+    boolean[] lines = {};
+
+    @Option(
+            names = "--calls",
+            paramLabel = "DEPTH",
+            description = "Show the functions that it called, down to this depth.")
+    List<String> depths = new ArrayList<>();
+
+    @Option(
+            names = "--source",
+            paramLabel = "DIR",
+            description = "Look in this folder for the text of --lines. Repeatable.")
+    List<Path> sources = new ArrayList<>();
+
     @Option(names = "--count", paramLabel = "N", description = "End after this many hits.")
     @Nullable
     Long count;
@@ -90,6 +109,11 @@ final class ProbeOptions {
         if (stringSize < 1 || stringSize > MAX_STRING_SIZE) {
             throw new Failure("--string-size " + stringSize + " is out of range", "give 1 to " + MAX_STRING_SIZE);
         }
+        for (Path folder : sources) {
+            if (!Files.isDirectory(folder)) {
+                throw new Failure("--source " + folder + " is no folder", "name the top of the source tree");
+            }
+        }
         if (period != null) {
             requireTable(probes, "--every");
         }
@@ -99,7 +123,8 @@ final class ProbeOptions {
                 count == null ? 0 : count,
                 stringSize,
                 new TraceSpec.Timing(Optional.ofNullable(period), Optional.ofNullable(length)),
-                isRecorded);
+                isRecorded,
+                sources);
     }
 
     static void requireTable(List<ProbeSpec> probes, String option) {

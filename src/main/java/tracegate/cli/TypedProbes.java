@@ -12,20 +12,25 @@ import java.util.Set;
 import picocli.CommandLine.Model.ArgSpec;
 import picocli.CommandLine.Model.OptionSpec;
 import picocli.CommandLine.ParseResult;
+import tracegate.follow.Following;
 import tracegate.lang.syntax.ExpressionText;
 import tracegate.lang.syntax.Span;
 import tracegate.layout.BucketScale;
 import tracegate.support.Failure;
 import tracegate.tables.Measure;
 import tracegate.trace.ProbeSpec;
+import tracegate.values.Trail;
 
 /** The places and their options, in the order they were typed. An option belongs to the place before it, or else to the first. */
 final class TypedProbes {
     private static final String WHERE = "";
     private static final String UNSCOPED = "--unscoped";
+    private static final String LINES = "--lines";
+    private static final String CALLS = "--calls";
     private static final Map<String, Measure.Kind> MEASURES =
             Map.of("--sum", Measure.Kind.SUM, "--stats", Measure.Kind.STATS, "--hist", Measure.Kind.HISTOGRAM);
-    private static final Set<String> OTHERS = Set.of("--if", "--set", "--collect", "--by", "--bucket", UNSCOPED);
+    private static final Set<String> OTHERS =
+            Set.of("--if", "--set", "--collect", "--by", "--bucket", UNSCOPED, LINES, CALLS);
 
     private record Word(String option, String value, int start, int end) {}
 
@@ -65,7 +70,7 @@ final class TypedProbes {
                 }
                 add(
                         option,
-                        option.equals(UNSCOPED)
+                        option.equals(UNSCOPED) || option.equals(LINES)
                                 ? ""
                                 : spec.originalStringValues().get(index));
             }
@@ -113,7 +118,21 @@ final class TypedProbes {
                 valuesOf("--collect", words),
                 valuesOf("--by", words),
                 measureOf(words),
-                valuesOf(UNSCOPED, words).isEmpty());
+                valuesOf(UNSCOPED, words).isEmpty(),
+                new Following(!valuesOf(LINES, words).isEmpty(), depthOf(words)));
+    }
+
+    private int depthOf(List<Word> words) {
+        int depth = 0;
+        for (Word word :
+                words.stream().filter(each -> each.option().equals(CALLS)).toList()) {
+            depth = word.value().matches("\\d{1,2}") ? Integer.parseInt(word.value()) : 0;
+            if (depth < 1 || depth > Trail.MAX_DEPTH) {
+                throw misuse(
+                        word, "a depth is a whole number from 1 to " + Trail.MAX_DEPTH, "write it as in --calls 2");
+            }
+        }
+        return depth;
     }
 
     private Optional<Measure> measureOf(List<Word> words) {

@@ -250,7 +250,10 @@ public final class HitPath {
         Virtual earlier = code.fetchAdd(counter, 0, Operand.of(1));
         Label atLimit = code.cold(() -> {
             code.jumpIf(NE, earlier, last, done);
-            halt(Halt.PASS_COUNT).jump(counted);
+            if (!needs.has(Needs.Trait.OUTLASTS_PASS_COUNT)) {
+                halt(Halt.PASS_COUNT);
+            }
+            code.jump(counted);
         });
         code.jumpIf(GE, earlier, last, atLimit).bind(counted);
     }

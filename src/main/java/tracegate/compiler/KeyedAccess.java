@@ -92,6 +92,13 @@ final class KeyedAccess {
                 }
                 code.store(8, slot, VALUE, operands.getFirst());
             }
+            case COUNT_DOWN -> {
+                Label spent = new Label();
+                code.move(result, code.load(8, slot, VALUE)).store(8, Code.STACK, taken, result);
+                Virtual count = code.copy(result);
+                code.alu(AluOp.AND, count, KeyedAction.COUNT_BITS).jumpIf(EQ, count, 0, spent);
+                code.store(8, slot, VALUE, code.plus(result, -1)).bind(spent);
+            }
             case TAKE -> {
                 for (int i = 1; i < layout.payloadWords(); i++) {
                     code.store(

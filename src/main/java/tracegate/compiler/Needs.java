@@ -24,7 +24,13 @@ public record Needs(Set<Register> computed, Set<Register> collected, Set<Trait> 
         UNWINDS,
         ON_RETURN,
         /** It is one half of a call's entry and return, which meet by the hook's {@link CallPlace}. */
-        PAIRED
+        PAIRED,
+        /** Probes inside the function find its call by the stack pointer. */
+        FOLLOWED,
+        /** It is one of those. */
+        STEP,
+        /** Its last hit leaves the run going, for the steps that follow. */
+        OUTLASTS_PASS_COUNT
     }
 
     public boolean has(Trait trait) {

@@ -265,7 +265,7 @@ final class Selector {
     }
 
     private Operand access(Op.Keyed keyed) {
-        if (keyed.action() == KeyedAction.TAKE) {
+        if (keyed.action() == KeyedAction.TAKE || keyed.action() == KeyedAction.COUNT_DOWN) {
             int size = keyed.layout().payloadWords() * Long.BYTES;
             taken = code.allocateStack(size);
             // The verifier cannot tell that nothing reads them after a search in vain.

@@ -78,11 +78,37 @@ record Lines(DebugFile file) {
         if (row == 0) {
             return Optional.empty();
         }
-        String path = Slots.text(LibDw.DWARF_LINESRC.call(row));
-        String folder = directoryOf(unit) + "/";
-        String shown = path.startsWith(folder) && folder.length() > 1 ? path.substring(folder.length()) : path;
+        String shown = shown(Slots.text(LibDw.DWARF_LINESRC.call(row)), unit);
         LibDw.DWARF_LINENO.call(row, unit.slots().set(0, 0));
-        return Optional.of((shown.startsWith("/") ? "/" : "") + withoutDots(shown) + ":"
-                + unit.slots().get(0));
+        return Optional.of(shown + ":" + unit.slots().get(0));
+    }
+
+    private static String shown(String path, Die unit) {
+        String folder = directoryOf(unit) + "/";
+        String within = path.startsWith(folder) && folder.length() > 1 ? path.substring(folder.length()) : path;
+        return (within.startsWith("/") ? "/" : "") + withoutDots(within);
+    }
+
+    /** In order of address within each of the function's parts. */
+    List<SourceRow> rowsOf(Die function) {
+        Die unit = function.unit();
+        LineTable table = LineTable.of(unit);
+        InlinedTree inlined = new InlinedTree(function);
+        return function.ranges().stream()
+                .flatMapToInt(table::rowsIn)
+                .filter(row -> table.line(row) > 0)
+                .mapToObj(row -> {
+                    String path = table.file(row);
+                    long linked = table.address(row);
+                    return new SourceRow(
+                            file.placement().loaded(linked),
+                            shown(path, unit),
+                            path.startsWith("/") ? path : directoryOf(unit) + "/" + path,
+                            table.line(row),
+                            table.beginsStatement(row),
+                            () -> Place.atRow(
+                                    file, inlined.scopesOf(path, table.line(row), linked), linked, table.view(row)));
+                })
+                .toList();
     }
 }

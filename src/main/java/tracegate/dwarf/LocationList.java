@@ -17,12 +17,12 @@ import tracegate.support.ByteCursor;
 record LocationList(DebugFile file, Attribute attribute, Optional<Long> viewsOffset) {
     private record Entry(long start, long end, long operations, long count) {}
 
-    Optional<List<Operation>> at(long linked, OptionalInt view) {
+    Optional<List<Operation>> at(long linked, OptionalInt view, boolean isStrict) {
         List<Entry> entries = entries();
         Optional<ByteCursor> views = view.isPresent() ? views() : Optional.empty();
         Optional<Entry> found = views.flatMap(numbers -> inView(entries, numbers, linked, view.getAsInt()));
         // What only a later view of a statement has is a later value.
-        boolean isExact = views.isPresent() && view.getAsInt() > 0;
+        boolean isExact = views.isPresent() && (isStrict || view.getAsInt() > 0);
         return found.or(() -> entries.stream()
                         .filter(entry -> !isExact
                                 && Long.compareUnsigned(linked - entry.start(), entry.end() - entry.start()) < 0)

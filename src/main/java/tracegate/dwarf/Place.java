@@ -25,7 +25,15 @@ public final class Place {
     /** Of those, the function whose source is meant. */
     private final int own;
 
+    /** Whether, at an address's first view, a variable that has a location only from a later one has none. */
+    private final boolean isStrict;
+
     private Place(DebugFile file, long linked, OptionalInt view, List<Die> scopes, int own) {
+        this(file, linked, view, scopes, own, false);
+    }
+
+    private Place(DebugFile file, long linked, OptionalInt view, List<Die> scopes, int own, boolean isStrict) {
+        this.isStrict = isStrict;
         this.file = file;
         this.linked = linked;
         this.view = view;
@@ -53,6 +61,11 @@ public final class Place {
                                 .filter(i -> scopes.get(i).covers(linked))
                                 .toList()
                                 .getLast()));
+    }
+
+    /** At a row of the line table, in the last of these scopes. */
+    static Place atRow(DebugFile file, List<Die> scopes, long linked, int view) {
+        return new Place(file, linked, OptionalInt.of(view), inward(scopes, linked), scopes.size() - 1, true);
     }
 
     private static boolean isKept(Die function, DebugFile file) {
@@ -195,6 +208,42 @@ public final class Place {
                 .flatMap(parameter -> parameter.own(Dw.AT_LOCATION).stream());
     }
 
+    /** Those of the function that is called, with all that is inlined in it. */
+    public List<SourceRow> rowsOfFunction() {
+        return new Lines(file).rowsOf(scopes.getFirst());
+    }
+
+    /** One call that was inlined. Two are equal if they are the same call. */
+    public static final class InlinedCall {
+        private final Die die;
+
+        private InlinedCall(Die die) {
+            this.die = die;
+        }
+
+        public String function() {
+            return die.name();
+        }
+
+        @Override
+        public boolean equals(Object other) {
+            return other instanceof InlinedCall call && die.equals(call.die);
+        }
+
+        @Override
+        public int hashCode() {
+            return die.hashCode();
+        }
+    }
+
+    /** Those that lead to its function, outermost first. */
+    public List<InlinedCall> inlinedCalls() {
+        return functionsIn(scopes).stream()
+                .filter(i -> i > 0 && i <= own)
+                .map(i -> new InlinedCall(scopes.get(i)))
+                .toList();
+    }
+
     public DebugFile file() {
         return file;
     }
@@ -287,6 +336,6 @@ public final class Place {
     }
 
     Optional<List<Operation>> locate(Attribute location, Optional<Long> viewsOffset) {
-        return new LocationList(file, location, viewsOffset).at(linked, view);
+        return new LocationList(file, location, viewsOffset).at(linked, view, isStrict);
     }
 }

@@ -3,16 +3,19 @@ package tracegate.export;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.fasterxml.jackson.core.JsonGenerator;
+import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.util.IdentityHashMap;
 import java.util.List;
+import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
 import tracegate.tables.Table;
 import tracegate.values.Datum;
 import tracegate.values.Hit;
 import tracegate.values.HitSchema;
 import tracegate.values.TracedText;
+import tracegate.values.Trail;
 
 /** A JSON object for each hit, on a line of its own. */
 public final class JsonLines implements HitWriter {
@@ -64,8 +67,22 @@ public final class JsonLines implements HitWriter {
                         .toList()));
             }
         }
+        if (hit.trail().isPresent()) {
+            writeTrail(hit.trail().get());
+        }
         out.write('}');
         out.endLine();
+    }
+
+    /** The generator writes only whole objects, and these members belong to the hit's. */
+    private void writeTrail(Trail trail) throws IOException {
+        ByteArrayOutputStream object = new ByteArrayOutputStream();
+        try (JsonGenerator members = DatumJson.openUnbuffered(object)) {
+            members.writeStartObject();
+            new TrailJson(members, UnaryOperator.identity()).write(trail);
+        }
+        out.write(',');
+        out.write(object.toByteArray(), 1, object.size() - 2);
     }
 
     private void writeHeader(Hit hit) {

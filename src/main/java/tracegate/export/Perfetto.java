@@ -11,8 +11,11 @@ import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
+import java.util.OptionalLong;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.regex.Pattern;
 import tracegate.tables.Measure;
 import tracegate.tables.Table;
 import tracegate.tables.TableSpec;
@@ -20,12 +23,14 @@ import tracegate.values.CType;
 import tracegate.values.Datum;
 import tracegate.values.Hit;
 import tracegate.values.TracedText;
+import tracegate.values.Trail;
 
-/** The JSON that the Perfetto viewer opens: an instant on its thread's track for each hit. */
+/** The JSON that the Perfetto viewer opens: on its thread's track, a slice for each hit that has a duration, and else an instant. */
 public final class Perfetto implements HitWriter {
     private static final int MAX_REMEMBERED = 1 << 16;
 
     private static final long MAX_EXACT = 1L << 53;
+    private static final Pattern RETURN = Pattern.compile(".*%return|syscalls:sys_exit_.*");
 
     private final JsonGenerator json;
     private final Map<String, String> facts;
@@ -44,14 +49,73 @@ public final class Perfetto implements HitWriter {
     @Override
     public void write(Hit hit) throws IOException {
         nameThread(hit);
-        start(hit.frame().thread(), "i", hit.schema().title());
-        json.writeStringField("cat", "tracegate");
-        json.writeStringField("s", "t");
-        writeTime(hit.frame().time());
+        int thread = hit.frame().thread();
+        Optional<Trail.Call> followed = hit.trail().map(Trail::whole);
+        OptionalLong elapsed = elapsedOf(hit);
+        if (followed.flatMap(Trail.Call::end).isPresent()) {
+            startCall(thread, hit.schema().title(), followed.get());
+        } else if (elapsed.isPresent()) {
+            startSlice(thread, hit.schema().title(), hit.frame().time() - elapsed.getAsLong(), elapsed.getAsLong());
+        } else {
+            startInstant(thread, hit.schema().title(), hit.frame().time());
+        }
         json.writeObjectFieldStart("args");
         json.writeNumberField("$cpu", hit.frame().cpu());
         DatumJson.writeValues(json, hit, Perfetto::exact);
+        if (hit.trail().isPresent()) {
+            json.writeObjectFieldStart("$call");
+            TrailJson trail = new TrailJson(json, Perfetto::exact);
+            trail.writeEnd(hit.trail().get().whole());
+            trail.writeLines(hit.trail().get());
+            trail.writeGaps(hit.trail().get());
+            json.writeEndObject();
+        }
         end();
+        writeCalls(thread, followed.map(Trail.Call::calls).orElse(List.of()));
+    }
+
+    /** Anywhere but at a return, it is some variable of that name. */
+    private static OptionalLong elapsedOf(Hit hit) {
+        int index = hit.schema().keys().indexOf("elapsed");
+        return index >= 0
+                        && RETURN.matcher(hit.schema().title()).matches()
+                        && hit.values().get(index) instanceof Datum.Int number
+                        && number.value() >= 0
+                        && number.value() <= hit.frame().time()
+                ? OptionalLong.of(number.value())
+                : OptionalLong.empty();
+    }
+
+    private void writeCalls(int thread, List<Trail.Call> calls) throws IOException {
+        for (Trail.Call call : calls) {
+            startCall(thread, call.function(), call);
+            json.writeObjectFieldStart("args");
+            new TrailJson(json, Perfetto::exact).writeFactsOf(call);
+            end();
+            writeCalls(thread, call.calls());
+        }
+    }
+
+    private void startCall(int thread, String name, Trail.Call call) throws IOException {
+        if (call.end().isPresent()) {
+            startSlice(thread, name, call.began(), call.end().get().elapsed());
+        } else {
+            startInstant(thread, name, call.began());
+        }
+    }
+
+    private void startSlice(int thread, String name, long began, long elapsed) throws IOException {
+        start(thread, "X", name);
+        json.writeStringField("cat", "tracegate");
+        writeTime("ts", began);
+        writeTime("dur", elapsed);
+    }
+
+    private void startInstant(int thread, String name, long time) throws IOException {
+        start(thread, "i", name);
+        json.writeStringField("cat", "tracegate");
+        json.writeStringField("s", "t");
+        writeTime("ts", time);
     }
 
     /** Each row is a counter. One that a period lacks goes back to 0. */
@@ -81,15 +145,15 @@ public final class Perfetto implements HitWriter {
         }
         for (Map.Entry<String, BigInteger> counter : counters.entrySet()) {
             start(0, "C", counter.getKey());
-            writeTime(table.time());
+            writeTime("ts", table.time());
             json.writeObjectFieldStart("args");
             json.writeNumberField("value", counter.getValue());
             end();
         }
     }
 
-    private void writeTime(long nanos) throws IOException {
-        json.writeFieldName("ts");
+    private void writeTime(String name, long nanos) throws IOException {
+        json.writeFieldName(name);
         json.writeNumber(BigDecimal.valueOf(nanos, 3).toPlainString());
     }
 

@@ -66,6 +66,7 @@ public final class TextLines implements HitWriter {
         for (String caller : callers) {
             out.writeText("\n        " + caller);
         }
+        hit.trail().ifPresent(trail -> new TrailText(text).linesOf(trail).forEach(line -> out.writeText("\n" + line)));
         out.endLine();
     }
 

@@ -20,6 +20,7 @@ import tracegate.layout.Memory;
 import tracegate.support.Lazy;
 import tracegate.x86.Disassembly;
 import tracegate.x86.FarBranch;
+import tracegate.x86.FunctionCode;
 import tracegate.x86.Instruction;
 import tracegate.x86.Neighbours;
 import tracegate.x86.ProbeHazards;
@@ -39,6 +40,7 @@ public final class KernelCode {
     private final Lazy<Map<Long, JumpLabel>> labels;
     private final Lazy<NavigableSet<Long>> labelTargets;
     private final Map<String, Map<String, Long>> fillers = new ConcurrentHashMap<>();
+    private final Map<Symbol, List<Symbol>> otherParts = new ConcurrentHashMap<>();
     private final Map<String, Set<Long>> warnings = new ConcurrentHashMap<>();
     /** Each function as it was before any probe of this process's was in it. */
     private final Map<Symbol, Disassembly> firstSeen = new ConcurrentHashMap<>();
@@ -142,6 +144,10 @@ public final class KernelCode {
     }
 
     private List<Symbol> otherPartsOf(Symbol function) {
+        return otherParts.computeIfAbsent(function, this::findOtherParts);
+    }
+
+    private List<Symbol> findOtherParts(Symbol function) {
         String whole = function.name().replaceFirst("\\.cold(\\.\\d+)?$", "");
         return kernel.kallsyms().symbols().stream()
                 .filter(other ->
@@ -155,6 +161,29 @@ public final class KernelCode {
     /** Whether it starts with the place for ftrace's call, which only code that is called has. */
     public boolean hasEntryHook(Symbol function) {
         return Prologue.hasEntryHook(read(function.address(), Math.min(function.size(), Prologue.ENTRY_HOOK_LENGTH)));
+    }
+
+    /** With its cold parts. */
+    public FunctionCode codeOf(Symbol function) {
+        return new KernelFunctionCode(
+                kernel,
+                memory,
+                function.address(),
+                Stream.concat(Stream.of(function), coldPartsOf(function))
+                        .flatMap(part -> decode(part).instructions().stream())
+                        .toList());
+    }
+
+    /** Those of a namesake are not jumped to from here. */
+    private Stream<Symbol> coldPartsOf(Symbol function) {
+        return Stream.concat(
+                        decode(function).jumpTargets().boxed(),
+                        decode(function).instructions().stream()
+                                .flatMap(each -> labelAt(each.address()).stream())
+                                .map(JumpLabel::target))
+                .flatMap(target -> kernel.kallsyms().containing(target).stream())
+                .filter(Symbol::isColdPart)
+                .distinct();
     }
 
     public boolean neverReturns(Symbol function) {

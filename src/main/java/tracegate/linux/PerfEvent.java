@@ -23,7 +23,9 @@ import java.util.OptionalInt;
 public final class PerfEvent {
     private static final int TYPE_TRACEPOINT = 2;
     private static final int TYPE_BREAKPOINT = 5;
+    private static final int ON_WRITE = 2;
     private static final int ON_EXECUTION = 4;
+    private static final long IN_NEW_THREADS = INHERIT | INHERIT_THREAD | REMOVE_ON_EXEC;
 
     private PerfEvent() {}
 
@@ -64,17 +66,27 @@ public final class PerfEvent {
 
     /** A hardware breakpoint on an instruction, for one CPU. */
     public static Descriptor breakpoint(long address, int cpu) {
-        return breakpoint(address, ANY, cpu, 0);
+        return breakpoint(ON_EXECUTION, address, Long.BYTES, ANY, cpu, 0);
     }
 
     /** The same for one thread and the threads that it starts, until the process runs another program. */
     public static Descriptor threadBreakpoint(long address, int thread) {
-        return breakpoint(address, thread, ANY, INHERIT | INHERIT_THREAD | REMOVE_ON_EXEC);
+        return breakpoint(ON_EXECUTION, address, Long.BYTES, thread, ANY, IN_NEW_THREADS);
     }
 
-    private static Descriptor breakpoint(long address, int thread, int cpu, long flags) {
+    /** A hardware breakpoint on writes, for one CPU. */
+    public static Descriptor watchpoint(long address, int size, int cpu) {
+        return breakpoint(ON_WRITE, address, size, ANY, cpu, 0);
+    }
+
+    /** The same for a thread, as {@link #threadBreakpoint}. */
+    public static Descriptor threadWatchpoint(long address, int size, int thread) {
+        return breakpoint(ON_WRITE, address, size, thread, ANY, IN_NEW_THREADS);
+    }
+
+    private static Descriptor breakpoint(int type, long address, int size, int thread, int cpu, long flags) {
         try (PerfAttributes attr = new PerfAttributes(TYPE_BREAKPOINT)) {
-            attr.u32(BREAKPOINT_TYPE, ON_EXECUTION).u64(CONFIG1, address).u64(CONFIG2, Long.BYTES);
+            attr.u32(BREAKPOINT_TYPE, type).u64(CONFIG1, address).u64(CONFIG2, size);
             return attr.u64(SAMPLE_PERIOD, 1)
                     .u64(FLAGS, flags)
                     .open("cannot place a hardware breakpoint at 0x" + Long.toHexString(address), thread, cpu);

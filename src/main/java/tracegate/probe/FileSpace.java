@@ -6,11 +6,13 @@ import java.util.function.Supplier;
 import tracegate.layout.Memory;
 import tracegate.probe.hook.Hook;
 import tracegate.probe.hook.Request;
+import tracegate.probe.hook.Watchpoint;
 import tracegate.probe.hook.user.Silence;
 import tracegate.probe.hook.user.UserHooks;
 import tracegate.probe.host.Host;
 import tracegate.process.NamedFile;
 import tracegate.process.ProcessImage;
+import tracegate.support.Failure;
 
 /** A program or library at the addresses that it was linked for, probed in whichever processes map it. */
 public final class FileSpace extends UserCode {
@@ -38,6 +40,11 @@ public final class FileSpace extends UserCode {
     @Override
     public long textAddress() {
         return file.elf().firstSegment().address();
+    }
+
+    @Override
+    public long addressFor(Watchpoint watchpoint) {
+        throw new Failure("a watchpoint needs one process", "use --user --pid");
     }
 
     @Override

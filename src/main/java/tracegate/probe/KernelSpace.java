@@ -4,7 +4,6 @@ import static java.util.stream.Collectors.joining;
 import static tracegate.x86.MemoryMap.PAGE_SIZE;
 
 import java.util.Comparator;
-import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -21,9 +20,11 @@ import tracegate.kernel.Event;
 import tracegate.kernel.EventSchema;
 import tracegate.kernel.EventText;
 import tracegate.kernel.Kernel;
+import tracegate.kernel.KernelCode;
 import tracegate.kernel.ModuleFile;
 import tracegate.kernel.PerCpuArea;
 import tracegate.layout.Memory;
+import tracegate.probe.AddressSpace.Marker;
 import tracegate.probe.hook.CodeHooks;
 import tracegate.probe.hook.EventHooks;
 import tracegate.probe.hook.Hook;
@@ -31,9 +32,11 @@ import tracegate.probe.hook.Inlining;
 import tracegate.probe.hook.ManyFunctions;
 import tracegate.probe.hook.Request;
 import tracegate.probe.hook.Sampling;
+import tracegate.probe.hook.Watchpoint;
 import tracegate.probe.host.Host;
 import tracegate.probe.scope.Scope;
 import tracegate.x86.FarBranch;
+import tracegate.x86.FunctionCode;
 import tracegate.x86.Register;
 import tracegate.x86.ReservedAddresses;
 
@@ -49,7 +52,7 @@ public final class KernelSpace implements LiveSpace {
     private final List<ModuleFile> modules;
     private final boolean announce;
     private final OtherCpus otherCpus;
-    private final Map<Long, Hook> samplers = new HashMap<>();
+    private final MadeUpPlaces madeUp = new MadeUpPlaces();
     private @Nullable EventText eventText;
     private @Nullable Kernel formatted;
 
@@ -154,21 +157,21 @@ public final class KernelSpace implements LiveSpace {
 
     /** A made-up address, at which a tracepoint gets these samples as its hits. */
     public long addressFor(Sampling sampling, Scope scope) {
-        long address = ReservedAddresses.SAMPLES + samplers.size();
-        samplers.put(
-                address,
-                sampling.hook(
-                        host,
-                        scope instanceof Scope.Processes(List<Integer> pids) ? pids : List.of(),
-                        scope instanceof Scope.Children));
-        return address;
+        return madeUp.add(sampling.hook(
+                host,
+                scope instanceof Scope.Processes(List<Integer> pids) ? pids : List.of(),
+                scope instanceof Scope.Children));
+    }
+
+    @Override
+    public long addressFor(Watchpoint watchpoint) {
+        return madeUp.add(watchpoint.inKernel(host));
     }
 
     @Override
     public List<Supplier<Hook>> hooksFor(Request request) {
-        Hook sampler = samplers.get(request.address());
-        if (sampler != null) {
-            return List.of(() -> sampler);
+        if (madeUp.has(request.address())) {
+            return madeUp.hooksAt(request.address());
         }
         Optional<Event> event = host.kernel().eventAt(request.address());
         return event.isPresent()
@@ -178,9 +181,15 @@ public final class KernelSpace implements LiveSpace {
 
     @Override
     public Optional<Symbol> functionContaining(long address) {
-        return ReservedAddresses.isEvent(address) || samplers.containsKey(address)
+        return ReservedAddresses.isEvent(address) || madeUp.has(address)
                 ? Optional.empty()
                 : host.kernel().kallsyms().containing(address).filter(Symbol::isText);
+    }
+
+    @Override
+    public Optional<FunctionCode> codeAt(long address) {
+        KernelCode code = host.kernel().code();
+        return functionContaining(address).map(code::wholeOf).map(code::codeOf);
     }
 
     @Override

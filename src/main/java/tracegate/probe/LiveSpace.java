@@ -10,7 +10,9 @@ import tracegate.elf.Symbol;
 import tracegate.kernel.EventSchema;
 import tracegate.probe.hook.Hook;
 import tracegate.probe.hook.Request;
+import tracegate.probe.hook.Watchpoint;
 import tracegate.x86.FarBranch;
+import tracegate.x86.FunctionCode;
 import tracegate.x86.Register;
 
 /** An address space in which probes can be placed. */
@@ -46,6 +48,12 @@ public interface LiveSpace extends AddressSpace {
     Places places(boolean realVmlinux);
 
     Optional<Symbol> functionContaining(long address);
+
+    /** That of the function that has the address. */
+    Optional<FunctionCode> codeAt(long address);
+
+    /** A made-up address, at which a tracepoint gets each write to that memory as a hit. */
+    long addressFor(Watchpoint watchpoint);
 
     /** The direct calls of a function, and the long jumps to it. */
     List<FarBranch> branchesTo(Symbol function);

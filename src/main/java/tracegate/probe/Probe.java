@@ -33,7 +33,7 @@ public final class Probe implements Link {
     /** For a location that is left out. It has no program, and no frames. */
     static Probe nowhere(String warning) {
         Hook none = new Hook(
-                "no probe",
+                Hook.NONE,
                 ProgramKind.KPROBE,
                 HookContext.inKernel(Map.of(), new DirectReads.None()),
                 true,

@@ -7,8 +7,12 @@ import tracegate.compiler.Places;
 import tracegate.elf.Symbol;
 import tracegate.kernel.EventSchema;
 import tracegate.kernel.EventText;
+import tracegate.probe.AddressSpace.Marker;
 import tracegate.process.ProcessImage;
+import tracegate.process.Routine;
+import tracegate.process.RoutineCode;
 import tracegate.x86.FarBranch;
+import tracegate.x86.FunctionCode;
 import tracegate.x86.Register;
 
 /** What is alike in all user code, whether it is a process's or a file's. */
@@ -68,6 +72,16 @@ abstract class UserCode implements LiveSpace {
     }
 
     /** A hook at a return gives the entry's address as its program counter, which is all that a global needs. */
+    @Override
+    public Optional<FunctionCode> codeAt(long address) {
+        return currentImage()
+                .fileAt(address)
+                .filter(file -> !file.isStub(address))
+                .flatMap(file -> file.routineAt(address)
+                        .filter(routine -> routine.kind() != Routine.Kind.RESOLVER)
+                        .map(routine -> new RoutineCode(file, routine)));
+    }
+
     @Override
     public Set<Register> keptUntilReturn(long address) {
         return Set.of(Register.RIP);

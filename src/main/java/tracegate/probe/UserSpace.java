@@ -10,6 +10,7 @@ import tracegate.layout.Memory;
 import tracegate.linux.ProcessStatus;
 import tracegate.probe.hook.Hook;
 import tracegate.probe.hook.Request;
+import tracegate.probe.hook.Watchpoint;
 import tracegate.probe.hook.user.Silence;
 import tracegate.probe.hook.user.UserHooks;
 import tracegate.process.ProcessImage;
@@ -19,6 +20,7 @@ import tracegate.process.ProcessMemory;
 public final class UserSpace extends UserCode {
     private final int pid;
     private final ProcessImage image;
+    private final MadeUpPlaces madeUp = new MadeUpPlaces();
     private final Map<Path, Path> realFiles = new ConcurrentHashMap<>();
     private volatile ProcessImage probed;
 
@@ -43,14 +45,24 @@ public final class UserSpace extends UserCode {
     }
 
     @Override
+    public long addressFor(Watchpoint watchpoint) {
+        return madeUp.add(UserHooks.watching(pid, watchpoint));
+    }
+
+    @Override
     public List<Supplier<Hook>> hooksFor(Request request) {
+        if (madeUp.has(request.address())) {
+            return madeUp.hooksAt(request.address());
+        }
         probed = ProcessImage.of(pid);
         return UserHooks.inProcess(pid, probed, realFiles).hooksFor(request);
     }
 
     @Override
     public List<String> causesOfSilence(long address, Optional<String> name, boolean realVmlinux) {
-        return new Silence(pid, probed, ProcessImage.ifLive(pid)).causesAt(address, name);
+        return madeUp.has(address)
+                ? List.of()
+                : new Silence(pid, probed, ProcessImage.ifLive(pid)).causesAt(address, name);
     }
 
     @Override

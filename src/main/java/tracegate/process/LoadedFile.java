@@ -33,6 +33,7 @@ public final class LoadedFile {
     private static final int INDIRECT_RELATIVE = 37;
     private static final int SHORT_JUMP_REACH = 130;
     private static final int MAX_CASES = 4096;
+    private static final int STUB_SIZE = 16;
 
     private final ElfFile file;
     private final long bias;
@@ -129,6 +130,16 @@ public final class LoadedFile {
         return sectionAt(address)
                 .filter(section -> section.name().matches("\\.i?plt.*"))
                 .isPresent();
+    }
+
+    /** The one through which a stub jumps. */
+    public OptionalLong slotBehind(long stub) {
+        return decode(stub, STUB_SIZE).instructions().stream()
+                .dropWhile(Instruction::doesNothing)
+                .limit(1)
+                .filter(first -> first.flow() == Instruction.Flow.INDIRECT_JUMP)
+                .flatMapToLong(jump -> jump.global().stream())
+                .findFirst();
     }
 
     public Disassembly decode(Routine routine) {

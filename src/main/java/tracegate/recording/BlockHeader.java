@@ -36,6 +36,7 @@ record BlockHeader(int kind, int length, int frames, int checksum) {
     static final int USER_NAMES = 8;
     static final int TABLE = 9;
     static final int SHORTFALLS = 10;
+    static final int TRAIL = 11;
 
     static ByteBuffer preamble() {
         return ByteBuffer.allocate(PREAMBLE_SIZE)

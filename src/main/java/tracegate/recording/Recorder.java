@@ -15,6 +15,7 @@ import tracegate.run.Shortfall;
 import tracegate.run.Status;
 import tracegate.support.Failure;
 import tracegate.tables.Table;
+import tracegate.values.Hit;
 
 /** Writes a recording as its frames arrive. */
 public final class Recorder implements Relay.Receiver {
@@ -55,6 +56,12 @@ public final class Recorder implements Relay.Receiver {
 
     public void write(Table table) {
         TableCodec.write(table, blocks);
+    }
+
+    public void writeTrailOf(Hit hit) {
+        blocks.write(
+                BlockHeader.TRAIL,
+                TrailCodec.pack(TrailCodec.Owner.of(hit.frame()), hit.trail().orElseThrow()));
     }
 
     /** They are asked for when it is finished. */

@@ -19,6 +19,7 @@ import tracegate.run.Tally;
 import tracegate.support.Failure;
 import tracegate.support.Text;
 import tracegate.tables.Table;
+import tracegate.values.Hit;
 import tracegate.values.HitDecoder;
 import tracegate.values.TracedText;
 
@@ -28,6 +29,7 @@ public final class Recording implements AutoCloseable {
     private final BlockFile file;
     private final Metadata metadata;
     private final RecordedFrames frames;
+    private final RecordedTrails trails;
     private final RecordedNames names = new RecordedNames();
     private final List<BlockFile.Block> filePieces = new ArrayList<>();
     private final List<Drops> drops = new ArrayList<>();
@@ -48,6 +50,7 @@ public final class Recording implements AutoCloseable {
         }
         metadata = Metadata.read(file.unpack(first), version);
         frames = new RecordedFrames(file, metadata);
+        trails = new RecordedTrails(file);
         List<Tally> unknown =
                 Collections.nCopies(metadata.locations().size(), new Tally(0, 0, 0, 0, 0, 0, 0, false, 0));
         lastStatus = new Status(Optional.empty(), 0, 0, unknown, Map.of(), List.of());
@@ -118,6 +121,14 @@ public final class Recording implements AutoCloseable {
                 .map(Optional::orElseThrow);
     }
 
+    public boolean hasTrails() {
+        return !trails.isEmpty();
+    }
+
+    public Hit hitOf(RawFrame frame) {
+        return trails.addTo(new HitDecoder(metadata.schemas(), names).decode(frame));
+    }
+
     public boolean hasTables() {
         return !tablePieces.isEmpty();
     }
@@ -129,7 +140,7 @@ public final class Recording implements AutoCloseable {
         for (long number = 0; number < frames.count(); number++) {
             RawFrame frame = frames.get(number);
             writeUntil(frame.time(), tables, writer);
-            writer.write(decoder.decode(frame));
+            writer.write(trails.addTo(decoder.decode(frame)));
         }
         writeUntil(Long.MAX_VALUE, tables, writer);
         writer.finish();
@@ -159,6 +170,7 @@ public final class Recording implements AutoCloseable {
                 case BlockHeader.SOURCES -> names.readSources(file.unpack(block));
                 case BlockHeader.STATUS -> take(Snapshot.read(file.unpack(block), metadata));
                 case BlockHeader.USER_NAMES -> names.readUserNames(file.unpack(block));
+                case BlockHeader.TRAIL -> trails.add(block);
                 case BlockHeader.TABLE -> tablePieces.add(block);
                 case BlockHeader.SHORTFALLS -> {
                     Unpacker in = file.unpack(block);

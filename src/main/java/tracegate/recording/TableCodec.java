@@ -1,13 +1,8 @@
 package tracegate.recording;
 
-import static java.nio.charset.StandardCharsets.ISO_8859_1;
-
-import java.math.BigInteger;
 import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.List;
-import java.util.Optional;
-import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
 import tracegate.export.DatumText;
@@ -21,19 +16,10 @@ import tracegate.values.Datum;
 final class TableCodec {
     private static final int PIECE_BYTES = 1 << 20;
     private static final int MAX_KEYS = 1024;
-    private static final int MAX_INTEGER_BYTES = 32;
 
     // The tags in the file, which never change.
     private static final List<Measure.Kind> KINDS =
             List.of(Measure.Kind.COUNT, Measure.Kind.SUM, Measure.Kind.STATS, Measure.Kind.HISTOGRAM);
-    private static final int ABSENT = 0;
-    private static final int INTEGER = 1;
-    private static final int BOOL = 2;
-    private static final int POINTER = 3;
-    private static final int CHARS = 4;
-    private static final int LABEL = 5;
-    private static final int STACK = 6;
-    private static final int STRINGS = 7;
 
     /** {@code isLast} says that the table has no more. */
     record Piece(Table table, boolean isLast) {}
@@ -99,83 +85,25 @@ final class TableCodec {
     }
 
     private static Table.Row row(Unpacker in, TableSpec spec) {
-        List<Datum> keys = spec.keys().stream().map(_ -> key(in)).toList();
-        return new Table.Row(keys, count(in), integer(in), integer(in), integer(in), in.list(() -> {
-            long count = count(in);
-            return in.flag() ? new Table.Range(integer(in), integer(in), count) : new Table.Alike(key(in), count);
-        }));
+        List<Datum> keys = spec.keys().stream().map(_ -> DatumCodec.key(in)).toList();
+        return new Table.Row(
+                keys, count(in), DatumCodec.integer(in), DatumCodec.integer(in), DatumCodec.integer(in), in.list(() -> {
+                    long count = count(in);
+                    return in.flag()
+                            ? new Table.Range(DatumCodec.integer(in), DatumCodec.integer(in), count)
+                            : new Table.Alike(DatumCodec.key(in), count);
+                }));
     }
 
-    /** As little as shows the same. */
+    /** A table has these as text. */
     private static Packer write(Packer out, Datum key) {
-        return switch (key) {
-            case Datum.Absent _ -> out.number(ABSENT);
-            case Datum.Int number -> out.number(INTEGER).bytes(number.exact().toByteArray());
-            case Datum.Wide(BigInteger value) -> out.number(INTEGER).bytes(value.toByteArray());
-            case Datum.Enumerator value ->
-                write(out, value.name().<Datum>map(Datum.Label::new).orElseGet(value::number));
-            case Datum.Bool(boolean value) -> out.number(BOOL).flag(value);
-            case Datum.Pointer(long address) -> out.number(POINTER).number(address);
-            case Datum.Chars text -> write(out.number(CHARS), text);
-            case Datum.Stack stack ->
-                out.number(STACK)
-                        .list(
-                                IntStream.range(0, stack.callers().size())
-                                        .boxed()
-                                        .toList(),
-                                i -> out.text(stack.callers().get(i))
-                                        .text(stack.lines().get(i)));
-            case Datum.Strings(List<Datum> all) ->
-                out.number(STRINGS)
-                        .list(
-                                all,
-                                each -> out.optional(
-                                        each instanceof Datum.Chars text
-                                                ? Optional.of(text)
-                                                : Optional.<Datum.Chars>empty(),
-                                        text -> write(out, text)));
-            case Datum.Label(String text) -> out.number(LABEL).text(text);
-            case Datum.Real _, Datum.Array _, Datum.Sequence _, Datum.Struct _, Datum.EventData _ ->
-                out.number(LABEL).text(DatumText.PLAIN.of(key));
-        };
-    }
-
-    private static Datum key(Unpacker in) {
-        return switch (in.upTo(STRINGS)) {
-            case INTEGER -> new Datum.Wide(integer(in));
-            case BOOL -> new Datum.Bool(in.flag());
-            case POINTER -> new Datum.Pointer(in.number());
-            case CHARS -> chars(in);
-            case LABEL -> new Datum.Label(in.text());
-            case STACK -> {
-                List<List<String>> pairs = in.list(() -> List.of(in.text(), in.text()));
-                yield new Datum.Stack(
-                        pairs.stream().map(List::getFirst).toList(),
-                        pairs.stream().map(List::getLast).toList());
-            }
-            case STRINGS ->
-                new Datum.Strings(in.list(() -> in.optional(() -> chars(in)).orElse(Datum.ABSENT)));
-            default -> Datum.ABSENT;
-        };
-    }
-
-    private static Packer write(Packer out, Datum.Chars text) {
-        return out.bytes(text.bytes().getBytes(ISO_8859_1)).flag(text.cut());
-    }
-
-    private static Datum chars(Unpacker in) {
-        return new Datum.Chars(new String(in.bytes(), ISO_8859_1), in.flag());
+        boolean isPlain = !(key instanceof Datum.Real || key instanceof Datum.Array || key instanceof Datum.Struct);
+        return DatumCodec.write(out, isPlain ? key : new Datum.Label(DatumText.PLAIN.of(key)));
     }
 
     private static long count(Unpacker in) {
         long count = in.number();
         in.require(count >= 0, "a count is negative");
         return count;
-    }
-
-    private static BigInteger integer(Unpacker in) {
-        byte[] bytes = in.bytes();
-        in.require(bytes.length > 0 && bytes.length <= MAX_INTEGER_BYTES, "an integer has " + bytes.length + " bytes");
-        return new BigInteger(bytes);
     }
 }

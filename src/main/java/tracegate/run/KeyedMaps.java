@@ -25,6 +25,13 @@ record KeyedMaps(SharedMaps maps) {
                         layout.capacity()));
     }
 
+    boolean haveCalls() {
+        return maps.keyed().stream()
+                .filter(KeyedLayout::holdsCalls)
+                .anyMatch(layout ->
+                        slotsInUse(layout, maps.memoryOf(layout)).findAny().isPresent());
+    }
+
     /** A thread that dies inside a call never takes its entry. They are looked for only once the table is half full. */
     void forgetCallsOfDeadThreads() {
         for (KeyedLayout layout : maps.keyed()) {

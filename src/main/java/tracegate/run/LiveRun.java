@@ -77,6 +77,7 @@ public final class LiveRun implements Run {
     private final List<Probe> probes = new ArrayList<>();
     private final List<ProbeInfo> infos = new ArrayList<>();
     private final List<Tracepoint> locations = new ArrayList<>();
+    private final Map<Integer, Long> steppedPassCounts = new HashMap<>();
     private final CountDownLatch stopped = new CountDownLatch(1);
     private long[] skippedBeforeStart = {};
     private volatile long idlePauseNanos = LONGEST_PAUSE_NANOS;
@@ -141,10 +142,10 @@ public final class LiveRun implements Run {
     }
 
     @Override
-    public void add(Tracepoint tracepoint) {
+    public void add(List<Tracepoint> tracepoints) {
         synchronized (draining) {
-            addAll(List.of(tracepoint), false);
-            if (!tracepoint.script().hasCondition()) {
+            addAll(tracepoints, false);
+            if (!tracepoints.getLast().script().hasCondition()) {
                 heldUntil = System.nanoTime() + TRIAL_NANOS;
             }
         }
@@ -201,8 +202,13 @@ public final class LiveRun implements Run {
                     tracepoint.address(),
                     installed.get(i).hook().description(),
                     layout,
-                    event));
+                    event,
+                    tracepoint.role().part() == Tracepoint.Part.HIT));
             counting.addProbe(layout);
+            if (tracepoint.script().passCount() > 0
+                    && tracepoint.script().needs(environment).has(Needs.Trait.OUTLASTS_PASS_COUNT)) {
+                steppedPassCounts.put(tracepoint.number(), tracepoint.script().passCount());
+            }
         }
     }
 
@@ -268,6 +274,8 @@ public final class LiveRun implements Run {
     @Override
     public synchronized List<String> warnings() {
         return IntStream.range(0, probes.size())
+                // A trail marks the steps that have no probe.
+                .filter(i -> !isOneLiner || locations.get(i).role().part() != Tracepoint.Part.STEP)
                 .boxed()
                 .flatMap(i -> probes.get(i).hook().warnings().stream()
                         .map(warning -> locations.get(i).title() + ": " + warning))
@@ -322,7 +330,7 @@ public final class LiveRun implements Run {
         return statusSoFar().total().hits() > 0
                 ? List.of()
                 : locations.stream()
-                        .filter(at -> !at.role().isMatch())
+                        .filter(at -> !at.role().isMatch() && at.role().part() == Tracepoint.Part.HIT)
                         .limit(MAX_EXPLAINED)
                         .flatMap(at ->
                                 spaceOf(at).causesOfSilence(at.address(), at.functionName(), realVmlinux).stream())
@@ -450,13 +458,28 @@ public final class LiveRun implements Run {
     private Optional<Stop> haltInKernel() {
         int state = shared.state();
         return switch (state == ControlLayout.RUNNING ? Halt.BY_STUB : Halt.of(state)) {
-            case BY_STUB -> Optional.empty();
+            case BY_STUB -> steppedToEnd();
             case PASS_COUNT ->
                 Optional.of(new Stop.PassCount(infos.get(Halt.probeOf(state)).tracepoint()));
             case DIVISION_BY_ZERO ->
                 Optional.of(new Stop.Fault(
                         "division by zero", infos.get(Halt.probeOf(state)).tracepoint()));
         };
+    }
+
+    /** A pass count that has been reached, once the steps after its hits are over. A hit's frame comes after its call is noted. */
+    private Optional<Stop> steppedToEnd() {
+        return steppedPassCounts.entrySet().stream()
+                .filter(limit -> hitsOf(limit.getKey()) >= limit.getValue() && !new KeyedMaps(maps).haveCalls())
+                .<Stop>map(limit -> new Stop.PassCount(limit.getKey()))
+                .findFirst();
+    }
+
+    private long hitsOf(int tracepoint) {
+        return IntStream.range(0, infos.size())
+                .filter(probe -> infos.get(probe).isHit() && infos.get(probe).tracepoint() == tracepoint)
+                .mapToLong(probe -> tally(probe, 0, true).hits())
+                .sum();
     }
 
     private List<Long> skips() {

@@ -13,7 +13,7 @@ public interface Run extends AutoCloseable {
     /** Returns once nothing is attached and every frame has been delivered. Does nothing if it has already stopped. */
     void stop(Stop reason);
 
-    void add(Tracepoint tracepoint);
+    void add(List<Tracepoint> tracepoints);
 
     void setEnabled(int probe, boolean enabled);
 

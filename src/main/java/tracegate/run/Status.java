@@ -3,6 +3,7 @@ package tracegate.run;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.stream.IntStream;
 
 /**
  * A run at one moment.
@@ -24,6 +25,14 @@ public record Status(
 
     public boolean isRunning() {
         return stop.isEmpty();
+    }
+
+    /** Those whose condition held, without the frames that tell what went on around them. */
+    public long hitsAmong(List<ProbeInfo> probes) {
+        return IntStream.range(0, tallies.size())
+                .filter(probe -> probes.get(probe).isHit())
+                .mapToLong(probe -> tallies.get(probe).hits())
+                .sum();
     }
 
     public Tally total() {

@@ -1,9 +1,13 @@
 package tracegate.trace;
 
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
+import java.util.TreeMap;
 import java.util.stream.IntStream;
+import tracegate.follow.FollowedFunction;
 import tracegate.lang.check.Term;
 import tracegate.layout.ControlLayout;
 import tracegate.run.LiveTarget;
@@ -15,18 +19,25 @@ import tracegate.support.Failure;
 import tracegate.support.Text;
 import tracegate.values.HitSchema;
 
-/** A {@link TraceSpec} at all of its locations. The plan has them in order, and then the entries of the calls that they need. */
+/** A {@link TraceSpec} at all of its locations. The plan has them in order, each among the probes that follow its calls, and then the entries of the calls that they need. */
 public final class CompiledTrace {
     private final TraceSpec spec;
     private final List<CompiledQuery> queries;
-    private final List<LocatedQuery> locations;
+    private final Map<Integer, LocatedQuery> locations;
+    private final Map<Integer, FollowedFunction.Part> followed;
     private final Plan plan;
 
-    private CompiledTrace(TraceSpec spec, List<CompiledQuery> queries, Plan plan) {
+    /** Both maps are by the numbers of probes. */
+    private CompiledTrace(
+            TraceSpec spec,
+            List<CompiledQuery> queries,
+            Map<Integer, LocatedQuery> locations,
+            Map<Integer, FollowedFunction.Part> followed,
+            Plan plan) {
         this.spec = spec;
         this.queries = queries;
-        this.locations =
-                queries.stream().flatMap(query -> query.locations().stream()).toList();
+        this.locations = locations;
+        this.followed = followed;
         this.plan = plan;
     }
 
@@ -34,13 +45,25 @@ public final class CompiledTrace {
             TraceSpec spec, List<CompiledQuery> queries, List<TraceVariable> variables, LiveTarget target) {
         List<Tracepoint> tracepoints = new ArrayList<>();
         List<Tracepoint> entries = new ArrayList<>();
+        Map<Integer, LocatedQuery> locations = new TreeMap<>();
+        Map<Integer, FollowedFunction.Part> followed = new HashMap<>();
         for (CompiledQuery query : queries) {
             boolean isSigned = query.isSigned();
             for (LocatedQuery located : query.locations()) {
                 Optional<Term> count = query.layout()
                         .map(table -> located.counting().orElseThrow().into(table, isSigned));
                 LocatedQuery.Tracepoints both = located.tracepoints(count, tracepoints.size(), target.host()::kernel);
-                tracepoints.add(both.own());
+                int first = tracepoints.size();
+                for (FollowedFunction.Part part : both.followed()) {
+                    followed.put(tracepoints.size(), part);
+                    tracepoints.add(part.tracepoint());
+                }
+                if (both.followed().isEmpty()) {
+                    tracepoints.add(both.own());
+                }
+                IntStream.range(first, tracepoints.size())
+                        .filter(probe -> tracepoints.get(probe).role().part() == Tracepoint.Part.HIT)
+                        .forEach(probe -> locations.put(probe, located));
                 both.entry().ifPresent(entries::add);
             }
         }
@@ -52,7 +75,11 @@ public final class CompiledTrace {
                     "narrow the patterns");
         }
         return new CompiledTrace(
-                spec, queries, new Plan(tracepoints, variables, target.vmlinux().isPresent(), true));
+                spec,
+                queries,
+                locations,
+                followed,
+                new Plan(tracepoints, variables, target.vmlinux().isPresent(), true));
     }
 
     public Plan plan() {
@@ -67,25 +94,34 @@ public final class CompiledTrace {
         return queries;
     }
 
-    /** Empty for the entry of a call. */
+    /** By the numbers of their probes. */
+    Map<Integer, FollowedFunction.Part> followed() {
+        return followed;
+    }
+
+    /** Empty for a probe that only serves another. */
     Optional<LocatedQuery> locationOf(int probe) {
-        return probe < locations.size() ? Optional.of(locations.get(probe)) : Optional.empty();
+        return Optional.ofNullable(locations.get(probe));
     }
 
     /** The numbers of its probes. */
     IntStream probesOf(CompiledQuery query) {
-        return IntStream.range(0, locations.size())
-                .filter(probe ->
-                        locations.get(probe).query().number() == query.query().number());
+        return locations.entrySet().stream()
+                .filter(at -> at.getValue().query().number() == query.query().number())
+                .mapToInt(Map.Entry::getKey);
     }
 
+    /** A call through a pointer may leave the file, as a stack may. */
     boolean needsProcesses() {
-        return locations.stream().anyMatch(located -> located.columns().needProcesses());
+        return locations.values().stream()
+                .anyMatch(located -> located.columns().needProcesses()
+                        || (located.query().probe().following().depth() > 0
+                                && located.query().ground().kind() == Ground.Kind.FILE));
     }
 
     /** Whether that is so for a probe that sees every process. */
     boolean needsEveryProcess() {
-        return locations.stream()
+        return locations.values().stream()
                 .anyMatch(located -> located.columns().needProcesses()
                         && !located.query().probe().isScoped());
     }

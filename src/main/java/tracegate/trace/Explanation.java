@@ -42,7 +42,13 @@ public final class Explanation {
                         .formatted(
                                 tracepoint.space().orElse(target.space()).describe(tracepoint.address()),
                                 tracepoint.address())
-                + (tracepoint.role().isEntry() ? ", which saves what the return needs" : "")));
+                + switch (tracepoint.role().part()) {
+                    case HIT -> "";
+                    case ENTRY -> ", which saves what the return needs";
+                    case OPENING -> ", where a followed call begins";
+                    case CLOSING -> ", where a followed call ends";
+                    case STEP -> ", a step of a followed call";
+                }));
 
         compiled.ir()
                 .ifPresent(graph -> section("IR, " + target.choice().settings().translation(), graph));

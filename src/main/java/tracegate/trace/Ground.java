@@ -5,6 +5,7 @@ import java.util.function.Consumer;
 import tracegate.locate.Symbols;
 import tracegate.probe.LiveSpace;
 import tracegate.probe.hook.Sampling;
+import tracegate.probe.hook.Watchpoint;
 import tracegate.probe.scope.Scope;
 import tracegate.run.FileCode;
 import tracegate.run.LiveTarget;
@@ -29,7 +30,7 @@ public record Ground(Kind kind, LiveSpace space, Symbols symbols, String where) 
             return new Ground(Kind.PROCESS, target.space(), target.symbols(), where);
         }
         return Optional.of(where)
-                .filter(text -> !text.startsWith(Sampling.PREFIX))
+                .filter(text -> !text.startsWith(Sampling.PREFIX) && !text.startsWith(Watchpoint.PREFIX))
                 .flatMap(text -> FileCode.named(text, target.host(), scope, warnings))
                 .map(file -> new Ground(Kind.FILE, file.space(), file.symbols(), file.rest()))
                 .orElseGet(() -> new Ground(Kind.KERNEL, target.space(), target.symbols(), where));

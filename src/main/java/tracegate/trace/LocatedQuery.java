@@ -9,7 +9,10 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
+import tracegate.compiler.Needs;
 import tracegate.compiler.Script;
+import tracegate.follow.FollowedFunction;
+import tracegate.follow.Following;
 import tracegate.kernel.Event;
 import tracegate.kernel.Kernel;
 import tracegate.lang.check.Checker;
@@ -22,6 +25,7 @@ import tracegate.lang.kernel.Running;
 import tracegate.lang.lower.Assigning;
 import tracegate.lang.lower.Collecting;
 import tracegate.lang.lower.Conditioned;
+import tracegate.lang.lower.Marked;
 import tracegate.lang.probe.Call;
 import tracegate.lang.probe.FunctionCall;
 import tracegate.lang.probe.Pairing;
@@ -46,7 +50,9 @@ final class LocatedQuery {
     private final Query query;
     private final Site site;
     private final Optional<Call> call;
+    private final Vocabulary place;
     private final Vocabulary names;
+    private final Collector collector;
     private final Optional<Term> condition;
     private final Columns columns;
     private final Optional<Counting> counting;
@@ -55,19 +61,29 @@ final class LocatedQuery {
     private Optional<Term> filter = Optional.empty();
     private Optional<Failure> filterFailure = Optional.empty();
 
-    /** Its own tracepoint, and the one at the call's entry if it needs that. */
-    record Tracepoints(Tracepoint own, Optional<Tracepoint> entry) {}
+    /**
+     * @param entry the one at the call's entry, if it needs that
+     * @param followed if its calls are followed, all that this takes, its own among them
+     */
+    record Tracepoints(Tracepoint own, Optional<Tracepoint> entry, List<FollowedFunction.Part> followed) {}
 
     /** Fails if anything but a collected expression or a key does not compile here. {@code hasKeys} is for {@link Counting#of}. */
     LocatedQuery(Query query, Site site, boolean hasKeys, Supplier<Kernel> kernel) {
         this.query = query;
         this.site = site;
         Query.Shared shared = query.shared();
-        Vocabulary place = query.ground().symbols().namesAt(site.location(), shared.variables());
+        if (following().isAny()) {
+            FollowedFunction.requireEntry(query.subject(), site.location(), following());
+        }
+        place = query.ground().symbols().namesAt(site.location(), shared.variables());
         call = query.onReturn() ? Optional.of(returnFrom(place)) : systemCall(kernel);
         names = new ProbeVocabulary(
-                place, query.titleOf(site), call, query.ground().kind() == Ground.Kind.KERNEL);
-        Collector collector = new Collector(names, shared.keyed(), shared.spec().stringSize());
+                place,
+                query.titleOf(site),
+                call,
+                query.ground().kind() == Ground.Kind.KERNEL,
+                site.watched().map(value -> Map.of(Watched.VALUE, value)).orElse(Map.of()));
+        collector = new Collector(names, shared.keyed(), shared.spec().stringSize());
         // They run last, but say what a keyed variable holds.
         assignments = query.probe().assignments().stream()
                 .flatMap(list -> ExpressionText.split(list).stream())
@@ -99,6 +115,10 @@ final class LocatedQuery {
         }
     }
 
+    private Following following() {
+        return query.probe().following();
+    }
+
     private Call returnFrom(Vocabulary entry) {
         if (site.event().isPresent() && query.probe().where().endsWith(Query.RETURN)) {
             throw new Span(
@@ -112,7 +132,9 @@ final class LocatedQuery {
         if (site.location().isInlined()) {
             throw new Failure("an inlined function has no return to probe", "trace the return of its caller");
         }
-        return new FunctionCall(entry, () -> query.ground().space().keptUntilReturn(address()));
+        return new FunctionCall(
+                entry,
+                () -> following().isAny() ? Set.of() : query.ground().space().keptUntilReturn(address()));
     }
 
     private Optional<Call> systemCall(Supplier<Kernel> kernel) {
@@ -142,6 +164,9 @@ final class LocatedQuery {
                             .isPresent()
                     ? List.of()
                     : List.of(names.arguments().contains(Call.RESULT) ? "$rax" : Call.RESULT);
+        }
+        if (site.watched().isPresent()) {
+            return List.of(Watched.VALUE, "sym($rip) as writer");
         }
         boolean hasRecord = site.event()
                 .filter(event ->
@@ -205,8 +230,21 @@ final class LocatedQuery {
 
     /** {@code count} is what adds the hit to its table in the kernel; {@code number} is that of its probe in the run. */
     Tracepoints tracepoints(Optional<Term> count, int number, Supplier<Kernel> kernel) {
-        List<Term> actions =
-                Stream.concat(columns.actions().stream(), count.stream()).toList();
+        Optional<FollowedFunction> followed = Optional.of(following())
+                .filter(Following::isAny)
+                .map(asked -> new FollowedFunction(
+                        query.subject(),
+                        site.location(),
+                        asked,
+                        query.onReturn(),
+                        collector,
+                        query.shared().following()));
+        List<Term> actions = Stream.of(
+                        columns.actions(),
+                        count.stream().toList(),
+                        followed.map(FollowedFunction::actions).orElse(List.of()))
+                .flatMap(List::stream)
+                .toList();
         List<Term> tests = Stream.concat(condition.stream(), filter.stream()).toList();
         Optional<Pairing.Halves> halves = call.flatMap(ended -> ended.pairing()
                 .halvesFor(
@@ -215,23 +253,35 @@ final class LocatedQuery {
                                 .toList(),
                         number,
                         query.shared().maxKeys()));
-        boolean isCounted = query.hasFrames() || count.isPresent();
-        Script script = new Collecting(
-                actions, extras(), isCounted ? query.shared().spec().count() : 0);
+        long passCount =
+                query.hasFrames() || count.isPresent() ? query.shared().spec().count() : 0;
+        // A call that is followed from its entry counts once it has returned.
+        boolean countsLater = followed.isPresent() && !query.onReturn();
+        Script script = new Collecting(actions, extras(), countsLater ? 0 : passCount);
         if (!assignments.isEmpty()) {
             script = new Assigning(script, assignments);
         }
         Optional<Term> test = Stream.concat(halves.map(Pairing.Halves::taken).stream(), tests.stream())
                 .reduce((first, second) -> first.choose(second, Term.of(0)));
+        Tracepoint own = tracepoint(
+                address(), test.isPresent() ? new Conditioned(test.get(), script) : script, Tracepoint.Part.HIT);
         return new Tracepoints(
-                tracepoint(address(), test.isPresent() ? new Conditioned(test.get(), script) : script, false),
-                halves.map(both -> tracepoint(
-                        systemCallEntry(kernel).map(Event::address).orElse(address()),
-                        new Collecting(
-                                List.of(new Term.Otherwise(both.saving(), Term.of(0))),
-                                Set.of(Collecting.Extra.NO_FRAME),
-                                0),
-                        true)));
+                own,
+                halves.map(both -> entrySaving(both.saving(), kernel)),
+                followed.map(function -> function.partsAround(
+                                own,
+                                new KnownOnEntry(place).partOf(query.probe().condition()),
+                                countsLater ? passCount : 0))
+                        .orElse(List.of()));
+    }
+
+    private Tracepoint entrySaving(Term saving, Supplier<Kernel> kernel) {
+        Script script =
+                new Collecting(List.of(new Term.Otherwise(saving, Term.of(0))), Set.of(Collecting.Extra.NO_FRAME), 0);
+        return tracepoint(
+                systemCallEntry(kernel).map(Event::address).orElse(address()),
+                following().isAny() ? new Marked(script, Needs.Trait.FOLLOWED) : script,
+                Tracepoint.Part.ENTRY);
     }
 
     private Set<Collecting.Extra> extras() {
@@ -243,7 +293,7 @@ final class LocatedQuery {
                 .collect(toSet());
     }
 
-    private Tracepoint tracepoint(long address, Script script, boolean isEntry) {
+    private Tracepoint tracepoint(long address, Script script, Tracepoint.Part part) {
         boolean isMatch = site.kind() == Site.Kind.MATCH;
         return new Tracepoint(
                 query.number(),
@@ -251,7 +301,7 @@ final class LocatedQuery {
                 true,
                 script,
                 isMatch ? query.probe().where() : query.titleOf(site),
-                new Tracepoint.Role(isMatch, isEntry, query.probe().isScoped()),
+                new Tracepoint.Role(isMatch, part, query.probe().isScoped()),
                 Optional.of(query.ground().space()));
     }
 }

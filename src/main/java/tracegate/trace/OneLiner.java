@@ -13,6 +13,8 @@ import java.util.concurrent.CompletableFuture;
 import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
 import tracegate.export.DatumText;
+import tracegate.export.HitWriter;
+import tracegate.follow.Follower;
 import tracegate.frames.Relay;
 import tracegate.gdb.launch.SymbolFiles;
 import tracegate.linux.StandardStreams;
@@ -31,6 +33,7 @@ import tracegate.run.Tracepoint;
 import tracegate.support.Failure;
 import tracegate.support.Messages;
 import tracegate.support.Output;
+import tracegate.support.Text;
 import tracegate.unwind.UserStacks;
 import tracegate.values.HitDecoder;
 import tracegate.values.HitSchema;
@@ -55,6 +58,10 @@ public final class OneLiner {
 
     /** Gives the exit status: the traced command's, if that is what ended the run. */
     public int run(CompletableFuture<?> interrupted) {
+        if (!trace.followed().isEmpty()) {
+            Messages.note("placing " + Text.count(trace.plan().tracepoints().size(), "probe")
+                    + ", which slow every call of the functions that are followed");
+        }
         try (LiveRun run = target.tracer().prepare(trace.plan(), relay);
                 UserStacks stacks = trace.needsProcesses() ? followProcesses() : null) {
             LiveNames names = new LiveNames(target.space(), target.symbols(), process, Optional.ofNullable(stacks));
@@ -106,8 +113,9 @@ public final class OneLiner {
     private void connectOutput(LiveRun run, LiveNames names, RunningTables tables, Supervisor supervisor) {
         List<HitSchema> schemas = trace.schemas(run.probes());
         List<Relay.Receiver> receivers = new ArrayList<>();
-        if (output.recording().isPresent()) {
-            Recorder recorder = record(output.recording().get(), run.probes(), schemas, names);
+        Optional<Recorder> recording = output.recording().map(file -> record(file, run.probes(), schemas, names));
+        if (recording.isPresent()) {
+            Recorder recorder = recording.get();
             Progress progress = new Progress(
                     run,
                     recorder,
@@ -120,10 +128,19 @@ public final class OneLiner {
             tables.writeTo((all, _) -> all.stream()
                     .filter(table -> table.spec().isPeriodic() || !table.spec().isPlainHistogram())
                     .forEach(recorder::write));
-            receivers.add(recorder);
+            receivers.add(trace.followed().isEmpty() ? recorder : Trails.withHitsOnly(recorder, run.probes()));
         }
         try {
-            receivers.add(new Printer(new HitDecoder(schemas, names), output.lines(text()), trace, tables));
+            HitDecoder decoder = new HitDecoder(schemas, names);
+            Optional<HitWriter> lines = output.lines(text());
+            receivers.add(new Printer(decoder, lines, trace, tables));
+            if (!trace.followed().isEmpty()) {
+                receivers.add(new Trails(
+                        new Follower(trace.followed(), run.probes(), decoder, names),
+                        lines,
+                        recording,
+                        () -> run.statusSoFar().stop().orElse(null) instanceof Stop.PassCount));
+            }
             output.tables(trace.spec(), text(), tables.size() > 1).ifPresent(tables::writeTo);
         } catch (IOException e) {
             throw Failure.of("cannot write to standard output", e, "redirect it to a file");

@@ -28,6 +28,7 @@ final class Printer implements Relay.Receiver {
             hasLines.set(
                     probe,
                     lines.isPresent()
+                            && !trace.followed().containsKey(probe)
                             && query.filter(found -> found.probe().hasLines()).isPresent());
         }
     }

@@ -5,6 +5,7 @@ import static java.util.stream.Collectors.joining;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.Stream;
+import tracegate.follow.Following;
 import tracegate.probe.scope.Scope;
 import tracegate.run.LiveTarget;
 import tracegate.tables.Measure;
@@ -25,10 +26,18 @@ public record ProbeSpec(
         List<String> collects,
         List<String> keys,
         Optional<Measure> measure,
-        boolean isScoped) {
+        boolean isScoped,
+        Following following) {
     public static ProbeSpec collecting(String where, Optional<String> condition, List<String> collects) {
         return new ProbeSpec(
-                where, condition.stream().toList(), List.of(), collects, List.of(), Optional.empty(), true);
+                where,
+                condition.stream().toList(),
+                List.of(),
+                collects,
+                List.of(),
+                Optional.empty(),
+                true,
+                Following.NONE);
     }
 
     public boolean hasTable() {
@@ -37,7 +46,7 @@ public record ProbeSpec(
 
     /** Whether its hits are shown one by one. */
     public boolean hasLines() {
-        return !collects.isEmpty() || (!hasTable() && assignments.isEmpty());
+        return !collects.isEmpty() || following.isAny() || (!hasTable() && assignments.isEmpty());
     }
 
     boolean hasResults() {

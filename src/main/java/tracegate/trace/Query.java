@@ -11,10 +11,14 @@ import java.util.function.Consumer;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
+import tracegate.follow.Budget;
+import tracegate.follow.SourceFiles;
+import tracegate.follow.Subject;
 import tracegate.lang.check.Dollars;
 import tracegate.lang.check.KeyedVariables;
 import tracegate.lang.syntax.ExpressionText;
 import tracegate.run.LiveTarget;
+import tracegate.support.Failure;
 import tracegate.tables.Measure;
 import tracegate.tables.TableSpec;
 
@@ -44,10 +48,20 @@ record Query(
     private static final Pattern RETURN_PROBE = Pattern.compile("\\$kret( *= *\\d+)?");
 
     /** What all of a run's probes have in common. {@code variables} has the numbers of the trace variables. */
-    record Shared(TraceSpec spec, Map<String, Integer> variables, KeyedVariables keyed, int maxKeys) {}
+    record Shared(
+            TraceSpec spec,
+            Map<String, Integer> variables,
+            KeyedVariables keyed,
+            int maxKeys,
+            Budget following,
+            SourceFiles sources) {}
 
     static Query of(ProbeSpec probe, int number, Shared shared, LiveTarget target, Consumer<String> warnings) {
         TraceSpec spec = shared.spec();
+        if (probe.following().isAny() && !target.choice().settings().clock()) {
+            throw new Failure(
+                    probe.following().option() + " needs the frames of all CPUs in order", "leave --clock none out");
+        }
         String where = probe.where().endsWith(RETURN)
                 ? probe.where().substring(0, probe.where().length() - RETURN.length())
                 : probe.where();
@@ -103,6 +117,10 @@ record Query(
                         "another value is called " + renamed.label() + " too", "give this one a name of its own");
             }
         }
+    }
+
+    Subject subject() {
+        return new Subject(ground.space(), ground.symbols(), shared.sources());
     }
 
     Query withFrames() {

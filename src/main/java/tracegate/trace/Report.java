@@ -6,6 +6,7 @@ import java.util.function.Supplier;
 import java.util.stream.Stream;
 import tracegate.run.LiveRun;
 import tracegate.run.Shortfall;
+import tracegate.run.Status;
 import tracegate.run.Tally;
 import tracegate.support.Messages;
 import tracegate.support.Text;
@@ -25,7 +26,8 @@ record Report(LiveRun run, RunningTables tables, Supplier<List<String>> stackGap
     }
 
     /** {@code written} is the number of frames that the output took. */
-    void print(Tally total, long written) {
+    void print(Status status, long written) {
+        Tally total = status.total();
         List<String> gaps = run.gaps();
         List<Shortfall> shortfalls = shortfalls();
         gaps.forEach(Messages::note);
@@ -39,7 +41,7 @@ record Report(LiveRun run, RunningTables tables, Supplier<List<String>> stackGap
         shortfalls.forEach(shortfall -> Messages.note(shortfall.explanation()));
 
         StringJoiner text = new StringJoiner("; ");
-        text.add(Text.count(total.hits() + tables.hits(), "hit") + ", "
+        text.add(Text.count(status.hitsAmong(run.probes()) + tables.hits(), "hit") + ", "
                 + Text.count(written + tables.asFrames().frames(), "frame"));
         List<String> losses = Stream.concat(
                         total.plus(tables.asFrames()).losses().stream(),

@@ -4,6 +4,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.regex.Pattern;
+import tracegate.elf.Symbol;
 import tracegate.gdb.launch.GdbLocations;
 import tracegate.kernel.CallSite;
 import tracegate.kernel.Event;
@@ -14,6 +15,7 @@ import tracegate.locate.Location;
 import tracegate.locate.Locator;
 import tracegate.probe.KernelSpace;
 import tracegate.probe.hook.Sampling;
+import tracegate.probe.hook.Watchpoint;
 import tracegate.probe.scope.Scope;
 import tracegate.run.LiveTarget;
 import tracegate.support.Failure;
@@ -34,11 +36,30 @@ record Sites(Ground ground, LiveTarget target, Scope scope) {
     }
 
     /** Never empty. */
-    List<Site> find(boolean onReturn) {
+    List<Site> find(boolean onReturn, boolean isFollowed) {
         String where = ground.where();
+        if (where.startsWith(Watchpoint.PREFIX) && ground.kind() != Ground.Kind.FILE) {
+            return List.of(new Watched(ground).site(onReturn));
+        }
         if (where.startsWith(Sampling.PREFIX) && ground.kind() != Ground.Kind.FILE) {
             return List.of(sample(onReturn));
         }
+        return isFollowed ? withoutTails(inCode(true)) : inCode(onReturn);
+    }
+
+    /** The part that gcc has split off a function is followed from the function. */
+    private List<Site> withoutTails(List<Site> all) {
+        List<Site> whole = all.stream()
+                .filter(site -> ground.space()
+                        .functionContaining(site.location().address())
+                        .filter(Symbol::isSplitTail)
+                        .isEmpty())
+                .toList();
+        return whole.stream().allMatch(site -> site.location().isInlined()) ? all : whole;
+    }
+
+    private List<Site> inCode(boolean onReturn) {
+        String where = ground.where();
         if (!isPattern(where)) {
             return named(onReturn);
         }

@@ -105,7 +105,7 @@ final class Supervisor {
     }
 
     private void conclude(Status status, Optional<Exception> trouble) {
-        report.print(status.total(), relay.delivered());
+        report.print(status, relay.delivered());
         if (trouble.orElse(null) instanceof RuntimeException e) {
             throw e;
         }

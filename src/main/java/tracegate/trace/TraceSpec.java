@@ -2,12 +2,15 @@ package tracegate.trace;
 
 import static java.util.stream.Collectors.joining;
 
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Consumer;
 import java.util.function.UnaryOperator;
+import tracegate.follow.Budget;
+import tracegate.follow.SourceFiles;
 import tracegate.frames.Relay;
 import tracegate.lang.check.Dollars;
 import tracegate.lang.check.KeyedVariables;
@@ -22,9 +25,16 @@ import tracegate.support.Failure;
  * @param filters conditions on what every probe shows, which hold no assignment back
  * @param count the hits after which the run ends, or 0 for no limit
  * @param isRecorded whether frames also keep what the expressions read, for GDB
+ * @param sources the folders in which the text of lines is looked for
  */
 public record TraceSpec(
-        List<ProbeSpec> probes, List<String> filters, long count, int stringSize, Timing timing, boolean isRecorded) {
+        List<ProbeSpec> probes,
+        List<String> filters,
+        long count,
+        int stringSize,
+        Timing timing,
+        boolean isRecorded,
+        List<Path> sources) {
     /**
      * When things happen.
      *
@@ -55,7 +65,12 @@ public record TraceSpec(
                 .forEach(name -> variables.add(new TraceVariable(variables.size() + 1, name, 0)));
         int maxKeys = target.choice().settings().maxKeys();
         Query.Shared shared = new Query.Shared(
-                this, TraceVariable.numbersOf(variables), KeyedVariables.assignedIn(expressions, maxKeys), maxKeys);
+                this,
+                TraceVariable.numbersOf(variables),
+                KeyedVariables.assignedIn(expressions, maxKeys),
+                maxKeys,
+                new Budget(maxKeys),
+                new SourceFiles(sources));
         List<CompiledQuery> queries = new ArrayList<>();
         for (ProbeSpec probe : probes) {
             queries.add(compile(probe, queries.size() + 1, shared, target, warnings));
@@ -95,7 +110,8 @@ public record TraceSpec(
         List<Site> sites;
         try {
             query = Query.of(probe, number, shared, target, warnings);
-            sites = new Sites(query.ground(), target, probe.scopeIn(target)).find(query.onReturn());
+            sites = new Sites(query.ground(), target, probe.scopeIn(target))
+                    .find(query.onReturn(), probe.following().isAny());
         } catch (Failure e) {
             // A word that was meant for a command or an expression is taken for a place.
             throw number > 1

@@ -12,7 +12,7 @@ import java.util.regex.Pattern;
 import tracegate.linux.LibStdCxx;
 
 /** Makes the symbols of C++ and Rust readable. One that it cannot read stays as it is. */
-final class Demangler {
+public final class Demangler {
     /** Rust's older scheme is C++'s for a variable, with a hash as the last part and escapes for punctuation. */
     private static final Pattern LEGACY_RUST = Pattern.compile("_ZN(.+)17h\\p{XDigit}{16}E(\\..*)?");
 
@@ -25,7 +25,7 @@ final class Demangler {
     private Demangler() {}
 
     /** The symbol has a char for each byte. A version, as in "read@@GLIBC_2.2.5", is left out. */
-    static String readable(String symbol) {
+    public static String readable(String symbol) {
         String text = new String(symbol.getBytes(ISO_8859_1), UTF_8);
         if (text.endsWith("@plt")) {
             return demangled(text.substring(0, text.length() - "@plt".length())) + "@plt";

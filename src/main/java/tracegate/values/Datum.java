@@ -4,10 +4,17 @@ import java.nio.ByteBuffer;
 import java.util.List;
 import java.util.Optional;
 import tracegate.kernel.EventSchema;
+import tracegate.lang.check.Typed;
 
 /** The value of an expression at one hit. */
 public sealed interface Datum {
     Datum ABSENT = new Absent();
+
+    /** Of a value that a register holds. */
+    static Datum ofWord(Typed value, long word) {
+        CType type = CTypes.of(value);
+        return type.fitsWord() ? Decoding.ofWord(type, word) : ABSENT;
+    }
 
     /** It was optimised out, or could not be read. */
     record Absent() implements Datum {}

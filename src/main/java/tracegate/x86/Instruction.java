@@ -19,6 +19,7 @@ import java.util.Arrays;
 import java.util.EnumSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.Set;
 
@@ -60,6 +61,8 @@ public final class Instruction {
             Register.R14,
             Register.R15);
 
+    private static final int FS = 0x64;
+    private static final int GS = 0x65;
     private static final Set<Integer> LEGACY_PREFIXES =
             Set.of(0x26, 0x2e, 0x36, 0x3e, 0x64, 0x65, 0x66, 0x67, 0xf0, 0xf2, 0xf3);
 
@@ -107,6 +110,39 @@ public final class Instruction {
 
     public boolean isDirectJump() {
         return flow() == Flow.JUMP || flow() == Flow.CONDITIONAL_JUMP;
+    }
+
+    public boolean isCall() {
+        return flow() == Flow.CALL || flow() == Flow.INDIRECT_CALL;
+    }
+
+    /** Of a jump or call, as it says itself. Empty for a system call, and for a pointer in another segment. */
+    public Optional<Transfer> transfer() {
+        if (isDirectJump() || flow() == Flow.CALL) {
+            return Optional.of(new Transfer.Direct(target()));
+        }
+        if (!decoded.isCallNearIndirect() && !decoded.isJmpNearIndirect()) {
+            return Optional.empty();
+        }
+        if (firstRegister() != 0) {
+            return Optional.of(Transfer.Indirect.through(general(firstRegister())));
+        }
+        if (global().isPresent()) {
+            return Optional.of(new Transfer.Indirect(
+                    Optional.of(Register.RIP), Optional.empty(), 1, global().getAsLong() - address(), true));
+        }
+        return hasPrefix(FS) || hasPrefix(GS)
+                ? Optional.empty()
+                : Optional.of(new Transfer.Indirect(
+                        generalIfAny(decoded.getMemoryBase()),
+                        generalIfAny(decoded.getMemoryIndex()),
+                        decoded.getMemoryIndexScale(),
+                        decoded.getMemoryDisplacement64(),
+                        true));
+    }
+
+    private static Optional<Register> generalIfAny(int register) {
+        return isGPR(register) ? Optional.of(general(register)) : Optional.empty();
     }
 
     /** Of a direct jump or call. */
@@ -173,7 +209,7 @@ public final class Instruction {
     }
 
     /** The fixed address of the array of pointers that it indexes. */
-    OptionalLong table() {
+    public OptionalLong table() {
         return (decoded.getOp0Kind() == OpKind.MEMORY || decoded.getOp1Kind() == OpKind.MEMORY)
                         && decoded.getMemoryBase() == 0
                         && decoded.getMemoryIndexScale() == Long.BYTES

@@ -182,7 +182,7 @@ class CommandsIT {
                         "never stopped or stepped",
                         "never writes",
                         "would stop the target",
-                        "while-stepping would",
+                        "while-stepping needs an instruction of a function",
                         "write '$v = (long) regs->si'")
                 .containsPattern("\\$\\d = 3");
     }

@@ -242,7 +242,8 @@ public final class RecordOracle {
                     new RunSettings(Translation.OPTIMISED, true, false, mayLift, OptionalLong.empty(), 4096);
             target = new LiveTarget(
                     new LiveTarget.Choice(new Scope.Children(), OptionalInt.empty(), DebugFiles.NONE, settings), false);
-            trace = new TraceSpec(probes, List.of(), 0, 256, TraceSpec.Timing.NONE, false).compile(target, _ -> {});
+            trace = new TraceSpec(probes, List.of(), 0, 256, TraceSpec.Timing.NONE, false, List.of())
+                    .compile(target, _ -> {});
             run = target.tracer().start(trace.plan(), frames);
         }
 

@@ -107,7 +107,7 @@ class TracedOracleTest {
     private static void compare(List<String> batch, Rounds subject, LiveTarget target) throws IOException {
         String condition = "($zero = !(%s)), ((%1$s) ? !$zero : $zero)".formatted(batch.getFirst());
         ProbeSpec probe = ProbeSpec.collecting("oracle.c:" + PROBED_LINE, Optional.of(condition), batch);
-        CompiledTrace query = new TraceSpec(List.of(probe), List.of(), 0, 1, TraceSpec.Timing.NONE, false)
+        CompiledTrace query = new TraceSpec(List.of(probe), List.of(), 0, 1, TraceSpec.Timing.NONE, false, List.of())
                 .compile(target, Messages::note);
         try (FrameStore frames = new FrameStore(1 << 16, false);
                 LiveRun run = target.tracer().start(query.plan(), frames)) {

@@ -9,5 +9,9 @@ public enum KeyedAction {
     /** Adds the operand atomically, and gives the sum. */
     ADD,
     /** Frees it and gives its value. {@link Op.ReadTaken} then has the operand less that, and the rest of the payload. */
-    TAKE
+    TAKE,
+    /** Takes 1 from its {@link #COUNT_BITS} unless they are 0, and gives what it was, as {@link Op.ReadTaken} then does. */
+    COUNT_DOWN;
+
+    public static final int COUNT_BITS = 0xffff;
 }

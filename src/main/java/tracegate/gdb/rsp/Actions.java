@@ -8,7 +8,6 @@ import java.util.OptionalInt;
 import java.util.Set;
 import tracegate.bytecode.BytecodeScript;
 import tracegate.bytecode.Expression;
-import tracegate.support.Failure;
 import tracegate.x86.Register;
 
 /** The actions in a QTDP packet, which follow each other with no separator. */
@@ -23,9 +22,7 @@ final class Actions {
         List<Expression> actions = new ArrayList<>(script.actions());
         boolean eventData = script.eventData();
         while (!packet.atEnd() && !packet.take("-")) {
-            if (packet.take("S")) {
-                throw stepping();
-            } else if (packet.take("R")) {
+            if (packet.take("R")) {
                 registers.addAll(registers(packet));
             } else if (packet.take("M")) {
                 actions.add(range(packet));
@@ -41,12 +38,6 @@ final class Actions {
     static Expression expression(Packet packet) {
         int length = packet.numberUpTo(PacketChannel.MAX_PACKET);
         return Expression.of(packet.expect(",").bytes(length));
-    }
-
-    static Failure stepping() {
-        return new Failure(
-                "while-stepping would single-step the target, which Tracegate never does",
-                "put a tracepoint on each line instead");
     }
 
     private static List<Register> registers(Packet packet) {

@@ -11,6 +11,7 @@ import tracegate.bytecode.Expression;
 import tracegate.gdb.session.GdbTracepoint;
 import tracegate.gdb.session.Session;
 import tracegate.gdb.session.Slide;
+import tracegate.gdb.session.WhileStepping;
 import tracegate.run.TraceVariable;
 import tracegate.support.Failure;
 
@@ -55,9 +56,8 @@ record Definitions(Session session) implements Feature {
 
     private static GdbTracepoint location(int number, long address, Packet packet) {
         boolean enabled = packet.take("E");
-        if (packet.expect(enabled ? ":" : "D:").number() != 0) {
-            throw Actions.stepping();
-        }
+        WhileStepping stepping =
+                WhileStepping.of(packet.expect(enabled ? ":" : "D:").number());
         long passCount = packet.expect(":").number();
         Optional<Expression> condition = Optional.empty();
         // Fast and static tracepoints need nothing of their own: the address decides the hook.
@@ -78,12 +78,19 @@ record Definitions(Session session) implements Feature {
                 enabled,
                 new BytecodeScript(condition, Set.of(), List.of(), false, passCount),
                 List.of(),
-                List.of());
+                List.of(),
+                stepping);
     }
 
     private static GdbTracepoint withActions(GdbTracepoint tracepoint, Packet packet) {
-        requireRoom(tracepoint.actions());
+        WhileStepping stepping = tracepoint.stepping();
+        // Only the first action of the steps is marked as one.
+        boolean isStep = packet.take("S") || !stepping.actions().isEmpty();
+        requireRoom(isStep ? stepping.actions() : tracepoint.actions());
         String text = packet.remainder().replaceFirst("-$", "");
+        if (isStep) {
+            return tracepoint.with(stepping.withAction(text, Actions.addTo(stepping.script(), packet)));
+        }
         return text.isEmpty() ? tracepoint : tracepoint.withAction(text, Actions.addTo(tracepoint.script(), packet));
     }
 

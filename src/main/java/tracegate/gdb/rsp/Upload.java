@@ -99,7 +99,8 @@ final class Upload implements Feature {
     private static void describe(
             GdbTracepoint tracepoint, long address, Tally tally, UnaryOperator<String> rewrite, List<String> lines) {
         String key = Hex.of(tracepoint.number()) + ":" + Hex.of(address) + ":";
-        String head = "T" + key + (tracepoint.enabled() ? "E" : "D") + ":0:"
+        String head = "T" + key + (tracepoint.enabled() ? "E" : "D") + ":"
+                + Hex.of(tracepoint.stepping().count()) + ":"
                 + Hex.of(tracepoint.script().passCount());
         String condition = tracepoint
                 .script()
@@ -109,6 +110,7 @@ final class Upload implements Feature {
                 .orElse("");
         lines.add(head.length() + condition.length() <= Tfile.MAX_LINE ? head + condition : head);
         tracepoint.actions().forEach(action -> lines.add("A" + key + action));
+        tracepoint.stepping().actions().forEach(action -> lines.add("S" + key + action));
         for (GdbTracepoint.SourceLine line : tracepoint.source()) {
             // GDB cannot parse its own text for a marker, and a bare address has to follow the slide.
             boolean byAddress = line.kind().equals("at")

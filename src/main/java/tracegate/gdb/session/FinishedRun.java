@@ -18,7 +18,7 @@ public record FinishedRun(List<ProbeInfo> probes, Status status, List<Shortfall>
     public void stop(Stop reason) {}
 
     @Override
-    public void add(Tracepoint tracepoint) {}
+    public void add(List<Tracepoint> tracepoints) {}
 
     @Override
     public void setEnabled(int probe, boolean enabled) {}

@@ -19,7 +19,8 @@ public record GdbTracepoint(
         boolean enabled,
         BytecodeScript script,
         List<String> actions,
-        List<SourceLine> source) {
+        List<SourceLine> source,
+        WhileStepping stepping) {
     /** {@code kind} is "at", "cond" or "cmd". */
     public record SourceLine(String kind, String text) {}
 
@@ -29,7 +30,7 @@ public record GdbTracepoint(
     }
 
     public GdbTracepoint withEnabled(boolean isEnabled) {
-        return new GdbTracepoint(number, address, isEnabled, script, actions, source);
+        return new GdbTracepoint(number, address, isEnabled, script, actions, source, stepping);
     }
 
     public GdbTracepoint withAction(String action, BytecodeScript extended) {
@@ -39,7 +40,24 @@ public record GdbTracepoint(
                 enabled,
                 extended,
                 Stream.concat(actions.stream(), Stream.of(action)).toList(),
-                source);
+                source,
+                stepping);
+    }
+
+    public GdbTracepoint with(WhileStepping steps) {
+        return new GdbTracepoint(number, address, enabled, script, actions, source, steps);
+    }
+
+    /** As if the actions of its steps were its own. */
+    GdbTracepoint asStep() {
+        return new GdbTracepoint(
+                number,
+                address,
+                enabled,
+                stepping.script(),
+                stepping.actions(),
+                withoutCondition().source,
+                WhileStepping.NONE);
     }
 
     public GdbTracepoint withSource(SourceLine line) {
@@ -49,7 +67,8 @@ public record GdbTracepoint(
                 enabled,
                 script,
                 actions,
-                Stream.concat(source.stream(), Stream.of(line)).toList());
+                Stream.concat(source.stream(), Stream.of(line)).toList(),
+                stepping);
     }
 
     /** Without the condition's bytecode and text. */
@@ -62,7 +81,8 @@ public record GdbTracepoint(
                 enabled,
                 bare,
                 actions,
-                source.stream().filter(line -> !line.kind().equals("cond")).toList());
+                source.stream().filter(line -> !line.kind().equals("cond")).toList(),
+                stepping);
     }
 
     public List<String> sourceOf(String kind) {

@@ -13,6 +13,7 @@ import java.util.stream.Stream;
 import tracegate.bytecode.BytecodeScript;
 import tracegate.export.DatumText;
 import tracegate.export.TableText;
+import tracegate.export.TrailText;
 import tracegate.frames.Frame;
 import tracegate.kernel.EventText;
 import tracegate.probe.AddressSpace;
@@ -21,7 +22,6 @@ import tracegate.recording.Recording;
 import tracegate.run.ProbeInfo;
 import tracegate.values.Column;
 import tracegate.values.Hit;
-import tracegate.values.HitDecoder;
 import tracegate.values.HitSchema;
 import tracegate.values.Reading;
 import tracegate.values.TracedText;
@@ -84,19 +84,24 @@ public final class Replay {
 
     /** Whether some values are shown by 'monitor values', since GDB could not work them out. */
     public boolean hasValuesBeyondGdb() {
-        return metadata.schemas().stream()
-                .flatMap(schema -> schema.columns().stream())
-                .anyMatch(column -> !column.isKnownToGdb());
+        return recording.hasTrails()
+                || metadata.schemas().stream()
+                        .flatMap(schema -> schema.columns().stream())
+                        .anyMatch(column -> !column.isKnownToGdb());
     }
 
     private String valuesBeyondGdb(Frame frame, DatumText text) {
-        Hit hit = new HitDecoder(metadata.schemas(), recording.names()).decode(frame.raw());
+        Hit hit = recording.hitOf(frame.raw());
         List<Column> columns = hit.schema().columns();
         return IntStream.range(0, columns.size())
-                .filter(i -> !columns.get(i).isKnownToGdb())
-                .mapToObj(i -> TracedText.oneLine(columns.get(i).name()) + " = "
-                        + text.of(hit.values().get(i)) + "\n")
-                .collect(joining());
+                        .filter(i -> !columns.get(i).isKnownToGdb())
+                        .mapToObj(i -> TracedText.oneLine(columns.get(i).name()) + " = "
+                                + text.of(hit.values().get(i)) + "\n")
+                        .collect(joining())
+                + hit.trail().stream()
+                        .flatMap(trail -> new TrailText(text).linesOf(trail).stream())
+                        .map(line -> line + "\n")
+                        .collect(joining());
     }
 
     private Stream<String> tables() {
@@ -126,7 +131,8 @@ public final class Replay {
                 .filter(this::isShown)
                 .forEach(text -> source.add(new GdbTracepoint.SourceLine("cmd", "collect " + text)));
         BytecodeScript nothing = new BytecodeScript(Optional.empty(), Set.of(), List.of(), false, metadata.passCount());
-        return new GdbTracepoint(probe.tracepoint(), probe.address(), true, nothing, List.of(), source);
+        return new GdbTracepoint(
+                probe.tracepoint(), probe.address(), true, nothing, List.of(), source, WhileStepping.NONE);
     }
 
     /** Of an assignment, what is left to show is the variable. */

@@ -28,6 +28,7 @@ import tracegate.run.Status;
 import tracegate.run.Stop;
 import tracegate.run.Tally;
 import tracegate.run.TraceVariable;
+import tracegate.run.Tracepoint;
 import tracegate.run.Tracer;
 import tracegate.support.Failure;
 
@@ -54,6 +55,7 @@ public final class Session implements AutoCloseable {
 
     private final Tracer tracer;
     private final AddressSpace space;
+    private final Optional<LiveTarget> target;
     private final Conditions conditions;
     private final Settings settings = new Settings();
     private final List<GdbTracepoint> tracepoints = new ArrayList<>();
@@ -61,6 +63,7 @@ public final class Session implements AutoCloseable {
     private FrameStore store = new FrameStore(FrameStore.DEFAULT_SIZE, false);
     private OptionalLong linkedText = OptionalLong.empty();
     private Set<Integer> inherited = Set.of();
+    private Steps steps = new Steps(Optional.empty());
     private boolean circular;
     private @Nullable Run run;
     private @Nullable Frames recorded;
@@ -72,6 +75,7 @@ public final class Session implements AutoCloseable {
     }
 
     private Session(Tracer tracer, AddressSpace space, Optional<LiveTarget> target) {
+        this.target = target;
         this.conditions = new Conditions(target);
         this.tracer = tracer;
         this.space = space;
@@ -194,20 +198,18 @@ public final class Session implements AutoCloseable {
         close();
         run = null;
         store = new FrameStore(settings.bufferSize, circular);
-        run = tracer.start(
-                new Plan(
-                        conditions.compileAll(tracepoints, variables(), linkedText.isPresent()),
-                        variables(),
-                        linkedText.isPresent(),
-                        false),
-                store);
+        steps = new Steps(target);
+        List<Tracepoint> all = conditions.compileAll(tracepoints, variables(), linkedText.isPresent()).stream()
+                .flatMap(each -> steps.around(each, tracepoint(each.number(), each.address())).stream())
+                .toList();
+        run = tracer.start(new Plan(all, variables(), linkedText.isPresent(), false), store);
     }
 
     /** Puts a location that was defined during the run into it. */
     public void addToRun(GdbTracepoint tracepoint) {
         if (run != null
                 && probesAt(tracepoint.number(), tracepoint.address()).findAny().isEmpty()) {
-            run.add(conditions.compile(tracepoint, variables(), linkedText.isPresent()));
+            run.add(steps.around(conditions.compile(tracepoint, variables(), linkedText.isPresent()), tracepoint));
         }
     }
 
@@ -286,8 +288,9 @@ public final class Session implements AutoCloseable {
     private IntStream probesAt(int number, long address) {
         List<ProbeInfo> probes = probes();
         return IntStream.range(0, probes.size())
-                .filter(i ->
-                        probes.get(i).tracepoint() == number && probes.get(i).address() == address);
+                .filter(i -> probes.get(i).isHit()
+                        && probes.get(i).tracepoint() == number
+                        && probes.get(i).address() == address);
     }
 
     // From the end, because GDB sends a location's actions right after it.

@@ -3,6 +3,8 @@ package tracegate.gdb.session;
 import static java.util.stream.Collectors.joining;
 
 import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
 import java.util.stream.Stream;
 import tracegate.run.ProbeInfo;
 import tracegate.run.Run;
@@ -17,7 +19,7 @@ public final class StatsReport {
     public static String of(List<ProbeInfo> probes, Status status, long evicted) {
         StringBuilder text = new StringBuilder();
         Tally total = status.total();
-        line(text, "hits (condition held)", total.hits());
+        line(text, "hits (condition held)", status.hitsAmong(probes));
         line(text, "frames", total.frames());
         line(text, "frames overwritten (circular buffer)", evicted);
         line(text, "frames with unavailable data", total.incomplete());
@@ -26,17 +28,32 @@ public final class StatsReport {
         line(text, "lost: bad address in the condition", total.badAddress());
         line(text, "lost, at most: skipped by the kernel", skips(total));
         line(text, "left out: Tracegate's and GDB's own", total.own());
+        Map<Integer, Tally> steps = new TreeMap<>();
         for (int i = 0; i < status.tallies().size(); i++) {
             ProbeInfo probe = probes.get(i);
-            Tally tally = status.tallies().get(i);
-            text.append("tracepoint %d, %s: %s%s\n"
-                    .formatted(
-                            probe.tracepoint(),
-                            probe.hook(),
-                            Text.count(tally.frames(), "frame"),
-                            tally.losses().map(losses -> "; " + losses).orElse("")));
+            if (probe.isHit()) {
+                text.append(lineOf(
+                        probe.tracepoint(), probe.hook(), status.tallies().get(i)));
+            } else {
+                steps.merge(probe.tracepoint(), status.tallies().get(i), Tally::plus);
+            }
         }
+        steps.forEach((number, tally) -> {
+            long count = probes.stream()
+                    .filter(probe -> probe.tracepoint() == number && !probe.isHit() && probe.isPlaced())
+                    .count();
+            text.append(lineOf(number, Text.count(count, "probe") + " for while-stepping", tally));
+        });
         return text.toString();
+    }
+
+    private static String lineOf(int tracepoint, String hook, Tally tally) {
+        return "tracepoint %d, %s: %s%s\n"
+                .formatted(
+                        tracepoint,
+                        hook,
+                        Text.count(tally.frames(), "frame"),
+                        tally.losses().map(losses -> "; " + losses).orElse(""));
     }
 
     /** Lines for what the figures do not show. */

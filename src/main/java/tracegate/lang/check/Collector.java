@@ -127,8 +127,16 @@ public final class Collector {
     public Collected collectVariable(String name, boolean followsPointer) {
         Span span = new Span(name, 0, name.length());
         Typed typed = checker.check(new Syntax.Name(name, span));
-        boolean isAddress =
-                !followsPointer && typed.type() instanceof Type.Pointer && !(typed instanceof Typed.Unavailable);
+        return followsPointer ? byType(typed, span, displays()) : collectShallow(typed, span);
+    }
+
+    /** A value of any place, with a string as its address. */
+    public Collected collectShallow(Typed value) {
+        return collectShallow(value, new Span("", 0, 0));
+    }
+
+    private Collected collectShallow(Typed typed, Span span) {
+        boolean isAddress = typed.type() instanceof Type.Pointer && !(typed instanceof Typed.Unavailable);
         return isAddress
                 ? displays().word(Display.VALUE, Conversions.valueOf(typed, span))
                 : byType(typed, span, displays());

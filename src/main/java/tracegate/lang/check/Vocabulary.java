@@ -4,7 +4,6 @@ import java.util.List;
 import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.Set;
-import tracegate.compiler.ir.Op;
 import tracegate.types.Type;
 import tracegate.types.TypeTable;
 
@@ -57,8 +56,8 @@ public interface Vocabulary {
     }
 
     /** The words that are the same at the entry and the return of a call of this function, and tell it from every other. */
-    default List<Term> callKey() {
-        return List.of(Term.Given.currentTask(), new Term.Given(new Op.ReadCallPlace()));
+    default List<Term> callKey(Term callPlace) {
+        return List.of(Term.Given.currentTask(), callPlace);
     }
 
     /** Whether this is a file's code, whose addresses mean something else in each process. */

@@ -7,6 +7,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
+import tracegate.compiler.ir.Op;
 import tracegate.lang.check.Term;
 import tracegate.lang.check.Typed;
 import tracegate.lang.check.Vocabulary;
@@ -27,7 +28,7 @@ public final class FunctionCall implements Call {
     public FunctionCall(Vocabulary entry, Supplier<Set<Register>> kept) {
         this.entry = entry;
         this.kept = new Lazy<>(kept);
-        this.pairing = new Pairing(entry.callKey());
+        this.pairing = new Pairing(entry.callKey(new Term.Given(new Op.ReadCallPlace())));
     }
 
     @Override

@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.Set;
@@ -21,9 +22,12 @@ public final class ProbeVocabulary implements Vocabulary {
     private final String title;
     private final Optional<Call> call;
     private final boolean inKernel;
+    private final Map<String, Typed> own;
 
-    /** {@code title} is what {@code probe} stands for. */
-    public ProbeVocabulary(Vocabulary place, String title, Optional<Call> call, boolean inKernel) {
+    /** {@code title} is what {@code probe} stands for; {@code own} has any other names of this probe. */
+    public ProbeVocabulary(
+            Vocabulary place, String title, Optional<Call> call, boolean inKernel, Map<String, Typed> own) {
+        this.own = own;
         this.place = place;
         this.title = title;
         this.call = call;
@@ -40,7 +44,11 @@ public final class ProbeVocabulary implements Vocabulary {
 
     /** A program's global of that name hides {@code probe}, as it hides {@code pid}. */
     private Optional<Typed> added(String name) {
-        if (place.isLocal(name)) {
+        if (own.containsKey(name)) {
+            return Optional.of(own.get(name));
+        }
+        // A local is gone at the return, where its name is free for the result.
+        if (place.isLocal(name) && (call.isEmpty() || !place.locals().contains(name))) {
             return Optional.empty();
         }
         if (name.equals(PROBE) && (inKernel ? place.field(name) : place.variable(name)).isEmpty()) {
@@ -69,6 +77,7 @@ public final class ProbeVocabulary implements Vocabulary {
         return Stream.of(
                         place.localNames(),
                         List.of(PROBE),
+                        List.copyOf(own.keySet()),
                         call.map(Call::names).orElse(List.of()))
                 .flatMap(List::stream)
                 .distinct()

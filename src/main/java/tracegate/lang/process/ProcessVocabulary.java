@@ -232,19 +232,18 @@ public final class ProcessVocabulary implements Vocabulary {
 
     /** A goroutine changes threads, and its stack moves; but a call stays as far from the stack's end. */
     @Override
-    public List<Term> callKey() {
+    public List<Term> callKey(Term callPlace) {
         if (usdt.isPresent()) {
             throw new Failure("a USDT probe has no return", "trace the return of the function that it is in");
         }
         if (!isInGo) {
-            return Vocabulary.super.callKey();
+            return Vocabulary.super.callKey(callPlace);
         }
         Term goroutine = Term.Given.register(Register.R14);
         return List.of(
                 new Term.Given(new Op.ReadIds()).alu(AluOp.RSH, Term.of(Integer.SIZE)),
                 goroutine,
-                new Term.Load(goroutine.plus(GO_STACK_END), Long.BYTES)
-                        .alu(AluOp.SUB, new Term.Given(new Op.ReadCallPlace())));
+                new Term.Load(goroutine.plus(GO_STACK_END), Long.BYTES).alu(AluOp.SUB, callPlace));
     }
 
     @Override

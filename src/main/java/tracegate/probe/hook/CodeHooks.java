@@ -58,7 +58,9 @@ public record CodeHooks(Host host) {
         }
         List<Supplier<Hook>> hooks = new ArrayList<>();
         function.flatMap(entry -> trampoline(entry, request)).ifPresent(hook -> hooks.add(() -> hook));
-        Optional<CallSite> site = function.isPresent() ? Optional.empty() : kernel.siteAt(request.address());
+        Optional<CallSite> site = function.isPresent() || request.precision() == Request.Precision.EXACT
+                ? Optional.empty()
+                : kernel.siteAt(request.address());
         if (site.isPresent()) {
             hooks.add(() -> callSite(SiteTrap.at(site.get(), kernel)));
         } else if (!request.onReturn()) {
@@ -73,7 +75,7 @@ public record CodeHooks(Host host) {
 
     /** The registers that the cheapest hook for this function's return has as they were on entry. */
     public Set<Register> keptUntilReturn(long address) {
-        Request atReturn = new Request(address, Set.of(), false, false, true, false, false);
+        Request atReturn = new Request(address, Set.of(), false, false, true, false, Request.Precision.USUAL);
         Optional<Hook> fexit = host.kernel().functionAt(address).flatMap(function -> trampoline(function, atReturn));
         try {
             fexit.ifPresent(hook -> Program.load(
@@ -118,7 +120,8 @@ public record CodeHooks(Host host) {
     private Optional<Hook> trampoline(KernelFunction function, Request request) {
         String module = function.symbol().module();
         Optional<Btf> btf = host.kernel().moduleBtf(module);
-        if (function.btfId().isEmpty()
+        if (!request.precision().allowsTrampoline()
+                || function.btfId().isEmpty()
                 || btf.isEmpty()
                 || !hasPlainArguments(function)
                 || IN_TRAMPOLINE.matcher(function.symbol().name()).matches()
@@ -160,6 +163,9 @@ public record CodeHooks(Host host) {
                 && !symbol.isColdPart()
                 && kernel.code().hasEntryHook(symbol);
         Optional<String> hazard = isEntry ? Optional.empty() : kernel.code().hazardAt(address);
+        if (hazard.isPresent() && request.precision() == Request.Precision.EXACT) {
+            throw new Failure("the instruction " + hazard.get(), "trace another line or instruction");
+        }
         if (hazard.isPresent() && !kernel.code().mayStartInstruction(address)) {
             throw new Failure(
                     "no instruction that can be probed starts at this address",
@@ -174,8 +180,10 @@ public record CodeHooks(Host host) {
                     ProgramKind.KPROBE,
                     symbol,
                     Contexts.ptRegs(address, ProgramKind.KPROBE, safe.get()),
-                    program -> List.of(
-                            program.attachTo(new Kprobes(kernel).open(safe.get().address(), false))));
+                    program -> List.of(program.attachTo(
+                            request.precision() == Request.Precision.EXACT
+                                    ? Kprobes.openOneOfMany(address)
+                                    : new Kprobes(kernel).open(safe.get().address(), false))));
         }
         // A breakpoint is no way around a kernel that refuses kprobes, here or at all.
         Symbol whole = kernel.code().wholeOf(symbol);

@@ -44,6 +44,13 @@ public final class Contexts {
         return registers;
     }
 
+    /** All registers of whatever code a sample or a watchpoint has interrupted. */
+    public static Map<Register, RegisterSource> interrupted() {
+        Map<Register, RegisterSource> registers = ptRegs(0, ProgramKind.PERF_SAMPLE);
+        registers.put(Register.RIP, new InContext(Register.RIP.ptRegsOffset(), Long.BYTES));
+        return registers;
+    }
+
     /** The registers as they are at an address, for a probe on its neighbour. */
     public static Map<Register, RegisterSource> ptRegs(long address, ProgramKind kind, Neighbours.Neighbour probed) {
         Map<Register, RegisterSource> registers = ptRegs(address, kind);

@@ -29,6 +29,9 @@ public record Hook(
         Function<Program, List<Link>> attacher,
         Optional<Supplier<Companion>> companion,
         List<String> warnings) {
+    /** The description of one that is attached to nothing. */
+    public static final String NONE = "no probe";
+
     public Hook(
             String description,
             ProgramKind kind,
@@ -41,7 +44,7 @@ public record Hook(
 
     /** For the return of a function that has none. */
     public static Hook nowhere(String function, ProgramKind kind, HookContext context) {
-        return new Hook("no probe", kind, context, true, false, _ -> List.of())
+        return new Hook(NONE, kind, context, true, false, _ -> List.of())
                 .warning(function + " never returns, so $kret gives it no hits");
     }
 

@@ -60,6 +60,15 @@ public record Kprobes(Kernel kernel) {
         }
     }
 
+    /** A refusal does not name the nearest address that takes a probe, which takes a probe on each to find. */
+    static Descriptor openOneOfMany(long address) {
+        try {
+            return PerfEvent.kprobe(address, false);
+        } catch (SystemCallFailure e) {
+            throw new Failure("the kernel patches or traps on this instruction", "trace another", e);
+        }
+    }
+
     private Failure refusal(long address, boolean onReturn, SystemCallFailure cause) {
         Symbol function = kernel.kallsyms().containing(address).orElseThrow();
         OptionalLong nearest = onReturn ? OptionalLong.empty() : nearestAccepted(address, function);

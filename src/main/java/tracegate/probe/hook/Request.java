@@ -20,7 +20,6 @@ import tracegate.x86.Register;
  * @param registers those that it cannot do without
  * @param wantsAllRegisters whether it collects $regs, or $bt for GDB to unwind, which take whatever there is
  * @param isPaired whether it needs the hook's {@link CallPlace} to be right
- * @param mayMove whether a later instruction may serve for the sake of speed, which would change the order of several probes
  */
 public record Request(
         long address,
@@ -29,7 +28,22 @@ public record Request(
         boolean readsMemory,
         boolean onReturn,
         boolean isPaired,
-        boolean mayMove) {
+        Precision precision) {
+    /** How far the hook may be from a trap on the very instruction. */
+    public enum Precision {
+        /** A later instruction may serve for the sake of speed, which would change the order of several probes. */
+        MAY_MOVE,
+        USUAL,
+        /** No trampoline, which would call the function on a deeper stack. */
+        OWN_STACK,
+        /** Nor a neighbour or a hardware breakpoint, since the instructions around it have probes too. */
+        EXACT;
+
+        boolean allowsTrampoline() {
+            return this == MAY_MOVE || this == USUAL;
+        }
+    }
+
     /** In bytes. */
     public static final int MAX_MOVE = 32;
 
@@ -47,16 +61,20 @@ public record Request(
                 needs.has(Needs.Trait.READS_MEMORY),
                 needs.has(Needs.Trait.ON_RETURN),
                 needs.has(Needs.Trait.PAIRED),
-                mayMove);
+                needs.has(Needs.Trait.STEP)
+                        ? Precision.EXACT
+                        : needs.has(Needs.Trait.FOLLOWED)
+                                ? Precision.OWN_STACK
+                                : mayMove ? Precision.MAY_MOVE : Precision.USUAL);
     }
 
     /** One that needs these registers and nothing else. */
     public static Request of(long address, Register... registers) {
-        return new Request(address, Set.of(registers), false, false, false, false, false);
+        return new Request(address, Set.of(registers), false, false, false, false, Precision.USUAL);
     }
 
     public Request at(long other) {
-        return new Request(other, registers, wantsAllRegisters, readsMemory, onReturn, isPaired, mayMove);
+        return new Request(other, registers, wantsAllRegisters, readsMemory, onReturn, isPaired, precision);
     }
 
     /** The registers whose values it may show or use. */

@@ -3,7 +3,6 @@ package tracegate.probe.hook;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Locale;
-import java.util.Map;
 import java.util.function.Supplier;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -12,7 +11,6 @@ import tracegate.bpf.Link;
 import tracegate.bpf.Program;
 import tracegate.bpf.ProgramKind;
 import tracegate.compiler.HookContext;
-import tracegate.compiler.RegisterSource;
 import tracegate.lang.syntax.Span;
 import tracegate.linux.Cpus;
 import tracegate.linux.Descriptor;
@@ -25,7 +23,6 @@ import tracegate.probe.host.Host;
 import tracegate.support.Failure;
 import tracegate.support.Suggestions;
 import tracegate.support.Text;
-import tracegate.x86.Register;
 
 /** A hit at every {@code period} occurrences of a counter. */
 public record Sampling(PerfCounter counter, long period) {
@@ -72,12 +69,10 @@ public record Sampling(PerfCounter counter, long period) {
 
     /** Where the scope is made of processes, only their threads are interrupted. */
     public Hook hook(Host host, List<Integer> processes, boolean inDescendants) {
-        Map<Register, RegisterSource> registers = Contexts.ptRegs(0, ProgramKind.PERF_SAMPLE);
-        registers.put(Register.RIP, new RegisterSource.InContext(Register.RIP.ptRegsOffset(), Long.BYTES));
         return new Hook(
                 "perf counter %s, every %d".formatted(counter, period),
                 ProgramKind.PERF_SAMPLE,
-                HookContext.inKernel(registers, host.directReads("")),
+                HookContext.inKernel(Contexts.interrupted(), host.directReads("")),
                 false,
                 false,
                 program -> Link.inOrder(events(processes, inDescendants)

@@ -89,7 +89,7 @@ class RequestsTest {
 
     @ParameterizedTest
     @CsvSource(delimiter = '|', textBlock = """
-            QTDP:1:1000:E:1:0         | while-stepping
+            QTDP:1:1000:E:10000:0     | while-stepping
             QTDP:1:1000:E:0:0junk     | expected the end
             QTDP:-1:1000:R01          | no location at 0x1000
             QTDP:1:1000:E:0:0:X2,0227 | tracepoint 1

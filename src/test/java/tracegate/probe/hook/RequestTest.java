@@ -26,7 +26,8 @@ class RequestTest {
         Request request = of(Set.of(Register.RSI), "reg 5; ref64; end");
 
         assertThat(request)
-                .isEqualTo(new Request(7, Set.of(Register.RDI, Register.RSI), false, true, false, false, false));
+                .isEqualTo(new Request(
+                        7, Set.of(Register.RDI, Register.RSI), false, true, false, false, Request.Precision.USUAL));
         assertThat(request.missingFrom(Contexts.returnPtRegs(7))).containsExactlyInAnyOrder(Register.RDI, Register.RSI);
     }
 

@@ -25,8 +25,6 @@ record Exits(List<Long> returns, boolean isShared, List<Routine> borrowed, List<
     /** Every caller of a function that is jumped to pays for its probes, and the kernel removes each one slowly. */
     static final int MAX_BORROWED = 32;
 
-    private static final int STUB_SIZE = 16;
-
     static Exits of(Routine function, ProcessCode code) {
         Search search = new Search(function, code);
         search.visit(function, true);
@@ -129,11 +127,8 @@ record Exits(List<Long> returns, boolean isShared, List<Routine> borrowed, List<
 
         private List<Long> beyondStub(long stub) {
             LoadedFile file = code.image().fileAt(stub).orElseThrow();
-            return file.decode(stub, STUB_SIZE).instructions().stream()
-                    .dropWhile(Instruction::doesNothing)
-                    .limit(1)
-                    .filter(first -> first.flow() == Instruction.Flow.INDIRECT_JUMP)
-                    .flatMap(jump -> jump.global().stream().boxed())
+            return file.slotBehind(stub).stream()
+                    .boxed()
                     .flatMap(slot -> code.targetsOf(file, slot).stream())
                     .toList();
         }

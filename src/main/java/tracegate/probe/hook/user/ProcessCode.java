@@ -50,6 +50,12 @@ record ProcessCode(ProcessImage image, Optional<ProcessMemory> live) {
         if (instruction == null) {
             return List.of(unknown);
         }
+        if (request.precision() == Request.Precision.EXACT) {
+            hazardOf(instruction, code).ifPresent(hazard -> {
+                throw new Failure("the instruction " + hazard, "trace another line or instruction");
+            });
+            return List.of(inPlace);
+        }
         Optional<Neighbours.Neighbour> once = routine.filter(
                         found -> found.kind() == Routine.Kind.GO && found.start() == address)
                 .flatMap(_ -> code.pastStackCheck())
@@ -68,7 +74,7 @@ record ProcessCode(ProcessImage image, Optional<ProcessMemory> live) {
             }
             Stream<Trap> faster = routine
                     .filter(found -> found.start() == address
-                            && request.mayMove()
+                            && request.precision() == Request.Precision.MAY_MOVE
                             && !ProbeHazards.isEmulatedByUprobe(instruction))
                     .flatMap(found -> neighboursIn(found, code, file)
                             .nearest(

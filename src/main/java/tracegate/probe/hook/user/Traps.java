@@ -3,7 +3,6 @@ package tracegate.probe.hook.user;
 import static java.util.stream.Collectors.toMap;
 
 import java.util.HashMap;
-import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Supplier;
@@ -14,7 +13,6 @@ import tracegate.compiler.RegisterSource;
 import tracegate.linux.Errno;
 import tracegate.linux.HardwareBreakpoints;
 import tracegate.linux.PerfEvent;
-import tracegate.linux.ProcessStatus;
 import tracegate.linux.SystemCallFailure;
 import tracegate.process.ProcessImage;
 import tracegate.support.Failure;
@@ -22,7 +20,6 @@ import tracegate.x86.Register;
 
 /** Attaches programs to traps. */
 record Traps(ProcessCode code, Uprobes uprobes) {
-    private static final int ATTEMPTS = 20;
 
     ProgramKind kindOf(Trap trap) {
         return trap instanceof Trap.Uprobe ? uprobes.kind() : ProgramKind.PERF_SAMPLE;
@@ -92,32 +89,15 @@ record Traps(ProcessCode code, Uprobes uprobes) {
         return position.file() + "+0x" + Long.toHexString(position.offset());
     }
 
-    /** A thread that starts meanwhile may or may not have inherited the breakpoint, so then all is done again. */
     private List<Link> inEveryThread(Program program, Trap.Breakpoint breakpoint) {
         requireWorking(breakpoint);
-        for (int attempt = 0; attempt < ATTEMPTS; attempt++) {
-            List<Integer> threads = threads();
-            List<Link> links = Link.inOrder(threads.stream()
-                    .<Supplier<List<Link>>>map(thread -> () -> inThread(program, breakpoint, thread))
-                    .toList());
-            if (new HashSet<>(threads).containsAll(threads())) {
-                return links;
-            }
-            links.forEach(Link::close);
-        }
-        throw refusal(breakpoint, "the process starts threads too fast to give each a hardware breakpoint");
-    }
-
-    private static List<Link> inThread(Program program, Trap.Breakpoint breakpoint, int thread) {
         try {
-            return List.of(program.attachTo(PerfEvent.threadBreakpoint(breakpoint.address(), thread)));
-        } catch (SystemCallFailure e) {
-            if (e.errno().equals(Errno.ESRCH)) {
-                return List.of();
-            }
-            throw refusal(
-                    breakpoint,
-                    e.errno().equals(Errno.ENOSPC) ? "all four hardware breakpoints are in use" : e.problem());
+            return new EveryThread(code.live().orElseThrow().pid())
+                    .attach(program, thread -> PerfEvent.threadBreakpoint(breakpoint.address(), thread));
+        } catch (Failure e) {
+            boolean isFull =
+                    e instanceof SystemCallFailure refused && refused.errno().equals(Errno.ENOSPC);
+            throw refusal(breakpoint, isFull ? "all four hardware breakpoints are in use" : e.problem());
         }
     }
 
@@ -125,12 +105,5 @@ record Traps(ProcessCode code, Uprobes uprobes) {
         return new Failure(
                 breakpoint.reason() + ", and " + problem,
                 "trace another line or instruction, or use no memory and no register that this one changes");
-    }
-
-    private List<Integer> threads() {
-        return code.live()
-                .flatMap(process -> ProcessStatus.of(process.pid()))
-                .map(ProcessStatus::threads)
-                .orElse(List.of());
     }
 }

@@ -17,6 +17,7 @@ import tracegate.linux.PerfEvent;
 import tracegate.probe.hook.Contexts;
 import tracegate.probe.hook.Hook;
 import tracegate.probe.hook.Request;
+import tracegate.probe.hook.Watchpoint;
 import tracegate.process.LoadedFile;
 import tracegate.process.NamedFile;
 import tracegate.process.ProcessImage;
@@ -49,6 +50,15 @@ public final class UserHooks {
         return new UserHooks(
                 new ProcessCode(image, Optional.empty()),
                 byLinks ? new MultiUprobes(linked) : new FileUprobes(file, linked));
+    }
+
+    public static Hook watching(int pid, Watchpoint watchpoint) {
+        return watchpoint.hook(
+                contextOf(Contexts.interrupted(), ProgramKind.PERF_SAMPLE),
+                program -> new EveryThread(pid)
+                        .attach(
+                                program,
+                                thread -> PerfEvent.threadWatchpoint(watchpoint.address(), watchpoint.size(), thread)));
     }
 
     public static void requireSupport() {
@@ -99,14 +109,17 @@ public final class UserHooks {
                 request.readsMemory(),
                 request.onReturn(),
                 request.isPaired(),
-                request.mayMove());
+                request.precision());
     }
 
     private Optional<String> restart(Request request) {
         long entry = request.address();
         return code.image()
                 .fileAt(entry)
-                .filter(file -> request.isPaired() && !request.onReturn() && file.startsLoop(entry))
+                .filter(file -> request.isPaired()
+                        && request.precision() != Request.Precision.EXACT
+                        && !request.onReturn()
+                        && file.startsLoop(entry))
                 .map(_ -> code.image().describe(entry)
                         + " jumps back to its start, so elapsed and the arguments may be those of its last round");
     }

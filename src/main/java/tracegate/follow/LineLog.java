@@ -1,0 +1,133 @@
+package tracegate.follow;
+
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.regex.Pattern;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+import tracegate.follow.Step.LineStart;
+import tracegate.values.Datum;
+import tracegate.values.Trail;
+
+/** The lines that one call has run. What a line changes shows only at the next line of its function, and is added then. */
+final class LineLog {
+    private static final Pattern RETURN = Pattern.compile("return\\b");
+
+    private final List<Entry> entries = new ArrayList<>();
+    private final Map<List<?>, Scope> scopes = new HashMap<>();
+
+    private static final class Entry {
+        final LineStart start;
+        final Map<String, Datum> changed = new LinkedHashMap<>();
+        Trail.Sight sight;
+
+        Entry(LineStart start, Trail.Sight sight) {
+            this.start = start;
+            this.sight = sight;
+        }
+    }
+
+    /** A function, or one inlined call. */
+    private static final class Scope {
+        final Map<String, Datum> locals = new HashMap<>();
+
+        @Nullable
+        Entry last;
+    }
+
+    /**
+     * @param isSure whether the instructions before the step's have run too
+     * @param isAgain whether a loop has gone round since the last step
+     */
+    void add(Step step, Kept.Values values, boolean isSure, boolean isAgain) {
+        boolean startsAfresh = isAgain;
+        for (LineStart start : step.lines()) {
+            // A branch may lead to an instruction that has been moved up from a call that is inlined later.
+            if (start.kind() == LineStart.Kind.FRAGMENT && !scopes.containsKey(start.scope())) {
+                continue;
+            }
+            scopes.keySet().removeIf(scope -> !startsWith(start.scope(), scope));
+            Scope scope = scopes.computeIfAbsent(start.scope(), _ -> new Scope());
+            Entry cause = scope.last;
+            if (!isAfterReturn(start, cause)) {
+                boolean isUnsure = start.kind() == LineStart.Kind.BEFORE_LABEL && !isSure;
+                scope.last = enter(start, isUnsure ? Trail.Sight.UNSURE : Trail.Sight.SEEN, startsAfresh);
+                startsAfresh = false;
+            }
+            noteChanges(start, values, scope, cause != null ? cause : scope.last);
+        }
+    }
+
+    /** A function's last instructions belong to its closing brace, which says nothing after a return statement. */
+    private static boolean isAfterReturn(LineStart start, @Nullable Entry before) {
+        return before != null
+                && textOf(start).equals("}")
+                && RETURN.matcher(textOf(before.start)).lookingAt();
+    }
+
+    private static String textOf(LineStart start) {
+        return start.position() instanceof Trail.InSource source ? source.text() : "";
+    }
+
+    void addUnseen(Step step) {
+        step.lines().stream()
+                .filter(start ->
+                        start.kind() == LineStart.Kind.STATEMENT || start.kind() == LineStart.Kind.BEFORE_LABEL)
+                .forEach(start -> enter(start, Trail.Sight.UNSEEN, false));
+    }
+
+    /** A line with several statements is one entry. */
+    private Entry enter(LineStart start, Trail.Sight sight, boolean isNew) {
+        if (isNew || entries.isEmpty() || !entries.getLast().start.position().equals(start.position())) {
+            entries.add(new Entry(start, sight));
+        }
+        Entry entry = entries.getLast();
+        entry.sight = Collections.min(List.of(entry.sight, sight));
+        return entry;
+    }
+
+    private static void noteChanges(LineStart start, Kept.Values values, Scope scope, @Nullable Entry cause) {
+        start.locals().forEach((name, index) -> {
+            Datum before = scope.locals.getOrDefault(name, Datum.ABSENT);
+            Datum value = updated(before, values.all().get(index));
+            scope.locals.put(name, value);
+            boolean isUnset = before instanceof Datum.Absent && start.isUnset().contains(name);
+            if (cause != null && !isUnset && !value.equals(before)) {
+                cause.changed.put(name, value);
+            }
+        });
+    }
+
+    /** What has been optimised out since, in whole or in part, is taken to be as it was. */
+    private static Datum updated(Datum before, Datum now) {
+        if (before instanceof Datum.Struct(List<Datum.Named> old)
+                && now instanceof Datum.Struct(List<Datum.Named> members)
+                && old.size() == members.size()) {
+            return new Datum.Struct(IntStream.range(0, members.size())
+                    .mapToObj(i -> new Datum.Named(
+                            members.get(i).name(),
+                            updated(old.get(i).value(), members.get(i).value())))
+                    .toList());
+        }
+        return now instanceof Datum.Absent ? before : now;
+    }
+
+    private static boolean startsWith(List<?> whole, List<?> start) {
+        return start.size() <= whole.size() && whole.subList(0, start.size()).equals(start);
+    }
+
+    List<Trail.Line> lines() {
+        return entries.stream()
+                .map(entry -> new Trail.Line(
+                        entry.start.position(),
+                        entry.sight,
+                        entry.changed.entrySet().stream()
+                                .map(each -> new Datum.Named(each.getKey(), each.getValue()))
+                                .toList()))
+                .toList();
+    }
+}

@@ -1,0 +1,142 @@
+package tracegate.follow;
+
+import static java.util.stream.Collectors.groupingBy;
+import static java.util.stream.Collectors.toSet;
+
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.NavigableMap;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import tracegate.dwarf.Place;
+import tracegate.dwarf.SourceRow;
+import tracegate.elf.Symbol;
+import tracegate.follow.Step.LineStart;
+import tracegate.lang.check.Typed;
+import tracegate.lang.check.Vocabulary;
+import tracegate.locate.Location;
+import tracegate.support.Failure;
+import tracegate.values.Trail;
+import tracegate.x86.FlowGraph;
+import tracegate.x86.Instruction;
+
+/** Finds the lines that start at each instruction of a function or, with no DWARF, the branches. */
+final class LineStarts {
+    /** Larger locals are left out. */
+    private static final int MAX_LOCAL = 64;
+
+    private final Subject subject;
+    private final FlowGraph graph;
+    private final NavigableMap<Long, List<SourceRow>> rows;
+    private final Set<String> statements;
+
+    LineStarts(Subject subject, FlowGraph graph, List<SourceRow> rows) {
+        this.subject = subject;
+        this.graph = graph;
+        this.rows = rows.stream().collect(groupingBy(SourceRow::address, TreeMap::new, Collectors.toList()));
+        this.statements = rows.stream()
+                .filter(SourceRow::isStatement)
+                .map(LineStarts::nameOf)
+                .collect(toSet());
+    }
+
+    boolean hasAny(Instruction instruction) {
+        return rows.isEmpty()
+                ? graph.startsBlock(instruction.address())
+                : !shownAt(instruction.address()).isEmpty() || graph.isExit(instruction);
+    }
+
+    private static String nameOf(SourceRow row) {
+        return row.file() + ":" + row.line();
+    }
+
+    /**
+     * Optimised code may mark no statement for a line such as {@code return -EINVAL}, which is then known by the branch
+     * to its instructions. The compiler also merges equal lines, so those that several branches lead to are left out.
+     */
+    private List<SourceRow> shownAt(long address) {
+        List<SourceRow> all = rows.getOrDefault(address, List.of());
+        List<SourceRow> marked = all.stream().filter(SourceRow::isStatement).toList();
+        boolean isUnmarkedLine = marked.isEmpty()
+                && !all.isEmpty()
+                && graph.startsBlock(address)
+                && graph.hasOneWayIn(address)
+                && !statements.contains(nameOf(all.getLast()));
+        return isUnmarkedLine ? List.of(all.getLast()) : marked;
+    }
+
+    /** Their locals are added to what is kept. */
+    List<LineStart> at(Instruction instruction, Kept kept) {
+        long address = instruction.address();
+        if (rows.isEmpty()) {
+            Symbol function = subject.space().functionContaining(address).orElse(null);
+            Trail.Position position = function == null
+                    ? new Trail.InCode(subject.space().describe(graph.entry()), address - graph.entry())
+                    : new Trail.InCode(function.name(), address - function.address());
+            return graph.startsBlock(address)
+                    ? List.of(new LineStart(position, LineStart.Kind.STATEMENT, List.of(), Map.of(), Set.of()))
+                    : List.of();
+        }
+        List<SourceRow> shown = shownAt(address);
+        List<LineStart> starts = new ArrayList<>();
+        for (SourceRow row : shown) {
+            LineStart.Kind kind = !row.isStatement()
+                    ? LineStart.Kind.FRAGMENT
+                    : graph.isJoin(address) && starts.size() + 1 < shown.size()
+                            ? LineStart.Kind.BEFORE_LABEL
+                            : LineStart.Kind.STATEMENT;
+            starts.add(startOf(row, kind, kept));
+        }
+        if (graph.isExit(instruction) && starts.isEmpty()) {
+            rowCovering(address)
+                    .map(row -> new SourceRow(address, row.file(), row.path(), row.line(), false, row.place()))
+                    .ifPresent(row -> starts.add(startOf(row, LineStart.Kind.END, kept)));
+        }
+        return starts;
+    }
+
+    private Optional<SourceRow> rowCovering(long address) {
+        return Optional.ofNullable(rows.floorEntry(address))
+                .map(entry -> entry.getValue().getLast());
+    }
+
+    private LineStart startOf(SourceRow row, LineStart.Kind kind, Kept kept) {
+        Place place = row.place().get();
+        List<String> inlined =
+                place.inlinedCalls().stream().map(Place.InlinedCall::function).toList();
+        Trail.Position position = new Trail.InSource(row.file(), row.line(), subject.textOf(row), inlined);
+        Place here = place.address() == row.address()
+                ? place
+                : subject.symbols().at(row.address()).place().orElse(null);
+        return here == null
+                ? new LineStart(position, kind, place.inlinedCalls(), Map.of(), Set.of())
+                : withLocals(position, kind, here, kept);
+    }
+
+    private LineStart withLocals(Trail.Position position, LineStart.Kind kind, Place place, Kept kept) {
+        Vocabulary names = subject.symbols().namesAt(new Location(place.address(), Optional.of(place)), Map.of());
+        Map<String, Integer> locals = new LinkedHashMap<>();
+        Set<String> unset = new HashSet<>();
+        for (String name : Stream.concat(names.arguments().stream(), names.locals().stream())
+                .toList()) {
+            try {
+                Typed value = names.variable(name).orElse(null);
+                if (value != null && value.type().size() > 0 && value.type().size() <= MAX_LOCAL) {
+                    kept.variable(value).ifPresent(index -> locals.put(name, index));
+                }
+                if (value instanceof Typed.InMemory && !names.arguments().contains(name)) {
+                    unset.add(name);
+                }
+            } catch (Failure _) {
+                // Its type has no value to show.
+            }
+        }
+        return new LineStart(position, kind, place.inlinedCalls(), locals, unset);
+    }
+}

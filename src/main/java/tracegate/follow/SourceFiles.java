@@ -1,0 +1,83 @@
+package tracegate.follow;
+
+import java.io.File;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.InvalidPathException;
+import java.nio.file.Path;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import tracegate.dwarf.SourceRow;
+import tracegate.support.Failure;
+import tracegate.support.TextFiles;
+
+/** The text of source lines, from where they were compiled or from a copy of that tree. */
+public final class SourceFiles {
+    private static final long MAX_SIZE = 16 << 20;
+    private static final int MAX_LINE = 200;
+
+    /** A traced program's DWARF can name any file, and this runs as root. */
+    private static final Pattern SOURCE =
+            Pattern.compile("(?i).*\\.([chs]|cc|hh|[chi](pp|xx|\\+\\+)|tcc|inc|inl|def|go|rs)");
+
+    private final List<Path> trees;
+    private final Map<String, List<String>> byPath = new HashMap<>();
+
+    /** {@code trees} are searched first. */
+    public SourceFiles(List<Path> trees) {
+        this.trees = List.copyOf(trees);
+    }
+
+    /** Where distributions have the running kernel's source. */
+    private static Stream<Path> kernelTrees() {
+        String release = System.getProperty("os.version");
+        return Stream.of(
+                        "/usr/src/linux-source-" + release.replaceFirst("(\\d+\\.\\d+).*", "$1"),
+                        "/lib/modules/" + release + "/source",
+                        "/lib/modules/" + release + "/build")
+                .map(Path::of);
+    }
+
+    /** "" if it is not found. */
+    String textOf(SourceRow row, boolean isKernels) {
+        List<String> lines = byPath.computeIfAbsent(row.path(), _ -> read(row, isKernels));
+        String text =
+                row.line() <= lines.size() ? lines.get(row.line() - 1).strip().replace('\t', ' ') : "";
+        return text.length() > MAX_LINE ? text.substring(0, MAX_LINE) + "..." : text;
+    }
+
+    private List<String> read(SourceRow row, boolean isKernels) {
+        Stream<File> inTrees =
+                trees.stream().flatMap(tree -> endsOf(row.file()).map(end -> new File(tree.toFile(), end)));
+        Stream<File> installed = kernelTrees()
+                .filter(_ -> isKernels)
+                .map(tree -> new File(tree.toFile(), row.file().replaceFirst("^debian/build/source_\\w+/", "")));
+        return Stream.of(inTrees, Stream.of(new File(row.path())), installed)
+                .flatMap(files -> files)
+                .filter(file -> file.isFile() && file.length() <= MAX_SIZE)
+                .flatMap(file -> linesOf(file).stream())
+                .findFirst()
+                .orElse(List.of());
+    }
+
+    /** The path, and then each shorter one that it ends with. */
+    private static Stream<String> endsOf(String path) {
+        return Stream.iterate(path, rest -> !rest.isEmpty(), rest -> rest.replaceFirst("^[^/]*/?", ""));
+    }
+
+    private static Optional<List<String>> linesOf(File file) {
+        try {
+            Path real = file.toPath().toRealPath();
+            return SOURCE.matcher(real.toString()).matches()
+                    ? Optional.of(
+                            TextFiles.decoded(Files.readAllBytes(real)).lines().toList())
+                    : Optional.empty();
+        } catch (IOException | InvalidPathException | Failure _) {
+            return Optional.empty();
+        }
+    }
+}

@@ -1,0 +1,72 @@
+package tracegate.follow;
+
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.OptionalLong;
+import java.util.Set;
+import tracegate.bpf.AluOp;
+import tracegate.bpf.Relation;
+import tracegate.compiler.Script;
+import tracegate.lang.check.Term;
+import tracegate.values.Trail;
+import tracegate.x86.Register;
+import tracegate.x86.Transfer;
+
+/**
+ * An instruction at which a followed call leaves a frame.
+ *
+ * @param lines those that start there, in order
+ * @param value what its frames have the call's value as
+ * @param script empty if a probe there could not tell whose call it is
+ * @param isLast whether it closes the call
+ */
+record Step(
+        long address,
+        List<LineStart> lines,
+        Optional<CallSite> call,
+        Kept kept,
+        Term value,
+        Optional<Script> script,
+        boolean isLast) {
+    /** After a call in a program: 1 unless a handler of an exception has come there instead, which has made calls since. */
+    static final Term HAS_RETURNED = new Term.Load(
+                    Term.Given.register(Register.RSP).plus(-Long.BYTES), Long.BYTES)
+            .compare(Relation.EQ, Term.Given.register(Register.RIP));
+
+    /**
+     * @param scope the inlined calls that lead to it
+     * @param locals those of its function, by their indexes among a frame's values
+     * @param isUnset the names of those that may hold whatever was there before
+     */
+    record LineStart(
+            Trail.Position position, Kind kind, List<?> scope, Map<String, Integer> locals, Set<String> isUnset) {
+        enum Kind {
+            STATEMENT,
+            /** Of a statement that may belong to the instructions before a label. */
+            BEFORE_LABEL,
+            /** Of a line that the compiler has not marked as a statement. */
+            FRAGMENT,
+            /** Of the line that has the function's last instruction. */
+            END
+        }
+    }
+
+    /**
+     * @param returnsTo empty for a jump in place of a last call
+     * @param body the callee's steps, if it is followed
+     * @param isOpaque whether it should be, and cannot
+     * @param isSure false for a conditional jump
+     */
+    record CallSite(Transfer transfer, OptionalLong returnsTo, Optional<Body> body, boolean isOpaque, boolean isSure) {
+        static Term targetOf(Transfer.Indirect pointer) {
+            Term base = pointer.base().<Term>map(Term.Given::register).orElse(Term.of(0));
+            Term address = pointer.index()
+                    .map(index ->
+                            base.alu(AluOp.ADD, Term.Given.register(index).alu(AluOp.MUL, Term.of(pointer.scale()))))
+                    .orElse(base)
+                    .plus(pointer.offset());
+            return pointer.isInMemory() ? new Term.Load(address, Long.BYTES) : address;
+        }
+    }
+}

@@ -1,0 +1,34 @@
+package tracegate.gdb.session;
+
+import java.util.List;
+import java.util.Optional;
+import tracegate.follow.Budget;
+import tracegate.follow.Stepping;
+import tracegate.run.LiveTarget;
+import tracegate.run.Tracepoint;
+import tracegate.support.Failure;
+
+/** Adds the probes of while-stepping to the locations of one run. */
+final class Steps {
+    private final Optional<Stepping> stepping;
+
+    Steps(Optional<LiveTarget> target) {
+        stepping = target.map(live -> new Stepping(
+                live.space(), live::symbols, new Budget(live.choice().settings().maxKeys())));
+    }
+
+    /** {@code compiled} is what {@code defined} has become. It comes last. */
+    List<Tracepoint> around(Tracepoint compiled, GdbTracepoint defined) {
+        WhileStepping steps = defined.stepping();
+        if (steps.count() == 0) {
+            return List.of(compiled);
+        }
+        Miscompilations.check(defined.asStep());
+        try {
+            return stepping.orElseThrow(() -> new Failure("while-stepping needs a live target", "leave it out"))
+                    .around(compiled, steps.count(), steps.script());
+        } catch (Failure e) {
+            throw e.at(compiled.title());
+        }
+    }
+}

@@ -1,0 +1,62 @@
+package tracegate.probe.hook;
+
+import java.util.List;
+import java.util.function.Function;
+import java.util.function.Supplier;
+import tracegate.bpf.Link;
+import tracegate.bpf.Program;
+import tracegate.bpf.ProgramKind;
+import tracegate.compiler.HookContext;
+import tracegate.linux.Cpus;
+import tracegate.linux.Errno;
+import tracegate.linux.PerfEvent;
+import tracegate.linux.SystemCallFailure;
+import tracegate.probe.host.Host;
+import tracegate.support.Failure;
+import tracegate.support.Text;
+
+/** A hit just after each write to 1, 2, 4 or 8 aligned bytes. */
+public record Watchpoint(long address, int size) {
+    public static final String PREFIX = "watch:";
+
+    public Hook inKernel(Host host) {
+        return hook(
+                HookContext.inKernel(Contexts.interrupted(), host.directReads("")),
+                program -> Link.inOrder(Cpus.online().stream()
+                        .<Supplier<List<Link>>>map(
+                                cpu -> () -> List.of(program.attachTo(PerfEvent.watchpoint(address, size, cpu))))
+                        .toList()));
+    }
+
+    public Hook hook(HookContext context, Function<Program, List<Link>> attacher) {
+        return new Hook(
+                "hardware watchpoint on %s at 0x%x".formatted(Text.count(size, "byte"), address),
+                ProgramKind.PERF_SAMPLE,
+                context,
+                false,
+                false,
+                program -> {
+                    try {
+                        return attacher.apply(program);
+                    } catch (SystemCallFailure e) {
+                        throw explained(e);
+                    }
+                });
+    }
+
+    private Failure explained(SystemCallFailure cause) {
+        if (cause.errno().equals(Errno.ENOSPC)) {
+            return new Failure(
+                    "all four debug registers are in use",
+                    "watch fewer places, or end the debugger or perf that has the others",
+                    cause);
+        }
+        return cause.errno().equals(Errno.EINVAL)
+                ? new Failure(
+                        "the kernel allows no watchpoint at 0x%x, which its own handling of one needs"
+                                .formatted(address),
+                        "trace the code that writes it",
+                        cause)
+                : cause;
+    }
+}

@@ -1,0 +1,50 @@
+package tracegate.probe.hook.user;
+
+import java.util.HashSet;
+import java.util.List;
+import java.util.function.IntFunction;
+import java.util.function.Supplier;
+import tracegate.bpf.Link;
+import tracegate.bpf.Program;
+import tracegate.linux.Descriptor;
+import tracegate.linux.Errno;
+import tracegate.linux.ProcessStatus;
+import tracegate.linux.SystemCallFailure;
+import tracegate.support.Failure;
+
+/** Attaches a program to an event that each thread of a process has for itself, and passes on to those that it starts. */
+record EveryThread(int pid) {
+    private static final int ATTEMPTS = 20;
+
+    /** A thread that starts meanwhile may or may not have inherited the event, so then all is done again. */
+    List<Link> attach(Program program, IntFunction<Descriptor> eventIn) {
+        for (int attempt = 0; attempt < ATTEMPTS; attempt++) {
+            List<Integer> threads = threads();
+            List<Link> links = Link.inOrder(threads.stream()
+                    .<Supplier<List<Link>>>map(thread -> () -> inThread(program, eventIn, thread))
+                    .toList());
+            if (new HashSet<>(threads).containsAll(threads())) {
+                return links;
+            }
+            links.forEach(Link::close);
+        }
+        throw new Failure(
+                "the process starts threads too fast to give each a hardware breakpoint",
+                "try again when it is quieter");
+    }
+
+    private static List<Link> inThread(Program program, IntFunction<Descriptor> eventIn, int thread) {
+        try {
+            return List.of(program.attachTo(eventIn.apply(thread)));
+        } catch (SystemCallFailure e) {
+            if (e.errno().equals(Errno.ESRCH)) {
+                return List.of();
+            }
+            throw e;
+        }
+    }
+
+    private List<Integer> threads() {
+        return ProcessStatus.of(pid).map(ProcessStatus::threads).orElse(List.of());
+    }
+}

@@ -1,0 +1,75 @@
+package tracegate.process;
+
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.OptionalLong;
+import tracegate.x86.Disassembly;
+import tracegate.x86.FunctionCode;
+import tracegate.x86.Instruction;
+import tracegate.x86.Transfer;
+
+/** A function of a program or library, seen through the stubs by which it calls other files. */
+public final class RoutineCode implements FunctionCode {
+    private final LoadedFile file;
+    private final long entry;
+    private final List<Routine> parts = new ArrayList<>();
+    private final List<Instruction> instructions = new ArrayList<>();
+    private final Map<Long, List<Long>> cases = new HashMap<>();
+
+    public RoutineCode(LoadedFile file, Routine function) {
+        this.file = file;
+        this.entry = function.start();
+        add(function);
+    }
+
+    private void add(Routine part) {
+        Disassembly body = file.decode(part);
+        List<Long> targets = file.switchTargets(part, body).stream().sorted().toList();
+        parts.add(part);
+        body.instructions().stream().takeWhile(Instruction::isValid).forEach(instructions::add);
+        body.withFlow(Instruction.Flow.INDIRECT_JUMP).stream()
+                .filter(jump -> body.isSwitch(jump)
+                        || part.kind() == Routine.Kind.GO
+                        || jump.table().isPresent())
+                .forEach(jump -> cases.put(jump.address(), targets));
+        for (long target : body.jumpTargets().toArray()) {
+            if (parts.stream().noneMatch(known -> known.contains(target)) && !file.isStub(target)) {
+                file.routineAt(target)
+                        .filter(other -> other.kind() == Routine.Kind.FRAGMENT)
+                        .ifPresent(this::add);
+            }
+        }
+    }
+
+    @Override
+    public long entry() {
+        return entry;
+    }
+
+    @Override
+    public List<Instruction> instructions() {
+        return List.copyOf(instructions);
+    }
+
+    @Override
+    public List<Long> hiddenTargets(Instruction instruction) {
+        return cases.getOrDefault(instruction.address(), List.of());
+    }
+
+    @Override
+    public Optional<Transfer> transferOf(Instruction instruction) {
+        Optional<Transfer> stated = instruction.transfer();
+        OptionalLong slot = stated.orElse(null) instanceof Transfer.Direct(long target) && file.isStub(target)
+                ? file.slotBehind(target)
+                : instruction.global();
+        return slot.stream()
+                .boxed()
+                .flatMap(address -> file.importAt(address).stream())
+                .<Transfer>map(Transfer.Imported::new)
+                .findFirst()
+                .or(() -> stated);
+    }
+}
