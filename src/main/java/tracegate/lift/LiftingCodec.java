@@ -18,7 +18,7 @@ import tracegate.lift.symbolic.Expr;
 /** A {@link Lifting} in the cache. Each value is its kind, a number, and then its parts. */
 final class LiftingCodec {
     /** Raise this with every change to what is lifted, or to how it is written. */
-    static final String VERSION = "1";
+    static final String VERSION = "2";
 
     private enum Kind {
         CONSTANT,

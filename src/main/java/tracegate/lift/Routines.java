@@ -28,6 +28,11 @@ record Routines(Processor processor, Route route) {
         if (function.startsWith("__x86_indirect_")) {
             throw new NotUnderstood("calls or jumps through a pointer");
         }
+        // As a WARN does, these report and go on.
+        if (function.matches("__ubsan_handle_(shift_)?out_of_bounds|__ubsan_handle_load_invalid_value")) {
+            processor.returnWith(NOTHING);
+            return true;
+        }
         Optional<Expr> result = resultOf(function.replaceFirst("^(__pi_)?_*", ""));
         result.ifPresent(processor::returnWith);
         return result.isPresent();
