@@ -18,7 +18,7 @@ class WhileSteppingIT {
     private static final String DUMP = """
             tfind start
             while $trace_frame != -1
-            printf "frame of %d at %#lx\\n", $tracepoint, $pc
+            printf "frame at %#lx\\n", $pc
             tdump
             tfind
             end
@@ -43,7 +43,7 @@ class WhileSteppingIT {
     }
 
     private static List<String> dumped(Transcript gdb) {
-        return gdb.matches("(?m)^((?:frame of|size =|total =|\\$rax =|\\$rip =) .*)$");
+        return gdb.matches("(?m)^((?:frame at|size =|total =|\\$rax =|\\$rip =) .*)$");
     }
 
     @Test
