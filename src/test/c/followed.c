@@ -129,6 +129,14 @@ as_written int bump(int *counter)
 	return 3;
 }
 
+void count_down(int from);
+int square_if_less(int side, int limit);
+__asm__(".pushsection .text.assembly, \"ax\"\n"
+	".type count_down, @function; count_down: dec %edi; jnz count_down; ret; .size count_down, . - count_down\n"
+	".type square_if_less, @function; square_if_less: cmp %esi, %edi; jl square; xor %eax, %eax; ret\n"
+	".size square_if_less, . - square_if_less\n"
+	".popsection");
+
 as_written void deposit(int amount)
 {
 	account.balance += amount;
@@ -188,6 +196,11 @@ static void perform(const char *what)
 		scratch(100);
 		pick(3);
 		bump(&account.balance);
+	} else if (!strcmp(what, "assembly")) {
+		count_down(3);
+		square_if_less(-3, 2);
+		square_if_less(2, 2);
+		square_if_less(5, -1);
 	} else if (!strcmp(what, "deposit")) {
 		deposit(5);
 		account.tag[0] = 'x';

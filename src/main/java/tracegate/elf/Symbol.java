@@ -23,6 +23,10 @@ public record Symbol(String name, long address, long size, char kind, String mod
 
     /** Whether it is a copy or a part of a function, such as {@code name.isra.0}, whose parameters may differ. */
     public boolean isClone() {
+        return namesClone(name);
+    }
+
+    public static boolean namesClone(String name) {
         return name.indexOf('.') >= 0;
     }
 

@@ -61,6 +61,8 @@ final class Activation {
         pending = Optional.empty();
         if (isNext) {
             addUnseen(own.unseenBetween(last, Optional.of(step)), now);
+            last.filter(_ -> own.following().lines())
+                    .ifPresent(before -> whole.log().noteStores(own.storesBetween(before, step)));
         }
         whole.log()
                 .add(
@@ -71,12 +73,16 @@ final class Activation {
                         last.filter(before -> step.address() - before.address() <= 0)
                                 .isPresent());
         last = Optional.of(step);
-        step.call().ifPresent(call -> {
-            Activation made = new Activation(whole, step, Optional.of(values).filter(_ -> call.isSure()), now);
+
+        if (step.call().isPresent()
+                && own.graph()
+                        .at(step.address())
+                        .isTakenWith(values.register(Register.EFLAGS).orElse(0))) {
+            Activation made = new Activation(whole, step, Optional.of(values), now);
             calls.add(made);
-            pending = Optional.of(made).filter(_ -> call.isSure());
+            pending = Optional.of(made);
             made.body.ifPresent(_ -> whole.expect(OpenCalls.valueAfter(value), made));
-        });
+        }
     }
 
     private boolean checkCount(long value) {

@@ -19,10 +19,14 @@ import tracegate.x86.Instruction;
 
 /** The steps in one function, at one depth of a followed call. */
 final class Body {
+    /** Instructions, which bounds the recursion. */
+    private static final int MAX_SEARCHED = 500;
+
     private final FlowGraph graph;
     private final OpenCalls calls;
     private final Following following;
     private final Map<Long, Step> steps = new LinkedHashMap<>();
+    private final Map<List<Long>, Set<Long>> stores = new HashMap<>();
     private final Set<Long> placed = new HashSet<>();
     private final Map<List<Long>, List<Step>> unseen = new HashMap<>();
 
@@ -101,6 +105,35 @@ final class Body {
             }
         }
         return reached;
+    }
+
+    /** Where on the stack every way from one step to the next stores. */
+    Set<Long> storesBetween(Step from, Step to) {
+        return stores.computeIfAbsent(
+                List.of(from.address(), to.address()),
+                _ -> storesFrom(from.address(), to.address(), new HashMap<>()).orElse(Set.of()));
+    }
+
+    /** Empty if no way leads there, other than round a loop. */
+    private Optional<Set<Long>> storesFrom(long address, long end, Map<Long, Optional<Set<Long>>> known) {
+        if (known.containsKey(address) || known.size() > MAX_SEARCHED) {
+            return known.getOrDefault(address, Optional.of(Set.of()));
+        }
+        known.put(address, Optional.empty());
+        Optional<Set<Long>> common = Optional.empty();
+        for (long next : graph.successorsOf(graph.at(address))) {
+            Optional<Set<Long>> way = next == end
+                    ? Optional.of(Set.of())
+                    : placed.contains(next) ? Optional.empty() : storesFrom(next, end, known);
+            if (way.isPresent()) {
+                Set<Long> both = new HashSet<>(way.get());
+                common.ifPresent(both::retainAll);
+                common = Optional.of(both);
+            }
+        }
+        common.ifPresent(slots -> graph.slotWrittenBy(graph.at(address)).ifPresent(slots::add));
+        known.put(address, common);
+        return common;
     }
 
     /** Whether the first runs straight into the second, with no jump and no other way between them. */

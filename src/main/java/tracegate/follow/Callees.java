@@ -65,7 +65,7 @@ final class Callees {
     Callee of(Step step, Optional<Kept.Values> values) {
         return switch (step.call().orElseThrow().transfer()) {
             case Transfer.Direct(long target) -> at(target);
-            case Transfer.Imported(String name) -> Callee.untyped(Demangler.readable(name));
+            case Transfer.Imported(String name) -> Callee.untyped(plainName(name));
             case Transfer.Indirect pointer ->
                 values.stream()
                         .flatMap(frame -> frame.word(Step.CallSite.targetOf(pointer)).stream()
@@ -96,12 +96,16 @@ final class Callees {
     }
 
     private Callee describe(long address) {
-        Optional<Symbol> function =
-                subject.space().functionContaining(address).filter(found -> found.address() == address);
-        String name = function.map(found -> Demangler.readable(found.name()))
-                .orElseGet(() -> subject.space().describe(address));
+        // The symbols of a separate debug file are not among the code's own.
+        Optional<String> symbol = subject.space()
+                .functionContaining(address)
+                .filter(found -> found.address() == address)
+                .map(Symbol::name)
+                .or(() -> subject.symbols().nameOf(address).filter(found -> !found.contains("+0x")));
+        String name =
+                symbol.map(Callees::plainName).orElseGet(() -> subject.space().describe(address));
         Location entry = subject.entryAt(address);
-        if (function.isEmpty() || !subject.symbols().knowsScopeOf(entry)) {
+        if (symbol.isEmpty() || !subject.symbols().knowsScopeOf(entry)) {
             return Callee.untyped(name);
         }
         Vocabulary declared = subject.symbols().namesAt(entry, Map.of());
@@ -110,7 +114,20 @@ final class Callees {
         return new Callee(
                 name,
                 Optional.of(parameters),
-                Optional.of(declared.result()).filter(_ -> !function.get().isClone()));
+                Optional.of(declared.result()).filter(_ -> !Symbol.namesClone(symbol.get())));
+    }
+
+    /** Without the types of its parameters, since their values follow. */
+    private static String plainName(String symbol) {
+        String name = Demangler.readable(symbol);
+        int depth = 0;
+        for (int at = name.lastIndexOf(')'); at > 0 && symbol.startsWith("_Z"); at--) {
+            depth += name.charAt(at) == ')' ? 1 : name.charAt(at) == '(' ? -1 : 0;
+            if (depth == 0) {
+                return name.matches(".*\\)( const)?") ? name.substring(0, at) : name;
+            }
+        }
+        return name;
     }
 
     private static Optional<Typed.Scalar> scalarOf(String parameter, Vocabulary declared) {

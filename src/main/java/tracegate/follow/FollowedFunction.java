@@ -3,7 +3,9 @@ package tracegate.follow;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
+import tracegate.bpf.Relation;
 import tracegate.compiler.Needs;
 import tracegate.compiler.Script;
 import tracegate.lang.check.Collector;
@@ -112,6 +114,20 @@ public final class FollowedFunction {
         return root().calls();
     }
 
+    /** Then a call that is open at its entry is the same one, and not one that was left. */
+    private boolean startsWithLoop() {
+        return !subject.isKernel() && root().graph().startsWithLoop();
+    }
+
+    private Term isNewCall() {
+        return startsWithLoop() ? calls().valueAt(OpenCalls.HERE).compare(Relation.EQ, Term.of(0)) : Term.of(1);
+    }
+
+    /** For the user's probe to test before its own condition. */
+    public Optional<Term> precondition() {
+        return Optional.of(isNewCall()).filter(_ -> !isChosenAtReturn && startsWithLoop());
+    }
+
     /** For the user's probe to add to its own. */
     public List<Term> actions() {
         return own.actions();
@@ -128,15 +144,20 @@ public final class FollowedFunction {
         Tracepoint marked = hit.with(new Marked(hit.script(), Needs.Trait.FOLLOWED));
         Term closing = calls().close(OpenCalls.HERE);
         List<Part> parts = new ArrayList<>();
-        parts.add(helper(hit, new Event.Abandoned(), closing, OpenCalls.CLOSED, 0));
+        if (!startsWithLoop()) {
+            parts.add(helper(hit, new Event.Abandoned(), closing, OpenCalls.CLOSED, 0));
+        }
         if (isChosenAtReturn) {
             Term opening = calls().open(OpenCalls.HERE, calls().newValue());
-            parts.add(helper(hit, new Event.Opened(false), atEntry, opening, 0));
+            parts.add(helper(hit, new Event.Opened(false), isNewCall().choose(atEntry, Term.of(0)), opening, 0));
         }
         Event event = isChosenAtReturn ? new Event.Returned(true) : new Event.Opened(true);
         parts.add(new Part(marked, this, event, own, ownValue));
         parts.add(helper(hit, new Event.Returned(false), closing, OpenCalls.CLOSED, passCount));
         for (Body body : bodies) {
+            if (!subject.isKernel() && !body.equals(root()) && !body.graph().startsWithLoop()) {
+                parts.add(forgetting(hit, body));
+            }
             body.steps()
                     .forEach(step -> step.script()
                             .map(script -> hit.helper(Tracepoint.Part.STEP, step.address(), script))
@@ -144,6 +165,17 @@ public final class FollowedFunction {
                                     new Part(probe, this, new Event.Stepped(body, step), step.kept(), step.value()))));
         }
         return parts;
+    }
+
+    /** It makes no frame. */
+    private Part forgetting(Tracepoint hit, Body callee) {
+        Script script = new Collecting(List.of(callee.calls().closeIfLeft()), Set.of(Collecting.Extra.NO_FRAME), 0);
+        return new Part(
+                hit.helper(Tracepoint.Part.STEP, callee.graph().entry(), new Marked(script, Needs.Trait.STEP)),
+                this,
+                new Event.Abandoned(),
+                new Kept(new Collector(names, 1)),
+                OpenCalls.CLOSED);
     }
 
     private Part helper(Tracepoint hit, Event event, Term condition, Term value, long passCount) {

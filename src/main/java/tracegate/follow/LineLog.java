@@ -3,9 +3,11 @@ package tracegate.follow;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
@@ -19,6 +21,8 @@ final class LineLog {
 
     private final List<Entry> entries = new ArrayList<>();
     private final Map<List<?>, Scope> scopes = new HashMap<>();
+
+    private final Set<Long> stores = new HashSet<>();
 
     private static final class Entry {
         final LineStart start;
@@ -34,6 +38,7 @@ final class LineLog {
     /** A function, or one inlined call. */
     private static final class Scope {
         final Map<String, Datum> locals = new HashMap<>();
+        final Set<String> shown = new HashSet<>();
 
         @Nullable
         Entry last;
@@ -45,6 +50,7 @@ final class LineLog {
      */
     void add(Step step, Kept.Values values, boolean isSure, boolean isAgain) {
         boolean startsAfresh = isAgain;
+        int earlier = entries.size();
         for (LineStart start : step.lines()) {
             // A branch may lead to an instruction that has been moved up from a call that is inlined later.
             if (start.kind() == LineStart.Kind.FRAGMENT && !scopes.containsKey(start.scope())) {
@@ -59,6 +65,9 @@ final class LineLog {
                 startsAfresh = false;
             }
             noteChanges(start, values, scope, cause != null ? cause : scope.last);
+        }
+        if (entries.size() > earlier) {
+            stores.clear();
         }
     }
 
@@ -90,16 +99,26 @@ final class LineLog {
         return entry;
     }
 
-    private static void noteChanges(LineStart start, Kept.Values values, Scope scope, @Nullable Entry cause) {
-        start.locals().forEach((name, index) -> {
-            Datum before = scope.locals.getOrDefault(name, Datum.ABSENT);
-            Datum value = updated(before, values.all().get(index));
-            scope.locals.put(name, value);
-            boolean isUnset = before instanceof Datum.Absent && start.isUnset().contains(name);
-            if (cause != null && !isUnset && !value.equals(before)) {
-                cause.changed.put(name, value);
+    /** Says where on the stack the instructions since the last step have stored. */
+    void noteStores(Set<Long> slots) {
+        stores.addAll(slots);
+    }
+
+    /** A local in memory is first shown once it differs, or has been stored to: its slot may have had that value before. */
+    private void noteChanges(LineStart start, Kept.Values values, Scope scope, @Nullable Entry cause) {
+        for (Step.Local local : start.locals()) {
+            Datum before = scope.locals.getOrDefault(local.name(), Datum.ABSENT);
+            Datum value = updated(before, values.all().get(local.index()));
+            scope.locals.put(local.name(), value);
+            boolean isSet = !local.mayBeUnset() || stores.stream().anyMatch(local::covers);
+            boolean differs = !(before instanceof Datum.Absent) && !value.equals(before);
+            if (cause != null
+                    && !(value instanceof Datum.Absent)
+                    && (differs || (isSet && !scope.shown.contains(local.name())))) {
+                scope.shown.add(local.name());
+                cause.changed.put(local.name(), value);
             }
-        });
+        }
     }
 
     /** What has been optimised out since, in whole or in part, is taken to be as it was. */

@@ -4,12 +4,11 @@ import static java.util.stream.Collectors.groupingBy;
 import static java.util.stream.Collectors.toSet;
 
 import java.util.ArrayList;
-import java.util.HashSet;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
 import java.util.Optional;
+import java.util.OptionalLong;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.stream.Collectors;
@@ -18,6 +17,8 @@ import tracegate.dwarf.Place;
 import tracegate.dwarf.SourceRow;
 import tracegate.elf.Symbol;
 import tracegate.follow.Step.LineStart;
+import tracegate.lang.check.Evaluation;
+import tracegate.lang.check.Term;
 import tracegate.lang.check.Typed;
 import tracegate.lang.check.Vocabulary;
 import tracegate.locate.Location;
@@ -80,7 +81,7 @@ final class LineStarts {
                     ? new Trail.InCode(subject.space().describe(graph.entry()), address - graph.entry())
                     : new Trail.InCode(function.name(), address - function.address());
             return graph.startsBlock(address)
-                    ? List.of(new LineStart(position, LineStart.Kind.STATEMENT, List.of(), Map.of(), Set.of()))
+                    ? List.of(new LineStart(position, LineStart.Kind.STATEMENT, List.of(), List.of()))
                     : List.of();
         }
         List<SourceRow> shown = shownAt(address);
@@ -115,28 +116,35 @@ final class LineStarts {
                 ? place
                 : subject.symbols().at(row.address()).place().orElse(null);
         return here == null
-                ? new LineStart(position, kind, place.inlinedCalls(), Map.of(), Set.of())
+                ? new LineStart(position, kind, place.inlinedCalls(), List.of())
                 : withLocals(position, kind, here, kept);
     }
 
     private LineStart withLocals(Trail.Position position, LineStart.Kind kind, Place place, Kept kept) {
         Vocabulary names = subject.symbols().namesAt(new Location(place.address(), Optional.of(place)), Map.of());
-        Map<String, Integer> locals = new LinkedHashMap<>();
-        Set<String> unset = new HashSet<>();
+        Evaluation onStack =
+                new Evaluation(register -> graph.offsetOf(register, place.address()), (_, _) -> new byte[0]);
+        List<Step.Local> locals = new ArrayList<>();
         for (String name : Stream.concat(names.arguments().stream(), names.locals().stream())
+                .distinct()
                 .toList()) {
             try {
                 Typed value = names.variable(name).orElse(null);
-                if (value != null && value.type().size() > 0 && value.type().size() <= MAX_LOCAL) {
-                    kept.variable(value).ifPresent(index -> locals.put(name, index));
-                }
-                if (value instanceof Typed.InMemory && !names.arguments().contains(name)) {
-                    unset.add(name);
+                Term address = value instanceof Typed.InMemory memory ? memory.address() : null;
+                int size = value == null ? 0 : value.type().size();
+                // At the last instruction the function's part of the stack is gone, whatever DWARF says.
+                if (value != null && size > 0 && size <= MAX_LOCAL && (address == null || kind != LineStart.Kind.END)) {
+                    boolean mayBeUnset = address != null && !names.arguments().contains(name);
+                    OptionalLong slot = address == null || address.registers().isEmpty()
+                            ? OptionalLong.empty()
+                            : onStack.of(address);
+                    kept.variable(value)
+                            .ifPresent(index -> locals.add(new Step.Local(name, index, mayBeUnset, slot, size)));
                 }
             } catch (Failure _) {
                 // Its type has no value to show.
             }
         }
-        return new LineStart(position, kind, place.inlinedCalls(), locals, unset);
+        return new LineStart(position, kind, place.inlinedCalls(), locals);
     }
 }

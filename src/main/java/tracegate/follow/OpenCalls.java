@@ -3,6 +3,7 @@ package tracegate.follow;
 import java.util.List;
 import java.util.stream.Stream;
 import tracegate.bpf.AluOp;
+import tracegate.bpf.Relation;
 import tracegate.compiler.ir.KeyedAction;
 import tracegate.compiler.ir.Op;
 import tracegate.lang.check.Term;
@@ -85,7 +86,15 @@ record OpenCalls(Vocabulary function, int number, int capacity) {
         return access(KeyedAction.TAKE, place, Term.of(0));
     }
 
-    KeyedLayout layout() {
+    /** At the entry: closes a call that has already had steps, which an exception has left. */
+    Term closeIfLeft() {
+        return valueAt(HERE)
+                .alu(AluOp.AND, Term.of(KeyedAction.COUNT_BITS))
+                .compare(Relation.EQ, Term.of(STEPS))
+                .choose(Term.of(0), close(HERE));
+    }
+
+    private KeyedLayout layout() {
         return KeyedLayout.ofCalls(capacity, function.callKey(HERE).size() + 1, 1);
     }
 

@@ -117,7 +117,10 @@ final class Planner {
                 && instruction.flow() != Instruction.Flow.CONDITIONAL_JUMP;
         Term value = isLast ? OpenCalls.CLOSED : OpenCalls.STEPPED;
         kept.word(value);
-        call.filter(Step.CallSite::isSure).ifPresent(site -> keepCall(site, value, kept));
+        call.ifPresent(site -> keepCall(site, value, kept));
+        if (call.isPresent() && instruction.flow() == Instruction.Flow.CONDITIONAL_JUMP) {
+            kept.word(Term.Given.register(Register.EFLAGS));
+        }
         Optional<Script> script = body.graph()
                 .anchorAt(instruction.address())
                 .map(OpenCalls::placeOf)
@@ -141,6 +144,7 @@ final class Planner {
 
     private Step.CallSite callSite(
             Instruction instruction, Transfer transfer, FunctionCode caller, Following following) {
+        // A conditional jump would open a call that may not be made.
         boolean isSure = instruction.flow() != Instruction.Flow.CONDITIONAL_JUMP;
         Following inner = isOwnTail(transfer, caller) ? following : new Following(false, following.depth() - 1);
         Optional<Body> body = transfer instanceof Transfer.Direct(long target) && inner.isAny() && isSure
@@ -150,8 +154,7 @@ final class Planner {
                 transfer,
                 instruction.isCall() ? OptionalLong.of(instruction.end()) : OptionalLong.empty(),
                 body,
-                inner.isAny() && body.isEmpty(),
-                isSure);
+                inner.isAny() && body.isEmpty());
     }
 
     private Optional<Body> calleeAt(long address, Following following) {

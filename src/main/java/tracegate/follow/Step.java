@@ -1,10 +1,8 @@
 package tracegate.follow;
 
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalLong;
-import java.util.Set;
 import tracegate.bpf.AluOp;
 import tracegate.bpf.Relation;
 import tracegate.compiler.Script;
@@ -36,11 +34,9 @@ record Step(
 
     /**
      * @param scope the inlined calls that lead to it
-     * @param locals those of its function, by their indexes among a frame's values
-     * @param isUnset the names of those that may hold whatever was there before
+     * @param locals those of its function
      */
-    record LineStart(
-            Trail.Position position, Kind kind, List<?> scope, Map<String, Integer> locals, Set<String> isUnset) {
+    record LineStart(Trail.Position position, Kind kind, List<?> scope, List<Local> locals) {
         enum Kind {
             STATEMENT,
             /** Of a statement that may belong to the instructions before a label. */
@@ -53,12 +49,22 @@ record Step(
     }
 
     /**
+     * @param index its place among a frame's values
+     * @param mayBeUnset whether it may hold whatever was there before
+     * @param slot where it is on the stack, counted from the entry's stack pointer
+     */
+    record Local(String name, int index, boolean mayBeUnset, OptionalLong slot, int size) {
+        boolean covers(long written) {
+            return slot.isPresent() && written >= slot.getAsLong() && written < slot.getAsLong() + size;
+        }
+    }
+
+    /**
      * @param returnsTo empty for a jump in place of a last call
      * @param body the callee's steps, if it is followed
      * @param isOpaque whether it should be, and cannot
-     * @param isSure false for a conditional jump
      */
-    record CallSite(Transfer transfer, OptionalLong returnsTo, Optional<Body> body, boolean isOpaque, boolean isSure) {
+    record CallSite(Transfer transfer, OptionalLong returnsTo, Optional<Body> body, boolean isOpaque) {
         static Term targetOf(Transfer.Indirect pointer) {
             Term base = pointer.base().<Term>map(Term.Given::register).orElse(Term.of(0));
             Term address = pointer.index()

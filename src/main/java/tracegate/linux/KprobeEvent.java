@@ -20,9 +20,9 @@ public final class KprobeEvent implements AutoCloseable {
     public static final int MAX_CALLS = 4096;
 
     private static final String GROUP = "tracegate";
-    /** The kernel refuses the removal until it has closed the dead process's descriptors. */
+    /** The kernel refuses the removal until it has closed the dead process's descriptors, which takes minutes for thousands of probes. */
     private static final String CLEANER = "trap '' HUP INT QUIT TERM; echo >&2; exec 2>&-; read -r line; tries=0;"
-            + " until echo \"$0\" || [ $((tries += 1)) -gt 60 ]; do sleep 1; done";
+            + " until echo \"$0\" || [ $((tries += 1)) -gt 1800 ]; do sleep 1; done";
 
     private final Tracefs tracefs;
     private final String name;

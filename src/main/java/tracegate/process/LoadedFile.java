@@ -132,6 +132,14 @@ public final class LoadedFile {
                 .isPresent();
     }
 
+    /** Where an exception can lead within it. */
+    List<Long> landingPadsOf(Routine routine) {
+        return Optional.ofNullable(unwinding.get().get(routine.start() - bias)).stream()
+                .flatMap(entry -> UnwindTable.landingPadsOf(entry, file).stream())
+                .map(this::loaded)
+                .toList();
+    }
+
     /** The one through which a stub jumps. */
     public OptionalLong slotBehind(long stub) {
         return decode(stub, STUB_SIZE).instructions().stream()

@@ -55,6 +55,11 @@ public final class RoutineCode implements FunctionCode {
     }
 
     @Override
+    public List<Long> handlers() {
+        return parts.stream().flatMap(part -> file.landingPadsOf(part).stream()).toList();
+    }
+
+    @Override
     public List<Long> hiddenTargets(Instruction instruction) {
         return cases.getOrDefault(instruction.address(), List.of());
     }

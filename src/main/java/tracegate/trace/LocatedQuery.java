@@ -245,7 +245,9 @@ final class LocatedQuery {
                         followed.map(FollowedFunction::actions).orElse(List.of()))
                 .flatMap(List::stream)
                 .toList();
-        List<Term> tests = Stream.concat(condition.stream(), filter.stream()).toList();
+        List<Term> tests = Stream.of(followed.flatMap(FollowedFunction::precondition), condition, filter)
+                .flatMap(Optional::stream)
+                .toList();
         Optional<Pairing.Halves> halves = call.flatMap(ended -> ended.pairing()
                 .halvesFor(
                         Stream.of(tests, actions, assignments)

@@ -14,6 +14,7 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.OptionalLong;
 import java.util.Set;
 import java.util.stream.Stream;
 
@@ -32,12 +33,15 @@ public final class FlowGraph {
         this.code = code;
         code.instructions().stream().filter(Instruction::isValid).forEach(each -> all.put(each.address(), each));
         all.values().forEach(each -> landings.addAll(jumpsOf(each)));
+        landings.addAll(code.handlers());
         explore(code.entry(), StackDepth.AT_ENTRY);
         StackDepth inBody = usualDepth();
-        for (long start : otherStarts) {
-            if (!depths.containsKey(start)
-                    && all.containsKey(start)
-                    && !at(start).doesNothing()) {
+
+        for (long start : Stream.concat(
+                        code.handlers().stream(),
+                        otherStarts.stream().filter(each -> all.containsKey(each) && !at(each).doesNothing()))
+                .toList()) {
+            if (!depths.containsKey(start) && all.containsKey(start)) {
                 landings.add(start);
                 explore(start, inBody);
             }
@@ -111,6 +115,27 @@ public final class FlowGraph {
     /** Empty where the function has lost track of its caller's stack, as far as its code shows. */
     public Optional<StackDepth.Anchor> anchorAt(long address) {
         return Optional.ofNullable(depths.get(address)).flatMap(StackDepth::anchor);
+    }
+
+    /** What the stack or frame pointer holds there, counted from the entry's stack pointer. */
+    public OptionalLong offsetOf(Register register, long address) {
+        return Optional.ofNullable(depths.get(address)).stream()
+                .flatMap(depth -> depth.of(register).stream())
+                .mapToLong(depth -> -depth)
+                .findFirst();
+    }
+
+    /** Where on the stack it stores, counted in the same way. */
+    public OptionalLong slotWrittenBy(Instruction instruction) {
+        return instruction.store().stream()
+                .flatMapToLong(store -> offsetOf(store.register(), instruction.address()).stream()
+                        .map(base -> base + store.offset()))
+                .findFirst();
+    }
+
+    /** Whether its first instruction may run several times in one call. */
+    public boolean startsWithLoop() {
+        return landings.contains(code.entry());
     }
 
     public boolean startsBlock(long address) {

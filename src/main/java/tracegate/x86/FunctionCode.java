@@ -10,6 +10,11 @@ public interface FunctionCode {
     /** With those of its cold parts. */
     List<Instruction> instructions();
 
+    /** Where an exception can lead. */
+    default List<Long> handlers() {
+        return List.of();
+    }
+
     /** Where it may go besides what it says itself: the cases of a switch, or both sides of a jump label. */
     List<Long> hiddenTargets(Instruction instruction);
 

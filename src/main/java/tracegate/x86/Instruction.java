@@ -141,6 +141,23 @@ public final class Instruction {
                         true));
     }
 
+    /** Where it stores its first operand, if that is at a fixed distance from a register. */
+    Optional<StackDepth.Anchor> store() {
+        boolean isStore = decoded.getOp0Kind() == OpKind.MEMORY
+                && decoded.getMemoryIndex() == 0
+                && flow() == Flow.NEXT
+                && !is(Mnemonic.PUSH)
+                && access() == Neighbours.Access.WRITES;
+        return generalIfAny(decoded.getMemoryBase())
+                .filter(_ -> isStore)
+                .map(base -> new StackDepth.Anchor(base, decoded.getMemoryDisplacement64()));
+    }
+
+    /** False only for a conditional jump that these flags do not take. */
+    public boolean isTakenWith(long flags) {
+        return flow() != Flow.CONDITIONAL_JUMP || FlagTests.holds(decoded.getConditionCode(), flags);
+    }
+
     private static Optional<Register> generalIfAny(int register) {
         return isGPR(register) ? Optional.of(general(register)) : Optional.empty();
     }

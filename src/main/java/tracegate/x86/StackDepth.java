@@ -12,9 +12,14 @@ public record StackDepth(Optional<Long> stack, Optional<Long> frame) {
     private static final int RSP = com.github.icedland.iced.x86.Register.RSP;
     private static final int RBP = com.github.icedland.iced.x86.Register.RBP;
 
-    /** The entry's stack pointer is this register plus this offset. */
+    /** An address, as a register plus an offset. */
     public record Anchor(Register register, long offset) {}
 
+    Optional<Long> of(Register register) {
+        return register == Register.RSP ? stack : register == Register.RBP ? frame : Optional.empty();
+    }
+
+    /** The entry's stack pointer. */
     public Optional<Anchor> anchor() {
         return stack.map(depth -> new Anchor(Register.RSP, depth))
                 .or(() -> frame.map(depth -> new Anchor(Register.RBP, depth)));

@@ -35,6 +35,8 @@ public final class Bench {
                     "instructions per hit of tracepoints in GDB, in both translations",
                     true,
                     GuestBench::measureInGdb),
+            new Section(
+                    "following", "instructions per call with --lines and --calls", true, GuestBench::measureFollowing),
             new Section("wildcards", "attaching to hundreds of functions, beside bpftrace", true, Wildcards::measure));
 
     private Bench() {}

@@ -31,7 +31,7 @@ final class GuestBench implements AutoCloseable {
         Guest.Result loaded = guest.run("""
                 mount -t debugfs debugfs /sys/kernel/debug && mount -t tracefs tracefs /sys/kernel/tracing &&
                     insmod /debug/tracegate_test.ko && cat /proc/tracegate_test""");
-        meter = new Meter(guest, List.of("paper", "record", "record-zero", "switches"));
+        meter = new Meter(guest, List.of("paper", "record", "record-zero", "switches", "loop", "deep"));
         paper = new PaperScenarios(Long.parseLong(
                 new Transcript(loaded.out()).matches("mid_offset (\\d+)").getFirst()));
     }
@@ -103,6 +103,38 @@ final class GuestBench implements AutoCloseable {
                 report.show("disabled", bench.disabled(optimised));
             }
         }
+    }
+
+    static void measureFollowing(Report report) throws IOException {
+        try (GuestBench bench = new GuestBench(List.of())) {
+            Table table = new Table("Function", "Option", "Probes", "A call that is not chosen", "One that is");
+            table.row(bench.following("The loop", "tracegate_test_loop", "loop", "--lines"));
+            table.row(bench.following("The nested calls", "tracegate_test_depth1", "deep", "--calls 1"));
+            table.row(bench.following("The nested calls", "tracegate_test_depth1", "deep", "--calls 5"));
+            report.show("following", table);
+        }
+    }
+
+    private List<String> following(String title, String function, String subject, String option) {
+        List<String> row = new ArrayList<>(List.of(title, "`" + option + "`"));
+        for (boolean isChosen : List.of(false, true)) {
+            String command = "tracegate trace --module /debug/tracegate_test.ko %s --if '$rdi %s 0' %s"
+                    .formatted(function, isChosen ? "!=" : "==", option);
+            try (GuestCommand trace = new GuestCommand(guest, command, "Ctrl-C ends it")) {
+                long added = meter.added(subject);
+                Transcript printed = new Transcript(trace.end());
+                Limits.require(
+                        command + " lost steps",
+                        !printed.text().contains("[this call") && printed.text().contains("; 0 lost"));
+                if (!isChosen) {
+                    row.add(printed.matches("placing (\\d+) probes").getFirst());
+                }
+                long returns = printed.matches("(returned) ").size();
+                row.add(new Cost.Measured(added, new Count(returns, isChosen ? (long) Meter.CALLS * Meter.RUNS : 0))
+                        .toString());
+            }
+        }
+        return row;
     }
 
     private Table disabled(GuestStub stub) {

@@ -11,6 +11,7 @@ final class GuestCommand implements AutoCloseable {
 
     private final Guest guest;
     private final Dialogue dialogue;
+    private final String atStart;
 
     /** Returns once it has written a line with {@code sign} to standard error. */
     GuestCommand(Guest guest, String command, String sign) {
@@ -20,14 +21,14 @@ final class GuestCommand implements AutoCloseable {
                 "/tmp/tracer");
         dialogue = new Dialogue(
                 List.of("sh", "-c", "exec " + guest.execCommand() + " sh -c 'sh /tmp/tracer; echo ENDED'"));
-        dialogue.readThrough(sign);
+        atStart = dialogue.readThrough(sign);
     }
 
     /** Gives what it printed. */
     String end() {
         guest.run("kill -TERM $(cat /tmp/tracer.pid)", PATIENCE);
         String said = dialogue.readThrough("ENDED");
-        return guest.run("cat /tmp/tracer.out").out() + said;
+        return guest.run("cat /tmp/tracer.out").out() + atStart + said;
     }
 
     @Override

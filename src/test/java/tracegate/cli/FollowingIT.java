@@ -237,16 +237,39 @@ class FollowingIT {
                 .matches(hit -> lines(hit).size() > 3 && !hit.containsKey("incomplete"));
     }
 
-    @Test
-    void anExceptionIsNotTakenForAReturn() throws IOException {
-        Path program = Scratch.compile("caught.cc", "caught", "-g", "-O2");
-        Outcome outcome = run(program, "FILE:guarded --calls 2 FILE:guarded --lines --format json", "");
+    @ParameterizedTest
+    @ValueSource(strings = {"-O0", "-O2"})
+    void anExceptionIsNoReturnAndLeavesNothingForOtherCalls(String optimisation) throws IOException {
+        Path program = Scratch.compile("caught.cc", "caught", "-g", optimisation);
+        Outcome outcome =
+                run(program, "FILE:guarded --calls 1 FILE:guarded --lines FILE:unguarded --calls 2 --format json", "");
         List<Map<String, Object>> hits = Json.lines(outcome.out());
 
         assertThat(outcome.err()).contains("result 2");
-        assertThat(tree(hits.get(0))).startsWith("risky{value=-5}=null[").contains("__cxa_throw");
+        assertThat(tree(hits.get(0)))
+                .matches("risky\\{value=-5}=null __cxa_begin_catch.* noted\\{value=-5}=-5 __cxa_end.*");
         assertThat(places(hits.get(1))).contains(Scratch.lineOf("caught.cc", "handler"));
         assertThat(tree(hits.get(2))).isEqualTo("risky{value=6}=6");
+        assertThat(tree(hits.get(4)))
+                .startsWith("risky{value=-1}=null[noted{value=-1}=-1 ")
+                .endsWith("__cxa_throw{}=null]");
+    }
+
+    @Test
+    void aLocalShowsAlthoughItsSlotHadThatValueAlready() {
+        assertThat(hits(PLAIN, "FILE:validate --lines", "validate"))
+                .extracting(hit -> valuesOf("limit", hit))
+                .containsExactly(List.of(4), List.of(4), List.of(4));
+    }
+
+    @Test
+    void aLoopAtTheEntryIsOneCallAndAConditionalTailCallShowsOnlyIfItIsMade() {
+        List<Map<String, Object>> hits =
+                hits(OPTIMISED, "FILE:count_down --lines FILE:square_if_less --calls 1", "assembly");
+
+        assertThat(hits).hasSize(4).noneMatch(hit -> hit.containsKey("incomplete"));
+        assertThat(lines(hits.get(0))).extracting(each -> each.get("offset")).containsExactly(0, 0, 0, 4);
+        assertThat(hits.subList(1, 4)).extracting(Trails::tree).containsExactly("square{side=-3}=9", "", "");
     }
 
     @Test

@@ -43,7 +43,7 @@ class WhileSteppingIT {
     }
 
     private static List<String> dumped(Transcript gdb) {
-        return gdb.matches("(?m)^((?:frame at|size =|total =|\\$rax =|\\$rip =) .*)$");
+        return gdb.matches("(?m)^[ >]*((?:frame at|size =|total =|\\$rax =|\\$rip =) .*)$");
     }
 
     @Test

@@ -6,6 +6,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+import tracegate.testing.Guest;
 import tracegate.testing.Lab;
 import tracegate.testing.Transcript;
 
@@ -27,5 +30,15 @@ class CautiousFormIT {
 
         assertThat(gdb.text()).containsSubsequence("cautious form", "too large", "Trace is running", "cautious form");
         assertThat(gdb.values("counter1")).containsExactly("3");
+    }
+
+    @Tag("all")
+    @ParameterizedTest
+    @ValueSource(strings = {"explain", "trace --for 1ms"})
+    void oneLinersSaySoToo(String command) {
+        Guest.Result run = lab.guest()
+                .run("tracegate %s tracegate_test:tracegate_test_event --if '%s'".formatted(command, MANY_CHOICES));
+
+        assertThat(run.out() + run.err()).contains("cautious form");
     }
 }

@@ -47,7 +47,7 @@ class FailedCallsIT {
                         "fdput(f);");
         assertThat(Trails.valuesOf("error", hits.get(1))).endsWith(-9, -22);
         assertThat(textOf(hits.get(2), source))
-                .endsWith("if (addr_len < sizeof(struct sockaddr_in))", "return -EINVAL;");
+                .endsWith("if (addr_len < sizeof(struct sockaddr_in))", "return -EINVAL;", "}");
         assertThat(Trails.valuesOf("addr_len", hits.get(2))).containsExactly(7);
     }
 

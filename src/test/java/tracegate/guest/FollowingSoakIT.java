@@ -81,7 +81,13 @@ class FollowingSoakIT {
             assertThat(lab.shell("wc -l < /sys/kernel/debug/kprobes/list").strip())
                     .hasSizeGreaterThan(2);
 
-            lab.guest().run("killall -9 java; while pidof java; do sleep 1; done; sleep 3", PATIENCE);
+            // The kernel takes the probes out one by one, and frees programs a grace period later.
+            System.out.print(lab.guest().run("""
+                    killall -9 java
+                    seconds=0
+                    while grep -qs 'bpf_prog_.*_tg_\\|tracegate/' /proc/kallsyms /sys/kernel/tracing/kprobe_events && [ $((seconds += 1)) -lt 400 ]; do sleep 1; done
+                    echo "gone after $seconds s"
+                    """, PATIENCE).out());
 
             assertThat(lab.shell("cat /sys/kernel/debug/kprobes/list /sys/kernel/tracing/kprobe_events"))
                     .isEmpty();

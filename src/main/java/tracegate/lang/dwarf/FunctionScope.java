@@ -2,6 +2,7 @@ package tracegate.lang.dwarf;
 
 import java.util.List;
 import java.util.Optional;
+import java.util.stream.Stream;
 import tracegate.dwarf.DwarfTypes;
 import tracegate.dwarf.DwarfVariable;
 import tracegate.dwarf.Operation;
@@ -135,13 +136,29 @@ public final class FunctionScope {
                 && !(countsFromCall && offset >= 0);
     }
 
+    /** C++ has C's convention but for those, which it may pass by a hidden pointer. */
+    private boolean passesNoClass(List<DwarfVariable> parameters) {
+        return Stream.concat(
+                        Stream.of(place.resultType(types)), parameters.stream().map(DwarfVariable::type))
+                .map(Type::defined)
+                .noneMatch(Type.Composite.class::isInstance);
+    }
+
+    /** A constructor or destructor lists parameters that only some of its copies have. */
+    private static boolean areAllThere(List<DwarfVariable> parameters, DwarfVariable last) {
+        return parameters.stream()
+                .limit(parameters.indexOf(last) + 1L)
+                .noneMatch(parameter -> parameter.location().isEmpty());
+    }
+
     private Optional<Typed> passed(DwarfVariable variable) {
         List<DwarfVariable> parameters = variables.stream()
                 .filter(other -> other.kind() == DwarfVariable.Kind.PARAMETER)
                 .toList();
         if (!place.isFirstInstruction()
                 || place.isInlined()
-                || !place.isC()
+                || !(place.isC()
+                        || (place.isCOrCPlusPlus() && passesNoClass(parameters) && areAllThere(parameters, variable)))
                 || !followsConvention
                 || !parameters.contains(variable)) {
             return Optional.empty();
