@@ -54,7 +54,7 @@ public final class Follower {
     }
 
     public boolean wants(int probe) {
-        return sources.containsKey(probe);
+        return !sources.isEmpty() && sources.containsKey(probe);
     }
 
     /** Gives the hits whose trails it has completed. */

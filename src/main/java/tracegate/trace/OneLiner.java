@@ -133,14 +133,12 @@ public final class OneLiner {
         try {
             HitDecoder decoder = new HitDecoder(schemas, names);
             Optional<HitWriter> lines = output.lines(text());
-            receivers.add(new Printer(decoder, lines, trace, tables));
-            if (!trace.followed().isEmpty()) {
-                receivers.add(new Trails(
-                        new Follower(trace.followed(), run.probes(), decoder, names),
-                        lines,
-                        recording,
-                        () -> run.statusSoFar().stop().orElse(null) instanceof Stop.PassCount));
-            }
+            Trails trails = new Trails(
+                    new Follower(trace.followed(), run.probes(), decoder, names),
+                    lines,
+                    recording,
+                    () -> run.statusSoFar().stop().orElse(null) instanceof Stop.PassCount);
+            receivers.add(new Printer(decoder, lines, trace, tables, trails));
             output.tables(trace.spec(), text(), tables.size() > 1).ifPresent(tables::writeTo);
         } catch (IOException e) {
             throw Failure.of("cannot write to standard output", e, "redirect it to a file");

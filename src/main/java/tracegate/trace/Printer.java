@@ -16,10 +16,12 @@ import tracegate.values.HitDecoder;
 final class Printer implements Relay.Receiver {
     private final HitDecoder decoder;
     private final Optional<HitWriter> lines;
+    private final Trails trails;
     private final List<Optional<RunningTable>> tables = new ArrayList<>();
     private final BitSet hasLines = new BitSet();
 
-    Printer(HitDecoder decoder, Optional<HitWriter> lines, CompiledTrace trace, RunningTables running) {
+    Printer(HitDecoder decoder, Optional<HitWriter> lines, CompiledTrace trace, RunningTables running, Trails trails) {
+        this.trails = trails;
         this.decoder = decoder;
         this.lines = lines;
         for (int probe = 0; probe < decoder.schemas().size(); probe++) {
@@ -36,6 +38,7 @@ final class Printer implements Relay.Receiver {
     @Override
     public void receive(Chunk batch) throws IOException {
         for (RawFrame frame : batch.frames()) {
+            trails.offer(frame);
             Optional<RunningTable> table = tables.get(frame.probe());
             if (table.isPresent() || hasLines.get(frame.probe())) {
                 Hit hit = decoder.decode(frame);
@@ -52,6 +55,7 @@ final class Printer implements Relay.Receiver {
 
     @Override
     public void finish() throws IOException {
+        trails.finish();
         if (lines.isPresent()) {
             lines.get().finish();
         }

@@ -15,7 +15,7 @@ import tracegate.run.ProbeInfo;
 import tracegate.values.Hit;
 
 /** Writes the hit of each followed call once its trail is complete, and keeps the frames inside calls out of a recording. */
-final class Trails implements Relay.Receiver {
+final class Trails {
     private final Follower follower;
     private final Optional<HitWriter> lines;
     private final Optional<Recorder> recorder;
@@ -52,20 +52,13 @@ final class Trails implements Relay.Receiver {
         };
     }
 
-    @Override
-    public void receive(Chunk batch) throws IOException {
-        for (RawFrame frame : batch.frames()) {
-            if (follower.wants(frame.probe())) {
-                write(follower.take(frame));
-            }
-        }
-        if (lines.isPresent()) {
-            lines.get().flush();
+    void offer(RawFrame frame) throws IOException {
+        if (follower.wants(frame.probe())) {
+            write(follower.take(frame));
         }
     }
 
-    @Override
-    public void finish() throws IOException {
+    void finish() throws IOException {
         if (!hasEnough.getAsBoolean()) {
             write(follower.finish());
         }

@@ -228,6 +228,14 @@ class FollowingIT {
     }
 
     @Test
+    void aTrailKeepsItsPlaceAmongOtherHits() {
+        assertThat(hits(OPTIMISED, "FILE:validate%return --lines FILE:measure", "validate measure validate"))
+                .hasSize(7)
+                .extracting(hit -> Json.number(hit, "time"))
+                .isSorted();
+    }
+
+    @Test
     void theCountIsOfWholeCalls() {
         assertThat(hits(OPTIMISED, "FILE:validate --lines --count 2", "validate"))
                 .extracting(hit -> hit.get("ret"))
