@@ -16,7 +16,9 @@ import tracegate.lang.lower.Marked;
 import tracegate.locate.Location;
 import tracegate.run.Tracepoint;
 import tracegate.support.Failure;
+import tracegate.x86.FlowGraph;
 import tracegate.x86.FunctionCode;
+import tracegate.x86.Instruction;
 import tracegate.x86.Register;
 
 /**
@@ -114,9 +116,12 @@ public final class FollowedFunction {
         return root().calls();
     }
 
-    /** Then a call that is open at its entry is the same one, and not one that was left. */
+    /** If it calls nothing that could throw, a call that is open at its entry is the same one, going round. */
     private boolean startsWithLoop() {
-        return !subject.isKernel() && root().graph().startsWithLoop();
+        FlowGraph graph = root().graph();
+        return !subject.isKernel()
+                && graph.startsWithLoop()
+                && graph.instructions().stream().noneMatch(Instruction::isCall);
     }
 
     private Term isNewCall() {

@@ -14,6 +14,7 @@ import tracegate.export.DatumText;
 import tracegate.export.JsonLines;
 import tracegate.export.Perfetto;
 import tracegate.export.TableText;
+import tracegate.export.TextLines;
 import tracegate.gdb.rsp.TraceFile;
 import tracegate.gdb.session.Replay;
 import tracegate.gdb.session.Session;
@@ -35,6 +36,7 @@ public final class RecordingFuzzer {
         try (Recording recording = Recording.open(FILE)) {
             recording.writeTo(new JsonLines(OutputStream.nullOutputStream()));
             recording.writeTo(new Perfetto(OutputStream.nullOutputStream(), Map.of()));
+            recording.writeTo(new TextLines(OutputStream.nullOutputStream(), DatumText.PLAIN));
             recording.tables().forEach(table -> new TableText(DatumText.PLAIN, true).linesOf(List.of(table)));
             try (Session session = new Replay(recording).session(0, List.of(), EventText.fieldsOnly())) {
                 TraceFile.write(session, OutputStream.nullOutputStream());
