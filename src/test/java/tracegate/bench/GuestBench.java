@@ -122,6 +122,8 @@ final class GuestBench implements AutoCloseable {
                     .formatted(function, isChosen ? "!=" : "==", option);
             try (GuestCommand trace = new GuestCommand(guest, command, "Ctrl-C ends it")) {
                 long added = meter.added(subject);
+                long due = isChosen ? (long) Meter.CALLS * Meter.RUNS : 0;
+                trace.awaitLines("returned ", due);
                 Transcript printed = new Transcript(trace.end());
                 Limits.require(
                         command + " lost steps",
@@ -130,8 +132,7 @@ final class GuestBench implements AutoCloseable {
                     row.add(printed.matches("placing (\\d+) probes").getFirst());
                 }
                 long returns = printed.matches("(returned) ").size();
-                row.add(new Cost.Measured(added, new Count(returns, isChosen ? (long) Meter.CALLS * Meter.RUNS : 0))
-                        .toString());
+                row.add(new Cost.Measured(added, new Count(returns, due)).toString());
             }
         }
         return row;

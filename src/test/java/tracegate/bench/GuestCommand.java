@@ -24,6 +24,14 @@ final class GuestCommand implements AutoCloseable {
         atStart = dialogue.readThrough(sign);
     }
 
+    /** A tracer that is told to end drops what it has yet to print. */
+    void awaitLines(String text, long count) {
+        guest.run(
+                "for i in $(seq 600); do [ $(grep -c '%s' /tmp/tracer.out) -lt %d ] || break; sleep 1; done"
+                        .formatted(text, count),
+                PATIENCE);
+    }
+
     /** Gives what it printed. */
     String end() {
         guest.run("kill -TERM $(cat /tmp/tracer.pid)", PATIENCE);

@@ -66,6 +66,11 @@ class FollowingSoakIT {
                 assertThat(lab.guest().run(WORK, PATIENCE).out()).isEmpty();
             } while (Instant.now().isBefore(end));
 
+            // The output of so slow a guest lags behind.
+            lab.guest()
+                    .run(
+                            "until grep -q tcp_sendmsg_locked /tmp/trails && grep -q tcp_v4_rcv /tmp/trails; do sleep 5; done",
+                            PATIENCE);
             Transcript stepped = gdb.run("monitor stats");
             System.out.printf(
                     "%s%s%s",
