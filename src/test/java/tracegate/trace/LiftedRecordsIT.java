@@ -50,7 +50,7 @@ class LiftedRecordsIT {
             sched:sched_switch | made by this program, after the condition
             sched:sched_switch --kernel-record | the kernel's, from a second hook, because of --kernel-record
             tcp:tcp_probe | the kernel's, from a second hook, because the code that fills it
-            printk:console --if 'msg[0] == 65' | the kernel's, from a second hook, because an expression uses an array
+            block:block_rq_issue --if 'cmd[0] == 65' | the kernel's, from a second hook, because an expression uses an array
             """, quoteCharacter = '"')
     void explainSaysWhoMakesTheRecordAndWhy(String probe, String way) {
         assertThat(Tracegate.typed("explain --children " + probe).out()).contains("Record: " + way);
