@@ -112,9 +112,7 @@ final class Planner {
 
     private Step stepAt(
             Instruction instruction, Body body, List<Step.LineStart> lines, Optional<Step.CallSite> call, Kept kept) {
-        boolean isLast = !body.equals(bodies.getFirst())
-                && body.graph().isExit(instruction)
-                && instruction.flow() != Instruction.Flow.CONDITIONAL_JUMP;
+        boolean isLast = !body.equals(bodies.getFirst()) && body.graph().isSureExit(instruction);
         Term value = isLast ? OpenCalls.CLOSED : OpenCalls.STEPPED;
         kept.word(value);
         call.ifPresent(site -> keepCall(site, value, kept));

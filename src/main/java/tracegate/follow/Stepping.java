@@ -47,7 +47,7 @@ public record Stepping(LiveSpace space, Supplier<Symbols> symbols, Budget budget
         }
         for (long address : following) {
             Instruction instruction = graph.at(address);
-            boolean isLast = graph.isExit(instruction) && instruction.flow() != Instruction.Flow.CONDITIONAL_JUMP;
+            boolean isLast = graph.isSureExit(instruction);
             graph.anchorAt(address)
                     .map(OpenCalls::placeOf)
                     .map(place -> new Conditioned(isLast ? calls.close(place) : calls.step(place), actions))

@@ -71,7 +71,6 @@ abstract class UserCode implements LiveSpace {
         return currentImage().functionContaining(address);
     }
 
-    /** A hook at a return gives the entry's address as its program counter, which is all that a global needs. */
     @Override
     public Optional<FunctionCode> codeAt(long address) {
         return currentImage()
@@ -82,6 +81,7 @@ abstract class UserCode implements LiveSpace {
                         .map(routine -> new RoutineCode(file, routine)));
     }
 
+    /** A hook at a return gives the entry's address as its program counter, which is all that a global needs. */
     @Override
     public Set<Register> keptUntilReturn(long address) {
         return Set.of(Register.RIP);

@@ -174,6 +174,11 @@ public final class FlowGraph {
                 .toList();
     }
 
+    /** An exit that is taken whatever the flags say. */
+    public boolean isSureExit(Instruction instruction) {
+        return isExit(instruction) && instruction.flow() != Instruction.Flow.CONDITIONAL_JUMP;
+    }
+
     /** Whether the function's own part in a call can end with it: by a return, or a jump in place of a last call. */
     public boolean isExit(Instruction instruction) {
         return switch (instruction.flow()) {
