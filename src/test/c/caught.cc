@@ -39,8 +39,87 @@ as_written int bystander(int value)
 	return risky(value) + 2;
 }
 
-int main()
+as_written int risky8(int value, int, int, int, int, int, int, int)
 {
+	return risky(value);
+}
+
+// Its handler finds the stack without the arguments that were pushed.
+as_written int pushing(int value)
+{
+	try {
+		return risky8(value, 2, 3, 4, 5, 6, 7, 8);
+	} catch (int thrown) {
+		return noted(thrown) + 1; // line: after-pushes
+	}
+}
+
+as_written int second_of(volatile int *pair)
+{
+	if (pair[1] == 1)
+		throw 1;
+	return pair[1];
+}
+
+// At -O2 it starts with a loop, and ends with a jump.
+as_written int waiting(volatile int *pair)
+{
+	while (--pair[0] > 0)
+		;
+	return second_of(pair);
+}
+
+as_written int after_unnamed(int, int last)
+{
+	return last;
+}
+
+template <class... Others> as_written int after_pack(Others..., int last)
+{
+	return last;
+}
+
+as_written int shadowed(int total)
+{
+	int step = 100; // line: outer
+	{
+		int step = 1; // line: inner
+		total += step;
+	}
+	{
+		long part = 7; // line: first-part
+		total += part;
+	}
+	{
+		total += 3;
+		int part = 9; // line: second-part
+		total += part;
+	}
+	return total + step;
+}
+
+static void others()
+{
+	pushing(-7);
+	for (int i = 1; i <= 3; i++) {
+		int pair[] = { 1, i };
+		try {
+			waiting(pair);
+		} catch (int) {
+		}
+	}
+	after_unnamed(11, 22);
+	after_pack<int, int>(1, 2, 38);
+	shadowed(1);
+	shadowed(1);
+}
+
+int main(int count, char **)
+{
+	if (count > 1) {
+		others();
+		return 0;
+	}
 	try {
 		unguarded(-1);
 	} catch (int) {

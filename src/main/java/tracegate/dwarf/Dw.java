@@ -31,6 +31,7 @@ final class Dw {
     static final int TAG_IMPORTED_UNIT = 0x3d;
     static final int TAG_RVALUE_REFERENCE_TYPE = 0x42;
     static final int TAG_ATOMIC_TYPE = 0x47;
+    static final int TAG_GNU_FORMAL_PARAMETER_PACK = 0x4108;
 
     static final int AT_LOCATION = 0x02;
     static final int AT_BYTE_SIZE = 0x0b;

@@ -8,7 +8,6 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.function.IntPredicate;
 import java.util.stream.Stream;
 import tracegate.types.Type;
 
@@ -47,16 +46,37 @@ public record DwarfVariable(
         return new DwarfVariable(file, die.name(), symbol, types.of(die), kind, location, true);
     }
 
-    /** A copy of a function or block leaves out the variables that it has no use for, so its origin lists them. */
+    /** Those that have names, with the parameters last. */
     static Stream<DwarfVariable> in(Die block, Place place, DwarfTypes types) {
-        IntPredicate isVariable = tag -> tag == Dw.TAG_VARIABLE || tag == Dw.TAG_FORMAL_PARAMETER;
-        Map<Die, Die> byOrigin = new LinkedHashMap<>();
-        block.origin().children(isVariable).forEach(die -> byOrigin.put(die, die));
-        block.children(isVariable).forEach(die -> byOrigin.put(die.origin(), die));
-        return byOrigin.values().stream()
+        return declaredIn(block)
                 .filter(die -> !die.name().isEmpty())
                 .map(die -> local(die, place, types))
                 .sorted(Comparator.comparing(variable -> variable.kind() == Kind.PARAMETER));
+    }
+
+    static List<DwarfVariable> parametersOf(Die function, Place place, DwarfTypes types) {
+        return declaredIn(function)
+                .filter(die -> die.tag() == Dw.TAG_FORMAL_PARAMETER)
+                .map(die -> local(die, place, types))
+                .filter(variable -> variable.kind() == Kind.PARAMETER)
+                .toList();
+    }
+
+    /** A copy of a function or block leaves out the variables that it has no use for, so its origin lists them. */
+    static Stream<Die> declaredIn(Die block) {
+        Map<Die, Die> byOrigin = new LinkedHashMap<>();
+        childrenOf(block.origin()).forEach(die -> byOrigin.put(die, die));
+        childrenOf(block).forEach(die -> byOrigin.put(die.origin(), die));
+        return byOrigin.values().stream();
+    }
+
+    private static Stream<Die> childrenOf(Die block) {
+        return block
+                .children(tag -> tag == Dw.TAG_VARIABLE
+                        || tag == Dw.TAG_FORMAL_PARAMETER
+                        || tag == Dw.TAG_GNU_FORMAL_PARAMETER_PACK)
+                .stream()
+                .flatMap(die -> die.tag() == Dw.TAG_GNU_FORMAL_PARAMETER_PACK ? childrenOf(die) : Stream.of(die));
     }
 
     /** Go lists a function's results among its parameters. */

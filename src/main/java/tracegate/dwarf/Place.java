@@ -3,7 +3,9 @@ package tracegate.dwarf;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.regex.Pattern;
@@ -309,6 +311,31 @@ public final class Place {
         return blocks().stream()
                 .flatMap(block -> DwarfVariable.in(block, this, types))
                 .toList();
+    }
+
+    /** In order, with those that have no name and the members of a template's pack. */
+    public List<DwarfVariable> parameters(DwarfTypes types) {
+        return DwarfVariable.parametersOf(function(), this, types);
+    }
+
+    /**
+     * One variable of its function.
+     *
+     * @param identity equal at every place where that variable is in scope
+     * @param unhidden this place without the blocks inside the variable's own
+     */
+    public record Declaration(Object identity, Place unhidden) {}
+
+    /** Those of each name, innermost first. */
+    public Map<String, List<Declaration>> declarations() {
+        Map<String, List<Declaration>> byName = new HashMap<>();
+        for (Die block : blocks()) {
+            Place unhidden = new Place(file, linked, view, scopes.subList(0, scopes.indexOf(block) + 1), own, isStrict);
+            DwarfVariable.declaredIn(block)
+                    .forEach(die -> byName.computeIfAbsent(die.name(), _ -> new ArrayList<>())
+                            .add(new Declaration(die.origin(), unhidden)));
+        }
+        return byName;
     }
 
     /** The definitions and declarations of a global in this unit, those in the function's own namespaces first. */

@@ -124,7 +124,7 @@ final class Callees {
         for (int at = name.lastIndexOf(')'); at > 0 && symbol.startsWith("_Z"); at--) {
             depth += name.charAt(at) == ')' ? 1 : name.charAt(at) == '(' ? -1 : 0;
             if (depth == 0) {
-                return name.matches(".*\\)( const)?") ? name.substring(0, at) : name;
+                return name.matches(".*\\)( const)?( volatile)?( &&?)?") ? name.substring(0, at) : name;
             }
         }
         return name;

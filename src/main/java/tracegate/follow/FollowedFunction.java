@@ -18,7 +18,6 @@ import tracegate.run.Tracepoint;
 import tracegate.support.Failure;
 import tracegate.x86.FlowGraph;
 import tracegate.x86.FunctionCode;
-import tracegate.x86.Instruction;
 import tracegate.x86.Register;
 
 /**
@@ -121,7 +120,8 @@ public final class FollowedFunction {
         FlowGraph graph = root().graph();
         return !subject.isKernel()
                 && graph.startsWithLoop()
-                && graph.instructions().stream().noneMatch(Instruction::isCall);
+                && graph.instructions().stream()
+                        .noneMatch(each -> each.isCall() || graph.callAt(each).isPresent());
     }
 
     private Term isNewCall() {

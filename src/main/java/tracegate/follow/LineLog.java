@@ -37,8 +37,8 @@ final class LineLog {
 
     /** A function, or one inlined call. */
     private static final class Scope {
-        final Map<String, Datum> locals = new HashMap<>();
-        final Set<String> shown = new HashSet<>();
+        final Map<Object, Datum> locals = new HashMap<>();
+        final Set<Object> shown = new HashSet<>();
 
         @Nullable
         Entry last;
@@ -107,15 +107,15 @@ final class LineLog {
     /** A local in memory is first shown once it differs, or has been stored to: its slot may have had that value before. */
     private void noteChanges(LineStart start, Kept.Values values, Scope scope, @Nullable Entry cause) {
         for (Step.Local local : start.locals()) {
-            Datum before = scope.locals.getOrDefault(local.name(), Datum.ABSENT);
+            Datum before = scope.locals.getOrDefault(local.identity(), Datum.ABSENT);
             Datum value = updated(before, values.all().get(local.index()));
-            scope.locals.put(local.name(), value);
+            scope.locals.put(local.identity(), value);
             boolean isSet = !local.mayBeUnset() || stores.stream().anyMatch(local::covers);
             boolean differs = !(before instanceof Datum.Absent) && !value.equals(before);
             if (cause != null
                     && !(value instanceof Datum.Absent)
-                    && (differs || (isSet && !scope.shown.contains(local.name())))) {
-                scope.shown.add(local.name());
+                    && (differs || (isSet && !scope.shown.contains(local.identity())))) {
+                scope.shown.add(local.identity());
                 cause.changed.put(local.name(), value);
             }
         }

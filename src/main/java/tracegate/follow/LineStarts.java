@@ -121,30 +121,46 @@ final class LineStarts {
     }
 
     private LineStart withLocals(Trail.Position position, LineStart.Kind kind, Place place, Kept kept) {
-        Vocabulary names = subject.symbols().namesAt(new Location(place.address(), Optional.of(place)), Map.of());
-        Evaluation onStack =
-                new Evaluation(register -> graph.offsetOf(register, place.address()), (_, _) -> new byte[0]);
+        Vocabulary names = namesAt(place);
+        Map<String, List<Place.Declaration>> declarations = place.declarations();
         List<Step.Local> locals = new ArrayList<>();
         for (String name : Stream.concat(names.arguments().stream(), names.locals().stream())
                 .distinct()
                 .toList()) {
-            try {
-                Typed value = names.variable(name).orElse(null);
-                Term address = value instanceof Typed.InMemory memory ? memory.address() : null;
-                int size = value == null ? 0 : value.type().size();
-                // At the last instruction the function's part of the stack is gone, whatever DWARF says.
-                if (value != null && size > 0 && size <= MAX_LOCAL && (address == null || kind != LineStart.Kind.END)) {
-                    boolean mayBeUnset = address != null && !names.arguments().contains(name);
-                    OptionalLong slot = address == null || address.registers().isEmpty()
-                            ? OptionalLong.empty()
-                            : onStack.of(address);
-                    kept.variable(value)
-                            .ifPresent(index -> locals.add(new Step.Local(name, index, mayBeUnset, slot, size)));
-                }
-            } catch (Failure _) {
-                // Its type has no value to show.
+            List<Place.Declaration> namesakes = declarations.getOrDefault(name, List.of());
+            // A hidden one is read too, since the line before its namesake's block may have changed it.
+            for (Place.Declaration each : namesakes) {
+                Vocabulary own = each.equals(namesakes.getFirst()) ? names : namesAt(each.unhidden());
+                keep(name, each, own, kind, kept).ifPresent(locals::add);
             }
         }
         return new LineStart(position, kind, place.inlinedCalls(), locals);
+    }
+
+    private Vocabulary namesAt(Place place) {
+        return subject.symbols().namesAt(new Location(place.address(), Optional.of(place)), Map.of());
+    }
+
+    private Optional<Step.Local> keep(
+            String name, Place.Declaration declaration, Vocabulary names, LineStart.Kind kind, Kept kept) {
+        try {
+            Typed value = names.variable(name).orElse(null);
+            Term address = value instanceof Typed.InMemory memory ? memory.address() : null;
+            int size = value == null ? 0 : value.type().size();
+            // At the last instruction the function's part of the stack is gone, whatever DWARF says.
+            if (value == null || size <= 0 || size > MAX_LOCAL || (address != null && kind == LineStart.Kind.END)) {
+                return Optional.empty();
+            }
+            boolean mayBeUnset = address != null && !names.arguments().contains(name);
+            Evaluation onStack = new Evaluation(
+                    register -> graph.offsetOf(register, declaration.unhidden().address()), (_, _) -> new byte[0]);
+            OptionalLong slot =
+                    address == null || address.registers().isEmpty() ? OptionalLong.empty() : onStack.of(address);
+            return kept.variable(value).stream()
+                    .mapToObj(index -> new Step.Local(name, declaration.identity(), index, mayBeUnset, slot, size))
+                    .findFirst();
+        } catch (Failure _) {
+            return Optional.empty(); // Its type has no value to show.
+        }
     }
 }

@@ -49,11 +49,12 @@ record Step(
     }
 
     /**
+     * @param identity tells it from others of its name
      * @param index its place among a frame's values
      * @param mayBeUnset whether it may hold whatever was there before
      * @param slot where it is on the stack, counted from the entry's stack pointer
      */
-    record Local(String name, int index, boolean mayBeUnset, OptionalLong slot, int size) {
+    record Local(String name, Object identity, int index, boolean mayBeUnset, OptionalLong slot, int size) {
         boolean covers(long written) {
             return slot.isPresent() && written >= slot.getAsLong() && written < slot.getAsLong() + size;
         }

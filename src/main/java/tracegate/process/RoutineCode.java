@@ -6,9 +6,14 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalLong;
+import tracegate.dwarf.CallFrame;
+import tracegate.dwarf.CallFrames;
+import tracegate.linux.LibDw;
+import tracegate.support.Lazy;
 import tracegate.x86.Disassembly;
 import tracegate.x86.FunctionCode;
 import tracegate.x86.Instruction;
+import tracegate.x86.StackDepth;
 import tracegate.x86.Transfer;
 
 /** A function of a program or library, seen through the stubs by which it calls other files. */
@@ -18,6 +23,7 @@ public final class RoutineCode implements FunctionCode {
     private final List<Routine> parts = new ArrayList<>();
     private final List<Instruction> instructions = new ArrayList<>();
     private final Map<Long, List<Long>> cases = new HashMap<>();
+    private final Lazy<Map<Long, StackDepth.Anchor>> anchors = new Lazy<>(this::readAnchors);
 
     public RoutineCode(LoadedFile file, Routine function) {
         this.file = file;
@@ -57,6 +63,27 @@ public final class RoutineCode implements FunctionCode {
     @Override
     public List<Long> handlers() {
         return parts.stream().flatMap(part -> file.landingPadsOf(part).stream()).toList();
+    }
+
+    @Override
+    public Optional<StackDepth.Anchor> anchorOfHandler(long handler) {
+        return Optional.ofNullable(anchors.get().get(handler));
+    }
+
+    private Map<Long, StackDepth.Anchor> readAnchors() {
+        List<Long> handlers = handlers();
+        if (handlers.isEmpty() || !LibDw.isInstalled()) {
+            return Map.of();
+        }
+        Map<Long, StackDepth.Anchor> found = new HashMap<>();
+        try (CallFrames frames = new CallFrames(file.elf())) {
+            for (long handler : handlers) {
+                frames.at(handler - file.loaded(0))
+                        .flatMap(CallFrame::anchor)
+                        .ifPresent(anchor -> found.put(handler, anchor));
+            }
+        }
+        return found;
     }
 
     @Override

@@ -43,7 +43,7 @@ public final class FlowGraph {
                 .toList()) {
             if (!depths.containsKey(start) && all.containsKey(start)) {
                 landings.add(start);
-                explore(start, inBody);
+                explore(start, code.anchorOfHandler(start).map(inBody::with).orElse(inBody));
             }
         }
         for (Instruction each : instructions()) {
@@ -84,7 +84,7 @@ public final class FlowGraph {
         }
     }
 
-    /** That at most of its calls, which is where a handler finds the stack. */
+    /** That at most of its calls. It is a guess, since a handler finds the stack without the arguments that a call has pushed. */
     private StackDepth usualDepth() {
         List<StackDepth> atCalls = instructions().stream()
                 .filter(each -> each.isCall() || each.flow() == Instruction.Flow.INDIRECT_JUMP)

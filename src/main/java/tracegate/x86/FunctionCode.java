@@ -15,6 +15,11 @@ public interface FunctionCode {
         return List.of();
     }
 
+    /** How the unwinding tables find the entry's stack pointer there. */
+    default Optional<StackDepth.Anchor> anchorOfHandler(long handler) {
+        return Optional.empty();
+    }
+
     /** Where it may go besides what it says itself: the cases of a switch, or both sides of a jump label. */
     List<Long> hiddenTargets(Instruction instruction);
 

@@ -25,6 +25,14 @@ public record StackDepth(Optional<Long> stack, Optional<Long> frame) {
                 .or(() -> frame.map(depth -> new Anchor(Register.RBP, depth)));
     }
 
+    /** Of a function that keeps a frame pointer, the anchor tells nothing about the stack pointer. */
+    StackDepth with(Anchor known) {
+        return known.register() == Register.RSP
+                ? new StackDepth(Optional.of(known.offset()), frame)
+                : new StackDepth(
+                        Optional.empty(), Optional.of(known.offset()).filter(_ -> known.register() == Register.RBP));
+    }
+
     boolean hasReturnAddressOnTop() {
         return stack.equals(AT_ENTRY.stack);
     }

@@ -263,6 +263,44 @@ class FollowingIT {
                 .endsWith("__cxa_throw{}=null]");
     }
 
+    @ParameterizedTest
+    @ValueSource(strings = {"-O0", "-O2"})
+    void pushedArgumentsHideNoHandlerAndUnnamedOnesShiftNoOther(String optimisation) throws IOException {
+        List<Map<String, Object>> hits = hits(
+                Scratch.compile("caught.cc", "caught", "-g", optimisation),
+                "FILE:pushing --lines --calls 1 FILE:after_unnamed%return --collect last FILE:main --calls 2",
+                "others");
+
+        assertThat(places(hits.get(0))).contains(Scratch.lineOf("caught.cc", "after-pushes"));
+        assertThat(tree(hits.get(0))).contains("noted{value=-7}=-7");
+        assertThat(Json.number(hits.get(1), "values", "last")).isEqualTo(22);
+        assertThat(tree(hits.get(2))).contains("after_unnamed{last=22}=22", "after_pack<int, int>{last=38}=38");
+    }
+
+    @Test
+    void aCallThatThrewInItsTailIsNotTakenForARoundOfTheNext() {
+        assertThat(hits(Scratch.compile("caught.cc", "caught", "-g", "-O2"), "FILE:waiting --calls 1", "others"))
+                .extracting(hit -> hit.get("ret"))
+                .containsExactly(null, 2, 3);
+    }
+
+    @Test
+    void localsOfOneNameEachHaveTheirOwnChanges() throws IOException {
+        List<String> expected = List.of(
+                Scratch.lineOf("caught.cc", "outer") + " step=100",
+                Scratch.lineOf("caught.cc", "inner") + " step=1",
+                Scratch.lineOf("caught.cc", "first-part") + " part=7",
+                Scratch.lineOf("caught.cc", "second-part") + " part=9");
+
+        assertThat(hits(Scratch.compile("caught.cc", "caught", "-g", "-O0"), "FILE:shadowed --lines", "others"))
+                .hasSize(2)
+                .allSatisfy(hit -> assertThat(lines(hit).stream()
+                                .flatMap(each -> Json.members(each.get("changed")).entrySet().stream()
+                                        .filter(change -> !change.getKey().equals("total"))
+                                        .map(change -> Trails.placeOf(each) + " " + change)))
+                        .containsExactlyElementsOf(expected));
+    }
+
     @Test
     void aLocalShowsAlthoughItsSlotHadThatValueAlready() {
         assertThat(hits(PLAIN, "FILE:validate --lines", "validate"))

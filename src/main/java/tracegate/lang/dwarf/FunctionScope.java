@@ -145,28 +145,30 @@ public final class FunctionScope {
     }
 
     /** A constructor or destructor lists parameters that only some of its copies have. */
-    private static boolean areAllThere(List<DwarfVariable> parameters, DwarfVariable last) {
-        return parameters.stream()
-                .limit(parameters.indexOf(last) + 1L)
-                .noneMatch(parameter -> parameter.location().isEmpty());
+    private static boolean areAllThere(List<DwarfVariable> parameters) {
+        return parameters.stream().noneMatch(parameter -> parameter.location().isEmpty());
     }
 
     private Optional<Typed> passed(DwarfVariable variable) {
-        List<DwarfVariable> parameters = variables.stream()
-                .filter(other -> other.kind() == DwarfVariable.Kind.PARAMETER)
-                .toList();
         if (!place.isFirstInstruction()
                 || place.isInlined()
-                || !(place.isC()
-                        || (place.isCOrCPlusPlus() && passesNoClass(parameters) && areAllThere(parameters, variable)))
                 || !followsConvention
-                || !parameters.contains(variable)) {
+                || variable.kind() != DwarfVariable.Kind.PARAMETER) {
+            return Optional.empty();
+        }
+        List<DwarfVariable> parameters = place.parameters(types);
+        int index = parameters.stream().map(DwarfVariable::name).toList().indexOf(variable.name());
+        if (index < 0
+                || !(place.isC()
+                        || (place.isCOrCPlusPlus()
+                                && passesNoClass(parameters)
+                                && areAllThere(parameters.subList(0, index + 1))))) {
             return Optional.empty();
         }
         List<DwarfLocation> locations = CallingConvention.locate(
                 place.resultType(types),
                 parameters.stream().map(DwarfVariable::type).toList());
-        return Optional.of(Passed.at(locations.get(parameters.indexOf(variable)), variable.type()))
+        return Optional.of(Passed.at(locations.get(index), variable.type()))
                 .filter(value -> !(value instanceof Typed.Unavailable));
     }
 }

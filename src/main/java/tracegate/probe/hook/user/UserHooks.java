@@ -120,8 +120,9 @@ public final class UserHooks {
                         && request.precision() != Request.Precision.EXACT
                         && !request.onReturn()
                         && file.startsLoop(entry))
-                .map(_ -> code.image().describe(entry)
-                        + " jumps back to its start, so elapsed and the arguments may be those of its last round");
+                .map(
+                        _ -> code.image().describe(entry)
+                                + " jumps back to its start, so elapsed, the arguments and a trail may be those of a later round");
     }
 
     private Hook at(Trap trap, long shownAddress) {
