@@ -8,13 +8,16 @@ import java.util.Map;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 import tracegate.elf.ElfFile;
 import tracegate.export.JsonLines;
 import tracegate.export.Perfetto;
 import tracegate.export.StagedExport;
+import tracegate.export.ctf.CtfDirectory;
 import tracegate.export.ctf.CtfTrace;
+import tracegate.export.lttng.LttngTrace;
 import tracegate.gdb.launch.ReplayTarget;
 import tracegate.gdb.rsp.TraceFile;
 import tracegate.gdb.session.Replay;
@@ -32,6 +35,7 @@ import tracegate.support.TemporaryDirectory;
 final class ExportCommand implements Runnable {
     enum Format {
         CTF,
+        LTTNG,
         TFILE,
         PERFETTO,
         JSON
@@ -40,14 +44,18 @@ final class ExportCommand implements Runnable {
     @Parameters(paramLabel = "RECORDING", description = "A file from 'tracegate trace -o'.")
     Path input = Path.of("");
 
-    @Option(names = "--to", required = true, paramLabel = "FORMAT", description = "ctf, tfile, perfetto or json.")
+    @Option(
+            names = "--to",
+            required = true,
+            paramLabel = "FORMAT",
+            description = "ctf, lttng, tfile, perfetto or json.")
     Format format = Format.JSON;
 
     @Option(
             names = {"-o", "--output"},
             required = true,
             paramLabel = "PATH",
-            description = "A new file, or - for standard output; for ctf, a new directory.")
+            description = "A new file, or - for standard output; for ctf and lttng, a new directory.")
     Path output = Path.of("");
 
     @Option(
@@ -57,11 +65,18 @@ final class ExportCommand implements Runnable {
     @Nullable
     Path symbols;
 
+    @Mixin
+    TimeOption time = new TimeOption();
+
     @Option(names = "--force", description = "Replace an earlier export.")
     boolean force;
 
     @Override
     public void run() {
+        if (time.isWall() && format != Format.JSON) {
+            throw new Misuse(new Failure(
+                    "--time wall is for --to json", "leave it out; ctf and lttng always have times of day"));
+        }
         try (Recording recording = Recording.open(input)) {
             Stream.concat(Stream.of(output), Stream.ofNullable(symbols)).forEach(this::requireNotInput);
             recording.cutNotice().ifPresent(Messages::note);
@@ -70,8 +85,11 @@ final class ExportCommand implements Runnable {
             if (format == Format.TFILE && recording.hasTables()) {
                 Messages.note("GDB's trace file has no place for tables, so they are left out");
             }
-            if ((format == Format.TFILE || format == Format.CTF) && recording.hasTrails()) {
+            if (format != Format.JSON && format != Format.PERFETTO && recording.hasTrails()) {
                 Messages.note("the lines and calls of followed calls are left out; json and perfetto have them");
+            }
+            if (time.isWall()) {
+                requireTimes(recording, "--time wall needs");
             }
             if (symbols != null) {
                 Output.requireWay(symbols, force);
@@ -86,7 +104,11 @@ final class ExportCommand implements Runnable {
     private void export(Recording recording) {
         Origin origin = recording.metadata().origin();
         switch (format) {
-            case JSON -> StagedExport.file(output, force, out -> recording.writeTo(new JsonLines(out)));
+            case JSON ->
+                StagedExport.file(
+                        output,
+                        force,
+                        out -> recording.writeTo(new JsonLines(out, time.wall(() -> origin::wallClockOffset))));
             case PERFETTO ->
                 StagedExport.file(output, force, out -> recording.writeTo(new Perfetto(out, factsOf(recording))));
             case TFILE ->
@@ -97,13 +119,37 @@ final class ExportCommand implements Runnable {
                     }
                 });
             case CTF ->
-                StagedExport.directory(output, force, directory -> {
-                    try (CtfTrace trace = new CtfTrace(
-                            directory, origin.host(), origin.release(), origin.wallClockOffset(), recording.drops())) {
-                        recording.writeTo(trace);
+                StagedExport.directory(output, force, draft -> {
+                    try (CtfDirectory directory = ctfIn(draft, recording)) {
+                        recording.writeTo(new CtfTrace(directory));
                     }
                 });
+            case LTTNG -> exportForLttng(recording);
         }
+    }
+
+    /** LTTng's analyses know a kernel's trace by the name of its folder. */
+    private void exportForLttng(Recording recording) {
+        requireTimes(recording, "LTTng's tools need");
+        StagedExport.directoryIn(output, "kernel", force, draft -> {
+            try (CtfDirectory directory = ctfIn(draft, recording)) {
+                LttngTrace trace = new LttngTrace(directory, recording.threads(), recording.startTime());
+                recording.writeTo(trace);
+                trace.remarks().forEach(Messages::note);
+            }
+        });
+    }
+
+    private void requireTimes(Recording recording, String use) {
+        if (recording.frames().count() > 0 && recording.frames().get(0).time() == 0) {
+            throw new Failure(input + " has no times, which " + use, "record without --clock none");
+        }
+    }
+
+    private static CtfDirectory ctfIn(Path directory, Recording recording) throws IOException {
+        Origin origin = recording.metadata().origin();
+        return new CtfDirectory(
+                directory, origin.host(), origin.release(), origin.wallClockOffset(), recording.drops());
     }
 
     private static Map<String, String> factsOf(Recording recording) {

@@ -4,9 +4,13 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
+import java.util.OptionalLong;
 import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
+import tracegate.linux.MemoryInfo;
 import tracegate.linux.StandardStreams;
+import tracegate.linux.WallClock;
 import tracegate.support.Failure;
 import tracegate.support.Output;
 import tracegate.tables.Measure;
@@ -22,6 +26,9 @@ final class OutputOptions {
                     "text (the default); json, an object a line; for tables also folded, or flamegraph, a page of HTML.")
     Destination.@Nullable Format format;
 
+    @Mixin
+    TimeOption time = new TimeOption();
+
     @Option(names = "--top", paramLabel = "N", description = "Show only the largest N rows of each table.")
     @Nullable
     Integer top;
@@ -32,6 +39,14 @@ final class OutputOptions {
             description = "Record to this file instead of printing.")
     @Nullable
     Path recording;
+
+    @Option(
+            names = "--keep",
+            paramLabel = "SIZE",
+            converter = ByteSize.class,
+            description = "Hold only the newest frames, so many bytes of them, and record them at the end.")
+    @Nullable
+    Long kept;
 
     @Option(names = "--force", description = "Replace the recording if it exists.")
     boolean force;
@@ -46,6 +61,9 @@ final class OutputOptions {
         if (format != null && format.isOfStacks()) {
             requireOnlyCounts(probes, "--format " + format.name().toLowerCase(Locale.ROOT));
         }
+        if (kept != null) {
+            requireRoom(kept);
+        }
         if (recording != null && Output.isStandard(recording)) {
             if (format != null
                     || probes.stream().anyMatch(probe -> probe.keys().isEmpty() && isHistogram(probe))
@@ -59,7 +77,22 @@ final class OutputOptions {
                 Optional.ofNullable(format),
                 Optional.ofNullable(recording),
                 force,
-                top == null ? Integer.MAX_VALUE : top);
+                kept == null ? OptionalLong.empty() : OptionalLong.of(kept),
+                top == null ? Integer.MAX_VALUE : top,
+                time.wall(WallClock::new));
+    }
+
+    /** The memory is taken only as frames come, but by then it would be too late to say no. */
+    private void requireRoom(long bytes) {
+        if (recording == null) {
+            throw new Misuse(new Failure("--keep is for a recording, and there is none", "add -o FILE"));
+        }
+        long most = MemoryInfo.available() / 2;
+        if (bytes > most) {
+            throw new Failure(
+                    "--keep would take more than half of the memory that is free",
+                    "give at most " + (most >> 20) + "M");
+        }
     }
 
     private static boolean isHistogram(ProbeSpec probe) {

@@ -22,7 +22,7 @@ final class ProbeOptions {
             paramLabel = "WHERE",
             description =
                     "system:event, a call site, FUNCTION, FUNCTION%%return, MODULE:FUNCTION, FILE:LINE, *ADDRESS, PROGRAM:FUNCTION,"
-                            + " PROGRAM:PROVIDER:NAME, sample:99hz, watch:EXPR, or a pattern. The next eleven options belong to the WHERE before them.")
+                            + " PROGRAM:PROVIDER:NAME, sample:99hz, watch:EXPR, or a pattern. The options from --if to --calls belong to the WHERE before them.")
     List<String> places = new ArrayList<>();
 
     @Option(names = "--if", paramLabel = "COND", description = "A C expression; only hits at which it holds are kept.")
@@ -60,6 +60,14 @@ final class ProbeOptions {
             description =
                     "See the hits outside the scope too, such as the interrupt that ends a request which began inside.")
     boolean[] unscoped = {};
+
+    @Option(
+            names = "--unfiltered",
+            description = "In a recipe: the --if that follows its name leaves this probe alone.")
+    boolean[] unfiltered = {};
+
+    @Option(names = "--stop", description = "End the run at this probe's first hit.")
+    boolean[] stops = {};
 
     @Option(
             names = "--lines",

@@ -60,6 +60,9 @@ final class TraceCommand implements Callable<Integer> {
             Messages.note("a flame graph is of the whole run, so --every has no effect");
             probeOptions.period = null;
         }
+        if (output.time.isWall() && options.clock == TargetOptions.Clock.NONE) {
+            throw new Misuse(new Failure("--time wall has no time to show with --clock none", "leave one of them out"));
+        }
         TraceSpec trace = probeOptions.spec(typed, destination.recording().isPresent());
         command.stream().findFirst().ifPresent(TracedCommand::requireProgram);
         try (LiveTarget target = new LiveTarget(options.choice(scope(command)), false)) {

@@ -1,6 +1,7 @@
 package tracegate.cli;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.stream.Collectors.toSet;
 
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -9,6 +10,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.Set;
+import java.util.stream.Stream;
 import picocli.CommandLine.Model.ArgSpec;
 import picocli.CommandLine.Model.OptionSpec;
 import picocli.CommandLine.ParseResult;
@@ -24,13 +26,14 @@ import tracegate.values.Trail;
 /** The places and their options, in the order they were typed. An option belongs to the place before it, or else to the first. */
 final class TypedProbes {
     private static final String WHERE = "";
-    private static final String UNSCOPED = "--unscoped";
     private static final String LINES = "--lines";
     private static final String CALLS = "--calls";
     private static final Map<String, Measure.Kind> MEASURES =
             Map.of("--sum", Measure.Kind.SUM, "--stats", Measure.Kind.STATS, "--hist", Measure.Kind.HISTOGRAM);
-    private static final Set<String> OTHERS =
-            Set.of("--if", "--set", "--collect", "--by", "--bucket", UNSCOPED, LINES, CALLS);
+    private static final Set<String> OTHERS = Set.of("--if", "--set", "--collect", "--by", "--bucket", CALLS);
+    private static final Set<String> WITHOUT_VALUE = Stream.concat(
+                    Stream.of(LINES), Stream.of(ProbeSpec.Mark.values()).map(ProbeSpec.Mark::option))
+            .collect(toSet());
 
     private record Word(String option, String value, int start, int end) {}
 
@@ -63,16 +66,14 @@ final class TypedProbes {
                 command.add(spec.originalStringValues().get(index));
             } else if (option.equals("--if") && isUsers && !isUsersProbe) {
                 filters.add(spec.originalStringValues().get(index));
+            } else if (WITHOUT_VALUE.contains(option)) {
+                add(option, "");
             } else if (option.equals(WHERE) || MEASURES.containsKey(option) || OTHERS.contains(option)) {
                 if (option.equals(WHERE) && index > 0) {
                     probes.add(new ArrayList<>());
                     isUsersProbe = isUsers;
                 }
-                add(
-                        option,
-                        option.equals(UNSCOPED) || option.equals(LINES)
-                                ? ""
-                                : spec.originalStringValues().get(index));
+                add(option, spec.originalStringValues().get(index));
             }
         }
     }
@@ -118,7 +119,9 @@ final class TypedProbes {
                 valuesOf("--collect", words),
                 valuesOf("--by", words),
                 measureOf(words),
-                valuesOf(UNSCOPED, words).isEmpty(),
+                Stream.of(ProbeSpec.Mark.values())
+                        .filter(mark -> !valuesOf(mark.option(), words).isEmpty())
+                        .collect(toSet()),
                 new Following(!valuesOf(LINES, words).isEmpty(), depthOf(words)));
     }
 

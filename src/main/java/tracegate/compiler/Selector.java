@@ -228,6 +228,8 @@ final class Selector {
                 operands.put(result, () -> code.load(8, Code.STACK, taken + index * Long.BYTES));
             case Op.ReadUserRegister(Register register) ->
                 define(result, code.load(8, values.userRegisters(), register.ptRegsOffset()));
+            case Op.InScope(Value task) ->
+                define(result, backend.target.tasks().includes(code, code.copy(operand(task))));
             case Op.BitLength(Value value) -> define(result, backend.bitLength(operand(value)));
             case Op.Keyed keyed -> define(result, access(keyed));
             case Op.BeginUpdate update -> backend.path.beginUpdate(update);

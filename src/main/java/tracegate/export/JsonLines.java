@@ -8,6 +8,7 @@ import java.io.IOException;
 import java.io.OutputStream;
 import java.util.IdentityHashMap;
 import java.util.List;
+import java.util.Optional;
 import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
 import tracegate.tables.Table;
@@ -25,6 +26,7 @@ public final class JsonLines implements HitWriter {
 
     private final LineBuffer out;
     private final JsonGenerator json;
+    private final Optional<TimeOfDay> wall;
     private final IdentityHashMap<HitSchema, Labels> labels = new IdentityHashMap<>();
     private final Remembered<String, byte[]> task =
             new Remembered<>(comm -> (",\"comm\":" + DatumJson.quoted(TracedText.decoded(comm))).getBytes(UTF_8));
@@ -44,7 +46,8 @@ public final class JsonLines implements HitWriter {
         }
     }
 
-    public JsonLines(OutputStream out) throws IOException {
+    public JsonLines(OutputStream out, Optional<TimeOfDay> wall) throws IOException {
+        this.wall = wall;
         this.out = new LineBuffer(out);
         this.json = DatumJson.openUnbuffered(this.out);
     }
@@ -92,6 +95,10 @@ public final class JsonLines implements HitWriter {
         } else {
             out.writeSigned(hit.frame().time());
         }
+        if (wall.isPresent()) {
+            out.writeText(",\"" + TimeOfDay.JSON_KEY + "\":\""
+                    + wall.get().withDate(hit.frame().time()) + '"');
+        }
         out.write(CPU);
         out.writeSigned(hit.frame().cpu());
         out.write(TID);
@@ -112,7 +119,7 @@ public final class JsonLines implements HitWriter {
 
     @Override
     public void write(Table table) throws IOException {
-        new TableJson(json, DatumText.PLAIN, true).write(List.of(table), false);
+        new TableJson(json, DatumText.PLAIN, true, wall).write(List.of(table), false);
         json.flush();
         out.drain();
     }

@@ -44,18 +44,27 @@ public final class StagedExport {
     }
 
     public static void directory(Path directory, boolean replace, Content<Path> content) {
-        if (Output.isStandard(directory)) {
+        directoryIn(directory, "", replace, content);
+    }
+
+    /** As a folder of that {@code name} in {@code top}, which may hold other things too. */
+    public static void directoryIn(Path top, String name, boolean replace, Content<Path> content) {
+        if (Output.isStandard(top)) {
             throw new Failure("a CTF trace is a directory, which standard output cannot take", "give -o a name");
         }
-        List<Path> earlier = earlierTrace(directory, replace);
-        staged(directory, draft -> {
+        Path directory = top.resolve(name);
+        boolean hasTop = exists(top);
+        List<Path> earlier = exists(directory) ? earlierTrace(directory, replace) : List.of();
+        staged(hasTop ? directory : top, draft -> {
             content.writeTo(draft);
             for (Path file : earlier) {
                 Files.delete(file);
             }
-            if (!Files.isDirectory(directory, LinkOption.NOFOLLOW_LINKS)) {
-                Files.createDirectory(
-                        directory, PosixFilePermissions.asFileAttribute(PosixFilePermissions.fromString("rwx------")));
+            for (Path folder : List.of(top, directory)) {
+                if (!exists(folder)) {
+                    Files.createDirectory(
+                            folder, PosixFilePermissions.asFileAttribute(PosixFilePermissions.fromString("rwx------")));
+                }
             }
             for (Path file : filesIn(draft)) {
                 Files.move(file, directory.resolve(file.getFileName()));
@@ -63,14 +72,17 @@ public final class StagedExport {
         });
     }
 
-    /** The files to be replaced. An empty directory is used as it is. */
-    private static List<Path> earlierTrace(Path directory, boolean replace) {
-        if (!Files.exists(directory, LinkOption.NOFOLLOW_LINKS)) {
-            return List.of();
-        }
-        if (!Files.isDirectory(directory, LinkOption.NOFOLLOW_LINKS)) {
+    /** Fails if it is there and is no directory. */
+    private static boolean exists(Path directory) {
+        boolean exists = Files.exists(directory, LinkOption.NOFOLLOW_LINKS);
+        if (exists && !Files.isDirectory(directory, LinkOption.NOFOLLOW_LINKS)) {
             throw new Failure("will not replace " + directory + ", which is not a directory", "choose another name");
         }
+        return exists;
+    }
+
+    /** The files to be replaced. An empty directory is used as it is. */
+    private static List<Path> earlierTrace(Path directory, boolean replace) {
         try {
             List<Path> files = filesIn(directory);
             if (!files.stream()

@@ -4,6 +4,7 @@ import com.fasterxml.jackson.core.JsonGenerator;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.util.List;
+import java.util.Optional;
 import tracegate.tables.Measure;
 import tracegate.tables.Table;
 import tracegate.tables.TableSpec;
@@ -13,12 +14,15 @@ public final class TableJson implements TableOutput {
     private final JsonGenerator json;
     private final DatumText text;
     private final boolean areSeveral;
+    private final Optional<TimeOfDay> wall;
 
-    public TableJson(OutputStream out, DatumText text, boolean areSeveral) throws IOException {
-        this(DatumJson.open(out), text, areSeveral);
+    public TableJson(OutputStream out, DatumText text, boolean areSeveral, Optional<TimeOfDay> wall)
+            throws IOException {
+        this(DatumJson.open(out), text, areSeveral, wall);
     }
 
-    TableJson(JsonGenerator json, DatumText text, boolean areSeveral) {
+    TableJson(JsonGenerator json, DatumText text, boolean areSeveral, Optional<TimeOfDay> wall) {
+        this.wall = wall;
         this.json = json;
         this.text = text;
         this.areSeveral = areSeveral;
@@ -41,6 +45,9 @@ public final class TableJson implements TableOutput {
         TableSpec spec = table.spec();
         if (spec.isPeriodic()) {
             json.writeNumberField("time", table.time());
+            if (wall.isPresent()) {
+                json.writeStringField(TimeOfDay.JSON_KEY, wall.get().withDate(table.time()));
+            }
         }
         if (areSeveral || spec.isPeriodic() || !spec.isPlainHistogram()) {
             json.writeStringField("event", spec.event());

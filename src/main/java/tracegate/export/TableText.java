@@ -6,6 +6,7 @@ import java.math.BigInteger;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
+import java.util.Optional;
 import java.util.StringJoiner;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -17,7 +18,7 @@ import tracegate.values.Datum;
 import tracegate.values.TracedText;
 
 /** Tables as a person reads them. With {@code areSeveral}, even a plain histogram says which it is. */
-public record TableText(DatumText text, boolean areSeveral) {
+public record TableText(DatumText text, boolean areSeveral, Optional<TimeOfDay> wall) {
     private static final int BAR_WIDTH = 40;
     private static final int MAX_WIDTH = 48;
     private static final String INDENT = "        ";
@@ -37,7 +38,7 @@ public record TableText(DatumText text, boolean areSeveral) {
     private void add(Table table, List<String> lines) {
         TableSpec spec = table.spec();
         if (areSeveral || spec.isPeriodic() || !spec.isPlainHistogram()) {
-            lines.add((spec.isPeriodic() ? TextLines.timeOf(table.time()) + " " : "")
+            lines.add((spec.isPeriodic() ? timeOf(table) + " " : "")
                     + TracedText.oneLine(spec.event() + ":"
                             + (spec.measure().kind().hasSum()
                                     ? " " + spec.measure().expression()
@@ -51,6 +52,10 @@ public record TableText(DatumText text, boolean areSeveral) {
         if (table.omitted() > 0) {
             lines.add("and " + Text.count(table.omitted(), "smaller row"));
         }
+    }
+
+    private String timeOf(Table table) {
+        return wall.map(clock -> clock.text(table.time())).orElseGet(() -> TextLines.timeOf(table.time()));
     }
 
     /** The numbers come first, so that a long key pushes nothing out of line. */

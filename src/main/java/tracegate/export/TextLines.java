@@ -6,6 +6,7 @@ import java.io.IOException;
 import java.io.OutputStream;
 import java.util.IdentityHashMap;
 import java.util.List;
+import java.util.Optional;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import tracegate.values.Datum;
@@ -20,6 +21,7 @@ public final class TextLines implements HitWriter {
 
     private final LineBuffer out;
     private final DatumText text;
+    private final Optional<TimeOfDay> wall;
     private final IdentityHashMap<HitSchema, Labels> labels = new IdentityHashMap<>();
     private final Remembered<String, byte[]> task =
             new Remembered<>(comm -> ("] " + TracedText.harmless(comm) + "/").getBytes(UTF_8));
@@ -37,7 +39,8 @@ public final class TextLines implements HitWriter {
         }
     }
 
-    public TextLines(OutputStream out, DatumText text) {
+    public TextLines(OutputStream out, DatumText text, Optional<TimeOfDay> wall) {
+        this.wall = wall;
         this.out = new LineBuffer(out);
         this.text = text;
     }
@@ -98,10 +101,14 @@ public final class TextLines implements HitWriter {
     }
 
     private void writeHeader(Hit hit) {
-        long micros = hit.frame().time() / 1000;
-        out.writeSigned(micros / MICROS_PER_SECOND);
-        out.write('.');
-        out.writeUnsigned(Math.abs(micros % MICROS_PER_SECOND), 6);
+        if (wall.isPresent()) {
+            out.writeText(wall.get().text(hit.frame().time()));
+        } else {
+            long micros = hit.frame().time() / 1000;
+            out.writeSigned(micros / MICROS_PER_SECOND);
+            out.write('.');
+            out.writeUnsigned(Math.abs(micros % MICROS_PER_SECOND), 6);
+        }
         out.write(' ');
         out.write('[');
         out.writeUnsigned(hit.frame().cpu(), 3);

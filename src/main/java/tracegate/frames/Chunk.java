@@ -7,6 +7,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.OptionalInt;
+import java.util.function.Consumer;
 import java.util.function.IntPredicate;
 import tracegate.layout.FrameHeader;
 
@@ -67,6 +68,19 @@ public final class Chunk {
             frames.add(new RawFrame(bytes.getInt(position), record.order(LITTLE_ENDIAN)));
         }
         return frames;
+    }
+
+    /** Passes it on in pieces of at most {@code size} bytes, or of one frame. They share its memory. */
+    public void forEachPiece(int size, Consumer<Chunk> action) {
+        int start = 0;
+        while (start < used) {
+            Chunk piece = new Chunk(bytes.slice(start, used - start));
+            do {
+                piece.advance(sizeAt(start + piece.used) - PREFIX);
+            } while (start + piece.used < used && piece.used + sizeAt(start + piece.used) <= size);
+            action.accept(piece);
+            start += piece.used;
+        }
     }
 
     /** The first frame from {@code start} on whose probe passes the test. */

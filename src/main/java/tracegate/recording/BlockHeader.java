@@ -37,6 +37,7 @@ record BlockHeader(int kind, int length, int frames, int checksum) {
     static final int TABLE = 9;
     static final int SHORTFALLS = 10;
     static final int TRAIL = 11;
+    static final int THREADS = 12;
 
     static ByteBuffer preamble() {
         return ByteBuffer.allocate(PREAMBLE_SIZE)

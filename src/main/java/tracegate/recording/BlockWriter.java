@@ -8,7 +8,7 @@ import org.jspecify.annotations.Nullable;
 import tracegate.support.Failure;
 
 /** Appends blocks, for several threads. After one failed write it refuses all others, so a file ends where it was cut. */
-final class BlockWriter {
+final class BlockWriter implements Blocks {
     private final OutputStream out;
     private final String name;
     private final AtomicLong written = new AtomicLong();
@@ -17,15 +17,20 @@ final class BlockWriter {
     BlockWriter(OutputStream out, String name) {
         this.out = out;
         this.name = name;
-        append(BlockHeader.preamble());
+    }
+
+    static BlockWriter startFile(OutputStream out, String name) {
+        BlockWriter writer = new BlockWriter(out, name);
+        writer.append(BlockHeader.preamble());
+        return writer;
     }
 
     long written() {
         return written.get();
     }
 
-    /** The payload is backed by an array. */
-    synchronized void write(int kind, int frames, ByteBuffer payload) {
+    @Override
+    public synchronized void write(int kind, int frames, ByteBuffer payload) {
         if (payload.remaining() > BlockHeader.MAX_LENGTH) {
             throw new Failure(
                     name + " cannot hold a description of " + payload.remaining() + " bytes",
@@ -33,10 +38,6 @@ final class BlockWriter {
         }
         append(new BlockHeader(kind, payload.remaining(), frames, BlockHeader.checksumOf(payload)).encode());
         append(payload);
-    }
-
-    void write(int kind, Packer payload) {
-        write(kind, 0, payload.packed());
     }
 
     synchronized void close() {
@@ -47,7 +48,8 @@ final class BlockWriter {
         }
     }
 
-    private synchronized void append(ByteBuffer bytes) {
+    /** Whole blocks, unless the caller holds the monitor. */
+    synchronized void append(ByteBuffer bytes) {
         if (failure != null) {
             throw failure;
         }

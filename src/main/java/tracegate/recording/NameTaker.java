@@ -45,9 +45,14 @@ final class NameTaker {
         return new HitSchema(schema.title(), schema.layout(), schema.event(), named, schema.comm());
     }
 
+    /** From now on, every name is new once more. */
+    void forget() {
+        written = new RecordedNames();
+    }
+
     RecordedNames newIn(Chunk batch) {
         if (written.size() > MAX_REMEMBERED) {
-            written = new RecordedNames();
+            forget();
         }
         fresh = new RecordedNames();
         decoder.ifPresent(asking -> batch.frames().forEach(asking::decode));

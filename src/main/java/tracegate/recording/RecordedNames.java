@@ -56,7 +56,7 @@ public final class RecordedNames implements Names {
         return threads.size() + addresses.size() + symbols.size() + userSymbols.size() + userStacks.size();
     }
 
-    void writeTo(BlockWriter blocks) {
+    void writeTo(Blocks blocks) {
         if (userSymbols.size() + userStacks.size() > 0) {
             Packer out = new Packer();
             out.map(userSymbols, at -> out.number(at.process()).number(at.address()), out::text);

@@ -12,6 +12,7 @@ import tracegate.export.HitWriter;
 import tracegate.frames.Drops;
 import tracegate.frames.Frames;
 import tracegate.frames.RawFrame;
+import tracegate.linux.ThreadState;
 import tracegate.run.Shortfall;
 import tracegate.run.Status;
 import tracegate.run.Stop;
@@ -35,6 +36,7 @@ public final class Recording implements AutoCloseable {
     private final List<Drops> drops = new ArrayList<>();
     private final List<BlockFile.Block> tablePieces = new ArrayList<>();
     private final List<Shortfall> shortfalls = new ArrayList<>();
+    private final List<ThreadState> threads = new ArrayList<>();
     private Status lastStatus;
     private boolean complete;
 
@@ -79,6 +81,16 @@ public final class Recording implements AutoCloseable {
 
     public RecordedNames names() {
         return names;
+    }
+
+    /** When the run began, on the frames' clock. */
+    public long startTime() {
+        return Math.max(0, lastStatus.startMicros() * 1000 - metadata.origin().wallClockOffset());
+    }
+
+    /** Those that were in scope at the start. */
+    public List<ThreadState> threads() {
+        return List.copyOf(threads);
     }
 
     /** Each change, in order. */
@@ -170,6 +182,7 @@ public final class Recording implements AutoCloseable {
                 case BlockHeader.SOURCES -> names.readSources(file.unpack(block));
                 case BlockHeader.STATUS -> take(Snapshot.read(file.unpack(block), metadata));
                 case BlockHeader.USER_NAMES -> names.readUserNames(file.unpack(block));
+                case BlockHeader.THREADS -> threads.addAll(ThreadCodec.read(file.unpack(block)));
                 case BlockHeader.TRAIL -> trails.add(block);
                 case BlockHeader.TABLE -> tablePieces.add(block);
                 case BlockHeader.SHORTFALLS -> {

@@ -164,7 +164,7 @@ public final class LiveRun implements Run {
         if (detached != null) {
             return;
         }
-        Map<Integer, Integer> firstLocations = new HashMap<>();
+        Map<Long, Integer> passCounters = new HashMap<>();
         List<Job> jobs = new ArrayList<>();
         long[] addresses =
                 tracepoints.stream().mapToLong(Tracepoint::address).sorted().toArray();
@@ -172,7 +172,9 @@ public final class LiveRun implements Run {
             int probe = probes.size() + jobs.size();
             Script script = recordChoiceOf(tracepoint).script();
             prepareFor(tracepoint, script, probe);
-            int passCounter = firstLocations.computeIfAbsent(isOneLiner ? 0 : tracepoint.number(), _ -> probe);
+            // A one-liner's limit is on the hits of all the probes that have it.
+            int passCounter =
+                    passCounters.computeIfAbsent(isOneLiner ? script.passCount() : tracepoint.number(), _ -> probe);
             jobs.add(new Job(
                     tracepoint.title(),
                     spaceOf(tracepoint),

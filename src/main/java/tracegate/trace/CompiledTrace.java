@@ -126,11 +126,6 @@ public final class CompiledTrace {
                         && !located.query().probe().isScoped());
     }
 
-    /** Whether a hit can leave anything to count. */
-    boolean hasResults() {
-        return spec.probes().stream().anyMatch(ProbeSpec::hasResults);
-    }
-
     /** Those of each probe's frames. One that makes none has no columns. */
     List<HitSchema> schemas(List<ProbeInfo> probes) {
         return IntStream.range(0, probes.size())

@@ -3,6 +3,7 @@ package tracegate.trace;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.Optional;
+import java.util.OptionalLong;
 import tracegate.export.DatumText;
 import tracegate.export.FoldedStacks;
 import tracegate.export.HitWriter;
@@ -13,6 +14,7 @@ import tracegate.export.TableJson;
 import tracegate.export.TableOutput;
 import tracegate.export.TableText;
 import tracegate.export.TextLines;
+import tracegate.export.TimeOfDay;
 import tracegate.linux.StandardStreams;
 import tracegate.support.Output;
 
@@ -21,9 +23,16 @@ import tracegate.support.Output;
  *
  * @param format empty if none was named
  * @param replace whether the recording may take the place of a file
+ * @param kept the bytes of the newest frames that the recording is to have, if not all
  * @param top how many rows of each table are wanted
  */
-public record Destination(Optional<Format> format, Optional<Path> recording, boolean replace, int top) {
+public record Destination(
+        Optional<Format> format,
+        Optional<Path> recording,
+        boolean replace,
+        OptionalLong kept,
+        int top,
+        Optional<TimeOfDay> wall) {
     public enum Format {
         TEXT,
         JSON,
@@ -49,8 +58,8 @@ public record Destination(Optional<Format> format, Optional<Path> recording, boo
         }
         return Optional.of(
                 format.equals(Optional.of(Format.JSON))
-                        ? new JsonLines(Output.standard())
-                        : new TextLines(Output.standard(), text));
+                        ? new JsonLines(Output.standard(), wall)
+                        : new TextLines(Output.standard(), text, wall));
     }
 
     /** Tables are printed beside a recording too, if they have a way out. */
@@ -58,7 +67,7 @@ public record Destination(Optional<Format> format, Optional<Path> recording, boo
         if (recording.filter(Output::isStandard).isPresent()) {
             return Optional.empty();
         }
-        TableText asText = new TableText(text, areSeveral);
+        TableText asText = new TableText(text, areSeveral, wall);
         boolean isRedrawn = spec.timing().period().isPresent()
                 && recording.isEmpty()
                 && spec.probes().stream().noneMatch(ProbeSpec::hasLines)
@@ -70,7 +79,7 @@ public record Destination(Optional<Format> format, Optional<Path> recording, boo
                         isRedrawn
                                 ? new RedrawnTables(Output.standard(), asText, StandardStreams::outputHeight)
                                 : new PrintedTables(Output.standard(), asText);
-                    case JSON -> new TableJson(Output.standard(), text, areSeveral);
+                    case JSON -> new TableJson(Output.standard(), text, areSeveral, wall);
                     case FOLDED -> new FoldedStacks(Output.standard(), text, false);
                     case FLAMEGRAPH -> new FoldedStacks(Output.standard(), text, true);
                 });

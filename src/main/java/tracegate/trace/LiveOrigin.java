@@ -1,7 +1,6 @@
 package tracegate.trace;
 
 import java.nio.file.Path;
-import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
@@ -9,30 +8,33 @@ import tracegate.elf.ElfFile;
 import tracegate.gdb.launch.SymbolFiles;
 import tracegate.kernel.Kernel;
 import tracegate.kernel.PerCpuArea;
+import tracegate.linux.Cgroups;
 import tracegate.linux.Cpus;
 import tracegate.linux.KernelFiles;
-import tracegate.linux.MonotonicClock;
+import tracegate.linux.ProcessStatus;
+import tracegate.linux.ThreadState;
+import tracegate.linux.WallClock;
 import tracegate.probe.AddressSpace;
+import tracegate.probe.scope.Scope;
 import tracegate.recording.FilePieces;
 import tracegate.recording.IncludedFile;
 import tracegate.recording.Origin;
 import tracegate.run.LiveTarget;
 import tracegate.run.ProbeInfo;
 import tracegate.support.Messages;
+import tracegate.x86.ReservedAddresses;
 
 /** Describes the running system for a recording. */
 record LiveOrigin(LiveTarget target, SymbolFiles symbols, List<ProbeInfo> probes, boolean inKernel) {
     Origin origin() {
         boolean hasEvents = probes.stream().anyMatch(probe -> probe.event().isPresent());
-        long sinceEpoch = java.time.temporal.ChronoUnit.NANOS.between(Instant.EPOCH, Instant.now());
-        long wallClockOffset = sinceEpoch - MonotonicClock.nanos();
         return new Origin(
                 KernelFiles.readIfPresent(Path.of("/proc/sys/kernel/hostname"))
                         .orElse("")
                         .strip(),
                 System.getProperty("os.version", ""),
                 Cpus.possible(),
-                wallClockOffset,
+                WallClock.offset(),
                 inKernel,
                 target.space().textAddress(),
                 symbols.isVmlinux() ? Optional.of(kernelImage()) : Optional.empty(),
@@ -41,6 +43,24 @@ record LiveOrigin(LiveTarget target, SymbolFiles symbols, List<ProbeInfo> probes
                                 module.name(), Origin.buildIdOf(module.path()), module.sections()))
                         .toList(),
                 hasEvents ? target.host().kernel().printkFormats() : "");
+    }
+
+    /** Those in scope, if there is an event that LTTng's tools could relate to them. A command has none yet. */
+    List<ThreadState> threads() {
+        if (probes.stream().noneMatch(probe -> ReservedAddresses.isEvent(probe.address()))) {
+            return List.of();
+        }
+        List<Integer> processes = switch (target.choice().scope()) {
+            case Scope.Everything _ -> ThreadState.everyProcess();
+            case Scope.Processes(List<Integer> ids) ->
+                ids.stream()
+                        .flatMap(id -> ProcessStatus.of(id).stream())
+                        .map(ProcessStatus::process)
+                        .toList();
+            case Scope.Cgroup(Path directory) -> Cgroups.membersOf(directory);
+            case Scope.Children _ -> List.of();
+        };
+        return processes.stream().distinct().flatMap(ThreadState::ofProcess).toList();
     }
 
     /** The generated symbols; or a process's program, and those of its libraries that have a probe. */

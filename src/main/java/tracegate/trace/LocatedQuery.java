@@ -108,7 +108,7 @@ final class LocatedQuery {
 
         try {
             filter = ProbeSpec.allOf(shared.spec().filters())
-                    .filter(_ -> query.probe().hasResults())
+                    .filter(_ -> query.probe().isFiltered())
                     .map(text -> collector.computations().filterOf(text, assignments));
         } catch (Failure e) {
             filterFailure = Optional.of(e);
@@ -255,8 +255,9 @@ final class LocatedQuery {
                                 .toList(),
                         number,
                         query.shared().maxKeys()));
-        long passCount =
-                query.hasFrames() || count.isPresent() ? query.shared().spec().count() : 0;
+        long passCount = query.probe().stops()
+                ? 1
+                : query.hasFrames() || count.isPresent() ? query.shared().spec().count() : 0;
         // A call that is followed from its entry counts once it has returned.
         boolean countsLater = followed.isPresent() && !query.onReturn();
         Script script = new Collecting(actions, extras(), countsLater ? 0 : passCount);

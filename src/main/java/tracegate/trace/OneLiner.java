@@ -70,7 +70,7 @@ public final class OneLiner {
                     run,
                     relay,
                     interrupted,
-                    new Report(run, tables, () -> stacks == null ? List.of() : stacks.gaps(), trace.hasResults()));
+                    new Report(run, tables, () -> stacks == null ? List.of() : stacks.gaps(), trace.spec()));
             connectOutput(run, names, tables, supervisor);
             process.ifPresent(pid -> supervisor.endWhen(() -> !Files.exists(Path.of("/proc/" + pid + "/exe"))));
             run.warnings().forEach(Messages::note);
@@ -124,6 +124,7 @@ public final class OneLiner {
             supervisor.everyTick(progress);
             supervisor.atEnd(progress::finish);
             recorder.endWith(supervisor::shortfalls);
+            supervisor.afterOutput(() -> noteKept(recorder));
             // The frames have all that a plain histogram of the whole run does.
             tables.writeTo((all, _) -> all.stream()
                     .filter(table -> table.spec().isPeriodic() || !table.spec().isPlainHistogram())
@@ -156,6 +157,12 @@ public final class OneLiner {
                 trace.spec().timing().periods());
     }
 
+    private void noteKept(Recorder recorder) {
+        recorder.framesKept().stream()
+                .filter(kept -> kept < relay.delivered())
+                .forEach(kept -> Messages.note("the recording has the newest " + Text.count(kept, "frame")));
+    }
+
     private Recorder record(Path file, List<ProbeInfo> probes, List<HitSchema> schemas, LiveNames names) {
         LiveOrigin system = new LiveOrigin(target, SymbolFiles.of(target), probes, process.isEmpty());
         Metadata metadata = new Metadata(
@@ -173,6 +180,9 @@ public final class OneLiner {
                                         .isPresent()))
                         .toList());
         List<IncludedFile> files = system.files();
-        return Recorder.start(Output.open(file, output.replace()), file.toString(), metadata, names, files);
+        Recorder recorder = Recorder.start(
+                Output.open(file, output.replace()), file.toString(), metadata, names, files, output.kept());
+        recorder.write(system.threads());
+        return recorder;
     }
 }

@@ -3,7 +3,9 @@ package tracegate.trace;
 import static java.util.stream.Collectors.joining;
 
 import java.util.List;
+import java.util.Locale;
 import java.util.Optional;
+import java.util.Set;
 import java.util.stream.Stream;
 import tracegate.follow.Following;
 import tracegate.probe.scope.Scope;
@@ -17,7 +19,6 @@ import tracegate.tables.Measure;
  * @param collects each may be a list
  * @param keys each may be a list
  * @param measure empty if none was named
- * @param isScoped false if it sees the hits outside the scope too
  */
 public record ProbeSpec(
         String where,
@@ -26,8 +27,22 @@ public record ProbeSpec(
         List<String> collects,
         List<String> keys,
         Optional<Measure> measure,
-        boolean isScoped,
+        Set<Mark> marks,
         Following following) {
+    /** The options that take no value. */
+    public enum Mark {
+        /** It sees the hits outside the scope too. */
+        UNSCOPED,
+        /** The conditions that follow a recipe leave it alone. */
+        UNFILTERED,
+        /** Its first hit ends the run. */
+        STOP;
+
+        public String option() {
+            return "--" + name().toLowerCase(Locale.ROOT);
+        }
+    }
+
     public static ProbeSpec collecting(String where, Optional<String> condition, List<String> collects) {
         return new ProbeSpec(
                 where,
@@ -36,7 +51,7 @@ public record ProbeSpec(
                 collects,
                 List.of(),
                 Optional.empty(),
-                true,
+                Set.of(),
                 Following.NONE);
     }
 
@@ -53,8 +68,20 @@ public record ProbeSpec(
         return hasLines() || hasTable();
     }
 
+    boolean isScoped() {
+        return !marks.contains(Mark.UNSCOPED);
+    }
+
+    boolean isFiltered() {
+        return hasResults() && !marks.contains(Mark.UNFILTERED);
+    }
+
+    boolean stops() {
+        return marks.contains(Mark.STOP);
+    }
+
     Scope scopeIn(LiveTarget target) {
-        return isScoped ? target.choice().scope() : new Scope.Everything();
+        return isScoped() ? target.choice().scope() : new Scope.Everything();
     }
 
     Optional<String> condition() {

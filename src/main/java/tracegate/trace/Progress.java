@@ -40,7 +40,7 @@ final class Progress implements Runnable {
                     "%s%s, %,.1f MB, %,d lost",
                     ERASE_LINE,
                     Text.count(total.frames(), "frame"),
-                    recorder.bytesWritten() / 1e6,
+                    recorder.size() / 1e6,
                     total.ringFull());
         }
     }

@@ -7,6 +7,7 @@ import java.util.stream.Stream;
 import tracegate.run.LiveRun;
 import tracegate.run.Shortfall;
 import tracegate.run.Status;
+import tracegate.run.Stop;
 import tracegate.run.Tally;
 import tracegate.support.Messages;
 import tracegate.support.Text;
@@ -15,9 +16,8 @@ import tracegate.support.Text;
  * What is said when a one-liner's run is over.
  *
  * @param stackGaps what kept user stacks from being named
- * @param hasResults whether a hit would have shown
  */
-record Report(LiveRun run, RunningTables tables, Supplier<List<String>> stackGaps, boolean hasResults) {
+record Report(LiveRun run, RunningTables tables, Supplier<List<String>> stackGaps, TraceSpec spec) {
     private static final String BAD_ADDRESS = "the condition counted as false where it met a bad address: a null or"
             + " wild pointer or, in a kernel probe, a page that the process had not touched yet";
 
@@ -32,7 +32,12 @@ record Report(LiveRun run, RunningTables tables, Supplier<List<String>> stackGap
         List<Shortfall> shortfalls = shortfalls();
         gaps.forEach(Messages::note);
         stackGaps.get().forEach(Messages::note);
-        if (hasResults && tables.hits() == 0 && shortfalls.isEmpty()) {
+        if (status.stop().orElse(null) instanceof Stop.PassCount(int number)
+                && spec.probes().get(number - 1).stops()) {
+            Messages.note("stopped at a hit of " + spec.probes().get(number - 1).where());
+        } else if (spec.probes().stream().anyMatch(ProbeSpec::hasResults)
+                && tables.hits() == 0
+                && shortfalls.isEmpty()) {
             run.causesOfSilence().forEach(Messages::note);
         }
         if (total.badAddress() > 0) {

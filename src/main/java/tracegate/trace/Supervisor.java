@@ -32,6 +32,7 @@ final class Supervisor {
     private final CompletableFuture<Boolean> over = new CompletableFuture<>();
     private final List<Runnable> chores = new ArrayList<>();
     private final List<Consumer<Status>> lastChores = new ArrayList<>();
+    private final List<Runnable> choresAfterOutput = new ArrayList<>();
 
     Supervisor(LiveRun run, Relay relay, CompletableFuture<?> interrupted, Report report) {
         this.run = run;
@@ -71,6 +72,10 @@ final class Supervisor {
         lastChores.add(chore);
     }
 
+    void afterOutput(Runnable chore) {
+        choresAfterOutput.add(chore);
+    }
+
     /** For output to a reader that may go away, be slow, or never read at all. */
     void dependsOnReader() {
         endWhen(StandardStreams::isOutputClosed);
@@ -105,6 +110,7 @@ final class Supervisor {
     }
 
     private void conclude(Status status, Optional<Exception> trouble) {
+        choresAfterOutput.forEach(Runnable::run);
         report.print(status, relay.delivered());
         if (trouble.orElse(null) instanceof RuntimeException e) {
             throw e;

@@ -81,7 +81,7 @@ public record TraceSpec(
 
     private void requireFiltered(List<CompiledQuery> queries, Consumer<String> warnings) {
         List<LocatedQuery> shown = queries.stream()
-                .filter(query -> query.query().probe().hasResults())
+                .filter(query -> query.query().probe().isFiltered())
                 .flatMap(query -> query.locations().stream())
                 .toList();
         List<LocatedQuery> unfiltered = shown.stream()

@@ -8,6 +8,7 @@ import java.nio.file.Path;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 import tracegate.linux.ProcessStatus;
+import tracegate.testing.Json;
 import tracegate.testing.Outcome;
 import tracegate.testing.Scratch;
 import tracegate.testing.Tracegate;
@@ -76,6 +77,20 @@ class ScopesIT {
             Files.delete(inner);
             Files.delete(group);
         }
+    }
+
+    @Test
+    void inScopeTellsOfAnyTaskAndOfNoOtherPointer() throws IOException {
+        String probe =
+                "trace syscalls:sys_enter_getppid --collect 'in_scope(current) as own, in_scope(current->real_parent) as parent,"
+                        + " in_scope((struct task_struct *) 8) as none' --format json ";
+        assertThat(Json.lines(
+                        Tracegate.typed(probe + "-- sh -c 'sh -c true; true'").out()))
+                .extracting(hit -> hit.get("values").toString())
+                .containsExactly("{own=1, parent=0, none=0}", "{own=1, parent=1, none=0}");
+        CommandsIT.assertComplains(
+                Tracegate.typed("trace syscalls:sys_enter_getppid --if 'in_scope(pid)' -- true"),
+                "this is int, and no task");
     }
 
     @Test

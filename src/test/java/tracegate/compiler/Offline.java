@@ -9,6 +9,7 @@ import tracegate.bpf.Label;
 import tracegate.bpf.ProgramKind;
 import tracegate.bytecode.BytecodeScript;
 import tracegate.compiler.machine.Code;
+import tracegate.compiler.machine.Operand;
 import tracegate.compiler.machine.Virtual;
 import tracegate.layout.RingLayout;
 import tracegate.layout.Variable;
@@ -30,6 +31,11 @@ public final class Offline {
 
         @Override
         public void admit(Code code, Virtual ids, Supplier<Virtual> ring, Label outside, Label own) {}
+
+        @Override
+        public Virtual includes(Code code, Virtual task) {
+            return code.copy(Operand.of(1));
+        }
 
         @Override
         public boolean isRestricted() {

@@ -10,6 +10,7 @@ import java.util.List;
 import java.util.Optional;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import tracegate.export.ctf.CtfDirectory;
 import tracegate.export.ctf.CtfTrace;
 import tracegate.frames.Drops;
 import tracegate.frames.Frame;
@@ -36,7 +37,8 @@ class TraceFilesTest {
     @Test
     void babeltraceReadsValuesWallClockTimesAndDrops(@TempDir Path directory) throws IOException {
         List<Drops> drops = List.of(new Drops(13_000_000_000L, List.of(0L, 0L, 0L, 5L)));
-        try (CtfTrace trace = new CtfTrace(directory, "box", "6.1", 1_000_000_000_000L, drops)) {
+        try (CtfDirectory files = new CtfDirectory(directory, "box", "6.1", 1_000_000_000_000L, drops)) {
+            CtfTrace trace = new CtfTrace(files);
             trace.write(Hits.of(INT, "fdffffff"));
             trace.write(Hits.of(INT, "fd"));
             trace.finish();

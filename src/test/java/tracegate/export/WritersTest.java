@@ -8,6 +8,7 @@ import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -25,7 +26,7 @@ class WritersTest {
     @Test
     void textHasALineForEachHitAndEachCaller() throws IOException {
         assertThat(written(
-                        new TextLines(out, Hits.TEXT),
+                        new TextLines(out, Hits.TEXT, Optional.empty()),
                         Hits.of(INT, "fdffffff"),
                         Hits.ofStack("0100000000000000 0200000000000000")))
                 .isEqualTo("""
@@ -38,7 +39,7 @@ class WritersTest {
 
     @Test
     void aCommandNameCannotForgeALine() throws IOException {
-        assertThat(written(new TextLines(out, Hits.TEXT), named("a\n\033b")))
+        assertThat(written(new TextLines(out, Hits.TEXT, Optional.empty()), named("a\n\033b")))
                 .isEqualTo("12.000034 [003] a\\n\\x1bb/77 demo:event: x=1\n");
     }
 
@@ -65,7 +66,7 @@ class WritersTest {
                 {"time":12000034567,"cpu":3,"tid":77,"comm":"cat","event":"demo:event","values":{"x":%s}}
                 """.formatted(value);
 
-        assertThat(written(new JsonLines(out), hit, hit)).isEqualTo(line + line);
+        assertThat(written(new JsonLines(out, Optional.empty()), hit, hit)).isEqualTo(line + line);
     }
 
     @Test

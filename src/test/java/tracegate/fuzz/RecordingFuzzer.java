@@ -9,6 +9,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.zip.CRC32C;
 import tracegate.export.DatumText;
 import tracegate.export.JsonLines;
@@ -34,10 +35,12 @@ public final class RecordingFuzzer {
     public static void fuzzerTestOneInput(byte[] input) throws IOException {
         Files.write(FILE, withChecksums(input.clone()));
         try (Recording recording = Recording.open(FILE)) {
-            recording.writeTo(new JsonLines(OutputStream.nullOutputStream()));
+            recording.writeTo(new JsonLines(OutputStream.nullOutputStream(), Optional.empty()));
             recording.writeTo(new Perfetto(OutputStream.nullOutputStream(), Map.of()));
-            recording.writeTo(new TextLines(OutputStream.nullOutputStream(), DatumText.PLAIN));
-            recording.tables().forEach(table -> new TableText(DatumText.PLAIN, true).linesOf(List.of(table)));
+            recording.writeTo(new TextLines(OutputStream.nullOutputStream(), DatumText.PLAIN, Optional.empty()));
+            recording
+                    .tables()
+                    .forEach(table -> new TableText(DatumText.PLAIN, true, Optional.empty()).linesOf(List.of(table)));
             try (Session session = new Replay(recording).session(0, List.of(), EventText.fieldsOnly())) {
                 TraceFile.write(session, OutputStream.nullOutputStream());
             }

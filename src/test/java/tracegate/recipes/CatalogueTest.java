@@ -18,6 +18,7 @@ class CatalogueTest {
                     BlockRecipesIT.class,
                     FileRecipesIT.class,
                     LibraryRecipesIT.class,
+                    LttngRecipeIT.class,
                     ProcessRecipesIT.class,
                     SchedulerRecipesIT.class,
                     SocketRecipesIT.class)

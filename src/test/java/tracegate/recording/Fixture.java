@@ -61,7 +61,7 @@ public final class Fixture {
                     at.schema().event(),
                     columns,
                     at.schema().comm());
-            BlockWriter out = new BlockWriter(Files.newOutputStream(copy), "copy");
+            BlockWriter out = BlockWriter.startFile(Files.newOutputStream(copy), "copy");
             out.write(
                     BlockHeader.METADATA,
                     new Metadata(

@@ -14,6 +14,7 @@ import java.nio.file.StandardOpenOption;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Random;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -21,7 +22,9 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 import tracegate.export.JsonLines;
 import tracegate.export.Perfetto;
+import tracegate.export.ctf.CtfDirectory;
 import tracegate.export.ctf.CtfTrace;
+import tracegate.export.lttng.LttngTrace;
 import tracegate.gdb.rsp.TraceFile;
 import tracegate.gdb.session.Replay;
 import tracegate.gdb.session.SafeSource;
@@ -166,12 +169,15 @@ class RecordingTest {
     private void useFully(byte[] bytes) throws IOException {
         Path work = Files.createTempDirectory(directory, "");
         try (Recording recording = Recording.open(Files.write(work.resolve("recording"), bytes));
-                CtfTrace ctf = new CtfTrace(work, "host", "release", 0, recording.drops());
+                CtfDirectory ctf = new CtfDirectory(work, "host", "release", 0, recording.drops());
+                CtfDirectory lttng = new CtfDirectory(
+                        Files.createDirectory(work.resolve("kernel")), "host", "release", 0, recording.drops());
                 Session session = new Replay(recording).session(0, List.of(), EventText.fieldsOnly())) {
             OutputStream nowhere = OutputStream.nullOutputStream();
-            recording.writeTo(new JsonLines(nowhere));
+            recording.writeTo(new JsonLines(nowhere, Optional.empty()));
             recording.writeTo(new Perfetto(nowhere, Map.of()));
-            recording.writeTo(ctf);
+            recording.writeTo(new CtfTrace(ctf));
+            recording.writeTo(new LttngTrace(lttng, recording.threads(), recording.startTime()));
             TraceFile.write(session, nowhere);
             recording.extractFiles(work).forEach(file -> ElfLinks.remove(file.path()));
         }
@@ -188,7 +194,7 @@ class RecordingTest {
 
     private static String jsonOf(Recording recording) throws IOException {
         ByteArrayOutputStream out = new ByteArrayOutputStream();
-        recording.writeTo(new JsonLines(out));
+        recording.writeTo(new JsonLines(out, Optional.empty()));
         return out.toString(UTF_8);
     }
 }

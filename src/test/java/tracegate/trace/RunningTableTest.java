@@ -69,7 +69,9 @@ class RunningTableTest {
                 new TableSpec("demo:event", List.of(), measure, false), 10, Optional.empty(), Hits.TEXT);
         Stream.of(hits).forEach(table::add);
         ByteArrayOutputStream out = new ByteArrayOutputStream();
-        (asJson ? new TableJson(out, Hits.TEXT, false) : new PrintedTables(out, new TableText(Hits.TEXT, false)))
+        (asJson
+                        ? new TableJson(out, Hits.TEXT, false, Optional.empty())
+                        : new PrintedTables(out, new TableText(Hits.TEXT, false, Optional.empty())))
                 .write(List.of(table.take(0, 1)), true);
         return out.toString(UTF_8);
     }

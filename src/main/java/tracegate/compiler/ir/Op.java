@@ -66,6 +66,9 @@ public sealed interface Op permits Value, Op.Pure, Op.GetVariable, Op.Load, Op.S
     /** How many bits it takes as an unsigned number. */
     record BitLength(Value value) implements Pure {}
 
+    /** 1 if the task's process is in the run's scope, or 0. */
+    record InScope(Value task) implements Pure {}
+
     /** The address of these bytes, a char for each. */
     record Constants(String bytes) implements Pure {}
 
@@ -223,6 +226,7 @@ public sealed interface Op permits Value, Op.Pure, Op.GetVariable, Op.Load, Op.S
             case CopyToRecord op ->
                 new CopyToRecord(f.apply(op.offset()), op.source().map(f), f.apply(op.count()), op.isString());
             case BitLength op -> new BitLength(f.apply(op.value()));
+            case InScope op -> new InScope(f.apply(op.task()));
             case Keyed op ->
                 new Keyed(
                         op.layout(),

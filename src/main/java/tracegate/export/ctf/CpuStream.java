@@ -52,6 +52,11 @@ final class CpuStream {
         }
     }
 
+    void extendTo(long time) throws IOException {
+        end = Math.max(end, time);
+        endPacket();
+    }
+
     void finish() throws IOException {
         if (events.size() > 0) {
             endPacket();

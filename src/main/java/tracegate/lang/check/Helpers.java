@@ -56,6 +56,7 @@ final class Helpers {
                 "path",
                 1,
                 (the, all) -> Paths.of(the.checker.check(all.get(0)), all.get(0).span()));
+        add("in_scope", 1, (the, all) -> the.inScope(all.get(0)));
         add("per_cpu", 2, (the, all) -> the.perCpu(all.get(0), the.termOf(all.get(1))));
         List.of("ntohs", "htons").forEach(name -> add(name, 1, (the, all) -> the.swapped(U16, the.termOf(all.get(0)))));
         List.of("ntohl", "htonl")
@@ -135,6 +136,15 @@ final class Helpers {
         return new Scalar(
                 Type.INT,
                 strings.compare(checker.argument(arguments.get(0)), checker.argument(arguments.get(1)), most));
+    }
+
+    private Scalar inScope(Syntax argument) {
+        Scalar task = checker.valueOf(argument);
+        if (!task.type().name().equals("struct task_struct *")) {
+            throw argument.span()
+                    .error("this is " + task.type().name() + ", and no task", "give a struct task_struct *");
+        }
+        return new Scalar(Type.INT, new Term.InScope(task.term()));
     }
 
     private Term termOf(Syntax argument) {

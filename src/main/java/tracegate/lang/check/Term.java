@@ -85,6 +85,9 @@ public sealed interface Term {
 
     record BitLength(Term value) implements Term {}
 
+    /** As {@link Op.InScope}. */
+    record InScope(Term task) implements Term {}
+
     /** The value or, if that meets a bad address, the fallback. */
     record Otherwise(Term value, Term fallback) implements Term {}
 
@@ -172,6 +175,7 @@ public sealed interface Term {
                                     .toList();
                         case Count term -> List.of(term.entry(), term.amount());
                         case BitLength term -> List.of(term.value());
+                        case InScope term -> List.of(term.task());
                         case Otherwise term -> List.of(term.value(), term.fallback());
                         case BuiltPath term -> List.of(term.ticket(), term.mount(), term.dentry());
                         case Keep term -> List.of(term.value());

@@ -89,6 +89,7 @@ final class Lowering {
                 builder.emit(new Op.Count(valueOf(count.entry()), valueOf(count.amount()), count.isSigned()));
                 yield Value.of(0);
             }
+            case Term.InScope(Term task) -> builder.emit(new Op.InScope(valueOf(task)));
             case Term.BitLength(Term value) -> builder.emit(new Op.BitLength(valueOf(value)));
             case Term.Otherwise guarded -> guard(guarded);
             case Term.Note(ControlLayout.Counter counter) -> {

@@ -1,7 +1,5 @@
 package tracegate.probe.scope;
 
-import java.io.IOException;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.function.Supplier;
@@ -12,7 +10,6 @@ import tracegate.bpf.Callee;
 import tracegate.bpf.Label;
 import tracegate.bpf.ProgramKind;
 import tracegate.bpf.Relation;
-import tracegate.bpf.Width;
 import tracegate.compiler.HookContext;
 import tracegate.compiler.Tasks;
 import tracegate.compiler.machine.Code;
@@ -20,7 +17,6 @@ import tracegate.compiler.machine.Operand;
 import tracegate.compiler.machine.Virtual;
 import tracegate.layout.RingLayout;
 import tracegate.linux.ChildProcess;
-import tracegate.linux.Descriptor;
 import tracegate.linux.ProcessStatus;
 import tracegate.probe.hook.Hook;
 import tracegate.probe.host.Host;
@@ -30,15 +26,12 @@ import tracegate.x86.SystemCall;
 
 /** A {@link Scope} as a test inside the kernel. It outlives runs, so that it sees every process that is started. */
 public final class TaskFilter implements AutoCloseable {
-    private static final String CGROUP_MAP = "cgroup";
-    private static final int MAX_CGROUP_DEPTH = 32;
-
     private final Host host;
     private final Scope scope;
     private final TaskIds ids;
     private final TaskTable table;
     private final int self = ProcessStatus.self().process();
-    private @Nullable BpfMap cgroup;
+    private @Nullable CgroupFilter cgroup;
 
     private TaskFilter(Host host, Scope scope) {
         this.host = host;
@@ -63,7 +56,7 @@ public final class TaskFilter implements AutoCloseable {
         table.set(self, TaskTable.OWN);
         switch (scope) {
             case Scope.Everything _ -> {}
-            case Scope.Cgroup(Path directory) -> cgroup = cgroupMap(directory);
+            case Scope.Cgroup(Path directory) -> cgroup = CgroupFilter.open(directory);
             case Scope.Children _ -> table.followForks(ids);
             case Scope.Processes(List<Integer> pids) -> {
                 table.followForks(ids);
@@ -117,7 +110,7 @@ public final class TaskFilter implements AutoCloseable {
     }
 
     public List<BpfMap> maps() {
-        return cgroup == null ? List.of(table.map()) : List.of(table.map(), cgroup);
+        return cgroup == null ? List.of(table.map()) : List.of(table.map(), cgroup.map());
     }
 
     /** The test for one hook. A context switch is kept even when it is away from the tracer. */
@@ -130,16 +123,25 @@ public final class TaskFilter implements AutoCloseable {
 
             @Override
             public void admit(Code code, Virtual current, Supplier<Virtual> ring, Label outside, Label own) {
-                if (isScoped
-                        && scope instanceof Scope.Cgroup(Path directory)
-                        && hook.context().setting() == HookContext.Setting.PROCESS) {
-                    restrictByAncestors(code, directory, outside);
+                if (isScoped && cgroup != null && hook.context().setting() == HookContext.Setting.PROCESS) {
+                    cgroup.restrictByAncestors(code, outside);
                 } else if (isScoped) {
                     restrict(code, () -> current, outside);
                 }
                 if (excludesOwn() && !hook.isContextSwitch()) {
                     leaveOutOwn(code, current, ring, own, hook.kind());
                 }
+            }
+
+            @Override
+            public Virtual includes(Code code, Virtual task) {
+                if (cgroup != null) {
+                    return cgroup.includes(code, task, host);
+                }
+                if (scope instanceof Scope.Everything) {
+                    return code.copy(Operand.of(1));
+                }
+                return TaskTable.isTraced(code, ids.processOf(code, task));
             }
 
             @Override
@@ -160,11 +162,7 @@ public final class TaskFilter implements AutoCloseable {
 
     private void restrict(Code code, Supplier<Virtual> current, Label outside) {
         if (cgroup != null) {
-            code.jumpIf(
-                    Relation.NE,
-                    code.call(Callee.Helper.CURRENT_TASK_UNDER_CGROUP, code.map(CGROUP_MAP), Operand.of(0)),
-                    1,
-                    outside);
+            cgroup.restrict(code, outside);
         } else if (scope instanceof Scope.Children) {
             Virtual flags = TaskTable.flagsOf(code, current.get());
             Label admitted = new Label();
@@ -177,26 +175,6 @@ public final class TaskFilter implements AutoCloseable {
         } else if (!excludesOwn()) {
             Virtual flags = TaskTable.flagsOf(code, current.get());
             code.alu(AluOp.AND, flags, TaskTable.TRACED).jumpIf(Relation.EQ, flags, 0, outside);
-        }
-    }
-
-    /** A program that may wait for a page is allowed no map of cgroups. A cgroup's id is its folder's inode number. */
-    private static void restrictByAncestors(Code code, Path cgroup, Label outside) {
-        Virtual wanted = code.copy(Operand.of(inodeOf(cgroup)));
-        Virtual level = code.copy(Operand.of(0));
-        Label next = new Label();
-        code.bind(next).jumpIf(Relation.GE, level, MAX_CGROUP_DEPTH, outside);
-        Virtual ancestor = code.call(Callee.Helper.GET_CURRENT_ANCESTOR_CGROUP_ID, level);
-        code.alu(AluOp.ADD, level, 1)
-                .jumpIf(Relation.EQ, ancestor, 0, outside)
-                .jumpIf(Relation.NE, Width.W64, ancestor, wanted, next);
-    }
-
-    private static long inodeOf(Path cgroup) {
-        try {
-            return (long) Files.getAttribute(cgroup, "unix:ino");
-        } catch (IOException e) {
-            throw Failure.of("cannot examine " + cgroup, e, "give a cgroup that exists");
         }
     }
 
@@ -238,17 +216,6 @@ public final class TaskFilter implements AutoCloseable {
                 .orElseThrow(() ->
                         new Failure("--pid " + pid + ": there is no such process", "give the id of a running process"))
                 .process();
-    }
-
-    private static BpfMap cgroupMap(Path directory) {
-        if (!Files.exists(directory.resolve("cgroup.controllers"))) {
-            throw new Failure(
-                    "--cgroup " + directory + ": this is not a cgroup v2 directory",
-                    "give a directory under the cgroup2 mount, such as /sys/fs/cgroup/system.slice");
-        }
-        try (Descriptor descriptor = Descriptor.openForReading(directory)) {
-            return BpfMap.ofCgroup(CGROUP_MAP, descriptor);
-        }
     }
 
     @Override

@@ -47,9 +47,15 @@ public final class TaskIds {
             return code.call(Helper.GET_CURRENT_PID_TGID);
         }
         Virtual task = code.call(Helper.GET_CURRENT_TASK);
-        Virtual ids = threadOf(code, code.readKernel(task, host.offsetOf("task_struct", "group_leader"), 8));
+        Virtual ids = processOf(code, task);
         code.alu(AluOp.LSH, ids, Integer.SIZE).alu(AluOp.OR, ids, threadOf(code, task));
         return ids;
+    }
+
+    Virtual processOf(Code code, Virtual task) {
+        return namespace == null
+                ? code.readKernel(task, host.offsetOf("task_struct", "tgid"), 4)
+                : threadOf(code, code.readKernel(task, host.offsetOf("task_struct", "group_leader"), 8));
     }
 
     Virtual threadOf(Code code, Virtual task) {

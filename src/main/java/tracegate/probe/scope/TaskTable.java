@@ -52,6 +52,15 @@ final class TaskTable implements AutoCloseable {
         return code.load(1, entry(code, process), 0);
     }
 
+    /** Emits code for 1 if the process is traced or about to be, and 0 if not. */
+    static Virtual isTraced(Code code, Virtual process) {
+        Virtual flags = code.load(1, entry(code, process), 0);
+        Label known = new Label();
+        code.alu(AluOp.AND, flags, TRACED | STARTING).jumpIf(Relation.EQ, flags, 0, known);
+        code.move(flags, Operand.of(1)).bind(known);
+        return flags;
+    }
+
     /**
      * From now on, gives each new process its flags before it first runs. That makes descendants part of the scope even
      * when they lose their parent, and takes a reused id out of it.

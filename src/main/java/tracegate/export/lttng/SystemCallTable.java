@@ -1,0 +1,75 @@
+package tracegate.export.lttng;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
+
+import java.io.IOException;
+import java.io.InputStream;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import tracegate.support.Bits;
+import tracegate.support.Failure;
+import tracegate.values.CType;
+import tracegate.values.Datum;
+
+/** The names that the kernel, and so LTTng, gives the system calls and their arguments. */
+final class SystemCallTable {
+    private static final String FILE = "system-calls.txt";
+
+    record Call(String name, List<Argument> arguments) {}
+
+    /** {@code type} is empty for a pointer. */
+    record Argument(String name, Optional<CType.Int> type, boolean isNeeded) {
+        Datum valueIn(long register) {
+            return type.<Datum>map(integer ->
+                            new Datum.Int(Bits.extend(register, integer.size() * Byte.SIZE, integer.signed()), integer))
+                    .orElseGet(() -> new Datum.Pointer(register));
+        }
+    }
+
+    private final Map<Long, Call> byNumber = new HashMap<>();
+    private final Map<String, Call> byName = new HashMap<>();
+
+    static SystemCallTable read() {
+        try (InputStream in = requireNonNull(SystemCallTable.class.getResourceAsStream(FILE))) {
+            SystemCallTable table = new SystemCallTable();
+            new String(in.readAllBytes(), UTF_8)
+                    .lines()
+                    .filter(line -> !line.startsWith("#"))
+                    .forEach(line -> table.add(List.of(line.split(" ", -1))));
+            return table;
+        } catch (IOException e) {
+            throw Failure.of("cannot read " + FILE + " in Tracegate's jar", e, "install it again");
+        }
+    }
+
+    Optional<Call> numbered(long number) {
+        return Optional.ofNullable(byNumber.get(number));
+    }
+
+    Optional<Call> named(String name) {
+        return Optional.ofNullable(byName.get(name));
+    }
+
+    private void add(List<String> words) {
+        Call call = new Call(
+                words.get(1),
+                words.stream().skip(2).map(SystemCallTable::argument).toList());
+        byNumber.put(Long.valueOf(words.getFirst()), call);
+        byName.put(call.name(), call);
+    }
+
+    /** Such as "fd:u32!". */
+    private static Argument argument(String word) {
+        String type = word.substring(word.indexOf(':') + 1).replace("!", "");
+        return new Argument(
+                word.substring(0, word.indexOf(':')),
+                type.equals("pointer")
+                        ? Optional.empty()
+                        : Optional.of(
+                                new CType.Int(Integer.parseInt(type.substring(1)) / Byte.SIZE, type.startsWith("s"))),
+                word.endsWith("!"));
+    }
+}
