@@ -4,6 +4,7 @@
 readonly OPTIONS_HELP='  --kernel KERNEL       6.1 (the default), 6.12, 7, rt or 5.10
   --append ARGUMENTS    more kernel arguments, such as nokaslr, preempt=full or lockdown=integrity
   --cpus N              the number of CPUs (2)
+  --processor MODEL     a CPU model of QEMU (max)
   --memory SIZE         the memory (3G)
   --take-turns          run the CPUs in turn: slower, but safe for patching code that another CPU is running
   --icount              one CPU, on which rdtsc counts instructions
@@ -18,6 +19,7 @@ readonly OPTIONS_HELP='  --kernel KERNEL       6.1 (the default), 6.12, 7, rt or
 version=6.1
 kernel_arguments=
 cpus=
+processor=max
 memory=3G
 threading=multi
 icount=
@@ -47,6 +49,7 @@ parse_options() {
             --kernel) version=${2-} ;;
             --append) kernel_arguments+=" ${2-}" ;;
             --cpus) cpus=${2-} && require_number "$1" "$cpus" ;;
+            --processor) processor=${2-} ;;
             --memory) memory=${2-} ;;
             --copy | --program) contents+=("$1" "${2-}") ;;
             --module) modules+=("${2-}") ;;

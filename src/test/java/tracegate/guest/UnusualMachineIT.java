@@ -18,7 +18,7 @@ import tracegate.testing.Rounds;
 import tracegate.testing.Scratch;
 import tracegate.testing.Transcript;
 
-/** A machine with many CPUs that are not there, and processes on overlayfs, where hardware breakpoints work. */
+/** A machine with many CPUs that are not there, one that has no AVX, and processes on overlayfs, where hardware breakpoints work. */
 @Tag("guest")
 class UnusualMachineIT {
     private static final Path HAZARDS = Scratch.compile("hazards.c", "hazards", "-g", "-O2", "-pthread");
@@ -37,7 +37,7 @@ class UnusualMachineIT {
 
     @BeforeAll
     static void boot() {
-        lab = Calls.into(new Lab("6.1", "possible_cpus=240 maxcpus=1"));
+        lab = Calls.into(new Lab("6.1", "possible_cpus=240 maxcpus=1", "--processor", "qemu64"));
         lab.guest().put(HAZARDS, "/tmp/lower/hazards");
     }
 

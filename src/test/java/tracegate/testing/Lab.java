@@ -7,6 +7,7 @@ import java.time.Duration;
 import java.util.Arrays;
 import java.util.HashMap;
 import java.util.Map;
+import java.util.stream.Stream;
 
 /** A guest with the test module loaded, KASLR on and full preemption, and GDBs on it. Tests share one for each kernel. */
 public final class Lab implements AutoCloseable {
@@ -16,11 +17,10 @@ public final class Lab implements AutoCloseable {
     private final Map<String, LiveGdb> gdbs = new HashMap<>();
 
     /** The CPUs take turns, because QEMU can hang when one patches code that the other is running. */
-    public Lab(String kernel, String kernelArguments) {
+    public Lab(String kernel, String kernelArguments, String... bootOptions) {
         String testClasses =
                 Lab.class.getProtectionDomain().getCodeSource().getLocation().getPath();
-        guest = Guest.boot(
-                kernel,
+        Stream<String> usual = Stream.of(
                 "--take-turns",
                 "--append",
                 kernelArguments,
@@ -28,11 +28,13 @@ public final class Lab implements AutoCloseable {
                 "perf",
                 "--copy",
                 testClasses + ":/opt/test-classes");
+        guest = Guest.boot(kernel, Stream.concat(usual, Stream.of(bootOptions)).toArray(String[]::new));
         shell("insmod /debug/tracegate_test.ko");
     }
 
+    /** QEMU keeps its translations of a program that comes back at the same address, which saves a fifth of each start. */
     public static synchronized Lab on(String kernel) {
-        return BY_KERNEL.computeIfAbsent(kernel, _ -> new Lab(kernel, "preempt=full no_hash_pointers"));
+        return BY_KERNEL.computeIfAbsent(kernel, _ -> new Lab(kernel, "preempt=full no_hash_pointers norandmaps"));
     }
 
     /** A shell command that runs subjects of the test module, each given as "NAME COUNT". */
