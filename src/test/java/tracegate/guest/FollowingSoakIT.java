@@ -56,10 +56,10 @@ class FollowingSoakIT {
     @Test
     void theKernelStaysWellAndNothingIsLeft() {
         try (Lab lab = new Lab(kernel, "preempt=full")) {
+            LiveGdb gdb = lab.inside("");
             Guest.Result start = lab.guest().run(START, PATIENCE);
             assertThat(start.status()).as(start.err()).isZero();
-            LiveGdb gdb = lab.inside("");
-            assertThat(lab.start(gdb, STEPPING).text()).contains("Trace is running");
+            assertThat(gdb.run(STEPPING + "tstart\ntstatus", PATIENCE).text()).contains("Trace is running");
 
             Instant end = Instant.now().plus(LENGTH);
             do {
@@ -71,7 +71,7 @@ class FollowingSoakIT {
                     .run(
                             "until grep -q tcp_sendmsg_locked /tmp/trails && grep -q tcp_v4_rcv /tmp/trails; do sleep 5; done",
                             PATIENCE);
-            Transcript stepped = gdb.run("monitor stats");
+            Transcript stepped = gdb.run("monitor stats", PATIENCE);
             System.out.printf(
                     "%s%s%s",
                     lab.shell("cat /tmp/said; wc -l /tmp/trails"),
@@ -86,11 +86,19 @@ class FollowingSoakIT {
             assertThat(lab.shell("wc -l < /sys/kernel/debug/kprobes/list").strip())
                     .hasSizeGreaterThan(2);
 
-            // The kernel takes the probes out one by one, and frees programs a grace period later.
+            // The kernel takes the probes out one by one, which on a real-time kernel takes a grace period each.
             System.out.print(lab.guest().run("""
                     killall -9 java
+                    left() {
+                        { grep -h 'bpf_prog_.*_tg_\\|tracegate/' /proc/kallsyms /sys/kernel/tracing/kprobe_events
+                          cat /sys/kernel/debug/kprobes/list; } | grep -c .
+                    }
                     seconds=0
-                    while grep -qs 'bpf_prog_.*_tg_\\|tracegate/' /proc/kallsyms /sys/kernel/tracing/kprobe_events && [ $((seconds += 1)) -lt 400 ]; do sleep 1; done
+                    while now=$(left); do
+                        [ "$now" = "$before" ] || { before=$now; progress=$seconds; }
+                        [ $((seconds - progress)) -lt 200 ] || break
+                        sleep 5; seconds=$((seconds + 5))
+                    done
                     echo "gone after $seconds s"
                     """, PATIENCE).out());
 

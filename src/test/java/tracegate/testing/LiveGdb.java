@@ -34,6 +34,10 @@ public final class LiveGdb {
 
     /** Types the commands, and gives what GDB has printed by the time it is through. An error ends only its command. */
     public Transcript run(String commands) {
+        return run(commands, PATIENCE);
+    }
+
+    public Transcript run(String commands, Duration patience) {
         StringWriter text = new StringWriter();
         CompletableFuture<Boolean> reading = CompletableFuture.supplyAsync(
                 () -> readToMark(text), task -> Thread.ofPlatform().daemon().start(task));
@@ -43,7 +47,7 @@ public final class LiveGdb {
         } catch (IOException e) {
             throw new AssertionError("GDB has gone, after:\n" + text, e);
         }
-        assertThat(reading.completeOnTimeout(false, PATIENCE.toSeconds(), TimeUnit.SECONDS)
+        assertThat(reading.completeOnTimeout(false, patience.toSeconds(), TimeUnit.SECONDS)
                         .join())
                 .as("GDB finishes:%n%s%nso far:%n%s", commands, text)
                 .isTrue();
