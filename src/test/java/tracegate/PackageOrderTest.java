@@ -41,6 +41,7 @@ class PackageOrderTest {
                     "dwarf",
                     "btf",
                     "types",
+                    "debuginfo",
                     "elf",
                     "bpf",
                     "linux",

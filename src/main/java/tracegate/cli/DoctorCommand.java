@@ -10,7 +10,11 @@ import tracegate.probe.host.Prerequisites;
 import tracegate.support.Failure;
 import tracegate.support.Text;
 
-@Command(name = "doctor", description = "Show what this kernel allows, and the remedy for what it does not.")
+@Command(
+        name = "doctor",
+        description = "Show what this kernel allows, and the remedy for what it does not.",
+        footerHeading = Main.EXAMPLES,
+        footer = {"  tracegate doctor"})
 final class DoctorCommand implements Callable<Integer> {
     @Override
     public Integer call() {

@@ -19,7 +19,9 @@ import tracegate.trace.TraceSpec;
         name = "explain",
         description = "Show the IR, eBPF and hook of trace's probes. Nothing is attached.",
         customSynopsis = "tracegate explain WHERE [OPTION]... [WHERE [OPTION]...]...",
-        sortOptions = false)
+        sortOptions = false,
+        footerHeading = Main.EXAMPLES,
+        footer = {"  tracegate explain sched:sched_switch --if 'next_prio < 100' --children"})
 final class ExplainCommand implements Runnable {
     @Mixin
     ProbeOptions probeOptions = new ProbeOptions();
@@ -45,7 +47,7 @@ final class ExplainCommand implements Runnable {
             throw new Misuse(new Failure("explain starts no command", "write --children in its place"));
         }
         TraceSpec trace = probeOptions.spec(typed, recording != null);
-        try (LiveTarget target = new LiveTarget(options.choice(), false)) {
+        try (LiveTarget target = new LiveTarget(options.choice(), LiveTarget.User.ONE_LINER)) {
             new Explanation(target).print(trace.compile(target, Messages::note).plan());
         }
     }

@@ -31,7 +31,15 @@ import tracegate.support.Messages;
 import tracegate.support.Output;
 import tracegate.support.TemporaryDirectory;
 
-@Command(name = "export", description = "Convert a recording for another tool.", sortOptions = false)
+@Command(
+        name = "export",
+        description = "Convert a recording for another tool.",
+        sortOptions = false,
+        footerHeading = Main.EXAMPLES,
+        footer = {
+            "  tracegate export run.tg --to lttng -o run.lttng",
+            "  tracegate export run.tg --to json --time wall -o -"
+        })
 final class ExportCommand implements Runnable {
     enum Format {
         CTF,

@@ -5,6 +5,8 @@ import static java.util.Objects.requireNonNull;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.Callable;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -18,10 +20,20 @@ import tracegate.gdb.launch.GdbLauncher;
 import tracegate.gdb.launch.GdbProgram;
 import tracegate.gdb.launch.GdbScripts;
 import tracegate.gdb.launch.SudoStub;
+import tracegate.kernel.DebugFileSearch;
 import tracegate.probe.scope.Scope;
+import tracegate.run.DebugFiles;
 import tracegate.support.Failure;
 
-@Command(name = "gdb", description = "Start GDB, connected to the running kernel and with its symbols loaded.")
+@Command(
+        name = "gdb",
+        description = "Start GDB, connected to the running kernel and with its symbols loaded.",
+        footerHeading = Main.EXAMPLES,
+        footer = {
+            "  tracegate gdb --children",
+            "  tracegate gdb --vmlinux vmlinux -- -x script.gdb",
+            "  tracegate gdb --replay run.tg"
+        })
 final class GdbCommand implements Callable<Integer> {
     @Mixin
     TargetOptions options = new TargetOptions();
@@ -45,7 +57,12 @@ final class GdbCommand implements Callable<Integer> {
     @Override
     public Integer call() throws InterruptedException {
         try (GdbScripts scripts = new GdbScripts()) {
-            return launch(new GdbLauncher(GdbProgram.find(), scripts.readable(gdbArguments)));
+            // A replay's precautions turn it off again.
+            List<String> fetching = options.symbols.fetches ? List.of("-iex", "set debuginfod enabled on") : List.of();
+            return launch(new GdbLauncher(
+                    GdbProgram.find(),
+                    Stream.concat(fetching.stream(), scripts.readable(gdbArguments).stream())
+                            .toList()));
         }
     }
 
@@ -59,15 +76,28 @@ final class GdbCommand implements Callable<Integer> {
             return launcher.replay(replay, options.symbols.files(), trustFormats);
         }
         return SudoStub.isCalledFor()
-                ? launcher.underSudo(givenOptions()).orElse(Main.FAILED)
+                ? launcher.underSudo(Stream.concat(givenOptions(), foundFiles()).toList())
+                        .orElse(Main.FAILED)
                 : launcher.live(options.choice());
     }
 
-    private List<String> givenOptions() {
+    /** They are fetched and unpacked without root, into a cache that GDB can read. */
+    private Stream<String> foundFiles() {
+        DebugFiles given = options.symbols.files();
+        DebugFileSearch search = DebugFileSearch.running(given.servers());
+        Optional<Path> vmlinux = given.vmlinux()
+                .or(() -> options.symbols.fetches && !options.user ? search.vmlinux() : Optional.empty());
+        return Stream.concat(
+                vmlinux.stream().map(file -> "--vmlinux=" + file),
+                given.modules().stream().map(typed -> "--module=" + search.namedModule(typed)));
+    }
+
+    private Stream<String> givenOptions() {
         return requireNonNull(spec).commandLine().getParseResult().matchedOptionsSet().stream()
+                .filter(option ->
+                        !Set.of("--vmlinux", "--module", "--debuginfod").contains(option.longestName()))
                 .flatMap(option -> option.arity().max() == 0
                         ? Stream.of(option.longestName())
-                        : option.originalStringValues().stream().map(value -> option.longestName() + "=" + value))
-                .toList();
+                        : option.originalStringValues().stream().map(value -> option.longestName() + "=" + value));
     }
 }

@@ -10,6 +10,7 @@ import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
+import tracegate.debuginfo.DebugServers;
 import tracegate.elf.Symbol;
 import tracegate.kernel.Argument;
 import tracegate.kernel.Event;
@@ -28,7 +29,16 @@ import tracegate.support.Messages;
 import tracegate.support.Text;
 import tracegate.types.TypeListing;
 
-@Command(name = "list", description = "List the events and functions that can be traced.")
+@Command(
+        name = "list",
+        description = "List the events and functions that can be traced.",
+        footerHeading = Main.EXAMPLES,
+        footer = {
+            "  tracegate list 'sched:*'",
+            "  tracegate list -v sched:sched_switch",
+            "  tracegate list '/usr/bin/bash:rl_*'",
+            "  tracegate list --type 'struct file'"
+        })
 final class ListCommand implements Runnable {
     @Parameters(
             paramLabel = "GLOB",
@@ -66,7 +76,8 @@ final class ListCommand implements Runnable {
 
     private void describeMatches(Host host, StringBuilder text) {
         String wanted = pattern.replaceFirst("%return$", "");
-        Optional<FileCode> file = FileCode.named(wanted, host, new Scope.Everything(), Messages::note);
+        Optional<FileCode> file =
+                FileCode.named(wanted, host, new Scope.Everything(), DebugServers.NONE, Messages::note);
         if (file.isPresent()) {
             String prefix = wanted.substring(0, wanted.lastIndexOf(file.get().rest()));
             file.get()

@@ -16,12 +16,20 @@ import tracegate.support.Messages;
 /** The entry point, and the one place where a failure becomes a message and an exit status. */
 @Command(
         name = "tracegate",
-        description = "Conditional tracepoints in a running Linux kernel, from stock GDB.",
+        description = "Conditional tracepoints in a running Linux kernel, as one-liners or from stock GDB.",
+        usageHelpWidth = 100,
+        footerHeading = Main.EXAMPLES,
+        footer = {
+            "  tracegate trace syscalls:sys_enter_openat -- cat /etc/hostname",
+            "  tracegate run execs",
+            "  tracegate trace --help"
+        },
         mixinStandardHelpOptions = true,
         scope = ScopeType.INHERIT,
         versionProvider = Main.Version.class,
         synopsisSubcommandLabel = "COMMAND")
 public final class Main {
+    static final String EXAMPLES = "%nExamples:%n";
     static final int FAILED = 1;
 
     private static final int BAD_USAGE = 2;
@@ -58,6 +66,7 @@ public final class Main {
         commands.put("export", ExportCommand.class);
         commands.put("explain", ExplainCommand.class);
         commands.put("doctor", DoctorCommand.class);
+        commands.put("completion", CompletionCommand.class);
         if (commands.containsKey(wanted)) {
             commands.keySet().retainAll(Set.of(wanted));
         }

@@ -1,19 +1,21 @@
 package tracegate.cli;
 
-import java.util.List;
-import picocli.AutoComplete;
+import java.util.stream.Stream;
 import picocli.CommandLine;
 import picocli.CommandLine.Model.ArgSpec;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Model.OptionSpec;
 
-/** Prints the man page ("man") or the bash completion ("bash") for packaging, from the commands' own descriptions. */
+/** Prints the man page for packaging, from the commands' own descriptions. */
 public final class Manual {
     private static final String CLOSING = """
             .SH ENVIRONMENT
             .TP
             .B TRACEGATE_GDB
             The GDB to run, in place of the one on the PATH.
+            .TP
+            .B DEBUGINFOD_URLS
+            The servers that --debuginfod asks.
             .TP
             .B XDG_CACHE_HOME
             Where generated symbols are kept, in place of ~/.cache.
@@ -25,9 +27,7 @@ public final class Manual {
     private Manual() {}
 
     public static void main(String[] arguments) {
-        CommandLine all = Main.commandLine("");
-        System.out.print(
-                List.of(arguments).equals(List.of("bash")) ? AutoComplete.bash("tracegate", all) : manPage(all));
+        System.out.print(manPage(Main.commandLine("")));
     }
 
     private static String manPage(CommandLine all) {
@@ -40,10 +40,15 @@ public final class Manual {
                     .append(name)
                     .append('\n')
                     .append(text(spec.usageMessage().description()));
-            spec.positionalParameters().forEach(parameter -> entry(page, parameter.paramLabel(), parameter));
+            spec.positionalParameters().stream()
+                    .filter(parameter -> !parameter.hidden())
+                    .forEach(parameter -> entry(page, parameter.paramLabel(), parameter));
             spec.options().stream()
                     .filter(option -> !option.hidden() && !option.usageHelp() && !option.versionHelp())
                     .forEach(option -> entry(page, title(option), option));
+            page.append(".PP\n.nf\n");
+            Stream.of(spec.usageMessage().footer()).forEach(example -> page.append(text(example.replace("%%", "%"))));
+            page.append(".fi\n");
         });
         return page + CLOSING;
     }
@@ -53,10 +58,16 @@ public final class Manual {
     }
 
     private static void entry(StringBuilder page, String title, ArgSpec argument) {
-        page.append(".TP\n.B ").append(text(title)).append(text(argument.description()));
+        page.append(".TP\n.B ")
+                .append(text(title))
+                .append(text(String.join(" ", argument.description()).replace("%%", "%")));
     }
 
     private static String text(String... lines) {
-        return "\\&" + String.join(" ", lines).replace("\\", "\\e").replace("-", "\\-") + "\n";
+        return "\\&"
+                + String.join(" ", lines)
+                        .replace("\\", "\\e")
+                        .replace("-", "\\-")
+                        .replace("'", "\\(aq") + "\n";
     }
 }

@@ -21,7 +21,13 @@ import tracegate.trace.Recipes;
 @Command(
         name = "run",
         description = "Run a ready-made trace. With no name, list them.",
-        customSynopsis = "tracegate run [--show] [RECIPE|FILE] [trace's options] [-- COMMAND...]")
+        customSynopsis = "tracegate run [--show] [RECIPE|FILE] [trace's options] [-- COMMAND...]",
+        footerHeading = Main.EXAMPLES,
+        footer = {
+            "  tracegate run opens --if 'filename ~ \"/etc/*\"' -- ls",
+            "  tracegate run block-latency --every 1s",
+            "  tracegate run --show execs"
+        })
 final class RunCommand implements Callable<Integer> {
     @Parameters(
             index = "0",

@@ -8,7 +8,11 @@ import picocli.CommandLine.Option;
 import tracegate.gdb.launch.StubServer;
 import tracegate.gdb.launch.SudoProtocol;
 
-@Command(name = "serve", description = "The bare stub, for 'target remote | tracegate serve'.")
+@Command(
+        name = "serve",
+        description = "The bare stub, for 'target remote | tracegate serve'.",
+        footerHeading = Main.EXAMPLES,
+        footer = {"  tracegate serve --socket /run/tracegate.sock --pid 4242"})
 final class ServeCommand implements Runnable {
     @Mixin
     TargetOptions options = new TargetOptions();

@@ -6,9 +6,10 @@ import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
+import tracegate.debuginfo.DebugServers;
 import tracegate.run.DebugFiles;
 
-/** The kernel's part of SYMBOLS on the command line. */
+/** Where DWARF is, as it is said on the command line. */
 final class SymbolOptions {
     @Option(
             names = "--vmlinux",
@@ -17,12 +18,22 @@ final class SymbolOptions {
     @Nullable
     Path vmlinux;
 
-    @Option(names = "--module", paramLabel = "FILE.ko", description = "A loaded module's file with DWARF. Repeatable.")
+    @Option(
+            names = "--module",
+            paramLabel = "FILE|NAME",
+            description =
+                    "A loaded module's file with DWARF; or its name, to have GDB given the file that is found. Repeatable.")
     List<Path> modules = new ArrayList<>();
+
+    @Option(
+            names = "--debuginfod",
+            description = "Fetch missing debug files and sources from the servers in DEBUGINFOD_URLS.")
+    boolean fetches;
 
     DebugFiles files() {
         return new DebugFiles(
                 Optional.ofNullable(vmlinux).map(Path::toAbsolutePath),
-                modules.stream().map(Path::toAbsolutePath).toList());
+                List.copyOf(modules),
+                fetches ? DebugServers.fromEnvironment() : DebugServers.NONE);
     }
 }

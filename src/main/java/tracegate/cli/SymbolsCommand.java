@@ -13,7 +13,11 @@ import tracegate.support.Failure;
 import tracegate.support.Output;
 import tracegate.symfile.SymbolFile;
 
-@Command(name = "symbols", description = "Write the generated symbol file, for a GDB elsewhere.")
+@Command(
+        name = "symbols",
+        description = "Write the generated symbol file, for a GDB elsewhere.",
+        footerHeading = Main.EXAMPLES,
+        footer = {"  tracegate symbols -o kernel.elf"})
 final class SymbolsCommand implements Runnable {
     @Option(
             names = {"-o", "--output"},

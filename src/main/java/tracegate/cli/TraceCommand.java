@@ -29,7 +29,15 @@ import tracegate.trace.TracedCommand;
             "After --, a command is started, and only it is traced."
         },
         customSynopsis = "tracegate trace WHERE [OPTION]... [WHERE [OPTION]...]... [-- COMMAND...]",
-        sortOptions = false)
+        sortOptions = false,
+        footerHeading = Main.EXAMPLES,
+        footer = {
+            "  tracegate trace syscalls:sys_exit_openat --if 'ret < 0' --collect 'filename, errno(ret)' -- ls",
+            "  tracegate trace tcp_sendmsg --if 'size > 4096' --collect 'size, $bt' --count 10",
+            "  tracegate trace vfs_read%%return --by comm --hist elapsed --for 5s",
+            "  tracegate trace path_mount%%return --if 'ret == -EINVAL' --lines",
+            "  tracegate trace sched:sched_switch oom:mark_victim --stop -o before.tg --keep 64M"
+        })
 final class TraceCommand implements Callable<Integer> {
     @Mixin
     ProbeOptions probeOptions = new ProbeOptions();
@@ -65,7 +73,7 @@ final class TraceCommand implements Callable<Integer> {
         }
         TraceSpec trace = probeOptions.spec(typed, destination.recording().isPresent());
         command.stream().findFirst().ifPresent(TracedCommand::requireProgram);
-        try (LiveTarget target = new LiveTarget(options.choice(scope(command)), false)) {
+        try (LiveTarget target = new LiveTarget(options.choice(scope(command)), LiveTarget.User.ONE_LINER)) {
             CompiledTrace compiled = explained(() -> trace.compile(target, Messages::note));
             return Interruption.guard(interrupted ->
                     explained(() -> new OneLiner(compiled, destination, command, target).run(interrupted)));

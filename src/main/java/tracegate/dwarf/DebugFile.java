@@ -11,6 +11,7 @@ import java.util.Optional;
 import java.util.function.ToLongFunction;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import tracegate.debuginfo.DebugServers;
 import tracegate.elf.ElfFile;
 import tracegate.linux.LibDw;
 import tracegate.support.Failure;
@@ -31,10 +32,12 @@ public final class DebugFile {
     private final ElfFile elf;
     private final long dwarf;
     private final Placement placement;
+    private final DebugServers servers;
     private final Lazy<Long> ehFrame;
     private final Lazy<List<Die>> units = new Lazy<>(this::readUnits);
 
-    private DebugFile(ElfFile elf, Path code, long dwarf, Placement placement) {
+    private DebugFile(ElfFile elf, Path code, long dwarf, Placement placement, DebugServers servers) {
+        this.servers = servers;
         this.elf = elf;
         this.dwarf = dwarf;
         this.placement = placement;
@@ -43,16 +46,25 @@ public final class DebugFile {
     }
 
     /** For a linked file. {@code code} is the one that runs, which has the unwinding table; {@code elf} may be the same. */
-    public static DebugFile open(ElfFile elf, Path code, ToLongFunction<ElfFile.Section> loadAddress) {
+    public static DebugFile open(
+            ElfFile elf, Path code, ToLongFunction<ElfFile.Section> loadAddress, DebugServers servers) {
+        long dwarf = begin(elf);
+        // libdw looks for that part only where a package would have put it.
+        servers.sharedPartOf(elf).ifPresent(shared -> LibDw.DWARF_SETALT.call(dwarf, begin(shared)));
+        return new DebugFile(elf, code, dwarf, place(elf, dwarf, loadAddress), servers);
+    }
+
+    private static long begin(ElfFile elf) {
         long dwarf = LibDw.DWARF_BEGIN.call(LibDw.open(elf.path()));
         if (dwarf == 0) {
             throw unreadable(elf, LibDw.DWARF_ERRMSG);
         }
-        return new DebugFile(elf, code, dwarf, place(elf, dwarf, loadAddress));
+        return dwarf;
     }
 
     /** For a module, whose DWARF has to be relocated. No callback here looks beyond this machine. */
-    public static DebugFile openRelocatable(ElfFile elf, ToLongFunction<ElfFile.Section> loadAddress) {
+    public static DebugFile openRelocatable(
+            ElfFile elf, ToLongFunction<ElfFile.Section> loadAddress, DebugServers servers) {
         Arena forever = Arena.global();
         // Dwfl_Callbacks: find_elf, find_debuginfo, section_address, debuginfo_path.
         MemorySegment callbacks = forever.allocateFrom(
@@ -72,7 +84,7 @@ public final class DebugFile {
         if (dwarf == 0) {
             throw unreadable(elf, LibDw.DWFL_ERRMSG);
         }
-        return new DebugFile(elf, elf.path(), dwarf, place(elf, dwarf, loadAddress));
+        return new DebugFile(elf, elf.path(), dwarf, place(elf, dwarf, loadAddress), servers);
     }
 
     private static Failure unreadable(ElfFile elf, LibDw lastError) {
@@ -99,6 +111,11 @@ public final class DebugFile {
 
     public ElfFile elf() {
         return elf;
+    }
+
+    /** A copy of the source file that the compiler read at that path, if the user allows a download and a server has it. */
+    public Optional<Path> fetchSource(String path) {
+        return servers.source(elf, path);
     }
 
     public Placement placement() {

@@ -1,12 +1,10 @@
 package tracegate.export;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
-import static java.util.Objects.requireNonNull;
 
 import com.fasterxml.jackson.core.JsonFactory;
 import com.fasterxml.jackson.core.JsonGenerator;
 import java.io.IOException;
-import java.io.InputStream;
 import java.io.OutputStream;
 import java.io.StringWriter;
 import java.util.Arrays;
@@ -14,6 +12,7 @@ import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import tracegate.support.Resources;
 import tracegate.support.Text;
 
 /** A flame graph as one HTML file. Traced text reaches the page only as JSON, which its script shows as plain text. */
@@ -26,13 +25,9 @@ public final class FlameGraph {
 
     /** Each stack has its outermost frame first. One whose weight is not positive has no width, and is left out. */
     public static void write(OutputStream out, String title, Map<List<String>, Long> stacks) throws IOException {
-        try (InputStream page = requireNonNull(FlameGraph.class.getResourceAsStream(PAGE))) {
-            // Only a "<" can end a script element or change how it is parsed.
-            String data = json(title, stacks).replace("<", "\\u003c");
-            out.write(new String(page.readAllBytes(), UTF_8)
-                    .replace("@DATA@", data)
-                    .getBytes(UTF_8));
-        }
+        // Only a "<" can end a script element or change how it is parsed.
+        String data = json(title, stacks).replace("<", "\\u003c");
+        out.write(Resources.text(FlameGraph.class, PAGE).replace("@DATA@", data).getBytes(UTF_8));
         out.flush();
     }
 

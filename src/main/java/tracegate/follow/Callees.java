@@ -15,6 +15,7 @@ import tracegate.lang.check.Vocabulary;
 import tracegate.lang.kernel.Macros;
 import tracegate.lang.syntax.Span;
 import tracegate.lang.syntax.Syntax;
+import tracegate.linux.Errno;
 import tracegate.locate.Location;
 import tracegate.probe.FileSpace;
 import tracegate.support.Failure;
@@ -28,7 +29,6 @@ import tracegate.x86.Transfer;
 
 /** Gives names and types to what the registers held at a call and at its return. */
 final class Callees {
-    private static final int MAX_ERRNO = 4095;
     private static final int MAX_REMEMBERED = 1 << 16;
 
     private final Subject subject;
@@ -151,7 +151,7 @@ final class Callees {
             case Datum.Int number -> number.value();
             default -> 0;
         };
-        boolean isError = subject.isKernel() && signed < 0 && signed >= -MAX_ERRNO;
+        boolean isError = subject.isKernel() && signed < 0 && signed >= -Errno.HIGHEST;
         return new Trail.End(
                 elapsed,
                 result,

@@ -61,7 +61,17 @@ public final class SourceFiles {
                 .filter(file -> file.isFile() && file.length() <= MAX_SIZE)
                 .flatMap(file -> linesOf(file).stream())
                 .findFirst()
+                .or(() -> fetched(row))
                 .orElse(List.of());
+    }
+
+    private static Optional<List<String>> fetched(SourceRow row) {
+        return Optional.of(row.path())
+                .filter(SOURCE.asMatchPredicate())
+                .flatMap(row.place().get().file()::fetchSource)
+                .map(Path::toFile)
+                .filter(file -> file.length() <= MAX_SIZE)
+                .flatMap(SourceFiles::linesOf);
     }
 
     /** The path, and then each shorter one that it ends with. */

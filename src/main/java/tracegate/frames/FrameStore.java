@@ -10,6 +10,7 @@ import java.util.Objects;
 import java.util.OptionalInt;
 import java.util.OptionalLong;
 import java.util.function.IntPredicate;
+import org.jspecify.annotations.Nullable;
 
 /**
  * GDB's trace buffer: off-heap memory that is taken as frames arrive. One thread adds to it while another reads, and
@@ -21,7 +22,9 @@ public final class FrameStore implements FrameSink, Frames, AutoCloseable {
     /** A chunk and the number of its first frame, counting every frame ever added. */
     private record Placed(Chunk chunk, long first) {}
 
-    private final Arena memory = Arena.ofShared();
+    /** Closing one stops every thread for a moment, so there is none until there is a frame. */
+    private @Nullable Arena memory;
+
     private final List<Placed> chunks = new ArrayList<>();
     private final Deque<Chunk> spare = new ArrayDeque<>();
     private final long size;
@@ -54,9 +57,7 @@ public final class FrameStore implements FrameSink, Frames, AutoCloseable {
             evictOldest();
         }
         if (chunks.isEmpty() || !chunks.getLast().chunk().hasRoomFor(recordSize)) {
-            Chunk fresh =
-                    spare.isEmpty() ? new Chunk(memory.allocate(Chunk.CAPACITY).asByteBuffer()) : spare.pop();
-            chunks.add(new Placed(fresh, added));
+            chunks.add(new Placed(spare.isEmpty() ? newChunk() : spare.pop(), added));
         }
         chunks.getLast().chunk().add(cpu, bytes, offset, recordSize);
         used += needed;
@@ -101,7 +102,16 @@ public final class FrameStore implements FrameSink, Frames, AutoCloseable {
 
     @Override
     public void close() {
-        memory.close();
+        if (memory != null) {
+            memory.close();
+        }
+    }
+
+    private Chunk newChunk() {
+        if (memory == null) {
+            memory = Arena.ofShared();
+        }
+        return new Chunk(memory.allocate(Chunk.CAPACITY).asByteBuffer());
     }
 
     private int chunkHolding(long overall) {

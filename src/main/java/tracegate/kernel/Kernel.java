@@ -174,6 +174,11 @@ public final class Kernel {
         return cacheName(variant.isEmpty() ? name : name + "-" + SymbolCache.fingerprint(variant));
     }
 
+    /** How the user can get its DWARF. */
+    public String remedyForDwarf() {
+        return system.remedyForDwarf();
+    }
+
     SystemFiles system() {
         return system;
     }

@@ -28,9 +28,13 @@ public record ModuleFile(String name, Path path, List<PlacedSection> sections) {
     public static ModuleFile open(Path path, Kernel kernel) {
         SystemFiles system = kernel.system();
         ElfFile file = ElfFile.open(path);
-        String name = moduleName(file);
         List<String> loaded =
                 system.modules().stream().map(SystemFiles.LoadedModule::name).toList();
+        String name = loaded.stream()
+                .filter(module ->
+                        file.buildId().isPresent() && system.buildId(module).equals(file.buildId()))
+                .findFirst()
+                .orElseGet(() -> moduleName(file));
         if (!loaded.contains(name)) {
             throw new Failure("module " + name + " of " + path + " is not loaded", "load it first with insmod");
         }

@@ -11,6 +11,7 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
 import java.util.OptionalLong;
+import tracegate.debuginfo.Distribution;
 import tracegate.elf.ElfNotes;
 import tracegate.linux.KernelFiles;
 import tracegate.support.Failure;
@@ -37,6 +38,10 @@ record SystemFiles(Path root) {
 
     String release() {
         return text("proc/sys/kernel/osrelease");
+    }
+
+    String remedyForDwarf() {
+        return new Distribution(root).remedyForKernel(release());
     }
 
     /** One more than the highest number that a CPU can have. */

@@ -1,10 +1,6 @@
 package tracegate.kernel;
 
-import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.ArrayList;
-import java.util.List;
-import java.util.Optional;
 import java.util.OptionalLong;
 import tracegate.elf.ElfFile;
 import tracegate.support.Failure;
@@ -19,35 +15,6 @@ public final class Vmlinux {
     private Vmlinux(ElfFile file, long slide) {
         this.file = file;
         this.slide = slide;
-    }
-
-    /** Looks where distributions and {@code make install} put it. */
-    public static Optional<Vmlinux> find(Kernel kernel) {
-        for (Path candidate : usualPlaces(kernel.system())) {
-            if (Files.isRegularFile(candidate)) {
-                try {
-                    return Optional.of(open(candidate, kernel));
-                } catch (Failure _) {
-                    // Stripped and outdated files are common in these places, and a later one may serve.
-                }
-            }
-        }
-        return Optional.empty();
-    }
-
-    private static List<Path> usualPlaces(SystemFiles system) {
-        String release = system.release();
-        List<String> places = new ArrayList<>();
-        places.add("usr/lib/debug/boot/vmlinux-" + release);
-        places.add("usr/lib/debug/lib/modules/" + release + "/vmlinux");
-        system.buildId("").filter(id -> id.length() > 2).ifPresent(id -> {
-            String stem = "usr/lib/debug/.build-id/" + id.substring(0, 2) + "/" + id.substring(2);
-            places.add(stem + ".debug");
-            places.add(stem);
-        });
-        places.add("boot/vmlinux-" + release);
-        places.add("lib/modules/" + release + "/build/vmlinux");
-        return places.stream().map(system.root()::resolve).toList();
     }
 
     public static Vmlinux open(Path path, Kernel kernel) {

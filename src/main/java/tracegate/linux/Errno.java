@@ -2,7 +2,11 @@ package tracegate.linux;
 
 /** A system call's error number. */
 public record Errno(int code) {
+    /** The kernel's MAX_ERRNO. */
+    public static final int HIGHEST = 4095;
+
     public static final Errno EPERM = new Errno(1);
+    public static final Errno ENOENT = new Errno(2);
     public static final Errno ESRCH = new Errno(3);
     public static final Errno EINTR = new Errno(4);
     public static final Errno ENOMEM = new Errno(12);
@@ -11,6 +15,7 @@ public record Errno(int code) {
     public static final Errno EMFILE = new Errno(24);
     public static final Errno ENOSPC = new Errno(28);
     public static final Errno ENOSYS = new Errno(38);
+    public static final Errno ETIME = new Errno(62);
 
     /** The kernel's own "operation not supported", which leaks out of bpf(2) and which libc cannot name. */
     private static final int ENOTSUPP = 524;

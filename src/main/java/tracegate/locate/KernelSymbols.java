@@ -52,6 +52,14 @@ public record KernelSymbols(Supplier<Kernel> current, KernelDwarf dwarf, Consume
         if (event.isPresent()) {
             return List.of(at(event.get().address()));
         }
+        functions(owner)
+                .filter(symbol -> !symbol.module().isEmpty()
+                        && (!owner.isEmpty()
+                                || symbol.name().equals(function)
+                                || symbol.name().startsWith(function + ".")))
+                .map(Symbol::module)
+                .distinct()
+                .forEach(dwarf::findModule);
         List<Location> found = described(owner, file -> function.contains(".") ? List.of() : file.entriesOf(function));
         List<Symbol> named = functions(owner)
                 .filter(symbol -> symbol.name().equals(function))
@@ -127,7 +135,8 @@ public record KernelSymbols(Supplier<Kernel> current, KernelDwarf dwarf, Consume
         }
         return dwarf.modules().stream()
                 .filter(module -> isOwner(owner, module))
-                .flatMap(module -> search.apply(dwarf.of(module).orElseThrow()).stream())
+                .flatMap(module -> dwarf.of(module).stream())
+                .flatMap(file -> search.apply(file).stream())
                 .map(Location::of)
                 .filter(location -> isLive(location.address()))
                 .toList();
@@ -149,7 +158,16 @@ public record KernelSymbols(Supplier<Kernel> current, KernelDwarf dwarf, Consume
 
     @Override
     public List<Location> startsOf(String file, int line) {
-        return described("", each -> each.startsOf(file, line));
+        Set<String> searched = Set.copyOf(dwarf.modules());
+        List<Location> found = described("", each -> each.startsOf(file, line));
+        if (!found.isEmpty()) {
+            return found;
+        }
+        dwarf.findModulesFor(file);
+        return dwarf.modules().stream()
+                .filter(module -> !searched.contains(module))
+                .flatMap(module -> described(module, each -> each.startsOf(file, line)).stream())
+                .toList();
     }
 
     @Override
@@ -182,9 +200,7 @@ public record KernelSymbols(Supplier<Kernel> current, KernelDwarf dwarf, Consume
 
     @Override
     public String howToGetDwarf() {
-        return dwarf.lacksLibrary()
-                ? LibDw.REMEDY
-                : "give the kernel's DWARF with --vmlinux, or a module's with --module";
+        return dwarf.remedy();
     }
 
     @Override

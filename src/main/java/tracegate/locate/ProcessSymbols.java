@@ -23,7 +23,6 @@ import tracegate.elf.UsdtProbe;
 import tracegate.kernel.Kernel;
 import tracegate.lang.check.Vocabulary;
 import tracegate.lang.process.ProcessVocabulary;
-import tracegate.linux.LibDw;
 import tracegate.process.LoadedFile;
 import tracegate.process.ProcessDwarf;
 import tracegate.process.ProcessImage;
@@ -267,7 +266,7 @@ public record ProcessSymbols(
 
     @Override
     public String howToGetDwarf() {
-        return LibDw.isInstalled() ? "build the program with -g, or install its debug package" : LibDw.REMEDY;
+        return ProcessDwarf.remedyFor(image.get().programFirst().getFirst());
     }
 
     @Override

@@ -1,12 +1,14 @@
 package tracegate.probe;
 
+import java.nio.file.Path;
 import java.util.List;
 import tracegate.bpf.Program;
 import tracegate.bpf.ProgramKind;
 import tracegate.bpf.Rejection;
 import tracegate.compiler.DirectReads;
 import tracegate.compiler.machine.Code;
-import tracegate.kernel.Vmlinux;
+import tracegate.debuginfo.DebugServers;
+import tracegate.kernel.DebugFileSearch;
 import tracegate.linux.LibDw;
 import tracegate.linux.PerfEvent;
 import tracegate.linux.Tracefs;
@@ -76,11 +78,12 @@ public record Examination(Host host) {
     }
 
     public String dwarf() {
-        return Vmlinux.find(host.kernel())
-                .map(vmlinux -> vmlinux.path().toString())
+        return DebugFileSearch.running(DebugServers.NONE)
+                .vmlinux()
+                .map(Path::toString)
                 .orElseThrow(() -> new Failure(
                         "no vmlinux of this build was found, so there are arguments and types but no lines or locals",
-                        "install the kernel's debug package, or pass --vmlinux"));
+                        host.kernel().remedyForDwarf()));
     }
 
     public static String libdw() {

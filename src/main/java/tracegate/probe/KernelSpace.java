@@ -21,7 +21,7 @@ import tracegate.kernel.EventSchema;
 import tracegate.kernel.EventText;
 import tracegate.kernel.Kernel;
 import tracegate.kernel.KernelCode;
-import tracegate.kernel.ModuleFile;
+import tracegate.kernel.ModuleFiles;
 import tracegate.kernel.PerCpuArea;
 import tracegate.layout.Memory;
 import tracegate.probe.AddressSpace.Marker;
@@ -49,7 +49,7 @@ public final class KernelSpace implements LiveSpace {
             ReservedAddresses.PER_CPU + ReservedAddresses.PER_CPU_SIZE);
 
     private final Host host;
-    private final List<ModuleFile> modules;
+    private final ModuleFiles modules;
     private final boolean announce;
     private final OtherCpus otherCpus;
     private final MadeUpPlaces madeUp = new MadeUpPlaces();
@@ -57,11 +57,11 @@ public final class KernelSpace implements LiveSpace {
     private @Nullable Kernel formatted;
 
     /** With {@code announce}, GDB is told to load the modules' files as libraries. */
-    public KernelSpace(Host host, List<ModuleFile> modules, boolean announce) {
+    public KernelSpace(Host host, ModuleFiles modules, boolean announce) {
         this.announce = announce;
         this.host = host;
         this.otherCpus = new OtherCpus(host, () -> places(true));
-        this.modules = List.copyOf(modules);
+        this.modules = modules;
     }
 
     @Override
@@ -76,7 +76,7 @@ public final class KernelSpace implements LiveSpace {
 
     @Override
     public List<Library> libraries() {
-        return modules.stream()
+        return modules.named().stream()
                 .filter(_ -> announce)
                 .map(module -> new Library(module.path().toString(), true, module.sectionAddresses()))
                 .toList();
@@ -206,21 +206,19 @@ public final class KernelSpace implements LiveSpace {
                         !branchesTo(function).isEmpty(),
                         host.kernel().kallsyms().symbols().stream()
                                 .filter(other -> other.module().equals(function.module())),
-                        function.module().isEmpty()
-                                ? "give the kernel's DWARF with --vmlinux"
-                                : "give the module's DWARF with --module"))
+                        host.kernel().remedyForDwarf()))
                 .orElse(List.of());
     }
 
     private boolean hasDwarf(Symbol function, boolean realVmlinux) {
         return function.module().isEmpty()
                 ? realVmlinux
-                : modules.stream().anyMatch(module -> module.name().equals(function.module()));
+                : modules.known().stream().anyMatch(module -> module.name().equals(function.module()));
     }
 
     @Override
     public boolean hasOwnDwarf() {
-        return !modules.isEmpty();
+        return !modules.named().isEmpty();
     }
 
     @Override

@@ -9,6 +9,8 @@ import java.util.Optional;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
 import java.util.zip.CRC32;
+import tracegate.debuginfo.DebugServers;
+import tracegate.debuginfo.Distribution;
 import tracegate.dwarf.DebugFile;
 import tracegate.dwarf.DwarfTypes;
 import tracegate.elf.ElfFile;
@@ -22,20 +24,22 @@ public final class ProcessDwarf {
     private static final String DEBUG_FOLDER = "/usr/lib/debug";
 
     private final List<Root> roots;
+    private final DebugServers servers;
     private final Consumer<String> warnings;
     private final Map<Map.Entry<Path, Long>, Optional<DebugFile>> opened = new HashMap<>();
     private final Map<Map.Entry<Path, Long>, SymbolIndex> symbols = new HashMap<>();
     private final Map<Map.Entry<DebugFile, String>, Boolean> declared = new HashMap<>();
     private final Map<Path, Optional<ElfFile>> found = new HashMap<>();
 
-    public ProcessDwarf(int pid, Consumer<String> warnings) {
-        this(Root.of(pid), warnings);
-    }
-
-    /** Debug files are looked for in this process's tree, and then under {@code root}. */
-    public ProcessDwarf(Root root, Consumer<String> warnings) {
+    /** Debug files are looked for in this process's tree, then under {@code root}, and then on the servers. */
+    public ProcessDwarf(Root root, DebugServers servers, Consumer<String> warnings) {
+        this.servers = servers;
         this.roots = Stream.of(Root.OWN, root).distinct().toList();
         this.warnings = warnings;
+    }
+
+    public static String remedyFor(LoadedFile file) {
+        return LibDw.isInstalled() ? Distribution.OWN.remedyForProgram(file.path()) : LibDw.REMEDY;
     }
 
     public Optional<DebugFile> of(LoadedFile file) {
@@ -43,8 +47,8 @@ public final class ProcessDwarf {
             try {
                 return find(file.elf())
                         .filter(_ -> LibDw.isInstalled())
-                        .map(elf ->
-                                DebugFile.open(elf, file.elf().source(), section -> file.loaded(section.address())));
+                        .map(elf -> DebugFile.open(
+                                elf, file.elf().source(), section -> file.loaded(section.address()), servers));
             } catch (Failure e) {
                 warnings.accept(e.problem());
                 return Optional.empty();
@@ -95,7 +99,9 @@ public final class ProcessDwarf {
                         roots.stream().map(root -> root.prefix() + DEBUG_FOLDER + root.nameOf(folder) + "/" + name)));
         return Stream.concat(byId, byLink)
                 .flatMap(path -> belonging(path, code).stream())
-                .findFirst();
+                .findFirst()
+                .or(() -> code.buildId()
+                        .flatMap(id -> servers.debugFile(id, code.path().toString())));
     }
 
     /** A name, and in the last four bytes the checksum of that file. */

@@ -3,8 +3,13 @@ package tracegate.run;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Optional;
+import tracegate.debuginfo.DebugServers;
 
-/** The files with the kernel's and its modules' DWARF that the user has named. */
-public record DebugFiles(Optional<Path> vmlinux, List<Path> modules) {
-    public static final DebugFiles NONE = new DebugFiles(Optional.empty(), List.of());
+/**
+ * Where the user has said that DWARF is.
+ *
+ * @param modules each a file, or a loaded module's name
+ */
+public record DebugFiles(Optional<Path> vmlinux, List<Path> modules, DebugServers servers) {
+    public static final DebugFiles NONE = new DebugFiles(Optional.empty(), List.of(), DebugServers.NONE);
 }

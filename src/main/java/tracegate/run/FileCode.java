@@ -9,6 +9,7 @@ import java.util.Optional;
 import java.util.function.Consumer;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import tracegate.debuginfo.DebugServers;
 import tracegate.kernel.Kernel;
 import tracegate.linux.Cgroups;
 import tracegate.linux.ProcessStatus;
@@ -36,7 +37,8 @@ public record FileCode(LiveSpace space, Symbols symbols, String rest) {
             Pattern.compile("(?i).*\\.([chs]|cc|hh|[chi](pp|xx|\\+\\+)|tcc|inc|inl|asm|go|rs)");
 
     /** Empty unless the place starts with an ELF file. Throws if it can only be meant to. */
-    public static Optional<FileCode> named(String where, Host host, Scope scope, Consumer<String> warnings) {
+    public static Optional<FileCode> named(
+            String where, Host host, Scope scope, DebugServers servers, Consumer<String> warnings) {
         Matcher parts = IN_FILE.matcher(where.strip());
         if (!parts.matches()) {
             return Optional.empty();
@@ -53,7 +55,7 @@ public record FileCode(LiveSpace space, Symbols symbols, String rest) {
         }
         return file.map(found -> {
             ProcessImage image = ProcessImage.of(found.elf());
-            ProcessDwarf dwarf = new ProcessDwarf(found.root(), warnings);
+            ProcessDwarf dwarf = new ProcessDwarf(found.root(), servers, warnings);
             return new FileCode(
                     new FileSpace(found, image, host),
                     new ProcessSymbols(host::kernel, () -> image, dwarf, warnings),

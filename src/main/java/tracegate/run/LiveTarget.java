@@ -4,8 +4,10 @@ import java.util.List;
 import java.util.Optional;
 import java.util.OptionalInt;
 import org.jspecify.annotations.Nullable;
+import tracegate.kernel.DebugFileSearch;
 import tracegate.kernel.KernelDwarf;
 import tracegate.kernel.ModuleFile;
+import tracegate.kernel.ModuleFiles;
 import tracegate.kernel.Vmlinux;
 import tracegate.locate.KernelSymbols;
 import tracegate.locate.ProcessSymbols;
@@ -18,6 +20,7 @@ import tracegate.probe.host.Prerequisites;
 import tracegate.probe.scope.Scope;
 import tracegate.probe.scope.TaskFilter;
 import tracegate.process.ProcessDwarf;
+import tracegate.process.Root;
 import tracegate.support.Lazy;
 import tracegate.support.Messages;
 
@@ -34,31 +37,44 @@ public final class LiveTarget implements AutoCloseable {
     private final Host host;
     private final Lazy<Optional<Vmlinux>> vmlinux;
     private final Lazy<Symbols> symbols = new Lazy<>(this::openSymbols);
-    private final List<ModuleFile> modules;
+    private final ModuleFiles modules;
     private final LiveSpace space;
     private @Nullable TaskFilter filter;
 
-    /** {@code announceModules} has GDB load the modules' files by itself, for a GDB that Tracegate did not start. */
-    public LiveTarget(Choice choice, boolean announceModules) {
+    /** Who asks for the tracepoints. */
+    public enum User {
+        /** It may use the DWARF of any module. A GDB has only that of the named ones. */
+        ONE_LINER,
+        OWN_GDB,
+        /** One that Tracegate did not start, which has to be told to load the modules' files. */
+        OTHER_GDB
+    }
+
+    public LiveTarget(Choice choice, User user) {
         this.choice = choice;
         Prerequisites.requireAll();
         host = new Host();
+        DebugFileSearch search = DebugFileSearch.running(choice.files().servers());
         Optional<Vmlinux> named = choice.files().vmlinux().map(file -> Vmlinux.open(file, host.kernel()));
-        vmlinux = new Lazy<>(
-                () -> named.or(() -> choice.process().isPresent() ? Optional.empty() : Vmlinux.find(host.kernel())));
-        modules = choice.files().modules().stream()
-                .map(file -> ModuleFile.open(file, host.kernel()))
-                .toList();
+        vmlinux = new Lazy<>(() -> named.or(() -> choice.process().isPresent()
+                ? Optional.empty()
+                : search.vmlinux().map(file -> Vmlinux.open(file, host.kernel()))));
+        modules = new ModuleFiles(
+                host.kernel(),
+                choice.files().modules().stream()
+                        .map(typed -> ModuleFile.open(search.namedModule(typed), host.kernel()))
+                        .toList(),
+                Optional.of(search).filter(_ -> user == User.ONE_LINER));
         space = choice.process().isPresent()
                 ? new UserSpace(choice.process().getAsInt())
-                : new KernelSpace(host, modules, announceModules);
+                : new KernelSpace(host, modules, user == User.OTHER_GDB);
     }
 
     public Choice choice() {
         return choice;
     }
 
-    /** The one that was named, or else one from a usual place. */
+    /** The one that was named, or else one from a usual place or a server. */
     public Optional<Vmlinux> vmlinux() {
         return vmlinux.get();
     }
@@ -72,17 +88,25 @@ public final class LiveTarget implements AutoCloseable {
                 ? new ProcessSymbols(
                         host::kernel,
                         process::currentImage,
-                        new ProcessDwarf(choice.process().getAsInt(), Messages::note),
+                        new ProcessDwarf(
+                                Root.of(choice.process().getAsInt()),
+                                choice.files().servers(),
+                                Messages::note),
                         Messages::note)
                 : new KernelSymbols(
                         host::kernel,
-                        new KernelDwarf(host.kernel(), vmlinux(), modules),
+                        new KernelDwarf(
+                                host.kernel(),
+                                vmlinux(),
+                                modules,
+                                choice.files().servers()),
                         Messages::note,
                         choice.settings().mayLift());
     }
 
+    /** Those that were named. */
     public List<ModuleFile> modules() {
-        return modules;
+        return modules.named();
     }
 
     public Host host() {

@@ -4,6 +4,9 @@ import java.util.Locale;
 
 /** Makes text from the traced system safe to show. */
 public final class Text {
+    /** On a terminal. */
+    public static final String ERASE_LINE = "\r\033[K";
+
     private Text() {}
 
     /** Spells out every character that a terminal could act on, apart from the newline. */

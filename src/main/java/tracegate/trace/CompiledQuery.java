@@ -46,6 +46,11 @@ record CompiledQuery(Query query, List<LocatedQuery> locations, Optional<TableLa
         Query query = locations.getFirst().query();
         Set<String> remarks = new LinkedHashSet<>();
         locations.forEach(located -> remarks.addAll(located.warnings()));
+        if (query.probe().following().lines()
+                && sites.stream().allMatch(site -> site.location().place().isEmpty())) {
+            remarks.add(query.probe().where() + " has no DWARF, so --lines shows its branches; for lines, "
+                    + query.ground().symbols().howToGetDwarf());
+        }
         List<Failure> refusals = attempt.refusals();
         if (!refusals.isEmpty()) {
             remarks.add("leaving out %d of %d locations: %s"

@@ -31,7 +31,8 @@ public record Ground(Kind kind, LiveSpace space, Symbols symbols, String where) 
         }
         return Optional.of(where)
                 .filter(text -> !text.startsWith(Sampling.PREFIX) && !text.startsWith(Watchpoint.PREFIX))
-                .flatMap(text -> FileCode.named(text, target.host(), scope, warnings))
+                .flatMap(text -> FileCode.named(
+                        text, target.host(), scope, target.choice().files().servers(), warnings))
                 .map(file -> new Ground(Kind.FILE, file.space(), file.symbols(), file.rest()))
                 .orElseGet(() -> new Ground(Kind.KERNEL, target.space(), target.symbols(), where));
     }

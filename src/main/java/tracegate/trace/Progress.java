@@ -11,7 +11,6 @@ import tracegate.support.Text;
 /** Passes a run's status to its recording every second, and on a terminal keeps a line about it up to date. */
 final class Progress implements Runnable {
     private static final long PERIOD_NANOS = 1_000_000_000;
-    private static final String ERASE_LINE = "\r\033[K";
 
     private final LiveRun run;
     private final Recorder recorder;
@@ -38,7 +37,7 @@ final class Progress implements Runnable {
             System.err.printf(
                     Locale.ROOT,
                     "%s%s, %,.1f MB, %,d lost",
-                    ERASE_LINE,
+                    Text.ERASE_LINE,
                     Text.count(total.frames(), "frame"),
                     recorder.size() / 1e6,
                     total.ringFull());
@@ -48,7 +47,7 @@ final class Progress implements Runnable {
     void finish(Status last) {
         recorder.note(last);
         if (shown) {
-            System.err.print(ERASE_LINE);
+            System.err.print(Text.ERASE_LINE);
         }
     }
 }

@@ -8,6 +8,7 @@ import java.util.Map;
 import java.util.NavigableMap;
 import java.util.Optional;
 import java.util.stream.Stream;
+import tracegate.debuginfo.DebugServers;
 import tracegate.dwarf.CallFrame;
 import tracegate.dwarf.CallFrames;
 import tracegate.elf.ElfFile;
@@ -16,6 +17,7 @@ import tracegate.elf.UnwindTable;
 import tracegate.linux.HeldFile;
 import tracegate.linux.LibDw;
 import tracegate.process.ProcessDwarf;
+import tracegate.process.Root;
 import tracegate.support.Failure;
 
 /** What a program or library says about the places in its code. Addresses are as it was linked. */
@@ -61,7 +63,7 @@ final class CodeFile implements AutoCloseable {
                 .flatMap(path -> thisFileAt(path).stream())
                 .findFirst()
                 .orElse(elf);
-        return new ProcessDwarf(file.process(), _ -> {}).find(start);
+        return new ProcessDwarf(Root.of(file.process()), DebugServers.NONE, _ -> {}).find(start);
     }
 
     private Optional<ElfFile> thisFileAt(String path) {

@@ -8,11 +8,11 @@ import java.util.Optional;
 import java.util.function.LongFunction;
 import tracegate.frames.Frame;
 import tracegate.lang.kernel.Macros;
+import tracegate.linux.Errno;
 import tracegate.support.Bits;
 
 /** Reads the values that were worked out at the hit. */
 final class Results {
-    private static final int MAX_ERRNO = 4095;
 
     private Results() {}
 
@@ -72,7 +72,7 @@ final class Results {
 
     /** A register holds a negative int without its sign. */
     private static String error(long value) {
-        long signed = value >>> Integer.SIZE == 0 && (int) value >= -MAX_ERRNO ? (int) value : value;
+        long signed = value >>> Integer.SIZE == 0 && (int) value >= -Errno.HIGHEST ? (int) value : value;
         return Macros.errorName(Math.abs(signed)).orElseGet(() -> Long.toString(value));
     }
 

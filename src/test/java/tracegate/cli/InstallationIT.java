@@ -59,8 +59,8 @@ class InstallationIT {
                 root/usr/bin/tracegate %s
                 root/usr/bin/tracegate run --show root/usr/lib/tracegate/recipes/opens.recipe
                 MANWIDTH=200 man -l root/usr/share/man/man1/tracegate.1.gz
-                bash -c '. root/usr/share/bash-completion/completions/tracegate; COMP_WORDS=(tracegate trace --hi); COMP_CWORD=2
-                    COMP_LINE="tracegate trace --hi"; _complete_tracegate; echo "completed:$COMPREPLY"'""".formatted(archive().getParent(), EXAMPLE));
+                bash -c '. root/usr/share/bash-completion/completions/tracegate; COMP_LINE="root/usr/bin/tracegate trace --hi"
+                    COMP_POINT=${#COMP_LINE}; _complete_tracegate; echo "completed:$COMPREPLY"'""".formatted(archive().getParent(), EXAMPLE));
 
         assertThat(outcome.out())
                 .as(outcome.err())

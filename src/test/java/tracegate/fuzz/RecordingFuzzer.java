@@ -16,12 +16,15 @@ import tracegate.export.JsonLines;
 import tracegate.export.Perfetto;
 import tracegate.export.TableText;
 import tracegate.export.TextLines;
+import tracegate.export.ctf.CtfDirectory;
+import tracegate.export.lttng.LttngTrace;
 import tracegate.gdb.rsp.TraceFile;
 import tracegate.gdb.session.Replay;
 import tracegate.gdb.session.Session;
 import tracegate.kernel.EventText;
 import tracegate.recording.Recording;
 import tracegate.support.Failure;
+import tracegate.support.TemporaryDirectory;
 
 /** A recording, with its checksums put right so that the damage reaches the parsers, opens and exports or is refused. */
 public final class RecordingFuzzer {
@@ -41,6 +44,10 @@ public final class RecordingFuzzer {
             recording
                     .tables()
                     .forEach(table -> new TableText(DatumText.PLAIN, true, Optional.empty()).linesOf(List.of(table)));
+            try (TemporaryDirectory folder = TemporaryDirectory.create();
+                    CtfDirectory ctf = new CtfDirectory(folder.path(), "", "", 0, recording.drops())) {
+                recording.writeTo(new LttngTrace(ctf, recording.threads(), recording.startTime()));
+            }
             try (Session session = new Replay(recording).session(0, List.of(), EventText.fieldsOnly())) {
                 TraceFile.write(session, OutputStream.nullOutputStream());
             }

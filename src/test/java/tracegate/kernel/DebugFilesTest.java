@@ -13,9 +13,13 @@ import java.util.Random;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import tracegate.btf.BtfBuilder;
+import tracegate.debuginfo.DebugServers;
 import tracegate.elf.ElfFile;
 import tracegate.support.Failure;
+import tracegate.support.PrivateFiles;
 
 /** Files that GCC and the linker wrote, standing for a vmlinux and a module. */
 class DebugFilesTest {
@@ -45,12 +49,60 @@ class DebugFilesTest {
     void findsTheVmlinuxThatMatchesAndHasDwarf() throws IOException {
         vmlinux("usr/lib/debug/boot/vmlinux-6.1.0-test", "ffffffff", "-g");
         vmlinux("boot/vmlinux-6.1.0-test", BUILD_ID, "-g0");
-        assertThat(Vmlinux.find(kernel.start())).isEmpty();
+        assertThat(search().vmlinux()).isEmpty();
 
         Path right = vmlinux("lib/modules/6.1.0-test/build/vmlinux", BUILD_ID, "-g");
-        Vmlinux found = Vmlinux.find(kernel.start()).orElseThrow();
+        Vmlinux found = Vmlinux.open(search().vmlinux().orElseThrow(), kernel.start());
         assertThat(found.path()).isEqualTo(right);
         assertThat(found.slide()).isEqualTo(SmallKernel.TEXT - LINKED);
+    }
+
+    private DebugFileSearch search() {
+        return new DebugFileSearch(
+                kernel.start().system(), () -> PrivateFiles.directory(kernel.path("unpacked")), DebugServers.NONE);
+    }
+
+    @ParameterizedTest
+    @CsvSource({
+        "usr/lib/debug/lib/modules/6.1.0-test/kernel/block/my-disk.ko, cat",
+        "usr/lib/debug/lib/modules/6.1.0-test/kernel/block/my-disk.ko.debug, cat",
+        "usr/lib/debug/lib/modules/6.1.0-test/kernel/block/my-disk.ko.zst, zstd",
+        "usr/lib/debug/.build-id/01/23456789abcdef.debug, cat",
+        "lib/modules/6.1.0-test/build/block/my-disk.ko, cat",
+        "lib/modules/6.1.0-test/kernel/block/my-disk.ko.xz, xz",
+        "lib/modules/6.1.0-test/kernel/block/my-disk.ko.gz, gzip"
+    })
+    void findsAModulesFileInEachUsualPlaceAndPassesAStrippedOneBy(String place, String packer) throws IOException {
+        Path whole = module();
+        kernel.buildId("sys/module/my_disk/notes/.note.gnu.build-id", BUILD_ID);
+        kernel.write(
+                "lib/modules/6.1.0-test/modules.dep",
+                "kernel/other.ko: kernel/block/my-disk.ko.xz\nkernel/block/my-disk.ko.xz:\n");
+        String stripped = "strip -g -o %1$s.bare %1$s; mkdir -p $(dirname %2$s); xz < %1$s.bare > %2$s";
+        Tools.run(List.of(
+                "sh",
+                "-ec",
+                stripped.formatted(
+                        whole, kernel.path("usr/lib/debug/lib/modules/6.1.0-test/kernel/block/my-disk.ko.xz"))));
+        assertThat(search().module("my_disk")).isEmpty();
+        assertThatThrownBy(() -> search().namedModule(Path.of("my-disk")))
+                .hasMessageContaining("no debug file of module my_disk was found");
+
+        Tools.run(List.of(
+                "sh", "-ec", "mkdir -p $(dirname %s); %s < %s > %1$s".formatted(kernel.path(place), packer, whole)));
+        assertThat(search().module("my_disk").orElseThrow()).hasSameBinaryContentAs(whole);
+        assertThat(search().namedModule(Path.of("my-disk"))).hasSameBinaryContentAs(whole);
+        assertThat(search().namedModule(kernel.path(place))).hasSameBinaryContentAs(whole);
+    }
+
+    @Test
+    void refusesWhatIsNeitherAModuleNorItsFile() {
+        kernel.write("cut.ko.xz", "\3757zXZ");
+
+        assertThatThrownBy(() -> search().namedModule(Path.of("absent")))
+                .hasMessageContaining("no such module is loaded");
+        assertThatThrownBy(() -> search().namedModule(kernel.path("cut.ko.xz")))
+                .hasMessageContaining("not an ELF file that libdw can unpack");
     }
 
     @Test
@@ -136,6 +188,7 @@ class DebugFilesTest {
                 __attribute__((section(".init.text"))) void start(void) {}
                 void run(void) {}
                 """;
-        return Tools.compile(kernel.path("renamed.ko"), source, "-r", "-nostdlib", "-Wl,--build-id=0x" + BUILD_ID);
+        return Tools.compile(
+                kernel.path("renamed.ko"), source, "-g", "-r", "-nostdlib", "-Wl,--build-id=0x" + BUILD_ID);
     }
 }

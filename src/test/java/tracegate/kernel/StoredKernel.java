@@ -7,6 +7,7 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Function;
+import tracegate.debuginfo.DebugServers;
 import tracegate.elf.ElfFile;
 import tracegate.locate.KernelSymbols;
 import tracegate.support.Failure;
@@ -52,7 +53,11 @@ public final class StoredKernel {
                 (_, _) -> new byte[0]);
         return new KernelSymbols(
                 () -> kernel,
-                new KernelDwarf(kernel, Optional.of(Vmlinux.open(vmlinux, kernel)), List.of()),
+                new KernelDwarf(
+                        kernel,
+                        Optional.of(Vmlinux.open(vmlinux, kernel)),
+                        new ModuleFiles(kernel, List.of(), Optional.empty()),
+                        DebugServers.NONE),
                 _ -> {},
                 false);
     }

@@ -7,7 +7,11 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Tag;
@@ -107,7 +111,15 @@ class LttngRecipeIT {
 
         assertSameScheduling(run);
         for (String process : List.of("waker", "wakee")) {
-            assertThat(run.ours.systemCalls(run.id(process))).isEqualTo(run.theirs.systemCalls(run.id(process)));
+            // LTTng has no name for some of the calls with which a program starts.
+            Map<String, Long> ours = new HashMap<>(run.ours.systemCalls(run.id(process)));
+            Map<String, Long> theirs = new HashMap<>(run.theirs.systemCalls(run.id(process)));
+            long unnamed = Stream.of("arch_prctl", "getrandom", "rseq")
+                    .map(ours::remove)
+                    .filter(Objects::nonNull)
+                    .count();
+            assertThat(Objects.requireNonNullElse(theirs.remove("unknown"), 0L)).isEqualTo(unnamed);
+            assertThat(ours).isEqualTo(theirs);
         }
         assertThat(run.ours.systemCalls(run.id("waker"))).containsEntry("getuid", 2L * ROUNDS);
         assertSame(

@@ -241,7 +241,8 @@ public final class RecordOracle {
             RunSettings settings =
                     new RunSettings(Translation.OPTIMISED, true, false, mayLift, OptionalLong.empty(), 4096);
             target = new LiveTarget(
-                    new LiveTarget.Choice(new Scope.Children(), OptionalInt.empty(), DebugFiles.NONE, settings), false);
+                    new LiveTarget.Choice(new Scope.Children(), OptionalInt.empty(), DebugFiles.NONE, settings),
+                    LiveTarget.User.ONE_LINER);
             trace = new TraceSpec(probes, List.of(), 0, 256, TraceSpec.Timing.NONE, false, List.of())
                     .compile(target, _ -> {});
             run = target.tracer().start(trace.plan(), frames);

@@ -146,7 +146,7 @@ class TracedOracleTest {
                         DebugFiles.NONE,
                         new RunSettings(
                                 Translation.OPTIMISED, true, false, true, OptionalLong.of(1), MapLayout.USUAL_KEYS)),
-                false);
+                LiveTarget.User.ONE_LINER);
     }
 
     private static Path compile(List<List<String>> batches, String optimisation) {

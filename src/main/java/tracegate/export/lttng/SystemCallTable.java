@@ -1,22 +1,16 @@
 package tracegate.export.lttng;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-import static java.util.Objects.requireNonNull;
-
-import java.io.IOException;
-import java.io.InputStream;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import tracegate.support.Bits;
-import tracegate.support.Failure;
+import tracegate.support.Resources;
 import tracegate.values.CType;
 import tracegate.values.Datum;
 
 /** The names that the kernel, and so LTTng, gives the system calls and their arguments. */
 final class SystemCallTable {
-    private static final String FILE = "system-calls.txt";
 
     record Call(String name, List<Argument> arguments) {}
 
@@ -33,16 +27,9 @@ final class SystemCallTable {
     private final Map<String, Call> byName = new HashMap<>();
 
     static SystemCallTable read() {
-        try (InputStream in = requireNonNull(SystemCallTable.class.getResourceAsStream(FILE))) {
-            SystemCallTable table = new SystemCallTable();
-            new String(in.readAllBytes(), UTF_8)
-                    .lines()
-                    .filter(line -> !line.startsWith("#"))
-                    .forEach(line -> table.add(List.of(line.split(" ", -1))));
-            return table;
-        } catch (IOException e) {
-            throw Failure.of("cannot read " + FILE + " in Tracegate's jar", e, "install it again");
-        }
+        SystemCallTable table = new SystemCallTable();
+        Resources.rows(SystemCallTable.class, "system-calls.txt").forEach(table::add);
+        return table;
     }
 
     Optional<Call> numbered(long number) {

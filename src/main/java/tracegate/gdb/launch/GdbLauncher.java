@@ -29,7 +29,7 @@ public final class GdbLauncher {
     }
 
     public int live(LiveTarget.Choice choice) throws InterruptedException {
-        try (LiveTarget target = new LiveTarget(choice, false)) {
+        try (LiveTarget target = new LiveTarget(choice, LiveTarget.User.OWN_GDB)) {
             Optional<Glue> glue = Optional.of(new Glue(choice.process().isEmpty()));
             return runWithStub(SymbolFiles.of(target).setup(), glue, gdb -> {
                 target.debuggerIs((int) gdb.pid());

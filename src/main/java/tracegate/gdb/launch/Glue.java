@@ -1,10 +1,7 @@
 package tracegate.gdb.launch;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
-import static java.util.Objects.requireNonNull;
 
-import java.io.IOException;
-import java.io.InputStream;
 import java.nio.file.Path;
 import java.util.HexFormat;
 import java.util.List;
@@ -13,8 +10,8 @@ import tracegate.gdb.session.Conditions;
 import tracegate.lang.check.Checker;
 import tracegate.lang.kernel.Macros;
 import tracegate.lang.kernel.Running;
-import tracegate.support.Failure;
 import tracegate.support.PrivateFiles;
+import tracegate.support.Resources;
 import tracegate.symfile.ConditionNames;
 
 /** Lets the user's GDB accept the conditions of {@code trace}, and hand them to the stub. */
@@ -46,17 +43,12 @@ record Glue(boolean inKernel) {
                                 .flatMap(List::stream)
                                 .toList(),
                         inKernel));
-        try (InputStream script = requireNonNull(Glue.class.getResourceAsStream(SCRIPT))) {
-            String text = new String(script.readAllBytes(), UTF_8)
-                    .replace("@MARK@", Conditions.HANDED_OVER)
-                    .replace(
-                            "@NAMES@",
-                            HexFormat.of()
-                                    .formatHex(
-                                            SymbolFiles.quoted(names.toString()).getBytes(UTF_8)));
-            PrivateFiles.write(directory.resolve(SCRIPT), text.getBytes(UTF_8));
-        } catch (IOException e) {
-            throw Failure.of("cannot read " + SCRIPT + " in Tracegate's jar", e, "build it again");
-        }
+        String text = Resources.text(Glue.class, SCRIPT)
+                .replace("@MARK@", Conditions.HANDED_OVER)
+                .replace(
+                        "@NAMES@",
+                        HexFormat.of()
+                                .formatHex(SymbolFiles.quoted(names.toString()).getBytes(UTF_8)));
+        PrivateFiles.write(directory.resolve(SCRIPT), text.getBytes(UTF_8));
     }
 }

@@ -8,6 +8,7 @@ import java.util.stream.Stream;
 import tracegate.elf.ElfFile;
 import tracegate.gdb.session.Replay;
 import tracegate.gdb.session.Session;
+import tracegate.kernel.DebugFileSearch;
 import tracegate.kernel.EventText;
 import tracegate.kernel.ModuleFile;
 import tracegate.probe.AddressSpace;
@@ -34,8 +35,12 @@ public final class ReplayTarget {
     public ReplayTarget(Recording recording, DebugFiles given, Path directory) {
         this.recording = recording;
         this.origin = recording.metadata().origin();
-        this.vmlinux = given.vmlinux().map(this::checkedVmlinux);
-        this.modules = given.modules().stream().map(this::placedModule).toList();
+        this.vmlinux = given.vmlinux()
+                .map(this::checkedVmlinux)
+                .or(() -> origin.vmlinux()
+                        .flatMap(image -> given.servers().debugFile(image.buildId(), "the recorded kernel"))
+                        .map(ElfFile::path));
+        this.modules = modulesOf(given);
         this.included = recording.extractFiles(directory);
         included.forEach(file -> ElfLinks.remove(file.path()));
     }
@@ -69,8 +74,8 @@ public final class ReplayTarget {
         }
         if (vmlinux.isEmpty()) {
             origin.vmlinux()
-                    .ifPresent(image ->
-                            notices.add("for the kernel's symbols, add --vmlinux with the file whose build id is "
+                    .ifPresent(image -> notices.add(
+                            "for the kernel's symbols, add --debuginfod, or --vmlinux with the file whose build id is "
                                     + image.buildId()));
         }
         replay().withheld()
@@ -121,6 +126,19 @@ public final class ReplayTarget {
                     "use the vmlinux of Linux " + origin.release());
         }
         return file;
+    }
+
+    private List<ModuleFile> modulesOf(DebugFiles given) {
+        DebugFileSearch search = DebugFileSearch.running(given.servers());
+        List<ModuleFile> named = given.modules().stream()
+                .map(search::namedModule)
+                .map(this::placedModule)
+                .toList();
+        Stream<ModuleFile> fetched = origin.modules().stream()
+                .filter(module -> named.stream().noneMatch(file -> file.name().equals(module.name())))
+                .flatMap(module -> given.servers().debugFile(module.buildId(), "a recorded module").stream())
+                .map(file -> placedModule(file.path()));
+        return Stream.concat(named.stream(), fetched).toList();
     }
 
     private ModuleFile placedModule(Path file) {

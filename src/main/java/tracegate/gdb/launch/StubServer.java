@@ -43,7 +43,7 @@ public record StubServer(LiveTarget.Choice choice) {
     /** For {@link SudoStub}. It shares the terminal, where Ctrl-C is meant for GDB. */
     public void underSudo() {
         OutputStream out = Output.standard();
-        try (LiveTarget target = new LiveTarget(choice, false);
+        try (LiveTarget target = new LiveTarget(choice, LiveTarget.User.OWN_GDB);
                 Session session = Session.live(target)) {
             int gdb = SudoProtocol.give(SymbolFiles.of(target), System.in, out);
             Signals.ignoreKeyboard();
@@ -83,6 +83,9 @@ public record StubServer(LiveTarget.Choice choice) {
     }
 
     private LiveTarget open() {
-        return new LiveTarget(choice, true);
+        LiveTarget target = new LiveTarget(choice, LiveTarget.User.OTHER_GDB);
+        // Any download is better made now than while GDB waits for an answer.
+        var _ = target.vmlinux();
+        return target;
     }
 }

@@ -3,6 +3,9 @@ package tracegate.gdb.rsp;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.time.Duration;
+import java.util.concurrent.Future;
+import java.util.concurrent.ScheduledThreadPoolExecutor;
+import java.util.concurrent.TimeUnit;
 
 /**
  * Stops GDB from timing out while the stub is busy. GDB waits two seconds for each byte, and skips bytes outside a
@@ -11,16 +14,25 @@ import java.time.Duration;
 public final class KeepAlive implements AutoCloseable {
     private static final Duration TICK = Duration.ofMillis(700);
 
+    /** A stub serves one connection at a time. */
+    private static final ScheduledThreadPoolExecutor TICKER = ticker();
+
     private final OutputStream out;
-    private final Thread ticker =
-            Thread.ofPlatform().name("keep-alive").daemon().unstarted(this::tick);
+    private final Future<?> ticks;
     private boolean busy;
     private boolean wasBusyAtLastTick;
 
     /** Whoever else writes to {@code out} must hold its lock for a whole packet. */
     public KeepAlive(OutputStream out) {
         this.out = out;
-        ticker.start();
+        this.ticks = TICKER.scheduleWithFixedDelay(this::tick, TICK.toMillis(), TICK.toMillis(), TimeUnit.MILLISECONDS);
+    }
+
+    private static ScheduledThreadPoolExecutor ticker() {
+        ScheduledThreadPoolExecutor ticker = new ScheduledThreadPoolExecutor(
+                1, Thread.ofPlatform().name("keep-alive").daemon().factory());
+        ticker.setRemoveOnCancelPolicy(true);
+        return ticker;
     }
 
     public void setBusy(boolean isBusy) {
@@ -31,24 +43,21 @@ public final class KeepAlive implements AutoCloseable {
     }
 
     private void tick() {
-        try {
-            while (true) {
-                Thread.sleep(TICK);
-                synchronized (out) {
-                    if (wasBusyAtLastTick) {
-                        out.write(' ');
-                    }
-                    wasBusyAtLastTick = busy;
+        synchronized (out) {
+            try {
+                if (wasBusyAtLastTick) {
+                    out.write(' ');
                 }
+            } catch (IOException _) {
+                // GDB has gone, which the next real write will find.
             }
-        } catch (InterruptedException | IOException _) {
-            // Closed, or GDB has gone, which the next real write will find.
+            wasBusyAtLastTick = busy;
         }
     }
 
     @Override
     public void close() {
         setBusy(false);
-        ticker.interrupt();
+        ticks.cancel(false);
     }
 }

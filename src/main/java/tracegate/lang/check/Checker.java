@@ -151,7 +151,11 @@ public final class Checker {
                         Stream.concat(vocabulary.localNames().stream(), vocabulary.otherNames().stream())
                                 .toList(),
                         unknown.name(),
-                        "in scope here: " + String.join(", ", vocabulary.localNames()) + ", globals");
+                        "in scope here: " + String.join(", ", vocabulary.localNames()) + ", globals"
+                                + vocabulary
+                                        .howToGetLocals()
+                                        .map("; for locals, "::concat)
+                                        .orElse(""));
     }
 
     /** Empty also for a macro of an event's format that is more than a constant. */

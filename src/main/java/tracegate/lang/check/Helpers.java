@@ -10,13 +10,13 @@ import tracegate.bpf.AluOp;
 import tracegate.bpf.Relation;
 import tracegate.lang.check.Typed.Scalar;
 import tracegate.lang.syntax.Syntax;
+import tracegate.linux.Errno;
 import tracegate.support.Suggestions;
 import tracegate.support.Text;
 import tracegate.types.Type;
 
 /** The functions and macros that an expression can call. */
 final class Helpers {
-    private static final int MAX_ERRNO = 4095;
     private static final int FILE_TYPE = 0170000;
     private static final Type.Int U16 = new Type.Int("unsigned short", Short.SIZE, false);
     private static final Map<String, Integer> FILE_TYPES = Map.of(
@@ -50,8 +50,8 @@ final class Helpers {
         add(
                 "IS_ERR",
                 1,
-                (the, all) ->
-                        new Scalar(new Type.Bool(), the.termOf(all.get(0)).compare(Relation.GE, Term.of(-MAX_ERRNO))));
+                (the, all) -> new Scalar(
+                        new Type.Bool(), the.termOf(all.get(0)).compare(Relation.GE, Term.of(-Errno.HIGHEST))));
         add(
                 "path",
                 1,

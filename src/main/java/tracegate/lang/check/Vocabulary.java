@@ -75,6 +75,11 @@ public interface Vocabulary {
         return List.of();
     }
 
+    /** Empty unless it is code whose DWARF is missing. */
+    default Optional<String> howToGetLocals() {
+        return Optional.empty();
+    }
+
     /** About the names that have been looked up. */
     default Set<String> warnings() {
         return Set.of();

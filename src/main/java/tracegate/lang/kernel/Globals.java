@@ -41,6 +41,13 @@ record Globals(Kernel kernel, KernelDwarf dwarf, Optional<Place> place, DwarfTyp
                 .or(() -> symbols.size() == 1 ? Optional.of(bare(symbols.getFirst())) : Optional.empty());
     }
 
+    /** Whether the place, or a global of that name, is described by DWARF that GDB does not have. */
+    boolean isBeyondGdb(String name) {
+        return dwarf.isBeyondGdb(module)
+                || (dwarf.hasAnyBeyondGdb()
+                        && symbolsNamed(name).stream().map(Symbol::module).anyMatch(dwarf::isBeyondGdb));
+    }
+
     DwarfGlobals described() {
         return new DwarfGlobals(
                 place,
@@ -68,9 +75,7 @@ record Globals(Kernel kernel, KernelDwarf dwarf, Optional<Place> place, DwarfTyp
                 ? dwarf.modules().stream()
                         .filter(owner -> name.contains("::")
                                 || dwarf.of(owner)
-                                        .orElseThrow()
-                                        .elf()
-                                        .symbol(name)
+                                        .filter(file -> file.elf().symbol(name).isPresent())
                                         .isPresent())
                 : symbols.stream()
                         .filter(symbol -> !symbol.isText())

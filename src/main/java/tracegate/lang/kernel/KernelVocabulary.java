@@ -39,6 +39,7 @@ public final class KernelVocabulary implements Vocabulary {
     private final Optional<FunctionScope> scope;
     private final Supplier<Type> resultType;
     private final boolean fieldsAreArguments;
+    private final boolean isInCode;
     private final Lazy<Optional<Fields>> fields;
     private final Map<String, Integer> traceVariables;
     private final Map<String, Optional<Typed>> globalsByName = new HashMap<>();
@@ -59,6 +60,7 @@ public final class KernelVocabulary implements Vocabulary {
                 event.isPresent() ? Optional.empty() : kernel.kallsyms().containing(address);
         String module =
                 event.map(Event::module).or(() -> function.map(Symbol::module)).orElse("");
+        isInCode = function.filter(Symbol::isText).isPresent();
         BtfTypes btf = new BtfTypes(kernel.moduleBtf(module).orElseGet(kernel::btf));
         types = DwarfTypes.before(place, btf);
         globals = new Globals(kernel, dwarf, place, types, module);
@@ -145,6 +147,9 @@ public final class KernelVocabulary implements Vocabulary {
 
     @Override
     public boolean isKnownToGdb(String name) {
+        if (globals.isBeyondGdb(name)) {
+            return false;
+        }
         if (isLocal(name)) {
             return scope.map(function -> function.isKnownToGdb(name)).orElse(true);
         }
@@ -154,6 +159,11 @@ public final class KernelVocabulary implements Vocabulary {
                 && (name.equals("current")
                         || global(name).isPresent()
                         || types.enumerator(name).isPresent());
+    }
+
+    @Override
+    public Optional<String> howToGetLocals() {
+        return isInCode && scope.isEmpty() ? Optional.of(globals.dwarf().remedy()) : Optional.empty();
     }
 
     @Override

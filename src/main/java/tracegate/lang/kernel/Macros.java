@@ -1,10 +1,10 @@
 package tracegate.lang.kernel;
 
-import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.toMap;
 
 import java.io.IOException;
-import java.io.InputStream;
+import java.io.StringReader;
+import java.io.UncheckedIOException;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -12,8 +12,8 @@ import java.util.Properties;
 import java.util.Set;
 import java.util.regex.Pattern;
 import tracegate.kernel.EventFormat;
-import tracegate.support.Failure;
 import tracegate.support.Lazy;
+import tracegate.support.Resources;
 
 /** The kernel's macros that people type. */
 public final class Macros {
@@ -82,12 +82,12 @@ public final class Macros {
     }
 
     private static Properties read() {
-        try (InputStream in = requireNonNull(Macros.class.getResourceAsStream(FILE))) {
+        try {
             Properties all = new Properties();
-            all.load(in);
+            all.load(new StringReader(Resources.text(Macros.class, FILE)));
             return all;
-        } catch (IOException e) {
-            throw Failure.of("cannot read " + FILE + " in Tracegate's jar", e, "build it again");
+        } catch (IOException impossible) {
+            throw new UncheckedIOException(impossible);
         }
     }
 }

@@ -135,6 +135,11 @@ public final class ProbeVocabulary implements Vocabulary {
     }
 
     @Override
+    public Optional<String> howToGetLocals() {
+        return place.howToGetLocals();
+    }
+
+    @Override
     public Set<String> warnings() {
         return place.warnings();
     }

@@ -86,7 +86,11 @@ public final class ProcessVocabulary implements Vocabulary {
         // Address 0 asks for the names outside any hit.
         addresses = image.isMovable() && address != 0 ? new MovedFile(files.getFirst(), address) : Addresses.FIXED;
         globals = new DwarfGlobals(place, types, this::exported, addresses);
+        // A stripped file's symbols are in its debug file.
         boolean isWhole = image.functionContaining(address)
+                .or(() -> image.fileAt(address)
+                        .filter(_ -> place.isPresent())
+                        .flatMap(file -> dwarf.indexOf(file).containing(address)))
                 .filter(symbol -> !symbol.isClone())
                 .isPresent();
         scope = place.map(here -> new FunctionScope(here, types, isWhole, addresses));
@@ -207,6 +211,11 @@ public final class ProcessVocabulary implements Vocabulary {
     @Override
     public boolean hasCSyntax() {
         return globals.place().map(Place::isCOrCPlusPlus).orElse(true);
+    }
+
+    @Override
+    public Optional<String> howToGetLocals() {
+        return near.stream().findFirst().filter(_ -> scope.isEmpty()).map(ProcessDwarf::remedyFor);
     }
 
     @Override

@@ -17,7 +17,6 @@ import tracegate.support.Failure;
 /** Places kprobes, and explains it when the kernel will not. */
 public record Kprobes(Kernel kernel) {
     private static final Errno EILSEQ = new Errno(84);
-    private static final Errno ENOENT = new Errno(2);
     private static final int SEARCH_DISTANCE = 128;
 
     public static void requireSupport(String remedy) {
@@ -50,13 +49,10 @@ public record Kprobes(Kernel kernel) {
                 throw new Failure(
                         "this kernel refuses kprobes (" + e.errno() + ")", "trace an event as a whole (on_<event>)", e);
             }
-            if (e.errno().equals(ENOENT)) {
+            if (e.errno().equals(Errno.ENOENT)) {
                 throw noFunction();
             }
-            if (!e.errno().equals(EILSEQ) && !e.errno().equals(Errno.EINVAL)) {
-                throw e;
-            }
-            throw refusal(address, onReturn, e);
+            throw isAboutInstruction(e) ? refusal(address, onReturn, e) : e;
         }
     }
 
@@ -65,8 +61,14 @@ public record Kprobes(Kernel kernel) {
         try {
             return PerfEvent.kprobe(address, false);
         } catch (SystemCallFailure e) {
-            throw new Failure("the kernel patches or traps on this instruction", "trace another", e);
+            throw isAboutInstruction(e)
+                    ? new Failure("the kernel patches or traps on this instruction", "trace another", e)
+                    : e;
         }
+    }
+
+    private static boolean isAboutInstruction(SystemCallFailure refusal) {
+        return refusal.errno().equals(EILSEQ) || refusal.errno().equals(Errno.EINVAL);
     }
 
     private Failure refusal(long address, boolean onReturn, SystemCallFailure cause) {

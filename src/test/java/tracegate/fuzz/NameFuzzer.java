@@ -1,0 +1,26 @@
+package tracegate.fuzz;
+
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
+import tracegate.support.Failure;
+import tracegate.support.Glob;
+import tracegate.support.TextFiles;
+import tracegate.trace.Recipe;
+import tracegate.unwind.Demangler;
+
+/** The small languages: a recipe's words, a pattern, and a Rust symbol. Each is understood or refused. */
+public final class NameFuzzer {
+    private NameFuzzer() {}
+
+    public static void fuzzerTestOneInput(byte[] input) {
+        String text = new String(input, ISO_8859_1);
+        var _ = Demangler.readable("_R" + text);
+        try {
+            for (String word : new Recipe("fuzzed", TextFiles.decoded(input)).arguments()) {
+                var _ = new Glob(word).matches("syscalls:sys_enter_openat");
+            }
+        } catch (Failure _) {
+            // Refused with a reason.
+        }
+    }
+}
