@@ -43,7 +43,7 @@ public record ProbeSpec(
         }
     }
 
-    public static ProbeSpec collecting(String where, Optional<String> condition, List<String> collects) {
+    static ProbeSpec collecting(String where, Optional<String> condition, List<String> collects) {
         return new ProbeSpec(
                 where,
                 condition.stream().toList(),

@@ -28,6 +28,7 @@ import tracegate.layout.FrameHeader;
 import tracegate.layout.FrameLayout;
 import tracegate.layout.Memory;
 import tracegate.probe.AddressSpace;
+import tracegate.probe.AddressSpace.Marker;
 import tracegate.run.Plan;
 import tracegate.run.ProbeInfo;
 import tracegate.run.Run;
@@ -38,16 +39,22 @@ import tracegate.run.TraceVariable;
 import tracegate.run.Tracepoint;
 import tracegate.testing.Packets;
 
-/** Each line is a request. Every one must get a reply, and none may be an internal error. */
+/** Each line is a request. Every one must get a reply, and none may be an internal error. An input that starts with $ or + is sent as it is. */
 public final class PacketFuzzer {
     private static final Pattern REPLY = Pattern.compile("\\$(?!O\\p{XDigit}+#)[^#]*#");
 
     private PacketFuzzer() {}
 
     public static void fuzzerTestOneInput(byte[] input) {
+        String text = new String(input, ISO_8859_1);
+        if (text.startsWith("$") || text.startsWith("+")) {
+            if (!text.contains("QTSave")) {
+                serve(text);
+            }
+            return;
+        }
         // These write a file or end the connection.
-        List<String> requests = Arrays.stream(
-                        new String(input, ISO_8859_1).replace("#", "").split("\n", -1))
+        List<String> requests = Arrays.stream(text.replace("#", "").split("\n", -1))
                 .filter(line -> !line.startsWith("QTSave") && !line.startsWith("D") && !line.equals("k"))
                 .toList();
         String output = serve(
@@ -55,9 +62,6 @@ public final class PacketFuzzer {
         long replies = REPLY.matcher(output).results().count();
         if (replies != requests.size() + 1) {
             throw new AssertionError(replies - 1 + " replies to " + requests.size() + " requests");
-        }
-        if (!new String(input, ISO_8859_1).contains("QTSave")) {
-            serve(new String(input, ISO_8859_1));
         }
     }
 

@@ -78,12 +78,14 @@ class DebugFilesTest {
         kernel.write(
                 "lib/modules/6.1.0-test/modules.dep",
                 "kernel/other.ko: kernel/block/my-disk.ko.xz\nkernel/block/my-disk.ko.xz:\n");
-        String stripped = "strip -g -o %1$s.bare %1$s; mkdir -p $(dirname %2$s); xz < %1$s.bare > %2$s";
+
         Tools.run(List.of(
                 "sh",
                 "-ec",
-                stripped.formatted(
-                        whole, kernel.path("usr/lib/debug/lib/modules/6.1.0-test/kernel/block/my-disk.ko.xz"))));
+                "strip -g -o %1$s.bare %1$s; mkdir -p $(dirname %2$s); xz < %1$s.bare > %2$s"
+                        .formatted(
+                                whole,
+                                kernel.path("usr/lib/debug/lib/modules/6.1.0-test/kernel/block/my-disk.ko.xz"))));
         assertThat(search().module("my_disk")).isEmpty();
         assertThatThrownBy(() -> search().namedModule(Path.of("my-disk")))
                 .hasMessageContaining("no debug file of module my_disk was found");

@@ -11,7 +11,8 @@ public final class Packets {
     private Packets() {}
 
     public static String frame(String payload) {
-        return "$%s#%02x".formatted(payload, payload.chars().sum() & 0xff);
+        return "$" + payload + "#"
+                + HexFormat.of().toHexDigits((byte) payload.chars().sum());
     }
 
     /** The replies in a stub's output, with console text decoded and put in front of the reply that it precedes. */
