@@ -100,7 +100,7 @@ final class Activation {
         }
     }
 
-    /** At its caller's next step. */
+    /** Called at its caller's next step, which is its end if that is where it returns to. */
     private void endAt(Step step, Kept.Values values, boolean isNext) {
         whole.forget(this);
         if (isNext
@@ -110,7 +110,7 @@ final class Activation {
         }
     }
 
-    /** For the outermost. */
+    /** Ends the outermost call, at its return. */
     void close(Kept.Values values, long value) {
         if (!whole.isCut()) {
             checkCount(value);

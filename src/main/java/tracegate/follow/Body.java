@@ -14,6 +14,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Stream;
+import tracegate.support.Lazy;
 import tracegate.x86.FlowGraph;
 import tracegate.x86.Instruction;
 
@@ -29,6 +30,7 @@ final class Body {
     private final Map<List<Long>, Set<Long>> stores = new HashMap<>();
     private final Set<Long> placed = new HashSet<>();
     private final Map<List<Long>, List<Step>> unseen = new HashMap<>();
+    private final Lazy<Boolean> seesEveryExit = new Lazy<>(this::areExitsProbed);
 
     Body(FlowGraph graph, OpenCalls calls, Following following) {
         this.graph = graph;
@@ -56,13 +58,22 @@ final class Body {
         return steps.values();
     }
 
-    /** Notes that the kernel has taken its probe. */
+    /** Whether every call should leave the frame of at least one step. */
+    boolean alwaysSteps() {
+        return following.lines() || steps.containsKey(graph.entry());
+    }
+
+    /** Notes that the kernel has taken its probe. All are noted before the first frame, since answers are remembered. */
     void place(Step step) {
         placed.add(step.address());
     }
 
     /** Whether a call that ends has to leave a frame that says so. */
     boolean seesEveryExit() {
+        return seesEveryExit.get();
+    }
+
+    private boolean areExitsProbed() {
         return graph.instructions().stream()
                 .filter(graph::isExit)
                 .allMatch(exit -> placed.contains(exit.address())

@@ -18,7 +18,7 @@ final class FollowedCall {
     private final Map<Long, Owned> byId;
     private final Map<Activation, Long> ids = new HashMap<>();
     private final Activation root;
-    private final boolean hasSteps;
+    private final boolean alwaysSteps;
     private Optional<Hit> hit = Optional.empty();
     private int steps;
 
@@ -30,9 +30,7 @@ final class FollowedCall {
         this.callees = callees;
         this.following = body.following();
         this.byId = byId;
-        this.hasSteps = following.lines()
-                || body.steps().stream()
-                        .anyMatch(step -> step.address() == body.graph().entry());
+        this.alwaysSteps = body.alwaysSteps();
         this.root = new Activation(this, body, began);
         expect(value, root);
     }
@@ -74,7 +72,7 @@ final class FollowedCall {
         return gaps.contains(Trail.Gap.TOO_LONG);
     }
 
-    /** Whether there is room for one more. */
+    /** Counts one more step, or gives false if the call has passed its limit. */
     boolean countStep(long value) {
         if (steps == Trail.MAX_STEPS || OpenCalls.stepsLeftIn(value) <= 1) {
             note(Trail.Gap.TOO_LONG);
@@ -86,7 +84,7 @@ final class FollowedCall {
     /** Gives its hit, if it has been chosen. */
     Optional<Hit> end() {
         forget(root);
-        if (hasSteps && !root.hasStepped() && gaps.isEmpty()) {
+        if (alwaysSteps && !root.hasStepped() && gaps.isEmpty()) {
             note(Trail.Gap.UNSEEN);
         }
         return hit.map(chosen -> chosen.with(new Trail(

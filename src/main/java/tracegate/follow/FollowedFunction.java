@@ -172,7 +172,7 @@ public final class FollowedFunction {
         return parts;
     }
 
-    /** It makes no frame. */
+    /** A probe at a callee's entry that closes a call which an exception has left. It makes no frame. */
     private Part forgetting(Tracepoint hit, Body callee) {
         Script script = new Collecting(List.of(callee.calls().closeIfLeft()), Set.of(Collecting.Extra.NO_FRAME), 0);
         return new Part(

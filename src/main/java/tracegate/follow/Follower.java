@@ -93,7 +93,7 @@ public final class Follower {
         return drain();
     }
 
-    /** Gives those of the chosen calls that have not returned. */
+    /** Gives the hits of the chosen calls that have not returned. */
     public List<Hit> finish() {
         List.copyOf(open).forEach(this::giveUp);
         return drain();

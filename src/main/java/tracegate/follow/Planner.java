@@ -28,7 +28,7 @@ import tracegate.x86.Transfer;
 
 /** Chooses the steps in a function, and in those that it calls. */
 final class Planner {
-    /** Those that Go has besides C's. */
+    /** The registers in which Go passes arguments, besides those of C. */
     private static final List<Register> GO_ARGUMENTS = List.of(Register.RAX, Register.RBX, Register.R10, Register.R11);
 
     private final Subject subject;
@@ -44,7 +44,7 @@ final class Planner {
         this.budget = budget;
     }
 
-    /** The function's own comes first. */
+    /** The function's own body comes first. */
     List<Body> plan(FunctionCode function, Following following) {
         add(function, following);
         return List.copyOf(bodies);
