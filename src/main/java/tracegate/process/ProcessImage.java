@@ -28,7 +28,6 @@ public final class ProcessImage {
 
     private final boolean isLive;
     private final Path executable;
-    private final byte[] auxv;
     private final List<Mapping> code;
     private final Map<Mapping, Optional<LoadedFile>> files = new ConcurrentHashMap<>();
 
@@ -47,14 +46,12 @@ public final class ProcessImage {
     private ProcessImage(Path proc) throws IOException {
         this.isLive = true;
         this.executable = openable(proc, proc.resolve("exe"));
-        this.auxv = KernelFiles.bytes(proc.resolve("auxv"));
         this.code = readCodeMappings(proc);
     }
 
     private ProcessImage(ElfFile file) {
         this.isLive = false;
         this.executable = file.path();
-        this.auxv = new byte[0];
         this.code = file.segments().stream()
                 .filter(segment -> segment.executable() && segment.fileSize() > 0)
                 .map(segment -> new Mapping(
@@ -114,10 +111,6 @@ public final class ProcessImage {
 
     public Path executable() {
         return executable;
-    }
-
-    public byte[] auxv() {
-        return auxv.clone();
     }
 
     /** The run-time address of the program's first loadable segment. */

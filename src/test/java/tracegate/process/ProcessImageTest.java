@@ -20,7 +20,6 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 import tracegate.elf.ElfFile;
 import tracegate.kernel.Tools;
-import tracegate.linux.KernelFiles;
 
 class ProcessImageTest {
     private static final String PROGRAM = """
@@ -69,7 +68,6 @@ class ProcessImageTest {
                 .contains("libhelper.so", "libc.so.6")
                 .doesNotContain("my program")
                 .doesNotHaveDuplicates();
-        assertThat(image.auxv()).isEqualTo(KernelFiles.bytes(Path.of("/proc/" + process.pid() + "/auxv")));
         assertThat(image.positionOf(report.programStart())).isEmpty();
     }
 
