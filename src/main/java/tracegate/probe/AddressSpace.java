@@ -21,12 +21,18 @@ public interface AddressSpace {
 
     List<Library> libraries();
 
-    List<Marker> markers();
+    default List<Marker> markers() {
+        return List.of();
+    }
 
-    Optional<Marker> markerAt(long address);
+    default Optional<Marker> markerAt(long address) {
+        return markers().stream().filter(marker -> marker.address() == address).findFirst();
+    }
 
     /** Whether a GDB with a real vmlinux has a per-CPU variable at this address. */
-    boolean isLinkedPerCpu(long address);
+    default boolean isLinkedPerCpu(long address) {
+        return false;
+    }
 
     /** Formats the records of this space's events. */
     EventText eventText();

@@ -7,7 +7,6 @@ import tracegate.compiler.Places;
 import tracegate.elf.Symbol;
 import tracegate.kernel.EventSchema;
 import tracegate.kernel.EventText;
-import tracegate.probe.AddressSpace.Marker;
 import tracegate.process.ProcessImage;
 import tracegate.process.Routine;
 import tracegate.process.RoutineCode;
@@ -24,21 +23,6 @@ abstract class UserCode implements LiveSpace {
         return currentImage().libraries().stream()
                 .map(library -> new Library(library.path().toString(), false, List.of(library.address())))
                 .toList();
-    }
-
-    @Override
-    public List<Marker> markers() {
-        return List.of();
-    }
-
-    @Override
-    public Optional<Marker> markerAt(long address) {
-        return Optional.empty();
-    }
-
-    @Override
-    public boolean isLinkedPerCpu(long address) {
-        return false;
     }
 
     @Override

@@ -131,18 +131,6 @@ public final class PacketFuzzer {
         }
 
         @Override
-        public Optional<Marker> markerAt(long address) {
-            return markers().stream()
-                    .filter(marker -> marker.address() == address)
-                    .findFirst();
-        }
-
-        @Override
-        public boolean isLinkedPerCpu(long address) {
-            return false;
-        }
-
-        @Override
         public EventText eventText() {
             return EventText.fieldsOnly();
         }

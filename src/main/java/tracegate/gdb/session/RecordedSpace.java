@@ -1,7 +1,6 @@
 package tracegate.gdb.session;
 
 import java.util.List;
-import java.util.Optional;
 import tracegate.kernel.EventText;
 import tracegate.layout.Memory;
 import tracegate.probe.AddressSpace;
@@ -17,16 +16,6 @@ record RecordedSpace(Recording recording, long textAddress, List<Library> librar
     public Memory memory() {
         return (address, length) ->
                 ReservedAddresses.madeUpCode(address, length).orElse(new byte[0]);
-    }
-
-    @Override
-    public List<Marker> markers() {
-        return List.of();
-    }
-
-    @Override
-    public Optional<Marker> markerAt(long address) {
-        return Optional.empty();
     }
 
     @Override

@@ -125,18 +125,6 @@ final class Wire {
         }
 
         @Override
-        public Optional<Marker> markerAt(long address) {
-            return markers().stream()
-                    .filter(marker -> marker.address() == address)
-                    .findFirst();
-        }
-
-        @Override
-        public boolean isLinkedPerCpu(long address) {
-            return false;
-        }
-
-        @Override
         public EventText eventText() {
             return EventText.fieldsOnly();
         }
