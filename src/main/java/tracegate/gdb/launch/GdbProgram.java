@@ -24,7 +24,7 @@ public record GdbProgram(Path executable) {
     private static final String OVERRIDE = "TRACEGATE_GDB";
     private static final String TUNABLES = "GLIBC_TUNABLES";
 
-    /** Makes malloc return zeroed memory; {@link tracegate.gdb.rsp.Client} says why. */
+    /** Makes malloc return zeroed memory; {@code rsp.Markers} says why. */
     private static final String ZEROED_HEAP = "glibc.malloc.tcache_count=0:glibc.malloc.perturb=255";
 
     /** GDB has no command of its own for this. The wrapper below does the same, but shows in traces of its children. */

@@ -1,5 +1,6 @@
 package tracegate.gdb.rsp;
 
+import java.math.BigInteger;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashSet;
@@ -41,7 +42,7 @@ final class Actions {
     }
 
     private static List<Register> registers(Packet packet) {
-        java.math.BigInteger mask = new java.math.BigInteger("0" + packet.hexDigits(), 16);
+        BigInteger mask = new BigInteger("0" + packet.hexDigits(), 16);
         return Arrays.stream(Register.values())
                 .filter(register -> mask.testBit(register.number()))
                 .toList();

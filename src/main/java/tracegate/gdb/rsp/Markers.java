@@ -70,16 +70,12 @@ final class Markers implements Feature {
         }
         return session.space()
                 .markerAt(address)
-                .map(marker -> "m"
-                        + spell(
-                                marker,
-                                marker.id()
-                                        + "\0"
-                                                .repeat(Math.max(
-                                                        0,
-                                                        SAFE_ID_LENGTH
-                                                                - marker.id().length()))))
+                .map(marker -> "m" + spell(marker, padded(marker.id())))
                 .orElse("l");
+    }
+
+    private static String padded(String id) {
+        return id + "\0".repeat(Math.max(0, SAFE_ID_LENGTH - id.length()));
     }
 
     private static String spell(Marker marker, String id) {

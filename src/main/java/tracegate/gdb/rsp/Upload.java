@@ -8,11 +8,10 @@ import java.util.Comparator;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
-import java.util.TreeMap;
 import java.util.function.Function;
 import java.util.function.UnaryOperator;
 import java.util.regex.Pattern;
-import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import tracegate.bytecode.Expression;
 import tracegate.gdb.session.Conditions;
 import tracegate.gdb.session.GdbTracepoint;
@@ -80,14 +79,11 @@ final class Upload implements Feature {
     /** GDB creates them in reverse order, and from the source text alone, so one location of each is enough. */
     private List<String> tracepoints(Slide slide, UnaryOperator<String> rewrite) {
         Status status = session.status();
-        Map<Integer, List<GdbTracepoint>> byNumber = session.tracepoints().stream()
+        Stream<GdbTracepoint> newestFirst = session.tracepoints().stream()
                 .map(session.conditions()::forUpload)
-                .collect(Collectors.groupingBy(
-                        GdbTracepoint::number,
-                        () -> new TreeMap<>(Comparator.<Integer>reverseOrder()),
-                        Collectors.toList()));
+                .sorted(Comparator.comparingInt(GdbTracepoint::number).reversed());
         List<String> lines = new ArrayList<>();
-        for (List<GdbTracepoint> locations : byNumber.values()) {
+        for (List<GdbTracepoint> locations : GdbTracepoint.byNumber(newestFirst)) {
             Tally tally = locations.stream()
                     .map(at -> session.tallyOf(status, at.number(), at.address()))
                     .reduce(Tally.ZERO, Tally::plus);

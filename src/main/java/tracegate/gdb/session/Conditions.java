@@ -1,6 +1,5 @@
 package tracegate.gdb.session;
 
-import static java.util.stream.Collectors.groupingBy;
 import static java.util.stream.Collectors.toMap;
 import static java.util.stream.Collectors.toSet;
 
@@ -15,7 +14,6 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.regex.MatchResult;
 import java.util.regex.Pattern;
-import java.util.stream.Collectors;
 import tracegate.bytecode.Instruction;
 import tracegate.compiler.Translation;
 import tracegate.lang.check.Checker;
@@ -65,10 +63,8 @@ public final class Conditions {
         warnings.clear();
         keyed = keyedIn(all);
 
-        Map<Integer, List<GdbTracepoint>> byNumber =
-                all.stream().collect(groupingBy(GdbTracepoint::number, LinkedHashMap::new, Collectors.toList()));
         List<Tracepoint> compiled = new ArrayList<>();
-        for (List<GdbTracepoint> locations : byNumber.values()) {
+        for (List<GdbTracepoint> locations : GdbTracepoint.byNumber(all.stream())) {
             if (target.isPresent() && locations.stream().allMatch(GdbTracepoint::isRuledOut)) {
                 compiled.addAll(compileText(locations, variables));
             } else {
@@ -80,7 +76,7 @@ public final class Conditions {
         return compiled;
     }
 
-    /** Only a condition that has been handed over can have one. */
+    /** Only a condition that has been handed over can assign a keyed variable. */
     private KeyedVariables keyedIn(List<GdbTracepoint> all) {
         return KeyedVariables.assignedIn(
                 all.stream()
@@ -223,7 +219,7 @@ public final class Conditions {
         }
     }
 
-    /** The paper's translation is one of bytecode. */
+    /** With --translation one-to-one, it is GDB's bytecode that is to be translated. */
     private boolean prefersText() {
         return target.filter(live -> live.choice().settings().translation() == Translation.OPTIMISED)
                 .isPresent();

@@ -1,7 +1,10 @@
 package tracegate.gdb.session;
 
+import java.util.Collection;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Optional;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import tracegate.bytecode.BytecodeScript;
 import tracegate.run.Tracepoint;
@@ -27,6 +30,13 @@ public record GdbTracepoint(
     public GdbTracepoint {
         actions = List.copyOf(actions);
         source = List.copyOf(source);
+    }
+
+    /** The locations of each tracepoint, in the order in which they come. */
+    public static Collection<List<GdbTracepoint>> byNumber(Stream<GdbTracepoint> locations) {
+        return locations
+                .collect(Collectors.groupingBy(GdbTracepoint::number, LinkedHashMap::new, Collectors.toList()))
+                .values();
     }
 
     public GdbTracepoint withEnabled(boolean isEnabled) {

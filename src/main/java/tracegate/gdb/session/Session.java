@@ -124,10 +124,7 @@ public final class Session implements AutoCloseable {
 
     /** Forgets the definitions and the last run. */
     public void reset() {
-        requireLive();
-        close();
-        run = null;
-        store = new FrameStore(settings.bufferSize, circular);
+        discardRun();
         tracepoints.clear();
         inherited = Set.of();
         variables.clear();
@@ -194,10 +191,7 @@ public final class Session implements AutoCloseable {
     }
 
     public void start() {
-        requireLive();
-        close();
-        run = null;
-        store = new FrameStore(settings.bufferSize, circular);
+        discardRun();
         steps = new Steps(target);
         List<Tracepoint> all = conditions.compileAll(tracepoints, variables(), linkedText.isPresent()).stream()
                 .flatMap(each -> steps.around(each, tracepoint(each.number(), each.address())).stream())
@@ -277,6 +271,13 @@ public final class Session implements AutoCloseable {
             return recorded.bytesUsed();
         }
         return run == null ? settings.bufferSize : store.size();
+    }
+
+    private void discardRun() {
+        requireLive();
+        close();
+        run = null;
+        store = new FrameStore(settings.bufferSize, circular);
     }
 
     private void requireLive() {

@@ -17,7 +17,7 @@ final class Steps {
                 live.space(), live::symbols, new Budget(live.choice().settings().maxKeys())));
     }
 
-    /** {@code compiled} is what {@code defined} has become. It comes last. */
+    /** The probes of the steps, and last {@code compiled}, which is what {@code defined} has become. */
     List<Tracepoint> around(Tracepoint compiled, GdbTracepoint defined) {
         WhileStepping steps = defined.stepping();
         if (steps.count() == 0) {
