@@ -2,6 +2,7 @@ package tracegate.probe;
 
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 import java.util.function.Supplier;
 import tracegate.layout.Memory;
 import tracegate.probe.hook.Hook;
@@ -31,7 +32,7 @@ public final class FileSpace extends UserCode {
         return image;
     }
 
-    /** Each process has its own. */
+    /** Nothing can be read, since each process has memory of its own. */
     @Override
     public Memory memory() {
         return (_, _) -> new byte[0];
@@ -53,7 +54,7 @@ public final class FileSpace extends UserCode {
     }
 
     @Override
-    public List<String> causesOfSilence(long address, Optional<String> name, boolean realVmlinux) {
+    public List<String> causesOfSilence(long address, Optional<String> name, Set<Long> probed, boolean realVmlinux) {
         return Silence.inFile(file, image, address);
     }
 

@@ -198,7 +198,7 @@ public final class KernelSpace implements LiveSpace {
     }
 
     @Override
-    public List<String> causesOfSilence(long address, Optional<String> name, boolean realVmlinux) {
+    public List<String> causesOfSilence(long address, Optional<String> name, Set<Long> probed, boolean realVmlinux) {
         return functionContaining(address)
                 .filter(function -> function.address() == address && !hasDwarf(function, realVmlinux))
                 .map(function -> Inlining.signsOf(

@@ -28,7 +28,7 @@ public interface LiveSpace extends AddressSpace {
         return false;
     }
 
-    /** One for many addresses, each with the number of its probe. */
+    /** One hook for many addresses, each with the number of its probe. */
     default Optional<Hook> hookForAll(Map<Long, Integer> probes) {
         return Optional.empty();
     }
@@ -49,7 +49,7 @@ public interface LiveSpace extends AddressSpace {
 
     Optional<Symbol> functionContaining(long address);
 
-    /** That of the function that has the address. */
+    /** The code of the function that has the address. */
     Optional<FunctionCode> codeAt(long address);
 
     /** A made-up address, at which a tracepoint gets each write to that memory as a hit. */
@@ -58,8 +58,13 @@ public interface LiveSpace extends AddressSpace {
     /** The direct calls of a function, and the long jumps to it. */
     List<FarBranch> branchesTo(Symbol function);
 
-    /** What could explain that a probe at this address had no hit, each as a sentence; {@code name} is the function that was asked for. */
-    List<String> causesOfSilence(long address, Optional<String> name, boolean realVmlinux);
+    /**
+     * What could explain that a probe at this address had no hit, each as a sentence.
+     *
+     * @param name the function that was asked for
+     * @param probed the addresses of all the run's probes, which need not be suggested
+     */
+    List<String> causesOfSilence(long address, Optional<String> name, Set<Long> probed, boolean realVmlinux);
 
     /** What has made hits go missing, uncounted, so far. */
     default List<String> gaps() {

@@ -4,6 +4,7 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Supplier;
 import tracegate.layout.Memory;
@@ -22,12 +23,12 @@ public final class UserSpace extends UserCode {
     private final ProcessImage image;
     private final MadeUpPlaces madeUp = new MadeUpPlaces();
     private final Map<Path, Path> realFiles = new ConcurrentHashMap<>();
-    private volatile ProcessImage probed;
+    private volatile ProcessImage probedImage;
 
     public UserSpace(int processOrThread) {
         this.pid = ProcessStatus.of(processOrThread).map(ProcessStatus::process).orElse(processOrThread);
         this.image = ProcessImage.of(pid);
-        this.probed = image;
+        this.probedImage = image;
     }
 
     public Path executable() {
@@ -54,15 +55,15 @@ public final class UserSpace extends UserCode {
         if (madeUp.has(request.address())) {
             return madeUp.hooksAt(request.address());
         }
-        probed = ProcessImage.of(pid);
-        return UserHooks.inProcess(pid, probed, realFiles).hooksFor(request);
+        probedImage = ProcessImage.of(pid);
+        return UserHooks.inProcess(pid, probedImage, realFiles).hooksFor(request);
     }
 
     @Override
-    public List<String> causesOfSilence(long address, Optional<String> name, boolean realVmlinux) {
+    public List<String> causesOfSilence(long address, Optional<String> name, Set<Long> probed, boolean realVmlinux) {
         return madeUp.has(address)
                 ? List.of()
-                : new Silence(pid, probed, ProcessImage.ifLive(pid)).causesAt(address, name);
+                : new Silence(pid, probedImage, ProcessImage.ifLive(pid)).causesAt(address, name, probed);
     }
 
     @Override
@@ -73,6 +74,6 @@ public final class UserSpace extends UserCode {
     /** With what it has loaded since, or as it was if it has exited. */
     @Override
     public ProcessImage currentImage() {
-        return ProcessImage.ifLive(pid).orElse(probed);
+        return ProcessImage.ifLive(pid).orElse(probedImage);
     }
 }

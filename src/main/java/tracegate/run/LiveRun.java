@@ -1,16 +1,11 @@
 package tracegate.run;
 
-import static java.util.stream.Collectors.toSet;
-
 import java.lang.foreign.MemorySegment;
 import java.time.Instant;
+import java.time.temporal.ChronoUnit;
 import java.util.ArrayList;
-import java.util.Arrays;
-import java.util.HashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
-import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
@@ -35,14 +30,10 @@ import tracegate.layout.TableLayout;
 import tracegate.linux.MonotonicClock;
 import tracegate.probe.Installer;
 import tracegate.probe.Job;
-import tracegate.probe.LiveSpace;
 import tracegate.probe.Probe;
 import tracegate.probe.SharedMaps;
-import tracegate.probe.SplitTail;
-import tracegate.probe.hook.Request;
 import tracegate.probe.record.RecordChoice;
 import tracegate.support.Failure;
-import tracegate.support.Text;
 
 /**
  * A run in the kernel: its probes, and the thread that drains their rings. The monitor guards the probes, and
@@ -55,41 +46,48 @@ public final class LiveRun implements Run {
     private static final long LONGEST_PAUSE_NANOS = 50_000_000;
     private static final long NANOS_BETWEEN_HITS = 200;
     private static final long WATCH_MILLIS = 250;
-    /** Each may take a search of all the kernel's code. */
-    private static final int MAX_EXPLAINED = 4;
     /** How long the frames of a location wait for word that it should not have been added. */
     private static final long TRIAL_NANOS = 200_000_000;
 
     private static final long SWEEP_NANOS = 500_000_000;
 
+    private record Detached(Stop cause, List<Long> skips, List<String> gaps) {}
+
     private final LiveTracer tracer;
-    private final SharedMaps maps = new SharedMaps();
-    private final boolean isOneLiner;
-    private CompletableFuture<?> gone = CompletableFuture.completedFuture(true);
     private final Environment environment;
-    private final SharedState shared;
-    private final RingReader rings;
-    private final Installer installer;
-    private final FrameSink sink;
-    private final CountingSink counting;
+    private final boolean isOneLiner;
     private final boolean realVmlinux;
-    private final Object draining = new Object();
+    private final SharedMaps maps = new SharedMaps();
+    private final KeyedMaps keyed = new KeyedMaps(maps);
+    private final SharedState shared;
+    private final Installer installer;
+    private final SteppedPassCounts steppedPassCounts;
+    private final Remarks remarks;
+
+    // Each by probe number.
     private final List<Probe> probes = new ArrayList<>();
     private final List<ProbeInfo> infos = new ArrayList<>();
     private final List<Tracepoint> locations = new ArrayList<>();
-    private final Map<Integer, Long> steppedPassCounts = new HashMap<>();
-    private final CountDownLatch stopped = new CountDownLatch(1);
-    private long[] skippedBeforeStart = {};
+
+    private final Object draining = new Object();
+    private final RingReader rings;
+    private final FrameSink sink;
+    private final CountingSink counting;
     private volatile long idlePauseNanos = LONGEST_PAUSE_NANOS;
-    private long startMicros;
-    private long forksMissedBeforeStart;
     private volatile long heldUntil = System.nanoTime();
+
+    private long startMicros;
+    private long[] skippedBeforeStart = {};
+    private long forksMissedBeforeStart;
+
+    // A run ends in two steps: it is detached, and once its rings are empty it has its last status.
     private @Nullable Detached detached;
     private volatile @Nullable Status last;
-
-    private record Detached(Stop cause, List<Long> skips, List<String> gaps) {}
-
     private List<Shortfall> lastShortfalls = List.of();
+    private final CountDownLatch stopped = new CountDownLatch(1);
+
+    /** Completes when the kernel has taken the probes out. */
+    private CompletableFuture<?> gone = CompletableFuture.completedFuture(true);
 
     LiveRun(LiveTracer tracer, Environment environment, Plan plan, FrameSink sink) {
         this.realVmlinux = plan.realVmlinux();
@@ -98,6 +96,8 @@ public final class LiveRun implements Run {
         this.environment = environment;
         this.sink = sink;
         this.counting = new CountingSink(sink);
+        this.steppedPassCounts = new SteppedPassCounts(environment, keyed);
+        this.remarks = new Remarks(tracer, locations);
         this.shared = new SharedState(environment, plan.variables());
         this.rings = shared.openRings();
         this.installer = new Installer(
@@ -164,72 +164,36 @@ public final class LiveRun implements Run {
         if (detached != null) {
             return;
         }
-        Map<Long, Integer> passCounters = new HashMap<>();
+        Jobs together = new Jobs(tracepoints, areAll, isOneLiner);
         List<Job> jobs = new ArrayList<>();
-        long[] addresses =
-                tracepoints.stream().mapToLong(Tracepoint::address).sorted().toArray();
         for (Tracepoint tracepoint : tracepoints) {
             int probe = probes.size() + jobs.size();
             Script script = recordChoiceOf(tracepoint).script();
             prepareFor(tracepoint, script, probe);
-            // A one-liner's limit is on the hits of all the probes that have it.
-            int passCounter =
-                    passCounters.computeIfAbsent(isOneLiner ? script.passCount() : tracepoint.number(), _ -> probe);
-            jobs.add(new Job(
-                    tracepoint.title(),
-                    spaceOf(tracepoint),
-                    tracepoint.address(),
-                    script,
-                    tracepoint.family(),
-                    tracepoint.role().isMatch(),
-                    tracepoint.role().isScoped(),
-                    probe,
-                    passCounter,
-                    tracepoint.enabled(),
-                    areAll && isAlone(tracepoint, addresses),
-                    splitOf(tracepoint, areAll ? Optional.of(tracepoints) : Optional.empty())));
+            jobs.add(together.of(tracepoint, tracer.spaceOf(tracepoint), script, probe));
         }
         List<Probe> installed = installer.install(jobs);
         probes.addAll(installed);
         locations.addAll(tracepoints);
         for (int i = 0; i < installed.size(); i++) {
-            Tracepoint tracepoint = tracepoints.get(i);
-            FrameLayout layout = installed.get(i).compiled().frame();
-            idlePauseNanos = Math.min(idlePauseNanos, timeToFillRing(layout));
-            Optional<EventSchema> event = tracepoint.script().eventData()
-                    ? spaceOf(tracepoint).eventAt(tracepoint.address())
-                    : Optional.empty();
-            infos.add(new ProbeInfo(
-                    tracepoint.number(),
-                    tracepoint.address(),
-                    installed.get(i).hook().description(),
-                    layout,
-                    event,
-                    tracepoint.role().part() == Tracepoint.Part.HIT));
-            counting.addProbe(layout);
-            if (tracepoint.script().passCount() > 0
-                    && tracepoint.script().needs(environment).has(Needs.Trait.OUTLASTS_PASS_COUNT)) {
-                steppedPassCounts.put(tracepoint.number(), tracepoint.script().passCount());
-            }
+            register(tracepoints.get(i), installed.get(i));
         }
     }
 
-    private static boolean isAlone(Tracepoint location, long[] sorted) {
-        int at = Arrays.binarySearch(sorted, location.address());
-        return (at == 0 || sorted[at - 1] != sorted[at])
-                && (at + 1 == sorted.length
-                        || Long.compareUnsigned(sorted[at + 1] - sorted[at], Request.MAX_MOVE) >= 0);
-    }
-
-    private Optional<SplitTail> splitOf(Tracepoint location, Optional<List<Tracepoint>> all) {
-        return location.functionName()
-                .filter(_ -> !location.where().startsWith("*"))
-                .flatMap(name ->
-                        SplitTail.at(location.address(), name, all.map(location::othersAmong), spaceOf(location)));
-    }
-
-    private LiveSpace spaceOf(Tracepoint location) {
-        return location.space().orElse(tracer.space());
+    private void register(Tracepoint location, Probe probe) {
+        FrameLayout layout = probe.compiled().frame();
+        idlePauseNanos = Math.min(idlePauseNanos, timeToFillRing(layout));
+        Optional<EventSchema> event =
+                location.script().eventData() ? tracer.spaceOf(location).eventAt(location.address()) : Optional.empty();
+        infos.add(new ProbeInfo(
+                location.number(),
+                location.address(),
+                probe.hook().description(),
+                layout,
+                event,
+                location.role().part() == Tracepoint.Part.HIT));
+        counting.addProbe(layout);
+        steppedPassCounts.add(location);
     }
 
     public RecordChoice recordChoiceOf(Tracepoint tracepoint) {
@@ -243,7 +207,6 @@ public final class LiveRun implements Run {
 
     private void prepareFor(Tracepoint tracepoint, Script script, int probe) {
         try {
-
             if (tracer.filter().excludesOwn() || script.needs(environment).has(Needs.Trait.READS_PER_CPU)) {
                 shared.provideKernelAreas(tracer.host().kernel());
             }
@@ -275,14 +238,7 @@ public final class LiveRun implements Run {
 
     @Override
     public synchronized List<String> warnings() {
-        return IntStream.range(0, probes.size())
-                // A trail marks the steps that have no probe.
-                .filter(i -> !isOneLiner || locations.get(i).role().part() != Tracepoint.Part.STEP)
-                .boxed()
-                .flatMap(i -> probes.get(i).hook().warnings().stream()
-                        .map(warning -> locations.get(i).title() + ": " + warning))
-                .distinct()
-                .toList();
+        return remarks.warnings(probes, isOneLiner);
     }
 
     @Override
@@ -291,56 +247,21 @@ public final class LiveRun implements Run {
             return detached.gaps();
         }
         List<String> gaps = new ArrayList<>(installer.gaps());
-        Stream.concat(Stream.of(tracer.space()), locations.stream().map(this::spaceOf))
-                .distinct()
-                .forEach(space -> gaps.addAll(space.gaps()));
-        if (hasSkippedBothHalves()) {
-            gaps.add(
-                    "the kernel skipped both entries and returns, so a return may have been paired with an earlier call's entry");
-        }
-        long forks = tracer.filter().missedForks() - forksMissedBeforeStart;
-        if (forks > 0) {
-            gaps.add("the kernel skipped the program that follows forks " + Text.count(forks, "time")
-                    + ", so a new process may have been left out of the scope");
-        }
+        gaps.addAll(remarks.gaps(this::skips, tracer.filter().missedForks() - forksMissedBeforeStart));
         return gaps;
-    }
-
-    /** An entry that no return took stays until the same thread makes the same call again, unless that is skipped too. */
-    private boolean hasSkippedBothHalves() {
-        if (locations.stream().noneMatch(location -> location.role().isEntry())) {
-            return false;
-        }
-        List<Long> skips = skips();
-        Set<Integer> families = IntStream.range(0, skips.size())
-                .filter(i -> skips.get(i) > 0)
-                .mapToObj(i -> locations.get(i).family())
-                .collect(toSet());
-        return families.stream().anyMatch(family -> family < 0 && families.contains(-family));
     }
 
     @Override
     public synchronized List<Shortfall> shortfalls() {
         return last != null
                 ? lastShortfalls
-                : Stream.concat(shared.shortfalls(probes.size()), new KeyedMaps(maps).shortfalls())
+                : Stream.concat(shared.shortfalls(probes.size()), keyed.shortfalls())
                         .toList();
     }
 
     @Override
     public synchronized List<String> causesOfSilence() {
-        return statusSoFar().total().hits() > 0
-                ? List.of()
-                : locations.stream()
-                        .filter(at -> !at.role().isMatch() && at.role().part() == Tracepoint.Part.HIT)
-                        .limit(MAX_EXPLAINED)
-                        .flatMap(at ->
-                                spaceOf(at).causesOfSilence(at.address(), at.functionName(), realVmlinux).stream())
-                        .distinct()
-                        .filter(cause -> locations.stream()
-                                .noneMatch(probed -> cause.endsWith("*0x" + Long.toHexString(probed.address()))))
-                        .map(cause -> "no hits: " + cause)
-                        .toList();
+        return statusSoFar().total().hits() > 0 ? List.of() : remarks.causesOfSilence(realVmlinux);
     }
 
     @Override
@@ -412,7 +333,7 @@ public final class LiveRun implements Run {
         while (stopped.getCount() > 0) {
             if (System.nanoTime() - swept > SWEEP_NANOS) {
                 synchronized (draining) {
-                    new KeyedMaps(maps).forgetCallsOfDeadThreads();
+                    keyed.forgetCallsOfDeadThreads();
                 }
                 swept = System.nanoTime();
             }
@@ -460,21 +381,13 @@ public final class LiveRun implements Run {
     private Optional<Stop> haltInKernel() {
         int state = shared.state();
         return switch (state == ControlLayout.RUNNING ? Halt.BY_STUB : Halt.of(state)) {
-            case BY_STUB -> steppedToEnd();
+            case BY_STUB -> steppedPassCounts.reached(this::hitsOf);
             case PASS_COUNT ->
                 Optional.of(new Stop.PassCount(infos.get(Halt.probeOf(state)).tracepoint()));
             case DIVISION_BY_ZERO ->
                 Optional.of(new Stop.Fault(
                         "division by zero", infos.get(Halt.probeOf(state)).tracepoint()));
         };
-    }
-
-    /** A pass count that has been reached, once the steps after its hits are over. A hit's frame comes after its call is noted. */
-    private Optional<Stop> steppedToEnd() {
-        return steppedPassCounts.entrySet().stream()
-                .filter(limit -> hitsOf(limit.getKey()) >= limit.getValue() && !new KeyedMaps(maps).haveCalls())
-                .<Stop>map(limit -> new Stop.PassCount(limit.getKey()))
-                .findFirst();
     }
 
     private long hitsOf(int tracepoint) {
@@ -520,6 +433,6 @@ public final class LiveRun implements Run {
     }
 
     private static long nowMicros() {
-        return java.time.temporal.ChronoUnit.MICROS.between(Instant.EPOCH, Instant.now());
+        return ChronoUnit.MICROS.between(Instant.EPOCH, Instant.now());
     }
 }

@@ -37,4 +37,8 @@ public record LiveTracer(Host host, LiveSpace space, TaskFilter filter, RunSetti
             throw e;
         }
     }
+
+    LiveSpace spaceOf(Tracepoint location) {
+        return location.space().orElse(space);
+    }
 }

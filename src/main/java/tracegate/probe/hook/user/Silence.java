@@ -4,6 +4,7 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 import tracegate.elf.Symbol;
 import tracegate.linux.ProcessStatus;
 import tracegate.probe.hook.Inlining;
@@ -16,7 +17,7 @@ import tracegate.process.Routine;
 public record Silence(int pid, ProcessImage atStart, Optional<ProcessImage> now) {
     private static final String DELETED = " (deleted)";
 
-    public List<String> causesAt(long address, Optional<String> name) {
+    public List<String> causesAt(long address, Optional<String> name, Set<Long> probed) {
         Optional<ProcessImage.FilePosition> position = atStart.positionOf(address);
         Optional<ProcessImage.FilePosition> current = now.flatMap(image -> image.positionOf(address));
         List<String> causes = new ArrayList<>();
@@ -31,12 +32,12 @@ public record Silence(int pid, ProcessImage atStart, Optional<ProcessImage> now)
         ProcessImage image = now.orElse(atStart);
         image.fileAt(address).ifPresent(file -> {
             causes.addAll(inlining(file, address));
-            name.ifPresent(typed -> causes.addAll(namesakes(typed, file, image)));
+            name.ifPresent(typed -> causes.addAll(namesakes(typed, file, image, probed)));
         });
         return causes;
     }
 
-    /** The same for a place in a file. */
+    /** The causes for a place that was named by its file. */
     public static List<String> inFile(NamedFile file, ProcessImage image, long address) {
         List<String> causes = new ArrayList<>();
         Path path = file.elf().path();
@@ -63,12 +64,13 @@ public record Silence(int pid, ProcessImage atStart, Optional<ProcessImage> now)
     }
 
     /** GDB may have found another function of that name, such as the dynamic loader's own memcpy. */
-    private static List<String> namesakes(String name, LoadedFile file, ProcessImage image) {
+    private static List<String> namesakes(String name, LoadedFile file, ProcessImage image, Set<Long> probed) {
         return image.files().stream()
                 .filter(other -> !other.path().equals(file.path()))
                 .flatMap(other -> other.elf()
                         .functions()
                         .filter(function -> function.name().equals(name))
+                        .filter(function -> !probed.contains(other.loaded(function.address())))
                         .map(function -> "this %s is the one in %s, and %s has another at *0x%x"
                                 .formatted(name, file.path(), other.path(), other.loaded(function.address()))))
                 .distinct()

@@ -1,0 +1,38 @@
+package tracegate.run;
+
+import java.util.HashMap;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.IntToLongFunction;
+import tracegate.compiler.Environment;
+import tracegate.compiler.Needs;
+import tracegate.compiler.Script;
+
+/** The pass counts of tracepoints with while-stepping. The kernel cannot halt the run at one, since steps follow the last hit. */
+final class SteppedPassCounts {
+    private final Environment environment;
+    private final KeyedMaps keyed;
+    private final Map<Integer, Long> byTracepoint = new HashMap<>();
+
+    SteppedPassCounts(Environment environment, KeyedMaps keyed) {
+        this.environment = environment;
+        this.keyed = keyed;
+    }
+
+    /** Ignores a location that has no such pass count. */
+    void add(Tracepoint location) {
+        Script script = location.script();
+        if (script.passCount() > 0 && script.needs(environment).has(Needs.Trait.OUTLASTS_PASS_COUNT)) {
+            byTracepoint.put(location.number(), script.passCount());
+        }
+    }
+
+    /** One that has been reached, once the steps after its hits are over. {@code hitsOf} takes a tracepoint's number. */
+    Optional<Stop> reached(IntToLongFunction hitsOf) {
+        // A hit's frame comes after its call is noted, so the hits are read first.
+        return byTracepoint.entrySet().stream()
+                .filter(limit -> hitsOf.applyAsLong(limit.getKey()) >= limit.getValue() && !keyed.haveCalls())
+                .<Stop>map(limit -> new Stop.PassCount(limit.getKey()))
+                .findFirst();
+    }
+}
