@@ -94,9 +94,9 @@ public final class Installer implements AutoCloseable {
     }
 
     /** Of a pattern's many matches, those that one program can serve. */
-    private Collection<List<Job>> alike(List<Job> jobs, Refusals families) {
+    private Collection<List<Job>> alike(List<Job> jobs, Refusals refusals) {
         return jobs.stream()
-                .filter(job -> job.isMatch() && canShareHook(job, families.sizeOf(job.family())))
+                .filter(job -> job.isMatch() && canShareHook(job, refusals.sizeOf(job.family())))
                 .collect(
                         groupingBy(job -> List.of(job.family(), job.script()), LinkedHashMap::new, Collectors.toList()))
                 .values();
@@ -221,10 +221,10 @@ public final class Installer implements AutoCloseable {
         for (Supplier<Hook> candidate : candidates(job)) {
             try {
                 Hook hook = change.apply(candidate.get());
-                List<Companion> additions =
+                List<Companion> woven =
                         new ArrayList<>(companions.at(job.address(), job.script(), hook.kind(), job.isScoped()));
-                hook.companion().ifPresent(needed -> additions.add(companions.adopt(needed.get())));
-                return attach(List.of(job), hook, additions).getFirst();
+                hook.companion().ifPresent(needed -> woven.add(companions.adopt(needed.get())));
+                return attach(List.of(job), hook, woven).getFirst();
             } catch (Failure e) {
                 refusals.add(e);
             }
@@ -243,7 +243,7 @@ public final class Installer implements AutoCloseable {
                 .orElseGet(() -> job.space().hooksFor(request));
     }
 
-    private List<Probe> attach(List<Job> jobs, Hook hook, List<Companion> additions) {
+    private List<Probe> attach(List<Job> jobs, Hook hook, List<Companion> woven) {
 
         List<TracepointCompiler.Unit> units = jobs.stream()
                 .map(job -> new TracepointCompiler.Unit(
@@ -252,15 +252,15 @@ public final class Installer implements AutoCloseable {
                                 environment,
                                 hook.context(),
                                 filter.tasks(hook, job.isScoped()),
-                                List.copyOf(additions),
+                                List.copyOf(woven),
                                 job.probe(),
                                 job.passCounter(),
                                 false)))
                 .toList();
         List<BpfMap> maps = Stream.concat(
-                        companions.maps().stream(), additions.stream().flatMap(each -> each.ownMaps().stream()))
+                        companions.maps().stream(), woven.stream().flatMap(each -> each.ownMaps().stream()))
                 .toList();
-        List<Probe> probes = new Loader(hook, additions, maps, shared).load(units);
+        List<Probe> probes = new Loader(hook, woven, maps, shared).load(units);
         try {
             IntStream.range(0, jobs.size())
                     .filter(i -> jobs.get(i).enabled())

@@ -55,7 +55,7 @@ public final class LoadedFile {
         return file.path();
     }
 
-    /** That of its first loadable segment. */
+    /** The run-time address of its first loadable segment. */
     public long address() {
         return loaded(file.firstSegment().address());
     }
@@ -140,7 +140,7 @@ public final class LoadedFile {
                 .toList();
     }
 
-    /** The one through which a stub jumps. */
+    /** The slot of the global offset table through which a stub jumps. */
     public OptionalLong slotBehind(long stub) {
         return decode(stub, STUB_SIZE).instructions().stream()
                 .dropWhile(Instruction::doesNothing)

@@ -82,7 +82,7 @@ public final class ProcessDwarf {
                         .toList()));
     }
 
-    /** The file that has it, whether or not it can be read. */
+    /** The file that has this code's DWARF, also where there is no libdw to read it. */
     public Optional<ElfFile> find(ElfFile code) {
         return code.hasDwarf() ? Optional.of(code) : found.computeIfAbsent(code.path(), _ -> search(code));
     }

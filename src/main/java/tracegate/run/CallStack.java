@@ -31,11 +31,7 @@ public final class CallStack {
 
     /** Innermost first; empty unless the frame collected $bt. */
     public static List<String> of(Frame frame, AddressSpace space) {
-        return of(frame, space::describe);
-    }
-
-    public static List<String> of(Frame frame, LongFunction<String> describe) {
-        return addressesOf(frame, describe).stream().map(describe::apply).toList();
+        return addressesOf(frame, space::describe).stream().map(space::describe).toList();
     }
 
     /** A return address belongs to the line of the call before it. */

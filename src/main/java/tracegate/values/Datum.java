@@ -1,5 +1,6 @@
 package tracegate.values;
 
+import java.math.BigInteger;
 import java.nio.ByteBuffer;
 import java.util.List;
 import java.util.Optional;
@@ -25,8 +26,8 @@ public sealed interface Datum {
             return value < 0 && !type.signed();
         }
 
-        public java.math.BigInteger exact() {
-            return isHuge() ? new java.math.BigInteger(decimal()) : java.math.BigInteger.valueOf(value);
+        public BigInteger exact() {
+            return isHuge() ? new BigInteger(decimal()) : BigInteger.valueOf(value);
         }
 
         public String decimal() {
@@ -35,7 +36,7 @@ public sealed interface Datum {
     }
 
     /** An integer of more than 64 bits. */
-    record Wide(java.math.BigInteger value) implements Datum {}
+    record Wide(BigInteger value) implements Datum {}
 
     record Bool(boolean value) implements Datum {}
 

@@ -7,7 +7,7 @@ import tracegate.bytecode.Interpreter;
 import tracegate.frames.Frame;
 import tracegate.x86.Register;
 
-/** A frame as the world that bytecode runs in. Nothing that the bytecode does changes it. */
+/** A frame as the world in which the bytecode of a version 1 recording runs. Nothing that the bytecode does changes it. */
 record FrameMachine(Frame frame) implements Interpreter.Machine {
     /** Empty if the bytecode needs something that the frame lacks. */
     static OptionalLong evaluate(Expression code, Frame frame) {

@@ -13,7 +13,7 @@ public interface Names {
 
     Datum.Stack ofCallers(Frame frame);
 
-    /** The same in a process, as it was at that time. */
+    /** As {@link #ofSymbol}, in a process as it was at that time. */
     String ofUserSymbol(int process, long time, long address);
 
     /** Innermost first, by the number that a frame has for them. */

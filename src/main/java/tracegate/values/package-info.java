@@ -1,4 +1,4 @@
-/** Turns frames into typed values, with the types and bytecode that GDB gave for each expression. */
+/** Turns frames into typed values, by the reading that was worked out for each expression. */
 @NullMarked
 package tracegate.values;
 

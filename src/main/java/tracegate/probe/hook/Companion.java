@@ -8,7 +8,7 @@ import tracegate.bpf.Link;
 import tracegate.compiler.WovenCode;
 import tracegate.layout.FrameLayout;
 
-/** An {@link WovenCode} to a tracepoint's program, with whatever has to be attached around that program. */
+/** Code that is woven into a tracepoint's program, with whatever has to be attached around that program. */
 public interface Companion extends WovenCode {
     /** Attaches the main program, by calling {@code main}, and its own before or after. Leaves nothing if it fails. */
     default List<Link> attach(Supplier<List<Link>> main, FrameLayout frame) {

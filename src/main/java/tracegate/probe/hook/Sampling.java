@@ -32,7 +32,6 @@ public record Sampling(PerfCounter counter, long period) {
             Pattern.compile(PREFIX + "(?:(?<rate>\\d{1,9})[hH][zZ]|(?<counter>[a-z-]+):(?<period>\\d{1,18}))");
     private static final long NANOS_PER_SECOND = 1_000_000_000;
     private static final Path MAX_RATE = Path.of("/proc/sys/kernel/perf_event_max_sample_rate");
-    private static final Errno ENOENT = new Errno(2);
     private static final Errno EOPNOTSUPP = new Errno(95);
 
     public static Sampling parse(String where) {
@@ -99,7 +98,7 @@ public record Sampling(PerfCounter counter, long period) {
             if (e.errno().equals(Errno.ESRCH)) {
                 return List.of();
             }
-            if (e.errno().equals(ENOENT) || e.errno().equals(EOPNOTSUPP)) {
+            if (e.errno().equals(Errno.ENOENT) || e.errno().equals(EOPNOTSUPP)) {
                 throw new Failure(
                         "this machine cannot count " + counter + ", as most virtual ones cannot",
                         "sample a timer, as in sample:99hz",
