@@ -10,37 +10,28 @@ import tracegate.compiler.Target;
 import tracegate.lang.check.Term;
 
 /** Assignments after all else that a script does. They put nothing into its frame. */
-public record Assigning(Script before, List<Term> assignments) implements Script {
-    @Override
-    public long passCount() {
-        return before.passCount();
-    }
-
-    @Override
-    public boolean hasCondition() {
-        return before.hasCondition();
-    }
+public record Assigning(Script script, List<Term> assignments) implements Wrapping {
 
     @Override
     public boolean eventData() {
-        return before.eventData() || Demands.of(assignments).readsRecord();
+        return script.eventData() || Demands.of(assignments).readsRecord();
     }
 
     @Override
     public Needs needs(Environment environment) {
         return Demands.of(assignments)
-                .addedTo(before.needs(environment), Map.of(Needs.Trait.ACTIONS_HAVE_EFFECTS, true));
+                .addedTo(script.needs(environment), Map.of(Needs.Trait.ACTIONS_HAVE_EFFECTS, true));
     }
 
     @Override
     public void check(Target target) {
-        before.check(target);
+        script.check(target);
         Demands.of(assignments).check(target, "what is set");
     }
 
     @Override
     public void lower(GraphBuilder builder, Target target) {
-        before.lower(builder, target);
+        script.lower(builder, target);
         assignments.forEach(assignment -> Lowering.addAction(builder, assignment, target.environment(), false));
     }
 }

@@ -12,11 +12,7 @@ import tracegate.compiler.ir.Value;
 import tracegate.lang.check.Term;
 
 /** A condition in C before a script that has none of its own. */
-public record Conditioned(Term condition, Script actions) implements Script {
-    @Override
-    public long passCount() {
-        return actions.passCount();
-    }
+public record Conditioned(Term condition, Script script) implements Wrapping {
 
     @Override
     public boolean hasCondition() {
@@ -25,14 +21,14 @@ public record Conditioned(Term condition, Script actions) implements Script {
 
     @Override
     public boolean eventData() {
-        return actions.eventData() || condition.readsRecord();
+        return script.eventData() || condition.readsRecord();
     }
 
     @Override
     public Needs needs(Environment environment) {
         Demands own = demands();
         return own.addedTo(
-                actions.needs(environment),
+                script.needs(environment),
                 Map.of(
                         Needs.Trait.CONDITION_READS_MEMORY, own.readsMemory(),
                         Needs.Trait.CONDITION_HAS_EFFECTS, own.haveEffects()));
@@ -40,7 +36,7 @@ public record Conditioned(Term condition, Script actions) implements Script {
 
     @Override
     public void check(Target target) {
-        actions.check(target);
+        script.check(target);
         demands().check(target, "the condition");
     }
 
@@ -55,7 +51,7 @@ public record Conditioned(Term condition, Script actions) implements Script {
             }
             builder.end(atEnd.apply(holds));
         });
-        actions.lower(builder, target);
+        script.lower(builder, target);
     }
 
     private Demands demands() {

@@ -32,19 +32,9 @@ import tracegate.lift.symbolic.Expr;
  * | header, left as zeros | the fixed fields | the data of each located field, in turn |
  * </pre>
  */
-public record RecordMaking(Script script, Lifting.Done record) implements Script {
+public record RecordMaking(Script script, Lifting.Done record) implements Wrapping {
 
-    @Override
-    public long passCount() {
-        return script.passCount();
-    }
-
-    @Override
-    public boolean hasCondition() {
-        return script.hasCondition();
-    }
-
-    /** It needs none from the kernel. */
+    /** It makes the record itself. */
     @Override
     public boolean eventData() {
         return false;
@@ -58,11 +48,6 @@ public record RecordMaking(Script script, Lifting.Done record) implements Script
                 .toList();
         boolean copies = record.fields().stream().anyMatch(value -> !(value.content() instanceof Content.Words));
         return Demands.of(terms).addedTo(script.needs(environment), Map.of(Needs.Trait.READS_MEMORY, copies));
-    }
-
-    @Override
-    public void check(Target target) {
-        script.check(target);
     }
 
     @Override

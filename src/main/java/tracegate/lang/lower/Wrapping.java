@@ -1,0 +1,35 @@
+package tracegate.lang.lower;
+
+import tracegate.compiler.GraphBuilder;
+import tracegate.compiler.Script;
+import tracegate.compiler.Target;
+
+/** A script that adds to another. It always goes through the IR, since the other's one-to-one translation would leave that out. */
+interface Wrapping extends Script {
+    Script script();
+
+    @Override
+    default long passCount() {
+        return script().passCount();
+    }
+
+    @Override
+    default boolean hasCondition() {
+        return script().hasCondition();
+    }
+
+    @Override
+    default boolean eventData() {
+        return script().eventData();
+    }
+
+    @Override
+    default void check(Target target) {
+        script().check(target);
+    }
+
+    @Override
+    default void lower(GraphBuilder builder, Target target) {
+        script().lower(builder, target);
+    }
+}
