@@ -5,7 +5,6 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.OptionalInt;
 import java.util.Set;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
@@ -22,8 +21,8 @@ import tracegate.lang.check.Checker;
 import tracegate.lang.check.Returned;
 import tracegate.lang.check.Term;
 import tracegate.lang.check.Typed;
-import tracegate.lang.check.Vocabulary;
 import tracegate.lang.dwarf.FunctionScope;
+import tracegate.lang.dwarf.ScopedVocabulary;
 import tracegate.lift.Lifting;
 import tracegate.support.Failure;
 import tracegate.support.Lazy;
@@ -31,7 +30,7 @@ import tracegate.types.Type;
 import tracegate.types.TypeTable;
 
 /** The names at an event or an instruction of the kernel. */
-public final class KernelVocabulary implements Vocabulary {
+public final class KernelVocabulary extends ScopedVocabulary {
     private final Kernel kernel;
     private final Globals globals;
     private final DwarfTypes types;
@@ -41,7 +40,6 @@ public final class KernelVocabulary implements Vocabulary {
     private final boolean fieldsAreArguments;
     private final boolean isInCode;
     private final Lazy<Optional<Fields>> fields;
-    private final Map<String, Integer> traceVariables;
     private final Map<String, Optional<Typed>> globalsByName = new HashMap<>();
     private final Set<String> warnings = new LinkedHashSet<>();
 
@@ -53,8 +51,8 @@ public final class KernelVocabulary implements Vocabulary {
             Optional<Place> place,
             Map<String, Integer> traceVariables,
             boolean mayLift) {
+        super(traceVariables);
         this.kernel = kernel;
-        this.traceVariables = traceVariables;
         Optional<Event> event = kernel.eventAt(address);
         Optional<Symbol> function =
                 event.isPresent() ? Optional.empty() : kernel.kallsyms().containing(address);
@@ -93,6 +91,11 @@ public final class KernelVocabulary implements Vocabulary {
     @Override
     public Set<String> warnings() {
         return warnings;
+    }
+
+    @Override
+    protected Optional<FunctionScope> scope() {
+        return scope;
     }
 
     @Override
@@ -141,8 +144,7 @@ public final class KernelVocabulary implements Vocabulary {
 
     @Override
     public boolean isLocal(String name) {
-        return arguments.containsKey(name)
-                || scope.filter(function -> function.has(name)).isPresent();
+        return arguments.containsKey(name) || isInScope(name);
     }
 
     @Override
@@ -167,13 +169,6 @@ public final class KernelVocabulary implements Vocabulary {
     }
 
     @Override
-    public boolean hasPlainLocation(String name) {
-        return scope.filter(function -> function.has(name))
-                .map(function -> function.hasPlainLocation(name))
-                .orElse(true);
-    }
-
-    @Override
     public List<String> arguments() {
         return scope.map(function -> function.namesOf(DwarfVariable.Kind.PARAMETER))
                 .orElseGet(() -> List.copyOf(arguments.keySet()));
@@ -182,11 +177,6 @@ public final class KernelVocabulary implements Vocabulary {
     @Override
     public Typed result() {
         return Returned.of(resultType.get());
-    }
-
-    @Override
-    public List<String> locals() {
-        return scope.map(function -> function.namesOf(DwarfVariable.Kind.LOCAL)).orElse(List.of());
     }
 
     @Override
@@ -204,12 +194,6 @@ public final class KernelVocabulary implements Vocabulary {
     @Override
     public Optional<String> macro(String name) {
         return Macros.named(name).or(() -> fields.get().flatMap(all -> Macros.printedBy(all.format(), name)));
-    }
-
-    @Override
-    public OptionalInt traceVariable(String name) {
-        Integer number = traceVariables.get(name);
-        return number == null ? OptionalInt.empty() : OptionalInt.of(number);
     }
 
     @Override

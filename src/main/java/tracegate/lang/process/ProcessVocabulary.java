@@ -4,7 +4,6 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.OptionalInt;
 import java.util.OptionalLong;
 import java.util.stream.Stream;
 import tracegate.bpf.AluOp;
@@ -19,10 +18,10 @@ import tracegate.lang.check.Members;
 import tracegate.lang.check.Returned;
 import tracegate.lang.check.Term;
 import tracegate.lang.check.Typed;
-import tracegate.lang.check.Vocabulary;
 import tracegate.lang.dwarf.Addresses;
 import tracegate.lang.dwarf.DwarfGlobals;
 import tracegate.lang.dwarf.FunctionScope;
+import tracegate.lang.dwarf.ScopedVocabulary;
 import tracegate.lang.kernel.Macros;
 import tracegate.lang.kernel.Running;
 import tracegate.lang.syntax.Span;
@@ -36,7 +35,7 @@ import tracegate.types.TypeTable;
 import tracegate.x86.Register;
 
 /** The names at an instruction of a process. The globals of the program and of the file there hide those for who is running. */
-public final class ProcessVocabulary implements Vocabulary {
+public final class ProcessVocabulary extends ScopedVocabulary {
     /** The offset of {@code stack.hi} in Go's {@code g}. */
     private static final int GO_STACK_END = 8;
 
@@ -57,7 +56,6 @@ public final class ProcessVocabulary implements Vocabulary {
     private final boolean isByFile;
     private final boolean isInGo;
     private final Lazy<Type> resultType;
-    private final Map<String, Integer> traceVariables;
     private final Map<String, Optional<Typed>> globalsByName = new HashMap<>();
 
     /**
@@ -73,10 +71,10 @@ public final class ProcessVocabulary implements Vocabulary {
             Optional<Place> place,
             Optional<UsdtProbe> usdt,
             Map<String, Integer> traceVariables) {
+        super(traceVariables);
         this.usdt = usdt;
         this.kernel = kernel;
         this.dwarf = dwarf;
-        this.traceVariables = traceVariables;
         files = image.programFirst();
         near = Stream.concat(image.fileAt(address).stream(), files.stream().limit(1))
                 .distinct()
@@ -113,6 +111,11 @@ public final class ProcessVocabulary implements Vocabulary {
     private Term threadPointer() {
         Typed base = Members.along(Running.current(kernel), new Span("%fs", 0, 3), "thread", "fsbase");
         return new Term.Load(((Typed.InMemory) base).address(), Long.BYTES);
+    }
+
+    @Override
+    protected Optional<FunctionScope> scope() {
+        return scope;
     }
 
     @Override
@@ -178,10 +181,6 @@ public final class ProcessVocabulary implements Vocabulary {
         return isInScope(name) || numbered.named(name).isPresent();
     }
 
-    private boolean isInScope(String name) {
-        return scope.filter(function -> function.has(name)).isPresent();
-    }
-
     /** Asking this first spares a search of every file's types for each name in brackets. */
     @Override
     public boolean isTypedef(String name) {
@@ -219,19 +218,8 @@ public final class ProcessVocabulary implements Vocabulary {
     }
 
     @Override
-    public boolean hasPlainLocation(String name) {
-        return !isInScope(name) || scope.orElseThrow().hasPlainLocation(name);
-    }
-
-    @Override
     public Optional<String> macro(String name) {
         return Macros.named(name).filter(_ -> !Macros.isInternal(name));
-    }
-
-    @Override
-    public OptionalInt traceVariable(String name) {
-        Integer number = traceVariables.get(name);
-        return number == null ? OptionalInt.empty() : OptionalInt.of(number);
     }
 
     @Override
@@ -246,7 +234,7 @@ public final class ProcessVocabulary implements Vocabulary {
             throw new Failure("a USDT probe has no return", "trace the return of the function that it is in");
         }
         if (!isInGo) {
-            return Vocabulary.super.callKey(callPlace);
+            return super.callKey(callPlace);
         }
         Term goroutine = Term.Given.register(Register.R14);
         return List.of(
@@ -266,11 +254,6 @@ public final class ProcessVocabulary implements Vocabulary {
                 ? numbered.names()
                 : scope.map(function -> function.namesOf(DwarfVariable.Kind.PARAMETER))
                         .orElse(List.of());
-    }
-
-    @Override
-    public List<String> locals() {
-        return scope.map(function -> function.namesOf(DwarfVariable.Kind.LOCAL)).orElse(List.of());
     }
 
     @Override
