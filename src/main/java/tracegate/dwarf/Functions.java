@@ -34,7 +34,7 @@ record Functions(DebugFile file, QualifiedName name) {
             last.entry().flatMap(entry -> Place.entering(file, scopes, entry)).ifPresent(found::add);
         }
         if (scopes.size() < Declarations.MAX_DEPTH) {
-            for (Die inner : last.children(Place::isScope)) {
+            for (Die inner : last.children(Scopes::isScope)) {
                 List<Die> longer = new ArrayList<>(inner.tag() == Dw.TAG_SUBPROGRAM ? List.of() : scopes);
                 longer.add(inner);
                 search(longer, found);

@@ -1,21 +1,17 @@
 package tracegate.dwarf;
 
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalInt;
-import java.util.regex.Pattern;
-import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import tracegate.types.Type;
 
 /** An instruction, as a point in one function's source. Several inlined functions may share an instruction. */
 public final class Place {
-    private static final Pattern OPTIMISED_BY_GCC = Pattern.compile("GNU .* -O(?!0)(?!.* -O0).*");
 
     private final DebugFile file;
     private final long linked;
@@ -43,23 +39,15 @@ public final class Place {
         this.own = own;
     }
 
-    static boolean isScope(int tag) {
-        return tag == Dw.TAG_LEXICAL_BLOCK || tag == Dw.TAG_INLINED_SUBROUTINE || tag == Dw.TAG_SUBPROGRAM;
-    }
-
     /** In the innermost function there. */
     static Optional<Place> at(DebugFile file, Die unit, long linked) {
-        List<Die> functions = Declarations.in(unit, tag -> tag == Dw.TAG_SUBPROGRAM);
-        return Stream.concat(functions.stream(), functions.stream().flatMap(Place::nestedIn))
-                .filter(function -> function.covers(linked) && isKept(function, file))
-                .findFirst()
-                .map(function -> inward(List.of(function), linked))
+        return Scopes.at(file, unit, linked)
                 .map(scopes -> new Place(
                         file,
                         linked,
                         OptionalInt.empty(),
                         scopes,
-                        functionsIn(scopes).stream()
+                        Scopes.functionsIn(scopes).stream()
                                 .filter(i -> scopes.get(i).covers(linked))
                                 .toList()
                                 .getLast()));
@@ -67,16 +55,7 @@ public final class Place {
 
     /** At a row of the line table, in the last of these scopes. */
     static Place atRow(DebugFile file, List<Die> scopes, long linked, int view) {
-        return new Place(file, linked, OptionalInt.of(view), inward(scopes, linked), scopes.size() - 1, true);
-    }
-
-    private static boolean isKept(Die function, DebugFile file) {
-        return function.entry().filter(file.placement()::isInCode).isPresent();
-    }
-
-    /** Those of lambdas and local classes. */
-    private static Stream<Die> nestedIn(Die function) {
-        return Declarations.in(function, tag -> tag == Dw.TAG_SUBPROGRAM).stream();
+        return new Place(file, linked, OptionalInt.of(view), Scopes.inward(scopes, linked), scopes.size() - 1, true);
     }
 
     /** At the start of the last of these scopes. Empty if the linker has discarded it. */
@@ -86,32 +65,8 @@ public final class Place {
                 : scopes.getLast().own(Dw.AT_GNU_ENTRY_VIEW).flatMap(Attribute::number).stream()
                         .mapToInt(Long::intValue)
                         .findFirst();
-        return Optional.of(new Place(file, linked, view, inward(scopes, linked), scopes.size() - 1))
-                .filter(_ -> isKept(scopes.getFirst(), file));
-    }
-
-    /** An inlined function may be entered at an instruction that is not its own, and GDB 16 and later then show it. */
-    private static List<Die> inward(List<Die> outer, long linked) {
-        List<Die> scopes = new ArrayList<>(outer);
-        for (int i = outer.size() - 1; i < scopes.size() && i < Declarations.MAX_DEPTH; i++) {
-            List<Die> children = scopes.get(i).children(Place::isScope);
-            children.stream()
-                    .filter(inner -> inner.covers(linked))
-                    .findFirst()
-                    .or(() -> children.stream()
-                            .filter(inner -> inner.tag() == Dw.TAG_INLINED_SUBROUTINE
-                                    && inner.entry().equals(Optional.of(linked)))
-                            .findFirst())
-                    .ifPresent(scopes::add);
-        }
-        return scopes;
-    }
-
-    private static List<Integer> functionsIn(List<Die> scopes) {
-        return IntStream.range(0, scopes.size())
-                .filter(i -> scopes.get(i).tag() != Dw.TAG_LEXICAL_BLOCK)
-                .boxed()
-                .toList();
+        return Optional.of(new Place(file, linked, view, Scopes.inward(scopes, linked), scopes.size() - 1))
+                .filter(_ -> Scopes.isKept(scopes.getFirst(), file));
     }
 
     /** In the function that is declared last before the line. One that has been inlined to no instruction still counts. */
@@ -129,14 +84,15 @@ public final class Place {
                 .filter(chain -> chain.getLast().declaredFile().equals(source)
                         && chain.getLast().number(Dw.AT_DECL_LINE, 0) <= line)
                 .max(Comparator.comparingLong(chain -> chain.getLast().number(Dw.AT_DECL_LINE, 0)))
-                .map(chain -> new Place(file, linked, OptionalInt.of(rowView), inward(chain, linked), chain.size() - 1))
+                .map(chain -> new Place(
+                        file, linked, OptionalInt.of(rowView), Scopes.inward(chain, linked), chain.size() - 1))
                 .orElseGet(() -> new Place(file, linked, OptionalInt.of(rowView), scopes, own));
     }
 
     /** The same instruction in the function of that name, if that is one of those here. */
     public Optional<Place> within(String function) {
         QualifiedName name = QualifiedName.of(function);
-        return functionsIn(scopes).reversed().stream()
+        return Scopes.functionsIn(scopes).reversed().stream()
                 .filter(i -> name.matches(scopes.get(i)))
                 .findFirst()
                 .map(this::inScope);
@@ -144,7 +100,7 @@ public final class Place {
 
     /** The same instruction in each of the other functions here: those that this is inlined in, then those inlined here. */
     public List<Place> others() {
-        List<Integer> all = functionsIn(scopes);
+        List<Integer> all = Scopes.functionsIn(scopes);
         return Stream.concat(
                         all.reversed().stream().filter(i -> i < own),
                         all.stream().filter(i -> i > own))
@@ -166,51 +122,18 @@ public final class Place {
         return new Place(file, linked, isEntry ? OptionalInt.of(0) : view, scopes, index);
     }
 
-    /** Unoptimised code, and some of LLVM's, has its arguments where DWARF says only once its prologue has put them there. */
+    /** At a function's first instruction, the first place where its arguments are where DWARF says. Otherwise itself. */
     public Place pastPrologue() {
-        Die called = scopes.getFirst();
-        if (own != 0 || !isFirstInstruction() || isReadyAtEntry()) {
+        if (own != 0 || !isFirstInstruction()) {
             return this;
         }
-        LineTable table = LineTable.of(called.unit());
-        int[] rows =
-                called.ranges().stream().limit(1).flatMapToInt(table::rowsIn).toArray();
-        return IntStream.concat(
-                        Arrays.stream(rows).filter(table::endsPrologue),
-                        Arrays.stream(rows)
-                                .filter(table::beginsStatement)
-                                .skip(1)
-                                .filter(_ -> parameterLocations()
-                                        .allMatch(location -> location.block().isPresent())))
-                .mapToLong(table::address)
-                .mapToObj(address -> new Place(file, address, OptionalInt.empty(), inward(List.of(called), address), 0))
-                .findFirst()
+        return new Prologue(this)
+                .end()
+                .map(end -> new Place(file, end, OptionalInt.empty(), Scopes.inward(List.of(function()), end), 0))
                 .orElse(this);
     }
 
-    private boolean isReadyAtEntry() {
-        if (unit().number(Dw.AT_LANGUAGE, 0) == Dw.LANG_GO
-                || unit().attribute(Dw.AT_PRODUCER)
-                        .flatMap(Attribute::text)
-                        .filter(OPTIMISED_BY_GCC.asMatchPredicate())
-                        .isPresent()) {
-            return true;
-        }
-        List<Boolean> areReady = parameterLocations()
-                .map(location -> location.block().isEmpty()
-                        ? locate(location, Optional.empty()).isPresent()
-                        : Operations.isRegister(location))
-                .toList();
-        // In C, the calling convention gives the others.
-        return areReady.contains(true) && (isC() || !areReady.contains(false));
-    }
-
-    private Stream<Attribute> parameterLocations() {
-        return scopes.getFirst().children(tag -> tag == Dw.TAG_FORMAL_PARAMETER).stream()
-                .flatMap(parameter -> parameter.own(Dw.AT_LOCATION).stream());
-    }
-
-    /** Those of the function that is called, with all that is inlined in it. */
+    /** The line table's rows for the function that is called, with all that is inlined in it. */
     public List<SourceRow> rowsOfFunction() {
         return new Lines(file).rowsOf(scopes.getFirst());
     }
@@ -240,7 +163,7 @@ public final class Place {
 
     /** Those that lead to its function, outermost first. */
     public List<InlinedCall> inlinedCalls() {
-        return functionsIn(scopes).stream()
+        return Scopes.functionsIn(scopes).stream()
                 .filter(i -> i > 0 && i <= own)
                 .map(i -> new InlinedCall(scopes.get(i)))
                 .toList();
@@ -270,7 +193,7 @@ public final class Place {
 
     /** Whether no other function is inlined here, in which case GDB sees the same variables at the bare address. */
     public boolean isInnermost() {
-        return functionsIn(scopes).getLast() == own && function().covers(linked);
+        return Scopes.functionsIn(scopes).getLast() == own && function().covers(linked);
     }
 
     public boolean isC() {
@@ -286,7 +209,7 @@ public final class Place {
         return Lines.names(source, function().declaredFile(), unit());
     }
 
-    /** Whether both are in one copy of a function, and this comes first. A cold part counts as coming last. */
+    /** Whether it comes first, of two places in one copy of a function. A cold part counts as coming last. */
     boolean isBefore(Place other) {
         long entry = scopes.getFirst().entry().orElse(0L);
         return Long.compareUnsigned(linked - entry, other.linked - entry) <= 0;
@@ -302,7 +225,10 @@ public final class Place {
 
     /** The function and its blocks here, innermost first. */
     List<Die> blocks() {
-        int end = functionsIn(scopes).stream().filter(i -> i > own).findFirst().orElse(scopes.size());
+        int end = Scopes.functionsIn(scopes).stream()
+                .filter(i -> i > own)
+                .findFirst()
+                .orElse(scopes.size());
         return scopes.subList(own, end).reversed();
     }
 
