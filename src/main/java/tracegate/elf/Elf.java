@@ -22,8 +22,8 @@ public final class Elf {
     public static final int PF_R = 4;
 
     static final int STT_NOTYPE = 0;
-    static final int STT_OBJECT = 1;
-    static final int STT_FUNC = 2;
+    public static final int STT_OBJECT = 1;
+    public static final int STT_FUNC = 2;
     static final int STT_TLS = 6;
     static final int STT_GNU_IFUNC = 10;
 

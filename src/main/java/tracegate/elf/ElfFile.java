@@ -15,7 +15,6 @@ import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.Set;
 import java.util.stream.Collectors;
-import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import tracegate.linux.HeldFile;
 import tracegate.support.ByteCursor;
@@ -29,6 +28,7 @@ public final class ElfFile {
     private final Path source;
     private final List<Segment> segments = new ArrayList<>();
     private final List<Section> sections = new ArrayList<>();
+    private final SymbolTables symbols = new SymbolTables(this, sections);
     private boolean isPositionIndependent;
     private long threadLocalSize;
 
@@ -206,182 +206,81 @@ public final class ElfFile {
     /** The value of the first defined symbol of that name. */
     public OptionalLong symbol(String name) {
         ByteBuffer wanted = ByteBuffer.wrap((name + "\0").getBytes(ISO_8859_1));
-        return definedSymbols()
-                .filter(symbol -> holds(symbol.names(), symbol.nameOffset(), wanted))
+        return symbols.defined()
+                .filter(symbol -> symbol.isNamed(wanted))
                 .mapToLong(SymbolEntry::value)
                 .findFirst();
     }
 
     /** The function that covers an address as the file was linked. */
     public Optional<Symbol> functionContaining(long address) {
-        return definedSymbols()
+        return symbols.defined()
                 .filter(symbol -> symbol.isFunction() && symbol.covers(address))
                 // A resolver may have a plain name as well.
                 .reduce((first, later) -> later.type() == Elf.STT_GNU_IFUNC ? later : first)
-                .map(this::function);
+                .map(SymbolEntry::asFunction);
     }
 
     public Stream<Symbol> functions() {
-        return definedSymbols().filter(SymbolEntry::isFunction).map(this::function);
-    }
-
-    private Symbol function(SymbolEntry entry) {
-        char kind = entry.type() == Elf.STT_GNU_IFUNC ? Symbol.INDIRECT : entry.isLocal() ? 't' : 'T';
-        return new Symbol(nameOf(entry), entry.value(), entry.size(), kind, "");
+        return symbols.defined().filter(SymbolEntry::isFunction).map(SymbolEntry::asFunction);
     }
 
     /** The symbols of assembly code that have no type, at their addresses as the file was linked. */
     public Stream<Symbol> labels() {
-        return definedSymbols()
+        return symbols.defined()
                 .filter(entry -> entry.type() == Elf.STT_NOTYPE
                         && entry.section() < sections.size()
                         && sections.get(entry.section()).isAllocated())
-                .map(entry -> new Symbol(
-                        nameOf(entry),
-                        entry.value(),
-                        entry.size(),
-                        sections.get(entry.section()).isCode() ? 't' : 'd',
-                        ""));
+                .map(entry -> entry.asSymbol(sections.get(entry.section()).isCode() ? 't' : 'd'));
     }
 
     /** The variables, at their addresses as the file was linked. */
     public Stream<Symbol> objects() {
-        return definedSymbols()
+        return symbols.defined()
                 .filter(entry -> entry.type() == Elf.STT_OBJECT)
-                .map(entry -> new Symbol(nameOf(entry), entry.value(), entry.size(), entry.isLocal() ? 'd' : 'D', ""));
+                .map(entry -> entry.asSymbol(entry.isLocal() ? 'd' : 'D'));
     }
 
     /** A program's thread-local variables, each at its distance from the thread pointer. */
     public Stream<Symbol> threadLocals() {
-        return definedSymbols()
+        return symbols.defined()
                 .filter(entry -> entry.type() == Elf.STT_TLS)
-                .map(entry -> new Symbol(nameOf(entry), entry.value() - threadLocalSize, entry.size(), 'd', ""));
+                .map(entry -> new Symbol(entry.name(), entry.value() - threadLocalSize, entry.size(), 'd', ""));
     }
 
     public boolean hasObjectAt(long address) {
-        return definedSymbols()
+        return symbols.defined()
                 .anyMatch(symbol -> symbol.type() == Elf.STT_OBJECT && symbol.size() > 0 && symbol.covers(address));
     }
 
     public Set<String> namesAt(long address) {
-        return definedSymbols()
+        return symbols.defined()
                 .filter(symbol -> symbol.value() == address)
-                .map(this::nameOf)
+                .map(SymbolEntry::name)
                 .collect(Collectors.toSet());
     }
 
     /** The names that it needs from other files. */
     public Stream<String> imports() {
-        return symbolTables()
-                .filter(table -> table.type() == Elf.SHT_DYNSYM)
-                .flatMap(this::symbolsIn)
-                .filter(symbol -> !symbol.isDefined())
-                .map(this::nameOf);
+        return symbols.dynamic().filter(symbol -> !symbol.isDefined()).map(SymbolEntry::name);
     }
 
     /** The names that it offers to other files. */
     public Stream<String> exports() {
-        return symbolTables()
-                .filter(table -> table.type() == Elf.SHT_DYNSYM)
-                .flatMap(this::symbolsIn)
-                .filter(SymbolEntry::isDefined)
-                .map(this::nameOf);
+        return symbols.dynamic().filter(SymbolEntry::isDefined).map(SymbolEntry::name);
     }
 
     public Stream<Relocation> relocations() {
         return sections.stream()
                 .filter(table -> table.type() == Elf.SHT_RELA && table.isAllocated())
-                .flatMap(this::relocationsIn);
-    }
-
-    private Stream<Relocation> relocationsIn(Section table) {
-        List<SymbolEntry> symbols = symbolTables()
-                .filter(candidate -> sections.indexOf(candidate) == table.link())
-                .flatMap(this::symbolsIn)
-                .toList();
-        ByteCursor in = cursor(table);
-        List<Relocation> relocations = new ArrayList<>();
-        while (in.remaining() >= Elf.RELOCATION_SIZE) {
-            long address = in.s64();
-            int type = in.s32();
-            long symbol = in.u32();
-            relocations.add(new Relocation(
-                    address, type, symbol < symbols.size() ? nameOf(symbols.get((int) symbol)) : "", in.s64()));
-        }
-        return relocations.stream();
-    }
-
-    /** An Elf64_Sym, read in place. */
-    private record SymbolEntry(ByteBuffer table, int at, ByteBuffer names) {
-        int nameOffset() {
-            return table.getInt(at);
-        }
-
-        int type() {
-            return table.get(at + 4) & 0xf;
-        }
-
-        boolean isLocal() {
-            return table.get(at + 4) >> 4 == 0;
-        }
-
-        boolean isFunction() {
-            return type() == Elf.STT_FUNC || type() == Elf.STT_GNU_IFUNC;
-        }
-
-        boolean covers(long address) {
-            return Long.compareUnsigned(address - value(), Math.max(1, size())) < 0;
-        }
-
-        boolean isDefined() {
-            return section() != 0;
-        }
-
-        int section() {
-            return Short.toUnsignedInt(table.getShort(at + 6));
-        }
-
-        long value() {
-            return table.getLong(at + 8);
-        }
-
-        long size() {
-            return table.getLong(at + 16);
-        }
-    }
-
-    private Stream<SymbolEntry> definedSymbols() {
-        return symbolTables().flatMap(this::symbolsIn).filter(SymbolEntry::isDefined);
-    }
-
-    private Stream<Section> symbolTables() {
-        return sections.stream()
-                .filter(table -> table.type() == Elf.SHT_SYMTAB || table.type() == Elf.SHT_DYNSYM)
-                .filter(table -> table.link() >= 0 && table.link() < sections.size());
-    }
-
-    private Stream<SymbolEntry> symbolsIn(Section table) {
-        ByteBuffer symbols = contents(table);
-        ByteBuffer names = contents(sections.get(table.link()));
-        return IntStream.range(0, symbols.limit() / Elf.SYMBOL_SIZE)
-                .mapToObj(i -> new SymbolEntry(symbols, i * Elf.SYMBOL_SIZE, names));
-    }
-
-    private String nameOf(SymbolEntry symbol) {
-        return cursor(symbol.names()).seek(symbol.nameOffset()).string();
-    }
-
-    private static boolean holds(ByteBuffer names, int offset, ByteBuffer wanted) {
-        return offset >= 0
-                && offset <= names.limit() - wanted.limit()
-                && names.slice(offset, wanted.limit()).equals(wanted);
+                .flatMap(symbols::relocationsIn);
     }
 
     ByteCursor cursor(Section section) {
         return cursor(contents(section));
     }
 
-    private ByteCursor cursor(ByteBuffer bytes) {
+    ByteCursor cursor(ByteBuffer bytes) {
         return new ByteCursor(bytes, path.toString(), REMEDY);
     }
 

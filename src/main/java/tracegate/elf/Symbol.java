@@ -1,11 +1,11 @@
 package tracegate.elf;
 
 /**
- * One entry of kallsyms.
+ * One entry of kallsyms, or of an ELF file's symbol table.
  *
- * @param size the distance to the next symbol, so it includes any padding
+ * @param size in kallsyms, the distance to the next symbol, so it includes any padding
  * @param kind the letter that nm would show
- * @param module "" for the kernel itself
+ * @param module "" for the kernel itself, and for a file's symbol
  */
 public record Symbol(String name, long address, long size, char kind, String module) {
     /** The kind of an indirect function, whose address is that of its resolver. */

@@ -9,8 +9,6 @@ import tracegate.elf.Symbol;
 final class ElfWriter {
     private static final int ET_EXEC = 2;
     private static final int STB_GLOBAL = 1 << 4;
-    private static final int STT_OBJECT = 1;
-    private static final int STT_FUNC = 2;
 
     private final List<Section> regions = new ArrayList<>();
     private final List<Section> contents = new ArrayList<>();
@@ -30,7 +28,7 @@ final class ElfWriter {
         for (Symbol symbol : symbols) {
             ByteSink table = symbol.isGlobal() ? globalSymbols : localSymbols;
             table.u32(name(symbol.name()));
-            table.u8((symbol.isGlobal() ? STB_GLOBAL : 0) | (code ? STT_FUNC : STT_OBJECT))
+            table.u8((symbol.isGlobal() ? STB_GLOBAL : 0) | (code ? Elf.STT_FUNC : Elf.STT_OBJECT))
                     .u8(0);
             table.u16(regions.size()).u64(symbol.address()).u64(symbol.size());
         }
