@@ -56,8 +56,7 @@ record Attribute(Slots slots, long codeAndForm, long value, long unitPointer) {
     }
 
     boolean isSet() {
-        int formFlag = 0x0c;
-        return form() != formFlag || LibDw.MEMORY.get(JAVA_BYTE, value) != 0;
+        return form() != Dw.FORM_FLAG || LibDw.MEMORY.get(JAVA_BYTE, value) != 0;
     }
 
     Optional<String> text() {

@@ -68,6 +68,7 @@ final class Dw {
     static final int AT_GNU_LOCVIEWS = 0x2137;
     static final int AT_GNU_ENTRY_VIEW = 0x2138;
 
+    static final int FORM_FLAG = 0x0c;
     static final int FORM_SDATA = 0x0d;
     static final int FORM_IMPLICIT_CONST = 0x21;
 

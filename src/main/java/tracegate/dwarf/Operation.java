@@ -29,8 +29,32 @@ public sealed interface Operation {
     /** Makes the top an integer of this width and sign; {@code bits} is 0 for the type that values have by default. */
     record Convert(int bits, boolean signed) implements Operation {}
 
-    /** One with no operand of its own, by its code, such as DW_OP_plus or DW_OP_swap. */
-    record Plain(int code) implements Operation {}
+    /** One with no operand of its own, by its DW_OP_ code in DWARF 5, 7.7.1. */
+    record Plain(int code) implements Operation {
+        public static final int DROP = 0x13;
+        public static final int SWAP = 0x16;
+        public static final int ROT = 0x17;
+        public static final int ABS = 0x19;
+        public static final int AND = 0x1a;
+        public static final int DIV = 0x1b;
+        public static final int MINUS = 0x1c;
+        public static final int MOD = 0x1d;
+        public static final int MUL = 0x1e;
+        public static final int NEG = 0x1f;
+        public static final int NOT = 0x20;
+        public static final int OR = 0x21;
+        public static final int PLUS = 0x22;
+        public static final int SHL = 0x24;
+        public static final int SHR = 0x25;
+        public static final int SHRA = 0x26;
+        public static final int XOR = 0x27;
+        public static final int EQ = 0x29;
+        public static final int GE = 0x2a;
+        public static final int GT = 0x2b;
+        public static final int LE = 0x2c;
+        public static final int LT = 0x2d;
+        public static final int NE = 0x2e;
+    }
 
     record Pick(int depth) implements Operation {}
 

@@ -68,7 +68,8 @@ final class Operations {
         long first = Slots.word(at + Long.BYTES);
         long second = Slots.word(at + 2 * Long.BYTES);
         return switch (code) {
-            case 0x23 -> List.of(new Operation.Constant(first), new Operation.Plain(0x22)); // plus_uconst
+            case 0x23 ->
+                List.of(new Operation.Constant(first), new Operation.Plain(Operation.Plain.PLUS)); // plus_uconst
             case 0x96, 0xf0 -> List.of(); // nop, GNU_uninit
             case 0xa4, 0xf4 -> List.of(typedConstant(at), conversion(at)); // const_type
             case 0xa5, 0xf5 -> List.of(new Operation.FromRegister((int) first, 0), conversion(at)); // regval_type
@@ -117,7 +118,8 @@ final class Operations {
                 new Operation.OnEntry(operand(at).map(Operations::single).orElse(List.of()));
             case 0xa8, 0xa9, 0xf7, 0xf9 -> first == 0 ? new Operation.Convert(0, true) : conversion(at);
             case 0xfa -> new Operation.Unsupported("is optimised out");
-            default -> code >= 0x13 && code <= 0x2e ? new Operation.Plain(code) : unknown(code);
+            default ->
+                code >= Operation.Plain.DROP && code <= Operation.Plain.NE ? new Operation.Plain(code) : unknown(code);
         };
     }
 

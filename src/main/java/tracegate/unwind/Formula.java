@@ -7,6 +7,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.function.LongBinaryOperator;
 import tracegate.dwarf.Operation;
+import tracegate.dwarf.Operation.Plain;
 
 /** A DWARF expression of an unwinding rule, ready to be computed many times. */
 @FunctionalInterface
@@ -33,7 +34,7 @@ interface Formula {
                             (frame, _) -> frame.get(register) == UNKNOWN ? UNKNOWN : frame.get(register) + offset;
                         case Operation.OnStack() -> pop(stack);
                         case Operation.Dereference(int size) when size == Long.BYTES -> wordAt(pop(stack));
-                        case Operation.Plain(int code) -> binary(code, stack);
+                        case Plain(int code) -> binary(code, stack);
                         default -> UNSUPPORTED;
                     });
             if (stack.contains(UNSUPPORTED)) {
@@ -67,12 +68,12 @@ interface Formula {
     private static Optional<LongBinaryOperator> operator(int code) {
         return Optional.ofNullable(
                 switch (code) {
-                    case 0x1a -> (a, b) -> a & b;
-                    case 0x1c -> (a, b) -> a - b;
-                    case 0x1e -> (a, b) -> a * b;
-                    case 0x22 -> (a, b) -> a + b;
-                    case 0x24 -> (a, b) -> a << b;
-                    case 0x2a -> (a, b) -> a >= b ? 1 : 0;
+                    case Plain.AND -> (a, b) -> a & b;
+                    case Plain.MINUS -> (a, b) -> a - b;
+                    case Plain.MUL -> (a, b) -> a * b;
+                    case Plain.PLUS -> (a, b) -> a + b;
+                    case Plain.SHL -> (a, b) -> a << b;
+                    case Plain.GE -> (a, b) -> a >= b ? 1 : 0;
                     default -> null;
                 });
     }

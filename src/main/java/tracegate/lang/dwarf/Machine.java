@@ -9,6 +9,7 @@ import tracegate.bpf.Relation;
 import tracegate.compiler.ir.Op;
 import tracegate.dwarf.DebugFile;
 import tracegate.dwarf.Operation;
+import tracegate.dwarf.Operation.Plain;
 import tracegate.dwarf.Place;
 import tracegate.lang.check.Term;
 import tracegate.x86.Register;
@@ -21,33 +22,44 @@ final class Machine {
 
     private static final int MAX_SIZE = 2000;
 
-    private static final Map<Integer, AluOp> ARITHMETIC =
-            Map.of(0x1a, AluOp.AND, 0x1c, AluOp.SUB, 0x1e, AluOp.MUL, 0x21, AluOp.OR, 0x22, AluOp.ADD, 0x27, AluOp.XOR);
+    private static final Map<Integer, AluOp> ARITHMETIC = Map.of(
+            Plain.AND,
+            AluOp.AND,
+            Plain.MINUS,
+            AluOp.SUB,
+            Plain.MUL,
+            AluOp.MUL,
+            Plain.OR,
+            AluOp.OR,
+            Plain.PLUS,
+            AluOp.ADD,
+            Plain.XOR,
+            AluOp.XOR);
     private static final Map<Integer, Relation> SIGNED = Map.of(
-            0x29,
+            Plain.EQ,
             Relation.EQ,
-            0x2a,
+            Plain.GE,
             Relation.SGE,
-            0x2b,
+            Plain.GT,
             Relation.SGT,
-            0x2c,
+            Plain.LE,
             Relation.SLE,
-            0x2d,
+            Plain.LT,
             Relation.SLT,
-            0x2e,
+            Plain.NE,
             Relation.NE);
     private static final Map<Integer, Relation> UNSIGNED = Map.of(
-            0x29,
+            Plain.EQ,
             Relation.EQ,
-            0x2a,
+            Plain.GE,
             Relation.GE,
-            0x2b,
+            Plain.GT,
             Relation.GT,
-            0x2c,
+            Plain.LE,
             Relation.LE,
-            0x2d,
+            Plain.LT,
             Relation.LT,
-            0x2e,
+            Plain.NE,
             Relation.NE);
 
     /** The variable has no value at a hit. */
@@ -160,7 +172,7 @@ final class Machine {
                 yield new Value(value.term(), bits, signed, value.size()).with(value.term(), 0);
             }
             case Operation.Pick(int depth) when depth < stack.size() -> stack.get(stack.size() - 1 - depth);
-            case Operation.Plain(int code) -> plain(code, stack);
+            case Plain(int code) -> plain(code, stack);
             case Operation.Unsupported(String reason) -> throw new Stuck(reason);
             default -> throw malformed();
         };
@@ -181,21 +193,21 @@ final class Machine {
         Value top = pop(stack);
         Term zero = Term.of(0);
         return switch (code) {
-            case 0x13 -> pop(stack); // drop
-            case 0x16, 0x17 -> { // swap, rot
-                int below = code == 0x16 ? 1 : 2;
+            case Plain.DROP -> pop(stack);
+            case Plain.SWAP, Plain.ROT -> {
+                int below = code == Plain.SWAP ? 1 : 2;
                 if (stack.size() < below) {
                     throw malformed();
                 }
                 stack.add(stack.size() - below, top);
                 yield pop(stack);
             }
-            case 0x19 ->
+            case Plain.ABS ->
                 top.with(
                         top.term().compare(Relation.SLT, zero).choose(zero.alu(AluOp.SUB, top.term()), top.term()),
-                        2 * top.size()); // abs
-            case 0x1f -> top.with(zero.alu(AluOp.SUB, top.term()), 0); // neg
-            case 0x20 -> top.with(top.term().alu(AluOp.XOR, Term.of(-1)), 0); // not
+                        2 * top.size());
+            case Plain.NEG -> top.with(zero.alu(AluOp.SUB, top.term()), 0);
+            case Plain.NOT -> top.with(top.term().alu(AluOp.XOR, Term.of(-1)), 0);
             default -> binary(code, pop(stack), top);
         };
     }
@@ -210,11 +222,11 @@ final class Machine {
                     left.with(left.term(), right.size()).size());
         }
         Term result = switch (code) {
-            case 0x1b -> divided(AluOp.DIV, left.signed(), left, right);
-            case 0x1d -> divided(AluOp.MOD, left.signed() && left.bits() > 0, left, right);
-            case 0x24 -> shifted(AluOp.LSH, left.term(), right.term());
-            case 0x25 -> shifted(AluOp.RSH, left.unsigned(), right.term());
-            case 0x26 -> left.term().alu(AluOp.ARSH, right.term().alu(AluOp.AND, Term.of(Long.SIZE - 1)));
+            case Plain.DIV -> divided(AluOp.DIV, left.signed(), left, right);
+            case Plain.MOD -> divided(AluOp.MOD, left.signed() && left.bits() > 0, left, right);
+            case Plain.SHL -> shifted(AluOp.LSH, left.term(), right.term());
+            case Plain.SHR -> shifted(AluOp.RSH, left.unsigned(), right.term());
+            case Plain.SHRA -> left.term().alu(AluOp.ARSH, right.term().alu(AluOp.AND, Term.of(Long.SIZE - 1)));
             default ->
                 left.term()
                         .alu(Optional.ofNullable(ARITHMETIC.get(code)).orElseThrow(Machine::malformed), right.term());
