@@ -39,7 +39,7 @@ public final class Backend {
             return code.jumpIf(relation, width, code.inRegister(left), right, to);
         }
         // Once the verifier has predicted a jump, it tells paths apart by the values that decided it.
-        Virtual zero = code.load(8, code.mapAddress(ControlLayout.MAP, ControlLayout.ZERO), 0);
+        Virtual zero = hiddenZero(code);
         Virtual hiddenLeft = code.copy(left);
         code.alu(AluOp.XOR, hiddenLeft, zero).alu(AluOp.XOR, zero, right);
         return code.jumpIf(relation, width, hiddenLeft, zero, to);
@@ -74,7 +74,11 @@ public final class Backend {
 
     /** Changes no value. A verifier that knows a value's range may follow the same code once for each range. */
     static void hideRange(Code code, Virtual value) {
-        code.alu(AluOp.XOR, value, code.load(8, code.mapAddress(ControlLayout.MAP, ControlLayout.ZERO), 0));
+        code.alu(AluOp.XOR, value, hiddenZero(code));
+    }
+
+    private static Virtual hiddenZero(Code code) {
+        return code.load(8, code.mapAddress(ControlLayout.MAP, ControlLayout.ZERO), 0);
     }
 
     FrameLayout finish() {

@@ -94,7 +94,7 @@ final class Selector {
         entry.body.subList(0, length).forEach(definition -> select(definition.result(), definition.op()));
     }
 
-    /** All but those, whose values the other has. */
+    /** All but the first {@code length} instructions, whose values {@code start} has from {@link #selectStart}. */
     void selectAfter(Selector start, int length) {
         for (Definition definition : graph.blocks.getFirst().body.subList(0, length)) {
             Value.Temp result = definition.result();
@@ -286,9 +286,7 @@ final class Selector {
     }
 
     private Operand scan(Op.Scan scan) {
-        backend.memory.touch(
-                locate(scan.address()),
-                Math.min(scan.limit(), scan.automaton().horizon().orElse(scan.limit())));
+        backend.memory.touch(locate(scan.address()), scan.automaton().bytesNeeded(scan.limit()));
         Virtual address =
                 code.plus(operand(scan.address().base()), scan.address().offset());
         return backend.strings.scan(scan, address, requireNonNull(faultLabel(scan)));

@@ -45,7 +45,7 @@ final class StringScanner {
 
     private Virtual loop(Op.Scan scan, Virtual from, Callee.Helper read, Label onFault) {
         Automaton automaton = scan.automaton();
-        int needed = Math.min(scan.limit(), automaton.horizon().orElse(scan.limit()));
+        int needed = automaton.bytesNeeded(scan.limit());
         int piece = needed <= MAX_PIECE ? needed : largestDivisor(scan.limit());
         Virtual table = code.constant(automaton.table());
         Virtual state = code.copy(Operand.of(automaton.start()));

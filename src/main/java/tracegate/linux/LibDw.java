@@ -13,7 +13,6 @@ import java.util.Arrays;
 import java.util.Locale;
 import java.util.Optional;
 import tracegate.support.Lazy;
-import tracegate.x86.SystemCall;
 
 /**
  * The functions of elfutils' libdw and libelf that Tracegate calls, under their own names. Each takes integers and
@@ -93,7 +92,6 @@ public enum LibDw {
     /** All of this process's memory, for reading what the library points to. */
     public static final MemorySegment MEMORY = MemorySegment.NULL.reinterpret(Long.MAX_VALUE);
 
-    private static final int READ_ONLY_CLOSE_ON_EXEC = 02000000;
     private static final Lazy<Optional<SymbolLookup>> LIBRARY = new Lazy<>(LibDw::load);
 
     private static final class Loaded {
@@ -124,13 +122,7 @@ public enum LibDw {
 
     /** A descriptor for the library to keep. */
     public static long open(Path file) {
-        try (Arena call = Arena.ofConfined()) {
-            return Libc.syscall(
-                    "cannot open " + file,
-                    SystemCall.OPEN,
-                    call.allocateFrom(file.toString()).address(),
-                    READ_ONLY_CLOSE_ON_EXEC);
-        }
+        return Descriptor.openForReading(file).number();
     }
 
     private String symbol() {

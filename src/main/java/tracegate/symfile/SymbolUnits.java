@@ -33,9 +33,7 @@ final class SymbolUnits {
         Symbol first = functions.getFirst().symbol();
         Symbol last = functions.getLast().symbol();
         info.beginCodeUnit(first.module(), first.address(), last.address() + last.size() - first.address());
-        Label unknownType = new Label();
-        info.bind(unknownType);
-        info.entry(Die.UNSPECIFIED_TYPE).string("<unknown type>");
+        Label unknownType = writeUnknownType();
         boolean hasLocationList = false;
         for (Subprogram function : functions) {
             if (function.parameters().isPresent()) {
@@ -72,6 +70,13 @@ final class SymbolUnits {
         info.endChildren();
     }
 
+    private Label writeUnknownType() {
+        Label type = new Label();
+        info.bind(type);
+        info.entry(Die.UNSPECIFIED_TYPE).string("<unknown type>");
+        return type;
+    }
+
     private static void describe(ByteSink entry, Symbol symbol) {
         entry.string(symbol.name())
                 .u8(symbol.isGlobal() ? 1 : 0)
@@ -93,9 +98,7 @@ final class SymbolUnits {
     /** Globals that GDB finds at once, and reports as optimized out. */
     void writePlaceholders(Collection<String> names) {
         info.beginUnit("");
-        Label unknownType = new Label();
-        info.bind(unknownType);
-        info.entry(Die.UNSPECIFIED_TYPE).string("<unknown type>");
+        Label unknownType = writeUnknownType();
         names.forEach(
                 name -> info.entry(Die.GLOBAL, unknownType).string(name).u8(1).uleb(0));
         types.endUnit();

@@ -35,8 +35,9 @@ public final class Automaton {
         return start;
     }
 
-    public OptionalInt horizon() {
-        return horizon;
+    /** The most bytes that it needs of a string which is taken to end after {@code limit}. */
+    public int bytesNeeded(int limit) {
+        return Math.min(limit, horizon.orElse(limit));
     }
 
     /** The next state is at {@code state * 256 + input}. */

@@ -5,7 +5,6 @@ import java.util.Optional;
 import java.util.function.UnaryOperator;
 import tracegate.bpf.AluOp;
 import tracegate.bpf.Relation;
-import tracegate.compiler.ir.KeyedAction;
 import tracegate.lang.syntax.Parser;
 import tracegate.lang.syntax.Syntax;
 import tracegate.layout.BucketScale;
@@ -45,11 +44,11 @@ public final class Computations {
         return new Typed.Scalar(value.type(), checker.bindings().whileRecordLasts(value.term()));
     }
 
-    /** One that meets a bad address is counted, and the hit goes on. */
+    /** An assignment that meets a bad address is counted, and the hit goes on. */
     public Term assignmentOf(String text) {
         Syntax syntax = Parser.parse(text, vocabulary::isTypedef);
         Term term = checker.valueOf(syntax).term();
-        if (term.everyPart().stream().noneMatch(Computations::isChange)) {
+        if (term.everyPart().stream().noneMatch(Term::isAssignment)) {
             throw syntax.span()
                     .error(
                             "--set takes an assignment, and this assigns nothing",
@@ -86,11 +85,5 @@ public final class Computations {
                     quotient.apply(number.alu(AluOp.XOR, Term.of(-1))).alu(AluOp.XOR, Term.of(-1)),
                     quotient.apply(number));
         });
-    }
-
-    private static boolean isChange(Term term) {
-        return term instanceof Term.Assign
-                || term instanceof Term.Increase
-                || (term instanceof Term.Keyed keyed && keyed.action() != KeyedAction.GET);
     }
 }

@@ -96,7 +96,7 @@ public sealed interface Term {
         private static final int SHORT = 256;
 
         public boolean isLong() {
-            return Math.min(limit, automaton.horizon().orElse(limit)) > SHORT;
+            return automaton.bytesNeeded(limit) > SHORT;
         }
     }
 
@@ -149,6 +149,13 @@ public sealed interface Term {
 
     default Term choose(Term ifTrue, Term ifFalse) {
         return this instanceof Constant(long value) ? value != 0 ? ifTrue : ifFalse : new Choice(this, ifTrue, ifFalse);
+    }
+
+    /** Whether it changes a variable or an entry itself, whatever its parts do. */
+    default boolean isAssignment() {
+        return this instanceof Assign
+                || this instanceof Increase
+                || (this instanceof Keyed keyed && keyed.action() != KeyedAction.GET);
     }
 
     default boolean readsRecord() {

@@ -9,7 +9,6 @@ import java.util.Set;
 import java.util.stream.Stream;
 import tracegate.compiler.Needs;
 import tracegate.compiler.Target;
-import tracegate.compiler.ir.KeyedAction;
 import tracegate.compiler.ir.Op;
 import tracegate.lang.check.Term;
 import tracegate.layout.TableLayout;
@@ -97,9 +96,7 @@ record Demands(List<Term> parts) {
     /** Whether they assign a variable, or may stop the run. */
     boolean haveEffects() {
         return parts.stream()
-                .anyMatch(term -> term instanceof Term.Assign
-                        || term instanceof Term.Increase
-                        || (term instanceof Term.Keyed keyed && keyed.action() != KeyedAction.GET)
+                .anyMatch(term -> term.isAssignment()
                         || (term instanceof Term.Divide divide
                                 && !(divide.right() instanceof Term.Constant(long divisor) && divisor != 0)));
     }
