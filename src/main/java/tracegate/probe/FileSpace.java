@@ -1,5 +1,6 @@
 package tracegate.probe;
 
+import java.nio.file.Path;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
@@ -36,6 +37,11 @@ public final class FileSpace extends UserCode {
     @Override
     public Memory memory() {
         return (_, _) -> new byte[0];
+    }
+
+    @Override
+    public Optional<Path> linkedFile() {
+        return Optional.of(file.elf().path());
     }
 
     @Override

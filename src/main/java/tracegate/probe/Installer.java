@@ -180,7 +180,7 @@ public final class Installer implements AutoCloseable {
                 .filter(_ -> canShare)
                 .flatMap(this::bestHook)
                 .filter(hook -> hook.companion().isEmpty())
-                .<Object>map(hook -> List.of(hook.description(), job.probe() / MAX_TOGETHER))
+                .<Object>map(hook -> List.of(job.space().linkedFile(), hook.description(), job.probe() / MAX_TOGETHER))
                 .orElse(job.probe());
     }
 

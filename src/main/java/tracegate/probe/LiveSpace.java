@@ -1,5 +1,6 @@
 package tracegate.probe;
 
+import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -19,6 +20,11 @@ import tracegate.x86.Register;
 public interface LiveSpace extends AddressSpace {
     /** The hooks that can serve the request, best first. Each throws, when it is asked for, if the kernel lacks it. */
     List<Supplier<Hook>> hooksFor(Request request);
+
+    /** The file whose link-time addresses it has, which those of another file may equal. Empty for running code. */
+    default Optional<Path> linkedFile() {
+        return Optional.empty();
+    }
 
     /** Throws for a place that a pattern has matched, and that is better left alone. */
     default void requireSafeMatch(long address) {}

@@ -104,6 +104,16 @@ class FilesIT {
     }
 
     @Test
+    void returnsAtOneAddressInTwoFilesAreToldApart() throws IOException {
+        Path twin = Files.copy(NESTED, Scratch.path("twin"));
+        Outcome outcome = Tracegate.run("trace", NESTED + ":step%return", twin + ":step%return", "--", twin.toString());
+
+        assertThat(outcome.out()).doesNotContain(NESTED + ":step%return");
+        assertThat(outcome.out().lines().filter(line -> line.contains(twin + ":step%return")))
+                .hasSize(ROUNDS);
+    }
+
+    @Test
     void exceptionsPassThroughTracedReturns() throws IOException {
         Path program = Scratch.compile("unwinding.cc", "unwinding", "-g", "-O2");
         Hits hits = run(program, "tail_calls%return i, ret", "through_pointer%return i, ret");
