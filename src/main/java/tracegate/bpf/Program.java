@@ -107,7 +107,7 @@ public final class Program implements AutoCloseable {
         }
     }
 
-    /** A place in a file. {@code semaphore} is another, or 0. */
+    /** {@code offset} and {@code semaphore} are offsets in the file; the latter is 0 if there is none. */
     public record Uprobe(long offset, long semaphore, long cookie) {}
 
     /** Attaches a {@link ProgramKind#UPROBE_MULTI} program, in every process that maps the file. */

@@ -7,7 +7,7 @@ import tracegate.layout.Variable;
 /**
  * What all programs of a run are compiled against.
  *
- * @param variables by the numbers that GDB gave them
+ * @param variables the trace variables, by their numbers in the run
  * @param hasDwarf whether GDB can unwind, so that $bt is worth registers and stack bytes
  * @param taskSize how many bytes at the start of a {@code task_struct} are sure to be readable
  * @param clock whether frames carry the time

@@ -68,7 +68,7 @@ public final class HitPath {
         }
     }
 
-    /** Says that a neighbour has done that on its behalf. */
+    /** Says that a neighbour's {@link #leaveUnlessInScope} has tested the scope for this one too. */
     void followNeighbours() {
         isInScope = target.tasks().isRestricted();
     }

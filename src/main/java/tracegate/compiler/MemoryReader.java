@@ -167,7 +167,7 @@ public final class MemoryReader {
                 number, pointee.getAsInt() == StructWalk.NUMBER ? null : new Typed(() -> member, pointee.getAsInt()));
     }
 
-    /** Only the running task is at an address that cannot be bad, so that is the kernel's also in a process's own code. */
+    /** An address that cannot be bad is the kernel's, also at a hit in a process's own code. */
     private void copyWithHelper(ReadAddress from, Virtual to, int offset, int length, @Nullable Label onFault) {
         if (onFault == null) {
             code.call(PROBE_READ_KERNEL, code.plus(to, offset), Operand.of(length), addressOf(from));

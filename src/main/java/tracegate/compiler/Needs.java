@@ -27,7 +27,7 @@ public record Needs(Set<Register> computed, Set<Register> collected, Set<Trait> 
         PAIRED,
         /** Probes inside the function find its call by the stack pointer. */
         FOLLOWED,
-        /** It is one of those. */
+        /** It is a probe inside a function that is {@link #FOLLOWED}. */
         STEP,
         /** Its last hit leaves the run going, for the steps that follow. */
         OUTLASTS_PASS_COUNT

@@ -9,7 +9,7 @@ public interface Script {
 
     boolean hasCondition();
 
-    /** Whether it collects $_sdata. */
+    /** Whether it needs the kernel to make the event's record: to collect it as $_sdata, or to read its fields. */
     boolean eventData();
 
     Needs needs(Environment environment);

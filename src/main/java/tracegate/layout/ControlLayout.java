@@ -3,7 +3,7 @@ package tracegate.layout;
 import static tracegate.layout.MapLayout.CACHE_LINE;
 
 /**
- * The map that a run's programs share with each other and with the stub.
+ * The map that a run's programs share with each other and with this process.
  *
  * <pre>
  * | state | one line per variable | one line of counters per probe |

@@ -57,7 +57,7 @@ final class Route implements Surroundings {
     /** The record's words at constant offsets, which the code may read back. */
     final Cells record;
 
-    /** Those that have been settled. */
+    /** The lengths of strings that {@link #settle} has fixed on this path. */
     final Map<Expr.Length, Integer> lengths = new HashMap<>();
 
     private final Cells stack;

@@ -84,7 +84,7 @@ public final class HeldFile implements AutoCloseable {
         return at(path().toString()).flatMap(file -> file.keptIf(stamp::equals));
     }
 
-    /** Closes it otherwise. */
+    /** Itself if its stamp passes the test. Otherwise it is closed. */
     public Optional<HeldFile> keptIf(Predicate<Stamp> test) {
         if (test.test(stamp)) {
             return Optional.of(this);

@@ -1,4 +1,4 @@
-/** The only native calls: system calls, descriptors and mappings. */
+/** The only native calls: system calls and C libraries, and what /proc and /sys tell. */
 @NullMarked
 package tracegate.linux;
 

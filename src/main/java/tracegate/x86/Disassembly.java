@@ -15,7 +15,7 @@ public record Disassembly(List<Instruction> instructions) {
     private static final int NOTRACK = 0x3e;
     /** How far a compiler may schedule the steps of a switch apart. */
     private static final int SWITCH_REACH = 6;
-    /** The most instructions that Go takes for it. */
+    /** The most instructions that Go takes to check for room on the stack. */
     private static final int STACK_CHECK = 5;
 
     public static Disassembly of(byte[] code, long address) {

@@ -49,7 +49,7 @@ public final class KeyedVariables {
         return new KeyedVariables(_ -> true, MapLayout.USUAL_KEYS);
     }
 
-    /** Its first use says what it holds, which is this if there has been none. */
+    /** What the variable holds, which its first use decides: {@code used}, if this is the first. */
     Part contentOf(Syntax.Dollar variable, Part used) {
         return contents.computeIfAbsent(variable.name(), _ -> used);
     }

@@ -136,7 +136,7 @@ public final class FunctionScope {
                 && !(countsFromCall && offset >= 0);
     }
 
-    /** C++ has C's convention but for those, which it may pass by a hidden pointer. */
+    /** C++ has C's convention but for classes, which it may pass by a hidden pointer. */
     private boolean passesNoClass(List<DwarfVariable> parameters) {
         return Stream.concat(
                         Stream.of(place.resultType(types)), parameters.stream().map(DwarfVariable::type))

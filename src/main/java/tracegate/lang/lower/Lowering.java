@@ -172,7 +172,7 @@ final class Lowering {
                 isFixed ? faultOf(copy.address(), copy.room()) : escapes.onFault()));
     }
 
-    /** Null inside the running task. */
+    /** Where a bad address leads; null for one inside the running task, which cannot be bad. */
     private @Nullable Block faultOf(Term address, int size) {
         Term base = address;
         long offset = 0;

@@ -22,7 +22,7 @@ import tracegate.types.Type;
 public final class Pairing {
     private final List<Term> key;
 
-    /** The first is for finding the calls of threads that have died. */
+    /** The first is the thread's ids, by which the calls of threads that have died are found. */
     private final List<Term> saved = new ArrayList<>(List.of(new Term.Given(new Op.ReadIds())));
 
     /** The two halves, for one location. {@code taken} is 0, and counts the hit as unpaired, if the entry was not seen. */
