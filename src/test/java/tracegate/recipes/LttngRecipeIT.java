@@ -37,15 +37,13 @@ class LttngRecipeIT {
             ping -c 1 -s 333 127.0.0.1 > /dev/null
             """;
 
-    private static final String BOTH = """
+    private static final String START_LTTNG = """
             rm -rf /tmp/ctf
             { lttng create --output /tmp/ctf
               lttng enable-channel --kernel --subbuf-size 4M channel
               lttng enable-event --kernel --channel channel --syscall --all
               lttng enable-event --kernel --channel channel 'sched_*,block_rq_*,irq_*,net_*,lttng_statedump_process_state'
             } > /dev/null
-            %s
-            lttng destroy > /dev/null; tar -C /tmp -cf /tmp/ctf.tar ctf
             """;
 
     private static Guest guest;
@@ -85,7 +83,7 @@ class LttngRecipeIT {
 
     /** LTTng runs for less long than the recipe, so that it is spared Tracegate's start. */
     private static Run run(String options, String before) throws IOException {
-        String truth = shell(BOTH.formatted("""
+        String truth = shell(START_LTTNG + """
                 : > /tmp/said
                 tracegate run lttng %s -o /tmp/recording --force 2> /tmp/said &
                 until grep -q Ctrl-C /tmp/said; do kill -0 $! || { cat /tmp/said >&2; exit 1; }; sleep 1; done
@@ -93,7 +91,8 @@ class LttngRecipeIT {
                 sh -c '%s exec sh /tmp/work'
                 lttng stop > /dev/null; kill $!; wait $!
                 grep -q '; 0 lost' /tmp/said || { cat /tmp/said >&2; exit 1; }
-                """.formatted(options, before)));
+                lttng destroy > /dev/null; tar -C /tmp -cf /tmp/ctf.tar ctf
+                """.formatted(options, before));
         Path archive = Files.write(Scratch.path("ctf.tar"), guest.get("/tmp/ctf.tar"));
         Path folder = Files.createDirectory(Scratch.path("theirs"));
         assertThat(Outcome.of("tar", "-C", folder.toString(), "-xf", archive.toString())
@@ -177,11 +176,11 @@ class LttngRecipeIT {
         // A process runs on for a little after it has read its own account.
         assertThat(run.ours.nanosOnCpu(wakee))
                 .isCloseTo(run.theirs.nanosOnCpu(wakee), withinPercentage(5))
-                .isCloseTo(run.fact("wakee", RAN), withinPercentage(15));
+                .isCloseTo((double) run.fact("wakee", RAN), withinPercentage(15));
         assertThat(waits.count()).isEqualTo(run.theirs.waits(wakee).count()).isGreaterThanOrEqualTo(ROUNDS);
         assertThat(waits.nanos())
                 .isCloseTo(run.theirs.waits(wakee).nanos(), withinPercentage(5))
-                .isCloseTo(run.fact("wakee", WAITED), withinPercentage(15));
+                .isCloseTo((double) run.fact("wakee", WAITED), withinPercentage(15));
     }
 
     private static void assertSame(Run run, String event, String pattern, String fields) {
