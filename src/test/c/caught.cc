@@ -95,6 +95,11 @@ as_written int shadowed(int total)
 		int part = 9; // line: second-part
 		total += part;
 	}
+	{
+		int *outer = &total;
+		int total = 11;
+		*outer += total;
+	}
 	return total + step;
 }
 

@@ -80,15 +80,18 @@ public record DwarfVariable(
     }
 
     /** Go lists a function's results among its parameters. */
+    static boolean isParameter(Die die) {
+        return die.tag() == Dw.TAG_FORMAL_PARAMETER && !die.is(Dw.AT_VARIABLE_PARAMETER);
+    }
+
     private static DwarfVariable local(Die die, Place place, DwarfTypes types) {
         Optional<Attribute> location = die.attribute(Dw.AT_LOCATION);
-        boolean isParameter = die.tag() == Dw.TAG_FORMAL_PARAMETER && !die.is(Dw.AT_VARIABLE_PARAMETER);
         return new DwarfVariable(
                 place.file(),
                 die.name(),
                 "",
                 types.of(die),
-                die.origin().isDeclaration() ? Kind.DECLARED : isParameter ? Kind.PARAMETER : Kind.LOCAL,
+                die.origin().isDeclaration() ? Kind.DECLARED : isParameter(die) ? Kind.PARAMETER : Kind.LOCAL,
                 location.map(list -> place.locate(
                                         list, die.own(Dw.AT_GNU_LOCVIEWS).flatMap(Attribute::number))
                                 .orElse(List.of()))

@@ -250,7 +250,7 @@ public final class Place {
      * @param identity equal at every place where that variable is in scope
      * @param unhidden this place without the blocks inside the variable's own
      */
-    public record Declaration(Object identity, Place unhidden) {}
+    public record Declaration(Object identity, Place unhidden, boolean isParameter) {}
 
     /** Those of each name, innermost first. */
     public Map<String, List<Declaration>> declarations() {
@@ -259,7 +259,7 @@ public final class Place {
             Place unhidden = new Place(file, linked, view, scopes.subList(0, scopes.indexOf(block) + 1), own, isStrict);
             DwarfVariable.declaredIn(block)
                     .forEach(die -> byName.computeIfAbsent(die.name(), _ -> new ArrayList<>())
-                            .add(new Declaration(die.origin(), unhidden)));
+                            .add(new Declaration(die.origin(), unhidden, DwarfVariable.isParameter(die))));
         }
         return byName;
     }

@@ -151,7 +151,7 @@ final class LineStarts {
             if (value == null || size <= 0 || size > MAX_LOCAL || (address != null && kind == LineStart.Kind.END)) {
                 return Optional.empty();
             }
-            boolean mayBeUnset = address != null && !names.arguments().contains(name);
+            boolean mayBeUnset = address != null && !declaration.isParameter();
             Evaluation onStack = new Evaluation(
                     register -> graph.offsetOf(register, declaration.unhidden().address()), (_, _) -> new byte[0]);
             OptionalLong slot =

@@ -291,12 +291,16 @@ class FollowingIT {
                 Scratch.lineOf("caught.cc", "inner") + " step=1",
                 Scratch.lineOf("caught.cc", "first-part") + " part=7",
                 Scratch.lineOf("caught.cc", "second-part") + " part=9");
+        List<Map<String, Object>> hits =
+                hits(Scratch.compile("caught.cc", "caught", "-g", "-O0"), "FILE:shadowed --lines", "others");
 
-        assertThat(hits(Scratch.compile("caught.cc", "caught", "-g", "-O0"), "FILE:shadowed --lines", "others"))
+        assertThat(hits)
+                .allSatisfy(hit -> assertThat(valuesOf("total", hit)).hasSize(7).containsOnlyOnce(11));
+        assertThat(hits)
                 .hasSize(2)
                 .allSatisfy(hit -> assertThat(lines(hit).stream()
                                 .flatMap(each -> Json.members(each.get("changed")).entrySet().stream()
-                                        .filter(change -> !change.getKey().equals("total"))
+                                        .filter(change -> !change.getKey().matches("total|outer"))
                                         .map(change -> Trails.placeOf(each) + " " + change)))
                         .containsExactlyElementsOf(expected));
     }
