@@ -3,6 +3,7 @@ package tracegate.cli;
 import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
+import java.util.function.ToIntFunction;
 import tracegate.support.Failure;
 import tracegate.support.Messages;
 
@@ -25,7 +26,7 @@ final class Interruption {
     }
 
     /** Runs the work, which is to return soon after the future that it is given completes. */
-    static int guard(java.util.function.ToIntFunction<CompletableFuture<?>> work) {
+    static int guard(ToIntFunction<CompletableFuture<?>> work) {
         Interruption interruption = new Interruption();
         Runtime.getRuntime().addShutdownHook(new Thread(interruption::holdExit));
         int result = Main.FAILED;
@@ -43,8 +44,17 @@ final class Interruption {
         if (!isExiting) {
             requested.complete(true);
             Runtime.getRuntime()
-                    .halt(status.completeOnTimeout(Main.FAILED, PATIENCE.toSeconds(), TimeUnit.SECONDS)
+                    .halt(status.orTimeout(PATIENCE.toSeconds(), TimeUnit.SECONDS)
+                            .exceptionally(_ -> giveUp())
                             .join());
         }
+    }
+
+    private static int giveUp() {
+        Messages.report(new Failure(
+                "the run has not ended " + PATIENCE.toMinutes()
+                        + " minutes after the signal, so its output may be cut short",
+                "write to a local file, or end it with --for, --count or --stop, which wait without limit"));
+        return Main.FAILED;
     }
 }

@@ -41,7 +41,7 @@ public final class Relay implements FrameSink {
 
     private final BlockingQueue<Chunk> free = new LinkedBlockingQueue<>();
     private final BlockingQueue<Optional<Chunk>> full = new LinkedBlockingQueue<>();
-    private final CompletableFuture<Optional<Exception>> ended = new CompletableFuture<>();
+    private final CompletableFuture<List<Exception>> ended = new CompletableFuture<>();
     private final CompletableFuture<Boolean> stalled = new CompletableFuture<>();
     private final CompletableFuture<Boolean> finishing = new CompletableFuture<>();
     private final AtomicLong delivered = new AtomicLong();
@@ -62,12 +62,6 @@ public final class Relay implements FrameSink {
     /** Gives up the frames that are waiting, but still lets the receivers finish. */
     public void skipRest() {
         stalled.complete(true);
-    }
-
-    /** Stops waiting for a receiver that is blocked. */
-    public void abandon() {
-        skipRest();
-        ended.complete(Optional.empty());
     }
 
     /** The frames that the receiver has dealt with. */
@@ -95,8 +89,8 @@ public final class Relay implements FrameSink {
         }
     }
 
-    /** Once the run has stopped: waits for the receivers to finish, and gives the first thing that one threw. */
-    public Optional<Exception> finish() {
+    /** Once the run has stopped: waits for the receivers to finish, and gives what they threw. */
+    public List<Exception> finish() {
         if (filling.count() > 0) {
             full.add(Optional.of(filling));
         }
@@ -127,7 +121,7 @@ public final class Relay implements FrameSink {
             Chunk atHand = spare();
             return atHand != null ? atHand : free.poll(POLL.toMillis(), TimeUnit.MILLISECONDS);
         } catch (InterruptedException _) {
-            abandon();
+            skipRest();
             return null;
         }
     }
@@ -149,7 +143,7 @@ public final class Relay implements FrameSink {
                 failures.add(e);
             }
         }
-        ended.complete(failures.stream().findFirst());
+        ended.complete(failures);
     }
 
     private void deliverBatches(UnaryOperator<Chunk> prepare, List<Receiver> receivers, Periods periods)

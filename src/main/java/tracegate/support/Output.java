@@ -1,5 +1,6 @@
 package tracegate.support;
 
+import java.io.FileDescriptor;
 import java.io.FileOutputStream;
 import java.io.IOException;
 import java.io.OutputStream;
@@ -7,37 +8,14 @@ import java.nio.channels.Channels;
 import java.nio.file.Files;
 import java.nio.file.LinkOption;
 import java.nio.file.Path;
-import java.time.Duration;
-import java.util.OptionalLong;
 
 /** Where a command's result goes. Unlike {@code System.out}, these streams report errors. */
 public final class Output {
-    private static volatile OptionalLong writingSince = OptionalLong.empty();
 
     private Output() {}
 
     public static OutputStream standard() {
-        return new FileOutputStream(java.io.FileDescriptor.out) {
-            @Override
-            public void write(byte[] bytes) throws IOException {
-                write(bytes, 0, bytes.length);
-            }
-
-            @Override
-            public void write(byte[] bytes, int offset, int length) throws IOException {
-                writingSince = OptionalLong.of(System.nanoTime());
-                try {
-                    super.write(bytes, offset, length);
-                } finally {
-                    writingSince = OptionalLong.empty();
-                }
-            }
-        };
-    }
-
-    /** Whether a write to standard output has been waiting for its reader this long. */
-    public static boolean isBlockedFor(Duration time) {
-        return writingSince.stream().anyMatch(since -> System.nanoTime() - since > time.toNanos());
+        return new FileOutputStream(FileDescriptor.out);
     }
 
     public static boolean isStandard(Path file) {

@@ -74,7 +74,7 @@ public final class CompiledTrace {
                             .formatted(Text.count(tracepoints.size(), "probe"), ControlLayout.MAX_PROBES),
                     "narrow the patterns");
         }
-        // So the kernel's file is fetched only if a probe has asked for it by now.
+        // So the kernel's file is fetched only if a probe is in the kernel.
         target.choice().files().servers().stopFetching();
         return new CompiledTrace(
                 spec,

@@ -1,6 +1,7 @@
 package tracegate.trace;
 
 import java.io.IOException;
+import java.io.OutputStream;
 import java.nio.file.Path;
 import java.util.Optional;
 import java.util.OptionalLong;
@@ -45,26 +46,30 @@ public record Destination(
     }
 
     boolean usesStandardOutput(TraceSpec spec) {
-        return recording.filter(file -> !Output.isStandard(file)).isEmpty()
+        return recording.isEmpty()
+                || recordsToStandardOutput()
                 || format.isPresent()
                 || spec.probes().stream().anyMatch(ProbeSpec::hasTable);
     }
 
+    boolean recordsToStandardOutput() {
+        return recording.filter(Output::isStandard).isPresent();
+    }
+
     /** A recording takes the place of the lines unless a format is named. */
-    Optional<HitWriter> lines(DatumText text) throws IOException {
+    Optional<HitWriter> lines(OutputStream out, DatumText text) throws IOException {
         if ((recording.isPresent() && format.isEmpty())
                 || format.filter(Format::isOfStacks).isPresent()) {
             return Optional.empty();
         }
         return Optional.of(
-                format.equals(Optional.of(Format.JSON))
-                        ? new JsonLines(Output.standard(), wall)
-                        : new TextLines(Output.standard(), text, wall));
+                format.equals(Optional.of(Format.JSON)) ? new JsonLines(out, wall) : new TextLines(out, text, wall));
     }
 
     /** Tables are printed beside a recording too, if they have a way out. */
-    Optional<TableOutput> tables(TraceSpec spec, DatumText text, boolean areSeveral) throws IOException {
-        if (recording.filter(Output::isStandard).isPresent()) {
+    Optional<TableOutput> tables(OutputStream out, TraceSpec spec, DatumText text, boolean areSeveral)
+            throws IOException {
+        if (recordsToStandardOutput()) {
             return Optional.empty();
         }
         TableText asText = new TableText(text, areSeveral, wall);
@@ -77,11 +82,11 @@ public record Destination(
                 switch (format.orElse(Format.TEXT)) {
                     case TEXT ->
                         isRedrawn
-                                ? new RedrawnTables(Output.standard(), asText, StandardStreams::outputHeight)
-                                : new PrintedTables(Output.standard(), asText);
-                    case JSON -> new TableJson(Output.standard(), text, areSeveral, wall);
-                    case FOLDED -> new FoldedStacks(Output.standard(), text, false);
-                    case FLAMEGRAPH -> new FoldedStacks(Output.standard(), text, true);
+                                ? new RedrawnTables(out, asText, StandardStreams::outputHeight)
+                                : new PrintedTables(out, asText);
+                    case JSON -> new TableJson(out, text, areSeveral, wall);
+                    case FOLDED -> new FoldedStacks(out, text, false);
+                    case FLAMEGRAPH -> new FoldedStacks(out, text, true);
                 });
     }
 }

@@ -11,16 +11,13 @@ import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.UnaryOperator;
-import java.util.stream.IntStream;
+import tracegate.debuginfo.DebugServers;
 import tracegate.export.DatumText;
 import tracegate.export.HitWriter;
 import tracegate.follow.Follower;
 import tracegate.frames.Relay;
-import tracegate.gdb.launch.SymbolFiles;
 import tracegate.linux.StandardStreams;
 import tracegate.probe.scope.Scope;
-import tracegate.recording.IncludedFile;
-import tracegate.recording.Metadata;
 import tracegate.recording.Recorder;
 import tracegate.run.LiveNames;
 import tracegate.run.LiveRun;
@@ -30,13 +27,10 @@ import tracegate.run.StackNaming;
 import tracegate.run.Status;
 import tracegate.run.Stop;
 import tracegate.run.Tracepoint;
-import tracegate.support.Failure;
 import tracegate.support.Messages;
-import tracegate.support.Output;
 import tracegate.support.Text;
 import tracegate.unwind.UserStacks;
 import tracegate.values.HitDecoder;
-import tracegate.values.HitSchema;
 
 /** The run of a {@code trace} command. */
 public final class OneLiner {
@@ -96,14 +90,20 @@ public final class OneLiner {
     }
 
     private UserStacks followProcesses() {
+        DebugServers servers = target.choice().files().servers();
         return switch (trace.needsEveryProcess()
                 ? new Scope.Everything()
                 : target.choice().scope()) {
-            case Scope.Everything _ -> UserStacks.ofEveryProcess();
-            case Scope.Processes(List<Integer> pids) -> UserStacks.ofProcesses(pids);
-            case Scope.Cgroup(Path directory) -> UserStacks.ofCgroup(directory);
-            case Scope.Children _ -> UserStacks.ofChildren();
+            case Scope.Everything _ -> UserStacks.ofEveryProcess(servers);
+            case Scope.Processes(List<Integer> pids) -> UserStacks.ofProcesses(pids, servers);
+            case Scope.Cgroup(Path directory) -> UserStacks.ofCgroup(directory, servers);
+            case Scope.Children _ -> UserStacks.ofChildren(servers);
         };
+    }
+
+    private boolean hasReachedCount(Status status) {
+        return status.stop().orElse(null) instanceof Stop.PassCount
+                && trace.spec().stopperOf(status).isEmpty();
     }
 
     private DatumText text() {
@@ -111,42 +111,31 @@ public final class OneLiner {
     }
 
     private void connectOutput(LiveRun run, LiveNames names, RunningTables tables, Supervisor supervisor) {
-        List<HitSchema> schemas = trace.schemas(run.probes());
+        StandardOutput standard = new StandardOutput();
         List<Relay.Receiver> receivers = new ArrayList<>();
-        Optional<Recorder> recording = output.recording().map(file -> record(file, run.probes(), schemas, names));
-        if (recording.isPresent()) {
-            Recorder recorder = recording.get();
-            Progress progress = new Progress(
-                    run,
-                    recorder,
-                    !output.usesStandardOutput(trace.spec())
-                            || Output.isStandard(output.recording().get()));
-            supervisor.everyTick(progress);
-            supervisor.atEnd(progress::finish);
-            recorder.endWith(supervisor::shortfalls);
-            supervisor.afterOutput(() -> noteKept(recorder));
-            // The frames have all that a plain histogram of the whole run does.
-            tables.writeTo((all, _) -> all.stream()
-                    .filter(table -> table.spec().isPeriodic() || !table.spec().isPlainHistogram())
-                    .forEach(recorder::write));
-            receivers.add(trace.followed().isEmpty() ? recorder : Trails.withHitsOnly(recorder, run.probes()));
-        }
+        RunningRecording recording = new RunningRecording(trace, output, target, run);
+        Optional<Recorder> recorder = output.recording().map(file -> recording.start(file, standard, names));
+        recorder.ifPresent(started -> {
+            recording.connect(started, supervisor, tables);
+            receivers.add(trace.followed().isEmpty() ? started : Trails.withHitsOnly(started, run.probes()));
+        });
         try {
-            HitDecoder decoder = new HitDecoder(schemas, names);
-            Optional<HitWriter> lines = output.lines(text());
+            HitDecoder decoder = new HitDecoder(trace.schemas(run.probes()), names);
+            Optional<HitWriter> lines = output.lines(standard, text());
             Trails trails = new Trails(
                     new Follower(trace.followed(), run.probes(), decoder, names),
                     lines,
-                    recording,
-                    () -> run.statusSoFar().stop().orElse(null) instanceof Stop.PassCount);
+                    recorder,
+                    () -> hasReachedCount(run.statusSoFar()));
             receivers.add(new Printer(decoder, lines, trace, tables, trails));
-            output.tables(trace.spec(), text(), tables.size() > 1).ifPresent(tables::writeTo);
+            output.tables(standard, trace.spec(), text(), tables.size() > 1).ifPresent(tables::writeTo);
         } catch (IOException e) {
-            throw Failure.of("cannot write to standard output", e, "redirect it to a file");
+            throw StandardOutput.unwritable(e);
         }
         receivers.add(tables);
         if (output.usesStandardOutput(trace.spec())) {
-            supervisor.dependsOnReader();
+            supervisor.dependsOnReader(
+                    standard, output.recordsToStandardOutput() && output.kept().isPresent());
         }
         relay.start(
                 trace.needsProcesses()
@@ -155,34 +144,5 @@ public final class OneLiner {
                         : UnaryOperator.identity(),
                 receivers,
                 trace.spec().timing().periods());
-    }
-
-    private void noteKept(Recorder recorder) {
-        recorder.framesKept().stream()
-                .filter(kept -> kept < relay.delivered())
-                .forEach(kept -> Messages.note("the recording has the newest " + Text.count(kept, "frame")));
-    }
-
-    private Recorder record(Path file, List<ProbeInfo> probes, List<HitSchema> schemas, LiveNames names) {
-        LiveOrigin system = new LiveOrigin(target, SymbolFiles.of(target), probes, process.isEmpty());
-        Metadata metadata = new Metadata(
-                system.origin(),
-                trace.spec().count(),
-                trace.plan().variables(),
-                IntStream.range(0, probes.size())
-                        .mapToObj(i -> new Metadata.Location(
-                                probes.get(i).address(),
-                                probes.get(i).hook(),
-                                schemas.get(i),
-                                trace.locationOf(i).flatMap(LocatedQuery::recordedCondition),
-                                trace.locationOf(i)
-                                        .filter(located -> located.query().hasFrames())
-                                        .isPresent()))
-                        .toList());
-        List<IncludedFile> files = system.files();
-        Recorder recorder = Recorder.start(
-                Output.open(file, output.replace()), file.toString(), metadata, names, files, output.kept());
-        recorder.write(system.threads());
-        return recorder;
     }
 }

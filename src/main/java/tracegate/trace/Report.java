@@ -1,13 +1,13 @@
 package tracegate.trace;
 
 import java.util.List;
+import java.util.Optional;
 import java.util.StringJoiner;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 import tracegate.run.LiveRun;
 import tracegate.run.Shortfall;
 import tracegate.run.Status;
-import tracegate.run.Stop;
 import tracegate.run.Tally;
 import tracegate.support.Messages;
 import tracegate.support.Text;
@@ -32,9 +32,9 @@ record Report(LiveRun run, RunningTables tables, Supplier<List<String>> stackGap
         List<Shortfall> shortfalls = shortfalls();
         gaps.forEach(Messages::note);
         stackGaps.get().forEach(Messages::note);
-        if (status.stop().orElse(null) instanceof Stop.PassCount(int number)
-                && spec.probes().get(number - 1).stops()) {
-            Messages.note("stopped at a hit of " + spec.probes().get(number - 1).where());
+        Optional<ProbeSpec> stopper = spec.stopperOf(status);
+        if (stopper.isPresent()) {
+            Messages.note("stopped at a hit of " + stopper.get().where());
         } else if (spec.probes().stream().anyMatch(ProbeSpec::hasResults)
                 && tables.hits() == 0
                 && shortfalls.isEmpty()) {

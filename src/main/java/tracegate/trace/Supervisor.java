@@ -4,11 +4,14 @@ import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.Executor;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
 import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
+import java.util.function.LongConsumer;
 import tracegate.frames.Relay;
 import tracegate.linux.StandardStreams;
 import tracegate.run.LiveRun;
@@ -16,7 +19,7 @@ import tracegate.run.Shortfall;
 import tracegate.run.Status;
 import tracegate.run.Stop;
 import tracegate.support.Failure;
-import tracegate.support.Output;
+import tracegate.support.Messages;
 
 /** Sees a one-liner's run through: waits for a reason to end it, lets the output catch up, and reports. */
 final class Supervisor {
@@ -25,6 +28,8 @@ final class Supervisor {
     /** How long the output has, after Ctrl-C, to take the frames that are waiting. */
     private static final Duration GRACE = Duration.ofSeconds(1);
 
+    private static final Duration LONG_PATIENCE = Duration.ofSeconds(30);
+
     private final LiveRun run;
     private final Relay relay;
     private final Report report;
@@ -32,7 +37,7 @@ final class Supervisor {
     private final CompletableFuture<Boolean> over = new CompletableFuture<>();
     private final List<Runnable> chores = new ArrayList<>();
     private final List<Consumer<Status>> lastChores = new ArrayList<>();
-    private final List<Runnable> choresAfterOutput = new ArrayList<>();
+    private final List<LongConsumer> choresAfterOutput = new ArrayList<>();
 
     Supervisor(LiveRun run, Relay relay, CompletableFuture<?> interrupted, Report report) {
         this.run = run;
@@ -72,28 +77,38 @@ final class Supervisor {
         lastChores.add(chore);
     }
 
-    void afterOutput(Runnable chore) {
+    /** It is given the number of frames that the output took. */
+    void afterOutput(LongConsumer chore) {
         choresAfterOutput.add(chore);
     }
 
-    /** For output to a reader that may go away, be slow, or never read at all. */
-    void dependsOnReader() {
+    /**
+     * For output to a reader that may go away, be slow, or never read at all.
+     *
+     * @param isAllAtEnd whether it gets nothing of use before the run is over, so that it is worth a longer wait
+     */
+    void dependsOnReader(StandardOutput output, boolean isAllAtEnd) {
+        Duration patience = isAllAtEnd ? LONG_PATIENCE : GRACE.dividedBy(2);
         endWhen(StandardStreams::isOutputClosed);
         var _ = interrupted
                 .thenRunAsync(relay::skipRest, after(GRACE))
-                .thenRunAsync(this::abandonIfBlocked, after(GRACE));
+                .thenRunAsync(() -> giveUpIfBlocked(output, patience), after(GRACE));
     }
 
     /** A large table may take a while to put in order, and is waited for. */
-    private void abandonIfBlocked() {
-        if (Output.isBlockedFor(GRACE.dividedBy(2))) {
-            relay.abandon();
-        } else {
-            after(TICK).execute(this::abandonIfBlocked);
+    private static void giveUpIfBlocked(StandardOutput output, Duration patience) {
+        if (!output.isBlockedFor(patience)) {
+            after(TICK).execute(() -> giveUpIfBlocked(output, patience));
+            return;
+        }
+        try {
+            output.close();
+        } catch (IOException e) {
+            Messages.report(StandardOutput.unwritable(e));
         }
     }
 
-    private static java.util.concurrent.Executor after(Duration delay) {
+    private static Executor after(Duration delay) {
         return CompletableFuture.delayedExecutor(delay.toMillis(), TimeUnit.MILLISECONDS);
     }
 
@@ -109,14 +124,22 @@ final class Supervisor {
         return status;
     }
 
-    private void conclude(Status status, Optional<Exception> trouble) {
-        choresAfterOutput.forEach(Runnable::run);
-        report.print(status, relay.delivered());
-        if (trouble.orElse(null) instanceof RuntimeException e) {
-            throw e;
+    private void conclude(Status status, List<Exception> troubles) {
+        if (troubles.stream().anyMatch(StandardOutput::isGivenUp)) {
+            Messages.note("nothing was reading standard output, so it is cut short");
         }
-        if (trouble.orElse(null) instanceof IOException e && !StandardStreams.isOutputClosed()) {
-            throw Failure.of("cannot write to standard output", e, "free some space, or redirect it elsewhere");
+        choresAfterOutput.forEach(chore -> chore.accept(relay.delivered()));
+        report.print(status, relay.delivered());
+        for (Exception trouble : troubles) {
+            if (StandardOutput.isGivenUp(trouble)) {
+                continue;
+            }
+            if (trouble instanceof RuntimeException e) {
+                throw e;
+            }
+            if (trouble instanceof IOException e && !StandardStreams.isOutputClosed()) {
+                throw StandardOutput.unwritable(e);
+            }
         }
         if (status.stop().orElse(null) instanceof Stop.Fault fault) {
             throw new Failure("the run stopped: " + fault.message(), "guard the expression with --if, and trace again");
@@ -126,9 +149,9 @@ final class Supervisor {
     private boolean isOverWithin(Duration time) {
         try {
             return over.get(time.toMillis(), TimeUnit.MILLISECONDS);
-        } catch (java.util.concurrent.TimeoutException _) {
+        } catch (TimeoutException _) {
             return false;
-        } catch (InterruptedException | java.util.concurrent.ExecutionException _) {
+        } catch (InterruptedException | ExecutionException _) {
             return true;
         }
     }

@@ -16,6 +16,8 @@ import tracegate.lang.check.Dollars;
 import tracegate.lang.check.KeyedVariables;
 import tracegate.lang.syntax.ExpressionText;
 import tracegate.run.LiveTarget;
+import tracegate.run.Status;
+import tracegate.run.Stop;
 import tracegate.run.TraceVariable;
 import tracegate.support.Failure;
 
@@ -52,6 +54,13 @@ public record TraceSpec(
                                     .orElse(Long.MAX_VALUE)))
                     .orElse(Relay.Periods.NONE);
         }
+    }
+
+    /** The probe whose {@code --stop} has ended the run, if one has. */
+    Optional<ProbeSpec> stopperOf(Status status) {
+        return status.stop().orElse(null) instanceof Stop.PassCount(int number)
+                ? Optional.of(probes.get(number - 1)).filter(ProbeSpec::stops)
+                : Optional.empty();
     }
 
     public CompiledTrace compile(LiveTarget target, Consumer<String> warnings) {

@@ -31,23 +31,23 @@ final class CodeFile implements AutoCloseable {
     private final Optional<GoTable> go;
     private final Optional<CallFrames> frames;
 
-    private CodeFile(MappedFile file, HeldFile held) {
+    private CodeFile(MappedFile file, HeldFile held, DebugServers servers) {
         this.name = file.name();
         this.held = held;
         elf = ElfFile.open(held.path());
         code = new MachineCode(elf);
-        functions = new FunctionIndex(
-                Stream.of(elf.functions(), debugFileOf(file).stream().flatMap(ElfFile::functions), code.stubs())
-                        .flatMap(symbols -> symbols));
+        functions = new FunctionIndex(Stream.of(
+                        elf.functions(), debugFileOf(file, servers).stream().flatMap(ElfFile::functions), code.stubs())
+                .flatMap(symbols -> symbols));
         extents = UnwindTable.read(elf);
         go = GoTable.of(elf);
         frames = LibDw.isInstalled() ? Optional.of(new CallFrames(elf)) : Optional.empty();
     }
 
     /** Takes over the hold. Empty if it is no sound ELF file. */
-    static Optional<CodeFile> open(MappedFile file, HeldFile held) {
+    static Optional<CodeFile> open(MappedFile file, HeldFile held, DebugServers servers) {
         try {
-            return Optional.of(new CodeFile(file, held));
+            return Optional.of(new CodeFile(file, held, servers));
         } catch (Failure _) {
             held.close();
             return Optional.empty();
@@ -55,7 +55,7 @@ final class CodeFile implements AutoCloseable {
     }
 
     /** One that is linked by name lies beside the file, so the search starts from a real path where there is one. */
-    private Optional<ElfFile> debugFileOf(MappedFile file) {
+    private Optional<ElfFile> debugFileOf(MappedFile file, DebugServers servers) {
         if (elf.section(".symtab").isPresent()) {
             return Optional.empty();
         }
@@ -63,7 +63,7 @@ final class CodeFile implements AutoCloseable {
                 .flatMap(path -> thisFileAt(path).stream())
                 .findFirst()
                 .orElse(elf);
-        return new ProcessDwarf(Root.of(file.process()), DebugServers.NONE, _ -> {}).find(start);
+        return new ProcessDwarf(Root.of(file.process()), servers, _ -> {}).find(start);
     }
 
     private Optional<ElfFile> thisFileAt(String path) {

@@ -5,6 +5,7 @@ import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.Optional;
 import java.util.SequencedMap;
+import tracegate.debuginfo.DebugServers;
 import tracegate.linux.LibDw;
 import tracegate.support.Failure;
 
@@ -20,8 +21,10 @@ final class Sites implements AutoCloseable {
     private final SequencedMap<MappedFile, Optional<CodeFile>> opened = new LinkedHashMap<>(16, 0.75f, true);
     private final MappedFiles files;
     private final Gaps gaps;
+    private final DebugServers servers;
 
-    Sites(MappedFiles files, Gaps gaps) {
+    Sites(MappedFiles files, Gaps gaps, DebugServers servers) {
+        this.servers = servers;
         this.files = files;
         this.gaps = gaps;
         if (!LibDw.isInstalled()) {
@@ -62,7 +65,7 @@ final class Sites implements AutoCloseable {
     }
 
     private Optional<CodeFile> open(MappedFile file) {
-        return files.open(file).flatMap(held -> CodeFile.open(file, held));
+        return files.open(file).flatMap(held -> CodeFile.open(file, held, servers));
     }
 
     @Override

@@ -5,6 +5,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Consumer;
+import tracegate.debuginfo.DebugServers;
 import tracegate.linux.Cgroups;
 import tracegate.linux.ProcessStatus;
 import tracegate.linux.SideBand;
@@ -18,46 +19,51 @@ public final class UserStacks implements AutoCloseable {
     private final Gaps gaps = new Gaps();
     private final MappedFiles files = new MappedFiles();
     private final Processes processes = new Processes(files, gaps);
-    private final Sites sites = new Sites(files, gaps);
+    private final Sites sites;
 
-    private UserStacks() {}
+    /** The servers supply the debug files that have been fetched already. */
+    private UserStacks(DebugServers servers) {
+        sites = new Sites(files, gaps, servers);
+    }
 
-    public static UserStacks ofEveryProcess() {
-        return following(processes -> {
+    public static UserStacks ofEveryProcess(DebugServers servers) {
+        return following(servers, processes -> {
             processes.follow(SideBand::followEverything);
             ProcessHandle.allProcesses().forEach(process -> processes.read((int) process.pid()));
         });
     }
 
     /** With the processes that they start from now on. */
-    public static UserStacks ofProcesses(List<Integer> pids) {
-        return following(processes -> pids.stream()
-                .flatMap(pid -> ProcessStatus.of(pid).stream())
-                .forEach(process -> {
-                    processes.follow(band -> process.threads().forEach(band::followThread));
-                    processes.read(process.process());
-                }));
+    public static UserStacks ofProcesses(List<Integer> pids, DebugServers servers) {
+        return following(
+                servers,
+                processes -> pids.stream()
+                        .flatMap(pid -> ProcessStatus.of(pid).stream())
+                        .forEach(process -> {
+                            processes.follow(band -> process.threads().forEach(band::followThread));
+                            processes.read(process.process());
+                        }));
     }
 
     /** With the groups below it. */
-    public static UserStacks ofCgroup(Path directory) {
-        return following(processes -> {
+    public static UserStacks ofCgroup(Path directory, DebugServers servers) {
+        return following(servers, processes -> {
             processes.follow(band -> band.followCgroup(directory));
             Cgroups.membersOf(directory).forEach(processes::read);
         });
     }
 
     /** For the processes that the calling thread starts from now on, and their descendants. */
-    public static UserStacks ofChildren() {
-        return following(processes -> {
+    public static UserStacks ofChildren(DebugServers servers) {
+        return following(servers, processes -> {
             processes.follow(band -> band.followThread(SideBand.THIS_THREAD));
             // A child runs this process's code until its exec.
             processes.read((int) ProcessHandle.current().pid());
         });
     }
 
-    private static UserStacks following(Consumer<Processes> start) {
-        UserStacks stacks = new UserStacks();
+    private static UserStacks following(DebugServers servers, Consumer<Processes> start) {
+        UserStacks stacks = new UserStacks(servers);
         start.accept(stacks.processes);
         return stacks;
     }

@@ -98,6 +98,13 @@ class DebuginfodIT {
     }
 
     @Test
+    void aStackIsNamedFromWhatWasFetched() {
+        assertThat(trace(server.entering(), DebugServer.URL, "--debuginfod --collect '$ubt'")
+                        .out())
+                .contains("perform+0x", "main+0x");
+    }
+
+    @Test
     void aServerThatIsMissingOrSilentIsNamedAndWaitedForOnce() throws IOException {
         assertThat(trace(List.of("unshare", "--net"), DebugServer.URL, "--debuginfod")
                         .err())

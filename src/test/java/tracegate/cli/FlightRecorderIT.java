@@ -29,6 +29,7 @@ class FlightRecorderIT {
     private static final String WRITES = "dd if=/dev/zero of=/dev/null bs=1 count=20000 status=none";
 
     private final Path recording = Scratch.path("recording");
+    private final Path folder = Scratch.path("interrupted");
 
     private List<Map<String, Object>> recorded(String options) {
         return Json.lines(Tracegate.typed("export %s --to json -o - %s".formatted(recording, options))
@@ -72,6 +73,58 @@ class FlightRecorderIT {
             assertThat(Json.members(hit.get("values")).get("$ubt").toString()).contains("validate", "main");
             assertThat(Trails.lines(hit)).isNotEmpty();
         });
+    }
+
+    @Test
+    void aHistogramStillCoversTheWholeRun() {
+        Tracegate.typed(
+                "trace syscalls:sys_enter_write --hist count -o %s --keep 1 -- %s".formatted(recording, WRITES));
+
+        assertThat(recorded("")).hasSize(2).last().asString().contains("count=20000");
+    }
+
+    @Test
+    void theCallInWhichTheRunStopsIsShownSoFar() {
+        Outcome run =
+                Tracegate.typed("trace %s:main --lines %1$s:validate --stop -- sh -c '%1$s validate < /dev/null >&2'"
+                        .formatted(FollowingIT.PLAIN));
+
+        assertThat(run.out()).as(run.err()).contains("perform(argv[i]);", "this call was not seen to return");
+    }
+
+    /** Ends the run with a signal once it has had its hits. Nothing reads its output until {@code pause} has run. */
+    private String interrupt(String options, String pause) {
+        return Outcome.of(
+                        "sh",
+                        "-ec",
+                        """
+                mkdir $0; cd $0; mkfifo out done
+                %s trace syscalls:sys_enter_write --if 'count == 1' %s -- sh -c '%s; echo end > done; exec sleep 600' > out &
+                exec 3< out; cat done; kill $!; %s; cat <&3 > read; wait
+                """.formatted(Path.of(Tracegate.LAUNCHER).toAbsolutePath(), options, WRITES, pause),
+                        folder.toString())
+                .err();
+    }
+
+    @Test
+    void aReaderThatStartsLateStillGetsAllThatWasKept() {
+        assertThat(interrupt("-o - --keep 16M", "sleep 4")).doesNotContain("cut short");
+
+        try (Recording file = Recording.open(folder.resolve("read"))) {
+            assertThat(file.cutNotice()).isEmpty();
+            assertThat(file.frames().count()).isEqualTo(20_000);
+        }
+    }
+
+    @Test
+    void linesThatNobodyReadsDoNotCostTheRecording() {
+        assertThat(interrupt("-o kept --keep 16M --format text", "wait $!"))
+                .contains("nothing was reading standard output", "not written");
+
+        try (Recording file = Recording.open(folder.resolve("kept"))) {
+            assertThat(file.cutNotice()).isEmpty();
+            assertThat(file.frames().count()).isPositive();
+        }
     }
 
     @Test

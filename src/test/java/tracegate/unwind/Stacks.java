@@ -7,6 +7,7 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.stream.Stream;
+import tracegate.debuginfo.DebugServers;
 import tracegate.testing.Scratch;
 
 /** src/test/c/stacks.c, and stacks as lines to match: innermost first, without offsets. */
@@ -29,7 +30,7 @@ final class Stacks {
     }
 
     static List<String> of(Sampler sampler) throws IOException {
-        try (UserStacks stacks = UserStacks.ofChildren()) {
+        try (UserStacks stacks = UserStacks.ofChildren(DebugServers.NONE)) {
             List<String> lines = lines(stacks, sampler.run());
             assertThat(stacks.gaps()).isEmpty();
             return lines;

@@ -13,6 +13,7 @@ import java.util.Random;
 import java.util.regex.Pattern;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
+import tracegate.debuginfo.DebugServers;
 import tracegate.testing.Outcome;
 import tracegate.testing.Scratch;
 
@@ -64,7 +65,7 @@ class UnwindingTest {
 
     @Test
     void aShortOrRandomCopyInventsNoFrames() throws IOException {
-        try (UserStacks stacks = UserStacks.ofChildren()) {
+        try (UserStacks stacks = UserStacks.ofChildren(DebugServers.NONE)) {
             UserSample whole = Sampler.atWrites(PROGRAM, "plain").run().getFirst();
             List<String> truth = stacks.namesOf(whole);
             for (int size = 0; size < 600; size++) {

@@ -84,7 +84,8 @@ public final class LttngTrace implements HitWriter {
         }
         if (switches.implied() > 0) {
             remarks.add("added " + Text.count(switches.implied(), "sched_switch event")
-                    + ", marked as implied, where the recording does not say when a thread came or went");
+                    + ", marked as implied, where the recording does not say when a thread came or went;"
+                    + " the CPU times and latencies of those threads are estimates");
         }
         if (hasOtherIds) {
             remarks.add("the recording was made in a PID namespace: the scheduler's events have the machine's ids,"

@@ -5,6 +5,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.Stream;
+import tracegate.debuginfo.DebugServers;
 import tracegate.elf.ElfFile;
 import tracegate.gdb.session.Replay;
 import tracegate.gdb.session.Session;
@@ -30,6 +31,7 @@ public final class ReplayTarget {
     private final List<IncludedFile> included;
     private final Optional<Path> vmlinux;
     private final List<ModuleFile> modules;
+    private final boolean wasToFetch;
 
     /** Extracts the symbol files into the directory. */
     public ReplayTarget(Recording recording, DebugFiles given, Path directory) {
@@ -41,6 +43,7 @@ public final class ReplayTarget {
                         .flatMap(image -> given.servers().debugFile(image.buildId(), "the recorded kernel"))
                         .map(ElfFile::path));
         this.modules = modulesOf(given);
+        this.wasToFetch = !given.servers().equals(DebugServers.NONE);
         this.included = recording.extractFiles(directory);
         included.forEach(file -> ElfLinks.remove(file.path()));
     }
@@ -77,6 +80,10 @@ public final class ReplayTarget {
                     .ifPresent(image -> notices.add(
                             "for the kernel's symbols, add --debuginfod, or --vmlinux with the file whose build id is "
                                     + image.buildId()));
+        }
+        if (wasToFetch && origin.vmlinux().isEmpty() && origin.modules().isEmpty()) {
+            notices.add(
+                    "--debuginfod has nothing to fetch: a replay asks only for the vmlinux and the modules that the run had");
         }
         replay().withheld()
                 .forEach(text -> notices.add("tdump leaves out '" + text + "', which is unsafe or lacks symbols"));
