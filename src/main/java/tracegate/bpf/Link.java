@@ -1,7 +1,9 @@
 package tracegate.bpf;
 
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.List;
+import java.util.function.Function;
 import java.util.function.LongSupplier;
 import java.util.function.Supplier;
 import tracegate.support.Failure;
@@ -42,5 +44,12 @@ public interface Link extends AutoCloseable {
             links.reversed().forEach(Link::close);
             throw e;
         }
+    }
+
+    /** As {@link #inOrder}, with an attachment at each of the places. */
+    static <T> List<Link> atEach(Collection<T> places, Function<T, List<Link>> attachment) {
+        return inOrder(places.stream()
+                .<Supplier<List<Link>>>map(place -> () -> attachment.apply(place))
+                .toList());
     }
 }

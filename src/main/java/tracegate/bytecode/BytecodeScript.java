@@ -107,4 +107,9 @@ public record BytecodeScript(
     Stream<Instruction> instructions() {
         return expressions().stream().flatMap(expression -> expression.instructions().stream());
     }
+
+    /** One with no condition and no actions. */
+    public static BytecodeScript empty(long passCount) {
+        return new BytecodeScript(Optional.empty(), Set.of(), List.of(), false, passCount);
+    }
 }

@@ -16,6 +16,7 @@ import tracegate.elf.UsdtProbe;
 import tracegate.kernel.PublicNames;
 import tracegate.support.Failure;
 import tracegate.support.NewFiles;
+import tracegate.trace.ProbeSpec;
 import tracegate.trace.Recipe;
 import tracegate.trace.Recipes;
 
@@ -23,8 +24,6 @@ import tracegate.trace.Recipes;
 final class Completions {
     /** A program's symbols can be any text, and the shell would put it on the command line as it is. */
     private static final Pattern PLAIN = Pattern.compile("[\\w:%./+@-]+");
-
-    private static final String RETURN = "%return";
 
     private final CommandSpec all = Main.commandLine("").getCommandSpec();
 
@@ -78,7 +77,7 @@ final class Completions {
 
     private static Stream<String> places(String typed) {
         if (typed.contains("%")) {
-            return Stream.of(typed.substring(0, typed.indexOf('%')) + RETURN);
+            return Stream.of(typed.substring(0, typed.indexOf('%')) + ProbeSpec.RETURN);
         }
         String owner = typed.substring(0, typed.indexOf(':') + 1);
         if (typed.contains("/")) {

@@ -27,6 +27,7 @@ import tracegate.run.FileCode;
 import tracegate.support.Glob;
 import tracegate.support.Messages;
 import tracegate.support.Text;
+import tracegate.trace.ProbeSpec;
 import tracegate.types.TypeListing;
 
 @Command(
@@ -68,14 +69,13 @@ final class ListCommand implements Runnable {
             }
         }
         if (text.isEmpty()) {
-            throw new Span(pattern, 0, pattern.length())
-                    .error("no event or function matches '" + pattern + "'", "widen the pattern with *");
+            throw Span.of(pattern).error("no event or function matches '" + pattern + "'", "widen the pattern with *");
         }
         System.out.print(Text.printable(text.toString()));
     }
 
     private void describeMatches(Host host, StringBuilder text) {
-        String wanted = pattern.replaceFirst("%return$", "");
+        String wanted = pattern.replaceFirst(ProbeSpec.RETURN + "$", "");
         Optional<FileCode> file =
                 FileCode.named(wanted, host, new Scope.Everything(), DebugServers.NONE, Messages::note);
         if (file.isPresent()) {

@@ -137,7 +137,7 @@ final class ProbeOptions {
 
     static void requireTable(List<ProbeSpec> probes, String option) {
         if (probes.stream().noneMatch(ProbeSpec::hasTable)) {
-            throw new Span(option, 0, option.length())
+            throw Span.of(option)
                     .error(option + " is for tables, and no probe has one", "add --by, --sum, --stats or --hist");
         }
     }

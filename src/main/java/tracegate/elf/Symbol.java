@@ -16,6 +16,11 @@ public record Symbol(String name, long address, long size, char kind, String mod
         return name.endsWith(".cold") || name.contains(".cold.");
     }
 
+    /** For a cold part, the name of the function that it was moved out of; otherwise its own. */
+    public String wholeName() {
+        return isColdPart() ? name.substring(0, name.indexOf(".cold")) : name;
+    }
+
     /** Whether it is a function's tail, which the compiler made a function of, so that it could inline the head. */
     public boolean isSplitTail() {
         return name.contains(".part.") && !isColdPart();
@@ -50,6 +55,10 @@ public record Symbol(String name, long address, long size, char kind, String mod
     public String sourceName() {
         int dot = name.indexOf('.');
         return dot > 0 ? name.substring(0, dot) : name;
+    }
+
+    public Symbol movedBy(long distance) {
+        return new Symbol(name, address + distance, size, kind, module);
     }
 
     /** An address inside it, such as "ext4_read_folio+0x12 [ext4]". */

@@ -116,7 +116,7 @@ public final class StagedExport {
             content.writeTo(Output.standard());
         } catch (IOException e) {
             if (!StandardStreams.isOutputClosed()) {
-                throw Failure.of("cannot write to standard output", e, "free some space, or redirect it elsewhere");
+                throw Output.standardFailed(e);
             }
         }
     }

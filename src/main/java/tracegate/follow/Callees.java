@@ -5,7 +5,6 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import tracegate.compiler.ir.Op;
 import tracegate.elf.Symbol;
 import tracegate.lang.check.Checker;
 import tracegate.lang.check.Evaluation;
@@ -15,6 +14,7 @@ import tracegate.lang.check.Vocabulary;
 import tracegate.lang.kernel.Macros;
 import tracegate.lang.syntax.Span;
 import tracegate.lang.syntax.Syntax;
+import tracegate.layout.Memory;
 import tracegate.linux.Errno;
 import tracegate.locate.Location;
 import tracegate.probe.FileSpace;
@@ -43,7 +43,7 @@ final class Callees {
 
         /** Only those that are in registers have values. */
         Optional<List<Datum.Named>> argumentsIn(Kept.Values values) {
-            Evaluation evaluation = new Evaluation(values::register, (_, _) -> new byte[0]);
+            Evaluation evaluation = new Evaluation(values::register, Memory.NONE);
             return parameters.map(all -> all.entrySet().stream()
                     .map(each -> new Datum.Named(
                             each.getKey(),
@@ -83,7 +83,7 @@ final class Callees {
                 || subject.functionAt(unmoved).isPresent()) {
             return at(unmoved);
         }
-        long ids = values.word(new Term.Given(new Op.ReadIds())).orElseThrow();
+        long ids = values.word(Term.Given.ids()).orElseThrow();
         return Callee.untyped(
                 names.ofUserSymbol((int) (ids >>> Integer.SIZE), values.frame().time(), target));
     }
@@ -132,8 +132,7 @@ final class Callees {
 
     private static Optional<Typed.Scalar> scalarOf(String parameter, Vocabulary declared) {
         try {
-            return Optional.of(new Checker(declared)
-                    .valueOf(new Syntax.Name(parameter, new Span(parameter, 0, parameter.length()))));
+            return Optional.of(new Checker(declared).valueOf(new Syntax.Name(parameter, Span.of(parameter))));
         } catch (Failure _) {
             return Optional.empty();
         }

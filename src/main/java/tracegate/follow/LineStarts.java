@@ -21,6 +21,7 @@ import tracegate.lang.check.Evaluation;
 import tracegate.lang.check.Term;
 import tracegate.lang.check.Typed;
 import tracegate.lang.check.Vocabulary;
+import tracegate.layout.Memory;
 import tracegate.locate.Location;
 import tracegate.support.Failure;
 import tracegate.values.Trail;
@@ -153,7 +154,7 @@ final class LineStarts {
             }
             boolean mayBeUnset = address != null && !declaration.isParameter();
             Evaluation onStack = new Evaluation(
-                    register -> graph.offsetOf(register, declaration.unhidden().address()), (_, _) -> new byte[0]);
+                    register -> graph.offsetOf(register, declaration.unhidden().address()), Memory.NONE);
             OptionalLong slot =
                     address == null || address.registers().isEmpty() ? OptionalLong.empty() : onStack.of(address);
             return kept.variable(value).stream()

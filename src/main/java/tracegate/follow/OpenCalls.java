@@ -9,7 +9,6 @@ import tracegate.compiler.ir.Op;
 import tracegate.lang.check.Term;
 import tracegate.lang.check.Vocabulary;
 import tracegate.layout.KeyedLayout;
-import tracegate.layout.Variable;
 import tracegate.values.Trail;
 import tracegate.x86.StackDepth;
 
@@ -41,7 +40,7 @@ record OpenCalls(Vocabulary function, int number, int capacity) {
 
     /** The value of a call that begins now. Two CPUs may read the same time, and so may two calls on a coarse clock. */
     Term newValue() {
-        Term clock = new Term.Given(new Op.ReadBuiltin(Variable.Builtin.CLOCK));
+        Term clock = Term.Given.clock();
         return valueAfter(function.callKey(HERE).stream()
                 .reduce(
                         clock,
@@ -69,7 +68,7 @@ record OpenCalls(Vocabulary function, int number, int capacity) {
 
     /** Gives the value. */
     Term open(Term place, Term value) {
-        return access(KeyedAction.SET, place, value, new Term.Given(new Op.ReadIds()));
+        return access(KeyedAction.SET, place, value, Term.Given.ids());
     }
 
     /** Gives 0 unless the call is open and had a step left. */

@@ -12,7 +12,6 @@ import java.util.Set;
 import java.util.stream.Stream;
 import tracegate.compiler.Needs;
 import tracegate.compiler.Script;
-import tracegate.compiler.ir.Op;
 import tracegate.dwarf.Place;
 import tracegate.dwarf.SourceRow;
 import tracegate.elf.Symbol;
@@ -29,7 +28,8 @@ import tracegate.x86.Transfer;
 /** Chooses the steps in a function, and in those that it calls. */
 final class Planner {
     /** The registers in which Go passes arguments, besides those of C. */
-    private static final List<Register> GO_ARGUMENTS = List.of(Register.RAX, Register.RBX, Register.R10, Register.R11);
+    private static final List<Register> MORE_GO_ARGUMENTS =
+            List.of(Register.RAX, Register.RBX, Register.R10, Register.R11);
 
     private final Subject subject;
     private final Vocabulary names;
@@ -129,12 +129,14 @@ final class Planner {
 
     /** The registers get their types only when the call is shown, since a pointer may lead anywhere. */
     private void keepCall(Step.CallSite site, Term value, Kept kept) {
-        Stream.concat(Register.CALL_ARGUMENTS.stream(), GO_ARGUMENTS.stream().filter(_ -> !subject.isKernel()))
+        Stream.concat(
+                        Register.CALL_ARGUMENTS.stream(),
+                        MORE_GO_ARGUMENTS.stream().filter(_ -> !subject.isKernel()))
                 .forEach(register -> kept.word(Term.Given.register(register)));
         if (site.transfer() instanceof Transfer.Indirect pointer) {
             kept.word(Step.CallSite.targetOf(pointer))
                     .word(Term.Given.register(Register.RIP))
-                    .word(new Term.Given(new Op.ReadIds()));
+                    .word(Term.Given.ids());
         }
         Term place = Term.Given.register(Register.RSP).plus(site.returnsTo().isPresent() ? -Long.BYTES : 0);
         site.body().ifPresent(callee -> kept.perform(callee.calls().open(place, OpenCalls.valueAfter(value))));

@@ -127,10 +127,7 @@ final class CallSiteFinder {
         return kernel.kallsyms()
                 .containing(address)
                 .flatMap(symbol -> kernel.functionTable().preferredAt(symbol.address()))
-                .map(function -> {
-                    int cold = function.name().indexOf(".cold");
-                    return cold < 0 ? function.name() : function.name().substring(0, cold);
-                });
+                .map(Symbol::wholeName);
     }
 
     private long pointer(long tracepoint, String member) {

@@ -51,7 +51,7 @@ public final class FunctionTable {
             }
         }
         for (Symbol function : functions) {
-            if (function.isClone() && !function.name().contains(".cold")) {
+            if (function.isClone() && !function.isColdPart()) {
                 Symbol original = byName.get(function.sourceName());
                 if (original != null && Math.abs(original.address() - function.address()) > OBJECT_FILE_REACH) {
                     shared.add(original.name());

@@ -148,13 +148,12 @@ public final class KernelCode {
     }
 
     private List<Symbol> findOtherParts(Symbol function) {
-        String whole = function.name().replaceFirst("\\.cold(\\.\\d+)?$", "");
+        String whole = function.wholeName();
         return kernel.kallsyms().symbols().stream()
                 .filter(other ->
                         other.name().startsWith(whole) && other.module().equals(function.module()))
-                .filter(other -> function.isColdPart()
-                        ? other.name().equals(whole)
-                        : other.name().startsWith(whole + ".cold"))
+                .filter(other -> other.isColdPart() != function.isColdPart()
+                        && other.wholeName().equals(whole))
                 .toList();
     }
 

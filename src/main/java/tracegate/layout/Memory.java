@@ -9,6 +9,8 @@ import java.util.OptionalLong;
 /** Something that can be read by address: the live kernel, a process, or what one frame collected. */
 @FunctionalInterface
 public interface Memory {
+    Memory NONE = (_, _) -> new byte[0];
+
     /** The readable bytes from {@code address} on: fewer than {@code length}, or none, where they end. */
     byte[] read(long address, int length);
 

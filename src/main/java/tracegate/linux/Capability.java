@@ -3,7 +3,6 @@ package tracegate.linux;
 /** The capabilities that tracing depends on. */
 public enum Capability {
     CAP_SYS_ADMIN(21),
-    CAP_SYSLOG(34),
     CAP_PERFMON(38),
     CAP_BPF(39);
 

@@ -18,8 +18,12 @@ public record CodeMapping(long start, long end, long offset, long inode, String 
 
     /** None if the thread has ended. */
     public static List<CodeMapping> of(long thread) {
-        String maps =
-                KernelFiles.readIfPresent(Path.of("/proc/" + thread + "/maps")).orElse("");
+        return in(
+                KernelFiles.readIfPresent(Path.of("/proc/" + thread + "/maps")).orElse(""));
+    }
+
+    /** From the text of a process's file {@code maps}. */
+    public static List<CodeMapping> in(String maps) {
         return LINE.matcher(maps).results().map(CodeMapping::parse).toList();
     }
 

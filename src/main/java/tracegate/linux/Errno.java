@@ -16,6 +16,10 @@ public record Errno(int code) {
     public static final Errno ENOSPC = new Errno(28);
     public static final Errno ENOSYS = new Errno(38);
     public static final Errno ETIME = new Errno(62);
+    public static final Errno EILSEQ = new Errno(84);
+    public static final Errno EOPNOTSUPP = new Errno(95);
+    public static final Errno EADDRINUSE = new Errno(98);
+    public static final Errno ECONNREFUSED = new Errno(111);
 
     /** The kernel's own "operation not supported", which leaks out of bpf(2) and which libc cannot name. */
     private static final int ENOTSUPP = 524;

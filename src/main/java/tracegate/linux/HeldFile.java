@@ -17,7 +17,15 @@ public final class HeldFile implements AutoCloseable {
     private static final int O_PATH_CLOEXEC = 0x280000;
 
     private static final int MFD_CLOEXEC = 1;
+
+    // struct stat on x86-64.
     private static final int STAT_SIZE = 144;
+    private static final int ST_INO = 8;
+    private static final int ST_MODE = 24;
+    private static final int ST_SIZE = 48;
+    private static final int ST_MTIME = 88;
+    private static final int ST_MTIME_NSEC = 96;
+
     private static final int S_IFMT = 0xf000;
     private static final int S_IFREG = 0x8000;
 
@@ -32,13 +40,13 @@ public final class HeldFile implements AutoCloseable {
         try (Arena call = Arena.ofConfined()) {
             MemorySegment stat = call.allocate(STAT_SIZE, Long.BYTES);
             Libc.syscall("cannot examine a file", SystemCall.FSTAT, number, stat.address());
-            if ((stat.get(JAVA_INT, 24) & S_IFMT) != S_IFREG) {
+            if ((stat.get(JAVA_INT, ST_MODE) & S_IFMT) != S_IFREG) {
                 throw new SystemCallFailure("cannot hold what is no regular file", Errno.EINVAL);
             }
             stamp = new Stamp(
-                    stat.get(JAVA_LONG, 8),
-                    stat.get(JAVA_LONG, 48),
-                    stat.get(JAVA_LONG, 88) * 1_000_000_000 + stat.get(JAVA_LONG, 96));
+                    stat.get(JAVA_LONG, ST_INO),
+                    stat.get(JAVA_LONG, ST_SIZE),
+                    stat.get(JAVA_LONG, ST_MTIME) * 1_000_000_000 + stat.get(JAVA_LONG, ST_MTIME_NSEC));
         } catch (SystemCallFailure e) {
             descriptor.close();
             throw e;

@@ -94,4 +94,14 @@ public record ProcessStatus(Map<String, String> fields) {
     private String field(String name) {
         return requireNonNull(fields.get(name), name);
     }
+
+    /** The process that a thread belongs to. One that has ended is taken for a process. */
+    public static int processOf(int thread) {
+        return of(thread).map(ProcessStatus::process).orElse(thread);
+    }
+
+    /** None if it has ended. */
+    public static List<Integer> threadsOf(int process) {
+        return of(process).map(ProcessStatus::threads).orElse(List.of());
+    }
 }

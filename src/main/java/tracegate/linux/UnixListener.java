@@ -25,8 +25,6 @@ public final class UnixListener implements AutoCloseable {
     private static final int OWNER_ONLY = 0600;
     private static final int FILE_TYPE = 0170000;
     private static final int SOCKET_FILE = 0140000;
-    private static final Errno EADDRINUSE = new Errno(98);
-    private static final Errno ECONNREFUSED = new Errno(111);
 
     private final Path path;
     private final Descriptor socket;
@@ -50,7 +48,7 @@ public final class UnixListener implements AutoCloseable {
             socket.close();
             throw new Failure(
                     e.problem(),
-                    e.errno().equals(EADDRINUSE)
+                    e.errno().equals(Errno.EADDRINUSE)
                             ? "choose a name that is not taken"
                             : "choose a name in a directory that exists and is writable",
                     e);
@@ -83,7 +81,7 @@ public final class UnixListener implements AutoCloseable {
                 callWithAddress("cannot connect", SystemCall.CONNECT, probe);
             }
         } catch (SystemCallFailure e) {
-            if (e.errno().equals(ECONNREFUSED)) {
+            if (e.errno().equals(Errno.ECONNREFUSED)) {
                 removeFile();
             }
         } catch (IOException _) {

@@ -101,7 +101,6 @@ public record KernelSymbols(Supplier<Kernel> current, KernelDwarf dwarf, Consume
                 .filter(symbol -> FunctionTable.isFunction(symbol)
                         && !symbol.isColdPart()
                         && !symbol.isSplitTail()
-                        && !symbol.name().startsWith("__pfx_")
                         && isLive(symbol.address()));
     }
 

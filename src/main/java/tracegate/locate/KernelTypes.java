@@ -35,7 +35,7 @@ public record KernelTypes(Kernel kernel) {
                 .or(() -> kernel.btfByModule().values().stream()
                         .flatMap(btf -> find.apply(btf).stream())
                         .findFirst())
-                .orElseThrow(() -> new Span(typed, 0, typed.length())
+                .orElseThrow(() -> Span.of(typed)
                         .error(
                                 "the kernel and its loaded modules have no type " + typed.strip(),
                                 Suggestions.among(allNames(), name, "name a struct, a union, an enum or a typedef")));

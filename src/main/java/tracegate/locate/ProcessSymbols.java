@@ -150,7 +150,7 @@ public record ProcessSymbols(
         if (resolver == null) {
             return Stream.of(entry);
         }
-        List<Long> candidates = file.candidatesOf(resolver);
+        List<Long> candidates = file.linkage().candidatesOf(resolver);
         if (candidates.isEmpty()) {
             throw new Failure(
                     function + " is an indirect function, and " + file.path()

@@ -1,17 +1,15 @@
 package tracegate.probe;
 
 import java.nio.file.Path;
-import java.util.List;
-import tracegate.bpf.Program;
 import tracegate.bpf.ProgramKind;
 import tracegate.bpf.Rejection;
 import tracegate.compiler.DirectReads;
-import tracegate.compiler.machine.Code;
 import tracegate.debuginfo.DebugServers;
 import tracegate.kernel.DebugFileSearch;
 import tracegate.linux.LibDw;
 import tracegate.linux.PerfEvent;
 import tracegate.linux.Tracefs;
+import tracegate.probe.hook.EmptyProgram;
 import tracegate.probe.hook.Kprobes;
 import tracegate.probe.hook.user.UserHooks;
 import tracegate.probe.host.Host;
@@ -42,7 +40,7 @@ public record Examination(Host host) {
     }
 
     public String events() {
-        load(ProgramKind.RAW_TRACEPOINT);
+        EmptyProgram.tryOut(ProgramKind.RAW_TRACEPOINT);
         return Text.count(host.kernel().events().size(), "event");
     }
 
@@ -54,7 +52,8 @@ public record Examination(Host host) {
 
     public String fentry() {
         try {
-            load(ProgramKind.fentry(host.kernel().btf().function("vfs_read").orElse(0), ""));
+            EmptyProgram.tryOut(
+                    ProgramKind.fentry(host.kernel().btf().function("vfs_read").orElse(0), ""));
             return "function entries are cheap";
         } catch (Rejection e) {
             throw new Failure(
@@ -73,7 +72,7 @@ public record Examination(Host host) {
 
     public String uprobes() {
         UserHooks.requireSupport();
-        load(ProgramKind.SLEEPABLE_UPROBE);
+        EmptyProgram.tryOut(ProgramKind.SLEEPABLE_UPROBE);
         return "--user works";
     }
 
@@ -106,9 +105,5 @@ public record Examination(Host host) {
         return TaskIds.inFirstNamespace()
                 ? "the host's"
                 : "a nested one: ids are as seen from here, and 0 for processes outside it";
-    }
-
-    private static void load(ProgramKind kind) {
-        Program.load("doctor", kind, new Code().exit(0).assemble(), List.of()).close();
     }
 }

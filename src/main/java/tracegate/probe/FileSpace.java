@@ -36,7 +36,7 @@ public final class FileSpace extends UserCode {
     /** Nothing can be read, since each process has memory of its own. */
     @Override
     public Memory memory() {
-        return (_, _) -> new byte[0];
+        return Memory.NONE;
     }
 
     @Override

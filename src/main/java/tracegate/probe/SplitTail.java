@@ -57,8 +57,8 @@ public record SplitTail(Symbol tail, LongPredicate isCounted) {
     }
 
     private static LongPredicate inFunctionOf(List<Long> heads, LiveSpace space) {
-        LongFunction<Optional<String>> nameAt = address -> space.functionContaining(address)
-                .map(function -> function.name().replaceFirst("\\.cold.*", ""));
+        LongFunction<Optional<String>> nameAt =
+                address -> space.functionContaining(address).map(Symbol::wholeName);
         Set<Optional<String>> functions = heads.stream().map(nameAt::apply).collect(Collectors.toSet());
         return address -> functions.contains(nameAt.apply(address));
     }
@@ -127,8 +127,6 @@ public record SplitTail(Symbol tail, LongPredicate isCounted) {
                 new HookContext(registers, context.directReads(), context.setting(), context.result()),
                 first.countsSkips(),
                 false,
-                program -> Link.inOrder(each.stream()
-                        .<Supplier<List<Link>>>map(hook -> () -> hook.attacher().apply(program))
-                        .toList()));
+                program -> Link.atEach(each, hook -> hook.attacher().apply(program)));
     }
 }

@@ -26,7 +26,7 @@ public final class UserSpace extends UserCode {
     private volatile ProcessImage probedImage;
 
     public UserSpace(int processOrThread) {
-        this.pid = ProcessStatus.of(processOrThread).map(ProcessStatus::process).orElse(processOrThread);
+        this.pid = ProcessStatus.processOf(processOrThread);
         this.image = ProcessImage.of(pid);
         this.probedImage = image;
     }

@@ -76,8 +76,7 @@ public final class ProcessDwarf {
                                 find(file.elf()).filter(_ -> !file.elf().hasDwarf()).stream())
                         .flatMap(elf -> Stream.of(elf.functions(), elf.objects(), elf.labels())
                                 .flatMap(kind -> kind))
-                        .map(symbol -> new Symbol(
-                                symbol.name(), file.loaded(symbol.address()), symbol.size(), symbol.kind(), ""))
+                        .map(symbol -> symbol.movedBy(file.loaded(0)))
                         .distinct()
                         .toList()));
     }

@@ -17,7 +17,9 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Predicate;
 import tracegate.elf.ElfFile;
 import tracegate.elf.Symbol;
+import tracegate.linux.CodeMapping;
 import tracegate.linux.KernelFiles;
+import tracegate.linux.MappedNames;
 import tracegate.support.Failure;
 
 /**
@@ -161,7 +163,7 @@ public final class ProcessImage {
     /** The first file that the process has, or had when it mapped it, under a name that passes the test. */
     public Optional<LoadedFile> fileNamed(Predicate<String> isName) {
         return code.stream()
-                .filter(mapping -> isName.test(mapping.name().replaceFirst(" \\(deleted\\)$", "")))
+                .filter(mapping -> isName.test(MappedNames.pathOf(mapping.name())))
                 .flatMap(mapping -> loaded(mapping).stream())
                 .findFirst();
     }
@@ -218,19 +220,12 @@ public final class ProcessImage {
 
     private static List<Mapping> readCodeMappings(Path proc) throws IOException {
         List<Mapping> mappings = new ArrayList<>();
-        for (String line : new String(KernelFiles.bytes(proc.resolve("maps")), ISO_8859_1).split("\n", 0)) {
-            // start-end permissions offset device inode path
-            String[] fields = line.split("[- ]", 3);
-            String[] rest = fields[fields.length - 1].split(" +", 5);
-            if (rest.length == 5 && rest[0].contains("x") && rest[4].startsWith("/")) {
-                long start = Long.parseUnsignedLong(fields[0], 16);
-                long end = Long.parseUnsignedLong(fields[1], 16);
-                Path link = proc.resolve("map_files").resolve(Long.toHexString(start) + "-" + Long.toHexString(end));
-                // The process keeps running, and may have unmapped it since.
-                if (Files.isSymbolicLink(link)) {
-                    mappings.add(new Mapping(
-                            start, end, Long.parseUnsignedLong(rest[1], 16), openable(proc, link), rest[4]));
-                }
+        for (CodeMapping code : CodeMapping.in(new String(KernelFiles.bytes(proc.resolve("maps")), ISO_8859_1))) {
+            Path link = proc.resolve("map_files")
+                    .resolve(Long.toHexString(code.start()) + "-" + Long.toHexString(code.end()));
+            // The process keeps running, and may have unmapped it since.
+            if (code.name().startsWith("/") && Files.isSymbolicLink(link)) {
+                mappings.add(new Mapping(code.start(), code.end(), code.offset(), openable(proc, link), code.name()));
             }
         }
         return mappings;

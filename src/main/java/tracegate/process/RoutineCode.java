@@ -33,7 +33,8 @@ public final class RoutineCode implements FunctionCode {
 
     private void add(Routine part) {
         Disassembly body = file.decode(part);
-        List<Long> targets = file.switchTargets(part, body).stream().sorted().toList();
+        List<Long> targets =
+                new SwitchTargets(file).of(part, body).stream().sorted().toList();
         parts.add(part);
         body.instructions().stream().takeWhile(Instruction::isValid).forEach(instructions::add);
         body.withFlow(Instruction.Flow.INDIRECT_JUMP).stream()
@@ -95,11 +96,11 @@ public final class RoutineCode implements FunctionCode {
     public Optional<Transfer> transferOf(Instruction instruction) {
         Optional<Transfer> stated = instruction.transfer();
         OptionalLong slot = stated.orElse(null) instanceof Transfer.Direct(long target) && file.isStub(target)
-                ? file.slotBehind(target)
+                ? file.linkage().slotBehind(target)
                 : instruction.global();
         return slot.stream()
                 .boxed()
-                .flatMap(address -> file.importAt(address).stream())
+                .flatMap(address -> file.linkage().importAt(address).stream())
                 .<Transfer>map(Transfer.Imported::new)
                 .findFirst()
                 .or(() -> stated);

@@ -77,13 +77,7 @@ public record FileCode(LiveSpace space, Symbols symbols, String rest) {
             case Scope.Cgroup(Path directory) -> NamedFile.seenBy(Cgroups.membersOf(directory), name);
             case Scope.Processes(List<Integer> pids) ->
                 NamedFile.in(
-                        pids.stream()
-                                .map(pid -> ProcessStatus.of(pid)
-                                        .map(ProcessStatus::process)
-                                        .orElse(pid))
-                                .distinct()
-                                .toList(),
-                        name);
+                        pids.stream().map(ProcessStatus::processOf).distinct().toList(), name);
         };
     }
 

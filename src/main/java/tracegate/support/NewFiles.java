@@ -3,6 +3,7 @@ package tracegate.support;
 import java.io.IOException;
 import java.nio.channels.FileChannel;
 import java.nio.file.FileAlreadyExistsException;
+import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 import java.nio.file.attribute.PosixFilePermissions;
@@ -15,7 +16,7 @@ public final class NewFiles {
     public static Path path(String name) {
         try {
             return Path.of(name);
-        } catch (java.nio.file.InvalidPathException e) {
+        } catch (InvalidPathException e) {
             throw new Failure(
                     "'" + name + "' is not a file name here: " + e.getReason(),
                     "use a UTF-8 locale, or another name",

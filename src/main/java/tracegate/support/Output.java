@@ -56,4 +56,8 @@ public final class Output {
             throw Failure.of("cannot replace " + file, e, "choose another name");
         }
     }
+
+    public static Failure standardFailed(IOException cause) {
+        return Failure.of("cannot write to standard output", cause, "free some space, or redirect it elsewhere");
+    }
 }

@@ -29,6 +29,6 @@ record Labelled(String expression, String label) {
     }
 
     Failure error(String problem, String remedy) {
-        return new Span(expression, 0, expression.length()).error(problem, remedy);
+        return Span.of(expression).error(problem, remedy);
     }
 }

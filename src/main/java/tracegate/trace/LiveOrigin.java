@@ -53,10 +53,7 @@ record LiveOrigin(LiveTarget target, SymbolFiles symbols, List<ProbeInfo> probes
         List<Integer> processes = switch (target.choice().scope()) {
             case Scope.Everything _ -> ThreadState.everyProcess();
             case Scope.Processes(List<Integer> ids) ->
-                ids.stream()
-                        .flatMap(id -> ProcessStatus.of(id).stream())
-                        .map(ProcessStatus::process)
-                        .toList();
+                ids.stream().map(ProcessStatus::processOf).toList();
             case Scope.Cgroup(Path directory) -> Cgroups.membersOf(directory);
             case Scope.Children _ -> List.of();
         };

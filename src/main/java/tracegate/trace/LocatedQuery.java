@@ -120,7 +120,7 @@ final class LocatedQuery {
     }
 
     private Call returnFrom(Vocabulary entry) {
-        if (site.event().isPresent() && query.probe().where().endsWith(Query.RETURN)) {
+        if (site.event().isPresent() && query.probe().where().endsWith(ProbeSpec.RETURN)) {
             throw new Span(
                             query.probe().where(),
                             query.ground().where().length(),

@@ -28,6 +28,7 @@ import tracegate.run.Status;
 import tracegate.run.Stop;
 import tracegate.run.Tracepoint;
 import tracegate.support.Messages;
+import tracegate.support.Output;
 import tracegate.support.Text;
 import tracegate.unwind.UserStacks;
 import tracegate.values.HitDecoder;
@@ -130,7 +131,7 @@ public final class OneLiner {
             receivers.add(new Printer(decoder, lines, trace, tables, trails));
             output.tables(standard, trace.spec(), text(), tables.size() > 1).ifPresent(tables::writeTo);
         } catch (IOException e) {
-            throw StandardOutput.unwritable(e);
+            throw Output.standardFailed(e);
         }
         receivers.add(tables);
         if (output.usesStandardOutput(trace.spec())) {

@@ -29,6 +29,8 @@ public record ProbeSpec(
         Optional<Measure> measure,
         Set<Mark> marks,
         Following following) {
+    public static final String RETURN = "%return";
+
     /** The options that take no value. */
     public enum Mark {
         /** It sees the hits outside the scope too. */
@@ -41,18 +43,6 @@ public record ProbeSpec(
         public String option() {
             return "--" + name().toLowerCase(Locale.ROOT);
         }
-    }
-
-    static ProbeSpec collecting(String where, Optional<String> condition, List<String> collects) {
-        return new ProbeSpec(
-                where,
-                condition.stream().toList(),
-                List.of(),
-                collects,
-                List.of(),
-                Optional.empty(),
-                Set.of(),
-                Following.NONE);
     }
 
     public boolean hasTable() {

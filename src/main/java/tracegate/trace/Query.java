@@ -42,7 +42,6 @@ record Query(
         Optional<TableSpec> table,
         boolean onReturn,
         boolean hasFrames) {
-    static final String RETURN = "%return";
 
     private static final Pattern SEVERAL_VALUES = Pattern.compile("\\$(args|locals|regs|kret\\b.*)");
     private static final Pattern RETURN_PROBE = Pattern.compile("\\$kret( *= *\\d+)?");
@@ -62,8 +61,8 @@ record Query(
             throw new Failure(
                     probe.following().option() + " needs the frames of all CPUs in order", "leave --clock none out");
         }
-        String where = probe.where().endsWith(RETURN)
-                ? probe.where().substring(0, probe.where().length() - RETURN.length())
+        String where = probe.where().endsWith(ProbeSpec.RETURN)
+                ? probe.where().substring(0, probe.where().length() - ProbeSpec.RETURN.length())
                 : probe.where();
         List<Labelled> keys = Labelled.split(probe.keys()).stream().distinct().toList();
         Optional<Labelled> measured = probe.measure().map(measure -> Labelled.of(measure.expression()));
@@ -129,7 +128,7 @@ record Query(
 
     /** With the file before it and the return after it, as they were typed. */
     String titleOf(Site site) {
-        String after = probe.where().endsWith(RETURN) ? RETURN : "";
+        String after = probe.where().endsWith(ProbeSpec.RETURN) ? ProbeSpec.RETURN : "";
         return probe.where()
                         .substring(
                                 0,

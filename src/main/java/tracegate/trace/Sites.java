@@ -169,7 +169,7 @@ record Sites(Ground ground, LiveTarget target, Scope scope) {
     }
 
     private Span whole() {
-        return new Span(ground.where(), 0, ground.where().length());
+        return Span.of(ground.where());
     }
 
     private Kernel kernel() {

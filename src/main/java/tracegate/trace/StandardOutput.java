@@ -10,7 +10,6 @@ import java.nio.channels.FileChannel;
 import java.time.Duration;
 import java.util.OptionalLong;
 import java.util.concurrent.locks.LockSupport;
-import tracegate.support.Failure;
 
 /** A run's standard output. It is a channel, since closing that makes a write fail which waits for its reader. */
 final class StandardOutput extends OutputStream {
@@ -54,10 +53,6 @@ final class StandardOutput extends OutputStream {
     /** Whether a write failed only because this had been closed. */
     static boolean isGivenUp(Exception failure) {
         return failure instanceof ClosedChannelException || failure.getCause() instanceof ClosedChannelException;
-    }
-
-    static Failure unwritable(IOException cause) {
-        return Failure.of("cannot write to standard output", cause, "free some space, or redirect it elsewhere");
     }
 
     @Override

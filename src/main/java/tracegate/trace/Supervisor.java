@@ -20,6 +20,7 @@ import tracegate.run.Status;
 import tracegate.run.Stop;
 import tracegate.support.Failure;
 import tracegate.support.Messages;
+import tracegate.support.Output;
 
 /** Sees a one-liner's run through: waits for a reason to end it, lets the output catch up, and reports. */
 final class Supervisor {
@@ -104,7 +105,7 @@ final class Supervisor {
         try {
             output.close();
         } catch (IOException e) {
-            Messages.report(StandardOutput.unwritable(e));
+            Messages.report(Output.standardFailed(e));
         }
     }
 
@@ -138,7 +139,7 @@ final class Supervisor {
                 throw e;
             }
             if (trouble instanceof IOException e && !StandardStreams.isOutputClosed()) {
-                throw StandardOutput.unwritable(e);
+                throw Output.standardFailed(e);
             }
         }
         if (status.stop().orElse(null) instanceof Stop.Fault fault) {

@@ -20,7 +20,7 @@ record Watched(Ground ground) {
 
     Site site(boolean onReturn) {
         String text = ground.where().substring(Watchpoint.PREFIX.length());
-        Span span = new Span(text, 0, text.length());
+        Span span = Span.of(text);
         if (onReturn) {
             throw span.error("a watchpoint does not return", "leave the return out");
         }

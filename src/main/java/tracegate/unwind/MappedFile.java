@@ -10,6 +10,7 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import tracegate.linux.CodeMapping;
 import tracegate.linux.HeldFile;
+import tracegate.linux.MappedNames;
 import tracegate.linux.MonotonicClock;
 
 /** One version of a file that processes have mapped, with the first such mapping. {@link MappedFiles} guards its state. */
@@ -46,7 +47,7 @@ final class MappedFile {
     }
 
     String path() {
-        return new String(mapping.name().getBytes(ISO_8859_1), UTF_8).replaceFirst(" \\(deleted\\)$", "");
+        return MappedNames.pathOf(new String(mapping.name().getBytes(ISO_8859_1), UTF_8));
     }
 
     String name() {

@@ -155,7 +155,7 @@ public final class RecordOracle {
     }
 
     private static ProbeSpec collecting(String id, String collected) {
-        return ProbeSpec.collecting(id, Optional.empty(), List.of(collected));
+        return Specs.collecting(id, Optional.empty(), List.of(collected));
     }
 
     private void work(Recorder... recorders) {

@@ -106,7 +106,7 @@ class TracedOracleTest {
     /** The first of the batch is a condition too, in a form that holds unless testing it and computing it differ. */
     private static void compare(List<String> batch, Rounds subject, LiveTarget target) throws IOException {
         String condition = "($zero = !(%s)), ((%1$s) ? !$zero : $zero)".formatted(batch.getFirst());
-        ProbeSpec probe = ProbeSpec.collecting("oracle.c:" + PROBED_LINE, Optional.of(condition), batch);
+        ProbeSpec probe = Specs.collecting("oracle.c:" + PROBED_LINE, Optional.of(condition), batch);
         CompiledTrace query = new TraceSpec(List.of(probe), List.of(), 0, 1, TraceSpec.Timing.NONE, false, List.of())
                 .compile(target, Messages::note);
         try (FrameStore frames = new FrameStore(1 << 16, false);

@@ -15,8 +15,8 @@ import tracegate.linux.UnixListener;
 import tracegate.probe.scope.Scope;
 import tracegate.run.LiveTarget;
 import tracegate.support.Failure;
+import tracegate.support.Messages;
 import tracegate.support.Output;
-import tracegate.support.Text;
 
 /** A stub for a GDB that this process did not start. */
 public record StubServer(LiveTarget.Choice choice) {
@@ -59,7 +59,7 @@ public record StubServer(LiveTarget.Choice choice) {
                 UnixListener listener = new UnixListener(path)) {
             Runtime.getRuntime().addShutdownHook(new Thread(listener::close));
             Peers peers = Peers.allowedOn(path);
-            System.err.println(Text.printable("tracegate: listening; in GDB: target remote " + path));
+            Messages.note("listening; in GDB: target remote " + path);
             while (!Thread.currentThread().isInterrupted()) {
                 listener.accept(Duration.ofHours(1)).ifPresent(connection -> serve(connection, peers, target, session));
             }
@@ -70,8 +70,7 @@ public record StubServer(LiveTarget.Choice choice) {
         try (connection) {
             UnixConnection.Peer peer = connection.peer();
             if (!peers.allows(peer.user())) {
-                System.err.println(
-                        "tracegate: refused a connection from user " + Integer.toUnsignedString(peer.user()));
+                Messages.note("refused a connection from user " + Integer.toUnsignedString(peer.user()));
                 return;
             }
             if (peer.pid() != 0) {

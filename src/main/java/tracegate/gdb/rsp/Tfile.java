@@ -20,6 +20,13 @@ public final class Tfile {
     /** GDB cannot read a file that has a longer line. */
     public static final int MAX_LINE = 990;
 
+    /** The tracepoint's number, and the size of the blocks. */
+    private static final int FRAME_HEADER = Short.BYTES + Integer.BYTES;
+    /** 'V', the variable's number, and its value. */
+    private static final int VARIABLE_BLOCK = 1 + Integer.BYTES + Long.BYTES;
+    /** 'M', the address, and the length. */
+    private static final int MEMORY_HEADER = 1 + Long.BYTES + Short.BYTES;
+
     private Tfile() {}
 
     /** Everything before the frames; the arguments are the stub's replies to qTStatus, qTfV and qTfP. */
@@ -54,9 +61,12 @@ public final class Tfile {
                 ReservedAddresses.EVENT_TEXT,
                 ByteBuffer.wrap(Arrays.copyOf(text, Math.min(text.length + 1, Short.MAX_VALUE)))));
         frame.variables()
-                .forEach((number, value) -> blocks.writeBytes(
-                        block(13).put((byte) 'V').putInt(number).putLong(value).array()));
-        return block(6 + blocks.size())
+                .forEach((number, value) -> blocks.writeBytes(block(VARIABLE_BLOCK)
+                        .put((byte) 'V')
+                        .putInt(number)
+                        .putLong(value)
+                        .array()));
+        return block(FRAME_HEADER + blocks.size())
                 .putShort((short) tracepoint)
                 .putInt(blocks.size())
                 .put(blocks.toByteArray())
@@ -85,7 +95,7 @@ public final class Tfile {
     }
 
     private static void writeBlock(ByteArrayOutputStream out, long address, ByteBuffer bytes) {
-        out.writeBytes(block(11 + bytes.limit())
+        out.writeBytes(block(MEMORY_HEADER + bytes.limit())
                 .put((byte) 'M')
                 .putLong(address)
                 .putShort((short) bytes.limit())

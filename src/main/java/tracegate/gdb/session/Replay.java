@@ -5,7 +5,6 @@ import static java.util.stream.Collectors.joining;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
-import java.util.Set;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
@@ -130,7 +129,7 @@ public final class Replay {
         expressionsOf(locationOf(probe).schema())
                 .filter(this::isShown)
                 .forEach(text -> source.add(new GdbTracepoint.SourceLine("cmd", "collect " + text)));
-        BytecodeScript nothing = new BytecodeScript(Optional.empty(), Set.of(), List.of(), false, metadata.passCount());
+        BytecodeScript nothing = BytecodeScript.empty(metadata.passCount());
         return new GdbTracepoint(
                 probe.tracepoint(), probe.address(), true, nothing, List.of(), source, WhileStepping.NONE);
     }

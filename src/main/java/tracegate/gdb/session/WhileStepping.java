@@ -1,8 +1,6 @@
 package tracegate.gdb.session;
 
 import java.util.List;
-import java.util.Optional;
-import java.util.Set;
 import java.util.stream.Stream;
 import tracegate.bytecode.BytecodeScript;
 import tracegate.follow.Stepping;
@@ -23,8 +21,7 @@ public record WhileStepping(int count, BytecodeScript script, List<String> actio
             throw new Failure(
                     "while-stepping takes up to " + Text.count(Stepping.MAX_COUNT, "step"), "give a smaller count");
         }
-        return new WhileStepping(
-                (int) count, new BytecodeScript(Optional.empty(), Set.of(), List.of(), false, 0), List.of());
+        return new WhileStepping((int) count, BytecodeScript.empty(0), List.of());
     }
 
     public WhileStepping withAction(String action, BytecodeScript extended) {

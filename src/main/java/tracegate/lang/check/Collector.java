@@ -68,7 +68,7 @@ public final class Collector {
 
     /** A value that no user wrote. */
     public Collected collect(Typed value) {
-        return byType(value, new Span("", 0, 0), displays());
+        return byType(value, Span.of(""), displays());
     }
 
     public Collected number(Typed.Scalar value) {
@@ -125,14 +125,14 @@ public final class Collector {
 
     /** A variable, by a name that need not be C's. Unless {@code followsPointer}, a string is shown as its address. */
     public Collected collectVariable(String name, boolean followsPointer) {
-        Span span = new Span(name, 0, name.length());
+        Span span = Span.of(name);
         Typed typed = checker.check(new Syntax.Name(name, span));
         return followsPointer ? byType(typed, span, displays()) : collectShallow(typed, span);
     }
 
     /** A value of any place, with a string as its address. */
     public Collected collectShallow(Typed value) {
-        return collectShallow(value, new Span("", 0, 0));
+        return collectShallow(value, Span.of(""));
     }
 
     private Collected collectShallow(Typed typed, Span span) {

@@ -68,7 +68,7 @@ record Displays(Checker checker, Collected.Numbers numbers, int stringSize) {
         if (!checker.isInManyProcesses()) {
             return word(Display.SYMBOL, address);
         }
-        Term ids = new Term.Keep(numbers.note(), new Term.Given(new Op.ReadIds()));
+        Term ids = new Term.Keep(numbers.note(), Term.Given.ids());
         return of(
                 Optional.of(checker.bindings().then(ids, new Term.Keep(numbers.value(), address.term()))),
                 Display.USER_SYMBOL,

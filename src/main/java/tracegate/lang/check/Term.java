@@ -31,6 +31,15 @@ public sealed interface Term {
             return new Given(new Op.ReadBuiltin(Variable.Builtin.CURRENT_TASK));
         }
 
+        /** The process's id in the high half, and the thread's in the low. */
+        public static Given ids() {
+            return new Given(new Op.ReadIds());
+        }
+
+        public static Given clock() {
+            return new Given(new Op.ReadBuiltin(Variable.Builtin.CLOCK));
+        }
+
         public static Given register(Register register) {
             return new Given(new Op.ReadRegister(register));
         }

@@ -102,7 +102,7 @@ public final class FunctionScope {
 
     /** A member of {@code this} as one of its classes has it. */
     private Optional<Typed> memberOfBase(String base, String name) {
-        Span span = new Span(name, 0, name.length());
+        Span span = Span.of(name);
         return memberOfThis(name)
                 .flatMap(_ -> own("this"))
                 .flatMap(self -> Members.inClass(valueOf(self), base.replaceFirst(".*::", ""), name, span));
@@ -113,7 +113,7 @@ public final class FunctionScope {
                 .filter(self -> self.type() instanceof Type.Pointer(Type target)
                         && Type.defined(target) instanceof Type.Composite struct
                         && struct.member(name).isPresent())
-                .map(self -> Members.along(valueOf(self), new Span(name, 0, name.length()), name));
+                .map(self -> Members.along(valueOf(self), Span.of(name), name));
     }
 
     private Typed valueOf(DwarfVariable variable) {

@@ -16,7 +16,7 @@ import tracegate.types.Type;
 public final class Running {
     public static final List<String> NAMES = List.of("comm", "pid", "tid", "uid", "cpu");
 
-    private static final Term IDS = new Term.Given(new Op.ReadIds());
+    private static final Term IDS = Term.Given.ids();
 
     private Running() {}
 
@@ -30,7 +30,7 @@ public final class Running {
 
     /** The thread's name. */
     public static Typed comm(Kernel kernel) {
-        return Members.along(current(kernel), new Span("comm", 0, "comm".length()), "comm");
+        return Members.along(current(kernel), Span.of("comm"), "comm");
     }
 
     public static Optional<Typed> named(String name, Kernel kernel) {

@@ -15,7 +15,6 @@ import tracegate.lang.check.Term;
 import tracegate.lang.check.Typed;
 import tracegate.layout.ControlLayout;
 import tracegate.layout.KeyedLayout;
-import tracegate.layout.Variable;
 import tracegate.types.Type;
 
 /** What a call's entry saves for its return. Nothing is, and the entry needs no probe, unless an expression asks. */
@@ -23,7 +22,7 @@ public final class Pairing {
     private final List<Term> key;
 
     /** The first is the thread's ids, by which the calls of threads that have died are found. */
-    private final List<Term> saved = new ArrayList<>(List.of(new Term.Given(new Op.ReadIds())));
+    private final List<Term> saved = new ArrayList<>(List.of(Term.Given.ids()));
 
     /** The two halves, for one location. {@code taken} is 0, and counts the hit as unpaired, if the entry was not seen. */
     public record Halves(Term saving, Term taken) {}
@@ -54,7 +53,7 @@ public final class Pairing {
         if (used.isEmpty()) {
             return Optional.empty();
         }
-        Term clock = new Term.Given(new Op.ReadBuiltin(Variable.Builtin.CLOCK));
+        Term clock = Term.Given.clock();
         List<Term> operands = new ArrayList<>(List.of(clock, saved.getFirst()));
         IntStream.rangeClosed(1, Collections.max(used))
                 .forEach(i -> operands.add(used.contains(i) ? saved.get(i) : Term.of(0)));

@@ -10,7 +10,7 @@ import tracegate.x86.Register;
 record MovedFile(LoadedFile file, long probed) implements Addresses {
     @Override
     public Term at(long address) {
-        OptionalLong slot = file.slotOfVariable(address);
+        OptionalLong slot = file.linkage().slotOfVariable(address);
         return slot.isPresent() ? new Term.Load(moved(slot.getAsLong()), Long.BYTES) : moved(address);
     }
 

@@ -7,7 +7,6 @@ import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.stream.Stream;
 import tracegate.bpf.AluOp;
-import tracegate.compiler.ir.Op;
 import tracegate.dwarf.DwarfTypes;
 import tracegate.dwarf.DwarfVariable;
 import tracegate.dwarf.Place;
@@ -109,7 +108,7 @@ public final class ProcessVocabulary extends ScopedVocabulary {
     }
 
     private Term threadPointer() {
-        Typed base = Members.along(Running.current(kernel), new Span("%fs", 0, 3), "thread", "fsbase");
+        Typed base = Members.along(Running.current(kernel), Span.of("%fs"), "thread", "fsbase");
         return new Term.Load(((Typed.InMemory) base).address(), Long.BYTES);
     }
 
@@ -238,7 +237,7 @@ public final class ProcessVocabulary extends ScopedVocabulary {
         }
         Term goroutine = Term.Given.register(Register.R14);
         return List.of(
-                new Term.Given(new Op.ReadIds()).alu(AluOp.RSH, Term.of(Integer.SIZE)),
+                Term.Given.ids().alu(AluOp.RSH, Term.of(Integer.SIZE)),
                 goroutine,
                 new Term.Load(goroutine.plus(GO_STACK_END), Long.BYTES).alu(AluOp.SUB, callPlace));
     }

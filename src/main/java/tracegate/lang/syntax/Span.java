@@ -7,6 +7,11 @@ import tracegate.support.Text;
 public record Span(String text, int start, int end) {
     private static final int CONTEXT = 50;
 
+    /** All of it. */
+    public static Span of(String text) {
+        return new Span(text, 0, text.length());
+    }
+
     public Span through(Span last) {
         return new Span(text, start, last.end);
     }

@@ -18,7 +18,6 @@ import tracegate.btf.Btf;
 import tracegate.compiler.CallPlace;
 import tracegate.compiler.HookContext;
 import tracegate.compiler.RegisterSource;
-import tracegate.compiler.machine.Code;
 import tracegate.elf.Symbol;
 import tracegate.kernel.CallSite;
 import tracegate.kernel.Event;
@@ -78,9 +77,7 @@ public record CodeHooks(Host host) {
         Request atReturn = new Request(address, Set.of(), false, false, true, false, Request.Precision.USUAL);
         Optional<Hook> fexit = host.kernel().functionAt(address).flatMap(function -> trampoline(function, atReturn));
         try {
-            fexit.ifPresent(hook -> Program.load(
-                            "trial", hook.kind(), new Code().exit(0).assemble(), List.of())
-                    .close());
+            fexit.ifPresent(hook -> EmptyProgram.tryOut(hook.kind()));
         } catch (Rejection _) {
             return Set.of();
         }
@@ -242,8 +239,7 @@ public record CodeHooks(Host host) {
 
     /** The code at a site runs only while its event has a user, so this gives it one that does nothing. */
     private static Link enable(Event event) {
-        try (Program empty = Program.load(
-                "enable", ProgramKind.RAW_TRACEPOINT, new Code().exit(0).assemble(), List.of())) {
+        try (Program empty = EmptyProgram.load("enable", ProgramKind.RAW_TRACEPOINT)) {
             return empty.attachToEvent(event.name());
         }
     }

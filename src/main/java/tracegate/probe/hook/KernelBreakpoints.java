@@ -1,7 +1,6 @@
 package tracegate.probe.hook;
 
 import java.util.List;
-import java.util.function.Supplier;
 import tracegate.bpf.Link;
 import tracegate.bpf.Program;
 import tracegate.linux.Cpus;
@@ -21,10 +20,7 @@ public final class KernelBreakpoints {
             throw new Failure(reason + ", and hardware breakpoints do not fire on this machine", remedy);
         }
         try {
-            return Link.inOrder(Cpus.online().stream()
-                    .<Supplier<List<Link>>>map(
-                            cpu -> () -> List.of(program.attachTo(PerfEvent.breakpoint(address, cpu))))
-                    .toList());
+            return Link.atEach(Cpus.online(), cpu -> List.of(program.attachTo(PerfEvent.breakpoint(address, cpu))));
         } catch (SystemCallFailure e) {
             String problem = e.errno().equals(Errno.ENOSPC)
                     ? "all four hardware breakpoints are in use"

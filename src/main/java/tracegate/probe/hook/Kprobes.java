@@ -16,7 +16,6 @@ import tracegate.support.Failure;
 
 /** Places kprobes, and explains it when the kernel will not. */
 public record Kprobes(Kernel kernel) {
-    private static final Errno EILSEQ = new Errno(84);
     private static final int SEARCH_DISTANCE = 128;
 
     public static void requireSupport(String remedy) {
@@ -68,7 +67,7 @@ public record Kprobes(Kernel kernel) {
     }
 
     private static boolean isAboutInstruction(SystemCallFailure refusal) {
-        return refusal.errno().equals(EILSEQ) || refusal.errno().equals(Errno.EINVAL);
+        return refusal.errno().equals(Errno.EILSEQ) || refusal.errno().equals(Errno.EINVAL);
     }
 
     private Failure refusal(long address, boolean onReturn, SystemCallFailure cause) {
@@ -82,7 +81,7 @@ public record Kprobes(Kernel kernel) {
                     cause);
         }
         return new Failure(
-                cause.errno().equals(EILSEQ)
+                cause.errno().equals(Errno.EILSEQ)
                         ? "no instruction that can be probed starts at this address"
                         : "the kernel patches or traps on this instruction (a jump label, a static call or a BUG)",
                 "the nearest address that can be probed is *0x%x (%s)"

@@ -32,7 +32,6 @@ public record Sampling(PerfCounter counter, long period) {
             Pattern.compile(PREFIX + "(?:(?<rate>\\d{1,9})[hH][zZ]|(?<counter>[a-z-]+):(?<period>\\d{1,18}))");
     private static final long NANOS_PER_SECOND = 1_000_000_000;
     private static final Path MAX_RATE = Path.of("/proc/sys/kernel/perf_event_max_sample_rate");
-    private static final Errno EOPNOTSUPP = new Errno(95);
 
     public static Sampling parse(String where) {
         Matcher form = FORM.matcher(where);
@@ -74,9 +73,7 @@ public record Sampling(PerfCounter counter, long period) {
                 HookContext.inKernel(Contexts.interrupted(), host.directReads("")),
                 false,
                 false,
-                program -> Link.inOrder(events(processes, inDescendants)
-                        .<Supplier<List<Link>>>map(event -> () -> attach(program, event))
-                        .toList()));
+                program -> Link.atEach(events(processes, inDescendants).toList(), event -> attach(program, event)));
     }
 
     private Stream<Supplier<Descriptor>> events(List<Integer> processes, boolean inDescendants) {
@@ -86,7 +83,7 @@ public record Sampling(PerfCounter counter, long period) {
         return processes.isEmpty()
                 ? Cpus.online().stream().map(cpu -> () -> counter.onCpu(period, cpu))
                 : processes.stream()
-                        .flatMap(pid -> ProcessStatus.of(pid).map(ProcessStatus::threads).orElse(List.of()).stream())
+                        .flatMap(pid -> ProcessStatus.threadsOf(pid).stream())
                         .distinct()
                         .map(thread -> () -> counter.inThread(period, thread));
     }
@@ -98,7 +95,7 @@ public record Sampling(PerfCounter counter, long period) {
             if (e.errno().equals(Errno.ESRCH)) {
                 return List.of();
             }
-            if (e.errno().equals(Errno.ENOENT) || e.errno().equals(EOPNOTSUPP)) {
+            if (e.errno().equals(Errno.ENOENT) || e.errno().equals(Errno.EOPNOTSUPP)) {
                 throw new Failure(
                         "this machine cannot count " + counter + ", as most virtual ones cannot",
                         "sample a timer, as in sample:99hz",

@@ -2,7 +2,6 @@ package tracegate.probe.hook;
 
 import java.util.List;
 import java.util.function.Function;
-import java.util.function.Supplier;
 import tracegate.bpf.Link;
 import tracegate.bpf.Program;
 import tracegate.bpf.ProgramKind;
@@ -22,10 +21,8 @@ public record Watchpoint(long address, int size) {
     public Hook inKernel(Host host) {
         return hook(
                 HookContext.inKernel(Contexts.interrupted(), host.directReads("")),
-                program -> Link.inOrder(Cpus.online().stream()
-                        .<Supplier<List<Link>>>map(
-                                cpu -> () -> List.of(program.attachTo(PerfEvent.watchpoint(address, size, cpu))))
-                        .toList()));
+                program -> Link.atEach(
+                        Cpus.online(), cpu -> List.of(program.attachTo(PerfEvent.watchpoint(address, size, cpu)))));
     }
 
     public Hook hook(HookContext context, Function<Program, List<Link>> attacher) {

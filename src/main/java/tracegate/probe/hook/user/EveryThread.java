@@ -3,7 +3,6 @@ package tracegate.probe.hook.user;
 import java.util.HashSet;
 import java.util.List;
 import java.util.function.IntFunction;
-import java.util.function.Supplier;
 import tracegate.bpf.Link;
 import tracegate.bpf.Program;
 import tracegate.linux.Descriptor;
@@ -19,11 +18,9 @@ record EveryThread(int pid) {
     /** A thread that starts meanwhile may or may not have inherited the event, so then all is done again. */
     List<Link> attach(Program program, IntFunction<Descriptor> eventIn) {
         for (int attempt = 0; attempt < ATTEMPTS; attempt++) {
-            List<Integer> threads = threads();
-            List<Link> links = Link.inOrder(threads.stream()
-                    .<Supplier<List<Link>>>map(thread -> () -> inThread(program, eventIn, thread))
-                    .toList());
-            if (new HashSet<>(threads).containsAll(threads())) {
+            List<Integer> threads = ProcessStatus.threadsOf(pid);
+            List<Link> links = Link.atEach(threads, thread -> inThread(program, eventIn, thread));
+            if (new HashSet<>(threads).containsAll(ProcessStatus.threadsOf(pid))) {
                 return links;
             }
             links.forEach(Link::close);
@@ -42,9 +39,5 @@ record EveryThread(int pid) {
             }
             throw e;
         }
-    }
-
-    private List<Integer> threads() {
-        return ProcessStatus.of(pid).map(ProcessStatus::threads).orElse(List.of());
     }
 }

@@ -10,6 +10,7 @@ import java.util.stream.Stream;
 import tracegate.elf.Symbol;
 import tracegate.process.LoadedFile;
 import tracegate.process.Routine;
+import tracegate.process.SwitchTargets;
 import tracegate.x86.Disassembly;
 import tracegate.x86.Instruction;
 
@@ -70,7 +71,7 @@ record Exits(List<Long> returns, boolean isShared, List<Routine> borrowed, List<
             found.forEach(
                     each -> (code.hazardOf(each, body).isEmpty() && !body.isDisguisedJump(each) ? returns : unknown)
                             .add(each.address()));
-            Set<Long> cases = file.switchTargets(routine, body);
+            Set<Long> cases = new SwitchTargets(file).of(routine, body);
             // A case that is not really one must not make another function's part look like its own.
             cases.stream()
                     .filter(target -> !routine.contains(target))
@@ -106,7 +107,8 @@ record Exits(List<Long> returns, boolean isShared, List<Routine> borrowed, List<
             return name.isPresent()
                     && code.image()
                             .functionContaining(address)
-                            .filter(part -> part.name().startsWith(name.get() + ".cold"))
+                            .filter(part ->
+                                    part.isColdPart() && part.wholeName().equals(name.get()))
                             .isPresent();
         }
 
@@ -127,7 +129,7 @@ record Exits(List<Long> returns, boolean isShared, List<Routine> borrowed, List<
 
         private List<Long> beyondStub(long stub) {
             LoadedFile file = code.image().fileAt(stub).orElseThrow();
-            return file.slotBehind(stub).stream()
+            return file.linkage().slotBehind(stub).stream()
                     .boxed()
                     .flatMap(slot -> code.targetsOf(file, slot).stream())
                     .toList();

@@ -5,7 +5,6 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.function.Supplier;
 import tracegate.bpf.Link;
 import tracegate.bpf.Program;
 import tracegate.elf.ElfFile;
@@ -34,10 +33,10 @@ final class FileUprobes implements Uprobes {
         if (file.copies().isEmpty()) {
             return Uprobes.oneByOne(program, cookies, address -> unseen(file.elf(), address, OptionalInt.empty()));
         }
-        return Link.inOrder(file.copies().entrySet().stream()
-                .<Supplier<List<Link>>>map(copy -> () -> Uprobes.oneByOne(
-                        program, cookies, address -> inProcess(copy.getKey(), copy.getValue(), address)))
-                .toList());
+        return Link.atEach(
+                file.copies().entrySet(),
+                copy -> Uprobes.oneByOne(
+                        program, cookies, address -> inProcess(copy.getKey(), copy.getValue(), address)));
     }
 
     /** Where the process has the file already, what it has made of it can be checked. */

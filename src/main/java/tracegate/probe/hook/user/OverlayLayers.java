@@ -8,6 +8,7 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import tracegate.linux.KernelFiles;
+import tracegate.linux.MappedNames;
 
 /**
  * On overlayfs, as in a container, even a chmod copies a file to the upper layer. Its name then leads to the copy,
@@ -34,7 +35,7 @@ final class OverlayLayers {
     }
 
     static Stream<String> candidates(String name, String mounts) {
-        String file = name.replaceFirst(" \\(deleted\\)$", "");
+        String file = MappedNames.pathOf(name);
         return MOUNT.matcher(mounts).results().flatMap(mount -> {
             String folder = unescaped(mount.group(2)).replaceFirst("/?$", "/");
             if (!file.startsWith(folder)) {

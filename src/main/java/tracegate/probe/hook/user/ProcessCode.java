@@ -18,6 +18,7 @@ import tracegate.process.LoadedFile;
 import tracegate.process.ProcessImage;
 import tracegate.process.ProcessMemory;
 import tracegate.process.Routine;
+import tracegate.process.SwitchTargets;
 import tracegate.support.Failure;
 import tracegate.x86.Disassembly;
 import tracegate.x86.FarBranch;
@@ -120,7 +121,7 @@ record ProcessCode(ProcessImage image, Optional<ProcessMemory> live) {
     }
 
     private static Neighbours neighboursIn(Routine routine, Disassembly code, LoadedFile file) {
-        Set<Long> landings = new HashSet<>(file.switchTargets(routine, code));
+        Set<Long> landings = new HashSet<>(new SwitchTargets(file).of(routine, code));
         boolean hasSwitchTargets = !landings.isEmpty();
         LongStream.concat(code.jumpTargets(), entrancesOf(routine, file, List.of(routine)))
                 .forEach(landings::add);
@@ -148,7 +149,7 @@ record ProcessCode(ProcessImage image, Optional<ProcessMemory> live) {
                 .or(() -> live.isPresent()
                         ? changeIn(instruction, live.get())
                         : image.fileAt(instruction.address())
-                                .filter(file -> file.isRelocated(instruction))
+                                .filter(file -> file.linkage().isRelocated(instruction))
                                 .map(_ -> "is one that the loader changes"));
     }
 
@@ -188,8 +189,9 @@ record ProcessCode(ProcessImage image, Optional<ProcessMemory> live) {
         LoadedFile file = image.fileAt(resolver.start()).orElseThrow();
         Set<String> names = file.namesAt(resolver.start());
         return Stream.concat(
-                        Stream.of(file.slotsChosenBy(resolver)),
-                        image.files().stream().map(importer -> importer.slotsOf(names)))
+                        Stream.of(file.linkage().slotsChosenBy(resolver)),
+                        image.files().stream()
+                                .map(importer -> importer.linkage().slotsOf(names)))
                 .flatMapToLong(slots -> slots.flatMap(slot -> boundTo(slot).stream()))
                 .findFirst();
     }
@@ -200,7 +202,7 @@ record ProcessCode(ProcessImage image, Optional<ProcessMemory> live) {
         if (bound.isPresent()) {
             return List.of(bound.getAsLong());
         }
-        List<Routine> named = file.importAt(slot).stream()
+        List<Routine> named = file.linkage().importAt(slot).stream()
                 .flatMap(name -> image.files().stream()
                         .flatMap(other -> other.elf()
                                 .functions()

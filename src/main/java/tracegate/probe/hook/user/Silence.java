@@ -6,6 +6,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import tracegate.elf.Symbol;
+import tracegate.linux.MappedNames;
 import tracegate.linux.ProcessStatus;
 import tracegate.probe.hook.Inlining;
 import tracegate.process.LoadedFile;
@@ -15,7 +16,6 @@ import tracegate.process.Routine;
 
 /** What can be known about why a place in a process had no hit. */
 public record Silence(int pid, ProcessImage atStart, Optional<ProcessImage> now) {
-    private static final String DELETED = " (deleted)";
 
     public List<String> causesAt(long address, Optional<String> name, Set<Long> probed) {
         Optional<ProcessImage.FilePosition> position = atStart.positionOf(address);
@@ -26,9 +26,9 @@ public record Silence(int pid, ProcessImage atStart, Optional<ProcessImage> now)
                     "process " + pid + " has unloaded " + position.get().name() + ", or has started another program");
         }
         current.map(ProcessImage.FilePosition::name)
-                .filter(file -> file.endsWith(DELETED))
+                .filter(MappedNames::isDeleted)
                 .ifPresent(file -> causes.add("%s was replaced or removed, and process %d still runs the old one"
-                        .formatted(file.substring(0, file.length() - DELETED.length()), pid)));
+                        .formatted(MappedNames.pathOf(file), pid)));
         ProcessImage image = now.orElse(atStart);
         image.fileAt(address).ifPresent(file -> {
             causes.addAll(inlining(file, address));
@@ -89,7 +89,7 @@ public record Silence(int pid, ProcessImage atStart, Optional<ProcessImage> now)
         }
         boolean isCalled = file.elf().exports().anyMatch(function.name()::equals)
                 || !file.branchesTo(routine.start()).isEmpty()
-                || file.isCandidate(routine.start());
+                || file.linkage().isCandidate(routine.start());
         return Inlining.signsOf(function, isCalled, file.elf().functions(), "build the program with -g");
     }
 }

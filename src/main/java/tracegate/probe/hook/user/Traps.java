@@ -5,7 +5,6 @@ import static java.util.stream.Collectors.toMap;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.function.Supplier;
 import tracegate.bpf.Link;
 import tracegate.bpf.Program;
 import tracegate.bpf.ProgramKind;
@@ -44,9 +43,7 @@ record Traps(ProcessCode code, Uprobes uprobes) {
                             .collect(toMap(
                                     address -> address, address -> (address - shownAddress) << Integer.SIZE | popped)));
         }
-        return Link.inOrder(all.stream()
-                .<Supplier<List<Link>>>map(trap -> () -> inEveryThread(program, (Trap.Breakpoint) trap))
-                .toList());
+        return Link.atEach(all, trap -> inEveryThread(program, (Trap.Breakpoint) trap));
     }
 
     /**

@@ -3,7 +3,6 @@ package tracegate.probe.hook.user;
 import java.util.List;
 import java.util.Map;
 import java.util.function.LongFunction;
-import java.util.function.Supplier;
 import tracegate.bpf.Link;
 import tracegate.bpf.Program;
 import tracegate.bpf.ProgramKind;
@@ -21,9 +20,7 @@ interface Uprobes {
 
     /** For those that take a perf event each. */
     static List<Link> oneByOne(Program program, Map<Long, Long> cookies, LongFunction<Descriptor> eventAt) {
-        return Link.inOrder(cookies.entrySet().stream()
-                .<Supplier<List<Link>>>map(
-                        site -> () -> List.of(program.attachTo(eventAt.apply(site.getKey()), site.getValue())))
-                .toList());
+        return Link.atEach(
+                cookies.entrySet(), site -> List.of(program.attachTo(eventAt.apply(site.getKey()), site.getValue())));
     }
 }
