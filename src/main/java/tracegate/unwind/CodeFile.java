@@ -77,14 +77,14 @@ final class CodeFile implements AutoCloseable {
     }
 
     /** Empty if it is given as a return address, and cannot be one. */
-    Optional<Site> siteAt(long offset, boolean isInterrupted) {
+    Optional<CodePlace> placeAt(long offset, boolean isInterrupted) {
         long address = code.addressOf(offset);
         // A call that never returns may be the last instruction of its function.
         long inside = isInterrupted ? address : address - 1;
         Optional<GoTable.Function> inGo = go.flatMap(table -> table.at(inside));
         if (inGo.isPresent()) {
             // Go's runtime pushes return addresses that follow no call.
-            return inGo.map(function -> new Site(describe(function.symbol(), address), function.rule()));
+            return inGo.map(function -> new CodePlace(describe(function.symbol(), address), function.rule()));
         }
         Optional<CallFrame> described = frames.flatMap(all -> all.at(inside));
         boolean isSignal = described.filter(CallFrame::isSignal).isPresent();
@@ -96,7 +96,7 @@ final class CodeFile implements AutoCloseable {
                 .filter(extent -> inside - extent.start() < extent.size())
                 .map(UnwindTable.Entry::start);
         Optional<Symbol> function = functions.at(isSignal ? address : inside, start.orElse(inside));
-        return Optional.of(new Site(
+        return Optional.of(new CodePlace(
                 function.map(symbol -> describe(symbol, address))
                         .orElseGet(() -> Entries.inFile(
                                 name, start.orElse(address) - elf.firstSegment().address())),

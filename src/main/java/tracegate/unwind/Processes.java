@@ -93,10 +93,7 @@ final class Processes implements AutoCloseable {
         long now = MonotonicClock.nanos();
         // A process whose first thread has ended shows its memory only under the others.
         List<Region> regions = Stream.concat(
-                        Stream.of(process),
-                        Stream.of(process)
-                                .flatMap(id -> ProcessStatus.of(id).stream())
-                                .flatMap(status -> status.threads().stream()))
+                        Stream.of(process), Stream.of(process).flatMap(id -> ProcessStatus.threadsOf(id).stream()))
                 .map(thread -> CodeMapping.of(thread).stream()
                         .map(mapping -> files.regionOf(thread, mapping, now))
                         .toList())

@@ -19,11 +19,11 @@ public final class UserStacks implements AutoCloseable {
     private final Gaps gaps = new Gaps();
     private final MappedFiles files = new MappedFiles();
     private final Processes processes = new Processes(files, gaps);
-    private final Sites sites;
+    private final CodePlaces places;
 
     /** The servers supply the debug files that have been fetched already. */
     private UserStacks(DebugServers servers) {
-        sites = new Sites(files, gaps, servers);
+        places = new CodePlaces(files, gaps, servers);
     }
 
     public static UserStacks ofEveryProcess(DebugServers servers) {
@@ -76,16 +76,16 @@ public final class UserStacks implements AutoCloseable {
         Processes.View code = processes.at(sample.process(), sample.time());
         List<String> names = new ArrayList<>();
         for (Frame frame = Frame.innermost(sample); frame.pc() != Frame.NO_CALLER; ) {
-            Optional<Site> site = names.size() < MAX_FRAMES ? siteOf(frame, code) : Optional.empty();
-            if (site.isEmpty()) {
+            Optional<CodePlace> place = names.size() < MAX_FRAMES ? placeOf(frame, code) : Optional.empty();
+            if (place.isEmpty()) {
                 if (names.isEmpty()) {
                     names.add(Entries.UNKNOWN);
                 }
                 names.add(Entries.TRUNCATED);
                 break;
             }
-            names.add(site.get().entry());
-            frame = site.get().rule().callerOf(frame);
+            names.add(place.get().entry());
+            frame = place.get().rule().callerOf(frame);
         }
         return names;
     }
@@ -95,14 +95,14 @@ public final class UserStacks implements AutoCloseable {
         return processes
                 .at(process, time)
                 .regionAt(address)
-                .flatMap(region -> sites.at(region, address, true))
-                .map(Site::entry);
+                .flatMap(region -> places.at(region, address, true))
+                .map(CodePlace::entry);
     }
 
-    private Optional<Site> siteOf(Frame frame, Processes.View code) {
+    private Optional<CodePlace> placeOf(Frame frame, Processes.View code) {
         return frame.pc() == Frame.UNKNOWN
                 ? Optional.empty()
-                : code.regionAt(frame.pc()).flatMap(region -> sites.at(region, frame.pc(), frame.isInterrupted()));
+                : code.regionAt(frame.pc()).flatMap(region -> places.at(region, frame.pc(), frame.isInterrupted()));
     }
 
     /** Why some stacks may be short or unnamed, in sentences for the user. */
@@ -118,7 +118,7 @@ public final class UserStacks implements AutoCloseable {
     @Override
     public synchronized void close() {
         processes.close();
-        sites.close();
+        places.close();
         files.close();
     }
 }

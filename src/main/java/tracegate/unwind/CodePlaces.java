@@ -10,20 +10,21 @@ import tracegate.linux.LibDw;
 import tracegate.support.Failure;
 
 /** The places that stacks have led through. Each is looked up once, for all the processes that map its file. */
-final class Sites implements AutoCloseable {
-    private static final int MAX_SITES = 1 << 17;
+final class CodePlaces implements AutoCloseable {
+    private static final int MAX_PLACES = 1 << 17;
     private static final int MAX_OPEN_FILES = 128;
-    private static final Optional<Site> ANONYMOUS = Optional.of(new Site(Entries.ANONYMOUS, Rule.FRAME_POINTER));
+    private static final Optional<CodePlace> ANONYMOUS =
+            Optional.of(new CodePlace(Entries.ANONYMOUS, Rule.FRAME_POINTER));
 
     private record Key(MappedFile file, long offset, boolean isInterrupted) {}
 
-    private final Map<Key, Optional<Site>> known = new HashMap<>();
+    private final Map<Key, Optional<CodePlace>> known = new HashMap<>();
     private final SequencedMap<MappedFile, Optional<CodeFile>> opened = new LinkedHashMap<>(16, 0.75f, true);
     private final MappedFiles files;
     private final Gaps gaps;
     private final DebugServers servers;
 
-    Sites(MappedFiles files, Gaps gaps, DebugServers servers) {
+    CodePlaces(MappedFiles files, Gaps gaps, DebugServers servers) {
         this.servers = servers;
         this.files = files;
         this.gaps = gaps;
@@ -34,25 +35,25 @@ final class Sites implements AutoCloseable {
     }
 
     /** Empty if it is given as a return address, and cannot be one. */
-    Optional<Site> at(Region region, long address, boolean isInterrupted) {
+    Optional<CodePlace> at(Region region, long address, boolean isInterrupted) {
         MappedFile file = region.file();
         if (file == null) {
             return ANONYMOUS;
         }
-        if (known.size() > MAX_SITES) {
+        if (known.size() > MAX_PLACES) {
             known.clear();
         }
         return known.computeIfAbsent(new Key(file, address - region.bias(), isInterrupted), this::lookUp);
     }
 
-    private Optional<Site> lookUp(Key key) {
+    private Optional<CodePlace> lookUp(Key key) {
         try {
             Optional<CodeFile> code = opened.computeIfAbsent(key.file(), this::open);
             if (opened.size() > MAX_OPEN_FILES) {
                 opened.pollFirstEntry().getValue().ifPresent(CodeFile::close);
             }
             if (code.isPresent()) {
-                return code.get().siteAt(key.offset(), key.isInterrupted());
+                return code.get().placeAt(key.offset(), key.isInterrupted());
             }
         } catch (Failure _) {
             // A damaged file is treated as a missing one.
@@ -61,7 +62,7 @@ final class Sites implements AutoCloseable {
             return ANONYMOUS;
         }
         gaps.addUnreadable(key.file().path());
-        return Optional.of(new Site(Entries.inFile(key.file().name(), key.offset()), Frame::unknownCaller));
+        return Optional.of(new CodePlace(Entries.inFile(key.file().name(), key.offset()), Frame::unknownCaller));
     }
 
     private Optional<CodeFile> open(MappedFile file) {

@@ -1,4 +1,4 @@
 package tracegate.unwind;
 
 /** A place in the code: how a stack shows it, and the way to its caller. */
-record Site(String entry, Rule rule) {}
+record CodePlace(String entry, Rule rule) {}
