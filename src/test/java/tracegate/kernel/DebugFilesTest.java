@@ -100,11 +100,14 @@ class DebugFilesTest {
     @Test
     void refusesWhatIsNeitherAModuleNorItsFile() {
         kernel.write("cut.ko.xz", "\3757zXZ");
+        kernel.write("cut.ko.zst", "(\265/\375");
 
         assertThatThrownBy(() -> search().namedModule(Path.of("absent")))
                 .hasMessageContaining("no such module is loaded");
         assertThatThrownBy(() -> search().namedModule(kernel.path("cut.ko.xz")))
                 .hasMessageContaining("not an ELF file that libdw can unpack");
+        assertThatThrownBy(() -> search().namedModule(kernel.path("cut.ko.zst")))
+                .hasMessageContaining("not a file that libzstd can unpack");
     }
 
     @Test
@@ -189,6 +192,7 @@ class DebugFilesTest {
                 __attribute__((section(".modinfo"))) const char info[] = "license=GPL\\0name=my_disk";
                 __attribute__((section(".init.text"))) void start(void) {}
                 void run(void) {}
+                char moreThanTheFirstBuffer[2 << 20] = {1};
                 """;
         return Tools.compile(
                 kernel.path("renamed.ko"), source, "-g", "-r", "-nostdlib", "-Wl,--build-id=0x" + BUILD_ID);
