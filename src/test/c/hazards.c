@@ -107,7 +107,8 @@ static long work(void)
 	for (long i = 1; i <= ROUNDS; i++) {
 		pthread_t thread;
 
-		total += avx_as_jump(i, 0) + avx_as_return(i, 0) + exchange(i, 0) + saves_flags(i, 0);
+		total += __builtin_cpu_supports("avx") ? avx_as_jump(i, 0) + avx_as_return(i, 0) : 2 * i;
+		total += exchange(i, 0) + saves_flags(i, 0);
 		total += red_zone(i, 0) + system_call(i, 0) + repeats(i, buffer) + shared_end(i, 0) + borrows_end(i, 0) + (table & 0xff);
 		total += split(i) + tail_calls(i) + helper(-i) + through_pointer(i) + inlined_everywhere(i);
 		total += choose(i) + through_thunk(i) + (next_symbol("puts") != NULL);
