@@ -173,12 +173,16 @@ public record KernelSymbols(Supplier<Kernel> current, KernelDwarf dwarf, Consume
     public Failure unknown(String function, String owner) {
         if (!owner.isEmpty() && functions(owner).findAny().isEmpty()) {
             String typed = owner + ":" + function;
+            boolean isBuiltIn =
+                    functions("vmlinux").anyMatch(symbol -> symbol.name().equals(function));
             return new Failure(
                     "there is no event " + typed + ", and no module " + owner + " is loaded",
-                    Suggestions.among(
-                            kernel().events().stream().map(Event::id).toList(),
-                            typed,
-                            "'tracegate list' shows the events; modprobe loads a module"));
+                    isBuiltIn
+                            ? function + " is built into this kernel, so leave out '" + owner + ":'"
+                            : Suggestions.among(
+                                    kernel().events().stream().map(Event::id).toList(),
+                                    typed,
+                                    "'tracegate list' shows the events; modprobe loads a module"));
         }
         String causes = "if it is in a module, load that first"
                 + (dwarf.modules().isEmpty() ? "; if it is always inlined, " + howToGetDwarf() : "");

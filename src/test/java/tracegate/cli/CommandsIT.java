@@ -75,6 +75,7 @@ class CommandsIT {
             explain sched:sched_swich --children               | did you mean sched:sched_switch
             explain no_such_function --children                | there is no function no_such_function
             explain no_module:f --children                     | no module no_module is loaded
+            explain no_module:vfs_read --children              | vfs_read is built into this kernel
             explain fs/open.c:100 --children                   | --vmlinux
             explain sched:sched_switch --children --if prv     | in scope here: preempt, prev, next
             explain sched:sched_switch --children --if $rsp    | an event has only its arguments
