@@ -266,7 +266,7 @@ public record ProcessSymbols(
 
     @Override
     public String howToGetDwarf() {
-        return ProcessDwarf.remedyFor(image.get().programFirst().getFirst());
+        return dwarf.remedyFor(image.get().programFirst().getFirst());
     }
 
     @Override

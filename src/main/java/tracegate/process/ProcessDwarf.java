@@ -30,6 +30,7 @@ public final class ProcessDwarf {
     private final Map<Map.Entry<Path, Long>, SymbolIndex> symbols = new HashMap<>();
     private final Map<Map.Entry<DebugFile, String>, Boolean> declared = new HashMap<>();
     private final Map<Path, Optional<ElfFile>> found = new HashMap<>();
+    private final Map<Path, String> remedies = new HashMap<>();
 
     /** Debug files are looked for in this process's tree, then under {@code root}, and then on the servers. */
     public ProcessDwarf(Root root, DebugServers servers, Consumer<String> warnings) {
@@ -38,8 +39,11 @@ public final class ProcessDwarf {
         this.warnings = warnings;
     }
 
-    public static String remedyFor(LoadedFile file) {
-        return LibDw.isInstalled() ? Distribution.OWN.remedyForProgram(file.path()) : LibDw.REMEDY;
+    /** How to get its DWARF. A pattern's every match may ask, and the answer takes a search of all packages' files. */
+    public String remedyFor(LoadedFile file) {
+        return LibDw.isInstalled()
+                ? remedies.computeIfAbsent(file.path(), Distribution.OWN::remedyForProgram)
+                : LibDw.REMEDY;
     }
 
     public Optional<DebugFile> of(LoadedFile file) {

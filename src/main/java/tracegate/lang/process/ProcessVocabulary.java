@@ -213,7 +213,7 @@ public final class ProcessVocabulary extends ScopedVocabulary {
 
     @Override
     public Optional<String> howToGetLocals() {
-        return near.stream().findFirst().filter(_ -> scope.isEmpty()).map(ProcessDwarf::remedyFor);
+        return near.stream().findFirst().filter(_ -> scope.isEmpty()).map(dwarf::remedyFor);
     }
 
     @Override
