@@ -28,7 +28,16 @@ final class KallsymsParser {
     private KallsymsParser() {}
 
     static List<Symbol> parse(byte[] bytes) {
-        String text = new String(bytes, ISO_8859_1);
+        List<Symbol> lines = lines(new String(bytes, ISO_8859_1));
+        lines.sort((a, b) -> Long.compareUnsigned(a.address(), b.address()));
+        if (lines.isEmpty() || lines.getLast().address() == 0) {
+            throw hidden();
+        }
+        return sized(lines);
+    }
+
+    /** As they stand: in the file's order, with no sizes, and with addresses of 0 for a user who may not see them. */
+    static List<Symbol> lines(String text) {
         List<Symbol> lines = new ArrayList<>();
         for (int start = 0; start < text.length(); ) {
             int end = text.indexOf('\n', start);
@@ -36,11 +45,7 @@ final class KallsymsParser {
             lines.add(line(text, start, end));
             start = end + 1;
         }
-        lines.sort((a, b) -> Long.compareUnsigned(a.address(), b.address()));
-        if (lines.isEmpty() || lines.getLast().address() == 0) {
-            throw hidden();
-        }
-        return sized(lines);
+        return lines;
     }
 
     /** The address of _text. It is among the first lines, and the kernel formats only those that are read. */

@@ -28,21 +28,21 @@ public record ModuleFile(String name, Path path, List<PlacedSection> sections) {
     public static ModuleFile open(Path path, Kernel kernel) {
         SystemFiles system = kernel.system();
         ElfFile file = ElfFile.open(path);
+        Optional<String> buildId = file.buildId();
         List<String> loaded =
                 system.modules().stream().map(SystemFiles.LoadedModule::name).toList();
         String name = loaded.stream()
-                .filter(module ->
-                        file.buildId().isPresent() && system.buildId(module).equals(file.buildId()))
+                .filter(module -> buildId.isPresent() && system.buildId(module).equals(buildId))
                 .findFirst()
                 .orElseGet(() -> moduleName(file));
         if (!loaded.contains(name)) {
             throw new Failure("module " + name + " of " + path + " is not loaded", "load it first with insmod");
         }
         Optional<String> running = system.buildId(name);
-        if (!running.equals(file.buildId())) {
+        if (!running.equals(buildId)) {
             throw new Failure(
-                    path + " is not the loaded module " + name + ": its build id is "
-                            + file.buildId().orElse("none") + ", the loaded one's is " + running.orElse("none"),
+                    path + " is not the loaded module " + name + ": its build id is " + buildId.orElse("none")
+                            + ", the loaded one's is " + running.orElse("none"),
                     "use the file that was loaded, or reload the module");
         }
         // Each loaded module has its own share, so that no two files overlap in GDB.

@@ -22,13 +22,10 @@ public final class PublicNames {
     private final List<Symbol> functions;
 
     public PublicNames() {
-        functions = KernelFiles.readIfPresent(SystemFiles.RUNNING.kallsyms())
-                .orElse("")
-                .lines()
-                .map(line -> line.split("[ \t]", -1))
-                .filter(words -> words.length > 2 && words[1].equalsIgnoreCase("t"))
-                .map(words -> new Symbol(
-                        words[2], 0, 0, words[1].charAt(0), words.length > 3 ? words[3].replaceAll("\\W", "") : ""))
+        functions = KallsymsParser.lines(KernelFiles.readIfPresent(SystemFiles.RUNNING.kallsyms())
+                        .orElse(""))
+                .stream()
+                .filter(symbol -> Character.toLowerCase(symbol.kind()) == 't')
                 .toList();
     }
 

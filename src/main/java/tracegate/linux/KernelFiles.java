@@ -2,11 +2,13 @@ package tracegate.linux;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
+import java.io.File;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Optional;
+import java.util.stream.Stream;
 import tracegate.support.Failure;
 
 /** Small text files under /proc and /sys. */
@@ -36,6 +38,14 @@ public final class KernelFiles {
         try (InputStream in = Files.newInputStream(file)) {
             return in.readNBytes(Integer.MAX_VALUE);
         }
+    }
+
+    /** The ids of the processes or threads in a folder of /proc. None if it has gone. */
+    static Stream<Integer> numbersIn(String folder) {
+        return Optional.ofNullable(new File(folder).list()).stream()
+                .flatMap(Stream::of)
+                .filter(name -> Character.isDigit(name.charAt(0)))
+                .map(Integer::valueOf);
     }
 
     private static String readWhole(Path file) throws IOException {

@@ -45,14 +45,11 @@ public final class LibDebuginfod {
     }
 
     public static LibDebuginfod load() {
-        try {
-            return new LibDebuginfod(SymbolLookup.libraryLookup("libdebuginfod.so.1", Arena.global()));
-        } catch (IllegalArgumentException e) {
-            throw new Failure(
-                    "--debuginfod needs elfutils' client, which is not installed",
-                    "apt-get install libdebuginfod1, or dnf install elfutils-debuginfod-client",
-                    e);
-        }
+        return SharedLibraries.load("libdebuginfod.so.1")
+                .map(LibDebuginfod::new)
+                .orElseThrow(() -> new Failure(
+                        "--debuginfod needs elfutils' client, which is not installed",
+                        "apt-get install libdebuginfod1, or dnf install elfutils-debuginfod-client"));
     }
 
     /** The debug file of that build or, with a {@code source}, the file that its DWARF knows by that absolute path. */

@@ -2,7 +2,6 @@ package tracegate.linux;
 
 import static java.lang.foreign.ValueLayout.JAVA_LONG;
 
-import java.lang.foreign.Arena;
 import java.lang.foreign.FunctionDescriptor;
 import java.lang.foreign.Linker;
 import java.lang.foreign.MemorySegment;
@@ -110,14 +109,9 @@ public enum LibDw {
     }
 
     private static Optional<SymbolLookup> load() {
-        try {
-            return Optional.of(SymbolLookup.libraryLookup("libdw.so.1", Arena.global()))
-                    .filter(library -> Arrays.stream(values())
-                            .allMatch(
-                                    function -> library.find(function.symbol()).isPresent()));
-        } catch (IllegalArgumentException _) {
-            return Optional.empty();
-        }
+        return SharedLibraries.load("libdw.so.1")
+                .filter(library -> Arrays.stream(values())
+                        .allMatch(function -> library.find(function.symbol()).isPresent()));
     }
 
     /** A descriptor for the library to keep. */

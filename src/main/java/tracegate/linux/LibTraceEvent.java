@@ -64,12 +64,9 @@ public final class LibTraceEvent {
 
     /** Empty if the library is not installed. {@code printkFormats} is the text of that file in tracefs. */
     public static Optional<LibTraceEvent> open(String printkFormats, LongFunction<Optional<FunctionName>> functions) {
-        try {
-            SymbolLookup library = SymbolLookup.libraryLookup(LIBRARY, Arena.global());
-            return library.find("tep_set_loglevel").map(_ -> new LibTraceEvent(library, printkFormats, functions));
-        } catch (IllegalArgumentException _) {
-            return Optional.empty();
-        }
+        return SharedLibraries.load(LIBRARY)
+                .filter(library -> library.find("tep_set_loglevel").isPresent())
+                .map(library -> new LibTraceEvent(library, printkFormats, functions));
     }
 
     /** Learns an event from its format file, and gives its id unless the library cannot follow the format. */

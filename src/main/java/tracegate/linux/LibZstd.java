@@ -4,12 +4,10 @@ import static java.lang.foreign.ValueLayout.JAVA_BYTE;
 
 import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
-import java.lang.foreign.SymbolLookup;
 import java.util.Optional;
 import tracegate.support.Lazy;
 
 /** Zstandard's own library, which is loaded at the first call. Debian 12 builds libdw without it. */
-@SuppressWarnings("restricted")
 public final class LibZstd {
     /** ZSTD_error_dstSize_tooSmall, as a result gives it. */
     private static final long NO_ROOM = -70;
@@ -20,11 +18,7 @@ public final class LibZstd {
     private LibZstd() {}
 
     private static Optional<MemorySegment> load() {
-        try {
-            return SymbolLookup.libraryLookup("libzstd.so.1", Arena.global()).find("ZSTD_decompress");
-        } catch (IllegalArgumentException _) {
-            return Optional.empty();
-        }
+        return SharedLibraries.load("libzstd.so.1").flatMap(library -> library.find("ZSTD_decompress"));
     }
 
     public static boolean isInstalled() {

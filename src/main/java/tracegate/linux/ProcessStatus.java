@@ -2,9 +2,6 @@ package tracegate.linux;
 
 import static java.util.Objects.requireNonNull;
 
-import java.io.IOException;
-import java.io.UncheckedIOException;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.HashMap;
@@ -71,12 +68,7 @@ public record ProcessStatus(Map<String, String> fields) {
 
     /** None once it has exited. */
     public List<Integer> threads() {
-        try (Stream<Path> threads = Files.list(Path.of("/proc/" + process() + "/task"))) {
-            return threads.map(thread -> Integer.valueOf(String.valueOf(thread.getFileName())))
-                    .toList();
-        } catch (IOException | UncheckedIOException _) {
-            return List.of();
-        }
+        return KernelFiles.numbersIn("/proc/" + process() + "/task").toList();
     }
 
     /** The processes that its threads have started and that still live. */

@@ -1,9 +1,7 @@
 package tracegate.linux;
 
-import java.io.File;
 import java.nio.file.Path;
 import java.util.List;
-import java.util.Optional;
 import java.util.stream.Stream;
 
 /**
@@ -25,13 +23,13 @@ public record ThreadState(
     private static final int CPU = 36;
 
     public static List<Integer> everyProcess() {
-        return numbersIn("/proc").toList();
+        return KernelFiles.numbersIn("/proc").toList();
     }
 
     /** Without those that end meanwhile. */
     public static Stream<ThreadState> ofProcess(int process) {
         String folder = "/proc/" + process + "/task";
-        return numbersIn(folder)
+        return KernelFiles.numbersIn(folder)
                 .flatMap(thread -> KernelFiles.readIfPresent(Path.of(folder, thread + "/stat"))
                         .filter(line -> line.contains(") "))
                         .map(line -> parse(thread, process, line))
@@ -50,12 +48,5 @@ public record ThreadState(
                 (Long.parseLong(fields[FLAGS]) & PF_KTHREAD) != 0,
                 Integer.parseInt(fields[PRIORITY]),
                 Integer.parseInt(fields[CPU]));
-    }
-
-    private static Stream<Integer> numbersIn(String folder) {
-        return Optional.ofNullable(new File(folder).list()).stream()
-                .flatMap(Stream::of)
-                .filter(name -> Character.isDigit(name.charAt(0)))
-                .map(Integer::valueOf);
     }
 }

@@ -46,7 +46,8 @@ public final class LttngTrace implements HitWriter {
         advanceTo(context.time());
         String title = hit.schema().title();
         boolean isAnalysed = EVENT.matcher(title).matches();
-        Optional<LttngEvent> event = SystemCalls.covers(hit) ? systemCalls.of(hit) : KernelEvents.of(hit);
+        Optional<LttngEvent> event =
+                SystemCalls.match(title).map(call -> systemCalls.of(hit, call)).orElseGet(() -> KernelEvents.of(hit));
         if (event.filter(found -> found.name().equals("sched_switch")).isPresent()) {
             followSwitch(context, event.get());
         } else if (isAnalysed && !hasOtherIds) {

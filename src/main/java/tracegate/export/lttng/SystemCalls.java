@@ -19,16 +19,13 @@ final class SystemCalls {
 
     private final SystemCallTable table = SystemCallTable.read();
 
-    static boolean covers(Hit hit) {
-        return TITLE.matcher(hit.schema().title()).matches();
+    /** Empty unless the title is that of a system call's entry or exit. */
+    static Optional<Matcher> match(String title) {
+        return Optional.of(TITLE.matcher(title)).filter(Matcher::matches);
     }
 
-    /** Empty if the hit lacks a value that the analyses read. */
-    Optional<LttngEvent> of(Hit hit) {
-        Matcher title = TITLE.matcher(hit.schema().title());
-        if (!title.matches()) {
-            return Optional.empty();
-        }
+    /** Empty if the hit lacks a value that the analyses read. {@code title} is from {@link #match}. */
+    Optional<LttngEvent> of(Hit hit, Matcher title) {
         boolean isEntry = title.group(1).equals("enter");
         LttngEvent values = new LttngEvent(
                 isEntry ? "syscall_entry_" : "syscall_exit_", CtfDirectory.fieldsOf(hit, UnaryOperator.identity()));
