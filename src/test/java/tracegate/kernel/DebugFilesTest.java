@@ -73,7 +73,7 @@ class DebugFilesTest {
         "lib/modules/6.1.0-test/kernel/block/my-disk.ko.gz, gzip"
     })
     void findsAModulesFileInEachUsualPlaceAndPassesAStrippedOneBy(String place, String packer) throws IOException {
-        Path whole = module();
+        Path whole = module("char moreThanTheFirstBuffer[2 << 20] = {1};");
         kernel.buildId("sys/module/my_disk/notes/.note.gnu.build-id", BUILD_ID);
         kernel.write(
                 "lib/modules/6.1.0-test/modules.dep",
@@ -145,7 +145,8 @@ class DebugFilesTest {
                 refused++;
             }
         }
-        assertThat(refused).isBetween(1, 499);
+        // Few refusals would mean that the flips miss the headers, as they do in a large file.
+        assertThat(refused).isBetween(50, 450);
     }
 
     @Test
@@ -188,12 +189,15 @@ class DebugFilesTest {
     }
 
     private Path module() throws IOException {
+        return module("");
+    }
+
+    private Path module(String moreSource) throws IOException {
         String source = """
                 __attribute__((section(".modinfo"))) const char info[] = "license=GPL\\0name=my_disk";
                 __attribute__((section(".init.text"))) void start(void) {}
                 void run(void) {}
-                char moreThanTheFirstBuffer[2 << 20] = {1};
-                """;
+                """ + moreSource;
         return Tools.compile(
                 kernel.path("renamed.ko"), source, "-g", "-r", "-nostdlib", "-Wl,--build-id=0x" + BUILD_ID);
     }
