@@ -1,14 +1,10 @@
 package tracegate.dwarf;
 
-import java.util.HashMap;
-import java.util.List;
-import java.util.Map;
 import java.util.Optional;
 import tracegate.elf.Elf;
 import tracegate.elf.ElfFile;
 import tracegate.linux.Descriptor;
 import tracegate.linux.LibDw;
-import tracegate.x86.Register;
 
 /** One file's call frame information, for one thread at a time. */
 public final class CallFrames implements AutoCloseable {
@@ -32,7 +28,9 @@ public final class CallFrames implements AutoCloseable {
 
     /** For an address as the file was linked. */
     public Optional<CallFrame> at(long linked) {
-        return in(ehFrame, linked).or(() -> in(debugFrame(), linked));
+        return new FrameTable(ehFrame, slots)
+                .frameAt(linked)
+                .or(() -> new FrameTable(debugFrame(), slots).frameAt(linked));
     }
 
     // The last resort, because libdw reads all of the DWARF with it.
@@ -42,39 +40,6 @@ public final class CallFrames implements AutoCloseable {
             dwarf = LibDw.DWARF_BEGIN_ELF.call(elf);
         }
         return dwarf == 0 ? 0 : LibDw.DWARF_GETCFI.call(dwarf);
-    }
-
-    private Optional<CallFrame> in(long table, long linked) {
-        if (table == 0 || (int) LibDw.DWARF_CFI_ADDRFRAME.call(table, linked, slots.at(0)) != 0) {
-            return Optional.empty();
-        }
-        long frame = slots.get(0);
-        try {
-            if ((int) LibDw.DWARF_FRAME_CFA.call(frame, slots.at(0), slots.at(1)) != 0) {
-                return Optional.empty();
-            }
-            List<Operation> address = Operations.plain(slots.get(0), slots.get(1));
-            LibDw.DWARF_FRAME_INFO.call(frame, 0, 0, slots.set(0, 0), 0, 0, 0);
-            boolean isSignal = slots.get(0) != 0;
-            return savedIn(frame).map(saved -> new CallFrame(address, saved, isSignal));
-        } finally {
-            LibDw.FREE.call(frame);
-        }
-    }
-
-    private Optional<Map<Integer, List<Operation>>> savedIn(long frame) {
-        Map<Integer, List<Operation>> saved = new HashMap<>();
-        for (int register = 0; register <= Register.RIP.dwarfNumber(); register++) {
-            // The slots from the third on are room for a short rule.
-            if ((int) LibDw.DWARF_FRAME_REGISTER.call(frame, register, slots.at(2), slots.at(0), slots.at(1), 0, 0)
-                    != 0) {
-                return Optional.empty();
-            }
-            if (slots.get(1) > 0) {
-                saved.put(register, Operations.plain(slots.get(0), slots.get(1)));
-            }
-        }
-        return Optional.of(saved);
     }
 
     /** Each of these takes a null pointer. */

@@ -189,18 +189,8 @@ public final class DebugFile {
 
     /** How to compute the stack pointer as it was before the call. */
     Optional<List<Operation>> frameAddressAt(long linked) {
-        return frameAddressIn(LibDw.DWARF_GETCFI.call(dwarf), linked).or(() -> frameAddressIn(ehFrame.get(), linked));
-    }
-
-    private Optional<List<Operation>> frameAddressIn(long table, long linked) {
-        if (table == 0 || (int) LibDw.DWARF_CFI_ADDRFRAME.call(table, linked, slots.at(0)) != 0) {
-            return Optional.empty();
-        }
-        long frame = slots.get(0);
-        Optional<List<Operation>> rule = (int) LibDw.DWARF_FRAME_CFA.call(frame, slots.at(0), slots.at(1)) == 0
-                ? Optional.of(Operations.plain(slots.get(0), slots.get(1)))
-                : Optional.empty();
-        LibDw.FREE.call(frame);
-        return rule.filter(operations -> !operations.isEmpty());
+        return new FrameTable(LibDw.DWARF_GETCFI.call(dwarf), slots)
+                .addressAt(linked)
+                .or(() -> new FrameTable(ehFrame.get(), slots).addressAt(linked));
     }
 }
