@@ -9,8 +9,8 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.regex.Pattern;
 import java.util.stream.Stream;
+import tracegate.debuginfo.FileNames;
 import tracegate.dwarf.SourceRow;
 import tracegate.support.Failure;
 import tracegate.support.TextFiles;
@@ -19,10 +19,6 @@ import tracegate.support.TextFiles;
 public final class SourceFiles {
     private static final long MAX_SIZE = 16 << 20;
     private static final int MAX_LINE = 200;
-
-    /** A traced program's DWARF can name any file, and this runs as root. */
-    private static final Pattern SOURCE =
-            Pattern.compile("(?i).*\\.([chs]|cc|hh|[chi](pp|xx|\\+\\+)|tcc|inc|inl|def|go|rs)");
 
     private final List<Path> trees;
     private final Map<String, List<String>> byPath = new HashMap<>();
@@ -67,7 +63,7 @@ public final class SourceFiles {
 
     private static Optional<List<String>> fetched(SourceRow row) {
         return Optional.of(row.path())
-                .filter(SOURCE.asMatchPredicate())
+                .filter(FileNames::isSource)
                 .flatMap(row.place().get().file()::fetchSource)
                 .map(Path::toFile)
                 .filter(file -> file.length() <= MAX_SIZE)
@@ -79,10 +75,11 @@ public final class SourceFiles {
         return Stream.iterate(path, rest -> !rest.isEmpty(), rest -> rest.replaceFirst("^[^/]*/?", ""));
     }
 
+    /** Only those of a source file: a traced program's DWARF can name any file, and this runs as root. */
     private static Optional<List<String>> linesOf(File file) {
         try {
             Path real = file.toPath().toRealPath();
-            return SOURCE.matcher(real.toString()).matches()
+            return FileNames.isSource(real.toString())
                     ? Optional.of(
                             TextFiles.decoded(Files.readAllBytes(real)).lines().toList())
                     : Optional.empty();

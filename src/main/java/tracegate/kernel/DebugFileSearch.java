@@ -10,6 +10,7 @@ import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import tracegate.debuginfo.CompressedFiles;
 import tracegate.debuginfo.DebugServers;
+import tracegate.debuginfo.FileNames;
 import tracegate.elf.ElfFile;
 import tracegate.linux.KernelFiles;
 import tracegate.support.Failure;
@@ -83,9 +84,9 @@ public final class DebugFileSearch {
     }
 
     private Optional<Path> local(String module, Stream<String> places) {
-        return system.buildId(module).filter(id -> id.length() > 2).flatMap(id -> {
-            String stem = "usr/lib/debug/.build-id/" + id.substring(0, 2) + "/" + id.substring(2);
-            return Stream.concat(places, Stream.of(stem + ".debug", stem))
+        return system.buildId(module).flatMap(id -> {
+            Stream<String> byId = FileNames.stemOf(id).stream().flatMap(stem -> Stream.of(stem + ".debug", stem));
+            return Stream.concat(places, byId)
                     .map(system.root()::resolve)
                     .filter(Files::isRegularFile)
                     .flatMap(file -> usable(file, id).stream())

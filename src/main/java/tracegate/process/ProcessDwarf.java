@@ -11,6 +11,7 @@ import java.util.stream.Stream;
 import java.util.zip.CRC32;
 import tracegate.debuginfo.DebugServers;
 import tracegate.debuginfo.Distribution;
+import tracegate.debuginfo.FileNames;
 import tracegate.dwarf.DebugFile;
 import tracegate.dwarf.DwarfTypes;
 import tracegate.elf.ElfFile;
@@ -91,10 +92,8 @@ public final class ProcessDwarf {
     }
 
     private Optional<ElfFile> search(ElfFile code) {
-        Stream<String> byId = code.buildId().filter(id -> id.length() > 2).stream()
-                .flatMap(id -> roots.stream()
-                        .map(root -> "%s%s/.build-id/%s/%s.debug"
-                                .formatted(root.prefix(), DEBUG_FOLDER, id.substring(0, 2), id.substring(2))));
+        Stream<String> byId = code.buildId().flatMap(FileNames::stemOf).stream()
+                .flatMap(stem -> roots.stream().map(root -> root.prefix() + "/" + stem + ".debug"));
         String folder = String.valueOf(code.path().getParent());
         Stream<String> byLink = linkOf(code).map(ByteCursor::string).stream()
                 .flatMap(name -> Stream.concat(

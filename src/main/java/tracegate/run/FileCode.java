@@ -10,6 +10,7 @@ import java.util.function.Consumer;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import tracegate.debuginfo.DebugServers;
+import tracegate.debuginfo.FileNames;
 import tracegate.kernel.Kernel;
 import tracegate.linux.Cgroups;
 import tracegate.linux.ProcessStatus;
@@ -33,8 +34,6 @@ import tracegate.support.Failure;
 public record FileCode(LiveSpace space, Symbols symbols, String rest) {
     private static final Pattern IN_FILE =
             Pattern.compile("(?:'(?<quoted>[^']+)'|(?<plain>[^\\s:*'(][^:(]*)):(?!:)(?<rest>.*)");
-    private static final Pattern SOURCE =
-            Pattern.compile("(?i).*\\.([chs]|cc|hh|[chi](pp|xx|\\+\\+)|tcc|inc|inl|asm|go|rs)");
 
     /** Empty unless the place starts with an ELF file. Throws if it can only be meant to. */
     public static Optional<FileCode> named(
@@ -50,7 +49,7 @@ public record FileCode(LiveSpace space, Symbols symbols, String rest) {
             return Optional.empty();
         }
         Optional<NamedFile> file = find(name, scope);
-        if (file.isEmpty() && isPlainlyFile && !SOURCE.matcher(name).matches() && !rest.matches("\\d+")) {
+        if (file.isEmpty() && isPlainlyFile && !FileNames.isSource(name) && !rest.matches("\\d+")) {
             throw missing(name);
         }
         return file.map(found -> {
