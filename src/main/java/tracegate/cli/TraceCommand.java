@@ -33,7 +33,7 @@ import tracegate.trace.TracedCommand;
         footerHeading = Main.EXAMPLES,
         footer = {
             "  tracegate trace syscalls:sys_exit_openat --if 'ret < 0' --collect 'filename, errno(ret)' -- ls",
-            "  tracegate trace tcp_sendmsg --if 'size > 4096' --collect 'size, $bt' --count 10",
+            "  tracegate trace 'tcp_sendmsg if size > 4096' --collect 'size, $bt' --count 10",
             "  tracegate trace vfs_read%%return --by comm --hist elapsed --for 5s",
             "  tracegate trace path_mount%%return --if 'ret == -EINVAL' --lines",
             "  tracegate trace sched:sched_switch oom:mark_victim --stop -o before.tg --keep 64M"

@@ -68,14 +68,21 @@ final class TypedProbes {
                 filters.add(spec.originalStringValues().get(index));
             } else if (WITHOUT_VALUE.contains(option)) {
                 add(option, "");
-            } else if (option.equals(WHERE) || MEASURES.containsKey(option) || OTHERS.contains(option)) {
-                if (option.equals(WHERE) && index > 0) {
+            } else if (option.equals(WHERE)) {
+                if (index > 0) {
                     probes.add(new ArrayList<>());
                     isUsersProbe = isUsers;
                 }
+                addPlace(TypedPlace.of(spec.originalStringValues().get(index)));
+            } else if (MEASURES.containsKey(option) || OTHERS.contains(option)) {
                 add(option, spec.originalStringValues().get(index));
             }
         }
+    }
+
+    private void addPlace(TypedPlace place) {
+        add(WHERE, place.where());
+        place.condition().ifPresent(condition -> add("--if", condition));
     }
 
     private void add(String option, String value) {
@@ -111,6 +118,12 @@ final class TypedProbes {
                     words.getFirst(),
                     words.getFirst().option() + " belongs to a probe, and there is none",
                     "put a place before it, such as syscalls:sys_enter_openat");
+        }
+        if (where.getFirst().equals("if")) {
+            throw misuse(
+                    words.getFirst(),
+                    "'if' cannot be a word of its own, since the shell would act on a <, > or & after it",
+                    "write WHERE --if 'COND', or 'WHERE if COND'");
         }
         return new ProbeSpec(
                 where.getFirst(),

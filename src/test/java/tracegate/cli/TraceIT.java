@@ -111,6 +111,33 @@ class TraceIT {
     }
 
     @Test
+    void takesAConditionAsGdbWritesIt() {
+        Outcome outcome = Tracegate.run(
+                "trace",
+                CALLS + " if arg2 > 2",
+                "--if",
+                "arg2 < 5",
+                "--format",
+                "json",
+                "--",
+                Workload.PROGRAM,
+                "calls",
+                "9");
+
+        assertThat(Json.column(outcome.out(), "arg2")).containsExactly(3, 4);
+        assertThat(outcome.out()).contains("\"event\":\"" + CALLS + "\"");
+    }
+
+    /** This is what a shell leaves of "if arg2 > 2". */
+    @Test
+    void refusesAConditionThatWasNotQuoted() {
+        Outcome outcome = Tracegate.run("trace", CALLS, "if", "arg2", "--", Workload.PROGRAM, "calls", "9");
+
+        assertThat(outcome.err()).contains("'if' cannot be a word of its own", "--if 'COND'");
+        assertThat(outcome.status()).isEqualTo(2);
+    }
+
+    @Test
     void refusesACommandThatIsMissingOrUnannounced() {
         assertThat(Tracegate.run("trace", CALLS, "--", "/no/such/program").err())
                 .contains("cannot start /no/such/program", "remedy");
