@@ -53,6 +53,7 @@ final class LocatedQuery {
     private final Vocabulary place;
     private final Vocabulary names;
     private final Collector collector;
+    private final Checker ofCondition;
     private final Optional<Term> condition;
     private final Columns columns;
     private final Optional<Counting> counting;
@@ -89,9 +90,9 @@ final class LocatedQuery {
                 .flatMap(list -> ExpressionText.split(list).stream())
                 .map(collector.computations()::assignmentOf)
                 .toList();
-        condition = query.probe()
-                .condition()
-                .map(text -> new Checker(names, shared.keyed()).valueOf(text).term());
+        ofCondition = new Checker(names, shared.keyed());
+        condition =
+                query.probe().condition().map(text -> ofCondition.valueOf(text).term());
         columns = new Columns(
                 names, collector, text -> isForGdb() && new GdbSubset(names).includes(text), !query.hasFrames());
         if (query.hasFrames()) {
@@ -202,6 +203,8 @@ final class LocatedQuery {
 
     Set<String> warnings() {
         Set<String> all = new LinkedHashSet<>(names.warnings());
+        all.addAll(ofCondition.warnings());
+        all.addAll(collector.warnings());
         if (query.onReturn()
                 && query.probe()
                         .expressions()

@@ -68,6 +68,15 @@ class ConditionsIT {
     }
 
     @Test
+    void warnsOfUsualMistakesAndKeepsTheirMeaning() {
+        Outcome outcome = Tracegate.run(
+                "trace", OPEN, "--if", "flags & O_ACCMODE == O_RDONLY", "--collect", "mode < 0", "--", "true");
+
+        assertThat(outcome.err()).contains("== is worked out before &", "mode is unsigned", "0 hits");
+        assertThat(outcome.status()).isZero();
+    }
+
+    @Test
     void knowsWhoIsRunning() {
         String condition =
                 "id == SYS_prctl && regs->si == 1 && pid == current->tgid && tid == current->pid && pid != tid && uid == 0"

@@ -49,6 +49,15 @@ class GdbConditionsIT {
     }
 
     @Test
+    void warnsOfUsualMistakesAtTstart() {
+        assertThat(Tracegate.gdb("""
+                trace on_sys_enter_close if fd < 0
+                trace on_sys_enter_openat if filename == "x" && flags & 3 == 0
+                tstart
+                """).text()).contains("fd is unsigned", "== is worked out before &");
+    }
+
+    @Test
     void knowsTheRecordsFields() {
         Transcript gdb = Tracegate.gdb(
                 "trace on_sched_process_exec if filename == \"/bin/true\" && REC->old_pid == tid\ntstart\nshell /bin/true; /bin/false\ntstop\nmonitor stats");

@@ -31,6 +31,13 @@ class RefusalsTest {
             printk(name)            | cannot be called                 | printk
             strcmp(name, name + 1)  | in double quotes                 | name + 1
             &count                  | has no address                   | count
+            count > 1 and name      | write && for and                 | and
+            not name                | write ! for not                  | name
+            name !~ "a*"            | write !(s ~                      | !
+            count > 5ms             | with no unit                     | 5ms
+            count > 1e6             | all its digits                   | 1e6
+            name == cat             | inside single ones               | cat
+            str(name, 3) == "a"     | leave it out                     | str
             count count             | before 'count'                   | count
             """)
     void pointsAtTheFault(String expression, String complaint, String marked) {

@@ -134,7 +134,9 @@ public final class Conditions {
                     && checker.namesUsed().stream()
                             .allMatch(name -> names.isKnownToGdb(name)
                                     && !(names.variable(name).orElse(null) instanceof Typed.Untyped));
-            warnings.addAll(isSure ? names.warnings() : Set.of());
+            if (isSure) {
+                noteWarnings(names, checker);
+            }
             return Optional.of(term).filter(_ -> isSure);
         } catch (Failure _) {
             return Optional.empty();
@@ -152,8 +154,9 @@ public final class Conditions {
             try {
                 Vocabulary names =
                         namesFor(text, each.address(), first.functionName(), TraceVariable.numbersOf(variables));
-                meanings.put(each, new Checker(names, keyed).valueOf(text).term());
-                warnings.addAll(names.warnings());
+                Checker checker = new Checker(names, keyed);
+                meanings.put(each, checker.valueOf(text).term());
+                noteWarnings(names, checker);
                 if (!new GdbSubset(names).parses(text)) {
                     unknownToGdb.add(each.number());
                 }
@@ -176,6 +179,11 @@ public final class Conditions {
         return meanings.entrySet().stream()
                 .map(entry -> conditioned(entry.getKey(), entry.getValue()))
                 .toList();
+    }
+
+    private void noteWarnings(Vocabulary names, Checker checker) {
+        warnings.addAll(names.warnings());
+        warnings.addAll(checker.warnings());
     }
 
     /** GDB does not say which of the functions that share an instruction it means. It is the one that has the names. */

@@ -34,7 +34,7 @@ public final class Checker {
     private final Set<String> namesUsed = new HashSet<>();
     private final Dollars dollars;
     private final Set<String> expanding = new HashSet<>();
-
+    private final Doubts doubts = new Doubts();
     private final KeyedVariables keyed;
 
     public Checker(Vocabulary vocabulary) {
@@ -56,6 +56,11 @@ public final class Checker {
     /** The variables and constants in what it has checked so far. */
     public Set<String> namesUsed() {
         return Set.copyOf(namesUsed);
+    }
+
+    /** About what it has checked so far. */
+    public Set<String> warnings() {
+        return doubts.all();
     }
 
     boolean isInManyProcesses() {
@@ -112,7 +117,7 @@ public final class Checker {
             case Syntax.CharLiteral literal ->
                 Literals.character(literal, vocabulary.types().plainChar());
             case Syntax.StringLiteral literal -> new Typed.Literal(literal.bytes());
-            case Syntax.Name name -> Conversions.referent(named(name), name.span());
+            case Syntax.Name name -> named(name, false);
             case Syntax.Dollar dollar -> dollars.valueOf(dollar);
             case Syntax.Prefix prefix -> prefix(prefix);
             case Syntax.Postfix postfix ->
@@ -130,24 +135,28 @@ public final class Checker {
         };
     }
 
-    private Typed named(Syntax.Name written) {
+    /** {@code mayBeText} if a string would fit where it stands. */
+    private Typed named(Syntax.Name written, boolean mayBeText) {
         String name = written.name().startsWith("'") && written.name().endsWith("'")
                 ? written.name().replace("'", "")
                 : written.name();
         namesUsed.add(name);
-        return vocabulary
+        Typed meaning = vocabulary
                 .variable(name)
                 .or(() -> Optional.ofNullable(WORDS.get(name)))
                 .or(() -> vocabulary.types().enumerator(name).map(Literals::enumerator))
                 .or(() -> expanded(name))
-                .orElseThrow(
-                        () -> written.span().error("there is nothing called " + name + " here", remedyFor(written)));
+                .orElseThrow(() -> written.span()
+                        .error("there is nothing called " + name + " here", remedyFor(written, mayBeText)));
+        return Conversions.referent(meaning, written.span());
     }
 
-    private String remedyFor(Syntax.Name unknown) {
-        return unknown.name().endsWith("'")
-                ? "put a string in double quotes"
-                : Suggestions.among(
+    private String remedyFor(Syntax.Name unknown, boolean mayBeText) {
+        if (unknown.name().endsWith("'")) {
+            return "put a string in double quotes";
+        }
+        return (mayBeText ? "put a string in double quotes, inside single ones for the shell; for a name, " : "")
+                + Suggestions.among(
                         Stream.concat(vocabulary.localNames().stream(), vocabulary.otherNames().stream())
                                 .toList(),
                         unknown.name(),
@@ -324,19 +333,37 @@ public final class Checker {
             }
             case "=", "+=", "-=", "*=", "/=", "%=", "&=", "|=", "^=", "<<=", ">>=" ->
                 new Scalar(Type.LONG, assignments().of(operator.substring(0, operator.length() - 1), infix));
-            default -> Operations.apply(operator, valueOf(infix.left()), valueOf(infix.right()), infix.operator());
+            default -> {
+                Scalar left = valueOf(infix.left());
+                Scalar right = valueOf(infix.right());
+                // A macro's text is not the user's to mend.
+                if (expanding.isEmpty()) {
+                    doubts.inspect(infix, left, right);
+                }
+                yield Operations.apply(operator, left, right, infix.operator());
+            }
         };
+    }
+
+    /** The right side of a comparison. A shell takes the quotes off a string that is not inside others. */
+    private Strings.Argument comparedWith(Strings.Argument left, Syntax right) {
+        return right instanceof Syntax.Name name
+                        && !left.isLiteral()
+                        && Strings.isString(left.value().type())
+                ? new Strings.Argument(named(name, true), name.span())
+                : argument(right);
     }
 
     private Typed equality(Syntax.Infix infix) {
         String operator = infix.operator().spelling();
         Strings.Argument left = argument(infix.left());
-        Strings.Argument right = argument(infix.right());
+        Strings.Argument right = comparedWith(left, infix.right());
         if (left.isLiteral() || right.isLiteral()) {
             return new Scalar(
                     Type.INT,
                     strings.equal(left, right).compare(operator.equals("==") ? Relation.NE : Relation.EQ, Term.of(0)));
         }
+        doubts.inspectEquality(infix, left.value().type(), right.value().type());
         return Operations.apply(
                 operator,
                 Conversions.valueOf(left.value(), left.span()),

@@ -7,6 +7,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.stream.IntStream;
 import tracegate.bpf.AluOp;
 import tracegate.compiler.ir.Op;
@@ -73,6 +74,11 @@ public final class Collector {
 
     public Collected number(Typed.Scalar value) {
         return withRecordChecked(displays().word(Display.VALUE, value));
+    }
+
+    /** About what it has collected and computed so far. */
+    public Set<String> warnings() {
+        return checker.warnings();
     }
 
     /** For what is computed at the same place, and not collected. */

@@ -9,6 +9,8 @@ import tracegate.types.Type;
 
 /** C's implicit conversions, as gcc makes them for x86-64. */
 final class Conversions {
+    static final String NO_FLOATING_POINT = "eBPF has no floating-point arithmetic";
+
     private Conversions() {}
 
     /** The value of a place; an array or a function gives its address. */
@@ -90,8 +92,7 @@ final class Conversions {
     }
 
     static Failure floatingPoint(Span span) {
-        return span.error(
-                "eBPF has no floating-point arithmetic", "collect the value, or compare its bits as an integer");
+        return span.error(NO_FLOATING_POINT, "collect the value, or compare its bits as an integer");
     }
 
     /** As a cast does. */

@@ -107,7 +107,7 @@ final class Helpers {
                     .span()
                     .error(
                             name + " is a way to show a value, and gives none to compute with",
-                            "put it around the whole of a collected expression");
+                            "put it around the whole of a collected expression; to compare a value, leave it out");
         }
         if (helper == null) {
             List<String> all = names();

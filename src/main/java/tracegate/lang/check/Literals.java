@@ -24,8 +24,10 @@ final class Literals {
         Matcher number = INTEGER.matcher(span.spelling());
         if (!number.matches()) {
             throw REAL.matcher(span.spelling()).matches()
-                    ? Conversions.floatingPoint(span)
-                    : span.error("'" + span.spelling() + "' is not a number", "write it as in 42, 0x2a or 052");
+                    ? span.error(Conversions.NO_FLOATING_POINT, "write a whole number, with all its digits")
+                    : span.error(
+                            "'" + span.spelling() + "' is not a number",
+                            "write it as in 42, 0x2a or 052, with no unit; times are in nanoseconds");
         }
         long value = valueOf(number, span);
         String suffix = number.group("suffix").toLowerCase(Locale.ROOT);

@@ -130,6 +130,12 @@ final class Strings {
                 : bindings.once(addressOf(subject), use);
     }
 
+    /** Whether it is an array of characters, or points to one. */
+    static boolean isString(Type type) {
+        return (type instanceof Type.Array(Type element, int _) && element.size() == 1)
+                || (type instanceof Type.Pointer(Type target) && target instanceof Type.Int && target.size() == 1);
+    }
+
     private static Term addressOf(Argument subject) {
         Scalar value = Conversions.valueOf(subject.value(), subject.span());
         if (!(value.type() instanceof Type.Pointer(Type target) && (target.size() == 1 || target.equals(Type.VOID)))) {

@@ -27,6 +27,17 @@ public final class ExpressionText {
         return parts;
     }
 
+    /** A part of an expression, with the round brackets that it was cut from. */
+    public static String balanced(String part) {
+        int depth = 0;
+        int lowest = 0;
+        for (Token token : Lexer.tokensOf(part)) {
+            depth += token.is("(") ? 1 : token.is(")") ? -1 : 0;
+            lowest = Math.min(lowest, depth);
+        }
+        return "(".repeat(-lowest) + part + ")".repeat(depth - lowest);
+    }
+
     /** The names that are not those of members. */
     public static List<String> names(String text) {
         List<Token> tokens = Lexer.tokensOf(text);

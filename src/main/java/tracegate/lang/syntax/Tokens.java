@@ -1,13 +1,17 @@
 package tracegate.lang.syntax;
 
 import java.util.List;
+import java.util.Locale;
+import java.util.Map;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
 import tracegate.support.Failure;
 
 /** A position in an expression's tokens, which also bounds how deep the parser goes. */
 final class Tokens {
     private static final int MAX_TOKENS = 1500;
     private static final int MAX_DEPTH = 128;
+    private static final Map<String, String> OPERATORS_BY_WORD = Map.of("and", "&&", "or", "||", "not", "!");
 
     private final List<Token> all;
     private int at;
@@ -63,7 +67,20 @@ final class Tokens {
                                 ? "the expression ends where " + wanted + " should follow"
                                 : "expected " + wanted + " before '"
                                         + found.span().spelling() + "'",
-                        "write a C expression, and quote it for the shell");
+                        remedyAt(found));
+    }
+
+    /** A word that stands before its operand has been taken for a name by then. */
+    private String remedyAt(Token found) {
+        if (found.is("!") && peek(1).is("~")) {
+            return "write !(s ~ \"glob\")";
+        }
+        return Stream.of(found, all.get(Math.clamp(at - 1, 0, all.size() - 1)))
+                .map(token -> token.span().spelling())
+                .flatMap(word -> Stream.ofNullable(OPERATORS_BY_WORD.get(word.toLowerCase(Locale.ROOT)))
+                        .map(operator -> "write " + operator + " for " + word))
+                .findFirst()
+                .orElse("write a C expression, and quote it for the shell");
     }
 
     <T> T nested(Supplier<T> part) {
