@@ -30,6 +30,7 @@ class LttngRecipeIT {
     private static final int ROUNDS = 40;
     private static final int RAN = 1;
     private static final int WAITED = 2;
+    private static final String VDB = "(254,16)";
 
     private static final String WORK = """
             analysed fifo
@@ -137,8 +138,12 @@ class LttngRecipeIT {
                 .containsAll(run.theirs.events("irq_handler_entry", "req", "irq", "name"));
         assertThat(run.ours.events("irq_softirq_entry", "", "vec")).contains("3");
         assertThat(run.ours.rows("irqstats", "hard").toString()).contains("req");
-        assertThat(run.ours.rows("iousagetop", "per-process-read").toString()).contains("name=dd");
-        assertThat(run.ours.rows("iolatencystats", "part-latency")).isNotEmpty();
+        for (Analyses trace : List.of(run.ours, run.theirs)) {
+            assertThat(trace.figures("iousagetop", "Per-process top I/O operations [read]", "--limit", "100"))
+                    .containsEntry("dd", 5 * 12288L);
+            assertThat(trace.figures("iousagetop", "per-process-top-block")).containsEntry("dd", 5 * 12288L);
+            assertThat(trace.figures("iolatencystats", "disk-latency-stats")).containsEntry(VDB, 5L);
+        }
     }
 
     @Test

@@ -51,6 +51,12 @@ public record Analyses(Path trace) {
                 .toList();
     }
 
+    /** The first figure of such rows, by the name of their process or disk. */
+    public Map<String, Long> figures(String analysis, String kind, String... options) {
+        return rows(analysis, kind, options).stream()
+                .collect(toMap(row -> cell(row, 0).get("name").toString(), row -> (long) value(row, 1), Long::sum));
+    }
+
     /** Those fields of each event that has the name, and a match of the pattern among its own fields. */
     public List<String> events(String name, String pattern, String... fields) {
         Outcome text = Outcome.of("babeltrace2", trace.toString());
