@@ -61,7 +61,8 @@ class KernelDebugFilesIT {
                 .as(found.err())
                 .isNotEmpty()
                 .isEqualTo(values);
-        assertThat(run("tracegate gdb --replay /tmp/found.tg -- -nx -batch -ex 'tfind 0' -ex tdump")
+        // GDB lacks the module, so the values are the stub's, and GDB prints those on standard error.
+        assertThat(run("tracegate gdb --replay /tmp/found.tg -- -nx -batch -ex 'tfind 0' -ex tdump 2>&1")
                         .out())
                 .contains(values.getFirst().split(" ", -1)[0].replace("=", " = "));
         assertThat(run("tracegate gdb --module tracegate_test -- -nx -batch -ex 'info line %s'".formatted(LOOP))
