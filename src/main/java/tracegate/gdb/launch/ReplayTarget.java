@@ -81,6 +81,10 @@ public final class ReplayTarget {
                             "for the kernel's symbols, add --debuginfod, or --vmlinux with the file whose build id is "
                                     + image.buildId()));
         }
+        lackingIn(modules)
+                .forEach(module -> notices.add(
+                        "for the symbols of module %s, add --debuginfod, or --module with the file whose build id is %s"
+                                .formatted(module.name(), module.buildId())));
         if (wasToFetch && origin.vmlinux().isEmpty() && origin.modules().isEmpty()) {
             notices.add(
                     "--debuginfod has nothing to fetch: a replay asks only for the vmlinux and the modules that the run had");
@@ -117,7 +121,7 @@ public final class ReplayTarget {
     private Replay replay() {
         boolean hasSymbols = !included.isEmpty()
                 && vmlinux.isPresent() == origin.vmlinux().isPresent()
-                && modules.size() >= origin.modules().size()
+                && lackingIn(modules).findAny().isEmpty()
                 && ElfFile.open(included.getLast().path()).hasDwarf();
         return new Replay(recording, hasSymbols);
     }
@@ -141,11 +145,15 @@ public final class ReplayTarget {
                 .map(search::namedModule)
                 .map(this::placedModule)
                 .toList();
-        Stream<ModuleFile> fetched = origin.modules().stream()
-                .filter(module -> named.stream().noneMatch(file -> file.name().equals(module.name())))
+        Stream<ModuleFile> fetched = lackingIn(named)
                 .flatMap(module -> given.servers().debugFile(module.buildId(), "a recorded module").stream())
                 .map(file -> placedModule(file.path()));
         return Stream.concat(named.stream(), fetched).toList();
+    }
+
+    private Stream<Origin.PlacedModule> lackingIn(List<ModuleFile> files) {
+        return origin.modules().stream()
+                .filter(module -> files.stream().noneMatch(file -> file.name().equals(module.name())));
     }
 
     private ModuleFile placedModule(Path file) {
