@@ -20,6 +20,7 @@ import tracegate.testing.Transcript;
 class KernelDebugFilesIT {
     private static final Duration PATIENCE = Duration.ofMinutes(15);
     private static final String LOOP = TestModule.line("loop-body");
+    private static final String MODULE = "--module /debug/tracegate_test.ko";
     private static final String WORK = " -- sh -c \"%s\"".formatted(Lab.drive("loop 1"));
 
     private static Lab lab;
@@ -43,6 +44,12 @@ class KernelDebugFilesIT {
         return lab.guest().run(script, PATIENCE);
     }
 
+    /** The values that GDB has no symbols for are the stub's, and GDB prints those on standard error. */
+    private static String replayed(String arguments) {
+        return run("tracegate gdb --replay %s -- -nx -batch -ex 'tfind 0' -ex tdump 2>&1".formatted(arguments))
+                .out();
+    }
+
     @Test
     void aCompressedModuleIsFoundByItselfAndGivenToGdbByName() {
         assertThat(run("tracegate trace " + LOOP + WORK).err()).contains("no DWARF has code", "add --debuginfod");
@@ -51,8 +58,8 @@ class KernelDebugFilesIT {
                 /usr/local/bin/xz -1 < /debug/tracegate_test.ko > extra/tracegate_test.ko.xz
                 echo extra/tracegate_test.ko.xz: > modules.dep
                 """);
-        Guest.Result named =
-                run("tracegate trace --module /debug/tracegate_test.ko %s --collect '$locals'%s".formatted(LOOP, WORK));
+        Guest.Result named = run("tracegate trace %s %s --collect '$locals' --format text -o /tmp/named.tg%s"
+                .formatted(MODULE, LOOP, WORK));
         Guest.Result found =
                 run("tracegate trace %s --collect '$locals' --format text -o /tmp/found.tg%s".formatted(LOOP, WORK));
         List<String> values = new Transcript(named.out()).matches(LOOP + ": (.*=\\d.*)");
@@ -61,10 +68,10 @@ class KernelDebugFilesIT {
                 .as(found.err())
                 .isNotEmpty()
                 .isEqualTo(values);
-        // GDB lacks the module, so the values are the stub's, and GDB prints those on standard error.
-        assertThat(run("tracegate gdb --replay /tmp/found.tg -- -nx -batch -ex 'tfind 0' -ex tdump 2>&1")
-                        .out())
-                .contains(values.getFirst().split(" ", -1)[0].replace("=", " = "));
+        String value = values.getFirst().split(" ", -1)[0].replace("=", " = ");
+        assertThat(replayed("/tmp/found.tg")).contains(value);
+        assertThat(replayed("/tmp/named.tg")).contains("for the symbols of module tracegate_test, add");
+        assertThat(replayed("/tmp/named.tg " + MODULE)).contains(value).doesNotContain("for the symbols of");
         assertThat(run("tracegate gdb --module tracegate_test -- -nx -batch -ex 'info line %s'".formatted(LOOP))
                         .out())
                 .containsPattern("address 0xffffffff");
