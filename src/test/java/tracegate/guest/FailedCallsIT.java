@@ -12,9 +12,9 @@ import java.util.Map;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import tracegate.testing.Guest;
+import tracegate.testing.GuestCache;
 import tracegate.testing.Json;
 import tracegate.testing.Lab;
-import tracegate.testing.Outcome;
 import tracegate.testing.Trails;
 
 /** Why three system calls of Debian's 6.1 failed, in one command. Reading its DWARF takes a guest minutes. */
@@ -31,7 +31,7 @@ class FailedCallsIT {
                         + " --if 'ret == -EINVAL' --lines --format json -- refused mount ftruncate bind",
                 Duration.ofMinutes(15));
         List<Map<String, Object>> hits = Json.lines(run.out());
-        Path source = Path.of(Outcome.of("guest/fetch-source", "6.1").out().strip());
+        Path source = GuestCache.folderFrom("guest/fetch-source", "6.1");
 
         assertThat(hits)
                 .as(run.err())

@@ -1,7 +1,5 @@
 package tracegate.kernel;
 
-import static org.assertj.core.api.Assertions.assertThat;
-
 import java.nio.ByteBuffer;
 import java.nio.file.Path;
 import java.util.List;
@@ -12,6 +10,7 @@ import tracegate.elf.ElfFile;
 import tracegate.locate.KernelSymbols;
 import tracegate.support.Failure;
 import tracegate.support.PrivateFiles;
+import tracegate.testing.GuestCache;
 import tracegate.testing.Outcome;
 
 /** A kernel that does not run: its symbols, types and DWARF come from its vmlinux, and it has no memory. */
@@ -20,9 +19,7 @@ public final class StoredKernel {
 
     /** One of the guest's, such as "6.1". */
     public static Path vmlinuxOf(String version) {
-        Outcome fetched = Outcome.of("guest/fetch-kernel", version);
-        assertThat(fetched.status()).as(fetched.err()).isZero();
-        return Path.of(fetched.out().strip(), "vmlinux");
+        return GuestCache.folderFrom("guest/fetch-kernel", version).resolve("vmlinux");
     }
 
     /** Writes what /proc and /sys would show of it into the folder. */

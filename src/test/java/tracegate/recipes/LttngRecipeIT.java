@@ -18,6 +18,7 @@ import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import tracegate.testing.Analyses;
 import tracegate.testing.Guest;
+import tracegate.testing.GuestCache;
 import tracegate.testing.Outcome;
 import tracegate.testing.Scratch;
 import tracegate.testing.Transcript;
@@ -63,9 +64,8 @@ class LttngRecipeIT {
 
     @BeforeAll
     static void boot() {
-        Outcome build = Outcome.of("guest/peers/build-lttng");
-        assertThat(build.status()).as(build.err()).isZero();
-        guest = Guest.boot("6.1", "--take-turns", "--copy", build.out().strip() + ":/usr");
+        Path lttng = GuestCache.folderFrom("guest/peers/build-lttng");
+        guest = Guest.boot("6.1", "--take-turns", "--copy", lttng + ":/usr");
         guest.put(Scratch.compile("analysed.c", "analysed", "-O2"), "/usr/bin/analysed");
         guest.put(Scratch.write("work", WORK), "/tmp/work");
         shell("mkdir -p /var/run; lttng-sessiond --daemonize < /dev/null > /tmp/lttng.log 2>&1");

@@ -18,6 +18,10 @@ public record Outcome(int status, String out, String err) {
     }
 
     public static Outcome of(ProcessBuilder command) {
+        return of(command, PATIENCE);
+    }
+
+    static Outcome of(ProcessBuilder command, Duration patience) {
         try {
             Path out = Files.createTempFile("tracegate-test", ".out");
             Path err = Files.createTempFile("tracegate-test", ".err");
@@ -26,7 +30,7 @@ public record Outcome(int status, String out, String err) {
                     .start();
             try {
                 process.getOutputStream().close();
-                boolean ended = process.waitFor(PATIENCE);
+                boolean ended = process.waitFor(patience);
                 Outcome outcome = new Outcome(ended ? process.exitValue() : -1, textOf(out), textOf(err));
                 assertThat(ended)
                         .as("%s ends; so far: %s", command.command(), outcome)
