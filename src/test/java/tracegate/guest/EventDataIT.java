@@ -4,11 +4,13 @@ import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 import static tracegate.testing.Lab.drive;
 
+import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import tracegate.kernel.FormatCoverage;
@@ -22,6 +24,13 @@ import tracegate.testing.Transcript;
 class EventDataIT {
     private static final String STRING_EVENT = "tracegate_test:tracegate_test_string";
     private static final String PAPER_EVENT = "tracegate_test:tracegate_test_event";
+
+    private static final String STORM = drive("storm 6000");
+
+    /** Sleepers that keep waking take the writer's CPU, at times in the middle of a hit. */
+    private static final String PREEMPTED_STORM = "touch /tmp/storming;"
+            + " for i in 1 2 3; do while [ -e /tmp/storming ]; do usleep 20000; done & done; "
+            + STORM + "; rm /tmp/storming; wait";
 
     /** Events that a few shell commands fire, from many subsystems. */
     private static final List<String> COMMON_EVENTS = List.of("""
@@ -52,31 +61,39 @@ class EventDataIT {
 
     private final Lab lab;
     private final List<String> events;
+    private final boolean hasPreemptibleEvents;
 
     EventDataIT(String kernel) {
         this.lab = Lab.on(kernel);
+        this.hasPreemptibleEvents = kernel.equals("7");
         this.events = COMMON_EVENTS.stream()
                 .filter(event -> !kernel.equals("7") || !GONE_IN_7.contains(event))
                 .toList();
     }
 
     @Test
-    void anEventsRecordIsMissingExactlyWhenTheHitInterruptedAPerfProgram() {
-        List<SavedFrame> frames = storm(STRING_EVENT, "record");
+    void anEventsRecordIsMissingOnlyWhenTheHitInterruptedAPerfProgramOrWasPreempted() {
+        List<SavedFrame> frames = storm(STRING_EVENT, "record", hasPreemptibleEvents ? PREEMPTED_STORM : STORM);
+        List<SavedFrame> writers =
+                frames.stream().filter(frame -> idOf(frame) > 0).toList();
 
         assertThat(frames)
+                .filteredOn(frame -> idOf(frame) < 0 || activePrograms(frame) > 0)
                 .allSatisfy(frame -> assertThat(frame.eventText().isEmpty())
                         .as("no record for %s", frame.record())
                         .isEqualTo(activePrograms(frame) > 0));
-        assertThat(frames)
-                .filteredOn(frame -> idOf(frame) > 0)
-                .allMatch(frame -> frame.eventText().isPresent());
+        assertThat(IntStream.range(0, writers.size())
+                        .filter(i -> writers.get(i).eventText().isEmpty())
+                        .filter(i -> !hasPreemptibleEvents || !wasPreemptedBefore(writers, i))
+                        .mapToObj(i -> idOf(writers.get(i))))
+                .as("the writer's hits that lack a record for no reason")
+                .isEmpty();
     }
 
     @Test
     void aCallSitesRecordIsMissingOnlyWhenItsCpuStoodStill() {
         List<SavedFrame> frames =
-                storm(STRING_EVENT + "@tracegate_test_inspect", "((struct tracegate_test_record *) $rdi)");
+                storm(STRING_EVENT + "@tracegate_test_inspect", "((struct tracegate_test_record *) $rdi)", STORM);
 
         // A CPU that waits for its turn holds up the writer's next hit as long as it holds up the record.
         List<Integer> late = IntStream.range(0, frames.size())
@@ -194,15 +211,15 @@ class EventDataIT {
     }
 
     /** Traces hits from a process and from interrupts that land on it. Any record must be its own hit's. */
-    private List<SavedFrame> storm(String marker, String record) {
+    private List<SavedFrame> storm(String marker, String record, String workload) {
         String definition = """
                 strace -m %1$s if %2$s->id < 0 || %2$s->id %% 4 == 0
                 actions
-                collect *%2$s, bpf_prog_active, $_sdata
+                collect *%2$s, bpf_prog_active, current->nivcsw, $_sdata
                 end
                 """.formatted(marker, record);
 
-        Transcript gdb = lab.trace(lab.inside(""), definition, drive("storm 6000"), "");
+        Transcript gdb = lab.trace(lab.inside(""), definition, workload, "");
 
         List<SavedFrame> frames = SavedFrame.of(lab, lab.inside(""));
         List<String> hits = frames.stream()
@@ -224,11 +241,25 @@ class EventDataIT {
 
     /** The kernel's bpf_prog_active: it runs no perf program on a CPU where this is not 0. */
     private static int activePrograms(SavedFrame frame) {
-        return frame.memory().values().stream()
-                .filter(block -> block.limit() == Integer.BYTES)
+        return blocksOf(frame, Integer.BYTES).findFirst().orElseThrow().getInt(0);
+    }
+
+    /** Whether the task's count of involuntary switches rose after its previous frame. */
+    private static boolean wasPreemptedBefore(List<SavedFrame> frames, int index) {
+        return preemptions(frames.get(index)) > (index == 0 ? 0 : preemptions(frames.get(index - 1)));
+    }
+
+    /** GDB collects the pointer {@code current} too, which is negative as a long. */
+    private static long preemptions(SavedFrame frame) {
+        return blocksOf(frame, Long.BYTES)
+                .mapToLong(block -> block.getLong(0))
+                .filter(value -> value >= 0)
                 .findFirst()
-                .orElseThrow()
-                .getInt(0);
+                .orElseThrow();
+    }
+
+    private static Stream<ByteBuffer> blocksOf(SavedFrame frame, int size) {
+        return frame.memory().values().stream().filter(block -> block.limit() == size);
     }
 
     private double secondsAt(int frame) {
