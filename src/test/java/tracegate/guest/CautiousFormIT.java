@@ -3,6 +3,7 @@ package tracegate.guest;
 import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import java.time.Duration;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
@@ -18,6 +19,9 @@ class CautiousFormIT {
     private static final String MANY_CHOICES = IntStream.range(0, 40)
             .mapToObj(bit -> "(counter1 + 0L >> %d & 1 ? %dL : 0L)".formatted(bit, 1L << bit))
             .collect(joining(" + ", "", " == 3"));
+
+    /** The verifier gives up only after a million instructions, which is slow under emulation. */
+    private static final Duration PATIENCE = Duration.ofMinutes(10);
 
     private final Lab lab = Lab.on("6.1");
 
@@ -37,7 +41,9 @@ class CautiousFormIT {
     @ValueSource(strings = {"explain", "trace --for 1ms"})
     void oneLinersSaySoToo(String command) {
         Guest.Result run = lab.guest()
-                .run("tracegate %s tracegate_test:tracegate_test_event --if '%s'".formatted(command, MANY_CHOICES));
+                .run(
+                        "tracegate %s tracegate_test:tracegate_test_event --if '%s'".formatted(command, MANY_CHOICES),
+                        PATIENCE);
 
         assertThat(run.out() + run.err()).contains("cautious form");
     }
