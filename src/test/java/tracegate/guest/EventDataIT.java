@@ -4,13 +4,11 @@ import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 import static tracegate.testing.Lab.drive;
 
-import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.stream.IntStream;
-import java.util.stream.Stream;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import tracegate.kernel.FormatCoverage;
@@ -241,7 +239,7 @@ class EventDataIT {
 
     /** The kernel's bpf_prog_active: it runs no perf program on a CPU where this is not 0. */
     private static int activePrograms(SavedFrame frame) {
-        return blocksOf(frame, Integer.BYTES).findFirst().orElseThrow().getInt(0);
+        return frame.blocksOf(Integer.BYTES).findFirst().orElseThrow().getInt(0);
     }
 
     /** Whether the task's count of involuntary switches rose after its previous frame. */
@@ -251,15 +249,11 @@ class EventDataIT {
 
     /** GDB collects the pointer {@code current} too, which is negative as a long. */
     private static long preemptions(SavedFrame frame) {
-        return blocksOf(frame, Long.BYTES)
+        return frame.blocksOf(Long.BYTES)
                 .mapToLong(block -> block.getLong(0))
                 .filter(value -> value >= 0)
                 .findFirst()
                 .orElseThrow();
-    }
-
-    private static Stream<ByteBuffer> blocksOf(SavedFrame frame, int size) {
-        return frame.memory().values().stream().filter(block -> block.limit() == size);
     }
 
     private double secondsAt(int frame) {

@@ -9,6 +9,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.stream.Stream;
 import tracegate.gdb.rsp.RegisterBlock;
 import tracegate.x86.ReservedAddresses;
 
@@ -28,12 +29,13 @@ public record SavedFrame(int tracepoint, Map<Long, ByteBuffer> memory) {
         return frames;
     }
 
+    public Stream<ByteBuffer> blocksOf(int size) {
+        return memory.values().stream().filter(block -> block.limit() == size);
+    }
+
     /** The test module's struct tracegate_test_record, if it was collected whole, as "id name". */
     public Optional<String> record() {
-        return memory.values().stream()
-                .filter(block -> block.limit() == 64)
-                .findFirst()
-                .map(record -> record.getInt(0) + " " + string(record.slice(20, 16)));
+        return blocksOf(64).findFirst().map(record -> record.getInt(0) + " " + string(record.slice(20, 16)));
     }
 
     public Optional<String> eventText() {
