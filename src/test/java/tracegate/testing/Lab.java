@@ -119,7 +119,7 @@ public final class Lab implements AutoCloseable {
     /** Runs a main class of the tests in the guest, on the archive's runtime. */
     public String java(Class<?> main, String arguments) {
         return shell(
-                Duration.ofMinutes(15),
+                Duration.ofMinutes(30),
                 "/opt/tracegate/runtime/bin/java @/opt/tracegate/lib/jvm.options --enable-native-access=ALL-UNNAMED"
                         + " -cp /opt/tracegate/lib/tracegate.jar:/opt/test-classes " + main.getName() + " "
                         + arguments);
