@@ -2,6 +2,7 @@ package tracegate.guest;
 
 import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.InstanceOfAssertFactories.STRING;
 import static tracegate.testing.Lab.drive;
 
 import java.time.Duration;
@@ -88,7 +89,7 @@ class SoakIT {
                     .extracting(SoakIT::framesAndLosses)
                     .containsOnly(fired);
             assertFramesAreWhole(lab, gdb);
-            assertQuietWhenIdle(lab, gdb);
+            assertQuietWhenIdle(lab, gdb, kernel);
             assertSurvivesAnUnload(lab, gdb);
             assertThat(lab.guest().kernelLog()).doesNotContainPattern("WARNING:|BUG:|Oops|Call Trace");
         }
@@ -116,7 +117,7 @@ class SoakIT {
     }
 
     /** A stub whose work made frames, which made work, would fill this in no time. */
-    private static void assertQuietWhenIdle(Lab lab, LiveGdb gdb) {
+    private static void assertQuietWhenIdle(Lab lab, LiveGdb gdb, String kernel) {
         String onDrainThread = " if *(int *) &current->comm == 0x69617264\n";
         Transcript idle = lab.trace(
                 gdb,
@@ -130,7 +131,9 @@ class SoakIT {
                 .as("switches and interrupts that land on it")
                 .hasSize(2)
                 .doesNotContain("0");
-        assertThat(idle.matches("sys_enter: (.*)")).containsExactly("0 frames");
+        // Linux 7 can preempt the program, and then skips it for any task's system call on that CPU.
+        String skips = kernel.equals("7") ? "(; [\\d,]+ hits? skipped by the kernel)?" : "";
+        assertThat(idle.matches("sys_enter: (.*)")).singleElement(STRING).matches("0 frames" + skips);
         assertThat(idle.stat("left out: Tracegate's and GDB's own")).isPositive();
     }
 
