@@ -22,6 +22,10 @@ public final class Guest implements AutoCloseable {
     private static final Path HARNESS = Path.of("guest").toAbsolutePath();
     private static final Path LOGS = Path.of("target", "guest").toAbsolutePath();
     private static final Duration DEFAULT_TIMEOUT = Duration.ofMinutes(2);
+    /** Tests share a guest for as long as their JVM runs, which can be more than the hour that it gets by default. */
+    private static final Duration LIFETIME = Duration.ofDays(7);
+
+    private static final String COMPLAINTS = "boot.err";
     private static final Redirect NO_INPUT = Redirect.from(new File("/dev/null"));
     private static final int HARNESS_FAILED = 125;
     private static final int LOG_LINES_SHOWN = 40;
@@ -45,11 +49,12 @@ public final class Guest implements AutoCloseable {
         return unchecked(() -> {
             Path directory = Files.createTempDirectory("tracegate-guest");
             Path log = Files.createTempFile(Files.createDirectories(LOGS), "kernel-" + kernel + "-", ".log");
-            Path complaints = directory.resolve("boot.err");
+            Path complaints = directory.resolve(COMPLAINTS);
 
             var command = new ArrayList<>(List.of(HARNESS.resolve("boot").toString(), "--kernel", kernel));
             command.addAll(
                     List.of("--owner", Long.toString(ProcessHandle.current().pid())));
+            command.addAll(List.of("--timeout", Long.toString(LIFETIME.toSeconds())));
             command.addAll(List.of("--log", log.toString()));
             command.addAll(List.of(options));
             command.add(directory.toString());
@@ -174,8 +179,8 @@ public final class Guest implements AutoCloseable {
     private AssertionError failure(String problem, String script, Path out, Path err) throws IOException {
         List<String> logLines = kernelLog().lines().toList();
         List<String> lastLines = logLines.subList(Math.max(0, logLines.size() - LOG_LINES_SHOWN), logLines.size());
-        return new AssertionError(
-                """
+        String errors = text(err) + text(directory.resolve(COMPLAINTS));
+        return new AssertionError("""
                 a script in the guest %s:
                 %s
                 --- its output
@@ -183,7 +188,7 @@ public final class Guest implements AutoCloseable {
                 --- its errors
                 %s
                 --- the end of %s
-                %s""".formatted(problem, script, text(out), text(err), log, String.join("\n", lastLines)));
+                %s""".formatted(problem, script, text(out), errors, log, String.join("\n", lastLines)));
     }
 
     /** Unlike {@link Files#readString}, this accepts bytes that are not UTF-8. */
