@@ -23,11 +23,15 @@ public sealed interface Type {
     /** In bytes; 0 where that is not known. */
     int size();
 
-    /** A type as a typedef of that name has it. The name tells bytes from text: a u8 is no character. */
+    /** A type as a typedef of that name has it. Only the name tells that a u8 is no character, or a __be16's byte order. */
     static Type renamed(Type type, String typedef) {
-        return type instanceof Int integer
-                        && integer.isCharacter()
-                        && !integer.name().equals("char")
+        if (!(type instanceof Int integer)) {
+            return type;
+        }
+        if (typedef.equals("__be" + integer.bits())) {
+            return new Int(integer.name(), integer.bits(), integer.signed(), integer.enumerators(), true);
+        }
+        return integer.isCharacter() && !integer.name().equals("char")
                 ? new Int(typedef, integer.bits(), integer.signed())
                 : type;
     }
@@ -37,8 +41,17 @@ public sealed interface Type {
         return type instanceof Opaque opaque ? opaque.definition().get().orElse(type) : type;
     }
 
-    /** An integer or an enumeration. A bitfield has a type of its own width, as it has for gcc. */
-    record Int(String name, int bits, boolean signed, Map<Long, String> enumerators) implements Type {
+    /**
+     * An integer or an enumeration. A bitfield has a type of its own width, as it has for gcc.
+     *
+     * @param isBigEndian whether it was declared to hold a number in network byte order; it is read as any other
+     */
+    record Int(String name, int bits, boolean signed, Map<Long, String> enumerators, boolean isBigEndian)
+            implements Type {
+        public Int(String name, int bits, boolean signed, Map<Long, String> enumerators) {
+            this(name, bits, signed, enumerators, false);
+        }
+
         public Int(String name, int bits, boolean signed) {
             this(name, bits, signed, Map.of());
         }

@@ -58,12 +58,14 @@ class VmlinuxInGuestIT {
     void findsAConnectionAndShowsTheLinesOfItsStack() {
         Guest.Result run = trace("""
                 tcp_connect --if 'ntohs(sk->__sk_common.skc_dport) == 47001 && comm == "nc" && init_task.pid == 0' \
+                --if 'sk->__sk_common.skc_daddr != 0x7f000001' \
                 --collect 'sk->__sk_common.skc_dport, jiffies > 0, runqueues.cpu == cpu, $bt' -- sh -c 'nc 127.0.0.1 47000; nc 127.0.0.1 47001; true'""");
 
         assertThat(run.out())
                 .as(run.err())
                 .containsOnlyOnce("skc_dport=39351 jiffies > 0=1 runqueues.cpu == cpu=1")
                 .containsPattern("tcp_v4_connect\\+0x\\w+ at net/ipv4/tcp_ipv4.c:\\d+");
+        assertThat(run.err()).containsOnlyOnce("network byte order").contains("ntohl(sk->__sk_common.skc_daddr)");
     }
 
     @Test

@@ -10,7 +10,13 @@ import tracegate.lang.check.Checker;
 
 class WarningsTest {
     private static final Names NAMES = Names.ofArguments(
-            Names.kernelTypes(), "struct task_struct * task", "int count", "unsigned int fd", "char * name");
+            Names.kernelTypes(),
+            "struct task_struct * task",
+            "int count",
+            "unsigned int fd",
+            "char * name",
+            "struct sock_common * sk",
+            "__be16 port");
 
     private static Set<String> warningsOf(String expression) {
         Checker checker = new Checker(NAMES);
@@ -30,6 +36,11 @@ class WarningsTest {
             task < 0                          # task is a pointer
             task->comm != task->parent->comm  # task->comm != task->parent->comm compares two addresses
             name == task->comm                # compares two addresses
+            sk->skc_dport == 443              # sk->skc_dport is in network byte order; compare ntohs(sk->skc_dport) with 443
+            0x7f000001 != sk->skc_daddr       # compare ntohl(sk->skc_daddr) with 0x7f000001
+            port < 1024                       # compare ntohs(port) with 1024
+            port == IPPROTO_TCP               # compare ntohs(port) with IPPROTO_TCP
+            *(__be16 *) name == 80            # compare ntohs(*(__be16 *) name) with 80
             """)
     void warnsOfWhatIsSeldomMeant(String expression, String warning) {
         assertThat(warningsOf(expression)).singleElement().asString().contains(warning);
@@ -49,7 +60,16 @@ class WarningsTest {
                 "fd < 1",
                 "task->comm == \"a\"",
                 "name == NULL",
-                "name == name + count"
+                "name == name + count",
+                "ntohs(port) == 443",
+                "port == htons(443)",
+                "port == sk->skc_dport",
+                "port == count",
+                "port != 0 && port > 0",
+                "port == 0x1f1f || sk->skc_daddr == 0xffffffff",
+                "(sk->skc_daddr & 0xff) == 127",
+                "(u16) port == 0xbb01",
+                "sk->skc_num == 443"
             })
     void saysNothingOfTheRest(String expression) {
         assertThat(warningsOf(expression)).isEmpty();

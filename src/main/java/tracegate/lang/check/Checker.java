@@ -333,16 +333,16 @@ public final class Checker {
             }
             case "=", "+=", "-=", "*=", "/=", "%=", "&=", "|=", "^=", "<<=", ">>=" ->
                 new Scalar(Type.LONG, assignments().of(operator.substring(0, operator.length() - 1), infix));
-            default -> {
-                Scalar left = valueOf(infix.left());
-                Scalar right = valueOf(infix.right());
-                // A macro's text is not the user's to mend.
-                if (expanding.isEmpty()) {
-                    doubts.inspect(infix, left, right);
-                }
-                yield Operations.apply(operator, left, right, infix.operator());
-            }
+            default -> onNumbers(infix, valueOf(infix.left()), valueOf(infix.right()));
         };
+    }
+
+    private Scalar onNumbers(Syntax.Infix infix, Scalar left, Scalar right) {
+        // A macro's text is not the user's to mend.
+        if (expanding.isEmpty()) {
+            doubts.inspect(infix, left, right);
+        }
+        return Operations.apply(infix.operator().spelling(), left, right, infix.operator());
     }
 
     /** The right side of a comparison. A shell takes the quotes off a string that is not inside others. */
@@ -364,10 +364,9 @@ public final class Checker {
                     strings.equal(left, right).compare(operator.equals("==") ? Relation.NE : Relation.EQ, Term.of(0)));
         }
         doubts.inspectEquality(infix, left.value().type(), right.value().type());
-        return Operations.apply(
-                operator,
+        return onNumbers(
+                infix,
                 Conversions.valueOf(left.value(), left.span()),
-                Conversions.valueOf(right.value(), right.span()),
-                infix.operator());
+                Conversions.valueOf(right.value(), right.span()));
     }
 }

@@ -29,6 +29,9 @@ final class Doubts {
             inspectSign(infix.left(), left.type());
         } else if (Set.of(">", "<=").contains(operator) && left.term().equals(Term.of(0))) {
             inspectSign(infix.right(), right.type());
+        } else if (COMPARISONS.contains(operator)) {
+            inspectByteOrder(infix.left(), left.type(), infix.right(), right.term());
+            inspectByteOrder(infix.right(), right.type(), infix.left(), left.term());
         }
     }
 
@@ -55,6 +58,19 @@ final class Doubts {
             found.add(shown(operand) + " is a pointer, so it is never below 0; IS_ERR tests for an error");
         } else if (type instanceof Type.Int integer && !integer.signed()) {
             found.add(shown(operand) + " is unsigned, so it is never below 0; cast it to a signed type of its size");
+        }
+    }
+
+    /** Only a number or a constant's name is doubted, since anything longer may swap the bytes, as htons(80) does. */
+    private void inspectByteOrder(Syntax operand, Type type, Syntax other, Term value) {
+        if (type instanceof Type.Int integer
+                && integer.isBigEndian()
+                && integer.bits() <= Integer.SIZE
+                && (other instanceof Syntax.Numeral || other instanceof Syntax.Name)
+                && value instanceof Term.Constant(long number)
+                && number != Long.reverseBytes(number) >>> (Long.SIZE - integer.bits())) {
+            found.add("%1$s is in network byte order; compare %2$s(%1$s) with %3$s"
+                    .formatted(shown(operand), integer.bits() == Short.SIZE ? "ntohs" : "ntohl", shown(other)));
         }
     }
 
