@@ -27,6 +27,7 @@ import tracegate.run.FileCode;
 import tracegate.support.Glob;
 import tracegate.support.Messages;
 import tracegate.support.Text;
+import tracegate.trace.BpftracePlace;
 import tracegate.trace.ProbeSpec;
 import tracegate.types.TypeListing;
 
@@ -69,7 +70,9 @@ final class ListCommand implements Runnable {
             }
         }
         if (text.isEmpty()) {
-            throw Span.of(pattern).error("no event or function matches '" + pattern + "'", "widen the pattern with *");
+            throw BpftracePlace.refusal(pattern, false)
+                    .orElseGet(() -> Span.of(pattern)
+                            .error("no event or function matches '" + pattern + "'", "widen the pattern with *"));
         }
         System.out.print(Text.printable(text.toString()));
     }

@@ -169,20 +169,28 @@ public record KernelSymbols(Supplier<Kernel> current, KernelDwarf dwarf, Consume
                 .toList();
     }
 
+    private Failure unknownOwner(String function, String owner) {
+        String typed = owner + ":" + function;
+        boolean isBuiltIn =
+                functions("vmlinux").anyMatch(symbol -> symbol.name().equals(function));
+        String remedy = isBuiltIn
+                ? function + " is built into this kernel, so leave out '" + owner + ":'"
+                : Suggestions.among(
+                        kernel().events().stream().map(Event::id).toList(),
+                        typed,
+                        "'tracegate list' shows the events; modprobe loads a module");
+        // Modules such as libata have these names too.
+        return new Failure(
+                "there is no event " + typed + ", and no module " + owner + " is loaded",
+                owner.startsWith("lib")
+                        ? "for a library, write '%s.so:%s'; otherwise, %s".formatted(owner, function, remedy)
+                        : remedy);
+    }
+
     @Override
     public Failure unknown(String function, String owner) {
         if (!owner.isEmpty() && functions(owner).findAny().isEmpty()) {
-            String typed = owner + ":" + function;
-            boolean isBuiltIn =
-                    functions("vmlinux").anyMatch(symbol -> symbol.name().equals(function));
-            return new Failure(
-                    "there is no event " + typed + ", and no module " + owner + " is loaded",
-                    isBuiltIn
-                            ? function + " is built into this kernel, so leave out '" + owner + ":'"
-                            : Suggestions.among(
-                                    kernel().events().stream().map(Event::id).toList(),
-                                    typed,
-                                    "'tracegate list' shows the events; modprobe loads a module"));
+            return unknownOwner(function, owner);
         }
         String causes = "if it is in a module, load that first"
                 + (dwarf.modules().isEmpty() ? "; if it is always inlined, " + howToGetDwarf() : "");

@@ -44,7 +44,13 @@ record Sites(Ground ground, LiveTarget target, Scope scope) {
         if (where.startsWith(Sampling.PREFIX) && ground.kind() != Ground.Kind.FILE) {
             return List.of(sample(onReturn));
         }
-        return isFollowed ? withoutTails(inCode(true)) : inCode(onReturn);
+        try {
+            return isFollowed ? withoutTails(inCode(true)) : inCode(onReturn);
+        } catch (Failure e) {
+            throw BpftracePlace.refusal(where, onReturn)
+                    .filter(_ -> ground.kind() == Ground.Kind.KERNEL)
+                    .orElse(e);
+        }
     }
 
     /** The part that gcc has split off a function is followed from the function. */

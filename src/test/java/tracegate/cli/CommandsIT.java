@@ -47,6 +47,32 @@ class CommandsIT {
                 .containsSubsequence("IR, one-to-one", "t1 = t0 s> 0", "if t1 != 0", "eBPF, one-to-one");
     }
 
+    @ParameterizedTest
+    @CsvSource({
+        "tracepoint:raw_syscalls:sys_enter, raw tracepoint raw_syscalls:sys_enter",
+        "rawtracepoint:sched_switch, raw tracepoint sched:sched_switch",
+        "uretprobe:/usr/bin/bash:readline, 1 uprobe at the return of readline",
+        "profile:hz:100, perf counter cpu-clock"
+    })
+    void answersAPlaceOfBpftraceWithOneThatWorks(String theirs, String hook) {
+        String error = Tracegate.run("explain", theirs, "--children").err();
+        assertThat(error).contains("bpftrace's name");
+
+        String ours = error.replaceFirst("(?s).*write '(.*)'.*", "$1");
+        assertThat(Tracegate.run("explain", ours, "--children").out()).contains("Hook: " + hook);
+    }
+
+    @Test
+    void namesALibraryBeforeTheKernelsFunctionOfTheSameName() {
+        assertThat(Tracegate.run("explain", "libc:strlen", "--children").err())
+                .contains("remedy: for a library, write 'libc.so:strlen'");
+    }
+
+    @Test
+    void listAnswersAPatternOfBpftrace() {
+        assertThat(Tracegate.run("list", "tracepoint:sched:*").err()).contains("write 'sched:*'");
+    }
+
     @Test
     void listShowsEventsAndFunctions() {
         assertThat(Tracegate.run("list", "sched:sched_swi*").out()).isEqualTo("sched:sched_switch\n");
