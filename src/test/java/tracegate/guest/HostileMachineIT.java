@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import java.util.List;
 import java.util.stream.Stream;
-import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
@@ -22,16 +22,12 @@ class HostileMachineIT {
                     + " cat /sys/kernel/debug/kprobes/list /sys/kernel/debug/tracing/enabled_functions /sys/kernel/debug/tracing/set_event | wc -l;"
                     + " umount /sys/kernel/debug/tracing /sys/kernel/debug; grep -c tracefs /proc/mounts; true";
 
+    @AutoClose
     private static Lab lab;
 
     @BeforeAll
     static void boot() {
         lab = new Lab("6.12", "sysctl.net.core.bpf_jit_kallsyms=1");
-    }
-
-    @AfterAll
-    static void shutDown() {
-        lab.close();
     }
 
     @Test

@@ -4,8 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import java.time.Duration;
 import java.util.List;
-import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
@@ -23,16 +23,12 @@ class KernelDebugFilesIT {
     private static final String MODULE = "--module /debug/tracegate_test.ko";
     private static final String WORK = " -- sh -c \"%s\"".formatted(Lab.drive("loop 1"));
 
+    @AutoClose
     private static Lab lab;
 
     @BeforeAll
     static void boot() {
         lab = new Lab("6.1", "norandmaps", "--program", "debuginfod", "--program", "xz", "--program", "readelf");
-    }
-
-    @AfterAll
-    static void shutDown() {
-        lab.close();
     }
 
     @AfterEach

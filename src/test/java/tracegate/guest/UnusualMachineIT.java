@@ -6,7 +6,7 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.util.Map;
 import java.util.stream.IntStream;
-import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
@@ -33,17 +33,13 @@ class UnusualMachineIT {
             }
             """;
 
+    @AutoClose
     private static Lab lab;
 
     @BeforeAll
     static void boot() {
         lab = Calls.into(new Lab("6.1", "possible_cpus=240 maxcpus=1", "--processor", "qemu64"));
         lab.guest().put(HAZARDS, "/tmp/lower/hazards");
-    }
-
-    @AfterAll
-    static void shutDown() {
-        lab.close();
     }
 
     @Test

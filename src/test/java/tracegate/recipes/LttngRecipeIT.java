@@ -12,7 +12,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.stream.Stream;
-import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
@@ -48,6 +48,7 @@ class LttngRecipeIT {
             } > /dev/null
             """;
 
+    @AutoClose
     private static Guest guest;
 
     /** {@code truth} is the workload's own output. */
@@ -69,11 +70,6 @@ class LttngRecipeIT {
         guest.put(Scratch.compile("analysed.c", "analysed", "-O2"), "/usr/bin/analysed");
         guest.put(Scratch.write("work", WORK), "/tmp/work");
         shell("mkdir -p /var/run; lttng-sessiond --daemonize < /dev/null > /tmp/lttng.log 2>&1");
-    }
-
-    @AfterAll
-    static void shutDown() {
-        guest.close();
     }
 
     private static String shell(String script) {

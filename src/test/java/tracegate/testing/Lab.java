@@ -34,7 +34,11 @@ public final class Lab implements AutoCloseable {
 
     /** QEMU keeps its translations of a program that comes back at the same address, which saves a fifth of each start. */
     public static synchronized Lab on(String kernel) {
-        return BY_KERNEL.computeIfAbsent(kernel, _ -> new Lab(kernel, "preempt=full no_hash_pointers norandmaps"));
+        return BY_KERNEL.computeIfAbsent(kernel, _ -> {
+            Lab shared = new Lab(kernel, "preempt=full no_hash_pointers norandmaps");
+            Runtime.getRuntime().addShutdownHook(new Thread(shared::close));
+            return shared;
+        });
     }
 
     /** A shell command that runs subjects of the test module, each given as "NAME COUNT". */
