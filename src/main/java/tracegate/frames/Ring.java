@@ -37,7 +37,7 @@ final class Ring {
         this.start = layout.dataStart(cpu);
         this.capacity = layout.capacityOf(cpu);
         bytes.putLong(start + RingLayout.MASK, capacity - 1L);
-        release();
+        storeLimit();
     }
 
     /** Fixes how far to read. Every record reserved after this call has a later time than the call's. */
@@ -95,8 +95,15 @@ final class Ring {
         }
     }
 
-    // The release keeps the wiping before the limit that lets Reservation hand the space out again.
+    /** Gives the space of the records that were taken back to the writers. */
     void release() {
+        if (released != tail) {
+            storeLimit();
+        }
+    }
+
+    // The release keeps the wiping before the limit that lets Reservation hand the space out again.
+    private void storeLimit() {
         released = tail;
         LONGS.setRelease(bytes, start + RingLayout.LIMIT, Integer.toUnsignedLong(tail + capacity));
     }

@@ -29,6 +29,10 @@ final class SteppedPassCounts {
 
     /** One that has been reached, once the steps after its hits are over. {@code hitsOf} takes a tracepoint's number. */
     Optional<Stop> reached(IntToLongFunction hitsOf) {
+        // An idle run asks at every poll, too seldom for the stream to be compiled.
+        if (byTracepoint.isEmpty()) {
+            return Optional.empty();
+        }
         // A hit's frame comes after its call is noted, so the hits are read first.
         return byTracepoint.entrySet().stream()
                 .filter(limit -> hitsOf.applyAsLong(limit.getKey()) >= limit.getValue() && !keyed.haveCalls())
