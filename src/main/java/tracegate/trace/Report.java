@@ -20,6 +20,8 @@ import tracegate.support.Text;
 record Report(LiveRun run, RunningTables tables, Supplier<List<String>> stackGaps, TraceSpec spec) {
     private static final String BAD_ADDRESS = "the condition counted as false where it met a bad address: a null or"
             + " wild pointer or, in a kernel probe, a page that the process had not touched yet";
+    private static final String FULL_RING = "frames came faster than they were written out; a narrower --if makes"
+            + " fewer, and a larger --ring-size rides out a longer burst";
 
     List<Shortfall> shortfalls() {
         return Stream.concat(run.shortfalls().stream(), tables.shortfalls()).toList();
@@ -42,6 +44,9 @@ record Report(LiveRun run, RunningTables tables, Supplier<List<String>> stackGap
         }
         if (total.badAddress() > 0) {
             Messages.note(BAD_ADDRESS);
+        }
+        if (total.ringFull() > 0) {
+            Messages.note(FULL_RING);
         }
         shortfalls.forEach(shortfall -> Messages.note(shortfall.explanation()));
 

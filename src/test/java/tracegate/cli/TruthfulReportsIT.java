@@ -142,8 +142,8 @@ class TruthfulReportsIT {
                                 .formatted(Tracegate.LAUNCHER, CALLS, size, Workload.PROGRAM, Scratch.namedPipe()))
                 .err();
 
-        assertThat(report.apply("256K")).contains("lost to a full ring");
-        assertThat(report.apply("32M")).contains("100,000 frames; 0 lost");
+        assertThat(report.apply("256K")).contains("lost to a full ring", "a larger --ring-size");
+        assertThat(report.apply("32M")).contains("100,000 frames; 0 lost").doesNotContain("--ring-size");
         CommandsIT.assertComplains(
                 Tracegate.run("trace", CALLS, "--ring-size", "1G", "--", "true"), "lower --ring-size");
         CommandsIT.assertComplains(Tracegate.run("trace", CALLS, "--ring-size", "big", "--", "true"), "is not a size");
