@@ -1,9 +1,12 @@
 package tracegate.cli;
 
 import java.time.Duration;
+import java.util.OptionalInt;
+import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import java.util.function.ToIntFunction;
+import org.jspecify.annotations.Nullable;
 import tracegate.support.Failure;
 import tracegate.support.Messages;
 
@@ -13,9 +16,11 @@ final class Interruption {
     private static final Duration PATIENCE = Duration.ofMinutes(2);
 
     private final CompletableFuture<Boolean> requested = new CompletableFuture<>();
-    private final CompletableFuture<Integer> status = new CompletableFuture<>();
+    /** Empty if the work was given up, which leaves the status to the signal. */
+    private final CompletableFuture<OptionalInt> status = new CompletableFuture<>();
 
     private static volatile boolean isExiting;
+    private static volatile @Nullable Interruption current;
 
     private Interruption() {}
 
@@ -25,28 +30,40 @@ final class Interruption {
         System.exit(status);
     }
 
-    /** Runs the work, which is to return soon after the future that it is given completes. */
+    /** Ends the process after a thread has died, also while a signal is waiting for that thread's work. */
+    static void abandon() {
+        Interruption waiting = current;
+        if (waiting != null) {
+            waiting.status.complete(OptionalInt.of(Main.FAILED));
+        }
+        exit(Main.FAILED);
+    }
+
+    /** Runs the work, which is to return or be cancelled soon after the future that it is given completes. */
     static int guard(ToIntFunction<CompletableFuture<?>> work) {
         Interruption interruption = new Interruption();
+        current = interruption;
         Runtime.getRuntime().addShutdownHook(new Thread(interruption::holdExit));
-        int result = Main.FAILED;
+        OptionalInt result = OptionalInt.of(Main.FAILED);
         try {
-            result = work.applyAsInt(interruption.requested);
+            result = OptionalInt.of(work.applyAsInt(interruption.requested));
+        } catch (CancellationException _) {
+            result = OptionalInt.empty();
         } catch (Failure e) {
             Messages.report(e);
         } finally {
             interruption.status.complete(result);
         }
-        return result;
+        return result.orElse(Main.FAILED);
     }
 
     private void holdExit() {
         if (!isExiting) {
             requested.complete(true);
-            Runtime.getRuntime()
-                    .halt(status.orTimeout(PATIENCE.toSeconds(), TimeUnit.SECONDS)
-                            .exceptionally(_ -> giveUp())
-                            .join());
+            status.orTimeout(PATIENCE.toSeconds(), TimeUnit.SECONDS)
+                    .exceptionally(_ -> OptionalInt.of(giveUp()))
+                    .join()
+                    .ifPresent(Runtime.getRuntime()::halt);
         }
     }
 

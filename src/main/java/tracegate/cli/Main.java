@@ -37,6 +37,7 @@ public final class Main {
     private Main() {}
 
     public static void main(String[] arguments) {
+        Thread.setDefaultUncaughtExceptionHandler(Main::die);
         // Otherwise picocli looks for Groovy, and reflects on the types of options that Tracegate does not have.
         System.setProperty("picocli.disable.closures", "true");
         System.setProperty("picocli.converters.excludes", "java\\.(sql|time)\\..*");
@@ -48,6 +49,21 @@ public final class Main {
             Prerequisites.anticipate();
         }
         Interruption.exit(execute(arguments));
+    }
+
+    /** A run that has lost a thread would hang with its probes in place. The kernel removes them when the process ends. */
+    @SuppressWarnings("CatchAndPrintStackTrace")
+    private static void die(Thread thread, Throwable cause) {
+        try {
+            if (cause instanceof OutOfMemoryError) {
+                Messages.report(Failure.outOfMemory());
+            } else {
+                Messages.note("a fault in Tracegate has ended its thread " + thread.getName());
+                cause.printStackTrace();
+            }
+        } finally {
+            Interruption.abandon();
+        }
     }
 
     static int execute(String... arguments) {

@@ -4,10 +4,14 @@ import static java.util.stream.Collectors.joining;
 
 import java.math.BigInteger;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
 import java.util.StringJoiner;
+import java.util.function.Consumer;
+import java.util.function.Function;
+import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import tracegate.support.Text;
@@ -26,19 +30,24 @@ public record TableText(DatumText text, boolean areSeveral, Optional<TimeOfDay> 
     /** A blank line stands between two tables. */
     public List<String> linesOf(List<Table> tables) {
         List<String> lines = new ArrayList<>();
-        for (Table table : tables) {
-            if (!lines.isEmpty()) {
-                lines.add("");
-            }
-            add(table, lines);
-        }
+        print(tables, lines::add);
         return lines;
     }
 
-    private void add(Table table, List<String> lines) {
+    /** The same one line at a time, since all of a large table's lines would take more memory than the table. */
+    void print(List<Table> tables, Consumer<String> lines) {
+        for (int i = 0; i < tables.size(); i++) {
+            if (i > 0) {
+                lines.accept("");
+            }
+            add(tables.get(i), lines);
+        }
+    }
+
+    private void add(Table table, Consumer<String> lines) {
         TableSpec spec = table.spec();
         if (areSeveral || spec.isPeriodic() || !spec.isPlainHistogram()) {
-            lines.add((spec.isPeriodic() ? timeOf(table) + " " : "")
+            lines.accept((spec.isPeriodic() ? timeOf(table) + " " : "")
                     + TracedText.oneLine(spec.event() + ":"
                             + (spec.measure().kind().hasSum()
                                     ? " " + spec.measure().expression()
@@ -50,7 +59,7 @@ public record TableText(DatumText text, boolean areSeveral, Optional<TimeOfDay> 
             addColumns(table, lines);
         }
         if (table.omitted() > 0) {
-            lines.add("and " + Text.count(table.omitted(), "smaller row"));
+            lines.accept("and " + Text.count(table.omitted(), "smaller row"));
         }
     }
 
@@ -59,53 +68,52 @@ public record TableText(DatumText text, boolean areSeveral, Optional<TimeOfDay> 
     }
 
     /** The numbers come first, so that a long key pushes nothing out of line. */
-    private void addColumns(Table table, List<String> lines) {
+    private void addColumns(Table table, Consumer<String> lines) {
         TableSpec spec = table.spec();
         List<String> numbers = switch (spec.measure().kind()) {
             case COUNT, HISTOGRAM -> List.of("count");
             case SUM -> List.of("count", "sum");
             case STATS -> List.of("count", "sum", "min", "mean", "max");
         };
-        List<List<String>> cells = new ArrayList<>();
-        cells.add(Stream.concat(numbers.stream(), spec.keys().stream().map(TracedText::oneLine))
-                .toList());
-        table.rows()
-                .forEach(row -> cells.add(Stream.concat(
-                                numbersOf(row).limit(numbers.size()),
-                                row.keys().stream().map(key -> key instanceof Datum.Stack ? "" : text.of(key)))
-                        .toList()));
-        int[] widths = IntStream.range(0, cells.getFirst().size())
-                .map(column -> Math.min(
-                        MAX_WIDTH,
-                        cells.stream()
-                                .mapToInt(row -> row.get(column).length())
-                                .max()
-                                .orElse(0)))
-                .toArray();
-        for (int row = 0; row < cells.size(); row++) {
-            StringJoiner line = new StringJoiner("  ");
-            for (int column = 0; column < widths.length; column++) {
-                String cell = cells.get(row).get(column);
-                String padding = " ".repeat(Math.max(0, widths[column] - cell.length()));
-                line.add(column < numbers.size() ? padding + cell : cell + padding);
-            }
-            lines.add(line.toString().stripTrailing());
-            if (row > 0) {
-                addStacks(table.rows().get(row - 1), lines);
-            }
+        List<String> heads = Stream.concat(
+                        numbers.stream(), spec.keys().stream().map(TracedText::oneLine))
+                .toList();
+        Function<Table.Row, List<String>> cellsOf = row -> Stream.concat(
+                        numbersOf(row).limit(numbers.size()),
+                        row.keys().stream().map(key -> key instanceof Datum.Stack ? "" : text.of(key)))
+                .toList();
+        int[] widths = new int[heads.size()];
+        Stream.concat(Stream.of(heads), table.rows().stream().map(cellsOf))
+                .forEach(cells -> Arrays.setAll(
+                        widths, column -> Math.clamp(cells.get(column).length(), widths[column], MAX_WIDTH)));
+        lines.accept(aligned(heads, widths, numbers.size()));
+        for (Table.Row row : table.rows()) {
+            lines.accept(aligned(cellsOf.apply(row), widths, numbers.size()));
+            addStacks(row, lines);
         }
     }
 
-    private static Stream<String> numbersOf(Table.Row row) {
-        Stream<Object> extremes = row.count() == 0
-                ? Stream.of("-", "-", "-")
-                : Stream.of(row.lowest(), String.format(Locale.ROOT, "%.1f", row.mean()), row.highest());
-        return Stream.concat(Stream.of(row.count(), row.sum()), extremes).map(String::valueOf);
+    private static String aligned(List<String> cells, int[] widths, int numbers) {
+        StringJoiner line = new StringJoiner("  ");
+        for (int column = 0; column < widths.length; column++) {
+            String cell = cells.get(column);
+            String padding = " ".repeat(Math.max(0, widths[column] - cell.length()));
+            line.add(column < numbers ? padding + cell : cell + padding);
+        }
+        return line.toString().stripTrailing();
     }
 
-    private void addHistogram(TableSpec spec, Table.Row row, List<String> lines) {
+    private static Stream<String> numbersOf(Table.Row row) {
+        Stream<Supplier<Object>> extremes = row.count() == 0
+                ? Stream.of(() -> "-", () -> "-", () -> "-")
+                : Stream.of(row::lowest, () -> String.format(Locale.ROOT, "%.1f", row.mean()), row::highest);
+        return Stream.concat(Stream.of(row.count(), row.sum()), extremes.map(Supplier::get))
+                .map(String::valueOf);
+    }
+
+    private void addHistogram(TableSpec spec, Table.Row row, Consumer<String> lines) {
         if (!spec.isPlainHistogram()) {
-            lines.add(IntStream.range(0, spec.keys().size())
+            lines.accept(IntStream.range(0, spec.keys().size())
                     .mapToObj(i -> TracedText.oneLine(spec.keys().get(i))
                             + (row.keys().get(i) instanceof Datum.Stack
                                     ? ""
@@ -119,19 +127,19 @@ public record TableText(DatumText text, boolean areSeveral, Optional<TimeOfDay> 
         int longest = labels.stream().mapToInt(String::length).reduce(title.length(), Math::max);
         String start = "%" + Math.min(longest, MAX_WIDTH) + "s %10s";
         long most = row.buckets().stream().mapToLong(Table.Bucket::count).max().orElse(1);
-        lines.add(start.formatted(title, "count"));
+        lines.accept(start.formatted(title, "count"));
         for (int i = 0; i < labels.size(); i++) {
             long count = row.buckets().get(i).count();
-            lines.add(start.formatted(labels.get(i), count) + " |"
+            lines.accept(start.formatted(labels.get(i), count) + " |"
                     + "#".repeat((int) Math.ceil((double) count * BAR_WIDTH / Math.max(1, most))));
         }
     }
 
     /** As one stack, in which the last key's is the innermost. */
-    private static void addStacks(Table.Row row, List<String> lines) {
+    private static void addStacks(Table.Row row, Consumer<String> lines) {
         for (Datum key : row.keys().reversed()) {
             if (key instanceof Datum.Stack stack) {
-                TextLines.linesOf(stack).forEach(line -> lines.add(INDENT + line));
+                TextLines.linesOf(stack).forEach(line -> lines.accept(INDENT + line));
             }
         }
     }

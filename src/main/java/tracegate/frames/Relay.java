@@ -13,6 +13,7 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
+import tracegate.support.Failure;
 
 /**
  * Carries frames to a thread that writes them out, in a fixed number of batches. While the output is slower than the
@@ -128,11 +129,15 @@ public final class Relay implements FrameSink {
 
     /** When one receiver fails, the others are still finished: a closed pipe must not leave a recording cut. */
     private void deliver(UnaryOperator<Chunk> prepare, List<Receiver> receivers, Periods periods) {
-        List<Exception> failures = new ArrayList<>();
+        // Both are made while there is still room for them.
+        List<Exception> failures = new ArrayList<>(receivers.size() + 1);
+        Failure outOfMemory = Failure.outOfMemory();
         try {
             deliverBatches(prepare, receivers, periods);
         } catch (IOException | InterruptedException | RuntimeException e) {
             failures.add(e);
+        } catch (OutOfMemoryError _) {
+            failures.add(outOfMemory);
         }
         stalled.complete(true);
         finishing.join();
@@ -141,6 +146,8 @@ public final class Relay implements FrameSink {
                 receiver.finish();
             } catch (IOException | RuntimeException e) {
                 failures.add(e);
+            } catch (OutOfMemoryError _) {
+                failures.add(outOfMemory);
             }
         }
         ended.complete(failures);

@@ -108,7 +108,7 @@ public final class DebugFileSearch {
 
     /** A copy in the cache. Unless it {@code isNamed}, that of a file with no DWARF is left empty, to say just that. */
     private Path unpacked(Path file, boolean isNamed) {
-        SymbolCache cache = new SymbolCache(cacheDirectory.get(), system);
+        SymbolCache cache = new SymbolCache(cacheDirectory, system);
         String version = file.toAbsolutePath() + " " + file.toFile().lastModified() + " "
                 + file.toFile().length() + " " + isNamed;
         String name = SymbolCache.fingerprint(version) + "-"

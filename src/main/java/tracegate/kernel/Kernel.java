@@ -47,7 +47,7 @@ public final class Kernel {
         this.system = system;
         this.memory = memory;
         this.tracefs = tracefs;
-        this.cache = new Lazy<>(() -> new SymbolCache(cacheDirectory.get(), system));
+        this.cache = new Lazy<>(() -> new SymbolCache(cacheDirectory, system));
         this.btf = system.equals(SystemFiles.RUNNING) ? RUNNING_BTF : new Lazy<>(() -> Btf.read(system.btf(""), null));
         this.textAddress = new Lazy<>(() -> KallsymsParser.textAddress(system.kallsyms()));
         this.perCpu = new Lazy<>(() -> new PerCpuArea(this, memory));
@@ -165,7 +165,7 @@ public final class Kernel {
         String full = cacheName(name, variant);
         return cache.get().read(full).orElseGet(() -> {
             byte[] made = generate.get();
-            cache.get().write(full, made);
+            cache.get().writeIfPossible(full, made);
             return made;
         });
     }
@@ -211,7 +211,7 @@ public final class Kernel {
                     hasTracefs.get()
                             ? tracefs.use(directory -> EventFinder.find(btf(), btfByModule(), Optional.of(directory)))
                             : EventFinder.find(btf(), btfByModule(), Optional.empty()));
-            cache.get().write(name, found.encode());
+            cache.get().writeIfPossible(name, found.encode());
             return found;
         });
     }

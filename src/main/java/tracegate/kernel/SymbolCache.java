@@ -9,6 +9,7 @@ import java.time.Instant;
 import java.util.Optional;
 import java.util.function.Supplier;
 import tracegate.support.Failure;
+import tracegate.support.Lazy;
 import tracegate.support.PrivateFiles;
 
 /** Generated files that stay right until the machine reboots or its modules change. */
@@ -19,11 +20,11 @@ final class SymbolCache {
     private static final Duration GRACE = Duration.ofDays(2);
     private static final String PREFIX = "symbols-";
 
-    private final Path directory;
+    private final Lazy<Path> directory;
     private final String currentPrefix;
 
-    SymbolCache(Path directory, SystemFiles system) {
-        this.directory = directory;
+    SymbolCache(Supplier<Path> directory, SystemFiles system) {
+        this.directory = new Lazy<>(directory);
         StringBuilder state = new StringBuilder().append(GENERATOR_VERSION).append(system.bootId());
         for (SystemFiles.LoadedModule module : system.modules()) {
             // A rebuilt module often comes back with the same size at the same address.
@@ -43,7 +44,11 @@ final class SymbolCache {
     }
 
     boolean has(String name) {
-        return PrivateFiles.isTrusted(path(name));
+        try {
+            return PrivateFiles.isTrusted(path(name));
+        } catch (Failure _) {
+            return false;
+        }
     }
 
     Optional<byte[]> read(String name) {
@@ -63,13 +68,22 @@ final class SymbolCache {
         return path(name);
     }
 
+    /** For what is at hand already. On a read-only or full disk the next run makes it again. */
+    void writeIfPossible(String name, byte[] content) {
+        try {
+            write(name, content);
+        } catch (Failure _) {
+            // Only time is lost.
+        }
+    }
+
     void write(String name, byte[] content) {
         removeStaleFiles();
         PrivateFiles.write(path(name), content);
     }
 
     private void removeStaleFiles() {
-        try (DirectoryStream<Path> files = Files.newDirectoryStream(directory)) {
+        try (DirectoryStream<Path> files = Files.newDirectoryStream(directory.get())) {
             for (Path file : files) {
                 String name = String.valueOf(file.getFileName());
                 if (name.startsWith(PREFIX) && !name.startsWith(currentPrefix) && isOld(file)) {
@@ -77,7 +91,7 @@ final class SymbolCache {
                 }
             }
         } catch (IOException e) {
-            throw Failure.of("cannot remove stale files from " + directory, e, "remove that directory");
+            throw Failure.of("cannot remove stale files from " + directory.get(), e, "remove that directory");
         }
     }
 
@@ -88,6 +102,6 @@ final class SymbolCache {
     }
 
     private Path path(String name) {
-        return directory.resolve(currentPrefix + name);
+        return directory.get().resolve(currentPrefix + name);
     }
 }

@@ -7,10 +7,9 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
-import java.nio.file.Path;
-import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Map;
+import java.util.NavigableSet;
+import java.util.function.Supplier;
 import tracegate.support.Failure;
 import tracegate.x86.SystemCall;
 
@@ -23,37 +22,33 @@ public record ChildProcess(int pid) {
     private static final int PR_GET_NAME = 16;
     private static final int CLOSE_RANGE_CLOEXEC = 4;
     private static final int SIGTERM = 15;
+    private static final int POSIX_SPAWN_SETSIGDEF = 4;
     private static final int POSIX_SPAWN_SETSIGMASK = 8;
 
     /** More than any C library's posix_spawnattr_t or sigset_t takes. */
     private static final int OPAQUE_SIZE = 1024;
 
-    /** Starts it with this process's environment and standard streams. The strings have a char for each byte. */
+    /** Starts a program with all that it would have inherited from the caller. The strings have a char for each byte. */
     public static ChildProcess start(String program, List<String> arguments) {
-        Libc.syscall(
-                "cannot keep files from the command",
-                SystemCall.CLOSE_RANGE,
-                3,
-                Integer.MAX_VALUE,
-                CLOSE_RANGE_CLOEXEC);
+        Caller caller = Caller.ofThisProcess();
+        passOnOnly(caller.descriptors());
         try (Arena call = Arena.ofConfined()) {
-            // The JVM's threads block some signals, which the command would inherit.
             long attributes = call.allocate(OPAQUE_SIZE, Long.BYTES).address();
             invoke("posix_spawnattr_init", attributes);
-            invoke(
-                    "posix_spawnattr_setsigmask",
-                    attributes,
-                    call.allocate(OPAQUE_SIZE, Long.BYTES).address());
-            invoke("posix_spawnattr_setflags", attributes, POSIX_SPAWN_SETSIGMASK);
+            invoke("posix_spawnattr_setsigmask", attributes, signalSet(call, caller.blockedSignals()));
+            // Otherwise glibc's __spawni_child leaves its own two signals ignored.
+            invoke("posix_spawnattr_setsigdefault", attributes, signalSet(call, ~caller.ignoredSignals()));
+            invoke("posix_spawnattr_setflags", attributes, POSIX_SPAWN_SETSIGMASK | POSIX_SPAWN_SETSIGDEF);
             MemorySegment pid = call.allocate(JAVA_INT);
             long file = call.allocateFrom(program, ISO_8859_1).address();
             long argv = vector(call, arguments);
-            long envp = vector(call, environment());
+            long envp = vector(call, caller.environment());
             // Until its execve has ended, the child has the name of this thread.
             long ownName = call.allocate(OPAQUE_SIZE).address();
             prctl(PR_GET_NAME, ownName);
             prctl(PR_SET_NAME, file + program.lastIndexOf('/') + 1);
-            int error = invoke("posix_spawnp", pid.address(), file, 0, attributes, argv, envp);
+            Supplier<Integer> spawn = () -> invoke("posix_spawnp", pid.address(), file, 0, attributes, argv, envp);
+            int error = Signals.whileIgnoring(caller.ignoredSignals(), () -> caller.withOwnLimit(spawn));
             prctl(PR_SET_NAME, ownName);
             if (error != 0) {
                 throw new Failure(
@@ -98,18 +93,27 @@ public record ChildProcess(int pid) {
         return vector.address();
     }
 
-    private static List<String> environment() {
-        Map<String, String> variables = new LinkedHashMap<>();
-        for (String entry : KernelFiles.read(Path.of("/proc/self/environ")).split("\0", -1)) {
-            int equals = entry.indexOf('=');
-            if (equals > 0) {
-                variables.put(entry.substring(0, equals), entry.substring(equals + 1));
-            }
+    private static long signalSet(Arena arena, long mask) {
+        MemorySegment set = arena.allocate(OPAQUE_SIZE, Long.BYTES);
+        set.set(JAVA_LONG, 0, mask);
+        return set.address();
+    }
+
+    /** Has every other descriptor closed at an exec. */
+    private static void passOnOnly(NavigableSet<Integer> descriptors) {
+        int first = 0;
+        for (int kept : descriptors) {
+            closeOnExec(first, kept - 1);
+            first = kept + 1;
         }
-        LauncherLocale.undoIn(variables);
-        return variables.entrySet().stream()
-                .map(variable -> variable.getKey() + "=" + variable.getValue())
-                .toList();
+        closeOnExec(first, Integer.MAX_VALUE);
+    }
+
+    private static void closeOnExec(int first, int last) {
+        if (first <= last) {
+            Libc.syscall(
+                    "cannot keep files from the command", SystemCall.CLOSE_RANGE, first, last, CLOSE_RANGE_CLOEXEC);
+        }
     }
 
     private static int invoke(String function, long... arguments) {

@@ -60,8 +60,12 @@ public final class Installer implements AutoCloseable {
                 host.kernel(), environment.rings(), maps, filter::restrict, filter::currentIds, gatesPerf));
     }
 
-    /** Gives a probe for each job, in order, or throws and leaves none of them attached. */
-    public List<Probe> install(List<Job> jobs) {
+    /**
+     * Gives a probe for each job, in order, or throws and leaves none of them attached.
+     *
+     * @param checkpoint runs before each step that may be slow, and throws to give up
+     */
+    public List<Probe> install(List<Job> jobs, Runnable checkpoint) {
         Map<Integer, Probe> probes = new TreeMap<>();
         Refusals refusals = new Refusals(jobs);
         try {
@@ -69,6 +73,7 @@ public final class Installer implements AutoCloseable {
             for (List<Job> group : groups(jobs.stream()
                     .filter(job -> !probes.containsKey(job.probe()))
                     .toList())) {
+                checkpoint.run();
                 List<Probe> together = together(group);
                 boolean isReversed = together.isEmpty()
                         && group.size() > 1
@@ -78,6 +83,9 @@ public final class Installer implements AutoCloseable {
                 for (int step = 0; step < group.size(); step++) {
                     int i = isReversed ? group.size() - 1 - step : step;
                     Job job = group.get(i);
+                    if (together.isEmpty()) {
+                        checkpoint.run();
+                    }
                     try {
                         probes.put(job.probe(), together.isEmpty() ? alone(job) : together.get(i));
                     } catch (Failure e) {

@@ -144,7 +144,7 @@ public final class LiveRun implements Run {
     @Override
     public void add(List<Tracepoint> tracepoints) {
         synchronized (draining) {
-            addAll(tracepoints, false);
+            addAll(tracepoints, false, () -> {});
             if (!tracepoints.getLast().script().hasCondition()) {
                 heldUntil = System.nanoTime() + TRIAL_NANOS;
             }
@@ -160,19 +160,20 @@ public final class LiveRun implements Run {
     }
 
     /** {@code areAll} says that no tracepoint among them has other locations. */
-    synchronized void addAll(List<Tracepoint> tracepoints, boolean areAll) {
+    synchronized void addAll(List<Tracepoint> tracepoints, boolean areAll, Runnable checkpoint) {
         if (detached != null) {
             return;
         }
         Jobs together = new Jobs(tracepoints, areAll, isOneLiner);
         List<Job> jobs = new ArrayList<>();
         for (Tracepoint tracepoint : tracepoints) {
+            checkpoint.run();
             int probe = probes.size() + jobs.size();
             Script script = recordChoiceOf(tracepoint).script();
             prepareFor(tracepoint, script, probe);
             jobs.add(together.of(tracepoint, tracer.spaceOf(tracepoint), script, probe));
         }
-        List<Probe> installed = installer.install(jobs);
+        List<Probe> installed = installer.install(jobs, checkpoint);
         probes.addAll(installed);
         locations.addAll(tracepoints);
         for (int i = 0; i < installed.size(); i++) {

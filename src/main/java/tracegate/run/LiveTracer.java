@@ -12,13 +12,17 @@ import tracegate.probe.scope.TaskFilter;
 public record LiveTracer(Host host, LiveSpace space, TaskFilter filter, RunSettings settings) implements Tracer {
     @Override
     public LiveRun start(Plan plan, FrameSink sink) {
-        LiveRun run = prepare(plan, sink);
+        LiveRun run = prepare(plan, sink, () -> {});
         run.begin();
         return run;
     }
 
-    /** Attaches every probe, but lets none of them act until {@link LiveRun#begin}. A failure leaves nothing behind. */
-    public LiveRun prepare(Plan plan, FrameSink sink) {
+    /**
+     * Attaches every probe, but lets none of them act until {@link LiveRun#begin}. A failure leaves nothing behind.
+     *
+     * @param checkpoint runs between the probes, and throws to give the run up
+     */
+    public LiveRun prepare(Plan plan, FrameSink sink, Runnable checkpoint) {
         host.refresh();
         Environment environment = new Environment(
                 TraceVariable.place(plan.variables()),
@@ -30,7 +34,7 @@ public record LiveTracer(Host host, LiveSpace space, TaskFilter filter, RunSetti
                 settings.clock());
         LiveRun run = new LiveRun(this, environment, plan, sink);
         try {
-            run.addAll(plan.tracepoints(), true);
+            run.addAll(plan.tracepoints(), true, checkpoint);
             return run;
         } catch (RuntimeException e) {
             run.close();

@@ -52,4 +52,10 @@ public class Failure extends RuntimeException {
     public Failure at(String place) {
         return new Failure(place + ": " + problem, remedy, this);
     }
+
+    public static Failure outOfMemory() {
+        return new Failure(
+                "Java's heap of %d MB is full".formatted(Runtime.getRuntime().maxMemory() >> 20),
+                "ask for less, as with a narrower --if or a lower --max-keys, or set TRACEGATE_JAVA_OPTIONS=-Xmx1g");
+    }
 }

@@ -25,9 +25,24 @@ public final class PrivateFiles {
 
     private PrivateFiles() {}
 
-    /** Tracegate's cache directory, created if need be. */
+    /** Tracegate's cache directory, created if need be. It is among the temporary files if the home cannot be written. */
     public static Path cacheDirectory() {
-        return directory(cacheHome(System.getenv()).resolve("tracegate"));
+        Path usual = cacheHome(System.getenv()).resolve("tracegate");
+        try {
+            return directory(
+                    Files.isWritable(nearestExisting(usual))
+                            ? usual
+                            : Path.of(
+                                    System.getProperty("java.io.tmpdir"),
+                                    "tracegate-cache-" + Integer.toUnsignedString(effectiveUser())));
+        } catch (IOException e) {
+            throw Failure.of("cannot tell which user this is", e, "mount proc at /proc");
+        }
+    }
+
+    private static Path nearestExisting(Path path) {
+        Path parent = path.getParent();
+        return Files.exists(path) || parent == null ? path : nearestExisting(parent);
     }
 
     // Under sudo -E both variables still name the invoking user's directories.
@@ -43,11 +58,7 @@ public final class PrivateFiles {
         }
         try {
             Path path = Path.of(variable);
-            Path existing = path;
-            while (!Files.exists(existing) && existing.getParent() != null) {
-                existing = existing.getParent();
-            }
-            return isSafeParent(existing) ? Optional.of(path) : Optional.empty();
+            return isSafeParent(nearestExisting(path)) ? Optional.of(path) : Optional.empty();
         } catch (IOException | InvalidPathException _) {
             return Optional.empty();
         }

@@ -2,12 +2,14 @@ package tracegate.tables;
 
 import java.math.BigInteger;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
+import java.util.SequencedMap;
 import java.util.TreeMap;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -25,13 +27,16 @@ public final class Totals {
 
     private static final Datum OTHERS = new Datum.Label("<others>");
 
-    private final TableSpec spec;
-    private final Map<List<Datum>, Row> rows = new LinkedHashMap<>();
+    private static final CType.Int SIGNED = new CType.Int(Long.BYTES, true);
+    private static final CType.Int UNSIGNED = new CType.Int(Long.BYTES, false);
 
-    /** One that is being added to. */
+    private final TableSpec spec;
+    private final SequencedMap<List<Datum>, Row> rows = new LinkedHashMap<>();
+
+    /** A row that is being added to. There may be a million, so only a histogram's has maps of its own. */
     public static final class Row {
-        private final NavigableMap<BigInteger, Long> buckets = new TreeMap<>();
-        private final Map<Datum, Long> alike = new HashMap<>();
+        private NavigableMap<BigInteger, Long> buckets = Collections.emptyNavigableMap();
+        private Map<Datum, Long> alike = Map.of();
         private long count;
         private BigInteger sum = BigInteger.ZERO;
         private BigInteger lowest = BigInteger.ZERO;
@@ -40,16 +45,22 @@ public final class Totals {
         public void add(long hits, BigInteger total, BigInteger least, BigInteger most) {
             lowest = count == 0 ? least : lowest.min(least);
             highest = count == 0 ? most : highest.max(most);
-            sum = sum.add(total);
+            sum = count == 0 ? total : sum.add(total);
             count += hits;
         }
 
         public void addToBucket(long hits, BigInteger number) {
+            if (buckets.isEmpty()) {
+                buckets = new TreeMap<>();
+            }
             buckets.merge(number, hits, Long::sum);
             count += hits;
         }
 
         public void addAlike(long hits, Datum value) {
+            if (alike.isEmpty()) {
+                alike = new HashMap<>();
+            }
             alike.merge(alike.size() < MAX_ALIKE || alike.containsKey(value) ? value : OTHERS, hits, Long::sum);
             count += hits;
         }
@@ -81,14 +92,14 @@ public final class Totals {
             rowOf(List.of());
         }
         Comparator<Table.Row> bySize = Comparator.comparing(row -> Table.weightOf(row, spec));
-        List<Table.Row> largest = rows.entrySet().stream()
-                .map(row -> finished(row.getKey(), row.getValue()))
-                .sorted(bySize.reversed().thenComparing(Table.Row::keys, Totals::compare))
-                .limit(top)
-                .toList();
-        Table table = new Table(spec, time, largest, rows.size() - largest.size());
-        rows.clear();
-        return table;
+        List<Table.Row> all = new ArrayList<>(rows.size());
+        while (!rows.isEmpty()) {
+            Map.Entry<List<Datum>, Row> row = rows.pollFirstEntry();
+            all.add(finished(row.getKey(), row.getValue()));
+        }
+        all.sort(bySize.reversed().thenComparing(Table.Row::keys, Totals::compare));
+        int shown = Math.min(top, all.size());
+        return new Table(spec, time, List.copyOf(all.subList(0, shown)), all.size() - shown);
     }
 
     private Table.Row finished(List<Datum> keys, Row row) {
@@ -116,11 +127,11 @@ public final class Totals {
 
     /** The places of a pattern may give one key different types. */
     private static List<Datum> comparable(List<Datum> keys) {
-        return keys.stream()
+        return List.of(keys.stream()
                 .map(key -> key instanceof Datum.Int number
-                        ? new Datum.Int(number.value(), new CType.Int(Long.BYTES, !number.isHuge()))
+                        ? new Datum.Int(number.value(), number.isHuge() ? UNSIGNED : SIGNED)
                         : key)
-                .toList();
+                .toArray(Datum[]::new));
     }
 
     private static int compare(List<Datum> some, List<Datum> others) {

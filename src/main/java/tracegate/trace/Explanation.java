@@ -25,7 +25,8 @@ public final class Explanation {
         try (LiveRun run = target.tracer()
                 .prepare(
                         new Plan(detached, plan.variables(), plan.realVmlinux(), plan.isOneLiner()),
-                        (_, _, _, _) -> true)) {
+                        (_, _, _, _) -> true,
+                        () -> {})) {
             for (int i = 0; i < detached.size(); i++) {
                 print(
                         detached.get(i),

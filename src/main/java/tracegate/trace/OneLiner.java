@@ -9,6 +9,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.OptionalInt;
+import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.UnaryOperator;
 import tracegate.debuginfo.DebugServers;
@@ -16,6 +17,7 @@ import tracegate.export.DatumText;
 import tracegate.export.HitWriter;
 import tracegate.follow.Follower;
 import tracegate.frames.Relay;
+import tracegate.linux.SpareDescriptors;
 import tracegate.linux.StandardStreams;
 import tracegate.probe.scope.Scope;
 import tracegate.recording.Recorder;
@@ -51,14 +53,25 @@ public final class OneLiner {
         this.process = target.choice().process();
     }
 
-    /** Gives the exit status: the traced command's, if that is what ended the run. */
+    /**
+     * Gives the exit status: the traced command's, if that is what ended the run.
+     *
+     * @throws CancellationException if it is interrupted before the run begins
+     */
     public int run(CompletableFuture<?> interrupted) {
         if (!trace.followed().isEmpty()) {
             Messages.note("placing " + Text.count(trace.plan().tracepoints().size(), "probe")
                     + ", which slow every call of the functions that are followed");
         }
-        try (LiveRun run = target.tracer().prepare(trace.plan(), relay);
+        Runnable checkpoint = () -> {
+            if (interrupted.isDone()) {
+                throw new CancellationException();
+            }
+        };
+        try (SpareDescriptors spares = new SpareDescriptors();
+                LiveRun run = target.tracer().prepare(trace.plan(), relay, checkpoint);
                 UserStacks stacks = trace.needsProcesses() ? followProcesses() : null) {
+            checkpoint.run();
             LiveNames names = new LiveNames(target.space(), target.symbols(), process, Optional.ofNullable(stacks));
             RunningTables tables = new RunningTables(trace, run, names, text(), output.top());
             Supervisor supervisor = new Supervisor(
@@ -71,6 +84,10 @@ public final class OneLiner {
             run.warnings().forEach(Messages::note);
             run.begin();
             trace.spec().timing().length().ifPresent(supervisor::endAfter);
+            if (interrupted.isDone()) {
+                supervisor.seeThrough();
+                return 0;
+            }
             if (words.isEmpty()) {
                 Messages.note("tracing "
                         + trace.plan().tracepoints().stream()
@@ -80,6 +97,7 @@ public final class OneLiner {
                 supervisor.seeThrough();
                 return 0;
             }
+            spares.release();
             try (TracedCommand command = new TracedCommand(words, target.filter())) {
                 supervisor.endOn(command.exit());
                 Status last = supervisor.seeThrough();

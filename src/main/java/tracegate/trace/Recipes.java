@@ -1,8 +1,13 @@
 package tracegate.trace;
 
+import static java.util.Objects.requireNonNull;
+
+import java.io.File;
 import java.io.IOException;
 import java.io.InputStream;
+import java.net.JarURLConnection;
 import java.net.URISyntaxException;
+import java.net.URL;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
@@ -23,12 +28,8 @@ public final class Recipes {
 
     /** In order of name. */
     public static List<Recipe> all() {
-        try (ZipFile jar = new ZipFile(Path.of(Recipes.class
-                        .getProtectionDomain()
-                        .getCodeSource()
-                        .getLocation()
-                        .toURI())
-                .toFile())) {
+        // A class from the ahead-of-time cache knows only the place where the jar was built.
+        try (ZipFile jar = new ZipFile(jarOf(requireNonNull(Recipes.class.getResource("/" + FOLDER))))) {
             return jar.stream()
                     .map(ZipEntry::getName)
                     .filter(entry -> entry.startsWith(FOLDER) && entry.endsWith(SUFFIX))
@@ -39,6 +40,11 @@ public final class Recipes {
         } catch (IOException | URISyntaxException e) {
             throw new Failure("cannot read Tracegate's own jar", "install it again", e);
         }
+    }
+
+    private static File jarOf(URL resource) throws IOException, URISyntaxException {
+        return new File(
+                ((JarURLConnection) resource.openConnection()).getJarFileURL().toURI());
     }
 
     /** One of these, or else a file. A file that has the name of one is written ./NAME. */

@@ -25,6 +25,7 @@ public enum SystemCall {
     ACCEPT4(288),
     EVENTFD2(290),
     PERF_EVENT_OPEN(298),
+    PRLIMIT64(302),
     MEMFD_CREATE(319),
     BPF(321),
     FSOPEN(430),

@@ -137,7 +137,7 @@ class CommandsIT {
     @CsvSource(delimiter = '|', textBlock = """
             setpriv --bounding-set=-sys_admin,-perfmon  | lacks CAP_PERFMON
             unshare --user --map-root-user              | user namespace
-            env JAVA_TOOL_OPTIONS=-Dos.arch=aarch64     | x86-64 only
+            env TRACEGATE_JAVA_OPTIONS=-Dos.arch=arm    | x86-64 only
             """)
     void doctorAndTheCommandBothNameWhatIsMissing(String wrapper, String cause) {
         String start = wrapper + " " + Tracegate.LAUNCHER;

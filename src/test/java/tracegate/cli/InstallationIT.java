@@ -8,6 +8,8 @@ import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import tracegate.testing.Outcome;
 import tracegate.testing.Transcript;
 import tracegate.testing.Workload;
@@ -31,6 +33,48 @@ class InstallationIT {
         assertThat(outcome.out())
                 .as(outcome.err())
                 .contains("filename=\"/etc/passwd\"", "filename=\"/etc/group\" ret=3");
+    }
+
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', textBlock = """
+        tar xzf BUILT/tracegate-linux-x64.tar.gz                                               | tracegate/bin
+        mkdir -p root/var/lib/dpkg; dpkg --root=root --force-depends -i BUILT/tracegate_*.deb | root/usr/bin
+        """)
+    void everyCommandWorksWithTheCheckoutOutOfSight(String install, String programs) {
+        Outcome outcome = inPrivateMounts("""
+            %s >&2
+            mount -t tmpfs none %s; mount -t tmpfs none /usr/lib/jvm; PATH=$PWD/%s:$PATH
+            tracegate --version
+            tracegate run
+            tracegate run open 2>&1 || true
+            tracegate run opens -o run.tg -- cat /etc/debian_version
+            tracegate export run.tg --to json -o run.json; cat run.json
+            tracegate export run.tg --to ctf -o run.ctf; ls run.ctf
+            tracegate run on-cpu --format flamegraph -- sh -c 'for i in $(seq 50000); do :; done' | head -n 1
+            tracegate list 'sched:sched_swi*'
+            tracegate explain syscalls:sys_enter_sync
+            tracegate doctor
+            tracegate symbols -o symbols; ls symbols*
+            tracegate completion bash
+            tracegate gdb --replay run.tg -- -nx -batch -ex 'tfind start'
+            gdb -nx -batch symbols -ex "target remote | tracegate serve --pid $$" -ex tstatus""".formatted(
+                        install.replace("BUILT", archive().getParent().toString()),
+                        Path.of("").toAbsolutePath(),
+                        programs));
+
+        assertThat(outcome.status()).as(outcome.err()).isZero();
+        assertThat(outcome.out())
+                .containsIgnoringCase("<!doctype html>")
+                .contains(
+                        "tcp-connects",
+                        "did you mean opens",
+                        "\"filename\":\"/etc/debian_version\"",
+                        "metadata",
+                        "sched:sched_switch",
+                        "Hook: perf tracepoint",
+                        "_complete_tracegate",
+                        "Found trace frame 0",
+                        "No trace has been run");
     }
 
     @Test
@@ -125,8 +169,7 @@ class InstallationIT {
     }
 
     private Outcome inPrivateMounts(String script) {
-        // In other locales libc opens a file by a name whose page may not be resident, which counts as a bad address.
-        return Outcome.of(new ProcessBuilder("unshare", "--mount", "sh", "-ec", "export LC_ALL=C; " + script)
+        return Outcome.of(new ProcessBuilder("unshare", "--mount", "sh", "-ec", "export LC_ALL=C.UTF-8; " + script)
                 .directory(directory.toFile()));
     }
 }

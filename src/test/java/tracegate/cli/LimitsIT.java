@@ -84,7 +84,7 @@ class LimitsIT {
                 "serve",
                 "--pid",
                 Long.toString(ProcessHandle.current().pid()));
-        stub.environment().put("JAVA_TOOL_OPTIONS", "-Xmx96m");
+        stub.environment().put("TRACEGATE_JAVA_OPTIONS", "-Xmx96m");
         Outcome outcome = Outcome.of(stub.redirectInput(input.toFile()));
         assertThat(input.toFile().delete()).isTrue();
         assertThat(outcome.status()).as(outcome.err()).isZero();

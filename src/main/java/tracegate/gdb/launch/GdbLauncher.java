@@ -9,6 +9,7 @@ import java.util.function.BiConsumer;
 import java.util.function.Function;
 import tracegate.gdb.rsp.Client;
 import tracegate.gdb.session.Session;
+import tracegate.linux.Caller;
 import tracegate.linux.Signals;
 import tracegate.recording.Recording;
 import tracegate.run.DebugFiles;
@@ -79,7 +80,8 @@ public final class GdbLauncher {
             List<String> arguments = new ArrayList<>(
                     List.of("-q", "-x", rendezvous.script(symbols, glue).toString()));
             arguments.addAll(gdbArguments);
-            Process gdb = program.start(program.interactive(arguments));
+            ProcessBuilder command = program.interactive(arguments);
+            Process gdb = Caller.ofThisProcess().withOwnLimit(() -> program.start(command));
             Runtime.getRuntime().addShutdownHook(new Thread(gdb::destroy));
             Signals.ignoreKeyboard();
             try {

@@ -14,7 +14,7 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.stream.Stream;
 import tracegate.elf.ElfFile;
-import tracegate.linux.LauncherLocale;
+import tracegate.linux.Caller;
 import tracegate.linux.Programs;
 import tracegate.support.Failure;
 import tracegate.support.PrivateFiles;
@@ -92,10 +92,10 @@ public record GdbProgram(Path executable) {
     }
 
     public ProcessBuilder command(List<String> arguments) {
-        ProcessBuilder builder = new ProcessBuilder(Stream.concat(Stream.of(executable.toString()), arguments.stream())
-                .toList());
-        LauncherLocale.undoIn(builder.environment());
-        return builder;
+        return Caller.ofThisProcess()
+                .restoreEnvironment(
+                        new ProcessBuilder(Stream.concat(Stream.of(executable.toString()), arguments.stream())
+                                .toList()));
     }
 
     public Process start(ProcessBuilder builder) {

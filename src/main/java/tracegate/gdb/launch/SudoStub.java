@@ -7,6 +7,7 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import tracegate.linux.Caller;
 import tracegate.linux.Capability;
 import tracegate.linux.ProcessStatus;
 import tracegate.linux.Programs;
@@ -27,7 +28,9 @@ public final class SudoStub implements AutoCloseable {
                 new ArrayList<>(List.of("sudo", "--", System.getProperty(LAUNCHER), "serve", SudoProtocol.OPTION));
         command.addAll(options);
         try {
-            process = new ProcessBuilder(command).start();
+            process = Caller.ofThisProcess()
+                    .restoreEnvironment(new ProcessBuilder(command))
+                    .start();
         } catch (IOException e) {
             throw Failure.of("cannot start sudo", e, "run Tracegate as root");
         }
