@@ -3,7 +3,11 @@
 #include <unistd.h>
 #include "rounds.h"
 
+#ifdef MANGLED
+extern "C++" {
+#else
 extern "C" {
+#endif
 KEEP long parse(long i)
 {
 	if (i % 10 == 0)

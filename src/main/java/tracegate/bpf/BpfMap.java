@@ -20,6 +20,7 @@ public final class BpfMap implements AutoCloseable {
     private static final int TYPE_PERCPU_ARRAY = 6;
     private static final int TYPE_CGROUP_ARRAY = 8;
     private static final int TYPE_ARRAY_OF_MAPS = 12;
+    private static final int TYPE_RINGBUF = 27;
     private static final int F_MMAPABLE = 1 << 10;
 
     private final String name;
@@ -49,6 +50,11 @@ public final class BpfMap implements AutoCloseable {
     /** For programs alone: while this process read it, the kernel would skip kprobes. */
     public static BpfMap hash(String name, int keySize, int valueSize, int entries) {
         return new BpfMap(name, new Shape(TYPE_HASH, keySize, valueSize, entries), 0, 0);
+    }
+
+    /** The kernel's own ring buffer, which can wake its reader. */
+    static BpfMap ringBuffer(String name, int size) {
+        return new BpfMap(name, new Shape(TYPE_RINGBUF, 0, 0, size), 0, 0);
     }
 
     public static BpfMap perCpuArray(String name, int valueSize, int entries) {

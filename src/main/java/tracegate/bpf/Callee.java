@@ -21,6 +21,7 @@ public sealed interface Callee {
         PROBE_READ_USER_STR(114),
         PROBE_READ_KERNEL_STR(115),
         GET_CURRENT_ANCESTOR_CGROUP_ID(123),
+        RINGBUF_OUTPUT(130),
         COPY_FROM_USER(148),
         GET_CURRENT_TASK_BTF(158),
         GET_ATTACH_COOKIE(174),

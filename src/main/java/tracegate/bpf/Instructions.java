@@ -3,6 +3,7 @@ package tracegate.bpf;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Stream;
 
 /** A whole program's code. */
 public record Instructions(List<Insn> list) {
@@ -30,6 +31,15 @@ public record Instructions(List<Insn> list) {
             }
         }
         return count;
+    }
+
+    public boolean usesMap(String name) {
+        return list.stream().anyMatch(insn -> insn instanceof Insn.LoadMap(Reg _, String map) && map.equals(name));
+    }
+
+    /** The same program after a start that leaves the context in its register. */
+    public Instructions after(List<Insn> start) {
+        return new Instructions(Stream.concat(start.stream(), list.stream()).toList());
     }
 
     /** The slot at which each label is bound. */

@@ -42,6 +42,13 @@ public final class HitPath {
     private final Label abandon = new Label();
     private final Label badAddress = new Label();
     private final Label divisionInCondition = new Label();
+    private final Label postponeCondition = new Label();
+    private final Label postponeAction = new Label();
+    private final Postponement postponement;
+    private Postponement.@Nullable Taken finishing;
+    private boolean mayPostponeCondition;
+    private boolean mayPostponeAction;
+
     private boolean isInScope;
     private boolean isActing;
     private Operand recordSpace = Operand.of(0);
@@ -59,6 +66,7 @@ public final class HitPath {
         this.target = target;
         this.values = values;
         this.frame = frame;
+        this.postponement = new Postponement(code, values, target.probe());
     }
 
     /** Once for all neighbours, before any of them reads memory. */
@@ -89,6 +97,11 @@ public final class HitPath {
 
     /** Writes what comes before the condition. */
     void begin() {
+        if (target.hook().isFinisher()) {
+            code.note("postponed?");
+            finishing = postponement.take(done);
+            values.rememberTime(finishing.time());
+        }
         boolean readsMemory = needs.has(Needs.Trait.CONDITION_READS_MEMORY);
         admitsFirst = needs.has(Needs.Trait.CONDITION_HAS_EFFECTS)
                 || (target.tasks().isRestricted() && !isInScope && readsMemory)
@@ -126,6 +139,25 @@ public final class HitPath {
             case DIVISION_IN_ACTION -> abandon;
             case COMMIT -> commit;
         };
+    }
+
+    /** Where a hit goes from here to be left to a finisher. It must not have changed anything yet. */
+    Label postponing() {
+        if (isActing) {
+            mayPostponeAction = true;
+            return postponeAction;
+        }
+        if (!mayPostponeCondition) {
+            mayPostponeCondition = true;
+            code.cold(() -> {
+                code.note("postpone").bind(postponeCondition);
+                if (!admitsFirst) {
+                    admit();
+                }
+                postponement.leave(false, done);
+            });
+        }
+        return postponeCondition;
     }
 
     /** The condition held, and the hit makes no frame. */
@@ -171,11 +203,11 @@ public final class HitPath {
         code.note("reserve");
         pending = new Reservation(code, target.environment(), values.ring(), frame.record());
         reservation = code.gap();
+        values.rememberReservation(pending);
         if (target.environment().clock()) {
-            code.store(8, frame.record(), FrameHeader.TIME, pending.time());
+            code.store(8, frame.record(), FrameHeader.TIME, values.frameTime());
         }
         code.store(4, frame.record(), FrameHeader.THREAD, values.ids());
-        values.rememberReservation(pending);
         code.note(Compiled.ACTIONS);
     }
 
@@ -192,17 +224,29 @@ public final class HitPath {
                 halt(Halt.DIVISION_BY_ZERO);
                 commitAs(Operand.of(FrameHeader.ABANDONED), fixedSize, 0).jump(done);
             });
+            postponeAfter(() -> commitAs(Operand.of(FrameHeader.ABANDONED), fixedSize, 0), done);
             boolean isPending = target.eventData().filter(EventData::comesLater).isPresent();
             code.note("commit");
             commitAs(probe, fixedSize, isPending ? FrameHeader.PENDING : 0);
         } else {
             code.note("division by zero").cold(() -> code.bind(abandon).jump(divisionInCondition));
+            postponeAfter(() -> {}, commit);
             code.note("table").bind(commit);
             if (table != null) {
                 table.end();
             }
         }
         code.bind(done);
+    }
+
+    private void postponeAfter(Runnable giveUp, Label next) {
+        if (mayPostponeAction) {
+            code.note("postpone").cold(() -> {
+                code.bind(postponeAction);
+                giveUp.run();
+                postponement.leave(true, next);
+            });
+        }
     }
 
     private void leaveIfDisabled(Label leave) {
@@ -222,6 +266,10 @@ public final class HitPath {
     }
 
     private Virtual admit() {
+        // The entry has admitted a finisher's hit, and may have been the last of the run.
+        if (finishing != null) {
+            return target.tasks().currentIds(code);
+        }
         leaveUnlessRunning(done);
         leaveIfDisabled(done);
         code.note("scope");
@@ -246,6 +294,9 @@ public final class HitPath {
         long last = passCount - 1;
         Label counted = new Label();
         code.note("pass count");
+        if (finishing != null) {
+            code.jumpIf(NE, finishing.hasPassed(), 0, counted);
+        }
         Virtual counter = code.mapAddress(ControlLayout.MAP, Counter.PASSES.of(target.passCounter()));
         Virtual earlier = code.fetchAdd(counter, 0, Operand.of(1));
         Label atLimit = code.cold(() -> {

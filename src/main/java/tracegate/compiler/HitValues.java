@@ -27,6 +27,7 @@ public final class HitValues {
     private Virtual context;
     private @Nullable Virtual ids;
     private @Nullable Reservation reservation;
+    private @Nullable Virtual entryTime;
 
     HitValues(Code code, Target target) {
         this.code = code;
@@ -49,6 +50,16 @@ public final class HitValues {
 
     void rememberReservation(Reservation made) {
         reservation = made;
+    }
+
+    /** For a finisher, whose hit happened earlier. */
+    void rememberTime(Virtual time) {
+        entryTime = time;
+    }
+
+    /** The hit's time, once its frame has been reserved. */
+    Virtual frameTime() {
+        return entryTime != null ? entryTime : requireNonNull(reservation).time();
     }
 
     Virtual ids() {
@@ -121,7 +132,8 @@ public final class HitValues {
         RegisterSource source = sourceOf(register);
         return source instanceof ByHelper
                 || source instanceof ReturnValue
-                || source instanceof RegisterSource.Displaced;
+                || source instanceof RegisterSource.Displaced
+                || source instanceof RegisterSource.Saved;
     }
 
     public Operand register(Register register) {
@@ -148,6 +160,7 @@ public final class HitValues {
                 code.call(Helper.GET_FUNC_ARG, context, Operand.of(index), code.plus(Code.STACK, Code.BUFFER));
                 yield code.load(8, Code.STACK, Code.BUFFER);
             }
+            case RegisterSource.Saved(Register saved) -> code.load(8, userRegisters(), saved.ptRegsOffset());
             case ReturnValue _ -> {
                 code.call(Helper.GET_FUNC_RET, context, code.plus(Code.STACK, Code.BUFFER));
                 yield code.load(8, Code.STACK, Code.BUFFER);
@@ -196,8 +209,9 @@ public final class HitValues {
             case CPU_ID -> code.call(Helper.GET_SMP_PROCESSOR_ID);
             case CPU_NUMBER -> Operand.of(target.environment().rings().cpus());
             case CLOCK ->
-                reservation != null && target.environment().clock()
-                        ? reservation.time()
+                entryTime != null
+                                || (reservation != null && target.environment().clock())
+                        ? frameTime()
                         : code.call(Helper.KTIME_GET_NS);
             case BT, KRET -> Operand.of(0);
         };

@@ -13,6 +13,7 @@ import tracegate.x86.Register;
  *
  * @param result what the program returns
  * @param servesMany whether one program is attached at several locations, each with its probe's number as the cookie
+ * @param isFinisher whether it runs only for hits of a {@link Postponement}
  */
 public record HookContext(
         Map<Register, RegisterSource> registers,
@@ -20,13 +21,21 @@ public record HookContext(
         Setting setting,
         int result,
         CallPlace call,
-        boolean servesMany) {
+        boolean servesMany,
+        Provenance provenance,
+        boolean isFinisher) {
     /** Where the program runs. In a process's own code it reads only user memory. */
     public enum Setting {
         KERNEL,
+        /** It may wait for a page of user memory. */
+        KERNEL_WITH_WAITING,
         /** It may wait for a page. */
         PROCESS,
-        PROCESS_WITHOUT_WAITING
+        PROCESS_WITHOUT_WAITING;
+
+        boolean isUserCode() {
+            return this == PROCESS || this == PROCESS_WITHOUT_WAITING;
+        }
     }
 
     public HookContext {
@@ -34,7 +43,15 @@ public record HookContext(
     }
 
     public HookContext(Map<Register, RegisterSource> registers, DirectReads directReads, Setting setting, int result) {
-        this(registers, directReads, setting, result, CallPlace.STACK_POINTER, false);
+        this(
+                registers,
+                directReads,
+                setting,
+                result,
+                CallPlace.STACK_POINTER,
+                false,
+                setting.isUserCode() ? Provenance.PROGRAM : Provenance.UNTOLD,
+                false);
     }
 
     public static HookContext inKernel(Map<Register, RegisterSource> registers, DirectReads directReads) {
@@ -42,15 +59,24 @@ public record HookContext(
     }
 
     public HookContext with(CallPlace place) {
-        return new HookContext(registers, directReads, setting, result, place, servesMany);
+        return new HookContext(registers, directReads, setting, result, place, servesMany, provenance, isFinisher);
     }
 
     HookContext with(DirectReads reads) {
-        return new HookContext(registers, reads, setting, result, call, servesMany);
+        return new HookContext(registers, reads, setting, result, call, servesMany, provenance, isFinisher);
+    }
+
+    public HookContext with(Provenance sources) {
+        return new HookContext(registers, directReads, setting, result, call, servesMany, sources, isFinisher);
     }
 
     public HookContext forMany() {
-        return new HookContext(registers, directReads, setting, result, call, true);
+        return new HookContext(registers, directReads, setting, result, call, true, provenance, isFinisher);
+    }
+
+    /** Its registers are a system call's arguments, and it has no later program to leave a hit to. */
+    public HookContext asFinisher() {
+        return new HookContext(registers, directReads, setting, result, call, servesMany, Provenance.PROGRAM, true);
     }
 
     /** Throws unless the hook has this register. */
@@ -64,10 +90,10 @@ public record HookContext(
     }
 
     boolean inUserCode() {
-        return setting != Setting.KERNEL;
+        return setting.isUserCode();
     }
 
     boolean mayWait() {
-        return setting == Setting.PROCESS;
+        return setting == Setting.PROCESS || setting == Setting.KERNEL_WITH_WAITING;
     }
 }

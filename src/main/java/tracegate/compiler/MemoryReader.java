@@ -29,13 +29,13 @@ public final class MemoryReader {
 
     /** {@code base + offset}; {@code typed} is the same base with its type, where the verifier has one. */
     public record ReadAddress(
-            Supplier<Operand> base, long offset, @Nullable Typed typed) {
+            Supplier<Operand> base, long offset, @Nullable Typed typed, AddressSource source) {
         public static ReadAddress at(Operand address) {
-            return new ReadAddress(() -> address, 0, null);
+            return new ReadAddress(() -> address, 0, null, AddressSource.KERNEL);
         }
 
         ReadAddress plus(int more) {
-            return new ReadAddress(base, offset + more, typed);
+            return new ReadAddress(base, offset + more, typed, source);
         }
     }
 
@@ -54,7 +54,7 @@ public final class MemoryReader {
 
     /** Reads 1, 2, 4 or 8 bytes. {@code onFault} is null for an address that cannot be bad. */
     public Loaded load(ReadAddress from, int size, @Nullable Label onFault) {
-        Loaded direct = loadDirectly(from, size);
+        Loaded direct = from.source().isProgramsOwn() ? null : loadDirectly(from, size);
         if (direct == null) {
             return new Loaded(loadWithHelper(from, size, onFault), null);
         }
@@ -113,15 +113,21 @@ public final class MemoryReader {
         return call(PROBE_READ_KERNEL, hook.mayWait() ? COPY_FROM_USER : PROBE_READ_USER, from, to, offset, length);
     }
 
-    boolean inUserCode() {
-        return hook.inUserCode();
+    /** Whether the address is read as user memory, whatever its value. */
+    boolean isUserOnly(ReadAddress address) {
+        return hook.inUserCode() || address.source().isProgramsOwn();
     }
 
     /** Where the hook may wait for a page, brings in those at both ends of a string, for which its own helper cannot wait. */
     void touch(ReadAddress string, int length) {
         if (hook.mayWait()) {
-            tryCopy(string, Code.STACK, Code.BUFFER, Operand.of(1));
-            tryCopy(string.plus(length - 1), Code.STACK, Code.BUFFER, Operand.of(1));
+            IntStream.of(0, length - 1)
+                    .distinct()
+                    .forEach(end -> code.call(
+                            COPY_FROM_USER,
+                            code.plus(Code.STACK, Code.BUFFER),
+                            Operand.of(1),
+                            addressOf(string.plus(end))));
         }
     }
 
@@ -184,7 +190,7 @@ public final class MemoryReader {
     // Kernel addresses have the top bit set, and each helper refuses the other's addresses.
     private Virtual call(Helper forKernel, Helper forUser, ReadAddress from, Virtual to, int offset, Operand length) {
         Virtual address = addressOf(from);
-        if (hook.inUserCode()) {
+        if (isUserOnly(from)) {
             return code.call(forUser, code.plus(to, offset), length, address);
         }
         Virtual result = code.newRegister();

@@ -1,5 +1,7 @@
 package tracegate.compiler;
 
+import tracegate.x86.Register;
+
 /** Where a hook has the value of one register. */
 public sealed interface RegisterSource {
     /** The same at every hit, as the program counter is. */
@@ -21,4 +23,7 @@ public sealed interface RegisterSource {
     record ByHelper(int index) implements RegisterSource {}
 
     record ReturnValue() implements RegisterSource {}
+
+    /** One of the registers with which the thread entered the kernel. */
+    record Saved(Register register) implements RegisterSource {}
 }

@@ -69,7 +69,7 @@ record ResultCopier(Code code, MemoryReader memory, FrameWriter frame) {
         Label more = new Label();
         Label done = new Label();
         Loop loop = new Loop(next, data, room, used, gaps, more, done, onFault);
-        if (!memory.inUserCode()) {
+        if (!memory.isUserOnly(pointers)) {
             code.jumpIf(Relation.SGE, next, 0, user);
             repeat(loop, Callee.Helper.PROBE_READ_KERNEL, Callee.Helper.PROBE_READ_KERNEL_STR);
             code.jump(more);
@@ -89,6 +89,7 @@ record ResultCopier(Code code, MemoryReader memory, FrameWriter frame) {
         Virtual index = code.copy(Operand.of(0));
         Label again = new Label();
         code.bind(again);
+        memory.touch(MemoryReader.ReadAddress.at(loop.next()), 1);
         code.jumpIf(
                 Relation.SLT,
                 code.call(readPointer, code.plus(Code.STACK, Code.BUFFER), Operand.of(Long.BYTES), loop.next()),
@@ -98,6 +99,7 @@ record ResultCopier(Code code, MemoryReader memory, FrameWriter frame) {
         code.jumpIf(Relation.EQ, string, 0, loop.done())
                 .jumpIf(Relation.GE, used, loop.room(), loop.more())
                 .jumpIf(Relation.EQ, index, MAX_STRINGS, loop.more());
+        memory.touch(MemoryReader.ReadAddress.at(string), 1);
         Virtual to = code.plus(frame.record(), loop.data());
         code.alu(AluOp.ADD, to, bounded(used, loop.room()));
         Virtual left = code.copy(Operand.of(loop.room() + 1));

@@ -60,6 +60,7 @@ final class Selector {
     private final Code code;
     private final FrameWriter frame;
     private final Graph graph;
+    private final ReadGuards guards;
     private final Set<Value> used = new HashSet<>();
     private final Map<Block, Label> labels = new HashMap<>();
     private final Map<Value, Supplier<Operand>> operands = new HashMap<>();
@@ -85,6 +86,7 @@ final class Selector {
         this.code = backend.code;
         this.frame = backend.frame;
         this.graph = graph;
+        this.guards = new ReadGuards(backend, graph);
     }
 
     /** Only the first instructions of the entry block, on behalf of all who begin with them. */
@@ -114,6 +116,7 @@ final class Selector {
             block.forEachOperand(used::add);
             block.parameters.forEach(parameter -> define(parameter, code.newRegister()));
         }
+        guards.begin();
         for (position = 0; position < graph.blocks.size(); position++) {
             Block block = graph.blocks.get(position);
             if (block.body.size() == 1 && isRare(block.body.getFirst().op())) {
@@ -131,9 +134,10 @@ final class Selector {
     private void select(Block block) {
         storedInThisBlock.clear();
         code.bind(labels.computeIfAbsent(block, _ -> new Label()));
-        block.body.stream()
-                .skip(position == 0 ? skipped : 0)
-                .forEach(definition -> select(definition.result(), definition.op()));
+        block.body.stream().skip(position == 0 ? skipped : 0).forEach(definition -> {
+            select(definition.result(), definition.op());
+            guards.after(definition.op());
+        });
         frame.mark(isCertain());
         switch (block.end) {
             case Terminator.Jump(Block target, List<Value> arguments) -> {
@@ -200,7 +204,7 @@ final class Selector {
                 define(result, values.addToVariableAndGet(add.variable(), operand(add.amount())));
             case AddToVariable add -> values.addToVariable(add.variable(), operand(add.amount()));
             case Load load -> {
-                MemoryReader.Loaded loaded = backend.memory.load(locate(load.address()), load.size(), faultLabel(load));
+                MemoryReader.Loaded loaded = backend.memory.load(addressRead(load), load.size(), faultLabel(load));
                 define(result, loaded.value());
                 Optional.ofNullable(loaded.typed()).ifPresent(pointer -> typed.put(result, pointer));
             }
@@ -215,7 +219,7 @@ final class Selector {
                 frame.copy(
                         stored(copy.shownAt().base()),
                         copy.shownAt().offset(),
-                        locate(copy.source()),
+                        addressRead(copy),
                         copy.length(),
                         copy.string(),
                         faultLabel(copy));
@@ -249,7 +253,10 @@ final class Selector {
             case Op.PutInRecord(int offset, int size, Value value) -> backend.record.put(offset, size, operand(value));
             case Op.CopyToRecord copy ->
                 backend.record.copy(
-                        operand(copy.offset()), locate(copy.source()), operand(copy.count()), copy.isString());
+                        operand(copy.offset()),
+                        locate(copy.source(), AddressSource.KERNEL),
+                        operand(copy.count()),
+                        copy.isString());
         }
     }
 
@@ -286,17 +293,23 @@ final class Selector {
     }
 
     private Operand scan(Op.Scan scan) {
-        backend.memory.touch(locate(scan.address()), scan.automaton().bytesNeeded(scan.limit()));
+        ReadAddress string = addressRead(scan);
+        Label onFault = requireNonNull(faultLabel(scan));
+        backend.memory.touch(string, scan.automaton().bytesNeeded(scan.limit()));
         Virtual address =
                 code.plus(operand(scan.address().base()), scan.address().offset());
-        return backend.strings.scan(scan, address, requireNonNull(faultLabel(scan)));
+        return backend.strings.scan(scan, address, string.source().isProgramsOwn(), onFault);
     }
 
     private Operand copyResult(Op.CopyResult copy) {
         Optional<Word> shownAt =
                 Optional.of(copy.source().base()).filter(_ -> copy.isShown()).map(this::stored);
-        return new ResultCopier(code, backend.memory, frame)
-                .copy(copy, locate(copy.source()), operand(copy.length()), shownAt, faultLabel(copy));
+        Operand gaps = new ResultCopier(code, backend.memory, frame)
+                .copy(copy, addressRead(copy), operand(copy.length()), shownAt, faultLabel(copy));
+        if (copy.form() == Op.CopyResult.Form.STRINGS) {
+            guards.afterStrings(copy, gaps);
+        }
+        return gaps;
     }
 
     // Loading from the context again costs no more than a move, and keeps no register busy.
@@ -309,8 +322,10 @@ final class Selector {
                 operands.put(result, () -> values.register(register));
                 typed.put(result, new Typed(() -> code.load(8, values.context(), offset), structId));
             }
-            case RegisterSource.ByHelper _, RegisterSource.ReturnValue _, RegisterSource.Displaced _ ->
-                define(result, values.register(register));
+            case RegisterSource.ByHelper _,
+                    RegisterSource.ReturnValue _,
+                    RegisterSource.Displaced _,
+                    RegisterSource.Saved _ -> define(result, values.register(register));
         }
     }
 
@@ -344,7 +359,10 @@ final class Selector {
             return commonFault;
         }
         frame.mark(isCertain());
-        return edgeTo(onFault);
+        Label edge = edgeTo(onFault);
+        return AddressSources.addressOf(read)
+                .map(address -> guards.before(read, () -> operand(address.base()), edge))
+                .orElse(edge);
     }
 
     private Label edgeTo(Block target) {
@@ -362,8 +380,12 @@ final class Selector {
         return horizon <= position;
     }
 
-    private ReadAddress locate(Address address) {
-        return new ReadAddress(() -> operand(address.base()), address.offset(), typed.get(address.base()));
+    private ReadAddress addressRead(Op read) {
+        return locate(AddressSources.addressOf(read).orElseThrow(), guards.sourceOf(read));
+    }
+
+    private ReadAddress locate(Address address, AddressSource source) {
+        return new ReadAddress(() -> operand(address.base()), address.offset(), typed.get(address.base()), source);
     }
 
     private void define(Value result, Operand operand) {

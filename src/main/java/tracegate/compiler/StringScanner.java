@@ -26,12 +26,15 @@ final class StringScanner {
     }
 
     /** A loop for kernel addresses and one for user addresses: a choice inside it would multiply the verifier's paths. */
-    Virtual scan(Op.Scan scan, Operand address, Label onFault) {
+    Virtual scan(Op.Scan scan, Operand address, boolean isUserOnly, Label onFault) {
         if (buffer == 0) {
             buffer = code.allocateStack(MAX_PIECE + Long.BYTES);
         }
-        Virtual result = code.newRegister();
         Virtual from = code.copy(address);
+        if (isUserOnly) {
+            return loop(scan, from, Callee.Helper.PROBE_READ_USER_STR, onFault);
+        }
+        Virtual result = code.newRegister();
         Label user = new Label();
         Label done = new Label();
         code.jumpIf(Relation.SGE, from, 0, user);

@@ -26,6 +26,11 @@ public record Target(
         return new Target(environment, hook.with(new DirectReads.None()), tasks, additions, probe, passCounter, true);
     }
 
+    /** The same probe on another hook. */
+    public Target on(HookContext other) {
+        return new Target(environment, other, tasks, additions, probe, passCounter, isCautious);
+    }
+
     Optional<EventData> eventData() {
         return additions.stream()
                 .filter(EventData.class::isInstance)

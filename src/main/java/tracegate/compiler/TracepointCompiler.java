@@ -67,7 +67,10 @@ public final class TracepointCompiler {
                         == first.target.tasks().isRestricted())
                 .count();
         CommonStart start = CommonStart.among(graphs.subList(0, alike));
-        if (start.graphs().size() > 1) {
+        // Each tracepoint postpones and finishes its own hits.
+        if (start.graphs().size() > 1
+                && !first.target.hook().isFinisher()
+                && !new ReadGuards(first, graphs.getFirst()).mayPostpone()) {
             return new Neighbourhood(
                             code, start, backends.subList(0, start.graphs().size()))
                     .emit();

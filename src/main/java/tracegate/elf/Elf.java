@@ -38,5 +38,7 @@ public final class Elf {
     public static final int SHF_ALLOC = 2;
     public static final int SHF_EXECINSTR = 4;
 
+    static final int DT_NEEDED = 1;
+
     private Elf() {}
 }

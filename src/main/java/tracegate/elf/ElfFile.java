@@ -6,11 +6,13 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.io.IOException;
 import java.nio.ByteBuffer;
+import java.nio.channels.Channels;
 import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.Set;
@@ -19,6 +21,7 @@ import java.util.stream.Stream;
 import tracegate.linux.HeldFile;
 import tracegate.support.ByteCursor;
 import tracegate.support.Failure;
+import tracegate.support.Lazy;
 
 /** An x86-64 ELF file. Only the parts asked for are mapped, so its size does not matter. */
 public final class ElfFile {
@@ -26,9 +29,14 @@ public final class ElfFile {
 
     private final Path path;
     private final Path source;
+    private final Optional<Map<String, Object>> stamp;
     private final List<Segment> segments = new ArrayList<>();
     private final List<Section> sections = new ArrayList<>();
     private final SymbolTables symbols = new SymbolTables(this, sections);
+    private final Lazy<List<Symbol>> strippedFunctions = new Lazy<>(this::recoverFunctions);
+    private final Lazy<AddressIndex> byAddress = new Lazy<>(() -> new AddressIndex(
+            Stream.concat(symbols.defined().map(SymbolEntry::asAnySymbol), strippedFunctions.get().stream())
+                    .toList()));
     private boolean isPositionIndependent;
     private long threadLocalSize;
 
@@ -55,6 +63,7 @@ public final class ElfFile {
     private ElfFile(Path path, Path source) {
         this.path = path;
         this.source = source;
+        this.stamp = stampOf(source);
     }
 
     public static ElfFile open(Path path) {
@@ -143,6 +152,19 @@ public final class ElfFile {
         return path;
     }
 
+    /** Whether its name still leads to the file whose headers were read, and nothing has written to that since. */
+    public boolean isUnchanged() {
+        return stamp.isPresent() && stamp.equals(stampOf(source));
+    }
+
+    private static Optional<Map<String, Object>> stampOf(Path file) {
+        try {
+            return Optional.of(Files.readAttributes(file, "fileKey,lastModifiedTime,size"));
+        } catch (IOException _) {
+            return Optional.empty();
+        }
+    }
+
     /** The name under which the kernel finds it. */
     public Path source() {
         return source;
@@ -214,15 +236,30 @@ public final class ElfFile {
 
     /** The function that covers an address as the file was linked. */
     public Optional<Symbol> functionContaining(long address) {
-        return symbols.defined()
-                .filter(symbol -> symbol.isFunction() && symbol.covers(address))
+        return byAddress
+                .get()
+                .covering(address)
+                .filter(Symbol::isFunction)
                 // A resolver may have a plain name as well.
-                .reduce((first, later) -> later.type() == Elf.STT_GNU_IFUNC ? later : first)
-                .map(SymbolEntry::asFunction);
+                .reduce((first, later) -> later.kind() == Symbol.INDIRECT ? later : first);
     }
 
     public Stream<Symbol> functions() {
+        return Stream.concat(functionsInTables(), strippedFunctions.get().stream());
+    }
+
+    Stream<Symbol> functionsInTables() {
         return symbols.defined().filter(SymbolEntry::isFunction).map(SymbolEntry::asFunction);
+    }
+
+    /** Those that a file without a symbol table names elsewhere. */
+    private List<Symbol> recoverFunctions() {
+        return sections.stream().anyMatch(section -> section.type() == Elf.SHT_SYMTAB)
+                ? List.of()
+                : Stream.concat(
+                                PackedElf.functionsEmbeddedIn(this).stream(),
+                                GoTable.of(this).stream().flatMap(GoTable::symbols))
+                        .toList();
     }
 
     /** The symbols of assembly code that have no type, at their addresses as the file was linked. */
@@ -249,20 +286,32 @@ public final class ElfFile {
     }
 
     public boolean hasObjectAt(long address) {
-        return symbols.defined()
-                .anyMatch(symbol -> symbol.type() == Elf.STT_OBJECT && symbol.size() > 0 && symbol.covers(address));
+        return byAddress.get().covering(address).anyMatch(symbol -> symbol.kind() == 'd' && symbol.size() > 0);
     }
 
     public Set<String> namesAt(long address) {
-        return symbols.defined()
-                .filter(symbol -> symbol.value() == address)
-                .map(SymbolEntry::name)
+        return byAddress
+                .get()
+                .covering(address)
+                .filter(symbol -> symbol.address() == address)
+                .map(Symbol::name)
                 .collect(Collectors.toSet());
     }
 
-    /** The names that it needs from other files. */
-    public Stream<String> imports() {
-        return symbols.dynamic().filter(symbol -> !symbol.isDefined()).map(SymbolEntry::name);
+    /** The names of the libraries that it asks the loader for. */
+    public List<String> libraries() {
+        List<String> names = new ArrayList<>();
+        section(".dynamic").map(this::cursor).ifPresent(entries -> {
+            while (entries.remaining() >= 2 * Long.BYTES) {
+                boolean isNeeded = entries.s64() == Elf.DT_NEEDED;
+                long name = entries.s64();
+                section(".dynstr")
+                        .filter(_ -> isNeeded)
+                        .ifPresent(
+                                strings -> names.add(cursor(strings).seek(name).string()));
+            }
+        });
+        return names;
     }
 
     /** The names that it offers to other files. */
@@ -285,11 +334,28 @@ public final class ElfFile {
     }
 
     public ByteBuffer map(long offset, long size) {
+        return access(offset, size, channel -> channel.map(FileChannel.MapMode.READ_ONLY, offset, size));
+    }
+
+    /** A copy, which for a few bytes is quicker than a mapping, and which stays when the file is cut short. */
+    public ByteBuffer read(long offset, long size) {
+        return access(
+                offset,
+                size,
+                channel -> ByteBuffer.wrap(
+                        Channels.newInputStream(channel.position(offset)).readNBytes((int) size)));
+    }
+
+    private interface Access {
+        ByteBuffer to(FileChannel channel) throws IOException;
+    }
+
+    private ByteBuffer access(long offset, long size, Access access) {
         try (FileChannel channel = FileChannel.open(source)) {
             if (offset < 0 || size < 0 || size > Integer.MAX_VALUE || offset > channel.size() - size) {
                 throw new Failure(path + " is cut short or is not an ELF file", REMEDY);
             }
-            return channel.map(FileChannel.MapMode.READ_ONLY, offset, size).order(LITTLE_ENDIAN);
+            return access.to(channel).order(LITTLE_ENDIAN);
         } catch (IOException e) {
             throw Failure.of("cannot read " + path, e, "check the path and its permissions");
         }

@@ -20,10 +20,6 @@ record SymbolEntry(ElfFile file, ByteBuffer table, int at, ByteBuffer names) {
         return type() == Elf.STT_FUNC || type() == Elf.STT_GNU_IFUNC;
     }
 
-    boolean covers(long address) {
-        return Long.compareUnsigned(address - value(), Math.max(1, size())) < 0;
-    }
-
     boolean isDefined() {
         return section() != 0;
     }
@@ -54,6 +50,11 @@ record SymbolEntry(ElfFile file, ByteBuffer table, int at, ByteBuffer names) {
 
     Symbol asFunction() {
         return asSymbol(type() == Elf.STT_GNU_IFUNC ? Symbol.INDIRECT : isLocal() ? 't' : 'T');
+    }
+
+    /** A variable has the kind 'd', and what is neither that nor a function has '?'. */
+    Symbol asAnySymbol() {
+        return isFunction() ? asFunction() : asSymbol(type() == Elf.STT_OBJECT ? 'd' : '?');
     }
 
     Symbol asSymbol(char kind) {

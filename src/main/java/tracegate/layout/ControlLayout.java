@@ -6,7 +6,7 @@ import static tracegate.layout.MapLayout.CACHE_LINE;
  * The map that a run's programs share with each other and with this process.
  *
  * <pre>
- * | state | one line per variable | one line of counters per probe |
+ * | state | one line per variable | two lines of counters per probe |
  * </pre>
  */
 public final class ControlLayout {
@@ -23,7 +23,8 @@ public final class ControlLayout {
 
     private static final int COUNTERS = CACHE_LINE * (1 + Variable.MAX_COUNT);
 
-    public static final int SIZE = COUNTERS + MAX_PROBES * CACHE_LINE;
+    private static final int PER_PROBE = 2 * CACHE_LINE;
+    public static final int SIZE = COUNTERS + MAX_PROBES * PER_PROBE;
 
     /** Why programs are not to run. */
     public enum Halt {
@@ -62,7 +63,9 @@ public final class ControlLayout {
         /** Assignments that met a bad address. */
         BAD_ASSIGNMENT(48),
         /** Hits whose measure met one. */
-        BAD_MEASURE(56);
+        BAD_MEASURE(56),
+        /** Hits that are waiting for the kernel to bring a page in. */
+        POSTPONED(64);
 
         private final int offset;
 
@@ -71,7 +74,7 @@ public final class ControlLayout {
         }
 
         public int of(int probe) {
-            return COUNTERS + probe * CACHE_LINE + offset;
+            return COUNTERS + probe * PER_PROBE + offset;
         }
     }
 
@@ -79,7 +82,7 @@ public final class ControlLayout {
 
     /** 32 bits that are set while the probe is disabled. A program of its own is detached then, and need not look. */
     public static int disabled(int probe) {
-        return COUNTERS + probe * CACHE_LINE + 32;
+        return COUNTERS + probe * PER_PROBE + 32;
     }
 
     public static int variable(int slot) {

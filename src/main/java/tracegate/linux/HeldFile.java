@@ -1,5 +1,6 @@
 package tracegate.linux;
 
+import static java.lang.foreign.ValueLayout.JAVA_BYTE;
 import static java.lang.foreign.ValueLayout.JAVA_INT;
 import static java.lang.foreign.ValueLayout.JAVA_LONG;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
@@ -65,14 +66,22 @@ public final class HeldFile implements AutoCloseable {
 
     /** A copy of some of this process's memory. */
     public static HeldFile copyOf(CodeMapping memory) {
-        String doing = "cannot copy " + memory.name();
+        return copyOf(memory.name(), memory.start(), memory.end() - memory.start());
+    }
+
+    /** A file that exists only in memory. */
+    public static HeldFile holding(byte[] bytes) {
+        try (Arena call = Arena.ofConfined()) {
+            return copyOf("bytes", call.allocateFrom(JAVA_BYTE, bytes).address(), bytes.length);
+        }
+    }
+
+    private static HeldFile copyOf(String name, long address, long size) {
+        String doing = "cannot copy " + name;
         try (Arena call = Arena.ofConfined()) {
             long file = Libc.syscall(
-                    doing,
-                    SystemCall.MEMFD_CREATE,
-                    call.allocateFrom(memory.name()).address(),
-                    MFD_CLOEXEC);
-            Libc.syscall(doing, SystemCall.WRITE, file, memory.start(), memory.end() - memory.start());
+                    doing, SystemCall.MEMFD_CREATE, call.allocateFrom(name).address(), MFD_CLOEXEC);
+            Libc.syscall(doing, SystemCall.WRITE, file, address, size);
             return new HeldFile(file);
         }
     }

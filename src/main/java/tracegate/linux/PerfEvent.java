@@ -54,10 +54,10 @@ public final class PerfEvent {
      * A uprobe that the kernel places in one process, or else in all that map the file. In each it counts up the
      * {@code semaphore}, which is another offset in the file, or 0.
      */
-    public static Descriptor uprobe(Path file, long offset, long semaphore, boolean onReturn, OptionalInt pid) {
+    public static Descriptor uprobe(Path file, long offset, long semaphore, OptionalInt pid) {
         try (PerfAttributes attr = new PerfAttributes(type("uprobe"))) {
             String doing = "cannot place a uprobe at offset 0x" + Long.toHexString(offset) + " of " + file;
-            attr.u64(CONFIG, semaphore << Integer.SIZE | (onReturn ? 1 : 0))
+            attr.u64(CONFIG, semaphore << Integer.SIZE)
                     .string(CONFIG1, file.toString())
                     .u64(CONFIG2, offset);
             return openDisabled(doing, attr, pid.orElse(ANY));

@@ -24,12 +24,14 @@ import tracegate.kernel.Kernel;
 import tracegate.lang.check.Vocabulary;
 import tracegate.lang.process.ProcessVocabulary;
 import tracegate.process.LoadedFile;
+import tracegate.process.NamedFile;
 import tracegate.process.ProcessDwarf;
 import tracegate.process.ProcessImage;
 import tracegate.process.Routine;
 import tracegate.support.Failure;
 import tracegate.support.Glob;
 import tracegate.support.Suggestions;
+import tracegate.unwind.Demangler;
 import tracegate.x86.Instruction;
 
 /** A process's program and the libraries that it has loaded, or one such file. */
@@ -192,8 +194,11 @@ public record ProcessSymbols(
         if (entry.place().map(Place::isC).orElse(true) && !startsLoop(entry.address())) {
             return entry;
         }
-        warnings.accept(
-                image.get().describe(entry.address()) + " jumps back to its start, so one call may be several hits");
+        warnings.accept(image.get()
+                        .functionContaining(entry.address())
+                        .map(function -> Demangler.readable(function.name()))
+                        .orElse("the function")
+                + " jumps back to its start, so one call may be several hits");
         return ready;
     }
 
@@ -244,8 +249,23 @@ public record ProcessSymbols(
         }
         return new Failure(
                 "there is no function " + function + " in " + (owner.isEmpty() ? whole : owner),
-                Suggestions.among(
-                        functionNames().toList(), function, "if it is stripped or always inlined, " + howToGetDwarf()));
+                libraryWith(function)
+                        .map(library -> "it is in %s: trace %1$s:%s".formatted(library, function))
+                        .orElseGet(() -> Suggestions.among(
+                                functionNames().toList(),
+                                function,
+                                "if it is stripped or always inlined, " + howToGetDwarf())));
+    }
+
+    /** Of those that a file on its own asks the loader for. */
+    private Optional<String> libraryWith(String function) {
+        return image.get().files().stream()
+                .filter(_ -> !image.get().isLive())
+                .flatMap(file -> file.elf().libraries().stream())
+                .filter(name -> NamedFile.of(name)
+                        .filter(library -> library.elf().exports().anyMatch(function::equals))
+                        .isPresent())
+                .findFirst();
     }
 
     private Stream<String> functionNames() {

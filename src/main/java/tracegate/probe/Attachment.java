@@ -5,17 +5,16 @@ import java.util.List;
 import java.util.Set;
 import java.util.function.Supplier;
 import tracegate.bpf.Link;
-import tracegate.bpf.Program;
 
 /** A loaded program, which is attached while any of the probes in it is enabled. */
 final class Attachment implements AutoCloseable {
-    private final Program program;
+    private final Loaded program;
     private final Supplier<List<Link>> attacher;
     private final Set<Probe> enabled = new HashSet<>();
     private List<Link> links = List.of();
     private long missedByEarlierLinks;
 
-    Attachment(Program program, Supplier<List<Link>> attacher) {
+    Attachment(Loaded program, Supplier<List<Link>> attacher) {
         this.program = program;
         this.attacher = attacher;
     }
@@ -35,7 +34,7 @@ final class Attachment implements AutoCloseable {
     }
 
     long skippedHits() {
-        return program.skippedHits() + missedByEarlierLinks + missedByLinks();
+        return program.verified().program().skippedHits() + missedByEarlierLinks + missedByLinks();
     }
 
     private long missedByLinks() {

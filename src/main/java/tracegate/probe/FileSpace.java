@@ -5,10 +5,12 @@ import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
 import tracegate.layout.Memory;
 import tracegate.probe.hook.Hook;
 import tracegate.probe.hook.Request;
 import tracegate.probe.hook.Watchpoint;
+import tracegate.probe.hook.user.Overwriting;
 import tracegate.probe.hook.user.Silence;
 import tracegate.probe.hook.user.UserHooks;
 import tracegate.probe.host.Host;
@@ -20,12 +22,14 @@ import tracegate.support.Failure;
 public final class FileSpace extends UserCode {
     private final NamedFile file;
     private final ProcessImage image;
+    private final Overwriting overwriting;
     private final UserHooks hooks;
 
     public FileSpace(NamedFile file, ProcessImage image, Host host) {
         this.file = file;
         this.image = image;
-        this.hooks = UserHooks.inFile(file, image, host.kernel().btf());
+        this.overwriting = new Overwriting(file);
+        this.hooks = UserHooks.inFile(file, image, host.kernel().btf(), overwriting);
     }
 
     @Override
@@ -61,13 +65,14 @@ public final class FileSpace extends UserCode {
 
     @Override
     public List<String> causesOfSilence(long address, Optional<String> name, Set<Long> probed, boolean realVmlinux) {
-        return Silence.inFile(file, image, address);
+        return overwriting.gap().isPresent() ? List.of() : Silence.inFile(file, image, address);
     }
 
     @Override
     public List<String> gaps() {
-        return file.copies().keySet().stream()
-                .flatMap(pid -> Silence.gapIn(pid).stream())
+        return Stream.concat(
+                        overwriting.gap().stream(),
+                        file.copies().keySet().stream().flatMap(pid -> Silence.gapIn(pid).stream()))
                 .toList();
     }
 }

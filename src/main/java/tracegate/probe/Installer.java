@@ -7,6 +7,7 @@ import static java.util.stream.Collectors.toMap;
 
 import java.util.ArrayList;
 import java.util.Collection;
+import java.util.Comparator;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -21,7 +22,9 @@ import java.util.stream.Stream;
 import tracegate.bpf.BpfMap;
 import tracegate.bpf.Detaching;
 import tracegate.compiler.Environment;
+import tracegate.compiler.HookContext;
 import tracegate.compiler.Needs;
+import tracegate.compiler.Provenance;
 import tracegate.compiler.Target;
 import tracegate.compiler.TracepointCompiler;
 import tracegate.compiler.Translation;
@@ -29,17 +32,28 @@ import tracegate.lang.lower.RecordMaking;
 import tracegate.probe.hook.Companion;
 import tracegate.probe.hook.Hook;
 import tracegate.probe.hook.Request;
+import tracegate.probe.hook.SystemCallHooks;
 import tracegate.probe.host.Host;
 import tracegate.probe.record.Companions;
 import tracegate.probe.scope.TaskFilter;
+import tracegate.probe.standby.Team;
 import tracegate.support.Failure;
+import tracegate.x86.ReservedAddresses;
 
 /** Compiles a run's scripts for the best hooks that the kernel accepts, and attaches them. */
 public final class Installer implements AutoCloseable {
     /** Keeps a shared program well within the reach of a jump. */
     private static final int MAX_TOGETHER = 128;
 
-    private final SharedMaps shared;
+    /** With more programs at one place, their standbys could take the room that the last of them needs. */
+    private static final int MAX_WITH_STANDBYS = 4;
+
+    /** Up to so many, loading standbys for all of a pattern's matches does not delay the start by much. */
+    private static final int FEW_PLACES = 32;
+
+    private final Host host;
+    private final Loader loader;
+    private final Map<Map.Entry<Long, Boolean>, Integer> programsAt = new HashMap<>();
     private final TaskFilter filter;
     private final Environment environment;
     private final Companions companions;
@@ -51,7 +65,8 @@ public final class Installer implements AutoCloseable {
             List<BpfMap> runMaps,
             SharedMaps shared,
             boolean gatesPerf) {
-        this.shared = shared;
+        this.host = host;
+        this.loader = new Loader(host, shared);
         this.filter = filter;
         this.environment = environment;
         List<BpfMap> maps =
@@ -144,9 +159,31 @@ public final class Installer implements AutoCloseable {
         for (List<Job> atPlace : jobs.stream()
                 .collect(groupingBy(this::placeOf, LinkedHashMap::new, Collectors.toList()))
                 .values()) {
-            groups.addAll(atPlace.size() == 1 ? List.of(atPlace) : groupsAtOnePlace(atPlace));
+            List<List<Job>> here = atPlace.size() == 1 ? List.of(atPlace) : groupsAtOnePlace(atPlace);
+            programsAt.merge(placeOf(atPlace.getFirst()), here.size(), Integer::sum);
+            groups.addAll(here);
         }
+        // An entry's finisher has to run before the probes on the call's exit.
+        groups.sort(Comparator.comparing(
+                group -> !isSystemCallEntry(group.getFirst().address())));
         return groups;
+    }
+
+    private boolean isSystemCallEntry(long address) {
+        return ReservedAddresses.isEvent(address)
+                && host.kernel()
+                        .eventAt(address)
+                        .filter(SystemCallHooks::isEntry)
+                        .isPresent();
+    }
+
+    private Optional<Team.Staffing> staffingOf(Job job) {
+        int programs = programsAt.getOrDefault(placeOf(job), 1);
+        if (programs > 1) {
+            return Optional.of(Team.Staffing.FIXED).filter(_ -> programs <= MAX_WITH_STANDBYS);
+        }
+        return Optional.of(
+                job.isMatch() && programsAt.size() > FEW_PLACES ? Team.Staffing.ON_DEMAND : Team.Staffing.ADAPTIVE);
     }
 
     private Map.Entry<Long, Boolean> placeOf(Job job) {
@@ -188,7 +225,12 @@ public final class Installer implements AutoCloseable {
                 .filter(_ -> canShare)
                 .flatMap(this::bestHook)
                 .filter(hook -> hook.companion().isEmpty())
-                .<Object>map(hook -> List.of(job.space().linkedFile(), hook.description(), job.probe() / MAX_TOGETHER))
+                // A hook in a file is placed only in the processes of its job's scope.
+                .<Object>map(hook -> List.of(
+                        job.space().linkedFile(),
+                        job.space().linkedFile().isPresent() && job.isScoped(),
+                        hook.description(),
+                        job.probe() / MAX_TOGETHER))
                 .orElse(job.probe());
     }
 
@@ -253,12 +295,16 @@ public final class Installer implements AutoCloseable {
 
     private List<Probe> attach(List<Job> jobs, Hook hook, List<Companion> woven) {
 
+        // A companion's code needs the context of its own hook, so a finisher could not run it.
+        HookContext context = hook.finishing().isPresent() && !woven.isEmpty()
+                ? hook.context().with(Provenance.PROGRAM)
+                : hook.context();
         List<TracepointCompiler.Unit> units = jobs.stream()
                 .map(job -> new TracepointCompiler.Unit(
                         job.script(),
                         new Target(
                                 environment,
-                                hook.context(),
+                                context,
                                 filter.tasks(hook, job.isScoped()),
                                 List.copyOf(woven),
                                 job.probe(),
@@ -268,7 +314,7 @@ public final class Installer implements AutoCloseable {
         List<BpfMap> maps = Stream.concat(
                         companions.maps().stream(), woven.stream().flatMap(each -> each.ownMaps().stream()))
                 .toList();
-        List<Probe> probes = new Loader(hook, woven, maps, shared).load(units);
+        List<Probe> probes = loader.load(new Loader.Order(hook, units, woven, maps, staffingOf(jobs.getFirst())));
         try {
             IntStream.range(0, jobs.size())
                     .filter(i -> jobs.get(i).enabled())

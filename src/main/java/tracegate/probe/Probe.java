@@ -31,7 +31,7 @@ public final class Probe implements Link {
     }
 
     /** For a location that is left out. It has no program, and no frames. */
-    static Probe nowhere(String warning) {
+    static Probe nowhere(List<String> warnings) {
         Hook none = new Hook(
                 Hook.NONE,
                 ProgramKind.KPROBE,
@@ -39,11 +39,12 @@ public final class Probe implements Link {
                 true,
                 false,
                 _ -> List.of());
+        for (String warning : warnings) {
+            none = none.warning(warning);
+        }
         FrameLayout empty = new FrameLayout(FrameHeader.SIZE, List.of(), FrameLayout.NO_MARK);
         return new Probe(
-                none.warning(warning),
-                new Compiled(new Code().exit(0).assemble(), empty, Optional.empty(), Map.of(), Set.of()),
-                null);
+                none, new Compiled(new Code().exit(0).assemble(), empty, Optional.empty(), Map.of(), Set.of()), null);
     }
 
     /** For another location of a hook that serves many. This one attaches it, and counts its skipped hits. */

@@ -4,16 +4,26 @@ import java.lang.foreign.MemorySegment;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import org.jspecify.annotations.Nullable;
 import tracegate.bpf.BpfMap;
+import tracegate.compiler.Postponement;
 import tracegate.layout.KeyedLayout;
 import tracegate.layout.MapLayout;
 
 /** The tables and keyed variables of a run. Each is made when a program first needs it. */
 public final class SharedMaps implements AutoCloseable {
     private final Map<MapLayout, BpfMap> maps = new LinkedHashMap<>();
+    private @Nullable BpfMap postponed;
 
     synchronized BpfMap obtain(MapLayout layout) {
         return maps.computeIfAbsent(layout, _ -> BpfMap.sharedMemory(layout.name(), Math.toIntExact(layout.size())));
+    }
+
+    synchronized BpfMap postponed() {
+        if (postponed == null) {
+            postponed = Postponement.newMap();
+        }
+        return postponed;
     }
 
     public MemorySegment memoryOf(MapLayout layout) {
@@ -31,5 +41,8 @@ public final class SharedMaps implements AutoCloseable {
     public synchronized void close() {
         maps.values().forEach(BpfMap::close);
         maps.clear();
+        if (postponed != null) {
+            postponed.close();
+        }
     }
 }

@@ -7,6 +7,7 @@ import tracegate.compiler.Places;
 import tracegate.elf.Symbol;
 import tracegate.kernel.EventSchema;
 import tracegate.kernel.EventText;
+import tracegate.probe.hook.user.UserHooks;
 import tracegate.process.ProcessImage;
 import tracegate.process.Routine;
 import tracegate.process.RoutineCode;
@@ -37,7 +38,7 @@ abstract class UserCode implements LiveSpace {
 
     @Override
     public String describe(long address) {
-        return currentImage().describe(address);
+        return UserHooks.describe(currentImage(), address);
     }
 
     @Override

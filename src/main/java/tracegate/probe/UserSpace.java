@@ -12,6 +12,7 @@ import tracegate.linux.ProcessStatus;
 import tracegate.probe.hook.Hook;
 import tracegate.probe.hook.Request;
 import tracegate.probe.hook.Watchpoint;
+import tracegate.probe.hook.user.MarkBook;
 import tracegate.probe.hook.user.Silence;
 import tracegate.probe.hook.user.UserHooks;
 import tracegate.process.ProcessImage;
@@ -23,12 +24,15 @@ public final class UserSpace extends UserCode {
     private final ProcessImage image;
     private final MadeUpPlaces madeUp = new MadeUpPlaces();
     private final Map<Path, Path> realFiles = new ConcurrentHashMap<>();
+    private final MarkBook marks = new MarkBook();
     private volatile ProcessImage probedImage;
+    private volatile ProcessImage latestImage;
 
     public UserSpace(int processOrThread) {
         this.pid = ProcessStatus.processOf(processOrThread);
         this.image = ProcessImage.of(pid);
         this.probedImage = image;
+        this.latestImage = image;
     }
 
     public Path executable() {
@@ -55,8 +59,8 @@ public final class UserSpace extends UserCode {
         if (madeUp.has(request.address())) {
             return madeUp.hooksAt(request.address());
         }
-        probedImage = ProcessImage.of(pid);
-        return UserHooks.inProcess(pid, probedImage, realFiles).hooksFor(request);
+        probedImage = ProcessImage.of(pid).reusing(probedImage);
+        return UserHooks.inProcess(pid, probedImage, realFiles, marks).hooksFor(request);
     }
 
     @Override
@@ -74,6 +78,8 @@ public final class UserSpace extends UserCode {
     /** With what it has loaded since, or as it was if it has exited. */
     @Override
     public ProcessImage currentImage() {
-        return ProcessImage.ifLive(pid).orElse(probedImage);
+        latestImage =
+                ProcessImage.ifLive(pid).map(now -> now.reusing(latestImage)).orElse(probedImage);
+        return latestImage;
     }
 }

@@ -1,9 +1,15 @@
 package tracegate.process;
 
+import static java.util.stream.Collectors.toMap;
+
 import java.util.List;
+import java.util.Map;
+import java.util.NavigableMap;
 import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.Set;
+import java.util.TreeMap;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.stream.Collectors;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
@@ -22,20 +28,28 @@ public final class Linkage {
 
     private static final int STUB_SIZE = 16;
 
+    private final Map<Long, OptionalLong> slotsOfStubs = new ConcurrentHashMap<>();
     private final LoadedFile file;
     private final ElfFile elf;
     private final long bias;
     private final Lazy<List<ElfFile.Relocation>> relocations;
+    private final Lazy<NavigableMap<Long, ElfFile.Relocation>> bySlot;
 
     Linkage(LoadedFile file, ElfFile elf, long bias) {
         this.file = file;
         this.elf = elf;
         this.bias = bias;
         this.relocations = new Lazy<>(() -> elf.relocations().toList());
+        this.bySlot = new Lazy<>(() -> relocations.get().stream()
+                .collect(toMap(each -> each.address() + bias, each -> each, (first, _) -> first, TreeMap::new)));
     }
 
     /** The slot of the global offset table through which a stub jumps. */
     public OptionalLong slotBehind(long stub) {
+        return slotsOfStubs.computeIfAbsent(stub, this::decodeStub);
+    }
+
+    private OptionalLong decodeStub(long stub) {
         return file.decode(stub, STUB_SIZE).instructions().stream()
                 .dropWhile(Instruction::doesNothing)
                 .limit(1)
@@ -46,10 +60,9 @@ public final class Linkage {
 
     /** The function whose address the loader is to put in this slot. */
     public Optional<String> importAt(long slot) {
-        return relocations.get().stream()
-                .filter(each -> each.address() + bias == slot && !each.symbol().isEmpty())
+        return Optional.ofNullable(bySlot.get().get(slot))
                 .map(ElfFile.Relocation::symbol)
-                .findFirst();
+                .filter(name -> !name.isEmpty());
     }
 
     /** Where the loader puts the function that this resolver, one of the file's own, chooses. */
@@ -74,9 +87,7 @@ public final class Linkage {
 
     /** Whether the loader writes into the instruction, as it does in code that is not position-independent. */
     public boolean isRelocated(Instruction instruction) {
-        return relocations.get().stream()
-                .anyMatch(each ->
-                        each.address() + bias >= instruction.address() && each.address() + bias < instruction.end());
+        return !bySlot.get().subMap(instruction.address(), instruction.end()).isEmpty();
     }
 
     /** The functions whose addresses a resolver takes. None if it calls through a pointer, as it does to search the vDSO. */

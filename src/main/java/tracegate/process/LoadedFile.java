@@ -1,12 +1,17 @@
 package tracegate.process;
 
-import java.nio.ByteBuffer;
+import static java.util.stream.Collectors.groupingBy;
+import static java.util.stream.Collectors.toSet;
+
 import java.nio.file.Path;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
 import java.util.Optional;
+import java.util.SequencedMap;
 import java.util.Set;
+import java.util.stream.LongStream;
 import java.util.stream.Stream;
 import tracegate.elf.ElfFile;
 import tracegate.elf.Symbol;
@@ -20,12 +25,20 @@ import tracegate.x86.Prologue;
 /** A program or library as one process has loaded it. Addresses are the run-time ones; bytes are the file's. */
 public final class LoadedFile {
     private static final int SHORT_JUMP_REACH = 130;
+    private static final int DECODED_ROUTINES = 128;
 
     private final ElfFile file;
     private final long bias;
     private final Lazy<NavigableMap<Long, UnwindTable.Entry>> unwinding;
     private final Linkage linkage;
     private final Lazy<List<UsdtProbe>> usdtProbes;
+    private final Lazy<BranchIndex> branches;
+    private final Lazy<Set<String>> exports;
+    private final Lazy<Map<String, List<Symbol>>> functionsByName;
+    private final Lazy<Map<Long, List<Long>>> stubsBySlot = new Lazy<>(this::findStubs);
+
+    /** One probe asks for the same few routines many times. */
+    private final SequencedMap<Routine, Disassembly> decoded = new LinkedHashMap<>();
 
     /** {@code bias} is what the loader added to the file's addresses. */
     LoadedFile(ElfFile file, long bias) {
@@ -33,6 +46,9 @@ public final class LoadedFile {
         this.bias = bias;
         this.unwinding = new Lazy<>(() -> UnwindTable.read(file));
         this.linkage = new Linkage(this, file, bias);
+        this.functionsByName = new Lazy<>(() -> file.functions().collect(groupingBy(Symbol::name)));
+        this.branches = new Lazy<>(() -> new BranchIndex(file, bias));
+        this.exports = new Lazy<>(() -> file.exports().collect(toSet()));
         this.usdtProbes = new Lazy<>(() ->
                 UsdtProbe.in(file).stream().map(probe -> probe.movedBy(bias)).toList());
     }
@@ -129,8 +145,13 @@ public final class LoadedFile {
                 .toList();
     }
 
-    public Disassembly decode(Routine routine) {
-        return decode(routine.start(), routine.size());
+    public synchronized Disassembly decode(Routine routine) {
+        Disassembly body = decoded.computeIfAbsent(routine, _ -> decode(routine.start(), routine.size()));
+        decoded.putLast(routine, body);
+        if (decoded.size() > DECODED_ROUTINES) {
+            decoded.pollFirstEntry();
+        }
+        return body;
     }
 
     public Disassembly decode(long start, long size) {
@@ -146,13 +167,34 @@ public final class LoadedFile {
 
     /** The calls and long jumps, anywhere in the file, that lead into the routine. */
     public List<FarBranch> branchesInto(Routine routine) {
-        return file.sections().stream()
-                .filter(ElfFile.Section::isCode)
-                .flatMap(
-                        section -> FarBranch.into(
-                                routine.start(), routine.size(), file.contents(section), section.address() + bias)
-                                .stream())
+        return branches.get().into(routine.start(), routine.size());
+    }
+
+    /** Whether other files can call the function there by its name. */
+    public boolean isExported(long address) {
+        return namesAt(address).stream().anyMatch(exports.get()::contains);
+    }
+
+    /** The entries of its procedure linkage tables that jump through one of these slots. */
+    public List<Long> stubsThrough(Set<Long> slots) {
+        return slots.stream()
+                .flatMap(slot -> stubsBySlot.get().getOrDefault(slot, List.of()).stream())
                 .toList();
+    }
+
+    private Map<Long, List<Long>> findStubs() {
+        return file.sections().stream()
+                .filter(section -> section.hasContents() && isStub(loaded(section.address())))
+                .flatMap(section -> LongStream.iterate(0, at -> at < section.size(), at -> at + Long.BYTES)
+                        .mapToObj(at -> loaded(section.address() + at)))
+                .filter(stub ->
+                        !branchesTo(stub).isEmpty() && linkage.slotBehind(stub).isPresent())
+                .collect(groupingBy(stub -> linkage.slotBehind(stub).orElseThrow()));
+    }
+
+    /** At their addresses as the file was linked. */
+    public List<Symbol> functionsNamed(String name) {
+        return functionsByName.get().getOrDefault(name, List.of());
     }
 
     public List<FarBranch> branchesTo(long address) {
@@ -225,10 +267,8 @@ public final class LoadedFile {
         for (ElfFile.Segment segment : file.segments()) {
             long within = address - bias - segment.address();
             if (within >= 0 && within < segment.fileSize()) {
-                ByteBuffer bytes = file.map(segment.offset() + within, Math.min(size, segment.fileSize() - within));
-                byte[] copy = new byte[bytes.remaining()];
-                bytes.get(copy);
-                return copy;
+                return file.read(segment.offset() + within, Math.min(size, segment.fileSize() - within))
+                        .array();
             }
         }
         return new byte[0];

@@ -101,6 +101,17 @@ public final class ProcessImage {
         }
     }
 
+    /** The same, with all that an earlier image has already read of the files that are still mapped as they were. */
+    public ProcessImage reusing(ProcessImage earlier) {
+        earlier.files.forEach((mapping, file) -> {
+            if (code.contains(mapping)
+                    && file.filter(known -> known.elf().isUnchanged()).isPresent()) {
+                files.put(mapping, file);
+            }
+        });
+        return this;
+    }
+
     /** False for a file alone, of which nothing is known that the loader or a process decides. */
     public boolean isLive() {
         return isLive;
@@ -177,13 +188,6 @@ public final class ProcessImage {
     /** At its run-time address. */
     public Optional<Symbol> functionContaining(long address) {
         return fileAt(address).flatMap(file -> file.functionContaining(address));
-    }
-
-    /** Such as "main+0x12", or the bare address where the file has no symbol for it. */
-    public String describe(long address) {
-        return functionContaining(address)
-                .map(function -> function.describe(address))
-                .orElse("0x" + Long.toHexString(address));
     }
 
     private Optional<Mapping> mappingAt(long address) {

@@ -11,6 +11,7 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import tracegate.debuginfo.DebugServers;
 import tracegate.debuginfo.FileNames;
+import tracegate.elf.ElfFile;
 import tracegate.kernel.Kernel;
 import tracegate.linux.Cgroups;
 import tracegate.linux.ProcessStatus;
@@ -32,6 +33,7 @@ import tracegate.support.Failure;
  * @param rest the place within the file
  */
 public record FileCode(LiveSpace space, Symbols symbols, String rest) {
+    private static final String LIBC = "libc.so.6";
     private static final Pattern IN_FILE =
             Pattern.compile("(?:'(?<quoted>[^']+)'|(?<plain>[^\\s:*'(][^:(]*)):(?!:)(?<rest>.*)");
 
@@ -52,7 +54,7 @@ public record FileCode(LiveSpace space, Symbols symbols, String rest) {
         if (file.isEmpty() && isPlainlyFile && !FileNames.isSource(name) && !rest.matches("\\d+")) {
             throw missing(name);
         }
-        return file.map(found -> {
+        return file.map(named -> definerOf(rest, named, scope, warnings)).map(found -> {
             ProcessImage image = ProcessImage.of(found.elf());
             ProcessDwarf dwarf = new ProcessDwarf(found.root(), servers, warnings);
             return new FileCode(
@@ -60,6 +62,22 @@ public record FileCode(LiveSpace space, Symbols symbols, String rest) {
                     new ProcessSymbols(host::kernel, () -> image, dwarf, warnings),
                     rest);
         });
+    }
+
+    /** glibc 2.34 moved all of libpthread, libdl and others into libc, and left files that only name their versions. */
+    private static NamedFile definerOf(String function, NamedFile file, Scope scope, Consumer<String> warnings) {
+        ElfFile elf = file.elf();
+        if (!elf.libraries().contains(LIBC)
+                || elf.exports().noneMatch(name -> name.endsWith("_version_placeholder"))
+                || elf.exports().anyMatch(function::equals)) {
+            return file;
+        }
+        Path beside = elf.path().resolveSibling(LIBC);
+        NamedFile libc =
+                find(ElfFile.isElf(beside) ? beside.toString() : LIBC, scope).orElse(file);
+        warnings.accept("the code of " + elf.path().getFileName() + " is in "
+                + libc.elf().path() + ", so that is traced");
+        return libc;
     }
 
     /** The kernel, a module or a system of events, which a file of the same name must not hide. */

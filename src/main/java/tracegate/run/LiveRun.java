@@ -1,15 +1,19 @@
 package tracegate.run;
 
+import static java.util.stream.Collectors.toSet;
+
 import java.lang.foreign.MemorySegment;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
+import java.util.function.IntPredicate;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -50,6 +54,8 @@ public final class LiveRun implements Run {
     private static final long TRIAL_NANOS = 200_000_000;
 
     private static final long SWEEP_NANOS = 500_000_000;
+    private static final long REVIEW_NANOS = 10_000_000;
+    private static final int WARNINGS_EACH = 5;
 
     private record Detached(Stop cause, List<Long> skips, List<String> gaps) {}
 
@@ -76,6 +82,7 @@ public final class LiveRun implements Run {
     private volatile long idlePauseNanos = LONGEST_PAUSE_NANOS;
     private volatile long heldUntil = System.nanoTime();
 
+    private long reviewed = System.nanoTime();
     private long startMicros;
     private long[] skippedBeforeStart = {};
     private long forksMissedBeforeStart;
@@ -239,7 +246,11 @@ public final class LiveRun implements Run {
 
     @Override
     public synchronized List<String> warnings() {
-        return remarks.warnings(probes, isOneLiner);
+        return remarks.warnings(probes, isOneLiner, WARNINGS_EACH);
+    }
+
+    public synchronized List<String> allWarnings() {
+        return remarks.warnings(probes, isOneLiner, Integer.MAX_VALUE);
     }
 
     @Override
@@ -256,13 +267,35 @@ public final class LiveRun implements Run {
     public synchronized List<Shortfall> shortfalls() {
         return last != null
                 ? lastShortfalls
-                : Stream.concat(shared.shortfalls(probes.size()), keyed.shortfalls())
+                : Stream.concat(
+                                shared.shortfalls(IntStream.range(0, probes.size())
+                                        .boxed()
+                                        .toList()),
+                                keyed.shortfalls())
                         .toList();
     }
 
     @Override
     public synchronized List<String> causesOfSilence() {
-        return statusSoFar().total().hits() > 0 ? List.of() : remarks.causesOfSilence(realVmlinux);
+        return causesOfSilence(_ -> false);
+    }
+
+    /** {@code hasTableHits} tells by a tracepoint's number whether it has had hits that made no frame. */
+    public synchronized List<String> causesOfSilence(IntPredicate hasTableHits) {
+        List<Tally> tallies = statusSoFar().tallies();
+        Set<Integer> heard = IntStream.range(0, probes.size())
+                .filter(probe -> tallies.get(probe).hits() > 0
+                        || shared.shortfalls(List.of(probe)).findAny().isPresent())
+                .mapToObj(probe -> locations.get(probe).number())
+                .collect(toSet());
+        return remarks.causesOfSilence(number -> !heard.contains(number) && !hasTableHits.test(number), realVmlinux);
+    }
+
+    /** A sentence for each tracepoint that has lost something, if the run has more than one. */
+    public synchronized List<String> lossesByTracepoint(Status status) {
+        return remarks.losses(numbers -> Stream.concat(
+                numbers.stream().map(status.tallies()::get).reduce(Tally.ZERO, Tally::plus).losses().stream(),
+                shared.shortfalls(numbers).map(Shortfall::summary)));
     }
 
     @Override
@@ -288,6 +321,7 @@ public final class LiveRun implements Run {
         if (detached == null) {
             Stop cause = haltInKernel().orElse(reason);
             shared.setState(Halt.BY_STUB.state(0));
+            tracer.host().roster().awaitReview();
             detached = new Detached(cause, skips(), gaps());
             gone = Detaching.start(probes);
             if (!isOneLiner) {
@@ -338,8 +372,16 @@ public final class LiveRun implements Run {
                 }
                 swept = System.nanoTime();
             }
+            reviewStandbys();
             pause = pollUnlessHeld() ? BUSY_PAUSE_NANOS : Math.min(2 * pause, idlePauseNanos);
             LockSupport.parkNanos(pause);
+        }
+    }
+
+    private synchronized void reviewStandbys() {
+        if (detached == null && System.nanoTime() - reviewed > REVIEW_NANOS) {
+            tracer.host().roster().review();
+            reviewed = System.nanoTime();
         }
     }
 
@@ -400,8 +442,8 @@ public final class LiveRun implements Run {
 
     private List<Long> skips() {
         return IntStream.range(0, probes.size())
-                .mapToObj(
-                        i -> probes.get(i).skippedHits() - (i < skippedBeforeStart.length ? skippedBeforeStart[i] : 0))
+                .mapToObj(i -> Math.max(
+                        0, probes.get(i).skippedHits() - (i < skippedBeforeStart.length ? skippedBeforeStart[i] : 0)))
                 .toList();
     }
 

@@ -1,11 +1,19 @@
 package tracegate.run;
 
+import static java.util.stream.Collectors.groupingBy;
+import static java.util.stream.Collectors.joining;
 import static java.util.stream.Collectors.toSet;
 
 import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
+import java.util.function.Function;
+import java.util.function.IntPredicate;
 import java.util.function.Supplier;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import tracegate.probe.Probe;
@@ -20,15 +28,25 @@ record Remarks(LiveTracer tracer, List<Tracepoint> locations) {
     /** Each may take a search of all the kernel's code. */
     private static final int MAX_EXPLAINED = 4;
 
-    List<String> warnings(List<Probe> probes, boolean isOneLiner) {
-        return IntStream.range(0, probes.size())
-                // A trail marks the steps that have no probe.
-                .filter(i -> !isOneLiner || locations.get(i).role().part() != Tracepoint.Part.STEP)
-                .boxed()
-                .flatMap(i -> probes.get(i).hook().warnings().stream()
-                        .map(warning -> locations.get(i).title() + ": " + warning))
-                .distinct()
-                .toList();
+    /** Of a tracepoint's warnings, which a pattern can have by the hundred, it gives at most {@code limit}. */
+    List<String> warnings(List<Probe> probes, boolean isOneLiner, int limit) {
+        Map<String, Set<String>> byTitle = new LinkedHashMap<>();
+        for (int i = 0; i < probes.size(); i++) {
+            // A trail marks the steps that have no probe.
+            if (!isOneLiner || locations.get(i).role().part() != Tracepoint.Part.STEP) {
+                byTitle.computeIfAbsent(locations.get(i).title(), _ -> new LinkedHashSet<>())
+                        .addAll(probes.get(i).hook().warnings());
+            }
+        }
+        List<String> sentences = new ArrayList<>();
+        byTitle.forEach((title, all) -> {
+            all.stream().limit(limit).forEach(warning -> sentences.add(title + ": " + warning));
+            if (all.size() > limit) {
+                sentences.add(title + ": and " + Text.count(all.size() - (long) limit, "more warning")
+                        + ", which 'tracegate explain' shows");
+            }
+        });
+        return sentences;
     }
 
     /** {@code skips} gives each probe's skipped hits, which takes system calls. */
@@ -58,11 +76,27 @@ record Remarks(LiveTracer tracer, List<Tracepoint> locations) {
         return families.stream().anyMatch(family -> family < 0 && families.contains(-family));
     }
 
-    /** For a run that has had no hit. */
-    List<String> causesOfSilence(boolean realVmlinux) {
+    /** {@code lossesOf} describes what the probes with some numbers have lost. */
+    List<String> losses(Function<List<Integer>, Stream<String>> lossesOf) {
+        Map<String, List<Integer>> byTitle = IntStream.range(0, locations.size())
+                .boxed()
+                .collect(groupingBy(probe -> locations.get(probe).title(), LinkedHashMap::new, Collectors.toList()));
+        List<String> sentences = new ArrayList<>();
+        byTitle.forEach((title, probes) -> {
+            String losses = lossesOf.apply(probes).collect(joining(", "));
+            if (!losses.isEmpty() && byTitle.size() > 1) {
+                sentences.add(title + ": " + losses);
+            }
+        });
+        return sentences;
+    }
+
+    /** {@code isSilent} tells by its number whether a tracepoint has had no hit. */
+    List<String> causesOfSilence(IntPredicate isSilent, boolean realVmlinux) {
         Set<Long> probed = locations.stream().map(Tracepoint::address).collect(toSet());
         return locations.stream()
                 .filter(at -> !at.role().isMatch() && at.role().part() == Tracepoint.Part.HIT)
+                .filter(at -> isSilent.test(at.number()))
                 .limit(MAX_EXPLAINED)
                 .flatMap(at ->
                         tracer

@@ -35,7 +35,7 @@ public interface Run extends AutoCloseable {
         return List.of();
     }
 
-    /** If it has had no hit, what could explain that. */
+    /** What could explain it, for each tracepoint that has had no hit. */
     default List<String> causesOfSilence() {
         return List.of();
     }

@@ -11,6 +11,7 @@ import java.util.TreeMap;
 import java.util.function.ToLongFunction;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 import tracegate.bpf.BpfMap;
 import tracegate.compiler.Environment;
 import tracegate.frames.RingReader;
@@ -28,6 +29,9 @@ final class SharedState implements AutoCloseable {
     private final BpfMap control;
     private final BpfMap rings;
     private boolean hasKernelAreas;
+
+    /** The counters as they were at the end, for the report. */
+    private @Nullable MemorySegment lastControl;
 
     SharedState(Environment environment, List<TraceVariable> variables) {
         this.environment = environment;
@@ -66,14 +70,14 @@ final class SharedState implements AutoCloseable {
     }
 
     long counter(Counter counter, int probe) {
-        return control.memory().get(JAVA_LONG, counter.of(probe));
+        MemorySegment kept = lastControl;
+        return (kept != null ? kept : control.memory()).get(JAVA_LONG, counter.of(probe));
     }
 
-    /** Of the first so many probes. */
-    Stream<Shortfall> shortfalls(int probes) {
-        ToLongFunction<Counter> total = counter -> IntStream.range(0, probes)
-                .mapToLong(probe -> counter(counter, probe))
-                .sum();
+    /** Of the probes with these numbers. */
+    Stream<Shortfall> shortfalls(List<Integer> probes) {
+        ToLongFunction<Counter> total = counter ->
+                probes.stream().mapToLong(probe -> counter(counter, probe)).sum();
         return Stream.of(
                         Shortfall.of(
                                 total.applyAsLong(Counter.UNPAIRED),
@@ -89,7 +93,12 @@ final class SharedState implements AutoCloseable {
                                 total.applyAsLong(Counter.BAD_MEASURE),
                                 "hit",
                                 "with a bad address in the measure",
-                                "a hit is left out of its table if what --sum or --stats measures cannot be read"))
+                                "a hit is left out of its table if what --sum or --stats measures cannot be read"),
+                        Shortfall.of(
+                                total.applyAsLong(Counter.POSTPONED),
+                                "hit",
+                                "unfinished",
+                                "a system call's string was not resident at its entry, and the call had not ended when the run did"))
                 .flatMap(some -> some);
     }
 
@@ -141,6 +150,7 @@ final class SharedState implements AutoCloseable {
 
     @Override
     public void close() {
+        lastControl = MemorySegment.ofArray(control.memory().toArray(JAVA_LONG));
         rings.close();
         control.close();
     }

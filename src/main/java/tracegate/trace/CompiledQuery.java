@@ -1,8 +1,10 @@
 package tracegate.trace;
 
 import java.util.ArrayList;
+import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Consumer;
@@ -14,6 +16,7 @@ import tracegate.layout.TableLayout;
 import tracegate.linux.Cpus;
 import tracegate.run.LiveTarget;
 import tracegate.support.Failure;
+import tracegate.support.LeftOut;
 import tracegate.support.Text;
 import tracegate.tables.Measure;
 import tracegate.values.CType;
@@ -51,12 +54,10 @@ record CompiledQuery(Query query, List<LocatedQuery> locations, Optional<TableLa
             remarks.add(query.probe().where() + " has no DWARF, so --lines shows its branches; for lines, "
                     + query.ground().symbols().howToGetDwarf());
         }
-        List<Failure> refusals = attempt.refusals();
-        if (!refusals.isEmpty()) {
-            remarks.add("leaving out %d of %d locations: %s"
-                    .formatted(
-                            refusals.size(), sites.size(), refusals.getFirst().problem()));
-        }
+        remarks.addAll(LeftOut.sentences(
+                attempt.refusals(),
+                sites.size(),
+                site -> query.ground().space().describe(site.location().address())));
         query.expressions().forEach(expression -> checkAnywhere(expression.label(), locations, remarks));
         query.keys().forEach(key -> requireKey(key, locations));
         remarks.forEach(warnings);
@@ -64,18 +65,18 @@ record CompiledQuery(Query query, List<LocatedQuery> locations, Optional<TableLa
                 query, locations, query.hasFrames() ? Optional.empty() : layoutOf(query, locations, hasKeys));
     }
 
-    private record Attempt(List<LocatedQuery> locations, List<Failure> refusals) {
+    private record Attempt(List<LocatedQuery> locations, Map<Site, Failure> refusals) {
         static Attempt of(Query query, List<Site> sites, boolean hasKeys, LiveTarget target) {
-            Attempt attempt = new Attempt(new ArrayList<>(), new ArrayList<>());
+            Attempt attempt = new Attempt(new ArrayList<>(), new LinkedHashMap<>());
             for (Site site : sites) {
                 try {
                     attempt.locations.add(new LocatedQuery(query, site, hasKeys, target.host()::kernel));
                 } catch (Failure e) {
-                    attempt.refusals.add(e);
+                    attempt.refusals.put(site, e);
                 }
             }
             if (attempt.locations.isEmpty()) {
-                throw attempt.refusals.getFirst();
+                throw attempt.refusals.values().iterator().next();
             }
             return attempt;
         }

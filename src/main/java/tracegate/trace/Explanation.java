@@ -34,7 +34,7 @@ public final class Explanation {
                         run.probes().get(i).hook(),
                         run.recordChoiceOf(detached.get(i)));
             }
-            run.warnings().forEach(warning -> System.out.println(Text.printable("Note: " + warning)));
+            run.allWarnings().forEach(warning -> System.out.println(Text.printable("Note: " + warning)));
         }
     }
 

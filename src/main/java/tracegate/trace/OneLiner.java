@@ -17,6 +17,7 @@ import tracegate.export.DatumText;
 import tracegate.export.HitWriter;
 import tracegate.follow.Follower;
 import tracegate.frames.Relay;
+import tracegate.linux.ProcessStatus;
 import tracegate.linux.SpareDescriptors;
 import tracegate.linux.StandardStreams;
 import tracegate.probe.scope.Scope;
@@ -34,6 +35,7 @@ import tracegate.support.Output;
 import tracegate.support.Text;
 import tracegate.unwind.UserStacks;
 import tracegate.values.HitDecoder;
+import tracegate.values.TracedText;
 
 /** The run of a {@code trace} command. */
 public final class OneLiner {
@@ -100,11 +102,30 @@ public final class OneLiner {
             spares.release();
             try (TracedCommand command = new TracedCommand(words, target.filter())) {
                 supervisor.endOn(command.exit());
+                supervisor.atEnd(_ -> {
+                    if (command.exit().isDone() && !interrupted.isDone()) {
+                        mentionSurvivors();
+                    }
+                });
                 Status last = supervisor.seeThrough();
                 boolean wasCutShort = last.stop().orElse(null) instanceof Stop.PassCount
                         || (output.usesStandardOutput(trace.spec()) && StandardStreams.isOutputClosed());
                 return wasCutShort ? 0 : command.statusUnless(interrupted);
             }
+        }
+    }
+
+    private void mentionSurvivors() {
+        List<ProcessStatus> survivors = target.filter().running();
+        if (!survivors.isEmpty()) {
+            ProcessStatus first = survivors.getFirst();
+            Messages.note(
+                    "the trace has ended with its command, which left %s running (%s%s/%d); to trace that too, have the command wait for it"
+                            .formatted(
+                                    survivors.size() == 1 ? "a process" : survivors.size() + " processes",
+                                    survivors.size() == 1 ? "" : "the first is ",
+                                    TracedText.oneLine(first.name()),
+                                    first.process()));
         }
     }
 

@@ -19,7 +19,7 @@ import tracegate.support.Text;
  */
 record Report(LiveRun run, RunningTables tables, Supplier<List<String>> stackGaps, TraceSpec spec) {
     private static final String BAD_ADDRESS = "the condition counted as false where it met a bad address: a null or"
-            + " wild pointer or, in a kernel probe, a page that the process had not touched yet";
+            + " wild pointer or, in a kernel probe, a page that was not resident";
     private static final String FULL_RING = "frames came faster than they were written out; a narrower --if makes"
             + " fewer, and a larger --ring-size rides out a longer burst";
 
@@ -37,11 +37,13 @@ record Report(LiveRun run, RunningTables tables, Supplier<List<String>> stackGap
         Optional<ProbeSpec> stopper = spec.stopperOf(status);
         if (stopper.isPresent()) {
             Messages.note("stopped at a hit of " + stopper.get().where());
-        } else if (spec.probes().stream().anyMatch(ProbeSpec::hasResults)
-                && tables.hits() == 0
-                && shortfalls.isEmpty()) {
-            run.causesOfSilence().forEach(Messages::note);
+        } else {
+            // A probe that only assigns has no hits to show.
+            run.causesOfSilence(number -> tables.hasHits(number)
+                            || !spec.probes().get(number - 1).hasResults())
+                    .forEach(Messages::note);
         }
+        run.lossesByTracepoint(status).forEach(Messages::note);
         if (total.badAddress() > 0) {
             Messages.note(BAD_ADDRESS);
         }

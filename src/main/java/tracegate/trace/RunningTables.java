@@ -73,6 +73,11 @@ final class RunningTables implements Relay.Receiver {
         return Optional.ofNullable(byQuery.get(query.number()));
     }
 
+    boolean hasHits(int query) {
+        RunningTable table = byQuery.get(query);
+        return table != null && table.hitsInKernel() > 0;
+    }
+
     int size() {
         return byQuery.size();
     }

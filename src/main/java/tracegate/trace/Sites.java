@@ -24,7 +24,7 @@ import tracegate.support.Text;
 
 /** Finds the locations of a place or a pattern. Their titles are those within the ground. */
 record Sites(Ground ground, LiveTarget target, Scope scope) {
-    private static final Pattern EVENT = Pattern.compile("([\\w-]+:[A-Za-z_]\\w*|on_\\w+)(@.*)?");
+    private static final Pattern EVENT = Pattern.compile("([\\w-]+:\\d*[A-Za-z_]\\w*|on_\\w+)(@.*)?");
 
     /** A star after an operator, or in an expression or a signature, is C's. */
     private static final Pattern WILDCARD = Pattern.compile("(?!.*operator\\*)[\\w:.,$~-]*+[*?{][\\w:.,$~*?{}-]*");

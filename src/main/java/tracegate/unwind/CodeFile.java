@@ -12,6 +12,7 @@ import tracegate.debuginfo.DebugServers;
 import tracegate.dwarf.CallFrame;
 import tracegate.dwarf.CallFrames;
 import tracegate.elf.ElfFile;
+import tracegate.elf.GoTable;
 import tracegate.elf.Symbol;
 import tracegate.elf.UnwindTable;
 import tracegate.linux.HeldFile;
@@ -28,7 +29,7 @@ final class CodeFile implements AutoCloseable {
     private final MachineCode code;
     private final FunctionIndex functions;
     private final NavigableMap<Long, UnwindTable.Entry> extents;
-    private final Optional<GoTable> go;
+    private final Optional<GoFrames> go;
     private final Optional<CallFrames> frames;
 
     private CodeFile(MappedFile file, HeldFile held, DebugServers servers) {
@@ -40,7 +41,7 @@ final class CodeFile implements AutoCloseable {
                         elf.functions(), debugFileOf(file, servers).stream().flatMap(ElfFile::functions), code.stubs())
                 .flatMap(symbols -> symbols));
         extents = UnwindTable.read(elf);
-        go = GoTable.of(elf);
+        go = GoTable.of(elf).map(GoFrames::new);
         frames = LibDw.isInstalled() ? Optional.of(new CallFrames(elf)) : Optional.empty();
     }
 
@@ -81,10 +82,10 @@ final class CodeFile implements AutoCloseable {
         long address = code.addressOf(offset);
         // A call that never returns may be the last instruction of its function.
         long inside = isInterrupted ? address : address - 1;
-        Optional<GoTable.Function> inGo = go.flatMap(table -> table.at(inside));
+        Optional<GoFrames.Function> inGo = go.flatMap(table -> table.at(inside));
         if (inGo.isPresent()) {
             // Go's runtime pushes return addresses that follow no call.
-            return inGo.map(function -> new CodePlace(describe(function.symbol(), address), function.rule()));
+            return inGo.map(function -> new CodePlace(Demangler.describe(function.symbol(), address), function.rule()));
         }
         Optional<CallFrame> described = frames.flatMap(all -> all.at(inside));
         boolean isSignal = described.filter(CallFrame::isSignal).isPresent();
@@ -97,7 +98,7 @@ final class CodeFile implements AutoCloseable {
                 .map(UnwindTable.Entry::start);
         Optional<Symbol> function = functions.at(isSignal ? address : inside, start.orElse(inside));
         return Optional.of(new CodePlace(
-                function.map(symbol -> describe(symbol, address))
+                function.map(symbol -> Demangler.describe(symbol, address))
                         .orElseGet(() -> Entries.inFile(
                                 name, start.orElse(address) - elf.firstSegment().address())),
                 described
@@ -106,11 +107,6 @@ final class CodeFile implements AutoCloseable {
                                 address,
                                 isInterrupted,
                                 function.map(Symbol::address).or(() -> start)))));
-    }
-
-    private static String describe(Symbol function, long address) {
-        return new Symbol(Demangler.readable(function.name()), function.address(), function.size(), function.kind(), "")
-                .describe(address);
     }
 
     @Override

@@ -9,6 +9,7 @@ import java.util.StringJoiner;
 import java.util.regex.MatchResult;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import tracegate.elf.Symbol;
 import tracegate.linux.LibStdCxx;
 
 /** Makes the symbols of C++ and Rust readable. One that it cannot read stays as it is. */
@@ -31,6 +32,12 @@ public final class Demangler {
             return demangled(text.substring(0, text.length() - "@plt".length())) + "@plt";
         }
         return demangled(text.replaceFirst("@@?[A-Z][\\w.]*$", ""));
+    }
+
+    /** An address inside a function, such as "ns::parse(int)+0x12". */
+    public static String describe(Symbol function, long address) {
+        return new Symbol(readable(function.name()), function.address(), function.size(), function.kind(), "")
+                .describe(address);
     }
 
     private static String demangled(String name) {

@@ -5,6 +5,7 @@ import static java.nio.ByteOrder.LITTLE_ENDIAN;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.Consumer;
 
 /**
  * A call or jump with a 32-bit distance. These are found by their bytes alone, which is fast enough for a whole kernel
@@ -26,8 +27,15 @@ public record FarBranch(long next, long target, Kind kind) {
 
     /** Those in the code at {@code codeAddress} that lead to the {@code size} bytes from {@code address} on. */
     public static List<FarBranch> into(long address, long size, ByteBuffer code, long codeAddress) {
-        ByteBuffer bytes = code.duplicate().order(LITTLE_ENDIAN);
         List<FarBranch> found = new ArrayList<>();
+        forEachInto(address, size, code, codeAddress, found::add);
+        return found;
+    }
+
+    /** The same without a list, for when they are millions. */
+    public static void forEachInto(
+            long address, long size, ByteBuffer code, long codeAddress, Consumer<FarBranch> action) {
+        ByteBuffer bytes = code.duplicate().order(LITTLE_ENDIAN);
         int previous = 0;
         for (int at = 0; at + Integer.BYTES < bytes.limit(); at++) {
             int opcode = Byte.toUnsignedInt(bytes.get(at));
@@ -37,7 +45,7 @@ public record FarBranch(long next, long target, Kind kind) {
                 long next = codeAddress + at + 1 + Integer.BYTES;
                 long target = next + bytes.getInt(at + 1);
                 if (Long.compareUnsigned(target - address, size) < 0) {
-                    found.add(new FarBranch(
+                    action.accept(new FarBranch(
                             next,
                             target,
                             opcode == CALL ? Kind.CALL : opcode == JUMP ? Kind.JUMP : Kind.CONDITIONAL_JUMP));
@@ -45,7 +53,6 @@ public record FarBranch(long next, long target, Kind kind) {
             }
             previous = opcode;
         }
-        return found;
     }
 
     public boolean isCall() {

@@ -30,6 +30,9 @@ public enum Register {
     /** Where the C calling convention puts integer arguments. */
     public static final List<Register> CALL_ARGUMENTS = List.of(RDI, RSI, RDX, RCX, R8, R9);
 
+    /** Where a program puts the arguments of a system call, in order. */
+    public static final List<Register> SYSTEM_CALL_ARGUMENTS = List.of(RDI, RSI, RDX, R10, R8, R9);
+
     /** Where Go's puts the first of them. */
     public static final List<Register> GO_ARGUMENTS = List.of(RAX, RBX, RCX, RDI, RSI, R8);
 

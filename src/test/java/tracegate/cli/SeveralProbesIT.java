@@ -64,13 +64,13 @@ class SeveralProbesIT {
     }
 
     @Test
-    void aNameThatWasNotResidentOnEntryIsThereAtTheExit() {
+    void aNameThatWasNotResidentOnEntryIsThereAtBothEnds() {
         assertThat(Json.column(
                         Tracegate.typed(
                                         "trace syscalls:sys_enter_openat --collect filename syscalls:sys_exit_openat --collect filename --format json -- WORKLOAD untouched")
                                 .out(),
                         "filename"))
-                .endsWith(null, "/dev/null");
+                .endsWith("/dev/null", "/dev/null");
     }
 
     @Test

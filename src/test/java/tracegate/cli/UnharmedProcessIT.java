@@ -31,6 +31,14 @@ class UnharmedProcessIT {
     private static final Path BARE = Scratch.compile("hazards.c", "bare", "-O2", "-pthread", "-no-pie", "-Wl,-z,now");
     private static final Path UNWINDING = Scratch.compile("unwinding.cc", "unwinding", "-g", "-O2");
 
+    private static final Path LATE_THROWER = Scratch.compile(
+            "returns.c",
+            "returns",
+            "-g",
+            "-O2",
+            "-DPLUGIN=\"" + Scratch.compile("throwing.cc", "throwing.so", "-shared", "-fPIC") + "\"");
+    private static final Path OCAML = Scratch.compileOcaml("collected.ml");
+
     @ParameterizedTest
     @ValueSource(strings = {"*at_avx_jump", "*avx_as_return", "*at_exchange", "*saves_flags", "*at_nop"})
     void anInstructionThatTheKernelWouldGetWrongIsProbedFromBesideIt(String where) throws IOException {
@@ -99,6 +107,34 @@ class UnharmedProcessIT {
     void returnsAreSeenAtAnyDepth() throws IOException {
         assertThat(returns(HAZARDS, "*depth"))
                 .isEqualTo(IntStream.rangeClosed(1, 100).boxed().toList());
+    }
+
+    @Test
+    void soAreThoseOfAFunctionThatEndsByJumpingToOneThatCallsIt() throws IOException {
+        assertThat(returns(LATE_THROWER, "*visit"))
+                .isEqualTo(IntStream.range(0, 200).boxed().toList());
+    }
+
+    @Test
+    void aLibraryThatIsLoadedLaterCanThrowThroughATracedReturn() throws IOException {
+        assertThat(trace(LATE_THROWER, "qsort%return").err()).contains("1 hit, 1 frame");
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"%return", " --calls 1"})
+    void aCollectorThatWalksTheStackFindsItAsItWas(String way) throws IOException {
+        assertThat(trace(OCAML, ("camlCollected__handle_*" + way).split(" ", -1))
+                        .err())
+                .contains("50 hits");
+    }
+
+    @Test
+    void aNameInAWarningIsAsTheSourceHasIt() throws IOException {
+        Path program = Scratch.compile("unwinding.cc", "mangled", "-O2", "-DMANGLED");
+
+        assertThat(trace(program, "tail_calls%return").err())
+                .contains("tail_calls(long) can end in parse(long)")
+                .doesNotContain("_Z");
     }
 
     @Test

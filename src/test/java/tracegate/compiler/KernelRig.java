@@ -29,6 +29,7 @@ import tracegate.layout.ControlLayout;
 import tracegate.layout.FrameLayout;
 import tracegate.layout.RingLayout;
 import tracegate.layout.Variable;
+import tracegate.probe.Linker;
 import tracegate.probe.SharedMaps;
 import tracegate.probe.Verified;
 import tracegate.probe.host.Host;
@@ -69,9 +70,8 @@ public final class KernelRig implements AutoCloseable {
     Verified verify(Script script, Translation translation, boolean fast) {
         return Verified.load(
                 List.of(new TracepointCompiler.Unit(script, target(translation, fast))),
-                ProgramKind.RAW_TRACEPOINT,
-                List.of(control, rings),
-                shared);
+                new Linker(ProgramKind.RAW_TRACEPOINT, List.of(control, rings), shared),
+                List.of());
     }
 
     /** The value of a term, if it could be computed. It is a condition too, and must make a frame unless it is 0. */

@@ -26,7 +26,8 @@ public final class ElfFuzzer {
                             () -> file.functions().forEach(symbol -> file.offsetOf(symbol.address())),
                             () -> Stream.concat(file.objects(), file.labels())
                                     .forEach(symbol -> file.namesAt(symbol.address())),
-                            () -> Stream.concat(file.imports(), file.exports()).forEach(file::symbol),
+                            () -> Stream.concat(file.libraries().stream(), file.exports())
+                                    .forEach(file::symbol),
                             () -> file.relocations()
                                     .forEach(relocation -> file.functionContaining(relocation.address())),
                             () -> UsdtProbe.in(file),

@@ -41,20 +41,23 @@ public final class Scratch {
 
     /** Builds a program or library from src/test/c. */
     public static Path compile(String source, String name, String... options) {
+        return compileWith(source.endsWith(".cc") ? "g++" : "gcc", source, name, options);
+    }
+
+    public static Path compileWith(String compiler, String source, String name, String... options) {
         Path program = path(name);
-        List<String> command = new ArrayList<>(List.of(
-                source.endsWith(".cc") ? "g++" : "gcc",
-                "-Wall",
-                "-Werror",
-                "-o",
-                program.toString(),
-                "src/test/c/" + source));
+        List<String> command = new ArrayList<>(
+                List.of(compiler, "-Wall", "-Werror", "-o", program.toString(), "src/test/c/" + source));
         command.addAll(List.of(options));
         return built(program, command);
     }
 
     /** Builds a program from src/test/go. */
     public static Path compileGo(String source, String name) {
+        return compileGo(source, name, "");
+    }
+
+    public static Path compileGo(String source, String name, String linkerFlags) {
         Path program = path(name);
         return built(
                 program,
@@ -63,9 +66,22 @@ public final class Scratch {
                         "GOCACHE=" + ROOT.resolve("go"),
                         "go",
                         "build",
+                        "-ldflags=" + linkerFlags,
                         "-o",
                         program.toString(),
                         "src/test/go/" + source));
+    }
+
+    /** Builds a program from src/test/ocaml. The compiler writes beside its source, so it is given a copy. */
+    public static Path compileOcaml(String source) {
+        Path program = path("program");
+        return built(
+                program,
+                List.of(
+                        "sh",
+                        "-c",
+                        "cp src/test/ocaml/%s %s && cd %2$s && ocamlopt -g %1$s -o program"
+                                .formatted(source, program.getParent())));
     }
 
     /** Builds a program from src/test/rust, with Debian's compiler. */

@@ -14,8 +14,6 @@ import tracegate.x86.Register;
 /** The exit from a system call. The thread's saved registers still have its arguments, unless the call replaces them. */
 public final class SystemCallEnd implements Call {
     private static final Set<String> EXECUTING = Set.of("execve", "execveat");
-    private static final List<Register> ARGUMENTS =
-            List.of(Register.RDI, Register.RSI, Register.RDX, Register.R10, Register.R8, Register.R9);
 
     private final String name;
     private final Vocabulary entry;
@@ -40,7 +38,7 @@ public final class SystemCallEnd implements Call {
 
     private Term argument(int index, Type type, Term atEntry) {
         if (!EXECUTING.contains(name)) {
-            return new Term.Given(new Op.ReadUserRegister(ARGUMENTS.get(index)));
+            return new Term.Given(new Op.ReadUserRegister(Register.SYSTEM_CALL_ARGUMENTS.get(index)));
         }
         Term saved = pairing.fromEntry(atEntry);
         Term failed = Term.Given.register(Register.EVENT_ARGUMENTS.getFirst());

@@ -17,6 +17,7 @@ import tracegate.bpf.Rejection;
 import tracegate.btf.Btf;
 import tracegate.compiler.CallPlace;
 import tracegate.compiler.HookContext;
+import tracegate.compiler.Provenance;
 import tracegate.compiler.RegisterSource;
 import tracegate.elf.Symbol;
 import tracegate.kernel.CallSite;
@@ -36,6 +37,8 @@ public record CodeHooks(Host host) {
     private static final Pattern IN_TRAMPOLINE = Pattern.compile(
             "__rcu_read_(un)?lock|rcu_read_unlock_.*|migrate_(dis|en)able|preempt_count_(add|sub)|__bpf_(prog|tramp)_e.*");
 
+    private static final Pattern SYSTEM_CALL =
+            Pattern.compile("__(x64|ia32)_(compat_)?sys_.*|(x64|ia32)_sys_call|do_syscall_64");
     private static final String WITHOUT_KPROBES =
             "trace an event instead ('tracegate list' shows them), or boot a kernel with CONFIG_KPROBE_EVENTS";
 
@@ -137,10 +140,19 @@ public record CodeHooks(Host host) {
         return Optional.of(new Hook(
                 (request.onReturn() ? "fexit " : "fentry ") + function.symbol().name(),
                 request.onReturn() ? ProgramKind.fexit(id, module) : ProgramKind.fentry(id, module),
-                HookContext.inKernel(registers, host.directReads(module)).with(CallPlace.CONTEXT),
+                HookContext.inKernel(registers, host.directReads(module))
+                        .with(CallPlace.CONTEXT)
+                        .with(provenanceOf(function)),
                 true,
                 isContextSwitch(function.symbol()),
                 program -> List.of(program.attachToTarget())));
+    }
+
+    private static Provenance provenanceOf(KernelFunction function) {
+        return Contexts.provenanceOf(
+                function.arguments(),
+                Register.CALL_ARGUMENTS,
+                SYSTEM_CALL.matcher(function.symbol().name()).matches());
     }
 
     /** Whether argument N is in argument register N, and so in slot N of the trampoline's context. */
@@ -207,10 +219,21 @@ public record CodeHooks(Host host) {
         return new Hook(
                 description,
                 kind,
-                HookContext.inKernel(registers, host.directReads("")),
+                HookContext.inKernel(registers, host.directReads("")).with(provenanceAt(registers)),
                 host.countsPerfSkips() && kind.equals(ProgramKind.KPROBE),
                 isContextSwitch(symbol),
                 attacher);
+    }
+
+    /** Past a function's first instruction, nothing is known of its registers. */
+    private Provenance provenanceAt(Map<Register, RegisterSource> registers) {
+        return registers.get(Register.RIP) instanceof RegisterSource.Always(long address)
+                ? host.kernel()
+                        .functionAt(address)
+                        .filter(CodeHooks::hasPlainArguments)
+                        .map(CodeHooks::provenanceOf)
+                        .orElse(Provenance.UNTOLD)
+                : Provenance.UNTOLD;
     }
 
     private Hook kretprobe(Symbol symbol) {

@@ -15,7 +15,10 @@ public interface Companion extends WovenCode {
         return main.get();
     }
 
-    /** The maps that it has made for itself. The run closes them. */
+    /** Called when the run is over. */
+    default void release() {}
+
+    /** The maps that its code uses besides those of the run. */
     default List<BpfMap> ownMaps() {
         return List.of();
     }

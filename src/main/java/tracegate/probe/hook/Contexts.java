@@ -1,11 +1,16 @@
 package tracegate.probe.hook;
 
+import static java.util.stream.Collectors.toMap;
+
 import java.util.EnumMap;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.IntStream;
 import tracegate.bpf.ProgramKind;
 import tracegate.btf.Btf;
 import tracegate.btf.BtfType;
+import tracegate.compiler.AddressSource;
+import tracegate.compiler.Provenance;
 import tracegate.compiler.RegisterSource;
 import tracegate.compiler.RegisterSource.Always;
 import tracegate.compiler.RegisterSource.ByHelper;
@@ -73,6 +78,21 @@ public final class Contexts {
             registers.put(Register.EVENT_ARGUMENTS.get(i), new InContext(offset + i * Long.BYTES, Long.BYTES));
         }
         return registers;
+    }
+
+    /**
+     * For arguments that are in the registers of the same index. A pointer to a struct is taken to be the kernel's own.
+     *
+     * @param isSystemCall whether they are the registers with which a program made a system call, and numbers from those
+     */
+    static Provenance provenanceOf(List<Argument> arguments, List<Register> places, boolean isSystemCall) {
+        return new Provenance(
+                IntStream.range(0, Math.min(arguments.size(), places.size()))
+                        .filter(i -> arguments.get(i).declaration().matches("(const )?(struct|union) .*\\*.*"))
+                        .boxed()
+                        .collect(toMap(
+                                places::get, _ -> isSystemCall ? AddressSource.SAVED_REGISTERS : AddressSource.KERNEL)),
+                isSystemCall ? AddressSource.PROGRAM : AddressSource.UNTOLD);
     }
 
     /** Arguments whose types the verifier knows, each in the register of the same index. */

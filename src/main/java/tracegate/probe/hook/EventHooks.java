@@ -9,17 +9,15 @@ import java.util.function.Supplier;
 import tracegate.bpf.ProgramKind;
 import tracegate.compiler.DirectReads;
 import tracegate.compiler.HookContext;
+import tracegate.compiler.Provenance;
 import tracegate.compiler.RegisterSource;
 import tracegate.kernel.Event;
-import tracegate.linux.PerfEvent;
 import tracegate.probe.host.Host;
 import tracegate.support.Failure;
 import tracegate.x86.Register;
 
 /** The hooks for an event, whichever site fires it. */
 public record EventHooks(Host host) {
-    /** A system call event's record has the common header and the call's number, then 8 bytes for each argument. */
-    private static final int SYSTEM_CALL_ARGUMENTS = 16;
 
     public List<Supplier<Hook>> hooksFor(Event event, Request request) {
         if (request.onReturn()) {
@@ -30,7 +28,7 @@ public record EventHooks(Host host) {
                 "an event has only its arguments",
                 "use them by name, or trace one of its call sites (tracegate list -v " + event.id() + ")");
         if (event.kind() == Event.Kind.SYSTEM_CALL) {
-            return List.of(() -> systemCall(event));
+            return List.of(new SystemCallHooks(host, event)::hook);
         }
         List<Supplier<Hook>> hooks = new ArrayList<>();
         typed(event, request).ifPresent(hook -> hooks.add(() -> hook));
@@ -46,7 +44,8 @@ public record EventHooks(Host host) {
         return new Hook(
                 "raw tracepoint " + event.id(),
                 ProgramKind.RAW_TRACEPOINT,
-                HookContext.inKernel(Contexts.words(event, 0), host.directReads("")),
+                HookContext.inKernel(Contexts.words(event, 0), host.directReads(""))
+                        .with(provenanceOf(event)),
                 true,
                 isContextSwitch(event),
                 program -> List.of(program.attachToEvent(event.name())));
@@ -70,24 +69,14 @@ public record EventHooks(Host host) {
         return Optional.of(new Hook(
                 "BTF-typed raw tracepoint " + event.id(),
                 ProgramKind.typedTracepoint(prototype.getAsInt(), event.module()),
-                HookContext.inKernel(registers, reads),
+                HookContext.inKernel(registers, reads).with(provenanceOf(event)),
                 true,
                 isContextSwitch(event),
                 program -> List.of(program.attachToTarget())));
     }
 
-    private Hook systemCall(Event event) {
-        int id = host.kernel().format(event).id();
-        return new Hook(
-                "perf tracepoint " + event.id(),
-                ProgramKind.PERF_TRACEPOINT,
-                new HookContext(
-                        Contexts.words(event, SYSTEM_CALL_ARGUMENTS),
-                        host.directReads(""),
-                        HookContext.Setting.KERNEL,
-                        ProgramKind.PASS_TO_PERF),
-                host.countsPerfSkips(),
-                false,
-                program -> List.of(program.attachTo(PerfEvent.tracepoint(id))));
+    private static Provenance provenanceOf(Event event) {
+        return Contexts.provenanceOf(
+                event.arguments(), Register.EVENT_ARGUMENTS, event.system().equals("raw_syscalls"));
     }
 }

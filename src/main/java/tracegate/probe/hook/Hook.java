@@ -19,6 +19,7 @@ import tracegate.compiler.HookContext;
  * @param attacher attaches a program, and gives the links that hold it there
  * @param companion makes what the program needs beside it, for a hook that is not complete alone
  * @param warnings how its hits fall short of what was asked for
+ * @param finishing where the hits that its program postpones are finished
  */
 public record Hook(
         String description,
@@ -28,7 +29,8 @@ public record Hook(
         boolean isContextSwitch,
         Function<Program, List<Link>> attacher,
         Optional<Supplier<Companion>> companion,
-        List<String> warnings) {
+        List<String> warnings,
+        Optional<SystemCallHooks.Finishing> finishing) {
     /** The description of one that is attached to nothing. */
     public static final String NONE = "no probe";
 
@@ -39,7 +41,16 @@ public record Hook(
             boolean countsSkips,
             boolean isContextSwitch,
             Function<Program, List<Link>> attacher) {
-        this(description, kind, context, countsSkips, isContextSwitch, attacher, Optional.empty(), List.of());
+        this(
+                description,
+                kind,
+                context,
+                countsSkips,
+                isContextSwitch,
+                attacher,
+                Optional.empty(),
+                List.of(),
+                Optional.empty());
     }
 
     /** For the return of a function that has none. */
@@ -60,11 +71,32 @@ public record Hook(
 
     public Hook with(Supplier<Companion> needed) {
         return new Hook(
-                description, kind, context, countsSkips, isContextSwitch, attacher, Optional.of(needed), warnings);
+                description,
+                kind,
+                context,
+                countsSkips,
+                isContextSwitch,
+                attacher,
+                Optional.of(needed),
+                warnings,
+                finishing);
+    }
+
+    Hook finishedBy(SystemCallHooks.Finishing finishers) {
+        return new Hook(
+                description,
+                kind,
+                context,
+                countsSkips,
+                isContextSwitch,
+                attacher,
+                companion,
+                warnings,
+                Optional.of(finishers));
     }
 
     public Hook warning(String text) {
         List<String> all = Stream.concat(warnings.stream(), Stream.of(text)).toList();
-        return new Hook(description, kind, context, countsSkips, isContextSwitch, attacher, companion, all);
+        return new Hook(description, kind, context, countsSkips, isContextSwitch, attacher, companion, all, finishing);
     }
 }

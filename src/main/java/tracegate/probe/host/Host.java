@@ -13,6 +13,7 @@ import tracegate.elf.Symbol;
 import tracegate.kernel.Kernel;
 import tracegate.layout.Memory;
 import tracegate.linux.KernelFiles;
+import tracegate.probe.standby.Roster;
 import tracegate.support.Failure;
 
 /** The running kernel: its memory, its symbols, and what it lets programs do. */
@@ -20,6 +21,16 @@ public final class Host implements AutoCloseable {
     private final KernelReader memory = new KernelReader();
     private Kernel kernel = Kernel.running(memory);
     private List<String> modules = loadedModules();
+    private final Roster roster = new Roster();
+    private final Preemptibility preemption = new Preemptibility(Kernel::runningBtf);
+
+    public Roster roster() {
+        return roster;
+    }
+
+    public Preemptibility preemption() {
+        return preemption;
+    }
 
     public Memory memory() {
         return memory;
@@ -107,5 +118,6 @@ public final class Host implements AutoCloseable {
     @Override
     public void close() {
         memory.close();
+        roster.close();
     }
 }

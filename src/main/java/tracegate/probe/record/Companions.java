@@ -148,6 +148,6 @@ public final class Companions implements AutoCloseable {
     @Override
     public void close() {
         mailboxes.forEach(Mailbox::close);
-        adopted.forEach(companion -> companion.ownMaps().forEach(BpfMap::close));
+        adopted.forEach(Companion::release);
     }
 }

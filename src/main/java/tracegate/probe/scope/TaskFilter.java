@@ -57,9 +57,9 @@ public final class TaskFilter implements AutoCloseable {
         switch (scope) {
             case Scope.Everything _ -> {}
             case Scope.Cgroup(Path directory) -> cgroup = CgroupFilter.open(directory);
-            case Scope.Children _ -> table.followForks(ids);
+            case Scope.Children _ -> table.followForks(ids, host);
             case Scope.Processes(List<Integer> pids) -> {
-                table.followForks(ids);
+                table.followForks(ids, host);
                 pids.forEach(pid -> table.set(processOf(pid), TaskTable.TRACED));
             }
         }
@@ -97,6 +97,15 @@ public final class TaskFilter implements AutoCloseable {
         } finally {
             table.set(self, TaskTable.OWN);
         }
+    }
+
+    /** The processes of the scope that are running now. */
+    public List<ProcessStatus> running() {
+        return ProcessStatus.allIds()
+                .filter(table::isTraced)
+                .flatMap(pid -> ProcessStatus.of(pid).stream())
+                .filter(process -> !process.isZombie())
+                .toList();
     }
 
     /** How many new tasks may be on the wrong side of the scope. With --pid, that takes an id that was used again. */

@@ -2,10 +2,16 @@ package tracegate.probe.scope;
 
 import static java.lang.foreign.ValueLayout.JAVA_BYTE;
 
+import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
+import java.util.function.Function;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import tracegate.bpf.AluOp;
 import tracegate.bpf.BpfMap;
+import tracegate.bpf.Insn;
+import tracegate.bpf.Instructions;
 import tracegate.bpf.Label;
 import tracegate.bpf.Link;
 import tracegate.bpf.Program;
@@ -14,6 +20,8 @@ import tracegate.bpf.Relation;
 import tracegate.compiler.machine.Code;
 import tracegate.compiler.machine.Operand;
 import tracegate.compiler.machine.Virtual;
+import tracegate.probe.host.Host;
+import tracegate.probe.standby.Team;
 
 /** One byte of flags for every possible process id, which programs test at a hit. */
 final class TaskTable implements AutoCloseable {
@@ -35,10 +43,14 @@ final class TaskTable implements AutoCloseable {
 
     private final BpfMap map = BpfMap.sharedMemory(MAP, SIZE);
     private @Nullable Program forks;
-    private @Nullable Link forkLink;
+    private final List<Link> forkLinks = new ArrayList<>();
 
     BpfMap map() {
         return map;
+    }
+
+    boolean isTraced(int pid) {
+        return (map.memory().get(JAVA_BYTE, pid) & TRACED) != 0;
     }
 
     void set(int pid, int flags) {
@@ -65,7 +77,7 @@ final class TaskTable implements AutoCloseable {
      * From now on, gives each new process its flags before it first runs. That makes descendants part of the scope even
      * when they lose their parent, and takes a reused id out of it.
      */
-    void followForks(TaskIds ids) {
+    void followForks(TaskIds ids, Host host) {
         Code code = new Code();
         Virtual child = code.load(8, code.context(), Long.BYTES);
         Virtual flags = flagsOf(code, ids.current(code));
@@ -77,13 +89,30 @@ final class TaskTable implements AutoCloseable {
         code.bind(decided)
                 .store(1, entry(code, ids.threadOf(code, child)), 0, inherited)
                 .exit(0);
-        forks = Program.load("forks", ProgramKind.RAW_TRACEPOINT, code.assemble(), List.of(map));
-        forkLink = forks.attachToEvent("sched_process_fork");
+        ProgramKind kind = ProgramKind.RAW_TRACEPOINT;
+        Instructions body = code.assemble();
+        Function<Program, List<Link>> attacher = program -> List.of(program.attachToEvent("sched_process_fork"));
+        Optional<Team> team = Optional.of(host)
+                .filter(_ -> host.preemption().isAtRisk(kind, false))
+                .map(_ -> host.roster().newTeam(Team.Staffing.FIXED, false, 0));
+        team.ifPresent(own -> forkLinks.add(own::close));
+        List<BpfMap> maps = Stream.concat(Stream.of(map), team.stream().flatMap(own -> own.maps().stream()))
+                .toList();
+        Function<List<Insn>, Program> loader = start -> Program.load("forks", kind, body.after(start), maps);
+        Program primary = loader.apply(team.map(Team::startOfPrimary).orElse(List.of()));
+        forks = primary;
+        forkLinks.addAll(attacher.apply(primary));
+        team.ifPresent(own -> forkLinks.add(own.attach(primary, loader, attacher)));
     }
 
     /** The new tasks that got no flags, because the kernel skips a program that is already running on that CPU. */
     long missedForks() {
-        return forks == null ? 0 : forks.skippedHits();
+        return forks == null
+                ? 0
+                : Math.max(
+                        0,
+                        forks.skippedHits()
+                                + forkLinks.stream().mapToLong(Link::missedHits).sum());
     }
 
     private static Virtual entry(Code code, Virtual pid) {
@@ -94,9 +123,8 @@ final class TaskTable implements AutoCloseable {
 
     @Override
     public void close() {
-        if (forkLink != null) {
-            forkLink.close();
-        }
+        forkLinks.reversed().forEach(Link::close);
+        forkLinks.clear();
         if (forks != null) {
             forks.close();
         }

@@ -1,13 +1,11 @@
 package tracegate.probe.hook.user;
 
-import static java.lang.foreign.ValueLayout.JAVA_LONG;
-
-import java.lang.foreign.MemorySegment;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
+import java.util.function.LongConsumer;
 import java.util.function.Supplier;
-import java.util.stream.IntStream;
-import java.util.stream.LongStream;
 import tracegate.bpf.AluOp;
 import tracegate.bpf.BpfMap;
 import tracegate.bpf.Callee;
@@ -23,7 +21,6 @@ import tracegate.compiler.machine.Virtual;
 import tracegate.layout.FrameLayout;
 import tracegate.probe.hook.Companion;
 import tracegate.support.Failure;
-import tracegate.support.Lazy;
 import tracegate.support.Text;
 import tracegate.x86.Register;
 
@@ -36,27 +33,22 @@ final class CallMarks implements Companion {
     /** What has been popped at the instruction that a call returns to. */
     static final int AFTER_RETURN = Long.BYTES;
 
-    private static final String MARKS = "marks";
-    private static final String COUNTS = "mark_counts";
-    private static final int MAX_CALLS = 1 << 16;
-    private static final int KEY_SIZE = 3 * Long.BYTES;
     private static final int CALLS = 0;
     private static final int RETURNS = 8;
     private static final int UNMARKED = 16;
-    /** The return addresses of recent calls, each in a slot that its low bits choose. */
-    private static final int CALLERS = 64;
+    private static final int BPF_NOEXIST = 1;
 
-    private static final int CALLER_SLOTS = 256;
-
-    private final Lazy<BpfMap> marks = new Lazy<>(() -> BpfMap.hash(MARKS, KEY_SIZE, Long.BYTES, MAX_CALLS));
-    private final Lazy<BpfMap> counts =
-            new Lazy<>(() -> BpfMap.sharedMemory(COUNTS, CALLERS + CALLER_SLOTS * Long.BYTES));
+    private final MarkBook book;
+    private final int number;
     private final String function;
     private final Traps traps;
     private final List<Trap> entry;
     private final boolean seesEveryReturn;
+    private final Set<Long> knownCallers = new LinkedHashSet<>();
 
-    CallMarks(String function, Traps traps, List<Trap> entry, boolean seesEveryReturn) {
+    CallMarks(MarkBook book, String function, Traps traps, List<Trap> entry, boolean seesEveryReturn) {
+        this.book = book;
+        this.number = book.enter();
         this.function = function;
         this.traps = traps;
         this.entry = entry;
@@ -65,7 +57,12 @@ final class CallMarks implements Companion {
 
     @Override
     public List<BpfMap> ownMaps() {
-        return List.of(marks.get(), counts.get());
+        return book.maps();
+    }
+
+    @Override
+    public void release() {
+        book.leave();
     }
 
     @Override
@@ -75,7 +72,7 @@ final class CallMarks implements Companion {
         code.extend(popped, Integer.SIZE, false);
         code.alu(AluOp.SUB, slot, popped);
         int key = writeKey(code, slot);
-        Virtual absent = code.call(Callee.Helper.MAP_DELETE_ELEM, code.map(MARKS), code.plus(Code.STACK, key));
+        Virtual absent = code.call(Callee.Helper.MAP_DELETE_ELEM, code.map(MarkBook.MARKS), code.plus(Code.STACK, key));
         code.jumpIf(Relation.NE, Width.W32, absent, Operand.of(0), code.cold(() -> code.exit(0)));
         count(code, RETURNS);
     }
@@ -89,19 +86,25 @@ final class CallMarks implements Companion {
     /** Where some returns cannot be seen this is an upper bound, since a call may also throw, or still be running. */
     @Override
     public Optional<String> gap() {
-        MemorySegment memory = counts.get().memory();
-        long returns = memory.get(JAVA_LONG, RETURNS);
-        long unseen = seesEveryReturn ? memory.get(JAVA_LONG, UNMARKED) : memory.get(JAVA_LONG, CALLS) - returns;
+        long returns = book.count(number, RETURNS);
+        long unseen = seesEveryReturn ? book.count(number, UNMARKED) : book.count(number, CALLS) - returns;
         return unseen <= 0
                 ? Optional.empty()
                 : Optional.of("no return was seen for " + Text.count(unseen, "call") + " of " + function);
     }
 
-    LongStream returnAddresses() {
-        MemorySegment memory = counts.get().memory();
-        return IntStream.range(0, CALLER_SLOTS)
-                .mapToLong(slot -> memory.get(JAVA_LONG, CALLERS + (long) slot * Long.BYTES))
-                .filter(address -> address != 0);
+    /** The listener is given each return address that a call has had or will have, until the link is closed. */
+    Link listen(LongConsumer listener) {
+        // The kernel tells of each only once, so those from before GDB disabled the tracepoint are kept.
+        synchronized (knownCallers) {
+            knownCallers.forEach(listener::accept);
+        }
+        return book.listen(number, address -> {
+            synchronized (knownCallers) {
+                knownCallers.add(address);
+            }
+            listener.accept(address);
+        });
     }
 
     /**
@@ -114,7 +117,7 @@ final class CallMarks implements Companion {
         Virtual caller =
                 code.plus(code.load(8, code.context(), Register.RIP.ptRegsOffset()), returnAddress - call.address());
         code.store(8, Code.STACK, key + Long.BYTES, caller)
-                .call(Callee.Helper.MAP_DELETE_ELEM, code.map(MARKS), code.plus(Code.STACK, key));
+                .call(Callee.Helper.MAP_DELETE_ELEM, code.map(MarkBook.MARKS), code.plus(Code.STACK, key));
         try (Program program =
                 Program.load("forget", traps.kindOf(call), code.exit(0).assemble(), ownMaps())) {
             return traps.attach(program, call);
@@ -133,31 +136,52 @@ final class CallMarks implements Companion {
         }
     }
 
-    private static Instructions marking(Trap trap) {
+    private Instructions marking(Trap trap) {
         Code code = new Code();
-        Label done = new Label();
+        Label marked = new Label();
         count(code, CALLS);
         int key = writeKey(code, code.load(8, code.context(), Register.RSP.ptRegsOffset()));
+        Virtual keyAddress = code.plus(Code.STACK, key);
+        Virtual failed = code.call(
+                Callee.Helper.MAP_UPDATE_ELEM, code.map(MarkBook.MARKS), keyAddress, keyAddress, Operand.of(0));
+        code.jumpIf(Relation.EQ, Width.W32, failed, Operand.of(0), marked);
+        count(code, UNMARKED);
+        code.bind(marked);
         Virtual caller = code.load(8, Code.STACK, key + Long.BYTES);
         // From the address that it has in this process to the one that it has in the image.
         code.alu(AluOp.SUB, caller, code.load(8, code.context(), Register.RIP.ptRegsOffset()))
                 .alu(AluOp.ADD, caller, code.copy(Operand.of(trap.address())));
-        Virtual offset = code.copy(caller);
-        Virtual slot = code.mapAddress(COUNTS, CALLERS);
-        code.alu(AluOp.AND, offset, CALLER_SLOTS - 1)
-                .alu(AluOp.MUL, offset, Long.BYTES)
-                .alu(AluOp.ADD, slot, offset)
-                .store(8, slot, 0, caller);
+        announceIfNew(code, caller);
+        return code.exit(0).assemble();
+    }
+
+    private void announceIfNew(Code code, Virtual caller) {
+        Label done = new Label();
+        // A caller in another file has another address in each process, and no probe by file can reach it.
+        traps.code().endOfFile().ifPresent(end -> code.jumpIf(Relation.GE, caller, end, done));
+        int key = code.allocateStack(MarkBook.CALLER_SIZE);
+        code.store(8, Code.STACK, key, caller).store(8, Code.STACK, key + Long.BYTES, Operand.of(number));
         Virtual keyAddress = code.plus(Code.STACK, key);
-        Virtual failed =
-                code.call(Callee.Helper.MAP_UPDATE_ELEM, code.map(MARKS), keyAddress, keyAddress, Operand.of(0));
-        code.jumpIf(Relation.EQ, Width.W32, failed, Operand.of(0), done);
-        count(code, UNMARKED);
-        return code.bind(done).exit(0).assemble();
+        code.jumpIf(
+                Relation.NE, code.call(Callee.Helper.MAP_LOOKUP_ELEM, code.map(MarkBook.CALLERS), keyAddress), 0, done);
+        Virtual unheard = code.call(
+                Callee.Helper.RINGBUF_OUTPUT,
+                code.map(MarkBook.NEW_CALLERS),
+                keyAddress,
+                Operand.of(MarkBook.CALLER_SIZE),
+                Operand.of(0));
+        code.jumpIf(Relation.NE, Width.W32, unheard, Operand.of(0), done);
+        code.call(
+                Callee.Helper.MAP_UPDATE_ELEM,
+                code.map(MarkBook.CALLERS),
+                keyAddress,
+                keyAddress,
+                Operand.of(BPF_NOEXIST));
+        code.bind(done);
     }
 
     /** Gives the key's offset in the program's stack. */
-    private static int writeKey(Code code, Virtual slot) {
+    private int writeKey(Code code, Virtual slot) {
         int key = startKey(code, slot);
         code.call(
                 Callee.Helper.PROBE_READ_USER,
@@ -168,16 +192,16 @@ final class CallMarks implements Companion {
     }
 
     /** All of it but the return address. */
-    private static int startKey(Code code, Virtual slot) {
-        int key = code.allocateStack(KEY_SIZE);
-        Virtual process = code.call(Callee.Helper.GET_CURRENT_PID_TGID);
-        code.alu(AluOp.RSH, process, Integer.SIZE)
-                .store(8, Code.STACK, key, slot)
-                .store(8, Code.STACK, key + 2 * Long.BYTES, process);
+    private int startKey(Code code, Virtual slot) {
+        int key = code.allocateStack(MarkBook.MARK_SIZE);
+        // The function's number takes the place of the thread's id.
+        code.store(8, Code.STACK, key + 2 * Long.BYTES, code.call(Callee.Helper.GET_CURRENT_PID_TGID))
+                .store(4, Code.STACK, key + 2 * Long.BYTES, Operand.of(number))
+                .store(8, Code.STACK, key, slot);
         return key;
     }
 
-    private static void count(Code code, int counter) {
-        code.atomicAdd(code.mapAddress(COUNTS, counter), 0, Operand.of(1));
+    private void count(Code code, int counter) {
+        code.atomicAdd(code.mapAddress(MarkBook.COUNTS, MarkBook.countsOf(number) + counter), 0, Operand.of(1));
     }
 }

@@ -1,11 +1,14 @@
 package tracegate.probe.hook.user;
 
+import static java.util.stream.Collectors.toSet;
+
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
-import java.util.concurrent.locks.LockSupport;
+import java.util.stream.Stream;
+import tracegate.bpf.Detaching;
 import tracegate.bpf.Link;
 import tracegate.bpf.Program;
 import tracegate.probe.hook.Request;
@@ -21,7 +24,8 @@ import tracegate.x86.Register;
  * return addresses turn up in the marks.
  */
 final class Callers {
-    private static final long PAUSE_NANOS = 2_000_000;
+    /** Every call from a place that is probed pays for a trap, and the kernel takes its time over removing each. */
+    private static final int MAX_PLACES = 1024;
 
     private final ProcessCode code;
     private final Traps traps;
@@ -30,7 +34,7 @@ final class Callers {
     private final long shownAddress;
     private final Set<Long> known = new HashSet<>();
     private final List<Link> links = new ArrayList<>();
-    private volatile boolean isClosed;
+    private boolean isClosed;
 
     Callers(ProcessCode code, Traps traps, CallMarks marks, Routine function, long shownAddress) {
         this.shownAddress = shownAddress;
@@ -44,44 +48,60 @@ final class Callers {
     static boolean areOutOfReach(ProcessCode code, Routine function) {
         LoadedFile file = code.image().fileAt(function.start()).orElseThrow();
         return code.live().isEmpty()
-                && file.elf().exports().anyMatch(file.namesAt(function.start())::contains)
+                && file.isExported(function.start())
                 && file.branchesTo(function.start()).stream().noneMatch(FarBranch::isCall);
     }
 
     /** {@code onReturn} is attached after each call, to which it comes back whichever way it ends. */
     Link follow(Optional<Program> onReturn) {
-        code.image().fileAt(function.start()).orElseThrow().branchesTo(function.start()).stream()
-                .filter(branch -> branch.isCall() && onReturn.isPresent())
-                .forEach(call -> probe(call.next(), onReturn));
-        Thread watcher = Thread.ofPlatform().name("callers").daemon().start(() -> {
-            while (!isClosed) {
-                marks.returnAddresses().forEach(address -> probe(address, onReturn));
-                LockSupport.parkNanos(PAUSE_NANOS);
-            }
-        });
+        if (onReturn.isPresent()) {
+            probe(visibleCalls().map(FarBranch::next).toList(), onReturn);
+        }
+        Link listening = marks.listen(address -> probe(List.of(address), onReturn));
         return () -> {
-            isClosed = true;
-            try {
-                watcher.join();
-            } catch (InterruptedException _) {
-                Thread.currentThread().interrupt();
+            listening.close();
+            synchronized (this) {
+                isClosed = true;
             }
-            links.reversed().forEach(Link::close);
+            Detaching.start(links).join();
         };
     }
 
-    private void probe(long returnAddress, Optional<Program> onReturn) {
-        if (isClosed || links.size() >= Exits.MAX_BORROWED || !known.add(returnAddress)) {
-            return;
+    /** The direct calls in its own file, and those through any file's procedure linkage table. */
+    private Stream<FarBranch> visibleCalls() {
+        LoadedFile own = code.image().fileAt(function.start()).orElseThrow();
+        Set<String> names = own.isExported(function.start()) ? own.namesAt(function.start()) : Set.of();
+        Stream<FarBranch> throughStubs = code.image().files().stream()
+                .flatMap(file -> file
+                        .stubsThrough(file.linkage().slotsOf(names).boxed().collect(toSet()))
+                        .stream()
+                        .flatMap(stub -> file.branchesTo(stub).stream()));
+        return Stream.concat(own.branchesTo(function.start()).stream(), throughStubs)
+                .filter(FarBranch::isCall);
+    }
+
+    private synchronized void probe(List<Long> returnAddresses, Optional<Program> onReturn) {
+        List<Trap> afterCalls = new ArrayList<>();
+        for (long returnAddress : returnAddresses) {
+            if (!isClosed && known.size() < MAX_PLACES && known.add(returnAddress)) {
+                unlessGone(() -> {
+                    callBefore(returnAddress)
+                            .filter(call -> call.flow() == Instruction.Flow.INDIRECT_CALL)
+                            .flatMap(call -> uprobeAt(call.address()))
+                            .ifPresent(trap -> links.addAll(marks.forgetAt(trap, returnAddress)));
+                    onReturn.flatMap(_ -> uprobeAt(returnAddress)).ifPresent(afterCalls::add);
+                });
+            }
         }
+        if (!afterCalls.isEmpty()) {
+            unlessGone(() -> links.addAll(
+                    traps.attach(onReturn.orElseThrow(), afterCalls, shownAddress, CallMarks.AFTER_RETURN)));
+        }
+    }
+
+    private static void unlessGone(Runnable probing) {
         try {
-            callBefore(returnAddress)
-                    .filter(call -> call.flow() == Instruction.Flow.INDIRECT_CALL)
-                    .flatMap(call -> uprobeAt(call.address()))
-                    .ifPresent(trap -> links.addAll(marks.forgetAt(trap, returnAddress)));
-            onReturn.ifPresent(program -> uprobeAt(returnAddress)
-                    .ifPresent(trap ->
-                            links.addAll(traps.attach(program, List.of(trap), shownAddress, CallMarks.AFTER_RETURN))));
+            probing.run();
         } catch (Failure _) {
             // The bytes only looked like a call, or the code has gone. Returns that are missed are counted.
         }

@@ -49,7 +49,7 @@ final class FileUprobes implements Uprobes {
                                         new ProcessUprobes(image, new ProcessMemory(pid), new ConcurrentHashMap<>())))
                 .flatMap(process -> process.image().placeOf(copy).map(loaded -> {
                     requireUnchanged(process, loaded, loaded.loaded(address));
-                    return process.place(loaded.loaded(address), false);
+                    return process.place(loaded.loaded(address));
                 }))
                 .orElseGet(() -> unseen(copy, address, OptionalInt.of(pid)));
     }
@@ -59,7 +59,7 @@ final class FileUprobes implements Uprobes {
                 loaded.decode(address, Instruction.MAX_LENGTH).instructions().getFirst();
         ProcessCode.changeIn(instruction, process.memory()).ifPresent(change -> {
             throw new Failure(
-                    "the instruction at " + process.image().describe(address) + " " + change,
+                    "the instruction at " + UserHooks.describe(process.image(), address) + " " + change,
                     "trace it with --user --pid " + process.memory().pid());
         });
     }
@@ -67,7 +67,7 @@ final class FileUprobes implements Uprobes {
     private Descriptor unseen(ElfFile copy, long address, OptionalInt pid) {
         try {
             return PerfEvent.uprobe(
-                    copy.source(), copy.offsetOf(address).orElseThrow(), linked.semaphoreAt(address), false, pid);
+                    copy.source(), copy.offsetOf(address).orElseThrow(), linked.semaphoreAt(address), pid);
         } catch (Failure e) {
             throw e.at(copy.path().toString());
         }

@@ -38,8 +38,7 @@ record ProcessCode(ProcessImage image, Optional<ProcessMemory> live) {
     List<Trap> trapsFor(Request request) {
         long address = request.address();
         Trap inPlace = new Trap.Uprobe(address);
-        Trap unknown =
-                new Trap.Breakpoint(address, "nothing shows that an instruction starts at " + image.describe(address));
+        Trap unknown = new Trap.Breakpoint(address, "nothing shows that an instruction starts at " + describe(address));
         LoadedFile file = image.fileAt(address).orElse(null);
         if (file == null) {
             return List.of(new Trap.Breakpoint(
@@ -94,8 +93,7 @@ record ProcessCode(ProcessImage image, Optional<ProcessMemory> live) {
                     .flatMap(traps -> traps)
                     .toList();
         }
-        Trap breakpoint =
-                new Trap.Breakpoint(address, "the instruction at " + image.describe(address) + " " + hazard.get());
+        Trap breakpoint = new Trap.Breakpoint(address, "the instruction at " + describe(address) + " " + hazard.get());
         if (routine.isEmpty()) {
             return List.of(breakpoint);
         }
@@ -138,7 +136,7 @@ record ProcessCode(ProcessImage image, Optional<ProcessMemory> live) {
             long start = found.get().address();
             throw new Failure(
                     "%s is inside the instruction that starts at %s, which a probe there would corrupt"
-                            .formatted(image.describe(address), image.describe(start)),
+                            .formatted(describe(address), describe(start)),
                     "trace *0x%x".formatted(start));
         }
         return found;
@@ -180,6 +178,20 @@ record ProcessCode(ProcessImage image, Optional<ProcessMemory> live) {
                         .filter(routine::contains));
     }
 
+    /** Such as "ns::parse(int)+0x12". */
+    String describe(long address) {
+        return UserHooks.describe(image, address);
+    }
+
+    /** For a file alone, the address after all that it loads. */
+    OptionalLong endOfFile() {
+        return live.isPresent()
+                ? OptionalLong.empty()
+                : image.files().getFirst().elf().segments().stream()
+                        .mapToLong(segment -> segment.address() + segment.memorySize())
+                        .max();
+    }
+
     Optional<Routine> routineAt(long address) {
         return image.fileAt(address).flatMap(file -> file.routineAt(address));
     }
@@ -204,10 +216,8 @@ record ProcessCode(ProcessImage image, Optional<ProcessMemory> live) {
         }
         List<Routine> named = file.linkage().importAt(slot).stream()
                 .flatMap(name -> image.files().stream()
-                        .flatMap(other -> other.elf()
-                                .functions()
+                        .flatMap(other -> other.functionsNamed(name).stream()
                                 .filter(function -> function.isGlobal() || function.kind() == Symbol.INDIRECT)
-                                .filter(function -> function.name().equals(name))
                                 .flatMap(function -> other.routineAt(other.loaded(function.address())).stream())))
                 .distinct()
                 .toList();

@@ -24,11 +24,11 @@ import tracegate.x86.Instruction;
 record ProcessUprobes(ProcessImage image, ProcessMemory memory, Map<Path, Path> realFiles) implements Uprobes {
     @Override
     public List<Link> attach(Program program, Map<Long, Long> cookies) {
-        return Uprobes.oneByOne(program, cookies, address -> place(address, false));
+        return Uprobes.oneByOne(program, cookies, this::place);
     }
 
     /** The kernel accepts a uprobe on any file, also one that the process does not have or has mapped for writing. */
-    Descriptor place(long address, boolean onReturn) {
+    Descriptor place(long address) {
         ProcessImage.FilePosition position = image.positionOf(address).orElseThrow();
         long semaphore =
                 image.fileAt(address).map(file -> file.semaphoreAt(address)).orElse(0L);
@@ -40,8 +40,7 @@ record ProcessUprobes(ProcessImage image, ProcessMemory memory, Map<Path, Path> 
         while (files.hasNext()) {
             Path file = files.next();
             byte[] before = memory.read(address, 1);
-            Descriptor event =
-                    PerfEvent.uprobe(file, position.offset(), semaphore, onReturn, OptionalInt.of(memory.pid()));
+            Descriptor event = PerfEvent.uprobe(file, position.offset(), semaphore, OptionalInt.of(memory.pid()));
             byte[] live = memory.read(address, 1);
             // Linux 6.18 may already have turned the breakpoint into a call.
             if (live.length == 0 || live[0] == Instruction.BREAKPOINT || !Arrays.equals(live, before)) {

@@ -7,7 +7,6 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.function.LongFunction;
 import java.util.function.Supplier;
-import java.util.stream.Stream;
 import tracegate.bpf.Link;
 import tracegate.bpf.ProgramKind;
 import tracegate.compiler.CallPlace;
@@ -18,21 +17,20 @@ import tracegate.probe.hook.Hook;
 import tracegate.probe.hook.Request;
 import tracegate.process.Routine;
 import tracegate.support.Failure;
+import tracegate.support.Lazy;
 import tracegate.support.Text;
-import tracegate.x86.Instruction;
 import tracegate.x86.Register;
 
 /**
- * The hooks for a function's return. A uretprobe replaces the return address, which kills a process that then throws an
- * exception or grows a goroutine's stack, and it drops returns that are nested more than 64 deep. So the probes go on
- * the return instructions, and a uretprobe is left for a plain C function that ends by jumping to another.
+ * The hooks for a function's return, which are on its return instructions. The kernel's uretprobe is never used: it replaces
+ * the return address, which kills any process that then walks its stack, for an exception or a collection of garbage.
  */
-record ReturnHooks(ProcessCode code, Traps traps, Request request) {
+record ReturnHooks(ProcessCode code, Traps traps, MarkBook book, Request request) {
     List<Supplier<Hook>> of(long entry) {
         Routine function = functionAt(entry);
         requireOnlyResult();
         Exits exits = Exits.of(function, code);
-        String name = code.image().describe(entry);
+        String name = code.describe(entry);
         if (exits.unknown().isEmpty() && exits.returns().isEmpty()) {
             return List.of(
                     () -> Hook.nowhere(name, ProgramKind.SLEEPABLE_UPROBE, context(ProgramKind.SLEEPABLE_UPROBE)));
@@ -49,16 +47,10 @@ record ReturnHooks(ProcessCode code, Traps traps, Request request) {
         if (function.kind() == Routine.Kind.GO) {
             throw new Failure(
                     name
-                            + " ends by jumping to another function, and a Go program dies if its return address is replaced",
+                            + " ends by jumping to another function, and its call cannot be told from others there, since Go moves its stacks",
                     "trace the return of the function that it jumps to");
         }
         List<Trap> atEntry = code.trapsFor(Request.of(entry, Register.RSP));
-        // By file, any process may turn up, and one that walks its stack would die of a uretprobe.
-        if (traps.uprobes() instanceof ProcessUprobes process
-                && atEntry.getFirst() instanceof Trap.Uprobe first
-                && suitsUretprobe(function, exits)) {
-            return List.of(() -> uretprobe(process, first.address()));
-        }
         return List.of(() -> marked(name, function, exits, atEntry));
     }
 
@@ -66,32 +58,15 @@ record ReturnHooks(ProcessCode code, Traps traps, Request request) {
         Routine routine = code.routineAt(entry)
                 .filter(found -> found.start() == entry && !code.isStub(entry))
                 .orElseThrow(() -> new Failure(
-                        "$kret needs the first instruction of a function, and this is "
-                                + code.image().describe(entry),
+                        "$kret needs the first instruction of a function, and this is " + code.describe(entry),
                         "use 'trace *FUNCTION'"));
         if (routine.kind() == Routine.Kind.FRAGMENT) {
             throw new Failure(
-                    code.image().describe(entry)
+                    code.describe(entry)
                             + " is a part of a function that is jumped to, not called, so it has no return of its own",
                     "use $kret at the function itself");
         }
         return routine;
-    }
-
-    /** It spares the other callers of the functions that are jumped to, but drops the returns of a deep recursion. */
-    private boolean suitsUretprobe(Routine function, Exits exits) {
-        boolean isRecursive = code
-                .image()
-                .fileAt(function.start())
-                .orElseThrow()
-                .decode(function)
-                .withFlow(Instruction.Flow.CALL)
-                .stream()
-                .anyMatch(call -> call.target() == function.start());
-        return (!exits.unknown().isEmpty() || (!exits.borrowed().isEmpty() && !isRecursive))
-                && Stream.concat(Stream.of(function), exits.borrowed().stream())
-                        .noneMatch(routine -> StackWalkers.readsItsReturnAddress(routine, code.image()))
-                && !StackWalkers.areIn(code.image());
     }
 
     private Hook marked(String name, Routine function, Exits exits, List<Trap> atEntry) {
@@ -99,35 +74,33 @@ record ReturnHooks(ProcessCode code, Traps traps, Request request) {
         if (exits.returns().isEmpty() && Callers.areOutOfReach(code, function)) {
             throw new Failure(
                     name + " ends only by a jump that cannot be followed, at "
-                            + code.image().describe(exits.unknown().getFirst())
+                            + code.describe(exits.unknown().getFirst())
                             + ", and its callers are in other files",
                     "trace the return of the function that it jumps to, or one process with --user --pid");
         }
-        CallMarks marks = new CallMarks(name, traps, atEntry, isComplete);
+        Lazy<CallMarks> marks = new Lazy<>(() -> new CallMarks(book, name, traps, atEntry, isComplete));
         Hook plain = atReturns(name, exits, Trap.Uprobe::new);
         Hook hook = new Hook(
                         plain.description(),
                         plain.kind(),
                         plain.context().with(CallPlace.BY_COOKIE),
-                        isComplete,
+                        true,
                         false,
                         program -> Link.inOrder(List.of(
                                 () -> plain.attacher().apply(program),
-                                () -> List.of(new Callers(code, traps, marks, function, request.address())
+                                () -> List.of(new Callers(code, traps, marks.get(), function, request.address())
                                         .follow(isComplete ? Optional.empty() : Optional.of(program))))))
-                .with(() -> marks);
+                .with(marks::get);
         if (!exits.borrowed().isEmpty()) {
             hook = hook.warning("%s can end in %s, so every call of that is slowed by a trap"
-                    .formatted(
-                            name,
-                            code.image().describe(exits.borrowed().getFirst().start())));
+                    .formatted(name, code.describe(exits.borrowed().getFirst().start())));
         }
         return isComplete
                 ? hook
                 : hook.warning("%s may end by a jump that cannot be followed, at %s, so %s may be missed"
                         .formatted(
                                 name,
-                                code.image().describe(exits.unknown().getFirst()),
+                                code.describe(exits.unknown().getFirst()),
                                 (code.live().isEmpty() ? "calls from other files and " : "")
                                         + "the first calls from each new place"));
     }
@@ -145,16 +118,6 @@ record ReturnHooks(ProcessCode code, Traps traps, Request request) {
                 !byBreakpoints,
                 false,
                 program -> traps.attach(program, returns, request.address(), 0));
-    }
-
-    private Hook uretprobe(ProcessUprobes process, long address) {
-        return new Hook(
-                "uretprobe " + traps.placeOf(address),
-                ProgramKind.SLEEPABLE_UPROBE,
-                context(ProgramKind.SLEEPABLE_UPROBE).with(CallPlace.AFTER_RETURN),
-                false,
-                false,
-                program -> List.of(program.attachTo(process.place(address, true))));
     }
 
     private void requireOnlyResult() {

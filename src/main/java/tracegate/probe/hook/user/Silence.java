@@ -87,7 +87,7 @@ public record Silence(int pid, ProcessImage atStart, Optional<ProcessImage> now)
                 || file.elf().hasDwarf()) {
             return List.of();
         }
-        boolean isCalled = file.elf().exports().anyMatch(function.name()::equals)
+        boolean isCalled = file.isExported(routine.start())
                 || !file.branchesTo(routine.start()).isEmpty()
                 || file.linkage().isCandidate(routine.start());
         return Inlining.signsOf(function, isCalled, file.elf().functions(), "build the program with -g");

@@ -78,7 +78,7 @@ record Traps(ProcessCode code, Uprobes uprobes) {
     String describe(Trap trap) {
         return trap instanceof Trap.Uprobe
                 ? "uprobe " + placeOf(trap.address())
-                : "hardware breakpoint at " + code.image().describe(trap.address());
+                : "hardware breakpoint at " + code.describe(trap.address());
     }
 
     String placeOf(long address) {

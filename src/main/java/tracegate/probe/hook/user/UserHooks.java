@@ -24,32 +24,44 @@ import tracegate.process.ProcessImage;
 import tracegate.process.ProcessMemory;
 import tracegate.process.Routine;
 import tracegate.support.Failure;
+import tracegate.unwind.Demangler;
 import tracegate.x86.Register;
 
 /** The hooks for an address in the code of a process, or of a file. */
 public final class UserHooks {
     private final ProcessCode code;
     private final Traps traps;
+    private final MarkBook marks;
 
-    private UserHooks(ProcessCode code, Uprobes uprobes) {
+    private UserHooks(ProcessCode code, Uprobes uprobes, MarkBook marks) {
+        this.marks = marks;
         this.code = code;
         this.traps = new Traps(code, uprobes);
     }
 
-    /** {@code realFiles} is kept for the life of the process, for {@link ProcessUprobes}. */
-    public static UserHooks inProcess(int pid, ProcessImage image, Map<Path, Path> realFiles) {
+    /** {@code realFiles}, for {@link ProcessUprobes}, and {@code marks} are kept for the life of the process. */
+    public static UserHooks inProcess(int pid, ProcessImage image, Map<Path, Path> realFiles, MarkBook marks) {
         ProcessMemory memory = new ProcessMemory(pid);
-        return new UserHooks(new ProcessCode(image, Optional.of(memory)), new ProcessUprobes(image, memory, realFiles));
+        return new UserHooks(
+                new ProcessCode(image, Optional.of(memory)), new ProcessUprobes(image, memory, realFiles), marks);
     }
 
     /** A link for one process would leave its trap in the children that it forks, so those get perf events. */
-    public static UserHooks inFile(NamedFile file, ProcessImage image, Btf kernel) {
+    public static UserHooks inFile(NamedFile file, ProcessImage image, Btf kernel, Overwriting overwriting) {
         LoadedFile linked = image.files().getFirst();
         boolean byLinks = file.copies().isEmpty()
                 && kernel.struct("bpf_uprobe_multi_link").isPresent();
         return new UserHooks(
                 new ProcessCode(image, Optional.empty()),
-                byLinks ? new MultiUprobes(linked) : new FileUprobes(file, linked));
+                overwriting.guard(byLinks ? new MultiUprobes(linked) : new FileUprobes(file, linked)),
+                new MarkBook());
+    }
+
+    /** Such as "ns::parse(int)+0x12", or the bare address where the file has no symbol for it. */
+    public static String describe(ProcessImage image, long address) {
+        return image.functionContaining(address)
+                .map(function -> Demangler.describe(function, address))
+                .orElse("0x" + Long.toHexString(address));
     }
 
     public static Hook watching(int pid, Watchpoint watchpoint) {
@@ -83,7 +95,7 @@ public final class UserHooks {
         Optional<Routine> resolver = code.routineAt(address).filter(routine -> routine.kind() == Routine.Kind.RESOLVER);
         OptionalLong chosen = resolver.map(code::choiceOf).orElse(OptionalLong.empty());
         List<Supplier<Hook>> hooks = request.onReturn()
-                ? new ReturnHooks(code, traps, request)
+                ? new ReturnHooks(code, traps, marks, request)
                         .of(chosen.orElse(resolver.map(Routine::start).orElse(address)))
                 : code.trapsFor(withStack(request).at(chosen.orElse(address))).stream()
                         .<Supplier<Hook>>map(trap -> () -> at(trap, address))
@@ -121,7 +133,7 @@ public final class UserHooks {
                         && !request.onReturn()
                         && file.startsLoop(entry))
                 .map(
-                        _ -> code.image().describe(entry)
+                        _ -> code.describe(entry)
                                 + " jumps back to its start, so elapsed, the arguments and a trail may be those of a later round");
     }
 
@@ -151,7 +163,7 @@ public final class UserHooks {
     }
 
     private String unresolved(Routine resolver) {
-        return code.image().describe(resolver.start())
+        return code.describe(resolver.start())
                 + " is an indirect function, and the process has not chosen its code yet, so its calls are not seen;"
                 + " trace it after its first call, or start the process with LD_BIND_NOW=1";
     }

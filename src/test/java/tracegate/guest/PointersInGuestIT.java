@@ -1,0 +1,35 @@
+package tracegate.guest;
+
+import org.junit.jupiter.api.Test;
+import tracegate.testing.Guest;
+import tracegate.testing.Lab;
+import tracegate.testing.PointerQuestions;
+
+/** As {@code PointersIT}, on kernels where no hook on a system call may wait for a page, and at functions. */
+@OnEachKernel
+class PointersInGuestIT {
+    private static final String PROGRAM = "/usr/local/bin/pointers";
+
+    private final Guest guest;
+
+    PointersInGuestIT(String kernel) {
+        guest = Lab.on(kernel).guest();
+        guest.put(PointerQuestions.PROGRAM, PROGRAM);
+    }
+
+    @Test
+    void aStringThatIsNotResidentAtTheEntryIsRead() {
+        Guest.Result run = guest.run("tracegate trace " + PointerQuestions.COLD + " -- " + PROGRAM + " cold");
+
+        PointerQuestions.assertColdStringsAreRead(PROGRAM, run.out(), run.err());
+    }
+
+    @Test
+    void aKernelAddressFromAProgramIsNotFollowed() {
+        Guest.Result run = guest.run("tracegate trace " + PointerQuestions.WILD
+                + " vfs_write --if 'count == 77' --collect 'buf, bytes(buf, 8) as part' __x64_sys_writev --collect '**(long **) ((struct pt_regs *) $rdi)->si' -- "
+                + PROGRAM + " wild $(grep ' linux_banner$' /proc/kallsyms | cut -d' ' -f1)");
+
+        PointerQuestions.assertNoKernelMemoryIsShown(8, run.out(), run.err());
+    }
+}
