@@ -200,6 +200,14 @@ public final class Place {
         return scopes.getFirst().isC();
     }
 
+    /** Whether gcc or the GNU assembler made its code. */
+    public boolean isByGcc() {
+        return unit().attribute(Dw.AT_PRODUCER)
+                .flatMap(Attribute::text)
+                .filter(producer -> producer.startsWith("GNU"))
+                .isPresent();
+    }
+
     public boolean isCOrCPlusPlus() {
         return isC() || Dw.LANG_C_PLUS_PLUS.contains(unit().number(Dw.AT_LANGUAGE, 0));
     }
@@ -273,6 +281,10 @@ public final class Place {
                 .sorted(Comparator.comparingInt(
                         die -> isC() ? 0 : -die.qualifiers().size()))
                 .map(die -> DwarfVariable.global(file, die, types));
+    }
+
+    public boolean hasResult() {
+        return function().attribute(Dw.AT_TYPE).isPresent();
     }
 
     public Type resultType(DwarfTypes types) {

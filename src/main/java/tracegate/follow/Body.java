@@ -156,6 +156,6 @@ final class Body {
             }
             at = graph.at(at.end());
         }
-        return graph.successorsOf(at).contains(to.address());
+        return graph.isFallenInto(to.address());
     }
 }

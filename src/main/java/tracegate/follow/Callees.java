@@ -111,10 +111,7 @@ final class Callees {
         Vocabulary declared = subject.symbols().namesAt(entry, Map.of());
         Map<String, Optional<Typed.Scalar>> parameters = new LinkedHashMap<>();
         declared.arguments().forEach(parameter -> parameters.put(parameter, scalarOf(parameter, declared)));
-        return new Callee(
-                name,
-                Optional.of(parameters),
-                Optional.of(declared.result()).filter(_ -> !Symbol.namesClone(symbol.get())));
+        return new Callee(name, Optional.of(parameters), Optional.of(declared.result()));
     }
 
     /** Without the types of its parameters, since their values follow. */

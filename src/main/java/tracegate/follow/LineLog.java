@@ -59,12 +59,19 @@ final class LineLog {
             scopes.keySet().removeIf(scope -> !startsWith(start.scope(), scope));
             Scope scope = scopes.computeIfAbsent(start.scope(), _ -> new Scope());
             Entry cause = scope.last;
+            boolean isUnsure = switch (start.kind()) {
+                case STATEMENT, FRAGMENT, END -> false;
+                case BEFORE_LABEL -> !isSure;
+                case MERGED, STRAY_END -> true;
+            };
             if (!isAfterReturn(start, cause)) {
-                boolean isUnsure = start.kind() == LineStart.Kind.BEFORE_LABEL && !isSure;
                 scope.last = enter(start, isUnsure ? Trail.Sight.UNSURE : Trail.Sight.SEEN, startsAfresh);
                 startsAfresh = false;
             }
-            noteChanges(start, values, scope, cause != null ? cause : scope.last);
+            // At a line that has not run, DWARF has the variables where that line would have found them.
+            if (!isUnsure) {
+                noteChanges(start, values, scope, cause != null ? cause : scope.last);
+            }
         }
         if (entries.size() > earlier) {
             stores.clear();
@@ -85,7 +92,7 @@ final class LineLog {
     void addUnseen(Step step) {
         step.lines().stream()
                 .filter(start ->
-                        start.kind() == LineStart.Kind.STATEMENT || start.kind() == LineStart.Kind.BEFORE_LABEL)
+                        start.kind() != LineStart.Kind.FRAGMENT && !start.kind().isEnd())
                 .forEach(start -> enter(start, Trail.Sight.UNSEEN, false));
     }
 

@@ -1,9 +1,12 @@
 package tracegate.follow;
 
+import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.groupingBy;
 import static java.util.stream.Collectors.toSet;
 
 import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.IntSummaryStatistics;
 import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
@@ -12,6 +15,8 @@ import java.util.OptionalLong;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import java.util.stream.LongStream;
 import java.util.stream.Stream;
 import tracegate.dwarf.Place;
 import tracegate.dwarf.SourceRow;
@@ -37,6 +42,8 @@ final class LineStarts {
     private final FlowGraph graph;
     private final NavigableMap<Long, List<SourceRow>> rows;
     private final Set<String> statements;
+
+    private final Map<String, IntSummaryStatistics> spans = new HashMap<>();
 
     LineStarts(Subject subject, FlowGraph graph, List<SourceRow> rows) {
         this.subject = subject;
@@ -88,23 +95,73 @@ final class LineStarts {
         List<SourceRow> shown = shownAt(address);
         List<LineStart> starts = new ArrayList<>();
         for (SourceRow row : shown) {
-            LineStart.Kind kind = !row.isStatement()
-                    ? LineStart.Kind.FRAGMENT
-                    : graph.isJoin(address) && starts.size() + 1 < shown.size()
-                            ? LineStart.Kind.BEFORE_LABEL
-                            : LineStart.Kind.STATEMENT;
-            starts.add(startOf(row, kind, kept));
+            starts.add(startOf(row, kindOf(row, instruction), kept));
         }
         if (graph.isExit(instruction) && starts.isEmpty()) {
             rowCovering(address)
                     .map(row -> new SourceRow(address, row.file(), row.path(), row.line(), false, row.place()))
-                    .ifPresent(row -> starts.add(startOf(row, LineStart.Kind.END, kept)));
+                    .ifPresent(row -> starts.add(startOf(row, kindOf(row, instruction), kept)));
         }
         return starts;
     }
 
+    private LineStart.Kind kindOf(SourceRow row, Instruction instruction) {
+        if (!row.isStatement() && graph.isExit(instruction)) {
+            return row.line() >= linesOf(row.file()).getMax() ? LineStart.Kind.END : LineStart.Kind.STRAY_END;
+        }
+        if (mayBeMerged(row)) {
+            return LineStart.Kind.MERGED;
+        }
+        if (!row.isStatement()) {
+            return LineStart.Kind.FRAGMENT;
+        }
+        return graph.isJoin(row.address()) && !isOfFirstInstruction(row)
+                ? LineStart.Kind.BEFORE_LABEL
+                : LineStart.Kind.STATEMENT;
+    }
+
+    /** The compiler keeps one copy of equal code, under one of its lines, and jumps there from the others. */
+    private boolean mayBeMerged(SourceRow row) {
+        String text = subject.textOf(row);
+        IntSummaryStatistics span = linesOf(row.file());
+        return text.length() > 1
+                && row.file().equals(firstRow().file())
+                && graph.followsJoin(row.address())
+                && IntStream.rangeClosed(span.getMin(), span.getMax())
+                        .filter(line -> line != row.line())
+                        .mapToObj(
+                                line -> new SourceRow(row.address(), row.file(), row.path(), line, false, row.place()))
+                        .anyMatch(other -> subject.textOf(other).equals(text));
+    }
+
+    private SourceRow firstRow() {
+        return rows.getOrDefault(graph.entry(), rows.firstEntry().getValue()).getFirst();
+    }
+
+    /** The lines of a file that the function has code of, from its own first line on. */
+    private IntSummaryStatistics linesOf(String file) {
+        int first = firstRow().line();
+        return spans.computeIfAbsent(
+                file,
+                _ -> rows.values().stream()
+                        .flatMap(List::stream)
+                        .filter(row -> row.file().equals(file) && row.line() >= first)
+                        .mapToInt(SourceRow::line)
+                        .summaryStatistics());
+    }
+
+    /** Whether the row, and each after it, is of the line that the instruction at its address belongs to. */
+    private boolean isOfFirstInstruction(SourceRow row) {
+        List<SourceRow> all = requireNonNull(rows.get(row.address()));
+        return all.subList(all.indexOf(row), all.size()).stream()
+                .allMatch(later -> nameOf(later).equals(nameOf(row)));
+    }
+
+    /** Empty if another way joins after the last row, since that way has not run the row's line. */
     private Optional<SourceRow> rowCovering(long address) {
         return Optional.ofNullable(rows.floorEntry(address))
+                .filter(entry ->
+                        LongStream.rangeClosed(entry.getKey() + 1, address).noneMatch(graph::isJoin))
                 .map(entry -> entry.getValue().getLast());
     }
 
@@ -149,7 +206,7 @@ final class LineStarts {
             Term address = value instanceof Typed.InMemory memory ? memory.address() : null;
             int size = value == null ? 0 : value.type().size();
             // At the last instruction the function's part of the stack is gone, whatever DWARF says.
-            if (value == null || size <= 0 || size > MAX_LOCAL || (address != null && kind == LineStart.Kind.END)) {
+            if (value == null || size <= 0 || size > MAX_LOCAL || (address != null && kind.isEnd())) {
                 return Optional.empty();
             }
             boolean mayBeUnset = address != null && !declaration.isParameter();

@@ -43,8 +43,16 @@ record Step(
             BEFORE_LABEL,
             /** Of a line that the compiler has not marked as a statement. */
             FRAGMENT,
-            /** Of the line that has the function's last instruction. */
-            END
+            /** Of a line whose code may stand for that of an equal line too. */
+            MERGED,
+            /** Of the closing brace, which has the function's last instruction. */
+            END,
+            /** Of another line that is said to have that instruction, which may be a copy from anywhere. */
+            STRAY_END;
+
+            boolean isEnd() {
+                return this == END || this == STRAY_END;
+            }
         }
     }
 

@@ -18,7 +18,7 @@ import tracegate.support.Glob;
 /** Joins kallsyms to BTF. BTF knows functions by name only, so a prototype is given only where the name is enough. */
 public final class FunctionTable {
     /** A clone is compiled into its original's object file, so one further away is taken for a namesake's. */
-    private static final long OBJECT_FILE_REACH = 128 * 1024;
+    static final long OBJECT_FILE_REACH = 128 * 1024;
 
     private static final Set<String> SECTION_MARKS = Set.of("_text", "_stext", "_sinittext", "__pi__text");
 

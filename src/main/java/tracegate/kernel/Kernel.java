@@ -35,6 +35,10 @@ public final class Kernel {
     private final Lazy<List<CallSite>> callSites;
     private final Lazy<KernelCode> code;
     private final Lazy<Kallsyms> kallsyms = new Lazy<>(this::readKallsyms);
+    private final Lazy<Boolean> isBuiltByClang =
+            new Lazy<>(() -> KernelFiles.readIfPresent(system().kallsyms().resolveSibling("version"))
+                    .orElse("")
+                    .contains("clang"));
     private final Lazy<Boolean> hasTracefs = new Lazy<>(this::findTracefs);
     private final Lazy<EventList> events = new Lazy<>(this::loadEvents);
     private final Lazy<FunctionTable> functionTable = new Lazy<>(() -> new FunctionTable(kallsyms(), this::moduleBtf));
@@ -172,6 +176,10 @@ public final class Kernel {
 
     private String cacheName(String name, String variant) {
         return cacheName(variant.isEmpty() ? name : name + "-" + SymbolCache.fingerprint(variant));
+    }
+
+    public boolean isBuiltByClang() {
+        return isBuiltByClang.get();
     }
 
     /** How the user can get its DWARF. */

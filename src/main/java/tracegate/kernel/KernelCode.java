@@ -200,10 +200,24 @@ public final class KernelCode {
 
     /** The direct calls of a function and the long jumps to it, from the whole kernel and its modules. */
     public List<FarBranch> branchesTo(Symbol function) {
+        return branchesFrom(kernel.kallsyms().symbols(), function);
+    }
+
+    /** Those from about as far as its object file reaches, which takes a fraction of the time. */
+    public List<FarBranch> nearBranchesTo(Symbol function) {
+        return branchesFrom(
+                kernel.kallsyms().symbols().stream()
+                        .filter(other ->
+                                Math.abs(other.address() - function.address()) < FunctionTable.OBJECT_FILE_REACH)
+                        .toList(),
+                function);
+    }
+
+    private List<FarBranch> branchesFrom(List<Symbol> callers, Symbol function) {
         List<FarBranch> found = new ArrayList<>();
         long start = 0;
         long end = 0;
-        for (Symbol symbol : kernel.kallsyms().symbols()) {
+        for (Symbol symbol : callers) {
             if (symbol.isText() && symbol.address() + symbol.size() != end) {
                 if (Long.compareUnsigned(symbol.address() - end, MAX_PADDING) > 0 || end - start > MAX_READ) {
                     found.addAll(branches(function, start, end - start));

@@ -1,5 +1,6 @@
 package tracegate.process;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.util.stream.Collectors.groupingBy;
 import static java.util.stream.Collectors.toSet;
 
@@ -213,6 +214,24 @@ public final class LoadedFile {
                 .map(this::routineOf)
                 .filter(other -> !routine.contains(other.start()))
                 .toList();
+    }
+
+    /** The jumps to its start from its neighbours, which may be too short for {@link #branchesTo}. Only their ends are exact. */
+    public Stream<FarBranch> shortJumpsTo(Routine routine) {
+        return routinesNear(routine).stream()
+                .flatMap(other -> decode(other).instructions().stream())
+                .filter(jump -> jump.isDirectJump() && jump.target() == routine.start())
+                .map(jump -> new FarBranch(jump.end(), jump.target(), FarBranch.Kind.JUMP));
+    }
+
+    /** As far as the compilers' signatures in the file tell. */
+    public boolean hasCodeOfLlvm() {
+        return file.section(".comment")
+                .map(file::contents)
+                .map(ISO_8859_1::decode)
+                .map(Object::toString)
+                .filter(signatures -> signatures.contains("clang") || signatures.contains("rustc"))
+                .isPresent();
     }
 
     /** Whether a symbol or a USDT probe's note gives this very address. */

@@ -25,6 +25,7 @@ public final class FlowGraph {
     private final Map<Long, StackDepth> depths = new HashMap<>();
     private final Set<Long> landings = new HashSet<>();
     private final Map<Long, Integer> waysIn = new HashMap<>();
+    private final Map<Long, Long> predecessors = new HashMap<>();
     private final Set<Long> fallenInto = new HashSet<>();
     private final Set<Long> afterBranches = new HashSet<>();
 
@@ -49,6 +50,7 @@ public final class FlowGraph {
         for (Instruction each : instructions()) {
             successorsOf(each).forEach(next -> waysIn.merge(next, 1, Integer::sum));
             if (fallsThrough(each)) {
+                predecessors.put(each.end(), each.address());
                 (jumpsOf(each).isEmpty() && each.flow() != Instruction.Flow.CONDITIONAL_JUMP
                                 ? fallenInto
                                 : afterBranches)
@@ -146,9 +148,23 @@ public final class FlowGraph {
         return waysIn.getOrDefault(address, 0) == 1;
     }
 
-    /** Whether both a jump and the instruction before it lead there. */
+    /** Whether several instructions lead there. */
     public boolean isJoin(long address) {
-        return landings.contains(address) && (fallenInto.contains(address) || afterBranches.contains(address));
+        return waysIn.getOrDefault(address, 0) > 1;
+    }
+
+    /** Whether several ways lead to the start of the straight run of instructions that it is in. */
+    public boolean followsJoin(long address) {
+        long at = address;
+        while (!startsBlock(at) && predecessors.containsKey(at)) {
+            at = predecessors.get(at);
+        }
+        return isJoin(at);
+    }
+
+    /** Whether the instruction before it, which is no branch, leads there. */
+    public boolean isFallenInto(long address) {
+        return fallenInto.contains(address);
     }
 
     /** Within the function, and over calls. */

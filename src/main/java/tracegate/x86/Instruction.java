@@ -2,6 +2,7 @@ package tracegate.x86;
 
 import static com.github.icedland.iced.x86.Register.getFullRegister;
 import static com.github.icedland.iced.x86.Register.getNumber;
+import static com.github.icedland.iced.x86.Register.getSize;
 import static com.github.icedland.iced.x86.Register.isGPR;
 import static com.github.icedland.iced.x86.Register.isGPR32;
 import static com.github.icedland.iced.x86.Register.isGPR64;
@@ -254,6 +255,21 @@ public final class Instruction {
             written.add(Register.EFLAGS);
         }
         return written;
+    }
+
+    /** How many bits of the register it computes with, or 0. A compiler pushes any register just to align the stack. */
+    int bitsRead(Register register) {
+        int bits = 0;
+        for (UsedRegister used : info().getUsedRegisters()) {
+            boolean isRead = used.getAccess() == OpAccess.READ
+                    || used.getAccess() == OpAccess.READ_WRITE
+                    || used.getAccess() == OpAccess.COND_READ
+                    || used.getAccess() == OpAccess.READ_COND_WRITE;
+            if (isRead && isGPR(used.getRegister()) && general(used.getRegister()) == register) {
+                bits = Math.max(bits, Byte.SIZE * getSize(used.getRegister()));
+            }
+        }
+        return doesNothing() || (is(Mnemonic.PUSH) && register == Register.RAX) ? 0 : bits;
     }
 
     boolean is(int mnemonic) {

@@ -1,6 +1,9 @@
 package tracegate.lang.check;
 
 import java.util.List;
+import java.util.Optional;
+import java.util.OptionalInt;
+import java.util.function.Supplier;
 import tracegate.symfile.CallingConvention;
 import tracegate.symfile.DwarfLocation;
 import tracegate.types.Type;
@@ -9,6 +12,25 @@ import tracegate.x86.Register;
 /** A function's result, where the C calling convention has it. */
 public final class Returned {
     private Returned() {}
+
+    /**
+     * For a function whose callers the compiler has all seen.
+     *
+     * @param declared empty if nothing declares it, and then it is a number as wide as its callers take it to be
+     * @param bitsUsed as {@code ResultEvidence} gives them
+     */
+    public static Typed ifComputed(Optional<Type> declared, Supplier<OptionalInt> bitsUsed) {
+        Typed promised = of(declared.orElse(Type.LONG));
+        if (promised instanceof Typed.Unavailable) {
+            return promised;
+        }
+        OptionalInt bits = bitsUsed.get();
+        if (bits.isEmpty()) {
+            return new Typed.Unavailable(
+                    promised.type(), "may not be computed, since no caller uses it; $rax has the bare register");
+        }
+        return declared.isEmpty() && bits.getAsInt() == Integer.SIZE ? of(Type.INT) : promised;
+    }
 
     public static Typed of(Type declared) {
         Type type = Type.defined(declared);

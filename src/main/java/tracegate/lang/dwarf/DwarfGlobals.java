@@ -58,7 +58,8 @@ public record DwarfGlobals(
         Matcher parts = IN_FUNCTION.matcher(name);
         return (parts.matches() ? file.entriesOf(parts.group(1)) : List.<Place>of())
                 .stream()
-                        .flatMap(entry -> new FunctionScope(entry, types, false).variable(parts.group(2)).stream())
+                        .flatMap(entry -> new FunctionScope(entry, types, Convention.keptIf(false), Addresses.FIXED)
+                                .variable(parts.group(2)).stream())
                         .flatMap(variable -> variable instanceof Typed.InMemory(Type type, Term.Constant(long address))
                                 ? Stream.of(at(address, type))
                                 : Stream.empty())

@@ -3,35 +3,33 @@ package tracegate.lang.dwarf;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.Stream;
+import tracegate.compiler.ir.Op;
 import tracegate.dwarf.DwarfTypes;
 import tracegate.dwarf.DwarfVariable;
 import tracegate.dwarf.Operation;
 import tracegate.dwarf.Place;
 import tracegate.lang.check.Members;
+import tracegate.lang.check.Term;
 import tracegate.lang.check.Typed;
 import tracegate.lang.syntax.Span;
 import tracegate.symfile.CallingConvention;
 import tracegate.symfile.DwarfLocation;
 import tracegate.types.Type;
+import tracegate.x86.Register;
 
 /** The variables of a function at one place in it. */
 public final class FunctionScope {
     private final Place place;
     private final DwarfTypes types;
-    private final boolean followsConvention;
+    private final Convention convention;
     private final Addresses addresses;
     private final List<DwarfVariable> variables;
 
-    /** {@code followsConvention} is false for a clone, whose parameters the compiler may have changed. */
-    public FunctionScope(Place place, DwarfTypes types, boolean followsConvention) {
-        this(place, types, followsConvention, Addresses.FIXED);
-    }
-
-    public FunctionScope(Place place, DwarfTypes types, boolean followsConvention, Addresses addresses) {
+    public FunctionScope(Place place, DwarfTypes types, Convention convention, Addresses addresses) {
         this.addresses = addresses;
         this.place = place;
         this.types = types;
-        this.followsConvention = followsConvention;
+        this.convention = convention;
         this.variables = place.variables(types);
     }
 
@@ -54,7 +52,7 @@ public final class FunctionScope {
     }
 
     private FunctionScope at(Place other) {
-        return new FunctionScope(other, types, followsConvention, addresses);
+        return new FunctionScope(other, types, convention, addresses);
     }
 
     public boolean isInlined() {
@@ -116,11 +114,46 @@ public final class FunctionScope {
                 .map(self -> Members.along(valueOf(self), Span.of(name), name));
     }
 
+    /** LLVM describes a value that it has optimised away by a formula, and clang 14 gets signs and constants in those wrong. */
+    private boolean isDoubtful(DwarfVariable variable) {
+        List<Operation> steps = variable.location();
+        return steps.size() > 2 && steps.getLast() instanceof Operation.OnStack && !place.isByGcc();
+    }
+
     private Typed valueOf(DwarfVariable variable) {
+        if (isDoubtful(variable)) {
+            return new Typed.Unavailable(variable.type(), Typed.Unavailable.OPTIMISED_OUT);
+        }
         Typed described = isUnborn(variable)
                 ? new Typed.Unavailable(variable.type(), "has no value before the function's prologue")
                 : Locations.of(variable, Optional.of(place), addresses);
+        if (described instanceof Typed.InWord(Type type, Term.Given(Op.ReadRegister(Register register)), int _)
+                && isAsPassed(variable)
+                && !convention.mayBeSet(register)) {
+            return new Typed.Unavailable(type, "is not used, so its callers may not pass it");
+        }
         return described instanceof Typed.Unavailable ? passed(variable).orElse(described) : described;
+    }
+
+    private boolean isAsPassed(DwarfVariable variable) {
+        return variable.kind() == DwarfVariable.Kind.PARAMETER
+                && !place.isInlined()
+                && (place.isFirstInstruction() || variable.isEverywhere());
+    }
+
+    /** Whether {@code arg1} and the others can be taken from the registers. */
+    public boolean keepsOrder() {
+        return convention.keepsOrder() || isUnoptimised();
+    }
+
+    /** Whether it has parameters, and each has a place on the stack for the whole function. */
+    public boolean isUnoptimised() {
+        List<DwarfVariable> parameters = place.parameters(types);
+        return !parameters.isEmpty()
+                && parameters.stream()
+                        .allMatch(parameter -> parameter.isEverywhere()
+                                && !parameter.location().isEmpty()
+                                && parameter.location().getFirst() instanceof Operation.FromFrameBase);
     }
 
     /** Whether it is said to be in a part of the stack that the function has yet to fill. */
@@ -152,7 +185,7 @@ public final class FunctionScope {
     private Optional<Typed> passed(DwarfVariable variable) {
         if (!place.isFirstInstruction()
                 || place.isInlined()
-                || !followsConvention
+                || !keepsOrder()
                 || variable.kind() != DwarfVariable.Kind.PARAMETER) {
             return Optional.empty();
         }
@@ -169,6 +202,8 @@ public final class FunctionScope {
                 place.resultType(types),
                 parameters.stream().map(DwarfVariable::type).toList());
         return Optional.of(Passed.at(locations.get(index), variable.type()))
-                .filter(value -> !(value instanceof Typed.Unavailable));
+                .filter(value -> !(value instanceof Typed.Unavailable))
+                .filter(_ -> !(locations.get(index) instanceof DwarfLocation.InRegister(Register register))
+                        || convention.isSurelySet(register));
     }
 }

@@ -34,14 +34,21 @@ final class Arguments {
     }
 
     /** At the function's first instruction. */
-    static Map<String, Typed> of(FunctionTable.Signature signature) {
+    static Map<String, Typed> of(FunctionTable.Signature signature, KernelConvention convention) {
         BtfTypes types = new BtfTypes(signature.btf());
         List<DwarfLocation> locations = CallingConvention.locate(signature.btf(), signature.prototype());
         Map<String, Typed> all = new LinkedHashMap<>();
+        boolean areInPlace = convention.keepsParameters(locations.size());
         for (int i = 0; i < locations.size(); i++) {
             BtfType.Parameter parameter = signature.prototype().parameters().get(i);
             Type type = types.of(parameter.type());
-            all.put(Argument.nameOf(parameter, i), Passed.at(locations.get(i), type));
+            all.put(
+                    Argument.nameOf(parameter, i),
+                    areInPlace
+                            ? Passed.at(locations.get(i), type)
+                            : new Typed.Unavailable(
+                                    type,
+                                    "may have moved, since clang drops the parameters that a static function does not use"));
         }
         return all;
     }

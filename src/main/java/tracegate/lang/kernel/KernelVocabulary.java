@@ -18,9 +18,10 @@ import tracegate.kernel.FunctionTable;
 import tracegate.kernel.Kernel;
 import tracegate.kernel.KernelDwarf;
 import tracegate.lang.check.Checker;
-import tracegate.lang.check.Returned;
 import tracegate.lang.check.Term;
 import tracegate.lang.check.Typed;
+import tracegate.lang.dwarf.Addresses;
+import tracegate.lang.dwarf.Convention;
 import tracegate.lang.dwarf.FunctionScope;
 import tracegate.lang.dwarf.ScopedVocabulary;
 import tracegate.lift.Lifting;
@@ -36,7 +37,7 @@ public final class KernelVocabulary extends ScopedVocabulary {
     private final DwarfTypes types;
     private final Map<String, Typed> arguments;
     private final Optional<FunctionScope> scope;
-    private final Supplier<Type> resultType;
+    private final Lazy<Typed> result;
     private final boolean fieldsAreArguments;
     private final boolean isInCode;
     private final Lazy<Optional<Fields>> fields;
@@ -62,22 +63,29 @@ public final class KernelVocabulary extends ScopedVocabulary {
         BtfTypes btf = new BtfTypes(kernel.moduleBtf(module).orElseGet(kernel::btf));
         types = DwarfTypes.before(place, btf);
         globals = new Globals(kernel, dwarf, place, types, module);
-        scope = place.map(here ->
-                new FunctionScope(here, types, function.filter(Symbol::isClone).isEmpty()));
+        Optional<KernelConvention> convention =
+                function.filter(Symbol::isText).map(symbol -> new KernelConvention(kernel, symbol));
+        scope = place.map(here -> new FunctionScope(
+                here,
+                types,
+                convention.map(KernelConvention::convention).orElse(Convention.keptIf(true)),
+                Addresses.FIXED));
         Supplier<Optional<FunctionTable.Signature>> signature =
                 () -> function.flatMap(_ -> kernel.functionTable().preferredAt(address))
                         .flatMap(symbol -> kernel.functionTable().signature(symbol));
         arguments = event.map(found -> Arguments.of(found, btf))
-                .or(() -> place.isPresent() ? Optional.empty() : signature.get().map(Arguments::of))
+                .or(() -> place.isPresent()
+                        ? Optional.empty()
+                        : signature.get().map(found -> Arguments.of(found, convention.orElseThrow())))
                 .orElse(Map.of());
-        // A clone may have lost its result.
-        resultType = () -> place.filter(_ -> function.filter(Symbol::isClone).isEmpty())
-                .map(here -> here.resultType(types))
-                .or(() -> signature
-                        .get()
-                        .map(found ->
-                                new BtfTypes(found.btf()).of(found.prototype().returnType())))
-                .orElse(Type.LONG);
+        result = new Lazy<>(() -> {
+            Optional<Type> declared = place.map(here -> here.resultType(types))
+                    .or(() -> signature
+                            .get()
+                            .map(found -> new BtfTypes(found.btf())
+                                    .of(found.prototype().returnType())));
+            return convention.map(own -> own.result(declared)).orElseGet(super::result);
+        });
         fieldsAreArguments =
                 event.filter(found -> found.kind() == Event.Kind.SYSTEM_CALL).isPresent();
         fields = new Lazy<>(() -> event.filter(
@@ -176,7 +184,7 @@ public final class KernelVocabulary extends ScopedVocabulary {
 
     @Override
     public Typed result() {
-        return Returned.of(resultType.get());
+        return result.get();
     }
 
     @Override

@@ -25,18 +25,21 @@ record NumberedArguments(List<Supplier<Typed>> values) {
     }
 
     /** They are there with DWARF too, so that a command does not depend on which debug files are installed. */
-    static NumberedArguments ofFunction(LoadedFile file, long address, Optional<FunctionScope> scope) {
+    static NumberedArguments ofFunction(
+            LoadedFile file, long address, Optional<FunctionScope> scope, boolean hasCParameters) {
         Optional<Routine> entered = file.routineAt(address)
                 .filter(routine -> routine.kind() != Routine.Kind.FRAGMENT)
                 .filter(routine -> address == routine.start() || address == file.pastFrameSetup(routine.start()));
-        if (entered.isPresent() && scope.filter(FunctionScope::isInlined).isEmpty()) {
+        if (entered.isPresent()
+                && scope.filter(function -> function.isInlined() || (!function.keepsOrder() && hasCParameters))
+                        .isEmpty()) {
             List<Register> registers = file.hasGoroutineAt(address) ? Register.GO_ARGUMENTS : Register.CALL_ARGUMENTS;
             return of(registers.stream(), register -> new Typed.InWord(Type.LONG, Term.Given.register(register), 0));
         }
         return scope.map(NumberedArguments::declaredIn).orElse(NONE);
     }
 
-    /** Past a prologue and in an inlined copy, the parameters stand in for the registers that they would be passed in. */
+    /** Past a prologue, in an inlined copy, and where the compiler has dropped some, the parameters stand in for the registers that they would be passed in. */
     private static NumberedArguments declaredIn(FunctionScope function) {
         return of(
                 function.namesOf(DwarfVariable.Kind.PARAMETER).stream()

@@ -14,10 +14,10 @@ import tracegate.elf.Symbol;
 import tracegate.elf.UsdtProbe;
 import tracegate.kernel.Kernel;
 import tracegate.lang.check.Members;
-import tracegate.lang.check.Returned;
 import tracegate.lang.check.Term;
 import tracegate.lang.check.Typed;
 import tracegate.lang.dwarf.Addresses;
+import tracegate.lang.dwarf.Convention;
 import tracegate.lang.dwarf.DwarfGlobals;
 import tracegate.lang.dwarf.FunctionScope;
 import tracegate.lang.dwarf.ScopedVocabulary;
@@ -54,7 +54,7 @@ public final class ProcessVocabulary extends ScopedVocabulary {
     private final NumberedArguments numbered;
     private final boolean isByFile;
     private final boolean isInGo;
-    private final Lazy<Type> resultType;
+    private final Lazy<Typed> result;
     private final Map<String, Optional<Typed>> globalsByName = new HashMap<>();
 
     /**
@@ -83,27 +83,25 @@ public final class ProcessVocabulary extends ScopedVocabulary {
         // Address 0 asks for the names outside any hit.
         addresses = image.isMovable() && address != 0 ? new MovedFile(files.getFirst(), address) : Addresses.FIXED;
         globals = new DwarfGlobals(place, types, this::exported, addresses);
-        // A stripped file's symbols are in its debug file.
-        boolean isWhole = image.functionContaining(address)
-                .or(() -> image.fileAt(address)
-                        .filter(_ -> place.isPresent())
-                        .flatMap(file -> dwarf.indexOf(file).containing(address)))
-                .filter(symbol -> !symbol.isClone())
-                .isPresent();
-        scope = place.map(here -> new FunctionScope(here, types, isWhole, addresses));
+        Optional<ProgramFunction> whole =
+                image.fileAt(address).map(file -> new ProgramFunction(file, dwarf, address, place));
+        scope = place.map(here -> new FunctionScope(
+                here, types, whole.map(ProgramFunction::convention).orElse(Convention.keptIf(false)), addresses));
         isByFile = !image.isLive();
         isInGo = image.fileAt(address)
                 .filter(file -> file.hasGoroutineAt(address))
                 .isPresent();
-        // A clone may have lost its result, and the DWARF of Go and of assembly declares none.
-        resultType = new Lazy<>(() -> place.filter(_ -> isWhole)
-                .flatMap(here -> Optional.of(here.resultType(types))
-                        .filter(type -> here.isCOrCPlusPlus() || !type.equals(Type.VOID)))
-                .orElse(Type.LONG));
+        result = new Lazy<>(() -> whole.map(own -> own.result(
+                        types, scope.filter(FunctionScope::isUnoptimised).isPresent()))
+                .orElseGet(super::result));
         numbered = image.fileAt(address)
                 .map(file -> usdt.map(probe -> NumberedArguments.of(
                                 probe, new UsdtOperands(file, dwarf.indexOf(file), addresses, this::threadPointer)))
-                        .orElseGet(() -> NumberedArguments.ofFunction(file, address, scope)))
+                        .orElseGet(() -> NumberedArguments.ofFunction(
+                                file,
+                                address,
+                                scope,
+                                place.filter(Place::isCOrCPlusPlus).isPresent())))
                 .orElse(NumberedArguments.NONE);
     }
 
@@ -223,7 +221,7 @@ public final class ProcessVocabulary extends ScopedVocabulary {
 
     @Override
     public Typed result() {
-        return Returned.of(resultType.get());
+        return result.get();
     }
 
     /** A goroutine changes threads, and its stack moves; but a call stays as far from the stack's end. */
