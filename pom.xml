@@ -6,7 +6,7 @@
 
   <groupId>tracegate</groupId>
   <artifactId>tracegate</artifactId>
-  <version>0.1.0</version>
+  <version>0.2.0</version>
   <name>Tracegate</name>
   <description>Conditional kernel tracepoints from stock GDB, compiled to eBPF</description>
 

@@ -209,7 +209,16 @@ public final class Btf {
     public OptionalInt function(String name) {
         Named named = named(BtfKind.FUNCTION, name);
         if (named != null) {
-            return named.unique() ? OptionalInt.of(named.firstId()) : OptionalInt.empty();
+            // A function is listed again for its inlined copies, and then the entries agree.
+            return named.unique()
+                            || ownIds(BtfKind.FUNCTION)
+                                            .filter(id -> raw.hasName(entry(id), name))
+                                            .mapToObj(this::type)
+                                            .distinct()
+                                            .count()
+                                    == 1
+                    ? OptionalInt.of(named.firstId())
+                    : OptionalInt.empty();
         }
         return base == null ? OptionalInt.empty() : base.function(name);
     }

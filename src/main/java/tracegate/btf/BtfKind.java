@@ -21,7 +21,9 @@ public enum BtfKind {
     FLOAT(0, 0),
     DECLARATION_TAG(4, 0),
     TYPE_TAG(0, 0),
-    ENUM64(0, 12);
+    ENUM64(0, 12),
+    /** Any kind that a later kernel has added. */
+    NEWER(0, 0);
 
     private final int fixedBytes;
     private final int bytesPerItem;

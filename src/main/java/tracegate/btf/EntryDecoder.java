@@ -29,7 +29,7 @@ final class EntryDecoder {
         int target = raw.word(entry + 8);
         boolean flag = raw.flag(entry);
         return switch (raw.kind(entry)) {
-            case VOID -> new BtfType.VoidType();
+            case VOID, NEWER -> new BtfType.VoidType();
             case INT -> integer(name, raw.word(trailer));
             case FLOAT -> new BtfType.FloatingPoint(name, size());
             case POINTER -> new BtfType.Pointer(target);

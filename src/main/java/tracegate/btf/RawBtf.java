@@ -20,7 +20,14 @@ final class RawBtf {
 
     private static final int MAGIC = 0xeb9f;
     private static final int FILE_HEADER_SIZE = 24;
+    private static final int HEADER_WITH_LAYOUTS = 32;
+
+    /** struct btf_layout: the size of what follows an entry once, the size of each item, and two bytes of flags. */
+    private static final int LAYOUT_SIZE = 4;
+
+    private static final int KIND_MASK = 0x7f;
     private static final BtfKind[] KINDS = BtfKind.values();
+    private static final int KNOWN_KINDS = KINDS.length - 1;
     private static final String REMEDY = "use BTF as pahole writes it for a little-endian kernel";
 
     private final byte[] bytes;
@@ -28,6 +35,7 @@ final class RawBtf {
     private final @Nullable RawBtf base;
     private final int stringsStart;
     private final int stringsSize;
+    private final byte[] layouts;
     private final int[] entries;
 
     RawBtf(byte[] bytes, String subject, @Nullable RawBtf base) {
@@ -51,7 +59,30 @@ final class RawBtf {
         }
         stringsStart = (int) stringsFrom;
         stringsSize = (int) (stringsEnd - stringsFrom);
+        layouts = headerSize < HEADER_WITH_LAYOUTS ? new byte[0] : section(headerSize + header.u32(), header.u32());
         entries = findEntries((int) typesStart, (int) typesEnd);
+    }
+
+    private byte[] section(long start, long size) {
+        if (start + size > bytes.length) {
+            throw malformed("its sections do not fit in its " + bytes.length + " bytes");
+        }
+        return Arrays.copyOfRange(bytes, (int) start, (int) (start + size));
+    }
+
+    /** That of a kind which is newer than this reader comes from the file's own list, or from that of its kernel. */
+    private int trailerSize(int entry) {
+        int code = bytes[entry + 7] & KIND_MASK;
+        if (code > 0 && code < KNOWN_KINDS) {
+            return KINDS[code].trailerSize(itemCount(entry));
+        }
+        byte[] sizes = layouts.length == 0 && base != null ? base.layouts : layouts;
+        if (code == 0 || (code + 1) * LAYOUT_SIZE > sizes.length) {
+            throw malformed("the type at byte " + entry + " has the unknown kind " + code);
+        }
+        return (int) Math.min(
+                bytes.length,
+                (sizes[code * LAYOUT_SIZE] & 0xff) + (long) (sizes[code * LAYOUT_SIZE + 1] & 0xff) * itemCount(entry));
     }
 
     private int[] findEntries(int start, int end) {
@@ -68,11 +99,7 @@ final class RawBtf {
 
     private int endOfEntry(int entry, int limit) {
         if (limit - entry >= ENTRY_HEADER_SIZE) {
-            int code = bytes[entry + 7] & 0x1f;
-            if (code == 0 || code >= KINDS.length) {
-                throw malformed("the type at byte " + entry + " has the unknown kind " + code);
-            }
-            int size = ENTRY_HEADER_SIZE + KINDS[code].trailerSize(itemCount(entry));
+            int size = ENTRY_HEADER_SIZE + trailerSize(entry);
             if (size <= limit - entry) {
                 return entry + size;
             }
@@ -90,7 +117,7 @@ final class RawBtf {
     }
 
     BtfKind kind(int entry) {
-        return KINDS[bytes[entry + 7] & 0x1f];
+        return KINDS[Math.min(bytes[entry + 7] & KIND_MASK, KNOWN_KINDS)];
     }
 
     boolean flag(int entry) {
@@ -98,7 +125,7 @@ final class RawBtf {
     }
 
     int itemCount(int entry) {
-        return (bytes[entry + 4] & 0xff) | (bytes[entry + 5] & 0xff) << 8;
+        return word(entry + 4) & 0xffffff;
     }
 
     int word(int at) {

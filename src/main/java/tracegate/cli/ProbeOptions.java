@@ -66,6 +66,9 @@ final class ProbeOptions {
             description = "In a recipe: the --if that follows its name leaves this probe alone.")
     boolean[] unfiltered = {};
 
+    @Option(names = "--optional", description = "In a recipe: leave this probe out if the kernel has no such event.")
+    boolean[] optional = {};
+
     @Option(names = "--stop", description = "End the run at this probe's first hit.")
     boolean[] stops = {};
 

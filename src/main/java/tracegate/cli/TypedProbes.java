@@ -1,6 +1,7 @@
 package tracegate.cli;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.stream.Collectors.toCollection;
 import static java.util.stream.Collectors.toSet;
 
 import java.util.ArrayList;
@@ -42,6 +43,8 @@ final class TypedProbes {
     private final List<String> command = new ArrayList<>();
 
     private final List<String> filters = new ArrayList<>();
+    private final List<String> usersKeys = new ArrayList<>();
+    private int recipesProbes;
 
     TypedProbes(ParseResult parsed) {
         this(parsed, Integer.MAX_VALUE);
@@ -66,6 +69,8 @@ final class TypedProbes {
                 command.add(spec.originalStringValues().get(index));
             } else if (option.equals("--if") && isUsers && !isUsersProbe) {
                 filters.add(spec.originalStringValues().get(index));
+            } else if (option.equals("--by") && isUsers && !isUsersProbe) {
+                usersKeys.add(spec.originalStringValues().get(index));
             } else if (WITHOUT_VALUE.contains(option)) {
                 add(option, "");
             } else if (option.equals(WHERE)) {
@@ -73,6 +78,7 @@ final class TypedProbes {
                     probes.add(new ArrayList<>());
                     isUsersProbe = isUsers;
                 }
+                recipesProbes += isUsers ? 0 : 1;
                 addPlace(TypedPlace.of(spec.originalStringValues().get(index)));
             } else if (MEASURES.containsKey(option) || OTHERS.contains(option)) {
                 add(option, spec.originalStringValues().get(index));
@@ -104,7 +110,14 @@ final class TypedProbes {
     }
 
     List<ProbeSpec> specs() {
-        return probes.stream().map(this::specOf).toList();
+        List<ProbeSpec> specs = probes.stream().map(this::specOf).collect(toCollection(ArrayList::new));
+        // The user's keys join those of a recipe's tables. In a recipe that has none, each probe with lines gets a
+        // table.
+        List<ProbeSpec> recipe = specs.subList(0, usersKeys.isEmpty() ? 0 : recipesProbes);
+        boolean hasTables = recipe.stream().anyMatch(ProbeSpec::hasTable);
+        recipe.replaceAll(
+                probe -> (hasTables ? probe.hasTable() : probe.hasLines()) ? probe.withKeys(usersKeys) : probe);
+        return specs;
     }
 
     private ProbeSpec specOf(List<Word> words) {

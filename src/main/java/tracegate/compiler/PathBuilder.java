@@ -16,6 +16,7 @@ import tracegate.compiler.machine.Virtual;
  */
 record PathBuilder(Code code) {
     private static final String MAP = "paths";
+    private static final String DELETED = " (deleted)";
     private static final int PATH_MAX = 4096;
     private static final int NAME_MAX = 255;
     private static final int END = PATH_MAX - 1;
@@ -32,7 +33,8 @@ record PathBuilder(Code code) {
         Backend.hideRange(code, mount);
         Backend.hideRange(code, dentry);
         Virtual buffer = entry(index, onFault);
-        Virtual start = code.copy(Operand.of(END));
+        Virtual end = endOfName(buffer, mount, dentry, layout, onFault);
+        Virtual start = code.copy(end);
         Virtual steps = code.copy(Operand.of(MAX_STEPS));
         Label step = new Label();
         Label atRoot = new Label();
@@ -50,9 +52,11 @@ record PathBuilder(Code code) {
         code.move(mount, nextMount).move(dentry, nextDentry);
         code.alu(AluOp.SUB, steps, 1).jumpIf(Relation.NE, steps, 0, step).jump(onFault);
 
-        // A name that is still empty is the root's.
+        // A name that is still empty is the root's. So is that of a file which has left its mount, as in prepend_path.
         code.bind(atRoot);
-        Virtual first = select(ifNotEqual(start, code.copy(Operand.of(END))), start, code.copy(Operand.of(END - 1)));
+        Virtual hasEscaped = ifNotEqual(mount, code.copy(Operand.of(0)));
+        code.alu(AluOp.AND, hasEscaped, inside);
+        Virtual first = select(ifNotEqual(select(hasEscaped, end, start), end), start, code.plus(end, -1));
         code.alu(AluOp.AND, first, END).alu(AluOp.ADD, first, buffer);
         code.store(1, first, 0, Operand.of('/'))
                 .store(1, buffer, END, Operand.of(0))
@@ -85,6 +89,22 @@ record PathBuilder(Code code) {
         code.alu(AluOp.ARSH, mask, Long.SIZE - 1);
         Backend.hideRange(code, mask);
         return mask;
+    }
+
+    /**
+     * Writes the mark of a deleted file at the buffer's end, and gives where the name ends: before the mark if the file is
+     * deleted (d_unlinked), and otherwise at the end, over it. A dentry with no mount may just not have been entered yet.
+     */
+    private Virtual endOfName(Virtual buffer, Virtual mount, Virtual dentry, PathLayout layout, Label onFault) {
+        for (int i = 0; i < DELETED.length(); i++) {
+            code.store(1, buffer, END - DELETED.length() + i, Operand.of(DELETED.charAt(i)));
+        }
+        Virtual zero = code.copy(Operand.of(0));
+        Virtual isDeleted = ifNotEqual(read(dentry, layout.hashLink(), Long.BYTES, onFault), zero);
+        code.alu(AluOp.XOR, isDeleted, -1)
+                .alu(AluOp.AND, isDeleted, ifNotEqual(read(dentry, layout.parent(), Long.BYTES, onFault), dentry))
+                .alu(AluOp.AND, isDeleted, ifNotEqual(mount, zero));
+        return select(isDeleted, code.copy(Operand.of(END - DELETED.length())), code.copy(Operand.of(END)));
     }
 
     private Virtual select(Virtual mask, Virtual ifSet, Virtual ifClear) {

@@ -234,6 +234,8 @@ final class Selector {
                 define(result, code.load(8, values.userRegisters(), register.ptRegsOffset()));
             case Op.InScope(Value task) ->
                 define(result, backend.target.tasks().includes(code, code.copy(operand(task))));
+            case Op.ProcessOf(Value task) ->
+                define(result, backend.target.tasks().processOf(code, code.copy(operand(task))));
             case Op.BitLength(Value value) -> define(result, backend.bitLength(operand(value)));
             case Op.Keyed keyed -> define(result, access(keyed));
             case Op.BeginUpdate update -> backend.path.beginUpdate(update);

@@ -21,6 +21,9 @@ public interface Tasks {
     /** Emits code for 1 if any task's process is in the run's scope, and 0 if not or if the address is no task's. */
     Virtual includes(Code code, Virtual task);
 
+    /** Emits code for the id of any task's process. */
+    Virtual processOf(Code code, Virtual task);
+
     /** Whether there are processes whose memory a condition must not read. */
     boolean isRestricted();
 }

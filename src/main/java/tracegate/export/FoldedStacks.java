@@ -25,6 +25,21 @@ public record FoldedStacks(OutputStream out, DatumText text, boolean asPage) imp
         List<Table> tables = all.stream().anyMatch(FoldedStacks::hasStacks)
                 ? all.stream().filter(FoldedStacks::hasStacks).toList()
                 : all;
+        List<Table> others = tables.stream()
+                .filter(table -> !unitOf(table).equals(unitOf(tables.getFirst())))
+                .toList();
+        others.forEach(table -> Messages.note("leaving out the table of %s, whose %s cannot be added to %s"
+                .formatted(table.spec().event(), unitOf(table), unitOf(tables.getFirst()))));
+        print(tables.stream()
+                .filter(table -> unitOf(table).equals(unitOf(tables.getFirst())))
+                .toList());
+    }
+
+    private static String unitOf(Table table) {
+        return table.spec().measure().kind().hasSum() ? table.spec().measure().expression() : "hits";
+    }
+
+    private void print(List<Table> tables) throws IOException {
         Map<List<String>, Long> stacks = new LinkedHashMap<>();
         for (Table table : tables) {
             for (Table.Row row : table.rows()) {

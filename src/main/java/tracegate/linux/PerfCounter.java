@@ -27,25 +27,10 @@ public enum PerfCounter {
     }
 
     public Descriptor onCpu(long period, int cpu) {
-        return open(period, 0, PerfAttributes.ANY, cpu);
-    }
-
-    /** In a thread, and in those that it starts. */
-    public Descriptor inThread(long period, int thread) {
-        return open(period, PerfAttributes.INHERIT | PerfAttributes.INHERIT_THREAD, thread, PerfAttributes.ANY);
-    }
-
-    /** In the calling thread, and in all the threads and processes that descend from it. */
-    public Descriptor inDescendants(long period) {
-        return open(period, PerfAttributes.INHERIT, 0, PerfAttributes.ANY);
-    }
-
-    private Descriptor open(long period, long flags, int thread, int cpu) {
         try (PerfAttributes attr = new PerfAttributes(type)) {
             return attr.u64(PerfAttributes.CONFIG, config)
                     .u64(PerfAttributes.SAMPLE_PERIOD, period)
-                    .u64(PerfAttributes.FLAGS, flags)
-                    .open("cannot count " + this, thread, cpu);
+                    .open("cannot count " + this, PerfAttributes.ANY, cpu);
         }
     }
 

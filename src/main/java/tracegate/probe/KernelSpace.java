@@ -4,6 +4,7 @@ import static java.util.stream.Collectors.joining;
 import static tracegate.x86.MemoryMap.PAGE_SIZE;
 
 import java.util.Comparator;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -34,7 +35,6 @@ import tracegate.probe.hook.Request;
 import tracegate.probe.hook.Sampling;
 import tracegate.probe.hook.Watchpoint;
 import tracegate.probe.host.Host;
-import tracegate.probe.scope.Scope;
 import tracegate.x86.FarBranch;
 import tracegate.x86.FunctionCode;
 import tracegate.x86.Register;
@@ -53,6 +53,7 @@ public final class KernelSpace implements LiveSpace {
     private final boolean announce;
     private final OtherCpus otherCpus;
     private final MadeUpPlaces madeUp = new MadeUpPlaces();
+    private final Map<Sampling, Long> samplings = new HashMap<>();
     private @Nullable EventText eventText;
     private @Nullable Kernel formatted;
 
@@ -155,12 +156,9 @@ public final class KernelSpace implements LiveSpace {
         return new CodeHooks(host).keptUntilReturn(address);
     }
 
-    /** A made-up address, at which a tracepoint gets these samples as its hits. */
-    public long addressFor(Sampling sampling, Scope scope) {
-        return madeUp.add(sampling.hook(
-                host,
-                scope instanceof Scope.Processes(List<Integer> pids) ? pids : List.of(),
-                scope instanceof Scope.Children));
+    /** A made-up address, at which a tracepoint gets these samples as its hits. Those that ask alike get the same samples. */
+    public long addressFor(Sampling sampling) {
+        return samplings.computeIfAbsent(sampling, _ -> madeUp.add(sampling.hook(host)));
     }
 
     @Override

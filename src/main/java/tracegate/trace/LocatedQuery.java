@@ -2,6 +2,7 @@ package tracegate.trace;
 
 import static java.util.stream.Collectors.toSet;
 
+import java.util.HashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
@@ -20,6 +21,7 @@ import tracegate.lang.check.Collector;
 import tracegate.lang.check.Computations;
 import tracegate.lang.check.GdbSubset;
 import tracegate.lang.check.Term;
+import tracegate.lang.check.Typed;
 import tracegate.lang.check.Vocabulary;
 import tracegate.lang.kernel.Running;
 import tracegate.lang.lower.Assigning;
@@ -51,7 +53,7 @@ final class LocatedQuery {
     private final Site site;
     private final Optional<Call> call;
     private final Vocabulary place;
-    private final Vocabulary names;
+    private final ProbeVocabulary names;
     private final Collector collector;
     private final Checker ofCondition;
     private final Optional<Term> condition;
@@ -110,10 +112,26 @@ final class LocatedQuery {
         try {
             filter = ProbeSpec.allOf(shared.spec().filters())
                     .filter(_ -> query.probe().isFiltered())
-                    .map(text -> collector.computations().filterOf(text, assignments));
+                    .map(text -> collector.computations().filterOf(text, names.forFilter(labelsIn(text)), assignments));
         } catch (Failure e) {
             filterFailure = Optional.of(e);
         }
+    }
+
+    /** The values that the probe shows under those names of a filter which have no other meaning here. */
+    private Map<String, Typed> labelsIn(String filterText) {
+        Map<String, Typed> labels = new HashMap<>();
+        for (Labelled shown : query.expressions()) {
+            if (shown.isRenamed()
+                    && ExpressionText.names(filterText).contains(shown.label())
+                    && names.variable(shown.label()).isEmpty()) {
+                collector
+                        .computations()
+                        .meaningOf(shown.expression())
+                        .ifPresent(value -> labels.put(shown.label(), value));
+            }
+        }
+        return labels;
     }
 
     private Following following() {

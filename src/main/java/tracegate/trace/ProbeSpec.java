@@ -37,6 +37,8 @@ public record ProbeSpec(
         UNSCOPED,
         /** The conditions that follow a recipe leave it alone. */
         UNFILTERED,
+        /** It is left out if this machine has no such place. */
+        OPTIONAL,
         /** Its first hit ends the run. */
         STOP;
 
@@ -66,6 +68,15 @@ public record ProbeSpec(
         return hasResults() && !marks.contains(Mark.UNFILTERED);
     }
 
+    boolean isOptional() {
+        return marks.contains(Mark.OPTIONAL);
+    }
+
+    /** Equal for probes that are sure to have the same hits. */
+    List<Object> selection() {
+        return List.of(where, conditions, isScoped(), isFiltered());
+    }
+
     boolean stops() {
         return marks.contains(Mark.STOP);
     }
@@ -92,5 +103,17 @@ public record ProbeSpec(
                         measure.map(Measure::expression).stream().toList(),
                         assignments)
                 .flatMap(List::stream);
+    }
+
+    public ProbeSpec withKeys(List<String> more) {
+        return new ProbeSpec(
+                where,
+                conditions,
+                assignments,
+                collects,
+                Stream.concat(keys.stream(), more.stream()).toList(),
+                measure,
+                marks,
+                following);
     }
 }

@@ -1,11 +1,15 @@
 package tracegate.trace;
 
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.StringJoiner;
 import java.util.function.Supplier;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import tracegate.run.LiveRun;
+import tracegate.run.ProbeInfo;
 import tracegate.run.Shortfall;
 import tracegate.run.Status;
 import tracegate.run.Tally;
@@ -39,7 +43,7 @@ record Report(LiveRun run, RunningTables tables, Supplier<List<String>> stackGap
             Messages.note("stopped at a hit of " + stopper.get().where());
         } else {
             // A probe that only assigns has no hits to show.
-            run.causesOfSilence(number -> tables.hasHits(number)
+            run.causesOfSilence(number -> tables.hitsOf(number) > 0
                             || !spec.probes().get(number - 1).hasResults())
                     .forEach(Messages::note);
         }
@@ -53,7 +57,7 @@ record Report(LiveRun run, RunningTables tables, Supplier<List<String>> stackGap
         shortfalls.forEach(shortfall -> Messages.note(shortfall.explanation()));
 
         StringJoiner text = new StringJoiner("; ");
-        text.add(Text.count(status.hitsAmong(run.probes()) + tables.hits(), "hit") + ", "
+        text.add(Text.count(hits(status), "hit") + ", "
                 + Text.count(written + tables.asFrames().frames(), "frame"));
         List<String> losses = Stream.concat(
                         total.plus(tables.asFrames()).losses().stream(),
@@ -71,5 +75,26 @@ record Report(LiveRun run, RunningTables tables, Supplier<List<String>> stackGap
             text.add("hits skipped by the kernel: unknown");
         }
         Messages.note(text.toString());
+    }
+
+    /** A place that is named again, for another table of the same hits, does not count them again. */
+    private long hits(Status status) {
+        long[] byQuery = IntStream.rangeClosed(1, spec.probes().size())
+                .mapToLong(tables::hitsOf)
+                .toArray();
+        List<ProbeInfo> probes = run.probes();
+        for (int i = 0; i < probes.size(); i++) {
+            if (probes.get(i).isHit()) {
+                byQuery[probes.get(i).tracepoint() - 1] +=
+                        status.tallies().get(i).hits();
+            }
+        }
+        Map<List<Object>, Long> distinct = new HashMap<>();
+        for (int i = 0; i < byQuery.length; i++) {
+            ProbeSpec probe = spec.probes().get(i);
+            // Each probe that has lines shows its own.
+            distinct.merge(probe.hasLines() ? List.of(i) : probe.selection(), byQuery[i], Math::max);
+        }
+        return distinct.values().stream().mapToLong(Long::longValue).sum();
     }
 }

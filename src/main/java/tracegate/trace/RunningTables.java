@@ -73,9 +73,10 @@ final class RunningTables implements Relay.Receiver {
         return Optional.ofNullable(byQuery.get(query.number()));
     }
 
-    boolean hasHits(int query) {
+    /** Those of one probe that made no frame. */
+    long hitsOf(int query) {
         RunningTable table = byQuery.get(query);
-        return table != null && table.hitsInKernel() > 0;
+        return table == null ? 0 : table.hitsInKernel();
     }
 
     int size() {
@@ -84,11 +85,6 @@ final class RunningTables implements Relay.Receiver {
 
     void writeTo(TableOutput output) {
         outputs.add(output);
-    }
-
-    /** Those that made no frame. */
-    long hits() {
-        return byQuery.values().stream().mapToLong(RunningTable::hitsInKernel).sum();
     }
 
     Tally asFrames() {

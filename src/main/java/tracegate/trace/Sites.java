@@ -16,14 +16,13 @@ import tracegate.locate.Locator;
 import tracegate.probe.KernelSpace;
 import tracegate.probe.hook.Sampling;
 import tracegate.probe.hook.Watchpoint;
-import tracegate.probe.scope.Scope;
 import tracegate.run.LiveTarget;
 import tracegate.support.Failure;
 import tracegate.support.Glob;
 import tracegate.support.Text;
 
 /** Finds the locations of a place or a pattern. Their titles are those within the ground. */
-record Sites(Ground ground, LiveTarget target, Scope scope) {
+record Sites(Ground ground, LiveTarget target) {
     private static final Pattern EVENT = Pattern.compile("([\\w-]+:\\d*[A-Za-z_]\\w*|on_\\w+)(@.*)?");
 
     /** A star after an operator, or in an expression or a signature, is C's. */
@@ -147,7 +146,7 @@ record Sites(Ground ground, LiveTarget target, Scope scope) {
                             onReturn ? "a sample does not return" : "samples are taken in the kernel",
                             onReturn ? "leave the return out" : "leave --user out");
         }
-        long address = space.addressFor(sampling, scope);
+        long address = space.addressFor(sampling);
         return new Site(ground.where(), new Location(address, Optional.empty()), Site.Kind.SAMPLE, Optional.empty());
     }
 

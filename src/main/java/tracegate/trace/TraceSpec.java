@@ -20,6 +20,7 @@ import tracegate.run.Status;
 import tracegate.run.Stop;
 import tracegate.run.TraceVariable;
 import tracegate.support.Failure;
+import tracegate.support.Glob;
 
 /**
  * A one-liner as the user typed it, apart from its scope and its output.
@@ -64,6 +65,22 @@ public record TraceSpec(
     }
 
     public CompiledTrace compile(LiveTarget target, Consumer<String> warnings) {
+        List<ProbeSpec> present = probes.stream()
+                .filter(probe -> !probe.isOptional() || hasEvent(probe, target))
+                .toList();
+        return (present.isEmpty() ? this : withProbes(present)).compileAll(target, warnings);
+    }
+
+    private TraceSpec withProbes(List<ProbeSpec> others) {
+        return new TraceSpec(others, filters, count, stringSize, timing, isRecorded, sources);
+    }
+
+    private static boolean hasEvent(ProbeSpec probe, LiveTarget target) {
+        Glob pattern = new Glob(probe.where());
+        return target.host().kernel().events().stream().anyMatch(event -> pattern.matches(event.id()));
+    }
+
+    private CompiledTrace compileAll(LiveTarget target, Consumer<String> warnings) {
         List<String> expressions =
                 probes.stream().flatMap(ProbeSpec::expressions).toList();
         List<TraceVariable> variables = new ArrayList<>(TraceVariable.builtins());
@@ -119,7 +136,7 @@ public record TraceSpec(
         List<Site> sites;
         try {
             query = Query.of(probe, number, shared, target, warnings);
-            sites = new Sites(query.ground(), target, probe.scopeIn(target))
+            sites = new Sites(query.ground(), target)
                     .find(query.onReturn(), probe.following().isAny());
         } catch (Failure e) {
             // A word that was meant for a command or an expression is taken for a place.

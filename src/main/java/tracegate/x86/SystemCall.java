@@ -37,6 +37,9 @@ public enum SystemCall {
     FSMOUNT(432),
     CLOSE_RANGE(436);
 
+    /** Where the numbers of 32-bit calls start, wherever one value has to stand for a call of either kind. */
+    public static final int FIRST_32_BIT = 32_000;
+
     private final int number;
 
     SystemCall(int number) {

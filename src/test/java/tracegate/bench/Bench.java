@@ -37,6 +37,8 @@ public final class Bench {
                     GuestBench::measureInGdb),
             new Section(
                     "following", "instructions per call with --lines and --calls", true, GuestBench::measureFollowing),
+            new Section(
+                    "returns", "the returns of a whole library: start-up and idling", true, LibraryReturns::measure),
             new Section("wildcards", "attaching to hundreds of functions, beside bpftrace", true, Wildcards::measure));
 
     private Bench() {}

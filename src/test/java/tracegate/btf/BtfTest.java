@@ -1,5 +1,6 @@
 package tracegate.btf;
 
+import static java.nio.ByteOrder.LITTLE_ENDIAN;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static tracegate.btf.BtfBuilder.member;
@@ -167,5 +168,22 @@ class BtfTest {
             btf.sizeOf(id);
             btf.declare(id, "x");
         }
+    }
+
+    @Test
+    void aKindThatIsNewerThanTheReaderIsSkippedByTheFilesOwnLayouts() {
+        int newer = 40;
+        ByteBuffer file = ByteBuffer.allocate(32 + 44 + 4 * (newer + 1) + 4).order(LITTLE_ENDIAN);
+        file.putShort((short) 0xeb9f).putShort((short) 1).putInt(32).putInt(0).putInt(44);
+        file.putInt(44 + 4 * (newer + 1)).putInt(4).putInt(44).putInt(4 * (newer + 1));
+        // The newer kind has 4 bytes of its own, and two items of 6. An int called "i" follows it.
+        file.putInt(0).putInt(newer << 24 | 2).putInt(0).put(new byte[16]);
+        file.putInt(1).putInt(1 << 24).putInt(4).putInt(32);
+        file.put(new byte[4 * newer]).put(new byte[] {4, 6, 0, 0}).put(new byte[] {0, 'i', 0, 0});
+
+        RawBtf raw = new RawBtf(file.array(), "newer", null);
+
+        assertThat(raw.kind(raw.entry(0))).isEqualTo(BtfKind.NEWER);
+        assertThat(raw.name(raw.entry(1))).isEqualTo("i");
     }
 }

@@ -61,13 +61,6 @@ class ConditionsIT {
     }
 
     @Test
-    void warnsOfAnArgumentThatHidesAFieldOfAnotherType() {
-        assertThat(Tracegate.run("explain", "sched:sched_switch", "--children", "--if", "prev_state == 1")
-                        .err())
-                .contains("REC->prev_state");
-    }
-
-    @Test
     void warnsOfUsualMistakesAndKeepsTheirMeaning() {
         Outcome outcome = Tracegate.run(
                 "trace", OPEN, "--if", "flags & O_ACCMODE == O_RDONLY", "--collect", "mode < 0", "--", "true");

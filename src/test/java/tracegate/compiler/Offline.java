@@ -38,6 +38,11 @@ public final class Offline {
         }
 
         @Override
+        public Virtual processOf(Code code, Virtual task) {
+            return code.copy(Operand.of(0));
+        }
+
+        @Override
         public boolean isRestricted() {
             return false;
         }

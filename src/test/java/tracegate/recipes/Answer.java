@@ -8,7 +8,6 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Predicate;
-import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import tracegate.testing.Guest;
 import tracegate.testing.Json;
@@ -25,21 +24,13 @@ import tracegate.testing.Transcript;
 record Answer(List<Map<String, Object>> rows, String truth) {
     /** The report, with no loss in it and no warning but a pattern's. A bad argument may leave a value unavailable. */
     private static final String COMPLETE =
-            "(.*the kernel allows no probe in .*\n)?tracegate: [^;\n]*; (0 lost|1 frame with unavailable data)(; hits skipped by the kernel: unknown)?\n";
-
-    /** While one task is preempted in a function's program, the kernel skips it for others. Such a run is no whole answer. */
-    private static final Pattern SKIPPED = Pattern.compile("\\d hits? skipped by the kernel");
-
-    private static final int TRIES = 3;
+            "(.*the kernel allows no probe in .*\n)*(.*: 1 frame with unavailable data\n)?tracegate: [^;\n]*; (0 lost|1 frame with unavailable data)(; hits skipped by the kernel: unknown)?\n";
 
     /** @param recipe its name, and any options */
     static Answer of(Lab lab, String recipe, String script) {
         lab.guest().put(Scratch.write("cause", "set -e\nexec > /tmp/truth\n" + script), "/tmp/cause");
-        Guest.Result run;
-        int tries = 0;
-        do {
-            run = lab.guest().run("tracegate run " + recipe + " --format json -- sh /tmp/cause", Duration.ofMinutes(5));
-        } while (SKIPPED.matcher(run.err()).find() && ++tries < TRIES);
+        Guest.Result run =
+                lab.guest().run("tracegate run " + recipe + " --format json -- sh /tmp/cause", Duration.ofMinutes(5));
         assertThat(run.status()).as(run.err()).isZero();
         assertThat(run.err()).matches(COMPLETE);
         return new Answer(Json.lines(run.out()).stream().map(Answer::flattened).toList(), lab.shell("cat /tmp/truth"));

@@ -8,6 +8,7 @@ import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import tracegate.guest.OnEachKernel;
 import tracegate.testing.Lab;
+import tracegate.testing.Ways;
 
 /** The disk is the null driver's, which takes 20 ms for each request. */
 @OnEachKernel
@@ -37,6 +38,23 @@ class BlockRecipesIT {
         assertThat(disk.total("count")).isEqualTo(8);
         assertThat(disk.buckets().numbers("max")).allMatch(max -> max >= MICROSECONDS);
         assertThat(disk.sumAt("min")).isLessThan(microsecondsBusy(disk));
+    }
+
+    @Test
+    void blockLatencyHasTheFlushesThatItsScopeAskedForAndDisksThatMakeNoRequests() {
+        lab.guest().put(Ways.PROGRAM, "/usr/local/bin/ways");
+        lab.load("loop");
+        lab.load("brd");
+        lab.shell("truncate -s 1M /tmp/backing; losetup /dev/loop5 /tmp/backing");
+
+        Answer answer = Answer.of(lab, "block-latency", "ways flushes /dev/loop5; ways flushes /dev/ram3");
+
+        assertThat(answer.where("disk", "loop5").total("count"))
+                .as("3 writes and 3 flushes")
+                .isEqualTo(6);
+        assertThat(answer.where("disk", "ram3").total("count"))
+                .as("3 writes, since it has no cache")
+                .isEqualTo(3);
     }
 
     @Test

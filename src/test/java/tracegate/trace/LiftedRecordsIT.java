@@ -88,8 +88,8 @@ class LiftedRecordsIT {
     @Test
     void anArgumentThatHidesAFieldDrawsAWarningUnlessThatIsACopy() {
         Outcome outcome = Tracegate.typed(
-                "explain --children sched:sched_process_exec --if 'old_pid' kmem:mm_page_alloc --if 'order && gfp_flags' sched:sched_switch --if prev_state");
+                "explain --children sched:sched_process_exec --if 'old_pid' kmem:mm_page_alloc --if 'order && gfp_flags' sched:sched_switch --if prev_state   timer:itimer_expire --if pid");
 
-        assertThat(new Transcript(outcome.err()).matches("REC->(\\w+)")).containsExactly("prev_state");
+        assertThat(new Transcript(outcome.err()).matches("REC->(\\w+)")).containsExactly("pid");
     }
 }

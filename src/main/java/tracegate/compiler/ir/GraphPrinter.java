@@ -106,6 +106,7 @@ final class GraphPrinter {
             case Op.ReadCallPlace _ -> "the call's place on the stack";
             case Op.ReadTaken o -> "word " + o.index() + " of what was taken";
             case Op.ReadUserRegister o -> "the program's $" + o.register();
+            case Op.ProcessOf o -> "the process of " + o.task();
             case Op.InScope o -> "whether " + o.task() + " is in scope";
             case Op.BitLength o -> "the bits in " + o.value();
             case Op.Keyed o ->

@@ -69,6 +69,9 @@ public sealed interface Op permits Value, Op.Pure, Op.GetVariable, Op.Load, Op.S
     /** 1 if the task's process is in the run's scope, or 0. */
     record InScope(Value task) implements Pure {}
 
+    /** The id of the task's process in Tracegate's PID namespace, or 0 if it has none there. */
+    record ProcessOf(Value task) implements Pure {}
+
     /** The address of these bytes, a char for each. */
     record Constants(String bytes) implements Pure {}
 
@@ -227,6 +230,7 @@ public sealed interface Op permits Value, Op.Pure, Op.GetVariable, Op.Load, Op.S
                 new CopyToRecord(f.apply(op.offset()), op.source().map(f), f.apply(op.count()), op.isString());
             case BitLength op -> new BitLength(f.apply(op.value()));
             case InScope op -> new InScope(f.apply(op.task()));
+            case ProcessOf op -> new ProcessOf(f.apply(op.task()));
             case Keyed op ->
                 new Keyed(
                         op.layout(),

@@ -29,12 +29,12 @@ public final class Checker {
             new Scalar(Type.INT, Term.of(0)));
 
     private final Vocabulary vocabulary;
-    private final Bindings bindings = new Bindings();
+    private final Bindings bindings;
     private final Strings strings;
     private final Set<String> namesUsed = new HashSet<>();
     private final Dollars dollars;
     private final Set<String> expanding = new HashSet<>();
-    private final Doubts doubts = new Doubts();
+    private final Doubts doubts;
     private final KeyedVariables keyed;
 
     public Checker(Vocabulary vocabulary) {
@@ -42,6 +42,12 @@ public final class Checker {
     }
 
     public Checker(Vocabulary vocabulary, KeyedVariables keyed) {
+        this(vocabulary, keyed, new Bindings(), new Doubts());
+    }
+
+    private Checker(Vocabulary vocabulary, KeyedVariables keyed, Bindings bindings, Doubts doubts) {
+        this.bindings = bindings;
+        this.doubts = doubts;
         this.vocabulary = vocabulary;
         this.keyed = keyed;
         this.dollars = new Dollars(vocabulary);
@@ -69,6 +75,20 @@ public final class Checker {
 
     Bindings bindings() {
         return bindings;
+    }
+
+    /** For other names at the same place. Its terms can be combined with those of this checker. */
+    Checker with(Vocabulary names) {
+        return new Checker(names, keyed, bindings, doubts);
+    }
+
+    /** Empty if the expression has no meaning here. */
+    Optional<Term> attempt(String text) {
+        try {
+            return Optional.of(valueOf(text).term());
+        } catch (Failure _) {
+            return Optional.empty();
+        }
     }
 
     /** The value of an expression that is a number or a pointer. Throws a {@link Failure} that points at its fault. */
@@ -255,6 +275,12 @@ public final class Checker {
     }
 
     private Typed access(Syntax.Access access) {
+        if (access.object() instanceof Syntax.Name(String name, Span _) && name.equals("args")) {
+            Optional<Typed> argument = vocabulary.eventArgument(access.member().name());
+            if (argument.isPresent()) {
+                return argument.get();
+            }
+        }
         Span span = access.object().span();
         if (access.isArrow() && access.object() instanceof Syntax.Name(String name, Span _) && name.equals("REC")) {
             return vocabulary
@@ -283,8 +309,9 @@ public final class Checker {
         Type type = Conversions.requireScalar(typeOf(cast.type()), cast.type().span());
         Typed operand = check(cast.operand());
         // As in GDB, a cast says what type a global has.
-        Typed typed =
-                operand instanceof Typed.Untyped(String _, Term address) ? new Typed.InMemory(type, address) : operand;
+        Typed typed = operand instanceof Typed.Untyped(String _, Term address)
+                ? new Typed.InMemory(type, address)
+                : Conversions.narrowed(operand, type, cast.operand().span());
         return Conversions.convert(Conversions.valueOf(typed, cast.operand().span()), type);
     }
 

@@ -9,6 +9,7 @@ import tracegate.lang.syntax.Parser;
 import tracegate.lang.syntax.Syntax;
 import tracegate.layout.BucketScale;
 import tracegate.layout.ControlLayout;
+import tracegate.support.Failure;
 import tracegate.types.Type;
 
 /** Checks what a hit computes and does not collect: a table's measure, and assignments. */
@@ -58,8 +59,9 @@ public final class Computations {
     }
 
     /** A condition that lets the assignments run although it fails, or meets a bad address. */
-    public Term filterOf(String text, List<Term> assignments) {
-        return new Term.Otherwise(checker.valueOf(text).term(), new Term.Note(ControlLayout.Counter.BAD_ADDRESS))
+    public Term filterOf(String text, Vocabulary names, List<Term> assignments) {
+        return new Term.Otherwise(
+                        checker.with(names).valueOf(text).term(), new Term.Note(ControlLayout.Counter.BAD_ADDRESS))
                 .choose(
                         Term.of(1),
                         assignments.reversed().stream()
@@ -85,5 +87,14 @@ public final class Computations {
                     quotient.apply(number.alu(AluOp.XOR, Term.of(-1))).alu(AluOp.XOR, Term.of(-1)),
                     quotient.apply(number));
         });
+    }
+
+    /** Empty for a way to show a value, and for what has no meaning here. */
+    public Optional<Typed> meaningOf(String text) {
+        try {
+            return Optional.of(checker.check(Parser.parse(text, vocabulary::isTypedef)));
+        } catch (Failure _) {
+            return Optional.empty();
+        }
     }
 }

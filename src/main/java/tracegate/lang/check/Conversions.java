@@ -79,7 +79,8 @@ final class Conversions {
         return switch (type) {
             case Type.Int integer
             when integer.bits() > Long.SIZE ->
-                throw span.error("eBPF has no 128-bit arithmetic", "read its halves, as in ((u64 *) &x)[1]");
+                throw span.error(
+                        "eBPF has no 128-bit arithmetic", "cast it to long, or read its halves, as in ((u64 *) &x)[1]");
             case Type.Int _, Type.Bool _, Type.Pointer _, Type.Reference _ -> type;
             case Type.Real _ -> throw floatingPoint(span);
             case Type.Composite _, Type.Array _ ->
@@ -96,6 +97,27 @@ final class Conversions {
     }
 
     /** As a cast does. */
+    /** A cast to a narrower type needs only the low half of a 128-bit integer, and a cast to bool both. Others stay as they are. */
+    static Typed narrowed(Typed value, Type to, Span span) {
+        if (!(value.type() instanceof Type.Int integer && integer.bits() > Long.SIZE)) {
+            return value;
+        }
+        Term low = valueOf(Members.partOf(value, Type.UNSIGNED_LONG, 0), span).term();
+        return new Scalar(
+                Type.UNSIGNED_LONG,
+                to instanceof Type.Bool
+                        ? low.alu(
+                                AluOp.OR,
+                                valueOf(
+                                                Members.partOf(
+                                                        value,
+                                                        new Type.Int("", integer.bits() - Long.SIZE, false),
+                                                        Long.SIZE),
+                                                span)
+                                        .term())
+                        : low);
+    }
+
     static Scalar convert(Scalar value, Type to) {
         return to instanceof Type.Bool ? new Scalar(to, truth(value)) : fitted(to, value.term());
     }

@@ -4,11 +4,14 @@ import static java.util.Objects.requireNonNull;
 
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
+import tracegate.bpf.AluOp;
 import tracegate.bpf.Relation;
 import tracegate.compiler.ir.Op;
 import tracegate.lang.syntax.Span;
 import tracegate.lang.syntax.Syntax;
 import tracegate.types.Type;
+import tracegate.x86.SystemCall;
 
 /** The ways to show one collected value. */
 record Displays(Checker checker, Collected.Numbers numbers, int stringSize) {
@@ -60,8 +63,48 @@ record Displays(Checker checker, Collected.Numbers numbers, int stringSize) {
                         checker.valueOf(call.arguments().getLast()));
             case STRINGS -> strings(checker.valueOf(first));
             case SYMBOL, USER_SYMBOL -> symbol(checker.valueOf(first));
-            case VALUE, TEXT, HEX, ERRNO, SYSCALL, SIGNAL, CAPABILITY -> word(display, checker.valueOf(first));
+            case ERRNO ->
+                word(display, isNamed(first, Set.of("ret")) ? errorIn(checker.valueOf(first)) : checker.valueOf(first));
+            case SYSCALL ->
+                word(
+                        display,
+                        isNamed(first, Set.of("id", "orig_ax"))
+                                ? ownCall(checker.valueOf(first))
+                                : checker.valueOf(first));
+            case VALUE, TEXT, HEX, SIGNAL, CAPABILITY -> word(display, checker.valueOf(first));
         };
+    }
+
+    /** By itself or as a member. */
+    private static boolean isNamed(Syntax syntax, Set<String> names) {
+        return (syntax instanceof Syntax.Access access ? access.member() : syntax) instanceof Syntax.Name name
+                && names.contains(name.name());
+    }
+
+    /** A result is an error only if it is negative, also as the int that a function without a declaration may have returned. */
+    private Typed.Scalar errorIn(Typed.Scalar result) {
+        return new Typed.Scalar(
+                Type.LONG,
+                checker.bindings()
+                        .once(
+                                result.term(),
+                                value -> value.compare(Relation.SLT, Term.of(0))
+                                        .choose(
+                                                value,
+                                                value.alu(AluOp.RSH, Term.of(Short.SIZE))
+                                                        .compare(Relation.EQ, Term.of(0xffff))
+                                                        .choose(value.extend(Integer.SIZE, true), Term.of(0)))));
+    }
+
+    /** The number of the call that the thread is making, which the kernel marks with TS_COMPAT if it is a 32-bit one. */
+    private Typed.Scalar ownCall(Typed.Scalar number) {
+        Optional<Term> isNarrow = checker.attempt("current->thread_info.status & 2");
+        return new Typed.Scalar(
+                number.type(),
+                number.term()
+                        .alu(
+                                AluOp.ADD,
+                                isNarrow.orElse(Term.of(0)).choose(Term.of(SystemCall.FIRST_32_BIT), Term.of(0))));
     }
 
     private Collected symbol(Typed.Scalar address) {

@@ -11,6 +11,7 @@ import tracegate.bpf.Relation;
 import tracegate.lang.check.Typed.Scalar;
 import tracegate.lang.syntax.Syntax;
 import tracegate.linux.Errno;
+import tracegate.support.Failure;
 import tracegate.support.Suggestions;
 import tracegate.support.Text;
 import tracegate.types.Type;
@@ -56,7 +57,9 @@ final class Helpers {
                 "path",
                 1,
                 (the, all) -> Paths.of(the.checker.check(all.get(0)), all.get(0).span()));
-        add("in_scope", 1, (the, all) -> the.inScope(all.get(0)));
+        add("in_scope", 1, (the, all) -> new Scalar(Type.INT, new Term.InScope(the.taskOf(all.get(0)))));
+        add("pid_of", 1, (the, all) -> new Scalar(Type.INT, new Term.ProcessOf(the.taskOf(all.get(0)))));
+        add("either", 2, (the, all) -> the.either(all.get(0), all.get(1)));
         add("per_cpu", 2, (the, all) -> the.perCpu(all.get(0), the.termOf(all.get(1))));
         List.of("ntohs", "htons").forEach(name -> add(name, 1, (the, all) -> the.swapped(U16, the.termOf(all.get(0)))));
         List.of("ntohl", "htonl")
@@ -138,13 +141,22 @@ final class Helpers {
                 strings.compare(checker.argument(arguments.get(0)), checker.argument(arguments.get(1)), most));
     }
 
-    private Scalar inScope(Syntax argument) {
+    /** For what differs between kernels: the first if it has a meaning here, and otherwise the second. */
+    private Typed either(Syntax first, Syntax second) {
+        try {
+            return checker.check(first);
+        } catch (Failure _) {
+            return checker.check(second);
+        }
+    }
+
+    private Term taskOf(Syntax argument) {
         Scalar task = checker.valueOf(argument);
         if (!task.type().name().equals("struct task_struct *")) {
             throw argument.span()
                     .error("this is " + task.type().name() + ", and no task", "give a struct task_struct *");
         }
-        return new Scalar(Type.INT, new Term.InScope(task.term()));
+        return task.term();
     }
 
     private Term termOf(Syntax argument) {

@@ -2,6 +2,7 @@ package tracegate.lang.check;
 
 import java.util.List;
 import java.util.Optional;
+import java.util.stream.IntStream;
 import tracegate.lang.syntax.Span;
 import tracegate.lang.syntax.Syntax;
 import tracegate.support.Suggestions;
@@ -31,7 +32,7 @@ public final class Members {
                 ? new Type.Int(integer.name(), member.bitSize(), integer.signed(), integer.enumerators())
                 : member.type();
         Typed part = object instanceof Typed.InMemory(Type _, Term address) && member.bitSize() > 0
-                ? bitfield(type, address, member, name.span())
+                ? bitfield(type, address, member)
                 : partOf(object, type, member.bitOffset());
         return Conversions.referent(part, name.span());
     }
@@ -89,7 +90,7 @@ public final class Members {
     }
 
     /** Reads the smallest word that covers it, aligned if that can be, so as to stay inside the struct. */
-    private static Typed bitfield(Type type, Term address, Type.Member member, Span span) {
+    private static Typed bitfield(Type type, Term address, Type.Member member) {
         for (boolean isAligned : List.of(true, false)) {
             for (int bits = Byte.SIZE; bits <= Long.SIZE; bits *= 2) {
                 int within = member.bitOffset() % (isAligned ? bits : Byte.SIZE);
@@ -101,6 +102,15 @@ public final class Members {
                 }
             }
         }
-        throw span.error("this bitfield spans more than eight bytes", "read its bytes instead");
+        // In a packed struct it can lie across more than eight bytes.
+        int within = member.bitOffset() % Byte.SIZE;
+        Term first = address.plus(member.bitOffset() / Byte.SIZE);
+        return new Typed.InPieces(
+                type,
+                IntStream.range(0, Math.ceilDiv(within + member.bitSize(), Byte.SIZE))
+                        .mapToObj(at ->
+                                new Typed.InPieces.Piece(at * Byte.SIZE, Byte.SIZE, new Term.Load(first.plus(at), 1)))
+                        .toList(),
+                within);
     }
 }

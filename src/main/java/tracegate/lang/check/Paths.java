@@ -65,7 +65,8 @@ record Paths(Bindings bindings, Vocabulary vocabulary) {
                 offsetOf("vfsmount", span, "mnt_root"),
                 offsetOf("mount", span, "mnt"),
                 offsetOf("mount", span, "mnt_parent"),
-                offsetOf("mount", span, "mnt_mountpoint"));
+                offsetOf("mount", span, "mnt_mountpoint"),
+                offsetOf("dentry", span, "d_hash", "pprev"));
     }
 
     private int offsetOf(String struct, Span span, String... members) {

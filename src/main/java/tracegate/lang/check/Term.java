@@ -97,6 +97,9 @@ public sealed interface Term {
     /** As {@link Op.InScope}. */
     record InScope(Term task) implements Term {}
 
+    /** As {@link Op.ProcessOf}. */
+    record ProcessOf(Term task) implements Term {}
+
     /** The value or, if that meets a bad address, the fallback. */
     record Otherwise(Term value, Term fallback) implements Term {}
 
@@ -192,6 +195,7 @@ public sealed interface Term {
                         case Count term -> List.of(term.entry(), term.amount());
                         case BitLength term -> List.of(term.value());
                         case InScope term -> List.of(term.task());
+                        case ProcessOf term -> List.of(term.task());
                         case Otherwise term -> List.of(term.value(), term.fallback());
                         case BuiltPath term -> List.of(term.ticket(), term.mount(), term.dentry());
                         case Keep term -> List.of(term.value());

@@ -22,6 +22,21 @@ public interface Vocabulary {
         return Optional.empty();
     }
 
+    /** An event's argument, also one that a field hides. */
+    default Optional<Typed> eventArgument(String name) {
+        return Optional.empty();
+    }
+
+    /** The field of that name, where it and an argument are both numbers, and differ. */
+    default Optional<Typed> printedInstead(String name) {
+        return Optional.empty();
+    }
+
+    /** Where the running task's {@code comm}, {@code pid} and the like are, whatever else has their names here. */
+    default Optional<Typed> ofRunningTask(String name) {
+        return Optional.empty();
+    }
+
     /** One CPU's copy of a per-CPU variable. */
     default Optional<Typed> perCpu(String name, Term cpu) {
         return Optional.empty();

@@ -123,11 +123,49 @@ public final class KernelVocabulary extends ScopedVocabulary {
             return Optional.of(argument);
         }
         return scope.flatMap(function -> function.variable(name))
-                .or(() -> field(name))
+                .or(() -> fieldWithNote(name))
                 .or(() -> name.equals("current") ? Optional.of(Running.current(kernel)) : Running.named(name, kernel))
                 .or(() -> scope.flatMap(function -> function.nearby(name))
                         .filter(_ -> !globals.described().isInOwnUnit(name)))
                 .or(() -> global(name));
+    }
+
+    @Override
+    public Optional<Typed> eventArgument(String name) {
+        return Optional.ofNullable(arguments.get(name)).filter(_ -> !isInCode);
+    }
+
+    @Override
+    public Optional<Typed> printedInstead(String name) {
+        return eventArgument(name)
+                .filter(argument -> isNumber(argument.type()))
+                .flatMap(argument -> fields.get()
+                        .filter(all -> all.differsFrom(name, arguments().indexOf(name), argument.type())))
+                .flatMap(all -> all.named(name))
+                .filter(field -> isNumber(field.type()));
+    }
+
+    private static boolean isNumber(Type type) {
+        return type instanceof Type.Int || type instanceof Type.Bool;
+    }
+
+    @Override
+    public Optional<Typed> ofRunningTask(String name) {
+        return Running.named(name, kernel);
+    }
+
+    /** For {@code comm} and {@code pid}, which most events take from the running task, and some from another. */
+    private Optional<Typed> fieldWithNote(String name) {
+        Optional<Typed> field = field(name);
+        String running = Map.of("comm", "current->comm", "pid", "current->tgid").get(name);
+        if (field.isPresent()
+                && running != null
+                && arguments.values().stream()
+                        .anyMatch(argument -> argument.type().name().equals("struct task_struct *"))) {
+            warnings.add("%s is the event's field, REC->%1$s, which may be another task's; the running task's is %s"
+                    .formatted(name, running));
+        }
+        return field;
     }
 
     // Reading kallsyms is slow, and no constant is also a symbol.
@@ -153,6 +191,13 @@ public final class KernelVocabulary extends ScopedVocabulary {
     @Override
     public boolean isLocal(String name) {
         return arguments.containsKey(name) || isInScope(name);
+    }
+
+    /** A field hides a typedef as an argument does: the kernel has one called {@code code}. */
+    @Override
+    public boolean isTypedef(String name) {
+        return super.isTypedef(name)
+                && fields.get().stream().flatMap(Fields::names).noneMatch(name::equals);
     }
 
     @Override

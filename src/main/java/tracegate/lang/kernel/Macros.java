@@ -14,6 +14,7 @@ import java.util.regex.Pattern;
 import tracegate.kernel.EventFormat;
 import tracegate.support.Lazy;
 import tracegate.support.Resources;
+import tracegate.x86.SystemCall;
 
 /** The kernel's macros that people type. */
 public final class Macros {
@@ -21,7 +22,7 @@ public final class Macros {
     /** A pair of __print_flags or __print_symbolic. */
     private static final Pattern PRINTED = Pattern.compile("\\{([^{}\"]*), *\"(\\w+)\" *}");
 
-    private static final Lazy<Properties> STABLE = new Lazy<>(Macros::read);
+    private static final Lazy<Properties> STABLE = new Lazy<>(() -> load(FILE));
 
     /** Two errors have a second name. */
     private static final Lazy<Map<Long, String>> ERRORS = new Lazy<>(() -> byValue("(?!EWOULDBLOCK|EDEADLOCK)E\\w+"));
@@ -31,6 +32,8 @@ public final class Macros {
     private static final Lazy<Map<Long, String>> SIGNALS = new Lazy<>(() -> byValue("(?!SIGIOT|SIGPOLL)SIG[A-Z0-9]+"));
 
     private static final Lazy<Map<Long, String>> CAPABILITIES = new Lazy<>(() -> byValue("CAP_\\w+"));
+
+    private static final Lazy<Properties> CALLS_32_BIT = new Lazy<>(() -> load("system-calls-32.properties"));
 
     private Macros() {}
 
@@ -61,7 +64,10 @@ public final class Macros {
     }
 
     public static Optional<String> systemCallName(long number) {
-        return Optional.ofNullable(SYSTEM_CALLS.get().get(number)).map(name -> name.substring("SYS_".length()));
+        return Optional.ofNullable(SYSTEM_CALLS.get().get(number))
+                .map(name -> name.substring("SYS_".length()))
+                .or(() -> Optional.ofNullable(
+                        CALLS_32_BIT.get().getProperty(Long.toString(number - SystemCall.FIRST_32_BIT))));
     }
 
     private static Map<Long, String> byValue(String pattern) {
@@ -81,10 +87,10 @@ public final class Macros {
         return values.size() == 1 ? Optional.of(values.getFirst()) : Optional.empty();
     }
 
-    private static Properties read() {
+    private static Properties load(String file) {
         try {
             Properties all = new Properties();
-            all.load(new StringReader(Resources.text(Macros.class, FILE)));
+            all.load(new StringReader(Resources.text(Macros.class, file)));
             return all;
         } catch (IOException impossible) {
             throw new UncheckedIOException(impossible);

@@ -90,6 +90,7 @@ final class Lowering {
                 yield Value.of(0);
             }
             case Term.InScope(Term task) -> builder.emit(new Op.InScope(valueOf(task)));
+            case Term.ProcessOf(Term task) -> builder.emit(new Op.ProcessOf(valueOf(task)));
             case Term.BitLength(Term value) -> builder.emit(new Op.BitLength(valueOf(value)));
             case Term.Otherwise guarded -> guard(guarded);
             case Term.Note(ControlLayout.Counter counter) -> {

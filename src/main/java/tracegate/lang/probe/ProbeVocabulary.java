@@ -3,6 +3,7 @@ package tracegate.lang.probe;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -37,6 +38,7 @@ public final class ProbeVocabulary implements Vocabulary {
     @Override
     public Optional<Typed> variable(String name) {
         return added(name)
+                .or(() -> place.printedInstead(name))
                 .or(() -> place.variable(name)
                         .map(typed ->
                                 call.map(ended -> ended.atReturn(name, typed)).orElse(typed)));
@@ -69,7 +71,9 @@ public final class ProbeVocabulary implements Vocabulary {
 
     @Override
     public boolean isKnownToGdb(String name) {
-        return place.isKnownToGdb(name) && variable(name).equals(place.variable(name));
+        return place.isKnownToGdb(name)
+                && place.printedInstead(name).isEmpty()
+                && variable(name).equals(place.variable(name));
     }
 
     @Override
@@ -92,6 +96,24 @@ public final class ProbeVocabulary implements Vocabulary {
     @Override
     public Optional<Typed> field(String name) {
         return place.field(name);
+    }
+
+    @Override
+    public Optional<Typed> eventArgument(String name) {
+        return place.eventArgument(name);
+    }
+
+    @Override
+    public Optional<Typed> ofRunningTask(String name) {
+        return place.ofRunningTask(name);
+    }
+
+    /** The names for a condition that the user adds to a recipe, which mean the same at each of its probes. */
+    public ProbeVocabulary forFilter(Map<String, Typed> labelled) {
+        Map<String, Typed> all = new HashMap<>(labelled);
+        all.putAll(own);
+        List.of("comm", "pid").forEach(name -> ofRunningTask(name).ifPresent(running -> all.put(name, running)));
+        return new ProbeVocabulary(place, title, call, inKernel, all);
     }
 
     @Override

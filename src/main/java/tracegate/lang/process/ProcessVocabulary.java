@@ -241,6 +241,11 @@ public final class ProcessVocabulary extends ScopedVocabulary {
     }
 
     @Override
+    public Optional<Typed> ofRunningTask(String name) {
+        return Running.named(name, kernel);
+    }
+
+    @Override
     public boolean isInManyProcesses() {
         return isByFile;
     }

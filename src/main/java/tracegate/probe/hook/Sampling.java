@@ -3,7 +3,6 @@ package tracegate.probe.hook;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Locale;
-import java.util.function.Supplier;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
@@ -13,11 +12,9 @@ import tracegate.bpf.ProgramKind;
 import tracegate.compiler.HookContext;
 import tracegate.lang.syntax.Span;
 import tracegate.linux.Cpus;
-import tracegate.linux.Descriptor;
 import tracegate.linux.Errno;
 import tracegate.linux.KernelFiles;
 import tracegate.linux.PerfCounter;
-import tracegate.linux.ProcessStatus;
 import tracegate.linux.SystemCallFailure;
 import tracegate.probe.host.Host;
 import tracegate.support.Failure;
@@ -31,6 +28,10 @@ public record Sampling(PerfCounter counter, long period) {
     private static final Pattern FORM =
             Pattern.compile(PREFIX + "(?:(?<rate>\\d{1,9})[hH][zZ]|(?<counter>[a-z-]+):(?<period>\\d{1,18}))");
     private static final long NANOS_PER_SECOND = 1_000_000_000;
+
+    /** perf_swevent_start_hrtimer lengthens a shorter period to this, and says nothing. */
+    private static final long SHORTEST_NANOS = 10_000;
+
     private static final Path MAX_RATE = Path.of("/proc/sys/kernel/perf_event_max_sample_rate");
 
     public static Sampling parse(String where) {
@@ -60,41 +61,36 @@ public record Sampling(PerfCounter counter, long period) {
                             "there is no counter " + name,
                             Suggestions.among(names, name, "these are: " + String.join(", ", names)));
         }
-        return new Sampling(
+        Sampling sampling = new Sampling(
                 PerfCounter.valueOf(name.toUpperCase(Locale.ROOT).replace('-', '_')),
                 Long.parseLong(form.group("period")));
+        if (sampling.counter() == PerfCounter.CPU_CLOCK && sampling.period() < SHORTEST_NANOS) {
+            throw new Span(where, form.start("period"), form.end("period"))
+                    .error(
+                            "the kernel's timer takes a period of at least " + Text.count(SHORTEST_NANOS, "nanosecond"),
+                            "give a longer one, or a rate such as sample:99hz");
+        }
+        return sampling;
     }
 
-    /** Where the scope is made of processes, only their threads are interrupted. */
-    public Hook hook(Host host, List<Integer> processes, boolean inDescendants) {
+    /**
+     * Each CPU has a counter, whatever the scope. One for each task would start a whole period anew in every process, so that
+     * short ones got no sample, and the kernel takes it from a task that runs a setuid program.
+     */
+    public Hook hook(Host host) {
         return new Hook(
                 "perf counter %s, every %d".formatted(counter, period),
                 ProgramKind.PERF_SAMPLE,
                 HookContext.inKernel(Contexts.interrupted(), host.directReads("")),
                 false,
                 false,
-                program -> Link.atEach(events(processes, inDescendants).toList(), event -> attach(program, event)));
+                program -> Link.atEach(Cpus.online(), cpu -> attach(program, cpu)));
     }
 
-    private Stream<Supplier<Descriptor>> events(List<Integer> processes, boolean inDescendants) {
-        if (inDescendants) {
-            return Stream.of(() -> counter.inDescendants(period));
-        }
-        return processes.isEmpty()
-                ? Cpus.online().stream().map(cpu -> () -> counter.onCpu(period, cpu))
-                : processes.stream()
-                        .flatMap(pid -> ProcessStatus.threadsOf(pid).stream())
-                        .distinct()
-                        .map(thread -> () -> counter.inThread(period, thread));
-    }
-
-    private List<Link> attach(Program program, Supplier<Descriptor> event) {
+    private List<Link> attach(Program program, int cpu) {
         try {
-            return List.of(program.attachTo(event.get()));
+            return List.of(program.attachTo(counter.onCpu(period, cpu)));
         } catch (SystemCallFailure e) {
-            if (e.errno().equals(Errno.ESRCH)) {
-                return List.of();
-            }
             if (e.errno().equals(Errno.ENOENT) || e.errno().equals(Errno.EOPNOTSUPP)) {
                 throw new Failure(
                         "this machine cannot count " + counter + ", as most virtual ones cannot",

@@ -79,7 +79,7 @@ final class Mailbox implements AutoCloseable {
         Virtual count = preemptCount.contextBits(code, area, kind);
         Label found = new Label();
         Label nested = code.cold(() -> {
-            for (int bits : PreemptCount.CONTEXTS) {
+            for (int bits : preemptCount.contexts()) {
                 code.jumpIf(Relation.LT, count, Integer.lowestOneBit(bits), found)
                         .alu(AluOp.ADD, slot, slotSize);
             }

@@ -154,6 +154,11 @@ public final class TaskFilter implements AutoCloseable {
             }
 
             @Override
+            public Virtual processOf(Code code, Virtual task) {
+                return ids.processOf(code, task);
+            }
+
+            @Override
             public boolean isRestricted() {
                 return isScoped && !(scope instanceof Scope.Everything);
             }
