@@ -1,5 +1,13 @@
 package tracegate.bench;
 
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
+import tracegate.testing.Scratch;
+import tracegate.testing.Tracegate;
+
 /** How soon the returns of a whole library are traced, and what that takes while nothing calls them. */
 final class LibraryReturns {
     private static final Duration SETTLING = Duration.ofSeconds(3);

@@ -96,28 +96,21 @@ final class Conversions {
         return span.error(NO_FLOATING_POINT, "collect the value, or compare its bits as an integer");
     }
 
-    /** As a cast does. */
-    /** A cast to a narrower type needs only the low half of a 128-bit integer, and a cast to bool both. Others stay as they are. */
+    /** A cast to a narrower type needs only the low half of a 128-bit integer, and a cast to bool both halves. */
     static Typed narrowed(Typed value, Type to, Span span) {
         if (!(value.type() instanceof Type.Int integer && integer.bits() > Long.SIZE)) {
             return value;
         }
         Term low = valueOf(Members.partOf(value, Type.UNSIGNED_LONG, 0), span).term();
+        if (!(to instanceof Type.Bool)) {
+            return new Scalar(Type.UNSIGNED_LONG, low);
+        }
+        Typed high = Members.partOf(value, new Type.Int("", integer.bits() - Long.SIZE, false), Long.SIZE);
         return new Scalar(
-                Type.UNSIGNED_LONG,
-                to instanceof Type.Bool
-                        ? low.alu(
-                                AluOp.OR,
-                                valueOf(
-                                                Members.partOf(
-                                                        value,
-                                                        new Type.Int("", integer.bits() - Long.SIZE, false),
-                                                        Long.SIZE),
-                                                span)
-                                        .term())
-                        : low);
+                Type.UNSIGNED_LONG, low.alu(AluOp.OR, valueOf(high, span).term()));
     }
 
+    /** As a cast does. */
     static Scalar convert(Scalar value, Type to) {
         return to instanceof Type.Bool ? new Scalar(to, truth(value)) : fitted(to, value.term());
     }
