@@ -67,7 +67,12 @@ public final class Frame implements Memory {
         }
     }
 
-    public RawFrame raw() {
+    /** Adds memory that stands for values of the frame. */
+public void addPieces(List<Piece> madeUp) {
+    pieces.addAll(madeUp);
+}
+
+public RawFrame raw() {
         return raw;
     }
 

@@ -1,5 +1,6 @@
 package tracegate.gdb.launch;
 
+import tracegate.support.PrivateFiles;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
@@ -32,10 +33,12 @@ public final class ReplayTarget {
     private final Optional<Path> vmlinux;
     private final List<ModuleFile> modules;
     private final boolean wasToFetch;
+private final Path directory;
 
     /** Extracts the symbol files into the directory. */
     public ReplayTarget(Recording recording, DebugFiles given, Path directory) {
         this.recording = recording;
+this.directory = directory;
         this.origin = recording.metadata().origin();
         this.vmlinux = given.vmlinux()
                 .map(this::checkedVmlinux)
@@ -57,7 +60,13 @@ public final class ReplayTarget {
                     new SymbolFiles(files.getFirst(), vmlinux.isPresent(), files.subList(1, files.size()), modules);
             commands.addAll(symbols.setup());
         }
-        if (replay().hasValuesBeyondGdb()) {
+        Replay replay = replay();
+replay.symbolsOfValues().ifPresent(symbols -> {
+    Path file = directory.resolve("values.elf");
+    PrivateFiles.write(file, symbols);
+    commands.add("add-symbol-file " + SymbolFiles.quoted(file.toString()));
+});
+if (replay.hasValuesBeyondGdb()) {
             commands.addAll(List.of("define hookpost-tdump", "monitor values", "end"));
         }
         if (!origin.inKernel()) {

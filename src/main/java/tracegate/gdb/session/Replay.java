@@ -1,5 +1,6 @@
 package tracegate.gdb.session;
 
+import tracegate.frames.RawFrame;
 import static java.util.stream.Collectors.joining;
 
 import java.util.ArrayList;
@@ -35,6 +36,7 @@ public final class Replay {
     private final Metadata metadata;
     private final SafeSource safe;
     private final boolean hasSymbols;
+private final NamedValues named;
 
     public Replay(Recording recording) {
         this(recording, true);
@@ -46,6 +48,7 @@ public final class Replay {
         this.recording = recording;
         this.metadata = recording.metadata();
         this.safe = new SafeSource(metadata.variables());
+this.named = new NamedValues(columnsBeyondGdb());
     }
 
     /** The collected expressions that tdump will not show, because GDB is not told of them. */
@@ -68,11 +71,12 @@ public final class Replay {
                     at.schema().layout(),
                     at.schema().event()));
         }
-        Session session = Session.replaying(
+        DatumText text = new DatumText(() -> eventText);
+Session session = Session.replaying(
                 new RecordedSpace(recording, textAddress, libraries, eventText),
                 new FinishedRun(probes, recording.status(), recording.shortfalls()),
                 recording.frames(),
-                new Session.BeyondGdb(frame -> valuesBeyondGdb(frame, new DatumText(() -> eventText)), this::tables));
+                new Session.BeyondGdb(frame -> valuesBeyondGdb(frame, text), frame -> memoryOf(frame, text), this::tables));
         metadata.variables().forEach(session::define);
         probes.stream()
                 .filter(probe -> locationOf(probe).hasFrames())
@@ -83,17 +87,37 @@ public final class Replay {
 
     /** Whether some values are shown by 'monitor values', since GDB could not work them out. */
     public boolean hasValuesBeyondGdb() {
-        return recording.hasTrails()
-                || metadata.schemas().stream()
-                        .flatMap(schema -> schema.columns().stream())
-                        .anyMatch(column -> !column.isKnownToGdb());
-    }
+        return recording.hasTrails() || columnsBeyondGdb().findAny().isPresent();
+}
+
+/** A symbol file that names those of them that have a plain name, if any has. */
+public Optional<byte[]> symbolsOfValues() {
+    return named.symbolFile();
+}
+
+private Stream<Column> columnsBeyondGdb() {
+    return metadata.schemas().stream().flatMap(schema -> schema.columns().stream()).filter(Replay::isBeyondGdb);
+}
+
+/** To GDB, $bt is a variable with no value. */
+private static boolean isBeyondGdb(Column column) {
+    return !column.isKnownToGdb() || column.reading() instanceof Reading.Callers;
+}
+
+private List<Frame.Piece> memoryOf(RawFrame frame, DatumText text) {
+    Hit hit = recording.hitOf(frame);
+    List<Column> columns = hit.schema().columns();
+    return IntStream.range(0, columns.size())
+            .mapToObj(i -> named.pieceOf(columns.get(i).name(), hit.values().get(i), text))
+            .flatMap(Optional::stream)
+            .toList();
+}
 
     private String valuesBeyondGdb(Frame frame, DatumText text) {
         Hit hit = recording.hitOf(frame.raw());
         List<Column> columns = hit.schema().columns();
         return IntStream.range(0, columns.size())
-                        .filter(i -> !columns.get(i).isKnownToGdb())
+                        .filter(i -> isBeyondGdb(columns.get(i)))
                         .mapToObj(i -> TracedText.oneLine(columns.get(i).name()) + " = "
                                 + text.of(hit.values().get(i)) + "\n")
                         .collect(joining())
@@ -137,7 +161,7 @@ public final class Replay {
     /** Of an assignment, what is left to show is the variable. */
     private static Stream<String> expressionsOf(HitSchema schema) {
         return schema.columns().stream()
-                .filter(column -> column.isKnownToGdb() && !(column.reading() instanceof Reading.Missing))
+                .filter(column -> !isBeyondGdb(column) && !(column.reading() instanceof Reading.Missing))
                 .map(column -> {
                     Matcher assignment = ASSIGNED.matcher(column.name());
                     return assignment.matches() ? assignment.group(1) : column.name();

@@ -1,5 +1,6 @@
 package tracegate.gdb.session;
 
+import tracegate.frames.RawFrame;
 import static java.util.Objects.requireNonNull;
 
 import java.util.ArrayList;
@@ -49,9 +50,10 @@ public final class Session implements AutoCloseable {
      * What a recording has that GDB cannot show by itself, as text.
      *
      * @param values a line for each value in a frame whose expression GDB is not given
+     * @param memory where GDB finds those of them that have a plain name
      * @param tables the lines of its tables
      */
-    public record BeyondGdb(Function<Frame, String> values, Supplier<Stream<String>> tables) {}
+    public record BeyondGdb(Function<Frame, String> values, Function<RawFrame, List<Frame.Piece>> memory, Supplier<Stream<String>> tables) {}
 
     private final Tracer tracer;
     private final AddressSpace space;
@@ -67,7 +69,7 @@ public final class Session implements AutoCloseable {
     private boolean circular;
     private @Nullable Run run;
     private @Nullable Frames recorded;
-    private BeyondGdb beyondGdb = new BeyondGdb(_ -> "", Stream::empty);
+    private BeyondGdb beyondGdb = new BeyondGdb(_ -> "", _ -> List.of(), Stream::empty);
 
     /** One that runs GDB's bytecode alone. */
     public Session(Tracer tracer, AddressSpace space) {
