@@ -11,6 +11,7 @@
 #include <fcntl.h>
 #include <linux/io_uring.h>
 #include <sched.h>
+#include <setjmp.h>
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -99,6 +100,25 @@ static void restarts(void)
 	set_timer(0);
 }
 
+static sigjmp_buf way_out;
+
+static void jump_away(int signal)
+{
+	siglongjmp(way_out, 1);
+}
+
+// Both calls are made with the same stack pointer.
+static void abandons(void)
+{
+	signal(SIGALRM, jump_away);
+	if (!sigsetjmp(way_out, 1)) {
+		set_timer(20000);
+		syscall(SYS_pause);
+	}
+	syscall(SYS_getpgrp);
+	_exit(0);
+}
+
 static void compute(const char *name, long microseconds)
 {
 	if (!fork()) {
@@ -149,6 +169,8 @@ int main(int count, char **words)
 		narrow();
 	if (!strcmp(words[1], "restarts"))
 		restarts();
+	if (!strcmp(words[1], "abandons"))
+		abandons();
 	if (!strcmp(words[1], "brief")) {
 		for (int i = 0; i < 400; i++)
 			compute("brief", 2000);

@@ -42,7 +42,8 @@ public final class HitPath {
     private final Label abandon = new Label();
     private final Label badAddress = new Label();
     private final Label divisionInCondition = new Label();
-    private final Label postponeCondition = new Label();
+    private final Label falseInFinisher = new Label();
+private final Label postponeCondition = new Label();
     private final Label postponeAction = new Label();
     private final Postponement postponement;
     private Postponement.@Nullable Taken finishing;
@@ -101,6 +102,9 @@ public final class HitPath {
             code.note("postponed?");
             finishing = postponement.take(done);
             values.rememberTime(finishing.time());
+Virtual hasPassed = finishing.hasPassed();
+// A condition that held at the entry may not hold any more, and the hit is then lost for want of its page.
+code.cold(() -> code.bind(falseInFinisher).jumpIf(NE, hasPassed, 0, badAddress).jump(done));
         }
         boolean readsMemory = needs.has(Needs.Trait.CONDITION_READS_MEMORY);
         admitsFirst = needs.has(Needs.Trait.CONDITION_HAS_EFFECTS)
@@ -133,7 +137,7 @@ public final class HitPath {
 
     public Label labelOf(Terminator.Exit exit) {
         return switch (exit) {
-            case CONDITION_FALSE -> done;
+            case CONDITION_FALSE -> finishing == null ? done : falseInFinisher;
             case BAD_ADDRESS -> badAddress;
             case DIVISION_IN_CONDITION -> divisionInCondition;
             case DIVISION_IN_ACTION -> abandon;

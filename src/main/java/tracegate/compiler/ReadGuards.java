@@ -45,14 +45,15 @@ final class ReadGuards {
 
     /** Comes before the condition. */
     void begin() {
-        testInputsEarly(ops.stream().takeWhile(op -> !beginsActions(op)).anyMatch(ReadGuards::changes));
+        if (ops.stream().takeWhile(op -> !beginsActions(op)).anyMatch(ReadGuards::changes)) {
+    testInputsEarly();
+}
     }
 
     /** Comes after each operation. */
     void after(Op op) {
         hasChanged |= changes(op);
-        if (beginsActions(op)) {
-            testInputsEarly(!hasChanged);
+        if (beginsActions(op) && !hasChanged) { testInputsEarly();
         }
     }
 
@@ -84,10 +85,10 @@ final class ReadGuards {
     }
 
     /** An input that is read only after a change is tried beforehand, while the hit can still be postponed. */
-    private void testInputsEarly(boolean isTime) {
+    private void testInputsEarly() {
         ops.stream()
                 .dropWhile(op -> !changes(op))
-                .filter(op -> isTime && sources.readsInput(op))
+                .filter(sources::readsInput)
                 .flatMap(read -> sources.registerOf(read).stream())
                 .distinct()
                 .forEach(register -> {

@@ -76,7 +76,7 @@ final class Ring {
                 && LONGS.compareAndSet(bytes, offset(), header, header & ~FrameHeader.PENDING);
     }
 
-    /** The time of the last record seen, which no record after it precedes. */
+    /** The time of the last record seen, which no record after it precedes, unless that is of a hit which was postponed. */
     long time() {
         return time;
     }

@@ -48,7 +48,7 @@ public final class Installer implements AutoCloseable {
     /** With more programs at one place, their standbys could take the room that the last of them needs. */
     private static final int MAX_WITH_STANDBYS = 4;
 
-    /** Up to so many, loading standbys for all of a pattern's matches does not delay the start by much. */
+    /** Up to this many, loading standbys for all of a pattern's matches does not delay the start by much. */
     private static final int FEW_PLACES = 32;
 
     private final Host host;
@@ -177,13 +177,16 @@ public final class Installer implements AutoCloseable {
                         .isPresent();
     }
 
-    private Optional<Team.Staffing> staffingOf(Job job) {
+    private Optional<Team.Staffing> staffingOf(Job job, Hook hook) {
         int programs = programsAt.getOrDefault(placeOf(job), 1);
         if (programs > 1) {
             return Optional.of(Team.Staffing.FIXED).filter(_ -> programs <= MAX_WITH_STANDBYS);
         }
-        return Optional.of(
-                job.isMatch() && programsAt.size() > FEW_PLACES ? Team.Staffing.ON_DEMAND : Team.Staffing.ADAPTIVE);
+        boolean isOneOfMany = job.isMatch() && programsAt.size() > FEW_PLACES;
+if (hook.kind().isOnTrampoline() && programsAt.containsKey(Map.entry(job.address(), true)) && host.preemption().losesReturnsAtChange()) {
+    return Optional.of(Team.Staffing.FIXED).filter(_ -> !isOneOfMany);
+}
+return Optional.of(isOneOfMany ? Team.Staffing.ON_DEMAND : Team.Staffing.ADAPTIVE);
     }
 
     private Map.Entry<Long, Boolean> placeOf(Job job) {
@@ -314,7 +317,7 @@ public final class Installer implements AutoCloseable {
         List<BpfMap> maps = Stream.concat(
                         companions.maps().stream(), woven.stream().flatMap(each -> each.ownMaps().stream()))
                 .toList();
-        List<Probe> probes = loader.load(new Loader.Order(hook, units, woven, maps, staffingOf(jobs.getFirst())));
+        List<Probe> probes = loader.load(new Loader.Order(hook, units, woven, maps, staffingOf(jobs.getFirst(), hook)));
         try {
             IntStream.range(0, jobs.size())
                     .filter(i -> jobs.get(i).enabled())

@@ -16,7 +16,7 @@ import tracegate.support.Failure;
 
 /** Makes the probes of one hook, which share a program, its companions, its standbys and its finishers. */
 final class Loader {
-    /** So many finishers may use the raw event at the exit of every system call, which each of them slows. */
+    /** At most this many finishers may use the raw event at the exit of every system call, which each of them slows. */
     private static final int ON_EVERY_CALL = 2;
 
     private final Host host;
@@ -104,7 +104,7 @@ final class Loader {
         }
     }
 
-    /** A finisher's skips are no losses. Those hits that it then leaves unfinished are counted as such. */
+    /** A finisher's skips are no losses. A hit that it leaves is counted as unfinished. */
     private List<Link> attachFinisher(Hook hook, Order order) {
         Loaded finisher = load(
                 hook,

@@ -10,7 +10,7 @@ import java.util.Set;
  * What a function does with the value that a register has at one place, on any way from there.
  *
  * @param bitsRead the most of it that an instruction computes with, or 0
- * @param reachesCall whether it can still be there at a call, or at a jump in place of one
+ * @param reachesCall whether it can still be there at a call, or at a jump to code that is not known
  * @param reachesReturn whether it can still be there at a return
  */
 public record RegisterFate(int bitsRead, boolean reachesCall, boolean reachesReturn) {
@@ -28,7 +28,7 @@ public record RegisterFate(int bitsRead, boolean reachesCall, boolean reachesRet
             Instruction instruction = graph.at(address);
             boolean isCall = graph.callAt(instruction).isPresent();
             bitsRead = Math.max(bitsRead, instruction.bitsRead(register));
-            reachesCall |= isCall;
+            reachesCall |= isCall || (instruction.flow() == Instruction.Flow.INDIRECT_JUMP && graph.successorsOf(instruction).isEmpty());
             reachesReturn |= !isCall && graph.isExit(instruction);
             if (!(isCall && instruction.isCall()) && !instruction.writes().contains(register)) {
                 waiting.addAll(graph.successorsOf(instruction));

@@ -24,12 +24,12 @@ public record ResultEvidence(Code code) {
         boolean promisesResult(long entry);
     }
 
-    /** How many bits of the result a caller uses. Empty if nothing shows that there is one. */
-    public OptionalInt bitsOfResult(long entry) {
-        return bitsOfResult(entry, MAX_DEPTH);
-    }
+    /** The most bits of the result that any of the first {@code users} to use it takes. Empty if nothing shows that there is one. */
+public OptionalInt bitsOfResult(long entry, int users) {
+    return bitsOfResult(entry, users, MAX_DEPTH);
+}
 
-    private OptionalInt bitsOfResult(long entry, int depth) {
+private OptionalInt bitsOfResult(long entry, int users, int depth) {
         // gcc lets a caller keep a value of its own in a register that the callee never changes (-fipa-ra).
         if (depth == 0
                 || code.functionAround(entry)
@@ -40,9 +40,7 @@ public record ResultEvidence(Code code) {
         return code.branchesTo(entry)
                 .flatMap(branch ->
                         code.functionAround(branch.next() - 1).stream().map(caller -> bitsUsed(branch, caller, depth)))
-                .filter(OptionalInt::isPresent)
-                .findFirst()
-                .orElse(OptionalInt.empty());
+                .flatMapToInt(OptionalInt::stream).limit(users).max();
     }
 
     private OptionalInt bitsUsed(FarBranch branch, FunctionCode caller, int depth) {
@@ -63,7 +61,7 @@ public record ResultEvidence(Code code) {
         }
         return code.promisesResult(caller.entry())
                 ? OptionalInt.of(Long.SIZE)
-                : bitsOfResult(caller.entry(), depth - 1);
+                : bitsOfResult(caller.entry(), 1, depth - 1);
     }
 
     private static boolean changesResultRegister(FunctionCode function) {

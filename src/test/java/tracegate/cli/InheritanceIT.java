@@ -1,5 +1,6 @@
 package tracegate.cli;
 
+import org.junit.jupiter.params.provider.ValueSource;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -41,7 +42,18 @@ class InheritanceIT {
         assertThat(traced.err()).isEqualTo("tracegate: 0 hits, 0 frames; 0 lost\n");
     }
 
-    @Test
+    /** It is /bin/sh on Fedora and RHEL. */
+@ParameterizedTest
+@ValueSource(strings = {"env", "env --ignore-signal=QUIT,PIPE --block-signal=USR1"})
+void bashAsTheLaunchersShellLeavesNoTrace(String setting) {
+    String command = "sh -c 'ls /proc/self/fd; exec grep ^Sig[BI] /proc/self/status'";
+    Outcome plain = Outcome.of("bash", "-c", setting + " " + command);
+    Outcome traced = Outcome.of("bash", "-c", setting + " bash --posix " + TRACED + command);
+
+    assertThat(traced.out()).as(traced.err()).isEqualTo(plain.out()).contains("SigIgn");
+}
+
+@Test
     void aLimitBelowWhatTheProbesHoldIsTheCommandsAlone() {
         Outcome outcome = Outcome.of(
                 "bash",

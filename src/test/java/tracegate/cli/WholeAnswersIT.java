@@ -58,6 +58,13 @@ class WholeAnswersIT {
     }
 
     @Test
+void syscallsDoesNotTakeTheCallAfterAnAbandonedOneForItsRestart() {
+    assertThat(rowsOf(run("syscalls --top 100", "abandons")))
+            .filteredOn(row -> row.matches(".*(getpgrp|pause).*"))
+            .containsExactlyInAnyOrder("sys_enter [pause] 1", "sys_enter [getpgrp] 1", "sys_exit [getpgrp] 1");
+}
+
+@Test
     void idsAreThoseOfTheRunsOwnNamespace() {
         String inside =
                 "unshare --pid --fork --mount-proc " + Tracegate.LAUNCHER + " run %s --format json -- sh -c '%s'";

@@ -1,5 +1,6 @@
 package tracegate.lang.check;
 
+import java.util.function.IntFunction;
 import java.util.List;
 import java.util.Optional;
 import java.util.OptionalInt;
@@ -11,7 +12,9 @@ import tracegate.x86.Register;
 
 /** A function's result, where the C calling convention has it. */
 public final class Returned {
-    private Returned() {}
+    private static final int CALLERS_FOR_WIDTH = 16;
+
+private Returned() {}
 
     /**
      * For a function whose callers the compiler has all seen.
@@ -19,12 +22,13 @@ public final class Returned {
      * @param declared empty if nothing declares it, and then it is a number as wide as its callers take it to be
      * @param bitsUsed as {@code ResultEvidence} gives them
      */
-    public static Typed ifComputed(Optional<Type> declared, Supplier<OptionalInt> bitsUsed) {
+    public static Typed ifComputed(Optional<Type> declared, IntFunction<OptionalInt> bitsUsed) {
         Typed promised = of(declared.orElse(Type.LONG));
         if (promised instanceof Typed.Unavailable) {
             return promised;
         }
-        OptionalInt bits = bitsUsed.get();
+        // One caller may keep only a part of a result, so a width is taken from several.
+OptionalInt bits = bitsUsed.apply(declared.isPresent() ? 1 : CALLERS_FOR_WIDTH);
         if (bits.isEmpty()) {
             return new Typed.Unavailable(
                     promised.type(), "may not be computed, since no caller uses it; $rax has the bare register");

@@ -58,7 +58,7 @@ final class ProgramFunction implements ResultEvidence.Code {
                 || (!symbol.get().isClone() && (isUnoptimised || !isCalledDirectly(entry)));
         return isPromised
                 ? Returned.of(declared.orElse(Type.LONG))
-                : Returned.ifComputed(declared, () -> new ResultEvidence(this).bitsOfResult(entry));
+                : Returned.ifComputed(declared, users -> new ResultEvidence(this).bitsOfResult(entry, users));
     }
 
     /** gcc renames a function whose signature it changes. LLVM does not, and changes any that other files cannot call. */

@@ -86,13 +86,14 @@ public final class Contexts {
      * @param isSystemCall whether they are the registers with which a program made a system call, and numbers from those
      */
     static Provenance provenanceOf(List<Argument> arguments, List<Register> places, boolean isSystemCall) {
-        return new Provenance(
-                IntStream.range(0, Math.min(arguments.size(), places.size()))
-                        .filter(i -> arguments.get(i).declaration().matches("(const )?(struct|union) .*\\*.*"))
-                        .boxed()
-                        .collect(toMap(
-                                places::get, _ -> isSystemCall ? AddressSource.SAVED_REGISTERS : AddressSource.KERNEL)),
-                isSystemCall ? AddressSource.PROGRAM : AddressSource.UNTOLD);
+        Map<Register, AddressSource> sources = new EnumMap<>(Register.class);
+if (isSystemCall) {
+    List.of(Register.RSP, Register.RBP, Register.RIP).forEach(own -> sources.put(own, AddressSource.KERNEL));
+}
+IntStream.range(0, Math.min(arguments.size(), places.size()))
+        .filter(i -> arguments.get(i).declaration().matches("(const )?(struct|union) .*\\*.*"))
+        .forEach(i -> sources.put(places.get(i), isSystemCall ? AddressSource.SAVED_REGISTERS : AddressSource.KERNEL));
+return new Provenance(sources, isSystemCall ? AddressSource.PROGRAM : AddressSource.UNTOLD);
     }
 
     /** Arguments whose types the verifier knows, each in the register of the same index. */

@@ -9,7 +9,7 @@ import tracegate.bpf.Link;
 
 /** All of this process's {@link Team}s, and the slots in which their copies take {@link Turns}. */
 public final class Roster implements AutoCloseable {
-    /** A look can take a system call, so a run with hundreds of programs looks at so many at a time. */
+    /** A look can take a system call, so a run with hundreds of programs looks at only this many at a time. */
     private static final int LOOKS = 16;
 
     private final Deque<Standbys> enlisted = new ArrayDeque<>();

@@ -16,10 +16,10 @@ final class Standbys implements Link {
     /** A trampoline takes 38 programs in all (BPF_MAX_TRAMP_LINKS). */
     private static final int MOST = 15;
 
-    /** So many are kept beyond the last that has had to act, since adding one takes a while. */
+    /** This many are kept beyond the last that has had to act, since adding one takes a while. */
     private static final int SPARE = 2;
 
-    /** A hook that has had so many hits, over so long a time, and no skip, is taken to need none. */
+    /** A hook that has had this many hits, over this long a time, and no skip, is taken to need none. */
     private static final long PROVING_HITS = 1_000_000;
 
     private static final long PROVING_NANOS = 1_000_000_000;

@@ -25,7 +25,8 @@ import tracegate.layout.MapLayout;
  * another address                 a collision, so there is no telling         act only as the first copy
  * </pre>
  *
- * So no hit is acted on twice, and a hit is lost only if the kernel has skipped every copy, or the first at a collision.
+ * So no hit is acted on twice. One is lost, and counted, if the kernel has skipped every copy, or the first at a collision, or
+ * every copy up to the rank at which the last hit from this address ended.
  *
  * @param team tells this program's slots from those of others on the same hook
  * @param result what the program returns
