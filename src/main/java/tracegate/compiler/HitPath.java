@@ -43,7 +43,7 @@ public final class HitPath {
     private final Label badAddress = new Label();
     private final Label divisionInCondition = new Label();
     private final Label falseInFinisher = new Label();
-private final Label postponeCondition = new Label();
+    private final Label postponeCondition = new Label();
     private final Label postponeAction = new Label();
     private final Postponement postponement;
     private Postponement.@Nullable Taken finishing;
@@ -102,9 +102,11 @@ private final Label postponeCondition = new Label();
             code.note("postponed?");
             finishing = postponement.take(done);
             values.rememberTime(finishing.time());
-Virtual hasPassed = finishing.hasPassed();
-// A condition that held at the entry may not hold any more, and the hit is then lost for want of its page.
-code.cold(() -> code.bind(falseInFinisher).jumpIf(NE, hasPassed, 0, badAddress).jump(done));
+            Virtual hasPassed = finishing.hasPassed();
+            // A condition that held at the entry may not hold any more, and the hit is then lost for want of its page.
+            code.cold(() -> code.bind(falseInFinisher)
+                    .jumpIf(NE, hasPassed, 0, badAddress)
+                    .jump(done));
         }
         boolean readsMemory = needs.has(Needs.Trait.CONDITION_READS_MEMORY);
         admitsFirst = needs.has(Needs.Trait.CONDITION_HAS_EFFECTS)

@@ -46,14 +46,15 @@ final class ReadGuards {
     /** Comes before the condition. */
     void begin() {
         if (ops.stream().takeWhile(op -> !beginsActions(op)).anyMatch(ReadGuards::changes)) {
-    testInputsEarly();
-}
+            testInputsEarly();
+        }
     }
 
     /** Comes after each operation. */
     void after(Op op) {
         hasChanged |= changes(op);
-        if (beginsActions(op) && !hasChanged) { testInputsEarly();
+        if (beginsActions(op) && !hasChanged) {
+            testInputsEarly();
         }
     }
 

@@ -31,9 +31,10 @@ record ResultCopier(Code code, MemoryReader memory, FrameWriter frame) {
         int data = frame.allocate(copy.form() == Op.CopyResult.Form.BYTES ? room : room + 1);
         Operand copied = length;
         Operand gaps = Operand.of(0);
-        if (copy.form() == Op.CopyResult.Form.STRINGS) {
+        if (copy.form().isStrings()) {
             Virtual used = code.copy(Operand.of(0));
-            gaps = copyStrings(source, data, room, used, requireNonNull(onFault));
+            int width = copy.form() == Op.CopyResult.Form.STRINGS ? Long.BYTES : Integer.BYTES;
+            gaps = copyStrings(source, width, data, room, used, requireNonNull(onFault));
             copied = used;
         } else if (copy.form() == Op.CopyResult.Form.STRING) {
             memory.copyString(source, frame.record(), data, room + 1, onFault);
@@ -62,13 +63,14 @@ record ResultCopier(Code code, MemoryReader memory, FrameWriter frame) {
     }
 
     /** As in {@link StringScanner}, there is a loop for the kernel's addresses and one for a process's. */
-    private Virtual copyStrings(MemoryReader.ReadAddress pointers, int data, int room, Virtual used, Label onFault) {
+    private Virtual copyStrings(
+            MemoryReader.ReadAddress pointers, int width, int data, int room, Virtual used, Label onFault) {
         Virtual next = code.plus(pointers.base().get(), pointers.offset());
         Virtual gaps = code.copy(Operand.of(0));
         Label user = new Label();
         Label more = new Label();
         Label done = new Label();
-        Loop loop = new Loop(next, data, room, used, gaps, more, done, onFault);
+        Loop loop = new Loop(next, width, data, room, used, gaps, more, done, onFault);
         if (!memory.isUserOnly(pointers)) {
             code.jumpIf(Relation.SGE, next, 0, user);
             repeat(loop, Callee.Helper.PROBE_READ_KERNEL, Callee.Helper.PROBE_READ_KERNEL_STR);
@@ -81,7 +83,15 @@ record ResultCopier(Code code, MemoryReader memory, FrameWriter frame) {
     }
 
     private record Loop(
-            Virtual next, int data, int room, Virtual used, Virtual gaps, Label more, Label done, Label onFault) {}
+            Virtual next,
+            int width,
+            int data,
+            int room,
+            Virtual used,
+            Virtual gaps,
+            Label more,
+            Label done,
+            Label onFault) {}
 
     /** A string that cannot be read is kept as an empty one. */
     private void repeat(Loop loop, Callee.Helper readPointer, Callee.Helper readString) {
@@ -92,10 +102,10 @@ record ResultCopier(Code code, MemoryReader memory, FrameWriter frame) {
         memory.touch(MemoryReader.ReadAddress.at(loop.next()), 1);
         code.jumpIf(
                 Relation.SLT,
-                code.call(readPointer, code.plus(Code.STACK, Code.BUFFER), Operand.of(Long.BYTES), loop.next()),
+                code.call(readPointer, code.plus(Code.STACK, Code.BUFFER), Operand.of(loop.width()), loop.next()),
                 0,
                 loop.onFault());
-        Virtual string = code.load(Long.BYTES, Code.STACK, Code.BUFFER);
+        Virtual string = code.load(loop.width(), Code.STACK, Code.BUFFER);
         code.jumpIf(Relation.EQ, string, 0, loop.done())
                 .jumpIf(Relation.GE, used, loop.room(), loop.more())
                 .jumpIf(Relation.EQ, index, MAX_STRINGS, loop.more());
@@ -113,7 +123,7 @@ record ResultCopier(Code code, MemoryReader memory, FrameWriter frame) {
         code.alu(AluOp.RSH, isEmpty, Long.SIZE - 1).alu(AluOp.ADD, length, isEmpty);
         code.alu(AluOp.LSH, failed, index).alu(AluOp.OR, loop.gaps(), failed);
         code.alu(AluOp.ADD, used, length)
-                .alu(AluOp.ADD, loop.next(), Long.BYTES)
+                .alu(AluOp.ADD, loop.next(), loop.width())
                 .alu(AluOp.ADD, index, 1);
         Backend.hideRange(code, used);
         Backend.hideRange(code, loop.gaps());

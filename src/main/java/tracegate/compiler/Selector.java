@@ -308,7 +308,7 @@ final class Selector {
                 Optional.of(copy.source().base()).filter(_ -> copy.isShown()).map(this::stored);
         Operand gaps = new ResultCopier(code, backend.memory, frame)
                 .copy(copy, addressRead(copy), operand(copy.length()), shownAt, faultLabel(copy));
-        if (copy.form() == Op.CopyResult.Form.STRINGS) {
+        if (copy.form().isStrings()) {
             guards.afterStrings(copy, gaps);
         }
         return gaps;

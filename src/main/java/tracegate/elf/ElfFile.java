@@ -41,7 +41,8 @@ public final class ElfFile {
     private long threadLocalSize;
 
     /** A loadable segment. */
-    public record Segment(long address, long offset, long fileSize, long memorySize, boolean executable) {}
+    public record Segment(
+            long address, long offset, long fileSize, long memorySize, boolean executable, boolean writable) {}
 
     public record Section(String name, int type, long flags, long address, long offset, long size, int link) {
         public boolean isAllocated() {
@@ -125,10 +126,16 @@ public final class ElfFile {
     private void readSegments(ByteCursor table) {
         while (table.remaining() > 0) {
             int type = table.s32();
-            boolean executable = (table.s32() & Elf.PF_X) != 0;
+            int flags = table.s32();
             long offset = table.s64();
             long address = table.s64();
-            Segment segment = new Segment(address, offset, table.skip(8).s64(), table.s64(), executable);
+            Segment segment = new Segment(
+                    address,
+                    offset,
+                    table.skip(8).s64(),
+                    table.s64(),
+                    (flags & Elf.PF_X) != 0,
+                    (flags & Elf.PF_W) != 0);
             long alignment = Math.max(1, table.s64());
             if (type == Elf.PT_LOAD) {
                 segments.add(segment);

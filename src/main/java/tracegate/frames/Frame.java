@@ -68,11 +68,11 @@ public final class Frame implements Memory {
     }
 
     /** Adds memory that stands for values of the frame. */
-public void addPieces(List<Piece> madeUp) {
-    pieces.addAll(madeUp);
-}
+    public void addPieces(List<Piece> madeUp) {
+        pieces.addAll(madeUp);
+    }
 
-public RawFrame raw() {
+    public RawFrame raw() {
         return raw;
     }
 

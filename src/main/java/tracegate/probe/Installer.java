@@ -183,10 +183,12 @@ public final class Installer implements AutoCloseable {
             return Optional.of(Team.Staffing.FIXED).filter(_ -> programs <= MAX_WITH_STANDBYS);
         }
         boolean isOneOfMany = job.isMatch() && programsAt.size() > FEW_PLACES;
-if (hook.kind().isOnTrampoline() && programsAt.containsKey(Map.entry(job.address(), true)) && host.preemption().losesReturnsAtChange()) {
-    return Optional.of(Team.Staffing.FIXED).filter(_ -> !isOneOfMany);
-}
-return Optional.of(isOneOfMany ? Team.Staffing.ON_DEMAND : Team.Staffing.ADAPTIVE);
+        if (hook.kind().isOnTrampoline()
+                && programsAt.containsKey(Map.entry(job.address(), true))
+                && host.preemption().losesReturnsAtChange()) {
+            return Optional.of(Team.Staffing.FIXED).filter(_ -> !isOneOfMany);
+        }
+        return Optional.of(isOneOfMany ? Team.Staffing.ON_DEMAND : Team.Staffing.ADAPTIVE);
     }
 
     private Map.Entry<Long, Boolean> placeOf(Job job) {

@@ -1,8 +1,8 @@
 package tracegate.symfile;
 
-import org.jspecify.annotations.Nullable;
-import tracegate.bpf.Label;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
+
 /** A symbol file with nothing but global variables, each a scalar or a pointer to a string. */
 public final class VariablesFile {
     /** A base type's DW_ATE code, or none for a pointer. */
@@ -34,7 +34,11 @@ public final class VariablesFile {
         for (Variable variable : variables) {
             DebugInfo.Label type = writeType(info, variable);
             byte[] location = new DwarfLocation.InMemory(variable.address()).expression();
-            info.entry(Die.GLOBAL, type).string(variable.name()).u8(1).uleb(location.length).bytes(location);
+            info.entry(Die.GLOBAL, type)
+                    .string(variable.name())
+                    .u8(1)
+                    .uleb(location.length)
+                    .bytes(location);
         }
         info.endUnit();
         ElfWriter elf = new ElfWriter();
@@ -56,7 +60,9 @@ public final class VariablesFile {
         return switch (variable.kind()) {
             case BOOL -> "_Bool";
             case REAL -> "double";
-            default -> (variable.kind() == Kind.UNSIGNED ? "unsigned " : "") + (variable.size() == Long.BYTES ? "long" : "int");
+            default ->
+                (variable.kind() == Kind.UNSIGNED ? "unsigned " : "")
+                        + (variable.size() == Long.BYTES ? "long" : "int");
         };
     }
 

@@ -270,19 +270,19 @@ public final class Instruction {
             }
         }
         return doesNothing() || ignoresOldValue() || (is(Mnemonic.PUSH) && register == Register.RAX) ? 0 : bits;
-}
-
-/** These are short ways to write 0 or -1. The decoder knows it only of xor and sub. */
-private boolean ignoresOldValue() {
-    if (firstRegister() == 0 || decoded.getOpCount() != 2) {
-        return false;
     }
-    return switch (decoded.getOp1Kind()) {
-        case OpKind.REGISTER -> is(Mnemonic.SBB) && decoded.getOp1Register() == firstRegister();
-        case OpKind.IMMEDIATE8TO32, OpKind.IMMEDIATE8TO64 -> is(Mnemonic.OR) && decoded.getImmediate8() == -1;
-        default -> false;
-    };
-}
+
+    /** These are short ways to write 0 or -1. The decoder knows it only of xor and sub. */
+    private boolean ignoresOldValue() {
+        if (firstRegister() == 0 || decoded.getOpCount() != 2) {
+            return false;
+        }
+        return switch (decoded.getOp1Kind()) {
+            case OpKind.REGISTER -> is(Mnemonic.SBB) && decoded.getOp1Register() == firstRegister();
+            case OpKind.IMMEDIATE8TO32, OpKind.IMMEDIATE8TO64 -> is(Mnemonic.OR) && decoded.getImmediate8() == -1;
+            default -> false;
+        };
+    }
 
     boolean is(int mnemonic) {
         return decoded.getMnemonic() == mnemonic;

@@ -28,7 +28,9 @@ public record RegisterFate(int bitsRead, boolean reachesCall, boolean reachesRet
             Instruction instruction = graph.at(address);
             boolean isCall = graph.callAt(instruction).isPresent();
             bitsRead = Math.max(bitsRead, instruction.bitsRead(register));
-            reachesCall |= isCall || (instruction.flow() == Instruction.Flow.INDIRECT_JUMP && graph.successorsOf(instruction).isEmpty());
+            reachesCall |= isCall
+                    || (instruction.flow() == Instruction.Flow.INDIRECT_JUMP
+                            && graph.successorsOf(instruction).isEmpty());
             reachesReturn |= !isCall && graph.isExit(instruction);
             if (!(isCall && instruction.isCall()) && !instruction.writes().contains(register)) {
                 waiting.addAll(graph.successorsOf(instruction));

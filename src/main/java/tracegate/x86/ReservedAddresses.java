@@ -31,9 +31,9 @@ public final class ReservedAddresses {
     public static final long SAMPLES = 0xffffffff_44000000L;
 
     /** In a replay: the values of a frame that no symbol of the traced system names, such as a call's arguments at its end. */
-public static final long FRAME_VALUES = 0xffffffff_45000000L;
+    public static final long FRAME_VALUES = 0xffffffff_45000000L;
 
-/** Per-CPU variables at their offsets in the per-CPU area: reading one gives the copy of the CPU that was hit. */
+    /** Per-CPU variables at their offsets in the per-CPU area: reading one gives the copy of the CPU that was hit. */
     public static final long PER_CPU = 0xffffffff_48000000L;
 
     public static final long PER_CPU_SIZE = 0x0100_0000;

@@ -25,11 +25,11 @@ public record ResultEvidence(Code code) {
     }
 
     /** The most bits of the result that any of the first {@code users} to use it takes. Empty if nothing shows that there is one. */
-public OptionalInt bitsOfResult(long entry, int users) {
-    return bitsOfResult(entry, users, MAX_DEPTH);
-}
+    public OptionalInt bitsOfResult(long entry, int users) {
+        return bitsOfResult(entry, users, MAX_DEPTH);
+    }
 
-private OptionalInt bitsOfResult(long entry, int users, int depth) {
+    private OptionalInt bitsOfResult(long entry, int users, int depth) {
         // gcc lets a caller keep a value of its own in a register that the callee never changes (-fipa-ra).
         if (depth == 0
                 || code.functionAround(entry)
@@ -40,7 +40,9 @@ private OptionalInt bitsOfResult(long entry, int users, int depth) {
         return code.branchesTo(entry)
                 .flatMap(branch ->
                         code.functionAround(branch.next() - 1).stream().map(caller -> bitsUsed(branch, caller, depth)))
-                .flatMapToInt(OptionalInt::stream).limit(users).max();
+                .flatMapToInt(OptionalInt::stream)
+                .limit(users)
+                .max();
     }
 
     private OptionalInt bitsUsed(FarBranch branch, FunctionCode caller, int depth) {

@@ -1,6 +1,5 @@
 package tracegate.cli;
 
-import org.junit.jupiter.params.provider.ValueSource;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -9,6 +8,7 @@ import java.nio.file.Path;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 import tracegate.testing.Outcome;
 import tracegate.testing.Scratch;
 import tracegate.testing.Tracegate;
@@ -43,17 +43,17 @@ class InheritanceIT {
     }
 
     /** It is /bin/sh on Fedora and RHEL. */
-@ParameterizedTest
-@ValueSource(strings = {"env", "env --ignore-signal=QUIT,PIPE --block-signal=USR1"})
-void bashAsTheLaunchersShellLeavesNoTrace(String setting) {
-    String command = "sh -c 'ls /proc/self/fd; exec grep ^Sig[BI] /proc/self/status'";
-    Outcome plain = Outcome.of("bash", "-c", setting + " " + command);
-    Outcome traced = Outcome.of("bash", "-c", setting + " bash --posix " + TRACED + command);
+    @ParameterizedTest
+    @ValueSource(strings = {"env", "env --ignore-signal=QUIT,PIPE --block-signal=USR1"})
+    void bashAsTheLaunchersShellLeavesNoTrace(String setting) {
+        String command = "sh -c 'ls /proc/self/fd; exec grep ^Sig[BI] /proc/self/status'";
+        Outcome plain = Outcome.of("bash", "-c", setting + " " + command);
+        Outcome traced = Outcome.of("bash", "-c", setting + " bash --posix " + TRACED + command);
 
-    assertThat(traced.out()).as(traced.err()).isEqualTo(plain.out()).contains("SigIgn");
-}
+        assertThat(traced.out()).as(traced.err()).isEqualTo(plain.out()).contains("SigIgn");
+    }
 
-@Test
+    @Test
     void aLimitBelowWhatTheProbesHoldIsTheCommandsAlone() {
         Outcome outcome = Outcome.of(
                 "bash",

@@ -92,18 +92,52 @@ class RecordingIT {
     }
 
     @Test
-void printsInAReplayWhatTdumpShows() {
-    String file = Scratch.path("exits.tg").toString();
-    Outcome trace = Tracegate.run("trace", "syscalls:sys_exit_openat", "--if", "filename == \"/etc/passwd\"", "--collect",
-            "dfd, filename, $bt, ret + 1 as next", "syscalls:sys_enter_exit_group", "-o", file, "--", "head", "-n", "0", "/etc/passwd");
-    assertThat(trace.status()).as(trace.err()).isZero();
-    Outcome replay = Tracegate.run("gdb", "--replay", file, "--", "-nx", "-batch", "-ex", "tfind 0", "-ex", "tdump", "-ex", "print dfd * 2",
-            "-ex", "print next", "-ex", "printf \"[%s]\\n\", filename", "-ex", "tfind 1", "-ex", "print dfd");
-    assertThat(replay.out()).contains("$1 = -200", "$2 = 4", "[/etc/passwd]", "$3 = <unavailable>");
-    assertThat(replay.out() + replay.err()).containsPattern("\\$bt = .*do_syscall_64").doesNotContain("void");
-}
+    void printsInAReplayWhatTdumpShows() {
+        String file = Scratch.path("exits.tg").toString();
+        Outcome trace = Tracegate.run(
+                "trace",
+                "syscalls:sys_exit_openat",
+                "--if",
+                "filename == \"/etc/passwd\"",
+                "--collect",
+                "dfd, filename, $bt, ret + 1 as next",
+                "syscalls:sys_enter_exit_group",
+                "-o",
+                file,
+                "--",
+                "head",
+                "-n",
+                "0",
+                "/etc/passwd");
+        assertThat(trace.status()).as(trace.err()).isZero();
+        Outcome replay = Tracegate.run(
+                "gdb",
+                "--replay",
+                file,
+                "--",
+                "-nx",
+                "-batch",
+                "-ex",
+                "tfind 0",
+                "-ex",
+                "tdump",
+                "-ex",
+                "print dfd * 2",
+                "-ex",
+                "print next",
+                "-ex",
+                "printf \"[%s]\\n\", filename",
+                "-ex",
+                "tfind 1",
+                "-ex",
+                "print dfd");
+        assertThat(replay.out()).contains("$1 = -200", "$2 = 4", "[/etc/passwd]", "$3 = <unavailable>");
+        assertThat(replay.out() + replay.err())
+                .containsPattern("\\$bt = .*do_syscall_64")
+                .doesNotContain("void");
+    }
 
-@Test
+    @Test
     void exportsCtfThatBabeltraceReads() {
         Outcome read =
                 Outcome.of("babeltrace2", "--fields=trace:domain", export("ctf").toString());

@@ -6,6 +6,8 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import tracegate.testing.Json;
 import tracegate.testing.Outcome;
 import tracegate.testing.Scratch;
@@ -25,6 +27,23 @@ class WholeAnswersIT {
                 .containsExactly(file + "", file + "", file + "", file + "", "/no/ring");
         assertThat(Json.column(outcome.out(), "error")).startsWith("0", "0", "0");
         assertThat(outcome.err()).isEqualTo("tracegate: 5 hits, 5 frames; 0 lost\n");
+    }
+
+    @ParameterizedTest
+    @CsvSource(delimiter = ';', textBlock = """
+        execs   ; arguments=\\{"/.*narrow", "one", "two"}
+        sleeps  ; call=nanosleep microseconds=([2-9]\\d{4}|\\d{6,}) error=0
+        syncs   ; call=fsync file=".+" microseconds=\\d+ error=
+        signals ; signal=SIGTERM to=2147483632 result=ESRCH
+        setuids ; call=setresuid32 error=0 real=0 effective=70000 filesystem=70000
+        """)
+    void aRecipeHasA32BitProgram(String recipe, String line) {
+        Path program = Scratch.compile("narrow.c", "narrow", "-m32", "-O1", "-nostdlib", "-static", "-fno-pic");
+
+        Outcome outcome = Tracegate.typed("run %s -- %s one two".formatted(recipe, program));
+
+        assertThat(outcome.out()).as(outcome.err()).containsPattern(line);
+        assertThat(outcome.err()).endsWith("0 lost\n");
     }
 
     @Test
@@ -58,13 +77,13 @@ class WholeAnswersIT {
     }
 
     @Test
-void syscallsDoesNotTakeTheCallAfterAnAbandonedOneForItsRestart() {
-    assertThat(rowsOf(run("syscalls --top 100", "abandons")))
-            .filteredOn(row -> row.matches(".*(getpgrp|pause).*"))
-            .containsExactlyInAnyOrder("sys_enter [pause] 1", "sys_enter [getpgrp] 1", "sys_exit [getpgrp] 1");
-}
+    void syscallsDoesNotTakeTheCallAfterAnAbandonedOneForItsRestart() {
+        assertThat(rowsOf(run("syscalls --top 100", "abandons")))
+                .filteredOn(row -> row.matches(".*(getpgrp|pause).*"))
+                .containsExactlyInAnyOrder("sys_enter [pause] 1", "sys_enter [getpgrp] 1", "sys_exit [getpgrp] 1");
+    }
 
-@Test
+    @Test
     void idsAreThoseOfTheRunsOwnNamespace() {
         String inside =
                 "unshare --pid --fork --mount-proc " + Tracegate.LAUNCHER + " run %s --format json -- sh -c '%s'";

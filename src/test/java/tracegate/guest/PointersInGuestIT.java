@@ -1,6 +1,7 @@
 package tracegate.guest;
 
 import static org.assertj.core.api.Assertions.assertThat;
+
 import org.junit.jupiter.api.Test;
 import tracegate.testing.Guest;
 import tracegate.testing.Lab;
@@ -26,13 +27,14 @@ class PointersInGuestIT {
     }
 
     @Test
-void theStackAtASystemCallsFunctionIsTheKernels() {
-    Guest.Result run = guest.run("tracegate trace __x64_sys_sync --collect 'sym(*(long *) $rsp) as caller' -- sync");
+    void theStackAtASystemCallsFunctionIsTheKernels() {
+        Guest.Result run =
+                guest.run("tracegate trace __x64_sys_sync --collect 'sym(*(long *) $rsp) as caller' -- sync");
 
-    assertThat(run.out()).as(run.err()).containsPattern("caller=(do_syscall_64|x64_sys_call)\\+");
-}
+        assertThat(run.out()).as(run.err()).containsPattern("caller=(do_syscall_64|x64_sys_call)\\+");
+    }
 
-@Test
+    @Test
     void aKernelAddressFromAProgramIsNotFollowed() {
         Guest.Result run = guest.run("tracegate trace " + PointerQuestions.WILD
                 + " vfs_write --if 'count == 77' --collect 'buf, bytes(buf, 8) as part' __x64_sys_writev --collect '**(long **) ((struct pt_regs *) $rdi)->si' -- "

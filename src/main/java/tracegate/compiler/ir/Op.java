@@ -165,7 +165,13 @@ public sealed interface Op permits Value, Op.Pure, Op.GetVariable, Op.Load, Op.S
             /** Bytes or, if not all can be read, up to a NUL. */
             COUNTED_STRING,
             /** Those that an array of pointers leads to. It gives a bit for each unreadable one, and the top bit if there were more. */
-            STRINGS
+            STRINGS,
+            /** The same for a 32-bit program's pointers. */
+            NARROW_STRINGS;
+
+            public boolean isStrings() {
+                return this == STRINGS || this == NARROW_STRINGS;
+            }
         }
     }
 

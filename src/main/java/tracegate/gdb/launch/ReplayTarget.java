@@ -1,6 +1,5 @@
 package tracegate.gdb.launch;
 
-import tracegate.support.PrivateFiles;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
@@ -20,6 +19,7 @@ import tracegate.recording.Origin;
 import tracegate.recording.Recording;
 import tracegate.run.DebugFiles;
 import tracegate.support.Failure;
+import tracegate.support.PrivateFiles;
 
 /** A recording as GDB's target, with the symbols that it includes and those that the user adds. */
 public final class ReplayTarget {
@@ -33,12 +33,12 @@ public final class ReplayTarget {
     private final Optional<Path> vmlinux;
     private final List<ModuleFile> modules;
     private final boolean wasToFetch;
-private final Path directory;
+    private final Path directory;
 
     /** Extracts the symbol files into the directory. */
     public ReplayTarget(Recording recording, DebugFiles given, Path directory) {
         this.recording = recording;
-this.directory = directory;
+        this.directory = directory;
         this.origin = recording.metadata().origin();
         this.vmlinux = given.vmlinux()
                 .map(this::checkedVmlinux)
@@ -61,12 +61,12 @@ this.directory = directory;
             commands.addAll(symbols.setup());
         }
         Replay replay = replay();
-replay.symbolsOfValues().ifPresent(symbols -> {
-    Path file = directory.resolve("values.elf");
-    PrivateFiles.write(file, symbols);
-    commands.add("add-symbol-file " + SymbolFiles.quoted(file.toString()));
-});
-if (replay.hasValuesBeyondGdb()) {
+        replay.symbolsOfValues().ifPresent(symbols -> {
+            Path file = directory.resolve("values.elf");
+            PrivateFiles.write(file, symbols);
+            commands.add("add-symbol-file " + SymbolFiles.quoted(file.toString()));
+        });
+        if (replay.hasValuesBeyondGdb()) {
             commands.addAll(List.of("define hookpost-tdump", "monitor values", "end"));
         }
         if (!origin.inKernel()) {

@@ -89,7 +89,7 @@ final class Selection implements Feature {
         described &= number == found.getAsLong();
         number = found.getAsLong();
         frame = new Frame(raw, probe.layout());
-frame.addPieces(session.beyondGdb().memory().apply(raw));
+        frame.addPieces(session.beyondGdb().memory().apply(raw));
         return "F" + Hex.of(number) + "T" + Hex.of(probe.tracepoint());
     }
 }

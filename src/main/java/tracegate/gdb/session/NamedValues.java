@@ -1,27 +1,29 @@
 package tracegate.gdb.session;
 
-import tracegate.values.Datum;
-import tracegate.values.Column;
-import java.util.Map;
-import java.util.List;
-import java.nio.ByteBuffer;
-import tracegate.x86.ReservedAddresses;
-import tracegate.symfile.VariablesFile;
-import tracegate.values.CType;
-import java.util.regex.Pattern;
-import java.util.stream.Stream;
-import tracegate.lang.check.Display;
-import java.util.Optional;
-import tracegate.values.Reading;
-import tracegate.export.DatumText;
-import java.util.Set;
-import java.util.LinkedHashMap;
 import static java.nio.ByteOrder.LITTLE_ENDIAN;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.nio.ByteBuffer;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import tracegate.export.DatumText;
 import tracegate.frames.Frame;
+import tracegate.lang.check.Display;
+import tracegate.symfile.VariablesFile;
 import tracegate.symfile.VariablesFile.Kind;
 import tracegate.symfile.VariablesFile.Variable;
+import tracegate.values.CType;
+import tracegate.values.Column;
+import tracegate.values.Datum;
+import tracegate.values.Reading;
+import tracegate.x86.ReservedAddresses;
+
 /**
  * Lets GDB's {@code print} find the values of a recording that have a plain name but no symbol, such as {@code fd} at a
  * system call's end. Each is a made-up global, which a frame has if it has that value.
@@ -38,11 +40,15 @@ final class NamedValues {
         static final Shape TEXT = new Shape(Kind.STRING, Long.BYTES);
 
         static Shape of(Reading reading) {
-            if (!(reading instanceof Reading.Result result) || !(result.display() == Display.VALUE && result.type().size() <= Long.BYTES)) {
+            if (!(reading instanceof Reading.Result result)
+                    || !(result.display() == Display.VALUE && result.type().size() <= Long.BYTES)) {
                 return TEXT;
             }
             return switch (result.type()) {
-                case CType.Int(int size, boolean signed) -> new Shape(signed || size < Integer.BYTES ? Kind.SIGNED : Kind.UNSIGNED, Math.max(size, Integer.BYTES));
+                case CType.Int(int size, boolean signed) ->
+                    new Shape(
+                            signed || size < Integer.BYTES ? Kind.SIGNED : Kind.UNSIGNED,
+                            Math.max(size, Integer.BYTES));
                 case CType.Bool _ -> new Shape(Kind.BOOL, 1);
                 case CType.Pointer _ -> new Shape(Kind.POINTER, Long.BYTES);
                 case CType.Real _ -> new Shape(Kind.REAL, Double.BYTES);
@@ -55,7 +61,9 @@ final class NamedValues {
             if (equals(other)) {
                 return this;
             }
-            return Set.of(Kind.SIGNED, Kind.UNSIGNED).containsAll(List.of(kind, other.kind)) ? new Shape(Kind.SIGNED, Long.BYTES) : TEXT;
+            return Set.of(Kind.SIGNED, Kind.UNSIGNED).containsAll(List.of(kind, other.kind))
+                    ? new Shape(Kind.SIGNED, Long.BYTES)
+                    : TEXT;
         }
     }
 
@@ -63,7 +71,8 @@ final class NamedValues {
 
     NamedValues(Stream<Column> columns) {
         Map<String, Shape> shapes = new LinkedHashMap<>();
-        columns.filter(column -> NAME.matcher(column.name()).matches() && !(column.reading() instanceof Reading.Missing))
+        columns.filter(column ->
+                        NAME.matcher(column.name()).matches() && !(column.reading() instanceof Reading.Missing))
                 .forEach(column -> shapes.merge(column.name(), Shape.of(column.reading()), Shape::with));
         shapes.forEach((name, shape) -> {
             if (variables.size() < MAX_VARIABLES) {
@@ -76,7 +85,10 @@ final class NamedValues {
     Optional<byte[]> symbolFile() {
         return variables.isEmpty()
                 ? Optional.empty()
-                : Optional.of(VariablesFile.of(List.copyOf(variables.values()), ReservedAddresses.FRAME_VALUES, (long) variables.size() * ROOM));
+                : Optional.of(VariablesFile.of(
+                        List.copyOf(variables.values()),
+                        ReservedAddresses.FRAME_VALUES,
+                        (long) variables.size() * ROOM));
     }
 
     /** The memory of the variable of that name, if there is one and the value is available. */
@@ -87,7 +99,10 @@ final class NamedValues {
         }
         Optional<ByteBuffer> bytes = variable.kind() == Kind.STRING
                 ? Optional.of(pointedText(variable.address(), value, text))
-                : wordOf(value).map(word -> ByteBuffer.allocate(Long.BYTES).order(LITTLE_ENDIAN).putLong(0, word));
+                : wordOf(value)
+                        .map(word -> ByteBuffer.allocate(Long.BYTES)
+                                .order(LITTLE_ENDIAN)
+                                .putLong(0, word));
         return bytes.map(known -> new Frame.Piece(variable.address(), known, Frame.AddressKind.FIXED));
     }
 
@@ -103,7 +118,9 @@ final class NamedValues {
 
     /** GDB reads a string in whole words, so the text is padded to one. */
     private static ByteBuffer pointedText(long address, Datum value, DatumText text) {
-        byte[] bytes = value instanceof Datum.Chars chars ? chars.bytes().getBytes(ISO_8859_1) : text.of(value).getBytes(UTF_8);
+        byte[] bytes = value instanceof Datum.Chars chars
+                ? chars.bytes().getBytes(ISO_8859_1)
+                : text.of(value).getBytes(UTF_8);
         int length = Math.min(bytes.length, ROOM - 3 * Long.BYTES);
         return ByteBuffer.allocate((length / Long.BYTES + 2) * Long.BYTES)
                 .order(LITTLE_ENDIAN)

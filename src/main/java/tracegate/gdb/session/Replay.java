@@ -1,6 +1,5 @@
 package tracegate.gdb.session;
 
-import tracegate.frames.RawFrame;
 import static java.util.stream.Collectors.joining;
 
 import java.util.ArrayList;
@@ -15,6 +14,7 @@ import tracegate.export.DatumText;
 import tracegate.export.TableText;
 import tracegate.export.TrailText;
 import tracegate.frames.Frame;
+import tracegate.frames.RawFrame;
 import tracegate.kernel.EventText;
 import tracegate.probe.AddressSpace;
 import tracegate.recording.Metadata;
@@ -36,7 +36,7 @@ public final class Replay {
     private final Metadata metadata;
     private final SafeSource safe;
     private final boolean hasSymbols;
-private final NamedValues named;
+    private final NamedValues named;
 
     public Replay(Recording recording) {
         this(recording, true);
@@ -48,7 +48,7 @@ private final NamedValues named;
         this.recording = recording;
         this.metadata = recording.metadata();
         this.safe = new SafeSource(metadata.variables());
-this.named = new NamedValues(columnsBeyondGdb());
+        this.named = new NamedValues(columnsBeyondGdb());
     }
 
     /** The collected expressions that tdump will not show, because GDB is not told of them. */
@@ -72,11 +72,12 @@ this.named = new NamedValues(columnsBeyondGdb());
                     at.schema().event()));
         }
         DatumText text = new DatumText(() -> eventText);
-Session session = Session.replaying(
+        Session session = Session.replaying(
                 new RecordedSpace(recording, textAddress, libraries, eventText),
                 new FinishedRun(probes, recording.status(), recording.shortfalls()),
                 recording.frames(),
-                new Session.BeyondGdb(frame -> valuesBeyondGdb(frame, text), frame -> memoryOf(frame, text), this::tables));
+                new Session.BeyondGdb(
+                        frame -> valuesBeyondGdb(frame, text), frame -> memoryOf(frame, text), this::tables));
         metadata.variables().forEach(session::define);
         probes.stream()
                 .filter(probe -> locationOf(probe).hasFrames())
@@ -88,30 +89,32 @@ Session session = Session.replaying(
     /** Whether some values are shown by 'monitor values', since GDB could not work them out. */
     public boolean hasValuesBeyondGdb() {
         return recording.hasTrails() || columnsBeyondGdb().findAny().isPresent();
-}
+    }
 
-/** A symbol file that names those of them that have a plain name, if any has. */
-public Optional<byte[]> symbolsOfValues() {
-    return named.symbolFile();
-}
+    /** A symbol file that names those of them that have a plain name, if any has. */
+    public Optional<byte[]> symbolsOfValues() {
+        return named.symbolFile();
+    }
 
-private Stream<Column> columnsBeyondGdb() {
-    return metadata.schemas().stream().flatMap(schema -> schema.columns().stream()).filter(Replay::isBeyondGdb);
-}
+    private Stream<Column> columnsBeyondGdb() {
+        return metadata.schemas().stream()
+                .flatMap(schema -> schema.columns().stream())
+                .filter(Replay::isBeyondGdb);
+    }
 
-/** To GDB, $bt is a variable with no value. */
-private static boolean isBeyondGdb(Column column) {
-    return !column.isKnownToGdb() || column.reading() instanceof Reading.Callers;
-}
+    /** To GDB, $bt is a variable with no value. */
+    private static boolean isBeyondGdb(Column column) {
+        return !column.isKnownToGdb() || column.reading() instanceof Reading.Callers;
+    }
 
-private List<Frame.Piece> memoryOf(RawFrame frame, DatumText text) {
-    Hit hit = recording.hitOf(frame);
-    List<Column> columns = hit.schema().columns();
-    return IntStream.range(0, columns.size())
-            .mapToObj(i -> named.pieceOf(columns.get(i).name(), hit.values().get(i), text))
-            .flatMap(Optional::stream)
-            .toList();
-}
+    private List<Frame.Piece> memoryOf(RawFrame frame, DatumText text) {
+        Hit hit = recording.hitOf(frame);
+        List<Column> columns = hit.schema().columns();
+        return IntStream.range(0, columns.size())
+                .mapToObj(i -> named.pieceOf(columns.get(i).name(), hit.values().get(i), text))
+                .flatMap(Optional::stream)
+                .toList();
+    }
 
     private String valuesBeyondGdb(Frame frame, DatumText text) {
         Hit hit = recording.hitOf(frame.raw());

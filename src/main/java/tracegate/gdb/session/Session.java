@@ -1,6 +1,5 @@
 package tracegate.gdb.session;
 
-import tracegate.frames.RawFrame;
 import static java.util.Objects.requireNonNull;
 
 import java.util.ArrayList;
@@ -19,6 +18,7 @@ import org.jspecify.annotations.Nullable;
 import tracegate.frames.Frame;
 import tracegate.frames.FrameStore;
 import tracegate.frames.Frames;
+import tracegate.frames.RawFrame;
 import tracegate.layout.ControlLayout;
 import tracegate.probe.AddressSpace;
 import tracegate.run.LiveTarget;
@@ -53,7 +53,10 @@ public final class Session implements AutoCloseable {
      * @param memory where GDB finds those of them that have a plain name
      * @param tables the lines of its tables
      */
-    public record BeyondGdb(Function<Frame, String> values, Function<RawFrame, List<Frame.Piece>> memory, Supplier<Stream<String>> tables) {}
+    public record BeyondGdb(
+            Function<Frame, String> values,
+            Function<RawFrame, List<Frame.Piece>> memory,
+            Supplier<Stream<String>> tables) {}
 
     private final Tracer tracer;
     private final AddressSpace space;

@@ -155,7 +155,11 @@ record Displays(Checker checker, Collected.Numbers numbers, int stringSize) {
     }
 
     private Collected strings(Typed.Scalar pointers) {
-        Term gaps = copy(Op.CopyResult.Form.STRINGS, pointers.term(), ARGV_STRINGS * stringSize);
+        boolean isNarrow = pointers.type() instanceof Type.Pointer(Type.Int element) && element.size() == Integer.BYTES;
+        Term gaps = copy(
+                isNarrow ? Op.CopyResult.Form.NARROW_STRINGS : Op.CopyResult.Form.STRINGS,
+                pointers.term(),
+                ARGV_STRINGS * stringSize);
         return of(Optional.of(new Term.Keep(numbers.note(), gaps)), Display.STRINGS, pointers);
     }
 

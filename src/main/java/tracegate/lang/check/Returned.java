@@ -1,10 +1,9 @@
 package tracegate.lang.check;
 
-import java.util.function.IntFunction;
 import java.util.List;
 import java.util.Optional;
 import java.util.OptionalInt;
-import java.util.function.Supplier;
+import java.util.function.IntFunction;
 import tracegate.symfile.CallingConvention;
 import tracegate.symfile.DwarfLocation;
 import tracegate.types.Type;
@@ -14,7 +13,7 @@ import tracegate.x86.Register;
 public final class Returned {
     private static final int CALLERS_FOR_WIDTH = 16;
 
-private Returned() {}
+    private Returned() {}
 
     /**
      * For a function whose callers the compiler has all seen.
@@ -28,7 +27,7 @@ private Returned() {}
             return promised;
         }
         // One caller may keep only a part of a result, so a width is taken from several.
-OptionalInt bits = bitsUsed.apply(declared.isPresent() ? 1 : CALLERS_FOR_WIDTH);
+        OptionalInt bits = bitsUsed.apply(declared.isPresent() ? 1 : CALLERS_FOR_WIDTH);
         if (bits.isEmpty()) {
             return new Typed.Unavailable(
                     promised.type(), "may not be computed, since no caller uses it; $rax has the bare register");

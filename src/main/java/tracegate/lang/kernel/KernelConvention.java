@@ -43,7 +43,8 @@ record KernelConvention(Kernel kernel, Symbol function) implements ResultEvidenc
     Typed result(Optional<Type> declared) {
         return isWhole() || (!function.isClone() && !isCalledDirectly())
                 ? Returned.of(declared.orElse(Type.LONG))
-                : Returned.ifComputed(declared, users -> new ResultEvidence(this).bitsOfResult(function.address(), users));
+                : Returned.ifComputed(
+                        declared, users -> new ResultEvidence(this).bitsOfResult(function.address(), users));
     }
 
     private boolean isCalledDirectly() {

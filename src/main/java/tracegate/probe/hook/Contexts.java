@@ -1,7 +1,5 @@
 package tracegate.probe.hook;
 
-import static java.util.stream.Collectors.toMap;
-
 import java.util.EnumMap;
 import java.util.List;
 import java.util.Map;
@@ -87,13 +85,14 @@ public final class Contexts {
      */
     static Provenance provenanceOf(List<Argument> arguments, List<Register> places, boolean isSystemCall) {
         Map<Register, AddressSource> sources = new EnumMap<>(Register.class);
-if (isSystemCall) {
-    List.of(Register.RSP, Register.RBP, Register.RIP).forEach(own -> sources.put(own, AddressSource.KERNEL));
-}
-IntStream.range(0, Math.min(arguments.size(), places.size()))
-        .filter(i -> arguments.get(i).declaration().matches("(const )?(struct|union) .*\\*.*"))
-        .forEach(i -> sources.put(places.get(i), isSystemCall ? AddressSource.SAVED_REGISTERS : AddressSource.KERNEL));
-return new Provenance(sources, isSystemCall ? AddressSource.PROGRAM : AddressSource.UNTOLD);
+        if (isSystemCall) {
+            List.of(Register.RSP, Register.RBP, Register.RIP).forEach(own -> sources.put(own, AddressSource.KERNEL));
+        }
+        IntStream.range(0, Math.min(arguments.size(), places.size()))
+                .filter(i -> arguments.get(i).declaration().matches("(const )?(struct|union) .*\\*.*"))
+                .forEach(i -> sources.put(
+                        places.get(i), isSystemCall ? AddressSource.SAVED_REGISTERS : AddressSource.KERNEL));
+        return new Provenance(sources, isSystemCall ? AddressSource.PROGRAM : AddressSource.UNTOLD);
     }
 
     /** Arguments whose types the verifier knows, each in the register of the same index. */

@@ -30,9 +30,10 @@ public record SystemCallHooks(Host host, Event event) {
             Set.of("mount", "umount", "sethostname", "setdomainname", "setsockopt", "sendto", "connect", "bind");
 
     /** These fill the buffers that their constant vector points to. */
-private static final Set<String> SCATTERING_CALLS = Set.of("readv", "preadv", "preadv2", "process_vm_readv", "vmsplice");
+    private static final Set<String> SCATTERING_CALLS =
+            Set.of("readv", "preadv", "preadv2", "process_vm_readv", "vmsplice");
 
-/** Gives the ways to finish a postponed hit, best first. Each way is all the hooks that it takes. */
+    /** Gives the ways to finish a postponed hit, best first. Each way is all the hooks that it takes. */
     public interface Finishing {
         /** {@code mayHookEveryCall} allows the raw event, which costs this call less and every other call more. */
         List<List<Hook>> ways(boolean mayHookEveryCall);
@@ -56,7 +57,11 @@ private static final Set<String> SCATTERING_CALLS = Set.of("readv", "preadv", "p
 
     /** A buffer that the call fills is no input: read later, it would show what was not there at the entry. */
     private Map<Register, AddressSource> inputs() {
-        return IntStream.range(0, isEntry(event) && !SCATTERING_CALLS.contains(call()) ? event.arguments().size() : 0)
+        return IntStream.range(
+                        0,
+                        isEntry(event) && !SCATTERING_CALLS.contains(call())
+                                ? event.arguments().size()
+                                : 0)
                 .filter(i -> event.arguments()
                         .get(i)
                         .declaration()

@@ -27,11 +27,11 @@ public final class Preemptibility {
     }
 
     /** Whether a change to a function's programs keeps the calls in progress from their fexit programs (bpf_tramp_image_put). */
-public boolean losesReturnsAtChange() {
-    return btf.get().memberOffset("bpf_tramp_image", "ip_after_call").isPresent();
-}
+    public boolean losesReturnsAtChange() {
+        return btf.get().memberOffset("bpf_tramp_image", "ip_after_call").isPresent();
+    }
 
-/** {@code isSystemCall} says that a program for a perf tracepoint is on a system call's event. */
+    /** {@code isSystemCall} says that a program for a perf tracepoint is on a system call's event. */
     public boolean isAtRisk(ProgramKind kind, boolean isSystemCall) {
         if (kind.isSleepable()) {
             return isSystemCall;

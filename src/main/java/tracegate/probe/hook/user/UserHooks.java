@@ -53,7 +53,8 @@ public final class UserHooks {
                 && kernel.struct("bpf_uprobe_multi_link").isPresent();
         return new UserHooks(
                 new ProcessCode(image, Optional.empty()),
-                overwriting.guard(byLinks ? new MultiUprobes(linked) : new FileUprobes(file, linked)),
+                overwriting.guard(new ShadowedSemaphores(
+                        byLinks ? new MultiUprobes(linked) : new FileUprobes(file, linked), linked)),
                 new MarkBook());
     }
 
@@ -100,8 +101,13 @@ public final class UserHooks {
                 : code.trapsFor(withStack(request).at(chosen.orElse(address))).stream()
                         .<Supplier<Hook>>map(trap -> () -> at(trap, address))
                         .toList();
-        Optional<String> warning =
-                resolver.filter(_ -> chosen.isEmpty()).map(this::unresolved).or(() -> restart(request));
+        Optional<String> warning = resolver.filter(_ -> chosen.isEmpty())
+                .map(this::unresolved)
+                .or(() -> restart(request))
+                .or(() -> code.image()
+                        .fileAt(address)
+                        .filter(_ -> code.live().isEmpty())
+                        .flatMap(file -> ShadowedSemaphores.warningAt(file, address)));
         return hooks.stream()
                 .<Supplier<Hook>>map(hook ->
                         () -> warning.map(text -> hook.get().warning(text)).orElseGet(hook))

@@ -1,0 +1,32 @@
+package tracegate.guest;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+import tracegate.testing.Guest;
+import tracegate.testing.Lab;
+import tracegate.testing.Scratch;
+
+/** In a guest, since a kernel that cannot count a semaphore down keeps the probe for good. */
+@OnEachKernel
+class SemaphoresIT {
+    private final Guest guest;
+
+    SemaphoresIT(String kernel) {
+        guest = Lab.on(kernel).guest();
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"-pie", "-no-pie"})
+    void aProgramThatLldHasLinkedHasItsHitsAndIsLeftAsItWas(String kind) {
+        guest.put(Scratch.compile("listened.c", "listened", "-O2", "-fuse-ld=lld", kind), "/usr/local/bin/listened");
+
+        Guest.Result run = guest.run("""
+                cd $(mktemp -d)
+                tracegate trace /usr/local/bin/listened:app:guarded -- sh -c 'listened end > out & until [ -s out ]; do sleep 0.1; done'
+                touch end; until grep -q last out; do sleep 0.1; done; cat out; dmesg | grep ref_ctr""");
+
+        assertThat(run.out()).as(run.err()).contains("arg1=5", "arg1=6").endsWith("at first 2\nat last 0\n");
+    }
+}
