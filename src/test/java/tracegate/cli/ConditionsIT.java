@@ -35,8 +35,7 @@ class ConditionsIT {
         Outcome bad = Tracegate.run("trace", OPEN, "--if", "*(char *) (long) mode == 1", "--", "true");
         Outcome good = Tracegate.run("trace", OPEN, "--if", "mode == 1", "--", "true");
 
-        assertThat(bad.err())
-                .contains("counted as false", "had not touched yet", "with a bad address in the condition");
+        assertThat(bad.err()).contains("counted as false", "not resident", "with a bad address in the condition");
         assertThat(good.err()).contains("0 lost").doesNotContain("bad address");
     }
 

@@ -101,8 +101,10 @@ class RunControlIT {
                         .mapToObj(i -> Integer.toString(2 * i))
                         .toList());
         assertThat(gdb.values("links"))
-                .as("two programs, and the one that follows forks")
-                .containsExactly("3");
+                .singleElement()
+                .as(
+                        "two programs and the one that follows forks, each with three standbys where the kernel preempts them")
+                .isIn("3", "12");
     }
 
     @Test

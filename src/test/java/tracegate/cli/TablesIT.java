@@ -33,7 +33,7 @@ class TablesIT {
                 {"event":"syscalls:sys_enter_prctl","by":{"comm":"workload"},"count":5,"buckets":\
                 [{"min":1,"max":1,"count":1},{"min":2,"max":3,"count":2},{"min":4,"max":7,"count":2}]}
                 """);
-        assertThat(outcome.err()).contains("15 hits, 0 frames; 0 lost");
+        assertThat(outcome.err()).isEqualTo("tracegate: 5 hits, 0 frames; 0 lost\n");
     }
 
     @Test

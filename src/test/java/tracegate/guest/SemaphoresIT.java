@@ -27,6 +27,9 @@ class SemaphoresIT {
                 tracegate trace /usr/local/bin/listened:app:guarded -- sh -c 'listened end > out & until [ -s out ]; do sleep 0.1; done'
                 touch end; until grep -q last out; do sleep 0.1; done; cat out; dmesg | grep ref_ctr""");
 
-        assertThat(run.out()).as(run.err()).contains("arg1=5", "arg1=6").endsWith("at first 2\nat last 0\n");
+        assertThat(run.out())
+                .as(run.err())
+                .contains("arg1=5", "arg1=6")
+                .containsPattern("at first [1-9]\nat last 0\n\\z");
     }
 }

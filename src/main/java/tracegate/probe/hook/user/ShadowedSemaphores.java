@@ -1,5 +1,6 @@
 package tracegate.probe.hook.user;
 
+import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -22,7 +23,8 @@ import tracegate.x86.Register;
 /**
  * Raises the USDT semaphores that the kernel raises in the wrong place. lld lets a file's page be mapped twice, for RELRO and
  * for the data. In a process that maps the file while a probe is in, the kernel counts in the first of the two
- * (delayed_ref_ctr_inc). It later counts down in the second, and leaks the probe if that is 0 (__update_ref_ctr).
+ * (delayed_ref_ctr_inc). It later counts down in the second, once for each mapping that has the trap, and leaks the probe if
+ * the count is 0 (__update_ref_ctr).
  *
  * <p>So a program at the file's {@code _init}, which runs once in such a process, adds what the kernel has left out.
  */
@@ -45,7 +47,8 @@ record ShadowedSemaphores(Uprobes uprobes, LoadedFile linked) implements Uprobes
     @Override
     public List<Link> attach(Program program, Map<Long, Long> cookies) {
         List<Long> semaphores = cookies.keySet().stream()
-                .flatMap(address -> shadowedAt(linked, address).stream())
+                .flatMap(address -> shadowedAt(linked, address).stream()
+                        .flatMap(semaphore -> Collections.nCopies(trapsAt(address), semaphore).stream()))
                 .toList();
         Optional<Long> start = semaphores.isEmpty() ? Optional.empty() : usableStart(linked);
         if (start.isEmpty()) {
@@ -55,6 +58,21 @@ record ShadowedSemaphores(Uprobes uprobes, LoadedFile linked) implements Uprobes
             return Link.inOrder(List.of(
                     () -> uprobes.attach(raising, Map.of(start.get(), 0L)), () -> uprobes.attach(program, cookies)));
         }
+    }
+
+    /** The kernel puts a trap in each mapping of the page that is not writable. */
+    private int trapsAt(long address) {
+        return mappingsOf(linked, linked.elf().offsetOf(address).orElseThrow(), false)
+                .size();
+    }
+
+    private static List<ElfFile.Segment> mappingsOf(LoadedFile linked, long offset, boolean writable) {
+        long page = offset / MemoryMap.PAGE_SIZE;
+        return linked.elf().segments().stream()
+                .filter(segment -> segment.writable() == writable
+                        && segment.offset() / MemoryMap.PAGE_SIZE <= page
+                        && page < Math.ceilDiv(segment.offset() + segment.fileSize(), MemoryMap.PAGE_SIZE))
+                .toList();
     }
 
     private static Program raising(ProgramKind kind, List<Long> semaphores, long start) {
@@ -81,16 +99,10 @@ record ShadowedSemaphores(Uprobes uprobes, LoadedFile linked) implements Uprobes
     /** The address of the semaphore of the probe there, if an earlier segment maps its page too. */
     private static Optional<Long> shadowedAt(LoadedFile linked, long address) {
         long offset = linked.semaphoreAt(address);
-        List<ElfFile.Segment> mapping = linked.elf().segments().stream()
-                .filter(segment -> segment.writable()
-                        && offset != 0
-                        && segment.offset() / MemoryMap.PAGE_SIZE <= offset / MemoryMap.PAGE_SIZE
-                        && offset / MemoryMap.PAGE_SIZE
-                                < Math.ceilDiv(segment.offset() + segment.fileSize(), MemoryMap.PAGE_SIZE))
-                .toList();
-        return mapping.stream()
+        return mappingsOf(linked, offset, true).stream()
                 .skip(1)
-                .filter(segment -> offset >= segment.offset() && offset - segment.offset() < segment.fileSize())
+                .filter(segment ->
+                        offset != 0 && offset >= segment.offset() && offset - segment.offset() < segment.fileSize())
                 .map(segment -> segment.address() + offset - segment.offset())
                 .findFirst();
     }
