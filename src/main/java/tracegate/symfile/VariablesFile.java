@@ -1,6 +1,5 @@
 package tracegate.symfile;
 
-import tracegate.bpf.Label;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 

@@ -1,6 +1,7 @@
 package tracegate.guest;
 
-import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 import tracegate.testing.Crowd;
 import tracegate.testing.Guest;
 import tracegate.testing.Lab;
@@ -16,10 +17,11 @@ class CrowdedCpusInGuestIT {
         guest.put(Crowd.PROGRAM, "/usr/local/bin/crowd");
     }
 
-    @Test
-    void aFunctionsProgramThatIsPreemptedCostsTheOtherThreadsNoHits() {
+    @ParameterizedTest
+    @ValueSource(strings = {"__x64_sys_prctl", "raw_syscalls:sys_enter --if 'id == 157'"})
+    void aProgramThatIsPreemptedCostsTheOtherThreadsNoHits(String probe) {
         Guest.Result run = guest.run(
-                "tracegate trace __x64_sys_prctl --by comm --format json -- crowd " + Crowd.THREADS + " " + CALLS);
+                "tracegate trace %s --by comm --format json -- crowd %d %d".formatted(probe, Crowd.THREADS, CALLS));
 
         Crowd.assertNearlyNoneIsLost(CALLS, run.out(), run.err());
     }

@@ -48,8 +48,10 @@ record Turns(int team, int result) {
 
     private static final int RANK_BITS = 5;
     private static final int TEAM_BITS = 15;
-    private static final int STACK_ALIGNMENT_BITS = 4;
     private static final int STACK_SIZE_BITS = 14;
+    /** Stacks lie at even steps, so the low bits of their addresses alone would send many threads to one slot. */
+    private static final int GOLDEN_RATIO = 0x61c8_8647;
+
     /** Any large odd number spreads the teams over the slots. */
     private static final int SPREAD = 40_503;
 
@@ -102,7 +104,8 @@ record Turns(int team, int result) {
                 move(Reg.R5, Reg.R1),
                 new Insn.Truncate(Reg.R5, Long.SIZE),
                 move(Reg.R2, Reg.R5),
-                alu(AluOp.RSH, Reg.R2, STACK_ALIGNMENT_BITS - 3),
+                alu(AluOp.MUL, Reg.R2, GOLDEN_RATIO),
+                alu(AluOp.RSH, Reg.R2, Integer.SIZE - 3),
                 alu(AluOp.ADD, Reg.R2, team * SPREAD % SLOT_COUNT * Long.BYTES),
                 alu(AluOp.AND, Reg.R2, (SLOT_COUNT - 1) * Long.BYTES),
                 new Insn.LoadMapAddress(Reg.R3, SLOTS, 0),
