@@ -82,7 +82,7 @@ record ShadowedSemaphores(Uprobes uprobes, LoadedFile linked) implements Uprobes
         for (long semaphore : semaphores) {
             Label next = new Label();
             Virtual address = code.copy(here);
-            code.alu(AluOp.ADD, address, Math.toIntExact(semaphore - start));
+            code.alu(AluOp.ADD, address, semaphore - start);
             code.jumpIf(
                     Relation.NE,
                     code.call(Callee.Helper.COPY_FROM_USER, code.plus(Code.STACK, code.scratch()), size, address),
