@@ -70,7 +70,7 @@ final class RawBtf {
         return Arrays.copyOfRange(bytes, (int) start, (int) (start + size));
     }
 
-    /** That of a kind which is newer than this reader comes from the file's own list, or from that of its kernel. */
+    /** For a kind that is newer than this reader, the size comes from the file's own list of layouts, or from the kernel's. */
     private int trailerSize(int entry) {
         int code = bytes[entry + 7] & KIND_MASK;
         if (code > 0 && code < KNOWN_KINDS) {

@@ -11,7 +11,7 @@ public enum AddressSource {
      */
     UNTOLD,
 
-    /** It is the kernel's copy of a program's registers, so the program chose what is read there. */
+    /** The address is of the kernel's copy of a program's registers, so the program chose what is read there. */
     SAVED_REGISTERS,
 
     /** A program chose it. It is read as user memory only, and so is all that it leads to. */

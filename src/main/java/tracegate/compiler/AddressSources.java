@@ -34,7 +34,7 @@ final class AddressSources {
         }
     }
 
-    /** That of the address which a read of memory uses. */
+    /** Who chose the address that a read of memory uses. */
     AddressSource ofRead(Op read) {
         Address address = addressOf(read).orElseThrow();
         AddressSource base = isKernelAddress(address.offset()) ? AddressSource.KERNEL : of(address.base());

@@ -27,7 +27,7 @@ public record HookContext(
     /** Where the program runs. In a process's own code it reads only user memory. */
     public enum Setting {
         KERNEL,
-        /** It may wait for a page of user memory. */
+        /** In the kernel, where the program may wait for a page of user memory. */
         KERNEL_WITH_WAITING,
         /** It may wait for a page. */
         PROCESS,

@@ -259,7 +259,7 @@ public final class ElfFile {
         return symbols.defined().filter(SymbolEntry::isFunction).map(SymbolEntry::asFunction);
     }
 
-    /** Those that a file without a symbol table names elsewhere. */
+    /** The functions that a file without a symbol table names in its MiniDebugInfo or in Go's table. */
     private List<Symbol> recoverFunctions() {
         return sections.stream().anyMatch(section -> section.type() == Elf.SHT_SYMTAB)
                 ? List.of()

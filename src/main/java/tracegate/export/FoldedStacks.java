@@ -25,14 +25,17 @@ public record FoldedStacks(OutputStream out, DatumText text, boolean asPage) imp
         List<Table> tables = all.stream().anyMatch(FoldedStacks::hasStacks)
                 ? all.stream().filter(FoldedStacks::hasStacks).toList()
                 : all;
-        List<Table> others = tables.stream()
-                .filter(table -> !unitOf(table).equals(unitOf(tables.getFirst())))
-                .toList();
-        others.forEach(table -> Messages.note("leaving out the table of %s, whose %s cannot be added to %s"
-                .formatted(table.spec().event(), unitOf(table), unitOf(tables.getFirst()))));
-        print(tables.stream()
-                .filter(table -> unitOf(table).equals(unitOf(tables.getFirst())))
-                .toList());
+        List<Table> alike = new ArrayList<>();
+        for (Table table : tables) {
+            String unit = unitOf(tables.getFirst());
+            if (unitOf(table).equals(unit)) {
+                alike.add(table);
+            } else {
+                Messages.note("leaving out the table of %s, whose %s cannot be added to %s"
+                        .formatted(table.spec().event(), unitOf(table), unit));
+            }
+        }
+        print(alike);
     }
 
     private static String unitOf(Table table) {

@@ -25,7 +25,7 @@ public final class Leases {
     private static final int F_OWNER_TID = 0;
     private static final int SIG_BLOCK = 0;
 
-    /** It is ignored by default, and the JVM has no use for it. */
+    /** Leases report with this signal, because a process ignores it by default and the JVM has no use for it. */
     private static final int SIGURG = 23;
 
     private static final Map<Descriptor, Runnable> HELD = new HashMap<>();

@@ -16,11 +16,6 @@ public record ProcessStatus(Map<String, String> fields) {
         return KernelFiles.readIfPresent(Path.of("/proc/" + pid + "/status")).map(ProcessStatus::parse);
     }
 
-    /** The ids of all processes. */
-    public static Stream<Integer> allIds() {
-        return KernelFiles.numbersIn("/proc");
-    }
-
     public static ProcessStatus self() {
         return parse(KernelFiles.read(Path.of("/proc/self/status")));
     }

@@ -257,7 +257,7 @@ public record ProcessSymbols(
                                 "if it is stripped or always inlined, " + howToGetDwarf())));
     }
 
-    /** Of those that a file on its own asks the loader for. */
+    /** The library that exports the function, among those that a file traced on its own asks the loader for. */
     private Optional<String> libraryWith(String function) {
         return image.get().files().stream()
                 .filter(_ -> !image.get().isLive())

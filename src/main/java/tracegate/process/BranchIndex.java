@@ -42,7 +42,7 @@ final class BranchIndex {
         branches = found.build().sorted().toArray();
     }
 
-    /** Those that lead to the {@code size} bytes from {@code address} on, in the order in which they stand in the code. */
+    /** The branches that lead to the {@code size} bytes from {@code address} on, in their order in the code. */
     List<FarBranch> into(long address, long size) {
         return Arrays.stream(branches, firstFrom(address), firstFrom(address + size))
                 .mapToObj(packed -> new FarBranch(

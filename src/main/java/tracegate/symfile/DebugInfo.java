@@ -70,6 +70,12 @@ final class DebugInfo {
         return info;
     }
 
+    /** Writes a global variable that is at this address. */
+    void global(String name, @Nullable Label type, long address) {
+        byte[] location = new DwarfLocation.InMemory(address).expression();
+        entry(Die.GLOBAL, type).string(name).u8(1).uleb(location.length).bytes(location);
+    }
+
     void endChildren() {
         info.u8(0);
     }

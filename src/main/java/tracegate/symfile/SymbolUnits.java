@@ -85,13 +85,8 @@ final class SymbolUnits {
     }
 
     void writeVariable(String module, String name, Btf btf, int type, long address) {
-        byte[] location = new DwarfLocation.InMemory(address).expression();
         info.beginUnit(module);
-        info.entry(Die.GLOBAL, types.reference(btf, type, Use.VALUE))
-                .string(name)
-                .u8(1)
-                .uleb(location.length)
-                .bytes(location);
+        info.global(name, types.reference(btf, type, Use.VALUE), address);
         types.endUnit();
     }
 

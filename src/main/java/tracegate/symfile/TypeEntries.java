@@ -14,11 +14,11 @@ import tracegate.symfile.TypeUnits.Use;
 
 /** Writes one BTF type as DWARF. */
 final class TypeEntries {
-    private static final int DW_ATE_BOOLEAN = 0x02;
-    private static final int DW_ATE_FLOAT = 0x04;
-    private static final int DW_ATE_SIGNED = 0x05;
-    private static final int DW_ATE_SIGNED_CHAR = 0x06;
-    private static final int DW_ATE_UNSIGNED = 0x07;
+    static final int DW_ATE_BOOLEAN = 0x02;
+    static final int DW_ATE_FLOAT = 0x04;
+    static final int DW_ATE_SIGNED = 0x05;
+    static final int DW_ATE_SIGNED_CHAR = 0x06;
+    static final int DW_ATE_UNSIGNED = 0x07;
     private static final int DW_ATE_UNSIGNED_CHAR = 0x08;
 
     private final DebugInfo info;

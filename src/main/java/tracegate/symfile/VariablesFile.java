@@ -5,25 +5,16 @@ import org.jspecify.annotations.Nullable;
 
 /** A symbol file with nothing but global variables, each a scalar or a pointer to a string. */
 public final class VariablesFile {
-    /** A base type's DW_ATE code, or none for a pointer. */
     public enum Kind {
-        BOOL(0x02),
-        REAL(0x04),
-        SIGNED(0x05),
-        UNSIGNED(0x07),
-        POINTER(0),
-        STRING(0);
-
-        private final int encoding;
-
-        Kind(int encoding) {
-            this.encoding = encoding;
-        }
+        BOOL,
+        REAL,
+        SIGNED,
+        UNSIGNED,
+        POINTER,
+        STRING
     }
 
     public record Variable(String name, Kind kind, int size, long address) {}
-
-    private static final int DW_ATE_SIGNED_CHAR = 0x06;
 
     private VariablesFile() {}
 
@@ -32,13 +23,7 @@ public final class VariablesFile {
         DebugInfo info = new DebugInfo();
         info.beginUnit("values");
         for (Variable variable : variables) {
-            DebugInfo.Label type = writeType(info, variable);
-            byte[] location = new DwarfLocation.InMemory(variable.address()).expression();
-            info.entry(Die.GLOBAL, type)
-                    .string(variable.name())
-                    .u8(1)
-                    .uleb(location.length)
-                    .bytes(location);
+            info.global(variable.name(), writeType(info, variable), variable.address());
         }
         info.endUnit();
         ElfWriter elf = new ElfWriter();
@@ -48,21 +33,15 @@ public final class VariablesFile {
     }
 
     private static DebugInfo.Label writeType(DebugInfo info, Variable variable) {
+        int size = variable.size();
+        String integer = size == Long.BYTES ? "long" : "int";
         return switch (variable.kind()) {
+            case BOOL -> writeBase(info, "_Bool", size, TypeEntries.DW_ATE_BOOLEAN);
+            case REAL -> writeBase(info, "double", size, TypeEntries.DW_ATE_FLOAT);
+            case SIGNED -> writeBase(info, integer, size, TypeEntries.DW_ATE_SIGNED);
+            case UNSIGNED -> writeBase(info, "unsigned " + integer, size, TypeEntries.DW_ATE_UNSIGNED);
             case POINTER -> writePointer(info, null);
-            case STRING -> writePointer(info, writeBase(info, "char", 1, DW_ATE_SIGNED_CHAR));
-            case BOOL, REAL, SIGNED, UNSIGNED ->
-                writeBase(info, typeName(variable), variable.size(), variable.kind().encoding);
-        };
-    }
-
-    private static String typeName(Variable variable) {
-        return switch (variable.kind()) {
-            case BOOL -> "_Bool";
-            case REAL -> "double";
-            default ->
-                (variable.kind() == Kind.UNSIGNED ? "unsigned " : "")
-                        + (variable.size() == Long.BYTES ? "long" : "int");
+            case STRING -> writePointer(info, writeBase(info, "char", 1, TypeEntries.DW_ATE_SIGNED_CHAR));
         };
     }
 

@@ -37,7 +37,7 @@ public record ProbeSpec(
         UNSCOPED,
         /** The conditions that follow a recipe leave it alone. */
         UNFILTERED,
-        /** It is left out if this machine has no such place. */
+        /** The probe is left out if the kernel has no such event. */
         OPTIONAL,
         /** Its first hit ends the run. */
         STOP;

@@ -73,7 +73,7 @@ final class RunningTables implements Relay.Receiver {
         return Optional.ofNullable(byQuery.get(query.number()));
     }
 
-    /** Those of one probe that made no frame. */
+    /** The hits that one probe counted in its table, and that made no frame. */
     long hitsOf(int query) {
         RunningTable table = byQuery.get(query);
         return table == null ? 0 : table.hitsInKernel();

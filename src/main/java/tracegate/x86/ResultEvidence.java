@@ -10,7 +10,7 @@ import java.util.stream.Stream;
  * that none uses, or that is a constant, and the debug information still declares it.
  */
 public record ResultEvidence(Code code) {
-    /** A result may be passed up through so many callers before one uses it. */
+    /** A result may be passed up through this many callers before one uses it. */
     private static final int MAX_DEPTH = 4;
 
     /** The code that the function and its callers are in. */

@@ -56,7 +56,7 @@ final class NamedValues {
             };
         }
 
-        /** One that holds both, for a name that two locations have. */
+        /** A shape that holds the values of both shapes, for a name that two locations have. */
         Shape with(Shape other) {
             if (equals(other)) {
                 return this;

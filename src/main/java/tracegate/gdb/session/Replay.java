@@ -91,7 +91,7 @@ public final class Replay {
         return recording.hasTrails() || columnsBeyondGdb().findAny().isPresent();
     }
 
-    /** A symbol file that names those of them that have a plain name, if any has. */
+    /** A symbol file for the values beyond GDB that have a plain name. Empty if there are none. */
     public Optional<byte[]> symbolsOfValues() {
         return named.symbolFile();
     }

@@ -146,7 +146,7 @@ public final class FunctionScope {
         return convention.keepsOrder() || isUnoptimised();
     }
 
-    /** Whether it has parameters, and each has a place on the stack for the whole function. */
+    /** Whether the function has parameters, and each parameter has a place on the stack throughout. */
     public boolean isUnoptimised() {
         List<DwarfVariable> parameters = place.parameters(types);
         return !parameters.isEmpty()

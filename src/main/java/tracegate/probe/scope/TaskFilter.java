@@ -18,6 +18,7 @@ import tracegate.compiler.machine.Virtual;
 import tracegate.layout.RingLayout;
 import tracegate.linux.ChildProcess;
 import tracegate.linux.ProcessStatus;
+import tracegate.linux.ThreadState;
 import tracegate.probe.hook.Hook;
 import tracegate.probe.host.Host;
 import tracegate.probe.host.PreemptCount;
@@ -101,7 +102,7 @@ public final class TaskFilter implements AutoCloseable {
 
     /** The processes of the scope that are running now. */
     public List<ProcessStatus> running() {
-        return ProcessStatus.allIds()
+        return ThreadState.everyProcess().stream()
                 .filter(table::isTraced)
                 .flatMap(pid -> ProcessStatus.of(pid).stream())
                 .filter(process -> !process.isZombie())

@@ -36,7 +36,7 @@ public final class Team implements AutoCloseable {
         this.runsNewestFirst = runsNewestFirst;
     }
 
-    /** Those that the start of each copy uses. */
+    /** The maps that the instructions at the start of each copy use. */
     public List<BpfMap> maps() {
         return List.of(roster.slots(), board);
     }
@@ -87,7 +87,7 @@ public final class Team implements AutoCloseable {
         return total(Turns.PASSED);
     }
 
-    /** Says that there are now so many standbys, and forgets which copies have acted. */
+    /** Says that there are now this many standbys, and forgets which copies have acted. */
     void resize(int standbys) {
         MemorySegment memory = board.memory();
         memory.set(JAVA_LONG, Turns.FIRST_RANK, Math.min(rankOf(0), rankOf(standbys)));

@@ -17,6 +17,7 @@ import tracegate.compiler.machine.Virtual;
 import tracegate.elf.ElfFile;
 import tracegate.process.LoadedFile;
 import tracegate.support.Failure;
+import tracegate.support.Lazy;
 import tracegate.x86.MemoryMap;
 import tracegate.x86.Register;
 
@@ -29,6 +30,8 @@ import tracegate.x86.Register;
  * <p>So a program at the file's {@code _init}, which runs once in such a process, adds what the kernel has left out.
  */
 record ShadowedSemaphores(Uprobes uprobes, LoadedFile linked) implements Uprobes {
+
+    private static final Lazy<Boolean> MAY_WRITE = new Lazy<>(ShadowedSemaphores::mayWrite);
 
     /** What to tell the user if the probe there has such a semaphore, and it cannot be raised. */
     static Optional<String> warningAt(LoadedFile linked, long address) {
@@ -108,7 +111,7 @@ record ShadowedSemaphores(Uprobes uprobes, LoadedFile linked) implements Uprobes
     }
 
     private static Optional<Long> usableStart(LoadedFile linked) {
-        return linked.elf().section(".init").filter(_ -> mayWrite()).map(ElfFile.Section::address);
+        return linked.elf().section(".init").filter(_ -> MAY_WRITE.get()).map(ElfFile.Section::address);
     }
 
     /** A kernel can withhold the helper that writes, as it does in any lockdown. */
