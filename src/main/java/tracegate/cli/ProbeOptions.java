@@ -69,6 +69,11 @@ final class ProbeOptions {
     @Option(names = "--optional", description = "In a recipe: leave this probe out if the kernel has no such event.")
     boolean[] optional = {};
 
+    @Option(
+            names = "--otherwise",
+            description = "In a recipe: use this probe only if the --optional one before it is left out.")
+    boolean[] otherwise = {};
+
     @Option(names = "--stop", description = "End the run at this probe's first hit.")
     boolean[] stops = {};
 

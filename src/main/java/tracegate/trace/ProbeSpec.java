@@ -39,6 +39,8 @@ public record ProbeSpec(
         UNFILTERED,
         /** The probe is left out if the kernel has no such event. */
         OPTIONAL,
+        /** The probe is there only if the last {@link #OPTIONAL} one before it is left out. */
+        OTHERWISE,
         /** Its first hit ends the run. */
         STOP;
 

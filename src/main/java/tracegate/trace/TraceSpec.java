@@ -65,9 +65,14 @@ public record TraceSpec(
     }
 
     public CompiledTrace compile(LiveTarget target, Consumer<String> warnings) {
-        List<ProbeSpec> present = probes.stream()
-                .filter(probe -> !probe.isOptional() || hasEvent(probe, target))
-                .toList();
+        List<ProbeSpec> present = new ArrayList<>();
+        boolean hadEvent = false;
+        for (ProbeSpec probe : probes) {
+            hadEvent = probe.isOptional() ? hasEvent(probe, target) : hadEvent;
+            if (probe.isOptional() ? hadEvent : !hadEvent || !probe.marks().contains(ProbeSpec.Mark.OTHERWISE)) {
+                present.add(probe);
+            }
+        }
         return (present.isEmpty() ? this : withProbes(present)).compileAll(target, warnings);
     }
 

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import java.util.List;
 import java.util.function.IntToLongFunction;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import tracegate.guest.OnEachKernel;
@@ -55,6 +56,44 @@ class BlockRecipesIT {
         assertThat(answer.where("disk", "ram3").total("count"))
                 .as("3 writes, since it has no cache")
                 .isEqualTo(3);
+    }
+
+    /** The kernel's count of the disk's writes is the truth. */
+    @Test
+    void blockLatencyFollowsBufferedWritesThroughDmCrypt() {
+        Stream.of("loop", "dm-crypt", "ecb").forEach(lab::load);
+        lab.shell("""
+        truncate -s 4M /tmp/crypted; losetup /dev/loop6 /tmp/crypted
+        dmsetup create --noudevsync crypted --table "0 8192 crypt aes-ecb $(printf %032d 7) 0 /dev/loop6 0"
+        """);
+
+        Answer answer = Answer.of(lab, "block-latency", """
+        exec 3> /dev/dm-0
+        for block in 3 30 300; do dd if=/dev/zero of=/dev/dm-0 bs=4096 seek=$block count=1 conv=notrunc 2> /dev/null; done
+        echo 1 > /proc/sys/vm/dirty_expire_centisecs; echo 10 > /proc/sys/vm/dirty_writeback_centisecs
+        until [ "$(awk '{ print $5 }' /sys/block/dm-0/stat)" = 3 ]; do sleep 0.1; done
+        echo 3000 > /proc/sys/vm/dirty_expire_centisecs; echo 500 > /proc/sys/vm/dirty_writeback_centisecs
+        awk '{ print $1 + $5 }' /sys/block/loop6/stat
+        """);
+
+        assertThat(answer.where("disk", "dm-0").total("count")).isEqualTo(3);
+        assertThat(answer.where("disk", "loop6").total("count"))
+                .isEqualTo(answer.facts().getFirst())
+                .isEqualTo(3);
+    }
+
+    @Test
+    void theLogAndTheSizesHaveDisksThatMakeNoRequests() {
+        lab.load("brd");
+        String write = "dd if=/dev/zero of=/dev/ram2 oflag=direct bs=8192 seek=2 count=1 2> /dev/null";
+
+        assertThat(Answer.of(lab, "block-log", write).show("program", "disk", "operation", "sector", "bytes"))
+                .containsExactly("dd ram2 REQ_OP_WRITE 32 8192");
+        assertThat(Answer.of(lab, "block-sizes", write)
+                        .where("program", "dd")
+                        .buckets()
+                        .show("min", "count"))
+                .containsExactly("8192 1");
     }
 
     @Test

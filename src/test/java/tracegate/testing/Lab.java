@@ -26,6 +26,8 @@ public final class Lab implements AutoCloseable {
                 kernelArguments,
                 "--program",
                 "perf",
+                "--program",
+                "/usr/sbin/dmsetup",
                 "--copy",
                 testClasses + ":/opt/test-classes");
         guest = Guest.boot(kernel, Stream.concat(usual, Stream.of(bootOptions)).toArray(String[]::new));
