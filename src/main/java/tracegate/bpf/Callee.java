@@ -14,7 +14,6 @@ public sealed interface Callee {
         GET_CURRENT_PID_TGID(14),
         GET_CURRENT_UID_GID(15),
         GET_CURRENT_TASK(35),
-        PROBE_WRITE_USER(36),
         CURRENT_TASK_UNDER_CGROUP(37),
         GET_STACK(67),
         PROBE_READ_USER(112),

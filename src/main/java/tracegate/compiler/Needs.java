@@ -27,6 +27,8 @@ public record Needs(Set<Register> computed, Set<Register> collected, Set<Trait> 
         PAIRED,
         /** Probes inside the function find its call by the stack pointer. */
         FOLLOWED,
+        /** Its hits are a function's calls, so a jump back to its place is no hit. */
+        ONCE_PER_CALL,
         /** It is a probe inside a function that is {@link #FOLLOWED}. */
         STEP,
         /** Its last hit leaves the run going, for the steps that follow. */

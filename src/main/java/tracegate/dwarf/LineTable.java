@@ -19,6 +19,10 @@ record LineTable(Slots slots, long lines, int size) {
         return (int) answer(LibDw.DWARF_LINENO, row);
     }
 
+    int column(int row) {
+        return (int) answer(LibDw.DWARF_LINECOL, row);
+    }
+
     String file(int row) {
         return Slots.text(LibDw.DWARF_LINESRC.call(LibDw.DWARF_ONESRCLINE.call(lines, row)));
     }

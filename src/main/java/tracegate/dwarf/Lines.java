@@ -105,6 +105,7 @@ record Lines(DebugFile file) {
                             shown(path, unit),
                             path.startsWith("/") ? path : directoryOf(unit) + "/" + path,
                             table.line(row),
+                            table.column(row),
                             table.beginsStatement(row),
                             () -> Place.atRow(
                                     file, inlined.scopesOf(path, table.line(row), linked), linked, table.view(row)));

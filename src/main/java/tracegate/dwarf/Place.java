@@ -208,6 +208,15 @@ public final class Place {
                 .isPresent();
     }
 
+    /** Whether the line table has one mark for each time that a statement starts, as gcc's has when it optimises. */
+    public boolean marksEachStatement() {
+        return unit().attribute(Dw.AT_PRODUCER)
+                .flatMap(Attribute::text)
+                .filter(producer -> producer.matches("GNU C.* -O([1-9sgz]|fast)?( .*)?")
+                        && !producer.matches(".* -(O0|gno-statement-frontiers|fno-var-tracking.*)( .*)?"))
+                .isPresent();
+    }
+
     public boolean isCOrCPlusPlus() {
         return isC() || Dw.LANG_C_PLUS_PLUS.contains(unit().number(Dw.AT_LANGUAGE, 0));
     }

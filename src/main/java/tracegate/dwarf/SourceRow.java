@@ -10,4 +10,5 @@ import java.util.function.Supplier;
  * @param isStatement whether a statement starts there, rather than goes on
  * @param place takes long to find
  */
-public record SourceRow(long address, String file, String path, int line, boolean isStatement, Supplier<Place> place) {}
+public record SourceRow(
+        long address, String file, String path, int line, int column, boolean isStatement, Supplier<Place> place) {}

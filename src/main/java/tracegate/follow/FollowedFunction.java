@@ -3,9 +3,7 @@ package tracegate.follow;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.Set;
-import tracegate.bpf.Relation;
 import tracegate.compiler.Needs;
 import tracegate.compiler.Script;
 import tracegate.lang.check.Collector;
@@ -16,7 +14,6 @@ import tracegate.lang.lower.Marked;
 import tracegate.locate.Location;
 import tracegate.run.Tracepoint;
 import tracegate.support.Failure;
-import tracegate.x86.FlowGraph;
 import tracegate.x86.FunctionCode;
 import tracegate.x86.Register;
 
@@ -115,24 +112,6 @@ public final class FollowedFunction {
         return root().calls();
     }
 
-    /** If it calls nothing that could throw, a call that is open at its entry is the same one, going round. */
-    private boolean startsWithLoop() {
-        FlowGraph graph = root().graph();
-        return !subject.isKernel()
-                && graph.startsWithLoop()
-                && graph.instructions().stream()
-                        .noneMatch(each -> each.isCall() || graph.callAt(each).isPresent());
-    }
-
-    private Term isNewCall() {
-        return startsWithLoop() ? calls().valueAt(OpenCalls.HERE).compare(Relation.EQ, Term.of(0)) : Term.of(1);
-    }
-
-    /** For the user's probe to test before its own condition. */
-    public Optional<Term> precondition() {
-        return Optional.of(isNewCall()).filter(_ -> !isChosenAtReturn && startsWithLoop());
-    }
-
     /** For the user's probe to add to its own. */
     public List<Term> actions() {
         return own.actions();
@@ -149,12 +128,10 @@ public final class FollowedFunction {
         Tracepoint marked = hit.with(new Marked(hit.script(), Needs.Trait.FOLLOWED));
         Term closing = calls().close(OpenCalls.HERE);
         List<Part> parts = new ArrayList<>();
-        if (!startsWithLoop()) {
-            parts.add(helper(hit, new Event.Abandoned(), closing, OpenCalls.CLOSED, 0));
-        }
+        parts.add(helper(hit, new Event.Abandoned(), closing, OpenCalls.CLOSED, 0));
         if (isChosenAtReturn) {
             Term opening = calls().open(OpenCalls.HERE, calls().newValue());
-            parts.add(helper(hit, new Event.Opened(false), isNewCall().choose(atEntry, Term.of(0)), opening, 0));
+            parts.add(helper(hit, new Event.Opened(false), atEntry, opening, 0));
         }
         Event event = isChosenAtReturn ? new Event.Returned(true) : new Event.Opened(true);
         parts.add(new Part(marked, this, event, own, ownValue));

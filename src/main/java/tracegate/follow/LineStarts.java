@@ -99,7 +99,8 @@ final class LineStarts {
         }
         if (graph.isExit(instruction) && starts.isEmpty()) {
             rowCovering(address)
-                    .map(row -> new SourceRow(address, row.file(), row.path(), row.line(), false, row.place()))
+                    .map(row -> new SourceRow(
+                            address, row.file(), row.path(), row.line(), row.column(), false, row.place()))
                     .ifPresent(row -> starts.add(startOf(row, kindOf(row, instruction), kept)));
         }
         return starts;
@@ -129,8 +130,8 @@ final class LineStarts {
                 && graph.followsJoin(row.address())
                 && IntStream.rangeClosed(span.getMin(), span.getMax())
                         .filter(line -> line != row.line())
-                        .mapToObj(
-                                line -> new SourceRow(row.address(), row.file(), row.path(), line, false, row.place()))
+                        .mapToObj(line ->
+                                new SourceRow(row.address(), row.file(), row.path(), line, 0, false, row.place()))
                         .anyMatch(other -> subject.textOf(other).equals(text));
     }
 

@@ -12,10 +12,16 @@ import tracegate.elf.UsdtProbe;
  *
  * @param place the same in DWARF, if that describes it
  * @param usdt the probe that it was named for, which may share its address with a function
+ * @param isCall whether it was named as a function, and so stands for each call that reaches it
  */
-public record Location(long address, Optional<Place> place, Optional<UsdtProbe> usdt) {
+public record Location(long address, Optional<Place> place, Optional<UsdtProbe> usdt, boolean isCall) {
     public Location(long address, Optional<Place> place) {
-        this(address, place, Optional.empty());
+        this(address, place, Optional.empty(), false);
+    }
+
+    /** An inlined copy is not called, and may be the body of a loop. */
+    Location asCall() {
+        return new Location(address, place, usdt, usdt.isEmpty() && !isInlined());
     }
 
     static Location of(Place place) {

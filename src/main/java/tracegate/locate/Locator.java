@@ -5,6 +5,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
 import java.util.function.Function;
+import java.util.function.LongFunction;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import tracegate.dwarf.Place;
@@ -12,13 +13,16 @@ import tracegate.lang.check.Checker;
 import tracegate.lang.check.Term;
 import tracegate.support.Failure;
 import tracegate.support.Glob;
+import tracegate.x86.FunctionCode;
 
 /**
  * Finds the addresses of a place as it was typed.
  *
  * @param askGdb gives those of a form that only GDB can parse
+ * @param codeAt gives the code of the function that has an address
  */
-public record Locator(Symbols symbols, Function<String, List<Long>> askGdb) {
+public record Locator(
+        Symbols symbols, Function<String, List<Long>> askGdb, LongFunction<Optional<FunctionCode>> codeAt) {
     private static final String NAME = "'[^']+'|[A-Za-z_][\\w.$]*(?:::~?\\w+)*";
     private static final Pattern AT_OFFSET = Pattern.compile(
             "(?<star>\\* *)?(?<name>" + NAME + ")(?: *\\+ *(?<offset>0[xX]\\p{XDigit}{1,8}|\\d{1,9}))?");
@@ -90,7 +94,9 @@ public record Locator(Symbols symbols, Function<String, List<Long>> askGdb) {
     }
 
     private List<Location> started(List<Location> entries, boolean returns) {
-        return returns ? entries : entries.stream().map(symbols::pastPrologue).toList();
+        return entries.stream()
+                .map(entry -> (returns ? entry : symbols.pastPrologue(entry)).asCall())
+                .toList();
     }
 
     /** In the copies that are called, under the function's own name if any has that. */
@@ -108,7 +114,9 @@ public record Locator(Symbols symbols, Function<String, List<Long>> askGdb) {
         }
         return (whole.isEmpty() ? called : whole)
                 .stream()
-                        .map(entry -> offset == 0 ? entry : at(entry.address() + offset))
+                        .map(entry -> offset == 0
+                                ? new Location(entry.address(), entry.place())
+                                : at(entry.address() + offset))
                         .toList();
     }
 
@@ -119,7 +127,10 @@ public record Locator(Symbols symbols, Function<String, List<Long>> askGdb) {
                     "no DWARF has code for line " + line + " of " + file + ", or for a later one",
                     "check the name and the number, and " + symbols.howToGetDwarf());
         }
-        return starts;
+        return starts.stream()
+                .flatMap(start -> LineCopies.of(start.place().orElseThrow(), file, line, codeAt).stream())
+                .map(Location::of)
+                .toList();
     }
 
     private long addressOf(String expression) {

@@ -31,7 +31,6 @@ import tracegate.process.Routine;
 import tracegate.support.Failure;
 import tracegate.support.Glob;
 import tracegate.support.Suggestions;
-import tracegate.unwind.Demangler;
 import tracegate.x86.Instruction;
 
 /** A process's program and the libraries that it has loaded, or one such file. */
@@ -54,7 +53,7 @@ public record ProcessSymbols(
     }
 
     private Location siteOf(UsdtProbe probe) {
-        return new Location(probe.address(), at(probe.address()).place(), Optional.of(probe));
+        return new Location(probe.address(), at(probe.address()).place(), Optional.of(probe), false);
     }
 
     private List<Location> functionEntries(String function, String owner) {
@@ -181,31 +180,25 @@ public record ProcessSymbols(
                         .map(Place::outermostIfEntry));
     }
 
-    /** A loop may start there, and would make a hit of each round. In C the first instruction serves as well. */
+    /** In C the first instruction serves as well as a loop's head, at which every round would take a trap. */
     @Override
     public Location pastPrologue(Location entry) {
         if (entry.usdt().isPresent()) {
             return entry;
         }
         Location ready = afterPrologue(entry);
-        if (entry.isInlined() || !startsLoop(ready.address())) {
-            return ready;
-        }
-        if (entry.place().map(Place::isC).orElse(true) && !startsLoop(entry.address())) {
-            return entry;
-        }
-        warnings.accept(image.get()
-                        .functionContaining(entry.address())
-                        .map(function -> Demangler.readable(function.name()))
-                        .orElse("the function")
-                + " jumps back to its start, so one call may be several hits");
-        return ready;
+        return !entry.isInlined() && entry.place().map(Place::isC).orElse(true) && isJumpedTo(ready.address())
+                ? entry
+                : ready;
     }
 
-    private boolean startsLoop(long address) {
+    private boolean isJumpedTo(long address) {
         return image.get()
                 .fileAt(address)
-                .filter(file -> file.startsLoop(address))
+                .flatMap(file -> file.routineAt(address)
+                        .filter(routine -> routine.kind() == Routine.Kind.FUNCTION)
+                        .map(file::decode))
+                .filter(body -> body.jumpTargets().anyMatch(target -> target == address))
                 .isPresent();
     }
 

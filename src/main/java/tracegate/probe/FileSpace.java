@@ -29,7 +29,7 @@ public final class FileSpace extends UserCode {
         this.file = file;
         this.image = image;
         this.overwriting = new Overwriting(file);
-        this.hooks = UserHooks.inFile(file, image, host.kernel().btf(), overwriting);
+        this.hooks = UserHooks.inFile(file, image, host, overwriting);
     }
 
     @Override

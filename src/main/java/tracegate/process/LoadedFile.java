@@ -35,6 +35,7 @@ public final class LoadedFile {
     private final Lazy<List<UsdtProbe>> usdtProbes;
     private final Lazy<BranchIndex> branches;
     private final Lazy<Set<String>> exports;
+    private final Lazy<RestartableSequences> restartable;
     private final Lazy<Map<String, List<Symbol>>> functionsByName;
     private final Lazy<Map<Long, List<Long>>> stubsBySlot = new Lazy<>(this::findStubs);
 
@@ -47,6 +48,7 @@ public final class LoadedFile {
         this.bias = bias;
         this.unwinding = new Lazy<>(() -> UnwindTable.read(file));
         this.linkage = new Linkage(this, file, bias);
+        this.restartable = new Lazy<>(() -> new RestartableSequences(file));
         this.functionsByName = new Lazy<>(() -> file.functions().collect(groupingBy(Symbol::name)));
         this.branches = new Lazy<>(() -> new BranchIndex(file, bias));
         this.exports = new Lazy<>(() -> file.exports().collect(toSet()));
@@ -256,12 +258,8 @@ public final class LoadedFile {
                 .orElse(0);
     }
 
-    /** A Go function's jump, after its stack has grown, is dealt with where the probe is placed. */
-    public boolean startsLoop(long address) {
-        return routineAt(address)
-                .filter(routine -> routine.kind() == Routine.Kind.FUNCTION
-                        && decode(routine).jumpTargets().anyMatch(target -> target == address))
-                .isPresent();
+    public boolean isRestartable(long address) {
+        return restartable.get().contains(address - bias);
     }
 
     /** Where the function that starts there has set its frame pointer; its start if it does not. */

@@ -266,9 +266,8 @@ final class LocatedQuery {
                         followed.map(FollowedFunction::actions).orElse(List.of()))
                 .flatMap(List::stream)
                 .toList();
-        List<Term> tests = Stream.of(followed.flatMap(FollowedFunction::precondition), condition, filter)
-                .flatMap(Optional::stream)
-                .toList();
+        List<Term> tests =
+                Stream.of(condition, filter).flatMap(Optional::stream).toList();
         Optional<Pairing.Halves> halves = call.flatMap(ended -> ended.pairing()
                 .halvesFor(
                         Stream.of(tests, actions, assignments)
@@ -319,11 +318,13 @@ final class LocatedQuery {
 
     private Tracepoint tracepoint(long address, Script script, Tracepoint.Part part) {
         boolean isMatch = site.kind() == Site.Kind.MATCH;
+        boolean mayGoRound =
+                query.ground().kind() != Ground.Kind.KERNEL && (site.location().isCall() || query.onReturn());
         return new Tracepoint(
                 query.number(),
                 address,
                 true,
-                script,
+                mayGoRound ? new Marked(script, Needs.Trait.ONCE_PER_CALL) : script,
                 isMatch ? query.probe().where() : query.titleOf(site),
                 new Tracepoint.Role(isMatch, part, query.probe().isScoped()),
                 Optional.of(query.ground().space()));

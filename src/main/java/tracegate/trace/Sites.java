@@ -165,12 +165,15 @@ record Sites(Ground ground, LiveTarget target) {
     }
 
     private Locator locator() {
-        return new Locator(ground.symbols(), where -> {
-            if (ground.kind() == Ground.Kind.FILE) {
-                throw ground.symbols().unknown(where, "");
-            }
-            return new GdbLocations(target).addressesOf(where);
-        });
+        return new Locator(
+                ground.symbols(),
+                where -> {
+                    if (ground.kind() == Ground.Kind.FILE) {
+                        throw ground.symbols().unknown(where, "");
+                    }
+                    return new GdbLocations(target).addressesOf(where);
+                },
+                ground.space()::codeAt);
     }
 
     private Span whole() {

@@ -1,6 +1,8 @@
 package tracegate.x86;
 
 import com.github.icedland.iced.x86.ConditionCode;
+import java.util.List;
+import java.util.stream.Stream;
 
 /** The conditions of jumps. */
 final class FlagTests {
@@ -9,6 +11,11 @@ final class FlagTests {
     private static final long ZERO = 1 << 6;
     private static final long SIGN = 1 << 7;
     private static final long OVERFLOW = 1 << 11;
+
+    /** The positions of those flags. */
+    static final List<Integer> BITS = Stream.of(CARRY, PARITY, ZERO, SIGN, OVERFLOW)
+            .map(Long::numberOfTrailingZeros)
+            .toList();
 
     private FlagTests() {}
 

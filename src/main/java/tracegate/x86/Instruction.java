@@ -159,6 +159,27 @@ public final class Instruction {
         return flow() != Flow.CONDITIONAL_JUMP || FlagTests.holds(decoded.getConditionCode(), flags);
     }
 
+    /**
+     * A jump's condition as a table of truth.
+     *
+     * @param bits the flags that matter, each of which is one bit of a row's number, lowest first
+     * @param outcomes a bit for each row, which is set if the jump is taken
+     */
+    public record FlagTable(List<Integer> bits, long outcomes) {}
+
+    public FlagTable flagTable() {
+        List<Integer> bits = FlagTests.BITS;
+        long outcomes = 0;
+        for (int row = 0; row < 1 << bits.size(); row++) {
+            long flags = 0;
+            for (int i = 0; i < bits.size(); i++) {
+                flags |= (row >> i & 1L) << bits.get(i);
+            }
+            outcomes |= (isTakenWith(flags) ? 1L : 0) << row;
+        }
+        return new FlagTable(bits, outcomes);
+    }
+
     private static Optional<Register> generalIfAny(int register) {
         return isGPR(register) ? Optional.of(general(register)) : Optional.empty();
     }

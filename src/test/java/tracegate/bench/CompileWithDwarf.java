@@ -5,6 +5,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import tracegate.compiler.Offline;
 import tracegate.compiler.Script;
@@ -25,7 +26,8 @@ public final class CompileWithDwarf {
     /** VMLINUX ROOT WHERE, and then a condition or "", and an expression to collect. */
     public static void main(String[] arguments) throws IOException {
         Symbols symbols = StoredKernel.open(Path.of(arguments[0]), Path.of(arguments[1]));
-        for (Location location : new Locator(symbols, _ -> List.of()).locate(arguments[2], false)) {
+        for (Location location :
+                new Locator(symbols, _ -> List.of(), _ -> Optional.empty()).locate(arguments[2], false)) {
             Vocabulary names = symbols.namesAt(location, Map.of());
             Script script = new Collecting(
                     List.of(new Collector(names, 256)

@@ -106,7 +106,11 @@ public final class BtfBuilder {
     }
 
     public int function(String name, int result, Parameter... parameters) {
-        return entry(name, 12, 0, prototype(result, parameters));
+        return functionOf(name, prototype(result, parameters));
+    }
+
+    public int functionOf(String name, int prototype) {
+        return entry(name, 12, 0, prototype);
     }
 
     public int variable(String name, int type) {

@@ -93,6 +93,15 @@ class BtfTest {
     }
 
     @Test
+    void findsAFunctionThatIsListedAgainWithTheSamePrototype() {
+        int prototype = types.prototype(integer);
+        int first = types.functionOf("inlined_too", prototype);
+        types.functionOf("inlined_too", prototype);
+
+        assertThat(types.build().function("inlined_too")).hasValue(first);
+    }
+
+    @Test
     void findsAFunctionOnlyIfItsNameIsUnique() {
         int once = types.function("once", 0);
         types.function("twice", 0);

@@ -170,12 +170,11 @@ class DwarfIT {
     }
 
     @Test
-    void aFunctionThatStartsWithALoopIsOneHitOrSaysWhyNot() throws IOException {
-        assertThat(values(Scratch.compile("locals.c", "locals", "-g", "-O0"), "looping", "--collect", "*left"))
-                .containsExactly("*left=3");
-        assertThat(trace(Scratch.compile("locals.c", "locals", "-g", "-O1"), "looping")
-                        .err())
-                .contains("jumps back to its start");
+    void aFunctionThatStartsWithALoopHasOneHitForACall() throws IOException {
+        for (String level : List.of("-O0", "-O1")) {
+            assertThat(values(Scratch.compile("locals.c", "locals", "-g", level), "looping", "--collect", "*left"))
+                    .containsExactly("*left=3");
+        }
     }
 
     @Test

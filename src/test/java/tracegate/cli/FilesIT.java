@@ -399,4 +399,14 @@ class FilesIT {
     private static List<Integer> eachRound(IntUnaryOperator value) {
         return IntStream.rangeClosed(1, ROUNDS).map(value).boxed().toList();
     }
+
+    /** The program ends before the trace does, so that no kernel can be left with a probe. {@code SemaphoresIT} has the other order. */
+    @Test
+    void aSemaphoreThatSharesItsPageWithRelroIsRaised() {
+        Path program = Scratch.compile("listened.c", "listened", "-O2", "-fuse-ld=lld");
+
+        Outcome trace = Tracegate.typed("trace %s:app:guarded -- %1$s".formatted(program));
+
+        assertThat(trace.out()).as(trace.err()).contains("arg1=5", "arg1=6");
+    }
 }

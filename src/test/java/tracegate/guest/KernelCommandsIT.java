@@ -46,7 +46,9 @@ class KernelCommandsIT {
 
     @Test
     void aFunctionThatHasOnlyACloneIsTracedThere() {
-        Guest.Result run = lab.guest().run("tracegate trace finish_task_switch --count 1 -- sleep 1");
+        Guest.Result run = lab.guest().run("tracegate trace finish_task_switch%return --count 1 -- sleep 1");
+
+        assertThat(run.out()).as("no caller uses its result").contains("ret=<unavailable>");
 
         assertThat(run.err()).contains("finish_task_switch.isra.0", "1 hit, 1 frame");
     }

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Random;
 import java.util.Set;
 import java.util.stream.Stream;
@@ -85,7 +86,7 @@ class KernelDwarfIT {
 
     @Test
     void findsAFunctionThatOnlyItsCloneAndAHeaderHave() {
-        Locator locator = new Locator(symbols, _ -> List.of());
+        Locator locator = new Locator(symbols, _ -> List.of(), _ -> Optional.empty());
 
         assertThat(locator.locate("finish_task_switch", false))
                 .extracting(location -> symbols.nameOf(location.address()).orElseThrow())

@@ -77,7 +77,7 @@ public record CodeHooks(Host host) {
 
     /** The registers that the cheapest hook for this function's return has as they were on entry. */
     public Set<Register> keptUntilReturn(long address) {
-        Request atReturn = new Request(address, Set.of(), false, false, true, false, Request.Precision.USUAL);
+        Request atReturn = new Request(address, Set.of(), false, false, true, false, false, Request.Precision.USUAL);
         Optional<Hook> fexit = host.kernel().functionAt(address).flatMap(function -> trampoline(function, atReturn));
         try {
             fexit.ifPresent(hook -> EmptyProgram.tryOut(hook.kind()));

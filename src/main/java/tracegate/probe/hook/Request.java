@@ -28,6 +28,7 @@ public record Request(
         boolean readsMemory,
         boolean onReturn,
         boolean isPaired,
+        boolean isOncePerCall,
         Precision precision) {
     /** How far the hook may be from a trap on the very instruction. */
     public enum Precision {
@@ -61,6 +62,8 @@ public record Request(
                 needs.has(Needs.Trait.READS_MEMORY),
                 needs.has(Needs.Trait.ON_RETURN),
                 needs.has(Needs.Trait.PAIRED),
+                !needs.has(Needs.Trait.STEP)
+                        && (needs.has(Needs.Trait.ONCE_PER_CALL) || needs.has(Needs.Trait.FOLLOWED)),
                 needs.has(Needs.Trait.STEP)
                         ? Precision.EXACT
                         : needs.has(Needs.Trait.FOLLOWED)
@@ -70,11 +73,20 @@ public record Request(
 
     /** One that needs these registers and nothing else. */
     public static Request of(long address, Register... registers) {
-        return new Request(address, Set.of(registers), false, false, false, false, Precision.USUAL);
+        return new Request(address, Set.of(registers), false, false, false, false, false, Precision.USUAL);
     }
 
     public Request at(long other) {
-        return new Request(other, registers, wantsAllRegisters, readsMemory, onReturn, isPaired, precision);
+        return new Request(
+                other, registers, wantsAllRegisters, readsMemory, onReturn, isPaired, isOncePerCall, precision);
+    }
+
+    /** The same, with one more register that it cannot do without. */
+    public Request needing(Register register) {
+        Set<Register> needed = new TreeSet<>(registers);
+        needed.add(register);
+        return new Request(
+                address, needed, wantsAllRegisters, readsMemory, onReturn, isPaired, isOncePerCall, precision);
     }
 
     /** The registers whose values it may show or use. */

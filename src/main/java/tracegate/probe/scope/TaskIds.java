@@ -26,7 +26,7 @@ public final class TaskIds {
     private final Host host;
     private final @Nullable Namespace namespace;
 
-    TaskIds(Host host) {
+    public TaskIds(Host host) {
         this.host = host;
         this.namespace = inFirstNamespace() ? null : ownNamespace();
     }
@@ -42,7 +42,7 @@ public final class TaskIds {
     }
 
     /** The process id in the high half and the thread id in the low half. */
-    Virtual current(Code code) {
+    public Virtual current(Code code) {
         if (namespace == null) {
             return code.call(Helper.GET_CURRENT_PID_TGID);
         }

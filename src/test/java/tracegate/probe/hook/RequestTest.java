@@ -27,7 +27,14 @@ class RequestTest {
 
         assertThat(request)
                 .isEqualTo(new Request(
-                        7, Set.of(Register.RDI, Register.RSI), false, true, false, false, Request.Precision.USUAL));
+                        7,
+                        Set.of(Register.RDI, Register.RSI),
+                        false,
+                        true,
+                        false,
+                        false,
+                        false,
+                        Request.Precision.USUAL));
         assertThat(request.missingFrom(Contexts.returnPtRegs(7))).containsExactlyInAnyOrder(Register.RDI, Register.RSI);
     }
 

@@ -18,6 +18,7 @@ import tracegate.process.LoadedFile;
 import tracegate.process.ProcessImage;
 import tracegate.process.ProcessMemory;
 import tracegate.process.Routine;
+import tracegate.process.RoutineCode;
 import tracegate.process.SwitchTargets;
 import tracegate.support.Failure;
 import tracegate.x86.Disassembly;
@@ -142,8 +143,21 @@ record ProcessCode(ProcessImage image, Optional<ProcessMemory> live) {
         return found;
     }
 
+    /** The jumps of a function, and of its cold parts, to one of its own addresses. Go's are dealt with in {@link #trapsFor}. */
+    List<Instruction> jumpsBackTo(long address) {
+        return image.fileAt(address).stream()
+                .flatMap(file ->
+                        file.routineAt(address).filter(routine -> routine.kind() == Routine.Kind.FUNCTION).stream()
+                                .flatMap(routine -> new RoutineCode(file, routine).instructions().stream()))
+                .filter(jump -> jump.isDirectJump() && jump.target() == address && jump.address() != address)
+                .toList();
+    }
+
     Optional<String> hazardOf(Instruction instruction, Disassembly function) {
         return ProbeHazards.ofUprobe(instruction, function)
+                .or(() -> image.fileAt(instruction.address())
+                        .filter(file -> file.isRestartable(instruction.address()))
+                        .map(_ -> "is in a restartable sequence, which a trap would leave without its protection"))
                 .or(() -> live.isPresent()
                         ? changeIn(instruction, live.get())
                         : image.fileAt(instruction.address())

@@ -4,22 +4,14 @@ import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import tracegate.bpf.AluOp;
-import tracegate.bpf.Callee;
-import tracegate.bpf.Label;
 import tracegate.bpf.Link;
 import tracegate.bpf.Program;
 import tracegate.bpf.ProgramKind;
-import tracegate.bpf.Relation;
-import tracegate.compiler.machine.Code;
-import tracegate.compiler.machine.Operand;
-import tracegate.compiler.machine.Virtual;
 import tracegate.elf.ElfFile;
+import tracegate.probe.host.Host;
+import tracegate.probe.scope.TaskIds;
 import tracegate.process.LoadedFile;
-import tracegate.support.Failure;
-import tracegate.support.Lazy;
 import tracegate.x86.MemoryMap;
-import tracegate.x86.Register;
 
 /**
  * Raises the USDT semaphores that the kernel raises in the wrong place. lld lets a file's page be mapped twice, for RELRO and
@@ -27,19 +19,16 @@ import tracegate.x86.Register;
  * (delayed_ref_ctr_inc). It later counts down in the second, once for each mapping that has the trap, and leaks the probe if
  * the count is 0 (__update_ref_ctr).
  *
- * <p>So a program at the file's {@code _init}, which runs once in such a process, adds what the kernel has left out.
+ * <p>So a {@link SemaphoreRaiser} at the file's {@code _init}, which runs once in such a process, adds what the kernel has left out.
  */
-record ShadowedSemaphores(Uprobes uprobes, LoadedFile linked) implements Uprobes {
-
-    private static final Lazy<Boolean> MAY_WRITE = new Lazy<>(ShadowedSemaphores::mayWrite);
-
+record ShadowedSemaphores(Uprobes uprobes, LoadedFile linked, Host host) implements Uprobes {
     /** What to tell the user if the probe there has such a semaphore, and it cannot be raised. */
     static Optional<String> warningAt(LoadedFile linked, long address) {
         return shadowedAt(linked, address)
-                .filter(_ -> usableStart(linked).isEmpty())
+                .filter(_ -> startOf(linked).isEmpty())
                 .map(
                         _ ->
-                                "this kernel cannot set its semaphore in a process that starts later, which then has no hits; start the process first, or link with -z separate-loadable-segments");
+                                "the file has no _init, so its semaphore cannot be set in a process that starts later; start the process first, or link with -z separate-loadable-segments");
     }
 
     @Override
@@ -53,14 +42,17 @@ record ShadowedSemaphores(Uprobes uprobes, LoadedFile linked) implements Uprobes
                 .flatMap(address -> shadowedAt(linked, address).stream()
                         .flatMap(semaphore -> Collections.nCopies(trapsAt(address), semaphore).stream()))
                 .toList();
-        Optional<Long> start = semaphores.isEmpty() ? Optional.empty() : usableStart(linked);
+        Optional<Long> start = semaphores.isEmpty() ? Optional.empty() : startOf(linked);
         if (start.isEmpty()) {
             return uprobes.attach(program, cookies);
         }
-        try (Program raising = raising(kind(), semaphores, start.get())) {
-            return Link.inOrder(List.of(
-                    () -> uprobes.attach(raising, Map.of(start.get(), 0L)), () -> uprobes.attach(program, cookies)));
-        }
+        SemaphoreRaiser raiser = new SemaphoreRaiser(linked, start.get(), semaphores);
+        List<Link> links = Link.inOrder(List.of(
+                () -> List.<Link>of(raiser::close),
+                () -> raiser.attach(uprobes, new TaskIds(host)),
+                () -> uprobes.attach(program, cookies)));
+        // As one link, since the raiser has to outlast the probes.
+        return List.of(Link.counting(links, () -> 0));
     }
 
     /** The kernel puts a trap in each mapping of the page that is not writable. */
@@ -78,27 +70,6 @@ record ShadowedSemaphores(Uprobes uprobes, LoadedFile linked) implements Uprobes
                 .toList();
     }
 
-    private static Program raising(ProgramKind kind, List<Long> semaphores, long start) {
-        Code code = new Code();
-        Virtual here = code.load(8, code.context(), Register.RIP.ptRegsOffset());
-        Operand size = Operand.of(Short.BYTES);
-        for (long semaphore : semaphores) {
-            Label next = new Label();
-            Virtual address = code.copy(here);
-            code.alu(AluOp.ADD, address, semaphore - start);
-            code.jumpIf(
-                    Relation.NE,
-                    code.call(Callee.Helper.COPY_FROM_USER, code.plus(Code.STACK, code.scratch()), size, address),
-                    0,
-                    next);
-            Virtual count = code.load(Short.BYTES, Code.STACK, code.scratch());
-            code.alu(AluOp.ADD, count, 1).store(Short.BYTES, Code.STACK, code.scratch(), count);
-            code.call(Callee.Helper.PROBE_WRITE_USER, address, code.plus(Code.STACK, code.scratch()), size);
-            code.bind(next);
-        }
-        return Program.load("semaphores", kind, code.exit(0).assemble(), List.of());
-    }
-
     /** The address of the semaphore of the probe there, if an earlier segment maps its page too. */
     private static Optional<Long> shadowedAt(LoadedFile linked, long address) {
         long offset = linked.semaphoreAt(address);
@@ -110,16 +81,7 @@ record ShadowedSemaphores(Uprobes uprobes, LoadedFile linked) implements Uprobes
                 .findFirst();
     }
 
-    private static Optional<Long> usableStart(LoadedFile linked) {
-        return linked.elf().section(".init").filter(_ -> MAY_WRITE.get()).map(ElfFile.Section::address);
-    }
-
-    /** A kernel can withhold the helper that writes, as it does in any lockdown. */
-    private static boolean mayWrite() {
-        try (Program _ = raising(ProgramKind.SLEEPABLE_UPROBE, List.of(0L), 0)) {
-            return true;
-        } catch (Failure _) {
-            return false;
-        }
+    private static Optional<Long> startOf(LoadedFile linked) {
+        return linked.elf().section(".init").map(ElfFile.Section::address);
     }
 }

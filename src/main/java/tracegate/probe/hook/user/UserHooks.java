@@ -1,15 +1,12 @@
 package tracegate.probe.hook.user;
 
 import java.nio.file.Path;
-import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalLong;
-import java.util.Set;
 import java.util.function.Supplier;
 import tracegate.bpf.ProgramKind;
-import tracegate.btf.Btf;
 import tracegate.compiler.DirectReads;
 import tracegate.compiler.HookContext;
 import tracegate.compiler.RegisterSource;
@@ -18,6 +15,7 @@ import tracegate.probe.hook.Contexts;
 import tracegate.probe.hook.Hook;
 import tracegate.probe.hook.Request;
 import tracegate.probe.hook.Watchpoint;
+import tracegate.probe.host.Host;
 import tracegate.process.LoadedFile;
 import tracegate.process.NamedFile;
 import tracegate.process.ProcessImage;
@@ -25,6 +23,7 @@ import tracegate.process.ProcessMemory;
 import tracegate.process.Routine;
 import tracegate.support.Failure;
 import tracegate.unwind.Demangler;
+import tracegate.x86.Instruction;
 import tracegate.x86.Register;
 
 /** The hooks for an address in the code of a process, or of a file. */
@@ -47,14 +46,14 @@ public final class UserHooks {
     }
 
     /** A link for one process would leave its trap in the children that it forks, so those get perf events. */
-    public static UserHooks inFile(NamedFile file, ProcessImage image, Btf kernel, Overwriting overwriting) {
+    public static UserHooks inFile(NamedFile file, ProcessImage image, Host host, Overwriting overwriting) {
         LoadedFile linked = image.files().getFirst();
         boolean byLinks = file.copies().isEmpty()
-                && kernel.struct("bpf_uprobe_multi_link").isPresent();
+                && host.kernel().btf().struct("bpf_uprobe_multi_link").isPresent();
         return new UserHooks(
                 new ProcessCode(image, Optional.empty()),
                 overwriting.guard(new ShadowedSemaphores(
-                        byLinks ? new MultiUprobes(linked) : new FileUprobes(file, linked), linked)),
+                        byLinks ? new MultiUprobes(linked) : new FileUprobes(file, linked), linked, host)),
                 new MarkBook());
     }
 
@@ -98,12 +97,9 @@ public final class UserHooks {
         List<Supplier<Hook>> hooks = request.onReturn()
                 ? new ReturnHooks(code, traps, marks, request)
                         .of(chosen.orElse(resolver.map(Routine::start).orElse(address)))
-                : code.trapsFor(withStack(request).at(chosen.orElse(address))).stream()
-                        .<Supplier<Hook>>map(trap -> () -> at(trap, address))
-                        .toList();
+                : atInstruction(request.at(chosen.orElse(address)), address);
         Optional<String> warning = resolver.filter(_ -> chosen.isEmpty())
                 .map(this::unresolved)
-                .or(() -> restart(request))
                 .or(() -> code.image()
                         .fileAt(address)
                         .filter(_ -> code.live().isEmpty())
@@ -114,33 +110,15 @@ public final class UserHooks {
                 .toList();
     }
 
-    /** A call is known by its stack pointer, which a neighbouring instruction must then have unchanged. */
-    private static Request withStack(Request request) {
-        Set<Register> needed = new HashSet<>(request.registers());
-        if (request.isPaired()) {
-            needed.add(Register.RSP);
-        }
-        return new Request(
-                request.address(),
-                needed,
-                request.wantsAllRegisters(),
-                request.readsMemory(),
-                request.onReturn(),
-                request.isPaired(),
-                request.precision());
-    }
-
-    private Optional<String> restart(Request request) {
-        long entry = request.address();
-        return code.image()
-                .fileAt(entry)
-                .filter(file -> request.isPaired()
-                        && request.precision() != Request.Precision.EXACT
-                        && !request.onReturn()
-                        && file.startsLoop(entry))
-                .map(
-                        _ -> code.describe(entry)
-                                + " jumps back to its start, so elapsed, the arguments and a trail may be those of a later round");
+    private List<Supplier<Hook>> atInstruction(Request request, long shownAddress) {
+        List<Instruction> jumpsBack = request.isOncePerCall() ? code.jumpsBackTo(request.address()) : List.of();
+        // A call is known by its stack pointer, which a neighbouring instruction must then have unchanged.
+        boolean needsStack = request.isPaired() || !jumpsBack.isEmpty();
+        return code.trapsFor(needsStack ? request.needing(Register.RSP) : request).stream()
+                .<Supplier<Hook>>map(trap -> () -> jumpsBack.isEmpty()
+                        ? at(trap, shownAddress)
+                        : at(trap, shownAddress).with(() -> new Rounds(marks, traps, jumpsBack)))
+                .toList();
     }
 
     private Hook at(Trap trap, long shownAddress) {
