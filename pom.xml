@@ -21,6 +21,8 @@
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
     <archive.skip>false</archive.skip>
     <it.forks>2</it.forks>
+    <!-- Tells apart the files of runs of tests that ./check starts side by side. -->
+    <lane>tests</lane>
     <!-- Tests with these tags are for ./check all. -->
     <excludedGroups>all,recipes</excludedGroups>
   </properties>
@@ -105,6 +107,8 @@
         <version>3.5.5</version>
         <configuration>
           <argLine>--enable-native-access=ALL-UNNAMED</argLine>
+          <reportNameSuffix>${lane}</reportNameSuffix>
+          <tempDir>unit-${lane}</tempDir>
         </configuration>
       </plugin>
       <plugin>
@@ -114,10 +118,10 @@
         <configuration>
           <argLine>--enable-native-access=ALL-UNNAMED</argLine>
           <classesDirectory>${project.build.outputDirectory}</classesDirectory>
-          <!-- A guest keeps only one CPU busy. -->
           <forkCount>${it.forks}</forkCount>
-          <!-- The long guest tests first, so that both JVMs finish together. -->
-          <runOrder>reversealphabetical</runOrder>
+          <reportNameSuffix>${lane}</reportNameSuffix>
+          <summaryFile>${project.build.directory}/failsafe-reports/summary-${lane}.xml</summaryFile>
+          <tempDir>end-to-end-${lane}</tempDir>
         </configuration>
         <executions>
           <execution>

@@ -1,5 +1,6 @@
 package tracegate.symfile;
 
+import tracegate.bpf.Label;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 

@@ -11,6 +11,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Random;
 import org.junit.jupiter.api.Test;
+import static org.assertj.core.api.Assertions.catchThrowable;
 import tracegate.btf.BtfType.Composite;
 import tracegate.btf.BtfType.Enumeration;
 import tracegate.btf.BtfType.Enumerator;
@@ -155,22 +156,22 @@ class BtfTest {
         int struct = types.struct("s", 24, member("a", array, 0), member("", types.union("", 4), 16));
         types.function("f", types.enumeration("e", 8, true, new Enumerator("E", 1)), new Parameter("s", struct));
         Random random = new Random(1);
-        int refused = 0;
+        byte[] intact = types.bytes();
         for (int round = 0; round < 20_000; round++) {
             byte[] bytes = types.bytes();
             for (int flips = 0; flips < 3; flips++) {
                 bytes[random.nextInt(bytes.length)] = (byte) random.nextInt(random.nextBoolean() ? 16 : 256);
             }
-            try {
-                useEverything(Btf.parse(ByteBuffer.wrap(bytes), "corrupt", null));
-            } catch (Failure _) {
-                refused++;
-            }
-        }
-        assertThat(refused).isBetween(1, 19_999);
-    }
+            Throwable thrown = catchThrowable(() -> useEverything(Btf.parse(ByteBuffer.wrap(bytes), "corrupt", null)));
+boolean hasMagicAndVersion = Arrays.equals(bytes, 0, 3, intact, 0, 3);
+if (thrown != null || !hasMagicAndVersion) {
+assertThat(thrown).as("round %d", round).isInstanceOf(Failure.class).hasMessageContaining("corrupt");
+}
+}
+useEverything(Btf.parse(ByteBuffer.wrap(intact), "intact", null));
+}
 
-    private static void useEverything(Btf btf) {
+private static void useEverything(Btf btf) {
         btf.memberOffset("s", "absent");
         btf.function("f");
         for (int id = 0; id < btf.endId(); id++) {

@@ -6,8 +6,8 @@ import org.junit.jupiter.api.Test;
 import tracegate.compiler.Differential;
 import tracegate.testing.Lab;
 
-/** The compiler's property test, against the verifiers and JITs of the guests' kernels. */
-@OnEachKernel
+/** The compiler's property test, against the verifiers and JITs of the guests' kernels. Those of rt are 6.12's. */
+@OnEachKernel(except = "rt")
 class CompilerInGuestIT {
     private final Lab lab;
 

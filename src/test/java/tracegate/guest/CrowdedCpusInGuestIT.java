@@ -6,7 +6,7 @@ import tracegate.testing.Crowd;
 import tracegate.testing.Guest;
 import tracegate.testing.Lab;
 
-@OnEachKernel(except = "6.1")
+@OnEachKernel(usual = "6.12", except = "6.1")
 class CrowdedCpusInGuestIT {
     private static final int CALLS = 30_000;
 

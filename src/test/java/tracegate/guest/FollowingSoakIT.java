@@ -12,7 +12,7 @@ import tracegate.testing.LiveGdb;
 import tracegate.testing.Transcript;
 
 /** Hundreds of probes inside the VFS and the network stack, with no scope and full preemption, and then kill -9. */
-@OnEachKernel
+@OnEachKernel(except = "6.12")
 @Tag("all")
 class FollowingSoakIT {
     private static final Duration LENGTH = Duration.ofSeconds(Integer.getInteger("soak.seconds", 60));

@@ -15,7 +15,7 @@ import tracegate.testing.LiveGdb;
 import tracegate.testing.Packets;
 
 /** Sudden ends, and kernels that hold something back. */
-@Tag("guest")
+@Tag("all")
 class HostileMachineIT {
     private static final String LEFT_BEHIND =
             "grep -c 'bpf_prog_.*_tg_' /proc/kallsyms; mount -t debugfs none /sys/kernel/debug;"

@@ -1,5 +1,8 @@
 package tracegate.guest;
 
+import java.util.List;
+import java.time.Duration;
+import org.junit.jupiter.api.BeforeAll;
 import static org.assertj.core.api.Assertions.assertThat;
 import static tracegate.testing.Lab.drive;
 
@@ -21,59 +24,62 @@ import tracegate.testing.Transcript;
 /** The uses of {@code trace} and {@code symbols} that need a function hook or a vmlinux. */
 @Tag("guest")
 class KernelCommandsIT {
-    private final Lab lab = Lab.on("6.1");
+    private static final Lab LAB = Calls.into(Lab.on("6.1"));
 
-    @Test
-    void traceShowsTheArgumentsOfAKernelFunction() {
-        String lines = lab.shell("tracegate trace ksys_write --if 'count == 1234' --collect 'fd, count, current->comm'"
-                + " --format json -- dd if=/dev/zero of=/dev/null bs=1234 count=3");
+/** Starting Tracegate in a guest is slow, so one run has all the one-liners. */
+private static Guest.Result run;
 
-        assertThat(Json.lines(lines))
-                .hasSize(3)
-                .allSatisfy(hit -> assertThat(hit)
-                        .containsEntry("event", "ksys_write")
-                        .containsEntry("values", Map.of("fd", 1, "count", 1234, "current->comm", "dd")));
-    }
 
-    @Test
-    void aLocationThatTakesNoProbeIsLeftOutWithAWarning() {
-        Guest.Result run = lab.guest().run("tracegate trace s_next --count 3 -- head -n 9 /proc/kallsyms");
 
-        assertThat(run.err())
-                .containsPattern("leaving out [1-3] of 4 locations")
-                .contains("notrace", "3 hits, 3 frames");
-    }
+@BeforeAll
+static void trace() {
+LAB.load("loop");
+run = LAB.guest().run("""
+        tracegate trace --format json \\
+            ksys_write --if 'count == 1234' --collect 'fd, count, current->comm' \\
+            s_next --if 'comm == "head"' --sum 1 \\
+            finish_task_switch%return --if 'comm == "sleep"' \\
+            loop:lo_ioctl --collect 'hex(cmd), *(long *) &jiffies != 0 as is_ticking' \\
+            do_faccessat%return --if '(int) $rax < 0 && comm == "calls"' --collect 'errno($rax), $eax' \\
+            -- sh -c '{ dd if=/dev/zero of=/dev/null bs=1234 count=3; head -n 9 /proc/kallsyms; sleep 0.1; losetup -a; calls access; } >&2'
+        """, Duration.ofMinutes(5));
+assertThat(run.status()).as(run.err()).isZero();
+}
 
-    @Test
-    void aFunctionThatHasOnlyACloneIsTracedThere() {
-        Guest.Result run = lab.guest().run("tracegate trace finish_task_switch%return --count 1 -- sleep 1");
+private static List<Map<String, Object>> valuesAt(String event) {
+return Json.linesOf(event, run.out()).stream().map(hit -> Json.members(hit.get("values"))).toList();
+}
 
-        assertThat(run.out()).as("no caller uses its result").contains("ret=<unavailable>");
+@Test
+void traceShowsTheArgumentsOfAKernelFunction() {
+assertThat(valuesAt("ksys_write")).hasSize(3).containsOnly(Map.of("fd", 1, "count", 1234, "current->comm", "dd"));
+}
 
-        assertThat(run.err()).contains("finish_task_switch.isra.0", "1 hit, 1 frame");
-    }
+@Test
+void aLocationThatTakesNoProbeIsLeftOutWithAWarning() {
+assertThat(run.err()).containsPattern("leaving out [1-3] of 4 locations").contains("notrace");
+assertThat(Json.number(Json.linesOf("s_next", run.out()).getFirst(), "count")).isGreaterThanOrEqualTo(8);
+}
 
-    @Test
-    void findsAFunctionByItsModuleAndReadsAGlobalByACast() {
-        lab.load("loop");
-        String lines = lab.shell(
-                "tracegate trace loop:lo_ioctl --count 1 --collect 'hex(cmd), *(long *) &jiffies != 0' -- losetup -a");
+@Test
+void aFunctionThatHasOnlyACloneIsTracedThereAndItsUnusedResultIsUnavailable() {
+assertThat(run.err()).contains("finish_task_switch.isra.0");
+assertThat(valuesAt("finish_task_switch%return")).isNotEmpty().allSatisfy(values -> assertThat(values).containsEntry("ret", null));
+}
 
-        assertThat(lines).contains("loop:lo_ioctl: hex(cmd)=0x4c05 *(long *) &jiffies != 0=1");
-    }
+@Test
+void findsAFunctionByItsModuleAndReadsAGlobalByACast() {
+assertThat(valuesAt("loop:lo_ioctl")).contains(Map.of("hex(cmd)", "0x4c05", "is_ticking", 1));
+}
 
-    @Test
-    void anIntThatAFunctionReturnsIsTheLowHalfOfItsRegister() {
-        Calls.into(lab);
-        String lines = lab.shell(
-                "tracegate trace do_faccessat --if '(int) $rax < 0' --collect '$kret, errno($rax), $eax' --count 1 -- calls access");
+@Test
+void anIntThatAFunctionReturnsIsTheLowHalfOfItsRegister() {
+assertThat(valuesAt("do_faccessat%return")).hasSize(100).containsOnly(Map.of("errno($rax)", "ENOENT", "$eax", -2));
+}
 
-        assertThat(lines).contains("errno($rax)=ENOENT $eax=-2");
-    }
-
-    @Test
-    void gdbPrintsAnotherCpusCopyOfAVariable() {
-        Transcript gdb = lab.inside("")
+@Test
+void gdbPrintsAnotherCpusCopyOfAVariable() {
+        Transcript gdb = LAB.inside("")
                 .run(
                         "tfind none\noutput ((struct rq *) ((char *) &runqueues + ((long *) &__per_cpu_offset)[1]))->cpu\noutput runqueues.cpu\necho \\n");
 
@@ -82,13 +88,13 @@ class KernelCommandsIT {
 
     @Test
     void symbolsBesideAVmlinuxGiveAPlainGdbTheEventsAndCurrent() throws IOException {
-        lab.shell("tracegate symbols --beside-vmlinux --force -o /tmp/beside.elf");
-        Path symbols = Files.write(Scratch.path("beside.elf"), lab.guest().get("/tmp/beside.elf"));
-        LiveGdb gdb = lab.outside();
+        LAB.shell("tracegate symbols --beside-vmlinux --force -o /tmp/beside.elf");
+        Path symbols = Files.write(Scratch.path("beside.elf"), LAB.guest().get("/tmp/beside.elf"));
+        LiveGdb gdb = LAB.outside();
 
         gdb.run("add-symbol-file " + symbols);
         try {
-            Transcript traced = lab.trace(gdb, """
+            Transcript traced = LAB.trace(gdb, """
                     trace on_tracegate_test_event if counter1 >= 2
                     actions
                     collect counter2, current->comm[0]

@@ -16,8 +16,8 @@ import org.junit.jupiter.params.provider.ArgumentsSource;
 import org.junit.jupiter.params.support.ParameterDeclarations;
 
 /**
- * Runs a class's tests once for each kernel in -Dguest.kernels, and gives the class its name. They are 6.1 and 6.12 by
- * default; {@code ./check all} goes on to 7 and rt.
+ * Runs a class's tests once for each of its kernels, and gives the class that kernel's name. Those are its {@link #usual}
+ * ones, or the list in -Dguest.kernels. With -Dguest.others, the usual ones are left out of that list.
  */
 @Target(ElementType.TYPE)
 @Retention(RetentionPolicy.RUNTIME)
@@ -27,13 +27,17 @@ import org.junit.jupiter.params.support.ParameterDeclarations;
 @ParameterizedClass(name = "Linux {0}", allowZeroInvocations = true)
 @ArgumentsSource(OnEachKernel.Kernels.class)
 public @interface OnEachKernel {
-    String[] except() default {};
+    String[] usual() default {"6.1"};
+
+String[] except() default {};
 
     final class Kernels extends AnnotationBasedArgumentsProvider<OnEachKernel> {
         @Override
         protected Stream<Arguments> provideArguments(
                 ParameterDeclarations parameters, ExtensionContext context, OnEachKernel annotation) {
-            return Stream.of(System.getProperty("guest.kernels", "6.1,6.12").split(",", -1))
+            List<String> usual = List.of(annotation.usual());
+return Stream.of(System.getProperty("guest.kernels", String.join(",", usual)).split(",", -1))
+.filter(kernel -> !Boolean.getBoolean("guest.others") || !usual.contains(kernel))
                     .filter(kernel -> !List.of(annotation.except()).contains(kernel))
                     .map(Arguments::of);
         }

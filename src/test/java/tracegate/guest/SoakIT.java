@@ -19,7 +19,7 @@ import tracegate.testing.SavedFrame;
 import tracegate.testing.Transcript;
 
 /** Busy hooks everywhere, with no scope, while the machine changes. -Dsoak.seconds and -Dsoak.kernel lengthen and move it. */
-@Tag("guest")
+@Tag("all")
 class SoakIT {
     private static final Duration LENGTH = Duration.ofSeconds(Integer.getInteger("soak.seconds", 10));
     private static final int STORM = 500;
@@ -60,7 +60,6 @@ class SoakIT {
         soak(System.getProperty("soak.kernel", "6.12"));
     }
 
-    @Tag("all")
     @ParameterizedTest
     @ValueSource(strings = {"7", "rt"})
     void theSameHoldsWhereMoreCanBePreempted(String kernel) {

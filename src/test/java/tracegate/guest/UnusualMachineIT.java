@@ -19,7 +19,7 @@ import tracegate.testing.Scratch;
 import tracegate.testing.Transcript;
 
 /** A machine with many CPUs that are not there, one that has no AVX, and processes on overlayfs, where hardware breakpoints work. */
-@Tag("guest")
+@Tag("all")
 class UnusualMachineIT {
     private static final Path HAZARDS = Scratch.compile("hazards.c", "hazards", "-g", "-O2", "-pthread");
     /** Starts the program at $1, runs $2, and then traces the program with the other arguments while it works. */

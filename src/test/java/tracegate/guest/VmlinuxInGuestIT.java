@@ -27,7 +27,8 @@ class VmlinuxInGuestIT {
         lab.shell("rm -rf /usr/lib/debug");
     }
 
-    @Test
+    @Tag("all")
+@Test
     void findsTheVmlinuxAndHasEventsSitesAndSavedTracesBesideIt() {
         lab.shell("mkdir -p /usr/lib/debug/boot && ln -s /debug/vmlinux /usr/lib/debug/boot/vmlinux-$(uname -r)");
         LiveGdb gdb = lab.inside("--module /debug/tracegate_test.ko");
@@ -54,35 +55,26 @@ class VmlinuxInGuestIT {
         }
     }
 
-    @Test
-    void findsAConnectionAndShowsTheLinesOfItsStack() {
-        Guest.Result run = trace("""
-                tcp_connect --if 'ntohs(sk->__sk_common.skc_dport) == 47001 && comm == "nc" && init_task.pid == 0' \
-                --if 'sk->__sk_common.skc_daddr != 0x7f000001' \
-                --collect 'sk->__sk_common.skc_dport, jiffies > 0, runqueues.cpu == cpu, $bt' -- sh -c 'nc 127.0.0.1 47000; nc 127.0.0.1 47001; true'""");
+    /** One run asks two questions, since reading the DWARF takes a guest most of a minute. */
+@Test
+void aConnectionHasTheLinesOfItsStackAndACallIsOneHitWhereverItIsInlinedOrSplit() {
+Guest.Result run = Calls.into(lab).guest().run("""
+        tracegate trace --vmlinux /debug/vmlinux \\
+            tcp_connect --if 'ntohs(sk->__sk_common.skc_dport) == 47001 && comm == "nc" && init_task.pid == 0' \\
+                --if 'sk->__sk_common.skc_daddr != 0x7f000001' \\
+                --collect 'sk->__sk_common.skc_dport, jiffies > 0, runqueues.cpu == cpu, $bt' \\
+            getname_flags --if 'filename == "/zzz"' --sum 1 \\
+            -- sh -c 'nc 127.0.0.1 47000; nc 127.0.0.1 47001; calls access; calls open'
+        """, Duration.ofMinutes(5));
 
-        assertThat(run.out())
-                .as(run.err())
-                .containsOnlyOnce("skc_dport=39351 jiffies > 0=1 runqueues.cpu == cpu=1")
-                .containsPattern("tcp_v4_connect\\+0x\\w+ at net/ipv4/tcp_ipv4.c:\\d+");
-        assertThat(run.err()).containsOnlyOnce("network byte order").contains("ntohl(sk->__sk_common.skc_daddr)");
-    }
+assertThat(run.out()).as(run.err())
+    .containsOnlyOnce("skc_dport=39351 jiffies > 0=1 runqueues.cpu == cpu=1")
+    .containsPattern("tcp_v4_connect\\+0x\\w+ at net/ipv4/tcp_ipv4.c:\\d+");
+assertThat(run.err()).containsOnlyOnce("network byte order").contains("ntohl(sk->__sk_common.skc_daddr)", "201 hits, 1 frame");
+}
 
-    @Test
-    void aCallIsOneHitWhereverItIsInlinedOrSplit() {
-        Calls.into(lab);
-        Guest.Result run =
-                trace("getname_flags --if 'filename == \"/zzz\"' --hist 1 -- sh -c 'calls access; calls open'");
-
-        assertThat(run.err()).contains("200 hits, 200 frames");
-    }
-
-    private Guest.Result trace(String arguments) {
-        return lab.guest().run("tracegate trace --vmlinux /debug/vmlinux " + arguments, Duration.ofMinutes(5));
-    }
-
-    @Test
-    void refusesTheVmlinuxOfAnotherBuild() {
+@Test
+void refusesTheVmlinuxOfAnotherBuild() {
         Outcome outcome = Tracegate.run(
                 "gdb", "--children", "--vmlinux", lab.guest().vmlinux().toString());
 
@@ -90,7 +82,8 @@ class VmlinuxInGuestIT {
         assertThat(outcome.err()).contains("build id", "remedy");
     }
 
-    @Test
+    @Tag("all")
+@Test
     void readsPerCpuVariablesWithoutKaslrAndStillSeesANullPointer() {
         try (Lab unslid = new Lab("6.1", "nokaslr")) {
             Transcript gdb =

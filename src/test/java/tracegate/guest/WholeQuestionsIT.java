@@ -18,7 +18,7 @@ import tracegate.testing.Lab;
 import tracegate.testing.Transcript;
 
 /** Returns, tables, patterns and samples on functions. Starting Tracegate in a guest is slow, so one run has them all. */
-@OnEachKernel
+@OnEachKernel(usual = {"6.1", "6.12"})
 class WholeQuestionsIT {
     private static final int SLEEPERS = 2000;
     private static final Map<String, Guest.Result> BY_KERNEL = new HashMap<>();
@@ -89,10 +89,9 @@ class WholeQuestionsIT {
     @ParameterizedTest
     @ValueSource(strings = {"futex_wait%return", "do_futex%return"})
     void thousandsOfSleepersAreAllPaired(String event) {
-        assertThat(total(event, "count", _ -> true) + skipped()).isGreaterThanOrEqualTo(SLEEPERS);
-        assertThat(total(event, "sum", _ -> true))
-                .isBetween(SLEEPERS * (SLEEPERS + 1L) / 2 - skipped() * SLEEPERS, SLEEPERS * (SLEEPERS + 1L) / 2);
-    }
+        assertThat(total(event, "count", _ -> true)).as(run.err()).isEqualTo(SLEEPERS);
+assertThat(total(event, "sum", _ -> true)).isEqualTo(SLEEPERS * (SLEEPERS + 1L) / 2);
+}
 
     @Test
     void threadsThatDiedInsideACallLeaveNothingForOthersToFind() {
@@ -113,7 +112,8 @@ class WholeQuestionsIT {
         long counted = total(event, "count", by -> by.get("id < 0").equals(1));
 
         assertThat(total(event, "sum", by -> by.get("id < 0").equals(0))).isEqualTo(2000 * 2001 / 2);
-        assertThat(counted).isPositive().isBetween(interrupts - skipped(), interrupts);
+        assertThat(counted).isPositive();
+assertThat(counted + skippedAt(event)).as(run.err()).isEqualTo(interrupts);
         assertThat(valuesOf("syscalls:sys_enter_exit_group")).containsExactly(Map.of("hits", 2000 + (int) counted));
         assertThat(total(
                         "tracegate_test_inspect",
@@ -163,9 +163,8 @@ class WholeQuestionsIT {
                 .sum();
     }
 
-    private long skipped() {
-        return new Transcript(run.err())
-                .matches("([\\d,]+) hits? skipped by the kernel").stream()
+    private long skippedAt(String event) {
+return new Transcript(run.err()).matches("\\(" + event + "\\): ([\\d,]+) hits? skipped by the kernel").stream()
                         .mapToLong(count -> Long.parseLong(count.replace(",", "")))
                         .sum();
     }

@@ -16,7 +16,7 @@ public final class Lab implements AutoCloseable {
     private final Guest guest;
     private final Map<String, LiveGdb> gdbs = new HashMap<>();
 
-    /** The CPUs take turns, because QEMU can hang when one patches code that the other is running. */
+    /** The CPUs take turns, so that a guest leaves one of the machine's CPUs to the other tests. */
     public Lab(String kernel, String kernelArguments, String... bootOptions) {
         String testClasses =
                 Lab.class.getProtectionDomain().getCodeSource().getLocation().getPath();

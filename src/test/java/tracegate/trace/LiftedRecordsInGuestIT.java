@@ -6,7 +6,7 @@ import tracegate.guest.OnEachKernel;
 import tracegate.testing.Lab;
 
 /** Debian's kernels, which gcc compiled. It takes a guest several minutes. */
-@OnEachKernel
+@OnEachKernel(except = "rt")
 @Tag("all")
 class LiftedRecordsInGuestIT {
     private final Lab lab;
