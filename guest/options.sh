@@ -6,7 +6,7 @@ readonly OPTIONS_HELP='  --kernel KERNEL       6.1 (the default), 6.12, 7, rt or
   --cpus N              the number of CPUs (2)
   --processor MODEL     a CPU model of QEMU (max)
   --memory SIZE         the memory (3G)
-  --take-turns          run the CPUs in turn: slower, but safe for patching code that another CPU is running
+  --take-turns          run the CPUs in turn: on one thread of the host, with no races between them
   --icount              one CPU, on which rdtsc counts instructions
   --copy HOST[:GUEST]   copy a file or folder in, by default to the same absolute path
   --program PROGRAM     copy a program to /usr/local/bin, with its shared libraries
