@@ -183,7 +183,7 @@
               <arguments>
                 <argument>-cp</argument>
                 <argument>${project.build.outputDirectory}</argument>
-                <argument>tracegate.dist.OldClasses</argument>
+                <argument>tracegate.cli.dist.OldClasses</argument>
                 <argument>${project.build.directory}/lib</argument>
               </arguments>
             </configuration>

@@ -12,41 +12,9 @@ import org.junit.jupiter.api.Test;
 import tracegate.cli.Main;
 
 class PackageOrderTest {
-    /** From the top down, as docs/architecture.md lists them. */
+    /** The rooms from the top down, as docs/architecture.md lists them. */
     private static final String[] ORDER = Stream.of(
-                    "dist",
-                    "cli",
-                    "trace",
-                    "gdb.launch",
-                    "gdb.rsp",
-                    "gdb.session",
-                    "follow",
-                    "recording",
-                    "run",
-                    "export",
-                    "tables",
-                    "values",
-                    "probe",
-                    "frames",
-                    "locate",
-                    "lang",
-                    "lift",
-                    "bytecode",
-                    "compiler",
-                    "symfile",
-                    "unwind",
-                    "process",
-                    "kernel",
-                    "layout",
-                    "dwarf",
-                    "btf",
-                    "types",
-                    "debuginfo",
-                    "elf",
-                    "bpf",
-                    "linux",
-                    "x86",
-                    "support")
+                    "cli", "gdb", "output", "engine", "plan", "compiler", "result", "target", "arch", "platform")
             .map(name -> "tracegate." + name + "..")
             .toArray(String[]::new);
 
@@ -72,19 +40,26 @@ class PackageOrderTest {
     }
 
     @Test
-    void thePartsOfAPackageHaveNoCycles() {
-        Stream.of("compiler", "probe", "lang", "lift")
-                .forEach(name -> slices().matching("tracegate." + name + ".(*)..")
-                        .should()
-                        .beFreeOfCycles()
-                        .check(PRODUCT));
+    void noPackagesFormACycle() {
+        slices().matching("tracegate.(**)").should().beFreeOfCycles().check(PRODUCT);
+    }
+
+    @Test
+    void planningLoadsNothingIntoTheKernel() {
+        noClasses()
+                .that()
+                .resideInAPackage("tracegate.plan..")
+                .should()
+                .dependOnClassesThat()
+                .haveNameMatching("tracegate\\.platform\\..*\\.(Program|BpfMap|BpfSyscall|PerfEvent|Tracefs|Messages)")
+                .check(PRODUCT);
     }
 
     @Test
     void onlyLinuxCallsNativeCode() {
         noClasses()
                 .that()
-                .resideOutsideOfPackage("tracegate.linux")
+                .resideOutsideOfPackage("tracegate.platform.linux")
                 .should()
                 .dependOnClassesThat()
                 .haveFullyQualifiedName("java.lang.foreign.Linker")

@@ -7,7 +7,7 @@ import java.util.List;
 import java.util.Locale;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Parameters;
-import tracegate.support.Resources;
+import tracegate.platform.support.Resources;
 
 @Command(
         name = "completion",

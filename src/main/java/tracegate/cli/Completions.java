@@ -10,15 +10,15 @@ import java.util.stream.Stream;
 import picocli.CommandLine.Model.ArgSpec;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Model.OptionSpec;
-import tracegate.elf.ElfFile;
-import tracegate.elf.Symbol;
-import tracegate.elf.UsdtProbe;
-import tracegate.kernel.PublicNames;
-import tracegate.support.Failure;
-import tracegate.support.NewFiles;
-import tracegate.trace.ProbeSpec;
-import tracegate.trace.Recipe;
-import tracegate.trace.Recipes;
+import tracegate.plan.recipe.Recipe;
+import tracegate.plan.recipe.Recipes;
+import tracegate.plan.request.Where;
+import tracegate.platform.support.Failure;
+import tracegate.platform.support.NewFiles;
+import tracegate.target.elf.ElfFile;
+import tracegate.target.elf.Symbol;
+import tracegate.target.elf.UsdtProbe;
+import tracegate.target.kernel.PublicNames;
 
 /** What can stand at the end of a command line. With no candidate, the shell offers files. */
 final class Completions {
@@ -77,7 +77,7 @@ final class Completions {
 
     private static Stream<String> places(String typed) {
         if (typed.contains("%")) {
-            return Stream.of(typed.substring(0, typed.indexOf('%')) + ProbeSpec.RETURN);
+            return Stream.of(typed.substring(0, typed.indexOf('%')) + Where.RETURN);
         }
         String owner = typed.substring(0, typed.indexOf(':') + 1);
         if (typed.contains("/")) {

@@ -3,12 +3,12 @@ package tracegate.cli;
 import java.util.concurrent.Callable;
 import java.util.function.Supplier;
 import picocli.CommandLine.Command;
+import tracegate.engine.host.Host;
+import tracegate.engine.host.Prerequisites;
+import tracegate.engine.probe.Examination;
 import tracegate.gdb.launch.GdbProgram;
-import tracegate.probe.Examination;
-import tracegate.probe.host.Host;
-import tracegate.probe.host.Prerequisites;
-import tracegate.support.Failure;
-import tracegate.support.Text;
+import tracegate.platform.support.Failure;
+import tracegate.platform.support.Text;
 
 @Command(
         name = "doctor",

@@ -9,11 +9,11 @@ import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Spec;
-import tracegate.run.LiveTarget;
-import tracegate.support.Failure;
-import tracegate.support.Messages;
-import tracegate.trace.Explanation;
-import tracegate.trace.TraceSpec;
+import tracegate.cli.trace.Explanation;
+import tracegate.cli.trace.OneLinerPlans;
+import tracegate.engine.run.LiveTarget;
+import tracegate.plan.request.TraceRequest;
+import tracegate.platform.support.Failure;
 
 @Command(
         name = "explain",
@@ -46,9 +46,9 @@ final class ExplainCommand implements Runnable {
         if (!typed.command().isEmpty()) {
             throw new Misuse(new Failure("explain starts no command", "write --children in its place"));
         }
-        TraceSpec trace = probeOptions.spec(typed, recording != null);
-        try (LiveTarget target = new LiveTarget(options.choice(), LiveTarget.User.ONE_LINER)) {
-            new Explanation(target).print(trace.compile(target, Messages::note).plan());
+        TraceRequest trace = probeOptions.request(typed, options.scope.scope(), options.maxKeys, recording != null);
+        try (LiveTarget target = new LiveTarget(options.choice(), LiveTarget.ModuleDwarf.ANY)) {
+            new Explanation(target).print(OneLinerPlans.plan(trace, target).plan());
         }
     }
 }

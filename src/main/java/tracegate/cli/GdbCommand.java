@@ -16,14 +16,14 @@ import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 import picocli.CommandLine.Spec;
+import tracegate.engine.run.DebugFiles;
 import tracegate.gdb.launch.GdbLauncher;
 import tracegate.gdb.launch.GdbProgram;
 import tracegate.gdb.launch.GdbScripts;
 import tracegate.gdb.launch.SudoStub;
-import tracegate.kernel.DebugFileSearch;
-import tracegate.probe.scope.Scope;
-import tracegate.run.DebugFiles;
-import tracegate.support.Failure;
+import tracegate.plan.request.Scope;
+import tracegate.platform.support.Failure;
+import tracegate.target.kernel.DebugFileSearch;
 
 @Command(
         name = "gdb",

@@ -7,8 +7,8 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import java.util.function.ToIntFunction;
 import org.jspecify.annotations.Nullable;
-import tracegate.support.Failure;
-import tracegate.support.Messages;
+import tracegate.platform.support.Failure;
+import tracegate.platform.support.Messages;
 
 /** Lets a command end in good order after Ctrl-C, SIGTERM or SIGHUP, and with a status of its own. */
 final class Interruption {

@@ -10,26 +10,29 @@ import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
-import tracegate.debuginfo.DebugServers;
-import tracegate.elf.Symbol;
-import tracegate.kernel.Argument;
-import tracegate.kernel.Event;
-import tracegate.kernel.EventFormat;
-import tracegate.kernel.FunctionTable;
-import tracegate.kernel.Kernel;
-import tracegate.kernel.KernelFunction;
-import tracegate.lang.syntax.Span;
-import tracegate.locate.KernelTypes;
-import tracegate.probe.host.Host;
-import tracegate.probe.host.Prerequisites;
-import tracegate.probe.scope.Scope;
-import tracegate.run.FileCode;
-import tracegate.support.Glob;
-import tracegate.support.Messages;
-import tracegate.support.Text;
-import tracegate.trace.BpftracePlace;
-import tracegate.trace.ProbeSpec;
-import tracegate.types.TypeListing;
+import tracegate.compiler.lang.syntax.Span;
+import tracegate.engine.host.Host;
+import tracegate.engine.host.Prerequisites;
+import tracegate.plan.BpftracePlace;
+import tracegate.plan.ProgramFiles;
+import tracegate.plan.TracedCode;
+import tracegate.plan.locate.KernelTypes;
+import tracegate.plan.request.Place;
+import tracegate.plan.request.Sampling;
+import tracegate.plan.request.Scope;
+import tracegate.plan.request.Where;
+import tracegate.platform.support.Glob;
+import tracegate.platform.support.Messages;
+import tracegate.platform.support.Text;
+import tracegate.target.debuginfo.DebugServers;
+import tracegate.target.elf.Symbol;
+import tracegate.target.kernel.Argument;
+import tracegate.target.kernel.Event;
+import tracegate.target.kernel.EventFormat;
+import tracegate.target.kernel.FunctionTable;
+import tracegate.target.kernel.Kernel;
+import tracegate.target.kernel.KernelFunction;
+import tracegate.target.types.TypeListing;
 
 @Command(
         name = "list",
@@ -78,16 +81,18 @@ final class ListCommand implements Runnable {
     }
 
     private void describeMatches(Host host, StringBuilder text) {
-        String wanted = pattern.replaceFirst(ProbeSpec.RETURN + "$", "");
-        Optional<FileCode> file =
-                FileCode.named(wanted, host, new Scope.Everything(), DebugServers.NONE, Messages::note);
-        if (file.isPresent()) {
-            String prefix = wanted.substring(0, wanted.lastIndexOf(file.get().rest()));
-            file.get()
-                    .symbols()
-                    .namesMatching(new Glob(file.get().rest()))
-                    .forEach(name -> text.append(prefix + name + "\n"));
-            return;
+        String wanted = pattern.replaceFirst(Where.RETURN + "$", "");
+        if (!wanted.startsWith(Sampling.PREFIX) && Place.of(wanted) instanceof Place.InFile place) {
+            Optional<TracedCode> file = new ProgramFiles(host::kernel, DebugServers.NONE, Messages::note)
+                    .codeOf(place, new Scope.Everything());
+            if (file.isPresent()) {
+                Where where = new Where(place, false);
+                file.get()
+                        .symbols()
+                        .namesMatching(new Glob(place.within().text()))
+                        .forEach(name -> text.append(where.titled(place.within(), name) + "\n"));
+                return;
+            }
         }
         Glob glob = new Glob(wanted);
         Kernel kernel = host.kernel();

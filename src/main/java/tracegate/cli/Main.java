@@ -9,9 +9,9 @@ import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.IVersionProvider;
 import picocli.CommandLine.ScopeType;
-import tracegate.probe.host.Prerequisites;
-import tracegate.support.Failure;
-import tracegate.support.Messages;
+import tracegate.engine.host.Prerequisites;
+import tracegate.platform.support.Failure;
+import tracegate.platform.support.Messages;
 
 /** The entry point, and the one place where a failure becomes a message and an exit status. */
 @Command(

@@ -1,6 +1,6 @@
 package tracegate.cli;
 
-import tracegate.support.Failure;
+import tracegate.platform.support.Failure;
 
 /** A failure in the form of the command line, which has an exit status of its own. */
 final class Misuse extends Failure {

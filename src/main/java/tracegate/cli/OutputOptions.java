@@ -8,14 +8,14 @@ import java.util.OptionalLong;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
-import tracegate.linux.MemoryInfo;
-import tracegate.linux.StandardStreams;
-import tracegate.linux.WallClock;
-import tracegate.support.Failure;
-import tracegate.support.Output;
-import tracegate.tables.Measure;
-import tracegate.trace.Destination;
-import tracegate.trace.ProbeSpec;
+import tracegate.cli.trace.Destination;
+import tracegate.plan.request.ProbeRequest;
+import tracegate.platform.linux.MemoryInfo;
+import tracegate.platform.linux.StandardStreams;
+import tracegate.platform.linux.WallClock;
+import tracegate.platform.support.Failure;
+import tracegate.platform.support.Output;
+import tracegate.result.tables.Measure;
 
 /** What {@code trace} does with its results. */
 final class OutputOptions {
@@ -51,7 +51,7 @@ final class OutputOptions {
     @Option(names = "--force", description = "Replace the recording if it exists.")
     boolean force;
 
-    Destination destination(List<ProbeSpec> probes) {
+    Destination destination(List<ProbeRequest> probes) {
         if (top != null) {
             ProbeOptions.requireTable(probes, "--top");
             if (top < 1) {
@@ -95,15 +95,15 @@ final class OutputOptions {
         }
     }
 
-    private static boolean isHistogram(ProbeSpec probe) {
+    private static boolean isHistogram(ProbeRequest probe) {
         return probe.measure()
                 .filter(measure -> measure.kind() == Measure.Kind.HISTOGRAM)
                 .isPresent();
     }
 
-    private void requireOnlyCounts(List<ProbeSpec> probes, String option) {
+    private void requireOnlyCounts(List<ProbeRequest> probes, String option) {
         ProbeOptions.requireTable(probes, option);
-        for (ProbeSpec probe : probes) {
+        for (ProbeRequest probe : probes) {
             if (probe.hasLines() && recording == null) {
                 throw new Failure(
                         option + " has no place for the lines of " + probe.where(),

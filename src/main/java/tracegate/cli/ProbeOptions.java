@@ -9,10 +9,11 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
-import tracegate.lang.syntax.Span;
-import tracegate.support.Failure;
-import tracegate.trace.ProbeSpec;
-import tracegate.trace.TraceSpec;
+import tracegate.compiler.lang.syntax.Span;
+import tracegate.plan.request.ProbeRequest;
+import tracegate.plan.request.Scope;
+import tracegate.plan.request.TraceRequest;
+import tracegate.platform.support.Failure;
 
 /** The probes on the command line. {@link TypedProbes} reads the lists, since their order says which option is whose. */
 final class ProbeOptions {
@@ -117,8 +118,8 @@ final class ProbeOptions {
     @Option(names = "--string-size", paramLabel = "N", description = "Keep this many bytes of a string (default 256).")
     int stringSize = 256;
 
-    TraceSpec spec(TypedProbes typed, boolean isRecorded) {
-        List<ProbeSpec> probes = typed.specs();
+    TraceRequest request(TypedProbes typed, Scope scope, int maxKeys, boolean isRecorded) {
+        List<ProbeRequest> probes = typed.specs();
         if (count != null && count < 1) {
             throw new Failure("--count " + count + ": there would be nothing to trace", "give 1 or more");
         }
@@ -133,18 +134,18 @@ final class ProbeOptions {
         if (period != null) {
             requireTable(probes, "--every");
         }
-        return new TraceSpec(
+        return new TraceRequest(
                 probes,
                 typed.filters(),
-                count == null ? 0 : count,
-                stringSize,
-                new TraceSpec.Timing(Optional.ofNullable(period), Optional.ofNullable(length)),
+                scope,
+                new TraceRequest.Limits(count == null ? 0 : count, stringSize, maxKeys),
+                new TraceRequest.Timing(Optional.ofNullable(period), Optional.ofNullable(length)),
                 isRecorded,
                 sources);
     }
 
-    static void requireTable(List<ProbeSpec> probes, String option) {
-        if (probes.stream().noneMatch(ProbeSpec::hasTable)) {
+    static void requireTable(List<ProbeRequest> probes, String option) {
+        if (probes.stream().noneMatch(ProbeRequest::hasTable)) {
             throw Span.of(option)
                     .error(option + " is for tables, and no probe has one", "add --by, --sum, --stats or --hist");
         }

@@ -13,10 +13,10 @@ import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 import picocli.CommandLine.Spec;
-import tracegate.support.Failure;
-import tracegate.support.Text;
-import tracegate.trace.Recipe;
-import tracegate.trace.Recipes;
+import tracegate.plan.recipe.Recipe;
+import tracegate.plan.recipe.Recipes;
+import tracegate.platform.support.Failure;
+import tracegate.platform.support.Text;
 
 @Command(
         name = "run",

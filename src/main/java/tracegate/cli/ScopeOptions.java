@@ -5,8 +5,8 @@ import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
-import tracegate.probe.scope.Scope;
-import tracegate.support.Failure;
+import tracegate.plan.request.Scope;
+import tracegate.platform.support.Failure;
 
 /** SCOPE on the command line. */
 final class ScopeOptions {

@@ -6,8 +6,8 @@ import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
-import tracegate.debuginfo.DebugServers;
-import tracegate.run.DebugFiles;
+import tracegate.engine.run.DebugFiles;
+import tracegate.target.debuginfo.DebugServers;
 
 /** Where DWARF is, as it is said on the command line. */
 final class SymbolOptions {

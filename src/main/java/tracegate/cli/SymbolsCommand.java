@@ -7,11 +7,11 @@ import java.nio.file.Path;
 import java.util.Set;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
-import tracegate.probe.host.Host;
-import tracegate.probe.host.Prerequisites;
-import tracegate.support.Failure;
-import tracegate.support.Output;
-import tracegate.symfile.SymbolFile;
+import tracegate.engine.host.Host;
+import tracegate.engine.host.Prerequisites;
+import tracegate.gdb.symfile.SymbolFile;
+import tracegate.platform.support.Failure;
+import tracegate.platform.support.Output;
 
 @Command(
         name = "symbols",

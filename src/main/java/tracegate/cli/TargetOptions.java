@@ -5,12 +5,12 @@ import java.util.OptionalLong;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
-import tracegate.compiler.Translation;
-import tracegate.layout.MapLayout;
-import tracegate.probe.scope.Scope;
-import tracegate.run.LiveTarget;
-import tracegate.run.RunSettings;
-import tracegate.support.Failure;
+import tracegate.compiler.backend.Translation;
+import tracegate.engine.run.LiveTarget;
+import tracegate.engine.run.RunSettings;
+import tracegate.plan.request.Scope;
+import tracegate.platform.support.Failure;
+import tracegate.result.layout.MapLayout;
 
 /** What to trace and how: the options that every tracing command has. */
 final class TargetOptions {

@@ -4,7 +4,7 @@ import java.util.Optional;
 import java.util.function.LongSupplier;
 import java.util.function.Supplier;
 import picocli.CommandLine.Option;
-import tracegate.export.TimeOfDay;
+import tracegate.output.export.TimeOfDay;
 
 /** How the times of hits are shown. */
 final class TimeOption {

@@ -11,16 +11,17 @@ import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Spec;
-import tracegate.probe.scope.Scope;
-import tracegate.run.LiveTarget;
-import tracegate.support.Failure;
-import tracegate.support.Messages;
-import tracegate.trace.CompiledTrace;
-import tracegate.trace.Destination;
-import tracegate.trace.OneLiner;
-import tracegate.trace.ProbeSpec;
-import tracegate.trace.TraceSpec;
-import tracegate.trace.TracedCommand;
+import tracegate.cli.trace.Destination;
+import tracegate.cli.trace.OneLiner;
+import tracegate.cli.trace.OneLinerPlans;
+import tracegate.cli.trace.TracedCommand;
+import tracegate.engine.run.LiveTarget;
+import tracegate.plan.TracePlan;
+import tracegate.plan.request.ProbeRequest;
+import tracegate.plan.request.Scope;
+import tracegate.plan.request.TraceRequest;
+import tracegate.platform.support.Failure;
+import tracegate.platform.support.Messages;
 
 @Command(
         name = "trace",
@@ -61,7 +62,7 @@ final class TraceCommand implements Callable<Integer> {
     @Override
     public Integer call() {
         TypedProbes typed = new TypedProbes(requireNonNull(spec).commandLine().getParseResult(), inRecipe);
-        List<ProbeSpec> probes = typed.specs();
+        List<ProbeRequest> probes = typed.specs();
         List<String> command = typed.command();
         Destination destination = output.destination(probes);
         if (output.format == Destination.Format.FLAMEGRAPH && probeOptions.period != null) {
@@ -71,10 +72,11 @@ final class TraceCommand implements Callable<Integer> {
         if (output.time.isWall() && options.clock == TargetOptions.Clock.NONE) {
             throw new Misuse(new Failure("--time wall has no time to show with --clock none", "leave one of them out"));
         }
-        TraceSpec trace = probeOptions.spec(typed, destination.recording().isPresent());
+        TraceRequest trace = probeOptions.request(
+                typed, scope(command), options.maxKeys, destination.recording().isPresent());
         command.stream().findFirst().ifPresent(TracedCommand::requireProgram);
-        try (LiveTarget target = new LiveTarget(options.choice(scope(command)), LiveTarget.User.ONE_LINER)) {
-            CompiledTrace compiled = explained(() -> trace.compile(target, Messages::note));
+        try (LiveTarget target = new LiveTarget(options.choice(trace.scope()), LiveTarget.ModuleDwarf.ANY)) {
+            TracePlan compiled = explained(() -> OneLinerPlans.plan(trace, target));
             return Interruption.guard(interrupted ->
                     explained(() -> new OneLiner(compiled, destination, command, target).run(interrupted)));
         }

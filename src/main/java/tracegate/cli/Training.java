@@ -1,7 +1,7 @@
 package tracegate.cli;
 
 import java.util.List;
-import tracegate.probe.host.Prerequisites;
+import tracegate.engine.host.Prerequisites;
 
 /** What the build runs to make the JVM's ahead-of-time cache, which holds the classes and lambdas that were used. */
 final class Training {

@@ -15,14 +15,15 @@ import java.util.stream.Stream;
 import picocli.CommandLine.Model.ArgSpec;
 import picocli.CommandLine.Model.OptionSpec;
 import picocli.CommandLine.ParseResult;
-import tracegate.follow.Following;
-import tracegate.lang.syntax.ExpressionText;
-import tracegate.lang.syntax.Span;
-import tracegate.layout.BucketScale;
-import tracegate.support.Failure;
-import tracegate.tables.Measure;
-import tracegate.trace.ProbeSpec;
-import tracegate.values.Trail;
+import tracegate.compiler.lang.syntax.ExpressionText;
+import tracegate.compiler.lang.syntax.Span;
+import tracegate.plan.request.Following;
+import tracegate.plan.request.ProbeRequest;
+import tracegate.plan.request.Where;
+import tracegate.platform.support.Failure;
+import tracegate.result.layout.BucketScale;
+import tracegate.result.tables.Measure;
+import tracegate.result.values.Trail;
 
 /** The places and their options, in the order they were typed. An option belongs to the place before it, or else to the first. */
 final class TypedProbes {
@@ -33,7 +34,7 @@ final class TypedProbes {
             Map.of("--sum", Measure.Kind.SUM, "--stats", Measure.Kind.STATS, "--hist", Measure.Kind.HISTOGRAM);
     private static final Set<String> OTHERS = Set.of("--if", "--set", "--collect", "--by", "--bucket", CALLS);
     private static final Set<String> WITHOUT_VALUE = Stream.concat(
-                    Stream.of(LINES), Stream.of(ProbeSpec.Mark.values()).map(ProbeSpec.Mark::option))
+                    Stream.of(LINES), Stream.of(ProbeRequest.Mark.values()).map(ProbeRequest.Mark::option))
             .collect(toSet());
 
     private record Word(String option, String value, int start, int end) {}
@@ -109,18 +110,18 @@ final class TypedProbes {
         return List.copyOf(filters);
     }
 
-    List<ProbeSpec> specs() {
-        List<ProbeSpec> specs = probes.stream().map(this::specOf).collect(toCollection(ArrayList::new));
+    List<ProbeRequest> specs() {
+        List<ProbeRequest> specs = probes.stream().map(this::specOf).collect(toCollection(ArrayList::new));
         // The user's keys join those of a recipe's tables. In a recipe that has none, each probe with lines gets a
         // table.
-        List<ProbeSpec> recipe = specs.subList(0, usersKeys.isEmpty() ? 0 : recipesProbes);
-        boolean hasTables = recipe.stream().anyMatch(ProbeSpec::hasTable);
+        List<ProbeRequest> recipe = specs.subList(0, usersKeys.isEmpty() ? 0 : recipesProbes);
+        boolean hasTables = recipe.stream().anyMatch(ProbeRequest::hasTable);
         recipe.replaceAll(
                 probe -> (hasTables ? probe.hasTable() : probe.hasLines()) ? probe.withKeys(usersKeys) : probe);
         return specs;
     }
 
-    private ProbeSpec specOf(List<Word> words) {
+    private ProbeRequest specOf(List<Word> words) {
         List<String> where = valuesOf(WHERE, words);
         if (words.isEmpty()) {
             throw new Misuse(new Failure(
@@ -138,14 +139,14 @@ final class TypedProbes {
                     "'if' cannot be a word of its own, since the shell would act on a <, > or & after it",
                     "write WHERE --if 'COND', or 'WHERE if COND'");
         }
-        return new ProbeSpec(
-                where.getFirst(),
+        return new ProbeRequest(
+                Where.of(where.getFirst()),
                 valuesOf("--if", words),
                 valuesOf("--set", words),
                 valuesOf("--collect", words),
                 valuesOf("--by", words),
                 measureOf(words),
-                Stream.of(ProbeSpec.Mark.values())
+                Stream.of(ProbeRequest.Mark.values())
                         .filter(mark -> !valuesOf(mark.option(), words).isEmpty())
                         .collect(toSet()),
                 new Following(!valuesOf(LINES, words).isEmpty(), depthOf(words)));

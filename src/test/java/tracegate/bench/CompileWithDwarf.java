@@ -7,17 +7,18 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
-import tracegate.compiler.Offline;
-import tracegate.compiler.Script;
-import tracegate.kernel.StoredKernel;
-import tracegate.lang.check.Checker;
-import tracegate.lang.check.Collector;
-import tracegate.lang.check.Vocabulary;
-import tracegate.lang.lower.Collecting;
-import tracegate.lang.lower.Conditioned;
-import tracegate.locate.Location;
-import tracegate.locate.Locator;
-import tracegate.locate.Symbols;
+import tracegate.compiler.backend.Offline;
+import tracegate.compiler.backend.Script;
+import tracegate.compiler.lang.check.Checker;
+import tracegate.compiler.lang.check.Collector;
+import tracegate.compiler.lang.check.Vocabulary;
+import tracegate.compiler.lang.lower.Collecting;
+import tracegate.compiler.lang.lower.Conditioned;
+import tracegate.plan.locate.Location;
+import tracegate.plan.locate.Locator;
+import tracegate.plan.locate.Symbols;
+import tracegate.plan.request.Place;
+import tracegate.target.kernel.StoredKernel;
 
 /** Compiles one expression at a place of a stored kernel, in a JVM of its own, and prints its peak memory in kB. */
 public final class CompileWithDwarf {
@@ -26,8 +27,11 @@ public final class CompileWithDwarf {
     /** VMLINUX ROOT WHERE, and then a condition or "", and an expression to collect. */
     public static void main(String[] arguments) throws IOException {
         Symbols symbols = StoredKernel.open(Path.of(arguments[0]), Path.of(arguments[1]));
-        for (Location location :
-                new Locator(symbols, _ -> List.of(), _ -> Optional.empty()).locate(arguments[2], false)) {
+        Locator locator = new Locator(symbols, _ -> List.of(), _ -> Optional.empty());
+        Place place = Place.of(arguments[2]);
+        for (Location location : place instanceof Place.InFile file && file.otherwise() instanceof Place.Line line
+                ? locator.line(line.file(), line.line())
+                : locator.function(place.text(), "", false)) {
             Vocabulary names = symbols.namesAt(location, Map.of());
             Script script = new Collecting(
                     List.of(new Collector(names, 256)

@@ -4,10 +4,10 @@ import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.List;
 import java.util.function.Function;
-import tracegate.bpf.Link;
-import tracegate.bpf.Program;
-import tracegate.bpf.ProgramKind;
 import tracegate.compiler.machine.Code;
+import tracegate.platform.bpf.Link;
+import tracegate.platform.bpf.Program;
+import tracegate.platform.bpf.ProgramKind;
 
 /** An eBPF program that only returns: the least that any eBPF tracer can cost on its hook. */
 final class EmptyProgram implements AutoCloseable {

@@ -6,8 +6,8 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 import java.util.stream.Stream;
-import tracegate.linux.KernelFiles;
-import tracegate.linux.Tracefs;
+import tracegate.platform.linux.KernelFiles;
+import tracegate.platform.linux.Tracefs;
 import tracegate.testing.Transcript;
 
 /** An ftrace instance that sees one event of one thread. It is removed however the benchmark ends. */

@@ -79,11 +79,11 @@ final class GuestBench implements AutoCloseable {
 
     static void measureInGdb(Report report) throws IOException {
         try (GuestBench bench = new GuestBench(List.of())) {
-            Map<Place, Long> empty = bench.measureEmptyPrograms();
+            Map<Spot, Long> empty = bench.measureEmptyPrograms();
             Table table = new Table("Hook", "Case", "Optimised", "One-to-one", "Empty eBPF program");
             try (GuestStub optimised = new GuestStub(bench.guest, bench.meter, "");
                     GuestStub plain = new GuestStub(bench.guest, bench.meter, "--translation one-to-one")) {
-                for (Place place : Place.IN_MODULE) {
+                for (Spot place : Spot.IN_MODULE) {
                     for (PaperCase paperCase : PaperCase.values()) {
                         String definition = bench.paper.inGdb(place, paperCase);
                         int records = paperCase.records() ? Meter.CALLS : 0;
@@ -143,7 +143,7 @@ final class GuestBench implements AutoCloseable {
                 .mapToObj(n -> "trace *tracegate_test_inspect if record->link->leaf->value < -" + n)
                 .collect(joining("\n"));
         Table table = new Table("Tracepoints", "Instructions");
-        for (Place place : Place.IN_MODULE) {
+        for (Spot place : Spot.IN_MODULE) {
             table.row(
                     place.title + ", disabled",
                     stub.measure(paper.inGdb(place, PaperCase.BOTH) + "\ndisable", "paper", 0)
@@ -162,14 +162,14 @@ final class GuestBench implements AutoCloseable {
         return table;
     }
 
-    private Map<Place, Long> measureEmptyPrograms() {
+    private Map<Spot, Long> measureEmptyPrograms() {
         String java =
                 "/opt/tracegate/runtime/bin/java @/opt/tracegate/lib/jvm.options --enable-native-access=ALL-UNNAMED";
         String command = "exec %s %s -cp /opt/tracegate/lib/tracegate.jar:%s %s %d"
                 .formatted(guest.execCommand(), java, CLASSES, GuestEmptyPrograms.class.getName(), paper.midOffset());
-        Map<Place, Long> costs = new EnumMap<>(Place.class);
+        Map<Spot, Long> costs = new EnumMap<>(Spot.class);
         try (Dialogue programs = new Dialogue(List.of("sh", "-c", command))) {
-            for (Place place : Place.IN_MODULE) {
+            for (Spot place : Spot.IN_MODULE) {
                 programs.say(place.name());
                 programs.readThrough("attached");
                 costs.put(place, meter.added("paper"));

@@ -1,13 +1,13 @@
 package tracegate.bench;
 
 import java.util.List;
-import tracegate.bpf.Program;
-import tracegate.bpf.ProgramKind;
-import tracegate.kernel.Kernel;
-import tracegate.linux.PerfEvent;
-import tracegate.probe.host.Host;
+import tracegate.engine.host.Host;
+import tracegate.platform.bpf.Program;
+import tracegate.platform.bpf.ProgramKind;
+import tracegate.platform.linux.PerfEvent;
+import tracegate.target.kernel.Kernel;
 
-/** Runs in the guest: for each line of input that names a {@link Place}, moves an empty program there. */
+/** Runs in the guest: for each line of input that names a {@link Spot}, moves an empty program there. */
 public final class GuestEmptyPrograms {
     private static final String MODULE = "tracegate_test";
 
@@ -18,7 +18,7 @@ public final class GuestEmptyPrograms {
         try (Host host = new Host()) {
             for (String line; (line = IO.readln()) != null; ) {
                 List<EmptyProgram> programs =
-                        programsAt(Place.valueOf(line), host.kernel(), Long.parseLong(arguments[0]));
+                        programsAt(Spot.valueOf(line), host.kernel(), Long.parseLong(arguments[0]));
                 programs.forEach(program -> program.set(true));
                 IO.println("attached");
                 IO.readln();
@@ -27,7 +27,7 @@ public final class GuestEmptyPrograms {
         }
     }
 
-    private static List<EmptyProgram> programsAt(Place place, Kernel kernel, long midOffset) {
+    private static List<EmptyProgram> programsAt(Spot place, Kernel kernel, long midOffset) {
         return switch (place) {
             case SWITCH -> List.of(EmptyProgram.onEvent("sched_switch"));
             case EVENT -> List.of(EmptyProgram.onEvent(PaperScenarios.EVENT));

@@ -68,7 +68,7 @@ final class GuestResults {
                         Stream.of("False condition / true with data", "Tracegate"),
                         peers.keySet().stream().map(peer -> peer.title))
                 .toList());
-        for (Place place : paper.stream().map(Scenario::place).distinct().toList()) {
+        for (Spot place : paper.stream().map(Scenario::place).distinct().toList()) {
             table.row(Stream.concat(
                             Stream.of(place.title, pairOf(ours, place)),
                             peers.values().stream().map(costs -> pairOf(costs, place)))
@@ -77,7 +77,7 @@ final class GuestResults {
         return table;
     }
 
-    private String pairOf(Map<Scenario, Cost> costs, Place place) {
+    private String pairOf(Map<Scenario, Cost> costs, Spot place) {
         return headlineCases()
                 .filter(scenario -> scenario.place() == place)
                 .map(costs::get)
@@ -98,7 +98,7 @@ final class GuestResults {
                 ours.get(scenario) instanceof Cost.Measured cost && cost.count().isRight());
         scenario.limit().ifPresent(limit -> Limits.atMost(scenario.toString(), own, limit));
         peers.forEach((peer, costs) -> {
-            double ofFtrace = scenario.place() == Place.SWITCH ? 0.5 : 1;
+            double ofFtrace = scenario.place() == Spot.SWITCH ? 0.5 : 1;
             double share = switch (peer) {
                 case BPFTRACE -> scenario.bpftraceShare();
                 case FTRACE -> ofFtrace;

@@ -1,7 +1,7 @@
 package tracegate.bench;
 
 import java.nio.file.Path;
-import tracegate.btf.Btf;
+import tracegate.target.btf.Btf;
 
 /**
  * The event of this machine's kernel that {@link Firing} fires.

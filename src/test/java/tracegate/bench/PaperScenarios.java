@@ -16,30 +16,30 @@ record PaperScenarios(long midOffset) {
 
     List<Scenario> all() {
         return Stream.concat(
-                        Stream.of(Place.EVENT, Place.ENTRY, Place.MIDDLE)
+                        Stream.of(Spot.EVENT, Spot.ENTRY, Spot.MIDDLE)
                                 .flatMap(place -> Stream.of(PaperCase.values()).map(paperCase -> of(place, paperCase))),
-                        Stream.of(PaperCase.FALSE, PaperCase.BOTH).map(paperCase -> of(Place.SWITCH, paperCase)))
+                        Stream.of(PaperCase.FALSE, PaperCase.BOTH).map(paperCase -> of(Spot.SWITCH, paperCase)))
                 .toList();
     }
 
-    private Scenario of(Place place, PaperCase paperCase) {
-        String tested = place == Place.SWITCH ? "next_prio + 2" : SUM;
+    private Scenario of(Spot place, PaperCase paperCase) {
+        String tested = place == Spot.SWITCH ? "next_prio + 2" : SUM;
         return new Scenario(
                 place,
                 paperCase.title,
-                place == Place.SWITCH ? "switches" : "paper",
+                place == Spot.SWITCH ? "switches" : "paper",
                 paperCase.records() ? Meter.CALLS : 0,
                 where(place) + paperCase.condition(" --if ", "'" + tested + " < 0'", "'" + tested + " > 0'"),
                 Optional.of(bpftrace(place, paperCase)),
                 Optional.of(paperCase),
-                place == Place.EVENT && EVENT_LIMITS.containsKey(paperCase)
+                place == Spot.EVENT && EVENT_LIMITS.containsKey(paperCase)
                         ? OptionalInt.of(EVENT_LIMITS.get(paperCase))
                         : OptionalInt.empty(),
                 1);
     }
 
     /** With no --collect, so that a hit keeps the event's record or the function's arguments. */
-    private String where(Place place) {
+    private String where(Spot place) {
         return switch (place) {
             case EVENT -> "tracegate_test:" + EVENT;
             case ENTRY -> FUNCTION;
@@ -50,7 +50,7 @@ record PaperScenarios(long midOffset) {
     }
 
     /** The commands that define it in GDB, where it collects the sum. */
-    String inGdb(Place place, PaperCase paperCase) {
+    String inGdb(Spot place, PaperCase paperCase) {
         String command = switch (place) {
             case EVENT -> "trace on_" + EVENT;
             case SITE -> "strace -m tracegate_test:" + EVENT + "@" + FUNCTION;
@@ -61,7 +61,7 @@ record PaperScenarios(long midOffset) {
         return paperCase.tracepoint(command, SUM);
     }
 
-    private String bpftrace(Place place, PaperCase paperCase) {
+    private String bpftrace(Spot place, PaperCase paperCase) {
         String named = "2 * args.counter1 + 3 * args.counter2";
         String inRegisters = "2 * (int32)reg(\"di\") + 3 * (int32)reg(\"si\")";
         return switch (place) {

@@ -37,26 +37,26 @@ enum Peer {
 
     /** Empty if it cannot ask that. */
     Optional<String> scriptFor(Scenario scenario, long midOffset) {
-        Place place = scenario.place();
+        Spot place = scenario.place();
         Optional<PaperCase> asked = scenario.equivalent();
         return switch (this) {
             case FTRACE -> asked.map(paperCase -> ftrace(scenario, paperCase, midOffset));
             // Its kprobes cannot read arguments.
-            case LTTNG -> asked.filter(_ -> place == Place.EVENT).map(Peer::lttng);
-            case SYSTEMTAP -> asked.filter(_ -> place != Place.SWITCH).map(paperCase -> systemTap(place, paperCase));
+            case LTTNG -> asked.filter(_ -> place == Spot.EVENT).map(Peer::lttng);
+            case SYSTEMTAP -> asked.filter(_ -> place != Spot.SWITCH).map(paperCase -> systemTap(place, paperCase));
             case BPFTRACE -> scenario.bpftrace().map(program -> bpftrace(program, scenario.subject()));
         };
     }
 
     private static String ftrace(Scenario scenario, PaperCase paperCase, long midOffset) {
-        Place place = scenario.place();
+        Spot place = scenario.place();
         String event = switch (place) {
             case EVENT -> "tracegate_test/" + PaperScenarios.EVENT;
             case SWITCH -> "sched/sched_switch";
             default -> "bench/probe";
         };
         String kprobe = "echo 'p:bench/probe tracegate_test:%s+%d counter1=%%di:s32 counter2=%%si:s32' >kprobe_events"
-                .formatted(PaperScenarios.FUNCTION, place == Place.MIDDLE ? midOffset : 0);
+                .formatted(PaperScenarios.FUNCTION, place == Spot.MIDDLE ? midOffset : 0);
         return """
                 cd /sys/kernel/tracing
                 %s
@@ -69,7 +69,7 @@ enum Peer {
                 """.formatted(
                         event.startsWith("bench") ? kprobe : "",
                         event,
-                        place == Place.SWITCH
+                        place == Spot.SWITCH
                                 ? paperCase.condition("echo >$event/filter ", "'next_prio < -2'", "'next_prio > -2'")
                                 : paperCase.condition("echo >$event/filter ", "'counter1 < 0'", "'counter1 > 0'"),
                         Meter.command(scenario.subject()));
@@ -97,7 +97,7 @@ enum Peer {
     }
 
     /** Each record is eight bytes. Without the variable, staprun turns jump-optimised kprobes off for everyone. */
-    private static String systemTap(Place place, PaperCase paperCase) {
+    private static String systemTap(Spot place, PaperCase paperCase) {
         return """
                 rm -f /tmp/records
                 STAP_PR13193_OVERRIDE=1 staprun -b 8 -o /tmp/records -c '%s' /usr/lib/stap/%s.ko

@@ -14,22 +14,22 @@ final class RealisticScenarios {
     private static final int CROWD = 100;
     private static final String PRINT_ID = " { printf(\"=%d\\n\", ID); }";
 
-    private final Place place;
+    private final Spot place;
     private final List<Scenario> scenarios = new ArrayList<>();
 
-    private RealisticScenarios(Place place) {
+    private RealisticScenarios(Spot place) {
         this.place = place;
     }
 
     static List<Scenario> all() {
-        RealisticScenarios event = new RealisticScenarios(Place.EVENT);
+        RealisticScenarios event = new RealisticScenarios(Spot.EVENT);
         event.addOnPapersEvent(
                 "a false condition on a field", "--if 'REC->counter1 < 0'", 0, "/args.counter1 < 0/" + PRINT_ID, 100);
         event.addOnPapersEvent(
                 "a false `comm == \"nobody\"`", "--if 'comm == \"nobody\"'", 0, "/comm == \"nobody\"/" + PRINT_ID, 115);
         event.addTables();
         event.addRecordCases();
-        RealisticScenarios entry = new RealisticScenarios(Place.ENTRY);
+        RealisticScenarios entry = new RealisticScenarios(Spot.ENTRY);
         entry.addRecordCases();
         return Stream.concat(event.scenarios.stream(), entry.scenarios.stream()).toList();
     }
@@ -70,7 +70,7 @@ final class RealisticScenarios {
         String chain = "record->link->leaf->value < 0";
         addChain("three pointers", "record", chain, "args." + chain);
         addChain("three pointers to a zero", "record-zero", chain, "args." + chain);
-        if (place == Place.EVENT) {
+        if (place == Spot.EVENT) {
             String fromTask = "->nsproxy->uts_ns->ns.inum == 1";
             addChain("three pointers from `current`", "record", "current" + fromTask, "curtask" + fromTask);
         }
@@ -113,7 +113,7 @@ final class RealisticScenarios {
     }
 
     private void add(String title, String subject, int records, String trace, String handler, double bpftraceShare) {
-        String probe = (place == Place.EVENT ? "rawtracepoint:" : "fentry:tracegate_test:") + where();
+        String probe = (place == Spot.EVENT ? "rawtracepoint:" : "fentry:tracegate_test:") + where();
         scenarios.add(new Scenario(
                 place,
                 title,
@@ -127,10 +127,10 @@ final class RealisticScenarios {
     }
 
     private String where() {
-        return place == Place.EVENT ? "tracegate_test:tracegate_test_string" : "tracegate_test_inspect";
+        return place == Spot.EVENT ? "tracegate_test:tracegate_test_string" : "tracegate_test_inspect";
     }
 
     private String id() {
-        return place == Place.EVENT ? "id" : "record->id";
+        return place == Spot.EVENT ? "id" : "record->id";
     }
 }

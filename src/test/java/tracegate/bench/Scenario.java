@@ -15,7 +15,7 @@ import java.util.OptionalInt;
  * @param bpftraceShare how much of bpftrace's instructions it may add
  */
 record Scenario(
-        Place place,
+        Spot place,
         String title,
         String subject,
         int records,
@@ -27,7 +27,7 @@ record Scenario(
     /** The rest of the machine switches tasks too. */
     Count countOf(long recorded) {
         long expected = (long) records * Meter.RUNS;
-        return new Count(place == Place.SWITCH && expected > 0 ? Math.min(recorded, expected) : recorded, expected);
+        return new Count(place == Spot.SWITCH && expected > 0 ? Math.min(recorded, expected) : recorded, expected);
     }
 
     @Override

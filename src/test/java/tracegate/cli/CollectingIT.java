@@ -8,7 +8,7 @@ import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
-import tracegate.linux.Cpus;
+import tracegate.platform.linux.Cpus;
 import tracegate.testing.Tracegate;
 import tracegate.testing.Transcript;
 import tracegate.testing.Workload;

@@ -18,7 +18,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
-import tracegate.process.ProcessMemory;
+import tracegate.target.process.ProcessMemory;
 import tracegate.testing.Json;
 import tracegate.testing.Outcome;
 import tracegate.testing.Rounds;

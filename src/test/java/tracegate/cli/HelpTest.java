@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 import picocli.CommandLine;
-import tracegate.trace.Recipe;
+import tracegate.plan.recipe.Recipe;
 
 class HelpTest {
     @Test

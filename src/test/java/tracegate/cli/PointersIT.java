@@ -3,8 +3,8 @@ package tracegate.cli;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import org.junit.jupiter.api.Test;
-import tracegate.kernel.Kernel;
-import tracegate.layout.Memory;
+import tracegate.platform.support.Memory;
+import tracegate.target.kernel.Kernel;
 import tracegate.testing.Json;
 import tracegate.testing.Outcome;
 import tracegate.testing.PointerQuestions;

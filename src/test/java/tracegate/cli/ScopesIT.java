@@ -7,7 +7,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import org.junit.jupiter.api.Test;
-import tracegate.linux.ProcessStatus;
+import tracegate.platform.linux.ProcessStatus;
 import tracegate.testing.Json;
 import tracegate.testing.Outcome;
 import tracegate.testing.Scratch;

@@ -10,7 +10,7 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
-import tracegate.probe.host.Host;
+import tracegate.engine.host.Host;
 import tracegate.testing.Json;
 import tracegate.testing.Outcome;
 import tracegate.testing.Scratch;

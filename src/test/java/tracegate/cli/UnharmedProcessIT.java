@@ -14,7 +14,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
-import tracegate.linux.HardwareBreakpoints;
+import tracegate.platform.linux.HardwareBreakpoints;
 import tracegate.testing.Json;
 import tracegate.testing.LiveGdb;
 import tracegate.testing.Outcome;

@@ -2,9 +2,9 @@ package tracegate.fuzz;
 
 import java.nio.ByteBuffer;
 import java.util.stream.IntStream;
-import tracegate.btf.Btf;
-import tracegate.compiler.StructWalk;
-import tracegate.support.Failure;
+import tracegate.compiler.backend.StructWalk;
+import tracegate.platform.support.Failure;
+import tracegate.target.btf.Btf;
 
 /** Reading BTF, and asking anything of it, ends with an answer or a {@link Failure}. */
 public final class BtfFuzzer {

@@ -3,15 +3,15 @@ package tracegate.fuzz;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
-import tracegate.bpf.Rejection;
-import tracegate.bytecode.BytecodeScript;
-import tracegate.bytecode.Expression;
-import tracegate.compiler.KernelRig;
-import tracegate.compiler.Offline;
-import tracegate.compiler.Translation;
-import tracegate.linux.Capability;
-import tracegate.linux.ProcessStatus;
-import tracegate.support.Failure;
+import tracegate.compiler.backend.KernelRig;
+import tracegate.compiler.backend.Offline;
+import tracegate.compiler.backend.Translation;
+import tracegate.compiler.bytecode.BytecodeScript;
+import tracegate.compiler.bytecode.Expression;
+import tracegate.platform.bpf.Rejection;
+import tracegate.platform.linux.Capability;
+import tracegate.platform.linux.ProcessStatus;
+import tracegate.platform.support.Failure;
 
 /** Bytecode is either refused with a reason, or compiles both ways to programs that the kernel loads. None is run. */
 public final class BytecodeFuzzer {

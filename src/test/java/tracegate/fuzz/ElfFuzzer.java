@@ -4,10 +4,10 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.stream.Stream;
-import tracegate.elf.ElfFile;
-import tracegate.elf.UnwindTable;
-import tracegate.elf.UsdtProbe;
-import tracegate.support.Failure;
+import tracegate.platform.support.Failure;
+import tracegate.target.elf.ElfFile;
+import tracegate.target.elf.UnwindTable;
+import tracegate.target.elf.UsdtProbe;
 
 /** A traced program's headers, symbols, notes and unwinding tables are read, or the file is refused. */
 public final class ElfFuzzer {

@@ -3,8 +3,8 @@ package tracegate.fuzz;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
 import java.nio.ByteBuffer;
-import tracegate.kernel.EventFormat;
-import tracegate.kernel.EventText;
+import tracegate.target.kernel.EventFormat;
+import tracegate.target.kernel.EventText;
 
 /** The input is a format file, a NUL, and a record of that format. */
 public final class EventFormatFuzzer {

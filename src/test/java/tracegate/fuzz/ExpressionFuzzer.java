@@ -5,20 +5,19 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import java.util.List;
 import java.util.Set;
 import java.util.function.Supplier;
-import tracegate.compiler.KernelRig;
-import tracegate.compiler.Offline;
-import tracegate.compiler.Script;
-import tracegate.compiler.Translation;
-import tracegate.lang.Names;
-import tracegate.lang.check.Checker;
-import tracegate.lang.check.Collected;
-import tracegate.lang.check.Collector;
-import tracegate.lang.check.GdbSubset;
-import tracegate.lang.lower.Collecting;
-import tracegate.lang.lower.Conditioned;
-import tracegate.lang.syntax.ExpressionText;
-import tracegate.support.Failure;
-import tracegate.values.Reading;
+import tracegate.compiler.backend.KernelRig;
+import tracegate.compiler.backend.Offline;
+import tracegate.compiler.backend.Script;
+import tracegate.compiler.backend.Translation;
+import tracegate.compiler.lang.Names;
+import tracegate.compiler.lang.check.Checker;
+import tracegate.compiler.lang.check.Collected;
+import tracegate.compiler.lang.check.Collector;
+import tracegate.compiler.lang.check.GdbSubset;
+import tracegate.compiler.lang.lower.Collecting;
+import tracegate.compiler.lang.lower.Conditioned;
+import tracegate.compiler.lang.syntax.ExpressionText;
+import tracegate.platform.support.Failure;
 
 /** Text is either refused with a reason, or compiles, as a condition and as a collected value. Nothing is run. */
 public final class ExpressionFuzzer {
@@ -35,7 +34,7 @@ public final class ExpressionFuzzer {
             Collector collector = new Collector(NAMES, 64);
             List<Collected> all =
                     ExpressionText.split(text).stream().map(collector::collect).toList();
-            all.forEach(Reading.Result::of);
+            all.forEach(Collected::reading);
             var _ = new GdbSubset(NAMES).includes(text);
             return new Collecting(
                     all.stream().flatMap(each -> each.action().stream()).toList(), Set.of(Collecting.Extra.INPUTS), 0);

@@ -2,11 +2,11 @@ package tracegate.fuzz;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
-import tracegate.support.Failure;
-import tracegate.support.Glob;
-import tracegate.support.TextFiles;
-import tracegate.trace.Recipe;
-import tracegate.unwind.Demangler;
+import tracegate.plan.recipe.Recipe;
+import tracegate.platform.support.Failure;
+import tracegate.platform.support.Glob;
+import tracegate.platform.support.TextFiles;
+import tracegate.target.unwind.Demangler;
 
 /** The small languages: a recipe's words, a pattern, and a Rust symbol. Each is understood or refused. */
 public final class NameFuzzer {

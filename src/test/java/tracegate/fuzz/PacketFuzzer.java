@@ -16,27 +16,30 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.regex.Pattern;
-import tracegate.compiler.Offline;
-import tracegate.compiler.Translation;
-import tracegate.frames.FrameSink;
+import tracegate.compiler.backend.Offline;
+import tracegate.compiler.backend.Translation;
+import tracegate.engine.run.Run;
+import tracegate.engine.run.RunRules;
 import tracegate.gdb.rsp.Client;
 import tracegate.gdb.rsp.Stub;
+import tracegate.gdb.session.AddressSpace;
+import tracegate.gdb.session.AddressSpace.Marker;
 import tracegate.gdb.session.FinishedRun;
 import tracegate.gdb.session.Session;
-import tracegate.kernel.EventText;
-import tracegate.layout.FrameHeader;
-import tracegate.layout.FrameLayout;
-import tracegate.layout.Memory;
-import tracegate.probe.AddressSpace;
-import tracegate.probe.AddressSpace.Marker;
-import tracegate.run.Plan;
-import tracegate.run.ProbeInfo;
-import tracegate.run.Run;
-import tracegate.run.Status;
-import tracegate.run.Stop;
-import tracegate.run.Tally;
-import tracegate.run.TraceVariable;
-import tracegate.run.Tracepoint;
+import tracegate.plan.probe.Plan;
+import tracegate.plan.probe.PlannedProbe;
+import tracegate.plan.probe.Point;
+import tracegate.platform.support.Memory;
+import tracegate.result.frames.FrameSink;
+import tracegate.result.layout.FrameHeader;
+import tracegate.result.layout.FrameLayout;
+import tracegate.result.layout.TraceVariable;
+import tracegate.result.run.ProbeInfo;
+import tracegate.result.run.Status;
+import tracegate.result.run.Stop;
+import tracegate.result.run.Tally;
+import tracegate.target.kernel.EventText;
+import tracegate.target.space.KernelSpace;
 import tracegate.testing.Packets;
 
 /** Each line is a request. Every one must get a reply, and none may be an internal error. An input that starts with $ or + is sent as it is. */
@@ -84,9 +87,9 @@ public final class PacketFuzzer {
     }
 
     /** Compiles for real, and gives each probe one blank frame to browse. */
-    private static Run compileOnly(Plan plan, FrameSink sink) {
+    private static Run compileOnly(Plan plan, RunRules rules, FrameSink sink) {
         List<ProbeInfo> probes = new ArrayList<>();
-        for (Tracepoint tracepoint : plan.tracepoints()) {
+        for (PlannedProbe tracepoint : plan.probes().values()) {
             FrameLayout layout = Offline.compile(
                             tracepoint.script(),
                             Offline.target(TraceVariable.place(plan.variables()), Translation.OPTIMISED))
@@ -110,6 +113,11 @@ public final class PacketFuzzer {
 
     /** Keeps random addresses away from the real kernel's memory. */
     private record Nowhere() implements AddressSpace {
+        @Override
+        public Point pointAt(long address) {
+            return new Point.Instruction(new KernelSpace(() -> null, Memory.NONE), address);
+        }
+
         @Override
         public Memory memory() {
             return (_, _) -> new byte[0];

@@ -11,20 +11,20 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.zip.CRC32C;
-import tracegate.export.DatumText;
-import tracegate.export.JsonLines;
-import tracegate.export.Perfetto;
-import tracegate.export.TableText;
-import tracegate.export.TextLines;
-import tracegate.export.ctf.CtfDirectory;
-import tracegate.export.lttng.LttngTrace;
 import tracegate.gdb.rsp.TraceFile;
 import tracegate.gdb.session.Replay;
 import tracegate.gdb.session.Session;
-import tracegate.kernel.EventText;
-import tracegate.recording.Recording;
-import tracegate.support.Failure;
-import tracegate.support.TemporaryDirectory;
+import tracegate.output.export.DatumText;
+import tracegate.output.export.JsonLines;
+import tracegate.output.export.Perfetto;
+import tracegate.output.export.TableText;
+import tracegate.output.export.TextLines;
+import tracegate.output.export.ctf.CtfDirectory;
+import tracegate.output.export.lttng.LttngTrace;
+import tracegate.output.recording.Recording;
+import tracegate.platform.support.Failure;
+import tracegate.platform.support.TemporaryDirectory;
+import tracegate.target.kernel.EventText;
 
 /** A recording, with its checksums put right so that the damage reaches the parsers, opens and exports or is refused. */
 public final class RecordingFuzzer {

@@ -3,7 +3,7 @@ package tracegate.guest;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import org.junit.jupiter.api.Test;
-import tracegate.compiler.Differential;
+import tracegate.compiler.backend.Differential;
 import tracegate.testing.Lab;
 
 /** The compiler's property test, against the verifiers and JITs of the guests' kernels. Those of rt are 6.12's. */

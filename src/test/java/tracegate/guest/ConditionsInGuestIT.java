@@ -1,8 +1,8 @@
 package tracegate.guest;
 
-import java.util.Map;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import java.util.Map;
 import org.junit.jupiter.api.Test;
 import tracegate.testing.Json;
 import tracegate.testing.Lab;
@@ -17,8 +17,8 @@ class ConditionsInGuestIT {
     }
 
     @Test
-void findsAConnectionByItsPortAndStateAndSearchesAStringOfTheRecord() {
-String lines = lab.shell("""
+    void findsAConnectionByItsPortAndStateAndSearchesAStringOfTheRecord() {
+        String lines = lab.shell("""
         tracegate trace --format json \\
             tcp_connect --if 'ntohs(sk->__sk_common.skc_dport) == 47001 && sk->__sk_common.skc_state == TCP_SYN_SENT && comm ~ "*c"' \\
                 --collect 'sk->__sk_common.skc_dport as port, argv(0), bytes(&sk->__sk_common.skc_dport, sk->__sk_common.skc_family)' \\
@@ -26,9 +26,12 @@ String lines = lab.shell("""
             -- sh -c 'nc 127.0.0.1 47000; nc 127.0.0.1 47001; (/bin/uname; /bin/id) > /dev/null'
         """);
 
-assertThat(Json.linesOf("tcp_connect", lines)).extracting(hit -> Json.number(hit, "values", "port")).containsExactly(Short.toUnsignedLong(Short.reverseBytes((short) 47001)));
-assertThat(lines).contains("\"argv(0)\":null", "\"b799\"");
-assertThat(Json.linesOf("sched:sched_process_exec", lines)).extracting(hit -> hit.get("values"))
-   .containsExactly(Map.of("p->comm", "uname", "path(bprm->file)", "/usr/bin/busybox"));
+        assertThat(Json.linesOf("tcp_connect", lines))
+                .extracting(hit -> Json.number(hit, "values", "port"))
+                .containsExactly(Short.toUnsignedLong(Short.reverseBytes((short) 47001)));
+        assertThat(lines).contains("\"argv(0)\":null", "\"b799\"");
+        assertThat(Json.linesOf("sched:sched_process_exec", lines))
+                .extracting(hit -> hit.get("values"))
+                .containsExactly(Map.of("p->comm", "uname", "path(bprm->file)", "/usr/bin/busybox"));
     }
 }

@@ -1,15 +1,15 @@
 package tracegate.guest;
 
-import java.util.List;
-import java.time.Duration;
-import org.junit.jupiter.api.BeforeAll;
 import static org.assertj.core.api.Assertions.assertThat;
 import static tracegate.testing.Lab.drive;
 
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
 import java.util.Map;
+import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import tracegate.testing.Calls;
@@ -26,15 +26,13 @@ import tracegate.testing.Transcript;
 class KernelCommandsIT {
     private static final Lab LAB = Calls.into(Lab.on("6.1"));
 
-/** Starting Tracegate in a guest is slow, so one run has all the one-liners. */
-private static Guest.Result run;
+    /** Starting Tracegate in a guest is slow, so one run has all the one-liners. */
+    private static Guest.Result run;
 
-
-
-@BeforeAll
-static void trace() {
-LAB.load("loop");
-run = LAB.guest().run("""
+    @BeforeAll
+    static void trace() {
+        LAB.load("loop");
+        run = LAB.guest().run("""
         tracegate trace --format json \\
             ksys_write --if 'count == 1234' --collect 'fd, count, current->comm' \\
             s_next --if 'comm == "head"' --sum 1 \\
@@ -43,42 +41,53 @@ run = LAB.guest().run("""
             do_faccessat%return --if '(int) $rax < 0 && comm == "calls"' --collect 'errno($rax), $eax' \\
             -- sh -c '{ dd if=/dev/zero of=/dev/null bs=1234 count=3; head -n 9 /proc/kallsyms; sleep 0.1; losetup -a; calls access; } >&2'
         """, Duration.ofMinutes(5));
-assertThat(run.status()).as(run.err()).isZero();
-}
+        assertThat(run.status()).as(run.err()).isZero();
+    }
 
-private static List<Map<String, Object>> valuesAt(String event) {
-return Json.linesOf(event, run.out()).stream().map(hit -> Json.members(hit.get("values"))).toList();
-}
+    private static List<Map<String, Object>> valuesAt(String event) {
+        return Json.linesOf(event, run.out()).stream()
+                .map(hit -> Json.members(hit.get("values")))
+                .toList();
+    }
 
-@Test
-void traceShowsTheArgumentsOfAKernelFunction() {
-assertThat(valuesAt("ksys_write")).hasSize(3).containsOnly(Map.of("fd", 1, "count", 1234, "current->comm", "dd"));
-}
+    @Test
+    void traceShowsTheArgumentsOfAKernelFunction() {
+        assertThat(valuesAt("ksys_write"))
+                .hasSize(3)
+                .containsOnly(Map.of("fd", 1, "count", 1234, "current->comm", "dd"));
+    }
 
-@Test
-void aLocationThatTakesNoProbeIsLeftOutWithAWarning() {
-assertThat(run.err()).containsPattern("leaving out [1-3] of 4 locations").contains("notrace");
-assertThat(Json.number(Json.linesOf("s_next", run.out()).getFirst(), "count")).isGreaterThanOrEqualTo(8);
-}
+    @Test
+    void aLocationThatTakesNoProbeIsLeftOutWithAWarning() {
+        assertThat(run.err())
+                .containsPattern("leaving out [1-3] of 4 locations")
+                .contains("notrace");
+        assertThat(Json.number(Json.linesOf("s_next", run.out()).getFirst(), "count"))
+                .isGreaterThanOrEqualTo(8);
+    }
 
-@Test
-void aFunctionThatHasOnlyACloneIsTracedThereAndItsUnusedResultIsUnavailable() {
-assertThat(run.err()).contains("finish_task_switch.isra.0");
-assertThat(valuesAt("finish_task_switch%return")).isNotEmpty().allSatisfy(values -> assertThat(values).containsEntry("ret", null));
-}
+    @Test
+    void aFunctionThatHasOnlyACloneIsTracedThereAndItsUnusedResultIsUnavailable() {
+        assertThat(run.err()).contains("finish_task_switch.isra.0");
+        assertThat(valuesAt("finish_task_switch%return"))
+                .isNotEmpty()
+                .allSatisfy(values -> assertThat(values).containsEntry("ret", null));
+    }
 
-@Test
-void findsAFunctionByItsModuleAndReadsAGlobalByACast() {
-assertThat(valuesAt("loop:lo_ioctl")).contains(Map.of("hex(cmd)", "0x4c05", "is_ticking", 1));
-}
+    @Test
+    void findsAFunctionByItsModuleAndReadsAGlobalByACast() {
+        assertThat(valuesAt("loop:lo_ioctl")).contains(Map.of("hex(cmd)", "0x4c05", "is_ticking", 1));
+    }
 
-@Test
-void anIntThatAFunctionReturnsIsTheLowHalfOfItsRegister() {
-assertThat(valuesAt("do_faccessat%return")).hasSize(100).containsOnly(Map.of("errno($rax)", "ENOENT", "$eax", -2));
-}
+    @Test
+    void anIntThatAFunctionReturnsIsTheLowHalfOfItsRegister() {
+        assertThat(valuesAt("do_faccessat%return"))
+                .hasSize(100)
+                .containsOnly(Map.of("errno($rax)", "ENOENT", "$eax", -2));
+    }
 
-@Test
-void gdbPrintsAnotherCpusCopyOfAVariable() {
+    @Test
+    void gdbPrintsAnotherCpusCopyOfAVariable() {
         Transcript gdb = LAB.inside("")
                 .run(
                         "tfind none\noutput ((struct rq *) ((char *) &runqueues + ((long *) &__per_cpu_offset)[1]))->cpu\noutput runqueues.cpu\necho \\n");

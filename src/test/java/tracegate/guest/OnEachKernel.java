@@ -29,15 +29,16 @@ import org.junit.jupiter.params.support.ParameterDeclarations;
 public @interface OnEachKernel {
     String[] usual() default {"6.1"};
 
-String[] except() default {};
+    String[] except() default {};
 
     final class Kernels extends AnnotationBasedArgumentsProvider<OnEachKernel> {
         @Override
         protected Stream<Arguments> provideArguments(
                 ParameterDeclarations parameters, ExtensionContext context, OnEachKernel annotation) {
             List<String> usual = List.of(annotation.usual());
-return Stream.of(System.getProperty("guest.kernels", String.join(",", usual)).split(",", -1))
-.filter(kernel -> !Boolean.getBoolean("guest.others") || !usual.contains(kernel))
+            return Stream.of(System.getProperty("guest.kernels", String.join(",", usual))
+                            .split(",", -1))
+                    .filter(kernel -> !Boolean.getBoolean("guest.others") || !usual.contains(kernel))
                     .filter(kernel -> !List.of(annotation.except()).contains(kernel))
                     .map(Arguments::of);
         }

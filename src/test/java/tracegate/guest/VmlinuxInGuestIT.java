@@ -28,7 +28,7 @@ class VmlinuxInGuestIT {
     }
 
     @Tag("all")
-@Test
+    @Test
     void findsTheVmlinuxAndHasEventsSitesAndSavedTracesBesideIt() {
         lab.shell("mkdir -p /usr/lib/debug/boot && ln -s /debug/vmlinux /usr/lib/debug/boot/vmlinux-$(uname -r)");
         LiveGdb gdb = lab.inside("--module /debug/tracegate_test.ko");
@@ -56,9 +56,9 @@ class VmlinuxInGuestIT {
     }
 
     /** One run asks two questions, since reading the DWARF takes a guest most of a minute. */
-@Test
-void aConnectionHasTheLinesOfItsStackAndACallIsOneHitWhereverItIsInlinedOrSplit() {
-Guest.Result run = Calls.into(lab).guest().run("""
+    @Test
+    void aConnectionHasTheLinesOfItsStackAndACallIsOneHitWhereverItIsInlinedOrSplit() {
+        Guest.Result run = Calls.into(lab).guest().run("""
         tracegate trace --vmlinux /debug/vmlinux \\
             tcp_connect --if 'ntohs(sk->__sk_common.skc_dport) == 47001 && comm == "nc" && init_task.pid == 0' \\
                 --if 'sk->__sk_common.skc_daddr != 0x7f000001' \\
@@ -67,14 +67,17 @@ Guest.Result run = Calls.into(lab).guest().run("""
             -- sh -c 'nc 127.0.0.1 47000; nc 127.0.0.1 47001; calls access; calls open'
         """, Duration.ofMinutes(5));
 
-assertThat(run.out()).as(run.err())
-    .containsOnlyOnce("skc_dport=39351 jiffies > 0=1 runqueues.cpu == cpu=1")
-    .containsPattern("tcp_v4_connect\\+0x\\w+ at net/ipv4/tcp_ipv4.c:\\d+");
-assertThat(run.err()).containsOnlyOnce("network byte order").contains("ntohl(sk->__sk_common.skc_daddr)", "201 hits, 1 frame");
-}
+        assertThat(run.out())
+                .as(run.err())
+                .containsOnlyOnce("skc_dport=39351 jiffies > 0=1 runqueues.cpu == cpu=1")
+                .containsPattern("tcp_v4_connect\\+0x\\w+ at net/ipv4/tcp_ipv4.c:\\d+");
+        assertThat(run.err())
+                .containsOnlyOnce("network byte order")
+                .contains("ntohl(sk->__sk_common.skc_daddr)", "201 hits, 1 frame");
+    }
 
-@Test
-void refusesTheVmlinuxOfAnotherBuild() {
+    @Test
+    void refusesTheVmlinuxOfAnotherBuild() {
         Outcome outcome = Tracegate.run(
                 "gdb", "--children", "--vmlinux", lab.guest().vmlinux().toString());
 
@@ -83,7 +86,7 @@ void refusesTheVmlinuxOfAnotherBuild() {
     }
 
     @Tag("all")
-@Test
+    @Test
     void readsPerCpuVariablesWithoutKaslrAndStillSeesANullPointer() {
         try (Lab unslid = new Lab("6.1", "nokaslr")) {
             Transcript gdb =

@@ -90,8 +90,8 @@ class WholeQuestionsIT {
     @ValueSource(strings = {"futex_wait%return", "do_futex%return"})
     void thousandsOfSleepersAreAllPaired(String event) {
         assertThat(total(event, "count", _ -> true)).as(run.err()).isEqualTo(SLEEPERS);
-assertThat(total(event, "sum", _ -> true)).isEqualTo(SLEEPERS * (SLEEPERS + 1L) / 2);
-}
+        assertThat(total(event, "sum", _ -> true)).isEqualTo(SLEEPERS * (SLEEPERS + 1L) / 2);
+    }
 
     @Test
     void threadsThatDiedInsideACallLeaveNothingForOthersToFind() {
@@ -113,7 +113,7 @@ assertThat(total(event, "sum", _ -> true)).isEqualTo(SLEEPERS * (SLEEPERS + 1L) 
 
         assertThat(total(event, "sum", by -> by.get("id < 0").equals(0))).isEqualTo(2000 * 2001 / 2);
         assertThat(counted).isPositive();
-assertThat(counted + skippedAt(event)).as(run.err()).isEqualTo(interrupts);
+        assertThat(counted + skippedAt(event)).as(run.err()).isEqualTo(interrupts);
         assertThat(valuesOf("syscalls:sys_enter_exit_group")).containsExactly(Map.of("hits", 2000 + (int) counted));
         assertThat(total(
                         "tracegate_test_inspect",
@@ -164,7 +164,8 @@ assertThat(counted + skippedAt(event)).as(run.err()).isEqualTo(interrupts);
     }
 
     private long skippedAt(String event) {
-return new Transcript(run.err()).matches("\\(" + event + "\\): ([\\d,]+) hits? skipped by the kernel").stream()
+        return new Transcript(run.err())
+                .matches("\\(" + event + "\\): ([\\d,]+) hits? skipped by the kernel").stream()
                         .mapToLong(count -> Long.parseLong(count.replace(",", "")))
                         .sum();
     }

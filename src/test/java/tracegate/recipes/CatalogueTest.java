@@ -10,7 +10,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
-import tracegate.trace.Recipe;
+import tracegate.plan.recipe.Recipe;
 
 /** The recipes' answers are checked by {@code ./check recipes}. This sees that none is left out of that. */
 class CatalogueTest {

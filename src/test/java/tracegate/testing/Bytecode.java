@@ -7,8 +7,8 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
-import tracegate.bytecode.Expression;
-import tracegate.bytecode.Opcode;
+import tracegate.compiler.bytecode.Expression;
+import tracegate.compiler.bytecode.Opcode;
 
 /** Writes bytecode from text such as "const8 2; reg 5; mul; if_goto yes; end; yes: const8 1; end". */
 public final class Bytecode {

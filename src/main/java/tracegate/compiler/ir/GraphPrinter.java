@@ -6,7 +6,6 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Locale;
 import java.util.Set;
-import tracegate.bpf.Width;
 import tracegate.compiler.ir.Op.AddToVariable;
 import tracegate.compiler.ir.Op.BeginFrame;
 import tracegate.compiler.ir.Op.Binary;
@@ -24,7 +23,8 @@ import tracegate.compiler.ir.Op.NoteFault;
 import tracegate.compiler.ir.Op.ReadBuiltin;
 import tracegate.compiler.ir.Op.ReadRegister;
 import tracegate.compiler.ir.Op.SetVariable;
-import tracegate.layout.Variable;
+import tracegate.platform.bpf.Width;
+import tracegate.result.layout.Variable;
 
 /** The graph as text, for {@code explain} and for tests. */
 final class GraphPrinter {

@@ -4,13 +4,13 @@ import java.util.List;
 import java.util.Optional;
 import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
-import tracegate.bpf.AluOp;
-import tracegate.bpf.Width;
-import tracegate.layout.ControlLayout;
-import tracegate.layout.KeyedLayout;
-import tracegate.layout.TableLayout;
-import tracegate.layout.Variable;
-import tracegate.x86.Register;
+import tracegate.arch.x86.Register;
+import tracegate.platform.bpf.AluOp;
+import tracegate.platform.bpf.Width;
+import tracegate.result.layout.ControlLayout;
+import tracegate.result.layout.KeyedLayout;
+import tracegate.result.layout.TableLayout;
+import tracegate.result.layout.Variable;
 
 /** What an instruction does. */
 public sealed interface Op permits Value, Op.Pure, Op.GetVariable, Op.Load, Op.Scan, Op.BuildPath, Op.Effect {

@@ -2,8 +2,8 @@ package tracegate.compiler.ir;
 
 import java.util.Optional;
 import java.util.function.UnaryOperator;
-import tracegate.bpf.Relation;
-import tracegate.bpf.Width;
+import tracegate.platform.bpf.Relation;
+import tracegate.platform.bpf.Width;
 
 /** A comparison of the low {@code width} bits of two values. */
 public record Test(Relation relation, Width width, Value left, Value right) {

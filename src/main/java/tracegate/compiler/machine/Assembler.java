@@ -1,10 +1,10 @@
 package tracegate.compiler.machine;
 
 import static java.util.Objects.requireNonNull;
-import static tracegate.bpf.Reg.R0;
-import static tracegate.bpf.Reg.R1;
-import static tracegate.bpf.Reg.R4;
-import static tracegate.bpf.Reg.R5;
+import static tracegate.platform.bpf.Reg.R0;
+import static tracegate.platform.bpf.Reg.R1;
+import static tracegate.platform.bpf.Reg.R4;
+import static tracegate.platform.bpf.Reg.R5;
 
 import java.util.ArrayList;
 import java.util.EnumMap;
@@ -15,17 +15,17 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.function.Consumer;
 import java.util.function.Function;
-import tracegate.bpf.AluOp;
-import tracegate.bpf.AtomicOp;
-import tracegate.bpf.Insn;
-import tracegate.bpf.Insn.Source;
-import tracegate.bpf.Instructions;
-import tracegate.bpf.Reg;
-import tracegate.bpf.Relation;
-import tracegate.bpf.Width;
 import tracegate.compiler.machine.Homes.InReg;
 import tracegate.compiler.machine.Homes.OnStack;
 import tracegate.compiler.machine.Operand.Constant;
+import tracegate.platform.bpf.AluOp;
+import tracegate.platform.bpf.AtomicOp;
+import tracegate.platform.bpf.Insn;
+import tracegate.platform.bpf.Insn.Source;
+import tracegate.platform.bpf.Instructions;
+import tracegate.platform.bpf.Reg;
+import tracegate.platform.bpf.Relation;
+import tracegate.platform.bpf.Width;
 
 /** Writes each step with real registers, reaching spilled values through R4 and R5. */
 final class Assembler {
@@ -52,15 +52,16 @@ final class Assembler {
         return new Instructions(out);
     }
 
-    private void assemble(int position, Step step) {
+    private void assemble(int position, VirtualInsn step) {
         switch (step) {
-            case Step.Enter s -> put(s.dst(), R1);
-            case Step.Move(Virtual dst, Virtual src) when homes.of(dst).equals(homes.of(src)) -> {}
-            case Step.Move(Virtual dst, Virtual src) when homes.of(src) instanceof InReg(Reg reg) -> put(dst, reg);
-            case Step.Move s -> define(s.dst(), dst -> fetch(s.src(), dst));
-            case Step.Alu s -> update(s.dst(), dst -> new Insn.Alu(s.op(), s.width(), dst, source(s.src())));
-            case Step.Truncate s -> update(s.dst(), dst -> new Insn.Truncate(dst, s.bits()));
-            case Step.LoadMap s ->
+            case VirtualInsn.Enter s -> put(s.dst(), R1);
+            case VirtualInsn.Move(Virtual dst, Virtual src) when homes.of(dst).equals(homes.of(src)) -> {}
+            case VirtualInsn.Move(Virtual dst, Virtual src)
+            when homes.of(src) instanceof InReg(Reg reg) -> put(dst, reg);
+            case VirtualInsn.Move s -> define(s.dst(), dst -> fetch(s.src(), dst));
+            case VirtualInsn.Alu s -> update(s.dst(), dst -> new Insn.Alu(s.op(), s.width(), dst, source(s.src())));
+            case VirtualInsn.Truncate s -> update(s.dst(), dst -> new Insn.Truncate(dst, s.bits()));
+            case VirtualInsn.LoadMap s ->
                 define(
                         s.dst(),
                         dst -> out.add(
@@ -68,32 +69,33 @@ final class Assembler {
                                         ? new Insn.LoadMapAddress(
                                                 dst, s.map(), s.offset().getAsInt())
                                         : new Insn.LoadMap(dst, s.map())));
-            case Step.Load s ->
+            case VirtualInsn.Load s ->
                 define(s.dst(), dst -> out.add(new Insn.Load(s.size(), dst, read(s.base(), R5), s.offset())));
-            case Step.Store s -> out.add(new Insn.Store(s.size(), read(s.base(), R4), s.offset(), source(s.src())));
-            case Step.AtomicAdd s
+            case VirtualInsn.Store s ->
+                out.add(new Insn.Store(s.size(), read(s.base(), R4), s.offset(), source(s.src())));
+            case VirtualInsn.AtomicAdd s
             when s.fetch() ->
                 update(s.value(), value -> new Insn.Atomic(AtomicOp.FETCH_ADD, read(s.base(), R5), s.offset(), value));
-            case Step.AtomicAdd s ->
+            case VirtualInsn.AtomicAdd s ->
                 out.add(new Insn.Atomic(AtomicOp.ADD, read(s.base(), R5), s.offset(), read(s.value(), R4)));
-            case Step.CompareExchange s -> {
+            case VirtualInsn.CompareExchange s -> {
                 fetch(s.expected(), R0);
                 out.add(new Insn.Atomic(
                         AtomicOp.COMPARE_EXCHANGE, read(s.base(), R5), s.offset(), read(s.value(), R4)));
                 put(s.found(), R0);
             }
-            case Step.Call s -> call(position, s);
-            case Step.Jump s -> out.add(new Insn.Jump(s.target()));
-            case Step.JumpIf s -> branch(s);
-            case Step.Bind s -> out.add(new Insn.Bind(s.label()));
-            case Step.Return s -> {
+            case VirtualInsn.Call s -> call(position, s);
+            case VirtualInsn.Jump s -> out.add(new Insn.Jump(s.target()));
+            case VirtualInsn.JumpIf s -> branch(s);
+            case VirtualInsn.Bind s -> out.add(new Insn.Bind(s.label()));
+            case VirtualInsn.Return s -> {
                 fetch(Operand.of(s.value()), R0);
                 out.add(new Insn.Exit());
             }
         }
     }
 
-    private void branch(Step.JumpIf branch) {
+    private void branch(VirtualInsn.JumpIf branch) {
         Reg left = read(branch.left(), R4);
         out.add(new Insn.JumpIf(branch.relation(), branch.width(), left, source(branch.right()), branch.target()));
         // An upper bound may be there for the verifier, and older ones learn it of the register only, not of the slot.
@@ -102,7 +104,7 @@ final class Assembler {
         }
     }
 
-    private void call(int position, Step.Call call) {
+    private void call(int position, VirtualInsn.Call call) {
         Set<Reg> parked = EnumSet.noneOf(Reg.class);
         for (int id : liveness.across(position, call)) {
             if (homes.of(new Virtual(id)) instanceof InReg(Reg reg) && !reg.survivesCalls()) {

@@ -10,29 +10,29 @@ import java.util.OptionalInt;
 import java.util.Set;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
-import tracegate.bpf.AluOp;
-import tracegate.bpf.BpfMap;
-import tracegate.bpf.Callee;
-import tracegate.bpf.Instructions;
-import tracegate.bpf.Label;
-import tracegate.bpf.Relation;
-import tracegate.bpf.Width;
-import tracegate.compiler.machine.Step.Alu;
-import tracegate.compiler.machine.Step.AtomicAdd;
-import tracegate.compiler.machine.Step.Bind;
-import tracegate.compiler.machine.Step.Call;
-import tracegate.compiler.machine.Step.CompareExchange;
-import tracegate.compiler.machine.Step.Enter;
-import tracegate.compiler.machine.Step.Jump;
-import tracegate.compiler.machine.Step.JumpIf;
-import tracegate.compiler.machine.Step.Load;
-import tracegate.compiler.machine.Step.LoadMap;
-import tracegate.compiler.machine.Step.Move;
-import tracegate.compiler.machine.Step.Return;
-import tracegate.compiler.machine.Step.Store;
-import tracegate.compiler.machine.Step.Truncate;
-import tracegate.layout.MapLayout;
-import tracegate.support.Failure;
+import tracegate.compiler.machine.VirtualInsn.Alu;
+import tracegate.compiler.machine.VirtualInsn.AtomicAdd;
+import tracegate.compiler.machine.VirtualInsn.Bind;
+import tracegate.compiler.machine.VirtualInsn.Call;
+import tracegate.compiler.machine.VirtualInsn.CompareExchange;
+import tracegate.compiler.machine.VirtualInsn.Enter;
+import tracegate.compiler.machine.VirtualInsn.Jump;
+import tracegate.compiler.machine.VirtualInsn.JumpIf;
+import tracegate.compiler.machine.VirtualInsn.Load;
+import tracegate.compiler.machine.VirtualInsn.LoadMap;
+import tracegate.compiler.machine.VirtualInsn.Move;
+import tracegate.compiler.machine.VirtualInsn.Return;
+import tracegate.compiler.machine.VirtualInsn.Store;
+import tracegate.compiler.machine.VirtualInsn.Truncate;
+import tracegate.platform.bpf.AluOp;
+import tracegate.platform.bpf.BpfMap;
+import tracegate.platform.bpf.Callee;
+import tracegate.platform.bpf.Instructions;
+import tracegate.platform.bpf.Label;
+import tracegate.platform.bpf.Relation;
+import tracegate.platform.bpf.Width;
+import tracegate.platform.support.Failure;
+import tracegate.result.layout.MapLayout;
 
 /** Builds a program over virtual registers. Cold code may be written anywhere; it is placed after the common path. */
 public final class Code {
@@ -327,7 +327,7 @@ public final class Code {
         return operand;
     }
 
-    private Code add(Step step) {
+    private Code add(VirtualInsn step) {
         current.add(new Line(step, cold, cold ? note + " (rare)" : note));
         return this;
     }

@@ -9,10 +9,10 @@ import java.util.Deque;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import tracegate.bpf.Label;
-import tracegate.compiler.machine.Step.Bind;
-import tracegate.compiler.machine.Step.Jump;
-import tracegate.compiler.machine.Step.JumpIf;
+import tracegate.compiler.machine.VirtualInsn.Bind;
+import tracegate.compiler.machine.VirtualInsn.Jump;
+import tracegate.compiler.machine.VirtualInsn.JumpIf;
+import tracegate.platform.bpf.Label;
 
 /** Shortens jumps, and removes code that nothing reaches, which the verifier would refuse. */
 final class ControlFlow {
@@ -41,7 +41,7 @@ final class ControlFlow {
             while (target != null && firstStepFrom(lines, requireNonNull(positions.get(target))) instanceof Jump jump) {
                 target = jump.target();
             }
-            Step step = switch (line.step()) {
+            VirtualInsn step = switch (line.step()) {
                 case Jump _ -> new Jump(requireNonNull(target));
                 case JumpIf s -> new JumpIf(s.relation(), s.width(), s.left(), s.right(), requireNonNull(target));
                 default -> line.step();
@@ -51,7 +51,7 @@ final class ControlFlow {
         return result;
     }
 
-    private static Step firstStepFrom(List<Line> lines, int position) {
+    private static VirtualInsn firstStepFrom(List<Line> lines, int position) {
         int i = position;
         while (lines.get(i).step() instanceof Bind) {
             i++;
@@ -66,7 +66,7 @@ final class ControlFlow {
         while (!starts.isEmpty()) {
             for (int i = starts.pop(); !reached.get(i); i++) {
                 reached.set(i);
-                Step step = lines.get(i).step();
+                VirtualInsn step = lines.get(i).step();
                 if (step.jumpTarget() != null) {
                     starts.push(requireNonNull(positions.get(step.jumpTarget())));
                 }
@@ -86,7 +86,7 @@ final class ControlFlow {
             if (line.step() instanceof JumpIf s
                     && lines.get(i).step() instanceof Jump(Label elsewhere)
                     && isBoundAt(lines, i + 1, s.target())) {
-                Step inverse = new JumpIf(s.relation().negated(), s.width(), s.left(), s.right(), elsewhere);
+                VirtualInsn inverse = new JumpIf(s.relation().negated(), s.width(), s.left(), s.right(), elsewhere);
                 result.add(new Line(inverse, line.cold(), line.note()));
                 i++;
             } else if (!(line.step() instanceof Jump(Label target) && isBoundAt(lines, i, target))) {

@@ -1,7 +1,7 @@
 package tracegate.compiler.machine;
 
 import java.util.List;
-import tracegate.bpf.Reg;
+import tracegate.platform.bpf.Reg;
 
 /**
  * Where each virtual register lives for its whole life.

@@ -6,4 +6,4 @@ package tracegate.compiler.machine;
  * @param cold whether it is off the common path, where it may be slow so that the common path is not
  * @param note what it is for, in listings
  */
-record Line(Step step, boolean cold, String note) {}
+record Line(VirtualInsn step, boolean cold, String note) {}

@@ -4,7 +4,7 @@ import java.util.EnumSet;
 import java.util.LinkedHashSet;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
-import tracegate.bpf.Reg;
+import tracegate.platform.bpf.Reg;
 
 /** Virtual registers that will share one home, and what constrains the choice of it. */
 final class LiveRange {

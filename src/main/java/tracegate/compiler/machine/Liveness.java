@@ -6,7 +6,7 @@ import java.util.Arrays;
 import java.util.BitSet;
 import java.util.List;
 import java.util.Map;
-import tracegate.bpf.Label;
+import tracegate.platform.bpf.Label;
 
 /** Which virtual registers hold a value that is still needed after each line. */
 final class Liveness {
@@ -20,7 +20,7 @@ final class Liveness {
         while (changed) {
             changed = false;
             for (int i = lines.size() - 1; i >= 0; i--) {
-                Step step = lines.get(i).step();
+                VirtualInsn step = lines.get(i).step();
                 BitSet live = step.fallsThrough() ? before(lines.get(i + 1).step(), after[i + 1]) : new BitSet();
                 if (step.jumpTarget() != null) {
                     live.or(after[requireNonNull(positions.get(step.jumpTarget()))]);
@@ -32,14 +32,14 @@ final class Liveness {
     }
 
     /** The ids of the registers that live on past the line, other than the one it writes. */
-    int[] across(int position, Step step) {
+    int[] across(int position, VirtualInsn step) {
         Virtual written = step.written();
         return after[position].stream()
                 .filter(id -> written == null || id != written.id())
                 .toArray();
     }
 
-    private static BitSet before(Step step, BitSet after) {
+    private static BitSet before(VirtualInsn step, BitSet after) {
         BitSet live = (BitSet) after.clone();
         Virtual written = step.written();
         if (written != null) {

@@ -1,16 +1,16 @@
 package tracegate.compiler.machine;
 
 import static java.util.Objects.requireNonNull;
-import static tracegate.bpf.Reg.ARGUMENTS;
-import static tracegate.bpf.Reg.FP;
-import static tracegate.bpf.Reg.R0;
-import static tracegate.bpf.Reg.R1;
-import static tracegate.bpf.Reg.R2;
-import static tracegate.bpf.Reg.R3;
-import static tracegate.bpf.Reg.R6;
-import static tracegate.bpf.Reg.R7;
-import static tracegate.bpf.Reg.R8;
-import static tracegate.bpf.Reg.R9;
+import static tracegate.platform.bpf.Reg.ARGUMENTS;
+import static tracegate.platform.bpf.Reg.FP;
+import static tracegate.platform.bpf.Reg.R0;
+import static tracegate.platform.bpf.Reg.R1;
+import static tracegate.platform.bpf.Reg.R2;
+import static tracegate.platform.bpf.Reg.R3;
+import static tracegate.platform.bpf.Reg.R6;
+import static tracegate.platform.bpf.Reg.R7;
+import static tracegate.platform.bpf.Reg.R8;
+import static tracegate.platform.bpf.Reg.R9;
 
 import java.util.ArrayList;
 import java.util.Comparator;
@@ -19,10 +19,10 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.stream.Stream;
-import tracegate.bpf.Reg;
 import tracegate.compiler.machine.Homes.Home;
 import tracegate.compiler.machine.Homes.InReg;
 import tracegate.compiler.machine.Homes.OnStack;
+import tracegate.platform.bpf.Reg;
 
 /**
  * Colours the conflict graph, busiest range first, and spills what does not fit. R4 and R5 are left to the
@@ -72,21 +72,21 @@ final class RegisterAllocator {
 
     private void constrain(int position) {
         Line line = lines.get(position);
-        Step step = line.step();
+        VirtualInsn step = line.step();
         Virtual written = step.written();
         for (int id : liveness.across(position, step)) {
             LiveRange live = ranges.get(id);
-            boolean copiedFrom = step instanceof Step.Move(Virtual _, Virtual(int source)) && source == id;
+            boolean copiedFrom = step instanceof VirtualInsn.Move(Virtual _, Virtual(int source)) && source == id;
             if (written != null && !copiedFrom) {
                 rangeOf(written).conflictWith(live);
             }
-            if (step instanceof Step.Call && !line.cold()) {
+            if (step instanceof VirtualInsn.Call && !line.cold()) {
                 live.clobbered.addAll(CALLER_SAVED);
-            } else if (step instanceof Step.CompareExchange) {
+            } else if (step instanceof VirtualInsn.CompareExchange) {
                 live.clobbered.add(R0);
             }
         }
-        if (step instanceof Step.CompareExchange exchange) {
+        if (step instanceof VirtualInsn.CompareExchange exchange) {
             rangeOf(exchange.base()).clobbered.add(R0);
             rangeOf(exchange.value()).clobbered.add(R0);
         }
@@ -95,7 +95,7 @@ final class RegisterAllocator {
         }
     }
 
-    private void weigh(Step step) {
+    private void weigh(VirtualInsn step) {
         Stream.concat(step.operands().stream(), Stream.ofNullable(step.written()))
                 .forEach(operand -> {
                     if (operand instanceof Virtual register) {
@@ -103,10 +103,10 @@ final class RegisterAllocator {
                     }
                 });
         switch (step) {
-            case Step.Enter enter -> rangeOf(enter.dst()).wanted.add(R1);
-            case Step.CompareExchange exchange ->
+            case VirtualInsn.Enter enter -> rangeOf(enter.dst()).wanted.add(R1);
+            case VirtualInsn.CompareExchange exchange ->
                 rangeOf(exchange.found()).wanted.add(R0);
-            case Step.Call call -> {
+            case VirtualInsn.Call call -> {
                 rangeOf(call.result()).wanted.add(R0);
                 for (int i = 0; i < call.arguments().size(); i++) {
                     if (call.arguments().get(i) instanceof Virtual argument) {
@@ -120,7 +120,7 @@ final class RegisterAllocator {
 
     // A move between a range that crosses a call and one that does not is kept: it may be the spill or the reload.
     private void coalesce(Line line) {
-        if (line.step() instanceof Step.Move(Virtual dst, Virtual src) && !src.equals(Code.STACK)) {
+        if (line.step() instanceof VirtualInsn.Move(Virtual dst, Virtual src) && !src.equals(Code.STACK)) {
             LiveRange to = rangeOf(dst);
             LiveRange from = rangeOf(src);
             if (!to.equals(from) && !to.conflicts.contains(from) && to.crossesCall() == from.crossesCall()) {

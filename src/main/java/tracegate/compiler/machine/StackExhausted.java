@@ -1,6 +1,6 @@
 package tracegate.compiler.machine;
 
-import tracegate.support.Failure;
+import tracegate.platform.support.Failure;
 
 /** More values are alive at once than eBPF's 512 bytes of stack can hold. */
 public final class StackExhausted extends Failure {

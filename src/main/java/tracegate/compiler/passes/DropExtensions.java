@@ -1,12 +1,12 @@
 package tracegate.compiler.passes;
 
-import tracegate.bpf.AluOp;
-import tracegate.bpf.Width;
 import tracegate.compiler.ir.Definition;
 import tracegate.compiler.ir.Op;
 import tracegate.compiler.ir.Op.Binary;
 import tracegate.compiler.ir.Value;
 import tracegate.compiler.ir.Value.Const;
+import tracegate.platform.bpf.AluOp;
+import tracegate.platform.bpf.Width;
 
 /** Removes extensions, masks and sign tests that cannot change a value of the magnitude it is known to have. */
 final class DropExtensions extends Rewrite {

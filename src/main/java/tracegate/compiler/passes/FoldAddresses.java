@@ -1,7 +1,5 @@
 package tracegate.compiler.passes;
 
-import tracegate.bpf.AluOp;
-import tracegate.bpf.Width;
 import tracegate.compiler.ir.Address;
 import tracegate.compiler.ir.Block;
 import tracegate.compiler.ir.Definition;
@@ -11,7 +9,9 @@ import tracegate.compiler.ir.Op.KeepMemory;
 import tracegate.compiler.ir.Op.Load;
 import tracegate.compiler.ir.Value;
 import tracegate.compiler.ir.Value.Const;
-import tracegate.layout.Variable;
+import tracegate.platform.bpf.AluOp;
+import tracegate.platform.bpf.Width;
+import tracegate.result.layout.Variable;
 
 /**
  * Moves constant offsets into addresses, so that the members of one struct share a base, in registers and in the

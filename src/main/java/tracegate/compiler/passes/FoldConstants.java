@@ -1,19 +1,17 @@
 package tracegate.compiler.passes;
 
-import static tracegate.bpf.AluOp.ADD;
-import static tracegate.bpf.AluOp.AND;
-import static tracegate.bpf.AluOp.DIV;
-import static tracegate.bpf.AluOp.LSH;
-import static tracegate.bpf.AluOp.MOD;
-import static tracegate.bpf.AluOp.MUL;
-import static tracegate.bpf.AluOp.OR;
-import static tracegate.bpf.AluOp.RSH;
-import static tracegate.bpf.AluOp.SUB;
-import static tracegate.bpf.AluOp.XOR;
+import static tracegate.platform.bpf.AluOp.ADD;
+import static tracegate.platform.bpf.AluOp.AND;
+import static tracegate.platform.bpf.AluOp.DIV;
+import static tracegate.platform.bpf.AluOp.LSH;
+import static tracegate.platform.bpf.AluOp.MOD;
+import static tracegate.platform.bpf.AluOp.MUL;
+import static tracegate.platform.bpf.AluOp.OR;
+import static tracegate.platform.bpf.AluOp.RSH;
+import static tracegate.platform.bpf.AluOp.SUB;
+import static tracegate.platform.bpf.AluOp.XOR;
 
 import java.util.Optional;
-import tracegate.bpf.AluOp;
-import tracegate.bpf.Width;
 import tracegate.compiler.ir.Block;
 import tracegate.compiler.ir.Definition;
 import tracegate.compiler.ir.Op;
@@ -24,7 +22,9 @@ import tracegate.compiler.ir.Terminator;
 import tracegate.compiler.ir.Test;
 import tracegate.compiler.ir.Value;
 import tracegate.compiler.ir.Value.Const;
-import tracegate.support.Bits;
+import tracegate.platform.bpf.AluOp;
+import tracegate.platform.bpf.Width;
+import tracegate.platform.support.Bits;
 
 /** Computes what is constant, applies identities such as x + 0, and turns powers of two into shifts. */
 final class FoldConstants extends Rewrite {

@@ -2,13 +2,13 @@ package tracegate.compiler.passes;
 
 import java.util.HashMap;
 import java.util.Map;
-import tracegate.bpf.Width;
+import tracegate.arch.x86.Register;
 import tracegate.compiler.ir.Definition;
 import tracegate.compiler.ir.Op;
 import tracegate.compiler.ir.Op.Binary;
 import tracegate.compiler.ir.Value;
 import tracegate.compiler.ir.Value.Const;
-import tracegate.x86.Register;
+import tracegate.platform.bpf.Width;
 
 /** How many low bits suffice to hold a value: as a signed number, and as an unsigned one. 64 says nothing. */
 record Magnitude(int signedBits, int unsignedBits) {

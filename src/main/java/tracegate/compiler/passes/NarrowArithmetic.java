@@ -5,8 +5,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.function.Consumer;
 import java.util.stream.IntStream;
-import tracegate.bpf.AluOp;
-import tracegate.bpf.Width;
 import tracegate.compiler.ir.Block;
 import tracegate.compiler.ir.Definition;
 import tracegate.compiler.ir.Graph;
@@ -17,6 +15,8 @@ import tracegate.compiler.ir.Terminator;
 import tracegate.compiler.ir.Test;
 import tracegate.compiler.ir.Value;
 import tracegate.compiler.ir.Value.Const;
+import tracegate.platform.bpf.AluOp;
+import tracegate.platform.bpf.Width;
 
 /**
  * Works backward from the uses to how many low bits of each value matter. GDB computes {@code int} arithmetic in 64

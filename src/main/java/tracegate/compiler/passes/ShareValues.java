@@ -16,7 +16,7 @@ import tracegate.compiler.ir.Op.ReadRegister;
 import tracegate.compiler.ir.Op.SetVariable;
 import tracegate.compiler.ir.Terminator;
 import tracegate.compiler.ir.Value;
-import tracegate.layout.Variable;
+import tracegate.result.layout.Variable;
 
 /**
  * Reuses what every path has already computed or read. This also keeps a frame consistent with itself: it holds the

@@ -7,17 +7,17 @@ import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.function.BiConsumer;
 import java.util.function.Function;
+import tracegate.engine.run.DebugFiles;
+import tracegate.engine.run.LiveTarget;
 import tracegate.gdb.rsp.Client;
 import tracegate.gdb.session.Session;
-import tracegate.linux.Caller;
-import tracegate.linux.Signals;
-import tracegate.recording.Recording;
-import tracegate.run.DebugFiles;
-import tracegate.run.LiveTarget;
-import tracegate.support.Failure;
-import tracegate.support.Messages;
-import tracegate.support.TemporaryDirectory;
-import tracegate.values.TracedText;
+import tracegate.output.recording.Recording;
+import tracegate.platform.linux.Caller;
+import tracegate.platform.linux.Signals;
+import tracegate.platform.support.Failure;
+import tracegate.platform.support.Messages;
+import tracegate.platform.support.TemporaryDirectory;
+import tracegate.result.values.TracedText;
 
 /** Runs the user's GDB against a stub, and gives GDB's exit status. */
 public final class GdbLauncher {
@@ -30,11 +30,11 @@ public final class GdbLauncher {
     }
 
     public int live(LiveTarget.Choice choice) throws InterruptedException {
-        try (LiveTarget target = new LiveTarget(choice, LiveTarget.User.OWN_GDB)) {
+        try (LiveTarget target = new LiveTarget(choice, LiveTarget.ModuleDwarf.NAMED)) {
             Optional<Glue> glue = Optional.of(new Glue(choice.process().isEmpty()));
             return runWithStub(SymbolFiles.of(target).setup(), glue, gdb -> {
                 target.debuggerIs((int) gdb.pid());
-                return Session.live(target);
+                return Session.live(target, false);
             });
         }
     }

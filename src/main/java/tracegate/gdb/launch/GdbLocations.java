@@ -7,8 +7,8 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
-import tracegate.run.LiveTarget;
-import tracegate.support.Failure;
+import tracegate.engine.run.LiveTarget;
+import tracegate.platform.support.Failure;
 
 /** Asks a GDB for the addresses of a location that only it can parse, such as one overload of a C++ function. */
 public record GdbLocations(LiveTarget target) {

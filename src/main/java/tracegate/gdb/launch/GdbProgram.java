@@ -13,11 +13,11 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.stream.Stream;
-import tracegate.elf.ElfFile;
-import tracegate.linux.Caller;
-import tracegate.linux.Programs;
-import tracegate.support.Failure;
-import tracegate.support.PrivateFiles;
+import tracegate.platform.linux.Caller;
+import tracegate.platform.linux.Programs;
+import tracegate.platform.support.Failure;
+import tracegate.platform.support.PrivateFiles;
+import tracegate.target.elf.ElfFile;
 
 /** Finds GDB, and starts it so that its {@code strace} command does not crash. */
 public record GdbProgram(Path executable) {

@@ -8,10 +8,10 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
-import tracegate.support.NewFiles;
-import tracegate.support.PrivateFiles;
-import tracegate.support.TemporaryDirectory;
-import tracegate.support.TextFiles;
+import tracegate.platform.support.NewFiles;
+import tracegate.platform.support.PrivateFiles;
+import tracegate.platform.support.TemporaryDirectory;
+import tracegate.platform.support.TextFiles;
 
 /** Gives GDB plain copies of the scripts that it cannot read: those with a byte-order mark, in UTF-16, or with CR line ends. */
 public final class GdbScripts implements AutoCloseable {

@@ -3,7 +3,7 @@ package tracegate.gdb.launch;
 import java.nio.file.Path;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
-import tracegate.support.Failure;
+import tracegate.platform.support.Failure;
 
 /** What a GDB says of itself. */
 public record GdbVersion(String banner, int major) {

@@ -6,13 +6,13 @@ import java.nio.file.Path;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.stream.Stream;
+import tracegate.compiler.lang.check.Checker;
+import tracegate.compiler.lang.kernel.Running;
 import tracegate.gdb.session.Conditions;
-import tracegate.lang.check.Checker;
-import tracegate.lang.kernel.Macros;
-import tracegate.lang.kernel.Running;
-import tracegate.support.PrivateFiles;
-import tracegate.support.Resources;
-import tracegate.symfile.ConditionNames;
+import tracegate.gdb.symfile.ConditionNames;
+import tracegate.platform.support.PrivateFiles;
+import tracegate.platform.support.Resources;
+import tracegate.target.kernel.Macros;
 
 /** Lets the user's GDB accept the conditions of {@code trace}, and hand them to the stub. */
 record Glue(boolean inKernel) {

@@ -7,8 +7,8 @@ import java.nio.file.Path;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
-import tracegate.linux.ProcessStatus;
-import tracegate.support.Failure;
+import tracegate.platform.linux.ProcessStatus;
+import tracegate.platform.support.Failure;
 
 /** The users who may connect to a stub's socket, and so read kernel memory: its own, and the one who ran sudo. */
 record Peers(Set<Integer> users) {

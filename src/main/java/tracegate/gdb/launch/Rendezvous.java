@@ -11,11 +11,11 @@ import java.util.function.Consumer;
 import tracegate.gdb.rsp.Client;
 import tracegate.gdb.rsp.Stub;
 import tracegate.gdb.session.Session;
-import tracegate.linux.ProcessStatus;
-import tracegate.linux.UnixConnection;
-import tracegate.linux.UnixListener;
-import tracegate.support.PrivateFiles;
-import tracegate.support.TemporaryDirectory;
+import tracegate.platform.linux.ProcessStatus;
+import tracegate.platform.linux.UnixConnection;
+import tracegate.platform.linux.UnixListener;
+import tracegate.platform.support.PrivateFiles;
+import tracegate.platform.support.TemporaryDirectory;
 
 /** Where a GDB that this process starts finds the stub: a private directory, removed once GDB has connected. */
 final class Rendezvous implements AutoCloseable {

@@ -5,21 +5,21 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.Stream;
-import tracegate.debuginfo.DebugServers;
-import tracegate.elf.ElfFile;
+import tracegate.engine.run.DebugFiles;
+import tracegate.gdb.session.AddressSpace;
 import tracegate.gdb.session.Replay;
 import tracegate.gdb.session.Session;
-import tracegate.kernel.DebugFileSearch;
-import tracegate.kernel.EventText;
-import tracegate.kernel.ModuleFile;
-import tracegate.probe.AddressSpace;
-import tracegate.recording.ElfLinks;
-import tracegate.recording.IncludedFile;
-import tracegate.recording.Origin;
-import tracegate.recording.Recording;
-import tracegate.run.DebugFiles;
-import tracegate.support.Failure;
-import tracegate.support.PrivateFiles;
+import tracegate.output.recording.ElfLinks;
+import tracegate.output.recording.IncludedFile;
+import tracegate.output.recording.Origin;
+import tracegate.output.recording.Recording;
+import tracegate.platform.support.Failure;
+import tracegate.platform.support.PrivateFiles;
+import tracegate.target.debuginfo.DebugServers;
+import tracegate.target.elf.ElfFile;
+import tracegate.target.kernel.DebugFileSearch;
+import tracegate.target.kernel.EventText;
+import tracegate.target.kernel.ModuleFile;
 
 /** A recording as GDB's target, with the symbols that it includes and those that the user adds. */
 public final class ReplayTarget {

@@ -4,19 +4,19 @@ import java.io.OutputStream;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Optional;
+import tracegate.engine.run.LiveTarget;
 import tracegate.gdb.rsp.Client;
 import tracegate.gdb.rsp.KeepAlive;
 import tracegate.gdb.rsp.Stub;
 import tracegate.gdb.session.Session;
-import tracegate.linux.ProcessStatus;
-import tracegate.linux.Signals;
-import tracegate.linux.UnixConnection;
-import tracegate.linux.UnixListener;
-import tracegate.probe.scope.Scope;
-import tracegate.run.LiveTarget;
-import tracegate.support.Failure;
-import tracegate.support.Messages;
-import tracegate.support.Output;
+import tracegate.plan.request.Scope;
+import tracegate.platform.linux.ProcessStatus;
+import tracegate.platform.linux.Signals;
+import tracegate.platform.linux.UnixConnection;
+import tracegate.platform.linux.UnixListener;
+import tracegate.platform.support.Failure;
+import tracegate.platform.support.Messages;
+import tracegate.platform.support.Output;
 
 /** A stub for a GDB that this process did not start. */
 public record StubServer(LiveTarget.Choice choice) {
@@ -25,7 +25,7 @@ public record StubServer(LiveTarget.Choice choice) {
         KeepAlive starting = new KeepAlive(out);
         starting.setBusy(true);
         try (LiveTarget target = open();
-                Session session = Session.live(target)) {
+                Session session = Session.live(target, true)) {
             Optional<ProcessStatus> gdb = ProcessStatus.self()
                     .lineage()
                     .filter(process -> process.name().contains("gdb"))
@@ -43,8 +43,8 @@ public record StubServer(LiveTarget.Choice choice) {
     /** For {@link SudoStub}. It shares the terminal, where Ctrl-C is meant for GDB. */
     public void underSudo() {
         OutputStream out = Output.standard();
-        try (LiveTarget target = new LiveTarget(choice, LiveTarget.User.OWN_GDB);
-                Session session = Session.live(target)) {
+        try (LiveTarget target = new LiveTarget(choice, LiveTarget.ModuleDwarf.NAMED);
+                Session session = Session.live(target, false)) {
             int gdb = SudoProtocol.give(SymbolFiles.of(target), System.in, out);
             Signals.ignoreKeyboard();
             ProcessStatus.of(gdb).ifPresent(process -> target.filter().addOwn(process.parent()));
@@ -55,7 +55,7 @@ public record StubServer(LiveTarget.Choice choice) {
 
     public void onSocket(Path path) {
         try (LiveTarget target = open();
-                Session session = Session.live(target);
+                Session session = Session.live(target, true);
                 UnixListener listener = new UnixListener(path)) {
             Runtime.getRuntime().addShutdownHook(new Thread(listener::close));
             Peers peers = Peers.allowedOn(path);
@@ -82,7 +82,7 @@ public record StubServer(LiveTarget.Choice choice) {
     }
 
     private LiveTarget open() {
-        LiveTarget target = new LiveTarget(choice, LiveTarget.User.OTHER_GDB);
+        LiveTarget target = new LiveTarget(choice, LiveTarget.ModuleDwarf.NAMED);
         // Any download is better made now than while GDB waits for an answer.
         var _ = target.vmlinux();
         return target;

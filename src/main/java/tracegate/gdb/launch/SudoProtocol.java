@@ -10,9 +10,9 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
-import tracegate.kernel.ModuleFile;
-import tracegate.support.Failure;
-import tracegate.support.PrivateFiles;
+import tracegate.platform.support.Failure;
+import tracegate.platform.support.PrivateFiles;
+import tracegate.target.kernel.ModuleFile;
 
 /**
  * What a stub under sudo and the unprivileged {@code tracegate gdb} that started it exchange before GDB's protocol

@@ -7,13 +7,13 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
-import tracegate.linux.Caller;
-import tracegate.linux.Capability;
-import tracegate.linux.ProcessStatus;
-import tracegate.linux.Programs;
-import tracegate.linux.StandardStreams;
-import tracegate.linux.UnixConnection;
-import tracegate.support.Failure;
+import tracegate.platform.linux.Caller;
+import tracegate.platform.linux.Capability;
+import tracegate.platform.linux.ProcessStatus;
+import tracegate.platform.linux.Programs;
+import tracegate.platform.linux.StandardStreams;
+import tracegate.platform.linux.UnixConnection;
+import tracegate.platform.support.Failure;
 
 /** A stub that runs under sudo, so that GDB, with its scripts and shell commands, does not have to. */
 public final class SudoStub implements AutoCloseable {

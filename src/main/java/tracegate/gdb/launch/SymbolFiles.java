@@ -6,12 +6,12 @@ import java.util.List;
 import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
-import tracegate.kernel.Kernel;
-import tracegate.kernel.ModuleFile;
-import tracegate.probe.UserSpace;
-import tracegate.run.LiveTarget;
-import tracegate.support.Failure;
-import tracegate.symfile.SymbolFile;
+import tracegate.engine.run.LiveTarget;
+import tracegate.gdb.symfile.SymbolFile;
+import tracegate.platform.support.Failure;
+import tracegate.target.kernel.Kernel;
+import tracegate.target.kernel.ModuleFile;
+import tracegate.target.space.ProcessSpace;
 
 /**
  * The files from which GDB learns names and types.
@@ -21,7 +21,7 @@ import tracegate.symfile.SymbolFile;
 public record SymbolFiles(Path main, boolean isVmlinux, List<Path> others, List<ModuleFile> modules) {
     /** What a GDB has to load for a live target. Generates the symbol file if the cache does not have it. */
     public static SymbolFiles of(LiveTarget target) {
-        if (target.space() instanceof UserSpace user) {
+        if (target.space() instanceof ProcessSpace user) {
             return new SymbolFiles(user.executable(), false, List.of(), List.of());
         }
         Kernel kernel = target.host().kernel();
@@ -34,7 +34,7 @@ public record SymbolFiles(Path main, boolean isVmlinux, List<Path> others, List<
 
     /** GDB commands that load them at their run-time addresses, which otherwise the stub tells it. */
     static List<String> commandsWithoutStub(LiveTarget target) {
-        if (target.space() instanceof UserSpace user) {
+        if (target.space() instanceof ProcessSpace user) {
             return user.currentImage().programFirst().stream()
                     .map(file -> "add-symbol-file %s -o 0x%x"
                             .formatted(quoted(file.path().toString()), file.loaded(0)))

@@ -7,9 +7,9 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.OptionalInt;
 import java.util.Set;
-import tracegate.bytecode.BytecodeScript;
-import tracegate.bytecode.Expression;
-import tracegate.x86.Register;
+import tracegate.arch.x86.Register;
+import tracegate.compiler.bytecode.BytecodeScript;
+import tracegate.compiler.bytecode.Expression;
 
 /** The actions in a QTDP packet, which follow each other with no separator. */
 final class Actions {

@@ -6,14 +6,14 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.function.Function;
 import java.util.stream.LongStream;
-import tracegate.bytecode.BytecodeScript;
-import tracegate.bytecode.Expression;
+import tracegate.compiler.bytecode.BytecodeScript;
+import tracegate.compiler.bytecode.Expression;
 import tracegate.gdb.session.GdbTracepoint;
 import tracegate.gdb.session.Session;
 import tracegate.gdb.session.Slide;
 import tracegate.gdb.session.WhileStepping;
-import tracegate.run.TraceVariable;
-import tracegate.support.Failure;
+import tracegate.platform.support.Failure;
+import tracegate.result.layout.TraceVariable;
 
 /** The tracepoints and variables that GDB sends before it starts a run, or during one. */
 record Definitions(Session session) implements Feature {

@@ -3,13 +3,13 @@ package tracegate.gdb.rsp;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.List;
-import tracegate.frames.Frame;
-import tracegate.frames.Frames;
-import tracegate.frames.RawFrame;
+import tracegate.gdb.session.AddressSpace;
 import tracegate.gdb.session.Session;
 import tracegate.gdb.session.Slide;
-import tracegate.probe.AddressSpace;
-import tracegate.run.ProbeInfo;
+import tracegate.result.frames.Frame;
+import tracegate.result.frames.Frames;
+import tracegate.result.frames.RawFrame;
+import tracegate.result.run.ProbeInfo;
 
 /** The frames in trace file form, as one stream of bytes. Frames that arrive after it is opened are not in it. */
 final class FrameStream {
@@ -61,7 +61,8 @@ final class FrameStream {
         }
         ProbeInfo probe = probes.get(raw.probe());
         Frame frame = new Frame(raw, probe.layout());
-        current = ByteBuffer.wrap(Tfile.frame(probe.tracepoint(), frame, probe.eventText(frame, space), slide));
+        current = ByteBuffer.wrap(
+                Tfile.frame(probe.tracepoint(), frame, probe.eventText(frame, space::eventText), slide));
         return true;
     }
 }

@@ -4,14 +4,14 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.function.Function;
-import tracegate.frames.Frame;
+import tracegate.arch.x86.Register;
+import tracegate.arch.x86.ReservedAddresses;
 import tracegate.gdb.session.Session;
-import tracegate.layout.Variable;
-import tracegate.linux.Cpus;
-import tracegate.linux.MonotonicClock;
-import tracegate.run.TraceVariable;
-import tracegate.x86.Register;
-import tracegate.x86.ReservedAddresses;
+import tracegate.platform.linux.Cpus;
+import tracegate.platform.linux.MonotonicClock;
+import tracegate.result.frames.Frame;
+import tracegate.result.layout.TraceVariable;
+import tracegate.result.layout.Variable;
 
 /** Registers, memory and trace variables: the selected frame's, or with none selected, the live ones. */
 record Inspection(Session session, Selection selection) implements Feature {

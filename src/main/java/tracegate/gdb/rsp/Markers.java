@@ -6,8 +6,8 @@ import java.util.Map;
 import java.util.Set;
 import java.util.StringJoiner;
 import java.util.function.Function;
+import tracegate.gdb.session.AddressSpace.Marker;
 import tracegate.gdb.session.Session;
-import tracegate.probe.AddressSpace.Marker;
 
 /**
  * Static tracepoint markers.

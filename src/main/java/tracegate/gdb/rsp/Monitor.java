@@ -10,13 +10,13 @@ import java.util.function.Function;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
-import tracegate.frames.Frame;
-import tracegate.frames.RawFrame;
 import tracegate.gdb.session.Session;
 import tracegate.gdb.session.StatsReport;
-import tracegate.run.CallStack;
-import tracegate.support.Failure;
-import tracegate.support.Text;
+import tracegate.platform.support.Failure;
+import tracegate.platform.support.Text;
+import tracegate.result.frames.Frame;
+import tracegate.result.frames.RawFrame;
+import tracegate.result.run.CallStack;
 
 /** GDB's {@code monitor} command. */
 record Monitor(Session session, Selection selection, Console console) implements Feature {
@@ -89,7 +89,7 @@ record Monitor(Session session, Selection selection, Console console) implements
     }
 
     private String stack(Frame frame) {
-        List<String> callers = CallStack.of(frame, session.space());
+        List<String> callers = CallStack.of(frame, session.space()::describe);
         if (callers.isEmpty()) {
             throw new Failure("this frame has no call stack", "add 'collect $bt' to the tracepoint's actions");
         }

@@ -3,7 +3,7 @@ package tracegate.gdb.rsp;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.util.HexFormat;
-import tracegate.support.Failure;
+import tracegate.platform.support.Failure;
 
 /** A request, read from left to right after its name. Every complaint says where. */
 final class Packet {

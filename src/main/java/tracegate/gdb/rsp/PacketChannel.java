@@ -7,7 +7,7 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
 import org.jspecify.annotations.Nullable;
-import tracegate.support.Failure;
+import tracegate.platform.support.Failure;
 
 /** The framing: {@code $payload#checksum}, acknowledged with + or - until both sides agree to stop. */
 final class PacketChannel {

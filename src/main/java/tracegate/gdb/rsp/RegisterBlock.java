@@ -8,7 +8,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
-import tracegate.x86.Register;
+import tracegate.arch.x86.Register;
 
 /** The registers as GDB lays them out, in the protocol and in trace files: rax to gs, 164 bytes. */
 public final class RegisterBlock {

@@ -3,14 +3,14 @@ package tracegate.gdb.rsp;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Function;
-import tracegate.frames.FrameStore;
+import tracegate.engine.run.Run;
 import tracegate.gdb.session.Session;
-import tracegate.linux.MemoryInfo;
-import tracegate.run.Run;
-import tracegate.run.Stop;
-import tracegate.run.Tally;
-import tracegate.support.Failure;
-import tracegate.support.Text;
+import tracegate.platform.linux.MemoryInfo;
+import tracegate.platform.support.Failure;
+import tracegate.platform.support.Text;
+import tracegate.result.frames.FrameStore;
+import tracegate.result.run.Stop;
+import tracegate.result.run.Tally;
 
 /** Starting and stopping a run, its settings, and its status. */
 record RunControl(Session session, Selection selection, Console console) implements Feature {

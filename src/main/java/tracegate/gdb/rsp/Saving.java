@@ -8,8 +8,8 @@ import java.util.Map;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 import tracegate.gdb.session.Session;
-import tracegate.support.Failure;
-import tracegate.support.NewFiles;
+import tracegate.platform.support.Failure;
+import tracegate.platform.support.NewFiles;
 
 /** {@code tsave}: GDB fetches the frames and writes the file, or with -r asks the stub to. */
 final class Saving implements Feature {

@@ -7,10 +7,10 @@ import java.util.OptionalLong;
 import java.util.function.Function;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
-import tracegate.frames.Frame;
-import tracegate.frames.RawFrame;
 import tracegate.gdb.session.Session;
-import tracegate.run.ProbeInfo;
+import tracegate.result.frames.Frame;
+import tracegate.result.frames.RawFrame;
+import tracegate.result.run.ProbeInfo;
 
 /** {@code tfind}: which frame GDB is looking at. */
 final class Selection implements Feature {

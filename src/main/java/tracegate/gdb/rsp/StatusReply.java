@@ -6,10 +6,10 @@ import java.util.ArrayList;
 import java.util.Collections;
 import java.util.Comparator;
 import java.util.List;
-import tracegate.frames.Frames;
 import tracegate.gdb.session.Session;
-import tracegate.run.Status;
-import tracegate.run.Stop;
+import tracegate.result.frames.Frames;
+import tracegate.result.run.Status;
+import tracegate.result.run.Stop;
 
 /** The reply to qTStatus, which is also a trace file's status line. */
 final class StatusReply {

@@ -14,9 +14,9 @@ import java.util.function.Function;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import tracegate.gdb.session.Session;
-import tracegate.run.Stop;
-import tracegate.support.Failure;
-import tracegate.support.Text;
+import tracegate.platform.support.Failure;
+import tracegate.platform.support.Text;
+import tracegate.result.run.Stop;
 
 /** Serves one connection: reads a packet, finds its handler, sends the reply. */
 public final class Stub implements Console {
@@ -45,7 +45,7 @@ public final class Stub implements Console {
         Upload upload = new Upload(session);
         Stream.of(
                         new Handshake(session, client),
-                        new Refusals(this),
+                        new ForbiddenRequests(this),
                         new Inspection(session, selection),
                         new Transfers(session, selection),
                         new Definitions(session),

@@ -8,10 +8,10 @@ import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
-import tracegate.frames.Frame;
+import tracegate.arch.x86.Register;
+import tracegate.arch.x86.ReservedAddresses;
 import tracegate.gdb.session.Slide;
-import tracegate.x86.Register;
-import tracegate.x86.ReservedAddresses;
+import tracegate.result.frames.Frame;
 
 /** GDB's trace file format, which is also what qTBuffer carries. */
 public final class Tfile {

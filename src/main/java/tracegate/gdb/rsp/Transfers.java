@@ -4,10 +4,10 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.util.Map;
 import java.util.function.Function;
-import tracegate.frames.Frame;
+import tracegate.gdb.session.AddressSpace;
 import tracegate.gdb.session.Session;
-import tracegate.probe.AddressSpace;
-import tracegate.support.Text;
+import tracegate.platform.support.Text;
+import tracegate.result.frames.Frame;
 
 /** qXfer: documents that GDB reads in pieces. */
 record Transfers(Session session, Selection selection) implements Feature {

@@ -12,14 +12,14 @@ import java.util.function.Function;
 import java.util.function.UnaryOperator;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
-import tracegate.bytecode.Expression;
+import tracegate.arch.x86.ReservedAddresses;
+import tracegate.compiler.bytecode.Expression;
 import tracegate.gdb.session.Conditions;
 import tracegate.gdb.session.GdbTracepoint;
 import tracegate.gdb.session.Session;
 import tracegate.gdb.session.Slide;
-import tracegate.run.Status;
-import tracegate.run.Tally;
-import tracegate.x86.ReservedAddresses;
+import tracegate.result.run.Status;
+import tracegate.result.run.Tally;
 
 /** Gives definitions back: to a GDB that has just connected, or to one that is saving a trace. */
 final class Upload implements Feature {

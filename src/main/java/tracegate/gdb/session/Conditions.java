@@ -14,25 +14,25 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.regex.MatchResult;
 import java.util.regex.Pattern;
-import tracegate.bytecode.Instruction;
-import tracegate.compiler.Translation;
-import tracegate.lang.check.Checker;
-import tracegate.lang.check.GdbSubset;
-import tracegate.lang.check.KeyedVariables;
-import tracegate.lang.check.Term;
-import tracegate.lang.check.Typed;
-import tracegate.lang.check.Vocabulary;
-import tracegate.lang.lower.Conditioned;
-import tracegate.lang.syntax.ExpressionText;
-import tracegate.layout.MapLayout;
-import tracegate.locate.Location;
-import tracegate.locate.Symbols;
-import tracegate.run.LiveTarget;
-import tracegate.run.TraceVariable;
-import tracegate.run.Tracepoint;
-import tracegate.support.Failure;
-import tracegate.support.Text;
-import tracegate.x86.ReservedAddresses;
+import tracegate.arch.x86.ReservedAddresses;
+import tracegate.compiler.backend.Translation;
+import tracegate.compiler.bytecode.BytecodeInstruction;
+import tracegate.compiler.lang.check.Checker;
+import tracegate.compiler.lang.check.GdbSubset;
+import tracegate.compiler.lang.check.KeyedVariables;
+import tracegate.compiler.lang.check.Term;
+import tracegate.compiler.lang.check.Typed;
+import tracegate.compiler.lang.check.Vocabulary;
+import tracegate.compiler.lang.lower.Conditioned;
+import tracegate.compiler.lang.syntax.ExpressionText;
+import tracegate.engine.run.LiveTarget;
+import tracegate.plan.locate.Location;
+import tracegate.plan.locate.Symbols;
+import tracegate.plan.probe.PlannedProbe;
+import tracegate.platform.support.Failure;
+import tracegate.platform.support.Text;
+import tracegate.result.layout.MapLayout;
+import tracegate.result.layout.TraceVariable;
 
 /**
  * Chooses, for each of GDB's conditions, between its text and its bytecode. The text gives C's result and the bytecode
@@ -45,6 +45,7 @@ public final class Conditions {
     private static final Pattern DECIMAL = Pattern.compile("\\b[1-9]\\d{1,14}\\b");
 
     private final Optional<LiveTarget> target;
+    private final AddressSpace space;
     private final Set<Map.Entry<Integer, Long>> fromText = new HashSet<>();
     private final Set<Integer> unknownToGdb = new HashSet<>();
     private final Set<String> warnings = new LinkedHashSet<>();
@@ -52,18 +53,19 @@ public final class Conditions {
     private KeyedVariables keyed = KeyedVariables.any();
 
     /** With no target, only bytecode runs. */
-    Conditions(Optional<LiveTarget> target) {
+    Conditions(Optional<LiveTarget> target, AddressSpace space) {
+        this.space = space;
         this.target = target;
     }
 
     /** Leaves out the locations at which the condition has no meaning. */
-    List<Tracepoint> compileAll(List<GdbTracepoint> all, List<TraceVariable> variables, boolean gdbHasVmlinux) {
+    List<PlannedProbe> compileAll(List<GdbTracepoint> all, List<TraceVariable> variables, boolean gdbHasVmlinux) {
         fromText.clear();
         unknownToGdb.clear();
         warnings.clear();
         keyed = keyedIn(all);
 
-        List<Tracepoint> compiled = new ArrayList<>();
+        List<PlannedProbe> compiled = new ArrayList<>();
         for (List<GdbTracepoint> locations : GdbTracepoint.byNumber(all.stream())) {
             if (target.isPresent() && locations.stream().allMatch(GdbTracepoint::isRuledOut)) {
                 compiled.addAll(compileText(locations, variables));
@@ -88,7 +90,7 @@ public final class Conditions {
     }
 
     /** For a location that has no condition, or one with bytecode. */
-    Tracepoint compile(GdbTracepoint location, List<TraceVariable> variables, boolean gdbHasVmlinux) {
+    PlannedProbe compile(GdbTracepoint location, List<TraceVariable> variables, boolean gdbHasVmlinux) {
         Optional<Term> sure = location.sourceOf("cond").stream()
                 .findFirst()
                 .filter(text -> !hasOtherRadix(text, location))
@@ -97,14 +99,14 @@ public final class Conditions {
             return conditioned(location, sure.get());
         }
         Miscompilations.check(location);
-        return location.toTracepoint();
+        return location.probeIn(space);
     }
 
     /** GDB does not tell of 'set radix', which shows only in the numbers that it has compiled. */
     private static boolean hasOtherRadix(String text, GdbTracepoint location) {
         Set<Long> compiled = location.script().condition().stream()
                 .flatMap(code -> code.instructions().stream())
-                .map(Instruction::operand)
+                .map(BytecodeInstruction::operand)
                 .collect(toSet());
         return DECIMAL.matcher(text)
                 .results()
@@ -144,10 +146,10 @@ public final class Conditions {
     }
 
     /** For a tracepoint whose condition GDB has compiled nowhere: it was handed over, or set with -force-condition. */
-    private List<Tracepoint> compileText(List<GdbTracepoint> locations, List<TraceVariable> variables) {
+    private List<PlannedProbe> compileText(List<GdbTracepoint> locations, List<TraceVariable> variables) {
         String sent = locations.getFirst().sourceOf("cond").getFirst();
         String text = sent.replace(HANDED_OVER, "");
-        Tracepoint first = locations.getFirst().toTracepoint();
+        PlannedProbe first = locations.getFirst().probeIn(space);
         Map<GdbTracepoint, Term> meanings = new LinkedHashMap<>();
         List<Failure> refusals = new ArrayList<>();
         for (GdbTracepoint each : locations) {
@@ -196,11 +198,11 @@ public final class Conditions {
                 .orElseThrow();
     }
 
-    private Tracepoint conditioned(GdbTracepoint location, Term condition) {
+    private PlannedProbe conditioned(GdbTracepoint location, Term condition) {
         GdbTracepoint actions = location.withoutCondition();
         Miscompilations.check(actions);
         fromText.add(Map.entry(location.number(), location.address()));
-        return actions.toTracepoint().with(new Conditioned(condition, actions.script()));
+        return actions.probeIn(space).with(new Conditioned(condition, actions.script()));
     }
 
     /**

@@ -1,12 +1,12 @@
 package tracegate.gdb.session;
 
 import java.util.List;
-import tracegate.run.ProbeInfo;
-import tracegate.run.Run;
-import tracegate.run.Shortfall;
-import tracegate.run.Status;
-import tracegate.run.Stop;
-import tracegate.run.Tracepoint;
+import tracegate.engine.run.Run;
+import tracegate.plan.probe.Plan;
+import tracegate.result.run.ProbeInfo;
+import tracegate.result.run.Shortfall;
+import tracegate.result.run.Status;
+import tracegate.result.run.Stop;
 
 /** A run in which nothing more can happen. */
 public record FinishedRun(List<ProbeInfo> probes, Status status, List<Shortfall> shortfalls) implements Run {
@@ -18,7 +18,7 @@ public record FinishedRun(List<ProbeInfo> probes, Status status, List<Shortfall>
     public void stop(Stop reason) {}
 
     @Override
-    public void add(List<Tracepoint> tracepoints) {}
+    public void apply(Plan plan, Runnable beforeFrames) {}
 
     @Override
     public void setEnabled(int probe, boolean enabled) {}

@@ -6,8 +6,8 @@ import java.util.List;
 import java.util.Optional;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
-import tracegate.bytecode.BytecodeScript;
-import tracegate.run.Tracepoint;
+import tracegate.compiler.bytecode.BytecodeScript;
+import tracegate.plan.probe.PlannedProbe;
 
 /**
  * One location of a tracepoint, as GDB defined it.
@@ -110,8 +110,19 @@ public record GdbTracepoint(
         return script.condition().isEmpty() && !sourceOf("cond").isEmpty();
     }
 
-    public Tracepoint toTracepoint() {
-        String where = sourceOf("at").stream().findFirst().orElse("*0x" + Long.toHexString(address));
-        return new Tracepoint(number, address, enabled, script, where.replace("-qualified ", ""));
+    PlannedProbe probeIn(AddressSpace space) {
+        return new PlannedProbe(number, space.pointAt(address), enabled, script, where(), PlannedProbe.Role.PLAIN);
+    }
+
+    /** How messages name it. */
+    String title() {
+        return PlannedProbe.titleOf(number, where());
+    }
+
+    private String where() {
+        return sourceOf("at").stream()
+                .findFirst()
+                .orElse("*0x" + Long.toHexString(address))
+                .replace("-qualified ", "");
     }
 }

@@ -2,11 +2,11 @@ package tracegate.gdb.session;
 
 import java.util.List;
 import java.util.stream.IntStream;
-import tracegate.bytecode.Expression;
-import tracegate.bytecode.Instruction;
-import tracegate.bytecode.Known;
-import tracegate.bytecode.Opcode;
-import tracegate.support.Failure;
+import tracegate.compiler.bytecode.BytecodeInstruction;
+import tracegate.compiler.bytecode.Expression;
+import tracegate.compiler.bytecode.Known;
+import tracegate.compiler.bytecode.Opcode;
+import tracegate.platform.support.Failure;
 
 /** Refuses bytecode that GDB is known to get wrong without saying so, since it would make wrong frames. */
 final class Miscompilations {
@@ -17,13 +17,13 @@ final class Miscompilations {
             tracepoint.script().expressions().forEach(Miscompilations::checkIndexing);
             checkAssignments(tracepoint);
         } catch (Failure e) {
-            throw e.at(tracepoint.toTracepoint().title());
+            throw e.at(tracepoint.title());
         }
     }
 
     /** GDB scales an index by 0 if it has not yet sized the typedef pointed to. A product in C is extended first. */
     private static void checkIndexing(Expression expression) {
-        List<Instruction> code = expression.instructions();
+        List<BytecodeInstruction> code = expression.instructions();
         for (int i = 2; i < code.size(); i++) {
             Opcode opcode = code.get(i).opcode();
             if ((opcode == Opcode.ADD || opcode == Opcode.SUB)
@@ -40,7 +40,7 @@ final class Miscompilations {
     /** {@code $v = p->x} gets the bytecode of {@code $v = &p->x}, so only the text can tell them apart. */
     private static void checkAssignments(GdbTracepoint tracepoint) {
         for (GdbTracepoint.SourceLine line : tracepoint.source()) {
-            for (Assignments.Assignment assignment : Assignments.ofPlaces(line.text())) {
+            for (MemoryAssignments.Assignment assignment : MemoryAssignments.ofPlaces(line.text())) {
                 if (!assignment.isBareName()
                         || tracepoint.script().expressions().stream().anyMatch(Miscompilations::storesAnAddress)) {
                     throw new Failure(
@@ -54,7 +54,7 @@ final class Miscompilations {
 
     /** Tells a variable, whose address is computed or large, from an enumerator. */
     private static boolean storesAnAddress(Expression expression) {
-        List<Instruction> code = expression.instructions();
+        List<BytecodeInstruction> code = expression.instructions();
         return IntStream.range(1, code.size())
                 .filter(i -> code.get(i).opcode() == Opcode.SETV && !expression.isIncrement(code.get(i)))
                 .anyMatch(i -> expression.topBefore(code.get(i)) instanceof Known.Exactly(long constant)

@@ -12,17 +12,17 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
-import tracegate.export.DatumText;
-import tracegate.frames.Frame;
-import tracegate.lang.check.Display;
-import tracegate.symfile.VariablesFile;
-import tracegate.symfile.VariablesFile.Kind;
-import tracegate.symfile.VariablesFile.Variable;
-import tracegate.values.CType;
-import tracegate.values.Column;
-import tracegate.values.Datum;
-import tracegate.values.Reading;
-import tracegate.x86.ReservedAddresses;
+import tracegate.arch.x86.ReservedAddresses;
+import tracegate.gdb.symfile.VariablesFile;
+import tracegate.gdb.symfile.VariablesFile.Kind;
+import tracegate.gdb.symfile.VariablesFile.Variable;
+import tracegate.output.export.DatumText;
+import tracegate.result.frames.Frame;
+import tracegate.result.values.CType;
+import tracegate.result.values.Column;
+import tracegate.result.values.Datum;
+import tracegate.result.values.Display;
+import tracegate.result.values.Reading;
 
 /**
  * Lets GDB's {@code print} find the values of a recording that have a plain name but no symbol, such as {@code fd} at a

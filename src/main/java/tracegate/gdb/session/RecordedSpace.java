@@ -1,12 +1,13 @@
 package tracegate.gdb.session;
 
 import java.util.List;
-import tracegate.kernel.EventText;
-import tracegate.layout.Memory;
-import tracegate.probe.AddressSpace;
-import tracegate.recording.Recording;
-import tracegate.values.TracedText;
-import tracegate.x86.ReservedAddresses;
+import tracegate.arch.x86.ReservedAddresses;
+import tracegate.output.recording.Recording;
+import tracegate.plan.probe.Point;
+import tracegate.platform.support.Failure;
+import tracegate.platform.support.Memory;
+import tracegate.result.values.TracedText;
+import tracegate.target.kernel.EventText;
 
 /** The addresses of a recorded system. It has no memory but what the frames hold. */
 record RecordedSpace(Recording recording, long textAddress, List<Library> libraries, EventText eventText)
@@ -26,6 +27,12 @@ record RecordedSpace(Recording recording, long textAddress, List<Library> librar
                 .vmlinux()
                 .filter(image -> Long.compareUnsigned(address - image.perCpuStart(), image.perCpuSize()) < 0)
                 .isPresent();
+    }
+
+    @Override
+    public Point pointAt(long address) {
+        throw new Failure(
+                "this is a recording, in which no probe can be placed", "use 'tracegate gdb' without --replay");
     }
 
     @Override

@@ -9,22 +9,22 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
-import tracegate.bytecode.BytecodeScript;
-import tracegate.export.DatumText;
-import tracegate.export.TableText;
-import tracegate.export.TrailText;
-import tracegate.frames.Frame;
-import tracegate.frames.RawFrame;
-import tracegate.kernel.EventText;
-import tracegate.probe.AddressSpace;
-import tracegate.recording.Metadata;
-import tracegate.recording.Recording;
-import tracegate.run.ProbeInfo;
-import tracegate.values.Column;
-import tracegate.values.Hit;
-import tracegate.values.HitSchema;
-import tracegate.values.Reading;
-import tracegate.values.TracedText;
+import tracegate.arch.x86.ReservedAddresses;
+import tracegate.compiler.bytecode.BytecodeScript;
+import tracegate.output.export.DatumText;
+import tracegate.output.export.TableText;
+import tracegate.output.export.TrailText;
+import tracegate.output.recording.Metadata;
+import tracegate.output.recording.Recording;
+import tracegate.result.frames.Frame;
+import tracegate.result.frames.RawFrame;
+import tracegate.result.run.ProbeInfo;
+import tracegate.result.values.Column;
+import tracegate.result.values.Hit;
+import tracegate.result.values.HitSchema;
+import tracegate.result.values.Reading;
+import tracegate.result.values.TracedText;
+import tracegate.target.kernel.EventText;
 
 /** Presents a recording as a session whose run has ended. */
 public final class Replay {
@@ -66,7 +66,7 @@ public final class Replay {
         for (Metadata.Location at : metadata.locations()) {
             probes.add(new ProbeInfo(
                     probes.size() + 1,
-                    at.address(),
+                    at.address() == 0 ? ReservedAddresses.SAMPLES + probes.size() : at.address(),
                     at.hook(),
                     at.schema().layout(),
                     at.schema().event()));

@@ -5,8 +5,8 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.regex.Pattern;
-import tracegate.run.TraceVariable;
-import tracegate.x86.Register;
+import tracegate.arch.x86.Register;
+import tracegate.result.layout.TraceVariable;
 
 /**
  * Decides which of a recording's expressions GDB may see. It parses those of a tracepoint when it connects, and

@@ -15,23 +15,24 @@ import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
-import tracegate.frames.Frame;
-import tracegate.frames.FrameStore;
-import tracegate.frames.Frames;
-import tracegate.frames.RawFrame;
-import tracegate.layout.ControlLayout;
-import tracegate.probe.AddressSpace;
-import tracegate.run.LiveTarget;
-import tracegate.run.Plan;
-import tracegate.run.ProbeInfo;
-import tracegate.run.Run;
-import tracegate.run.Status;
-import tracegate.run.Stop;
-import tracegate.run.Tally;
-import tracegate.run.TraceVariable;
-import tracegate.run.Tracepoint;
-import tracegate.run.Tracer;
-import tracegate.support.Failure;
+import tracegate.engine.run.LiveTarget;
+import tracegate.engine.run.Run;
+import tracegate.engine.run.RunRules;
+import tracegate.engine.run.Tracer;
+import tracegate.plan.probe.Plan;
+import tracegate.plan.probe.PlannedProbe;
+import tracegate.platform.support.Failure;
+import tracegate.result.frames.Frame;
+import tracegate.result.frames.FrameStore;
+import tracegate.result.frames.Frames;
+import tracegate.result.frames.RawFrame;
+import tracegate.result.layout.ControlLayout;
+import tracegate.result.layout.TraceVariable;
+import tracegate.result.run.ProbeInfo;
+import tracegate.result.run.Status;
+import tracegate.result.run.Stop;
+import tracegate.result.run.Tally;
+import tracegate.target.space.ProcessSpace;
 
 /** What a stub keeps between GDB's requests, and between connections: definitions, settings and the latest run. */
 public final class Session implements AutoCloseable {
@@ -69,6 +70,7 @@ public final class Session implements AutoCloseable {
     private OptionalLong linkedText = OptionalLong.empty();
     private Set<Integer> inherited = Set.of();
     private Steps steps = new Steps(Optional.empty());
+    private Plan plan = Plan.empty(List.of());
     private boolean circular;
     private @Nullable Run run;
     private @Nullable Frames recorded;
@@ -81,19 +83,23 @@ public final class Session implements AutoCloseable {
 
     private Session(Tracer tracer, AddressSpace space, Optional<LiveTarget> target) {
         this.target = target;
-        this.conditions = new Conditions(target);
+        this.conditions = new Conditions(target, space);
         this.tracer = tracer;
         this.space = space;
         TraceVariable.builtins().forEach(this::define);
     }
 
-    public static Session live(LiveTarget target) {
-        return new Session(target.tracer(), target.space(), Optional.of(target));
+    /** {@code announcesModules} is for a GDB that Tracegate did not start, which has to be told to load the modules' files. */
+    public static Session live(LiveTarget target, boolean announcesModules) {
+        AddressSpace space = target.space() instanceof ProcessSpace process
+                ? new LiveProcess(process)
+                : new LiveKernel(target, announcesModules ? target.modules() : List.of());
+        return new Session(target.tracer(), space, Optional.of(target));
     }
 
     /** A session that has these frames, and can start no run. */
     public static Session replaying(AddressSpace space, FinishedRun run, Frames frames, BeyondGdb beyondGdb) {
-        Session session = new Session((_, _) -> run, space);
+        Session session = new Session((_, _, _) -> run, space);
         session.variables.clear();
         session.run = run;
         session.recorded = frames;
@@ -197,18 +203,25 @@ public final class Session implements AutoCloseable {
 
     public void start() {
         discardRun();
+        target.ifPresent(live -> live.host().refresh());
         steps = new Steps(target);
-        List<Tracepoint> all = conditions.compileAll(tracepoints, variables(), linkedText.isPresent()).stream()
+        List<PlannedProbe> all = conditions.compileAll(tracepoints, variables(), linkedText.isPresent()).stream()
                 .flatMap(each -> steps.around(each, tracepoint(each.number(), each.address())).stream())
                 .toList();
-        run = tracer.start(new Plan(all, variables(), linkedText.isPresent(), false), store);
+        plan = Plan.empty(variables()).with(all);
+        run = tracer.start(plan, new RunRules(linkedText.isPresent(), false, true), store);
     }
 
     /** Puts a location that was defined during the run into it. */
     public void addToRun(GdbTracepoint tracepoint) {
         if (run != null
                 && probesAt(tracepoint.number(), tracepoint.address()).findAny().isEmpty()) {
-            run.add(steps.around(conditions.compile(tracepoint, variables(), linkedText.isPresent()), tracepoint));
+            PlannedProbe compiled = conditions.compile(tracepoint, variables(), linkedText.isPresent());
+            Plan next = plan.with(steps.around(compiled, tracepoint));
+            // GDB sends a location at which the condition does not compile as one with no condition, and tells of the
+            // condition later.
+            run.apply(next, compiled.script().hasCondition() ? () -> {} : run::holdFrames);
+            plan = next;
         }
     }
 
@@ -264,7 +277,7 @@ public final class Session implements AutoCloseable {
 
     /** A frame's $_sdata as text, if it has any. */
     public Optional<byte[]> eventText(Frame frame) {
-        return probes().get(frame.raw().probe()).eventText(frame, space);
+        return probes().get(frame.raw().probe()).eventText(frame, space::eventText);
     }
 
     public BeyondGdb beyondGdb() {

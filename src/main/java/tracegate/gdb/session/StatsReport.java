@@ -6,11 +6,11 @@ import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.stream.Stream;
-import tracegate.run.ProbeInfo;
-import tracegate.run.Run;
-import tracegate.run.Status;
-import tracegate.run.Tally;
-import tracegate.support.Text;
+import tracegate.engine.run.Run;
+import tracegate.platform.support.Text;
+import tracegate.result.run.ProbeInfo;
+import tracegate.result.run.Status;
+import tracegate.result.run.Tally;
 
 /** What became of every hit, as text. */
 public final class StatsReport {

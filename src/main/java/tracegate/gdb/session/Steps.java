@@ -2,11 +2,11 @@ package tracegate.gdb.session;
 
 import java.util.List;
 import java.util.Optional;
-import tracegate.follow.Budget;
-import tracegate.follow.Stepping;
-import tracegate.run.LiveTarget;
-import tracegate.run.Tracepoint;
-import tracegate.support.Failure;
+import tracegate.engine.run.LiveTarget;
+import tracegate.plan.follow.Budget;
+import tracegate.plan.follow.Stepping;
+import tracegate.plan.probe.PlannedProbe;
+import tracegate.platform.support.Failure;
 
 /** Adds the probes of while-stepping to the locations of one run. */
 final class Steps {
@@ -18,7 +18,7 @@ final class Steps {
     }
 
     /** The probes of the steps, and last {@code compiled}, which is what {@code defined} has become. */
-    List<Tracepoint> around(Tracepoint compiled, GdbTracepoint defined) {
+    List<PlannedProbe> around(PlannedProbe compiled, GdbTracepoint defined) {
         WhileStepping steps = defined.stepping();
         if (steps.count() == 0) {
             return List.of(compiled);

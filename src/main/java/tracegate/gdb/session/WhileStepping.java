@@ -2,10 +2,10 @@ package tracegate.gdb.session;
 
 import java.util.List;
 import java.util.stream.Stream;
-import tracegate.bytecode.BytecodeScript;
-import tracegate.follow.Stepping;
-import tracegate.support.Failure;
-import tracegate.support.Text;
+import tracegate.compiler.bytecode.BytecodeScript;
+import tracegate.plan.follow.Stepping;
+import tracegate.platform.support.Failure;
+import tracegate.platform.support.Text;
 
 /**
  * A tracepoint's steps.

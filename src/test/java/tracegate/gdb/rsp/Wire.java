@@ -16,22 +16,25 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.stream.Stream;
-import tracegate.frames.FrameSink;
+import tracegate.arch.x86.Register;
+import tracegate.engine.run.Run;
+import tracegate.engine.run.RunRules;
+import tracegate.gdb.session.AddressSpace;
 import tracegate.gdb.session.FinishedRun;
 import tracegate.gdb.session.Session;
-import tracegate.kernel.EventText;
-import tracegate.layout.FrameHeader;
-import tracegate.layout.FrameLayout;
-import tracegate.layout.Memory;
-import tracegate.probe.AddressSpace;
-import tracegate.run.Plan;
-import tracegate.run.ProbeInfo;
-import tracegate.run.Run;
-import tracegate.run.Status;
-import tracegate.run.Stop;
-import tracegate.run.Tally;
+import tracegate.plan.probe.Plan;
+import tracegate.plan.probe.Point;
+import tracegate.platform.support.Memory;
+import tracegate.result.frames.FrameSink;
+import tracegate.result.layout.FrameHeader;
+import tracegate.result.layout.FrameLayout;
+import tracegate.result.run.ProbeInfo;
+import tracegate.result.run.Status;
+import tracegate.result.run.Stop;
+import tracegate.result.run.Tally;
+import tracegate.target.kernel.EventText;
+import tracegate.target.space.KernelSpace;
 import tracegate.testing.Packets;
-import tracegate.x86.Register;
 
 /**
  * A stub with no kernel behind it. In a run, the tracepoints take turns until each has two frames and three lost ones.
@@ -80,10 +83,10 @@ final class Wire {
         return HexFormat.of().formatHex(text.getBytes(UTF_8));
     }
 
-    private static Run run(Plan plan, FrameSink sink) {
+    private static Run run(Plan plan, RunRules rules, FrameSink sink) {
         List<ProbeInfo> probes = new ArrayList<>();
         List<Tally> tallies = new ArrayList<>();
-        plan.tracepoints().forEach(at -> {
+        plan.probes().values().forEach(at -> {
             probes.add(new ProbeInfo(at.number(), at.address(), "no hook", LAYOUT, Optional.empty()));
             tallies.add(new Tally(2, 2 * FRAME_SIZE, 0, 3, 0, 0, 0, true, 0));
         });
@@ -104,6 +107,11 @@ final class Wire {
     }
 
     private record SmallSpace() implements AddressSpace {
+        @Override
+        public Point pointAt(long address) {
+            return new Point.Instruction(new KernelSpace(() -> null, Memory.NONE), address);
+        }
+
         @Override
         public Memory memory() {
             return (address, _) -> address == 0x6000 ? "live".getBytes(UTF_8) : new byte[0];

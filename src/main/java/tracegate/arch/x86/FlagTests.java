@@ -1,0 +1,38 @@
+package tracegate.arch.x86;
+
+import com.github.icedland.iced.x86.ConditionCode;
+import java.util.List;
+import java.util.stream.Stream;
+
+/** The conditions of jumps. */
+final class FlagTests {
+    private static final long CARRY = 1;
+    private static final long PARITY = 1 << 2;
+    private static final long ZERO = 1 << 6;
+    private static final long SIGN = 1 << 7;
+    private static final long OVERFLOW = 1 << 11;
+
+    /** The positions of those flags. */
+    static final List<Integer> BITS = Stream.of(CARRY, PARITY, ZERO, SIGN, OVERFLOW)
+            .map(Long::numberOfTrailingZeros)
+            .toList();
+
+    private FlagTests() {}
+
+    static boolean holds(int condition, long flags) {
+        boolean isLess = ((flags & SIGN) != 0) != ((flags & OVERFLOW) != 0);
+        return switch (condition) {
+            case ConditionCode.O -> (flags & OVERFLOW) != 0;
+            case ConditionCode.B -> (flags & CARRY) != 0;
+            case ConditionCode.E -> (flags & ZERO) != 0;
+            case ConditionCode.BE -> (flags & (CARRY | ZERO)) != 0;
+            case ConditionCode.S -> (flags & SIGN) != 0;
+            case ConditionCode.P -> (flags & PARITY) != 0;
+            case ConditionCode.L -> isLess;
+            case ConditionCode.LE -> isLess || (flags & ZERO) != 0;
+            case ConditionCode.NONE -> false;
+            // Each of the others is the opposite of the one before it.
+            default -> !holds(condition - 1, flags);
+        };
+    }
+}

@@ -1,4 +1,0 @@
-package tracegate.bpf;
-
-/** A jump target, known by its identity. */
-public final class Label {}

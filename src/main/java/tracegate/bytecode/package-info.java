@@ -1,5 +1,0 @@
-/** GDB's bytecode: decoding, verification, the interpreter that defines its meaning, and its two translations. */
-@NullMarked
-package tracegate.bytecode;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,5 @@
+/** What the build runs. */
+@NullMarked
+package tracegate.cli.dist;
+
+import org.jspecify.annotations.NullMarked;

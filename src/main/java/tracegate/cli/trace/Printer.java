@@ -1,0 +1,68 @@
+package tracegate.cli.trace;
+
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.BitSet;
+import java.util.List;
+import java.util.Optional;
+import tracegate.engine.rings.Relay;
+import tracegate.engine.tables.RunningTable;
+import tracegate.engine.tables.RunningTables;
+import tracegate.output.export.HitWriter;
+import tracegate.plan.LocatedQuery;
+import tracegate.plan.Query;
+import tracegate.plan.TracePlan;
+import tracegate.result.frames.Chunk;
+import tracegate.result.frames.RawFrame;
+import tracegate.result.values.Hit;
+import tracegate.result.values.HitDecoder;
+
+/** Decodes each batch of frames. A hit goes to its probe's table, if that is made from frames, and to the lines if it has any. */
+final class Printer implements Relay.Receiver {
+    private final HitDecoder decoder;
+    private final Optional<HitWriter> lines;
+    private final Trails trails;
+    private final List<Optional<RunningTable>> tables = new ArrayList<>();
+    private final BitSet hasLines = new BitSet();
+
+    Printer(HitDecoder decoder, Optional<HitWriter> lines, TracePlan trace, RunningTables running, Trails trails) {
+        this.trails = trails;
+        this.decoder = decoder;
+        this.lines = lines;
+        for (int probe = 0; probe < decoder.schemas().size(); probe++) {
+            Optional<Query> query = trace.locationOf(probe).map(LocatedQuery::query);
+            tables.add(query.flatMap(running::of));
+            hasLines.set(
+                    probe,
+                    lines.isPresent()
+                            && !trace.followed().containsKey(probe)
+                            && query.filter(found -> found.probe().hasLines()).isPresent());
+        }
+    }
+
+    @Override
+    public void receive(Chunk batch) throws IOException {
+        for (RawFrame frame : batch.frames()) {
+            trails.offer(frame);
+            Optional<RunningTable> table = tables.get(frame.probe());
+            if (table.isPresent() || hasLines.get(frame.probe())) {
+                Hit hit = decoder.decode(frame);
+                table.ifPresent(found -> found.add(hit));
+                if (hasLines.get(frame.probe())) {
+                    lines.orElseThrow().write(hit);
+                }
+            }
+        }
+        if (lines.isPresent()) {
+            lines.get().flush();
+        }
+    }
+
+    @Override
+    public void finish() throws IOException {
+        trails.finish();
+        if (lines.isPresent()) {
+            lines.get().finish();
+        }
+    }
+}

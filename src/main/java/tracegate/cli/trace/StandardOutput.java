@@ -1,0 +1,62 @@
+package tracegate.cli.trace;
+
+import java.io.FileDescriptor;
+import java.io.FileOutputStream;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.nio.ByteBuffer;
+import java.nio.channels.ClosedChannelException;
+import java.nio.channels.FileChannel;
+import java.time.Duration;
+import java.util.OptionalLong;
+import java.util.concurrent.locks.LockSupport;
+
+/** A run's standard output. It is a channel, since closing that makes a write fail which waits for its reader. */
+final class StandardOutput extends OutputStream {
+    /** What a pipe holds. In such pieces, a slow reader can be told from one that has stopped. */
+    private static final int PIECE = 1 << 16;
+
+    private static final long RETRY_NANOS = 1_000_000;
+
+    private final FileChannel channel = new FileOutputStream(FileDescriptor.out).getChannel();
+    private volatile OptionalLong writingSince = OptionalLong.empty();
+
+    @Override
+    public void write(int value) throws IOException {
+        write(new byte[] {(byte) value});
+    }
+
+    @Override
+    public void write(byte[] bytes, int offset, int length) throws IOException {
+        for (int done = 0; done < length; done += PIECE) {
+            writePiece(ByteBuffer.wrap(bytes, offset + done, Math.min(PIECE, length - done)));
+        }
+    }
+
+    private void writePiece(ByteBuffer piece) throws IOException {
+        writingSince = OptionalLong.of(System.nanoTime());
+        try {
+            while (piece.hasRemaining()) {
+                if (channel.write(piece) == 0) {
+                    LockSupport.parkNanos(RETRY_NANOS); // Another process has made the descriptor non-blocking.
+                }
+            }
+        } finally {
+            writingSince = OptionalLong.empty();
+        }
+    }
+
+    boolean isBlockedFor(Duration time) {
+        return writingSince.stream().anyMatch(since -> System.nanoTime() - since > time.toNanos());
+    }
+
+    /** Whether a write failed only because this had been closed. */
+    static boolean isGivenUp(Exception failure) {
+        return failure instanceof ClosedChannelException || failure.getCause() instanceof ClosedChannelException;
+    }
+
+    @Override
+    public void close() throws IOException {
+        channel.close();
+    }
+}

@@ -1,0 +1,219 @@
+package tracegate.compiler.backend;
+
+import static java.util.Objects.requireNonNull;
+
+import org.jspecify.annotations.Nullable;
+import tracegate.arch.x86.Register;
+import tracegate.compiler.backend.RegisterSource.Always;
+import tracegate.compiler.backend.RegisterSource.ByHelper;
+import tracegate.compiler.backend.RegisterSource.InContext;
+import tracegate.compiler.backend.RegisterSource.ReturnValue;
+import tracegate.compiler.backend.RegisterSource.TypedInContext;
+import tracegate.compiler.machine.Code;
+import tracegate.compiler.machine.Operand;
+import tracegate.compiler.machine.Virtual;
+import tracegate.platform.bpf.AluOp;
+import tracegate.platform.bpf.Callee.Helper;
+import tracegate.platform.bpf.Label;
+import tracegate.platform.bpf.Relation;
+import tracegate.result.layout.ControlLayout;
+import tracegate.result.layout.RingLayout;
+import tracegate.result.layout.Variable;
+
+/** Emits code for what a hit can ask about: registers, variables, the task and the CPU. */
+public final class HitValues {
+    private final Code code;
+    private final Target target;
+    private Virtual context;
+    private @Nullable Virtual ids;
+    private @Nullable Reservation reservation;
+    private @Nullable Virtual entryTime;
+
+    HitValues(Code code, Target target) {
+        this.code = code;
+        this.target = target;
+        this.context = code.context();
+    }
+
+    Virtual context() {
+        return context;
+    }
+
+    /** From here on the context has a new register, so that a false condition does not pay for keeping it. */
+    void moveContext() {
+        context = code.copy(context);
+    }
+
+    void rememberIds(Virtual known) {
+        ids = code.copy(known);
+    }
+
+    void rememberReservation(Reservation made) {
+        reservation = made;
+    }
+
+    /** For a finisher, whose hit happened earlier. */
+    void rememberTime(Virtual time) {
+        entryTime = time;
+    }
+
+    /** The hit's time, once its frame has been reserved. */
+    Virtual frameTime() {
+        return entryTime != null ? entryTime : requireNonNull(reservation).time();
+    }
+
+    Virtual ids() {
+        return ids != null ? ids : target.tasks().currentIds(code);
+    }
+
+    Operand probe() {
+        return target.hook().servesMany() ? code.call(Helper.GET_ATTACH_COOKIE, context) : Operand.of(target.probe());
+    }
+
+    Virtual callPlace() {
+        CallPlace place = target.hook().call();
+        Virtual value =
+                place == CallPlace.CONTEXT ? code.copy(context) : code.load(8, context, Register.RSP.ptRegsOffset());
+        switch (place) {
+            case STACK_POINTER -> {}
+            case AFTER_RETURN -> code.alu(AluOp.SUB, value, Long.BYTES);
+            case BY_COOKIE -> {
+                Virtual popped = code.call(Helper.GET_ATTACH_COOKIE, context);
+                code.extend(popped, Integer.SIZE, false);
+                code.alu(AluOp.SUB, value, popped);
+            }
+            case CONTEXT -> code.forgetType(value);
+        }
+        return value;
+    }
+
+    /** The {@code pt_regs} with which the thread entered the kernel. */
+    Virtual userRegisters() {
+        return code.call(Helper.TASK_PT_REGS, code.call(Helper.GET_CURRENT_TASK_BTF));
+    }
+
+    /** The start of this CPU's ring data. */
+    Virtual ring() {
+        if (reservation != null) {
+            return reservation.ring();
+        }
+        RingLayout rings = target.environment().rings();
+        Virtual cpu = code.call(Helper.GET_SMP_PROCESSOR_ID);
+        Label found = new Label();
+        // No CPU number is too high, but the verifier needs a bound.
+        Label beyond = code.cold(() -> code.exit(target.hook().result()));
+        Label other = rings.hasSmallRings() ? new Label() : beyond;
+        code.jumpIf(Relation.GE, cpu, rings.large(), other);
+        Virtual ring = ringAfter(0, cpu);
+        if (rings.hasSmallRings()) {
+            code.cold(() -> {
+                code.bind(other).jumpIf(Relation.GE, cpu, rings.cpus(), beyond).alu(AluOp.SUB, cpu, rings.large());
+                code.move(ring, ringAfter(rings.large(), cpu)).jump(found);
+            });
+        }
+        code.bind(found);
+        return ring;
+    }
+
+    /** The one that is {@code index} rings after that of CPU {@code first}. */
+    private Virtual ringAfter(int first, Virtual index) {
+        RingLayout rings = target.environment().rings();
+        Virtual ring = code.mapAddress(RingLayout.MAP, rings.dataStart(first));
+        code.alu(AluOp.MUL, index, rings.strideOf(first)).alu(AluOp.ADD, ring, index);
+        return ring;
+    }
+
+    RegisterSource sourceOf(Register register) {
+        return requireNonNull(target.hook().registers().get(register));
+    }
+
+    /** Whether it takes a helper to get it. */
+    boolean isCostly(Register register) {
+        RegisterSource source = sourceOf(register);
+        return source instanceof ByHelper
+                || source instanceof ReturnValue
+                || source instanceof RegisterSource.Displaced
+                || source instanceof RegisterSource.Saved;
+    }
+
+    public Operand register(Register register) {
+        return switch (sourceOf(register)) {
+            case Always(long value) -> Operand.of(value);
+            case InContext(int offset, int size) -> code.load(size, context, offset);
+            case RegisterSource.PartOfWord(int offset, int size) -> {
+                Virtual value = code.load(8, context, offset);
+                code.extend(value, size * Byte.SIZE, false);
+                yield value;
+            }
+            case RegisterSource.Displaced(int offset) -> {
+                Virtual distance = code.call(Helper.GET_ATTACH_COOKIE, context);
+                Virtual value = code.load(8, context, offset);
+                code.alu(AluOp.ARSH, distance, Integer.SIZE).alu(AluOp.SUB, value, distance);
+                yield value;
+            }
+            case TypedInContext(int offset, int _) -> {
+                Virtual value = code.load(8, context, offset);
+                code.forgetType(value);
+                yield value;
+            }
+            case ByHelper(int index) -> {
+                code.call(Helper.GET_FUNC_ARG, context, Operand.of(index), code.plus(Code.STACK, Code.BUFFER));
+                yield code.load(8, Code.STACK, Code.BUFFER);
+            }
+            case RegisterSource.Saved(Register saved) -> code.load(8, userRegisters(), saved.ptRegsOffset());
+            case ReturnValue _ -> {
+                code.call(Helper.GET_FUNC_RET, context, code.plus(Code.STACK, Code.BUFFER));
+                yield code.load(8, Code.STACK, Code.BUFFER);
+            }
+        };
+    }
+
+    public Operand variable(Variable variable) {
+        return variable instanceof Variable.Builtin builtin ? builtin(builtin) : code.load(8, addressOf(variable), 0);
+    }
+
+    public void setVariable(Variable variable, Operand value) {
+        code.store(8, addressOf(variable), 0, value);
+    }
+
+    void addToVariable(Variable variable, Operand amount) {
+        code.atomicAdd(addressOf(variable), 0, amount);
+    }
+
+    public Virtual addToVariableAndGet(Variable variable, Operand amount) {
+        Virtual sum = code.fetchAdd(addressOf(variable), 0, amount);
+        code.alu(AluOp.ADD, sum, amount);
+        return sum;
+    }
+
+    public Virtual kernelArea() {
+        return code.load(8, ring(), RingLayout.KERNEL_AREA);
+    }
+
+    private Virtual addressOf(Variable variable) {
+        return switch (variable) {
+            case Variable.Shared(int slot) -> code.mapAddress(ControlLayout.MAP, ControlLayout.variable(slot));
+            case Variable.PerCpu(int slot) -> code.plus(ring(), RingLayout.variable(slot));
+            case Variable.Builtin builtin -> throw new IllegalArgumentException(builtin + " is not stored");
+        };
+    }
+
+    private Operand builtin(Variable.Builtin builtin) {
+        return switch (builtin) {
+            case CURRENT_TASK -> code.call(Helper.GET_CURRENT_TASK);
+            case CURRENT_TASK_PID -> {
+                Virtual thread = code.copy(ids());
+                code.extend(thread, Integer.SIZE, false);
+                yield thread;
+            }
+            case CPU_ID -> code.call(Helper.GET_SMP_PROCESSOR_ID);
+            case CPU_NUMBER -> Operand.of(target.environment().rings().cpus());
+            case CLOCK ->
+                entryTime != null
+                                || (reservation != null && target.environment().clock())
+                        ? frameTime()
+                        : code.call(Helper.KTIME_GET_NS);
+            case BT, KRET -> Operand.of(0);
+        };
+    }
+}

@@ -1,0 +1,49 @@
+package tracegate.compiler.backend;
+
+import java.util.List;
+import java.util.Set;
+import tracegate.arch.x86.Register;
+
+/**
+ * What a script asks of its hook and of the code around it.
+ *
+ * @param computed the registers that it computes with
+ * @param collected those that its frames keep; the ones that the hook lacks are left out
+ */
+public record Needs(Set<Register> computed, Set<Register> collected, Set<Trait> traits) {
+    public enum Trait {
+        READS_MEMORY,
+        READS_PER_CPU,
+        /** It computes with the bytes of the record that the kernel makes. */
+        READS_RECORD,
+        CONDITION_READS_MEMORY,
+        /** It assigns a variable, or may stop the run. */
+        CONDITION_HAS_EFFECTS,
+        ACTIONS_HAVE_EFFECTS,
+        /** It keeps the stack for GDB to unwind, which takes every register. */
+        UNWINDS,
+        ON_RETURN,
+        /** It is one half of a call's entry and return, which meet by the hook's {@link CallPlace}. */
+        PAIRED,
+        /** Probes inside the function find its call by the stack pointer. */
+        FOLLOWED,
+        /** Its hits are a function's calls, so a jump back to its place is no hit. */
+        ONCE_PER_CALL,
+        /** It is a probe inside a function that is {@link #FOLLOWED}. */
+        STEP,
+        /** Its last hit leaves the run going, for the steps that follow. */
+        OUTLASTS_PASS_COUNT
+    }
+
+    public boolean has(Trait trait) {
+        return traits.contains(trait);
+    }
+
+    /** The registers that a frame is to hold, of those that a hook has. */
+    public List<Register> keptOf(HookContext hook) {
+        return hook.registers().keySet().stream()
+                .filter(register -> has(Trait.UNWINDS) || register == Register.RIP || collected.contains(register))
+                .sorted()
+                .toList();
+    }
+}

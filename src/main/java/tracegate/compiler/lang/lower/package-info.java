@@ -1,0 +1,5 @@
+/** Checked expressions to the IR. */
+@NullMarked
+package tracegate.compiler.lang.lower;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,63 @@
+package tracegate.compiler.lang.probe;
+
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Stream;
+import tracegate.arch.x86.Register;
+import tracegate.compiler.ir.Op;
+import tracegate.compiler.lang.check.Term;
+import tracegate.compiler.lang.check.Typed;
+import tracegate.compiler.lang.check.Vocabulary;
+import tracegate.target.types.Type;
+
+/** The exit from a system call. The thread's saved registers still have its arguments, unless the call replaces them. */
+public final class SystemCallEnd implements Call {
+    private static final Set<String> EXECUTING = Set.of("execve", "execveat");
+
+    private final String name;
+    private final Vocabulary entry;
+    private final Pairing pairing = new Pairing(List.of(Term.Given.currentTask()));
+
+    /** {@code entry} has the names at the event of the call's entry. */
+    public SystemCallEnd(String name, Vocabulary entry) {
+        this.name = name;
+        this.entry = entry;
+    }
+
+    @Override
+    public Optional<Typed> variable(String wanted) {
+        if (wanted.equals(ELAPSED)) {
+            return Optional.of(Pairing.elapsed());
+        }
+        int index = entry.arguments().indexOf(wanted);
+        return index >= 0 && entry.variable(wanted).orElse(null) instanceof Typed.InWord(Type type, Term word, int _)
+                ? Optional.of(new Typed.InWord(type, argument(index, type, word), 0))
+                : Optional.empty();
+    }
+
+    private Term argument(int index, Type type, Term atEntry) {
+        if (!EXECUTING.contains(name)) {
+            return new Term.Given(new Op.ReadUserRegister(Register.SYSTEM_CALL_ARGUMENTS.get(index)));
+        }
+        Term saved = pairing.fromEntry(atEntry);
+        Term failed = Term.Given.register(Register.EVENT_ARGUMENTS.getFirst());
+        // After a success it would point into the new program.
+        return type instanceof Type.Pointer ? failed.choose(saved, new Term.Fault()) : saved;
+    }
+
+    @Override
+    public Typed atReturn(String wanted, Typed variable) {
+        return variable;
+    }
+
+    @Override
+    public List<String> names() {
+        return Stream.concat(Stream.of(ELAPSED), entry.arguments().stream()).toList();
+    }
+
+    @Override
+    public Pairing pairing() {
+        return pairing;
+    }
+}

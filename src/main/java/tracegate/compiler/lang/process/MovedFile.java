@@ -1,0 +1,20 @@
+package tracegate.compiler.lang.process;
+
+import java.util.OptionalLong;
+import tracegate.arch.x86.Register;
+import tracegate.compiler.lang.check.Term;
+import tracegate.compiler.lang.dwarf.Addresses;
+import tracegate.target.process.LoadedFile;
+
+/** The addresses of a file that each process loads elsewhere. A hit at {@code probed} tells where, by its own. */
+record MovedFile(LoadedFile file, long probed) implements Addresses {
+    @Override
+    public Term at(long address) {
+        OptionalLong slot = file.linkage().slotOfVariable(address);
+        return slot.isPresent() ? new Term.Load(moved(slot.getAsLong()), Long.BYTES) : moved(address);
+    }
+
+    private Term moved(long address) {
+        return Term.Given.register(Register.RIP).plus(address - probed);
+    }
+}

@@ -1,5 +1,0 @@
-/** Where debug files come from: a debuginfod server, a compressed file, or a distribution's package. */
-@NullMarked
-package tracegate.debuginfo;
-
-import org.jspecify.annotations.NullMarked;

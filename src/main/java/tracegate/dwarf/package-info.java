@@ -1,5 +1,0 @@
-/** Reads DWARF through libdw: functions and their inlined copies, lines, scopes, locations and types. */
-@NullMarked
-package tracegate.dwarf;
-
-import org.jspecify.annotations.NullMarked;

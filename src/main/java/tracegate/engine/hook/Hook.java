@@ -1,0 +1,106 @@
+package tracegate.engine.hook;
+
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Function;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
+import tracegate.compiler.backend.CallPlace;
+import tracegate.compiler.backend.HookContext;
+import tracegate.platform.bpf.Link;
+import tracegate.platform.bpf.Program;
+import tracegate.platform.bpf.ProgramKind;
+
+/**
+ * One way of running a program at an address.
+ *
+ * @param description such as "raw tracepoint sched:sched_switch"
+ * @param countsSkips whether the hits at which the program is not run are counted
+ * @param attacher attaches a program, and gives the links that hold it there
+ * @param companion makes what the program needs beside it, for a hook that is not complete alone
+ * @param warnings how its hits fall short of what was asked for
+ * @param finishing where the hits that its program postpones are finished
+ */
+public record Hook(
+        String description,
+        ProgramKind kind,
+        HookContext context,
+        boolean countsSkips,
+        boolean isContextSwitch,
+        Function<Program, List<Link>> attacher,
+        Optional<Supplier<Companion>> companion,
+        List<String> warnings,
+        Optional<SystemCallHooks.Finishing> finishing) {
+    /** The description of one that is attached to nothing. */
+    public static final String NONE = "no probe";
+
+    public Hook(
+            String description,
+            ProgramKind kind,
+            HookContext context,
+            boolean countsSkips,
+            boolean isContextSwitch,
+            Function<Program, List<Link>> attacher) {
+        this(
+                description,
+                kind,
+                context,
+                countsSkips,
+                isContextSwitch,
+                attacher,
+                Optional.empty(),
+                List.of(),
+                Optional.empty());
+    }
+
+    /** For the return of a function that has none. */
+    public static Hook nowhere(String function, ProgramKind kind, HookContext context) {
+        return new Hook(NONE, kind, context, true, false, _ -> List.of())
+                .warning(function + " never returns, so $kret gives it no hits");
+    }
+
+    /**
+     * Of several programs on it, whether the one that was attached last runs first. Trampolines, kprobes and uprobes add to
+     * the head of a list; the kretprobes of a call are then undone in reverse, and events add to the tail.
+     */
+    public boolean runsNewestFirst() {
+        boolean isKretprobe =
+                context.call() == CallPlace.AFTER_RETURN && context.setting() == HookContext.Setting.KERNEL;
+        return context.call() == CallPlace.CONTEXT || (kind.type() == ProgramKind.KPROBE.type() && !isKretprobe);
+    }
+
+    public boolean isNowhere() {
+        return description.equals(NONE);
+    }
+
+    public Hook with(Supplier<Companion> needed) {
+        return new Hook(
+                description,
+                kind,
+                context,
+                countsSkips,
+                isContextSwitch,
+                attacher,
+                Optional.of(needed),
+                warnings,
+                finishing);
+    }
+
+    Hook finishedBy(SystemCallHooks.Finishing finishers) {
+        return new Hook(
+                description,
+                kind,
+                context,
+                countsSkips,
+                isContextSwitch,
+                attacher,
+                companion,
+                warnings,
+                Optional.of(finishers));
+    }
+
+    public Hook warning(String text) {
+        List<String> all = Stream.concat(warnings.stream(), Stream.of(text)).toList();
+        return new Hook(description, kind, context, countsSkips, isContextSwitch, attacher, companion, all, finishing);
+    }
+}

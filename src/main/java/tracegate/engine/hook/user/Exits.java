@@ -1,0 +1,142 @@
+package tracegate.engine.hook.user;
+
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Deque;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Stream;
+import tracegate.arch.x86.Disassembly;
+import tracegate.arch.x86.Instruction;
+import tracegate.target.elf.Symbol;
+import tracegate.target.process.LoadedFile;
+import tracegate.target.process.Routine;
+import tracegate.target.process.SwitchTargets;
+
+/**
+ * The ways in which a call of a function can end, found from its code.
+ *
+ * @param returns the return instructions, with those of the functions that it jumps to in place of a last call
+ * @param isShared whether other calls may end at one of those too
+ * @param borrowed the functions that it jumps to
+ * @param unknown the jumps that could not be followed
+ */
+record Exits(List<Long> returns, boolean isShared, List<Routine> borrowed, List<Long> unknown) {
+    /** Every caller of a function that is jumped to pays for its probes, and the kernel removes each one slowly. */
+    static final int MAX_BORROWED = 32;
+
+    static Exits of(Routine function, ProcessCode code) {
+        Search search = new Search(function, code);
+        search.visit(function, true);
+        while (!search.tailCalls.isEmpty()) {
+            search.follow(search.tailCalls.remove());
+        }
+        LoadedFile file = code.image().fileAt(function.start()).orElseThrow();
+        boolean isShared = !search.borrowed.isEmpty()
+                || (function.kind() != Routine.Kind.GO
+                        && ProcessCode.entrancesOf(function, file, search.own)
+                                .anyMatch(target -> target != function.start()));
+        return new Exits(
+                List.copyOf(search.returns), isShared, List.copyOf(search.borrowed), List.copyOf(search.unknown));
+    }
+
+    private record Jump(long from, long to) {}
+
+    private static final class Search {
+        private final Routine function;
+        private final ProcessCode code;
+        private final List<Routine> own = new ArrayList<>();
+        private final List<Routine> borrowed = new ArrayList<>();
+        private final Deque<Jump> tailCalls = new ArrayDeque<>();
+        private final List<Long> returns = new ArrayList<>();
+        private final List<Long> unknown = new ArrayList<>();
+        private int borrowedReturns;
+
+        Search(Routine function, ProcessCode code) {
+            this.function = function;
+            this.code = code;
+        }
+
+        void visit(Routine routine, boolean isOwn) {
+            LoadedFile file = code.image().fileAt(routine.start()).orElseThrow();
+            Disassembly body = file.decode(routine);
+            List<Instruction> found = body.withFlow(Instruction.Flow.RETURN);
+            (isOwn ? own : borrowed).add(routine);
+            borrowedReturns += isOwn ? 0 : found.size();
+            if (!body.isValid() || (!isOwn && (borrowedReturns > MAX_BORROWED || borrowed.size() > MAX_BORROWED))) {
+                unknown.add(routine.start());
+                return;
+            }
+            found.forEach(
+                    each -> (code.hazardOf(each, body).isEmpty() && !body.isDisguisedJump(each) ? returns : unknown)
+                            .add(each.address()));
+            Set<Long> cases = new SwitchTargets(file).of(routine, body);
+            // A case that is not really one must not make another function's part look like its own.
+            cases.stream()
+                    .filter(target -> !routine.contains(target))
+                    .sorted()
+                    .forEach(
+                            target -> leave(new Jump(routine.start(), target), isOwn && isColdPartOf(routine, target)));
+            // Go's compiler jumps indirectly only for a switch.
+            body.withFlow(Instruction.Flow.INDIRECT_JUMP).stream()
+                    .filter(jump -> routine.kind() != Routine.Kind.GO && (cases.isEmpty() || !body.isSwitch(jump)))
+                    .forEach(jump -> unknown.add(jump.address()));
+            body.instructions().stream()
+                    .filter(Instruction::isDirectJump)
+                    .forEach(jump -> leave(new Jump(jump.address(), jump.target()), isOwn));
+            if (body.fallsOffItsEnd()) {
+                leave(new Jump(routine.end() - 1, routine.end()), isOwn);
+            }
+        }
+
+        private void leave(Jump jump, boolean isOwn) {
+            if (!isOwn && jump.to() == function.start()) {
+                // The calls in such a cycle all end at one return.
+                unknown.add(jump.from());
+            } else if (!isKnown(jump.to())) {
+                code.routineAt(jump.to())
+                        .filter(target -> isOwn && target.kind() == Routine.Kind.FRAGMENT && !code.isStub(jump.to()))
+                        .ifPresentOrElse(fragment -> visit(fragment, true), () -> tailCalls.add(jump));
+            }
+        }
+
+        private boolean isColdPartOf(Routine routine, long address) {
+            Optional<String> name =
+                    code.image().functionContaining(routine.start()).map(Symbol::name);
+            return name.isPresent()
+                    && code.image()
+                            .functionContaining(address)
+                            .filter(part ->
+                                    part.isColdPart() && part.wholeName().equals(name.get()))
+                            .isPresent();
+        }
+
+        void follow(Jump jump) {
+            List<Long> targets = code.isStub(jump.to()) ? beyondStub(jump.to()) : List.of(jump.to());
+            // Without a process to look at, another file may yet supply the function behind a stub.
+            boolean isOpen = code.isStub(jump.to()) && code.live().isEmpty();
+            if (isOpen || targets.isEmpty() || targets.contains(function.start())) {
+                unknown.add(jump.from());
+            }
+            for (long target : targets) {
+                if (!isKnown(target)) {
+                    code.routineAt(target)
+                            .ifPresentOrElse(callee -> visit(callee, false), () -> unknown.add(jump.from()));
+                }
+            }
+        }
+
+        private List<Long> beyondStub(long stub) {
+            LoadedFile file = code.image().fileAt(stub).orElseThrow();
+            return file.linkage().slotBehind(stub).stream()
+                    .boxed()
+                    .flatMap(slot -> code.targetsOf(file, slot).stream())
+                    .toList();
+        }
+
+        private boolean isKnown(long address) {
+            return Stream.concat(own.stream(), borrowed.stream()).anyMatch(routine -> routine.contains(address));
+        }
+    }
+}

@@ -1,0 +1,57 @@
+package tracegate.engine.hook.user;
+
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Map;
+import java.util.OptionalInt;
+import java.util.stream.Stream;
+import tracegate.arch.x86.Instruction;
+import tracegate.platform.bpf.Link;
+import tracegate.platform.bpf.Program;
+import tracegate.platform.linux.Descriptor;
+import tracegate.platform.linux.PerfEvent;
+import tracegate.platform.support.Failure;
+import tracegate.target.process.ProcessImage;
+import tracegate.target.process.ProcessMemory;
+
+/**
+ * Places uprobes in one process, and makes sure that each is really there.
+ *
+ * @param realFiles remembers, for the life of the process, which file's uprobes reach each of its mappings
+ */
+record ProcessUprobes(ProcessImage image, ProcessMemory memory, Map<Path, Path> realFiles) implements Uprobes {
+    @Override
+    public List<Link> attach(Program program, Map<Long, Long> cookies) {
+        return Uprobes.oneByOne(program, cookies, this::place);
+    }
+
+    /** The kernel accepts a uprobe on any file, also one that the process does not have or has mapped for writing. */
+    Descriptor place(long address) {
+        ProcessImage.FilePosition position = image.positionOf(address).orElseThrow();
+        long semaphore =
+                image.fileAt(address).map(file -> file.semaphoreAt(address)).orElse(0L);
+        Path known = realFiles.get(position.file());
+        Iterator<Path> files = Stream.concat(
+                        Stream.of(known != null ? known : position.file()),
+                        Stream.of(position.name()).flatMap(name -> OverlayLayers.beneath(name, memory.pid()).stream()))
+                .iterator();
+        while (files.hasNext()) {
+            Path file = files.next();
+            byte[] before = memory.read(address, 1);
+            Descriptor event = PerfEvent.uprobe(file, position.offset(), semaphore, OptionalInt.of(memory.pid()));
+            byte[] live = memory.read(address, 1);
+            // Linux 6.18 may already have turned the breakpoint into a call.
+            if (live.length == 0 || live[0] == Instruction.BREAKPOINT || !Arrays.equals(live, before)) {
+                realFiles.put(position.file(), file);
+                return event;
+            }
+            event.close();
+        }
+        throw new Failure(
+                "a uprobe on " + position.name()
+                        + " does not reach the process, which maps an earlier copy of that file or can write to its code",
+                "restart the process");
+    }
+}

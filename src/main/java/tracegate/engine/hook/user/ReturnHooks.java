@@ -1,0 +1,145 @@
+package tracegate.engine.hook.user;
+
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.LongFunction;
+import java.util.function.Supplier;
+import tracegate.arch.x86.Register;
+import tracegate.compiler.backend.CallPlace;
+import tracegate.compiler.backend.HookContext;
+import tracegate.compiler.backend.RegisterSource;
+import tracegate.engine.hook.Contexts;
+import tracegate.engine.hook.Hook;
+import tracegate.engine.hook.HookRequest;
+import tracegate.platform.bpf.Link;
+import tracegate.platform.bpf.ProgramKind;
+import tracegate.platform.support.Failure;
+import tracegate.platform.support.Lazy;
+import tracegate.platform.support.Text;
+import tracegate.target.process.Routine;
+
+/**
+ * The hooks for a function's return, which are on its return instructions. The kernel's uretprobe is never used: it replaces
+ * the return address, which kills any process that then walks its stack, for an exception or a collection of garbage.
+ */
+record ReturnHooks(ProcessCode code, Traps traps, MarkBook book, HookRequest request) {
+    List<Supplier<Hook>> of(long entry) {
+        Routine function = functionAt(entry);
+        requireOnlyResult();
+        Exits exits = Exits.of(function, code);
+        String name = code.describe(entry);
+        if (exits.unknown().isEmpty() && exits.returns().isEmpty()) {
+            return List.of(
+                    () -> Hook.nowhere(name, ProgramKind.SLEEPABLE_UPROBE, context(ProgramKind.SLEEPABLE_UPROBE)));
+        }
+        if (exits.unknown().isEmpty() && !exits.isShared()) {
+            Supplier<Hook> byUprobes = () -> atReturns(name, exits, Trap.Uprobe::new);
+            return code.live().isEmpty()
+                    ? List.of(byUprobes)
+                    : List.of(
+                            byUprobes,
+                            () -> atReturns(
+                                    name, exits, address -> new Trap.Breakpoint(address, "no uprobe could be placed")));
+        }
+        if (function.kind() == Routine.Kind.GO) {
+            throw new Failure(
+                    name
+                            + " ends by jumping to another function, and its call cannot be told from others there, since Go moves its stacks",
+                    "trace the return of the function that it jumps to");
+        }
+        List<Trap> atEntry = code.trapsFor(HookRequest.of(entry, Register.RSP));
+        return List.of(() -> marked(name, function, exits, atEntry));
+    }
+
+    private Routine functionAt(long entry) {
+        Routine routine = code.routineAt(entry)
+                .filter(found -> found.start() == entry && !code.isStub(entry))
+                .orElseThrow(() -> new Failure(
+                        "$kret needs the first instruction of a function, and this is " + code.describe(entry),
+                        "use 'trace *FUNCTION'"));
+        if (routine.kind() == Routine.Kind.FRAGMENT) {
+            throw new Failure(
+                    code.describe(entry)
+                            + " is a part of a function that is jumped to, not called, so it has no return of its own",
+                    "use $kret at the function itself");
+        }
+        return routine;
+    }
+
+    private Hook marked(String name, Routine function, Exits exits, List<Trap> atEntry) {
+        boolean isComplete = exits.unknown().isEmpty();
+        if (exits.returns().isEmpty() && Callers.areOutOfReach(code, function)) {
+            throw new Failure(
+                    name + " ends only by a jump that cannot be followed, at "
+                            + code.describe(exits.unknown().getFirst())
+                            + ", and its callers are in other files",
+                    "trace the return of the function that it jumps to, or one process with --user --pid");
+        }
+        Lazy<CallMarks> marks = new Lazy<>(() -> new CallMarks(book, name, traps, atEntry, isComplete));
+        Hook plain = atReturns(name, exits, Trap.Uprobe::new);
+        Hook hook = new Hook(
+                        plain.description(),
+                        plain.kind(),
+                        plain.context().with(CallPlace.BY_COOKIE),
+                        true,
+                        false,
+                        program -> Link.inOrder(List.of(
+                                () -> plain.attacher().apply(program),
+                                () -> List.of(new Callers(code, traps, marks.get(), function, request.address())
+                                        .follow(isComplete ? Optional.empty() : Optional.of(program))))))
+                .with(marks::get);
+        if (!exits.borrowed().isEmpty()) {
+            hook = hook.warning("%s can end in %s, so every call of that is slowed by a trap"
+                    .formatted(name, code.describe(exits.borrowed().getFirst().start())));
+        }
+        return isComplete
+                ? hook
+                : hook.warning("%s may end by a jump that cannot be followed, at %s, so %s may be missed"
+                        .formatted(
+                                name,
+                                code.describe(exits.unknown().getFirst()),
+                                (code.live().isEmpty() ? "calls from other files and " : "")
+                                        + "the first calls from each new place"));
+    }
+
+    private Hook atReturns(String name, Exits exits, LongFunction<Trap> trapAt) {
+        List<Trap> returns = exits.returns().stream().map(trapAt::apply).toList();
+        boolean byBreakpoints = returns.stream().anyMatch(Trap.Breakpoint.class::isInstance);
+        ProgramKind kind =
+                byBreakpoints ? ProgramKind.PERF_SAMPLE : traps.uprobes().kind();
+        return new Hook(
+                Text.count(returns.size(), byBreakpoints ? "hardware breakpoint" : "uprobe") + " at the return of "
+                        + name,
+                kind,
+                context(kind),
+                !byBreakpoints,
+                false,
+                program -> traps.attach(program, returns, request.address(), 0));
+    }
+
+    private void requireOnlyResult() {
+        Set<Register> others = new HashSet<>(request.registers());
+        others.removeAll(registers().keySet());
+        HookRequest.of(request.address(), others.toArray(Register[]::new)).requireOnlyResult();
+    }
+
+    /** A Go function ends in the goroutine in which it began. */
+    private Map<Register, RegisterSource> registers() {
+        long address = request.address();
+        Map<Register, RegisterSource> registers = traps.withCounter(Contexts.returnPtRegs(address), false);
+        if (code.image()
+                .fileAt(address)
+                .filter(file -> file.hasGoroutineAt(address))
+                .isPresent()) {
+            registers.put(Register.R14, new RegisterSource.InContext(Register.R14.ptRegsOffset(), Long.BYTES));
+        }
+        return registers;
+    }
+
+    private HookContext context(ProgramKind kind) {
+        return UserHooks.contextOf(registers(), kind);
+    }
+}

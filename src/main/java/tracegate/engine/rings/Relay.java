@@ -1,0 +1,191 @@
+package tracegate.engine.rings;
+
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.BlockingQueue;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.LinkedBlockingQueue;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.UnaryOperator;
+import org.jspecify.annotations.Nullable;
+import tracegate.platform.support.Failure;
+import tracegate.result.frames.Chunk;
+import tracegate.result.frames.FrameSink;
+
+/**
+ * Carries frames to a thread that writes them out, in a fixed number of batches. While the output is slower than the
+ * hits, the drain waits here, so the rings fill and count what is lost.
+ */
+public final class Relay implements FrameSink {
+    /** Called on the relay's own thread. */
+    public interface Receiver {
+        /** The batch is valid only during the call. */
+        void receive(Chunk batch) throws IOException;
+
+        /** Called when each period ends. */
+        default void endPeriod() throws IOException {}
+
+        void finish() throws IOException;
+    }
+
+    /** So many times, at this interval. */
+    public record Periods(Duration length, long count) {
+        public static final Periods NONE = new Periods(Duration.ZERO, 0);
+    }
+
+    public static final int BATCH_BYTES = 1 << 16;
+    private static final int BATCHES = 64;
+    private static final Duration POLL = Duration.ofMillis(50);
+
+    private final BlockingQueue<Chunk> free = new LinkedBlockingQueue<>();
+    private final BlockingQueue<Optional<Chunk>> full = new LinkedBlockingQueue<>();
+    private final CompletableFuture<List<Exception>> ended = new CompletableFuture<>();
+    private final CompletableFuture<Boolean> stalled = new CompletableFuture<>();
+    private final CompletableFuture<Boolean> finishing = new CompletableFuture<>();
+    private final AtomicLong delivered = new AtomicLong();
+    private Chunk filling = newBatch();
+
+    private int unmade = BATCHES;
+
+    /** Each batch goes through {@code prepare} and then to each receiver. They are finished last first. */
+    public void start(UnaryOperator<Chunk> prepare, List<Receiver> receivers, Periods periods) {
+        Thread.ofPlatform().name("output").daemon().start(() -> deliver(prepare, receivers, periods));
+    }
+
+    /** Completes once no more frames will be delivered. Those that arrive after that are dropped. */
+    public CompletableFuture<Boolean> stalled() {
+        return stalled;
+    }
+
+    /** Gives up the frames that are waiting, but still lets the receivers finish. */
+    public void skipRest() {
+        stalled.complete(true);
+    }
+
+    /** The frames that the receiver has dealt with. */
+    public long delivered() {
+        return delivered.get();
+    }
+
+    @Override
+    public boolean accept(int cpu, ByteBuffer bytes, int offset, int size) {
+        while (!filling.hasRoomFor(size)) {
+            if (stalled.isDone()) {
+                filling.clear();
+            } else {
+                exchange(awaitFree());
+            }
+        }
+        filling.add(cpu, bytes, offset, size);
+        return true;
+    }
+
+    @Override
+    public void flush() {
+        if (filling.count() > 0) {
+            exchange(spare());
+        }
+    }
+
+    /** Once the run has stopped: waits for the receivers to finish, and gives what they threw. */
+    public List<Exception> finish() {
+        if (filling.count() > 0) {
+            full.add(Optional.of(filling));
+        }
+        full.add(Optional.empty());
+        finishing.complete(true);
+        return ended.join();
+    }
+
+    private void exchange(@Nullable Chunk empty) {
+        if (empty != null) {
+            full.add(Optional.of(filling));
+            filling = empty;
+        }
+    }
+
+    /** Batches are made only as a backlog needs them. */
+    private @Nullable Chunk spare() {
+        Chunk used = free.poll();
+        if (used != null || unmade == 0) {
+            return used;
+        }
+        unmade--;
+        return newBatch();
+    }
+
+    private @Nullable Chunk awaitFree() {
+        try {
+            Chunk atHand = spare();
+            return atHand != null ? atHand : free.poll(POLL.toMillis(), TimeUnit.MILLISECONDS);
+        } catch (InterruptedException _) {
+            skipRest();
+            return null;
+        }
+    }
+
+    /** When one receiver fails, the others are still finished: a closed pipe must not leave a recording cut. */
+    private void deliver(UnaryOperator<Chunk> prepare, List<Receiver> receivers, Periods periods) {
+        // Both are made while there is still room for them.
+        List<Exception> failures = new ArrayList<>(receivers.size() + 1);
+        Failure outOfMemory = Failure.outOfMemory();
+        try {
+            deliverBatches(prepare, receivers, periods);
+        } catch (IOException | InterruptedException | RuntimeException e) {
+            failures.add(e);
+        } catch (OutOfMemoryError _) {
+            failures.add(outOfMemory);
+        }
+        stalled.complete(true);
+        finishing.join();
+        for (Receiver receiver : receivers.reversed()) {
+            try {
+                receiver.finish();
+            } catch (IOException | RuntimeException e) {
+                failures.add(e);
+            } catch (OutOfMemoryError _) {
+                failures.add(outOfMemory);
+            }
+        }
+        ended.complete(failures);
+    }
+
+    private void deliverBatches(UnaryOperator<Chunk> prepare, List<Receiver> receivers, Periods periods)
+            throws IOException, InterruptedException {
+        long start = System.nanoTime();
+        long length = periods.length().toNanos();
+        long period = 1;
+        while (true) {
+            long left = period > periods.count() ? Long.MAX_VALUE : start + period * length - System.nanoTime();
+            Optional<Chunk> next = left > 0 ? full.poll(left, TimeUnit.NANOSECONDS) : null;
+            if (stalled.isDone() || (next != null && next.isEmpty())) {
+                return;
+            }
+            if (next == null) {
+                for (Receiver receiver : receivers) {
+                    receiver.endPeriod();
+                }
+                // Periods that passed while the output was blocked are joined.
+                period = (System.nanoTime() - start) / length + 1;
+                continue;
+            }
+            Chunk batch = next.get();
+            Chunk prepared = prepare.apply(batch);
+            for (Receiver receiver : receivers) {
+                receiver.receive(prepared);
+            }
+            delivered.addAndGet(batch.count());
+            batch.clear();
+            free.add(batch);
+        }
+    }
+
+    private static Chunk newBatch() {
+        return new Chunk(ByteBuffer.allocate(BATCH_BYTES));
+    }
+}

@@ -1,0 +1,111 @@
+package tracegate.engine.tables;
+
+import java.math.BigInteger;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Function;
+import java.util.stream.Stream;
+import tracegate.result.run.Shortfall;
+import tracegate.result.run.Tally;
+import tracegate.result.tables.Measure;
+import tracegate.result.tables.Table;
+import tracegate.result.tables.TableSpec;
+import tracegate.result.tables.Totals;
+import tracegate.result.values.CType;
+import tracegate.result.values.Datum;
+import tracegate.result.values.Hit;
+
+/** A probe's table during the run. The kernel fills it, or else the probe's frames do. */
+public final class RunningTable {
+    private final TableSpec spec;
+    private final int capacity;
+    private final Totals totals;
+    private final Optional<KernelTable> inKernel;
+    private final Function<Datum, String> text;
+    private long framesTurnedAway;
+    private long hits;
+    private long unavailable;
+
+    RunningTable(TableSpec spec, int capacity, Optional<KernelTable> inKernel, Function<Datum, String> text) {
+        this.spec = spec;
+        this.capacity = capacity;
+        this.totals = new Totals(spec);
+        this.inKernel = inKernel;
+        this.text = text;
+    }
+
+    TableSpec spec() {
+        return spec;
+    }
+
+    /** One whose measure is unavailable is left out, unless a histogram can show that. */
+    public void add(Hit hit) {
+        List<Datum> keys = spec.keys().stream().map(key -> valueOf(key, hit)).toList();
+        if (totals.size() >= capacity && !totals.has(keys)) {
+            framesTurnedAway++;
+            return;
+        }
+        Measure measure = spec.measure();
+        Datum value = measure.kind() == Measure.Kind.COUNT
+                ? new Datum.Int(0, CType.Int.BYTE)
+                : valueOf(measure.expression(), hit);
+        boolean isByValue = measure.kind() == Measure.Kind.HISTOGRAM
+                && measure.scale().width().isEmpty()
+                && !(value instanceof Datum.Int);
+        Optional<BigInteger> number = isByValue ? Optional.empty() : numberOf(value);
+        if (measure.kind() != Measure.Kind.HISTOGRAM) {
+            number.ifPresent(amount -> totals.rowOf(keys).add(1, amount, amount, amount));
+        } else if (number.isPresent()) {
+            totals.rowOf(keys).addToBucket(1, measure.scale().numberOf(number.get()));
+        } else {
+            // A record is a view of its frame, which does not last.
+            totals.rowOf(keys)
+                    .addAlike(1, value instanceof Datum.EventData ? new Datum.Label(text.apply(value)) : value);
+        }
+    }
+
+    /** The hits since it was last taken. */
+    Table take(long time, int top) {
+        inKernel.ifPresent(table -> table.drainInto(totals));
+        hits += inKernel.isPresent() ? totals.hits() : 0;
+        Table table = totals.take(time, top);
+        if (inKernel.isPresent() && spec.isPlainHistogram()) {
+            unavailable += table.rows().getFirst().buckets().stream()
+                    .filter(bucket -> bucket instanceof Table.Alike(Datum.Absent _, long _))
+                    .mapToLong(Table.Bucket::count)
+                    .sum();
+        }
+        return table;
+    }
+
+    /** Those that made no frame, up to the last time that it was taken. */
+    long hitsInKernel() {
+        return hits + inKernel.map(KernelTable::turnedAway).orElse(0L);
+    }
+
+    /** For a plain histogram in the kernel, whose hits the report has always counted as frames. */
+    Tally asFrames() {
+        return new Tally(spec.isPlainHistogram() ? hits : 0, 0, unavailable, 0, 0, 0, 0, true, 0);
+    }
+
+    Stream<Shortfall> shortfalls() {
+        return Shortfall.turnedAway(
+                framesTurnedAway + inKernel.map(KernelTable::turnedAway).orElse(0L),
+                "hit",
+                "the table of " + spec.event(),
+                capacity);
+    }
+
+    private static Datum valueOf(String expression, Hit hit) {
+        return hit.values().get(hit.schema().keys().indexOf(expression));
+    }
+
+    private static Optional<BigInteger> numberOf(Datum value) {
+        return switch (value) {
+            case Datum.Int number -> Optional.of(number.exact());
+            case Datum.Enumerator named -> Optional.of(named.number().exact());
+            case Datum.Bool(boolean holds) -> Optional.of(holds ? BigInteger.ONE : BigInteger.ZERO);
+            default -> Optional.empty();
+        };
+    }
+}

@@ -1,5 +1,0 @@
-/** Writes CTF 1.8 as LTTng lays out a kernel trace. */
-@NullMarked
-package tracegate.export.ctf;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,5 +1,0 @@
-/** Traces as files. */
-@NullMarked
-package tracegate.export;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,5 +1,0 @@
-/** Following one call through its function: probes on the instructions inside it, and what their frames add up to. */
-@NullMarked
-package tracegate.follow;
-
-import org.jspecify.annotations.NullMarked;

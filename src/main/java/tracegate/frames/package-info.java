@@ -1,5 +1,0 @@
-/** Frames on their way from the rings to whoever keeps them, and what one frame holds. */
-@NullMarked
-package tracegate.frames;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,4 +1,0 @@
-package tracegate.kernel;
-
-/** What is needed to read an event's records. */
-public record EventSchema(String system, EventFormat format) {}

@@ -1,5 +1,0 @@
-/** What the running kernel contains and where: symbols, code, events and call sites. */
-@NullMarked
-package tracegate.kernel;
-
-import org.jspecify.annotations.NullMarked;

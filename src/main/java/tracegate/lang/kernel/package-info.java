@@ -1,5 +1,0 @@
-/** The names that an expression can use in the kernel. */
-@NullMarked
-package tracegate.lang.kernel;
-
-import org.jspecify.annotations.NullMarked;

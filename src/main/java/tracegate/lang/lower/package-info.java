@@ -1,5 +1,0 @@
-/** Checked expressions to the IR. */
-@NullMarked
-package tracegate.lang.lower;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,5 +1,0 @@
-/** The names that a one-liner's probe adds to those of its place: its own name, and a call's result, time and arguments. */
-@NullMarked
-package tracegate.lang.probe;
-
-import org.jspecify.annotations.NullMarked;

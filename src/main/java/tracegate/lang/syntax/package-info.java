@@ -1,5 +1,0 @@
-/** The text of a C expression to a tree. */
-@NullMarked
-package tracegate.lang.syntax;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,5 +1,0 @@
-/** What the compiler and the readers agree on: rings, frames, registers and reserved addresses. */
-@NullMarked
-package tracegate.layout;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,5 +1,0 @@
-/** How the kernel fills an event's record, found by following its machine code. */
-@NullMarked
-package tracegate.lift;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,5 +1,0 @@
-/** Values that are known only as computations, and their simplification. */
-@NullMarked
-package tracegate.lift.symbolic;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,5 +1,0 @@
-/** What x86 instructions do to such values. */
-@NullMarked
-package tracegate.lift.x86;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,5 +1,0 @@
-/** The only native calls: system calls and C libraries, and what /proc and /sys tell. */
-@NullMarked
-package tracegate.linux;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,5 +1,0 @@
-/** From a place as it is typed to addresses, and from an address to the names in scope there. */
-@NullMarked
-package tracegate.locate;
-
-import org.jspecify.annotations.NullMarked;

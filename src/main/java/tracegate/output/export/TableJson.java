@@ -1,0 +1,107 @@
+package tracegate.output.export;
+
+import com.fasterxml.jackson.core.JsonGenerator;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.util.List;
+import java.util.Optional;
+import tracegate.result.tables.Measure;
+import tracegate.result.tables.Table;
+import tracegate.result.tables.TableOutput;
+import tracegate.result.tables.TableSpec;
+
+/** A JSON object for each row, on a line of its own. With {@code areSeveral}, even a plain histogram says which it is. */
+public final class TableJson implements TableOutput {
+    private final JsonGenerator json;
+    private final DatumText text;
+    private final boolean areSeveral;
+    private final Optional<TimeOfDay> wall;
+
+    public TableJson(OutputStream out, DatumText text, boolean areSeveral, Optional<TimeOfDay> wall)
+            throws IOException {
+        this(DatumJson.open(out), text, areSeveral, wall);
+    }
+
+    TableJson(JsonGenerator json, DatumText text, boolean areSeveral, Optional<TimeOfDay> wall) {
+        this.wall = wall;
+        this.json = json;
+        this.text = text;
+        this.areSeveral = areSeveral;
+    }
+
+    @Override
+    public void write(List<Table> tables, boolean isLast) throws IOException {
+        for (Table table : tables) {
+            for (Table.Row row : table.rows()) {
+                json.writeStartObject();
+                write(table, row);
+                json.writeEndObject();
+                json.writeRaw('\n');
+            }
+        }
+        json.flush();
+    }
+
+    private void write(Table table, Table.Row row) throws IOException {
+        TableSpec spec = table.spec();
+        if (spec.isPeriodic()) {
+            json.writeNumberField("time", table.time());
+            if (wall.isPresent()) {
+                json.writeStringField(TimeOfDay.JSON_KEY, wall.get().withDate(table.time()));
+            }
+        }
+        if (areSeveral || spec.isPeriodic() || !spec.isPlainHistogram()) {
+            json.writeStringField("event", spec.event());
+        }
+        if (spec.isPlainHistogram()) {
+            json.writeStringField("histogram", spec.measure().expression());
+        } else {
+            json.writeObjectFieldStart("by");
+            for (int i = 0; i < spec.keys().size(); i++) {
+                json.writeFieldName(spec.keys().get(i));
+                DatumJson.write(json, row.keys().get(i));
+            }
+            json.writeEndObject();
+            json.writeNumberField("count", row.count());
+        }
+        Measure.Kind kind = spec.measure().kind();
+        if (kind.hasSum()) {
+            json.writeNumberField("sum", row.sum());
+        }
+        if (kind == Measure.Kind.STATS) {
+            writeExtremes(row);
+        }
+        if (kind == Measure.Kind.HISTOGRAM) {
+            writeBuckets(row.buckets());
+        }
+    }
+
+    private void writeExtremes(Table.Row row) throws IOException {
+        if (row.count() == 0) {
+            for (String name : List.of("min", "max", "mean")) {
+                json.writeNullField(name);
+            }
+            return;
+        }
+        json.writeNumberField("min", row.lowest());
+        json.writeNumberField("max", row.highest());
+        json.writeNumberField("mean", row.mean());
+    }
+
+    private void writeBuckets(List<Table.Bucket> buckets) throws IOException {
+        json.writeArrayFieldStart("buckets");
+        for (Table.Bucket bucket : buckets) {
+            json.writeStartObject();
+            switch (bucket) {
+                case Table.Alike alike -> json.writeStringField("label", text.of(alike.value()));
+                case Table.Range range -> {
+                    json.writeNumberField("min", range.lowest());
+                    json.writeNumberField("max", range.highest());
+                }
+            }
+            json.writeNumberField("count", bucket.count());
+            json.writeEndObject();
+        }
+        json.writeEndArray();
+    }
+}

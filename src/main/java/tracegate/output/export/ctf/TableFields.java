@@ -1,0 +1,60 @@
+package tracegate.output.export.ctf;
+
+import java.util.ArrayList;
+import java.util.List;
+import java.util.stream.Stream;
+import tracegate.output.export.DatumText;
+import tracegate.output.export.TableText;
+import tracegate.result.tables.Measure;
+import tracegate.result.tables.Table;
+import tracegate.result.tables.TableSpec;
+import tracegate.result.values.CType;
+import tracegate.result.values.Datum;
+
+/** A table as the fields of events: one for each row, or for each bucket of a histogram. Keys are text, since their types may vary. */
+final class TableFields {
+    private TableFields() {}
+
+    static List<List<Datum.Named>> of(Table table) {
+        TableSpec spec = table.spec();
+        List<List<Datum.Named>> events = new ArrayList<>();
+        for (Table.Row row : table.rows()) {
+            List<Datum.Named> fields = new ArrayList<>();
+            for (int i = 0; i < spec.keys().size(); i++) {
+                Datum key = row.keys().get(i);
+                fields.add(new Datum.Named(
+                        spec.keys().get(i),
+                        key instanceof Datum.Chars ? key : new Datum.Label(DatumText.PLAIN.of(key))));
+            }
+            if (spec.measure().kind() == Measure.Kind.HISTOGRAM) {
+                row.buckets()
+                        .forEach(bucket -> events.add(Stream.concat(
+                                        fields.stream(),
+                                        Stream.of(
+                                                new Datum.Named(
+                                                        "bucket",
+                                                        new Datum.Label(TableText.labelOf(bucket, DatumText.PLAIN))),
+                                                number("count", bucket.count())))
+                                .toList()));
+            } else {
+                fields.addAll(numbersOf(row, spec.measure().kind()));
+                events.add(fields);
+            }
+        }
+        return events;
+    }
+
+    private static List<Datum.Named> numbersOf(Table.Row row, Measure.Kind kind) {
+        return Stream.of(
+                        number("count", row.count()),
+                        number("sum", row.sum().longValue()),
+                        number("min", row.lowest().longValue()),
+                        number("max", row.highest().longValue()))
+                .limit(kind == Measure.Kind.STATS ? 4 : kind == Measure.Kind.SUM ? 2 : 1)
+                .toList();
+    }
+
+    private static Datum.Named number(String name, long value) {
+        return new Datum.Named(name, new Datum.Int(value, new CType.Int(Long.BYTES, true)));
+    }
+}

@@ -1,0 +1,62 @@
+package tracegate.output.export.lttng;
+
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import tracegate.platform.support.Bits;
+import tracegate.platform.support.Resources;
+import tracegate.result.values.CType;
+import tracegate.result.values.Datum;
+
+/** The names that the kernel, and so LTTng, gives the system calls and their arguments. */
+final class SystemCallTable {
+
+    record Call(String name, List<Argument> arguments) {}
+
+    /** {@code type} is empty for a pointer. */
+    record Argument(String name, Optional<CType.Int> type, boolean isNeeded) {
+        Datum valueIn(long register) {
+            return type.<Datum>map(integer ->
+                            new Datum.Int(Bits.extend(register, integer.size() * Byte.SIZE, integer.signed()), integer))
+                    .orElseGet(() -> new Datum.Pointer(register));
+        }
+    }
+
+    private final Map<Long, Call> byNumber = new HashMap<>();
+    private final Map<String, Call> byName = new HashMap<>();
+
+    static SystemCallTable read() {
+        SystemCallTable table = new SystemCallTable();
+        Resources.rows(SystemCallTable.class, "system-calls.txt").forEach(table::add);
+        return table;
+    }
+
+    Optional<Call> numbered(long number) {
+        return Optional.ofNullable(byNumber.get(number));
+    }
+
+    Optional<Call> named(String name) {
+        return Optional.ofNullable(byName.get(name));
+    }
+
+    private void add(List<String> words) {
+        Call call = new Call(
+                words.get(1),
+                words.stream().skip(2).map(SystemCallTable::argument).toList());
+        byNumber.put(Long.valueOf(words.getFirst()), call);
+        byName.put(call.name(), call);
+    }
+
+    /** Such as "fd:u32!". */
+    private static Argument argument(String word) {
+        String type = word.substring(word.indexOf(':') + 1).replace("!", "");
+        return new Argument(
+                word.substring(0, word.indexOf(':')),
+                type.equals("pointer")
+                        ? Optional.empty()
+                        : Optional.of(
+                                new CType.Int(Integer.parseInt(type.substring(1)) / Byte.SIZE, type.startsWith("s"))),
+                word.endsWith("!"));
+    }
+}

@@ -1,0 +1,5 @@
+/** Traces as files. */
+@NullMarked
+package tracegate.output.export;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,75 @@
+package tracegate.output.recording;
+
+import java.util.List;
+import java.util.Optional;
+import tracegate.result.layout.ControlLayout;
+import tracegate.result.layout.TraceVariable;
+import tracegate.result.layout.Variable;
+import tracegate.result.values.HitSchema;
+
+/**
+ * All that is known of a recorded run before its first frame.
+ *
+ * @param locations in the order of the probe numbers that frames carry
+ */
+public record Metadata(Origin origin, long passCount, List<TraceVariable> variables, List<Location> locations) {
+    private static final int SEVERAL_PROBES = 3;
+
+    /** {@code hasFrames} is false for one that only counts in a table, or assigns. */
+    public record Location(
+            long address, String hook, HitSchema schema, Optional<Condition> condition, boolean hasFrames) {}
+
+    /** As it was typed, and whether GDB can parse it. */
+    public record Condition(String text, boolean isKnownToGdb) {}
+
+    public List<HitSchema> schemas() {
+        return locations.stream().map(Location::schema).toList();
+    }
+
+    Packer pack() {
+        Packer out = new Packer();
+        origin.write(out);
+        return out.number(passCount)
+                .list(
+                        variables,
+                        variable -> out.number(variable.number())
+                                .text(variable.name())
+                                .number(variable.initial()))
+                .list(locations, at -> {
+                    SchemaCodec.write(out.number(at.address()).text(at.hook()), at.schema());
+                    out.optional(
+                                    at.condition(),
+                                    condition -> out.text(condition.text()).flag(condition.isKnownToGdb()))
+                            .flag(at.hasFrames());
+                });
+    }
+
+    static Metadata read(Unpacker in, int version) {
+        Origin origin = Origin.read(in);
+        Optional<Condition> ofAll = version < SEVERAL_PROBES ? onlyCondition(in, version) : Optional.empty();
+        Metadata metadata = new Metadata(
+                origin,
+                in.number(),
+                in.list(
+                        2 * Variable.MAX_COUNT,
+                        () -> new TraceVariable(in.upTo(Short.MAX_VALUE), in.text("[A-Za-z]\\w{0,255}"), in.number())),
+                in.list(
+                        ControlLayout.MAX_PROBES,
+                        () -> new Location(
+                                in.number(),
+                                in.text(),
+                                SchemaCodec.read(in, version),
+                                version < SEVERAL_PROBES
+                                        ? ofAll
+                                        : in.optional(() -> new Condition(in.text(), in.flag())),
+                                version < SEVERAL_PROBES || in.flag())));
+        in.require(!metadata.locations.isEmpty(), "there is no tracepoint");
+        return metadata;
+    }
+
+    private static Optional<Condition> onlyCondition(Unpacker in, int version) {
+        Optional<String> text = in.optional(in::text);
+        boolean isKnownToGdb = version == 1 || in.flag();
+        return text.map(typed -> new Condition(typed, isKnownToGdb));
+    }
+}

@@ -1,0 +1,115 @@
+package tracegate.output.recording;
+
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.Function;
+import tracegate.engine.run.LiveNames;
+import tracegate.result.frames.Chunk;
+import tracegate.result.frames.Frame;
+import tracegate.result.run.CallStack;
+import tracegate.result.values.Column;
+import tracegate.result.values.Datum;
+import tracegate.result.values.Display;
+import tracegate.result.values.HitDecoder;
+import tracegate.result.values.HitSchema;
+import tracegate.result.values.Names;
+import tracegate.result.values.Reading;
+
+/** Finds the names that frames need and that the recording does not have yet. */
+final class NameTaker {
+    private static final int MAX_REMEMBERED = 1 << 16;
+    private static final int MAX_NAME = 2048;
+
+    private final LiveNames live;
+    private final Optional<HitDecoder> decoder;
+    private RecordedNames written = new RecordedNames();
+    private RecordedNames fresh = new RecordedNames();
+
+    NameTaker(List<HitSchema> schemas, LiveNames live) {
+        this.live = live;
+        this.decoder = Optional.of(schemas.stream().map(NameTaker::namedPartOf).toList())
+                .filter(parts -> parts.stream()
+                        .anyMatch(part -> !part.columns().isEmpty() || part.comm() instanceof Reading.Missing))
+                .map(parts -> new HitDecoder(parts, new Noting()));
+    }
+
+    private static HitSchema namedPartOf(HitSchema schema) {
+        List<Column> named = schema.columns().stream()
+                .filter(column -> column.reading() instanceof Reading.Callers
+                        || column.reading() instanceof Reading.UserCallers
+                        || (column.reading() instanceof Reading.Result result
+                                && Set.of(Display.SYMBOL, Display.USER_SYMBOL).contains(result.display())))
+                .toList();
+        return new HitSchema(schema.title(), schema.layout(), schema.event(), named, schema.comm());
+    }
+
+    /** From now on, every name is new once more. */
+    void forget() {
+        written = new RecordedNames();
+    }
+
+    RecordedNames newIn(Chunk batch) {
+        if (written.size() > MAX_REMEMBERED) {
+            forget();
+        }
+        fresh = new RecordedNames();
+        decoder.ifPresent(asking -> batch.frames().forEach(asking::decode));
+        return fresh;
+    }
+
+    private <K> String take(Function<RecordedNames, Map<K, String>> kind, K key, String name) {
+        if (kind.apply(written).put(key, "") == null && !name.isEmpty()) {
+            kind.apply(fresh).put(key, shortened(name));
+        }
+        return name;
+    }
+
+    private static String shortened(String name) {
+        return name.substring(0, Math.min(name.length(), MAX_NAME));
+    }
+
+    /** Notes each name that decoding a frame asks for. */
+    private final class Noting implements Names {
+        @Override
+        public String ofThread(int thread) {
+            return take(names -> names.threads, thread, live.ofThread(thread));
+        }
+
+        @Override
+        public String ofSymbol(long address) {
+            return take(names -> names.symbols, address, live.ofSymbol(address));
+        }
+
+        @Override
+        public String ofUserSymbol(int process, long time, long address) {
+            return take(
+                    names -> names.userSymbols,
+                    new RecordedNames.InProcess(process, address),
+                    live.ofUserSymbol(process, time, address));
+        }
+
+        @Override
+        public List<String> ofUserStack(long number) {
+            List<String> callers = live.ofUserStack(number);
+            if (written.userStacks.put(number, List.of()) == null) {
+                fresh.userStacks.put(
+                        number,
+                        callers.stream()
+                                .limit(RecordedNames.MAX_CALLERS)
+                                .map(NameTaker::shortened)
+                                .toList());
+            }
+            return callers;
+        }
+
+        @Override
+        public Datum.Stack ofCallers(Frame frame) {
+            return CallStack.withLines(
+                    frame,
+                    address -> take(names -> names.addresses, address, live.ofAddress(address)),
+                    address -> take(names -> names.lines, address, live.lineAt(address)));
+        }
+    }
+}

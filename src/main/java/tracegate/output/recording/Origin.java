@@ -1,0 +1,77 @@
+package tracegate.output.recording;
+
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Optional;
+import tracegate.target.elf.ElfFile;
+import tracegate.target.kernel.ModuleFile;
+
+/**
+ * The system that a recording was made on.
+ *
+ * @param wallClockOffset added to a frame's time, gives nanoseconds since 1970
+ * @param inKernel false if a process's own code was traced
+ * @param textAddress the run-time address of the main symbol file's first segment
+ * @param vmlinux present if GDB had the kernel's own file, which is too large to be included
+ * @param modules those whose own files GDB had
+ * @param printkFormats the constant strings that event records point to
+ */
+public record Origin(
+        String host,
+        String release,
+        int cpus,
+        long wallClockOffset,
+        boolean inKernel,
+        long textAddress,
+        Optional<KernelImage> vmlinux,
+        List<PlacedModule> modules,
+        String printkFormats) {
+    static final int MAX_CPUS = 8192;
+
+    /** The per-CPU variables lie from {@code perCpuStart} on, as GDB sees them once it has applied the slide. */
+    public record KernelImage(String buildId, long slide, long perCpuStart, long perCpuSize) {}
+
+    public record PlacedModule(String name, String buildId, List<ModuleFile.PlacedSection> sections) {}
+
+    void write(Packer out) {
+        out.text(host)
+                .text(release)
+                .number(cpus)
+                .number(wallClockOffset)
+                .flag(inKernel)
+                .number(textAddress);
+        out.optional(
+                vmlinux,
+                image -> out.text(image.buildId())
+                        .number(image.slide())
+                        .number(image.perCpuStart())
+                        .number(image.perCpuSize()));
+        out.list(
+                modules,
+                module -> out.text(module.name())
+                        .text(module.buildId())
+                        .list(
+                                module.sections(),
+                                section -> out.text(section.name()).number(section.address())));
+        out.text(printkFormats);
+    }
+
+    static Origin read(Unpacker in) {
+        return new Origin(
+                in.text(),
+                in.text(),
+                in.between(1, MAX_CPUS),
+                in.number(),
+                in.flag(),
+                in.number(),
+                in.optional(() -> new KernelImage(in.text(), in.number(), in.number(), in.number())),
+                in.list(() -> new PlacedModule(
+                        in.text(), in.text(), in.list(() -> new ModuleFile.PlacedSection(in.text(), in.number())))),
+                in.text());
+    }
+
+    /** How a recording identifies a file. */
+    public static String buildIdOf(Path file) {
+        return ElfFile.open(file).buildId().orElse("none");
+    }
+}

@@ -1,0 +1,131 @@
+package tracegate.output.recording;
+
+import static java.util.Objects.requireNonNull;
+
+import java.nio.ByteBuffer;
+import java.util.Map;
+import java.util.NavigableMap;
+import java.util.Objects;
+import java.util.OptionalInt;
+import java.util.OptionalLong;
+import java.util.TreeMap;
+import java.util.function.IntPredicate;
+import tracegate.result.frames.Chunk;
+import tracegate.result.frames.Frames;
+import tracegate.result.frames.RawFrame;
+import tracegate.result.layout.FrameHeader;
+
+/** The frames in a file. Only the block that is being looked at is in memory, and is checked when it is read. */
+final class RecordedFrames implements Frames {
+    private static final int LEAST_FRAME = Chunk.PREFIX + FrameHeader.SIZE;
+
+    private record Placed(BlockFile.Block block, int count) {}
+
+    private final BlockFile file;
+    private final int cpus;
+    private final int[] leastSizes;
+
+    /** By the number of their first frame. */
+    private final NavigableMap<Long, Placed> blocks = new TreeMap<>();
+
+    private final Chunk loaded = new Chunk(ByteBuffer.allocate(BlockHeader.MAX_FRAMES_LENGTH));
+    private long firstLoaded;
+    private long count;
+    private long bytes;
+
+    RecordedFrames(BlockFile file, Metadata metadata) {
+        this.file = file;
+        this.cpus = metadata.origin().cpus();
+        this.leastSizes = metadata.schemas().stream()
+                .mapToInt(schema -> LayoutCodec.leastSize(schema.layout()))
+                .toArray();
+    }
+
+    void add(BlockFile.Block block) {
+        BlockHeader header = block.header();
+        if (header.length() > BlockHeader.MAX_FRAMES_LENGTH
+                || header.frames() < 0
+                || header.frames() > header.length() / LEAST_FRAME) {
+            throw file.damaged(block.start() - BlockHeader.SIZE, "a block cannot have that many frames");
+        }
+        int frames = header.frames();
+        if (!block.isWhole()) {
+            parse(block);
+            frames = loaded.count();
+            loaded.clear();
+        }
+        if (frames > 0) {
+            blocks.put(count, new Placed(block, frames));
+            count += frames;
+            bytes += block.present();
+        }
+    }
+
+    @Override
+    public long count() {
+        return count;
+    }
+
+    @Override
+    public long evicted() {
+        return 0;
+    }
+
+    @Override
+    public long bytesUsed() {
+        return bytes;
+    }
+
+    @Override
+    public synchronized RawFrame get(long number) {
+        return loaded.get(load(Objects.checkIndex(number, count)));
+    }
+
+    @Override
+    public synchronized OptionalLong find(long start, IntPredicate probe) {
+        for (long number = start; number < count; number = firstLoaded + loaded.count()) {
+            OptionalInt found = loaded.find(load(number), probe);
+            if (found.isPresent()) {
+                return OptionalLong.of(firstLoaded + found.getAsInt());
+            }
+        }
+        return OptionalLong.empty();
+    }
+
+    /** Makes the frame's block the loaded one, and gives the frame's number within it. */
+    private int load(long number) {
+        if (number < firstLoaded || number >= firstLoaded + loaded.count()) {
+            Map.Entry<Long, Placed> entry = requireNonNull(blocks.floorEntry(number));
+            parse(entry.getValue().block());
+            if (loaded.count() != entry.getValue().count()) {
+                loaded.clear();
+                throw file.damaged(
+                        entry.getValue().block().start() - BlockHeader.SIZE, "a block has a malformed frame");
+            }
+            firstLoaded = entry.getKey();
+        }
+        return (int) (number - firstLoaded);
+    }
+
+    /** Loads the frames up to the first that is cut or that does not fit its layout. */
+    private void parse(BlockFile.Block block) {
+        loaded.clear();
+        ByteBuffer payload = file.payloadOf(block);
+        int position = 0;
+        while (position + LEAST_FRAME <= payload.limit()) {
+            int cpu = payload.getInt(position);
+            int commitWord = payload.getInt(position + Chunk.PREFIX);
+            int probe = FrameHeader.probeOf(commitWord);
+            int size = FrameHeader.sizeOf(commitWord);
+            boolean known = cpu >= 0 && cpu < cpus && probe >= 0 && probe < leastSizes.length;
+            position += Chunk.PREFIX;
+            if (!known
+                    || size < leastSizes[probe]
+                    || size > Math.min(FrameHeader.MAX_FRAME_SIZE, payload.limit() - position)) {
+                return;
+            }
+            loaded.add(cpu, payload, position, size);
+            position += size;
+        }
+    }
+}

@@ -1,0 +1,49 @@
+package tracegate.output.recording;
+
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import tracegate.result.tables.Table;
+import tracegate.result.tables.TableSpec;
+
+/** The tables in a file, which are read one at a time. One whose last piece is missing is left out. */
+final class RecordedTables {
+    private final BlockFile file;
+    private final Iterator<BlockFile.Block> blocks;
+    private Optional<Table> next;
+
+    RecordedTables(BlockFile file, List<BlockFile.Block> blocks) {
+        this.file = file;
+        this.blocks = blocks.iterator();
+        this.next = read();
+    }
+
+    /** The next, unless it is from after this time. */
+    Optional<Table> takeUntil(long time) {
+        Optional<Table> due = next.filter(table -> table.time() <= time);
+        if (due.isPresent()) {
+            next = read();
+        }
+        return due;
+    }
+
+    private Optional<Table> read() {
+        List<Table.Row> rows = new ArrayList<>();
+        Set<TableSpec> specs = new HashSet<>();
+        while (blocks.hasNext()) {
+            Unpacker in = file.unpack(blocks.next());
+            TableCodec.Piece piece = TableCodec.read(in);
+            Table part = piece.table();
+            specs.add(part.spec());
+            in.require(specs.size() == 1, "the pieces of a table do not belong together");
+            rows.addAll(part.rows());
+            if (piece.isLast()) {
+                return Optional.of(new Table(part.spec(), part.time(), rows, part.omitted()));
+            }
+        }
+        return Optional.empty();
+    }
+}

@@ -1,0 +1,211 @@
+package tracegate.output.recording;
+
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.Stream;
+import tracegate.output.export.HitWriter;
+import tracegate.platform.linux.ThreadState;
+import tracegate.platform.support.Failure;
+import tracegate.platform.support.Text;
+import tracegate.result.frames.Drops;
+import tracegate.result.frames.Frames;
+import tracegate.result.frames.RawFrame;
+import tracegate.result.run.Shortfall;
+import tracegate.result.run.Status;
+import tracegate.result.run.Stop;
+import tracegate.result.run.Tally;
+import tracegate.result.tables.Table;
+import tracegate.result.values.Hit;
+import tracegate.result.values.HitDecoder;
+import tracegate.result.values.TracedText;
+
+/** An open recording. Whatever the file holds, its methods throw nothing but a {@link Failure}. */
+public final class Recording implements AutoCloseable {
+
+    private final BlockFile file;
+    private final Metadata metadata;
+    private final RecordedFrames frames;
+    private final RecordedTrails trails;
+    private final RecordedNames names = new RecordedNames();
+    private final List<BlockFile.Block> filePieces = new ArrayList<>();
+    private final List<Drops> drops = new ArrayList<>();
+    private final List<BlockFile.Block> tablePieces = new ArrayList<>();
+    private final List<Shortfall> shortfalls = new ArrayList<>();
+    private final List<ThreadState> threads = new ArrayList<>();
+    private Status lastStatus;
+    private boolean complete;
+
+    private Recording(BlockFile file) {
+        this.file = file;
+        int version = file.checkPreamble();
+        BlockFile.Block first = file.blockAt(BlockHeader.PREAMBLE_SIZE)
+                .filter(BlockFile.Block::isWhole)
+                .orElseThrow(
+                        () -> new Failure(file.path() + " was cut short before its first frame", "record it again"));
+        if (first.header().kind() != BlockHeader.METADATA) {
+            throw new Failure(file.path() + " does not start with its metadata", BlockFile.REMEDY);
+        }
+        metadata = Metadata.read(file.unpack(first), version);
+        frames = new RecordedFrames(file, metadata);
+        trails = new RecordedTrails(file);
+        List<Tally> unknown =
+                Collections.nCopies(metadata.locations().size(), new Tally(0, 0, 0, 0, 0, 0, 0, false, 0));
+        lastStatus = new Status(Optional.empty(), 0, 0, unknown, Map.of(), List.of());
+        for (Optional<BlockFile.Block> next = file.blockAt(first.end()); next.isPresent(); next = after(next.get())) {
+            take(next.get());
+        }
+    }
+
+    public static Recording open(Path path) {
+        BlockFile file = new BlockFile(path);
+        try {
+            return new Recording(file);
+        } catch (Failure e) {
+            file.close();
+            throw e;
+        }
+    }
+
+    public Metadata metadata() {
+        return metadata;
+    }
+
+    public Frames frames() {
+        return frames;
+    }
+
+    public RecordedNames names() {
+        return names;
+    }
+
+    /** When the run began, on the frames' clock. */
+    public long startTime() {
+        return Math.max(0, lastStatus.startMicros() * 1000 - metadata.origin().wallClockOffset());
+    }
+
+    /** Those that were in scope at the start. */
+    public List<ThreadState> threads() {
+        return List.copyOf(threads);
+    }
+
+    /** Each change, in order. */
+    public List<Drops> drops() {
+        return List.copyOf(drops);
+    }
+
+    /** What to tell the user if the file was cut short. */
+    public Optional<String> cutNotice() {
+        return complete
+                ? Optional.empty()
+                : Optional.of(file.path() + " was cut short; it has " + Text.count(frames.count(), "whole frame")
+                        + ", and its counts may be behind");
+    }
+
+    /** The last that was written. It is never that of a running run. */
+    public Status status() {
+        Stop stop = complete
+                ? lastStatus.stop().orElse(new Stop.Requested())
+                : new Stop.Fault("the recording was cut short", 0);
+        return new Status(
+                Optional.of(stop),
+                lastStatus.startMicros(),
+                Math.max(lastStatus.startMicros(), lastStatus.stopMicros()),
+                lastStatus.tallies(),
+                lastStatus.variables(),
+                lastStatus.droppedByCpu());
+    }
+
+    /** What the run left out and counted, beyond what its status has. */
+    public List<Shortfall> shortfalls() {
+        return List.copyOf(shortfalls);
+    }
+
+    /** In order of time. */
+    public Stream<Table> tables() {
+        RecordedTables tables = new RecordedTables(file, tablePieces);
+        return Stream.generate(() -> tables.takeUntil(Long.MAX_VALUE))
+                .takeWhile(Optional::isPresent)
+                .map(Optional::orElseThrow);
+    }
+
+    public boolean hasTrails() {
+        return !trails.isEmpty();
+    }
+
+    public Hit hitOf(RawFrame frame) {
+        return trails.addTo(new HitDecoder(metadata.schemas(), names).decode(frame));
+    }
+
+    public boolean hasTables() {
+        return !tablePieces.isEmpty();
+    }
+
+    /** Gives the writer every frame and every table, and finishes it. */
+    public void writeTo(HitWriter writer) throws IOException {
+        HitDecoder decoder = new HitDecoder(metadata.schemas(), names);
+        RecordedTables tables = new RecordedTables(file, tablePieces);
+        for (long number = 0; number < frames.count(); number++) {
+            RawFrame frame = frames.get(number);
+            writeUntil(frame.time(), tables, writer);
+            writer.write(trails.addTo(decoder.decode(frame)));
+        }
+        writeUntil(Long.MAX_VALUE, tables, writer);
+        writer.finish();
+    }
+
+    private static void writeUntil(long time, RecordedTables tables, HitWriter writer) throws IOException {
+        for (Optional<Table> table = tables.takeUntil(time); table.isPresent(); table = tables.takeUntil(time)) {
+            writer.write(table.get());
+        }
+    }
+
+    /** Writes the symbol files into an empty directory. The main one comes first; a cut file may have none. */
+    public List<IncludedFile> extractFiles(Path directory) {
+        return FilePieces.extract(file, filePieces, directory);
+    }
+
+    private Optional<BlockFile.Block> after(BlockFile.Block block) {
+        return complete ? Optional.empty() : file.blockAt(block.end());
+    }
+
+    private void take(BlockFile.Block block) {
+        if (block.header().kind() == BlockHeader.FRAMES) {
+            frames.add(block);
+        } else if (block.isWhole()) {
+            switch (block.header().kind()) {
+                case BlockHeader.NAMES -> names.read(file.unpack(block));
+                case BlockHeader.SOURCES -> names.readSources(file.unpack(block));
+                case BlockHeader.STATUS -> take(Snapshot.read(file.unpack(block), metadata));
+                case BlockHeader.USER_NAMES -> names.readUserNames(file.unpack(block));
+                case BlockHeader.THREADS -> threads.addAll(ThreadCodec.read(file.unpack(block)));
+                case BlockHeader.TRAIL -> trails.add(block);
+                case BlockHeader.TABLE -> tablePieces.add(block);
+                case BlockHeader.SHORTFALLS -> {
+                    Unpacker in = file.unpack(block);
+                    shortfalls.addAll(
+                            in.list(() -> new Shortfall(TracedText.oneLine(in.text()), TracedText.oneLine(in.text()))));
+                }
+                case BlockHeader.FILE_PIECE -> filePieces.add(block);
+                case BlockHeader.END -> complete = true;
+                default -> {}
+            }
+        }
+    }
+
+    private void take(Snapshot snapshot) {
+        if (!snapshot.status().droppedByCpu().equals(lastStatus.droppedByCpu())) {
+            drops.add(new Drops(snapshot.time(), snapshot.status().droppedByCpu()));
+        }
+        lastStatus = snapshot.status();
+    }
+
+    @Override
+    public void close() {
+        file.close();
+    }
+}

@@ -1,0 +1,118 @@
+package tracegate.plan;
+
+import static java.util.stream.Collectors.joining;
+
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.Consumer;
+import tracegate.compiler.lang.check.Dollars;
+import tracegate.compiler.lang.check.KeyedVariables;
+import tracegate.compiler.lang.syntax.ExpressionText;
+import tracegate.plan.follow.Budget;
+import tracegate.plan.follow.SourceFiles;
+import tracegate.plan.request.Place;
+import tracegate.plan.request.ProbeRequest;
+import tracegate.plan.request.TraceRequest;
+import tracegate.platform.support.Failure;
+import tracegate.platform.support.Glob;
+import tracegate.result.layout.TraceVariable;
+
+/** Makes the plan of a one-liner. {@code warnings} is told how the plan falls short of the request. */
+public record Planner(Snapshot machine, Consumer<String> warnings) {
+    public TracePlan plan(TraceRequest typed) {
+        TraceRequest request = withPresentProbes(typed);
+        List<String> expressions =
+                request.probes().stream().flatMap(ProbeRequest::expressions).toList();
+        List<TraceVariable> variables = new ArrayList<>(TraceVariable.builtins());
+        expressions.stream()
+                .flatMap(text -> ExpressionText.assignedNames(text).stream())
+                .filter(Dollars::isFree)
+                .distinct()
+                .forEach(name -> variables.add(new TraceVariable(variables.size() + 1, name, 0)));
+        int maxKeys = request.limits().maxKeys();
+        Query.Shared shared = new Query.Shared(
+                request,
+                TraceVariable.numbersOf(variables),
+                KeyedVariables.assignedIn(expressions, maxKeys),
+                new Budget(maxKeys),
+                new SourceFiles(request.sources()));
+        List<CompiledQuery> queries = new ArrayList<>();
+        for (ProbeRequest probe : request.probes()) {
+            queries.add(compile(probe, queries.size() + 1, shared));
+        }
+        requireFiltered(queries);
+        return TracePlan.empty(request, variables).with(queries);
+    }
+
+    /** Leaves out the optional probes whose events the kernel lacks, and those that stand by for optional probes which it has. */
+    private TraceRequest withPresentProbes(TraceRequest request) {
+        List<ProbeRequest> present = new ArrayList<>();
+        boolean hadEvent = false;
+        for (ProbeRequest probe : request.probes()) {
+            hadEvent = probe.isOptional() ? hasEvent(probe) : hadEvent;
+            if (probe.isOptional() ? hadEvent : !hadEvent || !probe.marks().contains(ProbeRequest.Mark.OTHERWISE)) {
+                present.add(probe);
+            }
+        }
+        return present.isEmpty() ? request : request.withProbes(present);
+    }
+
+    private boolean hasEvent(ProbeRequest probe) {
+        Glob pattern = new Glob(probe.where().toString());
+        return machine.kernel().kernel().events().stream().anyMatch(event -> pattern.matches(event.id()));
+    }
+
+    private CompiledQuery compile(ProbeRequest probe, int number, Query.Shared shared) {
+        Query query;
+        List<Site> sites;
+        try {
+            query = Query.of(probe, number, shared, machine);
+            sites = query.sitesOn(machine);
+        } catch (Failure e) {
+            throw number > 1 && mayBeStrayWord(probe)
+                    ? new Failure(
+                            "'" + probe.where() + "' is one argument too many, or no place: " + e.problem(),
+                            "quote an expression that has spaces, and put -- before a command; for a place, "
+                                    + e.remedy(),
+                            e)
+                    : e;
+        }
+        try {
+            return CompiledQuery.of(query, sites, "table_" + number, machine, warnings);
+        } catch (Failure e) {
+            throw shared.request().probes().size() > 1 ? e.at(probe.where().toString()) : e;
+        }
+    }
+
+    /** A word that was meant for a command or an expression is taken for a place. */
+    private static boolean mayBeStrayWord(ProbeRequest probe) {
+        Place place = probe.where().place();
+        return !place.text().contains(":")
+                && !(place instanceof Place.Matches)
+                && probe.expressions().findAny().isEmpty();
+    }
+
+    private void requireFiltered(List<CompiledQuery> queries) {
+        List<LocatedQuery> shown = queries.stream()
+                .filter(query -> query.query().probe().isFiltered())
+                .flatMap(query -> query.locations().stream())
+                .toList();
+        List<LocatedQuery> unfiltered = shown.stream()
+                .filter(located -> located.filterFailure().isPresent())
+                .toList();
+        if (unfiltered.isEmpty()) {
+            return;
+        }
+        Failure first = unfiltered.getFirst().filterFailure().orElseThrow();
+        if (unfiltered.size() == shown.size()) {
+            throw first;
+        }
+        warnings.accept("--if does not apply to %s: %s"
+                .formatted(
+                        unfiltered.stream()
+                                .map(located -> located.query().probe().where().toString())
+                                .distinct()
+                                .collect(joining(", ")),
+                        first.problem()));
+    }
+}

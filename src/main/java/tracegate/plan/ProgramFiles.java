@@ -1,0 +1,122 @@
+package tracegate.plan;
+
+import java.io.File;
+import java.nio.file.Path;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.Consumer;
+import java.util.function.Supplier;
+import tracegate.plan.locate.ProcessSymbols;
+import tracegate.plan.request.Place;
+import tracegate.plan.request.Scope;
+import tracegate.platform.linux.Cgroups;
+import tracegate.platform.linux.HeldFile;
+import tracegate.platform.linux.ProcessStatus;
+import tracegate.platform.support.Failure;
+import tracegate.target.debuginfo.DebugServers;
+import tracegate.target.debuginfo.FileNames;
+import tracegate.target.elf.ElfFile;
+import tracegate.target.kernel.Kernel;
+import tracegate.target.process.Libraries;
+import tracegate.target.process.NamedFile;
+import tracegate.target.process.ProcessDwarf;
+import tracegate.target.space.FileSpace;
+
+/** Finds the programs and libraries that places name, as {@code ./a.out:main} and {@code libc.so.6:malloc} do. */
+public final class ProgramFiles {
+    private static final String LIBC = "libc.so.6";
+
+    /** Which contents are probed, and in which processes. */
+    private record Identity(Optional<HeldFile.Stamp> contents, Set<Integer> processes) {}
+
+    private final Supplier<Kernel> kernel;
+    private final DebugServers servers;
+    private final Consumer<String> warnings;
+    private final Map<Identity, TracedCode> known = new HashMap<>();
+
+    public ProgramFiles(Supplier<Kernel> kernel, DebugServers servers, Consumer<String> warnings) {
+        this.kernel = kernel;
+        this.servers = servers;
+        this.warnings = warnings;
+    }
+
+    /** The same code for the same file. Empty unless the place starts with an ELF file. Throws if the place can only be meant to. */
+    public Optional<TracedCode> codeOf(Place.InFile place, Scope scope) {
+        String name = place.file();
+        boolean isPlainlyFile = name.contains("/") || Libraries.isName(name);
+        if (!isPlainlyFile && isKernels(name)) {
+            return Optional.empty();
+        }
+        Optional<NamedFile> file = find(name, scope);
+        if (file.isEmpty()
+                && isPlainlyFile
+                && !FileNames.isSource(name)
+                && !(place.otherwise() instanceof Place.Line)) {
+            throw missing(name);
+        }
+        return file.map(named -> definerOf(place.within().text(), named, scope))
+                .map(found -> known.computeIfAbsent(
+                        new Identity(
+                                HeldFile.stampOf(found.elf().source()),
+                                found.copies().keySet()),
+                        _ -> open(found)));
+    }
+
+    private TracedCode open(NamedFile file) {
+        FileSpace space = new FileSpace(file);
+        return new TracedCode(
+                space,
+                new ProcessSymbols(
+                        kernel, space::currentImage, new ProcessDwarf(file.root(), servers, warnings), warnings));
+    }
+
+    /** glibc 2.34 moved all of libpthread, libdl and others into libc, and left files that only name their versions. */
+    private NamedFile definerOf(String function, NamedFile file, Scope scope) {
+        ElfFile elf = file.elf();
+        if (!elf.libraries().contains(LIBC)
+                || elf.exports().noneMatch(name -> name.endsWith("_version_placeholder"))
+                || elf.exports().anyMatch(function::equals)) {
+            return file;
+        }
+        Path beside = elf.path().resolveSibling(LIBC);
+        NamedFile libc =
+                find(ElfFile.isElf(beside) ? beside.toString() : LIBC, scope).orElse(file);
+        warnings.accept("the code of " + elf.path().getFileName() + " is in "
+                + libc.elf().path() + ", so that is traced");
+        return libc;
+    }
+
+    /** The kernel, a module or a system of events, which a file of the same name must not hide. */
+    private boolean isKernels(String name) {
+        return name.equals("vmlinux")
+                || kernel.get().events().stream()
+                        .anyMatch(event -> event.system().equals(name))
+                || kernel.get().modules().containsKey(name.replace('-', '_'));
+    }
+
+    private static Optional<NamedFile> find(String name, Scope scope) {
+        return switch (scope) {
+            case Scope.Everything _, Scope.Children _ -> NamedFile.of(name);
+            case Scope.Cgroup(Path directory) -> NamedFile.seenBy(Cgroups.membersOf(directory), name);
+            case Scope.Processes(List<Integer> pids) ->
+                NamedFile.in(
+                        pids.stream().map(ProcessStatus::processOf).distinct().toList(), name);
+        };
+    }
+
+    private static Failure missing(String name) {
+        if (Libraries.isName(name)) {
+            return new Failure(
+                    "there is no library " + name + " where the loader looks",
+                    "give its path, or a --pid that has loaded it");
+        }
+        return new File(name).exists()
+                ? new Failure(
+                        name + " is not an ELF file that can be read",
+                        "name a compiled program or a library; for a script, its interpreter")
+                : new Failure("there is no file " + name, "give the path of a program or a library");
+    }
+}

@@ -1,0 +1,27 @@
+package tracegate.plan;
+
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import tracegate.arch.x86.Register;
+import tracegate.target.space.KernelSpace;
+
+/** All that planning knows of a machine. Asking changes nothing there. */
+public interface Snapshot {
+    KernelSpace kernel();
+
+    /** The code in which a place is unless it names a file: the kernel's, or that of {@code --user}. */
+    TracedCode mainCode();
+
+    /** Empty if places cannot name files, as with {@code --user}. */
+    Optional<ProgramFiles> files();
+
+    /** One more than the highest number that a CPU can have. */
+    int cpus();
+
+    /** The registers that the best hook for the return of the kernel's function there has as they were on entry. */
+    Set<Register> keptUntilReturn(long address);
+
+    /** The addresses of a place that only GDB can parse. Never empty. */
+    List<Long> askGdb(String where);
+}

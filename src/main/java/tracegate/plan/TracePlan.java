@@ -1,0 +1,114 @@
+package tracegate.plan;
+
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import tracegate.compiler.lang.check.Term;
+import tracegate.plan.follow.FollowedFunction;
+import tracegate.plan.probe.Plan;
+import tracegate.plan.probe.PlannedProbe;
+import tracegate.plan.request.TraceRequest;
+import tracegate.result.layout.TraceVariable;
+import tracegate.result.run.ProbeInfo;
+import tracegate.result.values.HitSchema;
+
+/**
+ * The plan of a one-liner, and what its probes' frames and tables mean.
+ *
+ * @param hits by the ids of their probes
+ * @param followed by the ids of their probes
+ */
+public record TracePlan(
+        TraceRequest request,
+        Plan plan,
+        List<CompiledQuery> queries,
+        Map<Integer, LocatedQuery> hits,
+        Map<Integer, FollowedFunction.Part> followed) {
+
+    static TracePlan empty(TraceRequest request, List<TraceVariable> variables) {
+        return new TracePlan(request, Plan.empty(variables), List.of(), Map.of(), Map.of());
+    }
+
+    /** Adds the probes of each location in order, among those that follow its calls, and then the entries of the calls that they need. */
+    TracePlan with(List<CompiledQuery> more) {
+        List<PlannedProbe> probes = new ArrayList<>();
+        List<PlannedProbe> entries = new ArrayList<>();
+        Map<Integer, LocatedQuery> allHits = new TreeMap<>(hits);
+        Map<Integer, FollowedFunction.Part> allFollowed = new HashMap<>(followed);
+        for (CompiledQuery query : more) {
+            boolean isSigned = query.isSigned();
+            for (LocatedQuery located : query.locations()) {
+                Optional<Term> count = query.layout()
+                        .map(table -> located.counting().orElseThrow().into(table, isSigned));
+                int first = probes.size();
+                LocatedQuery.Probes needed = located.probes(count, plan.nextId() + first);
+                for (FollowedFunction.Part part : needed.followed()) {
+                    allFollowed.put(plan.nextId() + probes.size(), part);
+                    probes.add(part.probe());
+                }
+                if (needed.followed().isEmpty()) {
+                    probes.add(needed.own());
+                }
+                IntStream.range(first, probes.size())
+                        .filter(i -> probes.get(i).role().part() == PlannedProbe.Part.HIT)
+                        .forEach(i -> allHits.put(plan.nextId() + i, located));
+                needed.entry().ifPresent(entries::add);
+            }
+        }
+        probes.addAll(entries);
+        return new TracePlan(
+                request,
+                plan.with(probes),
+                Stream.concat(queries.stream(), more.stream()).toList(),
+                allHits,
+                allFollowed);
+    }
+
+    /** Empty for a probe that only serves another. */
+    public Optional<LocatedQuery> locationOf(int probe) {
+        return Optional.ofNullable(hits.get(probe));
+    }
+
+    /** The ids of the probes that have its hits. */
+    public IntStream probesOf(CompiledQuery query) {
+        Set<LocatedQuery> locations = new HashSet<>(query.locations());
+        return hits.entrySet().stream()
+                .filter(at -> locations.contains(at.getValue()))
+                .mapToInt(Map.Entry::getKey);
+    }
+
+    /** Whether names are needed from what processes map. A call through a pointer may leave the file, as a stack may. */
+    public boolean needsProcesses() {
+        return hits.values().stream()
+                .anyMatch(located -> located.columns().needProcesses()
+                        || (located.query().probe().following().depth() > 0
+                                && located.query().code().isFile()));
+    }
+
+    /** Whether a probe that sees every process needs such names. */
+    public boolean needsEveryProcess() {
+        return hits.values().stream()
+                .anyMatch(located -> located.columns().needProcesses()
+                        && !located.query().probe().isScoped());
+    }
+
+    /** The schema of each probe's frames, by its id. A probe that makes no frames has no columns. */
+    public List<HitSchema> schemas(List<ProbeInfo> probes) {
+        return IntStream.range(0, probes.size())
+                .mapToObj(id -> locationOf(id)
+                        .filter(located -> located.query().hasFrames())
+                        .map(located -> located.schema(probes.get(id)))
+                        .orElseGet(() -> HitSchema.withoutFrames(request.probes()
+                                .get(probes.get(id).tracepoint() - 1)
+                                .where()
+                                .toString())))
+                .toList();
+    }
+}

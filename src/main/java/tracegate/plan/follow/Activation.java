@@ -1,0 +1,160 @@
+package tracegate.plan.follow;
+
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.OptionalLong;
+import java.util.stream.Stream;
+import tracegate.arch.x86.Register;
+import tracegate.arch.x86.Transfer;
+import tracegate.result.values.Trail;
+
+/** One call, as far as its frames have come: the outermost of a trail, or one that was made inside it. */
+final class Activation {
+    private final FollowedCall whole;
+    private final Callees.Callee callee;
+    private final Optional<Step.CallSite> site;
+    private final Optional<Body> body;
+    private final Optional<Kept.Values> arguments;
+    private final long began;
+    private final List<Activation> calls = new ArrayList<>();
+    private Optional<Activation> pending = Optional.empty();
+    private Optional<Step> last = Optional.empty();
+    private Optional<Trail.End> end = Optional.empty();
+    private int stepsLeft = OpenCalls.STEPS;
+
+    /** The outermost. */
+    Activation(FollowedCall whole, Body body, long began) {
+        this.whole = whole;
+        this.callee = whole.callees().at(body.graph().entry());
+        this.site = Optional.empty();
+        this.body = Optional.of(body);
+        this.arguments = Optional.empty();
+        this.began = began;
+    }
+
+    /** {@code arguments} is empty if the call was not seen. */
+    private Activation(FollowedCall whole, Step step, Optional<Kept.Values> arguments, long began) {
+        this.whole = whole;
+        this.callee = whole.callees().of(step, arguments);
+        this.site = step.call();
+        this.body = step.call().flatMap(Step.CallSite::body).filter(_ -> arguments.isPresent());
+        this.arguments = arguments;
+        this.began = began;
+    }
+
+    boolean hasStepped() {
+        return last.isPresent();
+    }
+
+    boolean isIn(Body other) {
+        return body.equals(Optional.of(other));
+    }
+
+    /** {@code value} is the call's, before the step. */
+    void take(Step step, Kept.Values values, long value) {
+        Body own = body.orElseThrow();
+        long now = values.frame().time();
+        boolean isNext = checkCount(value);
+        stepsLeft = OpenCalls.stepsLeftIn(value) - 1;
+        pending.ifPresent(call -> call.endAt(step, values, isNext));
+        pending = Optional.empty();
+        if (isNext) {
+            addUnseen(own.unseenBetween(last, Optional.of(step)), now);
+            last.filter(_ -> own.following().lines())
+                    .ifPresent(before -> whole.log().noteStores(own.storesBetween(before, step)));
+        }
+        whole.log()
+                .add(
+                        step,
+                        values,
+                        last.filter(before -> isNext && own.runsInto(before, step))
+                                .isPresent(),
+                        last.filter(before -> step.address() - before.address() <= 0)
+                                .isPresent());
+        last = Optional.of(step);
+
+        if (step.call().isPresent()
+                && own.graph()
+                        .at(step.address())
+                        .isTakenWith(values.register(Register.EFLAGS).orElse(0))) {
+            Activation made = new Activation(whole, step, Optional.of(values), now);
+            calls.add(made);
+            pending = Optional.of(made);
+            made.body.ifPresent(_ -> whole.expect(OpenCalls.valueAfter(value), made));
+        }
+    }
+
+    private boolean checkCount(long value) {
+        boolean isNext = OpenCalls.stepsLeftIn(value) == stepsLeft;
+        if (!isNext) {
+            whole.note(Trail.Gap.LOST);
+        }
+        return isNext;
+    }
+
+    private void addUnseen(List<Step> steps, long now) {
+        for (Step step : steps) {
+            whole.log().addUnseen(step);
+            step.call().ifPresent(_ -> calls.add(new Activation(whole, step, Optional.empty(), now)));
+        }
+    }
+
+    /** Called at its caller's next step, which is its end if that is where it returns to. */
+    private void endAt(Step step, Kept.Values values, boolean isNext) {
+        whole.forget(this);
+        if (isNext
+                && site.orElseThrow().returnsTo().equals(OptionalLong.of(step.address()))
+                && values.word(Step.HAS_RETURNED).orElse(1) == 1) {
+            finish(values);
+        }
+    }
+
+    /** Ends the outermost call, at its return. */
+    void close(Kept.Values values, long value) {
+        if (!whole.isCut()) {
+            checkCount(value);
+        }
+        finish(values);
+    }
+
+    /** A function that it has jumped to ends with it. */
+    private void finish(Kept.Values values) {
+        long now = values.frame().time();
+        end = Optional.of(whole.callees()
+                .endOf(callee, now - began, values.register(Register.RAX).orElseThrow()));
+        if (whole.isCut()) {
+            return;
+        }
+        pending.filter(call -> call.site.orElseThrow().returnsTo().isEmpty()).ifPresent(call -> call.finish(values));
+        body.filter(_ -> last.filter(Step::isLast).isEmpty()).ifPresent(own -> {
+            if (site.isPresent() && hasStepped() && own.seesEveryExit()) {
+                whole.note(Trail.Gap.LOST);
+            }
+            if (hasStepped()) {
+                addUnseen(own.unseenBetween(last, Optional.empty()), now);
+            }
+        });
+    }
+
+    /** It and the calls that it is inside of now. */
+    Stream<Activation> open() {
+        return Stream.concat(Stream.of(this), pending.stream().flatMap(Activation::open));
+    }
+
+    Trail.Call toCall() {
+        boolean isIndirect = site.filter(call -> call.transfer() instanceof Transfer.Indirect)
+                .isPresent();
+        boolean isOpaque = site.filter(Step.CallSite::isOpaque).isPresent()
+                || (site.isPresent() && body.isPresent() && !hasStepped());
+        return new Trail.Call(
+                callee.name(),
+                isIndirect,
+                site.isEmpty() || arguments.isPresent() ? Trail.Sight.SEEN : Trail.Sight.UNSEEN,
+                arguments.flatMap(callee::argumentsIn),
+                began,
+                end,
+                calls.stream().map(Activation::toCall).toList(),
+                isOpaque && arguments.isPresent());
+    }
+}

@@ -1,0 +1,31 @@
+package tracegate.plan.follow;
+
+import java.util.Optional;
+import tracegate.arch.x86.FunctionCode;
+import tracegate.plan.locate.Location;
+import tracegate.plan.locate.Symbols;
+import tracegate.target.dwarf.SourcePoint;
+import tracegate.target.dwarf.SourceRow;
+import tracegate.target.space.CodeSpace;
+import tracegate.target.space.KernelSpace;
+
+/** The code in which calls are followed. */
+public record Subject(CodeSpace space, Symbols symbols, SourceFiles sources) {
+    String textOf(SourceRow row) {
+        return sources.textOf(row, isKernel());
+    }
+
+    boolean isKernel() {
+        return space instanceof KernelSpace;
+    }
+
+    Location entryAt(long address) {
+        Location location = symbols.at(address);
+        return new Location(address, location.place().map(SourcePoint::outermostIfEntry));
+    }
+
+    /** Empty unless a function starts there. */
+    Optional<FunctionCode> functionAt(long address) {
+        return space.codeAt(address).filter(code -> code.entry() == address);
+    }
+}

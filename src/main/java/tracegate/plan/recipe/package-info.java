@@ -1,0 +1,5 @@
+/** Files of a one-liner's arguments. */
+@NullMarked
+package tracegate.plan.recipe;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,113 @@
+package tracegate.plan.request;
+
+import static java.util.stream.Collectors.joining;
+
+import java.util.List;
+import java.util.Locale;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Stream;
+import tracegate.result.tables.Measure;
+
+/**
+ * A probe as the user typed it.
+ *
+ * @param conditions all must hold
+ * @param collects each may be a list
+ * @param keys each may be a list
+ * @param measure empty if none was named
+ */
+public record ProbeRequest(
+        Where where,
+        List<String> conditions,
+        List<String> assignments,
+        List<String> collects,
+        List<String> keys,
+        Optional<Measure> measure,
+        Set<Mark> marks,
+        Following following) {
+
+    /** The options that take no value. */
+    public enum Mark {
+        /** It sees the hits outside the scope too. */
+        UNSCOPED,
+        /** The conditions that follow a recipe leave it alone. */
+        UNFILTERED,
+        /** The probe is left out if the kernel has no such event. */
+        OPTIONAL,
+        /** The probe is there only if the last {@link #OPTIONAL} one before it is left out. */
+        OTHERWISE,
+        /** Its first hit ends the run. */
+        STOP;
+
+        public String option() {
+            return "--" + name().toLowerCase(Locale.ROOT);
+        }
+    }
+
+    public boolean hasTable() {
+        return !keys.isEmpty() || measure.isPresent();
+    }
+
+    /** Whether its hits are shown one by one. */
+    public boolean hasLines() {
+        return !collects.isEmpty() || following.isAny() || (!hasTable() && assignments.isEmpty());
+    }
+
+    public boolean hasResults() {
+        return hasLines() || hasTable();
+    }
+
+    public boolean isScoped() {
+        return !marks.contains(Mark.UNSCOPED);
+    }
+
+    public boolean isFiltered() {
+        return hasResults() && !marks.contains(Mark.UNFILTERED);
+    }
+
+    public boolean isOptional() {
+        return marks.contains(Mark.OPTIONAL);
+    }
+
+    /** Equal for probes that are sure to have the same hits. */
+    public List<Object> selection() {
+        return List.of(where, conditions, isScoped(), isFiltered());
+    }
+
+    public boolean stops() {
+        return marks.contains(Mark.STOP);
+    }
+
+    public Optional<String> condition() {
+        return allOf(conditions);
+    }
+
+    public static Optional<String> allOf(List<String> conditions) {
+        return conditions.size() > 1
+                ? Optional.of(conditions.stream().collect(joining(") && (", "(", ")")))
+                : conditions.stream().findFirst();
+    }
+
+    public Stream<String> expressions() {
+        return Stream.of(
+                        conditions,
+                        collects,
+                        keys,
+                        measure.map(Measure::expression).stream().toList(),
+                        assignments)
+                .flatMap(List::stream);
+    }
+
+    public ProbeRequest withKeys(List<String> more) {
+        return new ProbeRequest(
+                where,
+                conditions,
+                assignments,
+                collects,
+                Stream.concat(keys.stream(), more.stream()).toList(),
+                measure,
+                marks,
+                following);
+    }
+}

@@ -1,0 +1,125 @@
+package tracegate.platform.linux;
+
+import static java.lang.foreign.ValueLayout.JAVA_BYTE;
+import static java.lang.foreign.ValueLayout.JAVA_INT;
+import static java.lang.foreign.ValueLayout.JAVA_LONG;
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.lang.foreign.Arena;
+import java.lang.foreign.MemorySegment;
+import java.nio.file.Path;
+import java.util.Optional;
+import java.util.function.Predicate;
+
+/** A regular file that stays within reach when its name is gone. */
+public final class HeldFile implements AutoCloseable {
+    /** With O_PATH nothing is opened, so a pipe or a device under the same name does no harm. */
+    private static final int O_PATH_CLOEXEC = 0x280000;
+
+    private static final int MFD_CLOEXEC = 1;
+
+    // struct stat on x86-64.
+    private static final int STAT_SIZE = 144;
+    private static final int ST_INO = 8;
+    private static final int ST_MODE = 24;
+    private static final int ST_SIZE = 48;
+    private static final int ST_MTIME = 88;
+    private static final int ST_MTIME_NSEC = 96;
+
+    private static final int S_IFMT = 0xf000;
+    private static final int S_IFREG = 0x8000;
+
+    private final Descriptor descriptor;
+    private final Stamp stamp;
+
+    /** What tells one file, and one version of it, from another. {@code modified} is in ns since 1970. */
+    public record Stamp(long inode, long size, long modified) {}
+
+    private HeldFile(long number) {
+        descriptor = new Descriptor(number);
+        try (Arena call = Arena.ofConfined()) {
+            MemorySegment stat = call.allocate(STAT_SIZE, Long.BYTES);
+            Libc.syscall("cannot examine a file", SystemCall.FSTAT, number, stat.address());
+            if ((stat.get(JAVA_INT, ST_MODE) & S_IFMT) != S_IFREG) {
+                throw new SystemCallFailure("cannot hold what is no regular file", Errno.EINVAL);
+            }
+            stamp = new Stamp(
+                    stat.get(JAVA_LONG, ST_INO),
+                    stat.get(JAVA_LONG, ST_SIZE),
+                    stat.get(JAVA_LONG, ST_MTIME) * 1_000_000_000 + stat.get(JAVA_LONG, ST_MTIME_NSEC));
+        } catch (SystemCallFailure e) {
+            descriptor.close();
+            throw e;
+        }
+    }
+
+    /** The name has a char for each byte. Empty if it leads to no regular file. */
+    public static Optional<HeldFile> at(String name) {
+        try (Arena call = Arena.ofConfined()) {
+            long path = call.allocateFrom(name, ISO_8859_1).address();
+            return Optional.of(new HeldFile(Libc.syscall("cannot open a file", SystemCall.OPEN, path, O_PATH_CLOEXEC)));
+        } catch (SystemCallFailure _) {
+            return Optional.empty();
+        }
+    }
+
+    /** Empty if the path leads to no regular file. */
+    public static Optional<Stamp> stampOf(Path path) {
+        return at(new String(path.toString().getBytes(UTF_8), ISO_8859_1)).map(file -> {
+            file.close();
+            return file.stamp();
+        });
+    }
+
+    /** A copy of some of this process's memory. */
+    public static HeldFile copyOf(CodeMapping memory) {
+        return copyOf(memory.name(), memory.start(), memory.end() - memory.start());
+    }
+
+    /** A file that exists only in memory. */
+    public static HeldFile holding(byte[] bytes) {
+        try (Arena call = Arena.ofConfined()) {
+            return copyOf("bytes", call.allocateFrom(JAVA_BYTE, bytes).address(), bytes.length);
+        }
+    }
+
+    private static HeldFile copyOf(String name, long address, long size) {
+        String doing = "cannot copy " + name;
+        try (Arena call = Arena.ofConfined()) {
+            long file = Libc.syscall(
+                    doing, SystemCall.MEMFD_CREATE, call.allocateFrom(name).address(), MFD_CLOEXEC);
+            Libc.syscall(doing, SystemCall.WRITE, file, address, size);
+            return new HeldFile(file);
+        }
+    }
+
+    /** Leads to it until it is closed. */
+    public Path path() {
+        return Path.of("/proc/self/fd/" + descriptor.number());
+    }
+
+    /** As it was when it was taken hold of. */
+    public Stamp stamp() {
+        return stamp;
+    }
+
+    /** A hold of its own on the same file, unless that has been written to since. */
+    public Optional<HeldFile> again() {
+        return at(path().toString()).flatMap(file -> file.keptIf(stamp::equals));
+    }
+
+    /** Itself if its stamp passes the test. Otherwise it is closed. */
+    public Optional<HeldFile> keptIf(Predicate<Stamp> test) {
+        if (test.test(stamp)) {
+            return Optional.of(this);
+        }
+        close();
+        return Optional.empty();
+    }
+
+    @Override
+    public void close() {
+        descriptor.close();
+    }
+}

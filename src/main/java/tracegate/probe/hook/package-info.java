@@ -1,5 +1,0 @@
-/** The ways of running a program at an event or an address. */
-@NullMarked
-package tracegate.probe.hook;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,5 +1,0 @@
-/** The running kernel as probes need it: its memory, and what it allows. */
-@NullMarked
-package tracegate.probe.host;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,5 +1,0 @@
-/** Installs scripts in an address space, on the best hooks that the kernel accepts. */
-@NullMarked
-package tracegate.probe;
-
-import org.jspecify.annotations.NullMarked;

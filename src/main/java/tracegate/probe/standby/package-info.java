@@ -1,5 +1,0 @@
-/** Copies of a program that take the hits at which the kernel skips it. */
-@NullMarked
-package tracegate.probe.standby;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,5 +1,0 @@
-/** Writes a run to one file, and reads it back with no need for root or for the kernel that it came from. */
-@NullMarked
-package tracegate.recording;
-
-import org.jspecify.annotations.NullMarked;

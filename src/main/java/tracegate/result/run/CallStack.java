@@ -1,0 +1,98 @@
+package tracegate.result.run;
+
+import java.util.HashSet;
+import java.util.List;
+import java.util.OptionalInt;
+import java.util.Set;
+import java.util.function.IntPredicate;
+import java.util.function.LongFunction;
+import java.util.regex.Pattern;
+import java.util.stream.IntStream;
+import tracegate.arch.x86.Register;
+import tracegate.arch.x86.ReservedAddresses;
+import tracegate.result.frames.Frame;
+import tracegate.result.values.Datum;
+
+/** A frame's call chain by name. */
+public final class CallStack {
+    private static final Pattern WALKER = Pattern.compile("_*bpf_get_stack.*");
+    /** What lies between an event and its program. */
+    private static final Pattern DISPATCHER = Pattern.compile(
+            "(bpf_trace_run\\d|__bpf_trace_|__traceiter_|(do_)?perf_trace_|perf_syscall_|perf_call_bpf_|trace_call_bpf).*");
+    /** The program, and fentry's trampoline. Generated code has no name. */
+    private static final int OWN_UNNAMED = 2;
+    /** With the helper that walks the stack, and the program once more. */
+    private static final int MAX_OWN = 4;
+    /** ftrace's call ends this far into a function at most: endbr64, then five bytes. */
+    private static final int ENTRY_HOOK = 9;
+
+    private CallStack() {}
+
+    /** Innermost first; empty unless the frame collected $bt. */
+    public static List<String> of(Frame frame, LongFunction<String> describe) {
+        return addressesOf(frame, describe).stream().map(describe::apply).toList();
+    }
+
+    /** A return address belongs to the line of the call before it. */
+    public static Datum.Stack withLines(Frame frame, LongFunction<String> describe, LongFunction<String> lineAt) {
+        long pc = frame.register(Register.RIP).orElse(0);
+        List<Long> addresses = addressesOf(frame, describe);
+        return new Datum.Stack(
+                addresses.stream().map(describe::apply).toList(),
+                addresses.stream()
+                        .map(address -> lineAt.apply(address == pc ? pc : address - 1))
+                        .toList());
+    }
+
+    private static List<Long> addressesOf(Frame frame, LongFunction<String> describe) {
+        long pc = frame.register(Register.RIP).orElse(0);
+        // A kprobe reports the address after the breakpoint that it stands for.
+        List<Long> addresses = frame.callChain().stream()
+                .map(address -> address == pc + 1 ? pc : address)
+                .toList();
+        List<String> all = addresses.stream().map(describe::apply).toList();
+        // In a process's own code, and at a kprobe, the walk starts from the registers of the hit.
+        int own = pc >= 0
+                ? 0
+                : ReservedAddresses.isEvent(pc) ? beforeEvent(all) : beforeFunction(frame.callChain(), all, pc);
+        return own == all.size() ? addresses : addresses.subList(own, all.size());
+    }
+
+    static int beforeEvent(List<String> names) {
+        int count = firstThat(
+                        names.size(), i -> DISPATCHER.matcher(names.get(i)).matches())
+                .orElseGet(() -> generated(names));
+        while (count < names.size() && DISPATCHER.matcher(names.get(count)).matches()) {
+            count++;
+        }
+        return count;
+    }
+
+    /** At a return, the function itself is no longer in the chain. */
+    static int beforeFunction(List<Long> addresses, List<String> names, long pc) {
+        return firstThat(names.size(), i -> Long.compareUnsigned(addresses.get(i) - pc, ENTRY_HOOK) <= 0)
+                .orElseGet(() -> generated(names));
+    }
+
+    private static OptionalInt firstThat(int size, IntPredicate test) {
+        return IntStream.range(0, Math.min(size, MAX_OWN + 1)).filter(test).findFirst();
+    }
+
+    /** The kernel starts its walk in the program itself, whose frame it may list twice. */
+    private static int generated(List<String> names) {
+        Set<String> unnamed = new HashSet<>();
+        int count = 0;
+        for (String name : names) {
+            if (name.startsWith("0x")) {
+                unnamed.add(name);
+            }
+            if (name.startsWith("0x")
+                    ? unnamed.size() > OWN_UNNAMED
+                    : !WALKER.matcher(name).matches()) {
+                break;
+            }
+            count++;
+        }
+        return count;
+    }
+}

@@ -1,0 +1,40 @@
+package tracegate.result.tables;
+
+import java.math.BigInteger;
+import java.util.List;
+import tracegate.result.values.Datum;
+
+/**
+ * A table as it was at a time on the frames' clock.
+ *
+ * @param rows the largest first. A table with no keys has just one
+ * @param omitted the rows after those, which were not wanted
+ */
+public record Table(TableSpec spec, long time, List<Row> rows, long omitted) {
+    /** The three numbers are 0 where the table does not measure them, or the row has no hit. */
+    public record Row(
+            List<Datum> keys, long count, BigInteger sum, BigInteger lowest, BigInteger highest, List<Bucket> buckets) {
+        public double mean() {
+            return sum.doubleValue() / count;
+        }
+    }
+
+    public sealed interface Bucket {
+        long count();
+    }
+
+    /** The integers from one to the other. */
+    public record Range(BigInteger lowest, BigInteger highest, long count) implements Bucket {}
+
+    /** One value of another kind. */
+    public record Alike(Datum value, long count) implements Bucket {}
+
+    public boolean hasHits() {
+        return rows.stream().anyMatch(row -> row.count() > 0);
+    }
+
+    /** What makes one row larger than another. */
+    public static BigInteger weightOf(Row row, TableSpec spec) {
+        return spec.measure().kind().hasSum() ? row.sum() : BigInteger.valueOf(row.count());
+    }
+}

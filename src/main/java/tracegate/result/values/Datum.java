@@ -1,0 +1,85 @@
+package tracegate.result.values;
+
+import java.math.BigInteger;
+import java.nio.ByteBuffer;
+import java.util.List;
+import java.util.Optional;
+import tracegate.target.kernel.EventSchema;
+
+/** The value of an expression at one hit. */
+public sealed interface Datum {
+    Datum ABSENT = new Absent();
+
+    /** Of a value that a register holds. */
+    static Datum ofWord(CType type, long word) {
+        return type.fitsWord() ? Decoding.ofWord(type, word) : ABSENT;
+    }
+
+    /** It was optimised out, or could not be read. */
+    record Absent() implements Datum {}
+
+    record Int(long value, CType.Int type) implements Datum {
+        /** Whether the bits mean more than a long holds. */
+        public boolean isHuge() {
+            return value < 0 && !type.signed();
+        }
+
+        public BigInteger exact() {
+            return isHuge() ? new BigInteger(decimal()) : BigInteger.valueOf(value);
+        }
+
+        public String decimal() {
+            return isHuge() ? Long.toUnsignedString(value) : Long.toString(value);
+        }
+    }
+
+    /** An integer of more than 64 bits. */
+    record Wide(BigInteger value) implements Datum {}
+
+    record Bool(boolean value) implements Datum {}
+
+    record Pointer(long value) implements Datum {}
+
+    record Enumerator(long value, CType.Enumeration type) implements Datum {
+        public Optional<String> name() {
+            return Optional.ofNullable(type.names().get(value));
+        }
+
+        public Int number() {
+            return new Int(value, type.base());
+        }
+    }
+
+    record Real(double value, boolean isFloat) implements Datum {}
+
+    /** {@code bytes} has a char for each byte, see {@link TracedText}; {@code cut} if it went on beyond them. */
+    record Chars(String bytes, boolean cut) implements Datum {}
+
+    record Array(List<Datum> elements) implements Datum {}
+
+    /** Integers whose number differs from hit to hit. */
+    record Sequence(CType.Int type, List<Datum> elements) implements Datum {}
+
+    record Struct(List<Named> members) implements Datum {}
+
+    record Named(String name, Datum value) {}
+
+    /** A name or a number in some notation, which is text in JSON, and needs no quotes on a terminal. */
+    record Label(String text) implements Datum {}
+
+    /** Strings, and absent ones, whose number differs from hit to hit. */
+    record Strings(List<Datum> elements) implements Datum {}
+
+    /** Innermost first. {@code lines} has the file and line of each, or "" where that is not known. */
+    record Stack(List<String> callers, List<String> lines) implements Datum {
+        public boolean hasLines() {
+            return lines.stream().anyMatch(line -> !line.isEmpty());
+        }
+    }
+
+    record EventData(EventSchema event, ByteBuffer record) implements Datum {
+        public Struct fields() {
+            return EventFields.of(event.format(), record);
+        }
+    }
+}

@@ -1,0 +1,27 @@
+package tracegate.result.values;
+
+import tracegate.compiler.ir.Op;
+
+/** How the bytes of a collected value are shown. */
+public enum Display {
+    /** By its type. */
+    VALUE,
+    /** Up to a NUL. */
+    TEXT,
+    /** Text of a known length. Its note is 1 if there was more. */
+    COUNTED_TEXT,
+    /** The same in hexadecimal. */
+    BYTES,
+    /** Strings, one after another. Their note is as {@link Op.CopyResult} gives it. */
+    STRINGS,
+    HEX,
+    ERRNO,
+    SYSCALL,
+    SIGNAL,
+    CAPABILITY,
+    SYMBOL,
+    /** One of a program that is traced by its file. Its note has the ids of the thread. */
+    USER_SYMBOL,
+    /** IPv6 if it has 16 bytes. */
+    IP
+}

@@ -1,0 +1,95 @@
+package tracegate.result.values;
+
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import java.util.Optional;
+import java.util.OptionalLong;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import tracegate.arch.x86.Register;
+import tracegate.result.frames.Frame;
+import tracegate.result.frames.RawFrame;
+
+/** Gets each column's value out of a frame. For one thread at a time. */
+public final class HitDecoder {
+    private final List<HitSchema> schemas;
+    private final Names names;
+
+    /** By probe, once it has had a hit: for each column, and last for the task's name. */
+    private final List<@Nullable List<Optional<Shortcuts.Shortcut>>> shortcuts;
+
+    public HitDecoder(List<HitSchema> schemas, Names names) {
+        this.schemas = schemas;
+        this.names = names;
+        this.shortcuts = new ArrayList<>(Collections.nCopies(schemas.size(), null));
+    }
+
+    public List<HitSchema> schemas() {
+        return schemas;
+    }
+
+    public Hit decode(RawFrame raw) {
+        HitSchema schema = schemas.get(raw.probe());
+        List<Optional<Shortcuts.Shortcut>> ways = shortcutsOf(raw.probe());
+        List<Datum> values = new ArrayList<>(ways.size());
+        Frame frame = null;
+        for (int i = 0; i < ways.size(); i++) {
+            if (ways.get(i).isPresent()) {
+                values.add(ways.get(i).get().read(raw.bytes()));
+            } else {
+                frame = frame == null ? new Frame(raw, schema.layout()) : frame;
+                values.add(read(
+                        i < schema.columns().size() ? schema.columns().get(i).reading() : schema.comm(),
+                        schema,
+                        frame));
+            }
+        }
+        String comm = values.removeLast() instanceof Datum.Chars name ? name.bytes() : names.ofThread(raw.thread());
+        return new Hit(schema, raw, comm, values);
+    }
+
+    private List<Optional<Shortcuts.Shortcut>> shortcutsOf(int probe) {
+        List<Optional<Shortcuts.Shortcut>> known = shortcuts.get(probe);
+        if (known == null) {
+            HitSchema schema = schemas.get(probe);
+            known = Stream.concat(schema.columns().stream().map(Column::reading), Stream.of(schema.comm()))
+                    .map(reading -> Shortcuts.to(reading, schema.layout()))
+                    .toList();
+            shortcuts.set(probe, known);
+        }
+        return known;
+    }
+
+    /** The columns of what is laid out as a frame and has no header, such as a table's key. */
+    public List<Datum> valuesOf(HitSchema schema, RawFrame raw) {
+        Frame frame = new Frame(raw, schema.layout());
+        return schema.columns().stream()
+                .map(column -> read(column.reading(), schema, frame))
+                .toList();
+    }
+
+    private Datum read(Reading reading, HitSchema schema, Frame frame) {
+        return switch (reading) {
+            case Reading.Result result -> Results.of(result, frame, names);
+            case Reading.InRegister(Register register) -> {
+                OptionalLong word = frame.register(register);
+                CType type =
+                        register.size() == Long.BYTES ? new CType.Pointer() : new CType.Int(register.size(), false);
+                yield word.isPresent() ? Decoding.ofWord(type, word.getAsLong()) : Datum.ABSENT;
+            }
+            case Reading.Derived derived -> derived.reader().apply(frame);
+            case Reading.Callers _ -> frame.hasCallChain() ? names.ofCallers(frame) : Datum.ABSENT;
+            case Reading.UserCallers _ -> {
+                List<String> callers = names.ofUserStack(frame.userStack());
+                yield new Datum.Stack(callers, Collections.nCopies(callers.size(), ""));
+            }
+            case Reading.Literal(String text) -> new Datum.Label(text);
+            case Reading.OwnRecord _ ->
+                schema.event()
+                        .flatMap(event -> frame.eventRecord().<Datum>map(record -> new Datum.EventData(event, record)))
+                        .orElse(Datum.ABSENT);
+            case Reading.Missing _ -> Datum.ABSENT;
+        };
+    }
+}

@@ -1,0 +1,21 @@
+package tracegate.result.values;
+
+import java.util.List;
+import tracegate.result.frames.Frame;
+
+/** What frames hold only as numbers. */
+public interface Names {
+    /** With a char for each byte. */
+    String ofThread(int thread);
+
+    /** The function or variable there, or else the address as a number. */
+    String ofSymbol(long address);
+
+    Datum.Stack ofCallers(Frame frame);
+
+    /** As {@link #ofSymbol}, in a process as it was at that time. */
+    String ofUserSymbol(int process, long time, long address);
+
+    /** Innermost first, by the number that a frame has for them. */
+    List<String> ofUserStack(long number);
+}

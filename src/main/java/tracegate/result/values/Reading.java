@@ -1,0 +1,32 @@
+package tracegate.result.values;
+
+import java.util.function.Function;
+import tracegate.arch.x86.Register;
+import tracegate.result.frames.Frame;
+
+/** How to get an expression's value out of a frame. */
+public sealed interface Reading {
+    /** It was worked out at the hit. */
+    record Result(Display display, CType type, ResultNumbers numbers) implements Reading {}
+
+    /** One of $regs, which a hook may lack. */
+    record InRegister(Register register) implements Reading {}
+
+    /** It is worked out from what the frame holds, as in a recording of version 1. */
+    record Derived(CType type, Function<Frame, Datum> reader) implements Reading {}
+
+    /** $bt. */
+    record Callers() implements Reading {}
+
+    /** $ubt. */
+    record UserCallers() implements Reading {}
+
+    /** The same at every hit, as {@code probe} is. */
+    record Literal(String text) implements Reading {}
+
+    /** $_sdata. */
+    record OwnRecord() implements Reading {}
+
+    /** There is no value at this location. */
+    record Missing() implements Reading {}
+}

@@ -1,5 +1,0 @@
-/** Errors, byte parsing and safe text: what every other package needs. */
-@NullMarked
-package tracegate.support;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,5 +1,0 @@
-/** The generated ELF and DWARF file that describes the running kernel to GDB. */
-@NullMarked
-package tracegate.symfile;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,5 +1,0 @@
-/** Tables of counts, sums and histograms: what they hold, and reading them from the kernel. */
-@NullMarked
-package tracegate.tables;
-
-import org.jspecify.annotations.NullMarked;

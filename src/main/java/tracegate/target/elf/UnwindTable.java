@@ -1,0 +1,158 @@
+package tracegate.target.elf;
+
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.NavigableMap;
+import java.util.TreeMap;
+import tracegate.platform.support.ByteCursor;
+import tracegate.platform.support.Failure;
+
+/** The stretches of code that .eh_frame describes. They show where functions start and end, also in a stripped file. */
+public final class UnwindTable {
+    // DW_EH_PE_*
+    private static final int FORMAT = 0x0f;
+    private static final int RELATIVE_TO_ITSELF = 0x10;
+    private static final int OMITTED = 0xff;
+    // DW_CFA_*
+    private static final int NOP = 0;
+    private static final int LAST_ADVANCE = 4;
+    private static final int SHORT_ADVANCE = 0x40;
+
+    /**
+     * One stretch.
+     *
+     * @param startsInFrame whether at its first instruction the stack is not as a call leaves it
+     * @param handlers the address of its table of exception handlers, or 0
+     */
+    public record Entry(long start, long size, boolean startsInFrame, long handlers) {}
+
+    /** What a common information entry says about the entries that refer to it. */
+    private record Common(int encoding, boolean hasAugmentation, int handlersEncoding) {}
+
+    private final ByteCursor in;
+    private final long address;
+    private final Map<Integer, Common> commons = new HashMap<>();
+
+    private UnwindTable(ByteCursor in, long address) {
+        this.in = in;
+        this.address = address;
+    }
+
+    /** By start, as the file was linked. A table that is damaged gives the entries before the damage. */
+    public static NavigableMap<Long, Entry> read(ElfFile file) {
+        NavigableMap<Long, Entry> entries = new TreeMap<>();
+        try {
+            file.section(".eh_frame")
+                    .ifPresent(section -> new UnwindTable(file.cursor(section), section.address()).readInto(entries));
+        } catch (Failure _) {
+            // Code that no entry covers is treated with more caution, so nothing wrong can follow.
+        }
+        return entries;
+    }
+
+    private void readInto(Map<Long, Entry> entries) {
+        while (in.remaining() > 0) {
+            int start = in.position();
+            long end = in.u32() + in.position();
+            if (end > in.position()) {
+                int distance = in.s32();
+                Common common = commons.get(start + Integer.BYTES - distance);
+                if (distance == 0) {
+                    commons.put(start, common());
+                } else if (common != null) {
+                    Entry entry = entry(common, end);
+                    entries.put(entry.start(), entry);
+                }
+            }
+            in.seek(end);
+        }
+    }
+
+    private Common common() {
+        in.skip(1);
+        String augmentation = in.string();
+        if (!augmentation.startsWith("z")) {
+            return new Common(0, false, OMITTED);
+        }
+        // The two alignments, the return address's column and the augmentation's length.
+        for (int i = 0; i < 4; i++) {
+            in.uleb();
+        }
+        int handlersEncoding = OMITTED;
+        for (int i = 1; i < augmentation.length(); i++) {
+            switch (augmentation.charAt(i)) {
+                case 'R' -> {
+                    return new Common(in.u8(), true, handlersEncoding);
+                }
+                case 'P' -> pointer(in.u8());
+                case 'L' -> handlersEncoding = in.u8();
+                default -> {}
+            }
+        }
+        return new Common(0, true, handlersEncoding);
+    }
+
+    private Entry entry(Common common, long end) {
+        long start = pointer(common.encoding());
+        long size = pointer(common.encoding() & FORMAT);
+        long handlers = 0;
+        if (common.hasAugmentation()) {
+            long length = in.uleb();
+            int data = in.position();
+            handlers = length == 0 || common.handlersEncoding() == OMITTED ? 0 : pointer(common.handlersEncoding());
+            in.seek(data + length);
+        }
+        int first = in.position() < end ? in.u8() : NOP;
+        return new Entry(start, size, first > LAST_ADVANCE && (first & 0xc0) != SHORT_ADVANCE, handlers);
+    }
+
+    /** Where an exception can lead within it, as the file was linked. None if its table cannot be read. */
+    public static List<Long> landingPadsOf(Entry entry, ElfFile file) {
+        try {
+            return file.section(".gcc_except_table")
+                    .filter(section -> Long.compareUnsigned(entry.handlers() - section.address(), section.size()) < 0)
+                    .map(section -> new UnwindTable(
+                                    file.cursor(section).seek(entry.handlers() - section.address()), section.address())
+                            .landingPads(entry.start()))
+                    .orElse(List.of());
+        } catch (Failure _) {
+            return List.of();
+        }
+    }
+
+    /** After its header, the table has for each stretch of calls its start, its length, its pad and its action. */
+    private List<Long> landingPads(long function) {
+        int baseEncoding = in.u8();
+        long base = baseEncoding == OMITTED ? function : pointer(baseEncoding);
+        if (in.u8() != OMITTED) {
+            in.uleb();
+        }
+        int encoding = in.u8();
+        long end = in.uleb() + in.position();
+        List<Long> pads = new ArrayList<>();
+        while (in.position() < end) {
+            pointer(encoding);
+            pointer(encoding);
+            long pad = pointer(encoding);
+            in.uleb();
+            if (pad != 0) {
+                pads.add(base + pad);
+            }
+        }
+        return pads;
+    }
+
+    private long pointer(int encoding) {
+        long base = (encoding & 0x70) == RELATIVE_TO_ITSELF ? address + in.position() : 0;
+        return base
+                + switch (encoding & FORMAT) {
+                    case 0x0, 0x4, 0xc -> in.s64();
+                    case 0x1 -> in.uleb();
+                    case 0x3 -> in.u32();
+                    case 0xb -> in.s32();
+                    default -> throw in.malformed("a pointer has the encoding " + encoding);
+                };
+    }
+}

@@ -1,0 +1,94 @@
+package tracegate.target.kernel;
+
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.OptionalLong;
+import tracegate.platform.support.Lazy;
+import tracegate.target.elf.Symbol;
+
+/** The symbols of the kernel and its modules, at their run-time addresses. */
+public final class Kallsyms {
+    private final List<Symbol> symbols;
+    private final Lazy<Map<String, Symbol>> byName = new Lazy<>(this::indexNames);
+
+    private Kallsyms(List<Symbol> symbols) {
+        this.symbols = symbols;
+    }
+
+    /** Parses the contents of /proc/kallsyms. */
+    public static Kallsyms parse(byte[] text) {
+        return new Kallsyms(KallsymsParser.parse(text));
+    }
+
+    /** In order of address. */
+    public List<Symbol> symbols() {
+        return symbols;
+    }
+
+    /** Of several symbols with that name, the kernel's comes before a module's, and then the lowest. */
+    public OptionalLong address(String name) {
+        Symbol symbol = byName.get().get(name);
+        return symbol == null ? OptionalLong.empty() : OptionalLong.of(symbol.address());
+    }
+
+    /** In order of address. */
+    public List<Symbol> named(String name) {
+        return symbols.stream().filter(symbol -> symbol.name().equals(name)).toList();
+    }
+
+    private Map<String, Symbol> indexNames() {
+        Map<String, Symbol> index = HashMap.newHashMap(symbols.size());
+        for (Symbol symbol : symbols) {
+            Symbol earlier = index.putIfAbsent(symbol.name(), symbol);
+            if (earlier != null
+                    && !earlier.module().isEmpty()
+                    && symbol.module().isEmpty()) {
+                index.put(symbol.name(), symbol);
+            }
+        }
+        return index;
+    }
+
+    public Optional<Symbol> containing(long address) {
+        int end = countUpTo(address);
+        if (end == 0) {
+            return Optional.empty();
+        }
+        return startingAt(symbols.get(end - 1).address()).stream()
+                .filter(symbol -> symbol.contains(address))
+                .findFirst();
+    }
+
+    /** The names of one address, in the kernel's order of preference. */
+    List<Symbol> startingAt(long address) {
+        int end = countUpTo(address);
+        int start = end;
+        while (start > 0 && symbols.get(start - 1).address() == address) {
+            start--;
+        }
+        return symbols.subList(start, end);
+    }
+
+    private int countUpTo(long address) {
+        int low = 0;
+        int high = symbols.size();
+        while (low < high) {
+            int middle = (low + high) >>> 1;
+            if (Long.compareUnsigned(symbols.get(middle).address(), address) <= 0) {
+                low = middle + 1;
+            } else {
+                high = middle;
+            }
+        }
+        return low;
+    }
+
+    /** Such as "ext4_read_folio+0x12 [ext4]", or the bare address where there is no symbol. */
+    public String describe(long address) {
+        return containing(address)
+                .map(symbol -> symbol.describe(address))
+                .orElseGet(() -> "0x" + Long.toHexString(address));
+    }
+}

@@ -1,0 +1,248 @@
+package tracegate.target.kernel;
+
+import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.NavigableSet;
+import java.util.Optional;
+import java.util.OptionalLong;
+import java.util.Set;
+import java.util.TreeSet;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.LongFunction;
+import java.util.function.LongPredicate;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import tracegate.arch.x86.Disassembly;
+import tracegate.arch.x86.FarBranch;
+import tracegate.arch.x86.FunctionCode;
+import tracegate.arch.x86.Instruction;
+import tracegate.arch.x86.Neighbours;
+import tracegate.arch.x86.ProbeHazards;
+import tracegate.arch.x86.Prologue;
+import tracegate.arch.x86.Register;
+import tracegate.platform.support.Lazy;
+import tracegate.platform.support.Memory;
+import tracegate.target.elf.Symbol;
+
+/** The running kernel's instructions, with whatever it has patched into them. */
+public final class KernelCode {
+    /** The kernel turns a kprobe into a jump of this length where it thinks that safe. */
+    private static final int PROBE_JUMP = 5;
+
+    private static final int MAX_PADDING = 64;
+    private static final int MAX_READ = 4 << 20;
+
+    private final Kernel kernel;
+    private final Memory memory;
+    private final Lazy<Map<Long, JumpLabel>> labels;
+    private final Lazy<NavigableSet<Long>> labelTargets;
+    private final Map<String, Map<String, Long>> fillers = new ConcurrentHashMap<>();
+    private final Map<Symbol, List<Symbol>> otherParts = new ConcurrentHashMap<>();
+    private final Map<String, Set<Long>> warnings = new ConcurrentHashMap<>();
+    /** Each function as it was before any probe of this process's was in it. */
+    private final Map<Symbol, Disassembly> firstSeen = new ConcurrentHashMap<>();
+
+    KernelCode(Kernel kernel, Memory memory) {
+        this.kernel = kernel;
+        this.memory = memory;
+        this.labels = new Lazy<>(() -> JumpTables.labels(kernel, memory));
+        this.labelTargets = new Lazy<>(() ->
+                labels.get().values().stream().map(JumpLabel::target).collect(Collectors.toCollection(TreeSet::new)));
+    }
+
+    public Optional<JumpLabel> labelAt(long address) {
+        return Optional.ofNullable(labels.get().get(address));
+    }
+
+    /** Whether the instruction is the trap of a WARN, after which execution goes on. */
+    public boolean isWarning(long address) {
+        String module =
+                kernel.kallsyms().containing(address).map(Symbol::module).orElse("");
+        return warnings.computeIfAbsent(module, new BugTables(kernel, snapshot())::warningsOf)
+                .contains(address);
+    }
+
+    /** For many small reads, all within a short time. */
+    public Memory snapshot() {
+        return new BlockCache(memory);
+    }
+
+    /** The function by which perf has the event's record filled in. */
+    public OptionalLong recordFillerOf(Event event) {
+        Long filler = fillers.computeIfAbsent(event.module(), new EventClasses(kernel, snapshot())::fillersIn)
+                .get(event.name());
+        return filler == null ? OptionalLong.empty() : OptionalLong.of(filler);
+    }
+
+    /** Why a kprobe there could break the kernel, to complete "the instruction ...". */
+    public Optional<String> hazardAt(long address) {
+        Symbol function = kernel.kallsyms().containing(address).orElseThrow();
+        return hazards(function, decode(function)).apply(address);
+    }
+
+    /** An instruction that is safe to probe, and at which these registers and all memory are as at the address. */
+    public Optional<Neighbours.Neighbour> neighbourOf(long address, Set<Register> needed, LongPredicate isAccepted) {
+        Symbol function = kernel.kallsyms().containing(address).orElseThrow();
+        Disassembly body = decode(function);
+        LongFunction<Optional<String>> hazards = hazards(function, body);
+        Set<Long> landings = new HashSet<>(hiddenLandings(function));
+        body.jumpTargets().forEach(landings::add);
+        return body.containing(address)
+                .flatMap(wanted -> new Neighbours(body, landings, false)
+                        .nearest(
+                                wanted,
+                                needed,
+                                Neighbours.Access.NONE,
+                                other -> hazards.apply(other.address()).isEmpty() && isAccepted.test(other.address())));
+    }
+
+    /** Another tracer's probe may hide where instructions start, so each is decoded where it is said to be. */
+    private LongFunction<Optional<String>> hazards(Symbol function, Disassembly body) {
+        Set<Long> hidden = hiddenLandings(function);
+        return address -> Disassembly.of(read(address, Instruction.MAX_LENGTH), address).instructions().stream()
+                .findFirst()
+                .flatMap(instruction ->
+                        ProbeHazards.ofKprobe(instruction).or(() -> jumpHazard(instruction, body, hidden)));
+    }
+
+    /** False only if it is sure that none starts there. */
+    public boolean mayStartInstruction(long address) {
+        return decode(kernel.kallsyms().containing(address).orElseThrow())
+                .containing(address)
+                .filter(found -> found.address() != address)
+                .isEmpty();
+    }
+
+    /** Before it writes its jump, can_optimize looks for jumps into those bytes, but only for the function's own. */
+    private static Optional<String> jumpHazard(Instruction instruction, Disassembly body, Set<Long> hidden) {
+        LongPredicate isOverwritten =
+                target -> target - instruction.address() > 0 && target - instruction.address() < PROBE_JUMP;
+        boolean isHazard = !instruction.isDirectJump()
+                && hidden.stream().anyMatch(isOverwritten::test)
+                && body.jumpTargets().noneMatch(isOverwritten);
+        return isHazard
+                ? Optional.of("is followed by one that other code jumps to, which the kernel would overwrite")
+                : Optional.empty();
+    }
+
+    /** Where jump labels, and the function's other part if the compiler moved some of it away, lead into it. */
+    private Set<Long> hiddenLandings(Symbol function) {
+        Set<Long> landings =
+                new HashSet<>(labelTargets.get().subSet(function.address(), function.address() + function.size()));
+        otherPartsOf(function)
+                .forEach(part -> branches(function, part.address(), part.size())
+                        .forEach(branch -> landings.add(branch.target())));
+        return landings;
+    }
+
+    /** The function that a cold part was moved out of; for any other symbol, itself. */
+    public Symbol wholeOf(Symbol symbol) {
+        return symbol.isColdPart() ? otherPartsOf(symbol).stream().findFirst().orElse(symbol) : symbol;
+    }
+
+    private List<Symbol> otherPartsOf(Symbol function) {
+        return otherParts.computeIfAbsent(function, this::findOtherParts);
+    }
+
+    private List<Symbol> findOtherParts(Symbol function) {
+        String whole = function.wholeName();
+        return kernel.kallsyms().symbols().stream()
+                .filter(other ->
+                        other.name().startsWith(whole) && other.module().equals(function.module()))
+                .filter(other -> other.isColdPart() != function.isColdPart()
+                        && other.wholeName().equals(whole))
+                .toList();
+    }
+
+    /** Whether it starts with the place for ftrace's call, which only code that is called has. */
+    public boolean hasEntryHook(Symbol function) {
+        return Prologue.hasEntryHook(read(function.address(), Math.min(function.size(), Prologue.ENTRY_HOOK_LENGTH)));
+    }
+
+    /** With its cold parts. */
+    public FunctionCode codeOf(Symbol function) {
+        return new KernelFunctionCode(
+                kernel,
+                memory,
+                function.address(),
+                Stream.concat(Stream.of(function), coldPartsOf(function))
+                        .flatMap(part -> decode(part).instructions().stream())
+                        .toList());
+    }
+
+    /** Those of a namesake are not jumped to from here. */
+    private Stream<Symbol> coldPartsOf(Symbol function) {
+        return Stream.concat(
+                        decode(function).jumpTargets().boxed(),
+                        decode(function).instructions().stream()
+                                .flatMap(each -> labelAt(each.address()).stream())
+                                .map(JumpLabel::target))
+                .flatMap(target -> kernel.kallsyms().containing(target).stream())
+                .filter(Symbol::isColdPart)
+                .distinct();
+    }
+
+    public boolean neverReturns(Symbol function) {
+        List<Symbol> parts = Stream.concat(Stream.of(function), otherPartsOf(function).stream())
+                .toList();
+        return parts.stream()
+                .map(this::decode)
+                .allMatch(body -> body.isValid()
+                        && !body.instructions().isEmpty()
+                        && body.withFlow(Instruction.Flow.RETURN).isEmpty()
+                        && body.withFlow(Instruction.Flow.INDIRECT_JUMP).isEmpty()
+                        && body.jumpTargets()
+                                .allMatch(target -> parts.stream().anyMatch(part -> part.contains(target))));
+    }
+
+    /** The direct calls of a function and the long jumps to it, from the whole kernel and its modules. */
+    public List<FarBranch> branchesTo(Symbol function) {
+        return branchesFrom(kernel.kallsyms().symbols(), function);
+    }
+
+    /** Those from about as far as its object file reaches, which takes a fraction of the time. */
+    public List<FarBranch> nearBranchesTo(Symbol function) {
+        return branchesFrom(
+                kernel.kallsyms().symbols().stream()
+                        .filter(other ->
+                                Math.abs(other.address() - function.address()) < FunctionTable.OBJECT_FILE_REACH)
+                        .toList(),
+                function);
+    }
+
+    private List<FarBranch> branchesFrom(List<Symbol> callers, Symbol function) {
+        List<FarBranch> found = new ArrayList<>();
+        long start = 0;
+        long end = 0;
+        for (Symbol symbol : callers) {
+            if (symbol.isText() && symbol.address() + symbol.size() != end) {
+                if (Long.compareUnsigned(symbol.address() - end, MAX_PADDING) > 0 || end - start > MAX_READ) {
+                    found.addAll(branches(function, start, end - start));
+                    start = symbol.address();
+                }
+                end = symbol.address() + symbol.size();
+            }
+        }
+        found.addAll(branches(function, start, end - start));
+        return found.stream()
+                .filter(branch -> branch.target() == function.address())
+                .toList();
+    }
+
+    private List<FarBranch> branches(Symbol target, long codeAddress, long codeSize) {
+        return FarBranch.into(
+                target.address(), target.size(), ByteBuffer.wrap(read(codeAddress, codeSize)), codeAddress);
+    }
+
+    private Disassembly decode(Symbol function) {
+        return firstSeen.computeIfAbsent(
+                function, _ -> Disassembly.of(read(function.address(), function.size()), function.address()));
+    }
+
+    private byte[] read(long start, long size) {
+        return memory.read(start, (int) Math.min(size, 2L * MAX_READ));
+    }
+}

@@ -1,0 +1,98 @@
+package tracegate.target.kernel;
+
+import static java.util.stream.Collectors.toMap;
+
+import java.io.IOException;
+import java.io.StringReader;
+import java.io.UncheckedIOException;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Properties;
+import java.util.Set;
+import java.util.regex.Pattern;
+import tracegate.platform.linux.SystemCall;
+import tracegate.platform.support.Lazy;
+import tracegate.platform.support.Resources;
+
+/** The kernel's macros that people type. */
+public final class Macros {
+    private static final String FILE = "macros.properties";
+    /** A pair of __print_flags or __print_symbolic. */
+    private static final Pattern PRINTED = Pattern.compile("\\{([^{}\"]*), *\"(\\w+)\" *}");
+
+    private static final Lazy<Properties> STABLE = new Lazy<>(() -> load(FILE));
+
+    /** Two errors have a second name. */
+    private static final Lazy<Map<Long, String>> ERRORS = new Lazy<>(() -> byValue("(?!EWOULDBLOCK|EDEADLOCK)E\\w+"));
+
+    private static final Lazy<Map<Long, String>> SYSTEM_CALLS = new Lazy<>(() -> byValue("SYS_\\w+"));
+
+    private static final Lazy<Map<Long, String>> SIGNALS = new Lazy<>(() -> byValue("(?!SIGIOT|SIGPOLL)SIG[A-Z0-9]+"));
+
+    private static final Lazy<Map<Long, String>> CAPABILITIES = new Lazy<>(() -> byValue("CAP_\\w+"));
+
+    private static final Lazy<Properties> CALLS_32_BIT = new Lazy<>(() -> load("system-calls-32.properties"));
+
+    private Macros() {}
+
+    public static Optional<String> named(String name) {
+        return Optional.ofNullable(STABLE.get().getProperty(name));
+    }
+
+    public static Set<String> names() {
+        return STABLE.get().stringPropertyNames();
+    }
+
+    /** Whether a program may have the name for something else, since only the kernel's own code defines it. */
+    public static boolean isInternal(String name) {
+        return name.startsWith("TASK_")
+                || (name.startsWith("PF_") && named("A" + name.substring(1)).isEmpty());
+    }
+
+    public static Optional<String> errorName(long number) {
+        return Optional.ofNullable(ERRORS.get().get(number));
+    }
+
+    public static Optional<String> signalName(long number) {
+        return Optional.ofNullable(SIGNALS.get().get(number));
+    }
+
+    public static Optional<String> capabilityName(long number) {
+        return Optional.ofNullable(CAPABILITIES.get().get(number));
+    }
+
+    public static Optional<String> systemCallName(long number) {
+        return Optional.ofNullable(SYSTEM_CALLS.get().get(number))
+                .map(name -> name.substring("SYS_".length()))
+                .or(() -> Optional.ofNullable(
+                        CALLS_32_BIT.get().getProperty(Long.toString(number - SystemCall.FIRST_32_BIT))));
+    }
+
+    private static Map<Long, String> byValue(String pattern) {
+        return names().stream()
+                .filter(Pattern.compile(pattern).asMatchPredicate())
+                .collect(toMap(name -> Long.decode(named(name).orElseThrow()), name -> name));
+    }
+
+    /** What the event prints as that name, unless it prints different values so. */
+    public static Optional<String> printedBy(EventFormat format, String name) {
+        List<String> values = PRINTED.matcher(format.text())
+                .results()
+                .filter(pair -> pair.group(2).equals(name))
+                .map(pair -> pair.group(1).strip())
+                .distinct()
+                .toList();
+        return values.size() == 1 ? Optional.of(values.getFirst()) : Optional.empty();
+    }
+
+    private static Properties load(String file) {
+        try {
+            Properties all = new Properties();
+            all.load(new StringReader(Resources.text(Macros.class, file)));
+            return all;
+        } catch (IOException impossible) {
+            throw new UncheckedIOException(impossible);
+        }
+    }
+}

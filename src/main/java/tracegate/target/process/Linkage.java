@@ -1,0 +1,124 @@
+package tracegate.target.process;
+
+import static java.util.stream.Collectors.toMap;
+
+import java.util.List;
+import java.util.Map;
+import java.util.NavigableMap;
+import java.util.Optional;
+import java.util.OptionalLong;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.stream.Collectors;
+import java.util.stream.LongStream;
+import java.util.stream.Stream;
+import tracegate.arch.x86.Disassembly;
+import tracegate.arch.x86.Instruction;
+import tracegate.platform.support.Lazy;
+import tracegate.target.elf.ElfFile;
+import tracegate.target.elf.Symbol;
+
+/** What the loader fills in for a file: the slots of its imports, and the choices of its indirect functions. */
+public final class Linkage {
+    // The R_X86_64_ types GLOB_DAT, JUMP_SLOT and IRELATIVE.
+    private static final int GLOBAL_DATA = 6;
+    private static final int JUMP_SLOT = 7;
+    private static final int INDIRECT_RELATIVE = 37;
+
+    private static final int STUB_SIZE = 16;
+
+    private final Map<Long, OptionalLong> slotsOfStubs = new ConcurrentHashMap<>();
+    private final LoadedFile file;
+    private final ElfFile elf;
+    private final long bias;
+    private final Lazy<List<ElfFile.Relocation>> relocations;
+    private final Lazy<NavigableMap<Long, ElfFile.Relocation>> bySlot;
+
+    Linkage(LoadedFile file, ElfFile elf, long bias) {
+        this.file = file;
+        this.elf = elf;
+        this.bias = bias;
+        this.relocations = new Lazy<>(() -> elf.relocations().toList());
+        this.bySlot = new Lazy<>(() -> relocations.get().stream()
+                .collect(toMap(each -> each.address() + bias, each -> each, (first, _) -> first, TreeMap::new)));
+    }
+
+    /** The slot of the global offset table through which a stub jumps. */
+    public OptionalLong slotBehind(long stub) {
+        return slotsOfStubs.computeIfAbsent(stub, this::decodeStub);
+    }
+
+    private OptionalLong decodeStub(long stub) {
+        return file.decode(stub, STUB_SIZE).instructions().stream()
+                .dropWhile(Instruction::doesNothing)
+                .limit(1)
+                .filter(first -> first.flow() == Instruction.Flow.INDIRECT_JUMP)
+                .flatMapToLong(jump -> jump.global().stream())
+                .findFirst();
+    }
+
+    /** The function whose address the loader is to put in this slot. */
+    public Optional<String> importAt(long slot) {
+        return Optional.ofNullable(bySlot.get().get(slot))
+                .map(ElfFile.Relocation::symbol)
+                .filter(name -> !name.isEmpty());
+    }
+
+    /** Where the loader puts the function that this resolver, one of the file's own, chooses. */
+    public LongStream slotsChosenBy(Routine resolver) {
+        return relocations.get().stream()
+                .filter(each -> each.type() == INDIRECT_RELATIVE && each.addend() + bias == resolver.start())
+                .mapToLong(each -> each.address() + bias);
+    }
+
+    /** Where the loader puts the address of an imported function that has one of these names. */
+    public LongStream slotsOf(Set<String> names) {
+        return relocations.get().stream()
+                .filter(each ->
+                        (each.type() == JUMP_SLOT || each.type() == GLOBAL_DATA) && names.contains(each.symbol()))
+                .mapToLong(each -> each.address() + bias);
+    }
+
+    /** Where the loader puts the address of the variable there, which a program may have taken its own copy of. */
+    public OptionalLong slotOfVariable(long address) {
+        return elf.hasObjectAt(address - bias) ? slotsOf(file.namesAt(address)).findFirst() : OptionalLong.empty();
+    }
+
+    /** Whether the loader writes into the instruction, as it does in code that is not position-independent. */
+    public boolean isRelocated(Instruction instruction) {
+        return !bySlot.get().subMap(instruction.address(), instruction.end()).isEmpty();
+    }
+
+    /** The functions whose addresses a resolver takes. None if it calls through a pointer, as it does to search the vDSO. */
+    public List<Long> candidatesOf(Routine resolver) {
+        Disassembly body = file.decode(resolver);
+        if (!body.withFlow(Instruction.Flow.INDIRECT_CALL).isEmpty()) {
+            return List.of();
+        }
+        Set<Long> globals = body.instructions().stream()
+                .flatMap(each -> each.global().stream().boxed())
+                .collect(Collectors.toSet());
+        LongStream inSlots = relocations.get().stream()
+                .filter(each -> each.type() == GLOBAL_DATA && globals.contains(each.address() + bias))
+                .flatMapToLong(each -> elf.symbol(each.symbol()).stream().map(file::loaded));
+        return Stream.of(
+                        body.addressesTaken(),
+                        inSlots,
+                        elf.isPositionIndependent() ? LongStream.empty() : body.constants())
+                .flatMap(LongStream::boxed)
+                .distinct()
+                .filter(address -> file.routineAt(address)
+                        .filter(routine -> routine.start() == address && routine.kind() == Routine.Kind.FUNCTION)
+                        .isPresent())
+                .toList();
+    }
+
+    /** Whether one of the file's resolvers may choose the function there. */
+    public boolean isCandidate(long address) {
+        return elf.functions()
+                .filter(function -> function.kind() == Symbol.INDIRECT)
+                .flatMap(function -> file.routineAt(file.loaded(function.address())).stream())
+                .anyMatch(resolver -> candidatesOf(resolver).contains(address));
+    }
+}

@@ -1,0 +1,84 @@
+package tracegate.target.unwind;
+
+import java.util.Arrays;
+import java.util.stream.Stream;
+import tracegate.arch.x86.Register;
+
+/** The registers of one call on a stack, by DWARF's numbers. */
+final class CallRegisters {
+    /** Stands for a value that the sample does not give. It is no address. */
+    static final long UNKNOWN = Long.MIN_VALUE;
+
+    /** The return address of the outermost frame. */
+    static final long NO_CALLER = 0;
+
+    static final int FP = Register.RBP.dwarfNumber();
+    static final int SP = Register.RSP.dwarfNumber();
+    static final int PC = Register.RIP.dwarfNumber();
+
+    private static final int[] PRESERVED = Stream.of(
+                    Register.RBX, Register.RBP, Register.R12, Register.R13, Register.R14, Register.R15)
+            .mapToInt(Register::dwarfNumber)
+            .toArray();
+
+    private final long[] registers = new long[PC + 1];
+    private final StackMemory memory;
+    private final boolean isInterrupted;
+
+    private CallRegisters(StackMemory memory, boolean isInterrupted) {
+        this.memory = memory;
+        this.isInterrupted = isInterrupted;
+        Arrays.fill(registers, UNKNOWN);
+    }
+
+    static CallRegisters innermost(UserSample sample) {
+        CallRegisters frame = new CallRegisters(new StackMemory(sample), true);
+        sample.registers().forEach((register, value) -> {
+            if (register.dwarfNumber() <= PC) {
+                frame.set(register.dwarfNumber(), value);
+            }
+        });
+        return frame;
+    }
+
+    /** A caller of which nothing is known yet. */
+    CallRegisters unknownCaller() {
+        return new CallRegisters(memory, false);
+    }
+
+    /** The same, if this frame has not touched the registers that a call preserves. */
+    CallRegisters caller(boolean wasInterrupted) {
+        CallRegisters caller = new CallRegisters(memory, wasInterrupted);
+        for (int register : PRESERVED) {
+            caller.registers[register] = registers[register];
+        }
+        return caller;
+    }
+
+    long get(int register) {
+        return register >= 0 && register <= PC ? registers[register] : UNKNOWN;
+    }
+
+    CallRegisters set(int register, long value) {
+        registers[register] = value;
+        return this;
+    }
+
+    /** Sets what a return would, with the return address in that slot. */
+    CallRegisters returningThrough(long slot) {
+        return set(PC, memory.word(slot)).set(SP, slot + Long.BYTES);
+    }
+
+    long pc() {
+        return registers[PC];
+    }
+
+    StackMemory memory() {
+        return memory;
+    }
+
+    /** Whether its pc is the next instruction to run, and not a return address. */
+    boolean isInterrupted() {
+        return isInterrupted;
+    }
+}

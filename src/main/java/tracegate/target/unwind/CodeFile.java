@@ -1,0 +1,117 @@
+package tracegate.target.unwind;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.InvalidPathException;
+import java.nio.file.Path;
+import java.util.Map;
+import java.util.NavigableMap;
+import java.util.Optional;
+import java.util.stream.Stream;
+import tracegate.platform.linux.HeldFile;
+import tracegate.platform.linux.LibDw;
+import tracegate.platform.support.Failure;
+import tracegate.target.debuginfo.DebugServers;
+import tracegate.target.dwarf.CallFrame;
+import tracegate.target.dwarf.CallFrames;
+import tracegate.target.elf.ElfFile;
+import tracegate.target.elf.GoTable;
+import tracegate.target.elf.Symbol;
+import tracegate.target.elf.UnwindTable;
+import tracegate.target.process.ProcessDwarf;
+import tracegate.target.process.Root;
+
+/** What a program or library says about the places in its code. Addresses are as it was linked. */
+final class CodeFile implements AutoCloseable {
+    private final String name;
+    private final HeldFile held;
+    private final ElfFile elf;
+    private final MachineCode code;
+    private final FunctionIndex functions;
+    private final NavigableMap<Long, UnwindTable.Entry> extents;
+    private final Optional<GoFrames> go;
+    private final Optional<CallFrames> frames;
+
+    private CodeFile(MappedFile file, HeldFile held, DebugServers servers) {
+        this.name = file.name();
+        this.held = held;
+        elf = ElfFile.open(held.path());
+        code = new MachineCode(elf);
+        functions = new FunctionIndex(Stream.of(
+                        elf.functions(), debugFileOf(file, servers).stream().flatMap(ElfFile::functions), code.stubs())
+                .flatMap(symbols -> symbols));
+        extents = UnwindTable.read(elf);
+        go = GoTable.of(elf).map(GoFrames::new);
+        frames = LibDw.isInstalled() ? Optional.of(new CallFrames(elf)) : Optional.empty();
+    }
+
+    /** Takes over the hold. Empty if it is no sound ELF file. */
+    static Optional<CodeFile> open(MappedFile file, HeldFile held, DebugServers servers) {
+        try {
+            return Optional.of(new CodeFile(file, held, servers));
+        } catch (Failure _) {
+            held.close();
+            return Optional.empty();
+        }
+    }
+
+    /** One that is linked by name lies beside the file, so the search starts from a real path where there is one. */
+    private Optional<ElfFile> debugFileOf(MappedFile file, DebugServers servers) {
+        if (elf.section(".symtab").isPresent()) {
+            return Optional.empty();
+        }
+        ElfFile start = Stream.of(file.path(), "/proc/" + file.process() + "/root" + file.path())
+                .flatMap(path -> thisFileAt(path).stream())
+                .findFirst()
+                .orElse(elf);
+        return new ProcessDwarf(Root.of(file.process()), servers, _ -> {}).find(start);
+    }
+
+    private Optional<ElfFile> thisFileAt(String path) {
+        try {
+            return Files.isSameFile(Path.of(path), held.path())
+                    ? Optional.of(ElfFile.open(Path.of(path)))
+                    : Optional.empty();
+        } catch (IOException | InvalidPathException _) {
+            return Optional.empty();
+        }
+    }
+
+    /** Empty if it is given as a return address, and cannot be one. */
+    Optional<CodePlace> placeAt(long offset, boolean isInterrupted) {
+        long address = code.addressOf(offset);
+        // A call that never returns may be the last instruction of its function.
+        long inside = isInterrupted ? address : address - 1;
+        Optional<GoFrames.Function> inGo = go.flatMap(table -> table.at(inside));
+        if (inGo.isPresent()) {
+            // Go's runtime pushes return addresses that follow no call.
+            return inGo.map(function -> new CodePlace(Demangler.describe(function.symbol(), address), function.rule()));
+        }
+        Optional<CallFrame> described = frames.flatMap(all -> all.at(inside));
+        boolean isSignal = described.filter(CallFrame::isSignal).isPresent();
+        if (!isInterrupted && !isSignal && !code.followsCall(address)) {
+            return Optional.empty();
+        }
+        Optional<Long> start = Optional.ofNullable(extents.floorEntry(inside))
+                .map(Map.Entry::getValue)
+                .filter(extent -> inside - extent.start() < extent.size())
+                .map(UnwindTable.Entry::start);
+        Optional<Symbol> function = functions.at(isSignal ? address : inside, start.orElse(inside));
+        return Optional.of(new CodePlace(
+                function.map(symbol -> Demangler.describe(symbol, address))
+                        .orElseGet(() -> UnnamedFrames.inFile(
+                                name, start.orElse(address) - elf.firstSegment().address())),
+                described
+                        .map(DwarfRule::of)
+                        .orElseGet(() -> code.guessRule(
+                                address,
+                                isInterrupted,
+                                function.map(Symbol::address).or(() -> start)))));
+    }
+
+    @Override
+    public void close() {
+        frames.ifPresent(CallFrames::close);
+        held.close();
+    }
+}

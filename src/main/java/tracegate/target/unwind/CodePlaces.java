@@ -1,0 +1,78 @@
+package tracegate.target.unwind;
+
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.Optional;
+import java.util.SequencedMap;
+import tracegate.platform.linux.LibDw;
+import tracegate.platform.support.Failure;
+import tracegate.target.debuginfo.DebugServers;
+
+/** The places that stacks have led through. Each is looked up once, for all the processes that map its file. */
+final class CodePlaces implements AutoCloseable {
+    private static final int MAX_PLACES = 1 << 17;
+    private static final int MAX_OPEN_FILES = 128;
+    private static final Optional<CodePlace> ANONYMOUS =
+            Optional.of(new CodePlace(UnnamedFrames.ANONYMOUS, Rule.FRAME_POINTER));
+
+    private record Key(MappedFile file, long offset, boolean isInterrupted) {}
+
+    private final Map<Key, Optional<CodePlace>> known = new HashMap<>();
+    private final SequencedMap<MappedFile, Optional<CodeFile>> opened = new LinkedHashMap<>(16, 0.75f, true);
+    private final MappedFiles files;
+    private final Gaps gaps;
+    private final DebugServers servers;
+
+    CodePlaces(MappedFiles files, Gaps gaps, DebugServers servers) {
+        this.servers = servers;
+        this.files = files;
+        this.gaps = gaps;
+        if (!LibDw.isInstalled()) {
+            gaps.add("without libdw, user stacks follow frame pointers, and end or skip callers in code that has none; "
+                    + LibDw.REMEDY);
+        }
+    }
+
+    /** Empty if it is given as a return address, and cannot be one. */
+    Optional<CodePlace> at(Region region, long address, boolean isInterrupted) {
+        MappedFile file = region.file();
+        if (file == null) {
+            return ANONYMOUS;
+        }
+        if (known.size() > MAX_PLACES) {
+            known.clear();
+        }
+        return known.computeIfAbsent(new Key(file, address - region.bias(), isInterrupted), this::lookUp);
+    }
+
+    private Optional<CodePlace> lookUp(Key key) {
+        try {
+            Optional<CodeFile> code = opened.computeIfAbsent(key.file(), this::open);
+            if (opened.size() > MAX_OPEN_FILES) {
+                opened.pollFirstEntry().getValue().ifPresent(CodeFile::close);
+            }
+            if (code.isPresent()) {
+                return code.get().placeAt(key.offset(), key.isInterrupted());
+            }
+        } catch (Failure _) {
+            // A damaged file is treated as a missing one.
+        }
+        if (key.file().isInMemory()) {
+            return ANONYMOUS;
+        }
+        gaps.addUnreadable(key.file().path());
+        return Optional.of(
+                new CodePlace(UnnamedFrames.inFile(key.file().name(), key.offset()), CallRegisters::unknownCaller));
+    }
+
+    private Optional<CodeFile> open(MappedFile file) {
+        return files.open(file).flatMap(held -> CodeFile.open(file, held, servers));
+    }
+
+    @Override
+    public void close() {
+        opened.values().forEach(code -> code.ifPresent(CodeFile::close));
+        opened.clear();
+    }
+}

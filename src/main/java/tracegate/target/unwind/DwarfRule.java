@@ -1,0 +1,59 @@
+package tracegate.target.unwind;
+
+import static tracegate.arch.x86.MemoryMap.RED_ZONE;
+import static tracegate.target.unwind.CallRegisters.PC;
+import static tracegate.target.unwind.CallRegisters.SP;
+import static tracegate.target.unwind.CallRegisters.UNKNOWN;
+
+import java.util.List;
+import tracegate.target.dwarf.CallFrame;
+import tracegate.target.dwarf.Operation;
+
+/** The rule that a file's call frame information gives. */
+record DwarfRule(Formula frameAddress, List<Saved> saved, boolean isSignal) implements Rule {
+    /** The formula gives the caller's value of the register, or the address of that. */
+    record Saved(int register, Formula formula, boolean isAddress) {
+        static Saved of(int register, List<Operation> rule) {
+            boolean isValue = !rule.isEmpty()
+                    && (rule.getLast() instanceof Operation.OnStack || rule.getLast() instanceof Operation.InRegister);
+            return new Saved(register, Formula.of(rule), !isValue);
+        }
+
+        long valueIn(CallRegisters frame, long frameAddress) {
+            long result = formula.valueIn(frame, frameAddress);
+            if (!isAddress) {
+                return result;
+            }
+            // In an epilogue the rule still names the slot of a register that has been popped.
+            boolean isPopped = register != PC && result < frame.get(SP) && result >= frame.get(SP) - RED_ZONE;
+            return isPopped ? frame.get(register) : frame.memory().word(result);
+        }
+    }
+
+    static Rule of(CallFrame rules) {
+        if (!rules.saved().containsKey(PC)) {
+            return OUTERMOST;
+        }
+        return new DwarfRule(
+                Formula.of(rules.address()),
+                rules.saved().entrySet().stream()
+                        .map(rule -> Saved.of(rule.getKey(), rule.getValue()))
+                        .toList(),
+                rules.isSignal());
+    }
+
+    @Override
+    public CallRegisters callerOf(CallRegisters frame) {
+        long address = frameAddress.valueIn(frame, UNKNOWN);
+        // Only a signal's handler can be on another stack than its caller.
+        if (address == UNKNOWN || (address <= frame.get(SP) && !isSignal)) {
+            return frame.unknownCaller();
+        }
+        CallRegisters caller = frame.caller(isSignal).set(SP, address);
+        for (Saved register : saved) {
+            caller.set(register.register(), register.valueIn(frame, address));
+        }
+        // A call through a null pointer has callers, although they are not known.
+        return isSignal && caller.pc() == CallRegisters.NO_CALLER ? frame.unknownCaller() : caller;
+    }
+}

@@ -1,0 +1,29 @@
+package tracegate.target.unwind;
+
+import static tracegate.target.unwind.CallRegisters.FP;
+import static tracegate.target.unwind.CallRegisters.PC;
+import static tracegate.target.unwind.CallRegisters.SP;
+
+/** How to get from a frame to its caller, whose pc is unknown if the sample does not tell. */
+@FunctionalInterface
+interface Rule {
+    Rule OUTERMOST = frame -> frame.unknownCaller().set(PC, CallRegisters.NO_CALLER);
+
+    /** A guess, for code that nothing describes. */
+    Rule FRAME_POINTER = frame -> {
+        long record = frame.get(FP);
+        CallRegisters caller = frame.unknownCaller();
+        boolean isStale = frame.memory().isCopied(record) && record < frame.get(SP);
+        // A zero that a guess finds does not show that the stack ends.
+        return isStale || frame.memory().word(record + Long.BYTES) == CallRegisters.NO_CALLER
+                ? caller
+                : caller.set(FP, frame.memory().word(record)).returningThrough(record + Long.BYTES);
+    };
+
+    CallRegisters callerOf(CallRegisters frame);
+
+    /** For code that has pushed so many bytes since it was called, and has changed nothing else. */
+    static Rule afterPushing(int bytes) {
+        return frame -> frame.caller(false).returningThrough(frame.get(SP) + bytes);
+    }
+}

@@ -1,5 +1,0 @@
-/** Turns frames into typed values, by the reading that was worked out for each expression. */
-@NullMarked
-package tracegate.values;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,5 +1,0 @@
-/** What is particular to x86-64: registers, the memory map, system call numbers and instructions. */
-@NullMarked
-package tracegate.x86;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,75 @@
+package tracegate.arch.x86;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.util.HexFormat;
+import java.util.Optional;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
+
+class ProbeHazardsTest {
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', textBlock = """
+            c4e1f97ec0     | take for another | vmovq %xmm0, %rax
+            62e27d287ac6   | take for another | vpbroadcastb %esi, %ymm16
+            c5fdebc1       | take for another | vpor
+            c4e2719dc2     | take for another | vfnmadd132ss, which has the byte of popf
+            4990           | for a no-op      | xchg %rax, %r8
+            9c             | trap flag        | pushfq
+            0f05           | system call      | syscall
+            f348ab         | repetition       | rep stosq
+            f0830701       | lock prefix      | lock addl
+            3effe0         | segment prefix   | notrack jmp
+            c5f96ec6       | places no uprobe | vmovd %esi, %xmm0
+            06             | can decode       | nothing in 64-bit mode
+            """)
+    void namesWhatAUprobeWouldDoWrong(String bytes, String reason, String instruction) {
+        assertThat(ofUprobe(bytes, 0).orElseThrow()).as(instruction).contains(reason);
+    }
+
+    @ParameterizedTest
+    @ValueSource(
+            strings = {
+                "55",
+                "90",
+                "f390",
+                "f3c3",
+                "f30f1efa",
+                "c5fa1007",
+                "660f7ec0",
+                "7400",
+                "e800000000",
+                "48ab",
+                "64488b042528000000"
+            })
+    void allowsOrdinaryInstructionsAndThoseThatOnlyResembleHazards(String bytes) {
+        assertThat(ofUprobe(bytes, 0)).isEmpty();
+        assertThat(ProbeHazards.ofKprobe(decode(bytes).instructions().getFirst()))
+                .isEmpty();
+    }
+
+    @Test
+    void aLongNoOpIsAHazardOnlyAboveVariables() {
+        assertThat(ofUprobe("48897c24f8 0f1f440000 c3", 1)).isPresent();
+        assertThat(ofUprobe("48897c2408 0f1f440000 c3", 1)).isEmpty();
+        assertThat(ofUprobe("0f1f440000 48897c24f8 c3", 0)).isEmpty();
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"e2fe", "e1fe", "c5fe7f07", "c5fdfac1"})
+    void kprobesGetLoopsAndSomeAvxInstructionsWrong(String bytes) {
+        assertThat(ProbeHazards.ofKprobe(decode(bytes).instructions().getFirst()))
+                .isPresent();
+    }
+
+    private static Optional<String> ofUprobe(String bytes, int index) {
+        Disassembly code = decode(bytes);
+        return ProbeHazards.ofUprobe(code.instructions().get(index), code);
+    }
+
+    static Disassembly decode(String bytes) {
+        return Disassembly.of(HexFormat.of().parseHex(bytes.replace(" ", "")), 0);
+    }
+}

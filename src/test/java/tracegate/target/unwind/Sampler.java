@@ -1,0 +1,84 @@
+package tracegate.target.unwind;
+
+import static java.nio.ByteOrder.LITTLE_ENDIAN;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.Function;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import tracegate.arch.x86.Register;
+import tracegate.testing.Outcome;
+import tracegate.testing.Scratch;
+
+/** src/test/c/sampler.c, and the samples that it has taken. */
+record Sampler(Path file, List<String> command) {
+    private static final Path PROGRAM = Scratch.compile("sampler.c", "sampler", "-O2");
+    private static final int REGISTERS_SIZE = 27 * Long.BYTES;
+    private static final List<Register> KEPT = List.of(
+            Register.RIP,
+            Register.RSP,
+            Register.RBP,
+            Register.RBX,
+            Register.R12,
+            Register.R13,
+            Register.R14,
+            Register.R15);
+
+    static Sampler atWrites(Object... command) {
+        return of("writes", command);
+    }
+
+    static Sampler atEachStep(Object... command) {
+        return of("steps", command);
+    }
+
+    private static Sampler of(String mode, Object... command) {
+        Path file = Scratch.path("samples");
+        return new Sampler(
+                file,
+                Stream.concat(Stream.of(PROGRAM, file, mode), Stream.of(command))
+                        .map(Object::toString)
+                        .toList());
+    }
+
+    /** The processes have ended by the time it returns. */
+    List<UserSample> run() throws IOException {
+        Outcome outcome = Outcome.of(new ProcessBuilder(command));
+        assertThat(outcome.status()).as(outcome.err()).isZero();
+        return samples();
+    }
+
+    List<UserSample> samples() throws IOException {
+        ByteBuffer in = ByteBuffer.wrap(Files.readAllBytes(file)).order(LITTLE_ENDIAN);
+        List<UserSample> samples = new ArrayList<>();
+        while (in.hasRemaining()) {
+            int process = (int) in.getLong();
+            long time = in.getLong();
+            long chainLength = in.getLong();
+            int stackSize = (int) in.getLong();
+            ByteBuffer registers = take(in, REGISTERS_SIZE);
+            List<Long> chain = Stream.generate(in::getLong).limit(chainLength).toList();
+            samples.add(new UserSample(
+                    process,
+                    time,
+                    KEPT.stream()
+                            .collect(Collectors.toMap(
+                                    Function.identity(), each -> registers.getLong(each.ptRegsOffset()))),
+                    take(in, stackSize),
+                    chain));
+        }
+        return samples;
+    }
+
+    private static ByteBuffer take(ByteBuffer in, int size) {
+        ByteBuffer part = in.slice(in.position(), size).order(LITTLE_ENDIAN);
+        in.position(in.position() + size);
+        return part;
+    }
+}
