@@ -1,16 +1,12 @@
 package tracegate.cli;
 
-import static java.util.Objects.requireNonNull;
-
 import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
-import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
-import picocli.CommandLine.Spec;
 import tracegate.cli.trace.Explanation;
-import tracegate.cli.trace.OneLinerPlans;
+import tracegate.cli.trace.FirstPlan;
 import tracegate.engine.run.LiveTarget;
 import tracegate.plan.request.TraceRequest;
 import tracegate.platform.support.Failure;
@@ -29,10 +25,6 @@ final class ExplainCommand implements Runnable {
     @Mixin
     TargetOptions options = new TargetOptions();
 
-    @Spec
-    @Nullable
-    CommandSpec spec;
-
     @Option(
             names = {"-o", "--output"},
             paramLabel = "RECORDING",
@@ -42,13 +34,12 @@ final class ExplainCommand implements Runnable {
 
     @Override
     public void run() {
-        TypedProbes typed = new TypedProbes(requireNonNull(spec).commandLine().getParseResult());
-        if (!typed.command().isEmpty()) {
+        if (!probeOptions.command.isEmpty()) {
             throw new Misuse(new Failure("explain starts no command", "write --children in its place"));
         }
-        TraceRequest trace = probeOptions.request(typed, options.scope.scope(), options.maxKeys, recording != null);
+        TraceRequest trace = probeOptions.request(options.scope.scope(), options.maxKeys, recording != null);
         try (LiveTarget target = new LiveTarget(options.choice(), LiveTarget.ModuleDwarf.ANY)) {
-            new Explanation(target).print(OneLinerPlans.plan(trace, target).plan());
+            new Explanation(target).print(FirstPlan.of(trace, target).plan().plan());
         }
     }
 }

@@ -15,7 +15,6 @@ import tracegate.platform.linux.StandardStreams;
 import tracegate.platform.linux.WallClock;
 import tracegate.platform.support.Failure;
 import tracegate.platform.support.Output;
-import tracegate.result.tables.Measure;
 
 /** What {@code trace} does with its results. */
 final class OutputOptions {
@@ -65,9 +64,7 @@ final class OutputOptions {
             requireRoom(kept);
         }
         if (recording != null && Output.isStandard(recording)) {
-            if (format != null
-                    || probes.stream().anyMatch(probe -> probe.keys().isEmpty() && isHistogram(probe))
-                    || StandardStreams.isOutputTerminal()) {
+            if (format != null || StandardStreams.isOutputTerminal()) {
                 throw new Failure("'-o -' needs standard output for the recording alone", "give -o a file name");
             }
         } else if (recording != null) {
@@ -93,12 +90,6 @@ final class OutputOptions {
                     "--keep would take more than half of the memory that is free",
                     "give at most " + (most >> 20) + "M");
         }
-    }
-
-    private static boolean isHistogram(ProbeRequest probe) {
-        return probe.measure()
-                .filter(measure -> measure.kind() == Measure.Kind.HISTOGRAM)
-                .isPresent();
     }
 
     private void requireOnlyCounts(List<ProbeRequest> probes, String option) {

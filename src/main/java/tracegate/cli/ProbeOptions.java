@@ -6,88 +6,31 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.Stack;
 import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.IParameterConsumer;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Model.ArgSpec;
+import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
-import picocli.CommandLine.Parameters;
 import tracegate.compiler.lang.syntax.Span;
 import tracegate.plan.request.ProbeRequest;
 import tracegate.plan.request.Scope;
 import tracegate.plan.request.TraceRequest;
 import tracegate.platform.support.Failure;
 
-/** The probes on the command line. {@link TypedProbes} reads the lists, since their order says which option is whose. */
+/** The probes on the command line, and the options that apply to all of them. */
 final class ProbeOptions {
     private static final int MAX_STRING_SIZE = 4096;
 
-    @Parameters(
-            paramLabel = "WHERE",
-            description =
-                    "system:event, a call site, FUNCTION, FUNCTION%%return, MODULE:FUNCTION, FILE:LINE, *ADDRESS, PROGRAM:FUNCTION,"
-                            + " PROGRAM:PROVIDER:NAME, sample:99hz, watch:EXPR, or a pattern. The options from --if to --calls belong to the WHERE before them.")
-    List<String> places = new ArrayList<>();
+    final TypedProbes typed = new TypedProbes();
 
-    @Option(names = "--if", paramLabel = "COND", description = "A C expression; only hits at which it holds are kept.")
-    List<String> conditions = new ArrayList<>();
+    @Mixin
+    CommandSpec ofProbes = ProbeOption.reportingTo(typed);
 
-    @Option(names = "--collect", paramLabel = "EXPR", description = "A C expression to record. Repeatable.")
-    List<String> collects = new ArrayList<>();
-
-    @Option(
-            names = "--set",
-            paramLabel = "ASSIGNMENT",
-            description = "Assign a variable, such as $began[tid], after all else. Repeatable.")
-    List<String> assignments = new ArrayList<>();
-
-    @Option(names = "--by", paramLabel = "EXPR", description = "Count hits for each value of this. Repeatable.")
-    List<String> keys = new ArrayList<>();
-
-    @Option(names = "--sum", paramLabel = "EXPR", description = "Add this up.")
-    List<String> sums = new ArrayList<>();
-
-    @Option(names = "--stats", paramLabel = "EXPR", description = "Give its sum, least, mean and greatest.")
-    List<String> statistics = new ArrayList<>();
-
-    @Option(names = "--hist", paramLabel = "EXPR", description = "Draw its histogram.")
-    List<String> histograms = new ArrayList<>();
-
-    @Option(
-            names = "--bucket",
-            paramLabel = "N",
-            description = "Make the histogram's buckets this wide, not powers of two.")
-    List<String> widths = new ArrayList<>();
-
-    @Option(
-            names = "--unscoped",
-            description =
-                    "See the hits outside the scope too, such as the interrupt that ends a request which began inside.")
-    boolean[] unscoped = {};
-
-    @Option(
-            names = "--unfiltered",
-            description = "In a recipe: the --if that follows its name leaves this probe alone.")
-    boolean[] unfiltered = {};
-
-    @Option(names = "--optional", description = "In a recipe: leave this probe out if the kernel has no such event.")
-    boolean[] optional = {};
-
-    @Option(
-            names = "--otherwise",
-            description = "In a recipe: use this probe only if the --optional one before it is left out.")
-    boolean[] otherwise = {};
-
-    @Option(names = "--stop", description = "End the run at this probe's first hit.")
-    boolean[] stops = {};
-
-    @Option(
-            names = "--lines",
-            description = "Show the lines that each call of the function ran, with the locals that changed.")
-    boolean[] lines = {};
-
-    @Option(
-            names = "--calls",
-            paramLabel = "DEPTH",
-            description = "Show the functions that it called, down to this depth.")
-    List<String> depths = new ArrayList<>();
+    /** Main makes "--" an option like any other, so that the command's words are not taken for places. */
+    @Option(names = "--", hidden = true, parameterConsumer = RestOfLine.class)
+    List<String> command = List.of();
 
     @Option(
             names = "--source",
@@ -118,7 +61,16 @@ final class ProbeOptions {
     @Option(names = "--string-size", paramLabel = "N", description = "Keep this many bytes of a string (default 256).")
     int stringSize = 256;
 
-    TraceRequest request(TypedProbes typed, Scope scope, int maxKeys, boolean isRecorded) {
+    static final class RestOfLine implements IParameterConsumer {
+        @Override
+        @SuppressWarnings("JdkObsolete") // The interface is picocli's.
+        public void consumeParameters(Stack<String> rest, ArgSpec option, CommandSpec command) {
+            option.setValue(List.copyOf(rest.reversed()));
+            rest.clear();
+        }
+    }
+
+    TraceRequest request(Scope scope, int maxKeys, boolean isRecorded) {
         List<ProbeRequest> probes = typed.specs();
         if (count != null && count < 1) {
             throw new Failure("--count " + count + ": there would be nothing to trace", "give 1 or more");

@@ -9,10 +9,8 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
-import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
-import picocli.CommandLine.Spec;
 import tracegate.plan.recipe.Recipe;
 import tracegate.plan.recipe.Recipes;
 import tracegate.platform.support.Failure;
@@ -46,10 +44,6 @@ final class RunCommand implements Callable<Integer> {
     @Option(names = "--show", description = "Print the recipe instead.")
     boolean show;
 
-    @Spec
-    @Nullable
-    CommandSpec spec;
-
     @Override
     public Integer call() {
         if (name == null) {
@@ -65,26 +59,25 @@ final class RunCommand implements Callable<Integer> {
             System.out.print(Text.printable(recipe.text().replace('\t', ' ')));
             return 0;
         }
-        // As they were typed, since parsing may have taken the -- away.
-        List<String> all = requireNonNull(spec).commandLine().getParseResult().originalArgs();
         List<String> own = recipe.arguments();
         CommandLine line = Main.commandLine("trace").setOverwrittenOptionsAllowed(true);
-        TraceCommand trace = requireNonNull(line.getSubcommands().get("trace")).getCommand();
+        TraceCommand trace = traceIn(line);
         trace.explain = recipe::explain;
-        trace.inRecipe = countOf(own, recipe);
-        return line.execute(Stream.of(List.of("trace"), own, all.subList(all.indexOf("run") + 2, all.size()))
-                .flatMap(List::stream)
-                .toArray(String[]::new));
+        trace.probeOptions.typed.startWithRecipe(checked(own, recipe).size());
+        return line.execute(
+                Stream.of(List.of("trace"), own, options).flatMap(List::stream).toArray(String[]::new));
     }
 
-    private static int countOf(List<String> arguments, Recipe recipe) {
+    private static TraceCommand traceIn(CommandLine line) {
+        return requireNonNull(line.getSubcommands().get("trace")).getCommand();
+    }
+
+    /** A recipe is parsed by itself first, so that a mistake in it is reported under its name. */
+    private static TypedProbes checked(List<String> arguments, Recipe recipe) {
         try {
-            return new CommandLine(new TraceCommand())
-                    .setExpandAtFiles(false)
-                    .setCaseInsensitiveEnumValuesAllowed(true)
-                    .parseArgs(arguments.toArray(String[]::new))
-                    .matchedArgs()
-                    .size();
+            CommandLine line = Main.commandLine("trace");
+            line.parseArgs(Stream.concat(Stream.of("trace"), arguments.stream()).toArray(String[]::new));
+            return traceIn(line).probeOptions.typed;
         } catch (CommandLine.ParameterException e) {
             throw new Misuse(new Failure(String.valueOf(e.getMessage()), "see 'tracegate trace --help'", e)
                     .at("recipe " + recipe.name()));

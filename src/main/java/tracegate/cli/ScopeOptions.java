@@ -17,22 +17,24 @@ final class ScopeOptions {
     @Nullable
     Path cgroup;
 
-    @Option(names = "--children", description = "Trace what is started from this GDB.")
+    @Option(
+            names = "--children",
+            description = "Trace what is started from this GDB; with --pid, that process's descendants too.")
     boolean children;
 
     Scope scope() {
         List<Scope> given = new ArrayList<>();
         if (!pids.isEmpty()) {
-            given.add(new Scope.Processes(pids));
+            given.add(children ? new Scope.Families(pids) : new Scope.Processes(pids));
         }
         if (cgroup != null) {
             given.add(new Scope.Cgroup(cgroup));
         }
-        if (children) {
+        if (children && pids.isEmpty()) {
             given.add(new Scope.Children());
         }
         if (given.size() > 1) {
-            throw new Failure("--pid, --cgroup and --children exclude each other", "give one kind of scope");
+            throw new Failure("--cgroup excludes --pid and --children", "give one kind of scope");
         }
         return given.isEmpty() ? new Scope.Everything() : given.getFirst();
     }

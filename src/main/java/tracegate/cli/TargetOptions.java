@@ -91,6 +91,11 @@ final class TargetOptions {
         if (scope.pids.size() != 1) {
             throw new Failure("--user traces one process's code", "give exactly one --pid");
         }
+        if (scope.children) {
+            throw new Failure(
+                    "--user traces one process's code, and not its descendants'",
+                    "leave --user out, and name the file, as in ./server:handle");
+        }
         if (symbols.vmlinux != null || !symbols.modules.isEmpty()) {
             throw new Failure(
                     "--vmlinux and --module describe the kernel, which --user does not trace", "leave them out");

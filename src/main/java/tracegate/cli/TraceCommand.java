@@ -1,22 +1,16 @@
 package tracegate.cli;
 
-import static java.util.Objects.requireNonNull;
-
 import java.util.List;
 import java.util.concurrent.Callable;
 import java.util.function.Supplier;
 import java.util.function.UnaryOperator;
-import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
-import picocli.CommandLine.Model.CommandSpec;
-import picocli.CommandLine.Spec;
 import tracegate.cli.trace.Destination;
+import tracegate.cli.trace.FirstPlan;
 import tracegate.cli.trace.OneLiner;
-import tracegate.cli.trace.OneLinerPlans;
 import tracegate.cli.trace.TracedCommand;
 import tracegate.engine.run.LiveTarget;
-import tracegate.plan.TracePlan;
 import tracegate.plan.request.ProbeRequest;
 import tracegate.plan.request.Scope;
 import tracegate.plan.request.TraceRequest;
@@ -49,21 +43,13 @@ final class TraceCommand implements Callable<Integer> {
     @Mixin
     TargetOptions options = new TargetOptions();
 
-    @Spec
-    @Nullable
-    CommandSpec spec;
-
     /** Adds to what is said if the probes cannot be placed. */
     UnaryOperator<Failure> explain = UnaryOperator.identity();
 
-    /** How many of the arguments, as picocli counts them, are a recipe's. */
-    int inRecipe = Integer.MAX_VALUE;
-
     @Override
     public Integer call() {
-        TypedProbes typed = new TypedProbes(requireNonNull(spec).commandLine().getParseResult(), inRecipe);
-        List<ProbeRequest> probes = typed.specs();
-        List<String> command = typed.command();
+        List<ProbeRequest> probes = probeOptions.typed.specs();
+        List<String> command = probeOptions.command;
         Destination destination = output.destination(probes);
         if (output.format == Destination.Format.FLAMEGRAPH && probeOptions.period != null) {
             Messages.note("a flame graph is of the whole run, so --every has no effect");
@@ -73,12 +59,12 @@ final class TraceCommand implements Callable<Integer> {
             throw new Misuse(new Failure("--time wall has no time to show with --clock none", "leave one of them out"));
         }
         TraceRequest trace = probeOptions.request(
-                typed, scope(command), options.maxKeys, destination.recording().isPresent());
+                scope(command), options.maxKeys, destination.recording().isPresent());
         command.stream().findFirst().ifPresent(TracedCommand::requireProgram);
         try (LiveTarget target = new LiveTarget(options.choice(trace.scope()), LiveTarget.ModuleDwarf.ANY)) {
-            TracePlan compiled = explained(() -> OneLinerPlans.plan(trace, target));
-            return Interruption.guard(interrupted ->
-                    explained(() -> new OneLiner(compiled, destination, command, target).run(interrupted)));
+            FirstPlan first = explained(() -> FirstPlan.of(trace, target));
+            return Interruption.guard(
+                    interrupted -> explained(() -> new OneLiner(first, destination, command).run(interrupted)));
         }
     }
 

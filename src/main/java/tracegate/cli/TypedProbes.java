@@ -3,18 +3,24 @@ package tracegate.cli;
 import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.toCollection;
 import static java.util.stream.Collectors.toSet;
+import static tracegate.cli.ProbeOption.BUCKET;
+import static tracegate.cli.ProbeOption.BY;
+import static tracegate.cli.ProbeOption.CALLS;
+import static tracegate.cli.ProbeOption.COLLECT;
+import static tracegate.cli.ProbeOption.HIST;
+import static tracegate.cli.ProbeOption.IF;
+import static tracegate.cli.ProbeOption.LINES;
+import static tracegate.cli.ProbeOption.SET;
+import static tracegate.cli.ProbeOption.STATS;
+import static tracegate.cli.ProbeOption.SUM;
+import static tracegate.cli.ProbeOption.WHERE;
 
 import java.util.ArrayList;
-import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalLong;
-import java.util.Set;
 import java.util.stream.Stream;
-import picocli.CommandLine.Model.ArgSpec;
-import picocli.CommandLine.Model.OptionSpec;
-import picocli.CommandLine.ParseResult;
 import tracegate.compiler.lang.syntax.ExpressionText;
 import tracegate.compiler.lang.syntax.Span;
 import tracegate.plan.request.Following;
@@ -27,82 +33,60 @@ import tracegate.result.values.Trail;
 
 /** The places and their options, in the order they were typed. An option belongs to the place before it, or else to the first. */
 final class TypedProbes {
-    private static final String WHERE = "";
-    private static final String LINES = "--lines";
-    private static final String CALLS = "--calls";
-    private static final Map<String, Measure.Kind> MEASURES =
-            Map.of("--sum", Measure.Kind.SUM, "--stats", Measure.Kind.STATS, "--hist", Measure.Kind.HISTOGRAM);
-    private static final Set<String> OTHERS = Set.of("--if", "--set", "--collect", "--by", "--bucket", CALLS);
-    private static final Set<String> WITHOUT_VALUE = Stream.concat(
-                    Stream.of(LINES), Stream.of(ProbeRequest.Mark.values()).map(ProbeRequest.Mark::option))
-            .collect(toSet());
+    private static final Map<ProbeOption, Measure.Kind> MEASURES =
+            Map.of(SUM, Measure.Kind.SUM, STATS, Measure.Kind.STATS, HIST, Measure.Kind.HISTOGRAM);
 
-    private record Word(String option, String value, int start, int end) {}
+    private record Word(ProbeOption option, String value, int start, int end) {}
 
     private final StringBuilder line = new StringBuilder();
     private final List<List<Word>> probes = new ArrayList<>(List.of(new ArrayList<>()));
-    private final List<String> command = new ArrayList<>();
 
     private final List<String> filters = new ArrayList<>();
     private final List<String> usersKeys = new ArrayList<>();
+    private int inRecipe = Integer.MAX_VALUE;
+    private int accepted;
+    private int places;
     private int recipesProbes;
 
-    TypedProbes(ParseResult parsed) {
-        this(parsed, Integer.MAX_VALUE);
+    /** How many places and options it has been given. */
+    int size() {
+        return accepted;
     }
 
-    /** The first so many arguments, as picocli counts them, are a recipe's. */
-    TypedProbes(ParseResult parsed, int inRecipe) {
-        List<String> all = parsed.originalArgs();
-        int announced = all.contains("--") ? all.size() - all.indexOf("--") - 1 : 0;
-        int positionals = parsed.matchedPositionalsSet().stream()
-                .mapToInt(spec -> spec.originalStringValues().size())
-                .sum();
-        int places = Math.max(1, positionals - announced);
-        Map<String, Integer> taken = new HashMap<>();
-        int position = 0;
-        boolean isUsersProbe = false;
-        for (ArgSpec spec : parsed.matchedArgs()) {
-            boolean isUsers = position++ >= inRecipe;
-            String option = spec instanceof OptionSpec named ? named.longestName() : WHERE;
-            int index = taken.merge(option, 1, Integer::sum) - 1;
-            if (option.equals(WHERE) && index >= places) {
-                command.add(spec.originalStringValues().get(index));
-            } else if (option.equals("--if") && isUsers && !isUsersProbe) {
-                filters.add(spec.originalStringValues().get(index));
-            } else if (option.equals("--by") && isUsers && !isUsersProbe) {
-                usersKeys.add(spec.originalStringValues().get(index));
-            } else if (WITHOUT_VALUE.contains(option)) {
-                add(option, "");
-            } else if (option.equals(WHERE)) {
-                if (index > 0) {
-                    probes.add(new ArrayList<>());
-                    isUsersProbe = isUsers;
-                }
-                recipesProbes += isUsers ? 0 : 1;
-                addPlace(TypedPlace.of(spec.originalStringValues().get(index)));
-            } else if (MEASURES.containsKey(option) || OTHERS.contains(option)) {
-                add(option, spec.originalStringValues().get(index));
-            }
+    /** The first so many places and options will be a recipe's. */
+    void startWithRecipe(int size) {
+        inRecipe = size;
+    }
+
+    void accept(ProbeOption option, String value) {
+        boolean isUsers = accepted++ >= inRecipe;
+        boolean isAboutRecipe = isUsers && places == recipesProbes;
+        if (option == WHERE) {
+            recipesProbes += isUsers ? 0 : 1;
+            addPlace(TypedPlace.of(value));
+        } else if (isAboutRecipe && option == IF) {
+            filters.add(value);
+        } else if (isAboutRecipe && option == BY) {
+            usersKeys.add(value);
+        } else {
+            add(option, value);
         }
     }
 
     private void addPlace(TypedPlace place) {
+        if (places++ > 0) {
+            probes.add(new ArrayList<>());
+        }
         add(WHERE, place.where());
-        place.condition().ifPresent(condition -> add("--if", condition));
+        place.condition().ifPresent(condition -> add(IF, condition));
     }
 
-    private void add(String option, String value) {
+    private void add(ProbeOption option, String value) {
         int start = line.length();
-        line.append(option.isEmpty() ? "" : option + " ")
+        line.append(option == WHERE ? "" : option + " ")
                 .append(value.matches("[\\w:%./-]*") ? value : "'" + value + "'");
         probes.getLast().add(new Word(option, value, start, line.length()));
         line.append(' ');
-    }
-
-    /** The words after {@code --}. */
-    List<String> command() {
-        return List.copyOf(command);
     }
 
     /** The conditions that the user has put after a recipe. */
@@ -112,8 +96,7 @@ final class TypedProbes {
 
     List<ProbeRequest> specs() {
         List<ProbeRequest> specs = probes.stream().map(this::specOf).collect(toCollection(ArrayList::new));
-        // The user's keys join those of a recipe's tables. In a recipe that has none, each probe with lines gets a
-        // table.
+        // The user's keys join those of a recipe's tables. In a recipe without tables, each printing probe gets one.
         List<ProbeRequest> recipe = specs.subList(0, usersKeys.isEmpty() ? 0 : recipesProbes);
         boolean hasTables = recipe.stream().anyMatch(ProbeRequest::hasTable);
         recipe.replaceAll(
@@ -141,21 +124,21 @@ final class TypedProbes {
         }
         return new ProbeRequest(
                 Where.of(where.getFirst()),
-                valuesOf("--if", words),
-                valuesOf("--set", words),
-                valuesOf("--collect", words),
-                valuesOf("--by", words),
+                valuesOf(IF, words),
+                valuesOf(SET, words),
+                valuesOf(COLLECT, words),
+                valuesOf(BY, words),
                 measureOf(words),
                 Stream.of(ProbeRequest.Mark.values())
-                        .filter(mark -> !valuesOf(mark.option(), words).isEmpty())
+                        .filter(mark -> !valuesOf(ProbeOption.valueOf(mark.name()), words)
+                                .isEmpty())
                         .collect(toSet()),
                 new Following(!valuesOf(LINES, words).isEmpty(), depthOf(words)));
     }
 
     private int depthOf(List<Word> words) {
         int depth = 0;
-        for (Word word :
-                words.stream().filter(each -> each.option().equals(CALLS)).toList()) {
+        for (Word word : words.stream().filter(each -> each.option() == CALLS).toList()) {
             depth = word.value().matches("\\d{1,2}") ? Integer.parseInt(word.value()) : 0;
             if (depth < 1 || depth > Trail.MAX_DEPTH) {
                 throw misuse(
@@ -191,9 +174,8 @@ final class TypedProbes {
 
     private OptionalLong widthOf(List<Word> words) {
         OptionalLong width = OptionalLong.empty();
-        for (Word word :
-                words.stream().filter(each -> each.option().equals("--bucket")).toList()) {
-            if (valuesOf("--hist", words).isEmpty()) {
+        for (Word word : words.stream().filter(each -> each.option() == BUCKET).toList()) {
+            if (valuesOf(HIST, words).isEmpty()) {
                 throw misuse(word, "--bucket belongs to a histogram, and this probe has none", "add --hist EXPR");
             }
             if (!word.value().matches("[1-9]\\d{0,17}")) {
@@ -204,9 +186,9 @@ final class TypedProbes {
         return width;
     }
 
-    private static List<String> valuesOf(String option, List<Word> words) {
+    private static List<String> valuesOf(ProbeOption option, List<Word> words) {
         return words.stream()
-                .filter(word -> word.option().equals(option))
+                .filter(word -> word.option() == option)
                 .map(Word::value)
                 .toList();
     }

@@ -23,11 +23,15 @@ import tracegate.result.values.Display;
 import tracegate.result.values.Reading;
 
 /**
- * A {@link Query} at all of its locations.
+ * A {@link Query} at the locations that it had at one time. A query that waits for a module has none.
  *
  * @param layout that of its table, if that is in the kernel
  */
 public record CompiledQuery(Query query, List<LocatedQuery> locations, Optional<TableLayout> layout) {
+
+    static CompiledQuery waiting(Query query) {
+        return new CompiledQuery(query, List.of(), Optional.empty());
+    }
 
     /** What compiles at no location is an error. What compiles at only some is mentioned to {@code warnings}. */
     static CompiledQuery of(

@@ -44,7 +44,6 @@ import tracegate.result.tables.Measure;
 import tracegate.result.values.HitSchema;
 import tracegate.result.values.Reading;
 import tracegate.target.kernel.Event;
-import tracegate.target.space.ProcessSpace;
 import tracegate.target.types.Type;
 
 /** A {@link Query} compiled for one of its locations, each of which has its own scope. */
@@ -111,7 +110,7 @@ public final class LocatedQuery {
         counting = query.table()
                 .filter(_ -> !query.hasFrames())
                 .map(table -> Counting.of(query, table.measure(), hasKeys, columns, collector.computations()));
-        comm = query.hasFrames() && !(query.code().space() instanceof ProcessSpace)
+        comm = query.hasFrames()
                 ? columns.take(collector.collect(Running.comm(machine.kernel().kernel())))
                 : new Reading.Missing();
 
@@ -145,7 +144,7 @@ public final class LocatedQuery {
     }
 
     private Call returnFrom(Vocabulary entry) {
-        if (site.event().isPresent() && query.probe().where().onReturn()) {
+        if (site.event().isPresent()) {
             String typed = query.probe().where().toString();
             throw new Span(typed, query.place().text().length(), typed.length())
                     .error(

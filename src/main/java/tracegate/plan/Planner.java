@@ -1,9 +1,12 @@
 package tracegate.plan;
 
 import static java.util.stream.Collectors.joining;
+import static java.util.stream.Collectors.toSet;
 
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
+import java.util.Set;
 import java.util.function.Consumer;
 import tracegate.compiler.lang.check.Dollars;
 import tracegate.compiler.lang.check.KeyedVariables;
@@ -44,6 +47,64 @@ public record Planner(Snapshot machine, Consumer<String> warnings) {
         return TracePlan.empty(request, variables).with(queries);
     }
 
+    /**
+     * Adds the sites that the earlier plan lacks, in modules and files that have come since.
+     *
+     * @param onFailure is told why a probe gets no sites in code that is new
+     */
+    public TracePlan extend(TracePlan earlier, Consumer<Failure> onFailure) {
+        Set<List<Object>> taken = earlier.plan().probes().entrySet().stream()
+                .filter(probe -> earlier.locationOf(probe.getKey()).isPresent())
+                .map(probe -> List.<Object>of(
+                        probe.getValue().number(), probe.getValue().point()))
+                .collect(toSet());
+        TracePlan plan = earlier;
+        for (Query old : earlier.latestQueries()) {
+            try {
+                Query query = Query.of(old.probe(), old.number(), old.shared(), machine);
+                List<Site> sites = query.code().equals(old.code())
+                        ? List.of()
+                        : sitesOrNone(query).stream()
+                                .filter(site -> !taken.contains(List.<Object>of(query.number(), site.point())))
+                                .toList();
+                if (!sites.isEmpty()) {
+                    plan = plan.with(List.of(CompiledQuery.of(
+                            query, sites, "table_" + (plan.queries().size() + 1), machine, warnings)));
+                }
+            } catch (Failure e) {
+                onFailure.accept(e.at(old.probe().where().toString()));
+            }
+        }
+        return plan;
+    }
+
+    /** A place in the kernel is lacking while its module is, and that is no fault. */
+    private List<Site> sitesOrNone(Query query) {
+        try {
+            return query.sitesOn(machine);
+        } catch (Failure e) {
+            if (query.code().isKernel()) {
+                return List.of();
+            }
+            throw e;
+        }
+    }
+
+    /** The module that the place names, if that is on disk, has something of the name, and is not loaded. */
+    private Optional<String> awaitedModuleOf(Query query) {
+        String[] parts = query.place().text().split(":", 2);
+        String module = parts[0].replace('-', '_');
+        if (parts.length < 2
+                || !query.code().isKernel()
+                || machine.kernel().kernel().modules().containsKey(module)) {
+            return Optional.empty();
+        }
+        Glob name = new Glob(parts[1]);
+        return machine.namesInInstalled(module)
+                .filter(names -> names.stream().anyMatch(name::matches))
+                .map(_ -> module);
+    }
+
     /** Leaves out the optional probes whose events the kernel lacks, and those that stand by for optional probes which it has. */
     private TraceRequest withPresentProbes(TraceRequest request) {
         List<ProbeRequest> present = new ArrayList<>();
@@ -67,7 +128,12 @@ public record Planner(Snapshot machine, Consumer<String> warnings) {
         List<Site> sites;
         try {
             query = Query.of(probe, number, shared, machine);
-            sites = query.sitesOn(machine);
+            Optional<String> awaited = awaitedModuleOf(query);
+            sites = awaited.isPresent() ? sitesOrNone(query) : query.sitesOn(machine);
+            if (sites.isEmpty()) {
+                warnings.accept("waiting for module " + awaited.orElseThrow() + " to be loaded, for " + probe.where());
+                return CompiledQuery.waiting(query);
+            }
         } catch (Failure e) {
             throw number > 1 && mayBeStrayWord(probe)
                     ? new Failure(

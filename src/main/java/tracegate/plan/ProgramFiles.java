@@ -6,7 +6,6 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.Set;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
 import tracegate.plan.locate.ProcessSymbols;
@@ -23,19 +22,21 @@ import tracegate.target.kernel.Kernel;
 import tracegate.target.process.Libraries;
 import tracegate.target.process.NamedFile;
 import tracegate.target.process.ProcessDwarf;
+import tracegate.target.space.CodeSpace;
 import tracegate.target.space.FileSpace;
 
 /** Finds the programs and libraries that places name, as {@code ./a.out:main} and {@code libc.so.6:malloc} do. */
 public final class ProgramFiles {
     private static final String LIBC = "libc.so.6";
 
-    /** Which contents are probed, and in which processes. */
-    private record Identity(Optional<HeldFile.Stamp> contents, Set<Integer> processes) {}
+    /** Which contents are probed, and whether only in chosen processes. */
+    private record Identity(Optional<HeldFile.Stamp> contents, boolean isForAll) {}
 
     private final Supplier<Kernel> kernel;
     private final DebugServers servers;
     private final Consumer<String> warnings;
     private final Map<Identity, TracedCode> known = new HashMap<>();
+    private boolean prefersDisk;
 
     public ProgramFiles(Supplier<Kernel> kernel, DebugServers servers, Consumer<String> warnings) {
         this.kernel = kernel;
@@ -61,8 +62,18 @@ public final class ProgramFiles {
                 .map(found -> known.computeIfAbsent(
                         new Identity(
                                 HeldFile.stampOf(found.elf().source()),
-                                found.copies().keySet()),
+                                found.copies().isEmpty()),
                         _ -> open(found)));
+    }
+
+    /** From now on a name means the file that has the name, even for a process that still runs an earlier file. */
+    public void preferDisk() {
+        prefersDisk = true;
+    }
+
+    /** The file is opened afresh when it is next named. */
+    public void forget(CodeSpace file) {
+        known.values().removeIf(code -> code.space().equals(file));
     }
 
     private TracedCode open(NamedFile file) {
@@ -97,14 +108,22 @@ public final class ProgramFiles {
                 || kernel.get().modules().containsKey(name.replace('-', '_'));
     }
 
-    private static Optional<NamedFile> find(String name, Scope scope) {
+    private Optional<NamedFile> find(String name, Scope scope) {
         return switch (scope) {
             case Scope.Everything _, Scope.Children _ -> NamedFile.of(name);
             case Scope.Cgroup(Path directory) -> NamedFile.seenBy(Cgroups.membersOf(directory), name);
-            case Scope.Processes(List<Integer> pids) ->
-                NamedFile.in(
-                        pids.stream().map(ProcessStatus::processOf).distinct().toList(), name);
+            case Scope.Processes(List<Integer> pids) -> findIn(pids, name);
+            case Scope.Families(List<Integer> pids) -> findIn(pids, name).map(NamedFile::forAll);
         };
+    }
+
+    private Optional<NamedFile> findIn(List<Integer> pids, String name) {
+        List<Integer> processes =
+                pids.stream().map(ProcessStatus::processOf).distinct().toList();
+        return prefersDisk
+                ? NamedFile.onDiskFor(
+                        processes.stream().filter(ProcessStatus::isAlive).toList(), name)
+                : NamedFile.in(processes, name);
     }
 
     private static Failure missing(String name) {

@@ -20,6 +20,8 @@ import tracegate.plan.request.Labelled;
 import tracegate.plan.request.Place;
 import tracegate.plan.request.ProbeRequest;
 import tracegate.plan.request.TraceRequest;
+import tracegate.plan.request.Where;
+import tracegate.platform.support.Failure;
 import tracegate.result.tables.Measure;
 import tracegate.result.tables.TableSpec;
 
@@ -43,11 +45,9 @@ public record Query(
         List<Labelled> keys,
         Optional<Labelled> measured,
         Optional<TableSpec> table,
-        boolean onReturn,
         boolean hasFrames) {
 
-    private static final Pattern SEVERAL_VALUES = Pattern.compile("\\$(args|locals|regs|kret\\b.*)");
-    private static final Pattern RETURN_PROBE = Pattern.compile("\\$kret( *= *\\d+)?");
+    private static final Pattern SEVERAL_VALUES = Pattern.compile("\\$(args|locals|regs)");
 
     /** What all of a run's probes have in common. {@code variables} has the numbers of the trace variables. */
     public record Shared(
@@ -76,11 +76,13 @@ public record Query(
                 .filter(each -> !all.contains(each))
                 .forEach(all::add);
         requireOwnLabels(all);
-        List<Labelled> values = all.stream()
-                .filter(each -> !RETURN_PROBE.matcher(each.expression()).matches())
-                .toList();
-        boolean isReleasedForm = table.filter(TableSpec::isPlainHistogram).isPresent()
-                && (request.limits().count() > 0 || request.isRecorded());
+        if (probe.expressions()
+                .flatMap(text -> ExpressionText.dollarNames(text).stream())
+                .anyMatch("kret"::equals)) {
+            throw new Failure(
+                    "$kret is only for GDB",
+                    "write " + new Where(probe.where().place(), true) + ", whose result is ret");
+        }
         Place place = probe.where().place();
         Optional<TracedCode> file = place instanceof Place.InFile inFile
                 ? machine.files().flatMap(files -> files.codeOf(inFile, request.scopeOf(probe)))
@@ -91,12 +93,15 @@ public record Query(
                 shared,
                 file.orElseGet(machine::mainCode),
                 place instanceof Place.InFile inFile && file.isPresent() ? inFile.within() : place,
-                values.isEmpty() && !all.isEmpty() ? List.of(Labelled.of("$rax")) : values,
+                all,
                 keys,
                 measured,
                 table,
-                values.size() < all.size() || probe.where().onReturn(),
-                probe.hasLines() || isReleasedForm);
+                probe.hasLines());
+    }
+
+    boolean onReturn() {
+        return probe.where().onReturn();
     }
 
     private static Labelled requireOneValue(Labelled typed) {
@@ -123,11 +128,11 @@ public record Query(
     }
 
     Query withFrames() {
-        return new Query(probe, number, shared, code, place, expressions, keys, measured, table, onReturn, true);
+        return new Query(probe, number, shared, code, place, expressions, keys, measured, table, true);
     }
 
     List<Site> sitesOn(Snapshot machine) {
-        return Sites.of(place, code, machine, onReturn, probe.following().isAny());
+        return Sites.of(place, code, machine, onReturn(), probe.following().isAny());
     }
 
     public TraceRequest.Limits limits() {

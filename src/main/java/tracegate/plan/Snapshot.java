@@ -16,6 +16,9 @@ public interface Snapshot {
     /** Empty if places cannot name files, as with {@code --user}. */
     Optional<ProgramFiles> files();
 
+    /** The functions and events of a module that modprobe could load. Empty if there is no such module. */
+    Optional<Set<String>> namesInInstalled(String module);
+
     /** One more than the highest number that a CPU can have. */
     int cpus();
 

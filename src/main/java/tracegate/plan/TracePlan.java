@@ -1,6 +1,9 @@
 package tracegate.plan;
 
+import static java.util.stream.Collectors.toSet;
+
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
@@ -71,6 +74,27 @@ public record TracePlan(
                 allFollowed);
     }
 
+    /** The meanings of the probes stay, for the frames and the table rows that they have made. */
+    public TracePlan without(Set<Integer> probes) {
+        return new TracePlan(request, plan.without(probes), queries, hits, followed);
+    }
+
+    /** Each of the request's probes, as it was last planned. */
+    public Collection<Query> latestQueries() {
+        Map<Integer, Query> latest = new TreeMap<>();
+        queries.forEach(compiled -> latest.put(compiled.query().number(), compiled.query()));
+        return latest.values();
+    }
+
+    /** The queries that have no probe at present. */
+    public List<Query> waiting() {
+        Set<Integer> placed =
+                plan.probes().values().stream().map(PlannedProbe::number).collect(toSet());
+        return latestQueries().stream()
+                .filter(query -> !placed.contains(query.number()))
+                .toList();
+    }
+
     /** Empty for a probe that only serves another. */
     public Optional<LocatedQuery> locationOf(int probe) {
         return Optional.ofNullable(hits.get(probe));
@@ -86,10 +110,11 @@ public record TracePlan(
 
     /** Whether names are needed from what processes map. A call through a pointer may leave the file, as a stack may. */
     public boolean needsProcesses() {
-        return hits.values().stream()
-                .anyMatch(located -> located.columns().needProcesses()
-                        || (located.query().probe().following().depth() > 0
-                                && located.query().code().isFile()));
+        return waiting().stream().flatMap(query -> query.probe().expressions()).anyMatch(text -> text.contains("$ubt"))
+                || hits.values().stream()
+                        .anyMatch(located -> located.columns().needProcesses()
+                                || (located.query().probe().following().depth() > 0
+                                        && located.query().code().isFile()));
     }
 
     /** Whether a probe that sees every process needs such names. */

@@ -108,7 +108,8 @@ class CommandsIT {
             gdb --pid 4194303                                  | there is no such process
             gdb --pid x                                        | 'x' is not an int
             gdb --cgroup /tmp                                  | not a cgroup v2 directory
-            gdb --pid 1 --children                             | exclude each other
+            gdb --pid 1 --cgroup /                             | excludes --pid
+            trace vfs_read --collect $kret                     | write vfs_read%return
             gdb --children --vmlinux /bin/sh                   | /bin/sh
             gdb --user                                         | exactly one --pid
             list no_such_*                                     | no event or function matches

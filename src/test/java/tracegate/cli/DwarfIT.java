@@ -103,7 +103,7 @@ class DwarfIT {
 
         assertThat(values(program, "*crowded", "--collect", "pair.second, f, on_stack"))
                 .containsExactly("pair.second=-2 f=6 on_stack=-7");
-        assertThat(values(program, "stepwise", "--collect", "$kret")).containsExactly("$rax=211");
+        assertThat(values(program, "stepwise%return", "--collect", "$rax")).containsExactly("$rax=211");
     }
 
     @Test

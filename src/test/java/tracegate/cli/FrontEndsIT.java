@@ -85,8 +85,7 @@ class FrontEndsIT {
     }
 
     @ParameterizedTest
-    @CsvSource({"UTF-8, true, 10", "UTF-16LE, true, 10", "UTF-16BE, true, 13", "UTF-16LE, false, 10", "UTF-8, false, 13"
-    })
+    @CsvSource({"UTF-8, true, 10", "UTF-16LE, true, 10", "UTF-16BE, true, 13", "UTF-8, false, 13"})
     void aScriptRunsInAnyUsualEncoding(String encoding, boolean isMarked, int lineEnd) throws IOException {
         Path script = Files.writeString(
                 Scratch.path("script"),

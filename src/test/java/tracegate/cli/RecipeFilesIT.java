@@ -1,5 +1,7 @@
 package tracegate.cli;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static java.nio.charset.StandardCharsets.UTF_16LE;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.io.IOException;
@@ -26,9 +28,8 @@ class RecipeFilesIT {
             """;
 
     @ParameterizedTest
-    @CsvSource({"UTF-8,false,LF", "UTF-8,true,CRLF", "UTF-16LE,true,CRLF", "UTF-16BE,false,CR", "ISO-8859-1,false,CRLF"
-    })
-    void aFileRunsInAnyEncodingAndTheUsersOptionsComeLast(String encoding, boolean isMarked, String lineEnd)
+    @CsvSource({"UTF-8,false,LF", "UTF-8,true,CRLF", "UTF-16LE,true,CRLF", "UTF-16BE,true,CR"})
+    void aFileRunsAsEditorsSaveItAndTheUsersOptionsComeLast(String encoding, boolean isMarked, String lineEnd)
             throws IOException {
         String text = (isMarked ? "\ufeff" : "")
                 + RECIPE.replace("\n", lineEnd.replace("CR", "\r").replace("LF", "\n"));
@@ -85,6 +86,24 @@ class RecipeFilesIT {
         assertThat(run("# Needs: a driver.\nno:such_event"))
                 .contains("mine, which needs a driver: there is no event no:such_event");
         assertThat(Tracegate.run("run", "opns").err()).contains("did you mean opens");
+    }
+
+    @Test
+    void anEncodingThatCannotBeToldIsNamedWhereItMatters() throws IOException {
+        assertThat(run("# répartition\nsyscalls:sys_enter_exit_group", ISO_8859_1))
+                .contains("1 hit");
+        assertThat(run(RECIPE, ISO_8859_1)).contains("mine:3: this character is not in UTF-8");
+        assertThat(run(RECIPE, UTF_16LE)).contains("UTF-16 without a byte-order mark");
+    }
+
+    private static String run(String recipe, Charset encoding) throws IOException {
+        return Tracegate.run(
+                        "run",
+                        Files.writeString(Scratch.path("mine"), recipe, encoding)
+                                .toString(),
+                        "--",
+                        "true")
+                .err();
     }
 
     private static String run(String recipe) {

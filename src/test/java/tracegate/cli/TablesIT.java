@@ -142,7 +142,7 @@ class TablesIT {
                                 + "--hist '(int) arg2 - 4' --bucket 3 --format json -- WORKLOAD calls 7")
                         .out())
                 .isEqualTo("""
-                        {"histogram":"(int) arg2 - 4","buckets":\
+                        {"event":"syscalls:sys_enter_prctl","by":{},"count":7,"buckets":\
                         [{"min":-3,"max":-1,"count":3},{"min":0,"max":2,"count":3},{"min":3,"max":5,"count":1}]}
                         """);
     }

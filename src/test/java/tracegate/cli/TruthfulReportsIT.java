@@ -63,7 +63,7 @@ class TruthfulReportsIT {
                         .out())
                 .contains("; pass count", "atomically add 1");
         try (Rounds subject = new Rounds(program.toString())) {
-            assertThat(Tracegate.run("explain", "*split", "--collect", "$kret", "--user", "--pid", subject.pid())
+            assertThat(Tracegate.run("explain", "*split%return", "--collect", "$rax", "--user", "--pid", subject.pid())
                             .out())
                     .contains("at the return of split");
         }

@@ -71,7 +71,7 @@ class UnharmedProcessIT {
     @CsvSource(delimiter = '|', quoteCharacter = '"', textBlock = """
             *((char *) avx_as_jump + 2) | $rdi  | inside the instruction that starts at avx_as_jump,
             *&table                     | $rdi  | holds data, not code
-            *'split.cold'               | $kret | jumped to, not called
+            *'split.cold'%return        | $rax  | jumped to, not called
             """)
     void aPlaceThatIsNotWhatTheProbeNeedsIsRefused(String where, String value, String cause) throws IOException {
         CommandsIT.assertComplains(trace(HAZARDS, where, "--collect", value), cause);
@@ -88,7 +88,7 @@ class UnharmedProcessIT {
         CommandsIT.assertComplains(
                 trace(stripped, "*" + (function + 1), "--collect", "$rdi"), "trace *0x" + Long.toHexString(function));
         CommandsIT.assertComplains(
-                trace(stripped, "*" + addressIn(BARE, "split.cold"), "--collect", "$kret"), "jumped to");
+                trace(stripped, "*" + addressIn(BARE, "split.cold") + "%return", "--collect", "$rax"), "jumped to");
         assertThat(returns(stripped, "*" + addressIn(BARE, "split"))).isEqualTo(eachRound(i -> i + i % 2));
     }
 
@@ -139,7 +139,7 @@ class UnharmedProcessIT {
 
     @Test
     void aFunctionThatNeverReturnsIsNamed() throws IOException {
-        assertThat(trace(HAZARDS, "*never_returns", "--collect", "$kret").err())
+        assertThat(trace(HAZARDS, "*never_returns%return", "--collect", "$rax").err())
                 .contains("never_returns never returns");
     }
 
@@ -159,7 +159,7 @@ class UnharmedProcessIT {
 
     @Test
     void returnsThatCannotBeFoundAreSeenAtTheCallersOrCounted() throws IOException {
-        Outcome outcome = trace(UNWINDING, "*only_through_pointers", "--collect", "$kret");
+        Outcome outcome = trace(UNWINDING, "*only_through_pointers%return", "--collect", "$rax");
         List<Object> seen = values(outcome, "$rax");
 
         assertThat(seen)
@@ -210,7 +210,7 @@ class UnharmedProcessIT {
     }
 
     @Test
-    void aRunWithNoHitNamesInliningAndAReplacedFile() throws IOException {
+    void aRunWithNoHitNamesInliningEvenOnceTheFileIsGone() throws IOException {
         Path copy = Files.copy(BARE, Scratch.path("copy"));
         try (Rounds subject = new Rounds(copy.toString());
                 RunningTrace trace =
@@ -218,8 +218,7 @@ class UnharmedProcessIT {
             Files.delete(copy);
             subject.work();
 
-            assertThat(trace.end().err())
-                    .contains("it is inlined in its callers", copy + " was replaced or removed", "0 hits");
+            assertThat(trace.end().err()).contains("it is inlined in its callers", "0 hits");
         }
     }
 
@@ -241,7 +240,7 @@ class UnharmedProcessIT {
     }
 
     private static List<Object> returns(Path program, String where) throws IOException {
-        return values(trace(program, where, "--collect", "$kret"), "$rax");
+        return values(trace(program, where + "%return", "--collect", "$rax"), "$rax");
     }
 
     private static List<Object> values(Outcome outcome, String expression) {

@@ -1,11 +1,11 @@
 package tracegate.fuzz;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static java.nio.charset.StandardCharsets.UTF_8;
 
 import tracegate.plan.recipe.Recipe;
 import tracegate.platform.support.Failure;
 import tracegate.platform.support.Glob;
-import tracegate.platform.support.TextFiles;
 import tracegate.target.unwind.Demangler;
 
 /** The small languages: a recipe's words, a pattern, and a Rust symbol. Each is understood or refused. */
@@ -16,7 +16,7 @@ public final class NameFuzzer {
         String text = new String(input, ISO_8859_1);
         var _ = Demangler.readable("_R" + text);
         try {
-            for (String word : new Recipe("fuzzed", TextFiles.decoded(input)).arguments()) {
+            for (String word : new Recipe("fuzzed", new String(input, UTF_8)).arguments()) {
                 var _ = new Glob(word).matches("syscalls:sys_enter_openat");
             }
         } catch (Failure _) {

@@ -43,7 +43,7 @@ public final class RecordingFuzzer {
             recording.writeTo(new TextLines(OutputStream.nullOutputStream(), DatumText.PLAIN, Optional.empty()));
             recording
                     .tables()
-                    .forEach(table -> new TableText(DatumText.PLAIN, true, Optional.empty()).linesOf(List.of(table)));
+                    .forEach(table -> new TableText(DatumText.PLAIN, Optional.empty()).linesOf(List.of(table)));
             try (TemporaryDirectory folder = TemporaryDirectory.create();
                     CtfDirectory ctf = new CtfDirectory(folder.path(), "", "", 0, recording.drops())) {
                 recording.writeTo(new LttngTrace(ctf, recording.threads(), recording.startTime()));

@@ -64,8 +64,9 @@ class UnusualMachineIT {
                 "cd /tmp; mkdir upper work merged; mount -t overlay none -o lowerdir=/tmp/lower,upperdir=/tmp/upper,workdir=/tmp/work merged");
 
         Guest.Result result = lab.guest()
-                .run(TRACE_RUNNING
-                        + "traced /tmp/merged/hazards 'chmod 700 /tmp/merged/hazards' '*tail_calls' --collect '$kret'");
+                .run(
+                        TRACE_RUNNING
+                                + "traced /tmp/merged/hazards 'chmod 700 /tmp/merged/hazards' '*tail_calls%return' --collect '$rax'");
 
         assertThat(result.err()).contains("20 hits, 20 frames; 0 lost", Rounds.resultOf(HAZARDS));
     }

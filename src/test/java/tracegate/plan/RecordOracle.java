@@ -251,9 +251,8 @@ public final class RecordOracle {
 
         /** By probe and CPU, and then by time. */
         Map<List<Integer>, NavigableMap<Long, Hit>> hits() {
-            HitDecoder decoder = new HitDecoder(
-                    trace.schemas(run.probes()),
-                    new LiveNames(target.space(), target.symbols(), OptionalInt.empty(), Optional.empty()));
+            HitDecoder decoder =
+                    new HitDecoder(trace.schemas(run.probes()), LiveNames.forFrames(target, Optional.empty()));
             Map<List<Integer>, NavigableMap<Long, Hit>> hits = new HashMap<>();
             for (long i = 0; i < frames.count(); i++) {
                 RawFrame frame = frames.get(i);

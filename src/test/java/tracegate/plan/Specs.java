@@ -49,4 +49,16 @@ final class Specs {
                 Set.of(),
                 Following.NONE);
     }
+
+    static ProbeRequest counting(String where, String key) {
+        return new ProbeRequest(
+                Where.of(where),
+                List.of(),
+                List.of(),
+                List.of(),
+                List.of(key),
+                Optional.empty(),
+                Set.of(),
+                Following.NONE);
+    }
 }

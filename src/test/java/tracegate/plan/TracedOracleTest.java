@@ -114,13 +114,7 @@ class TracedOracleTest {
             run.stop(new Stop.Requested());
 
             assertThat(frames.count()).as(condition).isOne();
-            Hit hit = new HitDecoder(
-                            query.schemas(run.probes()),
-                            new LiveNames(
-                                    target.space(),
-                                    target.symbols(),
-                                    target.choice().process(),
-                                    Optional.empty()))
+            Hit hit = new HitDecoder(query.schemas(run.probes()), LiveNames.forFrames(target, Optional.empty()))
                     .decode(frames.get(0));
             for (int i = 0; i < batch.size(); i++) {
                 assertThat(decimal(hit.values().get(i))).as(batch.get(i)).isEqualTo(expected.get(i));

@@ -32,6 +32,11 @@ public final class RunningTrace implements AutoCloseable {
 
     public Outcome end() throws IOException {
         process.toHandle().destroy();
+        return awaitEnd();
+    }
+
+    /** For a run that ends by itself. */
+    public Outcome awaitEnd() throws IOException {
         errors.lines().forEach(line -> said.append(line).append('\n'));
         return new Outcome(process.onExit().join().exitValue(), Files.readString(out), said.toString());
     }

@@ -69,12 +69,11 @@ public record Destination(
     }
 
     /** Tables are printed beside a recording too, if they have a way out. */
-    Optional<TableOutput> tables(OutputStream out, TraceRequest spec, DatumText text, boolean areSeveral)
-            throws IOException {
+    Optional<TableOutput> tables(OutputStream out, TraceRequest spec, DatumText text) throws IOException {
         if (recordsToStandardOutput()) {
             return Optional.empty();
         }
-        TableText asText = new TableText(text, areSeveral, wall);
+        TableText asText = new TableText(text, wall);
         boolean isRedrawn = spec.timing().period().isPresent()
                 && recording.isEmpty()
                 && spec.probes().stream().noneMatch(ProbeRequest::hasLines)
@@ -86,7 +85,7 @@ public record Destination(
                         isRedrawn
                                 ? new RedrawnTables(out, asText, StandardStreams::outputHeight)
                                 : new PrintedTables(out, asText);
-                    case JSON -> new TableJson(out, text, areSeveral, wall);
+                    case JSON -> new TableJson(out, text, wall);
                     case FOLDED -> new FoldedStacks(out, text, false);
                     case FLAMEGRAPH -> new FoldedStacks(out, text, true);
                 });

@@ -26,7 +26,7 @@ public final class Explanation {
         try (LiveRun run = target.tracer()
                 .prepare(
                         Plan.empty(plan.variables()).with(detached),
-                        OneLinerPlans.rulesOn(target),
+                        FirstPlan.rulesOn(target),
                         (_, _, _, _) -> true,
                         Placing.UNWATCHED)) {
             for (int i = 0; i < detached.size(); i++) {

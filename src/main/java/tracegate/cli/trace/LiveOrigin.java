@@ -55,6 +55,11 @@ record LiveOrigin(LiveTarget target, SymbolFiles symbols, List<ProbeInfo> probes
             case Scope.Everything _ -> ThreadState.everyProcess();
             case Scope.Processes(List<Integer> ids) ->
                 ids.stream().map(ProcessStatus::processOf).toList();
+            case Scope.Families(List<Integer> ids) ->
+                ids.stream()
+                        .map(ProcessStatus::processOf)
+                        .flatMap(ProcessStatus::familyOf)
+                        .toList();
             case Scope.Cgroup(Path directory) -> Cgroups.membersOf(directory);
             case Scope.Children _ -> List.of();
         };

@@ -2,40 +2,29 @@ package tracegate.cli.trace;
 
 import static java.util.stream.Collectors.joining;
 
-import java.io.IOException;
-import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
-import java.util.OptionalInt;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
-import java.util.function.UnaryOperator;
+import java.util.stream.Stream;
 import tracegate.engine.rings.Relay;
 import tracegate.engine.run.LiveNames;
 import tracegate.engine.run.LiveRun;
 import tracegate.engine.run.LiveTarget;
-import tracegate.engine.run.StackNaming;
+import tracegate.engine.run.Replanner;
 import tracegate.engine.tables.RunningTables;
 import tracegate.output.export.DatumText;
-import tracegate.output.export.HitWriter;
-import tracegate.output.recording.Recorder;
 import tracegate.plan.TracePlan;
-import tracegate.plan.follow.Follower;
 import tracegate.plan.probe.PlannedProbe;
 import tracegate.plan.request.Scope;
-import tracegate.plan.request.TraceRequest;
 import tracegate.platform.linux.ProcessStatus;
 import tracegate.platform.linux.SpareDescriptors;
 import tracegate.platform.linux.StandardStreams;
 import tracegate.platform.support.Messages;
-import tracegate.platform.support.Output;
 import tracegate.platform.support.Text;
-import tracegate.result.run.ProbeInfo;
 import tracegate.result.run.Status;
 import tracegate.result.run.Stop;
-import tracegate.result.values.HitDecoder;
 import tracegate.result.values.TracedText;
 import tracegate.target.debuginfo.DebugServers;
 import tracegate.target.unwind.UserStacks;
@@ -46,16 +35,16 @@ public final class OneLiner {
     private final Destination output;
     private final List<String> words;
     private final LiveTarget target;
-    private final OptionalInt process;
+    private final FirstPlan first;
     private final Relay relay = new Relay();
 
     /** {@code words} are those of the command to start, if any. */
-    public OneLiner(TracePlan trace, Destination output, List<String> words, LiveTarget target) {
-        this.trace = trace;
+    public OneLiner(FirstPlan first, Destination output, List<String> words) {
+        this.first = first;
+        this.trace = first.plan();
         this.output = output;
         this.words = words;
-        this.target = target;
-        this.process = target.choice().process();
+        this.target = first.target();
     }
 
     /**
@@ -68,69 +57,84 @@ public final class OneLiner {
             Messages.note("placing " + Text.count(trace.plan().probes().size(), "probe")
                     + ", which slow every call of the functions that are followed");
         }
-        Runnable checkpoint = () -> {
+        try (SpareDescriptors spares = new SpareDescriptors();
+                LiveRun run = place(interrupted);
+                UserStacks stacks = trace.needsProcesses() ? followProcesses() : null) {
             if (interrupted.isDone()) {
                 throw new CancellationException();
             }
-        };
-        try (SpareDescriptors spares = new SpareDescriptors();
-                LiveRun run = target.tracer()
-                        .prepare(trace.plan(), OneLinerPlans.rulesOn(target), relay, _ -> checkpoint.run());
-                UserStacks stacks = trace.needsProcesses() ? followProcesses() : null) {
-            checkpoint.run();
-            LiveNames names = new LiveNames(target.space(), target.symbols(), process, Optional.ofNullable(stacks));
-            RunningTables tables = new RunningTables(trace, run, names, text()::of, output.top());
+            DatumText text = new DatumText(target.space()::eventText);
+            LiveNames names = LiveNames.forFrames(target, Optional.ofNullable(stacks));
+            RunningTables tables = new RunningTables(
+                    trace, run, LiveNames.forTables(target, Optional.ofNullable(stacks)), text::of, output.top());
             Supervisor supervisor = new Supervisor(
                     run,
                     relay,
                     interrupted,
                     new Report(run, tables, () -> stacks == null ? List.of() : stacks.gaps(), trace.request()));
-            connectOutput(run, names, tables, supervisor);
-            process.ifPresent(pid -> supervisor.endWhen(() -> !Files.exists(Path.of("/proc/" + pid + "/exe"))));
+            Outputs outputs = new Outputs(
+                    new RunningRecording(trace, output, target, run), relay, names, tables, supervisor, text);
+            supervisor.endWhen(target.filter()::isDeserted);
             run.warnings().forEach(Messages::note);
             run.begin();
             trace.request().timing().length().ifPresent(supervisor::endAfter);
-            if (interrupted.isDone()) {
-                supervisor.seeThrough();
-                return 0;
+            try (Replanner replanner =
+                    new Replanner(target, first.machine(), first.kernel(), trace, run, outputs::planned)) {
+                supervisor.beforeEnd(replanner::finish);
+                if (interrupted.isDone() || words.isEmpty()) {
+                    return withoutCommand(supervisor, interrupted);
+                }
+                spares.release();
+                return withCommand(supervisor, interrupted);
             }
-            if (words.isEmpty()) {
-                Messages.note("tracing "
-                        + trace.plan().probes().values().stream()
-                                .map(PlannedProbe::where)
-                                .distinct()
-                                .collect(joining(", "))
-                        + "; Ctrl-C ends it");
-                supervisor.seeThrough();
-                return 0;
-            }
-            spares.release();
-            try (TracedCommand command = new TracedCommand(words, target.filter())) {
-                supervisor.endOn(command.exit());
-                supervisor.atEnd(_ -> {
-                    if (command.exit().isDone() && !interrupted.isDone()) {
-                        mentionSurvivors();
-                    }
-                });
-                Status last = supervisor.seeThrough();
-                boolean wasCutShort = last.stop().orElse(null) instanceof Stop.PassCount
-                        || (output.usesStandardOutput(trace.request()) && StandardStreams.isOutputClosed());
-                return wasCutShort ? 0 : command.statusUnless(interrupted);
-            }
+        }
+    }
+
+    private LiveRun place(CompletableFuture<?> interrupted) {
+        try (PlacingProgress progress =
+                new PlacingProgress(trace.plan().probes().size(), interrupted)) {
+            return target.tracer().prepare(trace.plan(), FirstPlan.rulesOn(target), relay, progress);
+        }
+    }
+
+    private int withoutCommand(Supervisor supervisor, CompletableFuture<?> interrupted) {
+        if (!interrupted.isDone()) {
+            Stream<String> placed = trace.plan().probes().values().stream().map(PlannedProbe::where);
+            Stream<String> waiting =
+                    trace.waiting().stream().map(query -> query.probe().where().toString());
+            Messages.note(
+                    "tracing " + Stream.concat(placed, waiting).distinct().collect(joining(", ")) + "; Ctrl-C ends it");
+        }
+        supervisor.seeThrough();
+        return 0;
+    }
+
+    private int withCommand(Supervisor supervisor, CompletableFuture<?> interrupted) {
+        try (TracedCommand command = new TracedCommand(words, target.filter())) {
+            supervisor.endOn(command.exit());
+            supervisor.atEnd(_ -> {
+                if (command.exit().isDone() && !interrupted.isDone()) {
+                    mentionSurvivors();
+                }
+            });
+            Status last = supervisor.seeThrough();
+            boolean wasCutShort = last.stop().orElse(null) instanceof Stop.PassCount
+                    || (output.usesStandardOutput(trace.request()) && StandardStreams.isOutputClosed());
+            return wasCutShort ? 0 : command.statusUnless(interrupted);
         }
     }
 
     private void mentionSurvivors() {
         List<ProcessStatus> survivors = target.filter().running();
         if (!survivors.isEmpty()) {
-            ProcessStatus first = survivors.getFirst();
+            ProcessStatus oldest = survivors.getFirst();
             Messages.note(
                     "the trace has ended with its command, which left %s running (%s%s/%d); to trace that too, have the command wait for it"
                             .formatted(
                                     survivors.size() == 1 ? "a process" : survivors.size() + " processes",
                                     survivors.size() == 1 ? "" : "the first is ",
-                                    TracedText.oneLine(first.name()),
-                                    first.process()));
+                                    TracedText.oneLine(oldest.name()),
+                                    oldest.process()));
         }
     }
 
@@ -141,64 +145,15 @@ public final class OneLiner {
                 : target.choice().scope()) {
             case Scope.Everything _ -> UserStacks.ofEveryProcess(servers);
             case Scope.Processes(List<Integer> pids) -> UserStacks.ofProcesses(pids, servers);
-            case Scope.Cgroup(Path directory) -> UserStacks.ofCgroup(directory, servers);
+            case Scope.Families(List<Integer> pids) ->
+                UserStacks.ofProcesses(
+                        pids.stream().flatMap(ProcessStatus::familyOf).toList(), servers);
+            case Scope.Cgroup(Path directory) -> {
+                UserStacks stacks = UserStacks.ofCgroup(directory, servers);
+                target.filter().onNewCgroup(() -> stacks.followCgroup(directory));
+                yield stacks;
+            }
             case Scope.Children _ -> UserStacks.ofChildren(servers);
         };
-    }
-
-    private boolean hasReachedCount(Status status) {
-        return status.stop().orElse(null) instanceof Stop.PassCount
-                && trace.request().stopperOf(status).isEmpty();
-    }
-
-    private DatumText text() {
-        return new DatumText(target.space()::eventText);
-    }
-
-    private void connectOutput(LiveRun run, LiveNames names, RunningTables tables, Supervisor supervisor) {
-        StandardOutput standard = new StandardOutput();
-        List<Relay.Receiver> receivers = new ArrayList<>();
-        RunningRecording recording = new RunningRecording(trace, output, target, run);
-        Optional<Recorder> recorder = output.recording().map(file -> recording.start(file, standard, names));
-        recorder.ifPresent(started -> {
-            recording.connect(started, supervisor, tables);
-            receivers.add(trace.followed().isEmpty() ? started : Trails.withHitsOnly(started, run.probes()));
-        });
-        try {
-            HitDecoder decoder = new HitDecoder(trace.schemas(run.probes()), names);
-            Optional<HitWriter> lines = output.lines(standard, text());
-            Trails trails = new Trails(
-                    new Follower(trace.followed(), run.probes(), decoder, names),
-                    lines,
-                    recorder,
-                    () -> hasReachedCount(run.statusSoFar()));
-            receivers.add(new Printer(decoder, lines, trace, tables, trails));
-            output.tables(standard, trace.request(), text(), tables.size() > 1).ifPresent(tables::writeTo);
-        } catch (IOException e) {
-            throw Output.standardFailed(e);
-        }
-        receivers.add(tables);
-        if (output.usesStandardOutput(trace.request())) {
-            supervisor.dependsOnReader(
-                    standard, output.recordsToStandardOutput() && output.kept().isPresent());
-        }
-        relay.start(
-                trace.needsProcesses()
-                        ? new StackNaming(
-                                run.probes().stream().map(ProbeInfo::layout).toList(), names)
-                        : UnaryOperator.identity(),
-                receivers,
-                periodsOf(trace.request().timing()));
-    }
-
-    /** All but the period that the run ends with. */
-    private static Relay.Periods periodsOf(TraceRequest.Timing timing) {
-        return timing.period()
-                .map(each -> new Relay.Periods(
-                        each,
-                        timing.length()
-                                .map(all -> Math.ceilDiv(all.toNanos(), each.toNanos()) - 1)
-                                .orElse(Long.MAX_VALUE)))
-                .orElse(Relay.Periods.NONE);
     }
 }

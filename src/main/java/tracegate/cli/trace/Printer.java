@@ -14,6 +14,7 @@ import tracegate.plan.Query;
 import tracegate.plan.TracePlan;
 import tracegate.result.frames.Chunk;
 import tracegate.result.frames.RawFrame;
+import tracegate.result.run.ProbeInfo;
 import tracegate.result.values.Hit;
 import tracegate.result.values.HitDecoder;
 
@@ -22,16 +23,24 @@ final class Printer implements Relay.Receiver {
     private final HitDecoder decoder;
     private final Optional<HitWriter> lines;
     private final Trails trails;
+    private final RunningTables running;
     private final List<Optional<RunningTable>> tables = new ArrayList<>();
     private final BitSet hasLines = new BitSet();
 
-    Printer(HitDecoder decoder, Optional<HitWriter> lines, TracePlan trace, RunningTables running, Trails trails) {
+    Printer(HitDecoder decoder, Optional<HitWriter> lines, RunningTables running, Trails trails) {
+        this.running = running;
         this.trails = trails;
         this.decoder = decoder;
         this.lines = lines;
-        for (int probe = 0; probe < decoder.schemas().size(); probe++) {
+    }
+
+    /** Learns of the plan's new probes. */
+    void extend(TracePlan trace, List<ProbeInfo> probes) {
+        decoder.extend(trace.schemas(probes));
+        trails.extend(trace, probes);
+        for (int probe = tables.size(); probe < probes.size(); probe++) {
             Optional<Query> query = trace.locationOf(probe).map(LocatedQuery::query);
-            tables.add(query.flatMap(running::of));
+            tables.add(query.filter(Query::hasFrames).flatMap(running::of));
             hasLines.set(
                     probe,
                     lines.isPresent()

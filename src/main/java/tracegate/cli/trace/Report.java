@@ -60,11 +60,9 @@ record Report(LiveRun run, RunningTables tables, Supplier<List<String>> stackGap
         shortfalls.forEach(shortfall -> Messages.note(shortfall.explanation()));
 
         StringJoiner text = new StringJoiner("; ");
-        text.add(Text.count(hits(status), "hit") + ", "
-                + Text.count(written + tables.asFrames().frames(), "frame"));
+        text.add(Text.count(hits(status), "hit") + ", " + Text.count(written, "frame"));
         List<String> losses = Stream.concat(
-                        total.plus(tables.asFrames()).losses().stream(),
-                        shortfalls.stream().map(Shortfall::summary))
+                        total.losses().stream(), shortfalls.stream().map(Shortfall::summary))
                 .toList();
         if (!losses.isEmpty()) {
             text.add(String.join(", ", losses));

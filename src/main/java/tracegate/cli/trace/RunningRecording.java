@@ -17,7 +17,6 @@ import tracegate.platform.support.Messages;
 import tracegate.platform.support.Output;
 import tracegate.platform.support.Text;
 import tracegate.result.run.ProbeInfo;
-import tracegate.result.tables.TableSpec;
 import tracegate.result.values.HitSchema;
 
 /** Starts the recording of a one-liner, and connects it to what it needs besides frames. */
@@ -29,7 +28,10 @@ record RunningRecording(TracePlan trace, Destination output, LiveTarget target, 
                 run.probes(),
                 target.choice().process().isEmpty());
         Metadata metadata = new Metadata(
-                system.origin(), trace.request().limits().count(), trace.plan().variables(), locations());
+                system.origin(),
+                trace.request().limits().count(),
+                trace.plan().variables(),
+                locationsOf(trace, run.probes()));
         List<IncludedFile> files = system.files();
         OutputStream out = output.recordsToStandardOutput() ? standard : Output.open(file, output.replace());
         Recorder recorder = Recorder.start(out, file.toString(), metadata, names, files, output.kept());
@@ -37,8 +39,7 @@ record RunningRecording(TracePlan trace, Destination output, LiveTarget target, 
         return recorder;
     }
 
-    private List<Metadata.Location> locations() {
-        List<ProbeInfo> probes = run.probes();
+    static List<Metadata.Location> locationsOf(TracePlan trace, List<ProbeInfo> probes) {
         List<HitSchema> schemas = trace.schemas(probes);
         return IntStream.range(0, probes.size())
                 .mapToObj(i -> new Metadata.Location(
@@ -65,12 +66,6 @@ record RunningRecording(TracePlan trace, Destination output, LiveTarget target, 
         supervisor.afterOutput(delivered -> recorder.framesKept().stream()
                 .filter(kept -> kept < delivered)
                 .forEach(kept -> Messages.note("the recording has the newest " + Text.count(kept, "frame"))));
-        tables.writeTo((all, _) ->
-                all.stream().filter(table -> !isInFrames(table.spec())).forEach(recorder::write));
-    }
-
-    /** Whether the recorded frames have all that the table does. */
-    private boolean isInFrames(TableSpec table) {
-        return table.isPlainHistogram() && !table.isPeriodic() && output.kept().isEmpty();
+        tables.writeTo((all, _) -> all.forEach(recorder::write));
     }
 }

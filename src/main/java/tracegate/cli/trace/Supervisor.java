@@ -37,6 +37,7 @@ final class Supervisor {
     private final CompletableFuture<?> interrupted;
     private final CompletableFuture<Boolean> over = new CompletableFuture<>();
     private final List<Runnable> chores = new ArrayList<>();
+    private final List<Runnable> choresBeforeEnd = new ArrayList<>();
     private final List<Consumer<Status>> lastChores = new ArrayList<>();
     private final List<LongConsumer> choresAfterOutput = new ArrayList<>();
 
@@ -72,6 +73,10 @@ final class Supervisor {
 
     void everyTick(Runnable chore) {
         chores.add(chore);
+    }
+
+    void beforeEnd(Runnable chore) {
+        choresBeforeEnd.add(chore);
     }
 
     void atEnd(Consumer<Status> chore) {
@@ -118,6 +123,7 @@ final class Supervisor {
         while (!isOverWithin(TICK)) {
             chores.forEach(Runnable::run);
         }
+        choresBeforeEnd.forEach(Runnable::run);
         run.stop(new Stop.Requested());
         Status status = run.status();
         lastChores.forEach(chore -> chore.accept(status));

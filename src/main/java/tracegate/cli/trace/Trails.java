@@ -8,6 +8,7 @@ import java.util.function.BooleanSupplier;
 import tracegate.engine.rings.Relay;
 import tracegate.output.export.HitWriter;
 import tracegate.output.recording.Recorder;
+import tracegate.plan.TracePlan;
 import tracegate.plan.follow.Follower;
 import tracegate.result.frames.Chunk;
 import tracegate.result.frames.RawFrame;
@@ -29,8 +30,15 @@ final class Trails {
         this.hasEnough = hasEnough;
     }
 
+    private List<ProbeInfo> probes = List.of();
+
+    void extend(TracePlan trace, List<ProbeInfo> all) {
+        probes = all;
+        follower.extend(trace.followed(), all);
+    }
+
     /** A receiver that is given only the frames of hits. */
-    static Relay.Receiver withHitsOnly(Relay.Receiver next, List<ProbeInfo> probes) {
+    Relay.Receiver withHitsOnly(Relay.Receiver next) {
         Chunk hits = new Chunk(ByteBuffer.allocate(Relay.BATCH_BYTES));
         return new Relay.Receiver() {
             @Override

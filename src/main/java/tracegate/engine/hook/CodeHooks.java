@@ -126,7 +126,8 @@ public record CodeHooks(Host host) {
                 || btf.isEmpty()
                 || !hasPlainArguments(function)
                 || IN_TRAMPOLINE.matcher(function.symbol().name()).matches()
-                || !host.findsByBtf(function.symbol())) {
+                || !host.findsByBtf(function.symbol())
+                || host.mayBeReloaded(module)) {
             return Optional.empty();
         }
         Map<Register, RegisterSource> registers =

@@ -1,12 +1,9 @@
 package tracegate.engine.hook;
 
-import java.util.List;
 import tracegate.compiler.backend.HookContext;
 import tracegate.engine.host.Host;
 import tracegate.plan.request.Sampling;
-import tracegate.platform.bpf.Link;
 import tracegate.platform.bpf.ProgramKind;
-import tracegate.platform.linux.Cpus;
 import tracegate.platform.linux.Descriptor;
 import tracegate.platform.linux.Errno;
 import tracegate.platform.linux.SystemCallFailure;
@@ -24,7 +21,7 @@ public record SampleHooks(Host host) {
                 HookContext.inKernel(Contexts.interrupted(), host.directReads("")),
                 false,
                 false,
-                program -> Link.atEach(Cpus.online(), cpu -> List.of(program.attachTo(open(sampling, cpu)))));
+                program -> EveryCpu.attach(host.upkeep(), program, cpu -> open(sampling, cpu)));
     }
 
     private static Descriptor open(Sampling sampling, int cpu) {

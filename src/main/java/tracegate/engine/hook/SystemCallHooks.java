@@ -29,6 +29,9 @@ public record SystemCallHooks(Host host, Event event) {
     private static final Set<String> READING_CALLS =
             Set.of("mount", "umount", "sethostname", "setdomainname", "setsockopt", "sendto", "connect", "bind");
 
+    /** These take addresses as integers, and read or fill the memory there as a command says. Only the entry shows that memory truly. */
+    private static final Set<String> COMMAND_CALLS = Set.of("prctl", "ioctl", "keyctl", "fcntl");
+
     /** These fill the buffers that their constant vector points to. */
     private static final Set<String> SCATTERING_CALLS =
             Set.of("readv", "preadv", "preadv2", "process_vm_readv", "vmsplice");
@@ -62,12 +65,17 @@ public record SystemCallHooks(Host host, Event event) {
                         isEntry(event) && !SCATTERING_CALLS.contains(call())
                                 ? event.arguments().size()
                                 : 0)
-                .filter(i -> event.arguments()
-                        .get(i)
-                        .declaration()
-                        .matches(READING_CALLS.contains(call()) ? ".*\\*.*" : "const .*\\*.*"))
+                .filter(i -> readsAtEntryOnly()
+                        || event.arguments()
+                                .get(i)
+                                .declaration()
+                                .matches(READING_CALLS.contains(call()) ? ".*\\*.*" : "const .*\\*.*"))
                 .boxed()
                 .collect(toMap(Register.EVENT_ARGUMENTS::get, _ -> AddressSource.INPUT));
+    }
+
+    private boolean readsAtEntryOnly() {
+        return COMMAND_CALLS.contains(call()) && host.preemption().letsSystemCallEventsSleep();
     }
 
     private List<List<Hook>> finishers(boolean mayHookEveryCall) {
@@ -82,6 +90,9 @@ public record SystemCallHooks(Host host, Event event) {
                                     HookContext.Setting.KERNEL_WITH_WAITING,
                                     ProgramKind.PASS_TO_PERF)
                             .asFinisher())));
+        }
+        if (readsAtEntryOnly()) {
+            return ways;
         }
         Hook atExit = mayHookEveryCall
                 ? onRawEvent("sys_exit")

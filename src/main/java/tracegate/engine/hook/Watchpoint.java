@@ -7,7 +7,6 @@ import tracegate.engine.host.Host;
 import tracegate.platform.bpf.Link;
 import tracegate.platform.bpf.Program;
 import tracegate.platform.bpf.ProgramKind;
-import tracegate.platform.linux.Cpus;
 import tracegate.platform.linux.Errno;
 import tracegate.platform.linux.PerfEvent;
 import tracegate.platform.linux.SystemCallFailure;
@@ -20,8 +19,7 @@ public record Watchpoint(long address, int size) {
     public Hook inKernel(Host host) {
         return hook(
                 HookContext.inKernel(Contexts.interrupted(), host.directReads("")),
-                program -> Link.atEach(
-                        Cpus.online(), cpu -> List.of(program.attachTo(PerfEvent.watchpoint(address, size, cpu)))));
+                program -> EveryCpu.attach(host.upkeep(), program, cpu -> PerfEvent.watchpoint(address, size, cpu)));
     }
 
     public Hook hook(HookContext context, Function<Program, List<Link>> attacher) {

@@ -1,14 +1,18 @@
 package tracegate.engine.host;
 
+import java.nio.file.Path;
 import java.util.OptionalInt;
 import tracegate.compiler.backend.DirectReads;
 import tracegate.engine.standby.Roster;
 import tracegate.platform.bpf.Callee;
+import tracegate.platform.linux.KernelFiles;
 import tracegate.platform.support.Failure;
 import tracegate.platform.support.Memory;
 import tracegate.target.btf.Btf;
 import tracegate.target.btf.BtfType;
+import tracegate.target.debuginfo.DebugServers;
 import tracegate.target.elf.Symbol;
+import tracegate.target.kernel.DebugFileSearch;
 import tracegate.target.kernel.Kernel;
 
 /** The running kernel: its memory, its symbols, and what it lets programs do. */
@@ -17,6 +21,22 @@ public final class Host implements AutoCloseable {
     private Kernel kernel = Kernel.running(memory);
     private final Roster roster = new Roster();
     private final Preemptibility preemption = new Preemptibility(Kernel::runningBtf);
+
+    private final Upkeep upkeep = new Upkeep();
+    private final DebugFileSearch files = DebugFileSearch.running(DebugServers.NONE);
+
+    public Upkeep upkeep() {
+        return upkeep;
+    }
+
+    /** Whether modprobe could take the module out and bring it back. An fentry hook would prevent that, and a kprobe does not. */
+    public boolean mayBeReloaded(String module) {
+        return !module.isEmpty()
+                && KernelFiles.readIfPresent(Path.of("/sys/module", module, "refcnt"))
+                        .filter("0"::equals)
+                        .isPresent()
+                && files.installedModule(module).isPresent();
+    }
 
     public Roster roster() {
         return roster;
@@ -91,6 +111,7 @@ public final class Host implements AutoCloseable {
 
     @Override
     public void close() {
+        upkeep.close();
         memory.close();
         roster.close();
     }

@@ -4,7 +4,6 @@ import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Supplier;
-import java.util.stream.Stream;
 import tracegate.engine.hook.Hook;
 import tracegate.engine.hook.HookRequest;
 import tracegate.engine.hook.Watchpoint;
@@ -46,9 +45,6 @@ public final class FileHooks implements Hooks {
 
     @Override
     public List<String> gaps() {
-        return Stream.concat(
-                        overwriting.gap().stream(),
-                        space.file().copies().keySet().stream().flatMap(pid -> NoHitCauses.gapIn(pid).stream()))
-                .toList();
+        return overwriting.gap().stream().toList();
     }
 }

@@ -12,7 +12,9 @@ import tracegate.engine.hook.HookRequest;
 import tracegate.engine.hook.Watchpoint;
 import tracegate.engine.hook.user.MarkBook;
 import tracegate.engine.hook.user.NoHitCauses;
+import tracegate.engine.hook.user.ThreadAnchor;
 import tracegate.engine.hook.user.UserHooks;
+import tracegate.engine.host.Host;
 import tracegate.target.process.ProcessImage;
 import tracegate.target.space.ProcessSpace;
 
@@ -21,9 +23,11 @@ public final class ProcessHooks implements Hooks {
     private final int pid;
     private final Map<Path, Path> realFiles = new ConcurrentHashMap<>();
     private final MarkBook marks = new MarkBook();
+    private final ThreadAnchor anchor;
     private volatile ProcessImage probedImage;
 
-    public ProcessHooks(ProcessSpace space) {
+    public ProcessHooks(Host host, ProcessSpace space) {
+        this.anchor = new ThreadAnchor(space.pid(), host.upkeep());
         this.pid = space.pid();
         this.probedImage = space.currentImage();
     }
@@ -31,7 +35,7 @@ public final class ProcessHooks implements Hooks {
     @Override
     public List<Supplier<Hook>> atInstruction(HookRequest request) {
         probedImage = ProcessImage.of(pid).reusing(probedImage);
-        return UserHooks.inProcess(pid, probedImage, realFiles, marks).hooksFor(request);
+        return UserHooks.inProcess(pid, probedImage, realFiles, marks, anchor).hooksFor(request);
     }
 
     @Override
@@ -42,10 +46,5 @@ public final class ProcessHooks implements Hooks {
     @Override
     public List<String> causesOfSilence(long address, Optional<String> name, Set<Long> probed) {
         return new NoHitCauses(pid, probedImage, ProcessImage.ifLive(pid)).causesAt(address, name, probed);
-    }
-
-    @Override
-    public List<String> gaps() {
-        return NoHitCauses.gapIn(pid).stream().toList();
     }
 }

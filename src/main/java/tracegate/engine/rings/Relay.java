@@ -5,7 +5,6 @@ import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Optional;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.LinkedBlockingQueue;
@@ -43,7 +42,16 @@ public final class Relay implements FrameSink {
     private static final Duration POLL = Duration.ofMillis(50);
 
     private final BlockingQueue<Chunk> free = new LinkedBlockingQueue<>();
-    private final BlockingQueue<Optional<Chunk>> full = new LinkedBlockingQueue<>();
+    /** What the relay's thread is to do next. */
+    private sealed interface Order {
+        record Deliver(Chunk batch) implements Order {}
+
+        record Perform(Runnable task) implements Order {}
+
+        record End() implements Order {}
+    }
+
+    private final BlockingQueue<Order> full = new LinkedBlockingQueue<>();
     private final CompletableFuture<List<Exception>> ended = new CompletableFuture<>();
     private final CompletableFuture<Boolean> stalled = new CompletableFuture<>();
     private final CompletableFuture<Boolean> finishing = new CompletableFuture<>();
@@ -55,6 +63,11 @@ public final class Relay implements FrameSink {
     /** Each batch goes through {@code prepare} and then to each receiver. They are finished last first. */
     public void start(UnaryOperator<Chunk> prepare, List<Receiver> receivers, Periods periods) {
         Thread.ofPlatform().name("output").daemon().start(() -> deliver(prepare, receivers, periods));
+    }
+
+    /** Runs the task on the relay's thread, before any frame that is accepted later is delivered. */
+    public void post(Runnable task) {
+        full.add(new Order.Perform(task));
     }
 
     /** Completes once no more frames will be delivered. Those that arrive after that are dropped. */
@@ -95,16 +108,16 @@ public final class Relay implements FrameSink {
     /** Once the run has stopped: waits for the receivers to finish, and gives what they threw. */
     public List<Exception> finish() {
         if (filling.count() > 0) {
-            full.add(Optional.of(filling));
+            full.add(new Order.Deliver(filling));
         }
-        full.add(Optional.empty());
+        full.add(new Order.End());
         finishing.complete(true);
         return ended.join();
     }
 
     private void exchange(@Nullable Chunk empty) {
         if (empty != null) {
-            full.add(Optional.of(filling));
+            full.add(new Order.Deliver(filling));
             filling = empty;
         }
     }
@@ -162,11 +175,15 @@ public final class Relay implements FrameSink {
         long period = 1;
         while (true) {
             long left = period > periods.count() ? Long.MAX_VALUE : start + period * length - System.nanoTime();
-            Optional<Chunk> next = left > 0 ? full.poll(left, TimeUnit.NANOSECONDS) : null;
-            if (stalled.isDone() || (next != null && next.isEmpty())) {
+            Order next = left > 0 ? full.poll(left, TimeUnit.NANOSECONDS) : null;
+            if (stalled.isDone() || next instanceof Order.End) {
                 return;
             }
-            if (next == null) {
+            if (next instanceof Order.Perform(Runnable task)) {
+                task.run();
+                continue;
+            }
+            if (!(next instanceof Order.Deliver(Chunk batch))) {
                 for (Receiver receiver : receivers) {
                     receiver.endPeriod();
                 }
@@ -174,7 +191,6 @@ public final class Relay implements FrameSink {
                 period = (System.nanoTime() - start) / length + 1;
                 continue;
             }
-            Chunk batch = next.get();
             Chunk prepared = prepare.apply(batch);
             for (Receiver receiver : receivers) {
                 receiver.receive(prepared);

@@ -1,21 +1,19 @@
 package tracegate.engine.run;
 
-import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static java.util.stream.Collectors.joining;
 
-import java.io.IOException;
-import java.nio.file.Files;
-import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.OptionalInt;
 import java.util.function.Function;
+import java.util.stream.Stream;
 import tracegate.plan.locate.Symbols;
 import tracegate.result.frames.Frame;
 import tracegate.result.run.CallStack;
 import tracegate.result.values.Datum;
 import tracegate.result.values.Names;
+import tracegate.target.kernel.UnloadedSymbols;
 import tracegate.target.space.CodeSpace;
 import tracegate.target.unwind.UserSample;
 import tracegate.target.unwind.UserStacks;
@@ -23,47 +21,85 @@ import tracegate.target.unwind.UserStacks;
 /** Looks names up in the running system, and remembers them. For one thread at a time. */
 public final class LiveNames implements Names {
     private static final int MAX_REMEMBERED = 1 << 16;
+    private static final String OR = " or ";
 
     private final CodeSpace space;
-    private final Symbols symbols;
-    private final OptionalInt process;
-    private final String processName;
+    private final UnloadedSymbols unloaded;
+    private final boolean isTimeless;
+    private Symbols symbols;
     private final Optional<UserStacks> stacks;
     private final Map<List<String>, Long> stackNumbers = new HashMap<>();
     private final Map<Long, List<String>> userStacks = new HashMap<>();
     private long lastStackNumber;
-    private final Map<Integer, String> threads = new HashMap<>();
     private final Map<Long, String> addresses = new HashMap<>();
     private final Map<Long, String> lines = new HashMap<>();
     private final Map<Long, String> symbolNames = new HashMap<>();
 
-    /** {@code process} is the one whose own code is traced. Frames from the kernel hold their thread's name. */
-    public LiveNames(CodeSpace space, Symbols symbols, OptionalInt process, Optional<UserStacks> stacks) {
+    private LiveNames(LiveTarget target, Optional<UserStacks> stacks, boolean isTimeless) {
         this.stacks = stacks;
-        this.symbols = symbols;
-        this.space = space;
-        this.process = process;
-        this.processName = process.isPresent() ? nameInProc(process.getAsInt()).orElse("") : "";
+        this.symbols = target.symbols();
+        this.space = target.space();
+        this.unloaded = target.unloaded();
+        this.isTimeless = isTimeless;
     }
 
-    /** A thread that has already exited gets its process's name. */
+    public static LiveNames forFrames(LiveTarget target, Optional<UserStacks> stacks) {
+        return new LiveNames(target, stacks, false);
+    }
+
+    /** A table's key may be from any time in the run, so an address that two modules have had gets both names. */
+    public static LiveNames forTables(LiveTarget target, Optional<UserStacks> stacks) {
+        return new LiveNames(target, stacks, true);
+    }
+
+    /** Forgets the names of addresses if the symbols are other ones, as after modules have come or gone. */
+    public void use(Symbols current) {
+        if (!current.equals(symbols)) {
+            symbols = current;
+            List.of(addresses, lines, symbolNames).forEach(Map::clear);
+        }
+    }
+
+    /** Each frame holds its thread's name, unless that could not be read. */
     @Override
     public String ofThread(int thread) {
-        return remembered(threads, thread, _ -> nameInProc(thread).orElse(processName));
+        return "";
     }
 
     public String ofAddress(long address) {
-        return remembered(addresses, address, space::describe);
+        return remembered(addresses, address, _ -> withUnloaded(address, space.describe(address)));
     }
 
     /** "" if no DWARF says. */
     public String lineAt(long address) {
-        return remembered(lines, address, _ -> symbols.lineAt(address).orElse(""));
+        return remembered(
+                lines,
+                address,
+                _ -> symbols.lineAt(address)
+                        .filter(_ -> !ofAddress(address).contains(OR))
+                        .orElse(""));
     }
 
     @Override
     public String ofSymbol(long address) {
-        return remembered(symbolNames, address, _ -> symbols.nameOf(address).orElse("0x" + Long.toHexString(address)));
+        return remembered(
+                symbolNames,
+                address,
+                _ -> withUnloaded(address, symbols.nameOf(address).orElse(hex(address))));
+    }
+
+    private String withUnloaded(long address, String current) {
+        boolean isNamed = !current.equals(hex(address));
+        List<String> earlier = isNamed && !isTimeless ? List.of() : unloaded.namesOf(address);
+        return earlier.isEmpty()
+                ? current
+                : Stream.concat(earlier.stream(), isNamed ? Stream.of(current) : Stream.empty())
+                        .distinct()
+                        .collect(joining(OR));
+    }
+
+    private static String hex(long address) {
+        return "0x" + Long.toHexString(address);
     }
 
     @Override
@@ -73,7 +109,7 @@ public final class LiveNames implements Names {
 
     @Override
     public String ofUserSymbol(int owner, long time, long address) {
-        return stacks.flatMap(known -> known.nameOf(owner, time, address)).orElse("0x" + Long.toHexString(address));
+        return stacks.flatMap(known -> known.nameOf(owner, time, address)).orElse(hex(address));
     }
 
     @Override
@@ -94,18 +130,6 @@ public final class LiveNames implements Names {
         if (userStacks.size() >= MAX_REMEMBERED) {
             userStacks.clear();
             stackNumbers.clear();
-        }
-    }
-
-    private Optional<String> nameInProc(int thread) {
-        if (process.isEmpty()) {
-            return Optional.empty();
-        }
-        try {
-            Path file = Path.of("/proc/" + process.getAsInt() + "/task/" + thread + "/comm");
-            return Optional.of(Files.readString(file, ISO_8859_1).replaceFirst("\n\\z", ""));
-        } catch (IOException _) {
-            return Optional.empty();
         }
     }
 

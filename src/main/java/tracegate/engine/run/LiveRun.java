@@ -132,6 +132,7 @@ public final class LiveRun implements Run {
     public synchronized void begin() {
         probes.replaceAll(RunningProbe::fromNow);
         forksMissedBeforeStart = target.filter().missedForks();
+        target.host().upkeep().forgetGaps();
         startMicros = nowMicros();
         shared.setState(ControlLayout.RUNNING);
         Thread.ofPlatform().name("drain").daemon().start(this::drainUntilStopped);
@@ -163,8 +164,9 @@ public final class LiveRun implements Run {
     @Override
     public void apply(Plan next, Runnable beforeFrames) {
         synchronized (draining) {
-            change(next, Placing.UNWATCHED);
-            beforeFrames.run();
+            if (change(next, Placing.UNWATCHED)) {
+                beforeFrames.run();
+            }
         }
     }
 
@@ -181,9 +183,10 @@ public final class LiveRun implements Run {
         }
     }
 
-    synchronized void change(Plan next, Placing placing) {
+    /** False if the run is over. */
+    synchronized boolean change(Plan next, Placing placing) {
         if (detached != null) {
-            return;
+            return false;
         }
         Plan.Difference difference = next.since(plan);
         jobs.begin(difference.added().values(), probes.isEmpty());
@@ -203,6 +206,7 @@ public final class LiveRun implements Run {
         }
         difference.removed().forEach(id -> setEnabled(id, false));
         plan = next;
+        return true;
     }
 
     private void register(PlannedProbe planned, Probe probe, Hooks hooks) {
@@ -281,7 +285,8 @@ public final class LiveRun implements Run {
             return detached.gaps();
         }
         List<String> gaps = new ArrayList<>(installer.gaps());
-        gaps.addAll(remarks.gaps(target.filter().missedForks() - forksMissedBeforeStart));
+        gaps.addAll(target.host().upkeep().gaps());
+        gaps.addAll(remarks.gaps(plan, target.filter().missedForks() - forksMissedBeforeStart));
         return gaps;
     }
 
@@ -310,7 +315,15 @@ public final class LiveRun implements Run {
                         || shared.shortfalls(List.of(probe)).findAny().isPresent())
                 .mapToObj(probe -> probes.get(probe).planned().number())
                 .collect(toSet());
-        return remarks.causesOfSilence(number -> !heard.contains(number) && !hasTableHits.test(number));
+        IntPredicate isSilent = number -> !heard.contains(number) && !hasTableHits.test(number);
+        List<String> causes = new ArrayList<>(remarks.causesOfSilence(isSilent));
+        if (probes.stream().map(probe -> probe.planned().number()).allMatch(isSilent::test)
+                && target.choice().process().isEmpty()
+                && target.filter().leavesChildrenOut()) {
+            causes.add(
+                    "no hits: a traced process starts others, which --pid leaves out unless --children is given too");
+        }
+        return causes;
     }
 
     /** A sentence for each tracepoint that has lost something, if the run has more than one. */

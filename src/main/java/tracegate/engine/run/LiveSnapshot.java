@@ -43,6 +43,11 @@ public final class LiveSnapshot implements Snapshot {
     }
 
     @Override
+    public Optional<Set<String>> namesInInstalled(String module) {
+        return target.debugFiles().namesInInstalled(module);
+    }
+
+    @Override
     public int cpus() {
         return Cpus.possible();
     }

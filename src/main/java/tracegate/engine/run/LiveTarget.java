@@ -1,5 +1,7 @@
 package tracegate.engine.run;
 
+import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -17,6 +19,7 @@ import tracegate.plan.locate.KernelSymbols;
 import tracegate.plan.locate.ProcessSymbols;
 import tracegate.plan.locate.Symbols;
 import tracegate.plan.request.Scope;
+import tracegate.platform.support.Failure;
 import tracegate.platform.support.Lazy;
 import tracegate.platform.support.Messages;
 import tracegate.target.debuginfo.DebugServers;
@@ -24,6 +27,7 @@ import tracegate.target.kernel.DebugFileSearch;
 import tracegate.target.kernel.KernelDwarf;
 import tracegate.target.kernel.ModuleFile;
 import tracegate.target.kernel.ModuleFiles;
+import tracegate.target.kernel.UnloadedSymbols;
 import tracegate.target.kernel.Vmlinux;
 import tracegate.target.process.ProcessDwarf;
 import tracegate.target.process.Root;
@@ -50,8 +54,11 @@ public final class LiveTarget implements AutoCloseable {
     private final Choice choice;
     private final Host host;
     private final Lazy<Optional<Vmlinux>> vmlinux;
-    private final Lazy<Symbols> symbols = new Lazy<>(this::openSymbols);
-    private final ModuleFiles modules;
+    private final DebugFileSearch search;
+    private final ModuleDwarf moduleDwarf;
+    private final UnloadedSymbols unloaded = new UnloadedSymbols();
+    private volatile Lazy<Symbols> symbols = new Lazy<>(this::openSymbols);
+    private volatile ModuleFiles modules;
     private final KernelSpace kernel;
     private final CodeSpace space;
     private final Map<CodeSpace, Hooks> userHooks = new HashMap<>();
@@ -61,19 +68,55 @@ public final class LiveTarget implements AutoCloseable {
         this.choice = choice;
         Prerequisites.requireAll();
         host = new Host();
-        DebugFileSearch search = DebugFileSearch.running(choice.files().servers());
+        this.moduleDwarf = moduleDwarf;
+        search = DebugFileSearch.running(choice.files().servers());
         Optional<Vmlinux> named = choice.files().vmlinux().map(file -> Vmlinux.open(file, host.kernel()));
         vmlinux = new Lazy<>(() -> named.or(() -> choice.process().isPresent()
                 ? Optional.empty()
                 : search.vmlinux().map(file -> Vmlinux.open(file, host.kernel()))));
-        modules = new ModuleFiles(
-                host.kernel(),
-                choice.files().modules().stream()
-                        .map(typed -> ModuleFile.open(search.namedModule(typed), host.kernel()))
-                        .toList(),
-                Optional.of(search).filter(_ -> moduleDwarf == ModuleDwarf.ANY));
+        modules = moduleFiles(
+                choice.files().modules().stream().map(this::openModule).toList());
         kernel = new KernelSpace(host::kernel, host.memory());
         space = choice.process().isPresent() ? new ProcessSpace(choice.process().getAsInt()) : kernel;
+    }
+
+    private ModuleFile openModule(Path typed) {
+        return ModuleFile.open(search.namedModule(typed), host.kernel());
+    }
+
+    private ModuleFiles moduleFiles(List<ModuleFile> named) {
+        return new ModuleFiles(host.kernel(), named, Optional.of(search).filter(_ -> moduleDwarf == ModuleDwarf.ANY));
+    }
+
+    UnloadedSymbols unloaded() {
+        return unloaded;
+    }
+
+    /** Reads the kernel's symbols afresh, after modules have come or gone. */
+    void renewKernel() {
+        unloaded.takeFrom(host.kernel());
+        host.refresh();
+        // The symbols have to be read while these modules are loaded.
+        host.kernel().kallsyms();
+        List<ModuleFile> named = new ArrayList<>();
+        for (Path typed : choice.files().modules()) {
+            try {
+                named.add(openModule(typed));
+            } catch (Failure _) {
+                // The module is not loaded at present, or another build of it is.
+            }
+        }
+        modules = moduleFiles(named);
+        symbols = new Lazy<>(this::openSymbols);
+    }
+
+    DebugFileSearch debugFiles() {
+        return search;
+    }
+
+    /** Whether the file's probes have been taken out, since something was about to write to the file. */
+    synchronized boolean hasLostProbes(FileSpace file) {
+        return userHooks.containsKey(file) && !userHooks.get(file).gaps().isEmpty();
     }
 
     public Choice choice() {
@@ -133,7 +176,7 @@ public final class LiveTarget implements AutoCloseable {
                                 : modules.known().stream()
                                         .anyMatch(file -> file.name().equals(module)));
             case FileSpace file -> userHooks.computeIfAbsent(code, _ -> new FileHooks(host, file));
-            case ProcessSpace process -> userHooks.computeIfAbsent(code, _ -> new ProcessHooks(process));
+            case ProcessSpace process -> userHooks.computeIfAbsent(code, _ -> new ProcessHooks(host, process));
         };
     }
 

@@ -16,6 +16,7 @@ import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import tracegate.engine.probe.KernelHooks;
+import tracegate.plan.probe.Plan;
 import tracegate.plan.probe.PlannedProbe;
 import tracegate.plan.probe.Point;
 import tracegate.platform.support.Text;
@@ -49,10 +50,10 @@ record Remarks(List<RunningProbe> probes) {
         return sentences;
     }
 
-    List<String> gaps(long missedForks) {
+    List<String> gaps(Plan plan, long missedForks) {
         List<String> gaps = new ArrayList<>();
-        probes.stream()
-                .map(RunningProbe::hooks)
+        plan.probes().keySet().stream()
+                .map(id -> probes.get(id).hooks())
                 .filter(hooks -> !(hooks instanceof KernelHooks))
                 .distinct()
                 .forEach(hooks -> gaps.addAll(hooks.gaps()));

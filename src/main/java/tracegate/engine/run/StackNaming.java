@@ -15,23 +15,26 @@ import tracegate.result.frames.RawFrame;
 import tracegate.result.layout.FrameHeader;
 import tracegate.result.layout.FrameLayout;
 import tracegate.result.layout.UserStackLayout;
+import tracegate.result.run.ProbeInfo;
 import tracegate.target.unwind.UserSample;
 
 /** Unwinds the user stacks in a batch of frames. What comes out has their numbers, and nothing of their copies. */
 public final class StackNaming implements UnaryOperator<Chunk> {
     private static final byte[] ZEROS = new byte[UserStackLayout.SIZE];
 
-    private final List<FrameLayout> layouts;
-    private final List<Integer> sizesOnceNamed;
+    private List<FrameLayout> layouts = List.of();
+    private List<Integer> sizesOnceNamed = List.of();
     private final LiveNames names;
     private final Chunk named = new Chunk(ByteBuffer.allocate(Relay.BATCH_BYTES));
 
-    /** {@code layouts} has that of each probe. */
-    public StackNaming(List<FrameLayout> layouts, LiveNames names) {
-        this.layouts = layouts;
-        this.sizesOnceNamed =
-                layouts.stream().map(layout -> layout.onceNamed().size()).toList();
+    public StackNaming(LiveNames names) {
         this.names = names;
+    }
+
+    public void extend(List<ProbeInfo> probes) {
+        layouts = probes.stream().map(ProbeInfo::layout).toList();
+        sizesOnceNamed =
+                layouts.stream().map(layout -> layout.onceNamed().size()).toList();
     }
 
     @Override

@@ -1,37 +1,96 @@
 package tracegate.engine.scope;
 
+import static java.lang.foreign.ValueLayout.JAVA_LONG;
+
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
+import java.util.OptionalLong;
 import tracegate.compiler.machine.Code;
 import tracegate.compiler.machine.Operand;
 import tracegate.compiler.machine.Virtual;
 import tracegate.engine.host.Host;
+import tracegate.engine.host.Upkeep;
 import tracegate.platform.bpf.AluOp;
 import tracegate.platform.bpf.BpfMap;
 import tracegate.platform.bpf.Callee;
 import tracegate.platform.bpf.Label;
+import tracegate.platform.bpf.Link;
 import tracegate.platform.bpf.Relation;
 import tracegate.platform.bpf.Width;
 import tracegate.platform.linux.Descriptor;
+import tracegate.platform.linux.SystemCallFailure;
 import tracegate.platform.support.Failure;
 
-/** Emits the tests of whether a task is in a cgroup or below it. The {@code id} of a cgroup is its folder's inode number. */
-record CgroupFilter(BpfMap map, long id) implements AutoCloseable {
+/** Emits the tests of whether a task is in a cgroup or below it. The cgroup is whichever has the path, so a restarted service stays in scope. */
+final class CgroupFilter implements AutoCloseable {
     private static final String MAP = "cgroup";
+
+    /** Holds the cgroup's id, which is its folder's inode number. */
+    private static final String ID = "cgroup_id";
+
     private static final int MAX_DEPTH = 32;
 
-    static CgroupFilter open(Path directory) {
-        if (!Files.exists(directory.resolve("cgroup.controllers"))) {
-            throw new Failure(
-                    "--cgroup " + directory + ": this is not a cgroup v2 directory",
-                    "give a directory under the cgroup2 mount, such as /sys/fs/cgroup/system.slice");
+    private final Path directory;
+    private final Upkeep upkeep;
+    private final BpfMap map;
+    private final BpfMap id;
+    private final Link chore;
+    private Runnable listener = () -> {};
+    private boolean isClosed;
+
+    CgroupFilter(Path directory, Upkeep upkeep) {
+        this.directory = directory;
+        this.upkeep = upkeep;
+        long first = idNow().orElseThrow(() -> new Failure(
+                "--cgroup " + directory + ": this is not a cgroup v2 directory",
+                "give a directory under the cgroup2 mount, such as /sys/fs/cgroup/system.slice"));
+        try (Descriptor descriptor = Descriptor.openForReading(directory)) {
+            map = BpfMap.ofCgroup(MAP, descriptor);
+        }
+        id = BpfMap.sharedMemory(ID, Long.BYTES);
+        id.memory().set(JAVA_LONG, 0, first);
+        upkeep.wakeAt(directory);
+        chore = upkeep.keep(this::renew);
+    }
+
+    List<BpfMap> maps() {
+        return List.of(map, id);
+    }
+
+    synchronized void onRenewal(Runnable next) {
+        listener = next;
+    }
+
+    private OptionalLong idNow() {
+        try {
+            return Files.exists(directory.resolve("cgroup.controllers"))
+                    ? OptionalLong.of((long) Files.getAttribute(directory, "unix:ino"))
+                    : OptionalLong.empty();
+        } catch (IOException _) {
+            return OptionalLong.empty();
+        }
+    }
+
+    private synchronized boolean renew() {
+        OptionalLong now = idNow();
+        if (isClosed || now.equals(OptionalLong.of(id.memory().get(JAVA_LONG, 0)))) {
+            return false;
+        }
+        upkeep.wakeAt(directory);
+        if (now.isEmpty()) {
+            return true;
         }
         try (Descriptor descriptor = Descriptor.openForReading(directory)) {
-            long id = (long) Files.getAttribute(directory, "unix:ino");
-            return new CgroupFilter(BpfMap.ofCgroup(MAP, descriptor), id);
-        } catch (IOException e) {
-            throw Failure.of("cannot examine " + directory, e, "give a cgroup that exists");
+            map.store(descriptor);
+            id.memory().set(JAVA_LONG, 0, now.getAsLong());
+            upkeep.noteGap("the cgroup " + directory + " was made anew");
+            listener.run();
+            return false;
+        } catch (SystemCallFailure _) {
+            // The cgroup has been removed again.
+            return true;
         }
     }
 
@@ -45,7 +104,7 @@ record CgroupFilter(BpfMap map, long id) implements AutoCloseable {
 
     /** For a program that may wait for a page, which is allowed no map of cgroups. */
     void restrictByAncestors(Code code, Label outside) {
-        Virtual wanted = code.copy(Operand.of(id));
+        Virtual wanted = code.load(8, code.mapAddress(ID, 0), 0);
         Virtual level = code.copy(Operand.of(0));
         Label next = new Label();
         code.bind(next).jumpIf(Relation.GE, level, MAX_DEPTH, outside);
@@ -57,7 +116,7 @@ record CgroupFilter(BpfMap map, long id) implements AutoCloseable {
 
     /** 1 or 0. The helpers know only the current task, so this climbs from the task's own group. */
     Virtual includes(Code code, Virtual task, Host host) {
-        Virtual wanted = code.copy(Operand.of(id));
+        Virtual wanted = code.load(8, code.mapAddress(ID, 0), 0);
         Virtual found = code.copy(Operand.of(0));
         Virtual climbed = code.copy(Operand.of(0));
         Virtual groups = code.readKernel(task, host.offsetOf("task_struct", "cgroups"), 8);
@@ -77,7 +136,10 @@ record CgroupFilter(BpfMap map, long id) implements AutoCloseable {
     }
 
     @Override
-    public void close() {
+    public synchronized void close() {
+        isClosed = true;
+        chore.close();
+        id.close();
         map.close();
     }
 }

@@ -1,8 +1,11 @@
 package tracegate.engine.scope;
 
 import java.nio.file.Path;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import tracegate.compiler.backend.HookContext;
 import tracegate.compiler.backend.Tasks;
@@ -33,7 +36,11 @@ public final class TaskFilter implements AutoCloseable {
     private final TaskIds ids;
     private final TaskTable table;
     private final int self = ProcessStatus.self().process();
+    /** The process of each id that the scope names, which may be a thread's. */
+    private final Map<Integer, Integer> processes = new HashMap<>();
+
     private @Nullable CgroupFilter cgroup;
+    private boolean hadChildren;
 
     private TaskFilter(Host host, Scope scope) {
         this.host = host;
@@ -58,12 +65,52 @@ public final class TaskFilter implements AutoCloseable {
         table.set(self, TaskTable.OWN);
         switch (scope) {
             case Scope.Everything _ -> {}
-            case Scope.Cgroup(Path directory) -> cgroup = CgroupFilter.open(directory);
+            case Scope.Cgroup(Path directory) -> cgroup = new CgroupFilter(directory, host.upkeep());
+            case Scope.Families(List<Integer> pids) -> {
+                table.followForks(ids, host);
+                pids.forEach(pid -> adoptFamily(processOf(pid)));
+            }
             case Scope.Children _ -> table.followForks(ids, host);
             case Scope.Processes(List<Integer> pids) -> {
                 table.followForks(ids, host);
                 pids.forEach(pid -> table.set(processOf(pid), TaskTable.TRACED));
+                hadChildren = leavesChildrenOut();
             }
+        }
+    }
+
+    /** A process is marked before its children are listed, so that none that it starts meanwhile is missed. */
+    private void adoptFamily(int pid) {
+        if (pid != self) {
+            table.set(pid, TaskTable.TRACED | TaskTable.PASSED_ON);
+            ProcessStatus.of(pid).ifPresent(process -> process.children().forEach(this::adoptFamily));
+        }
+    }
+
+    /** Whether the scope is of named processes, and none of them or of their traced descendants is left. */
+    public boolean isDeserted() {
+        return switch (scope) {
+            case Scope.Processes(List<Integer> pids) -> areGone(pids);
+            case Scope.Families(List<Integer> pids) ->
+                areGone(pids) && running().isEmpty();
+            case Scope.Everything _, Scope.Cgroup _, Scope.Children _ -> false;
+        };
+    }
+
+    /** Whether the scope is of processes without their children, and one of them is known to start children. */
+    public boolean leavesChildrenOut() {
+        return scope instanceof Scope.Processes
+                && (hadChildren || processes.values().stream().anyMatch(ProcessStatus::hasHadChildren));
+    }
+
+    private boolean areGone(List<Integer> pids) {
+        return pids.stream().noneMatch(pid -> ProcessStatus.isAlive(processes.getOrDefault(pid, pid)));
+    }
+
+    /** The listener runs whenever the scope's cgroup has been made anew. */
+    public void onNewCgroup(Runnable listener) {
+        if (cgroup != null) {
+            cgroup.onRenewal(listener);
         }
     }
 
@@ -104,15 +151,14 @@ public final class TaskFilter implements AutoCloseable {
     /** The processes of the scope that are running now. */
     public List<ProcessStatus> running() {
         return ThreadState.everyProcess().stream()
-                .filter(table::isTraced)
+                .filter(pid -> table.isTraced(pid) && ProcessStatus.isAlive(pid))
                 .flatMap(pid -> ProcessStatus.of(pid).stream())
-                .filter(process -> !process.isZombie())
                 .toList();
     }
 
     /** How many new tasks may be on the wrong side of the scope. With --pid, that takes an id that was used again. */
     public long missedForks() {
-        return scope instanceof Scope.Children ? table.missedForks() : 0;
+        return scope instanceof Scope.Children || scope instanceof Scope.Families ? table.missedForks() : 0;
     }
 
     /** Whether programs need {@link RingLayout#KERNEL_AREA} to tell interrupts from the tracer's own work. */
@@ -121,7 +167,9 @@ public final class TaskFilter implements AutoCloseable {
     }
 
     public List<BpfMap> maps() {
-        return cgroup == null ? List.of(table.map()) : List.of(table.map(), cgroup.map());
+        return cgroup == null
+                ? List.of(table.map())
+                : Stream.concat(Stream.of(table.map()), cgroup.maps().stream()).toList();
     }
 
     /** The test for one hook. A context switch is kept even when it is away from the tracer. */
@@ -227,11 +275,13 @@ public final class TaskFilter implements AutoCloseable {
         return ProcessStatus.self().lineage().anyMatch(process -> process.process() == pid);
     }
 
-    private static int processOf(int pid) {
-        return ProcessStatus.of(pid)
-                .orElseThrow(() ->
-                        new Failure("--pid " + pid + ": there is no such process", "give the id of a running process"))
-                .process();
+    private int processOf(int pid) {
+        return processes.computeIfAbsent(
+                pid,
+                _ -> ProcessStatus.of(pid)
+                        .orElseThrow(() -> new Failure(
+                                "--pid " + pid + ": there is no such process", "give the id of a running process"))
+                        .process());
     }
 
     @Override

@@ -36,6 +36,7 @@ public final class KernelTable {
     private final Map<Integer, KeyReader> readers;
     private int generation;
     private long turnedAway;
+    private long hitsMoved;
 
     /**
      * The keys of one location. A histogram's last is its value, or the number of its bucket.
@@ -61,6 +62,11 @@ public final class KernelTable {
     /** The hits so far that found it full. */
     public long turnedAway() {
         return turnedAway;
+    }
+
+    /** The hits that it has moved into totals so far. */
+    public long hits() {
+        return hitsMoved;
     }
 
     /** Moves the hits since the last call into the totals. Unless it is periodic, the run must have stopped. */
@@ -134,6 +140,7 @@ public final class KernelTable {
         long hits = LongStream.of(cells)
                 .map(cell -> old.get(JAVA_LONG, cell + TableLayout.COUNT))
                 .sum();
+        hitsMoved += hits;
         List<Datum> keys = List.of(new Datum.Int(entry, amountType));
         boolean endsWithBucket = true;
         if (layout.hasKeys()) {

@@ -1,12 +1,12 @@
 package tracegate.engine.tables;
 
 import java.math.BigInteger;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Function;
 import java.util.stream.Stream;
 import tracegate.result.run.Shortfall;
-import tracegate.result.run.Tally;
 import tracegate.result.tables.Measure;
 import tracegate.result.tables.Table;
 import tracegate.result.tables.TableSpec;
@@ -20,25 +20,23 @@ public final class RunningTable {
     private final TableSpec spec;
     private final int capacity;
     private final Totals totals;
-    private final Optional<KernelTable> inKernel;
+    private final List<KernelTable> inKernel = new ArrayList<>();
     private final Function<Datum, String> text;
     private long framesTurnedAway;
-    private long hits;
-    private long unavailable;
 
-    RunningTable(TableSpec spec, int capacity, Optional<KernelTable> inKernel, Function<Datum, String> text) {
+    RunningTable(TableSpec spec, int capacity, Function<Datum, String> text) {
         this.spec = spec;
         this.capacity = capacity;
         this.totals = new Totals(spec);
-        this.inKernel = inKernel;
         this.text = text;
     }
 
-    TableSpec spec() {
-        return spec;
+    /** The locations that are planned at one time count in a table of their own, and the rows of all are merged. */
+    void include(KernelTable part) {
+        inKernel.add(part);
     }
 
-    /** One whose measure is unavailable is left out, unless a histogram can show that. */
+    /** A hit whose measure is unavailable is left out, unless a histogram can show that. */
     public void add(Hit hit) {
         List<Datum> keys = spec.keys().stream().map(key -> valueOf(key, hit)).toList();
         if (totals.size() >= capacity && !totals.has(keys)) {
@@ -66,31 +64,21 @@ public final class RunningTable {
 
     /** The hits since it was last taken. */
     Table take(long time, int top) {
-        inKernel.ifPresent(table -> table.drainInto(totals));
-        hits += inKernel.isPresent() ? totals.hits() : 0;
-        Table table = totals.take(time, top);
-        if (inKernel.isPresent() && spec.isPlainHistogram()) {
-            unavailable += table.rows().getFirst().buckets().stream()
-                    .filter(bucket -> bucket instanceof Table.Alike(Datum.Absent _, long _))
-                    .mapToLong(Table.Bucket::count)
-                    .sum();
-        }
-        return table;
+        inKernel.forEach(table -> table.drainInto(totals));
+        return totals.take(time, top);
     }
 
-    /** Those that made no frame, up to the last time that it was taken. */
+    /** The hits that made no frame, up to the last time that the table was taken. */
     long hitsInKernel() {
-        return hits + inKernel.map(KernelTable::turnedAway).orElse(0L);
-    }
-
-    /** For a plain histogram in the kernel, whose hits the report has always counted as frames. */
-    Tally asFrames() {
-        return new Tally(spec.isPlainHistogram() ? hits : 0, 0, unavailable, 0, 0, 0, 0, true, 0);
+        return inKernel.stream()
+                .mapToLong(table -> table.hits() + table.turnedAway())
+                .sum();
     }
 
     Stream<Shortfall> shortfalls() {
         return Shortfall.turnedAway(
-                framesTurnedAway + inKernel.map(KernelTable::turnedAway).orElse(0L),
+                framesTurnedAway
+                        + inKernel.stream().mapToLong(KernelTable::turnedAway).sum(),
                 "hit",
                 "the table of " + spec.event(),
                 capacity);

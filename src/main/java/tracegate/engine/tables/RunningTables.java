@@ -11,22 +11,22 @@ import java.util.TreeMap;
 import java.util.function.Function;
 import java.util.stream.Stream;
 import tracegate.engine.rings.Relay;
+import tracegate.engine.run.LiveNames;
 import tracegate.engine.run.LiveRun;
 import tracegate.plan.CompiledQuery;
 import tracegate.plan.LocatedQuery;
 import tracegate.plan.Query;
 import tracegate.plan.TracePlan;
+import tracegate.plan.locate.Symbols;
 import tracegate.platform.linux.MonotonicClock;
 import tracegate.result.frames.Chunk;
 import tracegate.result.run.ProbeInfo;
 import tracegate.result.run.Shortfall;
-import tracegate.result.run.Tally;
 import tracegate.result.tables.Table;
 import tracegate.result.tables.TableOutput;
 import tracegate.result.values.Datum;
 import tracegate.result.values.HitDecoder;
 import tracegate.result.values.HitSchema;
-import tracegate.result.values.Names;
 
 /** A run's tables. They are written when each period ends, and when the run does. */
 public final class RunningTables implements Relay.Receiver {
@@ -35,35 +35,44 @@ public final class RunningTables implements Relay.Receiver {
     private final int top;
     private boolean hasWritten;
 
-    public RunningTables(TracePlan trace, LiveRun run, Names names, Function<Datum, String> text, int top) {
+    private final LiveRun run;
+    private final LiveNames names;
+    private final HitDecoder decoder;
+    private int queriesKnown;
+
+    public RunningTables(TracePlan trace, LiveRun run, LiveNames names, Function<Datum, String> text, int top) {
+        this.names = names;
         this.top = top;
-        List<ProbeInfo> probes = run.probes();
-        HitDecoder decoder = new HitDecoder(List.of(), names);
-        for (CompiledQuery compiled : trace.queries()) {
-            Query query = compiled.query();
+        this.run = run;
+        this.decoder = new HitDecoder(List.of(), names);
+        for (Query query : trace.latestQueries()) {
             query.table()
                     .ifPresent(spec -> byQuery.put(
                             query.number(),
-                            new RunningTable(
-                                    spec,
-                                    query.limits().maxKeys(),
-                                    compiled.layout()
-                                            .map(layout -> new KernelTable(
-                                                    spec,
-                                                    layout,
-                                                    run.memoryOf(layout),
-                                                    compiled.isSigned(),
-                                                    trace.probesOf(compiled)
-                                                            .boxed()
-                                                            .collect(toMap(
-                                                                    probe -> probe,
-                                                                    probe -> readerOf(
-                                                                            trace.locationOf(probe)
-                                                                                    .orElseThrow(),
-                                                                            probes.get(probe),
-                                                                            decoder))))),
-                                    text)));
+                            new RunningTable(spec, query.limits().maxKeys(), text)));
         }
+    }
+
+    /** Takes in the tables that the plan's new locations have in the kernel. */
+    public void extend(TracePlan trace, List<ProbeInfo> probes) {
+        for (CompiledQuery compiled :
+                trace.queries().subList(queriesKnown, trace.queries().size())) {
+            compiled.layout().ifPresent(layout -> {
+                Map<Integer, KernelTable.KeyReader> readers = trace.probesOf(compiled)
+                        .boxed()
+                        .collect(toMap(
+                                id -> id, id -> readerOf(trace.locationOf(id).orElseThrow(), probes.get(id), decoder)));
+                of(compiled.query())
+                        .orElseThrow()
+                        .include(new KernelTable(
+                                compiled.query().table().orElseThrow(),
+                                layout,
+                                run.memoryOf(layout),
+                                compiled.isSigned(),
+                                readers));
+            });
+        }
+        queriesKnown = trace.queries().size();
     }
 
     private static KernelTable.KeyReader readerOf(LocatedQuery located, ProbeInfo probe, HitDecoder decoder) {
@@ -83,16 +92,13 @@ public final class RunningTables implements Relay.Receiver {
         return table == null ? 0 : table.hitsInKernel();
     }
 
-    public int size() {
-        return byQuery.size();
+    /** As {@link LiveNames#use}. */
+    public void use(Symbols current) {
+        names.use(current);
     }
 
     public void writeTo(TableOutput output) {
         outputs.add(output);
-    }
-
-    public Tally asFrames() {
-        return byQuery.values().stream().map(RunningTable::asFrames).reduce(Tally.ZERO, Tally::plus);
     }
 
     public Stream<Shortfall> shortfalls() {

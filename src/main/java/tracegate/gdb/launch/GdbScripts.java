@@ -1,11 +1,13 @@
 package tracegate.gdb.launch;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.List;
+import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import tracegate.platform.support.NewFiles;
@@ -36,24 +38,25 @@ public final class GdbScripts implements AutoCloseable {
 
     private String readable(String name) {
         Path script = NewFiles.path(name);
-        byte[] bytes = contentsOf(script);
-        byte[] plain = TextFiles.plain(bytes);
-        if (Arrays.equals(bytes, plain)) {
+        Optional<String> plain = plainTextOf(script);
+        if (plain.isEmpty()) {
             return name;
         }
         copies.add(TemporaryDirectory.create());
         // GDB tells a script's language by its name.
         Path copy = copies.getLast().path().resolve(script.getFileName());
-        PrivateFiles.write(copy, plain);
+        PrivateFiles.write(copy, plain.get().getBytes(UTF_8));
         return copy.toString();
     }
 
-    // A pipe is left alone, since reading it would take the commands away; GDB reports a missing file itself.
-    private static byte[] contentsOf(Path script) {
+    /** Empty for a script that is passed on as it is. Reading a pipe would take its commands away, and GDB reports a missing file itself. */
+    private static Optional<String> plainTextOf(Path script) {
         try {
-            return Files.isRegularFile(script) ? Files.readAllBytes(script) : new byte[0];
+            byte[] bytes = Files.isRegularFile(script) ? Files.readAllBytes(script) : new byte[0];
+            return Optional.of(TextFiles.decoded(bytes))
+                    .filter(text -> !text.equals(new String(bytes, UTF_8).replace("\r\n", "\n")));
         } catch (IOException _) {
-            return new byte[0];
+            return Optional.empty();
         }
     }
 

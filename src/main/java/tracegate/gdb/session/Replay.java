@@ -131,7 +131,7 @@ public final class Replay {
     }
 
     private Stream<String> tables() {
-        TableText text = new TableText(DatumText.PLAIN, true, Optional.empty());
+        TableText text = new TableText(DatumText.PLAIN, Optional.empty());
         return recording.tables().flatMap(table -> text.linesOf(List.of(table)).stream());
     }
 

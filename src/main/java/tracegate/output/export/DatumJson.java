@@ -1,19 +1,16 @@
 package tracegate.output.export;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import com.fasterxml.jackson.core.JsonFactory;
 import com.fasterxml.jackson.core.JsonGenerator;
 import com.fasterxml.jackson.core.SerializableString;
 import com.fasterxml.jackson.core.io.CharacterEscapes;
 import com.fasterxml.jackson.core.io.SerializedString;
 import java.io.BufferedOutputStream;
-import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.OutputStream;
-import java.io.UncheckedIOException;
 import java.util.HexFormat;
 import java.util.List;
+import java.util.Optional;
 import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 import tracegate.platform.support.Text;
@@ -37,15 +34,9 @@ final class DatumJson {
         return FACTORY.createGenerator(out).setRootValueSeparator(null).setCharacterEscapes(new TerminalEscapes());
     }
 
-    /** As such a generator writes it. */
-    static String quoted(String text) {
-        ByteArrayOutputStream bytes = new ByteArrayOutputStream();
-        try (JsonGenerator json = openUnbuffered(bytes)) {
-            json.writeString(text);
-        } catch (IOException e) {
-            throw new UncheckedIOException(e);
-        }
-        return bytes.toString(UTF_8);
+    /** For a text that is written often: Jackson escapes it once. Empty if the text needs more than JSON's own escapes. */
+    static Optional<SerializableString> prepared(String text) {
+        return text.chars().anyMatch(Text::isUnsafe) ? Optional.empty() : Optional.of(new SerializedString(text));
     }
 
     /** The hit's values, as members of an object that is open. */

@@ -1,48 +1,64 @@
 package tracegate.output.export;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import com.fasterxml.jackson.core.JsonGenerator;
-import java.io.ByteArrayOutputStream;
+import com.fasterxml.jackson.core.SerializableString;
+import com.fasterxml.jackson.core.io.SerializedString;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.UnaryOperator;
-import java.util.stream.IntStream;
 import tracegate.result.tables.Table;
 import tracegate.result.values.Datum;
 import tracegate.result.values.Hit;
 import tracegate.result.values.HitSchema;
 import tracegate.result.values.TracedText;
-import tracegate.result.values.Trail;
 
 /** A JSON object for each hit, on a line of its own. */
 public final class JsonLines implements HitWriter {
-    private static final byte[] TIME = "{\"time\":".getBytes(UTF_8);
-    private static final byte[] CPU = ",\"cpu\":".getBytes(UTF_8);
-    private static final byte[] TID = ",\"tid\":".getBytes(UTF_8);
+    // Jackson copies these names as bytes, and would otherwise escape each again for every line.
+    private static final SerializableString TIME = new SerializedString("time");
+    private static final SerializableString CPU = new SerializedString("cpu");
+    private static final SerializableString TID = new SerializedString("tid");
+    private static final SerializableString COMM = new SerializedString("comm");
+    private static final SerializableString EVENT = new SerializedString("event");
+    private static final SerializableString VALUES = new SerializedString("values");
 
     private final LineBuffer out;
     private final JsonGenerator json;
     private final Optional<TimeOfDay> wall;
+    private final Remembered<String, Repeated> task = new Remembered<>(comm -> Repeated.of(TracedText.decoded(comm)));
     private final IdentityHashMap<HitSchema, Labels> labels = new IdentityHashMap<>();
-    private final Remembered<String, byte[]> task =
-            new Remembered<>(comm -> (",\"comm\":" + DatumJson.quoted(TracedText.decoded(comm))).getBytes(UTF_8));
 
-    /** What all lines of a probe have: its title, and before each value its key. */
-    private static final class Labels {
-        final byte[] title;
-        final List<byte[]> keys;
+    /** A text that many lines have. */
+    private record Repeated(String text, Optional<SerializableString> prepared) {
+        static Repeated of(String text) {
+            return new Repeated(text, DatumJson.prepared(text));
+        }
 
-        Labels(HitSchema schema) {
-            title = (",\"event\":" + DatumJson.quoted(schema.title()) + ",\"values\":{").getBytes(UTF_8);
-            keys = IntStream.range(0, schema.keys().size())
-                    .mapToObj(i -> ((i == 0 ? "" : ",")
-                                    + DatumJson.quoted(schema.keys().get(i)) + ":")
-                            .getBytes(UTF_8))
-                    .toList();
+        void writeAsName(JsonGenerator json) throws IOException {
+            if (prepared.isPresent()) {
+                json.writeFieldName(prepared.get());
+            } else {
+                json.writeFieldName(text);
+            }
+        }
+
+        void writeAsValue(JsonGenerator json) throws IOException {
+            if (prepared.isPresent()) {
+                json.writeString(prepared.get());
+            } else {
+                json.writeString(text);
+            }
+        }
+    }
+
+    private record Labels(Repeated title, List<Repeated> keys) {
+        static Labels of(HitSchema schema) {
+            return new Labels(
+                    Repeated.of(schema.title()),
+                    schema.keys().stream().map(Repeated::of).toList());
         }
     }
 
@@ -54,72 +70,58 @@ public final class JsonLines implements HitWriter {
 
     @Override
     public void write(Hit hit) throws IOException {
-        Labels own = labels.computeIfAbsent(hit.schema(), Labels::new);
+        json.writeStartObject();
         writeHeader(hit);
-        out.write(own.title);
+        Labels own = labels.computeIfAbsent(hit.schema(), Labels::of);
+        json.writeFieldName(EVENT);
+        own.title().writeAsValue(json);
+        json.writeFieldName(VALUES);
+        json.writeStartObject();
         for (int i = 0; i < hit.values().size(); i++) {
-            out.write(own.keys.get(i));
-            writeValue(hit.values().get(i));
+            own.keys().get(i).writeAsName(json);
+            DatumJson.write(json, hit.values().get(i));
         }
-        out.write('}');
+        json.writeEndObject();
         for (Datum value : hit.values()) {
             if (value instanceof Datum.Stack stack && stack.hasLines()) {
-                out.writeText(",\"bt_sources\":");
-                writeValue(new Datum.Array(stack.lines().stream()
-                        .map(line -> line.isEmpty() ? Datum.ABSENT : new Datum.Label(line))
-                        .toList()));
+                json.writeFieldName("bt_sources");
+                DatumJson.write(
+                        json,
+                        new Datum.Array(stack.lines().stream()
+                                .map(line -> line.isEmpty() ? Datum.ABSENT : new Datum.Label(line))
+                                .toList()));
             }
         }
         if (hit.trail().isPresent()) {
-            writeTrail(hit.trail().get());
+            new TrailJson(json, UnaryOperator.identity()).write(hit.trail().get());
         }
-        out.write('}');
+        json.writeEndObject();
+        json.flush();
         out.endLine();
     }
 
-    /** The generator writes only whole objects, and these members belong to the hit's. */
-    private void writeTrail(Trail trail) throws IOException {
-        ByteArrayOutputStream object = new ByteArrayOutputStream();
-        try (JsonGenerator members = DatumJson.openUnbuffered(object)) {
-            members.writeStartObject();
-            new TrailJson(members, UnaryOperator.identity()).write(trail);
-        }
-        out.write(',');
-        out.write(object.toByteArray(), 1, object.size() - 2);
-    }
-
-    private void writeHeader(Hit hit) {
-        out.write(TIME);
+    private void writeHeader(Hit hit) throws IOException {
+        json.writeFieldName(TIME);
         if (hit.frame().time() == 0) {
-            out.writeText("null");
+            json.writeNull();
         } else {
-            out.writeSigned(hit.frame().time());
+            json.writeNumber(hit.frame().time());
         }
         if (wall.isPresent()) {
-            out.writeText(",\"" + TimeOfDay.JSON_KEY + "\":\""
-                    + wall.get().withDate(hit.frame().time()) + '"');
+            json.writeStringField(
+                    TimeOfDay.JSON_KEY, wall.get().withDate(hit.frame().time()));
         }
-        out.write(CPU);
-        out.writeSigned(hit.frame().cpu());
-        out.write(TID);
-        out.writeSigned(hit.frame().thread());
-        out.write(task.of(hit.comm()));
-    }
-
-    private void writeValue(Datum value) throws IOException {
-        if (value instanceof Datum.Int number) {
-            out.writeInteger(number);
-        } else if (value instanceof Datum.Pointer(long address)) {
-            out.writeUnsigned(address, 1);
-        } else {
-            DatumJson.write(json, value);
-            json.flush();
-        }
+        json.writeFieldName(CPU);
+        json.writeNumber(hit.frame().cpu());
+        json.writeFieldName(TID);
+        json.writeNumber(hit.frame().thread());
+        json.writeFieldName(COMM);
+        task.of(hit.comm()).writeAsValue(json);
     }
 
     @Override
     public void write(Table table) throws IOException {
-        new TableJson(json, DatumText.PLAIN, true, wall).write(List.of(table), false);
+        new TableJson(json, DatumText.PLAIN, wall).write(List.of(table), false);
         json.flush();
         out.drain();
     }

@@ -10,23 +10,20 @@ import tracegate.result.tables.Table;
 import tracegate.result.tables.TableOutput;
 import tracegate.result.tables.TableSpec;
 
-/** A JSON object for each row, on a line of its own. With {@code areSeveral}, even a plain histogram says which it is. */
+/** A JSON object for each row, on a line of its own.  */
 public final class TableJson implements TableOutput {
     private final JsonGenerator json;
     private final DatumText text;
-    private final boolean areSeveral;
     private final Optional<TimeOfDay> wall;
 
-    public TableJson(OutputStream out, DatumText text, boolean areSeveral, Optional<TimeOfDay> wall)
-            throws IOException {
-        this(DatumJson.open(out), text, areSeveral, wall);
+    public TableJson(OutputStream out, DatumText text, Optional<TimeOfDay> wall) throws IOException {
+        this(DatumJson.open(out), text, wall);
     }
 
-    TableJson(JsonGenerator json, DatumText text, boolean areSeveral, Optional<TimeOfDay> wall) {
+    TableJson(JsonGenerator json, DatumText text, Optional<TimeOfDay> wall) {
         this.wall = wall;
         this.json = json;
         this.text = text;
-        this.areSeveral = areSeveral;
     }
 
     @Override
@@ -50,20 +47,14 @@ public final class TableJson implements TableOutput {
                 json.writeStringField(TimeOfDay.JSON_KEY, wall.get().withDate(table.time()));
             }
         }
-        if (areSeveral || spec.isPeriodic() || !spec.isPlainHistogram()) {
-            json.writeStringField("event", spec.event());
+        json.writeStringField("event", spec.event());
+        json.writeObjectFieldStart("by");
+        for (int i = 0; i < spec.keys().size(); i++) {
+            json.writeFieldName(spec.keys().get(i));
+            DatumJson.write(json, row.keys().get(i));
         }
-        if (spec.isPlainHistogram()) {
-            json.writeStringField("histogram", spec.measure().expression());
-        } else {
-            json.writeObjectFieldStart("by");
-            for (int i = 0; i < spec.keys().size(); i++) {
-                json.writeFieldName(spec.keys().get(i));
-                DatumJson.write(json, row.keys().get(i));
-            }
-            json.writeEndObject();
-            json.writeNumberField("count", row.count());
-        }
+        json.writeEndObject();
+        json.writeNumberField("count", row.count());
         Measure.Kind kind = spec.measure().kind();
         if (kind.hasSum()) {
             json.writeNumberField("sum", row.sum());

@@ -21,8 +21,8 @@ import tracegate.result.tables.TableSpec;
 import tracegate.result.values.Datum;
 import tracegate.result.values.TracedText;
 
-/** Tables as a person reads them. With {@code areSeveral}, even a plain histogram says which it is. */
-public record TableText(DatumText text, boolean areSeveral, Optional<TimeOfDay> wall) {
+/** Tables as a person reads them.  */
+public record TableText(DatumText text, Optional<TimeOfDay> wall) {
     private static final int BAR_WIDTH = 40;
     private static final int MAX_WIDTH = 48;
     private static final String INDENT = "        ";
@@ -46,13 +46,9 @@ public record TableText(DatumText text, boolean areSeveral, Optional<TimeOfDay> 
 
     private void add(Table table, Consumer<String> lines) {
         TableSpec spec = table.spec();
-        if (areSeveral || spec.isPeriodic() || !spec.isPlainHistogram()) {
-            lines.accept((spec.isPeriodic() ? timeOf(table) + " " : "")
-                    + TracedText.oneLine(spec.event() + ":"
-                            + (spec.measure().kind().hasSum()
-                                    ? " " + spec.measure().expression()
-                                    : "")));
-        }
+        lines.accept((spec.isPeriodic() ? timeOf(table) + " " : "")
+                + TracedText.oneLine(spec.event() + ":"
+                        + (spec.measure().kind().hasSum() ? " " + spec.measure().expression() : "")));
         if (spec.measure().kind() == Measure.Kind.HISTOGRAM) {
             table.rows().forEach(row -> addHistogram(spec, row, lines));
         } else {
@@ -112,7 +108,7 @@ public record TableText(DatumText text, boolean areSeveral, Optional<TimeOfDay> 
     }
 
     private void addHistogram(TableSpec spec, Table.Row row, Consumer<String> lines) {
-        if (!spec.isPlainHistogram()) {
+        if (!spec.keys().isEmpty()) {
             lines.accept(IntStream.range(0, spec.keys().size())
                     .mapToObj(i -> TracedText.oneLine(spec.keys().get(i))
                             + (row.keys().get(i) instanceof Datum.Stack

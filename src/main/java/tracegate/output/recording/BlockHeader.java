@@ -18,7 +18,7 @@ import tracegate.engine.rings.Relay;
  */
 record BlockHeader(int kind, int length, int frames, int checksum) {
     static final String MAGIC = "\211TRACEGATE\r\n";
-    static final int VERSION = 3;
+    static final int VERSION = 4;
     static final int PREAMBLE_SIZE = MAGIC.length() + Integer.BYTES;
     static final int SIZE = 5 * Integer.BYTES;
     static final int MAX_LENGTH = 16 << 20;
@@ -38,6 +38,9 @@ record BlockHeader(int kind, int length, int frames, int checksum) {
     static final int SHORTFALLS = 10;
     static final int TRAIL = 11;
     static final int THREADS = 12;
+
+    /** Locations that were added during the run, which follow those of the metadata. */
+    static final int LOCATIONS = 13;
 
     static ByteBuffer preamble() {
         return ByteBuffer.allocate(PREAMBLE_SIZE)

@@ -23,13 +23,19 @@ final class NameTaker {
     private static final int MAX_NAME = 2048;
 
     private final LiveNames live;
-    private final Optional<HitDecoder> decoder;
+    private Optional<HitDecoder> decoder = Optional.empty();
     private RecordedNames written = new RecordedNames();
     private RecordedNames fresh = new RecordedNames();
 
     NameTaker(List<HitSchema> schemas, LiveNames live) {
         this.live = live;
-        this.decoder = Optional.of(schemas.stream().map(NameTaker::namedPartOf).toList())
+        extend(schemas);
+    }
+
+    /** Takes the schemas of all the run's probes. Addresses may have other names from now on. */
+    void extend(List<HitSchema> schemas) {
+        forget();
+        decoder = Optional.of(schemas.stream().map(NameTaker::namedPartOf).toList())
                 .filter(parts -> parts.stream()
                         .anyMatch(part -> !part.columns().isEmpty() || part.comm() instanceof Reading.Missing))
                 .map(parts -> new HitDecoder(parts, new Noting()));

@@ -28,13 +28,17 @@ public record Origin(
         String printkFormats) {
     static final int MAX_CPUS = 8192;
 
+    /** As uname(2) spells it. Frames number their registers by the architecture, so a reader has to know this one. */
+    private static final String ARCHITECTURE = "x86_64";
+
     /** The per-CPU variables lie from {@code perCpuStart} on, as GDB sees them once it has applied the slide. */
     public record KernelImage(String buildId, long slide, long perCpuStart, long perCpuSize) {}
 
     public record PlacedModule(String name, String buildId, List<ModuleFile.PlacedSection> sections) {}
 
     void write(Packer out) {
-        out.text(host)
+        out.text(ARCHITECTURE)
+                .text(host)
                 .text(release)
                 .number(cpus)
                 .number(wallClockOffset)
@@ -56,7 +60,11 @@ public record Origin(
         out.text(printkFormats);
     }
 
-    static Origin read(Unpacker in) {
+    static Origin read(Unpacker in, int version) {
+        String architecture = version < Metadata.CHANGING_RUNS ? ARCHITECTURE : in.text("\\w{1,32}");
+        in.require(
+                architecture.equals(ARCHITECTURE),
+                "it was made on " + architecture + ", which this Tracegate does not know");
         return new Origin(
                 in.text(),
                 in.text(),

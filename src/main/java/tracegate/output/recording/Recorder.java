@@ -28,8 +28,9 @@ public final class Recorder implements Relay.Receiver {
 
     private final NameTaker names;
     private final CompletableFuture<Optional<Failure>> included;
-    private final AtomicReference<@Nullable Snapshot> unwritten = new AtomicReference<>();
+    private final AtomicReference<@Nullable TimedStatus> unwritten = new AtomicReference<>();
 
+    private int locations;
     private Supplier<List<Shortfall>> shortfalls = List::of;
     private volatile OptionalLong framesKept = OptionalLong.empty();
 
@@ -37,7 +38,9 @@ public final class Recorder implements Relay.Receiver {
             BlockWriter blocks,
             Optional<Backlog> backlog,
             NameTaker names,
+            int locations,
             CompletableFuture<Optional<Failure>> included) {
+        this.locations = locations;
         this.blocks = blocks;
         this.backlog = backlog;
         this.passing = backlog.isPresent() ? backlog.get() : blocks;
@@ -63,9 +66,19 @@ public final class Recorder implements Relay.Receiver {
                 writer,
                 kept.isPresent() ? Optional.of(new Backlog(kept.getAsLong(), name)) : Optional.empty(),
                 new NameTaker(metadata.schemas(), live),
+                metadata.locations().size(),
                 CompletableFuture.supplyAsync(
                         () -> include(files, writer),
                         task -> Thread.ofPlatform().name("symbols").daemon().start(task)));
+    }
+
+    /** Writes those among all the run's locations that are new. It is to be called before any frame of theirs is received. */
+    public void extend(List<Metadata.Location> all) {
+        if (all.size() > locations) {
+            blocks.write(BlockHeader.LOCATIONS, Metadata.write(new Packer(), all.subList(locations, all.size())));
+            locations = all.size();
+        }
+        names.extend(all.stream().map(Metadata.Location::schema).toList());
     }
 
     /** The bytes that the file would have if the run ended now. */
@@ -80,7 +93,7 @@ public final class Recorder implements Relay.Receiver {
 
     /** Has the status written with the next frames, or at the end. It never waits for the file. */
     public void note(Status status) {
-        unwritten.set(new Snapshot(MonotonicClock.nanos(), status));
+        unwritten.set(new TimedStatus(MonotonicClock.nanos(), status));
     }
 
     public void write(List<ThreadState> threads) {
@@ -145,7 +158,7 @@ public final class Recorder implements Relay.Receiver {
     }
 
     private void writeStatus(Blocks destination) {
-        Snapshot snapshot = unwritten.getAndSet(null);
+        TimedStatus snapshot = unwritten.getAndSet(null);
         if (snapshot != null) {
             destination.write(BlockHeader.STATUS, snapshot.pack());
         }

@@ -50,15 +50,20 @@ public final class Recording implements AutoCloseable {
         if (first.header().kind() != BlockHeader.METADATA) {
             throw new Failure(file.path() + " does not start with its metadata", BlockFile.REMEDY);
         }
-        metadata = Metadata.read(file.unpack(first), version);
+        List<BlockFile.Block> blocks = blocksAfter(first);
+        Metadata whole = Metadata.read(file.unpack(first), version);
+        for (BlockFile.Block block : blocks) {
+            if (block.header().kind() == BlockHeader.LOCATIONS && block.isWhole()) {
+                whole = whole.extendedBy(file.unpack(block), version);
+            }
+        }
+        metadata = whole;
         frames = new RecordedFrames(file, metadata);
         trails = new RecordedTrails(file);
         List<Tally> unknown =
                 Collections.nCopies(metadata.locations().size(), new Tally(0, 0, 0, 0, 0, 0, 0, false, 0));
         lastStatus = new Status(Optional.empty(), 0, 0, unknown, Map.of(), List.of());
-        for (Optional<BlockFile.Block> next = file.blockAt(first.end()); next.isPresent(); next = after(next.get())) {
-            take(next.get());
-        }
+        blocks.forEach(this::take);
     }
 
     public static Recording open(Path path) {
@@ -169,8 +174,18 @@ public final class Recording implements AutoCloseable {
         return FilePieces.extract(file, filePieces, directory);
     }
 
-    private Optional<BlockFile.Block> after(BlockFile.Block block) {
-        return complete ? Optional.empty() : file.blockAt(block.end());
+    /** Up to the block that ends the recording, or to the end of a file that was cut short. */
+    private List<BlockFile.Block> blocksAfter(BlockFile.Block first) {
+        List<BlockFile.Block> blocks = new ArrayList<>();
+        Optional<BlockFile.Block> next = file.blockAt(first.end());
+        while (next.isPresent()) {
+            BlockFile.Block block = next.get();
+            blocks.add(block);
+            next = block.header().kind() == BlockHeader.END && block.isWhole()
+                    ? Optional.empty()
+                    : file.blockAt(block.end());
+        }
+        return blocks;
     }
 
     private void take(BlockFile.Block block) {
@@ -180,7 +195,7 @@ public final class Recording implements AutoCloseable {
             switch (block.header().kind()) {
                 case BlockHeader.NAMES -> names.read(file.unpack(block));
                 case BlockHeader.SOURCES -> names.readSources(file.unpack(block));
-                case BlockHeader.STATUS -> take(Snapshot.read(file.unpack(block), metadata));
+                case BlockHeader.STATUS -> take(TimedStatus.read(file.unpack(block), metadata));
                 case BlockHeader.USER_NAMES -> names.readUserNames(file.unpack(block));
                 case BlockHeader.THREADS -> threads.addAll(ThreadCodec.read(file.unpack(block)));
                 case BlockHeader.TRAIL -> trails.add(block);
@@ -197,7 +212,7 @@ public final class Recording implements AutoCloseable {
         }
     }
 
-    private void take(Snapshot snapshot) {
+    private void take(TimedStatus snapshot) {
         if (!snapshot.status().droppedByCpu().equals(lastStatus.droppedByCpu())) {
             drops.add(new Drops(snapshot.time(), snapshot.status().droppedByCpu()));
         }

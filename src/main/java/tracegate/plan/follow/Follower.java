@@ -35,11 +35,20 @@ public final class Follower {
     private final List<Hit> finished = new ArrayList<>();
     private int held;
 
-    /** {@code parts} has them by the numbers of their probes. */
-    public Follower(Map<Integer, Part> parts, List<ProbeInfo> probes, HitDecoder decoder, Names names) {
+    private final Names names;
+    private final Map<Subject, Callees> callees = new HashMap<>();
+
+    public Follower(HitDecoder decoder, Names names) {
         this.decoder = decoder;
-        Map<Subject, Callees> callees = new HashMap<>();
+        this.names = names;
+    }
+
+    /** Learns of those among the parts that are new. They are given by the ids of their probes. */
+    public void extend(Map<Integer, Part> parts, List<ProbeInfo> probes) {
         parts.forEach((number, part) -> {
+            if (sources.containsKey(number)) {
+                return;
+            }
             ProbeInfo probe = probes.get(number);
             sources.put(
                     number,

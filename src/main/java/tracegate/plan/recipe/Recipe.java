@@ -19,6 +19,7 @@ import tracegate.platform.support.TextFiles;
  */
 public record Recipe(String name, String text) {
     private static final int MAX_SIZE = 1 << 20;
+    private static final String UNDECODED = "\ufffd";
     private static final Pattern NEEDS = Pattern.compile("(?m)^# Needs: *(.*)$");
     private static final String QUOTED = "'[^']*+'|\"(?:[^\"\\\\]++|\\\\.)*+\"|\\\\.";
     private static final Pattern PIECE = Pattern.compile("(?s)" + QUOTED + "|[^\\s'\"\\\\]++");
@@ -27,9 +28,14 @@ public record Recipe(String name, String text) {
     public static Recipe read(Path file) {
         try (InputStream in = Files.newInputStream(file)) {
             byte[] bytes = in.readNBytes(MAX_SIZE + 1);
-            String text = TextFiles.decoded(bytes);
-            if (bytes.length > MAX_SIZE || text.contains("\0")) {
+            if (bytes.length > MAX_SIZE) {
                 throw new Failure(file + " is no recipe: it is not a short text", "name a file of trace's arguments");
+            }
+            String text = TextFiles.decoded(bytes);
+            if (text.contains("\0")) {
+                throw new Failure(
+                        file + " is no recipe: it is binary, or UTF-16 without a byte-order mark",
+                        "name a file of trace's arguments, saved as UTF-8");
             }
             return new Recipe(file.toString(), text);
         } catch (IOException e) {
@@ -65,6 +71,10 @@ public record Recipe(String name, String text) {
             for (at = gap.end(); at < text.length() && !Character.isWhitespace(text.charAt(at)); at = piece.end()) {
                 if (!piece.region(at, text.length()).lookingAt()) {
                     throw fault(at, "this quotation does not end", "close it");
+                }
+                if (piece.group().contains(UNDECODED)) {
+                    throw fault(
+                            text.indexOf(UNDECODED, at), "this character is not in UTF-8", "save the file as UTF-8");
                 }
                 word.append(unquoted(piece.group()));
             }

@@ -1,5 +1,6 @@
 package tracegate.plan.recipe;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
 import java.io.File;
@@ -17,7 +18,6 @@ import java.util.zip.ZipFile;
 import tracegate.platform.support.Failure;
 import tracegate.platform.support.NewFiles;
 import tracegate.platform.support.Suggestions;
-import tracegate.platform.support.TextFiles;
 
 /** The recipes that come with Tracegate, which are in its jar. */
 public final class Recipes {
@@ -64,7 +64,7 @@ public final class Recipes {
     private static Optional<Recipe> shipped(String name) {
         try (InputStream in =
                 name.matches("[a-z-]+") ? Recipes.class.getResourceAsStream("/" + FOLDER + name + SUFFIX) : null) {
-            return in == null ? Optional.empty() : Optional.of(new Recipe(name, TextFiles.decoded(in.readAllBytes())));
+            return in == null ? Optional.empty() : Optional.of(new Recipe(name, new String(in.readAllBytes(), UTF_8)));
         } catch (IOException e) {
             throw Failure.of("cannot read the recipe " + name, e, "install Tracegate again");
         }

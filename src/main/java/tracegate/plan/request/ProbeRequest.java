@@ -3,7 +3,6 @@ package tracegate.plan.request;
 import static java.util.stream.Collectors.joining;
 
 import java.util.List;
-import java.util.Locale;
 import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Stream;
@@ -38,11 +37,7 @@ public record ProbeRequest(
         /** The probe is there only if the last {@link #OPTIONAL} one before it is left out. */
         OTHERWISE,
         /** Its first hit ends the run. */
-        STOP;
-
-        public String option() {
-            return "--" + name().toLowerCase(Locale.ROOT);
-        }
+        STOP
     }
 
     public boolean hasTable() {

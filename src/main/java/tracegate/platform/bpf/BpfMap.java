@@ -103,7 +103,8 @@ public final class BpfMap implements AutoCloseable {
         }
     }
 
-    private void store(Descriptor value) {
+    /** Replaces what a map of one descriptor holds. */
+    public void store(Descriptor value) {
         try (Attributes attr = new Attributes()) {
             attr.buffer(MapUpdate.KEY, Integer.BYTES);
             attr.buffer(MapUpdate.VALUE, Integer.BYTES).set(JAVA_INT, 0, value.number());

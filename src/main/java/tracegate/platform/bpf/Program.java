@@ -59,6 +59,11 @@ public final class Program implements AutoCloseable {
         }
     }
 
+    /** The same program, which stays loaded when this one is closed. */
+    public Program duplicate() {
+        return new Program(descriptor.duplicate());
+    }
+
     /** Attaches a raw tracepoint program, until the link is closed. */
     public Link attachToEvent(String event) {
         try (Attributes attr = new Attributes()) {

@@ -7,6 +7,8 @@ import java.nio.file.Path;
 public final class Descriptor implements AutoCloseable {
     private static final int O_CLOEXEC = 0x80000;
 
+    private static final int F_DUPFD_CLOEXEC = 1030;
+
     private int number;
 
     Descriptor(long number) {
@@ -18,6 +20,10 @@ public final class Descriptor implements AutoCloseable {
             long name = call.allocateFrom(path.toString()).address();
             return new Descriptor(Libc.syscall("cannot open " + path, SystemCall.OPEN, name, O_CLOEXEC));
         }
+    }
+
+    public Descriptor duplicate() {
+        return new Descriptor(Libc.syscall("cannot copy a descriptor", SystemCall.FCNTL, number(), F_DUPFD_CLOEXEC, 0));
     }
 
     public int number() {

@@ -64,9 +64,13 @@ public final class HeldFile implements AutoCloseable {
         }
     }
 
+    public static Optional<HeldFile> at(Path path) {
+        return at(new String(path.toString().getBytes(UTF_8), ISO_8859_1));
+    }
+
     /** Empty if the path leads to no regular file. */
     public static Optional<Stamp> stampOf(Path path) {
-        return at(new String(path.toString().getBytes(UTF_8), ISO_8859_1)).map(file -> {
+        return at(path).map(file -> {
             file.close();
             return file.stamp();
         });

@@ -37,6 +37,24 @@ public final class Leases {
      * thread, and the writer goes on when that has returned.
      */
     public static Optional<Descriptor> take(Path file, Runnable beforeWrite) {
+        try {
+            return Optional.of(acquire(file, beforeWrite));
+        } catch (SystemCallFailure _) {
+            return Optional.empty();
+        }
+    }
+
+    /** Whether some process has the file open for writing, as far as its file system tells. */
+    public static boolean isBeingWritten(Path file) {
+        try {
+            release(acquire(file, () -> {}));
+            return false;
+        } catch (SystemCallFailure e) {
+            return e.errno().equals(Errno.EAGAIN);
+        }
+    }
+
+    private static Descriptor acquire(Path file, Runnable beforeWrite) {
         Descriptor lease = Descriptor.openForReading(file);
         try (Arena call = Arena.ofConfined()) {
             control(lease, F_SETSIG, SIGURG);
@@ -48,10 +66,10 @@ public final class Leases {
                 control(lease, F_SETLEASE, F_RDLCK);
                 HELD.put(lease, beforeWrite);
             }
-            return Optional.of(lease);
-        } catch (SystemCallFailure _) {
+            return lease;
+        } catch (SystemCallFailure e) {
             lease.close();
-            return Optional.empty();
+            throw e;
         }
     }
 

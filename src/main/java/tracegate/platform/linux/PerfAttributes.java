@@ -14,6 +14,7 @@ final class PerfAttributes implements AutoCloseable {
     static final int CONFIG = 8;
     static final int SAMPLE_PERIOD = 16;
     static final int SAMPLE_TYPE = 24;
+    private static final int READ_FORMAT = 32;
     static final int FLAGS = 40;
     static final int WAKEUP_WATERMARK = 48;
     static final int BREAKPOINT_TYPE = 52;
@@ -37,6 +38,7 @@ final class PerfAttributes implements AutoCloseable {
     static final long INHERIT_THREAD = 1L << 35;
     static final long REMOVE_ON_EXEC = 1L << 36;
 
+    private static final int FORMAT_TOTAL_TIME_ENABLED = 1;
     private static final int STRUCT_SIZE = 112;
     private static final int FLAG_PID_CGROUP = 4;
     private static final int FLAG_FD_CLOEXEC = 8;
@@ -45,7 +47,7 @@ final class PerfAttributes implements AutoCloseable {
     private final MemorySegment struct = arena.allocate(STRUCT_SIZE, Long.BYTES);
 
     PerfAttributes(int type) {
-        u32(TYPE, type).u32(SIZE, STRUCT_SIZE);
+        u32(TYPE, type).u32(SIZE, STRUCT_SIZE).u64(READ_FORMAT, FORMAT_TOTAL_TIME_ENABLED);
     }
 
     PerfAttributes u32(int offset, int value) {

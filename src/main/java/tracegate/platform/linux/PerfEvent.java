@@ -1,5 +1,6 @@
 package tracegate.platform.linux;
 
+import static java.lang.foreign.ValueLayout.JAVA_LONG;
 import static tracegate.platform.linux.PerfAttributes.ANY;
 import static tracegate.platform.linux.PerfAttributes.BREAKPOINT_TYPE;
 import static tracegate.platform.linux.PerfAttributes.CONFIG;
@@ -12,6 +13,8 @@ import static tracegate.platform.linux.PerfAttributes.INHERIT_THREAD;
 import static tracegate.platform.linux.PerfAttributes.REMOVE_ON_EXEC;
 import static tracegate.platform.linux.PerfAttributes.SAMPLE_PERIOD;
 
+import java.lang.foreign.Arena;
+import java.lang.foreign.MemorySegment;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.OptionalInt;
@@ -82,6 +85,22 @@ public final class PerfEvent {
     /** The same for a thread, as {@link #threadBreakpoint}. */
     public static Descriptor threadWatchpoint(long address, int size, int thread) {
         return breakpoint(ON_WRITE, address, size, thread, ANY, IN_NEW_THREADS);
+    }
+
+    /** False for an event of a CPU that has been offline since, which perf_event_exit_cpu has stopped for good. */
+    public static boolean isRunning(Descriptor event) {
+        long before = timeEnabled(event);
+        return timeEnabled(event) != before;
+    }
+
+    private static long timeEnabled(Descriptor event) {
+        try (Arena call = Arena.ofConfined()) {
+            // The count, and then the time.
+            MemorySegment values = call.allocate(JAVA_LONG, 2);
+            Libc.syscall(
+                    "cannot read a perf event", SystemCall.READ, event.number(), values.address(), values.byteSize());
+            return values.getAtIndex(JAVA_LONG, 1);
+        }
     }
 
     private static Descriptor breakpoint(int type, long address, int size, int thread, int cpu, long flags) {

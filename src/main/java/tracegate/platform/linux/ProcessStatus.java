@@ -2,6 +2,7 @@ package tracegate.platform.linux;
 
 import static java.util.Objects.requireNonNull;
 
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.HashMap;
@@ -12,6 +13,15 @@ import java.util.stream.Stream;
 
 /** A process as /proc/PID/status describes it. */
 public record ProcessStatus(Map<String, String> fields) {
+    // The fields of /proc/PID/stat, counted from the one after the name.
+    private static final int STAT_FLAGS = 6;
+    private static final int STAT_CHILDRENS_FAULTS = 8;
+    private static final int STAT_PENDING = 28;
+
+    private static final long PF_EXITING = 0x4;
+    private static final long PF_SIGNALED = 0x400;
+    private static final long SIGKILL_BIT = 1 << 8;
+
     public static Optional<ProcessStatus> of(long pid) {
         return KernelFiles.readIfPresent(Path.of("/proc/" + pid + "/status")).map(ProcessStatus::parse);
     }
@@ -90,6 +100,65 @@ public record ProcessStatus(Map<String, String> fields) {
     /** The process that a thread belongs to. One that has ended is taken for a process. */
     public static int processOf(int thread) {
         return of(thread).map(ProcessStatus::process).orElse(thread);
+    }
+
+    /** Whether any thread of the process has not ended. */
+    public static boolean isAlive(int process) {
+        return Files.exists(Path.of("/proc/" + process + "/exe"))
+                || liveThreadOf(process).isPresent();
+    }
+
+    /** Whether every thread of the process has ended, is ending, or has been sent the SIGKILL with which exit_group ends the others. */
+    public static boolean isExiting(int process) {
+        // A thread that execs changes its id, and may be missed the first time.
+        return Stream.generate(() -> threadsOf(process))
+                .limit(2)
+                .allMatch(threads -> threads.stream().allMatch(thread -> isEnding(process, thread)));
+    }
+
+    private static boolean isEnding(int process, int thread) {
+        return KernelFiles.readIfPresent(Path.of("/proc/" + process + "/task/" + thread + "/stat"))
+                .map(ProcessStatus::fieldsOf)
+                .map(fields -> (Long.parseLong(fields[STAT_FLAGS]) & (PF_EXITING | PF_SIGNALED)) != 0
+                        || (Long.parseLong(fields[STAT_PENDING]) & SIGKILL_BIT) != 0)
+                .orElse(true);
+    }
+
+    /** The page faults of the children that a process has waited for tell of those that are gone. */
+    public static boolean hasHadChildren(int process) {
+        return of(process).filter(status -> !status.children().isEmpty()).isPresent()
+                || KernelFiles.readIfPresent(Path.of("/proc/" + process + "/stat"))
+                        .map(ProcessStatus::fieldsOf)
+                        .filter(fields -> !fields[STAT_CHILDRENS_FAULTS].equals("0"))
+                        .isPresent();
+    }
+
+    private static String[] fieldsOf(String stat) {
+        return stat.substring(stat.lastIndexOf(')') + 2).split(" ", -1);
+    }
+
+    /** The folder in /proc that shows the process's memory and files. That of a main thread shows nothing once that thread has ended. */
+    public static Path folderOf(int process) {
+        Path own = Path.of("/proc/" + process);
+        return Files.exists(own.resolve("exe"))
+                ? own
+                : Path.of("/proc/" + liveThreadOf(process).orElse(process));
+    }
+
+    private static Optional<Integer> liveThreadOf(int process) {
+        return threadsOf(process).stream()
+                .filter(thread ->
+                        of(thread).filter(status -> !status.isZombie()).isPresent())
+                .findFirst();
+    }
+
+    /** The process, and all that descend from it and still have their parents. */
+    public static Stream<Integer> familyOf(int process) {
+        return Stream.concat(
+                Stream.of(process),
+                of(process).stream()
+                        .flatMap(status -> status.children().stream())
+                        .flatMap(ProcessStatus::familyOf));
     }
 
     /** None if it has ended. */

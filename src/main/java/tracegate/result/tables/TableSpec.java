@@ -9,9 +9,4 @@ import java.util.List;
  * @param keys the expressions, as they were typed
  * @param isPeriodic whether it is printed and cleared during the run
  */
-public record TableSpec(String event, List<String> keys, Measure measure, boolean isPeriodic) {
-    /** A histogram with no keys, which is written in a form of its own. */
-    public boolean isPlainHistogram() {
-        return keys.isEmpty() && measure.kind() == Measure.Kind.HISTOGRAM;
-    }
-}
+public record TableSpec(String event, List<String> keys, Measure measure, boolean isPeriodic) {}

@@ -74,10 +74,6 @@ public final class Totals {
         return rows.size();
     }
 
-    public long hits() {
-        return rows.values().stream().mapToLong(row -> row.count).sum();
-    }
-
     public boolean has(List<Datum> keys) {
         return rows.containsKey(comparable(keys));
     }

@@ -13,16 +13,22 @@ import tracegate.result.frames.RawFrame;
 
 /** Gets each column's value out of a frame. For one thread at a time. */
 public final class HitDecoder {
-    private final List<HitSchema> schemas;
+    private List<HitSchema> schemas = List.of();
     private final Names names;
 
     /** By probe, once it has had a hit: for each column, and last for the task's name. */
-    private final List<@Nullable List<Optional<Shortcuts.Shortcut>>> shortcuts;
+    private final List<@Nullable List<Optional<Shortcuts.Shortcut>>> shortcuts = new ArrayList<>();
 
     public HitDecoder(List<HitSchema> schemas, Names names) {
-        this.schemas = schemas;
         this.names = names;
-        this.shortcuts = new ArrayList<>(Collections.nCopies(schemas.size(), null));
+        extend(schemas);
+    }
+
+    /** {@code all} has the schemas that it knows, and then those of the probes that have been added. */
+    public void extend(List<HitSchema> all) {
+        shortcuts.addAll(Collections.nCopies(all.size() - schemas.size(), null));
+        schemas = Stream.concat(schemas.stream(), all.stream().skip(schemas.size()))
+                .toList();
     }
 
     public List<HitSchema> schemas() {

@@ -13,7 +13,7 @@ import tracegate.target.kernel.EventSchema;
  * What one probe's frames mean.
  *
  * @param title the event's id, or the location as it was typed
- * @param comm where frames hold the command name; missing in a process's own code
+ * @param comm where frames hold the command name; missing in earlier recordings of a process's own code
  * @param keys the columns' names, made to differ: the second {@code $n} is {@code $n#2}
  */
 public record HitSchema(

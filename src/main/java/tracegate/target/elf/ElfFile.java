@@ -2,7 +2,6 @@ package tracegate.target.elf;
 
 import static java.nio.ByteOrder.LITTLE_ENDIAN;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
-import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.io.IOException;
 import java.nio.ByteBuffer;
@@ -79,11 +78,7 @@ public final class ElfFile {
 
     /** The same file, held open for good, so that it stays the same when its name goes to another or to nothing. */
     public ElfFile held() {
-        return open(
-                path,
-                HeldFile.at(new String(path.toString().getBytes(UTF_8), ISO_8859_1))
-                        .map(HeldFile::path)
-                        .orElse(path));
+        return open(path, HeldFile.at(path).map(HeldFile::path).orElse(path));
     }
 
     /** Whether it starts as one does, for whichever processor. */

@@ -1,10 +1,13 @@
 package tracegate.target.kernel;
 
+import static java.util.stream.Collectors.toSet;
+
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.function.Supplier;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
@@ -16,9 +19,12 @@ import tracegate.target.debuginfo.CompressedFiles;
 import tracegate.target.debuginfo.DebugServers;
 import tracegate.target.debuginfo.FileNames;
 import tracegate.target.elf.ElfFile;
+import tracegate.target.elf.Symbol;
 
 /** Looks for the running kernel's and its modules' DWARF where distributions and {@code make install} put it, and then on servers. It needs no root. */
 public final class DebugFileSearch {
+    private static final String TRACEPOINT = "__tracepoint_";
+
     private final SystemFiles system;
     private final Supplier<Path> cacheDirectory;
     private final DebugServers servers;
@@ -48,6 +54,30 @@ public final class DebugFileSearch {
 
     public Optional<Path> module(String name) {
         return localModule(name).or(() -> fetched(name, "module " + name));
+    }
+
+    /** The file from which modprobe would load the module. */
+    public Optional<Path> installedModule(String name) {
+        return Optional.ofNullable(installed.get().get(name)).stream()
+                .flatMap(file -> Stream.concat(
+                        Stream.of(file), CompressedFiles.SUFFIXES.stream().map(file::concat)))
+                .map(file ->
+                        system.root().resolve("lib/modules/" + system.release()).resolve(file))
+                .filter(Files::isRegularFile)
+                .findFirst();
+    }
+
+    /** The names of an installed module's functions and events. Empty if there is no such module. */
+    public Optional<Set<String>> namesInInstalled(String module) {
+        return installedModule(module)
+                .map(file -> ElfFile.open(CompressedFiles.isCompressed(file) ? unpacked(file, true) : file))
+                .map(elf -> Stream.concat(
+                                elf.functions().map(Symbol::sourceName),
+                                elf.objects()
+                                        .map(Symbol::name)
+                                        .filter(name -> name.startsWith(TRACEPOINT))
+                                        .map(name -> name.substring(TRACEPOINT.length())))
+                        .collect(toSet()));
     }
 
     /** Without asking a server. */

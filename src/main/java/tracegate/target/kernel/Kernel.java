@@ -1,11 +1,15 @@
 package tracegate.target.kernel;
 
+import static java.util.stream.Collectors.toSet;
+
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
+import java.util.Set;
 import java.util.TreeMap;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Supplier;
@@ -83,6 +87,14 @@ public final class Kernel {
     /** Whether modules have come or gone since this was made. */
     public boolean isStale() {
         return !system.moduleLoads().equals(modules);
+    }
+
+    /** Among {@link #modules}, those that have been unloaded since, even if they are loaded again. */
+    Set<String> unloadedModules() {
+        Map<String, Object> now = system.moduleLoads();
+        return modules.keySet().stream()
+                .filter(name -> !Objects.equals(modules.get(name), now.get(name)))
+                .collect(toSet());
     }
 
     /** The types of a loaded module, if it has any; those of the kernel itself for "". */

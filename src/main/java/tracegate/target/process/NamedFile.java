@@ -34,7 +34,20 @@ public record NamedFile(ElfFile elf, Root root, Map<Integer, ElfFile> copies) {
 
     /** For these processes alone. They may be in several containers, if the file is alike in all. */
     public static Optional<NamedFile> in(List<Integer> pids, String name) {
-        List<Sighting> seen = sightings(pids, name);
+        return in(pids, name, sightings(pids, name));
+    }
+
+    /** The file that has the name now in these processes' trees, whatever they have mapped under that name. */
+    public static Optional<NamedFile> onDiskFor(List<Integer> pids, String name) {
+        return in(pids, name, onDisk(pids, name));
+    }
+
+    /** The same file, for any process that maps it. */
+    public NamedFile forAll() {
+        return new NamedFile(elf, root, Map.of());
+    }
+
+    private static Optional<NamedFile> in(List<Integer> pids, String name, List<Sighting> seen) {
         if (seen.isEmpty()) {
             return of(name).map(own ->
                     new NamedFile(own.elf(), own.root(), pids.stream().collect(toMap(pid -> pid, _ -> own.elf()))));
@@ -49,14 +62,18 @@ public record NamedFile(ElfFile elf, Root root, Map<Integer, ElfFile> copies) {
     /** As these processes see it, for them and for those that are yet to start. */
     public static Optional<NamedFile> seenBy(List<Integer> pids, String name) {
         // Those that still run an older file of the name must not keep the newer from being traced.
-        List<Sighting> seen = pids.stream()
-                .flatMap(pid -> inTreeOf(pid, name).map(path -> new Sighting(pid, path)).stream())
-                .toList();
+        List<Sighting> seen = onDisk(pids, name);
         requireOne(seen, name, ProcessImage::isSameFile);
         return seen.stream()
                 .findFirst()
                 .map(first -> new NamedFile(ElfFile.open(first.path()).held(), Root.of(first.pid()), Map.of()))
                 .or(() -> of(name));
+    }
+
+    private static List<Sighting> onDisk(List<Integer> pids, String name) {
+        return pids.stream()
+                .flatMap(pid -> inTreeOf(pid, name).map(path -> new Sighting(pid, path)).stream())
+                .toList();
     }
 
     private static List<Sighting> sightings(List<Integer> pids, String name) {

@@ -18,6 +18,7 @@ import java.util.function.Predicate;
 import tracegate.platform.linux.CodeMapping;
 import tracegate.platform.linux.KernelFiles;
 import tracegate.platform.linux.MappedNames;
+import tracegate.platform.linux.ProcessStatus;
 import tracegate.platform.support.Failure;
 import tracegate.target.elf.ElfFile;
 import tracegate.target.elf.Symbol;
@@ -87,7 +88,7 @@ public final class ProcessImage {
     }
 
     public static ProcessImage of(int pid) {
-        Path proc = Path.of("/proc", Integer.toString(pid));
+        Path proc = ProcessStatus.folderOf(pid);
         if (!Files.isDirectory(proc)) {
             throw new Failure("there is no process " + pid, "give the id of a running process");
         }

@@ -10,6 +10,7 @@ import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
+import tracegate.platform.linux.ProcessStatus;
 
 /**
  * The tree of files as some process sees it, which in a container is not ours.
@@ -23,7 +24,7 @@ public record Root(String prefix) {
     private static final int MAX_LINKS = 40;
 
     public static Root of(int pid) {
-        return new Root("/proc/" + pid + "/root");
+        return new Root(ProcessStatus.folderOf(pid) + "/root");
     }
 
     /** That of the process through whose entry in /proc the path leads, and otherwise ours. */

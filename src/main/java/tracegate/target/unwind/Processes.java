@@ -59,7 +59,7 @@ final class Processes implements AutoCloseable {
         }
     }
 
-    void follow(Consumer<SideBand> how) {
+    synchronized void follow(Consumer<SideBand> how) {
         try {
             how.accept(band);
         } catch (Failure e) {

@@ -47,10 +47,15 @@ public final class UserStacks implements AutoCloseable {
 
     /** With the groups below it. */
     public static UserStacks ofCgroup(Path directory, DebugServers servers) {
-        return following(servers, processes -> {
-            processes.follow(band -> band.followCgroup(directory));
-            Cgroups.membersOf(directory).forEach(processes::read);
-        });
+        UserStacks stacks = new UserStacks(servers);
+        stacks.followCgroup(directory);
+        return stacks;
+    }
+
+    /** Also for a cgroup that has been made anew under the same path. */
+    public synchronized void followCgroup(Path directory) {
+        processes.follow(band -> band.followCgroup(directory));
+        Cgroups.membersOf(directory).forEach(processes::read);
     }
 
     /** For the processes that the calling thread starts from now on, and their descendants. */

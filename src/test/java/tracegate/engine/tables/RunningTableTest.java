@@ -30,6 +30,7 @@ class RunningTableTest {
                 .toArray(Hit[]::new);
 
         assertThat(histogramOf(false, hits)).isEqualTo("""
+                demo:event:
                        x      count
                 -3 .. -2          2 |####################
                       -1          0 |
@@ -45,7 +46,7 @@ class RunningTableTest {
         CType unsigned = new CType.Int(8, false);
 
         assertThat(histogramOf(true, Hits.of(unsigned, "00"), Hits.of(unsigned, "ffffffffffffffff")))
-                .isEqualTo("{\"histogram\":\"x\",\"buckets\":["
+                .isEqualTo("{\"event\":\"demo:event\",\"by\":{},\"count\":2,\"buckets\":["
                         + "{\"min\":9223372036854775808,\"max\":18446744073709551615,\"count\":1},"
                         + "{\"label\":\"<unavailable>\",\"count\":1}]}\n");
     }
@@ -65,13 +66,13 @@ class RunningTableTest {
 
     private static String histogramOf(boolean asJson, Hit... hits) throws IOException {
         Measure measure = new Measure(Measure.Kind.HISTOGRAM, "x", new BucketScale(OptionalLong.empty()));
-        RunningTable table = new RunningTable(
-                new TableSpec("demo:event", List.of(), measure, false), 10, Optional.empty(), Hits.TEXT::of);
+        RunningTable table =
+                new RunningTable(new TableSpec("demo:event", List.of(), measure, false), 10, Hits.TEXT::of);
         Stream.of(hits).forEach(table::add);
         ByteArrayOutputStream out = new ByteArrayOutputStream();
         (asJson
-                        ? new TableJson(out, Hits.TEXT, false, Optional.empty())
-                        : new PrintedTables(out, new TableText(Hits.TEXT, false, Optional.empty())))
+                        ? new TableJson(out, Hits.TEXT, Optional.empty())
+                        : new PrintedTables(out, new TableText(Hits.TEXT, Optional.empty())))
                 .write(List.of(table.take(0, 1)), true);
         return out.toString(UTF_8);
     }

@@ -1,13 +1,11 @@
 package tracegate.engine.hook.user;
 
-import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import tracegate.engine.hook.Inlining;
 import tracegate.platform.linux.MappedNames;
-import tracegate.platform.linux.ProcessStatus;
 import tracegate.target.elf.Symbol;
 import tracegate.target.process.LoadedFile;
 import tracegate.target.process.NamedFile;
@@ -40,12 +38,6 @@ public record NoHitCauses(int pid, ProcessImage atStart, Optional<ProcessImage> 
     /** The causes for a place that was named by its file. */
     public static List<String> inFile(NamedFile file, ProcessImage image, long address) {
         List<String> causes = new ArrayList<>();
-        Path path = file.elf().path();
-        // A path through /proc goes with its process.
-        if (!path.startsWith("/proc")
-                && !ProcessImage.isSameFile(path, file.elf().source())) {
-            causes.add(path + " was replaced or removed, and the probe is in the old one");
-        }
         file.copies()
                 .forEach((pid, copy) -> ProcessImage.ifLive(pid)
                         .filter(process -> process.placeOf(copy).isEmpty())
@@ -54,13 +46,6 @@ public record NoHitCauses(int pid, ProcessImage atStart, Optional<ProcessImage> 
                 .filter(code -> !code.hasUsdtProbeAt(address))
                 .ifPresent(code -> causes.addAll(inlining(code, address)));
         return causes;
-    }
-
-    /** The kernel keeps a uprobe only in the memory of the thread that it was placed for. */
-    public static Optional<String> gapIn(int pid) {
-        return ProcessStatus.of(pid)
-                .filter(main -> main.isZombie() && main.threads().size() > 1)
-                .map(_ -> "the main thread of process " + pid + " has ended, and the others have had no hits since");
     }
 
     /** GDB may have found another function of that name, such as the dynamic loader's own memcpy. */

@@ -1,5 +1,7 @@
 package tracegate.engine.hook.user;
 
+import static java.util.Objects.requireNonNull;
+
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.Iterator;
@@ -11,6 +13,7 @@ import tracegate.arch.x86.Instruction;
 import tracegate.platform.bpf.Link;
 import tracegate.platform.bpf.Program;
 import tracegate.platform.linux.Descriptor;
+import tracegate.platform.linux.HeldFile;
 import tracegate.platform.linux.PerfEvent;
 import tracegate.platform.support.Failure;
 import tracegate.target.process.ProcessImage;
@@ -21,18 +24,22 @@ import tracegate.target.process.ProcessMemory;
  *
  * @param realFiles remembers, for the life of the process, which file's uprobes reach each of its mappings
  */
-record ProcessUprobes(ProcessImage image, ProcessMemory memory, Map<Path, Path> realFiles) implements Uprobes {
+record ProcessUprobes(ProcessImage image, ProcessMemory memory, Map<Path, Path> realFiles, ThreadAnchor anchor)
+        implements Uprobes {
     @Override
     public List<Link> attach(Program program, Map<Long, Long> cookies) {
-        return Uprobes.oneByOne(program, cookies, this::place);
+        return anchor.attach(program, cookies, this::place);
     }
 
     /** The kernel accepts a uprobe on any file, also one that the process does not have or has mapped for writing. */
-    Descriptor place(long address) {
+    Descriptor place(long address, int thread, boolean isFirst) {
         ProcessImage.FilePosition position = image.positionOf(address).orElseThrow();
         long semaphore =
                 image.fileAt(address).map(file -> file.semaphoreAt(address)).orElse(0L);
         Path known = realFiles.get(position.file());
+        if (!isFirst) {
+            return PerfEvent.uprobe(requireNonNull(known), position.offset(), semaphore, OptionalInt.of(thread));
+        }
         Iterator<Path> files = Stream.concat(
                         Stream.of(known != null ? known : position.file()),
                         Stream.of(position.name()).flatMap(name -> OverlayLayers.beneath(name, memory.pid()).stream()))
@@ -40,11 +47,14 @@ record ProcessUprobes(ProcessImage image, ProcessMemory memory, Map<Path, Path> 
         while (files.hasNext()) {
             Path file = files.next();
             byte[] before = memory.read(address, 1);
-            Descriptor event = PerfEvent.uprobe(file, position.offset(), semaphore, OptionalInt.of(memory.pid()));
+            Descriptor event = PerfEvent.uprobe(file, position.offset(), semaphore, OptionalInt.of(thread));
             byte[] live = memory.read(address, 1);
             // Linux 6.18 may already have turned the breakpoint into a call.
             if (live.length == 0 || live[0] == Instruction.BREAKPOINT || !Arrays.equals(live, before)) {
-                realFiles.put(position.file(), file);
+                // A name in /proc goes with the process's main thread.
+                realFiles.computeIfAbsent(
+                        position.file(),
+                        _ -> HeldFile.at(file).map(HeldFile::path).orElse(file));
                 return event;
             }
             event.close();

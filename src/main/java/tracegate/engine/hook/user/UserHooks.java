@@ -37,11 +37,14 @@ public final class UserHooks {
         this.traps = new Traps(code, uprobes);
     }
 
-    /** {@code realFiles}, for {@link ProcessUprobes}, and {@code marks} are kept for the life of the process. */
-    public static UserHooks inProcess(int pid, ProcessImage image, Map<Path, Path> realFiles, MarkBook marks) {
+    /** {@code realFiles}, for {@link ProcessUprobes}, {@code marks} and {@code anchor} are kept for the life of the process. */
+    public static UserHooks inProcess(
+            int pid, ProcessImage image, Map<Path, Path> realFiles, MarkBook marks, ThreadAnchor anchor) {
         ProcessMemory memory = new ProcessMemory(pid);
         return new UserHooks(
-                new ProcessCode(image, Optional.of(memory)), new ProcessUprobes(image, memory, realFiles), marks);
+                new ProcessCode(image, Optional.of(memory)),
+                new ProcessUprobes(image, memory, realFiles, anchor),
+                marks);
     }
 
     /** A link for one process would leave its trap in the children that it forks, so those get perf events. */
@@ -52,7 +55,9 @@ public final class UserHooks {
         return new UserHooks(
                 new ProcessCode(image, Optional.empty()),
                 overwriting.guard(new ShadowedSemaphores(
-                        byLinks ? new MultiUprobes(linked) : new FileUprobes(file, linked), linked, host)),
+                        byLinks ? new MultiUprobes(linked) : new FileUprobes(file, linked, host.upkeep()),
+                        linked,
+                        host)),
                 new MarkBook());
     }
 

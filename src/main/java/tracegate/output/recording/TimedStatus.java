@@ -1,12 +1,15 @@
 package tracegate.output.recording;
 
+import java.util.List;
+import java.util.stream.Stream;
+import tracegate.result.layout.ControlLayout;
 import tracegate.result.run.Status;
 import tracegate.result.run.Stop;
 import tracegate.result.run.Tally;
 import tracegate.result.values.TracedText;
 
 /** A run's status at a time on the frames' clock. */
-public record Snapshot(long time, Status status) {
+public record TimedStatus(long time, Status status) {
     // The tags in the file, which never change.
     private static final int REQUESTED = 0;
     private static final int BUFFER_FULL = 1;
@@ -23,17 +26,23 @@ public record Snapshot(long time, Status status) {
                 .list(status.droppedByCpu(), out::number);
     }
 
-    static Snapshot read(Unpacker in, Metadata metadata) {
+    static TimedStatus read(Unpacker in, Metadata metadata) {
         long time = in.number();
         Status status = new Status(
                 in.optional(() -> stop(in)),
                 in.number(),
                 in.number(),
-                in.list(() -> tally(in)),
+                oneForEach(metadata.locations().size(), in.list(ControlLayout.MAX_PROBES, () -> tally(in))),
                 in.map(() -> in.upTo(Short.MAX_VALUE), () -> in.list(in::number)),
                 in.list(metadata.origin().cpus(), in::number));
-        in.require(status.tallies().size() == metadata.locations().size(), "the counts are not one for each location");
-        return new Snapshot(time, status);
+        return new TimedStatus(time, status);
+    }
+
+    /** A status may be from before some locations were added, or from just after, in a file that was cut short there. */
+    private static List<Tally> oneForEach(int locations, List<Tally> known) {
+        return Stream.concat(known.stream(), Stream.generate(() -> Tally.ZERO))
+                .limit(locations)
+                .toList();
     }
 
     private static Packer write(Packer out, Stop stop) {

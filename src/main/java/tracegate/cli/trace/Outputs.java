@@ -1,0 +1,115 @@
+package tracegate.cli.trace;
+
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.UnaryOperator;
+import tracegate.engine.rings.Relay;
+import tracegate.engine.run.LiveNames;
+import tracegate.engine.run.LiveRun;
+import tracegate.engine.run.StackNaming;
+import tracegate.engine.tables.RunningTables;
+import tracegate.output.export.DatumText;
+import tracegate.output.export.HitWriter;
+import tracegate.output.recording.Recorder;
+import tracegate.plan.TracePlan;
+import tracegate.plan.follow.Follower;
+import tracegate.plan.locate.Symbols;
+import tracegate.plan.request.TraceRequest;
+import tracegate.platform.support.Output;
+import tracegate.result.run.ProbeInfo;
+import tracegate.result.run.Status;
+import tracegate.result.run.Stop;
+import tracegate.result.values.HitDecoder;
+
+/** All that a one-liner's frames and tables go to. It learns of a plan's new probes on the relay's thread. */
+final class Outputs {
+    private final LiveRun run;
+    private final Relay relay;
+    private final LiveNames names;
+    private final RunningTables tables;
+    private final StackNaming naming;
+    private final Optional<Recorder> recorder;
+    private final Printer printer;
+
+    /** Starts the relay. */
+    Outputs(
+            RunningRecording recording,
+            Relay relay,
+            LiveNames names,
+            RunningTables tables,
+            Supervisor supervisor,
+            DatumText text) {
+        TracePlan trace = recording.trace();
+        Destination output = recording.output();
+        StandardOutput standard = new StandardOutput();
+        this.run = recording.run();
+        this.relay = relay;
+        this.names = names;
+        this.tables = tables;
+        this.naming = new StackNaming(names);
+        this.recorder = output.recording().map(file -> recording.start(file, standard, names));
+        recorder.ifPresent(started -> recording.connect(started, supervisor, tables));
+        List<Relay.Receiver> receivers = new ArrayList<>();
+        try {
+            HitDecoder decoder = new HitDecoder(List.of(), names);
+            Optional<HitWriter> lines = output.lines(standard, text);
+            Trails trails = new Trails(
+                    new Follower(decoder, names),
+                    lines,
+                    recorder,
+                    () -> hasReachedCount(trace.request(), run.statusSoFar()));
+            boolean isFollowing = trace.request().probes().stream()
+                    .anyMatch(probe -> probe.following().isAny());
+            recorder.ifPresent(started -> receivers.add(isFollowing ? trails.withHitsOnly(started) : started));
+            printer = new Printer(decoder, lines, tables, trails);
+            output.tables(standard, trace.request(), text).ifPresent(tables::writeTo);
+        } catch (IOException e) {
+            throw Output.standardFailed(e);
+        }
+        receivers.addAll(List.of(printer, tables));
+        if (output.usesStandardOutput(trace.request())) {
+            supervisor.dependsOnReader(
+                    standard, output.recordsToStandardOutput() && output.kept().isPresent());
+        }
+        extend(trace, run.probes());
+        relay.start(
+                trace.needsProcesses() ? naming : UnaryOperator.identity(),
+                receivers,
+                periodsOf(trace.request().timing()));
+    }
+
+    /** As {@link Replanner.Listener}. */
+    void planned(TracePlan trace, Symbols symbols) {
+        List<ProbeInfo> probes = run.probes();
+        relay.post(() -> {
+            names.use(symbols);
+            tables.use(symbols);
+            extend(trace, probes);
+            recorder.ifPresent(file -> file.extend(RunningRecording.locationsOf(trace, probes)));
+        });
+    }
+
+    private void extend(TracePlan trace, List<ProbeInfo> probes) {
+        naming.extend(probes);
+        tables.extend(trace, probes);
+        printer.extend(trace, probes);
+    }
+
+    private static boolean hasReachedCount(TraceRequest request, Status status) {
+        return status.stop().orElse(null) instanceof Stop.PassCount
+                && request.stopperOf(status).isEmpty();
+    }
+
+    /** All but the period that the run ends with. */
+    private static Relay.Periods periodsOf(TraceRequest.Timing timing) {
+        return timing.period()
+                .map(each -> new Relay.Periods(
+                        each,
+                        timing.length()
+                                .map(all -> Math.ceilDiv(all.toNanos(), each.toNanos()) - 1)
+                                .orElse(Long.MAX_VALUE)))
+                .orElse(Relay.Periods.NONE);
+    }
+}
