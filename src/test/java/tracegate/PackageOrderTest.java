@@ -55,6 +55,33 @@ class PackageOrderTest {
                 .check(PRODUCT);
     }
 
+    /** The exceptions are the list of architectures, and the classes that switch on an architecture's family. */
+    @Test
+    void onlyItsOwnClassesKnowX86() {
+        String ofX86 = ".*(\\.x86\\.|\\.X86).*";
+        noClasses()
+                .that()
+                .haveNameNotMatching(ofX86)
+                .and()
+                .haveNameNotMatching(".*\\.(Architectures|CallingConvention|Explorer|UsdtOperands)")
+                .should()
+                .dependOnClassesThat()
+                .haveNameMatching(ofX86)
+                .check(PRODUCT);
+    }
+
+    /** The order of the rooms keeps GDB's invented addresses from the engine, as long as they stay in GDB's room. */
+    @Test
+    void onlyGdbKnowsItsInventedAddresses() {
+        classes()
+                .that()
+                .haveSimpleName("InventedAddresses")
+                .should()
+                .onlyHaveDependentClassesThat()
+                .resideInAPackage("tracegate.gdb..")
+                .check(PRODUCT);
+    }
+
     @Test
     void onlyLinuxCallsNativeCode() {
         noClasses()

@@ -1,5 +1,7 @@
 package tracegate.cli;
 
+import static tracegate.arch.known.Architectures.HOST;
+
 import java.util.concurrent.Callable;
 import java.util.function.Supplier;
 import picocli.CommandLine.Command;
@@ -21,7 +23,7 @@ final class DoctorCommand implements Callable<Integer> {
         System.out.println("Linux " + System.getProperty("os.version"));
         boolean usable = check("architecture", true, () -> {
             Prerequisites.requireArchitecture();
-            return "x86-64";
+            return HOST.title();
         });
         usable &= check("privilege", true, () -> {
             Prerequisites.requirePrivilege();

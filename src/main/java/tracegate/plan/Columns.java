@@ -1,5 +1,7 @@
 package tracegate.plan;
 
+import static tracegate.arch.known.Architectures.HOST;
+
 import java.util.ArrayList;
 import java.util.EnumSet;
 import java.util.HashMap;
@@ -10,8 +12,6 @@ import java.util.Set;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
 import java.util.regex.Pattern;
-import java.util.stream.Stream;
-import tracegate.arch.x86.Register;
 import tracegate.compiler.lang.check.Collected;
 import tracegate.compiler.lang.check.Collector;
 import tracegate.compiler.lang.check.Dollars;
@@ -63,7 +63,7 @@ final class Columns {
                 names.arguments()
                         .forEach(name -> addVariable(name, !BUFFER.matcher(name).matches()));
             case "$regs" ->
-                Stream.of(Register.values())
+                HOST.registers().all().stream()
                         .forEach(register ->
                                 addWhole("$" + register, Collecting.Extra.REGISTERS, new Reading.InRegister(register)));
             case String stack

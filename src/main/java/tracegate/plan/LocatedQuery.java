@@ -1,6 +1,7 @@
 package tracegate.plan;
 
 import static java.util.stream.Collectors.toSet;
+import static tracegate.arch.known.Architectures.HOST;
 
 import java.util.HashMap;
 import java.util.LinkedHashSet;
@@ -9,7 +10,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Stream;
-import tracegate.arch.x86.Register;
+import tracegate.arch.Register;
 import tracegate.compiler.backend.Needs;
 import tracegate.compiler.backend.Script;
 import tracegate.compiler.lang.check.Checker;
@@ -162,7 +163,9 @@ public final class LocatedQuery {
         if (following().isAny()) {
             return Set.of();
         }
-        return query.code().isKernel() ? machine.keptUntilReturn(site.point().address()) : Set.of(Register.RIP);
+        return query.code().isKernel()
+                ? machine.keptUntilReturn(site.point().address())
+                : Set.of(HOST.registers().programCounter());
     }
 
     private Optional<Call> systemCall() {
@@ -191,16 +194,22 @@ public final class LocatedQuery {
                             .filter(result -> result.type().equals(Type.VOID))
                             .isPresent()
                     ? List.of()
-                    : List.of(names.arguments().contains(Call.RESULT) ? "$rax" : Call.RESULT);
+                    : List.of(
+                            names.arguments().contains(Call.RESULT)
+                                    ? "$" + HOST.calls().result()
+                                    : Call.RESULT);
         }
         if (site.watched().isPresent()) {
-            return List.of(Watched.VALUE, "sym($rip) as writer");
+            return List.of(Watched.VALUE, "sym($" + HOST.registers().programCounter() + ") as writer");
         }
         boolean hasRecord = site.event()
                 .filter(event ->
                         event.kind() == Event.Kind.RAW && !event.system().equals(Event.RAW_SYSTEM))
                 .isPresent();
-        return List.of(site.isAnywhere() ? "$rip" : hasRecord ? "$_sdata" : Columns.DEFAULT_ARGUMENTS);
+        return List.of(
+                site.isAnywhere()
+                        ? "$" + HOST.registers().programCounter()
+                        : hasRecord ? "$_sdata" : Columns.DEFAULT_ARGUMENTS);
     }
 
     /** GDB has no symbols for a file's code, and takes a sample for a frame of single-stepping. */
@@ -238,7 +247,8 @@ public final class LocatedQuery {
                         .flatMap(text -> ExpressionText.names(text).stream())
                         .anyMatch(name ->
                                 name.equals(Call.RESULT) && names.arguments().contains(name))) {
-            all.add("ret is an argument of " + site.title() + "; its result is in $rax");
+            all.add("ret is an argument of " + site.title() + "; its result is in $"
+                    + HOST.calls().result());
         }
         return all;
     }

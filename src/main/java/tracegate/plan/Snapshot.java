@@ -3,7 +3,7 @@ package tracegate.plan;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
-import tracegate.arch.x86.Register;
+import tracegate.arch.Register;
 import tracegate.target.space.KernelSpace;
 
 /** All that planning knows of a machine. Asking changes nothing there. */

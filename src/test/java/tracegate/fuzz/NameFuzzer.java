@@ -6,7 +6,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import tracegate.plan.recipe.Recipe;
 import tracegate.platform.support.Failure;
 import tracegate.platform.support.Glob;
-import tracegate.target.unwind.Demangler;
+import tracegate.target.names.MangledName;
 
 /** The small languages: a recipe's words, a pattern, and a Rust symbol. Each is understood or refused. */
 public final class NameFuzzer {
@@ -14,7 +14,7 @@ public final class NameFuzzer {
 
     public static void fuzzerTestOneInput(byte[] input) {
         String text = new String(input, ISO_8859_1);
-        var _ = Demangler.readable("_R" + text);
+        var _ = MangledName.readable("_R" + text);
         try {
             for (String word : new Recipe("fuzzed", new String(input, UTF_8)).arguments()) {
                 var _ = new Glob(word).matches("syscalls:sys_enter_openat");

@@ -13,7 +13,7 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
-import tracegate.arch.x86.Register;
+import tracegate.arch.Register;
 import tracegate.plan.locate.KernelSymbols;
 import tracegate.plan.probe.Plan;
 import tracegate.plan.probe.PlannedProbe;

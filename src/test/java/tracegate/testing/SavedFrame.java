@@ -10,8 +10,8 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.stream.Stream;
-import tracegate.arch.x86.ReservedAddresses;
 import tracegate.gdb.rsp.RegisterBlock;
+import tracegate.gdb.symfile.InventedAddresses;
 
 /** A frame of a trace file, read directly: GDB would take minutes over thousands of them in a guest. */
 public record SavedFrame(int tracepoint, Map<Long, ByteBuffer> memory) {
@@ -39,7 +39,7 @@ public record SavedFrame(int tracepoint, Map<Long, ByteBuffer> memory) {
     }
 
     public Optional<String> eventText() {
-        return Optional.ofNullable(memory.get(ReservedAddresses.EVENT_TEXT)).map(SavedFrame::string);
+        return Optional.ofNullable(memory.get(InventedAddresses.EVENT_TEXT)).map(SavedFrame::string);
     }
 
     private static String string(ByteBuffer bytes) {

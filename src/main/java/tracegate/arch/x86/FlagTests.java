@@ -5,7 +5,7 @@ import java.util.List;
 import java.util.stream.Stream;
 
 /** The conditions of jumps. */
-final class FlagTests {
+public final class FlagTests {
     private static final long CARRY = 1;
     private static final long PARITY = 1 << 2;
     private static final long ZERO = 1 << 6;

@@ -6,13 +6,14 @@ import java.util.Arrays;
 import java.util.HexFormat;
 import java.util.Optional;
 import java.util.stream.IntStream;
+import tracegate.arch.Instruction;
 
 /**
  * The instructions that a probe breaks, or that the kernel refuses. A probe replaces its instruction, which the kernel
  * then emulates or runs from a copy. It chooses by the opcode byte alone, so it takes some AVX instructions for the
  * jumps, returns and no-ops that have the same byte. Each reason completes "the instruction ...".
  */
-public final class ProbeHazards {
+final class ProbeHazards {
     /** From branch_setup_xol_ops and arch_uprobe_analyze_insn in arch/x86/kernel/uprobes.c. */
     private static final byte[] SPECIAL_TO_UPROBES =
             opcodes("707172737475767778797a7b7c7d7e7f 90 9a9d c2c3cacb e8e9eaeb ff");
@@ -32,7 +33,7 @@ public final class ProbeHazards {
 
     private ProbeHazards() {}
 
-    public static Optional<String> ofUprobe(Instruction instruction, Disassembly function) {
+    static Optional<String> ofUprobe(X86Instruction instruction, X86Disassembly function) {
         // Linux 6.18 replaces this one with a call, whose return address lands below the stack pointer.
         if (Arrays.equals(instruction.bytes(), LONG_NOP)
                 && function.usesRedZone()
@@ -52,7 +53,7 @@ public final class ProbeHazards {
     }
 
     /** Whether a uprobe there takes one trap. The kernel runs any other instruction from a copy, with a second trap after it. */
-    public static boolean isEmulatedByUprobe(Instruction instruction) {
+    static boolean isEmulatedByUprobe(X86Instruction instruction) {
         boolean isPush = instruction.is(Mnemonic.PUSH)
                 && (instruction.opcode() & ~7) == PUSH_REGISTER
                 && !instruction.hasPrefix(OPERAND_SIZE);
@@ -63,7 +64,7 @@ public final class ProbeHazards {
                 || instruction.decoded.isJccShortOrNear();
     }
 
-    public static Optional<String> ofKprobe(Instruction instruction) {
+    static Optional<String> ofKprobe(X86Instruction instruction) {
         if (instruction.isVector() && isAmong(instruction, SPECIAL_TO_KPROBES)) {
             return Optional.of(MISTAKEN);
         }
@@ -74,7 +75,7 @@ public final class ProbeHazards {
     }
 
     /** A uprobe runs its copy with the trap flag set, and holds signals back until the trap. */
-    private static Optional<String> ofSingleStep(Instruction instruction) {
+    private static Optional<String> ofSingleStep(X86Instruction instruction) {
         if (instruction.is(Mnemonic.PUSHF) || instruction.is(Mnemonic.PUSHFQ)) {
             return Optional.of("saves the flags, and would save the kernel's trap flag with them");
         }
@@ -89,7 +90,7 @@ public final class ProbeHazards {
         return repeats ? Optional.of("repeats, and a probe would fire at each repetition") : Optional.empty();
     }
 
-    private static Optional<String> refusalOfUprobe(Instruction instruction) {
+    private static Optional<String> refusalOfUprobe(X86Instruction instruction) {
         if (instruction.hasPrefix(LOCK)) {
             return Optional.of("has a lock prefix, on which the kernel places no uprobe");
         }
@@ -103,7 +104,7 @@ public final class ProbeHazards {
                 : Optional.empty();
     }
 
-    private static boolean isAmong(Instruction instruction, byte[] opcodes) {
+    private static boolean isAmong(X86Instruction instruction, byte[] opcodes) {
         return IntStream.range(0, opcodes.length).anyMatch(i -> opcodes[i] == (byte) instruction.opcode());
     }
 

@@ -1,10 +1,11 @@
 package tracegate.cli.trace;
 
+import static tracegate.arch.known.Architectures.HOST;
+
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
-import tracegate.arch.x86.ReservedAddresses;
 import tracegate.engine.run.LiveTarget;
 import tracegate.gdb.launch.SymbolFiles;
 import tracegate.output.recording.FilePieces;
@@ -22,6 +23,7 @@ import tracegate.result.run.ProbeInfo;
 import tracegate.target.elf.ElfFile;
 import tracegate.target.kernel.Kernel;
 import tracegate.target.kernel.PerCpuArea;
+import tracegate.target.kernel.StandIns;
 import tracegate.target.process.ProcessImage;
 import tracegate.target.space.ProcessSpace;
 
@@ -30,6 +32,7 @@ record LiveOrigin(LiveTarget target, SymbolFiles symbols, List<ProbeInfo> probes
     Origin origin() {
         boolean hasEvents = probes.stream().anyMatch(probe -> probe.event().isPresent());
         return new Origin(
+                HOST,
                 KernelFiles.readIfPresent(Path.of("/proc/sys/kernel/hostname"))
                         .orElse("")
                         .strip(),
@@ -48,7 +51,7 @@ record LiveOrigin(LiveTarget target, SymbolFiles symbols, List<ProbeInfo> probes
 
     /** Those in scope, if there is an event that LTTng's tools could relate to them. A command has none yet. */
     List<ThreadState> threads() {
-        if (probes.stream().noneMatch(probe -> ReservedAddresses.isEvent(probe.address()))) {
+        if (probes.stream().noneMatch(probe -> StandIns.isEvent(probe.address()))) {
             return List.of();
         }
         List<Integer> processes = switch (target.choice().scope()) {

@@ -1,12 +1,10 @@
 package tracegate.compiler.backend;
 
-import static tracegate.arch.x86.MemoryMap.PAGE_SIZE;
+import static tracegate.arch.known.Architectures.HOST;
 
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
-import tracegate.arch.x86.MemoryMap;
-import tracegate.arch.x86.Register;
 import tracegate.compiler.backend.MemoryReader.ReadAddress;
 import tracegate.compiler.machine.Code;
 import tracegate.compiler.machine.Operand;
@@ -15,6 +13,7 @@ import tracegate.platform.bpf.AluOp;
 import tracegate.platform.bpf.Callee;
 import tracegate.platform.bpf.Label;
 import tracegate.platform.bpf.Relation;
+import tracegate.platform.linux.Pages;
 import tracegate.platform.support.Failure;
 import tracegate.result.layout.FrameHeader;
 import tracegate.result.layout.FrameLayout;
@@ -127,8 +126,10 @@ public final class FrameWriter {
                 Operand.of(CALL_CHAIN_BYTES),
                 flags);
         add(new CallChain(store(length), chain));
-        if (forUnwinding && hook.registers().containsKey(Register.RSP)) {
-            keepStackBytes(code.plus(values.register(Register.RSP), hook.inUserCode() ? -MemoryMap.RED_ZONE : 0));
+        if (forUnwinding && hook.registers().containsKey(HOST.registers().stackPointer())) {
+            keepStackBytes(code.plus(
+                    values.register(HOST.registers().stackPointer()),
+                    hook.inUserCode() ? -HOST.calls().redZone() : 0));
         }
     }
 
@@ -140,19 +141,19 @@ public final class FrameWriter {
 
     // A page's worth, or if the stack ends sooner, the rest of the page that it is in.
     private void keepStackBytes(Operand pointer) {
-        int data = allocate(PAGE_SIZE);
+        int data = allocate(Pages.SIZE);
         ReadAddress top = ReadAddress.at(pointer);
-        Virtual length = code.copy(Operand.of(PAGE_SIZE));
+        Virtual length = code.copy(Operand.of(Pages.SIZE));
         Label copied = new Label();
         Label shorter = code.cold(() -> {
             code.move(length, pointer)
                     .alu(AluOp.XOR, length, -1)
-                    .alu(AluOp.AND, length, PAGE_SIZE - 1)
+                    .alu(AluOp.AND, length, Pages.SIZE - 1)
                     .alu(AluOp.ADD, length, 1);
             code.jumpIf(Relation.SGE, memory.tryCopy(top, record, data, length), 0, copied);
             code.move(length, Operand.of(0)).jump(copied);
         });
-        code.jumpIf(Relation.SLT, memory.tryCopy(top, record, data, Operand.of(PAGE_SIZE)), 0, shorter)
+        code.jumpIf(Relation.SLT, memory.tryCopy(top, record, data, Operand.of(Pages.SIZE)), 0, shorter)
                 .bind(copied);
         add(new StackBytes(store(pointer), store(length), data));
     }

@@ -6,7 +6,7 @@ import java.util.Map;
 import java.util.function.BiConsumer;
 import java.util.function.Function;
 import java.util.function.Supplier;
-import tracegate.arch.x86.Register;
+import tracegate.arch.Register;
 import tracegate.compiler.ir.Block;
 import tracegate.compiler.ir.Definition;
 import tracegate.compiler.ir.Graph;

@@ -325,7 +325,7 @@ public final class HitPath {
         }
     }
 
-    // x86 keeps stores in order, so a reader that sees this word sees the whole record (see Ring.peek).
+    // Pairs with the load in Ring.peek, so a reader that sees this word sees the whole record.
     private Code commitAs(Operand number, int fixedSize, int flags) {
         int fixed = FrameHeader.commitWord(number instanceof Operand.Constant(long known) ? (int) known : 0, fixedSize)
                 | flags;
@@ -333,15 +333,15 @@ public final class HitPath {
             // A program that serves many locations serves no event, and has no record.
             Virtual word = code.copy(number);
             code.alu(AluOp.LSH, word, FrameHeader.PROBE_SHIFT).alu(AluOp.ADD, word, fixed);
-            return code.store(4, frame.record(), FrameHeader.COMMIT, word);
+            return code.storeRelease(4, frame.record(), FrameHeader.COMMIT, word);
         }
         if (recordSpace instanceof Operand.Constant(long bytes)) {
-            return code.store(4, frame.record(), FrameHeader.COMMIT, Operand.of(fixed + bytes / Long.BYTES));
+            return code.storeRelease(4, frame.record(), FrameHeader.COMMIT, Operand.of(fixed + bytes / Long.BYTES));
         }
         Virtual word = code.copy(recordSpace);
         return code.alu(AluOp.RSH, word, 3)
                 .alu(AluOp.ADD, word, fixed)
-                .store(4, frame.record(), FrameHeader.COMMIT, word);
+                .storeRelease(4, frame.record(), FrameHeader.COMMIT, word);
     }
 
     Code count(Counter counter) {

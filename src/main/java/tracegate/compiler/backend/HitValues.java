@@ -1,9 +1,10 @@
 package tracegate.compiler.backend;
 
 import static java.util.Objects.requireNonNull;
+import static tracegate.arch.known.Architectures.HOST;
 
 import org.jspecify.annotations.Nullable;
-import tracegate.arch.x86.Register;
+import tracegate.arch.Register;
 import tracegate.compiler.backend.RegisterSource.Always;
 import tracegate.compiler.backend.RegisterSource.ByHelper;
 import tracegate.compiler.backend.RegisterSource.InContext;
@@ -72,11 +73,12 @@ public final class HitValues {
 
     Virtual callPlace() {
         CallPlace place = target.hook().call();
-        Virtual value =
-                place == CallPlace.CONTEXT ? code.copy(context) : code.load(8, context, Register.RSP.ptRegsOffset());
+        Virtual value = place == CallPlace.CONTEXT
+                ? code.copy(context)
+                : code.load(8, context, HOST.registers().stackPointer().ptRegsOffset());
         switch (place) {
             case STACK_POINTER -> {}
-            case AFTER_RETURN -> code.alu(AluOp.SUB, value, Long.BYTES);
+            case AFTER_RETURN -> code.alu(AluOp.SUB, value, HOST.calls().pushedByCall());
             case BY_COOKIE -> {
                 Virtual popped = code.call(Helper.GET_ATTACH_COOKIE, context);
                 code.extend(popped, Integer.SIZE, false);

@@ -5,7 +5,7 @@ import static java.util.stream.Collectors.joining;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeSet;
-import tracegate.arch.x86.Register;
+import tracegate.arch.Register;
 import tracegate.platform.support.Failure;
 
 /**

@@ -82,7 +82,7 @@ final class KeyedAccess {
 
     private void act(KeyedAction action, List<Operand> operands, Virtual result, int taken) {
         switch (action) {
-            case GET -> code.move(result, code.load(8, slot, VALUE));
+            case GET -> code.move(result, code.loadAcquire(8, slot, VALUE));
             case ADD ->
                 code.move(result, code.fetchAdd(slot, VALUE, operands.getFirst()))
                         .alu(AluOp.ADD, result, operands.getFirst());
@@ -90,14 +90,14 @@ final class KeyedAccess {
                 for (int i = 1; i < operands.size(); i++) {
                     code.store(8, slot, layout.payload() + (i - 1) * Long.BYTES, operands.get(i));
                 }
-                code.store(8, slot, VALUE, operands.getFirst());
+                code.storeRelease(8, slot, VALUE, operands.getFirst());
             }
             case COUNT_DOWN -> {
                 Label spent = new Label();
-                code.move(result, code.load(8, slot, VALUE)).store(8, Code.STACK, taken, result);
+                code.move(result, code.loadAcquire(8, slot, VALUE)).store(8, Code.STACK, taken, result);
                 Virtual count = code.copy(result);
                 code.alu(AluOp.AND, count, KeyedAction.COUNT_BITS).jumpIf(EQ, count, 0, spent);
-                code.store(8, slot, VALUE, code.plus(result, -1)).bind(spent);
+                code.storeRelease(8, slot, VALUE, code.plus(result, -1)).bind(spent);
             }
             case TAKE -> {
                 for (int i = 1; i < layout.payloadWords(); i++) {
@@ -108,7 +108,7 @@ final class KeyedAccess {
                             code.load(8, slot, layout.payload() + i * Long.BYTES));
                 }
                 Virtual since = code.copy(operands.getFirst());
-                code.move(result, code.load(8, slot, VALUE)).store(8, slot, VALUE, Operand.of(0));
+                code.move(result, code.loadAcquire(8, slot, VALUE)).storeRelease(8, slot, VALUE, Operand.of(0));
                 code.alu(AluOp.SUB, since, result).store(8, Code.STACK, taken, since);
             }
         }
@@ -125,7 +125,7 @@ final class KeyedAccess {
         Label again = new Label();
         Label next = code.cold(() -> nextSlot(absent).jump(again));
         Label lost = code.cold(() -> unpin().jump(next));
-        code.move(control, code.load(8, bucket, 0));
+        code.move(control, code.loadAcquire(8, bucket, 0));
         firstSlot().bind(again);
         Virtual present = code.copy(control);
         code.extend(present, Integer.SIZE, false).jumpIf(LT, Width.W64, present, bit, absent);
@@ -142,15 +142,15 @@ final class KeyedAccess {
     private void insertOwn() {
         Label full = new Label();
         takeFreeSlot(full);
-        code.atomicAdd(bucket, 0, bit).jump(pinned).bind(full);
+        code.orderedAdd(bucket, 0, bit).jump(pinned).bind(full);
     }
 
     /** Leaves it pinned, with the key in it, and not yet published. */
     private void takeFreeSlot(Label none) {
         claimFreeSlot(none);
         Virtual negated = code.copy(Operand.of(0));
-        code.alu(AluOp.SUB, negated, ownBit()).atomicAdd(bucket, 0, negated);
-        code.atomicAdd(slot, STATE, Operand.of(-DYING));
+        code.alu(AluOp.SUB, negated, ownBit()).orderedAdd(bucket, 0, negated);
+        code.orderedAdd(slot, STATE, Operand.of(-DYING));
         for (int i = 0; i < key.size(); i++) {
             code.store(8, slot, KEY + i * Long.BYTES, key.get(i));
         }
@@ -180,9 +180,9 @@ final class KeyedAccess {
         Label next = new Label();
         Label claimed = new Label();
         firstSlot().bind(again);
-        Virtual state = code.load(8, slot, STATE);
+        Virtual state = code.loadAcquire(8, slot, STATE);
         code.jumpIf(NE, Width.W32, code.copy(state), Operand.of(0), next)
-                .jumpIf(NE, code.load(8, slot, VALUE), 0, next);
+                .jumpIf(NE, code.loadAcquire(8, slot, VALUE), 0, next);
         Virtual found = code.compareExchange(slot, STATE, state, code.plus(state, VERSION + DYING + PIN));
         code.jumpIf(EQ, Width.W64, found, state, claimed).bind(next);
         nextSlot(none).jump(again).bind(claimed);
@@ -194,7 +194,7 @@ final class KeyedAccess {
 
     /** The slot's bit as the bucket has it now. */
     private Virtual ownBit() {
-        Virtual now = code.load(8, bucket, 0);
+        Virtual now = code.loadAcquire(8, bucket, 0);
         code.alu(AluOp.AND, now, bit);
         return now;
     }
@@ -212,6 +212,6 @@ final class KeyedAccess {
     }
 
     private Code unpin() {
-        return code.atomicAdd(slot, STATE, Operand.of(-PIN));
+        return code.orderedAdd(slot, STATE, Operand.of(-PIN));
     }
 }

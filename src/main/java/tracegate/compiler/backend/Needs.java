@@ -2,7 +2,7 @@ package tracegate.compiler.backend;
 
 import java.util.List;
 import java.util.Set;
-import tracegate.arch.x86.Register;
+import tracegate.arch.Register;
 
 /**
  * What a script asks of its hook and of the code around it.
@@ -42,7 +42,7 @@ public record Needs(Set<Register> computed, Set<Register> collected, Set<Trait> 
     /** The registers that a frame is to hold, of those that a hook has. */
     public List<Register> keptOf(HookContext hook) {
         return hook.registers().keySet().stream()
-                .filter(register -> has(Trait.UNWINDS) || register == Register.RIP || collected.contains(register))
+                .filter(register -> has(Trait.UNWINDS) || register.isProgramCounter() || collected.contains(register))
                 .sorted()
                 .toList();
     }

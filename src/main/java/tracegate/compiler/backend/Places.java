@@ -2,10 +2,10 @@ package tracegate.compiler.backend;
 
 import java.util.List;
 import java.util.Optional;
-import tracegate.arch.x86.MemoryMap;
-import tracegate.arch.x86.ReservedAddresses;
+import tracegate.platform.linux.Pages;
 import tracegate.target.kernel.Kernel;
 import tracegate.target.kernel.PerCpuArea;
+import tracegate.target.kernel.StandIns;
 
 /** The addresses that stand for per-CPU variables. */
 public record Places(List<PerCpuWindow> windows) {
@@ -18,10 +18,8 @@ public record Places(List<PerCpuWindow> windows) {
 
     /** {@code hasVmlinux} adds the addresses that the kernel's own file gives them. */
     public static Places of(Kernel kernel, boolean hasVmlinux) {
-        PerCpuWindow generated = new PerCpuWindow(
-                ReservedAddresses.PER_CPU,
-                ReservedAddresses.PER_CPU,
-                ReservedAddresses.PER_CPU + ReservedAddresses.PER_CPU_SIZE);
+        PerCpuWindow generated =
+                new PerCpuWindow(StandIns.PER_CPU, StandIns.PER_CPU, StandIns.PER_CPU + StandIns.PER_CPU_SIZE);
         return new Places(hasVmlinux ? List.of(generated, linkedWindowOf(kernel)) : List.of(generated));
     }
 
@@ -29,7 +27,7 @@ public record Places(List<PerCpuWindow> windows) {
     public static PerCpuWindow linkedWindowOf(Kernel kernel) {
         PerCpuArea area = kernel.perCpu();
         long start = area.linkedStart();
-        return new PerCpuWindow(start, start == 0 ? MemoryMap.PAGE_SIZE : start, start + area.size());
+        return new PerCpuWindow(start, start == 0 ? Pages.SIZE : start, start + area.size());
     }
 
     public Optional<PerCpuWindow> windowAt(long address) {

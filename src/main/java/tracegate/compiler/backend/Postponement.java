@@ -1,6 +1,7 @@
 package tracegate.compiler.backend;
 
-import tracegate.arch.x86.Register;
+import static tracegate.arch.known.Architectures.HOST;
+
 import tracegate.compiler.machine.Code;
 import tracegate.compiler.machine.Operand;
 import tracegate.compiler.machine.Virtual;
@@ -83,8 +84,9 @@ public final class Postponement {
     private Virtual sumOfArguments() {
         Virtual saved = values.userRegisters();
         Virtual sum = code.copy(Operand.of(0));
-        Register.SYSTEM_CALL_ARGUMENTS.forEach(
-                argument -> code.alu(AluOp.ADD, sum, code.load(8, saved, argument.ptRegsOffset())));
+        HOST.calls()
+                .systemCallArguments()
+                .forEach(argument -> code.alu(AluOp.ADD, sum, code.load(8, saved, argument.ptRegsOffset())));
         return sum;
     }
 

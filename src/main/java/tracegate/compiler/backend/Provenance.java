@@ -1,7 +1,7 @@
 package tracegate.compiler.backend;
 
 import java.util.Map;
-import tracegate.arch.x86.Register;
+import tracegate.arch.Register;
 
 /**
  * The {@link AddressSource} of the values that a hook has.

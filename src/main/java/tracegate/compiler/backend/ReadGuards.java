@@ -1,8 +1,10 @@
 package tracegate.compiler.backend;
 
+import static tracegate.arch.known.Architectures.HOST;
+
 import java.util.List;
 import java.util.function.Supplier;
-import tracegate.arch.x86.Register;
+import tracegate.arch.Register;
 import tracegate.compiler.ir.Definition;
 import tracegate.compiler.ir.Graph;
 import tracegate.compiler.ir.KeyedAction;
@@ -107,7 +109,7 @@ final class ReadGuards {
         Label allowed = new Label();
         code.jumpIf(Relation.SGE, address, 0, allowed);
         Virtual saved = backend.values.userRegisters();
-        for (Register argument : Register.SYSTEM_CALL_ARGUMENTS) {
+        for (Register argument : HOST.calls().systemCallArguments()) {
             code.jumpIf(Relation.EQ, Width.W64, code.load(8, saved, argument.ptRegsOffset()), address, onFault);
         }
         code.bind(allowed);

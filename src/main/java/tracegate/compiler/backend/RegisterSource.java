@@ -1,6 +1,6 @@
 package tracegate.compiler.backend;
 
-import tracegate.arch.x86.Register;
+import tracegate.arch.Register;
 
 /** Where a hook has the value of one register. */
 public sealed interface RegisterSource {

@@ -78,7 +78,7 @@ final class Reservation {
     }
 
     private void attempt(int size, Operand more, Label full, Label lost) {
-        Virtual loaded = code.load(8, ring, RingLayout.HEAD);
+        Virtual loaded = code.loadAcquire(8, ring, RingLayout.HEAD);
         Virtual head = code.copy(loaded);
         if (environment.clock()) {
             code.move(time, code.call(Callee.Helper.KTIME_GET_NS));
@@ -88,7 +88,7 @@ final class Reservation {
         if (more instanceof Virtual) {
             code.alu(AluOp.ADD, next, more);
         }
-        Virtual room = code.load(4, ring, RingLayout.LIMIT);
+        Virtual room = code.loadAcquire(4, ring, RingLayout.LIMIT);
         code.alu(AluOp.SUB, Width.W32, room, next).jumpIf(SLT, Width.W32, room, Operand.of(0), full);
         code.jumpIf(NE, Width.W64, code.compareExchange(ring, RingLayout.HEAD, record, next), record, lost);
     }

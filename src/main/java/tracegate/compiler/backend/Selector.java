@@ -11,7 +11,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
-import tracegate.arch.x86.Register;
+import tracegate.arch.Register;
 import tracegate.compiler.backend.MemoryReader.ReadAddress;
 import tracegate.compiler.backend.MemoryReader.Typed;
 import tracegate.compiler.ir.Address;

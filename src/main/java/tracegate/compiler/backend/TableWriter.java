@@ -64,7 +64,7 @@ final class TableWriter {
         code.note("table");
         enter();
         Label done = new Label();
-        Label full = code.cold(() -> code.atomicAdd(addressOf(TableLayout.TURNED_AWAY), 0, Operand.of(1))
+        Label full = code.cold(() -> code.orderedAdd(addressOf(TableLayout.TURNED_AWAY), 0, Operand.of(1))
                 .jump(done));
         Operand found = layout.hasKeys() ? find(full) : entry;
         Virtual offset = code.copy(found);
@@ -84,7 +84,7 @@ final class TableWriter {
         if (layout.cellSize() > TableLayout.SUM) {
             addToSum(cell, amount, isSigned);
         }
-        code.atomicAdd(cell, TableLayout.COUNT, Operand.of(1)).bind(done).note(Compiled.ACTIONS);
+        code.orderedAdd(cell, TableLayout.COUNT, Operand.of(1)).bind(done).note(Compiled.ACTIONS);
     }
 
     /** Comes after {@link #count}, on every path. */
@@ -101,7 +101,7 @@ final class TableWriter {
             }
         });
         if (!isKeyOnStack) {
-            code.store(8, key.record(), 0, Operand.of(0));
+            code.storeRelease(8, key.record(), 0, Operand.of(0));
         }
     }
 
@@ -154,7 +154,7 @@ final class TableWriter {
         Virtual entry = code.newRegister();
         Label found = new Label();
         Label elsewhere = code.cold(() -> search(hash, entry, found, full));
-        compare(code.load(8, placeOf(hash), 0), entry, elsewhere);
+        compare(code.loadAcquire(8, placeOf(hash), 0), entry, elsewhere);
         code.bind(found);
         return entry;
     }
@@ -170,7 +170,7 @@ final class TableWriter {
                 .alu(AluOp.LSH, step, Long.SIZE - layout.indexBits());
         Virtual tries = code.copy(Operand.of(TRIES));
         code.bind(again);
-        Virtual there = code.load(8, placeOf(hash), 0);
+        Virtual there = code.loadAcquire(8, placeOf(hash), 0);
         code.jumpIf(NE, there, 0, occupied);
 
         newEntry(entry, full);

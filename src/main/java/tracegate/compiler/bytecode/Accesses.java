@@ -1,9 +1,11 @@
 package tracegate.compiler.bytecode;
 
+import static tracegate.arch.known.Architectures.HOST;
+
 import java.util.stream.Stream;
-import tracegate.arch.x86.Register;
-import tracegate.arch.x86.ReservedAddresses;
+import tracegate.arch.Register;
 import tracegate.compiler.backend.Places;
+import tracegate.target.kernel.StandIns;
 
 /** Recognises the addresses in bytecode that do not mean ordinary memory. */
 record Accesses(Places places) {
@@ -59,12 +61,12 @@ record Accesses(Places places) {
         int byteOffset = Math.floorMod(address, Long.BYTES);
         long word = address - byteOffset;
         if (length >= 0 && length <= Long.BYTES - byteOffset) {
-            if (word == ReservedAddresses.CURRENT) {
+            if (word == StandIns.CURRENT) {
                 return new CurrentTask(byteOffset);
             }
-            long index = (word - ReservedAddresses.EVENT_ARGUMENTS) / Long.BYTES;
-            if (index >= 0 && index < Register.EVENT_ARGUMENTS.size()) {
-                return new EventArgument(Register.EVENT_ARGUMENTS.get((int) index), byteOffset);
+            long index = (word - StandIns.EVENT_ARGUMENTS) / Long.BYTES;
+            if (index >= 0 && index < HOST.calls().eventArguments().size()) {
+                return new EventArgument(HOST.calls().eventArguments().get((int) index), byteOffset);
             }
         }
         return inMemory(address);

@@ -1,6 +1,7 @@
 package tracegate.compiler.bytecode;
 
-import tracegate.arch.x86.Register;
+import static tracegate.arch.known.Architectures.HOST;
+
 import tracegate.compiler.backend.FrameWriter;
 import tracegate.compiler.backend.Target;
 import tracegate.platform.support.Failure;
@@ -33,10 +34,13 @@ final class BytecodeChecker {
     private void check(Expression expression, BytecodeInstruction instruction) {
         if (instruction.opcode() == Opcode.REG) {
             target.hook()
-                    .require(Register.numbered(instruction.operand())
+                    .require(HOST.registers()
+                            .numbered(instruction.operand())
                             .orElseThrow(() -> instruction.invalid(
                                     "reads a register that no hook supplies",
-                                    "use the general registers, $rip or $eflags")));
+                                    "use the general registers, $"
+                                            + HOST.registers().programCounter() + " or $"
+                                            + HOST.registers().flags())));
         } else if (instruction.opcode().namesVariable()) {
             checkVariable(instruction);
         } else if (Accesses.isAccess(instruction)) {

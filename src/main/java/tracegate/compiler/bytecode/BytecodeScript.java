@@ -1,5 +1,7 @@
 package tracegate.compiler.bytecode;
 
+import static tracegate.arch.known.Architectures.HOST;
+
 import java.util.Collections;
 import java.util.List;
 import java.util.Map;
@@ -8,7 +10,7 @@ import java.util.Set;
 import java.util.TreeSet;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
-import tracegate.arch.x86.Register;
+import tracegate.arch.Register;
 import tracegate.compiler.backend.Backend;
 import tracegate.compiler.backend.Environment;
 import tracegate.compiler.backend.GraphBuilder;
@@ -100,7 +102,7 @@ public record BytecodeScript(
     private Set<Register> registersRead() {
         return instructions()
                 .filter(instruction -> instruction.opcode() == Opcode.REG)
-                .flatMap(instruction -> Register.numbered(instruction.operand()).stream())
+                .flatMap(instruction -> HOST.registers().numbered(instruction.operand()).stream())
                 .collect(Collectors.toCollection(TreeSet::new));
     }
 

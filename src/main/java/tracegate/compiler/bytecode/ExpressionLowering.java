@@ -1,6 +1,7 @@
 package tracegate.compiler.bytecode;
 
 import static java.util.Objects.requireNonNull;
+import static tracegate.arch.known.Architectures.HOST;
 import static tracegate.platform.bpf.AluOp.ADD;
 import static tracegate.platform.bpf.AluOp.RSH;
 import static tracegate.platform.bpf.AluOp.SUB;
@@ -13,7 +14,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.function.Function;
 import java.util.stream.IntStream;
-import tracegate.arch.x86.Register;
+import tracegate.arch.Register;
 import tracegate.compiler.backend.Environment;
 import tracegate.compiler.backend.GraphBuilder;
 import tracegate.compiler.backend.Target;
@@ -123,7 +124,7 @@ final class ExpressionLowering {
         int operand = instruction.smallOperand();
         switch (opcode) {
             case CONST8, CONST16, CONST32, CONST64 -> stack.add(Value.of(instruction.operand()));
-            case REG -> push(new ReadRegister(Register.numbered(operand).orElseThrow()));
+            case REG -> push(new ReadRegister(HOST.registers().numbered(operand).orElseThrow()));
             case DUP, POP, SWAP, PICK, ROT -> Shuffle.apply(instruction, stack);
             case EXT, ZERO_EXT -> push(new Extend(pop(), Math.min(operand, Long.SIZE), opcode == Opcode.EXT));
             case LOG_NOT -> push(new Compare(Test.of(Relation.EQ, pop(), Value.of(0))));

@@ -1,11 +1,12 @@
 package tracegate.compiler.bytecode;
 
 import static java.util.Objects.requireNonNull;
+import static tracegate.arch.known.Architectures.HOST;
 
 import java.util.HashMap;
 import java.util.Map;
 import java.util.function.IntFunction;
-import tracegate.arch.x86.Register;
+import tracegate.arch.Register;
 import tracegate.compiler.backend.Backend;
 import tracegate.compiler.backend.Environment;
 import tracegate.compiler.backend.FrameWriter;
@@ -97,7 +98,8 @@ final class OneToOne {
         int operand = instruction.smallOperand();
         switch (opcode) {
             case CONST8, CONST16, CONST32, CONST64 -> push(Operand.of(instruction.operand()));
-            case REG -> push(backend.values.register(Register.numbered(operand).orElseThrow()));
+            case REG ->
+                push(backend.values.register(HOST.registers().numbered(operand).orElseThrow()));
             case DUP -> push(top);
             case PICK -> push(operand == 0 ? top : below(operand));
             case POP -> pop();

@@ -4,7 +4,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
-import tracegate.arch.x86.Register;
+import tracegate.arch.Register;
 import tracegate.platform.bpf.AluOp;
 import tracegate.platform.bpf.Width;
 import tracegate.result.layout.ControlLayout;

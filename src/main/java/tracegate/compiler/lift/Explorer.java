@@ -2,6 +2,7 @@ package tracegate.compiler.lift;
 
 import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.toSet;
+import static tracegate.arch.known.Architectures.HOST;
 import static tracegate.compiler.lift.symbolic.Algebra.compare;
 import static tracegate.compiler.lift.symbolic.Algebra.not;
 import static tracegate.compiler.lift.symbolic.Algebra.plus;
@@ -17,7 +18,8 @@ import java.util.stream.Stream;
 import tracegate.compiler.lift.symbolic.Expr;
 import tracegate.compiler.lift.symbolic.Expr.Area;
 import tracegate.compiler.lift.symbolic.NotUnderstood;
-import tracegate.compiler.lift.x86.Processor;
+import tracegate.compiler.lift.symbolic.Processor;
+import tracegate.compiler.lift.x86.X86Processor;
 import tracegate.platform.bpf.Relation;
 import tracegate.platform.support.Memory;
 import tracegate.target.elf.Symbol;
@@ -46,7 +48,10 @@ final class Explorer {
     /** Empty if no path reaches the goal. Throws {@link NotUnderstood}. */
     <T> Optional<T> explore(long function, List<Expr> arguments, Goal<T> goal) {
         Route route = new Route(layout);
-        return follow(Processor.calling(function, arguments, code, route), route, Set.of(), goal);
+        Processor processor = switch (HOST.family()) {
+            case X86_64 -> X86Processor.calling(function, arguments, code, route);
+        };
+        return follow(processor, route, Set.of(), goal);
     }
 
     /** {@code forks} has the places at which the path has divided. */

@@ -17,7 +17,7 @@ import tracegate.compiler.lift.symbolic.Expr;
 import tracegate.compiler.lift.symbolic.Expr.Area;
 import tracegate.compiler.lift.symbolic.NotUnderstood;
 import tracegate.compiler.lift.symbolic.Sum;
-import tracegate.compiler.lift.x86.Surroundings;
+import tracegate.compiler.lift.symbolic.Surroundings;
 import tracegate.platform.bpf.AluOp;
 import tracegate.platform.bpf.Relation;
 import tracegate.target.kernel.EventFormat;

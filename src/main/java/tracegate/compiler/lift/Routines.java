@@ -1,16 +1,18 @@
 package tracegate.compiler.lift;
 
+import static tracegate.arch.known.Architectures.HOST;
 import static tracegate.compiler.lift.symbolic.Algebra.alu;
 import static tracegate.compiler.lift.symbolic.Algebra.choose;
 import static tracegate.compiler.lift.symbolic.Algebra.compare;
 import static tracegate.compiler.lift.symbolic.Algebra.plus;
 
 import java.util.Optional;
+import tracegate.arch.Transfer;
 import tracegate.compiler.lift.symbolic.Expr;
 import tracegate.compiler.lift.symbolic.Expr.Area;
 import tracegate.compiler.lift.symbolic.Expr.Length;
 import tracegate.compiler.lift.symbolic.NotUnderstood;
-import tracegate.compiler.lift.x86.Processor;
+import tracegate.compiler.lift.symbolic.Processor;
 import tracegate.platform.bpf.AluOp;
 import tracegate.platform.bpf.Relation;
 
@@ -21,11 +23,12 @@ record Routines(Processor processor, Route route) {
 
     /** At the function's first instruction: does its work and returns, if it is one of them. */
     boolean run(String function) {
-        if (function.endsWith("return_thunk") || function.matches("preempt_schedule.*thunk")) {
+        Optional<Transfer> thunk = HOST.kernel().thunkNamed(function);
+        if (thunk.orElse(null) instanceof Transfer.Return || function.matches("preempt_schedule.*thunk")) {
             processor.leaveFunction();
             return true;
         }
-        if (function.startsWith("__x86_indirect_")) {
+        if (thunk.isPresent()) {
             throw new NotUnderstood("calls or jumps through a pointer");
         }
         // As a WARN does, these report and go on.

@@ -1,5 +1,7 @@
 package tracegate.compiler.machine;
 
+import static tracegate.arch.known.Architectures.HOST;
+
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashMap;
@@ -213,6 +215,27 @@ public final class Code {
 
     public Code atomicAdd(Virtual base, int offset, Operand amount) {
         return add(new AtomicAdd(base, offset, inRegister(amount), false));
+    }
+
+    /** Loads a word that others write. No later access is made before this one, so it pairs with a release. */
+    public Virtual loadAcquire(int size, Virtual base, int offset) {
+        return switch (HOST.memoryOrder()) {
+            case TOTAL_STORE_ORDER -> load(size, base, offset);
+        };
+    }
+
+    /** Whoever sees this store also sees all that the program has done before it. */
+    public Code storeRelease(int size, Virtual base, int offset, Operand src) {
+        return switch (HOST.memoryOrder()) {
+            case TOTAL_STORE_ORDER -> store(size, base, offset, src);
+        };
+    }
+
+    /** Adds atomically, in order with all other accesses. {@link #atomicAdd} promises no order, and is for counters. */
+    public Code orderedAdd(Virtual base, int offset, Operand amount) {
+        return switch (HOST.memoryOrder()) {
+            case TOTAL_STORE_ORDER -> atomicAdd(base, offset, amount);
+        };
     }
 
     /** Adds atomically, and gives what memory held before. */

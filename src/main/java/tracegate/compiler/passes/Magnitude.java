@@ -2,7 +2,7 @@ package tracegate.compiler.passes;
 
 import java.util.HashMap;
 import java.util.Map;
-import tracegate.arch.x86.Register;
+import tracegate.arch.Register;
 import tracegate.compiler.ir.Definition;
 import tracegate.compiler.ir.Op;
 import tracegate.compiler.ir.Op.Binary;

@@ -1,6 +1,7 @@
 package tracegate.engine.hook;
 
 import static java.util.stream.Collectors.toSet;
+import static tracegate.arch.known.Architectures.HOST;
 
 import java.util.ArrayList;
 import java.util.List;
@@ -10,8 +11,8 @@ import java.util.Set;
 import java.util.function.Function;
 import java.util.function.Supplier;
 import java.util.regex.Pattern;
-import tracegate.arch.x86.Neighbours;
-import tracegate.arch.x86.Register;
+import tracegate.arch.Neighbours;
+import tracegate.arch.Register;
 import tracegate.compiler.backend.CallPlace;
 import tracegate.compiler.backend.HookContext;
 import tracegate.compiler.backend.Provenance;
@@ -37,8 +38,6 @@ public record CodeHooks(Host host) {
     private static final Pattern IN_TRAMPOLINE = Pattern.compile(
             "__rcu_read_(un)?lock|rcu_read_unlock_.*|migrate_(dis|en)able|preempt_count_(add|sub)|__bpf_(prog|tramp)_e.*");
 
-    private static final Pattern SYSTEM_CALL =
-            Pattern.compile("__(x64|ia32)_(compat_)?sys_.*|(x64|ia32)_sys_call|do_syscall_64");
     private static final String WITHOUT_KPROBES =
             "trace an event instead ('tracegate list' shows them), or boot a kernel with CONFIG_KPROBE_EVENTS";
 
@@ -87,7 +86,7 @@ public record CodeHooks(Host host) {
         }
         return fexit.stream()
                 .flatMap(hook -> hook.context().registers().keySet().stream())
-                .filter(register -> register != Register.RAX)
+                .filter(register -> !register.equals(HOST.calls().result()))
                 .collect(toSet());
     }
 
@@ -130,10 +129,10 @@ public record CodeHooks(Host host) {
                 || host.mayBeReloaded(module)) {
             return Optional.empty();
         }
-        Map<Register, RegisterSource> registers =
-                Contexts.typed(request.address(), btf.get(), function.arguments(), Register.CALL_ARGUMENTS);
+        Map<Register, RegisterSource> registers = Contexts.typed(
+                request.address(), btf.get(), function.arguments(), HOST.calls().arguments());
         if (request.onReturn()) {
-            registers.put(Register.RAX, new RegisterSource.ReturnValue());
+            registers.put(HOST.calls().result(), new RegisterSource.ReturnValue());
         }
         if (!request.missingFrom(registers).isEmpty() || (request.wantsAllRegisters() && !request.onReturn())) {
             return Optional.empty();
@@ -153,13 +152,13 @@ public record CodeHooks(Host host) {
     private static Provenance provenanceOf(KernelFunction function) {
         return Contexts.provenanceOf(
                 function.arguments(),
-                Register.CALL_ARGUMENTS,
-                SYSTEM_CALL.matcher(function.symbol().name()).matches());
+                HOST.calls().arguments(),
+                HOST.kernel().dispatchesSystemCalls(function.symbol().name()));
     }
 
     /** Whether argument N is in argument register N, and so in slot N of the trampoline's context. */
     private static boolean hasPlainArguments(KernelFunction function) {
-        return function.arguments().size() <= Register.CALL_ARGUMENTS.size()
+        return function.arguments().size() <= HOST.calls().arguments().size()
                 && function.arguments().stream()
                         .allMatch(argument -> argument.size() > 0 && argument.size() <= Long.BYTES);
     }
@@ -229,7 +228,7 @@ public record CodeHooks(Host host) {
 
     /** Past a function's first instruction, nothing is known of its registers. */
     private Provenance provenanceAt(Map<Register, RegisterSource> registers) {
-        return registers.get(Register.RIP) instanceof RegisterSource.Always(long address)
+        return registers.get(HOST.registers().programCounter()) instanceof RegisterSource.Always(long address)
                 ? host.kernel()
                         .functionAt(address)
                         .filter(CodeHooks::hasPlainArguments)

@@ -1,11 +1,13 @@
 package tracegate.engine.hook;
 
-import java.util.EnumMap;
+import static tracegate.arch.known.Architectures.HOST;
+
 import java.util.List;
 import java.util.Map;
+import java.util.TreeMap;
 import java.util.stream.IntStream;
-import tracegate.arch.x86.Neighbours;
-import tracegate.arch.x86.Register;
+import tracegate.arch.Neighbours;
+import tracegate.arch.Register;
 import tracegate.compiler.backend.AddressSource;
 import tracegate.compiler.backend.Provenance;
 import tracegate.compiler.backend.RegisterSource;
@@ -26,17 +28,16 @@ public final class Contexts {
 
     /** The program counter is the tracepoint's address, since GDB takes any other for a stepping frame. */
     static Map<Register, RegisterSource> at(long address) {
-        Map<Register, RegisterSource> registers = new EnumMap<>(Register.class);
-        registers.put(Register.RIP, new Always(address));
+        Map<Register, RegisterSource> registers = new TreeMap<>();
+        registers.put(HOST.registers().programCounter(), new Always(address));
         return registers;
     }
 
     /** All registers, for a kprobe, a uprobe or a hardware breakpoint. */
     public static Map<Register, RegisterSource> ptRegs(long address, ProgramKind kind) {
         Map<Register, RegisterSource> registers = at(address);
-        for (Register register : Register.values()) {
-            // The bytes above a segment selector hold other things on newer processors.
-            int size = register == Register.CS || register == Register.SS ? 2 : register.size();
+        for (Register register : HOST.registers().all()) {
+            int size = register.savedSize();
             boolean needsWholeWord = size < Long.BYTES && kind.equals(ProgramKind.PERF_SAMPLE);
             registers.putIfAbsent(
                     register,
@@ -50,7 +51,9 @@ public final class Contexts {
     /** All registers of whatever code a sample or a watchpoint has interrupted. */
     public static Map<Register, RegisterSource> interrupted() {
         Map<Register, RegisterSource> registers = ptRegs(0, ProgramKind.PERF_SAMPLE);
-        registers.put(Register.RIP, new InContext(Register.RIP.ptRegsOffset(), Long.BYTES));
+        registers.put(
+                HOST.registers().programCounter(),
+                new InContext(HOST.registers().programCounter().ptRegsOffset(), Long.BYTES));
         return registers;
     }
 
@@ -65,7 +68,7 @@ public final class Contexts {
     /** A return probe's registers, of which only the result still means anything. */
     public static Map<Register, RegisterSource> returnPtRegs(long address) {
         Map<Register, RegisterSource> registers = at(address);
-        registers.put(Register.RAX, new InContext(Register.RAX.ptRegsOffset(), Long.BYTES));
+        registers.put(HOST.calls().result(), new InContext(HOST.calls().result().ptRegsOffset(), Long.BYTES));
         return registers;
     }
 
@@ -73,7 +76,7 @@ public final class Contexts {
     static Map<Register, RegisterSource> words(Event event, int offset) {
         Map<Register, RegisterSource> registers = at(event.address());
         for (int i = 0; i < event.arguments().size(); i++) {
-            registers.put(Register.EVENT_ARGUMENTS.get(i), new InContext(offset + i * Long.BYTES, Long.BYTES));
+            registers.put(HOST.calls().eventArguments().get(i), new InContext(offset + i * Long.BYTES, Long.BYTES));
         }
         return registers;
     }
@@ -84,9 +87,13 @@ public final class Contexts {
      * @param isSystemCall whether they are the registers with which a program made a system call, and numbers from those
      */
     static Provenance provenanceOf(List<Argument> arguments, List<Register> places, boolean isSystemCall) {
-        Map<Register, AddressSource> sources = new EnumMap<>(Register.class);
+        Map<Register, AddressSource> sources = new TreeMap<>();
         if (isSystemCall) {
-            List.of(Register.RSP, Register.RBP, Register.RIP).forEach(own -> sources.put(own, AddressSource.KERNEL));
+            List.of(
+                            HOST.registers().stackPointer(),
+                            HOST.registers().framePointer(),
+                            HOST.registers().programCounter())
+                    .forEach(own -> sources.put(own, AddressSource.KERNEL));
         }
         IntStream.range(0, Math.min(arguments.size(), places.size()))
                 .filter(i -> arguments.get(i).declaration().matches("(const )?(struct|union) .*\\*.*"))

@@ -1,12 +1,14 @@
 package tracegate.engine.hook;
 
+import static tracegate.arch.known.Architectures.HOST;
+
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.function.Supplier;
-import tracegate.arch.x86.Register;
+import tracegate.arch.Register;
 import tracegate.compiler.backend.DirectReads;
 import tracegate.compiler.backend.HookContext;
 import tracegate.compiler.backend.Provenance;
@@ -57,8 +59,8 @@ public record EventHooks(Host host) {
             return Optional.empty();
         }
         OptionalInt prototype = reads.btf().typedef("btf_trace_" + event.name());
-        Map<Register, RegisterSource> registers =
-                Contexts.typed(event.address(), reads.btf(), event.arguments(), Register.EVENT_ARGUMENTS);
+        Map<Register, RegisterSource> registers = Contexts.typed(
+                event.address(), reads.btf(), event.arguments(), HOST.calls().eventArguments());
         // The helper that fetches awkward arguments serves function hooks only.
         boolean lostSome = registers.values().removeIf(RegisterSource.ByHelper.class::isInstance);
         if (prototype.isEmpty()
@@ -77,6 +79,6 @@ public record EventHooks(Host host) {
 
     private static Provenance provenanceOf(Event event) {
         return Contexts.provenanceOf(
-                event.arguments(), Register.EVENT_ARGUMENTS, event.system().equals("raw_syscalls"));
+                event.arguments(), HOST.calls().eventArguments(), event.system().equals("raw_syscalls"));
     }
 }

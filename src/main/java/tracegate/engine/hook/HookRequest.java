@@ -1,13 +1,13 @@
 package tracegate.engine.hook;
 
 import static java.util.stream.Collectors.joining;
+import static tracegate.arch.known.Architectures.HOST;
 
-import java.util.EnumSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeSet;
-import tracegate.arch.x86.Register;
+import tracegate.arch.Register;
 import tracegate.compiler.backend.Environment;
 import tracegate.compiler.backend.Needs;
 import tracegate.compiler.backend.RegisterSource;
@@ -50,7 +50,10 @@ public record HookRequest(
 
     public static HookRequest of(long address, Script script, Environment environment, boolean mayMove) {
         Needs needs = script.needs(environment);
-        boolean collectsRegs = needs.collected().containsAll(EnumSet.range(Register.RAX, Register.RIP));
+        boolean collectsRegs = needs.collected()
+                .containsAll(HOST.registers()
+                        .all()
+                        .subList(0, HOST.registers().programCounter().number() + 1));
         Set<Register> needed = new TreeSet<>(needs.computed());
         if (!collectsRegs) {
             needed.addAll(needs.collected());
@@ -91,7 +94,7 @@ public record HookRequest(
 
     /** The registers whose values it may show or use. */
     public Set<Register> registersSeen() {
-        return wantsAllRegisters ? EnumSet.allOf(Register.class) : registers;
+        return wantsAllRegisters ? new TreeSet<>(HOST.registers().all()) : registers;
     }
 
     /** What this needs and the hook lacks. */
@@ -117,6 +120,7 @@ public record HookRequest(
         require(
                 Contexts.returnPtRegs(address),
                 "that no longer holds its value from the function's entry",
-                "use $rax, and take the rest at a second tracepoint without $kret; in trace, use the arguments by name");
+                "use $" + HOST.calls().result()
+                        + ", and take the rest at a second tracepoint without $kret; in trace, use the arguments by name");
     }
 }

@@ -1,13 +1,14 @@
 package tracegate.engine.hook;
 
 import static java.util.stream.Collectors.toSet;
+import static tracegate.arch.known.Architectures.HOST;
 
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.stream.Stream;
-import tracegate.arch.x86.Register;
+import tracegate.arch.Register;
 import tracegate.compiler.backend.HookContext;
 import tracegate.compiler.backend.RegisterSource;
 import tracegate.engine.host.Host;
@@ -30,7 +31,8 @@ public record ManyFunctions(Host host) {
     private static final int MANY_FOR_KPROBES = 128;
     /** Since Linux 6.14 the program is given no others. */
     private static final Set<Register> REGISTERS = Stream.concat(
-                    Register.CALL_ARGUMENTS.stream(), Stream.of(Register.RSP))
+                    HOST.calls().arguments().stream(),
+                    Stream.of(HOST.registers().stackPointer()))
             .collect(toSet());
 
     /** Whether one of so many matches of a pattern is best served this way. */
@@ -52,7 +54,7 @@ public record ManyFunctions(Host host) {
         ProgramKind kind = hasOneLink() ? ProgramKind.KPROBE_MULTI : ProgramKind.KPROBE;
         Map<Register, RegisterSource> registers =
                 Contexts.ptRegs(probes.keySet().iterator().next(), kind);
-        registers.keySet().removeIf(register -> register != Register.RIP && !REGISTERS.contains(register));
+        registers.keySet().removeIf(register -> !register.isProgramCounter() && !REGISTERS.contains(register));
         return new Hook(
                 (hasOneLink() ? "one multi-kprobe at " : "a kprobe at each of ")
                         + Text.count(probes.size(), "function"),

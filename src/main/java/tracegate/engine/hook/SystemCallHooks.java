@@ -1,6 +1,7 @@
 package tracegate.engine.hook;
 
 import static java.util.stream.Collectors.toMap;
+import static tracegate.arch.known.Architectures.HOST;
 
 import java.util.ArrayList;
 import java.util.List;
@@ -8,7 +9,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.stream.IntStream;
-import tracegate.arch.x86.Register;
+import tracegate.arch.Register;
 import tracegate.compiler.backend.AddressSource;
 import tracegate.compiler.backend.HookContext;
 import tracegate.compiler.backend.Provenance;
@@ -71,7 +72,7 @@ public record SystemCallHooks(Host host, Event event) {
                                 .declaration()
                                 .matches(READING_CALLS.contains(call()) ? ".*\\*.*" : "const .*\\*.*"))
                 .boxed()
-                .collect(toMap(Register.EVENT_ARGUMENTS::get, _ -> AddressSource.INPUT));
+                .collect(toMap(HOST.calls().eventArguments()::get, _ -> AddressSource.INPUT));
     }
 
     private boolean readsAtEntryOnly() {
@@ -148,7 +149,8 @@ public record SystemCallHooks(Host host, Event event) {
         Map<Register, RegisterSource> registers = Contexts.at(event.address());
         for (int i = 0; i < event.arguments().size(); i++) {
             registers.put(
-                    Register.EVENT_ARGUMENTS.get(i), new RegisterSource.Saved(Register.SYSTEM_CALL_ARGUMENTS.get(i)));
+                    HOST.calls().eventArguments().get(i),
+                    new RegisterSource.Saved(HOST.calls().systemCallArguments().get(i)));
         }
         return context(registers, HookContext.Setting.KERNEL, result).asFinisher();
     }

@@ -2,13 +2,11 @@ package tracegate.engine.host;
 
 import static java.lang.foreign.ValueLayout.JAVA_BYTE;
 import static java.util.Objects.requireNonNull;
-import static tracegate.arch.x86.MemoryMap.PAGE_SIZE;
 
 import java.io.ByteArrayOutputStream;
 import java.util.List;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
-import tracegate.arch.x86.ReservedAddresses;
 import tracegate.compiler.machine.Code;
 import tracegate.compiler.machine.Virtual;
 import tracegate.platform.bpf.BpfMap;
@@ -19,7 +17,9 @@ import tracegate.platform.bpf.Program;
 import tracegate.platform.bpf.ProgramKind;
 import tracegate.platform.bpf.Rejection;
 import tracegate.platform.bpf.Relation;
+import tracegate.platform.linux.Pages;
 import tracegate.platform.support.Memory;
+import tracegate.target.kernel.StandIns;
 
 /** Live kernel memory, read by running a small program on request. {@code current} is the thread that asks. */
 public final class KernelReader implements Memory, AutoCloseable {
@@ -29,7 +29,7 @@ public final class KernelReader implements Memory, AutoCloseable {
     private static final Pattern HELPER_WITHHELD =
             Pattern.compile("(unknown func|cannot use helper) bpf_probe_read_kernel");
 
-    private static final int WINDOW = 16 * PAGE_SIZE;
+    private static final int WINDOW = 16 * Pages.SIZE;
 
     private @Nullable BpfMap buffer;
     private @Nullable Program program;
@@ -40,21 +40,21 @@ public final class KernelReader implements Memory, AutoCloseable {
         int step = WINDOW;
         while (result.size() < length) {
             long from = address + result.size();
-            int wanted = Math.min(length - result.size(), step - Math.floorMod(from, PAGE_SIZE));
+            int wanted = Math.min(length - result.size(), step - Math.floorMod(from, Pages.SIZE));
             if (copy(from, wanted, result)) {
                 continue;
             }
-            if (step == PAGE_SIZE) {
+            if (step == Pages.SIZE) {
                 break;
             }
             // The helper reads all or nothing, so the end of what is readable is found a page at a time.
-            step = PAGE_SIZE;
+            step = Pages.SIZE;
         }
         return result.toByteArray();
     }
 
     private boolean copy(long address, int length, ByteArrayOutputStream to) {
-        long withinCurrent = address - ReservedAddresses.CURRENT;
+        long withinCurrent = address - StandIns.CURRENT;
         boolean isCurrent = withinCurrent >= 0 && withinCurrent <= Long.BYTES - length;
         if (program().run(address, length) != 0 && !isCurrent) {
             return false;

@@ -1,9 +1,7 @@
 package tracegate.engine.host;
 
 import java.nio.ByteBuffer;
-import java.nio.ByteOrder;
 import java.util.List;
-import tracegate.arch.x86.Instruction;
 import tracegate.compiler.machine.Code;
 import tracegate.compiler.machine.Virtual;
 import tracegate.platform.bpf.AluOp;
@@ -48,11 +46,7 @@ public record PreemptCount(long offset, int hardInterrupt) {
                 .boxed()
                 .flatMap(address -> kernel.kallsyms().containing(address).stream())
                 .flatMap(function -> kernel.code().codeOf(function).instructions().stream())
-                .filter(instruction -> !instruction.isCall() && !instruction.isDirectJump())
-                .map(Instruction::bytes)
-                .filter(bytes -> bytes.length > Integer.BYTES)
-                .map(bytes ->
-                        ByteBuffer.wrap(bytes).order(ByteOrder.LITTLE_ENDIAN).getInt(bytes.length - Integer.BYTES))
+                .flatMap(instruction -> instruction.literal().stream().mapToObj(number -> (int) number))
                 .filter(HARD_INTERRUPTS::contains)
                 .findFirst()
                 .orElse(HARD_INTERRUPTS.getFirst());

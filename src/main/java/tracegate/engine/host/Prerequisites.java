@@ -1,11 +1,13 @@
 package tracegate.engine.host;
 
 import static java.util.stream.Collectors.joining;
+import static tracegate.arch.known.Architectures.HOST;
 
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.stream.Stream;
+import tracegate.arch.known.Architectures;
 import tracegate.platform.linux.Capability;
 import tracegate.platform.linux.KernelFiles;
 import tracegate.platform.linux.ProcessStatus;
@@ -53,10 +55,11 @@ public final class Prerequisites {
     }
 
     public static void requireArchitecture() {
-        String architecture = System.getProperty("os.arch");
-        if (!"amd64".equals(architecture)) {
+        if (!Architectures.isHostKnown()) {
             throw new Failure(
-                    "this machine is " + architecture + ", and Tracegate traces x86-64 only", "use an x86-64 machine");
+                    "this machine is " + System.getProperty("os.arch") + ", and Tracegate traces " + HOST.title()
+                            + " only",
+                    "use an " + HOST.title() + " machine");
         }
     }
 

@@ -1,5 +1,7 @@
 package tracegate.engine.probe;
 
+import static tracegate.arch.known.Architectures.HOST;
+
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -9,8 +11,8 @@ import java.util.function.LongFunction;
 import java.util.function.LongPredicate;
 import java.util.function.Supplier;
 import java.util.stream.Collectors;
-import tracegate.arch.x86.FarBranch;
-import tracegate.arch.x86.Register;
+import tracegate.arch.FarBranch;
+import tracegate.arch.Register;
 import tracegate.compiler.backend.HookContext;
 import tracegate.compiler.backend.RegisterSource;
 import tracegate.engine.hook.Contexts;
@@ -68,8 +70,9 @@ public record SplitTail(Symbol tail, LongPredicate isCounted) {
     List<Supplier<Hook>> hooksFor(HookRequest request, CodeSpace space, Hooks inSpace) {
         List<Supplier<Hook>> inTail = inSpace.atInstruction(request);
         List<FarBranch> all = space.branchesTo(tail);
-        List<FarBranch> uncounted =
-                all.stream().filter(branch -> !isCounted.test(branch.address())).toList();
+        List<FarBranch> uncounted = all.stream()
+                .filter(branch -> !isCounted.test(HOST.code().startOf(branch)))
+                .toList();
         if (uncounted.isEmpty()) {
             return inTail.stream()
                     .<Supplier<Hook>>map(hook -> () -> unattached(hook.get()))
@@ -91,7 +94,7 @@ public record SplitTail(Symbol tail, LongPredicate isCounted) {
     private boolean canBeSeenFrom(List<FarBranch> branches, HookRequest request) {
         return request.address() == tail.address()
                 && !request.onReturn()
-                && !request.registers().contains(Register.RSP)
+                && !request.registers().contains(HOST.registers().stackPointer())
                 && branches.stream().noneMatch(branch -> branch.kind() == FarBranch.Kind.CONDITIONAL_JUMP);
     }
 
@@ -107,7 +110,7 @@ public record SplitTail(Symbol tail, LongPredicate isCounted) {
 
     private Hook atBranches(List<FarBranch> branches, HookRequest request, Hooks inSpace) {
         List<Hook> each = branches.stream()
-                .map(branch -> inSpace.atInstruction(request.at(branch.address()))
+                .map(branch -> inSpace.atInstruction(request.at(HOST.code().startOf(branch)))
                         .getFirst()
                         .get())
                 .toList();
@@ -116,12 +119,13 @@ public record SplitTail(Symbol tail, LongPredicate isCounted) {
             throw new Failure(
                     "the calls of " + tail.name() + " take different kinds of probe", "trace them one by one");
         }
-        if (request.registers().contains(Register.RIP)
-                && !(first.context().registers().get(Register.RIP) instanceof RegisterSource.Always)) {
+        if (request.registers().contains(HOST.registers().programCounter())
+                && !(first.context().registers().get(HOST.registers().programCounter())
+                        instanceof RegisterSource.Always)) {
             throw new Failure("the calls of " + tail.name() + " do not tell where its file is loaded", "use no global");
         }
         Map<Register, RegisterSource> registers = Contexts.ptRegs(request.address(), first.kind());
-        registers.remove(Register.RSP);
+        registers.remove(HOST.registers().stackPointer());
         HookContext context = first.context();
         return new Hook(
                 Text.count(each.size(), "probe") + " on calls of " + tail.name(),

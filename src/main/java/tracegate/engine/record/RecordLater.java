@@ -139,7 +139,7 @@ final class RecordLater implements EventData, Companion {
         shape.copy(code, code.context(), frame, record.data(), length, room(), commit);
         code.store(8, frame, ((FrameLayout.Stored) record.length()).offset(), length)
                 .bind(commit);
-        code.alu(AluOp.XOR, header, FrameHeader.PENDING).store(4, frame, FrameHeader.COMMIT, header);
+        code.alu(AluOp.XOR, header, FrameHeader.PENDING).storeRelease(4, frame, FrameHeader.COMMIT, header);
         return code.bind(done).exit(ProgramKind.PASS_TO_PERF).assemble();
     }
 }

@@ -5,7 +5,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.function.Consumer;
 import java.util.function.Function;
-import tracegate.arch.x86.Register;
+import tracegate.arch.Register;
 import tracegate.engine.hook.CodeHooks;
 import tracegate.plan.ProgramFiles;
 import tracegate.plan.Snapshot;

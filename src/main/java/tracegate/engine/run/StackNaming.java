@@ -3,12 +3,12 @@ package tracegate.engine.run;
 import static java.nio.ByteOrder.LITTLE_ENDIAN;
 
 import java.nio.ByteBuffer;
-import java.util.EnumMap;
 import java.util.List;
 import java.util.Map;
+import java.util.TreeMap;
 import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
-import tracegate.arch.x86.Register;
+import tracegate.arch.Register;
 import tracegate.engine.rings.Relay;
 import tracegate.result.frames.Chunk;
 import tracegate.result.frames.RawFrame;
@@ -58,7 +58,7 @@ public final class StackNaming implements UnaryOperator<Chunk> {
     }
 
     private static UserSample sampleIn(ByteBuffer stack, int process, long time) {
-        Map<Register, Long> registers = new EnumMap<>(Register.class);
+        Map<Register, Long> registers = new TreeMap<>();
         for (Register register : UserStackLayout.KEPT) {
             registers.put(register, stack.getLong(UserStackLayout.REGISTERS + registers.size() * Long.BYTES));
         }

@@ -1,5 +1,7 @@
 package tracegate.engine.scope;
 
+import static tracegate.arch.known.Architectures.HOST;
+
 import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.List;
@@ -246,7 +248,10 @@ public final class TaskFilter implements AutoCloseable {
     private void admitFromExecve(Code code, Label admitted, Label outside) {
         Virtual task = code.call(Callee.Helper.GET_CURRENT_TASK_BTF);
         code.jumpIf(Relation.EQ, code.load(8, task, host.offsetOf("task_struct", "vfork_done")), 0, admitted);
-        Virtual call = code.load(8, code.call(Callee.Helper.TASK_PT_REGS, task), host.offsetOf("pt_regs", "orig_ax"));
+        Virtual call = code.load(
+                8,
+                code.call(Callee.Helper.TASK_PT_REGS, task),
+                host.offsetOf("pt_regs", HOST.kernel().systemCallMember()));
         code.jumpIf(Relation.EQ, call, SystemCall.EXECVE.number(), admitted).jump(outside);
     }
 

@@ -4,7 +4,6 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
-import tracegate.arch.x86.ReservedAddresses;
 import tracegate.compiler.machine.Code;
 import tracegate.compiler.machine.Operand;
 import tracegate.compiler.machine.Virtual;
@@ -15,6 +14,7 @@ import tracegate.platform.bpf.Label;
 import tracegate.platform.bpf.Relation;
 import tracegate.platform.support.Failure;
 import tracegate.target.btf.Btf;
+import tracegate.target.kernel.StandIns;
 
 /** Emits code for process and thread ids as this process sees them. A task outside its PID namespace has id 0. */
 public final class TaskIds {
@@ -75,7 +75,7 @@ public final class TaskIds {
     }
 
     private Namespace ownNamespace() {
-        long pid = live(live(ReservedAddresses.CURRENT, 8) + host.offsetOf("task_struct", "thread_pid"), 8);
+        long pid = live(live(StandIns.CURRENT, 8) + host.offsetOf("task_struct", "thread_pid"), 8);
         int level = (int) live(pid + host.offsetOf("pid", "level"), 4);
         return new Namespace(level, live(pid + numberAt(level) + host.offsetOf("upid", "ns"), 8));
     }

@@ -155,9 +155,9 @@ public final class KernelTable {
         if (spec.measure().kind() != Measure.Kind.HISTOGRAM) {
             LongStream.of(cells).forEach(cell -> addCell(old, cell, row));
         } else if (!endsWithBucket || !(keys.getLast() instanceof Datum.Int bucket)) {
-            row.addAlike(hits, keys.getLast());
+            row.addToValue(hits, keys.getLast());
         } else if (!layout.hasKeys() && bucket.value() == BucketScale.UNAVAILABLE) {
-            row.addAlike(hits, Datum.ABSENT);
+            row.addToValue(hits, Datum.ABSENT);
         } else {
             row.addToBucket(hits, exact(bucket.value()));
         }

@@ -58,7 +58,7 @@ public final class RunningTable {
         } else {
             // A record is a view of its frame, which does not last.
             totals.rowOf(keys)
-                    .addAlike(1, value instanceof Datum.EventData ? new Datum.Label(text.apply(value)) : value);
+                    .addToValue(1, value instanceof Datum.EventData ? new Datum.Label(text.apply(value)) : value);
         }
     }
 

@@ -1,13 +1,14 @@
 package tracegate.gdb.rsp;
 
+import static tracegate.arch.known.Architectures.HOST;
+
 import java.math.BigInteger;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.HashSet;
 import java.util.List;
 import java.util.OptionalInt;
 import java.util.Set;
-import tracegate.arch.x86.Register;
+import tracegate.arch.Register;
 import tracegate.compiler.bytecode.BytecodeScript;
 import tracegate.compiler.bytecode.Expression;
 
@@ -43,7 +44,7 @@ final class Actions {
 
     private static List<Register> registers(Packet packet) {
         BigInteger mask = new BigInteger("0" + packet.hexDigits(), 16);
-        return Arrays.stream(Register.values())
+        return HOST.registers().all().stream()
                 .filter(register -> mask.testBit(register.number()))
                 .toList();
     }

@@ -1,12 +1,14 @@
 package tracegate.gdb.rsp;
 
+import static tracegate.arch.known.Architectures.HOST;
+
 import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.function.Function;
-import tracegate.arch.x86.Register;
-import tracegate.arch.x86.ReservedAddresses;
+import tracegate.arch.Register;
 import tracegate.gdb.session.Session;
+import tracegate.gdb.symfile.InventedAddresses;
 import tracegate.platform.linux.Cpus;
 import tracegate.platform.linux.MonotonicClock;
 import tracegate.result.frames.Frame;
@@ -24,7 +26,7 @@ record Inspection(Session session, Selection selection) implements Feature {
 
     private String registers() {
         StringBuilder reply = new StringBuilder();
-        for (Register register : Register.values()) {
+        for (Register register : HOST.registers().all()) {
             OptionalLong value =
                     selection.frame().map(frame -> frame.register(register)).orElse(outsideFrames(register));
             reply.append(
@@ -36,7 +38,7 @@ record Inspection(Session session, Selection selection) implements Feature {
     }
 
     private static OptionalLong outsideFrames(Register register) {
-        return register == Register.RIP ? OptionalLong.of(ReservedAddresses.IDLE_PC) : OptionalLong.empty();
+        return register.isProgramCounter() ? OptionalLong.of(InventedAddresses.IDLE_PC) : OptionalLong.empty();
     }
 
     private String memory(Packet packet) {

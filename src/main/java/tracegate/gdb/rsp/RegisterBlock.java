@@ -1,22 +1,23 @@
 package tracegate.gdb.rsp;
 
 import static java.nio.ByteOrder.LITTLE_ENDIAN;
+import static tracegate.arch.known.Architectures.HOST;
 
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
-import java.util.stream.IntStream;
-import java.util.stream.Stream;
-import tracegate.arch.x86.Register;
+import tracegate.arch.Register;
+import tracegate.arch.RegisterSet;
 
-/** The registers as GDB lays them out, in the protocol and in trace files: rax to gs, 164 bytes. */
+/** The registers as GDB lays them out, in the protocol and in trace files. */
 public final class RegisterBlock {
-    /** ds, es, fs and gs, which no hook supplies. */
-    public static final int UNSUPPLIED_BYTES = 16;
+    private static final RegisterSet.InGdb IN_GDB = HOST.registers().inGdb();
+
+    public static final int UNSUPPLIED_BYTES = IN_GDB.unsuppliedBytes();
 
     public static final int SIZE =
-            Arrays.stream(Register.values()).mapToInt(Register::size).sum() + UNSUPPLIED_BYTES;
+            HOST.registers().all().stream().mapToInt(Register::size).sum() + UNSUPPLIED_BYTES;
 
     private RegisterBlock() {}
 
@@ -35,25 +36,21 @@ public final class RegisterBlock {
                 "<?xml version=\"1.0\"?>",
                 "<!DOCTYPE target SYSTEM \"gdb-target.dtd\">",
                 "<target>",
-                "<architecture>i386:x86-64</architecture>",
-                "<feature name=\"org.gnu.gdb.i386.core\">"));
-        for (Register register : Register.values()) {
+                "<architecture>" + IN_GDB.architecture() + "</architecture>",
+                "<feature name=\"" + IN_GDB.feature() + "\">"));
+        for (Register register : HOST.registers().all()) {
             lines.add(register(register.toString(), register.size() * Byte.SIZE, typeOf(register)));
         }
-        // GDB refuses a description without these.
-        Stream.of("ds", "es", "fs", "gs").forEach(name -> lines.add(register(name, 32, "int32")));
-        IntStream.range(0, 8).forEach(i -> lines.add(register("st" + i, 80, "i387_ext")));
-        Stream.of("fctrl", "fstat", "ftag", "fiseg", "fioff", "foseg", "fooff", "fop")
-                .forEach(name -> lines.add(register(name, 32, "int")));
+        IN_GDB.unsupplied().forEach(each -> lines.add(register(each.name(), each.bits(), each.type())));
         lines.addAll(List.of("</feature>", "</target>"));
         return lines;
     }
 
     private static String typeOf(Register register) {
-        if (register == Register.RIP) {
+        if (register.isProgramCounter()) {
             return "code_ptr";
         }
-        return register == Register.RSP || register == Register.RBP ? "data_ptr" : "int" + register.size() * Byte.SIZE;
+        return register.holdsAddress() ? "data_ptr" : "int" + register.size() * Byte.SIZE;
     }
 
     private static String register(String name, int bits, String type) {

@@ -2,15 +2,16 @@ package tracegate.gdb.rsp;
 
 import static java.nio.ByteOrder.LITTLE_ENDIAN;
 import static java.nio.charset.StandardCharsets.US_ASCII;
+import static tracegate.arch.known.Architectures.HOST;
 
 import java.io.ByteArrayOutputStream;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
-import tracegate.arch.x86.Register;
-import tracegate.arch.x86.ReservedAddresses;
+import tracegate.arch.Register;
 import tracegate.gdb.session.Slide;
+import tracegate.gdb.symfile.InventedAddresses;
 import tracegate.result.frames.Frame;
 
 /** GDB's trace file format, which is also what qTBuffer carries. */
@@ -50,15 +51,15 @@ public final class Tfile {
     public static byte[] frame(int tracepoint, Frame frame, Optional<byte[]> eventText, Slide slide) {
         ByteArrayOutputStream blocks = new ByteArrayOutputStream();
         blocks.write('R');
-        for (Register register : Register.values()) {
+        for (Register register : HOST.registers().all()) {
             long value = frame.register(register).orElse(0);
-            blocks.writeBytes(RegisterBlock.bytesOf(register, register == Register.RIP ? slide.undo(value) : value));
+            blocks.writeBytes(RegisterBlock.bytesOf(register, register.isProgramCounter() ? slide.undo(value) : value));
         }
         blocks.writeBytes(new byte[RegisterBlock.UNSUPPLIED_BYTES]);
         frame.pieces().forEach(piece -> writeMemory(blocks, piece, slide));
         eventText.ifPresent(text -> writeBlock(
                 blocks,
-                ReservedAddresses.EVENT_TEXT,
+                InventedAddresses.EVENT_TEXT,
                 ByteBuffer.wrap(Arrays.copyOf(text, Math.min(text.length + 1, Short.MAX_VALUE)))));
         frame.variables()
                 .forEach((number, value) -> blocks.writeBytes(block(VARIABLE_BLOCK)

@@ -12,12 +12,12 @@ import java.util.function.Function;
 import java.util.function.UnaryOperator;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
-import tracegate.arch.x86.ReservedAddresses;
 import tracegate.compiler.bytecode.Expression;
 import tracegate.gdb.session.Conditions;
 import tracegate.gdb.session.GdbTracepoint;
 import tracegate.gdb.session.Session;
 import tracegate.gdb.session.Slide;
+import tracegate.gdb.symfile.InventedAddresses;
 import tracegate.result.run.Status;
 import tracegate.result.run.Tally;
 
@@ -27,7 +27,7 @@ final class Upload implements Feature {
             Pattern.compile("(-qualified )?\\* *(0x\\p{XDigit}+|\\d+)|(-qualified )?-m .*");
 
     /** What makes tdump show $_sdata in a trace file. */
-    private static final String EVENT_TEXT = "(char *) 0x" + Hex.of(ReservedAddresses.EVENT_TEXT);
+    private static final String EVENT_TEXT = "(char *) 0x" + Hex.of(InventedAddresses.EVENT_TEXT);
 
     private final Session session;
     private Iterator<String> pending = Collections.emptyIterator();

@@ -14,7 +14,6 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.regex.MatchResult;
 import java.util.regex.Pattern;
-import tracegate.arch.x86.ReservedAddresses;
 import tracegate.compiler.backend.Translation;
 import tracegate.compiler.bytecode.BytecodeInstruction;
 import tracegate.compiler.lang.check.Checker;
@@ -33,6 +32,7 @@ import tracegate.platform.support.Failure;
 import tracegate.platform.support.Text;
 import tracegate.result.layout.MapLayout;
 import tracegate.result.layout.TraceVariable;
+import tracegate.target.kernel.StandIns;
 
 /**
  * Chooses, for each of GDB's conditions, between its text and its bytecode. The text gives C's result and the bytecode
@@ -130,8 +130,7 @@ public final class Conditions {
                     gdbHasVmlinux && target.orElseThrow().vmlinux().isEmpty();
             // With its own DWARF, GDB has a type for each global, and may be in a function that is inlined at an entry.
             boolean isSure = (gdbKnowsMore
-                            ? ReservedAddresses.isEvent(address)
-                                    || location.place().isPresent()
+                            ? StandIns.isEvent(address) || location.place().isPresent()
                             : symbols().knowsScopeOf(location))
                     && checker.namesUsed().stream()
                             .allMatch(name -> names.isKnownToGdb(name)

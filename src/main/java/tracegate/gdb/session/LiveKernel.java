@@ -7,12 +7,12 @@ import java.util.List;
 import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.stream.Stream;
-import tracegate.arch.x86.MemoryMap;
-import tracegate.arch.x86.ReservedAddresses;
 import tracegate.compiler.backend.Places;
 import tracegate.engine.host.Host;
 import tracegate.engine.run.LiveTarget;
+import tracegate.gdb.symfile.InventedAddresses;
 import tracegate.plan.probe.Point;
+import tracegate.platform.linux.Pages;
 import tracegate.platform.support.Memory;
 import tracegate.target.kernel.Argument;
 import tracegate.target.kernel.CallSite;
@@ -40,7 +40,7 @@ final class LiveKernel implements AddressSpace {
     @Override
     public Memory memory() {
         return (address, length) ->
-                ReservedAddresses.madeUpCode(address, length).orElseGet(() -> read(address, length));
+                InventedAddresses.madeUpCode(address, length).orElseGet(() -> read(address, length));
     }
 
     /** Outside a frame, a per-CPU variable is CPU 0's copy. */
@@ -50,7 +50,7 @@ final class LiveKernel implements AddressSpace {
             return host.memory().read(copy.getAsLong(), length);
         }
         // Only an address that is not the kernel's is worth the cost of looking the linked window up.
-        long real = Places.of(host.kernel(), address >= MemoryMap.PAGE_SIZE && address < 1L << Integer.SIZE)
+        long real = Places.of(host.kernel(), address >= Pages.SIZE && address < 1L << Integer.SIZE)
                 .windowAt(address)
                 .map(window -> host.kernel().perCpu().base(0) + address - window.origin())
                 .orElse(address);

@@ -12,7 +12,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
-import tracegate.arch.x86.ReservedAddresses;
+import tracegate.gdb.symfile.InventedAddresses;
 import tracegate.gdb.symfile.VariablesFile;
 import tracegate.gdb.symfile.VariablesFile.Kind;
 import tracegate.gdb.symfile.VariablesFile.Variable;
@@ -76,7 +76,7 @@ final class NamedValues {
                 .forEach(column -> shapes.merge(column.name(), Shape.of(column.reading()), Shape::with));
         shapes.forEach((name, shape) -> {
             if (variables.size() < MAX_VARIABLES) {
-                long address = ReservedAddresses.FRAME_VALUES + (long) variables.size() * ROOM;
+                long address = InventedAddresses.FRAME_VALUES + (long) variables.size() * ROOM;
                 variables.put(name, new Variable(name, shape.kind(), shape.size(), address));
             }
         });
@@ -87,7 +87,7 @@ final class NamedValues {
                 ? Optional.empty()
                 : Optional.of(VariablesFile.of(
                         List.copyOf(variables.values()),
-                        ReservedAddresses.FRAME_VALUES,
+                        InventedAddresses.FRAME_VALUES,
                         (long) variables.size() * ROOM));
     }
 

@@ -1,7 +1,7 @@
 package tracegate.gdb.session;
 
 import java.util.List;
-import tracegate.arch.x86.ReservedAddresses;
+import tracegate.gdb.symfile.InventedAddresses;
 import tracegate.output.recording.Recording;
 import tracegate.plan.probe.Point;
 import tracegate.platform.support.Failure;
@@ -16,7 +16,7 @@ record RecordedSpace(Recording recording, long textAddress, List<Library> librar
     @Override
     public Memory memory() {
         return (address, length) ->
-                ReservedAddresses.madeUpCode(address, length).orElse(new byte[0]);
+                InventedAddresses.madeUpCode(address, length).orElse(new byte[0]);
     }
 
     @Override

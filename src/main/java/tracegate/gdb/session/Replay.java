@@ -9,8 +9,8 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
-import tracegate.arch.x86.ReservedAddresses;
 import tracegate.compiler.bytecode.BytecodeScript;
+import tracegate.gdb.symfile.InventedAddresses;
 import tracegate.output.export.DatumText;
 import tracegate.output.export.TableText;
 import tracegate.output.export.TrailText;
@@ -66,7 +66,7 @@ public final class Replay {
         for (Metadata.Location at : metadata.locations()) {
             probes.add(new ProbeInfo(
                     probes.size() + 1,
-                    at.address() == 0 ? ReservedAddresses.SAMPLES + probes.size() : at.address(),
+                    at.address() == 0 ? InventedAddresses.SAMPLES + probes.size() : at.address(),
                     at.hook(),
                     at.schema().layout(),
                     at.schema().event()));

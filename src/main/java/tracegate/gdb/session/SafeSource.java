@@ -1,11 +1,11 @@
 package tracegate.gdb.session;
 
-import java.util.Arrays;
+import static tracegate.arch.known.Architectures.HOST;
+
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.regex.Pattern;
-import tracegate.arch.x86.Register;
 import tracegate.result.layout.TraceVariable;
 
 /**
@@ -24,7 +24,7 @@ public final class SafeSource {
 
     public SafeSource(List<TraceVariable> variables) {
         variables.forEach(variable -> known.add(variable.name()));
-        Arrays.stream(Register.values()).forEach(register -> known.add(register.toString()));
+        HOST.registers().all().stream().forEach(register -> known.add(register.toString()));
     }
 
     public boolean allows(String expression) {

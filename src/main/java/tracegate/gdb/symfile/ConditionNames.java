@@ -5,7 +5,6 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.stream.Stream;
-import tracegate.arch.x86.ReservedAddresses;
 import tracegate.platform.support.Failure;
 import tracegate.target.btf.Btf;
 import tracegate.target.btf.BtfKind;
@@ -27,10 +26,10 @@ public final class ConditionNames {
     public static byte[] file(List<String> names, boolean withFields) {
         List<Symbol> symbols = Stream.concat(names.stream(), withFields ? fields() : Stream.empty())
                 .distinct()
-                .map(name -> new Symbol(name, ReservedAddresses.NAMES, 0, 'd', ""))
+                .map(name -> new Symbol(name, InventedAddresses.NAMES, 0, 'd', ""))
                 .toList();
         ElfWriter elf = new ElfWriter();
-        elf.addRegion(".data", ReservedAddresses.NAMES, Long.BYTES, false, symbols);
+        elf.addRegion(".data", InventedAddresses.NAMES, Long.BYTES, false, symbols);
         return elf.finish();
     }
 

@@ -1,11 +1,13 @@
 package tracegate.gdb.symfile;
 
+import static tracegate.arch.known.Architectures.HOST;
+
 import java.util.ArrayList;
 import java.util.List;
 import tracegate.target.elf.Elf;
 import tracegate.target.elf.Symbol;
 
-/** Writes an x86-64 executable that has addresses, symbols and debugging sections, but no contents to load. */
+/** Writes an executable that has addresses, symbols and debugging sections, but no contents to load. */
 final class ElfWriter {
     private static final int ET_EXEC = 2;
     private static final int STB_GLOBAL = 1 << 4;
@@ -72,7 +74,7 @@ final class ElfWriter {
                 .u8(Elf.LITTLE_ENDIAN)
                 .u8(Elf.VERSION)
                 .align(16);
-        out.u16(ET_EXEC).u16(Elf.EM_X86_64).u32(Elf.VERSION);
+        out.u16(ET_EXEC).u16(HOST.elfMachine()).u32(Elf.VERSION);
         out.u64(0).u64(Elf.HEADER_SIZE).u64(sectionHeaders).u32(0);
         out.u16(Elf.HEADER_SIZE).u16(Elf.SEGMENT_HEADER_SIZE).u16(regions.size());
         out.u16(Elf.SECTION_HEADER_SIZE).u16(lastSection + 1).u16(lastSection);

@@ -1,6 +1,8 @@
 package tracegate.gdb.symfile;
 
-import tracegate.arch.x86.Register;
+import static tracegate.arch.known.Architectures.HOST;
+
+import tracegate.arch.Register;
 import tracegate.compiler.lang.abi.DwarfLocation;
 
 /** Writes where a value is as a DWARF expression. */
@@ -22,7 +24,7 @@ final class LocationExpressions {
                 out.u8(OP_REG0 + high.dwarfNumber()).u8(OP_PIECE).uleb(highSize);
             }
             case DwarfLocation.OnStack(int offset) ->
-                out.u8(OP_BREG0 + Register.RSP.dwarfNumber()).sleb(offset);
+                out.u8(OP_BREG0 + HOST.registers().stackPointer().dwarfNumber()).sleb(offset);
             case DwarfLocation.InMemory(long address) -> out.u8(OP_ADDR).u64(address);
             case DwarfLocation.Unknown _ -> {}
         }

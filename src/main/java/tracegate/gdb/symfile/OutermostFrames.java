@@ -1,7 +1,8 @@
 package tracegate.gdb.symfile;
 
-import tracegate.arch.x86.Register;
-import tracegate.arch.x86.ReservedAddresses;
+import static tracegate.arch.known.Architectures.HOST;
+
+import tracegate.target.kernel.StandIns;
 
 /** Call frame information saying that the made-up functions have no caller, so GDB reads no code or stack for them. */
 final class OutermostFrames {
@@ -13,17 +14,19 @@ final class OutermostFrames {
 
     /** The section .debug_frame. */
     static ByteSink section() {
-        int returnAddress = Register.RIP.dwarfNumber();
+        int returnAddress = HOST.registers().programCounter().dwarfNumber();
         ByteSink common = new ByteSink().u32(CIE_ID).u8(1).string("");
         common.uleb(1).sleb(-Long.BYTES).u8(returnAddress);
         // Of all registers only the program counter is sure to be available.
-        common.u8(DW_CFA_DEF_CFA).uleb(Register.RIP.dwarfNumber()).uleb(0);
+        common.u8(DW_CFA_DEF_CFA)
+                .uleb(HOST.registers().programCounter().dwarfNumber())
+                .uleb(0);
         common.u8(DW_CFA_UNDEFINED).uleb(returnAddress);
 
         ByteSink out = new ByteSink();
         append(out, common);
-        append(out, new ByteSink().u32(0).u64(ReservedAddresses.IDLE_PC).u64(ReservedAddresses.EVENT_SIZE));
-        append(out, new ByteSink().u32(0).u64(ReservedAddresses.EVENTS).u64(ReservedAddresses.EVENTS_SIZE));
+        append(out, new ByteSink().u32(0).u64(InventedAddresses.IDLE_PC).u64(StandIns.EVENT_SIZE));
+        append(out, new ByteSink().u32(0).u64(StandIns.EVENTS).u64(StandIns.EVENTS_SIZE));
         return out;
     }
 

@@ -1,10 +1,10 @@
 package tracegate.gdb.symfile;
 
+import static tracegate.arch.known.Architectures.HOST;
+
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
-import tracegate.arch.x86.Register;
-import tracegate.arch.x86.ReservedAddresses;
 import tracegate.compiler.lang.abi.CallingConvention;
 import tracegate.compiler.lang.abi.DwarfLocation;
 import tracegate.target.btf.Btf;
@@ -15,6 +15,7 @@ import tracegate.target.elf.Symbol;
 import tracegate.target.kernel.Argument;
 import tracegate.target.kernel.Event;
 import tracegate.target.kernel.FunctionTable;
+import tracegate.target.kernel.StandIns;
 
 /** A real or made-up function, as GDB is to see it. */
 record Subprogram(Symbol symbol, Optional<Parameters> parameters) {
@@ -41,20 +42,19 @@ record Subprogram(Symbol symbol, Optional<Parameters> parameters) {
 
     static Subprogram idle(Btf btf) {
         Parameters none = new Parameters(btf, new Prototype(0, List.of()), List.of());
-        return madeUp("tracegate_idle", ReservedAddresses.IDLE_PC, none);
+        return madeUp("tracegate_idle", InventedAddresses.IDLE_PC, none);
     }
 
     private static Subprogram madeUp(String name, long address, Parameters parameters) {
-        return new Subprogram(
-                new Symbol(name, address, ReservedAddresses.EVENT_SIZE, 'T', ""), Optional.of(parameters));
+        return new Subprogram(new Symbol(name, address, StandIns.EVENT_SIZE, 'T', ""), Optional.of(parameters));
     }
 
     private static DwarfLocation eventLocation(Btf btf, Argument argument, int position) {
-        if (position >= Register.EVENT_ARGUMENTS.size() || argument.size() > Long.BYTES) {
+        if (position >= HOST.calls().eventArguments().size() || argument.size() > Long.BYTES) {
             return new DwarfLocation.Unknown();
         }
         return btf.type(btf.resolve(argument.btfType())) instanceof BtfType.Composite
-                ? new DwarfLocation.InMemory(ReservedAddresses.EVENT_ARGUMENTS + (long) Long.BYTES * position)
-                : new DwarfLocation.InRegister(Register.EVENT_ARGUMENTS.get(position));
+                ? new DwarfLocation.InMemory(StandIns.EVENT_ARGUMENTS + (long) Long.BYTES * position)
+                : new DwarfLocation.InRegister(HOST.calls().eventArguments().get(position));
     }
 }

@@ -1,10 +1,10 @@
 package tracegate.gdb.symfile;
 
-import static tracegate.arch.x86.ReservedAddresses.CURRENT;
-import static tracegate.arch.x86.ReservedAddresses.EVENTS;
-import static tracegate.arch.x86.ReservedAddresses.EVENTS_SIZE;
-import static tracegate.arch.x86.ReservedAddresses.PER_CPU;
-import static tracegate.arch.x86.ReservedAddresses.PER_CPU_SIZE;
+import static tracegate.target.kernel.StandIns.CURRENT;
+import static tracegate.target.kernel.StandIns.EVENTS;
+import static tracegate.target.kernel.StandIns.EVENTS_SIZE;
+import static tracegate.target.kernel.StandIns.PER_CPU;
+import static tracegate.target.kernel.StandIns.PER_CPU_SIZE;
 
 import java.nio.file.Path;
 import java.util.ArrayList;

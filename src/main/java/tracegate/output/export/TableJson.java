@@ -84,7 +84,7 @@ public final class TableJson implements TableOutput {
         for (Table.Bucket bucket : buckets) {
             json.writeStartObject();
             switch (bucket) {
-                case Table.Alike alike -> json.writeStringField("label", text.of(alike.value()));
+                case Table.ValueBucket alike -> json.writeStringField("label", text.of(alike.value()));
                 case Table.Range range -> {
                     json.writeNumberField("min", range.lowest());
                     json.writeNumberField("max", range.highest());

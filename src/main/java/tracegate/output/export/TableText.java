@@ -144,7 +144,7 @@ public record TableText(DatumText text, Optional<TimeOfDay> wall) {
         return switch (bucket) {
             case Table.Range(BigInteger lowest, BigInteger highest, long _) ->
                 lowest.equals(highest) ? lowest.toString() : lowest + " .. " + highest;
-            case Table.Alike(Datum value, long _) -> text.of(value);
+            case Table.ValueBucket(Datum value, long _) -> text.of(value);
         };
     }
 }

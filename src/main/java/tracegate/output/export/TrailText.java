@@ -1,6 +1,7 @@
 package tracegate.output.export;
 
 import static java.util.stream.Collectors.joining;
+import static tracegate.arch.known.Architectures.HOST;
 
 import java.math.BigDecimal;
 import java.math.RoundingMode;
@@ -94,7 +95,7 @@ public record TrailText(DatumText text) {
     private String resultOf(Trail.End end, String before) {
         return end.result()
                 .map(value -> before
-                        + (end.isTyped() ? "" : "$rax ")
+                        + (end.isTyped() ? "" : "$" + HOST.calls().result() + " ")
                         + text.of(value)
                         + (end.error().isEmpty() ? "" : " (" + TracedText.oneLine(end.error()) + ")"))
                 .orElse("");

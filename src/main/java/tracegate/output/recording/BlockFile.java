@@ -8,6 +8,7 @@ import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.Optional;
 import tracegate.platform.support.ByteCursor;
 import tracegate.platform.support.Failure;
@@ -92,7 +93,8 @@ final class BlockFile implements AutoCloseable {
     }
 
     Unpacker unpack(Block block) {
-        return new Unpacker(new ByteCursor(payloadOf(block), path + ", in the block at " + block.start(), REMEDY));
+        return new Unpacker(
+                new ByteCursor(payloadOf(block), path + ", in the block at " + block.start(), REMEDY), List.of());
     }
 
     Failure damaged(long offset, String problem) {

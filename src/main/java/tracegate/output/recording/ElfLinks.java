@@ -21,7 +21,7 @@ public final class ElfLinks {
 
     private ElfLinks() {}
 
-    /** Fails unless it is an x86-64 ELF file. */
+    /** Fails unless it is an ELF file of this machine's architecture. */
     public static void remove(Path file) {
         List<ElfFile.Section> sections = ElfFile.open(file).sections();
         if (sections.isEmpty()) {

@@ -1,8 +1,10 @@
 package tracegate.output.recording;
 
+import static tracegate.arch.known.Architectures.HOST;
+
 import java.util.Optional;
 import java.util.OptionalLong;
-import tracegate.arch.x86.Register;
+import tracegate.arch.Register;
 import tracegate.compiler.bytecode.Expression;
 import tracegate.compiler.bytecode.Interpreter;
 import tracegate.result.frames.Frame;
@@ -18,7 +20,7 @@ public record FrameMachine(Frame frame) implements Interpreter.Machine {
 
     @Override
     public OptionalLong register(int number) {
-        Optional<Register> register = Register.numbered(number);
+        Optional<Register> register = HOST.registers().numbered(number);
         return register.isPresent() ? frame.register(register.get()) : OptionalLong.empty();
     }
 

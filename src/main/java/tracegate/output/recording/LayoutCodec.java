@@ -1,6 +1,6 @@
 package tracegate.output.recording;
 
-import tracegate.arch.x86.Register;
+import tracegate.arch.Register;
 import tracegate.result.layout.FrameHeader;
 import tracegate.result.layout.FrameLayout;
 import tracegate.result.layout.FrameLayout.CallChain;
@@ -110,9 +110,7 @@ final class LayoutCodec {
             count(frameSize);
         }
         return switch (kind) {
-            case REGISTER ->
-                new RegisterValue(
-                        Register.numbered(in.upTo(Register.SS.number())).orElseThrow(), word());
+            case REGISTER -> new RegisterValue(in.register(), word());
             case VARIABLE -> new VariableValue(in.upTo(Short.MAX_VALUE), word());
             case MEMORY_VALUE -> new MemoryValue(word(), in.number(), in.upTo(Long.BYTES), word());
             case MEMORY_BLOCK -> block(word(), in.number(), in.upTo(size));

@@ -52,7 +52,8 @@ public record Metadata(Origin origin, long passCount, List<TraceVariable> variab
 
     /** With the locations of a later block. */
     Metadata extendedBy(Unpacker in, int version) {
-        List<Location> more = readLocations(in, version, Optional.empty(), ControlLayout.MAX_PROBES - locations.size());
+        List<Location> more = readLocations(
+                in.on(origin.architecture()), version, Optional.empty(), ControlLayout.MAX_PROBES - locations.size());
         return new Metadata(
                 origin,
                 passCount,
@@ -80,7 +81,7 @@ public record Metadata(Origin origin, long passCount, List<TraceVariable> variab
                 in.list(
                         2 * Variable.MAX_COUNT,
                         () -> new TraceVariable(in.upTo(Short.MAX_VALUE), in.text("[A-Za-z]\\w{0,255}"), in.number())),
-                readLocations(in, version, ofAll, ControlLayout.MAX_PROBES));
+                readLocations(in.on(origin.architecture()), version, ofAll, ControlLayout.MAX_PROBES));
         in.require(version >= CHANGING_RUNS || !metadata.locations.isEmpty(), "there is no tracepoint");
         return metadata;
     }

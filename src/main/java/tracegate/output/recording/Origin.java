@@ -3,6 +3,8 @@ package tracegate.output.recording;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Optional;
+import tracegate.arch.Architecture;
+import tracegate.arch.known.Architectures;
 import tracegate.target.elf.ElfFile;
 import tracegate.target.kernel.ModuleFile;
 
@@ -17,6 +19,7 @@ import tracegate.target.kernel.ModuleFile;
  * @param printkFormats the constant strings that event records point to
  */
 public record Origin(
+        Architecture architecture,
         String host,
         String release,
         int cpus,
@@ -28,8 +31,8 @@ public record Origin(
         String printkFormats) {
     static final int MAX_CPUS = 8192;
 
-    /** As uname(2) spells it. Frames number their registers by the architecture, so a reader has to know this one. */
-    private static final String ARCHITECTURE = "x86_64";
+    /** Recordings from before they named their architecture are all of this one. */
+    private static final String FIRST_ARCHITECTURE = "x86_64";
 
     /** The per-CPU variables lie from {@code perCpuStart} on, as GDB sees them once it has applied the slide. */
     public record KernelImage(String buildId, long slide, long perCpuStart, long perCpuSize) {}
@@ -37,7 +40,7 @@ public record Origin(
     public record PlacedModule(String name, String buildId, List<ModuleFile.PlacedSection> sections) {}
 
     void write(Packer out) {
-        out.text(ARCHITECTURE)
+        out.text(architecture.name())
                 .text(host)
                 .text(release)
                 .number(cpus)
@@ -61,11 +64,11 @@ public record Origin(
     }
 
     static Origin read(Unpacker in, int version) {
-        String architecture = version < Metadata.CHANGING_RUNS ? ARCHITECTURE : in.text("\\w{1,32}");
-        in.require(
-                architecture.equals(ARCHITECTURE),
-                "it was made on " + architecture + ", which this Tracegate does not know");
+        String name = version < Metadata.CHANGING_RUNS ? FIRST_ARCHITECTURE : in.text("\\w{1,32}");
+        Optional<Architecture> architecture = Architectures.named(name);
+        in.require(architecture.isPresent(), "it was made on " + name + ", which this Tracegate does not know");
         return new Origin(
+                architecture.orElseThrow(),
                 in.text(),
                 in.text(),
                 in.between(1, MAX_CPUS),

@@ -3,7 +3,7 @@ package tracegate.output.recording;
 import java.util.List;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
-import tracegate.arch.x86.Register;
+import tracegate.arch.Register;
 import tracegate.compiler.bytecode.Expression;
 import tracegate.platform.support.Failure;
 import tracegate.result.values.CType;
@@ -108,9 +108,7 @@ final class SchemaCodec {
                         DISPLAYS.get(in.upTo(DISPLAYS.size() - 1)),
                         TypeCodec.read(in),
                         new ResultNumbers(in.upTo(Short.MAX_VALUE)));
-            case IN_REGISTER ->
-                new Reading.InRegister(
-                        Register.numbered(in.upTo(Register.SS.number())).orElseThrow());
+            case IN_REGISTER -> new Reading.InRegister(in.register());
             case COMPUTED -> {
                 CType type = TypeCodec.read(in);
                 in.require(type.size() <= Long.BYTES, "a computed value is wider than 64 bits");

@@ -79,7 +79,7 @@ final class TableCodec {
                 case Table.Range range ->
                     out.bytes(range.lowest().toByteArray())
                             .bytes(range.highest().toByteArray());
-                case Table.Alike alike -> write(out, alike.value());
+                case Table.ValueBucket alike -> write(out, alike.value());
             }
         });
     }
@@ -91,7 +91,7 @@ final class TableCodec {
                     long count = count(in);
                     return in.flag()
                             ? new Table.Range(DatumCodec.integer(in), DatumCodec.integer(in), count)
-                            : new Table.Alike(DatumCodec.key(in), count);
+                            : new Table.ValueBucket(DatumCodec.key(in), count);
                 }));
     }
 

@@ -8,10 +8,21 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Supplier;
+import tracegate.arch.Architecture;
+import tracegate.arch.Register;
 import tracegate.platform.support.ByteCursor;
 
 /** Reads what a {@link Packer} wrote, and believes no length that the payload does not bear out. */
-record Unpacker(ByteCursor in) {
+record Unpacker(ByteCursor in, List<Register> registers) {
+    /** For the parts that number the registers of the recorded machine. */
+    Unpacker on(Architecture architecture) {
+        return new Unpacker(in, architecture.registers().all());
+    }
+
+    Register register() {
+        return registers.get(upTo(registers.size() - 1));
+    }
+
     long number() {
         return in.s64();
     }

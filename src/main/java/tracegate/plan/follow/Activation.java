@@ -1,12 +1,13 @@
 package tracegate.plan.follow;
 
+import static tracegate.arch.known.Architectures.HOST;
+
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.stream.Stream;
-import tracegate.arch.x86.Register;
-import tracegate.arch.x86.Transfer;
+import tracegate.arch.Transfer;
 import tracegate.result.values.Trail;
 
 /** One call, as far as its frames have come: the outermost of a trail, or one that was made inside it. */
@@ -77,7 +78,7 @@ final class Activation {
         if (step.call().isPresent()
                 && own.graph()
                         .at(step.address())
-                        .isTakenWith(values.register(Register.EFLAGS).orElse(0))) {
+                        .isTakenWith(values.register(HOST.registers().flags()).orElse(0))) {
             Activation made = new Activation(whole, step, Optional.of(values), now);
             calls.add(made);
             pending = Optional.of(made);
@@ -122,7 +123,10 @@ final class Activation {
     private void finish(Kept.Values values) {
         long now = values.frame().time();
         end = Optional.of(whole.callees()
-                .endOf(callee, now - began, values.register(Register.RAX).orElseThrow()));
+                .endOf(
+                        callee,
+                        now - began,
+                        values.register(HOST.calls().result()).orElseThrow()));
         if (whole.isCut()) {
             return;
         }

@@ -14,8 +14,8 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Stream;
-import tracegate.arch.x86.FlowGraph;
-import tracegate.arch.x86.Instruction;
+import tracegate.arch.FlowGraph;
+import tracegate.arch.Instruction;
 import tracegate.plan.request.Following;
 import tracegate.platform.support.Lazy;
 

@@ -1,12 +1,13 @@
 package tracegate.plan.follow;
 
+import static tracegate.arch.known.Architectures.HOST;
+
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import tracegate.arch.x86.Register;
-import tracegate.arch.x86.Transfer;
+import tracegate.arch.Transfer;
 import tracegate.compiler.lang.check.CTypes;
 import tracegate.compiler.lang.check.Checker;
 import tracegate.compiler.lang.check.Evaluation;
@@ -24,9 +25,9 @@ import tracegate.result.values.Names;
 import tracegate.result.values.Trail;
 import tracegate.target.elf.Symbol;
 import tracegate.target.kernel.Macros;
+import tracegate.target.names.MangledName;
 import tracegate.target.space.FileSpace;
 import tracegate.target.types.Type;
-import tracegate.target.unwind.Demangler;
 
 /** Gives names and types to what the registers held at a call and at its return. */
 final class Callees {
@@ -79,7 +80,8 @@ final class Callees {
 
     /** A file's code is at another address in each process. */
     private Callee behindPointer(long target, Step step, Kept.Values values) {
-        long unmoved = target - (values.register(Register.RIP).orElseThrow() - step.address());
+        long unmoved =
+                target - (values.register(HOST.registers().programCounter()).orElseThrow() - step.address());
         if (!(subject.space() instanceof FileSpace)
                 || subject.functionAt(unmoved).isPresent()) {
             return at(unmoved);
@@ -117,7 +119,7 @@ final class Callees {
 
     /** Without the types of its parameters, since their values follow. */
     private static String plainName(String symbol) {
-        String name = Demangler.readable(symbol);
+        String name = MangledName.readable(symbol);
         int depth = 0;
         for (int at = name.lastIndexOf(')'); at > 0 && symbol.startsWith("_Z"); at--) {
             depth += name.charAt(at) == ')' ? 1 : name.charAt(at) == '(' ? -1 : 0;

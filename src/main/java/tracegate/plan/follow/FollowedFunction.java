@@ -1,11 +1,12 @@
 package tracegate.plan.follow;
 
+import static tracegate.arch.known.Architectures.HOST;
+
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
-import tracegate.arch.x86.FunctionCode;
-import tracegate.arch.x86.Register;
+import tracegate.arch.FunctionCode;
 import tracegate.compiler.backend.Needs;
 import tracegate.compiler.backend.Script;
 import tracegate.compiler.lang.check.Collector;
@@ -98,7 +99,7 @@ public final class FollowedFunction {
     }
 
     private static Kept withResult(Kept kept) {
-        return kept.word(Term.Given.register(Register.RAX));
+        return kept.word(Term.Given.register(HOST.calls().result()));
     }
 
     Subject subject() {

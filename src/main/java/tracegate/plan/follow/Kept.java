@@ -9,7 +9,7 @@ import java.util.OptionalInt;
 import java.util.OptionalLong;
 import java.util.Set;
 import java.util.function.Function;
-import tracegate.arch.x86.Register;
+import tracegate.arch.Register;
 import tracegate.compiler.backend.Needs;
 import tracegate.compiler.backend.Script;
 import tracegate.compiler.lang.check.Collected;

@@ -2,7 +2,7 @@ package tracegate.plan.follow;
 
 import java.util.List;
 import java.util.stream.Stream;
-import tracegate.arch.x86.StackDepth;
+import tracegate.arch.StackDepth;
 import tracegate.compiler.ir.KeyedAction;
 import tracegate.compiler.ir.Op;
 import tracegate.compiler.lang.check.Term;

@@ -1,10 +1,11 @@
 package tracegate.plan.follow;
 
+import static tracegate.arch.known.Architectures.HOST;
+
 import java.util.List;
 import java.util.Optional;
 import java.util.OptionalLong;
-import tracegate.arch.x86.Register;
-import tracegate.arch.x86.Transfer;
+import tracegate.arch.Transfer;
 import tracegate.compiler.backend.Script;
 import tracegate.compiler.lang.check.Term;
 import tracegate.platform.bpf.AluOp;
@@ -29,8 +30,10 @@ record Step(
         boolean isLast) {
     /** After a call in a program: 1 unless a handler of an exception has come there instead, which has made calls since. */
     static final Term HAS_RETURNED = new Term.Load(
-                    Term.Given.register(Register.RSP).plus(-Long.BYTES), Long.BYTES)
-            .compare(Relation.EQ, Term.Given.register(Register.RIP));
+                    Term.Given.register(HOST.registers().stackPointer())
+                            .plus(-HOST.calls().pushedByCall()),
+                    Long.BYTES)
+            .compare(Relation.EQ, Term.Given.register(HOST.registers().programCounter()));
 
     /**
      * @param scope the inlined calls that lead to it

@@ -1,6 +1,7 @@
 package tracegate.plan.follow;
 
 import static java.util.stream.Collectors.toSet;
+import static tracegate.arch.known.Architectures.HOST;
 
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -10,11 +11,10 @@ import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.Set;
 import java.util.stream.Stream;
-import tracegate.arch.x86.FlowGraph;
-import tracegate.arch.x86.FunctionCode;
-import tracegate.arch.x86.Instruction;
-import tracegate.arch.x86.Register;
-import tracegate.arch.x86.Transfer;
+import tracegate.arch.FlowGraph;
+import tracegate.arch.FunctionCode;
+import tracegate.arch.Instruction;
+import tracegate.arch.Transfer;
 import tracegate.compiler.backend.Needs;
 import tracegate.compiler.backend.Script;
 import tracegate.compiler.lang.check.Collector;
@@ -28,9 +28,6 @@ import tracegate.target.elf.Symbol;
 
 /** Chooses the steps in a function, and in those that it calls. */
 final class StepPlanner {
-    /** The registers in which Go passes arguments, besides those of C. */
-    private static final List<Register> MORE_GO_ARGUMENTS =
-            List.of(Register.RAX, Register.RBX, Register.R10, Register.R11);
 
     private final Subject subject;
     private final Vocabulary names;
@@ -105,7 +102,7 @@ final class StepPlanner {
     }
 
     private void keepResult(Kept kept) {
-        kept.word(Term.Given.register(Register.RAX));
+        kept.word(Term.Given.register(HOST.calls().result()));
         if (!subject.isKernel()) {
             kept.word(Step.HAS_RETURNED);
         }
@@ -118,7 +115,7 @@ final class StepPlanner {
         kept.word(value);
         call.ifPresent(site -> keepCall(site, value, kept));
         if (call.isPresent() && instruction.flow() == Instruction.Flow.CONDITIONAL_JUMP) {
-            kept.word(Term.Given.register(Register.EFLAGS));
+            kept.word(Term.Given.register(HOST.registers().flags()));
         }
         Optional<Script> script = body.graph()
                 .anchorAt(instruction.address())
@@ -131,15 +128,16 @@ final class StepPlanner {
     /** The registers get their types only when the call is shown, since a pointer may lead anywhere. */
     private void keepCall(Step.CallSite site, Term value, Kept kept) {
         Stream.concat(
-                        Register.CALL_ARGUMENTS.stream(),
-                        MORE_GO_ARGUMENTS.stream().filter(_ -> !subject.isKernel()))
+                        HOST.calls().arguments().stream(),
+                        HOST.calls().moreGoArguments().stream().filter(_ -> !subject.isKernel()))
                 .forEach(register -> kept.word(Term.Given.register(register)));
         if (site.transfer() instanceof Transfer.Indirect pointer) {
             kept.word(Step.CallSite.targetOf(pointer))
-                    .word(Term.Given.register(Register.RIP))
+                    .word(Term.Given.register(HOST.registers().programCounter()))
                     .word(Term.Given.ids());
         }
-        Term place = Term.Given.register(Register.RSP).plus(site.returnsTo().isPresent() ? -Long.BYTES : 0);
+        Term place = Term.Given.register(HOST.registers().stackPointer())
+                .plus(site.returnsTo().isPresent() ? -HOST.calls().pushedByCall() : 0);
         site.body().ifPresent(callee -> kept.perform(callee.calls().open(place, OpenCalls.valueAfter(value))));
     }
 

@@ -1,7 +1,7 @@
 package tracegate.plan.follow;
 
 import java.util.Optional;
-import tracegate.arch.x86.FunctionCode;
+import tracegate.arch.FunctionCode;
 import tracegate.plan.locate.Location;
 import tracegate.plan.locate.Symbols;
 import tracegate.target.dwarf.SourcePoint;

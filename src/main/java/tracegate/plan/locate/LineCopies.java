@@ -15,8 +15,8 @@ import java.util.TreeMap;
 import java.util.function.LongFunction;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
-import tracegate.arch.x86.FlowGraph;
-import tracegate.arch.x86.FunctionCode;
+import tracegate.arch.FlowGraph;
+import tracegate.arch.FunctionCode;
 import tracegate.target.dwarf.SourcePoint;
 import tracegate.target.dwarf.SourceRow;
 

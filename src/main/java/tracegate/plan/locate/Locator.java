@@ -6,7 +6,7 @@ import java.util.Optional;
 import java.util.TreeMap;
 import java.util.function.Function;
 import java.util.function.LongFunction;
-import tracegate.arch.x86.FunctionCode;
+import tracegate.arch.FunctionCode;
 import tracegate.compiler.lang.check.Checker;
 import tracegate.compiler.lang.check.Term;
 import tracegate.platform.support.Failure;

@@ -16,7 +16,7 @@ import java.util.function.Predicate;
 import java.util.function.Supplier;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
-import tracegate.arch.x86.Instruction;
+import tracegate.arch.Instruction;
 import tracegate.compiler.lang.check.Vocabulary;
 import tracegate.compiler.lang.process.ProcessVocabulary;
 import tracegate.platform.support.Failure;
@@ -27,6 +27,7 @@ import tracegate.target.dwarf.SourcePoint;
 import tracegate.target.elf.Symbol;
 import tracegate.target.elf.UsdtProbe;
 import tracegate.target.kernel.Kernel;
+import tracegate.target.names.MangledName;
 import tracegate.target.process.LoadedFile;
 import tracegate.target.process.NamedFile;
 import tracegate.target.process.ProcessDwarf;
@@ -57,7 +58,7 @@ public record ProcessSymbols(
     }
 
     private List<Location> functionEntries(String function, String owner) {
-        Predicate<String> isName = Mangling.of(function);
+        Predicate<String> isName = MangledName.matcherOf(function);
         List<Location> all = new ArrayList<>();
         for (LoadedFile file : image.get().programFirst()) {
             if (owner.isEmpty()
@@ -129,7 +130,7 @@ public record ProcessSymbols(
                                 && !symbol.isColdPart()
                                 && !symbol.isSplitTail()
                                 && !symbol.name().contains("@"))
-                        .map(symbol -> new Match(Mangling.nameOf(symbol.name()), symbol, file)))
+                        .map(symbol -> new Match(MangledName.qualified(symbol.name()), symbol, file)))
                 .filter(match -> pattern.matches(match.name()));
     }
 
@@ -308,7 +309,7 @@ public record ProcessSymbols(
     @Override
     public Optional<String> nameOf(long address) {
         return image.get().files().stream()
-                .flatMap(file -> dwarf.indexOf(file).containing(address).stream())
+                .flatMap(file -> dwarf.indexOf(file).innermost(address).stream())
                 .findFirst()
                 .map(symbol -> symbol.describe(address));
     }

@@ -50,8 +50,8 @@ public record Sampling(PerfCounter counter, long period) {
                             "there is no counter " + name,
                             Suggestions.among(names, name, "these are: " + String.join(", ", names)));
         }
-        Sampling sampling =
-                new Sampling(PerfCounter.values()[names.indexOf(name)], Long.parseLong(form.group("period")));
+        Sampling sampling = new Sampling(
+                List.of(PerfCounter.values()).get(names.indexOf(name)), Long.parseLong(form.group("period")));
         if (sampling.counter() == PerfCounter.CPU_CLOCK && sampling.period() < SHORTEST_NANOS) {
             throw new Span(where, form.start("period"), form.end("period"))
                     .error(

@@ -1,6 +1,7 @@
 package tracegate.platform.support;
 
 import java.io.IOException;
+import java.nio.charset.Charset;
 import java.util.Objects;
 import org.apache.commons.io.ByteOrderMark;
 import org.apache.commons.io.input.BOMInputStream;
@@ -15,7 +16,7 @@ public final class TextFiles {
                 .setByteArray(bytes)
                 .setByteOrderMarks(ByteOrderMark.UTF_8, ByteOrderMark.UTF_16LE, ByteOrderMark.UTF_16BE)
                 .get()) {
-            String encoding = Objects.requireNonNullElse(in.getBOMCharsetName(), "UTF-8");
+            Charset encoding = Charset.forName(Objects.requireNonNullElse(in.getBOMCharsetName(), "UTF-8"));
             return new String(in.readAllBytes(), encoding).replaceAll("\r\n?", "\n");
         }
     }

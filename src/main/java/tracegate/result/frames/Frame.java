@@ -6,16 +6,16 @@ import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
-import java.util.EnumMap;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalLong;
+import java.util.TreeMap;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
-import tracegate.arch.x86.Register;
+import tracegate.arch.Register;
 import tracegate.platform.support.Memory;
 import tracegate.result.layout.FrameLayout;
 import tracegate.result.layout.FrameLayout.CallChain;
@@ -49,7 +49,7 @@ public final class Frame implements Memory {
     }
 
     private final RawFrame raw;
-    private final Map<Register, Long> registers = new EnumMap<>(Register.class);
+    private final Map<Register, Long> registers = new TreeMap<>();
     private final Map<Integer, Long> variables = new LinkedHashMap<>();
     private final Map<Integer, ByteBuffer> results = new HashMap<>();
     private final List<Piece> pieces = new ArrayList<>();
@@ -79,6 +79,13 @@ public final class Frame implements Memory {
     public OptionalLong register(Register register) {
         Long value = registers.get(register);
         return value == null ? OptionalLong.empty() : OptionalLong.of(value);
+    }
+
+    public OptionalLong programCounter() {
+        return registers.keySet().stream()
+                .filter(Register::isProgramCounter)
+                .mapToLong(registers::get)
+                .findFirst();
     }
 
     /** The last value that was collected of each, by GDB's number. */

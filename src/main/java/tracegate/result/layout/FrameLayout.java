@@ -2,7 +2,7 @@ package tracegate.result.layout;
 
 import java.util.List;
 import java.util.Optional;
-import tracegate.arch.x86.Register;
+import tracegate.arch.Register;
 
 /**
  * Where one probe's frames hold what was collected. Offsets count from the start of the record.
@@ -48,7 +48,7 @@ public record FrameLayout(int size, List<Entry> entries, int faultMark) {
                 size,
                 entries.stream()
                         .map(entry -> entry.item() instanceof RegisterValue(Register register, Fixed _)
-                                        && register == Register.RIP
+                                        && register.isProgramCounter()
                                 ? new Entry(entry.mark(), new RegisterValue(register, new Fixed(address)))
                                 : entry)
                         .toList(),

@@ -1,8 +1,11 @@
 package tracegate.result.layout;
 
+import static tracegate.arch.known.Architectures.HOST;
+
 import java.util.List;
-import tracegate.arch.x86.MemoryMap;
-import tracegate.arch.x86.Register;
+import java.util.stream.Stream;
+import tracegate.arch.Register;
+import tracegate.platform.linux.Pages;
 
 /**
  * $ubt in a frame.
@@ -14,15 +17,11 @@ import tracegate.arch.x86.Register;
  * The reader unwinds it, and puts in the number that the callers' names go by. After that nothing else of it is needed.
  */
 public final class UserStackLayout {
-    public static final List<Register> KEPT = List.of(
-            Register.RIP,
-            Register.RSP,
-            Register.RBP,
-            Register.RBX,
-            Register.R12,
-            Register.R13,
-            Register.R14,
-            Register.R15);
+    public static final List<Register> KEPT = Stream.concat(
+                    Stream.of(
+                            HOST.registers().programCounter(), HOST.registers().stackPointer()),
+                    HOST.calls().preserved().stream())
+            .toList();
 
     public static final int NUMBER = 0;
     /** 0 for a thread that runs no program. */
@@ -37,7 +36,7 @@ public final class UserStackLayout {
 
     public static final int COPY = CHAIN + CHAIN_ROOM;
     public static final int COPY_PAGES = 4;
-    public static final int SIZE = COPY + COPY_PAGES * MemoryMap.PAGE_SIZE;
+    public static final int SIZE = COPY + COPY_PAGES * Pages.SIZE;
 
     private UserStackLayout() {}
 }

@@ -1,5 +1,7 @@
 package tracegate.result.run;
 
+import static tracegate.arch.known.Architectures.HOST;
+
 import java.util.HashSet;
 import java.util.List;
 import java.util.OptionalInt;
@@ -8,10 +10,9 @@ import java.util.function.IntPredicate;
 import java.util.function.LongFunction;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
-import tracegate.arch.x86.Register;
-import tracegate.arch.x86.ReservedAddresses;
 import tracegate.result.frames.Frame;
 import tracegate.result.values.Datum;
+import tracegate.target.kernel.StandIns;
 
 /** A frame's call chain by name. */
 public final class CallStack {
@@ -23,8 +24,6 @@ public final class CallStack {
     private static final int OWN_UNNAMED = 2;
     /** With the helper that walks the stack, and the program once more. */
     private static final int MAX_OWN = 4;
-    /** ftrace's call ends this far into a function at most: endbr64, then five bytes. */
-    private static final int ENTRY_HOOK = 9;
 
     private CallStack() {}
 
@@ -35,7 +34,7 @@ public final class CallStack {
 
     /** A return address belongs to the line of the call before it. */
     public static Datum.Stack withLines(Frame frame, LongFunction<String> describe, LongFunction<String> lineAt) {
-        long pc = frame.register(Register.RIP).orElse(0);
+        long pc = frame.programCounter().orElse(0);
         List<Long> addresses = addressesOf(frame, describe);
         return new Datum.Stack(
                 addresses.stream().map(describe::apply).toList(),
@@ -45,16 +44,14 @@ public final class CallStack {
     }
 
     private static List<Long> addressesOf(Frame frame, LongFunction<String> describe) {
-        long pc = frame.register(Register.RIP).orElse(0);
+        long pc = frame.programCounter().orElse(0);
         // A kprobe reports the address after the breakpoint that it stands for.
         List<Long> addresses = frame.callChain().stream()
                 .map(address -> address == pc + 1 ? pc : address)
                 .toList();
         List<String> all = addresses.stream().map(describe::apply).toList();
         // In a process's own code, and at a kprobe, the walk starts from the registers of the hit.
-        int own = pc >= 0
-                ? 0
-                : ReservedAddresses.isEvent(pc) ? beforeEvent(all) : beforeFunction(frame.callChain(), all, pc);
+        int own = pc >= 0 ? 0 : StandIns.isEvent(pc) ? beforeEvent(all) : beforeFunction(frame.callChain(), all, pc);
         return own == all.size() ? addresses : addresses.subList(own, all.size());
     }
 
@@ -70,7 +67,11 @@ public final class CallStack {
 
     /** At a return, the function itself is no longer in the chain. */
     static int beforeFunction(List<Long> addresses, List<String> names, long pc) {
-        return firstThat(names.size(), i -> Long.compareUnsigned(addresses.get(i) - pc, ENTRY_HOOK) <= 0)
+        return firstThat(
+                        names.size(),
+                        i -> Long.compareUnsigned(
+                                        addresses.get(i) - pc, HOST.kernel().entryHookReach())
+                                <= 0)
                 .orElseGet(() -> generated(names));
     }
 

@@ -27,7 +27,7 @@ public record Table(TableSpec spec, long time, List<Row> rows, long omitted) {
     public record Range(BigInteger lowest, BigInteger highest, long count) implements Bucket {}
 
     /** One value of another kind. */
-    public record Alike(Datum value, long count) implements Bucket {}
+    public record ValueBucket(Datum value, long count) implements Bucket {}
 
     public boolean hasHits() {
         return rows.stream().anyMatch(row -> row.count() > 0);

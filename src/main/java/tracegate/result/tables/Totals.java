@@ -20,7 +20,7 @@ import tracegate.result.values.Datum;
 /** Gathers a table's hits into rows. Those whose keys show as the same are one row, whatever bytes they came from. */
 public final class Totals {
     /** Of a histogram's values that are no integers. */
-    private static final int MAX_ALIKE = 10_000;
+    private static final int MAX_VALUES = 10_000;
 
     /** Empty buckets are listed between the others, up to this many in a row. */
     private static final int MAX_EMPTY = BucketScale.POWERS;
@@ -36,7 +36,7 @@ public final class Totals {
     /** A row that is being added to. There may be a million, so only a histogram's has maps of its own. */
     public static final class Row {
         private NavigableMap<BigInteger, Long> buckets = Collections.emptyNavigableMap();
-        private Map<Datum, Long> alike = Map.of();
+        private Map<Datum, Long> byValue = Map.of();
         private long count;
         private BigInteger sum = BigInteger.ZERO;
         private BigInteger lowest = BigInteger.ZERO;
@@ -57,11 +57,11 @@ public final class Totals {
             count += hits;
         }
 
-        public void addAlike(long hits, Datum value) {
-            if (alike.isEmpty()) {
-                alike = new HashMap<>();
+        public void addToValue(long hits, Datum value) {
+            if (byValue.isEmpty()) {
+                byValue = new HashMap<>();
             }
-            alike.merge(alike.size() < MAX_ALIKE || alike.containsKey(value) ? value : OTHERS, hits, Long::sum);
+            byValue.merge(byValue.size() < MAX_VALUES || byValue.containsKey(value) ? value : OTHERS, hits, Long::sum);
             count += hits;
         }
     }
@@ -108,11 +108,11 @@ public final class Totals {
             }
             buckets.add(rangeOf(number, count));
         });
-        row.alike.entrySet().stream()
+        row.byValue.entrySet().stream()
                 .sorted(Map.Entry.<Datum, Long>comparingByValue()
                         .reversed()
                         .thenComparing(Map.Entry::getKey, Totals::compare))
-                .forEach(value -> buckets.add(new Table.Alike(value.getKey(), value.getValue())));
+                .forEach(value -> buckets.add(new Table.ValueBucket(value.getKey(), value.getValue())));
         return new Table.Row(keys, row.count, row.sum, row.lowest, row.highest, List.copyOf(buckets));
     }
 

@@ -7,7 +7,7 @@ import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
-import tracegate.arch.x86.Register;
+import tracegate.arch.Register;
 import tracegate.result.frames.Frame;
 import tracegate.result.frames.RawFrame;
 

@@ -1,7 +1,7 @@
 package tracegate.result.values;
 
 import java.util.function.Function;
-import tracegate.arch.x86.Register;
+import tracegate.arch.Register;
 import tracegate.result.frames.Frame;
 
 /** How to get an expression's value out of a frame. */

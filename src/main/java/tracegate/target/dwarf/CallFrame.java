@@ -1,10 +1,11 @@
 package tracegate.target.dwarf;
 
+import static tracegate.arch.known.Architectures.HOST;
+
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import tracegate.arch.x86.Register;
-import tracegate.arch.x86.StackDepth;
+import tracegate.arch.StackDepth;
 
 /**
  * How to find the caller's registers at one instruction.
@@ -17,7 +18,10 @@ public record CallFrame(List<Operation> address, Map<Integer, List<Operation>> s
     /** Empty unless the stack pointer at the function's entry is at a fixed distance from a register. */
     public Optional<StackDepth.Anchor> anchor() {
         return address.size() == 1 && address.getFirst() instanceof Operation.FromRegister(int number, long offset)
-                ? Register.inDwarf(number).map(register -> new StackDepth.Anchor(register, offset - Long.BYTES))
+                ? HOST.registers()
+                        .inDwarf(number)
+                        .map(register -> new StackDepth.Anchor(
+                                register, offset - HOST.calls().pushedByCall()))
                 : Optional.empty();
     }
 }

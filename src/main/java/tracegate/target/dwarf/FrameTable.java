@@ -1,11 +1,12 @@
 package tracegate.target.dwarf;
 
+import static tracegate.arch.known.Architectures.HOST;
+
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.LongFunction;
-import tracegate.arch.x86.Register;
 import tracegate.platform.linux.LibDw;
 
 /** libdw's Dwarf_CFI for .eh_frame or .debug_frame, or 0 for a file that has none. Addresses are as the file was linked. */
@@ -48,7 +49,7 @@ record FrameTable(long table, Slots slots) {
 
     private Optional<Map<Integer, List<Operation>>> savedIn(long frame) {
         Map<Integer, List<Operation>> saved = new HashMap<>();
-        for (int register = 0; register <= Register.RIP.dwarfNumber(); register++) {
+        for (int register = 0; register <= HOST.registers().programCounter().dwarfNumber(); register++) {
             // The slots from the third on are room for a short rule.
             if ((int) LibDw.DWARF_FRAME_REGISTER.call(frame, register, slots.at(2), slots.at(0), slots.at(1), 0, 0)
                     != 0) {

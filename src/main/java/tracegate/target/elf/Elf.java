@@ -6,7 +6,6 @@ public final class Elf {
     public static final int CLASS_64 = 2;
     public static final int LITTLE_ENDIAN = 1;
     public static final int VERSION = 1;
-    public static final int EM_X86_64 = 62;
     static final int ET_DYN = 3;
 
     public static final int HEADER_SIZE = 64;

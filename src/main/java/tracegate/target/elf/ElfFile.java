@@ -2,6 +2,7 @@ package tracegate.target.elf;
 
 import static java.nio.ByteOrder.LITTLE_ENDIAN;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static tracegate.arch.known.Architectures.HOST;
 
 import java.io.IOException;
 import java.nio.ByteBuffer;
@@ -22,9 +23,9 @@ import tracegate.platform.support.ByteCursor;
 import tracegate.platform.support.Failure;
 import tracegate.platform.support.Lazy;
 
-/** An x86-64 ELF file. Only the parts asked for are mapped, so its size does not matter. */
+/** An ELF file of this machine's architecture. Only the parts asked for are mapped, so its size does not matter. */
 public final class ElfFile {
-    private static final String REMEDY = "use a complete, uncompressed x86-64 ELF file";
+    private static final String REMEDY = "use a complete, uncompressed " + HOST.title() + " ELF file";
 
     private final Path path;
     private final Path source;
@@ -33,9 +34,8 @@ public final class ElfFile {
     private final List<Section> sections = new ArrayList<>();
     private final SymbolTables symbols = new SymbolTables(this, sections);
     private final Lazy<List<Symbol>> strippedFunctions = new Lazy<>(this::recoverFunctions);
-    private final Lazy<AddressIndex> byAddress = new Lazy<>(() -> new AddressIndex(
-            Stream.concat(symbols.defined().map(SymbolEntry::asAnySymbol), strippedFunctions.get().stream())
-                    .toList()));
+    private final Lazy<SymbolIndex> byAddress = new Lazy<>(() -> SymbolIndex.of(
+            Stream.concat(symbols.defined().map(SymbolEntry::asAnySymbol), strippedFunctions.get().stream())));
     private boolean isPositionIndependent;
     private long threadLocalSize;
 
@@ -104,8 +104,8 @@ public final class ElfFile {
         ByteCursor header = cursor(map(0, Elf.HEADER_SIZE)).seek(4);
         if (header.u8() != Elf.CLASS_64
                 || header.u8() != Elf.LITTLE_ENDIAN
-                || header.seek(18).u16() != Elf.EM_X86_64) {
-            throw new Failure(path + " is not for x86-64", REMEDY);
+                || header.seek(18).u16() != HOST.elfMachine()) {
+            throw new Failure(path + " is not for " + HOST.title(), REMEDY);
         }
         isPositionIndependent = header.seek(16).u16() == Elf.ET_DYN;
         long segmentTable = header.seek(32).s64();

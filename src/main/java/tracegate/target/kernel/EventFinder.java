@@ -9,7 +9,6 @@ import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.Set;
 import java.util.TreeMap;
-import tracegate.arch.x86.ReservedAddresses;
 import tracegate.target.btf.Btf;
 import tracegate.target.btf.BtfKind;
 import tracegate.target.btf.BtfType;
@@ -25,7 +24,7 @@ final class EventFinder {
     private static final List<String> NAMING_PREFIXES = List.of("__traceiter_", "__probestub_", "__bpf_trace_");
 
     private static final String SYSTEM_CALLS = "syscalls";
-    private static final long SLOTS = ReservedAddresses.EVENTS_SIZE / ReservedAddresses.EVENT_SIZE;
+    private static final long SLOTS = StandIns.EVENTS_SIZE / StandIns.EVENT_SIZE;
 
     private final Map<String, String> systems;
     private final Map<String, Event> events = new LinkedHashMap<>();
@@ -122,6 +121,6 @@ final class EventFinder {
         while (!takenSlots.add(slot)) {
             slot = (slot + 1) % SLOTS;
         }
-        return ReservedAddresses.EVENTS + slot * ReservedAddresses.EVENT_SIZE;
+        return StandIns.EVENTS + slot * StandIns.EVENT_SIZE;
     }
 }

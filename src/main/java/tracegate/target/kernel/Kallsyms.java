@@ -7,14 +7,17 @@ import java.util.Optional;
 import java.util.OptionalLong;
 import tracegate.platform.support.Lazy;
 import tracegate.target.elf.Symbol;
+import tracegate.target.elf.SymbolIndex;
 
 /** The symbols of the kernel and its modules, at their run-time addresses. */
 public final class Kallsyms {
     private final List<Symbol> symbols;
+    private final SymbolIndex index;
     private final Lazy<Map<String, Symbol>> byName = new Lazy<>(this::indexNames);
 
     private Kallsyms(List<Symbol> symbols) {
         this.symbols = symbols;
+        this.index = new SymbolIndex(symbols);
     }
 
     /** Parses the contents of /proc/kallsyms. */
@@ -39,50 +42,29 @@ public final class Kallsyms {
     }
 
     private Map<String, Symbol> indexNames() {
-        Map<String, Symbol> index = HashMap.newHashMap(symbols.size());
+        Map<String, Symbol> first = HashMap.newHashMap(symbols.size());
         for (Symbol symbol : symbols) {
-            Symbol earlier = index.putIfAbsent(symbol.name(), symbol);
+            Symbol earlier = first.putIfAbsent(symbol.name(), symbol);
             if (earlier != null
                     && !earlier.module().isEmpty()
                     && symbol.module().isEmpty()) {
-                index.put(symbol.name(), symbol);
+                first.put(symbol.name(), symbol);
             }
         }
-        return index;
+        return first;
     }
 
     public Optional<Symbol> containing(long address) {
-        int end = countUpTo(address);
-        if (end == 0) {
-            return Optional.empty();
-        }
-        return startingAt(symbols.get(end - 1).address()).stream()
+        return index.nearest(address).stream()
                 .filter(symbol -> symbol.contains(address))
                 .findFirst();
     }
 
     /** The names of one address, in the kernel's order of preference. */
     List<Symbol> startingAt(long address) {
-        int end = countUpTo(address);
-        int start = end;
-        while (start > 0 && symbols.get(start - 1).address() == address) {
-            start--;
-        }
-        return symbols.subList(start, end);
-    }
-
-    private int countUpTo(long address) {
-        int low = 0;
-        int high = symbols.size();
-        while (low < high) {
-            int middle = (low + high) >>> 1;
-            if (Long.compareUnsigned(symbols.get(middle).address(), address) <= 0) {
-                low = middle + 1;
-            } else {
-                high = middle;
-            }
-        }
-        return low;
+        return index.nearest(address).stream()
+                .filter(symbol -> symbol.address() == address)
+                .toList();
     }
 
     /** Such as "ext4_read_folio+0x12 [ext4]", or the bare address where there is no symbol. */

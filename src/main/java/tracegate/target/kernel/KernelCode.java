@@ -1,5 +1,7 @@
 package tracegate.target.kernel;
 
+import static tracegate.arch.known.Architectures.HOST;
+
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.HashSet;
@@ -15,14 +17,12 @@ import java.util.function.LongFunction;
 import java.util.function.LongPredicate;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
-import tracegate.arch.x86.Disassembly;
-import tracegate.arch.x86.FarBranch;
-import tracegate.arch.x86.FunctionCode;
-import tracegate.arch.x86.Instruction;
-import tracegate.arch.x86.Neighbours;
-import tracegate.arch.x86.ProbeHazards;
-import tracegate.arch.x86.Prologue;
-import tracegate.arch.x86.Register;
+import tracegate.arch.Disassembly;
+import tracegate.arch.FarBranch;
+import tracegate.arch.FunctionCode;
+import tracegate.arch.Instruction;
+import tracegate.arch.Neighbours;
+import tracegate.arch.Register;
 import tracegate.platform.support.Lazy;
 import tracegate.platform.support.Memory;
 import tracegate.target.elf.Symbol;
@@ -102,10 +102,9 @@ public final class KernelCode {
     /** Another tracer's probe may hide where instructions start, so each is decoded where it is said to be. */
     private LongFunction<Optional<String>> hazards(Symbol function, Disassembly body) {
         Set<Long> hidden = hiddenLandings(function);
-        return address -> Disassembly.of(read(address, Instruction.MAX_LENGTH), address).instructions().stream()
+        return address -> HOST.code().decode(read(address, HOST.code().maxLength()), address).instructions().stream()
                 .findFirst()
-                .flatMap(instruction ->
-                        ProbeHazards.ofKprobe(instruction).or(() -> jumpHazard(instruction, body, hidden)));
+                .flatMap(instruction -> instruction.kprobeHazard().or(() -> jumpHazard(instruction, body, hidden)));
     }
 
     /** False only if it is sure that none starts there. */
@@ -159,7 +158,13 @@ public final class KernelCode {
 
     /** Whether it starts with the place for ftrace's call, which only code that is called has. */
     public boolean hasEntryHook(Symbol function) {
-        return Prologue.hasEntryHook(read(function.address(), Math.min(function.size(), Prologue.ENTRY_HOOK_LENGTH)));
+        return HOST.kernel()
+                .hasEntryHook(HOST.code()
+                        .decode(
+                                read(
+                                        function.address(),
+                                        Math.min(function.size(), HOST.kernel().entryHookReach())),
+                                function.address()));
     }
 
     /** With its cold parts. */
@@ -233,13 +238,20 @@ public final class KernelCode {
     }
 
     private List<FarBranch> branches(Symbol target, long codeAddress, long codeSize) {
-        return FarBranch.into(
-                target.address(), target.size(), ByteBuffer.wrap(read(codeAddress, codeSize)), codeAddress);
+        List<FarBranch> found = new ArrayList<>();
+        HOST.code()
+                .forEachBranchInto(
+                        target.address(),
+                        target.size(),
+                        ByteBuffer.wrap(read(codeAddress, codeSize)),
+                        codeAddress,
+                        found::add);
+        return found;
     }
 
     private Disassembly decode(Symbol function) {
         return firstSeen.computeIfAbsent(
-                function, _ -> Disassembly.of(read(function.address(), function.size()), function.address()));
+                function, _ -> HOST.code().decode(read(function.address(), function.size()), function.address()));
     }
 
     private byte[] read(long start, long size) {

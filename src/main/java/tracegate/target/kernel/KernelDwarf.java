@@ -5,7 +5,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.stream.Stream;
-import tracegate.arch.x86.ReservedAddresses;
 import tracegate.platform.linux.LibDw;
 import tracegate.target.debuginfo.DebugServers;
 import tracegate.target.dwarf.DebugFile;
@@ -75,7 +74,7 @@ public final class KernelDwarf {
     }
 
     public Optional<DebugFile> fileAt(long address) {
-        return ReservedAddresses.isEvent(address)
+        return StandIns.isEvent(address)
                 ? Optional.empty()
                 : kernel.kallsyms().containing(address).flatMap(symbol -> of(symbol.module()));
     }
@@ -84,9 +83,8 @@ public final class KernelDwarf {
         return DebugFile.open(
                 ElfFile.open(image.path()),
                 image.path(),
-                section -> section.name().equals(".data..percpu")
-                        ? ReservedAddresses.PER_CPU
-                        : section.address() + image.slide(),
+                section ->
+                        section.name().equals(".data..percpu") ? StandIns.PER_CPU : section.address() + image.slide(),
                 servers);
     }
 

@@ -7,7 +7,6 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.OptionalLong;
-import tracegate.arch.x86.ReservedAddresses;
 import tracegate.platform.support.Failure;
 import tracegate.target.elf.ElfFile;
 
@@ -20,7 +19,7 @@ public record ModuleFile(String name, Path path, List<PlacedSection> sections) {
     public record PlacedSection(String name, long address) {}
 
     /** The rest of the hole in the memory map that the reserved addresses lie in. Nothing can be read there. */
-    private static final long NOWHERE = ReservedAddresses.EVENTS + ReservedAddresses.EVENTS_SIZE;
+    private static final long NOWHERE = StandIns.EVENTS + StandIns.EVENTS_SIZE;
 
     private static final long NOWHERE_SIZE = 0xffffffff_80000000L - NOWHERE;
     private static final int ALIGNMENT = 64;
@@ -76,7 +75,7 @@ public record ModuleFile(String name, Path path, List<PlacedSection> sections) {
             return kernel.kallsyms().symbols().stream()
                     .filter(symbol -> symbol.module().equals(module))
                     .flatMapToLong(symbol -> variables.offsetOf(symbol).stream())
-                    .map(offset -> ReservedAddresses.PER_CPU + offset)
+                    .map(offset -> StandIns.PER_CPU + offset)
                     .min();
         }
         // sysfs still lists init sections after their memory has been freed, and perhaps reused.

@@ -1,10 +1,10 @@
 package tracegate.target.kernel;
 
+import static tracegate.arch.known.Architectures.HOST;
+
 import java.util.List;
 import java.util.OptionalInt;
 import java.util.OptionalLong;
-import tracegate.arch.x86.Disassembly;
-import tracegate.arch.x86.ReservedAddresses;
 import tracegate.platform.support.Failure;
 import tracegate.platform.support.Lazy;
 import tracegate.platform.support.Memory;
@@ -41,7 +41,7 @@ public final class PerCpuArea {
             return start.getAsLong() + read(offsets.getAsLong() + (long) cpu * Long.BYTES, Long.BYTES);
         }
         long own = ownBase();
-        long ownOffset = read(own + required("this_cpu_off"), Long.BYTES);
+        long ownOffset = read(own + required(HOST.kernel().perCpuOffsetVariable()), Long.BYTES);
         long base = own - ownOffset + read(offsetsInCode(cpuOf(own), ownOffset) + (long) cpu * Long.BYTES, Long.BYTES);
         if (cpuOf(base) != cpu) {
             throw notFound("the scheduler's structures do not lead to the run queue of CPU " + cpu);
@@ -51,7 +51,7 @@ public final class PerCpuArea {
 
     /** That of some CPU. A task points to its run queue, which is a per-CPU variable. */
     private long ownBase() {
-        long task = read(ReservedAddresses.CURRENT, Long.BYTES);
+        long task = read(StandIns.CURRENT, Long.BYTES);
         long fairQueue = read(task + member("task_struct", "se") + member("sched_entity", "cfs_rq"), Long.BYTES);
         return read(fairQueue + member("cfs_rq", "rq"), Long.BYTES) - required("runqueues");
     }
@@ -63,8 +63,8 @@ public final class PerCpuArea {
     /** The address of __per_cpu_offset, from a function that indexes it. */
     private long offsetsInCode(long cpu, long itsOffset) {
         return kernel.kallsyms().named(INDEXING_FUNCTION).stream()
-                .flatMapToLong(function -> Disassembly.of(
-                                memory.read(function.address(), (int) function.size()), function.address())
+                .flatMapToLong(function -> HOST.code()
+                        .decode(memory.read(function.address(), (int) function.size()), function.address())
                         .arraysOfPointers())
                 .filter(array ->
                         memory.readValue(array + cpu * Long.BYTES, Long.BYTES).equals(OptionalLong.of(itsOffset)))
@@ -120,10 +120,9 @@ public final class PerCpuArea {
 
     /** The address by which the kernel's code names the start of the area. */
     public long symbolicStart() {
-        // Each CPU's this_cpu_off is what it adds to a per-CPU symbol to reach its own copy.
         return kernel.kallsyms().address("__per_cpu_start").orElseGet(() -> {
             long base = ownBase();
-            return base - read(base + required("this_cpu_off"), Long.BYTES);
+            return base - read(base + required(HOST.kernel().perCpuOffsetVariable()), Long.BYTES);
         });
     }
 

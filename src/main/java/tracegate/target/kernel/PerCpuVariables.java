@@ -5,7 +5,6 @@ import java.util.List;
 import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.OptionalLong;
-import tracegate.arch.x86.ReservedAddresses;
 import tracegate.target.btf.Btf;
 import tracegate.target.btf.BtfKind;
 import tracegate.target.btf.BtfType;
@@ -31,7 +30,7 @@ public final class PerCpuVariables {
             return OptionalLong.empty();
         }
         long offset = symbol.address() - start.getAsLong();
-        long limit = symbol.module().isEmpty() ? end - start.getAsLong() : ReservedAddresses.PER_CPU_SIZE;
+        long limit = symbol.module().isEmpty() ? end - start.getAsLong() : StandIns.PER_CPU_SIZE;
         return Long.compareUnsigned(offset, limit) < 0 ? OptionalLong.of(offset) : OptionalLong.empty();
     }
 

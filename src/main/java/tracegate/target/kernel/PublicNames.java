@@ -1,5 +1,7 @@
 package tracegate.target.kernel;
 
+import static tracegate.arch.known.Architectures.HOST;
+
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
@@ -17,7 +19,6 @@ import tracegate.target.elf.Symbol;
  */
 public final class PublicNames {
     private static final String EVENT_PREFIX = "__traceiter_";
-    private static final String CALL_PREFIX = "__x64_sys_";
 
     private final List<Symbol> functions;
 
@@ -60,7 +61,7 @@ public final class PublicNames {
                         .orElse(Event.FUNCTION_PREFIX + event));
         return Stream.concat(
                 tracepoints,
-                named(CALL_PREFIX)
+                named(HOST.kernel().systemCallPrefix())
                         .flatMap(call -> Stream.of("syscalls:sys_enter_" + call, "syscalls:sys_exit_" + call)));
     }
 

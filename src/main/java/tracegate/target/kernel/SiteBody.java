@@ -1,12 +1,13 @@
 package tracegate.target.kernel;
 
+import static tracegate.arch.known.Architectures.HOST;
+
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.List;
 import java.util.OptionalLong;
 import java.util.Set;
-import tracegate.arch.x86.Disassembly;
-import tracegate.arch.x86.Instruction;
+import tracegate.arch.Instruction;
 import tracegate.platform.support.Memory;
 
 /**
@@ -23,7 +24,8 @@ record SiteBody(Memory memory, Set<Long> labels) {
         Deque<Long> branches = new ArrayDeque<>(List.of(start));
         for (int step = 0; step < MAX_STEPS && !branches.isEmpty(); step++) {
             long address = branches.pop();
-            List<Instruction> next = Disassembly.of(memory.read(address, Instruction.MAX_LENGTH), address)
+            List<Instruction> next = HOST.code()
+                    .decode(memory.read(address, HOST.code().maxLength()), address)
                     .instructions();
             if (next.isEmpty() || labels.contains(address)) {
                 continue;

@@ -1,10 +1,12 @@
 package tracegate.target.process;
 
+import static tracegate.arch.known.Architectures.HOST;
+
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
 import java.util.stream.LongStream;
-import tracegate.arch.x86.FarBranch;
+import tracegate.arch.FarBranch;
 import tracegate.target.elf.ElfFile;
 
 /** The calls and long jumps within one file's code, by their targets. The code is read once, however many are asked for. */
@@ -31,7 +33,7 @@ final class BranchIndex {
                         .orElse(0));
         LongStream.Builder found = LongStream.builder();
         for (ElfFile.Section section : code) {
-            FarBranch.forEachInto(origin, span, file.contents(section), section.address() + bias, branch -> {
+            HOST.code().forEachBranchInto(origin, span, file.contents(section), section.address() + bias, branch -> {
                 if (branch.next() - origin < 1L << PLACE_BITS) {
                     found.add(keyOf(branch.target())
                             | (branch.next() - origin) << KIND_BITS

@@ -1,6 +1,7 @@
 package tracegate.target.process;
 
 import static java.util.stream.Collectors.joining;
+import static tracegate.arch.known.Architectures.HOST;
 
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -14,8 +15,8 @@ import tracegate.target.elf.ElfFile;
 /** Finds a library by its bare name, where the loader would. {@code libssl.so} also stands for {@code libssl.so.3}. */
 public record Libraries(Root root) {
     private static final List<String> USUAL_FOLDERS = List.of(
-            "/lib/x86_64-linux-gnu",
-            "/usr/lib/x86_64-linux-gnu",
+            "/lib/" + HOST.kernel().libraryFolder(),
+            "/usr/lib/" + HOST.kernel().libraryFolder(),
             "/lib64",
             "/usr/lib64",
             "/lib",

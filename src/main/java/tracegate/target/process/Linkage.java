@@ -1,6 +1,7 @@
 package tracegate.target.process;
 
 import static java.util.stream.Collectors.toMap;
+import static tracegate.arch.known.Architectures.HOST;
 
 import java.util.List;
 import java.util.Map;
@@ -13,18 +14,15 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.stream.Collectors;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
-import tracegate.arch.x86.Disassembly;
-import tracegate.arch.x86.Instruction;
+import tracegate.arch.Disassembly;
+import tracegate.arch.Instruction;
+import tracegate.arch.InstructionSet;
 import tracegate.platform.support.Lazy;
 import tracegate.target.elf.ElfFile;
 import tracegate.target.elf.Symbol;
 
 /** What the loader fills in for a file: the slots of its imports, and the choices of its indirect functions. */
 public final class Linkage {
-    // The R_X86_64_ types GLOB_DAT, JUMP_SLOT and IRELATIVE.
-    private static final int GLOBAL_DATA = 6;
-    private static final int JUMP_SLOT = 7;
-    private static final int INDIRECT_RELATIVE = 37;
 
     private static final int STUB_SIZE = 16;
 
@@ -46,16 +44,12 @@ public final class Linkage {
 
     /** The slot of the global offset table through which a stub jumps. */
     public OptionalLong slotBehind(long stub) {
-        return slotsOfStubs.computeIfAbsent(stub, this::decodeStub);
+        return slotsOfStubs.computeIfAbsent(
+                stub, _ -> file.decode(stub, STUB_SIZE).slotOfStub());
     }
 
-    private OptionalLong decodeStub(long stub) {
-        return file.decode(stub, STUB_SIZE).instructions().stream()
-                .dropWhile(Instruction::doesNothing)
-                .limit(1)
-                .filter(first -> first.flow() == Instruction.Flow.INDIRECT_JUMP)
-                .flatMapToLong(jump -> jump.global().stream())
-                .findFirst();
+    private static InstructionSet.Relocating kindOf(ElfFile.Relocation relocation) {
+        return HOST.code().relocating(relocation.type());
     }
 
     /** The function whose address the loader is to put in this slot. */
@@ -68,15 +62,17 @@ public final class Linkage {
     /** Where the loader puts the function that this resolver, one of the file's own, chooses. */
     public LongStream slotsChosenBy(Routine resolver) {
         return relocations.get().stream()
-                .filter(each -> each.type() == INDIRECT_RELATIVE && each.addend() + bias == resolver.start())
+                .filter(each ->
+                        kindOf(each) == InstructionSet.Relocating.INDIRECT && each.addend() + bias == resolver.start())
                 .mapToLong(each -> each.address() + bias);
     }
 
     /** Where the loader puts the address of an imported function that has one of these names. */
     public LongStream slotsOf(Set<String> names) {
         return relocations.get().stream()
-                .filter(each ->
-                        (each.type() == JUMP_SLOT || each.type() == GLOBAL_DATA) && names.contains(each.symbol()))
+                .filter(each -> (kindOf(each) == InstructionSet.Relocating.JUMP_SLOT
+                                || kindOf(each) == InstructionSet.Relocating.GLOBAL_DATA)
+                        && names.contains(each.symbol()))
                 .mapToLong(each -> each.address() + bias);
     }
 
@@ -100,7 +96,8 @@ public final class Linkage {
                 .flatMap(each -> each.global().stream().boxed())
                 .collect(Collectors.toSet());
         LongStream inSlots = relocations.get().stream()
-                .filter(each -> each.type() == GLOBAL_DATA && globals.contains(each.address() + bias))
+                .filter(each -> kindOf(each) == InstructionSet.Relocating.GLOBAL_DATA
+                        && globals.contains(each.address() + bias))
                 .flatMapToLong(each -> elf.symbol(each.symbol()).stream().map(file::loaded));
         return Stream.of(
                         body.addressesTaken(),

@@ -3,6 +3,7 @@ package tracegate.target.process;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.util.stream.Collectors.groupingBy;
 import static java.util.stream.Collectors.toSet;
+import static tracegate.arch.known.Architectures.HOST;
 
 import java.nio.file.Path;
 import java.util.LinkedHashMap;
@@ -14,9 +15,8 @@ import java.util.SequencedMap;
 import java.util.Set;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
-import tracegate.arch.x86.Disassembly;
-import tracegate.arch.x86.FarBranch;
-import tracegate.arch.x86.Prologue;
+import tracegate.arch.Disassembly;
+import tracegate.arch.FarBranch;
 import tracegate.platform.support.Lazy;
 import tracegate.target.elf.ElfFile;
 import tracegate.target.elf.Symbol;
@@ -158,14 +158,14 @@ public final class LoadedFile {
     }
 
     public Disassembly decode(long start, long size) {
-        return Disassembly.of(read(start, size), start);
+        return HOST.code().decode(read(start, size), start);
     }
 
     /** For an address in no routine: decodes up to {@code beyond} from the start of its section. */
     public Disassembly decodeUpTo(long address, int beyond) {
         long start = sectionAt(address).map(section -> section.address() + bias).orElse(address);
-        return Disassembly.from(
-                read(start, sectionAt(address).isPresent() ? address - start + beyond : 0), start, address);
+        return HOST.code()
+                .decode(read(start, sectionAt(address).isPresent() ? address - start + beyond : 0), start, address);
     }
 
     /** The calls and long jumps, anywhere in the file, that lead into the routine. */
@@ -264,7 +264,7 @@ public final class LoadedFile {
 
     /** Where the function that starts there has set its frame pointer; its start if it does not. */
     public long pastFrameSetup(long entry) {
-        return entry + Prologue.lengthOf(read(entry, Prologue.MAX_LENGTH));
+        return decode(entry, HOST.code().maxLength()).pastFrameSetup().orElse(entry);
     }
 
     public Set<String> namesAt(long address) {

@@ -19,6 +19,7 @@ import tracegate.target.dwarf.DebugFile;
 import tracegate.target.dwarf.DwarfTypes;
 import tracegate.target.elf.ElfFile;
 import tracegate.target.elf.Symbol;
+import tracegate.target.elf.SymbolIndex;
 
 /** The DWARF of a process's files, which may be in files of its own, where GDB would look for it. Without libdw there is none. */
 public final class ProcessDwarf {
@@ -70,20 +71,19 @@ public final class ProcessDwarf {
 
     /** Its functions and variables at their run-time addresses, with those that only its debug file names. */
     public Stream<Symbol> symbolsOf(LoadedFile file) {
-        return indexOf(file).all();
+        return indexOf(file).all().stream();
     }
 
     public SymbolIndex indexOf(LoadedFile file) {
         return symbols.computeIfAbsent(
                 Map.entry(file.path(), file.address()),
-                _ -> new SymbolIndex(Stream.concat(
+                _ -> SymbolIndex.of(Stream.concat(
                                 Stream.of(file.elf()),
                                 find(file.elf()).filter(_ -> !file.elf().hasDwarf()).stream())
                         .flatMap(elf -> Stream.of(elf.functions(), elf.objects(), elf.labels())
                                 .flatMap(kind -> kind))
                         .map(symbol -> symbol.movedBy(file.loaded(0)))
-                        .distinct()
-                        .toList()));
+                        .distinct()));
     }
 
     /** The file that has this code's DWARF, also where there is no libdw to read it. */

@@ -1,7 +1,6 @@
 package tracegate.target.process;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
-import static tracegate.arch.x86.MemoryMap.PAGE_SIZE;
 
 import java.io.IOException;
 import java.nio.file.Files;
@@ -18,6 +17,7 @@ import java.util.function.Predicate;
 import tracegate.platform.linux.CodeMapping;
 import tracegate.platform.linux.KernelFiles;
 import tracegate.platform.linux.MappedNames;
+import tracegate.platform.linux.Pages;
 import tracegate.platform.linux.ProcessStatus;
 import tracegate.platform.support.Failure;
 import tracegate.target.elf.ElfFile;
@@ -214,7 +214,7 @@ public final class ProcessImage {
     private static OptionalLong loadAddress(Mapping mapping, ElfFile file) {
         for (ElfFile.Segment segment : file.segments()) {
             if (segment.executable()
-                    && mapping.offset() >= (segment.offset() & -PAGE_SIZE)
+                    && mapping.offset() >= (segment.offset() & -Pages.SIZE)
                     && mapping.offset() < segment.offset() + segment.fileSize()) {
                 long linkedStart = segment.address() + mapping.offset() - segment.offset();
                 return OptionalLong.of(file.firstSegment().address() + mapping.start() - linkedStart);

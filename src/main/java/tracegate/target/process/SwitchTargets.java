@@ -10,8 +10,8 @@ import java.util.function.LongPredicate;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
-import tracegate.arch.x86.Disassembly;
-import tracegate.arch.x86.Instruction;
+import tracegate.arch.Disassembly;
+import tracegate.arch.Instruction;
 import tracegate.target.elf.ElfFile;
 
 /** Reads the tables through which a file's switch statements jump. */

@@ -2,8 +2,8 @@ package tracegate.target.space;
 
 import java.util.List;
 import java.util.Optional;
-import tracegate.arch.x86.FarBranch;
-import tracegate.arch.x86.FunctionCode;
+import tracegate.arch.FarBranch;
+import tracegate.arch.FunctionCode;
 import tracegate.platform.support.Memory;
 import tracegate.target.elf.Symbol;
 import tracegate.target.kernel.EventText;

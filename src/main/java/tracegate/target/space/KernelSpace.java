@@ -5,9 +5,8 @@ import java.util.Optional;
 import java.util.function.Supplier;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
-import tracegate.arch.x86.FarBranch;
-import tracegate.arch.x86.FunctionCode;
-import tracegate.arch.x86.ReservedAddresses;
+import tracegate.arch.FarBranch;
+import tracegate.arch.FunctionCode;
 import tracegate.platform.support.Failure;
 import tracegate.platform.support.Memory;
 import tracegate.target.elf.Symbol;
@@ -17,6 +16,7 @@ import tracegate.target.kernel.EventSchema;
 import tracegate.target.kernel.EventText;
 import tracegate.target.kernel.Kernel;
 import tracegate.target.kernel.KernelCode;
+import tracegate.target.kernel.StandIns;
 
 /** The kernel and the modules that it has at present. */
 public final class KernelSpace implements CodeSpace {
@@ -77,7 +77,7 @@ public final class KernelSpace implements CodeSpace {
 
     @Override
     public Optional<Symbol> functionContaining(long address) {
-        return address >= 0 || ReservedAddresses.isEvent(address)
+        return address >= 0 || StandIns.isEvent(address)
                 ? Optional.empty()
                 : kernel().kallsyms().containing(address).filter(Symbol::isText);
     }

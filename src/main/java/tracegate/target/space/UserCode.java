@@ -2,14 +2,14 @@ package tracegate.target.space;
 
 import java.util.List;
 import java.util.Optional;
-import tracegate.arch.x86.FarBranch;
-import tracegate.arch.x86.FunctionCode;
+import tracegate.arch.FarBranch;
+import tracegate.arch.FunctionCode;
 import tracegate.target.elf.Symbol;
 import tracegate.target.kernel.EventText;
+import tracegate.target.names.MangledName;
 import tracegate.target.process.ProcessImage;
 import tracegate.target.process.Routine;
 import tracegate.target.process.RoutineCode;
-import tracegate.target.unwind.Demangler;
 
 /** What is alike in all user code, whether it is a process's or a file's. */
 public abstract sealed class UserCode implements CodeSpace permits FileSpace, ProcessSpace {
@@ -20,7 +20,7 @@ public abstract sealed class UserCode implements CodeSpace permits FileSpace, Pr
     /** Such as "ns::parse(int)+0x12", or the bare address where the file has no symbol for that address. */
     public static String describe(ProcessImage image, long address) {
         return image.functionContaining(address)
-                .map(function -> Demangler.describe(function, address))
+                .map(function -> MangledName.describe(function, address))
                 .orElse("0x" + Long.toHexString(address));
     }
 

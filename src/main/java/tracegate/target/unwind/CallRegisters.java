@@ -1,8 +1,9 @@
 package tracegate.target.unwind;
 
+import static tracegate.arch.known.Architectures.HOST;
+
 import java.util.Arrays;
-import java.util.stream.Stream;
-import tracegate.arch.x86.Register;
+import tracegate.arch.Register;
 
 /** The registers of one call on a stack, by DWARF's numbers. */
 final class CallRegisters {
@@ -12,14 +13,12 @@ final class CallRegisters {
     /** The return address of the outermost frame. */
     static final long NO_CALLER = 0;
 
-    static final int FP = Register.RBP.dwarfNumber();
-    static final int SP = Register.RSP.dwarfNumber();
-    static final int PC = Register.RIP.dwarfNumber();
+    static final int FP = HOST.registers().framePointer().dwarfNumber();
+    static final int SP = HOST.registers().stackPointer().dwarfNumber();
+    static final int PC = HOST.registers().programCounter().dwarfNumber();
 
-    private static final int[] PRESERVED = Stream.of(
-                    Register.RBX, Register.RBP, Register.R12, Register.R13, Register.R14, Register.R15)
-            .mapToInt(Register::dwarfNumber)
-            .toArray();
+    private static final int[] PRESERVED =
+            HOST.calls().preserved().stream().mapToInt(Register::dwarfNumber).toArray();
 
     private final long[] registers = new long[PC + 1];
     private final StackMemory memory;

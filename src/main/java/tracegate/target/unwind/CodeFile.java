@@ -4,6 +4,7 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
+import java.util.Comparator;
 import java.util.Map;
 import java.util.NavigableMap;
 import java.util.Optional;
@@ -17,17 +18,26 @@ import tracegate.target.dwarf.CallFrames;
 import tracegate.target.elf.ElfFile;
 import tracegate.target.elf.GoTable;
 import tracegate.target.elf.Symbol;
+import tracegate.target.elf.SymbolIndex;
 import tracegate.target.elf.UnwindTable;
+import tracegate.target.names.MangledName;
 import tracegate.target.process.ProcessDwarf;
 import tracegate.target.process.Root;
 
 /** What a program or library says about the places in its code. Addresses are as it was linked. */
 final class CodeFile implements AutoCloseable {
+    /** The name that a programmer is most likely to know comes first. */
+    private static final Comparator<Symbol> BEST_KNOWN = Comparator.comparing((Symbol symbol) -> symbol.size() == 0)
+            .thenComparing(symbol -> !symbol.isGlobal())
+            .thenComparing(symbol -> symbol.name().startsWith("_"))
+            .thenComparingInt(symbol -> symbol.name().length())
+            .thenComparing(Symbol::name);
+
     private final String name;
     private final HeldFile held;
     private final ElfFile elf;
     private final MachineCode code;
-    private final FunctionIndex functions;
+    private final SymbolIndex functions;
     private final NavigableMap<Long, UnwindTable.Entry> extents;
     private final Optional<GoFrames> go;
     private final Optional<CallFrames> frames;
@@ -37,7 +47,7 @@ final class CodeFile implements AutoCloseable {
         this.held = held;
         elf = ElfFile.open(held.path());
         code = new MachineCode(elf);
-        functions = new FunctionIndex(Stream.of(
+        functions = SymbolIndex.of(Stream.of(
                         elf.functions(), debugFileOf(file, servers).stream().flatMap(ElfFile::functions), code.stubs())
                 .flatMap(symbols -> symbols));
         extents = UnwindTable.read(elf);
@@ -85,7 +95,8 @@ final class CodeFile implements AutoCloseable {
         Optional<GoFrames.Function> inGo = go.flatMap(table -> table.at(inside));
         if (inGo.isPresent()) {
             // Go's runtime pushes return addresses that follow no call.
-            return inGo.map(function -> new CodePlace(Demangler.describe(function.symbol(), address), function.rule()));
+            return inGo.map(
+                    function -> new CodePlace(MangledName.describe(function.symbol(), address), function.rule()));
         }
         Optional<CallFrame> described = frames.flatMap(all -> all.at(inside));
         boolean isSignal = described.filter(CallFrame::isSignal).isPresent();
@@ -96,9 +107,9 @@ final class CodeFile implements AutoCloseable {
                 .map(Map.Entry::getValue)
                 .filter(extent -> inside - extent.start() < extent.size())
                 .map(UnwindTable.Entry::start);
-        Optional<Symbol> function = functions.at(isSignal ? address : inside, start.orElse(inside));
+        Optional<Symbol> function = functionAt(isSignal ? address : inside, start.orElse(inside));
         return Optional.of(new CodePlace(
-                function.map(symbol -> Demangler.describe(symbol, address))
+                function.map(symbol -> MangledName.describe(symbol, address))
                         .orElseGet(() -> UnnamedFrames.inFile(
                                 name, start.orElse(address) - elf.firstSegment().address())),
                 described
@@ -107,6 +118,13 @@ final class CodeFile implements AutoCloseable {
                                 address,
                                 isInterrupted,
                                 function.map(Symbol::address).or(() -> start)))));
+    }
+
+    /** Assembly code may state no size. Such a function counts if it starts at {@code earliest} or later. */
+    private Optional<Symbol> functionAt(long address, long earliest) {
+        return functions.nearest(address).stream()
+                .min(BEST_KNOWN)
+                .filter(function -> function.size() == 0 ? function.address() >= earliest : function.contains(address));
     }
 
     @Override

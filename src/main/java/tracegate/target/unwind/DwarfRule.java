@@ -1,6 +1,6 @@
 package tracegate.target.unwind;
 
-import static tracegate.arch.x86.MemoryMap.RED_ZONE;
+import static tracegate.arch.known.Architectures.HOST;
 import static tracegate.target.unwind.CallRegisters.PC;
 import static tracegate.target.unwind.CallRegisters.SP;
 import static tracegate.target.unwind.CallRegisters.UNKNOWN;
@@ -25,7 +25,9 @@ record DwarfRule(Formula frameAddress, List<Saved> saved, boolean isSignal) impl
                 return result;
             }
             // In an epilogue the rule still names the slot of a register that has been popped.
-            boolean isPopped = register != PC && result < frame.get(SP) && result >= frame.get(SP) - RED_ZONE;
+            boolean isPopped = register != PC
+                    && result < frame.get(SP)
+                    && result >= frame.get(SP) - HOST.calls().redZone();
             return isPopped ? frame.get(register) : frame.memory().word(result);
         }
     }

@@ -1,5 +1,7 @@
 package tracegate.target.unwind;
 
+import static tracegate.arch.known.Architectures.HOST;
+
 import java.util.ArrayList;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -27,8 +29,8 @@ final class Gaps {
     synchronized List<String> sentences() {
         List<String> sentences = new ArrayList<>(reasons);
         if (!files.isEmpty()) {
-            sentences.add("user stacks have no names in files that were gone, had changed or are not x86-64 ELF: "
-                    + String.join(", ", files) + (hasMoreFiles ? " and more" : ""));
+            sentences.add("user stacks have no names in files that were gone, had changed or are not " + HOST.title()
+                    + " ELF: " + String.join(", ", files) + (hasMoreFiles ? " and more" : ""));
         }
         return sentences;
     }

@@ -1,11 +1,11 @@
 package tracegate.target.unwind;
 
 import static java.nio.ByteOrder.LITTLE_ENDIAN;
+import static tracegate.arch.known.Architectures.HOST;
 import static tracegate.target.unwind.CallRegisters.UNKNOWN;
 
 import java.nio.ByteBuffer;
 import java.util.List;
-import tracegate.arch.x86.Register;
 import tracegate.platform.support.Lazy;
 
 /**
@@ -31,7 +31,7 @@ final class StackMemory {
     StackMemory(UserSample sample) {
         this.sample = sample;
         this.copy = sample.stack().slice().order(LITTLE_ENDIAN);
-        this.start = sample.registers().getOrDefault(Register.RSP, UNKNOWN);
+        this.start = sample.registers().getOrDefault(HOST.registers().stackPointer(), UNKNOWN);
         // Records are aligned, and none must be cut in two.
         copy.limit((int) Math.max(0, copy.limit() - ((start + copy.limit()) & (RECORD_SIZE - 1))));
     }
@@ -63,7 +63,9 @@ final class StackMemory {
     /** Repeats the kernel's walk as far as the copy goes, and gives the rest if the two agree. */
     private Beyond followChain() {
         List<Long> chain = sample.framePointerChain();
-        if (chain.size() < 2 || !chain.getFirst().equals(sample.registers().get(Register.RIP))) {
+        if (chain.size() < 2
+                || !chain.getFirst()
+                        .equals(sample.registers().get(HOST.registers().programCounter()))) {
             return Beyond.NOTHING;
         }
         // At a uprobe on a function's entry, later kernels add the return address that is on top of the stack.
@@ -73,7 +75,7 @@ final class StackMemory {
 
     private Beyond followFrom(int first) {
         List<Long> chain = sample.framePointerChain();
-        long record = sample.registers().getOrDefault(Register.RBP, UNKNOWN);
+        long record = sample.registers().getOrDefault(HOST.registers().framePointer(), UNKNOWN);
         int index = first;
         for (; index < chain.size() && isCopied(record) && isCopied(record + Long.BYTES); index++) {
             if (word(record + Long.BYTES) != chain.get(index)) {

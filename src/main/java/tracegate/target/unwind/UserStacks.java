@@ -1,11 +1,12 @@
 package tracegate.target.unwind;
 
+import static tracegate.arch.known.Architectures.HOST;
+
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Consumer;
-import tracegate.arch.x86.Register;
 import tracegate.platform.linux.Cgroups;
 import tracegate.platform.linux.ProcessStatus;
 import tracegate.platform.linux.SideBand;
@@ -75,7 +76,7 @@ public final class UserStacks implements AutoCloseable {
 
     /** Innermost first, and ending in "[truncated]" unless it reaches the outermost frame. None for a kernel thread. */
     public synchronized List<String> namesOf(UserSample sample) {
-        if (sample.registers().getOrDefault(Register.RIP, 0L) == 0) {
+        if (sample.registers().getOrDefault(HOST.registers().programCounter(), 0L) == 0) {
             return List.of();
         }
         Processes.View code = processes.at(sample.process(), sample.time());

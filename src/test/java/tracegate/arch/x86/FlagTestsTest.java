@@ -1,10 +1,12 @@
 package tracegate.arch.x86;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static tracegate.arch.known.Architectures.HOST;
 
 import java.util.Map;
 import java.util.function.BiPredicate;
 import org.junit.jupiter.api.Test;
+import tracegate.arch.Instruction;
 
 class FlagTestsTest {
     private static final int[] VALUES = {0, 1, 2, -1, 127, -128};
@@ -42,6 +44,9 @@ class FlagTestsTest {
     }
 
     private static Instruction jump(int opcode) {
-        return Disassembly.of(new byte[] {(byte) opcode, 0}, 0).instructions().getFirst();
+        return HOST.code()
+                .decode(new byte[] {(byte) opcode, 0}, 0)
+                .instructions()
+                .getFirst();
     }
 }

@@ -7,7 +7,10 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Collectors;
 import org.junit.jupiter.api.Test;
-import tracegate.arch.x86.Neighbours.Access;
+import tracegate.arch.Disassembly;
+import tracegate.arch.Neighbours;
+import tracegate.arch.Neighbours.Access;
+import tracegate.arch.Register;
 
 class NeighboursTest {
     private static final String MOVE_TO_RAX = "c4e1f97ec0";
@@ -15,27 +18,28 @@ class NeighboursTest {
 
     @Test
     void takesTheNextInstructionIfNothingThatIsNeededChanges() {
-        assertThat(nearest(MOVE_TO_RAX + "c3", 0, Access.NONE, Register.RDI))
-                .contains(new Neighbours.Neighbour(5, Set.of(Register.RAX), Map.of()));
-        assertThat(nearest(MOVE_TO_RAX + "c3", 0, Access.NONE, Register.RAX)).isEmpty();
+        assertThat(nearest(MOVE_TO_RAX + "c3", 0, Access.NONE, X86Registers.RDI))
+                .contains(new Neighbours.Neighbour(5, Set.of(X86Registers.RAX), Map.of()));
+        assertThat(nearest(MOVE_TO_RAX + "c3", 0, Access.NONE, X86Registers.RAX))
+                .isEmpty();
     }
 
     @Test
     void takesThePreviousOneOtherwise() {
-        assertThat(nearest("31c9" + MOVE_TO_RAX + "c3", 1, Access.NONE, Register.RAX)
+        assertThat(nearest("31c9" + MOVE_TO_RAX + "c3", 1, Access.NONE, X86Registers.RAX)
                         .orElseThrow()
                         .address())
                 .isZero();
-        assertThat(nearest("31c9" + MOVE_TO_RAX + "c3", 1, Access.NONE, Register.RAX, Register.EFLAGS))
+        assertThat(nearest("31c9" + MOVE_TO_RAX + "c3", 1, Access.NONE, X86Registers.RAX, X86Registers.EFLAGS))
                 .isEmpty();
     }
 
     @Test
     void knowsTheNumberThatIsLoadedBeforeASystemCall() {
-        assertThat(nearest("b818000000 0f05 c3", 1, Access.NONE, Register.RAX)
+        assertThat(nearest("b818000000 0f05 c3", 1, Access.NONE, X86Registers.RAX)
                         .orElseThrow()
                         .constants())
-                .isEqualTo(Map.of(Register.RAX, 24L));
+                .isEqualTo(Map.of(X86Registers.RAX, 24L));
     }
 
     @Test
@@ -61,6 +65,6 @@ class NeighboursTest {
                         code.instructions().get(index),
                         Set.of(needed),
                         access,
-                        other -> ProbeHazards.ofUprobe(other, code).isEmpty());
+                        other -> code.uprobeHazard(other).isEmpty());
     }
 }

@@ -1,6 +1,7 @@
 package tracegate.arch.x86;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static tracegate.arch.known.Architectures.HOST;
 
 import java.util.HexFormat;
 import java.util.Optional;
@@ -8,6 +9,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
+import tracegate.arch.Disassembly;
 
 class ProbeHazardsTest {
     @ParameterizedTest
@@ -46,8 +48,7 @@ class ProbeHazardsTest {
             })
     void allowsOrdinaryInstructionsAndThoseThatOnlyResembleHazards(String bytes) {
         assertThat(ofUprobe(bytes, 0)).isEmpty();
-        assertThat(ProbeHazards.ofKprobe(decode(bytes).instructions().getFirst()))
-                .isEmpty();
+        assertThat(decode(bytes).instructions().getFirst().kprobeHazard()).isEmpty();
     }
 
     @Test
@@ -60,16 +61,15 @@ class ProbeHazardsTest {
     @ParameterizedTest
     @ValueSource(strings = {"e2fe", "e1fe", "c5fe7f07", "c5fdfac1"})
     void kprobesGetLoopsAndSomeAvxInstructionsWrong(String bytes) {
-        assertThat(ProbeHazards.ofKprobe(decode(bytes).instructions().getFirst()))
-                .isPresent();
+        assertThat(decode(bytes).instructions().getFirst().kprobeHazard()).isPresent();
     }
 
     private static Optional<String> ofUprobe(String bytes, int index) {
         Disassembly code = decode(bytes);
-        return ProbeHazards.ofUprobe(code.instructions().get(index), code);
+        return code.uprobeHazard(code.instructions().get(index));
     }
 
     static Disassembly decode(String bytes) {
-        return Disassembly.of(HexFormat.of().parseHex(bytes.replace(" ", "")), 0);
+        return HOST.code().decode(HexFormat.of().parseHex(bytes.replace(" ", "")), 0);
     }
 }

@@ -13,13 +13,14 @@ import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
-import tracegate.arch.x86.Register;
-import tracegate.arch.x86.ReservedAddresses;
+import tracegate.arch.Register;
+import tracegate.arch.x86.X86Registers;
 import tracegate.compiler.bytecode.BytecodeScript;
 import tracegate.engine.probe.Verified;
 import tracegate.platform.bpf.Program;
 import tracegate.platform.bpf.Rejection;
 import tracegate.platform.support.Memory;
+import tracegate.target.kernel.StandIns;
 import tracegate.testing.Bytecode;
 
 /**
@@ -72,7 +73,7 @@ public final class Differential implements AutoCloseable {
         List<String> actions = Stream.generate(() -> new RandomBytecode(random, regions, taskReads, true).expression())
                 .limit(random.nextInt(4))
                 .toList();
-        Set<Register> registers = Stream.of(Register.RDI, Register.R9, Register.RBX)
+        Set<Register> registers = Stream.of(X86Registers.RDI, X86Registers.R9, X86Registers.RBX)
                 .filter(_ -> random.nextBoolean())
                 .collect(Collectors.toSet());
         BytecodeScript script = new BytecodeScript(
@@ -129,7 +130,7 @@ public final class Differential implements AutoCloseable {
 
     private long ownThread() {
         Memory kernel = rig.host.memory();
-        long task = kernel.readValue(ReservedAddresses.CURRENT, 8).orElseThrow();
+        long task = kernel.readValue(StandIns.CURRENT, 8).orElseThrow();
         return kernel.readValue(task + offsetOf("pid"), 4).orElseThrow();
     }
 
@@ -145,7 +146,7 @@ public final class Differential implements AutoCloseable {
     private String fromCurrent(String members) {
         return Arrays.stream(members.split(" ", -1))
                 .map(member -> "; ref64; const16 " + offsetOf(member) + "; add")
-                .collect(joining("", "const64 " + ReservedAddresses.CURRENT, ""));
+                .collect(joining("", "const64 " + StandIns.CURRENT, ""));
     }
 
     private int offsetOf(String member) {

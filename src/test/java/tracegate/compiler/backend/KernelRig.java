@@ -4,6 +4,7 @@ import static java.lang.foreign.ValueLayout.JAVA_INT;
 import static java.lang.foreign.ValueLayout.JAVA_LONG;
 import static java.nio.ByteOrder.LITTLE_ENDIAN;
 import static org.assertj.core.api.Assertions.assertThat;
+import static tracegate.arch.known.Architectures.HOST;
 
 import java.lang.foreign.MemorySegment;
 import java.nio.ByteBuffer;
@@ -16,7 +17,7 @@ import java.util.OptionalLong;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.stream.IntStream;
-import tracegate.arch.x86.Register;
+import tracegate.arch.Register;
 import tracegate.compiler.bytecode.BytecodeScript;
 import tracegate.compiler.lang.check.Term;
 import tracegate.compiler.lang.lower.Conditioned;
@@ -144,7 +145,7 @@ public final class KernelRig implements AutoCloseable {
     private static Collected collected(RawFrame raw, FrameLayout layout) {
         Frame frame = new Frame(raw, layout);
         Map<Register, Long> registers = new TreeMap<>();
-        for (Register register : Register.values()) {
+        for (Register register : HOST.registers().all()) {
             frame.register(register).ifPresent(value -> registers.put(register, value));
         }
         Map<Long, Byte> memory = new TreeMap<>();

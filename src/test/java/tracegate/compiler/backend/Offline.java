@@ -1,10 +1,13 @@
 package tracegate.compiler.backend;
 
+import static tracegate.arch.known.Architectures.HOST;
+
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Supplier;
-import tracegate.arch.x86.Register;
+import tracegate.arch.Register;
+import tracegate.arch.x86.X86Registers;
 import tracegate.compiler.bytecode.BytecodeScript;
 import tracegate.compiler.machine.Code;
 import tracegate.compiler.machine.Operand;
@@ -19,7 +22,7 @@ import tracegate.result.layout.Variable;
 
 /** A target to compile for that needs nothing of the running kernel: six arguments, and no scope. */
 public final class Offline {
-    static final List<Register> ARGUMENTS = Register.CALL_ARGUMENTS;
+    static final List<Register> ARGUMENTS = HOST.calls().arguments();
     static final long PC = 0x1234;
     static final RingLayout RINGS = new RingLayout(Cpus.possible(), 1 << 16);
 
@@ -55,7 +58,8 @@ public final class Offline {
     }
 
     static Target target(Map<Integer, Variable> variables, Translation translation, DirectReads reads, int taskSize) {
-        Map<Register, RegisterSource> registers = new HashMap<>(Map.of(Register.RIP, new RegisterSource.Always(PC)));
+        Map<Register, RegisterSource> registers =
+                new HashMap<>(Map.of(X86Registers.RIP, new RegisterSource.Always(PC)));
         ARGUMENTS.forEach(
                 register -> registers.put(register, new RegisterSource.InContext(8 * ARGUMENTS.indexOf(register), 8)));
         Environment environment =

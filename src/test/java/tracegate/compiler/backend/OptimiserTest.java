@@ -11,7 +11,7 @@ import java.util.Set;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
-import tracegate.arch.x86.Register;
+import tracegate.arch.x86.X86Registers;
 import tracegate.compiler.bytecode.BytecodeScript;
 import tracegate.compiler.bytecode.Expression;
 import tracegate.platform.support.Failure;
@@ -72,7 +72,7 @@ class OptimiserTest {
     void dropsTheArithmeticOfACollect() {
         BytecodeScript script = new BytecodeScript(
                 Optional.empty(),
-                Set.of(Register.RDI),
+                Set.of(X86Registers.RDI),
                 List.of(expression("reg 5; const8 3; mul; pop; end")),
                 false,
                 0);

@@ -1,12 +1,15 @@
 package tracegate.compiler.backend;
 
+import static tracegate.arch.known.Architectures.HOST;
+
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.TreeMap;
-import tracegate.arch.x86.Register;
+import tracegate.arch.Register;
+import tracegate.arch.x86.X86Registers;
 import tracegate.compiler.bytecode.BytecodeScript;
 import tracegate.compiler.bytecode.Expression;
 import tracegate.compiler.bytecode.Interpreter;
@@ -35,7 +38,7 @@ final class Oracle implements Interpreter.Machine {
                 return noFrame(outcome);
             }
         }
-        Map<Register, Long> registers = new TreeMap<>(Map.of(Register.RIP, Offline.PC));
+        Map<Register, Long> registers = new TreeMap<>(Map.of(X86Registers.RIP, Offline.PC));
         script.registers()
                 .forEach(register -> register(register.number()).ifPresent(value -> registers.put(register, value)));
         boolean faulted = false;
@@ -63,7 +66,7 @@ final class Oracle implements Interpreter.Machine {
 
     @Override
     public OptionalLong register(int number) {
-        int index = Offline.ARGUMENTS.indexOf(Register.numbered(number).orElseThrow());
+        int index = Offline.ARGUMENTS.indexOf(HOST.registers().numbered(number).orElseThrow());
         return index < 0 ? OptionalLong.empty() : OptionalLong.of(arguments[index]);
     }
 

@@ -11,7 +11,7 @@ import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
-import tracegate.arch.x86.Register;
+import tracegate.arch.x86.X86Registers;
 import tracegate.compiler.bytecode.BytecodeScript;
 import tracegate.platform.bpf.Program;
 import tracegate.platform.linux.Cpus;
@@ -24,7 +24,7 @@ class RingWriterTest {
     /** Counts its hits in variable 1 and collects the count. Its 40-byte records do not divide the ring. */
     private static final BytecodeScript COUNTING = new BytecodeScript(
             Optional.empty(),
-            Set.of(Register.RDI, Register.RSI),
+            Set.of(X86Registers.RDI, X86Registers.RSI),
             List.of(expression("getv 1; const8 1; add; setv 1; tracev 1; end")),
             false,
             0);
@@ -60,8 +60,8 @@ class RingWriterTest {
             assertThat(frames.stream()
                             .map(raw -> new Frame(raw, compiled.frame()))
                             .map(frame -> List.of(
-                                    frame.register(Register.RDI).orElseThrow(),
-                                    -frame.register(Register.RSI).orElseThrow(),
+                                    frame.register(X86Registers.RDI).orElseThrow(),
+                                    -frame.register(X86Registers.RSI).orElseThrow(),
                                     frame.variables().get(1))))
                     .containsExactlyElementsOf(LongStream.rangeClosed(1, 20_000)
                             .mapToObj(i -> List.of(i, i, i))

@@ -1,12 +1,13 @@
 package tracegate.compiler.lang;
 
+import static tracegate.arch.known.Architectures.HOST;
+
 import java.nio.file.Path;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalInt;
-import tracegate.arch.x86.Register;
 import tracegate.compiler.lang.check.Checker;
 import tracegate.compiler.lang.check.Term;
 import tracegate.compiler.lang.check.Typed;
@@ -26,7 +27,7 @@ public record Names(TypeTable types, Map<String, Typed> variables) implements Vo
                     declaration.substring(space + 1),
                     new Typed.InWord(
                             new Checker(names).typeOf(declaration.substring(0, space)),
-                            Term.Given.register(Register.CALL_ARGUMENTS.get(names.variables.size())),
+                            Term.Given.register(HOST.calls().arguments().get(names.variables.size())),
                             0));
         }
         return names;

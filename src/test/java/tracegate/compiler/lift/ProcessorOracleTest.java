@@ -16,7 +16,7 @@ import tracegate.compiler.lang.RandomExpressions;
 import tracegate.compiler.lift.symbolic.Algebra;
 import tracegate.compiler.lift.symbolic.Expr;
 import tracegate.compiler.lift.symbolic.NotUnderstood;
-import tracegate.compiler.lift.x86.Processor;
+import tracegate.compiler.lift.x86.X86Processor;
 import tracegate.platform.bpf.AluOp;
 import tracegate.platform.bpf.Relation;
 import tracegate.platform.bpf.Width;
@@ -145,13 +145,13 @@ class ProcessorOracleTest {
         /** Takes the path that these values take. Empty if that has something which is not understood. */
         OptionalLong resultOf(long function) {
             Route route = new Route(new Route.Layout(new EventFormat("", 0, List.of(), ""), 0, 0, 0, false));
-            Processor processor = Processor.calling(
+            X86Processor processor = X86Processor.calling(
                     function,
                     IntStream.range(0, 4).<Expr>mapToObj(Expr.Argument::new).toList(),
                     memory,
                     route);
             try {
-                while (processor.next() != Processor.CALLER) {
+                while (processor.next() != X86Processor.CALLER) {
                     try {
                         processor.step();
                     } catch (Route.Undecided undecided) {

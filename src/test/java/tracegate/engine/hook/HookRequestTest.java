@@ -2,15 +2,17 @@ package tracegate.engine.hook;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static tracegate.arch.known.Architectures.HOST;
 import static tracegate.testing.Bytecode.expression;
 
-import java.util.EnumSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.TreeSet;
 import org.junit.jupiter.api.Test;
-import tracegate.arch.x86.Register;
+import tracegate.arch.Register;
+import tracegate.arch.x86.X86Registers;
 import tracegate.compiler.backend.Offline;
 import tracegate.compiler.backend.RegisterSource;
 import tracegate.compiler.backend.Translation;
@@ -23,32 +25,33 @@ class HookRequestTest {
 
     @Test
     void needsTheRegistersThatItComputesWithAndThoseThatItCollects() {
-        HookRequest request = of(Set.of(Register.RSI), "reg 5; ref64; end");
+        HookRequest request = of(Set.of(X86Registers.RSI), "reg 5; ref64; end");
 
         assertThat(request)
                 .isEqualTo(new HookRequest(
                         7,
-                        Set.of(Register.RDI, Register.RSI),
+                        Set.of(X86Registers.RDI, X86Registers.RSI),
                         false,
                         true,
                         false,
                         false,
                         false,
                         HookRequest.Precision.USUAL));
-        assertThat(request.missingFrom(Contexts.returnPtRegs(7))).containsExactlyInAnyOrder(Register.RDI, Register.RSI);
+        assertThat(request.missingFrom(Contexts.returnPtRegs(7)))
+                .containsExactlyInAnyOrder(X86Registers.RDI, X86Registers.RSI);
     }
 
     @Test
     void allRegistersAreWantedButNotNeeded() {
-        HookRequest request = of(EnumSet.allOf(Register.class), "const8 0; end");
+        HookRequest request = of(new TreeSet<>(HOST.registers().all()), "const8 0; end");
 
         assertThat(request.registers()).isEmpty();
-        assertThat(request.registersSeen()).contains(Register.RAX, Register.EFLAGS);
+        assertThat(request.registersSeen()).contains(X86Registers.RAX, X86Registers.EFLAGS);
     }
 
     @Test
     void aReturnProbeWithOnlyTheResultRefusesArguments() {
-        HookRequest request = of(Set.of(Register.RAX, Register.RDI), "const8 0; setv 1; end");
+        HookRequest request = of(Set.of(X86Registers.RAX, X86Registers.RDI), "const8 0; setv 1; end");
 
         assertThat(request.onReturn()).isTrue();
         assertThatThrownBy(request::requireOnlyResult).hasMessageContaining("it uses $rdi, but");

@@ -16,7 +16,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.stream.Stream;
-import tracegate.arch.x86.Register;
+import tracegate.arch.x86.X86Registers;
 import tracegate.engine.run.Run;
 import tracegate.engine.run.RunRules;
 import tracegate.gdb.session.AddressSpace;
@@ -45,7 +45,7 @@ final class Wire {
     private static final FrameLayout LAYOUT = new FrameLayout(
             FRAME_SIZE,
             Stream.<FrameLayout.Item>of(
-                            new FrameLayout.RegisterValue(Register.RAX, new FrameLayout.Stored(16)),
+                            new FrameLayout.RegisterValue(X86Registers.RAX, new FrameLayout.Stored(16)),
                             new FrameLayout.MemoryValue(
                                     new FrameLayout.Fixed(0x5000), 0, 1, new FrameLayout.Stored(24)),
                             new FrameLayout.VariableValue(9, new FrameLayout.Stored(32)))

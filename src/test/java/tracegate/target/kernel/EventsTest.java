@@ -9,7 +9,6 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
-import tracegate.arch.x86.ReservedAddresses;
 import tracegate.platform.support.Failure;
 import tracegate.target.btf.BtfBuilder;
 import tracegate.target.kernel.EventFormat.Field;
@@ -60,7 +59,7 @@ class EventsTest {
         small.write("tracefs/available_events", "kprobes:foobar\nsched:foobar\n");
         Kernel kernel = small.start();
         // The published 32-bit FNV-1a hash of "foobar" is bf9cf968.
-        Event event = kernel.eventAt(ReservedAddresses.EVENTS + 0x9cf968L * 16).orElseThrow();
+        Event event = kernel.eventAt(StandIns.EVENTS + 0x9cf968L * 16).orElseThrow();
 
         assertThat(List.of("sched:foobar", "on_foobar", "foobar"))
                 .allSatisfy(name -> assertThat(kernel.event(name)).contains(event));

@@ -10,7 +10,6 @@ import java.nio.file.Path;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
-import tracegate.arch.x86.ReservedAddresses;
 import tracegate.target.btf.BtfBuilder;
 import tracegate.target.btf.BtfType.Placement;
 
@@ -72,7 +71,7 @@ class PerCpuAreaTest {
 
     @Test
     void goesThroughTheSchedulerWhenKallsymsHasNoData() {
-        kernel.poke(ReservedAddresses.CURRENT, HEAP, 8);
+        kernel.poke(StandIns.CURRENT, HEAP, 8);
         kernel.poke(HEAP + 8 + 16, HEAP + 0x100, 8);
         kernel.poke(HEAP + 0x100 + 24, BASES[0] + 0x80, 8);
         long indexing = kernel.code("bpf_per_cpu_ptr");

@@ -15,7 +15,6 @@ import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
-import tracegate.arch.x86.ReservedAddresses;
 import tracegate.gdb.symfile.SymbolFile;
 import tracegate.target.btf.Btf;
 import tracegate.target.btf.BtfKind;
@@ -78,7 +77,7 @@ class RunningKernelTest {
                         "info address current",
                         "whatis current->mm->owner->comm",
                         "ptype current->fs"))
-                .contains("0x" + Long.toHexString(ReservedAddresses.CURRENT), "type = char [16]", "struct path pwd;");
+                .contains("0x" + Long.toHexString(StandIns.CURRENT), "type = char [16]", "struct path pwd;");
     }
 
     @Test
@@ -137,8 +136,7 @@ class RunningKernelTest {
 
     @Test
     void placesPerCpuVariablesAtTheirOffsets() {
-        long address = ReservedAddresses.PER_CPU
-                + kernel.perCpu().offsetOf("runqueues").orElseThrow();
+        long address = StandIns.PER_CPU + kernel.perCpu().offsetOf("runqueues").orElseThrow();
         assertThat(gdb(SymbolFile.of(kernel), "print &runqueues"))
                 .startsWith("$1 = (struct rq *) 0x" + Long.toHexString(address));
         assertThat(kernel.perCpu().preemptCountOffset().orElseThrow())

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import java.util.List;
 import org.junit.jupiter.api.Test;
+import tracegate.target.names.MangledName;
 
 class NamesTest {
     @Test
@@ -25,7 +26,7 @@ class NamesTest {
                         "_RNvB_1a",
                         "_RC99a",
                         "_Z" + "P".repeat(100_000)))
-                .allMatch(symbol -> Demangler.readable(symbol).equals(symbol));
+                .allMatch(symbol -> MangledName.readable(symbol).equals(symbol));
     }
 
     @Test
@@ -34,7 +35,7 @@ class NamesTest {
                         "read@@GLIBC_2.2.5",
                         "_Znwm@plt",
                         "_ZN1a28_$u7b$$u7b$closure$u7d$$u7d$17h0123456789abcdefE.llvm.1"))
-                .map(Demangler::readable)
+                .map(MangledName::readable)
                 .containsExactly("read", "operator new(unsigned long)@plt", "a::{{closure}}");
     }
 
@@ -44,7 +45,7 @@ class NamesTest {
                         "_RNCNvCs1a_4shop4sell0B3_",
                         "_RNvXC4shopINtB2_4TillRShENtB2_4Ring4ring",
                         "_RINvC1a1fTlEAhj10_FUKCPeEbDNtB2_1Tp1OuEL_Kb1_E"))
-                .map(Demangler::readable)
+                .map(MangledName::readable)
                 .containsExactly(
                         "shop::sell::{closure#0}",
                         "<shop::Till<&[u8]> as shop::Ring>::ring",

@@ -12,7 +12,8 @@ import java.util.List;
 import java.util.function.Function;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
-import tracegate.arch.x86.Register;
+import tracegate.arch.Register;
+import tracegate.arch.x86.X86Registers;
 import tracegate.testing.Outcome;
 import tracegate.testing.Scratch;
 
@@ -21,14 +22,14 @@ record Sampler(Path file, List<String> command) {
     private static final Path PROGRAM = Scratch.compile("sampler.c", "sampler", "-O2");
     private static final int REGISTERS_SIZE = 27 * Long.BYTES;
     private static final List<Register> KEPT = List.of(
-            Register.RIP,
-            Register.RSP,
-            Register.RBP,
-            Register.RBX,
-            Register.R12,
-            Register.R13,
-            Register.R14,
-            Register.R15);
+            X86Registers.RIP,
+            X86Registers.RSP,
+            X86Registers.RBP,
+            X86Registers.RBX,
+            X86Registers.R12,
+            X86Registers.R13,
+            X86Registers.R14,
+            X86Registers.R15);
 
     static Sampler atWrites(Object... command) {
         return of("writes", command);

@@ -1,6 +1,6 @@
 package tracegate.compiler.lang.abi;
 
-import tracegate.arch.x86.Register;
+import tracegate.arch.Register;
 
 /** Where a value is. */
 public sealed interface DwarfLocation {

@@ -1,10 +1,11 @@
 package tracegate.compiler.lang.check;
 
-import java.util.Map;
+import static tracegate.arch.known.Architectures.HOST;
+
 import java.util.Optional;
-import java.util.Set;
 import java.util.stream.Stream;
-import tracegate.arch.x86.Register;
+import tracegate.arch.Register;
+import tracegate.arch.RegisterSet;
 import tracegate.compiler.ir.Op;
 import tracegate.compiler.lang.check.Typed.Scalar;
 import tracegate.compiler.lang.syntax.Syntax;
@@ -67,27 +68,27 @@ public record Dollars(Vocabulary vocabulary) {
 
     /** Such as $pc and $eax. */
     static boolean isPseudoRegister(String name) {
-        return register(name).isPresent()
-                && Stream.of(Register.values())
-                        .noneMatch(register -> register.toString().equals(name));
+        return register(name).isPresent() && HOST.registers().named(name).isEmpty();
     }
 
     /** With the types that GDB gives them. */
     private static Optional<Typed> register(String name) {
-        String full = Map.of("pc", "rip", "sp", "rsp").getOrDefault(name, name);
-        for (Register register : Register.values()) {
-            Term value = Term.Given.register(register);
-            boolean isAddress = Set.of(Register.RIP, Register.RSP, Register.RBP).contains(register);
-            if (full.equals(register.toString())) {
-                return Optional.of(new Typed.InWord(
-                        isAddress ? Type.VOID_POINTER : register.size() == Long.BYTES ? Type.LONG : Type.INT,
-                        value,
-                        0));
-            }
-            if (register.lowHalf().filter(full::equals).isPresent()) {
-                return Optional.of(new Typed.InWord(Type.INT, value, 0));
-            }
-        }
-        return Optional.empty();
+        RegisterSet registers = HOST.registers();
+        Optional<Register> whole = switch (name) {
+            case "pc" -> Optional.of(registers.programCounter());
+            case "sp" -> Optional.of(registers.stackPointer());
+            default -> registers.named(name);
+        };
+        return whole.map(register -> inWord(
+                        register.holdsAddress()
+                                ? Type.VOID_POINTER
+                                : register.size() == Long.BYTES ? Type.LONG : Type.INT,
+                        register))
+                .or(() -> Optional.ofNullable(registers.lowHalves().get(name))
+                        .map(register -> inWord(Type.INT, register)));
+    }
+
+    private static Typed inWord(Type type, Register register) {
+        return new Typed.InWord(type, Term.Given.register(register), 0);
     }
 }

@@ -3,7 +3,7 @@ package tracegate.compiler.lang.check;
 import java.util.OptionalLong;
 import java.util.function.Function;
 import java.util.function.LongBinaryOperator;
-import tracegate.arch.x86.Register;
+import tracegate.arch.Register;
 import tracegate.compiler.ir.Op;
 import tracegate.platform.bpf.AluOp;
 import tracegate.platform.bpf.Relation;

@@ -1,10 +1,11 @@
 package tracegate.compiler.lang.check;
 
+import static tracegate.arch.known.Architectures.HOST;
+
 import java.util.List;
 import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.function.IntFunction;
-import tracegate.arch.x86.Register;
 import tracegate.compiler.lang.abi.CallingConvention;
 import tracegate.compiler.lang.abi.DwarfLocation;
 import tracegate.target.types.Type;
@@ -30,7 +31,9 @@ public final class Returned {
         OptionalInt bits = bitsUsed.apply(declared.isPresent() ? 1 : CALLERS_FOR_WIDTH);
         if (bits.isEmpty()) {
             return new Typed.Unavailable(
-                    promised.type(), "may not be computed, since no caller uses it; $rax has the bare register");
+                    promised.type(),
+                    "may not be computed, since no caller uses it; $"
+                            + HOST.calls().result() + " has the bare register");
         }
         return declared.isEmpty() && bits.getAsInt() == Integer.SIZE ? of(Type.INT) : promised;
     }
@@ -42,7 +45,8 @@ public final class Returned {
         }
         // A result that would be passed in one register is returned in one.
         return CallingConvention.locate(Type.VOID, List.of(type)).getFirst() instanceof DwarfLocation.InRegister
-                ? new Typed.InWord(type, Term.Given.register(Register.RAX), 0)
-                : new Typed.Unavailable(type, "is not returned in $rax, where a probe can read it");
+                ? new Typed.InWord(type, Term.Given.register(HOST.calls().result()), 0)
+                : new Typed.Unavailable(
+                        type, "is not returned in $" + HOST.calls().result() + ", where a probe can read it");
     }
 }

@@ -6,7 +6,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
 import java.util.stream.Stream;
-import tracegate.arch.x86.Register;
+import tracegate.arch.Register;
 import tracegate.compiler.ir.Automaton;
 import tracegate.compiler.ir.KeyedAction;
 import tracegate.compiler.ir.Op;

@@ -3,9 +3,9 @@ package tracegate.compiler.lang.dwarf;
 import java.util.Optional;
 import java.util.function.Function;
 import java.util.function.Supplier;
-import tracegate.arch.x86.FunctionCode;
-import tracegate.arch.x86.Register;
-import tracegate.arch.x86.RegisterFate;
+import tracegate.arch.FunctionCode;
+import tracegate.arch.Register;
+import tracegate.arch.RegisterFate;
 
 /** How far a function's code keeps to the calling convention, which a compiler is free to leave where it sees every caller. */
 public interface Convention {

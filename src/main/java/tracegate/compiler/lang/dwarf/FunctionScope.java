@@ -3,7 +3,7 @@ package tracegate.compiler.lang.dwarf;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.Stream;
-import tracegate.arch.x86.Register;
+import tracegate.arch.Register;
 import tracegate.compiler.ir.Op;
 import tracegate.compiler.lang.abi.CallingConvention;
 import tracegate.compiler.lang.abi.DwarfLocation;

@@ -12,6 +12,7 @@ import tracegate.result.layout.FrameHeader;
 import tracegate.target.dwarf.DwarfVariable;
 import tracegate.target.dwarf.Operation;
 import tracegate.target.dwarf.SourcePoint;
+import tracegate.target.dwarf.StackMachine;
 import tracegate.target.types.Type;
 
 /** Turns where DWARF says a variable is into where its value is at a hit. */
@@ -25,26 +26,26 @@ public final class Locations {
 
     static Typed of(DwarfVariable variable, Optional<SourcePoint> place, Addresses addresses) {
         Type type = Type.defined(variable.type());
-        Machine machine = new Machine(variable.file(), place, addresses);
+        DwarfTerms machine = new DwarfTerms(variable.file(), place, addresses);
         try {
             if (variable.location().stream().anyMatch(Operation.Piece.class::isInstance)) {
                 return inPieces(type, variable.location(), machine);
             }
             return whole(type, variable.location(), machine);
-        } catch (Machine.Stuck e) {
+        } catch (StackMachine.Stuck e) {
             return new Typed.Unavailable(type, e.reason());
         }
     }
 
-    private static Typed whole(Type type, List<Operation> steps, Machine machine) {
+    private static Typed whole(Type type, List<Operation> steps, DwarfTerms machine) {
         if (steps.isEmpty()) {
-            throw new Machine.Stuck(Typed.Unavailable.OPTIMISED_OUT);
+            throw new StackMachine.Stuck(Typed.Unavailable.OPTIMISED_OUT);
         }
         if (steps.size() == 1 && steps.getFirst() instanceof Operation.Address(long linked)) {
             return new Typed.InMemory(type, machine.global(linked));
         }
         return switch (steps.getLast()) {
-            case Operation.InRegister(int number) -> inWord(type, Machine.register(number));
+            case Operation.InRegister(int number) -> inWord(type, DwarfTerms.inRegister(number));
             case Operation.OnStack _ -> inWord(type, machine.run(steps.subList(0, steps.size() - 1)));
             case Operation.Bytes value ->
                 new Typed.InPieces(
@@ -59,7 +60,7 @@ public final class Locations {
                 : new Typed.InPieces(type, List.of(new Typed.InPieces.Piece(0, Long.SIZE, word)), 0);
     }
 
-    private static Typed inPieces(Type type, List<Operation> steps, Machine machine) {
+    private static Typed inPieces(Type type, List<Operation> steps, DwarfTerms machine) {
         List<Typed.InPieces.Piece> pieces = new ArrayList<>();
         int start = 0;
         int bitOffset = 0;
@@ -85,7 +86,7 @@ public final class Locations {
 
     /** None for a piece that is optimised out. */
     private static List<Typed.InPieces.Piece> piecesOf(
-            List<Operation> steps, Operation.Piece piece, int bitOffset, Machine machine) {
+            List<Operation> steps, Operation.Piece piece, int bitOffset, DwarfTerms machine) {
         try {
             return switch (whole(Type.UNSIGNED_LONG, steps, machine)) {
                 case Typed.InWord word ->
@@ -106,7 +107,7 @@ public final class Locations {
                                             .size()));
                 default -> List.of();
             };
-        } catch (Machine.Stuck _) {
+        } catch (StackMachine.Stuck _) {
             return List.of();
         }
     }

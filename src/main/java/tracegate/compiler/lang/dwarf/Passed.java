@@ -1,7 +1,9 @@
 package tracegate.compiler.lang.dwarf;
 
+import static tracegate.arch.known.Architectures.HOST;
+
 import java.util.List;
-import tracegate.arch.x86.Register;
+import tracegate.arch.Register;
 import tracegate.compiler.lang.abi.DwarfLocation;
 import tracegate.compiler.lang.check.Term;
 import tracegate.compiler.lang.check.Typed;
@@ -23,7 +25,9 @@ public final class Passed {
                                 new Typed.InPieces.Piece(Long.SIZE, Long.SIZE, Term.Given.register(high))),
                         0);
             case DwarfLocation.OnStack(int offset) ->
-                new Typed.InMemory(type, Term.Given.register(Register.RSP).plus(offset));
+                new Typed.InMemory(
+                        type,
+                        Term.Given.register(HOST.registers().stackPointer()).plus(offset));
             case DwarfLocation.InMemory(long address) -> new Typed.InMemory(type, Term.of(address));
             case DwarfLocation.Unknown _ -> new Typed.Unavailable(type, "is passed where no probe can read it");
         };

@@ -1,9 +1,11 @@
 package tracegate.compiler.lang.kernel;
 
+import static tracegate.arch.known.Architectures.HOST;
+
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import tracegate.arch.x86.Register;
+import tracegate.arch.Register;
 import tracegate.compiler.lang.abi.CallingConvention;
 import tracegate.compiler.lang.abi.DwarfLocation;
 import tracegate.compiler.lang.check.Term;
@@ -26,8 +28,8 @@ final class Arguments {
             Type type = types.of(argument.btfType());
             all.put(
                     argument.name(),
-                    all.size() < Register.EVENT_ARGUMENTS.size() && argument.size() <= Long.BYTES
-                            ? inRegister(type, Register.EVENT_ARGUMENTS.get(all.size()))
+                    all.size() < HOST.calls().eventArguments().size() && argument.size() <= Long.BYTES
+                            ? inRegister(type, HOST.calls().eventArguments().get(all.size()))
                             : new Typed.Unavailable(type, "is not passed to a probe"));
         }
         return all;

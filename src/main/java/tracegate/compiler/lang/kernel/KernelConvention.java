@@ -1,13 +1,14 @@
 package tracegate.compiler.lang.kernel;
 
+import static tracegate.arch.known.Architectures.HOST;
+
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Function;
 import java.util.stream.Stream;
-import tracegate.arch.x86.FarBranch;
-import tracegate.arch.x86.FunctionCode;
-import tracegate.arch.x86.Register;
-import tracegate.arch.x86.ResultEvidence;
+import tracegate.arch.FarBranch;
+import tracegate.arch.FunctionCode;
+import tracegate.arch.ResultEvidence;
 import tracegate.compiler.lang.check.Returned;
 import tracegate.compiler.lang.check.Typed;
 import tracegate.compiler.lang.dwarf.Convention;
@@ -37,7 +38,9 @@ record KernelConvention(Kernel kernel, Symbol function) implements ResultEvidenc
                 || count == 0
                 || !isCalledDirectly()
                 || convention()
-                        .isSurelySet(Register.CALL_ARGUMENTS.get(Math.min(count, Register.CALL_ARGUMENTS.size()) - 1));
+                        .isSurelySet(HOST.calls()
+                                .arguments()
+                                .get(Math.min(count, HOST.calls().arguments().size()) - 1));
     }
 
     Typed result(Optional<Type> declared) {

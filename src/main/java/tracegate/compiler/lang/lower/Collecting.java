@@ -1,11 +1,12 @@
 package tracegate.compiler.lang.lower;
 
-import java.util.EnumSet;
+import static tracegate.arch.known.Architectures.HOST;
+
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
-import tracegate.arch.x86.Register;
-import tracegate.arch.x86.ReservedAddresses;
+import java.util.TreeSet;
+import tracegate.arch.Register;
 import tracegate.compiler.backend.Environment;
 import tracegate.compiler.backend.FrameWriter;
 import tracegate.compiler.backend.GraphBuilder;
@@ -18,6 +19,7 @@ import tracegate.compiler.ir.Op;
 import tracegate.compiler.ir.Value;
 import tracegate.compiler.lang.check.Term;
 import tracegate.result.layout.FrameHeader;
+import tracegate.target.kernel.StandIns;
 
 /**
  * Actions in C, with no condition.
@@ -63,7 +65,7 @@ public record Collecting(List<Term> actions, Set<Extra> extras, long passCount) 
         Demands own = Demands.of(actions);
 
         Set<Register> kept = extras.contains(Extra.REGISTERS)
-                ? EnumSet.allOf(Register.class)
+                ? new TreeSet<>(HOST.registers().all())
                 : extras.contains(Extra.INPUTS) ? own.registers() : Set.of();
         return own.addedTo(
                 new Needs(Set.of(), kept, Set.of()),
@@ -108,7 +110,9 @@ public record Collecting(List<Term> actions, Set<Extra> extras, long passCount) 
         boolean hasStack = extras.contains(Extra.STACK);
         boolean isSmall = own.copyOnlyFixedLengths()
                 && own.table().filter(table -> table.keySize() <= SMALL_KEY).isPresent();
-        builder.beginActions(new Op.BeginUpdate(own.table(), isSmall), hasStack ? List.of(Register.RIP) : List.of());
+        builder.beginActions(
+                new Op.BeginUpdate(own.table(), isSmall),
+                hasStack ? List.of(HOST.registers().programCounter()) : List.of());
         if (hasStack) {
             builder.emit(new Op.KeepStack(false));
         }
@@ -117,14 +121,17 @@ public record Collecting(List<Term> actions, Set<Extra> extras, long passCount) 
 
     /** GDB looks in memory for a struct that an event takes by value. */
     private void keepEventArguments(GraphBuilder builder, Target target) {
-        if (target.hook().registers().get(Register.RIP) instanceof RegisterSource.Always(long pc)
-                && ReservedAddresses.isEvent(pc)) {
+        if (target.hook().registers().get(HOST.registers().programCounter()) instanceof RegisterSource.Always(long pc)
+                && StandIns.isEvent(pc)) {
             Set<Register> used = Demands.of(actions).registers();
-            for (int i = 0; i < Register.EVENT_ARGUMENTS.size(); i++) {
-                if (used.contains(Register.EVENT_ARGUMENTS.get(i))) {
-                    Address shownAt = Address.of(Value.of(ReservedAddresses.EVENT_ARGUMENTS + (long) i * Long.BYTES));
+            for (int i = 0; i < HOST.calls().eventArguments().size(); i++) {
+                if (used.contains(HOST.calls().eventArguments().get(i))) {
+                    Address shownAt = Address.of(Value.of(StandIns.EVENT_ARGUMENTS + (long) i * Long.BYTES));
                     builder.emit(new Op.KeepMemory(
-                            shownAt, Long.BYTES, builder.emit(new Op.ReadRegister(Register.EVENT_ARGUMENTS.get(i)))));
+                            shownAt,
+                            Long.BYTES,
+                            builder.emit(new Op.ReadRegister(
+                                    HOST.calls().eventArguments().get(i)))));
                 }
             }
         }

@@ -6,7 +6,6 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
-import tracegate.arch.x86.ReservedAddresses;
 import tracegate.compiler.backend.Environment;
 import tracegate.compiler.backend.GraphBuilder;
 import tracegate.compiler.backend.SignedDivision;
@@ -21,6 +20,7 @@ import tracegate.platform.bpf.AluOp;
 import tracegate.platform.bpf.Relation;
 import tracegate.result.layout.ControlLayout;
 import tracegate.result.layout.Variable;
+import tracegate.target.kernel.StandIns;
 
 /** Adds a term to a graph. */
 final class Lowering {
@@ -189,7 +189,7 @@ final class Lowering {
     private Value builtin(Op.ReadBuiltin read) {
         Value value = builder.emit(read);
         if (keepsInputs && read.builtin() == Variable.Builtin.CURRENT_TASK) {
-            builder.emit(new Op.KeepMemory(Address.of(Value.of(ReservedAddresses.CURRENT)), Long.BYTES, value));
+            builder.emit(new Op.KeepMemory(Address.of(Value.of(StandIns.CURRENT)), Long.BYTES, value));
         }
         environment.variables().forEach((number, variable) -> {
             if (variable == read.builtin()) {

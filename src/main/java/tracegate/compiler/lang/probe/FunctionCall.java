@@ -1,13 +1,14 @@
 package tracegate.compiler.lang.probe;
 
 import static java.util.stream.Collectors.toSet;
+import static tracegate.arch.known.Architectures.HOST;
 
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
-import tracegate.arch.x86.Register;
+import tracegate.arch.Register;
 import tracegate.compiler.ir.Op;
 import tracegate.compiler.lang.check.Term;
 import tracegate.compiler.lang.check.Typed;
@@ -65,7 +66,7 @@ public final class FunctionCall implements Call {
     }
 
     private static boolean isOnStack(Term address) {
-        return address.registers().contains(Register.RSP)
+        return address.registers().contains(HOST.registers().stackPointer())
                 && address.everyPart().stream().noneMatch(Term.Load.class::isInstance);
     }
 
@@ -88,7 +89,7 @@ public final class FunctionCall implements Call {
     private Term fromEntry(Term term) {
         // Every hook has the function's own address as its program counter.
         Set<Register> needed = term.registers().stream()
-                .filter(register -> register != Register.RIP)
+                .filter(register -> !register.isProgramCounter())
                 .collect(toSet());
         return needed.isEmpty() || kept.get().containsAll(needed) ? term : pairing.fromEntry(term);
     }

@@ -1,10 +1,11 @@
 package tracegate.compiler.lang.probe;
 
+import static tracegate.arch.known.Architectures.HOST;
+
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Stream;
-import tracegate.arch.x86.Register;
 import tracegate.compiler.ir.Op;
 import tracegate.compiler.lang.check.Term;
 import tracegate.compiler.lang.check.Typed;
@@ -38,10 +39,11 @@ public final class SystemCallEnd implements Call {
 
     private Term argument(int index, Type type, Term atEntry) {
         if (!EXECUTING.contains(name)) {
-            return new Term.Given(new Op.ReadUserRegister(Register.SYSTEM_CALL_ARGUMENTS.get(index)));
+            return new Term.Given(
+                    new Op.ReadUserRegister(HOST.calls().systemCallArguments().get(index)));
         }
         Term saved = pairing.fromEntry(atEntry);
-        Term failed = Term.Given.register(Register.EVENT_ARGUMENTS.getFirst());
+        Term failed = Term.Given.register(HOST.calls().eventArguments().getFirst());
         // After a success it would point into the new program.
         return type instanceof Type.Pointer ? failed.choose(saved, new Term.Fault()) : saved;
     }

@@ -1,7 +1,8 @@
 package tracegate.compiler.lang.process;
 
+import static tracegate.arch.known.Architectures.HOST;
+
 import java.util.OptionalLong;
-import tracegate.arch.x86.Register;
 import tracegate.compiler.lang.check.Term;
 import tracegate.compiler.lang.dwarf.Addresses;
 import tracegate.target.process.LoadedFile;
@@ -15,6 +16,6 @@ record MovedFile(LoadedFile file, long probed) implements Addresses {
     }
 
     private Term moved(long address) {
-        return Term.Given.register(Register.RIP).plus(address - probed);
+        return Term.Given.register(HOST.registers().programCounter()).plus(address - probed);
     }
 }

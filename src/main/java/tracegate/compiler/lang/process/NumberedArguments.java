@@ -1,12 +1,14 @@
 package tracegate.compiler.lang.process;
 
+import static tracegate.arch.known.Architectures.HOST;
+
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Function;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
-import tracegate.arch.x86.Register;
+import tracegate.arch.Register;
 import tracegate.compiler.lang.check.Term;
 import tracegate.compiler.lang.check.Typed;
 import tracegate.compiler.lang.dwarf.FunctionScope;
@@ -33,7 +35,9 @@ record NumberedArguments(List<Supplier<Typed>> values) {
         if (entered.isPresent()
                 && scope.filter(function -> function.isInlined() || (!function.keepsOrder() && hasCParameters))
                         .isEmpty()) {
-            List<Register> registers = file.hasGoroutineAt(address) ? Register.GO_ARGUMENTS : Register.CALL_ARGUMENTS;
+            List<Register> registers = file.hasGoroutineAt(address)
+                    ? HOST.calls().goArguments()
+                    : HOST.calls().arguments();
             return of(registers.stream(), register -> new Typed.InWord(Type.LONG, Term.Given.register(register), 0));
         }
         return scope.map(NumberedArguments::declaredIn).orElse(NONE);

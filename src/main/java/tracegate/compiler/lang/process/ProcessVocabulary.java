@@ -1,12 +1,13 @@
 package tracegate.compiler.lang.process;
 
+import static tracegate.arch.known.Architectures.HOST;
+
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.stream.Stream;
-import tracegate.arch.x86.Register;
 import tracegate.compiler.lang.check.Members;
 import tracegate.compiler.lang.check.Term;
 import tracegate.compiler.lang.check.Typed;
@@ -96,7 +97,7 @@ public final class ProcessVocabulary extends ScopedVocabulary {
                 .orElseGet(super::result));
         numbered = image.fileAt(address)
                 .map(file -> usdt.map(probe -> NumberedArguments.of(
-                                probe, new UsdtOperands(file, dwarf.indexOf(file), addresses, this::threadPointer)))
+                                probe, UsdtOperands.of(file, dwarf.indexOf(file), addresses, this::threadPointer)))
                         .orElseGet(() -> NumberedArguments.ofFunction(
                                 file,
                                 address,
@@ -233,7 +234,7 @@ public final class ProcessVocabulary extends ScopedVocabulary {
         if (!isInGo) {
             return super.callKey(callPlace);
         }
-        Term goroutine = Term.Given.register(Register.R14);
+        Term goroutine = Term.Given.register(HOST.calls().goroutine());
         return List.of(
                 Term.Given.ids().alu(AluOp.RSH, Term.of(Integer.SIZE)),
                 goroutine,

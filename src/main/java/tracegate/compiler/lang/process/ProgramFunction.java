@@ -2,9 +2,9 @@ package tracegate.compiler.lang.process;
 
 import java.util.Optional;
 import java.util.stream.Stream;
-import tracegate.arch.x86.FarBranch;
-import tracegate.arch.x86.FunctionCode;
-import tracegate.arch.x86.ResultEvidence;
+import tracegate.arch.FarBranch;
+import tracegate.arch.FunctionCode;
+import tracegate.arch.ResultEvidence;
 import tracegate.compiler.lang.check.Returned;
 import tracegate.compiler.lang.check.Typed;
 import tracegate.compiler.lang.dwarf.Convention;
@@ -33,7 +33,7 @@ final class ProgramFunction implements ResultEvidence.Code {
         this.place = place;
         // A stripped file's symbols are in its debug file.
         this.symbol = file.functionContaining(address)
-                .or(() -> place.flatMap(_ -> dwarf.indexOf(file).containing(address)));
+                .or(() -> place.flatMap(_ -> dwarf.indexOf(file).innermost(address)));
     }
 
     Convention convention() {

@@ -1,8 +1,9 @@
 package tracegate.compiler.lang.record;
 
+import static tracegate.arch.known.Architectures.HOST;
+
 import java.util.List;
 import java.util.Optional;
-import tracegate.arch.x86.Register;
 import tracegate.compiler.ir.Op;
 import tracegate.compiler.lang.check.Term;
 import tracegate.compiler.lang.check.Typed;
@@ -24,7 +25,8 @@ public final class LiftedTerms {
     public static Term of(Expr value) {
         return switch (value) {
             case Expr.Constant(long bits) -> Term.of(bits);
-            case Expr.Argument(int index) -> Term.Given.register(Register.EVENT_ARGUMENTS.get(index));
+            case Expr.Argument(int index) ->
+                Term.Given.register(HOST.calls().eventArguments().get(index));
             case Expr.Area area ->
                 area == Expr.Area.TASK ? Term.Given.currentTask() : new Term.Given(new Op.KernelArea());
             case Expr.Literal(String bytes) -> new Term.Given(new Op.Constants(bytes));

@@ -9,10 +9,11 @@ import com.github.icedland.iced.x86.OpKind;
 import com.github.icedland.iced.x86.Register;
 import tracegate.compiler.lift.symbolic.Expr;
 import tracegate.compiler.lift.symbolic.NotUnderstood;
+import tracegate.compiler.lift.symbolic.Surroundings;
 import tracegate.platform.bpf.AluOp;
 
 /** Those of one instruction, numbered as Intel writes them: the destination is 0. */
-record Operands(Instruction instruction, Registers registers, Surroundings surroundings) {
+record Operands(Instruction instruction, RegisterFile registers, Surroundings surroundings) {
     /** The width of the first. */
     int bits() {
         return bitsOf(0);
@@ -20,7 +21,7 @@ record Operands(Instruction instruction, Registers registers, Surroundings surro
 
     int bitsOf(int operand) {
         return instruction.getOpKind(operand) == OpKind.REGISTER
-                ? Registers.bitsOf(instruction.getOpRegister(operand))
+                ? RegisterFile.bitsOf(instruction.getOpRegister(operand))
                 : MemorySize.getSize(instruction.getMemorySize()) * Byte.SIZE;
     }
 

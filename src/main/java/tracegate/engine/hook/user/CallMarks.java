@@ -1,12 +1,13 @@
 package tracegate.engine.hook.user;
 
+import static tracegate.arch.known.Architectures.HOST;
+
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.LongConsumer;
 import java.util.function.Supplier;
-import tracegate.arch.x86.Register;
 import tracegate.compiler.machine.Code;
 import tracegate.compiler.machine.Operand;
 import tracegate.compiler.machine.Virtual;
@@ -67,7 +68,8 @@ final class CallMarks implements Companion {
 
     @Override
     public void atEntry(Code code) {
-        Virtual slot = code.load(8, code.context(), Register.RSP.ptRegsOffset());
+        Virtual slot =
+                code.load(8, code.context(), HOST.registers().stackPointer().ptRegsOffset());
         Virtual popped = code.call(Callee.Helper.GET_ATTACH_COOKIE, code.context());
         code.extend(popped, Integer.SIZE, false);
         code.alu(AluOp.SUB, slot, popped);
@@ -113,9 +115,17 @@ final class CallMarks implements Companion {
      */
     List<Link> forgetAt(Trap call, long returnAddress) {
         Code code = new Code();
-        int key = startKey(code, code.plus(code.load(8, code.context(), Register.RSP.ptRegsOffset()), -Long.BYTES));
-        Virtual caller =
-                code.plus(code.load(8, code.context(), Register.RIP.ptRegsOffset()), returnAddress - call.address());
+        int key = startKey(
+                code,
+                code.plus(
+                        code.load(
+                                8,
+                                code.context(),
+                                HOST.registers().stackPointer().ptRegsOffset()),
+                        -HOST.calls().pushedByCall()));
+        Virtual caller = code.plus(
+                code.load(8, code.context(), HOST.registers().programCounter().ptRegsOffset()),
+                returnAddress - call.address());
         code.store(8, Code.STACK, key + Long.BYTES, caller)
                 .call(Callee.Helper.MAP_DELETE_ELEM, code.map(MarkBook.MARKS), code.plus(Code.STACK, key));
         try (Program program =
@@ -140,7 +150,9 @@ final class CallMarks implements Companion {
         Code code = new Code();
         Label marked = new Label();
         count(code, CALLS);
-        int key = writeKey(code, code.load(8, code.context(), Register.RSP.ptRegsOffset()));
+        int key = writeKey(
+                code,
+                code.load(8, code.context(), HOST.registers().stackPointer().ptRegsOffset()));
         Virtual keyAddress = code.plus(Code.STACK, key);
         Virtual failed = code.call(
                 Callee.Helper.MAP_UPDATE_ELEM, code.map(MarkBook.MARKS), keyAddress, keyAddress, Operand.of(0));
@@ -149,7 +161,13 @@ final class CallMarks implements Companion {
         code.bind(marked);
         Virtual caller = code.load(8, Code.STACK, key + Long.BYTES);
         // From the address that it has in this process to the one that it has in the image.
-        code.alu(AluOp.SUB, caller, code.load(8, code.context(), Register.RIP.ptRegsOffset()))
+        code.alu(
+                        AluOp.SUB,
+                        caller,
+                        code.load(
+                                8,
+                                code.context(),
+                                HOST.registers().programCounter().ptRegsOffset()))
                 .alu(AluOp.ADD, caller, code.copy(Operand.of(trap.address())));
         announceIfNew(code, caller);
         return code.exit(0).assemble();

@@ -1,6 +1,7 @@
 package tracegate.engine.hook.user;
 
 import static java.util.stream.Collectors.toSet;
+import static tracegate.arch.known.Architectures.HOST;
 
 import java.util.ArrayList;
 import java.util.HashSet;
@@ -8,9 +9,8 @@ import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Stream;
-import tracegate.arch.x86.FarBranch;
-import tracegate.arch.x86.Instruction;
-import tracegate.arch.x86.Register;
+import tracegate.arch.FarBranch;
+import tracegate.arch.Instruction;
 import tracegate.engine.hook.HookRequest;
 import tracegate.platform.bpf.Detaching;
 import tracegate.platform.bpf.Link;
@@ -115,7 +115,10 @@ final class Callers {
     }
 
     private Optional<Trap> uprobeAt(long address) {
-        return Optional.of(code.trapsFor(HookRequest.of(address, Register.RSP, Register.RAX))
+        return Optional.of(code.trapsFor(HookRequest.of(
+                                address,
+                                HOST.registers().stackPointer(),
+                                HOST.calls().result()))
                         .getFirst())
                 .filter(Trap.Uprobe.class::isInstance);
     }

@@ -2,13 +2,14 @@ package tracegate.engine.hook.user;
 
 import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.toMap;
+import static tracegate.arch.known.Architectures.HOST;
 
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.concurrent.ConcurrentHashMap;
-import tracegate.arch.x86.Instruction;
+import tracegate.arch.Instruction;
 import tracegate.engine.host.Upkeep;
 import tracegate.platform.bpf.Link;
 import tracegate.platform.bpf.Program;
@@ -75,7 +76,7 @@ final class FileUprobes implements Uprobes {
 
     private static void requireUnchanged(ProcessUprobes process, LoadedFile loaded, long address) {
         Instruction instruction =
-                loaded.decode(address, Instruction.MAX_LENGTH).instructions().getFirst();
+                loaded.decode(address, HOST.code().maxLength()).instructions().getFirst();
         ProcessCode.changeIn(instruction, process.memory()).ifPresent(change -> {
             throw new Failure(
                     "the instruction at " + UserCode.describe(process.image(), address) + " " + change,

@@ -1,5 +1,7 @@
 package tracegate.engine.hook.user;
 
+import static tracegate.arch.known.Architectures.HOST;
+
 import java.util.Arrays;
 import java.util.Collection;
 import java.util.Collections;
@@ -11,12 +13,11 @@ import java.util.Set;
 import java.util.function.BiFunction;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
-import tracegate.arch.x86.Disassembly;
-import tracegate.arch.x86.FarBranch;
-import tracegate.arch.x86.Instruction;
-import tracegate.arch.x86.Neighbours;
-import tracegate.arch.x86.ProbeHazards;
-import tracegate.arch.x86.Register;
+import tracegate.arch.Disassembly;
+import tracegate.arch.FarBranch;
+import tracegate.arch.Instruction;
+import tracegate.arch.Neighbours;
+import tracegate.arch.Register;
 import tracegate.engine.hook.HookRequest;
 import tracegate.platform.linux.ProcessStatus;
 import tracegate.platform.support.Failure;
@@ -47,7 +48,8 @@ record ProcessCode(ProcessImage image, Optional<ProcessMemory> live) {
                     address, "0x%x is in the vDSO or in generated code, which takes no uprobe".formatted(address)));
         }
         Optional<Routine> routine = file.routineAt(address);
-        Disassembly code = routine.map(file::decode).orElseGet(() -> file.decodeUpTo(address, Instruction.MAX_LENGTH));
+        Disassembly code = routine.map(file::decode)
+                .orElseGet(() -> file.decodeUpTo(address, HOST.code().maxLength()));
         Instruction instruction = startingAt(address, code, file).orElse(null);
         if (instruction == null) {
             return List.of(unknown);
@@ -77,13 +79,13 @@ record ProcessCode(ProcessImage image, Optional<ProcessMemory> live) {
             Stream<Trap> faster = routine
                     .filter(found -> found.start() == address
                             && request.precision() == HookRequest.Precision.MAY_MOVE
-                            && !ProbeHazards.isEmulatedByUprobe(instruction))
+                            && !instruction.isEmulatedByUprobe())
                     .flatMap(found -> neighboursIn(found, code, file)
                             .nearest(
                                     instruction,
                                     request.registersSeen(),
                                     Neighbours.Access.NONE,
-                                    other -> ProbeHazards.isEmulatedByUprobe(other)
+                                    other -> other.isEmulatedByUprobe()
                                             && hazardOf(other, code).isEmpty()))
                     .filter(other -> other.address() - address < HookRequest.MAX_MOVE)
                     .<Trap>map(Trap.Uprobe::new)
@@ -155,7 +157,7 @@ record ProcessCode(ProcessImage image, Optional<ProcessMemory> live) {
     }
 
     Optional<String> hazardOf(Instruction instruction, Disassembly function) {
-        return ProbeHazards.ofUprobe(instruction, function)
+        return function.uprobeHazard(instruction)
                 .or(() -> image.fileAt(instruction.address())
                         .filter(file -> file.isRestartable(instruction.address()))
                         .map(_ -> "is in a restartable sequence, which a trap would leave without its protection"))
@@ -170,7 +172,7 @@ record ProcessCode(ProcessImage image, Optional<ProcessMemory> live) {
     static Optional<String> changeIn(Instruction instruction, ProcessMemory memory) {
         byte[] original = instruction.bytes();
         byte[] live = memory.read(instruction.address(), original.length);
-        if (live.length > 0 && live[0] == Instruction.BREAKPOINT) {
+        if (HOST.code().isBreakpoint(live)) {
             if (ProcessStatus.of(memory.pid()).filter(ProcessStatus::isDebugged).isPresent()) {
                 return Optional.of("has a debugger's breakpoint on it");
             }

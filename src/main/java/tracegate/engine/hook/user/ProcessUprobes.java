@@ -1,6 +1,7 @@
 package tracegate.engine.hook.user;
 
 import static java.util.Objects.requireNonNull;
+import static tracegate.arch.known.Architectures.HOST;
 
 import java.nio.file.Path;
 import java.util.Arrays;
@@ -9,7 +10,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.OptionalInt;
 import java.util.stream.Stream;
-import tracegate.arch.x86.Instruction;
 import tracegate.platform.bpf.Link;
 import tracegate.platform.bpf.Program;
 import tracegate.platform.linux.Descriptor;
@@ -50,7 +50,7 @@ record ProcessUprobes(ProcessImage image, ProcessMemory memory, Map<Path, Path> 
             Descriptor event = PerfEvent.uprobe(file, position.offset(), semaphore, OptionalInt.of(thread));
             byte[] live = memory.read(address, 1);
             // Linux 6.18 may already have turned the breakpoint into a call.
-            if (live.length == 0 || live[0] == Instruction.BREAKPOINT || !Arrays.equals(live, before)) {
+            if (live.length == 0 || HOST.code().isBreakpoint(live) || !Arrays.equals(live, before)) {
                 // A name in /proc goes with the process's main thread.
                 realFiles.computeIfAbsent(
                         position.file(),

@@ -1,5 +1,7 @@
 package tracegate.engine.hook.user;
 
+import static tracegate.arch.known.Architectures.HOST;
+
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
@@ -7,7 +9,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.function.LongFunction;
 import java.util.function.Supplier;
-import tracegate.arch.x86.Register;
+import tracegate.arch.Register;
 import tracegate.compiler.backend.CallPlace;
 import tracegate.compiler.backend.HookContext;
 import tracegate.compiler.backend.RegisterSource;
@@ -50,7 +52,8 @@ record ReturnHooks(ProcessCode code, Traps traps, MarkBook book, HookRequest req
                             + " ends by jumping to another function, and its call cannot be told from others there, since Go moves its stacks",
                     "trace the return of the function that it jumps to");
         }
-        List<Trap> atEntry = code.trapsFor(HookRequest.of(entry, Register.RSP));
+        List<Trap> atEntry =
+                code.trapsFor(HookRequest.of(entry, HOST.registers().stackPointer()));
         return List.of(() -> marked(name, function, exits, atEntry));
     }
 
@@ -134,7 +137,9 @@ record ReturnHooks(ProcessCode code, Traps traps, MarkBook book, HookRequest req
                 .fileAt(address)
                 .filter(file -> file.hasGoroutineAt(address))
                 .isPresent()) {
-            registers.put(Register.R14, new RegisterSource.InContext(Register.R14.ptRegsOffset(), Long.BYTES));
+            registers.put(
+                    HOST.calls().goroutine(),
+                    new RegisterSource.InContext(HOST.calls().goroutine().ptRegsOffset(), Long.BYTES));
         }
         return registers;
     }

@@ -1,9 +1,10 @@
 package tracegate.engine.hook.user;
 
+import static tracegate.arch.known.Architectures.HOST;
+
 import java.util.List;
 import java.util.function.Supplier;
-import tracegate.arch.x86.Instruction;
-import tracegate.arch.x86.Register;
+import tracegate.arch.Instruction;
 import tracegate.compiler.machine.Code;
 import tracegate.compiler.machine.Operand;
 import tracegate.compiler.machine.Virtual;
@@ -58,7 +59,7 @@ final class Rounds implements Companion {
 
     private List<Link> markAt(Instruction jump) {
         Code code = new Code();
-        Virtual flags = code.load(8, code.context(), Register.EFLAGS.ptRegsOffset());
+        Virtual flags = code.load(8, code.context(), HOST.registers().flags().ptRegsOffset());
         Instruction.FlagTable taking = jump.flagTable();
         Virtual row = code.copy(Operand.of(0));
         for (int bit : taking.bits().reversed()) {
@@ -83,7 +84,14 @@ final class Rounds implements Companion {
     /** The stack pointer tells the round from a call that a signal's handler makes just after the jump. */
     private Virtual markOfThread(Code code) {
         int key = code.allocateStack(MarkBook.MARK_SIZE);
-        code.store(8, Code.STACK, key, code.load(8, code.context(), Register.RSP.ptRegsOffset()))
+        code.store(
+                        8,
+                        Code.STACK,
+                        key,
+                        code.load(
+                                8,
+                                code.context(),
+                                HOST.registers().stackPointer().ptRegsOffset()))
                 .store(8, Code.STACK, key + Long.BYTES, code.call(Callee.Helper.GET_CURRENT_PID_TGID))
                 .store(8, Code.STACK, key + 2 * Long.BYTES, Operand.of(number));
         return code.plus(Code.STACK, key);

@@ -3,6 +3,7 @@ package tracegate.engine.hook.user;
 import static java.lang.foreign.ValueLayout.JAVA_LONG;
 import static java.nio.ByteOrder.LITTLE_ENDIAN;
 import static java.util.stream.Collectors.groupingBy;
+import static tracegate.arch.known.Architectures.HOST;
 
 import java.io.IOException;
 import java.nio.ByteBuffer;
@@ -13,7 +14,6 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Collectors;
-import tracegate.arch.x86.Register;
 import tracegate.compiler.machine.Code;
 import tracegate.compiler.machine.Operand;
 import tracegate.compiler.machine.Virtual;
@@ -73,7 +73,8 @@ final class SemaphoreRaiser implements AutoCloseable {
         Label done = new Label();
         Virtual process = ids.current(code);
         code.alu(AluOp.RSH, process, Integer.SIZE).jumpIf(Relation.EQ, process, 0, done);
-        Virtual here = code.load(8, code.context(), Register.RIP.ptRegsOffset());
+        Virtual here =
+                code.load(8, code.context(), HOST.registers().programCounter().ptRegsOffset());
         Virtual last = code.plus(here, semaphores.getLast() - start);
         Virtual before = countAt(code, last);
         int message = code.allocateStack(2 * Long.BYTES);

@@ -4,12 +4,12 @@ import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import tracegate.arch.x86.MemoryMap;
 import tracegate.engine.host.Host;
 import tracegate.engine.scope.TaskIds;
 import tracegate.platform.bpf.Link;
 import tracegate.platform.bpf.Program;
 import tracegate.platform.bpf.ProgramKind;
+import tracegate.platform.linux.Pages;
 import tracegate.target.elf.ElfFile;
 import tracegate.target.process.LoadedFile;
 
@@ -62,11 +62,11 @@ record ShadowedSemaphores(Uprobes uprobes, LoadedFile linked, Host host) impleme
     }
 
     private static List<ElfFile.Segment> mappingsOf(LoadedFile linked, long offset, boolean writable) {
-        long page = offset / MemoryMap.PAGE_SIZE;
+        long page = offset / Pages.SIZE;
         return linked.elf().segments().stream()
                 .filter(segment -> segment.writable() == writable
-                        && segment.offset() / MemoryMap.PAGE_SIZE <= page
-                        && page < Math.ceilDiv(segment.offset() + segment.fileSize(), MemoryMap.PAGE_SIZE))
+                        && segment.offset() / Pages.SIZE <= page
+                        && page < Math.ceilDiv(segment.offset() + segment.fileSize(), Pages.SIZE))
                 .toList();
     }
 

@@ -1,6 +1,6 @@
 package tracegate.engine.hook.user;
 
-import tracegate.arch.x86.Neighbours;
+import tracegate.arch.Neighbours;
 
 /** A way of stopping at one of a process's instructions. */
 sealed interface Trap {

@@ -1,11 +1,12 @@
 package tracegate.engine.hook.user;
 
 import static java.util.stream.Collectors.toMap;
+import static tracegate.arch.known.Architectures.HOST;
 
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import tracegate.arch.x86.Register;
+import tracegate.arch.Register;
 import tracegate.compiler.backend.RegisterSource;
 import tracegate.platform.bpf.Link;
 import tracegate.platform.bpf.Program;
@@ -53,9 +54,9 @@ record Traps(ProcessCode code, Uprobes uprobes) {
     Map<Register, RegisterSource> withCounter(Map<Register, RegisterSource> registers, boolean isInPlace) {
         Map<Register, RegisterSource> all = new HashMap<>(registers);
         if (code.image().isMovable()) {
-            int offset = Register.RIP.ptRegsOffset();
+            int offset = HOST.registers().programCounter().ptRegsOffset();
             all.put(
-                    Register.RIP,
+                    HOST.registers().programCounter(),
                     isInPlace
                             ? new RegisterSource.InContext(offset, Long.BYTES)
                             : new RegisterSource.Displaced(offset));

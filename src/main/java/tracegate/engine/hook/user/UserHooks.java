@@ -1,13 +1,15 @@
 package tracegate.engine.hook.user;
 
+import static tracegate.arch.known.Architectures.HOST;
+
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.function.Supplier;
-import tracegate.arch.x86.Instruction;
-import tracegate.arch.x86.Register;
+import tracegate.arch.Instruction;
+import tracegate.arch.Register;
 import tracegate.compiler.backend.DirectReads;
 import tracegate.compiler.backend.HookContext;
 import tracegate.compiler.backend.RegisterSource;
@@ -111,7 +113,7 @@ public final class UserHooks {
         List<Instruction> jumpsBack = request.isOncePerCall() ? code.jumpsBackTo(request.address()) : List.of();
         // A call is known by its stack pointer, which a neighbouring instruction must then have unchanged.
         boolean needsStack = request.isPaired() || !jumpsBack.isEmpty();
-        return code.trapsFor(needsStack ? request.needing(Register.RSP) : request).stream()
+        return code.trapsFor(needsStack ? request.needing(HOST.registers().stackPointer()) : request).stream()
                 .<Supplier<Hook>>map(trap -> () -> jumpsBack.isEmpty()
                         ? at(trap, shownAddress)
                         : at(trap, shownAddress).with(() -> new Rounds(marks, traps, jumpsBack)))

@@ -1,0 +1,40 @@
+package tracegate.arch;
+
+import java.nio.ByteBuffer;
+import java.util.function.Consumer;
+
+/** Reads machine code. */
+public interface InstructionSet {
+    /** The length of the longest instruction. */
+    int maxLength();
+
+    /** Decodes from {@code address}, but keeps only the instructions that end after {@code first}. */
+    Disassembly decode(byte[] code, long address, long first);
+
+    default Disassembly decode(byte[] code, long address) {
+        return decode(code, address, address);
+    }
+
+    /** Whether the code starts with the trap that a probe or a debugger writes over an instruction. */
+    boolean isBreakpoint(byte[] code);
+
+    byte[] noOps(int length);
+
+    /** Finds the branches in the code at {@code codeAddress} that lead to the {@code size} bytes from {@code address} on. */
+    void forEachBranchInto(long address, long size, ByteBuffer code, long codeAddress, Consumer<FarBranch> action);
+
+    long startOf(FarBranch branch);
+
+    /** What the loader does for a relocation of this ELF type. */
+    Relocating relocating(int type);
+
+    enum Relocating {
+        /** It stores the address of a variable or a function. */
+        GLOBAL_DATA,
+        /** It stores the address of a function, for a stub to jump to. */
+        JUMP_SLOT,
+        /** It stores what an indirect function's resolver returns. */
+        INDIRECT,
+        OTHER
+    }
+}

@@ -1,0 +1,35 @@
+package tracegate.arch;
+
+import java.util.Optional;
+
+/** What Linux, and a Linux system, does in its own way on an architecture. */
+public interface KernelRules {
+    /** A thread was in user mode if these bits of the saved register have this value. */
+    record UserMode(Register register, int mask, int value) {}
+
+    UserMode userMode();
+
+    /** The member of {@code struct pt_regs} that has the number of the system call. */
+    String systemCallMember();
+
+    /** What stands before a system call's name in the name of its function. */
+    String systemCallPrefix();
+
+    /** Whether the function runs between the entry code and a system call's own work. */
+    boolean dispatchesSystemCalls(String function);
+
+    /** What a call of this function stands for, if the function is a thunk of one of the kernel's mitigations. */
+    Optional<Transfer> thunkNamed(String function);
+
+    /** How far into a function ftrace's call can end. */
+    int entryHookReach();
+
+    /** Whether a function that starts with these instructions has the place for ftrace's call. */
+    boolean hasEntryHook(Disassembly start);
+
+    /** The per-CPU variable that holds what its CPU adds to a per-CPU symbol to reach its own copy. */
+    String perCpuOffsetVariable();
+
+    /** The folder below /lib in which Debian keeps this architecture's libraries. */
+    String libraryFolder();
+}

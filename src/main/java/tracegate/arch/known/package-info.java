@@ -1,0 +1,5 @@
+/** The list of architectures. */
+@NullMarked
+package tracegate.arch.known;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,71 @@
+package tracegate.arch.x86;
+
+import java.util.Optional;
+import tracegate.arch.Disassembly;
+import tracegate.arch.Instruction;
+import tracegate.arch.KernelRules;
+import tracegate.arch.Transfer;
+
+/** Linux on x86-64. */
+final class X86Kernel implements KernelRules {
+    private static final String INDIRECT_THUNK = "__x86_indirect_\\w*thunk_(r\\w+)";
+    private static final int USER_RING = 3;
+    private static final int ENDBR_LENGTH = 4;
+    private static final int HOOK_LENGTH = 5;
+
+    @Override
+    public UserMode userMode() {
+        return new UserMode(X86Registers.CS, USER_RING, USER_RING);
+    }
+
+    @Override
+    public String systemCallMember() {
+        return "orig_ax";
+    }
+
+    @Override
+    public String systemCallPrefix() {
+        return "__x64_sys_";
+    }
+
+    @Override
+    public boolean dispatchesSystemCalls(String function) {
+        return function.matches("__(x64|ia32)_(compat_)?sys_.*|(x64|ia32)_sys_call|do_syscall_64");
+    }
+
+    @Override
+    public Optional<Transfer> thunkNamed(String function) {
+        if (function.endsWith("_return_thunk") || function.equals("__static_call_return")) {
+            return Optional.of(new Transfer.Return());
+        }
+        return Optional.of(function)
+                .filter(name -> name.startsWith("__x86_indirect_"))
+                .flatMap(name -> X86.ARCHITECTURE.registers().named(name.replaceFirst(INDIRECT_THUNK, "$1")))
+                .map(Transfer.Indirect::through);
+    }
+
+    @Override
+    public int entryHookReach() {
+        return ENDBR_LENGTH + HOOK_LENGTH;
+    }
+
+    /** An endbr64 may come first, or one of the no-ops that the kernel seals it with (apply_seal_endbr). */
+    @Override
+    public boolean hasEntryHook(Disassembly start) {
+        return start.instructions().stream()
+                .dropWhile(each -> each.doesNothing() && each.bytes().length == ENDBR_LENGTH)
+                .limit(1)
+                .anyMatch(each -> each.bytes().length == HOOK_LENGTH
+                        && (each.doesNothing() || each.flow() == Instruction.Flow.CALL));
+    }
+
+    @Override
+    public String perCpuOffsetVariable() {
+        return "this_cpu_off";
+    }
+
+    @Override
+    public String libraryFolder() {
+        return "x86_64-linux-gnu";
+    }
+}

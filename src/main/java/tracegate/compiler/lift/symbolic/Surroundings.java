@@ -1,0 +1,18 @@
+package tracegate.compiler.lift.symbolic;
+
+/** What a {@link X86Processor} has outside its registers. */
+public interface Surroundings {
+    Expr load(Expr address, int size);
+
+    void store(Expr address, int size, Expr value);
+
+    void copy(Expr to, Expr from, Expr count);
+
+    void fill(Expr to, Expr value, Expr count);
+
+    /** Where this CPU has the per-CPU variable that was linked at that address. */
+    Expr perCpu(Expr address);
+
+    /** It may throw, to have the instruction run again once for each answer. So it is asked before anything is changed. */
+    boolean holds(Expr condition);
+}

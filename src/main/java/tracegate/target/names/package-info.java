@@ -1,0 +1,5 @@
+/** The mangled names of C++ and Rust. */
+@NullMarked
+package tracegate.target.names;
+
+import org.jspecify.annotations.NullMarked;
