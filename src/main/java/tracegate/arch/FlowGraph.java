@@ -86,7 +86,7 @@ public final class FlowGraph {
         }
     }
 
-    /** That at most of its calls. It is a guess, since a handler finds the stack without the arguments that a call has pushed. */
+    /** The depth at most of the function's calls. It is a guess, since a handler finds the stack without the arguments that a call has pushed. */
     private StackDepth usualDepth() {
         List<StackDepth> atCalls = instructions().stream()
                 .filter(each -> each.isCall() || each.flow() == Instruction.Flow.INDIRECT_JUMP)
@@ -136,7 +136,7 @@ public final class FlowGraph {
                 .findFirst();
     }
 
-    /** Whether its first instruction may run several times in one call. */
+    /** Whether the function's first instruction may run several times in one call. */
     public boolean startsWithLoop() {
         return landings.contains(code.entry());
     }
@@ -213,14 +213,14 @@ public final class FlowGraph {
         return requireNonNull(depths.get(instruction.address())).hasReturnAddressOnTop();
     }
 
-    /** Empty unless it calls a function, or jumps to one. */
+    /** Empty unless the instruction calls a function, or jumps to a function. */
     public Optional<Transfer> callAt(Instruction instruction) {
         return instruction.isCall() || (isExit(instruction) && instruction.flow() != Instruction.Flow.RETURN)
                 ? code.transferOf(instruction).filter(transfer -> !(transfer instanceof Transfer.Return))
                 : Optional.empty();
     }
 
-    /** Those that can run after it, itself too if it is in a loop. */
+    /** The instructions that can run after the one at the address, which is among them if it is in a loop. */
     public Set<Long> reachableFrom(long address) {
         Set<Long> reached = new LinkedHashSet<>();
         Deque<Long> waiting = new ArrayDeque<>(List.of(address));

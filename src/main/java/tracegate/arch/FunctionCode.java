@@ -7,7 +7,7 @@ import java.util.Optional;
 public interface FunctionCode {
     long entry();
 
-    /** With those of its cold parts. */
+    /** The instructions of the function and of its cold parts. */
     List<Instruction> instructions();
 
     /** Where an exception can lead. */
@@ -20,7 +20,7 @@ public interface FunctionCode {
         return Optional.empty();
     }
 
-    /** Where it may go besides what it says itself: the cases of a switch, or both sides of a jump label. */
+    /** The targets that the instruction itself does not show: the cases of a switch, or both sides of a jump label. */
     List<Long> hiddenTargets(Instruction instruction);
 
     /** For a call, or a jump out of the function. Empty if it is no part of what the source does. */

@@ -29,11 +29,11 @@ public interface InstructionSet {
     Relocating relocating(int type);
 
     enum Relocating {
-        /** It stores the address of a variable or a function. */
+        /** The loader stores the address of a variable or a function. */
         GLOBAL_DATA,
-        /** It stores the address of a function, for a stub to jump to. */
+        /** The loader stores the address of a function, for a stub to jump to. */
         JUMP_SLOT,
-        /** It stores what an indirect function's resolver returns. */
+        /** The loader stores what an indirect function's resolver returns. */
         INDIRECT,
         OTHER
     }

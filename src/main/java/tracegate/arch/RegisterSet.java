@@ -50,7 +50,7 @@ public record RegisterSet(List<Register> all, Map<String, Register> lowHalves, I
         return number >= 0 && number < all.size() ? Optional.of(all.get((int) number)) : Optional.empty();
     }
 
-    /** Empty for those that no hook has, such as the vector registers. */
+    /** Empty for a register that no hook has, such as a vector register. */
     public Optional<Register> inDwarf(int number) {
         return all.stream().filter(register -> register.dwarfNumber() == number).findFirst();
     }

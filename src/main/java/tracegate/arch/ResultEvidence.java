@@ -24,7 +24,7 @@ public record ResultEvidence(Code code) {
         boolean promisesResult(long entry);
     }
 
-    /** The most bits of the result that any of the first {@code users} to use it takes. Empty if nothing shows that there is one. */
+    /** The most bits of the result that a caller uses, among the first {@code users} callers that use any. Empty if nothing shows that there is a result. */
     public OptionalInt bitsOfResult(long entry, int users) {
         return bitsOfResult(entry, users, MAX_DEPTH);
     }

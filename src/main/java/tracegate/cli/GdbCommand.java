@@ -81,7 +81,7 @@ final class GdbCommand implements Callable<Integer> {
                 : launcher.live(options.choice());
     }
 
-    /** They are fetched and unpacked without root, into a cache that GDB can read. */
+    /** Debug files are fetched and unpacked without root, into a cache that GDB can read. */
     private Stream<String> foundFiles() {
         DebugFiles given = options.symbols.files();
         DebugFileSearch search = DebugFileSearch.running(given.servers());

@@ -52,7 +52,7 @@ public final class Main {
         Interruption.exit(execute(arguments));
     }
 
-    /** A run that has lost a thread would hang with its probes in place. The kernel removes them when the process ends. */
+    /** A run that has lost a thread would hang with its probes in place. The kernel removes the probes when the process ends. */
     @SuppressWarnings("CatchAndPrintStackTrace")
     private static void die(Thread thread, Throwable cause) {
         try {

@@ -96,7 +96,7 @@ final class TypedProbes {
 
     List<ProbeRequest> specs() {
         List<ProbeRequest> specs = probes.stream().map(this::specOf).collect(toCollection(ArrayList::new));
-        // The user's keys join those of a recipe's tables. In a recipe without tables, each printing probe gets one.
+        // The user's keys join the keys of a recipe's tables. If it has none, each probe that prints gets a table.
         List<ProbeRequest> recipe = specs.subList(0, usersKeys.isEmpty() ? 0 : recipesProbes);
         boolean hasTables = recipe.stream().anyMatch(ProbeRequest::hasTable);
         recipe.replaceAll(

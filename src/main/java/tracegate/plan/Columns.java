@@ -87,7 +87,7 @@ final class Columns {
         addColumn(new Labelled(name, name), () -> collector.number(new Typed.Scalar(Type.LONG, value)));
     }
 
-    /** One that is no column. */
+    /** Keeps a value that is not shown as a column. */
     Reading take(Collected collected) {
         collected.action().ifPresent(actions::add);
         if (collected.value() instanceof Typed.Literal(String bytes)) {
@@ -121,7 +121,7 @@ final class Columns {
         return Optional.ofNullable(failures.get(expression));
     }
 
-    /** Why it has no value here although it is right, to complete a sentence about it. */
+    /** Why a valid expression has no value here, to complete a sentence about the expression. */
     Optional<String> absenceOf(String expression) {
         return Optional.ofNullable(absences.get(expression));
     }

@@ -48,7 +48,7 @@ public record Counting(Term entry, Typed.Scalar amount, boolean endsWithBucket) 
                 true);
     }
 
-    /** Empty if the histogram is of values of another kind, or of one that is missing here. */
+    /** Empty if the histogram is of values that are no integers, or of a value that is missing here. */
     private static Optional<Typed.Scalar> integerOf(String expression, BucketScale scale, Computations computations) {
         if (scale.width().isPresent()) {
             return Optional.of(computations.amountOf(expression));
@@ -60,7 +60,7 @@ public record Counting(Term entry, Typed.Scalar amount, boolean endsWithBucket) 
         }
     }
 
-    /** Whether its amounts can reach 2^63. */
+    /** Whether the measure's amounts can reach 2^63. */
     boolean isHuge() {
         return amount.type() instanceof Type.Int type && !type.signed() && type.bits() == Long.SIZE;
     }

@@ -253,7 +253,7 @@ public final class LocatedQuery {
         return all;
     }
 
-    /** That of its frames, or of its keys. */
+    /** The schema of this location's frames, or of its table's keys. */
     public HitSchema schema(ProbeInfo probe) {
         return new HitSchema(query.titleOf(site), probe.layout().onceNamed(), probe.event(), columns.all(), comm);
     }
@@ -266,7 +266,7 @@ public final class LocatedQuery {
                         .isPresent();
     }
 
-    /** {@code count} is what adds the hit to its table in the kernel; {@code id} is that of its first probe. */
+    /** {@code count} is what adds the hit to its table in the kernel; {@code id} is the id of the location's first probe. */
     Probes probes(Optional<Term> count, int id) {
         Optional<FollowedFunction> followed = Optional.of(following())
                 .filter(Following::isAny)

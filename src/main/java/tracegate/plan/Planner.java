@@ -90,7 +90,7 @@ public record Planner(Snapshot machine, Consumer<String> warnings) {
         }
     }
 
-    /** The module that the place names, if that is on disk, has something of the name, and is not loaded. */
+    /** The module that the place names, if that module is on disk, has a function or an event of the name, and is not loaded. */
     private Optional<String> awaitedModuleOf(Query query) {
         String[] parts = query.place().text().split(":", 2);
         String module = parts[0].replace('-', '_');

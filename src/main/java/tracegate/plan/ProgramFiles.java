@@ -44,7 +44,10 @@ public final class ProgramFiles {
         this.warnings = warnings;
     }
 
-    /** The same code for the same file. Empty unless the place starts with an ELF file. Throws if the place can only be meant to. */
+    /**
+     * The same file always gives the same code. Empty unless the place starts with an ELF file. Throws if the place can only
+     * mean a file, and there is none.
+     */
     public Optional<TracedCode> codeOf(Place.InFile place, Scope scope) {
         String name = place.file();
         boolean isPlainlyFile = name.contains("/") || Libraries.isName(name);

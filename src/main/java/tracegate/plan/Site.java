@@ -17,7 +17,7 @@ import tracegate.target.kernel.Event;
  */
 public record Site(
         String title, Point point, Location location, boolean isMatch, Optional<Event> event, Optional<Typed> watched) {
-    /** Whether its hits interrupt any code, as samples and watchpoints do. */
+    /** Whether the site's hits interrupt any code, as samples and watchpoints do. */
     boolean isAnywhere() {
         return point instanceof Point.Samples || point instanceof Point.Writes;
     }

@@ -10,7 +10,7 @@ import tracegate.target.space.KernelSpace;
 public interface Snapshot {
     KernelSpace kernel();
 
-    /** The code in which a place is unless it names a file: the kernel's, or that of {@code --user}. */
+    /** The code in which a place is unless it names a file: the kernel's, or the process's with {@code --user}. */
     TracedCode mainCode();
 
     /** Empty if places cannot name files, as with {@code --user}. */
@@ -22,7 +22,7 @@ public interface Snapshot {
     /** One more than the highest number that a CPU can have. */
     int cpus();
 
-    /** The registers that the best hook for the return of the kernel's function there has as they were on entry. */
+    /** The registers that still have their values from the entry, in the best hook for the return of the kernel's function at the address. */
     Set<Register> keptUntilReturn(long address);
 
     /** The addresses of a place that only GDB can parse. Never empty. */

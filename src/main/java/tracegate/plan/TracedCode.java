@@ -11,7 +11,7 @@ public record TracedCode(CodeSpace space, Symbols symbols) {
         return space instanceof KernelSpace;
     }
 
-    /** Whether it is a program or library, in every process that maps that file. */
+    /** Whether the code is a program or library, in every process that maps that file. */
     boolean isFile() {
         return space instanceof FileSpace;
     }

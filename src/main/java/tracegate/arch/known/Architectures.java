@@ -9,7 +9,7 @@ import tracegate.arch.x86.X86;
 public final class Architectures {
     private static final List<Architecture> ALL = List.of(X86.ARCHITECTURE);
 
-    /** That of this machine, and so of all that is traced. The launcher's checks refuse any other machine. */
+    /** The architecture of this machine, and so of all that is traced. Tracegate refuses to start on any other. */
     public static final Architecture HOST = X86.ARCHITECTURE;
 
     private Architectures() {}

@@ -31,7 +31,7 @@ public final class FlagTests {
             case ConditionCode.L -> isLess;
             case ConditionCode.LE -> isLess || (flags & ZERO) != 0;
             case ConditionCode.NONE -> false;
-            // Each of the others is the opposite of the one before it.
+            // Each remaining condition code is the opposite of the code before it.
             default -> !holds(condition - 1, flags);
         };
     }

@@ -77,7 +77,7 @@ record X86Disassembly(List<X86Instruction> decoded) implements Disassembly {
                 .findFirst();
     }
 
-    /** Whether it may keep variables below the stack pointer, as a function that calls nothing can. */
+    /** Whether the function may keep variables below the stack pointer, as a function that calls nothing can. */
     boolean usesRedZone() {
         boolean isLeaf =
                 withFlow(Flow.CALL).isEmpty() && withFlow(Flow.INDIRECT_CALL).isEmpty();

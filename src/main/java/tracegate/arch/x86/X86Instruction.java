@@ -237,7 +237,7 @@ final class X86Instruction implements Instruction {
                 : OptionalLong.empty();
     }
 
-    /** Whether it names memory at a negative distance from this register. */
+    /** Whether the instruction names memory at a negative distance from this register. */
     boolean reachesBelow(Register base) {
         int named = decoded.getMemoryBase();
         return isGPR64(named) && general(named).equals(base) && decoded.getMemoryDisplacement64() < 0;
@@ -295,7 +295,7 @@ final class X86Instruction implements Instruction {
         return decoded.getMnemonic() == mnemonic;
     }
 
-    /** The register that is its first operand, in the decoder's numbering, or 0. */
+    /** The first operand's register, in the decoder's numbering, or 0 if that operand is no register. */
     int firstRegister() {
         return decoded.getOp0Kind() == OpKind.REGISTER ? decoded.getOp0Register() : 0;
     }

@@ -49,7 +49,7 @@ record LiveOrigin(LiveTarget target, SymbolFiles symbols, List<ProbeInfo> probes
                 hasEvents ? target.host().kernel().printkFormats() : "");
     }
 
-    /** Those in scope, if there is an event that LTTng's tools could relate to them. A command has none yet. */
+    /** The threads in scope, if the run has an event that LTTng's tools could relate to threads. A command has no thread yet. */
     List<ThreadState> threads() {
         if (probes.stream().noneMatch(probe -> StandIns.isEvent(probe.address()))) {
             return List.of();

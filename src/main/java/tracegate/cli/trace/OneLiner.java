@@ -38,7 +38,7 @@ public final class OneLiner {
     private final FirstPlan first;
     private final Relay relay = new Relay();
 
-    /** {@code words} are those of the command to start, if any. */
+    /** {@code words} are the command to start, if there is one. */
     public OneLiner(FirstPlan first, Destination output, List<String> words) {
         this.first = first;
         this.trace = first.plan();

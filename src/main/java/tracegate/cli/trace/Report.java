@@ -93,7 +93,7 @@ record Report(LiveRun run, RunningTables tables, Supplier<List<String>> stackGap
         Map<List<Object>, Long> distinct = new HashMap<>();
         for (int i = 0; i < byQuery.length; i++) {
             ProbeRequest probe = spec.probes().get(i);
-            // Each probe that has lines shows its own.
+            // Each probe that prints lines shows its own hits, so those are not merged.
             distinct.merge(probe.hasLines() ? List.of(i) : probe.selection(), byQuery[i], Math::max);
         }
         return distinct.values().stream().mapToLong(Long::longValue).sum();

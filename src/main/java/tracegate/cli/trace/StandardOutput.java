@@ -13,7 +13,7 @@ import java.util.concurrent.locks.LockSupport;
 
 /** A run's standard output. It is a channel, since closing that makes a write fail which waits for its reader. */
 final class StandardOutput extends OutputStream {
-    /** What a pipe holds. In such pieces, a slow reader can be told from one that has stopped. */
+    /** The capacity of a pipe. Writing in pieces of this size tells a slow reader from a reader that has stopped. */
     private static final int PIECE = 1 << 16;
 
     private static final long RETRY_NANOS = 1_000_000;

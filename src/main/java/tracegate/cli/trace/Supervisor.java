@@ -83,7 +83,7 @@ final class Supervisor {
         lastChores.add(chore);
     }
 
-    /** It is given the number of frames that the output took. */
+    /** The chore is given the number of frames that the output took. */
     void afterOutput(LongConsumer chore) {
         choresAfterOutput.add(chore);
     }

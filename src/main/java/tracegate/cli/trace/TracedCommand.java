@@ -53,14 +53,14 @@ public final class TracedCommand implements AutoCloseable {
         }
     }
 
-    /** Completes with its exit status. */
+    /** Completes with the command's exit status. */
     CompletableFuture<Integer> exit() {
         return exit;
     }
 
     /**
-     * Its exit status if it ended the run, and otherwise 0. Ctrl-C reaches both processes at once, and the command may
-     * be gone before the JVM has passed the signal on, so a failure is not believed at once.
+     * The command's exit status if the command ended the run, and otherwise 0. Ctrl-C reaches both processes at once, and the
+     * command may be gone before the JVM has passed the signal on, so a failure is not believed at once.
      */
     int statusUnless(CompletableFuture<?> interrupted) {
         int status = exit.getNow(0);

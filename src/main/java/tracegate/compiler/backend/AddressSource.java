@@ -17,7 +17,7 @@ public enum AddressSource {
     /** A program chose it. It is read as user memory only, and so is all that it leads to. */
     PROGRAM,
 
-    /** The same for what a system call is about to read itself, so that a page which is missing now will be there later. */
+    /** As {@link #PROGRAM}, for memory that a system call is about to read, so a page that is missing now will be there later. */
     INPUT;
 
     boolean isProgramsOwn() {

@@ -4,9 +4,9 @@ package tracegate.compiler.backend;
 public enum CallPlace {
     /** The stack pointer, while the return address is on top. */
     STACK_POINTER,
-    /** The same, once the return address has been popped. */
+    /** The stack pointer, once the return address has been popped. */
     AFTER_RETURN,
-    /** The same, once as many bytes have been popped as the low half of the attachment's cookie says. */
+    /** The stack pointer, once as many bytes have been popped as the low half of the attachment's cookie says. */
     BY_COOKIE,
     /** The address of the context, which a trampoline has in one place for fentry and for fexit. */
     CONTEXT

@@ -87,7 +87,7 @@ public final class GraphBuilder {
         beforeFrame = code;
     }
 
-    /** {@code beginning} is that of a frame or of an update. */
+    /** {@code beginning} is the operation that begins a frame or an update. */
     public void beginActions(Op beginning, List<Register> kept) {
         beforeFrame.run();
         emit(beginning);

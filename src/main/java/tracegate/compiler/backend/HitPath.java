@@ -82,7 +82,7 @@ public final class HitPath {
         isInScope = target.tasks().isRestricted();
     }
 
-    /** For a read that was made on behalf of these neighbours, of which this is one. */
+    /** Counts a failed read that these tracepoints share, once for each of them. */
     void countBadAddress(List<HitPath> neighbours, Label end) {
         leaveUnlessRunning(end);
         if (!isInScope) {
@@ -103,7 +103,7 @@ public final class HitPath {
             finishing = postponement.take(done);
             values.rememberTime(finishing.time());
             Virtual hasPassed = finishing.hasPassed();
-            // A condition that held at the entry may not hold any more, and the hit is then lost for want of its page.
+            // A condition that held at the entry may not hold now. The hit is then lost because its page was missing.
             code.cold(() -> code.bind(falseInFinisher)
                     .jumpIf(NE, hasPassed, 0, badAddress)
                     .jump(done));

@@ -117,7 +117,7 @@ public final class HitValues {
         return ring;
     }
 
-    /** The one that is {@code index} rings after that of CPU {@code first}. */
+    /** The address of the ring that is {@code index} rings after the ring of CPU {@code first}. */
     private Virtual ringAfter(int first, Virtual index) {
         RingLayout rings = target.environment().rings();
         Virtual ring = code.mapAddress(RingLayout.MAP, rings.dataStart(first));
@@ -129,7 +129,7 @@ public final class HitValues {
         return requireNonNull(target.hook().registers().get(register));
     }
 
-    /** Whether it takes a helper to get it. */
+    /** Whether reading the register takes a call of a helper. */
     boolean isCostly(Register register) {
         RegisterSource source = sourceOf(register);
         return source instanceof ByHelper

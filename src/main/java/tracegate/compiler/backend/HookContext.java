@@ -29,7 +29,7 @@ public record HookContext(
         KERNEL,
         /** In the kernel, where the program may wait for a page of user memory. */
         KERNEL_WITH_WAITING,
-        /** It may wait for a page. */
+        /** In a process's own code, where the program may wait for a page. */
         PROCESS,
         PROCESS_WITHOUT_WAITING;
 
@@ -74,7 +74,7 @@ public record HookContext(
         return new HookContext(registers, directReads, setting, result, call, true, provenance, isFinisher);
     }
 
-    /** Its registers are a system call's arguments, and it has no later program to leave a hit to. */
+    /** A finisher's registers are a system call's arguments, and it has no later program to leave a hit to. */
     public HookContext asFinisher() {
         return new HookContext(registers, directReads, setting, result, call, servesMany, Provenance.PROGRAM, true);
     }

@@ -145,7 +145,7 @@ final class KeyedAccess {
         code.orderedAdd(bucket, 0, bit).jump(pinned).bind(full);
     }
 
-    /** Leaves it pinned, with the key in it, and not yet published. */
+    /** Leaves the slot pinned, with the key written but not yet published. */
     private void takeFreeSlot(Label none) {
         claimFreeSlot(none);
         Virtual negated = code.copy(Operand.of(0));

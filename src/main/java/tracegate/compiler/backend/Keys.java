@@ -27,7 +27,7 @@ final class Keys {
         return all;
     }
 
-    /** Its high bits are the good ones. */
+    /** The hash's high bits are the best mixed. */
     static Virtual hash(Code code, int words, IntFunction<Operand> word) {
         Virtual multiplier = code.copy(Operand.of(MULTIPLIER));
         Virtual hash = code.copy(words == 0 ? Operand.of(0) : word.apply(0));

@@ -24,7 +24,7 @@ import tracegate.target.btf.Btf;
 
 /** Emits reads of kernel and user memory. Every read either gives what is there or goes to its fault label. */
 public final class MemoryReader {
-    /** A pointer that the verifier knows as one to the struct with this BTF id. */
+    /** A pointer that the verifier knows to point to the struct with this BTF id. */
     record Typed(Supplier<Virtual> pointer, int structId) {}
 
     /** {@code base + offset}; {@code typed} is the same base with its type, where the verifier has one. */

@@ -14,24 +14,24 @@ public record Needs(Set<Register> computed, Set<Register> collected, Set<Trait> 
     public enum Trait {
         READS_MEMORY,
         READS_PER_CPU,
-        /** It computes with the bytes of the record that the kernel makes. */
+        /** The script computes with the bytes of the record that the kernel makes. */
         READS_RECORD,
         CONDITION_READS_MEMORY,
-        /** It assigns a variable, or may stop the run. */
+        /** The condition assigns a variable, or may stop the run. */
         CONDITION_HAS_EFFECTS,
         ACTIONS_HAVE_EFFECTS,
-        /** It keeps the stack for GDB to unwind, which takes every register. */
+        /** The script keeps the stack for GDB to unwind, which takes every register. */
         UNWINDS,
         ON_RETURN,
-        /** It is one half of a call's entry and return, which meet by the hook's {@link CallPlace}. */
+        /** The script is one half of a call's entry and return, which meet by the hook's {@link CallPlace}. */
         PAIRED,
         /** Probes inside the function find its call by the stack pointer. */
         FOLLOWED,
-        /** Its hits are a function's calls, so a jump back to its place is no hit. */
+        /** The hits are a function's calls, so a jump back to the entry is no hit. */
         ONCE_PER_CALL,
-        /** It is a probe inside a function that is {@link #FOLLOWED}. */
+        /** The script runs inside a function that is {@link #FOLLOWED}. */
         STEP,
-        /** Its last hit leaves the run going, for the steps that follow. */
+        /** The last hit leaves the run going, for the steps that follow. */
         OUTLASTS_PASS_COUNT
     }
 
@@ -39,7 +39,7 @@ public record Needs(Set<Register> computed, Set<Register> collected, Set<Trait> 
         return traits.contains(trait);
     }
 
-    /** The registers that a frame is to hold, of those that a hook has. */
+    /** The hook's registers that a frame is to hold. */
     public List<Register> keptOf(HookContext hook) {
         return hook.registers().keySet().stream()
                 .filter(register -> has(Trait.UNWINDS) || register.isProgramCounter() || collected.contains(register))

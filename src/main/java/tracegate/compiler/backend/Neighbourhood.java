@@ -28,7 +28,7 @@ final class Neighbourhood {
     private final List<Label> entries;
     private final Label end = new Label();
 
-    /** The backends are those of the start's graphs, and agree on whether they have a scope. */
+    /** There is a backend for each of the start's graphs. Either all of them have a scope, or none has. */
     Neighbourhood(Code code, CommonStart start, List<Backend> backends) {
         this.code = code;
         this.start = start;
@@ -62,7 +62,7 @@ final class Neighbourhood {
         return frames;
     }
 
-    /** Gives each one's constant. */
+    /** Gives the constant with which each tracepoint's condition compares the value. */
     private List<Long> dispatch(Selector first) {
         Test test = start.caseOf(0).orElseThrow();
         List<Long> constants = IntStream.range(0, backends.size())

@@ -81,7 +81,7 @@ record PathBuilder(Code code) {
                 onFault);
     }
 
-    /** All ones, or 0. */
+    /** A mask of all ones if the values differ, and otherwise 0. */
     private Virtual ifNotEqual(Virtual left, Virtual right) {
         Virtual difference = code.copy(left);
         Virtual mask = code.copy(Operand.of(0));

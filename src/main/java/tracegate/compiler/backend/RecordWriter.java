@@ -56,7 +56,7 @@ final class RecordWriter {
         code.bind(done);
     }
 
-    /** None is beyond the bound, but the verifier needs one. */
+    /** No value is beyond the bound, but the verifier needs to see a bound. */
     private Operand bounded(Operand value, Label beyond) {
         if (value instanceof Operand.Constant) {
             return value;

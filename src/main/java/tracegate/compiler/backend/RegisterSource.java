@@ -4,7 +4,7 @@ import tracegate.arch.Register;
 
 /** Where a hook has the value of one register. */
 public sealed interface RegisterSource {
-    /** The same at every hit, as the program counter is. */
+    /** A value that is the same at every hit, as the program counter is. */
     record Always(long value) implements RegisterSource {}
 
     /** A plain number in the program's context. */

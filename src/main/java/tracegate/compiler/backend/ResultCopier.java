@@ -16,7 +16,7 @@ import tracegate.result.layout.FrameLayout;
 
 /** Emits the code of an {@link Op.CopyResult}. */
 record ResultCopier(Code code, MemoryReader memory, FrameWriter frame) {
-    /** Each has a bit in a word, whose top bit says that there were more. */
+    /** Each string has a bit in a word, whose top bit says that there were more. */
     private static final int MAX_STRINGS = Long.SIZE - 1;
 
     /** {@code shownAt} is the source's base, in the frame, if GDB is to find the bytes there. */

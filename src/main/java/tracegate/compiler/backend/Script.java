@@ -9,7 +9,7 @@ public interface Script {
 
     boolean hasCondition();
 
-    /** Whether it needs the kernel to make the event's record: to collect it as $_sdata, or to read its fields. */
+    /** Whether the script needs the kernel to make the event's record: to collect the record as $_sdata, or to read its fields. */
     boolean eventData();
 
     Needs needs(Environment environment);
@@ -17,10 +17,10 @@ public interface Script {
     /** Throws a {@link Failure} that says what in it cannot run there. */
     void check(Target target);
 
-    /** Adds its condition, if it has one, then the start of the frame, and then its actions. */
+    /** Adds the condition, if there is one, then the start of the frame, and then the actions. */
     void lower(GraphBuilder builder, Target target);
 
-    /** Writes its own {@link Translation#ONE_TO_ONE}, and says whether it has one. Else its graph is used as it is. */
+    /** Writes the script's own {@link Translation#ONE_TO_ONE}. False if there is none, and the script's graph is to be used unoptimised. */
     default boolean translate(Backend backend) {
         return false;
     }

@@ -116,7 +116,7 @@ final class TableWriter {
         code.jumpIf(GE, cpu, layout.cpus(), none).alu(AluOp.MUL, cpu, TableLayout.Buffers.PER_CPU);
         Virtual left = code.copy(Operand.of(TableLayout.Buffers.PER_CPU));
         code.bind(again);
-        // So that the verifier sees one buffer, and follows the rest of the program once.
+        // The range is hidden so that the verifier sees one buffer, and follows the rest of the program once.
         Virtual number = code.plus(cpu, -1);
         code.alu(AluOp.ADD, number, left);
         Backend.hideRange(code, number);
@@ -192,7 +192,7 @@ final class TableWriter {
                 .jump(full);
     }
 
-    /** One that has the key and is not in the index. CPUs that bring the same new keys race for each, hence the spare. */
+    /** Makes an entry that has the key and is not yet in the index. A CPU that loses the race for a key keeps its entry as a spare. */
     private void newEntry(Virtual entry, Label full) {
         Label fresh = new Label();
         Label chosen = new Label();

@@ -110,7 +110,7 @@ public record BytecodeScript(
         return expressions().stream().flatMap(expression -> expression.instructions().stream());
     }
 
-    /** One with no condition and no actions. */
+    /** A script with no condition and no actions. */
     public static BytecodeScript empty(long passCount) {
         return new BytecodeScript(Optional.empty(), Set.of(), List.of(), false, passCount);
     }

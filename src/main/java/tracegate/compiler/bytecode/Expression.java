@@ -91,7 +91,7 @@ public final class Expression {
         return increments.contains(instruction);
     }
 
-    /** Whether running it can change a variable or stop the run. */
+    /** Whether running the expression can change a variable or stop the run. */
     public boolean hasEffects() {
         return instructions.stream().anyMatch(i -> i.opcode() == Opcode.SETV || mayDivideByZero(i));
     }

@@ -25,7 +25,7 @@ public final class Interpreter {
 
     public sealed interface Outcome {}
 
-    /** It ran to its end, leaving this on top of the stack. */
+    /** The expression ran to its end, leaving this on top of the stack. */
     public record Finished(OptionalLong top) implements Outcome {}
 
     public enum Stopped implements Outcome {

@@ -19,7 +19,7 @@ public final class Automaton {
     private final int start;
     private final OptionalInt horizon;
 
-    /** {@code horizon} is the number of bytes within which it is sure to answer, if there is one. */
+    /** {@code horizon} is the number of bytes within which the automaton is sure to answer, if there is such a number. */
     public Automaton(String description, int states, int start, OptionalInt horizon, IntBinaryOperator next) {
         this.description = description;
         this.start = start;
@@ -45,7 +45,7 @@ public final class Automaton {
         return table.clone();
     }
 
-    /** Its answer for a string with a char for each byte. */
+    /** The automaton's answer for a string with a char for each byte. */
     public int run(String bytes) {
         return (bytes + "\0").chars().reduce(start, (state, input) -> Byte.toUnsignedInt(table[state * BYTES + input]));
     }

@@ -63,7 +63,7 @@ public sealed interface Op permits Value, Op.Pure, Op.GetVariable, Op.Load, Op.S
     /** A register as the thread had it when it entered the kernel. */
     record ReadUserRegister(Register register) implements Pure {}
 
-    /** How many bits it takes as an unsigned number. */
+    /** How many bits the value takes as an unsigned number. */
     record BitLength(Value value) implements Pure {}
 
     /** 1 if the task's process is in the run's scope, or 0. */
@@ -164,9 +164,9 @@ public sealed interface Op permits Value, Op.Pure, Op.GetVariable, Op.Load, Op.S
             STRING,
             /** Bytes or, if not all can be read, up to a NUL. */
             COUNTED_STRING,
-            /** Those that an array of pointers leads to. It gives a bit for each unreadable one, and the top bit if there were more. */
+            /** The strings that an array of pointers leads to. The result has a bit for each unreadable string, and the top bit if there were more. */
             STRINGS,
-            /** The same for a 32-bit program's pointers. */
+            /** As {@link #STRINGS}, with a 32-bit program's pointers. */
             NARROW_STRINGS;
 
             public boolean isStrings() {
@@ -187,7 +187,7 @@ public sealed interface Op permits Value, Op.Pure, Op.GetVariable, Op.Load, Op.S
     /** Marks the frame as one in which an action met a bad address. */
     record NoteFault() implements Effect {}
 
-    /** Where a bad address leads, if this can meet one. */
+    /** Where execution goes at a bad address, or null if this operation cannot meet one. */
     default @Nullable Block faultTarget() {
         return switch (this) {
             case Load load -> load.onFault();

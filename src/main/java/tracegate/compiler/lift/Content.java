@@ -17,7 +17,7 @@ import tracegate.platform.bpf.AluOp;
 public sealed interface Content {
     /** Eight bytes each, and fewer in the last if the field ends there. */
     record Words(List<Expr> words) implements Content {
-        /** Where they all are, if they are a plain copy of so many bytes. */
+        /** The address that the bytes come from, if they are a plain copy of {@code size} bytes. */
         Optional<Expr> source(int size) {
             return byteAt(0) instanceof Expr.Load(Expr first, int _)
                             && IntStream.range(0, size)
@@ -30,7 +30,7 @@ public sealed interface Content {
             return byteOf(words.get(offset / Long.BYTES), offset % Long.BYTES);
         }
 
-        /** One that comes from memory unchanged is a load of just that byte. */
+        /** A byte that comes from memory unchanged is a load of just that byte. */
         private static Expr byteOf(Expr word, long index) {
             if (index < 0 || index >= Long.BYTES) {
                 return Expr.ZERO;

@@ -89,7 +89,7 @@ final class Explorer {
         return ", at " + kernel.kallsyms().describe(place.getLast());
     }
 
-    /** The name of one that starts there, or "". */
+    /** The name of the function that starts at the address, or "". */
     private String functionAt(long address) {
         return kernel.kallsyms()
                 .containing(address)

@@ -67,7 +67,7 @@ public record FieldValue(EventFormat.Field field, Content content, Expr size, bo
                 isSet);
     }
 
-    /** Whether that limit gives the same text as its own. */
+    /** Whether cutting the text at {@code limit} gives the same text as its own limit does. */
     private static boolean isWholeWithin(Text text, int limit) {
         return text.limit() == limit || text.source() instanceof Expr.Literal;
     }
@@ -90,7 +90,7 @@ public record FieldValue(EventFormat.Field field, Content content, Expr size, bo
                 : new FieldValue(field, texts.getFirst(), size, true);
     }
 
-    /** Whether it has the characters from there, with their own NUL or without, and nothing else. */
+    /** Whether the field has just the characters at {@code source}, with or without their NUL. */
     private boolean hasString(Expr source, int length) {
         return switch (content) {
             case Bytes bytes ->
@@ -108,7 +108,7 @@ public record FieldValue(EventFormat.Field field, Content content, Expr size, bo
         };
     }
 
-    /** The same with any copy of memory as such, so that it has an address. */
+    /** The same value, in which bytes that were copied from memory are shown as a copy, so that they have an address. */
     FieldValue simplified() {
         boolean isBlock = field.storage() != EventFormat.Storage.SCALAR || field.size() > Long.BYTES;
         return isBlock
@@ -144,7 +144,7 @@ public record FieldValue(EventFormat.Field field, Content content, Expr size, bo
         };
     }
 
-    /** Of one that is made of words. */
+    /** The size of a field that is made of words. */
     private int fixedSize() {
         return (int) ((Expr.Constant) size).bits();
     }

@@ -8,7 +8,7 @@ interface Goal<T> {
     /** For a path that has come to the start of this function, or with "" to any other instruction. */
     Optional<T> at(String function, Route route);
 
-    /** For one that has returned. Empty if it is of no interest. */
+    /** The result of a path that has returned. Empty if that path is of no interest. */
     Optional<T> atReturn(Route route);
 
     T either(Expr condition, T ifTrue, T ifFalse);

@@ -36,7 +36,7 @@ final class Route implements Surroundings {
         private static final long serialVersionUID = 1;
 
         final transient Expr condition;
-        /** Whether it is one of several questions that the same instruction asks in turn. */
+        /** Whether the question is one of several questions that the same instruction asks in turn. */
         final boolean isOneOfMany;
 
         Undecided(Expr condition, boolean isOneOfMany) {
@@ -135,7 +135,7 @@ final class Route implements Surroundings {
         if (address.equals(plus(Area.PER_CPU, layout.currentTask())) && size == Long.BYTES) {
             return Area.TASK;
         }
-        // It is not the same inside an eBPF program.
+        // The preemption count is different inside an eBPF program.
         return isPreemptCount(address) ? new Expr.Unknown("the preemption count") : new Expr.Load(address, size);
     }
 

@@ -21,7 +21,7 @@ record Routines(Processor processor, Route route) {
     private static final long TOO_BIG = -7;
     static final Expr NOTHING = new Expr.Unknown("what a function leaves in a register");
 
-    /** At the function's first instruction: does its work and returns, if it is one of them. */
+    /** At a function's first instruction: if the function is known by name, does its work and returns from it. */
     boolean run(String function) {
         Optional<Transfer> thunk = HOST.kernel().thunkNamed(function);
         if (thunk.orElse(null) instanceof Transfer.Return || function.matches("preempt_schedule.*thunk")) {

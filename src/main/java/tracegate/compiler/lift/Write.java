@@ -2,7 +2,7 @@ package tracegate.compiler.lift;
 
 import tracegate.compiler.lift.symbolic.Expr;
 
-/** Something that the code does to the record, so many bytes into it. */
+/** Something that the code does to the record, at some offset in the record. */
 sealed interface Write {
     Expr offset();
 

@@ -198,7 +198,7 @@ public final class Code {
         return map(name);
     }
 
-    /** What makes each of those, and of the constants' maps, by its name. */
+    /** By name, what makes each map that this program alone uses, the maps of its constants included. */
     public Map<String, Supplier<BpfMap>> ownMaps() {
         return Map.copyOf(ownMaps);
     }

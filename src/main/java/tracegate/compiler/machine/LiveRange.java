@@ -10,7 +10,7 @@ import tracegate.platform.bpf.Reg;
 final class LiveRange {
     final Set<LiveRange> conflicts = new LinkedHashSet<>();
 
-    /** Registers that it must stay out of. */
+    /** Registers that the range must stay out of. */
     final Set<Reg> clobbered = EnumSet.noneOf(Reg.class);
 
     /** Registers that would save a move. */

@@ -118,7 +118,8 @@ final class RegisterAllocator {
         }
     }
 
-    // A move between a range that crosses a call and one that does not is kept: it may be the spill or the reload.
+    // A move between a range that crosses a call and a range that does not is kept, since the move may be the spill or
+    // the reload.
     private void coalesce(Line line) {
         if (line.step() instanceof VirtualInsn.Move(Virtual dst, Virtual src) && !src.equals(Code.STACK)) {
             LiveRange to = rangeOf(dst);

@@ -34,7 +34,7 @@ import tracegate.target.kernel.KernelFunction;
 public record CodeHooks(Host host) {
     private static final Set<String> CONTEXT_SWITCH = Set.of("__schedule", "finish_task_switch", "__switch_to");
 
-    /** A trampoline calls these before it checks for recursion, and older kernels do not refuse all of them. */
+    /** A trampoline calls these functions before it checks for recursion, and older kernels do not refuse all of them. */
     private static final Pattern IN_TRAMPOLINE = Pattern.compile(
             "__rcu_read_(un)?lock|rcu_read_unlock_.*|migrate_(dis|en)able|preempt_count_(add|sub)|__bpf_(prog|tramp)_e.*");
 
@@ -261,7 +261,7 @@ public record CodeHooks(Host host) {
                 program -> Link.inOrder(List.of(() -> trap.attach(program), () -> List.of(enable(site.event())))));
     }
 
-    /** The code at a site runs only while its event has a user, so this gives it one that does nothing. */
+    /** The code at a site runs only while its event has a user, so this attaches a user that does nothing. */
     private static Link enable(Event event) {
         try (Program empty = EmptyProgram.load("enable", ProgramKind.RAW_TRACEPOINT)) {
             return empty.attachToEvent(event.name());

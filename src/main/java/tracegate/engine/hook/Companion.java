@@ -18,12 +18,12 @@ public interface Companion extends WovenCode {
     /** Called when the run is over. */
     default void release() {}
 
-    /** The maps that its code uses besides those of the run. */
+    /** The maps that the woven code uses besides those of the run. */
     default List<BpfMap> ownMaps() {
         return List.of();
     }
 
-    /** The hits that it knows to have missed so far, as a sentence for the user. */
+    /** The hits that the companion knows to have missed so far, as a sentence for the user. */
     default Optional<String> gap() {
         return Optional.empty();
     }

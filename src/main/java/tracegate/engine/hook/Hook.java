@@ -31,7 +31,7 @@ public record Hook(
         Optional<Supplier<Companion>> companion,
         List<String> warnings,
         Optional<SystemCallHooks.Finishing> finishing) {
-    /** The description of one that is attached to nothing. */
+    /** The description of a hook that is attached to nothing. */
     public static final String NONE = "no probe";
 
     public Hook(
@@ -60,7 +60,7 @@ public record Hook(
     }
 
     /**
-     * Of several programs on it, whether the one that was attached last runs first. Trampolines, kprobes and uprobes add to
+     * Whether the program that was attached last runs first, of several on this hook. Trampolines, kprobes and uprobes add to
      * the head of a list; the kretprobes of a call are then undone in reverse, and events add to the tail.
      */
     public boolean runsNewestFirst() {

@@ -74,7 +74,7 @@ public record HookRequest(
                                 : mayMove ? Precision.MAY_MOVE : Precision.USUAL);
     }
 
-    /** One that needs these registers and nothing else. */
+    /** A request that needs these registers and nothing else. */
     public static HookRequest of(long address, Register... registers) {
         return new HookRequest(address, Set.of(registers), false, false, false, false, false, Precision.USUAL);
     }
@@ -84,7 +84,7 @@ public record HookRequest(
                 other, registers, wantsAllRegisters, readsMemory, onReturn, isPaired, isOncePerCall, precision);
     }
 
-    /** The same, with one more register that it cannot do without. */
+    /** The same request, with one more register that is required. */
     public HookRequest needing(Register register) {
         Set<Register> needed = new TreeSet<>(registers);
         needed.add(register);

@@ -11,7 +11,7 @@ import tracegate.target.elf.Symbol;
 public final class Inlining {
     private Inlining() {}
 
-    /** Each is a sentence for the user; {@code remedy} says how to get the DWARF that would locate inlined copies. */
+    /** Each sign is a sentence for the user; {@code remedy} says how to get the DWARF that would locate inlined copies. */
     public static List<String> signsOf(Symbol function, boolean isCalled, Stream<Symbol> others, String remedy) {
         List<String> signs = new ArrayList<>();
         if (!isCalled) {

@@ -14,7 +14,7 @@ import tracegate.platform.support.Failure;
 public final class KernelBreakpoints {
     private KernelBreakpoints() {}
 
-    /** One on each CPU. {@code reason} says why no kprobe serves, for the failure. */
+    /** Places a breakpoint on each CPU. {@code reason} says why no kprobe serves, for the failure. */
     public static List<Link> attach(Program program, long address, String reason, String remedy) {
         if (!HardwareBreakpoints.fire()) {
             throw new Failure(reason + ", and hardware breakpoints do not fire on this machine", remedy);

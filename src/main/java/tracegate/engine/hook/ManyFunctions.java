@@ -35,7 +35,7 @@ public record ManyFunctions(Host host) {
                     Stream.of(HOST.registers().stackPointer()))
             .collect(toSet());
 
-    /** Whether one of so many matches of a pattern is best served this way. */
+    /** Whether this way serves a pattern best, given the number of its matches. */
     public boolean suits(HookRequest request, int matches) {
         return matches >= (hasOneLink() ? MANY_FOR_ONE_LINK : MANY_FOR_KPROBES)
                 && !request.onReturn()

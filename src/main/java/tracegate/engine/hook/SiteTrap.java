@@ -13,8 +13,8 @@ import tracegate.target.kernel.CallSite;
 import tracegate.target.kernel.Kernel;
 
 /**
- * A kprobe where the kernel takes one. It takes none in a function marked notrace, such as __schedule, and there a
- * hardware breakpoint serves. That is safe at a call site, because the event itself is about to run programs.
+ * A kprobe, where the kernel allows. It allows no kprobe in a function marked notrace, such as __schedule, and there a hardware
+ * breakpoint serves. That is safe at a call site, because the event itself is about to run programs.
  */
 public record SiteTrap(CallSite site, boolean isBreakpoint) {
 

@@ -59,7 +59,7 @@ public record SystemCallHooks(Host host, Event event) {
         return event.name().substring(ENTRY.length());
     }
 
-    /** A buffer that the call fills is no input: read later, it would show what was not there at the entry. */
+    /** A buffer that the call fills is no input: a late read would show what was not there at the entry. */
     private Map<Register, AddressSource> inputs() {
         return IntStream.range(
                         0,

@@ -51,7 +51,7 @@ final class KernelFeatures {
                     .close();
             return true;
         } catch (Rejection e) {
-            // With no log, it was refused for who asked, not for what it uses.
+            // A refusal with no log is about the caller's rights, and not about what the program uses.
             if (e.log().isEmpty()) {
                 throw e;
             }

@@ -19,7 +19,7 @@ import tracegate.target.kernel.Kernel;
 public record PreemptCount(long offset, int hardInterrupt) {
     private static final int SERVING_SOFT_INTERRUPT = 0x100;
 
-    /** What one hard interrupt adds, before Linux 7.3 and since. The four bits after its own count NMIs. */
+    /** What one hard interrupt adds to the count, before Linux 7.3 and since. The four bits above the hard interrupts' bits count NMIs. */
     private static final List<Integer> HARD_INTERRUPTS = List.of(0x10000, 0x1000000);
 
     private static final int COUNT_BITS = 4;

@@ -25,9 +25,9 @@ public final class Upkeep implements AutoCloseable {
     private static final Duration SHORT_PAUSE = Duration.ofMillis(20);
     private static final double NANOS_PER_SECOND = 1e9;
 
-    /** It runs on the upkeep's thread. */
+    /** A chore runs on the upkeep's thread. */
     public interface Chore {
-        /** Tells whether it expects a change, and so wants to look again soon. */
+        /** Tells whether the chore expects a change, and so wants to look again soon. */
         boolean run();
     }
 

@@ -11,7 +11,7 @@ import tracegate.engine.hook.Watchpoint;
 
 /** The ways of attaching programs in one {@link CodeSpace}. */
 public interface Hooks {
-    /** The hooks that can serve the request, best first. Each throws, when it is asked for, if the kernel lacks that hook. */
+    /** The hooks that can serve the request, best first. Each supplier throws if the kernel lacks that hook. */
     List<Supplier<Hook>> atInstruction(HookRequest request);
 
     Hook watching(Watchpoint watchpoint);

@@ -193,7 +193,7 @@ public final class Installer implements AutoCloseable {
         return new Spot(job.point(), job.script().needs(environment).has(Needs.Trait.ON_RETURN));
     }
 
-    /** If any of them assigns, they must run in their order, so only neighbours share a program. */
+    /** If any job assigns a variable, the jobs must run in their order, so only neighbours share a program. */
     private List<List<Job>> groupsAtOnePlace(List<Job> jobs) {
         boolean isOrdered = jobs.stream()
                 .map(job -> job.script().needs(environment))
@@ -232,7 +232,7 @@ public final class Installer implements AutoCloseable {
                 .orElse(job.id());
     }
 
-    /** Empty if that does not work, for whatever reason: one at a time finds the job to blame, or another hook. */
+    /** Puts the jobs in one program. Empty if that fails: trying them one at a time then finds the job to blame, or another hook. */
     private List<Probe> together(List<Job> group) {
         try {
             return group.size() == 1
@@ -331,7 +331,7 @@ public final class Installer implements AutoCloseable {
         }
     }
 
-    /** The hits that its hooks know to have missed so far, each as a sentence. */
+    /** The hits that the hooks know to have missed so far, each as a sentence. */
     public List<String> gaps() {
         return companions.gaps();
     }

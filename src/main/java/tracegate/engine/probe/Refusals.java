@@ -11,7 +11,7 @@ import tracegate.plan.probe.PlannedProbe;
 import tracegate.platform.support.Failure;
 import tracegate.platform.support.LeftOut;
 
-/** The locations that took no probe. Each is left out, unless that leaves its family none. */
+/** The locations that took no probe. Such a location is left out, unless its family would then have no probe at all. */
 final class Refusals {
 
     private final Map<PlannedProbe.Family, List<Job>> families;
@@ -21,7 +21,7 @@ final class Refusals {
         families = jobs.stream().collect(groupingBy(job -> job.probe().family()));
     }
 
-    /** Throws if it was the last of its family. */
+    /** Throws if the job was the last of its family. */
     void add(Job job, Failure cause) {
         Map<Job, Failure> gone = refused.computeIfAbsent(job.probe().family(), _ -> new LinkedHashMap<>());
         gone.put(job, cause);

@@ -66,7 +66,7 @@ public record SplitTail(Symbol tail, LongPredicate isCounted) {
         return address -> functions.contains(nameAt.apply(address));
     }
 
-    /** In place of those at the tail itself. */
+    /** The hooks to use in place of the hooks at the tail itself. */
     List<Supplier<Hook>> hooksFor(HookRequest request, CodeSpace space, Hooks inSpace) {
         List<Supplier<Hook>> inTail = inSpace.atInstruction(request);
         List<FarBranch> all = space.branchesTo(tail);

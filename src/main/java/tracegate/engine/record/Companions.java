@@ -40,7 +40,7 @@ public final class Companions implements AutoCloseable {
         this.run = run;
     }
 
-    /** Those for a script at an address, in the order in which they wrap its attachment: innermost first. */
+    /** The companions for a script at an address, in the order in which they wrap the script's attachment: innermost first. */
     public List<Companion> at(long address, Script script, ProgramKind kind, boolean isScoped) {
         List<Companion> companions = new ArrayList<>();
         Optional<Event> event = run.kernel().eventAt(address);

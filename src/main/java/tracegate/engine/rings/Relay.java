@@ -60,7 +60,7 @@ public final class Relay implements FrameSink {
 
     private int unmade = BATCHES;
 
-    /** Each batch goes through {@code prepare} and then to each receiver. They are finished last first. */
+    /** Each batch goes through {@code prepare} and then to each receiver. The receivers are finished in reverse order. */
     public void start(UnaryOperator<Chunk> prepare, List<Receiver> receivers, Periods periods) {
         Thread.ofPlatform().name("output").daemon().start(() -> deliver(prepare, receivers, periods));
     }
@@ -144,7 +144,7 @@ public final class Relay implements FrameSink {
 
     /** When one receiver fails, the others are still finished: a closed pipe must not leave a recording cut. */
     private void deliver(UnaryOperator<Chunk> prepare, List<Receiver> receivers, Periods periods) {
-        // Both are made while there is still room for them.
+        // Both objects are made now, since there may be no memory for them later.
         List<Exception> failures = new ArrayList<>(receivers.size() + 1);
         Failure outOfMemory = Failure.outOfMemory();
         try {

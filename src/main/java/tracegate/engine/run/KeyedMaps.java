@@ -33,7 +33,7 @@ record KeyedMaps(SharedMaps maps) {
                         slotsInUse(layout, maps.memoryOf(layout)).findAny().isPresent());
     }
 
-    /** A thread that dies inside a call never takes its entry. They are looked for only once the table is half full. */
+    /** A thread that dies inside a call never takes its entry. Such entries are looked for only once the table is half full. */
     void forgetCallsOfDeadThreads() {
         for (KeyedLayout layout : maps.keyed()) {
             MemorySegment memory = maps.memoryOf(layout);

@@ -52,7 +52,7 @@ public final class LiveNames implements Names {
         return new LiveNames(target, stacks, true);
     }
 
-    /** Forgets the names of addresses if the symbols are other ones, as after modules have come or gone. */
+    /** Forgets the names of addresses if the symbols have changed, as they do when modules come or go. */
     public void use(Symbols current) {
         if (!current.equals(symbols)) {
             symbols = current;

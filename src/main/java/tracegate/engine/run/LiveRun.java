@@ -82,7 +82,7 @@ public final class LiveRun implements Run {
     private final SteppedPassCounts steppedPassCounts;
     private final Remarks remarks;
 
-    /** By id, with those that have been removed since. */
+    /** The probes by id, including those that have been removed. */
     private final List<RunningProbe> probes = new ArrayList<>();
 
     private Plan plan;

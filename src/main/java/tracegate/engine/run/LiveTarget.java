@@ -123,7 +123,7 @@ public final class LiveTarget implements AutoCloseable {
         return choice;
     }
 
-    /** The vmlinux that was named, or else one from a usual place or a server. */
+    /** The vmlinux that was named, or else a vmlinux from a usual place or a server. */
     public Optional<Vmlinux> vmlinux() {
         return vmlinux.get();
     }
@@ -160,7 +160,7 @@ public final class LiveTarget implements AutoCloseable {
         return kernel;
     }
 
-    /** The kernel's code, or that of {@code --user}. */
+    /** The kernel's code, or the process's with {@code --user}. */
     public CodeSpace space() {
         return space;
     }

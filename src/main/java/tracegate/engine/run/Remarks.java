@@ -27,7 +27,7 @@ import tracegate.platform.support.Text;
  * @param probes the run's own list, by id
  */
 record Remarks(List<RunningProbe> probes) {
-    /** Each may take a search of all the kernel's code. */
+    /** Each explanation may take a search of all the kernel's code. */
     private static final int MAX_EXPLAINED = 4;
 
     /** Of a tracepoint's warnings, which a pattern can have by the hundred, it gives at most {@code limit}. */
@@ -68,7 +68,7 @@ record Remarks(List<RunningProbe> probes) {
         return gaps;
     }
 
-    /** An entry that no return took stays until the same thread makes the same call again, unless that is skipped too. */
+    /** An entry that no return took stays until the same thread makes the same call again, unless that entry is skipped too. */
     private boolean hasSkippedBothHalves() {
         Set<Integer> withSkippedEntries = skipped(PlannedProbe.Part.ENTRY).collect(toSet());
         return !withSkippedEntries.isEmpty() && skipped(PlannedProbe.Part.HIT).anyMatch(withSkippedEntries::contains);

@@ -33,7 +33,7 @@ public interface Run extends AutoCloseable {
     /** Takes back a location that has just been added with no condition, and whatever frames it has made. */
     default void withdraw(int probe) {}
 
-    /** How its probes fall short of what was asked for, each as a sentence for the user. */
+    /** How the run's probes fall short of what was asked for, each as a sentence for the user. */
     default List<String> warnings() {
         return List.of();
     }

@@ -10,7 +10,7 @@ import tracegate.compiler.backend.Script;
 import tracegate.plan.probe.PlannedProbe;
 import tracegate.result.run.Stop;
 
-/** The pass counts of tracepoints with while-stepping. The kernel cannot halt the run at one, since steps follow the last hit. */
+/** The pass counts of tracepoints with while-stepping. The kernel cannot halt the run at such a count, since steps follow the last hit. */
 final class SteppedPassCounts {
     private final Environment environment;
     private final KeyedMaps keyed;
@@ -29,7 +29,7 @@ final class SteppedPassCounts {
         }
     }
 
-    /** One that has been reached, once the steps after its hits are over. {@code hitsOf} takes a tracepoint's number. */
+    /** A pass count that has been reached, once the steps after its hits are over. {@code hitsOf} takes a tracepoint's number. */
     Optional<Stop> reached(IntToLongFunction hitsOf) {
         // An idle run asks at every poll, too seldom for the stream to be compiled.
         if (byTracepoint.isEmpty()) {

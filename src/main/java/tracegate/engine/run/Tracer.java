@@ -6,6 +6,6 @@ import tracegate.result.frames.FrameSink;
 /** Starts runs. */
 @FunctionalInterface
 public interface Tracer {
-    /** Starts one that delivers its frames to the sink, holding the sink's lock while it does. */
+    /** Starts a run that delivers its frames to the sink, holding the sink's lock while it does. */
     Run start(Plan plan, RunRules rules, FrameSink sink);
 }

@@ -51,7 +51,7 @@ public final class TaskFilter implements AutoCloseable {
         this.table = new TaskTable();
     }
 
-    /** Makes the scope's maps and, where it needs one, attaches the program that follows forks. */
+    /** Makes the scope's maps and, if the scope needs it, attaches the program that follows forks. */
     public static TaskFilter install(Host host, Scope scope) {
         TaskFilter filter = new TaskFilter(host, scope);
         try {
@@ -275,7 +275,7 @@ public final class TaskFilter implements AutoCloseable {
         }
     }
 
-    /** Whether it is this process, or a shell or sudo through which GDB started it. */
+    /** Whether the process is this one, or a shell or sudo through which GDB started this one. */
     private boolean leadsToSelf(int pid) {
         return ProcessStatus.self().lineage().anyMatch(process -> process.process() == pid);
     }

@@ -28,12 +28,12 @@ final class TaskTable implements AutoCloseable {
     static final int TRACED = 1;
     static final int PASSED_ON = 2;
 
-    /** Tracegate or its GDB. */
+    /** The process is Tracegate or its GDB. */
     static final int OWN = 4;
 
     /** The C library is still preparing it to run the command, and it is traced from its execve on. */
     static final int STARTING = 8;
-    /** What it starts is {@link #STARTING}. */
+    /** The children of the process are {@link #STARTING}. */
     static final int LAUNCHER = 16;
 
     private static final String MAP = "tasks";

@@ -19,7 +19,7 @@ final class Standbys implements Link {
     /** This many are kept beyond the last that has had to act, since adding one takes a while. */
     private static final int SPARE = 2;
 
-    /** A hook that has had this many hits, over this long a time, and no skip, is taken to need none. */
+    /** A hook that has had this many hits, over this long a time, and no skip, is taken to need no standbys. */
     private static final long PROVING_HITS = 1_000_000;
 
     private static final long PROVING_NANOS = 1_000_000_000;
@@ -45,7 +45,7 @@ final class Standbys implements Link {
         this.skipsBefore = primary.skippedHits();
     }
 
-    /** The number that there should be, if it differs from the number that there are. */
+    /** The number of standbys that there should be, if that is not the number that there are. */
     synchronized OptionalInt wanted() {
         int wanted = staffing == Team.Staffing.FIXED || limit == 0 ? attached.size() : Math.min(limit, needed());
         return wanted == attached.size() ? OptionalInt.empty() : OptionalInt.of(wanted);

@@ -19,7 +19,7 @@ public final class Team implements AutoCloseable {
         FIXED,
         /** The usual number at first; more when those are used up, and none once a busy hook has shown no need for them. */
         ADAPTIVE,
-        /** None until the kernel skips the program, for the hundreds that a pattern can match. */
+        /** There are no standbys until the kernel skips the program, for the hundreds of places that a pattern can match. */
         ON_DEMAND
     }
 

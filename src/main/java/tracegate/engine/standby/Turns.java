@@ -115,7 +115,7 @@ record Turns(int team, int result) {
                 alu(AluOp.ADD, Reg.R2, team << RANK_BITS | rank)));
     }
 
-    /** Leaves its address in r3. */
+    /** Leaves the stripe's address in r3. */
     private static List<Insn> findStripe() {
         return List.of(
                 alu(AluOp.RSH, Reg.R5, STACK_SIZE_BITS),

@@ -45,7 +45,7 @@ public final class KernelTable {
      */
     public record KeyReader(Function<RawFrame, List<Datum>> decode, boolean endsWithBucket) {}
 
-    /** {@code readers} has that of each location, by the number of its probe. */
+    /** {@code readers} has the reader of each location's keys, by the id of its probe. */
     public KernelTable(
             TableSpec spec,
             TableLayout layout,
@@ -64,7 +64,7 @@ public final class KernelTable {
         return turnedAway;
     }
 
-    /** The hits that it has moved into totals so far. */
+    /** The hits that have been moved into totals so far. */
     public long hits() {
         return hitsMoved;
     }
@@ -93,7 +93,7 @@ public final class KernelTable {
         old.set(JAVA_LONG, TableLayout.TURNED_AWAY, 0);
     }
 
-    /** Gives the number of hits that entered the last one. Pairs with the addition in {@code TableWriter.enter}. */
+    /** Gives the number of hits that entered the generation that has just ended. Pairs with the addition in {@code TableWriter.enter}. */
     private long beginNextGeneration() {
         generation = 1 - generation;
         long entered = 0;

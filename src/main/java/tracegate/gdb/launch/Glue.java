@@ -22,7 +22,7 @@ record Glue(boolean inKernel) {
             "offsetof(type, member) ((unsigned long) &((type *) 0)->member)",
             "container_of(pointer, type, member) ((type *) ((char *) (pointer) - offsetof(type, member)))");
 
-    /** Writes its files into the directory, and gives the commands that load them. Only a GDB with Python has $_streq. */
+    /** Writes the glue's files into the directory, and gives the commands that load them. Only a GDB with Python has $_streq. */
     List<String> install(Path directory) {
         write(directory);
         Stream<String> constants = Macros.names().stream()

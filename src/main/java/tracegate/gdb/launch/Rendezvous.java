@@ -42,7 +42,7 @@ final class Rendezvous implements AutoCloseable {
                 connection -> new Stub(session, client, connection.input(), connection.output(), System.err).serve());
     }
 
-    /** Hands GDB's connection to the server, or returns at once if GDB ends without making one. */
+    /** Hands GDB's connection to the server, or returns at once if GDB ends without connecting. */
     void await(Process gdb, Consumer<UnixConnection> server) {
         while (gdb.isAlive()) {
             Optional<UnixConnection> accepted = listener.accept(POLL);

@@ -105,7 +105,7 @@ public final class ReplayTarget {
 
     /** {@code trustFormats} lets libtraceevent, which believes whatever it is given, format the events. */
     Session session(boolean trustFormats) {
-        // Without the vmlinux, the file that accompanies it is GDB's main one, and is where it belongs already.
+        // Without the vmlinux, GDB's main file is the generated file, which already has the right addresses.
         long text = origin.vmlinux().isPresent() && vmlinux.isEmpty()
                 ? mainFile()
                         .map(file -> ElfFile.open(file).firstSegment().address())

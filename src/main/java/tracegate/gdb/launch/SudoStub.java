@@ -22,7 +22,7 @@ public final class SudoStub implements AutoCloseable {
     private final Process process;
     private final Thread messages;
 
-    /** Starts it with the options of {@code serve}. sudo asks for the password on the terminal itself. */
+    /** Starts the stub with the options of {@code serve}. sudo asks for the password on the terminal itself. */
     SudoStub(List<String> options) {
         List<String> command =
                 new ArrayList<>(List.of("sudo", "--", System.getProperty(LAUNCHER), "serve", SudoProtocol.OPTION));
@@ -75,7 +75,7 @@ public final class SudoStub implements AutoCloseable {
                 to.flush();
             }
         } catch (IOException _) {
-            // One end has gone, which ends the other too.
+            // One end of the connection has gone, which closes the other end too.
         }
     }
 
@@ -87,7 +87,7 @@ public final class SudoStub implements AutoCloseable {
             process.waitFor();
             messages.join();
         } catch (IOException _) {
-            // It has ended already.
+            // The stub has ended already.
         } catch (InterruptedException _) {
             Thread.currentThread().interrupt();
         }

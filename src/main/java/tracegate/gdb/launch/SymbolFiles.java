@@ -32,7 +32,7 @@ public record SymbolFiles(Path main, boolean isVmlinux, List<Path> others, List<
                 .orElseGet(() -> new SymbolFiles(SymbolFile.of(kernel, withDwarf), false, List.of(), target.modules()));
     }
 
-    /** GDB commands that load them at their run-time addresses, which otherwise the stub tells it. */
+    /** GDB commands that load the files at their run-time addresses, for a GDB that has no stub to tell it those. */
     static List<String> commandsWithoutStub(LiveTarget target) {
         if (target.space() instanceof ProcessSpace user) {
             return user.currentImage().programFirst().stream()
@@ -49,7 +49,7 @@ public record SymbolFiles(Path main, boolean isVmlinux, List<Path> others, List<
         return commands;
     }
 
-    /** GDB commands that load them. Modules are added by hand, so that they stay when the target changes. */
+    /** GDB commands that load the files. Modules are added by hand, so that they stay when the target changes. */
     List<String> commands() {
         List<String> commands = new ArrayList<>(List.of("file " + quoted(main.toString())));
         others.forEach(file -> commands.add("add-symbol-file " + quoted(file.toString())));

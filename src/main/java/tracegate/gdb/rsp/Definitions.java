@@ -84,7 +84,7 @@ record Definitions(Session session) implements Feature {
 
     private static GdbTracepoint withActions(GdbTracepoint tracepoint, Packet packet) {
         WhileStepping stepping = tracepoint.stepping();
-        // Only the first action of the steps is marked as one.
+        // GDB marks only the first action of the steps with an S.
         boolean isStep = packet.take("S") || !stepping.actions().isEmpty();
         requireRoom(isStep ? stepping.actions() : tracepoint.actions());
         String text = packet.remainder().replaceFirst("-$", "");

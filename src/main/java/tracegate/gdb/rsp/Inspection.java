@@ -15,7 +15,7 @@ import tracegate.result.frames.Frame;
 import tracegate.result.layout.TraceVariable;
 import tracegate.result.layout.Variable;
 
-/** Registers, memory and trace variables: the selected frame's, or with none selected, the live ones. */
+/** Registers, memory and trace variables, from the selected frame or, if no frame is selected, from the live system. */
 record Inspection(Session session, Selection selection) implements Feature {
     private static final String CANNOT_ACCESS = "E14";
 
@@ -46,7 +46,7 @@ record Inspection(Session session, Selection selection) implements Feature {
         int length = Math.clamp(packet.expect(",").number(), 0, PacketChannel.MAX_PACKET / 2);
         byte[] bytes =
                 selection.frame().map(frame -> frame.read(address, length)).orElse(new byte[0]);
-        // A GDB that knows what the frame holds asks for anything else only if it is read-only, such as code.
+        // A GDB that knows what the frame holds asks for anything else only if that memory is read-only, as code is.
         if (bytes.length == 0 && (selection.frame().isEmpty() || selection.isDescribed())) {
             bytes = session.space().memory().read(address, length);
         }

@@ -38,7 +38,7 @@ final class Markers implements Feature {
         lastHeard = System.nanoTime();
     }
 
-    /** Follows the requests. GDB does not say when it gives a start up, so anything unlike a start ends one. */
+    /** Follows the requests. GDB does not say when it gives a start up, so any request that is no part of a start ends the start. */
     void hear(String request) {
         starting = request.equals("QTinit")
                 || (starting && WHILE_STARTING.contains(request) && System.nanoTime() - lastHeard < MAX_PAUSE_NANOS);

@@ -50,7 +50,7 @@ final class StatusReply {
     private static String reason(Stop stop, String text) {
         return switch (stop) {
             case Stop.NotStarted _ -> "tnotrun:0";
-            // With no field for the note, even an empty one, GDB crashes in tsave.
+            // GDB crashes in tsave unless there is a field for the note, which may be empty.
             case Stop.Requested _ -> "tstop:" + Hex.of(text) + ":0";
             case Stop.BufferFull _ -> "tfull:0";
             case Stop.Disconnected _ -> "tdisconnected:0";

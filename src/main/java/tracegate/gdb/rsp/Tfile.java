@@ -74,7 +74,7 @@ public final class Tfile {
                 .array();
     }
 
-    // GDB reaches a global by its address in vmlinux, but reaches it through a collected pointer at its real one.
+    // GDB reaches a global by name at its address in vmlinux, but through a collected pointer at its real address.
     private static void writeMemory(ByteArrayOutputStream out, Frame.Piece piece, Slide slide) {
         ByteBuffer bytes =
                 piece.kind() == Frame.AddressKind.STACK ? withLinkedReturnAddresses(piece, slide) : piece.bytes();

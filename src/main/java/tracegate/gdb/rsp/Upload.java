@@ -76,7 +76,7 @@ final class Upload implements Feature {
         return first(lines);
     }
 
-    /** GDB creates them in reverse order, and from the source text alone, so one location of each is enough. */
+    /** GDB creates the tracepoints in reverse order, and from the source text alone, so one location of each is enough. */
     private List<String> tracepoints(Slide slide, UnaryOperator<String> rewrite) {
         Status status = session.status();
         Stream<GdbTracepoint> newestFirst = session.tracepoints().stream()

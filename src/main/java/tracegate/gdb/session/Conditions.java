@@ -128,7 +128,8 @@ public final class Conditions {
             Term term = checker.valueOf(text).term();
             boolean gdbKnowsMore =
                     gdbHasVmlinux && target.orElseThrow().vmlinux().isEmpty();
-            // With its own DWARF, GDB has a type for each global, and may be in a function that is inlined at an entry.
+            // With a real vmlinux, GDB has a type for each global, and may be in a function that is inlined at an
+            // entry.
             boolean isSure = (gdbKnowsMore
                             ? StandIns.isEvent(address) || location.place().isPresent()
                             : symbols().knowsScopeOf(location))
@@ -187,7 +188,7 @@ public final class Conditions {
         warnings.addAll(checker.warnings());
     }
 
-    /** GDB does not say which of the functions that share an instruction it means. It is the one that has the names. */
+    /** GDB does not say which of the functions that share an instruction it means, so the function that has the names is taken. */
     private Vocabulary namesFor(String text, long address, Optional<String> function, Map<String, Integer> variables) {
         List<String> used = ExpressionText.names(text);
         return symbols().at(address).readings(function).stream()

@@ -116,7 +116,7 @@ final class NamedValues {
         };
     }
 
-    /** GDB reads a string in whole words, so the text is padded to one. */
+    /** GDB reads a string in whole words, so the text is padded to a whole word. */
     private static ByteBuffer pointedText(long address, Datum value, DatumText text) {
         byte[] bytes = value instanceof Datum.Chars chars
                 ? chars.bytes().getBytes(ISO_8859_1)

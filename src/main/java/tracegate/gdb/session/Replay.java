@@ -60,7 +60,7 @@ public final class Replay {
                 .toList();
     }
 
-    /** Each location is a tracepoint of its own: GDB is given bare addresses, and one of those is one location. */
+    /** Each location is a tracepoint of its own, since GDB is given bare addresses, and an address is one location. */
     public Session session(long textAddress, List<AddressSpace.Library> libraries, EventText eventText) {
         List<ProbeInfo> probes = new ArrayList<>();
         for (Metadata.Location at : metadata.locations()) {

@@ -9,8 +9,8 @@ import java.util.regex.Pattern;
 import tracegate.result.layout.TraceVariable;
 
 /**
- * Decides which of a recording's expressions GDB may see. It parses those of a tracepoint when it connects, and
- * evaluates them in tdump, so only what can do nothing but read a frame is let through.
+ * Decides which of a recording's expressions GDB may see. GDB parses a tracepoint's expressions when it connects, and evaluates
+ * them in tdump. So an expression passes only if it can do nothing but read a frame.
  */
 public final class SafeSource {
     private static final int MAX_LENGTH = 400;

@@ -76,7 +76,7 @@ public final class Session implements AutoCloseable {
     private @Nullable Frames recorded;
     private BeyondGdb beyondGdb = new BeyondGdb(_ -> "", _ -> List.of(), Stream::empty);
 
-    /** One that runs GDB's bytecode alone. */
+    /** A session that runs GDB's bytecode alone. */
     public Session(Tracer tracer, AddressSpace space) {
         this(tracer, space, Optional.empty());
     }
@@ -176,7 +176,7 @@ public final class Session implements AutoCloseable {
         return List.copyOf(tracepoints);
     }
 
-    /** With the built-in ones, also if GDB has deleted them. */
+    /** The variables, including the built-in variables even if GDB has deleted those. */
     public List<TraceVariable> variables() {
         return variables.isEmpty() ? TraceVariable.builtins() : List.copyOf(variables.values());
     }
@@ -231,7 +231,7 @@ public final class Session implements AutoCloseable {
                 .forEach(probe -> requireNonNull(run).withdraw(probe));
     }
 
-    /** The latest one, if any has started. */
+    /** The latest run, if any has started. */
     public Optional<Run> run() {
         return Optional.ofNullable(run);
     }

@@ -22,7 +22,7 @@ public final class ConditionNames {
 
     private ConditionNames() {}
 
-    /** {@code withFields} adds those of the records of the running kernel's events. */
+    /** {@code withFields} adds the names of the fields of the running kernel's events. */
     public static byte[] file(List<String> names, boolean withFields) {
         List<Symbol> symbols = Stream.concat(names.stream(), withFields ? fields() : Stream.empty())
                 .distinct()

@@ -53,7 +53,7 @@ public final class SymbolFile {
         return of(kernel, Set.of());
     }
 
-    /** The same without the symbols of modules whose own files GDB is going to load. */
+    /** The same file without the symbols of modules whose own files GDB is going to load. */
     public static Path of(Kernel kernel, Set<String> modulesWithDwarf) {
         return cached(kernel, "kernel", modulesWithDwarf, Set.of());
     }

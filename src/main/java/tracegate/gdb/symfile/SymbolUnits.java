@@ -45,7 +45,7 @@ final class SymbolUnits {
             }
         }
         if (!hasLocationList) {
-            // See DebugInfo.PRODUCER for why every unit needs one.
+            // See DebugInfo.PRODUCER for why every unit needs a location list.
             int nowhere = info.locationOnlyAt(first.address(), new DwarfLocation.Unknown());
             info.entry(DieShape.LISTED_VARIABLE, unknownType)
                     .string("__tracegate_unit")

@@ -138,7 +138,8 @@ final class TypeEntries {
         info.endChildren();
     }
 
-    // Without one GDB guesses the sign from the values, wrongly for an unsigned one with its 64th bit set.
+    // Without an underlying type, GDB guesses the sign from the values, and is wrong for an unsigned value with its
+    // 64th bit set.
     private int underlying(Btf btf, Enumeration enumeration) {
         for (int id : integers) {
             if (btf.type(id) instanceof BtfType.Int integer

@@ -23,7 +23,7 @@ public final class FlameGraph {
 
     private FlameGraph() {}
 
-    /** Each stack has its outermost frame first. One whose weight is not positive has no width, and is left out. */
+    /** Each stack has its outermost frame first. A stack whose weight is not positive has no width, and is left out. */
     public static void write(OutputStream out, String title, Map<List<String>, Long> stacks) throws IOException {
         // Only a "<" can end a script element or change how it is parsed.
         String data = json(title, stacks).replace("<", "\\u003c");
@@ -31,7 +31,7 @@ public final class FlameGraph {
         out.flush();
     }
 
-    /** A stack is its weight, how many frames it shares with the one before, and the numbers of the other frames' names. */
+    /** A stack is its weight, how many frames it shares with the stack before, and the numbers of the other frames' names. */
     private static String json(String title, Map<List<String>, Long> stacks) throws IOException {
         StringWriter text = new StringWriter();
         Map<String, Integer> numbers = new LinkedHashMap<>();

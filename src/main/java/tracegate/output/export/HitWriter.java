@@ -4,7 +4,7 @@ import java.io.IOException;
 import tracegate.result.tables.Table;
 import tracegate.result.values.Hit;
 
-/** One way of writing hits out. They arrive in time order. */
+/** One way of writing hits out. The hits arrive in time order. */
 public interface HitWriter {
     void write(Hit hit) throws IOException;
 

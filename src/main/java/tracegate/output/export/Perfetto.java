@@ -118,7 +118,7 @@ public final class Perfetto implements HitWriter {
         writeTime("ts", time);
     }
 
-    /** Each row is a counter. One that a period lacks goes back to 0. */
+    /** Each row is a counter. A counter whose row a period lacks goes back to 0. */
     @Override
     public void write(Table table) throws IOException {
         Map<String, BigInteger> counters = new LinkedHashMap<>();
@@ -193,7 +193,7 @@ public final class Perfetto implements HitWriter {
         }
     }
 
-    /** Frames do not say which process a thread belongs to, so each thread stands for one. */
+    /** Frames do not say which process a thread belongs to, so each thread is shown as a process. */
     private void start(int thread, String phase, String name) throws IOException {
         json.writeStartObject();
         json.writeStringField("name", name);

@@ -17,7 +17,7 @@ import tracegate.platform.support.NewFiles;
 import tracegate.platform.support.Output;
 import tracegate.platform.support.TemporaryDirectory;
 
-/** Writes an export beside its destination and then renames it, so that a failure leaves no half and loses no old one. */
+/** Writes an export beside its destination and then renames it, so that a failure leaves no partial export and keeps an earlier export. */
 public final class StagedExport {
     public interface Content<T> {
         void writeTo(T destination) throws IOException;
@@ -72,7 +72,7 @@ public final class StagedExport {
         });
     }
 
-    /** Fails if it is there and is no directory. */
+    /** Fails if the path exists and is no directory. */
     private static boolean exists(Path directory) {
         boolean exists = Files.exists(directory, LinkOption.NOFOLLOW_LINKS);
         if (exists && !Files.isDirectory(directory, LinkOption.NOFOLLOW_LINKS)) {

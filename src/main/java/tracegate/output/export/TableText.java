@@ -34,7 +34,7 @@ public record TableText(DatumText text, Optional<TimeOfDay> wall) {
         return lines;
     }
 
-    /** The same one line at a time, since all of a large table's lines would take more memory than the table. */
+    /** Prints the tables one line at a time, since all of a large table's lines would take more memory than the table. */
     void print(List<Table> tables, Consumer<String> lines) {
         for (int i = 0; i < tables.size(); i++) {
             if (i > 0) {
@@ -131,7 +131,7 @@ public record TableText(DatumText text, Optional<TimeOfDay> wall) {
         }
     }
 
-    /** As one stack, in which the last key's is the innermost. */
+    /** Shows a row's keys as one stack, in which the last key's stack is the innermost. */
     private static void addStacks(Table.Row row, Consumer<String> lines) {
         for (Datum key : row.keys().reversed()) {
             if (key instanceof Datum.Stack stack) {

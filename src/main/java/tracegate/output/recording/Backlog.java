@@ -39,7 +39,7 @@ final class Backlog implements Blocks {
         return newest.size() >= stretchSize();
     }
 
-    /** That of the stretches that have ended. Any thread may ask. */
+    /** The size of the stretches that have ended. Any thread may ask. */
     long size() {
         return size;
     }
@@ -50,7 +50,7 @@ final class Backlog implements Blocks {
         newestFrames += frames;
     }
 
-    /** The newest that has frames stays, however long it is. */
+    /** The newest stretch that has frames stays, however long it is. */
     void endStretch() {
         long total = size + newest.size();
         while (total > limit && stretches.size() > (newestFrames > 0 ? 0 : 1)) {

@@ -50,7 +50,7 @@ record BlockHeader(int kind, int length, int frames, int checksum) {
                 .flip();
     }
 
-    /** Empty if its checksum is wrong. */
+    /** Empty if the header's checksum is wrong. */
     static Optional<BlockHeader> decode(ByteBuffer bytes) {
         BlockHeader header = new BlockHeader(bytes.getInt(0), bytes.getInt(4), bytes.getInt(8), bytes.getInt(12));
         return Optional.of(header).filter(_ -> header.encode().equals(bytes));

@@ -68,7 +68,7 @@ final class DatumCodec {
         };
     }
 
-    /** One that has no parts of its own. */
+    /** A value that has no parts of its own. */
     static Datum key(Unpacker in) {
         return read(in, in.upTo(STRINGS), 0);
     }

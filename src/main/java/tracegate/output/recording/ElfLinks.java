@@ -21,7 +21,7 @@ public final class ElfLinks {
 
     private ElfLinks() {}
 
-    /** Fails unless it is an ELF file of this machine's architecture. */
+    /** Fails unless the file is an ELF file of this machine's architecture. */
     public static void remove(Path file) {
         List<ElfFile.Section> sections = ElfFile.open(file).sections();
         if (sections.isEmpty()) {

@@ -44,7 +44,7 @@ public final class FilePieces {
         }
     }
 
-    /** Writes the files into the directory, and gives those of which the recording has every piece. */
+    /** Writes the files into the directory, and gives the files of which the recording has every piece. */
     static List<IncludedFile> extract(BlockFile recording, List<BlockFile.Block> pieces, Path directory) {
         List<IncludedFile> files = new ArrayList<>();
         long total = 0;

@@ -19,11 +19,11 @@ public record Metadata(Origin origin, long passCount, List<TraceVariable> variab
     /** From this version on, locations can be added during the run, and the origin names its architecture. */
     static final int CHANGING_RUNS = 4;
 
-    /** {@code hasFrames} is false for one that only counts in a table, or assigns. */
+    /** {@code hasFrames} is false for a location that only counts in a table, or assigns. */
     public record Location(
             long address, String hook, HitSchema schema, Optional<Condition> condition, boolean hasFrames) {}
 
-    /** As it was typed, and whether GDB can parse it. */
+    /** A condition as it was typed, and whether GDB can parse it. */
     public record Condition(String text, boolean isKnownToGdb) {}
 
     public List<HitSchema> schemas() {

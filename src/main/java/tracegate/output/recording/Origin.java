@@ -31,7 +31,7 @@ public record Origin(
         String printkFormats) {
     static final int MAX_CPUS = 8192;
 
-    /** Recordings from before they named their architecture are all of this one. */
+    /** Recordings of the versions that name no architecture were all made on x86-64. */
     private static final String FIRST_ARCHITECTURE = "x86_64";
 
     /** The per-CPU variables lie from {@code perCpuStart} on, as GDB sees them once it has applied the slide. */

@@ -92,7 +92,7 @@ final class RecordedFrames implements Frames {
         return OptionalLong.empty();
     }
 
-    /** Makes the frame's block the loaded one, and gives the frame's number within it. */
+    /** Loads the block that has the frame, and gives the frame's number within that block. */
     private int load(long number) {
         if (number < firstLoaded || number >= firstLoaded + loaded.count()) {
             Map.Entry<Long, Placed> entry = requireNonNull(blocks.floorEntry(number));

@@ -72,7 +72,7 @@ public final class Recorder implements Relay.Receiver {
                         task -> Thread.ofPlatform().name("symbols").daemon().start(task)));
     }
 
-    /** Writes those among all the run's locations that are new. It is to be called before any frame of theirs is received. */
+    /** Is given all the run's locations, and writes the new ones. It has to be called before any frame of a new location is received. */
     public void extend(List<Metadata.Location> all) {
         if (all.size() > locations) {
             blocks.write(BlockHeader.LOCATIONS, Metadata.write(new Packer(), all.subList(locations, all.size())));
@@ -110,7 +110,7 @@ public final class Recorder implements Relay.Receiver {
                 TrailCodec.pack(TrailCodec.Owner.of(hit.frame()), hit.trail().orElseThrow()));
     }
 
-    /** They are asked for when it is finished. */
+    /** The shortfalls are asked for when the recording is finished. */
     public void endWith(Supplier<List<Shortfall>> last) {
         shortfalls = last;
     }

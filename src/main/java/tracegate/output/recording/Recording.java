@@ -93,12 +93,12 @@ public final class Recording implements AutoCloseable {
         return Math.max(0, lastStatus.startMicros() * 1000 - metadata.origin().wallClockOffset());
     }
 
-    /** Those that were in scope at the start. */
+    /** The threads that were in scope at the start. */
     public List<ThreadState> threads() {
         return List.copyOf(threads);
     }
 
-    /** Each change, in order. */
+    /** Each change in the numbers of dropped frames, in order. */
     public List<Drops> drops() {
         return List.copyOf(drops);
     }
@@ -111,7 +111,7 @@ public final class Recording implements AutoCloseable {
                         + ", and its counts may be behind");
     }
 
-    /** The last that was written. It is never that of a running run. */
+    /** The last status that was written. It always shows the run as stopped. */
     public Status status() {
         Stop stop = complete
                 ? lastStatus.stop().orElse(new Stop.Requested())

@@ -41,7 +41,7 @@ final class TrailCodec {
                 .list(trail.gaps(), gap -> out.number(GAPS.indexOf(gap)));
     }
 
-    /** After its {@link Owner}. */
+    /** Reads the trail that follows its {@link Owner}. */
     static Trail read(Unpacker in) {
         return new Trail(
                 call(in, 0),
@@ -50,7 +50,7 @@ final class TrailCodec {
                 Set.copyOf(in.list(() -> GAPS.get(in.upTo(GAPS.size() - 1)))));
     }
 
-    /** Each position stands once, since loops repeat them. */
+    /** Each position stands once, since loops repeat positions. */
     private static void write(Packer out, List<Trail.Line> lines) {
         Map<Trail.Position, Integer> positions = new LinkedHashMap<>();
         lines.forEach(line -> positions.putIfAbsent(line.position(), positions.size()));

@@ -10,7 +10,7 @@ import java.util.stream.Stream;
 import tracegate.arch.Transfer;
 import tracegate.result.values.Trail;
 
-/** One call, as far as its frames have come: the outermost of a trail, or one that was made inside it. */
+/** One call, as far as its frames have come. It is the outermost call of a trail, or a call that was made inside that. */
 final class Activation {
     private final FollowedCall whole;
     private final Callees.Callee callee;
@@ -101,7 +101,7 @@ final class Activation {
         }
     }
 
-    /** Called at its caller's next step, which is its end if that is where it returns to. */
+    /** Is called at the caller's next step. That step ends this call if this call returns there. */
     private void endAt(Step step, Kept.Values values, boolean isNext) {
         whole.forget(this);
         if (isNext
@@ -119,7 +119,7 @@ final class Activation {
         finish(values);
     }
 
-    /** A function that it has jumped to ends with it. */
+    /** A function that this call has jumped to ends with this call. */
     private void finish(Kept.Values values) {
         long now = values.frame().time();
         end = Optional.of(whole.callees()
@@ -141,7 +141,7 @@ final class Activation {
         });
     }
 
-    /** It and the calls that it is inside of now. */
+    /** This call, and the calls inside it that have not ended. */
     Stream<Activation> open() {
         return Stream.concat(Stream.of(this), pending.stream().flatMap(Activation::open));
     }

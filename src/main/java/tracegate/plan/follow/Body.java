@@ -64,7 +64,7 @@ final class Body {
         return following.lines() || steps.containsKey(graph.entry());
     }
 
-    /** Notes that the kernel has taken its probe. All are noted before the first frame, since answers are remembered. */
+    /** Notes that the kernel has taken the step's probe. All steps are noted before the first frame, since answers are remembered. */
     void place(Step step) {
         placed.add(step.address());
     }
@@ -106,7 +106,7 @@ final class Body {
                         .orElseGet(() -> graph.isExit(each)));
     }
 
-    /** The instructions that can run from these on before any has a probe. */
+    /** The instructions that can run from these starts on, before an instruction with a probe does. */
     private Set<Long> unwatchedFrom(List<Long> starts) {
         Set<Long> reached = new LinkedHashSet<>();
         Deque<Long> waiting = new ArrayDeque<>(starts);

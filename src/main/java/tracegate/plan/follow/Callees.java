@@ -43,7 +43,7 @@ final class Callees {
             return new Callee(name, Optional.empty(), Optional.empty());
         }
 
-        /** Only those that are in registers have values. */
+        /** Only the arguments that are in registers have values. */
         Optional<List<Datum.Named>> argumentsIn(Kept.Values values) {
             Evaluation evaluation = new Evaluation(values::register, Memory.NONE);
             return parameters.map(all -> all.entrySet().stream()

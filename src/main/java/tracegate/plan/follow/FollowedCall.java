@@ -26,7 +26,7 @@ final class FollowedCall {
     /** Where the frames with one id go. */
     record Owned(FollowedCall call, Activation activation) {}
 
-    /** It keeps its own entries in {@code byId}, which all calls share. */
+    /** The call keeps its own entries in {@code byId}, which all calls share. */
     FollowedCall(Body body, Callees callees, Map<Long, Owned> byId, long value, long began) {
         this.callees = callees;
         this.following = body.following();
@@ -82,7 +82,7 @@ final class FollowedCall {
         return !isCut();
     }
 
-    /** Gives its hit, if it has been chosen. */
+    /** Gives the call's hit, if the call has been chosen. */
     Optional<Hit> end() {
         forget(root);
         if (alwaysSteps && !root.hasStepped() && gaps.isEmpty()) {

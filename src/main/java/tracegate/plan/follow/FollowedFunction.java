@@ -20,8 +20,8 @@ import tracegate.plan.request.Following;
 import tracegate.platform.support.Failure;
 
 /**
- * The probes that follow the calls of one function, around the probe that the user named. At the entry, that one opens
- * a call if its condition holds. At the return, it picks from the calls that another has opened.
+ * The probes that follow the calls of one function, around the probe that the user named. If the user's probe is at the entry,
+ * it opens a call when its condition holds. If it is at the return, it picks among the calls that another probe has opened.
  */
 public final class FollowedFunction {
     private final Subject subject;
@@ -65,7 +65,7 @@ public final class FollowedFunction {
         }
     }
 
-    /** {@code collector} is that of the user's probe, whose frames also get what {@link #actions} keep. */
+    /** {@code collector} belongs to the user's probe, whose frames also get what {@link #actions} keep. */
     public FollowedFunction(
             Subject subject,
             Location entry,

@@ -43,7 +43,7 @@ public final class Follower {
         this.names = names;
     }
 
-    /** Learns of those among the parts that are new. They are given by the ids of their probes. */
+    /** Learns of the parts that are new. The parts are given by the ids of their probes. */
     public void extend(Map<Integer, Part> parts, List<ProbeInfo> probes) {
         parts.forEach((number, part) -> {
             if (sources.containsKey(number)) {

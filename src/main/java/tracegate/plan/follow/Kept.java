@@ -45,7 +45,7 @@ final class Kept {
         return this;
     }
 
-    /** Its index among a frame's values. Empty if it has none here, or getting it could stop the run. */
+    /** The value's index among a frame's values. Empty if the variable has no value here, or computing it could stop the run. */
     OptionalInt variable(Typed value) {
         Collected collected = collector.collectShallow(value);
         if (collected.action().stream()
@@ -91,7 +91,7 @@ final class Kept {
         return frame -> new Values(frame, decoder.valuesOf(schema, frame), words);
     }
 
-    /** Those of one frame. */
+    /** The values of one frame. */
     record Values(RawFrame frame, List<Datum> all, Map<Term, Integer> words) {
         OptionalLong word(Term term) {
             Integer index = words.get(term);

@@ -80,7 +80,7 @@ final class LineStarts {
         return isUnmarkedLine ? List.of(all.getLast()) : marked;
     }
 
-    /** Their locals are added to what is kept. */
+    /** The lines that start at the instruction. Their locals are added to {@code kept}. */
     List<LineStart> at(Instruction instruction, Kept kept) {
         long address = instruction.address();
         if (rows.isEmpty()) {
@@ -188,7 +188,7 @@ final class LineStarts {
                 .distinct()
                 .toList()) {
             List<SourcePoint.Declaration> namesakes = declarations.getOrDefault(name, List.of());
-            // A hidden one is read too, since the line before its namesake's block may have changed it.
+            // A hidden variable is read too, since the line before its namesake's block may have changed it.
             for (SourcePoint.Declaration each : namesakes) {
                 Vocabulary own = each.equals(namesakes.getFirst()) ? names : namesAt(each.unhidden());
                 keep(name, each, own, kind, kept).ifPresent(locals::add);

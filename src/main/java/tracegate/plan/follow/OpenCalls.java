@@ -26,10 +26,10 @@ record OpenCalls(Vocabulary function, int number, int capacity) {
     /** What a call's value was before {@link #step}. */
     static final Term STEPPED = new Term.Given(new Op.ReadTaken(0));
 
-    /** What it was before {@link #close}. */
+    /** A closed call's value, as it was before {@link #close}. */
     static final Term CLOSED = Term.of(0).alu(AluOp.SUB, STEPPED);
 
-    /** One more than the limit, so that a frame shows it to be passed. */
+    /** One more than the limit, so that a frame can show that the limit was passed. */
     static final int STEPS = Trail.MAX_STEPS + 1;
 
     private static final long SPREAD = 0x9e3779b97f4a7c15L;
@@ -47,7 +47,7 @@ record OpenCalls(Vocabulary function, int number, int capacity) {
                         (mixed, word) -> mixed.alu(AluOp.MUL, Term.of(SPREAD)).alu(AluOp.ADD, word)));
     }
 
-    /** The value of the call that a step makes, from that of its own. */
+    /** The value of the call that a step makes, given the value of the step's own call. */
     static Term valueAfter(Term value) {
         return value.alu(AluOp.MUL, Term.of(SPREAD))
                 .alu(AluOp.OR, Term.of(2L * KeyedAction.COUNT_BITS + 1))

@@ -38,7 +38,7 @@ public final class SourceFiles {
                 .map(Path::of);
     }
 
-    /** "" if it is not found. */
+    /** "" if the line is not found. */
     String textOf(SourceRow row, boolean isKernels) {
         List<String> lines = byPath.computeIfAbsent(row.path(), _ -> read(row, isKernels));
         String text =
@@ -70,12 +70,12 @@ public final class SourceFiles {
                 .flatMap(SourceFiles::linesOf);
     }
 
-    /** The path, and then each shorter one that it ends with. */
+    /** The path, and then each shorter path that it ends with. */
     private static Stream<String> endsOf(String path) {
         return Stream.iterate(path, rest -> !rest.isEmpty(), rest -> rest.replaceFirst("^[^/]*/?", ""));
     }
 
-    /** Only those of a source file: a traced program's DWARF can name any file, and this runs as root. */
+    /** Only a source file is read, because a traced program's DWARF can name any file, and this runs as root. */
     private static Optional<List<String>> linesOf(File file) {
         try {
             Path real = file.toPath().toRealPath();

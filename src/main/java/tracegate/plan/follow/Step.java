@@ -46,7 +46,7 @@ record Step(
             BEFORE_LABEL,
             /** Of a line that the compiler has not marked as a statement. */
             FRAGMENT,
-            /** Of a line whose code may stand for that of an equal line too. */
+            /** The step starts a line whose code may stand for an equal line's too. */
             MERGED,
             /** Of the closing brace, which has the function's last instruction. */
             END,

@@ -24,7 +24,7 @@ import tracegate.target.space.CodeSpace;
 public record Stepping(CodeSpace space, Supplier<Symbols> symbols, Budget budget) {
     public static final int MAX_COUNT = KeyedAction.COUNT_BITS;
 
-    /** The hit with its steps, in the order in which those at one place must run. {@code actions} are those of a step. */
+    /** The hit with its steps, in the order in which the probes at one place must run. {@code actions} are what each step does. */
     public List<PlannedProbe> around(PlannedProbe hit, int count, Script actions) {
         FlowGraph graph = space.codeAt(hit.address())
                 .map(code -> new FlowGraph(code, List.of(hit.address())))

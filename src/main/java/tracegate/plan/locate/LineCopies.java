@@ -100,7 +100,7 @@ final class LineCopies {
         }
     }
 
-    /** Notes the rows up to that of another line. The lines of a function that this line has inlined are part of this line. */
+    /** Notes the rows up to the first row of another line. The lines of a function that this line has inlined are part of this line. */
     private boolean staysOnLine(List<SourceRow> rows, SourceRow start, Set<SourceRow> found) {
         for (SourceRow row : rows) {
             if (!isSameLine(row, first) && row.place().get().inlinedCalls().size() <= inlinedCalls.size()) {

@@ -35,10 +35,7 @@ public record Location(long address, Optional<SourcePoint> place, Optional<UsdtP
         return place.map(change).map(Location::of).orElse(this);
     }
 
-    /**
-     * The functions here that a tracepoint of GDB's may be in, the likeliest first: the one of that name if there is one,
-     * and otherwise each.
-     */
+    /** The functions here that a tracepoint of GDB's may be in, the likeliest first: the function of that name if it is here, and otherwise all. */
     public List<Location> readings(Optional<String> function) {
         return place.map(here -> function.flatMap(here::within)
                         .map(Stream::of)

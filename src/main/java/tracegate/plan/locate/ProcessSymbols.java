@@ -143,7 +143,7 @@ public record ProcessSymbols(
         }
     }
 
-    /** Each process chooses an indirect function's code for itself, so without one at hand every choice is a location. */
+    /** Each process chooses an indirect function's code for itself, so with no process at hand every choice is a location. */
     private Stream<Location> implementationsOf(String function, Location entry) {
         ProcessImage now = image.get();
         LoadedFile file = now.files().getFirst();
@@ -172,7 +172,7 @@ public record ProcessSymbols(
                 .anyMatch(branch -> branch.target() != function && all.contains(branch.target()));
     }
 
-    /** The arguments of an indirect function are not those of its resolver. */
+    /** The arguments of an indirect function are not its resolver's arguments. */
     private static Location entryOf(Symbol symbol, Optional<DebugFile> described) {
         return new Location(
                 symbol.address(),
@@ -204,7 +204,7 @@ public record ProcessSymbols(
                 .isPresent();
     }
 
-    /** Without DWARF that is after the frame pointer is set, from where the kernel finds the caller for $bt. */
+    /** Without DWARF the prologue ends once the frame pointer is set, from when the kernel finds the caller for $bt. */
     private Location afterPrologue(Location entry) {
         long address = entry.address();
         return entry.place().isPresent()

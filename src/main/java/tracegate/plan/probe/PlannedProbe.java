@@ -28,14 +28,14 @@ public record PlannedProbe(int number, Point point, boolean enabled, Script scri
     /** What a probe does for its tracepoint. */
     public enum Part {
         HIT,
-        /** It saves what the probe at the call's return needs. */
+        /** The probe saves what the probe at the call's return needs. */
         ENTRY,
-        /** It is at the entry of a call that is followed. */
+        /** The probe is at the entry of a call that is followed. */
         OPENING,
         CLOSING,
-        /** It is inside such a call, whose trail marks the steps that got no probe. */
+        /** The probe is inside such a call, whose trail marks the steps that got no probe. */
         TRAIL_STEP,
-        /** It is at an instruction that may follow a hit, for while-stepping. */
+        /** The probe is at an instruction that may follow a hit, for while-stepping. */
         SINGLE_STEP
     }
 
@@ -79,7 +79,7 @@ public record PlannedProbe(int number, Point point, boolean enabled, Script scri
                 .toList();
     }
 
-    /** The function that it was put on by name, without its file or class. */
+    /** The function that the user named for this probe, without its file or class. */
     public Optional<String> functionName() {
         return role.isMatch() || (role.part() != Part.HIT && role.part() != Part.ENTRY)
                 ? Optional.empty()

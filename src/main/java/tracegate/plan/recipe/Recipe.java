@@ -44,7 +44,7 @@ public record Recipe(String name, String text) {
         }
     }
 
-    /** Its first line, which is a comment. */
+    /** The recipe's first line, which is a comment. */
     public String question() {
         return text.lines().findFirst().orElse("").replaceFirst("^#\\s*", "");
     }

@@ -47,7 +47,7 @@ public final class Recipes {
                 ((JarURLConnection) resource.openConnection()).getJarFileURL().toURI());
     }
 
-    /** One of these, or else a file. A file that has the name of one is written ./NAME. */
+    /** A shipped recipe, or else a file. A file with a shipped recipe's name is written ./NAME. */
     public static Recipe named(String name) {
         return shipped(name).orElseGet(() -> {
             Path file = NewFiles.path(name);

@@ -12,7 +12,7 @@ public record Following(boolean lines, int depth) {
         return lines || depth > 0;
     }
 
-    /** The option that asks for it. */
+    /** The option that asks for this following. */
     public String option() {
         return lines ? "--lines" : "--calls";
     }

@@ -7,7 +7,7 @@ import java.util.Optional;
  * place has the second meaning as {@code otherwise}.
  */
 public sealed interface Place {
-    /** As it was typed. */
+    /** The place as it was typed. */
     String text();
 
     record Samples(String text, Sampling sampling) implements Place {}

@@ -28,15 +28,15 @@ public record ProbeRequest(
 
     /** The options that take no value. */
     public enum Mark {
-        /** It sees the hits outside the scope too. */
+        /** The probe sees the hits outside the scope too. */
         UNSCOPED,
-        /** The conditions that follow a recipe leave it alone. */
+        /** The conditions that follow a recipe leave the probe alone. */
         UNFILTERED,
         /** The probe is left out if the kernel has no such event. */
         OPTIONAL,
         /** The probe is there only if the last {@link #OPTIONAL} one before it is left out. */
         OTHERWISE,
-        /** Its first hit ends the run. */
+        /** The probe's first hit ends the run. */
         STOP
     }
 
@@ -44,7 +44,7 @@ public record ProbeRequest(
         return !keys.isEmpty() || measure.isPresent();
     }
 
-    /** Whether its hits are shown one by one. */
+    /** Whether the probe's hits are shown one by one. */
     public boolean hasLines() {
         return !collects.isEmpty() || following.isAny() || (!hasTable() && assignments.isEmpty());
     }

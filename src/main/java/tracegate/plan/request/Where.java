@@ -15,7 +15,7 @@ public record Where(Place place, boolean onReturn) {
         return text.substring(0, text.length() - inner.text().length()) + title + (onReturn ? RETURN : "");
     }
 
-    /** As it was typed. */
+    /** The place as it was typed. */
     @Override
     public String toString() {
         return titled(place, place.text());

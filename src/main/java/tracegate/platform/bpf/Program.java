@@ -86,7 +86,7 @@ public final class Program implements AutoCloseable {
         return attachTo(perfEvent, 0);
     }
 
-    /** The same with a number that {@code bpf_get_attach_cookie} gives the program at this event's hits. */
+    /** Attaches with a number that {@code bpf_get_attach_cookie} gives the program at this event's hits. */
     public Link attachTo(Descriptor perfEvent, long cookie) {
         try (perfEvent;
                 Attributes attr = new Attributes()) {

@@ -58,7 +58,7 @@ public record ChildProcess(int pid) {
         }
     }
 
-    /** Waits for it to end, and gives its status as a shell would. */
+    /** Waits for the process to end, and gives its status as a shell would. */
     public int await() {
         try (Arena call = Arena.ofConfined()) {
             MemorySegment result = call.allocate(JAVA_INT);

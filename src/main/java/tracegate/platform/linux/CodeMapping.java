@@ -16,7 +16,7 @@ public record CodeMapping(long start, long end, long offset, long inode, String 
     private static final Pattern LINE =
             Pattern.compile("(?md)^(\\p{XDigit}+)-(\\p{XDigit}+) ..x. (\\p{XDigit}+) \\S+ (\\d+) *(.*)$");
 
-    /** None if the thread has ended. */
+    /** Empty if the thread has ended. */
     public static List<CodeMapping> of(long thread) {
         return in(
                 KernelFiles.readIfPresent(Path.of("/proc/" + thread + "/maps")).orElse(""));

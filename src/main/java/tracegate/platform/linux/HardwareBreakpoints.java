@@ -11,7 +11,7 @@ public final class HardwareBreakpoints {
 
     private HardwareBreakpoints() {}
 
-    /** False only if one was placed and then did not fire; a refusal is reported where a real one is wanted. */
+    /** False only if a breakpoint was placed and then did not fire. A refusal is reported later, where a real breakpoint is wanted. */
     public static boolean fire() {
         MemorySegment function = Libc.function("getppid");
         try (Arena call = Arena.ofConfined();

@@ -33,7 +33,7 @@ public final class HeldFile implements AutoCloseable {
     private final Descriptor descriptor;
     private final Stamp stamp;
 
-    /** What tells one file, and one version of it, from another. {@code modified} is in ns since 1970. */
+    /** What tells files, and the versions of a file, apart. {@code modified} is in ns since 1970. */
     public record Stamp(long inode, long size, long modified) {}
 
     private HeldFile(long number) {
@@ -98,22 +98,22 @@ public final class HeldFile implements AutoCloseable {
         }
     }
 
-    /** Leads to it until it is closed. */
+    /** A path that leads to the file until this hold is closed. */
     public Path path() {
         return Path.of("/proc/self/fd/" + descriptor.number());
     }
 
-    /** As it was when it was taken hold of. */
+    /** The file's stamp at the time when it was taken hold of. */
     public Stamp stamp() {
         return stamp;
     }
 
-    /** A hold of its own on the same file, unless that has been written to since. */
+    /** A second hold on the same file, unless the file has been written to since. */
     public Optional<HeldFile> again() {
         return at(path().toString()).flatMap(file -> file.keptIf(stamp::equals));
     }
 
-    /** Itself if its stamp passes the test. Otherwise it is closed. */
+    /** This hold, if its stamp passes the test. Otherwise the hold is closed. */
     public Optional<HeldFile> keptIf(Predicate<Stamp> test) {
         if (test.test(stamp)) {
             return Optional.of(this);

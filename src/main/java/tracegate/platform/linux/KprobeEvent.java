@@ -11,9 +11,9 @@ import java.util.stream.Stream;
 import tracegate.platform.support.Failure;
 
 /**
- * A kprobe that is defined in tracefs, which is the only way to give a kretprobe room for more calls at once than twice
- * the number of CPUs. Unlike a descriptor, a definition would outlive a process that is killed, so a shell waits on a
- * pipe from this one and removes it then.
+ * A kprobe that is defined in tracefs, which is the only way to give a kretprobe room for more calls at once than twice the
+ * number of CPUs. Unlike a descriptor, a definition would outlive a process that is killed, so a shell waits on a pipe from
+ * this process and then removes the definition.
  */
 public final class KprobeEvent implements AutoCloseable {
     /** KRETPROBE_MAXACTIVE_MAX. */
@@ -78,7 +78,7 @@ public final class KprobeEvent implements AutoCloseable {
                 Integer.parseInt(KernelFiles.read(tracefs.root().resolve("events/" + GROUP + "/" + name + "/id"))));
     }
 
-    /** The calls that found no room, and those that came while another kprobe was being handled. */
+    /** The calls that found no room, and the calls that came while another kprobe was being handled. */
     public long missed() {
         return KernelFiles.read(tracefs.root().resolve("kprobe_profile"))
                 .lines()

@@ -80,7 +80,7 @@ public final class Leases {
         }
     }
 
-    /** Gives its thread's id. */
+    /** Gives the id of the listener's thread. */
     private static int startListener() {
         CompletableFuture<Integer> id = new CompletableFuture<>();
         Thread.ofPlatform().name("leases").daemon().start(() -> {

@@ -15,7 +15,7 @@ public final class LibStdCxx {
         return SharedLibraries.load("libstdc++.so.6").flatMap(library -> library.find("__cxa_demangle"));
     }
 
-    /** Empty if it is no mangled name, or the library is not installed. */
+    /** Empty if the symbol is no mangled name, or the library is not installed. */
     public static Optional<String> demangle(String symbol) {
         return DEMANGLE.get().flatMap(function -> {
             try (Arena call = Arena.ofConfined()) {

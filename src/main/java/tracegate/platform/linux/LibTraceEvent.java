@@ -37,7 +37,7 @@ public final class LibTraceEvent {
     private static final int SEQ_STRUCT_SIZE = 24;
     private static final int SEQ_LENGTH = 12;
 
-    /** The library trusts a record's 16-bit offsets and lengths, so it is given room for any of them. */
+    /** The library trusts a record's 16-bit offsets and lengths, so its buffer has room for the largest of those. */
     private static final int DATA_ROOM = 3 << 16;
 
     private final Arena arena = Arena.ofAuto();

@@ -25,7 +25,7 @@ public final class LibZstd {
         return DECOMPRESS.get().isPresent();
     }
 
-    /** Empty if it is damaged, or unpacks to more than 1 GiB. What was packed from a pipe does not state its size. */
+    /** Empty if the data is damaged, or unpacks to more than 1 GiB. What was packed from a pipe does not state its size. */
     public static Optional<byte[]> decompress(byte[] packed) {
         for (long room = FIRST_ROOM; room <= Integer.MAX_VALUE; room *= 4) {
             try (Arena call = Arena.ofConfined()) {

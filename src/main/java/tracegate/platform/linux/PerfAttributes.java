@@ -24,7 +24,7 @@ final class PerfAttributes implements AutoCloseable {
     private static final int TYPE = 0;
     private static final int SIZE = 4;
 
-    // The bits of its flags.
+    // These are the bits of the flags in struct perf_event_attr.
     static final long DISABLED = 1;
     static final long INHERIT = 1L << 1;
     static final long EXCLUDE_KERNEL = 1L << 5;

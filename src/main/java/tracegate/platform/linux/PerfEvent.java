@@ -54,8 +54,8 @@ public final class PerfEvent {
     }
 
     /**
-     * A uprobe that the kernel places in one process, or else in all that map the file. In each it counts up the
-     * {@code semaphore}, which is another offset in the file, or 0.
+     * A uprobe that the kernel places in one process, or else in all that map the file. In each such process the kernel counts
+     * up the {@code semaphore}, which is another offset in the file, or 0.
      */
     public static Descriptor uprobe(Path file, long offset, long semaphore, OptionalInt pid) {
         try (PerfAttributes attr = new PerfAttributes(type("uprobe"))) {
@@ -72,7 +72,7 @@ public final class PerfEvent {
         return breakpoint(ON_EXECUTION, address, Long.BYTES, ANY, cpu, 0);
     }
 
-    /** The same for one thread and the threads that it starts, until the process runs another program. */
+    /** A breakpoint for one thread and the threads that it starts, until the process runs another program. */
     public static Descriptor threadBreakpoint(long address, int thread) {
         return breakpoint(ON_EXECUTION, address, Long.BYTES, thread, ANY, IN_NEW_THREADS);
     }
@@ -82,7 +82,7 @@ public final class PerfEvent {
         return breakpoint(ON_WRITE, address, size, ANY, cpu, 0);
     }
 
-    /** The same for a thread, as {@link #threadBreakpoint}. */
+    /** A watchpoint for one thread, which is inherited as {@link #threadBreakpoint} is. */
     public static Descriptor threadWatchpoint(long address, int size, int thread) {
         return breakpoint(ON_WRITE, address, size, thread, ANY, IN_NEW_THREADS);
     }

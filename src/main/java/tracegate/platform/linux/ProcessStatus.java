@@ -76,12 +76,12 @@ public record ProcessStatus(Map<String, String> fields) {
         return field("State").startsWith("Z");
     }
 
-    /** None once it has exited. */
+    /** Empty once the process has exited. */
     public List<Integer> threads() {
         return KernelFiles.numbersIn("/proc/" + process() + "/task").toList();
     }
 
-    /** The processes that its threads have started and that still live. */
+    /** The processes that this process's threads have started and that still live. */
     public List<Integer> children() {
         return threads().stream()
                 .flatMap(thread ->
@@ -97,7 +97,7 @@ public record ProcessStatus(Map<String, String> fields) {
         return requireNonNull(fields.get(name), name);
     }
 
-    /** The process that a thread belongs to. One that has ended is taken for a process. */
+    /** The process that a thread belongs to. A thread that has ended is taken for a process. */
     public static int processOf(int thread) {
         return of(thread).map(ProcessStatus::process).orElse(thread);
     }
@@ -161,7 +161,7 @@ public record ProcessStatus(Map<String, String> fields) {
                         .flatMap(ProcessStatus::familyOf));
     }
 
-    /** None if it has ended. */
+    /** Empty if the process has ended. */
     public static List<Integer> threadsOf(int process) {
         return of(process).map(ProcessStatus::threads).orElse(List.of());
     }

@@ -8,7 +8,7 @@ import java.util.Optional;
 final class SharedLibraries {
     private SharedLibraries() {}
 
-    /** Empty if it is not installed. It stays loaded. */
+    /** Empty if the library is not installed. A library stays loaded. */
     @SuppressWarnings("restricted")
     static Optional<SymbolLookup> load(String name) {
         try {

@@ -10,7 +10,7 @@ public sealed interface SideBandRecord {
 
     record Executed(long time, int process) implements SideBandRecord {}
 
-    /** Its first thread has ended, or perf has let go of it because it gained privileges. */
+    /** The process's first thread has ended, or perf has let go of the process because it gained privileges. */
     record Exited(long time, int process) implements SideBandRecord {}
 
     /** Records about any process may be missing here. */

@@ -34,7 +34,7 @@ final class SideBandRing implements AutoCloseable {
         data = mapping.memory().asSlice(Pages.SIZE);
     }
 
-    /** Leaves those that are later than {@code until}. */
+    /** Leaves the records that are later than {@code until} in the ring. */
     void takeInto(List<SideBandRecord> records, long until) {
         long first = tail;
         for (long head = head(); tail < head; ) {

@@ -26,7 +26,7 @@ public record ThreadState(
         return KernelFiles.numbersIn("/proc").toList();
     }
 
-    /** Without those that end meanwhile. */
+    /** Leaves out the threads that end meanwhile. */
     public static Stream<ThreadState> ofProcess(int process) {
         String folder = "/proc/" + process + "/task";
         return KernelFiles.numbersIn(folder)

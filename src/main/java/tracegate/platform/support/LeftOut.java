@@ -10,7 +10,7 @@ import java.util.function.Function;
 public final class LeftOut {
     private LeftOut() {}
 
-    /** One for each cause, of which the first also has the count. {@code nameOf} names a location. */
+    /** A sentence for each cause. The first sentence also has the count. {@code nameOf} names a location. */
     public static <T> List<String> sentences(Map<T, Failure> causes, int all, Function<T, String> nameOf) {
         Map<String, String> placesByCause = new LinkedHashMap<>();
         causes.forEach((location, cause) ->

@@ -70,7 +70,7 @@ public final class Chunk {
         return frames;
     }
 
-    /** Passes it on in pieces of at most {@code size} bytes, or of one frame. They share its memory. */
+    /** Passes the frames on in pieces of at most {@code size} bytes, or of one frame. The pieces share this chunk's memory. */
     public void forEachPiece(int size, Consumer<Chunk> action) {
         int start = 0;
         while (start < used) {

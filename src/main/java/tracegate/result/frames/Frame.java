@@ -124,7 +124,7 @@ public final class Frame implements Memory {
         return callChain != null;
     }
 
-    /** The number that the names in $ubt go by, or 0 if it was not collected. */
+    /** The number under which the names of $ubt are kept, or 0 if $ubt was not collected. */
     public long userStack() {
         return userStack;
     }

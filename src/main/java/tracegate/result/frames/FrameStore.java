@@ -22,7 +22,7 @@ public final class FrameStore implements FrameSink, Frames, AutoCloseable {
     /** A chunk and the number of its first frame, counting every frame ever added. */
     private record Placed(Chunk chunk, long first) {}
 
-    /** Closing one stops every thread for a moment, so there is none until there is a frame. */
+    /** Closing a shared arena stops every thread for a moment, so there is no arena until there is a frame. */
     private @Nullable Arena memory;
 
     private final List<Placed> chunks = new ArrayList<>();

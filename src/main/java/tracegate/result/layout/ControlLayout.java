@@ -62,7 +62,7 @@ public final class ControlLayout {
         UNPAIRED(40),
         /** Assignments that met a bad address. */
         BAD_ASSIGNMENT(48),
-        /** Hits whose measure met one. */
+        /** Hits whose measure met a bad address. */
         BAD_MEASURE(56),
         /** Hits that are waiting for the kernel to bring a page in. */
         POSTPONED(64);
@@ -80,7 +80,7 @@ public final class ControlLayout {
 
     private ControlLayout() {}
 
-    /** 32 bits that are set while the probe is disabled. A program of its own is detached then, and need not look. */
+    /** 32 bits that are set while the probe is disabled. A probe with a program of its own is detached then, and need not test them. */
     public static int disabled(int probe) {
         return COUNTERS + probe * PER_PROBE + 32;
     }

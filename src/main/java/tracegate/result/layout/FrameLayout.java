@@ -34,7 +34,7 @@ public record FrameLayout(int size, List<Entry> entries, int faultMark) {
                 .findFirst();
     }
 
-    /** That of the frames once their user stack has been named: one that nothing follows ends with its number. */
+    /** The layout of the frames once their user stack has been named. If the stack comes last, the frame then ends with the stack's number. */
     public FrameLayout onceNamed() {
         return userStack()
                 .filter(stack -> stack.data() + UserStackLayout.SIZE == size)
@@ -42,7 +42,7 @@ public record FrameLayout(int size, List<Entry> entries, int faultMark) {
                 .orElse(this);
     }
 
-    /** That of another location with the same program. */
+    /** The layout of another location with the same program. */
     public FrameLayout at(long address) {
         return new FrameLayout(
                 size,
@@ -71,7 +71,7 @@ public record FrameLayout(int size, List<Entry> entries, int faultMark) {
 
     public record VariableValue(int number, Word value) implements Item {}
 
-    /** A value that was computed at the hit, or the next word of one. */
+    /** A value that was computed at the hit, or the next word of such a value. */
     public record ResultWord(int number, Word value) implements Item {}
 
     /** A value that was copied to {@code data}, where there is {@code room} for so many bytes. */

@@ -30,7 +30,7 @@ public record KeyedLayout(String name, int capacity, int slotsPerKey, int keyWor
     public static final long VERSION = 1L << Integer.SIZE;
 
     public static final int PIN = 1;
-    /** Its key is about to be overwritten. */
+    /** The slot's key is about to be overwritten. */
     public static final int DYING = 1 << 30;
 
     private static final String CALLS = "calls_";

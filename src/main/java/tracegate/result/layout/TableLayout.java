@@ -32,7 +32,7 @@ public record TableLayout(
     public static final int COUNT = 0;
     public static final int SUM = 8;
     public static final int SUM_HIGH = 16;
-    /** With its sign bit flipped, so that it orders as an unsigned number, and 0 is the least. */
+    /** The highest amount, with its sign bit flipped, so that it orders as an unsigned number and 0 is the least. */
     public static final int HIGHEST = 24;
     /** The complement of that form. */
     public static final int LOWEST = 32;
@@ -40,14 +40,14 @@ public record TableLayout(
     /** Where a key's frame has the number of its probe. */
     public static final int LOCATION = FrameHeader.TIME;
 
-    /** For entries that lost a race for their key and could not be kept as spares. */
+    /** Extra room for entries that lost a race for their key and could not be kept as spares. */
     private static final int SLACK = 256;
 
     private static final long CELLS_BUDGET = 64 << 20;
 
     /**
-     * Where keys that do not fit on a program's stack are put together. A buffer's first word is 1 while it is in use.
-     * After the last CPU's comes one that is never in use, for the hits that find no other.
+     * Where keys that do not fit on a program's stack are put together. A buffer's first word is 1 while it is in use. After
+     * the last CPU's buffers comes a buffer that is never marked, for the hits that find no free buffer.
      */
     public record Buffers(String name, int bufferSize, int cpus) implements MapLayout {
         public static final int PER_CPU = 16;

@@ -12,7 +12,7 @@ import tracegate.platform.support.Failure;
 public record TraceVariable(int number, String name, long initial) {
     private static final String PER_CPU_PREFIX = "p_";
 
-    /** Those that a stub announces before any is defined. */
+    /** The variables that a stub announces before GDB has defined any. */
     public static List<TraceVariable> builtins() {
         List<Variable.Builtin> all = List.of(Variable.Builtin.values());
         return all.stream()

@@ -8,10 +8,10 @@ import java.util.Optional;
 public sealed interface Variable {
     int MAX_COUNT = 256;
 
-    /** One copy, in the control map. */
+    /** A variable with one copy, in the control map. */
     record Shared(int slot) implements Variable {}
 
-    /** One copy in each ring's control page. */
+    /** A variable with a copy in each ring's control page. */
     record PerCpu(int slot) implements Variable {}
 
     /** Computed at the hit. The names are KGTP's. */
@@ -21,9 +21,9 @@ public sealed interface Variable {
         CPU_ID,
         CPU_NUMBER,
         CLOCK,
-        /** Collecting it records the stack. */
+        /** Collecting this variable records the stack. */
         BT,
-        /** Assigning to it makes the tracepoint a return probe. */
+        /** Assigning to this variable makes the tracepoint a return probe. */
         KRET;
 
         public static Optional<Builtin> named(String name) {

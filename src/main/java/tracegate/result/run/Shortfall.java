@@ -10,7 +10,7 @@ import tracegate.platform.support.Text;
  * @param explanation a sentence with the cause and the remedy
  */
 public record Shortfall(String summary, String explanation) {
-    /** None if the count is 0. */
+    /** Empty if the count is 0. */
     public static Stream<Shortfall> of(long count, String noun, String fate, String explanation) {
         return count == 0
                 ? Stream.empty()

@@ -27,7 +27,7 @@ public record Status(
         return stop.isEmpty();
     }
 
-    /** Those whose condition held, without the frames that tell what went on around them. */
+    /** The hits whose condition held, without the frames of steps around those hits. */
     public long hitsAmong(List<ProbeInfo> probes) {
         return IntStream.range(0, tallies.size())
                 .filter(probe -> probes.get(probe).isHit())

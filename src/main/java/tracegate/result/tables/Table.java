@@ -26,7 +26,7 @@ public record Table(TableSpec spec, long time, List<Row> rows, long omitted) {
     /** The integers from one to the other. */
     public record Range(BigInteger lowest, BigInteger highest, long count) implements Bucket {}
 
-    /** One value of another kind. */
+    /** A bucket for one value that is no integer, such as a string. */
     public record ValueBucket(Datum value, long count) implements Bucket {}
 
     public boolean hasHits() {

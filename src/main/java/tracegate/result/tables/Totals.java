@@ -33,7 +33,7 @@ public final class Totals {
     private final TableSpec spec;
     private final SequencedMap<List<Datum>, Row> rows = new LinkedHashMap<>();
 
-    /** A row that is being added to. There may be a million, so only a histogram's has maps of its own. */
+    /** A row that is being added to. There may be a million, so only a histogram's row has maps of its own. */
     public static final class Row {
         private NavigableMap<BigInteger, Long> buckets = Collections.emptyNavigableMap();
         private Map<Datum, Long> byValue = Map.of();
@@ -138,7 +138,7 @@ public final class Totals {
                 .orElse(0);
     }
 
-    /** Only so that rows of one size always come in one order. */
+    /** This order only makes rows of equal weight always come in the same order. */
     private static int compare(Datum one, Datum other) {
         return one instanceof Datum.Int a && other instanceof Datum.Int b
                 ? a.exact().compareTo(b.exact())

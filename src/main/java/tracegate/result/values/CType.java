@@ -55,7 +55,7 @@ public sealed interface CType {
     /** {@code bitSize} is 0 unless it is a bitfield. */
     record Member(String name, int bitOffset, int bitSize, CType type) {}
 
-    /** Whether it is a scalar that a general register can hold. */
+    /** Whether the type is a scalar that a general register can hold. */
     default boolean fitsWord() {
         return switch (this) {
             case Int _, Bool _, Pointer _, Enumeration _ -> size() <= Long.BYTES;

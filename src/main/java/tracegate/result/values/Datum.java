@@ -15,7 +15,7 @@ public sealed interface Datum {
         return type.fitsWord() ? Decoding.ofWord(type, word) : ABSENT;
     }
 
-    /** It was optimised out, or could not be read. */
+    /** A value that was optimised out, or could not be read. */
     record Absent() implements Datum {}
 
     record Int(long value, CType.Int type) implements Datum {
@@ -67,7 +67,7 @@ public sealed interface Datum {
     /** A name or a number in some notation, which is text in JSON, and needs no quotes on a terminal. */
     record Label(String text) implements Datum {}
 
-    /** Strings, and absent ones, whose number differs from hit to hit. */
+    /** A list of strings, some of which may be absent, whose length differs from hit to hit. */
     record Strings(List<Datum> elements) implements Datum {}
 
     /** Innermost first. {@code lines} has the file and line of each, or "" where that is not known. */

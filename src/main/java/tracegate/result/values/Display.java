@@ -4,13 +4,13 @@ import tracegate.compiler.ir.Op;
 
 /** How the bytes of a collected value are shown. */
 public enum Display {
-    /** By its type. */
+    /** As the value's type suggests. */
     VALUE,
     /** Up to a NUL. */
     TEXT,
     /** Text of a known length. Its note is 1 if there was more. */
     COUNTED_TEXT,
-    /** The same in hexadecimal. */
+    /** The bytes in hexadecimal. */
     BYTES,
     /** Strings, one after another. Their note is as {@link Op.CopyResult} gives it. */
     STRINGS,
@@ -20,8 +20,8 @@ public enum Display {
     SIGNAL,
     CAPABILITY,
     SYMBOL,
-    /** One of a program that is traced by its file. Its note has the ids of the thread. */
+    /** A symbol of a program that is traced by its file. Its note has the ids of the thread. */
     USER_SYMBOL,
-    /** IPv6 if it has 16 bytes. */
+    /** An IP address, which is IPv6 if it has 16 bytes. */
     IP
 }

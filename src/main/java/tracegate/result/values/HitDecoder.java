@@ -24,7 +24,7 @@ public final class HitDecoder {
         extend(schemas);
     }
 
-    /** {@code all} has the schemas that it knows, and then those of the probes that have been added. */
+    /** {@code all} has the schemas that are known already, and then the schemas of the probes that have been added. */
     public void extend(List<HitSchema> all) {
         shortcuts.addAll(Collections.nCopies(all.size() - schemas.size(), null));
         schemas = Stream.concat(schemas.stream(), all.stream().skip(schemas.size()))

@@ -6,13 +6,13 @@ import tracegate.result.frames.Frame;
 
 /** How to get an expression's value out of a frame. */
 public sealed interface Reading {
-    /** It was worked out at the hit. */
+    /** The value was worked out at the hit. */
     record Result(Display display, CType type, ResultNumbers numbers) implements Reading {}
 
-    /** One of $regs, which a hook may lack. */
+    /** A register of $regs, which a hook may lack. */
     record InRegister(Register register) implements Reading {}
 
-    /** It is worked out from what the frame holds, as in a recording of version 1. */
+    /** The value is worked out from what the frame holds, as in a recording of version 1. */
     record Derived(CType type, Function<Frame, Datum> reader) implements Reading {}
 
     /** $bt. */
@@ -21,7 +21,7 @@ public sealed interface Reading {
     /** $ubt. */
     record UserCallers() implements Reading {}
 
-    /** The same at every hit, as {@code probe} is. */
+    /** A text that is the same at every hit, as {@code probe} is. */
     record Literal(String text) implements Reading {}
 
     /** $_sdata. */

@@ -32,7 +32,7 @@ public final class TracedText {
         return isPlain(bytes) ? bytes : oneLine(decoded(bytes));
     }
 
-    /** The same, for text that already consists of characters. */
+    /** Makes one harmless line of text that already consists of characters. */
     public static String oneLine(String text) {
         return isPlain(text) ? text : Text.printable(text).replace("\n", "\\n");
     }

@@ -41,7 +41,7 @@ public record Trail(Call whole, Optional<List<Line>> lines, boolean hasCalls, Se
         SEEN,
         /** A jump leads to its instruction too, and DWARF does not say whether that passes the line by. */
         UNSURE,
-        /** It takes no probe, and lies on a way between its neighbours. */
+        /** The place takes no probe, and lies on a way between its neighbours. */
         UNSEEN
     }
 

@@ -238,7 +238,7 @@ public final class Btf {
         return enumerators.getOrDefault(name, base == null ? Optional.empty() : base.enumerator(name));
     }
 
-    /** A one-liner asks for a few names, which it takes less to search for than to index all. */
+    /** A one-liner asks for a few names, and searching for those is quicker than indexing all names. */
     private synchronized @Nullable Named named(BtfKind kind, String name) {
         if (names.containsKey(kind) || (searched.size() >= MAX_SEARCHES && !searched.containsKey(kind + name))) {
             return names(kind).get(name);

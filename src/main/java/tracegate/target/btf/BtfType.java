@@ -20,7 +20,7 @@ public sealed interface BtfType {
     /** {@code bitSize} is 0 unless the member is a bitfield. */
     record Member(String name, int type, int bitOffset, int bitSize) {}
 
-    /** One with no enumerators is only declared. */
+    /** An enumeration with no enumerators is only declared. */
     record Enumeration(String name, int size, boolean signed, List<Enumerator> enumerators) implements BtfType {}
 
     record Enumerator(String name, long value) {}

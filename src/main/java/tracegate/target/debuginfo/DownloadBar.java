@@ -6,7 +6,7 @@ import tracegate.platform.linux.StandardStreams;
 import tracegate.platform.support.Messages;
 import tracegate.platform.support.Text;
 
-/** Says that something is being fetched once that takes any time, and on a terminal shows how far it has come. */
+/** Says that a file is being fetched, unless that takes no time, and on a terminal shows how far the download has come. */
 final class DownloadBar implements LibDebuginfod.Progress, AutoCloseable {
     private static final int WIDTH = 30;
     private static final long SILENT_NANOS = 1_000_000_000;

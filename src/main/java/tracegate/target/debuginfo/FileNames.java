@@ -10,14 +10,14 @@ public final class FileNames {
 
     private FileNames() {}
 
-    /** Where a package links that build's debug file, from the root and without {@code .debug}. Empty if the id is too short for that. */
+    /** Where a package links that build's debug file, from the root and without {@code .debug}. Empty if the id is too short for such a path. */
     public static Optional<String> stemOf(String buildId) {
         return buildId.length() > 2
                 ? Optional.of("usr/lib/debug/.build-id/" + buildId.substring(0, 2) + "/" + buildId.substring(2))
                 : Optional.empty();
     }
 
-    /** Whether it ends as a file of C, C++, assembly, Go or Rust does. */
+    /** Whether the path ends as a file of C, C++, assembly, Go or Rust does. */
     public static boolean isSource(String path) {
         return SOURCE.matcher(path).matches();
     }

@@ -42,7 +42,7 @@ public final class CallFrames implements AutoCloseable {
         return dwarf == 0 ? 0 : LibDw.DWARF_GETCFI.call(dwarf);
     }
 
-    /** Each of these takes a null pointer. */
+    /** Each of libdw's functions here accepts a null pointer. */
     @Override
     public void close() {
         LibDw.DWARF_END.call(dwarf);

@@ -45,7 +45,7 @@ public final class DebugFile {
                 new Lazy<>(() -> LibDw.DWARF_GETCFI_ELF.call(LibDw.ELF_BEGIN.call(LibDw.open(code), ELF_C_READ_MMAP)));
     }
 
-    /** For a linked file. {@code code} is the one that runs, which has the unwinding table; {@code elf} may be the same. */
+    /** For a linked file. {@code code} is the file that runs, which has the unwinding table; {@code elf} may be the same. */
     public static DebugFile open(
             ElfFile elf, Path code, ToLongFunction<ElfFile.Section> loadAddress, DebugServers servers) {
         long dwarf = begin(elf);
@@ -148,7 +148,7 @@ public final class DebugFile {
                 .findFirst();
     }
 
-    /** The definitions and declarations of a global in every unit, or in that of one source file. They are searched for only as far as they are taken. */
+    /** The definitions and declarations of a global in every unit, or in the unit of one source file. The search goes only as far as the stream is read. */
     public Stream<DwarfVariable> globals(String name, Optional<String> source, DwarfTypes types) {
         return units().stream()
                 .filter(unit ->

@@ -32,12 +32,12 @@ record Die(Slots slots, long pointer, long unitPointer) {
         return (int) LibDw.DWARF_TAG.call(self());
     }
 
-    /** "" if it has none. */
+    /** "" if the entry has no name. */
     String name() {
         return Slots.text(LibDw.DWARF_DIENAME.call(self()));
     }
 
-    /** Whether its name is that, or that with a template's arguments. It makes no string, since it is asked of millions. */
+    /** Whether the entry has the wanted name, with or without a template's arguments. No string is made, since millions of entries are asked. */
     boolean isNamed(byte[] wanted) {
         long name = LibDw.DWARF_DIENAME.call(self());
         for (int i = 0; name != 0 && i < wanted.length; i++) {
@@ -53,7 +53,7 @@ record Die(Slots slots, long pointer, long unitPointer) {
         return Attribute.found(slots, LibDw.DWARF_ATTR.call(self(), attribute, slots.at(0)));
     }
 
-    /** Its own, or that of the entry that it is a copy or the definition of. */
+    /** The entry's own attribute, or else the attribute of the entry that this is a copy or the definition of. */
     Optional<Attribute> attribute(int attribute) {
         return Attribute.found(slots, LibDw.DWARF_ATTR_INTEGRATE.call(self(), attribute, slots.at(0)));
     }
@@ -74,7 +74,7 @@ record Die(Slots slots, long pointer, long unitPointer) {
         return attribute(attribute).flatMap(Attribute::die);
     }
 
-    /** The entry that this is a copy of, or itself. */
+    /** The entry that this is a copy of, or else this entry. */
     Die origin() {
         return following(Dw.AT_ABSTRACT_ORIGIN);
     }
@@ -160,7 +160,7 @@ record Die(Slots slots, long pointer, long unitPointer) {
         return LibDw.DWARF_RANGES.call(self(), offset, slots.at(0), slots.at(1), slots.at(2), 0, 0);
     }
 
-    /** Where its code is entered, if it has any. The first range is the one with the entry, also before a cold part. */
+    /** Where the entry's code is entered, if it has code. That is in the first range, even if a cold part has a lower address. */
     Optional<Long> entry() {
         Optional<Long> start = own(Dw.AT_LOW_PC)
                 .flatMap(Attribute::address)

@@ -49,7 +49,7 @@ public final class DwarfTypes implements TypeTable {
                 .or(() -> elsewhere.flatMap(table -> table.tagged(keyword, tag)));
     }
 
-    /** Outside C, the name of a class is that of a type too. */
+    /** Outside C, the name of a class names a type too. */
     @Override
     public Optional<Type> typedef(String name) {
         boolean isC = place.map(SourcePoint::isC).orElse(true);

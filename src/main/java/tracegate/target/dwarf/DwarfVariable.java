@@ -46,7 +46,7 @@ public record DwarfVariable(
         return new DwarfVariable(file, die.name(), symbol, types.of(die), kind, location, true);
     }
 
-    /** Those that have names, with the parameters last. */
+    /** The variables that have names, with the parameters last. */
     static Stream<DwarfVariable> in(Die block, SourcePoint place, DwarfTypes types) {
         return declaredIn(block)
                 .filter(die -> !die.name().isEmpty())

@@ -38,7 +38,7 @@ final class InlinedTree {
         }
     }
 
-    /** Those that lead to the nearest copy of the function that is declared last before the line, or else to the innermost there. */
+    /** The scopes that lead to the nearest copy of the function that is declared last before the line, or else to the innermost function there. */
     List<Die> scopesOf(String file, int line, long address) {
         Comparator<Copy> nearest = Comparator.<Copy>comparingLong(copy -> copy.distanceTo(address))
                 .thenComparingInt(copy -> -copy.scopes().size());

@@ -29,7 +29,7 @@ public sealed interface Operation {
     /** Makes the top an integer of this width and sign; {@code bits} is 0 for the type that values have by default. */
     record Convert(int bits, boolean signed) implements Operation {}
 
-    /** One with no operand of its own, by its DW_OP_ code in DWARF 5, 7.7.1. */
+    /** An operation with no operand of its own, by its DW_OP_ code in DWARF 5, 7.7.1. */
     record Plain(int code) implements Operation {
         public static final int DROP = 0x13;
         public static final int SWAP = 0x16;

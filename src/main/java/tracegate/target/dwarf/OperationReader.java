@@ -29,12 +29,12 @@ final class OperationReader {
         return new OperationReader(Optional.of(attribute), start, count).read();
     }
 
-    /** Those of an unwinding rule, which refer to nothing else. */
+    /** The operations of an unwinding rule, which refer to nothing else. */
     static List<Operation> plain(long start, long count) {
         return new OperationReader(Optional.empty(), start, count).read();
     }
 
-    /** Those of an attribute that is one expression; none if libdw cannot decode it. */
+    /** The operations of an attribute that is one expression. Empty if libdw cannot decode it. */
     static List<Operation> single(Attribute attribute) {
         Slots slots = attribute.slots();
         return (int) LibDw.DWARF_GETLOCATION.call(attribute.self(), slots.at(0), slots.at(1)) == 0

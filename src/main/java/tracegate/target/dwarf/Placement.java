@@ -20,7 +20,7 @@ public final class Placement {
         return holding(linked).filter(section -> section.linked() != 0).isPresent();
     }
 
-    /** One outside every section, as the end of an array may be, moves with the section before it. */
+    /** An address outside every section, as the end of an array may be, moves with the section before it. */
     public long loaded(long linked) {
         return holding(linked)
                 .or(() -> sections.stream()

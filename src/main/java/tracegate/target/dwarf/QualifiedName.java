@@ -4,7 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.util.List;
 
-/** A name as it was typed. Its qualifiers are the last of those that a declaration must have. */
+/** A name as it was typed. A declaration matches if its own qualifiers end with the typed qualifiers. */
 final class QualifiedName {
     private final List<String> qualifiers;
     private final byte[] last;

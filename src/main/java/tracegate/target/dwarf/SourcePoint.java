@@ -20,7 +20,7 @@ public final class SourcePoint {
     /** The function that is called, and the blocks and inlined functions in it that lead here. */
     private final List<Die> scopes;
 
-    /** Of those, the function whose source is meant. */
+    /** The index in {@link #scopes} of the function whose source is meant. */
     private final int own;
 
     /** Whether, at an address's first view, a variable that has a location only from a later one has none. */
@@ -90,7 +90,7 @@ public final class SourcePoint {
                 .orElseGet(() -> new SourcePoint(file, linked, OptionalInt.of(rowView), scopes, own));
     }
 
-    /** The same instruction in the function of that name, if that is one of those here. */
+    /** The same instruction in the function of that name, if that function is among the functions here. */
     public Optional<SourcePoint> within(String function) {
         QualifiedName name = QualifiedName.of(function);
         return Scopes.functionsIn(scopes).reversed().stream()
@@ -99,7 +99,7 @@ public final class SourcePoint {
                 .map(this::inScope);
     }
 
-    /** The same instruction in each of the other functions here: those that this is inlined in, then those inlined here. */
+    /** The same instruction in each of the other functions here: first the functions that this function is inlined in, then the functions inlined here. */
     public List<SourcePoint> others() {
         List<Integer> all = Scopes.functionsIn(scopes);
         return Stream.concat(
@@ -162,7 +162,7 @@ public final class SourcePoint {
         }
     }
 
-    /** Those that lead to its function, outermost first. */
+    /** The inlined calls that lead to this point's function, outermost first. */
     public List<InlinedCall> inlinedCalls() {
         return Scopes.functionsIn(scopes).stream()
                 .filter(i -> i > 0 && i <= own)
@@ -178,7 +178,7 @@ public final class SourcePoint {
         return file.placement().loaded(linked);
     }
 
-    /** Whether it is where the function that is called starts. */
+    /** Whether this is the first instruction of the function that is really called. */
     public boolean isFirstInstruction() {
         return scopes.getFirst().entry().equals(Optional.of(linked));
     }
@@ -187,7 +187,7 @@ public final class SourcePoint {
         return own > 0;
     }
 
-    /** Whether it is in a wrapper that is not meant to be seen, such as those of _FORTIFY_SOURCE. */
+    /** Whether this point is in a wrapper that is not meant to be seen, such as those of _FORTIFY_SOURCE. */
     public boolean isArtificial() {
         return isInlined() && function().is(Dw.AT_ARTIFICIAL);
     }
@@ -222,12 +222,12 @@ public final class SourcePoint {
         return isC() || Dw.LANG_C_PLUS_PLUS.contains(unit().number(Dw.AT_LANGUAGE, 0));
     }
 
-    /** Whether its function was written in that file, which may be given by the end of its path. */
+    /** Whether this point's function was written in that file, which may be given by the end of its path. */
     public boolean isIn(String source) {
         return Lines.names(source, function().declaredFile(), unit());
     }
 
-    /** Whether it comes first, of two places in one copy of a function. A cold part counts as coming last. */
+    /** Whether this point comes first, of two points in one copy of a function. A cold part counts as coming last. */
     boolean isBefore(SourcePoint other) {
         long entry = scopes.getFirst().entry().orElse(0L);
         return Long.compareUnsigned(linked - entry, other.linked - entry) <= 0;
@@ -250,7 +250,7 @@ public final class SourcePoint {
         return scopes.subList(own, end).reversed();
     }
 
-    /** Innermost first, with the parameters last and in order. One may hide a later one. */
+    /** The variables in scope, innermost first, with the parameters last and in order. A variable may hide a later variable. */
     public List<DwarfVariable> variables(DwarfTypes types) {
         return blocks().stream()
                 .flatMap(block -> DwarfVariable.in(block, this, types))
@@ -270,7 +270,7 @@ public final class SourcePoint {
      */
     public record Declaration(Object identity, SourcePoint unhidden, boolean isParameter) {}
 
-    /** Those of each name, innermost first. */
+    /** The declarations of each name, innermost first. */
     public Map<String, List<Declaration>> declarations() {
         Map<String, List<Declaration>> byName = new HashMap<>();
         for (Die block : blocks()) {

@@ -57,7 +57,7 @@ public final class ElfFile {
         }
     }
 
-    /** A word that the loader fills in; {@code symbol} is "" if it needs none. */
+    /** A word that the loader fills in; {@code symbol} is "" if the relocation needs no symbol. */
     public record Relocation(long address, int type, String symbol, long addend) {}
 
     private ElfFile(Path path, Path source) {
@@ -76,12 +76,12 @@ public final class ElfFile {
         return file;
     }
 
-    /** The same file, held open for good, so that it stays the same when its name goes to another or to nothing. */
+    /** The same file, held open for good, so that it stays the same when it is replaced or removed. */
     public ElfFile held() {
         return open(path, HeldFile.at(path).map(HeldFile::path).orElse(path));
     }
 
-    /** Whether it starts as one does, for whichever processor. */
+    /** Whether the file starts as an ELF file does, for whichever processor. */
     public static boolean isElf(Path path) {
         try {
             return Files.isRegularFile(path) && new ElfFile(path, path).hasMagic();
@@ -154,7 +154,7 @@ public final class ElfFile {
         return path;
     }
 
-    /** Whether its name still leads to the file whose headers were read, and nothing has written to that since. */
+    /** Whether the path still leads to the file whose headers were read, and nothing has written to that file since. */
     public boolean isUnchanged() {
         return stamp.isPresent() && stamp.equals(stampOf(source));
     }
@@ -189,7 +189,7 @@ public final class ElfFile {
         return List.copyOf(segments);
     }
 
-    /** The one that GDB's {@code TextSeg} and a library's address refer to. */
+    /** The segment that GDB's {@code TextSeg} and a library's address refer to. */
     public Segment firstSegment() {
         if (segments.isEmpty()) {
             throw new Failure(path + " has no loadable segment", "use a linked program, not an object file");
@@ -214,7 +214,7 @@ public final class ElfFile {
         return debugSection(".debug_info").filter(Section::hasContents).isPresent();
     }
 
-    /** Also under the name that older linkers give a compressed one. */
+    /** Finds the section also under the name that older linkers give to a compressed section. */
     public Optional<Section> debugSection(String name) {
         return section(name).or(() -> section(".z" + name.substring(1)));
     }
@@ -316,7 +316,7 @@ public final class ElfFile {
         return names;
     }
 
-    /** The names that it offers to other files. */
+    /** The names that the file offers to other files. */
     public Stream<String> exports() {
         return symbols.dynamic().filter(SymbolEntry::isDefined).map(SymbolEntry::name);
     }

@@ -25,7 +25,7 @@ public final class ElfNotes {
                 .map(HexFormat.of()::formatHex);
     }
 
-    /** Those of the notes that have this owner and type. */
+    /** The contents of the notes that have this owner and type. */
     static List<byte[]> contents(ByteBuffer notes, String subject, String owner, int type) {
         ByteCursor in = new ByteCursor(notes.order(LITTLE_ENDIAN), subject, REMEDY);
         List<byte[]> found = new ArrayList<>();

@@ -23,7 +23,7 @@ public final class PackedElf {
 
     private PackedElf() {}
 
-    /** The functions that Fedora and RHEL name in a stripped file's MiniDebugInfo. None without libdw, or if that is damaged. */
+    /** The functions that Fedora and RHEL name in a stripped file's MiniDebugInfo. Empty without libdw, or if the section is damaged. */
     static List<Symbol> functionsEmbeddedIn(ElfFile file) {
         ElfFile.Section section = file.section(".gnu_debugdata").orElse(null);
         if (section == null || !section.hasContents() || section.size() > MAX_EMBEDDED) {

@@ -11,7 +11,7 @@ public record Symbol(String name, long address, long size, char kind, String mod
     /** The kind of an indirect function, whose address is that of its resolver. */
     public static final char INDIRECT = 'i';
 
-    /** Whether it is code that the compiler moved out of a function, and that is jumped to, not called. */
+    /** Whether this is code that the compiler moved out of a function, and that is jumped to, not called. */
     public boolean isColdPart() {
         return name.endsWith(".cold") || name.contains(".cold.");
     }
@@ -21,12 +21,12 @@ public record Symbol(String name, long address, long size, char kind, String mod
         return isColdPart() ? name.substring(0, name.indexOf(".cold")) : name;
     }
 
-    /** Whether it is a function's tail, which the compiler made a function of, so that it could inline the head. */
+    /** Whether this is a function's tail, which the compiler turned into a function so that it could inline the head. */
     public boolean isSplitTail() {
         return name.contains(".part.") && !isColdPart();
     }
 
-    /** Whether it is a copy or a part of a function, such as {@code name.isra.0}, whose parameters may differ. */
+    /** Whether this is a copy or a part of a function, such as {@code name.isra.0}, whose parameters may differ. */
     public boolean isClone() {
         return namesClone(name);
     }

@@ -40,7 +40,7 @@ record SymbolEntry(ElfFile file, ByteBuffer table, int at, ByteBuffer names) {
         return file.cursor(names).seek(nameOffset()).string();
     }
 
-    /** It makes no string, since it is asked of every symbol. {@code wanted} ends in a NUL. */
+    /** No string is made, since every symbol is asked. {@code wanted} ends in a NUL. */
     boolean isNamed(ByteBuffer wanted) {
         int offset = nameOffset();
         return offset >= 0

@@ -15,7 +15,7 @@ record SymbolTables(ElfFile file, List<Section> sections) {
         return tables().flatMap(this::symbolsIn).filter(SymbolEntry::isDefined);
     }
 
-    /** Those that the loader sees, defined or not. */
+    /** The symbols that the loader sees, defined or not. */
     Stream<SymbolEntry> dynamic() {
         return tables().filter(table -> table.type() == Elf.SHT_DYNSYM).flatMap(this::symbolsIn);
     }

@@ -26,7 +26,7 @@ public record UsdtProbe(String provider, String name, long address, long semapho
                 .toList();
     }
 
-    /** Empty for one in code that the linker has discarded. */
+    /** Empty for a probe in code that the linker has discarded. */
     private static Optional<UsdtProbe> read(ByteCursor note, ElfFile file) {
         long address = note.s64();
         long base = note.s64();

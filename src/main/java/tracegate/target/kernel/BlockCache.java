@@ -5,7 +5,7 @@ import java.util.HashMap;
 import java.util.Map;
 import tracegate.platform.support.Memory;
 
-/** Serves many small reads of memory that does not change from a few large ones, since each costs a system call. */
+/** Serves many small reads of unchanging memory from a few large reads, since each read costs a system call. */
 final class BlockCache implements Memory {
     /** A page, which is readable as a whole or not at all. */
     private static final int BLOCK_SIZE = 4096;

@@ -10,7 +10,7 @@ record BugTables(Kernel kernel, Memory memory) {
     private static final String ENTRY = "bug_entry";
     private static final int IS_WARNING = 1;
 
-    /** Those of the kernel, or of a module, after which execution goes on. */
+    /** The traps in the kernel, or in a module, after which execution goes on. */
     Set<Long> warningsOf(String module) {
         OwnTables tables = new OwnTables(kernel, memory);
         int trap = tables.member(ENTRY, "bug_addr_disp");

@@ -103,7 +103,7 @@ final class CallSiteFinder {
                 .map(tracepoint -> pointer(tracepoint, "funcs"))
                 .orElse(0L);
         int size = kernel.btf().sizeOf(kernel.btf().struct("tracepoint_func").orElse(0));
-        // Each entry starts with its function, and one without ends the array.
+        // Each entry starts with its function, and an entry with no function ends the array.
         return LongStream.iterate(callbacks, entry -> entry + size)
                 .map(entry -> cached.readValue(entry, Long.BYTES).orElse(0))
                 .takeWhile(function -> function != 0)

@@ -136,7 +136,7 @@ public final class DebugFileSearch {
         }
     }
 
-    /** A copy in the cache. Unless it {@code isNamed}, that of a file with no DWARF is left empty, to say just that. */
+    /** Unpacks the file into the cache. Unless the user has named the file, the copy of a file with no DWARF is left empty, as a note of that. */
     private Path unpacked(Path file, boolean isNamed) {
         SymbolCache cache = new SymbolCache(cacheDirectory, system);
         String version = file.toAbsolutePath() + " " + file.toFile().lastModified() + " "

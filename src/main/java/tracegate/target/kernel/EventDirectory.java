@@ -14,7 +14,7 @@ record EventDirectory(Path tracefs) {
     /** The system of each event, by the event's name. */
     Map<String, String> systems() {
         Map<String, String> systems = new HashMap<>();
-        // Events that users define come first, so the kernel's own of the same name replace them.
+        // Events that users define come first, so the kernel's own events of the same name replace them.
         for (String line : read("available_events").lines().toList()) {
             int colon = line.indexOf(':');
             if (colon > 0) {

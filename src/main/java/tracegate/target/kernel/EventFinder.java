@@ -20,7 +20,7 @@ final class EventFinder {
     /** The kernel declares one such typedef for each tracepoint that BPF can attach to. */
     private static final String ATTACH_TYPE_PREFIX = "btf_trace_";
 
-    /** Functions that take a context pointer and then the event's arguments; unlike the typedef, they name them. */
+    /** Functions that take a context pointer and then the event's arguments; unlike the typedef, these functions name the arguments. */
     private static final List<String> NAMING_PREFIXES = List.of("__traceiter_", "__probestub_", "__bpf_trace_");
 
     private static final String SYSTEM_CALLS = "syscalls";
@@ -34,7 +34,7 @@ final class EventFinder {
         this.systems = systems;
     }
 
-    /** All events in order of id. The kernel's are placed first, so that loading a module moves none of them. */
+    /** All events in order of id. The kernel's own events are placed first, so that loading a module moves none of them. */
     static List<Event> find(Btf kernel, Map<String, Btf> modules, Optional<EventDirectory> tracefs) {
         EventFinder finder =
                 new EventFinder(tracefs.map(EventDirectory::systems).orElse(Map.of()));

@@ -43,12 +43,12 @@ public record EventFormat(String name, int id, List<Field> fields, String text) 
      */
     public record Field(
             String name, String type, int offset, int size, boolean signed, int arrayLength, Storage storage) {
-        /** Whether it belongs to the header that all events share. */
+        /** Whether the field belongs to the header that all events share. */
         public boolean isCommon() {
             return name.startsWith("common_");
         }
 
-        /** Whether it only says where its data is, which is after all fields. */
+        /** Whether the field only says where its data is. Such data comes after all the fields. */
         public boolean isLocated() {
             return storage == Storage.DATA_LOC || storage == Storage.REL_LOC;
         }

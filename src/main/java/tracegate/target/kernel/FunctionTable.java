@@ -61,7 +61,7 @@ public final class FunctionTable {
         return shared;
     }
 
-    /** Whether it is code, and not one of the linker's marks around code. */
+    /** Whether the symbol is code, and not one of the linker's marks around code. */
     public static boolean isFunction(Symbol symbol) {
         String name = symbol.name();
         boolean mark = SECTION_MARKS.contains(name)
@@ -69,7 +69,7 @@ public final class FunctionTable {
         return symbol.isText() && symbol.size() > 0 && !mark;
     }
 
-    /** By its name or, if the pattern has a colon, as {@code module:name}. */
+    /** Matches by the function's name or, if the pattern has a colon, as {@code module:name}. */
     public static boolean matches(Symbol function, Glob pattern) {
         return pattern.toString().contains(":")
                 ? !function.module().isEmpty() && pattern.matches(function.module() + ":" + function.name())
@@ -108,7 +108,7 @@ public final class FunctionTable {
         }
         Btf btf = btfOfModule.apply(symbol.module()).orElse(null);
         int id = btf == null ? 0 : btf.function(symbol.name()).orElse(0);
-        // An id below the module's first is that of a function of the kernel itself.
+        // An id below the module's first belongs to a function of the kernel itself.
         return btf != null
                         && id >= btf.firstId()
                         && btf.type(id) instanceof BtfType.Function function

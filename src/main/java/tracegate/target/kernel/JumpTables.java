@@ -38,7 +38,7 @@ final class JumpTables {
         return of(kernel, memory).jumps;
     }
 
-    /** All of them by their addresses, whichever way they are switched now. */
+    /** All jump labels by their addresses, whichever way they are switched now. */
     static Map<Long, JumpLabel> labels(Kernel kernel, Memory memory) {
         return of(kernel, memory).labels;
     }

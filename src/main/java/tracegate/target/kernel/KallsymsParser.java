@@ -36,7 +36,7 @@ final class KallsymsParser {
         return sized(lines);
     }
 
-    /** As they stand: in the file's order, with no sizes, and with addresses of 0 for a user who may not see them. */
+    /** The symbols as the file has them: in the file's order, with no sizes, and with addresses of 0 for a user who may not see them. */
     static List<Symbol> lines(String text) {
         List<Symbol> lines = new ArrayList<>();
         for (int start = 0; start < text.length(); ) {

@@ -97,7 +97,7 @@ public final class Kernel {
                 .collect(toSet());
     }
 
-    /** The types of a loaded module, if it has any; those of the kernel itself for "". */
+    /** The types of a loaded module, if it has any. "" gives the types of the kernel itself. */
     public Optional<Btf> moduleBtf(String module) {
         if (module.isEmpty()) {
             return Optional.of(btf());
@@ -188,7 +188,7 @@ public final class Kernel {
         return cache.get().file(cacheName(name, variant) + suffix, generate);
     }
 
-    /** The same for what only Tracegate reads. */
+    /** As {@link #cachedFile}, for bytes that only Tracegate reads. */
     public byte[] cachedBytes(String name, String variant, Supplier<byte[]> generate) {
         String full = cacheName(name, variant);
         return cache.get().read(full).orElseGet(() -> {

@@ -107,7 +107,7 @@ public final class KernelCode {
                 .flatMap(instruction -> instruction.kprobeHazard().or(() -> jumpHazard(instruction, body, hidden)));
     }
 
-    /** False only if it is sure that none starts there. */
+    /** False only if surely no instruction starts at the address. */
     public boolean mayStartInstruction(long address) {
         return decode(kernel.kallsyms().containing(address).orElseThrow())
                 .containing(address)
@@ -156,7 +156,7 @@ public final class KernelCode {
                 .toList();
     }
 
-    /** Whether it starts with the place for ftrace's call, which only code that is called has. */
+    /** Whether the function starts with the place for ftrace's call, which only code that is called has. */
     public boolean hasEntryHook(Symbol function) {
         return HOST.kernel()
                 .hasEntryHook(HOST.code()
@@ -167,7 +167,7 @@ public final class KernelCode {
                                 function.address()));
     }
 
-    /** With its cold parts. */
+    /** The code of the function and of its cold parts. */
     public FunctionCode codeOf(Symbol function) {
         return new KernelFunctionCode(
                 kernel,
@@ -178,7 +178,7 @@ public final class KernelCode {
                         .toList());
     }
 
-    /** Those of a namesake are not jumped to from here. */
+    /** The cold parts of a function with the same name are left out, since this function does not jump to them. */
     private Stream<Symbol> coldPartsOf(Symbol function) {
         return Stream.concat(
                         decode(function).jumpTargets().boxed(),
@@ -208,7 +208,7 @@ public final class KernelCode {
         return branchesFrom(kernel.kallsyms().symbols(), function);
     }
 
-    /** Those from about as far as its object file reaches, which takes a fraction of the time. */
+    /** The branches from about as far as the function's object file reaches. Finding only those takes a fraction of the time. */
     public List<FarBranch> nearBranchesTo(Symbol function) {
         return branchesFrom(
                 kernel.kallsyms().symbols().stream()

@@ -43,7 +43,7 @@ public final class KernelDwarf {
                         : modules.of(module).filter(_ -> LibDw.isInstalled()).flatMap(this::open));
     }
 
-    /** Those that are known so far to have it, with "" for the kernel. */
+    /** The modules that are known so far to have DWARF, with "" for the kernel. */
     public List<String> modules() {
         return lacksLibrary()
                 ? List.of()
@@ -53,12 +53,12 @@ public final class KernelDwarf {
                         .toList();
     }
 
-    /** Makes it known, if it has DWARF. */
+    /** Makes the module known, if it has DWARF. */
     public void findModule(String module) {
         var _ = modules.of(module);
     }
 
-    /** Makes those known that may have a source file. One whose name is in its path is worth a download. */
+    /** Makes the modules known that may have this source file. A module whose name is in the file's path is worth a download. */
     public void findModulesFor(String sourceFile) {
         List<String> words = List.of(sourceFile.replace('-', '_').split("\\W+", -1));
         modules.findAll(words::contains);

@@ -16,7 +16,7 @@ public final class ModuleFiles {
     private final Optional<DebugFileSearch> search;
     private final Map<String, Optional<ModuleFile>> found = new LinkedHashMap<>();
 
-    /** Without a {@code search} there are only the named ones. */
+    /** Without a {@code search} there are only the files that the user named. */
     public ModuleFiles(Kernel kernel, List<ModuleFile> named, Optional<DebugFileSearch> search) {
         this.kernel = kernel;
         this.named = List.copyOf(named);
@@ -27,7 +27,7 @@ public final class ModuleFiles {
         return named;
     }
 
-    /** The named ones, and those that have been found so far. */
+    /** The files that the user named, and the files that have been found so far. */
     public synchronized List<ModuleFile> known() {
         return Stream.concat(named.stream(), found.values().stream().flatMap(Optional::stream))
                 .toList();
@@ -44,7 +44,7 @@ public final class ModuleFiles {
                         _ -> search.flatMap(places -> places.module(module)).flatMap(this::open)));
     }
 
-    /** Looks for that of every loaded module. Only those are fetched that {@code isLikely} picks. */
+    /** Looks for the file of every loaded module. Only the files that {@code isLikely} picks are fetched. */
     synchronized void findAll(Predicate<String> isLikely) {
         for (SystemFiles.LoadedModule module : kernel.system().modules()) {
             if (isLikely.test(module.name())

@@ -4,7 +4,7 @@ import java.util.stream.LongStream;
 import tracegate.platform.support.Failure;
 import tracegate.platform.support.Memory;
 
-/** Finds arrays that the linker gathers: the kernel's lie between two symbols, and a module points to its own. */
+/** Finds arrays that the linker gathers. The kernel's arrays lie between two symbols, and a module points to its own. */
 record OwnTables(Kernel kernel, Memory memory) {
     private static final int MAX_ENTRIES = 1 << 20;
     private static final String REMEDY = "use --kernel-record";

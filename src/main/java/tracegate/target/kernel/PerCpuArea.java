@@ -49,7 +49,7 @@ public final class PerCpuArea {
         return base;
     }
 
-    /** That of some CPU. A task points to its run queue, which is a per-CPU variable. */
+    /** The area of some CPU. A task points to its run queue, which is a per-CPU variable. */
     private long ownBase() {
         long task = read(StandIns.CURRENT, Long.BYTES);
         long fairQueue = read(task + member("task_struct", "se") + member("sched_entity", "cfs_rq"), Long.BYTES);
@@ -72,7 +72,7 @@ public final class PerCpuArea {
                 .orElseThrow(() -> notFound(INDEXING_FUNCTION + " does not lead to __per_cpu_offset"));
     }
 
-    /** The size of the kernel's own variables; those of modules lie beyond. */
+    /** The size of the kernel's own variables; the variables of modules lie beyond. */
     public long size() {
         return PerCpuVariables.section(btf)
                 .map(section -> (long) section.size())

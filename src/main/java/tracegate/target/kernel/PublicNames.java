@@ -30,7 +30,7 @@ public final class PublicNames {
                 .toList();
     }
 
-    /** Those that a user would name: no clones, and none of the stubs and paddings that stand beside functions. */
+    /** The functions that a user would name: no clones, and none of the stubs and paddings that stand beside functions. */
     public Stream<Symbol> functions() {
         return functions.stream()
                 .filter(symbol -> !symbol.name().contains(".")

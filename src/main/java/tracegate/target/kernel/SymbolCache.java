@@ -95,7 +95,7 @@ final class SymbolCache {
         }
     }
 
-    // A GDB that is still running opens its symbol file again whenever it needs another part of it.
+    // A GDB that is still running opens its symbol file again whenever it needs another part of that file.
     private static boolean isOld(Path file) {
         return Instant.ofEpochMilli(file.toFile().lastModified())
                 .isBefore(Instant.now().minus(GRACE));

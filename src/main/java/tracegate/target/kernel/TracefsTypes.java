@@ -27,7 +27,7 @@ public final class TracefsTypes {
         }
     }
 
-    /** That type, or failing that one which shows the whole register: {@code void *} or {@code unsigned long}. */
+    /** The type that the text spells or, failing that, a type which shows the whole register: {@code void *} or {@code unsigned long}. */
     public int closest(String text) {
         return found.computeIfAbsent(text, _ -> {
             List<String> words = List.of(text.replace("*", " * ").strip().split(" +", -1));

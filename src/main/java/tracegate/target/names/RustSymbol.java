@@ -35,7 +35,7 @@ final class RustSymbol {
                 "leave it mangled");
     }
 
-    /** Empty if it is malformed, or has a name beyond ASCII or a constant that is no integer. */
+    /** Empty if the symbol is malformed, or has a name beyond ASCII or a constant that is no integer. */
     static Optional<String> demangle(String symbol) {
         try {
             return Optional.of(new RustSymbol(symbol).path(true));
@@ -173,7 +173,7 @@ final class RustSymbol {
         return name;
     }
 
-    /** 0 if it is not there. */
+    /** 0 if the number is not there. */
     private long optionalNumber(char tag) {
         return takes(tag) ? number() + 1 : 0;
     }

@@ -18,7 +18,7 @@ final class BranchIndex {
     /** The address from which places are counted. A file's code spans less than a gigabyte from there. */
     private final long origin;
 
-    /** Each is a target, the place after the branch, and its kind, from the high bits down. In order. */
+    /** Each branch is packed as its target, the place after the branch, and its kind, from the high bits down. The array is sorted. */
     private final long[] branches;
 
     BranchIndex(ElfFile file, long bias) {

@@ -32,7 +32,7 @@ public record Libraries(Root root) {
         return file.equals(name) || (file.startsWith(name + ".") && isName(file));
     }
 
-    /** Throws if it could be several. {@code firstFolders} are those of LD_LIBRARY_PATH. */
+    /** Throws if the name could mean several libraries. {@code firstFolders} come from LD_LIBRARY_PATH. */
     public Optional<Path> find(String name, List<String> firstFolders) {
         return Stream.of(
                         firstFolders.stream()

@@ -113,7 +113,7 @@ public final class LoadedFile {
                 entry.startsInFrame() ? Routine.Kind.FRAGMENT : Routine.Kind.FUNCTION);
     }
 
-    /** Whether Go's own calling convention holds there, with the goroutine in r14. Its assembly has an older one. */
+    /** Whether Go's own calling convention holds there, with the goroutine in its register. Go's assembly code has an older convention. */
     public boolean hasGoroutineAt(long address) {
         return routineAt(address)
                         .filter(routine -> routine.kind() == Routine.Kind.GO)
@@ -133,7 +133,7 @@ public final class LoadedFile {
         return sectionAt(address).filter(section -> !section.isCode()).isPresent() || file.hasObjectAt(address - bias);
     }
 
-    /** Whether it is in a procedure linkage table, whose entries only jump on. */
+    /** Whether the address is in a procedure linkage table, whose entries only jump on. */
     public boolean isStub(long address) {
         return sectionAt(address)
                 .filter(section -> section.name().matches("\\.i?plt.*"))
@@ -195,7 +195,7 @@ public final class LoadedFile {
                 .collect(groupingBy(stub -> linkage.slotBehind(stub).orElseThrow()));
     }
 
-    /** At their addresses as the file was linked. */
+    /** The functions of that name, at their addresses as the file was linked. */
     public List<Symbol> functionsNamed(String name) {
         return functionsByName.get().getOrDefault(name, List.of());
     }
@@ -218,7 +218,7 @@ public final class LoadedFile {
                 .toList();
     }
 
-    /** The jumps to its start from its neighbours, which may be too short for {@link #branchesTo}. Only their ends are exact. */
+    /** The jumps to the routine's start from its neighbours, which may be too short for {@link #branchesTo}. Only their ends are exact. */
     public Stream<FarBranch> shortJumpsTo(Routine routine) {
         return routinesNear(routine).stream()
                 .flatMap(other -> decode(other).instructions().stream())

@@ -61,7 +61,7 @@ public record NamedFile(ElfFile elf, Root root, Map<Integer, ElfFile> copies) {
 
     /** As these processes see it, for them and for those that are yet to start. */
     public static Optional<NamedFile> seenBy(List<Integer> pids, String name) {
-        // Those that still run an older file of the name must not keep the newer from being traced.
+        // Processes that still run an older file of that name must not keep the newer file from being traced.
         List<Sighting> seen = onDisk(pids, name);
         requireOne(seen, name, ProcessImage::isSameFile);
         return seen.stream()
@@ -83,7 +83,7 @@ public record NamedFile(ElfFile elf, Root root, Map<Integer, ElfFile> copies) {
                 .toList();
     }
 
-    /** Also one that has been replaced since, or that the loader found in a place of the program's own. */
+    /** Finds the file even if it has been replaced since, or the loader found it in a folder of the program's own. */
     private static Optional<Path> mappedBy(int pid, String name) {
         Root root = Root.of(pid);
         Predicate<String> isName = Libraries.isName(name)
@@ -126,7 +126,7 @@ public record NamedFile(ElfFile elf, Root root, Map<Integer, ElfFile> copies) {
                 .filter(ElfFile::isElf));
     }
 
-    /** A bare name is that of a file in this folder, or of a program on the PATH. */
+    /** A bare name means a file in this folder, or a program on the PATH. */
     private static Optional<String> absolute(String name) {
         try {
             Path path = Path.of(name);

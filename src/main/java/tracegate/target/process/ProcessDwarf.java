@@ -41,7 +41,7 @@ public final class ProcessDwarf {
         this.warnings = warnings;
     }
 
-    /** How to get its DWARF. A pattern's every match may ask, and the answer takes a search of all packages' files. */
+    /** How to get the file's DWARF. A pattern's every match may ask, and the answer takes a search of all packages' files. */
     public String remedyFor(LoadedFile file) {
         return LibDw.isInstalled()
                 ? remedies.computeIfAbsent(file.path(), Distribution.OWN::remedyForProgram)
@@ -69,7 +69,7 @@ public final class ProcessDwarf {
                 _ -> file.globals(name, Optional.empty(), types).findFirst().isPresent());
     }
 
-    /** Its functions and variables at their run-time addresses, with those that only its debug file names. */
+    /** The file's functions and variables at their run-time addresses, including those that only its debug file names. */
     public Stream<Symbol> symbolsOf(LoadedFile file) {
         return indexOf(file).all().stream();
     }

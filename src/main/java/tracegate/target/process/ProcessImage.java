@@ -68,7 +68,7 @@ public final class ProcessImage {
         code.forEach(mapping -> files.put(mapping, linked));
     }
 
-    /** Empty if it has exited, or cannot be read. */
+    /** Empty if the process has exited, or cannot be read. */
     public static Optional<ProcessImage> ifLive(int pid) {
         try {
             return Optional.of(of(pid));
@@ -102,7 +102,7 @@ public final class ProcessImage {
         }
     }
 
-    /** The same, with all that an earlier image has already read of the files that are still mapped as they were. */
+    /** This image, with all that an earlier image has already read of the files that are still mapped as they were. */
     public ProcessImage reusing(ProcessImage earlier) {
         earlier.files.forEach((mapping, file) -> {
             if (code.contains(mapping)
@@ -165,7 +165,7 @@ public final class ProcessImage {
                 .toList();
     }
 
-    /** Where it has that very file, under whichever name. */
+    /** Where the process has that very file, under whichever name. */
     public Optional<LoadedFile> placeOf(ElfFile file) {
         return files().stream()
                 .filter(each -> isSameFile(each.path(), file.source()))
@@ -186,7 +186,7 @@ public final class ProcessImage {
                 .toList();
     }
 
-    /** At its run-time address. */
+    /** The symbol has its run-time address. */
     public Optional<Symbol> functionContaining(long address) {
         return fileAt(address).flatMap(file -> file.functionContaining(address));
     }
@@ -237,8 +237,8 @@ public final class ProcessImage {
     }
 
     /**
-     * The file's own name where that leads to it, since GDB looks for debug information beside it. The link in /proc
-     * serves for one that was deleted, lies in another mount namespace, or has a name that this locale cannot spell.
+     * The file's own name if that name leads to the file, since GDB looks for debug information beside the file. The link in
+     * /proc serves for a file that was deleted, lies in another mount namespace, or has a name that this locale cannot spell.
      */
     private static Path openable(Path proc, Path link) throws IOException {
         Path target = Files.readSymbolicLink(link);

@@ -27,7 +27,7 @@ public record Root(String prefix) {
         return new Root(ProcessStatus.folderOf(pid) + "/root");
     }
 
-    /** That of the process through whose entry in /proc the path leads, and otherwise ours. */
+    /** The root of the process through whose folder in /proc the path leads, and otherwise Tracegate's own root. */
     public static Root around(Path path) {
         Matcher start = OF_PROCESS.matcher(path.toString());
         return start.lookingAt() ? new Root(start.group()) : OWN;

@@ -6,7 +6,7 @@ public record Routine(long start, long size, Kind kind) {
         FUNCTION,
         /** Jumped to and never called, such as the part of a function that the compiler found cold. */
         FRAGMENT,
-        /** What an indirect function's symbol points to: it runs once, to choose the real one. */
+        /** What an indirect function's symbol points to. A resolver runs once, to choose the real function. */
         RESOLVER,
         /** A function that Go's compiler made, whose stack may move while it runs. */
         GO

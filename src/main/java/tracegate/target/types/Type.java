@@ -17,7 +17,7 @@ public sealed interface Type {
     Type VOID = new Opaque("void");
     Pointer VOID_POINTER = new Pointer(VOID);
 
-    /** As C spells it. */
+    /** The type as C spells it. */
     String name();
 
     /** In bytes; 0 where that is not known. */
@@ -36,7 +36,7 @@ public sealed interface Type {
                 : type;
     }
 
-    /** The definition, if it is a declaration and there is one. */
+    /** The type's definition, if the type is only a declaration and a definition is known. */
     static Type defined(Type type) {
         return type instanceof Opaque opaque ? opaque.definition().get().orElse(type) : type;
     }
@@ -120,7 +120,7 @@ public sealed interface Type {
 
     /** A struct or a union. Its members are read when they are asked for, since types refer to each other. */
     record Composite(String name, int size, Supplier<List<Member>> members) implements Type {
-        /** Also one inside an anonymous member or a base class, with its offset from the start of this. */
+        /** Finds a member inside an anonymous member or a base class too. Its offset counts from the start of this type. */
         public Optional<Member> member(String wanted) {
             return ownMember(wanted)
                     .or(() -> flattened()

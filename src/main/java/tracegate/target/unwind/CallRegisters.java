@@ -45,7 +45,7 @@ final class CallRegisters {
         return new CallRegisters(memory, false);
     }
 
-    /** The same, if this frame has not touched the registers that a call preserves. */
+    /** A caller with this frame's values in the registers that a call preserves. */
     CallRegisters caller(boolean wasInterrupted) {
         CallRegisters caller = new CallRegisters(memory, wasInterrupted);
         for (int register : PRESERVED) {
@@ -76,7 +76,7 @@ final class CallRegisters {
         return memory;
     }
 
-    /** Whether its pc is the next instruction to run, and not a return address. */
+    /** Whether the frame's pc is the next instruction to run, and not a return address. */
     boolean isInterrupted() {
         return isInterrupted;
     }

@@ -65,7 +65,7 @@ final class CodeFile implements AutoCloseable {
         }
     }
 
-    /** One that is linked by name lies beside the file, so the search starts from a real path where there is one. */
+    /** A debug file that is linked by name lies beside the program, so the search starts from a real path if there is such a path. */
     private Optional<ElfFile> debugFileOf(MappedFile file, DebugServers servers) {
         if (elf.section(".symtab").isPresent()) {
             return Optional.empty();
@@ -87,7 +87,7 @@ final class CodeFile implements AutoCloseable {
         }
     }
 
-    /** Empty if it is given as a return address, and cannot be one. */
+    /** Empty if the offset is given as a return address, and no call ends there. */
     Optional<CodePlace> placeAt(long offset, boolean isInterrupted) {
         long address = code.addressOf(offset);
         // A call that never returns may be the last instruction of its function.

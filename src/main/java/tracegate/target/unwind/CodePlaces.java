@@ -34,7 +34,7 @@ final class CodePlaces implements AutoCloseable {
         }
     }
 
-    /** Empty if it is given as a return address, and cannot be one. */
+    /** Empty if the address is given as a return address, and no call ends there. */
     Optional<CodePlace> at(Region region, long address, boolean isInterrupted) {
         MappedFile file = region.file();
         if (file == null) {
@@ -56,7 +56,7 @@ final class CodePlaces implements AutoCloseable {
                 return code.get().placeAt(key.offset(), key.isInterrupted());
             }
         } catch (Failure _) {
-            // A damaged file is treated as a missing one.
+            // A damaged file is treated as a missing file.
         }
         if (key.file().isInMemory()) {
             return ANONYMOUS;

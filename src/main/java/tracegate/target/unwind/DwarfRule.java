@@ -11,7 +11,7 @@ import tracegate.target.dwarf.Operation;
 
 /** The rule that a file's call frame information gives. */
 record DwarfRule(Formula frameAddress, List<Saved> saved, boolean isSignal) implements Rule {
-    /** The formula gives the caller's value of the register, or the address of that. */
+    /** The formula gives the caller's value of the register, or the address of that value. */
     record Saved(int register, Formula formula, boolean isAddress) {
         static Saved of(int register, List<Operation> rule) {
             boolean isValue = !rule.isEmpty()

@@ -14,7 +14,7 @@ record GoFrames(GoTable table) {
     private static final int TOP_FRAME = 1;
     private static final int WRITES_SP = 2;
 
-    /** They leave a goroutine behind, whose frames then change. */
+    /** These functions leave a goroutine behind, whose frames then change. */
     private static final Set<String> SCHEDULER_ENTRIES = Set.of("runtime.mcall", "runtime.morestack");
 
     record Function(Symbol symbol, Rule rule) {}

@@ -63,7 +63,7 @@ final class MappedFile {
                 .findFirst();
     }
 
-    /** Whether that is this file. The first that can be is taken to be. */
+    /** Whether {@code found} is the mapped file. The first unmodified file with the mapping's inode is remembered as that file. */
     boolean adopts(HeldFile.Stamp found) {
         if (stamp == null && hasInodeOf(found) && !isWrittenSinceMapped(found)) {
             stamp = found;

@@ -11,7 +11,7 @@ final class MappedFiles implements AutoCloseable {
     private static final int MAX_HELD = 1024;
     private static final int MAX_KNOWN = 16_384;
 
-    /** Below it a vDSO is that of a 32-bit process, and not the one that this process has. */
+    /** A vDSO below this address belongs to a 32-bit process, and is not the vDSO that Tracegate has. */
     private static final long LOWEST_VDSO = 1L << 32;
 
     private final SequencedMap<MappedFile.Key, MappedFile> known = new LinkedHashMap<>(16, 0.75f, true);
@@ -59,7 +59,7 @@ final class MappedFiles implements AutoCloseable {
         HeldFile hold = held.get(file);
         Optional<HeldFile> found = hold == null ? file.find() : hold.again();
         if (found.isEmpty()) {
-            // So that the next process to map it is a new chance.
+            // Forgetting the file gives it a new chance when the next process maps it.
             known.remove(file.key(), file);
         }
         return found;

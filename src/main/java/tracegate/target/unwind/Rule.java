@@ -14,7 +14,7 @@ interface Rule {
         long record = frame.get(FP);
         CallRegisters caller = frame.unknownCaller();
         boolean isStale = frame.memory().isCopied(record) && record < frame.get(SP);
-        // A zero that a guess finds does not show that the stack ends.
+        // A zero that a guess finds does not prove that the stack ends.
         return isStale || frame.memory().word(record + Long.BYTES) == CallRegisters.NO_CALLER
                 ? caller
                 : caller.set(FP, frame.memory().word(record)).returningThrough(record + Long.BYTES);

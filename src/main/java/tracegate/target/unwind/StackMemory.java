@@ -10,8 +10,8 @@ import tracegate.platform.support.Lazy;
 
 /**
  * What a sample tells of the stack: its copy, and beyond that the frame records that the kernel walked, each a saved frame
- * pointer and a return address. The kernel does not say where those were, so they are given made-up addresses. Only a
- * function that keeps a frame pointer finds its caller through one, and so the chain's garbage is never reached.
+ * pointer and a return address. The kernel does not say where those were, so they are given made-up addresses. Only a function
+ * that keeps a frame pointer finds its caller through such a record, and so the chain's garbage is never reached.
  */
 final class StackMemory {
     private static final int RECORD_SIZE = 2 * Long.BYTES;

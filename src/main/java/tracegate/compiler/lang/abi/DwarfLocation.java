@@ -9,7 +9,7 @@ public sealed interface DwarfLocation {
     /** The first 8 bytes in one register and the remaining {@code highSize} in another. */
     record InRegisterPair(Register low, Register high, int highSize) implements DwarfLocation {}
 
-    /** At that distance above the stack pointer. */
+    /** At this offset above the stack pointer. */
     record OnStack(int offset) implements DwarfLocation {}
 
     record InMemory(long address) implements DwarfLocation {}

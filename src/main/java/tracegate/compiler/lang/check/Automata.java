@@ -28,7 +28,7 @@ final class Automata {
 
     private Automata() {}
 
-    /** Its answer less one is what strncmp gives. */
+    /** The automaton's answer, minus one, is what strncmp gives. */
     static Automaton comparing(String text, long most, Span span) {
         String wanted = (text + "\0").substring(0, (int) Math.min(most, text.length() + 1L));
         if (wanted.length() > MAX_TEXT + 1) {

@@ -64,7 +64,7 @@ public final class Checker {
         return Set.copyOf(namesUsed);
     }
 
-    /** About what it has checked so far. */
+    /** The warnings about all that has been checked so far. */
     public Set<String> warnings() {
         return doubts.all();
     }
@@ -77,7 +77,7 @@ public final class Checker {
         return bindings;
     }
 
-    /** For other names at the same place. Its terms can be combined with those of this checker. */
+    /** A checker for other names at the same place. The terms of the two checkers can be combined. */
     Checker with(Vocabulary names) {
         return new Checker(names, keyed, bindings, doubts);
     }

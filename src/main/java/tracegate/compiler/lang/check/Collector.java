@@ -32,7 +32,7 @@ public final class Collector {
     private final int stringSize;
     private int count;
 
-    /** Of a string it keeps {@code stringSize} bytes. */
+    /** The collector keeps {@code stringSize} bytes of a string. */
     public Collector(Vocabulary vocabulary, int stringSize) {
         this(vocabulary, KeyedVariables.any(), stringSize);
     }
@@ -57,7 +57,7 @@ public final class Collector {
                 shown(syntax, next).orElseGet(() -> byType(checker.check(syntax), syntax.span(), next)));
     }
 
-    /** The same for a table's key, which has no bits that its value does not need. */
+    /** Collects a table's key, which keeps no bits that its value does not need. */
     public Collected collectKey(String text) {
         Collected key = collect(text);
         return key.display() == Display.VALUE && key.value() instanceof Typed.Scalar scalar
@@ -78,7 +78,7 @@ public final class Collector {
         return withRecordChecked(displays().word(Display.VALUE, value));
     }
 
-    /** About what it has collected and computed so far. */
+    /** The warnings about all that has been collected and computed so far. */
     public Set<String> warnings() {
         return checker.warnings();
     }
@@ -88,7 +88,7 @@ public final class Collector {
         return new Computations(checker, vocabulary);
     }
 
-    /** Empty unless it is a way to show a value, or a choice between two uses of the same way. */
+    /** Empty unless the syntax is a way to show a value, or a choice between two uses of the same way. */
     private Optional<Collected> shown(Syntax syntax, Displays next) {
         if (syntax instanceof Syntax.Call call && Displays.has(call.function().name())) {
             return Optional.of(next.show(call));
@@ -195,7 +195,7 @@ public final class Collector {
                         && element.name().equals("char"));
     }
 
-    /** Whether it is kept as bytes, since it is no number to compute with. */
+    /** Whether a value of the type is kept as bytes, since it is no number to compute with. */
     private static boolean isWhole(Type type) {
         return switch (type) {
             case Type.Composite _, Type.Real _ -> true;

@@ -23,7 +23,7 @@ public final class Computations {
         this.vocabulary = vocabulary;
     }
 
-    /** Empty unless it would be shown as a plain integer. */
+    /** Empty unless the expression would be shown as a plain integer. */
     public Optional<Typed.Scalar> integerOf(String text) {
         Collected shown = new Collector(vocabulary, 1).collect(text);
         return shown.display() == Display.VALUE
@@ -33,7 +33,7 @@ public final class Computations {
                 : Optional.empty();
     }
 
-    /** Throws unless it is a number that can be added up. */
+    /** Throws unless the expression is a number that can be added up. */
     public Typed.Scalar amountOf(String text) {
         Syntax syntax = Parser.parse(text, vocabulary::isTypedef);
         Typed.Scalar value = checker.valueOf(syntax);

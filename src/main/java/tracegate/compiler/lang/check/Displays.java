@@ -187,7 +187,7 @@ record Displays(Checker checker, ResultNumbers numbers, int stringSize) {
                 "give 4 or 16 bytes in network order, or a struct sockaddr");
     }
 
-    /** One of another family has no value. */
+    /** A socket address of another family gives no value. */
     private Term inSocketAddress(Term address) {
         Bindings bindings = checker.bindings();
         return bindings.once(

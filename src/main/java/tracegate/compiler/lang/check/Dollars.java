@@ -33,7 +33,7 @@ public record Dollars(Vocabulary vocabulary) {
         return expression.equals("$ubt") && vocabulary.traceVariable("ubt").isEmpty();
     }
 
-    /** Whether assigning it would create a trace variable. */
+    /** Whether assigning to the name would create a trace variable. */
     public static boolean isFree(String name) {
         return !name.startsWith("_")
                 && register(name).isEmpty()
@@ -66,7 +66,7 @@ public record Dollars(Vocabulary vocabulary) {
                                         "assign it, which creates it")));
     }
 
-    /** Such as $pc and $eax. */
+    /** Whether the name stands for a register that has another name too, as $pc and $eax do. */
     static boolean isPseudoRegister(String name) {
         return register(name).isPresent() && HOST.registers().named(name).isEmpty();
     }

@@ -13,7 +13,7 @@ import tracegate.platform.support.Memory;
 
 /** Works a simple term out in this process, from the registers and the memory that are at hand. */
 public record Evaluation(Function<Register, OptionalLong> registers, Memory memory) {
-    /** Empty if it needs anything else. */
+    /** Empty if the term needs something that is not known. */
     public OptionalLong of(Term term) {
         return switch (term) {
             case Term.Constant(long bits) -> OptionalLong.of(bits);

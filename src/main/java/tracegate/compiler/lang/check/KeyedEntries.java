@@ -114,7 +114,7 @@ record KeyedEntries(Checker checker, KeyedVariables variables) {
 
     /** What {@code use} makes of the entry. With {@code isUsedTwice}, its key is evaluated beforehand. */
     Term with(Syntax.Index index, boolean isUsedTwice, Function<Entry, Term> use) {
-        // A key's term may be repeated, so that of a deep one would grow beyond bounds.
+        // A key's term may be repeated, so deeply nested keys would make a term of unbounded size.
         if (ENTRY.matcher(index.index().span().spelling()).results().count() > MAX_INSIDE_KEY) {
             throw index.index()
                     .span()
@@ -166,7 +166,7 @@ record KeyedEntries(Checker checker, KeyedVariables variables) {
                 : List.of(keys);
     }
 
-    /** Its words, with zeros from the NUL on. Empty if it is no text. */
+    /** The words of a text, with zeros from its NUL on. Empty if the value is no text. */
     private Optional<List<Term>> textOf(Typed typed, Span span) {
         if (typed instanceof Typed.Literal(String bytes) && bytes.length() <= TEXT_SIZE) {
             ByteBuffer padded = ByteBuffer.allocate(TEXT_SIZE)
@@ -203,7 +203,7 @@ record KeyedEntries(Checker checker, KeyedVariables variables) {
     /** The word at {@code wanted}, given that there is no NUL before {@code at}. */
     private Term wordOf(Term address, int size, int at, int wanted) {
         return checker.bindings().once(bytesOf(address.plus(at), Math.min(Long.BYTES, size - at)), word -> {
-            // Its lowest bit is the top one of the first NUL.
+            // The lowest bit that is set here is the top bit of the first NUL.
             Term nuls = word.alu(AluOp.SUB, Term.of(ONES))
                     .alu(AluOp.AND, word.alu(AluOp.XOR, Term.of(-1)))
                     .alu(AluOp.AND, Term.of(ONES << 7));

@@ -35,7 +35,7 @@ public final class KeyedVariables {
         this.capacity = capacity;
     }
 
-    /** Those that any of these expressions assigns. */
+    /** The keyed variables that any of these expressions assigns. */
     public static KeyedVariables assignedIn(List<String> expressions, int capacity) {
         Set<String> names = expressions.stream()
                 .filter(text -> text.contains("["))

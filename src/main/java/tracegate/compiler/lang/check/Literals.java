@@ -19,7 +19,7 @@ final class Literals {
 
     private Literals() {}
 
-    /** Its type is the first that holds it; a decimal one without a suffix is unsigned only if nothing else does. */
+    /** A literal has the first type that holds its value. A decimal literal without a suffix is unsigned only if no signed type holds it. */
     static Scalar number(Span span) {
         Matcher number = INTEGER.matcher(span.spelling());
         if (!number.matches()) {

@@ -9,7 +9,7 @@ import tracegate.target.types.Type;
 
 /** The names of the kernel's files, from the root of their mount namespace. */
 record Paths(Bindings bindings, Vocabulary vocabulary) {
-    /** Of a file, a path or a dentry, or of a pointer to one. */
+    /** The name of a file, a path or a dentry. The argument may also be a pointer to one of those. */
     static Typed of(Typed argument, Span span) {
         Typed whole = Members.dereferenced(argument, span);
         return switch (whole.type().name()) {

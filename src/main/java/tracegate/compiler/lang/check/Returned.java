@@ -43,7 +43,7 @@ public final class Returned {
         if (type.equals(Type.VOID)) {
             return new Typed.Unavailable(type, "does not exist, since the function returns nothing");
         }
-        // A result that would be passed in one register is returned in one.
+        // A result is returned in one register if, as an argument, it would be passed in one register.
         return CallingConvention.locate(Type.VOID, List.of(type)).getFirst() instanceof DwarfLocation.InRegister
                 ? new Typed.InWord(type, Term.Given.register(HOST.calls().result()), 0)
                 : new Typed.Unavailable(

@@ -130,7 +130,7 @@ final class Strings {
                 : bindings.once(addressOf(subject), use);
     }
 
-    /** Whether it is an array of characters, or points to one. */
+    /** Whether the type is an array of characters, or a pointer to characters. */
     static boolean isString(Type type) {
         return (type instanceof Type.Array(Type element, int _) && element.size() == 1)
                 || (type instanceof Type.Pointer(Type target) && target instanceof Type.Int && target.size() == 1);

@@ -47,7 +47,7 @@ public sealed interface Term {
 
     record Load(Term address, int size) implements Term {}
 
-    /** One that the kernel would make too, so that its address cannot be bad. */
+    /** A load that the kernel would make too, so that its address cannot be bad. */
     record SureLoad(Term address, int size) implements Term {}
 
     /** As {@link Op.StringLength}. */
@@ -163,7 +163,7 @@ public sealed interface Term {
         return this instanceof Constant(long value) ? value != 0 ? ifTrue : ifFalse : new Choice(this, ifTrue, ifFalse);
     }
 
-    /** Whether it changes a variable or an entry itself, whatever its parts do. */
+    /** Whether the term itself changes a variable or an entry, whatever its parts do. */
     default boolean isAssignment() {
         return this instanceof Assign
                 || this instanceof Increase
@@ -182,7 +182,7 @@ public sealed interface Term {
                 .collect(toSet());
     }
 
-    /** It and all that it is made of. */
+    /** This term, and all the terms that it is made of. */
     default List<Term> everyPart() {
         List<Term> all = new ArrayList<>(List.of(this));
         for (int i = 0; i < all.size(); i++) {

@@ -32,7 +32,7 @@ public sealed interface Typed {
                     == count;
         }
 
-        /** Up to 64 of its bits, with zeros for those that it lacks. */
+        /** Up to 64 of the value's bits, with zeros for the bits that are missing. */
         public Term bits(int from, int count) {
             int first = bitOffset + from;
             return pieces.stream()

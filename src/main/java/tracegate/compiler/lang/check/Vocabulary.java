@@ -17,12 +17,12 @@ public interface Vocabulary {
     /** Whether a name is that of a variable near enough to hide a typedef, as the argument {@code dev_t} would. */
     boolean isLocal(String name);
 
-    /** A field of the event's record, also one that an argument hides. */
+    /** A field of the event's record, even if an argument of the same name hides the field. */
     default Optional<Typed> field(String name) {
         return Optional.empty();
     }
 
-    /** An event's argument, also one that a field hides. */
+    /** An event's argument, even if a field of the same name hides the argument. */
     default Optional<Typed> eventArgument(String name) {
         return Optional.empty();
     }
@@ -90,7 +90,7 @@ public interface Vocabulary {
         return List.of();
     }
 
-    /** Empty unless it is code whose DWARF is missing. */
+    /** Empty unless the place is in code whose DWARF is missing. */
     default Optional<String> howToGetLocals() {
         return Optional.empty();
     }
@@ -103,7 +103,7 @@ public interface Vocabulary {
     /** The names that a message lists as being in scope. */
     List<String> localNames();
 
-    /** Other names that a mistyped one may have meant. */
+    /** Other names that a mistyped name may have meant. */
     default List<String> otherNames() {
         return List.of();
     }

@@ -79,7 +79,7 @@ final class Warnings {
         return ExpressionText.balanced(between).equals(between);
     }
 
-    /** Whether its form shows that it is 0 or 1. */
+    /** Whether the expression's form shows that its value is 0 or 1. */
     private static boolean isTruth(Syntax syntax) {
         if (!(syntax instanceof Syntax.Infix(Span span, Syntax left, Syntax right))) {
             return syntax instanceof Syntax.Prefix prefix && prefix.operator().equals("!");

@@ -59,6 +59,6 @@ public interface Convention {
     /** Whether the callers put an argument into that register, where the debug information does not say so. */
     boolean isSurelySet(Register register);
 
-    /** False if they may not, whatever the debug information says. */
+    /** False if the callers cannot have set the register, whatever the debug information says. */
     boolean mayBeSet(Register register);
 }

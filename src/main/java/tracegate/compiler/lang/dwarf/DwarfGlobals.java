@@ -40,7 +40,7 @@ public record DwarfGlobals(
         return place.flatMap(here -> best(here.globals(name, types)));
     }
 
-    /** As in GDB, {@code 'file.c'::name} is that of one unit, and {@code function::name} a function's static variable. */
+    /** As in GDB, {@code 'file.c'::name} is a global of one unit, and {@code function::name} a function's static variable. */
     public Optional<Typed> in(DebugFile file, String name) {
         Matcher inFile = IN_FILE.matcher(name);
         if (inFile.matches()) {

@@ -34,7 +34,7 @@ final class DwarfTerms implements StackMachine.Values<Term> {
                 .orElseThrow(() -> new Stuck("is in a floating-point or vector register, which eBPF cannot read")));
     }
 
-    /** The address of a global; that of a per-CPU one is in this CPU's area. */
+    /** The address of a global. A per-CPU variable's is in this CPU's area. */
     Term global(long linked) {
         long offset = file.placement().loaded(linked) - StandIns.PER_CPU;
         return isPerCpu(linked)

@@ -33,7 +33,7 @@ public final class FunctionScope {
         this.variables = place.variables(types);
     }
 
-    /** One of its own; in C++, a member of {@code this}; or, as in GDB, {@code function::name} of another function here. */
+    /** A variable of this function; in C++, a member of {@code this}; or, as in GDB, {@code function::name} of another function here. */
     public Optional<Typed> variable(String name) {
         int split = name.lastIndexOf("::");
         if (split > 0) {
@@ -44,7 +44,7 @@ public final class FunctionScope {
         return own(name).map(this::valueOf).or(() -> memberOfThis(name));
     }
 
-    /** One of a function that this is inlined in, or that is inlined here. */
+    /** A variable of a function that this function is inlined in, or that is inlined here. */
     public Optional<Typed> nearby(String name) {
         return place.others().stream()
                 .flatMap(other -> at(other).variable(name).stream())
@@ -67,7 +67,7 @@ public final class FunctionScope {
         return has(name) && place.isInnermost();
     }
 
-    /** In a register or at a fixed distance from one, and just so for GDB too, which knows nothing of views. */
+    /** Whether the variable is in a register or at a fixed distance from a register, also for GDB, which knows nothing of location views. */
     public boolean hasPlainLocation(String name) {
         Optional<List<Operation>> forGdb = place.withoutView().variables(types).stream()
                 .filter(variable -> variable.name().equals(name))
@@ -156,7 +156,7 @@ public final class FunctionScope {
                                 && parameter.location().getFirst() instanceof Operation.FromFrameBase);
     }
 
-    /** Whether it is said to be in a part of the stack that the function has yet to fill. */
+    /** Whether DWARF puts the variable in a part of the stack that the function has yet to fill. */
     private boolean isUnborn(DwarfVariable variable) {
         if (!place.isFirstInstruction()
                 || !variable.isEverywhere()

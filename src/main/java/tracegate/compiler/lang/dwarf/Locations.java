@@ -84,7 +84,7 @@ public final class Locations {
                 .toList();
     }
 
-    /** None for a piece that is optimised out. */
+    /** Empty for a piece that is optimised out. */
     private static List<Typed.InPieces.Piece> piecesOf(
             List<Operation> steps, Operation.Piece piece, int bitOffset, DwarfTerms machine) {
         try {

@@ -58,7 +58,7 @@ record Globals(Kernel kernel, KernelDwarf dwarf, Optional<SourcePoint> place, Dw
                         .findFirst());
     }
 
-    /** Those of the place's own module if it has any, else those that are exported, else all. */
+    /** The symbols of that name in the place's own module; failing that, the exported symbols; failing that, all of them. */
     private List<Symbol> symbolsNamed(String name) {
         List<Symbol> all = kernel.kallsyms().named(name);
         return Stream.<Predicate<Symbol>>of(

@@ -30,11 +30,11 @@ public record Collecting(List<Term> actions, Set<Extra> extras, long passCount) 
     /** Up to this size, a key is put together on the program's stack. */
     private static final int SMALL_KEY = 96;
 
-    /** What it does besides its actions. */
+    /** What a script does besides its actions. */
     public enum Extra {
         STACK,
         USER_STACK,
-        /** What it keeps is the key of the table in which its last action counts, if it has one. */
+        /** The script makes no frame. What it keeps is the key of the table in which its last action counts, if there is such a table. */
         NO_FRAME,
         RECORD,
         REGISTERS,
@@ -43,7 +43,7 @@ public record Collecting(List<Term> actions, Set<Extra> extras, long passCount) 
         INPUTS
     }
 
-    /** The most that the frame of a key takes, if these actions keep it. */
+    /** The largest size that a key's frame can have, if these actions keep the key. */
     public static int keyRoom(List<Term> actions, boolean hasStack) {
         return FrameHeader.SIZE
                 + Demands.of(actions).frameBytes()

@@ -22,13 +22,13 @@ record Demands(List<Term> parts) {
     /** An assignment takes the verifier about 60,000 instructions. */
     private static final int MAX_KEYED = 16;
 
-    /** Each has a table, and a program can use only 64 maps. */
+    /** Each scan of a string has a table, and a program can use only 64 maps. */
     private static final int MAX_SCANS = 32;
 
     /** The verifier follows a million instructions, and each of these takes it nearly 100,000. */
     private static final int MAX_LONG_SCANS = 8;
 
-    /** It follows them again for each of the four places where a record can wait. */
+    /** The verifier follows the scans again for each of the four places where a record can wait. */
     private static final int MAX_LONG_SCANS_WITH_RECORD = 2;
 
     static Demands of(List<Term> terms) {
@@ -48,7 +48,7 @@ record Demands(List<Term> parts) {
         return given().anyMatch(Op.KernelArea.class::isInstance);
     }
 
-    /** The traits that they have wherever they stand. */
+    /** The traits that these terms have, whether they stand in a condition or in an action. */
     private Set<Needs.Trait> traits() {
         Map<Needs.Trait, Boolean> traits = Map.of(
                 Needs.Trait.READS_MEMORY,
@@ -93,7 +93,7 @@ record Demands(List<Term> parts) {
         return all(Term.Copy.class).allMatch(Term.Copy::isFixed);
     }
 
-    /** Whether they assign a variable, or may stop the run. */
+    /** Whether the terms assign a variable, or may stop the run. */
     boolean haveEffects() {
         return parts.stream()
                 .anyMatch(term -> term.isAssignment()

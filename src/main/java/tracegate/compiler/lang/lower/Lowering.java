@@ -125,7 +125,7 @@ final class Lowering {
         };
     }
 
-    /** Evaluates it here, and gives what stands for that value from now on. */
+    /** Evaluates the term here, and gives a term that stands for the resulting value from now on. */
     Term once(Term term) {
         Value value = valueOf(term);
         if (value instanceof Value.Const(long bits)) {

@@ -34,7 +34,7 @@ import tracegate.target.kernel.EventFormat;
  */
 public record RecordMaking(Script script, Lifting.Done record) implements Wrapping {
 
-    /** It makes the record itself. */
+    /** This script makes the record itself, and so does not need the kernel to. */
     @Override
     public boolean eventData() {
         return false;
@@ -66,7 +66,7 @@ public record RecordMaking(Script script, Lifting.Done record) implements Wrappi
         private Term fits = Term.of(1);
         private int room = record.format().fixedSize();
 
-        /** Each has been evaluated, so that the frame and the copy agree even if memory changes. */
+        /** Each term has been evaluated, so that the frame and the copy agree even if memory changes. */
         private record Located(Term offset, Term size, Term source, Term count) {}
 
         Maker(GraphBuilder builder, Environment environment) {

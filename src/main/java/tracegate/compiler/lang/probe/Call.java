@@ -9,13 +9,13 @@ public sealed interface Call permits FunctionCall, SystemCallEnd {
     String RESULT = "ret";
     String ELAPSED = "elapsed";
 
-    /** One that is in scope only at the end. */
+    /** A variable that is in scope only at the call's end. */
     Optional<Typed> variable(String name);
 
     /** What has become by then of a variable of the probe's place. */
     Typed atReturn(String name, Typed variable);
 
-    /** Those that {@link #variable} knows. */
+    /** The names that {@link #variable} knows. */
     List<String> names();
 
     Pairing pairing();

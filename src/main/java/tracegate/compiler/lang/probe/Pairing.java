@@ -43,7 +43,7 @@ public final class Pairing {
         return new Term.Given(new Op.ReadTaken(saved.indexOf(term)));
     }
 
-    /** Empty if none of these terms needs the entry. {@code number} is one that no other location of the run has. */
+    /** Empty if none of these terms needs the entry. No other location of the run has the same {@code number}. */
     public Optional<Halves> halvesFor(List<Term> terms, int number, int capacity) {
         Set<Integer> used = terms.stream()
                 .flatMap(term -> term.everyPart().stream())

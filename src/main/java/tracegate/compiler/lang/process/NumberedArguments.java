@@ -26,7 +26,7 @@ record NumberedArguments(List<Supplier<Typed>> values) {
         return of(probe.operands().stream(), operands::valueOf);
     }
 
-    /** They are there with DWARF too, so that a command does not depend on which debug files are installed. */
+    /** These names are there with DWARF too, so that a command does not depend on which debug files are installed. */
     static NumberedArguments ofFunction(
             LoadedFile file, long address, Optional<FunctionScope> scope, boolean hasCParameters) {
         Optional<Routine> entered = file.routineAt(address)

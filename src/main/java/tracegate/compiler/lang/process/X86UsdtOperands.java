@@ -121,7 +121,7 @@ record X86UsdtOperands(LoadedFile file, SymbolIndex symbols, Addresses addresses
         return left.flatMap(first -> right.map(second -> first.alu(AluOp.ADD, second)));
     }
 
-    /** The whole of one that may be named by a part, such as %r8d, %sil or %ah. */
+    /** The whole register, although the operand may name a part of it, such as %r8d, %sil or %ah. */
     private static Optional<Term> register(String name) {
         String whole = name.replaceFirst("^%(r\\d+)[dwb]?$", "$1")
                 .replaceFirst("^%[re]?([a-d])[xlh]$", "r$1x")

@@ -38,7 +38,7 @@ public final class ExpressionText {
         return "(".repeat(-lowest) + part + ")".repeat(depth - lowest);
     }
 
-    /** The names that are not those of members. */
+    /** The names in the text, apart from the names of members. */
     public static List<String> names(String text) {
         List<Token> tokens = Lexer.tokensOf(text);
         return IntStream.range(0, tokens.size())
@@ -50,7 +50,7 @@ public final class ExpressionText {
                 .toList();
     }
 
-    /** The names that start with a dollar sign, without it. */
+    /** The names that start with a dollar sign, without the sign. */
     public static List<String> dollarNames(String text) {
         return Lexer.tokensOf(text).stream()
                 .filter(token -> token.kind() == Token.Kind.DOLLAR)
@@ -58,12 +58,12 @@ public final class ExpressionText {
                 .toList();
     }
 
-    /** Those of them that it assigns. */
+    /** The names with a dollar sign that the text assigns to. */
     public static List<String> assignedNames(String text) {
         return assigned(text, false);
     }
 
-    /** Those of which it assigns an entry. */
+    /** The names with a dollar sign that the text assigns an entry of. */
     public static List<String> assignedKeyedNames(String text) {
         return assigned(text, true);
     }

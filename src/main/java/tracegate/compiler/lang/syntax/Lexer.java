@@ -14,7 +14,7 @@ import tracegate.platform.support.Failure;
 final class Lexer {
     private static final Pattern WORD =
             Pattern.compile("\\$[A-Za-z_]\\w*+|(?:::)?[A-Za-z_]\\w*+(?:::[A-Za-z_]\\w*+)*+");
-    /** As the preprocessor reads one, so that a malformed or floating-point number is one token. */
+    /** A number as the preprocessor reads it, so that a malformed or floating-point number is one token. */
     private static final Pattern NUMBER = Pattern.compile("0[xX]\\w*+|\\.?\\d(?:[eE][-+]|[\\w.])*+");
 
     private static final Pattern OPERATOR =

@@ -7,7 +7,7 @@ import tracegate.platform.support.Text;
 public record Span(String text, int start, int end) {
     private static final int CONTEXT = 50;
 
-    /** All of it. */
+    /** The whole text. */
     public static Span of(String text) {
         return new Span(text, 0, text.length());
     }

@@ -54,7 +54,7 @@ final class Tokens {
         }
     }
 
-    /** From that token through the one taken last. */
+    /** From the token {@code first} through the token that was taken last. */
     Span since(Span first) {
         return first.through(all.get(at - 1).span());
     }

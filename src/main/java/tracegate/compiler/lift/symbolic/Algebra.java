@@ -123,7 +123,7 @@ public final class Algebra {
         return new Alu(RSH, value, Expr.of(count));
     }
 
-    /** Its low bits, and zeros or their sign above them. */
+    /** The value's low bits, with zeros or with their sign above them. */
     public static Expr extend(Expr value, int bits, boolean signed) {
         if (value instanceof Constant(long constant)) {
             return Expr.of(Bits.extend(constant, bits, signed));
@@ -135,7 +135,7 @@ public final class Algebra {
         return low.equals(value) ? new Extend(value, bits, signed) : extend(low, bits, signed);
     }
 
-    /** Something simpler that has the same low bits, or itself. */
+    /** A simpler value that has the same low bits, or else the value itself. */
     private static Expr lowBits(Expr value, int bits) {
         long mask = Bounds.mask(bits);
         if ((Bounds.ones(value) & mask) == 0) {

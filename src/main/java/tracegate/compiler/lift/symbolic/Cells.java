@@ -34,12 +34,12 @@ public final class Cells {
         return bytes.containsKey(offset);
     }
 
-    /** Those of which it still has a part. */
+    /** The stored values of which a part has not been overwritten. */
     public Stream<Expr> values() {
         return bytes.values().stream().map(Cell::word);
     }
 
-    /** Each byte that was never stored is the low one of {@code missing}. */
+    /** A byte that was never stored reads as the low byte of {@code missing}. */
     public Expr load(long offset, int size, Expr missing) {
         Expr value = Expr.ZERO;
         int done = 0;

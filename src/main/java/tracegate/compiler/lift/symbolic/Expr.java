@@ -13,7 +13,7 @@ public sealed interface Expr {
 
     record Constant(long bits) implements Expr {}
 
-    /** One of the event's, with zeros above its size. */
+    /** An argument of the event, with zeros above its size. */
     record Argument(int index) implements Expr {}
 
     /** The address at which an area starts. */
@@ -28,7 +28,7 @@ public sealed interface Expr {
         LISTENERS
     }
 
-    /** It may be moved about, and must not reach a field. {@code what} completes "it depends on". */
+    /** A value that may be moved about, but must not reach a field. {@code what} completes "it depends on". */
     record Unknown(String what) implements Expr {}
 
     /** The address of these bytes, a char for each. */
@@ -72,7 +72,7 @@ public sealed interface Expr {
         };
     }
 
-    /** It and all that it is made of, as often as each is used, but not many more than {@code limit}. */
+    /** This expression and all its parts, as often as each is used, but not many more than {@code limit}. */
     default List<Expr> parts(int limit) {
         List<Expr> all = new ArrayList<>(List.of(this));
         for (int i = 0; i < all.size() && all.size() <= limit; i++) {

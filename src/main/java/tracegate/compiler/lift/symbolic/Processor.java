@@ -16,7 +16,7 @@ public interface Processor {
     /** The addresses to which the unfinished calls return, and then {@link #next}. */
     List<Long> place();
 
-    /** It is valid at a function's first instruction. */
+    /** An argument is known only at a function's first instruction. */
     Expr argument(int index);
 
     /** Ends a function whose work has been done in another way. */

@@ -13,6 +13,6 @@ public interface Surroundings {
     /** Where this CPU has the per-CPU variable that was linked at that address. */
     Expr perCpu(Expr address);
 
-    /** It may throw, to have the instruction run again once for each answer. So it is asked before anything is changed. */
+    /** This may throw, to have the instruction run again once for each answer. So an instruction asks before it changes anything. */
     boolean holds(Expr condition);
 }

@@ -32,9 +32,9 @@ import tracegate.compiler.lift.x86.Flags.Condition;
 import tracegate.platform.bpf.AluOp;
 import tracegate.platform.bpf.Relation;
 
-/** The instructions that compute. Each method does one, and gives the flags after it. */
+/** The instructions that compute. Each method runs an instruction, and gives the resulting flags. */
 record Arithmetic(Operands operands, Flags before) {
-    /** Empty if it is none of them. */
+    /** Empty if the instruction is not one that computes. */
     Optional<Flags> run(int mnemonic) {
         return Optional.ofNullable(
                 switch (mnemonic) {

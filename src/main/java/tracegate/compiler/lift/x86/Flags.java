@@ -12,7 +12,7 @@ import tracegate.compiler.lift.symbolic.NotUnderstood;
 import tracegate.platform.bpf.AluOp;
 import tracegate.platform.bpf.Relation;
 
-/** The conditions that an instruction leaves, each worked out when another asks for it. */
+/** The conditions that an instruction leaves, each worked out when a later instruction tests it. */
 @FunctionalInterface
 interface Flags {
     Flags UNKNOWN = _ -> new Expr.Unknown("a flag that is not followed");
@@ -29,7 +29,7 @@ interface Flags {
     /** 1 or 0. */
     Expr test(Condition condition);
 
-    /** For one of the decoder's condition codes. */
+    /** Tests a condition code of the decoder's. */
     default Expr testCode(int code) {
         return switch (code) {
             case ConditionCode.E -> test(Condition.EQUAL);
@@ -48,7 +48,7 @@ interface Flags {
         };
     }
 
-    /** The same, but for one condition. */
+    /** The same flags, with one condition changed. */
     default Flags with(Condition changed, Expr value) {
         return condition -> condition == changed ? value : test(condition);
     }
@@ -64,7 +64,7 @@ interface Flags {
         };
     }
 
-    /** They are those of a comparison with 0. */
+    /** A logical instruction leaves the flags that a comparison of its result with 0 would. */
     static Flags ofLogic(Expr result, int bits) {
         return ofDifference(result, ZERO, bits);
     }

@@ -12,7 +12,7 @@ import tracegate.compiler.lift.symbolic.NotUnderstood;
 import tracegate.compiler.lift.symbolic.Surroundings;
 import tracegate.platform.bpf.AluOp;
 
-/** Those of one instruction, numbered as Intel writes them: the destination is 0. */
+/** The operands of one instruction, numbered as Intel writes them: the destination is 0. */
 record Operands(Instruction instruction, RegisterFile registers, Surroundings surroundings) {
     /** The width of the first. */
     int bits() {
@@ -62,7 +62,7 @@ record Operands(Instruction instruction, RegisterFile registers, Surroundings su
         }
     }
 
-    /** That of the one in memory, within its segment. */
+    /** The offset of the operand in memory, within its segment. */
     Expr offset() {
         Expr address = Expr.of(instruction.getMemoryDisplacement64());
         int base = instruction.getMemoryBase();

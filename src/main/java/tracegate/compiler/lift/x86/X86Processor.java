@@ -43,7 +43,7 @@ public final class X86Processor implements Processor {
         this.returns = returns;
     }
 
-    /** One that is at the first instruction of a call. */
+    /** A processor that is at the first instruction of a call. */
     public static X86Processor calling(long function, List<Expr> arguments, Memory code, Surroundings surroundings) {
         X86Processor processor = new X86Processor(code, surroundings, new RegisterFile(), new ArrayList<>());
         processor.registers.write(Register.RSP, Expr.Area.STACK);

@@ -109,10 +109,7 @@ final class CallMarks implements Companion {
         });
     }
 
-    /**
-     * A call that throws leaves its mark. The next call through the same pointer may be another function's, so the mark
-     * is taken away before it.
-     */
+    /** A call that throws leaves its mark. The next call through the same pointer may be another function's, so the mark is taken away before that call. */
     List<Link> forgetAt(Trap call, long returnAddress) {
         Code code = new Code();
         int key = startKey(
@@ -160,7 +157,7 @@ final class CallMarks implements Companion {
         count(code, UNMARKED);
         code.bind(marked);
         Virtual caller = code.load(8, Code.STACK, key + Long.BYTES);
-        // From the address that it has in this process to the one that it has in the image.
+        // This turns the caller's address in this process into its address in the image.
         code.alu(
                         AluOp.SUB,
                         caller,
@@ -209,7 +206,7 @@ final class CallMarks implements Companion {
         return key;
     }
 
-    /** All of it but the return address. */
+    /** Writes all of the key but the return address. */
     private int startKey(Code code, Virtual slot) {
         int key = code.allocateStack(MarkBook.MARK_SIZE);
         // The function's number takes the place of the thread's id.

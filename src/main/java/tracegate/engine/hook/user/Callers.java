@@ -44,7 +44,7 @@ final class Callers {
         this.function = function;
     }
 
-    /** Whether it is only for other files to call, and there is no process in which to find those. */
+    /** Whether only other files call the function, and there is no process in which to find those files. */
     static boolean areOutOfReach(ProcessCode code, Routine function) {
         LoadedFile file = code.image().fileAt(function.start()).orElseThrow();
         return code.live().isEmpty()

@@ -15,7 +15,7 @@ import tracegate.platform.support.Failure;
 record EveryThread(int pid) {
     private static final int ATTEMPTS = 20;
 
-    /** A thread that starts meanwhile may or may not have inherited the event, so then all is done again. */
+    /** A thread that starts meanwhile may or may not have inherited the event, so all threads are then attached again. */
     List<Link> attach(Program program, IntFunction<Descriptor> eventIn) {
         for (int attempt = 0; attempt < ATTEMPTS; attempt++) {
             List<Integer> threads = ProcessStatus.threadsOf(pid);

@@ -72,7 +72,7 @@ record Exits(List<Long> returns, boolean isShared, List<Routine> borrowed, List<
                     each -> (code.hazardOf(each, body).isEmpty() && !body.isDisguisedJump(each) ? returns : unknown)
                             .add(each.address()));
             Set<Long> cases = new SwitchTargets(file).of(routine, body);
-            // A case that is not really one must not make another function's part look like its own.
+            // A false case must not make a part of another function look like a part of this function.
             cases.stream()
                     .filter(target -> !routine.contains(target))
                     .sorted()

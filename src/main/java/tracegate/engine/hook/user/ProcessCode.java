@@ -110,7 +110,7 @@ record ProcessCode(ProcessImage image, Optional<ProcessMemory> live) {
                         other -> hazardOf(other, code).isEmpty())
                 .<Trap>map(Trap.Uprobe::new)
                 .stream();
-        // The last misses the hit at which the instruction faults, which may be the one that is wanted most.
+        // The last choice misses the hit at which the instruction faults, which may be the hit that is wanted most.
         return Stream.of(
                         beside.apply(request.registersSeen(), Neighbours.Access.NONE),
                         Stream.of(breakpoint),
@@ -130,7 +130,7 @@ record ProcessCode(ProcessImage image, Optional<ProcessMemory> live) {
         return new Neighbours(code, landings, hasSwitchTargets);
     }
 
-    /** Empty if that cannot be told. Throws if it is sure that none does. */
+    /** The instruction that starts at the address. Empty if that cannot be told. Throws if surely no instruction starts there. */
     private Optional<Instruction> startingAt(long address, Disassembly code, LoadedFile file) {
         if (file.isData(address)) {
             throw new Failure("0x%x holds data, not code".formatted(address), "trace a function or a line");

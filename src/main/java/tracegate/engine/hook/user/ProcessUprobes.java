@@ -31,7 +31,7 @@ record ProcessUprobes(ProcessImage image, ProcessMemory memory, Map<Path, Path> 
         return anchor.attach(program, cookies, this::place);
     }
 
-    /** The kernel accepts a uprobe on any file, also one that the process does not have or has mapped for writing. */
+    /** The kernel accepts a uprobe on any file, even a file that the process does not have or has mapped for writing. */
     Descriptor place(long address, int thread, boolean isFirst) {
         ProcessImage.FilePosition position = image.positionOf(address).orElseThrow();
         long semaphore =

@@ -51,7 +51,7 @@ record ShadowedSemaphores(Uprobes uprobes, LoadedFile linked, Host host) impleme
                 () -> List.<Link>of(raiser::close),
                 () -> raiser.attach(uprobes, new TaskIds(host)),
                 () -> uprobes.attach(program, cookies)));
-        // As one link, since the raiser has to outlast the probes.
+        // They are closed as one link, since the raiser has to outlast the probes.
         return List.of(Link.counting(links, () -> 0));
     }
 

@@ -48,8 +48,8 @@ record Traps(ProcessCode code, Uprobes uprobes) {
     }
 
     /**
-     * Where each process loads the code elsewhere, the program counter is the tracepoint's address in the one that is
-     * running. A trap that is not there itself finds it by its cookie.
+     * Where each process loads the code at another address, the program counter is the tracepoint's address in the running
+     * process. A trap at a neighbouring instruction finds that address through its cookie.
      */
     Map<Register, RegisterSource> withCounter(Map<Register, RegisterSource> registers, boolean isInPlace) {
         Map<Register, RegisterSource> all = new HashMap<>(registers);
@@ -64,7 +64,7 @@ record Traps(ProcessCode code, Uprobes uprobes) {
         return all;
     }
 
-    /** Throws for one that would never fire. */
+    /** Throws for a trap that would never fire. */
     void requireWorking(Trap trap) {
         if (trap instanceof Trap.Breakpoint breakpoint) {
             if (code.live().isEmpty()) {

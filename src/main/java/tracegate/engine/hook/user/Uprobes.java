@@ -18,7 +18,7 @@ interface Uprobes {
     /** At these addresses, each with its cookie. Leaves nothing if it fails. */
     List<Link> attach(Program program, Map<Long, Long> cookies);
 
-    /** For those that take a perf event each. */
+    /** Attaches uprobes that take a perf event each. */
     static List<Link> oneByOne(Program program, Map<Long, Long> cookies, LongFunction<Descriptor> eventAt) {
         return Link.atEach(
                 cookies.entrySet(), site -> List.of(program.attachTo(eventAt.apply(site.getKey()), site.getValue())));

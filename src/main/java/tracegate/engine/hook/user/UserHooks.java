@@ -49,7 +49,7 @@ public final class UserHooks {
                 marks);
     }
 
-    /** A link for one process would leave its trap in the children that it forks, so those get perf events. */
+    /** A link for one process would leave its trap in the children of that process, so chosen processes get perf events. */
     public static UserHooks inFile(NamedFile file, ProcessImage image, Host host, Overwriting overwriting) {
         LoadedFile linked = image.files().getFirst();
         boolean byLinks = file.copies().isEmpty()

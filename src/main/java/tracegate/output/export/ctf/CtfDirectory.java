@@ -51,7 +51,7 @@ public final class CtfDirectory implements AutoCloseable {
         metadata.write(Tsdl.head(host, release, wallClockOffset));
     }
 
-    /** The events of one {@code source} and name have fields of the same types, where they are not absent. */
+    /** The events of one {@code source} and name have fields of the same types, apart from the fields that are absent. */
     public void add(Object source, String name, Context context, List<Datum.Named> fields) throws IOException {
         BitSet absent = new BitSet();
         for (int i = 0; i < fields.size(); i++) {

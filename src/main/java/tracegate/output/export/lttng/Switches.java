@@ -68,7 +68,7 @@ final class Switches {
         enter(new Running(next, false));
     }
 
-    /** Those whose switch away may be missing would otherwise run to the trace's end. */
+    /** A thread whose switch away is missing would otherwise seem to run to the trace's end. */
     void finish() throws IOException {
         for (Running running : List.copyOf(byCpu.values())) {
             if (!hasRecorded || (hasGaps && !running.isHeard())) {
