@@ -100,7 +100,7 @@ final class ExportCommand implements Runnable {
                 requireTimes(recording, "--time wall needs");
             }
             if (symbols != null) {
-                Output.requireWay(symbols, force);
+                Output.requireWritable(symbols, force);
             }
             export(recording);
             if (symbols != null) {

@@ -5,7 +5,6 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
-import java.util.stream.Stream;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.IVersionProvider;
@@ -90,12 +89,10 @@ public final class Main {
         CommandLine line = new CommandLine(new Main());
         commands.forEach(line::addSubcommand);
         Optional.ofNullable(line.getSubcommands().get("run"))
-                .ifPresent(run -> run.setStopAtPositional(true).setUnmatchedOptionsArePositionalParams(true));
-        // No argument can hold a NUL, so these commands see "--" themselves.
-        Stream.of("trace", "explain", "run")
-                .map(line.getSubcommands()::get)
-                .filter(Objects::nonNull)
-                .forEach(command -> command.setEndOfOptionsDelimiter("\0"));
+                .ifPresent( // No argument can hold a NUL, so run passes "--" on to trace like any other word.
+                        run -> run.setStopAtPositional(true)
+                                .setUnmatchedOptionsArePositionalParams(true)
+                                .setEndOfOptionsDelimiter("\0"));
         return line.setExpandAtFiles(false)
                 .setCaseInsensitiveEnumValuesAllowed(true)
                 .setParameterExceptionHandler((error, _) -> {

@@ -68,7 +68,7 @@ final class OutputOptions {
                 throw new Failure("'-o -' needs standard output for the recording alone", "give -o a file name");
             }
         } else if (recording != null) {
-            Output.requireWay(recording, force);
+            Output.requireWritable(recording, force);
         }
         return new Destination(
                 Optional.ofNullable(format),

@@ -1,14 +1,18 @@
 package tracegate.cli;
 
+import static java.util.Objects.requireNonNull;
+
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Stack;
 import org.jspecify.annotations.Nullable;
-import picocli.CommandLine.IParameterConsumer;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.IParameterPreprocessor;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Model.ArgSpec;
 import picocli.CommandLine.Model.CommandSpec;
@@ -20,6 +24,7 @@ import tracegate.plan.request.TraceRequest;
 import tracegate.platform.support.Failure;
 
 /** The probes on the command line, and the options that apply to all of them. */
+@Command(preprocessor = ProbeOptions.CommandTaker.class)
 final class ProbeOptions {
     private static final int MAX_STRING_SIZE = 4096;
 
@@ -28,8 +33,7 @@ final class ProbeOptions {
     @Mixin
     CommandSpec ofProbes = ProbeOption.reportingTo(typed);
 
-    /** Main makes "--" an option like any other, so that the command's words are not taken for places. */
-    @Option(names = "--", hidden = true, parameterConsumer = RestOfLine.class)
+    /** The words after {@code --}. */
     List<String> command = List.of();
 
     @Option(
@@ -61,12 +65,17 @@ final class ProbeOptions {
     @Option(names = "--string-size", paramLabel = "N", description = "Keep this many bytes of a string (default 256).")
     int stringSize = 256;
 
-    static final class RestOfLine implements IParameterConsumer {
+    /** Takes the command away before picocli parses, so that its words are not taken for places. */
+    static final class CommandTaker implements IParameterPreprocessor {
         @Override
-        @SuppressWarnings("JdkObsolete") // The interface is picocli's.
-        public void consumeParameters(Stack<String> rest, ArgSpec option, CommandSpec command) {
-            option.setValue(List.copyOf(rest.reversed()));
-            rest.clear();
+        public boolean preprocess(Stack<String> arguments, CommandSpec spec, ArgSpec none, Map<String, Object> info) {
+            // The stack has the last argument at its bottom.
+            List<String> fromEnd = arguments.subList(0, arguments.lastIndexOf("--") + 1);
+            if (requireNonNull(spec.mixins().get("probeOptions")).userObject() instanceof ProbeOptions options) {
+                options.command = fromEnd.reversed().stream().skip(1).toList();
+            }
+            fromEnd.clear();
+            return false;
         }
     }
 

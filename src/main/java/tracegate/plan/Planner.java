@@ -8,11 +8,14 @@ import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Consumer;
+import java.util.function.Predicate;
+import java.util.stream.Stream;
 import tracegate.compiler.lang.check.Dollars;
 import tracegate.compiler.lang.check.KeyedVariables;
 import tracegate.compiler.lang.syntax.ExpressionText;
 import tracegate.plan.follow.Budget;
 import tracegate.plan.follow.SourceFiles;
+import tracegate.plan.probe.Point;
 import tracegate.plan.request.Place;
 import tracegate.plan.request.ProbeRequest;
 import tracegate.plan.request.TraceRequest;
@@ -48,34 +51,47 @@ public record Planner(Snapshot machine, Consumer<String> warnings) {
     }
 
     /**
-     * Adds the sites that the earlier plan lacks, in modules and files that have come since.
+     * Compiles one of the request's probes again, at the sites that the earlier plan lacks. Empty if there are none.
      *
-     * @param onFailure is told why a probe gets no sites in code that is new
+     * @param isNewModule whether a module has come since the query was last planned
      */
-    public TracePlan extend(TracePlan earlier, Consumer<Failure> onFailure) {
-        Set<List<Object>> taken = earlier.plan().probes().entrySet().stream()
-                .filter(probe -> earlier.locationOf(probe.getKey()).isPresent())
-                .map(probe -> List.<Object>of(
-                        probe.getValue().number(), probe.getValue().point()))
-                .collect(toSet());
-        TracePlan plan = earlier;
-        for (Query old : earlier.latestQueries()) {
-            try {
-                Query query = Query.of(old.probe(), old.number(), old.shared(), machine);
-                List<Site> sites = query.code().equals(old.code())
-                        ? List.of()
-                        : sitesOrNone(query).stream()
-                                .filter(site -> !taken.contains(List.<Object>of(query.number(), site.point())))
-                                .toList();
-                if (!sites.isEmpty()) {
-                    plan = plan.with(List.of(CompiledQuery.of(
-                            query, sites, "table_" + (plan.queries().size() + 1), machine, warnings)));
-                }
-            } catch (Failure e) {
-                onFailure.accept(e.at(old.probe().where().toString()));
-            }
+    public Optional<CompiledQuery> addition(TracePlan earlier, Query old, Predicate<String> isNewModule) {
+        if (isMissingFile(old)) {
+            return Optional.empty();
         }
-        return plan;
+        Query query = Query.of(old.probe(), old.number(), old.shared(), machine);
+        if (query.code().equals(old.code())) {
+            return Optional.empty();
+        }
+        Set<Point> taken = earlier.plan().probes().entrySet().stream()
+                .filter(probe -> probe.getValue().number() == old.number()
+                        && earlier.locationOf(probe.getKey()).isPresent())
+                .map(probe -> probe.getValue().point())
+                .collect(toSet());
+        List<Site> sites = sitesOrNone(query).stream()
+                .filter(site -> !taken.contains(site.point())
+                        && (query.code().isFile()
+                                || isNewModule.test(site.point().module())))
+                .toList();
+        if (sites.isEmpty()) {
+            return Optional.empty();
+        }
+        CompiledQuery added = CompiledQuery.of(
+                query, sites, "table_" + old.number() + "_" + earlier.queries().size(), machine, warnings);
+        requireFiltered(Stream.concat(
+                        earlier.queries().stream().filter(other -> other.query().number() != old.number()),
+                        Stream.of(added))
+                .toList());
+        return Optional.of(added);
+    }
+
+    /** Whether the query is of a file, and its name leads nowhere at present. */
+    public boolean isMissingFile(Query query) {
+        return query.code().isFile()
+                && query.probe().where().place() instanceof Place.InFile place
+                && !machine.files()
+                        .orElseThrow()
+                        .has(place.file(), query.shared().request().scopeOf(query.probe()));
     }
 
     /** A place in the kernel is lacking while its module is, and that is no fault. */

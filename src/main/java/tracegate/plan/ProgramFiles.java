@@ -3,9 +3,11 @@ package tracegate.plan;
 import java.io.File;
 import java.nio.file.Path;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
 import tracegate.plan.locate.ProcessSymbols;
@@ -36,6 +38,9 @@ public final class ProgramFiles {
     private final DebugServers servers;
     private final Consumer<String> warnings;
     private final Map<Identity, TracedCode> known = new HashMap<>();
+    /** The names that have led into a container. Tracegate's own file of such a name is another file. */
+    private final Set<String> foreign = new HashSet<>();
+
     private boolean prefersDisk;
 
     public ProgramFiles(Supplier<Kernel> kernel, DebugServers servers, Consumer<String> warnings) {
@@ -61,12 +66,18 @@ public final class ProgramFiles {
                 && !(place.otherwise() instanceof Place.Line)) {
             throw missing(name);
         }
+        file.filter(NamedFile::isForeign).ifPresent(_ -> foreign.add(name));
         return file.map(named -> definerOf(place.within().text(), named, scope))
                 .map(found -> known.computeIfAbsent(
                         new Identity(
                                 HeldFile.stampOf(found.elf().source()),
                                 found.copies().isEmpty()),
-                        _ -> open(found)));
+                        _ -> open(found.held())));
+    }
+
+    /** Whether the name leads to a file at present. */
+    public boolean has(String name, Scope scope) {
+        return find(name, scope).isPresent();
     }
 
     /** From now on a name means the file that has the name, even for a process that still runs an earlier file. */
@@ -114,10 +125,16 @@ public final class ProgramFiles {
     private Optional<NamedFile> find(String name, Scope scope) {
         return switch (scope) {
             case Scope.Everything _, Scope.Children _ -> NamedFile.of(name);
-            case Scope.Cgroup(Path directory) -> NamedFile.seenBy(Cgroups.membersOf(directory), name);
+            case Scope.Cgroup(Path directory) ->
+                NamedFile.seenBy(Cgroups.membersOf(directory), name).or(() -> own(name));
             case Scope.Processes(List<Integer> pids) -> findIn(pids, name);
-            case Scope.Families(List<Integer> pids) -> findIn(pids, name).map(NamedFile::forAll);
+            case Scope.Families(List<Integer> pids) ->
+                findIn(pids, name).map(NamedFile::forAll).or(() -> own(name));
         };
+    }
+
+    private Optional<NamedFile> own(String name) {
+        return foreign.contains(name) ? Optional.empty() : NamedFile.of(name);
     }
 
     private Optional<NamedFile> findIn(List<Integer> pids, String name) {

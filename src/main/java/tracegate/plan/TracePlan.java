@@ -40,7 +40,7 @@ public record TracePlan(
     }
 
     /** Adds the probes of each location in order, among those that follow its calls, and then the entries of the calls that they need. */
-    TracePlan with(List<CompiledQuery> more) {
+    public TracePlan with(List<CompiledQuery> more) {
         List<PlannedProbe> probes = new ArrayList<>();
         List<PlannedProbe> entries = new ArrayList<>();
         Map<Integer, LocatedQuery> allHits = new TreeMap<>(hits);

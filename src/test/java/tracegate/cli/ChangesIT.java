@@ -21,9 +21,9 @@ import tracegate.testing.Tracegate;
 /** A run follows the threads, processes and files that change under it, and reports each gap. */
 @Timeout(value = 120, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
 class ChangesIT {
-    /** A shell function that returns once a probe is in ./a, which the kernel shows as a trap in a process's copy of the code. */
+    /** A shell function that returns once the run's last probe, at main, is in ./a, which the kernel shows as a trap in a process's copy of the code. */
     private static final String AWAIT_PROBE = """
-            await_probe() { until gdb -nx -batch -ex starti -ex 'x/8i work' --args ./a 0 2>&1 | grep -q int3; do sleep 0.1; done; }
+            await_probe() { until gdb -nx -batch -ex starti -ex 'x/12i main' --args ./a 0 2>&1 | grep -q int3; do sleep 0.1; done; }
             """;
 
     private static Path build(String... options) {
@@ -118,8 +118,8 @@ class ChangesIT {
     void aReplacedFileIsProbedToo(String replacement) {
         Path recording = Scratch.path("run.tg");
 
-        Outcome outcome =
-                whileReplacing(replacement + "; await_probe", "./a:work%return --if n ./a:work --by n -o " + recording);
+        Outcome outcome = whileReplacing(
+                replacement + "; await_probe", "./a:work%return --collect n,ret ./a:work --by n -o " + recording);
 
         assertThat(outcome.err()).containsPattern("./a was replaced, and the probes took up to [0-9.]+ s to follow");
         String exported = Tracegate.run("export", recording.toString(), "--to", "json", "-o", "-")
@@ -128,6 +128,21 @@ class ChangesIT {
                 .containsExactly(11L, 22L);
         assertThat(Json.linesOf("./a:work", exported).stream().map(row -> Json.number(row, "by", "n")))
                 .containsExactlyInAnyOrder(10L, 20L);
+    }
+
+    @Test
+    void aLinkThatIsPointedElsewhereIsFollowedAndATouchDoublesNoHit() {
+        Outcome outcome = whileReplacing(
+                "mv a old; ln -s old a; touch old; await_probe; ./a 30; ln -sf new a; await_probe",
+                "./a:work --format json");
+
+        assertThat(Json.column(outcome.out(), "n")).as(outcome.err()).containsExactly(10, 30, 20);
+    }
+
+    @Test
+    void aNewFileThatLacksTheFunctionIsReported() {
+        assertThat(whileReplacing("rm a; cp /bin/true a; sleep 2", "./a:work").err())
+                .contains("./a was replaced, and ./a:work has no probes there", "others may be lost");
     }
 
     @Test
@@ -143,7 +158,8 @@ class ChangesIT {
                 .isZero();
         List<String> command = new ArrayList<>(List.of(Tracegate.LAUNCHER, "trace"));
         command.addAll(List.of(arguments.split(" ", -1)));
-        command.addAll(List.of("--", "sh", "-c", AWAIT_PROBE + "./a 10; " + script + "; ./a 20"));
+        command.addAll(
+                List.of("./a:main", "--if", "0", "--", "sh", "-c", AWAIT_PROBE + "./a 10; " + script + "; ./a 20"));
         return Outcome.of(new ProcessBuilder(command).directory(folder.toFile()));
     }
 }

@@ -94,7 +94,7 @@ class UserSpaceIT {
     void refusesAReturnProbeAfterThePrologue() throws IOException {
         assertThat(traceRunning(compile("-O0"), "trace visit\nactions\nteval $kret = 0\nend\n", "")
                         .text())
-                .contains("$kret needs the first instruction");
+                .contains("a return probe needs the first instruction");
     }
 
     private static Path compile(String options) {

@@ -108,6 +108,12 @@ class PlannerTest {
         return planner().plan(Specs.request(probes, new Scope.Everything(), 256));
     }
 
+    private TracePlan extended(TracePlan earlier, String newModule) {
+        return earlier.with(earlier.latestQueries().stream()
+                .flatMap(query -> planner().addition(earlier, query, newModule::equals).stream())
+                .toList());
+    }
+
     private static List<Point> pointsOf(Map<Integer, PlannedProbe> probes) {
         return probes.values().stream().map(PlannedProbe::point).toList();
     }
@@ -143,9 +149,7 @@ class PlannerTest {
         files.module("disk", SmallKernel.MODULE, new BtfBuilder(files.types));
         files.symbol(SmallKernel.MODULE, 't', "disk_read\t[disk]");
         kernel = files.restart();
-        TracePlan second = planner().extend(first, failure -> {
-            throw failure;
-        });
+        TracePlan second = extended(first, "disk");
 
         Plan.Difference difference = second.plan().since(first.plan());
         assertThat(difference.added()).containsOnlyKeys(1);
@@ -158,9 +162,7 @@ class PlannerTest {
     void aProbeThatIsPlannedAgainGetsANewId() {
         TracePlan first = plan("file_read", "file_write");
 
-        TracePlan second = planner().extend(first.without(Set.of(0)), failure -> {
-            throw failure;
-        });
+        TracePlan second = extended(first.without(Set.of(0)), "");
 
         Plan.Difference difference = second.plan().since(first.plan());
         assertThat(difference.removed()).containsExactly(0);

@@ -66,7 +66,7 @@ final class Outputs {
             printer = new Printer(decoder, lines, tables, trails);
             output.tables(standard, trace.request(), text).ifPresent(tables::writeTo);
         } catch (IOException e) {
-            throw Output.standardFailed(e);
+            throw Output.failureOfStdout(e);
         }
         receivers.addAll(List.of(printer, tables));
         if (output.usesStandardOutput(trace.request())) {

@@ -110,7 +110,7 @@ final class Supervisor {
         try {
             output.close();
         } catch (IOException e) {
-            Messages.report(Output.standardFailed(e));
+            Messages.report(Output.failureOfStdout(e));
         }
     }
 
@@ -145,7 +145,7 @@ final class Supervisor {
                 throw e;
             }
             if (trouble instanceof IOException e && !StandardStreams.isOutputClosed()) {
-                throw Output.standardFailed(e);
+                throw Output.failureOfStdout(e);
             }
         }
         if (status.stop().orElse(null) instanceof Stop.Fault fault) {

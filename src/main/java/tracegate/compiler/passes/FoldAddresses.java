@@ -14,8 +14,8 @@ import tracegate.platform.bpf.Width;
 import tracegate.result.layout.Variable;
 
 /**
- * Moves constant offsets into addresses, so that the members of one struct share a base, in registers and in the
- * frame. A read inside {@code current} then shows as one that cannot fault.
+ * Moves constant offsets into addresses, so that the members of one struct share a base, which a hit
+ * computes and stores once. A read at a known offset inside {@code current} cannot fault, so this removes its fault target.
  */
 final class FoldAddresses extends Rewrite {
     private final int taskSize;

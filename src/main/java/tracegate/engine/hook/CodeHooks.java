@@ -98,7 +98,7 @@ public record CodeHooks(Host host) {
     private void requireCalled(Symbol symbol, Optional<KernelFunction> function, long address) {
         if (function.isEmpty()) {
             throw new Failure(
-                    "$kret needs a function's entry, and this is "
+                    "a return probe needs a function's entry, and this is "
                             + host.kernel().kallsyms().describe(address),
                     "use 'trace *" + symbol.sourceName() + "'; an inlined function has no return to probe");
         }
@@ -106,13 +106,13 @@ public record CodeHooks(Host host) {
             throw new Failure(
                     symbol.name()
                             + " is a part of a function that is jumped to, not called, so it has no return of its own",
-                    "use $kret at the function itself");
+                    "trace the return of the function itself");
         }
         if (function.get().btfId().isEmpty() && !host.kernel().code().hasEntryHook(symbol)) {
             throw new Failure(
                     "nothing shows that " + symbol.name()
                             + " is ever called: it is marked notrace, or is a label in assembly code",
-                    "use $kret at a caller");
+                    "trace the return of a caller");
         }
     }
 
@@ -205,6 +205,7 @@ public record CodeHooks(Host host) {
                 symbol,
                 Contexts.ptRegs(address, ProgramKind.PERF_SAMPLE),
                 program -> KernelBreakpoints.attach(
+                        host.upkeep(),
                         program,
                         address,
                         "the instruction at " + place + " " + hazard.orElseThrow(),
@@ -258,7 +259,8 @@ public record CodeHooks(Host host) {
                 HookContext.inKernel(Contexts.ptRegs(site.address(), trap.kind()), host.directReads("")),
                 host.countsPerfSkips() && !trap.isBreakpoint(),
                 EventHooks.isContextSwitch(site.event()),
-                program -> Link.inOrder(List.of(() -> trap.attach(program), () -> List.of(enable(site.event())))));
+                program -> Link.inOrder(
+                        List.of(() -> trap.attach(host.upkeep(), program), () -> List.of(enable(site.event())))));
     }
 
     /** The code at a site runs only while its event has a user, so this attaches a user that does nothing. */

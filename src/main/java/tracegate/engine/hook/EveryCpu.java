@@ -37,9 +37,8 @@ final class EveryCpu implements Link {
         this.eventOn = eventOn;
     }
 
-    /** The program has to stay open for as long as the link does. */
     static List<Link> attach(Upkeep upkeep, Program program, IntFunction<Descriptor> eventOn) {
-        EveryCpu all = new EveryCpu(upkeep, program, eventOn);
+        EveryCpu all = new EveryCpu(upkeep, program.duplicate(), eventOn);
         all.start();
         return List.of(all);
     }
@@ -95,5 +94,6 @@ final class EveryCpu implements Link {
         }
         byCpu.values().forEach(Attached::close);
         byCpu.clear();
+        program.close();
     }
 }

@@ -56,7 +56,7 @@ public record Hook(
     /** For the return of a function that has none. */
     public static Hook nowhere(String function, ProgramKind kind, HookContext context) {
         return new Hook(NONE, kind, context, true, false, _ -> List.of())
-                .warning(function + " never returns, so $kret gives it no hits");
+                .warning(function + " never returns, so a return probe there has no hits");
     }
 
     /**

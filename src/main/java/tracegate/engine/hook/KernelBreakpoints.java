@@ -1,9 +1,9 @@
 package tracegate.engine.hook;
 
 import java.util.List;
+import tracegate.engine.host.Upkeep;
 import tracegate.platform.bpf.Link;
 import tracegate.platform.bpf.Program;
-import tracegate.platform.linux.Cpus;
 import tracegate.platform.linux.Errno;
 import tracegate.platform.linux.HardwareBreakpoints;
 import tracegate.platform.linux.PerfEvent;
@@ -15,12 +15,12 @@ public final class KernelBreakpoints {
     private KernelBreakpoints() {}
 
     /** Places a breakpoint on each CPU. {@code reason} says why no kprobe serves, for the failure. */
-    public static List<Link> attach(Program program, long address, String reason, String remedy) {
+    public static List<Link> attach(Upkeep upkeep, Program program, long address, String reason, String remedy) {
         if (!HardwareBreakpoints.fire()) {
             throw new Failure(reason + ", and hardware breakpoints do not fire on this machine", remedy);
         }
         try {
-            return Link.atEach(Cpus.online(), cpu -> List.of(program.attachTo(PerfEvent.breakpoint(address, cpu))));
+            return EveryCpu.attach(upkeep, program, cpu -> PerfEvent.breakpoint(address, cpu));
         } catch (SystemCallFailure e) {
             String problem = e.errno().equals(Errno.ENOSPC)
                     ? "all four hardware breakpoints are in use"

@@ -46,6 +46,9 @@ public record ManyFunctions(Host host) {
                 && host.kernel()
                         .functionAt(request.address())
                         .filter(function -> !CodeHooks.isContextSwitch(function.symbol()))
+                        // One link for many functions holds their module, as fentry does (get_modules_for_addrs).
+                        .filter(function -> !(hasOneLink()
+                                && host.mayBeReloaded(function.symbol().module())))
                         .isPresent();
     }
 

@@ -1,6 +1,7 @@
 package tracegate.engine.hook;
 
 import java.util.List;
+import tracegate.engine.host.Upkeep;
 import tracegate.platform.bpf.Link;
 import tracegate.platform.bpf.Program;
 import tracegate.platform.bpf.ProgramKind;
@@ -44,10 +45,10 @@ public record SiteTrap(CallSite site, boolean isBreakpoint) {
         return isBreakpoint ? ProgramKind.PERF_SAMPLE : ProgramKind.KPROBE;
     }
 
-    public List<Link> attach(Program program) {
+    public List<Link> attach(Upkeep upkeep, Program program) {
         return isBreakpoint
                 ? KernelBreakpoints.attach(
-                        program, site.address(), site.function() + " takes no kprobe there", eventWide(site))
+                        upkeep, program, site.address(), site.function() + " takes no kprobe there", eventWide(site))
                 : List.of(program.attachTo(PerfEvent.kprobe(site.address(), false)));
     }
 

@@ -69,6 +69,11 @@ public final class Upkeep implements AutoCloseable {
         noteGap(change, lastLook);
     }
 
+    /** When the chores last began a round that they finished, on the clock of {@link System#nanoTime}. */
+    public long lastLook() {
+        return lastLook;
+    }
+
     /** {@code since} is on the clock of {@link System#nanoTime}. */
     public synchronized void noteGap(String change, long since) {
         gaps.merge(

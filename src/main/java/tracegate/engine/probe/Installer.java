@@ -78,7 +78,13 @@ public final class Installer implements AutoCloseable {
         List<BpfMap> maps =
                 Stream.concat(runMaps.stream(), filter.maps().stream()).toList();
         this.companions = new Companions(new Companions.Surroundings(
-                host.kernel(), environment.rings(), maps, filter::restrict, filter::currentIds, gatesPerf));
+                host.kernel(),
+                host.upkeep(),
+                environment.rings(),
+                maps,
+                filter::restrict,
+                filter::currentIds,
+                gatesPerf));
     }
 
     /**
@@ -119,13 +125,16 @@ public final class Installer implements AutoCloseable {
         }
     }
 
-    /** Of a pattern's many matches, those that one program can serve. */
+    /** Of a pattern's many matches, those that one program can serve. Each module has its own, since it may be unloaded by itself. */
     private Collection<List<Job>> alike(List<Job> jobs, Refusals refusals) {
         return jobs.stream()
                 .filter(job -> job.isMatch()
                         && canShareHook(job, refusals.sizeOf(job.probe().family())))
                 .collect(groupingBy(
-                        job -> List.of(job.probe().family(), job.script()), LinkedHashMap::new, Collectors.toList()))
+                        job -> List.of(
+                                job.probe().family(), job.script(), job.point().module()),
+                        LinkedHashMap::new,
+                        Collectors.toList()))
                 .values();
     }
 

@@ -10,8 +10,10 @@ import tracegate.plan.probe.Point;
 /**
  * A probe to install.
  *
- * @param passCounter as in {@link Target}
- * @param isAlone whether no other probe of the run is at its address or just after
+ * @param hooks offers the ways of attaching in the probe's code
+ * @param passCounter the id of the probe in whose counter this probe's hits count towards {@code --count} or GDB's pass count
+ * @param isAlone whether no other probe is within {@link HookRequest#MAX_MOVE} bytes after it, so that its trap may move to a cheaper instruction
+ * @param split present if the probe is in the tail that gcc has split off a function, where only some calls count
  */
 public record Job(
         int id, PlannedProbe probe, Hooks hooks, int passCounter, boolean isAlone, Optional<SplitTail> split) {
@@ -23,6 +25,7 @@ public record Job(
         return probe.script();
     }
 
+    /** Whether a pattern chose the probe's point. */
     boolean isMatch() {
         return probe.role().isMatch();
     }

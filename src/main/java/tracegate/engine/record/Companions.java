@@ -11,6 +11,7 @@ import tracegate.compiler.backend.Script;
 import tracegate.compiler.machine.Code;
 import tracegate.compiler.machine.Virtual;
 import tracegate.engine.hook.Companion;
+import tracegate.engine.host.Upkeep;
 import tracegate.platform.bpf.BpfMap;
 import tracegate.platform.bpf.ProgramKind;
 import tracegate.platform.support.Failure;
@@ -24,6 +25,7 @@ public final class Companions implements AutoCloseable {
     /** What companions need of the run that they are in. */
     public record Surroundings(
             Kernel kernel,
+            Upkeep upkeep,
             RingLayout rings,
             List<BpfMap> maps,
             ScopeTest scope,
@@ -103,6 +105,7 @@ public final class Companions implements AutoCloseable {
         }
         return gated
                 ? new RecordLater(
+                        run.upkeep(),
                         shape,
                         newMailbox(Long.BYTES, preemption().isPresent()),
                         perfSide(event),
@@ -123,6 +126,7 @@ public final class Companions implements AutoCloseable {
                 .filter(other -> other.event().equals(site.event()) && !other.equals(site))
                 .toList();
         return new RecordLater(
+                run.upkeep(),
                 RecordShape.of(run.kernel().format(site.event())),
                 // A site is hit before any kernel turns preemption off for the event.
                 newMailbox(Long.BYTES, true),

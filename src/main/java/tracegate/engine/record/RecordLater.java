@@ -12,6 +12,7 @@ import tracegate.compiler.machine.Operand;
 import tracegate.compiler.machine.Virtual;
 import tracegate.engine.hook.Companion;
 import tracegate.engine.hook.SiteTrap;
+import tracegate.engine.host.Upkeep;
 import tracegate.platform.bpf.AluOp;
 import tracegate.platform.bpf.Instructions;
 import tracegate.platform.bpf.Label;
@@ -40,6 +41,7 @@ final class RecordLater implements EventData, Companion {
     /** Space is reserved before the record's length is known. */
     private static final int DYNAMIC_BYTES = 1024;
 
+    private final Upkeep upkeep;
     private final RecordShape shape;
     private final Mailbox mailbox;
     private final PerfSide perf;
@@ -49,12 +51,14 @@ final class RecordLater implements EventData, Companion {
     private @Nullable Virtual slot;
 
     RecordLater(
+            Upkeep upkeep,
             RecordShape shape,
             Mailbox mailbox,
             PerfSide perf,
             RingLayout rings,
             ProgramKind mainKind,
             List<CallSite> otherSites) {
+        this.upkeep = upkeep;
         this.mainKind = mainKind;
         this.shape = shape;
         this.mailbox = mailbox;
@@ -103,7 +107,7 @@ final class RecordLater implements EventData, Companion {
         code.store(8, mailbox.slotForLater(code, trap.kind()), WANTED, Operand.of(0))
                 .exit(0);
         try (Program program = Program.load("forget", trap.kind(), code.assemble(), List.of(mailbox.map()))) {
-            return trap.attach(program);
+            return trap.attach(upkeep, program);
         }
     }
 

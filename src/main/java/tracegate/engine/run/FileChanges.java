@@ -1,10 +1,13 @@
 package tracegate.engine.run;
 
+import static java.util.Objects.requireNonNull;
+import static java.util.stream.Collectors.toMap;
+import static java.util.stream.Collectors.toSet;
+
 import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.LinkedHashSet;
-import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
@@ -17,18 +20,16 @@ import tracegate.target.space.FileSpace;
 
 /** Notices when a file that a one-liner names has been replaced or written to. */
 final class FileChanges {
-    /** One file that has been probed, under the path at which its successor would appear. */
-    private static final class Watched {
-        final String name;
-        final Path path;
-        final FileSpace space;
-        Optional<HeldFile.Stamp> seen;
-
-        Watched(String name, FileSpace space) {
-            this.name = name;
-            this.path = name.contains("/") ? Path.of(name) : space.file().elf().path();
-            this.space = space;
-            this.seen = HeldFile.stampOf(path);
+    /** The latest file of one query, with what was last seen at the paths where its successor would appear. */
+    private record Watched(String name, FileSpace space, Map<Path, Optional<HeldFile.Stamp>> seen) {
+        static Watched of(String name, FileSpace space) {
+            Map<Path, Optional<HeldFile.Stamp>> seen = new HashMap<>();
+            Path link = space.file().linkFor(name);
+            seen.put(link, HeldFile.stampOf(link));
+            seen.put(
+                    space.file().elf().path(),
+                    HeldFile.stampOf(space.file().elf().source()));
+            return new Watched(name, space, seen);
         }
     }
 
@@ -36,14 +37,13 @@ final class FileChanges {
      * What a look has found.
      *
      * @param replaced the names whose files are other than they were, and are complete
-     * @param stale the files whose probes are out, or would be doubled by new ones
      * @param isPending whether a file is still being written
      */
-    record Finding(List<String> replaced, Set<FileSpace> stale, boolean isPending) {}
+    record Finding(Set<String> replaced, boolean isPending) {}
 
     private final LiveTarget target;
     private final Map<Integer, Watched> byQuery = new HashMap<>();
-    private final Set<FileSpace> given = new HashSet<>();
+    private final Set<FileSpace> retired = new HashSet<>();
 
     FileChanges(LiveTarget target) {
         this.target = target;
@@ -54,41 +54,57 @@ final class FileChanges {
             Watched known = byQuery.get(query.number());
             if (query.probe().where().place() instanceof Place.InFile place
                     && query.code().space() instanceof FileSpace file
-                    && (known == null || !known.space.equals(file))) {
-                Watched watched = new Watched(place.file(), file);
+                    && (known == null || !known.space().equals(file))) {
+                Watched watched = Watched.of(place.file(), file);
                 byQuery.put(query.number(), watched);
-                target.host().upkeep().wakeAt(watched.path);
+                watched.seen().keySet().forEach(target.host().upkeep()::wakeAt);
             }
         }
     }
 
     Finding look() {
         Set<String> replaced = new LinkedHashSet<>();
-        Set<FileSpace> stale = new HashSet<>();
         boolean isPending = false;
         for (Watched each : byQuery.values()) {
-            Optional<HeldFile.Stamp> now = HeldFile.stampOf(each.path);
-            boolean hasLostProbes = target.hasLostProbes(each.space) && !given.contains(each.space);
-            if (now.equals(each.seen) && !hasLostProbes) {
+            Map<Path, Optional<HeldFile.Stamp>> now =
+                    each.seen().keySet().stream().collect(toMap(path -> path, HeldFile::stampOf));
+            if (now.equals(each.seen()) && (retired.contains(each.space()) || !isStale(each.space()))) {
                 continue;
             }
-            if (now.isPresent() && Leases.isBeingWritten(each.path)) {
+            if (now.entrySet().stream()
+                    .anyMatch(file -> file.getValue().isPresent() && Leases.isBeingWritten(file.getKey()))) {
                 isPending = true;
                 continue;
             }
-            each.seen = now;
-            replaced.add(each.name);
-            target.host().upkeep().wakeAt(each.path);
-            if (hasLostProbes || !each.space.file().elf().isUnchanged()) {
-                stale.add(each.space);
-            }
+            each.seen().putAll(now);
+            replaced.add(each.name());
+            now.keySet().forEach(target.host().upkeep()::wakeAt);
         }
-        given.addAll(stale);
-        return new Finding(List.copyOf(replaced), stale, isPending);
+        return new Finding(replaced, isPending);
     }
 
-    /** Whether a name leads nowhere at present, although a file may yet be found for it in another folder or container. */
+    /** Whether the file's probes are out, or would be doubled by probes that are planned for its present contents. */
+    private boolean isStale(FileSpace file) {
+        return target.hasLostProbes(file) || !file.file().elf().isUnchanged();
+    }
+
+    /** The plan's files that have become stale since the last call. */
+    Set<FileSpace> retire(TracePlan plan) {
+        Set<FileSpace> stale = plan.queries().stream()
+                .map(compiled -> compiled.query().code().space())
+                .filter(FileSpace.class::isInstance)
+                .map(FileSpace.class::cast)
+                .filter(file -> !retired.contains(file) && isStale(file))
+                .collect(toSet());
+        retired.addAll(stale);
+        return stale;
+    }
+
+    /** Whether a file is gone from its path, although its name may yet lead to a file in another folder or container. */
     boolean hasLostSight() {
-        return byQuery.values().stream().anyMatch(each -> each.seen.isEmpty());
+        return byQuery.values().stream()
+                .anyMatch(each -> requireNonNull(
+                                each.seen().get(each.space().file().elf().path()))
+                        .isEmpty());
     }
 }

@@ -3,24 +3,28 @@ package tracegate.engine.run;
 import static java.util.stream.Collectors.toSet;
 
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.Set;
-import java.util.function.Consumer;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.Predicate;
 import tracegate.engine.host.Upkeep;
+import tracegate.plan.CompiledQuery;
 import tracegate.plan.Planner;
 import tracegate.plan.ProgramFiles;
+import tracegate.plan.Query;
 import tracegate.plan.Snapshot;
 import tracegate.plan.TracePlan;
 import tracegate.plan.locate.Symbols;
-import tracegate.plan.probe.PlannedProbe;
 import tracegate.plan.probe.Point;
 import tracegate.platform.bpf.Link;
 import tracegate.platform.linux.DeviceChanges;
 import tracegate.platform.support.Failure;
-import tracegate.target.elf.Symbol;
+import tracegate.platform.support.Messages;
 import tracegate.target.kernel.Kernel;
 import tracegate.target.space.FileSpace;
 import tracegate.target.space.KernelSpace;
@@ -37,23 +41,29 @@ public final class Replanner implements AutoCloseable {
 
     private final LiveTarget target;
     private final Snapshot machine;
+    private final Planner planner;
     private final LiveRun run;
     private final Listener listener;
     private final Upkeep upkeep;
     private final FileChanges files;
     private final Link chore;
+
+    /** A change may wait for blocked output while it holds this lock, and the end of the run must not. */
+    private final ReentrantLock changing = new ReentrantLock();
+
     private TracePlan plan;
     private Kernel kernel;
     private DeviceChanges devices = new DeviceChanges("", 0);
     private long lastUevent;
     private long lastSearch = System.nanoTime();
-    private boolean isClosed;
+    private volatile boolean isClosed;
 
     /** {@code kernel} is as it was when the plan was made. */
     public Replanner(
             LiveTarget target, Snapshot machine, Kernel kernel, TracePlan plan, LiveRun run, Listener listener) {
         this.target = target;
         this.machine = machine;
+        this.planner = new Planner(machine, Messages::note);
         this.kernel = kernel;
         this.plan = plan;
         this.run = run;
@@ -62,30 +72,32 @@ public final class Replanner implements AutoCloseable {
         this.files = new FileChanges(target);
         files.watch(plan);
         machine.files().ifPresent(ProgramFiles::preferDisk);
-        this.chore = upkeep.keep(this::look);
+        this.chore = upkeep.keep(this::lookUnlessClosed);
     }
 
-    private synchronized boolean look() {
-        if (isClosed) {
-            return false;
+    private boolean lookUnlessClosed() {
+        changing.lock();
+        try {
+            return !isClosed && look();
+        } finally {
+            changing.unlock();
         }
+    }
+
+    private boolean look() {
         followModules();
         FileChanges.Finding found = files.look();
-        boolean isSearchDue = files.hasLostSight() && System.nanoTime() - lastSearch > SEARCH_PERIOD.toNanos();
-        if (!found.replaced().isEmpty() || isSearchDue) {
-            lastSearch = System.nanoTime();
-            machine.files().ifPresent(known -> found.stale().forEach(known::forget));
-            String change = found.replaced().isEmpty()
-                    ? "a traced file came back"
-                    : String.join(" and ", found.replaced()) + " was replaced";
-            replan(
-                    change,
-                    probe -> probe.point().space() instanceof FileSpace file
-                            && found.stale().contains(file),
-                    !files.hasLostSight());
+        if (!found.replaced().isEmpty()) {
+            replan(replacementOf(found), _ -> false, _ -> false);
+        } else if (files.hasLostSight() && System.nanoTime() - lastSearch > SEARCH_PERIOD.toNanos()) {
+            replan("a traced file came back", _ -> false, _ -> false);
         }
         return found.isPending()
                 || plan.waiting().stream().anyMatch(query -> query.code().space() instanceof KernelSpace);
+    }
+
+    private static String replacementOf(FileChanges.Finding found) {
+        return String.join(" and ", found.replaced()) + " was replaced";
     }
 
     private void followModules() {
@@ -102,51 +114,59 @@ public final class Replanner implements AutoCloseable {
         Kernel before = kernel;
         target.renewKernel();
         kernel = target.host().kernel();
-        List<String> loaded = kernel.modules().keySet().stream()
-                .filter(name -> !isSameLoad(name, before))
-                .sorted()
-                .toList();
+        Predicate<String> hasChanged = module ->
+                !Objects.equals(kernel.modules().get(module), before.modules().get(module));
+        List<String> loaded =
+                kernel.modules().keySet().stream().filter(hasChanged).toList();
         replan(
                 loaded.size() == 1 ? "module " + loaded.getFirst() + " was loaded" : "modules came or went",
-                probe -> !isSameLoad(moduleOf(probe.point(), before), before),
-                true);
+                point -> hasChanged.test(point.moduleIn(before)),
+                loaded::contains);
     }
 
-    private boolean isSameLoad(String module, Kernel before) {
-        return Objects.equals(kernel.modules().get(module), before.modules().get(module));
-    }
-
-    /** "" for the kernel itself, and for user code. */
-    private static String moduleOf(Point point, Kernel kernel) {
-        return switch (point) {
-            case Point.WholeEvent whole -> whole.event().module();
-            case Point.Instruction(KernelSpace _, long address) ->
-                kernel.kallsyms().containing(address).map(Symbol::module).orElse("");
-            case Point.Instruction _, Point.Samples _, Point.Writes _ -> "";
-        };
-    }
-
-    private void replan(String change, Predicate<PlannedProbe> isGone, boolean mentionsFailures) {
-        Consumer<Failure> onFailure = failure -> {
-            if (mentionsFailures) {
-                upkeep.noteLastingGap(change + ", and has no probes: " + failure.problem());
-            }
-        };
+    private void replan(String change, Predicate<Point> isUnloaded, Predicate<String> isNewModule) {
+        // A file that was out of sight may have come back just after the last search.
+        long since = Math.min(upkeep.lastLook(), files.hasLostSight() ? lastSearch : Long.MAX_VALUE);
+        lastSearch = System.nanoTime();
+        Set<FileSpace> stale = files.retire(plan);
+        machine.files().ifPresent(known -> stale.forEach(known::forget));
         Set<Integer> gone = plan.plan().probes().entrySet().stream()
-                .filter(probe -> isGone.test(probe.getValue()))
+                .filter(probe -> isUnloaded.test(probe.getValue().point())
+                        || (probe.getValue().point().space() instanceof FileSpace file && stale.contains(file)))
                 .map(Map.Entry::getKey)
                 .collect(toSet());
         // The old probes go first: a new probe at the same place of a file would get the old instruction.
         apply(plan.without(gone));
-        TracePlan next = new Planner(machine, _ -> {}).extend(plan, onFailure);
-        try {
-            if (next.plan().nextId() > plan.plan().nextId()) {
-                apply(next);
-                upkeep.noteGap(change);
+        List<CompiledQuery> additions = new ArrayList<>();
+        for (Query query : plan.latestQueries()) {
+            try {
+                planner.addition(plan, query, isNewModule).ifPresent(additions::add);
+            } catch (Failure e) {
+                noteFailure(change, query, e);
             }
-        } catch (Failure e) {
-            onFailure.accept(e);
         }
+        if (!additions.isEmpty()) {
+            add(additions, change, since);
+        }
+    }
+
+    /** Queries are added together, which keeps their order at one place, unless the kernel refuses one of them. */
+    private void add(List<CompiledQuery> additions, String change, long since) {
+        try {
+            apply(plan.with(additions));
+            upkeep.noteGap(change, since);
+        } catch (Failure e) {
+            if (additions.size() == 1) {
+                noteFailure(change, additions.getFirst().query(), e);
+            } else {
+                additions.forEach(each -> add(List.of(each), change, since));
+            }
+        }
+    }
+
+    private void noteFailure(String change, Query query, Failure cause) {
+        upkeep.noteLastingGap("%s, and %s has no probes there: %s"
+                .formatted(change, query.probe().where(), cause.problem()));
     }
 
     private void apply(TracePlan next) {
@@ -155,16 +175,43 @@ public final class Replanner implements AutoCloseable {
         files.watch(plan);
     }
 
-    /** Looks a last time, so that the run's report has the gap of a change that came just before the end. */
-    public synchronized void finish() {
-        look();
-        close();
+    /** Is called before the run stops, so that the report has a change that the probes have had no time to follow. */
+    public void finish() {
+        isClosed = true;
+        boolean isIdle = tryLock();
+        try {
+            Optional<String> change = isIdle
+                    ? Optional.of(files.look())
+                            .filter(found -> !found.replaced().isEmpty()
+                                    && plan.latestQueries().stream()
+                                            .anyMatch(query -> query.code().space() instanceof FileSpace
+                                                    && !planner.isMissingFile(query)))
+                            .map(Replanner::replacementOf)
+                    : Optional.of("a file or a module changed");
+            change.ifPresent(
+                    what -> upkeep.noteLastingGap(what + ", and the run ended before the probes could follow"));
+        } finally {
+            if (isIdle) {
+                changing.unlock();
+            }
+        }
+    }
+
+    private boolean tryLock() {
+        try {
+            return changing.tryLock(SETTLING.toMillis(), TimeUnit.MILLISECONDS);
+        } catch (InterruptedException _) {
+            Thread.currentThread().interrupt();
+            return false;
+        }
     }
 
     /** Waits for a change that is being made. */
     @Override
-    public synchronized void close() {
+    public void close() {
         isClosed = true;
         chore.close();
+        changing.lock();
+        changing.unlock();
     }
 }

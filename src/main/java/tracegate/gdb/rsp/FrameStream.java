@@ -11,14 +11,14 @@ import tracegate.result.frames.Frames;
 import tracegate.result.frames.RawFrame;
 import tracegate.result.run.ProbeInfo;
 
-/** The frames in trace file form, as one stream of bytes. Frames that arrive after it is opened are not in it. */
+/** The frames as GDB's trace files hold them, in one stream of bytes for tsave. Frames that arrive after it is opened are not in it. */
 final class FrameStream {
     private final Frames frames;
     private final List<ProbeInfo> probes;
     private final Slide slide;
     private final AddressSpace space;
-    private final long end;
-    private long next;
+    private final long endFrame;
+    private long nextFrame;
     private long position;
     private ByteBuffer current = ByteBuffer.allocate(0);
 
@@ -28,8 +28,8 @@ final class FrameStream {
         slide = session.slide();
         space = session.space();
         synchronized (frames) {
-            next = frames.evicted();
-            end = next + frames.count();
+            nextFrame = frames.evicted();
+            endFrame = nextFrame + frames.count();
         }
     }
 
@@ -52,12 +52,12 @@ final class FrameStream {
     private boolean advance() {
         RawFrame raw;
         synchronized (frames) {
-            // A circular buffer that is still filling may have overtaken the reader.
-            next = Math.max(next, frames.evicted());
-            if (next >= end) {
+            // A circular buffer that is still being written may have dropped the next frame by now.
+            nextFrame = Math.max(nextFrame, frames.evicted());
+            if (nextFrame >= endFrame) {
                 return false;
             }
-            raw = frames.get(next++ - frames.evicted());
+            raw = frames.get(nextFrame++ - frames.evicted());
         }
         ProbeInfo probe = probes.get(raw.probe());
         Frame frame = new Frame(raw, probe.layout());

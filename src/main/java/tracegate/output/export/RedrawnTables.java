@@ -11,7 +11,7 @@ import tracegate.platform.support.Text;
 import tracegate.result.tables.Table;
 import tracegate.result.tables.TableOutput;
 
-/** Tables on a terminal, each period's in the place of the last one's. Until the end, what does not fit is cut off. */
+/** Draws each period's tables on a terminal over the previous period's, as top does. Rows that do not fit are cut off, except when the run ends. */
 public final class RedrawnTables implements TableOutput {
     private static final String ERASE_BELOW = "\r\033[J";
     private static final String WRAP_OFF = "\033[?7l";
@@ -20,7 +20,7 @@ public final class RedrawnTables implements TableOutput {
     private final OutputStream out;
     private final TableText text;
     private final IntSupplier height;
-    private int drawn;
+    private int linesDrawn;
 
     public RedrawnTables(OutputStream out, TableText text, IntSupplier height) {
         this.out = out;
@@ -33,7 +33,7 @@ public final class RedrawnTables implements TableOutput {
         if (tables.isEmpty()) {
             return;
         }
-        String back = (drawn > 0 ? "\033[" + drawn + "A" : "") + ERASE_BELOW;
+        String back = (linesDrawn > 0 ? "\033[" + linesDrawn + "A" : "") + ERASE_BELOW;
         if (isLast) {
             out.write(back.getBytes(UTF_8));
             new PrintedTables(out, text).write(tables, true);
@@ -51,7 +51,7 @@ public final class RedrawnTables implements TableOutput {
                 lines.add("and " + Text.count(all.size() - room + 1L, "more line"));
             }
         }
-        drawn = lines.size();
+        linesDrawn = lines.size();
         out.write((back + WRAP_OFF + String.join("\n", lines) + "\n" + WRAP_ON).getBytes(UTF_8));
     }
 }

@@ -32,13 +32,13 @@ public final class StagedExport {
             toStandardOutput(content);
             return;
         }
-        Output.requireWay(file, replace);
+        Output.requireWritable(file, replace);
         staged(file, directory -> {
             Path draft = directory.resolve("export");
             try (OutputStream out = Channels.newOutputStream(NewFiles.create(draft))) {
                 content.writeTo(out);
             }
-            Output.makeWay(file, replace);
+            Output.removeIfReplaced(file, replace);
             Files.move(draft, file);
         });
     }
@@ -116,7 +116,7 @@ public final class StagedExport {
             content.writeTo(Output.standard());
         } catch (IOException e) {
             if (!StandardStreams.isOutputClosed()) {
-                throw Output.standardFailed(e);
+                throw Output.failureOfStdout(e);
             }
         }
     }

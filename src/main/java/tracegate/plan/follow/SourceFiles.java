@@ -15,7 +15,7 @@ import tracegate.platform.support.TextFiles;
 import tracegate.target.debuginfo.FileNames;
 import tracegate.target.dwarf.SourceRow;
 
-/** The text of source lines, from where they were compiled or from a copy of that tree. */
+/** The text of source lines, from the folders of --source, the path at which they were compiled, the kernel's installed source, or a debuginfod server. */
 public final class SourceFiles {
     private static final long MAX_SIZE = 16 << 20;
     private static final int MAX_LINE = 200;
@@ -23,7 +23,7 @@ public final class SourceFiles {
     private final List<Path> trees;
     private final Map<String, List<String>> byPath = new HashMap<>();
 
-    /** {@code trees} are searched first. */
+    /** {@code trees} are the folders of --source, which are searched before the other places. */
     public SourceFiles(List<Path> trees) {
         this.trees = List.copyOf(trees);
     }
@@ -39,18 +39,18 @@ public final class SourceFiles {
     }
 
     /** "" if the line is not found. */
-    String textOf(SourceRow row, boolean isKernels) {
-        List<String> lines = byPath.computeIfAbsent(row.path(), _ -> read(row, isKernels));
+    String textOf(SourceRow row, boolean isInKernel) {
+        List<String> lines = byPath.computeIfAbsent(row.path(), _ -> read(row, isInKernel));
         String text =
                 row.line() <= lines.size() ? lines.get(row.line() - 1).strip().replace('\t', ' ') : "";
         return text.length() > MAX_LINE ? text.substring(0, MAX_LINE) + "..." : text;
     }
 
-    private List<String> read(SourceRow row, boolean isKernels) {
+    private List<String> read(SourceRow row, boolean isInKernel) {
         Stream<File> inTrees =
                 trees.stream().flatMap(tree -> endsOf(row.file()).map(end -> new File(tree.toFile(), end)));
         Stream<File> installed = kernelTrees()
-                .filter(_ -> isKernels)
+                .filter(_ -> isInKernel)
                 .map(tree -> new File(tree.toFile(), row.file().replaceFirst("^debian/build/source_\\w+/", "")));
         return Stream.of(inTrees, Stream.of(new File(row.path())), installed)
                 .flatMap(files -> files)

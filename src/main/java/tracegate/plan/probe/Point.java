@@ -1,7 +1,9 @@
 package tracegate.plan.probe;
 
 import tracegate.plan.request.Sampling;
+import tracegate.target.elf.Symbol;
 import tracegate.target.kernel.Event;
+import tracegate.target.kernel.Kernel;
 import tracegate.target.space.CodeSpace;
 import tracegate.target.space.KernelSpace;
 
@@ -45,6 +47,20 @@ public sealed interface Point {
                         .<Point>map(event -> new WholeEvent(kernel, event))
                         .orElse(new Instruction(space, address))
                 : new Instruction(space, address);
+    }
+
+    /** The module that the point is in at present. "" for the kernel itself, and for user code. */
+    default String module() {
+        return space() instanceof KernelSpace kernel ? moduleIn(kernel.kernel()) : "";
+    }
+
+    default String moduleIn(Kernel kernel) {
+        return switch (this) {
+            case WholeEvent whole -> whole.event().module();
+            case Instruction(KernelSpace _, long address) ->
+                kernel.kallsyms().containing(address).map(Symbol::module).orElse("");
+            case Instruction _, Samples _, Writes _ -> "";
+        };
     }
 
     default String describe() {

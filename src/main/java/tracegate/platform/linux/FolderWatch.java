@@ -13,7 +13,7 @@ import java.nio.file.WatchService;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 
-/** Rings when something appears under one of some names. */
+/** Runs a callback when a file or folder with an awaited name is created. */
 public final class FolderWatch implements AutoCloseable {
     private final WatchService service;
     private final Set<Path> awaited = ConcurrentHashMap.newKeySet();
@@ -24,7 +24,7 @@ public final class FolderWatch implements AutoCloseable {
         Thread.ofPlatform().name("folders").daemon().start(() -> listen(bell));
     }
 
-    /** Watches the nearest folder above the path that exists, for the next name on the way to the path. */
+    /** Awaits the path. If its folder is missing too, this awaits the first missing folder instead, and has to be called again once that exists. */
     public void add(Path path) throws IOException {
         Path next = path.toAbsolutePath().normalize();
         Path folder = next.getParent();
@@ -42,6 +42,7 @@ public final class FolderWatch implements AutoCloseable {
         try {
             while (true) {
                 WatchKey key = service.take();
+                // An event without a name says that the kernel's queue has overflowed.
                 if (key.pollEvents().stream()
                         .anyMatch(event -> !(event.context() instanceof Path name) || awaited.contains(name))) {
                     bell.run();

@@ -71,7 +71,10 @@ public final class SideBand implements AutoCloseable {
         }
     }
 
+    /** In place of any cgroup that was followed before, whose events would keep that cgroup in the kernel's memory. */
     public void followCgroup(Path directory) {
+        events.forEach(Descriptor::close);
+        events.clear();
         try (PerfAttributes attr = attributes(RECORDS);
                 Descriptor cgroup = Descriptor.openForReading(directory)) {
             follow(cpu -> attr.openInCgroup(DOING, cgroup, cpu));

@@ -22,17 +22,17 @@ public final class Output {
         return file.toString().equals("-");
     }
 
-    /** A new private file, or standard output for "-". */
+    /** A new file that only its owner can read, or standard output for "-". */
     public static OutputStream open(Path file, boolean replace) {
         if (isStandard(file)) {
             return standard();
         }
-        makeWay(file, replace);
+        removeIfReplaced(file, replace);
         return Channels.newOutputStream(NewFiles.create(file));
     }
 
-    /** Throws unless {@link #makeWay} would succeed, but removes nothing yet. */
-    public static void requireWay(Path file, boolean replace) {
+    /** Throws if something is at the path that may not be replaced. Nothing is removed yet. */
+    public static void requireWritable(Path file, boolean replace) {
         if (!Files.exists(file, LinkOption.NOFOLLOW_LINKS)) {
             return;
         }
@@ -46,8 +46,8 @@ public final class Output {
     }
 
     /** Removes a file that is to be replaced. A link is removed, not followed. */
-    public static void makeWay(Path file, boolean replace) {
-        requireWay(file, replace);
+    public static void removeIfReplaced(Path file, boolean replace) {
+        requireWritable(file, replace);
         try {
             if (replace) {
                 Files.deleteIfExists(file);
@@ -57,7 +57,7 @@ public final class Output {
         }
     }
 
-    public static Failure standardFailed(IOException cause) {
+    public static Failure failureOfStdout(IOException cause) {
         return Failure.of("cannot write to standard output", cause, "free some space, or redirect it elsewhere");
     }
 }

@@ -16,7 +16,7 @@ public final class HitDecoder {
     private List<HitSchema> schemas = List.of();
     private final Names names;
 
-    /** By probe, once it has had a hit: for each column, and last for the task's name. */
+    /** For each probe that has had a hit, the readers that take its values straight from a frame's bytes: one for each column, and then one for the task's name. */
     private final List<@Nullable List<Optional<Shortcuts.Shortcut>>> shortcuts = new ArrayList<>();
 
     public HitDecoder(List<HitSchema> schemas, Names names) {
@@ -37,12 +37,12 @@ public final class HitDecoder {
 
     public Hit decode(RawFrame raw) {
         HitSchema schema = schemas.get(raw.probe());
-        List<Optional<Shortcuts.Shortcut>> ways = shortcutsOf(raw.probe());
-        List<Datum> values = new ArrayList<>(ways.size());
+        List<Optional<Shortcuts.Shortcut>> readers = shortcutsOf(raw.probe());
+        List<Datum> values = new ArrayList<>(readers.size());
         Frame frame = null;
-        for (int i = 0; i < ways.size(); i++) {
-            if (ways.get(i).isPresent()) {
-                values.add(ways.get(i).get().read(raw.bytes()));
+        for (int i = 0; i < readers.size(); i++) {
+            if (readers.get(i).isPresent()) {
+                values.add(readers.get(i).get().read(raw.bytes()));
             } else {
                 frame = frame == null ? new Frame(raw, schema.layout()) : frame;
                 values.add(read(
@@ -67,7 +67,7 @@ public final class HitDecoder {
         return known;
     }
 
-    /** The columns of what is laid out as a frame and has no header, such as a table's key. */
+    /** Decodes bytes that are laid out as a frame but whose header is not filled in, as a table's key is. */
     public List<Datum> valuesOf(HitSchema schema, RawFrame raw) {
         Frame frame = new Frame(raw, schema.layout());
         return schema.columns().stream()

@@ -30,7 +30,7 @@ public final class Kallsyms {
         return symbols;
     }
 
-    /** Of several symbols with that name, the kernel's comes before a module's, and then the lowest. */
+    /** Of several symbols with that name, this gives the kernel's own rather than a module's, and among those the lowest address. */
     public OptionalLong address(String name) {
         Symbol symbol = byName.get().get(name);
         return symbol == null ? OptionalLong.empty() : OptionalLong.of(symbol.address());
@@ -60,7 +60,7 @@ public final class Kallsyms {
                 .findFirst();
     }
 
-    /** The names of one address, in the kernel's order of preference. */
+    /** The names of one address, in the order of /proc/kallsyms, which puts the best name first. */
     List<Symbol> startingAt(long address) {
         return index.nearest(address).stream()
                 .filter(symbol -> symbol.address() == address)

@@ -7,12 +7,14 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.function.BiPredicate;
 import java.util.function.Predicate;
+import java.util.function.UnaryOperator;
 import tracegate.platform.linux.Programs;
 import tracegate.platform.support.Failure;
 import tracegate.target.elf.ElfFile;
@@ -29,7 +31,7 @@ public record NamedFile(ElfFile elf, Root root, Map<Integer, ElfFile> copies) {
 
     /** As this process sees it. */
     public static Optional<NamedFile> of(String name) {
-        return ownView(name).map(path -> new NamedFile(ElfFile.open(path).held(), Root.around(path), Map.of()));
+        return ownView(name).map(path -> new NamedFile(ElfFile.open(path), Root.around(path), Map.of()));
     }
 
     /** For these processes alone. They may be in several containers, if the file is alike in all. */
@@ -37,9 +39,33 @@ public record NamedFile(ElfFile elf, Root root, Map<Integer, ElfFile> copies) {
         return in(pids, name, sightings(pids, name));
     }
 
-    /** The file that has the name now in these processes' trees, whatever they have mapped under that name. */
+    /** The file that has the name now in these processes' trees, whatever they have mapped under that name. Empty if no tree has it. */
     public static Optional<NamedFile> onDiskFor(List<Integer> pids, String name) {
-        return in(pids, name, onDisk(pids, name));
+        return Optional.of(onDisk(pids, name)).filter(seen -> !seen.isEmpty()).flatMap(seen -> in(pids, name, seen));
+    }
+
+    /** The same files, held open for good, so that they stay the same when they are replaced or removed. */
+    public NamedFile held() {
+        Map<ElfFile, ElfFile> held = new HashMap<>();
+        UnaryOperator<ElfFile> hold = file -> held.computeIfAbsent(file, ElfFile::held);
+        return new NamedFile(
+                hold.apply(elf),
+                root,
+                copies.entrySet().stream().collect(toMap(Map.Entry::getKey, copy -> hold.apply(copy.getValue()))));
+    }
+
+    /** Whether only the tree of another process, as in a container, leads to the file. */
+    public boolean isForeign() {
+        return !Root.around(elf.path()).equals(Root.OWN);
+    }
+
+    /** The path by which the name led to the file, before any link was followed. An upgrade may point that link elsewhere. */
+    public Path linkFor(String name) {
+        return Libraries.isName(name)
+                ? elf.path().resolveSibling(name)
+                : absolute(name)
+                        .map(path -> Path.of(Root.around(elf.path()).prefix() + path))
+                        .orElse(elf.path());
     }
 
     /** The same file, for any process that maps it. */
@@ -53,21 +79,19 @@ public record NamedFile(ElfFile elf, Root root, Map<Integer, ElfFile> copies) {
                     new NamedFile(own.elf(), own.root(), pids.stream().collect(toMap(pid -> pid, _ -> own.elf()))));
         }
         requireOne(seen, name, NamedFile::areAlike);
-        Map<Integer, ElfFile> copies = seen.stream()
-                .collect(toMap(Sighting::pid, each -> ElfFile.open(each.path()).held()));
+        Map<Integer, ElfFile> copies = seen.stream().collect(toMap(Sighting::pid, each -> ElfFile.open(each.path())));
         int first = seen.getFirst().pid();
         return Optional.of(new NamedFile(requireNonNull(copies.get(first)), Root.of(first), copies));
     }
 
-    /** As these processes see it, for them and for those that are yet to start. */
+    /** The file as these processes see it, for them and for the processes that are yet to start. Empty if no tree has it. */
     public static Optional<NamedFile> seenBy(List<Integer> pids, String name) {
         // Processes that still run an older file of that name must not keep the newer file from being traced.
         List<Sighting> seen = onDisk(pids, name);
         requireOne(seen, name, ProcessImage::isSameFile);
         return seen.stream()
                 .findFirst()
-                .map(first -> new NamedFile(ElfFile.open(first.path()).held(), Root.of(first.pid()), Map.of()))
-                .or(() -> of(name));
+                .map(first -> new NamedFile(ElfFile.open(first.path()), Root.of(first.pid()), Map.of()));
     }
 
     private static List<Sighting> onDisk(List<Integer> pids, String name) {

@@ -19,7 +19,7 @@ final class Literals {
 
     private Literals() {}
 
-    /** A literal has the first type that holds its value. A decimal literal without a suffix is unsigned only if no signed type holds it. */
+    /** A literal has the narrowest of int and long, signed or unsigned, that holds its value. A decimal literal without a suffix is unsigned only if no signed type holds it. */
     static Scalar number(Span span) {
         Matcher number = INTEGER.matcher(span.spelling());
         if (!number.matches()) {
@@ -60,6 +60,7 @@ final class Literals {
         return new Scalar(Type.INT, Term.of(literal.bytes().charAt(0)).extend(Byte.SIZE, plainChar.signed()));
     }
 
+    /** An enum's constant is an int if it fits. A wider constant is taken for unsigned, as the kernel's wide enums are. */
     static Scalar enumerator(long value) {
         return new Scalar(
                 value == (int) value ? Type.INT : value >>> Integer.SIZE == 0 ? Type.UNSIGNED : Type.UNSIGNED_LONG,

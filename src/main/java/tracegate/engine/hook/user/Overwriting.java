@@ -1,6 +1,7 @@
 package tracegate.engine.hook.user;
 
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
@@ -13,6 +14,7 @@ import tracegate.platform.bpf.Program;
 import tracegate.platform.bpf.ProgramKind;
 import tracegate.platform.linux.Descriptor;
 import tracegate.platform.linux.Leases;
+import tracegate.target.elf.ElfFile;
 import tracegate.target.process.NamedFile;
 
 /**
@@ -55,9 +57,15 @@ public final class Overwriting {
             return List.of();
         }
         if (placed.isEmpty()) {
-            (file.copies().isEmpty() ? List.of(file.elf()) : file.copies().values())
-                    .forEach(
-                            copy -> Leases.take(copy.source(), this::takeAllOut).ifPresent(leases::add));
+            Collection<ElfFile> copies = file.copies().isEmpty()
+                    ? List.of(file.elf())
+                    : file.copies().values();
+            copies.forEach(copy -> Leases.take(copy.source(), this::takeAllOut).ifPresent(leases::add));
+            // No lease guarded the file while the probes were being planned.
+            if (!copies.stream().allMatch(ElfFile::isUnchanged)) {
+                takeAllOut();
+                return List.of();
+            }
         }
         try {
             List<Link> links = attach.get();

@@ -61,13 +61,13 @@ record ReturnHooks(ProcessCode code, Traps traps, MarkBook book, HookRequest req
         Routine routine = code.routineAt(entry)
                 .filter(found -> found.start() == entry && !code.isStub(entry))
                 .orElseThrow(() -> new Failure(
-                        "$kret needs the first instruction of a function, and this is " + code.describe(entry),
+                        "a return probe needs the first instruction of a function, and this is " + code.describe(entry),
                         "use 'trace *FUNCTION'"));
         if (routine.kind() == Routine.Kind.FRAGMENT) {
             throw new Failure(
                     code.describe(entry)
                             + " is a part of a function that is jumped to, not called, so it has no return of its own",
-                    "use $kret at the function itself");
+                    "trace the return of the function itself");
         }
         return routine;
     }
