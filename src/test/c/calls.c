@@ -82,6 +82,9 @@ static void put_to_sleep(int count)
 	pthread_t *threads = calloc(count, sizeof *threads);
 	pthread_attr_t small;
 
+	// Threads of one real-time priority never preempt each other, so the kernel skips no program however many are runnable.
+	if (sched_setscheduler(0, SCHED_FIFO, &(struct sched_param) { .sched_priority = 1 }))
+		exit(1);
 	pthread_attr_init(&small);
 	pthread_attr_setstacksize(&small, 1 << 16);
 	for (int n = 0; n < count; n++) {

@@ -80,7 +80,7 @@ class FlightRecorderIT {
         Tracegate.typed(
                 "trace syscalls:sys_enter_write --hist count -o %s --keep 1 -- %s".formatted(recording, WRITES));
 
-        assertThat(recorded("")).hasSize(2).last().asString().contains("count=20000");
+        assertThat(recorded("")).singleElement().asString().contains("count=20000");
     }
 
     @Test

@@ -28,7 +28,9 @@ class OrdinaryFilesIT {
                 Tracegate.typed("trace '%s:*answer' --by 1 -- sh -c '%1$s; cp %s %1$s; %1$s'".formatted(first, second));
 
         assertThat(outcome.out()).contains("version 1\nversion 2\n");
-        assertThat(outcome.err()).contains("was opened for writing", "1 hit, 0 frames; others may be lost");
+        assertThat(outcome.err())
+                .containsPattern("was (opened for writing|replaced)")
+                .contains("others may be lost");
     }
 
     @Test

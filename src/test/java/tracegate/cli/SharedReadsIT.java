@@ -48,8 +48,9 @@ class SharedReadsIT {
 
     @Test
     void aBadAddressCountsForEachAndTheReadIsMadeOnce() {
+        // At the entry each tracepoint may wait for the page by itself.
         String probes = probes(
-                "syscalls:sys_enter_prctl",
+                "syscalls:sys_exit_prctl",
                 List.of("*(char *) arg2 == 1", "*(char *) arg2 == 2", "*(char *) arg2 == 3"));
 
         assertThat(Tracegate.typed("trace " + probes + " -- WORKLOAD calls 4").err())

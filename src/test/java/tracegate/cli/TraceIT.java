@@ -98,7 +98,14 @@ class TraceIT {
                         .out()
                         .lines()
                         .map(line -> line.strip().replaceAll(" +", " ").replace("#", "")))
-                .containsExactly("(long) arg2 - 3 count", "-3 .. -2 1 |", "-1 1 |", "0 1 |", "1 1 |", "2 .. 3 1 |");
+                .containsExactly(
+                        "syscalls:sys_enter_prctl:",
+                        "(long) arg2 - 3 count",
+                        "-3 .. -2 1 |",
+                        "-1 1 |",
+                        "0 1 |",
+                        "1 1 |",
+                        "2 .. 3 1 |");
     }
 
     @Test

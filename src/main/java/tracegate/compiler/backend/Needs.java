@@ -27,6 +27,8 @@ public record Needs(Set<Register> computed, Set<Register> collected, Set<Trait> 
         PAIRED,
         /** Probes inside the function find its call by the stack pointer. */
         FOLLOWED,
+        /** As {@link #FOLLOWED}, at any instruction of the function, and so at each time that the instruction runs. */
+        STEPPED,
         /** The hits are a function's calls, so a jump back to the entry is no hit. */
         ONCE_PER_CALL,
         /** The script runs inside a function that is {@link #FOLLOWED}. */

@@ -69,7 +69,7 @@ public record HookRequest(
                         && (needs.has(Needs.Trait.ONCE_PER_CALL) || needs.has(Needs.Trait.FOLLOWED)),
                 needs.has(Needs.Trait.STEP)
                         ? Precision.EXACT
-                        : needs.has(Needs.Trait.FOLLOWED)
+                        : needs.has(Needs.Trait.FOLLOWED) || needs.has(Needs.Trait.STEPPED)
                                 ? Precision.OWN_STACK
                                 : mayMove ? Precision.MAY_MOVE : Precision.USUAL);
     }

@@ -55,7 +55,7 @@ public record Stepping(CodeSpace space, Supplier<Symbols> symbols, Budget budget
         }
         Term opening =
                 calls.open(OpenCalls.placeOf(graph.anchorAt(hit.address()).orElseThrow()), Term.of(count));
-        Script opens = new Marked(new Assigning(hit.script(), List.of(opening)), Needs.Trait.FOLLOWED);
+        Script opens = new Marked(new Assigning(hit.script(), List.of(opening)), Needs.Trait.STEPPED);
         all.add(hit.with(new Marked(opens, Needs.Trait.OUTLASTS_PASS_COUNT)));
         return all;
     }

@@ -128,7 +128,7 @@ public final class PerCpuArea {
 
     /**
      * Where GDB takes the area to start once it has relocated a real vmlinux. Before 6.15 the area is linked at zero,
-     * which GDB slides like any address. {@link Vmlinux#perCpuStart} gives the same from the file.
+     * which GDB slides like any address.
      */
     public long linkedStart() {
         long start = symbolicStart();

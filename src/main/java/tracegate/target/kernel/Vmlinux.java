@@ -1,7 +1,6 @@
 package tracegate.target.kernel;
 
 import java.nio.file.Path;
-import java.util.OptionalLong;
 import tracegate.platform.support.Failure;
 import tracegate.target.elf.ElfFile;
 
@@ -43,12 +42,5 @@ public final class Vmlinux {
     /** What KASLR added to the addresses in the file. */
     public long slide() {
         return slide;
-    }
-
-    /** Where GDB takes the per-CPU area to start once it has relocated this file. */
-    public OptionalLong perCpuStart() {
-        return file.section(".data..percpu").stream()
-                .mapToLong(section -> section.address() + slide)
-                .findFirst();
     }
 }

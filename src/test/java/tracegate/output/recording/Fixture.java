@@ -10,8 +10,12 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Stream;
 import tracegate.result.layout.TraceVariable;
+import tracegate.result.values.CType;
 import tracegate.result.values.Column;
+import tracegate.result.values.Display;
 import tracegate.result.values.HitSchema;
+import tracegate.result.values.Reading;
+import tracegate.result.values.ResultNumbers;
 import tracegate.testing.Scratch;
 
 /** A real recording of format version 1, which every later version must open, and ways to spoil copies of it. */
@@ -53,14 +57,14 @@ public final class Fixture {
                 BlockFile file = new BlockFile(FILE)) {
             Metadata old = recording.metadata();
             Metadata.Location at = old.locations().getFirst();
-            List<Column> columns = new ArrayList<>(at.schema().columns());
-            columns.add(new Column(expression, columns.getLast().reading()));
+            // GDB works the values out by itself, and today's format has no place for version 1's ways of reading them.
+            List<Column> columns = Stream.concat(
+                            at.schema().columns().stream().map(Column::name), Stream.of(expression))
+                    .map(name ->
+                            new Column(name, new Reading.Result(Display.VALUE, CType.Int.BYTE, new ResultNumbers(0))))
+                    .toList();
             HitSchema schema = new HitSchema(
-                    at.schema().title(),
-                    at.schema().layout(),
-                    at.schema().event(),
-                    columns,
-                    at.schema().comm());
+                    at.schema().title(), at.schema().layout(), at.schema().event(), columns, new Reading.Missing());
             BlockWriter out = BlockWriter.startFile(Files.newOutputStream(copy), "copy");
             out.write(
                     BlockHeader.METADATA,

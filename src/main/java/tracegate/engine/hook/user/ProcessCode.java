@@ -151,8 +151,13 @@ record ProcessCode(ProcessImage image, Optional<ProcessMemory> live) {
         return image.fileAt(address).stream()
                 .flatMap(file ->
                         file.routineAt(address).filter(routine -> routine.kind() == Routine.Kind.FUNCTION).stream()
-                                .flatMap(routine -> new RoutineCode(file, routine).instructions().stream()))
-                .filter(jump -> jump.isDirectJump() && jump.target() == address && jump.address() != address)
+                                .flatMap(routine -> new RoutineCode(file, routine)
+                                        .instructions().stream()
+                                                // A prologue may jump to its own end, as that of a variadic function
+                                                // does, and that is no round.
+                                                .filter(each ->
+                                                        each.address() < routine.start() || each.address() > address)))
+                .filter(jump -> jump.isDirectJump() && jump.target() == address)
                 .toList();
     }
 
