@@ -222,8 +222,34 @@ static void files(void)
 	print_file("/proc/self/io");
 }
 
+/* Reads pages of a file with no reading ahead, and prints how many mincore had found cached, and how many not. */
+static void cached(void)
+{
+	enum { PAGES = 16, PAGE = 4096 };
+	static char data[PAGES * PAGE];
+	int file = MUST(open("/root/paged", O_RDWR | O_CREAT, 0600)), found[2] = { 0 };
+	unsigned char isCached;
+
+	MUST(write(file, data, sizeof data));
+	MUST(fsync(file));
+	posix_fadvise(file, 0, 0, POSIX_FADV_DONTNEED);
+	posix_fadvise(file, 0, 0, POSIX_FADV_RANDOM);
+	char *mapped = (char *) MUST(mmap(NULL, sizeof data, PROT_READ, MAP_SHARED, file, 0));
+	MUST(prctl(PR_SET_NAME, "reader"));
+	for (int i = 0; i < 50; i++) {
+		long offset = i * i % PAGES * PAGE;
+
+		MUST(mincore(mapped + offset, PAGE, &isCached));
+		found[isCached & 1]++;
+		MUST(pread(file, data, PAGE, offset));
+	}
+	MUST(unlink("/root/paged"));
+	printf("%d %d\n", found[1], found[0]);
+}
+
 int main(int argc, char **argv)
 {
+	CAUSE(cached);
 	CAUSE(opens);
 	CAUSE(stats);
 	CAUSE(execs);

@@ -77,6 +77,24 @@ static void lives(void)
 	printf("%ld\n%d\n", (now() - began) / 1000, getpid());
 }
 
+/* Prints the estimate of the round trip that the client has as each answer is on its way. */
+static void echoes(void)
+{
+	int server = listener(AF_INET, 1);
+	int near = client(AF_INET), far = MUST(accept(server, NULL, NULL));
+	struct tcp_info info;
+	char byte = 0;
+
+	for (int i = 0; i < 20; i++) {
+		MUST(write(near, &byte, 1));
+		MUST(read(far, &byte, 1));
+		MUST(getsockopt(near, IPPROTO_TCP, TCP_INFO, &info, &(socklen_t) { sizeof info }));
+		printf("%u\n", info.tcpi_rtt);
+		MUST(write(far, &byte, 1));
+		MUST(read(near, &byte, 1));
+	}
+}
+
 static void refused(void)
 {
 	client(AF_INET);
@@ -127,6 +145,7 @@ int main(int argc, char **argv)
 {
 	CAUSE(queues);
 	CAUSE(lives);
+	CAUSE(echoes);
 	CAUSE(refused);
 	CAUSE(retransmits);
 	CAUSE(messages);

@@ -1,5 +1,6 @@
 package tracegate.arch;
 
+import java.util.List;
 import java.util.Optional;
 
 /** What Linux, and a Linux system, does in its own way on an architecture. */
@@ -7,7 +8,17 @@ public interface KernelRules {
     /** A thread was in user mode if these bits of the saved register have this value. */
     record UserMode(Register register, int mask, int value) {}
 
+    /**
+     * How a 32-bit program's system calls differ.
+     *
+     * @param flag the bit of {@code thread_info.status} that is set during such a call
+     * @param prefix what stands before "sys_" or "compat_sys_" in the names of their functions
+     */
+    record NarrowCalls(int flag, List<Register> arguments, String prefix) {}
+
     UserMode userMode();
+
+    NarrowCalls narrowCalls();
 
     /** The member of {@code struct pt_regs} that has the number of the system call. */
     String systemCallMember();

@@ -37,7 +37,7 @@ final class ExplainCommand implements Runnable {
         if (!probeOptions.command.isEmpty()) {
             throw new Misuse(new Failure("explain starts no command", "write --children in its place"));
         }
-        TraceRequest trace = probeOptions.request(options.scope.scope(), options.maxKeys, recording != null);
+        TraceRequest trace = probeOptions.request(options.scope.scope(), options.maxKeys, recording != null, true);
         try (LiveTarget target = new LiveTarget(options.choice(), LiveTarget.ModuleDwarf.ANY)) {
             new Explanation(target).print(FirstPlan.of(trace, target).plan().plan());
         }

@@ -5,6 +5,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -16,9 +17,13 @@ import tracegate.gdb.launch.ReplayTarget;
 import tracegate.gdb.rsp.TraceFile;
 import tracegate.gdb.session.Replay;
 import tracegate.gdb.session.Session;
+import tracegate.output.export.CallJoiner;
+import tracegate.output.export.DatumText;
 import tracegate.output.export.JsonLines;
 import tracegate.output.export.Perfetto;
 import tracegate.output.export.StagedExport;
+import tracegate.output.export.TextLines;
+import tracegate.output.export.TimeOfDay;
 import tracegate.output.export.ctf.CtfDirectory;
 import tracegate.output.export.ctf.CtfTrace;
 import tracegate.output.export.lttng.LttngTrace;
@@ -46,7 +51,8 @@ final class ExportCommand implements Runnable {
         LTTNG,
         TFILE,
         PERFETTO,
-        JSON
+        JSON,
+        TEXT
     }
 
     @Parameters(paramLabel = "RECORDING", description = "A file from 'tracegate trace -o'.")
@@ -56,7 +62,7 @@ final class ExportCommand implements Runnable {
             names = "--to",
             required = true,
             paramLabel = "FORMAT",
-            description = "ctf, lttng, tfile, perfetto or json.")
+            description = "ctf, lttng, tfile, perfetto, json or text.")
     Format format = Format.JSON;
 
     @Option(
@@ -81,9 +87,10 @@ final class ExportCommand implements Runnable {
 
     @Override
     public void run() {
-        if (time.isWall() && format != Format.JSON) {
+        boolean hasLines = format == Format.JSON || format == Format.TEXT;
+        if (time.isWall() && !hasLines) {
             throw new Misuse(new Failure(
-                    "--time wall is for --to json", "leave it out; ctf and lttng always have times of day"));
+                    "--time wall is for --to json and text", "leave it out; ctf and lttng always have times of day"));
         }
         try (Recording recording = Recording.open(input)) {
             Stream.concat(Stream.of(output), Stream.ofNullable(symbols)).forEach(this::requireNotInput);
@@ -93,7 +100,7 @@ final class ExportCommand implements Runnable {
             if (format == Format.TFILE && recording.hasTables()) {
                 Messages.note("GDB's trace file has no place for tables, so they are left out");
             }
-            if (format != Format.JSON && format != Format.PERFETTO && recording.hasTrails()) {
+            if (!hasLines && format != Format.PERFETTO && recording.hasTrails()) {
                 Messages.note("the lines and calls of followed calls are left out; json and perfetto have them");
             }
             if (time.isWall()) {
@@ -112,11 +119,14 @@ final class ExportCommand implements Runnable {
     private void export(Recording recording) {
         Origin origin = recording.metadata().origin();
         switch (format) {
-            case JSON ->
-                StagedExport.file(
-                        output,
-                        force,
-                        out -> recording.writeTo(new JsonLines(out, time.wall(() -> origin::wallClockOffset))));
+            case JSON, TEXT ->
+                StagedExport.file(output, force, out -> {
+                    Optional<TimeOfDay> wall = time.wall(() -> origin::wallClockOffset);
+                    recording.writeTo(new CallJoiner(
+                            format == Format.JSON
+                                    ? new JsonLines(out, wall)
+                                    : new TextLines(out, DatumText.PLAIN, wall)));
+                });
             case PERFETTO ->
                 StagedExport.file(output, force, out -> recording.writeTo(new Perfetto(out, factsOf(recording))));
             case TFILE ->

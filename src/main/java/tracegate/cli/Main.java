@@ -79,6 +79,7 @@ public final class Main {
         commands.put("list", ListCommand.class);
         commands.put("trace", TraceCommand.class);
         commands.put("run", RunCommand.class);
+        commands.put("print", PrintCommand.class);
         commands.put("export", ExportCommand.class);
         commands.put("explain", ExplainCommand.class);
         commands.put("doctor", DoctorCommand.class);

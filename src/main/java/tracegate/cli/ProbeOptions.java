@@ -8,6 +8,7 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.Stack;
 import org.jspecify.annotations.Nullable;
@@ -26,6 +27,8 @@ import tracegate.platform.support.Failure;
 /** The probes on the command line, and the options that apply to all of them. */
 @Command(preprocessor = ProbeOptions.CommandTaker.class)
 final class ProbeOptions {
+    private static final int USUAL_STRING_SIZE = 256;
+    private static final int USUAL_BUFFER_SIZE = 32;
     private static final int MAX_STRING_SIZE = 4096;
 
     final TypedProbes typed = new TypedProbes();
@@ -62,8 +65,12 @@ final class ProbeOptions {
     @Nullable
     Duration period;
 
-    @Option(names = "--string-size", paramLabel = "N", description = "Keep this many bytes of a string (default 256).")
-    int stringSize = 256;
+    @Option(
+            names = "--string-size",
+            paramLabel = "N",
+            description = "Keep this many bytes of a string (default 256) or of a system call's buffer (32).")
+    @Nullable
+    Integer stringSize;
 
     /** Takes the command away before picocli parses, so that its words are not taken for places. */
     static final class CommandTaker implements IParameterPreprocessor {
@@ -79,12 +86,12 @@ final class ProbeOptions {
         }
     }
 
-    TraceRequest request(Scope scope, int maxKeys, boolean isRecorded) {
+    TraceRequest request(Scope scope, int maxKeys, boolean isRecorded, boolean isText) {
         List<ProbeRequest> probes = typed.specs();
         if (count != null && count < 1) {
             throw new Failure("--count " + count + ": there would be nothing to trace", "give 1 or more");
         }
-        if (stringSize < 1 || stringSize > MAX_STRING_SIZE) {
+        if (stringSize != null && (stringSize < 1 || stringSize > MAX_STRING_SIZE)) {
             throw new Failure("--string-size " + stringSize + " is out of range", "give 1 to " + MAX_STRING_SIZE);
         }
         for (Path folder : sources) {
@@ -99,7 +106,11 @@ final class ProbeOptions {
                 probes,
                 typed.filters(),
                 scope,
-                new TraceRequest.Limits(count == null ? 0 : count, stringSize, maxKeys),
+                new TraceRequest.Limits(
+                        count == null ? 0 : count,
+                        Objects.requireNonNullElse(stringSize, USUAL_STRING_SIZE),
+                        isText || isRecorded ? Objects.requireNonNullElse(stringSize, USUAL_BUFFER_SIZE) : 0,
+                        maxKeys),
                 new TraceRequest.Timing(Optional.ofNullable(period), Optional.ofNullable(length)),
                 isRecorded,
                 sources);

@@ -59,7 +59,10 @@ final class TraceCommand implements Callable<Integer> {
             throw new Misuse(new Failure("--time wall has no time to show with --clock none", "leave one of them out"));
         }
         TraceRequest trace = probeOptions.request(
-                scope(command), options.maxKeys, destination.recording().isPresent());
+                scope(command),
+                options.maxKeys,
+                destination.recording().isPresent(),
+                output.format != Destination.Format.JSON);
         command.stream().findFirst().ifPresent(TracedCommand::requireProgram);
         try (LiveTarget target = new LiveTarget(options.choice(trace.scope()), LiveTarget.ModuleDwarf.ANY)) {
             FirstPlan first = explained(() -> FirstPlan.of(trace, target));

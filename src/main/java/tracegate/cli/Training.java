@@ -14,6 +14,7 @@ final class Training {
             "trace syscalls:sys_enter_openat --if comm==\"true\" -- true",
             "trace syscalls:sys_exit_close --by comm --hist elapsed --set $n[fd]+=1 syscalls:sys_enter_close --stats fd --every 1s -- true",
             "trace syscalls:sys_enter_{close,read} --by probe --for 1s -- true",
+            "trace syscalls:* --if pid<0 -- true",
             // The last probe is no function, so the others are compiled and never placed.
             "trace vfs_r* --by probe vfs_write --if count>1 no.such.function -- true",
             "run opens --by errno(ret) --format json -- true",

@@ -16,19 +16,23 @@ import static tracegate.cli.ProbeOption.SUM;
 import static tracegate.cli.ProbeOption.WHERE;
 
 import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.OptionalLong;
+import java.util.Set;
 import java.util.stream.Stream;
 import tracegate.compiler.lang.syntax.ExpressionText;
 import tracegate.compiler.lang.syntax.Span;
+import tracegate.compiler.lang.syntax.TimeLiteral;
 import tracegate.plan.request.Following;
+import tracegate.plan.request.Labelled;
 import tracegate.plan.request.ProbeRequest;
 import tracegate.plan.request.Where;
 import tracegate.platform.support.Failure;
 import tracegate.result.layout.BucketScale;
 import tracegate.result.tables.Measure;
+import tracegate.result.tables.TableSpec;
 import tracegate.result.values.Trail;
 
 /** The places and their options, in the order they were typed. An option belongs to the place before it, or else to the first. */
@@ -128,7 +132,8 @@ final class TypedProbes {
                 valuesOf(SET, words),
                 valuesOf(COLLECT, words),
                 valuesOf(BY, words),
-                measureOf(words),
+                measuresOf(words),
+                valuesOf(ProbeOption.TABLE, words).stream().reduce((_, last) -> last),
                 Stream.of(ProbeRequest.Mark.values())
                         .filter(mark -> !valuesOf(ProbeOption.valueOf(mark.name()), words)
                                 .isEmpty())
@@ -148,28 +153,44 @@ final class TypedProbes {
         return depth;
     }
 
-    private Optional<Measure> measureOf(List<Word> words) {
+    private List<Measure> measuresOf(List<Word> words) {
         List<Word> measures = words.stream()
                 .filter(word -> MEASURES.containsKey(word.option()))
                 .toList();
-        if (measures.size() > 1) {
+        if (measures.size() > 1 && !valuesOf(HIST, words).isEmpty()) {
             throw misuse(
                     measures.get(1),
-                    "a probe has one measure, and this one has "
-                            + measures.getFirst().option() + " already",
-                    "name the place again before it, for a second table; --stats has the sum too");
+                    "a histogram is its table's only measure",
+                    "name the place again before this option, for a second table");
         }
+        if (measures.size() > TableSpec.MAX_MEASURES) {
+            throw misuse(
+                    measures.getLast(),
+                    "a table has at most " + TableSpec.MAX_MEASURES + " measures",
+                    "name the place again, for a second table");
+        }
+        Set<String> labels = new HashSet<>();
         OptionalLong width = widthOf(words);
-        return measures.stream().findFirst().map(word -> {
-            if (ExpressionText.split(word.value()).size() > 1) {
-                throw spanOf(word)
-                        .error(
-                                word.option() + " " + word.value() + ": this is more than one expression",
-                                "give just one");
-            }
-            return new Measure(
-                    requireNonNull(MEASURES.get(word.option())), word.value().strip(), new BucketScale(width));
-        });
+        return measures.stream()
+                .map(word -> {
+                    if (!labels.add(Labelled.of(word.value().strip()).label())) {
+                        throw misuse(
+                                word,
+                                "another measure has this name",
+                                "give it one of its own with 'as NAME'; --stats has the sum too");
+                    }
+                    if (ExpressionText.split(word.value()).size() > 1) {
+                        throw spanOf(word)
+                                .error(
+                                        word.option() + " " + word.value() + ": this is more than one expression",
+                                        "give just one");
+                    }
+                    return new Measure(
+                            requireNonNull(MEASURES.get(word.option())),
+                            word.value().strip(),
+                            new BucketScale(width));
+                })
+                .toList();
     }
 
     private OptionalLong widthOf(List<Word> words) {
@@ -178,10 +199,15 @@ final class TypedProbes {
             if (valuesOf(HIST, words).isEmpty()) {
                 throw misuse(word, "--bucket belongs to a histogram, and this probe has none", "add --hist EXPR");
             }
-            if (!word.value().matches("[1-9]\\d{0,17}")) {
-                throw misuse(word, "a bucket's width is a whole number, from 1 up", "write it as in --bucket 1000");
+            width = word.value().matches("\\d{1,18}")
+                    ? OptionalLong.of(Long.parseLong(word.value()))
+                    : TimeLiteral.nanosOf(Span.of(word.value()));
+            if (width.orElse(0) == 0) {
+                throw misuse(
+                        word,
+                        "a bucket's width is a whole number, from 1 up, or a time",
+                        "write it as in --bucket 1000 or --bucket 5ms");
             }
-            width = OptionalLong.of(Long.parseLong(word.value()));
         }
         return width;
     }

@@ -15,17 +15,23 @@ import java.util.regex.Pattern;
 import tracegate.compiler.lang.check.Collected;
 import tracegate.compiler.lang.check.Collector;
 import tracegate.compiler.lang.check.Dollars;
+import tracegate.compiler.lang.check.Glosser;
 import tracegate.compiler.lang.check.Term;
 import tracegate.compiler.lang.check.Typed;
 import tracegate.compiler.lang.check.Vocabulary;
+import tracegate.compiler.lang.check.Wording;
 import tracegate.compiler.lang.lower.Collecting;
+import tracegate.compiler.lang.probe.Call;
 import tracegate.compiler.lang.syntax.ExpressionText;
 import tracegate.plan.request.Labelled;
 import tracegate.platform.support.Failure;
 import tracegate.result.values.Column;
 import tracegate.result.values.Display;
+import tracegate.result.values.Gloss;
 import tracegate.result.values.Reading;
 import tracegate.result.values.TracedText;
+import tracegate.target.kernel.Event;
+import tracegate.target.kernel.NumberedCall;
 import tracegate.target.types.Type;
 
 /** The values that are kept at one location: those of a frame, or a table's keys. */
@@ -33,19 +39,32 @@ final class Columns {
     /** Like $args, but for a user who did not ask for them: buffers are shown as addresses, not as strings. */
     static final String DEFAULT_ARGUMENTS = "$_arguments";
 
+    /** A system call as one line: its name, its arguments and, at its exit, its result. */
+    static final String CALL = "$_call";
+
     private static final Pattern BUFFER = Pattern.compile(".*buf.*|optval");
+
+    /** What {@code show} keeps of a buffer in a run that writes no other text. */
+    private static final int SHOWN_BUFFER_SIZE = 32;
 
     private final Vocabulary names;
     private final Collector collector;
     private final Predicate<String> isKnownToGdb;
     private final boolean areKeys;
+    private final Glosser glosser;
+
+    /** Whether glosses are worth the parts that they add to a frame. */
+    private final boolean keepsParts;
+
     private final List<Term> actions = new ArrayList<>();
     private final Set<Collecting.Extra> extras = EnumSet.noneOf(Collecting.Extra.class);
     private final List<Column> columns = new ArrayList<>();
     private final Map<String, Failure> failures = new HashMap<>();
     private final Map<String, String> absences = new HashMap<>();
 
-    Columns(Vocabulary names, Collector collector, Predicate<String> isKnownToGdb, boolean areKeys) {
+    Columns(Vocabulary names, Collector collector, Predicate<String> isKnownToGdb, boolean areKeys, int bufferSize) {
+        this.glosser = collector.glosser(bufferSize == 0 ? SHOWN_BUFFER_SIZE : bufferSize);
+        this.keepsParts = bufferSize > 0 && !areKeys;
         this.names = names;
         this.collector = collector;
         this.isKnownToGdb = isKnownToGdb;
@@ -72,19 +91,85 @@ final class Columns {
             case "$bt" -> addWhole(label, Collecting.Extra.STACK, new Reading.Callers());
             case "$_sdata" -> addWhole(label, Collecting.Extra.RECORD, new Reading.OwnRecord());
             default -> {
-                if (areKeys) {
-                    addColumn(typed, () -> collector.collectKey(expression));
-                } else if (typed.isRenamed()
+                if (areKeys
+                        || typed.isRenamed()
                         || !has(label)
                         || ExpressionText.dollarNames(expression).stream().anyMatch(Dollars::isFree)) {
-                    addColumn(typed, () -> collector.collect(expression));
+                    addColumn(label, () -> columnOf(typed));
                 }
             }
         }
     }
 
-    void addNumber(String name, Term value) {
-        addColumn(new Labelled(name, name), () -> collector.number(new Typed.Scalar(Type.LONG, value)));
+    private Column columnOf(Labelled typed) {
+        Optional<String> shown = glosser.shownIn(typed.expression());
+        String expression = shown.orElse(typed.expression());
+        Collected value = areKeys ? collector.collectKey(expression) : collector.collect(expression);
+        Optional<Wording> wording = glosser.wordingOf(expression, value);
+        Optional<Glosser.Glossed> asValue = glosser.glossOfDescriptor(expression)
+                .or(() -> shown.filter(_ -> value.display() == Display.VALUE)
+                        .map(_ -> glosser.gloss(wording.orElse(Wording.of("")), expression)));
+        if (asValue.isEmpty() || value.action().isEmpty()) {
+            return columnOf(typed, value, wording);
+        }
+        if (value.display() == Display.VALUE && !value.reading().type().fitsWord()) {
+            throw typed.error(
+                    "show takes a number or a pointer, and this is "
+                            + value.value().type().name(),
+                    "collect it as it is, or show one of its members");
+        }
+        take(value);
+        return new Column(typed.label(), new Reading.Shown(value.reading(), take(asValue.get())), false);
+    }
+
+    private Column columnOf(Labelled typed, Collected value, Optional<Wording> wording) {
+        if (value.value() instanceof Typed.Unavailable(Type _, String reason)) {
+            absences.put(typed.label(), reason);
+        }
+        return new Column(
+                typed.label(),
+                take(value),
+                !typed.isRenamed() && isKnownToGdb.test(typed.label()),
+                wording.filter(found -> value.action().isPresent()
+                                && (keepsParts || found.parts().isEmpty()))
+                        .map(found -> take(glosser.gloss(found, typed.expression()))));
+    }
+
+    private Gloss take(Glosser.Glossed glossed) {
+        glossed.action().ifPresent(actions::add);
+        return glossed.gloss();
+    }
+
+    /** Adds the columns of {@link #CALL}. At the events of every call, those are just the name and the result. */
+    void addCall(Event event) {
+        boolean isExit = event.isCallExit() || event.name().equals("sys_exit");
+        columns.add(new Column(
+                "call",
+                event.isOnEveryCall()
+                        ? take(collector.collect("syscall(id)"))
+                        : new Reading.Literal(NumberedCall.publicNameOf(event.call())),
+                false,
+                Optional.of(isExit ? Gloss.CALL_EXIT : Gloss.CALL_ENTRY)));
+        if (!event.isOnEveryCall()) {
+            names.arguments()
+                    .forEach(name -> addVariable(
+                            name,
+                            !BUFFER.matcher(name).matches()
+                                    && names.wordingOf(name)
+                                            .filter(wording ->
+                                                    !wording.notation().equals("string"))
+                                            .isEmpty()));
+        }
+        if (isExit) {
+            // The line has the entry's arguments, so it lacks nothing where those are gone by now, as after an execve.
+            actions.replaceAll(action -> new Term.Otherwise(action, Term.of(0)));
+            addVariable(Call.RESULT, false);
+        }
+    }
+
+    void addNumber(String name, Typed.Scalar value) {
+        Collected number = collector.number(value);
+        addColumn(name, () -> columnOf(new Labelled(name, name), number, glosser.wordingOfVariable("", number)));
     }
 
     /** Keeps a value that is not shown as a column. */
@@ -128,7 +213,10 @@ final class Columns {
 
     private void addVariable(String name, boolean followsPointer) {
         if (!has(name)) {
-            addColumn(new Labelled(name, name), () -> collector.collectVariable(name, followsPointer));
+            addColumn(name, () -> {
+                Collected value = collector.collectVariable(name, followsPointer);
+                return columnOf(new Labelled(name, name), value, glosser.wordingOfVariable(name, value));
+            });
         }
     }
 
@@ -143,14 +231,9 @@ final class Columns {
         return columns.stream().anyMatch(column -> column.name().equals(name));
     }
 
-    private void addColumn(Labelled typed, Supplier<Collected> compile) {
-        String name = typed.label();
+    private void addColumn(String name, Supplier<Column> compile) {
         try {
-            Collected collected = compile.get();
-            if (collected.value() instanceof Typed.Unavailable(Type _, String reason)) {
-                absences.put(name, reason);
-            }
-            columns.add(new Column(name, take(collected), !typed.isRenamed() && isKnownToGdb.test(name)));
+            columns.add(compile.get());
         } catch (Failure e) {
             failures.put(name, e);
             columns.add(new Column(name, new Reading.Missing()));

@@ -1,5 +1,7 @@
 package tracegate.plan;
 
+import static java.util.stream.Collectors.toSet;
+
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
@@ -8,6 +10,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Consumer;
+import java.util.stream.IntStream;
 import tracegate.compiler.lang.lower.Collecting;
 import tracegate.plan.request.Labelled;
 import tracegate.platform.support.Failure;
@@ -17,9 +20,11 @@ import tracegate.result.layout.BucketScale;
 import tracegate.result.layout.MapLayout;
 import tracegate.result.layout.TableLayout;
 import tracegate.result.tables.Measure;
+import tracegate.result.tables.TableSpec;
 import tracegate.result.values.CType;
 import tracegate.result.values.Column;
 import tracegate.result.values.Display;
+import tracegate.result.values.Gloss;
 import tracegate.result.values.Reading;
 
 /**
@@ -148,10 +153,10 @@ public record CompiledQuery(Query query, List<LocatedQuery> locations, Optional<
                     name,
                     hasKeys ? query.limits().maxKeys() : kind == Measure.Kind.HISTOGRAM ? BucketScale.POWERS : 1,
                     hasKeys ? keyRoom : 0,
-                    Long.BYTES
-                            + (kind == Measure.Kind.STATS
-                                    ? TableLayout.LOWEST
-                                    : kind == Measure.Kind.SUM ? TableLayout.SUM_HIGH : TableLayout.COUNT),
+                    table.measures().stream()
+                            .filter(measure -> measure.kind().hasSum())
+                            .map(measure -> measure.kind() == Measure.Kind.STATS)
+                            .toList(),
                     locations.size() > 1,
                     table.isPeriodic(),
                     cpus);
@@ -168,9 +173,35 @@ public record CompiledQuery(Query query, List<LocatedQuery> locations, Optional<
         });
     }
 
-    /** Whether the amounts in its table are signed. */
-    public boolean isSigned() {
-        return !locations.stream()
-                .allMatch(located -> located.counting().filter(Counting::isHuge).isPresent());
+    /** Its table, in which a key has a notation only if all locations give it the same one. */
+    public Optional<TableSpec> table() {
+        return query.table()
+                .map(spec -> spec.with(new TableSpec.Style(
+                        spec.keys().stream().map(this::notationOf).toList(),
+                        IntStream.range(0, spec.measures().size())
+                                .mapToObj(i -> locations.stream().anyMatch(located -> located.measuresTime(i)))
+                                .toList())));
+    }
+
+    private String notationOf(String key) {
+        Set<String> all = locations.stream()
+                .flatMap(located -> located.columns().all().stream())
+                .filter(column -> column.name().equals(key) && !(column.reading() instanceof Reading.Missing))
+                .map(column -> column.gloss()
+                        .filter(gloss -> gloss.parts().isEmpty())
+                        .map(Gloss::notation)
+                        .orElse(""))
+                .collect(toSet());
+        return all.size() == 1 ? all.iterator().next() : "";
+    }
+
+    /** For each measure of its table, whether the amounts are signed. */
+    public List<Boolean> areSigned() {
+        return IntStream.range(0, query.table().orElseThrow().measures().size())
+                .mapToObj(i -> !locations.stream()
+                        .allMatch(located -> located.counting()
+                                .filter(counting -> counting.isHuge(i))
+                                .isPresent()))
+                .toList();
     }
 }

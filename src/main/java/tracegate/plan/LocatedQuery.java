@@ -20,7 +20,6 @@ import tracegate.compiler.lang.check.GdbSubset;
 import tracegate.compiler.lang.check.Term;
 import tracegate.compiler.lang.check.Typed;
 import tracegate.compiler.lang.check.Vocabulary;
-import tracegate.compiler.lang.kernel.Running;
 import tracegate.compiler.lang.lower.Assigning;
 import tracegate.compiler.lang.lower.Collecting;
 import tracegate.compiler.lang.lower.Conditioned;
@@ -39,6 +38,7 @@ import tracegate.plan.probe.Point;
 import tracegate.plan.request.Following;
 import tracegate.plan.request.Labelled;
 import tracegate.plan.request.ProbeRequest;
+import tracegate.platform.bpf.AluOp;
 import tracegate.platform.support.Failure;
 import tracegate.result.run.ProbeInfo;
 import tracegate.result.tables.Measure;
@@ -49,7 +49,6 @@ import tracegate.target.types.Type;
 
 /** A {@link Query} compiled for one of its locations, each of which has its own scope. */
 public final class LocatedQuery {
-    private static final String EXIT = "sys_exit_";
 
     private final Query query;
     private final Site site;
@@ -102,18 +101,25 @@ public final class LocatedQuery {
         condition =
                 query.probe().condition().map(text -> ofCondition.valueOf(text).term());
         columns = new Columns(
-                names, collector, text -> isForGdb() && new GdbSubset(names).includes(text), !query.hasFrames());
+                names,
+                collector,
+                text -> isForGdb() && new GdbSubset(names).includes(text),
+                !query.hasFrames(),
+                query.limits().bufferSize());
         if (query.hasFrames()) {
+            if (query.showsCalls()) {
+                addCall();
+            }
             (query.expressions().isEmpty() ? Labelled.split(usualExpressions()) : query.expressions())
-                    .forEach(columns::add);
+                    .stream()
+                            .filter(each -> !each.expression().equals(Columns.CALL))
+                            .forEach(columns::add);
             query.table().ifPresent(table -> requireMeasurable(table.measure(), collector.computations()));
         }
         counting = query.table()
                 .filter(_ -> !query.hasFrames())
                 .map(table -> Counting.of(query, table.measure(), hasKeys, columns, collector.computations()));
-        comm = query.hasFrames()
-                ? columns.take(collector.collect(Running.comm(machine.kernel().kernel())))
-                : new Reading.Missing();
+        comm = query.hasFrames() ? columns.take(collector.collect(shared.comm().get())) : new Reading.Missing();
 
         try {
             filter = ProbeRequest.allOf(shared.request().filters())
@@ -121,7 +127,47 @@ public final class LocatedQuery {
                     .map(text -> collector.computations().filterOf(text, names.forFilter(labelsIn(text)), assignments));
         } catch (Failure e) {
             filterFailure = Optional.of(e);
+            // A condition on a file's name is about the calls that have one.
+            filter = Optional.of(Term.of(0)).filter(_ -> isFilteredOut());
         }
+    }
+
+    private void addCall() {
+        columns.addCall(site.event()
+                .filter(event -> event.kind() == Event.Kind.SYSTEM_CALL || event.isOnEveryCall())
+                .orElseThrow(() -> new Failure(
+                        Columns.CALL + " is a system call, and " + site.title() + " is none",
+                        "use it at syscalls:sys_enter_NAME and syscalls:sys_exit_NAME")));
+        // A filter may leave the entry's frame out, from which the call's time would be known.
+        if (call.isPresent() && !query.shared().request().filters().isEmpty()) {
+            Typed.Scalar elapsed =
+                    (Typed.Scalar) call.get().variable(Call.ELAPSED).orElseThrow();
+            columns.addNumber(Call.ELAPSED, elapsed);
+        }
+    }
+
+    /** Takes what the call's entry has saved, and says whether the hit goes on. */
+    private Term afterTaking(Pairing.Halves halves) {
+        if (query.showsCalls()) {
+            return halves.found().alu(AluOp.OR, Term.of(1));
+        }
+        return site.event().filter(Event::isExitOfFork).isPresent()
+                ? ofCondition.valueOf(Call.RESULT).term().choose(halves.taken(), Term.of(0))
+                : halves.taken();
+    }
+
+    /** Whether the location is sure to have no hit that is shown. */
+    boolean isFilteredOut() {
+        return filterFailure.isPresent()
+                && query.shared().request().probes().stream()
+                        .anyMatch(probe -> probe.collects().contains(Columns.CALL));
+    }
+
+    boolean measuresTime(int measure) {
+        return measure < query.measured().size()
+                && collector
+                        .computations()
+                        .isDuration(query.measured().get(measure).expression());
     }
 
     /** The values that the probe shows under those names of a filter which have no other meaning here. */
@@ -171,20 +217,19 @@ public final class LocatedQuery {
     private Optional<Call> systemCall() {
         return systemCallEntry()
                 .map(entry -> new SystemCallEnd(
-                        site.event().orElseThrow().name().substring(EXIT.length()),
+                        entry.call(),
                         query.code().symbols().namesAt(new Location(entry.address(), Optional.empty()), Map.of())));
     }
 
     private Optional<Event> systemCallEntry() {
         return site.event()
-                .filter(event ->
-                        event.kind() == Event.Kind.SYSTEM_CALL && event.name().startsWith(EXIT))
-                .flatMap(event -> machine.kernel().kernel().event(event.name().replaceFirst(EXIT, "sys_enter_")));
+                .filter(Event::isCallExit)
+                .flatMap(event -> machine.kernel().kernel().event(Event.entryOf(event.call())));
     }
 
     private void requireMeasurable(Measure measure, Computations computations) {
         if (measure.kind().hasSum() || measure.scale().width().isPresent()) {
-            var _ = computations.amountOf(query.measured().orElseThrow().expression());
+            query.measured().forEach(typed -> computations.amountOf(typed.expression()));
         }
     }
 
@@ -198,6 +243,9 @@ public final class LocatedQuery {
                             names.arguments().contains(Call.RESULT)
                                     ? "$" + HOST.calls().result()
                                     : Call.RESULT);
+        }
+        if (call.isPresent()) {
+            return List.of(Call.RESULT);
         }
         if (site.watched().isPresent()) {
             return List.of(Watched.VALUE, "sym($" + HOST.registers().programCounter() + ") as writer");
@@ -290,7 +338,8 @@ public final class LocatedQuery {
                         Stream.of(tests, actions, assignments)
                                 .flatMap(List::stream)
                                 .toList(),
-                        id,
+                        // A thread is in one system call at a time, and so a pattern's matches can have equal scripts.
+                        query.onReturn() ? id : -query.number(),
                         query.limits().maxKeys()));
         long passCount = query.probe().stops()
                 ? 1
@@ -301,13 +350,14 @@ public final class LocatedQuery {
         if (!assignments.isEmpty()) {
             script = new Assigning(script, assignments);
         }
-        Optional<Term> test = Stream.concat(halves.map(Pairing.Halves::taken).stream(), tests.stream())
+        Optional<Term> test = Stream.concat(halves.map(this::afterTaking).stream(), tests.stream())
                 .reduce((first, second) -> first.choose(second, Term.of(0)));
         PlannedProbe own = probe(
                 site.point(), test.isPresent() ? new Conditioned(test.get(), script) : script, PlannedProbe.Part.HIT);
         return new Probes(
                 own,
-                halves.map(both -> entrySaving(both.saving())),
+                halves.filter(_ -> site.event().filter(Event::isUnreachedExit).isEmpty() && !isFilteredOut())
+                        .map(both -> entrySaving(both.saving())),
                 followed.map(function -> function.partsAround(
                                 own,
                                 new KnownOnEntry(place).partOf(query.probe().condition()),

@@ -4,14 +4,18 @@ import static java.util.stream.Collectors.joining;
 import static java.util.stream.Collectors.toSet;
 
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Consumer;
+import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
 import tracegate.compiler.lang.check.Dollars;
 import tracegate.compiler.lang.check.KeyedVariables;
+import tracegate.compiler.lang.kernel.Running;
 import tracegate.compiler.lang.syntax.ExpressionText;
 import tracegate.plan.follow.Budget;
 import tracegate.plan.follow.SourceFiles;
@@ -21,6 +25,7 @@ import tracegate.plan.request.ProbeRequest;
 import tracegate.plan.request.TraceRequest;
 import tracegate.platform.support.Failure;
 import tracegate.platform.support.Glob;
+import tracegate.platform.support.Lazy;
 import tracegate.result.layout.TraceVariable;
 
 /** Makes the plan of a one-liner. {@code warnings} is told how the plan falls short of the request. */
@@ -41,11 +46,13 @@ public record Planner(Snapshot machine, Consumer<String> warnings) {
                 TraceVariable.numbersOf(variables),
                 KeyedVariables.assignedIn(expressions, maxKeys),
                 new Budget(maxKeys),
-                new SourceFiles(request.sources()));
+                new SourceFiles(request.sources()),
+                new Lazy<>(() -> Running.comm(machine.kernel().kernel())));
         List<CompiledQuery> queries = new ArrayList<>();
         for (ProbeRequest probe : request.probes()) {
             queries.add(compile(probe, queries.size() + 1, shared));
         }
+        requireAlikeTables(queries);
         requireFiltered(queries);
         return TracePlan.empty(request, variables).with(queries);
     }
@@ -174,6 +181,27 @@ public record Planner(Snapshot machine, Consumer<String> warnings) {
                 && probe.expressions().findAny().isEmpty();
     }
 
+    private static void requireAlikeTables(List<CompiledQuery> queries) {
+        Map<String, Query> firstByName = new HashMap<>();
+        Function<Query, Object> shape = query -> List.of(
+                query.keys().size(),
+                query.table().orElseThrow().measures().stream()
+                        .map(measure -> List.of(measure.kind(), measure.scale()))
+                        .toList());
+        for (Query query : queries.stream().map(CompiledQuery::query).toList()) {
+            query.probe().tableName().ifPresent(name -> {
+                Query first = firstByName.computeIfAbsent(name, _ -> query);
+                if (!shape.apply(first).equals(shape.apply(query))) {
+                    throw new Failure(
+                            "%s and %s both add to the table %s, but differ in their keys or measures"
+                                    .formatted(
+                                            first.probe().where(), query.probe().where(), name),
+                            "give each as many keys, and the same kinds of measure in the same order; --sum 0 adds nothing");
+                }
+            });
+        }
+    }
+
     private void requireFiltered(List<CompiledQuery> queries) {
         List<LocatedQuery> shown = queries.stream()
                 .filter(query -> query.query().probe().isFiltered())
@@ -188,6 +216,9 @@ public record Planner(Snapshot machine, Consumer<String> warnings) {
         Failure first = unfiltered.getFirst().filterFailure().orElseThrow();
         if (unfiltered.size() == shown.size()) {
             throw first;
+        }
+        if (unfiltered.stream().allMatch(LocatedQuery::isFilteredOut)) {
+            return;
         }
         warnings.accept("--if does not apply to %s: %s"
                 .formatted(

@@ -12,6 +12,7 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import tracegate.compiler.lang.check.Dollars;
 import tracegate.compiler.lang.check.KeyedVariables;
+import tracegate.compiler.lang.check.Typed;
 import tracegate.compiler.lang.syntax.ExpressionText;
 import tracegate.plan.follow.Budget;
 import tracegate.plan.follow.SourceFiles;
@@ -22,6 +23,7 @@ import tracegate.plan.request.ProbeRequest;
 import tracegate.plan.request.TraceRequest;
 import tracegate.plan.request.Where;
 import tracegate.platform.support.Failure;
+import tracegate.platform.support.Lazy;
 import tracegate.result.tables.Measure;
 import tracegate.result.tables.TableSpec;
 
@@ -43,31 +45,35 @@ public record Query(
         Place place,
         List<Labelled> expressions,
         List<Labelled> keys,
-        Optional<Labelled> measured,
+        List<Labelled> measured,
         Optional<TableSpec> table,
         boolean hasFrames) {
 
-    private static final Pattern SEVERAL_VALUES = Pattern.compile("\\$(args|locals|regs)");
+    private static final Pattern SEVERAL_VALUES = Pattern.compile("\\$(args|locals|regs|_call)");
 
-    /** What all of a run's probes have in common. {@code variables} has the numbers of the trace variables. */
+    /** What all of a run's probes have in common. {@code variables} has the numbers of the trace variables, and {@code comm} is the running task's name. */
     public record Shared(
             TraceRequest request,
             Map<String, Integer> variables,
             KeyedVariables keyed,
             Budget following,
-            SourceFiles sources) {}
+            SourceFiles sources,
+            Lazy<Typed> comm) {}
 
     static Query of(ProbeRequest probe, int number, Shared shared, Snapshot machine) {
         TraceRequest request = shared.request();
         List<Labelled> keys = Labelled.split(probe.keys()).stream().distinct().toList();
-        Optional<Labelled> measured = probe.measure().map(measure -> Labelled.of(measure.expression()));
-        Measure measure = probe.measure()
-                .map(typed -> new Measure(typed.kind(), measured.orElseThrow().label(), typed.scale()))
-                .orElse(Measure.COUNT);
+        List<Labelled> measured = probe.measures().stream()
+                .map(measure -> Labelled.of(measure.expression()))
+                .toList();
+        List<Measure> measures = probe.measures().stream()
+                .map(typed -> new Measure(
+                        typed.kind(), Labelled.of(typed.expression()).label(), typed.scale()))
+                .toList();
         Optional<TableSpec> table = Optional.of(new TableSpec(
-                        probe.where().toString(),
+                        probe.tableName().orElseGet(probe.where()::toString),
                         keys.stream().map(Labelled::label).toList(),
-                        measure,
+                        measures.isEmpty() ? List.of(Measure.COUNT) : measures,
                         request.timing().period().isPresent()))
                 .filter(_ -> probe.hasTable());
         List<Labelled> all = withoutRepeats(Labelled.split(probe.collects()));
@@ -98,6 +104,11 @@ public record Query(
                 measured,
                 table,
                 probe.hasLines());
+    }
+
+    /** Whether its hits are system calls, each of which is shown as one line. */
+    boolean showsCalls() {
+        return expressions.stream().anyMatch(each -> each.expression().equals(Columns.CALL));
     }
 
     boolean onReturn() {

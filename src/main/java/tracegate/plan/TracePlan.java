@@ -46,10 +46,10 @@ public record TracePlan(
         Map<Integer, LocatedQuery> allHits = new TreeMap<>(hits);
         Map<Integer, FollowedFunction.Part> allFollowed = new HashMap<>(followed);
         for (CompiledQuery query : more) {
-            boolean isSigned = query.isSigned();
+            List<Boolean> areSigned = query.layout().map(_ -> query.areSigned()).orElse(List.of());
             for (LocatedQuery located : query.locations()) {
                 Optional<Term> count = query.layout()
-                        .map(table -> located.counting().orElseThrow().into(table, isSigned));
+                        .map(table -> located.counting().orElseThrow().into(table, areSigned));
                 int first = probes.size();
                 LocatedQuery.Probes needed = located.probes(count, plan.nextId() + first);
                 for (FollowedFunction.Part part : needed.followed()) {

@@ -17,6 +17,7 @@ public final class Bench {
             new Section("cycles", "cycles per hit on this kernel, beside ftrace", true, Cycles::measure),
             new Section("throughput", "ten million frames, and a thousand tracepoints", true, Throughput::measure),
             new Section("startup", "the time to GDB's prompt", true, Startup::measure),
+            new Section("strace", "run strace beside strace and perf trace", true, StraceBench::measure),
             new Section("user", "--user beside gdbserver", true, UserSpace::measure),
             new Section("trace", "the trace command: start-up, idling, recording, JSON", true, Streaming::measure),
             new Section(
@@ -29,6 +30,7 @@ public final class Bench {
                     "instructions per hit of one-liners in the guest, beside all peers",
                     true,
                     GuestBench::measure),
+            new Section("calls", "instructions per system call, beside ftrace and bpftrace", true, CallBench::measure),
             new Section("guest-alone", "the same without the peers; never written", false, GuestBench::measureAlone),
             new Section(
                     "guest-gdb",

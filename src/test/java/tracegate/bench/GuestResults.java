@@ -44,7 +44,7 @@ final class GuestResults {
         scenarios().forEach(this::requireLimits);
         if (!peers.isEmpty()) {
             report.show("guest-wins", wins());
-            report.show(Report.README, "headline", headline());
+            report.showRows(Report.README, "headline", headline());
             report.draw(chart());
         }
     }

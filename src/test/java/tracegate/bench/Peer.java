@@ -106,7 +106,7 @@ enum Peer {
     }
 
     /** Each record's first line starts with an equals sign; a table has its counts after each key or bucket. */
-    private static String bpftrace(String program, String subject) {
+    static String bpftrace(String program, String subject) {
         return """
                 BPFTRACE_PERF_RB_PAGES=2048 BPFTRACE_MAX_STRLEN=%d %s -o /tmp/records -c '/usr/bin/env -u LD_LIBRARY_PATH %s' -e '%s'
                 awk '/^=/ { n++ } /^@count/ { n += $NF } /^@stats/ { sub(/^[^0-9]*/, ""); n += $1 } /^\\[/ { sub(/^[^])]*[])]/, ""); n += $1 } END { print "recorded", n + 0 }' /tmp/records

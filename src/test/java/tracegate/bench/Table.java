@@ -20,7 +20,11 @@ final class Table {
     }
 
     void row(List<String> cells) {
-        text.append("| ").append(String.join(" | ", cells)).append(" |\n");
+        text.append(rowOf(cells));
+    }
+
+    static String rowOf(List<String> cells) {
+        return "| " + String.join(" | ", cells) + " |\n";
     }
 
     @Override

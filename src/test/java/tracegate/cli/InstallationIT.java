@@ -71,7 +71,7 @@ class InstallationIT {
                         "\"filename\":\"/etc/debian_version\"",
                         "metadata",
                         "sched:sched_switch",
-                        "Hook: perf tracepoint",
+                        "Hook: raw tracepoint sys_enter",
                         "_complete_tracegate",
                         "Found trace frame 0",
                         "No trace has been run");

@@ -132,7 +132,7 @@ class SeveralProbesIT {
         assertThat(Tracegate.typed("explain syscalls:sys_exit_read --hist elapsed --children")
                         .out())
                 .contains(
-                        "Hook: perf tracepoint syscalls:sys_enter_read",
+                        "Hook: raw tracepoint sys_enter, dispatched to read",
                         "Frame: none",
                         "Memory: calls_",
                         "Memory: table_1");
@@ -161,7 +161,8 @@ class SeveralProbesIT {
     @ParameterizedTest
     @CsvSource(delimiter = '|', quoteCharacter = '`', textBlock = """
             --by comm                                    | --by belongs to a probe, and there is none | --by comm
-            EVENT --sum fd --hist fd                     | a probe has one measure                    | --hist fd
+            EVENT --sum fd --hist fd                     | a histogram is its table's only measure    | --hist fd
+            EVENT --sum fd --stats fd                    | another measure has this name              | --stats fd
             EVENT --sum fd --bucket 4                    | --bucket belongs to a histogram            | --bucket 4
             EVENT --hist fd --bucket 0                   | a bucket's width                           | --bucket 0
             EVENT --every 1s                             | --every is for tables                      | --every

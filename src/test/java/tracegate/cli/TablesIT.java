@@ -36,6 +36,37 @@ class TablesIT {
         assertThat(outcome.err()).isEqualTo("tracegate: 5 hits, 0 frames; 0 lost\n");
     }
 
+    /** With --collect, the second probe's part of the table is made from frames. */
+    @ParameterizedTest
+    @ValueSource(strings = {"", "--collect arg2 "})
+    void probesThatNameOneTableAddToItAndBalancedRowsGo(String lines) {
+        Outcome outcome = Tracegate.typed("trace " + CALLS
+                + "--table live --by 'arg2 % 3 as rest' --sum 'arg3 as bytes' --sum '1 as blocks' " + CALLS
+                + "--if 'arg2 % 3 == 1 || arg2 == 2' --table live --by '(int) arg2 % 3' --sum '-(long) arg3' --sum -1 "
+                + lines + "--format json -- WORKLOAD calls 7");
+
+        assertThat(outcome.out().lines().filter(line -> line.contains("live")))
+                .as(outcome.err())
+                .containsExactly(
+                        "{\"event\":\"live\",\"by\":{\"rest\":0},\"count\":2,\"measures\":{\"bytes\":{\"sum\":18},\"blocks\":{\"sum\":2}}}",
+                        "{\"event\":\"live\",\"by\":{\"rest\":2},\"count\":3,\"measures\":{\"bytes\":{\"sum\":10},\"blocks\":{\"sum\":1}}}");
+    }
+
+    @Test
+    void severalMeasuresStandSideBySideInARecordingToo() {
+        Path recording = Scratch.path("measures.tg");
+        Outcome outcome = Tracegate.typed("trace " + CALLS
+                + "--by comm --stats '(long) arg2 - 3 as signed' --sum 'arg3 * 1ms as time' --stats arg3 -o "
+                + recording + " -- WORKLOAD calls 5");
+
+        assertThat(outcome.out()).isEqualTo("""
+            syscalls:sys_enter_prctl:
+            count  signed  min  mean  max    time  arg3  min  mean  max  comm
+                5       0   -2   0.0    2  30.0ms    30    2   6.0   10  "workload"
+            """);
+        assertThat(Tracegate.run("print", recording.toString()).out()).startsWith(outcome.out());
+    }
+
     @Test
     void textHasTheNumbersBeforeTheKeysAndSaysWhatTopLeftOut() {
         assertThat(Tracegate.typed(

@@ -33,9 +33,9 @@ class WholeAnswersIT {
     @CsvSource(delimiter = ';', textBlock = """
         execs   ; arguments=\\{"/.*narrow", "one", "two"}
         sleeps  ; call=nanosleep microseconds=([2-9]\\d{4}|\\d{6,}) error=0
-        syncs   ; call=fsync file=".+" microseconds=\\d+ error=
+        syncs   ; sys_exit_fsync: file=".+" microseconds=\\d+ error=
         signals ; signal=SIGTERM to=2147483632 result=ESRCH
-        setuids ; call=setresuid32 error=0 real=0 effective=70000 filesystem=70000
+        setuids ; sys_exit_setresuid: ruid=-1 euid=70000 suid=-1 error=0 real=0 effective=70000
         """)
     void aRecipeHasA32BitProgram(String recipe, String line) {
         Path program = Scratch.compile("narrow.c", "narrow", "-m32", "-O1", "-nostdlib", "-static", "-fno-pic");

@@ -23,7 +23,7 @@ final class Specs {
                 probes,
                 List.of(),
                 scope,
-                new TraceRequest.Limits(0, stringSize, 4096),
+                new TraceRequest.Limits(0, stringSize, stringSize, 4096),
                 TraceRequest.Timing.NONE,
                 false,
                 List.of());
@@ -45,6 +45,7 @@ final class Specs {
                 List.of(),
                 collects,
                 List.of(),
+                List.of(),
                 Optional.empty(),
                 Set.of(),
                 Following.NONE);
@@ -57,6 +58,7 @@ final class Specs {
                 List.of(),
                 List.of(),
                 List.of(key),
+                List.of(),
                 Optional.empty(),
                 Set.of(),
                 Following.NONE);

@@ -4,10 +4,13 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import java.util.List;
 import java.util.Map;
+import java.util.function.Function;
 import java.util.function.ToLongFunction;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import tracegate.guest.OnEachKernel;
+import tracegate.testing.Json;
 import tracegate.testing.Lab;
 import tracegate.testing.Transcript;
 
@@ -71,6 +74,33 @@ class FileRecipesIT {
                         "ext4_file_read_iter%return 300",
                         "ext4_file_write_iter%return 20", "ext4_sync_file%return 2", "ext4_file_open%return 1");
         assertThat(answer.where("probe", "ext4_sync_file%return").sumAt("min")).isPositive();
+    }
+
+    @Test
+    void busyFiles() {
+        Answer answer = Answer.of(lab, "busy-files --top 100", """
+            dd if=/dev/zero of=/root/busy bs=1000 count=7 2> /dev/null
+            cat /root/busy > /root/copy; cat /root/busy > /dev/null
+            stat -c %s /root/busy /root/copy; rm /root/busy /root/copy""");
+        Function<String, List<Long>> bytes = file -> Stream.of("read", "written")
+                .map(measure -> answer.where("file", file).rows().stream()
+                        .mapToLong(row -> Json.number(row, "measures", measure, "sum"))
+                        .sum())
+                .toList();
+
+        assertThat(bytes.apply("/root/busy"))
+                .containsExactly(2 * answer.facts().getFirst(), answer.facts().getFirst());
+        assertThat(bytes.apply("/root/copy")).containsExactly(0L, answer.facts().getLast());
+    }
+
+    @Test
+    void cacheHits() {
+        Answer answer = Answer.of(lab, "cache-hits", "causes cached").where("comm", "reader");
+
+        assertThat(Stream.of("hits", "misses")
+                        .map(measure -> Json.number(answer.rows().getFirst(), "measures", measure, "sum")))
+                .containsExactlyElementsOf(answer.facts())
+                .doesNotContain(0L);
     }
 
     @Test

@@ -128,4 +128,27 @@ class ProcessRecipesIT {
             lab.shell("swapoff /root/swap; rm /root/swap");
         }
     }
+
+    @Test
+    void strace() {
+        Answer answer = Answer.of(lab, "strace", "causes opens")
+                .where("comm", "causes")
+                .where(row -> row.get("call").toString().startsWith("open"));
+
+        assertThat(answer.show("filename", "ret"))
+                .hasSize(3)
+                .isEqualTo(answer.truth()
+                        .lines()
+                        .map(line -> line.replaceFirst(" \\w+$", ""))
+                        .toList());
+    }
+
+    @Test
+    void slowCalls() {
+        Answer answer =
+                Answer.of(lab, "slow-calls --if 'comm == \"usleep\" && elapsed > 200ms'", "usleep 1000; usleep 400000");
+
+        assertThat(answer.show("call")).containsExactly("clock_nanosleep");
+        assertThat(answer.total("elapsed")).isGreaterThanOrEqualTo(400_000_000);
+    }
 }

@@ -85,4 +85,24 @@ class SchedulerRecipesIT {
                 .mapToLong(line -> Long.parseLong(line.split(" ", -1)[column]))
                 .sum();
     }
+
+    @Test
+    void interrupts() {
+        String counters =
+                "awk '/virtio.*req/ { for (i = 2; i <= 3; i++) n += $i } /LOC:/ { t = $2 + $3 } END { print n, t }' /proc/interrupts\n";
+        Answer answer = Answer.of(
+                lab, "interrupts", counters + "for i in $(seq 20); do echo > /root/synced; sync; done\n" + counters);
+        List<Long> facts = answer.facts();
+
+        // The run is longer than the script, which is nearly all that uses the disk.
+        assertThat(answer.where(row -> row.getOrDefault("name", "").toString().contains("req"))
+                        .total("count"))
+                .isBetween(facts.get(2) - facts.get(0), facts.get(2) - facts.get(0) + 20)
+                .isGreaterThan(20);
+        assertThat(answer.where("name", "irq_vectors:local_timer_exit").total("count"))
+                .isGreaterThanOrEqualTo(facts.get(3) - facts.get(1));
+        assertThat(answer.where("event", "soft interrupts").numbers("min"))
+                .isNotEmpty()
+                .allMatch(nanos -> nanos > 0);
+    }
 }

@@ -6,6 +6,7 @@ import java.util.List;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import tracegate.guest.OnEachKernel;
+import tracegate.testing.Json;
 import tracegate.testing.Lab;
 
 /** Servers are on port 47100 of 127.0.0.2 and ::1. A workload's first figures are its clients' ports. */
@@ -84,5 +85,22 @@ class SocketRecipesIT {
                         "3 a 6100ff",
                         "12 in t 696e2074",
                         "4096 " + "p".repeat(64) + "... " + "70".repeat(64) + "...");
+    }
+
+    @Test
+    void tcpRoundTrips() {
+        Answer answer = Answer.of(lab, "tcp-round-trips", "sockets echoes")
+                .where("peer", "127.0.0.2")
+                .buckets();
+        List<Long> estimates =
+                answer.facts().stream().skip(1).map(micros -> micros * 1000).toList();
+
+        assertThat(answer.total("count")).isGreaterThanOrEqualTo(estimates.size());
+        assertThat(estimates)
+                .hasSize(20)
+                .allMatch(nanos -> !answer.where(
+                                bucket -> Json.number(bucket, "min") <= nanos && nanos <= Json.number(bucket, "max"))
+                        .rows()
+                        .isEmpty());
     }
 }

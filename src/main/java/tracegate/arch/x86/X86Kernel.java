@@ -1,5 +1,6 @@
 package tracegate.arch.x86;
 
+import java.util.List;
 import java.util.Optional;
 import tracegate.arch.Disassembly;
 import tracegate.arch.Instruction;
@@ -10,12 +11,27 @@ import tracegate.arch.Transfer;
 final class X86Kernel implements KernelRules {
     private static final String INDIRECT_THUNK = "__x86_indirect_\\w*thunk_(r\\w+)";
     private static final int USER_RING = 3;
+    private static final int TS_COMPAT = 2;
     private static final int ENDBR_LENGTH = 4;
     private static final int HOOK_LENGTH = 5;
 
     @Override
     public UserMode userMode() {
         return new UserMode(X86Registers.CS, USER_RING, USER_RING);
+    }
+
+    @Override
+    public NarrowCalls narrowCalls() {
+        return new NarrowCalls(
+                TS_COMPAT,
+                List.of(
+                        X86Registers.RBX,
+                        X86Registers.RCX,
+                        X86Registers.RDX,
+                        X86Registers.RSI,
+                        X86Registers.RDI,
+                        X86Registers.RBP),
+                "__ia32_");
     }
 
     @Override

@@ -5,6 +5,7 @@ import java.io.OutputStream;
 import java.nio.file.Path;
 import java.util.Optional;
 import java.util.OptionalLong;
+import tracegate.output.export.CallJoiner;
 import tracegate.output.export.DatumText;
 import tracegate.output.export.FoldedStacks;
 import tracegate.output.export.HitWriter;
@@ -64,8 +65,8 @@ public record Destination(
                 || format.filter(Format::isOfStacks).isPresent()) {
             return Optional.empty();
         }
-        return Optional.of(
-                format.equals(Optional.of(Format.JSON)) ? new JsonLines(out, wall) : new TextLines(out, text, wall));
+        return Optional.of(new CallJoiner(
+                format.equals(Optional.of(Format.JSON)) ? new JsonLines(out, wall) : new TextLines(out, text, wall)));
     }
 
     /** Tables are printed beside a recording too, if they have a way out. */

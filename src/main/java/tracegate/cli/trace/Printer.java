@@ -12,6 +12,7 @@ import tracegate.output.export.HitWriter;
 import tracegate.plan.LocatedQuery;
 import tracegate.plan.Query;
 import tracegate.plan.TracePlan;
+import tracegate.platform.linux.MonotonicClock;
 import tracegate.result.frames.Chunk;
 import tracegate.result.frames.RawFrame;
 import tracegate.result.run.ProbeInfo;
@@ -26,6 +27,7 @@ final class Printer implements Relay.Receiver {
     private final RunningTables running;
     private final List<Optional<RunningTable>> tables = new ArrayList<>();
     private final BitSet hasLines = new BitSet();
+    private boolean hasClock;
 
     Printer(HitDecoder decoder, Optional<HitWriter> lines, RunningTables running, Trails trails) {
         this.running = running;
@@ -52,6 +54,7 @@ final class Printer implements Relay.Receiver {
     @Override
     public void receive(Chunk batch) throws IOException {
         for (RawFrame frame : batch.frames()) {
+            hasClock = frame.time() != 0;
             trails.offer(frame);
             Optional<RunningTable> table = tables.get(frame.probe());
             if (table.isPresent() || hasLines.get(frame.probe())) {
@@ -63,6 +66,14 @@ final class Printer implements Relay.Receiver {
             }
         }
         if (lines.isPresent()) {
+            lines.get().flush();
+        }
+    }
+
+    @Override
+    public void idle() throws IOException {
+        if (lines.isPresent() && hasClock) {
+            lines.get().advance(MonotonicClock.nanos());
             lines.get().flush();
         }
     }

@@ -77,7 +77,7 @@ final class AddressSources {
             case Value value -> of(value);
             case Op.ReadRegister(Register register) -> given.of(register);
             case Op.ReadTaken _ -> given.others();
-            case Op.ReadUserRegister _ -> AddressSource.PROGRAM;
+            case Op.ReadCallArgument _ -> AddressSource.PROGRAM;
             case Op.GetVariable _, Op.Keyed _ -> hook.inUserCode() ? AddressSource.PROGRAM : AddressSource.UNTOLD;
             case Op.RecordAddress _ ->
                 given.has(AddressSource.SAVED_REGISTERS) ? AddressSource.SAVED_REGISTERS : AddressSource.KERNEL;

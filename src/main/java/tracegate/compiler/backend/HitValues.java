@@ -3,6 +3,8 @@ package tracegate.compiler.backend;
 import static java.util.Objects.requireNonNull;
 import static tracegate.arch.known.Architectures.HOST;
 
+import java.util.Map;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import tracegate.arch.Register;
 import tracegate.compiler.backend.RegisterSource.Always;
@@ -20,6 +22,7 @@ import tracegate.platform.bpf.Relation;
 import tracegate.result.layout.ControlLayout;
 import tracegate.result.layout.RingLayout;
 import tracegate.result.layout.Variable;
+import tracegate.target.kernel.NumberedCall;
 
 /** Emits code for what a hit can ask about: registers, variables, the task and the CPU. */
 public final class HitValues {
@@ -68,6 +71,10 @@ public final class HitValues {
     }
 
     Operand probe() {
+        if (target.hook().savedCall().many().orElse(null)
+                instanceof SavedCall.Many(CallTable table, Map<NumberedCall, Integer> probes)) {
+            return table.probeOfRunningCall(code, context, probes);
+        }
         return target.hook().servesMany() ? code.call(Helper.GET_ATTACH_COOKIE, context) : Operand.of(target.probe());
     }
 
@@ -92,6 +99,32 @@ public final class HitValues {
     /** The {@code pt_regs} with which the thread entered the kernel. */
     Virtual userRegisters() {
         return code.call(Helper.TASK_PT_REGS, code.call(Helper.GET_CURRENT_TASK_BTF));
+    }
+
+    Virtual callArgument(int index) {
+        SavedCall call = target.hook().savedCall();
+        Supplier<Virtual> saved = () -> call.isInContext() ? code.load(8, context, 0) : userRegisters();
+        Supplier<Virtual> wide = () -> code.load(
+                8, saved.get(), HOST.calls().systemCallArguments().get(index).ptRegsOffset());
+        Supplier<Virtual> narrow = () -> code.load(
+                4,
+                saved.get(),
+                HOST.kernel().narrowCalls().arguments().get(index).ptRegsOffset());
+        return switch (call.caller()) {
+            case SavedCall.Wide _ -> wide.get();
+            case SavedCall.Narrow _ -> narrow.get();
+            case SavedCall.Either either -> {
+                Virtual value = code.newRegister();
+                Label known = new Label();
+                code.jumpIf(
+                        Relation.NE,
+                        either.narrowFlag(code),
+                        0,
+                        code.cold(() -> code.move(value, narrow.get()).jump(known)));
+                code.move(value, wide.get()).bind(known);
+                yield value;
+            }
+        };
     }
 
     /** The start of this CPU's ring data. */
@@ -135,7 +168,7 @@ public final class HitValues {
         return source instanceof ByHelper
                 || source instanceof ReturnValue
                 || source instanceof RegisterSource.Displaced
-                || source instanceof RegisterSource.Saved;
+                || source instanceof RegisterSource.CallArgument;
     }
 
     public Operand register(Register register) {
@@ -162,7 +195,7 @@ public final class HitValues {
                 code.call(Helper.GET_FUNC_ARG, context, Operand.of(index), code.plus(Code.STACK, Code.BUFFER));
                 yield code.load(8, Code.STACK, Code.BUFFER);
             }
-            case RegisterSource.Saved(Register saved) -> code.load(8, userRegisters(), saved.ptRegsOffset());
+            case RegisterSource.CallArgument(int index) -> callArgument(index);
             case ReturnValue _ -> {
                 code.call(Helper.GET_FUNC_RET, context, code.plus(Code.STACK, Code.BUFFER));
                 yield code.load(8, Code.STACK, Code.BUFFER);

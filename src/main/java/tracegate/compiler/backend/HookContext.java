@@ -23,7 +23,8 @@ public record HookContext(
         CallPlace call,
         boolean servesMany,
         Provenance provenance,
-        boolean isFinisher) {
+        boolean isFinisher,
+        SavedCall savedCall) {
     /** Where the program runs. In a process's own code it reads only user memory. */
     public enum Setting {
         KERNEL,
@@ -51,7 +52,8 @@ public record HookContext(
                 CallPlace.STACK_POINTER,
                 false,
                 setting.isUserCode() ? Provenance.PROGRAM : Provenance.UNTOLD,
-                false);
+                false,
+                SavedCall.BY_HELPER);
     }
 
     public static HookContext inKernel(Map<Register, RegisterSource> registers, DirectReads directReads) {
@@ -59,24 +61,32 @@ public record HookContext(
     }
 
     public HookContext with(CallPlace place) {
-        return new HookContext(registers, directReads, setting, result, place, servesMany, provenance, isFinisher);
+        return new HookContext(
+                registers, directReads, setting, result, place, servesMany, provenance, isFinisher, savedCall);
     }
 
     HookContext with(DirectReads reads) {
-        return new HookContext(registers, reads, setting, result, call, servesMany, provenance, isFinisher);
+        return new HookContext(registers, reads, setting, result, call, servesMany, provenance, isFinisher, savedCall);
     }
 
     public HookContext with(Provenance sources) {
-        return new HookContext(registers, directReads, setting, result, call, servesMany, sources, isFinisher);
+        return new HookContext(
+                registers, directReads, setting, result, call, servesMany, sources, isFinisher, savedCall);
+    }
+
+    public HookContext with(SavedCall saved) {
+        return new HookContext(
+                registers, directReads, setting, result, call, servesMany, provenance, isFinisher, saved);
     }
 
     public HookContext forMany() {
-        return new HookContext(registers, directReads, setting, result, call, true, provenance, isFinisher);
+        return new HookContext(registers, directReads, setting, result, call, true, provenance, isFinisher, savedCall);
     }
 
     /** A finisher's registers are a system call's arguments, and it has no later program to leave a hit to. */
     public HookContext asFinisher() {
-        return new HookContext(registers, directReads, setting, result, call, servesMany, Provenance.PROGRAM, true);
+        return new HookContext(
+                registers, directReads, setting, result, call, servesMany, Provenance.PROGRAM, true, savedCall);
     }
 
     /** Throws unless the hook has this register. */

@@ -69,10 +69,21 @@ final class KeyedAccess {
             code.jump(done);
         });
         findBucket();
-        search(absent);
-        code.bind(pinned);
-        act(action, operands, result, taken);
-        unpin().bind(done);
+        Runnable anySlot = () -> {
+            search(absent);
+            code.bind(pinned);
+            act(action, operands, result, taken);
+            unpin();
+        };
+        if (layout.holdsCalls() && (action == KeyedAction.SET || action == KeyedAction.TAKE)) {
+            inFirstSlot(action == KeyedAction.TAKE, () -> act(action, operands, result, taken), code.cold(() -> {
+                anySlot.run();
+                code.jump(done);
+            }));
+        } else {
+            anySlot.run();
+        }
+        code.bind(done);
         if (action == KeyedAction.SET) {
             return operands.getFirst();
         }
@@ -114,8 +125,44 @@ final class KeyedAccess {
         }
     }
 
+    /**
+     * Few calls are unfinished at once, so a call nearly always has its bucket's first slot. Taking needs no pin: no slot is claimed
+     * while its value is not 0, and only the call's own thread writes the call's key.
+     */
+    private void inFirstSlot(boolean isTaking, Runnable act, Label elsewhere) {
+        code.move(slot, code.plus(bucket, KeyedLayout.FIRST_SLOT));
+        if (isTaking) {
+            code.jumpIf(EQ, code.loadAcquire(8, slot, VALUE), 0, elsewhere);
+            compareKey(elsewhere);
+            act.run();
+            return;
+        }
+        // Pinning a slot that has another key does no harm, so the key is compared just once, afterwards.
+        pin(Operand.of(1), code.cold(() -> unpin().jump(elsewhere)));
+        act.run();
+        unpin();
+    }
+
+    /** Goes to {@code lost}, with the slot pinned, unless the slot is published and has the key. */
+    private void pin(Operand slotsBit, Label lost) {
+        Virtual state = code.fetchAdd(slot, STATE, Operand.of(VERSION + PIN));
+        code.alu(AluOp.AND, state, DYING).jumpIf(NE, state, 0, lost);
+        code.jumpIf(EQ, inBucket(slotsBit), 0, lost);
+        compareKey(lost);
+    }
+
+    /** A call's words are addresses that have little in common, so one word that mixes them all spreads well enough. */
+    private Virtual hash() {
+        if (!layout.holdsCalls()) {
+            return Keys.hash(code, key.size(), key::get);
+        }
+        Virtual mixed = code.copy(key.getFirst());
+        key.stream().skip(1).forEach(word -> code.alu(AluOp.XOR, mixed, word));
+        return Keys.hash(code, 1, _ -> mixed);
+    }
+
     private void findBucket() {
-        Virtual offset = Keys.hash(code, key.size(), key::get);
+        Virtual offset = hash();
         code.alu(AluOp.RSH, offset, Long.SIZE - layout.bucketBits()).alu(AluOp.MUL, offset, layout.bucketSize());
         code.move(bucket, code.mapAddress(layout, KeyedLayout.FIRST_BUCKET)).alu(AluOp.ADD, bucket, offset);
     }
@@ -130,11 +177,7 @@ final class KeyedAccess {
         Virtual present = code.copy(control);
         code.extend(present, Integer.SIZE, false).jumpIf(LT, Width.W64, present, bit, absent);
         compareKey(next);
-
-        Virtual state = code.fetchAdd(slot, STATE, Operand.of(VERSION + PIN));
-        code.alu(AluOp.AND, state, DYING).jumpIf(NE, state, 0, lost);
-        code.jumpIf(EQ, ownBit(), 0, lost);
-        compareKey(lost);
+        pin(bit, lost);
         code.jump(pinned);
     }
 
@@ -149,7 +192,7 @@ final class KeyedAccess {
     private void takeFreeSlot(Label none) {
         claimFreeSlot(none);
         Virtual negated = code.copy(Operand.of(0));
-        code.alu(AluOp.SUB, negated, ownBit()).orderedAdd(bucket, 0, negated);
+        code.alu(AluOp.SUB, negated, inBucket(bit)).orderedAdd(bucket, 0, negated);
         code.orderedAdd(slot, STATE, Operand.of(-DYING));
         for (int i = 0; i < key.size(); i++) {
             code.store(8, slot, KEY + i * Long.BYTES, key.get(i));
@@ -193,9 +236,9 @@ final class KeyedAccess {
     }
 
     /** The slot's bit as the bucket has it now. */
-    private Virtual ownBit() {
+    private Virtual inBucket(Operand slotsBit) {
         Virtual now = code.loadAcquire(8, bucket, 0);
-        code.alu(AluOp.AND, now, bit);
+        code.alu(AluOp.AND, now, slotsBit);
         return now;
     }
 

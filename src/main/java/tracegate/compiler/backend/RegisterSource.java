@@ -1,7 +1,5 @@
 package tracegate.compiler.backend;
 
-import tracegate.arch.Register;
-
 /** Where a hook has the value of one register. */
 public sealed interface RegisterSource {
     /** A value that is the same at every hit, as the program counter is. */
@@ -24,6 +22,6 @@ public sealed interface RegisterSource {
 
     record ReturnValue() implements RegisterSource {}
 
-    /** One of the registers with which the thread entered the kernel. */
-    record Saved(Register register) implements RegisterSource {}
+    /** An argument of the system call that the thread is in. */
+    record CallArgument(int index) implements RegisterSource {}
 }

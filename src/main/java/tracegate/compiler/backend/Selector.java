@@ -230,8 +230,7 @@ final class Selector {
             case Op.ReadCallPlace _ -> define(result, values.callPlace());
             case Op.ReadTaken(int index) ->
                 operands.put(result, () -> code.load(8, Code.STACK, taken + index * Long.BYTES));
-            case Op.ReadUserRegister(Register register) ->
-                define(result, code.load(8, values.userRegisters(), register.ptRegsOffset()));
+            case Op.ReadCallArgument(int index) -> define(result, values.callArgument(index));
             case Op.InScope(Value task) ->
                 define(result, backend.target.tasks().includes(code, code.copy(operand(task))));
             case Op.ProcessOf(Value task) ->
@@ -240,7 +239,12 @@ final class Selector {
             case Op.Keyed keyed -> define(result, access(keyed));
             case Op.BeginUpdate update -> backend.path.beginUpdate(update);
             case Op.Count count ->
-                backend.path.table().count(operand(count.entry()), operand(count.amount()), count.isSigned());
+                backend.path
+                        .table()
+                        .count(
+                                operand(count.entry()),
+                                count.amounts().stream().map(this::operand).toList(),
+                                count.areSigned());
             case Op.Note note -> backend.path.count(note.counter());
             case Op.Constants(String bytes) -> define(result, asNumber(code.constant(bytes.getBytes(ISO_8859_1))));
             case Op.Gather(List<Value> words) -> define(result, gather(words));
@@ -327,7 +331,7 @@ final class Selector {
             case RegisterSource.ByHelper _,
                     RegisterSource.ReturnValue _,
                     RegisterSource.Displaced _,
-                    RegisterSource.Saved _ -> define(result, values.register(register));
+                    RegisterSource.CallArgument _ -> define(result, values.register(register));
         }
     }
 

@@ -7,6 +7,7 @@ import static tracegate.platform.bpf.Relation.LE;
 import static tracegate.platform.bpf.Relation.NE;
 import static tracegate.result.layout.MapLayout.CACHE_LINE;
 
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 import tracegate.compiler.machine.Code;
 import tracegate.compiler.machine.Operand;
@@ -60,7 +61,8 @@ final class TableWriter {
         }
     }
 
-    void count(Operand entry, Operand amount, boolean isSigned) {
+    /** There is an amount, and whether it is signed, for each of the layout's measures. */
+    void count(Operand entry, List<Operand> amounts, List<Boolean> areSigned) {
         code.note("table");
         enter();
         Label done = new Label();
@@ -74,15 +76,18 @@ final class TableWriter {
         Virtual cell = addressOf(layout.cells());
         code.alu(AluOp.MUL, offset, layout.cellSize()).alu(AluOp.ADD, cell, offset);
         addTimes(cell, stripe, layout.stripeSize());
-        if (layout.cellSize() > TableLayout.HIGHEST) {
-            Virtual ordered = code.copy(amount);
-            code.alu(AluOp.XOR, ordered, isSigned ? Long.MIN_VALUE : 0);
-            raise(cell, TableLayout.HIGHEST, ordered, full);
-            code.alu(AluOp.XOR, ordered, -1);
-            raise(cell, TableLayout.LOWEST, ordered, full);
+        // Raising can fail, and then no sum may have the hit.
+        for (int i = 0; i < amounts.size(); i++) {
+            if (layout.extremes().get(i)) {
+                Virtual ordered = code.copy(amounts.get(i));
+                code.alu(AluOp.XOR, ordered, areSigned.get(i) ? Long.MIN_VALUE : 0);
+                raise(cell, layout.measure(i) + TableLayout.HIGHEST, ordered, full);
+                code.alu(AluOp.XOR, ordered, -1);
+                raise(cell, layout.measure(i) + TableLayout.LOWEST, ordered, full);
+            }
         }
-        if (layout.cellSize() > TableLayout.SUM) {
-            addToSum(cell, amount, isSigned);
+        for (int i = 0; i < amounts.size(); i++) {
+            addToSum(cell, layout.measure(i), amounts.get(i), areSigned.get(i));
         }
         code.orderedAdd(cell, TableLayout.COUNT, Operand.of(1)).bind(done).note(Compiled.ACTIONS);
     }
@@ -216,8 +221,8 @@ final class TableWriter {
     }
 
     /** In 128 bits. The high word seldom changes, since a negative amount's sign and its carry cancel. */
-    private void addToSum(Virtual cell, Operand amount, boolean isSigned) {
-        Virtual before = code.fetchAdd(cell, TableLayout.SUM, amount);
+    private void addToSum(Virtual cell, int measure, Operand amount, boolean isSigned) {
+        Virtual before = code.fetchAdd(cell, measure + TableLayout.SUM, amount);
         Virtual after = code.copy(before);
         Virtual high = code.copy(isSigned ? amount : Operand.of(0));
         Label carried = new Label();
@@ -230,8 +235,8 @@ final class TableWriter {
                         NE,
                         high,
                         0,
-                        code.cold(() ->
-                                code.atomicAdd(cell, TableLayout.SUM_HIGH, high).jump(added)))
+                        code.cold(() -> code.atomicAdd(cell, measure + TableLayout.SUM_HIGH, high)
+                                .jump(added)))
                 .bind(added);
     }
 

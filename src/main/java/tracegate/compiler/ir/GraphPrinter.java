@@ -105,7 +105,7 @@ final class GraphPrinter {
             case Op.ReadProbe _ -> "the probe's number";
             case Op.ReadCallPlace _ -> "the call's place on the stack";
             case Op.ReadTaken o -> "word " + o.index() + " of what was taken";
-            case Op.ReadUserRegister o -> "the program's $" + o.register();
+            case Op.ReadCallArgument o -> "the call's argument " + (o.index() + 1);
             case Op.ProcessOf o -> "the process of " + o.task();
             case Op.InScope o -> "whether " + o.task() + " is in scope";
             case Op.BitLength o -> "the bits in " + o.value();
@@ -113,7 +113,7 @@ final class GraphPrinter {
                 o.action().name().toLowerCase(Locale.ROOT) + " " + o.layout().name() + o.key() + list(o.operands());
             case Op.BeginUpdate o ->
                 o.table().map(table -> "begin a key of " + table.name()).orElse("begin, with no frame");
-            case Op.Count o -> "count the hit, with entry " + o.entry() + " and amount " + o.amount();
+            case Op.Count o -> "count the hit, with entry " + o.entry() + " and amounts " + o.amounts();
             case Op.Note o ->
                 "count as " + o.counter().name().toLowerCase(Locale.ROOT).replace('_', ' ');
             case NoteFault _ -> "note a bad address";

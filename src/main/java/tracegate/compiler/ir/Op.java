@@ -60,8 +60,8 @@ public sealed interface Op permits Value, Op.Pure, Op.GetVariable, Op.Load, Op.S
     /** A word of what {@link KeyedAction#TAKE} took. */
     record ReadTaken(int index) implements Pure {}
 
-    /** A register as the thread had it when it entered the kernel. */
-    record ReadUserRegister(Register register) implements Pure {}
+    /** An argument of the system call that the thread is in, from the registers with which the thread entered the kernel. */
+    record ReadCallArgument(int index) implements Pure {}
 
     /** How many bits the value takes as an unsigned number. */
     record BitLength(Value value) implements Pure {}
@@ -103,7 +103,7 @@ public sealed interface Op permits Value, Op.Pure, Op.GetVariable, Op.Load, Op.S
     record BeginUpdate(Optional<TableLayout> table, boolean hasSmallKey) implements Effect {}
 
     /** Counts the hit under its key or, in a table that has none, in this entry. */
-    record Count(Value entry, Value amount, boolean isSigned) implements Effect {}
+    record Count(Value entry, List<Value> amounts, List<Boolean> areSigned) implements Effect {}
 
     /** Adds 1 to a counter of the probe. */
     record Note(ControlLayout.Counter counter) implements Effect {}
@@ -243,14 +243,15 @@ public sealed interface Op permits Value, Op.Pure, Op.GetVariable, Op.Load, Op.S
                         op.action(),
                         op.key().stream().map(f).toList(),
                         op.operands().stream().map(f).toList());
-            case Count op -> new Count(f.apply(op.entry()), f.apply(op.amount()), op.isSigned());
+            case Count op ->
+                new Count(f.apply(op.entry()), op.amounts().stream().map(f).toList(), op.areSigned());
             case ReadRegister _,
                     Constants _,
                     Admit _,
                     ReadProbe _,
                     ReadCallPlace _,
                     ReadTaken _,
-                    ReadUserRegister _,
+                    ReadCallArgument _,
                     BeginUpdate _,
                     Note _,
                     KeepUserStack _,

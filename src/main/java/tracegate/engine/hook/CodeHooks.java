@@ -21,7 +21,6 @@ import tracegate.engine.host.Host;
 import tracegate.platform.bpf.Link;
 import tracegate.platform.bpf.Program;
 import tracegate.platform.bpf.ProgramKind;
-import tracegate.platform.bpf.Rejection;
 import tracegate.platform.support.Failure;
 import tracegate.target.btf.Btf;
 import tracegate.target.elf.Symbol;
@@ -79,12 +78,8 @@ public record CodeHooks(Host host) {
         HookRequest atReturn =
                 new HookRequest(address, Set.of(), false, false, true, false, false, HookRequest.Precision.USUAL);
         Optional<Hook> fexit = host.kernel().functionAt(address).flatMap(function -> trampoline(function, atReturn));
-        try {
-            fexit.ifPresent(hook -> EmptyProgram.tryOut(hook.kind()));
-        } catch (Rejection _) {
-            return Set.of();
-        }
         return fexit.stream()
+                .filter(hook -> EmptyProgram.isAccepted(hook.kind()))
                 .flatMap(hook -> hook.context().registers().keySet().stream())
                 .filter(register -> !register.equals(HOST.calls().result()))
                 .collect(toSet());

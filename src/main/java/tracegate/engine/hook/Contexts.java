@@ -73,7 +73,7 @@ public final class Contexts {
     }
 
     /** An event's arguments as plain 8-byte words from {@code offset} on. */
-    static Map<Register, RegisterSource> words(Event event, int offset) {
+    public static Map<Register, RegisterSource> words(Event event, int offset) {
         Map<Register, RegisterSource> registers = at(event.address());
         for (int i = 0; i < event.arguments().size(); i++) {
             registers.put(HOST.calls().eventArguments().get(i), new InContext(offset + i * Long.BYTES, Long.BYTES));

@@ -21,7 +21,8 @@ import tracegate.target.kernel.Event;
 /** The hooks for an event, whichever site fires it. */
 public record EventHooks(Host host) {
 
-    public List<Supplier<Hook>> hooksFor(Event event, HookRequest request) {
+    /** Throws unless an event can serve the request. */
+    public static void requirePossible(Event event, HookRequest request) {
         if (request.onReturn()) {
             throw new Failure("$kret makes a return probe, and an event does not return", "use it at a function");
         }
@@ -29,9 +30,10 @@ public record EventHooks(Host host) {
                 Contexts.words(event, 0),
                 "an event has only its arguments",
                 "use them by name, or trace one of its call sites (tracegate list -v " + event.id() + ")");
-        if (event.kind() == Event.Kind.SYSTEM_CALL) {
-            return List.of(new SystemCallHooks(host, event)::hook);
-        }
+    }
+
+    /** For an event that is not of one system call. */
+    public List<Supplier<Hook>> hooksFor(Event event, HookRequest request) {
         List<Supplier<Hook>> hooks = new ArrayList<>();
         typed(event, request).ifPresent(hook -> hooks.add(() -> hook));
         hooks.add(() -> raw(event));
@@ -78,7 +80,6 @@ public record EventHooks(Host host) {
     }
 
     private static Provenance provenanceOf(Event event) {
-        return Contexts.provenanceOf(
-                event.arguments(), HOST.calls().eventArguments(), event.system().equals("raw_syscalls"));
+        return Contexts.provenanceOf(event.arguments(), HOST.calls().eventArguments(), event.isOnEveryCall());
     }
 }

@@ -19,7 +19,6 @@ import tracegate.platform.bpf.ProgramKind;
  * @param attacher attaches a program, and gives the links that hold it there
  * @param companion makes what the program needs beside it, for a hook that is not complete alone
  * @param warnings how its hits fall short of what was asked for
- * @param finishing where the hits that its program postpones are finished
  */
 public record Hook(
         String description,
@@ -30,7 +29,17 @@ public record Hook(
         Function<Program, List<Link>> attacher,
         Optional<Supplier<Companion>> companion,
         List<String> warnings,
-        Optional<SystemCallHooks.Finishing> finishing) {
+        Relatives relatives) {
+    /**
+     * The other hooks on which the same scripts run.
+     *
+     * @param twins those that see the rest of the place's hits
+     * @param finishers the ways to finish the hits that a program postpones, best first. Each way is all the hooks that it takes
+     */
+    public record Relatives(List<Hook> twins, List<List<Hook>> finishers) {
+        static final Relatives NONE = new Relatives(List.of(), List.of());
+    }
+
     /** The description of a hook that is attached to nothing. */
     public static final String NONE = "no probe";
 
@@ -50,7 +59,7 @@ public record Hook(
                 attacher,
                 Optional.empty(),
                 List.of(),
-                Optional.empty());
+                Relatives.NONE);
     }
 
     /** For the return of a function that has none. */
@@ -69,6 +78,11 @@ public record Hook(
         return context.call() == CallPlace.CONTEXT || (kind.type() == ProgramKind.KPROBE.type() && !isKretprobe);
     }
 
+    /** Whether a dispatcher's tail call runs the program. The kernel then skips the dispatcher, and never the program itself. */
+    public boolean isDispatched() {
+        return kind.isRawTracepoint() && context.savedCall().isInContext();
+    }
+
     public boolean isNowhere() {
         return description.equals(NONE);
     }
@@ -83,24 +97,16 @@ public record Hook(
                 attacher,
                 Optional.of(needed),
                 warnings,
-                finishing);
+                relatives);
     }
 
-    Hook finishedBy(SystemCallHooks.Finishing finishers) {
+    public Hook with(Relatives others) {
         return new Hook(
-                description,
-                kind,
-                context,
-                countsSkips,
-                isContextSwitch,
-                attacher,
-                companion,
-                warnings,
-                Optional.of(finishers));
+                description, kind, context, countsSkips, isContextSwitch, attacher, companion, warnings, others);
     }
 
     public Hook warning(String text) {
         List<String> all = Stream.concat(warnings.stream(), Stream.of(text)).toList();
-        return new Hook(description, kind, context, countsSkips, isContextSwitch, attacher, companion, all, finishing);
+        return new Hook(description, kind, context, countsSkips, isContextSwitch, attacher, companion, all, relatives);
     }
 }

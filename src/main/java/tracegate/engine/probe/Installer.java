@@ -32,8 +32,10 @@ import tracegate.engine.hook.EventHooks;
 import tracegate.engine.hook.Hook;
 import tracegate.engine.hook.HookRequest;
 import tracegate.engine.hook.SampleHooks;
-import tracegate.engine.hook.SystemCallHooks;
 import tracegate.engine.hook.Watchpoint;
+import tracegate.engine.hook.calls.Route;
+import tracegate.engine.hook.calls.Switchboard;
+import tracegate.engine.hook.calls.SystemCallHooks;
 import tracegate.engine.host.Host;
 import tracegate.engine.record.Companions;
 import tracegate.engine.scope.TaskFilter;
@@ -42,6 +44,8 @@ import tracegate.plan.probe.Point;
 import tracegate.platform.bpf.BpfMap;
 import tracegate.platform.bpf.Detaching;
 import tracegate.platform.support.Failure;
+import tracegate.target.kernel.Event;
+import tracegate.target.kernel.NumberedCall;
 
 /** Compiles a run's scripts for the best hooks that the kernel accepts, and attaches them. */
 public final class Installer implements AutoCloseable {
@@ -63,6 +67,10 @@ public final class Installer implements AutoCloseable {
     private final TaskFilter filter;
     private final Environment environment;
     private final Companions companions;
+    private final Switchboard switchboard;
+
+    /** Of the jobs that are being installed. */
+    private CallRouting routing;
 
     public Installer(
             Host host,
@@ -85,6 +93,12 @@ public final class Installer implements AutoCloseable {
                 filter::restrict,
                 filter::currentIds,
                 gatesPerf));
+        this.switchboard = new Switchboard(host);
+        this.routing = routingOf(List.of());
+    }
+
+    private CallRouting routingOf(List<Job> jobs) {
+        return new CallRouting(host, environment, jobs, script -> !companions.areNeedless(script));
     }
 
     /**
@@ -93,6 +107,7 @@ public final class Installer implements AutoCloseable {
     public List<Probe> install(List<Job> jobs, Placing placing) {
         Map<Integer, Probe> probes = new TreeMap<>();
         Refusals refusals = new Refusals(jobs);
+        routing = routingOf(jobs);
         try {
             alike(jobs, refusals).forEach(group -> probes.putAll(onOneHook(group)));
             for (List<Job> group : groups(
@@ -132,13 +147,19 @@ public final class Installer implements AutoCloseable {
                         && canShareHook(job, refusals.sizeOf(job.probe().family())))
                 .collect(groupingBy(
                         job -> List.of(
-                                job.probe().family(), job.script(), job.point().module()),
+                                job.probe().family(),
+                                job.script(),
+                                job.point().module(),
+                                job.systemCallEvent().map(event -> SystemCallHooks.shape(host, event))),
                         LinkedHashMap::new,
                         Collectors.toList()))
                 .values();
     }
 
     private boolean canShareHook(Job job, int matches) {
+        if (job.systemCallEvent().isPresent()) {
+            return routing.canShareProgram(job);
+        }
         try {
             job.point().space().requireSafeMatch(job.point().address());
             return !job.script().eventData() && job.hooks().canShareHook(job.request(environment), matches);
@@ -150,11 +171,8 @@ public final class Installer implements AutoCloseable {
     /** By the numbers of their probes. Empty if that does not work, for whatever reason. */
     private Map<Integer, Probe> onOneHook(List<Job> group) {
         Job first = group.getFirst();
-        Map<Long, Integer> numbers = group.stream()
-                .collect(toMap(job -> job.point().address(), Job::id, (one, _) -> one, LinkedHashMap::new));
         try {
-            return first.hooks()
-                    .hookForAll(numbers)
+            return hookForAll(group)
                     .map(hook -> attach(List.of(first), hook, List.of()).getFirst())
                     .map(probe -> group.stream()
                             .collect(toMap(
@@ -168,6 +186,29 @@ public final class Installer implements AutoCloseable {
         }
     }
 
+    private Optional<Hook> hookForAll(List<Job> group) {
+        Job first = group.getFirst();
+        if (first.systemCallEvent().isEmpty()) {
+            return first.hooks()
+                    .hookForAll(group.stream()
+                            .collect(
+                                    toMap(job -> job.point().address(), Job::id, (one, _) -> one, LinkedHashMap::new)));
+        }
+        Event event = first.systemCallEvent().get();
+        EventHooks.requirePossible(event, first.request(environment));
+        Map<NumberedCall, Integer> alike = group.stream()
+                .collect(toMap(
+                        job -> NumberedCall.named(
+                                        job.systemCallEvent().orElseThrow().call())
+                                .orElseThrow(),
+                        Job::id));
+        return Optional.of(
+                new SystemCallHooks(host, switchboard, event, Route.DISPATCHER, group.size() > 1 ? alike : Map.of())
+                        .hooks()
+                        .getFirst()
+                        .get());
+    }
+
     /** Jobs that would each get the same hook, and need no second program, can share one program. They come in the order to attach them in. */
     private List<List<Job>> groups(List<Job> jobs) {
         List<List<Job>> groups = new ArrayList<>();
@@ -179,8 +220,8 @@ public final class Installer implements AutoCloseable {
             groups.addAll(here);
         }
         // An entry's finisher has to run before the probes on the call's exit.
-        groups.sort(Comparator.comparing(group -> !(group.getFirst().point() instanceof Point.WholeEvent whole
-                && SystemCallHooks.isEntry(whole.event()))));
+        groups.sort(Comparator.comparing(group ->
+                group.getFirst().systemCallEvent().filter(Event::isCallEntry).isEmpty()));
         return groups;
     }
 
@@ -188,6 +229,9 @@ public final class Installer implements AutoCloseable {
         int programs = programsAt.getOrDefault(placeOf(job), 1);
         if (programs > 1) {
             return Optional.of(Team.Staffing.FIXED).filter(_ -> programs <= MAX_WITH_STANDBYS);
+        }
+        if (job.systemCallEvent().filter(routing::needsFixedStandbys).isPresent()) {
+            return Optional.of(Team.Staffing.FIXED);
         }
         boolean isOneOfMany = job.isMatch() && programsAt.size() > FEW_PLACES;
         if (hook.kind().isOnTrampoline()
@@ -300,7 +344,13 @@ public final class Installer implements AutoCloseable {
                 job.split()
                         .map(tail -> tail.hooksFor(request, instruction.space(), job.hooks()))
                         .orElseGet(() -> job.hooks().atInstruction(request));
-            case Point.WholeEvent whole -> new EventHooks(host).hooksFor(whole.event(), request);
+            case Point.WholeEvent whole -> {
+                EventHooks.requirePossible(whole.event(), request);
+                yield job.systemCallEvent()
+                        .map(event ->
+                                new SystemCallHooks(host, switchboard, event, routing.routeOf(event), Map.of()).hooks())
+                        .orElseGet(() -> new EventHooks(host).hooksFor(whole.event(), request));
+            }
             case Point.Samples samples -> List.of(() -> new SampleHooks(host).hookFor(samples.sampling()));
             case Point.Writes writes ->
                 List.of(() -> job.hooks().watching(new Watchpoint(writes.watched(), writes.size())));
@@ -310,7 +360,7 @@ public final class Installer implements AutoCloseable {
     private List<Probe> attach(List<Job> jobs, Hook hook, List<Companion> woven) {
 
         // A companion's code needs the context of its own hook, so a finisher could not run it.
-        HookContext context = hook.finishing().isPresent() && !woven.isEmpty()
+        HookContext context = !hook.relatives().finishers().isEmpty() && !woven.isEmpty()
                 ? hook.context().with(Provenance.PROGRAM)
                 : hook.context();
         List<TracepointCompiler.Unit> units = jobs.stream()

@@ -6,6 +6,7 @@ import tracegate.compiler.backend.Script;
 import tracegate.engine.hook.HookRequest;
 import tracegate.plan.probe.PlannedProbe;
 import tracegate.plan.probe.Point;
+import tracegate.target.kernel.Event;
 
 /**
  * A probe to install.
@@ -19,6 +20,13 @@ public record Job(
         int id, PlannedProbe probe, Hooks hooks, int passCounter, boolean isAlone, Optional<SplitTail> split) {
     Point point() {
         return probe.point();
+    }
+
+    /** The event of one system call's entry or exit, if the probe is on such an event. */
+    Optional<Event> systemCallEvent() {
+        return point() instanceof Point.WholeEvent whole && whole.event().kind() == Event.Kind.SYSTEM_CALL
+                ? Optional.of(whole.event())
+                : Optional.empty();
     }
 
     Script script() {

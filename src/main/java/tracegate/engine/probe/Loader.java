@@ -2,6 +2,8 @@ package tracegate.engine.probe;
 
 import java.util.List;
 import java.util.Optional;
+import java.util.function.Supplier;
+import tracegate.compiler.backend.HookContext;
 import tracegate.compiler.backend.Postponement;
 import tracegate.compiler.backend.TracepointCompiler.Unit;
 import tracegate.engine.hook.Companion;
@@ -16,12 +18,9 @@ import tracegate.platform.support.Failure;
 
 /** Makes the probes of one hook, which share a program, its companions, its standbys and its finishers. */
 final class Loader {
-    /** At most this many finishers may use the raw event at the exit of every system call, which each of them slows. */
-    private static final int ON_EVERY_CALL = 2;
 
     private final Host host;
     private final SharedMaps shared;
-    private int finished;
 
     /**
      * What is to run on a hook.
@@ -45,14 +44,15 @@ final class Loader {
         Hook hook = order.hook();
         try {
             Loaded main = load(hook, order.units(), order);
-            List<List<Hook>> finishers = hook.finishing()
-                    .filter(_ -> main.compiled().code().usesMap(Postponement.MAP))
-                    .map(finishing -> finishing.ways(finished++ < ON_EVERY_CALL))
-                    .orElse(List.of());
-            Attachment attachment = new Attachment(
-                    main,
-                    () -> Link.inOrder(List.of(
-                            () -> attachWithin(order.companions(), main), () -> attachFinishers(finishers, order))));
+            List<List<Hook>> finishers = main.compiled().code().usesMap(Postponement.MAP)
+                    ? hook.relatives().finishers()
+                    : List.of();
+            List<Supplier<List<Link>>> steps = List.of(
+                    () -> attachWithin(order.companions(), main),
+                    () -> Link.atEach(hook.relatives().twins(), twin -> attachRelative(twin, order)),
+                    () -> attachFinishers(finishers, order));
+            Attachment attachment =
+                    new Attachment(main, () -> Link.inOrder(hook.runsNewestFirst() ? steps.reversed() : steps));
             Hook used = main.verified()
                     .refusal()
                     .map(refusal -> slowed(hook, refusal))
@@ -67,9 +67,12 @@ final class Loader {
 
     /** A companion pairs the hits of two programs by their order, which a standby would upset. */
     private Loaded load(Hook hook, List<Unit> units, Order order) {
-        boolean isSystemCall = hook.kind().type() == ProgramKind.PERF_TRACEPOINT.type();
+        boolean isSystemCall = hook.kind().type() == ProgramKind.PERF_TRACEPOINT.type()
+                || hook.context().setting() == HookContext.Setting.KERNEL_WITH_WAITING;
         Optional<Team> team = order.staffing()
-                .filter(_ -> order.companions().isEmpty() && host.preemption().isAtRisk(hook.kind(), isSystemCall))
+                .filter(_ -> order.companions().isEmpty()
+                        && !hook.isDispatched()
+                        && host.preemption().isAtRisk(hook.kind(), isSystemCall))
                 .map(staffing -> host.roster()
                         .newTeam(
                                 staffing, hook.runsNewestFirst(), hook.context().result()));
@@ -106,13 +109,18 @@ final class Loader {
 
     /** A finisher's skips are no losses. A hit that it leaves is counted as unfinished. */
     private List<Link> attachFinisher(Hook hook, Order order) {
-        Loaded finisher = load(
+        return List.of(Link.counting(attachRelative(hook, order), () -> 0));
+    }
+
+    private List<Link> attachRelative(Hook hook, Order order) {
+        Loaded relative = load(
                 hook,
                 order.units().stream()
                         .map(unit -> new Unit(unit.script(), unit.target().on(hook.context())))
                         .toList(),
                 order);
-        return List.of(Link.counting(
-                Link.inOrder(List.of(() -> List.<Link>of(finisher::close), finisher::attach)), () -> 0));
+        Link program =
+                Link.counting(List.of(relative::close), relative.verified().program()::skippedHits);
+        return Link.inOrder(List.of(() -> List.of(program), relative::attach));
     }
 }

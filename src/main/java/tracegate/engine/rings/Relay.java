@@ -26,6 +26,9 @@ public final class Relay implements FrameSink {
         /** The batch is valid only during the call. */
         void receive(Chunk batch) throws IOException;
 
+        /** Called now and then while no batch is waiting. */
+        default void idle() throws IOException {}
+
         /** Called when each period ends. */
         default void endPeriod() throws IOException {}
 
@@ -38,8 +41,12 @@ public final class Relay implements FrameSink {
     }
 
     public static final int BATCH_BYTES = 1 << 16;
-    private static final int BATCHES = 64;
+
+    /** Frames are cheap to take and dear to print, above all until the JVM has compiled the printing. So up to 256 MiB of them may wait. */
+    private static final int BATCHES = Math.clamp(Runtime.getRuntime().maxMemory() / 4 / BATCH_BYTES, 16, 4096);
+
     private static final Duration POLL = Duration.ofMillis(50);
+    private static final long IDLE_NANOS = 250_000_000;
 
     private final BlockingQueue<Chunk> free = new LinkedBlockingQueue<>();
     /** What the relay's thread is to do next. */
@@ -175,12 +182,18 @@ public final class Relay implements FrameSink {
         long period = 1;
         while (true) {
             long left = period > periods.count() ? Long.MAX_VALUE : start + period * length - System.nanoTime();
-            Order next = left > 0 ? full.poll(left, TimeUnit.NANOSECONDS) : null;
+            Order next = left > 0 ? full.poll(Math.min(left, IDLE_NANOS), TimeUnit.NANOSECONDS) : null;
             if (stalled.isDone() || next instanceof Order.End) {
                 return;
             }
             if (next instanceof Order.Perform(Runnable task)) {
                 task.run();
+                continue;
+            }
+            if (next == null && left > IDLE_NANOS) {
+                for (Receiver receiver : receivers) {
+                    receiver.idle();
+                }
                 continue;
             }
             if (!(next instanceof Order.Deliver(Chunk batch))) {
@@ -202,6 +215,6 @@ public final class Relay implements FrameSink {
     }
 
     private static Chunk newBatch() {
-        return new Chunk(ByteBuffer.allocate(BATCH_BYTES));
+        return new Chunk(ByteBuffer.allocateDirect(BATCH_BYTES));
     }
 }

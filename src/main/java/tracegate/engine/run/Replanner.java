@@ -210,8 +210,11 @@ public final class Replanner implements AutoCloseable {
     @Override
     public void close() {
         isClosed = true;
-        chore.close();
         changing.lock();
-        changing.unlock();
+        try {
+            chore.close();
+        } finally {
+            changing.unlock();
+        }
     }
 }

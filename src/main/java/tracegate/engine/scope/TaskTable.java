@@ -2,24 +2,18 @@ package tracegate.engine.scope;
 
 import static java.lang.foreign.ValueLayout.JAVA_BYTE;
 
-import java.util.ArrayList;
 import java.util.List;
-import java.util.Optional;
-import java.util.function.Function;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import tracegate.compiler.machine.Code;
 import tracegate.compiler.machine.Operand;
 import tracegate.compiler.machine.Virtual;
 import tracegate.engine.host.Host;
+import tracegate.engine.host.OwnProgram;
 import tracegate.engine.standby.Team;
 import tracegate.platform.bpf.AluOp;
 import tracegate.platform.bpf.BpfMap;
-import tracegate.platform.bpf.Insn;
-import tracegate.platform.bpf.Instructions;
 import tracegate.platform.bpf.Label;
 import tracegate.platform.bpf.Link;
-import tracegate.platform.bpf.Program;
 import tracegate.platform.bpf.ProgramKind;
 import tracegate.platform.bpf.Relation;
 
@@ -42,8 +36,7 @@ final class TaskTable implements AutoCloseable {
     private static final int SIZE = 1 << 22;
 
     private final BpfMap map = BpfMap.sharedMemory(MAP, SIZE);
-    private @Nullable Program forks;
-    private final List<Link> forkLinks = new ArrayList<>();
+    private @Nullable Link forks;
 
     BpfMap map() {
         return map;
@@ -89,30 +82,13 @@ final class TaskTable implements AutoCloseable {
         code.bind(decided)
                 .store(1, entry(code, ids.threadOf(code, child)), 0, inherited)
                 .exit(0);
-        ProgramKind kind = ProgramKind.RAW_TRACEPOINT;
-        Instructions body = code.assemble();
-        Function<Program, List<Link>> attacher = program -> List.of(program.attachToEvent("sched_process_fork"));
-        Optional<Team> team = Optional.of(host)
-                .filter(_ -> host.preemption().isAtRisk(kind, false))
-                .map(_ -> host.roster().newTeam(Team.Staffing.FIXED, false, 0));
-        team.ifPresent(own -> forkLinks.add(own::close));
-        List<BpfMap> maps = Stream.concat(Stream.of(map), team.stream().flatMap(own -> own.maps().stream()))
-                .toList();
-        Function<List<Insn>, Program> loader = start -> Program.load("forks", kind, body.after(start), maps);
-        Program primary = loader.apply(team.map(Team::startOfPrimary).orElse(List.of()));
-        forks = primary;
-        forkLinks.addAll(attacher.apply(primary));
-        team.ifPresent(own -> forkLinks.add(own.attach(primary, loader, attacher)));
+        forks = new OwnProgram("forks", ProgramKind.RAW_TRACEPOINT, code.assemble(), List.of(map))
+                .attach(host, Team.Staffing.FIXED, false, program -> program.attachToEvent("sched_process_fork"));
     }
 
     /** The new tasks that got no flags, because the kernel skips a program that is already running on that CPU. */
     long missedForks() {
-        return forks == null
-                ? 0
-                : Math.max(
-                        0,
-                        forks.skippedHits()
-                                + forkLinks.stream().mapToLong(Link::missedHits).sum());
+        return forks == null ? 0 : forks.missedHits();
     }
 
     private static Virtual entry(Code code, Virtual pid) {
@@ -123,10 +99,9 @@ final class TaskTable implements AutoCloseable {
 
     @Override
     public void close() {
-        forkLinks.reversed().forEach(Link::close);
-        forkLinks.clear();
         if (forks != null) {
             forks.close();
+            forks = null;
         }
         map.close();
     }

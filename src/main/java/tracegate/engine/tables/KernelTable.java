@@ -1,5 +1,6 @@
 package tracegate.engine.tables;
 
+import static java.lang.foreign.ValueLayout.JAVA_BYTE;
 import static java.lang.foreign.ValueLayout.JAVA_LONG;
 import static java.nio.ByteOrder.LITTLE_ENDIAN;
 import static java.util.Objects.requireNonNull;
@@ -13,12 +14,12 @@ import java.util.Map;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.Function;
 import java.util.stream.IntStream;
-import java.util.stream.LongStream;
 import tracegate.result.frames.RawFrame;
 import tracegate.result.layout.BucketScale;
 import tracegate.result.layout.MapLayout;
 import tracegate.result.layout.TableLayout;
 import tracegate.result.tables.Measure;
+import tracegate.result.tables.Table;
 import tracegate.result.tables.TableSpec;
 import tracegate.result.tables.Totals;
 import tracegate.result.values.CType;
@@ -32,7 +33,11 @@ public final class KernelTable {
     private final TableSpec spec;
     private final TableLayout layout;
     private final MemorySegment memory;
-    private final CType.Int amountType;
+    private final List<CType.Int> amountTypes;
+    private final long[] stripeStarts;
+    private final int cellSize;
+    private final long keysStart;
+    private final int keySize;
     private final Map<Integer, KeyReader> readers;
     private int generation;
     private long turnedAway;
@@ -50,12 +55,20 @@ public final class KernelTable {
             TableSpec spec,
             TableLayout layout,
             MemorySegment memory,
-            boolean isSigned,
+            List<Boolean> areSigned,
             Map<Integer, KeyReader> readers) {
         this.spec = spec;
         this.layout = layout;
         this.memory = memory;
-        this.amountType = new CType.Int(Long.BYTES, isSigned);
+        this.amountTypes = areSigned.stream()
+                .map(isSigned -> new CType.Int(Long.BYTES, isSigned))
+                .toList();
+        this.stripeStarts = IntStream.range(0, layout.stripes())
+                .mapToLong(stripe -> layout.cells() + stripe * layout.stripeSize())
+                .toArray();
+        this.cellSize = layout.cellSize();
+        this.keysStart = layout.keys();
+        this.keySize = layout.keySize();
         this.readers = readers;
     }
 
@@ -126,22 +139,19 @@ public final class KernelTable {
     }
 
     private long cellOf(int stripe, int entry) {
-        return layout.cells() + stripe * layout.stripeSize() + (long) entry * layout.cellSize();
+        return stripeStarts[stripe] + (long) entry * cellSize;
     }
 
     private void add(MemorySegment old, int entry, Totals totals) {
-        long[] cells = IntStream.range(0, layout.stripes())
-                .mapToLong(stripe -> cellOf(stripe, entry))
-                .filter(cell -> old.get(JAVA_LONG, cell + TableLayout.COUNT) > 0)
-                .toArray();
-        if (cells.length == 0) {
+        long hits = 0;
+        for (int stripe = 0; stripe < stripeStarts.length; stripe++) {
+            hits += old.get(JAVA_LONG, cellOf(stripe, entry) + TableLayout.COUNT);
+        }
+        if (hits == 0) {
             return;
         }
-        long hits = LongStream.of(cells)
-                .map(cell -> old.get(JAVA_LONG, cell + TableLayout.COUNT))
-                .sum();
         hitsMoved += hits;
-        List<Datum> keys = List.of(new Datum.Int(entry, amountType));
+        List<Datum> keys = List.of(new Datum.Int(entry, amountTypes.getFirst()));
         boolean endsWithBucket = true;
         if (layout.hasKeys()) {
             ByteBuffer frame = frameOf(old, entry);
@@ -152,46 +162,58 @@ public final class KernelTable {
             endsWithBucket = reader.endsWithBucket();
         }
         Totals.Row row = totals.rowOf(keys.subList(0, spec.keys().size()));
-        if (spec.measure().kind() != Measure.Kind.HISTOGRAM) {
-            LongStream.of(cells).forEach(cell -> addCell(old, cell, row));
+        if (spec.measure().kind() == Measure.Kind.COUNT) {
+            row.add(hits, List.of());
+        } else if (spec.measure().kind().hasSum()) {
+            for (int stripe = 0; stripe < stripeStarts.length; stripe++) {
+                addCell(old, cellOf(stripe, entry), row);
+            }
         } else if (!endsWithBucket || !(keys.getLast() instanceof Datum.Int bucket)) {
             row.addToValue(hits, keys.getLast());
         } else if (!layout.hasKeys() && bucket.value() == BucketScale.UNAVAILABLE) {
             row.addToValue(hits, Datum.ABSENT);
         } else {
-            row.addToBucket(hits, exact(bucket.value()));
+            row.addToBucket(hits, new Datum.Int(bucket.value(), amountTypes.getFirst()).exact());
         }
     }
 
     private ByteBuffer frameOf(MemorySegment old, int entry) {
         ByteBuffer frame = ByteBuffer.allocate(layout.keyRoom()).order(LITTLE_ENDIAN);
         MemorySegment.copy(
-                old,
-                layout.keys() + (long) entry * layout.keySize(),
-                MemorySegment.ofBuffer(frame),
-                layout.keyStart(),
-                layout.keySize());
+                old, JAVA_BYTE, keysStart + (long) entry * keySize, frame.array(), layout.keyStart(), keySize);
         return frame;
     }
 
     private void addCell(MemorySegment old, long cell, Totals.Row row) {
-        long flip = amountType.signed() ? Long.MIN_VALUE : 0;
-        boolean hasExtremes = spec.measure().kind() == Measure.Kind.STATS;
-        row.add(
-                old.get(JAVA_LONG, cell + TableLayout.COUNT),
-                spec.measure().kind().hasSum() ? sumIn(old, cell) : BigInteger.ZERO,
-                exact(hasExtremes ? ~old.get(JAVA_LONG, cell + TableLayout.LOWEST) ^ flip : 0),
-                exact(hasExtremes ? old.get(JAVA_LONG, cell + TableLayout.HIGHEST) ^ flip : 0));
+        long hits = old.get(JAVA_LONG, cell + TableLayout.COUNT);
+        if (hits > 0) {
+            Table.Amounts[] amounts = new Table.Amounts[amountTypes.size()];
+            for (int i = 0; i < amounts.length; i++) {
+                amounts[i] = amountsAt(
+                        old,
+                        cell + layout.measure(i),
+                        amountTypes.get(i),
+                        layout.extremes().get(i));
+            }
+            row.add(hits, List.of(amounts));
+        }
     }
 
-    private static BigInteger sumIn(MemorySegment old, long cell) {
-        return BigInteger.valueOf(old.get(JAVA_LONG, cell + TableLayout.SUM_HIGH))
+    private static Table.Amounts amountsAt(MemorySegment old, long measure, CType.Int type, boolean hasExtremes) {
+        long low = old.get(JAVA_LONG, measure + TableLayout.SUM);
+        long high = old.get(JAVA_LONG, measure + TableLayout.SUM_HIGH);
+        // Read as signed, a low word with its top bit set is 2^64 too small.
+        BigInteger sum = BigInteger.valueOf(high)
+                .add(BigInteger.valueOf(low >>> (Long.SIZE - 1)))
                 .shiftLeft(Long.SIZE)
-                .add(new Datum.Int(old.get(JAVA_LONG, cell + TableLayout.SUM), new CType.Int(Long.BYTES, false))
-                        .exact());
-    }
-
-    private BigInteger exact(long bits) {
-        return new Datum.Int(bits, amountType).exact();
+                .add(BigInteger.valueOf(low));
+        if (!hasExtremes) {
+            return new Table.Amounts(sum, BigInteger.ZERO, BigInteger.ZERO);
+        }
+        long flip = type.signed() ? Long.MIN_VALUE : 0;
+        return new Table.Amounts(
+                sum,
+                new Datum.Int(~old.get(JAVA_LONG, measure + TableLayout.LOWEST) ^ flip, type).exact(),
+                new Datum.Int(old.get(JAVA_LONG, measure + TableLayout.HIGHEST) ^ flip, type).exact());
     }
 }

@@ -11,7 +11,6 @@ import tracegate.result.tables.Measure;
 import tracegate.result.tables.Table;
 import tracegate.result.tables.TableSpec;
 import tracegate.result.tables.Totals;
-import tracegate.result.values.CType;
 import tracegate.result.values.Datum;
 import tracegate.result.values.Hit;
 
@@ -24,10 +23,11 @@ public final class RunningTable {
     private final Function<Datum, String> text;
     private long framesTurnedAway;
 
-    RunningTable(TableSpec spec, int capacity, Function<Datum, String> text) {
+    /** {@code shared} has the rows if the table has a name, under which other probes may add to it too. */
+    RunningTable(TableSpec spec, int capacity, Function<Datum, String> text, Optional<Totals> shared) {
         this.spec = spec;
         this.capacity = capacity;
-        this.totals = new Totals(spec);
+        this.totals = shared.orElseGet(() -> new Totals(spec, false));
         this.text = text;
     }
 
@@ -44,16 +44,21 @@ public final class RunningTable {
             return;
         }
         Measure measure = spec.measure();
-        Datum value = measure.kind() == Measure.Kind.COUNT
-                ? new Datum.Int(0, CType.Int.BYTE)
-                : valueOf(measure.expression(), hit);
-        boolean isByValue = measure.kind() == Measure.Kind.HISTOGRAM
-                && measure.scale().width().isEmpty()
-                && !(value instanceof Datum.Int);
-        Optional<BigInteger> number = isByValue ? Optional.empty() : numberOf(value);
         if (measure.kind() != Measure.Kind.HISTOGRAM) {
-            number.ifPresent(amount -> totals.rowOf(keys).add(1, amount, amount, amount));
-        } else if (number.isPresent()) {
+            List<Measure> summed = measure.kind().hasSum() ? spec.measures() : List.of();
+            List<Table.Amounts> amounts = summed.stream()
+                    .flatMap(each -> numberOf(valueOf(each.expression(), hit)).stream())
+                    .map(Table.Amounts::of)
+                    .toList();
+            if (amounts.size() == summed.size()) {
+                totals.rowOf(keys).add(1, amounts);
+            }
+            return;
+        }
+        Datum value = valueOf(measure.expression(), hit);
+        boolean isByValue = measure.scale().width().isEmpty() && !(value instanceof Datum.Int);
+        Optional<BigInteger> number = isByValue ? Optional.empty() : numberOf(value);
+        if (number.isPresent()) {
             totals.rowOf(keys).addToBucket(1, measure.scale().numberOf(number.get()));
         } else {
             // A record is a view of its frame, which does not last.
@@ -62,10 +67,10 @@ public final class RunningTable {
         }
     }
 
-    /** The hits since it was last taken. */
-    Table take(long time, int top) {
+    /** Moves the kernel's counts into the rows, and gives those. */
+    Totals gather() {
         inKernel.forEach(table -> table.drainInto(totals));
-        return totals.take(time, top);
+        return totals;
     }
 
     /** The hits that made no frame, up to the last time that the table was taken. */

@@ -4,6 +4,7 @@ import static java.util.stream.Collectors.toMap;
 
 import java.io.IOException;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -24,6 +25,7 @@ import tracegate.result.run.ProbeInfo;
 import tracegate.result.run.Shortfall;
 import tracegate.result.tables.Table;
 import tracegate.result.tables.TableOutput;
+import tracegate.result.tables.Totals;
 import tracegate.result.values.Datum;
 import tracegate.result.values.HitDecoder;
 import tracegate.result.values.HitSchema;
@@ -45,11 +47,19 @@ public final class RunningTables implements Relay.Receiver {
         this.top = top;
         this.run = run;
         this.decoder = new HitDecoder(List.of(), names);
-        for (Query query : trace.latestQueries()) {
-            query.table()
-                    .ifPresent(spec -> byQuery.put(
+        Map<String, Totals> named = new HashMap<>();
+        for (CompiledQuery compiled : trace.queries()) {
+            Query query = compiled.query();
+            compiled.table()
+                    .ifPresent(spec -> byQuery.putIfAbsent(
                             query.number(),
-                            new RunningTable(spec, query.limits().maxKeys(), text)));
+                            new RunningTable(
+                                    spec,
+                                    query.limits().maxKeys(),
+                                    text,
+                                    query.probe()
+                                            .tableName()
+                                            .map(name -> named.computeIfAbsent(name, _ -> new Totals(spec, true))))));
         }
     }
 
@@ -68,7 +78,7 @@ public final class RunningTables implements Relay.Receiver {
                                 compiled.query().table().orElseThrow(),
                                 layout,
                                 run.memoryOf(layout),
-                                compiled.isSigned(),
+                                compiled.areSigned(),
                                 readers));
             });
         }
@@ -78,8 +88,7 @@ public final class RunningTables implements Relay.Receiver {
     private static KernelTable.KeyReader readerOf(LocatedQuery located, ProbeInfo probe, HitDecoder decoder) {
         HitSchema keys = located.schema(probe);
         return new KernelTable.KeyReader(
-                frame -> decoder.valuesOf(keys, frame),
-                located.counting().orElseThrow().endsWithBucket());
+                decoder.readerOf(keys), located.counting().orElseThrow().endsWithBucket());
     }
 
     public Optional<RunningTable> of(Query query) {
@@ -120,8 +129,9 @@ public final class RunningTables implements Relay.Receiver {
 
     private void write(boolean isLast) throws IOException {
         long now = MonotonicClock.nanos();
-        List<Table> tables =
-                byQuery.values().stream().map(table -> table.take(now, top)).toList();
+        List<Table> tables = byQuery.values().stream().map(RunningTable::gather).distinct().toList().stream()
+                .map(rows -> rows.take(now, top))
+                .toList();
         if (tables.isEmpty() || (isLast && hasWritten && tables.stream().noneMatch(Table::hasHits))) {
             return;
         }

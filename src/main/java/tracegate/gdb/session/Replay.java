@@ -11,6 +11,7 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import tracegate.compiler.bytecode.BytecodeScript;
 import tracegate.gdb.symfile.InventedAddresses;
+import tracegate.output.export.ColumnTexts;
 import tracegate.output.export.DatumText;
 import tracegate.output.export.TableText;
 import tracegate.output.export.TrailText;
@@ -117,12 +118,16 @@ public final class Replay {
     }
 
     private String valuesBeyondGdb(Frame frame, DatumText text) {
+        ColumnTexts glosses = new ColumnTexts();
         Hit hit = recording.hitOf(frame.raw());
         List<Column> columns = hit.schema().columns();
         return IntStream.range(0, columns.size())
                         .filter(i -> isBeyondGdb(columns.get(i)))
                         .mapToObj(i -> TracedText.oneLine(columns.get(i).name()) + " = "
-                                + text.of(hit.values().get(i)) + "\n")
+                                + glosses.of(hit, i)
+                                        .filter(shown -> !shown.isEmpty())
+                                        .orElseGet(() -> text.of(hit.values().get(i)))
+                                + "\n")
                         .collect(joining())
                 + hit.trail().stream()
                         .flatMap(trail -> new TrailText(text).linesOf(trail).stream())

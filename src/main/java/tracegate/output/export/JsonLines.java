@@ -7,6 +7,7 @@ import java.io.IOException;
 import java.io.OutputStream;
 import java.util.IdentityHashMap;
 import java.util.List;
+import java.util.Locale;
 import java.util.Optional;
 import java.util.function.UnaryOperator;
 import tracegate.result.tables.Table;
@@ -16,7 +17,7 @@ import tracegate.result.values.HitSchema;
 import tracegate.result.values.TracedText;
 
 /** A JSON object for each hit, on a line of its own. */
-public final class JsonLines implements HitWriter {
+public final class JsonLines implements CallJoiner.CallWriter {
     // Jackson copies these names as bytes, and would otherwise escape each again for every line.
     private static final SerializableString TIME = new SerializedString("time");
     private static final SerializableString CPU = new SerializedString("cpu");
@@ -94,6 +95,35 @@ public final class JsonLines implements HitWriter {
         }
         if (hit.trail().isPresent()) {
             new TrailJson(json, UnaryOperator.identity()).write(hit.trail().get());
+        }
+        json.writeEndObject();
+        json.flush();
+        out.endLine();
+    }
+
+    @Override
+    public void write(JoinedCall call) throws IOException {
+        Hit last = call.hits().getLast();
+        json.writeStartObject();
+        writeHeader(last);
+        json.writeStringField("event", last.schema().title());
+        json.writeObjectFieldStart("values");
+        json.writeStringField("call", JoinedCall.nameOf(last));
+        for (JoinedCall.Value argument : call.arguments()) {
+            json.writeFieldName(argument.column().name());
+            DatumJson.write(json, argument.datum());
+        }
+        json.writeFieldName("ret");
+        DatumJson.write(json, call.result().map(JoinedCall.Value::datum).orElse(Datum.ABSENT));
+        json.writeFieldName("elapsed");
+        if (call.elapsed().isPresent()) {
+            json.writeNumber(call.elapsed().getAsLong());
+        } else {
+            json.writeNull();
+        }
+        json.writeEndObject();
+        if (call.state() == JoinedCall.State.UNFINISHED || call.state() == JoinedCall.State.RESUMED) {
+            json.writeBooleanField(call.state().name().toLowerCase(Locale.ROOT), true);
         }
         json.writeEndObject();
         json.flush();

@@ -16,7 +16,6 @@ import java.util.OptionalLong;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.regex.Pattern;
-import tracegate.result.tables.Measure;
 import tracegate.result.tables.Table;
 import tracegate.result.tables.TableSpec;
 import tracegate.result.values.CType;
@@ -127,13 +126,7 @@ public final class Perfetto implements HitWriter {
                     + row.keys().stream()
                             .map(key -> " " + DatumText.PLAIN.of(key))
                             .collect(joining());
-            counters.put(name + " count", BigInteger.valueOf(row.count()));
-            if (table.spec().measure().kind().hasSum()) {
-                counters.put(name + " sum", row.sum());
-            }
-            if (table.spec().measure().kind() == Measure.Kind.STATS) {
-                counters.putAll(Map.of(name + " min", row.lowest(), name + " max", row.highest()));
-            }
+            RowNumbers.of(row, table.spec()).forEach((what, number) -> counters.put(name + " " + what, number));
             row.buckets()
                     .forEach(bucket -> counters.put(
                             name + " " + TableText.labelOf(bucket, DatumText.PLAIN),

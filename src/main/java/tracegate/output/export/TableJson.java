@@ -56,27 +56,36 @@ public final class TableJson implements TableOutput {
         json.writeEndObject();
         json.writeNumberField("count", row.count());
         Measure.Kind kind = spec.measure().kind();
-        if (kind.hasSum()) {
-            json.writeNumberField("sum", row.sum());
-        }
-        if (kind == Measure.Kind.STATS) {
-            writeExtremes(row);
+        if (spec.measures().size() > 1) {
+            json.writeObjectFieldStart("measures");
+            for (int i = 0; i < spec.measures().size(); i++) {
+                json.writeObjectFieldStart(spec.measures().get(i).expression());
+                writeAmounts(spec.measures().get(i), row.amounts().get(i), row.count());
+                json.writeEndObject();
+            }
+            json.writeEndObject();
+        } else if (kind.hasSum()) {
+            writeAmounts(spec.measure(), row.amounts().getFirst(), row.count());
         }
         if (kind == Measure.Kind.HISTOGRAM) {
             writeBuckets(row.buckets());
         }
     }
 
-    private void writeExtremes(Table.Row row) throws IOException {
-        if (row.count() == 0) {
+    private void writeAmounts(Measure measure, Table.Amounts amounts, long count) throws IOException {
+        json.writeNumberField("sum", amounts.sum());
+        if (measure.kind() != Measure.Kind.STATS) {
+            return;
+        }
+        if (count == 0) {
             for (String name : List.of("min", "max", "mean")) {
                 json.writeNullField(name);
             }
             return;
         }
-        json.writeNumberField("min", row.lowest());
-        json.writeNumberField("max", row.highest());
-        json.writeNumberField("mean", row.mean());
+        json.writeNumberField("min", amounts.lowest());
+        json.writeNumberField("max", amounts.highest());
+        json.writeNumberField("mean", amounts.mean(count));
     }
 
     private void writeBuckets(List<Table.Bucket> buckets) throws IOException {

@@ -2,19 +2,18 @@ package tracegate.output.export;
 
 import static java.util.stream.Collectors.joining;
 
+import java.math.BigDecimal;
 import java.math.BigInteger;
+import java.math.RoundingMode;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.List;
-import java.util.Locale;
 import java.util.Optional;
-import java.util.StringJoiner;
 import java.util.function.Consumer;
-import java.util.function.Function;
-import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import tracegate.platform.support.Text;
+import tracegate.result.notation.Durations;
+import tracegate.result.notation.Notations;
 import tracegate.result.tables.Measure;
 import tracegate.result.tables.Table;
 import tracegate.result.tables.TableSpec;
@@ -48,7 +47,9 @@ public record TableText(DatumText text, Optional<TimeOfDay> wall) {
         TableSpec spec = table.spec();
         lines.accept((spec.isPeriodic() ? timeOf(table) + " " : "")
                 + TracedText.oneLine(spec.event() + ":"
-                        + (spec.measure().kind().hasSum() ? " " + spec.measure().expression() : "")));
+                        + (spec.measure().kind().hasSum() && spec.measures().size() == 1
+                                ? " " + spec.measure().expression()
+                                : "")));
         if (spec.measure().kind() == Measure.Kind.HISTOGRAM) {
             table.rows().forEach(row -> addHistogram(spec, row, lines));
         } else {
@@ -66,60 +67,121 @@ public record TableText(DatumText text, Optional<TimeOfDay> wall) {
     /** The numbers come first, so that a long key pushes nothing out of line. */
     private void addColumns(Table table, Consumer<String> lines) {
         TableSpec spec = table.spec();
-        List<String> numbers = switch (spec.measure().kind()) {
-            case COUNT, HISTOGRAM -> List.of("count");
-            case SUM -> List.of("count", "sum");
-            case STATS -> List.of("count", "sum", "min", "mean", "max");
-        };
+        List<String> numbers = headsOf(spec);
         List<String> heads = Stream.concat(
                         numbers.stream(), spec.keys().stream().map(TracedText::oneLine))
                 .toList();
-        Function<Table.Row, List<String>> cellsOf = row -> Stream.concat(
-                        numbersOf(row).limit(numbers.size()),
-                        row.keys().stream().map(key -> key instanceof Datum.Stack ? "" : text.of(key)))
-                .toList();
-        int[] widths = new int[heads.size()];
-        Stream.concat(Stream.of(heads), table.rows().stream().map(cellsOf))
-                .forEach(cells -> Arrays.setAll(
-                        widths, column -> Math.clamp(cells.get(column).length(), widths[column], MAX_WIDTH)));
+        int[] widths = heads.stream()
+                .mapToInt(head -> Math.min(head.length(), MAX_WIDTH))
+                .toArray();
+        for (Table.Row row : table.rows()) {
+            List<String> cells = cellsOf(row, spec);
+            for (int column = 0; column < widths.length; column++) {
+                widths[column] = Math.clamp(cells.get(column).length(), widths[column], MAX_WIDTH);
+            }
+        }
         lines.accept(aligned(heads, widths, numbers.size()));
         for (Table.Row row : table.rows()) {
-            lines.accept(aligned(cellsOf.apply(row), widths, numbers.size()));
+            lines.accept(aligned(cellsOf(row, spec), widths, numbers.size()));
             addStacks(row, lines);
         }
     }
 
+    /** Of several measures, each has its name over its sum. */
+    private static List<String> headsOf(TableSpec spec) {
+        List<String> heads = new ArrayList<>(List.of("count"));
+        for (Measure measure : spec.measures()) {
+            if (measure.kind().hasSum()) {
+                heads.add(spec.measures().size() > 1 ? TracedText.oneLine(measure.expression()) : "sum");
+            }
+            if (measure.kind() == Measure.Kind.STATS) {
+                heads.addAll(List.of("min", "mean", "max"));
+            }
+        }
+        return heads;
+    }
+
+    private List<String> cellsOf(Table.Row row, TableSpec spec) {
+        List<String> cells = new ArrayList<>();
+        cells.add(Long.toString(row.count()));
+        for (int i = 0; i < spec.measures().size(); i++) {
+            Table.Amounts amounts = row.amounts().get(i);
+            boolean isTime = spec.style().areTimes().get(i);
+            if (spec.measures().get(i).kind().hasSum()) {
+                cells.add(amountOf(amounts.sum(), isTime));
+            }
+            if (spec.measures().get(i).kind() == Measure.Kind.STATS) {
+                cells.addAll(row.count() == 0 ? List.of("-", "-", "-") : extremesOf(amounts, row.count(), isTime));
+            }
+        }
+        for (int i = 0; i < row.keys().size(); i++) {
+            cells.add(keyOf(row, i, spec));
+        }
+        return cells;
+    }
+
+    private static List<String> extremesOf(Table.Amounts amounts, long count, boolean isTime) {
+        double mean = amounts.mean(count);
+        return List.of(
+                amountOf(amounts.lowest(), isTime),
+                isTime
+                        ? Durations.textOf(Math.round(mean))
+                        : BigDecimal.valueOf(mean)
+                                .setScale(1, RoundingMode.HALF_UP)
+                                .toPlainString(),
+                amountOf(amounts.highest(), isTime));
+    }
+
+    private static String amountOf(BigInteger amount, boolean isTime) {
+        return isTime
+                ? Durations.textOf(amount)
+                : amount.bitLength() < Long.SIZE ? Long.toString(amount.longValue()) : amount.toString();
+    }
+
     private static String aligned(List<String> cells, int[] widths, int numbers) {
-        StringJoiner line = new StringJoiner("  ");
+        StringBuilder line = new StringBuilder();
         for (int column = 0; column < widths.length; column++) {
             String cell = cells.get(column);
-            String padding = " ".repeat(Math.max(0, widths[column] - cell.length()));
-            line.add(column < numbers ? padding + cell : cell + padding);
+            int padding = Math.max(0, widths[column] - cell.length());
+            line.repeat(' ', column < numbers ? padding : 0)
+                    .append(cell)
+                    .repeat(' ', (column < numbers ? 0 : padding) + 2);
         }
         return line.toString().stripTrailing();
     }
 
-    private static Stream<String> numbersOf(Table.Row row) {
-        Stream<Supplier<Object>> extremes = row.count() == 0
-                ? Stream.of(() -> "-", () -> "-", () -> "-")
-                : Stream.of(row::lowest, () -> String.format(Locale.ROOT, "%.1f", row.mean()), row::highest);
-        return Stream.concat(Stream.of(row.count(), row.sum()), extremes.map(Supplier::get))
-                .map(String::valueOf);
+    /** A stack goes below its row. */
+    private String keyOf(Table.Row row, int index, TableSpec spec) {
+        Datum key = row.keys().get(index);
+        return key instanceof Datum.Stack
+                ? ""
+                : Notations.of(spec.style().notations().get(index))
+                        .of(key, List.of())
+                        .orElseGet(() -> text.of(key));
+    }
+
+    /** Three digits may not tell the ends of a narrow bucket apart. */
+    private String labelOf(Table.Bucket bucket, TableSpec spec) {
+        if (!(spec.style().areTimes().getFirst()
+                && bucket instanceof Table.Range(BigInteger lowest, BigInteger highest, long _))) {
+            return labelOf(bucket, text);
+        }
+        String from = Durations.textOf(lowest);
+        String to = Durations.textOf(highest);
+        return from.equals(to) ? labelOf(bucket, text) + "ns" : from + " .. " + to;
     }
 
     private void addHistogram(TableSpec spec, Table.Row row, Consumer<String> lines) {
         if (!spec.keys().isEmpty()) {
             lines.accept(IntStream.range(0, spec.keys().size())
                     .mapToObj(i -> TracedText.oneLine(spec.keys().get(i))
-                            + (row.keys().get(i) instanceof Datum.Stack
-                                    ? ""
-                                    : "=" + text.of(row.keys().get(i))))
+                            + (row.keys().get(i) instanceof Datum.Stack ? "" : "=" + keyOf(row, i, spec)))
                     .collect(joining(" ", "", ": " + Text.count(row.count(), "hit"))));
             addStacks(row, lines);
         }
         String title = TracedText.oneLine(spec.measure().expression());
         List<String> labels =
-                row.buckets().stream().map(bucket -> labelOf(bucket, text)).toList();
+                row.buckets().stream().map(bucket -> labelOf(bucket, spec)).toList();
         int longest = labels.stream().mapToInt(String::length).reduce(title.length(), Math::max);
         String start = "%" + Math.min(longest, MAX_WIDTH) + "s %10s";
         long most = row.buckets().stream().mapToLong(Table.Bucket::count).max().orElse(1);

@@ -9,6 +9,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import tracegate.result.tables.Table;
 import tracegate.result.values.Datum;
 import tracegate.result.values.Hit;
 import tracegate.result.values.HitSchema;
@@ -16,12 +17,14 @@ import tracegate.result.values.Reading;
 import tracegate.result.values.TracedText;
 
 /** A line for each hit, and below it the call stack if there is one. */
-public final class TextLines implements HitWriter {
+public final class TextLines implements CallJoiner.CallWriter {
     private static final long MICROS_PER_SECOND = 1_000_000;
 
     private final LineBuffer out;
     private final DatumText text;
     private final Optional<TimeOfDay> wall;
+    private final ColumnTexts glosses = new ColumnTexts();
+    private final CallText calls;
     private final IdentityHashMap<HitSchema, Labels> labels = new IdentityHashMap<>();
     private final Remembered<String, byte[]> task =
             new Remembered<>(comm -> ("] " + TracedText.harmless(comm) + "/").getBytes(UTF_8));
@@ -43,6 +46,7 @@ public final class TextLines implements HitWriter {
         this.wall = wall;
         this.out = new LineBuffer(out);
         this.text = text;
+        this.calls = new CallText(glosses, text);
     }
 
     @Override
@@ -63,7 +67,12 @@ public final class TextLines implements HitWriter {
                 out.writeText(" " + text.of(value));
             } else {
                 out.write(own.names.get(i));
-                writeValue(value);
+                Optional<String> glossed = glosses.of(hit, i);
+                if (glossed.isPresent() && !glossed.get().isEmpty()) {
+                    out.writeText(glossed.get());
+                } else {
+                    writeValue(value);
+                }
             }
         }
         for (String caller : callers) {
@@ -71,6 +80,19 @@ public final class TextLines implements HitWriter {
         }
         hit.trail().ifPresent(trail -> new TrailText(text).linesOf(trail).forEach(line -> out.writeText("\n" + line)));
         out.endLine();
+    }
+
+    @Override
+    public void write(JoinedCall call) throws IOException {
+        writeHeader(call.hits().getLast());
+        out.writeText(calls.of(call));
+        out.endLine();
+    }
+
+    @Override
+    public void write(Table table) throws IOException {
+        new PrintedTables(out, new TableText(text, wall)).write(List.of(table), false);
+        out.drain();
     }
 
     private void writeValue(Datum value) {

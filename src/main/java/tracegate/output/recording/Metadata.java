@@ -16,7 +16,7 @@ import tracegate.result.values.HitSchema;
 public record Metadata(Origin origin, long passCount, List<TraceVariable> variables, List<Location> locations) {
     private static final int SEVERAL_PROBES = 3;
 
-    /** From this version on, locations can be added during the run, and the origin names its architecture. */
+    /** From this version on, locations can be added during the run, the origin names its architecture, and columns have glosses. */
     static final int CHANGING_RUNS = 4;
 
     /** {@code hasFrames} is false for a location that only counts in a table, or assigns. */

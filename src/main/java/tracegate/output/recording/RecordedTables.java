@@ -12,10 +12,12 @@ import tracegate.result.tables.TableSpec;
 /** The tables in a file, which are read one at a time. One whose last piece is missing is left out. */
 final class RecordedTables {
     private final BlockFile file;
+    private final int version;
     private final Iterator<BlockFile.Block> blocks;
     private Optional<Table> next;
 
-    RecordedTables(BlockFile file, List<BlockFile.Block> blocks) {
+    RecordedTables(BlockFile file, int version, List<BlockFile.Block> blocks) {
+        this.version = version;
         this.file = file;
         this.blocks = blocks.iterator();
         this.next = read();
@@ -35,7 +37,7 @@ final class RecordedTables {
         Set<TableSpec> specs = new HashSet<>();
         while (blocks.hasNext()) {
             Unpacker in = file.unpack(blocks.next());
-            TableCodec.Piece piece = TableCodec.read(in);
+            TableCodec.Piece piece = TableCodec.read(in, version);
             Table part = piece.table();
             specs.add(part.spec());
             in.require(specs.size() == 1, "the pieces of a table do not belong together");

@@ -28,6 +28,7 @@ import tracegate.result.values.TracedText;
 public final class Recording implements AutoCloseable {
 
     private final BlockFile file;
+    private final int version;
     private final Metadata metadata;
     private final RecordedFrames frames;
     private final RecordedTrails trails;
@@ -42,7 +43,7 @@ public final class Recording implements AutoCloseable {
 
     private Recording(BlockFile file) {
         this.file = file;
-        int version = file.checkPreamble();
+        version = file.checkPreamble();
         BlockFile.Block first = file.blockAt(BlockHeader.PREAMBLE_SIZE)
                 .filter(BlockFile.Block::isWhole)
                 .orElseThrow(
@@ -132,7 +133,7 @@ public final class Recording implements AutoCloseable {
 
     /** In order of time. */
     public Stream<Table> tables() {
-        RecordedTables tables = new RecordedTables(file, tablePieces);
+        RecordedTables tables = new RecordedTables(file, version, tablePieces);
         return Stream.generate(() -> tables.takeUntil(Long.MAX_VALUE))
                 .takeWhile(Optional::isPresent)
                 .map(Optional::orElseThrow);
@@ -153,7 +154,7 @@ public final class Recording implements AutoCloseable {
     /** Gives the writer every frame and every table, and finishes it. */
     public void writeTo(HitWriter writer) throws IOException {
         HitDecoder decoder = new HitDecoder(metadata.schemas(), names);
-        RecordedTables tables = new RecordedTables(file, tablePieces);
+        RecordedTables tables = new RecordedTables(file, version, tablePieces);
         for (long number = 0; number < frames.count(); number++) {
             RawFrame frame = frames.get(number);
             writeUntil(frame.time(), tables, writer);

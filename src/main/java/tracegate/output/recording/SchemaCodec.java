@@ -1,6 +1,7 @@
 package tracegate.output.recording;
 
 import java.util.List;
+import java.util.Optional;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 import tracegate.arch.Register;
@@ -9,6 +10,7 @@ import tracegate.platform.support.Failure;
 import tracegate.result.values.CType;
 import tracegate.result.values.Column;
 import tracegate.result.values.Display;
+import tracegate.result.values.Gloss;
 import tracegate.result.values.HitSchema;
 import tracegate.result.values.Reading;
 import tracegate.result.values.ResultNumbers;
@@ -18,6 +20,7 @@ import tracegate.target.kernel.EventSchema;
 /** What a probe's frames mean, in a recording. */
 final class SchemaCodec {
     private static final int MAX_COLUMNS = 1024;
+    private static final int MAX_GLOSS_PARTS = 16;
     private static final int MAX_FORMAT_LINES = 160;
     private static final int MAX_FIELD_LINE = 512;
 
@@ -32,6 +35,7 @@ final class SchemaCodec {
     private static final int IN_REGISTER = 7;
     private static final int USER_CALLERS = 8;
     private static final int LITERAL = 9;
+    private static final int SHOWN = 10;
     private static final List<Display> DISPLAYS = List.of(
             Display.VALUE,
             Display.TEXT,
@@ -45,7 +49,8 @@ final class SchemaCodec {
             Display.IP,
             Display.USER_SYMBOL,
             Display.SIGNAL,
-            Display.CAPABILITY);
+            Display.CAPABILITY,
+            Display.RAW);
 
     private SchemaCodec() {}
 
@@ -56,12 +61,21 @@ final class SchemaCodec {
                 event -> out.text(event.system()).text(event.format().text()));
         out.list(
                 schema.columns(),
-                column -> write(out.text(column.name()), column.reading()).flag(column.isKnownToGdb()));
+                column -> write(out.text(column.name()), column.reading())
+                        .flag(column.isKnownToGdb())
+                        .optional(column.gloss(), gloss -> write(out, gloss)));
         write(out, schema.comm());
+    }
+
+    private static Packer write(Packer out, Gloss gloss) {
+        return out.text(gloss.notation())
+                .list(gloss.parts(), part -> write(out, part))
+                .flag(gloss.isOutput());
     }
 
     private static Packer write(Packer out, Reading reading) {
         return switch (reading) {
+            case Reading.Shown(Reading.Result plain, Gloss gloss) -> write(write(out.number(SHOWN), plain), gloss);
             case Reading.Derived _ ->
                 throw new IllegalArgumentException("only version 1 has values that are worked out from a frame");
             case Reading.Result result ->
@@ -82,7 +96,13 @@ final class SchemaCodec {
                 in.text(),
                 LayoutCodec.read(in),
                 in.optional(() -> new EventSchema(in.text("[\\w.-]{1,128}"), format(in))),
-                in.list(MAX_COLUMNS, () -> new Column(in.text(), reading(in), version == 1 || in.flag())),
+                in.list(
+                        MAX_COLUMNS,
+                        () -> new Column(
+                                in.text(),
+                                reading(in),
+                                version == 1 || in.flag(),
+                                version < Metadata.CHANGING_RUNS ? Optional.empty() : in.optional(() -> gloss(in)))),
                 reading(in));
         long parts = Stream.concat(schema.columns().stream().map(Column::reading), Stream.of(schema.comm()))
                 .mapToLong(SchemaCodec::partsOf)
@@ -101,13 +121,33 @@ final class SchemaCodec {
         return nested(in, () -> EventFormat.parse(text));
     }
 
+    private static Gloss gloss(Unpacker in) {
+        return new Gloss(in.text(), in.list(MAX_GLOSS_PARTS, () -> part(in)), in.flag());
+    }
+
+    private static Reading part(Unpacker in) {
+        if (in.between(MISSING, RESULT) == MISSING) {
+            return new Reading.Missing();
+        }
+        Reading.Result part = result(in);
+        in.require(part.type().fitsWord(), "a part of a value's notation is no number");
+        return part;
+    }
+
+    private static Reading.Result result(Unpacker in) {
+        return new Reading.Result(
+                DISPLAYS.get(in.upTo(DISPLAYS.size() - 1)),
+                TypeCodec.read(in),
+                new ResultNumbers(in.upTo(Short.MAX_VALUE)));
+    }
+
     private static Reading reading(Unpacker in) {
-        return switch (in.upTo(LITERAL)) {
-            case RESULT ->
-                new Reading.Result(
-                        DISPLAYS.get(in.upTo(DISPLAYS.size() - 1)),
-                        TypeCodec.read(in),
-                        new ResultNumbers(in.upTo(Short.MAX_VALUE)));
+        return switch (in.upTo(SHOWN)) {
+            case RESULT -> result(in);
+            case SHOWN -> {
+                in.between(RESULT, RESULT);
+                yield new Reading.Shown(result(in), gloss(in));
+            }
             case IN_REGISTER -> new Reading.InRegister(in.register());
             case COMPUTED -> {
                 CType type = TypeCodec.read(in);
@@ -129,6 +169,7 @@ final class SchemaCodec {
             case Reading.Derived derived -> TypeCodec.partsOf(derived.type());
             case Reading.Callers _, Reading.UserCallers _, Reading.OwnRecord _ -> TypeCodec.MAX_PARTS / 4;
             case Reading.Result result -> TypeCodec.partsOf(result.type());
+            case Reading.Shown shown -> partsOf(shown.plain());
             case Reading.InRegister _, Reading.Missing _, Reading.Literal _ -> 1;
         };
     }

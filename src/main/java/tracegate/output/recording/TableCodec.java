@@ -37,9 +37,9 @@ final class TableCodec {
         } while (rows.hasNext());
     }
 
-    static Piece read(Unpacker in) {
+    static Piece read(Unpacker in, int version) {
         long time = in.number();
-        TableSpec spec = spec(in);
+        TableSpec spec = spec(in, version);
         long omitted = in.number();
         List<Table.Row> rows = new ArrayList<>();
         while (in.flag()) {
@@ -49,30 +49,61 @@ final class TableCodec {
     }
 
     private static Packer write(Packer out, TableSpec spec) {
-        Measure measure = spec.measure();
         return out.text(spec.event())
                 .list(spec.keys(), out::text)
-                .number(KINDS.indexOf(measure.kind()))
-                .text(measure.expression())
-                .number(measure.scale().width().orElse(0))
-                .flag(spec.isPeriodic());
+                .list(
+                        spec.measures(),
+                        measure -> out.number(KINDS.indexOf(measure.kind()))
+                                .text(measure.expression())
+                                .number(measure.scale().width().orElse(0)))
+                .flag(spec.isPeriodic())
+                .list(spec.style().notations(), out::text)
+                .list(spec.style().areTimes(), out::flag);
     }
 
-    private static TableSpec spec(Unpacker in) {
+    private static TableSpec spec(Unpacker in, int version) {
         String event = in.text();
         List<String> keys = in.list(MAX_KEYS, in::text);
+        if (version < Metadata.CHANGING_RUNS) {
+            return new TableSpec(event, keys, List.of(measure(in)), in.flag());
+        }
+        List<Measure> measures = in.list(TableSpec.MAX_MEASURES, () -> measure(in));
+        TableSpec spec = new TableSpec(
+                event,
+                keys,
+                measures,
+                in.flag(),
+                new TableSpec.Style(in.list(MAX_KEYS, in::text), in.list(TableSpec.MAX_MEASURES, in::flag)));
+        in.require(
+                measures.size() == 1
+                        || (measures.size() > 1
+                                && measures.stream()
+                                        .allMatch(measure -> measure.kind().hasSum())),
+                "a table's measures do not go together");
+        in.require(
+                spec.style().notations().size() == keys.size()
+                        && spec.style().areTimes().size() == measures.size(),
+                "a table's notations do not fit it");
+        return spec;
+    }
+
+    private static Measure measure(Unpacker in) {
         Measure.Kind kind = KINDS.get(in.upTo(KINDS.size() - 1));
         String expression = in.text();
         in.require(kind == Measure.Kind.COUNT || !expression.isEmpty(), "a table's measure has no name");
-        BucketScale scale = new BucketScale(
-                LongStream.of(in.number()).filter(width -> width > 0).findFirst());
-        return new TableSpec(event, keys, new Measure(kind, expression, scale), in.flag());
+        return new Measure(
+                kind,
+                expression,
+                new BucketScale(
+                        LongStream.of(in.number()).filter(width -> width > 0).findFirst()));
     }
 
     private static void write(Packer out, Table.Row row) {
         row.keys().forEach(key -> write(out, key));
         out.number(row.count());
-        Stream.of(row.sum(), row.lowest(), row.highest()).forEach(number -> out.bytes(number.toByteArray()));
+        row.amounts().stream()
+                .flatMap(amounts -> Stream.of(amounts.sum(), amounts.lowest(), amounts.highest()))
+                .forEach(number -> out.bytes(number.toByteArray()));
         out.list(row.buckets(), bucket -> {
             out.number(bucket.count()).flag(bucket instanceof Table.Range);
             switch (bucket) {
@@ -87,7 +118,13 @@ final class TableCodec {
     private static Table.Row row(Unpacker in, TableSpec spec) {
         List<Datum> keys = spec.keys().stream().map(_ -> DatumCodec.key(in)).toList();
         return new Table.Row(
-                keys, count(in), DatumCodec.integer(in), DatumCodec.integer(in), DatumCodec.integer(in), in.list(() -> {
+                keys,
+                count(in),
+                spec.measures().stream()
+                        .map(_ -> new Table.Amounts(
+                                DatumCodec.integer(in), DatumCodec.integer(in), DatumCodec.integer(in)))
+                        .toList(),
+                in.list(() -> {
                     long count = count(in);
                     return in.flag()
                             ? new Table.Range(DatumCodec.integer(in), DatumCodec.integer(in), count)

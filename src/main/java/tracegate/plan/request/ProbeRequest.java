@@ -14,7 +14,8 @@ import tracegate.result.tables.Measure;
  * @param conditions all must hold
  * @param collects each may be a list
  * @param keys each may be a list
- * @param measure empty if none was named
+ * @param measures those that were named: a histogram, or any number of sums and stats
+ * @param tableName that of the table which it shares with the probes that give the same name
  */
 public record ProbeRequest(
         Where where,
@@ -22,7 +23,8 @@ public record ProbeRequest(
         List<String> assignments,
         List<String> collects,
         List<String> keys,
-        Optional<Measure> measure,
+        List<Measure> measures,
+        Optional<String> tableName,
         Set<Mark> marks,
         Following following) {
 
@@ -41,7 +43,7 @@ public record ProbeRequest(
     }
 
     public boolean hasTable() {
-        return !keys.isEmpty() || measure.isPresent();
+        return !keys.isEmpty() || !measures.isEmpty() || tableName.isPresent();
     }
 
     /** Whether the probe's hits are shown one by one. */
@@ -89,7 +91,7 @@ public record ProbeRequest(
                         conditions,
                         collects,
                         keys,
-                        measure.map(Measure::expression).stream().toList(),
+                        measures.stream().map(Measure::expression).toList(),
                         assignments)
                 .flatMap(List::stream);
     }
@@ -101,7 +103,8 @@ public record ProbeRequest(
                 assignments,
                 collects,
                 Stream.concat(keys.stream(), more.stream()).toList(),
-                measure,
+                measures,
+                tableName,
                 marks,
                 following);
     }

@@ -27,9 +27,10 @@ public record TraceRequest(
      * How much a run keeps.
      *
      * @param count the hits after which the run ends, or 0 for no limit
+     * @param bufferSize the bytes that text shows of a system call's buffer; 0 if no text is written, now or from a recording
      * @param maxKeys how many keys each table and keyed variable holds
      */
-    public record Limits(long count, int stringSize, int maxKeys) {}
+    public record Limits(long count, int stringSize, int bufferSize, int maxKeys) {}
 
     /**
      * When things happen.

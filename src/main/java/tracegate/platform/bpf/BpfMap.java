@@ -17,6 +17,7 @@ public final class BpfMap implements AutoCloseable {
 
     private static final int TYPE_HASH = 1;
     private static final int TYPE_ARRAY = 2;
+    private static final int TYPE_PROG_ARRAY = 3;
     private static final int TYPE_PERCPU_ARRAY = 6;
     private static final int TYPE_CGROUP_ARRAY = 8;
     private static final int TYPE_ARRAY_OF_MAPS = 12;
@@ -80,6 +81,11 @@ public final class BpfMap implements AutoCloseable {
         return map;
     }
 
+    /** The programs that a tail call can go to. */
+    public static BpfMap ofPrograms(String name, int entries) {
+        return new BpfMap(name, new Shape(TYPE_PROG_ARRAY, Integer.BYTES, Integer.BYTES, entries), 0, 0);
+    }
+
     /** Holds one cgroup, at index 0. */
     public static BpfMap ofCgroup(String name, Descriptor cgroup) {
         BpfMap map = new BpfMap(name, TYPE_CGROUP_ARRAY, Integer.BYTES, 0, 0);
@@ -105,8 +111,24 @@ public final class BpfMap implements AutoCloseable {
 
     /** Replaces what a map of one descriptor holds. */
     public void store(Descriptor value) {
+        store(0, value);
+    }
+
+    public void store(int index, Program program) {
+        store(index, program.descriptor());
+    }
+
+    public void remove(int index) {
         try (Attributes attr = new Attributes()) {
-            attr.buffer(MapUpdate.KEY, Integer.BYTES);
+            attr.buffer(MapUpdate.KEY, Integer.BYTES).set(JAVA_INT, 0, index);
+            attr.u32(MapUpdate.MAP_FD, descriptor.number())
+                    .call("cannot change the BPF map " + name, MapUpdate.DELETE_COMMAND);
+        }
+    }
+
+    private void store(int index, Descriptor value) {
+        try (Attributes attr = new Attributes()) {
+            attr.buffer(MapUpdate.KEY, Integer.BYTES).set(JAVA_INT, 0, index);
             attr.buffer(MapUpdate.VALUE, Integer.BYTES).set(JAVA_INT, 0, value.number());
             attr.u32(MapUpdate.MAP_FD, descriptor.number()).call("cannot fill the BPF map " + name, MapUpdate.COMMAND);
         }

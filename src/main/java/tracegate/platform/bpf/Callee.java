@@ -11,6 +11,7 @@ public sealed interface Callee {
         MAP_DELETE_ELEM(3),
         KTIME_GET_NS(5),
         GET_SMP_PROCESSOR_ID(8),
+        TAIL_CALL(12),
         GET_CURRENT_PID_TGID(14),
         GET_CURRENT_UID_GID(15),
         GET_CURRENT_TASK(35),

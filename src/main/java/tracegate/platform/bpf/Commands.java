@@ -18,6 +18,7 @@ final class Commands {
 
     static final class MapUpdate {
         static final int COMMAND = 2;
+        static final int DELETE_COMMAND = 3;
 
         static final int MAP_FD = 0;
         static final int KEY = 8;

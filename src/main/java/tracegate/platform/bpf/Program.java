@@ -59,6 +59,10 @@ public final class Program implements AutoCloseable {
         }
     }
 
+    Descriptor descriptor() {
+        return descriptor;
+    }
+
     /** The same program, which stays loaded when this one is closed. */
     public Program duplicate() {
         return new Program(descriptor.duplicate());

@@ -19,7 +19,6 @@ public record ProgramKind(int type, int attachType, int flags, int btfId, String
     public static final ProgramKind SLEEPABLE_UPROBE = new ProgramKind(2, 0, F_SLEEPABLE, 0, "");
     public static final ProgramKind UPROBE_MULTI = new ProgramKind(2, 48, F_SLEEPABLE, 0, "");
     public static final ProgramKind PERF_TRACEPOINT = new ProgramKind(5, 0, 0, 0, "");
-    public static final ProgramKind SLEEPABLE_PERF_TRACEPOINT = new ProgramKind(5, 0, F_SLEEPABLE, 0, "");
     public static final ProgramKind PERF_SAMPLE = new ProgramKind(7, 0, 0, 0, "");
     public static final ProgramKind RAW_TRACEPOINT = new ProgramKind(17, 0, 0, 0, "");
 
@@ -33,6 +32,10 @@ public record ProgramKind(int type, int attachType, int flags, int btfId, String
 
     public static ProgramKind fexit(int btfId, String module) {
         return new ProgramKind(TYPE_TRACING, 25, 0, btfId, module);
+    }
+
+    public ProgramKind sleepable() {
+        return new ProgramKind(type, attachType, flags | F_SLEEPABLE, btfId, module);
     }
 
     public boolean isSleepable() {

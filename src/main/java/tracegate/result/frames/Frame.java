@@ -26,7 +26,6 @@ import tracegate.result.layout.FrameLayout.MemoryBlock;
 import tracegate.result.layout.FrameLayout.MemoryValue;
 import tracegate.result.layout.FrameLayout.RegisterValue;
 import tracegate.result.layout.FrameLayout.StackBytes;
-import tracegate.result.layout.FrameLayout.Stored;
 import tracegate.result.layout.FrameLayout.VariableValue;
 import tracegate.result.layout.FrameLayout.Word;
 import tracegate.result.layout.UserStackLayout;
@@ -210,9 +209,6 @@ public final class Frame implements Memory {
     }
 
     private long valueOf(Word word) {
-        return switch (word) {
-            case Fixed(long value) -> value;
-            case Stored(int offset) -> raw.bytes().getLong(offset);
-        };
+        return word.in(raw.bytes());
     }
 }

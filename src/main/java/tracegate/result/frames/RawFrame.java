@@ -17,4 +17,11 @@ public record RawFrame(int cpu, ByteBuffer bytes) {
     public long time() {
         return bytes.getLong(FrameHeader.TIME);
     }
+
+    /** A frame that lasts, where this one is a view of a batch. */
+    public RawFrame copy() {
+        byte[] record = new byte[bytes.limit()];
+        bytes.get(0, record);
+        return new RawFrame(cpu, ByteBuffer.wrap(record).order(bytes.order()));
+    }
 }

@@ -1,5 +1,6 @@
 package tracegate.result.layout;
 
+import java.nio.ByteBuffer;
 import java.util.List;
 import java.util.Optional;
 import tracegate.arch.Register;
@@ -59,7 +60,14 @@ public record FrameLayout(int size, List<Entry> entries, int faultMark) {
     public record Entry(int mark, Item item) {}
 
     /** A 64-bit number. */
-    public sealed interface Word {}
+    public sealed interface Word {
+        default long in(ByteBuffer frame) {
+            return switch (this) {
+                case Fixed(long value) -> value;
+                case Stored(int offset) -> frame.getLong(offset);
+            };
+        }
+    }
 
     public record Fixed(long value) implements Word {}
 

@@ -1,12 +1,14 @@
 package tracegate.result.layout;
 
+import java.util.List;
+
 /**
  * A table in the kernel. All CPUs share its keys, which are written once, and count in stripes of their own.
  *
  * <pre>
  * | for each stripe, its generation and the hits that have entered that | generation | a second, if it is periodic |
  * generation:  | counters | a spare entry for each stripe | index | keys | for each stripe, a cell for each entry |
- * cell:        | count | sum, in two words | highest | lowest |
+ * cell:        | count | for each measure: sum, in two words; then highest and lowest if it has extremes |
  * </pre>
  *
  * The index holds one more than the number of an entry, or 0. A key is a frame from {@link #keyStart} on. The last thing
@@ -14,12 +16,18 @@ package tracegate.result.layout;
  *
  * @param capacity how many keys it holds
  * @param keyRoom the most that a key's frame takes; 0 if there are no keys, and a hit says which entry it counts in
- * @param cellSize how many bytes of a cell are in use
+ * @param extremes for each measure that is added up, whether its highest and lowest amounts are kept too
  * @param hasLocations whether a key starts with the number of its probe, since each may lay its keys out in its own way
  * @param isPeriodic whether it is read and cleared during the run
  */
 public record TableLayout(
-        String name, int capacity, int keyRoom, int cellSize, boolean hasLocations, boolean isPeriodic, int cpus)
+        String name,
+        int capacity,
+        int keyRoom,
+        List<Boolean> extremes,
+        boolean hasLocations,
+        boolean isPeriodic,
+        int cpus)
         implements MapLayout {
     /** In a stripe's first word, above the number of hits. */
     public static final int GENERATION_BIT = Long.SIZE - 1;
@@ -30,12 +38,15 @@ public record TableLayout(
     public static final int SPARES = CACHE_LINE;
 
     public static final int COUNT = 0;
-    public static final int SUM = 8;
-    public static final int SUM_HIGH = 16;
+
+    /** This offset and the next three count from the start of a measure. */
+    public static final int SUM = 0;
+
+    public static final int SUM_HIGH = 8;
     /** The highest amount, with its sign bit flipped, so that it orders as an unsigned number and 0 is the least. */
-    public static final int HIGHEST = 24;
+    public static final int HIGHEST = 16;
     /** The complement of that form. */
-    public static final int LOWEST = 32;
+    public static final int LOWEST = 24;
 
     /** Where a key's frame has the number of its probe. */
     public static final int LOCATION = FrameHeader.TIME;
@@ -65,6 +76,19 @@ public record TableLayout(
 
     public Buffers buffers() {
         return new Buffers(name + "_keys", Math.ceilDiv(keyRoom, CACHE_LINE) * CACHE_LINE, cpus);
+    }
+
+    /** Where in a cell the measure of this index starts. */
+    public int measure(int index) {
+        int offset = COUNT + Long.BYTES;
+        for (int earlier = 0; earlier < index; earlier++) {
+            offset += (extremes.get(earlier) ? LOWEST : SUM_HIGH) + Long.BYTES;
+        }
+        return offset;
+    }
+
+    public int cellSize() {
+        return measure(extremes.size());
     }
 
     public boolean hasKeys() {

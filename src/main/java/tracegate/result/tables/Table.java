@@ -11,10 +11,22 @@ import tracegate.result.values.Datum;
  * @param omitted the rows after those, which were not wanted
  */
 public record Table(TableSpec spec, long time, List<Row> rows, long omitted) {
-    /** The three numbers are 0 where the table does not measure them, or the row has no hit. */
-    public record Row(
-            List<Datum> keys, long count, BigInteger sum, BigInteger lowest, BigInteger highest, List<Bucket> buckets) {
-        public double mean() {
+    /** {@code amounts} has those of each of the table's measures. */
+    public record Row(List<Datum> keys, long count, List<Amounts> amounts, List<Bucket> buckets) {}
+
+    /** The numbers are 0 where the table does not measure them, or the row has no hit. */
+    public record Amounts(BigInteger sum, BigInteger lowest, BigInteger highest) {
+        public static final Amounts NONE = of(BigInteger.ZERO);
+
+        public static Amounts of(BigInteger single) {
+            return new Amounts(single, single, single);
+        }
+
+        Amounts plus(Amounts more) {
+            return new Amounts(sum.add(more.sum), lowest.min(more.lowest), highest.max(more.highest));
+        }
+
+        public double mean(long count) {
             return sum.doubleValue() / count;
         }
     }
@@ -35,6 +47,6 @@ public record Table(TableSpec spec, long time, List<Row> rows, long omitted) {
 
     /** What makes one row larger than another. */
     public static BigInteger weightOf(Row row, TableSpec spec) {
-        return spec.measure().kind().hasSum() ? row.sum() : BigInteger.valueOf(row.count());
+        return spec.measure().kind().hasSum() ? row.amounts().getFirst().sum() : BigInteger.valueOf(row.count());
     }
 }

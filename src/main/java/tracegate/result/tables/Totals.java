@@ -31,6 +31,8 @@ public final class Totals {
     private static final CType.Int UNSIGNED = new CType.Int(Long.BYTES, false);
 
     private final TableSpec spec;
+    private final boolean dropsBalanced;
+    private final List<Table.Amounts> unmeasured;
     private final SequencedMap<List<Datum>, Row> rows = new LinkedHashMap<>();
 
     /** A row that is being added to. There may be a million, so only a histogram's row has maps of its own. */
@@ -38,14 +40,16 @@ public final class Totals {
         private NavigableMap<BigInteger, Long> buckets = Collections.emptyNavigableMap();
         private Map<Datum, Long> byValue = Map.of();
         private long count;
-        private BigInteger sum = BigInteger.ZERO;
-        private BigInteger lowest = BigInteger.ZERO;
-        private BigInteger highest = BigInteger.ZERO;
+        private List<Table.Amounts> amounts = List.of();
 
-        public void add(long hits, BigInteger total, BigInteger least, BigInteger most) {
-            lowest = count == 0 ? least : lowest.min(least);
-            highest = count == 0 ? most : highest.max(most);
-            sum = count == 0 ? total : sum.add(total);
+        /** {@code more} has the hits' amounts for each measure that is added up. */
+        public void add(long hits, List<Table.Amounts> more) {
+            List<Table.Amounts> earlier = amounts;
+            amounts = earlier.isEmpty()
+                    ? more
+                    : IntStream.range(0, more.size())
+                            .mapToObj(i -> earlier.get(i).plus(more.get(i)))
+                            .toList();
             count += hits;
         }
 
@@ -66,8 +70,12 @@ public final class Totals {
         }
     }
 
-    public Totals(TableSpec spec) {
+    /** With {@code dropsBalanced}, a row whose sums are all 0 is left out. */
+    public Totals(TableSpec spec, boolean dropsBalanced) {
         this.spec = spec;
+        this.dropsBalanced =
+                dropsBalanced && spec.measure().kind().hasSum() && !spec.keys().isEmpty();
+        this.unmeasured = Collections.nCopies(spec.measures().size(), Table.Amounts.NONE);
     }
 
     public int size() {
@@ -87,18 +95,31 @@ public final class Totals {
         if (spec.keys().isEmpty()) {
             rowOf(List.of());
         }
-        Comparator<Table.Row> bySize = Comparator.comparing(row -> Table.weightOf(row, spec));
+        Comparator<Table.Row> bySize = spec.measure().kind().hasSum()
+                ? Comparator.comparing(row -> Table.weightOf(row, spec))
+                : Comparator.comparingLong(Table.Row::count);
         List<Table.Row> all = new ArrayList<>(rows.size());
         while (!rows.isEmpty()) {
             Map.Entry<List<Datum>, Row> row = rows.pollFirstEntry();
             all.add(finished(row.getKey(), row.getValue()));
         }
+        all.removeIf(row -> dropsBalanced
+                && row.amounts().stream().allMatch(amounts -> amounts.sum().signum() == 0));
         all.sort(bySize.reversed().thenComparing(Table.Row::keys, Totals::compare));
         int shown = Math.min(top, all.size());
         return new Table(spec, time, List.copyOf(all.subList(0, shown)), all.size() - shown);
     }
 
     private Table.Row finished(List<Datum> keys, Row row) {
+        boolean isHistogram = spec.measure().kind() == Measure.Kind.HISTOGRAM;
+        return new Table.Row(
+                keys,
+                row.count,
+                row.amounts.isEmpty() ? unmeasured : row.amounts,
+                isHistogram ? bucketsOf(row) : List.of());
+    }
+
+    private List<Table.Bucket> bucketsOf(Row row) {
         List<Table.Bucket> buckets = new ArrayList<>();
         row.buckets.forEach((number, count) -> {
             BigInteger before = row.buckets.lowerKey(number);
@@ -113,7 +134,7 @@ public final class Totals {
                         .reversed()
                         .thenComparing(Map.Entry::getKey, Totals::compare))
                 .forEach(value -> buckets.add(new Table.ValueBucket(value.getKey(), value.getValue())));
-        return new Table.Row(keys, row.count, row.sum, row.lowest, row.highest, List.copyOf(buckets));
+        return List.copyOf(buckets);
     }
 
     private Table.Range rangeOf(BigInteger number, long count) {
@@ -123,25 +144,32 @@ public final class Totals {
 
     /** The places of a pattern may give one key different types. */
     private static List<Datum> comparable(List<Datum> keys) {
-        return List.of(keys.stream()
-                .map(key -> key instanceof Datum.Int number
-                        ? new Datum.Int(number.value(), number.isHuge() ? UNSIGNED : SIGNED)
-                        : key)
-                .toArray(Datum[]::new));
+        Datum[] alike = keys.toArray(new Datum[0]);
+        for (int i = 0; i < alike.length; i++) {
+            if (alike[i] instanceof Datum.Int number) {
+                alike[i] = new Datum.Int(number.value(), number.isHuge() ? UNSIGNED : SIGNED);
+            }
+        }
+        return List.of(alike);
     }
 
     private static int compare(List<Datum> some, List<Datum> others) {
-        return IntStream.range(0, some.size())
-                .map(i -> compare(some.get(i), others.get(i)))
-                .filter(order -> order != 0)
-                .findFirst()
-                .orElse(0);
+        int order = 0;
+        for (int i = 0; order == 0 && i < some.size(); i++) {
+            order = compare(some.get(i), others.get(i));
+        }
+        return order;
     }
 
     /** This order only makes rows of equal weight always come in the same order. */
     private static int compare(Datum one, Datum other) {
-        return one instanceof Datum.Int a && other instanceof Datum.Int b
-                ? a.exact().compareTo(b.exact())
+        if (one instanceof Datum.Int a && other instanceof Datum.Int b) {
+            return a.isHuge() == b.isHuge()
+                    ? Long.compare(a.value(), b.value())
+                    : Boolean.compare(a.isHuge(), b.isHuge());
+        }
+        return one instanceof Datum.Chars a && other instanceof Datum.Chars b
+                ? a.bytes().compareTo(b.bytes())
                 : orderOf(one).compareTo(orderOf(other));
     }
 

@@ -4,6 +4,7 @@ import java.math.BigInteger;
 import java.nio.ByteBuffer;
 import java.util.List;
 import java.util.Optional;
+import org.jspecify.annotations.Nullable;
 import tracegate.target.kernel.EventSchema;
 
 /** The value of an expression at one hit. */
@@ -22,6 +23,17 @@ public sealed interface Datum {
         /** Whether the bits mean more than a long holds. */
         public boolean isHuge() {
             return value < 0 && !type.signed();
+        }
+
+        /** Tables hash a million of these, and the type seldom tells two apart. */
+        @Override
+        public int hashCode() {
+            return Long.hashCode(value);
+        }
+
+        @Override
+        public boolean equals(@Nullable Object other) {
+            return other instanceof Int number && value == number.value && type.equals(number.type);
         }
 
         public BigInteger exact() {

@@ -12,6 +12,9 @@ public enum Display {
     COUNTED_TEXT,
     /** The bytes in hexadecimal. */
     BYTES,
+    /** The bytes as they are, for a {@link Gloss}. The note is 1 if there were more. */
+    RAW,
+
     /** Strings, one after another. Their note is as {@link Op.CopyResult} gives it. */
     STRINGS,
     HEX,

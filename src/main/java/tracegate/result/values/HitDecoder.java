@@ -5,6 +5,7 @@ import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
 import java.util.OptionalLong;
+import java.util.function.Function;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import tracegate.arch.Register;
@@ -67,6 +68,23 @@ public final class HitDecoder {
         return known;
     }
 
+    /** As {@link #valuesOf}, for many frames of one schema. */
+    public Function<RawFrame, List<Datum>> readerOf(HitSchema schema) {
+        List<Shortcuts.Shortcut> direct = schema.columns().stream()
+                .flatMap(column -> Shortcuts.to(column.reading(), schema.layout()).stream())
+                .toList();
+        if (direct.size() < schema.columns().size()) {
+            return raw -> valuesOf(schema, raw);
+        }
+        return raw -> {
+            List<Datum> values = new ArrayList<>(direct.size());
+            for (Shortcuts.Shortcut shortcut : direct) {
+                values.add(shortcut.read(raw.bytes()));
+            }
+            return values;
+        };
+    }
+
     /** Decodes bytes that are laid out as a frame but whose header is not filled in, as a table's key is. */
     public List<Datum> valuesOf(HitSchema schema, RawFrame raw) {
         Frame frame = new Frame(raw, schema.layout());
@@ -78,6 +96,8 @@ public final class HitDecoder {
     private Datum read(Reading reading, HitSchema schema, Frame frame) {
         return switch (reading) {
             case Reading.Result result -> Results.of(result, frame, names);
+            case Reading.Shown(Reading.Result plain, Gloss gloss) ->
+                new GlossReader(gloss, schema.layout()).shown(Results.of(plain, frame), frame.raw());
             case Reading.InRegister(Register register) -> {
                 OptionalLong word = frame.register(register);
                 CType type =

@@ -7,14 +7,14 @@ import java.util.Arrays;
 import java.util.stream.IntStream;
 
 /** Addresses as inet_ntop writes them. Java's own form of IPv6 does not shorten zeros. */
-final class IpAddress {
+public final class IpAddress {
     private static final int IPV6_SIZE = 16;
     private static final String MAPPED = "0:0:0:0:0:ffff:";
 
     private IpAddress() {}
 
     /** Unless there are 16 bytes, the first four count. */
-    static String textOf(byte[] bytes) {
+    public static String textOf(byte[] bytes) {
         if (bytes.length != IPV6_SIZE) {
             return dotted(Arrays.copyOf(bytes, Integer.BYTES), 0);
         }

@@ -9,6 +9,9 @@ public sealed interface Reading {
     /** The value was worked out at the hit. */
     record Result(Display display, CType type, ResultNumbers numbers) implements Reading {}
 
+    /** The value's text for people is itself the value, as with {@code show}. */
+    record Shown(Result plain, Gloss gloss) implements Reading {}
+
     /** A register of $regs, which a hook may lack. */
     record InRegister(Register register) implements Reading {}
 

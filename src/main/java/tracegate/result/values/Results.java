@@ -1,5 +1,7 @@
 package tracegate.result.values;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.HexFormat;
@@ -17,6 +19,23 @@ final class Results {
     private Results() {}
 
     static Datum of(Reading.Result reading, Frame frame, Names names) {
+        if (reading.display() != Display.SYMBOL && reading.display() != Display.USER_SYMBOL) {
+            return of(reading, frame);
+        }
+        if (!(of(reading, frame) instanceof Datum.Pointer(long address))) {
+            return Datum.ABSENT;
+        }
+        return new Datum.Label(
+                reading.display() == Display.SYMBOL
+                        ? names.ofSymbol(address)
+                        : names.ofUserSymbol(
+                                (int) (noteOf(reading, frame) >>> Integer.SIZE),
+                                frame.raw().time(),
+                                address));
+    }
+
+    /** A symbol is left as its address. */
+    static Datum of(Reading.Result reading, Frame frame) {
         ByteBuffer bytes = frame.result(reading.numbers().value()).orElse(null);
         if (bytes == null || frame.result(reading.numbers().spoiled()).isPresent()) {
             return Datum.ABSENT;
@@ -34,6 +53,7 @@ final class Results {
             }
             case BYTES ->
                 new Datum.Label(HexFormat.of().formatHex(arrayOf(bytes)) + (noteOf(reading, frame) != 0 ? "..." : ""));
+            case RAW -> new Datum.Chars(new String(arrayOf(bytes), ISO_8859_1), noteOf(reading, frame) != 0);
             case STRINGS -> strings(bytes, noteOf(reading, frame));
             case HEX ->
                 new Datum.Label("0x"
@@ -42,12 +62,7 @@ final class Results {
             case SYSCALL -> named(wordOf(bytes), Macros::systemCallName);
             case SIGNAL -> named(wordOf(bytes), Macros::signalName);
             case CAPABILITY -> named(wordOf(bytes), Macros::capabilityName);
-            case SYMBOL -> new Datum.Label(names.ofSymbol(wordOf(bytes)));
-            case USER_SYMBOL ->
-                new Datum.Label(names.ofUserSymbol(
-                        (int) (noteOf(reading, frame) >>> Integer.SIZE),
-                        frame.raw().time(),
-                        wordOf(bytes)));
+            case SYMBOL, USER_SYMBOL -> new Datum.Pointer(wordOf(bytes));
             case IP -> new Datum.Label(IpAddress.textOf(arrayOf(bytes)));
         };
     }

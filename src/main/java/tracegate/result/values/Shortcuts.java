@@ -1,5 +1,7 @@
 package tracegate.result.values;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
 import java.nio.ByteBuffer;
 import java.util.List;
 import java.util.Optional;
@@ -20,6 +22,10 @@ final class Shortcuts {
             Datum label = new Datum.Label(text);
             return Optional.of(_ -> label);
         }
+        if (reading instanceof Reading.Result(Display display, CType _, ResultNumbers numbers)
+                && display == Display.RAW) {
+            return toBytes(numbers, layout);
+        }
         if (!(reading instanceof Reading.Result(Display display, CType type, ResultNumbers numbers))
                 || display != Display.VALUE
                 || !entriesOf(numbers.spoiled(), layout).isEmpty()) {
@@ -34,6 +40,27 @@ final class Shortcuts {
                 .map(read -> mark == FrameLayout.NO_MARK
                         ? read
                         : frame -> frame.get(mark) == 0 ? Datum.ABSENT : read.read(frame));
+    }
+
+    private static Optional<Shortcut> toBytes(ResultNumbers numbers, FrameLayout layout) {
+        List<FrameLayout.Entry> values = entriesOf(numbers.value(), layout);
+        List<FrameLayout.Entry> notes = entriesOf(numbers.note(), layout);
+        if (values.size() != 1
+                || notes.size() != 1
+                || !(values.getFirst().item()
+                        instanceof FrameLayout.ResultBytes(int _, FrameLayout.Word length, int data, int room))
+                || !(notes.getFirst().item() instanceof FrameLayout.ResultWord(int _, FrameLayout.Word isCut))) {
+            return Optional.empty();
+        }
+        int mark = values.getFirst().mark();
+        return Optional.of(frame -> {
+            if (mark != FrameLayout.NO_MARK && frame.get(mark) == 0) {
+                return Datum.ABSENT;
+            }
+            byte[] bytes = new byte[Math.clamp(length.in(frame), 0, room)];
+            frame.get(data, bytes);
+            return new Datum.Chars(new String(bytes, ISO_8859_1), isCut.in(frame) != 0);
+        });
     }
 
     private static List<FrameLayout.Entry> entriesOf(int number, FrameLayout layout) {

@@ -14,6 +14,9 @@ public record Event(String system, String name, long address, String module, Kin
 
     static final String FUNCTION_PREFIX = "on_";
 
+    private static final String CALL_ENTRY = "sys_enter_";
+    private static final String CALL_EXIT = "sys_exit_";
+
     public enum Kind {
         RAW,
         /** The entry to or exit from one system call, which the kernel derives from sys_enter and sys_exit. */
@@ -31,5 +34,40 @@ public record Event(String system, String name, long address, String module, Kin
     /** The name of the made-up function. */
     public String functionName() {
         return FUNCTION_PREFIX + name;
+    }
+
+    /** Whether this is one of the two events that every system call passes. */
+    public boolean isOnEveryCall() {
+        return system.equals("raw_syscalls");
+    }
+
+    /** Whether this is the exit of a call that a new child also returns from, with 0 and without having entered. */
+    public boolean isExitOfFork() {
+        return isCallExit() && NumberedCall.FORKING.contains(call());
+    }
+
+    public boolean isCallEntry() {
+        return kind == Kind.SYSTEM_CALL && name.startsWith(CALL_ENTRY);
+    }
+
+    public boolean isCallExit() {
+        return kind == Kind.SYSTEM_CALL && name.startsWith(CALL_EXIT);
+    }
+
+    public boolean isUnreachedExit() {
+        return isCallExit() && NumberedCall.WITHOUT_EXIT.contains(call());
+    }
+
+    /** The name of the system call whose entry or exit this event is. */
+    public String call() {
+        return name.substring((isCallEntry() ? CALL_ENTRY : CALL_EXIT).length());
+    }
+
+    public static String entryOf(String call) {
+        return CALL_ENTRY + call;
+    }
+
+    public static String exitOf(String call) {
+        return CALL_EXIT + call;
     }
 }

@@ -1,10 +1,12 @@
 package tracegate.target.kernel;
 
 import static java.util.stream.Collectors.toMap;
+import static tracegate.arch.known.Architectures.HOST;
 
 import java.io.IOException;
 import java.io.StringReader;
 import java.io.UncheckedIOException;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -34,10 +36,29 @@ public final class Macros {
 
     private static final Lazy<Properties> CALLS_32_BIT = new Lazy<>(() -> load("system-calls-32.properties"));
 
+    private static final Pattern CONSTANT = Pattern.compile(" (\\w+)=(-?\\w+)");
+    private static final Lazy<Properties> NOTATIONS = new Lazy<>(() -> load("notations.properties"));
+    private static final Lazy<Map<String, String>> IN_NOTATIONS = new Lazy<>(Macros::constantsOfNotations);
+
     private Macros() {}
 
     public static Optional<String> named(String name) {
-        return Optional.ofNullable(STABLE.get().getProperty(name));
+        return Optional.ofNullable(STABLE.get().getProperty(name))
+                .or(() -> Optional.ofNullable(IN_NOTATIONS.get().get(name)));
+    }
+
+    /** The line of notations.properties that has this name. */
+    public static Optional<String> notation(String name) {
+        return Optional.ofNullable(NOTATIONS.get().getProperty(name));
+    }
+
+    /** Whatever Tracegate prints as a name can be typed too. */
+    static Map<String, String> constantsOfNotations() {
+        Map<String, String> constants = new HashMap<>();
+        for (Object line : NOTATIONS.get().values()) {
+            CONSTANT.matcher(line.toString()).results().forEach(found -> constants.put(found.group(1), found.group(2)));
+        }
+        return constants;
     }
 
     public static Set<String> names() {
@@ -47,6 +68,7 @@ public final class Macros {
     /** Whether a program may have the name for something else, since only the kernel's own code defines it. */
     public static boolean isInternal(String name) {
         return name.startsWith("TASK_")
+                || name.startsWith("FMODE_")
                 || (name.startsWith("PF_") && named("A" + name.substring(1)).isEmpty());
     }
 
@@ -86,10 +108,11 @@ public final class Macros {
         return values.size() == 1 ? Optional.of(values.getFirst()) : Optional.empty();
     }
 
-    private static Properties load(String file) {
+    /** Reads one of this architecture's data files. */
+    public static Properties load(String file) {
         try {
             Properties all = new Properties();
-            all.load(new StringReader(Resources.text(Macros.class, file)));
+            all.load(new StringReader(Resources.text(Macros.class, HOST.name() + "/" + file)));
             return all;
         } catch (IOException impossible) {
             throw new UncheckedIOException(impossible);

@@ -3,6 +3,7 @@ package tracegate.target.types;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 
@@ -29,11 +30,19 @@ public sealed interface Type {
             return type;
         }
         if (typedef.equals("__be" + integer.bits())) {
-            return new Int(integer.name(), integer.bits(), integer.signed(), integer.enumerators(), true);
+            return new Int(integer.name(), integer.bits(), integer.signed(), integer.enumerators(), true, "");
+        }
+        if (Int.MEANINGFUL_TYPEDEFS.contains(typedef)) {
+            return integer.meaning(typedef);
         }
         return integer.isCharacter() && !integer.name().equals("char")
                 ? new Int(typedef, integer.bits(), integer.signed())
                 : type;
+    }
+
+    /** See {@link Int#meaning()}. */
+    static String meaningOf(Type type) {
+        return type instanceof Int integer ? integer.meaning() : "";
     }
 
     /** The type's definition, if the type is only a declaration and a definition is known. */
@@ -45,15 +54,27 @@ public sealed interface Type {
      * An integer or an enumeration. A bitfield has a type of its own width, as it has for gcc.
      *
      * @param isBigEndian whether it was declared to hold a number in network byte order; it is read as any other
+     * @param meaning what the number stands for, which decides how it reads: {@link #DURATION}, {@link #CLOCK}, one of
+     *     {@link #MEANINGFUL_TYPEDEFS}, or ""
      */
-    record Int(String name, int bits, boolean signed, Map<Long, String> enumerators, boolean isBigEndian)
+    record Int(
+            String name, int bits, boolean signed, Map<Long, String> enumerators, boolean isBigEndian, String meaning)
             implements Type {
+        public static final String DURATION = "duration";
+        public static final String CLOCK = "clock";
+        public static final Set<String> MEANINGFUL_TYPEDEFS =
+                Set.of("gfp_t", "dev_t", "umode_t", "fmode_t", "blk_opf_t");
+
         public Int(String name, int bits, boolean signed, Map<Long, String> enumerators) {
-            this(name, bits, signed, enumerators, false);
+            this(name, bits, signed, enumerators, false, "");
         }
 
         public Int(String name, int bits, boolean signed) {
             this(name, bits, signed, Map.of());
+        }
+
+        public Int meaning(String other) {
+            return new Int(name, bits, signed, enumerators, isBigEndian, other);
         }
 
         public boolean isCharacter() {

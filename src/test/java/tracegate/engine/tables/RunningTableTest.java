@@ -66,14 +66,14 @@ class RunningTableTest {
 
     private static String histogramOf(boolean asJson, Hit... hits) throws IOException {
         Measure measure = new Measure(Measure.Kind.HISTOGRAM, "x", new BucketScale(OptionalLong.empty()));
-        RunningTable table =
-                new RunningTable(new TableSpec("demo:event", List.of(), measure, false), 10, Hits.TEXT::of);
+        RunningTable table = new RunningTable(
+                new TableSpec("demo:event", List.of(), List.of(measure), false), 10, Hits.TEXT::of, Optional.empty());
         Stream.of(hits).forEach(table::add);
         ByteArrayOutputStream out = new ByteArrayOutputStream();
         (asJson
                         ? new TableJson(out, Hits.TEXT, Optional.empty())
                         : new PrintedTables(out, new TableText(Hits.TEXT, Optional.empty())))
-                .write(List.of(table.take(0, 1)), true);
+                .write(List.of(table.gather().take(0, 1)), true);
         return out.toString(UTF_8);
     }
 }

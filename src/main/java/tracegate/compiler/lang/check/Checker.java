@@ -82,6 +82,11 @@ public final class Checker {
         return new Checker(names, keyed, bindings, doubts);
     }
 
+    /** A checker that knows the types and the running task, and one name of Tracegate's own. */
+    Checker binding(String name, Typed value) {
+        return with(new OneName(vocabulary, name, value));
+    }
+
     /** Empty if the expression has no meaning here. */
     Optional<Term> attempt(String text) {
         try {
@@ -383,12 +388,20 @@ public final class Checker {
 
     private Typed equality(Syntax.Infix infix) {
         String operator = infix.operator().spelling();
+        Relation whenEqual = operator.equals("==") ? Relation.NE : Relation.EQ;
+        if (Networks.isAddress(infix.left()) || Networks.isAddress(infix.right())) {
+            List<Syntax> sides = List.of(infix.left(), infix.right());
+            List<Syntax> addressFirst = Networks.isAddress(infix.left()) ? sides : sides.reversed();
+            return new Scalar(
+                    Type.INT,
+                    new Networks(this)
+                            .contains(addressFirst.getLast(), (Syntax.Call) addressFirst.getFirst())
+                            .compare(whenEqual, Term.of(0)));
+        }
         Strings.Argument left = argument(infix.left());
         Strings.Argument right = comparedWith(left, infix.right());
         if (left.isLiteral() || right.isLiteral()) {
-            return new Scalar(
-                    Type.INT,
-                    strings.equal(left, right).compare(operator.equals("==") ? Relation.NE : Relation.EQ, Term.of(0)));
+            return new Scalar(Type.INT, strings.equal(left, right).compare(whenEqual, Term.of(0)));
         }
         doubts.inspectEquality(infix, left.value().type(), right.value().type());
         return onNumbers(

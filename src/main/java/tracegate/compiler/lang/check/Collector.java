@@ -88,6 +88,11 @@ public final class Collector {
         return new Computations(checker, vocabulary);
     }
 
+    /** The glosser keeps {@code bufferSize} bytes of a buffer. */
+    public Glosser glosser(int bufferSize) {
+        return new Glosser(checker, vocabulary, () -> ResultNumbers.ofColumn(count++), stringSize, bufferSize);
+    }
+
     /** Empty unless the syntax is a way to show a value, or a choice between two uses of the same way. */
     private Optional<Collected> shown(Syntax syntax, Displays next) {
         if (syntax instanceof Syntax.Call call && Displays.has(call.function().name())) {

@@ -90,6 +90,12 @@ public final class Computations {
         });
     }
 
+    public boolean isDuration(String text) {
+        return meaningOf(text)
+                .filter(value -> Type.meaningOf(value.type()).equals(Type.Int.DURATION))
+                .isPresent();
+    }
+
     /** Empty for a way to show a value, and for what has no meaning here. */
     public Optional<Typed> meaningOf(String text) {
         try {

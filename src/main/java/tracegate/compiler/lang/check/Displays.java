@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.BiFunction;
 import tracegate.compiler.ir.Op;
 import tracegate.compiler.lang.syntax.Span;
 import tracegate.compiler.lang.syntax.Syntax;
@@ -42,12 +43,6 @@ record Displays(Checker checker, ResultNumbers numbers, int stringSize) {
     /** A command line has room for this many strings of the greatest length. */
     private static final int ARGV_STRINGS = 4;
 
-    private static final int IPV4_SIZE = 4;
-    private static final int IPV6_SIZE = 16;
-    private static final int SOCKADDR_IN6_SIZE = 28;
-    private static final int AF_INET = 2;
-    private static final int AF_INET6 = 10;
-
     static boolean has(String name) {
         return BY_NAME.containsKey(name);
     }
@@ -58,7 +53,7 @@ record Displays(Checker checker, ResultNumbers numbers, int stringSize) {
         Syntax first = call.arguments().getFirst();
         return switch (display) {
             case IP -> ip(checker.check(first), first.span());
-            case COUNTED_TEXT, BYTES ->
+            case COUNTED_TEXT, BYTES, RAW ->
                 counted(
                         display,
                         checker.valueOf(first),
@@ -142,7 +137,7 @@ record Displays(Checker checker, ResultNumbers numbers, int stringSize) {
     Collected counted(Display display, Typed.Scalar pointer, Typed.Scalar length) {
         Bindings bindings = checker.bindings();
         Op.CopyResult.Form form =
-                display == Display.BYTES ? Op.CopyResult.Form.BYTES : Op.CopyResult.Form.COUNTED_STRING;
+                display == Display.COUNTED_TEXT ? Op.CopyResult.Form.COUNTED_STRING : Op.CopyResult.Form.BYTES;
         Term room = Term.of(stringSize);
         Term action = bindings.once(length.term(), wanted -> {
             Term isCut = wanted.compare(Relation.SGT, room);
@@ -166,44 +161,13 @@ record Displays(Checker checker, ResultNumbers numbers, int stringSize) {
     }
 
     private Collected ip(Typed argument, Span span) {
-        Typed address = argument.type() instanceof Type.Pointer ? Members.dereferenced(argument, span) : argument;
-        Type type = address.type();
-        if (address instanceof Typed.InMemory(Type _, Term at)) {
-            if (type.name().matches("struct .*sockaddr.*") || type.size() == SOCKADDR_IN6_SIZE) {
-                return of(Optional.of(inSocketAddress(at)), Display.IP, address);
-            }
-            if (type.size() == IPV4_SIZE || type.size() == IPV6_SIZE) {
-                return of(Optional.of(copy(Op.CopyResult.Form.BYTES, at, type.size())), Display.IP, address);
-            }
-        }
-        if (type instanceof Type.Int integer && integer.bits() >= Integer.SIZE) {
-            return word(Display.IP, Conversions.valueOf(address, span));
-        }
-        if (type.size() == IPV4_SIZE) {
-            return word(Display.IP, Conversions.valueOf(Members.partOf(address, Type.UNSIGNED, 0), span));
-        }
-        throw span.error(
-                "this is " + argument.type().name() + ", which is no IP address",
-                "give 4 or 16 bytes in network order, or a struct sockaddr");
-    }
-
-    /** A socket address of another family gives no value. */
-    private Term inSocketAddress(Term address) {
-        Bindings bindings = checker.bindings();
-        return bindings.once(
-                address,
-                start -> bindings.once(
-                        new Term.Load(start, Short.BYTES),
-                        family -> family.compare(Relation.EQ, Term.of(AF_INET))
-                                .choose(
-                                        copy(Op.CopyResult.Form.BYTES, start.plus(Integer.BYTES), IPV4_SIZE),
-                                        family.compare(Relation.EQ, Term.of(AF_INET6))
-                                                .choose(
-                                                        copy(
-                                                                Op.CopyResult.Form.BYTES,
-                                                                start.plus(Long.BYTES),
-                                                                IPV6_SIZE),
-                                                        Term.of(0)))));
+        BiFunction<Term, Integer, Term> copying = (address, size) -> copy(Op.CopyResult.Form.BYTES, address, size);
+        return switch (IpOperand.of(argument, span)) {
+            case IpOperand.InWord(Typed.Scalar value) -> word(Display.IP, value);
+            case IpOperand.InBytes(Term at, int size) -> of(Optional.of(copying.apply(at, size)), Display.IP, argument);
+            case IpOperand.InSocketAddress(Term at) ->
+                of(Optional.of(IpOperand.byFamily(checker.bindings(), at, copying)), Display.IP, argument);
+        };
     }
 
     private Term copy(Op.CopyResult.Form form, Term address, int size) {

@@ -24,7 +24,9 @@ public record Dollars(Vocabulary vocabulary) {
         }
         return register(dollar.name())
                 .or(() -> Variable.Builtin.named(dollar.name())
-                        .map(builtin -> new Scalar(Type.LONG, new Term.Given(new Op.ReadBuiltin(builtin)))))
+                        .map(builtin -> new Scalar(
+                                builtin == Variable.Builtin.CLOCK ? Type.LONG.meaning(Type.Int.CLOCK) : Type.LONG,
+                                new Term.Given(new Op.ReadBuiltin(builtin)))))
                 .orElseGet(() -> new Scalar(Type.LONG, new Term.Get(numberOf(dollar))));
     }
 

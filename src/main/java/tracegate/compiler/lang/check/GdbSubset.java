@@ -6,6 +6,7 @@ import java.util.stream.Stream;
 import tracegate.compiler.ir.Op;
 import tracegate.compiler.lang.syntax.Parser;
 import tracegate.compiler.lang.syntax.Syntax;
+import tracegate.compiler.lang.syntax.TimeLiteral;
 import tracegate.platform.support.Failure;
 import tracegate.target.types.Type;
 
@@ -54,7 +55,10 @@ public final class GdbSubset {
     }
 
     private boolean isInGdbsLanguage(String text) {
-        return vocabulary.hasCSyntax() ? !FOREIGN_WORD.matcher(text).find() : text.matches("\\$?\\w+");
+        return vocabulary.hasCSyntax()
+                ? !FOREIGN_WORD.matcher(text).find()
+                        && !TimeLiteral.FORM.matcher(text).find()
+                : text.matches("\\$?\\w+");
     }
 
     private static boolean isSimple(Typed typed) {

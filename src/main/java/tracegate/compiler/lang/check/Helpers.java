@@ -7,6 +7,7 @@ import java.util.TreeMap;
 import java.util.function.BiFunction;
 import java.util.stream.IntStream;
 import tracegate.compiler.lang.check.Typed.Scalar;
+import tracegate.compiler.lang.syntax.Span;
 import tracegate.compiler.lang.syntax.Syntax;
 import tracegate.platform.bpf.AluOp;
 import tracegate.platform.bpf.Relation;
@@ -56,7 +57,7 @@ final class Helpers {
         add(
                 "path",
                 1,
-                (the, all) -> Paths.of(the.checker.check(all.get(0)), all.get(0).span()));
+                (the, all) -> the.path(the.checker.check(all.get(0)), all.get(0).span()));
         add("in_scope", 1, (the, all) -> new Scalar(Type.INT, new Term.InScope(the.taskOf(all.get(0)))));
         add("pid_of", 1, (the, all) -> new Scalar(Type.INT, new Term.ProcessOf(the.taskOf(all.get(0)))));
         add("either", 2, (the, all) -> the.either(all.get(0), all.get(1)));
@@ -105,7 +106,7 @@ final class Helpers {
     Typed call(Syntax.Call call) {
         String name = call.function().name();
         Helper helper = BY_NAME.get(name);
-        if (Displays.has(name)) {
+        if (Displays.has(name) || name.equals(Glosser.SHOW)) {
             throw call.function()
                     .span()
                     .error(
@@ -139,6 +140,12 @@ final class Helpers {
         return new Scalar(
                 Type.INT,
                 strings.compare(checker.argument(arguments.get(0)), checker.argument(arguments.get(1)), most));
+    }
+
+    private Typed path(Typed argument, Span span) {
+        return argument.type() instanceof Type.Int
+                ? Paths.ofDescriptor(checker, vocabulary, argument, span)
+                : Paths.of(argument, span);
     }
 
     /** For what differs between kernels: the first if it has a meaning here, and otherwise the second. */

@@ -2,12 +2,14 @@ package tracegate.compiler.lang.check;
 
 import java.util.Locale;
 import java.util.Map;
+import java.util.OptionalLong;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import tracegate.compiler.lang.check.Typed.Scalar;
 import tracegate.compiler.lang.syntax.Span;
 import tracegate.compiler.lang.syntax.Syntax;
+import tracegate.compiler.lang.syntax.TimeLiteral;
 import tracegate.platform.support.Bits;
 import tracegate.target.types.Type;
 
@@ -21,13 +23,17 @@ final class Literals {
 
     /** A literal has the narrowest of int and long, signed or unsigned, that holds its value. A decimal literal without a suffix is unsigned only if no signed type holds it. */
     static Scalar number(Span span) {
+        OptionalLong nanos = TimeLiteral.nanosOf(span);
+        if (nanos.isPresent()) {
+            return new Scalar(Type.LONG.meaning(Type.Int.DURATION), Term.of(nanos.getAsLong()));
+        }
         Matcher number = INTEGER.matcher(span.spelling());
         if (!number.matches()) {
             throw REAL.matcher(span.spelling()).matches()
                     ? span.error(Conversions.NO_FLOATING_POINT, "write a whole number, with all its digits")
                     : span.error(
                             "'" + span.spelling() + "' is not a number",
-                            "write it as in 42, 0x2a or 052, with no unit; times are in nanoseconds");
+                            "write it as in 42, 0x2a or 052, or a time as in 5ms, with ns, us, ms or s");
         }
         long value = valueOf(number, span);
         String suffix = number.group("suffix").toLowerCase(Locale.ROOT);

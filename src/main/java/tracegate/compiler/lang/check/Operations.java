@@ -1,6 +1,8 @@
 package tracegate.compiler.lang.check;
 
+import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import tracegate.compiler.lang.check.Typed.Scalar;
 import tracegate.compiler.lang.syntax.Span;
 import tracegate.platform.bpf.AluOp;
@@ -59,10 +61,22 @@ final class Operations {
         }
         AluOp wrapping = WRAPPING.get(operator);
         return wrapped(
-                type,
+                type.meaning(meaningOf(operator, left, right)),
                 wrapping != null
                         ? a.alu(wrapping, b)
                         : new Term.Divide(operator.equals("/") ? AluOp.DIV : AluOp.MOD, type.signed(), a, b));
+    }
+
+    /** The clock less an earlier reading is a duration, and so is a sum, a difference or a multiple of durations. */
+    private static String meaningOf(String operator, Scalar left, Scalar right) {
+        List<String> meanings = List.of(Type.meaningOf(left.type()), Type.meaningOf(right.type()));
+        boolean hasDuration = meanings.contains(Type.Int.DURATION);
+        if (meanings.contains(Type.Int.CLOCK)) {
+            return operator.equals("-") && !hasDuration && !(right.term() instanceof Term.Constant)
+                    ? Type.Int.DURATION
+                    : "";
+        }
+        return hasDuration && Set.of("+", "-", "*").contains(operator) ? Type.Int.DURATION : "";
     }
 
     private static Scalar wrapped(Type.Int type, Term exact) {

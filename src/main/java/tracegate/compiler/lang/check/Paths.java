@@ -9,6 +9,22 @@ import tracegate.target.types.Type;
 
 /** The names of the kernel's files, from the root of their mount namespace. */
 record Paths(Bindings bindings, Vocabulary vocabulary) {
+    /** The running process's file with the descriptor {@code fd}, or a null pointer. */
+    static final String FILE_OF_DESCRIPTOR =
+            "((unsigned) fd < current->files->fdt->max_fds ? current->files->fdt->fd[(unsigned) fd] : NULL)";
+
+    static Typed ofDescriptor(Checker checker, Vocabulary vocabulary, Typed descriptor, Span span) {
+        if (vocabulary.types().tagged("struct", "files_struct").isEmpty()) {
+            throw span.error(
+                    "only the kernel knows a descriptor's file",
+                    "use path(fd) at a system call, or elsewhere in the kernel");
+        }
+        return of(
+                checker.binding("fd", descriptor)
+                        .meaningOf("(int) fd == AT_FDCWD ? &current->fs->pwd : &" + FILE_OF_DESCRIPTOR + "->f_path"),
+                span);
+    }
+
     /** The name of a file, a path or a dentry. The argument may also be a pointer to one of those. */
     static Typed of(Typed argument, Span span) {
         Typed whole = Members.dereferenced(argument, span);
@@ -21,7 +37,7 @@ record Paths(Bindings bindings, Vocabulary vocabulary) {
             default ->
                 throw span.error(
                         "this is " + argument.type().name() + ", which has no path",
-                        "give a struct file, a struct path or a struct dentry");
+                        "give a descriptor, a struct file, a struct path or a struct dentry");
         };
     }
 

@@ -87,7 +87,7 @@ public sealed interface Term {
     record Keyed(KeyedLayout layout, KeyedAction action, List<Term> key, List<Term> operands) implements Term {}
 
     /** As {@link Op.Count}. */
-    record Count(TableLayout table, Term entry, Term amount, boolean isSigned) implements Term {}
+    record Count(TableLayout table, Term entry, List<Term> amounts, List<Boolean> areSigned) implements Term {}
 
     /** As {@link Op.Note}. It gives 0. */
     record Note(ControlLayout.Counter counter) implements Term {}
@@ -192,7 +192,9 @@ public sealed interface Term {
                         case Keyed term ->
                             Stream.concat(term.key().stream(), term.operands().stream())
                                     .toList();
-                        case Count term -> List.of(term.entry(), term.amount());
+                        case Count term ->
+                            Stream.concat(Stream.of(term.entry()), term.amounts().stream())
+                                    .toList();
                         case BitLength term -> List.of(term.value());
                         case InScope term -> List.of(term.task());
                         case ProcessOf term -> List.of(term.task());

@@ -47,6 +47,16 @@ public interface Vocabulary {
         return Optional.empty();
     }
 
+    /** How the value of a system call's argument, or of an event's field, reads. */
+    default Optional<Wording> wordingOf(String name) {
+        return Optional.empty();
+    }
+
+    /** How a number of one of {@link Type.Int#MEANINGFUL_TYPEDEFS} reads. */
+    default Optional<String> notationOf(String typedef) {
+        return Optional.empty();
+    }
+
     /** The number of the trace variable, without its dollar sign. */
     OptionalInt traceVariable(String name);
 

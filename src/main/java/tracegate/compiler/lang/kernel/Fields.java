@@ -58,7 +58,8 @@ record Fields(EventFormat format, Lazy<Lifting> lifting, Function<String, Option
             return declared.filter(type -> type.size() == field.size() && !(type instanceof Type.Int))
                     .or(() -> Optional.of(field)
                             .filter(RecordFields::isNumber)
-                            .map(_ -> new Type.Int(field.type(), field.size() * Byte.SIZE, field.signed())))
+                            .map(_ -> new Type.Int(field.type(), field.size() * Byte.SIZE, field.signed())
+                                    .meaning(declared.map(Type::meaningOf).orElse(""))))
                     .<Typed>map(type -> new Typed.InMemory(type, own))
                     .orElseGet(() -> untyped(field));
         }

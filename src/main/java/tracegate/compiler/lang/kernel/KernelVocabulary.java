@@ -11,6 +11,7 @@ import java.util.stream.Stream;
 import tracegate.compiler.lang.check.Checker;
 import tracegate.compiler.lang.check.Term;
 import tracegate.compiler.lang.check.Typed;
+import tracegate.compiler.lang.check.Wording;
 import tracegate.compiler.lang.dwarf.Addresses;
 import tracegate.compiler.lang.dwarf.Convention;
 import tracegate.compiler.lang.dwarf.FunctionScope;
@@ -39,6 +40,7 @@ public final class KernelVocabulary extends ScopedVocabulary {
     private final Map<String, Typed> arguments;
     private final Optional<FunctionScope> scope;
     private final Lazy<Typed> result;
+    private final Optional<Event> event;
     private final boolean fieldsAreArguments;
     private final boolean isInCode;
     private final Lazy<Optional<Fields>> fields;
@@ -55,7 +57,7 @@ public final class KernelVocabulary extends ScopedVocabulary {
             boolean mayLift) {
         super(traceVariables);
         this.kernel = kernel;
-        Optional<Event> event = kernel.eventAt(address);
+        event = kernel.eventAt(address);
         Optional<Symbol> function =
                 event.isPresent() ? Optional.empty() : kernel.kallsyms().containing(address);
         String module =
@@ -125,10 +127,38 @@ public final class KernelVocabulary extends ScopedVocabulary {
         }
         return scope.flatMap(function -> function.variable(name))
                 .or(() -> fieldWithNote(name))
+                .or(() -> Optional.of(name)
+                        .filter(_ -> name.equals(CallsWithEvents.NAME) && isOnEveryCall())
+                        .map(_ -> CallsWithEvents.of(kernel, this)))
                 .or(() -> name.equals("current") ? Optional.of(Running.current(kernel)) : Running.named(name, kernel))
                 .or(() -> scope.flatMap(function -> function.nearby(name))
                         .filter(_ -> !globals.described().isInOwnUnit(name)))
                 .or(() -> global(name));
+    }
+
+    private boolean isOnEveryCall() {
+        return event.filter(Event::isOnEveryCall).isPresent();
+    }
+
+    @Override
+    public Optional<Wording> wordingOf(String name) {
+        if (fieldsAreArguments) {
+            return Optional.ofNullable(arguments.get(name))
+                    .flatMap(argument -> new CallWordings(event.orElseThrow().call(), arguments(), false)
+                            .ofArgument(name, argument.type()));
+        }
+        if (name.equals("ret") && isOnEveryCall()) {
+            return Optional.of(CallWordings.RESULT);
+        }
+        return fields.get()
+                .filter(all -> all.names().anyMatch(name::equals))
+                .flatMap(all -> new KernelNotations(kernel, this).ofField(all.format(), name))
+                .map(Wording::of);
+    }
+
+    @Override
+    public Optional<String> notationOf(String typedef) {
+        return new KernelNotations(kernel, this).ofTypedef(typedef);
     }
 
     @Override

@@ -14,7 +14,7 @@ import tracegate.target.types.Type;
 
 /** The names for who is running, which the kernel's code and a process's both have. */
 public final class Running {
-    public static final List<String> NAMES = List.of("comm", "pid", "tid", "uid", "cpu");
+    public static final List<String> NAMES = List.of("comm", "pid", "tid", "ppid", "uid", "cpu");
 
     private static final Term IDS = Term.Given.ids();
 
@@ -39,6 +39,13 @@ public final class Running {
                     case "comm" -> comm(kernel);
                     case "pid" -> new Typed.InWord(Type.INT, IDS, Integer.SIZE);
                     case "tid" -> new Typed.InWord(Type.INT, IDS, 0);
+                    case "ppid" ->
+                        new Typed.Scalar(
+                                Type.INT,
+                                new Term.ProcessOf(new Term.Load(
+                                        ((Typed.InMemory) Members.along(current(kernel), Span.of(name), "real_parent"))
+                                                .address(),
+                                        Long.BYTES)));
                     case "uid" -> new Typed.InWord(Type.UNSIGNED, new Term.Given(new Op.ReadUid()), 0);
                     case "cpu" ->
                         new Typed.InWord(Type.INT, new Term.Given(new Op.ReadBuiltin(Variable.Builtin.CPU_ID)), 0);

@@ -86,7 +86,7 @@ final class Lowering {
                 builder.emit(new Op.Keyed(
                         keyed.layout(), keyed.action(), valuesOf(keyed.key()), valuesOf(keyed.operands())));
             case Term.Count count -> {
-                builder.emit(new Op.Count(valueOf(count.entry()), valueOf(count.amount()), count.isSigned()));
+                builder.emit(new Op.Count(valueOf(count.entry()), valuesOf(count.amounts()), count.areSigned()));
                 yield Value.of(0);
             }
             case Term.InScope(Term task) -> builder.emit(new Op.InScope(valueOf(task)));

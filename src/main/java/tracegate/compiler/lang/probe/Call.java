@@ -3,6 +3,7 @@ package tracegate.compiler.lang.probe;
 import java.util.List;
 import java.util.Optional;
 import tracegate.compiler.lang.check.Typed;
+import tracegate.compiler.lang.check.Wording;
 
 /** The call that a probe is at the end of. */
 public sealed interface Call permits FunctionCall, SystemCallEnd {
@@ -19,4 +20,14 @@ public sealed interface Call permits FunctionCall, SystemCallEnd {
     List<String> names();
 
     Pairing pairing();
+
+    /** How the value of one of the call's own names reads. */
+    default Optional<Wording> wordingOf(String name) {
+        return Optional.empty();
+    }
+
+    /** The names of the call's arguments, if the probe's place has others. */
+    default Optional<List<String>> arguments() {
+        return Optional.empty();
+    }
 }

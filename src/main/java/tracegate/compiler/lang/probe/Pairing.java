@@ -24,15 +24,20 @@ public final class Pairing {
     /** The first is the thread's ids, by which the calls of threads that have died are found. */
     private final List<Term> saved = new ArrayList<>(List.of(Term.Given.ids()));
 
-    /** The two halves, for one location. {@code taken} is 0, and counts the hit as unpaired, if the entry was not seen. */
-    public record Halves(Term saving, Term taken) {}
+    /** The two halves, for one location. {@code found} is 0 if the entry was not seen, and {@code elapsed} is then 0 too. */
+    public record Halves(Term saving, Term found) {
+        /** As {@link #found}, and counts a hit whose entry was not seen as unpaired. */
+        public Term taken() {
+            return found.choose(Term.of(1), new Term.Note(ControlLayout.Counter.UNPAIRED));
+        }
+    }
 
     Pairing(List<Term> key) {
         this.key = key;
     }
 
     static Typed elapsed() {
-        return new Typed.Scalar(Type.LONG, new Term.Given(new Op.ReadTaken(0)));
+        return new Typed.Scalar(Type.LONG.meaning(Type.Int.DURATION), new Term.Given(new Op.ReadTaken(0)));
     }
 
     /** The value that a term had at the entry. */
@@ -43,7 +48,7 @@ public final class Pairing {
         return new Term.Given(new Op.ReadTaken(saved.indexOf(term)));
     }
 
-    /** Empty if none of these terms needs the entry. No other location of the run has the same {@code number}. */
+    /** Empty if none of these terms needs the entry. No other pair that a call may be in has the same {@code number}. */
     public Optional<Halves> halvesFor(List<Term> terms, int number, int capacity) {
         Set<Integer> used = terms.stream()
                 .flatMap(term -> term.everyPart().stream())
@@ -62,7 +67,6 @@ public final class Pairing {
         KeyedLayout calls = KeyedLayout.ofCalls(capacity, whole.size(), operands.size() - 1);
         return Optional.of(new Halves(
                 new Term.Keyed(calls, KeyedAction.SET, whole, operands),
-                new Term.Keyed(calls, KeyedAction.TAKE, whole, List.of(clock))
-                        .choose(Term.of(1), new Term.Note(ControlLayout.Counter.UNPAIRED))));
+                new Term.Keyed(calls, KeyedAction.TAKE, whole, List.of(clock))));
     }
 }

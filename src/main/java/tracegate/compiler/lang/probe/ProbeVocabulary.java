@@ -13,6 +13,7 @@ import java.util.stream.Stream;
 import tracegate.compiler.lang.check.Term;
 import tracegate.compiler.lang.check.Typed;
 import tracegate.compiler.lang.check.Vocabulary;
+import tracegate.compiler.lang.check.Wording;
 import tracegate.target.types.TypeTable;
 
 /** The names at a place, with {@code probe} and, at a return, those of the call. */
@@ -148,7 +149,17 @@ public final class ProbeVocabulary implements Vocabulary {
 
     @Override
     public List<String> arguments() {
-        return place.arguments();
+        return call.flatMap(Call::arguments).orElseGet(place::arguments);
+    }
+
+    @Override
+    public Optional<Wording> wordingOf(String name) {
+        return call.flatMap(ended -> ended.wordingOf(name)).or(() -> place.wordingOf(name));
+    }
+
+    @Override
+    public Optional<String> notationOf(String typedef) {
+        return place.notationOf(typedef);
     }
 
     @Override

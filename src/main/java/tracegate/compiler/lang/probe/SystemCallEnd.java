@@ -10,6 +10,8 @@ import tracegate.compiler.ir.Op;
 import tracegate.compiler.lang.check.Term;
 import tracegate.compiler.lang.check.Typed;
 import tracegate.compiler.lang.check.Vocabulary;
+import tracegate.compiler.lang.check.Wording;
+import tracegate.compiler.lang.kernel.CallWordings;
 import tracegate.target.types.Type;
 
 /** The exit from a system call. The thread's saved registers still have its arguments, unless the call replaces them. */
@@ -39,8 +41,7 @@ public final class SystemCallEnd implements Call {
 
     private Term argument(int index, Type type, Term atEntry) {
         if (!EXECUTING.contains(name)) {
-            return new Term.Given(
-                    new Op.ReadUserRegister(HOST.calls().systemCallArguments().get(index)));
+            return new Term.Given(new Op.ReadCallArgument(index));
         }
         Term saved = pairing.fromEntry(atEntry);
         Term failed = Term.Given.register(HOST.calls().eventArguments().getFirst());
@@ -61,5 +62,18 @@ public final class SystemCallEnd implements Call {
     @Override
     public Pairing pairing() {
         return pairing;
+    }
+
+    @Override
+    public Optional<Wording> wordingOf(String wanted) {
+        CallWordings wordings = new CallWordings(name, entry.arguments(), true);
+        return wanted.equals(RESULT)
+                ? Optional.of(wordings.ofResult())
+                : variable(wanted).flatMap(argument -> wordings.ofArgument(wanted, argument.type()));
+    }
+
+    @Override
+    public Optional<List<String>> arguments() {
+        return Optional.of(entry.arguments());
     }
 }

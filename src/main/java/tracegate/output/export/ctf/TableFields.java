@@ -4,6 +4,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.Stream;
 import tracegate.output.export.DatumText;
+import tracegate.output.export.RowNumbers;
 import tracegate.output.export.TableText;
 import tracegate.result.tables.Measure;
 import tracegate.result.tables.Table;
@@ -37,21 +38,11 @@ final class TableFields {
                                                 number("count", bucket.count())))
                                 .toList()));
             } else {
-                fields.addAll(numbersOf(row, spec.measure().kind()));
+                RowNumbers.of(row, spec).forEach((name, value) -> fields.add(number(name, value.longValue())));
                 events.add(fields);
             }
         }
         return events;
-    }
-
-    private static List<Datum.Named> numbersOf(Table.Row row, Measure.Kind kind) {
-        return Stream.of(
-                        number("count", row.count()),
-                        number("sum", row.sum().longValue()),
-                        number("min", row.lowest().longValue()),
-                        number("max", row.highest().longValue()))
-                .limit(kind == Measure.Kind.STATS ? 4 : kind == Measure.Kind.SUM ? 2 : 1)
-                .toList();
     }
 
     private static Datum.Named number(String name, long value) {
