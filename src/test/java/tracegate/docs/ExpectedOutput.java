@@ -12,6 +12,7 @@ public record ExpectedOutput(List<String> lines) {
     private static final List<Mask> MASKS = List.of(
             new Mask("<time>", "\\b\\d+\\.\\d{6}(?= \\[\\d{3}] )"),
             new Mask("<time>", "(?<=\"time\":)\\d+|(?<=\"ts\":|\\btime )\\d+\\.\\d+"),
+            new Mask("<elapsed>", "<[\\d.]+[num]?s>$"),
             new Mask("<cpu>", "(?<=<time> \\[)\\d{3}|(?<=\\bCPU |\\bcpu(_id)?(=| = |\":))\\d+"),
             new Mask("<id>", "(?<=<cpu>] [^/]{1,15}/)[1-9]\\d*"),
             new Mask("<id>", "(?<=\\bthread |(\\b|_)(pid|tid|tgid|ino)(=| = |\":))[1-9]\\d*"),

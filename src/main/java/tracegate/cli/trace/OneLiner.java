@@ -23,9 +23,9 @@ import tracegate.platform.linux.SpareDescriptors;
 import tracegate.platform.linux.StandardStreams;
 import tracegate.platform.support.Messages;
 import tracegate.platform.support.Text;
+import tracegate.result.data.TracedText;
 import tracegate.result.run.Status;
 import tracegate.result.run.Stop;
-import tracegate.result.values.TracedText;
 import tracegate.target.debuginfo.DebugServers;
 import tracegate.target.unwind.UserStacks;
 

@@ -215,6 +215,6 @@ public final class Relay implements FrameSink {
     }
 
     private static Chunk newBatch() {
-        return new Chunk(ByteBuffer.allocateDirect(BATCH_BYTES));
+        return new Chunk(ByteBuffer.allocate(BATCH_BYTES));
     }
 }

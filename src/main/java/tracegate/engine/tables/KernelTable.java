@@ -14,6 +14,8 @@ import java.util.Map;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.Function;
 import java.util.stream.IntStream;
+import tracegate.result.data.CType;
+import tracegate.result.data.Datum;
 import tracegate.result.frames.RawFrame;
 import tracegate.result.layout.BucketScale;
 import tracegate.result.layout.MapLayout;
@@ -22,8 +24,6 @@ import tracegate.result.tables.Measure;
 import tracegate.result.tables.Table;
 import tracegate.result.tables.TableSpec;
 import tracegate.result.tables.Totals;
-import tracegate.result.values.CType;
-import tracegate.result.values.Datum;
 
 /** Reads a {@link TableLayout} through its mapping. A BPF system call would make the kernel skip kprobes meanwhile. */
 public final class KernelTable {

@@ -6,12 +6,12 @@ import java.util.List;
 import java.util.Optional;
 import java.util.function.Function;
 import java.util.stream.Stream;
+import tracegate.result.data.Datum;
 import tracegate.result.run.Shortfall;
 import tracegate.result.tables.Measure;
 import tracegate.result.tables.Table;
 import tracegate.result.tables.TableSpec;
 import tracegate.result.tables.Totals;
-import tracegate.result.values.Datum;
 import tracegate.result.values.Hit;
 
 /** A probe's table during the run. The kernel fills it, or else the probe's frames do. */

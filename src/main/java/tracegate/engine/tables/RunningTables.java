@@ -20,13 +20,13 @@ import tracegate.plan.Query;
 import tracegate.plan.TracePlan;
 import tracegate.plan.locate.Symbols;
 import tracegate.platform.linux.MonotonicClock;
+import tracegate.result.data.Datum;
 import tracegate.result.frames.Chunk;
 import tracegate.result.run.ProbeInfo;
 import tracegate.result.run.Shortfall;
 import tracegate.result.tables.Table;
 import tracegate.result.tables.TableOutput;
 import tracegate.result.tables.Totals;
-import tracegate.result.values.Datum;
 import tracegate.result.values.HitDecoder;
 import tracegate.result.values.HitSchema;
 

@@ -17,7 +17,7 @@ import tracegate.platform.linux.Signals;
 import tracegate.platform.support.Failure;
 import tracegate.platform.support.Messages;
 import tracegate.platform.support.TemporaryDirectory;
-import tracegate.result.values.TracedText;
+import tracegate.result.data.TracedText;
 
 /** Runs the user's GDB against a stub, and gives GDB's exit status. */
 public final class GdbLauncher {

@@ -17,10 +17,10 @@ import tracegate.gdb.symfile.VariablesFile;
 import tracegate.gdb.symfile.VariablesFile.Kind;
 import tracegate.gdb.symfile.VariablesFile.Variable;
 import tracegate.output.export.DatumText;
+import tracegate.result.data.CType;
+import tracegate.result.data.Datum;
 import tracegate.result.frames.Frame;
-import tracegate.result.values.CType;
 import tracegate.result.values.Column;
-import tracegate.result.values.Datum;
 import tracegate.result.values.Display;
 import tracegate.result.values.Reading;
 

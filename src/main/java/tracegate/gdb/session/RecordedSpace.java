@@ -6,7 +6,7 @@ import tracegate.output.recording.Recording;
 import tracegate.plan.probe.Point;
 import tracegate.platform.support.Failure;
 import tracegate.platform.support.Memory;
-import tracegate.result.values.TracedText;
+import tracegate.result.data.TracedText;
 import tracegate.target.kernel.EventText;
 
 /** The addresses of a recorded system. It has no memory but what the frames hold. */

@@ -17,6 +17,7 @@ import tracegate.output.export.TableText;
 import tracegate.output.export.TrailText;
 import tracegate.output.recording.Metadata;
 import tracegate.output.recording.Recording;
+import tracegate.result.data.TracedText;
 import tracegate.result.frames.Frame;
 import tracegate.result.frames.RawFrame;
 import tracegate.result.run.ProbeInfo;
@@ -24,7 +25,6 @@ import tracegate.result.values.Column;
 import tracegate.result.values.Hit;
 import tracegate.result.values.HitSchema;
 import tracegate.result.values.Reading;
-import tracegate.result.values.TracedText;
 import tracegate.target.kernel.EventText;
 
 /** Presents a recording as a session whose run has ended. */

@@ -3,10 +3,10 @@ package tracegate.output.export;
 import java.util.HashMap;
 import java.util.Map;
 import tracegate.platform.linux.Errno;
+import tracegate.result.data.Datum;
+import tracegate.result.data.TracedText;
 import tracegate.result.notation.Durations;
 import tracegate.result.notation.Numbers;
-import tracegate.result.values.Datum;
-import tracegate.result.values.TracedText;
 import tracegate.target.kernel.Macros;
 
 /** A system call in the form that strace has made familiar. */

@@ -14,10 +14,10 @@ import java.util.Optional;
 import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 import tracegate.platform.support.Text;
-import tracegate.result.values.CType;
-import tracegate.result.values.Datum;
+import tracegate.result.data.CType;
+import tracegate.result.data.Datum;
+import tracegate.result.data.TracedText;
 import tracegate.result.values.Hit;
-import tracegate.result.values.TracedText;
 
 /** Values as JSON. */
 final class DatumJson {

@@ -7,9 +7,9 @@ import java.nio.ByteBuffer;
 import java.util.List;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
-import tracegate.result.values.CType;
-import tracegate.result.values.Datum;
-import tracegate.result.values.TracedText;
+import tracegate.result.data.CType;
+import tracegate.result.data.Datum;
+import tracegate.result.data.TracedText;
 import tracegate.target.kernel.EventSchema;
 import tracegate.target.kernel.EventText;
 

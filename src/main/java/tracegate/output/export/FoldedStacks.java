@@ -12,10 +12,10 @@ import java.util.List;
 import java.util.Map;
 import tracegate.platform.support.Messages;
 import tracegate.platform.support.Text;
+import tracegate.result.data.Datum;
+import tracegate.result.data.TracedText;
 import tracegate.result.tables.Table;
 import tracegate.result.tables.TableOutput;
-import tracegate.result.values.Datum;
-import tracegate.result.values.TracedText;
 import tracegate.target.unwind.UserStacks;
 
 /** Each row as one stack: its keys in order, outermost first. With {@code asPage} they are drawn as a flame graph. */

@@ -4,8 +4,8 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.OptionalLong;
+import tracegate.result.data.Datum;
 import tracegate.result.values.Column;
-import tracegate.result.values.Datum;
 import tracegate.result.values.Gloss;
 import tracegate.result.values.Hit;
 

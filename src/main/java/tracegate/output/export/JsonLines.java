@@ -10,11 +10,11 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
 import java.util.function.UnaryOperator;
+import tracegate.result.data.Datum;
+import tracegate.result.data.TracedText;
 import tracegate.result.tables.Table;
-import tracegate.result.values.Datum;
 import tracegate.result.values.Hit;
 import tracegate.result.values.HitSchema;
-import tracegate.result.values.TracedText;
 
 /** A JSON object for each hit, on a line of its own. */
 public final class JsonLines implements CallJoiner.CallWriter {

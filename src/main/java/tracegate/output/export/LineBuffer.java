@@ -5,7 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.util.Arrays;
-import tracegate.result.values.Datum;
+import tracegate.result.data.Datum;
 
 /** Collects output as bytes, with numbers written in place. Only {@link #drain} passes it on. */
 final class LineBuffer extends OutputStream {

@@ -16,12 +16,12 @@ import java.util.OptionalLong;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.regex.Pattern;
+import tracegate.result.data.CType;
+import tracegate.result.data.Datum;
+import tracegate.result.data.TracedText;
 import tracegate.result.tables.Table;
 import tracegate.result.tables.TableSpec;
-import tracegate.result.values.CType;
-import tracegate.result.values.Datum;
 import tracegate.result.values.Hit;
-import tracegate.result.values.TracedText;
 import tracegate.result.values.Trail;
 
 /** The JSON that the Perfetto viewer opens: on its thread's track, a slice for each hit that has a duration, and else an instant. */

@@ -12,13 +12,13 @@ import java.util.function.Consumer;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import tracegate.platform.support.Text;
+import tracegate.result.data.Datum;
+import tracegate.result.data.TracedText;
 import tracegate.result.notation.Durations;
 import tracegate.result.notation.Notations;
 import tracegate.result.tables.Measure;
 import tracegate.result.tables.Table;
 import tracegate.result.tables.TableSpec;
-import tracegate.result.values.Datum;
-import tracegate.result.values.TracedText;
 
 /** Tables as a person reads them.  */
 public record TableText(DatumText text, Optional<TimeOfDay> wall) {

@@ -9,12 +9,12 @@ import java.util.List;
 import java.util.Optional;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import tracegate.result.data.Datum;
+import tracegate.result.data.TracedText;
 import tracegate.result.tables.Table;
-import tracegate.result.values.Datum;
 import tracegate.result.values.Hit;
 import tracegate.result.values.HitSchema;
 import tracegate.result.values.Reading;
-import tracegate.result.values.TracedText;
 
 /** A line for each hit, and below it the call stack if there is one. */
 public final class TextLines implements CallJoiner.CallWriter {

@@ -5,7 +5,7 @@ import java.io.IOException;
 import java.util.List;
 import java.util.Locale;
 import java.util.function.UnaryOperator;
-import tracegate.result.values.Datum;
+import tracegate.result.data.Datum;
 import tracegate.result.values.Trail;
 
 /** A followed call as members of an object that is open. {@code adapt} changes each value first. */

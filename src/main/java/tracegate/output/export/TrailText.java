@@ -8,8 +8,8 @@ import java.math.RoundingMode;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.StringJoiner;
-import tracegate.result.values.Datum;
-import tracegate.result.values.TracedText;
+import tracegate.result.data.Datum;
+import tracegate.result.data.TracedText;
 import tracegate.result.values.Trail;
 
 /** A followed call as a person reads it: its lines, the tree of its calls, and how it ended. */

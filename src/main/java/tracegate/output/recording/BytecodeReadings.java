@@ -6,10 +6,10 @@ import java.nio.ByteBuffer;
 import java.util.Comparator;
 import java.util.OptionalLong;
 import tracegate.compiler.bytecode.Expression;
+import tracegate.result.data.CType;
+import tracegate.result.data.Datum;
+import tracegate.result.data.Decoding;
 import tracegate.result.frames.Frame;
-import tracegate.result.values.CType;
-import tracegate.result.values.Datum;
-import tracegate.result.values.Decoding;
 import tracegate.result.values.Reading;
 
 /** The values in a recording of version 1, which GDB's bytecode works out from what each frame holds. */

@@ -8,7 +8,7 @@ import java.util.Optional;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import tracegate.output.export.DatumText;
-import tracegate.result.values.Datum;
+import tracegate.result.data.Datum;
 
 /** Values that have been worked out, in a recording. */
 final class DatumCodec {

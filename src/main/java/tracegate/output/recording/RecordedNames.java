@@ -3,9 +3,9 @@ package tracegate.output.recording;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import tracegate.result.data.Datum;
 import tracegate.result.frames.Frame;
 import tracegate.result.run.CallStack;
-import tracegate.result.values.Datum;
 import tracegate.result.values.Names;
 
 /** Names of threads and addresses, and source lines. Each precedes, in the file, the first frame that needs it. */

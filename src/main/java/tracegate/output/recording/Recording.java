@@ -12,6 +12,7 @@ import tracegate.output.export.HitWriter;
 import tracegate.platform.linux.ThreadState;
 import tracegate.platform.support.Failure;
 import tracegate.platform.support.Text;
+import tracegate.result.data.TracedText;
 import tracegate.result.frames.Drops;
 import tracegate.result.frames.Frames;
 import tracegate.result.frames.RawFrame;
@@ -22,7 +23,6 @@ import tracegate.result.run.Tally;
 import tracegate.result.tables.Table;
 import tracegate.result.values.Hit;
 import tracegate.result.values.HitDecoder;
-import tracegate.result.values.TracedText;
 
 /** An open recording. Whatever the file holds, its methods throw nothing but a {@link Failure}. */
 public final class Recording implements AutoCloseable {

@@ -7,7 +7,7 @@ import java.util.stream.Stream;
 import tracegate.arch.Register;
 import tracegate.compiler.bytecode.Expression;
 import tracegate.platform.support.Failure;
-import tracegate.result.values.CType;
+import tracegate.result.data.CType;
 import tracegate.result.values.Column;
 import tracegate.result.values.Display;
 import tracegate.result.values.Gloss;

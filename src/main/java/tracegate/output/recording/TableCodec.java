@@ -6,11 +6,11 @@ import java.util.List;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
 import tracegate.output.export.DatumText;
+import tracegate.result.data.Datum;
 import tracegate.result.layout.BucketScale;
 import tracegate.result.tables.Measure;
 import tracegate.result.tables.Table;
 import tracegate.result.tables.TableSpec;
-import tracegate.result.values.Datum;
 
 /** Tables in a recording. A large one is cut into pieces of some rows each, which are blocks of their own. */
 final class TableCodec {

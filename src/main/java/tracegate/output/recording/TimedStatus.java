@@ -2,11 +2,11 @@ package tracegate.output.recording;
 
 import java.util.List;
 import java.util.stream.Stream;
+import tracegate.result.data.TracedText;
 import tracegate.result.layout.ControlLayout;
 import tracegate.result.run.Status;
 import tracegate.result.run.Stop;
 import tracegate.result.run.Tally;
-import tracegate.result.values.TracedText;
 
 /** A run's status at a time on the frames' clock. */
 public record TimedStatus(long time, Status status) {

@@ -6,8 +6,8 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import tracegate.result.data.Datum;
 import tracegate.result.frames.RawFrame;
-import tracegate.result.values.Datum;
 import tracegate.result.values.Trail;
 
 /** What a followed call did, in a recording. The block starts by naming the frame of its hit. */

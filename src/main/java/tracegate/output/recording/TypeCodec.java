@@ -2,8 +2,8 @@ package tracegate.output.recording;
 
 import java.util.List;
 import java.util.Map;
+import tracegate.result.data.CType;
 import tracegate.result.layout.FrameHeader;
-import tracegate.result.values.CType;
 
 /** C types in a recording. One that is read back has every part inside itself, and a bounded number of parts. */
 final class TypeCodec {

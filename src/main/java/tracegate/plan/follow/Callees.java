@@ -20,7 +20,7 @@ import tracegate.plan.locate.Location;
 import tracegate.platform.linux.Errno;
 import tracegate.platform.support.Failure;
 import tracegate.platform.support.Memory;
-import tracegate.result.values.Datum;
+import tracegate.result.data.Datum;
 import tracegate.result.values.Names;
 import tracegate.result.values.Trail;
 import tracegate.target.elf.Symbol;

@@ -12,7 +12,7 @@ import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 import tracegate.plan.follow.Step.LineStart;
-import tracegate.result.values.Datum;
+import tracegate.result.data.Datum;
 import tracegate.result.values.Trail;
 
 /** The lines that one call has run. What a line changes shows only at the next line of its function, and is added then. */

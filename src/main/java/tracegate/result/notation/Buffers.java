@@ -5,9 +5,9 @@ import static java.util.stream.Collectors.joining;
 import java.nio.ByteBuffer;
 import java.util.List;
 import java.util.Optional;
-import tracegate.result.values.Datum;
-import tracegate.result.values.Decoding;
-import tracegate.result.values.TracedText;
+import tracegate.result.data.Datum;
+import tracegate.result.data.Decoding;
+import tracegate.result.data.TracedText;
 
 /** The notations of the bytes and the strings that a system call is given, or fills. */
 final class Buffers {

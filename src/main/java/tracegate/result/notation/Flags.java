@@ -2,7 +2,7 @@ package tracegate.result.notation;
 
 import java.util.List;
 import java.util.StringJoiner;
-import tracegate.result.values.Datum;
+import tracegate.result.data.Datum;
 
 /** The names of the bits that are set, and then in hexadecimal the bits that have none. An earlier name takes its bits from later ones. */
 record Flags(List<Constant> constants) implements Notation.OfNumber {

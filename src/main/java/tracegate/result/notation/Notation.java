@@ -7,8 +7,8 @@ import java.math.BigInteger;
 import java.nio.ByteBuffer;
 import java.util.List;
 import java.util.Optional;
-import tracegate.result.values.CType;
-import tracegate.result.values.Datum;
+import tracegate.result.data.CType;
+import tracegate.result.data.Datum;
 
 /** One way in which a value reads. Its text is one line that no terminal acts on. */
 public interface Notation {

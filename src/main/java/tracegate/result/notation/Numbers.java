@@ -6,7 +6,7 @@ import java.util.BitSet;
 import java.util.Map;
 import tracegate.platform.linux.Errno;
 import tracegate.platform.support.Bits;
-import tracegate.result.values.Datum;
+import tracegate.result.data.Datum;
 import tracegate.target.kernel.Macros;
 
 /** The numbers that take more than a list of names. */

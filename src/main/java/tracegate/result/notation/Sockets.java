@@ -10,11 +10,11 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.function.Function;
 import java.util.stream.Stream;
-import tracegate.result.values.CType;
-import tracegate.result.values.Datum;
-import tracegate.result.values.Decoding;
-import tracegate.result.values.IpAddress;
-import tracegate.result.values.TracedText;
+import tracegate.result.data.CType;
+import tracegate.result.data.Datum;
+import tracegate.result.data.Decoding;
+import tracegate.result.data.IpAddress;
+import tracegate.result.data.TracedText;
 
 /** The notations of socket addresses, and of a descriptor that is a socket. */
 final class Sockets {

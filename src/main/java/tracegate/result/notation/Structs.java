@@ -9,8 +9,8 @@ import java.util.BitSet;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.IntStream;
-import tracegate.result.values.CType;
-import tracegate.result.values.Decoding;
+import tracegate.result.data.CType;
+import tracegate.result.data.Decoding;
 
 /** The notations of structs and arrays in a program's memory. */
 final class Structs {

@@ -10,8 +10,8 @@ import java.util.function.IntPredicate;
 import java.util.function.LongFunction;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
+import tracegate.result.data.Datum;
 import tracegate.result.frames.Frame;
-import tracegate.result.values.Datum;
 import tracegate.target.kernel.StandIns;
 
 /** A frame's call chain by name. */

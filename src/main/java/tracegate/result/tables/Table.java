@@ -2,7 +2,7 @@ package tracegate.result.tables;
 
 import java.math.BigInteger;
 import java.util.List;
-import tracegate.result.values.Datum;
+import tracegate.result.data.Datum;
 
 /**
  * A table as it was at a time on the frames' clock.

@@ -13,9 +13,9 @@ import java.util.SequencedMap;
 import java.util.TreeMap;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import tracegate.result.data.CType;
+import tracegate.result.data.Datum;
 import tracegate.result.layout.BucketScale;
-import tracegate.result.values.CType;
-import tracegate.result.values.Datum;
 
 /** Gathers a table's hits into rows. Those whose keys show as the same are one row, whatever bytes they came from. */
 public final class Totals {

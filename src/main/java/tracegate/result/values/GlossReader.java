@@ -4,6 +4,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Function;
+import tracegate.result.data.Datum;
 import tracegate.result.frames.Frame;
 import tracegate.result.frames.RawFrame;
 import tracegate.result.layout.FrameLayout;

@@ -2,6 +2,7 @@ package tracegate.result.values;
 
 import java.util.List;
 import java.util.Optional;
+import tracegate.result.data.Datum;
 import tracegate.result.frames.RawFrame;
 
 /**

@@ -9,6 +9,9 @@ import java.util.function.Function;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import tracegate.arch.Register;
+import tracegate.result.data.CType;
+import tracegate.result.data.Datum;
+import tracegate.result.data.Decoding;
 import tracegate.result.frames.Frame;
 import tracegate.result.frames.RawFrame;
 

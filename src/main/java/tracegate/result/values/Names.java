@@ -1,6 +1,7 @@
 package tracegate.result.values;
 
 import java.util.List;
+import tracegate.result.data.Datum;
 import tracegate.result.frames.Frame;
 
 /** What frames hold only as numbers. */

@@ -2,6 +2,8 @@ package tracegate.result.values;
 
 import java.util.function.Function;
 import tracegate.arch.Register;
+import tracegate.result.data.CType;
+import tracegate.result.data.Datum;
 import tracegate.result.frames.Frame;
 
 /** How to get an expression's value out of a frame. */

@@ -10,6 +10,10 @@ import java.util.Optional;
 import java.util.function.LongFunction;
 import tracegate.platform.linux.Errno;
 import tracegate.platform.support.Bits;
+import tracegate.result.data.CType;
+import tracegate.result.data.Datum;
+import tracegate.result.data.Decoding;
+import tracegate.result.data.IpAddress;
 import tracegate.result.frames.Frame;
 import tracegate.target.kernel.Macros;
 

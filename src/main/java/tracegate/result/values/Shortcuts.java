@@ -5,6 +5,9 @@ import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import java.nio.ByteBuffer;
 import java.util.List;
 import java.util.Optional;
+import tracegate.result.data.CType;
+import tracegate.result.data.Datum;
+import tracegate.result.data.Decoding;
 import tracegate.result.layout.FrameLayout;
 
 /** Ways of reading the commonest values straight from a frame's bytes, worked out once for a probe. */

@@ -4,6 +4,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import tracegate.platform.support.Text;
+import tracegate.result.data.Datum;
 
 /**
  * What one call did between its entry and its end.

@@ -34,7 +34,7 @@ class RefusalsTest {
             count > 1 and name      | write && for and                 | and
             not name                | write ! for not                  | name
             name !~ "a*"            | write !(s ~                      | !
-            count > 5ms             | with no unit                     | 5ms
+            count > 5kb             | or a time as in 5ms              | 5kb
             count > 1e6             | all its digits                   | 1e6
             name == cat             | inside single ones               | cat
             str(name, 3) == "a"     | leave it out                     | str

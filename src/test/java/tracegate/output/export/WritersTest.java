@@ -14,7 +14,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.Arguments;
 import org.junit.jupiter.params.provider.MethodSource;
-import tracegate.result.values.CType;
+import tracegate.result.data.CType;
 import tracegate.result.values.Hit;
 import tracegate.result.values.Hits;
 import tracegate.testing.Json;

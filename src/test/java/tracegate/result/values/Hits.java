@@ -10,6 +10,8 @@ import java.util.List;
 import java.util.Optional;
 import tracegate.output.export.DatumText;
 import tracegate.output.recording.BytecodeReadings;
+import tracegate.result.data.CType;
+import tracegate.result.data.Datum;
 import tracegate.result.frames.Frame;
 import tracegate.result.frames.RawFrame;
 import tracegate.result.layout.FrameHeader;

@@ -10,6 +10,8 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import tracegate.output.recording.BytecodeReadings;
+import tracegate.result.data.CType;
+import tracegate.result.data.Datum;
 import tracegate.target.kernel.EventFormat;
 import tracegate.target.kernel.EventSchema;
 

@@ -4,7 +4,7 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import tracegate.result.values.CType;
+import tracegate.result.data.CType;
 import tracegate.target.types.Type;
 
 /** The type of a collected value, reduced to what reading it takes. */

@@ -1,7 +1,7 @@
 package tracegate.compiler.lang.check;
 
 import java.util.Optional;
-import tracegate.result.values.CType;
+import tracegate.result.data.CType;
 import tracegate.result.values.Display;
 import tracegate.result.values.Reading;
 import tracegate.result.values.ResultNumbers;

@@ -7,8 +7,8 @@ import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 import java.util.stream.LongStream;
 import tracegate.platform.support.NewFiles;
-import tracegate.result.values.Datum;
-import tracegate.result.values.TracedText;
+import tracegate.result.data.Datum;
+import tracegate.result.data.TracedText;
 
 /** One CPU's file of packets. It is open only while a packet is appended, since there may be thousands of CPUs. */
 final class CpuStream {

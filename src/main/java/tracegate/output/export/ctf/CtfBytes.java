@@ -4,9 +4,9 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.io.ByteArrayOutputStream;
 import java.util.List;
-import tracegate.result.values.CType;
-import tracegate.result.values.Datum;
-import tracegate.result.values.TracedText;
+import tracegate.result.data.CType;
+import tracegate.result.data.Datum;
+import tracegate.result.data.TracedText;
 
 /** Binary data as {@link Tsdl} declares it. */
 final class CtfBytes extends ByteArrayOutputStream {

@@ -17,9 +17,9 @@ import java.util.OptionalLong;
 import java.util.TreeMap;
 import java.util.function.UnaryOperator;
 import tracegate.platform.support.NewFiles;
+import tracegate.result.data.Datum;
 import tracegate.result.frames.Drops;
 import tracegate.result.tables.Table;
-import tracegate.result.values.Datum;
 import tracegate.result.values.Hit;
 
 /** Fills a directory with a trace's metadata and a stream for each CPU. */

@@ -6,11 +6,11 @@ import java.util.stream.Stream;
 import tracegate.output.export.DatumText;
 import tracegate.output.export.RowNumbers;
 import tracegate.output.export.TableText;
+import tracegate.result.data.CType;
+import tracegate.result.data.Datum;
 import tracegate.result.tables.Measure;
 import tracegate.result.tables.Table;
 import tracegate.result.tables.TableSpec;
-import tracegate.result.values.CType;
-import tracegate.result.values.Datum;
 
 /** A table as the fields of events: one for each row, or for each bucket of a histogram. Keys are text, since their types may vary. */
 final class TableFields {

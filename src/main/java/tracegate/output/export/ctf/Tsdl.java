@@ -7,9 +7,9 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Locale;
 import java.util.Set;
-import tracegate.result.values.CType;
-import tracegate.result.values.Datum;
-import tracegate.result.values.TracedText;
+import tracegate.result.data.CType;
+import tracegate.result.data.Datum;
+import tracegate.result.data.TracedText;
 
 /** Describes a trace in CTF's metadata language. {@link CtfBytes} writes the data to match; nothing is padded. */
 final class Tsdl {

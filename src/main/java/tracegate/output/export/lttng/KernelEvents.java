@@ -7,7 +7,7 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import tracegate.output.export.ctf.CtfDirectory;
-import tracegate.result.values.Datum;
+import tracegate.result.data.Datum;
 import tracegate.result.values.Hit;
 
 /** Turns an event's record into the event that lttng-modules defines in include/instrumentation/events. */

@@ -2,8 +2,8 @@ package tracegate.output.export.lttng;
 
 import java.util.List;
 import java.util.Optional;
-import tracegate.result.values.CType;
-import tracegate.result.values.Datum;
+import tracegate.result.data.CType;
+import tracegate.result.data.Datum;
 
 /** An event as LTTng would have it. */
 record LttngEvent(String name, List<Datum.Named> fields) {

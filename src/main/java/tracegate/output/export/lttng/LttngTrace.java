@@ -14,9 +14,9 @@ import tracegate.output.export.ctf.CtfDirectory;
 import tracegate.output.export.ctf.CtfDirectory.Context;
 import tracegate.platform.linux.ThreadState;
 import tracegate.platform.support.Text;
+import tracegate.result.data.TracedText;
 import tracegate.result.tables.Table;
 import tracegate.result.values.Hit;
-import tracegate.result.values.TracedText;
 
 /** Writes each hit as LTTng's event. One that lacks that event's fields gets a name that no analysis looks for. */
 public final class LttngTrace implements HitWriter {

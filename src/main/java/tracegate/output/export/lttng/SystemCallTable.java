@@ -6,8 +6,8 @@ import java.util.Map;
 import java.util.Optional;
 import tracegate.platform.support.Bits;
 import tracegate.platform.support.Resources;
-import tracegate.result.values.CType;
-import tracegate.result.values.Datum;
+import tracegate.result.data.CType;
+import tracegate.result.data.Datum;
 
 /** The names that the kernel, and so LTTng, gives the system calls and their arguments. */
 final class SystemCallTable {

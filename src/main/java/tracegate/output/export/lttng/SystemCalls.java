@@ -7,7 +7,7 @@ import java.util.function.UnaryOperator;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import tracegate.output.export.ctf.CtfDirectory;
-import tracegate.result.values.Datum;
+import tracegate.result.data.Datum;
 import tracegate.result.values.Hit;
 
 /** Turns the hits of the syscalls and raw_syscalls events into LTTng's, which has two for each system call. */

@@ -1,4 +1,4 @@
-package tracegate.result.values;
+package tracegate.result.data;
 
 import java.math.BigInteger;
 import java.nio.ByteBuffer;

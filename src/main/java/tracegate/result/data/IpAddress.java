@@ -1,4 +1,4 @@
-package tracegate.result.values;
+package tracegate.result.data;
 
 import static java.util.stream.Collectors.joining;
 

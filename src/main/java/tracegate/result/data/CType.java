@@ -1,4 +1,4 @@
-package tracegate.result.values;
+package tracegate.result.data;
 
 import java.util.List;
 import java.util.Map;

@@ -1,4 +1,4 @@
-package tracegate.result.values;
+package tracegate.result.data;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
