@@ -225,7 +225,7 @@ static void files(void)
 /* Reads pages of a file with no reading ahead, and prints how many mincore had found cached, and how many not. */
 static void cached(void)
 {
-	enum { PAGES = 16, PAGE = 4096 };
+	enum { PAGES = 16 };
 	static char data[PAGES * PAGE];
 	int file = MUST(open("/root/paged", O_RDWR | O_CREAT, 0600)), found[2] = { 0 };
 	unsigned char isCached;

@@ -5,6 +5,7 @@ import static tracegate.arch.known.Architectures.HOST;
 import java.util.ArrayList;
 import java.util.EnumSet;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -57,6 +58,7 @@ final class Columns {
     private final boolean keepsParts;
 
     private final List<Term> actions = new ArrayList<>();
+    private final Set<Term> ofGlosses = new HashSet<>();
     private final Set<Collecting.Extra> extras = EnumSet.noneOf(Collecting.Extra.class);
     private final List<Column> columns = new ArrayList<>();
     private final Map<String, Failure> failures = new HashMap<>();
@@ -137,6 +139,7 @@ final class Columns {
 
     private Gloss take(Glosser.Glossed glossed) {
         glossed.action().ifPresent(actions::add);
+        glossed.action().ifPresent(ofGlosses::add);
         return glossed.gloss();
     }
 
@@ -187,6 +190,11 @@ final class Columns {
 
     List<Term> actions() {
         return List.copyOf(actions);
+    }
+
+    /** Whether the action only adds to how a value reads. */
+    boolean isOfGloss(Term action) {
+        return ofGlosses.contains(action);
     }
 
     Set<Collecting.Extra> extras() {

@@ -173,7 +173,7 @@ public record CompiledQuery(Query query, List<LocatedQuery> locations, Optional<
         });
     }
 
-    /** Its table, in which a key has a notation only if all locations give it the same one. */
+    /** The query's table, in which a key has a notation only if all locations give it the same one. */
     public Optional<TableSpec> table() {
         return query.table()
                 .map(spec -> spec.with(new TableSpec.Style(

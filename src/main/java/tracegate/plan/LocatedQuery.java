@@ -147,8 +147,8 @@ public final class LocatedQuery {
     }
 
     /** Takes what the call's entry has saved, and says whether the hit goes on. */
-    private Term afterTaking(Pairing.Halves halves) {
-        if (query.showsCalls()) {
+    private Term afterTaking(Pairing.Halves halves, boolean isEntryOptional) {
+        if (isEntryOptional) {
             return halves.found().alu(AluOp.OR, Term.of(1));
         }
         return site.event().filter(Event::isExitOfFork).isPresent()
@@ -350,7 +350,17 @@ public final class LocatedQuery {
         if (!assignments.isEmpty()) {
             script = new Assigning(script, assignments);
         }
-        Optional<Term> test = Stream.concat(halves.map(this::afterTaking).stream(), tests.stream())
+        boolean isEntryOptional = halves.isPresent()
+                && (query.showsCalls()
+                        || Pairing.takenIn(Stream.of(tests, actions, assignments)
+                                        .flatMap(List::stream)
+                                        .filter(term -> !columns.isOfGloss(term)))
+                                .isEmpty());
+        if (isEntryOptional) {
+            script = new Marked(script, Needs.Trait.EVERY_EXIT);
+        }
+        Optional<Term> test = Stream.concat(
+                        halves.map(both -> afterTaking(both, isEntryOptional)).stream(), tests.stream())
                 .reduce((first, second) -> first.choose(second, Term.of(0)));
         PlannedProbe own = probe(
                 site.point(), test.isPresent() ? new Conditioned(test.get(), script) : script, PlannedProbe.Part.HIT);

@@ -22,7 +22,7 @@ public final class Bench {
             new Section("trace", "the trace command: start-up, idling, recording, JSON", true, Streaming::measure),
             new Section(
                     "one-liner",
-                    "a whole one-liner beside the first release, and compiling with DWARF",
+                    "a whole one-liner beside bpftrace, large tables, and compiling with DWARF",
                     true,
                     OneLiners::measure),
             new Section(

@@ -11,7 +11,6 @@ import tracegate.testing.Tracegate;
 
 /** How long a one-liner takes before and after its hits: as a whole on an event, and to compile with a kernel's DWARF. */
 final class OneLiners {
-    private static final String RELEASE = "83ffad7";
     private static final int RUNS = 11;
     private static final String PEAK = "grep VmHWM /proc/$PPID/status";
 
@@ -20,41 +19,81 @@ final class OneLiners {
     static void measure(Report report) throws IOException {
         OneLiners bench = new OneLiners();
         bench.onEvent();
+        bench.readingTables();
         bench.withDwarf();
         report.show("one-liner", bench.table);
     }
 
-    private void onEvent() {
-        Path release = Scratch.path("");
-        succeeding(
-                "sh",
-                "-c",
-                "git archive %s | tar -xC \"$0\" && \"$0/tracegate\" --version".formatted(RELEASE),
-                release.toString());
-        List<Double> before = new ArrayList<>();
-        List<Double> now = new ArrayList<>();
-        double megabytes = 0;
-        for (int run = 0; run <= RUNS; run++) {
-            before.add(
-                    Stopwatch.secondsOf(() -> trace(release.resolve("tracegate").toString())));
-            Stopwatch watch = new Stopwatch();
-            megabytes = Math.max(run == 1 ? 0 : megabytes, megabytesIn(trace(Tracegate.LAUNCHER)));
-            now.add(watch.seconds());
-        }
+    private void onEvent() throws IOException {
+        String sid = PeerRunner.bootOptions(Peer.BPFTRACE.builders()).getLast().replace(":/usr", "/lib/sid");
+        // bpftrace needs tracefs, which is mounted for it alone.
+        String bpftrace = """
+            mount -t tracefs none /sys/kernel/tracing; libraries=$0/usr/lib/x86_64-linux-gnu
+            exec $libraries/ld-linux-x86-64.so.2 --library-path $libraries $0/bpftrace -c /usr/bin/true \
+                -e 'tracepoint:syscalls:sys_enter_openat /pid == cpid && args.flags == 0/ { print(str(args.filename)); }'""";
+        List<Double> theirs = new ArrayList<>();
+        List<Double> ours = new ArrayList<>();
+        List<Double> everyCall = new ArrayList<>();
         // The first run fills the cache.
-        before.removeFirst();
-        now.removeFirst();
-        double ratio = Spread.ofRatios(now, before).median();
-        table.row(
-                "On an event, from start to end, in release 0.1.0",
-                Spread.of(before).fractional(),
-                "");
-        table.row(
-                "The same today: %.2f of that".formatted(ratio),
-                Spread.of(now).fractional(),
-                "%.0f MB".formatted(megabytes));
-        Limits.atMost("a one-liner's time beside the release's", ratio, 0.6);
-        Limits.below("a one-liner's memory", megabytes, 120);
+        trace(Tracegate.LAUNCHER);
+        for (int run = 0; run < RUNS; run++) {
+            theirs.add(Stopwatch.secondsOf(() -> succeeding("unshare", "-m", "sh", "-ec", bpftrace, sid)));
+            ours.add(Stopwatch.secondsOf(() -> succeeding(
+                    Tracegate.LAUNCHER, "trace", "syscalls:sys_enter_openat", "--if", "flags == 0", "--", "true")));
+            everyCall.add(
+                    Stopwatch.secondsOf(() -> succeeding(Tracegate.LAUNCHER, "trace", "syscalls:*", "--", "true")));
+        }
+        double megabytes = megabytesIn(trace(Tracegate.LAUNCHER));
+        table.row("On an event, from start to end", Spread.of(ours).fractional(), "%.0f MB".formatted(megabytes));
+        table.row("The same in bpftrace", Spread.of(theirs).fractional(), "");
+        table.row("`'syscalls:*' -- true`", Spread.of(everyCall).fractional(), "");
+        Limits.atMost(
+                "a one-liner's time beside bpftrace's",
+                Spread.ofRatios(ours, theirs).median(),
+                1);
+        Limits.atMost(
+                "the time of syscalls:* in one-liners",
+                Spread.ofRatios(everyCall, ours).median(),
+                3);
+        Limits.below("a one-liner's memory", megabytes, 100);
+    }
+
+    /** A table's time is the CPU time beyond that of the same hits in a table of one row. */
+    private void readingTables() {
+        String program = Scratch.compile("many-keys.c", "many-keys", "-O1").toString();
+        for (int rows : List.of(65_000, 1_000_000)) {
+            List<Double> seconds = new ArrayList<>();
+            double megabytes = 0;
+            for (int run = 0; run < 3; run++) {
+                double[] many = usageOf("offset", rows, program);
+                seconds.add(many[0] - usageOf("whence", rows, program)[0]);
+                megabytes = Math.max(megabytes, many[1]);
+            }
+            table.row(
+                    "Reading and printing a table of %,d rows, in CPU time".formatted(rows),
+                    "%.2f".formatted(Spread.of(seconds).median()),
+                    "%.0f MB".formatted(megabytes));
+            if (rows < 100_000) {
+                Limits.below(
+                        "the CPU time of a table of 65,000 rows",
+                        Spread.of(seconds).median(),
+                        0.3);
+            } else {
+                Limits.below("the memory of a table of a million rows", megabytes, 200);
+            }
+        }
+    }
+
+    /** Seconds of CPU, and peak megabytes. */
+    private static double[] usageOf(String key, int rows, String program) {
+        String[] used = succeeding(
+                        "sh",
+                        "-c",
+                        "/usr/bin/time -f '%%U %%S %%M' %s trace syscalls:sys_enter_lseek --by %s --max-keys %d -- %s %3$d 2>&1 > /dev/null | tail -n 1"
+                                .formatted(Tracegate.LAUNCHER, key, rows, program))
+                .strip()
+                .split(" ", -1);
+        return new double[] {Double.parseDouble(used[0]) + Double.parseDouble(used[1]), megabytesIn(used[2])};
     }
 
     private static String trace(String launcher) {

@@ -116,7 +116,7 @@ class StraceIT {
                 "ls -l /etc/passwd /no/such/file",
                 "sort -r /etc/passwd",
                 "bash --norc -c \"read x < /etc/passwd; cd /etc; echo $((6 * 7)) *wd; trap : INT; exit 3\"",
-                "git hash-object /etc/passwd"
+                "git -C /usr hash-object /etc/passwd"
             })
     void aCommandsCallsAreThoseThatStraceShows(String command) throws IOException {
         assertThat(assertSameAsStrace(command)).hasSizeGreaterThan(15);

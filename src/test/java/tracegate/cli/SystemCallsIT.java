@@ -87,6 +87,25 @@ class SystemCallsIT {
     }
 
     @Test
+    void anExitShowsNothingThatTheCallDidNotFillOrHasOverwritten() {
+        Path script = Scratch.write("cut.py", """
+            import ctypes, select, socket
+            server = socket.create_server(("::1", 0), family=socket.AF_INET6)
+            ctypes.CDLL(None).getsockname(server.fileno(), ctypes.create_string_buffer(b"x" * 40), ctypes.byref(ctypes.c_int(16)))
+            select.select([server], [], [], 0.01)
+            """);
+
+        Outcome outcome = Tracegate.typed(
+                "trace 'syscalls:sys_exit_{getsockname,pselect6}' --collect '$args' -- /usr/bin/python3 -I " + script);
+
+        assertThat(valuesIn(outcome))
+                .map(line -> line.replaceAll("0x\\w+", "ADDRESS"))
+                .contains(
+                        "sys_exit_pselect6: n=4 inp=ADDRESS outp=NULL exp=NULL tsp=ADDRESS sig=ADDRESS",
+                        "sys_exit_getsockname: fd=3 usockaddr=AF_INET6 usockaddr_len=[28]");
+    }
+
+    @Test
     void jsonKeepsNumbersUnlessTheyAreShown() {
         Outcome outcome = Tracegate.typed(
                 "trace syscalls:sys_exit_flock --if 'fd == 78' --collect 'cmd, show(cmd), ret, (show((ret))) as why, show(1 + 2)' --format json -- %s narrow"

@@ -38,7 +38,7 @@ class TraceIT {
                         line.matches("\\d+\\.\\d{6} \\[\\d{3}] (sh|workload)/\\d+ syscalls:sys_enter_openat: .*"))
                 .last(org.assertj.core.api.InstanceOfAssertFactories.STRING)
                 .contains(" workload/")
-                .endsWith("dfd=-100 filename=\"/no/such/file\" flags=0 mode=0");
+                .endsWith("dfd=AT_FDCWD filename=\"/no/such/file\" flags=O_RDONLY mode=0");
         assertThat(outcome.status()).isEqualTo(7);
     }
 

@@ -25,6 +25,9 @@ public record Needs(Set<Register> computed, Set<Register> collected, Set<Trait> 
         ON_RETURN,
         /** The script is one half of a call's entry and return, which meet by the hook's {@link CallPlace}. */
         PAIRED,
+        /** The script is at a system call's exit, and has a hit there whether or not the entry was seen. */
+        EVERY_EXIT,
+
         /** Probes inside the function find its call by the stack pointer. */
         FOLLOWED,
         /** As {@link #FOLLOWED}, at any instruction of the function, and so at each time that the instruction runs. */

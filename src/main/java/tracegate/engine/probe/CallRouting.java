@@ -12,6 +12,7 @@ import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import tracegate.compiler.backend.Environment;
+import tracegate.compiler.backend.Needs;
 import tracegate.compiler.backend.Script;
 import tracegate.engine.hook.EmptyProgram;
 import tracegate.engine.hook.HookRequest;
@@ -80,7 +81,12 @@ final class CallRouting {
 
     /** Whether the job may be in one program with its pattern's other matches. */
     boolean canShareProgram(Job job) {
+        // Shared programs are attached first, and a finisher has to be attached before the probes on the exit.
+        boolean followsFinisher = eventOf(job).isCallExit()
+                && jobsAt(eventOf(job).call())
+                        .anyMatch(other -> other.probe().number() >= firstUnshared && mayPostpone(other));
         return job.probe().number() < firstUnshared
+                && !followsFinisher
                 && routeOf(eventOf(job)) == Route.DISPATCHER
                 && !job.request(environment)
                         .registers()
@@ -115,10 +121,11 @@ final class CallRouting {
     }
 
     private boolean isPaired(Job exit) {
-        return jobsAt(eventOf(exit).call())
-                .map(Job::probe)
-                .anyMatch(other ->
-                        other.number() == exit.probe().number() && other.role().part() == PlannedProbe.Part.ENTRY);
+        return !exit.script().needs(environment).has(Needs.Trait.EVERY_EXIT)
+                && jobsAt(eventOf(exit).call())
+                        .map(Job::probe)
+                        .anyMatch(other -> other.number() == exit.probe().number()
+                                && other.role().part() == PlannedProbe.Part.ENTRY);
     }
 
     private boolean mayPostpone(Job job) {

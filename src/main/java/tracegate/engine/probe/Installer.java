@@ -58,6 +58,10 @@ public final class Installer implements AutoCloseable {
     /** Up to this many, loading standbys for all of a pattern's matches does not delay the start by much. */
     private static final int FEW_PLACES = 32;
 
+    /** The finisher of a system call's entry has to run before the probes on that call's exit. */
+    private static final Comparator<List<Job>> ENTRIES_FIRST = Comparator.comparing(group ->
+            group.getFirst().systemCallEvent().filter(Event::isCallEntry).isEmpty());
+
     /** The programs at one spot run at the same hits. */
     private record Spot(Point point, boolean onReturn) {}
 
@@ -109,7 +113,7 @@ public final class Installer implements AutoCloseable {
         Refusals refusals = new Refusals(jobs);
         routing = routingOf(jobs);
         try {
-            alike(jobs, refusals).forEach(group -> probes.putAll(onOneHook(group)));
+            alike(jobs, refusals).stream().sorted(ENTRIES_FIRST).forEach(group -> probes.putAll(onOneHook(group)));
             for (List<Job> group : groups(
                     jobs.stream().filter(job -> !probes.containsKey(job.id())).toList())) {
                 placing.reached(probes.size());
@@ -219,9 +223,7 @@ public final class Installer implements AutoCloseable {
             programsAt.merge(placeOf(atPlace.getFirst()), here.size(), Integer::sum);
             groups.addAll(here);
         }
-        // An entry's finisher has to run before the probes on the call's exit.
-        groups.sort(Comparator.comparing(group ->
-                group.getFirst().systemCallEvent().filter(Event::isCallEntry).isEmpty()));
+        groups.sort(ENTRIES_FIRST);
         return groups;
     }
 

@@ -39,8 +39,11 @@ import tracegate.target.kernel.StandIns;
  * may not, so the text is compiled wherever each name in it is sure to mean here what it means to GDB.
  */
 public final class Conditions {
-    /** What {@code tracegate gdb} adds to a condition for the length of tstart. GDB then sends its text alone. */
-    public static final String HANDED_OVER = " /* tracegate */";
+    /**
+     * The comment that {@code tracegate gdb} adds to a condition for the length of tstart. GDB then sends its text alone. The second
+     * slash stops GDB's parser before the word, which it would otherwise search all symbols for.
+     */
+    public static final String HANDED_OVER = " /*/ tracegate */";
 
     private static final Pattern DECIMAL = Pattern.compile("\\b[1-9]\\d{1,14}\\b");
 

@@ -22,7 +22,7 @@ public final class CallJoiner implements HitWriter {
     /** By thread, the entries that wait for their exits, oldest first. */
     private final SequencedMap<Integer, Hit> open = new LinkedHashMap<>();
 
-    /** Those that have been shown as unfinished. */
+    /** By thread, the entries that have been shown as unfinished. */
     private final Map<Integer, Hit> overdue = new HashMap<>();
 
     /** A writer that has a form for a whole call. */
@@ -64,7 +64,9 @@ public final class CallJoiner implements HitWriter {
         Hit recent = open.remove(exit.frame().thread());
         Hit entry = recent != null ? recent : overdue.remove(exit.frame().thread());
         String name = JoinedCall.nameOf(exit);
-        if (entry != null && JoinedCall.nameOf(entry).equals(name)) {
+        if (entry != null
+                && JoinedCall.nameOf(entry).equals(name)
+                && (name.startsWith("execve") || haveSameArguments(entry, exit))) {
             next.write(new JoinedCall(
                     List.of(entry, exit), recent != null ? JoinedCall.State.RETURNED : JoinedCall.State.RESUMED));
             return;
@@ -77,6 +79,20 @@ public final class CallJoiner implements HitWriter {
         if (!isNewChild) {
             next.write(alone);
         }
+    }
+
+    /** After lost frames, a thread's next exit may be that of a later call. */
+    private static boolean haveSameArguments(Hit entry, Hit exit) {
+        List<String> names = entry.schema().keys();
+        for (int i = 1; i < Math.min(names.size(), exit.values().size()); i++) {
+            Datum before = entry.values().get(i);
+            if ((before instanceof Datum.Int || before instanceof Datum.Pointer)
+                    && names.get(i).equals(exit.schema().keys().get(i))
+                    && !before.equals(exit.values().get(i))) {
+                return false;
+            }
+        }
+        return true;
     }
 
     private void abandon(@Nullable Hit entry) throws IOException {

@@ -11,7 +11,7 @@ public interface HitWriter {
     /** A recorded table, in its place among the hits. */
     default void write(Table table) throws IOException {}
 
-    /** It is this late on the frames' clock, and all earlier hits have come. */
+    /** Says that the frames' clock has reached {@code now}, and that all earlier hits have come. */
     default void advance(long now) throws IOException {}
 
     /** No more hits are waiting for now. */

@@ -44,7 +44,7 @@ public record JoinedCall(List<Hit> hits, State state) {
         return hit.values().getFirst() instanceof Datum.Label(String name) ? name : "";
     }
 
-    /** Each as the entry has it, unless the call has filled it. */
+    /** Each argument is the entry's, unless the call has filled the memory that the argument points to. */
     List<Value> arguments() {
         Hit first = hits.getFirst();
         List<Value> arguments = new ArrayList<>(first.values().size());

@@ -3,6 +3,7 @@ package tracegate.result.notation;
 import static java.util.stream.Collectors.joining;
 
 import java.util.BitSet;
+import java.util.List;
 import java.util.Map;
 import tracegate.platform.linux.Errno;
 import tracegate.platform.support.Bits;
@@ -27,6 +28,11 @@ public final class Numbers {
             "S_IFLNK",
             0140000,
             "S_IFSOCK");
+
+    /** From {@link #SET_UID} down. */
+    private static final List<String> SPECIAL_MODES = List.of("S_ISUID", "S_ISGID", "S_ISVTX");
+
+    private static final int SET_UID = 04000;
 
     /** Inside the kernel, that is. A program's dev_t has another layout. */
     private static final int MINOR_BITS = 20;
@@ -60,8 +66,17 @@ public final class Numbers {
     static String mode(Datum.Int number) {
         long bits = bitsOf(number);
         String type = FILE_TYPES.get((int) bits & FILE_TYPE);
-        String rest = Long.toOctalString(type == null ? bits : bits & ~FILE_TYPE);
-        return (type == null ? "" : type + "|") + (rest.equals("0") ? "" : "0") + rest;
+        StringBuilder text = new StringBuilder(type == null ? "" : type + "|");
+        long rest = type == null ? bits : bits & ~FILE_TYPE;
+        for (int i = 0; i < SPECIAL_MODES.size(); i++) {
+            if ((rest & SET_UID >> i) != 0) {
+                text.append(SPECIAL_MODES.get(i)).append('|');
+                rest &= ~(SET_UID >> i);
+            }
+        }
+        return text.append(rest == 0 ? "" : "0")
+                .append(Long.toOctalString(rest))
+                .toString();
     }
 
     static String device(Datum.Int number) {

@@ -8,6 +8,7 @@ import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.BinaryOperator;
 import java.util.function.Function;
 import java.util.stream.Stream;
 import tracegate.result.data.CType;
@@ -111,25 +112,18 @@ final class Sockets {
             default -> "?";
         };
         long protocol = byPart.get(Part.PROTOCOL) instanceof Datum.Int number ? number.value() : 0;
-        String overIp = nameOf("ip-protocol", protocol).replace("IPPROTO_", "");
+        BinaryOperator<String> overIp = (local, remote) -> "%s:%s:%s->%s:%s"
+                .formatted(
+                        nameOf("ip-protocol", protocol).replace("IPPROTO_", ""),
+                        local,
+                        text.apply(Part.LOCAL_PORT),
+                        remote,
+                        text.apply(Part.REMOTE_PORT));
         return Optional.of(
                 switch ((int) family.value()) {
-                    case AF_INET ->
-                        "%s:%s:%s->%s:%s"
-                                .formatted(
-                                        overIp,
-                                        text.apply(Part.LOCAL),
-                                        text.apply(Part.LOCAL_PORT),
-                                        text.apply(Part.REMOTE),
-                                        text.apply(Part.REMOTE_PORT));
+                    case AF_INET -> overIp.apply(text.apply(Part.LOCAL), text.apply(Part.REMOTE));
                     case AF_INET6 ->
-                        "%s:[%s]:%s->[%s]:%s"
-                                .formatted(
-                                        overIp,
-                                        text.apply(Part.LOCAL_V6),
-                                        text.apply(Part.LOCAL_PORT),
-                                        text.apply(Part.REMOTE_V6),
-                                        text.apply(Part.REMOTE_PORT));
+                        overIp.apply("[" + text.apply(Part.LOCAL_V6) + "]", "[" + text.apply(Part.REMOTE_V6) + "]");
                     case AF_UNIX ->
                         "UNIX:" + text.apply(Part.INODE)
                                 + (byPart.get(Part.PEER_INODE) instanceof Datum.Int peer ? "->" + peer.decimal() : "")

@@ -10,7 +10,7 @@ import java.util.List;
  * @param isOutput whether a system call has filled the parts, so that its exit knows them better than its entry
  */
 public record Gloss(String notation, List<Reading> parts, boolean isOutput) {
-    /** These two mark the first column of {@code $_call}, which has the call's name. */
+    /** These two glosses mark the first column of {@code $_call}, which has the call's name. */
     public static final Gloss CALL_ENTRY = new Gloss("call-entry", List.of(), false);
 
     public static final Gloss CALL_EXIT = new Gloss("call-exit", List.of(), false);

@@ -15,7 +15,7 @@ import tracegate.platform.support.Lazy;
 public record NumberedCall(String name, int number, Optional<Twin> twin) {
     public static final Set<String> FORKING = Set.of("clone", "clone3", "fork", "vfork");
 
-    /** These never return or, returning from a signal's handler, make the kernel forget which call it was. */
+    /** These calls never return or, returning from a signal's handler, make the kernel forget which call it was. */
     public static final Set<String> WITHOUT_EXIT = Set.of("exit", "exit_group", "rt_sigreturn", "sigreturn");
 
     /** The kernel has kept the names of these calls' functions from the time when they replaced older calls. */

@@ -27,15 +27,15 @@ class TracegateHandover:
     def names(self, pattern, command):
         return "," + ",".join(re.findall(pattern, self.ask(command) or ""))
 
-    def is_taken(self, text, place):
-        variables = self.names(r"(?m)^\$(\w+)", "info tvariables")
+    def is_taken(self, text, place, variables):
         scope = self.names(r"(?m)^Symbol (\w+) is ", f"info scope *{place}")
         return self.ask(f"monitor takes {place} {variables} {scope} {text}") == "yes\n"
 
     def mark(self):
         self.unmark()
+        variables = self.names(r"(?m)^\$(\w+)", "info tvariables")
         for number, text, places in self.conditions() if gdb.parameter("input-radix") == 10 else ():
-            if any(self.is_taken(text, place) for place in places):
+            if any(self.is_taken(text, place, variables) for place in places):
                 self.marked = True
                 # GDB would go on compiling the condition that it parsed last.
                 self.ask(f"condition {number}")

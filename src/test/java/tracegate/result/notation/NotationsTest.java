@@ -49,7 +49,7 @@ class NotationsTest {
     @Test
     void everyNotationThatACallNamesExists() {
         assertThat(Macros.load("system-calls.properties").values().stream()
-                        .flatMap(line -> Stream.of(line.toString().split(" |\\|>", -1)))
+                        .flatMap(line -> Stream.of(line.toString().split(" |(?<=\\))\\|(?=[>a-z])", -1)))
                         .map(entry -> entry.replaceAll("^[>=]|\\(.*", ""))
                         .filter(name -> !name.equals("-")))
                 .hasSizeGreaterThan(200)
@@ -66,7 +66,7 @@ class NotationsTest {
         int        ; 0xffffffff ; -1
         ioctl      ; 0x7ace     ; 0x7ace
         result     ; -2         ; -2 (ENOENT)
-        mode       ; 0104755    ; S_IFREG|04755
+        mode       ; 0104755    ; S_IFREG|S_ISUID|0755
         status     ; 0x8b       ; killed by SIGSEGV, core dumped
         signals    ; -3         ; ~[SIGINT]
         duration   ; 999        ; 999ns

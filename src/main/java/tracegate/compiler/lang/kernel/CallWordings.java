@@ -37,7 +37,7 @@ public record CallWordings(String call, List<String> arguments, boolean isExit) 
         int index = arguments.indexOf(name);
         List<String> entries = entries().filter(entry -> !entry.startsWith("=")).toList();
         if (index >= 0 && index < entries.size() && !entries.get(index).equals("-")) {
-            String[] byEdge = entries.get(index).split("\\|(?=>)", 2);
+            String[] byEdge = entries.get(index).split("(?<=\\))\\|(?=[>a-z])", 2);
             Wording wording = parse(byEdge[isExit ? byEdge.length - 1 : 0]);
             return Optional.of(wording.isOutput() && !isExit ? Wording.of("address") : wording);
         }

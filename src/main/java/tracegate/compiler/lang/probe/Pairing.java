@@ -48,13 +48,17 @@ public final class Pairing {
         return new Term.Given(new Op.ReadTaken(saved.indexOf(term)));
     }
 
-    /** Empty if none of these terms needs the entry. No other pair that a call may be in has the same {@code number}. */
-    public Optional<Halves> halvesFor(List<Term> terms, int number, int capacity) {
-        Set<Integer> used = terms.stream()
-                .flatMap(term -> term.everyPart().stream())
+    /** The numbers of the saved words that these terms use. */
+    public static Set<Integer> takenIn(Stream<Term> terms) {
+        return terms.flatMap(term -> term.everyPart().stream())
                 .flatMap(
                         part -> part instanceof Term.Given(Op.ReadTaken(int index)) ? Stream.of(index) : Stream.empty())
                 .collect(toSet());
+    }
+
+    /** Empty if none of these terms needs the entry. No other pair that a call may be in has the same {@code number}. */
+    public Optional<Halves> halvesFor(List<Term> terms, int number, int capacity) {
+        Set<Integer> used = takenIn(terms.stream());
         if (used.isEmpty()) {
             return Optional.empty();
         }

@@ -7,6 +7,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Stream;
 import tracegate.compiler.ir.Op;
+import tracegate.compiler.lang.check.Checker;
 import tracegate.compiler.lang.check.Term;
 import tracegate.compiler.lang.check.Typed;
 import tracegate.compiler.lang.check.Vocabulary;
@@ -17,6 +18,9 @@ import tracegate.target.types.Type;
 /** The exit from a system call. The thread's saved registers still have its arguments, unless the call replaces them. */
 public final class SystemCallEnd implements Call {
     private static final Set<String> EXECUTING = Set.of("execve", "execveat");
+
+    /** See system-calls.properties. */
+    private static final String BEFORE = "__before";
 
     private final String name;
     private final Vocabulary entry;
@@ -32,6 +36,11 @@ public final class SystemCallEnd implements Call {
     public Optional<Typed> variable(String wanted) {
         if (wanted.equals(ELAPSED)) {
             return Optional.of(Pairing.elapsed());
+        }
+        if (wanted.endsWith(BEFORE) && entry.arguments().contains(wanted.replace(BEFORE, ""))) {
+            Typed.Scalar target = new Checker(entry).valueOf("*" + wanted.replace(BEFORE, ""));
+            return Optional.of(
+                    new Typed.Scalar(target.type(), pairing.fromEntry(new Term.Otherwise(target.term(), Term.of(0)))));
         }
         int index = entry.arguments().indexOf(wanted);
         return index >= 0 && entry.variable(wanted).orElse(null) instanceof Typed.InWord(Type type, Term word, int _)

@@ -15,14 +15,14 @@ import tracegate.target.kernel.Event;
 
 /** Tells which arguments at a system call's entry point to memory that the call is about to read. */
 public record CallInputs(Host host, Event event) {
-    /** These only read through their pointers, which the kernel has not declared const. */
+    /** These calls only read through their pointers, which the kernel has not declared const. */
     private static final Set<String> READING_CALLS =
             Set.of("mount", "umount", "sethostname", "setdomainname", "setsockopt", "sendto", "connect", "bind");
 
-    /** These take addresses as integers, and read or fill the memory there as a command says. Only the entry shows that memory truly. */
+    /** These calls take addresses as integers, and read or fill the memory there as a command says. Only the entry shows that memory truly. */
     private static final Set<String> COMMAND_CALLS = Set.of("prctl", "ioctl", "keyctl", "fcntl");
 
-    /** These fill the buffers that their constant vector points to. */
+    /** These calls fill the buffers that their constant vector points to. */
     private static final Set<String> SCATTERING_CALLS =
             Set.of("readv", "preadv", "preadv2", "process_vm_readv", "vmsplice");
 

@@ -1,7 +1,9 @@
 package tracegate.engine.hook.calls;
 
+import java.util.HashSet;
 import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.SequencedSet;
 import java.util.Set;
 import tracegate.compiler.backend.CallTable;
 import tracegate.compiler.machine.Code;
@@ -25,7 +27,14 @@ final class Dispatcher {
 
     private final ProgramKind kind;
     private final BpfMap table = BpfMap.ofPrograms(MAP, CallTable.SIZE);
-    private final Set<NumberedCall> served = new LinkedHashSet<>();
+    private final Set<NumberedCall> served = new HashSet<>();
+
+    /** The served calls whose programs are no finishers, in the order in which they came. */
+    private final SequencedSet<NumberedCall> counting = new LinkedHashSet<>();
+
+    /** The skips from before the first of {@link #counting} took them over. */
+    private long earlierSkips;
+
     private final Link link;
 
     Dispatcher(Host host, ProgramKind kind) {
@@ -59,17 +68,28 @@ final class Dispatcher {
         return served.isEmpty();
     }
 
-    /** The kernel does not say which call it has skipped the dispatcher for, so the first call that is served gets them all. */
+    /** The kernel does not say which call it has skipped the dispatcher for, so one call gets them all. */
     long skippedHitsOf(NumberedCall call) {
-        return served.stream().findFirst().filter(call::equals).isPresent() ? link.missedHits() : 0;
+        return getsSkips(call) ? Math.max(0, link.missedHits() - earlierSkips) : 0;
     }
 
-    void add(NumberedCall call, Program program) {
+    private boolean getsSkips(NumberedCall call) {
+        return !counting.isEmpty() && counting.getFirst().equals(call);
+    }
+
+    void add(NumberedCall call, Program program, boolean isFinisher) {
         CallTable.placesOf(call).forEach(place -> table.store(place, program));
         served.add(call);
+        if (!isFinisher) {
+            counting.add(call);
+        }
     }
 
     void remove(NumberedCall call) {
+        if (getsSkips(call)) {
+            earlierSkips = link.missedHits();
+        }
+        counting.remove(call);
         served.remove(call);
         CallTable.placesOf(call).forEach(table::remove);
     }

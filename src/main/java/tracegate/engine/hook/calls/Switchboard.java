@@ -2,6 +2,7 @@ package tracegate.engine.hook.calls;
 
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import tracegate.engine.host.Host;
 import tracegate.platform.bpf.Link;
 import tracegate.platform.bpf.Program;
@@ -22,27 +23,27 @@ public final class Switchboard {
     }
 
     /** Has the program run after all those that the call has there already. */
-    synchronized Link connect(Program program, ProgramKind kind, NumberedCall call, boolean isEntry) {
+    synchronized Link connect(
+            Program program, ProgramKind kind, NumberedCall call, boolean isEntry, boolean isFinisher) {
         List<Dispatcher> all = isEntry ? atEntry : atExit;
-        Dispatcher chosen = all.reversed().stream()
-                .takeWhile(dispatcher -> !dispatcher.serves(call))
-                .filter(dispatcher -> dispatcher.kind().equals(kind))
-                .reduce((_, earlier) -> earlier)
-                .orElse(null);
-        if (chosen == null) {
-            chosen = new Dispatcher(host, kind);
-            all.add(chosen);
-        }
-        return connect(program, call, chosen, all);
-    }
-
-    private Link connect(Program program, NumberedCall call, Dispatcher dispatcher, List<Dispatcher> all) {
+        Dispatcher dispatcher = dispatcherFor(call, kind, all);
         try {
-            dispatcher.add(call, program);
+            dispatcher.add(call, program, isFinisher);
         } finally {
             closeIfIdle(dispatcher, all);
         }
         return Link.counting(List.of(() -> disconnect(call, dispatcher, all)), () -> skippedHits(call, dispatcher));
+    }
+
+    private Dispatcher dispatcherFor(NumberedCall call, ProgramKind kind, List<Dispatcher> all) {
+        Optional<Dispatcher> free = all.reversed().stream()
+                .takeWhile(dispatcher -> !dispatcher.serves(call))
+                .filter(dispatcher -> dispatcher.kind().equals(kind))
+                .reduce((_, earlier) -> earlier);
+        if (free.isEmpty()) {
+            all.add(new Dispatcher(host, kind));
+        }
+        return free.orElseGet(all::getLast);
     }
 
     private synchronized long skippedHits(NumberedCall call, Dispatcher dispatcher) {

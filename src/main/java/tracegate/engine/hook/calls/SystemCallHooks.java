@@ -165,15 +165,18 @@ public record SystemCallHooks(
                 true,
                 calls.stream().anyMatch(call -> call.twin().isPresent()) ? table.caller() : new SavedCall.Wide(),
                 Optional.of(new SavedCall.Many(table, alike)).filter(_ -> !alike.isEmpty()));
+        HookContext context = role.apply(contextAt(moment, 0).with(saved));
         return new Hook(
                 "raw tracepoint " + raw + ", dispatched to "
                         + (alike.isEmpty() ? event.call() : Text.count(calls.size(), "call")),
                 kind,
-                role.apply(contextAt(moment, 0).with(saved)),
+                context,
                 true,
                 false,
                 program -> Link.atEach(
-                        calls, call -> List.of(switchboard.connect(program, kind, call, moment != Moment.EXIT))));
+                        calls,
+                        call -> List.of(switchboard.connect(
+                                program, kind, call, moment != Moment.EXIT, context.isFinisher()))));
     }
 
     private Hook onPerfEvent(Moment moment, UnaryOperator<HookContext> role) {
