@@ -1,5 +1,7 @@
 package tracegate.engine.rings;
 
+import tracegate.platform.support.Lazy;
+import static java.nio.ByteOrder.LITTLE_ENDIAN;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.time.Duration;
@@ -17,8 +19,8 @@ import tracegate.result.frames.Chunk;
 import tracegate.result.frames.FrameSink;
 
 /**
- * Carries frames to a thread that writes them out, in a fixed number of batches. While the output is slower than the
- * hits, the drain waits here, so the rings fill and count what is lost.
+ * Carries frames to a thread that writes them out, in batches. Once too many are waiting for the
+ * output, the drain waits here, so the rings fill and count what is lost.
  */
 public final class Relay implements FrameSink {
     /** Called on the relay's own thread. */
@@ -43,9 +45,12 @@ public final class Relay implements FrameSink {
     public static final int BATCH_BYTES = 1 << 16;
 
     /** Frames are cheap to take and dear to print, above all until the JVM has compiled the printing. So up to 256 MiB of them may wait. */
-    private static final int BATCHES = Math.clamp(Runtime.getRuntime().maxMemory() / 4 / BATCH_BYTES, 16, 4096);
+    private static final long MAX_WAITING = Math.min(Runtime.getRuntime().maxMemory() / 4, 256 << 20);
 
-    private static final Duration POLL = Duration.ofMillis(50);
+/** Beyond this many, waiting batches are squeezed. */
+private static final int PLAIN_BATCHES = 64;
+
+    private static final Duration POLL = Duration.ofMillis(5);
     private static final long IDLE_NANOS = 250_000_000;
 
     private final BlockingQueue<Chunk> free = new LinkedBlockingQueue<>();
@@ -53,7 +58,9 @@ public final class Relay implements FrameSink {
     private sealed interface Order {
         record Deliver(Chunk batch) implements Order {}
 
-        record Perform(Runnable task) implements Order {}
+        record Unpack(SqueezedBatch batch) implements Order {}
+
+record Perform(Runnable task) implements Order {}
 
         record End() implements Order {}
     }
@@ -65,7 +72,11 @@ public final class Relay implements FrameSink {
     private final AtomicLong delivered = new AtomicLong();
     private Chunk filling = newBatch();
 
-    private int unmade = BATCHES;
+    private int unmade = PLAIN_BATCHES;
+
+private final AtomicLong squeezedBytes = new AtomicLong();
+private final Lazy<long[]> scratch = new Lazy<>(SqueezedBatch::newScratch);
+private final Lazy<ByteBuffer> unpacked = new Lazy<>(() -> ByteBuffer.allocate(BATCH_BYTES).order(LITTLE_ENDIAN));
 
     /** Each batch goes through {@code prepare} and then to each receiver. The receivers are finished in reverse order. */
     public void start(UnaryOperator<Chunk> prepare, List<Receiver> receivers, Periods periods) {
@@ -97,9 +108,11 @@ public final class Relay implements FrameSink {
         while (!filling.hasRoomFor(size)) {
             if (stalled.isDone()) {
                 filling.clear();
-            } else {
-                exchange(awaitFree());
-            }
+            } else if (unmade == 0 && free.isEmpty() && squeezedBytes.get() < MAX_WAITING) {
+    squeeze();
+} else {
+    exchange(awaitFree());
+}
         }
         filling.add(cpu, bytes, offset, size);
         return true;
@@ -122,7 +135,16 @@ public final class Relay implements FrameSink {
         return ended.join();
     }
 
-    private void exchange(@Nullable Chunk empty) {
+    private void squeeze() {
+    ByteBuffer frames = filling.bytes();
+    SqueezedBatch batch =
+            SqueezedBatch.of(ByteBuffer.wrap(frames.array()).order(LITTLE_ENDIAN), frames.limit(), scratch.get());
+    squeezedBytes.addAndGet(batch.bytes());
+    full.add(new Order.Unpack(batch));
+    filling.clear();
+}
+
+private void exchange(@Nullable Chunk empty) {
         if (empty != null) {
             full.add(new Order.Deliver(filling));
             filling = empty;
@@ -196,7 +218,12 @@ public final class Relay implements FrameSink {
                 }
                 continue;
             }
-            if (!(next instanceof Order.Deliver(Chunk batch))) {
+            if (next instanceof Order.Unpack(SqueezedBatch waiting)) {
+    handOver(waiting.unpackInto(unpacked.get()), prepare, receivers);
+    squeezedBytes.addAndGet(-waiting.bytes());
+    continue;
+}
+if (!(next instanceof Order.Deliver(Chunk batch))) {
                 for (Receiver receiver : receivers) {
                     receiver.endPeriod();
                 }
@@ -204,17 +231,21 @@ public final class Relay implements FrameSink {
                 period = (System.nanoTime() - start) / length + 1;
                 continue;
             }
-            Chunk prepared = prepare.apply(batch);
-            for (Receiver receiver : receivers) {
-                receiver.receive(prepared);
-            }
-            delivered.addAndGet(batch.count());
+            handOver(batch, prepare, receivers);
             batch.clear();
             free.add(batch);
         }
     }
 
-    private static Chunk newBatch() {
+    private void handOver(Chunk batch, UnaryOperator<Chunk> prepare, List<Receiver> receivers) throws IOException {
+    Chunk prepared = prepare.apply(batch);
+    for (Receiver receiver : receivers) {
+        receiver.receive(prepared);
+    }
+    delivered.addAndGet(batch.count());
+}
+
+private static Chunk newBatch() {
         return new Chunk(ByteBuffer.allocate(BATCH_BYTES));
     }
 }

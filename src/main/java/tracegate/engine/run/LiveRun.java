@@ -1,5 +1,6 @@
 package tracegate.engine.run;
 
+import tracegate.platform.linux.Urgency;
 import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.toSet;
 
@@ -398,7 +399,8 @@ public final class LiveRun implements Run {
     }
 
     private void drainUntilStopped() {
-        long pause = BUSY_PAUSE_NANOS;
+        Urgency.raise();
+long pause = BUSY_PAUSE_NANOS;
         long swept = System.nanoTime();
         while (stopped.getCount() > 0) {
             if (System.nanoTime() - swept > SWEEP_NANOS) {

@@ -39,6 +39,7 @@ public final class KernelTable {
     private final long keysStart;
     private final int keySize;
     private final Map<Integer, KeyReader> readers;
+private final KeyReader firstReader;
     private int generation;
     private long turnedAway;
     private long hitsMoved;
@@ -70,6 +71,7 @@ public final class KernelTable {
         this.keysStart = layout.keys();
         this.keySize = layout.keySize();
         this.readers = readers;
+this.firstReader = readers.values().iterator().next();
     }
 
     /** The hits so far that found it full. */
@@ -96,7 +98,7 @@ public final class KernelTable {
             add(old, entry, totals);
         }
         turnedAway += old.get(JAVA_LONG, TableLayout.TURNED_AWAY);
-        if (entries > 0) {
+        if (entries > 0 && layout.isPeriodic()) {
             old.asSlice(0, layout.keys()).fill((byte) 0);
             for (int stripe = 0; stripe < layout.stripes(); stripe++) {
                 old.asSlice(cellOf(stripe, 0), (long) entries * layout.cellSize())
@@ -157,11 +159,11 @@ public final class KernelTable {
             ByteBuffer frame = frameOf(old, entry);
             KeyReader reader = layout.hasLocations()
                     ? requireNonNull(readers.get(frame.getInt(TableLayout.LOCATION)))
-                    : readers.values().iterator().next();
+                    : firstReader;
             keys = reader.decode().apply(new RawFrame(0, frame));
             endsWithBucket = reader.endsWithBucket();
         }
-        Totals.Row row = totals.rowOf(keys.subList(0, spec.keys().size()));
+        Totals.Row row = totals.rowOf(keys);
         if (spec.measure().kind() == Measure.Kind.COUNT) {
             row.add(hits, List.of());
         } else if (spec.measure().kind().hasSum()) {

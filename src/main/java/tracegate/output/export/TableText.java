@@ -26,6 +26,9 @@ public record TableText(DatumText text, Optional<TimeOfDay> wall) {
     private static final int MAX_WIDTH = 48;
     private static final String INDENT = "        ";
 
+/** The columns are as wide as so many rows need, since working out each cell twice would double a long table's time. */
+private static final int ROWS_MEASURED = 2048;
+
     /** A blank line stands between two tables. */
     public List<String> linesOf(List<Table> tables) {
         List<String> lines = new ArrayList<>();
@@ -74,8 +77,8 @@ public record TableText(DatumText text, Optional<TimeOfDay> wall) {
         int[] widths = heads.stream()
                 .mapToInt(head -> Math.min(head.length(), MAX_WIDTH))
                 .toArray();
-        for (Table.Row row : table.rows()) {
-            List<String> cells = cellsOf(row, spec);
+        for (Table.Row row : table.rows().subList(0, Math.min(table.rows().size(), ROWS_MEASURED))) {
+List<String> cells = cellsOf(row, spec);
             for (int column = 0; column < widths.length; column++) {
                 widths[column] = Math.clamp(cells.get(column).length(), widths[column], MAX_WIDTH);
             }
@@ -143,19 +146,25 @@ public record TableText(DatumText text, Optional<TimeOfDay> wall) {
         for (int column = 0; column < widths.length; column++) {
             String cell = cells.get(column);
             int padding = Math.max(0, widths[column] - cell.length());
-            line.repeat(' ', column < numbers ? padding : 0)
-                    .append(cell)
-                    .repeat(' ', (column < numbers ? 0 : padding) + 2);
-        }
-        return line.toString().stripTrailing();
+if (column < numbers) {
+    line.repeat(' ', padding).append(cell).append("  ");
+} else {
+    line.append(cell).repeat(' ', column == widths.length - 1 ? 0 : padding + 2);
+}
+}
+return line.toString().stripTrailing();
     }
 
     /** A stack goes below its row. */
     private String keyOf(Table.Row row, int index, TableSpec spec) {
         Datum key = row.keys().get(index);
-        return key instanceof Datum.Stack
-                ? ""
-                : Notations.of(spec.style().notations().get(index))
+        String notation = spec.style().notations().get(index);
+if (key instanceof Datum.Int number && notation.isEmpty()) {
+    return number.decimal();
+}
+return key instanceof Datum.Stack
+? ""
+: Notations.of(notation)
                         .of(key, List.of())
                         .orElseGet(() -> text.of(key));
     }
@@ -195,8 +204,8 @@ public record TableText(DatumText text, Optional<TimeOfDay> wall) {
 
     /** Shows a row's keys as one stack, in which the last key's stack is the innermost. */
     private static void addStacks(Table.Row row, Consumer<String> lines) {
-        for (Datum key : row.keys().reversed()) {
-            if (key instanceof Datum.Stack stack) {
+        for (int i = row.keys().size() - 1; i >= 0; i--) {
+if (row.keys().get(i) instanceof Datum.Stack stack) {
                 TextLines.linesOf(stack).forEach(line -> lines.accept(INDENT + line));
             }
         }

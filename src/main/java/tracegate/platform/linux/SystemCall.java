@@ -24,6 +24,7 @@ public enum SystemCall {
     FCNTL(72),
     FCHMOD(91),
     RT_SIGTIMEDWAIT(128),
+    SETPRIORITY(141),
     PRCTL(157),
     GETTID(186),
     ACCEPT4(288),

@@ -30,7 +30,16 @@ public final class Chunk {
         this.bytes = bytes.order(LITTLE_ENDIAN);
     }
 
-    public int count() {
+    /** For memory whose first {@code size} bytes are frames already. */
+public static Chunk holding(ByteBuffer bytes, int size) {
+    Chunk chunk = new Chunk(bytes);
+    while (chunk.used < size) {
+        chunk.advance(chunk.sizeAt(chunk.used) - PREFIX);
+    }
+    return chunk;
+}
+
+public int count() {
         return count;
     }
 

@@ -1,183 +1,129 @@
 package tracegate.result.tables;
 
-import java.math.BigInteger;
-import java.util.ArrayList;
-import java.util.Collections;
-import java.util.Comparator;
-import java.util.HashMap;
-import java.util.LinkedHashMap;
-import java.util.List;
-import java.util.Map;
-import java.util.NavigableMap;
-import java.util.SequencedMap;
-import java.util.TreeMap;
-import java.util.stream.IntStream;
-import java.util.stream.Stream;
-import tracegate.result.data.CType;
+import java.util.AbstractList;
+import java.util.RandomAccess;
 import tracegate.result.data.Datum;
-import tracegate.result.layout.BucketScale;
-
+import java.util.HashMap;
+import java.util.List;
+import java.math.BigInteger;
+import java.util.Objects;
+import java.util.Map;
+import java.util.Arrays;
 /** Gathers a table's hits into rows. Those whose keys show as the same are one row, whatever bytes they came from. */
 public final class Totals {
-    /** Of a histogram's values that are no integers. */
-    private static final int MAX_VALUES = 10_000;
-
-    /** Empty buckets are listed between the others, up to this many in a row. */
-    private static final int MAX_EMPTY = BucketScale.POWERS;
-
-    private static final Datum OTHERS = new Datum.Label("<others>");
-
-    private static final CType.Int SIGNED = new CType.Int(Long.BYTES, true);
-    private static final CType.Int UNSIGNED = new CType.Int(Long.BYTES, false);
-
     private final TableSpec spec;
     private final boolean dropsBalanced;
-    private final List<Table.Amounts> unmeasured;
-    private final SequencedMap<List<Datum>, Row> rows = new LinkedHashMap<>();
+    private Contents columns;
 
-    /** A row that is being added to. There may be a million, so only a histogram's row has maps of its own. */
-    public static final class Row {
-        private NavigableMap<BigInteger, Long> buckets = Collections.emptyNavigableMap();
-        private Map<Datum, Long> byValue = Map.of();
-        private long count;
-        private List<Table.Amounts> amounts = List.of();
+    private record Contents(KeyColumns keys, AmountColumns amounts, Map<Integer, Histogram> histograms) {}
+
+    /** A row that is being added to. It is valid until the table is taken. */
+    public final class Row {
+        private final int number;
+
+        private Row(int number) {
+            this.number = number;
+        }
 
         /** {@code more} has the hits' amounts for each measure that is added up. */
         public void add(long hits, List<Table.Amounts> more) {
-            List<Table.Amounts> earlier = amounts;
-            amounts = earlier.isEmpty()
-                    ? more
-                    : IntStream.range(0, more.size())
-                            .mapToObj(i -> earlier.get(i).plus(more.get(i)))
-                            .toList();
-            count += hits;
+            columns.amounts().add(number, hits, more);
         }
 
-        public void addToBucket(long hits, BigInteger number) {
-            if (buckets.isEmpty()) {
-                buckets = new TreeMap<>();
-            }
-            buckets.merge(number, hits, Long::sum);
-            count += hits;
+        public void addToBucket(long hits, BigInteger bucket) {
+            histogram().addToBucket(hits, bucket);
+            add(hits, List.of());
         }
 
         public void addToValue(long hits, Datum value) {
-            if (byValue.isEmpty()) {
-                byValue = new HashMap<>();
-            }
-            byValue.merge(byValue.size() < MAX_VALUES || byValue.containsKey(value) ? value : OTHERS, hits, Long::sum);
-            count += hits;
+            histogram().addToValue(hits, value);
+            add(hits, List.of());
+        }
+
+        private Histogram histogram() {
+            return columns.histograms().computeIfAbsent(number, _ -> new Histogram());
         }
     }
 
     /** With {@code dropsBalanced}, a row whose sums are all 0 is left out. */
     public Totals(TableSpec spec, boolean dropsBalanced) {
         this.spec = spec;
-        this.dropsBalanced =
-                dropsBalanced && spec.measure().kind().hasSum() && !spec.keys().isEmpty();
-        this.unmeasured = Collections.nCopies(spec.measures().size(), Table.Amounts.NONE);
+        this.dropsBalanced = dropsBalanced && spec.measure().kind().hasSum() && !spec.keys().isEmpty();
+        this.columns = emptyColumnsOf(spec);
     }
 
     public int size() {
-        return rows.size();
+        return columns.keys().size();
     }
 
     public boolean has(List<Datum> keys) {
-        return rows.containsKey(comparable(keys));
+        return columns.keys().find(keys) != KeyColumns.NONE;
     }
 
+    /** The list may go on after the keys. The caller has to add to the row. */
     public Row rowOf(List<Datum> keys) {
-        return rows.computeIfAbsent(comparable(keys), _ -> new Row());
+        return new Row(columns.keys().findOrAdd(keys));
     }
 
     /** The largest {@code top} rows. It starts afresh. */
     public Table take(long time, int top) {
         if (spec.keys().isEmpty()) {
-            rowOf(List.of());
+            rowOf(List.of()).add(0, List.of());
         }
-        Comparator<Table.Row> bySize = spec.measure().kind().hasSum()
-                ? Comparator.comparing(row -> Table.weightOf(row, spec))
-                : Comparator.comparingLong(Table.Row::count);
-        List<Table.Row> all = new ArrayList<>(rows.size());
-        while (!rows.isEmpty()) {
-            Map.Entry<List<Datum>, Row> row = rows.pollFirstEntry();
-            all.add(finished(row.getKey(), row.getValue()));
-        }
-        all.removeIf(row -> dropsBalanced
-                && row.amounts().stream().allMatch(amounts -> amounts.sum().signum() == 0));
-        all.sort(bySize.reversed().thenComparing(Table.Row::keys, Totals::compare));
-        int shown = Math.min(top, all.size());
-        return new Table(spec, time, List.copyOf(all.subList(0, shown)), all.size() - shown);
-    }
-
-    private Table.Row finished(List<Datum> keys, Row row) {
-        boolean isHistogram = spec.measure().kind() == Measure.Kind.HISTOGRAM;
-        return new Table.Row(
-                keys,
-                row.count,
-                row.amounts.isEmpty() ? unmeasured : row.amounts,
-                isHistogram ? bucketsOf(row) : List.of());
-    }
-
-    private List<Table.Bucket> bucketsOf(Row row) {
-        List<Table.Bucket> buckets = new ArrayList<>();
-        row.buckets.forEach((number, count) -> {
-            BigInteger before = row.buckets.lowerKey(number);
-            if (before != null && number.subtract(before).compareTo(BigInteger.valueOf(MAX_EMPTY)) <= 0) {
-                Stream.iterate(before.add(BigInteger.ONE), empty -> empty.compareTo(number) < 0, BigInteger.ONE::add)
-                        .forEach(empty -> buckets.add(rangeOf(empty, 0)));
+        Contents taken = columns;
+        columns = emptyColumnsOf(spec);
+        int[] shown = new int[taken.keys().size()];
+        int count = 0;
+        for (int row = 0; row < shown.length; row++) {
+            if (!dropsBalanced || !taken.amounts().isBalanced(row)) {
+                shown[count++] = row;
             }
-            buckets.add(rangeOf(number, count));
+        }
+        int[] order = RowOrder.sorted(count == shown.length ? shown : Arrays.copyOf(shown, count), (one, other) -> {
+            int byWeight = taken.amounts().compareWeights(other, one);
+            return byWeight != 0 ? byWeight : taken.keys().compare(one, other);
         });
-        row.byValue.entrySet().stream()
-                .sorted(Map.Entry.<Datum, Long>comparingByValue()
-                        .reversed()
-                        .thenComparing(Map.Entry::getKey, Totals::compare))
-                .forEach(value -> buckets.add(new Table.ValueBucket(value.getKey(), value.getValue())));
-        return List.copyOf(buckets);
+        Rows rows = new Rows(spec, taken, order, Math.min(top, count));
+        return new Table(spec, time, rows, count - rows.size());
     }
 
-    private Table.Range rangeOf(BigInteger number, long count) {
-        BucketScale scale = spec.measure().scale();
-        return new Table.Range(scale.lowestIn(number), scale.highestIn(number), count);
+    private static Contents emptyColumnsOf(TableSpec spec) {
+        return new Contents(
+                new KeyColumns(spec.keys().size()),
+                new AmountColumns(spec.measure().kind().hasSum() ? spec.measures().size() : 0),
+                new HashMap<>());
     }
 
-    /** The places of a pattern may give one key different types. */
-    private static List<Datum> comparable(List<Datum> keys) {
-        Datum[] alike = keys.toArray(new Datum[0]);
-        for (int i = 0; i < alike.length; i++) {
-            if (alike[i] instanceof Datum.Int number) {
-                alike[i] = new Datum.Int(number.value(), number.isHuge() ? UNSIGNED : SIGNED);
-            }
+    /** Makes each row only when it is asked for. */
+    private static final class Rows extends AbstractList<Table.Row> implements RandomAccess {
+        private static final List<Table.Amounts> UNMEASURED = List.of(Table.Amounts.NONE);
+
+        private final TableSpec spec;
+        private final Contents columns;
+        private final int[] order;
+        private final int size;
+
+        Rows(TableSpec spec, Contents columns, int[] order, int size) {
+            this.spec = spec;
+            this.columns = columns;
+            this.order = order;
+            this.size = size;
         }
-        return List.of(alike);
-    }
 
-    private static int compare(List<Datum> some, List<Datum> others) {
-        int order = 0;
-        for (int i = 0; order == 0 && i < some.size(); i++) {
-            order = compare(some.get(i), others.get(i));
+        @Override
+        public int size() {
+            return size;
         }
-        return order;
-    }
 
-    /** This order only makes rows of equal weight always come in the same order. */
-    private static int compare(Datum one, Datum other) {
-        if (one instanceof Datum.Int a && other instanceof Datum.Int b) {
-            return a.isHuge() == b.isHuge()
-                    ? Long.compare(a.value(), b.value())
-                    : Boolean.compare(a.isHuge(), b.isHuge());
+        @Override
+        public Table.Row get(int index) {
+            int row = order[Objects.checkIndex(index, size)];
+            Histogram histogram = columns.histograms().isEmpty() ? null : columns.histograms().get(row);
+            return new Table.Row(
+                    columns.keys().keysOf(row),
+                    columns.amounts().countOf(row),
+                    spec.measure().kind().hasSum() ? columns.amounts().amountsOf(row) : UNMEASURED,
+                    histogram == null ? List.of() : histogram.bucketsOn(spec.measure().scale()));
         }
-        return one instanceof Datum.Chars a && other instanceof Datum.Chars b
-                ? a.bytes().compareTo(b.bytes())
-                : orderOf(one).compareTo(orderOf(other));
-    }
-
-    private static String orderOf(Datum datum) {
-        return switch (datum) {
-            case Datum.Chars text -> "Chars " + text.bytes();
-            case Datum.Enumerator value -> "Enumerator " + value.name().orElseGet(value.number()::decimal);
-            default -> datum.toString();
-        };
     }
 }
