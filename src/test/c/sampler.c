@@ -1,6 +1,6 @@
 // Usage: sampler FILE writes|steps COMMAND...
 // Takes the samples that a hit would, with ptrace: whenever the command or a process that it forks writes to standard
-// output, or at every instruction between its first two such writes. Each is a struct sample, its chain and its stack.
+// output, or at every instruction between its first two such writes. Each is a struct sample and its stack.
 #define _GNU_SOURCE
 #include <errno.h>
 #include <stdio.h>
@@ -13,10 +13,10 @@
 #include <time.h>
 #include <unistd.h>
 
-enum { MAX_CHAIN = 127, MAX_STACK = 16384 };
+enum { MAX_STACK = 1 << 18 };
 
 struct sample {
-    long process, time, chain_length, stack_size;
+    long process, time, stack_size;
     struct user_regs_struct registers;
 };
 
@@ -29,15 +29,11 @@ static long copy(pid_t pid, void *to, unsigned long from, size_t size)
 static void take(FILE *out, pid_t pid, struct user_regs_struct registers)
 {
     static char stack[MAX_STACK];
-    unsigned long chain[MAX_CHAIN] = {registers.rip}, record[2] = {registers.rbp};
     struct timespec now;
     clock_gettime(CLOCK_MONOTONIC, &now);
     struct sample sample = {
-        pid, now.tv_sec * 1000000000 + now.tv_nsec, 1, copy(pid, stack, registers.rsp, sizeof stack), registers};
-    while (sample.chain_length < MAX_CHAIN && copy(pid, record, record[0], sizeof record) == sizeof record)
-        chain[sample.chain_length++] = record[1];
+        pid, now.tv_sec * 1000000000 + now.tv_nsec, copy(pid, stack, registers.rsp, sizeof stack), registers};
     fwrite(&sample, sizeof sample, 1, out);
-    fwrite(chain, sizeof *chain, sample.chain_length, out);
     fwrite(stack, 1, sample.stack_size, out);
     fflush(out);
 }
@@ -53,9 +49,9 @@ int main(int argc, char **argv)
     }
     FILE *out = fopen(argv[1], "w");
     waitpid(pid, &status, 0);
-    ptrace(PTRACE_SETOPTIONS, pid, 0, PTRACE_O_TRACEFORK | PTRACE_O_TRACEVFORK | PTRACE_O_EXITKILL);
+    ptrace(PTRACE_SETOPTIONS, pid, 0, PTRACE_O_TRACEFORK | PTRACE_O_TRACEVFORK | PTRACE_O_TRACECLONE | PTRACE_O_EXITKILL);
     ptrace(PTRACE_SYSCALL, pid, 0, 0);
-    while ((pid = wait(&status)) > 0) {
+    while ((pid = waitpid(-1, &status, __WALL)) > 0) {
         struct user_regs_struct registers;
         if (!WIFSTOPPED(status) || ptrace(PTRACE_GETREGS, pid, 0, &registers) != 0)
             continue;

@@ -16,6 +16,20 @@ public interface KernelRules {
      */
     record NarrowCalls(int flag, List<Register> arguments, String prefix) {}
 
+    /**
+     * The names of members that differ between architectures.
+     *
+     * @param threadPointer in {@code thread_struct}
+     * @param number in {@code mm_context_t}: no two address spaces ever have the same
+     * @param generation in {@code mm_context_t}: it grows whenever anything is unmapped
+     */
+    record SpaceMembers(String threadPointer, String number, String generation) {}
+
+    SpaceMembers spaceMembers();
+
+    /** The low bits of the word of code at the return address in a trampoline that has one spare word on the stack, and keeps no frame pointer. */
+    long endOfBareTrampoline();
+
     UserMode userMode();
 
     NarrowCalls narrowCalls();

@@ -22,7 +22,7 @@ final class OutputOptions {
             names = "--format",
             paramLabel = "FORMAT",
             description =
-                    "text (the default); json, an object a line; for tables also folded, or flamegraph, a page of HTML.")
+                    "text (the default); json, an object a line; for tables also folded, flamegraph (a page of HTML) or pprof.")
     Destination.@Nullable Format format;
 
     @Mixin
@@ -59,6 +59,9 @@ final class OutputOptions {
         }
         if (format != null && format.isOfStacks()) {
             requireOnlyCounts(probes, "--format " + format.name().toLowerCase(Locale.ROOT));
+        }
+        if (format == Destination.Format.PPROF && StandardStreams.isOutputTerminal()) {
+            throw new Failure("--format pprof is binary, and standard output is a terminal", "add '> profile.pb.gz'");
         }
         if (kept != null) {
             requireRoom(kept);

@@ -51,8 +51,10 @@ final class TraceCommand implements Callable<Integer> {
         List<ProbeRequest> probes = probeOptions.typed.specs();
         List<String> command = probeOptions.command;
         Destination destination = output.destination(probes);
-        if (output.format == Destination.Format.FLAMEGRAPH && probeOptions.period != null) {
-            Messages.note("a flame graph is of the whole run, so --every has no effect");
+        boolean isProfile = output.format == Destination.Format.PPROF;
+        if ((output.format == Destination.Format.FLAMEGRAPH || isProfile) && probeOptions.period != null) {
+            Messages.note(
+                    "a " + (isProfile ? "profile" : "flame graph") + " is of the whole run, so --every has no effect");
             probeOptions.period = null;
         }
         if (output.time.isWall() && options.clock == TargetOptions.Clock.NONE) {

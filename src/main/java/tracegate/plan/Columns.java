@@ -88,9 +88,8 @@ final class Columns {
                         .forEach(register ->
                                 addWhole("$" + register, Collecting.Extra.REGISTERS, new Reading.InRegister(register)));
             case String stack
-            when Dollars.isUserStack(stack, names) || (stack.equals("$bt") && names.isInManyProcesses()) ->
-                addWhole(label, Collecting.Extra.USER_STACK, new Reading.UserCallers());
-            case "$bt" -> addWhole(label, Collecting.Extra.STACK, new Reading.Callers());
+            when stack.equals("$bt") && !names.isInManyProcesses() ->
+                addWhole(label, Collecting.Extra.STACK, new Reading.Callers());
             case "$_sdata" -> addWhole(label, Collecting.Extra.RECORD, new Reading.OwnRecord());
             default -> {
                 if (areKeys
@@ -205,8 +204,8 @@ final class Columns {
     boolean needProcesses() {
         return columns.stream()
                 .map(Column::reading)
-                .anyMatch(reading -> reading instanceof Reading.UserCallers
-                        || (reading instanceof Reading.Result result && result.display() == Display.USER_SYMBOL));
+                .anyMatch(
+                        reading -> reading instanceof Reading.Result result && result.display() == Display.USER_SYMBOL);
     }
 
     /** Why an expression that the user typed is wrong here. */
@@ -231,7 +230,7 @@ final class Columns {
     private void addWhole(String name, Collecting.Extra extra, Reading reading) {
         extras.add(extra);
         if (!has(name)) {
-            columns.add(new Column(name, reading, extra != Collecting.Extra.USER_STACK && name.startsWith("$")));
+            columns.add(new Column(name, reading, name.startsWith("$")));
         }
     }
 

@@ -13,6 +13,7 @@ import java.util.stream.Stream;
 import tracegate.arch.Register;
 import tracegate.compiler.backend.Needs;
 import tracegate.compiler.backend.Script;
+import tracegate.compiler.ir.Op;
 import tracegate.compiler.lang.check.Checker;
 import tracegate.compiler.lang.check.Collector;
 import tracegate.compiler.lang.check.Computations;
@@ -281,6 +282,15 @@ public final class LocatedQuery {
         return columns;
     }
 
+    /** Whether its hits number the stacks of programs, or else of the kernel. */
+    boolean numbersStacks(boolean ofPrograms) {
+        return Stream.of(columns.actions(), assignments, condition.stream().toList())
+                .flatMap(List::stream)
+                .flatMap(term -> term.everyPart().stream())
+                .anyMatch(term -> term instanceof Term.Given(Op.NumberStack(boolean isOfProgram))
+                        && (isOfProgram || !query.code().isKernel()) == ofPrograms);
+    }
+
     public Optional<Counting> counting() {
         return counting;
     }
@@ -303,7 +313,7 @@ public final class LocatedQuery {
 
     /** The schema of this location's frames, or of its table's keys. */
     public HitSchema schema(ProbeInfo probe) {
-        return new HitSchema(query.titleOf(site), probe.layout().onceNamed(), probe.event(), columns.all(), comm);
+        return new HitSchema(query.titleOf(site), probe.layout(), probe.event(), columns.all(), comm);
     }
 
     public boolean isConditionKnownToGdb() {

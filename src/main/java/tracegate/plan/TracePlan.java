@@ -13,6 +13,7 @@ import java.util.Set;
 import java.util.TreeMap;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import tracegate.compiler.lang.check.KeyedVariables;
 import tracegate.compiler.lang.check.Term;
 import tracegate.plan.follow.FollowedFunction;
 import tracegate.plan.probe.Plan;
@@ -110,7 +111,7 @@ public record TracePlan(
 
     /** Whether names are needed from what processes map. A call through a pointer may leave the file, as a stack may. */
     public boolean needsProcesses() {
-        return waiting().stream().flatMap(query -> query.probe().expressions()).anyMatch(text -> text.contains("$ubt"))
+        return unwindsPrograms()
                 || hits.values().stream()
                         .anyMatch(located -> located.columns().needProcesses()
                                 || (located.query().probe().following().depth() > 0
@@ -120,8 +121,28 @@ public record TracePlan(
     /** Whether a probe that sees every process needs such names. */
     public boolean needsEveryProcess() {
         return hits.values().stream()
-                .anyMatch(located -> located.columns().needProcesses()
-                        && !located.query().probe().isScoped());
+                .anyMatch(located -> !located.query().probe().isScoped()
+                        && (located.columns().needProcesses() || located.numbersStacks(true)));
+    }
+
+    public boolean unwindsPrograms() {
+        return numbersStacks(true);
+    }
+
+    /** Whether any stack goes by a number, as all do but $bt in a frame or a key. */
+    public boolean numbersStacks() {
+        return numbersStacks(true) || numbersStacks(false);
+    }
+
+    private boolean numbersStacks(boolean ofPrograms) {
+        return hits.values().stream().anyMatch(located -> located.numbersStacks(ofPrograms))
+                || waiting().stream()
+                        .flatMap(query -> query.probe().expressions())
+                        .anyMatch(text -> text.contains(ofPrograms ? "$ubt" : "$bt"));
+    }
+
+    public KeyedVariables keyedVariables() {
+        return queries.getFirst().query().shared().keyed();
     }
 
     /** The schema of each probe's frames, by its id. A probe that makes no frames has no columns. */

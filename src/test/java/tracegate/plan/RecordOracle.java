@@ -28,6 +28,7 @@ import tracegate.engine.run.LiveNames;
 import tracegate.engine.run.LiveRun;
 import tracegate.engine.run.LiveTarget;
 import tracegate.engine.run.RunSettings;
+import tracegate.engine.run.RunStacks;
 import tracegate.plan.request.ProbeRequest;
 import tracegate.plan.request.Scope;
 import tracegate.platform.support.Text;
@@ -251,8 +252,9 @@ public final class RecordOracle {
 
         /** By probe and CPU, and then by time. */
         Map<List<Integer>, NavigableMap<Long, Hit>> hits() {
-            HitDecoder decoder =
-                    new HitDecoder(trace.schemas(run.probes()), LiveNames.forFrames(target, Optional.empty()));
+            HitDecoder decoder = new HitDecoder(
+                    trace.schemas(run.probes()),
+                    LiveNames.forFrames(target, new RunStacks(trace, run, target, Optional.empty())));
             Map<List<Integer>, NavigableMap<Long, Hit>> hits = new HashMap<>();
             for (long i = 0; i < frames.count(); i++) {
                 RawFrame frame = frames.get(i);

@@ -22,6 +22,7 @@ import tracegate.engine.run.LiveNames;
 import tracegate.engine.run.LiveRun;
 import tracegate.engine.run.LiveTarget;
 import tracegate.engine.run.RunSettings;
+import tracegate.engine.run.RunStacks;
 import tracegate.plan.request.ProbeRequest;
 import tracegate.plan.request.Scope;
 import tracegate.result.data.Datum;
@@ -114,7 +115,9 @@ class TracedOracleTest {
             run.stop(new Stop.Requested());
 
             assertThat(frames.count()).as(condition).isOne();
-            Hit hit = new HitDecoder(query.schemas(run.probes()), LiveNames.forFrames(target, Optional.empty()))
+            Hit hit = new HitDecoder(
+                            query.schemas(run.probes()),
+                            LiveNames.forFrames(target, new RunStacks(query, run, target, Optional.empty())))
                     .decode(frames.get(0));
             for (int i = 0; i < batch.size(); i++) {
                 assertThat(decimal(hit.values().get(i))).as(batch.get(i)).isEqualTo(expected.get(i));

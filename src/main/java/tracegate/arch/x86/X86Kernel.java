@@ -20,6 +20,18 @@ final class X86Kernel implements KernelRules {
         return new UserMode(X86Registers.CS, USER_RING, USER_RING);
     }
 
+    /** flush_tlb_mm_range raises the generation. */
+    @Override
+    public SpaceMembers spaceMembers() {
+        return new SpaceMembers("fsbase", "ctx_id", "tlb_gen");
+    }
+
+    /** "add $8, %rsp; ret", which ends the trampolines that Python makes for perf. */
+    @Override
+    public long endOfBareTrampoline() {
+        return 0xc308c48348L;
+    }
+
     @Override
     public NarrowCalls narrowCalls() {
         return new NarrowCalls(

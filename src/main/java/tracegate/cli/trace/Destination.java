@@ -7,11 +7,11 @@ import java.util.Optional;
 import java.util.OptionalLong;
 import tracegate.output.export.CallJoiner;
 import tracegate.output.export.DatumText;
-import tracegate.output.export.FoldedStacks;
 import tracegate.output.export.HitWriter;
 import tracegate.output.export.JsonLines;
 import tracegate.output.export.PrintedTables;
 import tracegate.output.export.RedrawnTables;
+import tracegate.output.export.StackProfiles;
 import tracegate.output.export.TableJson;
 import tracegate.output.export.TableText;
 import tracegate.output.export.TextLines;
@@ -41,10 +41,11 @@ public record Destination(
         TEXT,
         JSON,
         FOLDED,
-        FLAMEGRAPH;
+        FLAMEGRAPH,
+        PPROF;
 
         public boolean isOfStacks() {
-            return this == FOLDED || this == FLAMEGRAPH;
+            return this == FOLDED || this == FLAMEGRAPH || this == PPROF;
         }
     }
 
@@ -87,8 +88,9 @@ public record Destination(
                                 ? new RedrawnTables(out, asText, StandardStreams::outputHeight)
                                 : new PrintedTables(out, asText);
                     case JSON -> new TableJson(out, text, wall);
-                    case FOLDED -> new FoldedStacks(out, text, false);
-                    case FLAMEGRAPH -> new FoldedStacks(out, text, true);
+                    case FOLDED -> new StackProfiles(out, text, StackProfiles.Form.FOLDED);
+                    case FLAMEGRAPH -> new StackProfiles(out, text, StackProfiles.Form.FLAME_GRAPH);
+                    case PPROF -> new StackProfiles(out, text, StackProfiles.Form.PPROF);
                 });
     }
 }

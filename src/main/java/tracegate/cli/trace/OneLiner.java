@@ -2,9 +2,7 @@ package tracegate.cli.trace;
 
 import static java.util.stream.Collectors.joining;
 
-import java.nio.file.Path;
 import java.util.List;
-import java.util.Optional;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
 import java.util.stream.Stream;
@@ -13,11 +11,11 @@ import tracegate.engine.run.LiveNames;
 import tracegate.engine.run.LiveRun;
 import tracegate.engine.run.LiveTarget;
 import tracegate.engine.run.Replanner;
+import tracegate.engine.run.RunStacks;
 import tracegate.engine.tables.RunningTables;
 import tracegate.output.export.DatumText;
 import tracegate.plan.TracePlan;
 import tracegate.plan.probe.PlannedProbe;
-import tracegate.plan.request.Scope;
 import tracegate.platform.linux.ProcessStatus;
 import tracegate.platform.linux.SpareDescriptors;
 import tracegate.platform.linux.StandardStreams;
@@ -26,8 +24,6 @@ import tracegate.platform.support.Text;
 import tracegate.result.data.TracedText;
 import tracegate.result.run.Status;
 import tracegate.result.run.Stop;
-import tracegate.target.debuginfo.DebugServers;
-import tracegate.target.unwind.UserStacks;
 
 /** The run of a {@code trace} command. */
 public final class OneLiner {
@@ -59,23 +55,21 @@ public final class OneLiner {
         }
         try (SpareDescriptors spares = new SpareDescriptors();
                 LiveRun run = place(interrupted);
-                UserStacks stacks = trace.needsProcesses() ? followProcesses() : null) {
+                RunStacks stacks = new RunStacks(trace, run, target, TracedCommand.programOf(words))) {
             if (interrupted.isDone()) {
                 throw new CancellationException();
             }
             DatumText text = new DatumText(target.space()::eventText);
-            LiveNames names = LiveNames.forFrames(target, Optional.ofNullable(stacks));
-            RunningTables tables = new RunningTables(
-                    trace, run, LiveNames.forTables(target, Optional.ofNullable(stacks)), text::of, output.top());
-            Supervisor supervisor = new Supervisor(
-                    run,
-                    relay,
-                    interrupted,
-                    new Report(run, tables, () -> stacks == null ? List.of() : stacks.gaps(), trace.request()));
+            LiveNames names = LiveNames.forFrames(target, stacks);
+            RunningTables tables =
+                    new RunningTables(trace, run, LiveNames.forTables(target, stacks), text::of, output.top());
+            Supervisor supervisor =
+                    new Supervisor(run, relay, interrupted, new Report(run, tables, stacks, trace.request()));
             Outputs outputs = new Outputs(
                     new RunningRecording(trace, output, target, run), relay, names, tables, supervisor, text);
             supervisor.endWhen(target.filter()::isDeserted);
             run.warnings().forEach(Messages::note);
+            run.forgetEntriesOfTheDead(trace.keyedVariables()::ownerIn);
             run.begin();
             trace.request().timing().length().ifPresent(supervisor::endAfter);
             try (Replanner replanner =
@@ -136,24 +130,5 @@ public final class OneLiner {
                                     TracedText.oneLine(oldest.name()),
                                     oldest.process()));
         }
-    }
-
-    private UserStacks followProcesses() {
-        DebugServers servers = target.choice().files().servers();
-        return switch (trace.needsEveryProcess()
-                ? new Scope.Everything()
-                : target.choice().scope()) {
-            case Scope.Everything _ -> UserStacks.ofEveryProcess(servers);
-            case Scope.Processes(List<Integer> pids) -> UserStacks.ofProcesses(pids, servers);
-            case Scope.Families(List<Integer> pids) ->
-                UserStacks.ofProcesses(
-                        pids.stream().flatMap(ProcessStatus::familyOf).toList(), servers);
-            case Scope.Cgroup(Path directory) -> {
-                UserStacks stacks = UserStacks.ofCgroup(directory, servers);
-                target.filter().onNewCgroup(() -> stacks.followCgroup(directory));
-                yield stacks;
-            }
-            case Scope.Children _ -> UserStacks.ofChildren(servers);
-        };
     }
 }

@@ -4,11 +4,9 @@ import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
-import java.util.function.UnaryOperator;
 import tracegate.engine.rings.Relay;
 import tracegate.engine.run.LiveNames;
 import tracegate.engine.run.LiveRun;
-import tracegate.engine.run.StackNaming;
 import tracegate.engine.tables.RunningTables;
 import tracegate.output.export.DatumText;
 import tracegate.output.export.HitWriter;
@@ -29,7 +27,6 @@ final class Outputs {
     private final Relay relay;
     private final LiveNames names;
     private final RunningTables tables;
-    private final StackNaming naming;
     private final Optional<Recorder> recorder;
     private final Printer printer;
 
@@ -48,7 +45,6 @@ final class Outputs {
         this.relay = relay;
         this.names = names;
         this.tables = tables;
-        this.naming = new StackNaming(names);
         this.recorder = output.recording().map(file -> recording.start(file, standard, names));
         recorder.ifPresent(started -> recording.connect(started, supervisor, tables));
         List<Relay.Receiver> receivers = new ArrayList<>();
@@ -74,10 +70,7 @@ final class Outputs {
                     standard, output.recordsToStandardOutput() && output.kept().isPresent());
         }
         extend(trace, run.probes());
-        relay.start(
-                trace.needsProcesses() ? naming : UnaryOperator.identity(),
-                receivers,
-                periodsOf(trace.request().timing()));
+        relay.start(receivers, periodsOf(trace.request().timing()));
     }
 
     /** As {@link Replanner.Listener}. */
@@ -92,7 +85,6 @@ final class Outputs {
     }
 
     private void extend(TracePlan trace, List<ProbeInfo> probes) {
-        naming.extend(probes);
         tables.extend(trace, probes);
         printer.extend(trace, probes);
     }

@@ -5,10 +5,10 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.StringJoiner;
-import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import tracegate.engine.run.LiveRun;
+import tracegate.engine.run.RunStacks;
 import tracegate.engine.tables.RunningTables;
 import tracegate.plan.request.ProbeRequest;
 import tracegate.plan.request.TraceRequest;
@@ -19,19 +19,17 @@ import tracegate.result.run.Shortfall;
 import tracegate.result.run.Status;
 import tracegate.result.run.Tally;
 
-/**
- * What is said when a one-liner's run is over.
- *
- * @param stackGaps what kept user stacks from being named
- */
-record Report(LiveRun run, RunningTables tables, Supplier<List<String>> stackGaps, TraceRequest spec) {
+/** What is said when a one-liner's run is over. */
+record Report(LiveRun run, RunningTables tables, RunStacks stacks, TraceRequest spec) {
     private static final String BAD_ADDRESS = "the condition counted as false where it met a bad address: a null or"
             + " wild pointer or, in a kernel probe, a page that was not resident";
     private static final String FULL_RING = "frames came faster than they were written out; a narrower --if makes"
             + " fewer, and a larger --ring-size rides out a longer burst";
 
     List<Shortfall> shortfalls() {
-        return Stream.concat(run.shortfalls().stream(), tables.shortfalls()).toList();
+        return Stream.of(run.shortfalls().stream(), tables.shortfalls(), stacks.shortfalls())
+                .flatMap(some -> some)
+                .toList();
     }
 
     /** {@code written} is the number of frames that the output took. */
@@ -40,7 +38,7 @@ record Report(LiveRun run, RunningTables tables, Supplier<List<String>> stackGap
         List<String> gaps = run.gaps();
         List<Shortfall> shortfalls = shortfalls();
         gaps.forEach(Messages::note);
-        stackGaps.get().forEach(Messages::note);
+        stacks.gaps().forEach(Messages::note);
         Optional<ProbeRequest> stopper = spec.stopperOf(status);
         if (stopper.isPresent()) {
             Messages.note("stopped at a hit of " + stopper.get().where());

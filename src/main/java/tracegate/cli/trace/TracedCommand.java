@@ -32,9 +32,7 @@ public final class TracedCommand implements AutoCloseable {
     TracedCommand(List<String> words, TaskFilter scope) {
         List<String> exact = exactBytes(words);
         // Searching here keeps failed calls of execve out of the trace.
-        String program = Optional.of(exact.getFirst())
-                .filter(US_ASCII.newEncoder()::canEncode)
-                .flatMap(Programs::find)
+        String program = programOf(exact)
                 .map(Path::toString)
                 .filter(US_ASCII.newEncoder()::canEncode)
                 .orElse(exact.getFirst());
@@ -42,6 +40,14 @@ public final class TracedCommand implements AutoCloseable {
         exit = CompletableFuture.supplyAsync(
                 child::await,
                 task -> Thread.ofPlatform().name("command").daemon().start(task));
+    }
+
+    /** Empty if there is no command, or only the kernel can find it. */
+    static Optional<Path> programOf(List<String> words) {
+        return words.stream()
+                .findFirst()
+                .filter(US_ASCII.newEncoder()::canEncode)
+                .flatMap(Programs::find);
     }
 
     /** Catches the usual mistake before anything is attached or replaced. Other names are left to the kernel. */

@@ -7,7 +7,6 @@ import tracegate.platform.bpf.AluOp;
 import tracegate.platform.bpf.Label;
 import tracegate.platform.bpf.Relation;
 import tracegate.platform.bpf.Width;
-import tracegate.result.layout.ControlLayout;
 import tracegate.result.layout.FrameLayout;
 
 /** The parts that both translations write their program with. */
@@ -39,7 +38,7 @@ public final class Backend {
             return code.jumpIf(relation, width, code.inRegister(left), right, to);
         }
         // Once the verifier has predicted a jump, it tells paths apart by the values that decided it.
-        Virtual zero = hiddenZero(code);
+        Virtual zero = code.hiddenZero();
         Virtual hiddenLeft = code.copy(left);
         code.alu(AluOp.XOR, hiddenLeft, zero).alu(AluOp.XOR, zero, right);
         return code.jumpIf(relation, width, hiddenLeft, zero, to);
@@ -59,7 +58,7 @@ public final class Backend {
     Virtual bitLength(Operand value) {
         Virtual rest = code.copy(value);
         Virtual length = code.copy(Operand.of(0));
-        hideRange(code, rest);
+        code.hideRange(rest);
         for (int bits = Integer.SIZE; bits > 0; bits /= 2) {
             Label fits = new Label();
             code.jumpIf(Relation.LT, rest, 1L << bits, fits)
@@ -68,17 +67,8 @@ public final class Backend {
                     .bind(fits);
         }
         code.alu(AluOp.ADD, length, rest);
-        hideRange(code, length);
+        code.hideRange(length);
         return length;
-    }
-
-    /** Changes no value. A verifier that knows a value's range may follow the same code once for each range. */
-    static void hideRange(Code code, Virtual value) {
-        code.alu(AluOp.XOR, value, hiddenZero(code));
-    }
-
-    private static Virtual hiddenZero(Code code) {
-        return code.load(8, code.mapAddress(ControlLayout.MAP, ControlLayout.ZERO), 0);
     }
 
     FrameLayout finish() {

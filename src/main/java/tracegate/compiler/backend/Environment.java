@@ -1,8 +1,10 @@
 package tracegate.compiler.backend;
 
 import java.util.Map;
+import java.util.function.Supplier;
 import tracegate.result.layout.RingLayout;
 import tracegate.result.layout.Variable;
+import tracegate.target.kernel.MemoryOffsets;
 
 /**
  * What all programs of a run are compiled against.
@@ -19,4 +21,5 @@ public record Environment(
         boolean hasDwarf,
         int taskSize,
         Translation translation,
-        boolean clock) {}
+        boolean clock,
+        Supplier<MemoryOffsets> memoryOffsets) {}

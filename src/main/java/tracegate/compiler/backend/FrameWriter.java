@@ -25,14 +25,13 @@ import tracegate.result.layout.FrameLayout.MemoryBlock;
 import tracegate.result.layout.FrameLayout.StackBytes;
 import tracegate.result.layout.FrameLayout.Stored;
 import tracegate.result.layout.FrameLayout.Word;
-import tracegate.result.layout.UserStackLayout;
 
 /** Emits the stores that fill a frame, and keeps the layout that describes them. */
 public final class FrameWriter {
     public static final int CALL_CHAIN_BYTES = 64 * Long.BYTES;
 
     /** BPF_F_USER_STACK. */
-    static final int USER_STACK = 1 << 8;
+    private static final int USER_STACK = 1 << 8;
 
     private final Code code;
     private final HitValues values;
@@ -131,12 +130,6 @@ public final class FrameWriter {
                     values.register(HOST.registers().stackPointer()),
                     hook.inUserCode() ? -HOST.calls().redZone() : 0));
         }
-    }
-
-    void keepUserStack() {
-        int data = allocate(UserStackLayout.SIZE);
-        new UserStackWriter(code, values, record, data).write();
-        add(new FrameLayout.UserStack(data));
     }
 
     // A page's worth, or if the stack ends sooner, the rest of the page that it is in.

@@ -11,6 +11,7 @@ import tracegate.compiler.ir.Terminator;
 import tracegate.compiler.machine.Code;
 import tracegate.compiler.machine.Operand;
 import tracegate.compiler.machine.Virtual;
+import tracegate.compiler.rings.Reservation;
 import tracegate.platform.bpf.AluOp;
 import tracegate.platform.bpf.Label;
 import tracegate.result.layout.ControlLayout;
@@ -207,7 +208,8 @@ public final class HitPath {
         probe = values.probe();
         target.eventData().ifPresent(data -> sizeRecord(data.space(code), data.room()));
         code.note("reserve");
-        pending = new Reservation(code, target.environment(), values.ring(), frame.record());
+        pending = new Reservation(
+                code, target.environment().rings(), target.environment().clock(), values.ring(), frame.record());
         reservation = code.gap();
         values.rememberReservation(pending);
         if (target.environment().clock()) {

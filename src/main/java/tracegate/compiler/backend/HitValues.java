@@ -15,6 +15,8 @@ import tracegate.compiler.backend.RegisterSource.TypedInContext;
 import tracegate.compiler.machine.Code;
 import tracegate.compiler.machine.Operand;
 import tracegate.compiler.machine.Virtual;
+import tracegate.compiler.rings.Reservation;
+import tracegate.compiler.stacks.StackNumbers;
 import tracegate.platform.bpf.AluOp;
 import tracegate.platform.bpf.Callee.Helper;
 import tracegate.platform.bpf.Label;
@@ -132,30 +134,23 @@ public final class HitValues {
         if (reservation != null) {
             return reservation.ring();
         }
-        RingLayout rings = target.environment().rings();
-        Virtual cpu = code.call(Helper.GET_SMP_PROCESSOR_ID);
-        Label found = new Label();
-        // No CPU number is too high, but the verifier needs a bound.
-        Label beyond = code.cold(() -> code.exit(target.hook().result()));
-        Label other = rings.hasSmallRings() ? new Label() : beyond;
-        code.jumpIf(Relation.GE, cpu, rings.large(), other);
-        Virtual ring = ringAfter(0, cpu);
-        if (rings.hasSmallRings()) {
-            code.cold(() -> {
-                code.bind(other).jumpIf(Relation.GE, cpu, rings.cpus(), beyond).alu(AluOp.SUB, cpu, rings.large());
-                code.move(ring, ringAfter(rings.large(), cpu)).jump(found);
-            });
-        }
-        code.bind(found);
-        return ring;
+        return Reservation.ringOfThisCpu(
+                code,
+                target.environment().rings(),
+                offset -> code.mapAddress(RingLayout.MAP, offset),
+                code.cold(() -> code.exit(target.hook().result())));
     }
 
-    /** The address of the ring that is {@code index} rings after the ring of CPU {@code first}. */
-    private Virtual ringAfter(int first, Virtual index) {
-        RingLayout rings = target.environment().rings();
-        Virtual ring = code.mapAddress(RingLayout.MAP, rings.dataStart(first));
-        code.alu(AluOp.MUL, index, rings.strideOf(first)).alu(AluOp.ADD, ring, index);
-        return ring;
+    /** In a process's own code, $bt is the program's stack too. */
+    Virtual stackNumber(boolean isOfProgram) {
+        StackNumbers numbers = new StackNumbers(
+                target.environment().rings(), target.environment().memoryOffsets(), target.tasks()::currentIds);
+        if (isOfProgram || target.hook().inUserCode()) {
+            return numbers.ofProgram(code);
+        }
+        Register pc = HOST.registers().programCounter();
+        boolean varies = target.hook().registers().containsKey(pc) && !(sourceOf(pc) instanceof Always);
+        return numbers.ofKernel(code, context, probe(), varies ? register(pc) : Operand.of(0));
     }
 
     RegisterSource sourceOf(Register register) {

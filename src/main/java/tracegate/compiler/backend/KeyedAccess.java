@@ -87,7 +87,7 @@ final class KeyedAccess {
         if (action == KeyedAction.SET) {
             return operands.getFirst();
         }
-        Backend.hideRange(code, result);
+        code.hideRange(result);
         return result;
     }
 

@@ -30,8 +30,8 @@ record PathBuilder(Code code) {
         code.alu(AluOp.AND, index, PathLayout.BUFFERS - 1);
         Virtual mount = code.copy(firstMount);
         Virtual dentry = code.copy(firstDentry);
-        Backend.hideRange(code, mount);
-        Backend.hideRange(code, dentry);
+        code.hideRange(mount);
+        code.hideRange(dentry);
         Virtual buffer = entry(index, onFault);
         Virtual end = endOfName(buffer, mount, dentry, layout, onFault);
         Virtual start = code.copy(end);
@@ -87,7 +87,7 @@ record PathBuilder(Code code) {
         Virtual mask = code.copy(Operand.of(0));
         code.alu(AluOp.XOR, difference, right).alu(AluOp.SUB, mask, difference).alu(AluOp.OR, mask, difference);
         code.alu(AluOp.ARSH, mask, Long.SIZE - 1);
-        Backend.hideRange(code, mask);
+        code.hideRange(mask);
         return mask;
     }
 

@@ -125,8 +125,8 @@ record ResultCopier(Code code, MemoryReader memory, FrameWriter frame) {
         code.alu(AluOp.ADD, used, length)
                 .alu(AluOp.ADD, loop.next(), loop.width())
                 .alu(AluOp.ADD, index, 1);
-        Backend.hideRange(code, used);
-        Backend.hideRange(code, loop.gaps());
+        code.hideRange(used);
+        code.hideRange(loop.gaps());
         code.jumpIf(Relation.LE, used, loop.room(), again);
     }
 

@@ -225,7 +225,7 @@ final class Selector {
                         faultLabel(copy));
             case KeepStack(boolean forGdb) -> frame.keepStack(forGdb);
             case NoteFault _ -> frame.noteFault();
-            case Op.KeepUserStack _ -> frame.keepUserStack();
+            case Op.NumberStack(boolean isOfProgram) -> define(result, values.stackNumber(isOfProgram));
             case Op.ReadProbe _ -> define(result, values.probe());
             case Op.ReadCallPlace _ -> define(result, values.callPlace());
             case Op.ReadTaken(int index) ->

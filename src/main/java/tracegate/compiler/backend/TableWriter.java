@@ -124,7 +124,7 @@ final class TableWriter {
         // The range is hidden so that the verifier sees one buffer, and follows the rest of the program once.
         Virtual number = code.plus(cpu, -1);
         code.alu(AluOp.ADD, number, left);
-        Backend.hideRange(code, number);
+        code.hideRange(number);
         code.jumpIf(GE, number, (long) layout.cpus() * TableLayout.Buffers.PER_CPU, none);
         code.move(buffer, code.mapAddress(buffers, 0));
         addTimes(buffer, number, buffers.bufferSize());

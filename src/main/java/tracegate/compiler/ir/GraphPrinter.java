@@ -101,7 +101,7 @@ final class GraphPrinter {
             case Op.BuildPath o ->
                 "the path of dentry " + o.dentry() + " in mount " + o.mount() + ", in buffer " + o.ticket();
             case KeepStack _ -> "keep the stack";
-            case Op.KeepUserStack _ -> "keep the user stack";
+            case Op.NumberStack(boolean isOfProgram) -> "the number of " + (isOfProgram ? "$ubt" : "$bt");
             case Op.ReadProbe _ -> "the probe's number";
             case Op.ReadCallPlace _ -> "the call's place on the stack";
             case Op.ReadTaken o -> "word " + o.index() + " of what was taken";

@@ -108,7 +108,8 @@ public sealed interface Op permits Value, Op.Pure, Op.GetVariable, Op.Load, Op.S
     /** Adds 1 to a counter of the probe. */
     record Note(ControlLayout.Counter counter) implements Effect {}
 
-    record KeepUserStack() implements Effect {}
+    /** The number by which the program's or the kernel's stack goes in this run. */
+    record NumberStack(boolean isOfProgram) implements Pure {}
 
     /**
      * Runs an automaton over a string, which is taken to end after {@code limit} bytes. The low byte of the result is its
@@ -254,7 +255,7 @@ public sealed interface Op permits Value, Op.Pure, Op.GetVariable, Op.Load, Op.S
                     ReadCallArgument _,
                     BeginUpdate _,
                     Note _,
-                    KeepUserStack _,
+                    NumberStack _,
                     ReadUid _,
                     TakeTicket _,
                     ReadBuiltin _,

@@ -2,7 +2,6 @@ package tracegate.compiler.machine;
 
 import static java.util.Objects.requireNonNull;
 import static tracegate.platform.bpf.Reg.R0;
-import static tracegate.platform.bpf.Reg.R1;
 import static tracegate.platform.bpf.Reg.R4;
 import static tracegate.platform.bpf.Reg.R5;
 
@@ -54,7 +53,9 @@ final class Assembler {
 
     private void assemble(int position, VirtualInsn step) {
         switch (step) {
-            case VirtualInsn.Enter s -> put(s.dst(), R1);
+            case VirtualInsn.Enter s -> put(s.dst(), s.source());
+            case VirtualInsn.LoadFunction s ->
+                define(s.dst(), dst -> out.add(new Insn.LoadFunction(dst, s.function())));
             case VirtualInsn.Move(Virtual dst, Virtual src) when homes.of(dst).equals(homes.of(src)) -> {}
             case VirtualInsn.Move(Virtual dst, Virtual src)
             when homes.of(src) instanceof InReg(Reg reg) -> put(dst, reg);
@@ -89,7 +90,7 @@ final class Assembler {
             case VirtualInsn.JumpIf s -> branch(s);
             case VirtualInsn.Bind s -> out.add(new Insn.Bind(s.label()));
             case VirtualInsn.Return s -> {
-                fetch(Operand.of(s.value()), R0);
+                fetch(s.value(), R0);
                 out.add(new Insn.Exit());
             }
         }

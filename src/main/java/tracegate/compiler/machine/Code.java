@@ -4,14 +4,15 @@ import static tracegate.arch.known.Architectures.HOST;
 
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.HashMap;
-import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.OptionalInt;
 import java.util.Set;
+import java.util.function.BiConsumer;
+import java.util.function.Consumer;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 import tracegate.compiler.machine.VirtualInsn.Alu;
 import tracegate.compiler.machine.VirtualInsn.AtomicAdd;
 import tracegate.compiler.machine.VirtualInsn.Bind;
@@ -29,11 +30,14 @@ import tracegate.compiler.machine.VirtualInsn.Truncate;
 import tracegate.platform.bpf.AluOp;
 import tracegate.platform.bpf.BpfMap;
 import tracegate.platform.bpf.Callee;
+import tracegate.platform.bpf.Insn;
 import tracegate.platform.bpf.Instructions;
 import tracegate.platform.bpf.Label;
+import tracegate.platform.bpf.Reg;
 import tracegate.platform.bpf.Relation;
 import tracegate.platform.bpf.Width;
 import tracegate.platform.support.Failure;
+import tracegate.result.layout.ControlLayout;
 import tracegate.result.layout.MapLayout;
 
 /** Builds a program over virtual registers. Cold code may be written anywhere; it is placed after the common path. */
@@ -48,6 +52,9 @@ public final class Code {
 
     private static final int MAX_SLOTS = 24_000;
 
+    /** The kernel's limit on the stack holds for a whole chain of calls, so each function has a fixed share. */
+    private static final int FUNCTION_STACK = 96;
+
     /** A place in the common path that is filled once later code has been written. */
     public static final class Gap {
         private final List<Line> lines = new ArrayList<>();
@@ -57,9 +64,7 @@ public final class Code {
 
     private final List<List<Line>> hotParts = new ArrayList<>();
     private final List<List<Line>> coldParts = new ArrayList<>();
-    private final Map<String, byte[]> constants = new HashMap<>();
-    private final Map<String, Supplier<BpfMap>> ownMaps = new HashMap<>();
-    private final Set<MapLayout> sharedMaps = new LinkedHashSet<>();
+    private final Imports imports;
     private final Virtual context;
     private List<Line> current = new ArrayList<>();
     private boolean cold;
@@ -69,9 +74,48 @@ public final class Code {
     private int scratch;
 
     public Code() {
+        this(new Imports(), Reg.R1);
+    }
+
+    private Code(Imports imports, @Nullable Reg contextSource) {
+        this.imports = imports;
         hotParts.add(current);
         context = newRegister();
-        add(new Enter(context));
+        if (contextSource != null) {
+            add(new Enter(context, contextSource));
+        }
+    }
+
+    /** Calls the function of this name, which {@code body} writes at the first call. It has no context, and is verified only once. */
+    public Virtual callFunction(String name, Consumer<Code> body) {
+        return call(function(name, true, body));
+    }
+
+    /**
+     * Has the kernel run a function up to so many times, or until it exits with 1. The verifier follows its body just once or twice.
+     *
+     * @param state a pointer, which the body is given too
+     */
+    public void loop(String name, int times, Virtual state, BiConsumer<Code, Virtual> body) {
+        Callee.Own step = function(name, false, inner -> body.accept(inner, inner.load(8, inner.context, 0)));
+        int slot = allocateStack(Long.BYTES);
+        Virtual address = newRegister();
+        store(8, STACK, slot, state).add(new VirtualInsn.LoadFunction(address, step));
+        call(Callee.Helper.LOOP, Operand.of(times), address, plus(STACK, slot), Operand.of(0));
+    }
+
+    private Callee.Own function(String name, boolean isGlobal, Consumer<Code> body) {
+        for (Callee.Own known : imports.functions.keySet()) {
+            if (known.name().equals(name)) {
+                return known;
+            }
+        }
+        Callee.Own function = new Callee.Own(name, new Label(), isGlobal);
+        // bpf_loop passes the number of the round first.
+        Code inner = new Code(imports, isGlobal ? null : Reg.R2);
+        imports.functions.put(function, inner);
+        body.accept(inner.note(name));
+        return function;
     }
 
     /** The program's one argument. */
@@ -159,6 +203,16 @@ public final class Code {
         return add(new Truncate(value, Long.SIZE));
     }
 
+    /** Changes no value. A verifier that knows a value's range may follow the same code once for each range. */
+    public Code hideRange(Virtual value) {
+        return alu(AluOp.XOR, value, hiddenZero());
+    }
+
+    /** A new register with a 0 that the verifier does not know to be 0. */
+    public Virtual hiddenZero() {
+        return load(8, mapAddress(ControlLayout.MAP, ControlLayout.ZERO), 0);
+    }
+
     public Virtual map(String name) {
         Virtual dst = newRegister();
         add(new LoadMap(dst, name, OptionalInt.empty()));
@@ -173,34 +227,34 @@ public final class Code {
 
     /** The address of a byte in memory that the run is to provide. */
     public Virtual mapAddress(MapLayout layout, long offset) {
-        sharedMaps.add(layout);
+        imports.sharedMaps.add(layout);
         return mapAddress(layout.name(), (int) offset);
     }
 
     public Set<MapLayout> sharedMaps() {
-        return Set.copyOf(sharedMaps);
+        return Set.copyOf(imports.sharedMaps);
     }
 
     /** The address of a copy of these bytes, in a map that is to be loaded with the program. */
     public Virtual constant(byte[] bytes) {
-        String name = constants.keySet().stream()
-                .filter(known -> Arrays.equals(constants.get(known), bytes))
+        String name = imports.constants.keySet().stream()
+                .filter(known -> Arrays.equals(imports.constants.get(known), bytes))
                 .findFirst()
-                .orElse("constant_" + constants.size());
-        constants.put(name, bytes);
-        ownMaps.put(name, () -> BpfMap.holding(name, bytes));
+                .orElse("constant_" + imports.constants.size());
+        imports.constants.put(name, bytes);
+        imports.ownMaps.put(name, () -> BpfMap.holding(name, bytes));
         return mapAddress(name, 0);
     }
 
     /** A map that is to be made for this program alone. */
     public Virtual ownMap(String name, Supplier<BpfMap> maker) {
-        ownMaps.put(name, maker);
+        imports.ownMaps.put(name, maker);
         return map(name);
     }
 
     /** By name, what makes each map that this program alone uses, the maps of its constants included. */
     public Map<String, Supplier<BpfMap>> ownMaps() {
-        return Map.copyOf(ownMaps);
+        return Map.copyOf(imports.ownMaps);
     }
 
     public Virtual load(int size, Virtual base, int offset) {
@@ -281,6 +335,10 @@ public final class Code {
     }
 
     public Code exit(int result) {
+        return exit(Operand.of(result));
+    }
+
+    public Code exit(Operand result) {
         return add(new Return(result));
     }
 
@@ -310,12 +368,23 @@ public final class Code {
 
     /** Allocates registers and gives real instructions. */
     public Instructions assemble() {
+        List<Insn> all =
+                new ArrayList<>(assembleAlone(RegisterAllocator.STACK_SIZE - imports.functions.size() * FUNCTION_STACK)
+                        .list());
+        imports.functions.forEach((function, body) -> {
+            all.add(new Insn.BeginFunction(function));
+            all.addAll(body.assembleAlone(FUNCTION_STACK).list());
+        });
+        return new Instructions(all);
+    }
+
+    private Instructions assembleAlone(int stackLimit) {
         List<Line> lines = ControlFlow.tidy(Stream.concat(hotParts.stream(), coldParts.stream())
                 .flatMap(List::stream)
                 .toList());
         requireRoom(lines.size());
         Liveness liveness = new Liveness(lines);
-        Homes homes = new RegisterAllocator(lines, liveness, registers).allocate(stackUsed);
+        Homes homes = new RegisterAllocator(lines, liveness, registers, stackLimit).allocate(stackUsed);
         Instructions instructions = new Assembler(lines, liveness, homes).assemble();
         requireRoom(instructions.slots());
         return instructions;

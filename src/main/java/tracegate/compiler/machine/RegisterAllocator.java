@@ -33,7 +33,7 @@ final class RegisterAllocator {
     static final List<Reg> CALLER_SAVED = List.of(R0, R1, R2, R3);
 
     private static final List<Reg> CALLEE_SAVED = List.of(R6, R7, R8, R9);
-    private static final int STACK_SIZE = 512;
+    static final int STACK_SIZE = 512;
 
     /**
      * The first use of R6 to R9 costs a push and a pop at every hit, even when the condition is false. Up to this
@@ -46,7 +46,10 @@ final class RegisterAllocator {
     private final List<LiveRange> ranges;
     private final Set<Reg> pushed = EnumSet.noneOf(Reg.class);
 
-    RegisterAllocator(List<Line> lines, Liveness liveness, int registers) {
+    private final int stackLimit;
+
+    RegisterAllocator(List<Line> lines, Liveness liveness, int registers, int stackLimit) {
+        this.stackLimit = stackLimit;
         this.lines = lines;
         this.liveness = liveness;
         this.ranges = Stream.generate(LiveRange::new).limit(registers).toList();
@@ -103,7 +106,7 @@ final class RegisterAllocator {
                     }
                 });
         switch (step) {
-            case VirtualInsn.Enter enter -> rangeOf(enter.dst()).wanted.add(R1);
+            case VirtualInsn.Enter enter -> rangeOf(enter.dst()).wanted.add(enter.source());
             case VirtualInsn.CompareExchange exchange ->
                 rangeOf(exchange.found()).wanted.add(R0);
             case VirtualInsn.Call call -> {
@@ -158,7 +161,7 @@ final class RegisterAllocator {
         while (taken.contains(new OnStack(offset))) {
             offset -= Long.BYTES;
         }
-        if (-offset > STACK_SIZE) {
+        if (-offset > stackLimit) {
             throw new StackExhausted(-offset);
         }
         return new OnStack(offset);

@@ -6,13 +6,16 @@ import org.jspecify.annotations.Nullable;
 import tracegate.platform.bpf.AluOp;
 import tracegate.platform.bpf.Callee;
 import tracegate.platform.bpf.Label;
+import tracegate.platform.bpf.Reg;
 import tracegate.platform.bpf.Relation;
 import tracegate.platform.bpf.Width;
 
 /** An eBPF instruction over virtual registers. Constant operands fit in 32 bits, except that of a move. */
 sealed interface VirtualInsn {
-    /** Takes the program's context from R1. */
-    record Enter(Virtual dst) implements VirtualInsn {}
+    /** Takes the context from the register in which it is passed. */
+    record Enter(Virtual dst, Reg source) implements VirtualInsn {}
+
+    record LoadFunction(Virtual dst, Callee.Own function) implements VirtualInsn {}
 
     record Move(Virtual dst, Operand src) implements VirtualInsn {}
 
@@ -41,7 +44,7 @@ sealed interface VirtualInsn {
 
     record Bind(Label label) implements VirtualInsn {}
 
-    record Return(int value) implements VirtualInsn {}
+    record Return(Operand value) implements VirtualInsn {}
 
     default @Nullable Virtual written() {
         return switch (this) {
@@ -50,6 +53,7 @@ sealed interface VirtualInsn {
             case Alu s -> s.dst();
             case Truncate s -> s.dst();
             case LoadMap s -> s.dst();
+            case LoadFunction s -> s.dst();
             case Load s -> s.dst();
             case AtomicAdd s -> s.fetch() ? s.value() : null;
             case CompareExchange s -> s.found();
@@ -69,7 +73,8 @@ sealed interface VirtualInsn {
             case CompareExchange s -> List.of(s.base(), s.expected(), s.value());
             case Call s -> s.arguments();
             case JumpIf s -> List.of(s.left(), s.right());
-            case Enter _, LoadMap _, Jump _, Bind _, Return _ -> List.of();
+            case Return s -> List.of(s.value());
+            case Enter _, LoadMap _, LoadFunction _, Jump _, Bind _ -> List.of();
         };
     }
 

@@ -7,6 +7,7 @@ import tracegate.engine.standby.Roster;
 import tracegate.platform.bpf.Callee;
 import tracegate.platform.linux.KernelFiles;
 import tracegate.platform.support.Failure;
+import tracegate.platform.support.Lazy;
 import tracegate.platform.support.Memory;
 import tracegate.target.btf.Btf;
 import tracegate.target.btf.BtfType;
@@ -14,6 +15,7 @@ import tracegate.target.debuginfo.DebugServers;
 import tracegate.target.elf.Symbol;
 import tracegate.target.kernel.DebugFileSearch;
 import tracegate.target.kernel.Kernel;
+import tracegate.target.kernel.MemoryOffsets;
 
 /** The running kernel: its memory, its symbols, and what it lets programs do. */
 public final class Host implements AutoCloseable {
@@ -24,6 +26,12 @@ public final class Host implements AutoCloseable {
 
     private final Upkeep upkeep = new Upkeep();
     private final DebugFileSearch files = DebugFileSearch.running(DebugServers.NONE);
+
+    private final Lazy<MemoryOffsets> memoryOffsets = new Lazy<>(() -> MemoryOffsets.of(kernel().btf()));
+
+    public MemoryOffsets memoryOffsets() {
+        return memoryOffsets.get();
+    }
 
     public Upkeep upkeep() {
         return upkeep;

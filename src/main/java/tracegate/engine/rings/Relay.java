@@ -1,7 +1,7 @@
 package tracegate.engine.rings;
 
-import tracegate.platform.support.Lazy;
 import static java.nio.ByteOrder.LITTLE_ENDIAN;
+
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.time.Duration;
@@ -12,9 +12,9 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
-import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 import tracegate.platform.support.Failure;
+import tracegate.platform.support.Lazy;
 import tracegate.result.frames.Chunk;
 import tracegate.result.frames.FrameSink;
 
@@ -47,8 +47,8 @@ public final class Relay implements FrameSink {
     /** Frames are cheap to take and dear to print, above all until the JVM has compiled the printing. So up to 256 MiB of them may wait. */
     private static final long MAX_WAITING = Math.min(Runtime.getRuntime().maxMemory() / 4, 256 << 20);
 
-/** Beyond this many, waiting batches are squeezed. */
-private static final int PLAIN_BATCHES = 64;
+    /** Beyond this many, waiting batches are squeezed. */
+    private static final int PLAIN_BATCHES = 64;
 
     private static final Duration POLL = Duration.ofMillis(5);
     private static final long IDLE_NANOS = 250_000_000;
@@ -60,7 +60,7 @@ private static final int PLAIN_BATCHES = 64;
 
         record Unpack(SqueezedBatch batch) implements Order {}
 
-record Perform(Runnable task) implements Order {}
+        record Perform(Runnable task) implements Order {}
 
         record End() implements Order {}
     }
@@ -74,13 +74,14 @@ record Perform(Runnable task) implements Order {}
 
     private int unmade = PLAIN_BATCHES;
 
-private final AtomicLong squeezedBytes = new AtomicLong();
-private final Lazy<long[]> scratch = new Lazy<>(SqueezedBatch::newScratch);
-private final Lazy<ByteBuffer> unpacked = new Lazy<>(() -> ByteBuffer.allocate(BATCH_BYTES).order(LITTLE_ENDIAN));
+    private final AtomicLong squeezedBytes = new AtomicLong();
+    private final Lazy<long[]> scratch = new Lazy<>(SqueezedBatch::newScratch);
+    private final Lazy<ByteBuffer> unpacked =
+            new Lazy<>(() -> ByteBuffer.allocate(BATCH_BYTES).order(LITTLE_ENDIAN));
 
-    /** Each batch goes through {@code prepare} and then to each receiver. The receivers are finished in reverse order. */
-    public void start(UnaryOperator<Chunk> prepare, List<Receiver> receivers, Periods periods) {
-        Thread.ofPlatform().name("output").daemon().start(() -> deliver(prepare, receivers, periods));
+    /** Each batch goes to each receiver. The receivers are finished in reverse order. */
+    public void start(List<Receiver> receivers, Periods periods) {
+        Thread.ofPlatform().name("output").daemon().start(() -> deliver(receivers, periods));
     }
 
     /** Runs the task on the relay's thread, before any frame that is accepted later is delivered. */
@@ -109,10 +110,10 @@ private final Lazy<ByteBuffer> unpacked = new Lazy<>(() -> ByteBuffer.allocate(B
             if (stalled.isDone()) {
                 filling.clear();
             } else if (unmade == 0 && free.isEmpty() && squeezedBytes.get() < MAX_WAITING) {
-    squeeze();
-} else {
-    exchange(awaitFree());
-}
+                squeeze();
+            } else {
+                exchange(awaitFree());
+            }
         }
         filling.add(cpu, bytes, offset, size);
         return true;
@@ -136,15 +137,15 @@ private final Lazy<ByteBuffer> unpacked = new Lazy<>(() -> ByteBuffer.allocate(B
     }
 
     private void squeeze() {
-    ByteBuffer frames = filling.bytes();
-    SqueezedBatch batch =
-            SqueezedBatch.of(ByteBuffer.wrap(frames.array()).order(LITTLE_ENDIAN), frames.limit(), scratch.get());
-    squeezedBytes.addAndGet(batch.bytes());
-    full.add(new Order.Unpack(batch));
-    filling.clear();
-}
+        ByteBuffer frames = filling.bytes();
+        SqueezedBatch batch =
+                SqueezedBatch.of(ByteBuffer.wrap(frames.array()).order(LITTLE_ENDIAN), frames.limit(), scratch.get());
+        squeezedBytes.addAndGet(batch.bytes());
+        full.add(new Order.Unpack(batch));
+        filling.clear();
+    }
 
-private void exchange(@Nullable Chunk empty) {
+    private void exchange(@Nullable Chunk empty) {
         if (empty != null) {
             full.add(new Order.Deliver(filling));
             filling = empty;
@@ -172,12 +173,12 @@ private void exchange(@Nullable Chunk empty) {
     }
 
     /** When one receiver fails, the others are still finished: a closed pipe must not leave a recording cut. */
-    private void deliver(UnaryOperator<Chunk> prepare, List<Receiver> receivers, Periods periods) {
+    private void deliver(List<Receiver> receivers, Periods periods) {
         // Both objects are made now, since there may be no memory for them later.
         List<Exception> failures = new ArrayList<>(receivers.size() + 1);
         Failure outOfMemory = Failure.outOfMemory();
         try {
-            deliverBatches(prepare, receivers, periods);
+            deliverBatches(receivers, periods);
         } catch (IOException | InterruptedException | RuntimeException e) {
             failures.add(e);
         } catch (OutOfMemoryError _) {
@@ -197,8 +198,7 @@ private void exchange(@Nullable Chunk empty) {
         ended.complete(failures);
     }
 
-    private void deliverBatches(UnaryOperator<Chunk> prepare, List<Receiver> receivers, Periods periods)
-            throws IOException, InterruptedException {
+    private void deliverBatches(List<Receiver> receivers, Periods periods) throws IOException, InterruptedException {
         long start = System.nanoTime();
         long length = periods.length().toNanos();
         long period = 1;
@@ -219,11 +219,11 @@ private void exchange(@Nullable Chunk empty) {
                 continue;
             }
             if (next instanceof Order.Unpack(SqueezedBatch waiting)) {
-    handOver(waiting.unpackInto(unpacked.get()), prepare, receivers);
-    squeezedBytes.addAndGet(-waiting.bytes());
-    continue;
-}
-if (!(next instanceof Order.Deliver(Chunk batch))) {
+                handOver(waiting.unpackInto(unpacked.get()), receivers);
+                squeezedBytes.addAndGet(-waiting.bytes());
+                continue;
+            }
+            if (!(next instanceof Order.Deliver(Chunk batch))) {
                 for (Receiver receiver : receivers) {
                     receiver.endPeriod();
                 }
@@ -231,21 +231,20 @@ if (!(next instanceof Order.Deliver(Chunk batch))) {
                 period = (System.nanoTime() - start) / length + 1;
                 continue;
             }
-            handOver(batch, prepare, receivers);
+            handOver(batch, receivers);
             batch.clear();
             free.add(batch);
         }
     }
 
-    private void handOver(Chunk batch, UnaryOperator<Chunk> prepare, List<Receiver> receivers) throws IOException {
-    Chunk prepared = prepare.apply(batch);
-    for (Receiver receiver : receivers) {
-        receiver.receive(prepared);
+    private void handOver(Chunk batch, List<Receiver> receivers) throws IOException {
+        for (Receiver receiver : receivers) {
+            receiver.receive(batch);
+        }
+        delivered.addAndGet(batch.count());
     }
-    delivered.addAndGet(batch.count());
-}
 
-private static Chunk newBatch() {
+    private static Chunk newBatch() {
         return new Chunk(ByteBuffer.allocate(BATCH_BYTES));
     }
 }

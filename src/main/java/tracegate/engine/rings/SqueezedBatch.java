@@ -1,8 +1,9 @@
 package tracegate.engine.rings;
 
-import tracegate.result.frames.Chunk;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
+import tracegate.result.frames.Chunk;
+
 /**
  * A batch that has to wait, without its words that are 0. A frame has room for the longest string, so most of it is such words.
  *

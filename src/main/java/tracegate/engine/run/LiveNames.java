@@ -5,7 +5,6 @@ import static java.util.stream.Collectors.joining;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.function.Function;
 import java.util.stream.Stream;
 import tracegate.plan.locate.Symbols;
@@ -15,8 +14,6 @@ import tracegate.result.run.CallStack;
 import tracegate.result.values.Names;
 import tracegate.target.kernel.UnloadedSymbols;
 import tracegate.target.space.CodeSpace;
-import tracegate.target.unwind.UserSample;
-import tracegate.target.unwind.UserStacks;
 
 /** Looks names up in the running system, and remembers them. For one thread at a time. */
 public final class LiveNames implements Names {
@@ -27,15 +24,12 @@ public final class LiveNames implements Names {
     private final UnloadedSymbols unloaded;
     private final boolean isTimeless;
     private Symbols symbols;
-    private final Optional<UserStacks> stacks;
-    private final Map<List<String>, Long> stackNumbers = new HashMap<>();
-    private final Map<Long, List<String>> userStacks = new HashMap<>();
-    private long lastStackNumber;
+    private final RunStacks stacks;
     private final Map<Long, String> addresses = new HashMap<>();
     private final Map<Long, String> lines = new HashMap<>();
     private final Map<Long, String> symbolNames = new HashMap<>();
 
-    private LiveNames(LiveTarget target, Optional<UserStacks> stacks, boolean isTimeless) {
+    private LiveNames(LiveTarget target, RunStacks stacks, boolean isTimeless) {
         this.stacks = stacks;
         this.symbols = target.symbols();
         this.space = target.space();
@@ -43,12 +37,12 @@ public final class LiveNames implements Names {
         this.isTimeless = isTimeless;
     }
 
-    public static LiveNames forFrames(LiveTarget target, Optional<UserStacks> stacks) {
+    public static LiveNames forFrames(LiveTarget target, RunStacks stacks) {
         return new LiveNames(target, stacks, false);
     }
 
     /** A table's key may be from any time in the run, so an address that two modules have had gets both names. */
-    public static LiveNames forTables(LiveTarget target, Optional<UserStacks> stacks) {
+    public static LiveNames forTables(LiveTarget target, RunStacks stacks) {
         return new LiveNames(target, stacks, true);
     }
 
@@ -109,28 +103,12 @@ public final class LiveNames implements Names {
 
     @Override
     public String ofUserSymbol(int owner, long time, long address) {
-        return stacks.flatMap(known -> known.nameOf(owner, time, address)).orElse(hex(address));
+        return stacks.nameOf(owner, time, address).orElse(hex(address));
     }
 
     @Override
-    public List<String> ofUserStack(long number) {
-        return userStacks.getOrDefault(number, List.of());
-    }
-
-    /** Unwinds the stack, and gives the number that its names go by until {@link #forgetOldStacks}. */
-    long numberOf(UserSample sample) {
-        return stackNumbers.computeIfAbsent(
-                stacks.map(known -> known.namesOf(sample)).orElse(List.of()), callers -> {
-                    userStacks.put(++lastStackNumber, callers);
-                    return lastStackNumber;
-                });
-    }
-
-    void forgetOldStacks() {
-        if (userStacks.size() >= MAX_REMEMBERED) {
-            userStacks.clear();
-            stackNumbers.clear();
-        }
+    public Datum.Stack ofStack(long number) {
+        return stacks.of(number, this::ofAddress, this::lineAt);
     }
 
     private static <K> String remembered(Map<K, String> names, K key, Function<K, String> lookUp) {

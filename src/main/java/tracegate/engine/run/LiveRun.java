@@ -1,6 +1,5 @@
 package tracegate.engine.run;
 
-import tracegate.platform.linux.Urgency;
 import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.toSet;
 
@@ -10,11 +9,13 @@ import java.time.temporal.ChronoUnit;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.OptionalInt;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
+import java.util.function.Function;
 import java.util.function.IntPredicate;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -31,17 +32,20 @@ import tracegate.engine.probe.Probe;
 import tracegate.engine.probe.SharedMaps;
 import tracegate.engine.record.RecordChoice;
 import tracegate.engine.rings.RingReader;
+import tracegate.engine.stacks.NumberedStacks;
 import tracegate.plan.probe.Plan;
 import tracegate.plan.probe.PlannedProbe;
 import tracegate.platform.bpf.BpfMap;
 import tracegate.platform.bpf.Detaching;
 import tracegate.platform.linux.MonotonicClock;
+import tracegate.platform.linux.Urgency;
 import tracegate.platform.support.Failure;
 import tracegate.result.frames.FrameSink;
 import tracegate.result.layout.ControlLayout;
 import tracegate.result.layout.ControlLayout.Counter;
 import tracegate.result.layout.ControlLayout.Halt;
 import tracegate.result.layout.FrameLayout;
+import tracegate.result.layout.KeyedLayout;
 import tracegate.result.layout.TableLayout;
 import tracegate.result.layout.TraceVariable;
 import tracegate.result.run.ProbeInfo;
@@ -51,6 +55,7 @@ import tracegate.result.run.Stop;
 import tracegate.result.run.Tally;
 import tracegate.target.kernel.EventSchema;
 import tracegate.target.space.KernelSpace;
+import tracegate.target.unwind.UserStacks;
 
 /**
  * A run in the kernel: its probes, and the thread that drains their rings. The monitor guards the probes, and
@@ -87,6 +92,7 @@ public final class LiveRun implements Run {
     private final List<RunningProbe> probes = new ArrayList<>();
 
     private Plan plan;
+    private volatile Function<KeyedLayout, OptionalInt> owners = _ -> OptionalInt.empty();
 
     private final Object draining = new Object();
     private final RingReader rings;
@@ -150,6 +156,20 @@ public final class LiveRun implements Run {
     /** Valid until the run is closed. */
     public MemorySegment memoryOf(TableLayout table) {
         return maps.memoryOf(table);
+    }
+
+    /** It has to be made before the run begins, and closed before the run is. */
+    NumberedStacks numberedStacks(Optional<UserStacks> processes) {
+        return new NumberedStacks(maps, environment, processes);
+    }
+
+    /** Has the entries of processes and threads that are gone taken out of keyed variables that fill up. {@code ownerIn} gives the word of a key that has the id. */
+    public void forgetEntriesOfTheDead(Function<KeyedLayout, OptionalInt> ownerIn) {
+        owners = ownerIn;
+    }
+
+    synchronized long addressOf(int probe) {
+        return probes.get(probe).info().address();
     }
 
     /** The programs, by the ids of their probes. */
@@ -400,12 +420,12 @@ public final class LiveRun implements Run {
 
     private void drainUntilStopped() {
         Urgency.raise();
-long pause = BUSY_PAUSE_NANOS;
+        long pause = BUSY_PAUSE_NANOS;
         long swept = System.nanoTime();
         while (stopped.getCount() > 0) {
             if (System.nanoTime() - swept > SWEEP_NANOS) {
                 synchronized (draining) {
-                    keyed.forgetCallsOfDeadThreads();
+                    keyed.forgetTheDead(owners);
                 }
                 swept = System.nanoTime();
             }

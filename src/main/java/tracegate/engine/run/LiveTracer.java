@@ -34,7 +34,8 @@ public record LiveTracer(LiveTarget target) implements Tracer {
                 rules.hasVmlinux() || !isKernel || !target.modules().isEmpty(),
                 host.taskSize(),
                 settings.translation(),
-                settings.clock());
+                settings.clock(),
+                host::memoryOffsets);
         LiveRun run = new LiveRun(target, environment, plan.variables(), rules, sink);
         try {
             run.change(plan, placing);

@@ -39,7 +39,7 @@ public final class KernelTable {
     private final long keysStart;
     private final int keySize;
     private final Map<Integer, KeyReader> readers;
-private final KeyReader firstReader;
+    private final KeyReader firstReader;
     private int generation;
     private long turnedAway;
     private long hitsMoved;
@@ -71,7 +71,7 @@ private final KeyReader firstReader;
         this.keysStart = layout.keys();
         this.keySize = layout.keySize();
         this.readers = readers;
-this.firstReader = readers.values().iterator().next();
+        this.firstReader = readers.values().iterator().next();
     }
 
     /** The hits so far that found it full. */

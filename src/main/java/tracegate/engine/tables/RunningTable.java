@@ -22,6 +22,7 @@ public final class RunningTable {
     private final List<KernelTable> inKernel = new ArrayList<>();
     private final Function<Datum, String> text;
     private long framesTurnedAway;
+    private long lostEarlier;
 
     /** {@code shared} has the rows if the table has a name, under which other probes may add to it too. */
     RunningTable(TableSpec spec, int capacity, Function<Datum, String> text, Optional<Totals> shared) {
@@ -67,9 +68,12 @@ public final class RunningTable {
         }
     }
 
-    /** Moves the kernel's counts into the rows, and gives those. */
-    Totals gather() {
+    /** Moves the kernel's counts into the rows, and gives those. {@code lostOnTheWay} counts the hits since the start that never reached the table. */
+    Totals gather(long lostOnTheWay) {
         inKernel.forEach(table -> table.drainInto(totals));
+        long lost = lostOnTheWay + turnedAway();
+        totals.addLost(Math.max(0, lost - lostEarlier));
+        lostEarlier = Math.max(lost, lostEarlier);
         return totals;
     }
 
@@ -80,13 +84,13 @@ public final class RunningTable {
                 .sum();
     }
 
+    private long turnedAway() {
+        return framesTurnedAway
+                + inKernel.stream().mapToLong(KernelTable::turnedAway).sum();
+    }
+
     Stream<Shortfall> shortfalls() {
-        return Shortfall.turnedAway(
-                framesTurnedAway
-                        + inKernel.stream().mapToLong(KernelTable::turnedAway).sum(),
-                "hit",
-                "the table of " + spec.event(),
-                capacity);
+        return Shortfall.turnedAway(turnedAway(), "hit", "the table of " + spec.event(), capacity);
     }
 
     private static Datum valueOf(String expression, Hit hit) {

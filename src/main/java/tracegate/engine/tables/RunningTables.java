@@ -24,6 +24,7 @@ import tracegate.result.data.Datum;
 import tracegate.result.frames.Chunk;
 import tracegate.result.run.ProbeInfo;
 import tracegate.result.run.Shortfall;
+import tracegate.result.run.Tally;
 import tracegate.result.tables.Table;
 import tracegate.result.tables.TableOutput;
 import tracegate.result.tables.Totals;
@@ -127,9 +128,29 @@ public final class RunningTables implements Relay.Receiver {
         write(true);
     }
 
+    private Map<Integer, Long> lostByQuery() {
+        List<Tally> tallies = run.statusSoFar().tallies();
+        List<ProbeInfo> probes = run.probes();
+        Map<Integer, Long> lost = new HashMap<>();
+        for (int i = 0; i < tallies.size(); i++) {
+            if (probes.get(i).isHit()) {
+                lost.merge(
+                        probes.get(i).tracepoint(),
+                        tallies.get(i).ringFull() + tallies.get(i).skipped(),
+                        Long::sum);
+            }
+        }
+        return lost;
+    }
+
     private void write(boolean isLast) throws IOException {
         long now = MonotonicClock.nanos();
-        List<Table> tables = byQuery.values().stream().map(RunningTable::gather).distinct().toList().stream()
+        Map<Integer, Long> lost = byQuery.isEmpty() ? Map.of() : lostByQuery();
+        List<Table> tables = byQuery.entrySet().stream()
+                .map(table -> table.getValue().gather(lost.getOrDefault(table.getKey(), 0L)))
+                .distinct()
+                .toList()
+                .stream()
                 .map(rows -> rows.take(now, top))
                 .toList();
         if (tables.isEmpty() || (isLast && hasWritten && tables.stream().noneMatch(Table::hasHits))) {

@@ -64,8 +64,11 @@ final class DatumJson {
             case Datum.Sequence(CType.Int _, List<Datum> elements) -> writeArray(json, elements);
             case Datum.Label(String text) -> json.writeString(text);
             case Datum.Strings(List<Datum> elements) -> writeArray(json, elements);
-            case Datum.Stack(List<String> callers, List<String> _) ->
-                json.writeArray(callers.toArray(String[]::new), 0, callers.size());
+            case Datum.Stack stack ->
+                json.writeArray(
+                        stack.callers().toArray(String[]::new),
+                        0,
+                        stack.entries().size());
             case Datum.EventData data -> write(json, data.fields());
             case Datum.Struct(List<Datum.Named> members) -> {
                 json.writeStartObject();
@@ -111,6 +114,18 @@ final class DatumJson {
             return Text.isUnsafe(c)
                     ? new SerializedString("\\u" + HexFormat.of().toHexDigits((char) c))
                     : null;
+        }
+    }
+
+    /** Writes the line of each of the stack's entries, if any has one, as a member such as "ubt_sources". */
+    static void writeSources(JsonGenerator json, String stackName, Datum.Stack stack) throws IOException {
+        if (stack.hasLines()) {
+            json.writeFieldName(stackName.replaceFirst("^\\$", "") + "_sources");
+            write(
+                    json,
+                    new Datum.Array(stack.entries().stream()
+                            .map(entry -> entry.line().isEmpty() ? Datum.ABSENT : new Datum.Label(entry.line()))
+                            .toList()));
         }
     }
 }

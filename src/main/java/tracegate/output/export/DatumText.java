@@ -36,7 +36,7 @@ public record DatumText(Supplier<EventText> events) {
                 braced(members.stream().map(member -> TracedText.oneLine(member.name()) + " = " + of(member.value())));
             case Datum.Label(String text) -> TracedText.oneLine(text);
             case Datum.Strings(List<Datum> elements) -> braced(elements.stream().map(this::of));
-            case Datum.Stack(List<String> callers, List<String> _) -> TracedText.oneLine(String.join(" < ", callers));
+            case Datum.Stack stack -> TracedText.oneLine(String.join(" < ", stack.callers()));
             case Datum.EventData(EventSchema event, ByteBuffer record) ->
                 TracedText.harmless(new String(events.get().of(event, record), ISO_8859_1).stripTrailing());
         };

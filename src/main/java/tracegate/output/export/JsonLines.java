@@ -13,8 +13,10 @@ import java.util.function.UnaryOperator;
 import tracegate.result.data.Datum;
 import tracegate.result.data.TracedText;
 import tracegate.result.tables.Table;
+import tracegate.result.values.Column;
 import tracegate.result.values.Hit;
 import tracegate.result.values.HitSchema;
+import tracegate.result.values.Reading;
 
 /** A JSON object for each hit, on a line of its own. */
 public final class JsonLines implements CallJoiner.CallWriter {
@@ -83,14 +85,11 @@ public final class JsonLines implements CallJoiner.CallWriter {
             DatumJson.write(json, hit.values().get(i));
         }
         json.writeEndObject();
-        for (Datum value : hit.values()) {
-            if (value instanceof Datum.Stack stack && stack.hasLines()) {
-                json.writeFieldName("bt_sources");
-                DatumJson.write(
-                        json,
-                        new Datum.Array(stack.lines().stream()
-                                .map(line -> line.isEmpty() ? Datum.ABSENT : new Datum.Label(line))
-                                .toList()));
+        for (int i = 0; i < hit.values().size(); i++) {
+            if (hit.values().get(i) instanceof Datum.Stack stack) {
+                Column column = hit.schema().columns().get(i);
+                DatumJson.writeSources(
+                        json, column.reading() instanceof Reading.Callers ? "$bt" : column.name(), stack);
             }
         }
         if (hit.trail().isPresent()) {

@@ -5,6 +5,7 @@ import java.io.IOException;
 import java.io.OutputStream;
 import java.util.List;
 import java.util.Optional;
+import tracegate.result.data.Datum;
 import tracegate.result.tables.Measure;
 import tracegate.result.tables.Table;
 import tracegate.result.tables.TableOutput;
@@ -54,6 +55,11 @@ public final class TableJson implements TableOutput {
             DatumJson.write(json, row.keys().get(i));
         }
         json.writeEndObject();
+        for (int i = 0; i < spec.keys().size(); i++) {
+            if (row.keys().get(i) instanceof Datum.Stack stack) {
+                DatumJson.writeSources(json, spec.keys().get(i), stack);
+            }
+        }
         json.writeNumberField("count", row.count());
         Measure.Kind kind = spec.measure().kind();
         if (spec.measures().size() > 1) {

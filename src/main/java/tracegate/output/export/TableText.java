@@ -24,10 +24,11 @@ import tracegate.result.tables.TableSpec;
 public record TableText(DatumText text, Optional<TimeOfDay> wall) {
     private static final int BAR_WIDTH = 40;
     private static final int MAX_WIDTH = 48;
-    private static final String INDENT = "        ";
+    private static final String HALF_INDENT = "    ";
+    private static final String INDENT = HALF_INDENT + HALF_INDENT;
 
-/** The columns are as wide as so many rows need, since working out each cell twice would double a long table's time. */
-private static final int ROWS_MEASURED = 2048;
+    /** The columns are as wide as so many rows need, since working out each cell twice would double a long table's time. */
+    private static final int ROWS_MEASURED = 2048;
 
     /** A blank line stands between two tables. */
     public List<String> linesOf(List<Table> tables) {
@@ -78,7 +79,7 @@ private static final int ROWS_MEASURED = 2048;
                 .mapToInt(head -> Math.min(head.length(), MAX_WIDTH))
                 .toArray();
         for (Table.Row row : table.rows().subList(0, Math.min(table.rows().size(), ROWS_MEASURED))) {
-List<String> cells = cellsOf(row, spec);
+            List<String> cells = cellsOf(row, spec);
             for (int column = 0; column < widths.length; column++) {
                 widths[column] = Math.clamp(cells.get(column).length(), widths[column], MAX_WIDTH);
             }
@@ -86,7 +87,7 @@ List<String> cells = cellsOf(row, spec);
         lines.accept(aligned(heads, widths, numbers.size()));
         for (Table.Row row : table.rows()) {
             lines.accept(aligned(cellsOf(row, spec), widths, numbers.size()));
-            addStacks(row, lines);
+            addStacks(row, spec, lines);
         }
     }
 
@@ -146,27 +147,25 @@ List<String> cells = cellsOf(row, spec);
         for (int column = 0; column < widths.length; column++) {
             String cell = cells.get(column);
             int padding = Math.max(0, widths[column] - cell.length());
-if (column < numbers) {
-    line.repeat(' ', padding).append(cell).append("  ");
-} else {
-    line.append(cell).repeat(' ', column == widths.length - 1 ? 0 : padding + 2);
-}
-}
-return line.toString().stripTrailing();
+            if (column < numbers) {
+                line.repeat(' ', padding).append(cell).append("  ");
+            } else {
+                line.append(cell).repeat(' ', column == widths.length - 1 ? 0 : padding + 2);
+            }
+        }
+        return line.toString().stripTrailing();
     }
 
     /** A stack goes below its row. */
     private String keyOf(Table.Row row, int index, TableSpec spec) {
         Datum key = row.keys().get(index);
         String notation = spec.style().notations().get(index);
-if (key instanceof Datum.Int number && notation.isEmpty()) {
-    return number.decimal();
-}
-return key instanceof Datum.Stack
-? ""
-: Notations.of(notation)
-                        .of(key, List.of())
-                        .orElseGet(() -> text.of(key));
+        if (key instanceof Datum.Int number && notation.isEmpty()) {
+            return number.decimal();
+        }
+        return key instanceof Datum.Stack
+                ? ""
+                : Notations.of(notation).of(key, List.of()).orElseGet(() -> text.of(key));
     }
 
     /** Three digits may not tell the ends of a narrow bucket apart. */
@@ -186,7 +185,7 @@ return key instanceof Datum.Stack
                     .mapToObj(i -> TracedText.oneLine(spec.keys().get(i))
                             + (row.keys().get(i) instanceof Datum.Stack ? "" : "=" + keyOf(row, i, spec)))
                     .collect(joining(" ", "", ": " + Text.count(row.count(), "hit"))));
-            addStacks(row, lines);
+            addStacks(row, spec, lines);
         }
         String title = TracedText.oneLine(spec.measure().expression());
         List<String> labels =
@@ -202,10 +201,14 @@ return key instanceof Datum.Stack
         }
     }
 
-    /** Shows a row's keys as one stack, in which the last key's stack is the innermost. */
-    private static void addStacks(Table.Row row, Consumer<String> lines) {
+    /** Shows a row's keys as one stack, in which the last key's stack is the innermost. More than a program's and the kernel's get their names. */
+    private static void addStacks(Table.Row row, TableSpec spec, Consumer<String> lines) {
         for (int i = row.keys().size() - 1; i >= 0; i--) {
-if (row.keys().get(i) instanceof Datum.Stack stack) {
+            if (row.keys().get(i) instanceof Datum.Stack stack
+                    && !stack.entries().isEmpty()) {
+                if (row.keys().stream().filter(Datum.Stack.class::isInstance).count() > 2) {
+                    lines.accept(HALF_INDENT + TracedText.oneLine(spec.keys().get(i)) + ":");
+                }
                 TextLines.linesOf(stack).forEach(line -> lines.accept(INDENT + line));
             }
         }

@@ -7,14 +7,12 @@ import java.io.OutputStream;
 import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Optional;
-import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import tracegate.result.data.Datum;
 import tracegate.result.data.TracedText;
 import tracegate.result.tables.Table;
 import tracegate.result.values.Hit;
 import tracegate.result.values.HitSchema;
-import tracegate.result.values.Reading;
 
 /** A line for each hit, and below it the call stack if there is one. */
 public final class TextLines implements CallJoiner.CallWriter {
@@ -59,7 +57,7 @@ public final class TextLines implements CallJoiner.CallWriter {
             Datum value = hit.values().get(i);
             if (value instanceof Datum.Stack stack) {
                 // The kernel's stack is inside the program's.
-                boolean isOuter = hit.schema().columns().get(i).reading() instanceof Reading.UserCallers;
+                boolean isOuter = !stack.isOfKernel();
                 callers = Stream.of(isOuter ? callers : linesOf(stack), isOuter ? linesOf(stack) : callers)
                         .flatMap(List::stream)
                         .toList();
@@ -108,11 +106,8 @@ public final class TextLines implements CallJoiner.CallWriter {
     }
 
     static List<String> linesOf(Datum.Stack stack) {
-        return IntStream.range(0, stack.callers().size())
-                .mapToObj(i -> TracedText.oneLine(stack.callers().get(i)
-                        + (stack.lines().get(i).isEmpty()
-                                ? ""
-                                : " at " + stack.lines().get(i))))
+        return stack.entries().stream()
+                .map(entry -> TracedText.oneLine(entry.name() + (entry.line().isEmpty() ? "" : " at " + entry.line())))
                 .toList();
     }
 

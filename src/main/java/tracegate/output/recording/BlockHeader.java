@@ -42,6 +42,8 @@ record BlockHeader(int kind, int length, int frames, int checksum) {
     /** Locations that were added during the run, which follow those of the metadata. */
     static final int LOCATIONS = 13;
 
+    static final int STACKS = 14;
+
     static ByteBuffer preamble() {
         return ByteBuffer.allocate(PREAMBLE_SIZE)
                 .order(LITTLE_ENDIAN)

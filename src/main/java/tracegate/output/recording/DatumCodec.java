@@ -6,9 +6,9 @@ import java.math.BigInteger;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Supplier;
-import java.util.stream.IntStream;
 import tracegate.output.export.DatumText;
 import tracegate.result.data.Datum;
+import tracegate.target.unwind.StackEntry;
 
 /** Values that have been worked out, in a recording. */
 final class DatumCodec {
@@ -27,6 +27,10 @@ final class DatumCodec {
     private static final int REAL = 8;
     private static final int ARRAY = 9;
     private static final int STRUCT = 10;
+    private static final int OWNED_STACK = 11;
+
+    private static final List<StackEntry.Owner> OWNERS = List.of(
+            StackEntry.Owner.NONE, StackEntry.Owner.KERNEL, StackEntry.Owner.PROGRAM, StackEntry.Owner.GENERATED);
 
     private DatumCodec() {}
 
@@ -41,14 +45,7 @@ final class DatumCodec {
             case Datum.Bool(boolean value) -> out.number(BOOL).flag(value);
             case Datum.Pointer(long address) -> out.number(POINTER).number(address);
             case Datum.Chars text -> write(out.number(CHARS), text);
-            case Datum.Stack stack ->
-                out.number(STACK)
-                        .list(
-                                IntStream.range(0, stack.callers().size())
-                                        .boxed()
-                                        .toList(),
-                                i -> out.text(stack.callers().get(i))
-                                        .text(stack.lines().get(i)));
+            case Datum.Stack stack -> writeEntries(out.number(OWNED_STACK), stack);
             case Datum.Strings(List<Datum> all) ->
                 out.number(STRINGS)
                         .list(
@@ -68,18 +65,32 @@ final class DatumCodec {
         };
     }
 
+    static Packer writeEntries(Packer out, Datum.Stack stack) {
+        return out.list(
+                stack.entries().subList(0, Math.min(stack.entries().size(), RecordedNames.MAX_CALLERS)),
+                entry -> out.text(entry.name()).text(entry.line()).number(OWNERS.indexOf(entry.owner())));
+    }
+
+    static Datum.Stack readEntries(Unpacker in) {
+        return new Datum.Stack(in.list(
+                RecordedNames.MAX_CALLERS,
+                () -> new StackEntry(in.text(), in.text(), OWNERS.get(in.upTo(OWNERS.size() - 1)))));
+    }
+
     /** A value that has no parts of its own. */
     static Datum key(Unpacker in) {
-        return read(in, in.upTo(STRINGS), 0);
+        int tag = in.upTo(OWNED_STACK);
+        in.require(tag <= STRINGS || tag == OWNED_STACK, "a table's key has parts");
+        return read(in, tag, 0);
     }
 
     static Datum read(Unpacker in) {
-        return read(in, in.upTo(STRUCT), 0);
+        return read(in, in.upTo(OWNED_STACK), 0);
     }
 
     private static Datum read(Unpacker in, int tag, int depth) {
         in.require(depth < MAX_DEPTH, "a value nests too deeply");
-        Supplier<Datum> part = () -> read(in, in.upTo(STRUCT), depth + 1);
+        Supplier<Datum> part = () -> read(in, in.upTo(OWNED_STACK), depth + 1);
         return switch (tag) {
             case REAL -> new Datum.Real(Double.longBitsToDouble(in.number()), in.flag());
             case ARRAY -> new Datum.Array(in.list(part));
@@ -89,12 +100,8 @@ final class DatumCodec {
             case POINTER -> new Datum.Pointer(in.number());
             case CHARS -> chars(in);
             case LABEL -> new Datum.Label(in.text());
-            case STACK -> {
-                List<List<String>> pairs = in.list(() -> List.of(in.text(), in.text()));
-                yield new Datum.Stack(
-                        pairs.stream().map(List::getFirst).toList(),
-                        pairs.stream().map(List::getLast).toList());
-            }
+            case STACK -> new Datum.Stack(in.list(() -> new StackEntry(in.text(), in.text(), StackEntry.Owner.NONE)));
+            case OWNED_STACK -> readEntries(in);
             case STRINGS ->
                 new Datum.Strings(in.list(() -> in.optional(() -> chars(in)).orElse(Datum.ABSENT)));
             default -> Datum.ABSENT;

@@ -15,6 +15,7 @@ import tracegate.result.layout.FrameLayout.StackBytes;
 import tracegate.result.layout.FrameLayout.Stored;
 import tracegate.result.layout.FrameLayout.VariableValue;
 import tracegate.result.layout.FrameLayout.Word;
+import tracegate.result.values.ResultNumbers;
 
 /** Frame layouts in a recording. One that is read back reaches only into the bytes that each of its frames has. */
 final class LayoutCodec {
@@ -34,6 +35,9 @@ final class LayoutCodec {
     private static final int RESULT_WORD = 7;
     private static final int RESULT_BYTES = 8;
     private static final int USER_STACK = 9;
+
+    /** Before version 4 the number of $ubt was an item of its own. It is read as a result that no column has. */
+    static final ResultNumbers OLD_USER_STACK = new ResultNumbers(Short.MAX_VALUE + 3);
 
     private final Unpacker in;
     private final int size;
@@ -76,7 +80,6 @@ final class LayoutCodec {
                 write(out.number(RESULT_BYTES).number(number), length)
                         .number(room)
                         .number(data);
-            case FrameLayout.UserStack(int data) -> out.number(USER_STACK).number(data);
             case StackBytes(Word pointer, Word length, int data) ->
                 write(write(out.number(STACK_BYTES), pointer), length).number(data);
             case CallChain(Word length, int data) ->
@@ -116,7 +119,8 @@ final class LayoutCodec {
             case MEMORY_BLOCK -> block(word(), in.number(), in.upTo(size));
             case RESULT_WORD -> new FrameLayout.ResultWord(in.upTo(Short.MAX_VALUE), word());
             case RESULT_BYTES -> result(in.upTo(Short.MAX_VALUE), word(), in.upTo(size));
-            case USER_STACK -> new FrameLayout.UserStack(in.upTo(size - Long.BYTES));
+            case USER_STACK ->
+                new FrameLayout.ResultWord(OLD_USER_STACK.value(), new Stored(in.upTo(size - Long.BYTES)));
             case STACK_BYTES -> new StackBytes(word(), word(), in.upTo(size));
             case CALL_CHAIN -> new CallChain(word(), in.upTo(size));
             default -> new EventRecord(word(), in.upTo(size));

@@ -22,6 +22,8 @@ final class NameTaker {
     private static final int MAX_REMEMBERED = 1 << 16;
     private static final int MAX_NAME = 2048;
 
+    private static final Datum.Stack NOTED = new Datum.Stack(List.of());
+
     private final LiveNames live;
     private Optional<HitDecoder> decoder = Optional.empty();
     private RecordedNames written = new RecordedNames();
@@ -44,9 +46,9 @@ final class NameTaker {
     private static HitSchema namedPartOf(HitSchema schema) {
         List<Column> named = schema.columns().stream()
                 .filter(column -> column.reading() instanceof Reading.Callers
-                        || column.reading() instanceof Reading.UserCallers
                         || (column.reading() instanceof Reading.Result result
-                                && Set.of(Display.SYMBOL, Display.USER_SYMBOL).contains(result.display())))
+                                && Set.of(Display.SYMBOL, Display.USER_SYMBOL, Display.STACK)
+                                        .contains(result.display())))
                 .toList();
         return new HitSchema(schema.title(), schema.layout(), schema.event(), named, schema.comm());
     }
@@ -97,17 +99,11 @@ final class NameTaker {
         }
 
         @Override
-        public List<String> ofUserStack(long number) {
-            List<String> callers = live.ofUserStack(number);
-            if (written.userStacks.put(number, List.of()) == null) {
-                fresh.userStacks.put(
-                        number,
-                        callers.stream()
-                                .limit(RecordedNames.MAX_CALLERS)
-                                .map(NameTaker::shortened)
-                                .toList());
+        public Datum.Stack ofStack(long number) {
+            if (written.stacks.put(number, NOTED) == null) {
+                fresh.stacks.put(number, live.ofStack(number));
             }
-            return callers;
+            return NOTED;
         }
 
         @Override

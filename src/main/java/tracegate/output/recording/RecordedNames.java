@@ -7,11 +7,12 @@ import tracegate.result.data.Datum;
 import tracegate.result.frames.Frame;
 import tracegate.result.run.CallStack;
 import tracegate.result.values.Names;
+import tracegate.target.unwind.StackEntry;
 
 /** Names of threads and addresses, and source lines. Each precedes, in the file, the first frame that needs it. */
 public final class RecordedNames implements Names {
     static final String SHORT_TEXT = "(?s).{0,2048}";
-    static final int MAX_CALLERS = 1024;
+    static final int MAX_CALLERS = 8192;
 
     record InProcess(int process, long address) {}
 
@@ -20,7 +21,7 @@ public final class RecordedNames implements Names {
     final Map<Long, String> lines = new HashMap<>();
     final Map<Long, String> symbols = new HashMap<>();
     final Map<InProcess, String> userSymbols = new HashMap<>();
-    final Map<Long, List<String>> userStacks = new HashMap<>();
+    final Map<Long, Datum.Stack> stacks = new HashMap<>();
 
     @Override
     public String ofThread(int thread) {
@@ -48,20 +49,25 @@ public final class RecordedNames implements Names {
     }
 
     @Override
-    public List<String> ofUserStack(long number) {
-        return userStacks.getOrDefault(number, List.of());
+    public Datum.Stack ofStack(long number) {
+        return stacks.getOrDefault(number, new Datum.Stack(List.of()));
     }
 
     int size() {
-        return threads.size() + addresses.size() + symbols.size() + userSymbols.size() + userStacks.size();
+        return threads.size() + addresses.size() + symbols.size() + userSymbols.size() + stacks.size();
     }
 
     void writeTo(Blocks blocks) {
-        if (userSymbols.size() + userStacks.size() > 0) {
+        if (!stacks.isEmpty()) {
+            Packer out = new Packer();
+            blocks.write(
+                    BlockHeader.STACKS, out.map(stacks, out::number, stack -> DatumCodec.writeEntries(out, stack)));
+        }
+        if (!userSymbols.isEmpty()) {
             Packer out = new Packer();
             out.map(userSymbols, at -> out.number(at.process()).number(at.address()), out::text);
-            blocks.write(
-                    BlockHeader.USER_NAMES, out.map(userStacks, out::number, callers -> out.list(callers, out::text)));
+            // Stacks came next before version 4.
+            blocks.write(BlockHeader.USER_NAMES, out.number(0));
         }
         if (threads.size() + addresses.size() > 0) {
             Packer out = new Packer();
@@ -83,7 +89,14 @@ public final class RecordedNames implements Names {
 
     void readUserNames(Unpacker in) {
         userSymbols.putAll(in.map(() -> new InProcess((int) in.number(), in.number()), () -> in.text(SHORT_TEXT)));
-        userStacks.putAll(in.map(in::number, () -> in.list(MAX_CALLERS, () -> in.text(SHORT_TEXT))));
+        stacks.putAll(in.map(
+                in::number,
+                () -> new Datum.Stack(in.list(
+                        MAX_CALLERS, () -> new StackEntry(in.text(SHORT_TEXT), "", StackEntry.Owner.PROGRAM)))));
+    }
+
+    void readStacks(Unpacker in) {
+        stacks.putAll(in.map(in::number, () -> DatumCodec.readEntries(in)));
     }
 
     void readSources(Unpacker in) {

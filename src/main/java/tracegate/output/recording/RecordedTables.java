@@ -43,7 +43,7 @@ final class RecordedTables {
             in.require(specs.size() == 1, "the pieces of a table do not belong together");
             rows.addAll(part.rows());
             if (piece.isLast()) {
-                return Optional.of(new Table(part.spec(), part.time(), rows, part.omitted()));
+                return Optional.of(new Table(part.spec(), part.time(), rows, part.omitted(), part.lost()));
             }
         }
         return Optional.empty();

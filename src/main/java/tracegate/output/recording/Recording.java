@@ -198,6 +198,7 @@ public final class Recording implements AutoCloseable {
                 case BlockHeader.SOURCES -> names.readSources(file.unpack(block));
                 case BlockHeader.STATUS -> take(TimedStatus.read(file.unpack(block), metadata));
                 case BlockHeader.USER_NAMES -> names.readUserNames(file.unpack(block));
+                case BlockHeader.STACKS -> names.readStacks(file.unpack(block));
                 case BlockHeader.THREADS -> threads.addAll(ThreadCodec.read(file.unpack(block)));
                 case BlockHeader.TRAIL -> trails.add(block);
                 case BlockHeader.TABLE -> tablePieces.add(block);

@@ -50,7 +50,8 @@ final class SchemaCodec {
             Display.USER_SYMBOL,
             Display.SIGNAL,
             Display.CAPABILITY,
-            Display.RAW);
+            Display.RAW,
+            Display.STACK);
 
     private SchemaCodec() {}
 
@@ -86,7 +87,6 @@ final class SchemaCodec {
             case Reading.Callers _ -> out.number(CALLERS);
             case Reading.OwnRecord _ -> out.number(OWN_RECORD);
             case Reading.Missing _ -> out.number(MISSING);
-            case Reading.UserCallers _ -> out.number(USER_CALLERS);
             case Reading.Literal(String text) -> out.number(LITERAL).text(text);
         };
     }
@@ -157,7 +157,7 @@ final class SchemaCodec {
             case IN_MEMORY -> BytecodeReadings.inMemory(TypeCodec.read(in), code(in));
             case STRING_AT -> BytecodeReadings.stringAt(code(in));
             case CALLERS -> new Reading.Callers();
-            case USER_CALLERS -> new Reading.UserCallers();
+            case USER_CALLERS -> new Reading.Result(Display.STACK, new CType.Pointer(), LayoutCodec.OLD_USER_STACK);
             case LITERAL -> new Reading.Literal(in.text(RecordedNames.SHORT_TEXT));
             case OWN_RECORD -> new Reading.OwnRecord();
             default -> new Reading.Missing();
@@ -167,7 +167,8 @@ final class SchemaCodec {
     private static long partsOf(Reading reading) {
         return switch (reading) {
             case Reading.Derived derived -> TypeCodec.partsOf(derived.type());
-            case Reading.Callers _, Reading.UserCallers _, Reading.OwnRecord _ -> TypeCodec.MAX_PARTS / 4;
+            case Reading.Callers _, Reading.OwnRecord _ -> TypeCodec.MAX_PARTS / 4;
+            case Reading.Result result when result.display() == Display.STACK -> RecordedNames.MAX_CALLERS;
             case Reading.Result result -> TypeCodec.partsOf(result.type());
             case Reading.Shown shown -> partsOf(shown.plain());
             case Reading.InRegister _, Reading.Missing _, Reading.Literal _ -> 1;

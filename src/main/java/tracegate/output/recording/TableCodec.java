@@ -29,7 +29,9 @@ final class TableCodec {
     static void write(Table table, BlockWriter blocks) {
         Iterator<Table.Row> rows = table.rows().iterator();
         do {
-            Packer out = write(new Packer().number(table.time()), table.spec()).number(table.omitted());
+            Packer out = write(new Packer().number(table.time()), table.spec())
+                    .number(table.omitted())
+                    .number(table.lost());
             while (rows.hasNext() && out.size() < PIECE_BYTES) {
                 write(out.flag(true), rows.next());
             }
@@ -41,11 +43,12 @@ final class TableCodec {
         long time = in.number();
         TableSpec spec = spec(in, version);
         long omitted = in.number();
+        long lost = version < Metadata.CHANGING_RUNS ? 0 : count(in);
         List<Table.Row> rows = new ArrayList<>();
         while (in.flag()) {
             rows.add(row(in, spec));
         }
-        return new Piece(new Table(spec, time, rows, omitted), in.flag());
+        return new Piece(new Table(spec, time, rows, omitted, lost), in.flag());
     }
 
     private static Packer write(Packer out, TableSpec spec) {

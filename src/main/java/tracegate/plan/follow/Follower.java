@@ -54,7 +54,7 @@ public final class Follower {
                     number,
                     new Source(
                             part,
-                            part.kept.reader(probe.layout().onceNamed(), decoder),
+                            part.kept.reader(probe.layout(), decoder),
                             callees.computeIfAbsent(part.function.subject(), subject -> new Callees(subject, names))));
             if (part.event instanceof Event.Stepped(Body body, Step step) && probe.isPlaced()) {
                 body.place(step);

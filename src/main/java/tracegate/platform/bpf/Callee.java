@@ -2,7 +2,7 @@ package tracegate.platform.bpf;
 
 import java.util.Locale;
 
-/** A kernel function that a program can call. */
+/** A function that a program can call. */
 public sealed interface Callee {
     /** Helpers, by their numbers in include/uapi/linux/bpf.h. */
     enum Helper implements Callee {
@@ -27,6 +27,7 @@ public sealed interface Callee {
         GET_CURRENT_TASK_BTF(158),
         GET_ATTACH_COOKIE(174),
         TASK_PT_REGS(175),
+        LOOP(181),
         GET_FUNC_ARG(183),
         GET_FUNC_RET(184);
 
@@ -39,6 +40,18 @@ public sealed interface Callee {
         @Override
         public String toString() {
             return "bpf_" + name().toLowerCase(Locale.ROOT);
+        }
+    }
+
+    /**
+     * A function in the program itself.
+     *
+     * @param isGlobal whether the verifier checks it once, apart from its callers. It then takes no argument
+     */
+    record Own(String name, Label start, boolean isGlobal) implements Callee {
+        @Override
+        public String toString() {
+            return name;
         }
     }
 

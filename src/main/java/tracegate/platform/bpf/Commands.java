@@ -40,6 +40,10 @@ final class Commands {
         static final int FLAGS = 44;
         static final int NAME = 48;
         static final int ATTACH_TYPE = 68;
+        static final int BTF_FD = 72;
+        static final int FUNCTION_INFO_SIZE = 76;
+        static final int FUNCTION_INFO = 80;
+        static final int FUNCTION_COUNT = 88;
         static final int ATTACH_BTF_ID = 108;
         static final int ATTACH_BTF_FD = 112;
 
@@ -74,6 +78,14 @@ final class Commands {
         static final int PROGRAM_FD = 8;
 
         private RawTracepointOpen() {}
+    }
+
+    static final class BtfLoad {
+        static final int COMMAND = 18;
+        static final int BYTES = 0;
+        static final int SIZE = 16;
+
+        private BtfLoad() {}
     }
 
     static final class BtfById {

@@ -9,6 +9,7 @@ import java.util.function.Consumer;
 import tracegate.platform.linux.Mapping;
 import tracegate.platform.linux.Pages;
 import tracegate.platform.linux.Waiter;
+import tracegate.platform.support.Threads;
 
 /**
  * Carries rare messages from programs to a thread that sleeps in between. It is the kernel's ring buffer
@@ -65,11 +66,7 @@ public final class Doorbell implements AutoCloseable {
     @Override
     public void close() {
         waiter.callOff();
-        try {
-            listener.join();
-        } catch (InterruptedException _) {
-            Thread.currentThread().interrupt();
-        }
+        Threads.join(listener);
         waiter.close();
         writers.close();
         reader.close();

@@ -41,6 +41,8 @@ final class Encoder {
     private static final int EXIT = 0x95;
     private static final int PSEUDO_MAP_FD = 1;
     private static final int PSEUDO_MAP_VALUE = 2;
+    private static final int PSEUDO_FUNC = 4;
+    private static final int PSEUDO_CALL = 1;
     private static final int PSEUDO_KFUNC_CALL = 2;
 
     private final ByteBuffer out;
@@ -66,6 +68,8 @@ final class Encoder {
             case LoadConstant i -> wide(i.dst(), 0, (int) i.value(), (int) (i.value() >>> 32));
             case LoadMap i -> wide(i.dst(), PSEUDO_MAP_FD, descriptorOf(i.map()), 0);
             case LoadMapAddress i -> wide(i.dst(), PSEUDO_MAP_VALUE, descriptorOf(i.map()), i.offset());
+            case Insn.LoadFunction i ->
+                wide(i.dst(), PSEUDO_FUNC, distanceTo(i.function().start()), 0);
             case Load i ->
                 slot(LDX_MEM | sizeBits(i.size()), i.dst().number(), i.base().number(), i.offset(), 0);
             case Store(int size, Reg base, int offset, InRegister(Reg src)) ->
@@ -82,8 +86,9 @@ final class Encoder {
                         distanceTo(i.target()));
             case Call(Callee.Helper helper) -> slot(CALL, 0, 0, 0, helper.number);
             case Call(Callee.Kfunc kfunc) -> slot(CALL, 0, PSEUDO_KFUNC_CALL, 0, kfunc.btfId());
+            case Call(Callee.Own function) -> slot(CALL, 0, PSEUDO_CALL, 0, distanceTo(function.start()));
             case Exit _ -> slot(EXIT, 0, 0, 0, 0);
-            case Bind _, Note _ -> {}
+            case Bind _, Insn.BeginFunction _, Note _ -> {}
         }
     }
 

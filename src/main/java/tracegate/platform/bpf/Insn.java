@@ -30,6 +30,9 @@ public sealed interface Insn {
     /** The address of a byte in the one value of an array map. */
     record LoadMapAddress(Reg dst, String map, int offset) implements Insn {}
 
+    /** The address of a function, for a helper to call back. */
+    record LoadFunction(Reg dst, Callee.Own function) implements Insn {}
+
     record Load(int size, Reg dst, Reg base, int offset) implements Insn {}
 
     record Store(int size, Reg base, int offset, Source src) implements Insn {}
@@ -47,14 +50,17 @@ public sealed interface Insn {
     /** Gives a label its place. */
     record Bind(Label label) implements Insn {}
 
+    /** What follows is this function. All functions come after the program's own code. */
+    record BeginFunction(Callee.Own function) implements Insn {}
+
     /** Says in listings what the instructions after it are for. */
     record Note(String text) implements Insn {}
 
     /** How many 8-byte slots it takes. */
     default int slots() {
         return switch (this) {
-            case Bind _, Note _ -> 0;
-            case LoadConstant _, LoadMap _, LoadMapAddress _ -> 2;
+            case Bind _, BeginFunction _, Note _ -> 0;
+            case LoadConstant _, LoadFunction _, LoadMap _, LoadMapAddress _ -> 2;
             case Alu _, Truncate _, Load _, Store _, Atomic _, Jump _, JumpIf _, Call _, Exit _ -> 1;
         };
     }

@@ -1,5 +1,6 @@
 package tracegate.platform.bpf;
 
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -42,6 +43,17 @@ public record Instructions(List<Insn> list) {
         return new Instructions(Stream.concat(start.stream(), list.stream()).toList());
     }
 
+    /** In order. */
+    List<Callee.Own> functions() {
+        List<Callee.Own> functions = new ArrayList<>();
+        for (Insn insn : list) {
+            if (insn instanceof Insn.BeginFunction(Callee.Own function)) {
+                functions.add(function);
+            }
+        }
+        return functions;
+    }
+
     /** The slot at which each label is bound. */
     Map<Label, Integer> labelSlots() {
         Map<Label, Integer> bound = new HashMap<>();
@@ -49,6 +61,8 @@ public record Instructions(List<Insn> list) {
         for (Insn insn : list) {
             if (insn instanceof Insn.Bind(Label label)) {
                 bound.put(label, slot);
+            } else if (insn instanceof Insn.BeginFunction(Callee.Own function)) {
+                bound.put(function.start(), slot);
             }
             slot += insn.slots();
         }

@@ -33,6 +33,8 @@ final class Listing {
         for (Insn insn : code.list()) {
             if (insn instanceof Note(String note)) {
                 section = note;
+            } else if (insn instanceof Insn.BeginFunction(Callee.Own function)) {
+                text.append(function).append(":\n");
             } else if (insn.slots() > 0) {
                 if (!section.equals(shown)) {
                     text.append("      ; ").append(section).append('\n');
@@ -52,6 +54,7 @@ final class Listing {
             case LoadConstant i -> whole(i.dst()) + " = 0x" + Long.toHexString(i.value());
             case LoadMap i -> whole(i.dst()) + " = map " + i.map();
             case LoadMapAddress i -> whole(i.dst()) + " = &" + i.map() + "[" + i.offset() + "]";
+            case Insn.LoadFunction i -> whole(i.dst()) + " = " + i.function();
             case Load i -> whole(i.dst()) + " = " + memory(i.size(), i.base(), i.offset());
             case Store i -> memory(i.size(), i.base(), i.offset()) + " = " + spell(i.src(), Width.W64);
             case Atomic i ->
@@ -67,7 +70,7 @@ final class Listing {
                                 labels.get(i.target()));
             case Call i -> "call " + i.callee();
             case Exit _ -> "exit";
-            case Bind _, Note _ -> "";
+            case Bind _, Insn.BeginFunction _, Note _ -> "";
         };
     }
 

@@ -32,6 +32,7 @@ public final class Program implements AutoCloseable {
     public static Program load(String name, ProgramKind kind, Instructions code, List<BpfMap> maps) {
         byte[] encoded = Encoder.encode(code, maps);
         try (Attributes attr = new Attributes();
+                Descriptor ownBtf = code.functions().isEmpty() ? null : FunctionInfo.describe(name, code, attr);
                 Descriptor moduleBtf = kind.module().isEmpty() ? null : ModuleBtf.open(kind.module())) {
             attr.u32(ProgramLoad.TYPE, kind.type())
                     .u32(ProgramLoad.INSTRUCTION_COUNT, code.slots())
@@ -42,6 +43,7 @@ public final class Program implements AutoCloseable {
                     .u32(ProgramLoad.ATTACH_TYPE, kind.attachType())
                     .u32(ProgramLoad.ATTACH_BTF_ID, kind.btfId());
             attr.u32(ProgramLoad.ATTACH_BTF_FD, moduleBtf == null ? 0 : moduleBtf.number());
+            attr.u32(ProgramLoad.BTF_FD, ownBtf == null ? 0 : ownBtf.number());
             String doing = "cannot load a BPF program";
             try {
                 return new Program(attr.open(doing, ProgramLoad.COMMAND));

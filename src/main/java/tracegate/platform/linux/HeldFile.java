@@ -17,6 +17,7 @@ public final class HeldFile implements AutoCloseable {
     /** With O_PATH nothing is opened, so a pipe or a device under the same name does no harm. */
     private static final int O_PATH_CLOEXEC = 0x280000;
 
+    private static final int O_NOFOLLOW = 0x20000;
     private static final int MFD_CLOEXEC = 1;
 
     // struct stat on x86-64.
@@ -56,9 +57,18 @@ public final class HeldFile implements AutoCloseable {
 
     /** The name has a char for each byte. Empty if it leads to no regular file. */
     public static Optional<HeldFile> at(String name) {
+        return at(name, O_PATH_CLOEXEC);
+    }
+
+    /** Empty also if the name in that folder is a symbolic link. */
+    public static Optional<HeldFile> plainIn(Descriptor folder, String name) {
+        return at("/proc/self/fd/" + folder.number() + "/" + name, O_PATH_CLOEXEC | O_NOFOLLOW);
+    }
+
+    private static Optional<HeldFile> at(String name, int flags) {
         try (Arena call = Arena.ofConfined()) {
             long path = call.allocateFrom(name, ISO_8859_1).address();
-            return Optional.of(new HeldFile(Libc.syscall("cannot open a file", SystemCall.OPEN, path, O_PATH_CLOEXEC)));
+            return Optional.of(new HeldFile(Libc.syscall("cannot open a file", SystemCall.OPEN, path, flags)));
         } catch (SystemCallFailure _) {
             return Optional.empty();
         }

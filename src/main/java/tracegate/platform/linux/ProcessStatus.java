@@ -50,6 +50,12 @@ public record ProcessStatus(Map<String, String> fields) {
         return Integer.parseInt(field("Tgid"));
     }
 
+    /** The id that the process knows itself by, which in a container is not the id that it has here. */
+    public int ownId() {
+        String ids = fields.getOrDefault("NStgid", field("Tgid"));
+        return Integer.parseInt(ids.substring(ids.lastIndexOf('\t') + 1));
+    }
+
     public int parent() {
         return Integer.parseInt(field("PPid"));
     }

@@ -64,7 +64,7 @@ public final class ByteCursor {
         return bytes.getLong();
     }
 
-    /** An unsigned LEB128 number. A signed one has the same length. */
+    /** An unsigned LEB128 number.  */
     public long uleb() {
         long value = 0;
         for (int shift = 0; ; shift += 7) {
@@ -74,6 +74,13 @@ public final class ByteCursor {
                 return value;
             }
         }
+    }
+
+    /** A signed LEB128 number. */
+    public long sleb() {
+        int start = position();
+        long value = uleb();
+        return Bits.extend(value, Math.min(Long.SIZE, 7 * (position() - start)), true);
     }
 
     /** Up to a NUL, which it skips, with a char for each byte. */

@@ -6,6 +6,7 @@ import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import tracegate.target.kernel.EventSchema;
+import tracegate.target.unwind.StackEntry;
 
 /** The value of an expression at one hit. */
 public sealed interface Datum {
@@ -82,10 +83,18 @@ public sealed interface Datum {
     /** A list of strings, some of which may be absent, whose length differs from hit to hit. */
     record Strings(List<Datum> elements) implements Datum {}
 
-    /** Innermost first. {@code lines} has the file and line of each, or "" where that is not known. */
-    record Stack(List<String> callers, List<String> lines) implements Datum {
+    /** Innermost first. */
+    record Stack(List<StackEntry> entries) implements Datum {
+        public List<String> callers() {
+            return entries.stream().map(StackEntry::name).toList();
+        }
+
         public boolean hasLines() {
-            return lines.stream().anyMatch(line -> !line.isEmpty());
+            return entries.stream().anyMatch(entry -> !entry.line().isEmpty());
+        }
+
+        public boolean isOfKernel() {
+            return !entries.isEmpty() && entries.getFirst().owner() == StackEntry.Owner.KERNEL;
         }
     }
 

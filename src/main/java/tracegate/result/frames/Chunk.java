@@ -31,15 +31,15 @@ public final class Chunk {
     }
 
     /** For memory whose first {@code size} bytes are frames already. */
-public static Chunk holding(ByteBuffer bytes, int size) {
-    Chunk chunk = new Chunk(bytes);
-    while (chunk.used < size) {
-        chunk.advance(chunk.sizeAt(chunk.used) - PREFIX);
+    public static Chunk holding(ByteBuffer bytes, int size) {
+        Chunk chunk = new Chunk(bytes);
+        while (chunk.used < size) {
+            chunk.advance(chunk.sizeAt(chunk.used) - PREFIX);
+        }
+        return chunk;
     }
-    return chunk;
-}
 
-public int count() {
+    public int count() {
         return count;
     }
 

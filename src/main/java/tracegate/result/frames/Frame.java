@@ -28,7 +28,6 @@ import tracegate.result.layout.FrameLayout.RegisterValue;
 import tracegate.result.layout.FrameLayout.StackBytes;
 import tracegate.result.layout.FrameLayout.VariableValue;
 import tracegate.result.layout.FrameLayout.Word;
-import tracegate.result.layout.UserStackLayout;
 import tracegate.result.layout.Variable;
 
 /** What one hit collected, decoded by its probe's layout. As {@link Memory}, it has only the bytes it collected. */
@@ -53,7 +52,6 @@ public final class Frame implements Memory {
     private final Map<Integer, ByteBuffer> results = new HashMap<>();
     private final List<Piece> pieces = new ArrayList<>();
     private @Nullable List<Long> callChain;
-    private long userStack;
 
     private @Nullable ByteBuffer eventRecord;
 
@@ -123,11 +121,6 @@ public final class Frame implements Memory {
         return callChain != null;
     }
 
-    /** The number under which the names of $ubt are kept, or 0 if $ubt was not collected. */
-    public long userStack() {
-        return userStack;
-    }
-
     /** What $_sdata collected. Its first 8 bytes, the header that all events share, mean nothing. */
     public Optional<ByteBuffer> eventRecord() {
         return Optional.ofNullable(eventRecord).map(record -> record.duplicate().order(LITTLE_ENDIAN));
@@ -175,7 +168,6 @@ public final class Frame implements Memory {
                         new Piece(valueOf(pointer), raw.bytes().slice(data, bounded(length, data)), AddressKind.STACK));
             case FrameLayout.EventRecord(Word length, int data) ->
                 eventRecord = valueOf(length) > 0 ? raw.bytes().slice(data, bounded(length, data)) : null;
-            case FrameLayout.UserStack(int data) -> userStack = raw.bytes().getLong(data + UserStackLayout.NUMBER);
             case CallChain(Word length, int _) when valueOf(length) < 0 -> callChain = null;
             case CallChain(Word length, int data) ->
                 callChain = IntStream.range(0, bounded(length, data) / Long.BYTES)

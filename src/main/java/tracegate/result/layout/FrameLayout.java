@@ -20,27 +20,11 @@ public record FrameLayout(int size, List<Entry> entries, int faultMark) {
     }
 
     public Optional<EventRecord> eventRecord() {
-        return first(EventRecord.class);
-    }
-
-    public Optional<UserStack> userStack() {
-        return first(UserStack.class);
-    }
-
-    private <T extends Item> Optional<T> first(Class<T> kind) {
         return entries.stream()
                 .map(Entry::item)
-                .filter(kind::isInstance)
-                .map(kind::cast)
+                .filter(EventRecord.class::isInstance)
+                .map(EventRecord.class::cast)
                 .findFirst();
-    }
-
-    /** The layout of the frames once their user stack has been named. If the stack comes last, the frame then ends with the stack's number. */
-    public FrameLayout onceNamed() {
-        return userStack()
-                .filter(stack -> stack.data() + UserStackLayout.SIZE == size)
-                .map(stack -> new FrameLayout(stack.data() + Long.BYTES, entries, faultMark))
-                .orElse(this);
     }
 
     /** The layout of another location with the same program. */
@@ -96,9 +80,6 @@ public record FrameLayout(int size, List<Entry> entries, int faultMark) {
 
     /** Return addresses, innermost first, at {@code data}; {@code length} is in bytes, and negative on failure. */
     public record CallChain(Word length, int data) implements Item {}
-
-    /** As {@link UserStackLayout} has it, at {@code data}. */
-    public record UserStack(int data) implements Item {}
 
     /** The event's binary record, at {@code data}; {@code length} is 0 if none could be matched to the hit. */
     public record EventRecord(Word length, int data) implements Item {}

@@ -1,7 +1,14 @@
 package tracegate.result.layout;
 
 /** Memory that several of a run's programs share, and that this process maps. It is made when a program first needs it. */
-public sealed interface MapLayout permits KeyedLayout, TableLayout, TableLayout.Buffers {
+public sealed interface MapLayout
+        permits KeyedLayout,
+                TableLayout,
+                TableLayout.Buffers,
+                StackMaps.Rings,
+                StackMaps.Sent,
+                StackMaps.Workspaces,
+                StackMaps.Tables {
     /** BPF_MAX_VAR_OFF: how far into a map a program can reach. */
     int MAX_SIZE = 1 << 29;
 

@@ -13,6 +13,7 @@ import java.util.stream.IntStream;
 import tracegate.result.data.Datum;
 import tracegate.result.frames.Frame;
 import tracegate.target.kernel.StandIns;
+import tracegate.target.unwind.StackEntry;
 
 /** A frame's call chain by name. */
 public final class CallStack {
@@ -29,29 +30,33 @@ public final class CallStack {
 
     /** Innermost first; empty unless the frame collected $bt. */
     public static List<String> of(Frame frame, LongFunction<String> describe) {
-        return addressesOf(frame, describe).stream().map(describe::apply).toList();
-    }
-
-    /** A return address belongs to the line of the call before it. */
-    public static Datum.Stack withLines(Frame frame, LongFunction<String> describe, LongFunction<String> lineAt) {
-        long pc = frame.programCounter().orElse(0);
-        List<Long> addresses = addressesOf(frame, describe);
-        return new Datum.Stack(
-                addresses.stream().map(describe::apply).toList(),
-                addresses.stream()
-                        .map(address -> lineAt.apply(address == pc ? pc : address - 1))
-                        .toList());
-    }
-
-    private static List<Long> addressesOf(Frame frame, LongFunction<String> describe) {
-        long pc = frame.programCounter().orElse(0);
-        // A kprobe reports the address after the breakpoint that it stands for.
-        List<Long> addresses = frame.callChain().stream()
-                .map(address -> address == pc + 1 ? pc : address)
+        return withoutOwnFrames(frame.callChain(), frame.programCounter().orElse(0), describe).stream()
+                .map(describe::apply)
                 .toList();
+    }
+
+    public static Datum.Stack withLines(Frame frame, LongFunction<String> describe, LongFunction<String> lineAt) {
+        return withLines(frame.callChain(), frame.programCounter().orElse(0), describe, lineAt);
+    }
+
+    /** A return address belongs to the line of the call before it. {@code pc} is that of the hit. */
+    public static Datum.Stack withLines(
+            List<Long> chain, long pc, LongFunction<String> describe, LongFunction<String> lineAt) {
+        return new Datum.Stack(withoutOwnFrames(chain, pc, describe).stream()
+                .map(address -> new StackEntry(
+                        describe.apply(address),
+                        lineAt.apply(address == pc ? pc : address - 1),
+                        address < 0 ? StackEntry.Owner.KERNEL : StackEntry.Owner.PROGRAM))
+                .toList());
+    }
+
+    private static List<Long> withoutOwnFrames(List<Long> chain, long pc, LongFunction<String> describe) {
+        // A kprobe reports the address after the breakpoint that it stands for.
+        List<Long> addresses =
+                chain.stream().map(address -> address == pc + 1 ? pc : address).toList();
         List<String> all = addresses.stream().map(describe::apply).toList();
         // In a process's own code, and at a kprobe, the walk starts from the registers of the hit.
-        int own = pc >= 0 ? 0 : StandIns.isEvent(pc) ? beforeEvent(all) : beforeFunction(frame.callChain(), all, pc);
+        int own = pc >= 0 ? 0 : StandIns.isEvent(pc) ? beforeEvent(all) : beforeFunction(chain, all, pc);
         return own == all.size() ? addresses : addresses.subList(own, all.size());
     }
 

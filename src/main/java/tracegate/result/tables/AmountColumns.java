@@ -1,11 +1,13 @@
 package tracegate.result.tables;
 
-import java.util.HashMap;
+import static java.util.Objects.requireNonNull;
+
 import java.math.BigInteger;
+import java.util.Arrays;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Arrays;
-import static java.util.Objects.requireNonNull;
+
 /** The count and the amounts of each row of a table. Only a row with a number beyond 64 bits is kept as objects. */
 final class AmountColumns {
     /** A sum, a lowest amount and a highest amount. */
@@ -25,7 +27,7 @@ final class AmountColumns {
     /** {@code more} has the hits' amounts for each measure. */
     void add(int row, long hits, List<Table.Amounts> more) {
         if (row * width >= words.length) {
-            words = Arrays.copyOf(words, Integer.highestOneBit(2 * row + 1) * width );
+            words = Arrays.copyOf(words, Integer.highestOneBit(2 * row + 1) * width);
         }
         if (!more.isEmpty()) {
             store(row, countOf(row) == 0 ? more : sumOf(amountsOf(row), more));
@@ -44,7 +46,9 @@ final class AmountColumns {
         Table.Amounts[] amounts = new Table.Amounts[measures];
         for (int i = 0, at = row * width + 1; i < measures; i++, at += WORDS_EACH) {
             amounts[i] = new Table.Amounts(
-                    BigInteger.valueOf(words[at]), BigInteger.valueOf(words[at + 1]), BigInteger.valueOf(words[at + 2]));
+                    BigInteger.valueOf(words[at]),
+                    BigInteger.valueOf(words[at + 1]),
+                    BigInteger.valueOf(words[at + 2]));
         }
         return List.of(amounts);
     }
@@ -52,7 +56,10 @@ final class AmountColumns {
     /** By the first sum, or by the count if there is no sum. */
     int compareWeights(int one, int other) {
         if (isWide(one) || isWide(other)) {
-            return amountsOf(one).getFirst().sum().compareTo(amountsOf(other).getFirst().sum());
+            return amountsOf(one)
+                    .getFirst()
+                    .sum()
+                    .compareTo(amountsOf(other).getFirst().sum());
         }
         int weight = Math.min(measures, 1);
         return Long.compare(words[one * width + weight], words[other * width + weight]);

@@ -1,15 +1,16 @@
 package tracegate.result.tables;
 
-import tracegate.result.data.Datum;
 import java.math.BigInteger;
-import tracegate.result.layout.BucketScale;
-import java.util.TreeMap;
-import java.util.HashMap;
-import java.util.NavigableMap;
-import java.util.List;
-import java.util.stream.Stream;
 import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
+import java.util.NavigableMap;
+import java.util.TreeMap;
+import java.util.stream.Stream;
+import tracegate.result.data.Datum;
+import tracegate.result.layout.BucketScale;
+
 /** The buckets of one row, while hits are being added to it. */
 final class Histogram {
     /** Of values that are no integers. */

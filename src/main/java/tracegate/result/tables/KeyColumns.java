@@ -1,12 +1,13 @@
 package tracegate.result.tables;
 
-import tracegate.result.data.Datum;
-import tracegate.result.data.CType;
-import java.util.HashMap;
-import java.util.List;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
+import tracegate.result.data.CType;
+import tracegate.result.data.Datum;
+
 /** Numbers the distinct keys of a table in the order of their arrival. There may be a million, so integers are no objects here. */
 final class KeyColumns {
     static final int NONE = -1;
@@ -122,7 +123,8 @@ final class KeyColumns {
                 words[at] = address;
             } else {
                 kinds[at] = LISTED;
-                words[at] = mayList ? placesInList.computeIfAbsent(key, this::list) : placesInList.getOrDefault(key, NONE);
+                words[at] =
+                        mayList ? placesInList.computeIfAbsent(key, this::list) : placesInList.getOrDefault(key, NONE);
             }
         }
     }
@@ -147,7 +149,8 @@ final class KeyColumns {
 
     private boolean areEqual(int one, int other) {
         for (int i = 0; i < width; i++) {
-            if (words[one * width + i] != words[other * width + i] || kinds[one * width + i] != kinds[other * width + i]) {
+            if (words[one * width + i] != words[other * width + i]
+                    || kinds[one * width + i] != kinds[other * width + i]) {
                 return false;
             }
         }

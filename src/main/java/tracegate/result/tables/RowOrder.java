@@ -1,6 +1,7 @@
 package tracegate.result.tables;
 
 import java.util.function.IntBinaryOperator;
+
 /** Sorts the numbers of rows. The JDK sorts with a comparator only what is boxed, which takes five times the memory. */
 final class RowOrder {
     private RowOrder() {}

@@ -9,8 +9,9 @@ import tracegate.result.data.Datum;
  *
  * @param rows the largest first. A table with no keys has just one
  * @param omitted the rows after those, which were not wanted
+ * @param lost the hits that belonged in it and are in no row
  */
-public record Table(TableSpec spec, long time, List<Row> rows, long omitted) {
+public record Table(TableSpec spec, long time, List<Row> rows, long omitted, long lost) {
     /** {@code amounts} has those of each of the table's measures. */
     public record Row(List<Datum> keys, long count, List<Amounts> amounts, List<Bucket> buckets) {}
 

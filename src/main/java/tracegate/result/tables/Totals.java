@@ -1,19 +1,21 @@
 package tracegate.result.tables;
 
+import java.math.BigInteger;
 import java.util.AbstractList;
-import java.util.RandomAccess;
-import tracegate.result.data.Datum;
+import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
-import java.math.BigInteger;
-import java.util.Objects;
 import java.util.Map;
-import java.util.Arrays;
+import java.util.Objects;
+import java.util.RandomAccess;
+import tracegate.result.data.Datum;
+
 /** Gathers a table's hits into rows. Those whose keys show as the same are one row, whatever bytes they came from. */
 public final class Totals {
     private final TableSpec spec;
     private final boolean dropsBalanced;
     private Contents columns;
+    private long lost;
 
     private record Contents(KeyColumns keys, AmountColumns amounts, Map<Integer, Histogram> histograms) {}
 
@@ -48,7 +50,8 @@ public final class Totals {
     /** With {@code dropsBalanced}, a row whose sums are all 0 is left out. */
     public Totals(TableSpec spec, boolean dropsBalanced) {
         this.spec = spec;
-        this.dropsBalanced = dropsBalanced && spec.measure().kind().hasSum() && !spec.keys().isEmpty();
+        this.dropsBalanced =
+                dropsBalanced && spec.measure().kind().hasSum() && !spec.keys().isEmpty();
         this.columns = emptyColumnsOf(spec);
     }
 
@@ -63,6 +66,11 @@ public final class Totals {
     /** The list may go on after the keys. The caller has to add to the row. */
     public Row rowOf(List<Datum> keys) {
         return new Row(columns.keys().findOrAdd(keys));
+    }
+
+    /** Counts hits that belonged in the table and are in no row. */
+    public void addLost(long hits) {
+        lost += hits;
     }
 
     /** The largest {@code top} rows. It starts afresh. */
@@ -84,13 +92,16 @@ public final class Totals {
             return byWeight != 0 ? byWeight : taken.keys().compare(one, other);
         });
         Rows rows = new Rows(spec, taken, order, Math.min(top, count));
-        return new Table(spec, time, rows, count - rows.size());
+        Table table = new Table(spec, time, rows, count - rows.size(), lost);
+        lost = 0;
+        return table;
     }
 
     private static Contents emptyColumnsOf(TableSpec spec) {
         return new Contents(
                 new KeyColumns(spec.keys().size()),
-                new AmountColumns(spec.measure().kind().hasSum() ? spec.measures().size() : 0),
+                new AmountColumns(
+                        spec.measure().kind().hasSum() ? spec.measures().size() : 0),
                 new HashMap<>());
     }
 
@@ -118,12 +129,15 @@ public final class Totals {
         @Override
         public Table.Row get(int index) {
             int row = order[Objects.checkIndex(index, size)];
-            Histogram histogram = columns.histograms().isEmpty() ? null : columns.histograms().get(row);
+            Histogram histogram =
+                    columns.histograms().isEmpty() ? null : columns.histograms().get(row);
             return new Table.Row(
                     columns.keys().keysOf(row),
                     columns.amounts().countOf(row),
                     spec.measure().kind().hasSum() ? columns.amounts().amountsOf(row) : UNMEASURED,
-                    histogram == null ? List.of() : histogram.bucketsOn(spec.measure().scale()));
+                    histogram == null
+                            ? List.of()
+                            : histogram.bucketsOn(spec.measure().scale()));
         }
     }
 }

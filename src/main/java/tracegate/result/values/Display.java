@@ -25,6 +25,9 @@ public enum Display {
     SYMBOL,
     /** A symbol of a program that is traced by its file. Its note has the ids of the thread. */
     USER_SYMBOL,
+    /** The number of a stack. */
+    STACK,
+
     /** An IP address, which is IPv6 if it has 16 bytes. */
     IP
 }

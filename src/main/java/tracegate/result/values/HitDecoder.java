@@ -109,10 +109,6 @@ public final class HitDecoder {
             }
             case Reading.Derived derived -> derived.reader().apply(frame);
             case Reading.Callers _ -> frame.hasCallChain() ? names.ofCallers(frame) : Datum.ABSENT;
-            case Reading.UserCallers _ -> {
-                List<String> callers = names.ofUserStack(frame.userStack());
-                yield new Datum.Stack(callers, Collections.nCopies(callers.size(), ""));
-            }
             case Reading.Literal(String text) -> new Datum.Label(text);
             case Reading.OwnRecord _ ->
                 schema.event()

@@ -1,6 +1,5 @@
 package tracegate.result.values;
 
-import java.util.List;
 import tracegate.result.data.Datum;
 import tracegate.result.frames.Frame;
 
@@ -17,6 +16,6 @@ public interface Names {
     /** As {@link #ofSymbol}, in a process as it was at that time. */
     String ofUserSymbol(int process, long time, long address);
 
-    /** Innermost first, by the number that a frame has for them. */
-    List<String> ofUserStack(long number);
+    /** By the number that a frame or a key has for it. */
+    Datum.Stack ofStack(long number);
 }

@@ -23,9 +23,6 @@ public sealed interface Reading {
     /** $bt. */
     record Callers() implements Reading {}
 
-    /** $ubt. */
-    record UserCallers() implements Reading {}
-
     /** A text that is the same at every hit, as {@code probe} is. */
     record Literal(String text) implements Reading {}
 

@@ -23,6 +23,9 @@ final class Results {
     private Results() {}
 
     static Datum of(Reading.Result reading, Frame frame, Names names) {
+        if (reading.display() == Display.STACK) {
+            return of(reading, frame) instanceof Datum.Pointer(long number) ? names.ofStack(number) : Datum.ABSENT;
+        }
         if (reading.display() != Display.SYMBOL && reading.display() != Display.USER_SYMBOL) {
             return of(reading, frame);
         }
@@ -38,7 +41,7 @@ final class Results {
                                 address));
     }
 
-    /** A symbol is left as its address. */
+    /** A symbol is left as its address, and a stack as its number. */
     static Datum of(Reading.Result reading, Frame frame) {
         ByteBuffer bytes = frame.result(reading.numbers().value()).orElse(null);
         if (bytes == null || frame.result(reading.numbers().spoiled()).isPresent()) {
@@ -66,7 +69,7 @@ final class Results {
             case SYSCALL -> named(wordOf(bytes), Macros::systemCallName);
             case SIGNAL -> named(wordOf(bytes), Macros::signalName);
             case CAPABILITY -> named(wordOf(bytes), Macros::capabilityName);
-            case SYMBOL, USER_SYMBOL -> new Datum.Pointer(wordOf(bytes));
+            case SYMBOL, USER_SYMBOL, STACK -> new Datum.Pointer(wordOf(bytes));
             case IP -> new Datum.Label(IpAddress.textOf(arrayOf(bytes)));
         };
     }

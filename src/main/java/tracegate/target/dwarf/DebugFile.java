@@ -54,6 +54,11 @@ public final class DebugFile {
         return new DebugFile(elf, code, dwarf, place(elf, dwarf, loadAddress), servers);
     }
 
+    /** For DWARF that its caller has opened and will close. Addresses are as the file was linked. */
+    static DebugFile borrowing(ElfFile elf, long dwarf) {
+        return new DebugFile(elf, elf.path(), dwarf, place(elf, dwarf, ElfFile.Section::address), DebugServers.NONE);
+    }
+
     private static long begin(ElfFile elf) {
         long dwarf = LibDw.DWARF_BEGIN.call(LibDw.open(elf.path()));
         if (dwarf == 0) {
@@ -172,7 +177,7 @@ public final class DebugFile {
     }
 
     // Not every compiler writes the table of address ranges.
-    private Optional<Die> unitAt(long linked) {
+    Optional<Die> unitAt(long linked) {
         Optional<Die> listed = LibDw.DWARF_ADDRDIE.call(dwarf, linked, slots.at(0)) == 0
                 ? Optional.empty()
                 : Optional.of(Die.in(slots, 0));

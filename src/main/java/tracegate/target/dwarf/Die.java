@@ -134,7 +134,12 @@ record Die(Slots slots, long pointer, long unitPointer) {
 
     /** dwarf_decl_file would abort the process at split DWARF, in elfutils 0.188. */
     String declaredFile() {
-        Attribute index = attribute(Dw.AT_DECL_FILE).orElse(null);
+        return fileIn(Dw.AT_DECL_FILE);
+    }
+
+    /** "" if the entry lacks the attribute, which is the number of a source file. */
+    String fileIn(int attribute) {
+        Attribute index = attribute(attribute).orElse(null);
         long number = index == null ? -1 : index.number().orElse(-1L);
         if (index == null
                 || number < 0

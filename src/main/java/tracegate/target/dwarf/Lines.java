@@ -83,7 +83,7 @@ record Lines(DebugFile file) {
         return Optional.of(shown + ":" + unit.slots().get(0));
     }
 
-    private static String shown(String path, Die unit) {
+    static String shown(String path, Die unit) {
         String folder = directoryOf(unit) + "/";
         String within = path.startsWith(folder) && folder.length() > 1 ? path.substring(folder.length()) : path;
         return (within.startsWith("/") ? "/" : "") + withoutDots(within);

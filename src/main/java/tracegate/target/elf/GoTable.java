@@ -1,7 +1,8 @@
 package tracegate.target.elf;
 
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Optional;
-import java.util.OptionalLong;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
 import tracegate.platform.support.ByteCursor;
@@ -24,7 +25,7 @@ public final class GoTable {
     private final long values;
     private final long functions;
 
-    /** {@code frameSizes} is for {@link #frameSizeAt}, and is 0 if the function has none. */
+    /** {@code frameSizes} is for {@link #frameSizesOf}, and is 0 if the function has none. */
     public record Function(Symbol symbol, int flags, long frameSizes) {}
 
     private GoTable(ByteCursor in, ElfFile file) {
@@ -53,7 +54,7 @@ public final class GoTable {
 
     /** Under the names that a symbol table would give them, where assembly code has the suffix of its calling convention. */
     Stream<Symbol> symbols() {
-        return LongStream.range(0, count).mapToObj(this::function).map(function -> {
+        return functions().map(function -> {
             Symbol symbol = function.symbol();
             return (function.flags() & IN_ASSEMBLY) == 0
                     ? symbol
@@ -77,18 +78,25 @@ public final class GoTable {
         return Optional.of(function(low));
     }
 
-    /** The sizes are pairs: a change in zigzag form, and for how many bytes of code it holds. Empty past the last. */
-    public OptionalLong frameSizeAt(Function function, long linked) {
+    public Stream<Function> functions() {
+        return LongStream.range(0, count).mapToObj(this::function);
+    }
+
+    /** From {@code start} up to {@code end}, a function has taken so many bytes of the stack. */
+    public record FrameSize(long start, long end, long bytes) {}
+
+    /** The table has pairs: a change in zigzag form, and for how many bytes of code it holds. */
+    public List<FrameSize> frameSizesOf(Function function) {
+        List<FrameSize> sizes = new ArrayList<>();
         in.seek(values + function.frameSizes());
         long size = -1;
-        for (long end = 0; end <= linked - function.symbol().address(); end += in.uleb()) {
-            long change = in.uleb();
-            if (change == 0) {
-                return OptionalLong.empty();
-            }
+        long start = function.symbol().address();
+        for (long change = in.uleb(); change != 0; change = in.uleb()) {
             size += (change >>> 1) ^ -(change & 1);
+            sizes.add(new FrameSize(start, start + in.uleb(), size));
+            start = sizes.getLast().end();
         }
-        return OptionalLong.of(size);
+        return sizes;
     }
 
     private Function function(long index) {

@@ -1,5 +1,6 @@
 package tracegate.target.elf;
 
+import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -28,8 +29,26 @@ public final class UnwindTable {
      */
     public record Entry(long start, long size, boolean startsInFrame, long handlers) {}
 
-    /** What a common information entry says about the entries that refer to it. */
-    private record Common(int encoding, boolean hasAugmentation, int handlersEncoding) {}
+    /**
+     * What a common information entry says about the entries that refer to it.
+     *
+     * @param start where its instructions are in the section
+     */
+    public record Common(
+            int encoding,
+            boolean hasAugmentation,
+            int handlersEncoding,
+            long codeStep,
+            long dataStep,
+            boolean isSignal,
+            int start,
+            int end) {}
+
+    /** Takes each stretch's instructions. */
+    public interface Reader {
+        /** The stretch's own instructions go from the cursor's position to {@code end}. The reader may move the cursor. */
+        void read(Entry entry, Common common, ByteCursor in, int end);
+    }
 
     private final ByteCursor in;
     private final long address;
@@ -45,14 +64,20 @@ public final class UnwindTable {
         NavigableMap<Long, Entry> entries = new TreeMap<>();
         try {
             file.section(".eh_frame")
-                    .ifPresent(section -> new UnwindTable(file.cursor(section), section.address()).readInto(entries));
+                    .ifPresent(section -> new UnwindTable(file.cursor(section), section.address())
+                            .readEach((entry, _, _, _) -> entries.put(entry.start(), entry)));
         } catch (Failure _) {
             // Code that no entry covers is treated with more caution, so nothing wrong can follow.
         }
         return entries;
     }
 
-    private void readInto(Map<Long, Entry> entries) {
+    /** {@code contents} are those of the section. Throws a {@link Failure} at any damage. */
+    public static void read(ElfFile file, ElfFile.Section section, ByteBuffer contents, Reader reader) {
+        new UnwindTable(file.cursor(contents), section.address()).readEach(reader);
+    }
+
+    private void readEach(Reader reader) {
         while (in.remaining() > 0) {
             int start = in.position();
             long end = in.u32() + in.position();
@@ -60,38 +85,36 @@ public final class UnwindTable {
                 int distance = in.s32();
                 Common common = commons.get(start + Integer.BYTES - distance);
                 if (distance == 0) {
-                    commons.put(start, common());
+                    commons.put(start, common((int) end));
                 } else if (common != null) {
-                    Entry entry = entry(common, end);
-                    entries.put(entry.start(), entry);
+                    reader.read(entry(common, end), common, in, (int) end);
                 }
             }
             in.seek(end);
         }
     }
 
-    private Common common() {
+    private Common common(int end) {
         in.skip(1);
         String augmentation = in.string();
-        if (!augmentation.startsWith("z")) {
-            return new Common(0, false, OMITTED);
-        }
-        // The two alignments, the return address's column and the augmentation's length.
-        for (int i = 0; i < 4; i++) {
-            in.uleb();
-        }
+        long codeStep = in.uleb();
+        long dataStep = in.sleb();
+        // The return address's column.
+        in.uleb();
+        boolean hasData = augmentation.startsWith("z");
+        int start = (int) (hasData ? in.uleb() : 0) + in.position();
+        int encoding = 0;
         int handlersEncoding = OMITTED;
-        for (int i = 1; i < augmentation.length(); i++) {
+        for (int i = 1; hasData && i < augmentation.length(); i++) {
             switch (augmentation.charAt(i)) {
-                case 'R' -> {
-                    return new Common(in.u8(), true, handlersEncoding);
-                }
+                case 'R' -> encoding = in.u8();
                 case 'P' -> pointer(in.u8());
                 case 'L' -> handlersEncoding = in.u8();
                 default -> {}
             }
         }
-        return new Common(0, true, handlersEncoding);
+        return new Common(
+                encoding, hasData, handlersEncoding, codeStep, dataStep, augmentation.contains("S"), start, end);
     }
 
     private Entry entry(Common common, long end) {
@@ -104,7 +127,9 @@ public final class UnwindTable {
             handlers = length == 0 || common.handlersEncoding() == OMITTED ? 0 : pointer(common.handlersEncoding());
             in.seek(data + length);
         }
-        int first = in.position() < end ? in.u8() : NOP;
+        int instructions = in.position();
+        int first = instructions < end ? in.u8() : NOP;
+        in.seek(instructions);
         return new Entry(start, size, first > LAST_ADVANCE && (first & 0xc0) != SHORT_ADVANCE, handlers);
     }
 

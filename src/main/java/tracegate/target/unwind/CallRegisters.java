@@ -31,9 +31,9 @@ final class CallRegisters {
     }
 
     static CallRegisters innermost(UserSample sample) {
-        CallRegisters frame = new CallRegisters(new StackMemory(sample), true);
+        CallRegisters frame = new CallRegisters(StackMemory.of(sample), !sample.isReturn());
         sample.registers().forEach((register, value) -> {
-            if (register.dwarfNumber() <= PC) {
+            if (register.dwarfNumber() >= 0 && register.dwarfNumber() <= PC) {
                 frame.set(register.dwarfNumber(), value);
             }
         });

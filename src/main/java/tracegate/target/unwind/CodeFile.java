@@ -4,7 +4,9 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.Comparator;
+import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
 import java.util.Optional;
@@ -15,6 +17,7 @@ import tracegate.platform.support.Failure;
 import tracegate.target.debuginfo.DebugServers;
 import tracegate.target.dwarf.CallFrame;
 import tracegate.target.dwarf.CallFrames;
+import tracegate.target.dwarf.SourceCalls;
 import tracegate.target.elf.ElfFile;
 import tracegate.target.elf.GoTable;
 import tracegate.target.elf.Symbol;
@@ -41,18 +44,22 @@ final class CodeFile implements AutoCloseable {
     private final NavigableMap<Long, UnwindTable.Entry> extents;
     private final Optional<GoFrames> go;
     private final Optional<CallFrames> frames;
+    private final Optional<SourceCalls> sources;
 
     private CodeFile(MappedFile file, HeldFile held, DebugServers servers) {
         this.name = file.name();
         this.held = held;
         elf = ElfFile.open(held.path());
         code = new MachineCode(elf);
-        functions = SymbolIndex.of(Stream.of(
-                        elf.functions(), debugFileOf(file, servers).stream().flatMap(ElfFile::functions), code.stubs())
-                .flatMap(symbols -> symbols));
+        Optional<ElfFile> debugFile = debugFileOf(file, servers);
+        Stream<Symbol> hidden =
+                debugFile.filter(_ -> elf.section(".symtab").isEmpty()).stream().flatMap(ElfFile::functions);
+        functions =
+                SymbolIndex.of(Stream.of(elf.functions(), hidden, code.stubs()).flatMap(symbols -> symbols));
         extents = UnwindTable.read(elf);
         go = GoTable.of(elf).map(GoFrames::new);
         frames = LibDw.isInstalled() ? Optional.of(new CallFrames(elf)) : Optional.empty();
+        sources = debugFile.filter(_ -> LibDw.isInstalled()).flatMap(SourceCalls::open);
     }
 
     /** Takes over the hold. Empty if it is no sound ELF file. */
@@ -67,8 +74,8 @@ final class CodeFile implements AutoCloseable {
 
     /** A debug file that is linked by name lies beside the program, so the search starts from a real path if there is such a path. */
     private Optional<ElfFile> debugFileOf(MappedFile file, DebugServers servers) {
-        if (elf.section(".symtab").isPresent()) {
-            return Optional.empty();
+        if (elf.hasDwarf()) {
+            return Optional.of(elf);
         }
         ElfFile start = Stream.of(file.path(), "/proc/" + file.process() + "/root" + file.path())
                 .flatMap(path -> thisFileAt(path).stream())
@@ -95,8 +102,8 @@ final class CodeFile implements AutoCloseable {
         Optional<GoFrames.Function> inGo = go.flatMap(table -> table.at(inside));
         if (inGo.isPresent()) {
             // Go's runtime pushes return addresses that follow no call.
-            return inGo.map(
-                    function -> new CodePlace(MangledName.describe(function.symbol(), address), function.rule()));
+            return inGo.map(function -> new CodePlace(
+                    entriesOf(MangledName.describe(function.symbol(), address), inside), function.rule()));
         }
         Optional<CallFrame> described = frames.flatMap(all -> all.at(inside));
         boolean isSignal = described.filter(CallFrame::isSignal).isPresent();
@@ -108,16 +115,28 @@ final class CodeFile implements AutoCloseable {
                 .filter(extent -> inside - extent.start() < extent.size())
                 .map(UnwindTable.Entry::start);
         Optional<Symbol> function = functionAt(isSignal ? address : inside, start.orElse(inside));
+        String shown = function.map(symbol -> MangledName.describe(symbol, address))
+                .orElseGet(() -> UnnamedFrames.inFile(
+                        name, start.orElse(address) - elf.firstSegment().address()));
         return Optional.of(new CodePlace(
-                function.map(symbol -> MangledName.describe(symbol, address))
-                        .orElseGet(() -> UnnamedFrames.inFile(
-                                name, start.orElse(address) - elf.firstSegment().address())),
+                entriesOf(shown, isSignal ? address : inside),
                 described
                         .map(DwarfRule::of)
                         .orElseGet(() -> code.guessRule(
                                 address,
                                 isInterrupted,
                                 function.map(Symbol::address).or(() -> start)))));
+    }
+
+    private List<StackEntry> entriesOf(String function, long address) {
+        List<SourceCalls.Call> calls = sources.map(known -> known.at(address)).orElse(List.of());
+        List<StackEntry> entries = new ArrayList<>();
+        for (SourceCalls.Call inlined : calls.subList(0, Math.max(0, calls.size() - 1))) {
+            entries.add(new StackEntry(inlined.function() + " [inlined]", inlined.line(), StackEntry.Owner.PROGRAM));
+        }
+        entries.add(
+                new StackEntry(function, calls.isEmpty() ? "" : calls.getLast().line(), StackEntry.Owner.PROGRAM));
+        return List.copyOf(entries);
     }
 
     /** Assembly code may state no size. Such a function counts if it starts at {@code earliest} or later. */
@@ -130,6 +149,7 @@ final class CodeFile implements AutoCloseable {
     @Override
     public void close() {
         frames.ifPresent(CallFrames::close);
+        sources.ifPresent(SourceCalls::close);
         held.close();
     }
 }

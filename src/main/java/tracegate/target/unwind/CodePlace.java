@@ -1,4 +1,14 @@
 package tracegate.target.unwind;
 
-/** A place in the code: how a stack shows it, and the way to its caller. */
-record CodePlace(String entry, Rule rule) {}
+import java.util.List;
+
+/** A place in the code: how a stack shows it, with the functions that are inlined there first, and the way to its caller. */
+record CodePlace(List<StackEntry> entries, Rule rule) {
+    static CodePlace named(String name, Rule rule) {
+        return new CodePlace(List.of(new StackEntry(name, "", StackEntry.Owner.PROGRAM)), rule);
+    }
+
+    boolean isGenerated() {
+        return entries.getLast().owner() == StackEntry.Owner.GENERATED;
+    }
+}

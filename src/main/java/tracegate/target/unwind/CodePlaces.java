@@ -2,6 +2,7 @@ package tracegate.target.unwind;
 
 import java.util.HashMap;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.SequencedMap;
@@ -14,7 +15,7 @@ final class CodePlaces implements AutoCloseable {
     private static final int MAX_PLACES = 1 << 17;
     private static final int MAX_OPEN_FILES = 128;
     private static final Optional<CodePlace> ANONYMOUS =
-            Optional.of(new CodePlace(UnnamedFrames.ANONYMOUS, Rule.FRAME_POINTER));
+            Optional.of(new CodePlace(List.of(StackEntry.ANONYMOUS), Rule.FRAME_POINTER));
 
     private record Key(MappedFile file, long offset, boolean isInterrupted) {}
 
@@ -29,21 +30,23 @@ final class CodePlaces implements AutoCloseable {
         this.files = files;
         this.gaps = gaps;
         if (!LibDw.isInstalled()) {
-            gaps.add("without libdw, user stacks follow frame pointers, and end or skip callers in code that has none; "
-                    + LibDw.REMEDY);
+            gaps.add(
+                    "without libdw, user stacks have no lines, and may be short just after a process has mapped a new file; "
+                            + LibDw.REMEDY);
         }
     }
 
     /** Empty if the address is given as a return address, and no call ends there. */
     Optional<CodePlace> at(Region region, long address, boolean isInterrupted) {
         MappedFile file = region.file();
-        if (file == null) {
-            return ANONYMOUS;
-        }
+        return file == null ? ANONYMOUS : at(file, address - region.bias(), isInterrupted);
+    }
+
+    Optional<CodePlace> at(MappedFile file, long offset, boolean isInterrupted) {
         if (known.size() > MAX_PLACES) {
             known.clear();
         }
-        return known.computeIfAbsent(new Key(file, address - region.bias(), isInterrupted), this::lookUp);
+        return known.computeIfAbsent(new Key(file, offset, isInterrupted), this::lookUp);
     }
 
     private Optional<CodePlace> lookUp(Key key) {
@@ -63,7 +66,7 @@ final class CodePlaces implements AutoCloseable {
         }
         gaps.addUnreadable(key.file().path());
         return Optional.of(
-                new CodePlace(UnnamedFrames.inFile(key.file().name(), key.offset()), CallRegisters::unknownCaller));
+                CodePlace.named(UnnamedFrames.inFile(key.file().name(), key.offset()), CallRegisters::unknownCaller));
     }
 
     private Optional<CodeFile> open(MappedFile file) {

@@ -4,7 +4,6 @@ import static tracegate.target.unwind.CallRegisters.FP;
 import static tracegate.target.unwind.CallRegisters.SP;
 
 import java.util.Optional;
-import java.util.OptionalLong;
 import java.util.Set;
 import tracegate.target.elf.GoTable;
 import tracegate.target.elf.Symbol;
@@ -13,6 +12,9 @@ import tracegate.target.elf.Symbol;
 record GoFrames(GoTable table) {
     private static final int TOP_FRAME = 1;
     private static final int WRITES_SP = 2;
+
+    /** A saved frame pointer and a return address. */
+    private static final int RECORD_SIZE = 2 * Long.BYTES;
 
     /** These functions leave a goroutine behind, whose frames then change. */
     private static final Set<String> SCHEDULER_ENTRIES = Set.of("runtime.mcall", "runtime.morestack");
@@ -25,8 +27,7 @@ record GoFrames(GoTable table) {
     }
 
     private Optional<Rule> ruleAt(GoTable.Function function, long linked) {
-        if ((function.flags() & TOP_FRAME) != 0
-                || SCHEDULER_ENTRIES.contains(function.symbol().name())) {
+        if (isOutermost(function)) {
             return Optional.of(Rule.OUTERMOST);
         }
         // C code that Go's own linker took in is listed with no sizes.
@@ -36,20 +37,41 @@ record GoFrames(GoTable table) {
         if ((function.flags() & WRITES_SP) != 0) {
             return Optional.of(Rule.FRAME_POINTER);
         }
-        OptionalLong size = table.frameSizeAt(function, linked);
-        if (size.isEmpty()) {
-            return Optional.of(CallRegisters::unknownCaller);
-        }
-        return Optional.of(size.getAsLong() == 0 ? Rule.afterPushing(0) : withFrameOf(size.getAsLong()));
+        return Optional.of(table.frameSizesOf(function).stream()
+                .filter(size -> linked < size.end())
+                .findFirst()
+                .map(size -> size.bytes() == 0 ? Rule.afterPushing(0) : withFrameOf(size.bytes()))
+                .orElse(CallRegisters::unknownCaller));
     }
 
+    /** The same rules, for programs. */
+    void addRowsTo(RowList rows) {
+        table.functions().forEach(function -> {
+            long start = function.symbol().address();
+            long end = start + function.symbol().size();
+            if (isOutermost(function)) {
+                rows.addStretch(start, end, UnwindRule.OUTERMOST.code());
+            } else if (function.frameSizes() != 0 && (function.flags() & WRITES_SP) != 0) {
+                rows.addStretch(start, end, UnwindRule.FROM_FP.with(RECORD_SIZE, RECORD_SIZE));
+            } else if (function.frameSizes() != 0) {
+                for (GoTable.FrameSize size : table.frameSizesOf(function)) {
+                    int rule = UnwindRule.FROM_SP.with(size.bytes() + Long.BYTES, size.bytes() == 0 ? 0 : RECORD_SIZE);
+                    rows.addStretch(size.start(), size.end(), rule);
+                }
+            }
+        });
+    }
+
+    private static boolean isOutermost(GoTable.Function function) {
+        return (function.flags() & TOP_FRAME) != 0
+                || SCHEDULER_ENTRIES.contains(function.symbol().name());
+    }
+
+    /** At the ends of a function, the frame pointer is still the caller's. */
     private static Rule withFrameOf(long size) {
         return frame -> {
             long slot = frame.get(SP) + size;
-            // The frame pointer serves beyond the copy, but at the ends of a function it is still the caller's.
-            boolean isSet = frame.get(FP) == slot - Long.BYTES
-                    || (!frame.isInterrupted() && !frame.memory().isCopied(slot));
-            return isSet
+            return frame.get(FP) == slot - Long.BYTES
                     ? Rule.FRAME_POINTER.callerOf(frame)
                     : frame.caller(false).returningThrough(slot);
         };

@@ -22,7 +22,7 @@ final class MachineCode {
     private static final int ENTRY_POINT = 24;
 
     /** The loader's start-up code, which has no unwinding rule, is shorter than this. */
-    private static final int START_UP_SIZE = 64;
+    static final int START_UP_SIZE = 64;
 
     private static final int LONGEST_CALL = 7;
     private static final int STUB_SIZE = 16;
@@ -33,10 +33,14 @@ final class MachineCode {
 
     MachineCode(ElfFile file) {
         this.file = file;
-        this.entryPoint = file.read(ENTRY_POINT, Long.BYTES).getLong();
+        this.entryPoint = entryPointOf(file);
         this.linkageTables = file.sections().stream()
                 .filter(section -> section.name().matches("\\.i?plt.*"))
                 .toList();
+    }
+
+    static long entryPointOf(ElfFile file) {
+        return file.read(ENTRY_POINT, Long.BYTES).getLong();
     }
 
     long addressOf(long offset) {

@@ -14,7 +14,7 @@ import tracegate.platform.linux.MappedNames;
 import tracegate.platform.linux.MonotonicClock;
 
 /** One version of a file that processes have mapped, with the first such mapping. {@link MappedFiles} guards its state. */
-final class MappedFile {
+public final class MappedFile {
     private final int process;
     private final CodeMapping mapping;
     private final long time;
@@ -37,12 +37,12 @@ final class MappedFile {
         return process;
     }
 
-    boolean isVdso() {
+    public boolean isVdso() {
         return mapping.isVdso();
     }
 
     /** Some just-in-time compilers keep their code in such a file. */
-    boolean isInMemory() {
+    public boolean isInMemory() {
         return mapping.name().startsWith("/memfd:") || mapping.name().startsWith("/dev/zero");
     }
 

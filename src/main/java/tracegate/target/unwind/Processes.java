@@ -5,6 +5,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.SequencedMap;
 import java.util.function.Consumer;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import tracegate.platform.linux.CodeMapping;
 import tracegate.platform.linux.MonotonicClock;
@@ -12,15 +13,20 @@ import tracegate.platform.linux.ProcessStatus;
 import tracegate.platform.linux.SideBand;
 import tracegate.platform.linux.SideBandRecord;
 import tracegate.platform.support.Failure;
+import tracegate.platform.support.Threads;
 
 /** What each process had mapped and when: from perf's records, and from /proc for what those do not tell. */
 final class Processes implements AutoCloseable {
     private static final int MAX_PROCESSES = 32_768;
+    private static final int OWN = (int) ProcessHandle.current().pid();
+    private static final Pattern KERNELS_PAGE = Pattern.compile("\\[\\w+]");
 
     private final SideBand band = new SideBand();
     private final SequencedMap<Integer, History> histories = new LinkedHashMap<>(16, 0.75f, true);
     private final MappedFiles files;
     private final Gaps gaps;
+    private final PerfMaps perfMaps;
+    private volatile Consumer<MappedFile> listener = _ -> {};
     private final Thread reader = Thread.ofPlatform().name("mappings").daemon().unstarted(this::keepUp);
     private long caughtUpTo;
 
@@ -36,6 +42,13 @@ final class Processes implements AutoCloseable {
             this.regions = historyOf(process).at(time);
         }
 
+        List<String> fileNames() {
+            return regions.all().stream()
+                    .flatMap(region -> Stream.ofNullable(region.file()))
+                    .map(MappedFile::name)
+                    .toList();
+        }
+
         Optional<Region> regionAt(long address) {
             Optional<Region> known = regions.at(address);
             if (known.isPresent()) {
@@ -46,7 +59,8 @@ final class Processes implements AutoCloseable {
         }
     }
 
-    Processes(MappedFiles files, Gaps gaps) {
+    Processes(MappedFiles files, PerfMaps perfMaps, Gaps gaps) {
+        this.perfMaps = perfMaps;
         this.files = files;
         this.gaps = gaps;
         reader.start();
@@ -57,6 +71,26 @@ final class Processes implements AutoCloseable {
         while (band.await()) {
             catchUp();
         }
+    }
+
+    void tellOfFiles(Consumer<MappedFile> next) {
+        listener = next;
+    }
+
+    private Region regionOf(int process, int thread, CodeMapping mapping, long time) {
+        Region region = files.regionOf(thread, mapping, time);
+        MappedFile file = region.file();
+        if (process == OWN) {
+            return region;
+        }
+        if (file != null) {
+            listener.accept(file);
+        }
+        // The kernel's own pages, such as [uprobes] and [vsyscall], are in no map.
+        if (file == null ? !KERNELS_PAGE.matcher(mapping.name()).matches() : file.isInMemory()) {
+            perfMaps.notice(process);
+        }
+        return region;
     }
 
     synchronized void follow(Consumer<SideBand> how) {
@@ -95,7 +129,7 @@ final class Processes implements AutoCloseable {
         List<Region> regions = Stream.concat(
                         Stream.of(process), Stream.of(process).flatMap(id -> ProcessStatus.threadsOf(id).stream()))
                 .map(thread -> CodeMapping.of(thread).stream()
-                        .map(mapping -> files.regionOf(thread, mapping, now))
+                        .map(mapping -> regionOf(process, thread, mapping, now))
                         .toList())
                 .filter(found -> !found.isEmpty())
                 .findFirst()
@@ -115,11 +149,15 @@ final class Processes implements AutoCloseable {
     private void apply(SideBandRecord record) {
         switch (record) {
             case SideBandRecord.Mapped(long time, int process, CodeMapping mapping) ->
-                historyOf(process).map(time, files.regionOf(process, mapping, time));
-            case SideBandRecord.Forked(long time, int process, int parent) ->
+                historyOf(process).map(time, regionOf(process, process, mapping, time));
+            case SideBandRecord.Forked(long time, int process, int parent) -> {
+                perfMaps.forget(process);
                 historyOf(process).restart(time, historyOf(parent).at(time));
-            case SideBandRecord.Executed(long time, int process) ->
+            }
+            case SideBandRecord.Executed(long time, int process) -> {
+                perfMaps.forget(process);
                 historyOf(process).restart(time, Regions.NONE);
+            }
             case SideBandRecord.Exited(long time, int process) ->
                 historyOf(process).exit(time);
             case SideBandRecord.Overflowed(long time) -> {
@@ -140,11 +178,7 @@ final class Processes implements AutoCloseable {
     @Override
     public void close() {
         band.stop();
-        try {
-            reader.join();
-        } catch (InterruptedException _) {
-            Thread.currentThread().interrupt();
-        }
+        Threads.join(reader);
         synchronized (this) {
             band.close();
         }

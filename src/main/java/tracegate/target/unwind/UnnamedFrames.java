@@ -5,9 +5,6 @@ import java.util.regex.Pattern;
 
 /** How a stack's entries are written where no function names them. */
 final class UnnamedFrames {
-    static final String TRUNCATED = "[truncated]";
-    static final String UNKNOWN = "[unknown]";
-    static final String ANONYMOUS = "[anonymous]";
 
     /** What cannot be taken for a function's name. */
     private static final Pattern FILE = Pattern.compile("(?s)\\[.*]|.*\\.so(\\.\\d+)*");

@@ -19,6 +19,8 @@ import tracegate.platform.bpf.ProgramKind;
 import tracegate.platform.linux.Cpus;
 import tracegate.result.layout.RingLayout;
 import tracegate.result.layout.Variable;
+import tracegate.target.kernel.Kernel;
+import tracegate.target.kernel.MemoryOffsets;
 
 /** A target to compile for that needs nothing of the running kernel: six arguments, and no scope. */
 public final class Offline {
@@ -62,8 +64,15 @@ public final class Offline {
                 new HashMap<>(Map.of(X86Registers.RIP, new RegisterSource.Always(PC)));
         ARGUMENTS.forEach(
                 register -> registers.put(register, new RegisterSource.InContext(8 * ARGUMENTS.indexOf(register), 8)));
-        Environment environment =
-                new Environment(variables, RINGS, new Places(List.of()), false, taskSize, translation, true);
+        Environment environment = new Environment(
+                variables,
+                RINGS,
+                new Places(List.of()),
+                false,
+                taskSize,
+                translation,
+                true,
+                () -> MemoryOffsets.of(Kernel.runningBtf()));
         return new Target(environment, HookContext.inKernel(registers, reads), EVERYONE, List.of(), 0, 0, false);
     }
 

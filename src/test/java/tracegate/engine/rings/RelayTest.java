@@ -1,17 +1,18 @@
 package tracegate.engine.rings;
 
-import java.util.ArrayList;
-import java.util.List;
-import tracegate.result.frames.RawFrame;
-import tracegate.result.frames.Chunk;
-import java.util.stream.IntStream;
-import org.junit.jupiter.api.Test;
-import java.util.function.UnaryOperator;
-import java.nio.ByteBuffer;
-import tracegate.result.layout.FrameHeader;
-import java.util.Random;
 import static java.nio.ByteOrder.LITTLE_ENDIAN;
 import static org.assertj.core.api.Assertions.assertThat;
+
+import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Random;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.Test;
+import tracegate.result.frames.Chunk;
+import tracegate.result.frames.RawFrame;
+import tracegate.result.layout.FrameHeader;
+
 class RelayTest {
     @Test
     void framesThatWaitForTheOutputArriveWholeAndInOrder() {
@@ -19,7 +20,9 @@ class RelayTest {
         Relay relay = new Relay();
         List<RawFrame> sent = new ArrayList<>();
         // Twice what the plain batches hold, and all before the output starts.
-        for (int bytes = 0; bytes < 128 * Relay.BATCH_BYTES; bytes += sent.getLast().bytes().limit()) {
+        for (int bytes = 0;
+                bytes < 128 * Relay.BATCH_BYTES;
+                bytes += sent.getLast().bytes().limit()) {
             int size = FrameHeader.SIZE + Long.BYTES * random.nextInt(100);
             ByteBuffer frame = ByteBuffer.allocate(size).order(LITTLE_ENDIAN);
             frame.put(random.nextInt(size), (byte) -1).putLong(FrameHeader.TIME, bytes);
@@ -29,7 +32,7 @@ class RelayTest {
         }
         List<RawFrame> received = new ArrayList<>();
 
-        relay.start(UnaryOperator.identity(), List.of(copyingInto(received)), Relay.Periods.NONE);
+        relay.start(List.of(copyingInto(received)), Relay.Periods.NONE);
 
         assertThat(relay.finish()).isEmpty();
         assertThat(received).isEqualTo(sent);

@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import java.io.IOException;
 import java.lang.foreign.MemorySegment;
 import java.util.Map;
+import java.util.OptionalInt;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import tracegate.engine.probe.SharedMaps;
@@ -27,7 +28,7 @@ class KeyedMapsTest {
                 memory.set(JAVA_LONG, slot + layout.payload(), thread);
             });
 
-            new KeyedMaps(maps).forgetCallsOfDeadThreads();
+            new KeyedMaps(maps).forgetTheDead(_ -> OptionalInt.empty());
 
             assertThat(memory.get(JAVA_LONG, dead + KeyedLayout.VALUE)).isZero();
             assertThat(memory.get(JAVA_LONG, alive + KeyedLayout.VALUE)).isEqualTo(77);

@@ -5,14 +5,22 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
+import tracegate.target.unwind.StackEntry;
 
 class FlameGraphTest {
     private static String page(String title, Map<List<String>, Long> stacks) throws IOException {
         ByteArrayOutputStream out = new ByteArrayOutputStream();
-        FlameGraph.write(out, title, stacks);
+        Map<List<StackEntry>, Long> entries = new HashMap<>();
+        stacks.forEach((names, weight) -> entries.put(
+                names.stream()
+                        .map(name -> new StackEntry(name, "", StackEntry.Owner.PROGRAM))
+                        .toList(),
+                weight));
+        FlameGraph.write(out, title, title, entries);
         return out.toString(UTF_8);
     }
 
@@ -36,7 +44,8 @@ class FlameGraphTest {
                 0L);
 
         assertThat(dataIn(page("cpu", stacks))).isEqualTo("""
-                {"title":"cpu","stacks":[[7,0],[1,0,0],[2,1,1,2],[5,1,2]],"names":["main","a","b"]}""");
+                {"title":"cpu","unit":"cpu","stacks":[[7,0],[1,0,0],[2,1,1,2],[5,1,2]],"names":["main","a","b"],\
+                "owners":["program","program","program"]}""");
     }
 
     @Test

@@ -1,25 +1,24 @@
 package tracegate.result.tables;
 
-import java.util.List;
-import tracegate.result.data.Datum;
-import java.math.BigInteger;
-import java.util.Comparator;
-import org.junit.jupiter.api.Test;
-import java.util.HashMap;
-import java.util.Random;
-import tracegate.result.data.CType;
-import java.util.Collections;
-import java.util.ArrayList;
-import java.util.Map;
 import static java.util.stream.Collectors.toSet;
 import static org.assertj.core.api.Assertions.assertThat;
+
+import java.math.BigInteger;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Random;
+import org.junit.jupiter.api.Test;
+import tracegate.result.data.CType;
+import tracegate.result.data.Datum;
+
 class TotalsTest {
     private static final CType.Int LONG = new CType.Int(Long.BYTES, true);
     private static final TableSpec SUMS = new TableSpec(
-            "t",
-            List.of("a", "b"),
-            List.of(new Measure(Measure.Kind.STATS, "x", Measure.COUNT.scale())),
-            false);
+            "t", List.of("a", "b"), List.of(new Measure(Measure.Kind.STATS, "x", Measure.COUNT.scale())), false);
 
     @Test
     void givesTheRowsThatAPlainMapWouldInOrderOfTheirSums() {
@@ -62,7 +61,8 @@ class TotalsTest {
 
         assertThat(totals.has(List.of(new Datum.Int(1, new CType.Int(1, false)), new Datum.Label("x"))))
                 .isTrue();
-        assertThat(totals.has(List.of(new Datum.Int(1, LONG), new Datum.Label("y")))).isFalse();
+        assertThat(totals.has(List.of(new Datum.Int(1, LONG), new Datum.Label("y"))))
+                .isFalse();
         assertThat(totals.size()).isEqualTo(1);
     }
 }

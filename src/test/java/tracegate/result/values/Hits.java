@@ -4,7 +4,6 @@ import static java.nio.ByteOrder.LITTLE_ENDIAN;
 import static tracegate.testing.Bytecode.expression;
 
 import java.nio.ByteBuffer;
-import java.util.Collections;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Optional;
@@ -18,6 +17,7 @@ import tracegate.result.layout.FrameHeader;
 import tracegate.result.layout.FrameLayout;
 import tracegate.target.kernel.EventSchema;
 import tracegate.target.kernel.EventText;
+import tracegate.target.unwind.StackEntry;
 
 /** Makes hits of "demo:event" from a frame's bytes. Each is from thread 77, "cat", on CPU 3 at 12.000034567 s. */
 public final class Hits {
@@ -42,15 +42,15 @@ public final class Hits {
         }
 
         @Override
-        public List<String> ofUserStack(long number) {
-            return List.of("main");
+        public Datum.Stack ofStack(long number) {
+            return new Datum.Stack(List.of(new StackEntry("main", "", StackEntry.Owner.PROGRAM)));
         }
 
         @Override
         public Datum.Stack ofCallers(Frame frame) {
-            return new Datum.Stack(
-                    frame.callChain().stream().map(address -> "f" + address).toList(),
-                    Collections.nCopies(frame.callChain().size(), ""));
+            return new Datum.Stack(frame.callChain().stream()
+                    .map(address -> new StackEntry("f" + address, "", StackEntry.Owner.KERNEL))
+                    .toList());
         }
     };
 

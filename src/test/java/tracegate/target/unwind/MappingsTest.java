@@ -47,7 +47,7 @@ class MappingsTest {
     @Test
     void aFileThatIsOverwrittenLendsNoNamesToItsPast() throws IOException {
         Path program = Files.copy(FIXED, Scratch.path("program"));
-        try (UserStacks stacks = UserStacks.ofChildren(DebugServers.NONE)) {
+        try (UserStacks stacks = new UserStacks(DebugServers.NONE).followChildren()) {
             List<UserSample> before = Sampler.atWrites(program, "plain").run();
             Files.write(program, Files.readAllBytes(RENAMED));
             List<UserSample> after = Sampler.atWrites(program, "plain").run();
@@ -79,7 +79,7 @@ class MappingsTest {
         Process parent = new ProcessBuilder(sampler.command()).start();
         parent.getErrorStream().read();
         int shell = (int) parent.children().findFirst().orElseThrow().pid();
-        try (UserStacks stacks = UserStacks.ofProcesses(List.of(shell), DebugServers.NONE)) {
+        try (UserStacks stacks = new UserStacks(DebugServers.NONE).followProcesses(List.of(shell))) {
             parent.getOutputStream().close();
             parent.waitFor();
 
@@ -99,7 +99,7 @@ class MappingsTest {
         Path group = Files.createDirectory(
                 root.resolve("tracegate-stacks-" + ProcessHandle.current().pid()));
         Path inner = Files.createDirectory(group.resolve("inner"));
-        try (UserStacks stacks = UserStacks.ofCgroup(group, DebugServers.NONE)) {
+        try (UserStacks stacks = new UserStacks(DebugServers.NONE).followCgroup(group)) {
             String steps = "echo $$ > %s/cgroup.procs; exec %s plain".formatted(inner, PROGRAM);
 
             assertThat(Stacks.lines(stacks, Sampler.atWrites("sh", "-c", steps).run()))
@@ -116,7 +116,7 @@ class MappingsTest {
     @Test
     void aProcessThatJoinsTheScopeIsReadAtItsFirstHit() throws Exception {
         Sampler sampler = Sampler.atWrites("bash", "-c", "echo; cat /nonexistent; read");
-        try (UserStacks stacks = UserStacks.ofProcesses(List.of(), DebugServers.NONE)) {
+        try (UserStacks stacks = new UserStacks(DebugServers.NONE).followProcesses(List.of())) {
             Process parent = new ProcessBuilder(sampler.command()).start();
             parent.getErrorStream().read();
             List<String> lines = Stacks.lines(stacks, sampler.samples().subList(0, 1));

@@ -10,10 +10,10 @@ class NamesTest {
     @Test
     void onlyAFunctionLosesItsOffset() {
         assertThat(List.of("main+0x12", "main", "operator+(A, A)+0x1", "main.sort+0x8", "ext4_readdir+0x12 [ext4]"))
-                .map(UserStacks::withoutOffset)
+                .map(UnnamedFrames::withoutOffset)
                 .containsExactly("main", "main", "operator+(A, A)", "main.sort", "ext4_readdir [ext4]");
         assertThat(List.of("libc.so.6+0x1234", "_ssl.cpython-311.so+0x10", "[bash]+0x1234", "[truncated]"))
-                .allMatch(entry -> UserStacks.withoutOffset(entry).equals(entry));
+                .allMatch(entry -> UnnamedFrames.withoutOffset(entry).equals(entry));
     }
 
     @Test

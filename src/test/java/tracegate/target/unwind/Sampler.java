@@ -61,18 +61,16 @@ record Sampler(Path file, List<String> command) {
         while (in.hasRemaining()) {
             int process = (int) in.getLong();
             long time = in.getLong();
-            long chainLength = in.getLong();
             int stackSize = (int) in.getLong();
             ByteBuffer registers = take(in, REGISTERS_SIZE);
-            List<Long> chain = Stream.generate(in::getLong).limit(chainLength).toList();
             samples.add(new UserSample(
                     process,
                     time,
                     KEPT.stream()
                             .collect(Collectors.toMap(
                                     Function.identity(), each -> registers.getLong(each.ptRegsOffset()))),
-                    take(in, stackSize),
-                    chain));
+                    false,
+                    take(in, stackSize)));
         }
         return samples;
     }

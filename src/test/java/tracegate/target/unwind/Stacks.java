@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Optional;
 import java.util.stream.Stream;
 import tracegate.target.debuginfo.DebugServers;
 import tracegate.testing.Scratch;
@@ -30,17 +31,30 @@ final class Stacks {
     }
 
     static List<String> of(Sampler sampler) throws IOException {
-        try (UserStacks stacks = UserStacks.ofChildren(DebugServers.NONE)) {
+        try (UserStacks stacks = new UserStacks(DebugServers.NONE).followChildren()) {
             List<String> lines = lines(stacks, sampler.run());
-            assertThat(stacks.gaps()).isEmpty();
+            assertThat(stacks.gaps()).allMatch(gap -> gap.startsWith("generated code is [anonymous]"));
             return lines;
         }
     }
 
+    /** Without the functions that are inlined, which depend on what debug files are installed. */
+    static List<String> namesOf(UserStacks stacks, UserSample sample) {
+        return entriesOf(stacks, sample).stream()
+                .map(StackEntry::name)
+                .filter(name -> !name.endsWith(" [inlined]"))
+                .toList();
+    }
+
+    static List<StackEntry> entriesOf(UserStacks stacks, UserSample sample) {
+        return stacks.stackOf(new Unwound(sample.process(), 0, sample.time(), List.of(), false, Optional.of(sample)))
+                .entries();
+    }
+
     static List<String> lines(UserStacks stacks, List<UserSample> samples) {
         return samples.stream()
-                .map(sample -> stacks.namesOf(sample).stream()
-                        .map(UserStacks::withoutOffset)
+                .map(sample -> namesOf(stacks, sample).stream()
+                        .map(UnnamedFrames::withoutOffset)
                         .collect(joining(";")))
                 .toList();
     }

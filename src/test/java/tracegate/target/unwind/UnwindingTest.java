@@ -57,31 +57,25 @@ class UnwindingTest {
     }
 
     @Test
-    void theChainGoesOnWhereTheCopyEndsIfThereAreFramePointers() throws IOException {
-        assertThat(stackOf(Stacks.build("pointers", "-fno-omit-frame-pointer"), "deep"))
-                .matches("write;inner;(deep;){40}main;[^;]+;\\[truncated]");
-        assertThat(stackOf(PROGRAM, "deep")).matches("write;inner;(deep;){15,17}\\[truncated]");
-    }
-
-    @Test
     void aShortOrRandomCopyInventsNoFrames() throws IOException {
-        try (UserStacks stacks = UserStacks.ofChildren(DebugServers.NONE)) {
+        try (UserStacks stacks = new UserStacks(DebugServers.NONE).followChildren()) {
             UserSample whole = Sampler.atWrites(PROGRAM, "plain").run().getFirst();
-            List<String> truth = stacks.namesOf(whole);
+            List<String> truth = Stacks.namesOf(stacks, whole);
             for (int size = 0; size < 600; size++) {
-                List<String> names = stacks.namesOf(with(whole, whole.stack().slice(0, size)));
+                List<String> names =
+                        Stacks.namesOf(stacks, with(whole, whole.stack().slice(0, size)));
                 assertThat(truth).startsWith(names.subList(0, names.size() - 1).toArray(String[]::new));
                 assertThat(names.getLast()).isEqualTo(names.equals(truth) ? truth.getLast() : "[truncated]");
             }
             byte[] noise = new byte[4096];
             new Random(1).nextBytes(noise);
-            assertThat(stacks.namesOf(with(whole, ByteBuffer.wrap(noise))))
+            assertThat(Stacks.namesOf(stacks, with(whole, ByteBuffer.wrap(noise))))
                     .containsExactly(truth.getFirst(), "[truncated]");
         }
     }
 
     private static UserSample with(UserSample sample, ByteBuffer stack) {
-        return new UserSample(sample.process(), sample.time(), sample.registers(), stack, sample.framePointerChain());
+        return new UserSample(sample.process(), sample.time(), sample.registers(), false, stack);
     }
 
     @Test

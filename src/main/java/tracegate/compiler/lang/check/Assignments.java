@@ -25,10 +25,12 @@ record Assignments(Checker checker, Dollars dollars, KeyedEntries entries) {
     /** {@code operator} is what stands before the equals sign. */
     Term of(String operator, Syntax.Infix infix) {
         Typed value = checker.check(infix.right());
-        Optional<Term> text = KeyedEntries.isOne(infix.left())
-                ? entries.textAssigned((Syntax.Index) infix.left(), operator.isEmpty(), infix.right(), value)
+        Optional<Term> whole = KeyedEntries.isOne(infix.left())
+                ? entries.stackAssigned((Syntax.Index) infix.left(), operator.isEmpty(), infix.right(), value)
+                        .or(() -> entries.textAssigned(
+                                (Syntax.Index) infix.left(), operator.isEmpty(), infix.right(), value))
                 : Optional.empty();
-        return text.orElseGet(() -> ofNumber(
+        return whole.orElseGet(() -> ofNumber(
                 operator, infix, Conversions.valueOf(value, infix.right().span())));
     }
 

@@ -73,6 +73,11 @@ public final class Checker {
         return vocabulary.isInManyProcesses();
     }
 
+    /** Whether the name has its usual meaning here, and is no variable's or field's. */
+    boolean isOfRunningTask(String name, Typed meaning) {
+        return vocabulary.ofRunningTask(name).filter(meaning::equals).isPresent();
+    }
+
     Bindings bindings() {
         return bindings;
     }
@@ -111,7 +116,10 @@ public final class Checker {
 
     public Scalar valueOf(Syntax syntax) {
         Typed typed = check(syntax);
-        // An entry that holds text counts as true if it has any.
+        if (KeyedEntries.isOne(syntax) && typed instanceof Typed.Stack(Term number)) {
+            return new Scalar(Type.INT, number.compare(Relation.NE, Term.of(0)));
+        }
+        // An entry that holds text counts as true if it has any, as an entry that holds a stack does.
         return KeyedEntries.isOne(syntax) && typed instanceof Typed.InPieces text
                 ? new Scalar(Type.INT, text.bits(0, Long.SIZE).compare(Relation.NE, Term.of(0)))
                 : Conversions.valueOf(typed, syntax.span());
@@ -259,7 +267,7 @@ public final class Checker {
             case Typed.InMemory(Type type, Term address) -> new Scalar(new Type.Pointer(type), address);
             case Typed.Untyped(String _, Term address) -> new Scalar(Type.VOID_POINTER, address);
             case Typed.Unavailable(Type _, String reason) -> throw Conversions.unavailable(span, reason);
-            case Scalar _, Typed.InWord _, Typed.InPieces _, Typed.Literal _, Typed.PathName _ ->
+            case Scalar _, Typed.InWord _, Typed.InPieces _, Typed.Literal _, Typed.PathName _, Typed.Stack _ ->
                 throw span.error(
                         "this has no address: it is in a register, is a bitfield, or is computed", "use its value");
         };

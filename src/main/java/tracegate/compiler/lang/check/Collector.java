@@ -170,6 +170,9 @@ public final class Collector {
                 && !pieces.has(0, Conversions.bitsOf(type))) {
             return byType(new Typed.Unavailable(type, Typed.Unavailable.OPTIMISED_OUT), span, next);
         }
+        if (typed instanceof Typed.Stack(Term number)) {
+            return next.of(Optional.of(new Term.Keep(next.numbers().value(), number)), Display.STACK, typed);
+        }
         if (typed instanceof Typed.PathName path) {
             Term action = new Paths(bindings, vocabulary).reading(path, span, next::copyText, spoil(next.numbers()));
             return next.of(Optional.of(action), Display.TEXT, typed);

@@ -40,6 +40,10 @@ final class Conversions {
                 throw span.error(
                         "a string is not a number",
                         "compare it with ==, != or ~, or give it to strcmp, strncmp, strstr or strlen");
+            case Typed.Stack _ ->
+                throw span.error(
+                        span.spelling() + " is a stack, which is no value to compute with",
+                        "give it alone to --collect or --by, or assign it to an entry of a keyed variable");
             case Typed.Unavailable(Type _, String reason) -> throw unavailable(span, reason);
         };
     }

@@ -16,11 +16,12 @@ import tracegate.target.types.Type;
 /** The names that start with a dollar sign: registers and trace variables. */
 public record Dollars(Vocabulary vocabulary) {
     Typed valueOf(Syntax.Dollar dollar) {
-        if (dollar.name().equals(Variable.Builtin.BT.gdbName()) || isUserStack("$" + dollar.name(), vocabulary)) {
-            throw dollar.span()
-                    .error(
-                            "$" + dollar.name() + " is a stack, which is no value to compute with",
-                            "give it alone to --collect or --by");
+        if (dollar.name().equals(Variable.Builtin.BT.gdbName())) {
+            return new Typed.Stack(new Term.Given(new Op.NumberStack(vocabulary.isInManyProcesses())));
+        }
+        // A trace variable of that name, which one could always assign, comes first.
+        if (dollar.name().equals("ubt") && vocabulary.traceVariable("ubt").isEmpty()) {
+            return new Typed.Stack(new Term.Given(new Op.NumberStack(true)));
         }
         return register(dollar.name())
                 .or(() -> Variable.Builtin.named(dollar.name())
@@ -28,11 +29,6 @@ public record Dollars(Vocabulary vocabulary) {
                                 builtin == Variable.Builtin.CLOCK ? Type.LONG.meaning(Type.Int.CLOCK) : Type.LONG,
                                 new Term.Given(new Op.ReadBuiltin(builtin)))))
                 .orElseGet(() -> new Scalar(Type.LONG, new Term.Get(numberOf(dollar))));
-    }
-
-    /** A trace variable of that name, which one could always assign, comes first. */
-    public static boolean isUserStack(String expression, Vocabulary vocabulary) {
-        return expression.equals("$ubt") && vocabulary.traceVariable("ubt").isEmpty();
     }
 
     /** Whether assigning to the name would create a trace variable. */

@@ -66,8 +66,12 @@ public final class GdbSubset {
             case Typed.Scalar scalar -> Optional.of(scalar.term());
             case Typed.InMemory place -> Optional.of(place.address());
             case Typed.InWord part -> Optional.of(part.word());
-            case Typed.InPieces _, Typed.Untyped _, Typed.Literal _, Typed.PathName _, Typed.Unavailable _ ->
-                Optional.empty();
+            case Typed.InPieces _,
+                    Typed.Untyped _,
+                    Typed.Literal _,
+                    Typed.PathName _,
+                    Typed.Stack _,
+                    Typed.Unavailable _ -> Optional.empty();
         };
         return term.map(Term::everyPart)
                 .filter(parts -> parts.size() <= MAX_PARTS && !parts.contains(new Term.Given(new Op.KernelArea())))

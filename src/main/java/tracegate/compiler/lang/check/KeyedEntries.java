@@ -7,6 +7,7 @@ import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 import java.util.function.Function;
 import java.util.function.IntFunction;
 import java.util.regex.Pattern;
@@ -28,6 +29,8 @@ record KeyedEntries(Checker checker, KeyedVariables variables) {
 
     /** Of a text that is a value. Each is an entry of its own, whose key ends in the word's number. */
     private static final int VALUE_WORDS = 2;
+
+    private static final Set<String> TASK_IDS = Set.of("pid", "tid");
 
     private static final long ONES = 0x0101010101010101L;
 
@@ -55,8 +58,10 @@ record KeyedEntries(Checker checker, KeyedVariables variables) {
     }
 
     Typed valueOf(Syntax.Index index) {
-        if (variables.contentOf(variableOf(index), KeyedVariables.Part.NUMBER) == KeyedVariables.Part.NUMBER) {
-            return new Typed.Scalar(Type.LONG, with(index, false, Entry::get));
+        KeyedVariables.Part content = variables.contentOf(variableOf(index), KeyedVariables.Part.NUMBER);
+        if (content != KeyedVariables.Part.TEXT) {
+            Term word = with(index, false, Entry::get);
+            return content == KeyedVariables.Part.STACK ? new Typed.Stack(word) : new Typed.Scalar(Type.LONG, word);
         }
         return new Typed.InPieces(
                 new Type.Array(Type.CHAR, VALUE_WORDS * Long.BYTES),
@@ -67,6 +72,29 @@ record KeyedEntries(Checker checker, KeyedVariables variables) {
                                 with(index, false, entry -> entry.word(i).get())))
                         .toList(),
                 0);
+    }
+
+    /** Empty unless the variable holds stacks, or is about to. */
+    Optional<Term> stackAssigned(Syntax.Index index, boolean isPlain, Syntax value, Typed typed) {
+        Syntax.Dollar variable = variableOf(index);
+        if (!(typed instanceof Typed.Stack) && !variables.holdsStacks(variable)) {
+            return Optional.empty();
+        }
+        if (variables.contentOf(variable, KeyedVariables.Part.STACK) != KeyedVariables.Part.STACK) {
+            throw value.span()
+                    .error(
+                            "this is a stack, and $" + variable.name() + " holds something else where it is first used",
+                            "put the probe that assigns the stack first");
+        }
+        Term number = typed instanceof Typed.Stack(Term stack) ? stack : Term.of(0);
+        if (!isPlain || !(typed instanceof Typed.Stack || isZero(typed))) {
+            throw value.span().error("$" + variable.name() + " holds stacks", "assign it $bt or $ubt, or 0 to free it");
+        }
+        return Optional.of(with(index, false, entry -> entry.change(KeyedAction.SET, number)));
+    }
+
+    private static boolean isZero(Typed typed) {
+        return typed instanceof Typed.Scalar(Type _, Term term) && term.equals(Term.of(0));
     }
 
     /** Empty unless the variable holds text, or is about to. */
@@ -85,7 +113,7 @@ record KeyedEntries(Checker checker, KeyedVariables variables) {
                             "this is text, and $" + variable.name() + " holds numbers where it is first used",
                             "put the probe that assigns the text first");
         }
-        boolean isZero = typed instanceof Typed.Scalar(Type _, Term term) && term.equals(Term.of(0));
+        boolean isZero = isZero(typed);
         // A literal that fills the value needs no NUL.
         int size = typed instanceof Typed.Literal(String bytes)
                 ? Math.max(1, bytes.length())
@@ -127,6 +155,11 @@ record KeyedEntries(Checker checker, KeyedVariables variables) {
         for (Syntax part : partsOf(index.index())) {
             Typed typed = checker.check(part);
             Optional<List<Term>> text = textOf(typed, part.span());
+            if (part instanceof Syntax.Name name
+                    && TASK_IDS.contains(name.name())
+                    && checker.isOfRunningTask(name.name(), typed)) {
+                variables.noteOwner(variableOf(index), words.size());
+            }
             shape.add(text.isPresent() ? KeyedVariables.Part.TEXT : KeyedVariables.Part.NUMBER);
             words.addAll(text.orElseGet(
                     () -> List.of(Conversions.valueOf(typed, part.span()).term())));

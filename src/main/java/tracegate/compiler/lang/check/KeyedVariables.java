@@ -7,7 +7,9 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.OptionalInt;
 import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Predicate;
 import tracegate.compiler.lang.syntax.ExpressionText;
 import tracegate.compiler.lang.syntax.Span;
@@ -21,7 +23,8 @@ public final class KeyedVariables {
     /** What stands in a key, or what an entry holds. */
     enum Part {
         NUMBER,
-        TEXT
+        TEXT,
+        STACK
     }
 
     private final Predicate<String> isAssigned;
@@ -29,6 +32,8 @@ public final class KeyedVariables {
     private final Map<String, List<Part>> shapes = new HashMap<>();
 
     private final Map<String, Part> contents = new HashMap<>();
+
+    private final Map<String, Integer> owners = new ConcurrentHashMap<>();
 
     private KeyedVariables(Predicate<String> isAssigned, int capacity) {
         this.isAssigned = isAssigned;
@@ -52,6 +57,21 @@ public final class KeyedVariables {
     /** What the variable holds, which its first use decides: {@code used}, if this is the first. */
     Part contentOf(Syntax.Dollar variable, Part used) {
         return contents.computeIfAbsent(variable.name(), _ -> used);
+    }
+
+    boolean holdsStacks(Syntax.Dollar variable) {
+        return contents.get(variable.name()) == Part.STACK;
+    }
+
+    /** Says that this word of the variable's keys is the id of a process or of a thread. */
+    void noteOwner(Syntax.Dollar variable, int word) {
+        owners.putIfAbsent("$" + variable.name(), word);
+    }
+
+    /** Which word of an entry's key names the process or thread that the entry is about, if any does. For any thread. */
+    public OptionalInt ownerIn(KeyedLayout layout) {
+        Integer word = owners.get(layout.name());
+        return word == null ? OptionalInt.empty() : OptionalInt.of(word);
     }
 
     boolean holdsText(Syntax.Dollar variable) {

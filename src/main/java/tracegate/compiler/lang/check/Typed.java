@@ -70,6 +70,14 @@ public sealed interface Typed {
         }
     }
 
+    /** A stack, by its number in the run. */
+    record Stack(Term number) implements Typed {
+        @Override
+        public Type type() {
+            return Type.LONG;
+        }
+    }
+
     /** A variable that is in scope and has no value here. */
     record Unavailable(Type type, String reason) implements Typed {
         public static final String OPTIMISED_OUT = "is optimised out here";

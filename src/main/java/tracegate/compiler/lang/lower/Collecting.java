@@ -33,7 +33,6 @@ public record Collecting(List<Term> actions, Set<Extra> extras, long passCount) 
     /** What a script does besides its actions. */
     public enum Extra {
         STACK,
-        USER_STACK,
         /** The script makes no frame. What it keeps is the key of the table in which its last action counts, if there is such a table. */
         NO_FRAME,
         RECORD,
@@ -98,10 +97,6 @@ public record Collecting(List<Term> actions, Set<Extra> extras, long passCount) 
         actions.forEach(action -> Lowering.addAction(builder, action, environment, extras.contains(Extra.INPUTS)));
         if (extras.contains(Extra.STACK)) {
             builder.emit(new Op.KeepStack(unwinds(environment)));
-        }
-        // Last, so that the frame can end before the copy once that has been unwound.
-        if (extras.contains(Extra.USER_STACK)) {
-            builder.emit(new Op.KeepUserStack());
         }
     }
 

@@ -45,7 +45,8 @@ final class CtfBytes extends ByteArrayOutputStream {
             case Datum.Label(String text) -> string(TracedText.oneLine(text));
             case Datum.Strings(List<Datum> elements) ->
                 integer(elements.size(), Integer.BYTES).values(elements);
-            case Datum.Stack(List<String> callers, List<String> _) -> {
+            case Datum.Stack stack -> {
+                List<String> callers = stack.callers();
                 integer(callers.size(), Integer.BYTES);
                 callers.forEach(caller -> string(TracedText.oneLine(caller)));
                 yield this;

@@ -1,14 +1,16 @@
-package tracegate.compiler.backend;
+package tracegate.compiler.rings;
 
 import static tracegate.platform.bpf.Relation.NE;
 import static tracegate.platform.bpf.Relation.SLT;
 
+import java.util.function.IntFunction;
 import tracegate.compiler.machine.Code;
 import tracegate.compiler.machine.Operand;
 import tracegate.compiler.machine.Virtual;
 import tracegate.platform.bpf.AluOp;
 import tracegate.platform.bpf.Callee;
 import tracegate.platform.bpf.Label;
+import tracegate.platform.bpf.Relation;
 import tracegate.platform.bpf.Width;
 import tracegate.result.layout.RingLayout;
 
@@ -16,35 +18,60 @@ import tracegate.result.layout.RingLayout;
  * Takes space in this CPU's ring. The clock is read between loading the head and exchanging it, so if anything else
  * reserves in between, this tries again with a new time: a ring's records are always in time order.
  */
-final class Reservation {
+public final class Reservation {
     private static final int RETRIES = 16;
 
     private final Code code;
-    private final Environment environment;
+    private final RingLayout rings;
+    private final boolean readsClock;
     private final Virtual ring;
     private final Virtual record;
     private final Virtual time;
     private final Label reserved = new Label();
 
     /** Sets up code that will leave the address of the space in {@code record}. */
-    Reservation(Code code, Environment environment, Virtual ring, Virtual record) {
+    public Reservation(Code code, RingLayout rings, boolean readsClock, Virtual ring, Virtual record) {
         this.code = code;
-        this.environment = environment;
+        this.rings = rings;
+        this.readsClock = readsClock;
         this.ring = ring;
         this.record = record;
         this.time = code.newRegister();
     }
 
-    Virtual ring() {
+    /** The start of this CPU's ring data. {@code addressAt} emits the address of an offset in the rings' map. */
+    public static Virtual ringOfThisCpu(Code code, RingLayout rings, IntFunction<Virtual> addressAt, Label beyond) {
+        Virtual cpu = code.call(Callee.Helper.GET_SMP_PROCESSOR_ID);
+        IntFunction<Virtual> countedFrom = first -> {
+            Virtual start = addressAt.apply(rings.dataStart(first));
+            code.alu(AluOp.MUL, cpu, rings.strideOf(first)).alu(AluOp.ADD, start, cpu);
+            return start;
+        };
+        Label found = new Label();
+        // No CPU number is too high, but the verifier needs a bound.
+        Label other = rings.hasSmallRings() ? new Label() : beyond;
+        code.jumpIf(Relation.GE, cpu, rings.large(), other);
+        Virtual ring = countedFrom.apply(0);
+        if (rings.hasSmallRings()) {
+            code.cold(() -> {
+                code.bind(other).jumpIf(Relation.GE, cpu, rings.cpus(), beyond).alu(AluOp.SUB, cpu, rings.large());
+                code.move(ring, countedFrom.apply(rings.large())).jump(found);
+            });
+        }
+        code.bind(found);
         return ring;
     }
 
-    Virtual time() {
+    public Virtual ring() {
+        return ring;
+    }
+
+    public Virtual time() {
         return time;
     }
 
     /** Reserves {@code size + more} bytes. */
-    void emit(int size, Operand more, Runnable whenFull) {
+    public void emit(int size, Operand more, Runnable whenFull) {
         Label full = code.cold(() -> {
             code.atomicAdd(ring, RingLayout.DROPPED, Operand.of(1));
             whenFull.run();
@@ -64,23 +91,22 @@ final class Reservation {
         });
         attempt(size, more, full, retry);
         code.bind(exchanged);
-        if (environment.rings().hasSmallRings()) {
+        if (rings.hasSmallRings()) {
             code.alu(AluOp.AND, record, code.load(8, ring, RingLayout.MASK));
         }
-        code.alu(AluOp.AND, record, environment.rings().capacity() - 1L);
+        code.alu(AluOp.AND, record, rings.capacity() - 1L);
         code.alu(AluOp.ADD, record, ring).bind(reserved);
     }
 
     /** Ends {@code whenFull} by letting the actions write where nobody reads. */
-    void goOnWithoutSpace() {
-        code.move(record, code.mapAddress(RingLayout.MAP, environment.rings().discardArea()))
-                .jump(reserved);
+    public void goOnWithoutSpace() {
+        code.move(record, code.mapAddress(RingLayout.MAP, rings.discardArea())).jump(reserved);
     }
 
     private void attempt(int size, Operand more, Label full, Label lost) {
         Virtual loaded = code.loadAcquire(8, ring, RingLayout.HEAD);
         Virtual head = code.copy(loaded);
-        if (environment.clock()) {
+        if (readsClock) {
             code.move(time, code.call(Callee.Helper.KTIME_GET_NS));
         }
         code.move(record, head);

@@ -1,0 +1,93 @@
+package tracegate.engine.run;
+
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.LongFunction;
+import java.util.stream.Stream;
+import tracegate.engine.stacks.NumberedStacks;
+import tracegate.plan.TracePlan;
+import tracegate.plan.request.Scope;
+import tracegate.platform.linux.ProcessStatus;
+import tracegate.platform.support.Failure;
+import tracegate.result.data.Datum;
+import tracegate.result.run.CallStack;
+import tracegate.result.run.Shortfall;
+import tracegate.target.unwind.UserStacks;
+
+/** What a one-liner's run needs to name stacks and the addresses in processes. Each part is made only if the plan calls for it. */
+public final class RunStacks implements AutoCloseable {
+    private final LiveRun run;
+    private final Optional<UserStacks> processes;
+    private Optional<NumberedStacks> numbered = Optional.empty();
+
+    /** Comes before the run begins, on the thread that is going to start the {@code command}, if there is one. */
+    public RunStacks(TracePlan trace, LiveRun run, LiveTarget target, Optional<Path> command) {
+        this.run = run;
+        this.processes = trace.needsProcesses()
+                ? Optional.of(new UserStacks(target.choice().files().servers()))
+                : Optional.empty();
+        try {
+            if (trace.numbersStacks()) {
+                numbered = Optional.of(run.numberedStacks(processes.filter(_ -> trace.unwindsPrograms())));
+            }
+            processes.ifPresent(stacks -> follow(
+                    stacks,
+                    trace.needsEveryProcess()
+                            ? new Scope.Everything()
+                            : target.choice().scope(),
+                    target));
+            numbered.ifPresent(stacks -> stacks.prepareFor(command));
+        } catch (Failure e) {
+            close();
+            throw e;
+        }
+    }
+
+    private static void follow(UserStacks stacks, Scope scope, LiveTarget target) {
+        switch (scope) {
+            case Scope.Everything _ -> stacks.followEveryProcess();
+            case Scope.Processes(List<Integer> pids) -> stacks.followProcesses(pids);
+            case Scope.Families(List<Integer> pids) ->
+                stacks.followProcesses(
+                        pids.stream().flatMap(ProcessStatus::familyOf).toList());
+            case Scope.Cgroup(Path directory) -> {
+                stacks.followCgroup(directory);
+                target.filter().onNewCgroup(() -> stacks.followCgroup(directory));
+            }
+            case Scope.Children _ -> stacks.followChildren();
+        }
+    }
+
+    /** Empty unless the address is in a process's code. */
+    Optional<String> nameOf(int process, long time, long address) {
+        return processes.flatMap(known -> known.nameOf(process, time, address));
+    }
+
+    /** {@code describe} and {@code lineAt} are for the kernel's addresses. */
+    Datum.Stack of(long number, LongFunction<String> describe, LongFunction<String> lineAt) {
+        return numbered.orElseThrow()
+                .of(
+                        number,
+                        (addresses, pc, probe) ->
+                                CallStack.withLines(addresses, pc != 0 ? pc : run.addressOf(probe), describe, lineAt));
+    }
+
+    /** What kept stacks from being whole or named, in sentences. */
+    public List<String> gaps() {
+        return Stream.concat(
+                        processes.stream().flatMap(stacks -> stacks.gaps().stream()),
+                        numbered.stream().flatMap(NumberedStacks::gaps))
+                .toList();
+    }
+
+    public Stream<Shortfall> shortfalls() {
+        return numbered.stream().flatMap(NumberedStacks::shortfalls);
+    }
+
+    @Override
+    public void close() {
+        numbered.ifPresent(NumberedStacks::close);
+        processes.ifPresent(UserStacks::close);
+    }
+}
