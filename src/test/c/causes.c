@@ -1,11 +1,14 @@
 /* Files, processes, memory and the scheduler. */
 #include "causes.h"
 #include <fcntl.h>
+#include <net/if.h>
 #include <pthread.h>
 #include <sched.h>
 #include <signal.h>
 #include <sys/fsuid.h>
+#include <sys/ioctl.h>
 #include <sys/mman.h>
+#include <sys/msg.h>
 #include <sys/prctl.h>
 #include <sys/stat.h>
 #include <sys/statfs.h>
@@ -247,8 +250,63 @@ static void cached(void)
 	printf("%d %d\n", found[1], found[0]);
 }
 
+/* Leaves messages in a queue, and prints how many the kernel says there are. */
+static void hoards(void)
+{
+	struct { long type; char text[40]; } message = { 1 };
+	int queue = MUST(msgget(IPC_PRIVATE, 0600));
+	struct msqid_ds state;
+
+	for (int i = 0; i < 300; i++)
+		MUST(msgsnd(queue, &message, sizeof message.text, 0));
+	for (int i = 0; i < 110; i++)
+		MUST(msgrcv(queue, &message, sizeof message.text, 0, 0));
+	MUST(msgctl(queue, IPC_STAT, &state));
+	printf("%ld\n", state.msg_qnum);
+}
+
+static pthread_mutex_t held = PTHREAD_MUTEX_INITIALIZER;
+
+/* SIOCGIFCONF takes rtnl_mutex, and mmap takes the process's mmap_lock. */
+static void *contender(void *unused)
+{
+	int any = MUST(socket(AF_INET, SOCK_DGRAM, 0));
+
+	prctl(PR_SET_NAME, "contender");
+	for (long end = now() + 1000000; now() < end;)
+		for (int i = 0; i < 100; i++)
+			MUST(ioctl(any, SIOCGIFCONF, &(struct ifconf) { 0 }));
+	for (long end = now() + 300000; now() < end;)
+		munmap(mmap(NULL, 1 << 16, PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_POPULATE, -1, 0), 1 << 16);
+	return NULL;
+}
+
+static void *waiter(void *unused)
+{
+	long began = now();
+
+	pthread_mutex_lock(&held);
+	printf("%ld %ld\n", (long) &held, now() - began);
+	return NULL;
+}
+
+static void contends(void)
+{
+	pthread_t threads[5];
+
+	pthread_mutex_lock(&held);
+	for (int i = 0; i < 5; i++)
+		pthread_create(&threads[i], NULL, i < 4 ? contender : waiter, NULL);
+	for (int i = 0; i < 4; i++)
+		pthread_join(threads[i], NULL);
+	pthread_mutex_unlock(&held);
+	pthread_join(threads[4], NULL);
+}
+
 int main(int argc, char **argv)
 {
+	CAUSE(hoards);
+	CAUSE(contends);
 	CAUSE(cached);
 	CAUSE(opens);
 	CAUSE(stats);

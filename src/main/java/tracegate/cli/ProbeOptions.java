@@ -6,6 +6,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -72,6 +73,12 @@ final class ProbeOptions {
     @Nullable
     Integer stringSize;
 
+    @Option(
+            names = "--max-keys-of",
+            paramLabel = "$NAME=N",
+            description = "Give this keyed variable room for more keys than the others. Repeatable.")
+    Map<String, Integer> maxKeysOf = new LinkedHashMap<>();
+
     /** Takes the command away before picocli parses, so that its words are not taken for places. */
     static final class CommandTaker implements IParameterPreprocessor {
         @Override
@@ -94,6 +101,7 @@ final class ProbeOptions {
         if (stringSize != null && (stringSize < 1 || stringSize > MAX_STRING_SIZE)) {
             throw new Failure("--string-size " + stringSize + " is out of range", "give 1 to " + MAX_STRING_SIZE);
         }
+        maxKeysOf.forEach((name, keys) -> TargetOptions.requireKeysInRange("--max-keys-of " + name + "=", keys));
         for (Path folder : sources) {
             if (!Files.isDirectory(folder)) {
                 throw new Failure("--source " + folder + " is no folder", "name the top of the source tree");
@@ -110,7 +118,8 @@ final class ProbeOptions {
                         count == null ? 0 : count,
                         Objects.requireNonNullElse(stringSize, USUAL_STRING_SIZE),
                         isText || isRecorded ? Objects.requireNonNullElse(stringSize, USUAL_BUFFER_SIZE) : 0,
-                        maxKeys),
+                        maxKeys,
+                        maxKeysOf),
                 new TraceRequest.Timing(Optional.ofNullable(period), Optional.ofNullable(length)),
                 isRecorded,
                 sources);

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.Callable;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -62,7 +63,7 @@ final class RunCommand implements Callable<Integer> {
         List<String> own = recipe.arguments();
         CommandLine line = Main.commandLine("trace").setOverwrittenOptionsAllowed(true);
         TraceCommand trace = traceIn(line);
-        trace.explain = recipe::explain;
+        trace.recipe = Optional.of(recipe);
         trace.probeOptions.typed.startWithRecipe(checked(own, recipe).size());
         return line.execute(
                 Stream.of(List.of("trace"), own, options).flatMap(List::stream).toArray(String[]::new));

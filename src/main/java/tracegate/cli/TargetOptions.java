@@ -14,6 +14,7 @@ import tracegate.result.layout.MapLayout;
 
 /** What to trace and how: the options that every tracing command has. */
 final class TargetOptions {
+
     private static final int MAX_KEYS = 1 << 20;
 
     enum Clock {
@@ -72,15 +73,19 @@ final class TargetOptions {
     }
 
     LiveTarget.Choice choice(Scope inScope) {
-        if (maxKeys < 1 || maxKeys > MAX_KEYS) {
-            throw new Failure("--max-keys " + maxKeys + " is out of range", "give 1 to " + MAX_KEYS);
-        }
+        requireKeysInRange("--max-keys ", maxKeys);
         OptionalLong rings = ringSize == null ? OptionalLong.empty() : OptionalLong.of(ringSize);
         return new LiveTarget.Choice(
                 inScope,
                 userProcess(),
                 symbols.files(),
                 new RunSettings(translation, clock == Clock.MONOTONIC, gatePerf, !kernelRecord, rings, maxKeys));
+    }
+
+    static void requireKeysInRange(String option, int keys) {
+        if (keys < 1 || keys > MAX_KEYS) {
+            throw new Failure(option + keys + " is out of range", "give 1 to " + MAX_KEYS);
+        }
     }
 
     /** The process whose own code is traced, with --user. */

@@ -1,9 +1,9 @@
 package tracegate.cli;
 
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.Callable;
 import java.util.function.Supplier;
-import java.util.function.UnaryOperator;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import tracegate.cli.trace.Destination;
@@ -11,6 +11,7 @@ import tracegate.cli.trace.FirstPlan;
 import tracegate.cli.trace.OneLiner;
 import tracegate.cli.trace.TracedCommand;
 import tracegate.engine.run.LiveTarget;
+import tracegate.plan.recipe.Recipe;
 import tracegate.plan.request.ProbeRequest;
 import tracegate.plan.request.Scope;
 import tracegate.plan.request.TraceRequest;
@@ -43,8 +44,8 @@ final class TraceCommand implements Callable<Integer> {
     @Mixin
     TargetOptions options = new TargetOptions();
 
-    /** Adds to what is said if the probes cannot be placed. */
-    UnaryOperator<Failure> explain = UnaryOperator.identity();
+    /** The recipe that the arguments begin with. */
+    Optional<Recipe> recipe = Optional.empty();
 
     @Override
     public Integer call() {
@@ -68,8 +69,8 @@ final class TraceCommand implements Callable<Integer> {
         command.stream().findFirst().ifPresent(TracedCommand::requireProgram);
         try (LiveTarget target = new LiveTarget(options.choice(trace.scope()), LiveTarget.ModuleDwarf.ANY)) {
             FirstPlan first = explained(() -> FirstPlan.of(trace, target));
-            return Interruption.guard(
-                    interrupted -> explained(() -> new OneLiner(first, destination, command).run(interrupted)));
+            return Interruption.guard(interrupted ->
+                    explained(() -> new OneLiner(first, destination, command, recipe.isPresent()).run(interrupted)));
         }
     }
 
@@ -77,7 +78,7 @@ final class TraceCommand implements Callable<Integer> {
         try {
             return step.get();
         } catch (Failure e) {
-            throw explain.apply(e);
+            throw recipe.map(known -> known.explain(e)).orElse(e);
         }
     }
 

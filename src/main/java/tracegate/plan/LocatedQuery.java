@@ -171,13 +171,14 @@ public final class LocatedQuery {
                         .isDuration(query.measured().get(measure).expression());
     }
 
-    /** The values that the probe shows under those names of a filter which have no other meaning here. */
+    /** The values that the probe shows under the names that a filter uses. One that is made from a variable of its own name hides nothing. */
     private Map<String, Typed> labelsIn(String filterText) {
         Map<String, Typed> labels = new HashMap<>();
         for (Labelled shown : query.expressions()) {
             if (shown.isRenamed()
                     && ExpressionText.names(filterText).contains(shown.label())
-                    && names.variable(shown.label()).isEmpty()) {
+                    && !(ExpressionText.names(shown.expression()).contains(shown.label())
+                            && names.variable(shown.label()).isPresent())) {
                 collector
                         .computations()
                         .meaningOf(shown.expression())

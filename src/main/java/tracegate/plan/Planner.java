@@ -44,7 +44,7 @@ public record Planner(Snapshot machine, Consumer<String> warnings) {
         Query.Shared shared = new Query.Shared(
                 request,
                 TraceVariable.numbersOf(variables),
-                KeyedVariables.assignedIn(expressions, maxKeys),
+                KeyedVariables.assignedIn(expressions, maxKeys, request.limits().maxKeysOf()),
                 new Budget(maxKeys),
                 new SourceFiles(request.sources()),
                 new Lazy<>(() -> Running.comm(machine.kernel().kernel())));

@@ -1,6 +1,7 @@
 package tracegate.plan;
 
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import tracegate.engine.run.LiveRun;
@@ -23,7 +24,7 @@ final class Specs {
                 probes,
                 List.of(),
                 scope,
-                new TraceRequest.Limits(0, stringSize, stringSize, 4096),
+                new TraceRequest.Limits(0, stringSize, stringSize, 4096, Map.of()),
                 TraceRequest.Timing.NONE,
                 false,
                 List.of());

@@ -17,7 +17,9 @@ class CatalogueTest {
     private static final List<String> TESTS = Stream.of(
                     BlockRecipesIT.class,
                     FileRecipesIT.class,
+                    KernelMemoryRecipeIT.class,
                     LibraryRecipesIT.class,
+                    MemleakRecipeIT.class,
                     LttngRecipeIT.class,
                     ProcessRecipesIT.class,
                     SchedulerRecipesIT.class,

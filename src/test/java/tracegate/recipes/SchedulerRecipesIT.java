@@ -71,11 +71,52 @@ class SchedulerRecipesIT {
 
         assertThat(answer.where("comm", "causes")
                         .where(row -> row.get("$bt").toString().matches(".*pipe_read.*ksys_read.*"))
+                        .where(row -> row.get("$ubt").toString().matches("\\[\\w*read.*main.*"))
                         .total("sum"))
                 .isBetween(waited * 9 / 10, waited);
         assertThat(answer.where("comm", "spinner").total("sum"))
                 .as("preempted for 12 s in all, but not blocked")
                 .isLessThan(1_000_000);
+    }
+
+    @Test
+    void wakers() {
+        Answer answer = Answer.of(lab, "wakers", "causes blocks").where("comm", "causes");
+        long waited = answer.facts().getFirst();
+
+        Answer reading = answer.where(row -> row.get("$bt").toString().contains("pipe_read"));
+        assertThat(reading.show("waker", "waker_ubt", "waker_bt"))
+                .singleElement()
+                .asString()
+                .matches("causes \\[\\w*write.*main.*] \\[.*pipe_write.*");
+        assertThat(reading.total("sum")).isBetween(waited * 9 / 10, waited);
+        assertThat(answer.where(row -> row.get("$ubt").toString().contains("sleep"))
+                        .show("waker", "waker_ubt", "waker_bt"))
+                .singleElement()
+                .asString()
+                .matches("interrupt \\[] \\[.*hrtimer_wakeup.*");
+    }
+
+    @Test
+    void locks() {
+        Answer answer = Answer.of(lab, "locks", """
+        mkdir -p /tmp/tracing; mount -t tracefs none /tmp/tracing; mkdir /tmp/tracing/instances/locks; cd /tmp/tracing/instances/locks
+        echo "lock_addr == 0x$(awk '$3 == "rtnl_mutex" { print $1 }' /proc/kallsyms) && comm == \\"contender\\"" > events/lock/contention_end/filter
+        echo 1 > events/lock/contention_end/enable
+        causes contends
+        awk '/^(entries|overrun):/ { n += $2 } END { print n }' per_cpu/*/stats
+        cd /; rmdir /tmp/tracing/instances/locks; umount /tmp/tracing
+        """);
+        List<Long> facts = answer.facts();
+
+        Answer networking = answer.where("lock", "rtnl_mutex");
+        assertThat(networking.show("kind")).containsOnly("mutex");
+        assertThat(networking.total("count")).isPositive().isEqualTo(facts.get(2));
+        assertThat(answer.where("role", "mmap_lock").show("kind")).contains("rwsem, write");
+        Answer mutex = answer.where(
+                row -> row.get("futex") instanceof Number address && address.longValue() == facts.getFirst());
+        assertThat(mutex.show("$ubt")).singleElement().asString().matches(".*pthread_mutex_lock.*waiter.*");
+        assertThat(mutex.total("sum") / 1000).isBetween(facts.get(1) * 9 / 10, facts.get(1));
     }
 
     /** The sum of one column of the spinners' /proc/PID/schedstat. */

@@ -30,12 +30,14 @@ public final class OneLiner {
     private final TracePlan trace;
     private final Destination output;
     private final List<String> words;
+    private final boolean isRecipe;
     private final LiveTarget target;
     private final FirstPlan first;
     private final Relay relay = new Relay();
 
     /** {@code words} are the command to start, if there is one. */
-    public OneLiner(FirstPlan first, Destination output, List<String> words) {
+    public OneLiner(FirstPlan first, Destination output, List<String> words, boolean isRecipe) {
+        this.isRecipe = isRecipe;
         this.first = first;
         this.trace = first.plan();
         this.output = output;
@@ -68,7 +70,8 @@ public final class OneLiner {
             Outputs outputs = new Outputs(
                     new RunningRecording(trace, output, target, run), relay, names, tables, supervisor, text);
             supervisor.endWhen(target.filter()::isDeserted);
-            run.warnings().forEach(Messages::note);
+            // What a recipe's places cost is for its author to weigh.
+            (isRecipe ? run.warningsAboutHits() : run.warnings()).forEach(Messages::note);
             run.forgetEntriesOfTheDead(trace.keyedVariables()::ownerIn);
             run.begin();
             trace.request().timing().length().ifPresent(supervisor::endAfter);

@@ -3,6 +3,7 @@ package tracegate.compiler.backend;
 import static java.util.Objects.requireNonNull;
 import static tracegate.arch.known.Architectures.HOST;
 
+import java.util.List;
 import java.util.Map;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -163,6 +164,7 @@ public final class HitValues {
         return source instanceof ByHelper
                 || source instanceof ReturnValue
                 || source instanceof RegisterSource.Displaced
+                || source instanceof RegisterSource.Either
                 || source instanceof RegisterSource.CallArgument;
     }
 
@@ -179,6 +181,15 @@ public final class HitValues {
                 Virtual distance = code.call(Helper.GET_ATTACH_COOKIE, context);
                 Virtual value = code.load(8, context, offset);
                 code.alu(AluOp.ARSH, distance, Integer.SIZE).alu(AluOp.SUB, value, distance);
+                yield value;
+            }
+            case RegisterSource.Either(int offset, int otherOffset, List<Long> distances) -> {
+                Virtual distance = code.call(Helper.GET_ATTACH_COOKIE, context);
+                Virtual value = code.load(8, context, otherOffset);
+                Label chosen = new Label();
+                code.alu(AluOp.ARSH, distance, Integer.SIZE);
+                distances.forEach(other -> code.jumpIf(Relation.EQ, distance, other, chosen));
+                code.move(value, code.load(8, context, offset)).bind(chosen);
                 yield value;
             }
             case TypedInContext(int offset, int _) -> {

@@ -13,6 +13,8 @@ import tracegate.arch.Register;
 public record Needs(Set<Register> computed, Set<Register> collected, Set<Trait> traits) {
     public enum Trait {
         READS_MEMORY,
+        /** The script reads the clock, or memory that is not reached through the running task. */
+        SEES_PROGRESS,
         READS_PER_CPU,
         /** The script computes with the bytes of the record that the kernel makes. */
         READS_RECORD,

@@ -1,5 +1,7 @@
 package tracegate.compiler.backend;
 
+import java.util.List;
+
 /** Where a hook has the value of one register. */
 public sealed interface RegisterSource {
     /** A value that is the same at every hit, as the program counter is. */
@@ -10,6 +12,9 @@ public sealed interface RegisterSource {
 
     /** A word in the context, less the signed high half of the cookie with which the program was attached. */
     record Displaced(int offset) implements RegisterSource {}
+
+    /** A word in the context, which is at another offset where the high half of the cookie is one of these distances. */
+    record Either(int offset, int otherOffset, List<Long> distances) implements RegisterSource {}
 
     /** The low bytes of a word in a context that allows no narrower loads. */
     record PartOfWord(int offset, int size) implements RegisterSource {}

@@ -331,6 +331,7 @@ final class Selector {
             case RegisterSource.ByHelper _,
                     RegisterSource.ReturnValue _,
                     RegisterSource.Displaced _,
+                    RegisterSource.Either _,
                     RegisterSource.CallArgument _ -> define(result, values.register(register));
         }
     }

@@ -28,7 +28,7 @@ public record Hook(
         boolean isContextSwitch,
         Function<Program, List<Link>> attacher,
         Optional<Supplier<Companion>> companion,
-        List<String> warnings,
+        List<Warning> warnings,
         Relatives relatives) {
     /**
      * The other hooks on which the same scripts run.
@@ -39,6 +39,9 @@ public record Hook(
     public record Relatives(List<Hook> twins, List<List<Hook>> finishers) {
         static final Relatives NONE = new Relatives(List.of(), List.of());
     }
+
+    /** {@code isAboutCost} says that no hit is missed or wrong. */
+    public record Warning(String text, boolean isAboutCost) {}
 
     /** The description of a hook that is attached to nothing. */
     public static final String NONE = "no probe";
@@ -106,7 +109,15 @@ public record Hook(
     }
 
     public Hook warning(String text) {
-        List<String> all = Stream.concat(warnings.stream(), Stream.of(text)).toList();
+        return with(new Warning(text, false));
+    }
+
+    public Hook costing(String text) {
+        return with(new Warning(text, true));
+    }
+
+    private Hook with(Warning warning) {
+        List<Warning> all = Stream.concat(warnings.stream(), Stream.of(warning)).toList();
         return new Hook(description, kind, context, countsSkips, isContextSwitch, attacher, companion, all, relatives);
     }
 }

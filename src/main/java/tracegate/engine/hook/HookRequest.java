@@ -19,6 +19,7 @@ import tracegate.platform.support.Failure;
  *
  * @param registers those that it cannot do without
  * @param wantsAllRegisters whether it collects $regs, or $bt for GDB to unwind, which take whatever there is
+ * @param seesProgress whether it could tell that a function has not done its last piece of work yet
  * @param isPaired whether it needs the hook's {@link CallPlace} to be right
  */
 public record HookRequest(
@@ -26,6 +27,7 @@ public record HookRequest(
         Set<Register> registers,
         boolean wantsAllRegisters,
         boolean readsMemory,
+        boolean seesProgress,
         boolean onReturn,
         boolean isPaired,
         boolean isOncePerCall,
@@ -63,6 +65,7 @@ public record HookRequest(
                 needed,
                 collectsRegs || needs.has(Needs.Trait.UNWINDS),
                 needs.has(Needs.Trait.READS_MEMORY),
+                needs.has(Needs.Trait.SEES_PROGRESS),
                 needs.has(Needs.Trait.ON_RETURN),
                 needs.has(Needs.Trait.PAIRED),
                 !needs.has(Needs.Trait.STEP)
@@ -76,12 +79,20 @@ public record HookRequest(
 
     /** A request that needs these registers and nothing else. */
     public static HookRequest of(long address, Register... registers) {
-        return new HookRequest(address, Set.of(registers), false, false, false, false, false, Precision.USUAL);
+        return new HookRequest(address, Set.of(registers), false, false, false, false, false, false, Precision.USUAL);
     }
 
     public HookRequest at(long other) {
         return new HookRequest(
-                other, registers, wantsAllRegisters, readsMemory, onReturn, isPaired, isOncePerCall, precision);
+                other,
+                registers,
+                wantsAllRegisters,
+                readsMemory,
+                seesProgress,
+                onReturn,
+                isPaired,
+                isOncePerCall,
+                precision);
     }
 
     /** The same request, with one more register that is required. */
@@ -89,7 +100,15 @@ public record HookRequest(
         Set<Register> needed = new TreeSet<>(registers);
         needed.add(register);
         return new HookRequest(
-                address, needed, wantsAllRegisters, readsMemory, onReturn, isPaired, isOncePerCall, precision);
+                address,
+                needed,
+                wantsAllRegisters,
+                readsMemory,
+                seesProgress,
+                onReturn,
+                isPaired,
+                isOncePerCall,
+                precision);
     }
 
     /** The registers whose values it may show or use. */

@@ -71,7 +71,10 @@ public final class Companions implements AutoCloseable {
     }
 
     public List<String> gaps() {
-        return adopted.stream().flatMap(companion -> companion.gap().stream()).toList();
+        return adopted.stream()
+                .flatMap(companion -> companion.gap().stream())
+                .distinct()
+                .toList();
     }
 
     /** Whether the script is sure to have none, wherever it is. */

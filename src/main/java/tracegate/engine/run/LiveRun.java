@@ -293,11 +293,16 @@ public final class LiveRun implements Run {
 
     @Override
     public synchronized List<String> warnings() {
-        return remarks.warnings(WARNINGS_EACH);
+        return remarks.warnings(WARNINGS_EACH, _ -> true);
+    }
+
+    /** Without those about cost alone. */
+    public synchronized List<String> warningsAboutHits() {
+        return remarks.warnings(WARNINGS_EACH, warning -> !warning.isAboutCost());
     }
 
     public synchronized List<String> allWarnings() {
-        return remarks.warnings(Integer.MAX_VALUE);
+        return remarks.warnings(Integer.MAX_VALUE, _ -> true);
     }
 
     @Override

@@ -5,6 +5,7 @@ import static java.util.stream.Collectors.joining;
 import static java.util.stream.Collectors.toSet;
 
 import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -12,9 +13,11 @@ import java.util.Map;
 import java.util.Set;
 import java.util.function.Function;
 import java.util.function.IntPredicate;
+import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import tracegate.engine.hook.Hook;
 import tracegate.engine.probe.KernelHooks;
 import tracegate.plan.probe.Plan;
 import tracegate.plan.probe.PlannedProbe;
@@ -30,13 +33,18 @@ record Remarks(List<RunningProbe> probes) {
     /** Each explanation may take a search of all the kernel's code. */
     private static final int MAX_EXPLAINED = 4;
 
-    /** Of a tracepoint's warnings, which a pattern can have by the hundred, it gives at most {@code limit}. */
-    List<String> warnings(int limit) {
+    /** Of a tracepoint's warnings, which a pattern can have by the hundred, it gives at most {@code limit}. None is given twice. */
+    List<String> warnings(int limit, Predicate<Hook.Warning> isWanted) {
+        Set<Hook.Warning> given = new HashSet<>();
         Map<String, Set<String>> byTitle = new LinkedHashMap<>();
         for (RunningProbe probe : probes) {
             if (probe.planned().role().part() != PlannedProbe.Part.TRAIL_STEP) {
                 byTitle.computeIfAbsent(probe.planned().title(), _ -> new LinkedHashSet<>())
-                        .addAll(probe.installed().hook().warnings());
+                        .addAll(probe.installed().hook().warnings().stream()
+                                .filter(isWanted)
+                                .filter(given::add)
+                                .map(Hook.Warning::text)
+                                .toList());
             }
         }
         List<String> sentences = new ArrayList<>();

@@ -3,6 +3,7 @@ package tracegate.plan.request;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import tracegate.result.run.Status;
 import tracegate.result.run.Stop;
@@ -29,8 +30,9 @@ public record TraceRequest(
      * @param count the hits after which the run ends, or 0 for no limit
      * @param bufferSize the bytes that text shows of a system call's buffer; 0 if no text is written, now or from a recording
      * @param maxKeys how many keys each table and keyed variable holds
+     * @param maxKeysOf how many keys these keyed variables hold, if that is more
      */
-    public record Limits(long count, int stringSize, int bufferSize, int maxKeys) {}
+    public record Limits(long count, int stringSize, int bufferSize, int maxKeys, Map<String, Integer> maxKeysOf) {}
 
     /**
      * When things happen.

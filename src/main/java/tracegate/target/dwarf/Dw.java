@@ -86,6 +86,8 @@ final class Dw {
     static final Set<Long> LANG_C_PLUS_PLUS = Set.of(0x04L, 0x19L, 0x1aL, 0x21L, 0x2aL, 0x2bL);
 
     static final long LANG_GO = 0x16;
+    /** DW_LANG_Mips_Assembler, which the assemblers of all architectures write. */
+    static final long LANG_ASSEMBLY = 0x8001;
 
     private Dw() {}
 }

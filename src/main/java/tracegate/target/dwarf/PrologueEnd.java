@@ -3,6 +3,7 @@ package tracegate.target.dwarf;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -34,7 +35,8 @@ record PrologueEnd(SourcePoint entry) {
 
     private boolean isReadyAtEntry() {
         Die unit = entry.unit();
-        if (unit.number(Dw.AT_LANGUAGE, 0) == Dw.LANG_GO
+        // Assembly code has a line for each instruction, and no prologue.
+        if (Set.of(Dw.LANG_GO, Dw.LANG_ASSEMBLY).contains(unit.number(Dw.AT_LANGUAGE, 0))
                 || unit.attribute(Dw.AT_PRODUCER)
                         .flatMap(Attribute::text)
                         .filter(OPTIMISED_BY_GCC.asMatchPredicate())

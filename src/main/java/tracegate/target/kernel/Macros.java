@@ -13,6 +13,7 @@ import java.util.Optional;
 import java.util.Properties;
 import java.util.Set;
 import java.util.regex.Pattern;
+import tracegate.platform.linux.Pages;
 import tracegate.platform.linux.SystemCall;
 import tracegate.platform.support.Lazy;
 import tracegate.platform.support.Resources;
@@ -44,7 +45,8 @@ public final class Macros {
 
     public static Optional<String> named(String name) {
         return Optional.ofNullable(STABLE.get().getProperty(name))
-                .or(() -> Optional.ofNullable(IN_NOTATIONS.get().get(name)));
+                .or(() -> Optional.ofNullable(IN_NOTATIONS.get().get(name)))
+                .or(() -> Optional.of(Pages.SIZE + "L").filter(_ -> name.equals("PAGE_SIZE")));
     }
 
     /** The line of notations.properties that has this name. */

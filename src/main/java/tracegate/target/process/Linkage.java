@@ -59,6 +59,17 @@ public final class Linkage {
                 .filter(name -> !name.isEmpty());
     }
 
+    /** The names of the function that a stub leads to: an import's, or those of one of the file's own indirect functions. */
+    public Set<String> namesBehind(long stub) {
+        return slotBehind(stub).stream()
+                .boxed()
+                .flatMap(slot -> Stream.ofNullable(bySlot.get().get(slot)))
+                .flatMap(each -> kindOf(each) == InstructionSet.Relocating.INDIRECT
+                        ? file.namesAt(each.addend() + bias).stream()
+                        : Stream.of(each.symbol()))
+                .collect(Collectors.toSet());
+    }
+
     /** Where the loader puts the function that this resolver, one of the file's own, chooses. */
     public LongStream slotsChosenBy(Routine resolver) {
         return relocations.get().stream()

@@ -105,14 +105,17 @@ final class CodeFile implements AutoCloseable {
             return inGo.map(function -> new CodePlace(
                     entriesOf(MangledName.describe(function.symbol(), address), inside), function.rule()));
         }
-        Optional<CallFrame> described = frames.flatMap(all -> all.at(inside));
+        // A thread that is in rt_sigreturn stands just past the end of the code that a handler returns to.
+        Optional<CallFrame> described = frames.flatMap(
+                all -> all.at(inside).or(() -> all.at(address - 1).filter(CallFrame::isSignal)));
         boolean isSignal = described.filter(CallFrame::isSignal).isPresent();
         if (!isInterrupted && !isSignal && !code.followsCall(address)) {
             return Optional.empty();
         }
-        Optional<Long> start = Optional.ofNullable(extents.floorEntry(inside))
+        long inExtent = isSignal ? address - 1 : inside;
+        Optional<Long> start = Optional.ofNullable(extents.floorEntry(inExtent))
                 .map(Map.Entry::getValue)
-                .filter(extent -> inside - extent.start() < extent.size())
+                .filter(extent -> inExtent - extent.start() < extent.size())
                 .map(UnwindTable.Entry::start);
         Optional<Symbol> function = functionAt(isSignal ? address : inside, start.orElse(inside));
         String shown = function.map(symbol -> MangledName.describe(symbol, address))

@@ -47,8 +47,10 @@ record DwarfRule(Formula frameAddress, List<Saved> saved, boolean isSignal) impl
     @Override
     public CallRegisters callerOf(CallRegisters frame) {
         long address = frameAddress.valueIn(frame, UNKNOWN);
-        // Only a signal's handler can be on another stack than its caller.
-        if (address == UNKNOWN || (address <= frame.get(SP) && !isSignal)) {
+        // Only a signal's handler can be on another stack than its caller. vfork holds its return address in a
+        // register, and has no frame.
+        long lowest = frame.get(SP) + (frame.isInterrupted() ? 0 : 1);
+        if (address == UNKNOWN || (address < lowest && !isSignal)) {
             return frame.unknownCaller();
         }
         CallRegisters caller = frame.caller(isSignal).set(SP, address);

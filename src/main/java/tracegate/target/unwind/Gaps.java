@@ -14,6 +14,8 @@ final class Gaps {
     private final Set<String> reasons = new LinkedHashSet<>();
     private final Set<String> files = new LinkedHashSet<>();
     private boolean hasMoreFiles;
+    private long javaStacks;
+    private long javaStacksCutShort;
 
     synchronized void add(String sentence) {
         reasons.add(sentence);
@@ -26,8 +28,17 @@ final class Gaps {
         hasMoreFiles |= !files.contains(file);
     }
 
+    synchronized void addJavaStack(boolean endsInGeneratedCode) {
+        javaStacks++;
+        javaStacksCutShort += endsInGeneratedCode ? 1 : 0;
+    }
+
     synchronized List<String> sentences() {
         List<String> sentences = new ArrayList<>(reasons);
+        // A few stacks end in Java's stubs even if its methods keep frame pointers.
+        if (javaStacksCutShort > javaStacks / 10) {
+            sentences.add("many user stacks end in Java's compiled code; start Java with -XX:+PreserveFramePointer");
+        }
         if (!files.isEmpty()) {
             sentences.add("user stacks have no names in files that were gone, had changed or are not " + HOST.title()
                     + " ELF: " + String.join(", ", files) + (hasMoreFiles ? " and more" : ""));

@@ -37,11 +37,9 @@ public final class UserStack {
                 .toList();
         if (map.map(PerfMap::isEmpty).orElse(true)) {
             gaps.add("generated code is [anonymous] in user stacks; for its names, " + runtime.remedy());
-        } else if (runtime == Runtimes.JAVA
-                && entries.subList(Math.max(0, entries.size() - 2), entries.size())
-                        .equals(List.of(StackEntry.ANONYMOUS, StackEntry.TRUNCATED))) {
-            gaps.add(
-                    "some user stacks end in Java's compiled code, as nearly all do unless Java was started with -XX:+PreserveFramePointer");
+        } else if (runtime == Runtimes.JAVA) {
+            gaps.addJavaStack(entries.subList(Math.max(0, entries.size() - 2), entries.size())
+                    .equals(List.of(StackEntry.ANONYMOUS, StackEntry.TRUNCATED)));
         }
         return named;
     }

@@ -139,9 +139,19 @@ public final class UserStacks implements AutoCloseable {
                 stack.generated.add(new Unwound.Generated(frame.pc(), !frame.isInterrupted()));
             }
             stack.entries.addAll(place.entries());
-            frame = place.rule().callerOf(frame);
+            frame = (place.isGenerated() && isInPythonsTrampoline(frame, code)
+                            ? Rule.afterPushing(Long.BYTES)
+                            : place.rule())
+                    .callerOf(frame);
         }
         return true;
+    }
+
+    /** The trampoline that stands for a function of Python pushes one word, and in most builds keeps no frame pointer. */
+    private static boolean isInPythonsTrampoline(CallRegisters frame, Processes.View code) {
+        return !frame.isInterrupted()
+                && frame.get(CallRegisters.FP) != frame.get(CallRegisters.SP)
+                && Runtimes.among(code.fileNames()) == Runtimes.PYTHON;
     }
 
     /** Empty unless the address is in code. */

@@ -36,6 +36,7 @@ class HookRequestTest {
                         false,
                         false,
                         false,
+                        false,
                         HookRequest.Precision.USUAL));
         assertThat(request.missingFrom(Contexts.returnPtRegs(7)))
                 .containsExactlyInAnyOrder(X86Registers.RDI, X86Registers.RSI);

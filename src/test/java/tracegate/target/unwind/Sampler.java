@@ -2,18 +2,17 @@ package tracegate.target.unwind;
 
 import static java.nio.ByteOrder.LITTLE_ENDIAN;
 import static org.assertj.core.api.Assertions.assertThat;
+import static tracegate.arch.known.Architectures.HOST;
 
 import java.io.IOException;
 import java.nio.ByteBuffer;
-import java.nio.file.Files;
+import java.nio.channels.FileChannel;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Function;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
-import tracegate.arch.Register;
-import tracegate.arch.x86.X86Registers;
 import tracegate.testing.Outcome;
 import tracegate.testing.Scratch;
 
@@ -21,18 +20,13 @@ import tracegate.testing.Scratch;
 record Sampler(Path file, List<String> command) {
     private static final Path PROGRAM = Scratch.compile("sampler.c", "sampler", "-O2");
     private static final int REGISTERS_SIZE = 27 * Long.BYTES;
-    private static final List<Register> KEPT = List.of(
-            X86Registers.RIP,
-            X86Registers.RSP,
-            X86Registers.RBP,
-            X86Registers.RBX,
-            X86Registers.R12,
-            X86Registers.R13,
-            X86Registers.R14,
-            X86Registers.R15);
 
     static Sampler atWrites(Object... command) {
         return of("writes", command);
+    }
+
+    static Sampler atEachCall(Object... command) {
+        return of("calls", command);
     }
 
     static Sampler atEachStep(Object... command) {
@@ -56,21 +50,34 @@ record Sampler(Path file, List<String> command) {
     }
 
     List<UserSample> samples() throws IOException {
-        ByteBuffer in = ByteBuffer.wrap(Files.readAllBytes(file)).order(LITTLE_ENDIAN);
-        List<UserSample> samples = new ArrayList<>();
+        return taken().stream().map(Taken::sample).toList();
+    }
+
+    record Taken(int thread, UserSample sample) {}
+
+    List<Taken> taken() throws IOException {
+        ByteBuffer in;
+        try (FileChannel channel = FileChannel.open(file)) {
+            in = channel.map(FileChannel.MapMode.READ_ONLY, 0, channel.size()).order(LITTLE_ENDIAN);
+        }
+        List<Taken> samples = new ArrayList<>();
         while (in.hasRemaining()) {
+            int thread = (int) in.getLong();
             int process = (int) in.getLong();
             long time = in.getLong();
             int stackSize = (int) in.getLong();
             ByteBuffer registers = take(in, REGISTERS_SIZE);
-            samples.add(new UserSample(
-                    process,
-                    time,
-                    KEPT.stream()
-                            .collect(Collectors.toMap(
-                                    Function.identity(), each -> registers.getLong(each.ptRegsOffset()))),
-                    false,
-                    take(in, stackSize)));
+            samples.add(new Taken(
+                    thread,
+                    new UserSample(
+                            process,
+                            time,
+                            HOST.registers().all().stream()
+                                    .filter(each -> each.dwarfNumber() >= 0 && each.ptRegsOffset() >= 0)
+                                    .collect(Collectors.toMap(
+                                            Function.identity(), each -> registers.getLong(each.ptRegsOffset()))),
+                            false,
+                            take(in, stackSize))));
         }
         return samples;
     }

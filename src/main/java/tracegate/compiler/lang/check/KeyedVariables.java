@@ -11,9 +11,11 @@ import java.util.OptionalInt;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Predicate;
+import java.util.function.ToIntFunction;
 import tracegate.compiler.lang.syntax.ExpressionText;
 import tracegate.compiler.lang.syntax.Span;
 import tracegate.compiler.lang.syntax.Syntax;
+import tracegate.platform.support.Failure;
 import tracegate.platform.support.Text;
 import tracegate.result.layout.KeyedLayout;
 import tracegate.result.layout.MapLayout;
@@ -28,30 +30,48 @@ public final class KeyedVariables {
     }
 
     private final Predicate<String> isAssigned;
-    private final int capacity;
+    private final ToIntFunction<String> capacities;
     private final Map<String, List<Part>> shapes = new HashMap<>();
 
     private final Map<String, Part> contents = new HashMap<>();
 
     private final Map<String, Integer> owners = new ConcurrentHashMap<>();
 
-    private KeyedVariables(Predicate<String> isAssigned, int capacity) {
+    private KeyedVariables(Predicate<String> isAssigned, ToIntFunction<String> capacities) {
         this.isAssigned = isAssigned;
-        this.capacity = capacity;
+        this.capacities = capacities;
     }
 
     /** The keyed variables that any of these expressions assigns. */
     public static KeyedVariables assignedIn(List<String> expressions, int capacity) {
+        return assignedIn(expressions, capacity, Map.of());
+    }
+
+    /** {@code larger} has the capacities of the variables that need more room than the others, by names such as "$size". */
+    public static KeyedVariables assignedIn(List<String> expressions, int capacity, Map<String, Integer> larger) {
         Set<String> names = expressions.stream()
                 .filter(text -> text.contains("["))
                 .flatMap(text -> ExpressionText.assignedKeyedNames(text).stream())
                 .collect(toSet());
-        return new KeyedVariables(names::contains, capacity);
+        for (String name : larger.keySet()) {
+            if (!name.startsWith("$") || !names.contains(name.substring(1))) {
+                throw new Failure(
+                        "--max-keys-of names " + name + ", which is no keyed variable of this run",
+                        "name one that is assigned, as in --max-keys-of '$size=500000'");
+            }
+        }
+        KeyedVariables variables =
+                new KeyedVariables(names::contains, name -> Math.max(capacity, larger.getOrDefault(name, 0)));
+        expressions.stream()
+                .filter(text -> text.contains("bt"))
+                .flatMap(text -> ExpressionText.namesGivenStacks(text).stream())
+                .forEach(name -> variables.contents.put(name, Part.STACK));
+        return variables;
     }
 
     /** For an expression that is only being examined, apart from its run. */
     public static KeyedVariables any() {
-        return new KeyedVariables(_ -> true, MapLayout.USUAL_KEYS);
+        return new KeyedVariables(_ -> true, _ -> MapLayout.USUAL_KEYS);
     }
 
     /** What the variable holds, which its first use decides: {@code used}, if this is the first. */
@@ -94,6 +114,7 @@ public final class KeyedVariables {
                             .formatted(name, spelt(shape), spelt(first)),
                     "give it the same kinds of key everywhere, or use another variable");
         }
+        int capacity = capacities.applyAsInt(name);
         KeyedLayout layout = new KeyedLayout(name, capacity, entries, words, 0);
         if (layout.size() >= MapLayout.MAX_SIZE) {
             throw keys.error(

@@ -14,6 +14,7 @@ import tracegate.compiler.ir.Op;
 import tracegate.compiler.lang.check.Term;
 import tracegate.platform.support.Failure;
 import tracegate.result.layout.TableLayout;
+import tracegate.result.layout.Variable;
 
 /** What some terms ask of a hook and of the verifier. */
 record Demands(List<Term> parts) {
@@ -44,6 +45,23 @@ record Demands(List<Term> parts) {
         return reads() + count(Term.Scan.class) + count(Term.SureLoad.class) > 0 || readsRecord();
     }
 
+    private boolean seesProgress() {
+        return parts.contains(new Term.Given(new Op.ReadBuiltin(Variable.Builtin.CLOCK)))
+                || parts.stream()
+                        .filter(term ->
+                                term instanceof Term.Load || term instanceof Term.Copy || term instanceof Term.Scan)
+                        .anyMatch(read -> !startsAtTask(read));
+    }
+
+    private boolean startsAtTask(Term term) {
+        return term.everyPart().stream()
+                .anyMatch(part -> part instanceof Term.Bound(int number)
+                        ? all(Term.Let.class)
+                                .anyMatch(let -> let.number() == number
+                                        && let.value().everyPart().contains(Term.Given.currentTask()))
+                        : part.equals(Term.Given.currentTask()));
+    }
+
     private boolean readsPerCpu() {
         return given().anyMatch(Op.KernelArea.class::isInstance);
     }
@@ -53,6 +71,8 @@ record Demands(List<Term> parts) {
         Map<Needs.Trait, Boolean> traits = Map.of(
                 Needs.Trait.READS_MEMORY,
                 readsMemory(),
+                Needs.Trait.SEES_PROGRESS,
+                seesProgress(),
                 Needs.Trait.READS_PER_CPU,
                 readsPerCpu(),
                 Needs.Trait.READS_RECORD,

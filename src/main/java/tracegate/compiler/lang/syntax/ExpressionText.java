@@ -2,6 +2,7 @@ package tracegate.compiler.lang.syntax;
 
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Set;
 import java.util.stream.IntStream;
 
 /** What can be told from an expression's tokens, before its names are known. */
@@ -68,18 +69,34 @@ public final class ExpressionText {
         return assigned(text, true);
     }
 
+    /** The names with a dollar sign that the text assigns {@code $bt} or {@code $ubt} to an entry of. */
+    public static List<String> namesGivenStacks(String text) {
+        List<Token> tokens = Lexer.tokensOf(text);
+        return IntStream.range(0, tokens.size())
+                .filter(i -> tokens.get(i).kind() == Token.Kind.DOLLAR
+                        && tokens.get(i + 1).is("["))
+                .filter(i -> {
+                    int operator = afterKey(tokens, i + 1);
+                    return tokens.get(operator).is("=")
+                            && Set.of("$bt", "$ubt")
+                                    .contains(tokens.get(operator + 1).text());
+                })
+                .mapToObj(i -> tokens.get(i).text().substring(1))
+                .toList();
+    }
+
     private static List<String> assigned(String text, boolean withKey) {
         List<Token> tokens = Lexer.tokensOf(text);
         return IntStream.range(0, tokens.size())
                 .filter(i -> tokens.get(i).kind() == Token.Kind.DOLLAR
                         && tokens.get(i + 1).is("[") == withKey)
-                .filter(i -> isChange(afterKey(tokens, i + 1)) || (i > 0 && isStep(tokens.get(i - 1))))
+                .filter(i -> isChange(tokens.get(afterKey(tokens, i + 1))) || (i > 0 && isStep(tokens.get(i - 1))))
                 .mapToObj(i -> tokens.get(i).text().substring(1))
                 .toList();
     }
 
-    /** The token at {@code start} or, if that opens a key, the one after the key. */
-    private static Token afterKey(List<Token> tokens, int start) {
+    /** {@code start} or, if the token there opens a key, the position after the key. */
+    private static int afterKey(List<Token> tokens, int start) {
         int at = start;
         for (int depth = 0;
                 at < tokens.size() - 1
@@ -87,7 +104,7 @@ public final class ExpressionText {
                 at++) {
             depth += tokens.get(at).is("[") ? 1 : tokens.get(at).is("]") ? -1 : 0;
         }
-        return tokens.get(at);
+        return at;
     }
 
     private static boolean isChange(Token token) {

@@ -2,6 +2,7 @@ package tracegate.engine.hook.user;
 
 import java.util.ArrayDeque;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.Deque;
 import java.util.List;
 import java.util.Optional;
@@ -18,16 +19,22 @@ import tracegate.target.process.SwitchTargets;
  * The ways in which a call of a function can end, found from its code.
  *
  * @param returns the return instructions, with those of the functions that it jumps to in place of a last call
+ * @param handovers the jumps, which are among the returns too, to a function that is going to return its first argument
  * @param isShared whether other calls may end at one of those too
  * @param borrowed the functions that it jumps to
  * @param unknown the jumps that could not be followed
  */
-record Exits(List<Long> returns, boolean isShared, List<Routine> borrowed, List<Long> unknown) {
+record Exits(List<Long> returns, List<Long> handovers, boolean isShared, List<Routine> borrowed, List<Long> unknown) {
     /** Every caller of a function that is jumped to pays for its probes, and the kernel removes each one slowly. */
     static final int MAX_BORROWED = 32;
 
-    static Exits of(Routine function, ProcessCode code) {
-        Search search = new Search(function, code);
+    /** The C standard says what these return, and they are too busy to take probes. calloc and strdup end by jumping to them. */
+    private static final Set<String> RETURN_THEIR_FIRST =
+            Set.of("memset", "memcpy", "memmove", "strcpy", "strncpy", "strcat", "strncat");
+
+    /** With {@code mayHandOver}, a call counts as ended where nothing is left to do but a copy whose result is known. */
+    static Exits of(Routine function, ProcessCode code, boolean mayHandOver) {
+        Search search = new Search(function, code, mayHandOver);
         search.visit(function, true);
         while (!search.tailCalls.isEmpty()) {
             search.follow(search.tailCalls.remove());
@@ -38,7 +45,11 @@ record Exits(List<Long> returns, boolean isShared, List<Routine> borrowed, List<
                         && ProcessCode.entrancesOf(function, file, search.own)
                                 .anyMatch(target -> target != function.start()));
         return new Exits(
-                List.copyOf(search.returns), isShared, List.copyOf(search.borrowed), List.copyOf(search.unknown));
+                List.copyOf(search.returns),
+                List.copyOf(search.handovers),
+                isShared,
+                List.copyOf(search.borrowed),
+                List.copyOf(search.unknown));
     }
 
     private record Jump(long from, long to) {}
@@ -51,9 +62,12 @@ record Exits(List<Long> returns, boolean isShared, List<Routine> borrowed, List<
         private final Deque<Jump> tailCalls = new ArrayDeque<>();
         private final List<Long> returns = new ArrayList<>();
         private final List<Long> unknown = new ArrayList<>();
+        private final List<Long> handovers = new ArrayList<>();
+        private final boolean mayHandOver;
         private int borrowedReturns;
 
-        Search(Routine function, ProcessCode code) {
+        Search(Routine function, ProcessCode code, boolean mayHandOver) {
+            this.mayHandOver = mayHandOver;
             this.function = function;
             this.code = code;
         }
@@ -82,12 +96,25 @@ record Exits(List<Long> returns, boolean isShared, List<Routine> borrowed, List<
             body.withFlow(Instruction.Flow.INDIRECT_JUMP).stream()
                     .filter(jump -> routine.kind() != Routine.Kind.GO && (cases.isEmpty() || !body.isSwitch(jump)))
                     .forEach(jump -> unknown.add(jump.address()));
-            body.instructions().stream()
-                    .filter(Instruction::isDirectJump)
-                    .forEach(jump -> leave(new Jump(jump.address(), jump.target()), isOwn));
+            body.instructions().stream().filter(Instruction::isDirectJump).forEach(jump -> {
+                if (mayHandOver
+                        && handsOver(jump, file)
+                        && code.hazardOf(jump, body).isEmpty()) {
+                    handovers.add(jump.address());
+                    returns.add(jump.address());
+                } else {
+                    leave(new Jump(jump.address(), jump.target()), isOwn);
+                }
+            });
             if (body.fallsOffItsEnd()) {
                 leave(new Jump(routine.end() - 1, routine.end()), isOwn);
             }
+        }
+
+        private boolean handsOver(Instruction jump, LoadedFile file) {
+            return jump.flow() == Instruction.Flow.JUMP
+                    && code.isStub(jump.target())
+                    && !Collections.disjoint(file.linkage().namesBehind(jump.target()), RETURN_THEIR_FIRST);
         }
 
         private void leave(Jump jump, boolean isOwn) {

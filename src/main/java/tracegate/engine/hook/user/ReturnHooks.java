@@ -31,11 +31,11 @@ record ReturnHooks(ProcessCode code, Traps traps, MarkBook book, HookRequest req
     List<Supplier<Hook>> of(long entry) {
         Routine function = functionAt(entry);
         requireOnlyResult();
-        Exits exits = Exits.of(function, code);
+        Exits exits = Exits.of(function, code, code.live().isEmpty() && !request.seesProgress());
         String name = code.describe(entry);
         if (exits.unknown().isEmpty() && exits.returns().isEmpty()) {
-            return List.of(
-                    () -> Hook.nowhere(name, ProgramKind.SLEEPABLE_UPROBE, context(ProgramKind.SLEEPABLE_UPROBE)));
+            return List.of(() ->
+                    Hook.nowhere(name, ProgramKind.SLEEPABLE_UPROBE, context(ProgramKind.SLEEPABLE_UPROBE, exits)));
         }
         if (exits.unknown().isEmpty() && !exits.isShared()) {
             Supplier<Hook> byUprobes = () -> atReturns(name, exits, Trap.Uprobe::new);
@@ -95,7 +95,7 @@ record ReturnHooks(ProcessCode code, Traps traps, MarkBook book, HookRequest req
                                         .follow(isComplete ? Optional.empty() : Optional.of(program))))))
                 .with(marks::get);
         if (!exits.borrowed().isEmpty()) {
-            hook = hook.warning("%s can end in %s, so every call of that is slowed by a trap"
+            hook = hook.costing("%s can end in %s, so every call of that is slowed by a trap"
                     .formatted(name, code.describe(exits.borrowed().getFirst().start())));
         }
         return isComplete
@@ -117,7 +117,7 @@ record ReturnHooks(ProcessCode code, Traps traps, MarkBook book, HookRequest req
                 Text.count(returns.size(), byBreakpoints ? "hardware breakpoint" : "uprobe") + " at the return of "
                         + name,
                 kind,
-                context(kind),
+                context(kind, exits),
                 !byBreakpoints,
                 false,
                 program -> traps.attach(program, returns, request.address(), 0));
@@ -144,7 +144,18 @@ record ReturnHooks(ProcessCode code, Traps traps, MarkBook book, HookRequest req
         return registers;
     }
 
-    private HookContext context(ProgramKind kind) {
-        return UserHooks.contextOf(registers(), kind);
+    private HookContext context(ProgramKind kind, Exits exits) {
+        Map<Register, RegisterSource> registers = registers();
+        if (!exits.handovers().isEmpty()) {
+            registers.put(
+                    HOST.calls().result(),
+                    new RegisterSource.Either(
+                            HOST.calls().result().ptRegsOffset(),
+                            HOST.calls().arguments().getFirst().ptRegsOffset(),
+                            exits.handovers().stream()
+                                    .map(jump -> jump - request.address())
+                                    .toList()));
+        }
+        return UserHooks.contextOf(registers, kind);
     }
 }
