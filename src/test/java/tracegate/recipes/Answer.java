@@ -22,9 +22,9 @@ import tracegate.testing.Transcript;
  * @param truth the script's own output
  */
 record Answer(List<Map<String, Object>> rows, String truth) {
-    /** The report, with no loss in it and no warning but a pattern's. A bad argument may leave a value unavailable. */
+    /** The report, with no loss in it and no warning but a pattern's, or one about Tracegate's own stack. A bad argument may leave a value unavailable. */
     private static final String COMPLETE =
-            "(.*the kernel allows no probe in .*\n)*(.*: 1 frame with unavailable data\n)?tracegate: [^;\n]*; (0 lost|1 frame with unavailable data)(; hits skipped by the kernel: unknown)?\n";
+            "(.*the kernel allows no probe in .*\n)*(.*generated code is \\[anonymous].*Java.*\n)?(.*: 1 frame with unavailable data\n)?tracegate: [^;\n]*; (0 lost|1 frame with unavailable data)(; hits skipped by the kernel: unknown)?\n";
 
     /** @param recipe its name, and any options */
     static Answer of(Lab lab, String recipe, String script) {

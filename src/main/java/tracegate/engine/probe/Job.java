@@ -1,5 +1,6 @@
 package tracegate.engine.probe;
 
+import tracegate.compiler.backend.Needs;
 import java.util.Optional;
 import tracegate.compiler.backend.Environment;
 import tracegate.compiler.backend.Script;
@@ -29,7 +30,13 @@ public record Job(
                 : Optional.empty();
     }
 
-    Script script() {
+    /** Interrupts allocate and free too, also in the middle of a task's program. One such hit that is skipped would leave a variable wrong for good. */
+boolean keepsBooksOnMemory(Environment environment) {
+    return point() instanceof Point.WholeEvent whole && whole.event().system().equals("kmem")
+        && script().needs(environment).has(Needs.Trait.ACTIONS_HAVE_EFFECTS);
+}
+
+Script script() {
         return probe.script();
     }
 

@@ -26,13 +26,14 @@ final class Loader {
      * What is to run on a hook.
      *
      * @param staffing empty if the hook has no room for standbys
+     * @param fearsInterrupts whether it needs standbys even where no other task can preempt it
      */
     record Order(
             Hook hook,
             List<Unit> units,
             List<Companion> companions,
             List<BpfMap> maps,
-            Optional<Team.Staffing> staffing) {}
+            Optional<Team.Staffing> staffing, boolean fearsInterrupts) {}
 
     Loader(Host host, SharedMaps shared) {
         this.host = host;
@@ -72,7 +73,7 @@ final class Loader {
         Optional<Team> team = order.staffing()
                 .filter(_ -> order.companions().isEmpty()
                         && !hook.isDispatched()
-                        && host.preemption().isAtRisk(hook.kind(), isSystemCall))
+                        && (host.preemption().isAtRisk(hook.kind(), isSystemCall) || (order.fearsInterrupts() && hook.kind().isRawTracepoint())))
                 .map(staffing -> host.roster()
                         .newTeam(
                                 staffing, hook.runsNewestFirst(), hook.context().result()));

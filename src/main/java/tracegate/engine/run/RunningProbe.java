@@ -8,7 +8,8 @@ import tracegate.result.run.ProbeInfo;
 /** A probe of a run: what was planned, what the kernel has, and what its frames are like. */
 record RunningProbe(PlannedProbe planned, Probe installed, ProbeInfo info, Hooks hooks, long skippedBeforeStart) {
     RunningProbe fromNow() {
-        return new RunningProbe(planned, installed, info, hooks, installed.skippedHits());
+        // The count is too low for as long as a thread is between a standby and the program itself.
+return new RunningProbe(planned, installed, info, hooks, Math.max(0, installed.skippedHits()));
     }
 
     long skippedHits() {

@@ -53,12 +53,12 @@ public final class Team implements AutoCloseable {
      * @param loader loads the program's code after a start
      */
     public Link attach(Program primary, Function<List<Insn>, Program> loader, Function<Program, List<Link>> attacher) {
-        Standbys standbys = new Standbys(this, staffing, primary, copy -> {
+        long before = rescued();
+Standbys standbys = new Standbys(this, staffing, primary, copy -> {
             try (Program program = loader.apply(startOf(copy))) {
                 return attacher.apply(program);
             }
         });
-        long before = rescued();
         Link enlisted = roster.enlist(standbys);
         return Link.counting(List.of(standbys, enlisted), () -> before - rescued());
     }
