@@ -31,9 +31,14 @@ public final class Bench {
                     true,
                     GuestBench::measure),
             new Section("calls", "instructions per system call, beside ftrace and bpftrace", true, CallBench::measure),
-            new Section("stack-cost", "instructions per stack of a program, beside bpftrace", true, StackBench::measureCost),
-new Section("stacks", "stacks of bursts, and the tables of a JVM and of Node", true, StackBench::measureOnHost),
-new Section("guest-alone", "the same without the peers; never written", false, GuestBench::measureAlone),
+            new Section(
+                    "stack-cost",
+                    "instructions per stack of a program, beside bpftrace",
+                    true,
+                    StackBench::measureCost),
+            new Section(
+                    "stacks", "stacks of bursts, and the tables of a JVM and of Node", true, StackBench::measureOnHost),
+            new Section("guest-alone", "the same without the peers; never written", false, GuestBench::measureAlone),
             new Section(
                     "guest-gdb",
                     "instructions per hit of tracepoints in GDB, in both translations",

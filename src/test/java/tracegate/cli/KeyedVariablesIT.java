@@ -2,6 +2,7 @@ package tracegate.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
 import tracegate.testing.Json;
@@ -118,5 +119,40 @@ class KeyedVariablesIT {
         return Json.members(Json.object(outcome.out()).get("values")).values().stream()
                 .mapToLong(value -> ((Number) value).longValue())
                 .toArray();
+    }
+
+    @Test
+    void anEntryGivesBackTheStacksThatItWasGiven() {
+        String out = Tracegate.typed("""
+        trace syscalls:sys_exit_chdir --collect '$program[tid] as program, $kernel[tid] as kernel, $program[0] as none'
+        syscalls:sys_enter_chdir --set '$program[tid] = $ubt, $kernel[tid] = $bt' --format json -- bash -c 'cd /'
+        """).out();
+
+        assertThat(Json.column(out, "program").toString()).matches("\\[\\[\\w*chdir.*cd_builtin.*main.*");
+        assertThat(Json.column(out, "kernel").toString()).contains("enter", "do_syscall_64");
+        assertThat(Json.column(out, "none")).containsExactly(List.of());
+    }
+
+    @Test
+    void theEntriesOfProcessesThatHaveGoneMakeRoom() {
+        Outcome run = Tracegate.typed("""
+        trace syscalls:sys_enter_exit_group --set '$left[pid, 1] = 1, $left[pid, 2] = 1' --max-keys 128
+        -- sh -c 'for i in $(seq 400); do sleep 0.01; done'
+        """);
+
+        assertThat(run.err()).isEqualTo("tracegate: 0 hits, 0 frames; 0 lost\n");
+    }
+
+    @Test
+    void oneVariableCanHaveMoreRoom() {
+        String trace =
+                "trace syscalls:sys_enter_write --set '$seen[$n += 1] = 1' --max-keys 8 %s -- dd if=/dev/zero of=/dev/null bs=1 count=1000 status=none";
+
+        assertThat(Tracegate.typed(trace.formatted("")).err()).contains("$seen has room for 8 keys");
+        assertThat(Tracegate.typed(trace.formatted("--max-keys-of '$seen=1000'"))
+                        .err())
+                .endsWith("; 0 lost\n");
+        assertThat(Tracegate.typed(trace.formatted("--max-keys-of '$sen=1000'")).err())
+                .contains("$sen, which is no keyed variable");
     }
 }

@@ -32,7 +32,8 @@ class KernelMemoryRecipeIT {
         lab.shell("umount /tmp/ram; echo 0 > /proc/sys/net/core/rps_sock_flow_entries");
         long messages = answer.facts().getFirst();
 
-        assertThat(leftBy(answer.where(row -> !row.get("stack").toString().contains("obj_exts")), "load_msg")).containsExactly(Map.entry(96 * messages, messages));
+        assertThat(leftBy(answer.where(row -> !row.get("stack").toString().contains("obj_exts")), "load_msg"))
+                .containsExactly(Map.entry(96 * messages, messages));
         assertThat(leftBy(answer, "rps_sock_flow_sysctl"))
                 .anySatisfy(left -> assertThat(left.getKey()).isBetween(4L * 131_072, 4L * 131_072 + 64))
                 .noneMatch(left -> left.getKey() > 4L * 131_072 + 64);

@@ -57,7 +57,7 @@ public final class OneLiner {
         }
         try (SpareDescriptors spares = new SpareDescriptors();
                 LiveRun run = place(interrupted);
-                RunStacks stacks = new RunStacks(trace, run, target, TracedCommand.programOf(words))) {
+                RunStacks stacks = new RunStacks(trace, run, target, TracedCommand.programsIn(words))) {
             if (interrupted.isDone()) {
                 throw new CancellationException();
             }

@@ -12,6 +12,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
+import java.util.stream.Stream;
 import tracegate.engine.scope.TaskFilter;
 import tracegate.platform.linux.ChildProcess;
 import tracegate.platform.linux.Programs;
@@ -19,6 +20,7 @@ import tracegate.platform.support.Failure;
 
 /** The command after {@code --}. */
 public final class TracedCommand implements AutoCloseable {
+    private static final int MAX_WORDS_SEARCHED = 32;
     private static final Duration PATIENCE = Duration.ofSeconds(1);
     private static final Duration MOMENT = Duration.ofMillis(100);
     private static final int SIGNALLED = 128;
@@ -42,8 +44,19 @@ public final class TracedCommand implements AutoCloseable {
                 task -> Thread.ofPlatform().name("command").daemon().start(task));
     }
 
+    /** The programs that the words name, also inside a script for a shell. The command may well start them, as env and sh do. */
+    static List<Path> programsIn(List<String> words) {
+        return words.stream()
+                .flatMap(word -> Stream.of(word.split("[\\s;&|()]+", -1)))
+                .filter(word -> !word.isEmpty())
+                .distinct()
+                .limit(MAX_WORDS_SEARCHED)
+                .flatMap(word -> programOf(List.of(word)).stream())
+                .toList();
+    }
+
     /** Empty if there is no command, or only the kernel can find it. */
-    static Optional<Path> programOf(List<String> words) {
+    private static Optional<Path> programOf(List<String> words) {
         return words.stream()
                 .findFirst()
                 .filter(US_ASCII.newEncoder()::canEncode)

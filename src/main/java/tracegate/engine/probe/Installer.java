@@ -380,7 +380,13 @@ public final class Installer implements AutoCloseable {
         List<BpfMap> maps = Stream.concat(
                         companions.maps().stream(), woven.stream().flatMap(each -> each.ownMaps().stream()))
                 .toList();
-        List<Probe> probes = loader.load(new Loader.Order(hook, units, woven, maps, staffingOf(jobs.getFirst(), hook), jobs.stream().anyMatch(job -> job.keepsBooksOnMemory(environment))));
+        List<Probe> probes = loader.load(new Loader.Order(
+                hook,
+                units,
+                woven,
+                maps,
+                staffingOf(jobs.getFirst(), hook),
+                jobs.stream().anyMatch(job -> job.keepsBooksOnMemory(environment))));
         try {
             IntStream.range(0, jobs.size())
                     .filter(i -> jobs.get(i).probe().enabled())

@@ -1,8 +1,8 @@
 package tracegate.engine.probe;
 
-import tracegate.compiler.backend.Needs;
 import java.util.Optional;
 import tracegate.compiler.backend.Environment;
+import tracegate.compiler.backend.Needs;
 import tracegate.compiler.backend.Script;
 import tracegate.engine.hook.HookRequest;
 import tracegate.plan.probe.PlannedProbe;
@@ -31,12 +31,13 @@ public record Job(
     }
 
     /** Interrupts allocate and free too, also in the middle of a task's program. One such hit that is skipped would leave a variable wrong for good. */
-boolean keepsBooksOnMemory(Environment environment) {
-    return point() instanceof Point.WholeEvent whole && whole.event().system().equals("kmem")
-        && script().needs(environment).has(Needs.Trait.ACTIONS_HAVE_EFFECTS);
-}
+    boolean keepsBooksOnMemory(Environment environment) {
+        return point() instanceof Point.WholeEvent whole
+                && whole.event().system().equals("kmem")
+                && script().needs(environment).has(Needs.Trait.ACTIONS_HAVE_EFFECTS);
+    }
 
-Script script() {
+    Script script() {
         return probe.script();
     }
 

@@ -33,7 +33,8 @@ final class Loader {
             List<Unit> units,
             List<Companion> companions,
             List<BpfMap> maps,
-            Optional<Team.Staffing> staffing, boolean fearsInterrupts) {}
+            Optional<Team.Staffing> staffing,
+            boolean fearsInterrupts) {}
 
     Loader(Host host, SharedMaps shared) {
         this.host = host;
@@ -73,7 +74,8 @@ final class Loader {
         Optional<Team> team = order.staffing()
                 .filter(_ -> order.companions().isEmpty()
                         && !hook.isDispatched()
-                        && (host.preemption().isAtRisk(hook.kind(), isSystemCall) || (order.fearsInterrupts() && hook.kind().isRawTracepoint())))
+                        && (host.preemption().isAtRisk(hook.kind(), isSystemCall)
+                                || (order.fearsInterrupts() && hook.kind().isRawTracepoint())))
                 .map(staffing -> host.roster()
                         .newTeam(
                                 staffing, hook.runsNewestFirst(), hook.context().result()));

@@ -13,6 +13,7 @@ import tracegate.platform.support.Failure;
 import tracegate.result.data.Datum;
 import tracegate.result.run.CallStack;
 import tracegate.result.run.Shortfall;
+import tracegate.target.space.FileSpace;
 import tracegate.target.unwind.UserStacks;
 
 /** What a one-liner's run needs to name stacks and the addresses in processes. Each part is made only if the plan calls for it. */
@@ -21,8 +22,8 @@ public final class RunStacks implements AutoCloseable {
     private final Optional<UserStacks> processes;
     private Optional<NumberedStacks> numbered = Optional.empty();
 
-    /** Comes before the run begins, on the thread that is going to start the {@code command}, if there is one. */
-    public RunStacks(TracePlan trace, LiveRun run, LiveTarget target, Optional<Path> command) {
+    /** Comes before the run begins, on the thread that is going to start the command, if there is one. That is likely to run these {@code programs}. */
+    public RunStacks(TracePlan trace, LiveRun run, LiveTarget target, List<Path> programs) {
         this.run = run;
         this.processes = trace.needsProcesses()
                 ? Optional.of(new UserStacks(target.choice().files().servers()))
@@ -37,11 +38,20 @@ public final class RunStacks implements AutoCloseable {
                             ? new Scope.Everything()
                             : target.choice().scope(),
                     target));
-            numbered.ifPresent(stacks -> stacks.prepareFor(command));
+            numbered.ifPresent(stacks -> stacks.prepareFor(
+                    Stream.concat(filesProbedBy(trace), programs.stream()).toList()));
         } catch (Failure e) {
             close();
             throw e;
         }
+    }
+
+    private static Stream<Path> filesProbedBy(TracePlan trace) {
+        return trace.latestQueries().stream()
+                .flatMap(query -> query.code().space() instanceof FileSpace code
+                        ? Stream.of(code.file().elf().path())
+                        : Stream.empty())
+                .distinct();
     }
 
     private static void follow(UserStacks stacks, Scope scope, LiveTarget target) {

@@ -110,10 +110,10 @@ public final class NumberedStacks implements AutoCloseable {
                 Thread.ofPlatform().name("stack names").daemon().start(this::nameUntilClosed));
     }
 
-    /** Gives the files that the processes have mapped, and that the command is going to, a moment to get their tables. */
-    public void prepareFor(Optional<Path> command) {
+    /** Gives the files that the processes have mapped, and that these programs are going to, a moment to get their tables. */
+    public void prepareFor(List<Path> programs) {
         unwinding.ifPresent(means -> {
-            command.ifPresent(program -> means.names().filesOf(program).forEach(means.loader()::expect));
+            programs.forEach(program -> means.names().filesOf(program).forEach(means.loader()::expect));
             means.loader().awaitExpected(START_PATIENCE);
         });
     }

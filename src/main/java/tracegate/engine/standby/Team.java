@@ -54,7 +54,7 @@ public final class Team implements AutoCloseable {
      */
     public Link attach(Program primary, Function<List<Insn>, Program> loader, Function<Program, List<Link>> attacher) {
         long before = rescued();
-Standbys standbys = new Standbys(this, staffing, primary, copy -> {
+        Standbys standbys = new Standbys(this, staffing, primary, copy -> {
             try (Program program = loader.apply(startOf(copy))) {
                 return attacher.apply(program);
             }

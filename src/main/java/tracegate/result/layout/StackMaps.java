@@ -4,7 +4,7 @@ import java.util.OptionalLong;
 
 /** The memory with which programs give each stack a number, which is a hash of its frames. */
 public final class StackMaps {
-    private static final int RINGS_BUDGET = 16 << 20;
+    private static final int RINGS_BUDGET = 32 << 20;
 
     private StackMaps() {}
 

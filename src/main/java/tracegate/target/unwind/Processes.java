@@ -12,6 +12,7 @@ import tracegate.platform.linux.MonotonicClock;
 import tracegate.platform.linux.ProcessStatus;
 import tracegate.platform.linux.SideBand;
 import tracegate.platform.linux.SideBandRecord;
+import tracegate.platform.linux.Urgency;
 import tracegate.platform.support.Failure;
 import tracegate.platform.support.Threads;
 
@@ -68,6 +69,7 @@ final class Processes implements AutoCloseable {
 
     // At once, so that files are taken hold of while their process lives.
     private void keepUp() {
+        Urgency.raise();
         while (band.await()) {
             catchUp();
         }
