@@ -18,6 +18,8 @@ int main(int argc, char **argv)
     char *page = mmap(0, 4096, PROT_READ | PROT_WRITE | PROT_EXEC, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
     char path[64];
 
+    if (strcmp(argv[1], "demoted") == 0 && (usleep(200000) || setuid(65534)))
+        return 1;
     sprintf(path, "/tmp/perf-%d.map", getpid());
     if ((strcmp(argv[1], "link") == 0 && symlink("/tmp/elsewhere", path)) || (strcmp(argv[1], "pipe") == 0 && mkfifo(path, 0600)))
         return 1;
@@ -28,7 +30,7 @@ int main(int argc, char **argv)
         char *piece = memcpy(page + 64 * i, code, sizeof code);
         dprintf(map, "%lx %zx %s\n", (long)piece, sizeof code, names[i]);
         ((void (*)(void (*)(void)))piece)(leave);
-        usleep(200000);
+        usleep(strcmp(argv[1], "deleted") == 0 ? 2000000 : 200000);
     }
-    return 0;
+    return strcmp(argv[1], "deleted") == 0 && unlink(path);
 }

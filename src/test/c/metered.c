@@ -1,6 +1,6 @@
 // Usage: metered pread|getppid|deep|unmapping RUNS CALLS
 // Makes a system call over and over, and prints the instructions that each run took under QEMU's -icount. The last two call
-// pread from a stack of ten frames, and "unmapping" unmaps a page before each call.
+// pread from a stack of ten frames, and "unmapping" has the kernel flush the TLB before each call, as an unmapping does.
 #define _GNU_SOURCE
 #include <fcntl.h>
 #include <stdio.h>
@@ -29,14 +29,14 @@ int main(int argc, char **argv)
 	long number = strcmp(argv[1], "pread") ? SYS_getppid : SYS_pread64;
 	int zeros = open("/dev/zero", O_RDONLY), calls = atoi(argv[3]);
 	int unmaps = !strcmp(argv[1], "unmapping"), is_deep = unmaps || !strcmp(argv[1], "deep");
-	char byte;
+	char byte, *page = mmap(0, 1, PROT_READ, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
 
 	for (int runs = atoi(argv[2]); runs > 0; runs--) {
 		unsigned long long start = __rdtsc();
 
 		for (int i = 0; i < calls; i++) {
 			if (unmaps)
-				munmap(mmap(0, 1, PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_POPULATE, -1, 0), 1);
+				mprotect(page, 1, PROT_WRITE), *page = 1, mprotect(page, 1, PROT_READ);
 			is_deep ? fifth(zeros, &byte) : syscall(number, zeros, &byte, 1, MARK);
 		}
 		printf("instructions %llu\n", __rdtsc() - start);

@@ -168,6 +168,18 @@ public final class FlowGraph {
         return fallenInto.contains(address);
     }
 
+    /** Whether the first instruction runs straight into the second, with no jump and no other way between them. */
+    public boolean runsInto(long from, long to) {
+        Instruction at = at(from);
+        while (at.end() != to) {
+            if (startsBlock(at.end()) || !successorsOf(at).equals(List.of(at.end()))) {
+                return false;
+            }
+            at = at(at.end());
+        }
+        return isFallenInto(to);
+    }
+
     /** Within the function, and over calls. */
     public List<Long> successorsOf(Instruction instruction) {
         return Stream.concat(

@@ -89,6 +89,9 @@ public interface Instruction {
 
     StackDepth depthAfter(StackDepth before);
 
+    /** What may be known afterwards. There are two answers where the instruction chooses by something that is not known. A call's own work is left out. */
+    List<Valuation> effectOn(Valuation before);
+
     /** Why a kprobe here would break the kernel, to complete "the instruction ...". */
     Optional<String> kprobeHazard();
 

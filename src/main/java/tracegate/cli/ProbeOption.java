@@ -27,7 +27,12 @@ enum ProbeOption {
     OPTIONAL("", "In a recipe: leave this probe out if the kernel has no such event."),
     OTHERWISE("", "In a recipe: use this probe only if the --optional one before it is left out."),
     STOP("", "End the run at this probe's first hit."),
+    ORIGIN(
+            "",
+            "At a return or a system call's exit: find the call that made the error, a step further at each failure."),
+    CONTRAST("COND", "At a function: rank the lines that tell the calls for which this holds from the others."),
     LINES("", "Show the lines that each call of the function ran, with the locals that changed."),
+    INLINED("", "As --lines, with the lines of every inlined helper too."),
     CALLS("DEPTH", "Show the functions that it called, down to this depth.");
 
     /** Empty for an option that takes no value. */

@@ -6,6 +6,7 @@ import java.util.concurrent.Callable;
 import java.util.function.Supplier;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
 import tracegate.cli.trace.Destination;
 import tracegate.cli.trace.FirstPlan;
 import tracegate.cli.trace.OneLiner;
@@ -44,6 +45,12 @@ final class TraceCommand implements Callable<Integer> {
     @Mixin
     TargetOptions options = new TargetOptions();
 
+    @Option(
+            names = "--retry",
+            description = "With --origin: run the command again until the origin is found, " + OneLiner.MAX_RUNS
+                    + " times at most.")
+    boolean retries;
+
     /** The recipe that the arguments begin with. */
     Optional<Recipe> recipe = Optional.empty();
 
@@ -51,7 +58,22 @@ final class TraceCommand implements Callable<Integer> {
     public Integer call() {
         List<ProbeRequest> probes = probeOptions.typed.specs();
         List<String> command = probeOptions.command;
+        if (retries && (command.isEmpty() || probes.stream().noneMatch(ProbeRequest::seeksOrigin))) {
+            throw new Misuse(new Failure(
+                    "--retry runs a command again until --origin has its answer",
+                    "add " + (command.isEmpty() ? "-- COMMAND" : "--origin") + ", or leave --retry out"));
+        }
         Destination destination = output.destination(probes);
+        if (probes.stream().anyMatch(probe -> probe.following().contrast().isPresent())
+                && (destination.recording().isPresent()
+                        || destination
+                                .format()
+                                .filter(Destination.Format::isOfStacks)
+                                .isPresent())) {
+            throw new Misuse(new Failure(
+                    "--contrast gives its answer as text or JSON, and not in a recording or a profile",
+                    "leave -o out, and use --format json to keep it"));
+        }
         boolean isProfile = output.format == Destination.Format.PPROF;
         if ((output.format == Destination.Format.FLAMEGRAPH || isProfile) && probeOptions.period != null) {
             Messages.note(
@@ -69,8 +91,8 @@ final class TraceCommand implements Callable<Integer> {
         command.stream().findFirst().ifPresent(TracedCommand::requireProgram);
         try (LiveTarget target = new LiveTarget(options.choice(trace.scope()), LiveTarget.ModuleDwarf.ANY)) {
             FirstPlan first = explained(() -> FirstPlan.of(trace, target));
-            return Interruption.guard(interrupted ->
-                    explained(() -> new OneLiner(first, destination, command, recipe.isPresent()).run(interrupted)));
+            return Interruption.guard(interrupted -> explained(
+                    () -> new OneLiner(first, destination, command, recipe.isPresent(), retries).run(interrupted)));
         }
     }
 

@@ -16,9 +16,11 @@ import static tracegate.cli.ProbeOption.SUM;
 import static tracegate.cli.ProbeOption.WHERE;
 
 import java.util.ArrayList;
+import java.util.EnumSet;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.Set;
 import java.util.stream.Stream;
@@ -126,8 +128,11 @@ final class TypedProbes {
                     "'if' cannot be a word of its own, since the shell would act on a <, > or & after it",
                     "write WHERE --if 'COND', or 'WHERE if COND'");
         }
+        boolean showsInlined = !valuesOf(ProbeOption.INLINED, words).isEmpty();
+        Optional<String> contrast = contrastOf(words);
+        Where typed = Where.of(where.getFirst());
         return new ProbeRequest(
-                Where.of(where.getFirst()),
+                new Where(typed.place(), typed.onReturn() || contrast.isPresent()),
                 valuesOf(IF, words),
                 valuesOf(SET, words),
                 valuesOf(COLLECT, words),
@@ -138,7 +143,23 @@ final class TypedProbes {
                         .filter(mark -> !valuesOf(ProbeOption.valueOf(mark.name()), words)
                                 .isEmpty())
                         .collect(toSet()),
-                new Following(!valuesOf(LINES, words).isEmpty(), depthOf(words)));
+                new Following(
+                        !valuesOf(LINES, words).isEmpty() || showsInlined, depthOf(words), showsInlined, contrast));
+    }
+
+    private Optional<String> contrastOf(List<Word> words) {
+        Optional<String> contrast = ProbeRequest.allOf(valuesOf(ProbeOption.CONTRAST, words));
+        for (Word word : words) {
+            if (contrast.isPresent()
+                    && !EnumSet.of(WHERE, IF, CALLS, ProbeOption.CONTRAST, ProbeOption.UNSCOPED)
+                            .contains(word.option())) {
+                throw misuse(
+                        word,
+                        "--contrast shows lines of its own choice, and no hits",
+                        "name the place again before this option");
+            }
+        }
+        return contrast;
     }
 
     private int depthOf(List<Word> words) {

@@ -8,6 +8,7 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.OptionalLong;
 import java.util.Set;
 import java.util.stream.Stream;
 import tracegate.arch.Register;
@@ -32,6 +33,7 @@ import tracegate.compiler.lang.probe.ProbeVocabulary;
 import tracegate.compiler.lang.probe.SystemCallEnd;
 import tracegate.compiler.lang.syntax.ExpressionText;
 import tracegate.compiler.lang.syntax.Span;
+import tracegate.plan.cause.ContrastedFunction;
 import tracegate.plan.follow.FollowedFunction;
 import tracegate.plan.locate.Location;
 import tracegate.plan.probe.PlannedProbe;
@@ -64,6 +66,8 @@ public final class LocatedQuery {
     private final Optional<Counting> counting;
     private final List<Term> assignments;
     private final Reading comm;
+    private final Optional<Term> contrast;
+    private Optional<ContrastedFunction> contrasted = Optional.empty();
     private Optional<Term> filter = Optional.empty();
     private Optional<Failure> filterFailure = Optional.empty();
 
@@ -73,7 +77,7 @@ public final class LocatedQuery {
      * @param entry the probe at the call's entry, if the location needs one
      * @param followed if its calls are followed, all the probes that following takes, {@code own} among them
      */
-    record Probes(PlannedProbe own, Optional<PlannedProbe> entry, List<FollowedFunction.Part> followed) {}
+    record Probes(List<PlannedProbe> own, Optional<PlannedProbe> entry, List<FollowedFunction.Part> followed) {}
 
     /** Fails if anything but a collected expression or a key does not compile here. {@code hasKeys} is for {@link Counting#of}. */
     LocatedQuery(Query query, Site site, boolean hasKeys, Snapshot machine) {
@@ -83,6 +87,17 @@ public final class LocatedQuery {
         Query.Shared shared = query.shared();
         if (following().isAny()) {
             FollowedFunction.requireEntry(query.subject(), site.location(), following());
+        }
+        if (query.probe().seeksOrigin()
+                && (returningFunction().isEmpty() || following().isAny())) {
+            throw following().isAny()
+                    ? new Failure(
+                            "--origin chooses the calls and lines to show by itself",
+                            "leave " + following().option() + " out")
+                    : new Failure(
+                            "--origin follows the error that a call returns, and " + site.title()
+                                    + " is not the end of one",
+                            "name FUNCTION%return or syscalls:sys_exit_NAME");
         }
         place = query.code().symbols().namesAt(site.location(), shared.variables());
         call = query.onReturn() ? Optional.of(returnFrom(place)) : systemCall();
@@ -101,6 +116,7 @@ public final class LocatedQuery {
         ofCondition = new Checker(names, shared.keyed());
         condition =
                 query.probe().condition().map(text -> ofCondition.valueOf(text).term());
+        contrast = following().contrast().map(text -> ofCondition.valueOf(text).term());
         columns = new Columns(
                 names,
                 collector,
@@ -190,6 +206,21 @@ public final class LocatedQuery {
 
     private Following following() {
         return query.probe().following();
+    }
+
+    /** The entry of the function at whose return the hits are, which for a system call is the kernel's function for that call. */
+    public OptionalLong returningFunction() {
+        return query.onReturn()
+                ? OptionalLong.of(site.point().address())
+                : site.event().filter(Event::isCallExit).stream()
+                        .flatMap(
+                                event -> query
+                                        .code()
+                                        .symbols()
+                                        .entriesOf(HOST.kernel().systemCallPrefix() + event.call(), "")
+                                        .stream())
+                        .mapToLong(Location::address)
+                        .findFirst();
     }
 
     private Call returnFrom(Vocabulary entry) {
@@ -292,6 +323,15 @@ public final class LocatedQuery {
                         && (isOfProgram || !query.code().isKernel()) == ofPrograms);
     }
 
+    /** Present once the probes have been made. */
+    public Optional<ContrastedFunction> contrasted() {
+        return contrasted;
+    }
+
+    public String title() {
+        return query.titleOf(site);
+    }
+
     public Optional<Counting> counting() {
         return counting;
     }
@@ -328,7 +368,7 @@ public final class LocatedQuery {
     /** {@code count} is what adds the hit to its table in the kernel; {@code id} is the id of the location's first probe. */
     Probes probes(Optional<Term> count, int id) {
         Optional<FollowedFunction> followed = Optional.of(following())
-                .filter(Following::isAny)
+                .filter(Following::hasTrails)
                 .map(asked -> new FollowedFunction(
                         query.subject(),
                         site.location(),
@@ -341,6 +381,16 @@ public final class LocatedQuery {
                         count.stream().toList(),
                         followed.map(FollowedFunction::actions).orElse(List.of()))
                 .flatMap(List::stream)
+                .toList();
+        contrasted = contrast.map(_ -> new ContrastedFunction(
+                query.subject(),
+                site.location(),
+                following().depth(),
+                id,
+                query.shared().following()));
+        List<Term> assignments = Stream.concat(
+                        this.assignments.stream(),
+                        contrasted.map(function -> function.choosing(contrast.orElseThrow())).stream())
                 .toList();
         List<Term> tests =
                 Stream.of(condition, filter).flatMap(Optional::stream).toList();
@@ -376,7 +426,7 @@ public final class LocatedQuery {
         PlannedProbe own = probe(
                 site.point(), test.isPresent() ? new Conditioned(test.get(), script) : script, PlannedProbe.Part.HIT);
         return new Probes(
-                own,
+                contrasted.map(function -> function.probesAround(own)).orElse(List.of(own)),
                 halves.filter(_ -> site.event().filter(Event::isUnreachedExit).isEmpty() && !isFilteredOut())
                         .map(both -> entrySaving(both.saving())),
                 followed.map(function -> function.partsAround(

@@ -134,7 +134,7 @@ public record Query(
         }
     }
 
-    Subject subject() {
+    public Subject subject() {
         return new Subject(code.space(), code.symbols(), shared.sources());
     }
 

@@ -58,7 +58,7 @@ public record TracePlan(
                     probes.add(part.probe());
                 }
                 if (needed.followed().isEmpty()) {
-                    probes.add(needed.own());
+                    probes.addAll(needed.own());
                 }
                 IntStream.range(first, probes.size())
                         .filter(i -> probes.get(i).role().part() == PlannedProbe.Part.HIT)
@@ -73,6 +73,11 @@ public record TracePlan(
                 Stream.concat(queries.stream(), more.stream()).toList(),
                 allHits,
                 allFollowed);
+    }
+
+    /** With probes whose frames mean nothing to the plan itself. */
+    public TracePlan withHelpers(List<PlannedProbe> more) {
+        return new TracePlan(request, plan.with(more), queries, hits, followed);
     }
 
     /** The meanings of the probes stay, for the frames and the table rows that they have made. */

@@ -71,9 +71,10 @@ class GeneratedCodeIT {
         assertThat(atChdir("/usr/bin/python3 " + SCRIPTS + "calls.py").err()).contains("-X perf");
     }
 
-    @Test
-    void aMapIsReadAsItGrowsAndItsTextStaysText() {
-        assertThat(atChdir(GENERATOR + " plain")
+    @ParameterizedTest
+    @ValueSource(strings = {"plain", "deleted", "demoted"})
+    void aMapIsReadAsItGrowsAndItsTextStaysText(String kind) {
+        assertThat(atChdir(GENERATOR + " " + kind)
                         .out()
                         .replaceAll("(?m)^.*;main;", "")
                         .lines())

@@ -254,7 +254,7 @@ public final class RecordOracle {
         Map<List<Integer>, NavigableMap<Long, Hit>> hits() {
             HitDecoder decoder = new HitDecoder(
                     trace.schemas(run.probes()),
-                    LiveNames.forFrames(target, new RunStacks(trace, run, target, Optional.empty())));
+                    LiveNames.forFrames(target, new RunStacks(trace, run, target, List.of())));
             Map<List<Integer>, NavigableMap<Long, Hit>> hits = new HashMap<>();
             for (long i = 0; i < frames.count(); i++) {
                 RawFrame frame = frames.get(i);

@@ -117,7 +117,7 @@ class TracedOracleTest {
             assertThat(frames.count()).as(condition).isOne();
             Hit hit = new HitDecoder(
                             query.schemas(run.probes()),
-                            LiveNames.forFrames(target, new RunStacks(query, run, target, Optional.empty())))
+                            LiveNames.forFrames(target, new RunStacks(query, run, target, List.of())))
                     .decode(frames.get(0));
             for (int i = 0; i < batch.size(); i++) {
                 assertThat(decimal(hit.values().get(i))).as(batch.get(i)).isEqualTo(expected.get(i));

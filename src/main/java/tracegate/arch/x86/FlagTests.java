@@ -6,7 +6,7 @@ import java.util.stream.Stream;
 
 /** The conditions of jumps. */
 public final class FlagTests {
-    private static final long CARRY = 1;
+    static final long CARRY = 1;
     private static final long PARITY = 1 << 2;
     private static final long ZERO = 1 << 6;
     private static final long SIGN = 1 << 7;
@@ -18,6 +18,15 @@ public final class FlagTests {
             .toList();
 
     private FlagTests() {}
+
+    /** Both words have their sign in the top bit. */
+    static long afterSubtracting(long left, long right) {
+        long difference = left - right;
+        return (Long.compareUnsigned(left, right) < 0 ? CARRY : 0)
+                | (difference == 0 ? ZERO : 0)
+                | (difference < 0 ? SIGN : 0)
+                | (((left ^ right) & (left ^ difference)) < 0 ? OVERFLOW : 0);
+    }
 
     static boolean holds(int condition, long flags) {
         boolean isLess = ((flags & SIGN) != 0) != ((flags & OVERFLOW) != 0);

@@ -30,6 +30,7 @@ import tracegate.arch.Neighbours;
 import tracegate.arch.Register;
 import tracegate.arch.StackDepth;
 import tracegate.arch.Transfer;
+import tracegate.arch.Valuation;
 
 /** An instruction as iced has decoded it. */
 final class X86Instruction implements Instruction {
@@ -215,7 +216,7 @@ final class X86Instruction implements Instruction {
                 : OptionalLong.empty();
     }
 
-    private static Register general(int register) {
+    static Register general(int register) {
         return GENERAL.get(getNumber(getFullRegister(register)));
     }
 
@@ -346,6 +347,11 @@ final class X86Instruction implements Instruction {
     @Override
     public Architecture architecture() {
         return X86.ARCHITECTURE;
+    }
+
+    @Override
+    public List<Valuation> effectOn(Valuation before) {
+        return new ValueEffect(this, before).results();
     }
 
     @Override

@@ -29,6 +29,15 @@ public record FirstPlan(LiveTarget target, Snapshot machine, Kernel kernel, Trac
                     throw new Failure(
                             following.option() + " needs the frames of all CPUs in order", "leave --clock none out");
                 });
+        long searches =
+                request.probes().stream().filter(ProbeRequest::seeksOrigin).count();
+        if (searches > 1) {
+            throw new Failure(
+                    "a run has one search for an origin", "give --origin to one probe, which may be a pattern");
+        }
+        if (searches > 0 && !target.choice().settings().clock()) {
+            throw new Failure("--origin needs the frames of all CPUs in order", "leave --clock none out");
+        }
         Kernel kernel = target.host().kernel();
         Snapshot machine = new LiveSnapshot(target, new GdbLocations(target)::addressesOf, Messages::note);
         TracePlan plan = new Planner(machine, Messages::note).plan(request);

@@ -5,6 +5,7 @@ import static java.util.stream.Collectors.joining;
 import java.util.List;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Predicate;
 import java.util.stream.Stream;
 import tracegate.engine.rings.Relay;
 import tracegate.engine.run.LiveNames;
@@ -27,16 +28,21 @@ import tracegate.result.run.Stop;
 
 /** The run of a {@code trace} command. */
 public final class OneLiner {
+    /** How often --retry runs a command at most. */
+    public static final int MAX_RUNS = 50;
+
     private final TracePlan trace;
     private final Destination output;
     private final List<String> words;
     private final boolean isRecipe;
+    private final boolean retries;
     private final LiveTarget target;
     private final FirstPlan first;
     private final Relay relay = new Relay();
 
     /** {@code words} are the command to start, if there is one. */
-    public OneLiner(FirstPlan first, Destination output, List<String> words, boolean isRecipe) {
+    public OneLiner(FirstPlan first, Destination output, List<String> words, boolean isRecipe, boolean retries) {
+        this.retries = retries;
         this.isRecipe = isRecipe;
         this.first = first;
         this.trace = first.plan();
@@ -51,7 +57,8 @@ public final class OneLiner {
      * @throws CancellationException if it is interrupted before the run begins
      */
     public int run(CompletableFuture<?> interrupted) {
-        if (!trace.followed().isEmpty()) {
+        if (trace.request().probes().stream()
+                .anyMatch(probe -> probe.following().isAny())) {
             Messages.note("placing " + Text.count(trace.plan().probes().size(), "probe")
                     + ", which slow every call of the functions that are followed");
         }
@@ -68,7 +75,7 @@ public final class OneLiner {
             Supervisor supervisor =
                     new Supervisor(run, relay, interrupted, new Report(run, tables, stacks, trace.request()));
             Outputs outputs = new Outputs(
-                    new RunningRecording(trace, output, target, run), relay, names, tables, supervisor, text);
+                    new RunningRecording(trace, output, target, run), relay, names, tables, supervisor, text, retries);
             supervisor.endWhen(target.filter()::isDeserted);
             // What a recipe's places cost is for its author to weigh.
             (isRecipe ? run.warningsAboutHits() : run.warnings()).forEach(Messages::note);
@@ -78,11 +85,19 @@ public final class OneLiner {
             try (Replanner replanner =
                     new Replanner(target, first.machine(), first.kernel(), trace, run, outputs::planned)) {
                 supervisor.beforeEnd(replanner::finish);
-                if (interrupted.isDone() || words.isEmpty()) {
-                    return withoutCommand(supervisor, interrupted);
+                try (Origins origins = outputs.origins.orElse(null)) {
+                    boolean isReady = origins == null
+                            || supervisor.await(origins.begin(replanner)).isPresent();
+                    if (!isReady || interrupted.isDone() || words.isEmpty()) {
+                        outputs.origins.ifPresent(search -> supervisor.endOn(search.over()));
+                        return withoutCommand(supervisor, interrupted);
+                    }
+                    spares.release();
+                    return withCommand(
+                            supervisor,
+                            interrupted,
+                            command -> retries && origins != null && isToRunAgain(command, origins, supervisor, run));
                 }
-                spares.release();
-                return withCommand(supervisor, interrupted);
             }
         }
     }
@@ -106,8 +121,27 @@ public final class OneLiner {
         return 0;
     }
 
-    private int withCommand(Supervisor supervisor, CompletableFuture<?> interrupted) {
-        try (TracedCommand command = new TracedCommand(words, target.filter())) {
+    private static boolean isToRunAgain(TracedCommand command, Origins origins, Supervisor supervisor, LiveRun run) {
+        return supervisor
+                .await(command.exit())
+                .flatMap(_ -> {
+                    run.takeFrames();
+                    return supervisor.await(origins.wantsAnotherRun());
+                })
+                .orElse(false);
+    }
+
+    private TracedCommand lastRunOfCommand(Predicate<TracedCommand> isToRunAgain) {
+        TracedCommand command = new TracedCommand(words, target.filter());
+        while (isToRunAgain.test(command)) {
+            command = new TracedCommand(words, target.filter());
+        }
+        return command;
+    }
+
+    private int withCommand(
+            Supervisor supervisor, CompletableFuture<?> interrupted, Predicate<TracedCommand> isToRunAgain) {
+        try (TracedCommand command = lastRunOfCommand(isToRunAgain)) {
             supervisor.endOn(command.exit());
             supervisor.atEnd(_ -> {
                 if (command.exit().isDone() && !interrupted.isDone()) {

@@ -8,13 +8,16 @@ import tracegate.engine.rings.Relay;
 import tracegate.engine.run.LiveNames;
 import tracegate.engine.run.LiveRun;
 import tracegate.engine.tables.RunningTables;
+import tracegate.output.export.ContrastOutput;
 import tracegate.output.export.DatumText;
 import tracegate.output.export.HitWriter;
 import tracegate.output.recording.Recorder;
 import tracegate.plan.TracePlan;
 import tracegate.plan.follow.Follower;
 import tracegate.plan.locate.Symbols;
+import tracegate.plan.request.ProbeRequest;
 import tracegate.plan.request.TraceRequest;
+import tracegate.platform.support.Messages;
 import tracegate.platform.support.Output;
 import tracegate.result.run.ProbeInfo;
 import tracegate.result.run.Status;
@@ -29,6 +32,8 @@ final class Outputs {
     private final RunningTables tables;
     private final Optional<Recorder> recorder;
     private final Printer printer;
+    private final Contrasts contrasts;
+    final Optional<Origins> origins;
 
     /** Starts the relay. */
     Outputs(
@@ -37,7 +42,8 @@ final class Outputs {
             LiveNames names,
             RunningTables tables,
             Supervisor supervisor,
-            DatumText text) {
+            DatumText text,
+            boolean retries) {
         TracePlan trace = recording.trace();
         Destination output = recording.output();
         StandardOutput standard = new StandardOutput();
@@ -51,20 +57,32 @@ final class Outputs {
         try {
             HitDecoder decoder = new HitDecoder(List.of(), names);
             Optional<HitWriter> lines = output.lines(standard, text);
+            origins = trace.request().probes().stream()
+                    .filter(ProbeRequest::seeksOrigin)
+                    .findAny()
+                    .map(_ -> new Origins(trace, decoder, names, relay, retries));
+            origins.ifPresent(
+                    search -> supervisor.afterOutput(_ -> search.remarks().forEach(Messages::note)));
             Trails trails = new Trails(
                     new Follower(decoder, names),
+                    origins,
                     lines,
                     recorder,
                     () -> hasReachedCount(trace.request(), run.statusSoFar()));
             boolean isFollowing = trace.request().probes().stream()
-                    .anyMatch(probe -> probe.following().isAny());
+                    .anyMatch(probe -> probe.following().isAny() || probe.seeksOrigin());
             recorder.ifPresent(started -> receivers.add(isFollowing ? trails.withHitsOnly(started) : started));
+            contrasts = new Contrasts(
+                    run,
+                    decoder,
+                    new ContrastOutput(standard, text, output.format().equals(Optional.of(Destination.Format.JSON))));
+            supervisor.countHitsOf(contrasts::calls);
             printer = new Printer(decoder, lines, tables, trails);
             output.tables(standard, trace.request(), text).ifPresent(tables::writeTo);
         } catch (IOException e) {
             throw Output.failureOfStdout(e);
         }
-        receivers.addAll(List.of(printer, tables));
+        receivers.addAll(List.of(printer, tables, contrasts));
         if (output.usesStandardOutput(trace.request())) {
             supervisor.dependsOnReader(
                     standard, output.recordsToStandardOutput() && output.kept().isPresent());
@@ -87,6 +105,7 @@ final class Outputs {
     private void extend(TracePlan trace, List<ProbeInfo> probes) {
         tables.extend(trace, probes);
         printer.extend(trace, probes);
+        contrasts.extend(trace, probes);
     }
 
     private static boolean hasReachedCount(TraceRequest request, Status status) {

@@ -47,7 +47,9 @@ final class Printer implements Relay.Receiver {
                     probe,
                     lines.isPresent()
                             && !trace.followed().containsKey(probe)
-                            && query.filter(found -> found.probe().hasLines()).isPresent());
+                            && query.filter(found -> found.probe().hasLines()
+                                            && !found.probe().seeksOrigin())
+                                    .isPresent());
         }
     }
 

@@ -33,7 +33,7 @@ record Report(LiveRun run, RunningTables tables, RunStacks stacks, TraceRequest 
     }
 
     /** {@code written} is the number of frames that the output took. */
-    void print(Status status, long written) {
+    void print(Status status, long written, long otherHits) {
         Tally total = status.total();
         List<String> gaps = run.gaps();
         List<Shortfall> shortfalls = shortfalls();
@@ -58,7 +58,7 @@ record Report(LiveRun run, RunningTables tables, RunStacks stacks, TraceRequest 
         shortfalls.forEach(shortfall -> Messages.note(shortfall.explanation()));
 
         StringJoiner text = new StringJoiner("; ");
-        text.add(Text.count(hits(status), "hit") + ", " + Text.count(written, "frame"));
+        text.add(Text.count(hits(status) + otherHits, "hit") + ", " + Text.count(written, "frame"));
         List<String> losses = Stream.concat(
                         total.losses().stream(), shortfalls.stream().map(Shortfall::summary))
                 .toList();

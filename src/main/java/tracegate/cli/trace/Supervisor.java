@@ -4,6 +4,7 @@ import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.Executor;
@@ -12,6 +13,7 @@ import java.util.concurrent.TimeoutException;
 import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 import java.util.function.LongConsumer;
+import java.util.function.LongSupplier;
 import tracegate.engine.rings.Relay;
 import tracegate.engine.run.LiveRun;
 import tracegate.platform.linux.StandardStreams;
@@ -41,6 +43,8 @@ final class Supervisor {
     private final List<Consumer<Status>> lastChores = new ArrayList<>();
     private final List<LongConsumer> choresAfterOutput = new ArrayList<>();
 
+    private LongSupplier otherHits = () -> 0;
+
     Supervisor(LiveRun run, Relay relay, CompletableFuture<?> interrupted, Report report) {
         this.run = run;
         this.report = report;
@@ -57,6 +61,11 @@ final class Supervisor {
 
     void endAfter(Duration time) {
         var _ = over.completeOnTimeout(true, time.toNanos(), TimeUnit.NANOSECONDS);
+    }
+
+    /** For hits that are neither frames nor in tables. */
+    void countHitsOf(LongSupplier others) {
+        otherHits = others;
     }
 
     List<Shortfall> shortfalls() {
@@ -118,11 +127,18 @@ final class Supervisor {
         return CompletableFuture.delayedExecutor(delay.toMillis(), TimeUnit.MILLISECONDS);
     }
 
-    /** Gives the last status once the output is complete, and throws if the run or the output failed. */
-    Status seeThrough() {
-        while (!isOverWithin(TICK)) {
+    /** Gives what the event completes with, or nothing if there is a reason to end the run first. */
+    <T> Optional<T> await(CompletableFuture<T> event) {
+        CompletableFuture<?> either = CompletableFuture.anyOf(event, over);
+        while (!isDoneWithin(either, TICK)) {
             chores.forEach(Runnable::run);
         }
+        return over.isDone() ? Optional.empty() : Optional.of(event.join());
+    }
+
+    /** Gives the last status once the output is complete, and throws if the run or the output failed. */
+    Status seeThrough() {
+        await(over);
         choresBeforeEnd.forEach(Runnable::run);
         run.stop(new Stop.Requested());
         Status status = run.status();
@@ -136,7 +152,7 @@ final class Supervisor {
             Messages.note("nothing was reading standard output, so it is cut short");
         }
         choresAfterOutput.forEach(chore -> chore.accept(relay.delivered()));
-        report.print(status, relay.delivered());
+        report.print(status, relay.delivered(), otherHits.getAsLong());
         for (Exception trouble : troubles) {
             if (StandardOutput.isGivenUp(trouble)) {
                 continue;
@@ -153,9 +169,10 @@ final class Supervisor {
         }
     }
 
-    private boolean isOverWithin(Duration time) {
+    private static boolean isDoneWithin(CompletableFuture<?> event, Duration time) {
         try {
-            return over.get(time.toMillis(), TimeUnit.MILLISECONDS);
+            event.get(time.toMillis(), TimeUnit.MILLISECONDS);
+            return true;
         } catch (TimeoutException _) {
             return false;
         } catch (InterruptedException | ExecutionException _) {

@@ -18,12 +18,19 @@ import tracegate.result.values.Hit;
 /** Writes the hit of each followed call once its trail is complete, and keeps the frames inside calls out of a recording. */
 final class Trails {
     private final Follower follower;
+    private final Optional<Origins> origins;
     private final Optional<HitWriter> lines;
     private final Optional<Recorder> recorder;
     private final BooleanSupplier hasEnough;
 
     /** With {@code hasEnough} at the end, the calls that have not returned are not shown. */
-    Trails(Follower follower, Optional<HitWriter> lines, Optional<Recorder> recorder, BooleanSupplier hasEnough) {
+    Trails(
+            Follower follower,
+            Optional<Origins> origins,
+            Optional<HitWriter> lines,
+            Optional<Recorder> recorder,
+            BooleanSupplier hasEnough) {
+        this.origins = origins;
         this.follower = follower;
         this.lines = lines;
         this.recorder = recorder;
@@ -35,6 +42,7 @@ final class Trails {
     void extend(TracePlan trace, List<ProbeInfo> all) {
         probes = all;
         follower.extend(trace.followed(), all);
+        origins.ifPresent(search -> search.extend(trace, all));
     }
 
     /** A receiver that is given only the frames of hits. */
@@ -63,10 +71,13 @@ final class Trails {
     void offer(RawFrame frame) throws IOException {
         if (follower.wants(frame.probe())) {
             write(follower.take(frame));
+        } else if (origins.isPresent() && origins.get().wants(frame.probe())) {
+            write(origins.get().take(frame).stream().toList());
         }
     }
 
     void finish() throws IOException {
+        write(origins.flatMap(Origins::finish).stream().toList());
         if (!hasEnough.getAsBoolean()) {
             write(follower.finish());
         }
@@ -74,7 +85,7 @@ final class Trails {
 
     private void write(List<Hit> hits) throws IOException {
         for (Hit hit : hits) {
-            recorder.ifPresent(file -> file.writeTrailOf(hit));
+            recorder.filter(_ -> hit.trail().isPresent()).ifPresent(file -> file.writeTrailOf(hit));
             if (lines.isPresent()) {
                 lines.get().write(hit);
             }

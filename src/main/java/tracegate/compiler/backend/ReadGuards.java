@@ -123,6 +123,7 @@ final class ReadGuards {
         return op instanceof Op.SetVariable
                 || op instanceof Op.AddToVariable
                 || op instanceof Op.Count
+                || op instanceof Op.CountBits
                 || (op instanceof Op.Keyed keyed && keyed.action() != KeyedAction.GET);
     }
 }

@@ -237,6 +237,8 @@ final class Selector {
                 define(result, backend.target.tasks().processOf(code, code.copy(operand(task))));
             case Op.BitLength(Value value) -> define(result, backend.bitLength(operand(value)));
             case Op.Keyed keyed -> define(result, access(keyed));
+            case Op.CountBits count ->
+                define(result, BitCounting.emit(code, count.layout(), count.row(), operand(count.bits())));
             case Op.BeginUpdate update -> backend.path.beginUpdate(update);
             case Op.Count count ->
                 backend.path

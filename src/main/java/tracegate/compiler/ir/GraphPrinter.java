@@ -109,6 +109,9 @@ final class GraphPrinter {
             case Op.ProcessOf o -> "the process of " + o.task();
             case Op.InScope o -> "whether " + o.task() + " is in scope";
             case Op.BitLength o -> "the bits in " + o.value();
+            case Op.CountBits o ->
+                "count the bits of " + o.bits() + " in row " + o.row() + " of "
+                        + o.layout().name();
             case Op.Keyed o ->
                 o.action().name().toLowerCase(Locale.ROOT) + " " + o.layout().name() + o.key() + list(o.operands());
             case Op.BeginUpdate o ->

@@ -7,6 +7,7 @@ import org.jspecify.annotations.Nullable;
 import tracegate.arch.Register;
 import tracegate.platform.bpf.AluOp;
 import tracegate.platform.bpf.Width;
+import tracegate.result.layout.BitCounts;
 import tracegate.result.layout.ControlLayout;
 import tracegate.result.layout.KeyedLayout;
 import tracegate.result.layout.TableLayout;
@@ -98,6 +99,9 @@ public sealed interface Op permits Value, Op.Pure, Op.GetVariable, Op.Load, Op.S
     record GetVariable(Variable variable) implements Op {}
 
     record Keyed(KeyedLayout layout, KeyedAction action, List<Value> key, List<Value> operands) implements Effect {}
+
+    /** Adds 1 to the row's counter for each bit that is set. It gives what the counter of the highest such bit had before. */
+    record CountBits(BitCounts layout, int row, Value bits) implements Effect {}
 
     /** The condition held, and there is to be no frame. With a table, what is kept from here on is the key. */
     record BeginUpdate(Optional<TableLayout> table, boolean hasSmallKey) implements Effect {}
@@ -244,6 +248,7 @@ public sealed interface Op permits Value, Op.Pure, Op.GetVariable, Op.Load, Op.S
                         op.action(),
                         op.key().stream().map(f).toList(),
                         op.operands().stream().map(f).toList());
+            case CountBits op -> new CountBits(op.layout(), op.row(), f.apply(op.bits()));
             case Count op ->
                 new Count(f.apply(op.entry()), op.amounts().stream().map(f).toList(), op.areSigned());
             case ReadRegister _,

@@ -46,7 +46,7 @@ import tracegate.result.layout.ControlLayout.Counter;
 import tracegate.result.layout.ControlLayout.Halt;
 import tracegate.result.layout.FrameLayout;
 import tracegate.result.layout.KeyedLayout;
-import tracegate.result.layout.TableLayout;
+import tracegate.result.layout.MapLayout;
 import tracegate.result.layout.TraceVariable;
 import tracegate.result.run.ProbeInfo;
 import tracegate.result.run.Shortfall;
@@ -154,8 +154,8 @@ public final class LiveRun implements Run {
     }
 
     /** Valid until the run is closed. */
-    public MemorySegment memoryOf(TableLayout table) {
-        return maps.memoryOf(table);
+    public MemorySegment memoryOf(MapLayout layout) {
+        return maps.memoryOf(layout);
     }
 
     /** It has to be made before the run begins, and closed before the run is. */
@@ -283,6 +283,11 @@ public final class LiveRun implements Run {
     public Status status() {
         poll();
         return statusSoFar();
+    }
+
+    /** Hands the sink every frame that has been made so far. */
+    public void takeFrames() {
+        poll();
     }
 
     /** Without the frames that are still in the rings, and so without waiting for the sink. */

@@ -4,6 +4,8 @@ import static java.util.stream.Collectors.toSet;
 
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.Collections;
+import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -20,7 +22,9 @@ import tracegate.plan.Query;
 import tracegate.plan.Snapshot;
 import tracegate.plan.TracePlan;
 import tracegate.plan.locate.Symbols;
+import tracegate.plan.probe.PlannedProbe;
 import tracegate.plan.probe.Point;
+import tracegate.plan.request.ProbeRequest;
 import tracegate.platform.bpf.Link;
 import tracegate.platform.linux.DeviceChanges;
 import tracegate.platform.support.Failure;
@@ -169,6 +173,24 @@ public final class Replanner implements AutoCloseable {
                 .formatted(change, query.probe().where(), cause.problem()));
     }
 
+    /** Takes these very probes out, and then puts the others in. */
+    public void exchange(List<PlannedProbe> removed, List<PlannedProbe> added) {
+        changing.lock();
+        try {
+            if (!isClosed) {
+                Set<PlannedProbe> old = Collections.newSetFromMap(new IdentityHashMap<>());
+                old.addAll(removed);
+                apply(plan.without(plan.plan().probes().entrySet().stream()
+                        .filter(probe -> old.contains(probe.getValue()))
+                        .map(Map.Entry::getKey)
+                        .collect(toSet())));
+                apply(plan.withHelpers(added));
+            }
+        } finally {
+            changing.unlock();
+        }
+    }
+
     private void apply(TracePlan next) {
         run.apply(next.plan(), () -> listener.planned(next, target.symbols()));
         plan = next;
@@ -187,7 +209,8 @@ public final class Replanner implements AutoCloseable {
                                             .anyMatch(query -> query.code().space() instanceof FileSpace
                                                     && !planner.isMissingFile(query)))
                             .map(Replanner::replacementOf)
-                    : Optional.of("a file or a module changed");
+                    : Optional.of("a file or a module changed")
+                            .filter(_ -> plan.request().probes().stream().noneMatch(ProbeRequest::seeksOrigin));
             change.ifPresent(
                     what -> upkeep.noteLastingGap(what + ", and the run ended before the probes could follow"));
         } finally {

@@ -65,6 +65,7 @@ public final class Perfetto implements HitWriter {
             json.writeObjectFieldStart("$call");
             TrailJson trail = new TrailJson(json, Perfetto::exact);
             trail.writeEnd(hit.trail().get().whole());
+            trail.writeOrigin(hit.trail().get());
             trail.writeLines(hit.trail().get());
             trail.writeGaps(hit.trail().get());
             json.writeEndObject();

@@ -5,18 +5,43 @@ import java.io.IOException;
 import java.util.List;
 import java.util.Locale;
 import java.util.function.UnaryOperator;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import tracegate.result.data.Datum;
 import tracegate.result.values.Trail;
 
 /** A followed call as members of an object that is open. {@code adapt} changes each value first. */
 record TrailJson(JsonGenerator json, UnaryOperator<Datum> adapt) {
+    private static final Pattern SOURCE = Pattern.compile("(?s)(.*):(\\d{1,9})");
+
     void write(Trail trail) throws IOException {
+        writeOrigin(trail);
         writeLines(trail);
         if (trail.hasCalls()) {
             writeCalls(trail.whole().calls());
         }
         writeEnd(trail.whole());
         writeGaps(trail);
+    }
+
+    void writeOrigin(Trail trail) throws IOException {
+        if (trail.origin().isEmpty()) {
+            return;
+        }
+        json.writeArrayFieldStart("origin");
+        for (Trail.Hop hop : trail.origin()) {
+            json.writeStartObject();
+            json.writeStringField("function", hop.function());
+            writeResult(hop.end());
+            Matcher source = SOURCE.matcher(hop.source());
+            if (source.matches()) {
+                json.writeStringField("file", source.group(1));
+                json.writeNumberField("line", Integer.parseInt(source.group(2)));
+            }
+            json.writeEndObject();
+        }
+        json.writeEndArray();
+        writeStrings("messages", trail.messages());
     }
 
     void writeLines(Trail trail) throws IOException {
@@ -45,7 +70,7 @@ record TrailJson(JsonGenerator json, UnaryOperator<Datum> adapt) {
         }
     }
 
-    private void writePosition(Trail.Position position) throws IOException {
+    void writePosition(Trail.Position position) throws IOException {
         switch (position) {
             case Trail.InSource source -> {
                 json.writeStringField("file", source.file());
@@ -91,13 +116,17 @@ record TrailJson(JsonGenerator json, UnaryOperator<Datum> adapt) {
             json.writeNullField("elapsed");
             return;
         }
+        writeResult(end);
+        json.writeNumberField("elapsed", end.elapsed());
+    }
+
+    private void writeResult(Trail.End end) throws IOException {
         json.writeFieldName("ret");
         DatumJson.write(json, adapt.apply(end.result().orElse(Datum.ABSENT)));
         writeIf("untyped", !end.isTyped());
         if (!end.error().isEmpty()) {
             json.writeStringField("error", end.error());
         }
-        json.writeNumberField("elapsed", end.elapsed());
     }
 
     private void writeSight(Trail.Sight sight) throws IOException {
@@ -116,7 +145,7 @@ record TrailJson(JsonGenerator json, UnaryOperator<Datum> adapt) {
         json.writeArray(all.toArray(String[]::new), 0, all.size());
     }
 
-    private void writeValues(String name, List<Datum.Named> values) throws IOException {
+    void writeValues(String name, List<Datum.Named> values) throws IOException {
         json.writeFieldName(name);
         DatumJson.write(json, adapt.apply(new Datum.Struct(values)));
     }

@@ -8,6 +8,7 @@ import java.math.RoundingMode;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.StringJoiner;
+import java.util.stream.IntStream;
 import tracegate.result.data.Datum;
 import tracegate.result.data.TracedText;
 import tracegate.result.values.Trail;
@@ -18,15 +19,36 @@ public record TrailText(DatumText text) {
 
     public List<String> linesOf(Trail trail) {
         List<String> out = new ArrayList<>();
-        trail.lines().ifPresent(lines -> addLines(lines, out));
+        addOrigin(trail.origin(), out);
+        trail.lines()
+                .ifPresent(lines ->
+                        addLines(lines.stream().filter(line -> !line.isFolded()).toList(), out));
+        trail.messages().forEach(message -> out.add("the kernel said: " + TracedText.oneLine(message)));
         if (trail.hasCalls()) {
             trail.whole().calls().forEach(call -> addCall(call, "", out));
         }
         trail.whole()
                 .end()
+                .filter(_ -> trail.origin().isEmpty())
                 .ifPresent(end -> out.add("returned" + resultOf(end, " ") + " after " + timeOf(end.elapsed())));
         trail.gaps().stream().sorted().forEach(gap -> out.add("[" + gap.explanation() + "]"));
         return out.stream().map(line -> INDENT + INDENT + line).toList();
+    }
+
+    private void addOrigin(List<Trail.Hop> hops, List<String> out) {
+        List<String> calls = IntStream.range(0, hops.size())
+                .mapToObj(i -> " ".repeat(i)
+                        + TracedText.oneLine(hops.get(i).function())
+                        + resultOf(hops.get(i).end(), " = "))
+                .toList();
+        int width = calls.stream().mapToInt(String::length).max().orElse(0);
+        for (int i = 0; i < hops.size(); i++) {
+            out.add((calls.get(i)
+                            + " ".repeat(width - calls.get(i).length())
+                            + INDENT
+                            + TracedText.oneLine(hops.get(i).source()))
+                    .stripTrailing());
+        }
     }
 
     private void addLines(List<Trail.Line> lines, List<String> out) {
@@ -86,7 +108,7 @@ public record TrailText(DatumText text) {
         call.calls().forEach(inner -> addCall(inner, indent + INDENT, out));
     }
 
-    private String valuesOf(List<Datum.Named> values, String separator) {
+    String valuesOf(List<Datum.Named> values, String separator) {
         return values.stream()
                 .map(each -> TracedText.oneLine(each.name()) + "=" + text.of(each.value()))
                 .collect(joining(separator));

@@ -6,6 +6,7 @@ import java.math.BigInteger;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
 import tracegate.output.export.DatumText;
 import tracegate.result.data.Datum;
 import tracegate.target.unwind.StackEntry;
@@ -67,7 +68,12 @@ final class DatumCodec {
 
     static Packer writeEntries(Packer out, Datum.Stack stack) {
         return out.list(
-                stack.entries().subList(0, Math.min(stack.entries().size(), RecordedNames.MAX_CALLERS)),
+                stack.entries().size() <= RecordedNames.MAX_CALLERS
+                        ? stack.entries()
+                        : Stream.concat(
+                                        stack.entries().stream().limit(RecordedNames.MAX_CALLERS - 1L),
+                                        Stream.of(StackEntry.TRUNCATED))
+                                .toList(),
                 entry -> out.text(entry.name()).text(entry.line()).number(OWNERS.indexOf(entry.owner())));
     }
 

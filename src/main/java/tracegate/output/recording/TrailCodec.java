@@ -2,6 +2,7 @@ package tracegate.output.recording;
 
 import static java.util.Objects.requireNonNull;
 
+import java.util.Iterator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -38,16 +39,39 @@ final class TrailCodec {
         write(out, trail.whole());
         return out.optional(trail.lines(), lines -> write(out, lines))
                 .flag(trail.hasCalls())
-                .list(trail.gaps(), gap -> out.number(GAPS.indexOf(gap)));
+                .list(trail.gaps(), gap -> out.number(GAPS.indexOf(gap)))
+                .list(trail.lines().orElse(List.of()), line -> out.flag(line.isFolded()))
+                .list(
+                        trail.origin(),
+                        hop -> write(out.text(hop.function()), hop.end()).text(hop.source()))
+                .list(trail.messages(), out::text);
     }
 
     /** Reads the trail that follows its {@link Owner}. */
     static Trail read(Unpacker in) {
-        return new Trail(
+        Trail plain = new Trail(
                 call(in, 0),
                 in.optional(() -> lines(in)),
                 in.flag(),
                 Set.copyOf(in.list(() -> GAPS.get(in.upTo(GAPS.size() - 1)))));
+        // Before version 4 the block ends here.
+        if (in.in().remaining() == 0) {
+            return plain;
+        }
+        List<Boolean> areFolded = in.list(in::flag);
+        in.require(areFolded.size() == plain.lines().orElse(List.of()).size(), "a trail's lines do not add up");
+        Iterator<Boolean> flags = areFolded.iterator();
+        return new Trail(
+                plain.whole(),
+                plain.lines()
+                        .map(lines -> lines.stream()
+                                .map(line ->
+                                        new Trail.Line(line.position(), line.sight(), line.changed(), flags.next()))
+                                .toList()),
+                plain.hasCalls(),
+                plain.gaps(),
+                in.list(() -> new Trail.Hop(name(in), end(in), name(in))),
+                in.list(in::text));
     }
 
     /** Each position stands once, since loops repeat positions. */
@@ -76,7 +100,8 @@ final class TrailCodec {
                 ? new Trail.InSource(
                         name(in), in.upTo(Integer.MAX_VALUE), name(in), in.list(MAX_INLINED, () -> name(in)))
                 : new Trail.InCode(name(in), in.number()));
-        return in.list(() -> new Trail.Line(positions.get(in.upTo(positions.size() - 1)), sight(in), values(in)));
+        return in.list(
+                () -> new Trail.Line(positions.get(in.upTo(positions.size() - 1)), sight(in), values(in), false));
     }
 
     private static void write(Packer out, Trail.Call call) {
@@ -85,12 +110,7 @@ final class TrailCodec {
                 .number(SIGHTS.indexOf(call.sight()))
                 .optional(call.values(), values -> writeValues(out, values))
                 .number(call.began())
-                .optional(
-                        call.end(),
-                        end -> out.number(end.elapsed())
-                                .optional(end.result(), result -> DatumCodec.write(out, result))
-                                .flag(end.isTyped())
-                                .text(end.error()))
+                .optional(call.end(), end -> write(out, end))
                 .list(call.calls(), inner -> write(out, inner))
                 .flag(call.isOpaque());
     }
@@ -103,10 +123,20 @@ final class TrailCodec {
                 sight(in),
                 in.optional(() -> values(in)),
                 in.number(),
-                in.optional(
-                        () -> new Trail.End(in.number(), in.optional(() -> DatumCodec.read(in)), in.flag(), in.text())),
+                in.optional(() -> end(in)),
                 in.list(() -> call(in, depth + 1)),
                 in.flag());
+    }
+
+    private static Packer write(Packer out, Trail.End end) {
+        return out.number(end.elapsed())
+                .optional(end.result(), result -> DatumCodec.write(out, result))
+                .flag(end.isTyped())
+                .text(end.error());
+    }
+
+    private static Trail.End end(Unpacker in) {
+        return new Trail.End(in.number(), in.optional(() -> DatumCodec.read(in)), in.flag(), in.text());
     }
 
     private static void writeValues(Packer out, List<Datum.Named> values) {

@@ -67,9 +67,10 @@ final class Activation {
         }
         whole.log()
                 .add(
-                        step,
+                        step.lines(),
                         values,
-                        last.filter(before -> isNext && own.runsInto(before, step))
+                        () -> own.isSettledAt(step),
+                        last.filter(before -> isNext && own.graph().runsInto(before.address(), step.address()))
                                 .isPresent(),
                         last.filter(before -> step.address() - before.address() <= 0)
                                 .isPresent());

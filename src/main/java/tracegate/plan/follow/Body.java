@@ -14,8 +14,9 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Stream;
+import tracegate.arch.Endings;
 import tracegate.arch.FlowGraph;
-import tracegate.arch.Instruction;
+import tracegate.arch.Valuation;
 import tracegate.plan.request.Following;
 import tracegate.platform.support.Lazy;
 
@@ -29,6 +30,7 @@ final class Body {
     private final Following following;
     private final Map<Long, Step> steps = new LinkedHashMap<>();
     private final Map<List<Long>, Set<Long>> stores = new HashMap<>();
+    private final Map<Long, Boolean> settled = new HashMap<>();
     private final Set<Long> placed = new HashSet<>();
     private final Map<List<Long>, List<Step>> unseen = new HashMap<>();
     private final Lazy<Boolean> seesEveryExit = new Lazy<>(this::areExitsProbed);
@@ -148,15 +150,8 @@ final class Body {
         return common;
     }
 
-    /** Whether the first runs straight into the second, with no jump and no other way between them. */
-    boolean runsInto(Step from, Step to) {
-        Instruction at = graph.at(from.address());
-        while (at.end() != to.address()) {
-            if (graph.startsBlock(at.end()) || !graph.successorsOf(at).equals(List.of(at.end()))) {
-                return false;
-            }
-            at = graph.at(at.end());
-        }
-        return graph.isFallenInto(to.address());
+    boolean isSettledAt(Step step) {
+        return settled.computeIfAbsent(
+                step.address(), address -> Endings.isSettledAt(graph, address, Valuation.NOTHING));
     }
 }

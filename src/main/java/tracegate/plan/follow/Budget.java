@@ -17,11 +17,15 @@ public final class Budget {
         this.capacity = capacity;
     }
 
+    public int capacity() {
+        return capacity;
+    }
+
     OpenCalls newCalls(Vocabulary function) {
         return new OpenCalls(function, - ++functions, capacity);
     }
 
-    void spend(int more, String what, String remedy) {
+    public void spend(int more, String what, String remedy) {
         probes += more;
         if (probes > MAX_PROBES) {
             throw new Failure(

@@ -30,7 +30,7 @@ import tracegate.target.space.FileSpace;
 import tracegate.target.types.Type;
 
 /** Gives names and types to what the registers held at a call and at its return. */
-final class Callees {
+public final class Callees {
     private static final int MAX_REMEMBERED = 1 << 16;
 
     private final Subject subject;
@@ -38,8 +38,9 @@ final class Callees {
     private final Map<Long, Callee> known = new HashMap<>();
 
     /** {@code parameters} and {@code result} are empty if nothing declares them. */
-    record Callee(String name, Optional<Map<String, Optional<Typed.Scalar>>> parameters, Optional<Typed> result) {
-        static Callee untyped(String name) {
+    public record Callee(
+            String name, Optional<Map<String, Optional<Typed.Scalar>>> parameters, Optional<Typed> result) {
+        public static Callee untyped(String name) {
             return new Callee(name, Optional.empty(), Optional.empty());
         }
 
@@ -58,7 +59,7 @@ final class Callees {
         }
     }
 
-    Callees(Subject subject, Names names) {
+    public Callees(Subject subject, Names names) {
         this.subject = subject;
         this.names = names;
     }
@@ -91,7 +92,7 @@ final class Callees {
                 names.ofUserSymbol((int) (ids >>> Integer.SIZE), values.frame().time(), target));
     }
 
-    Callee at(long address) {
+    public Callee at(long address) {
         if (known.size() >= MAX_REMEMBERED) {
             known.clear();
         }
@@ -138,7 +139,7 @@ final class Callees {
         }
     }
 
-    Trail.End endOf(Callee callee, long elapsed, long rax) {
+    public Trail.End endOf(Callee callee, long elapsed, long rax) {
         Optional<Datum> result = callee.result()
                 .map(typed -> Optional.of(
                                 typed instanceof Typed.Unavailable ? Datum.ABSENT : Datum.ofWord(CTypes.of(typed), rax))

@@ -89,6 +89,9 @@ final class FollowedCall {
             note(Trail.Gap.UNSEEN);
         }
         return hit.map(chosen -> chosen.with(new Trail(
-                root.toCall(), Optional.of(log.lines()).filter(_ -> following.lines()), following.depth() > 0, gaps)));
+                root.toCall(),
+                Optional.of(log.lines(!following.showsInlined())).filter(_ -> following.lines()),
+                following.depth() > 0,
+                gaps)));
     }
 }

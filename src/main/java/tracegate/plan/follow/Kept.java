@@ -29,18 +29,18 @@ import tracegate.result.values.Reading;
 import tracegate.target.types.Type;
 
 /** What the frames of one of the probes inside or around a call hold. */
-final class Kept {
+public final class Kept {
     private final Collector collector;
     private final List<Term> actions = new ArrayList<>();
     private final List<Column> columns = new ArrayList<>();
     private final Map<Term, Integer> words = new HashMap<>();
     private final Map<List<Object>, Integer> variables = new HashMap<>();
 
-    Kept(Collector collector) {
+    public Kept(Collector collector) {
         this.collector = collector;
     }
 
-    Kept word(Term term) {
+    public Kept word(Term term) {
         words.computeIfAbsent(term, _ -> add(collector.number(new Typed.Scalar(Type.LONG, term))));
         return this;
     }
@@ -53,6 +53,11 @@ final class Kept {
             return OptionalInt.empty();
         }
         return OptionalInt.of(variables.computeIfAbsent(identityOf(value), _ -> add(collected)));
+    }
+
+    /** The index among a frame's values. */
+    public int expression(String text) {
+        return add(collector.collect(text));
     }
 
     private static List<Object> identityOf(Typed value) {
@@ -68,7 +73,7 @@ final class Kept {
     }
 
     /** An action that keeps nothing. */
-    void perform(Term action) {
+    public void perform(Term action) {
         actions.add(action);
     }
 
@@ -82,26 +87,26 @@ final class Kept {
         return List.copyOf(actions);
     }
 
-    Script scriptIf(Term condition, Needs.Trait trait, Set<Collecting.Extra> extras, long passCount) {
+    public Script scriptIf(Term condition, Needs.Trait trait, Set<Collecting.Extra> extras, long passCount) {
         return new Marked(new Conditioned(condition, new Collecting(actions(), extras, passCount)), trait);
     }
 
     /** For frames with this layout. */
-    Function<RawFrame, Values> reader(FrameLayout layout, HitDecoder decoder) {
+    public Function<RawFrame, Values> reader(FrameLayout layout, HitDecoder decoder) {
         HitSchema schema = new HitSchema("", layout, Optional.empty(), columns, new Reading.Missing());
         return frame -> new Values(frame, decoder.valuesOf(schema, frame), words);
     }
 
     /** The values of one frame. */
-    record Values(RawFrame frame, List<Datum> all, Map<Term, Integer> words) {
-        OptionalLong word(Term term) {
+    public record Values(RawFrame frame, List<Datum> all, Map<Term, Integer> words) {
+        public OptionalLong word(Term term) {
             Integer index = words.get(term);
             return index != null && all.get(index) instanceof Datum.Int number
                     ? OptionalLong.of(number.value())
                     : OptionalLong.empty();
         }
 
-        OptionalLong register(Register register) {
+        public OptionalLong register(Register register) {
             return word(Term.Given.register(register));
         }
     }

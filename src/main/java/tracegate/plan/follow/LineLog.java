@@ -7,17 +7,25 @@ import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
+import java.util.OptionalInt;
 import java.util.Set;
+import java.util.function.BooleanSupplier;
+import java.util.regex.MatchResult;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import tracegate.plan.follow.Step.LineStart;
 import tracegate.result.data.Datum;
 import tracegate.result.values.Trail;
 
 /** The lines that one call has run. What a line changes shows only at the next line of its function, and is added then. */
-final class LineLog {
+public final class LineLog {
     private static final Pattern RETURN = Pattern.compile("return\\b");
+
+    private static final Pattern NAME = Pattern.compile("\\w+");
+    private static final int LINES_AFTER_DECISION = 3;
 
     private final List<Entry> entries = new ArrayList<>();
     private final Map<List<?>, Scope> scopes = new HashMap<>();
@@ -27,6 +35,8 @@ final class LineLog {
     private static final class Entry {
         final LineStart start;
         final Map<String, Datum> changed = new LinkedHashMap<>();
+        final Map<String, Datum> atStart = new LinkedHashMap<>();
+        BooleanSupplier isSettled = () -> true;
         Trail.Sight sight;
 
         Entry(LineStart start, Trail.Sight sight) {
@@ -45,13 +55,15 @@ final class LineLog {
     }
 
     /**
+     * @param isSettled whether the call's result can no longer change from the step on, which takes long to find out
      * @param isSure whether the instructions before the step's have run too
      * @param isAgain whether a loop has gone round since the last step
      */
-    void add(Step step, Kept.Values values, boolean isSure, boolean isAgain) {
+    public void add(
+            List<LineStart> starts, Kept.Values values, BooleanSupplier isSettled, boolean isSure, boolean isAgain) {
         boolean startsAfresh = isAgain;
         int earlier = entries.size();
-        for (LineStart start : step.lines()) {
+        for (LineStart start : starts) {
             // A branch may lead to an instruction that has been moved up from a call that is inlined later.
             if (start.kind() == LineStart.Kind.FRAGMENT && !scopes.containsKey(start.scope())) {
                 continue;
@@ -67,6 +79,7 @@ final class LineLog {
             if (!isAfterReturn(start, cause)) {
                 scope.last = enter(start, isUnsure ? Trail.Sight.UNSURE : Trail.Sight.SEEN, startsAfresh);
                 startsAfresh = false;
+                noteStart(scope.last, start, values, isSettled);
             }
             // At a line that has not run, DWARF has the variables where that line would have found them.
             if (!isUnsure) {
@@ -75,6 +88,18 @@ final class LineLog {
         }
         if (entries.size() > earlier) {
             stores.clear();
+        }
+    }
+
+    /** A line with several statements counts as unsettled if its first is. */
+    private static void noteStart(Entry entry, LineStart start, Kept.Values values, BooleanSupplier isSettled) {
+        if (entry.start.equals(start)) {
+            entry.isSettled = isSettled;
+        }
+        if (entry.sight == Trail.Sight.SEEN) {
+            start.locals()
+                    .forEach(local ->
+                            entry.atStart.putIfAbsent(local.name(), values.all().get(local.index())));
         }
     }
 
@@ -146,14 +171,76 @@ final class LineLog {
         return start.size() <= whole.size() && whole.subList(0, start.size()).equals(start);
     }
 
-    List<Trail.Line> lines() {
+    /** The index of the last line at whose start the call's result could still have been another, or -1. */
+    private int deciding() {
+        int index = entries.size() - 1;
+        while (index >= 0 && entries.get(index).isSettled.getAsBoolean()) {
+            index--;
+        }
+        return index;
+    }
+
+    private boolean isOfOwnFile(Entry entry) {
+        return entry.start.scope().isEmpty()
+                || (entry.start.position() instanceof Trail.InSource own
+                        && entries.getFirst().start.position() instanceof Trail.InSource first
+                        && own.file().equals(first.file()));
+    }
+
+    /** With {@code folds}, the lines of helpers that are inlined from other files are folded, unless the deciding line is in them. */
+    List<Trail.Line> lines(boolean folds) {
+        int deciding = folds && !entries.stream().allMatch(this::isOfOwnFile) ? deciding() : -1;
+        List<?> decidingScope =
+                deciding < 0 ? List.of() : entries.get(deciding).start.scope();
         return entries.stream()
                 .map(entry -> new Trail.Line(
                         entry.start.position(),
                         entry.sight,
-                        entry.changed.entrySet().stream()
-                                .map(each -> new Datum.Named(each.getKey(), each.getValue()))
-                                .toList()))
+                        named(entry.changed),
+                        folds && !isOfOwnFile(entry) && !startsWith(decidingScope, entry.start.scope())))
                 .toList();
+    }
+
+    private static List<Datum.Named> named(Map<String, Datum> values) {
+        return values.entrySet().stream()
+                .map(each -> new Datum.Named(each.getKey(), each.getValue()))
+                .toList();
+    }
+
+    /**
+     * The lines around the one that decided the call's result.
+     *
+     * @param line that line, or else the line of the function's own file from which its helper was called
+     */
+    public record Decision(Trail.Position line, List<Trail.Line> around) {}
+
+    /** At most so many lines, and none that is folded. The deciding line has the locals that it names. */
+    public Optional<Decision> decision(int limit) {
+        int last = deciding() < 0 ? entries.size() - 1 : deciding();
+        OptionalInt own = IntStream.iterate(last, i -> i >= 0, i -> i - 1)
+                .filter(i -> isOfOwnFile(entries.get(i)))
+                .findFirst();
+        if (own.isEmpty()) {
+            return Optional.empty();
+        }
+        Entry deciding = entries.get(own.getAsInt());
+        List<String> names = NAME.matcher(textOf(deciding.start))
+                .results()
+                .map(MatchResult::group)
+                .toList();
+        deciding.atStart.forEach((name, value) -> {
+            if ((names.isEmpty() || names.contains(name)) && !(value instanceof Datum.Absent)) {
+                deciding.changed.putIfAbsent(name, value);
+            }
+        });
+        List<Trail.Line> all = lines(true);
+        List<Trail.Line> shown = Stream.concat(
+                        all.subList(0, last + 1).stream().filter(line -> !line.isFolded()),
+                        all.subList(last + 1, all.size()).stream()
+                                .filter(line -> !line.isFolded())
+                                .limit(LINES_AFTER_DECISION))
+                .toList();
+        return Optional.of(new Decision(
+                deciding.start.position(), shown.subList(Math.max(0, shown.size() - limit), shown.size())));
     }
 }

@@ -34,7 +34,7 @@ import tracegate.target.dwarf.SourceRow;
 import tracegate.target.elf.Symbol;
 
 /** Finds the lines that start at each instruction of a function or, with no DWARF, the branches. */
-final class LineStarts {
+public final class LineStarts {
     /** Larger locals are left out. */
     private static final int MAX_LOCAL = 64;
 
@@ -45,7 +45,7 @@ final class LineStarts {
 
     private final Map<String, IntSummaryStatistics> spans = new HashMap<>();
 
-    LineStarts(Subject subject, FlowGraph graph, List<SourceRow> rows) {
+    public LineStarts(Subject subject, FlowGraph graph, List<SourceRow> rows) {
         this.subject = subject;
         this.graph = graph;
         this.rows = rows.stream().collect(groupingBy(SourceRow::address, TreeMap::new, Collectors.toList()));
@@ -55,7 +55,7 @@ final class LineStarts {
                 .collect(toSet());
     }
 
-    boolean hasAny(Instruction instruction) {
+    public boolean hasAny(Instruction instruction) {
         return rows.isEmpty()
                 ? graph.startsBlock(instruction.address())
                 : !shownAt(instruction.address()).isEmpty() || graph.isExit(instruction);
@@ -81,7 +81,7 @@ final class LineStarts {
     }
 
     /** The lines that start at the instruction. Their locals are added to {@code kept}. */
-    List<LineStart> at(Instruction instruction, Kept kept) {
+    public List<LineStart> at(Instruction instruction, Kept kept) {
         long address = instruction.address();
         if (rows.isEmpty()) {
             Symbol function = subject.space().functionContaining(address).orElse(null);
@@ -104,6 +104,17 @@ final class LineStarts {
                     .ifPresent(row -> starts.add(startOf(row, kindOf(row, instruction), kept)));
         }
         return starts;
+    }
+
+    /** The line that starts at the instruction, or else the one that it is part of. A helper from another file gives way to the line that calls it. */
+    public Optional<Trail.Position> lineOf(long address) {
+        return Stream.concat(
+                        shownAt(address).stream(),
+                        rows.headMap(address, true).descendingMap().values().stream()
+                                .flatMap(some -> some.reversed().stream()))
+                .filter(row -> row.file().equals(firstRow().file()))
+                .findFirst()
+                .map(row -> new Trail.InSource(row.file(), row.line(), subject.textOf(row), List.of()));
     }
 
     private LineStart.Kind kindOf(SourceRow row, Instruction instruction) {

@@ -19,7 +19,7 @@ import tracegate.result.values.Trail;
  * @param function the names at the function's entry
  * @param number one that no other function or probe of the run has; those of {@code Pairing} are not negative
  */
-record OpenCalls(Vocabulary function, int number, int capacity) {
+public record OpenCalls(Vocabulary function, int number, int capacity) {
     /** At the function's entry or its return. */
     static final Term HERE = new Term.Given(new Op.ReadCallPlace());
 
@@ -34,7 +34,7 @@ record OpenCalls(Vocabulary function, int number, int capacity) {
 
     private static final long SPREAD = 0x9e3779b97f4a7c15L;
 
-    static Term placeOf(StackDepth.Anchor anchor) {
+    public static Term placeOf(StackDepth.Anchor anchor) {
         return Term.Given.register(anchor.register()).plus(anchor.offset());
     }
 

@@ -20,7 +20,7 @@ import tracegate.result.values.Trail;
  * @param script empty if a probe there could not tell whose call it is
  * @param isLast whether it closes the call
  */
-record Step(
+public record Step(
         long address,
         List<LineStart> lines,
         Optional<CallSite> call,
@@ -39,8 +39,8 @@ record Step(
      * @param scope the inlined calls that lead to it
      * @param locals those of its function
      */
-    record LineStart(Trail.Position position, Kind kind, List<?> scope, List<Local> locals) {
-        enum Kind {
+    public record LineStart(Trail.Position position, Kind kind, List<?> scope, List<Local> locals) {
+        public enum Kind {
             STATEMENT,
             /** Of a statement that may belong to the instructions before a label. */
             BEFORE_LABEL,
@@ -65,7 +65,7 @@ record Step(
      * @param mayBeUnset whether it may hold whatever was there before
      * @param slot where it is on the stack, counted from the entry's stack pointer
      */
-    record Local(String name, Object identity, int index, boolean mayBeUnset, OptionalLong slot, int size) {
+    public record Local(String name, Object identity, int index, boolean mayBeUnset, OptionalLong slot, int size) {
         boolean covers(long written) {
             return slot.isPresent() && written >= slot.getAsLong() && written < slot.getAsLong() + size;
         }
@@ -76,8 +76,8 @@ record Step(
      * @param body the callee's steps, if it is followed
      * @param isOpaque whether it should be, and cannot
      */
-    record CallSite(Transfer transfer, OptionalLong returnsTo, Optional<Body> body, boolean isOpaque) {
-        static Term targetOf(Transfer.Indirect pointer) {
+    public record CallSite(Transfer transfer, OptionalLong returnsTo, Optional<Body> body, boolean isOpaque) {
+        public static Term targetOf(Transfer.Indirect pointer) {
             Term base = pointer.base().<Term>map(Term.Given::register).orElse(Term.of(0));
             Term address = pointer.index()
                     .map(index ->

@@ -15,17 +15,17 @@ public record Subject(CodeSpace space, Symbols symbols, SourceFiles sources) {
         return sources.textOf(row, isKernel());
     }
 
-    boolean isKernel() {
+    public boolean isKernel() {
         return space instanceof KernelSpace;
     }
 
-    Location entryAt(long address) {
+    public Location entryAt(long address) {
         Location location = symbols.at(address);
         return new Location(address, location.place().map(SourcePoint::outermostIfEntry));
     }
 
     /** Empty unless a function starts there. */
-    Optional<FunctionCode> functionAt(long address) {
+    public Optional<FunctionCode> functionAt(long address) {
         return space.codeAt(address).filter(code -> code.entry() == address);
     }
 }

@@ -38,6 +38,8 @@ public record ProbeRequest(
         OPTIONAL,
         /** The probe is there only if the last {@link #OPTIONAL} one before it is left out. */
         OTHERWISE,
+        /** The errors of the probe's calls are followed to where they were made. */
+        ORIGIN,
         /** The probe's first hit ends the run. */
         STOP
     }
@@ -48,7 +50,10 @@ public record ProbeRequest(
 
     /** Whether the probe's hits are shown one by one. */
     public boolean hasLines() {
-        return !collects.isEmpty() || following.isAny() || (!hasTable() && assignments.isEmpty());
+        return !collects.isEmpty()
+                || following.hasTrails()
+                || seeksOrigin()
+                || (!hasTable() && assignments.isEmpty() && following.contrast().isEmpty());
     }
 
     public boolean hasResults() {
@@ -72,6 +77,10 @@ public record ProbeRequest(
         return List.of(where, conditions, isScoped(), isFiltered());
     }
 
+    public boolean seeksOrigin() {
+        return marks.contains(Mark.ORIGIN);
+    }
+
     public boolean stops() {
         return marks.contains(Mark.STOP);
     }
@@ -88,6 +97,7 @@ public record ProbeRequest(
 
     public Stream<String> expressions() {
         return Stream.of(
+                        following.contrast().stream().toList(),
                         conditions,
                         collects,
                         keys,

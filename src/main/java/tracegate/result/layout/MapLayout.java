@@ -2,7 +2,8 @@ package tracegate.result.layout;
 
 /** Memory that several of a run's programs share, and that this process maps. It is made when a program first needs it. */
 public sealed interface MapLayout
-        permits KeyedLayout,
+        permits BitCounts,
+                KeyedLayout,
                 TableLayout,
                 TableLayout.Buffers,
                 StackMaps.Rings,

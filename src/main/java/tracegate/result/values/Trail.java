@@ -13,8 +13,20 @@ import tracegate.result.data.Datum;
  * @param lines empty if they were not asked for
  * @param hasCalls whether those were
  * @param gaps why it may not be complete
+ * @param origin the calls through which its error came, outermost first; empty if that was not asked. The lines are then those of the last
+ * @param messages what the kernel said meanwhile
  */
-public record Trail(Call whole, Optional<List<Line>> lines, boolean hasCalls, Set<Gap> gaps) {
+public record Trail(
+        Call whole,
+        Optional<List<Line>> lines,
+        boolean hasCalls,
+        Set<Gap> gaps,
+        List<Hop> origin,
+        List<String> messages) {
+    public Trail(Call whole, Optional<List<Line>> lines, boolean hasCalls, Set<Gap> gaps) {
+        this(whole, lines, hasCalls, gaps, List.of(), List.of());
+    }
+
     public static final int MAX_STEPS = 10_000;
     public static final int MAX_DEPTH = 16;
 
@@ -24,7 +36,9 @@ public record Trail(Call whole, Optional<List<Line>> lines, boolean hasCalls, Se
         TOO_LONG("this call passed the limit of " + Text.count(MAX_STEPS, "step") + ", and the rest is not shown"),
         UNFINISHED("this call was not seen to return"),
         UNSEEN(
-                "no step of this call was seen: it may have begun before the run, or another tracer's fexit hook calls it");
+                "no step of this call was seen: it may have begun before the run, or another tracer's fexit hook calls it"),
+        NO_FAILURE_LEFT("the search got this far before the failures ran out, and the origin may lie deeper"),
+        UNPROBED("the origin may lie deeper, in code that takes no probe");
 
         private final String explanation;
 
@@ -60,7 +74,11 @@ public record Trail(Call whole, Optional<List<Line>> lines, boolean hasCalls, Se
     /** The start of a run of instructions with no branch, in code that has no DWARF. */
     public record InCode(String function, long offset) implements Position {}
 
-    public record Line(Position position, Sight sight, List<Datum.Named> changed) {}
+    /** {@code isFolded} says that text leaves it out. */
+    public record Line(Position position, Sight sight, List<Datum.Named> changed, boolean isFolded) {}
+
+    /** A call that has failed. {@code source} is the line at which it made the next call, or decided to fail, as in "mm/shmem.c:123"; "" if that is not known. */
+    public record Hop(String function, End end, String source) {}
 
     /**
      * A call, with those that it made.

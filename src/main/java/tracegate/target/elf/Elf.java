@@ -36,6 +36,7 @@ public final class Elf {
     public static final int SHF_WRITE = 1;
     public static final int SHF_ALLOC = 2;
     public static final int SHF_EXECINSTR = 4;
+    public static final int SHF_COMPRESSED = 0x800;
 
     static final int DT_NEEDED = 1;
 

@@ -48,6 +48,10 @@ public final class ElfFile {
             return (flags & Elf.SHF_ALLOC) != 0;
         }
 
+        public boolean isCompressed() {
+            return (flags & Elf.SHF_COMPRESSED) != 0 || name.startsWith(".z");
+        }
+
         public boolean isCode() {
             return (flags & Elf.SHF_EXECINSTR) != 0;
         }

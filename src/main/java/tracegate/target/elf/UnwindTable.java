@@ -52,11 +52,13 @@ public final class UnwindTable {
 
     private final ByteCursor in;
     private final long address;
+    private final boolean isForDebuggers;
     private final Map<Integer, Common> commons = new HashMap<>();
 
-    private UnwindTable(ByteCursor in, long address) {
+    private UnwindTable(ByteCursor in, ElfFile.Section section) {
         this.in = in;
-        this.address = address;
+        this.address = section.address();
+        this.isForDebuggers = section.name().equals(".debug_frame");
     }
 
     /** By start, as the file was linked. A table that is damaged gives the entries before the damage. */
@@ -64,7 +66,7 @@ public final class UnwindTable {
         NavigableMap<Long, Entry> entries = new TreeMap<>();
         try {
             file.section(".eh_frame")
-                    .ifPresent(section -> new UnwindTable(file.cursor(section), section.address())
+                    .ifPresent(section -> new UnwindTable(file.cursor(section), section)
                             .readEach((entry, _, _, _) -> entries.put(entry.start(), entry)));
         } catch (Failure _) {
             // Code that no entry covers is treated with more caution, so nothing wrong can follow.
@@ -72,9 +74,9 @@ public final class UnwindTable {
         return entries;
     }
 
-    /** {@code contents} are those of the section. Throws a {@link Failure} at any damage. */
+    /** {@code contents} are those of .eh_frame, or of .debug_frame, which differs in how it refers to common entries. Throws a {@link Failure} at any damage. */
     public static void read(ElfFile file, ElfFile.Section section, ByteBuffer contents, Reader reader) {
-        new UnwindTable(file.cursor(contents), section.address()).readEach(reader);
+        new UnwindTable(file.cursor(contents), section).readEach(reader);
     }
 
     private void readEach(Reader reader) {
@@ -83,8 +85,8 @@ public final class UnwindTable {
             long end = in.u32() + in.position();
             if (end > in.position()) {
                 int distance = in.s32();
-                Common common = commons.get(start + Integer.BYTES - distance);
-                if (distance == 0) {
+                Common common = commons.get(isForDebuggers ? distance : start + Integer.BYTES - distance);
+                if (distance == (isForDebuggers ? -1 : 0)) {
                     commons.put(start, common((int) end));
                 } else if (common != null) {
                     reader.read(entry(common, end), common, in, (int) end);
@@ -95,8 +97,10 @@ public final class UnwindTable {
     }
 
     private Common common(int end) {
-        in.skip(1);
+        int version = in.u8();
         String augmentation = in.string();
+        // The sizes of an address and of a segment's selector.
+        in.skip(version >= 4 ? 2 : 0);
         long codeStep = in.uleb();
         long dataStep = in.sleb();
         // The return address's column.
@@ -139,7 +143,7 @@ public final class UnwindTable {
             return file.section(".gcc_except_table")
                     .filter(section -> Long.compareUnsigned(entry.handlers() - section.address(), section.size()) < 0)
                     .map(section -> new UnwindTable(
-                                    file.cursor(section).seek(entry.handlers() - section.address()), section.address())
+                                    file.cursor(section).seek(entry.handlers() - section.address()), section)
                             .landingPads(entry.start()))
                     .orElse(List.of());
         } catch (Failure _) {

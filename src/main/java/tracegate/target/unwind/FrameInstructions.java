@@ -147,7 +147,11 @@ final class FrameInstructions implements UnwindTable.Reader {
     }
 
     private static Place expression(ByteCursor in) {
-        long last = in.uleb() + in.position();
+        long length = in.uleb();
+        if (length < 0 || length > in.remaining()) {
+            throw in.malformed("an expression is longer than its section");
+        }
+        long last = length + in.position();
         Base base = last > in.position() ? baseOf(in.u8() - FROM_REGISTER) : Base.OTHER;
         Place place = base == Base.OTHER
                 ? Place.OTHER

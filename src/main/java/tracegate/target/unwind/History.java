@@ -5,7 +5,12 @@ import java.util.List;
 
 /** The code that the processes with one id have had, over time. Changes come in order. */
 final class History {
-    private static final int MAX_VERSIONS = 256;
+    private static final int USUAL_VERSIONS = 256;
+
+    /** A copied stack may wait this long to be named, so a version is kept for as long, up to a limit. */
+    private static final long KEPT_NANOS = 30_000_000_000L;
+
+    private static final int MAX_VERSIONS = 1 << 14;
     private static final long READ_INTERVAL = 1_000_000_000;
 
     private record Version(long since, Regions regions) {}
@@ -24,7 +29,8 @@ final class History {
     }
 
     void restart(long time, Regions regions) {
-        if (versions.size() == MAX_VERSIONS) {
+        while (versions.size() == MAX_VERSIONS
+                || (versions.size() >= USUAL_VERSIONS && time - versions.get(1).since() > KEPT_NANOS)) {
             versions.removeFirst();
         }
         versions.add(new Version(time, regions));

@@ -9,9 +9,11 @@ import java.nio.file.Files;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.Arrays;
+import java.util.HashSet;
 import java.util.Map;
 import java.util.NavigableMap;
 import java.util.Optional;
+import java.util.Set;
 import java.util.TreeMap;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -24,8 +26,8 @@ import tracegate.platform.linux.HeldFile;
  * traced program's text, so it is bounded, and is read only if it is a plain file of that program's user.
  */
 final class PerfMap implements AutoCloseable {
-    private static final Pattern LINE =
-            Pattern.compile("(?:0x)?(\\p{XDigit}{1,15}|0\\p{XDigit}{15}) +(?:0x)?0*(\\p{XDigit}{1,8}) +(.+)");
+    private static final Pattern LINE = Pattern.compile(
+            "(?:0x)?(\\p{XDigit}{1,15}|0\\p{XDigit}{15}) +(?:0x)?0*(\\p{XDigit}{1,8}) +(.+)", Pattern.DOTALL);
     private static final int MAX_BYTES = 64 << 20;
     private static final int MAX_NAME = 512;
     private static final int MAX_PIECES = 1 << 18;
@@ -44,6 +46,10 @@ final class PerfMap implements AutoCloseable {
 
     private final Origin origin;
     private final Gaps gaps;
+
+    /** A process may give up its rights after it has begun to generate code. */
+    private final Set<Integer> users = new HashSet<>();
+
     private final NavigableMap<Long, Piece> pieces = new TreeMap<>();
     private HeldFile.@Nullable Stamp read;
     private long position;
@@ -59,11 +65,18 @@ final class PerfMap implements AutoCloseable {
     PerfMap(Origin origin, Gaps gaps) {
         this.origin = origin;
         this.gaps = gaps;
+        users.add(origin.user());
     }
 
-    /** Says that a stack will ask for names, perhaps after the map has been closed. */
-    synchronized void want() {
+    /** Says that a stack of a thread with this user will ask for names, perhaps after the map has been closed or deleted. */
+    synchronized void want(int user) {
         isWanted = true;
+        if (users.add(user)) {
+            read = null;
+        }
+        if (read == null || System.nanoTime() - lookedAt >= FRESH_NANOS) {
+            refresh();
+        }
     }
 
     synchronized Optional<String> nameOf(long address, boolean isReturn) {
@@ -102,7 +115,7 @@ final class PerfMap implements AutoCloseable {
 
     /** An older file was left by an earlier process with the same id. */
     private boolean isOwn(HeldFile file) throws IOException {
-        if ((int) Files.getAttribute(file.path(), "unix:uid") != origin.user()) {
+        if (!users.contains((int) Files.getAttribute(file.path(), "unix:uid"))) {
             gaps.add("/tmp/" + origin.name() + " is not read, since it belongs to another user than its process");
             return false;
         }

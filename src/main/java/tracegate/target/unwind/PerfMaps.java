@@ -45,7 +45,7 @@ final class PerfMaps implements AutoCloseable {
             hold(process, Path.of("/tmp"), process, user, began);
         }
         Optional<PerfMap> map = Optional.ofNullable(byProcess.get(process));
-        map.ifPresent(PerfMap::want);
+        map.ifPresent(found -> found.want(user));
         return map;
     }
 

@@ -23,7 +23,7 @@ import tracegate.target.elf.UnwindTable;
 /** A file's table for programs to unwind by. Each row has an offset in the file in its high half, and the {@link UnwindRule} from there on in its low half. */
 public final class UnwindRows {
     /** Raise this with every change to the rows that a file gets. */
-    private static final int VERSION = 1;
+    private static final int VERSION = 2;
 
     /** Smaller sections take less time to read than the cache takes to search. */
     private static final int WORTH_CACHING = 1 << 16;
@@ -79,8 +79,11 @@ public final class UnwindRows {
         if (go.isEmpty() && entryPoint != 0) {
             rows.addStretch(entryPoint, startUpEnd[0], UnwindRule.OUTERMOST.code());
         }
-        boolean hasOtherRules =
-                go.isEmpty() && file.debugSection(".debug_frame").isPresent();
+        Optional<ElfFile.Section> others = file.debugSection(".debug_frame").filter(_ -> go.isEmpty());
+        Optional<ElfFile.Section> plain =
+                others.filter(found -> found.hasContents() && !found.isCompressed() && found.size() <= MAX_SECTION);
+        plain.ifPresent(found -> UnwindTable.read(file, found, file.read(found.offset(), found.size()), instructions));
+        boolean hasOtherRules = others.isPresent() && plain.isEmpty();
         return rows.finish((hasOtherRules ? UnwindRule.FOR_READER : UnwindRule.UNDESCRIBED).code());
     }
 
@@ -89,6 +92,7 @@ public final class UnwindRows {
         CRC32C checksum = new CRC32C();
         checksum.update(contents.duplicate());
         file.segments().forEach(segment -> checksum.update(Long.hashCode(segment.offset() / Pages.SIZE)));
+        file.debugSection(".debug_frame").ifPresent(others -> checksum.update(Long.hashCode(others.size())));
         return buildId + "-" + Long.toHexString(checksum.getValue()) + "-" + VERSION;
     }
 

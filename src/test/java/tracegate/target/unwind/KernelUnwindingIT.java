@@ -7,6 +7,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import java.io.IOException;
 import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -88,13 +89,32 @@ class KernelUnwindingIT {
                 .anyMatch(stack -> stack.matches("inner.*;handler.*raise.*;varied.*"));
     }
 
-    @Test
-    void aStackThatIsDeeperThanACopyIsWhole() {
-        String out = Tracegate.typed(
-                        "trace syscalls:sys_enter_write --by '$ubt' --format folded -- " + Stacks.PROGRAM + " deep")
+    @ParameterizedTest
+    @ValueSource(strings = {"-fasynchronous-unwind-tables", "-fno-asynchronous-unwind-tables"})
+    void aStackThatIsDeeperThanACopyIsWhole(String tables) {
+        String out = Tracegate.typed("trace syscalls:sys_enter_write --by '$ubt' --format folded -- "
+                        + Stacks.build("deep", "-g", tables) + " deep")
                 .out();
 
         assertThat(out).matches("_start;.*;main;(deep;){40}inner;write 1\n");
+    }
+
+    /** The first rule is an expression whose length is -11, which leads back to its own start. */
+    @Test
+    void damagedRulesCostOnlyTheirFile() {
+        Path damage = Scratch.write("damage.s", """
+        .section .note.GNU-stack, ""
+        .text
+        .cfi_startproc
+        .cfi_escape 0x0f, 0xf5, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 0x01
+        ret
+        .cfi_endproc
+        """);
+
+        Outcome run = Tracegate.typed("trace syscalls:sys_enter_write --by '$ubt' --format folded -- "
+                + Stacks.build("damaged", damage.toString()) + " plain");
+
+        assertThat(run.out()).endsWith(";outer;middle;inner;write 1\n");
     }
 
     /** The stacks of each thread, in order. */

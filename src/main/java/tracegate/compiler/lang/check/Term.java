@@ -15,6 +15,7 @@ import tracegate.platform.bpf.AluOp;
 import tracegate.platform.bpf.Relation;
 import tracegate.platform.bpf.Width;
 import tracegate.platform.support.Bits;
+import tracegate.result.layout.BitCounts;
 import tracegate.result.layout.ControlLayout;
 import tracegate.result.layout.KeyedLayout;
 import tracegate.result.layout.TableLayout;
@@ -82,6 +83,9 @@ public sealed interface Term {
 
     /** Adds atomically, and gives the sum. */
     record Increase(int variable, Term amount) implements Term {}
+
+    /** As {@link Op.CountBits}. */
+    record CountBits(BitCounts layout, int row, Term bits) implements Term {}
 
     /** As {@link Op.Keyed}. */
     record Keyed(KeyedLayout layout, KeyedAction action, List<Term> key, List<Term> operands) implements Term {}
@@ -167,6 +171,7 @@ public sealed interface Term {
     default boolean isAssignment() {
         return this instanceof Assign
                 || this instanceof Increase
+                || this instanceof CountBits
                 || (this instanceof Keyed keyed && keyed.action() != KeyedAction.GET);
     }
 
@@ -195,6 +200,7 @@ public sealed interface Term {
                         case Count term ->
                             Stream.concat(Stream.of(term.entry()), term.amounts().stream())
                                     .toList();
+                        case CountBits term -> List.of(term.bits());
                         case BitLength term -> List.of(term.value());
                         case InScope term -> List.of(term.task());
                         case ProcessOf term -> List.of(term.task());

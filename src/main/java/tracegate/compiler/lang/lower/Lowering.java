@@ -18,6 +18,7 @@ import tracegate.compiler.ir.Value;
 import tracegate.compiler.lang.check.Term;
 import tracegate.platform.bpf.AluOp;
 import tracegate.platform.bpf.Relation;
+import tracegate.result.layout.BitCounts;
 import tracegate.result.layout.ControlLayout;
 import tracegate.result.layout.Variable;
 import tracegate.target.kernel.StandIns;
@@ -85,6 +86,8 @@ final class Lowering {
             case Term.Keyed keyed ->
                 builder.emit(new Op.Keyed(
                         keyed.layout(), keyed.action(), valuesOf(keyed.key()), valuesOf(keyed.operands())));
+            case Term.CountBits(BitCounts layout, int row, Term bits) ->
+                builder.emit(new Op.CountBits(layout, row, valueOf(bits)));
             case Term.Count count -> {
                 builder.emit(new Op.Count(valueOf(count.entry()), valuesOf(count.amounts()), count.areSigned()));
                 yield Value.of(0);

@@ -1,0 +1,60 @@
+package tracegate.arch;
+
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.Map;
+
+/**
+ * What is known of the registers and of memory at one point of a function. A cell is a {@link Register} or a {@link Slot}, and one
+ * that has not been written holds an unknown word whose source is the cell itself.
+ */
+public record Valuation(Map<Object, Word> cells) {
+    public static final Valuation NOTHING = new Valuation(Map.of());
+
+    /** What a cell holds. */
+    public sealed interface Word {
+        /** Stands for any word that cannot be told from others. */
+        Word ANY = new Unknown("anything", 0);
+
+        default boolean isMarked() {
+            return false;
+        }
+    }
+
+    /** {@code isMarked} says that it was computed from, or chosen by, a word that was marked. */
+    public record Known(long bits, boolean isMarked) implements Word {}
+
+    /** Whatever {@code source} gave, plus {@code offset}. */
+    public record Unknown(Object source, long offset) implements Word {}
+
+    /** The source of the word that the call at this address returns. */
+    public record ResultOf(long call) {}
+
+    /** The memory that a word points to. */
+    public record Slot(Word address) {}
+
+    public Word get(Object cell) {
+        return cells.getOrDefault(cell, new Unknown(cell, 0));
+    }
+
+    public Valuation with(Object cell, Word word) {
+        Map<Object, Word> changed = new HashMap<>(cells);
+        changed.put(cell, word);
+        return new Valuation(changed);
+    }
+
+    public Valuation forgetting(Collection<Register> registers) {
+        Map<Object, Word> changed = new HashMap<>(cells);
+        registers.forEach(register -> changed.put(register, Word.ANY));
+        return new Valuation(changed);
+    }
+
+    /** Without the numbers that a loop may be counting with. */
+    Valuation widened() {
+        Map<Object, Word> changed = new HashMap<>(cells);
+        changed.keySet().removeIf(Slot.class::isInstance);
+        changed.replaceAll((_, word) ->
+                word instanceof Known(long bits, boolean isMarked) && !isMarked && (int) bits >= 0 ? Word.ANY : word);
+        return new Valuation(changed);
+    }
+}

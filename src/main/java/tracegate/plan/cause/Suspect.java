@@ -1,0 +1,107 @@
+package tracegate.plan.cause;
+
+import static tracegate.arch.known.Architectures.HOST;
+
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import tracegate.arch.FlowGraph;
+import tracegate.arch.FunctionCode;
+import tracegate.arch.Instruction;
+import tracegate.arch.RegisterFate;
+import tracegate.arch.Transfer;
+import tracegate.plan.follow.Callees;
+import tracegate.plan.follow.LineStarts;
+import tracegate.plan.follow.Subject;
+import tracegate.platform.support.Lazy;
+import tracegate.target.dwarf.SourcePoint;
+
+/** A function in which an error may have been made, and those of its calls from which it may have got the error. */
+final class Suspect {
+    final Subject subject;
+    final FlowGraph graph;
+    final Callees.Callee declared;
+    private final Map<Long, Site> sites = new LinkedHashMap<>();
+    private final Lazy<Optional<LineStarts>> lines;
+
+    /**
+     * A call whose result is used, or a jump in place of a last call.
+     *
+     * @param needsOwnProbe whether a hit after the call would not tell that it was made, or where it led
+     */
+    record Site(Instruction instruction, Transfer transfer, boolean needsOwnProbe) {
+        boolean isTail() {
+            return !instruction.isCall();
+        }
+
+        long address() {
+            return instruction.address();
+        }
+
+        /** Where its hit is complete. */
+        long end() {
+            return isTail() ? address() : instruction.end();
+        }
+
+        List<Long> probes() {
+            return needsOwnProbe ? List.of(address(), end()) : List.of(end());
+        }
+    }
+
+    Suspect(Subject subject, FunctionCode code, Callees.Callee declared) {
+        this.subject = subject;
+        this.graph = new FlowGraph(code, List.of());
+        this.declared = declared;
+        for (Instruction each : graph.instructions()) {
+            graph.callAt(each)
+                    .filter(_ -> !each.isCall() || isResultUsed(each))
+                    .ifPresent(transfer -> sites.put(
+                            each.address(),
+                            new Site(
+                                    each,
+                                    transfer,
+                                    each.isCall()
+                                            && (transfer instanceof Transfer.Indirect || graph.isJoin(each.end())))));
+        }
+        lines = new Lazy<>(() -> subject.entryAt(graph.entry())
+                .place()
+                .map(SourcePoint::rowsOfFunction)
+                .filter(rows -> !rows.isEmpty())
+                .map(rows -> new LineStarts(subject, graph, rows)));
+    }
+
+    private boolean isResultUsed(Instruction call) {
+        RegisterFate fate = RegisterFate.of(HOST.calls().result(), graph, call.end());
+        return fate.isRead() || fate.reachesReturn();
+    }
+
+    Collection<Site> sites() {
+        return sites.values();
+    }
+
+    Optional<Site> siteAt(long address) {
+        return Optional.ofNullable(sites.get(address));
+    }
+
+    /** The probes of its sites, in sets that have no more than {@code room}. There is always one set. */
+    List<Set<Long>> batches(int room) {
+        List<Set<Long>> batches = new ArrayList<>(List.of(new HashSet<>()));
+        for (Site site : sites()) {
+            if (batches.getLast().size() + site.probes().size() > room) {
+                batches.add(new HashSet<>());
+            }
+            batches.getLast().addAll(site.probes());
+        }
+        return batches;
+    }
+
+    /** Empty without DWARF. */
+    Optional<LineStarts> lines() {
+        return lines.get();
+    }
+}
