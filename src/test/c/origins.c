@@ -38,10 +38,10 @@ FUNCTION int direct(void)
 
 FUNCTION int tail(void) { return made_error(limit + 11); }
 
-static int (*volatile operation)(int) = made_error;
+static int (*volatile operation)(void) = tail;
 FUNCTION int indirect(void)
 {
-    int error = operation(limit + 11);
+    int error = operation();
     effects++;
     return error;
 }

@@ -1,5 +1,6 @@
 package tracegate.cli;
 
+import tracegate.output.export.PcapFile;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -50,8 +51,7 @@ final class ExportCommand implements Runnable {
         CTF,
         LTTNG,
         TFILE,
-        PERFETTO,
-        JSON,
+        PERFETTO, PCAP, JSON,
         TEXT
     }
 
@@ -62,7 +62,7 @@ final class ExportCommand implements Runnable {
             names = "--to",
             required = true,
             paramLabel = "FORMAT",
-            description = "ctf, lttng, tfile, perfetto, json or text.")
+            description = "ctf, lttng, tfile, perfetto, pcap, json or text.")
     Format format = Format.JSON;
 
     @Option(
@@ -127,7 +127,8 @@ final class ExportCommand implements Runnable {
                                     ? new JsonLines(out, wall)
                                     : new TextLines(out, DatumText.PLAIN, wall)));
                 });
-            case PERFETTO ->
+            case PCAP -> StagedExport.file(output, force, out -> recording.writeTo(new PcapFile(out, origin.wallClockOffset())));
+case PERFETTO ->
                 StagedExport.file(output, force, out -> recording.writeTo(new Perfetto(out, factsOf(recording))));
             case TFILE ->
                 StagedExport.file(output, force, out -> {

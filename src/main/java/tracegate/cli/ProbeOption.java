@@ -12,7 +12,7 @@ enum ProbeOption {
     WHERE(
             "WHERE",
             "system:event, a call site, FUNCTION, FUNCTION%%return, MODULE:FUNCTION, FILE:LINE, *ADDRESS, PROGRAM:FUNCTION,"
-                    + " PROGRAM:PROVIDER:NAME, sample:99hz, watch:EXPR, or a pattern. The options from --if to --calls belong to the WHERE before them."),
+                    + " PROGRAM:PROVIDER:NAME, sample:99hz, watch:EXPR, 'any:struct NAME', or a pattern. The options from --if to --calls belong to the WHERE before them."),
     IF("COND", "A C expression; only hits at which it holds are kept."),
     COLLECT("EXPR", "A C expression to record. Repeatable."),
     SET("ASSIGNMENT", "Assign a variable, such as $began[tid], after all else. Repeatable."),
@@ -23,8 +23,9 @@ enum ProbeOption {
     BUCKET("N", "Make the histogram's buckets this wide, not powers of two."),
     TABLE("NAME", "Add to one table with the other probes that give this name."),
     UNSCOPED("", "See the hits outside the scope too, such as the interrupt that ends a request which began inside."),
-    UNFILTERED("", "In a recipe: the --if that follows its name leaves this probe alone."),
-    OPTIONAL("", "In a recipe: leave this probe out if the kernel has no such event."),
+    TRACK("", "At any:struct NAME: once the condition has held for an object, show it everywhere until it is freed."),
+UNFILTERED("", "In a recipe: the --if that follows its name leaves this probe alone."),
+    OPTIONAL("", "In a recipe: leave this probe out if the kernel has no such event or function."),
     OTHERWISE("", "In a recipe: use this probe only if the --optional one before it is left out."),
     STOP("", "End the run at this probe's first hit."),
     ORIGIN(

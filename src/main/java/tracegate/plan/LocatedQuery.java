@@ -1,5 +1,6 @@
 package tracegate.plan;
 
+import tracegate.plan.request.Place;
 import static java.util.stream.Collectors.toSet;
 import static tracegate.arch.known.Architectures.HOST;
 
@@ -106,7 +107,8 @@ public final class LocatedQuery {
                 query.titleOf(site),
                 call,
                 query.code().isKernel(),
-                site.watched().map(value -> Map.of(Watched.VALUE, value)).orElse(Map.of()));
+                query.place() instanceof Place.Any any ? Map.of(Place.Any.OBJECT, new ObjectSites(any, query.code()).objectAmong(place).orElseThrow())
+    : site.watched().map(value -> Map.of(Watched.VALUE, value)).orElse(Map.of()));
         collector = new Collector(names, shared.keyed(), query.limits().stringSize());
         // The assignments run last, but are checked first, since they say what a keyed variable holds.
         assignments = query.probe().assignments().stream()
@@ -280,7 +282,10 @@ public final class LocatedQuery {
         if (call.isPresent()) {
             return List.of(Call.RESULT);
         }
-        if (site.watched().isPresent()) {
+        if (query.place() instanceof Place.Any any) {
+    return any.struct().equals("sk_buff") ? List.of(Place.Any.OBJECT, "packet(" + Place.Any.OBJECT + ")") : List.of(Place.Any.OBJECT);
+}
+if (site.watched().isPresent()) {
             return List.of(Watched.VALUE, "sym($" + HOST.registers().programCounter() + ") as writer");
         }
         boolean hasRecord = site.event()
@@ -392,8 +397,7 @@ public final class LocatedQuery {
                         this.assignments.stream(),
                         contrasted.map(function -> function.choosing(contrast.orElseThrow())).stream())
                 .toList();
-        List<Term> tests =
-                Stream.of(condition, filter).flatMap(Optional::stream).toList();
+        List<Term> tests = query.probe().tracks() ? List.of(trackingTest()) : Stream.of(condition, filter).flatMap(Optional::stream).toList();
         Optional<Pairing.Halves> halves = call.flatMap(ended -> ended.pairing()
                 .halvesFor(
                         Stream.of(tests, actions, assignments)
@@ -436,7 +440,16 @@ public final class LocatedQuery {
                         .orElse(List.of()));
     }
 
-    private PlannedProbe entrySaving(Term saving) {
+    /** The scope chooses only where an object is first taken up. Some functions are given a null pointer. */
+private Term trackingTest() {
+    boolean isUnscoped = query.probe().marks().contains(ProbeRequest.Mark.UNSCOPED);
+    Term takingUp = Stream.of(Optional.of(ofCondition.valueOf(isUnscoped ? "1" : "in_scope(current)").term()), condition, filter,
+            Optional.of(ofCondition.valueOf(Tracking.ENTRY + " = 1").term()))
+        .flatMap(Optional::stream).reduce((first, second) -> first.choose(second, Term.of(0))).orElseThrow();
+    return ofCondition.valueOf(Place.Any.OBJECT).term().choose(ofCondition.valueOf(Tracking.ENTRY).term().choose(Term.of(1), takingUp), Term.of(0));
+}
+
+private PlannedProbe entrySaving(Term saving) {
         Script script =
                 new Collecting(List.of(new Term.Otherwise(saving, Term.of(0))), Set.of(Collecting.Extra.NO_FRAME), 0);
         return probe(

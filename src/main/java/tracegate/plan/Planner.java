@@ -31,7 +31,7 @@ import tracegate.result.layout.TraceVariable;
 /** Makes the plan of a one-liner. {@code warnings} is told how the plan falls short of the request. */
 public record Planner(Snapshot machine, Consumer<String> warnings) {
     public TracePlan plan(TraceRequest typed) {
-        TraceRequest request = withPresentProbes(typed);
+        TraceRequest request = withPresentProbes(Tracking.withBookkeeping(typed, warnings));
         List<String> expressions =
                 request.probes().stream().flatMap(ProbeRequest::expressions).toList();
         List<TraceVariable> variables = new ArrayList<>(TraceVariable.builtins());
@@ -117,7 +117,7 @@ public record Planner(Snapshot machine, Consumer<String> warnings) {
     private Optional<String> awaitedModuleOf(Query query) {
         String[] parts = query.place().text().split(":", 2);
         String module = parts[0].replace('-', '_');
-        if (parts.length < 2
+        if (parts.length < 2 || query.place() instanceof Place.Any
                 || !query.code().isKernel()
                 || machine.kernel().kernel().modules().containsKey(module)) {
             return Optional.empty();
@@ -133,7 +133,7 @@ public record Planner(Snapshot machine, Consumer<String> warnings) {
         List<ProbeRequest> present = new ArrayList<>();
         boolean hadEvent = false;
         for (ProbeRequest probe : request.probes()) {
-            hadEvent = probe.isOptional() ? hasEvent(probe) : hadEvent;
+            hadEvent = probe.isOptional() ? isPresent(probe) : hadEvent;
             if (probe.isOptional() ? hadEvent : !hadEvent || !probe.marks().contains(ProbeRequest.Mark.OTHERWISE)) {
                 present.add(probe);
             }
@@ -141,9 +141,11 @@ public record Planner(Snapshot machine, Consumer<String> warnings) {
         return present.isEmpty() ? request : request.withProbes(present);
     }
 
-    private boolean hasEvent(ProbeRequest probe) {
-        Glob pattern = new Glob(probe.where().toString());
-        return machine.kernel().kernel().events().stream().anyMatch(event -> pattern.matches(event.id()));
+    private boolean isPresent(ProbeRequest probe) {
+String text = probe.where().place().text();
+Glob pattern = new Glob(text);
+return text.contains(":") ? machine.kernel().kernel().events().stream().anyMatch(event -> pattern.matches(event.id()))
+    : !machine.mainCode().symbols().namesMatching(pattern).isEmpty();
     }
 
     private CompiledQuery compile(ProbeRequest probe, int number, Query.Shared shared) {

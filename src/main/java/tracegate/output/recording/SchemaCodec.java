@@ -51,7 +51,7 @@ final class SchemaCodec {
             Display.SIGNAL,
             Display.CAPABILITY,
             Display.RAW,
-            Display.STACK);
+            Display.STACK, Display.PACKET);
 
     private SchemaCodec() {}
 

@@ -48,20 +48,12 @@ record Branch(
             Map<Long, List<Long>> callees = new LinkedHashMap<>();
             level.forEach((function, callers) -> subject.functionAt(function)
                     .ifPresent(code -> addAll(subject, new FlowGraph(code, List.of()), callers, all, callees)));
-            callees.keySet().removeIf(callee -> !known.add(callee) || !takesProbes(subject, callee));
+            callees.keySet().removeIf(callee -> !known.add(callee) || !subject.takesProbes(callee));
             level = callees;
         }
         return all;
     }
 
-    private static boolean takesProbes(Subject subject, long function) {
-        try {
-            subject.space().requireSafeMatch(function);
-            return true;
-        } catch (Failure _) {
-            return false;
-        }
-    }
 
     private static void addAll(
             Subject subject, FlowGraph graph, List<Long> callers, List<Branch> all, Map<Long, List<Long>> callees) {

@@ -84,8 +84,12 @@ final class Descent {
     }
 
     private int room() {
-        return limit - ofChain().size();
-    }
+        return limit - postsOf(ofChain());
+}
+
+private static int postsOf(Collection<Lookout> lookouts) {
+return lookouts.stream().mapToInt(lookout -> lookout.posts().size()).sum();
+}
 
     private Set<Lookout> ofLast() {
         Stream<Long> ofCalls = stage == Stage.CALLS ? last().batches(room()).get(batch).stream() : Stream.empty();
@@ -104,7 +108,7 @@ final class Descent {
                 !waiting.isEmpty(); ) {
             for (Suspect callee : suspects.calledBy(waiting.remove())) {
                 Set<Long> probes = callee.batches(Integer.MAX_VALUE).getFirst();
-                if (reached.add(callee) && wanted.size() + probes.size() <= limit) {
+                if (reached.add(callee) && postsOf(wanted.values()) + callee.postsFor(probes) <= limit) {
                     probes.forEach(address -> wanted.putIfAbsent(address, new Lookout(callee, address, false)));
                     waiting.add(callee);
                 }
@@ -178,8 +182,8 @@ final class Descent {
 
     /** False if there is nothing more to see. */
     private boolean watchWayAfter(Made made, FailedCall call) {
-        int spare = room() - ofLast().size();
-        return narrowings++ < MAX_NARROWINGS
+        int spare = room() - postsOf(ofLast());
+        return !last().isBlind && narrowings++ < MAX_NARROWINGS
                 && extra.addAll(evenly(branchesAmong(call.possibleFrom(made.own()), call), spare));
     }
 
@@ -261,7 +265,12 @@ final class Descent {
         return Optional.empty();
     }
 
-    boolean isUnprobed() {
+    /** Whether no call of the last function is to blame, although its lines may still be unknown. */
+boolean hasOrigin() {
+    return stage != Stage.CALLS;
+}
+
+boolean isUnprobed() {
         return isUnprobed;
     }
 

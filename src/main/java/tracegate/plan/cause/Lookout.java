@@ -1,5 +1,6 @@
 package tracegate.plan.cause;
 
+import tracegate.platform.bpf.Relation;
 import static tracegate.arch.known.Architectures.HOST;
 
 import java.util.List;
@@ -33,7 +34,12 @@ record Lookout(Suspect function, long address, boolean hasLines) {
             return register(HOST.calls().result());
         }
 
-        /** The stack pointer as it was at the function's entry, if the code shows that. */
+        /** After a call: the stack pointer as it was at the callee's entry. */
+long calleesPlace() {
+    return register(HOST.registers().stackPointer()) - (lookout.function().isBlind ? 0 : HOST.calls().pushedByCall());
+}
+
+/** The stack pointer as it was at the function's entry, if the code shows that. */
         OptionalLong callPlace() {
             return lookout.callPlace().stream()
                     .flatMapToLong(place -> values.word(place).stream())
@@ -66,8 +72,17 @@ record Lookout(Suspect function, long address, boolean hasLines) {
     }
 
     private Optional<Term> callPlace() {
-        return function.graph.anchorAt(address).map(OpenCalls::placeOf);
-    }
+        return function.graph.anchorAt(address).filter(_ -> !function.isBlind).map(OpenCalls::placeOf);
+}
+
+List<Long> posts() {
+    return function.postsFor(address);
+}
+
+/** Whether a hit at one of its posts is for it. */
+Term isMeant() {
+    return function.isBlind ? new Term.Load(Term.Given.register(HOST.registers().stackPointer()), Long.BYTES).compare(Relation.EQ, Term.of(address)) : Term.of(1);
+}
 
     Contents contentsFor(Kept kept) {
         Stream.concat(

@@ -58,7 +58,7 @@ public final class OriginSearch {
     private final boolean looksAhead;
     private final Map<PlannedProbe, SearchProbes.Part> unnumbered = new IdentityHashMap<>();
     private final Map<Integer, Source> sources = new HashMap<>();
-    private final Map<Lookout, SearchProbes.Part> tried = new HashMap<>();
+    private final Map<Lookout, List<SearchProbes.Part>> tried = new HashMap<>();
     private final Set<Lookout> placed = new HashSet<>();
     private final SequencedMap<Long, ThreadLog> threads = new LinkedHashMap<>();
     private TracePlan trace;
@@ -235,7 +235,7 @@ public final class OriginSearch {
                 first.end().result(),
                 true,
                 first.end().error());
-        Set<Trail.Gap> gaps = !isDone
+        Set<Trail.Gap> gaps = !isDone && !found.hasOrigin()
                 ? Set.of(Trail.Gap.NO_FAILURE_LEFT)
                 : found.isUnprobed() ? Set.of(Trail.Gap.UNPROBED) : Set.of();
         List<String> messages = call.messages().stream().distinct().toList();
@@ -271,21 +271,20 @@ public final class OriginSearch {
         List<SearchProbes.Part> added = new ArrayList<>(fixed);
         List.copyOf(tried.keySet()).stream()
                 .filter(lookout -> !wanted.contains(lookout))
-                .forEach(lookout -> removed.add(tried.remove(lookout)));
+                .forEach(lookout -> removed.addAll(tried.remove(lookout)));
         placed.retainAll(wanted);
         wanted.stream()
                 .filter(lookout -> !tried.containsKey(lookout))
                 .sorted(Comparator.comparingLong(Lookout::address))
                 .forEach(lookout -> {
-                    added.add(known.probes().of(lookout));
-                    tried.put(lookout, added.getLast());
+                    added.addAll(tried.computeIfAbsent(lookout, known.probes()::of));
                 });
         added.forEach(part -> unnumbered.put(part.probe(), part));
         effort = new Effort(
                 effort.failures(),
                 effort.strays(),
                 effort.probes() + added.size(),
-                Math.max(effort.mostAtOnce(), known.fixed().size() + tried.size()));
+                Math.max(effort.mostAtOnce(), known.fixed().size() + tried.values().stream().mapToInt(List::size).sum()));
         readySince = Long.MAX_VALUE;
         move = Optional.of(new Move(
                 removed.stream().map(SearchProbes.Part::probe).toList(),

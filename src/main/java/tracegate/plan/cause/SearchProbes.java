@@ -112,17 +112,13 @@ final class SearchProbes {
         return parts;
     }
 
-    Part of(Lookout lookout) {
+    List<Part> of(Lookout lookout) {
         Lookout.Contents contents = lookout.contentsFor(new Kept(new Collector(names, 1)).word(add(FRAME)));
-        return inside(
-                new Point.Instruction(hit.point().space(), lookout.address()),
-                contents.kept(),
-                new Seen(lookout, contents.lines()));
+        return lookout.posts().stream().map(post -> inside(new Point.Instruction(hit.point().space(), post), lookout.isMeant(), contents.kept(), new Seen(lookout, contents.lines()))).toList();
     }
 
-    private Part inside(Point point, Kept kept, Meaning meaning) {
-        Script script = kept.scriptIf(
-                depth(), point instanceof Point.Instruction ? Needs.Trait.STEP : Needs.Trait.READS_MEMORY, Set.of(), 0);
+    private Part inside(Point point, Term isMeant, Kept kept, Meaning meaning) {
+        Script script = kept.scriptIf(isMeant.choose(depth(), Term.of(0)), point instanceof Point.Instruction ? Needs.Trait.STEP : Needs.Trait.READS_MEMORY, Set.of(), 0);
         PlannedProbe.Role role = new PlannedProbe.Role(
                 false, PlannedProbe.Part.TRAIL_STEP, hit.role().isScoped());
         return new Part(
@@ -131,7 +127,7 @@ final class SearchProbes {
 
     private Part saying(Point point, Vocabulary there, String text) {
         Kept kept = new Kept(new Collector(there, MESSAGE_SIZE)).word(add(FRAME));
-        return inside(point, kept, new Said(kept.expression(text)));
+        return inside(point, Term.of(1), kept, new Said(kept.expression(text)));
     }
 
     private Optional<Part> atEvent(KernelSpace space, String name, String text) {

@@ -1,5 +1,7 @@
 package tracegate.plan.cause;
 
+import java.util.stream.Stream;
+import java.util.HashMap;
 import static tracegate.arch.known.Architectures.HOST;
 
 import java.util.ArrayList;
@@ -23,10 +25,17 @@ import tracegate.target.dwarf.SourcePoint;
 
 /** A function in which an error may have been made, and those of its calls from which it may have got the error. */
 final class Suspect {
-    final Subject subject;
+    private static final int MAX_TAIL_CALLS = 2;
+private static final int MAX_RETURNS = 24;
+
+final Subject subject;
     final FlowGraph graph;
     final Callees.Callee declared;
-    private final Map<Long, Site> sites = new LinkedHashMap<>();
+    /** The kernel allows no probe in a function that was declared inline. Its calls are then seen at the returns of its callees. */
+final boolean isBlind;
+
+private final Map<Long, List<Long>> returnsTo = new HashMap<>();
+private final Map<Long, Site> sites = new LinkedHashMap<>();
     private final Lazy<Optional<LineStarts>> lines;
 
     /**
@@ -57,6 +66,7 @@ final class Suspect {
         this.subject = subject;
         this.graph = new FlowGraph(code, List.of());
         this.declared = declared;
+this.isBlind = !subject.takesProbes(code.entry());
         for (Instruction each : graph.instructions()) {
             graph.callAt(each)
                     .filter(_ -> !each.isCall() || isResultUsed(each))
@@ -68,14 +78,37 @@ final class Suspect {
                                     each.isCall()
                                             && (transfer instanceof Transfer.Indirect || graph.isJoin(each.end())))));
         }
-        lines = new Lazy<>(() -> subject.entryAt(graph.entry())
+        for (Site site : sites()) {
+    if (isBlind && !site.isTail() && site.transfer() instanceof Transfer.Direct(long target)) {
+        returnsTo.put(site.end(), returnsOf(target, MAX_TAIL_CALLS).distinct().limit(MAX_RETURNS).toList());
+    }
+}
+lines = new Lazy<>(() -> subject.entryAt(graph.entry())
                 .place()
                 .map(SourcePoint::rowsOfFunction)
-                .filter(rows -> !rows.isEmpty())
+                .filter(rows -> !rows.isEmpty() && !isBlind)
                 .map(rows -> new LineStarts(subject, graph, rows)));
     }
 
-    private boolean isResultUsed(Instruction call) {
+    private Stream<Long> returnsOf(long function, int tailCalls) {
+    return subject.functionAt(function).filter(_ -> tailCalls >= 0 && subject.takesProbes(function)).map(code -> new FlowGraph(code, List.of())).stream()
+        .flatMap(callee -> callee.instructions().stream().filter(callee::isExit).flatMap(exit -> switch (callee.callAt(exit).orElse(null)) {
+            case null -> Stream.of(exit.address());
+            case Transfer.Direct(long target) -> returnsOf(target, tailCalls - 1);
+            default -> Stream.empty();
+        }));
+}
+
+/** Where the probes go that see the function come to this instruction. */
+List<Long> postsFor(long address) {
+    return isBlind ? returnsTo.getOrDefault(address, List.of()) : List.of(address);
+}
+
+int postsFor(Collection<Long> addresses) {
+    return addresses.stream().mapToInt(address -> postsFor(address).size()).sum();
+}
+
+private boolean isResultUsed(Instruction call) {
         RegisterFate fate = RegisterFate.of(HOST.calls().result(), graph, call.end());
         return fate.isRead() || fate.reachesReturn();
     }
@@ -92,7 +125,7 @@ final class Suspect {
     List<Set<Long>> batches(int room) {
         List<Set<Long>> batches = new ArrayList<>(List.of(new HashSet<>()));
         for (Site site : sites()) {
-            if (batches.getLast().size() + site.probes().size() > room) {
+            if (postsFor(batches.getLast()) + postsFor(site.probes()) > room) {
                 batches.add(new HashSet<>());
             }
             batches.getLast().addAll(site.probes());

@@ -30,16 +30,9 @@ final class Suspects {
         this.callees = new Callees(subject, names);
     }
 
-    /** Empty unless a function that takes probes starts there. */
+    /** Empty unless a function starts there. */
     Optional<Suspect> at(long entry) {
-        return known.computeIfAbsent(entry, _ -> {
-            try {
-                subject.space().requireSafeMatch(entry);
-                return subject.functionAt(entry).map(code -> new Suspect(subject, code, callees.at(entry)));
-            } catch (Failure _) {
-                return Optional.empty();
-            }
-        });
+        return known.computeIfAbsent(entry, _ -> subject.functionAt(entry).map(code -> new Suspect(subject, code, callees.at(entry))));
     }
 
     /** Directly, and for a result. */

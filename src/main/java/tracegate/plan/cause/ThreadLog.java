@@ -91,7 +91,7 @@ final class ThreadLog {
             when isWhole -> see(new Sight(lookout, lines, values));
             case SearchProbes.Said(int index)
             when isWhole && values.all().get(index) instanceof Datum.Chars text ->
-                messages.add(TracedText.harmless(text.bytes()).strip());
+                messages.add(TracedText.harmless(text.bytes().strip()));
             case SearchProbes.Seen _, SearchProbes.Said _ -> {}
         }
         return justReturned;

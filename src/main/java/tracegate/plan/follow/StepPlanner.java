@@ -160,17 +160,9 @@ final class StepPlanner {
         Body known = callees.get(List.of(address, following));
         return known != null
                 ? Optional.of(known)
-                : subject.functionAt(address).filter(_ -> isSafe(address)).map(code -> add(code, following));
+                : subject.functionAt(address).filter(_ -> subject.takesProbes(address)).map(code -> add(code, following));
     }
 
-    private boolean isSafe(long function) {
-        try {
-            subject.space().requireSafeMatch(function);
-            return true;
-        } catch (Failure _) {
-            return false;
-        }
-    }
 
     /** gcc may make a function of another's tail, which is still the same function in the source. */
     private boolean isOwnTail(Transfer transfer, FunctionCode caller) {

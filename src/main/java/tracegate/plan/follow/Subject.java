@@ -1,5 +1,6 @@
 package tracegate.plan.follow;
 
+import tracegate.platform.support.Failure;
 import java.util.Optional;
 import tracegate.arch.FunctionCode;
 import tracegate.plan.locate.Location;
@@ -24,7 +25,16 @@ public record Subject(CodeSpace space, Symbols symbols, SourceFiles sources) {
         return new Location(address, location.place().map(SourcePoint::outermostIfEntry));
     }
 
-    /** Empty unless a function starts there. */
+    public boolean takesProbes(long function) {
+    try {
+        space.requireSafeMatch(function);
+        return true;
+    } catch (Failure _) {
+        return false;
+    }
+}
+
+/** Empty unless a function starts there. */
     public Optional<FunctionCode> functionAt(long address) {
         return space.codeAt(address).filter(code -> code.entry() == address);
     }

@@ -31,7 +31,7 @@ public record Location(long address, Optional<SourcePoint> place, Optional<UsdtP
         return new Location(place.address(), Optional.of(place));
     }
 
-    Location map(UnaryOperator<SourcePoint> change) {
+    public Location map(UnaryOperator<SourcePoint> change) {
         return place.map(change).map(Location::of).orElse(this);
     }
 

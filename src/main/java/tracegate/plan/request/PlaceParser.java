@@ -1,5 +1,7 @@
 package tracegate.plan.request;
 
+import tracegate.compiler.lang.syntax.Span;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -20,7 +22,9 @@ final class PlaceParser {
     private static final Pattern LINE = Pattern.compile("(?<file>" + OWNER + "):(?<line>\\d{1,9})");
     private static final Pattern OWNED = Pattern.compile("(?<owner>" + OWNER + "):(?<name>" + NAME + ")");
 
-    private PlaceParser() {}
+    private static final Pattern ANY = Pattern.compile(Place.Any.PREFIX + " *struct +(?<struct>\\w+) *\\*? *(?::(?<pattern>.+))?", Pattern.DOTALL);
+
+private PlaceParser() {}
 
     static Place parse(String text) {
         if (text.startsWith(Sampling.PREFIX)) {
@@ -29,7 +33,15 @@ final class PlaceParser {
         if (text.startsWith(Place.Watch.PREFIX)) {
             return new Place.Watch(text, text.substring(Place.Watch.PREFIX.length()));
         }
-        Matcher parts = IN_FILE.matcher(text.strip());
+        if (text.startsWith(Place.Any.PREFIX)) {
+    Matcher any = ANY.matcher(text);
+    if (!any.matches()) {
+        throw Span.of(text).error("any: takes the name of a struct", "write it in quotes, as in 'any:struct sk_buff'");
+    }
+    // A long pattern may go over several lines.
+return new Place.Any(text.replaceAll("\\s*\\n\\s*", ""), any.group("struct"), Objects.requireNonNullElse(any.group("pattern"), "*").replaceAll("\\s", ""));
+}
+Matcher parts = IN_FILE.matcher(text.strip());
         return parts.matches()
                 ? new Place.InFile(text, unquoted(parts.group("file")), inCode(parts.group("rest")), inCode(text))
                 : inCode(text);

@@ -34,13 +34,15 @@ public record ProbeRequest(
         UNSCOPED,
         /** The conditions that follow a recipe leave the probe alone. */
         UNFILTERED,
-        /** The probe is left out if the kernel has no such event. */
+        /** The probe is left out if the kernel has no such event or function. */
         OPTIONAL,
         /** The probe is there only if the last {@link #OPTIONAL} one before it is left out. */
         OTHERWISE,
         /** The errors of the probe's calls are followed to where they were made. */
         ORIGIN,
-        /** The probe's first hit ends the run. */
+        /** An object for which the conditions have held once has a hit everywhere, in any task. */
+TRACK,
+/** The probe's first hit ends the run. */
         STOP
     }
 
@@ -61,8 +63,12 @@ public record ProbeRequest(
     }
 
     public boolean isScoped() {
-        return !marks.contains(Mark.UNSCOPED);
-    }
+        return !marks.contains(Mark.UNSCOPED) && !tracks();
+}
+
+public boolean tracks() {
+return marks.contains(Mark.TRACK);
+}
 
     public boolean isFiltered() {
         return hasResults() && !marks.contains(Mark.UNFILTERED);

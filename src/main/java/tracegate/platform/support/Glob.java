@@ -9,7 +9,6 @@ import java.util.regex.Pattern;
 
 /** A shell-style pattern with *, ? and {@code {one,other}}, matched against a whole name. */
 public final class Glob {
-    private static final Pattern CHOICE = Pattern.compile("\\{([^{}]*)}");
     private static final int MAX_FORMS = 4096;
 
     private final String pattern;
@@ -20,12 +19,11 @@ public final class Glob {
         Deque<String> waiting = new ArrayDeque<>(List.of(pattern));
         while (!waiting.isEmpty()) {
             String form = waiting.remove();
-            Matcher choice = CHOICE.matcher(form);
-            if (choice.find()) {
-                for (String each : choice.group(1).split(",", -1)) {
-                    waiting.add(form.substring(0, choice.start()) + each + form.substring(choice.end()));
-                }
-            } else {
+            List<Integer> marks = firstChoiceIn(form);
+for (int i = 1; i < marks.size(); i++) {
+    waiting.add(form.substring(0, marks.getFirst()) + form.substring(marks.get(i - 1) + 1, marks.get(i)) + form.substring(marks.getLast() + 1));
+}
+if (marks.isEmpty()) {
                 forms.add(form);
             }
             if (waiting.size() + forms.size() > MAX_FORMS) {
@@ -36,7 +34,29 @@ public final class Glob {
         }
     }
 
-    public boolean matches(String name) {
+    /** The positions of the first pair of braces and of its own commas. The outer pair goes first, or each inner choice would multiply all the others. */
+private static List<Integer> firstChoiceIn(String form) {
+    Deque<List<Integer>> open = new ArrayDeque<>();
+    List<Integer> inner = List.of();
+    for (int at = 0; at < form.length(); at++) {
+        char c = form.charAt(at);
+        if (c == '{') {
+            open.push(new ArrayList<>());
+        }
+        if (!open.isEmpty() && (c == '{' || c == ',' || c == '}')) {
+            open.getFirst().add(at);
+        }
+        if (!open.isEmpty() && c == '}') {
+            inner = open.pop();
+            if (open.isEmpty()) {
+                return inner;
+            }
+        }
+    }
+    return inner;
+}
+
+public boolean matches(String name) {
         for (String form : forms) {
             if (matches(form, name)) {
                 return true;

@@ -28,6 +28,8 @@ public enum Display {
     /** The number of a stack. */
     STACK,
 
-    /** An IP address, which is IPv6 if it has 16 bytes. */
+    /** A packet from its network header on. Its note has its whole length, and in the low 16 bits its EtherType. */
+PACKET,
+/** An IP address, which is IPv6 if it has 16 bytes. */
     IP
 }

@@ -95,7 +95,7 @@ public final class Collector {
 
     /** Empty unless the syntax is a way to show a value, or a choice between two uses of the same way. */
     private Optional<Collected> shown(Syntax syntax, Displays next) {
-        if (syntax instanceof Syntax.Call call && Displays.has(call.function().name())) {
+        if (syntax instanceof Syntax.Call call && Displays.has(call)) {
             return Optional.of(next.show(call));
         }
         if (!(syntax instanceof Syntax.Conditional choice)) {

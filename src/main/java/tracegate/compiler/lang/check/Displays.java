@@ -18,33 +18,17 @@ import tracegate.target.types.Type;
 
 /** The ways to show one collected value. */
 record Displays(Checker checker, ResultNumbers numbers, int stringSize) {
-    private static final Map<String, Display> BY_NAME = Map.of(
-            "hex",
-            Display.HEX,
-            "errno",
-            Display.ERRNO,
-            "syscall",
-            Display.SYSCALL,
-            "signal",
-            Display.SIGNAL,
-            "capability",
-            Display.CAPABILITY,
-            "sym",
-            Display.SYMBOL,
-            "ip",
-            Display.IP,
-            "str",
-            Display.COUNTED_TEXT,
-            "bytes",
-            Display.BYTES,
-            "argv",
-            Display.STRINGS);
+    private static final Map<String, Display> BY_NAME = Map.ofEntries(Map.entry("hex", Display.HEX), Map.entry("errno", Display.ERRNO), Map.entry("syscall", Display.SYSCALL),
+    Map.entry("signal", Display.SIGNAL), Map.entry("capability", Display.CAPABILITY), Map.entry("sym", Display.SYMBOL), Map.entry("ip", Display.IP),
+    Map.entry("str", Display.COUNTED_TEXT), Map.entry("bytes", Display.BYTES), Map.entry("argv", Display.STRINGS), Map.entry("packet", Display.PACKET));
 
     /** A command line has room for this many strings of the greatest length. */
     private static final int ARGV_STRINGS = 4;
 
-    static boolean has(String name) {
-        return BY_NAME.containsKey(name);
+    /** With a filter, {@code packet} is a test. */
+static boolean has(Syntax.Call call) {
+Display display = BY_NAME.get(call.function().name());
+return display != null && (display != Display.PACKET || call.arguments().size() < 2);
     }
 
     Collected show(Syntax.Call call) {
@@ -58,7 +42,8 @@ record Displays(Checker checker, ResultNumbers numbers, int stringSize) {
                         display,
                         checker.valueOf(first),
                         checker.valueOf(call.arguments().getLast()));
-            case STRINGS -> strings(checker.valueOf(first));
+            case PACKET -> packet(first);
+case STRINGS -> strings(checker.valueOf(first));
             case SYMBOL, USER_SYMBOL -> symbol(checker.valueOf(first));
             case ERRNO ->
                 word(display, isNamed(first, Set.of("ret")) ? errorIn(checker.valueOf(first)) : checker.valueOf(first));
@@ -151,7 +136,17 @@ record Displays(Checker checker, ResultNumbers numbers, int stringSize) {
         return of(Optional.of(action), display, pointer);
     }
 
-    private Collected strings(Typed.Scalar pointers) {
+    private Collected packet(Syntax buffer) {
+    Bindings bindings = checker.bindings();
+    Term room = Term.of(stringSize);
+    Term action = SocketBuffer.with(checker, buffer, headers -> bindings.then(
+        new Term.Copy(numbers.value(), Op.CopyResult.Form.BYTES, headers.address(), headers.available().compare(Relation.LT, room).choose(headers.available(),
+            headers.available().compare(Relation.SLT, Term.of(0)).choose(Term.of(0), room)), stringSize),
+        new Term.Keep(numbers.note(), headers.length().alu(AluOp.LSH, Term.of(Short.SIZE)).alu(AluOp.OR, headers.type()))), Term.of(0));
+    return of(Optional.of(action), Display.PACKET, checker.valueOf(buffer));
+}
+
+private Collected strings(Typed.Scalar pointers) {
         boolean isNarrow = pointers.type() instanceof Type.Pointer(Type.Int element) && element.size() == Integer.BYTES;
         Term gaps = copy(
                 isNarrow ? Op.CopyResult.Form.NARROW_STRINGS : Op.CopyResult.Form.STRINGS,

@@ -171,7 +171,7 @@ public final class Glosser {
             Displays displays = new Displays(names, numbers.get(), stringSize);
             Syntax syntax = Parser.parse(part, name -> !name.equals("socket") && vocabulary.isTypedef(name));
             return syntax instanceof Syntax.Call call
-                            && Displays.has(call.function().name())
+                            && Displays.has(call)
                     ? displays.show(call)
                     : displays.word(Display.VALUE, Conversions.convert(names.valueOf(syntax), Type.LONG));
         }
