@@ -38,7 +38,9 @@ FUNCTION int direct(void)
 
 FUNCTION int tail(void) { return made_error(limit + 11); }
 
-static int (*volatile operation)(void) = tail;
+FUNCTION int behind_pointer(void) { return made_error(limit + 12) ?: effects++; }
+
+static int (*volatile operation)(void) = behind_pointer;
 FUNCTION int indirect(void)
 {
     int error = operation();

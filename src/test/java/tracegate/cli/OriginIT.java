@@ -30,7 +30,8 @@ class OriginIT {
 
     @ParameterizedTest
     @CsvSource({
-        "indirect, request=-22 indirect=-22 tail=-22 made_error=-22",
+        "indirect, request=-22 indirect=-22 behind_pointer=-22 made_error=-22",
+"tail, request=-22 tail=-22 made_error=-22",
         "translated, request=-5 translated=-5 made_error=-22",
         "null, request=-12 null=-12 made_null=0",
         "refused, request=-1 refused=-1 made_false=false",
@@ -66,12 +67,21 @@ class OriginIT {
     void whenTheFailuresRunOutItSaysHowFarItGot() {
         Outcome run = trace(BY_CLANG, "--format json", "indirect 1");
 
-        assertThat(wayIn(run)).isEqualTo("request=-22 indirect=-22 tail=-22");
+        assertThat(wayIn(run)).isEqualTo("request=-22 indirect=-22 behind_pointer=-22");
         assertThat(Json.object(run.out())).containsEntry("incomplete", List.of("no_failure_left"));
         assertThat(run.err()).contains("--retry");
     }
 
     @Test
+void callsDescendsThroughAPointerOnceItHasSeenTheTarget() {
+    List<String> trails = List.of(Tracegate.typed("trace %s:indirect --calls 2 -- %1$s indirect 30".formatted(BY_GCC)).out().split("returned", -1));
+
+    assertThat(trails.getFirst()).containsPattern("behind_pointer.*\\[indirect]  \\[not followed]\n").doesNotContain("made_error");
+    assertThat(trails.get(29)).containsPattern("behind_pointer.*\\[indirect]\n +made_error\\(size=22\\) = -22");
+    assertThat(trails).noneMatch(trail -> trail.contains("lost"));
+}
+
+@Test
     void misuseIsExplained() {
         assertThat(Tracegate.typed("trace " + BY_GCC + ":request --origin -- true").err()).contains("name FUNCTION%return");
         assertThat(Tracegate.typed("trace " + BY_GCC + ":request%return --retry -- true").err()).contains("add --origin");

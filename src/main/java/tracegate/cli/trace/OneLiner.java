@@ -64,6 +64,7 @@ public final class OneLiner {
         }
         try (SpareDescriptors spares = new SpareDescriptors();
                 LiveRun run = place(interrupted);
+Mover mover = new Mover();
                 RunStacks stacks = new RunStacks(trace, run, target, TracedCommand.programsIn(words))) {
             if (interrupted.isDone()) {
                 throw new CancellationException();
@@ -75,7 +76,7 @@ public final class OneLiner {
             Supervisor supervisor =
                     new Supervisor(run, relay, interrupted, new Report(run, tables, stacks, trace.request()));
             Outputs outputs = new Outputs(
-                    new RunningRecording(trace, output, target, run), relay, names, tables, supervisor, text, retries);
+                    new RunningRecording(trace, output, target, run), relay, names, tables, supervisor, text, mover, retries);
             supervisor.endWhen(target.filter()::isDeserted);
             // What a recipe's places cost is for its author to weigh.
             (isRecipe ? run.warningsAboutHits() : run.warnings()).forEach(Messages::note);
@@ -85,19 +86,14 @@ public final class OneLiner {
             try (Replanner replanner =
                     new Replanner(target, first.machine(), first.kernel(), trace, run, outputs::planned)) {
                 supervisor.beforeEnd(replanner::finish);
-                try (Origins origins = outputs.origins.orElse(null)) {
-                    boolean isReady = origins == null
-                            || supervisor.await(origins.begin(replanner)).isPresent();
-                    if (!isReady || interrupted.isDone() || words.isEmpty()) {
-                        outputs.origins.ifPresent(search -> supervisor.endOn(search.over()));
-                        return withoutCommand(supervisor, interrupted);
-                    }
-                    spares.release();
-                    return withCommand(
-                            supervisor,
-                            interrupted,
-                            command -> retries && origins != null && isToRunAgain(command, origins, supervisor, run));
-                }
+                mover.use(replanner);
+boolean isReady = outputs.origins.stream().allMatch(search -> supervisor.await(search.begin()).isPresent());
+if (!isReady || interrupted.isDone() || words.isEmpty()) {
+    outputs.origins.ifPresent(search -> supervisor.endOn(search.over()));
+    return withoutCommand(supervisor, interrupted);
+}
+spares.release();
+return withCommand(supervisor, interrupted, command -> retries && isToRunAgain(command, outputs.origins.orElseThrow(), supervisor, run));
             }
         }
     }

@@ -4,8 +4,6 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.ExecutorService;
-import java.util.concurrent.Executors;
 import java.util.function.Supplier;
 import tracegate.engine.rings.Relay;
 import tracegate.engine.run.Replanner;
@@ -23,21 +21,20 @@ import tracegate.result.values.Hit;
 import tracegate.result.values.HitDecoder;
 import tracegate.result.values.Names;
 
-/** Runs an {@link OriginSearch}. The search is used on the relay's thread alone, and another thread moves the probes, which takes long. */
-final class Origins implements AutoCloseable {
+/** Runs an {@link OriginSearch}. The search is used on the relay's thread alone. */
+final class Origins {
 
     private final OriginSearch search;
     private final Relay relay;
-    private final ExecutorService mover = Executors.newSingleThreadExecutor(
-            Thread.ofPlatform().name("origin").daemon().factory());
-    private final CompletableFuture<Replanner> replanner = new CompletableFuture<>();
+    private final Mover mover;
     private final CompletableFuture<Boolean> over = new CompletableFuture<>();
     private final boolean retries;
     private CompletableFuture<Boolean> moving = CompletableFuture.completedFuture(true);
     private OriginSearch.Effort beforeRun;
     private int runs;
 
-    Origins(TracePlan trace, HitDecoder decoder, Names names, Relay relay, boolean retries) {
+    Origins(TracePlan trace, HitDecoder decoder, Names names, Relay relay, Mover mover, boolean retries) {
+this.mover = mover;
         this.search = new OriginSearch(trace, decoder, names, !retries);
         this.relay = relay;
         this.retries = retries;
@@ -45,8 +42,7 @@ final class Origins implements AutoCloseable {
     }
 
     /** Completes once the first probes are in. */
-    CompletableFuture<Boolean> begin(Replanner changes) {
-        replanner.complete(changes);
+    CompletableFuture<Boolean> begin() {
         return onceMoved(() -> true);
     }
 
@@ -76,8 +72,8 @@ final class Origins implements AutoCloseable {
         search.nextMove().ifPresent(move -> {
             CompletableFuture<Boolean> moved = new CompletableFuture<>();
             moving = moved;
-            mover.execute(() -> {
-                apply(move);
+            var _ = mover.apply(List.of(plan -> plan.withoutHelpers(move.removed()), plan -> plan.withHelpers(move.added()))).thenAccept(refusal -> {
+refusal.ifPresent(failure -> noteRefusal(move, failure));
                 long time = MonotonicClock.nanos();
                 relay.post(() -> {
                     search.moved(time);
@@ -88,17 +84,12 @@ final class Origins implements AutoCloseable {
     }
 
     /** A move whose probes inside functions are all refused leaves those functions unseen, which the search can tell. */
-    private void apply(OriginSearch.Move move) {
-        try {
-            replanner.join().exchange(move.removed(), move.added());
-        } catch (Failure e) {
-            if (move.added().stream().anyMatch(probe -> probe.role().part() != PlannedProbe.Part.TRAIL_STEP)
-                    || e instanceof Rejection) {
-                Messages.report(e.at("--origin"));
-                over.complete(false);
-            }
-        }
+    private void noteRefusal(OriginSearch.Move move, Failure refusal) {
+    if (move.added().stream().anyMatch(probe -> probe.role().part() != PlannedProbe.Part.TRAIL_STEP) || refusal instanceof Rejection) {
+        Messages.report(refusal.at("--origin"));
+        over.complete(false);
     }
+}
 
     /** Asks on the relay's thread, after the frames that it has been given and the move that those have led to. */
     private CompletableFuture<Boolean> onceMoved(Supplier<Boolean> question) {
@@ -154,8 +145,4 @@ final class Origins implements AutoCloseable {
         return remarks;
     }
 
-    @Override
-    public void close() {
-        mover.shutdownNow();
-    }
 }

@@ -42,8 +42,7 @@ final class Outputs {
             LiveNames names,
             RunningTables tables,
             Supervisor supervisor,
-            DatumText text,
-            boolean retries) {
+            DatumText text, Mover mover, boolean retries) {
         TracePlan trace = recording.trace();
         Destination output = recording.output();
         StandardOutput standard = new StandardOutput();
@@ -60,12 +59,11 @@ final class Outputs {
             origins = trace.request().probes().stream()
                     .filter(ProbeRequest::seeksOrigin)
                     .findAny()
-                    .map(_ -> new Origins(trace, decoder, names, relay, retries));
+                    .map(_ -> new Origins(trace, decoder, names, relay, mover, retries));
             origins.ifPresent(
                     search -> supervisor.afterOutput(_ -> search.remarks().forEach(Messages::note)));
             Trails trails = new Trails(
-                    new Follower(decoder, names),
-                    origins,
+                    new Follower(decoder, names), origins, mover,
                     lines,
                     recorder,
                     () -> hasReachedCount(trace.request(), run.statusSoFar()));

@@ -1,5 +1,6 @@
 package tracegate.cli.trace;
 
+import tracegate.plan.follow.FollowedFunction;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.List;
@@ -19,6 +20,7 @@ import tracegate.result.values.Hit;
 final class Trails {
     private final Follower follower;
     private final Optional<Origins> origins;
+private final Mover mover;
     private final Optional<HitWriter> lines;
     private final Optional<Recorder> recorder;
     private final BooleanSupplier hasEnough;
@@ -26,11 +28,11 @@ final class Trails {
     /** With {@code hasEnough} at the end, the calls that have not returned are not shown. */
     Trails(
             Follower follower,
-            Optional<Origins> origins,
-            Optional<HitWriter> lines,
+            Optional<Origins> origins, Mover mover, Optional<HitWriter> lines,
             Optional<Recorder> recorder,
             BooleanSupplier hasEnough) {
         this.origins = origins;
+this.mover = mover;
         this.follower = follower;
         this.lines = lines;
         this.recorder = recorder;
@@ -71,6 +73,11 @@ final class Trails {
     void offer(RawFrame frame) throws IOException {
         if (follower.wants(frame.probe())) {
             write(follower.take(frame));
+List<FollowedFunction.Part> more = follower.partsCalledFor(frame);
+if (!more.isEmpty()) {
+    // If they are refused, the call stays marked as not followed.
+    var _ = mover.apply(List.of(plan -> plan.withSteps(more)));
+}
         } else if (origins.isPresent() && origins.get().wants(frame.probe())) {
             write(origins.get().take(frame).stream().toList());
         }

@@ -1,5 +1,6 @@
 package tracegate.engine.run;
 
+import java.util.function.UnaryOperator;
 import static java.util.stream.Collectors.toSet;
 
 import java.time.Duration;
@@ -173,18 +174,12 @@ public final class Replanner implements AutoCloseable {
                 .formatted(change, query.probe().where(), cause.problem()));
     }
 
-    /** Takes these very probes out, and then puts the others in. */
-    public void exchange(List<PlannedProbe> removed, List<PlannedProbe> added) {
-        changing.lock();
-        try {
-            if (!isClosed) {
-                Set<PlannedProbe> old = Collections.newSetFromMap(new IdentityHashMap<>());
-                old.addAll(removed);
-                apply(plan.without(plan.plan().probes().entrySet().stream()
-                        .filter(probe -> old.contains(probe.getValue()))
-                        .map(Map.Entry::getKey)
-                        .collect(toSet())));
-                apply(plan.withHelpers(added));
+    /** Applies a change that a finding calls for, unless the run is over. */
+public void change(UnaryOperator<TracePlan> change) {
+    changing.lock();
+    try {
+        if (!isClosed) {
+            apply(change.apply(plan));
             }
         } finally {
             changing.unlock();
@@ -210,7 +205,7 @@ public final class Replanner implements AutoCloseable {
                                                     && !planner.isMissingFile(query)))
                             .map(Replanner::replacementOf)
                     : Optional.of("a file or a module changed")
-                            .filter(_ -> plan.request().probes().stream().noneMatch(ProbeRequest::seeksOrigin));
+                            .filter(_ -> plan.followed().isEmpty() && plan.request().probes().stream().noneMatch(ProbeRequest::seeksOrigin));
             change.ifPresent(
                     what -> upkeep.noteLastingGap(what + ", and the run ended before the probes could follow"));
         } finally {

@@ -56,7 +56,10 @@ final class Standbys implements Link {
             isNeeded = primary.skippedHits() > skipsBefore;
             return isNeeded ? USUAL : 0;
         }
-        int deepest = team.deepestSkip(attached.size());
+        if (!team.hasBeenBusy()) {
+    return attached.size();
+}
+int deepest = team.deepestSkip(attached.size());
         isNeeded |= deepest > 0;
         boolean isProven =
                 team.passes() - passesBefore >= PROVING_HITS && System.nanoTime() - startTime >= PROVING_NANOS;

@@ -29,7 +29,9 @@ public final class Team implements AutoCloseable {
     private final boolean runsNewestFirst;
     private final BpfMap board = BpfMap.sharedMemory(Turns.BOARD, Turns.stripe(Turns.STRIPES));
 
-    Team(Roster roster, Turns turns, Staffing staffing, boolean runsNewestFirst) {
+    private final MemorySegment lastSeen = MemorySegment.ofArray(new byte[Turns.stripe(Turns.STRIPES)]);
+
+Team(Roster roster, Turns turns, Staffing staffing, boolean runsNewestFirst) {
         this.roster = roster;
         this.turns = turns;
         this.staffing = staffing;
@@ -83,7 +85,16 @@ public final class Team implements AutoCloseable {
         return total(Turns.ACTED) - seenByPrimary;
     }
 
-    long passes() {
+    /** Whether any copy has counted anything since the last call. An idle run asks often, so this is one comparison. */
+boolean hasBeenBusy() {
+    boolean differs = board.memory().asSlice(0, lastSeen.byteSize()).mismatch(lastSeen) >= 0;
+    if (differs) {
+        lastSeen.copyFrom(board.memory().asSlice(0, lastSeen.byteSize()));
+    }
+    return differs;
+}
+
+long passes() {
         return total(Turns.PASSED);
     }
 

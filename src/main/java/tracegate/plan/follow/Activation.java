@@ -39,7 +39,8 @@ final class Activation {
         this.whole = whole;
         this.callee = whole.callees().of(step, arguments);
         this.site = step.call();
-        this.body = step.call().flatMap(Step.CallSite::body).filter(_ -> arguments.isPresent());
+        this.body = arguments.flatMap(values -> step.call().flatMap(call -> call.body().or(() -> call.pointed().flatMap(functions ->
+    Callees.pointerAt(step, values).flatMap(target -> functions.bodyOf(target, began))))));
         this.arguments = arguments;
         this.began = began;
     }
@@ -150,8 +151,7 @@ final class Activation {
     Trail.Call toCall() {
         boolean isIndirect = site.filter(call -> call.transfer() instanceof Transfer.Indirect)
                 .isPresent();
-        boolean isOpaque = site.filter(Step.CallSite::isOpaque).isPresent()
-                || (site.isPresent() && body.isPresent() && !hasStepped());
+        boolean isOpaque = site.isPresent() && (body.isPresent() ? !hasStepped() : site.get().isOpaque());
         return new Trail.Call(
                 callee.name(),
                 isIndirect,

@@ -1,5 +1,6 @@
 package tracegate.plan.follow;
 
+import tracegate.platform.linux.MonotonicClock;
 import static java.util.Objects.requireNonNull;
 
 import java.util.ArrayDeque;
@@ -31,7 +32,8 @@ final class Body {
     private final Map<Long, Step> steps = new LinkedHashMap<>();
     private final Map<List<Long>, Set<Long>> stores = new HashMap<>();
     private final Map<Long, Boolean> settled = new HashMap<>();
-    private final Set<Long> placed = new HashSet<>();
+    private long placedSince = Long.MAX_VALUE;
+private final Set<Long> placed = new HashSet<>();
     private final Map<List<Long>, List<Step>> unseen = new HashMap<>();
     private final Lazy<Boolean> seesEveryExit = new Lazy<>(this::areExitsProbed);
 
@@ -69,7 +71,12 @@ final class Body {
     /** Notes that the kernel has taken the step's probe. All steps are noted before the first frame, since answers are remembered. */
     void place(Step step) {
         placed.add(step.address());
-    }
+placedSince = MonotonicClock.nanos();
+}
+
+boolean wasPlacedAt(long time) {
+return time > placedSince || steps.isEmpty();
+}
 
     /** Whether a call that ends has to leave a frame that says so. */
     boolean seesEveryExit() {

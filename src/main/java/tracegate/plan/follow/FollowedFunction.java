@@ -26,7 +26,8 @@ import tracegate.platform.support.Failure;
 public final class FollowedFunction {
     private final Subject subject;
     private final Vocabulary names;
-    private final List<Body> bodies;
+    private final StepPlanner planner;
+private final List<Body> bodies;
     private final boolean isChosenAtReturn;
     private final Kept own;
     private final Term ownValue;
@@ -77,7 +78,8 @@ public final class FollowedFunction {
         this.subject = subject;
         this.names = subject.symbols().namesAt(entry, Map.of());
         this.isChosenAtReturn = isChosenAtReturn;
-        this.bodies = new StepPlanner(subject, names, budget).plan(code, following);
+        this.planner = new StepPlanner(subject, names, budget);
+this.bodies = planner.plan(code, following);
         this.ownValue =
                 isChosenAtReturn ? calls().valueAt(OpenCalls.HERE) : calls().open(OpenCalls.HERE, calls().newValue());
         this.own =
@@ -138,7 +140,18 @@ public final class FollowedFunction {
         Event event = isChosenAtReturn ? new Event.Returned(true) : new Event.Opened(true);
         parts.add(new Part(marked, this, event, own, ownValue));
         parts.add(helper(hit, new Event.Returned(false), closing, OpenCalls.CLOSED, passCount));
-        for (Body body : bodies) {
+        parts.addAll(partsIn(bodies, hit));
+return parts;
+}
+
+/** For the functions that indirect calls have led to since the last time. {@code known} is any of this function's parts. */
+List<Part> partsBehindPointers(Part known) {
+    return partsIn(planner.planPointed(), known.probe());
+}
+
+private List<Part> partsIn(List<Body> some, PlannedProbe hit) {
+List<Part> parts = new ArrayList<>();
+for (Body body : some) {
             if (!subject.isKernel() && !body.equals(root()) && !body.graph().startsWithLoop()) {
                 parts.add(forgetting(hit, body));
             }

@@ -74,9 +74,10 @@ public record Step(
     /**
      * @param returnsTo empty for a jump in place of a last call
      * @param body the callee's steps, if it is followed
-     * @param isOpaque whether it should be, and cannot
+     * @param pointed where the callee's steps are found, if it is called through a pointer and is to be followed
+ * @param isOpaque whether it should be, and cannot
      */
-    public record CallSite(Transfer transfer, OptionalLong returnsTo, Optional<Body> body, boolean isOpaque) {
+    public record CallSite(Transfer transfer, OptionalLong returnsTo, Optional<Body> body, Optional<PointedFunctions> pointed, boolean isOpaque) {
         public static Term targetOf(Transfer.Indirect pointer) {
             Term base = pointer.base().<Term>map(Term.Given::register).orElse(Term.of(0));
             Term address = pointer.index()

@@ -1,5 +1,6 @@
 package tracegate.plan.follow;
 
+import java.util.LinkedHashMap;
 import static java.util.stream.Collectors.toSet;
 import static tracegate.arch.known.Architectures.HOST;
 
@@ -33,7 +34,8 @@ final class StepPlanner {
     private final Vocabulary names;
     private final Budget budget;
     private final Map<List<Object>, Body> callees = new HashMap<>();
-    private final List<Body> bodies = new ArrayList<>();
+    private final Map<Following, PointedFunctions> pointed = new LinkedHashMap<>();
+private final List<Body> bodies = new ArrayList<>();
 
     /** {@code names} are those at the entry of the outermost function. */
     StepPlanner(Subject subject, Vocabulary names, Budget budget) {
@@ -44,12 +46,32 @@ final class StepPlanner {
 
     /** The function's own body comes first. */
     List<Body> plan(FunctionCode function, Following following) {
-        add(function, following);
-        return List.copyOf(bodies);
+        add(function, following, Optional.empty());
+return List.copyOf(bodies);
+}
+
+/** The bodies of the functions that indirect calls have led to since the last time, and of their callees, as far as the limit of probes allows. */
+List<Body> planPointed() {
+    int known = bodies.size();
+    for (PointedFunctions functions : List.copyOf(pointed.values())) {
+        for (long target : functions.takeFresh()) {
+            int before = bodies.size();
+            try {
+                subject.functionAt(target).filter(_ -> subject.takesProbes(target))
+                    .ifPresent(code -> functions.add(add(code, functions.following(), Optional.of(functions.calls()))));
+            } catch (Failure _) {
+                // The call stays marked as not followed.
+                List<Body> unfinished = bodies.subList(before, bodies.size());
+                callees.values().removeAll(unfinished);
+                unfinished.clear();
+            }
+        }
     }
+    return List.copyOf(bodies.subList(known, bodies.size()));
+}
 
     /** The outermost function is closed by its return, and the others at their own last instructions. */
-    private Body add(FunctionCode function, Following following) {
+    private Body add(FunctionCode function, Following following, Optional<OpenCalls> shared) {
         boolean closesItself = !bodies.isEmpty();
         List<SourceRow> rows = subject.entryAt(function.entry())
                 .place()
@@ -58,9 +80,9 @@ final class StepPlanner {
                 .orElse(List.of());
         FlowGraph graph =
                 new FlowGraph(function, rows.stream().map(SourceRow::address).toList());
-        Body body = new Body(graph, budget.newCalls(names), following);
+        Body body = new Body(graph, shared.orElseGet(() -> budget.newCalls(names)), following);
         bodies.add(body);
-        if (closesItself) {
+        if (closesItself && shared.isEmpty()) {
             callees.put(List.of(function.entry(), following), body);
         }
         LineStarts lines = new LineStarts(subject, graph, rows);
@@ -138,7 +160,7 @@ final class StepPlanner {
         }
         Term place = Term.Given.register(HOST.registers().stackPointer())
                 .plus(site.returnsTo().isPresent() ? -HOST.calls().pushedByCall() : 0);
-        site.body().ifPresent(callee -> kept.perform(callee.calls().open(place, OpenCalls.valueAfter(value))));
+        site.body().map(Body::calls).or(() -> site.pointed().map(PointedFunctions::calls)).ifPresent(calls -> kept.perform(calls.open(place, OpenCalls.valueAfter(value))));
     }
 
     private Step.CallSite callSite(
@@ -153,14 +175,16 @@ final class StepPlanner {
                 transfer,
                 instruction.isCall() ? OptionalLong.of(instruction.end()) : OptionalLong.empty(),
                 body,
-                inner.isAny() && body.isEmpty());
+Optional.of(inner).filter(_ -> transfer instanceof Transfer.Indirect && inner.isAny() && isSure)
+    .map(_ -> pointed.computeIfAbsent(inner, _ -> new PointedFunctions(budget.newCalls(names), inner))),
+inner.isAny() && body.isEmpty());
     }
 
     private Optional<Body> calleeAt(long address, Following following) {
         Body known = callees.get(List.of(address, following));
         return known != null
                 ? Optional.of(known)
-                : subject.functionAt(address).filter(_ -> subject.takesProbes(address)).map(code -> add(code, following));
+                : subject.functionAt(address).filter(_ -> subject.takesProbes(address)).map(code -> add(code, following, Optional.empty()));
     }
 
 

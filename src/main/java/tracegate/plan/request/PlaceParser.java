@@ -33,7 +33,8 @@ private PlaceParser() {}
         if (text.startsWith(Place.Watch.PREFIX)) {
             return new Place.Watch(text, text.substring(Place.Watch.PREFIX.length()));
         }
-        if (text.startsWith(Place.Any.PREFIX)) {
+        // A program may be called any, too.
+if (text.matches("(?s)" + Place.Any.PREFIX + " *struct\\b.*")) {
     Matcher any = ANY.matcher(text);
     if (!any.matches()) {
         throw Span.of(text).error("any: takes the name of a struct", "write it in quotes, as in 'any:struct sk_buff'");
