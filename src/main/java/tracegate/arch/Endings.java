@@ -56,7 +56,7 @@ public final class Endings {
     /** Whether nothing that happens from there on can change the result. */
     public static boolean isSettledAt(FlowGraph graph, long start, Valuation values) {
         Set<Word> results = from(graph, start, values, some -> some.size() > 1);
-        return results.size() == 1 && !results.contains(Word.ANY);
+        return results.size() == 1 && !results.contains(Valuation.ANY);
     }
 
     private Set<Word> explore(long start, Valuation values, Predicate<Set<Word>> isEnough) {
@@ -65,7 +65,7 @@ public final class Endings {
             int known = results.size();
             step(waiting.pop());
             if (steps == MAX_STEPS) {
-                results.add(Word.ANY);
+                results.add(Valuation.ANY);
             }
             if (steps == MAX_STEPS || (results.size() > known && isEnough.test(results))) {
                 break;
@@ -138,7 +138,7 @@ public final class Endings {
         if (earlier < MAX_VISITS) {
             waiting.push(arrival);
         } else {
-            results.add(Word.ANY);
+            results.add(Valuation.ANY);
         }
     }
 }

@@ -11,10 +11,11 @@ import java.util.Map;
 public record Valuation(Map<Object, Word> cells) {
     public static final Valuation NOTHING = new Valuation(Map.of());
 
-    /** What a cell holds. */
+    /** Stands for any word that cannot be told from others. */
+public static final Word ANY = new Unknown("anything", 0);
+
+/** What a cell holds. */
     public sealed interface Word {
-        /** Stands for any word that cannot be told from others. */
-        Word ANY = new Unknown("anything", 0);
 
         default boolean isMarked() {
             return false;
@@ -45,7 +46,7 @@ public record Valuation(Map<Object, Word> cells) {
 
     public Valuation forgetting(Collection<Register> registers) {
         Map<Object, Word> changed = new HashMap<>(cells);
-        registers.forEach(register -> changed.put(register, Word.ANY));
+        registers.forEach(register -> changed.put(register, Valuation.ANY));
         return new Valuation(changed);
     }
 
@@ -54,7 +55,7 @@ public record Valuation(Map<Object, Word> cells) {
         Map<Object, Word> changed = new HashMap<>(cells);
         changed.keySet().removeIf(Slot.class::isInstance);
         changed.replaceAll((_, word) ->
-                word instanceof Known(long bits, boolean isMarked) && !isMarked && (int) bits >= 0 ? Word.ANY : word);
+                word instanceof Known(long bits, boolean isMarked) && !isMarked && (int) bits >= 0 ? Valuation.ANY : word);
         return new Valuation(changed);
     }
 }

@@ -1,6 +1,5 @@
 package tracegate.cli;
 
-import tracegate.output.export.PcapFile;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -21,6 +20,7 @@ import tracegate.gdb.session.Session;
 import tracegate.output.export.CallJoiner;
 import tracegate.output.export.DatumText;
 import tracegate.output.export.JsonLines;
+import tracegate.output.export.PcapFile;
 import tracegate.output.export.Perfetto;
 import tracegate.output.export.StagedExport;
 import tracegate.output.export.TextLines;
@@ -51,7 +51,9 @@ final class ExportCommand implements Runnable {
         CTF,
         LTTNG,
         TFILE,
-        PERFETTO, PCAP, JSON,
+        PERFETTO,
+        PCAP,
+        JSON,
         TEXT
     }
 
@@ -127,8 +129,9 @@ final class ExportCommand implements Runnable {
                                     ? new JsonLines(out, wall)
                                     : new TextLines(out, DatumText.PLAIN, wall)));
                 });
-            case PCAP -> StagedExport.file(output, force, out -> recording.writeTo(new PcapFile(out, origin.wallClockOffset())));
-case PERFETTO ->
+            case PCAP ->
+                StagedExport.file(output, force, out -> recording.writeTo(new PcapFile(out, origin.wallClockOffset())));
+            case PERFETTO ->
                 StagedExport.file(output, force, out -> recording.writeTo(new Perfetto(out, factsOf(recording))));
             case TFILE ->
                 StagedExport.file(output, force, out -> {

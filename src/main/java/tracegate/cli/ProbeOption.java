@@ -24,7 +24,7 @@ enum ProbeOption {
     TABLE("NAME", "Add to one table with the other probes that give this name."),
     UNSCOPED("", "See the hits outside the scope too, such as the interrupt that ends a request which began inside."),
     TRACK("", "At any:struct NAME: once the condition has held for an object, show it everywhere until it is freed."),
-UNFILTERED("", "In a recipe: the --if that follows its name leaves this probe alone."),
+    UNFILTERED("", "In a recipe: the --if that follows its name leaves this probe alone."),
     OPTIONAL("", "In a recipe: leave this probe out if the kernel has no such event or function."),
     OTHERWISE("", "In a recipe: use this probe only if the --optional one before it is left out."),
     STOP("", "End the run at this probe's first hit."),

@@ -1,6 +1,5 @@
 package tracegate.plan;
 
-import tracegate.plan.request.Place;
 import static java.util.stream.Collectors.toSet;
 import static tracegate.arch.known.Architectures.HOST;
 
@@ -41,6 +40,7 @@ import tracegate.plan.probe.PlannedProbe;
 import tracegate.plan.probe.Point;
 import tracegate.plan.request.Following;
 import tracegate.plan.request.Labelled;
+import tracegate.plan.request.Place;
 import tracegate.plan.request.ProbeRequest;
 import tracegate.platform.bpf.AluOp;
 import tracegate.platform.support.Failure;
@@ -107,8 +107,15 @@ public final class LocatedQuery {
                 query.titleOf(site),
                 call,
                 query.code().isKernel(),
-                query.place() instanceof Place.Any any ? Map.of(Place.Any.OBJECT, new ObjectSites(any, query.code()).objectAmong(place).orElseThrow())
-    : site.watched().map(value -> Map.of(Watched.VALUE, value)).orElse(Map.of()));
+                query.place() instanceof Place.Any any
+                        ? Map.of(
+                                Place.Any.OBJECT,
+                                new ObjectSites(any, query.code())
+                                        .objectAmong(place)
+                                        .orElseThrow())
+                        : site.watched()
+                                .map(value -> Map.of(Watched.VALUE, value))
+                                .orElse(Map.of()));
         collector = new Collector(names, shared.keyed(), query.limits().stringSize());
         // The assignments run last, but are checked first, since they say what a keyed variable holds.
         assignments = query.probe().assignments().stream()
@@ -283,9 +290,11 @@ public final class LocatedQuery {
             return List.of(Call.RESULT);
         }
         if (query.place() instanceof Place.Any any) {
-    return any.struct().equals("sk_buff") ? List.of(Place.Any.OBJECT, "packet(" + Place.Any.OBJECT + ")") : List.of(Place.Any.OBJECT);
-}
-if (site.watched().isPresent()) {
+            return any.struct().equals("sk_buff")
+                    ? List.of(Place.Any.OBJECT, "packet(" + Place.Any.OBJECT + ")")
+                    : List.of(Place.Any.OBJECT);
+        }
+        if (site.watched().isPresent()) {
             return List.of(Watched.VALUE, "sym($" + HOST.registers().programCounter() + ") as writer");
         }
         boolean hasRecord = site.event()
@@ -397,7 +406,9 @@ if (site.watched().isPresent()) {
                         this.assignments.stream(),
                         contrasted.map(function -> function.choosing(contrast.orElseThrow())).stream())
                 .toList();
-        List<Term> tests = query.probe().tracks() ? List.of(trackingTest()) : Stream.of(condition, filter).flatMap(Optional::stream).toList();
+        List<Term> tests = query.probe().tracks()
+                ? List.of(trackingTest())
+                : Stream.of(condition, filter).flatMap(Optional::stream).toList();
         Optional<Pairing.Halves> halves = call.flatMap(ended -> ended.pairing()
                 .halvesFor(
                         Stream.of(tests, actions, assignments)
@@ -441,15 +452,25 @@ if (site.watched().isPresent()) {
     }
 
     /** The scope chooses only where an object is first taken up. Some functions are given a null pointer. */
-private Term trackingTest() {
-    boolean isUnscoped = query.probe().marks().contains(ProbeRequest.Mark.UNSCOPED);
-    Term takingUp = Stream.of(Optional.of(ofCondition.valueOf(isUnscoped ? "1" : "in_scope(current)").term()), condition, filter,
-            Optional.of(ofCondition.valueOf(Tracking.ENTRY + " = 1").term()))
-        .flatMap(Optional::stream).reduce((first, second) -> first.choose(second, Term.of(0))).orElseThrow();
-    return ofCondition.valueOf(Place.Any.OBJECT).term().choose(ofCondition.valueOf(Tracking.ENTRY).term().choose(Term.of(1), takingUp), Term.of(0));
-}
+    private Term trackingTest() {
+        boolean isUnscoped = query.probe().marks().contains(ProbeRequest.Mark.UNSCOPED);
+        Term takingUp = Stream.of(
+                        Optional.of(ofCondition
+                                .valueOf(isUnscoped ? "1" : "in_scope(current)")
+                                .term()),
+                        condition,
+                        filter,
+                        Optional.of(ofCondition.valueOf(Tracking.ENTRY + " = 1").term()))
+                .flatMap(Optional::stream)
+                .reduce((first, second) -> first.choose(second, Term.of(0)))
+                .orElseThrow();
+        return ofCondition
+                .valueOf(Place.Any.OBJECT)
+                .term()
+                .choose(ofCondition.valueOf(Tracking.ENTRY).term().choose(Term.of(1), takingUp), Term.of(0));
+    }
 
-private PlannedProbe entrySaving(Term saving) {
+    private PlannedProbe entrySaving(Term saving) {
         Script script =
                 new Collecting(List.of(new Term.Otherwise(saving, Term.of(0))), Set.of(Collecting.Extra.NO_FRAME), 0);
         return probe(

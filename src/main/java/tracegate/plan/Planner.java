@@ -117,7 +117,8 @@ public record Planner(Snapshot machine, Consumer<String> warnings) {
     private Optional<String> awaitedModuleOf(Query query) {
         String[] parts = query.place().text().split(":", 2);
         String module = parts[0].replace('-', '_');
-        if (parts.length < 2 || query.place() instanceof Place.Any
+        if (parts.length < 2
+                || query.place() instanceof Place.Any
                 || !query.code().isKernel()
                 || machine.kernel().kernel().modules().containsKey(module)) {
             return Optional.empty();
@@ -142,10 +143,11 @@ public record Planner(Snapshot machine, Consumer<String> warnings) {
     }
 
     private boolean isPresent(ProbeRequest probe) {
-String text = probe.where().place().text();
-Glob pattern = new Glob(text);
-return text.contains(":") ? machine.kernel().kernel().events().stream().anyMatch(event -> pattern.matches(event.id()))
-    : !machine.mainCode().symbols().namesMatching(pattern).isEmpty();
+        String text = probe.where().place().text();
+        Glob pattern = new Glob(text);
+        return text.contains(":")
+                ? machine.kernel().kernel().events().stream().anyMatch(event -> pattern.matches(event.id()))
+                : !machine.mainCode().symbols().namesMatching(pattern).isEmpty();
     }
 
     private CompiledQuery compile(ProbeRequest probe, int number, Query.Shared shared) {

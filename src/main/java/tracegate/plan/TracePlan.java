@@ -1,13 +1,13 @@
 package tracegate.plan;
 
-import java.util.IdentityHashMap;
-import java.util.Collections;
 import static java.util.stream.Collectors.toSet;
 
 import java.util.ArrayList;
 import java.util.Collection;
+import java.util.Collections;
 import java.util.HashMap;
 import java.util.HashSet;
+import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -78,25 +78,33 @@ public record TracePlan(
     }
 
     /** With more steps of calls that are followed already. */
-public TracePlan withSteps(List<FollowedFunction.Part> parts) {
-    Map<Integer, FollowedFunction.Part> all = new HashMap<>(followed);
-    IntStream.range(0, parts.size()).forEach(i -> all.put(plan.nextId() + i, parts.get(i)));
-    return new TracePlan(request, plan.with(parts.stream().map(FollowedFunction.Part::probe).toList()), queries, hits, all);
-}
+    public TracePlan withSteps(List<FollowedFunction.Part> parts) {
+        Map<Integer, FollowedFunction.Part> all = new HashMap<>(followed);
+        IntStream.range(0, parts.size()).forEach(i -> all.put(plan.nextId() + i, parts.get(i)));
+        return new TracePlan(
+                request,
+                plan.with(parts.stream().map(FollowedFunction.Part::probe).toList()),
+                queries,
+                hits,
+                all);
+    }
 
-/** With probes whose frames mean nothing to the plan itself. */
+    /** With probes whose frames mean nothing to the plan itself. */
     public TracePlan withHelpers(List<PlannedProbe> more) {
         return new TracePlan(request, plan.with(more), queries, hits, followed);
     }
 
     /** Without these very probes, although others may be equal to them. */
-public TracePlan withoutHelpers(List<PlannedProbe> helpers) {
-    Set<PlannedProbe> old = Collections.newSetFromMap(new IdentityHashMap<>());
-    old.addAll(helpers);
-    return without(plan.probes().entrySet().stream().filter(probe -> old.contains(probe.getValue())).map(Map.Entry::getKey).collect(toSet()));
-}
+    public TracePlan withoutHelpers(List<PlannedProbe> helpers) {
+        Set<PlannedProbe> old = Collections.newSetFromMap(new IdentityHashMap<>());
+        old.addAll(helpers);
+        return without(plan.probes().entrySet().stream()
+                .filter(probe -> old.contains(probe.getValue()))
+                .map(Map.Entry::getKey)
+                .collect(toSet()));
+    }
 
-/** The meanings of the probes stay, for the frames and the table rows that they have made. */
+    /** The meanings of the probes stay, for the frames and the table rows that they have made. */
     public TracePlan without(Set<Integer> probes) {
         return new TracePlan(request, plan.without(probes), queries, hits, followed);
     }

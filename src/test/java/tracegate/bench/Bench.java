@@ -48,8 +48,12 @@ public final class Bench {
                     "following", "instructions per call with --lines and --calls", true, GuestBench::measureFollowing),
             new Section(
                     "returns", "the returns of a whole library: start-up and idling", true, LibraryReturns::measure),
-            new Section("origins", "the failures and probes that --origin takes; never written", false, OriginBench::measure),
-new Section("wildcards", "attaching to hundreds of functions, beside bpftrace", true, Wildcards::measure));
+            new Section(
+                    "origins",
+                    "the failures and probes that --origin takes; never written",
+                    false,
+                    OriginBench::measure),
+            new Section("wildcards", "attaching to hundreds of functions, beside bpftrace", true, Wildcards::measure));
 
     private Bench() {}
 

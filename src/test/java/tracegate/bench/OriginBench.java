@@ -1,10 +1,11 @@
 package tracegate.bench;
 
 import java.io.IOException;
-import tracegate.testing.Transcript;
-import tracegate.testing.RealFailure;
-import tracegate.testing.Json;
 import tracegate.testing.Guest;
+import tracegate.testing.Json;
+import tracegate.testing.RealFailure;
+import tracegate.testing.Transcript;
+
 /** What {@code --origin} takes for real failures, and how far one failure leads it. */
 final class OriginBench {
     private OriginBench() {}
@@ -12,12 +13,19 @@ final class OriginBench {
     static void measure(Report report) throws IOException {
         try (Guest guest = Guest.boot("6.12")) {
             RealFailure.prepare(guest);
-            Table table = new Table("Failure", "Calls deep", "Failures", "Probes", "Most at once", "Calls deep from one failure");
+            Table table = new Table(
+                    "Failure", "Calls deep", "Failures", "Probes", "Most at once", "Calls deep from one failure");
             for (RealFailure failure : RealFailure.ALL) {
                 Guest.Result whole = failure.trace(guest, "--retry");
                 Transcript said = new Transcript(whole.err());
                 String atOnce = said.matches("at most (\\d+) at once").getFirst();
-                table.row(failure.title(), depthOf(whole), said.matches("took (\\d+) failure").getFirst(), said.matches("and ([\\d,]+) probes").getFirst(), atOnce, depthOf(failure.trace(guest, "")));
+                table.row(
+                        failure.title(),
+                        depthOf(whole),
+                        said.matches("took (\\d+) failure").getFirst(),
+                        said.matches("and ([\\d,]+) probes").getFirst(),
+                        atOnce,
+                        depthOf(failure.trace(guest, "")));
                 Limits.atMost("the probes at once for " + failure.title(), Integer.parseInt(atOnce), 200);
             }
             report.printOnly().show("origins", table);

@@ -57,7 +57,7 @@ final class StackBench {
             Table table = new Table("Tracegate", "Its first hit after an unmapping", "bpftrace");
             table.row("%,d".formatted(usual), "%,d".formatted(afterUnmapping), "%,d".formatted(bpftrace));
             report.show("stack-cost", table);
-            Limits.atMost("the instructions for a stack of ten frames", usual, 3000);
+            Limits.atMost("the instructions for a stack of ten frames", (double) usual, 3000);
         }
     }
 

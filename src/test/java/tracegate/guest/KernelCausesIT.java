@@ -1,22 +1,23 @@
 package tracegate.guest;
 
-import java.util.stream.Collectors;
-import org.junit.jupiter.api.Test;
-import java.time.Duration;
-import java.util.stream.Stream;
-import java.util.Map;
-import tracegate.testing.Json;
-import org.junit.jupiter.params.provider.MethodSource;
-import java.util.Set;
-import org.junit.jupiter.api.Tag;
-import tracegate.testing.RealFailure;
-import tracegate.testing.Lab;
-import tracegate.testing.Transcript;
-import tracegate.testing.Guest;
-import java.util.List;
-import org.junit.jupiter.params.ParameterizedTest;
-import java.util.HashSet;
 import static org.assertj.core.api.Assertions.assertThat;
+
+import java.time.Duration;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.MethodSource;
+import tracegate.testing.Guest;
+import tracegate.testing.Json;
+import tracegate.testing.Lab;
+import tracegate.testing.RealFailure;
+import tracegate.testing.Transcript;
 
 /** {@code --origin} and {@code --contrast} on the kernel's own code. */
 @OnEachKernel
@@ -47,36 +48,54 @@ class KernelCausesIT {
         assertThat(String.join(" ", RealFailure.functionsIn(hit))).as(run.err()).matches(failure.way());
         assertThat(hit).doesNotContainKey("incomplete");
         assertThat(hit.get("messages").toString()).contains(failure.message());
-        assertThat(Integer.parseInt(new Transcript(run.err()).matches("at most (\\d+) at once").getFirst())).isLessThanOrEqualTo(200);
+        assertThat(Integer.parseInt(new Transcript(run.err())
+                        .matches("at most (\\d+) at once")
+                        .getFirst()))
+                .isLessThanOrEqualTo(200);
     }
 
     /** The first line's counts, as "with/calls without/calls". */
     private String firstFinding(String probe, String script) {
-        Guest.Result run = guest.run("tracegate trace %s --format json -- sh -c '%s'".formatted(probe, script), Duration.ofMinutes(15));
+        Guest.Result run = guest.run(
+                "tracegate trace %s --format json -- sh -c '%s'".formatted(probe, script), Duration.ofMinutes(15));
         assertThat(run.out()).as(run.err()).isNotEmpty();
         Map<String, Object> first = Json.lines(run.out()).getFirst();
-        return first.get("function") + Stream.of("with", "without").map(group -> " " + Json.number(first, group, "ran") + "/" + Json.number(first, group, "calls")).collect(Collectors.joining());
+        return first.get("function")
+                + Stream.of("with", "without")
+                        .map(group -> " " + Json.number(first, group, "ran") + "/" + Json.number(first, group, "calls"))
+                        .collect(Collectors.joining());
     }
 
     /** The scripts choose the offsets and the descriptors, so those say which calls are to take the other way. */
     @Test
     void aBranchThatOnlyOneGroupTakesComesFirst() {
         guest.run("dd if=/dev/urandom of=/root/cold bs=4k count=2; sync");
-        assertThat(firstFinding("filemap_get_pages --if 'comm == \"dd\"' --contrast 'iocb->ki_pos == 0'",
-            "for i in $(seq 8); do echo 1 > /proc/sys/vm/drop_caches; dd if=/root/cold of=/dev/null bs=2k count=4 2> /dev/null; done"))
-            .matches("filemap_get_pages\\S* 8/\\d+ 0/24");
-        assertThat(firstFinding("may_open --if 'comm == \"failing\"' --contrast 'ret < 0'", "for i in $(seq 8); do failing writes_folder; failing flags_of_null; done > /dev/null"))
-            .matches("may_open\\S* 8/8 0/\\d+");
-        assertThat(firstFinding("__sys_setsockopt --contrast 'ret == -EPERM'", "for i in $(seq 8); do failing forced_buffer; failing long_life; done > /dev/null"))
-            .matches("__sys_setsockopt\\S* 8/8 0/8");
+        assertThat(
+                        firstFinding(
+                                "filemap_get_pages --if 'comm == \"dd\"' --contrast 'iocb->ki_pos == 0'",
+                                "for i in $(seq 8); do echo 1 > /proc/sys/vm/drop_caches; dd if=/root/cold of=/dev/null bs=2k count=4 2> /dev/null; done"))
+                .matches("filemap_get_pages\\S* 8/\\d+ 0/24");
+        assertThat(firstFinding(
+                        "may_open --if 'comm == \"failing\"' --contrast 'ret < 0'",
+                        "for i in $(seq 8); do failing writes_folder; failing flags_of_null; done > /dev/null"))
+                .matches("may_open\\S* 8/8 0/\\d+");
+        assertThat(firstFinding(
+                        "__sys_setsockopt --contrast 'ret == -EPERM'",
+                        "for i in $(seq 8); do failing forced_buffer; failing long_life; done > /dev/null"))
+                .matches("__sys_setsockopt\\S* 8/8 0/8");
     }
 
     /** A disk's small writes get the addresses of its large ones, and must not be taken for those. */
     @Test
     void aBioIsTrackedUntilItIsFreed() {
-        Guest.Result run = guest.run("tracegate trace 'any:struct bio:{submit_bio,bio_endio}' --track --if 'object->bi_iter.bi_size == 8192' --by probe --format json -- sh -c '"
-            + "for i in 1 2 3 4 5; do for size in 8k 4k; do dd if=/dev/zero of=/root/direct bs=$size count=1 oflag=direct conv=notrunc 2> /dev/null; done; done'", Duration.ofMinutes(15));
+        Guest.Result run = guest.run(
+                "tracegate trace 'any:struct bio:{submit_bio,bio_endio}' --track --if 'object->bi_iter.bi_size == 8192' --by probe --format json -- sh -c '"
+                        + "for i in 1 2 3 4 5; do for size in 8k 4k; do dd if=/dev/zero of=/root/direct bs=$size count=1 oflag=direct conv=notrunc 2> /dev/null; done; done'",
+                Duration.ofMinutes(15));
 
-        assertThat(Json.lines(run.out()).stream().map(row -> Json.members(row.get("by")).get("probe") + " " + row.get("count"))).as(run.err()).containsExactlyInAnyOrder("submit_bio 5", "bio_endio 5");
+        assertThat(Json.lines(run.out()).stream()
+                        .map(row -> Json.members(row.get("by")).get("probe") + " " + row.get("count")))
+                .as(run.err())
+                .containsExactlyInAnyOrder("submit_bio 5", "bio_endio 5");
     }
 }

@@ -21,7 +21,8 @@ class CatalogueTest {
                     LibraryRecipesIT.class,
                     MemleakRecipeIT.class,
                     LttngRecipeIT.class,
-                    PacketRecipesIT.class, ProcessRecipesIT.class,
+                    PacketRecipesIT.class,
+                    ProcessRecipesIT.class,
                     SchedulerRecipesIT.class,
                     SocketRecipesIT.class)
             .flatMap(tests -> Stream.of(tests.getDeclaredMethods()))

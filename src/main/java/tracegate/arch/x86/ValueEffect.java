@@ -68,7 +68,7 @@ final class ValueEffect {
                                 : computed(combined(operand(0), operand(1), Long::sum));
                     case Mnemonic.SBB ->
                         computed(
-                                isOnItself() ? combined(flags(), flags(), (a, _) -> -(a & FlagTests.CARRY)) : Word.ANY);
+                                isOnItself() ? combined(flags(), flags(), (a, _) -> -(a & FlagTests.CARRY)) : Valuation.ANY);
                     case Mnemonic.SHR -> computed(combined(operand(0), operand(1), (a, b) -> a >>> b));
                     case Mnemonic.SAR ->
                         computed(combined(signed(operand(0), bitsOf(0)), operand(1), (a, b) -> a >> b));
@@ -80,7 +80,7 @@ final class ValueEffect {
     private List<Valuation> conditional() {
         boolean isMove = decoded.getOpCount() == 2;
         if (!(flags() instanceof Known(long flags, boolean isMarked))) {
-            return isMove ? List.of(before, written(operand(1))) : List.of(written(Word.ANY));
+            return isMove ? List.of(before, written(operand(1))) : List.of(written(Valuation.ANY));
         }
         boolean holds = FlagTests.holds(decoded.getConditionCode(), flags);
         Word chosen = isMove ? operand(holds ? 1 : 0) : new Known(holds ? 1 : 0, false);
@@ -92,7 +92,7 @@ final class ValueEffect {
 
     private Valuation forgotten() {
         Valuation after = before.forgetting(instruction.writes());
-        return instruction.store().isPresent() ? write(after, Word.ANY) : after;
+        return instruction.store().isPresent() ? write(after, Valuation.ANY) : after;
     }
 
     private Word flags() {
@@ -119,7 +119,7 @@ final class ValueEffect {
 
     private Valuation movedStack(long distance) {
         return before.with(X86Registers.RSP, plus(before.get(X86Registers.RSP), distance))
-                .with(X86Registers.EFLAGS, decoded.getRflagsModified() == 0 ? flags() : Word.ANY);
+                .with(X86Registers.EFLAGS, decoded.getRflagsModified() == 0 ? flags() : Valuation.ANY);
     }
 
     private Valuation logic(Word result) {
@@ -127,7 +127,7 @@ final class ValueEffect {
     }
 
     private Valuation computed(Word result) {
-        return written(result).with(X86Registers.EFLAGS, Word.ANY);
+        return written(result).with(X86Registers.EFLAGS, Valuation.ANY);
     }
 
     private Valuation difference(Word left, Word right) {
@@ -147,7 +147,7 @@ final class ValueEffect {
     private static Word combined(Word left, Word right, LongBinaryOperator operator) {
         return left instanceof Known first && right instanceof Known second
                 ? new Known(operator.applyAsLong(first.bits(), second.bits()), first.isMarked() || second.isMarked())
-                : Word.ANY;
+                : Valuation.ANY;
     }
 
     /** An unknown word keeps its identity at any width. */
@@ -162,7 +162,7 @@ final class ValueEffect {
     private static Word plus(Word word, long offset) {
         return switch (word) {
             case Known(long bits, boolean isMarked) -> new Known(bits + offset, isMarked);
-            case Unknown(Object source, long own) -> word.equals(Word.ANY) ? word : new Unknown(source, own + offset);
+            case Unknown(Object source, long own) -> word.equals(Valuation.ANY) ? word : new Unknown(source, own + offset);
         };
     }
 
@@ -187,12 +187,12 @@ final class ValueEffect {
     private Word inRegister(int register) {
         return isGPR(register) && !HIGH_BYTES.contains(register)
                 ? before.get(X86Instruction.general(register))
-                : Word.ANY;
+                : Valuation.ANY;
     }
 
     private Word address() {
         return decoded.getMemoryIndex() != 0
-                ? Word.ANY
+                ? Valuation.ANY
                 : plus(inRegister(decoded.getMemoryBase()), decoded.getMemoryDisplacement64());
     }
 
@@ -211,7 +211,7 @@ final class ValueEffect {
             Valuation.Slot slot = new Valuation.Slot(address());
             boolean isWorthKeeping =
                     word.isMarked() || isOnStack() || values.cells().containsKey(slot);
-            return isWorthKeeping && !slot.address().equals(Word.ANY)
+            return isWorthKeeping && !slot.address().equals(Valuation.ANY)
                     ? values.with(slot, unsigned(word, bitsOf(0)))
                     : values;
         }
@@ -219,7 +219,7 @@ final class ValueEffect {
         return isGPR(register)
                 ? values.with(
                         X86Instruction.general(register),
-                        HIGH_BYTES.contains(register) ? Word.ANY : unsigned(word, bitsOf(0)))
+                        HIGH_BYTES.contains(register) ? Valuation.ANY : unsigned(word, bitsOf(0)))
                 : values;
     }
 

@@ -64,7 +64,7 @@ public final class OneLiner {
         }
         try (SpareDescriptors spares = new SpareDescriptors();
                 LiveRun run = place(interrupted);
-Mover mover = new Mover();
+                Mover mover = new Mover();
                 RunStacks stacks = new RunStacks(trace, run, target, TracedCommand.programsIn(words))) {
             if (interrupted.isDone()) {
                 throw new CancellationException();
@@ -76,7 +76,14 @@ Mover mover = new Mover();
             Supervisor supervisor =
                     new Supervisor(run, relay, interrupted, new Report(run, tables, stacks, trace.request()));
             Outputs outputs = new Outputs(
-                    new RunningRecording(trace, output, target, run), relay, names, tables, supervisor, text, mover, retries);
+                    new RunningRecording(trace, output, target, run),
+                    relay,
+                    names,
+                    tables,
+                    supervisor,
+                    text,
+                    mover,
+                    retries);
             supervisor.endWhen(target.filter()::isDeserted);
             // What a recipe's places cost is for its author to weigh.
             (isRecipe ? run.warningsAboutHits() : run.warnings()).forEach(Messages::note);
@@ -87,13 +94,17 @@ Mover mover = new Mover();
                     new Replanner(target, first.machine(), first.kernel(), trace, run, outputs::planned)) {
                 supervisor.beforeEnd(replanner::finish);
                 mover.use(replanner);
-boolean isReady = outputs.origins.stream().allMatch(search -> supervisor.await(search.begin()).isPresent());
-if (!isReady || interrupted.isDone() || words.isEmpty()) {
-    outputs.origins.ifPresent(search -> supervisor.endOn(search.over()));
-    return withoutCommand(supervisor, interrupted);
-}
-spares.release();
-return withCommand(supervisor, interrupted, command -> retries && isToRunAgain(command, outputs.origins.orElseThrow(), supervisor, run));
+                boolean isReady = outputs.origins.stream()
+                        .allMatch(search -> supervisor.await(search.begin()).isPresent());
+                if (!isReady || interrupted.isDone() || words.isEmpty()) {
+                    outputs.origins.ifPresent(search -> supervisor.endOn(search.over()));
+                    return withoutCommand(supervisor, interrupted);
+                }
+                spares.release();
+                return withCommand(
+                        supervisor,
+                        interrupted,
+                        command -> retries && isToRunAgain(command, outputs.origins.orElseThrow(), supervisor, run));
             }
         }
     }

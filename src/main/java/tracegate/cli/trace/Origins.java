@@ -6,7 +6,6 @@ import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Supplier;
 import tracegate.engine.rings.Relay;
-import tracegate.engine.run.Replanner;
 import tracegate.plan.TracePlan;
 import tracegate.plan.cause.OriginSearch;
 import tracegate.plan.probe.PlannedProbe;
@@ -34,7 +33,7 @@ final class Origins {
     private int runs;
 
     Origins(TracePlan trace, HitDecoder decoder, Names names, Relay relay, Mover mover, boolean retries) {
-this.mover = mover;
+        this.mover = mover;
         this.search = new OriginSearch(trace, decoder, names, !retries);
         this.relay = relay;
         this.retries = retries;
@@ -72,24 +71,27 @@ this.mover = mover;
         search.nextMove().ifPresent(move -> {
             CompletableFuture<Boolean> moved = new CompletableFuture<>();
             moving = moved;
-            var _ = mover.apply(List.of(plan -> plan.withoutHelpers(move.removed()), plan -> plan.withHelpers(move.added()))).thenAccept(refusal -> {
-refusal.ifPresent(failure -> noteRefusal(move, failure));
-                long time = MonotonicClock.nanos();
-                relay.post(() -> {
-                    search.moved(time);
-                    moved.complete(true);
-                });
-            });
+            var _ = mover.apply(List.of(
+                            plan -> plan.withoutHelpers(move.removed()), plan -> plan.withHelpers(move.added())))
+                    .thenAccept(refusal -> {
+                        refusal.ifPresent(failure -> noteRefusal(move, failure));
+                        long time = MonotonicClock.nanos();
+                        relay.post(() -> {
+                            search.moved(time);
+                            moved.complete(true);
+                        });
+                    });
         });
     }
 
     /** A move whose probes inside functions are all refused leaves those functions unseen, which the search can tell. */
     private void noteRefusal(OriginSearch.Move move, Failure refusal) {
-    if (move.added().stream().anyMatch(probe -> probe.role().part() != PlannedProbe.Part.TRAIL_STEP) || refusal instanceof Rejection) {
-        Messages.report(refusal.at("--origin"));
-        over.complete(false);
+        if (move.added().stream().anyMatch(probe -> probe.role().part() != PlannedProbe.Part.TRAIL_STEP)
+                || refusal instanceof Rejection) {
+            Messages.report(refusal.at("--origin"));
+            over.complete(false);
+        }
     }
-}
 
     /** Asks on the relay's thread, after the frames that it has been given and the move that those have led to. */
     private CompletableFuture<Boolean> onceMoved(Supplier<Boolean> question) {
@@ -144,5 +146,4 @@ refusal.ifPresent(failure -> noteRefusal(move, failure));
         }
         return remarks;
     }
-
 }

@@ -42,7 +42,9 @@ final class Outputs {
             LiveNames names,
             RunningTables tables,
             Supervisor supervisor,
-            DatumText text, Mover mover, boolean retries) {
+            DatumText text,
+            Mover mover,
+            boolean retries) {
         TracePlan trace = recording.trace();
         Destination output = recording.output();
         StandardOutput standard = new StandardOutput();
@@ -63,7 +65,9 @@ final class Outputs {
             origins.ifPresent(
                     search -> supervisor.afterOutput(_ -> search.remarks().forEach(Messages::note)));
             Trails trails = new Trails(
-                    new Follower(decoder, names), origins, mover,
+                    new Follower(decoder, names),
+                    origins,
+                    mover,
                     lines,
                     recorder,
                     () -> hasReachedCount(trace.request(), run.statusSoFar()));

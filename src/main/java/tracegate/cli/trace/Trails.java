@@ -1,6 +1,5 @@
 package tracegate.cli.trace;
 
-import tracegate.plan.follow.FollowedFunction;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.List;
@@ -10,6 +9,7 @@ import tracegate.engine.rings.Relay;
 import tracegate.output.export.HitWriter;
 import tracegate.output.recording.Recorder;
 import tracegate.plan.TracePlan;
+import tracegate.plan.follow.FollowedFunction;
 import tracegate.plan.follow.Follower;
 import tracegate.result.frames.Chunk;
 import tracegate.result.frames.RawFrame;
@@ -20,7 +20,7 @@ import tracegate.result.values.Hit;
 final class Trails {
     private final Follower follower;
     private final Optional<Origins> origins;
-private final Mover mover;
+    private final Mover mover;
     private final Optional<HitWriter> lines;
     private final Optional<Recorder> recorder;
     private final BooleanSupplier hasEnough;
@@ -28,11 +28,13 @@ private final Mover mover;
     /** With {@code hasEnough} at the end, the calls that have not returned are not shown. */
     Trails(
             Follower follower,
-            Optional<Origins> origins, Mover mover, Optional<HitWriter> lines,
+            Optional<Origins> origins,
+            Mover mover,
+            Optional<HitWriter> lines,
             Optional<Recorder> recorder,
             BooleanSupplier hasEnough) {
         this.origins = origins;
-this.mover = mover;
+        this.mover = mover;
         this.follower = follower;
         this.lines = lines;
         this.recorder = recorder;
@@ -73,11 +75,11 @@ this.mover = mover;
     void offer(RawFrame frame) throws IOException {
         if (follower.wants(frame.probe())) {
             write(follower.take(frame));
-List<FollowedFunction.Part> more = follower.partsCalledFor(frame);
-if (!more.isEmpty()) {
-    // If they are refused, the call stays marked as not followed.
-    var _ = mover.apply(List.of(plan -> plan.withSteps(more)));
-}
+            List<FollowedFunction.Part> more = follower.partsCalledFor(frame);
+            if (!more.isEmpty()) {
+                // If they are refused, the call stays marked as not followed.
+                var _ = mover.apply(List.of(plan -> plan.withSteps(more)));
+            }
         } else if (origins.isPresent() && origins.get().wants(frame.probe())) {
             write(origins.get().take(frame).stream().toList());
         }

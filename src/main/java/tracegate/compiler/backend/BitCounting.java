@@ -25,7 +25,7 @@ final class BitCounting {
         code.jumpIf(Relation.EQ, rest, 0, done);
         Virtual lowest = code.copy(rest);
         code.alu(AluOp.AND, lowest, 1).jumpIf(Relation.EQ, lowest, 0, next);
-        Virtual counter = code.mapAddress(layout, (int) BitCounts.offsetOf(row, 0));
+        Virtual counter = code.mapAddress(layout, BitCounts.offsetOf(row, 0));
         code.alu(AluOp.ADD, counter, index);
         code.move(earlier, code.fetchAdd(counter, 0, Operand.of(1))).bind(next);
         code.alu(AluOp.RSH, rest, 1)

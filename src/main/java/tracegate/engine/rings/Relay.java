@@ -136,7 +136,8 @@ public final class Relay implements FrameSink {
         return ended.join();
     }
 
-    private void squeeze() {
+    @SuppressWarnings("ByteBufferBackingArray") // A batch starts at the start of its array.
+private void squeeze() {
         ByteBuffer frames = filling.bytes();
         SqueezedBatch batch =
                 SqueezedBatch.of(ByteBuffer.wrap(frames.array()).order(LITTLE_ENDIAN), frames.limit(), scratch.get());

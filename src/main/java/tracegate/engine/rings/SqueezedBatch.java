@@ -1,5 +1,6 @@
 package tracegate.engine.rings;
 
+import java.lang.foreign.MemorySegment;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
 import tracegate.result.frames.Chunk;
@@ -37,7 +38,7 @@ record SqueezedBatch(long[] words, int size) {
 
     /** Gives the frames in {@code memory}, which is on the heap. */
     Chunk unpackInto(ByteBuffer memory) {
-        Arrays.fill(memory.array(), (byte) 0);
+        MemorySegment.ofBuffer(memory.duplicate().clear()).fill((byte) 0);
         for (int group = 0, next = 0; next < words.length; group += Long.SIZE * Long.BYTES) {
             for (long bits = words[next++]; bits != 0; bits &= bits - 1) {
                 memory.putLong(group + Long.numberOfTrailingZeros(bits) * Long.BYTES, words[next++]);

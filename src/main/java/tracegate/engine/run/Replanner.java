@@ -1,12 +1,9 @@
 package tracegate.engine.run;
 
-import java.util.function.UnaryOperator;
 import static java.util.stream.Collectors.toSet;
 
 import java.time.Duration;
 import java.util.ArrayList;
-import java.util.Collections;
-import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -15,6 +12,7 @@ import java.util.Set;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.Predicate;
+import java.util.function.UnaryOperator;
 import tracegate.engine.host.Upkeep;
 import tracegate.plan.CompiledQuery;
 import tracegate.plan.Planner;
@@ -23,7 +21,6 @@ import tracegate.plan.Query;
 import tracegate.plan.Snapshot;
 import tracegate.plan.TracePlan;
 import tracegate.plan.locate.Symbols;
-import tracegate.plan.probe.PlannedProbe;
 import tracegate.plan.probe.Point;
 import tracegate.plan.request.ProbeRequest;
 import tracegate.platform.bpf.Link;
@@ -175,11 +172,11 @@ public final class Replanner implements AutoCloseable {
     }
 
     /** Applies a change that a finding calls for, unless the run is over. */
-public void change(UnaryOperator<TracePlan> change) {
-    changing.lock();
-    try {
-        if (!isClosed) {
-            apply(change.apply(plan));
+    public void change(UnaryOperator<TracePlan> change) {
+        changing.lock();
+        try {
+            if (!isClosed) {
+                apply(change.apply(plan));
             }
         } finally {
             changing.unlock();
@@ -205,7 +202,8 @@ public void change(UnaryOperator<TracePlan> change) {
                                                     && !planner.isMissingFile(query)))
                             .map(Replanner::replacementOf)
                     : Optional.of("a file or a module changed")
-                            .filter(_ -> plan.followed().isEmpty() && plan.request().probes().stream().noneMatch(ProbeRequest::seeksOrigin));
+                            .filter(_ -> plan.followed().isEmpty()
+                                    && plan.request().probes().stream().noneMatch(ProbeRequest::seeksOrigin));
             change.ifPresent(
                     what -> upkeep.noteLastingGap(what + ", and the run ended before the probes could follow"));
         } finally {

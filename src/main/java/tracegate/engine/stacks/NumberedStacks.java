@@ -149,7 +149,7 @@ public final class NumberedStacks implements AutoCloseable {
                     return known.get(number);
                 }
             }
-            Thread.yield();
+            LockSupport.parkNanos(SHORTEST_PAUSE_NANOS / 10);
         }
         return Optional.empty();
     }

@@ -57,9 +57,9 @@ final class Standbys implements Link {
             return isNeeded ? USUAL : 0;
         }
         if (!team.hasBeenBusy()) {
-    return attached.size();
-}
-int deepest = team.deepestSkip(attached.size());
+            return attached.size();
+        }
+        int deepest = team.deepestSkip(attached.size());
         isNeeded |= deepest > 0;
         boolean isProven =
                 team.passes() - passesBefore >= PROVING_HITS && System.nanoTime() - startTime >= PROVING_NANOS;

@@ -31,7 +31,7 @@ public final class Team implements AutoCloseable {
 
     private final MemorySegment lastSeen = MemorySegment.ofArray(new byte[Turns.stripe(Turns.STRIPES)]);
 
-Team(Roster roster, Turns turns, Staffing staffing, boolean runsNewestFirst) {
+    Team(Roster roster, Turns turns, Staffing staffing, boolean runsNewestFirst) {
         this.roster = roster;
         this.turns = turns;
         this.staffing = staffing;
@@ -86,15 +86,15 @@ Team(Roster roster, Turns turns, Staffing staffing, boolean runsNewestFirst) {
     }
 
     /** Whether any copy has counted anything since the last call. An idle run asks often, so this is one comparison. */
-boolean hasBeenBusy() {
-    boolean differs = board.memory().asSlice(0, lastSeen.byteSize()).mismatch(lastSeen) >= 0;
-    if (differs) {
-        lastSeen.copyFrom(board.memory().asSlice(0, lastSeen.byteSize()));
+    boolean hasBeenBusy() {
+        boolean differs = board.memory().asSlice(0, lastSeen.byteSize()).mismatch(lastSeen) >= 0;
+        if (differs) {
+            lastSeen.copyFrom(board.memory().asSlice(0, lastSeen.byteSize()));
+        }
+        return differs;
     }
-    return differs;
-}
 
-long passes() {
+    long passes() {
         return total(Turns.PASSED);
     }
 

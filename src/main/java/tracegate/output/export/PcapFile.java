@@ -1,13 +1,14 @@
 package tracegate.output.export;
 
+import java.io.BufferedOutputStream;
 import java.io.DataOutputStream;
-import java.nio.ByteBuffer;
 import java.io.IOException;
 import java.io.OutputStream;
-import java.io.BufferedOutputStream;
+import java.nio.ByteBuffer;
 import tracegate.platform.support.Failure;
-import tracegate.result.values.Packet;
 import tracegate.result.values.Hit;
+import tracegate.result.values.Packet;
+
 /** The packets that hits have collected, as a capture with Linux's cooked headers, since a packet has no link's header for much of its way. */
 public final class PcapFile implements HitWriter {
     private static final int MAGIC_WITH_NANOSECONDS = 0xa1b23c4d;
@@ -35,8 +36,13 @@ public final class PcapFile implements HitWriter {
             }
             long time = hit.frame().time() + wallClockOffset;
             int kept = packet.start().limit();
-            writeWords(time / BILLION, time % BILLION, COOKED_SIZE + kept, COOKED_SIZE + Math.max(kept, packet.length()));
-            out.write(ByteBuffer.allocate(COOKED_SIZE + kept).putShort(2, ARPHRD_NONE).putShort(COOKED_SIZE - 2, (short) packet.type()).put(COOKED_SIZE, packet.start(), 0, kept).array());
+            writeWords(
+                    time / BILLION, time % BILLION, COOKED_SIZE + kept, COOKED_SIZE + Math.max(kept, packet.length()));
+            out.write(ByteBuffer.allocate(COOKED_SIZE + kept)
+                    .putShort(2, ARPHRD_NONE)
+                    .putShort(COOKED_SIZE - 2, (short) packet.type())
+                    .put(COOKED_SIZE, packet.start(), 0, kept)
+                    .array());
         }
     }
 
@@ -49,7 +55,9 @@ public final class PcapFile implements HitWriter {
     @Override
     public void finish() throws IOException {
         if (!hasPackets) {
-            throw new Failure("the recording has no packets", "record them with --collect 'packet(skb)', or with the recipe packets");
+            throw new Failure(
+                    "the recording has no packets",
+                    "record them with --collect 'packet(skb)', or with the recipe packets");
         }
         out.flush();
     }

@@ -51,7 +51,8 @@ final class SchemaCodec {
             Display.SIGNAL,
             Display.CAPABILITY,
             Display.RAW,
-            Display.STACK, Display.PACKET);
+            Display.STACK,
+            Display.PACKET);
 
     private SchemaCodec() {}
 

@@ -95,7 +95,7 @@ record Blame(FailedCall caller, Function<Made, ResultShape> shapeOf) {
     private boolean areFailures(Set<Word> results) {
         return areKnownFailures(results)
                 || (results.size() == 1
-                        && !results.contains(Word.ANY)
+                        && !results.contains(Valuation.ANY)
                         && results.iterator().next() instanceof Unknown(Object source, long _)
                         && !(source instanceof Valuation.ResultOf));
     }

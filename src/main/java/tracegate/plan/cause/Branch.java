@@ -17,7 +17,6 @@ import tracegate.arch.Instruction;
 import tracegate.arch.Transfer;
 import tracegate.plan.follow.LineStarts;
 import tracegate.plan.follow.Subject;
-import tracegate.platform.support.Failure;
 import tracegate.result.values.Trail;
 import tracegate.target.dwarf.SourcePoint;
 import tracegate.target.dwarf.SourceRow;
@@ -53,7 +52,6 @@ record Branch(
         }
         return all;
     }
-
 
     private static void addAll(
             Subject subject, FlowGraph graph, List<Long> callers, List<Branch> all, Map<Long, List<Long>> callees) {

@@ -54,7 +54,7 @@ public final class ContrastReader {
 
     public ContrastReader(ContrastedFunction function, Plan plan, List<ProbeInfo> probes, HitDecoder decoder) {
         this.function = function;
-        Map<PlannedProbe, ContrastedFunction.Part> parts = new IdentityHashMap<>();
+        IdentityHashMap<PlannedProbe, ContrastedFunction.Part> parts = new IdentityHashMap<>();
         function.parts().forEach(part -> parts.put(part.probe(), part));
         plan.probes()
                 .forEach((id, probe) -> Optional.ofNullable(parts.get(probe))

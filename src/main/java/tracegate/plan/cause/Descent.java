@@ -85,11 +85,11 @@ final class Descent {
 
     private int room() {
         return limit - postsOf(ofChain());
-}
+    }
 
-private static int postsOf(Collection<Lookout> lookouts) {
-return lookouts.stream().mapToInt(lookout -> lookout.posts().size()).sum();
-}
+    private static int postsOf(Collection<Lookout> lookouts) {
+        return lookouts.stream().mapToInt(lookout -> lookout.posts().size()).sum();
+    }
 
     private Set<Lookout> ofLast() {
         Stream<Long> ofCalls = stage == Stage.CALLS ? last().batches(room()).get(batch).stream() : Stream.empty();
@@ -183,7 +183,8 @@ return lookouts.stream().mapToInt(lookout -> lookout.posts().size()).sum();
     /** False if there is nothing more to see. */
     private boolean watchWayAfter(Made made, FailedCall call) {
         int spare = room() - postsOf(ofLast());
-        return !last().isBlind && narrowings++ < MAX_NARROWINGS
+        return !last().isBlind
+                && narrowings++ < MAX_NARROWINGS
                 && extra.addAll(evenly(branchesAmong(call.possibleFrom(made.own()), call), spare));
     }
 
@@ -266,11 +267,11 @@ return lookouts.stream().mapToInt(lookout -> lookout.posts().size()).sum();
     }
 
     /** Whether no call of the last function is to blame, although its lines may still be unknown. */
-boolean hasOrigin() {
-    return stage != Stage.CALLS;
-}
+    boolean hasOrigin() {
+        return stage != Stage.CALLS;
+    }
 
-boolean isUnprobed() {
+    boolean isUnprobed() {
         return isUnprobed;
     }
 

@@ -67,7 +67,13 @@ record FailedCall(
                                 : Optional.of(during.get(start - 1))
                                         .filter(before -> before.address() == site.address());
                 if (!site.isTail() && (atCall.isPresent() || function.isBlind || !function.graph.isJoin(site.end()))) {
-calls.add(new Made(site, i, targetOf(site, atCall), sight.result(), during.subList(start, own[i]), sight.calleesPlace()));
+                    calls.add(new Made(
+                            site,
+                            i,
+                            targetOf(site, atCall),
+                            sight.result(),
+                            during.subList(start, own[i]),
+                            sight.calleesPlace()));
                 } else if (site.isTail()
                         && site.instruction()
                                 .isTakenWith(sight.register(HOST.registers().flags()))) {

@@ -1,6 +1,5 @@
 package tracegate.plan.cause;
 
-import tracegate.platform.bpf.Relation;
 import static tracegate.arch.known.Architectures.HOST;
 
 import java.util.List;
@@ -14,6 +13,7 @@ import tracegate.compiler.lang.check.Term;
 import tracegate.plan.follow.Kept;
 import tracegate.plan.follow.OpenCalls;
 import tracegate.plan.follow.Step;
+import tracegate.platform.bpf.Relation;
 
 /** A probe inside a {@link Suspect}. Its frames have the registers in which a result may be, and with {@code hasLines} the locals too. */
 record Lookout(Suspect function, long address, boolean hasLines) {
@@ -35,11 +35,12 @@ record Lookout(Suspect function, long address, boolean hasLines) {
         }
 
         /** After a call: the stack pointer as it was at the callee's entry. */
-long calleesPlace() {
-    return register(HOST.registers().stackPointer()) - (lookout.function().isBlind ? 0 : HOST.calls().pushedByCall());
-}
+        long calleesPlace() {
+            return register(HOST.registers().stackPointer())
+                    - (lookout.function().isBlind ? 0 : HOST.calls().pushedByCall());
+        }
 
-/** The stack pointer as it was at the function's entry, if the code shows that. */
+        /** The stack pointer as it was at the function's entry, if the code shows that. */
         OptionalLong callPlace() {
             return lookout.callPlace().stream()
                     .flatMapToLong(place -> values.word(place).stream())
@@ -73,16 +74,19 @@ long calleesPlace() {
 
     private Optional<Term> callPlace() {
         return function.graph.anchorAt(address).filter(_ -> !function.isBlind).map(OpenCalls::placeOf);
-}
+    }
 
-List<Long> posts() {
-    return function.postsFor(address);
-}
+    List<Long> posts() {
+        return function.postsFor(address);
+    }
 
-/** Whether a hit at one of its posts is for it. */
-Term isMeant() {
-    return function.isBlind ? new Term.Load(Term.Given.register(HOST.registers().stackPointer()), Long.BYTES).compare(Relation.EQ, Term.of(address)) : Term.of(1);
-}
+    /** Whether a hit at one of its posts is for it. */
+    Term isMeant() {
+        return function.isBlind
+                ? new Term.Load(Term.Given.register(HOST.registers().stackPointer()), Long.BYTES)
+                        .compare(Relation.EQ, Term.of(address))
+                : Term.of(1);
+    }
 
     Contents contentsFor(Kept kept) {
         Stream.concat(

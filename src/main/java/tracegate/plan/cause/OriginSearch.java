@@ -56,7 +56,7 @@ public final class OriginSearch {
     private final HitDecoder decoder;
     private final Names names;
     private final boolean looksAhead;
-    private final Map<PlannedProbe, SearchProbes.Part> unnumbered = new IdentityHashMap<>();
+    private final IdentityHashMap<PlannedProbe, SearchProbes.Part> unnumbered = new IdentityHashMap<>();
     private final Map<Integer, Source> sources = new HashMap<>();
     private final Map<Lookout, List<SearchProbes.Part>> tried = new HashMap<>();
     private final Set<Lookout> placed = new HashSet<>();
@@ -284,7 +284,10 @@ public final class OriginSearch {
                 effort.failures(),
                 effort.strays(),
                 effort.probes() + added.size(),
-                Math.max(effort.mostAtOnce(), known.fixed().size() + tried.values().stream().mapToInt(List::size).sum()));
+                Math.max(
+                        effort.mostAtOnce(),
+                        known.fixed().size()
+                                + tried.values().stream().mapToInt(List::size).sum()));
         readySince = Long.MAX_VALUE;
         move = Optional.of(new Move(
                 removed.stream().map(SearchProbes.Part::probe).toList(),

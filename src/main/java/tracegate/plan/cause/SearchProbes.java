@@ -114,11 +114,21 @@ final class SearchProbes {
 
     List<Part> of(Lookout lookout) {
         Lookout.Contents contents = lookout.contentsFor(new Kept(new Collector(names, 1)).word(add(FRAME)));
-        return lookout.posts().stream().map(post -> inside(new Point.Instruction(hit.point().space(), post), lookout.isMeant(), contents.kept(), new Seen(lookout, contents.lines()))).toList();
+        return lookout.posts().stream()
+                .map(post -> inside(
+                        new Point.Instruction(hit.point().space(), post),
+                        lookout.isMeant(),
+                        contents.kept(),
+                        new Seen(lookout, contents.lines())))
+                .toList();
     }
 
     private Part inside(Point point, Term isMeant, Kept kept, Meaning meaning) {
-        Script script = kept.scriptIf(isMeant.choose(depth(), Term.of(0)), point instanceof Point.Instruction ? Needs.Trait.STEP : Needs.Trait.READS_MEMORY, Set.of(), 0);
+        Script script = kept.scriptIf(
+                isMeant.choose(depth(), Term.of(0)),
+                point instanceof Point.Instruction ? Needs.Trait.STEP : Needs.Trait.READS_MEMORY,
+                Set.of(),
+                0);
         PlannedProbe.Role role = new PlannedProbe.Role(
                 false, PlannedProbe.Part.TRAIL_STEP, hit.role().isScoped());
         return new Part(

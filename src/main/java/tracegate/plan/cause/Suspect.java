@@ -1,17 +1,17 @@
 package tracegate.plan.cause;
 
-import java.util.stream.Stream;
-import java.util.HashMap;
 import static tracegate.arch.known.Architectures.HOST;
 
 import java.util.ArrayList;
 import java.util.Collection;
+import java.util.HashMap;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.stream.Stream;
 import tracegate.arch.FlowGraph;
 import tracegate.arch.FunctionCode;
 import tracegate.arch.Instruction;
@@ -26,16 +26,16 @@ import tracegate.target.dwarf.SourcePoint;
 /** A function in which an error may have been made, and those of its calls from which it may have got the error. */
 final class Suspect {
     private static final int MAX_TAIL_CALLS = 2;
-private static final int MAX_RETURNS = 24;
+    private static final int MAX_RETURNS = 24;
 
-final Subject subject;
+    final Subject subject;
     final FlowGraph graph;
     final Callees.Callee declared;
     /** The kernel allows no probe in a function that was declared inline. Its calls are then seen at the returns of its callees. */
-final boolean isBlind;
+    final boolean isBlind;
 
-private final Map<Long, List<Long>> returnsTo = new HashMap<>();
-private final Map<Long, Site> sites = new LinkedHashMap<>();
+    private final Map<Long, List<Long>> returnsTo = new HashMap<>();
+    private final Map<Long, Site> sites = new LinkedHashMap<>();
     private final Lazy<Optional<LineStarts>> lines;
 
     /**
@@ -66,7 +66,7 @@ private final Map<Long, Site> sites = new LinkedHashMap<>();
         this.subject = subject;
         this.graph = new FlowGraph(code, List.of());
         this.declared = declared;
-this.isBlind = !subject.takesProbes(code.entry());
+        this.isBlind = !subject.takesProbes(code.entry());
         for (Instruction each : graph.instructions()) {
             graph.callAt(each)
                     .filter(_ -> !each.isCall() || isResultUsed(each))
@@ -79,11 +79,16 @@ this.isBlind = !subject.takesProbes(code.entry());
                                             && (transfer instanceof Transfer.Indirect || graph.isJoin(each.end())))));
         }
         for (Site site : sites()) {
-    if (isBlind && !site.isTail() && site.transfer() instanceof Transfer.Direct(long target)) {
-        returnsTo.put(site.end(), returnsOf(target, MAX_TAIL_CALLS).distinct().limit(MAX_RETURNS).toList());
-    }
-}
-lines = new Lazy<>(() -> subject.entryAt(graph.entry())
+            if (isBlind && !site.isTail() && site.transfer() instanceof Transfer.Direct(long target)) {
+                returnsTo.put(
+                        site.end(),
+                        returnsOf(target, MAX_TAIL_CALLS)
+                                .distinct()
+                                .limit(MAX_RETURNS)
+                                .toList());
+            }
+        }
+        lines = new Lazy<>(() -> subject.entryAt(graph.entry())
                 .place()
                 .map(SourcePoint::rowsOfFunction)
                 .filter(rows -> !rows.isEmpty() && !isBlind)
@@ -91,24 +96,30 @@ lines = new Lazy<>(() -> subject.entryAt(graph.entry())
     }
 
     private Stream<Long> returnsOf(long function, int tailCalls) {
-    return subject.functionAt(function).filter(_ -> tailCalls >= 0 && subject.takesProbes(function)).map(code -> new FlowGraph(code, List.of())).stream()
-        .flatMap(callee -> callee.instructions().stream().filter(callee::isExit).flatMap(exit -> switch (callee.callAt(exit).orElse(null)) {
-            case null -> Stream.of(exit.address());
-            case Transfer.Direct(long target) -> returnsOf(target, tailCalls - 1);
-            default -> Stream.empty();
-        }));
-}
+        return subject
+                .functionAt(function)
+                .filter(_ -> tailCalls >= 0 && subject.takesProbes(function))
+                .map(code -> new FlowGraph(code, List.of()))
+                .stream()
+                .flatMap(callee -> callee.instructions().stream()
+                        .filter(callee::isExit)
+                        .flatMap(exit -> switch (callee.callAt(exit).orElse(null)) {
+                            case null -> Stream.of(exit.address());
+                            case Transfer.Direct(long target) -> returnsOf(target, tailCalls - 1);
+                            default -> Stream.empty();
+                        }));
+    }
 
-/** Where the probes go that see the function come to this instruction. */
-List<Long> postsFor(long address) {
-    return isBlind ? returnsTo.getOrDefault(address, List.of()) : List.of(address);
-}
+    /** Where the probes go that see the function come to this instruction. */
+    List<Long> postsFor(long address) {
+        return isBlind ? returnsTo.getOrDefault(address, List.of()) : List.of(address);
+    }
 
-int postsFor(Collection<Long> addresses) {
-    return addresses.stream().mapToInt(address -> postsFor(address).size()).sum();
-}
+    int postsFor(Collection<Long> addresses) {
+        return addresses.stream().mapToInt(address -> postsFor(address).size()).sum();
+    }
 
-private boolean isResultUsed(Instruction call) {
+    private boolean isResultUsed(Instruction call) {
         RegisterFate fate = RegisterFate.of(HOST.calls().result(), graph, call.end());
         return fate.isRead() || fate.reachesReturn();
     }

@@ -11,7 +11,6 @@ import tracegate.compiler.lang.check.Term;
 import tracegate.compiler.lang.check.Typed;
 import tracegate.plan.follow.Callees;
 import tracegate.plan.follow.Subject;
-import tracegate.platform.support.Failure;
 import tracegate.result.data.Datum;
 import tracegate.result.values.Names;
 import tracegate.result.values.Trail;
@@ -32,7 +31,8 @@ final class Suspects {
 
     /** Empty unless a function starts there. */
     Optional<Suspect> at(long entry) {
-        return known.computeIfAbsent(entry, _ -> subject.functionAt(entry).map(code -> new Suspect(subject, code, callees.at(entry))));
+        return known.computeIfAbsent(
+                entry, _ -> subject.functionAt(entry).map(code -> new Suspect(subject, code, callees.at(entry))));
     }
 
     /** Directly, and for a result. */

@@ -39,8 +39,11 @@ final class Activation {
         this.whole = whole;
         this.callee = whole.callees().of(step, arguments);
         this.site = step.call();
-        this.body = arguments.flatMap(values -> step.call().flatMap(call -> call.body().or(() -> call.pointed().flatMap(functions ->
-    Callees.pointerAt(step, values).flatMap(target -> functions.bodyOf(target, began))))));
+        this.body = arguments.flatMap(values -> step.call()
+                .flatMap(call -> call.body()
+                        .or(() -> call.pointed()
+                                .flatMap(functions -> Callees.pointerAt(step, values)
+                                        .flatMap(target -> functions.bodyOf(target, began))))));
         this.arguments = arguments;
         this.began = began;
     }
@@ -151,7 +154,8 @@ final class Activation {
     Trail.Call toCall() {
         boolean isIndirect = site.filter(call -> call.transfer() instanceof Transfer.Indirect)
                 .isPresent();
-        boolean isOpaque = site.isPresent() && (body.isPresent() ? !hasStepped() : site.get().isOpaque());
+        boolean isOpaque = site.isPresent()
+                && (body.isPresent() ? !hasStepped() : site.get().isOpaque());
         return new Trail.Call(
                 callee.name(),
                 isIndirect,

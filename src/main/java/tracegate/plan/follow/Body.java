@@ -1,6 +1,5 @@
 package tracegate.plan.follow;
 
-import tracegate.platform.linux.MonotonicClock;
 import static java.util.Objects.requireNonNull;
 
 import java.util.ArrayDeque;
@@ -19,6 +18,7 @@ import tracegate.arch.Endings;
 import tracegate.arch.FlowGraph;
 import tracegate.arch.Valuation;
 import tracegate.plan.request.Following;
+import tracegate.platform.linux.MonotonicClock;
 import tracegate.platform.support.Lazy;
 
 /** The steps in one function, at one depth of a followed call. */
@@ -33,7 +33,7 @@ final class Body {
     private final Map<List<Long>, Set<Long>> stores = new HashMap<>();
     private final Map<Long, Boolean> settled = new HashMap<>();
     private long placedSince = Long.MAX_VALUE;
-private final Set<Long> placed = new HashSet<>();
+    private final Set<Long> placed = new HashSet<>();
     private final Map<List<Long>, List<Step>> unseen = new HashMap<>();
     private final Lazy<Boolean> seesEveryExit = new Lazy<>(this::areExitsProbed);
 
@@ -71,12 +71,12 @@ private final Set<Long> placed = new HashSet<>();
     /** Notes that the kernel has taken the step's probe. All steps are noted before the first frame, since answers are remembered. */
     void place(Step step) {
         placed.add(step.address());
-placedSince = MonotonicClock.nanos();
-}
+        placedSince = MonotonicClock.nanos();
+    }
 
-boolean wasPlacedAt(long time) {
-return time > placedSince || steps.isEmpty();
-}
+    boolean wasPlacedAt(long time) {
+        return time > placedSince || steps.isEmpty();
+    }
 
     /** Whether a call that ends has to leave a frame that says so. */
     boolean seesEveryExit() {

@@ -80,18 +80,21 @@ public final class Callees {
     }
 
     /** Where the step's call has led, if that is through a pointer. */
-static Optional<Long> pointerAt(Step step, Kept.Values values) {
-    return step.call().orElseThrow().transfer() instanceof Transfer.Indirect pointer
-        ? values.word(Step.CallSite.targetOf(pointer)).stream().mapToObj(target -> unmoved(target, step, values)).findFirst() : Optional.empty();
-}
+    static Optional<Long> pointerAt(Step step, Kept.Values values) {
+        return step.call().orElseThrow().transfer() instanceof Transfer.Indirect pointer
+                ? values.word(Step.CallSite.targetOf(pointer)).stream()
+                        .mapToObj(target -> unmoved(target, step, values))
+                        .findFirst()
+                : Optional.empty();
+    }
 
-/** A file's code is at another address in each process. */
-private static long unmoved(long target, Step step, Kept.Values values) {
-    return target - (values.register(HOST.registers().programCounter()).orElseThrow() - step.address());
-}
+    /** A file's code is at another address in each process. */
+    private static long unmoved(long target, Step step, Kept.Values values) {
+        return target - (values.register(HOST.registers().programCounter()).orElseThrow() - step.address());
+    }
 
-private Callee behindPointer(long target, Step step, Kept.Values values) {
-long unmoved = unmoved(target, step, values);
+    private Callee behindPointer(long target, Step step, Kept.Values values) {
+        long unmoved = unmoved(target, step, values);
         if (!(subject.space() instanceof FileSpace)
                 || subject.functionAt(unmoved).isPresent()) {
             return at(unmoved);

@@ -27,7 +27,7 @@ public final class FollowedFunction {
     private final Subject subject;
     private final Vocabulary names;
     private final StepPlanner planner;
-private final List<Body> bodies;
+    private final List<Body> bodies;
     private final boolean isChosenAtReturn;
     private final Kept own;
     private final Term ownValue;
@@ -79,7 +79,7 @@ private final List<Body> bodies;
         this.names = subject.symbols().namesAt(entry, Map.of());
         this.isChosenAtReturn = isChosenAtReturn;
         this.planner = new StepPlanner(subject, names, budget);
-this.bodies = planner.plan(code, following);
+        this.bodies = planner.plan(code, following);
         this.ownValue =
                 isChosenAtReturn ? calls().valueAt(OpenCalls.HERE) : calls().open(OpenCalls.HERE, calls().newValue());
         this.own =
@@ -141,17 +141,17 @@ this.bodies = planner.plan(code, following);
         parts.add(new Part(marked, this, event, own, ownValue));
         parts.add(helper(hit, new Event.Returned(false), closing, OpenCalls.CLOSED, passCount));
         parts.addAll(partsIn(bodies, hit));
-return parts;
-}
+        return parts;
+    }
 
-/** For the functions that indirect calls have led to since the last time. {@code known} is any of this function's parts. */
-List<Part> partsBehindPointers(Part known) {
-    return partsIn(planner.planPointed(), known.probe());
-}
+    /** For the functions that indirect calls have led to since the last time. {@code known} is any of this function's parts. */
+    List<Part> partsBehindPointers(Part known) {
+        return partsIn(planner.planPointed(), known.probe());
+    }
 
-private List<Part> partsIn(List<Body> some, PlannedProbe hit) {
-List<Part> parts = new ArrayList<>();
-for (Body body : some) {
+    private List<Part> partsIn(List<Body> some, PlannedProbe hit) {
+        List<Part> parts = new ArrayList<>();
+        for (Body body : some) {
             if (!subject.isKernel() && !body.equals(root()) && !body.graph().startsWithLoop()) {
                 parts.add(forgetting(hit, body));
             }

@@ -103,12 +103,15 @@ public final class Follower {
     }
 
     /** The probes to add for the functions that this frame, or an earlier one, has shown an indirect call to lead to. */
-public List<Part> partsCalledFor(RawFrame frame) {
-    Part part = requireNonNull(sources.get(frame.probe())).part();
-    return part.event instanceof Event.Stepped(Body _, Step step) && step.call().flatMap(Step.CallSite::pointed).isPresent() ? part.function.partsBehindPointers(part) : List.of();
-}
+    public List<Part> partsCalledFor(RawFrame frame) {
+        Part part = requireNonNull(sources.get(frame.probe())).part();
+        return part.event instanceof Event.Stepped(Body _, Step step)
+                        && step.call().flatMap(Step.CallSite::pointed).isPresent()
+                ? part.function.partsBehindPointers(part)
+                : List.of();
+    }
 
-/** Gives the hits of the chosen calls that have not returned. */
+    /** Gives the hits of the chosen calls that have not returned. */
     public List<Hit> finish() {
         List.copyOf(open).forEach(this::giveUp);
         return drain();

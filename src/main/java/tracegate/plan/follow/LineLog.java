@@ -55,6 +55,8 @@ public final class LineLog {
     }
 
     /**
+     * Adds the lines that start at one step.
+     *
      * @param isSettled whether the call's result can no longer change from the step on, which takes long to find out
      * @param isSure whether the instructions before the step's have run too
      * @param isAgain whether a loop has gone round since the last step

@@ -1,13 +1,14 @@
 package tracegate.plan.follow;
 
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
-import java.util.HashSet;
 import java.util.Optional;
-import java.util.ArrayList;
+import java.util.Set;
 import tracegate.plan.request.Following;
-import java.util.HashMap;
+
 /**
  * The functions to which indirect calls at one depth have been seen to lead. They share one table of open calls, since the probe
  * at such a call has to open the callee's row before anybody knows the callee.

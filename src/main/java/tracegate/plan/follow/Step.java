@@ -36,6 +36,8 @@ public record Step(
             .compare(Relation.EQ, Term.Given.register(HOST.registers().programCounter()));
 
     /**
+     * A line that starts at a step.
+     *
      * @param scope the inlined calls that lead to it
      * @param locals those of its function
      */
@@ -60,6 +62,8 @@ public record Step(
     }
 
     /**
+     * A variable that a step's frames have.
+     *
      * @param identity tells it from others of its name
      * @param index its place among a frame's values
      * @param mayBeUnset whether it may hold whatever was there before
@@ -72,12 +76,19 @@ public record Step(
     }
 
     /**
+     * A call that a step makes.
+     *
      * @param returnsTo empty for a jump in place of a last call
      * @param body the callee's steps, if it is followed
      * @param pointed where the callee's steps are found, if it is called through a pointer and is to be followed
- * @param isOpaque whether it should be, and cannot
+     * @param isOpaque whether it should be, and cannot
      */
-    public record CallSite(Transfer transfer, OptionalLong returnsTo, Optional<Body> body, Optional<PointedFunctions> pointed, boolean isOpaque) {
+    public record CallSite(
+            Transfer transfer,
+            OptionalLong returnsTo,
+            Optional<Body> body,
+            Optional<PointedFunctions> pointed,
+            boolean isOpaque) {
         public static Term targetOf(Transfer.Indirect pointer) {
             Term base = pointer.base().<Term>map(Term.Given::register).orElse(Term.of(0));
             Term address = pointer.index()

@@ -1,11 +1,11 @@
 package tracegate.plan.follow;
 
-import java.util.LinkedHashMap;
 import static java.util.stream.Collectors.toSet;
 import static tracegate.arch.known.Architectures.HOST;
 
 import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -35,7 +35,7 @@ final class StepPlanner {
     private final Budget budget;
     private final Map<List<Object>, Body> callees = new HashMap<>();
     private final Map<Following, PointedFunctions> pointed = new LinkedHashMap<>();
-private final List<Body> bodies = new ArrayList<>();
+    private final List<Body> bodies = new ArrayList<>();
 
     /** {@code names} are those at the entry of the outermost function. */
     StepPlanner(Subject subject, Vocabulary names, Budget budget) {
@@ -47,28 +47,30 @@ private final List<Body> bodies = new ArrayList<>();
     /** The function's own body comes first. */
     List<Body> plan(FunctionCode function, Following following) {
         add(function, following, Optional.empty());
-return List.copyOf(bodies);
-}
+        return List.copyOf(bodies);
+    }
 
-/** The bodies of the functions that indirect calls have led to since the last time, and of their callees, as far as the limit of probes allows. */
-List<Body> planPointed() {
-    int known = bodies.size();
-    for (PointedFunctions functions : List.copyOf(pointed.values())) {
-        for (long target : functions.takeFresh()) {
-            int before = bodies.size();
-            try {
-                subject.functionAt(target).filter(_ -> subject.takesProbes(target))
-                    .ifPresent(code -> functions.add(add(code, functions.following(), Optional.of(functions.calls()))));
-            } catch (Failure _) {
-                // The call stays marked as not followed.
-                List<Body> unfinished = bodies.subList(before, bodies.size());
-                callees.values().removeAll(unfinished);
-                unfinished.clear();
+    /** The bodies of the functions that indirect calls have led to since the last time, and of their callees, as far as the limit of probes allows. */
+    List<Body> planPointed() {
+        int known = bodies.size();
+        for (PointedFunctions functions : List.copyOf(pointed.values())) {
+            for (long target : functions.takeFresh()) {
+                int before = bodies.size();
+                try {
+                    subject.functionAt(target)
+                            .filter(_ -> subject.takesProbes(target))
+                            .ifPresent(code ->
+                                    functions.add(add(code, functions.following(), Optional.of(functions.calls()))));
+                } catch (Failure _) {
+                    // The call stays marked as not followed.
+                    List<Body> unfinished = bodies.subList(before, bodies.size());
+                    callees.values().removeAll(unfinished);
+                    unfinished.clear();
+                }
             }
         }
+        return List.copyOf(bodies.subList(known, bodies.size()));
     }
-    return List.copyOf(bodies.subList(known, bodies.size()));
-}
 
     /** The outermost function is closed by its return, and the others at their own last instructions. */
     private Body add(FunctionCode function, Following following, Optional<OpenCalls> shared) {
@@ -160,7 +162,10 @@ List<Body> planPointed() {
         }
         Term place = Term.Given.register(HOST.registers().stackPointer())
                 .plus(site.returnsTo().isPresent() ? -HOST.calls().pushedByCall() : 0);
-        site.body().map(Body::calls).or(() -> site.pointed().map(PointedFunctions::calls)).ifPresent(calls -> kept.perform(calls.open(place, OpenCalls.valueAfter(value))));
+        site.body()
+                .map(Body::calls)
+                .or(() -> site.pointed().map(PointedFunctions::calls))
+                .ifPresent(calls -> kept.perform(calls.open(place, OpenCalls.valueAfter(value))));
     }
 
     private Step.CallSite callSite(
@@ -175,18 +180,21 @@ List<Body> planPointed() {
                 transfer,
                 instruction.isCall() ? OptionalLong.of(instruction.end()) : OptionalLong.empty(),
                 body,
-Optional.of(inner).filter(_ -> transfer instanceof Transfer.Indirect && inner.isAny() && isSure)
-    .map(_ -> pointed.computeIfAbsent(inner, _ -> new PointedFunctions(budget.newCalls(names), inner))),
-inner.isAny() && body.isEmpty());
+                Optional.of(inner)
+                        .filter(_ -> transfer instanceof Transfer.Indirect && inner.isAny() && isSure)
+                        .map(_ -> pointed.computeIfAbsent(
+                                inner, _ -> new PointedFunctions(budget.newCalls(names), inner))),
+                inner.isAny() && body.isEmpty());
     }
 
     private Optional<Body> calleeAt(long address, Following following) {
         Body known = callees.get(List.of(address, following));
         return known != null
                 ? Optional.of(known)
-                : subject.functionAt(address).filter(_ -> subject.takesProbes(address)).map(code -> add(code, following, Optional.empty()));
+                : subject.functionAt(address)
+                        .filter(_ -> subject.takesProbes(address))
+                        .map(code -> add(code, following, Optional.empty()));
     }
-
 
     /** gcc may make a function of another's tail, which is still the same function in the source. */
     private boolean isOwnTail(Transfer transfer, FunctionCode caller) {

@@ -1,10 +1,10 @@
 package tracegate.plan.follow;
 
-import tracegate.platform.support.Failure;
 import java.util.Optional;
 import tracegate.arch.FunctionCode;
 import tracegate.plan.locate.Location;
 import tracegate.plan.locate.Symbols;
+import tracegate.platform.support.Failure;
 import tracegate.target.dwarf.SourcePoint;
 import tracegate.target.dwarf.SourceRow;
 import tracegate.target.space.CodeSpace;
@@ -26,15 +26,15 @@ public record Subject(CodeSpace space, Symbols symbols, SourceFiles sources) {
     }
 
     public boolean takesProbes(long function) {
-    try {
-        space.requireSafeMatch(function);
-        return true;
-    } catch (Failure _) {
-        return false;
+        try {
+            space.requireSafeMatch(function);
+            return true;
+        } catch (Failure _) {
+            return false;
+        }
     }
-}
 
-/** Empty unless a function starts there. */
+    /** Empty unless a function starts there. */
     public Optional<FunctionCode> functionAt(long address) {
         return space.codeAt(address).filter(code -> code.entry() == address);
     }

@@ -18,14 +18,14 @@ public sealed interface Place {
     }
 
     /** The kernel's functions and events that are given a pointer to this struct, and whose names match the pattern. */
-record Any(String text, String struct, String pattern) implements Place {
-    public static final String PREFIX = "any:";
+    record Any(String text, String struct, String pattern) implements Place {
+        public static final String PREFIX = "any:";
 
-    /** What the pointer is called at each of them. */
-    public static final String OBJECT = "object";
-}
+        /** What the pointer is called at each of them. */
+        public static final String OBJECT = "object";
+    }
 
-/** {@code within} that program or library, if there is one of the name. */
+    /** {@code within} that program or library, if there is one of the name. */
     record InFile(String text, String file, Place within, Place otherwise) implements Place {}
 
     /** {@code system:event} or {@code on_event}, or with {@code isCallSite} the one of its call sites that the text names. */

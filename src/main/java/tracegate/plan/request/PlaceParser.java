@@ -1,10 +1,10 @@
 package tracegate.plan.request;
 
-import tracegate.compiler.lang.syntax.Span;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import tracegate.compiler.lang.syntax.Span;
 
 /** Reads the text of a {@link Place}. */
 final class PlaceParser {
@@ -22,9 +22,10 @@ final class PlaceParser {
     private static final Pattern LINE = Pattern.compile("(?<file>" + OWNER + "):(?<line>\\d{1,9})");
     private static final Pattern OWNED = Pattern.compile("(?<owner>" + OWNER + "):(?<name>" + NAME + ")");
 
-    private static final Pattern ANY = Pattern.compile(Place.Any.PREFIX + " *struct +(?<struct>\\w+) *\\*? *(?::(?<pattern>.+))?", Pattern.DOTALL);
+    private static final Pattern ANY =
+            Pattern.compile(Place.Any.PREFIX + " *struct +(?<struct>\\w+) *\\*? *(?::(?<pattern>.+))?", Pattern.DOTALL);
 
-private PlaceParser() {}
+    private PlaceParser() {}
 
     static Place parse(String text) {
         if (text.startsWith(Sampling.PREFIX)) {
@@ -34,15 +35,19 @@ private PlaceParser() {}
             return new Place.Watch(text, text.substring(Place.Watch.PREFIX.length()));
         }
         // A program may be called any, too.
-if (text.matches("(?s)" + Place.Any.PREFIX + " *struct\\b.*")) {
-    Matcher any = ANY.matcher(text);
-    if (!any.matches()) {
-        throw Span.of(text).error("any: takes the name of a struct", "write it in quotes, as in 'any:struct sk_buff'");
-    }
-    // A long pattern may go over several lines.
-return new Place.Any(text.replaceAll("\\s*\\n\\s*", ""), any.group("struct"), Objects.requireNonNullElse(any.group("pattern"), "*").replaceAll("\\s", ""));
-}
-Matcher parts = IN_FILE.matcher(text.strip());
+        if (text.matches("(?s)" + Place.Any.PREFIX + " *struct\\b.*")) {
+            Matcher any = ANY.matcher(text);
+            if (!any.matches()) {
+                throw Span.of(text)
+                        .error("any: takes the name of a struct", "write it in quotes, as in 'any:struct sk_buff'");
+            }
+            // A long pattern may go over several lines.
+            return new Place.Any(
+                    text.replaceAll("\\s*\\n\\s*", ""),
+                    any.group("struct"),
+                    Objects.requireNonNullElse(any.group("pattern"), "*").replaceAll("\\s", ""));
+        }
+        Matcher parts = IN_FILE.matcher(text.strip());
         return parts.matches()
                 ? new Place.InFile(text, unquoted(parts.group("file")), inCode(parts.group("rest")), inCode(text))
                 : inCode(text);

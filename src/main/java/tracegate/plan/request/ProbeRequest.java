@@ -41,8 +41,8 @@ public record ProbeRequest(
         /** The errors of the probe's calls are followed to where they were made. */
         ORIGIN,
         /** An object for which the conditions have held once has a hit everywhere, in any task. */
-TRACK,
-/** The probe's first hit ends the run. */
+        TRACK,
+        /** The probe's first hit ends the run. */
         STOP
     }
 
@@ -64,11 +64,11 @@ TRACK,
 
     public boolean isScoped() {
         return !marks.contains(Mark.UNSCOPED) && !tracks();
-}
+    }
 
-public boolean tracks() {
-return marks.contains(Mark.TRACK);
-}
+    public boolean tracks() {
+        return marks.contains(Mark.TRACK);
+    }
 
     public boolean isFiltered() {
         return hasResults() && !marks.contains(Mark.UNFILTERED);

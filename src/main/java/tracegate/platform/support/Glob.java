@@ -4,8 +4,6 @@ import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
 import java.util.List;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 
 /** A shell-style pattern with *, ? and {@code {one,other}}, matched against a whole name. */
 public final class Glob {
@@ -20,10 +18,12 @@ public final class Glob {
         while (!waiting.isEmpty()) {
             String form = waiting.remove();
             List<Integer> marks = firstChoiceIn(form);
-for (int i = 1; i < marks.size(); i++) {
-    waiting.add(form.substring(0, marks.getFirst()) + form.substring(marks.get(i - 1) + 1, marks.get(i)) + form.substring(marks.getLast() + 1));
-}
-if (marks.isEmpty()) {
+            for (int i = 1; i < marks.size(); i++) {
+                waiting.add(form.substring(0, marks.getFirst())
+                        + form.substring(marks.get(i - 1) + 1, marks.get(i))
+                        + form.substring(marks.getLast() + 1));
+            }
+            if (marks.isEmpty()) {
                 forms.add(form);
             }
             if (waiting.size() + forms.size() > MAX_FORMS) {
@@ -35,28 +35,28 @@ if (marks.isEmpty()) {
     }
 
     /** The positions of the first pair of braces and of its own commas. The outer pair goes first, or each inner choice would multiply all the others. */
-private static List<Integer> firstChoiceIn(String form) {
-    Deque<List<Integer>> open = new ArrayDeque<>();
-    List<Integer> inner = List.of();
-    for (int at = 0; at < form.length(); at++) {
-        char c = form.charAt(at);
-        if (c == '{') {
-            open.push(new ArrayList<>());
-        }
-        if (!open.isEmpty() && (c == '{' || c == ',' || c == '}')) {
-            open.getFirst().add(at);
-        }
-        if (!open.isEmpty() && c == '}') {
-            inner = open.pop();
-            if (open.isEmpty()) {
-                return inner;
+    private static List<Integer> firstChoiceIn(String form) {
+        Deque<List<Integer>> open = new ArrayDeque<>();
+        List<Integer> inner = List.of();
+        for (int at = 0; at < form.length(); at++) {
+            char c = form.charAt(at);
+            if (c == '{') {
+                open.push(new ArrayList<>());
+            }
+            if (!open.isEmpty() && (c == '{' || c == ',' || c == '}')) {
+                open.getFirst().add(at);
+            }
+            if (!open.isEmpty() && c == '}') {
+                inner = open.pop();
+                if (open.isEmpty()) {
+                    return inner;
+                }
             }
         }
+        return inner;
     }
-    return inner;
-}
 
-public boolean matches(String name) {
+    public boolean matches(String name) {
         for (String form : forms) {
             if (matches(form, name)) {
                 return true;

@@ -88,7 +88,7 @@ public final class Totals {
             }
         }
         int[] order = RowOrder.sorted(count == shown.length ? shown : Arrays.copyOf(shown, count), (one, other) -> {
-            int byWeight = taken.amounts().compareWeights(other, one);
+            int byWeight = -taken.amounts().compareWeights(one, other);
             return byWeight != 0 ? byWeight : taken.keys().compare(one, other);
         });
         Rows rows = new Rows(spec, taken, order, Math.min(top, count));

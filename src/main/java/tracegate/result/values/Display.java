@@ -29,7 +29,7 @@ public enum Display {
     STACK,
 
     /** A packet from its network header on. Its note has its whole length, and in the low 16 bits its EtherType. */
-PACKET,
-/** An IP address, which is IPv6 if it has 16 bytes. */
+    PACKET,
+    /** An IP address, which is IPv6 if it has 16 bytes. */
     IP
 }

@@ -70,18 +70,20 @@ final class Results {
             case SIGNAL -> named(wordOf(bytes), Macros::signalName);
             case CAPABILITY -> named(wordOf(bytes), Macros::capabilityName);
             case SYMBOL, USER_SYMBOL, STACK -> new Datum.Pointer(wordOf(bytes));
-            case PACKET -> new Datum.Label(packetOf(reading, frame).orElseThrow().toString());
-case IP -> new Datum.Label(IpAddress.textOf(arrayOf(bytes)));
+            case PACKET ->
+                new Datum.Label(packetOf(reading, frame).orElseThrow().toString());
+            case IP -> new Datum.Label(IpAddress.textOf(arrayOf(bytes)));
         };
     }
 
     static Optional<Packet> packetOf(Reading.Result reading, Frame frame) {
-    long note = noteOf(reading, frame);
-    return frame.result(reading.numbers().value()).filter(_ -> frame.result(reading.numbers().spoiled()).isEmpty())
-        .map(bytes -> new Packet((int) note & 0xffff, note >> Short.SIZE, ByteBuffer.wrap(arrayOf(bytes))));
-}
+        long note = noteOf(reading, frame);
+        return frame.result(reading.numbers().value())
+                .filter(_ -> frame.result(reading.numbers().spoiled()).isEmpty())
+                .map(bytes -> new Packet((int) note & 0xffff, note >> Short.SIZE, ByteBuffer.wrap(arrayOf(bytes))));
+    }
 
-private static Datum named(long number, LongFunction<Optional<String>> names) {
+    private static Datum named(long number, LongFunction<Optional<String>> names) {
         return new Datum.Label(names.apply(number).orElseGet(() -> Long.toString(number)));
     }
 

@@ -132,7 +132,7 @@ final class PerfMap implements AutoCloseable {
                 position = 0;
             }
             ByteBuffer bytes = ByteBuffer.allocate(PIECE_BYTES);
-            while (position < MAX_BYTES && channel.read(bytes.clear(), position) > 0 && takeLines(bytes.flip())) {
+            while (position < MAX_BYTES && channel.read(bytes.clear(), position) > 0 && takeLines(bytes.array(), bytes.position())) {
                 lookedAt = System.nanoTime();
             }
         }
@@ -143,19 +143,19 @@ final class PerfMap implements AutoCloseable {
     }
 
     /** False if there is no whole line yet. A line that fills the buffer is left out. */
-    private boolean takeLines(ByteBuffer bytes) {
+    private boolean takeLines(byte[] bytes, int size) {
         int start = 0;
         int lastStart = 0;
-        for (int at = 0; at < bytes.limit(); at++) {
-            if (bytes.get(at) == '\n') {
-                add(new String(bytes.array(), start, Math.min(at - start, MAX_NAME), UTF_8).strip());
+        for (int at = 0; at < size; at++) {
+if (bytes[at] == '\n') {
+add(new String(bytes, start, Math.min(at - start, MAX_NAME), UTF_8).strip());
                 lastStart = start;
                 start = at + 1;
             }
         }
-        int taken = start == 0 && bytes.limit() == PIECE_BYTES ? PIECE_BYTES : start;
+        int taken = start == 0 && size == PIECE_BYTES ? PIECE_BYTES : start;
         if (taken > 0) {
-            lastLine = Arrays.copyOfRange(bytes.array(), lastStart, taken);
+            lastLine = Arrays.copyOfRange(bytes, lastStart, taken);
             position += taken;
         }
         return taken > 0;

@@ -26,7 +26,7 @@ class TotalsTest {
         Totals totals = new Totals(SUMS, false);
         Map<List<Datum>, List<BigInteger>> plain = new HashMap<>();
         for (int hit = 0; hit < 20_000; hit++) {
-            long first = random.nextInt(70) - 35;
+            long first = random.nextInt(70) - 35L;
             List<Datum> keys = List.of(
                     random.nextBoolean() ? new Datum.Int(first, LONG) : new Datum.Pointer(first),
                     new Datum.Label("name" + random.nextInt(30)));

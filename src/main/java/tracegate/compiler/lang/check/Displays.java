@@ -18,17 +18,26 @@ import tracegate.target.types.Type;
 
 /** The ways to show one collected value. */
 record Displays(Checker checker, ResultNumbers numbers, int stringSize) {
-    private static final Map<String, Display> BY_NAME = Map.ofEntries(Map.entry("hex", Display.HEX), Map.entry("errno", Display.ERRNO), Map.entry("syscall", Display.SYSCALL),
-    Map.entry("signal", Display.SIGNAL), Map.entry("capability", Display.CAPABILITY), Map.entry("sym", Display.SYMBOL), Map.entry("ip", Display.IP),
-    Map.entry("str", Display.COUNTED_TEXT), Map.entry("bytes", Display.BYTES), Map.entry("argv", Display.STRINGS), Map.entry("packet", Display.PACKET));
+    private static final Map<String, Display> BY_NAME = Map.ofEntries(
+            Map.entry("hex", Display.HEX),
+            Map.entry("errno", Display.ERRNO),
+            Map.entry("syscall", Display.SYSCALL),
+            Map.entry("signal", Display.SIGNAL),
+            Map.entry("capability", Display.CAPABILITY),
+            Map.entry("sym", Display.SYMBOL),
+            Map.entry("ip", Display.IP),
+            Map.entry("str", Display.COUNTED_TEXT),
+            Map.entry("bytes", Display.BYTES),
+            Map.entry("argv", Display.STRINGS),
+            Map.entry("packet", Display.PACKET));
 
     /** A command line has room for this many strings of the greatest length. */
     private static final int ARGV_STRINGS = 4;
 
     /** With a filter, {@code packet} is a test. */
-static boolean has(Syntax.Call call) {
-Display display = BY_NAME.get(call.function().name());
-return display != null && (display != Display.PACKET || call.arguments().size() < 2);
+    static boolean has(Syntax.Call call) {
+        Display display = BY_NAME.get(call.function().name());
+        return display != null && (display != Display.PACKET || call.arguments().size() < 2);
     }
 
     Collected show(Syntax.Call call) {
@@ -43,7 +52,7 @@ return display != null && (display != Display.PACKET || call.arguments().size() 
                         checker.valueOf(first),
                         checker.valueOf(call.arguments().getLast()));
             case PACKET -> packet(first);
-case STRINGS -> strings(checker.valueOf(first));
+            case STRINGS -> strings(checker.valueOf(first));
             case SYMBOL, USER_SYMBOL -> symbol(checker.valueOf(first));
             case ERRNO ->
                 word(display, isNamed(first, Set.of("ret")) ? errorIn(checker.valueOf(first)) : checker.valueOf(first));
@@ -137,16 +146,34 @@ case STRINGS -> strings(checker.valueOf(first));
     }
 
     private Collected packet(Syntax buffer) {
-    Bindings bindings = checker.bindings();
-    Term room = Term.of(stringSize);
-    Term action = SocketBuffer.with(checker, buffer, headers -> bindings.then(
-        new Term.Copy(numbers.value(), Op.CopyResult.Form.BYTES, headers.address(), headers.available().compare(Relation.LT, room).choose(headers.available(),
-            headers.available().compare(Relation.SLT, Term.of(0)).choose(Term.of(0), room)), stringSize),
-        new Term.Keep(numbers.note(), headers.length().alu(AluOp.LSH, Term.of(Short.SIZE)).alu(AluOp.OR, headers.type()))), Term.of(0));
-    return of(Optional.of(action), Display.PACKET, checker.valueOf(buffer));
-}
+        Bindings bindings = checker.bindings();
+        Term room = Term.of(stringSize);
+        Term action = SocketBuffer.with(
+                checker,
+                buffer,
+                headers -> bindings.then(
+                        new Term.Copy(
+                                numbers.value(),
+                                Op.CopyResult.Form.BYTES,
+                                headers.address(),
+                                headers.available()
+                                        .compare(Relation.LT, room)
+                                        .choose(
+                                                headers.available(),
+                                                headers.available()
+                                                        .compare(Relation.SLT, Term.of(0))
+                                                        .choose(Term.of(0), room)),
+                                stringSize),
+                        new Term.Keep(
+                                numbers.note(),
+                                headers.length()
+                                        .alu(AluOp.LSH, Term.of(Short.SIZE))
+                                        .alu(AluOp.OR, headers.type()))),
+                Term.of(0));
+        return of(Optional.of(action), Display.PACKET, checker.valueOf(buffer));
+    }
 
-private Collected strings(Typed.Scalar pointers) {
+    private Collected strings(Typed.Scalar pointers) {
         boolean isNarrow = pointers.type() instanceof Type.Pointer(Type.Int element) && element.size() == Integer.BYTES;
         Term gaps = copy(
                 isNarrow ? Op.CopyResult.Form.NARROW_STRINGS : Op.CopyResult.Form.STRINGS,

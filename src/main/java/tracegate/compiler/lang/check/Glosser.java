@@ -170,8 +170,7 @@ public final class Glosser {
         if (!bytes.matches()) {
             Displays displays = new Displays(names, numbers.get(), stringSize);
             Syntax syntax = Parser.parse(part, name -> !name.equals("socket") && vocabulary.isTypedef(name));
-            return syntax instanceof Syntax.Call call
-                            && Displays.has(call)
+            return syntax instanceof Syntax.Call call && Displays.has(call)
                     ? displays.show(call)
                     : displays.word(Display.VALUE, Conversions.convert(names.valueOf(syntax), Type.LONG));
         }

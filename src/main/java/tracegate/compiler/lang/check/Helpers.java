@@ -61,7 +61,7 @@ final class Helpers {
         add("in_scope", 1, (the, all) -> new Scalar(Type.INT, new Term.InScope(the.taskOf(all.get(0)))));
         add("pid_of", 1, (the, all) -> new Scalar(Type.INT, new Term.ProcessOf(the.taskOf(all.get(0)))));
         add("packet", 2, (the, all) -> new Scalar(Type.INT, PacketFilter.of(the.checker, all.get(0), all.get(1))));
-add("either", 2, (the, all) -> the.either(all.get(0), all.get(1)));
+        add("either", 2, (the, all) -> the.either(all.get(0), all.get(1)));
         add("per_cpu", 2, (the, all) -> the.perCpu(all.get(0), the.termOf(all.get(1))));
         List.of("ntohs", "htons").forEach(name -> add(name, 1, (the, all) -> the.swapped(U16, the.termOf(all.get(0)))));
         List.of("ntohl", "htonl")
@@ -213,12 +213,17 @@ add("either", 2, (the, all) -> the.either(all.get(0), all.get(1)));
     }
 
     private Scalar swapped(Type.Int type, Term value) {
-    return new Scalar(type, swapped(bindings, type.size(), value));
-}
+        return new Scalar(type, swapped(bindings, type.size(), value));
+    }
 
-static Term swapped(Bindings bindings, int size, Term value) {
-    return bindings.once(value, word -> IntStream.range(0, size)
-        .mapToObj(i -> word.alu(AluOp.RSH, Term.of((long) Byte.SIZE * i)).extend(Byte.SIZE, false).alu(AluOp.LSH, Term.of(Byte.SIZE * (size - i - 1L))))
-        .reduce((a, b) -> a.alu(AluOp.OR, b)).orElseThrow());
-}
+    static Term swapped(Bindings bindings, int size, Term value) {
+        return bindings.once(
+                value,
+                word -> IntStream.range(0, size)
+                        .mapToObj(i -> word.alu(AluOp.RSH, Term.of((long) Byte.SIZE * i))
+                                .extend(Byte.SIZE, false)
+                                .alu(AluOp.LSH, Term.of(Byte.SIZE * (size - i - 1L))))
+                        .reduce((a, b) -> a.alu(AluOp.OR, b))
+                        .orElseThrow());
+    }
 }

@@ -1,19 +1,20 @@
 package tracegate.compiler.lang.check;
 
-import tracegate.compiler.lang.syntax.Syntax;
-import tracegate.platform.linux.LibPcap;
-import tracegate.platform.bpf.Relation;
-import java.util.function.BiFunction;
-import tracegate.platform.bpf.AluOp;
-import java.util.Map;
-import java.util.function.Supplier;
-import java.util.HashMap;
-import java.util.function.UnaryOperator;
-import java.util.function.IntFunction;
-import java.util.List;
-import tracegate.compiler.lang.syntax.Span;
 import static tracegate.compiler.lang.check.SocketBuffer.ETHERNET_SIZE;
 import static tracegate.compiler.lang.check.SocketBuffer.TAG_SIZE;
+
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.BiFunction;
+import java.util.function.IntFunction;
+import java.util.function.Supplier;
+import java.util.function.UnaryOperator;
+import tracegate.compiler.lang.syntax.Span;
+import tracegate.compiler.lang.syntax.Syntax;
+import tracegate.platform.bpf.AluOp;
+import tracegate.platform.bpf.Relation;
+import tracegate.platform.linux.LibPcap;
 
 /**
  * Translates a pcap filter's classic BPF into a term. The filter sees an Ethernet frame that is put together from the packet's headers. As
@@ -57,7 +58,8 @@ final class PacketFilter {
     private final Span text;
     private int steps;
 
-    private PacketFilter(Bindings bindings, List<LibPcap.Step> program, SocketBuffer.Headers headers, int linkSize, Span text) {
+    private PacketFilter(
+            Bindings bindings, List<LibPcap.Step> program, SocketBuffer.Headers headers, int linkSize, Span text) {
         this.bindings = bindings;
         this.program = program;
         this.headers = headers;
@@ -68,18 +70,32 @@ final class PacketFilter {
     /** 1 if the packet matches. */
     static Term of(Checker checker, Syntax buffer, Syntax filter) {
         if (!(checker.check(filter) instanceof Typed.Literal(String source))) {
-            throw filter.span().error("a packet's filter is a string literal", "write it as in packet(skb, \"tcp port 80\")");
+            throw filter.span()
+                    .error("a packet's filter is a string literal", "write it as in packet(skb, \"tcp port 80\")");
         }
-        List<LibPcap.Step> program = LibPcap.compile(source, reason -> filter.span().error(reason, "write it as for tcpdump; 'man pcap-filter' has the language"));
-        return SocketBuffer.with(checker, buffer, headers -> {
-            IntFunction<Term> matching = size -> new PacketFilter(checker.bindings(), program, headers, size, filter.span()).from(0, Map.of());
-            return source.matches("(?s).*\\bvlan\\b.*") ? headers.tag().choose(matching.apply(ETHERNET_SIZE + TAG_SIZE), matching.apply(ETHERNET_SIZE)) : matching.apply(ETHERNET_SIZE);
-        }, NO);
+        List<LibPcap.Step> program = LibPcap.compile(
+                source,
+                reason -> filter.span().error(reason, "write it as for tcpdump; 'man pcap-filter' has the language"));
+        return SocketBuffer.with(
+                checker,
+                buffer,
+                headers -> {
+                    IntFunction<Term> matching =
+                            size -> new PacketFilter(checker.bindings(), program, headers, size, filter.span())
+                                    .from(0, Map.of());
+                    return source.matches("(?s).*\\bvlan\\b.*")
+                            ? headers.tag()
+                                    .choose(matching.apply(ETHERNET_SIZE + TAG_SIZE), matching.apply(ETHERNET_SIZE))
+                            : matching.apply(ETHERNET_SIZE);
+                },
+                NO);
     }
 
     private Term from(int at, Map<Long, Term> words) {
         if (++steps > MAX_STEPS) {
-            throw text.error("this filter has too many ways through it", "name fewer alternatives, or a range such as portrange 80-90");
+            throw text.error(
+                    "this filter has too many ways through it",
+                    "name fewer alternatives, or a range such as portrange 80-90");
         }
         LibPcap.Step step = program.get(at);
         Term accumulator = words.getOrDefault(ACCUMULATOR, NO);
@@ -95,20 +111,39 @@ final class PacketFilter {
             case LOAD_INDEX -> loading(step, words, value -> setting.apply(INDEX, value));
             case STORE -> setting.apply(step.operand(), accumulator);
             case STORE_INDEX -> setting.apply(step.operand(), index);
-            case ALU -> computing(step.code() >> 4, accumulator, operand, value -> setting.apply(ACCUMULATOR, value.extend(Integer.SIZE, false)));
-            case JUMP -> step.code() >> 4 == 0 ? from(at + 1 + (int) step.operand(), words)
-                : branching(testOf(step.code() >> 4, accumulator, operand), () -> from(at + 1 + step.ifTrue(), words), () -> from(at + 1 + step.ifFalse(), words));
-            case RETURN -> ((step.code() & FROM_ACCUMULATOR) != 0 ? accumulator : Term.of(step.operand())).compare(Relation.NE, NO);
-            default -> (step.code() & INDEX_TO_ACCUMULATOR) != 0 ? setting.apply(ACCUMULATOR, index) : setting.apply(INDEX, accumulator);
+            case ALU ->
+                computing(
+                        step.code() >> 4,
+                        accumulator,
+                        operand,
+                        value -> setting.apply(ACCUMULATOR, value.extend(Integer.SIZE, false)));
+            case JUMP ->
+                step.code() >> 4 == 0
+                        ? from(at + 1 + (int) step.operand(), words)
+                        : branching(
+                                testOf(step.code() >> 4, accumulator, operand),
+                                () -> from(at + 1 + step.ifTrue(), words),
+                                () -> from(at + 1 + step.ifFalse(), words));
+            case RETURN ->
+                ((step.code() & FROM_ACCUMULATOR) != 0 ? accumulator : Term.of(step.operand()))
+                        .compare(Relation.NE, NO);
+            default ->
+                (step.code() & INDEX_TO_ACCUMULATOR) != 0
+                        ? setting.apply(ACCUMULATOR, index)
+                        : setting.apply(INDEX, accumulator);
         };
     }
 
     private static Term branching(Term test, Supplier<Term> ifTrue, Supplier<Term> ifFalse) {
-        return test instanceof Term.Constant(long holds) ? (holds != 0 ? ifTrue : ifFalse).get() : test.choose(ifTrue.get(), ifFalse.get());
+        return test instanceof Term.Constant(long holds)
+                ? (holds != 0 ? ifTrue : ifFalse).get()
+                : test.choose(ifTrue.get(), ifFalse.get());
     }
 
     private static Term testOf(int operation, Term left, Term right) {
-        return operation == 4 ? left.alu(AluOp.AND, right) : left.compare(List.of(Relation.EQ, Relation.GT, Relation.GE).get(operation - 1), right);
+        return operation == 4
+                ? left.alu(AluOp.AND, right)
+                : left.compare(List.of(Relation.EQ, Relation.GT, Relation.GE).get(operation - 1), right);
     }
 
     /** A division by zero rejects the packet. */
@@ -136,7 +171,11 @@ final class PacketFilter {
             case SCRATCH -> rest.apply(words.getOrDefault(step.operand(), NO));
             case LENGTH -> rest.apply(headers.length().plus(linkSize));
             // The length of an IPv4 header.
-            default -> reading(Term.of(step.operand()), 1, first -> rest.apply(first.alu(AluOp.AND, Term.of(0xf)).alu(AluOp.LSH, Term.of(2))));
+            default ->
+                reading(
+                        Term.of(step.operand()),
+                        1,
+                        first -> rest.apply(first.alu(AluOp.AND, Term.of(0xf)).alu(AluOp.LSH, Term.of(2))));
         };
     }
 
@@ -148,15 +187,29 @@ final class PacketFilter {
     private Term reading(Term offset, int size, UnaryOperator<Term> rest) {
         if (offset instanceof Term.Constant(long fixed) && fixed < linkSize) {
             if (fixed + size <= ADDRESSES_SIZE) {
-                return bindings.once(headers.ethernet(), start -> start.choose(rest.apply(SocketBuffer.read(bindings, start.plus(fixed), size)), NO));
+                return bindings.once(
+                        headers.ethernet(),
+                        start -> start.choose(rest.apply(SocketBuffer.read(bindings, start.plus(fixed), size)), NO));
             }
             if (fixed < ADDRESSES_SIZE || fixed + size > linkSize) {
-                throw text.error("this filter reads across the end of a field of the Ethernet header", "read each field by itself");
+                throw text.error(
+                        "this filter reads across the end of a field of the Ethernet header",
+                        "read each field by itself");
             }
-            Term afterAddresses = linkSize == ETHERNET_SIZE ? headers.type() : headers.tag().alu(AluOp.LSH, Term.of(Short.SIZE)).alu(AluOp.OR, headers.type());
-            return rest.apply(afterAddresses.alu(AluOp.RSH, Term.of((linkSize - fixed - size) * Byte.SIZE)).extend(size * Byte.SIZE, false));
+            Term afterAddresses = linkSize == ETHERNET_SIZE
+                    ? headers.type()
+                    : headers.tag().alu(AluOp.LSH, Term.of(Short.SIZE)).alu(AluOp.OR, headers.type());
+            return rest.apply(afterAddresses
+                    .alu(AluOp.RSH, Term.of((linkSize - fixed - size) * Byte.SIZE))
+                    .extend(size * Byte.SIZE, false));
         }
-        return bindings.once(offset.plus(-linkSize).extend(Integer.SIZE, false), within -> within.plus(size).compare(Relation.SLE, headers.available())
-            .choose(rest.apply(SocketBuffer.read(bindings, headers.address().alu(AluOp.ADD, within), size)), NO));
+        return bindings.once(
+                offset.plus(-linkSize).extend(Integer.SIZE, false),
+                within -> within.plus(size)
+                        .compare(Relation.SLE, headers.available())
+                        .choose(
+                                rest.apply(SocketBuffer.read(
+                                        bindings, headers.address().alu(AluOp.ADD, within), size)),
+                                NO));
     }
 }
