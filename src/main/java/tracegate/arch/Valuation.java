@@ -12,9 +12,9 @@ public record Valuation(Map<Object, Word> cells) {
     public static final Valuation NOTHING = new Valuation(Map.of());
 
     /** Stands for any word that cannot be told from others. */
-public static final Word ANY = new Unknown("anything", 0);
+    public static final Word ANY = new Unknown("anything", 0);
 
-/** What a cell holds. */
+    /** What a cell holds. */
     public sealed interface Word {
 
         default boolean isMarked() {
@@ -54,8 +54,10 @@ public static final Word ANY = new Unknown("anything", 0);
     Valuation widened() {
         Map<Object, Word> changed = new HashMap<>(cells);
         changed.keySet().removeIf(Slot.class::isInstance);
-        changed.replaceAll((_, word) ->
-                word instanceof Known(long bits, boolean isMarked) && !isMarked && (int) bits >= 0 ? Valuation.ANY : word);
+        changed.replaceAll(
+                (_, word) -> word instanceof Known(long bits, boolean isMarked) && !isMarked && (int) bits >= 0
+                        ? Valuation.ANY
+                        : word);
         return new Valuation(changed);
     }
 }

@@ -74,6 +74,13 @@ class ContrastIT {
     }
 
     @Test
+    void aCallWhoseConditionCannotBeReadIsInNoGroup() {
+        assertThat(trace(PROGRAM, "check --contrast 'key % 2 && *(int *) (long) key'")
+                        .err())
+                .contains("held for 0 calls and failed for 50", "bad address");
+    }
+
+    @Test
     void itSaysWhenItCannotTell() {
         Outcome unrelated = trace(PROGRAM, "check --contrast 'key >= 50'");
         assertThat(unrelated.out()).isEmpty();

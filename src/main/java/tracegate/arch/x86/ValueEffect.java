@@ -68,7 +68,9 @@ final class ValueEffect {
                                 : computed(combined(operand(0), operand(1), Long::sum));
                     case Mnemonic.SBB ->
                         computed(
-                                isOnItself() ? combined(flags(), flags(), (a, _) -> -(a & FlagTests.CARRY)) : Valuation.ANY);
+                                isOnItself()
+                                        ? combined(flags(), flags(), (a, _) -> -(a & FlagTests.CARRY))
+                                        : Valuation.ANY);
                     case Mnemonic.SHR -> computed(combined(operand(0), operand(1), (a, b) -> a >>> b));
                     case Mnemonic.SAR ->
                         computed(combined(signed(operand(0), bitsOf(0)), operand(1), (a, b) -> a >> b));
@@ -162,7 +164,8 @@ final class ValueEffect {
     private static Word plus(Word word, long offset) {
         return switch (word) {
             case Known(long bits, boolean isMarked) -> new Known(bits + offset, isMarked);
-            case Unknown(Object source, long own) -> word.equals(Valuation.ANY) ? word : new Unknown(source, own + offset);
+            case Unknown(Object source, long own) ->
+                word.equals(Valuation.ANY) ? word : new Unknown(source, own + offset);
         };
     }
 

@@ -137,7 +137,7 @@ public final class Relay implements FrameSink {
     }
 
     @SuppressWarnings("ByteBufferBackingArray") // A batch starts at the start of its array.
-private void squeeze() {
+    private void squeeze() {
         ByteBuffer frames = filling.bytes();
         SqueezedBatch batch =
                 SqueezedBatch.of(ByteBuffer.wrap(frames.array()).order(LITTLE_ENDIAN), frames.limit(), scratch.get());

@@ -138,6 +138,11 @@ public final class LiveRun implements Run {
     /** Lets the probes act. */
     public synchronized void begin() {
         probes.replaceAll(RunningProbe::fromNow);
+        if (target.host().roster().hasSkipped()) {
+            // A thread that this one has preempted among the standbys would make an earlier skip count as the run's.
+            LockSupport.parkNanos(REVIEW_NANOS);
+            probes.replaceAll(RunningProbe::fromNow);
+        }
         forksMissedBeforeStart = target.filter().missedForks();
         target.host().upkeep().forgetGaps();
         startMicros = nowMicros();

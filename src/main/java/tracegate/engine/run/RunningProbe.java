@@ -9,7 +9,7 @@ import tracegate.result.run.ProbeInfo;
 record RunningProbe(PlannedProbe planned, Probe installed, ProbeInfo info, Hooks hooks, long skippedBeforeStart) {
     RunningProbe fromNow() {
         // The count is too low for as long as a thread is between a standby and the program itself.
-        return new RunningProbe(planned, installed, info, hooks, Math.max(0, installed.skippedHits()));
+        return new RunningProbe(planned, installed, info, hooks, Math.max(skippedBeforeStart, installed.skippedHits()));
     }
 
     long skippedHits() {

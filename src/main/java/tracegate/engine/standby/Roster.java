@@ -53,6 +53,11 @@ public final class Roster implements AutoCloseable {
         }
     }
 
+    /** Whether the kernel has skipped any of the first few programs that have standbys. */
+    public synchronized boolean hasSkipped() {
+        return enlisted.stream().limit(LOOKS).anyMatch(Standbys::hasSkipped);
+    }
+
     /** Returns when no standby is being loaded, so that the maps which it would use can be closed. */
     public void awaitReview() {
         CompletableFuture<?> last;

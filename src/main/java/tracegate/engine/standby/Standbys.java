@@ -51,6 +51,10 @@ final class Standbys implements Link {
         return wanted == attached.size() ? OptionalInt.empty() : OptionalInt.of(wanted);
     }
 
+    boolean hasSkipped() {
+        return primary.skippedHits() > 0;
+    }
+
     private int needed() {
         if (attached.isEmpty()) {
             isNeeded = primary.skippedHits() > skipsBefore;

@@ -29,6 +29,7 @@ import tracegate.plan.probe.PlannedProbe;
 import tracegate.platform.bpf.AluOp;
 import tracegate.platform.bpf.Relation;
 import tracegate.result.layout.BitCounts;
+import tracegate.result.layout.ControlLayout;
 import tracegate.result.layout.KeyedLayout;
 import tracegate.result.values.Trail;
 
@@ -107,7 +108,9 @@ public final class ContrastedFunction {
 
     /** The assignment with which the user's probe puts a call into its group. */
     public Term choosing(Term condition) {
-        return set(NO_CALL, GROUP, condition.choose(Term.of(WITH), Term.of(WITHOUT)));
+        return new Term.Otherwise(
+                set(NO_CALL, GROUP, condition.choose(Term.of(WITH), Term.of(WITHOUT))),
+                new Term.Note(ControlLayout.Counter.BAD_ADDRESS));
     }
 
     /** All of them, in the order in which those at one place must run. The first branch is the entry, which every call takes. */

@@ -132,7 +132,9 @@ final class PerfMap implements AutoCloseable {
                 position = 0;
             }
             ByteBuffer bytes = ByteBuffer.allocate(PIECE_BYTES);
-            while (position < MAX_BYTES && channel.read(bytes.clear(), position) > 0 && takeLines(bytes.array(), bytes.position())) {
+            while (position < MAX_BYTES
+                    && channel.read(bytes.clear(), position) > 0
+                    && takeLines(bytes.array(), bytes.position())) {
                 lookedAt = System.nanoTime();
             }
         }
@@ -147,8 +149,8 @@ final class PerfMap implements AutoCloseable {
         int start = 0;
         int lastStart = 0;
         for (int at = 0; at < size; at++) {
-if (bytes[at] == '\n') {
-add(new String(bytes, start, Math.min(at - start, MAX_NAME), UTF_8).strip());
+            if (bytes[at] == '\n') {
+                add(new String(bytes, start, Math.min(at - start, MAX_NAME), UTF_8).strip());
                 lastStart = start;
                 start = at + 1;
             }
