@@ -76,6 +76,9 @@ public final class Endings {
 
     private void step(Arrival at) {
         Instruction instruction = graph.at(at.place().address());
+        if (graph.isFatalCall(instruction)) {
+            return;
+        }
         CallRules calls = instruction.architecture().calls();
         int seen = at.place().seen();
         Optional<Boolean> isTaken = instruction.flow() == Instruction.Flow.CONDITIONAL_JUMP

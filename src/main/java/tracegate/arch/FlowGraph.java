@@ -203,6 +203,10 @@ public final class FlowGraph {
                 .toList();
     }
 
+    public boolean isFatalCall(Instruction instruction) {
+        return instruction.isCall() && code.neverReturns(instruction);
+    }
+
     /** An exit that is taken whatever the flags say. */
     public boolean isSureExit(Instruction instruction) {
         return isExit(instruction) && instruction.flow() != Instruction.Flow.CONDITIONAL_JUMP;

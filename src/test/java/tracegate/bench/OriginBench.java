@@ -33,6 +33,7 @@ final class OriginBench {
     }
 
     private static String depthOf(Guest.Result run) {
-        return Integer.toString(RealFailure.functionsIn(Json.object(run.out())).size());
+        return Integer.toString(
+                RealFailure.functionsIn(Json.lines(run.out()).getFirst()).size());
     }
 }

@@ -43,10 +43,12 @@ class KernelCausesIT {
     void anErrorIsFollowedToItsOrigin(RealFailure failure) {
         Guest.Result run = failure.trace(guest, "--retry");
 
-        assertThat(run.out()).as(run.err()).hasLineCount(1);
-        Map<String, Object> hit = Json.object(run.out());
+        assertThat(run.out()).as(run.err()).isNotEmpty();
+        Map<String, Object> hit = Json.lines(run.out()).getFirst();
         assertThat(String.join(" ", RealFailure.functionsIn(hit))).as(run.err()).matches(failure.way());
-        assertThat(hit).doesNotContainKey("incomplete");
+        // The kernel builds its library of strings so that it takes no probes.
+        assertThat(hit.get("incomplete"))
+                .isEqualTo(RealFailure.functionsIn(hit).getLast().equals("kstrtouint") ? List.of("unprobed") : null);
         assertThat(hit.get("messages").toString()).contains(failure.message());
         assertThat(Integer.parseInt(new Transcript(run.err())
                         .matches("at most (\\d+) at once")

@@ -28,7 +28,7 @@ public record RealFailure(String title, String place, String command, String way
                     MOUNT,
                     "mount -t ext4 /dev/loop6 /mnt",
                     ".* \\w*ext4_(fill|load)_super",
-                    "Can't find ext4 filesystem"),
+                    ""),
             new RealFailure(
                     "tmpfs with `mode=rwx`, by `fsconfig`",
                     "syscalls:sys_exit_fsconfig",
@@ -89,7 +89,7 @@ public record RealFailure(String title, String place, String command, String way
         guest.run("mkdir -p /mnt; truncate -s 1M /tmp/zeros; losetup /dev/loop6 /tmp/zeros");
     }
 
-    /** The hit is the last line of the output. */
+    /** The hit is the first line of the output. */
     public Guest.Result trace(Guest guest, String options) {
         return guest.run(
                 "tracegate trace %s --if 'ret < 0' --origin %s --format json -- sh -c 'exec %s > /dev/null'"

@@ -158,13 +158,23 @@ public final class KernelCode {
 
     /** Whether the function starts with the place for ftrace's call, which only code that is called has. */
     public boolean hasEntryHook(Symbol function) {
-        return HOST.kernel()
-                .hasEntryHook(HOST.code()
-                        .decode(
-                                read(
-                                        function.address(),
-                                        Math.min(function.size(), HOST.kernel().entryHookReach())),
-                                function.address()));
+        Disassembly start = HOST.code()
+                .decode(
+                        read(
+                                function.address(),
+                                Math.min(function.size(), HOST.kernel().entryHookReach())),
+                        function.address());
+        return HOST.kernel().hasEntryHook(start)
+                || start.instructions().stream().anyMatch(this::jumpsToTrampoline);
+    }
+
+    /** Linux 7 hooks a function by a jump if its return is traced (bpf_trampoline_use_jmp). The trampoline calls the rest of the function. */
+    boolean jumpsToTrampoline(Instruction instruction) {
+        return instruction.flow() == Instruction.Flow.JUMP
+                && kernel.kallsyms()
+                        .containing(instruction.target())
+                        .filter(symbol -> symbol.isText() && !symbol.name().startsWith("bpf_trampoline"))
+                        .isEmpty();
     }
 
     /** The code of the function and of its cold parts. */

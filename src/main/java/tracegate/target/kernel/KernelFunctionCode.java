@@ -20,15 +20,27 @@ record KernelFunctionCode(Kernel kernel, Memory memory, long entry, List<Instruc
         return kernel.code()
                 .labelAt(instruction.address())
                 .map(label -> List.of(label.target(), instruction.end()))
-                .orElse(List.of());
+                .orElseGet(() -> isInHook(instruction) && kernel.code().jumpsToTrampoline(instruction)
+                        ? List.of(instruction.end())
+                        : List.of());
     }
 
     @Override
     public Optional<Transfer> transferOf(Instruction instruction) {
-        boolean isEntryHook = instruction.isCall()
-                && Long.compareUnsigned(instruction.end() - entry, HOST.kernel().entryHookReach()) <= 0
-                && instruction.flow() == Instruction.Flow.CALL;
+        boolean isEntryHook = isInHook(instruction)
+                && (instruction.flow() == Instruction.Flow.CALL || kernel.code().jumpsToTrampoline(instruction));
         return instruction.transfer().filter(_ -> !isEntryHook).map(this::beyondThunk);
+    }
+
+    @Override
+    public boolean neverReturns(Instruction call) {
+        return call.flow() == Instruction.Flow.CALL
+                && kernel.kallsyms().startingAt(call.target()).stream()
+                        .anyMatch(callee -> FATAL.matcher(callee.name()).matches());
+    }
+
+    private boolean isInHook(Instruction instruction) {
+        return Long.compareUnsigned(instruction.end() - entry, HOST.kernel().entryHookReach()) <= 0;
     }
 
     private Transfer beyondThunk(Transfer transfer) {
