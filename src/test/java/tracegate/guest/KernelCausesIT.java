@@ -82,9 +82,9 @@ class KernelCausesIT {
                         "for i in $(seq 8); do failing writes_folder; failing flags_of_null; done > /dev/null"))
                 .matches("may_open\\S* 8/8 0/\\d+");
         assertThat(firstFinding(
-                        "__sys_setsockopt --contrast 'ret == -EPERM'",
+                        "cap_capable --if 'comm == \"failing\"' --contrast 'ret < 0'",
                         "for i in $(seq 8); do failing forced_buffer; failing long_life; done > /dev/null"))
-                .matches("__sys_setsockopt\\S* 8/8 0/8");
+                .matches("cap_capable\\S* (\\d+)/\\1 0/\\d+");
     }
 
     /** A disk's small writes get the addresses of its large ones, and must not be taken for those. */
