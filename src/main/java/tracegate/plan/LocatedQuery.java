@@ -33,7 +33,7 @@ import tracegate.compiler.lang.probe.ProbeVocabulary;
 import tracegate.compiler.lang.probe.SystemCallEnd;
 import tracegate.compiler.lang.syntax.ExpressionText;
 import tracegate.compiler.lang.syntax.Span;
-import tracegate.plan.cause.ContrastedFunction;
+import tracegate.plan.contrast.ContrastedFunction;
 import tracegate.plan.follow.FollowedFunction;
 import tracegate.plan.locate.Location;
 import tracegate.plan.probe.PlannedProbe;

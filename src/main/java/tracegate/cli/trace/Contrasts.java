@@ -9,7 +9,7 @@ import tracegate.engine.run.LiveRun;
 import tracegate.output.export.ContrastOutput;
 import tracegate.plan.LocatedQuery;
 import tracegate.plan.TracePlan;
-import tracegate.plan.cause.ContrastReader;
+import tracegate.plan.contrast.ContrastReader;
 import tracegate.plan.request.Where;
 import tracegate.platform.support.Messages;
 import tracegate.platform.support.Text;

@@ -7,7 +7,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.function.Supplier;
 import tracegate.engine.rings.Relay;
 import tracegate.plan.TracePlan;
-import tracegate.plan.cause.OriginSearch;
+import tracegate.plan.origin.OriginSearch;
 import tracegate.plan.probe.PlannedProbe;
 import tracegate.platform.bpf.Rejection;
 import tracegate.platform.linux.MonotonicClock;

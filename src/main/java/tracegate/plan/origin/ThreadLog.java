@@ -1,4 +1,4 @@
-package tracegate.plan.cause;
+package tracegate.plan.origin;
 
 import static tracegate.arch.known.Architectures.HOST;
 
@@ -7,9 +7,9 @@ import java.util.ArrayList;
 import java.util.Deque;
 import java.util.List;
 import java.util.Optional;
-import tracegate.plan.cause.Lookout.Sight;
 import tracegate.plan.follow.Kept;
 import tracegate.plan.follow.Step;
+import tracegate.plan.origin.Lookout.Sight;
 import tracegate.result.data.Datum;
 import tracegate.result.data.TracedText;
 import tracegate.result.values.Hit;

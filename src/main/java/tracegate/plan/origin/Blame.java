@@ -1,4 +1,4 @@
-package tracegate.plan.cause;
+package tracegate.plan.origin;
 
 import static tracegate.arch.known.Architectures.HOST;
 
@@ -10,7 +10,7 @@ import tracegate.arch.Valuation;
 import tracegate.arch.Valuation.Known;
 import tracegate.arch.Valuation.Unknown;
 import tracegate.arch.Valuation.Word;
-import tracegate.plan.cause.FailedCall.Made;
+import tracegate.plan.origin.FailedCall.Made;
 
 /**
  * Decides which of the calls that a function made is to blame for its failure. That is a call whose result it returns, or else one whose

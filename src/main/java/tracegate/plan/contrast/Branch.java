@@ -1,4 +1,4 @@
-package tracegate.plan.cause;
+package tracegate.plan.contrast;
 
 import static java.util.Objects.requireNonNull;
 

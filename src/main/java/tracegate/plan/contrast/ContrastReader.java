@@ -1,4 +1,4 @@
-package tracegate.plan.cause;
+package tracegate.plan.contrast;
 
 import java.lang.foreign.MemorySegment;
 import java.util.Comparator;

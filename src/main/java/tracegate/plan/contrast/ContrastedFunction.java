@@ -1,4 +1,4 @@
-package tracegate.plan.cause;
+package tracegate.plan.contrast;
 
 import static java.lang.foreign.ValueLayout.JAVA_LONG;
 

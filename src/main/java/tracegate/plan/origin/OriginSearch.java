@@ -1,4 +1,4 @@
-package tracegate.plan.cause;
+package tracegate.plan.origin;
 
 import static java.util.Objects.requireNonNull;
 

@@ -1,4 +1,4 @@
-package tracegate.plan.cause;
+package tracegate.plan.origin;
 
 import static tracegate.arch.known.Architectures.HOST;
 
@@ -18,7 +18,7 @@ import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import tracegate.arch.FlowGraph;
 import tracegate.arch.Transfer;
-import tracegate.plan.cause.Lookout.Sight;
+import tracegate.plan.origin.Lookout.Sight;
 
 /**
  * One call that has failed, as far as lookouts have seen it.

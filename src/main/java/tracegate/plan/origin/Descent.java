@@ -1,4 +1,4 @@
-package tracegate.plan.cause;
+package tracegate.plan.origin;
 
 import java.util.ArrayDeque;
 import java.util.ArrayList;
@@ -17,9 +17,9 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import tracegate.arch.Endings;
 import tracegate.arch.FlowGraph;
-import tracegate.plan.cause.FailedCall.Made;
 import tracegate.plan.follow.Callees;
 import tracegate.plan.follow.LineLog;
+import tracegate.plan.origin.FailedCall.Made;
 import tracegate.result.values.Trail;
 
 /** The search for an error's origin: the calls that have been blamed so far, and what has to be seen of the last to go further. */

@@ -1,4 +1,4 @@
-package tracegate.plan.cause;
+package tracegate.plan.origin;
 
 import static tracegate.arch.known.Architectures.HOST;
 
