@@ -212,12 +212,10 @@ class FollowingIT {
 
     @Test
     void aCallThatLostFramesSaysSo() {
-        Path flag = Scratch.namedPipe();
-        Outcome outcome = Outcome.of(
-                "sh",
-                "-c",
-                "%s trace %s:spin --lines --ring-size 128K --format json -- sh -c '%2$s churn >&2; echo > %s' | (timeout 90 cat %3$s >&2; cat)"
-                        .formatted(Tracegate.LAUNCHER, OPTIMISED, flag));
+        // Nothing empties the rings during the first run, for which Tracegate is stopped.
+        Outcome outcome = Tracegate.typed(
+                "trace %s:spin --lines --ring-size 128K --format json -- sh -c 'kill -STOP $PPID; %1$s churn >&2; kill -CONT $PPID; %1$s churn >&2'"
+                        .formatted(OPTIMISED));
         List<Map<String, Object>> hits = Json.lines(outcome.out());
 
         assertThat(outcome.err()).contains("lost to a full ring");

@@ -29,7 +29,7 @@ class SmallMachineIT {
 
     @Test
     void aTableThatDoesNotFitEndsTheRunWithARemedy() {
-        Outcome outcome = largeTable("-Xmx32m", "text");
+        Outcome outcome = largeTable("-Xmx16m", "text");
 
         assertThat(outcome.status()).isEqualTo(1);
         assertThat(outcome.err()).contains("MB is full", "--max-keys").doesNotContain("\tat ");

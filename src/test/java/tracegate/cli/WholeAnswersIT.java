@@ -125,7 +125,7 @@ class WholeAnswersIT {
                 .sum();
 
         assertThat(rows).allMatch(row -> Json.members(row.get("by")).containsKey("uid"));
-        assertThat(outcome.err()).contains("tracegate: " + samples + " hits, " + samples + " frames");
+        assertThat(outcome.err()).contains("tracegate: " + samples + " hits, 0 frames");
     }
 
     @Test

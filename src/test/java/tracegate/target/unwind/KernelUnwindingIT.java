@@ -49,7 +49,12 @@ class KernelUnwindingIT {
     void everySystemCallOfARealProgramHasLibdwsStack(String command) throws IOException {
         String java = ProcessHandle.current().info().command().orElseThrow();
         Sampler sampler = Sampler.atEachCall(
-                "env", "-C", Scratch.path("x").getParent(), "sh", "-c", "exec " + command.replace("JAVA", java));
+                "env",
+                "-C",
+                Scratch.path("x").getParent(),
+                "sh",
+                "-c",
+                "exec > /dev/null " + command.replace("JAVA", java));
 
         Both stacks = Both.of(sampler, "raw_syscalls:sys_enter", "--if", "comm != \"sampler\"");
 
