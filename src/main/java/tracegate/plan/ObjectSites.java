@@ -11,8 +11,6 @@ import java.util.stream.Stream;
 import tracegate.compiler.lang.check.Typed;
 import tracegate.compiler.lang.check.Vocabulary;
 import tracegate.compiler.lang.syntax.Span;
-import tracegate.plan.follow.SourceFiles;
-import tracegate.plan.follow.Subject;
 import tracegate.plan.locate.Location;
 import tracegate.plan.probe.Point;
 import tracegate.plan.request.Place;
@@ -47,7 +45,6 @@ record ObjectSites(Place.Any place, TracedCode code) {
                         true,
                         Optional.of(event),
                         Optional.empty()));
-        Subject subject = new Subject(space, code.symbols(), new SourceFiles(List.of()));
         Set<Long> taken = new HashSet<>();
         // The functions that make events' records would show each event again.
         Stream<Site> functions = kernel.kallsyms().symbols().stream()
@@ -57,7 +54,7 @@ record ObjectSites(Place.Any place, TracedCode code) {
                         && !symbol.isSplitTail()
                         && pattern.matches(symbol.sourceName())
                         && !symbol.name().matches("(__traceiter|__probestub|__bpf_trace|perf_trace|trace_event)_.*")
-                        && subject.takesProbes(symbol.address())
+                        && space.takesProbes(symbol.address())
                         && taken.add(symbol.address()))
                 .map(symbol -> new Site(
                         symbol.sourceName(),

@@ -83,24 +83,19 @@ public record HookRequest(
     }
 
     public HookRequest at(long other) {
-        return new HookRequest(
-                other,
-                registers,
-                wantsAllRegisters,
-                readsMemory,
-                seesProgress,
-                onReturn,
-                isPaired,
-                isOncePerCall,
-                precision);
+        return with(other, registers);
     }
 
     /** The same request, with one more register that is required. */
     public HookRequest needing(Register register) {
         Set<Register> needed = new TreeSet<>(registers);
         needed.add(register);
+        return with(address, needed);
+    }
+
+    private HookRequest with(long place, Set<Register> needed) {
         return new HookRequest(
-                address,
+                place,
                 needed,
                 wantsAllRegisters,
                 readsMemory,

@@ -163,7 +163,7 @@ public final class LiveRun implements Run {
         return maps.memoryOf(layout);
     }
 
-    /** It has to be made before the run begins, and closed before the run is. */
+    /** The stacks' reader has to be made before the run begins, and closed before the run is closed. */
     NumberedStacks numberedStacks(Optional<UserStacks> processes) {
         return new NumberedStacks(maps, environment, processes);
     }

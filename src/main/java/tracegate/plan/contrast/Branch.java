@@ -18,9 +18,7 @@ import tracegate.arch.Transfer;
 import tracegate.plan.follow.LineStarts;
 import tracegate.plan.follow.Subject;
 import tracegate.result.values.Trail;
-import tracegate.target.dwarf.SourcePoint;
 import tracegate.target.dwarf.SourceRow;
-import tracegate.target.elf.Symbol;
 
 /**
  * A run of instructions that is entered only at its start.
@@ -38,7 +36,7 @@ record Branch(
         Trail.Position position,
         Optional<Trail.Position> test,
         List<Long> before) {
-    /** Those of the function and of its callees down to that depth, each after the branch that it is first reached from. */
+    /** The branches of a function and of its callees down to that depth. Each comes after the branch that first leads there. */
     static List<Branch> allOf(Subject subject, long entry, int depth) {
         List<Branch> all = new ArrayList<>();
         Set<Long> known = new HashSet<>(Set.of(entry));
@@ -47,7 +45,8 @@ record Branch(
             Map<Long, List<Long>> callees = new LinkedHashMap<>();
             level.forEach((function, callers) -> subject.functionAt(function)
                     .ifPresent(code -> addAll(subject, new FlowGraph(code, List.of()), callers, all, callees)));
-            callees.keySet().removeIf(callee -> !known.add(callee) || !subject.takesProbes(callee));
+            callees.keySet()
+                    .removeIf(callee -> !known.add(callee) || !subject.space().takesProbes(callee));
             level = callees;
         }
         return all;
@@ -55,10 +54,7 @@ record Branch(
 
     private static void addAll(
             Subject subject, FlowGraph graph, List<Long> callers, List<Branch> all, Map<Long, List<Long>> callees) {
-        List<SourceRow> rows = subject.entryAt(graph.entry())
-                .place()
-                .map(SourcePoint::rowsOfFunction)
-                .orElse(List.of());
+        List<SourceRow> rows = subject.rowsOf(graph.entry());
         Optional<LineStarts> lines =
                 Optional.of(rows).filter(_ -> !rows.isEmpty()).map(_ -> new LineStarts(subject, graph, rows));
         Map<Long, List<Instruction>> runs = runsOf(graph);
@@ -83,12 +79,8 @@ record Branch(
                     .map(_ ->
                             requireNonNull(runs.get(ways.getFirst())).getLast().address())
                     .flatMap(jump -> lines.flatMap(starts -> starts.lineOf(jump)));
-            Symbol function = subject.space().functionContaining(start).orElse(null);
-            Trail.Position position = lines.flatMap(starts -> starts.lineOf(probed))
-                    .orElse(
-                            function == null
-                                    ? new Trail.InCode(subject.space().describe(graph.entry()), start - graph.entry())
-                                    : new Trail.InCode(function.name(), start - function.address()));
+            Trail.Position position =
+                    lines.flatMap(starts -> starts.lineOf(probed)).orElseGet(() -> subject.offsetOf(start, graph));
             all.add(new Branch(start, probed, lines, graph, position, test, ways));
         });
     }

@@ -64,7 +64,7 @@ public final class ContrastReader {
                                         part, part.kept().reader(probes.get(id).layout(), decoder)))));
     }
 
-    /** It leaves other probes' frames alone. */
+    /** The frames of other probes are ignored. */
     public void offer(RawFrame frame) {
         Source source = sources.get(frame.probe());
         if (source == null) {

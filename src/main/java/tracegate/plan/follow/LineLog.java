@@ -191,7 +191,10 @@ public final class LineLog {
 
     /** With {@code folds}, the lines of helpers that are inlined from other files are folded, unless the deciding line is in them. */
     List<Trail.Line> lines(boolean folds) {
-        int deciding = folds && !entries.stream().allMatch(this::isOfOwnFile) ? deciding() : -1;
+        return lines(folds, folds && !entries.stream().allMatch(this::isOfOwnFile) ? deciding() : -1);
+    }
+
+    private List<Trail.Line> lines(boolean folds, int deciding) {
         List<?> decidingScope =
                 deciding < 0 ? List.of() : entries.get(deciding).start.scope();
         return entries.stream()
@@ -218,7 +221,8 @@ public final class LineLog {
 
     /** At most so many lines, and none that is folded. The deciding line has the locals that it names. */
     public Optional<Decision> decision(int limit) {
-        int last = deciding() < 0 ? entries.size() - 1 : deciding();
+        int index = deciding();
+        int last = index < 0 ? entries.size() - 1 : index;
         OptionalInt own = IntStream.iterate(last, i -> i >= 0, i -> i - 1)
                 .filter(i -> isOfOwnFile(entries.get(i)))
                 .findFirst();
@@ -235,7 +239,7 @@ public final class LineLog {
                 deciding.changed.putIfAbsent(name, value);
             }
         });
-        List<Trail.Line> all = lines(true);
+        List<Trail.Line> all = lines(true, index);
         List<Trail.Line> shown = Stream.concat(
                         all.subList(0, last + 1).stream().filter(line -> !line.isFolded()),
                         all.subList(last + 1, all.size()).stream()

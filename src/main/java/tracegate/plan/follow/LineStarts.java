@@ -31,7 +31,6 @@ import tracegate.platform.support.Memory;
 import tracegate.result.values.Trail;
 import tracegate.target.dwarf.SourcePoint;
 import tracegate.target.dwarf.SourceRow;
-import tracegate.target.elf.Symbol;
 
 /** Finds the lines that start at each instruction of a function or, with no DWARF, the branches. */
 public final class LineStarts {
@@ -84,12 +83,9 @@ public final class LineStarts {
     public List<LineStart> at(Instruction instruction, Kept kept) {
         long address = instruction.address();
         if (rows.isEmpty()) {
-            Symbol function = subject.space().functionContaining(address).orElse(null);
-            Trail.Position position = function == null
-                    ? new Trail.InCode(subject.space().describe(graph.entry()), address - graph.entry())
-                    : new Trail.InCode(function.name(), address - function.address());
             return graph.startsBlock(address)
-                    ? List.of(new LineStart(position, LineStart.Kind.STATEMENT, List.of(), List.of()))
+                    ? List.of(new LineStart(
+                            subject.offsetOf(address, graph), LineStart.Kind.STATEMENT, List.of(), List.of()))
                     : List.of();
         }
         List<SourceRow> shown = shownAt(address);

@@ -23,7 +23,6 @@ import tracegate.compiler.lang.check.Term;
 import tracegate.compiler.lang.check.Vocabulary;
 import tracegate.plan.request.Following;
 import tracegate.platform.support.Failure;
-import tracegate.target.dwarf.SourcePoint;
 import tracegate.target.dwarf.SourceRow;
 import tracegate.target.elf.Symbol;
 
@@ -58,7 +57,7 @@ final class StepPlanner {
                 int before = bodies.size();
                 try {
                     subject.functionAt(target)
-                            .filter(_ -> subject.takesProbes(target))
+                            .filter(_ -> subject.space().takesProbes(target))
                             .ifPresent(code ->
                                     functions.add(add(code, functions.following(), Optional.of(functions.calls()))));
                 } catch (Failure _) {
@@ -75,11 +74,7 @@ final class StepPlanner {
     /** The outermost function is closed by its return, and the others at their own last instructions. */
     private Body add(FunctionCode function, Following following, Optional<OpenCalls> shared) {
         boolean closesItself = !bodies.isEmpty();
-        List<SourceRow> rows = subject.entryAt(function.entry())
-                .place()
-                .filter(_ -> following.lines())
-                .map(SourcePoint::rowsOfFunction)
-                .orElse(List.of());
+        List<SourceRow> rows = following.lines() ? subject.rowsOf(function.entry()) : List.of();
         FlowGraph graph =
                 new FlowGraph(function, rows.stream().map(SourceRow::address).toList());
         Body body = new Body(graph, shared.orElseGet(() -> budget.newCalls(names)), following);
@@ -192,7 +187,7 @@ final class StepPlanner {
         return known != null
                 ? Optional.of(known)
                 : subject.functionAt(address)
-                        .filter(_ -> subject.takesProbes(address))
+                        .filter(_ -> subject.space().takesProbes(address))
                         .map(code -> add(code, following, Optional.empty()));
     }
 

@@ -1,10 +1,12 @@
 package tracegate.plan.follow;
 
+import java.util.List;
 import java.util.Optional;
+import tracegate.arch.FlowGraph;
 import tracegate.arch.FunctionCode;
 import tracegate.plan.locate.Location;
 import tracegate.plan.locate.Symbols;
-import tracegate.platform.support.Failure;
+import tracegate.result.values.Trail;
 import tracegate.target.dwarf.SourcePoint;
 import tracegate.target.dwarf.SourceRow;
 import tracegate.target.space.CodeSpace;
@@ -25,13 +27,16 @@ public record Subject(CodeSpace space, Symbols symbols, SourceFiles sources) {
         return new Location(address, location.place().map(SourcePoint::outermostIfEntry));
     }
 
-    public boolean takesProbes(long function) {
-        try {
-            space.requireSafeMatch(function);
-            return true;
-        } catch (Failure _) {
-            return false;
-        }
+    /** The line table of the function that starts there. Empty without DWARF. */
+    public List<SourceRow> rowsOf(long function) {
+        return entryAt(function).place().map(SourcePoint::rowsOfFunction).orElse(List.of());
+    }
+
+    /** An instruction of a function by its offset, in a cold part from the start of that part. */
+    public Trail.InCode offsetOf(long address, FlowGraph function) {
+        return space.functionContaining(address)
+                .map(part -> new Trail.InCode(part.name(), address - part.address()))
+                .orElseGet(() -> new Trail.InCode(space.describe(function.entry()), address - function.entry()));
     }
 
     /** Empty unless a function starts there. */

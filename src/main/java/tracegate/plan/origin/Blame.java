@@ -23,7 +23,7 @@ record Blame(FailedCall caller, Function<Made, ResultShape> shapeOf) {
 
     record Culprit(Made call) implements Verdict {}
 
-    /** It depends on which way the function took after this call. */
+    /** Whether the call is to blame depends on the way that its caller took afterwards. */
     record Doubt(Made call) implements Verdict {}
 
     record Itself() implements Verdict {}

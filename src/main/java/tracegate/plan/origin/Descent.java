@@ -30,7 +30,7 @@ final class Descent {
 
     /** What a failure has done for the search. */
     enum Progress {
-        /** It took another way than the failure that is being followed. */
+        /** The failure took another way than the one that the search is following. */
         NONE,
         SOME,
         DONE

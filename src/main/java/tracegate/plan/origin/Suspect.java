@@ -21,7 +21,6 @@ import tracegate.plan.follow.Callees;
 import tracegate.plan.follow.LineStarts;
 import tracegate.plan.follow.Subject;
 import tracegate.platform.support.Lazy;
-import tracegate.target.dwarf.SourcePoint;
 
 /** A function in which an error may have been made, and those of its calls from which it may have got the error. */
 final class Suspect {
@@ -66,7 +65,7 @@ final class Suspect {
         this.subject = subject;
         this.graph = new FlowGraph(code, List.of());
         this.declared = declared;
-        this.isBlind = !subject.takesProbes(code.entry());
+        this.isBlind = !subject.space().takesProbes(code.entry());
         for (Instruction each : graph.instructions()) {
             graph.callAt(each)
                     .filter(_ -> !each.isCall() || isResultUsed(each))
@@ -88,9 +87,7 @@ final class Suspect {
                                 .toList());
             }
         }
-        lines = new Lazy<>(() -> subject.entryAt(graph.entry())
-                .place()
-                .map(SourcePoint::rowsOfFunction)
+        lines = new Lazy<>(() -> Optional.of(subject.rowsOf(graph.entry()))
                 .filter(rows -> !rows.isEmpty() && !isBlind)
                 .map(rows -> new LineStarts(subject, graph, rows)));
     }
@@ -98,7 +95,7 @@ final class Suspect {
     private Stream<Long> returnsOf(long function, int tailCalls) {
         return subject
                 .functionAt(function)
-                .filter(_ -> tailCalls >= 0 && subject.takesProbes(function))
+                .filter(_ -> tailCalls >= 0 && subject.space().takesProbes(function))
                 .map(code -> new FlowGraph(code, List.of()))
                 .stream()
                 .flatMap(callee -> callee.instructions().stream()

@@ -30,7 +30,7 @@ public record Packet(int type, long length, ByteBuffer start) {
     /** From the lowest bit up, as tcpdump writes them. */
     private static final String TCP_FLAGS = "FSRP.UEW";
 
-    /** Those that the hit has collected. */
+    /** The packets that the hit has collected. */
     public static List<Packet> allIn(Hit hit) {
         Frame frame = new Frame(hit.frame(), hit.schema().layout());
         return hit.schema().columns().stream()

@@ -36,12 +36,12 @@ public record Event(String system, String name, long address, String module, Kin
         return FUNCTION_PREFIX + name;
     }
 
-    /** Whether this is one of the two events that every system call passes. */
+    /** Whether the event is one of the two that every system call passes. */
     public boolean isOnEveryCall() {
         return system.equals("raw_syscalls");
     }
 
-    /** Whether this is the exit of a call that a new child also returns from, with 0 and without having entered. */
+    /** Whether the event is the exit of a call that a new child also returns from, with 0 and without having entered. */
     public boolean isExitOfFork() {
         return isCallExit() && NumberedCall.FORKING.contains(call());
     }

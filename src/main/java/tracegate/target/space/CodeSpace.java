@@ -4,6 +4,7 @@ import java.util.List;
 import java.util.Optional;
 import tracegate.arch.FarBranch;
 import tracegate.arch.FunctionCode;
+import tracegate.platform.support.Failure;
 import tracegate.platform.support.Memory;
 import tracegate.target.elf.Symbol;
 import tracegate.target.kernel.EventText;
@@ -32,4 +33,14 @@ public sealed interface CodeSpace permits KernelSpace, UserCode {
 
     /** Throws for a function that is not worth the risk of a probe when nobody has asked for it by name. */
     default void requireSafeMatch(long address) {}
+
+    /** Whether the function passes {@link #requireSafeMatch}. */
+    default boolean takesProbes(long function) {
+        try {
+            requireSafeMatch(function);
+            return true;
+        } catch (Failure _) {
+            return false;
+        }
+    }
 }

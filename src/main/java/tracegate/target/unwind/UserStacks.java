@@ -28,7 +28,7 @@ public final class UserStacks implements AutoCloseable {
     private boolean hasPythonsLoop;
     private boolean hasPythonsFunctions;
 
-    /** It follows nothing yet. The servers supply the debug files that have been fetched already. */
+    /** No process is followed yet. The servers supply the debug files that have been fetched already. */
     public UserStacks(DebugServers servers) {
         places = new CodePlaces(files, gaps, servers);
     }
@@ -126,7 +126,7 @@ public final class UserStacks implements AutoCloseable {
         }
     }
 
-    /** Whether it reaches the outermost frame. */
+    /** Whether unwinding the copy reaches the outermost frame. */
     private boolean unwind(UserSample sample, Builder stack) {
         Processes.View code = processes.at(sample.process(), sample.time());
         CallRegisters frame = CallRegisters.innermost(sample);
