@@ -51,6 +51,7 @@ final class DoctorCommand implements Callable<Integer> {
                 check("uprobes", false, kernel::uprobes);
                 check("DWARF", false, kernel::dwarf);
                 check("libdw", false, Examination::libdw);
+                check("libpcap", false, Examination::libpcap);
                 check("skip counts", false, kernel::skipCounts);
                 check("PID namespace", false, kernel::pidNamespace);
             }

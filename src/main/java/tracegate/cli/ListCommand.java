@@ -12,8 +12,9 @@ import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 import tracegate.compiler.lang.syntax.Span;
 import tracegate.engine.host.Host;
-import tracegate.engine.host.Prerequisites;
+import tracegate.engine.run.LiveTarget;
 import tracegate.plan.BpftracePlace;
+import tracegate.plan.ObjectSites;
 import tracegate.plan.ProgramFiles;
 import tracegate.plan.TracedCode;
 import tracegate.plan.locate.KernelTypes;
@@ -42,6 +43,7 @@ import tracegate.target.types.TypeListing;
             "  tracegate list 'sched:*'",
             "  tracegate list -v sched:sched_switch",
             "  tracegate list '/usr/bin/bash:rl_*'",
+            "  tracegate list 'any:struct bio'",
             "  tracegate list --type 'struct file'"
         })
 final class ListCommand implements Runnable {
@@ -63,11 +65,16 @@ final class ListCommand implements Runnable {
 
     @Override
     public void run() {
-        Prerequisites.requireAll();
+
         StringBuilder text = new StringBuilder();
-        try (Host host = new Host()) {
+        try (LiveTarget target = new LiveTarget(new TargetOptions().choice(), LiveTarget.ModuleDwarf.NAMED)) {
+            Host host = target.host();
             if (type != null) {
                 text.append(TypeListing.of(type.strip(), new KernelTypes(host.kernel()).named(type)));
+            } else if (pattern.startsWith("any:") && Place.of(pattern) instanceof Place.Any any) {
+                new ObjectSites(any, new TracedCode(target.space(), target.symbols()))
+                        .titles()
+                        .forEach(title -> text.append(title).append('\n'));
             } else {
                 describeMatches(host, text);
             }
@@ -82,6 +89,7 @@ final class ListCommand implements Runnable {
 
     private void describeMatches(Host host, StringBuilder text) {
         String wanted = pattern.replaceFirst(Where.RETURN + "$", "");
+
         if (!wanted.startsWith(Sampling.PREFIX) && Place.of(wanted) instanceof Place.InFile place) {
             Optional<TracedCode> file = new ProgramFiles(host::kernel, DebugServers.NONE, Messages::note)
                     .codeOf(place, new Scope.Everything());

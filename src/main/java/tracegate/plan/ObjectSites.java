@@ -25,7 +25,11 @@ import tracegate.target.space.KernelSpace;
 import tracegate.target.types.Type;
 
 /** The sites of a {@link Place.Any}. */
-record ObjectSites(Place.Any place, TracedCode code) {
+public record ObjectSites(Place.Any place, TracedCode code) {
+    public List<String> titles() {
+        return all(false).stream().map(Site::title).distinct().sorted().toList();
+    }
+
     /** Never empty. */
     List<Site> all(boolean onReturn) {
         if (!(code.space() instanceof KernelSpace space)) {

@@ -48,11 +48,12 @@ public final class Bench {
                     "following", "instructions per call with --lines and --calls", true, GuestBench::measureFollowing),
             new Section(
                     "returns", "the returns of a whole library: start-up and idling", true, LibraryReturns::measure),
+            new Section("origins", "the failures and probes that --origin takes", true, OriginBench::measure),
             new Section(
-                    "origins",
-                    "the failures and probes that --origin takes; never written",
-                    false,
-                    OriginBench::measure),
+                    "causes",
+                    "instructions per packet filter, beside bpftrace, and per branch of --contrast",
+                    true,
+                    CauseBench::measure),
             new Section("wildcards", "attaching to hundreds of functions, beside bpftrace", true, Wildcards::measure));
 
     private Bench() {}

@@ -1,7 +1,6 @@
 package tracegate.bench;
 
 import java.io.IOException;
-import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -9,7 +8,6 @@ import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.function.IntFunction;
 import tracegate.testing.Guest;
-import tracegate.testing.Scratch;
 import tracegate.testing.Transcript;
 
 /** The instructions that a probe on a system call adds to that call and to any other, beside ftrace and bpftrace in one boot. */
@@ -72,13 +70,7 @@ final class CallBench {
     }
 
     static void measure(Report report) throws IOException {
-        List<String> options =
-                new ArrayList<>(List.of("--icount", "--program", "chrt", "--program", "guest/peers/meter"));
-        options.addAll(List.of(
-                "--program",
-                Scratch.compile("metered.c", "metered", "-O2", "-static").toString()));
-        options.addAll(PeerRunner.bootOptions(Peer.BPFTRACE.builders()));
-        try (Guest guest = Guest.boot("6.1", options.toArray(String[]::new))) {
+        try (Guest guest = Guest.boot("6.1", Meter.bootOptionsWithBpftrace())) {
             CallBench bench = new CallBench(guest);
             Map<Question, List<Cost>> costs = new HashMap<>();
             QUESTIONS.forEach(question -> costs.put(question, bench.ask(question)));

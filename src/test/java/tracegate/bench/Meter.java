@@ -1,9 +1,12 @@
 package tracegate.bench;
 
+import java.io.IOException;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import tracegate.testing.Guest;
+import tracegate.testing.Scratch;
 import tracegate.testing.Transcript;
 
 /** Counts the instructions that a tracer adds to a call in the guest, with guest/peers/meter. */
@@ -18,6 +21,17 @@ final class Meter {
     Meter(Guest guest, List<String> subjects) {
         this.guest = guest;
         subjects.forEach(subject -> untraced.put(subject, least(run(command(subject)))));
+    }
+
+    /** The options of guest/boot for a guest that counts instructions, and has the meter and bpftrace. */
+    static String[] bootOptionsWithBpftrace() throws IOException {
+        List<String> options =
+                new ArrayList<>(List.of("--icount", "--program", "chrt", "--program", "guest/peers/meter"));
+        options.addAll(List.of(
+                "--program",
+                Scratch.compile("metered.c", "metered", "-O2", "-static").toString()));
+        options.addAll(PeerRunner.bootOptions(Peer.BPFTRACE.builders()));
+        return options.toArray(String[]::new);
     }
 
     static String command(String subject) {

@@ -11,7 +11,7 @@ final class OriginBench {
     private OriginBench() {}
 
     static void measure(Report report) throws IOException {
-        try (Guest guest = Guest.boot("6.12")) {
+        try (Guest guest = Guest.boot("6.12", "--take-turns", "--append", "norandmaps")) {
             RealFailure.prepare(guest);
             Table table = new Table(
                     "Failure", "Calls deep", "Failures", "Probes", "Most at once", "Calls deep from one failure");
@@ -26,9 +26,16 @@ final class OriginBench {
                         said.matches("and ([\\d,]+) probes").getFirst(),
                         atOnce,
                         depthOf(failure.trace(guest, "")));
+                Limits.require(
+                        failure.title() + " was followed the wrong way: " + whole.out(),
+                        String.join(
+                                        " ",
+                                        RealFailure.functionsIn(
+                                                Json.lines(whole.out()).getFirst()))
+                                .matches(failure.way()));
                 Limits.atMost("the probes at once for " + failure.title(), Integer.parseInt(atOnce), 200);
             }
-            report.printOnly().show("origins", table);
+            report.show("origins", table);
         }
     }
 

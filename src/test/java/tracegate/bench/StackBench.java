@@ -3,7 +3,6 @@ package tracegate.bench;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.function.ToLongFunction;
 import tracegate.testing.Guest;
@@ -21,16 +20,7 @@ final class StackBench {
     private StackBench() {}
 
     static void measureCost(Report report) throws IOException {
-        List<String> options = new ArrayList<>(List.of(
-                "--icount",
-                "--program",
-                "chrt",
-                "--program",
-                "guest/peers/meter",
-                "--program",
-                Scratch.compile("metered.c", "metered", "-O2", "-static").toString()));
-        options.addAll(PeerRunner.bootOptions(Peer.BPFTRACE.builders()));
-        try (Guest guest = Guest.boot("6.1", options.toArray(String[]::new))) {
+        try (Guest guest = Guest.boot("6.1", Meter.bootOptionsWithBpftrace())) {
             guest.run("mount -t debugfs debugfs /sys/kernel/debug && mount -t tracefs tracefs /sys/kernel/tracing");
             Meter meter = new Meter(guest, List.of("deep", "unmapping"));
             long usual;

@@ -28,6 +28,15 @@ class FollowingSoakIT {
             until grep -q 'Ctrl-C' /tmp/said; do kill -0 $! || { cat /tmp/said >&2; exit 1; }; sleep 1; done
             """;
 
+    /** The command keeps the run going after the origin is found. */
+    private static final String CAUSES = """
+            tracegate trace syscalls:sys_exit_openat --if 'ret == -ENOENT' --origin --unscoped \\
+                vfs_read --contrast 'ret > 4096' --calls 1 --unscoped \\
+                'any:struct sk_buff:{ip_*,tcp_v4_*,net:*}' --track --unscoped --if 'packet(object, "tcp port 8080")' --collect 'packet(object)' \\
+                -- sh -c 'touch /tmp/begun; exec sleep 1000000' > /tmp/causes 2> /tmp/said-of-causes &
+            until [ -e /tmp/begun ]; do kill -0 $! || { cat /tmp/said-of-causes >&2; exit 1; }; sleep 1; done
+            """;
+
     private static final String WORK = """
             for cpu in 1 2; do
                 taskset $cpu sh -c 'for i in 1 2 3; do wget -qO /tmp/got$$ http://127.0.0.1:8080/file
@@ -59,6 +68,8 @@ class FollowingSoakIT {
             LiveGdb gdb = lab.inside("");
             Guest.Result start = lab.guest().run(START, PATIENCE);
             assertThat(start.status()).as(start.err()).isZero();
+            Guest.Result causes = lab.guest().run(CAUSES, PATIENCE);
+            assertThat(causes.status()).as(causes.err()).isZero();
             assertThat(gdb.run(STEPPING + "tstart\ntstatus", PATIENCE).text()).contains("Trace is running");
 
             Instant end = Instant.now().plus(LENGTH);
@@ -69,12 +80,12 @@ class FollowingSoakIT {
             // The output of so slow a guest lags behind.
             lab.guest()
                     .run(
-                            "until grep -q tcp_sendmsg_locked /tmp/trails && grep -q tcp_v4_rcv /tmp/trails; do sleep 5; done",
+                            "until grep -q tcp_sendmsg_locked /tmp/trails && grep -q tcp_v4_rcv /tmp/trails && grep -q 'TCP 127' /tmp/causes; do sleep 5; done",
                             PATIENCE);
             Transcript stepped = gdb.run("monitor stats", PATIENCE);
             System.out.printf(
                     "%s%s%s",
-                    lab.shell("cat /tmp/said; wc -l /tmp/trails"),
+                    lab.shell("cat /tmp/said /tmp/said-of-causes; wc -l /tmp/trails"),
                     lab.shell("grep -c incomplete /tmp/trails || true"),
                     stepped);
             assertThat(stepped.stat("frames")).isGreaterThan(10 * stepped.stat("hits (condition held)"));

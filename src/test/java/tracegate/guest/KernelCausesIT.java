@@ -100,4 +100,32 @@ class KernelCausesIT {
                 .as(run.err())
                 .containsExactlyInAnyOrder("submit_bio 5", "bio_endio 5");
     }
+
+    /** A request's memory belongs to its tag, so the next request has the same address. */
+    @Test
+    void aRequestIsTrackedUntilItIsFreed() {
+        Guest.Result run = guest.run(
+                "tracegate trace 'any:struct request:block:block_rq_{issue,complete}' --track --if 'object->__data_len == 12288' --by probe --format json -- sh -c '"
+                        + "for i in 1 2 3 4 5; do for size in 12k 4k; do dd if=/dev/zero of=/root/direct bs=$size count=1 oflag=direct conv=notrunc 2> /dev/null; done; done'",
+                Duration.ofMinutes(15));
+
+        assertThat(Json.lines(run.out()).stream()
+                        .map(row -> Json.members(row.get("by")).get("probe") + " " + row.get("count")))
+                .as(run.err())
+                .containsExactlyInAnyOrder("block:block_rq_issue 5", "block:block_rq_complete 5");
+    }
+
+    @Test
+    void aBadFilterGetsItsReasonAndAMissingLibraryItsPackage() {
+        String trace = "tracegate trace ip_rcv --if 'packet(skb, \"%s\")' -- true";
+
+        assertThat(guest.run(trace.formatted("tcp port seventy")).err())
+                .contains("unknown port 'seventy'")
+                .containsPattern("\\n +\\^");
+        assertThat(guest.run(
+                                "unshare -m sh -c \"mount --bind /dev/null /usr/lib/x86_64-linux-gnu/libpcap.so.0.8; \\\"\\$@\\\"\" - "
+                                        + trace.formatted("tcp"))
+                        .err())
+                .contains("apt-get install libpcap0.8");
+    }
 }

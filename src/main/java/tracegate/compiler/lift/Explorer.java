@@ -13,8 +13,8 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Function;
-import java.util.regex.Pattern;
 import java.util.stream.Stream;
+import tracegate.arch.FunctionCode;
 import tracegate.compiler.lift.symbolic.Expr;
 import tracegate.compiler.lift.symbolic.Expr.Area;
 import tracegate.compiler.lift.symbolic.NotUnderstood;
@@ -31,7 +31,6 @@ import tracegate.target.kernel.Kernel;
 final class Explorer {
     private static final int MAX_STEPS = 100_000;
     private static final int MAX_STEPS_UNDIVIDED = 5000;
-    private static final Pattern NEVER_RETURNS = Pattern.compile("_*(fortify_panic|stack_chk_fail|panic)");
 
     private final Kernel kernel;
     private final Memory code;
@@ -100,7 +99,7 @@ final class Explorer {
 
     /** The kernel would not have lived to make a record. */
     private boolean isFatal(Processor processor, String function) {
-        return (!function.isEmpty() && NEVER_RETURNS.matcher(function).matches())
+        return (!function.isEmpty() && FunctionCode.FATAL.matcher(function).matches())
                 || (processor.isAtTrap() && !kernel.code().isWarning(processor.next()));
     }
 

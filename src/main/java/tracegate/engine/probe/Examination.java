@@ -10,6 +10,7 @@ import tracegate.engine.scope.TaskIds;
 import tracegate.platform.bpf.ProgramKind;
 import tracegate.platform.bpf.Rejection;
 import tracegate.platform.linux.LibDw;
+import tracegate.platform.linux.LibPcap;
 import tracegate.platform.linux.PerfEvent;
 import tracegate.platform.linux.Tracefs;
 import tracegate.platform.support.Failure;
@@ -90,6 +91,11 @@ public record Examination(Host host) {
             throw new Failure("it is not installed, so trace cannot use DWARF", LibDw.REMEDY);
         }
         return "trace can use DWARF";
+    }
+
+    public static String libpcap() {
+        LibPcap.require();
+        return "packet() can take a filter";
     }
 
     public String skipCounts() {

@@ -184,10 +184,7 @@ public final class ContrastedFunction {
                         Term.of(0)));
         Kept kept = new Kept(new Collector(names, 1)).word(HERE).word(group());
         parts.add(new Part(
-                around(
-                        hit,
-                        true,
-                        kept.scriptIf(condition, Needs.Trait.FOLLOWED, Set.of(Collecting.Extra.ON_RETURN), 0)),
+                around(hit, true, kept.scriptIf(condition, Set.of(Collecting.Extra.ON_RETURN), 0)),
                 kept,
                 HERE,
                 OptionalInt.empty(),
@@ -238,10 +235,7 @@ public final class ContrastedFunction {
                                                         _ -> makesFrame))),
                         Term.of(0)));
         parts.add(new Part(
-                hit.helper(
-                        PlannedProbe.Part.TRAIL_STEP,
-                        branch.probed(),
-                        kept.scriptIf(condition, Needs.Trait.STEP, Set.of(), 0)),
+                hit.helper(PlannedProbe.Part.TRAIL_STEP, branch.probed(), kept.stepIf(condition)),
                 kept,
                 get(NO_CALL, INNERMOST),
                 OptionalInt.of(index),

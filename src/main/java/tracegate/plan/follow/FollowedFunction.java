@@ -179,12 +179,9 @@ public final class FollowedFunction {
         boolean isReturn = event instanceof Event.Returned;
         Kept kept = new Kept(new Collector(names, 1)).word(value);
         Script script = (isReturn ? withResult(kept) : kept)
-                .scriptIf(
-                        condition,
-                        Needs.Trait.FOLLOWED,
-                        isReturn ? Set.of(Collecting.Extra.ON_RETURN) : Set.of(),
-                        passCount);
+                .scriptIf(condition, isReturn ? Set.of(Collecting.Extra.ON_RETURN) : Set.of(), passCount);
         PlannedProbe.Part part = isReturn ? PlannedProbe.Part.CLOSING : PlannedProbe.Part.OPENING;
-        return new Part(hit.helper(part, hit.address(), script), this, event, kept, value);
+        return new Part(
+                hit.helper(part, hit.address(), new Marked(script, Needs.Trait.FOLLOWED)), this, event, kept, value);
     }
 }

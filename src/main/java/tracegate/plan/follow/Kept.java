@@ -87,8 +87,13 @@ public final class Kept {
         return List.copyOf(actions);
     }
 
-    public Script scriptIf(Term condition, Needs.Trait trait, Set<Collecting.Extra> extras, long passCount) {
-        return new Marked(new Conditioned(condition, new Collecting(actions(), extras, passCount)), trait);
+    public Script scriptIf(Term condition, Set<Collecting.Extra> extras, long passCount) {
+        return new Conditioned(condition, new Collecting(actions(), extras, passCount));
+    }
+
+    /** For a probe inside a function. */
+    public Script stepIf(Term condition) {
+        return new Marked(scriptIf(condition, Set.of(), 0), Needs.Trait.STEP);
     }
 
     /** For frames with this layout. */

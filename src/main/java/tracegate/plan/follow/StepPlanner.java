@@ -16,7 +16,6 @@ import tracegate.arch.FlowGraph;
 import tracegate.arch.FunctionCode;
 import tracegate.arch.Instruction;
 import tracegate.arch.Transfer;
-import tracegate.compiler.backend.Needs;
 import tracegate.compiler.backend.Script;
 import tracegate.compiler.lang.check.Collector;
 import tracegate.compiler.lang.check.Term;
@@ -140,7 +139,7 @@ final class StepPlanner {
                 .anchorAt(instruction.address())
                 .map(OpenCalls::placeOf)
                 .map(place -> isLast ? body.calls().close(place) : body.calls().step(place))
-                .map(condition -> kept.scriptIf(condition, Needs.Trait.STEP, Set.of(), 0));
+                .map(kept::stepIf);
         return new Step(instruction.address(), lines, call, kept, value, script, isLast);
     }
 

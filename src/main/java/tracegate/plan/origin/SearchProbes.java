@@ -15,6 +15,7 @@ import tracegate.compiler.lang.check.Collector;
 import tracegate.compiler.lang.check.Term;
 import tracegate.compiler.lang.check.Vocabulary;
 import tracegate.compiler.lang.lower.Collecting;
+import tracegate.compiler.lang.lower.Marked;
 import tracegate.plan.follow.Kept;
 import tracegate.plan.follow.Step;
 import tracegate.plan.follow.Subject;
@@ -91,7 +92,7 @@ final class SearchProbes {
                         hit.helper(
                                 PlannedProbe.Part.OPENING,
                                 entry,
-                                entering.scriptIf(Term.of(1), Needs.Trait.ONCE_PER_CALL, Set.of(), 0)),
+                                new Marked(entering.scriptIf(Term.of(1), Set.of(), 0), Needs.Trait.ONCE_PER_CALL)),
                         entering,
                         add(FRAME + 1),
                         new Entered()),
@@ -99,8 +100,7 @@ final class SearchProbes {
                         hit.helper(
                                 PlannedProbe.Part.CLOSING,
                                 entry,
-                                leaving.scriptIf(
-                                        depth(), Needs.Trait.ON_RETURN, Set.of(Collecting.Extra.ON_RETURN), 0)),
+                                leaving.scriptIf(depth(), Set.of(Collecting.Extra.ON_RETURN), 0)),
                         leaving,
                         add(FRAME - 1),
                         new Left())));
@@ -124,11 +124,9 @@ final class SearchProbes {
     }
 
     private Part inside(Point point, Term isMeant, Kept kept, Meaning meaning) {
-        Script script = kept.scriptIf(
-                isMeant.choose(depth(), Term.of(0)),
-                point instanceof Point.Instruction ? Needs.Trait.STEP : Needs.Trait.READS_MEMORY,
-                Set.of(),
-                0);
+        Term condition = isMeant.choose(depth(), Term.of(0));
+        Script script =
+                point instanceof Point.Instruction ? kept.stepIf(condition) : kept.scriptIf(condition, Set.of(), 0);
         PlannedProbe.Role role = new PlannedProbe.Role(
                 false, PlannedProbe.Part.TRAIL_STEP, hit.role().isScoped());
         return new Part(

@@ -34,12 +34,16 @@ public final class LibPcap {
 
     private LibPcap() {}
 
-    /** For an Ethernet frame. {@code refusal} makes the failure to throw of libpcap's reason. */
-    public static synchronized List<Step> compile(String filter, Function<String, Failure> refusal) {
-        SymbolLookup library = LIBRARY.get()
+    public static SymbolLookup require() {
+        return LIBRARY.get()
                 .orElseThrow(() -> new Failure(
                         "a packet's filter needs libpcap, which is not installed",
                         "install it (apt-get install libpcap0.8, or dnf install libpcap)"));
+    }
+
+    /** For an Ethernet frame. {@code refusal} makes the failure to throw of libpcap's reason. */
+    public static synchronized List<Step> compile(String filter, Function<String, Failure> refusal) {
+        SymbolLookup library = require();
         try (Arena arena = Arena.ofConfined()) {
             MemorySegment handle = (MemorySegment) call(
                     library,
