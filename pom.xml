@@ -61,6 +61,11 @@
       <version>1.21.0</version>
     </dependency>
     <dependency>
+      <groupId>io.prometheus</groupId>
+      <artifactId>prometheus-metrics-exposition-textformats</artifactId>
+      <version>1.10.0</version>
+    </dependency>
+    <dependency>
       <groupId>org.jspecify</groupId>
       <artifactId>jspecify</artifactId>
       <version>1.0.1</version>
@@ -231,6 +236,21 @@
             <configuration>
               <skip>${archive.skip}</skip>
               <executable>${project.basedir}/src/dist/build-deb</executable>
+              <arguments>
+                <argument>${project.build.directory}</argument>
+                <argument>${project.version}</argument>
+              </arguments>
+            </configuration>
+          </execution>
+          <execution>
+            <id>image</id>
+            <phase>package</phase>
+            <goals>
+              <goal>exec</goal>
+            </goals>
+            <configuration>
+              <skip>${archive.skip}</skip>
+              <executable>${project.basedir}/src/dist/build-image</executable>
               <arguments>
                 <argument>${project.build.directory}</argument>
                 <argument>${project.version}</argument>

@@ -55,21 +55,29 @@ unpack() {
     shift
     download "$@"
     for package; do
-        dpkg-deb -x "${package}_"*.deb "$tree"
+        mkdir -p "$tree"
+        dpkg-deb --fsys-tarfile "${package}_"*.deb | tar -C "$tree" -x --keep-directory-symlink
         rm "${package}_"*.deb
     done
 }
 
-# unpack_runnable TREE FINAL_PATH PACKAGE...: after use_suite, unpacks the packages with all that they depend on.
-# Once TREE is at FINAL_PATH, its programs run on its own C library. They are patched rather than wrapped, so that
-# they find their own files and pass no library path on to the host's programs.
-unpack_runnable() {
-    local tree=$1 libraries=$2/usr/lib/x86_64-linux-gnu packages program
-    shift 2
-    require patchelf
+# unpack_whole TREE PACKAGE...: after use_suite, unpacks the packages with all that they depend on.
+unpack_whole() {
+    local tree=$1 packages
+    shift
     packages=$(LC_ALL=C apt-get "${apt_options[@]}" install -s --no-install-recommends "$@" | awk '$1 == "Inst" { print $2 }')
     # shellcheck disable=SC2086 # One word for each package.
     unpack "$tree" $packages
+}
+
+# unpack_runnable TREE FINAL_PATH PACKAGE...: as unpack_whole.
+# Once TREE is at FINAL_PATH, its programs run on its own C library. They are patched rather than wrapped, so that
+# they find their own files and pass no library path on to the host's programs.
+unpack_runnable() {
+    local tree=$1 libraries=$2/usr/lib/x86_64-linux-gnu program
+    shift 2
+    require patchelf
+    unpack_whole "$tree" "$@"
     find "$tree" -type f -executable ! -name '*.so*' | while read -r program; do
         if patchelf --print-interpreter "$program" &>/dev/null; then
             # In two steps, since patchelf 0.14 can corrupt a file when it does both at once.

@@ -8,6 +8,7 @@ readonly OPTIONS_HELP='  --kernel KERNEL       6.1 (the default), 6.12, 7, rt or
   --memory SIZE         the memory (3G)
   --take-turns          run the CPUs in turn: on one thread of the host, with no races between them
   --icount              one CPU, on which rdtsc counts instructions
+  --services            boot systemd, with Podman, containerd, OpenSSH and Kubernetes at hand, and no GDB
   --copy HOST[:GUEST]   copy a file or folder in, by default to the same absolute path
   --program PROGRAM     copy a program to /usr/local/bin, with its shared libraries
   --module NAME         copy a module of Debian, and those it needs, to /debug/modules
@@ -23,6 +24,7 @@ processor=max
 memory=3G
 threading=multi
 icount=
+root_builder=build-root
 contents=()
 modules=()
 archive=${guest_dir%/*}/target/tracegate-linux-x64.tar.gz
@@ -45,6 +47,7 @@ parse_options() {
             -h | --help) printf 'Usage: %s\n\n%s\n' "$usage" "$OPTIONS_HELP" && exit ;;
             --take-turns) threading=single taken=1 ;;
             --icount) icount=yes taken=1 ;;
+            --services) root_builder=build-services-root taken=1 ;;
             --no-archive) archive='' taken=1 ;;
             --kernel) version=${2-} ;;
             --append) kernel_arguments+=" ${2-}" ;;

@@ -14,7 +14,17 @@ import tracegate.cli.Main;
 class PackageOrderTest {
     /** The rooms from the top down, as docs/architecture.md lists them. */
     private static final String[] ORDER = Stream.of(
-                    "cli", "gdb", "output", "engine", "plan", "compiler", "result", "target", "arch", "platform")
+                    "cli",
+                    "gdb",
+                    "fleet",
+                    "output",
+                    "engine",
+                    "plan",
+                    "compiler",
+                    "result",
+                    "target",
+                    "arch",
+                    "platform")
             .map(name -> "tracegate." + name + "..")
             .toArray(String[]::new);
 

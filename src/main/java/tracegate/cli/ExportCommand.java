@@ -1,12 +1,15 @@
 package tracegate.cli;
 
+import java.io.BufferedOutputStream;
 import java.io.IOException;
+import java.io.OutputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.stream.Stream;
+import org.apache.commons.io.output.FlushShieldOutputStream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -17,17 +20,16 @@ import tracegate.gdb.launch.ReplayTarget;
 import tracegate.gdb.rsp.TraceFile;
 import tracegate.gdb.session.Replay;
 import tracegate.gdb.session.Session;
-import tracegate.output.export.CallJoiner;
 import tracegate.output.export.DatumText;
-import tracegate.output.export.JsonLines;
+import tracegate.output.export.HitSource;
 import tracegate.output.export.PcapFile;
 import tracegate.output.export.Perfetto;
 import tracegate.output.export.StagedExport;
-import tracegate.output.export.TextLines;
 import tracegate.output.export.TimeOfDay;
 import tracegate.output.export.ctf.CtfDirectory;
 import tracegate.output.export.ctf.CtfTrace;
 import tracegate.output.export.lttng.LttngTrace;
+import tracegate.output.recording.FleetRecording;
 import tracegate.output.recording.Origin;
 import tracegate.output.recording.Recording;
 import tracegate.platform.support.Failure;
@@ -81,6 +83,13 @@ final class ExportCommand implements Runnable {
     @Nullable
     Path symbols;
 
+    @Option(
+            names = "--host",
+            paramLabel = "HOST",
+            description = "Of a recording of several machines, take only this one.")
+    @Nullable
+    String host;
+
     @Mixin
     TimeOption time = new TimeOption();
 
@@ -94,11 +103,12 @@ final class ExportCommand implements Runnable {
             throw new Misuse(new Failure(
                     "--time wall is for --to json and text", "leave it out; ctf and lttng always have times of day"));
         }
-        try (Recording recording = Recording.open(input)) {
+        if (hasLines && host == null && symbols == null && exportsFleet()) {
+            return;
+        }
+        try (Recording recording = Recording.open(input, Optional.ofNullable(host))) {
             Stream.concat(Stream.of(output), Stream.ofNullable(symbols)).forEach(this::requireNotInput);
-            recording.cutNotice().ifPresent(Messages::note);
-            recording.status().total().losses().ifPresent(losses -> Messages.note("the recorded run had " + losses));
-            recording.shortfalls().forEach(shortfall -> Messages.note("the recorded run had " + shortfall.summary()));
+            recording.notices().forEach(Messages::note);
             if (format == Format.TFILE && recording.hasTables()) {
                 Messages.note("GDB's trace file has no place for tables, so they are left out");
             }
@@ -118,16 +128,35 @@ final class ExportCommand implements Runnable {
         }
     }
 
+    /** False if the input is no recording of a fleet. */
+    private boolean exportsFleet() {
+        try (FleetRecording fleet = FleetRecording.open(input).orElse(null)) {
+            if (fleet != null) {
+                requireNotInput(output);
+                Optional<TimeOfDay> wall = time.wall(() -> fleet::wallClockOffset);
+                StagedExport.file(output, force, out -> {
+                    // Each machine's writer flushes after each line, to keep the lines in order.
+                    OutputStream buffered = new BufferedOutputStream(out, 1 << 16);
+                    OutputStream shared = FlushShieldOutputStream.builder()
+                            .setOutputStream(buffered)
+                            .get();
+                    FleetRecording.Writers writers =
+                            source -> source.lines(format == Format.JSON, shared, DatumText.PLAIN, wall);
+                    fleet.writeTo(writers, writers.of(HitSource.HERE), Messages::note);
+                    buffered.flush();
+                });
+            }
+            return fleet != null;
+        }
+    }
+
     private void export(Recording recording) {
         Origin origin = recording.metadata().origin();
         switch (format) {
             case JSON, TEXT ->
                 StagedExport.file(output, force, out -> {
                     Optional<TimeOfDay> wall = time.wall(() -> origin::wallClockOffset);
-                    recording.writeTo(new CallJoiner(
-                            format == Format.JSON
-                                    ? new JsonLines(out, wall)
-                                    : new TextLines(out, DatumText.PLAIN, wall)));
+                    recording.writeTo(HitSource.HERE.lines(format == Format.JSON, out, DatumText.PLAIN, wall));
                 });
             case PCAP ->
                 StagedExport.file(output, force, out -> recording.writeTo(new PcapFile(out, origin.wallClockOffset())));

@@ -42,6 +42,10 @@ final class GdbCommand implements Callable<Integer> {
     @Nullable
     Path replay;
 
+    @Option(names = "--host", paramLabel = "HOST", description = "With --replay of several machines: browse this one.")
+    @Nullable
+    String host;
+
     @Option(
             names = "--trust-formats",
             description = "With --replay of your own file: show $_sdata as the kernel would.")
@@ -69,11 +73,14 @@ final class GdbCommand implements Callable<Integer> {
     private int launch(GdbLauncher launcher) throws InterruptedException {
         if (replay != null) {
             if (options.user || !(options.scope.scope() instanceof Scope.Everything)) {
-                throw new Failure(
-                        "--replay traces nothing, so it takes no scope",
-                        "leave out --pid, --cgroup, --children and --user");
+                throw new Failure("--replay traces nothing, so it takes no scope", "leave out the scope and --user");
             }
-            return launcher.replay(replay, options.symbols.files(), trustFormats);
+            return launcher.replay(replay, Optional.ofNullable(host), options.symbols.files(), trustFormats);
+        }
+        if (host != null) {
+            throw new Misuse(new Failure(
+                    "--host chooses a machine of a recording",
+                    "for a live one, give GDB 'target remote | ssh HOST sudo tracegate serve'"));
         }
         return SudoStub.isCalledFor()
                 ? launcher.underSudo(Stream.concat(givenOptions(), foundFiles()).toList())

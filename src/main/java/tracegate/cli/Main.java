@@ -66,6 +66,10 @@ public final class Main {
         }
     }
 
+    static String version() {
+        return Objects.requireNonNullElse(Main.class.getPackage().getImplementationVersion(), "(unpackaged)");
+    }
+
     static int execute(String... arguments) {
         return commandLine(arguments.length > 0 ? arguments[0] : "").execute(arguments);
     }
@@ -84,6 +88,7 @@ public final class Main {
         commands.put("explain", ExplainCommand.class);
         commands.put("doctor", DoctorCommand.class);
         commands.put("completion", CompletionCommand.class);
+        commands.put("remote", RemoteCommand.class);
         if (commands.containsKey(wanted)) {
             commands.keySet().retainAll(Set.of(wanted));
         }
@@ -113,10 +118,7 @@ public final class Main {
     static final class Version implements IVersionProvider {
         @Override
         public String[] getVersion() {
-            return new String[] {
-                "tracegate "
-                        + Objects.requireNonNullElse(Main.class.getPackage().getImplementationVersion(), "(unpackaged)")
-            };
+            return new String[] {"tracegate " + version()};
         }
     }
 }

@@ -9,15 +9,21 @@ import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import tracegate.cli.trace.Destination;
+import tracegate.cli.trace.StandardOutput;
+import tracegate.output.metrics.Metrics;
+import tracegate.output.metrics.MetricsTarget;
 import tracegate.plan.request.ProbeRequest;
 import tracegate.platform.linux.MemoryInfo;
 import tracegate.platform.linux.StandardStreams;
 import tracegate.platform.linux.WallClock;
 import tracegate.platform.support.Failure;
+import tracegate.platform.support.Messages;
 import tracegate.platform.support.Output;
 
 /** What {@code trace} does with its results. */
 final class OutputOptions {
+    private static final int USUAL_SERIES = 2000;
+
     @Option(
             names = "--format",
             paramLabel = "FORMAT",
@@ -50,6 +56,24 @@ final class OutputOptions {
     @Option(names = "--force", description = "Replace the recording if it exists.")
     boolean force;
 
+    @Option(
+            names = "--metrics",
+            paramLabel = "FILE|ADDRESS:PORT",
+            description = "Give the tables to Prometheus instead of printing them. A bare port means loopback.")
+    @Nullable
+    String metrics;
+
+    @Option(
+            names = "--max-series",
+            paramLabel = "N",
+            description = "Give each table's metrics room for this many sets of labels (default 2000).")
+    int maxSeries = USUAL_SERIES;
+
+    OptionalLong kept() {
+        return kept == null ? OptionalLong.empty() : OptionalLong.of(kept);
+    }
+
+    /** For the caller to close. */
     Destination destination(List<ProbeRequest> probes) {
         if (top != null) {
             ProbeOptions.requireTable(probes, "--top");
@@ -77,9 +101,25 @@ final class OutputOptions {
                 Optional.ofNullable(format),
                 Optional.ofNullable(recording),
                 force,
-                kept == null ? OptionalLong.empty() : OptionalLong.of(kept),
+                kept(),
                 top == null ? Integer.MAX_VALUE : top,
-                time.wall(WallClock::new));
+                time.wall(WallClock::new),
+                Optional.ofNullable(metrics).map(target -> openMetrics(target, probes)),
+                Optional.empty(),
+                new StandardOutput());
+    }
+
+    private Metrics openMetrics(String target, List<ProbeRequest> probes) {
+        ProbeOptions.requireTable(probes, "--metrics");
+        TargetOptions.requireKeysInRange("--max-series ", maxSeries);
+        if (top != null || (format != null && format.isOfStacks())) {
+            throw new Misuse(new Failure(
+                    "--metrics counts every row, period after period",
+                    "leave " + (top != null ? "--top" : "--format") + " out"));
+        }
+        Metrics opened = new Metrics(MetricsTarget.of(target), maxSeries, force);
+        opened.url().ifPresent(url -> Messages.note("serving " + url));
+        return opened;
     }
 
     /** The memory is taken only as frames come, but by then it would be too late to say no. */

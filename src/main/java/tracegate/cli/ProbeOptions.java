@@ -102,11 +102,6 @@ final class ProbeOptions {
             throw new Failure("--string-size " + stringSize + " is out of range", "give 1 to " + MAX_STRING_SIZE);
         }
         maxKeysOf.forEach((name, keys) -> TargetOptions.requireKeysInRange("--max-keys-of " + name + "=", keys));
-        for (Path folder : sources) {
-            if (!Files.isDirectory(folder)) {
-                throw new Failure("--source " + folder + " is no folder", "name the top of the source tree");
-            }
-        }
         if (period != null) {
             requireTable(probes, "--every");
         }
@@ -123,6 +118,15 @@ final class ProbeOptions {
                 new TraceRequest.Timing(Optional.ofNullable(period), Optional.ofNullable(length)),
                 isRecorded,
                 sources);
+    }
+
+    /** They are on the machine that is traced. */
+    void requireSources() {
+        for (Path folder : sources) {
+            if (!Files.isDirectory(folder)) {
+                throw new Failure("--source " + folder + " is no folder", "name the top of the source tree");
+            }
+        }
     }
 
     static void requireTable(List<ProbeRequest> probes, String option) {

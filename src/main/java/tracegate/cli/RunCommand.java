@@ -1,14 +1,10 @@
 package tracegate.cli;
 
-import static java.util.Objects.requireNonNull;
-
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.Callable;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
-import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
@@ -60,29 +56,7 @@ final class RunCommand implements Callable<Integer> {
             System.out.print(Text.printable(recipe.text().replace('\t', ' ')));
             return 0;
         }
-        List<String> own = recipe.arguments();
-        CommandLine line = Main.commandLine("trace").setOverwrittenOptionsAllowed(true);
-        TraceCommand trace = traceIn(line);
-        trace.recipe = Optional.of(recipe);
-        trace.probeOptions.typed.startWithRecipe(checked(own, recipe).size());
-        return line.execute(
-                Stream.of(List.of("trace"), own, options).flatMap(List::stream).toArray(String[]::new));
-    }
-
-    private static TraceCommand traceIn(CommandLine line) {
-        return requireNonNull(line.getSubcommands().get("trace")).getCommand();
-    }
-
-    /** A recipe is parsed by itself first, so that a mistake in it is reported under its name. */
-    private static TypedProbes checked(List<String> arguments, Recipe recipe) {
-        try {
-            CommandLine line = Main.commandLine("trace");
-            line.parseArgs(Stream.concat(Stream.of("trace"), arguments.stream()).toArray(String[]::new));
-            return traceIn(line).probeOptions.typed;
-        } catch (CommandLine.ParameterException e) {
-            throw new Misuse(new Failure(String.valueOf(e.getMessage()), "see 'tracegate trace --help'", e)
-                    .at("recipe " + recipe.name()));
-        }
+        return TraceCommand.execute(Optional.of(recipe), options, Optional.empty());
     }
 
     private static void list() {

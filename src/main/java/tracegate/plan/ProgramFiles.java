@@ -8,6 +8,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.concurrent.locks.LockSupport;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
 import tracegate.plan.locate.ProcessSymbols;
@@ -17,6 +18,7 @@ import tracegate.platform.linux.Cgroups;
 import tracegate.platform.linux.HeldFile;
 import tracegate.platform.linux.ProcessStatus;
 import tracegate.platform.support.Failure;
+import tracegate.target.cgroup.NamedOwners;
 import tracegate.target.debuginfo.DebugServers;
 import tracegate.target.debuginfo.FileNames;
 import tracegate.target.elf.ElfFile;
@@ -24,12 +26,14 @@ import tracegate.target.kernel.Kernel;
 import tracegate.target.process.Libraries;
 import tracegate.target.process.NamedFile;
 import tracegate.target.process.ProcessDwarf;
+import tracegate.target.process.Root;
 import tracegate.target.space.CodeSpace;
 import tracegate.target.space.FileSpace;
 
 /** Finds the programs and libraries that places name, as {@code ./a.out:main} and {@code libc.so.6:malloc} do. */
 public final class ProgramFiles {
     private static final String LIBC = "libc.so.6";
+    private static final long WAIT_NANOS = 200_000_000;
 
     /** Which contents are probed, and whether only in chosen processes. */
     private record Identity(Optional<HeldFile.Stamp> contents, boolean isForAll) {}
@@ -127,10 +131,36 @@ public final class ProgramFiles {
             case Scope.Everything _, Scope.Children _ -> NamedFile.of(name);
             case Scope.Cgroup(Path directory) ->
                 NamedFile.seenBy(Cgroups.membersOf(directory), name).or(() -> own(name));
+            case Scope.Named(NamedOwners names)
+            when names.isContained() -> NamedFile.seenBy(insiders(names, name), name);
+            case Scope.Named(NamedOwners names) ->
+                NamedFile.seenBy(names.members(), name).or(() -> own(name));
             case Scope.Processes(List<Integer> pids) -> findIn(pids, name);
             case Scope.Families(List<Integer> pids) ->
                 findIn(pids, name).map(NamedFile::forAll).or(() -> own(name));
         };
+    }
+
+    /**
+     * The processes of a container, but for the runtime's own, which start out in the machine's tree of files. The first plan waits for
+     * one, since only a container that runs has a tree.
+     */
+    private List<Integer> insiders(NamedOwners names, String file) {
+        boolean hasWaited = false;
+        while (true) {
+            List<Integer> inside = names.members().stream()
+                    .filter(pid -> Root.of(pid).isOfContainer())
+                    .toList();
+            if (!inside.isEmpty() || prefersDisk || FileNames.isSource(file)) {
+                return inside;
+            }
+            if (!hasWaited) {
+                warnings.accept("waiting for " + names + " to start, for its " + file
+                        + "; its first moments will not be traced");
+            }
+            hasWaited = true;
+            LockSupport.parkNanos(WAIT_NANOS);
+        }
     }
 
     private Optional<NamedFile> own(String name) {

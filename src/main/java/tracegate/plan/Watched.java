@@ -57,7 +57,12 @@ record Watched(TracedCode code) {
                         "this is a bitfield, and the hardware watches whole bytes",
                         "watch a word around it, and test the bits with --if");
             case Typed.Unavailable(Type _, String reason) -> throw span.error("this " + reason, "watch something else");
-            case Typed.Scalar _, Typed.InPieces _, Typed.Literal _, Typed.PathName _, Typed.Stack _ ->
+            case Typed.Scalar _,
+                    Typed.InPieces _,
+                    Typed.Literal _,
+                    Typed.PathName _,
+                    Typed.Stack _,
+                    Typed.CgroupName _ ->
                 throw span.error("this is a value, and no place in memory", "name a global, or write *POINTER");
         };
     }

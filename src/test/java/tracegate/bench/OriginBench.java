@@ -11,7 +11,7 @@ final class OriginBench {
     private OriginBench() {}
 
     static void measure(Report report) throws IOException {
-        try (Guest guest = Guest.boot("6.12", "--take-turns", "--append", "norandmaps")) {
+        try (Guest guest = Guest.boot("6.12", "--cpus", "1", "--append", "norandmaps")) {
             RealFailure.prepare(guest);
             Table table = new Table(
                     "Failure", "Calls deep", "Failures", "Probes", "Most at once", "Calls deep from one failure");

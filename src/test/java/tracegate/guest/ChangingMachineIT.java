@@ -70,6 +70,6 @@ record ChangingMachineIT(String kernel) {
         assertThat(Json.linesOf("tracegate_test_function", out))
                 .singleElement()
                 .satisfies(row -> assertThat(row).containsEntry("count", 5100));
-        assertThat(report()).contains("the cgroup /sys/fs/cgroup/service was made anew", "CPU 1 came online");
+        assertThat(report()).contains("CPU 1 came online").doesNotContain("cgroup");
     }
 }

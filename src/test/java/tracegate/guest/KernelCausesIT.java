@@ -3,10 +3,9 @@ package tracegate.guest;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.time.Duration;
-import java.util.HashSet;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Tag;
@@ -15,7 +14,6 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 import tracegate.testing.Guest;
 import tracegate.testing.Json;
-import tracegate.testing.Lab;
 import tracegate.testing.RealFailure;
 import tracegate.testing.Transcript;
 
@@ -23,15 +21,18 @@ import tracegate.testing.Transcript;
 @OnEachKernel
 @Tag("all")
 class KernelCausesIT {
-    private static final Set<String> PREPARED = new HashSet<>();
+    private static final Map<String, Guest> BY_KERNEL = new HashMap<>();
 
     private final Guest guest;
 
+    /** With CPUs that take turns, each probe that comes or goes would wait for the other CPU's turn. */
     KernelCausesIT(String kernel) {
-        guest = Lab.on(kernel).guest();
-        if (PREPARED.add(kernel)) {
-            RealFailure.prepare(guest);
-        }
+        guest = BY_KERNEL.computeIfAbsent(kernel, _ -> {
+            Guest booted = Guest.boot(kernel, "--cpus", "1", "--append", "preempt=full norandmaps");
+            Runtime.getRuntime().addShutdownHook(new Thread(booted::close));
+            RealFailure.prepare(booted);
+            return booted;
+        });
     }
 
     static List<RealFailure> failures() {
@@ -81,10 +82,11 @@ class KernelCausesIT {
                         "may_open --if 'comm == \"failing\"' --contrast 'ret < 0'",
                         "for i in $(seq 8); do failing writes_folder; failing flags_of_null; done > /dev/null"))
                 .matches("may_open\\S* 8/8 0/\\d+");
-        assertThat(firstFinding(
-                        "cap_capable --if 'comm == \"failing\"' --contrast 'ret < 0'",
-                        "for i in $(seq 8); do failing forced_buffer; failing long_life; done > /dev/null"))
-                .matches("cap_capable\\S* (\\d+)/\\1 0/\\d+");
+        assertThat(
+                        firstFinding(
+                                "vfs_rmdir --contrast 'ret == -ENOTEMPTY'",
+                                "for i in $(seq 8); do mkdir -p /tmp/outer/inner; rmdir /tmp/outer 2> /dev/null; rmdir /tmp/outer/inner; done"))
+                .matches("vfs_rmdir\\S* (8/8 0/8|0/8 8/8)");
     }
 
     /** A disk's small writes get the addresses of its large ones, and must not be taken for those. */
@@ -105,7 +107,7 @@ class KernelCausesIT {
     @Test
     void aRequestIsTrackedUntilItIsFreed() {
         Guest.Result run = guest.run(
-                "tracegate trace 'any:struct request:block:block_rq_{issue,complete}' --track --if 'object->__data_len == 12288' --by probe --format json -- sh -c '"
+                "tracegate trace 'any:struct request:block:block_rq_{issue,complete}' --track --unscoped --if 'object->__data_len == 12288' --by probe --format json -- sh -c '"
                         + "for i in 1 2 3 4 5; do for size in 12k 4k; do dd if=/dev/zero of=/root/direct bs=$size count=1 oflag=direct conv=notrunc 2> /dev/null; done; done'",
                 Duration.ofMinutes(15));
 

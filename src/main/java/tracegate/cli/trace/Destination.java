@@ -3,19 +3,23 @@ package tracegate.cli.trace;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalLong;
-import tracegate.output.export.CallJoiner;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
 import tracegate.output.export.DatumText;
+import tracegate.output.export.HitSource;
 import tracegate.output.export.HitWriter;
-import tracegate.output.export.JsonLines;
 import tracegate.output.export.PrintedTables;
 import tracegate.output.export.RedrawnTables;
 import tracegate.output.export.StackProfiles;
 import tracegate.output.export.TableJson;
 import tracegate.output.export.TableText;
-import tracegate.output.export.TextLines;
 import tracegate.output.export.TimeOfDay;
+import tracegate.output.metrics.Metrics;
+import tracegate.output.recording.RecordingStream;
 import tracegate.plan.request.ProbeRequest;
 import tracegate.plan.request.TraceRequest;
 import tracegate.platform.linux.StandardStreams;
@@ -29,6 +33,7 @@ import tracegate.result.tables.TableOutput;
  * @param replace whether the recording may take the place of a file
  * @param kept the bytes of the newest frames that the recording is to have, if not all
  * @param top how many rows of each table are wanted
+ * @param stream there if another machine has asked for the run; all results then go to it
  */
 public record Destination(
         Optional<Format> format,
@@ -36,7 +41,25 @@ public record Destination(
         boolean replace,
         OptionalLong kept,
         int top,
-        Optional<TimeOfDay> wall) {
+        Optional<TimeOfDay> wall,
+        Optional<Metrics> metrics,
+        Optional<RecordingStream> stream,
+        StandardOutput standard)
+        implements AutoCloseable {
+    /** For a run that another machine has asked for. */
+    public static Destination streaming(StandardOutput standard, RecordingStream stream, OptionalLong kept) {
+        return new Destination(
+                Optional.empty(),
+                Optional.empty(),
+                false,
+                kept,
+                Integer.MAX_VALUE,
+                Optional.empty(),
+                Optional.empty(),
+                Optional.of(stream),
+                standard);
+    }
+
     public enum Format {
         TEXT,
         JSON,
@@ -50,29 +73,44 @@ public record Destination(
     }
 
     boolean usesStandardOutput(TraceRequest spec) {
-        return recording.isEmpty()
-                || recordsToStandardOutput()
+        return recordsToStandardOutput()
                 || format.isPresent()
-                || spec.probes().stream().anyMatch(ProbeRequest::hasTable);
+                || (recording.isEmpty()
+                        && (metrics.isEmpty() || spec.probes().stream().anyMatch(ProbeRequest::hasLines)))
+                || (metrics.isEmpty() && spec.probes().stream().anyMatch(ProbeRequest::hasTable));
     }
 
     boolean recordsToStandardOutput() {
-        return recording.filter(Output::isStandard).isPresent();
+        return stream.isPresent() || recording.filter(Output::isStandard).isPresent();
+    }
+
+    OutputStream openRecording() {
+        return recordsToStandardOutput() ? standard : Output.open(recording.orElseThrow(), replace);
     }
 
     /** A recording takes the place of the lines unless a format is named. */
-    Optional<HitWriter> lines(OutputStream out, DatumText text) throws IOException {
+    Optional<HitWriter> lines(OutputStream out, DatumText text, HitSource source) throws IOException {
         if ((recording.isPresent() && format.isEmpty())
                 || format.filter(Format::isOfStacks).isPresent()) {
             return Optional.empty();
         }
-        return Optional.of(new CallJoiner(
-                format.equals(Optional.of(Format.JSON)) ? new JsonLines(out, wall) : new TextLines(out, text, wall)));
+        return Optional.of(source.lines(format.equals(Optional.of(Format.JSON)), out, text, wall));
     }
 
-    /** Tables are printed beside a recording too, if they have a way out. */
-    Optional<TableOutput> tables(OutputStream out, TraceRequest spec, DatumText text) throws IOException {
-        if (recordsToStandardOutput()) {
+    /** {@code losses} has the run's so far. */
+    List<TableOutput> tables(OutputStream out, TraceRequest spec, DatumText text, Supplier<Map<String, Long>> losses)
+            throws IOException {
+        return Stream.of(
+                        stream.map(open -> open.tables(losses)),
+                        metrics.map(served -> served.tables(text, losses)),
+                        printed(out, spec, text))
+                .flatMap(Optional::stream)
+                .toList();
+    }
+
+    /** Tables are printed beside a recording too, if they have a way out, and beside metrics if a format is named. */
+    private Optional<TableOutput> printed(OutputStream out, TraceRequest spec, DatumText text) throws IOException {
+        if (recordsToStandardOutput() || (metrics.isPresent() && format.isEmpty())) {
             return Optional.empty();
         }
         TableText asText = new TableText(text, wall);
@@ -92,5 +130,10 @@ public record Destination(
                     case FLAMEGRAPH -> new StackProfiles(out, text, StackProfiles.Form.FLAME_GRAPH);
                     case PPROF -> new StackProfiles(out, text, StackProfiles.Form.PPROF);
                 });
+    }
+
+    @Override
+    public void close() {
+        metrics.ifPresent(Metrics::close);
     }
 }

@@ -14,12 +14,13 @@ import tracegate.output.recording.Origin;
 import tracegate.plan.request.Scope;
 import tracegate.platform.linux.Cgroups;
 import tracegate.platform.linux.Cpus;
-import tracegate.platform.linux.KernelFiles;
+import tracegate.platform.linux.Node;
 import tracegate.platform.linux.ProcessStatus;
 import tracegate.platform.linux.ThreadState;
 import tracegate.platform.linux.WallClock;
 import tracegate.platform.support.Messages;
 import tracegate.result.run.ProbeInfo;
+import tracegate.target.cgroup.NamedOwners;
 import tracegate.target.elf.ElfFile;
 import tracegate.target.kernel.Kernel;
 import tracegate.target.kernel.PerCpuArea;
@@ -27,26 +28,25 @@ import tracegate.target.kernel.StandIns;
 import tracegate.target.process.ProcessImage;
 import tracegate.target.space.ProcessSpace;
 
-/** Describes the running system for a recording. */
-record LiveOrigin(LiveTarget target, SymbolFiles symbols, List<ProbeInfo> probes, boolean inKernel) {
+/** Describes the running system for a recording. {@code forGdb} is empty if the recording is only read as it is written. */
+record LiveOrigin(LiveTarget target, Optional<SymbolFiles> forGdb, List<ProbeInfo> probes, boolean inKernel) {
     Origin origin() {
         boolean hasEvents = probes.stream().anyMatch(probe -> probe.event().isPresent());
         return new Origin(
                 HOST,
-                KernelFiles.readIfPresent(Path.of("/proc/sys/kernel/hostname"))
-                        .orElse("")
-                        .strip(),
+                Node.name(),
                 System.getProperty("os.version", ""),
                 Cpus.possible(),
                 WallClock.offset(),
                 inKernel,
                 target.space().textAddress(),
-                symbols.isVmlinux() ? Optional.of(kernelImage()) : Optional.empty(),
-                symbols.modules().stream()
+                forGdb.filter(SymbolFiles::isVmlinux).map(this::kernelImage),
+                forGdb.stream()
+                        .flatMap(symbols -> symbols.modules().stream())
                         .map(module -> new Origin.PlacedModule(
                                 module.name(), Origin.buildIdOf(module.path()), module.sections()))
                         .toList(),
-                hasEvents ? target.host().kernel().printkFormats() : "");
+                hasEvents && forGdb.isPresent() ? target.host().kernel().printkFormats() : "");
     }
 
     /** The threads in scope, if the run has an event that LTTng's tools could relate to threads. A command has no thread yet. */
@@ -64,6 +64,7 @@ record LiveOrigin(LiveTarget target, SymbolFiles symbols, List<ProbeInfo> probes
                         .flatMap(ProcessStatus::familyOf)
                         .toList();
             case Scope.Cgroup(Path directory) -> Cgroups.membersOf(directory);
+            case Scope.Named(NamedOwners names) -> names.members();
             case Scope.Children _ -> List.of();
         };
         return processes.stream().distinct().flatMap(ThreadState::ofProcess).toList();
@@ -71,6 +72,10 @@ record LiveOrigin(LiveTarget target, SymbolFiles symbols, List<ProbeInfo> probes
 
     /** The generated symbols; or a process's program, and those of its libraries that have a probe. */
     List<IncludedFile> files() {
+        return forGdb.map(this::filesOf).orElse(List.of());
+    }
+
+    private List<IncludedFile> filesOf(SymbolFiles symbols) {
         List<IncludedFile> files = new ArrayList<>();
         files.add(new IncludedFile(symbols.isVmlinux() ? symbols.others().getFirst() : symbols.main(), 0));
         for (ProcessImage.Library library : target.space() instanceof ProcessSpace process
@@ -95,7 +100,7 @@ record LiveOrigin(LiveTarget target, SymbolFiles symbols, List<ProbeInfo> probes
         return probes.stream().anyMatch(probe -> Long.compareUnsigned(probe.address() - library.address(), size) < 0);
     }
 
-    private Origin.KernelImage kernelImage() {
+    private Origin.KernelImage kernelImage(SymbolFiles symbols) {
         Kernel kernel = target.host().kernel();
         long slide = kernel.textAddress()
                 - ElfFile.open(symbols.main()).firstSegment().address();

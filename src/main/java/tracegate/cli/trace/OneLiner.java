@@ -2,7 +2,9 @@ package tracegate.cli.trace;
 
 import static java.util.stream.Collectors.joining;
 
+import java.time.Duration;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Predicate;
@@ -13,13 +15,16 @@ import tracegate.engine.run.LiveRun;
 import tracegate.engine.run.LiveTarget;
 import tracegate.engine.run.Replanner;
 import tracegate.engine.run.RunStacks;
+import tracegate.engine.scope.CgroupFilter;
 import tracegate.engine.tables.RunningTables;
 import tracegate.output.export.DatumText;
 import tracegate.plan.TracePlan;
 import tracegate.plan.probe.PlannedProbe;
+import tracegate.plan.request.ProbeRequest;
 import tracegate.platform.linux.ProcessStatus;
 import tracegate.platform.linux.SpareDescriptors;
 import tracegate.platform.linux.StandardStreams;
+import tracegate.platform.support.Failure;
 import tracegate.platform.support.Messages;
 import tracegate.platform.support.Text;
 import tracegate.result.data.TracedText;
@@ -30,6 +35,8 @@ import tracegate.result.run.Stop;
 public final class OneLiner {
     /** How often --retry runs a command at most. */
     public static final int MAX_RUNS = 50;
+
+    private static final Duration OUTPUT_DELAY = Duration.ofMinutes(1);
 
     private final TracePlan trace;
     private final Destination output;
@@ -88,6 +95,10 @@ public final class OneLiner {
             // What a recipe's places cost is for its author to weigh.
             (isRecipe ? run.warningsAboutHits() : run.warnings()).forEach(Messages::note);
             run.forgetEntriesOfTheDead(trace.keyedVariables()::ownerIn);
+            target.filter()
+                    .cgroupsIfUsed()
+                    .ifPresent(
+                            cgroups -> timeInTables().ifPresent(time -> cgroups.forgetAfter(time.plus(OUTPUT_DELAY))));
             run.begin();
             trace.request().timing().length().ifPresent(supervisor::endAfter);
             try (Replanner replanner =
@@ -109,6 +120,13 @@ public final class OneLiner {
         }
     }
 
+    /** How long a hit may stay in a table of the kernel's. Empty if it stays until the end. */
+    private Optional<Duration> timeInTables() {
+        return trace.request().probes().stream().anyMatch(ProbeRequest::hasTable)
+                ? trace.request().timing().period().map(period -> period.multipliedBy(2))
+                : Optional.of(Duration.ZERO);
+    }
+
     private LiveRun place(CompletableFuture<?> interrupted) {
         try (PlacingProgress progress =
                 new PlacingProgress(trace.plan().probes().size(), interrupted)) {
@@ -125,6 +143,10 @@ public final class OneLiner {
                     "tracing " + Stream.concat(placed, waiting).distinct().collect(joining(", ")) + "; Ctrl-C ends it");
         }
         supervisor.seeThrough();
+        Optional<Failure> unknown = target.filter().cgroupsIfUsed().flatMap(CgroupFilter::unknownName);
+        if (unknown.isPresent()) {
+            throw unknown.get();
+        }
         return 0;
     }
 
@@ -139,9 +161,9 @@ public final class OneLiner {
     }
 
     private TracedCommand lastRunOfCommand(Predicate<TracedCommand> isToRunAgain) {
-        TracedCommand command = new TracedCommand(words, target.filter());
+        TracedCommand command = new TracedCommand(words, target.filter(), output);
         while (isToRunAgain.test(command)) {
-            command = new TracedCommand(words, target.filter());
+            command = new TracedCommand(words, target.filter(), output);
         }
         return command;
     }

@@ -1,8 +1,7 @@
 package tracegate.cli.trace;
 
-import java.io.OutputStream;
-import java.nio.file.Path;
 import java.util.List;
+import java.util.Optional;
 import java.util.stream.IntStream;
 import tracegate.engine.run.LiveNames;
 import tracegate.engine.run.LiveRun;
@@ -12,19 +11,24 @@ import tracegate.gdb.launch.SymbolFiles;
 import tracegate.output.recording.IncludedFile;
 import tracegate.output.recording.Metadata;
 import tracegate.output.recording.Recorder;
+import tracegate.output.recording.RecordingStream;
 import tracegate.plan.TracePlan;
 import tracegate.platform.support.Messages;
-import tracegate.platform.support.Output;
 import tracegate.platform.support.Text;
 import tracegate.result.run.ProbeInfo;
 import tracegate.result.values.HitSchema;
 
 /** Starts the recording of a one-liner, and connects it to what it needs besides frames. */
 record RunningRecording(TracePlan trace, Destination output, LiveTarget target, LiveRun run) {
-    Recorder start(Path file, OutputStream standard, LiveNames names) {
+    /** Empty if nothing is to be recorded. */
+    Optional<Recorder> start(LiveNames names) {
+        if (output.recording().isEmpty() && output.stream().isEmpty()) {
+            return Optional.empty();
+        }
+        boolean isKept = output.stream().map(RecordingStream::isKept).orElse(true);
         LiveOrigin system = new LiveOrigin(
                 target,
-                SymbolFiles.of(target),
+                isKept ? Optional.of(SymbolFiles.of(target)) : Optional.empty(),
                 run.probes(),
                 target.choice().process().isEmpty());
         Metadata metadata = new Metadata(
@@ -33,10 +37,19 @@ record RunningRecording(TracePlan trace, Destination output, LiveTarget target, 
                 trace.plan().variables(),
                 locationsOf(trace, run.probes()));
         List<IncludedFile> files = system.files();
-        OutputStream out = output.recordsToStandardOutput() ? standard : Output.open(file, output.replace());
-        Recorder recorder = Recorder.start(out, file.toString(), metadata, names, files, output.kept());
-        recorder.write(system.threads());
-        return recorder;
+        Recorder recorder = output.stream()
+                .map(stream -> Recorder.start(stream, metadata, names, files, output.kept()))
+                .orElseGet(() -> Recorder.start(
+                        output.openRecording(),
+                        output.recording().orElseThrow().toString(),
+                        metadata,
+                        names,
+                        files,
+                        output.kept()));
+        if (isKept) {
+            recorder.write(system.threads());
+        }
+        return Optional.of(recorder);
     }
 
     static List<Metadata.Location> locationsOf(TracePlan trace, List<ProbeInfo> probes) {
@@ -66,6 +79,8 @@ record RunningRecording(TracePlan trace, Destination output, LiveTarget target, 
         supervisor.afterOutput(delivered -> recorder.framesKept().stream()
                 .filter(kept -> kept < delivered)
                 .forEach(kept -> Messages.note("the recording has the newest " + Text.count(kept, "frame"))));
-        tables.writeTo((all, _) -> all.forEach(recorder::write));
+        if (output.stream().isEmpty()) {
+            tables.writeTo((all, _) -> all.forEach(recorder::write));
+        }
     }
 }

@@ -12,7 +12,7 @@ import java.util.OptionalLong;
 import java.util.concurrent.locks.LockSupport;
 
 /** A run's standard output. It is a channel, since closing that makes a write fail which waits for its reader. */
-final class StandardOutput extends OutputStream {
+public final class StandardOutput extends OutputStream {
     /** The capacity of a pipe. Writing in pieces of this size tells a slow reader from a reader that has stopped. */
     private static final int PIECE = 1 << 16;
 
@@ -27,7 +27,7 @@ final class StandardOutput extends OutputStream {
     }
 
     @Override
-    public void write(byte[] bytes, int offset, int length) throws IOException {
+    public synchronized void write(byte[] bytes, int offset, int length) throws IOException {
         for (int done = 0; done < length; done += PIECE) {
             writePiece(ByteBuffer.wrap(bytes, offset + done, Math.min(PIECE, length - done)));
         }

@@ -2,6 +2,7 @@ package tracegate.cli.trace;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.US_ASCII;
+import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.io.IOException;
 import java.nio.file.Files;
@@ -30,15 +31,22 @@ public final class TracedCommand implements AutoCloseable {
     private final ChildProcess child;
     private final CompletableFuture<Integer> exit;
 
-    /** {@code words} are the last arguments of this process. */
-    TracedCommand(List<String> words, TaskFilter scope) {
-        List<String> exact = exactBytes(words);
+    /** {@code words} are the last arguments of this process, unless another machine has sent them. */
+    TracedCommand(List<String> words, TaskFilter scope, Destination output) {
+        Set<ChildProcess.Reserved> reserved = output.stream().isPresent()
+                ? Set.of(ChildProcess.Reserved.values())
+                : output.recordsToStandardOutput() ? Set.of(ChildProcess.Reserved.OUTPUT) : Set.of();
+        List<String> exact = output.stream().isPresent()
+                ? words.stream()
+                        .map(word -> new String(word.getBytes(UTF_8), ISO_8859_1))
+                        .toList()
+                : exactBytes(words);
         // Searching here keeps failed calls of execve out of the trace.
         String program = programOf(exact)
                 .map(Path::toString)
                 .filter(US_ASCII.newEncoder()::canEncode)
                 .orElse(exact.getFirst());
-        child = scope.launch(() -> ChildProcess.start(program, exact));
+        child = scope.launch(() -> ChildProcess.start(program, exact, reserved));
         exit = CompletableFuture.supplyAsync(
                 child::await,
                 task -> Thread.ofPlatform().name("command").daemon().start(task));

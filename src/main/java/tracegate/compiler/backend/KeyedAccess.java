@@ -94,7 +94,7 @@ final class KeyedAccess {
     private void act(KeyedAction action, List<Operand> operands, Virtual result, int taken) {
         switch (action) {
             case GET -> code.move(result, code.loadAcquire(8, slot, VALUE));
-            case ADD ->
+            case ADD, ADD_IF_PRESENT ->
                 code.move(result, code.fetchAdd(slot, VALUE, operands.getFirst()))
                         .alu(AluOp.ADD, result, operands.getFirst());
             case SET -> {

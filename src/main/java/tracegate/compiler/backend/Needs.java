@@ -16,6 +16,8 @@ public record Needs(Set<Register> computed, Set<Register> collected, Set<Trait> 
         /** The script reads the clock, or memory that is not reached through the running task. */
         SEES_PROGRESS,
         READS_PER_CPU,
+        /** The script keeps or tests a name of the running task's cgroup. */
+        NAMES_CGROUPS,
         /** The script computes with the bytes of the record that the kernel makes. */
         READS_RECORD,
         CONDITION_READS_MEMORY,

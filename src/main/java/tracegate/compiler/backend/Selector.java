@@ -233,6 +233,8 @@ final class Selector {
             case Op.ReadCallArgument(int index) -> define(result, values.callArgument(index));
             case Op.InScope(Value task) ->
                 define(result, backend.target.tasks().includes(code, code.copy(operand(task))));
+            case Op.ReadCgroup _ -> define(result, code.call(Callee.Helper.GET_CURRENT_CGROUP_ID));
+            case Op.TestOwner test -> define(result, backend.target.tasks().passes(code, test));
             case Op.ProcessOf(Value task) ->
                 define(result, backend.target.tasks().processOf(code, code.copy(operand(task))));
             case Op.BitLength(Value value) -> define(result, backend.bitLength(operand(value)));

@@ -1,6 +1,7 @@
 package tracegate.compiler.backend;
 
 import java.util.function.Supplier;
+import tracegate.compiler.ir.Op;
 import tracegate.compiler.machine.Code;
 import tracegate.compiler.machine.Virtual;
 import tracegate.platform.bpf.Label;
@@ -23,6 +24,9 @@ public interface Tasks {
 
     /** Emits code for the id of any task's process. */
     Virtual processOf(Code code, Virtual task);
+
+    /** Emits code for 1 if the running task's cgroup passes the test, and 0 if not. */
+    Virtual passes(Code code, Op.TestOwner test);
 
     /** Whether there are processes whose memory a condition must not read. */
     boolean isRestricted();

@@ -92,6 +92,8 @@ final class GraphPrinter {
                 "copy " + (o.isString() ? "a string of up to " : "") + o.count() + " bytes at " + o.source() + " to "
                         + o.offset() + " in the record";
             case Op.ReadUid _ -> "user id";
+            case Op.ReadCgroup _ -> "cgroup id";
+            case Op.TestOwner o -> "whether the " + o.kind().word() + " passes " + o.automaton();
             case Op.KeepResult o -> "keep result " + o.number() + " = " + o.value();
             case Op.CopyResult o ->
                 "copy result " + o.number() + ": "

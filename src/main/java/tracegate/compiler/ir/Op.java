@@ -12,6 +12,7 @@ import tracegate.result.layout.ControlLayout;
 import tracegate.result.layout.KeyedLayout;
 import tracegate.result.layout.TableLayout;
 import tracegate.result.layout.Variable;
+import tracegate.target.cgroup.Owner;
 
 /** What an instruction does. */
 public sealed interface Op permits Value, Op.Pure, Op.GetVariable, Op.Load, Op.Scan, Op.BuildPath, Op.Effect {
@@ -51,6 +52,16 @@ public sealed interface Op permits Value, Op.Pure, Op.GetVariable, Op.Load, Op.S
     record RecordAddress(int look) implements Pure {}
 
     record ReadUid() implements Pure {}
+
+    /** The id of the running task's cgroup. */
+    record ReadCgroup() implements Pure {}
+
+    /** 1 if the automaton gives this answer for a name of the running task's cgroup, or 0. It runs outside the kernel, once for each cgroup. */
+    record TestOwner(Owner.Kind kind, Automaton automaton, int answer) implements Pure {
+        public boolean holdsFor(Owner owner) {
+            return automaton.run(owner.bytesOf(kind)) == answer;
+        }
+    }
 
     /** The number of the probe. */
     record ReadProbe() implements Pure {}
@@ -262,6 +273,8 @@ public sealed interface Op permits Value, Op.Pure, Op.GetVariable, Op.Load, Op.S
                     Note _,
                     NumberStack _,
                     ReadUid _,
+                    ReadCgroup _,
+                    TestOwner _,
                     TakeTicket _,
                     ReadBuiltin _,
                     KernelArea _,

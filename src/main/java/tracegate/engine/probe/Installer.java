@@ -87,8 +87,9 @@ public final class Installer implements AutoCloseable {
         this.loader = new Loader(host, shared);
         this.filter = filter;
         this.environment = environment;
-        List<BpfMap> maps =
-                Stream.concat(runMaps.stream(), filter.maps().stream()).toList();
+        // The filter has a map more once a script has named a cgroup.
+        Supplier<List<BpfMap>> maps =
+                () -> Stream.concat(runMaps.stream(), filter.maps().stream()).toList();
         this.companions = new Companions(new Companions.Surroundings(
                 host.kernel(),
                 host.upkeep(),

@@ -6,6 +6,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Function;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 import tracegate.compiler.backend.Script;
 import tracegate.compiler.machine.Code;
@@ -27,7 +28,7 @@ public final class Companions implements AutoCloseable {
             Kernel kernel,
             Upkeep upkeep,
             RingLayout rings,
-            List<BpfMap> maps,
+            Supplier<List<BpfMap>> maps,
             ScopeTest scope,
             Function<Code, Virtual> ids,
             boolean gatesPerf) {}
@@ -83,7 +84,7 @@ public final class Companions implements AutoCloseable {
     }
 
     public List<BpfMap> maps() {
-        return Stream.concat(run.maps().stream(), mailboxes.stream().map(Mailbox::map))
+        return Stream.concat(run.maps().get().stream(), mailboxes.stream().map(Mailbox::map))
                 .toList();
     }
 
@@ -92,7 +93,7 @@ public final class Companions implements AutoCloseable {
     }
 
     List<BpfMap> sharedMaps() {
-        return run.maps();
+        return run.maps().get();
     }
 
     Virtual currentIds(Code code) {

@@ -13,6 +13,7 @@ import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
+import tracegate.platform.linux.WallClock;
 import tracegate.platform.support.Failure;
 import tracegate.platform.support.Lazy;
 import tracegate.result.frames.Chunk;
@@ -37,9 +38,9 @@ public final class Relay implements FrameSink {
         void finish() throws IOException;
     }
 
-    /** So many times, at this interval. */
-    public record Periods(Duration length, long count) {
-        public static final Periods NONE = new Periods(Duration.ZERO, 0);
+    /** So many times, at this interval. Periods that {@code areAligned} end when the wall clock is at a multiple of their length. */
+    public record Periods(Duration length, long count, boolean areAligned) {
+        public static final Periods NONE = new Periods(Duration.ZERO, 0, false);
     }
 
     public static final int BATCH_BYTES = 1 << 16;
@@ -200,8 +201,9 @@ public final class Relay implements FrameSink {
     }
 
     private void deliverBatches(List<Receiver> receivers, Periods periods) throws IOException, InterruptedException {
-        long start = System.nanoTime();
         long length = periods.length().toNanos();
+        long now = System.nanoTime();
+        long start = periods.areAligned() ? now - Math.floorMod(now + WallClock.offset(), length) : now;
         long period = 1;
         while (true) {
             long left = period > periods.count() ? Long.MAX_VALUE : start + period * length - System.nanoTime();

@@ -5,13 +5,16 @@ import static java.util.stream.Collectors.joining;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.function.Function;
 import java.util.stream.Stream;
+import tracegate.engine.scope.TaskFilter;
 import tracegate.plan.locate.Symbols;
 import tracegate.result.data.Datum;
 import tracegate.result.frames.Frame;
 import tracegate.result.run.CallStack;
 import tracegate.result.values.Names;
+import tracegate.target.cgroup.Owner;
 import tracegate.target.kernel.UnloadedSymbols;
 import tracegate.target.space.CodeSpace;
 
@@ -25,12 +28,14 @@ public final class LiveNames implements Names {
     private final boolean isTimeless;
     private Symbols symbols;
     private final RunStacks stacks;
+    private final TaskFilter filter;
     private final Map<Long, String> addresses = new HashMap<>();
     private final Map<Long, String> lines = new HashMap<>();
     private final Map<Long, String> symbolNames = new HashMap<>();
 
     private LiveNames(LiveTarget target, RunStacks stacks, boolean isTimeless) {
         this.stacks = stacks;
+        this.filter = target.filter();
         this.symbols = target.symbols();
         this.space = target.space();
         this.unloaded = target.unloaded();
@@ -109,6 +114,11 @@ public final class LiveNames implements Names {
     @Override
     public Datum.Stack ofStack(long number) {
         return stacks.of(number, this::ofAddress, this::lineAt);
+    }
+
+    @Override
+    public Optional<Owner> ofCgroup(long id) {
+        return filter.cgroups().ownerOf(id);
     }
 
     private static <K> String remembered(Map<K, String> names, K key, Function<K, String> lookUp) {

@@ -267,7 +267,12 @@ public final class LiveRun implements Run {
     private void prepareFor(PlannedProbe tracepoint, int probe) {
         Script script = tracepoint.script();
         try {
-            if (target.filter().excludesOwn() || script.needs(environment).has(Needs.Trait.READS_PER_CPU)) {
+            Needs needs = script.needs(environment);
+            if (needs.has(Needs.Trait.NAMES_CGROUPS)) {
+                // Cgroups have to be watched from before the first hit.
+                target.filter().cgroups();
+            }
+            if (target.filter().excludesOwn() || needs.has(Needs.Trait.READS_PER_CPU)) {
                 shared.provideKernelAreas(target.host().kernel());
             }
             shared.setEnabled(probe, tracepoint.enabled());

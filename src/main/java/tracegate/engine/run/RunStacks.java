@@ -5,6 +5,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.function.LongFunction;
 import java.util.stream.Stream;
+import tracegate.engine.scope.CgroupFilter;
 import tracegate.engine.stacks.NumberedStacks;
 import tracegate.plan.TracePlan;
 import tracegate.plan.request.Scope;
@@ -19,12 +20,14 @@ import tracegate.target.unwind.UserStacks;
 /** What a one-liner's run needs to name stacks and the addresses in processes. Each part is made only if the plan calls for it. */
 public final class RunStacks implements AutoCloseable {
     private final LiveRun run;
+    private final LiveTarget target;
     private final Optional<UserStacks> processes;
     private Optional<NumberedStacks> numbered = Optional.empty();
 
     /** Comes before the run begins, on the thread that is going to start the command, if there is one. That is likely to run these {@code programs}. */
     public RunStacks(TracePlan trace, LiveRun run, LiveTarget target, List<Path> programs) {
         this.run = run;
+        this.target = target;
         this.processes = trace.needsProcesses()
                 ? Optional.of(new UserStacks(target.choice().files().servers()))
                 : Optional.empty();
@@ -61,9 +64,10 @@ public final class RunStacks implements AutoCloseable {
             case Scope.Families(List<Integer> pids) ->
                 stacks.followProcesses(
                         pids.stream().flatMap(ProcessStatus::familyOf).toList());
-            case Scope.Cgroup(Path directory) -> {
-                stacks.followCgroup(directory);
-                target.filter().onNewCgroup(() -> stacks.followCgroup(directory));
+            case Scope.Cgroup _, Scope.Named _ -> {
+                CgroupFilter cgroups = target.filter().cgroups();
+                cgroups.onNewCgroup(() -> stacks.followCgroups(cgroups.folders()));
+                stacks.followCgroups(cgroups.folders());
             }
             case Scope.Children _ -> stacks.followChildren();
         }
@@ -97,6 +101,7 @@ public final class RunStacks implements AutoCloseable {
 
     @Override
     public void close() {
+        target.filter().cgroupsIfUsed().ifPresent(cgroups -> cgroups.onNewCgroup(() -> {}));
         numbered.ifPresent(NumberedStacks::close);
         processes.ifPresent(UserStacks::close);
     }

@@ -2,15 +2,15 @@ package tracegate.engine.scope;
 
 import static tracegate.arch.known.Architectures.HOST;
 
-import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
-import tracegate.compiler.backend.HookContext;
 import tracegate.compiler.backend.Tasks;
+import tracegate.compiler.ir.Op;
 import tracegate.compiler.machine.Code;
 import tracegate.compiler.machine.Operand;
 import tracegate.compiler.machine.Virtual;
@@ -41,7 +41,7 @@ public final class TaskFilter implements AutoCloseable {
     /** The process of each id that the scope names, which may be a thread's. */
     private final Map<Integer, Integer> processes = new HashMap<>();
 
-    private @Nullable CgroupFilter cgroup;
+    private volatile @Nullable CgroupFilter cgroups;
     private boolean hadChildren;
 
     private TaskFilter(Host host, Scope scope) {
@@ -67,7 +67,7 @@ public final class TaskFilter implements AutoCloseable {
         table.set(self, TaskTable.OWN);
         switch (scope) {
             case Scope.Everything _ -> {}
-            case Scope.Cgroup(Path directory) -> cgroup = new CgroupFilter(directory, host.upkeep());
+            case Scope.Cgroup _, Scope.Named _ -> cgroups();
             case Scope.Families(List<Integer> pids) -> {
                 table.followForks(ids, host);
                 pids.forEach(pid -> adoptFamily(processOf(pid)));
@@ -95,7 +95,7 @@ public final class TaskFilter implements AutoCloseable {
             case Scope.Processes(List<Integer> pids) -> areGone(pids);
             case Scope.Families(List<Integer> pids) ->
                 areGone(pids) && running().isEmpty();
-            case Scope.Everything _, Scope.Cgroup _, Scope.Children _ -> false;
+            case Scope.Everything _, Scope.Cgroup _, Scope.Named _, Scope.Children _ -> false;
         };
     }
 
@@ -109,11 +109,16 @@ public final class TaskFilter implements AutoCloseable {
         return pids.stream().noneMatch(pid -> ProcessStatus.isAlive(processes.getOrDefault(pid, pid)));
     }
 
-    /** The listener runs whenever the scope's cgroup has been made anew. */
-    public void onNewCgroup(Runnable listener) {
-        if (cgroup != null) {
-            cgroup.onRenewal(listener);
+    /** Made when the scope or a program first needs it. */
+    public synchronized CgroupFilter cgroups() {
+        if (cgroups == null) {
+            cgroups = new CgroupFilter(host, scope);
         }
+        return cgroups;
+    }
+
+    public Optional<CgroupFilter> cgroupsIfUsed() {
+        return Optional.ofNullable(cgroups);
     }
 
     /** Leaves a debugger's own hits out. */
@@ -165,13 +170,12 @@ public final class TaskFilter implements AutoCloseable {
 
     /** Whether programs need {@link RingLayout#KERNEL_AREA} to tell interrupts from the tracer's own work. */
     public boolean excludesOwn() {
-        return scope instanceof Scope.Everything || scope instanceof Scope.Cgroup;
+        return scope instanceof Scope.Everything || scope.isOfCgroups();
     }
 
     public List<BpfMap> maps() {
-        return cgroup == null
-                ? List.of(table.map())
-                : Stream.concat(Stream.of(table.map()), cgroup.maps().stream()).toList();
+        return Stream.concat(Stream.of(table.map()), cgroupsIfUsed().map(CgroupFilter::map).stream())
+                .toList();
     }
 
     /** The test for one hook. A context switch is kept even when it is away from the tracer. */
@@ -184,9 +188,7 @@ public final class TaskFilter implements AutoCloseable {
 
             @Override
             public void admit(Code code, Virtual current, Supplier<Virtual> ring, Label outside, Label own) {
-                if (isScoped && cgroup != null && hook.context().setting() == HookContext.Setting.PROCESS) {
-                    cgroup.restrictByAncestors(code, outside);
-                } else if (isScoped) {
+                if (isScoped) {
                     restrict(code, () -> current, outside);
                 }
                 if (excludesOwn() && !hook.isContextSwitch()) {
@@ -196,8 +198,8 @@ public final class TaskFilter implements AutoCloseable {
 
             @Override
             public Virtual includes(Code code, Virtual task) {
-                if (cgroup != null) {
-                    return cgroup.includes(code, task, host);
+                if (scope.isOfCgroups()) {
+                    return cgroups().includes(code, task);
                 }
                 if (scope instanceof Scope.Everything) {
                     return code.copy(Operand.of(1));
@@ -208,6 +210,11 @@ public final class TaskFilter implements AutoCloseable {
             @Override
             public Virtual processOf(Code code, Virtual task) {
                 return ids.processOf(code, task);
+            }
+
+            @Override
+            public Virtual passes(Code code, Op.TestOwner test) {
+                return cgroups().passes(code, test);
             }
 
             @Override
@@ -227,8 +234,8 @@ public final class TaskFilter implements AutoCloseable {
     }
 
     private void restrict(Code code, Supplier<Virtual> current, Label outside) {
-        if (cgroup != null) {
-            cgroup.restrict(code, outside);
+        if (scope.isOfCgroups()) {
+            cgroups().restrict(code, outside);
         } else if (scope instanceof Scope.Children) {
             Virtual flags = TaskTable.flagsOf(code, current.get());
             Label admitted = new Label();
@@ -292,8 +299,6 @@ public final class TaskFilter implements AutoCloseable {
     @Override
     public void close() {
         table.close();
-        if (cgroup != null) {
-            cgroup.close();
-        }
+        cgroupsIfUsed().ifPresent(CgroupFilter::close);
     }
 }

@@ -39,8 +39,9 @@ public final class GdbLauncher {
         }
     }
 
-    public int replay(Path file, DebugFiles given, boolean trustFormats) throws InterruptedException {
-        try (Recording recording = Recording.open(file);
+    public int replay(Path file, Optional<String> machine, DebugFiles given, boolean trustFormats)
+            throws InterruptedException {
+        try (Recording recording = Recording.open(file, machine);
                 TemporaryDirectory directory = TemporaryDirectory.create()) {
             ReplayTarget target = new ReplayTarget(recording, given, directory.path());
             target.notices().forEach(notice -> Messages.note(TracedText.oneLine(notice)));

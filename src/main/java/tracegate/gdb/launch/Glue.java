@@ -7,6 +7,7 @@ import java.util.HexFormat;
 import java.util.List;
 import java.util.stream.Stream;
 import tracegate.compiler.lang.check.Checker;
+import tracegate.compiler.lang.check.Whereabouts;
 import tracegate.compiler.lang.kernel.Running;
 import tracegate.gdb.session.Conditions;
 import tracegate.gdb.symfile.ConditionNames;
@@ -39,7 +40,11 @@ record Glue(boolean inKernel) {
         PrivateFiles.write(
                 names,
                 ConditionNames.file(
-                        Stream.of(Running.NAMES, Checker.helperNames(), List.of("REC", "true", "false"))
+                        Stream.of(
+                                        Running.NAMES,
+                                        Whereabouts.NAMES,
+                                        Checker.helperNames(),
+                                        List.of("REC", "true", "false"))
                                 .flatMap(List::stream)
                                 .toList(),
                         inKernel));

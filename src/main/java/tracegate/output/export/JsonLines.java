@@ -22,6 +22,7 @@ import tracegate.result.values.Reading;
 public final class JsonLines implements CallJoiner.CallWriter {
     // Jackson copies these names as bytes, and would otherwise escape each again for every line.
     private static final SerializableString TIME = new SerializedString("time");
+    private static final SerializableString HOST = new SerializedString("host");
     private static final SerializableString CPU = new SerializedString("cpu");
     private static final SerializableString TID = new SerializedString("tid");
     private static final SerializableString COMM = new SerializedString("comm");
@@ -30,6 +31,8 @@ public final class JsonLines implements CallJoiner.CallWriter {
 
     private final LineBuffer out;
     private final JsonGenerator json;
+    private final HitSource source;
+    private final Optional<Repeated> host;
     private final Optional<TimeOfDay> wall;
     private final Remembered<String, Repeated> task = new Remembered<>(comm -> Repeated.of(TracedText.decoded(comm)));
     private final IdentityHashMap<HitSchema, Labels> labels = new IdentityHashMap<>();
@@ -66,6 +69,12 @@ public final class JsonLines implements CallJoiner.CallWriter {
     }
 
     public JsonLines(OutputStream out, Optional<TimeOfDay> wall) throws IOException {
+        this(out, wall, HitSource.HERE);
+    }
+
+    JsonLines(OutputStream out, Optional<TimeOfDay> wall, HitSource source) throws IOException {
+        this.source = source;
+        this.host = source.host().map(Repeated::of);
         this.wall = wall;
         this.out = new LineBuffer(out);
         this.json = DatumJson.openUnbuffered(this.out);
@@ -134,11 +143,14 @@ public final class JsonLines implements CallJoiner.CallWriter {
         if (hit.frame().time() == 0) {
             json.writeNull();
         } else {
-            json.writeNumber(hit.frame().time());
+            json.writeNumber(source.timeOf(hit));
         }
         if (wall.isPresent()) {
-            json.writeStringField(
-                    TimeOfDay.JSON_KEY, wall.get().withDate(hit.frame().time()));
+            json.writeStringField(TimeOfDay.JSON_KEY, wall.get().withDate(source.timeOf(hit)));
+        }
+        if (host.isPresent()) {
+            json.writeFieldName(HOST);
+            host.get().writeAsValue(json);
         }
         json.writeFieldName(CPU);
         json.writeNumber(hit.frame().cpu());

@@ -20,6 +20,8 @@ public final class TextLines implements CallJoiner.CallWriter {
 
     private final LineBuffer out;
     private final DatumText text;
+    private final HitSource source;
+    private final byte[] host;
     private final Optional<TimeOfDay> wall;
     private final ColumnTexts glosses = new ColumnTexts();
     private final CallText calls;
@@ -41,6 +43,15 @@ public final class TextLines implements CallJoiner.CallWriter {
     }
 
     public TextLines(OutputStream out, DatumText text, Optional<TimeOfDay> wall) {
+        this(out, text, wall, HitSource.HERE);
+    }
+
+    TextLines(OutputStream out, DatumText text, Optional<TimeOfDay> wall, HitSource source) {
+        this.source = source;
+        this.host = source.host()
+                .map(name -> TracedText.oneLine(name) + " ")
+                .orElse("")
+                .getBytes(UTF_8);
         this.wall = wall;
         this.out = new LineBuffer(out);
         this.text = text;
@@ -119,14 +130,15 @@ public final class TextLines implements CallJoiner.CallWriter {
 
     private void writeHeader(Hit hit) {
         if (wall.isPresent()) {
-            out.writeText(wall.get().text(hit.frame().time()));
+            out.writeText(wall.get().text(source.timeOf(hit)));
         } else {
-            long micros = hit.frame().time() / 1000;
+            long micros = source.timeOf(hit) / 1000;
             out.writeSigned(micros / MICROS_PER_SECOND);
             out.write('.');
             out.writeUnsigned(Math.abs(micros % MICROS_PER_SECOND), 6);
         }
         out.write(' ');
+        out.write(host);
         out.write('[');
         out.writeUnsigned(hit.frame().cpu(), 3);
         out.write(task.of(hit.comm()));

@@ -43,6 +43,16 @@ record BlockHeader(int kind, int length, int frames, int checksum) {
     static final int LOCATIONS = 13;
 
     static final int STACKS = 14;
+    static final int CGROUPS = 15;
+    /** In place of the metadata, in a recording of several machines. */
+    static final int FLEET = 16;
+    /** Names the machine whose blocks follow. */
+    static final int MACHINE = 17;
+
+    // These are only in a stream.
+    static final int ALIVE = 18;
+    static final int CLOCK = 19;
+    static final int ROUND = 20;
 
     static ByteBuffer preamble() {
         return ByteBuffer.allocate(PREAMBLE_SIZE)

@@ -16,10 +16,11 @@ import tracegate.result.values.HitDecoder;
 import tracegate.result.values.HitSchema;
 import tracegate.result.values.Names;
 import tracegate.result.values.Reading;
+import tracegate.target.cgroup.Owner;
 
 /** Finds the names that frames need and that the recording does not have yet. */
 final class NameTaker {
-    private static final int MAX_REMEMBERED = 1 << 16;
+    static final int MAX_REMEMBERED = 1 << 16;
     private static final int MAX_NAME = 2048;
 
     private static final Datum.Stack NOTED = new Datum.Stack(List.of());
@@ -47,8 +48,9 @@ final class NameTaker {
         List<Column> named = schema.columns().stream()
                 .filter(column -> column.reading() instanceof Reading.Callers
                         || (column.reading() instanceof Reading.Result result
-                                && Set.of(Display.SYMBOL, Display.USER_SYMBOL, Display.STACK)
-                                        .contains(result.display())))
+                                && (Set.of(Display.SYMBOL, Display.USER_SYMBOL, Display.STACK)
+                                                .contains(result.display())
+                                        || result.display().nameOfCgroup().isPresent())))
                 .toList();
         return new HitSchema(schema.title(), schema.layout(), schema.event(), named, schema.comm());
     }
@@ -104,6 +106,14 @@ final class NameTaker {
                 fresh.stacks.put(number, live.ofStack(number));
             }
             return NOTED;
+        }
+
+        @Override
+        public Optional<Owner> ofCgroup(long id) {
+            if (written.cgroups.put(id, Owner.TOP) == null) {
+                live.ofCgroup(id).ifPresent(owner -> fresh.cgroups.put(id, owner));
+            }
+            return Optional.empty();
         }
 
         @Override

@@ -13,17 +13,14 @@ import java.util.function.IntPredicate;
 import tracegate.result.frames.Chunk;
 import tracegate.result.frames.Frames;
 import tracegate.result.frames.RawFrame;
-import tracegate.result.layout.FrameHeader;
 
 /** The frames in a file. Only the block that is being looked at is in memory, and is checked when it is read. */
 final class RecordedFrames implements Frames {
-    private static final int LEAST_FRAME = Chunk.PREFIX + FrameHeader.SIZE;
 
     private record Placed(BlockFile.Block block, int count) {}
 
     private final BlockFile file;
-    private final int cpus;
-    private final int[] leastSizes;
+    private final FrameParser parser;
 
     /** By the number of their first frame. */
     private final NavigableMap<Long, Placed> blocks = new TreeMap<>();
@@ -35,17 +32,14 @@ final class RecordedFrames implements Frames {
 
     RecordedFrames(BlockFile file, Metadata metadata) {
         this.file = file;
-        this.cpus = metadata.origin().cpus();
-        this.leastSizes = metadata.schemas().stream()
-                .mapToInt(schema -> LayoutCodec.leastSize(schema.layout()))
-                .toArray();
+        this.parser = new FrameParser(metadata);
     }
 
     void add(BlockFile.Block block) {
         BlockHeader header = block.header();
         if (header.length() > BlockHeader.MAX_FRAMES_LENGTH
                 || header.frames() < 0
-                || header.frames() > header.length() / LEAST_FRAME) {
+                || header.frames() > header.length() / FrameParser.LEAST_FRAME) {
             throw file.damaged(block.start() - BlockHeader.SIZE, "a block cannot have that many frames");
         }
         int frames = header.frames();
@@ -107,25 +101,8 @@ final class RecordedFrames implements Frames {
         return (int) (number - firstLoaded);
     }
 
-    /** Loads the frames up to the first that is cut or that does not fit its layout. */
     private void parse(BlockFile.Block block) {
         loaded.clear();
-        ByteBuffer payload = file.payloadOf(block);
-        int position = 0;
-        while (position + LEAST_FRAME <= payload.limit()) {
-            int cpu = payload.getInt(position);
-            int commitWord = payload.getInt(position + Chunk.PREFIX);
-            int probe = FrameHeader.probeOf(commitWord);
-            int size = FrameHeader.sizeOf(commitWord);
-            boolean known = cpu >= 0 && cpu < cpus && probe >= 0 && probe < leastSizes.length;
-            position += Chunk.PREFIX;
-            if (!known
-                    || size < leastSizes[probe]
-                    || size > Math.min(FrameHeader.MAX_FRAME_SIZE, payload.limit() - position)) {
-                return;
-            }
-            loaded.add(cpu, payload, position, size);
-            position += size;
-        }
+        parser.parse(file.payloadOf(block), loaded);
     }
 }

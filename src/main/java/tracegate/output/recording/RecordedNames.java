@@ -1,27 +1,32 @@
 package tracegate.output.recording;
 
-import java.util.HashMap;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
+import java.util.SequencedMap;
+import java.util.function.Supplier;
 import tracegate.result.data.Datum;
 import tracegate.result.frames.Frame;
 import tracegate.result.run.CallStack;
 import tracegate.result.values.Names;
+import tracegate.target.cgroup.Owner;
 import tracegate.target.unwind.StackEntry;
 
-/** Names of threads and addresses, and source lines. Each precedes, in the file, the first frame that needs it. */
+/** Names of threads, addresses and cgroups, and source lines. Each precedes, in the file, the first frame that needs it. */
 public final class RecordedNames implements Names {
     static final String SHORT_TEXT = "(?s).{0,2048}";
     static final int MAX_CALLERS = 8192;
 
     record InProcess(int process, long address) {}
 
-    final Map<Integer, String> threads = new HashMap<>();
-    final Map<Long, String> addresses = new HashMap<>();
-    final Map<Long, String> lines = new HashMap<>();
-    final Map<Long, String> symbols = new HashMap<>();
-    final Map<InProcess, String> userSymbols = new HashMap<>();
-    final Map<Long, Datum.Stack> stacks = new HashMap<>();
+    final SequencedMap<Integer, String> threads = new LinkedHashMap<>();
+    final SequencedMap<Long, String> addresses = new LinkedHashMap<>();
+    final SequencedMap<Long, String> lines = new LinkedHashMap<>();
+    final SequencedMap<Long, String> symbols = new LinkedHashMap<>();
+    final SequencedMap<InProcess, String> userSymbols = new LinkedHashMap<>();
+    final SequencedMap<Long, Datum.Stack> stacks = new LinkedHashMap<>();
+    final SequencedMap<Long, Owner> cgroups = new LinkedHashMap<>();
 
     @Override
     public String ofThread(int thread) {
@@ -53,11 +58,42 @@ public final class RecordedNames implements Names {
         return stacks.getOrDefault(number, new Datum.Stack(List.of()));
     }
 
+    @Override
+    public Optional<Owner> ofCgroup(long id) {
+        return Optional.ofNullable(cgroups.get(id));
+    }
+
     int size() {
-        return threads.size() + addresses.size() + symbols.size() + userSymbols.size() + stacks.size();
+        return threads.size() + addresses.size() + symbols.size() + userSymbols.size() + stacks.size() + cgroups.size();
+    }
+
+    /** For a stream, whose writer sends a name again rather than remember more than {@code most}. */
+    void keepNewest(int most) {
+        for (SequencedMap<?, ?> names : List.of(threads, addresses, lines, symbols, userSymbols, stacks, cgroups)) {
+            while (names.size() > most) {
+                names.pollFirstEntry();
+            }
+        }
+    }
+
+    private static <K, V> void renew(SequencedMap<K, V> names, Map<K, V> more) {
+        more.forEach(names::putLast);
     }
 
     void writeTo(Blocks blocks) {
+        if (!cgroups.isEmpty()) {
+            Packer out = new Packer();
+            blocks.write(
+                    BlockHeader.CGROUPS,
+                    out.map(
+                            cgroups,
+                            out::number,
+                            owner -> out.text(owner.path())
+                                    .text(owner.unit())
+                                    .text(owner.container())
+                                    .text(owner.containerId())
+                                    .text(owner.pod())));
+        }
         if (!stacks.isEmpty()) {
             Packer out = new Packer();
             blocks.write(
@@ -82,25 +118,44 @@ public final class RecordedNames implements Names {
         }
     }
 
-    void read(Unpacker in) {
-        threads.putAll(in.map(() -> (int) in.number(), () -> in.text(SHORT_TEXT)));
-        addresses.putAll(in.map(in::number, () -> in.text(SHORT_TEXT)));
+    /** Takes a block in if it is one of names. */
+    void take(int kind, Supplier<Unpacker> payload) {
+        switch (kind) {
+            case BlockHeader.NAMES -> read(payload.get());
+            case BlockHeader.SOURCES -> readSources(payload.get());
+            case BlockHeader.USER_NAMES -> readUserNames(payload.get());
+            case BlockHeader.STACKS -> readStacks(payload.get());
+            case BlockHeader.CGROUPS -> readCgroups(payload.get());
+            default -> {}
+        }
     }
 
-    void readUserNames(Unpacker in) {
-        userSymbols.putAll(in.map(() -> new InProcess((int) in.number(), in.number()), () -> in.text(SHORT_TEXT)));
-        stacks.putAll(in.map(
-                in::number,
-                () -> new Datum.Stack(in.list(
-                        MAX_CALLERS, () -> new StackEntry(in.text(SHORT_TEXT), "", StackEntry.Owner.PROGRAM)))));
+    private void readCgroups(Unpacker in) {
+        renew(cgroups, in.map(in::number, () -> new Owner(in.text(), in.text(), in.text(), in.text(), in.text())));
     }
 
-    void readStacks(Unpacker in) {
-        stacks.putAll(in.map(in::number, () -> DatumCodec.readEntries(in)));
+    private void read(Unpacker in) {
+        renew(threads, in.map(() -> (int) in.number(), () -> in.text(SHORT_TEXT)));
+        renew(addresses, in.map(in::number, () -> in.text(SHORT_TEXT)));
     }
 
-    void readSources(Unpacker in) {
-        lines.putAll(in.map(in::number, () -> in.text(SHORT_TEXT)));
-        symbols.putAll(in.map(in::number, () -> in.text(SHORT_TEXT)));
+    private void readUserNames(Unpacker in) {
+        renew(userSymbols, in.map(() -> new InProcess((int) in.number(), in.number()), () -> in.text(SHORT_TEXT)));
+        renew(
+                stacks,
+                in.map(
+                        in::number,
+                        () -> new Datum.Stack(in.list(
+                                MAX_CALLERS,
+                                () -> new StackEntry(in.text(SHORT_TEXT), "", StackEntry.Owner.PROGRAM)))));
+    }
+
+    private void readStacks(Unpacker in) {
+        renew(stacks, in.map(in::number, () -> DatumCodec.readEntries(in)));
+    }
+
+    private void readSources(Unpacker in) {
+        renew(lines, in.map(in::number, () -> in.text(SHORT_TEXT)));
+        renew(symbols, in.map(in::number, () -> in.text(SHORT_TEXT)));
     }
 }

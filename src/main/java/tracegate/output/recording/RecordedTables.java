@@ -1,11 +1,13 @@
 package tracegate.output.recording;
 
+import java.io.IOException;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
+import tracegate.output.export.HitWriter;
 import tracegate.result.tables.Table;
 import tracegate.result.tables.TableSpec;
 
@@ -30,6 +32,12 @@ final class RecordedTables {
             next = read();
         }
         return due;
+    }
+
+    void writeUntil(long time, HitWriter writer) throws IOException {
+        for (Optional<Table> table = takeUntil(time); table.isPresent(); table = takeUntil(time)) {
+            writer.write(table.get());
+        }
     }
 
     private Optional<Table> read() {

@@ -60,7 +60,21 @@ public final class Recorder implements Relay.Receiver {
             LiveNames live,
             List<IncludedFile> files,
             OptionalLong kept) {
-        BlockWriter writer = BlockWriter.startFile(out, name);
+        return start(BlockWriter.startFile(out, name), name, metadata, live, files, kept);
+    }
+
+    public static Recorder start(
+            RecordingStream stream, Metadata metadata, LiveNames live, List<IncludedFile> files, OptionalLong kept) {
+        return start(stream.blocks(), "the connection", metadata, live, files, kept);
+    }
+
+    private static Recorder start(
+            BlockWriter writer,
+            String name,
+            Metadata metadata,
+            LiveNames live,
+            List<IncludedFile> files,
+            OptionalLong kept) {
         writer.write(BlockHeader.METADATA, metadata.pack());
         return new Recorder(
                 writer,

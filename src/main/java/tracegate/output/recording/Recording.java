@@ -4,9 +4,11 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Collections;
+import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.stream.LongStream;
 import java.util.stream.Stream;
 import tracegate.output.export.HitWriter;
 import tracegate.platform.linux.ThreadState;
@@ -41,17 +43,15 @@ public final class Recording implements AutoCloseable {
     private Status lastStatus;
     private boolean complete;
 
-    private Recording(BlockFile file) {
+    /** The first of the blocks is whole. */
+    Recording(BlockFile file, int version, List<BlockFile.Block> all) {
         this.file = file;
-        version = file.checkPreamble();
-        BlockFile.Block first = file.blockAt(BlockHeader.PREAMBLE_SIZE)
-                .filter(BlockFile.Block::isWhole)
-                .orElseThrow(
-                        () -> new Failure(file.path() + " was cut short before its first frame", "record it again"));
+        this.version = version;
+        BlockFile.Block first = all.getFirst();
         if (first.header().kind() != BlockHeader.METADATA) {
             throw new Failure(file.path() + " does not start with its metadata", BlockFile.REMEDY);
         }
-        List<BlockFile.Block> blocks = blocksAfter(first);
+        List<BlockFile.Block> blocks = all.subList(1, all.size());
         Metadata whole = Metadata.read(file.unpack(first), version);
         for (BlockFile.Block block : blocks) {
             if (block.header().kind() == BlockHeader.LOCATIONS && block.isWhole()) {
@@ -68,9 +68,22 @@ public final class Recording implements AutoCloseable {
     }
 
     public static Recording open(Path path) {
+        return open(path, Optional.empty());
+    }
+
+    /** {@code machine} chooses among those of a fleet's recording. */
+    public static Recording open(Path path, Optional<String> machine) {
+        Optional<FleetRecording> fleet = FleetRecording.open(path);
+        if (fleet.isEmpty() && machine.isPresent()) {
+            throw new Failure(path + " was not recorded with --host or --nodes", "leave --host out");
+        }
+        return fleet.map(all -> all.machine(machine)).orElseGet(() -> ofOneMachine(path));
+    }
+
+    private static Recording ofOneMachine(Path path) {
         BlockFile file = new BlockFile(path);
         try {
-            return new Recording(file);
+            return new Recording(file, file.checkPreamble(), blocksIn(file));
         } catch (Failure e) {
             file.close();
             throw e;
@@ -153,21 +166,29 @@ public final class Recording implements AutoCloseable {
 
     /** Gives the writer every frame and every table, and finishes it. */
     public void writeTo(HitWriter writer) throws IOException {
-        HitDecoder decoder = new HitDecoder(metadata.schemas(), names);
         RecordedTables tables = new RecordedTables(file, version, tablePieces);
-        for (long number = 0; number < frames.count(); number++) {
-            RawFrame frame = frames.get(number);
-            writeUntil(frame.time(), tables, writer);
-            writer.write(trails.addTo(decoder.decode(frame)));
+        for (Iterator<Hit> hits = hits(); hits.hasNext(); ) {
+            Hit hit = hits.next();
+            tables.writeUntil(hit.frame().time(), writer);
+            writer.write(hit);
         }
-        writeUntil(Long.MAX_VALUE, tables, writer);
+        tables.writeUntil(Long.MAX_VALUE, writer);
         writer.finish();
     }
 
-    private static void writeUntil(long time, RecordedTables tables, HitWriter writer) throws IOException {
-        for (Optional<Table> table = tables.takeUntil(time); table.isPresent(); table = tables.takeUntil(time)) {
-            writer.write(table.get());
-        }
+    Iterator<Hit> hits() {
+        HitDecoder decoder = new HitDecoder(metadata.schemas(), names);
+        return LongStream.range(0, frames.count())
+                .mapToObj(number -> trails.addTo(decoder.decode(frames.get(number))))
+                .iterator();
+    }
+
+    /** What the file or its run lacks, in sentences. */
+    public List<String> notices() {
+        Stream<String> losses = Stream.concat(
+                status().total().losses().stream(), shortfalls.stream().map(Shortfall::summary));
+        return Stream.concat(cutNotice().stream(), losses.map("the recorded run had "::concat))
+                .toList();
     }
 
     /** Writes the symbol files into an empty directory. The main one comes first; a cut file may have none. */
@@ -176,8 +197,12 @@ public final class Recording implements AutoCloseable {
     }
 
     /** Up to the block that ends the recording, or to the end of a file that was cut short. */
-    private List<BlockFile.Block> blocksAfter(BlockFile.Block first) {
-        List<BlockFile.Block> blocks = new ArrayList<>();
+    private static List<BlockFile.Block> blocksIn(BlockFile file) {
+        BlockFile.Block first = file.blockAt(BlockHeader.PREAMBLE_SIZE)
+                .filter(BlockFile.Block::isWhole)
+                .orElseThrow(
+                        () -> new Failure(file.path() + " was cut short before its first frame", "record it again"));
+        List<BlockFile.Block> blocks = new ArrayList<>(List.of(first));
         Optional<BlockFile.Block> next = file.blockAt(first.end());
         while (next.isPresent()) {
             BlockFile.Block block = next.get();
@@ -194,11 +219,8 @@ public final class Recording implements AutoCloseable {
             frames.add(block);
         } else if (block.isWhole()) {
             switch (block.header().kind()) {
-                case BlockHeader.NAMES -> names.read(file.unpack(block));
-                case BlockHeader.SOURCES -> names.readSources(file.unpack(block));
                 case BlockHeader.STATUS -> take(TimedStatus.read(file.unpack(block), metadata));
-                case BlockHeader.USER_NAMES -> names.readUserNames(file.unpack(block));
-                case BlockHeader.STACKS -> names.readStacks(file.unpack(block));
+
                 case BlockHeader.THREADS -> threads.addAll(ThreadCodec.read(file.unpack(block)));
                 case BlockHeader.TRAIL -> trails.add(block);
                 case BlockHeader.TABLE -> tablePieces.add(block);
@@ -209,7 +231,7 @@ public final class Recording implements AutoCloseable {
                 }
                 case BlockHeader.FILE_PIECE -> filePieces.add(block);
                 case BlockHeader.END -> complete = true;
-                default -> {}
+                default -> names.take(block.header().kind(), () -> file.unpack(block));
             }
         }
     }

@@ -52,7 +52,11 @@ final class SchemaCodec {
             Display.CAPABILITY,
             Display.RAW,
             Display.STACK,
-            Display.PACKET);
+            Display.PACKET,
+            Display.CGROUP,
+            Display.UNIT,
+            Display.CONTAINER,
+            Display.POD);
 
     private SchemaCodec() {}
 

@@ -26,7 +26,7 @@ final class TableCodec {
 
     private TableCodec() {}
 
-    static void write(Table table, BlockWriter blocks) {
+    static void write(Table table, Blocks blocks) {
         Iterator<Table.Row> rows = table.rows().iterator();
         do {
             Packer out = write(new Packer().number(table.time()), table.spec())

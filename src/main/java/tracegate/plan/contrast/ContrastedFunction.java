@@ -226,7 +226,9 @@ public final class ContrastedFunction {
                                                 makesFrame -> once(
                                                         3,
                                                         access(
-                                                                KeyedAction.ADD,
+                                                                word == 0
+                                                                        ? KeyedAction.ADD_IF_PRESENT
+                                                                        : KeyedAction.ADD,
                                                                 call,
                                                                 word,
                                                                 makesFrame

@@ -66,8 +66,12 @@ public final class Kept {
             case Typed.InMemory memory -> List.of(memory.address());
             case Typed.InWord word -> List.of(word.word(), word.bitOffset());
             case Typed.InPieces pieces -> List.of(pieces.pieces(), pieces.bitOffset());
-            case Typed.PathName _, Typed.Stack _, Typed.Untyped _, Typed.Literal _, Typed.Unavailable _ ->
-                List.of(new Object());
+            case Typed.PathName _,
+                    Typed.Stack _,
+                    Typed.CgroupName _,
+                    Typed.Untyped _,
+                    Typed.Literal _,
+                    Typed.Unavailable _ -> List.of(new Object());
         };
         return List.of(value.getClass(), value.type().name(), value.type().size(), where);
     }

@@ -73,7 +73,11 @@ final class SearchProbes {
     }
 
     private static Term add(long amount) {
-        return access(KeyedAction.ADD, Term.of(amount));
+        return access(KeyedAction.ADD_IF_PRESENT, Term.of(amount));
+    }
+
+    private static Term enter() {
+        return access(KeyedAction.ADD, Term.of(FRAME + 1));
     }
 
     private static Term depth() {
@@ -81,7 +85,7 @@ final class SearchProbes {
     }
 
     List<Part> fixed() {
-        Kept entering = new Kept(new Collector(names, 1)).word(add(FRAME + 1));
+        Kept entering = new Kept(new Collector(names, 1)).word(enter());
         Kept leaving = new Kept(new Collector(names, 1))
                 .word(add(FRAME - 1))
                 .word(Term.Given.register(HOST.calls().result()));
@@ -94,7 +98,7 @@ final class SearchProbes {
                                 entry,
                                 new Marked(entering.scriptIf(Term.of(1), Set.of(), 0), Needs.Trait.ONCE_PER_CALL)),
                         entering,
-                        add(FRAME + 1),
+                        enter(),
                         new Entered()),
                 new Part(
                         hit.helper(

@@ -19,7 +19,7 @@ public final class BpfMap implements AutoCloseable {
     private static final int TYPE_ARRAY = 2;
     private static final int TYPE_PROG_ARRAY = 3;
     private static final int TYPE_PERCPU_ARRAY = 6;
-    private static final int TYPE_CGROUP_ARRAY = 8;
+
     private static final int TYPE_ARRAY_OF_MAPS = 12;
     private static final int TYPE_RINGBUF = 27;
     private static final int F_MMAPABLE = 1 << 10;
@@ -86,18 +86,6 @@ public final class BpfMap implements AutoCloseable {
         return new BpfMap(name, new Shape(TYPE_PROG_ARRAY, Integer.BYTES, Integer.BYTES, entries), 0, 0);
     }
 
-    /** Holds one cgroup, at index 0. */
-    public static BpfMap ofCgroup(String name, Descriptor cgroup) {
-        BpfMap map = new BpfMap(name, TYPE_CGROUP_ARRAY, Integer.BYTES, 0, 0);
-        try {
-            map.store(cgroup);
-        } catch (Failure e) {
-            map.close();
-            throw e;
-        }
-        return map;
-    }
-
     /**
      * Returns when every program that was running has ended. The kernel waits for that after an update of a map of
      * maps (maybe_wait_bpf_programs); membarrier(2) would not wait on one CPU, or under nohz_full.
@@ -110,7 +98,7 @@ public final class BpfMap implements AutoCloseable {
     }
 
     /** Replaces what a map of one descriptor holds. */
-    public void store(Descriptor value) {
+    private void store(Descriptor value) {
         store(0, value);
     }
 

@@ -8,6 +8,7 @@ import java.lang.invoke.VarHandle;
 import java.util.function.Consumer;
 import tracegate.platform.linux.Mapping;
 import tracegate.platform.linux.Pages;
+import tracegate.platform.linux.Urgency;
 import tracegate.platform.linux.Waiter;
 import tracegate.platform.support.Threads;
 
@@ -30,15 +31,18 @@ public final class Doorbell implements AutoCloseable {
     private final Mapping writers;
     private final Waiter waiter = new Waiter();
     private final Thread listener;
+    private final Consumer<MemorySegment> receiver;
 
     /** {@code receiver} is called on a thread of this name, with bytes that are valid only during the call. */
     public Doorbell(String name, Consumer<MemorySegment> receiver) {
+        this.receiver = receiver;
         map = BpfMap.ringBuffer(name, SIZE);
         reader = new Mapping(map.descriptor(), Pages.SIZE);
         writers = Mapping.readOnly(map.descriptor(), Pages.SIZE, Pages.SIZE + 2L * SIZE);
         listener = Thread.ofPlatform().name(name).daemon().start(() -> {
+            Urgency.raise();
             while (waiter.awaitInput(map.descriptor())) {
-                takeAll(receiver);
+                takeWaiting();
             }
         });
     }
@@ -48,7 +52,8 @@ public final class Doorbell implements AutoCloseable {
         return map;
     }
 
-    private void takeAll(Consumer<MemorySegment> receiver) {
+    /** Gives the receiver the messages that are there now, on the caller's thread. */
+    public synchronized void takeWaiting() {
         long position = reader.memory().get(JAVA_LONG, 0);
         while (position < (long) LONGS.getAcquire(writers.memory(), 0L)) {
             long at = Pages.SIZE + (position & (SIZE - 1));

@@ -9,6 +9,7 @@ import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
 import java.util.List;
 import java.util.NavigableSet;
+import java.util.Set;
 import java.util.function.Supplier;
 import tracegate.platform.support.Failure;
 
@@ -27,8 +28,16 @@ public record ChildProcess(int pid) {
     /** More than any C library's posix_spawnattr_t or sigset_t takes. */
     private static final int OPAQUE_SIZE = 1024;
 
-    /** Starts a program with all that it would have inherited from the caller. The strings have a char for each byte. */
-    public static ChildProcess start(String program, List<String> arguments) {
+    /** Which of the standard streams the child must leave alone. */
+    public enum Reserved {
+        /** The child reads /dev/null instead. */
+        INPUT,
+        /** The child writes to standard error instead. */
+        OUTPUT
+    }
+
+    /** Starts a program with all else that it would have inherited from the caller. The strings have a char for each byte. */
+    public static ChildProcess start(String program, List<String> arguments, Set<Reserved> reserved) {
         Caller caller = Caller.ofThisProcess();
         passOnOnly(caller.descriptors());
         try (Arena call = Arena.ofConfined()) {
@@ -38,6 +47,20 @@ public record ChildProcess(int pid) {
             // Otherwise glibc's __spawni_child leaves its own two signals ignored.
             invoke("posix_spawnattr_setsigdefault", attributes, signalSet(call, ~caller.ignoredSignals()));
             invoke("posix_spawnattr_setflags", attributes, POSIX_SPAWN_SETSIGMASK | POSIX_SPAWN_SETSIGDEF);
+            long actions = call.allocate(OPAQUE_SIZE, Long.BYTES).address();
+            invoke("posix_spawn_file_actions_init", actions);
+            if (reserved.contains(Reserved.INPUT)) {
+                invoke(
+                        "posix_spawn_file_actions_addopen",
+                        actions,
+                        0,
+                        call.allocateFrom("/dev/null").address(),
+                        0,
+                        0);
+            }
+            if (reserved.contains(Reserved.OUTPUT)) {
+                invoke("posix_spawn_file_actions_adddup2", actions, 2, 1);
+            }
             MemorySegment pid = call.allocate(JAVA_INT);
             long file = call.allocateFrom(program, ISO_8859_1).address();
             long argv = vector(call, arguments);
@@ -46,9 +69,11 @@ public record ChildProcess(int pid) {
             long ownName = call.allocate(OPAQUE_SIZE).address();
             prctl(PR_GET_NAME, ownName);
             prctl(PR_SET_NAME, file + program.lastIndexOf('/') + 1);
-            Supplier<Integer> spawn = () -> invoke("posix_spawnp", pid.address(), file, 0, attributes, argv, envp);
+            Supplier<Integer> spawn =
+                    () -> invoke("posix_spawnp", pid.address(), file, actions, attributes, argv, envp);
             int error = Signals.whileIgnoring(caller.ignoredSignals(), () -> caller.withOwnLimit(spawn));
             prctl(PR_SET_NAME, ownName);
+            invoke("posix_spawn_file_actions_destroy", actions);
             if (error != 0) {
                 throw new Failure(
                         "cannot start " + new String(program.getBytes(ISO_8859_1), UTF_8) + ": " + new Errno(error),

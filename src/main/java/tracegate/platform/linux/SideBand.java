@@ -1,6 +1,7 @@
 package tracegate.platform.linux;
 
 import static java.lang.foreign.ValueLayout.JAVA_LONG;
+import static java.util.Objects.requireNonNull;
 import static tracegate.platform.linux.PerfAttributes.ANY;
 import static tracegate.platform.linux.PerfAttributes.CLOCKID;
 import static tracegate.platform.linux.PerfAttributes.COMM;
@@ -17,13 +18,18 @@ import static tracegate.platform.linux.PerfAttributes.USE_CLOCKID;
 import static tracegate.platform.linux.PerfAttributes.WAKEUP_WATERMARK;
 import static tracegate.platform.linux.PerfAttributes.WATERMARK;
 
+import java.io.IOException;
 import java.lang.foreign.Arena;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
+import java.util.function.Consumer;
 import java.util.function.IntFunction;
 import java.util.stream.Stream;
 import tracegate.platform.support.Failure;
@@ -47,6 +53,7 @@ public final class SideBand implements AutoCloseable {
     private final Map<Integer, Descriptor> outputs = new HashMap<>();
     private final List<SideBandRing> rings = new ArrayList<>();
     private final List<Descriptor> events = new ArrayList<>();
+    private final Map<Object, List<Descriptor>> byCgroup = new HashMap<>();
     private volatile boolean isStopped;
 
     /** Follows nothing yet. */
@@ -67,18 +74,30 @@ public final class SideBand implements AutoCloseable {
 
     public void followEverything() {
         try (PerfAttributes attr = attributes(RECORDS)) {
-            follow(cpu -> attr.open(DOING, ANY, cpu));
+            follow(cpu -> attr.open(DOING, ANY, cpu), events);
         }
     }
 
-    /** In place of any cgroup that was followed before, whose events would keep that cgroup in the kernel's memory. */
-    public void followCgroup(Path directory) {
-        events.forEach(Descriptor::close);
-        events.clear();
-        try (PerfAttributes attr = attributes(RECORDS);
-                Descriptor cgroup = Descriptor.openForReading(directory)) {
-            follow(cpu -> attr.openInCgroup(DOING, cgroup, cpu));
+    /** The events of any other cgroup are closed, since they would keep that cgroup in the kernel's memory. {@code added} is told of those that are new. */
+    public void followCgroups(List<Path> directories, Consumer<Path> added) {
+        Set<Object> others = new HashSet<>(byCgroup.keySet());
+        for (Path directory : directories) {
+            try (PerfAttributes attr = attributes(RECORDS);
+                    Descriptor cgroup = Descriptor.openForReading(directory)) {
+                Object id = Files.getAttribute(directory, "unix:ino");
+                if (!others.remove(id)) {
+                    follow(
+                            cpu -> attr.openInCgroup(DOING, cgroup, cpu),
+                            byCgroup.computeIfAbsent(id, _ -> new ArrayList<>()));
+                    added.accept(directory);
+                }
+            } catch (IOException | SystemCallFailure e) {
+                if (Files.exists(directory)) {
+                    throw new Failure(DOING + ": " + e.getMessage(), "use --pid", e);
+                }
+            }
         }
+        others.forEach(id -> requireNonNull(byCgroup.remove(id)).forEach(Descriptor::close));
     }
 
     /** With the threads and processes that it starts from now on. It may have ended. */
@@ -87,7 +106,7 @@ public final class SideBand implements AutoCloseable {
             throw new Failure(DOING + ": they have too many threads", "use --cgroup");
         }
         try (PerfAttributes attr = attributes(RECORDS | INHERIT)) {
-            follow(cpu -> attr.open(DOING, thread, cpu));
+            follow(cpu -> attr.open(DOING, thread, cpu), events);
         } catch (SystemCallFailure e) {
             if (!e.errno().equals(Errno.ESRCH)) {
                 throw e;
@@ -95,10 +114,10 @@ public final class SideBand implements AutoCloseable {
         }
     }
 
-    private void follow(IntFunction<Descriptor> onCpu) {
+    private void follow(IntFunction<Descriptor> onCpu, List<Descriptor> opened) {
         outputs.forEach((cpu, output) -> {
             Descriptor event = onCpu.apply(cpu);
-            events.add(event);
+            opened.add(event);
             Libc.syscall(DOING, SystemCall.IOCTL, event.number(), IOC_SET_OUTPUT, output.number());
         });
     }
@@ -153,6 +172,7 @@ public final class SideBand implements AutoCloseable {
     @Override
     public void close() {
         events.forEach(Descriptor::close);
+        byCgroup.values().forEach(own -> own.forEach(Descriptor::close));
         rings.forEach(SideBandRing::close);
         outputs.values().forEach(Descriptor::close);
         stop.close();

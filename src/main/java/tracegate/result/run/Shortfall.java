@@ -7,14 +7,20 @@ import tracegate.platform.support.Text;
  * Hits, or parts of their work, that were counted and then left out.
  *
  * @param summary such as "3 returns unpaired"
+ * @param reason the summary without its number, such as "returns unpaired"; "" in a recording's
  * @param explanation a sentence with the cause and the remedy
  */
-public record Shortfall(String summary, String explanation) {
+public record Shortfall(String summary, String explanation, long count, String reason) {
+    public Shortfall(String summary, String explanation) {
+        this(summary, explanation, 0, "");
+    }
+
     /** Empty if the count is 0. */
     public static Stream<Shortfall> of(long count, String noun, String fate, String explanation) {
         return count == 0
                 ? Stream.empty()
-                : Stream.of(new Shortfall(Text.count(count, noun) + " " + fate, explanation));
+                : Stream.of(
+                        new Shortfall(Text.count(count, noun) + " " + fate, explanation, count, noun + "s " + fate));
     }
 
     public static Stream<Shortfall> turnedAway(long count, String noun, String by, int capacity) {

@@ -1,7 +1,10 @@
 package tracegate.result.run;
 
+import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.StringJoiner;
+import java.util.TreeMap;
 import tracegate.platform.support.Text;
 
 /**
@@ -41,6 +44,16 @@ public record Tally(
     /** The hits whose condition held. */
     public long hits() {
         return frames + ringFull + bufferFull;
+    }
+
+    /** The count of each kind of loss, with these shortfalls, by its name. */
+    public Map<String, Long> lossesWith(List<Shortfall> shortfalls) {
+        Map<String, Long> all = new TreeMap<>(Map.of(
+                "frames lost to a full ring", ringFull,
+                "hits with a bad address in the condition", badAddress,
+                "hits skipped by the kernel", skipped));
+        shortfalls.forEach(each -> all.merge(each.reason(), each.count(), Long::sum));
+        return all;
     }
 
     /** Each kind of loss that occurred, in a few words; empty if none did. */

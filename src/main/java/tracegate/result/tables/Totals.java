@@ -68,6 +68,25 @@ public final class Totals {
         return new Row(columns.keys().findOrAdd(keys));
     }
 
+    /** Adds a row of another table of the same description. */
+    public void merge(List<Datum> keys, Table.Row other) {
+        Row row = rowOf(keys);
+        if (spec.measure().kind() != Measure.Kind.HISTOGRAM) {
+            row.add(other.count(), spec.measure().kind().hasSum() && other.count() > 0 ? other.amounts() : List.of());
+            return;
+        }
+        row.add(0, List.of());
+        for (Table.Bucket bucket : other.buckets()) {
+            switch (bucket) {
+                case Table.Range range
+                when range.count() > 0 ->
+                    row.addToBucket(range.count(), spec.measure().scale().numberOf(range.lowest()));
+                case Table.Range _ -> {}
+                case Table.ValueBucket(Datum value, long count) -> row.addToValue(count, value);
+            }
+        }
+    }
+
     /** Counts hits that belonged in the table and are in no row. */
     public void addLost(long hits) {
         lost += hits;

@@ -1,6 +1,8 @@
 package tracegate.result.values;
 
+import java.util.Optional;
 import tracegate.compiler.ir.Op;
+import tracegate.target.cgroup.Owner;
 
 /** How the bytes of a collected value are shown. */
 public enum Display {
@@ -31,5 +33,25 @@ public enum Display {
     /** A packet from its network header on. Its note has its whole length, and in the low 16 bits its EtherType. */
     PACKET,
     /** An IP address, which is IPv6 if it has 16 bytes. */
-    IP
+    IP,
+    // The id of a cgroup, which is shown by one of its names.
+    CGROUP,
+    UNIT,
+    CONTAINER,
+    POD;
+
+    public static Display of(Owner.Kind kind) {
+        return valueOf(kind.name());
+    }
+
+    public Optional<Owner.Kind> nameOfCgroup() {
+        return Optional.ofNullable(
+                switch (this) {
+                    case CGROUP -> Owner.Kind.CGROUP;
+                    case UNIT -> Owner.Kind.UNIT;
+                    case CONTAINER -> Owner.Kind.CONTAINER;
+                    case POD -> Owner.Kind.POD;
+                    default -> null;
+                });
+    }
 }

@@ -1,7 +1,9 @@
 package tracegate.result.values;
 
+import java.util.Optional;
 import tracegate.result.data.Datum;
 import tracegate.result.frames.Frame;
+import tracegate.target.cgroup.Owner;
 
 /** What frames hold only as numbers. */
 public interface Names {
@@ -18,4 +20,6 @@ public interface Names {
 
     /** By the number that a frame or a key has for it. */
     Datum.Stack ofStack(long number);
+
+    Optional<Owner> ofCgroup(long id);
 }

@@ -15,6 +15,7 @@ import tracegate.result.data.Datum;
 import tracegate.result.data.Decoding;
 import tracegate.result.data.IpAddress;
 import tracegate.result.frames.Frame;
+import tracegate.target.cgroup.Owner;
 import tracegate.target.kernel.Macros;
 
 /** Reads the values that were worked out at the hit. */
@@ -25,6 +26,12 @@ final class Results {
     static Datum of(Reading.Result reading, Frame frame, Names names) {
         if (reading.display() == Display.STACK) {
             return of(reading, frame) instanceof Datum.Pointer(long number) ? names.ofStack(number) : Datum.ABSENT;
+        }
+        Optional<Owner.Kind> kind = reading.display().nameOfCgroup();
+        if (kind.isPresent() && of(reading, frame) instanceof Datum.Pointer(long cgroup)) {
+            return names.ofCgroup(cgroup)
+                    .<Datum>map(owner -> new Datum.Chars(owner.bytesOf(kind.get()), false))
+                    .orElse(Datum.ABSENT);
         }
         if (reading.display() != Display.SYMBOL && reading.display() != Display.USER_SYMBOL) {
             return of(reading, frame);
@@ -41,7 +48,7 @@ final class Results {
                                 address));
     }
 
-    /** A symbol is left as its address, and a stack as its number. */
+    /** A symbol is left as its address, and a stack or a cgroup as its number. */
     static Datum of(Reading.Result reading, Frame frame) {
         ByteBuffer bytes = frame.result(reading.numbers().value()).orElse(null);
         if (bytes == null || frame.result(reading.numbers().spoiled()).isPresent()) {
@@ -69,7 +76,7 @@ final class Results {
             case SYSCALL -> named(wordOf(bytes), Macros::systemCallName);
             case SIGNAL -> named(wordOf(bytes), Macros::signalName);
             case CAPABILITY -> named(wordOf(bytes), Macros::capabilityName);
-            case SYMBOL, USER_SYMBOL, STACK -> new Datum.Pointer(wordOf(bytes));
+            case SYMBOL, USER_SYMBOL, STACK, CGROUP, UNIT, CONTAINER, POD -> new Datum.Pointer(wordOf(bytes));
             case PACKET ->
                 new Datum.Label(packetOf(reading, frame).orElseThrow().toString());
             case IP -> new Datum.Label(IpAddress.textOf(arrayOf(bytes)));

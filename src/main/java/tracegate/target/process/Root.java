@@ -10,6 +10,7 @@ import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
+import tracegate.platform.linux.Node;
 import tracegate.platform.linux.ProcessStatus;
 
 /**
@@ -31,6 +32,12 @@ public record Root(String prefix) {
     public static Root around(Path path) {
         Matcher start = OF_PROCESS.matcher(path.toString());
         return start.lookingAt() ? new Root(start.group()) : OWN;
+    }
+
+    /** Whether the tree is still there, and is another than the machine's. */
+    public boolean isOfContainer() {
+        Path top = Path.of(prefix + "/");
+        return Files.exists(top) && !ProcessImage.isSameFile(top, Node.root());
     }
 
     /** What a path of ours is called in this tree. */

@@ -10,6 +10,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
 import java.util.Optional;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 import tracegate.platform.linux.HeldFile;
 import tracegate.platform.linux.LibDw;
@@ -46,12 +47,18 @@ final class CodeFile implements AutoCloseable {
     private final Optional<CallFrames> frames;
     private final Optional<SourceCalls> sources;
 
-    private CodeFile(MappedFile file, HeldFile held, DebugServers servers) {
+    private CodeFile(MappedFile file, HeldFile held, DebugServers servers, Supplier<Stream<Root>> neighbours) {
         this.name = file.name();
         this.held = held;
         elf = ElfFile.open(held.path());
         code = new MachineCode(elf);
-        Optional<ElfFile> debugFile = debugFileOf(file, servers);
+        Optional<ElfFile> debugFile = elf.hasDwarf()
+                ? Optional.of(elf)
+                : debugFileIn(Root.of(file.process()), file, servers)
+                        .or(() -> neighbours
+                                .get()
+                                .flatMap(root -> debugFileIn(root, file, servers).stream())
+                                .findFirst());
         Stream<Symbol> hidden =
                 debugFile.filter(_ -> elf.section(".symtab").isEmpty()).stream().flatMap(ElfFile::functions);
         functions =
@@ -62,10 +69,15 @@ final class CodeFile implements AutoCloseable {
         sources = debugFile.filter(_ -> LibDw.isInstalled()).flatMap(SourceCalls::open);
     }
 
-    /** Takes over the hold. Empty if it is no sound ELF file. */
-    static Optional<CodeFile> open(MappedFile file, HeldFile held, DebugServers servers) {
+    /**
+     * Takes over the hold. Empty if it is no sound ELF file.
+     *
+     * @param neighbours the trees of containers in which the debug file may be, since that of the file's process goes when the process does
+     */
+    static Optional<CodeFile> open(
+            MappedFile file, HeldFile held, DebugServers servers, Supplier<Stream<Root>> neighbours) {
         try {
-            return Optional.of(new CodeFile(file, held, servers));
+            return Optional.of(new CodeFile(file, held, servers, neighbours));
         } catch (Failure _) {
             held.close();
             return Optional.empty();
@@ -73,15 +85,12 @@ final class CodeFile implements AutoCloseable {
     }
 
     /** A debug file that is linked by name lies beside the program, so the search starts from a real path if there is such a path. */
-    private Optional<ElfFile> debugFileOf(MappedFile file, DebugServers servers) {
-        if (elf.hasDwarf()) {
-            return Optional.of(elf);
-        }
-        ElfFile start = Stream.of(file.path(), "/proc/" + file.process() + "/root" + file.path())
+    private Optional<ElfFile> debugFileIn(Root root, MappedFile file, DebugServers servers) {
+        ElfFile start = Stream.of(file.path(), root.prefix() + file.path())
                 .flatMap(path -> thisFileAt(path).stream())
                 .findFirst()
                 .orElse(elf);
-        return new ProcessDwarf(Root.of(file.process()), servers, _ -> {}).find(start);
+        return new ProcessDwarf(root, servers, _ -> {}).find(start);
     }
 
     private Optional<ElfFile> thisFileAt(String path) {

@@ -1,19 +1,24 @@
 package tracegate.target.unwind;
 
+import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.SequencedMap;
+import java.util.stream.Stream;
+import tracegate.platform.linux.Cgroups;
 import tracegate.platform.linux.LibDw;
 import tracegate.platform.support.Failure;
 import tracegate.target.debuginfo.DebugServers;
+import tracegate.target.process.Root;
 
 /** The places that stacks have led through. Each is looked up once, for all the processes that map its file. */
 final class CodePlaces implements AutoCloseable {
     private static final int MAX_PLACES = 1 << 17;
     private static final int MAX_OPEN_FILES = 128;
+    private static final int MAX_NEIGHBOURS = 32;
     private static final Optional<CodePlace> ANONYMOUS =
             Optional.of(new CodePlace(List.of(StackEntry.ANONYMOUS), Rule.FRAME_POINTER));
 
@@ -24,6 +29,7 @@ final class CodePlaces implements AutoCloseable {
     private final MappedFiles files;
     private final Gaps gaps;
     private final DebugServers servers;
+    private volatile List<Path> cgroups = List.of();
 
     CodePlaces(MappedFiles files, Gaps gaps, DebugServers servers) {
         this.servers = servers;
@@ -70,7 +76,20 @@ final class CodePlaces implements AutoCloseable {
     }
 
     private Optional<CodeFile> open(MappedFile file) {
-        return files.open(file).flatMap(held -> CodeFile.open(file, held, servers));
+        return files.open(file).flatMap(held -> CodeFile.open(file, held, servers, this::containers));
+    }
+
+    /** The folders of the cgroups that are traced. */
+    void lookInto(List<Path> folders) {
+        cgroups = folders;
+    }
+
+    private Stream<Root> containers() {
+        return cgroups.stream()
+                .flatMap(folder -> Cgroups.membersOf(folder).stream())
+                .limit(MAX_NEIGHBOURS)
+                .map(Root::of)
+                .filter(Root::isOfContainer);
     }
 
     @Override

@@ -53,10 +53,14 @@ public final class UserStacks implements AutoCloseable {
         return this;
     }
 
-    /** With the groups below it. Also for a cgroup that has been made anew under the same path. */
-    public UserStacks followCgroup(Path directory) {
-        processes.follow(band -> band.followCgroup(directory));
-        Cgroups.membersOf(directory).forEach(processes::read);
+    /** With the groups below them, and in place of those that were followed before. */
+    public UserStacks followCgroups(List<Path> directories) {
+        places.lookInto(directories);
+        List<Path> added = new ArrayList<>();
+        processes.follow(band -> band.followCgroups(directories, added::add));
+        added.stream()
+                .flatMap(directory -> Cgroups.membersOf(directory).stream())
+                .forEach(processes::read);
         return this;
     }
 

@@ -9,6 +9,7 @@ import java.util.function.Supplier;
 import tracegate.arch.Register;
 import tracegate.arch.x86.X86Registers;
 import tracegate.compiler.bytecode.BytecodeScript;
+import tracegate.compiler.ir.Op;
 import tracegate.compiler.machine.Code;
 import tracegate.compiler.machine.Operand;
 import tracegate.compiler.machine.Virtual;
@@ -44,6 +45,11 @@ public final class Offline {
 
         @Override
         public Virtual processOf(Code code, Virtual task) {
+            return code.copy(Operand.of(0));
+        }
+
+        @Override
+        public Virtual passes(Code code, Op.TestOwner test) {
             return code.copy(Operand.of(0));
         }
 

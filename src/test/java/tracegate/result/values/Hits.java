@@ -15,6 +15,7 @@ import tracegate.result.frames.Frame;
 import tracegate.result.frames.RawFrame;
 import tracegate.result.layout.FrameHeader;
 import tracegate.result.layout.FrameLayout;
+import tracegate.target.cgroup.Owner;
 import tracegate.target.kernel.EventSchema;
 import tracegate.target.kernel.EventText;
 import tracegate.target.unwind.StackEntry;
@@ -26,6 +27,11 @@ public final class Hits {
     public static final long ADDRESS = 0x5000;
 
     private static final Names NAMES = new Names() {
+        @Override
+        public Optional<Owner> ofCgroup(long id) {
+            return Optional.empty();
+        }
+
         @Override
         public String ofThread(int thread) {
             return "cat";

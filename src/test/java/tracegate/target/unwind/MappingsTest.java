@@ -99,7 +99,7 @@ class MappingsTest {
         Path group = Files.createDirectory(
                 root.resolve("tracegate-stacks-" + ProcessHandle.current().pid()));
         Path inner = Files.createDirectory(group.resolve("inner"));
-        try (UserStacks stacks = new UserStacks(DebugServers.NONE).followCgroup(group)) {
+        try (UserStacks stacks = new UserStacks(DebugServers.NONE).followCgroups(List.of(group))) {
             String steps = "echo $$ > %s/cgroup.procs; exec %s plain".formatted(inner, PROGRAM);
 
             assertThat(Stacks.lines(stacks, Sampler.atWrites("sh", "-c", steps).run()))

@@ -179,6 +179,7 @@ public final class Checker {
                 .or(() -> Optional.ofNullable(WORDS.get(name)))
                 .or(() -> vocabulary.types().enumerator(name).map(Literals::enumerator))
                 .or(() -> expanded(name))
+                .or(() -> Whereabouts.named(name))
                 .orElseThrow(() -> written.span()
                         .error("there is nothing called " + name + " here", remedyFor(written, mayBeText)));
         return Conversions.referent(meaning, written.span());
@@ -190,7 +191,8 @@ public final class Checker {
         }
         return (mayBeText ? "put a string in double quotes, inside single ones for the shell; for a name, " : "")
                 + Suggestions.among(
-                        Stream.concat(vocabulary.localNames().stream(), vocabulary.otherNames().stream())
+                        Stream.of(vocabulary.localNames(), Whereabouts.NAMES, vocabulary.otherNames())
+                                .flatMap(List::stream)
                                 .toList(),
                         unknown.name(),
                         "in scope here: " + String.join(", ", vocabulary.localNames()) + ", globals"
@@ -267,7 +269,13 @@ public final class Checker {
             case Typed.InMemory(Type type, Term address) -> new Scalar(new Type.Pointer(type), address);
             case Typed.Untyped(String _, Term address) -> new Scalar(Type.VOID_POINTER, address);
             case Typed.Unavailable(Type _, String reason) -> throw Conversions.unavailable(span, reason);
-            case Scalar _, Typed.InWord _, Typed.InPieces _, Typed.Literal _, Typed.PathName _, Typed.Stack _ ->
+            case Scalar _,
+                    Typed.InWord _,
+                    Typed.InPieces _,
+                    Typed.Literal _,
+                    Typed.PathName _,
+                    Typed.Stack _,
+                    Typed.CgroupName _ ->
                 throw span.error(
                         "this has no address: it is in a register, is a bitfield, or is computed", "use its value");
         };

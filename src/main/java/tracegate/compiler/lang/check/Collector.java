@@ -18,6 +18,7 @@ import tracegate.platform.support.Failure;
 import tracegate.result.layout.FrameHeader;
 import tracegate.result.values.Display;
 import tracegate.result.values.ResultNumbers;
+import tracegate.target.cgroup.Owner;
 import tracegate.target.types.Type;
 
 /** Checks the expressions that are collected at one place, and says how each gets into the frame. */
@@ -172,6 +173,10 @@ public final class Collector {
         }
         if (typed instanceof Typed.Stack(Term number)) {
             return next.of(Optional.of(new Term.Keep(next.numbers().value(), number)), Display.STACK, typed);
+        }
+        if (typed instanceof Typed.CgroupName(Owner.Kind kind)) {
+            Term id = new Term.Given(new Op.ReadCgroup());
+            return next.of(Optional.of(new Term.Keep(next.numbers().value(), id)), Display.of(kind), typed);
         }
         if (typed instanceof Typed.PathName path) {
             Term action = new Paths(bindings, vocabulary).reading(path, span, next::copyText, spoil(next.numbers()));

@@ -40,6 +40,10 @@ final class Conversions {
                 throw span.error(
                         "a string is not a number",
                         "compare it with ==, != or ~, or give it to strcmp, strncmp, strstr or strlen");
+            case Typed.CgroupName _ ->
+                throw span.error(
+                        span.spelling() + " is a name that the kernel does not have",
+                        "give it alone to --collect or --by, or compare it with ==, != or ~");
             case Typed.Stack _ ->
                 throw span.error(
                         span.spelling() + " is a stack, which is no value to compute with",

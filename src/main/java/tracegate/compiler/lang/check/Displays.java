@@ -62,7 +62,8 @@ record Displays(Checker checker, ResultNumbers numbers, int stringSize) {
                         isNamed(first, Set.of("id", "orig_ax"))
                                 ? ownCall(checker.valueOf(first))
                                 : checker.valueOf(first));
-            case VALUE, TEXT, STACK, HEX, SIGNAL, CAPABILITY -> word(display, checker.valueOf(first));
+            case VALUE, TEXT, STACK, HEX, SIGNAL, CAPABILITY, CGROUP, UNIT, CONTAINER, POD ->
+                word(display, checker.valueOf(first));
         };
     }
 

@@ -71,6 +71,7 @@ public final class GdbSubset {
                     Typed.Literal _,
                     Typed.PathName _,
                     Typed.Stack _,
+                    Typed.CgroupName _,
                     Typed.Unavailable _ -> Optional.empty();
         };
         return term.map(Term::everyPart)

@@ -45,8 +45,12 @@ public final class Members {
             case Typed.InPieces(Type _, List<Typed.InPieces.Piece> pieces, int start) ->
                 new Typed.InPieces(type, pieces, start + bitOffset);
             case Typed.Unavailable(Type _, String reason) -> new Typed.Unavailable(type, reason);
-            case Typed.Scalar _, Typed.Untyped _, Typed.Literal _, Typed.PathName _, Typed.Stack _ ->
-                throw new IllegalArgumentException(whole + " has no parts");
+            case Typed.Scalar _,
+                    Typed.Untyped _,
+                    Typed.Literal _,
+                    Typed.PathName _,
+                    Typed.Stack _,
+                    Typed.CgroupName _ -> throw new IllegalArgumentException(whole + " has no parts");
         };
     }
 

@@ -4,10 +4,12 @@ import java.util.function.BiFunction;
 import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
 import tracegate.compiler.ir.Automaton;
+import tracegate.compiler.ir.Op;
 import tracegate.compiler.lang.check.Typed.Scalar;
 import tracegate.compiler.lang.syntax.Span;
 import tracegate.platform.bpf.AluOp;
 import tracegate.platform.bpf.Relation;
+import tracegate.target.cgroup.Owner;
 import tracegate.target.types.Type;
 
 /** Questions about a string in kernel or user memory, each against a literal. */
@@ -60,7 +62,7 @@ final class Strings {
             return bindings.once(
                     address, start -> holds((at, size) -> new Term.Load(start.plus(at), size), text + "\0", 0));
         }
-        return isYes(scan(subject, Automata.comparing(text, Long.MAX_VALUE, literal.span()), false));
+        return passes(subject, Automata.comparing(text, Long.MAX_VALUE, literal.span()));
     }
 
     /** {@code read} is given an offset and a size. */
@@ -78,7 +80,13 @@ final class Strings {
     }
 
     Term matches(Argument subject, Argument glob) {
-        return isYes(scan(subject, Automata.matching(glob.text(), glob.span()), false));
+        return passes(subject, Automata.matching(glob.text(), glob.span()));
+    }
+
+    private Term passes(Argument subject, Automaton automaton) {
+        return subject.value() instanceof Typed.CgroupName(Owner.Kind kind)
+                ? new Term.Given(new Op.TestOwner(kind, automaton, Automata.YES))
+                : isYes(scan(subject, automaton, false));
     }
 
     /** -1, 0 or 1. */

@@ -2,6 +2,7 @@ package tracegate.compiler.lang.check;
 
 import java.util.List;
 import tracegate.platform.bpf.AluOp;
+import tracegate.target.cgroup.Owner;
 import tracegate.target.types.Type;
 
 /** What an expression means: a type, and where its value is. */
@@ -75,6 +76,14 @@ public sealed interface Typed {
         @Override
         public Type type() {
             return Type.LONG;
+        }
+    }
+
+    /** A name of the running task's cgroup, of which the kernel has only the id. */
+    record CgroupName(Owner.Kind kind) implements Typed {
+        @Override
+        public Type type() {
+            return new Type.Array(Type.CHAR, 0);
         }
     }
 

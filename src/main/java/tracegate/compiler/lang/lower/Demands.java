@@ -75,6 +75,8 @@ record Demands(List<Term> parts) {
                 seesProgress(),
                 Needs.Trait.READS_PER_CPU,
                 readsPerCpu(),
+                Needs.Trait.NAMES_CGROUPS,
+                given().anyMatch(source -> source instanceof Op.ReadCgroup || source instanceof Op.TestOwner),
                 Needs.Trait.READS_RECORD,
                 readsRecord(),
                 Needs.Trait.PAIRED,

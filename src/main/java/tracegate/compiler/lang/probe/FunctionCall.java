@@ -58,7 +58,7 @@ public final class FunctionCall implements Call {
             case Typed.InMemory(Type type, Term address) when isOnStack(address) -> copied(type, address);
             case Typed.InMemory(Type type, Term address) -> new Typed.InMemory(type, fromEntry(address));
             case Typed.Untyped(String global, Term address) -> new Typed.Untyped(global, fromEntry(address));
-            case Typed.Literal _, Typed.PathName _, Typed.Stack _, Typed.Unavailable _ -> variable;
+            case Typed.Literal _, Typed.PathName _, Typed.Stack _, Typed.CgroupName _, Typed.Unavailable _ -> variable;
         };
         return carried.equals(variable) || !entry.locals().contains(name)
                 ? carried

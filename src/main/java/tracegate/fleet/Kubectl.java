@@ -1,0 +1,105 @@
+package tracegate.fleet;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.stream.Collectors.joining;
+
+import java.io.BufferedReader;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.locks.LockSupport;
+import java.util.function.Consumer;
+import java.util.stream.Stream;
+import tracegate.platform.bpf.Link;
+import tracegate.platform.linux.Programs;
+import tracegate.platform.support.Failure;
+
+/** The user's kubectl, with its own configuration. {@code namespace} is where Tracegate's pods go, if not in the context's. */
+public record Kubectl(Path program, Optional<String> namespace) {
+    private static final Duration PAUSE_BETWEEN_WATCHES = Duration.ofSeconds(2);
+
+    public static Optional<Kubectl> find(Optional<String> namespace) {
+        return Programs.find("kubectl").map(program -> new Kubectl(program, namespace));
+    }
+
+    Kubectl in(String other) {
+        return new Kubectl(program, Optional.of(other));
+    }
+
+    List<String> command(String... arguments) {
+        return Stream.of(
+                        Stream.of(program.toString()),
+                        namespace.stream().map("--namespace="::concat),
+                        Stream.of(arguments))
+                .flatMap(words -> words)
+                .toList();
+    }
+
+    /** Gives its output. {@code doing} is such as "cannot list the nodes". */
+    String run(String doing, byte[] input, String... arguments) {
+        Process process = Subprocesses.start(command(arguments));
+        CompletableFuture<String> errors = textOf(process.errorReader(UTF_8));
+        CompletableFuture<String> output = textOf(process.inputReader(UTF_8));
+        try (OutputStream in = process.getOutputStream()) {
+            in.write(input);
+        } catch (IOException _) {
+            // kubectl has given up early, and says why.
+        }
+        if (process.onExit().join().exitValue() != 0) {
+            throw new Failure(
+                    doing + ": "
+                            + errors.join()
+                                    .strip()
+                                    .lines()
+                                    .reduce((_, last) -> last)
+                                    .orElse("kubectl failed"),
+                    "check kubectl's context, and that it has the rights that the manual's page on fleets lists");
+        }
+        return output.join();
+    }
+
+    private static CompletableFuture<String> textOf(BufferedReader in) {
+        return CompletableFuture.supplyAsync(
+                () -> in.lines().collect(joining("\n")),
+                task -> Thread.ofPlatform().name("kubectl").daemon().start(task));
+    }
+
+    /**
+     * Gives the listener some fields of each pod that is chosen, now and whenever the pod changes, until the result is closed. The server
+     * ends a watch now and then, and it is begun again.
+     *
+     * @param fields paths in a pod, such as ".spec.nodeName"
+     */
+    Link watchPods(String choice, List<String> fields, Consumer<List<String>> listener) {
+        String template = fields.stream()
+                .map(field -> "{" + field + "}")
+                .collect(joining("{\"\\t\"}", "--output=jsonpath=", "{\"\\n\"}"));
+        // The shell ends the watch when its input ends, so that none outlives a Tracegate that is killed.
+        List<String> watch = Stream.concat(
+                        Stream.of(
+                                "/bin/sh",
+                                "-c",
+                                "exec 3<&0; \"$@\" 2>/dev/null & watch=$!; (read -r _ <&3; kill $watch) >/dev/null 2>&1 & wait $watch; kill $!",
+                                "tracegate"),
+                        command("get", "pods", "--watch", choice, template).stream())
+                .toList();
+        CompletableFuture<Boolean> closed = new CompletableFuture<>();
+        Thread.ofPlatform().name("pods").daemon().start(() -> {
+            while (!closed.isDone()) {
+                Process process = Subprocesses.start(watch);
+                var _ = closed.thenRun(() -> Subprocesses.kill(process));
+                process.inputReader(UTF_8)
+                        .lines()
+                        .map(line -> List.of(line.split("\t", -1)))
+                        .filter(values -> values.size() == fields.size())
+                        .forEach(listener);
+                LockSupport.parkNanos(PAUSE_BETWEEN_WATCHES.toNanos());
+            }
+        });
+        return () -> closed.complete(true);
+    }
+}

@@ -1,0 +1,104 @@
+package tracegate.fleet;
+
+import java.math.BigInteger;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.NavigableMap;
+import java.util.OptionalLong;
+import java.util.TreeMap;
+import java.util.stream.Stream;
+import tracegate.platform.support.Failure;
+import tracegate.platform.support.Text;
+import tracegate.result.data.CType;
+import tracegate.result.data.Datum;
+import tracegate.result.run.Shortfall;
+import tracegate.result.tables.Measure;
+import tracegate.result.tables.Table;
+import tracegate.result.tables.TableSpec;
+import tracegate.result.tables.Totals;
+import tracegate.target.unwind.StackEntry;
+
+/** Adds the machines' tables up, by period and by key. For any thread. */
+final class MergedTables {
+    /** While the output is blocked, later periods are joined rather than held apart. */
+    private static final int MAX_OPEN = 8;
+
+    private static final int MAX_ROWS = 1 << 20;
+    private static final int MAX_TABLES = 4096;
+    private static final CType.Int SIGNED = new CType.Int(Long.BYTES, true);
+    private static final CType.Int UNSIGNED = new CType.Int(Long.BYTES, false);
+
+    /** Kernels may differ in how a table reads, and a run may have several tables of one description. */
+    private record Identity(String event, List<String> keys, List<Measure> measures, int twins) {}
+
+    private final boolean hasOneMachine;
+    private final NavigableMap<Long, Map<Identity, Totals>> open = new TreeMap<>();
+    private long lastTaken = Long.MIN_VALUE;
+    private long turnedAway;
+
+    MergedTables(boolean hasOneMachine) {
+        this.hasOneMachine = hasOneMachine;
+    }
+
+    /** False if the period has been taken already, and the rows go into the next. */
+    synchronized boolean add(long period, Table piece, int twins, boolean isLastPiece) {
+        long wanted = Math.max(period, lastTaken + 1);
+        Map<Identity, Totals> tables = open.size() < MAX_OPEN || open.containsKey(wanted)
+                ? open.computeIfAbsent(wanted, _ -> new LinkedHashMap<>())
+                : open.lastEntry().getValue();
+        TableSpec spec = piece.spec();
+        if (tables.size() > MAX_TABLES) {
+            throw new Failure(
+                    "it sends more tables than a run can have", "check that it has the same build of Tracegate");
+        }
+        Totals totals = tables.computeIfAbsent(
+                new Identity(spec.event(), spec.keys(), spec.measures(), twins), _ -> new Totals(spec, false));
+        totals.addLost(isLastPiece ? piece.lost() : 0);
+        for (Table.Row row : piece.rows()) {
+            List<Datum> keys = row.keys().stream().map(this::alikeEverywhere).toList();
+            if (totals.size() < MAX_ROWS || totals.has(keys)) {
+                totals.merge(keys, row);
+            } else {
+                totals.addLost(row.count());
+                turnedAway += row.count();
+            }
+        }
+        return wanted == period;
+    }
+
+    /** Offsets and lines differ from one build to the next, so stacks are merged by their functions' names. */
+    private Datum alikeEverywhere(Datum key) {
+        return switch (key) {
+            case Datum.Wide(BigInteger value)
+            when value.bitLength() < Long.SIZE -> new Datum.Int(value.longValue(), SIGNED);
+            case Datum.Wide(BigInteger value)
+            when value.bitLength() == Long.SIZE && value.signum() > 0 -> new Datum.Int(value.longValue(), UNSIGNED);
+            case Datum.Stack(List<StackEntry> entries)
+            when !hasOneMachine ->
+                new Datum.Stack(entries.stream()
+                        .map(entry -> new StackEntry(entry.function(), "", entry.owner()))
+                        .toList());
+            default -> key;
+        };
+    }
+
+    synchronized OptionalLong oldest() {
+        return open.isEmpty() ? OptionalLong.empty() : OptionalLong.of(open.firstKey());
+    }
+
+    /** Gives up the oldest period's tables, which the caller puts in order outside this object's lock. */
+    synchronized List<Totals> takeOldest() {
+        lastTaken = open.firstKey();
+        return List.copyOf(open.pollFirstEntry().getValue().values());
+    }
+
+    synchronized Stream<Shortfall> shortfalls() {
+        return Shortfall.of(
+                turnedAway,
+                "hit",
+                "turned away by a merged table",
+                "a merged table has room for " + Text.count(MAX_ROWS, "row")
+                        + "; use fewer keys, or a shorter --every");
+    }
+}
