@@ -94,7 +94,10 @@ final class ProbeOptions {
     }
 
     TraceRequest request(Scope scope, int maxKeys, boolean isRecorded, boolean isText) {
-        List<ProbeRequest> probes = typed.specs();
+        return request(typed.specs(), scope, maxKeys, isRecorded, isText);
+    }
+
+    TraceRequest request(List<ProbeRequest> probes, Scope scope, int maxKeys, boolean isRecorded, boolean isText) {
         if (count != null && count < 1) {
             throw new Failure("--count " + count + ": there would be nothing to trace", "give 1 or more");
         }

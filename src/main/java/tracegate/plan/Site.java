@@ -19,6 +19,6 @@ public record Site(
         String title, Point point, Location location, boolean isMatch, Optional<Event> event, Optional<Typed> watched) {
     /** Whether the site's hits interrupt any code, as samples and watchpoints do. */
     boolean isAnywhere() {
-        return point instanceof Point.Samples || point instanceof Point.Writes;
+        return point instanceof Point.Samples || point instanceof Point.OnRequest || point instanceof Point.Writes;
     }
 }

@@ -38,6 +38,14 @@ record Sites(TracedCode code, Snapshot machine, boolean onReturn) {
             case Place.InFile file -> of(file.otherwise());
             case Place.Any any -> new ObjectSites(any, code).all(onReturn);
             case Place.Samples samples -> List.of(samplesOf(samples));
+            case Place.OnRequest(String text) ->
+                List.of(new Site(
+                        text,
+                        new Point.OnRequest(machine.kernel()),
+                        Location.NOWHERE,
+                        false,
+                        Optional.empty(),
+                        Optional.empty()));
             case Place.Watch watch -> List.of(new Watched(code).site(watch, onReturn));
             case Place.Event event -> eventOf(event).map(List::of).orElseGet(() -> of(event.otherwise()));
             case Place.Matches pattern -> addressOrMatches(pattern);

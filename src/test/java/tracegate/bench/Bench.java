@@ -54,6 +54,13 @@ public final class Bench {
                     "instructions per packet filter, beside bpftrace, and per branch of --contrast",
                     true,
                     CauseBench::measure),
+            new Section("fleet", "merging 200 machines' streams, and starting them", true, FleetBench::measure),
+            new Section("metrics", "serving metrics while nothing happens", true, FleetBench::measureIdleMetrics),
+            new Section(
+                    "names",
+                    "instructions for a container's name, and for a scope of cgroups",
+                    true,
+                    FleetBench::measureNames),
             new Section("wildcards", "attaching to hundreds of functions, beside bpftrace", true, Wildcards::measure));
 
     private Bench() {}

@@ -83,7 +83,8 @@ class SystemCallsIT {
                                 + written,
                         "sys_exit_write: path(fd)=\"%s (deleted)\" fd=5".formatted(file) + written,
                         "sys_exit_write: path(fd)=UNIX:%s->%s fd=6".formatted(truth[3], truth[4]) + written);
-        assertThat(valuesIn(Tracegate.run("print", recording.toString()))).isEqualTo(valuesIn(outcome));
+        assertThat(valuesIn(Tracegate.run("export", recording.toString(), "--to", "text", "-o", "-")))
+                .isEqualTo(valuesIn(outcome));
     }
 
     @Test

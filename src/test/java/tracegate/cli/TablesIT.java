@@ -64,7 +64,9 @@ class TablesIT {
             count  signed  min  mean  max    time  arg3  min  mean  max  comm
                 5       0   -2   0.0    2  30.0ms    30    2   6.0   10  "workload"
             """);
-        assertThat(Tracegate.run("print", recording.toString()).out()).startsWith(outcome.out());
+        assertThat(Tracegate.run("export", recording.toString(), "--to", "text", "-o", "-")
+                        .out())
+                .startsWith(outcome.out());
     }
 
     @Test

@@ -58,10 +58,9 @@ record ChangingMachineIT(String kernel) {
                 mkdir $group
                 start tracegate_test_function --by comm tracegate_test_eight --collect a sample:19hz --if 'comm == "md5sum" && $cpu_id == 1' --collect cpu --cgroup $group
                 sh -c "$(inside "echo 'paper 100' > /proc/tracegate_test")"
-                rmdir $group; mkdir $group
+                rmdir $group; mkdir $group; sh -c "$(inside "echo 'paper 5000' > /proc/tracegate_test")"
                 echo 0 > $cpu; echo 1 > $cpu
                 seen tracegate_test_eight "$(inside "echo 'eight 1' > /proc/tracegate_test")"
-                sh -c "$(inside "echo 'paper 5000' > /proc/tracegate_test")"
                 echo 'paper 7' > /proc/tracegate_test
                 seen sample:19hz "$(inside 'head -c 20000000 /dev/zero | taskset 2 md5sum >/dev/null')"
                 end; rmdir $group

@@ -108,7 +108,7 @@ class KernelCausesIT {
     void aRequestIsTrackedUntilItIsFreed() {
         Guest.Result run = guest.run(
                 "tracegate trace 'any:struct request:block:block_rq_{issue,complete}' --track --unscoped --if 'object->__data_len == 12288' --by probe --format json -- sh -c '"
-                        + "for i in 1 2 3 4 5; do for size in 12k 4k; do dd if=/dev/zero of=/root/direct bs=$size count=1 oflag=direct conv=notrunc 2> /dev/null; done; done'",
+                        + "for i in 1 2 3 4 5; do for size in 12k 4k; do dd if=/dev/zero of=/root/in-one-extent bs=$size count=1 oflag=direct conv=notrunc 2> /dev/null; done; done'",
                 Duration.ofMinutes(15));
 
         assertThat(Json.lines(run.out()).stream()

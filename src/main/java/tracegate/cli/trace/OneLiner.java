@@ -7,6 +7,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Consumer;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
 import tracegate.engine.rings.Relay;
@@ -37,6 +38,8 @@ public final class OneLiner {
     public static final int MAX_RUNS = 50;
 
     private static final Duration OUTPUT_DELAY = Duration.ofMinutes(1);
+    /** A run that only serves metrics goes on for months, and most of its idle cost is its threads' waking. */
+    private static final Duration SERVICE_PAUSE = Duration.ofSeconds(2);
 
     private final TracePlan trace;
     private final Destination output;
@@ -99,6 +102,14 @@ public final class OneLiner {
                     .cgroupsIfUsed()
                     .ifPresent(
                             cgroups -> timeInTables().ifPresent(time -> cgroups.forgetAfter(time.plus(OUTPUT_DELAY))));
+            if (output.metrics().isPresent() && !output.usesStandardOutput(trace.request())) {
+                List.<Consumer<Duration>>of(
+                                run::restUpTo,
+                                relay::restUpTo,
+                                supervisor::restUpTo,
+                                target.host().upkeep()::restUpTo)
+                        .forEach(part -> part.accept(SERVICE_PAUSE));
+            }
             run.begin();
             trace.request().timing().length().ifPresent(supervisor::endAfter);
             try (Replanner replanner =

@@ -43,6 +43,7 @@ final class Supervisor {
     private final List<Consumer<Status>> lastChores = new ArrayList<>();
     private final List<LongConsumer> choresAfterOutput = new ArrayList<>();
 
+    private Duration tick = TICK;
     private LongSupplier otherHits = () -> 0;
 
     Supervisor(LiveRun run, Relay relay, CompletableFuture<?> interrupted, Report report) {
@@ -57,6 +58,10 @@ final class Supervisor {
 
     void endOn(CompletableFuture<?> event) {
         var _ = event.whenComplete((_, _) -> over.complete(true));
+    }
+
+    void restUpTo(Duration pause) {
+        tick = pause;
     }
 
     void endAfter(Duration time) {
@@ -130,7 +135,7 @@ final class Supervisor {
     /** Gives what the event completes with, or nothing if there is a reason to end the run first. */
     <T> Optional<T> await(CompletableFuture<T> event) {
         CompletableFuture<?> either = CompletableFuture.anyOf(event, over);
-        while (!isDoneWithin(either, TICK)) {
+        while (!isDoneWithin(either, tick)) {
             chores.forEach(Runnable::run);
         }
         return over.isDone() ? Optional.empty() : Optional.of(event.join());

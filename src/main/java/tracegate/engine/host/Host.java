@@ -1,10 +1,14 @@
 package tracegate.engine.host;
 
 import java.nio.file.Path;
+import java.util.List;
 import java.util.OptionalInt;
+import java.util.concurrent.CopyOnWriteArrayList;
 import tracegate.compiler.backend.DirectReads;
 import tracegate.engine.standby.Roster;
 import tracegate.platform.bpf.Callee;
+import tracegate.platform.bpf.Link;
+import tracegate.platform.bpf.Program;
 import tracegate.platform.linux.KernelFiles;
 import tracegate.platform.support.Failure;
 import tracegate.platform.support.Lazy;
@@ -25,12 +29,24 @@ public final class Host implements AutoCloseable {
     private final Preemptibility preemption = new Preemptibility(Kernel::runningBtf);
 
     private final Upkeep upkeep = new Upkeep();
+    private final List<Program> onRequest = new CopyOnWriteArrayList<>();
     private final DebugFileSearch files = DebugFileSearch.running(DebugServers.NONE);
 
     private final Lazy<MemoryOffsets> memoryOffsets = new Lazy<>(() -> MemoryOffsets.of(kernel().btf()));
 
     public MemoryOffsets memoryOffsets() {
         return memoryOffsets.get();
+    }
+
+    /** Holds a program that no hook runs, for {@link #runOnRequest}. */
+    public Link keepOnRequest(Program program) {
+        onRequest.add(program);
+        return () -> onRequest.remove(program);
+    }
+
+    /** Runs the first such program in this thread. The others are its standbys. */
+    public void runOnRequest() {
+        onRequest.getFirst().run(0);
     }
 
     public Upkeep upkeep() {

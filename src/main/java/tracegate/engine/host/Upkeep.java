@@ -40,6 +40,7 @@ public final class Upkeep implements AutoCloseable {
     private @Nullable FolderWatch folders;
     private boolean hasThread;
     private volatile boolean isClosed;
+    private volatile Duration pause = USUAL_PAUSE;
     private volatile long lastLook = System.nanoTime();
 
     /** Runs the chore a few times a second, until the link is closed. A round that has begun may outlast that. */
@@ -50,6 +51,10 @@ public final class Upkeep implements AutoCloseable {
             Thread.ofPlatform().name("upkeep").daemon().start(this::work);
         }
         return () -> chores.remove(chore);
+    }
+
+    public void restUpTo(Duration longer) {
+        pause = longer;
     }
 
     /** Has the chores run at once when something appears at that path. */
@@ -116,7 +121,7 @@ public final class Upkeep implements AutoCloseable {
                     isExpecting |= chore.run();
                 }
                 lastLook = start;
-                if (bell.tryAcquire((isExpecting ? SHORT_PAUSE : USUAL_PAUSE).toMillis(), TimeUnit.MILLISECONDS)) {
+                if (bell.tryAcquire((isExpecting ? SHORT_PAUSE : pause).toMillis(), TimeUnit.MILLISECONDS)) {
                     bell.drainPermits();
                 }
             }

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.groupingBy;
 import static java.util.stream.Collectors.joining;
 import static java.util.stream.Collectors.toMap;
+import static tracegate.arch.known.Architectures.HOST;
 
 import java.util.ArrayList;
 import java.util.Collection;
@@ -23,6 +24,7 @@ import tracegate.compiler.backend.Environment;
 import tracegate.compiler.backend.HookContext;
 import tracegate.compiler.backend.Needs;
 import tracegate.compiler.backend.Provenance;
+import tracegate.compiler.backend.RegisterSource;
 import tracegate.compiler.backend.Target;
 import tracegate.compiler.backend.TracepointCompiler;
 import tracegate.compiler.backend.Translation;
@@ -43,6 +45,7 @@ import tracegate.engine.standby.Team;
 import tracegate.plan.probe.Point;
 import tracegate.platform.bpf.BpfMap;
 import tracegate.platform.bpf.Detaching;
+import tracegate.platform.bpf.ProgramKind;
 import tracegate.platform.support.Failure;
 import tracegate.target.kernel.Event;
 import tracegate.target.kernel.NumberedCall;
@@ -355,6 +358,16 @@ public final class Installer implements AutoCloseable {
                         .orElseGet(() -> new EventHooks(host).hooksFor(whole.event(), request));
             }
             case Point.Samples samples -> List.of(() -> new SampleHooks(host).hookFor(samples.sampling()));
+            case Point.OnRequest _ ->
+                List.of(() -> new Hook(
+                        "a call of the program",
+                        ProgramKind.RAW_TRACEPOINT,
+                        HookContext.inKernel(
+                                Map.of(HOST.registers().programCounter(), new RegisterSource.Always(0)),
+                                host.directReads("")),
+                        true,
+                        false,
+                        program -> List.of(host.keepOnRequest(program))));
             case Point.Writes writes ->
                 List.of(() -> job.hooks().watching(new Watchpoint(writes.watched(), writes.size())));
         };

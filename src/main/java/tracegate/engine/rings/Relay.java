@@ -71,6 +71,7 @@ public final class Relay implements FrameSink {
     private final CompletableFuture<Boolean> stalled = new CompletableFuture<>();
     private final CompletableFuture<Boolean> finishing = new CompletableFuture<>();
     private final AtomicLong delivered = new AtomicLong();
+    private volatile long idleNanos = IDLE_NANOS;
     private Chunk filling = newBatch();
 
     private int unmade = PLAIN_BATCHES;
@@ -83,6 +84,11 @@ public final class Relay implements FrameSink {
     /** Each batch goes to each receiver. The receivers are finished in reverse order. */
     public void start(List<Receiver> receivers, Periods periods) {
         Thread.ofPlatform().name("output").daemon().start(() -> deliver(receivers, periods));
+    }
+
+    /** Lets that long pass between two calls of {@link Receiver#idle}. */
+    public void restUpTo(Duration pause) {
+        idleNanos = pause.toNanos();
     }
 
     /** Runs the task on the relay's thread, before any frame that is accepted later is delivered. */
@@ -207,7 +213,7 @@ public final class Relay implements FrameSink {
         long period = 1;
         while (true) {
             long left = period > periods.count() ? Long.MAX_VALUE : start + period * length - System.nanoTime();
-            Order next = left > 0 ? full.poll(Math.min(left, IDLE_NANOS), TimeUnit.NANOSECONDS) : null;
+            Order next = left > 0 ? full.poll(Math.min(left, idleNanos), TimeUnit.NANOSECONDS) : null;
             if (stalled.isDone() || next instanceof Order.End) {
                 return;
             }
@@ -215,7 +221,7 @@ public final class Relay implements FrameSink {
                 task.run();
                 continue;
             }
-            if (next == null && left > IDLE_NANOS) {
+            if (next == null && left > idleNanos) {
                 for (Receiver receiver : receivers) {
                     receiver.idle();
                 }

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.toSet;
 
 import java.lang.foreign.MemorySegment;
+import java.time.Duration;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
 import java.util.ArrayList;
@@ -67,7 +68,7 @@ public final class LiveRun implements Run {
 
     private static final long LONGEST_PAUSE_NANOS = 50_000_000;
     private static final long NANOS_BETWEEN_HITS = 200;
-    private static final long WATCH_MILLIS = 250;
+    private static final long WATCH_MILLIS = 1000;
     /** How long the frames of a location wait for word that it should not have been added. */
     private static final long TRIAL_NANOS = 200_000_000;
 
@@ -99,6 +100,7 @@ public final class LiveRun implements Run {
     private final FrameSink sink;
     private final CountingSink counting;
     private volatile long idlePauseNanos = LONGEST_PAUSE_NANOS;
+    private volatile long ringPauseNanos = Long.MAX_VALUE;
     private volatile long heldUntil = System.nanoTime();
 
     private long reviewed = System.nanoTime();
@@ -133,6 +135,11 @@ public final class LiveRun implements Run {
                 shared.maps(),
                 maps,
                 target.choice().settings().gatesPerf());
+    }
+
+    /** For a run whose frames, if it has any, nobody is waiting to read. */
+    public void restUpTo(Duration pause) {
+        idlePauseNanos = pause.toNanos();
     }
 
     /** Lets the probes act. */
@@ -237,7 +244,9 @@ public final class LiveRun implements Run {
 
     private void register(PlannedProbe planned, Probe probe, Hooks hooks) {
         FrameLayout layout = probe.compiled().frame();
-        idlePauseNanos = Math.min(idlePauseNanos, timeToFillRing(layout));
+        if (probe.compiled().hasFrames()) {
+            ringPauseNanos = Math.min(ringPauseNanos, timeToFillRing(layout));
+        }
         Optional<EventSchema> event =
                 planned.script().eventData() && planned.point().space() instanceof KernelSpace kernel
                         ? kernel.eventAt(planned.address())
@@ -450,7 +459,7 @@ public final class LiveRun implements Run {
                 swept = System.nanoTime();
             }
             reviewStandbys();
-            pause = pollUnlessHeld() ? BUSY_PAUSE_NANOS : Math.min(2 * pause, idlePauseNanos);
+            pause = pollUnlessHeld() ? BUSY_PAUSE_NANOS : Math.min(2 * pause, Math.min(idlePauseNanos, ringPauseNanos));
             LockSupport.parkNanos(pause);
         }
     }

@@ -31,6 +31,14 @@ public sealed interface Point {
         }
     }
 
+    /** Its program is attached to nothing, and runs in the thread that asks. */
+    record OnRequest(KernelSpace space) implements Point {
+        @Override
+        public long address() {
+            return 0;
+        }
+    }
+
     /** Each write to 1, 2, 4 or 8 aligned bytes. */
     record Writes(CodeSpace space, long watched, int size) implements Point {
         @Override
@@ -59,7 +67,7 @@ public sealed interface Point {
             case WholeEvent whole -> whole.event().module();
             case Instruction(KernelSpace _, long address) ->
                 kernel.kallsyms().containing(address).map(Symbol::module).orElse("");
-            case Instruction _, Samples _, Writes _ -> "";
+            case Instruction _, Samples _, OnRequest _, Writes _ -> "";
         };
     }
 
@@ -67,6 +75,7 @@ public sealed interface Point {
         return switch (this) {
             case Instruction _, WholeEvent _ -> space().describe(address());
             case Samples samples -> "samples of " + samples.sampling().counter();
+            case OnRequest _ -> "no place";
             case Writes writes -> "writes to 0x" + Long.toHexString(writes.watched());
         };
     }

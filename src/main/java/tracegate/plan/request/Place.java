@@ -12,6 +12,9 @@ public sealed interface Place {
 
     record Samples(String text, Sampling sampling) implements Place {}
 
+    /** No place at all, for expressions that are worked out when they are asked for. */
+    record OnRequest(String text) implements Place {}
+
     /** The writes to the memory that an expression means. */
     record Watch(String text, String expression) implements Place {
         public static final String PREFIX = "watch:";
