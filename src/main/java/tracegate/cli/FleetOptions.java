@@ -1,5 +1,6 @@
 package tracegate.cli;
 
+import tracegate.platform.support.Messages;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
@@ -91,7 +92,10 @@ final class FleetOptions {
     private Optional<Machines> nodesOf(OwnerName pod) {
         RuntimeFiles here = new RuntimeFiles(Node.root());
         if (here.pods().values().stream().anyMatch(new Glob(pod.text())::matches)
-                || (here.hasKubelet() && kubectl().isEmpty())) {
+                                || (here.hasKubelet() && kubectl().isEmpty())) {
+            if (pod.isPattern()) {
+                Messages.note("only this node's pods are traced; add --nodes '' for those of the whole cluster");
+            }
             return Optional.empty();
         }
         Kubectl kubectl = kubectl()

@@ -1,5 +1,6 @@
 package tracegate.cli;
 
+import java.text.Format;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Locale;
@@ -69,12 +70,8 @@ final class OutputOptions {
             description = "Give each table's metrics room for this many sets of labels (default 2000).")
     int maxSeries = USUAL_SERIES;
 
-    OptionalLong kept() {
-        return kept == null ? OptionalLong.empty() : OptionalLong.of(kept);
-    }
-
-    /** For the caller to close. */
-    Destination destination(List<ProbeRequest> probes) {
+        /** For the caller to close. */
+    Destination destination(List<ProbeRequest> probes, boolean isForFleet) {
         if (top != null) {
             ProbeOptions.requireTable(probes, "--top");
             if (top < 1) {
@@ -87,8 +84,8 @@ final class OutputOptions {
         if (format == Destination.Format.PPROF && StandardStreams.isOutputTerminal()) {
             throw new Failure("--format pprof is binary, and standard output is a terminal", "add '> profile.pb.gz'");
         }
-        if (kept != null) {
-            requireRoom(kept);
+                if (kept != null && recording == null) {
+            throw new Misuse(new Failure("--keep is for a recording, and there is none", "add -o FILE"));
         }
         if (recording != null && Output.isStandard(recording)) {
             if (format != null || StandardStreams.isOutputTerminal()) {
@@ -101,7 +98,7 @@ final class OutputOptions {
                 Optional.ofNullable(format),
                 Optional.ofNullable(recording),
                 force,
-                kept(),
+                                isForFleet ? OptionalLong.empty() : keptHere(),
                 top == null ? Integer.MAX_VALUE : top,
                 time.wall(WallClock::new),
                 Optional.ofNullable(metrics).map(target -> openMetrics(target, probes)),
@@ -123,16 +120,17 @@ final class OutputOptions {
     }
 
     /** The memory is taken only as frames come, but by then it would be too late to say no. */
-    private void requireRoom(long bytes) {
-        if (recording == null) {
-            throw new Misuse(new Failure("--keep is for a recording, and there is none", "add -o FILE"));
+        OptionalLong keptHere() {
+        if (kept == null) {
+            return OptionalLong.empty();
         }
         long most = MemoryInfo.available() / 2;
-        if (bytes > most) {
+        if (kept > most) {
             throw new Failure(
                     "--keep would take more than half of the memory that is free",
                     "give at most " + (most >> 20) + "M");
         }
+        return OptionalLong.of(kept);
     }
 
     private void requireOnlyCounts(List<ProbeRequest> probes, String option) {

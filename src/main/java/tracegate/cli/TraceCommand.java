@@ -138,8 +138,8 @@ final class TraceCommand implements Callable<Integer> {
             throw new Misuse(new Failure("--time wall has no time to show with --clock none", "leave one of them out"));
         }
         try (Destination destination = near.map(
-                        side -> Destination.streaming(side.standard(), side.stream(), output.kept()))
-                .orElseGet(() -> output.destination(probes))) {
+                        side -> Destination.streaming(side.standard(), side.stream(), output.keptHere()))
+                .orElseGet(() -> output.destination(probes, machines.isPresent()))) {
             TraceRequest trace = probeOptions.request(
                     scope, options.maxKeys, output.recording != null, output.format != Destination.Format.JSON);
             return machines.map(chosen -> runOn(chosen, trace, destination))

@@ -1,5 +1,10 @@
 package tracegate.fleet;
 
+import tracegate.result.data.TracedText;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.CancellationException;
+import tracegate.platform.support.Messages;
+import static java.util.stream.Collectors.toMap;
 import static java.util.Objects.requireNonNull;
 
 import java.security.SecureRandom;
@@ -42,9 +47,12 @@ public final class Cluster implements AutoCloseable {
     private final Map<String, CompletableFuture<String>> pods = new ConcurrentHashMap<>();
 
     private final List<Link> watches = new CopyOnWriteArrayList<>();
+        private final CompletableFuture<?> interrupted;
+    private final AtomicBoolean hasComplained = new AtomicBoolean();
     private @Nullable Process janitor;
 
-    public Cluster(Kubectl kubectl, String image, Fleet fleet) {
+    public Cluster(Kubectl kubectl, String image, Fleet fleet, CompletableFuture<?> interrupted) {
+        this.interrupted = interrupted;
         this.kubectl = kubectl;
         this.fleet = fleet;
         this.job = new TracerJob(HexFormat.of().toHexDigits(new SecureRandom().nextInt()), image);
@@ -52,7 +60,7 @@ public final class Cluster implements AutoCloseable {
 
     public void addNodes(String selector) {
         List<String> nodes = kubectl.run(
-                        "cannot list the nodes", NO_INPUT, "get", "nodes", "--selector=" + selector, "--output=name")
+                        "cannot list the nodes", interrupted, NO_INPUT, "get", "nodes", "--selector=" + selector, "--output=name")
                 .lines()
                 .map(line -> line.replaceFirst("^node/", ""))
                 .toList();
@@ -69,18 +77,20 @@ public final class Cluster implements AutoCloseable {
     public void followPods(OwnerName name) {
         String namespace = name.text().substring(0, name.text().indexOf('/'));
         Glob wanted = new Glob(name.text());
-        Map<String, String> nodes = new TreeMap<>();
-        kubectl.in(namespace)
-                .run(
+                // Of two options for the namespace, kubectl takes the last.
+        String where = new OwnerName(name.kind(), namespace + "/any").isPattern() ? "--all-namespaces" : "--namespace=" + namespace;
+        Map<String, String> nodes = kubectl.run(
                         "cannot list the pods of " + namespace,
+                        interrupted,
                         NO_INPUT,
                         "get",
                         "pods",
-                        "--output=jsonpath={range .items[*]}{.metadata.name}={.spec.nodeName}{\"\\n\"}{end}")
+                        where,
+                        "--output=jsonpath={range .items[*]}{.metadata.namespace}/{.metadata.name}={.spec.nodeName}{\"\\n\"}{end}")
                 .lines()
                 .map(line -> line.split("=", -1))
                 .filter(pod -> pod.length == 2 && !pod[1].isEmpty())
-                .forEach(pod -> nodes.put(namespace + "/" + pod[0], pod[1]));
+                .collect(toMap(pod -> pod[0], pod -> pod[1], (first, _) -> first, TreeMap::new));
         List<String> chosen = nodes.entrySet().stream()
                 .filter(pod -> wanted.matches(pod.getKey()))
                 .map(Map.Entry::getValue)
@@ -96,17 +106,28 @@ public final class Cluster implements AutoCloseable {
         }
         fleet.endWithFirst();
         launchOn(chosen);
-        watches.add(kubectl.in(namespace)
-                .watchPods("--field-selector=spec.nodeName!=", List.of(".metadata.name", ".spec.nodeName"), pod -> {
-                    if (wanted.matches(namespace + "/" + pod.getFirst()) && !fleet.has(pod.getLast())) {
+                watches.add(kubectl.watchPods(
+                List.of(where, "--field-selector=spec.nodeName!="),
+                List.of(".metadata.namespace", ".metadata.name", ".spec.nodeName"),
+                pod -> {
+                    if (wanted.matches(pod.getFirst() + "/" + pod.get(1)) && !fleet.has(pod.getLast())) {
                         follow(pod.getLast());
                     }
-                }));
+                },
+                this::complain));
+    }
+
+    private void complain(String words) {
+        if (!hasComplained.getAndSet(true)) {
+            Messages.note("cannot watch the pods, and goes on trying: " + TracedText.oneLine(words));
+        }
     }
 
     private void follow(String node) {
         try {
-            launchOn(List.of(node));
+                        launchOn(List.of(node));
+        } catch (CancellationException _) {
+            // The run is ending, and takes no more machines.
         } catch (Failure e) {
             pods.computeIfAbsent(node, _ -> new CompletableFuture<>()).completeExceptionally(e);
             fleet.add(node, new ThroughPod(node));
@@ -121,19 +142,19 @@ public final class Cluster implements AutoCloseable {
                             Stream.of(
                                     "/bin/sh",
                                     "-c",
-                                    "trap '' HUP TERM; read -r _; exec \"$@\" >/dev/null 2>&1",
+                                    "read -r _; exec \"$@\" >/dev/null 2>&1",
                                     "tracegate"),
                             kubectl.command("delete", "jobs", ours, "--wait=false").stream())
                     .toList());
             watches.add(kubectl.watchPods(
-                    ours,
+                                        List.of(ours),
                     List.of(
                             ".spec.nodeName",
                             ".metadata.name",
                             ".status.phase",
                             ".status.reason",
                             ".status.containerStatuses[*].state.waiting.reason"),
-                    this::look));
+                    this::look, this::complain));
         }
         List<Object> jobs = new ArrayList<>();
         for (String node : nodes) {
@@ -141,7 +162,8 @@ public final class Cluster implements AutoCloseable {
             jobs.add(job.on(node, pods.size()));
         }
         kubectl.run(
-                "cannot create Tracegate's jobs",
+                                "cannot create Tracegate's jobs",
+                interrupted,
                 JsonTree.write(Map.of("apiVersion", "v1", "kind", "List", "items", jobs)),
                 "create",
                 "--validate=false",

@@ -1,5 +1,6 @@
 package tracegate.fleet;
 
+import tracegate.result.tables.Totals;
 import static java.util.stream.Collectors.toMap;
 
 import java.io.IOException;
@@ -27,6 +28,9 @@ import tracegate.result.tables.Table;
 public final class Fleet {
     public static final int MAX_MACHINES = 2000;
 
+        /** The exit status of a machine that never had what the scope names. Such a run has no command whose status this could be. */
+    public static final int NAME_NEVER_CAME = 96;
+
     private static final Duration TICK = Duration.ofMillis(50);
     private static final Duration TIME_FOR_NOTES = Duration.ofMillis(500);
     /** How long a period's tables wait for a machine. */
@@ -37,7 +41,7 @@ public final class Fleet {
     private static final Duration TIME_TO_END = Duration.ofSeconds(90);
 
     private final Machine.Shared shared;
-    private final int top;
+    
     private final List<Machine> machines = new CopyOnWriteArrayList<>();
     private final Set<Machine> reported = new HashSet<>();
     private final CompletableFuture<Long> endRequested = new CompletableFuture<>();
@@ -48,16 +52,17 @@ public final class Fleet {
      * How a fleet is run.
      *
      * @param parallel how many connections may be being made at once
-     * @param top how many rows of each merged table are wanted
+          * @param namedTables those that {@code --table} names
+     * @param scopeName there if the scope is a unit, a container or a pod, which need not be on every machine
      */
-    public record Settings(Periods periods, int parallel, int top, boolean hasOneMachine) {}
+    public record Settings(Periods periods, int parallel, Set<String> namedTables, Optional<String> scopeName, boolean hasOneMachine) {}
 
     public Fleet(FarRequest request, Settings settings, FleetOutput results) {
-        this.top = settings.top();
         this.shared = new Machine.Shared(
                 request,
                 settings.periods(),
-                new MergedTables(settings.hasOneMachine()),
+                                settings.scopeName(),
+                new MergedTables(settings, settings.periods().nearestCountIn(2 * GRACE.toNanos())),
                 new Notes(results::note, machines::size),
                 results,
                 new Semaphore(settings.parallel(), true));
@@ -107,23 +112,31 @@ public final class Fleet {
             // These go on while the tables' output is blocked.
             var _ = watch.scheduleWithFixedDelay(
                     this::lookAtMachines, 0, TIME_FOR_NOTES.toMillis(), TimeUnit.MILLISECONDS);
-            writeTables();
+                        try {
+                writeTables();
+            } finally {
+                requestEnd();
+                machines.forEach(machine ->
+                        machine.verdict().exceptionally(_ -> Optional.empty()).join());
+            }
         } finally {
-            requestEnd();
-            machines.forEach(machine ->
-                    machine.verdict().exceptionally(_ -> Optional.empty()).join());
             lookAtMachines();
         }
         for (Machine machine : machines) {
             if (machine.verdict().isCompletedExceptionally()) {
-                throw (IOException) machine.verdict().exceptionNow();
+                                                Throwable why = machine.verdict().exceptionNow();
+                if (why instanceof IOException ofOutput) {
+                    throw ofOutput;
+                }
+                throw (RuntimeException) why;
             }
         }
         return report();
     }
 
     private void writeTables() throws IOException {
-        boolean isOver = false;
+                boolean isOver = false;
+        Map<String, Boolean> told = Map.of();
         while (!isOver) {
             LockSupport.parkNanos(TICK.toNanos());
             isOver = machines.stream().allMatch(machine -> machine.verdict().isDone());
@@ -131,11 +144,16 @@ public final class Fleet {
                     period.isPresent() && (isOver || isDue(period.getAsLong()));
                     period = shared.tables().oldest()) {
                 long time = shared.periods().timeOf(period.getAsLong());
-                List<Table> tables = shared.tables().takeOldest().stream()
-                        .map(rows -> rows.take(time, top))
+                                List<Totals.Taken> tables = shared.tables().takeOldest().stream()
+                        .map(rows -> rows.take(time))
                         .toList();
                 shared.results()
                         .write(tables, isOver && shared.tables().oldest().isEmpty());
+            }
+            Map<String, Boolean> now = health();
+            if (!now.equals(told)) {
+                told = now;
+                shared.results().healthChanged();
             }
         }
     }
@@ -195,6 +213,8 @@ public final class Fleet {
                                     ? "none failed"
                                     : failed.size() + " failed: " + String.join(", ", failed)));
         }
-        return failed.isEmpty();
+                Optional<String> missing = shared.scopeName().filter(_ -> machines.stream().allMatch(Machine::lacksName));
+        missing.ifPresent(name -> shared.results().note("no machine has had " + name));
+        return failed.isEmpty() && missing.isEmpty();
     }
 }

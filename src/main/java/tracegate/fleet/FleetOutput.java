@@ -1,5 +1,6 @@
 package tracegate.fleet;
 
+import tracegate.result.tables.Totals;
 import java.io.IOException;
 import java.util.List;
 import java.util.Optional;
@@ -16,7 +17,10 @@ public interface FleetOutput {
     Optional<FleetFile> file();
 
     /** The merged tables of a period, on this machine's clock. */
-    void write(List<Table> tables, boolean isLast) throws IOException;
+        void write(List<Totals.Taken> tables, boolean isLast) throws IOException;
+
+    /** A machine has begun or ceased to trace. It is told on the thread that writes the tables. */
+    void healthChanged() throws IOException;
 
     /** What to tell the user. */
     void note(String text);

@@ -1,5 +1,6 @@
 package tracegate.fleet;
 
+import java.util.concurrent.CancellationException;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.stream.Collectors.joining;
 
@@ -26,9 +27,7 @@ public record Kubectl(Path program, Optional<String> namespace) {
         return Programs.find("kubectl").map(program -> new Kubectl(program, namespace));
     }
 
-    Kubectl in(String other) {
-        return new Kubectl(program, Optional.of(other));
-    }
+    
 
     List<String> command(String... arguments) {
         return Stream.of(
@@ -39,8 +38,12 @@ public record Kubectl(Path program, Optional<String> namespace) {
                 .toList();
     }
 
-    /** Gives its output. {@code doing} is such as "cannot list the nodes". */
-    String run(String doing, byte[] input, String... arguments) {
+        /**
+     * Gives its output. {@code doing} is such as "cannot list the nodes".
+     *
+     * @throws CancellationException if {@code interrupted} completes first
+     */
+    String run(String doing, CompletableFuture<?> interrupted, byte[] input, String... arguments) {
         Process process = Subprocesses.start(command(arguments));
         CompletableFuture<String> errors = textOf(process.errorReader(UTF_8));
         CompletableFuture<String> output = textOf(process.inputReader(UTF_8));
@@ -49,17 +52,23 @@ public record Kubectl(Path program, Optional<String> namespace) {
         } catch (IOException _) {
             // kubectl has given up early, and says why.
         }
-        if (process.onExit().join().exitValue() != 0) {
+                CompletableFuture.anyOf(process.onExit(), interrupted).join();
+        if (process.isAlive()) {
+            Subprocesses.kill(process);
+            throw new CancellationException();
+        }
+        if (process.exitValue() != 0) {
             throw new Failure(
                     doing + ": "
-                            + errors.join()
-                                    .strip()
-                                    .lines()
-                                    .reduce((_, last) -> last)
+                            + lastLineOf(errors.join())
                                     .orElse("kubectl failed"),
                     "check kubectl's context, and that it has the rights that the manual's page on fleets lists");
         }
         return output.join();
+    }
+
+        private static Optional<String> lastLineOf(String text) {
+        return text.strip().lines().reduce((_, last) -> last);
     }
 
     private static CompletableFuture<String> textOf(BufferedReader in) {
@@ -72,31 +81,37 @@ public record Kubectl(Path program, Optional<String> namespace) {
      * Gives the listener some fields of each pod that is chosen, now and whenever the pod changes, until the result is closed. The server
      * ends a watch now and then, and it is begun again.
      *
-     * @param fields paths in a pod, such as ".spec.nodeName"
+          * @param fields paths in a pod, such as ".spec.nodeName"
+     * @param complaints gets what kubectl says is wrong
      */
-    Link watchPods(String choice, List<String> fields, Consumer<List<String>> listener) {
-        String template = fields.stream()
+    Link watchPods(List<String> choice, List<String> fields, Consumer<List<String>> listener, Consumer<String> complaints) {
+                // kubectl would turn tabs into spaces.
+        String template =  fields.stream()
                 .map(field -> "{" + field + "}")
-                .collect(joining("{\"\\t\"}", "--output=jsonpath=", "{\"\\n\"}"));
+                .collect(joining("=", "--output=jsonpath=", "{\"\\n\"}"));
         // The shell ends the watch when its input ends, so that none outlives a Tracegate that is killed.
-        List<String> watch = Stream.concat(
-                        Stream.of(
+                List<String> watch = Stream.of(
+                        List.of(
                                 "/bin/sh",
                                 "-c",
-                                "exec 3<&0; \"$@\" 2>/dev/null & watch=$!; (read -r _ <&3; kill $watch) >/dev/null 2>&1 & wait $watch; kill $!",
+                                "exec 3<&0; \"$@\" & watch=$!; (read -r _ <&3; kill -9 $watch) >/dev/null 2>&1 & wait $watch; kill -9 $!",
                                 "tracegate"),
-                        command("get", "pods", "--watch", choice, template).stream())
+                        command("get", "pods", "--watch", template),
+                        choice)
+                .flatMap(List::stream)
                 .toList();
         CompletableFuture<Boolean> closed = new CompletableFuture<>();
         Thread.ofPlatform().name("pods").daemon().start(() -> {
             while (!closed.isDone()) {
                 Process process = Subprocesses.start(watch);
-                var _ = closed.thenRun(() -> Subprocesses.kill(process));
+                var _ = CompletableFuture.anyOf(closed, process.onExit()).thenRun(() -> Subprocesses.kill(process));
+                CompletableFuture<String> errors = textOf(process.errorReader(UTF_8));
                 process.inputReader(UTF_8)
                         .lines()
-                        .map(line -> List.of(line.split("\t", -1)))
+                        .map(line -> List.of(line.split("=", -1)))
                         .filter(values -> values.size() == fields.size())
                         .forEach(listener);
+                lastLineOf(errors.join()).filter(_ -> !closed.isDone()).ifPresent(complaints);
                 LockSupport.parkNanos(PAUSE_BETWEEN_WATCHES.toNanos());
             }
         });

@@ -35,6 +35,7 @@ final class Machine implements StreamReader.Listener {
     record Shared(
             FarRequest request,
             Periods periods,
+                        Optional<String> scopeName,
             MergedTables tables,
             Notes notes,
             FleetOutput results,
@@ -47,7 +48,8 @@ final class Machine implements StreamReader.Listener {
     private final Thread thread;
     private volatile @Nullable Connection connection;
     private volatile Optional<Failure> abandonment = Optional.empty();
-    private volatile boolean isToEnd;
+        private volatile boolean isToEnd;
+    private volatile boolean lacksName;
     private volatile OptionalLong reached = OptionalLong.empty();
     private volatile Map<String, Long> losses = Map.of();
     private long wallClockOffset;
@@ -72,7 +74,7 @@ final class Machine implements StreamReader.Listener {
         return name;
     }
 
-    /** Completes with the machine's failure, if it has one, or exceptionally with an IOException of the output. */
+    /** Completes with the machine's failure, if it has one, or exceptionally with the output's, or with a fault of this program. */
     CompletableFuture<Optional<Failure>> verdict() {
         return verdict;
     }
@@ -84,6 +86,11 @@ final class Machine implements StreamReader.Listener {
 
     Map<String, Long> losses() {
         return losses;
+    }
+
+        /** Whether its run has ended, and what the scope names was never there. */
+    boolean lacksName() {
+        return lacksName;
     }
 
     boolean hasAnswered() {
@@ -119,7 +126,7 @@ final class Machine implements StreamReader.Listener {
             verdict.complete(Optional.of(e));
         } catch (InterruptedException _) {
             verdict.complete(abandonment);
-        } catch (IOException e) {
+                } catch (IOException | RuntimeException e) {
             verdict.completeExceptionally(e);
         }
     }
@@ -153,9 +160,10 @@ final class Machine implements StreamReader.Listener {
                     .add(
                             name,
                             "its tables came late for " + Text.count(latePeriods, "period")
-                                    + ", and were added to the next");
+                                    + ", and were added to another");
         }
-        if (open.cause().isPresent() || (isWhole && status == 0)) {
+                lacksName = isWhole && status == Fleet.NAME_NEVER_CAME && shared.scopeName().isPresent();
+        if (open.cause().isPresent() || (isWhole && status == 0) || lacksName) {
             return open.cause();
         }
         return reached.isPresent()

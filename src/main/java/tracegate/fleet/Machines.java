@@ -1,5 +1,7 @@
 package tracegate.fleet;
 
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CancellationException;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Consumer;
@@ -19,16 +21,16 @@ public sealed interface Machines {
     }
 
     /** Adds them to the fleet, and gives the cluster, which the caller closes once the fleet has ended. */
-    default Optional<Cluster> join(Fleet fleet) {
+    default Optional<Cluster> join(Fleet fleet, CompletableFuture<?> interrupted) {
         return switch (this) {
             case Hosts(List<SshTransport> transports) -> {
                 transports.forEach(transport -> fleet.add(transport.host(), transport));
                 yield Optional.empty();
             }
             case Nodes(Kubectl kubectl, String image, String selector) ->
-                joined(new Cluster(kubectl, image, fleet), cluster -> cluster.addNodes(selector));
+                joined(new Cluster(kubectl, image, fleet, interrupted), cluster -> cluster.addNodes(selector));
             case NodesOfPod(Kubectl kubectl, String image, OwnerName pod) ->
-                joined(new Cluster(kubectl, image, fleet), cluster -> cluster.followPods(pod));
+                joined(new Cluster(kubectl, image, fleet, interrupted), cluster -> cluster.followPods(pod));
         };
     }
 
@@ -36,7 +38,7 @@ public sealed interface Machines {
         try {
             adding.accept(cluster);
             return Optional.of(cluster);
-        } catch (Failure e) {
+        } catch (Failure | CancellationException e) {
             cluster.close();
             throw e;
         }

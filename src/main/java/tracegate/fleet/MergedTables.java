@@ -21,8 +21,7 @@ import tracegate.target.unwind.StackEntry;
 
 /** Adds the machines' tables up, by period and by key. For any thread. */
 final class MergedTables {
-    /** While the output is blocked, later periods are joined rather than held apart. */
-    private static final int MAX_OPEN = 8;
+        private static final int SPARE_PERIODS = 8;
 
     private static final int MAX_ROWS = 1 << 20;
     private static final int MAX_TABLES = 4096;
@@ -32,28 +31,32 @@ final class MergedTables {
     /** Kernels may differ in how a table reads, and a run may have several tables of one description. */
     private record Identity(String event, List<String> keys, List<Measure> measures, int twins) {}
 
-    private final boolean hasOneMachine;
+        private final Fleet.Settings settings;
+    /** While the output is blocked, later periods are joined rather than held apart. */
+    private final long maxOpen;
+
     private final NavigableMap<Long, Map<Identity, Totals>> open = new TreeMap<>();
     private long lastTaken = Long.MIN_VALUE;
     private long turnedAway;
 
-    MergedTables(boolean hasOneMachine) {
-        this.hasOneMachine = hasOneMachine;
+        /** {@code waiting} periods may have to be held for a slow machine. */
+    MergedTables(Fleet.Settings settings, long waiting) {
+        this.settings = settings;
+        this.maxOpen = waiting + SPARE_PERIODS;
     }
 
-    /** False if the period has been taken already, and the rows go into the next. */
+    /** False if the rows go into another period than their own, which has been taken already or has no room. */
     synchronized boolean add(long period, Table piece, int twins, boolean isLastPiece) {
         long wanted = Math.max(period, lastTaken + 1);
-        Map<Identity, Totals> tables = open.size() < MAX_OPEN || open.containsKey(wanted)
-                ? open.computeIfAbsent(wanted, _ -> new LinkedHashMap<>())
-                : open.lastEntry().getValue();
+        long given = open.size() < maxOpen || open.containsKey(wanted) ? wanted : open.lastKey();
+        Map<Identity, Totals> tables = open.computeIfAbsent(given, _ -> new LinkedHashMap<>());
         TableSpec spec = piece.spec();
         if (tables.size() > MAX_TABLES) {
             throw new Failure(
                     "it sends more tables than a run can have", "check that it has the same build of Tracegate");
         }
         Totals totals = tables.computeIfAbsent(
-                new Identity(spec.event(), spec.keys(), spec.measures(), twins), _ -> new Totals(spec, false));
+                new Identity(spec.event(), spec.keys(), spec.measures(), twins), _ -> new Totals(spec, settings.namedTables().contains(spec.event())));
         totals.addLost(isLastPiece ? piece.lost() : 0);
         for (Table.Row row : piece.rows()) {
             List<Datum> keys = row.keys().stream().map(this::alikeEverywhere).toList();
@@ -64,7 +67,7 @@ final class MergedTables {
                 turnedAway += row.count();
             }
         }
-        return wanted == period;
+        return given == period;
     }
 
     /** Offsets and lines differ from one build to the next, so stacks are merged by their functions' names. */
@@ -75,7 +78,7 @@ final class MergedTables {
             case Datum.Wide(BigInteger value)
             when value.bitLength() == Long.SIZE && value.signum() > 0 -> new Datum.Int(value.longValue(), UNSIGNED);
             case Datum.Stack(List<StackEntry> entries)
-            when !hasOneMachine ->
+            when !settings.hasOneMachine() ->
                 new Datum.Stack(entries.stream()
                         .map(entry -> new StackEntry(entry.function(), "", entry.owner()))
                         .toList());

@@ -10,10 +10,10 @@ import tracegate.platform.support.Failure;
 final class Subprocesses {
     private Subprocesses() {}
 
-    /** Ctrl-C reaches the whole process group, and the connections have to outlast it to bring the last tables back. */
+    /** Ctrl-C and timeout(1) signal the whole process group, and the connections have to outlast it to bring the last tables back. */
     static Process start(List<String> command) {
         List<String> shielded = Stream.concat(
-                        Stream.of("/bin/sh", "-c", "trap '' INT; exec \"$@\"", "tracegate"), command.stream())
+                        Stream.of("/bin/sh", "-c", "trap '' INT TERM HUP; exec \"$@\"", "tracegate"), command.stream())
                 .toList();
         try {
             return Caller.ofThisProcess()
@@ -29,7 +29,7 @@ final class Subprocesses {
 
     /** With what it has started, such as a ProxyCommand, which would hold its streams open. */
     static void kill(Process process) {
-        List<ProcessHandle> descendants = process.descendants().toList();
+        List<ProcessHandle> descendants = process.isAlive() ? process.descendants().toList() : List.of();
         process.toHandle().destroyForcibly();
         descendants.forEach(ProcessHandle::destroyForcibly);
     }

@@ -52,7 +52,7 @@ final class CauseBench {
     }
 
     private Table contrast() {
-        String contrast = "--module /debug/tracegate_test.ko %s --contrast '$rdi & 1'";
+        String contrast = "--module /debug/tracegate_test.ko %s --contrast 'elapsed > 1ms'";
         long straight = added(contrast.formatted(PaperScenarios.FUNCTION), "paper", "0 lost");
         long loop = added(contrast.formatted("tracegate_test_loop"), "loop", "0 lost");
         Table table = new Table("A call with no branch", "A call that passes five", "Each branch");

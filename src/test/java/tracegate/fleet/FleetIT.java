@@ -107,9 +107,11 @@ class FleetIT {
                 other) sed -u 's/"version":"/&9./' | %1$s remote; exit ;;
                 noisy) printf '\\033[2Jboo\\n' >&2; exec yes ;;
                 cut) %1$s remote | head -c 200; exit ;;
-                mute) exec sleep 1000 ;;
+                                mute) exec sleep 1000 ;;
+                warned) echo 'sudo: unable to resolve host warned' >&2; exit 1 ;;
+                refused) echo 'sudo: a password is required' >&2; exit 1 ;;
                 """.formatted(Tracegate.LAUNCHER),
-                WRITES + "--table writes --host good,dead,bare,old,other,noisy,cut,mute --format json" + THREE_WRITES);
+                WRITES + "--table writes --host good,dead,bare,old,other,noisy,cut,mute,warned,refused --format json" + THREE_WRITES);
 
         assertThat(Json.lines(outcome.out()))
                 .singleElement()
@@ -124,7 +126,7 @@ class FleetIT {
                         "install the same version on both",
                         "noisy: what it sends is no recording",
                         "mute: it had not answered when the run ended",
-                        "8 machines, 7 failed: bare, cut, dead, mute, noisy, old, other");
+                        "warned: it could not begin to trace", "refused: sudo there wants a password", "10 machines, 9 failed: bare, cut, dead, mute, noisy, old, other, refused, warned");
     }
 
     @Test
@@ -149,6 +151,12 @@ class FleetIT {
                             .mapToLong(row -> Json.number(row, "count"))
                             .sum());
         }
+    }
+
+        @Test
+    void eachMachineWeighsWhatItIsToKeep() throws IOException {
+        assertThat(run("", WRITES + "--host a --keep 4000G -o " + Scratch.path("kept.tg") + THREE_WRITES).err())
+                .contains("a: --keep would take more than half of the memory");
     }
 
     @Test

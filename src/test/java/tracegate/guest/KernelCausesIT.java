@@ -123,7 +123,8 @@ class KernelCausesIT {
 
         assertThat(guest.run(trace.formatted("tcp port seventy")).err())
                 .contains("unknown port 'seventy'")
-                .containsPattern("\\n +\\^");
+                                .containsPattern("\\n +\\^");
+        assertThat(guest.run(trace.formatted("ip6 protochain 6")).err()).contains("this filter has a loop");
         assertThat(guest.run(
                                 "unshare -m sh -c \"mount --bind /dev/null /usr/lib/x86_64-linux-gnu/libpcap.so.0.8; \\\"\\$@\\\"\" - "
                                         + trace.formatted("tcp"))

@@ -1,5 +1,9 @@
 package tracegate.cli.trace;
 
+import tracegate.target.cgroup.NamedOwners;
+import tracegate.result.tables.Totals;
+import tracegate.plan.request.Scope;
+import static java.util.stream.Collectors.toSet;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.time.Duration;
@@ -56,7 +60,8 @@ public final class FleetRun implements FleetOutput {
                 new Fleet.Settings(
                         new Periods(request.timing().period(), wallClockOffset),
                         parallel,
-                        output.top(),
+                                                request.probes().stream().flatMap(probe -> probe.tableName().stream()).collect(toSet()),
+                        request.scope() instanceof Scope.Named(NamedOwners names) ? Optional.of(names.toString()) : Optional.empty(),
                         machines.isOne()),
                 this);
     }
@@ -76,7 +81,7 @@ public final class FleetRun implements FleetOutput {
                 var _ = watch.scheduleWithFixedDelay(
                         () -> lookAtReader(interrupted), 0, TICK.toMillis(), TimeUnit.MILLISECONDS);
             }
-            try (Cluster _ = machines.join(fleet).orElse(null)) {
+                        try (Cluster _ = machines.join(fleet, interrupted).orElse(null)) {
                 return fleet.seeThrough();
             }
         } catch (IOException e) {
@@ -107,11 +112,18 @@ public final class FleetRun implements FleetOutput {
     }
 
     @Override
-    public void write(List<Table> merged, boolean isLast) throws IOException {
-        file.ifPresent(recording -> merged.forEach(recording::write));
+        public void healthChanged() throws IOException {
+        if (output.metrics().isPresent()) {
+            output.metrics().get().updateFile();
+        }
+    }
+
+    @Override
+    public void write(List<Totals.Taken> merged, boolean isLast) throws IOException {
+        file.ifPresent(recording -> merged.forEach(table -> recording.write(table.shown(output.top()))));
         synchronized (shared) {
             for (TableOutput each : tables) {
-                each.write(merged, isLast);
+                each.writeOut(merged, output.top(), isLast);
             }
         }
     }

@@ -1,5 +1,6 @@
 package tracegate.cli.trace;
 
+import tracegate.fleet.Fleet;
 import static java.util.stream.Collectors.joining;
 
 import java.time.Duration;
@@ -155,10 +156,10 @@ public final class OneLiner {
         }
         supervisor.seeThrough();
         Optional<Failure> unknown = target.filter().cgroupsIfUsed().flatMap(CgroupFilter::unknownName);
-        if (unknown.isPresent()) {
+                if (unknown.isPresent() && output.stream().isEmpty()) {
             throw unknown.get();
         }
-        return 0;
+        return unknown.isPresent() ? Fleet.NAME_NEVER_CAME : 0;
     }
 
     private static boolean isToRunAgain(TracedCommand command, Origins origins, Supervisor supervisor, LiveRun run) {

@@ -146,19 +146,19 @@ public final class RunningTables implements Relay.Receiver {
     private void write(boolean isLast) throws IOException {
         long now = MonotonicClock.nanos();
         Map<Integer, Long> lost = byQuery.isEmpty() ? Map.of() : lostByQuery();
-        List<Table> tables = byQuery.entrySet().stream()
+                List<Totals.Taken> tables = byQuery.entrySet().stream()
                 .map(table -> table.getValue().gather(lost.getOrDefault(table.getKey(), 0L)))
                 .distinct()
                 .toList()
                 .stream()
-                .map(rows -> rows.take(now, top))
+                .map(rows -> rows.take(now))
                 .toList();
-        if (tables.isEmpty() || (isLast && hasWritten && tables.stream().noneMatch(Table::hasHits))) {
+        if (tables.isEmpty() || (isLast && hasWritten && tables.stream().noneMatch(table -> table.whole().hasHits()))) {
             return;
         }
         hasWritten = true;
         for (TableOutput output : outputs) {
-            output.write(tables, isLast);
+            output.writeOut(tables, top, isLast);
         }
     }
 }

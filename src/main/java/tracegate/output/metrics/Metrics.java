@@ -61,13 +61,17 @@ public final class Metrics implements AutoCloseable {
     }
 
     /** {@code soFar} has the counts of the run's losses, by their names. */
-    public TableOutput tables(DatumText text, Supplier<Map<String, Long>> soFar) {
+        public TableOutput.Adding tables(DatumText text, Supplier<Map<String, Long>> soFar) {
         return (period, _) -> {
             add(period, text, soFar);
-            if (file.isPresent()) {
-                file.get().replaceWith(text());
-            }
+            updateFile();
         };
+    }
+
+    public void updateFile() throws IOException {
+        if (file.isPresent()) {
+            file.get().replaceWith(text());
+        }
     }
 
     private synchronized void add(List<Table> period, DatumText text, Supplier<Map<String, Long>> soFar) {

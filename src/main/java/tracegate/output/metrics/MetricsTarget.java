@@ -31,7 +31,8 @@ public sealed interface MetricsTarget {
             throw new Failure("--metrics " + text + ": there is no such port", "give one up to " + HIGHEST_PORT);
         }
         int port = Integer.parseInt(parts.group(2));
-        String host = Objects.requireNonNullElse(parts.group(1), "");
+                // A manifest writes brackets around an address whose family it does not know.
+        String host = Objects.requireNonNullElse(parts.group(1), "").replaceAll("[\\[\\]]", "");
         return new Served(
                 host.isEmpty()
                         ? new InetSocketAddress(InetAddress.getLoopbackAddress(), port)

@@ -65,6 +65,15 @@ public final class HeldFile implements AutoCloseable {
         return at("/proc/self/fd/" + folder.number() + "/" + name, O_PATH_CLOEXEC | O_NOFOLLOW);
     }
 
+        /** Empty also if the path's last name is a symbolic link. */
+    public static Optional<HeldFile> plainAt(Path path) {
+        return at(bytesOf(path), O_PATH_CLOEXEC | O_NOFOLLOW);
+    }
+
+    private static String bytesOf(Path path) {
+        return new String(path.toString().getBytes(UTF_8), ISO_8859_1);
+    }
+
     private static Optional<HeldFile> at(String name, int flags) {
         try (Arena call = Arena.ofConfined()) {
             long path = call.allocateFrom(name, ISO_8859_1).address();
@@ -75,7 +84,7 @@ public final class HeldFile implements AutoCloseable {
     }
 
     public static Optional<HeldFile> at(Path path) {
-        return at(new String(path.toString().getBytes(UTF_8), ISO_8859_1));
+                return at(bytesOf(path));
     }
 
     /** Empty if the path leads to no regular file. */

@@ -1,5 +1,7 @@
 package tracegate.platform.support;
 
+import com.fasterxml.jackson.core.StreamReadConstraints;
+import java.io.InputStream;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
@@ -20,19 +22,23 @@ import java.util.Map;
 /** A JSON value that another program has written. Whatever is missing, or of another type, reads as empty. */
 public record JsonTree(Object value) {
     private static final int MAX_BYTES = 16 << 20;
-    private static final JsonTree NOTHING = new JsonTree("");
+        /** Each token takes about a hundred bytes of the heap. */
+    private static final int MAX_TOKENS = 500_000;
 
-    /** Empty too if the file cannot be read, or is being written. A user's own runtime may have put anything there, such as a pipe. */
+    public static final JsonTree NOTHING = new JsonTree("");
+
+    /** Empty too if the file cannot be read, is being written, or is too large. */
     public static JsonTree in(Path file) {
-        try {
-            return Files.isRegularFile(file) && Files.size(file) <= MAX_BYTES ? of(Files.readAllBytes(file)) : NOTHING;
+        try (InputStream in = Files.newInputStream(file)) {
+            return of(in.readNBytes(MAX_BYTES));
         } catch (IOException _) {
             return NOTHING;
         }
     }
 
     public static JsonTree of(byte[] text) throws IOException {
-        try (JsonParser parser = new JsonFactory().createParser(text)) {
+        JsonFactory limited = JsonFactory.builder().streamReadConstraints(StreamReadConstraints.builder().maxTokenCount(MAX_TOKENS).build()).build();
+        try (JsonParser parser = limited.createParser(text)) {
             return parser.nextToken() == null ? NOTHING : read(parser);
         }
     }

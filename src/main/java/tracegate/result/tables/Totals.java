@@ -1,5 +1,6 @@
 package tracegate.result.tables;
 
+import java.util.stream.IntStream;
 import java.math.BigInteger;
 import java.util.AbstractList;
 import java.util.Arrays;
@@ -47,7 +48,7 @@ public final class Totals {
         }
     }
 
-    /** With {@code dropsBalanced}, a row whose sums are all 0 is left out. */
+    /** With {@code dropsBalanced}, a row whose sums are all 0 is not shown. */
     public Totals(TableSpec spec, boolean dropsBalanced) {
         this.spec = spec;
         this.dropsBalanced =
@@ -92,28 +93,47 @@ public final class Totals {
         lost += hits;
     }
 
-    /** The largest {@code top} rows. It starts afresh. */
-    public Table take(long time, int top) {
+        /** The rows so far. It starts afresh. */
+    public Taken take(long time) {
         if (spec.keys().isEmpty()) {
             rowOf(List.of()).add(0, List.of());
         }
-        Contents taken = columns;
+        Taken taken = new Taken(time, columns, lost);
         columns = emptyColumnsOf(spec);
-        int[] shown = new int[taken.keys().size()];
-        int count = 0;
-        for (int row = 0; row < shown.length; row++) {
-            if (!dropsBalanced || !taken.amounts().isBalanced(row)) {
-                shown[count++] = row;
-            }
-        }
-        int[] order = RowOrder.sorted(count == shown.length ? shown : Arrays.copyOf(shown, count), (one, other) -> {
-            int byWeight = -taken.amounts().compareWeights(one, other);
-            return byWeight != 0 ? byWeight : taken.keys().compare(one, other);
-        });
-        Rows rows = new Rows(spec, taken, order, Math.min(top, count));
-        Table table = new Table(spec, time, rows, count - rows.size(), lost);
         lost = 0;
-        return table;
+        return taken;
+    }
+
+    /** The rows of a period that has ended. */
+    public final class Taken {
+        private final long time;
+        private final Contents all;
+        private final long missing;
+        private final int[] order;
+
+        private Taken(long time, Contents all, long missing) {
+            this.time = time;
+            this.all = all;
+            this.missing = missing;
+            this.order = RowOrder.sorted(IntStream.range(0, all.keys().size()).toArray(), (one, other) -> {
+                int byWeight = -all.amounts().compareWeights(one, other);
+                return byWeight != 0 ? byWeight : all.keys().compare(one, other);
+            });
+        }
+
+        public Table whole() {
+            return tableOf(order, order.length);
+        }
+
+        /** The largest {@code top} rows of those that a reader wants. */
+        public Table shown(int top) {
+            return tableOf(dropsBalanced ? Arrays.stream(order).filter(row -> !all.amounts().isBalanced(row)).toArray() : order, top);
+        }
+
+        private Table tableOf(int[] numbers, int top) {
+            Rows rows = new Rows(spec, all, numbers, Math.min(top, numbers.length));
+            return new Table(spec, time, rows, numbers.length - rows.size(), missing);
+        }
     }
 
     private static Contents emptyColumnsOf(TableSpec spec) {

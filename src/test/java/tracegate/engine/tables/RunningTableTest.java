@@ -73,7 +73,7 @@ class RunningTableTest {
         (asJson
                         ? new TableJson(out, Hits.TEXT, Optional.empty())
                         : new PrintedTables(out, new TableText(Hits.TEXT, Optional.empty())))
-                .write(List.of(table.gather(0).take(0, 1)), true);
+                .write(List.of(table.gather(0).take(0).shown(1)), true);
         return out.toString(UTF_8);
     }
 }

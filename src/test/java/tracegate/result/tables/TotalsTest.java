@@ -36,7 +36,7 @@ class TotalsTest {
             plain.computeIfAbsent(keys, _ -> new ArrayList<>()).add(amount);
         }
 
-        List<Table.Row> rows = totals.take(0, Integer.MAX_VALUE).rows();
+        List<Table.Row> rows = totals.take(0).whole().rows();
 
         assertThat(rows.stream().map(Table.Row::keys).collect(toSet())).isEqualTo(plain.keySet());
         assertThat(rows).hasSize(plain.size()).allSatisfy(row -> {
