@@ -24,7 +24,12 @@ require() {
 }
 
 require_supported_kernel() {
-    [[ $1 =~ ^(5\.10|6\.1|6\.12|7|rt)$ ]] || fail "unknown kernel '$1'; choose 6.1, 6.12, 7, rt or 5.10"
+    [[ $1 =~ ^(5\.10|6\.1|6\.12|7|rt|arm64|arm64-7)$ ]] || fail "unknown kernel '$1'; choose 6.1, 6.12, 7, rt, 5.10, arm64 or arm64-7"
+}
+
+# architecture_of KERNEL: as Debian spells it.
+architecture_of() {
+    [[ $1 == arm64* ]] && echo arm64 || echo amd64
 }
 
 short_hash() {

@@ -3,15 +3,16 @@
 
 apt_options=(-o Acquire::Retries=3)
 
-# use_suite SUITE: turns the functions below to that release of Debian, with an apt state of its own in ./apt.
+# use_suite SUITE [ARCHITECTURE]: turns the functions below to that release of Debian, with an apt state of its own under ./apt.
 use_suite() {
-    local state=$PWD/apt mirror
+    local architecture=${2:-$(dpkg --print-architecture)} mirror
+    local state=$PWD/apt/$1-$architecture
     # shellcheck disable=SC2016 # apt expands it.
     mirror=$(apt-get indextargets --format '$(REPO_URI)' 'Label: Debian' | sed -n 1p)
     [[ $mirror ]] || fail "apt knows no mirror of Debian; run apt-get update"
     mkdir -p "$state"/{lists,archives}/partial "$state/none"
     touch "$state/status"
-    echo "deb [arch=amd64 signed-by=/usr/share/keyrings/debian-archive-keyring.gpg] $mirror $1 main" >"$state/sources.list"
+    echo "deb [arch=$architecture signed-by=/usr/share/keyrings/debian-archive-keyring.gpg] $mirror $1 main" >"$state/sources.list"
     cat >"$state/apt.conf" <<END
 Dir::State "$state";
 Dir::State::status "$state/status";
@@ -20,10 +21,12 @@ Dir::Etc::sourcelist "$state/sources.list";
 Dir::Etc::sourceparts "$state/none";
 Dir::Etc::preferencesparts "$state/none";
 APT::Default-Release "";
+APT::Architecture "$architecture";
+#clear APT::Architectures;
 // The host's hooks act on the host's state.
 #clear APT::Update;
 END
-    apt_options+=(-c "$state/apt.conf")
+    apt_options=(-o Acquire::Retries=3 -c "$state/apt.conf")
     quietly apt-get "${apt_options[@]}" --error-on=any update
 }
 

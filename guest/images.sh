@@ -17,6 +17,12 @@ libraries_of() {
     { ldd "$@" 2>/dev/null || true; } | sed -nE 's|^\s+(\S+ => )?(/.*) \(0x[0-9a-f]+\)$|\2|p' | sort -u
 }
 
+# add_users TREE
+add_users() {
+    printf '%s\n' root:x:0:0::/root:/bin/sh nobody:x:65534:65534::/tmp:/bin/sh >"$1/etc/passwd"
+    printf '%s\n' root:x:0: nogroup:x:65534: >"$1/etc/group"
+}
+
 # make_disk TREE IMAGE SPARE_MEGABYTES: consumes the tree.
 make_disk() {
     local megabytes

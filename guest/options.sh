@@ -1,13 +1,13 @@
 # shellcheck shell=bash disable=SC2034,SC2154
 # The options that guest/boot and guest/run share. Sourced after common.sh.
 
-readonly OPTIONS_HELP='  --kernel KERNEL       6.1 (the default), 6.12, 7, rt or 5.10
+readonly OPTIONS_HELP='  --kernel KERNEL       6.1 (the default), 6.12, 7, rt, 5.10, arm64 or arm64-7
   --append ARGUMENTS    more kernel arguments, such as nokaslr, preempt=full or lockdown=integrity
   --cpus N              the number of CPUs (2)
   --processor MODEL     a CPU model of QEMU (max)
   --memory SIZE         the memory (3G)
   --take-turns          run the CPUs in turn: on one thread of the host, with no races between them
-  --icount              one CPU, on which rdtsc counts instructions
+  --icount              one CPU, on which the cycle counter counts instructions
   --services            boot systemd, with Podman, containerd, OpenSSH and Kubernetes at hand, and no GDB
   --copy HOST[:GUEST]   copy a file or folder in, by default to the same absolute path
   --program PROGRAM     copy a program to /usr/local/bin, with its shared libraries
@@ -69,5 +69,11 @@ parse_options() {
     [[ ${1-} == -- ]] && shift
     operands=("$@")
     require_supported_kernel "$version"
+    if [[ $(architecture_of "$version") == arm64 ]]; then
+        [[ $root_builder == build-root ]] || fail "--services is for x86 guests; leave it out, or choose another kernel"
+        [[ " ${contents[*]} " != *' --program '* ]] || fail "--program copies the host's x86 programs; use --copy for one built for arm64"
+        [[ $archive != *-x64.tar.gz ]] || fail "$archive is for x86; pass --no-archive, and --copy what the guest's own Java is to run"
+        root_builder=build-arm64-root
+    fi
     [[ ! $icount || ${cpus:-1} == 1 ]] || fail "--icount counts on one CPU only; leave out --cpus $cpus"
 }

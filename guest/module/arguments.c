@@ -2,10 +2,10 @@
 /*
  * Ways to pass values.
  *
- *   eight     tracegate_test_eight(a = n, b = n + 1, ..., h = n + 7); g and h are on the stack.
+ *   eight     tracegate_test_eight(a = n, b = n + 1, ..., h = n + 7); on x86, g and h are on the stack.
  *   by-value  tracegate_test_by_value(before = n, pair = {n + 1, n + 2}, triple = {n + 3, n + 4, n + 5},
  *             after = n + 6); pair is in two registers and triple on the stack.
- *   clobber   tracegate_test_clobber(left = n, right = n + 1) returns left * right, with -1 in rdi and rsi.
+ *   clobber   tracegate_test_clobber(left = n, right = n + 1) returns left * right, after it has put -1 in their registers.
  *   user      tracegate_test_user(text, length) points at the command in the writer's memory;
  *             tracegate_test_indirect(word) points at a pointer to "user".
  *   per-cpu   tracegate_test_per_cpu(n), when this CPU's tracegate_test_cpu_counter is 1000 * cpu + n.
@@ -54,7 +54,11 @@ static as_written long tracegate_test_clobber(long left, long right)
 {
 	long product = left * right;
 
+#ifdef CONFIG_ARM64
+	asm volatile("mov x0, -1; mov x1, -1" : "+r"(product) : : "x0", "x1");
+#else
 	asm volatile("mov $-1, %%rdi; mov $-1, %%rsi" : "+a"(product) : : "rdi", "rsi");
+#endif
 	return product;
 }
 

@@ -3,7 +3,7 @@
  * /proc/tracegate_test. Writing "NAME [COUNT]" runs a subject in the writer's context; several writers may
  * run at once. Reading describes the run that ended last:
  *
- *   cycles           the rdtsc difference over its loop, which is instructions under QEMU's -icount
+ *   cycles           the difference of the cycle counter over its loop, which is instructions under QEMU's -icount
  *   calls            COUNT plus interrupt_calls
  *   interrupt_calls  how many times "storm" fired from its timer
  *   mid_offset       a constant: see paper.c
@@ -13,7 +13,6 @@
 #include <linux/seq_file.h>
 #include <linux/spinlock.h>
 #include <linux/uaccess.h>
-#include <asm/tsc.h>
 
 #include "subjects.h"
 
@@ -63,7 +62,7 @@ static const struct test_subject *find_subject(const char *name)
 
 static void drive_subject(const struct test_subject *subject, struct test_run *run)
 {
-	u64 start = rdtsc_ordered();
+	u64 start = cycles_now();
 
 	if (subject->run) {
 		subject->run(run);
@@ -74,7 +73,7 @@ static void drive_subject(const struct test_subject *subject, struct test_run *r
 		}
 	}
 	if (!run->cycles)
-		run->cycles = rdtsc_ordered() - start;
+		run->cycles = cycles_now() - start;
 }
 
 static ssize_t control_write(struct file *file, const char __user *command, size_t length, loff_t *position)

@@ -14,6 +14,36 @@ module_param(hazard_sum, ulong, 0644);
 module_param(rejoin_place, ulong, 0444);
 module_param(loop_place, ulong, 0444);
 
+#ifdef CONFIG_ARM64
+/* The place is between an exclusive load and its store. A trap there makes the store fail every time. */
+static as_written int tracegate_test_rejoin(int n)
+{
+	int sum = n, old, failed;
+
+	asm volatile("adr %3, 2f\n"
+		     "1: ldxr %w1, %0\n"
+		     "2: add %w1, %w1, %w4\n"
+		     "stxr %w2, %w1, %0\n"
+		     "cbnz %w2, 1b"
+		     : "+Q"(sum), "=&r"(old), "=&r"(failed), "=&r"(rejoin_place)
+		     : "r"(n & 1 ? 1010 : 11));
+	return sum;
+}
+
+/* The place is an exclusive store. */
+static as_written int tracegate_test_count_down(long times)
+{
+	int rounds = 0, old, failed;
+
+	asm volatile("adr %3, 2f\n"
+		     "1: ldxr %w1, %0\n"
+		     "2: stxr %w2, %w4, %0\n"
+		     "cbnz %w2, 1b"
+		     : "+Q"(rounds), "=&r"(old), "=&r"(failed), "=&r"(loop_place)
+		     : "r"(times));
+	return rounds;
+}
+#else
 /* The cold part jumps back to two bytes after the place, which a kprobe's five-byte jump would cover. */
 static as_written int tracegate_test_rejoin(int n)
 {
@@ -43,6 +73,7 @@ static as_written int tracegate_test_count_down(long times)
 		     : "+a"(rounds), "+c"(times), "=d"(loop_place));
 	return rounds;
 }
+#endif
 
 void call_hazards(int n)
 {

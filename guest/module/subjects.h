@@ -8,6 +8,7 @@
 
 #include <linux/compiler.h>
 #include <linux/sched.h>
+#include <linux/timex.h>
 #include <linux/types.h>
 
 /* Keeps a function's name, arguments and calls as they are written. */
@@ -21,6 +22,16 @@ struct test_run {
 	u64 cycles;
 	u64 interrupt_calls;
 };
+
+/* Under QEMU's -icount, both counters go up by one for each instruction. */
+static inline u64 cycles_now(void)
+{
+#ifdef CONFIG_ARM64
+	return __arch_counter_get_cntvct();
+#else
+	return rdtsc_ordered();
+#endif
+}
 
 /* Long runs must not look like a locked-up CPU, and short ones must not pay for that. */
 static inline void yield_now_and_then(int n)

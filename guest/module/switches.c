@@ -5,7 +5,6 @@
  */
 #include <linux/completion.h>
 #include <linux/kthread.h>
-#include <asm/tsc.h>
 
 #include "subjects.h"
 
@@ -38,11 +37,11 @@ void run_switches(struct test_run *run)
 	if (IS_ERR(kthread_run(return_each, &rally, "tracegate_rally")))
 		return;
 	wait_for_completion(&rally.returned);
-	start = rdtsc_ordered();
+	start = cycles_now();
 	for (int round = 0; round < rally.rounds; round++) {
 		complete(&rally.served);
 		wait_for_completion(&rally.returned);
 	}
-	run->cycles = rdtsc_ordered() - start;
+	run->cycles = cycles_now() - start;
 	wait_for_completion(&rally.over);
 }
