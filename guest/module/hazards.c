@@ -3,16 +3,17 @@
  * Instructions that a plain kprobe breaks.
  *
  *   hazards  adds to the parameter hazard_sum: n + 11 for an even n, n + 1010 for an odd one, and 3.
- *            The parameters rejoin_place and loop_place then hold the addresses of the two instructions.
+ *            The parameters rejoin_place, loop_place and call_place then hold the instructions' addresses.
  */
 #include <linux/moduleparam.h>
 
 #include "subjects.h"
 
-static unsigned long hazard_sum, rejoin_place, loop_place;
+static unsigned long hazard_sum, rejoin_place, loop_place, call_place;
 module_param(hazard_sum, ulong, 0644);
 module_param(rejoin_place, ulong, 0444);
 module_param(loop_place, ulong, 0444);
+module_param(call_place, ulong, 0444);
 
 #ifdef CONFIG_ARM64
 /* The place is between an exclusive load and its store. A trap there makes the store fail every time. */
@@ -73,9 +74,26 @@ static as_written int tracegate_test_count_down(long times)
 		     : "+a"(rounds), "+c"(times), "=d"(loop_place));
 	return rounds;
 }
+
+static as_written __used void tracegate_test_nothing(void)
+{
+}
+
+/* The compiler puts this prefix before a call of the retpoline for r8 to r15. */
+static as_written int tracegate_test_long_call(int n)
+{
+	asm volatile("lea 1f(%%rip), %1\n"
+		     "1: .byte 0x2e\n"
+		     "call tracegate_test_nothing"
+		     : "+a"(n), "=d"(call_place), ASM_CALL_CONSTRAINT);
+	return n;
+}
 #endif
 
 void call_hazards(int n)
 {
+#ifdef CONFIG_X86
+	n = tracegate_test_long_call(n);
+#endif
 	hazard_sum += tracegate_test_rejoin(n) + tracegate_test_count_down(3);
 }

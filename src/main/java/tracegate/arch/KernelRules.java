@@ -46,6 +46,14 @@ public interface KernelRules {
     /** What a call of this function stands for, if the function is a thunk of one of the kernel's mitigations. */
     Optional<Transfer> thunkNamed(String function);
 
+    /** Whether a kprobe on this call would make the callee return to another address. {@code version} is as {@link #version} gives it. */
+    boolean misplacesReturn(Instruction call, int version);
+
+    /** As the kernel's KERNEL_VERSION. */
+    static int version(int major, int minor, int patch) {
+        return (major << 16) + (minor << 8) + Math.min(patch, 255);
+    }
+
     /** How far into a function ftrace's call can end. */
     int entryHookReach();
 

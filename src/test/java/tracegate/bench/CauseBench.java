@@ -45,7 +45,7 @@ final class CauseBench {
                 "datagram",
                 "0 hits");
         long bpftrace = meter.added("datagram", meter.run(Peer.bpftrace(BY_HAND, "datagram")));
-        Limits.atMost("a false filter, beside bpftrace,", (double) plain, bpftrace);
+        Limits.atMost("a false filter, beside bpftrace,", (double) plain, (double) bpftrace);
         Table table = new Table("Tracegate", "bpftrace", "Tracegate with `--track`, for the packet's whole life");
         table.row("%,d".formatted(plain), "%,d".formatted(bpftrace), "%,d".formatted(tracked));
         return table;

@@ -17,6 +17,9 @@ final class OriginBench {
                     "Failure", "Calls deep", "Failures", "Probes", "Most at once", "Calls deep from one failure");
             for (RealFailure failure : RealFailure.ALL) {
                 Guest.Result whole = failure.trace(guest, "--retry");
+                Limits.require(
+                        failure.title() + " has harmed the kernel",
+                        !guest.kernelLog().contains("Call Trace"));
                 Transcript said = new Transcript(whole.err());
                 String atOnce = said.matches("at most (\\d+) at once").getFirst();
                 table.row(

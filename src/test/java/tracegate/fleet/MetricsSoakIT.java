@@ -23,7 +23,7 @@ class MetricsSoakIT {
             podman run --rm --network none box sh -c true
             systemd-run -q --wait /bin/true
             for i in $(seq 300); do
-                group=/sys/fs/cgroup/docker/$(printf '%%06x%%06x%%052x' %d $i 0)
+                group=/sys/fs/cgroup/docker/$(printf '%06x%06x%052x' $round $i 0)
                 mkdir -p $group; (echo 0 > $group/cgroup.procs; exec /bin/true); rmdir $group
             done
             wget -qO /tmp/scraped http://127.0.0.1:9435/metrics
@@ -41,8 +41,8 @@ class MetricsSoakIT {
                                     "trace sched:sched_process_exec --if 'comm == \"true\"' --by 'container, unit' --table execs sched:sched_process_exit --by pid --table exits --metrics 9435"));
             List<Long> kilobytes = new ArrayList<>();
             for (Instant end = Instant.now().plus(LENGTH); Instant.now().isBefore(end); ) {
-                kilobytes.add(Long.valueOf(
-                        Services.shell(guest, ROUND.formatted(kilobytes.size())).strip()));
+                kilobytes.add(Long.valueOf(Services.shell(guest, "round=" + kilobytes.size() + "\n" + ROUND)
+                        .strip()));
             }
             Transcript scraped =
                     new Transcript(Services.shell(guest, "sleep 10; wget -qO- http://127.0.0.1:9435/metrics"));

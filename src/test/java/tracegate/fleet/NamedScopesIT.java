@@ -106,12 +106,12 @@ class NamedScopesIT {
     @Test
     void aProbeByFileHasTheContainersOwnFileAndDebugFileAcrossARestart() {
         String round = "podman exec app /bin/worker 3\n";
-        String probed = "until [ $(grep -c . /tmp/file) -gt %d ]; do podman exec app /bin/worker 0; done\n";
+        String probed = "until [ $(grep -c . /tmp/file) -gt 4 ]; do podman exec app /bin/worker 0; done\n";
         Services.shell(
                 guest,
                 Services.starting("file", "trace /bin/worker:work --container app --collect 'job, $ubt' --format json")
                         + PODMAN + "-d --name app box\nuntil grep -q Ctrl-C /tmp/file.said; do sleep 1; done\n" + round
-                        + "podman restart -t 0 app\n" + probed.formatted(4) + round);
+                        + "podman restart -t 0 app\n" + probed + round);
 
         Guest.Result run = Services.end(guest, "file");
         Services.shell(guest, "podman rm -f -t 0 app");

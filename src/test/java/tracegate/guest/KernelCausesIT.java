@@ -44,6 +44,7 @@ class KernelCausesIT {
     void anErrorIsFollowedToItsOrigin(RealFailure failure) {
         Guest.Result run = failure.trace(guest, "--retry");
 
+        assertThat(guest.kernelLog()).doesNotContainPattern("WARNING:|BUG|Oops|Call Trace");
         assertThat(run.out()).as(run.err()).isNotEmpty();
         Map<String, Object> hit = Json.lines(run.out()).getFirst();
         assertThat(String.join(" ", RealFailure.functionsIn(hit))).as(run.err()).matches(failure.way());
@@ -123,7 +124,7 @@ class KernelCausesIT {
 
         assertThat(guest.run(trace.formatted("tcp port seventy")).err())
                 .contains("unknown port 'seventy'")
-                                .containsPattern("\\n +\\^");
+                .containsPattern("\\n +\\^");
         assertThat(guest.run(trace.formatted("ip6 protochain 6")).err()).contains("this filter has a loop");
         assertThat(guest.run(
                                 "unshare -m sh -c \"mount --bind /dev/null /usr/lib/x86_64-linux-gnu/libpcap.so.0.8; \\\"\\$@\\\"\" - "

@@ -39,7 +39,11 @@ class UnharmedKernelIT {
     }
 
     @ParameterizedTest
-    @CsvSource({"rejoin_place, $rax, 2 4", "rejoin_place, $cpu_number, 2 2", "loop_place, $rcx, 3 2 1 3 2 1 3 2 1 3 2 1"
+    @CsvSource({
+        "rejoin_place, $rax, 2 4",
+        "rejoin_place, $cpu_number, 2 2",
+        "loop_place, $rcx, 3 2 1 3 2 1 3 2 1 3 2 1",
+        "call_place, $rax, 1 2 3 4"
     })
     void anInstructionThatAKprobeWouldBreakIsTracedAnotherWay(String place, String value, String expected) {
         String address =

@@ -55,6 +55,24 @@ class VmlinuxInGuestIT {
         }
     }
 
+    @Tag("all")
+    @Test
+    void aContainerFindsTheMachinesVmlinuxAndHelpersAreFolded() {
+        lab.shell(
+                "mkdir -p /usr/lib/debug/boot && ln -s ../../../../debug/vmlinux /usr/lib/debug/boot/vmlinux-$(uname -r)");
+
+        Guest.Result run = lab.guest().run("""
+                TRACEGATE_NODE_ROOT=/proc/1/root unshare -m sh -c 'mount -t tmpfs none /usr/lib/debug
+                    tracegate trace path_mount%return --if "ret < 0" --lines -- mount -t tmpfs -o huge=sometimes none /mnt'
+                """, Duration.ofMinutes(10));
+
+        assertThat(run.out())
+                .as(run.err())
+                .contains("namespace.c", "do_new_mount", "returned -22")
+                .doesNotContain("err.h");
+        System.out.print(run.out());
+    }
+
     /** One run asks two questions, since reading the DWARF takes a guest most of a minute. */
     @Test
     void aConnectionHasTheLinesOfItsStackAndACallIsOneHitWhereverItIsInlinedOrSplit() {

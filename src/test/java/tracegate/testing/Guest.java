@@ -44,7 +44,7 @@ public final class Guest implements AutoCloseable {
         this.boot = boot;
     }
 
-    /** Boots "6.1", "6.12", "7", "rt" or "5.10" with options of {@code guest/boot}, such as "--append", "nokaslr". */
+    /** Boots a kernel, such as "6.1", with options of {@code guest/boot}, such as "--append", "nokaslr". */
     public static Guest boot(String kernel, String... options) {
         return unchecked(() -> {
             Path directory = Files.createTempDirectory("tracegate-guest");

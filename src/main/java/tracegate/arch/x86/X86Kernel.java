@@ -14,6 +14,7 @@ final class X86Kernel implements KernelRules {
     private static final int TS_COMPAT = 2;
     private static final int ENDBR_LENGTH = 4;
     private static final int HOOK_LENGTH = 5;
+    private static final int CALL_LENGTH = 5;
 
     @Override
     public UserMode userMode() {
@@ -70,6 +71,19 @@ final class X86Kernel implements KernelRules {
                 .filter(name -> name.startsWith("__x86_indirect_"))
                 .flatMap(name -> X86.ARCHITECTURE.registers().named(name.replaceFirst(INDIRECT_THUNK, "$1")))
                 .map(Transfer.Indirect::through);
+    }
+
+    /**
+     * int3_emulate_call takes every call to be five bytes long, and a call of the retpoline for r8 to r15 has a sixth, a prefix. Linux 7.2 has the
+     * fix for that. kprobe_emulate_call_indirect had the same fault until commit f5d03da48d06.
+     */
+    @Override
+    public boolean misplacesReturn(Instruction call, int version) {
+        boolean hasIndirectFix = version >= KernelRules.version(6, 7, 0)
+                || (version >= KernelRules.version(6, 1, 72) && version < KernelRules.version(6, 2, 0));
+        return call.isCall()
+                && call.bytes().length != CALL_LENGTH
+                && (call.flow() == Instruction.Flow.CALL ? version < KernelRules.version(7, 2, 0) : !hasIndirectFix);
     }
 
     @Override

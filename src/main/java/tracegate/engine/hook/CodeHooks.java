@@ -168,7 +168,9 @@ public record CodeHooks(Host host) {
                 && !symbol.isColdPart()
                 && kernel.code().hasEntryHook(symbol);
         Optional<String> hazard = isEntry ? Optional.empty() : kernel.code().hazardAt(address);
-        if (hazard.isPresent() && request.precision() == HookRequest.Precision.EXACT) {
+        boolean isExact = request.precision() == HookRequest.Precision.EXACT;
+        // Such calls are few enough for the hardware's breakpoints, and only there does a pointer's target show.
+        if (hazard.isPresent() && isExact && !kernel.code().isFragileCall(address)) {
             throw new Failure("the instruction " + hazard.get(), "trace another line or instruction");
         }
         if (hazard.isPresent() && !kernel.code().mayStartInstruction(address)) {
@@ -178,7 +180,9 @@ public record CodeHooks(Host host) {
         }
         Optional<Neighbours.Neighbour> safe = hazard.isEmpty()
                 ? Optional.of(new Neighbours.Neighbour(address))
-                : kernel.code().neighbourOf(address, request.registersSeen(), Kprobes::isAccepted);
+                : isExact
+                        ? Optional.empty()
+                        : kernel.code().neighbourOf(address, request.registersSeen(), Kprobes::isAccepted);
         if (safe.isPresent()) {
             return trap(
                     "kprobe " + kernel.kallsyms().describe(safe.get().address()),
@@ -186,7 +190,7 @@ public record CodeHooks(Host host) {
                     symbol,
                     Contexts.ptRegs(address, ProgramKind.KPROBE, safe.get()),
                     program -> List.of(program.attachTo(
-                            request.precision() == HookRequest.Precision.EXACT
+                            isExact
                                     ? Kprobes.openOneOfMany(address)
                                     : new Kprobes(kernel).open(safe.get().address(), false))));
         }

@@ -71,7 +71,7 @@ final class CgroupTable implements AutoCloseable {
     }
 
     private static long bucketOf(long key) {
-        return ((int) key * SPREAD >>> (Integer.SIZE - BUCKET_BITS)) * (long) BUCKET_SIZE;
+        return (((int) key * SPREAD) >>> (Integer.SIZE - BUCKET_BITS)) * (long) BUCKET_SIZE;
     }
 
     private static Virtual bucketOf(Code code, Virtual key) {

@@ -61,8 +61,9 @@ public final class DebugFileSearch {
         return Optional.ofNullable(installed.get().get(name)).stream()
                 .flatMap(file -> Stream.concat(
                         Stream.of(file), CompressedFiles.SUFFIXES.stream().map(file::concat)))
-                .map(file ->
-                        system.root().resolve("lib/modules/" + system.release()).resolve(file))
+                .map(file -> system.installed()
+                        .resolve("lib/modules/" + system.release())
+                        .resolve(file))
                 .filter(Files::isRegularFile)
                 .findFirst();
     }
@@ -117,7 +118,7 @@ public final class DebugFileSearch {
         return system.buildId(module).flatMap(id -> {
             Stream<String> byId = FileNames.stemOf(id).stream().flatMap(stem -> Stream.of(stem + ".debug", stem));
             return Stream.concat(places, byId)
-                    .map(system.root()::resolve)
+                    .map(system.installed()::resolve)
                     .filter(Files::isRegularFile)
                     .flatMap(file -> usable(file, id).stream())
                     .findFirst();
@@ -160,7 +161,7 @@ public final class DebugFileSearch {
     private Map<String, String> readInstalled() {
         Map<String, String> files = new HashMap<>();
         Pattern entry = Pattern.compile("(?m)^((?:[^:\\n]*/)?([^/:\\n]+)\\.ko)(\\.\\w+)?:");
-        KernelFiles.readIfPresent(system.root().resolve("lib/modules/" + system.release() + "/modules.dep"))
+        KernelFiles.readIfPresent(system.installed().resolve("lib/modules/" + system.release() + "/modules.dep"))
                 .ifPresent(text -> entry.matcher(text)
                         .results()
                         .forEach(match -> files.putIfAbsent(match.group(2).replace('-', '_'), match.group(1))));

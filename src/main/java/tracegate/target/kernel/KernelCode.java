@@ -39,6 +39,7 @@ public final class KernelCode {
     private final Memory memory;
     private final Lazy<Map<Long, JumpLabel>> labels;
     private final Lazy<NavigableSet<Long>> labelTargets;
+    private final Lazy<Integer> version;
     private final Map<String, Map<String, Long>> fillers = new ConcurrentHashMap<>();
     private final Map<Symbol, List<Symbol>> otherParts = new ConcurrentHashMap<>();
     private final Map<String, Set<Long>> warnings = new ConcurrentHashMap<>();
@@ -48,6 +49,7 @@ public final class KernelCode {
     KernelCode(Kernel kernel, Memory memory) {
         this.kernel = kernel;
         this.memory = memory;
+        this.version = new Lazy<>(() -> kernel.system().version());
         this.labels = new Lazy<>(() -> JumpTables.labels(kernel, memory));
         this.labelTargets = new Lazy<>(() ->
                 labels.get().values().stream().map(JumpLabel::target).collect(Collectors.toCollection(TreeSet::new)));
@@ -102,9 +104,26 @@ public final class KernelCode {
     /** Another tracer's probe may hide where instructions start, so each is decoded where it is said to be. */
     private LongFunction<Optional<String>> hazards(Symbol function, Disassembly body) {
         Set<Long> hidden = hiddenLandings(function);
-        return address -> HOST.code().decode(read(address, HOST.code().maxLength()), address).instructions().stream()
-                .findFirst()
-                .flatMap(instruction -> instruction.kprobeHazard().or(() -> jumpHazard(instruction, body, hidden)));
+        return address -> instructionAt(address)
+                .flatMap(instruction -> instruction
+                        .kprobeHazard()
+                        .or(() -> Optional.of("is a call whose length the kernel would get wrong")
+                                .filter(_ -> misplacesReturn(instruction)))
+                        .or(() -> jumpHazard(instruction, body, hidden)));
+    }
+
+    private Optional<Instruction> instructionAt(long address) {
+        return HOST.code().decode(read(address, HOST.code().maxLength()), address).instructions().stream()
+                .findFirst();
+    }
+
+    private boolean misplacesReturn(Instruction instruction) {
+        return HOST.kernel().misplacesReturn(instruction, version.get());
+    }
+
+    /** Whether the hazard there is that of a call which a kprobe would break. */
+    public boolean isFragileCall(long address) {
+        return instructionAt(address).filter(this::misplacesReturn).isPresent();
     }
 
     /** False only if surely no instruction starts at the address. */

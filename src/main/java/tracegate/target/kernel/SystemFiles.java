@@ -14,14 +14,18 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalLong;
+import java.util.regex.MatchResult;
+import java.util.regex.Pattern;
+import tracegate.arch.KernelRules;
 import tracegate.platform.linux.KernelFiles;
+import tracegate.platform.linux.Node;
 import tracegate.platform.support.Failure;
 import tracegate.target.debuginfo.Distribution;
 import tracegate.target.elf.ElfNotes;
 
-/** What procfs and sysfs under {@code root} say about the running kernel. */
-record SystemFiles(Path root) {
-    static final SystemFiles RUNNING = new SystemFiles(Path.of("/"));
+/** What procfs and sysfs under {@code root} say about the running kernel, whose own files are under {@code installed}. */
+record SystemFiles(Path root, Path installed) {
+    static final SystemFiles RUNNING = new SystemFiles(Path.of("/"), Node.root());
 
     private static final String REMEDY = "run as root, with procfs mounted at /proc and sysfs at /sys";
 
@@ -43,8 +47,26 @@ record SystemFiles(Path root) {
         return text("proc/sys/kernel/osrelease");
     }
 
+    /** As {@link KernelRules#version}. Debian's release has 0 for the patch level, and the text of its version has the real one. */
+    int version() {
+        List<MatchResult> found = Pattern.compile("(\\d{1,3})\\.(\\d{1,3})\\.(\\d{1,4})")
+                .matcher(release() + " "
+                        + optionalText("proc/sys/kernel/version").orElse(""))
+                .results()
+                .toList();
+        return found.stream()
+                .filter(each -> each.group(1).equals(found.getFirst().group(1))
+                        && each.group(2).equals(found.getFirst().group(2)))
+                .mapToInt(each -> KernelRules.version(
+                        Integer.parseInt(each.group(1)),
+                        Integer.parseInt(each.group(2)),
+                        Integer.parseInt(each.group(3))))
+                .max()
+                .orElse(0);
+    }
+
     String remedyForDwarf() {
-        return new Distribution(root).remedyForKernel(release());
+        return new Distribution(installed).remedyForKernel(release());
     }
 
     /** One more than the highest number that a CPU can have. */

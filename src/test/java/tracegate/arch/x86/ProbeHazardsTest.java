@@ -10,6 +10,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 import tracegate.arch.Disassembly;
+import tracegate.arch.KernelRules;
 
 class ProbeHazardsTest {
     @ParameterizedTest
@@ -62,6 +63,24 @@ class ProbeHazardsTest {
     @ValueSource(strings = {"e2fe", "e1fe", "c5fe7f07", "c5fdfac1"})
     void kprobesGetLoopsAndSomeAvxInstructionsWrong(String bytes) {
         assertThat(decode(bytes).instructions().getFirst().kprobeHazard()).isPresent();
+    }
+
+    @ParameterizedTest
+    @CsvSource({
+        "e800000000, 6, 1, 0, false",
+        "2ee800000000, 6, 12, 122, true",
+        "2ee800000000, 7, 2, 0, false",
+        "ffd0, 6, 1, 71, true",
+        "ffd0, 6, 1, 72, false",
+        "41ffd6, 6, 5, 0, true",
+        "41ffd6, 6, 7, 0, false"
+    })
+    void olderKprobesTakeEveryCallForFiveBytes(String bytes, int major, int minor, int patch, boolean isHazard) {
+        assertThat(X86.ARCHITECTURE
+                        .kernel()
+                        .misplacesReturn(
+                                decode(bytes).instructions().getFirst(), KernelRules.version(major, minor, patch)))
+                .isEqualTo(isHazard);
     }
 
     private static Optional<String> ofUprobe(String bytes, int index) {

@@ -125,7 +125,8 @@ public final class SmallKernel {
                 return user.apply(new EventDirectory(path("tracefs")));
             }
         };
-        return new Kernel(new SystemFiles(root), tracefs, () -> PrivateFiles.directory(path("cache")), this::peek);
+        return new Kernel(
+                new SystemFiles(root, root), tracefs, () -> PrivateFiles.directory(path("cache")), this::peek);
     }
 
     public Path path(String relative) {

@@ -44,7 +44,7 @@ public final class StoredKernel {
             }
         };
         Kernel kernel = new Kernel(
-                new SystemFiles(root),
+                new SystemFiles(root, root),
                 none,
                 () -> PrivateFiles.directory(root.resolve("cache")),
                 (_, _) -> new byte[0]);
