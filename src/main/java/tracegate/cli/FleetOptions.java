@@ -1,6 +1,5 @@
 package tracegate.cli;
 
-import tracegate.platform.support.Messages;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
@@ -14,6 +13,7 @@ import tracegate.plan.request.Scope;
 import tracegate.platform.linux.Node;
 import tracegate.platform.support.Failure;
 import tracegate.platform.support.Glob;
+import tracegate.platform.support.Messages;
 import tracegate.platform.support.Text;
 import tracegate.target.cgroup.NamedOwners;
 import tracegate.target.cgroup.Owner;
@@ -92,7 +92,7 @@ final class FleetOptions {
     private Optional<Machines> nodesOf(OwnerName pod) {
         RuntimeFiles here = new RuntimeFiles(Node.root());
         if (here.pods().values().stream().anyMatch(new Glob(pod.text())::matches)
-                                || (here.hasKubelet() && kubectl().isEmpty())) {
+                || (here.hasKubelet() && kubectl().isEmpty())) {
             if (pod.isPattern()) {
                 Messages.note("only this node's pods are traced; add --nodes '' for those of the whole cluster");
             }

@@ -1,6 +1,5 @@
 package tracegate.cli;
 
-import java.text.Format;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Locale;
@@ -70,7 +69,7 @@ final class OutputOptions {
             description = "Give each table's metrics room for this many sets of labels (default 2000).")
     int maxSeries = USUAL_SERIES;
 
-        /** For the caller to close. */
+    /** For the caller to close. */
     Destination destination(List<ProbeRequest> probes, boolean isForFleet) {
         if (top != null) {
             ProbeOptions.requireTable(probes, "--top");
@@ -84,7 +83,7 @@ final class OutputOptions {
         if (format == Destination.Format.PPROF && StandardStreams.isOutputTerminal()) {
             throw new Failure("--format pprof is binary, and standard output is a terminal", "add '> profile.pb.gz'");
         }
-                if (kept != null && recording == null) {
+        if (kept != null && recording == null) {
             throw new Misuse(new Failure("--keep is for a recording, and there is none", "add -o FILE"));
         }
         if (recording != null && Output.isStandard(recording)) {
@@ -98,7 +97,7 @@ final class OutputOptions {
                 Optional.ofNullable(format),
                 Optional.ofNullable(recording),
                 force,
-                                isForFleet ? OptionalLong.empty() : keptHere(),
+                isForFleet ? OptionalLong.empty() : keptHere(),
                 top == null ? Integer.MAX_VALUE : top,
                 time.wall(WallClock::new),
                 Optional.ofNullable(metrics).map(target -> openMetrics(target, probes)),
@@ -120,7 +119,7 @@ final class OutputOptions {
     }
 
     /** The memory is taken only as frames come, but by then it would be too late to say no. */
-        OptionalLong keptHere() {
+    OptionalLong keptHere() {
         if (kept == null) {
             return OptionalLong.empty();
         }

@@ -1,11 +1,7 @@
 package tracegate.fleet;
 
-import tracegate.result.data.TracedText;
-import java.util.concurrent.atomic.AtomicBoolean;
-import java.util.concurrent.CancellationException;
-import tracegate.platform.support.Messages;
-import static java.util.stream.Collectors.toMap;
 import static java.util.Objects.requireNonNull;
+import static java.util.stream.Collectors.toMap;
 
 import java.security.SecureRandom;
 import java.time.Duration;
@@ -15,12 +11,14 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
+import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.apache.commons.io.IOUtils;
@@ -29,8 +27,10 @@ import tracegate.platform.bpf.Link;
 import tracegate.platform.support.Failure;
 import tracegate.platform.support.Glob;
 import tracegate.platform.support.JsonTree;
+import tracegate.platform.support.Messages;
 import tracegate.platform.support.Suggestions;
 import tracegate.platform.support.Text;
+import tracegate.result.data.TracedText;
 import tracegate.target.cgroup.OwnerName;
 
 /** Gives a fleet the nodes of a Kubernetes cluster, through a pod on each. */
@@ -47,7 +47,7 @@ public final class Cluster implements AutoCloseable {
     private final Map<String, CompletableFuture<String>> pods = new ConcurrentHashMap<>();
 
     private final List<Link> watches = new CopyOnWriteArrayList<>();
-        private final CompletableFuture<?> interrupted;
+    private final CompletableFuture<?> interrupted;
     private final AtomicBoolean hasComplained = new AtomicBoolean();
     private @Nullable Process janitor;
 
@@ -60,7 +60,13 @@ public final class Cluster implements AutoCloseable {
 
     public void addNodes(String selector) {
         List<String> nodes = kubectl.run(
-                        "cannot list the nodes", interrupted, NO_INPUT, "get", "nodes", "--selector=" + selector, "--output=name")
+                        "cannot list the nodes",
+                        interrupted,
+                        NO_INPUT,
+                        "get",
+                        "nodes",
+                        "--selector=" + selector,
+                        "--output=name")
                 .lines()
                 .map(line -> line.replaceFirst("^node/", ""))
                 .toList();
@@ -77,8 +83,10 @@ public final class Cluster implements AutoCloseable {
     public void followPods(OwnerName name) {
         String namespace = name.text().substring(0, name.text().indexOf('/'));
         Glob wanted = new Glob(name.text());
-                // Of two options for the namespace, kubectl takes the last.
-        String where = new OwnerName(name.kind(), namespace + "/any").isPattern() ? "--all-namespaces" : "--namespace=" + namespace;
+        // Of two options for the namespace, kubectl takes the last.
+        String where = new OwnerName(name.kind(), namespace + "/any").isPattern()
+                ? "--all-namespaces"
+                : "--namespace=" + namespace;
         Map<String, String> nodes = kubectl.run(
                         "cannot list the pods of " + namespace,
                         interrupted,
@@ -106,7 +114,7 @@ public final class Cluster implements AutoCloseable {
         }
         fleet.endWithFirst();
         launchOn(chosen);
-                watches.add(kubectl.watchPods(
+        watches.add(kubectl.watchPods(
                 List.of(where, "--field-selector=spec.nodeName!="),
                 List.of(".metadata.namespace", ".metadata.name", ".spec.nodeName"),
                 pod -> {
@@ -125,7 +133,7 @@ public final class Cluster implements AutoCloseable {
 
     private void follow(String node) {
         try {
-                        launchOn(List.of(node));
+            launchOn(List.of(node));
         } catch (CancellationException _) {
             // The run is ending, and takes no more machines.
         } catch (Failure e) {
@@ -139,22 +147,19 @@ public final class Cluster implements AutoCloseable {
         if (janitor == null) {
             // This shell's input ends when Tracegate does, however that comes about.
             janitor = Subprocesses.start(Stream.concat(
-                            Stream.of(
-                                    "/bin/sh",
-                                    "-c",
-                                    "read -r _; exec \"$@\" >/dev/null 2>&1",
-                                    "tracegate"),
+                            Stream.of("/bin/sh", "-c", "read -r _; exec \"$@\" >/dev/null 2>&1", "tracegate"),
                             kubectl.command("delete", "jobs", ours, "--wait=false").stream())
                     .toList());
             watches.add(kubectl.watchPods(
-                                        List.of(ours),
+                    List.of(ours),
                     List.of(
                             ".spec.nodeName",
                             ".metadata.name",
                             ".status.phase",
                             ".status.reason",
                             ".status.containerStatuses[*].state.waiting.reason"),
-                    this::look, this::complain));
+                    this::look,
+                    this::complain));
         }
         List<Object> jobs = new ArrayList<>();
         for (String node : nodes) {
@@ -162,7 +167,7 @@ public final class Cluster implements AutoCloseable {
             jobs.add(job.on(node, pods.size()));
         }
         kubectl.run(
-                                "cannot create Tracegate's jobs",
+                "cannot create Tracegate's jobs",
                 interrupted,
                 JsonTree.write(Map.of("apiVersion", "v1", "kind", "List", "items", jobs)),
                 "create",

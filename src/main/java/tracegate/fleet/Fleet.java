@@ -1,6 +1,5 @@
 package tracegate.fleet;
 
-import tracegate.result.tables.Totals;
 import static java.util.stream.Collectors.toMap;
 
 import java.io.IOException;
@@ -22,13 +21,13 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
 import tracegate.platform.support.Failure;
 import tracegate.platform.support.Text;
-import tracegate.result.tables.Table;
+import tracegate.result.tables.Totals;
 
 /** Sees a run on several machines through: waits for their periods and their ends, and reports on each. */
 public final class Fleet {
     public static final int MAX_MACHINES = 2000;
 
-        /** The exit status of a machine that never had what the scope names. Such a run has no command whose status this could be. */
+    /** The exit status of a machine that never had what the scope names. Such a run has no command whose status this could be. */
     public static final int NAME_NEVER_CAME = 96;
 
     private static final Duration TICK = Duration.ofMillis(50);
@@ -41,7 +40,7 @@ public final class Fleet {
     private static final Duration TIME_TO_END = Duration.ofSeconds(90);
 
     private final Machine.Shared shared;
-    
+
     private final List<Machine> machines = new CopyOnWriteArrayList<>();
     private final Set<Machine> reported = new HashSet<>();
     private final CompletableFuture<Long> endRequested = new CompletableFuture<>();
@@ -52,16 +51,21 @@ public final class Fleet {
      * How a fleet is run.
      *
      * @param parallel how many connections may be being made at once
-          * @param namedTables those that {@code --table} names
+     * @param namedTables those that {@code --table} names
      * @param scopeName there if the scope is a unit, a container or a pod, which need not be on every machine
      */
-    public record Settings(Periods periods, int parallel, Set<String> namedTables, Optional<String> scopeName, boolean hasOneMachine) {}
+    public record Settings(
+            Periods periods,
+            int parallel,
+            Set<String> namedTables,
+            Optional<String> scopeName,
+            boolean hasOneMachine) {}
 
     public Fleet(FarRequest request, Settings settings, FleetOutput results) {
         this.shared = new Machine.Shared(
                 request,
                 settings.periods(),
-                                settings.scopeName(),
+                settings.scopeName(),
                 new MergedTables(settings, settings.periods().nearestCountIn(2 * GRACE.toNanos())),
                 new Notes(results::note, machines::size),
                 results,
@@ -112,7 +116,7 @@ public final class Fleet {
             // These go on while the tables' output is blocked.
             var _ = watch.scheduleWithFixedDelay(
                     this::lookAtMachines, 0, TIME_FOR_NOTES.toMillis(), TimeUnit.MILLISECONDS);
-                        try {
+            try {
                 writeTables();
             } finally {
                 requestEnd();
@@ -124,7 +128,7 @@ public final class Fleet {
         }
         for (Machine machine : machines) {
             if (machine.verdict().isCompletedExceptionally()) {
-                                                Throwable why = machine.verdict().exceptionNow();
+                Throwable why = machine.verdict().exceptionNow();
                 if (why instanceof IOException ofOutput) {
                     throw ofOutput;
                 }
@@ -135,7 +139,7 @@ public final class Fleet {
     }
 
     private void writeTables() throws IOException {
-                boolean isOver = false;
+        boolean isOver = false;
         Map<String, Boolean> told = Map.of();
         while (!isOver) {
             LockSupport.parkNanos(TICK.toNanos());
@@ -144,7 +148,7 @@ public final class Fleet {
                     period.isPresent() && (isOver || isDue(period.getAsLong()));
                     period = shared.tables().oldest()) {
                 long time = shared.periods().timeOf(period.getAsLong());
-                                List<Totals.Taken> tables = shared.tables().takeOldest().stream()
+                List<Totals.Taken> tables = shared.tables().takeOldest().stream()
                         .map(rows -> rows.take(time))
                         .toList();
                 shared.results()
@@ -213,7 +217,8 @@ public final class Fleet {
                                     ? "none failed"
                                     : failed.size() + " failed: " + String.join(", ", failed)));
         }
-                Optional<String> missing = shared.scopeName().filter(_ -> machines.stream().allMatch(Machine::lacksName));
+        Optional<String> missing =
+                shared.scopeName().filter(_ -> machines.stream().allMatch(Machine::lacksName));
         missing.ifPresent(name -> shared.results().note("no machine has had " + name));
         return failed.isEmpty() && missing.isEmpty();
     }

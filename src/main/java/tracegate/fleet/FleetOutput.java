@@ -1,13 +1,12 @@
 package tracegate.fleet;
 
-import tracegate.result.tables.Totals;
 import java.io.IOException;
 import java.util.List;
 import java.util.Optional;
 import tracegate.output.export.HitSource;
 import tracegate.output.export.HitWriter;
 import tracegate.output.recording.FleetFile;
-import tracegate.result.tables.Table;
+import tracegate.result.tables.Totals;
 
 /** Where a fleet's results go. */
 public interface FleetOutput {
@@ -17,7 +16,7 @@ public interface FleetOutput {
     Optional<FleetFile> file();
 
     /** The merged tables of a period, on this machine's clock. */
-        void write(List<Totals.Taken> tables, boolean isLast) throws IOException;
+    void write(List<Totals.Taken> tables, boolean isLast) throws IOException;
 
     /** A machine has begun or ceased to trace. It is told on the thread that writes the tables. */
     void healthChanged() throws IOException;

@@ -1,6 +1,5 @@
 package tracegate.fleet;
 
-import java.util.concurrent.CancellationException;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.stream.Collectors.joining;
 
@@ -11,6 +10,7 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
+import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.Consumer;
@@ -27,8 +27,6 @@ public record Kubectl(Path program, Optional<String> namespace) {
         return Programs.find("kubectl").map(program -> new Kubectl(program, namespace));
     }
 
-    
-
     List<String> command(String... arguments) {
         return Stream.of(
                         Stream.of(program.toString()),
@@ -38,7 +36,7 @@ public record Kubectl(Path program, Optional<String> namespace) {
                 .toList();
     }
 
-        /**
+    /**
      * Gives its output. {@code doing} is such as "cannot list the nodes".
      *
      * @throws CancellationException if {@code interrupted} completes first
@@ -52,22 +50,20 @@ public record Kubectl(Path program, Optional<String> namespace) {
         } catch (IOException _) {
             // kubectl has given up early, and says why.
         }
-                CompletableFuture.anyOf(process.onExit(), interrupted).join();
+        CompletableFuture.anyOf(process.onExit(), interrupted).join();
         if (process.isAlive()) {
             Subprocesses.kill(process);
             throw new CancellationException();
         }
         if (process.exitValue() != 0) {
             throw new Failure(
-                    doing + ": "
-                            + lastLineOf(errors.join())
-                                    .orElse("kubectl failed"),
+                    doing + ": " + lastLineOf(errors.join()).orElse("kubectl failed"),
                     "check kubectl's context, and that it has the rights that the manual's page on fleets lists");
         }
         return output.join();
     }
 
-        private static Optional<String> lastLineOf(String text) {
+    private static Optional<String> lastLineOf(String text) {
         return text.strip().lines().reduce((_, last) -> last);
     }
 
@@ -81,16 +77,17 @@ public record Kubectl(Path program, Optional<String> namespace) {
      * Gives the listener some fields of each pod that is chosen, now and whenever the pod changes, until the result is closed. The server
      * ends a watch now and then, and it is begun again.
      *
-          * @param fields paths in a pod, such as ".spec.nodeName"
+     * @param fields paths in a pod, such as ".spec.nodeName"
      * @param complaints gets what kubectl says is wrong
      */
-    Link watchPods(List<String> choice, List<String> fields, Consumer<List<String>> listener, Consumer<String> complaints) {
-                // kubectl would turn tabs into spaces.
-        String template =  fields.stream()
+    Link watchPods(
+            List<String> choice, List<String> fields, Consumer<List<String>> listener, Consumer<String> complaints) {
+        // kubectl would turn tabs into spaces.
+        String template = fields.stream()
                 .map(field -> "{" + field + "}")
                 .collect(joining("=", "--output=jsonpath=", "{\"\\n\"}"));
         // The shell ends the watch when its input ends, so that none outlives a Tracegate that is killed.
-                List<String> watch = Stream.of(
+        List<String> watch = Stream.of(
                         List.of(
                                 "/bin/sh",
                                 "-c",

@@ -35,7 +35,7 @@ final class Machine implements StreamReader.Listener {
     record Shared(
             FarRequest request,
             Periods periods,
-                        Optional<String> scopeName,
+            Optional<String> scopeName,
             MergedTables tables,
             Notes notes,
             FleetOutput results,
@@ -48,7 +48,7 @@ final class Machine implements StreamReader.Listener {
     private final Thread thread;
     private volatile @Nullable Connection connection;
     private volatile Optional<Failure> abandonment = Optional.empty();
-        private volatile boolean isToEnd;
+    private volatile boolean isToEnd;
     private volatile boolean lacksName;
     private volatile OptionalLong reached = OptionalLong.empty();
     private volatile Map<String, Long> losses = Map.of();
@@ -88,7 +88,7 @@ final class Machine implements StreamReader.Listener {
         return losses;
     }
 
-        /** Whether its run has ended, and what the scope names was never there. */
+    /** Whether its run has ended, and what the scope names was never there. */
     boolean lacksName() {
         return lacksName;
     }
@@ -126,7 +126,7 @@ final class Machine implements StreamReader.Listener {
             verdict.complete(Optional.of(e));
         } catch (InterruptedException _) {
             verdict.complete(abandonment);
-                } catch (IOException | RuntimeException e) {
+        } catch (IOException | RuntimeException e) {
             verdict.completeExceptionally(e);
         }
     }
@@ -162,7 +162,8 @@ final class Machine implements StreamReader.Listener {
                             "its tables came late for " + Text.count(latePeriods, "period")
                                     + ", and were added to another");
         }
-                lacksName = isWhole && status == Fleet.NAME_NEVER_CAME && shared.scopeName().isPresent();
+        lacksName =
+                isWhole && status == Fleet.NAME_NEVER_CAME && shared.scopeName().isPresent();
         if (open.cause().isPresent() || (isWhole && status == 0) || lacksName) {
             return open.cause();
         }

@@ -1,9 +1,9 @@
 package tracegate.fleet;
 
-import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.CancellationException;
 import java.util.List;
 import java.util.Optional;
+import java.util.concurrent.CancellationException;
+import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
 import tracegate.platform.support.Failure;
 import tracegate.target.cgroup.OwnerName;

@@ -21,7 +21,7 @@ import tracegate.target.unwind.StackEntry;
 
 /** Adds the machines' tables up, by period and by key. For any thread. */
 final class MergedTables {
-        private static final int SPARE_PERIODS = 8;
+    private static final int SPARE_PERIODS = 8;
 
     private static final int MAX_ROWS = 1 << 20;
     private static final int MAX_TABLES = 4096;
@@ -31,7 +31,7 @@ final class MergedTables {
     /** Kernels may differ in how a table reads, and a run may have several tables of one description. */
     private record Identity(String event, List<String> keys, List<Measure> measures, int twins) {}
 
-        private final Fleet.Settings settings;
+    private final Fleet.Settings settings;
     /** While the output is blocked, later periods are joined rather than held apart. */
     private final long maxOpen;
 
@@ -39,7 +39,7 @@ final class MergedTables {
     private long lastTaken = Long.MIN_VALUE;
     private long turnedAway;
 
-        /** {@code waiting} periods may have to be held for a slow machine. */
+    /** {@code waiting} periods may have to be held for a slow machine. */
     MergedTables(Fleet.Settings settings, long waiting) {
         this.settings = settings;
         this.maxOpen = waiting + SPARE_PERIODS;
@@ -56,7 +56,8 @@ final class MergedTables {
                     "it sends more tables than a run can have", "check that it has the same build of Tracegate");
         }
         Totals totals = tables.computeIfAbsent(
-                new Identity(spec.event(), spec.keys(), spec.measures(), twins), _ -> new Totals(spec, settings.namedTables().contains(spec.event())));
+                new Identity(spec.event(), spec.keys(), spec.measures(), twins),
+                _ -> new Totals(spec, settings.namedTables().contains(spec.event())));
         totals.addLost(isLastPiece ? piece.lost() : 0);
         for (Table.Row row : piece.rows()) {
             List<Datum> keys = row.keys().stream().map(this::alikeEverywhere).toList();

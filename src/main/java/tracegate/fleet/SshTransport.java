@@ -13,7 +13,7 @@ public record SshTransport(String host, boolean mayAsk) implements Transport {
     /** ssh may put the name into a ProxyCommand, which a shell runs. */
     private static final Pattern HOST = Pattern.compile("[\\w\\[][\\w.@:%/\\[\\]+=-]*");
 
-        /** sudo also warns of things that do no harm, such as a host's name that it cannot resolve. */
+    /** sudo also warns of things that do no harm, such as a host's name that it cannot resolve. */
     private static final Pattern REFUSAL = Pattern.compile(
             "sudo.*(password is required|authentication is required|must have a tty)|not in the sudoers|is not allowed to (execute|run sudo)|may not run sudo");
 
@@ -54,7 +54,7 @@ public record SshTransport(String host, boolean mayAsk) implements Transport {
                     "Tracegate is not on the PATH there",
                     "install its .deb, or link the archive's bin/tracegate into /usr/local/bin"));
         }
-                if (status == NO_SUDO || REFUSAL.matcher(said).find()) {
+        if (status == NO_SUDO || REFUSAL.matcher(said).find()) {
             return Optional.of(new Failure(
                     status == NO_SUDO
                             ? "the user there is not root, and there is no sudo"

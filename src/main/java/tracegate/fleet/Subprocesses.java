@@ -29,7 +29,8 @@ final class Subprocesses {
 
     /** With what it has started, such as a ProxyCommand, which would hold its streams open. */
     static void kill(Process process) {
-        List<ProcessHandle> descendants = process.isAlive() ? process.descendants().toList() : List.of();
+        List<ProcessHandle> descendants =
+                process.isAlive() ? process.descendants().toList() : List.of();
         process.toHandle().destroyForcibly();
         descendants.forEach(ProcessHandle::destroyForcibly);
     }

@@ -64,17 +64,21 @@ class MetricsIT {
         assertThat(file.getParent().toFile().list()).containsExactly("tracegate.prom");
     }
 
-        @Test
+    @Test
     void rowsWhoseSumsAreZeroCountAndALostMachineIsDown() throws IOException {
         Path file = Scratch.path("tracegate.prom");
-        String command = " trace syscalls:sys_enter_write --by count --stats 'count - 1 as rest' --table writes --format json --metrics " + file
-                + " --host a -- dd if=/dev/zero of=/dev/null bs=1 count=3 status=none";
+        String command =
+                " trace syscalls:sys_enter_write --by count --stats 'count - 1 as rest' --table writes --format json --metrics "
+                        + file + " --host a -- dd if=/dev/zero of=/dev/null bs=1 count=3 status=none";
 
         try (Background run = new Background(LocalSsh.with(""), Tracegate.LAUNCHER + command)) {
             assertThat(run.awaitEnd().out()).doesNotContain("\"count\":3");
         }
 
-        assertThat(file).content().containsPattern("tracegate_writes_total\\{.*=\"1\"} 3.0").contains("tracegate_machine_up{host=\"a\"} 0.0");
+        assertThat(file)
+                .content()
+                .containsPattern("tracegate_writes_total\\{.*=\"1\"} 3.0")
+                .contains("tracegate_machine_up{host=\"a\"} 0.0");
     }
 
     @Test

@@ -111,7 +111,8 @@ class FleetIT {
                 warned) echo 'sudo: unable to resolve host warned' >&2; exit 1 ;;
                 refused) echo 'sudo: a password is required' >&2; exit 1 ;;
                 """.formatted(Tracegate.LAUNCHER),
-                WRITES + "--table writes --host good,dead,bare,old,other,noisy,cut,mute,warned,refused --format json" + THREE_WRITES);
+                WRITES + "--table writes --host good,dead,bare,old,other,noisy,cut,mute,warned,refused --format json"
+                        + THREE_WRITES);
 
         assertThat(Json.lines(outcome.out()))
                 .singleElement()
@@ -126,7 +127,9 @@ class FleetIT {
                         "install the same version on both",
                         "noisy: what it sends is no recording",
                         "mute: it had not answered when the run ended",
-                        "warned: it could not begin to trace", "refused: sudo there wants a password", "10 machines, 9 failed: bare, cut, dead, mute, noisy, old, other, refused, warned");
+                        "warned: it could not begin to trace",
+                        "refused: sudo there wants a password",
+                        "10 machines, 9 failed: bare, cut, dead, mute, noisy, old, other, refused, warned");
     }
 
     @Test
@@ -153,9 +156,10 @@ class FleetIT {
         }
     }
 
-        @Test
+    @Test
     void eachMachineWeighsWhatItIsToKeep() throws IOException {
-        assertThat(run("", WRITES + "--host a --keep 4000G -o " + Scratch.path("kept.tg") + THREE_WRITES).err())
+        assertThat(run("", WRITES + "--host a --keep 4000G -o " + Scratch.path("kept.tg") + THREE_WRITES)
+                        .err())
                 .contains("a: --keep would take more than half of the memory");
     }
 

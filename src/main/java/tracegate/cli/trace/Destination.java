@@ -100,7 +100,7 @@ public record Destination(
     /** {@code losses} has the run's so far. */
     List<TableOutput> tables(OutputStream out, TraceRequest spec, DatumText text, Supplier<Map<String, Long>> losses)
             throws IOException {
-                return Stream.<Optional<TableOutput>>of(
+        return Stream.<Optional<TableOutput>>of(
                         stream.map(open -> open.tables(losses)),
                         metrics.map(served -> served.tables(text, losses)),
                         printed(out, spec, text))

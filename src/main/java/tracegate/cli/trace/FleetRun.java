@@ -1,9 +1,7 @@
 package tracegate.cli.trace;
 
-import tracegate.target.cgroup.NamedOwners;
-import tracegate.result.tables.Totals;
-import tracegate.plan.request.Scope;
 import static java.util.stream.Collectors.toSet;
+
 import java.io.IOException;
 import java.io.OutputStream;
 import java.time.Duration;
@@ -25,13 +23,15 @@ import tracegate.output.export.DatumText;
 import tracegate.output.export.HitSource;
 import tracegate.output.export.HitWriter;
 import tracegate.output.recording.FleetFile;
+import tracegate.plan.request.Scope;
 import tracegate.plan.request.TraceRequest;
 import tracegate.platform.linux.StandardStreams;
 import tracegate.platform.linux.WallClock;
 import tracegate.platform.support.Messages;
 import tracegate.platform.support.Output;
-import tracegate.result.tables.Table;
 import tracegate.result.tables.TableOutput;
+import tracegate.result.tables.Totals;
+import tracegate.target.cgroup.NamedOwners;
 
 /** The run of a {@code trace} command on other machines. */
 public final class FleetRun implements FleetOutput {
@@ -60,8 +60,12 @@ public final class FleetRun implements FleetOutput {
                 new Fleet.Settings(
                         new Periods(request.timing().period(), wallClockOffset),
                         parallel,
-                                                request.probes().stream().flatMap(probe -> probe.tableName().stream()).collect(toSet()),
-                        request.scope() instanceof Scope.Named(NamedOwners names) ? Optional.of(names.toString()) : Optional.empty(),
+                        request.probes().stream()
+                                .flatMap(probe -> probe.tableName().stream())
+                                .collect(toSet()),
+                        request.scope() instanceof Scope.Named(NamedOwners names)
+                                ? Optional.of(names.toString())
+                                : Optional.empty(),
                         machines.isOne()),
                 this);
     }
@@ -81,7 +85,7 @@ public final class FleetRun implements FleetOutput {
                 var _ = watch.scheduleWithFixedDelay(
                         () -> lookAtReader(interrupted), 0, TICK.toMillis(), TimeUnit.MILLISECONDS);
             }
-                        try (Cluster _ = machines.join(fleet, interrupted).orElse(null)) {
+            try (Cluster _ = machines.join(fleet, interrupted).orElse(null)) {
                 return fleet.seeThrough();
             }
         } catch (IOException e) {
@@ -112,7 +116,7 @@ public final class FleetRun implements FleetOutput {
     }
 
     @Override
-        public void healthChanged() throws IOException {
+    public void healthChanged() throws IOException {
         if (output.metrics().isPresent()) {
             output.metrics().get().updateFile();
         }

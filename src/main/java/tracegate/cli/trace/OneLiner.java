@@ -1,6 +1,5 @@
 package tracegate.cli.trace;
 
-import tracegate.fleet.Fleet;
 import static java.util.stream.Collectors.joining;
 
 import java.time.Duration;
@@ -19,6 +18,7 @@ import tracegate.engine.run.Replanner;
 import tracegate.engine.run.RunStacks;
 import tracegate.engine.scope.CgroupFilter;
 import tracegate.engine.tables.RunningTables;
+import tracegate.fleet.Fleet;
 import tracegate.output.export.DatumText;
 import tracegate.plan.TracePlan;
 import tracegate.plan.probe.PlannedProbe;
@@ -156,7 +156,7 @@ public final class OneLiner {
         }
         supervisor.seeThrough();
         Optional<Failure> unknown = target.filter().cgroupsIfUsed().flatMap(CgroupFilter::unknownName);
-                if (unknown.isPresent() && output.stream().isEmpty()) {
+        if (unknown.isPresent() && output.stream().isEmpty()) {
             throw unknown.get();
         }
         return unknown.isPresent() ? Fleet.NAME_NEVER_CAME : 0;

@@ -25,7 +25,6 @@ import tracegate.result.frames.Chunk;
 import tracegate.result.run.ProbeInfo;
 import tracegate.result.run.Shortfall;
 import tracegate.result.run.Tally;
-import tracegate.result.tables.Table;
 import tracegate.result.tables.TableOutput;
 import tracegate.result.tables.Totals;
 import tracegate.result.values.HitDecoder;
@@ -146,14 +145,17 @@ public final class RunningTables implements Relay.Receiver {
     private void write(boolean isLast) throws IOException {
         long now = MonotonicClock.nanos();
         Map<Integer, Long> lost = byQuery.isEmpty() ? Map.of() : lostByQuery();
-                List<Totals.Taken> tables = byQuery.entrySet().stream()
+        List<Totals.Taken> tables = byQuery.entrySet().stream()
                 .map(table -> table.getValue().gather(lost.getOrDefault(table.getKey(), 0L)))
                 .distinct()
                 .toList()
                 .stream()
                 .map(rows -> rows.take(now))
                 .toList();
-        if (tables.isEmpty() || (isLast && hasWritten && tables.stream().noneMatch(table -> table.whole().hasHits()))) {
+        if (tables.isEmpty()
+                || (isLast
+                        && hasWritten
+                        && tables.stream().noneMatch(table -> table.whole().hasHits()))) {
             return;
         }
         hasWritten = true;

@@ -61,7 +61,7 @@ public final class Metrics implements AutoCloseable {
     }
 
     /** {@code soFar} has the counts of the run's losses, by their names. */
-        public TableOutput.Adding tables(DatumText text, Supplier<Map<String, Long>> soFar) {
+    public TableOutput.Adding tables(DatumText text, Supplier<Map<String, Long>> soFar) {
         return (period, _) -> {
             add(period, text, soFar);
             updateFile();

@@ -31,7 +31,7 @@ public sealed interface MetricsTarget {
             throw new Failure("--metrics " + text + ": there is no such port", "give one up to " + HIGHEST_PORT);
         }
         int port = Integer.parseInt(parts.group(2));
-                // A manifest writes brackets around an address whose family it does not know.
+        // A manifest writes brackets around an address whose family it does not know.
         String host = Objects.requireNonNullElse(parts.group(1), "").replaceAll("[\\[\\]]", "");
         return new Served(
                 host.isEmpty()

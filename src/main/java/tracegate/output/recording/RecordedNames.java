@@ -15,7 +15,7 @@ import tracegate.target.unwind.StackEntry;
 
 /** Names of threads, addresses and cgroups, and source lines. Each precedes, in the file, the first frame that needs it. */
 public final class RecordedNames implements Names {
-        static final String SHORT_TEXT = "(?s).{0,2048}";
+    static final String SHORT_TEXT = "(?s).{0,2048}";
     private static final String PATH = "(?s).{0,4096}";
     static final int MAX_CALLERS = 8192;
 
@@ -132,7 +132,16 @@ public final class RecordedNames implements Names {
     }
 
     private void readCgroups(Unpacker in) {
-        renew(cgroups, in.map(in::number, () -> new Owner(in.text(PATH), in.text(SHORT_TEXT), in.text(SHORT_TEXT), in.text(SHORT_TEXT), in.text(SHORT_TEXT))));
+        renew(
+                cgroups,
+                in.map(
+                        in::number,
+                        () -> new Owner(
+                                in.text(PATH),
+                                in.text(SHORT_TEXT),
+                                in.text(SHORT_TEXT),
+                                in.text(SHORT_TEXT),
+                                in.text(SHORT_TEXT))));
     }
 
     private void read(Unpacker in) {

@@ -83,7 +83,7 @@ public final class RecordingStream {
     }
 
     /** Takes the place of the printing of tables. {@code losses} has the run's so far. */
-        public TableOutput.Adding tables(Supplier<Map<String, Long>> losses) {
+    public TableOutput.Adding tables(Supplier<Map<String, Long>> losses) {
         return (tables, isLast) -> {
             Packer out =
                     new Packer().number(tables.getFirst().time()).flag(isLast).number(tables.size());

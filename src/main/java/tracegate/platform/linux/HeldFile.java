@@ -65,7 +65,7 @@ public final class HeldFile implements AutoCloseable {
         return at("/proc/self/fd/" + folder.number() + "/" + name, O_PATH_CLOEXEC | O_NOFOLLOW);
     }
 
-        /** Empty also if the path's last name is a symbolic link. */
+    /** Empty also if the path's last name is a symbolic link. */
     public static Optional<HeldFile> plainAt(Path path) {
         return at(bytesOf(path), O_PATH_CLOEXEC | O_NOFOLLOW);
     }
@@ -84,7 +84,7 @@ public final class HeldFile implements AutoCloseable {
     }
 
     public static Optional<HeldFile> at(Path path) {
-                return at(bytesOf(path));
+        return at(bytesOf(path));
     }
 
     /** Empty if the path leads to no regular file. */

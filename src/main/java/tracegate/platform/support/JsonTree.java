@@ -1,7 +1,5 @@
 package tracegate.platform.support;
 
-import com.fasterxml.jackson.core.StreamReadConstraints;
-import java.io.InputStream;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
@@ -9,8 +7,10 @@ import com.fasterxml.jackson.core.JsonFactory;
 import com.fasterxml.jackson.core.JsonGenerator;
 import com.fasterxml.jackson.core.JsonParser;
 import com.fasterxml.jackson.core.JsonToken;
+import com.fasterxml.jackson.core.StreamReadConstraints;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
+import java.io.InputStream;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -22,7 +22,7 @@ import java.util.Map;
 /** A JSON value that another program has written. Whatever is missing, or of another type, reads as empty. */
 public record JsonTree(Object value) {
     private static final int MAX_BYTES = 16 << 20;
-        /** Each token takes about a hundred bytes of the heap. */
+    /** Each token takes about a hundred bytes of the heap. */
     private static final int MAX_TOKENS = 500_000;
 
     public static final JsonTree NOTHING = new JsonTree("");
@@ -37,7 +37,11 @@ public record JsonTree(Object value) {
     }
 
     public static JsonTree of(byte[] text) throws IOException {
-        JsonFactory limited = JsonFactory.builder().streamReadConstraints(StreamReadConstraints.builder().maxTokenCount(MAX_TOKENS).build()).build();
+        JsonFactory limited = JsonFactory.builder()
+                .streamReadConstraints(StreamReadConstraints.builder()
+                        .maxTokenCount(MAX_TOKENS)
+                        .build())
+                .build();
         try (JsonParser parser = limited.createParser(text)) {
             return parser.nextToken() == null ? NOTHING : read(parser);
         }

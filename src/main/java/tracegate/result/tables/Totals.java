@@ -1,6 +1,5 @@
 package tracegate.result.tables;
 
-import java.util.stream.IntStream;
 import java.math.BigInteger;
 import java.util.AbstractList;
 import java.util.Arrays;
@@ -9,6 +8,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.RandomAccess;
+import java.util.stream.IntStream;
 import tracegate.result.data.Datum;
 
 /** Gathers a table's hits into rows. Those whose keys show as the same are one row, whatever bytes they came from. */
@@ -93,7 +93,7 @@ public final class Totals {
         lost += hits;
     }
 
-        /** The rows so far. It starts afresh. */
+    /** The rows so far. It starts afresh. */
     public Taken take(long time) {
         if (spec.keys().isEmpty()) {
             rowOf(List.of()).add(0, List.of());
@@ -127,7 +127,13 @@ public final class Totals {
 
         /** The largest {@code top} rows of those that a reader wants. */
         public Table shown(int top) {
-            return tableOf(dropsBalanced ? Arrays.stream(order).filter(row -> !all.amounts().isBalanced(row)).toArray() : order, top);
+            return tableOf(
+                    dropsBalanced
+                            ? Arrays.stream(order)
+                                    .filter(row -> !all.amounts().isBalanced(row))
+                                    .toArray()
+                            : order,
+                    top);
         }
 
         private Table tableOf(int[] numbers, int top) {

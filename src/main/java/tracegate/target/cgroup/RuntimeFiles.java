@@ -1,6 +1,5 @@
 package tracegate.target.cgroup;
 
-import tracegate.platform.linux.HeldFile;
 import static java.util.stream.Collectors.toMap;
 
 import java.nio.file.Files;
@@ -12,6 +11,7 @@ import java.util.function.Function;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
+import tracegate.platform.linux.HeldFile;
 import tracegate.platform.linux.KernelFiles;
 import tracegate.platform.support.JsonTree;
 
@@ -19,7 +19,7 @@ import tracegate.platform.support.JsonTree;
 public record RuntimeFiles(Path root) {
     private static final List<String> CONTAINERD_TASKS =
             List.of("run/containerd/io.containerd.runtime.v2.task", "run/k3s/containerd/io.containerd.runtime.v2.task");
-        private static final int MAX_DRIVERS = 8;
+    private static final int MAX_DRIVERS = 8;
     private static final String POD_LOGS = "var/log/pods";
     private static final Pattern GRAPH_ROOT = Pattern.compile("(?m)^\\s*graphroot\\s*=\\s*\"/(.+)\"");
     private static final Pattern USER_SLICE = Pattern.compile("/user-(\\d+)\\.slice/");
@@ -113,7 +113,7 @@ public record RuntimeFiles(Path root) {
     /** Each storage driver has a folder, with a second list for the containers that were started with --rm. */
     private static Stream<Path> listsIn(Stream<Path> storages) {
         return storages.flatMap(storage -> namesIn(storage)
-                                                .filter(name -> name.endsWith("-containers"))
+                        .filter(name -> name.endsWith("-containers"))
                         .limit(MAX_DRIVERS)
                         .map(storage::resolve))
                 .flatMap(folder ->
@@ -128,7 +128,7 @@ public record RuntimeFiles(Path root) {
                         .map(name -> Container.named(entry.get("id").text(), name.text())));
     }
 
-        /** A user may have put anything in their own storage, such as a pipe, or a link to a file of the kernel's whose reading blocks. */
+    /** A user may have put anything in their own storage, such as a pipe, or a link to a file of the kernel's whose reading blocks. */
     private static JsonTree listAt(Path list) {
         try (HeldFile held = HeldFile.plainAt(list).orElse(null)) {
             return held == null ? JsonTree.NOTHING : JsonTree.in(held.path());

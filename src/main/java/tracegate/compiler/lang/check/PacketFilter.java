@@ -76,8 +76,11 @@ final class PacketFilter {
         List<LibPcap.Step> program = LibPcap.compile(
                 source,
                 reason -> filter.span().error(reason, "write it as for tcpdump; 'man pcap-filter' has the language"));
-                if (program.stream().anyMatch(step -> step.code() == JUMP && (int) step.operand() < 0)) {
-            throw filter.span().error("this filter has a loop, as protochain makes one", "test the first header alone, with proto");
+        if (program.stream().anyMatch(step -> step.code() == JUMP && (int) step.operand() < 0)) {
+            throw filter.span()
+                    .error(
+                            "this filter has a loop, as protochain makes one",
+                            "test the first header alone, with proto");
         }
         return SocketBuffer.with(
                 checker,
