@@ -10,7 +10,8 @@ import tracegate.plan.recipe.Recipe;
 class HelpTest {
     @Test
     void eachCommandShowsExamplesThatItsOwnParserTakes() {
-        Main.commandLine("").getSubcommands().forEach((name, command) -> {
+        Main.commandLine("").getHelp().subcommands().keySet().forEach(name -> {
+            CommandLine command = Main.commandLine("").getSubcommands().get(name);
             String help = command.getUsageMessage(CommandLine.Help.Ansi.OFF);
             List<String> examples = help.substring(help.indexOf("Examples:"))
                     .lines()
