@@ -66,7 +66,7 @@ final class ScopeOptions {
         }
         if (given.size() > 1) {
             throw new Failure(
-                    "--cgroup, --unit and --container or --pod exclude each other, and --pid and --children",
+                    "each of --cgroup, --unit and --container (or --pod) excludes --pid, --children and the others",
                     "give one kind of scope");
         }
         return given.isEmpty() ? new Scope.Everything() : given.getFirst();
