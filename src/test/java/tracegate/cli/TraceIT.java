@@ -173,11 +173,14 @@ class TraceIT {
                 Scratch.namedPipe().toString());
         assertThat(Outcome.of("head", "-c1", done.toString()).status()).isZero();
         trace.toHandle().destroy();
+        String said = ending(trace);
+        // Whether a ring fills too depends on which of the two programs the machine runs faster.
         Matcher report = Pattern.compile(
-                        "600000 hits (\\d+) frames?; (\\d+) frames lost to a full ring; (\\d+) frames not written")
-                .matcher(ending(trace).replace(",", ""));
-        assertThat(report.find()).as(report.toString()).isTrue();
+                        "600000 hits (\\d+) frames?; (?:(\\d+) frames? lost to a full ring; )?(\\d+) frames not written")
+                .matcher(said.replace(",", ""));
+        assertThat(report.find()).as(said).isTrue();
         assertThat(IntStream.of(1, 2, 3)
+                        .filter(group -> report.group(group) != null)
                         .map(group -> Integer.parseInt(report.group(group)))
                         .sum())
                 .isEqualTo(600_000);
