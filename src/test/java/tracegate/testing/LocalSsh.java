@@ -18,7 +18,7 @@ public final class LocalSsh {
                 case $2 in
                 %s
                 esac
-                PATH=%s:$PATH exec env --default-signal sh -c "$3"
+                PATH=%s:$PATH exec env --default-signal=TERM,HUP sh -c "$3"
                 """.formatted(cases, Path.of(Tracegate.LAUNCHER).getParent()));
         assertThat(ssh.toFile().setExecutable(true)).isTrue();
         return Map.of("PATH", ssh.getParent() + ":" + System.getenv("PATH"));
