@@ -101,7 +101,7 @@ public final class Fleet {
                 .collect(toMap(Machine::name, machine -> machine.reached().isPresent()));
     }
 
-    /** Those of all machines so far, by their names. */
+    /** The losses of all machines so far, by the name of each kind of loss. */
     public Map<String, Long> losses() {
         Map<String, Long> all = new TreeMap<>();
         machines.forEach(machine -> machine.losses().forEach((reason, count) -> all.merge(reason, count, Long::sum)));

@@ -21,7 +21,7 @@ public record SshTransport(String host, boolean mayAsk) implements Transport {
     private static final int NO_SUDO = 98;
     private static final int SSH_FAILED = 255;
     private static final int BAD_USAGE = 2;
-    /** It has nothing of the user's in it, and means the same to any login shell. The empty line says that the machine has answered. */
+    /** The command has nothing that the user typed, and means the same to any login shell. The empty line says that the machine has answered. */
     private static final String FAR_COMMAND = "sh -c 'echo; program=$(command -v tracegate) || exit " + NO_TRACEGATE
             + "; [ $(id -u) = 0 ] && exec \"$program\" remote; command -v sudo >/dev/null || exit " + NO_SUDO
             + "; LC_ALL=C exec sudo -n \"$program\" remote'";

@@ -85,7 +85,7 @@ public record JsonTree(Object value) {
                 : List.of();
     }
 
-    /** That of a string, a number or a truth value. */
+    /** The text of a string, a number or a truth value. */
     public String text() {
         return value instanceof String text ? text : "";
     }

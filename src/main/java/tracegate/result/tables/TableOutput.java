@@ -21,7 +21,7 @@ public interface TableOutput {
                 isLast);
     }
 
-    /** One that {@link #needsEveryRow}. */
+    /** An output that adds rows up over periods, and so {@link #needsEveryRow}. */
     interface Adding extends TableOutput {
         @Override
         default boolean needsEveryRow() {
