@@ -38,16 +38,22 @@ class SamplingIT {
     @Test
     void everyNthOccurrenceOfACounterIsAHit() {
         String out = Tracegate.typed(
-                        "trace sample:page-faults:1 --by comm sample:page-faults:16 --by comm exceptions:page_fault_user --by comm --format json"
-                                + " -- dd if=/dev/zero of=/dev/null bs=8M count=1 conv=swab status=none")
+                        "trace sample:page-faults:1 --by comm sample:page-faults:16 --by comm exceptions:page_fault_user --by comm"
+                                + " sched:sched_switch --by comm --format json -- dd if=/dev/zero of=/dev/null bs=8M count=1 conv=swab status=none")
                 .out();
         long all = Json.number(Json.linesOf("sample:page-faults:1", out).getFirst(), "count");
 
         assertThat(all)
                 .isGreaterThanOrEqualTo(Json.number(
                         Json.linesOf("exceptions:page_fault_user", out).getFirst(), "count"));
+        // A CPU's counter also counts other processes' faults, so each of dd's turns on a CPU starts somewhere in a
+        // period.
+        long turns = 1
+                + Json.linesOf("sched:sched_switch", out).stream()
+                        .mapToLong(row -> Json.number(row, "count"))
+                        .sum();
         assertThat(Json.number(Json.linesOf("sample:page-faults:16", out).getFirst(), "count"))
-                .isBetween(all / 16 - 1, all / 16 + 1);
+                .isBetween(all / 16 - turns, all / 16 + turns);
     }
 
     @Test

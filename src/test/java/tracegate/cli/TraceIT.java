@@ -154,7 +154,8 @@ class TraceIT {
 
     @Test
     void endsWhenItsReaderGoesAway() throws Exception {
-        Process trace = start("calls", "1", "wait", Scratch.namedPipe().toString());
+        Process trace = start(
+                Workload.PROGRAM, "calls", "1", "wait", Scratch.namedPipe().toString());
         try (BufferedReader out = trace.inputReader(UTF_8)) {
             assertThat(out.readLine()).contains("arg2=1 ");
         }
@@ -164,23 +165,20 @@ class TraceIT {
     @Test
     void countsLossesWhileItsReaderIsBlockedAndStillEndsOnASignal() throws Exception {
         Path done = Scratch.namedPipe();
+        // Tracegate is stopped during the calls, so that the rings fill however fast the machine is.
         Process trace = start(
-                "calls",
-                "600000",
-                "tell",
-                done.toString(),
-                "wait",
-                Scratch.namedPipe().toString());
+                "sh",
+                "-c",
+                "kill -STOP $PPID; %1$s calls 600000; kill -CONT $PPID; exec %1$s tell %2$s wait %3$s"
+                        .formatted(Workload.PROGRAM, done, Scratch.namedPipe()));
         assertThat(Outcome.of("head", "-c1", done.toString()).status()).isZero();
         trace.toHandle().destroy();
         String said = ending(trace);
-        // Whether a ring fills too depends on which of the two programs the machine runs faster.
         Matcher report = Pattern.compile(
-                        "600000 hits (\\d+) frames?; (?:(\\d+) frames? lost to a full ring; )?(\\d+) frames not written")
+                        "600000 hits (\\d+) frames?; (\\d+) frames lost to a full ring; (\\d+) frames not written")
                 .matcher(said.replace(",", ""));
         assertThat(report.find()).as(said).isTrue();
         assertThat(IntStream.of(1, 2, 3)
-                        .filter(group -> report.group(group) != null)
                         .map(group -> Integer.parseInt(report.group(group)))
                         .sum())
                 .isEqualTo(600_000);
@@ -197,16 +195,10 @@ class TraceIT {
     }
 
     /** With frames large enough for 600,000 to overflow the rings. */
-    private static Process start(String... steps) throws IOException {
-        List<String> command = new ArrayList<>(List.of(
-                Tracegate.LAUNCHER,
-                "trace",
-                CALLS,
-                "--collect",
-                "$args, (char *) &current->comm",
-                "--",
-                Workload.PROGRAM));
-        command.addAll(List.of(steps));
+    private static Process start(String... traced) throws IOException {
+        List<String> command = new ArrayList<>(
+                List.of(Tracegate.LAUNCHER, "trace", CALLS, "--collect", "$args, (char *) &current->comm", "--"));
+        command.addAll(List.of(traced));
         return new ProcessBuilder(command).start();
     }
 
