@@ -84,9 +84,7 @@ public final class Cluster implements AutoCloseable {
         String namespace = name.text().substring(0, name.text().indexOf('/'));
         Glob wanted = new Glob(name.text());
         // Of two options for the namespace, kubectl takes the last.
-        String where = new OwnerName(name.kind(), namespace + "/any").isPattern()
-                ? "--all-namespaces"
-                : "--namespace=" + namespace;
+        String where = Glob.isPattern(namespace) ? "--all-namespaces" : "--namespace=" + namespace;
         Map<String, String> nodes = kubectl.run(
                         "cannot list the pods of " + namespace,
                         interrupted,

@@ -19,6 +19,7 @@ import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
+import tracegate.platform.linux.WallClock;
 import tracegate.platform.support.Failure;
 import tracegate.platform.support.Text;
 import tracegate.result.tables.Totals;
@@ -140,7 +141,6 @@ public final class Fleet {
 
     private void writeTables() throws IOException {
         boolean isOver = false;
-        Map<String, Boolean> told = Map.of();
         while (!isOver) {
             LockSupport.parkNanos(TICK.toNanos());
             isOver = machines.stream().allMatch(machine -> machine.verdict().isDone());
@@ -154,16 +154,12 @@ public final class Fleet {
                 shared.results()
                         .write(tables, isOver && shared.tables().oldest().isEmpty());
             }
-            Map<String, Boolean> now = health();
-            if (!now.equals(told)) {
-                told = now;
-                shared.results().healthChanged();
-            }
+            shared.results().mayHaveNewHealth();
         }
     }
 
     private boolean isDue(long period) {
-        long now = Periods.wallTime();
+        long now = WallClock.now();
         return period <= shared.periods().endedBy(now - GRACE.toNanos())
                 || (period <= shared.periods().endedBy(now)
                         && machines.stream()

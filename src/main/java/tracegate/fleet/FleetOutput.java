@@ -18,8 +18,8 @@ public interface FleetOutput {
     /** The merged tables of a period, on this machine's clock. */
     void write(List<Totals.Taken> tables, boolean isLast) throws IOException;
 
-    /** A machine has begun or ceased to trace. It is told on the thread that writes the tables. */
-    void healthChanged() throws IOException;
+    /** A machine may have begun or ceased to trace. It is told often, on the thread that writes the tables. */
+    void mayHaveNewHealth() throws IOException;
 
     /** What to tell the user. */
     void note(String text);

@@ -17,10 +17,12 @@ import tracegate.output.export.HitWriter;
 import tracegate.output.recording.FleetFile;
 import tracegate.output.recording.Origin;
 import tracegate.output.recording.StreamReader;
+import tracegate.platform.linux.WallClock;
 import tracegate.platform.support.Failure;
 import tracegate.platform.support.Output;
 import tracegate.platform.support.Text;
 import tracegate.result.tables.Table;
+import tracegate.result.tables.TableSpec;
 
 /** One machine's run, from its connection to its verdict. It has a thread of its own, so that no machine waits for another. */
 final class Machine implements StreamReader.Listener {
@@ -197,7 +199,7 @@ final class Machine implements StreamReader.Listener {
     @Override
     public void alive(long wallTime) {
         requireNonNull(connection).expectPulse();
-        lag = Math.min(lag, Periods.wallTime() - wallTime);
+        lag = Math.min(lag, WallClock.now() - wallTime);
     }
 
     private long skew() {
@@ -207,7 +209,7 @@ final class Machine implements StreamReader.Listener {
     @Override
     public Optional<HitWriter> began(Origin origin) throws IOException {
         wallClockOffset = origin.wallClockOffset();
-        reached = OptionalLong.of(shared.periods().endedBy(Periods.wallTime()));
+        reached = OptionalLong.of(shared.periods().endedBy(WallClock.now()));
         if (skew() != 0) {
             shared.notes()
                     .add(
@@ -225,12 +227,12 @@ final class Machine implements StreamReader.Listener {
         Periods periods = shared.periods();
         long ended = periods.endedBy(round.time() + wallClockOffset) + periods.nearestCountIn(skew());
         return Math.min(
-                round.isLast() ? ended + 1 : ended, periods.endedBy(Periods.wallTime() + TOLERATED_SKEW.toNanos()) + 1);
+                round.isLast() ? ended + 1 : ended, periods.endedBy(WallClock.now() + TOLERATED_SKEW.toNanos()) + 1);
     }
 
     @Override
-    public void rows(StreamReader.Round round, Table piece, int twins, boolean isLastPiece) {
-        isRoundLate |= !shared.tables().add(periodOf(round), piece, twins, isLastPiece) && piece.hasHits();
+    public void rows(StreamReader.Round round, Table piece, TableSpec.Identity identity, boolean isLastPiece) {
+        isRoundLate |= !shared.tables().add(periodOf(round), piece, identity, isLastPiece) && piece.hasHits();
     }
 
     @Override

@@ -13,7 +13,6 @@ import tracegate.platform.support.Text;
 import tracegate.result.data.CType;
 import tracegate.result.data.Datum;
 import tracegate.result.run.Shortfall;
-import tracegate.result.tables.Measure;
 import tracegate.result.tables.Table;
 import tracegate.result.tables.TableSpec;
 import tracegate.result.tables.Totals;
@@ -24,18 +23,14 @@ final class MergedTables {
     private static final int SPARE_PERIODS = 8;
 
     private static final int MAX_ROWS = 1 << 20;
-    private static final int MAX_TABLES = 4096;
     private static final CType.Int SIGNED = new CType.Int(Long.BYTES, true);
     private static final CType.Int UNSIGNED = new CType.Int(Long.BYTES, false);
-
-    /** Kernels may differ in how a table reads, and a run may have several tables of one description. */
-    private record Identity(String event, List<String> keys, List<Measure> measures, int twins) {}
 
     private final Fleet.Settings settings;
     /** While the output is blocked, later periods are joined rather than held apart. */
     private final long maxOpen;
 
-    private final NavigableMap<Long, Map<Identity, Totals>> open = new TreeMap<>();
+    private final NavigableMap<Long, Map<TableSpec.Identity, Totals>> open = new TreeMap<>();
     private long lastTaken = Long.MIN_VALUE;
     private long turnedAway;
 
@@ -46,18 +41,17 @@ final class MergedTables {
     }
 
     /** False if the rows go into another period than their own, which has been taken already or has no room. */
-    synchronized boolean add(long period, Table piece, int twins, boolean isLastPiece) {
+    synchronized boolean add(long period, Table piece, TableSpec.Identity identity, boolean isLastPiece) {
         long wanted = Math.max(period, lastTaken + 1);
         long given = open.size() < maxOpen || open.containsKey(wanted) ? wanted : open.lastKey();
-        Map<Identity, Totals> tables = open.computeIfAbsent(given, _ -> new LinkedHashMap<>());
+        Map<TableSpec.Identity, Totals> tables = open.computeIfAbsent(given, _ -> new LinkedHashMap<>());
         TableSpec spec = piece.spec();
-        if (tables.size() > MAX_TABLES) {
+        if (tables.size() > TableSpec.MAX_TABLES) {
             throw new Failure(
                     "it sends more tables than a run can have", "check that it has the same build of Tracegate");
         }
         Totals totals = tables.computeIfAbsent(
-                new Identity(spec.event(), spec.keys(), spec.measures(), twins),
-                _ -> new Totals(spec, settings.namedTables().contains(spec.event())));
+                identity, _ -> new Totals(spec, settings.namedTables().contains(spec.event())));
         totals.addLost(isLastPiece ? piece.lost() : 0);
         for (Table.Row row : piece.rows()) {
             List<Datum> keys = row.keys().stream().map(this::alikeEverywhere).toList();

@@ -1,9 +1,8 @@
 package tracegate.fleet;
 
 import java.time.Duration;
-import java.time.Instant;
-import java.time.temporal.ChronoUnit;
 import java.util.Optional;
+import tracegate.platform.linux.WallClock;
 
 /**
  * Numbers a fleet's periods by the wall clock: number N ends N lengths after 1970. A run with no length of period has just one, which never ends.
@@ -13,10 +12,6 @@ import java.util.Optional;
 public record Periods(Optional<Duration> length, long wallClockOffset) {
     /** A machine wakes just after a period's end, by a reading of its clock that may be a little off. */
     private static final long SLACK_NANOS = 1_000_000;
-
-    static long wallTime() {
-        return ChronoUnit.NANOS.between(Instant.EPOCH, Instant.now());
-    }
 
     /** The number of the last period that has ended by then. */
     long endedBy(long wallTime) {
@@ -30,7 +25,9 @@ public record Periods(Optional<Duration> length, long wallClockOffset) {
 
     /** On this machine's clock for frames, and no later than now. */
     long timeOf(long period) {
-        return Math.min(wallTime(), length.map(each -> period * each.toNanos()).orElse(Long.MAX_VALUE))
+        return Math.min(
+                        WallClock.now(),
+                        length.map(each -> period * each.toNanos()).orElse(Long.MAX_VALUE))
                 - wallClockOffset;
     }
 }

@@ -7,12 +7,12 @@ import java.io.OutputStream;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.TimeUnit;
-import org.apache.commons.io.IOUtils;
 import tracegate.fleet.Cluster;
 import tracegate.fleet.FarRequest;
 import tracegate.fleet.Fleet;
@@ -49,6 +49,7 @@ public final class FleetRun implements FleetOutput {
     private final OutputStream shared;
 
     private Optional<FleetFile> file = Optional.empty();
+    private Map<String, Boolean> toldHealth = Map.of();
 
     public FleetRun(TraceRequest request, Destination output, Machines machines, FarRequest far, int parallel) {
         this.request = request;
@@ -82,26 +83,26 @@ public final class FleetRun implements FleetOutput {
             file = Optional.ofNullable(recording);
             tables.addAll(output.tables(shared, request, DatumText.PLAIN, fleet::losses));
             if (output.usesStandardOutput(request)) {
+                var _ = interrupted.thenRun(() -> output.standard().giveUpOnceBlockedFor(PATIENCE));
                 var _ = watch.scheduleWithFixedDelay(
-                        () -> lookAtReader(interrupted), 0, TICK.toMillis(), TimeUnit.MILLISECONDS);
+                        this::endIfReaderHasGone, 0, TICK.toMillis(), TimeUnit.MILLISECONDS);
             }
             try (Cluster _ = machines.join(fleet, interrupted).orElse(null)) {
                 return fleet.seeThrough();
             }
         } catch (IOException e) {
-            if (StandardOutput.isGivenUp(e) || StandardStreams.isOutputClosed()) {
-                return true;
+            if (StandardOutput.isGivenUp(e)) {
+                note(StandardOutput.CUT_SHORT);
+            } else if (!StandardStreams.isOutputClosed()) {
+                throw Output.failureOfStdout(e);
             }
-            throw Output.failureOfStdout(e);
+            return true;
         }
     }
 
-    private void lookAtReader(CompletableFuture<?> interrupted) {
+    private void endIfReaderHasGone() {
         if (StandardStreams.isOutputClosed()) {
             fleet.requestEnd();
-        } else if (interrupted.isDone() && output.standard().isBlockedFor(PATIENCE)) {
-            note("nothing was reading standard output, so it is cut short");
-            IOUtils.closeQuietly(output.standard());
         }
     }
 
@@ -116,8 +117,9 @@ public final class FleetRun implements FleetOutput {
     }
 
     @Override
-    public void healthChanged() throws IOException {
-        if (output.metrics().isPresent()) {
+    public void mayHaveNewHealth() throws IOException {
+        if (output.metrics().isPresent() && !toldHealth.equals(fleet.health())) {
+            toldHealth = fleet.health();
             output.metrics().get().updateFile();
         }
     }

@@ -9,7 +9,11 @@ import java.nio.channels.ClosedChannelException;
 import java.nio.channels.FileChannel;
 import java.time.Duration;
 import java.util.OptionalLong;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
+import tracegate.platform.support.Messages;
+import tracegate.platform.support.Output;
 
 /** A run's standard output. It is a channel, since closing that makes a write fail which waits for its reader. */
 public final class StandardOutput extends OutputStream {
@@ -17,6 +21,9 @@ public final class StandardOutput extends OutputStream {
     private static final int PIECE = 1 << 16;
 
     private static final long RETRY_NANOS = 1_000_000;
+    private static final long LOOK_MILLIS = 250;
+
+    static final String CUT_SHORT = "nothing was reading standard output, so it is cut short";
 
     private final FileChannel channel = new FileOutputStream(FileDescriptor.out).getChannel();
     private volatile OptionalLong writingSince = OptionalLong.empty();
@@ -46,8 +53,18 @@ public final class StandardOutput extends OutputStream {
         }
     }
 
-    boolean isBlockedFor(Duration time) {
-        return writingSince.stream().anyMatch(since -> System.nanoTime() - since > time.toNanos());
+    /** Closes this once a write has waited so long. A large table may take a while to put in order, and is waited for. */
+    void giveUpOnceBlockedFor(Duration patience) {
+        if (writingSince.stream().noneMatch(since -> System.nanoTime() - since > patience.toNanos())) {
+            CompletableFuture.delayedExecutor(LOOK_MILLIS, TimeUnit.MILLISECONDS)
+                    .execute(() -> giveUpOnceBlockedFor(patience));
+            return;
+        }
+        try {
+            close();
+        } catch (IOException e) {
+            Messages.report(Output.failureOfStdout(e));
+        }
     }
 
     /** Whether a write failed only because this had been closed. */

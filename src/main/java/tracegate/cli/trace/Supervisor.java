@@ -112,20 +112,7 @@ final class Supervisor {
         endWhen(StandardStreams::isOutputClosed);
         var _ = interrupted
                 .thenRunAsync(relay::skipRest, after(GRACE))
-                .thenRunAsync(() -> giveUpIfBlocked(output, patience), after(GRACE));
-    }
-
-    /** A large table may take a while to put in order, and is waited for. */
-    private static void giveUpIfBlocked(StandardOutput output, Duration patience) {
-        if (!output.isBlockedFor(patience)) {
-            after(TICK).execute(() -> giveUpIfBlocked(output, patience));
-            return;
-        }
-        try {
-            output.close();
-        } catch (IOException e) {
-            Messages.report(Output.failureOfStdout(e));
-        }
+                .thenRunAsync(() -> output.giveUpOnceBlockedFor(patience), after(GRACE));
     }
 
     private static Executor after(Duration delay) {
@@ -154,7 +141,7 @@ final class Supervisor {
 
     private void conclude(Status status, List<Exception> troubles) {
         if (troubles.stream().anyMatch(StandardOutput::isGivenUp)) {
-            Messages.note("nothing was reading standard output, so it is cut short");
+            Messages.note(StandardOutput.CUT_SHORT);
         }
         choresAfterOutput.forEach(chore -> chore.accept(relay.delivered()));
         report.print(status, relay.delivered(), otherHits.getAsLong());

@@ -2,7 +2,6 @@ package tracegate.cli.trace;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.US_ASCII;
-import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.io.IOException;
 import java.nio.file.Files;
@@ -18,6 +17,7 @@ import tracegate.engine.scope.TaskFilter;
 import tracegate.platform.linux.ChildProcess;
 import tracegate.platform.linux.Programs;
 import tracegate.platform.support.Failure;
+import tracegate.platform.support.Text;
 
 /** The command after {@code --}. */
 public final class TracedCommand implements AutoCloseable {
@@ -36,11 +36,8 @@ public final class TracedCommand implements AutoCloseable {
         Set<ChildProcess.Reserved> reserved = output.stream().isPresent()
                 ? Set.of(ChildProcess.Reserved.values())
                 : output.recordsToStandardOutput() ? Set.of(ChildProcess.Reserved.OUTPUT) : Set.of();
-        List<String> exact = output.stream().isPresent()
-                ? words.stream()
-                        .map(word -> new String(word.getBytes(UTF_8), ISO_8859_1))
-                        .toList()
-                : exactBytes(words);
+        List<String> exact =
+                output.stream().isPresent() ? words.stream().map(Text::asBytes).toList() : exactBytes(words);
         // Searching here keeps failed calls of execve out of the trace.
         String program = programOf(exact)
                 .map(Path::toString)

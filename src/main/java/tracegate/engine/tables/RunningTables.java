@@ -152,10 +152,7 @@ public final class RunningTables implements Relay.Receiver {
                 .stream()
                 .map(rows -> rows.take(now))
                 .toList();
-        if (tables.isEmpty()
-                || (isLast
-                        && hasWritten
-                        && tables.stream().noneMatch(table -> table.whole().hasHits()))) {
+        if (tables.isEmpty() || (isLast && hasWritten && tables.stream().noneMatch(Totals.Taken::hasHits))) {
             return;
         }
         hasWritten = true;

@@ -14,15 +14,18 @@ import java.net.InetSocketAddress;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.function.Supplier;
 import tracegate.output.export.DatumText;
 import tracegate.result.data.TracedText;
 import tracegate.result.tables.Table;
 import tracegate.result.tables.TableOutput;
+import tracegate.result.tables.TableSpec;
 
 /** A run's tables and losses as metrics that never reset. Periods are added on one thread, and scrapes come on others. */
 public final class Metrics implements AutoCloseable {
@@ -33,7 +36,7 @@ public final class Metrics implements AutoCloseable {
 
     private final int maxSeries;
     private final UniqueNames names = new UniqueNames(LOST, EXPIRED, LOSSES, UP);
-    private final Map<List<?>, TableMetrics> tables = new LinkedHashMap<>();
+    private final Map<TableSpec.Identity, TableMetrics> tables = new LinkedHashMap<>();
     private final Optional<MetricsFile> file;
     private final Optional<MetricsServer> server;
     private Supplier<Map<String, Long>> losses = Map::of;
@@ -76,13 +79,11 @@ public final class Metrics implements AutoCloseable {
 
     private synchronized void add(List<Table> period, DatumText text, Supplier<Map<String, Long>> soFar) {
         losses = soFar;
-        Map<List<?>, Integer> twins = new HashMap<>();
+        Set<TableSpec.Identity> earlier = new HashSet<>();
         for (Table table : period) {
-            List<?> description = List.of(
-                    table.spec().event(), table.spec().keys(), table.spec().measures());
-            tables.computeIfAbsent(
-                            List.of(description, twins.merge(description, 1, Integer::sum)),
-                            _ -> new TableMetrics(table.spec(), text, maxSeries, names))
+            TableSpec.Identity identity = table.spec().identityAfter(earlier);
+            earlier.add(identity);
+            tables.computeIfAbsent(identity, _ -> new TableMetrics(table.spec(), text, maxSeries, names))
                     .add(table);
         }
     }

@@ -3,12 +3,11 @@ package tracegate.output.recording;
 import java.io.OutputStream;
 import java.nio.ByteBuffer;
 import java.time.Duration;
-import java.time.Instant;
-import java.time.temporal.ChronoUnit;
 import java.util.Map;
 import java.util.function.Supplier;
 import org.apache.commons.io.output.CloseShieldOutputStream;
 import tracegate.output.export.HitWriter;
+import tracegate.platform.linux.WallClock;
 import tracegate.platform.support.Failure;
 import tracegate.result.frames.Chunk;
 import tracegate.result.tables.TableOutput;
@@ -42,8 +41,7 @@ public final class RecordingStream {
     private void pulse() {
         try {
             while (true) {
-                blocks.write(
-                        BlockHeader.ALIVE, new Packer().number(ChronoUnit.NANOS.between(Instant.EPOCH, Instant.now())));
+                blocks.write(BlockHeader.ALIVE, new Packer().number(WallClock.now()));
                 Thread.sleep(PULSE);
             }
         } catch (Failure | InterruptedException _) {

@@ -6,12 +6,12 @@ import static java.util.Objects.requireNonNull;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.ByteBuffer;
-import java.util.ArrayList;
-import java.util.Collections;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 import tracegate.output.export.HitWriter;
 import tracegate.platform.support.ByteCursor;
@@ -32,7 +32,6 @@ public final class StreamReader {
     private static final int MAX_GREETING = 1 << 16;
 
     private static final int MAX_WAITING_TRAILS = BlockHeader.MAX_FRAMES_LENGTH / FrameParser.LEAST_FRAME + 1;
-    private static final int MAX_TABLES = 4096;
     private static final int MAX_KINDS_OF_LOSS = 1024;
     private static final int MAX_REASON = 1024;
 
@@ -51,8 +50,8 @@ public final class StreamReader {
         /** Gives what the hits are to be written with. */
         Optional<HitWriter> began(Origin origin) throws IOException;
 
-        /** Some of a table's rows. {@code twins} tables of this round have had the same description already. */
-        void rows(Round round, Table piece, int twins, boolean isLastPiece);
+        /** Some of a table's rows. */
+        void rows(Round round, Table piece, TableSpec.Identity identity, boolean isLastPiece);
 
         void ended(Round round);
     }
@@ -63,7 +62,7 @@ public final class StreamReader {
     private final RecordedNames names = new RecordedNames();
     private final HitDecoder decoder = new HitDecoder(List.of(), names);
     private final Map<TrailCodec.Owner, Trail> trails = new HashMap<>();
-    private final List<TableSpec> tablesOfRound = new ArrayList<>();
+    private final Set<TableSpec.Identity> tablesOfRound = new HashSet<>();
     private final Chunk frames = new Chunk(ByteBuffer.allocate(BlockHeader.MAX_FRAMES_LENGTH));
     private @Nullable Metadata metadata;
     private @Nullable FrameParser parser;
@@ -204,7 +203,7 @@ public final class StreamReader {
     private void beginRound(Unpacker payload) {
         long time = payload.number();
         boolean isLast = payload.flag();
-        tablesDue = payload.between(1, MAX_TABLES);
+        tablesDue = payload.between(1, TableSpec.MAX_TABLES);
         Map<String, Long> losses =
                 payload.map(() -> payload.text("(?s).{0," + MAX_REASON + "}"), () -> Math.max(0, payload.number()));
         payload.require(losses.size() <= MAX_KINDS_OF_LOSS, "it has too many kinds of loss");
@@ -215,10 +214,10 @@ public final class StreamReader {
     private void addRows(Unpacker payload) {
         payload.require(tablesOfRound.size() < tablesDue, "a table is in no round");
         TableCodec.Piece piece = TableCodec.read(payload, BlockHeader.VERSION);
-        TableSpec spec = piece.table().spec();
-        listener.rows(requireNonNull(round), piece.table(), Collections.frequency(tablesOfRound, spec), piece.isLast());
+        TableSpec.Identity identity = piece.table().spec().identityAfter(tablesOfRound);
+        listener.rows(requireNonNull(round), piece.table(), identity, piece.isLast());
         if (piece.isLast()) {
-            tablesOfRound.add(spec);
+            tablesOfRound.add(identity);
         }
         if (tablesOfRound.size() == tablesDue) {
             listener.ended(requireNonNull(round));

@@ -2,7 +2,6 @@ package tracegate.platform.linux;
 
 import static java.lang.foreign.ValueLayout.JAVA_LONG;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
-import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.stream.Collectors.joining;
 import static java.util.stream.Collectors.toCollection;
 
@@ -18,6 +17,7 @@ import java.util.OptionalLong;
 import java.util.TreeSet;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
+import tracegate.platform.support.Text;
 
 /**
  * What Tracegate was started with, before the launcher's shell and the JVM changed it. The programs that Tracegate starts
@@ -75,7 +75,7 @@ public record Caller(
     public ProcessBuilder restoreEnvironment(ProcessBuilder builder) {
         Map<String, String> original = new HashMap<>();
         for (String entry : environment) {
-            String[] parts = new String(entry.getBytes(ISO_8859_1), UTF_8).split("=", 2);
+            String[] parts = Text.ofBytes(entry).split("=", 2);
             if (parts.length == 2) {
                 original.putIfAbsent(parts[0], parts[1]);
             }

@@ -3,7 +3,6 @@ package tracegate.platform.linux;
 import static java.lang.foreign.ValueLayout.JAVA_INT;
 import static java.lang.foreign.ValueLayout.JAVA_LONG;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
-import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
@@ -12,6 +11,7 @@ import java.util.NavigableSet;
 import java.util.Set;
 import java.util.function.Supplier;
 import tracegate.platform.support.Failure;
+import tracegate.platform.support.Text;
 
 /**
  * A command started with posix_spawnp(3). The JDK's own way goes through a helper program, whose exec and whose opens
@@ -76,7 +76,7 @@ public record ChildProcess(int pid) {
             invoke("posix_spawn_file_actions_destroy", actions);
             if (error != 0) {
                 throw new Failure(
-                        "cannot start " + new String(program.getBytes(ISO_8859_1), UTF_8) + ": " + new Errno(error),
+                        "cannot start " + Text.ofBytes(program) + ": " + new Errno(error),
                         "name an executable file, or a program on the PATH");
             }
             return new ChildProcess(pid.get(JAVA_INT, 0));

@@ -4,13 +4,13 @@ import static java.lang.foreign.ValueLayout.JAVA_BYTE;
 import static java.lang.foreign.ValueLayout.JAVA_INT;
 import static java.lang.foreign.ValueLayout.JAVA_LONG;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
-import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
 import java.nio.file.Path;
 import java.util.Optional;
 import java.util.function.Predicate;
+import tracegate.platform.support.Text;
 
 /** A regular file that stays within reach when its name is gone. */
 public final class HeldFile implements AutoCloseable {
@@ -71,7 +71,7 @@ public final class HeldFile implements AutoCloseable {
     }
 
     private static String bytesOf(Path path) {
-        return new String(path.toString().getBytes(UTF_8), ISO_8859_1);
+        return Text.asBytes(path.toString());
     }
 
     private static Optional<HeldFile> at(String name, int flags) {

@@ -15,17 +15,22 @@ public final class WallClock implements LongSupplier {
     private long offset = offset();
     private long checked = System.nanoTime();
 
+    /** In nanoseconds since 1970. */
+    public static long now() {
+        return ChronoUnit.NANOS.between(Instant.EPOCH, Instant.now());
+    }
+
     /** The best of a few readings, since a thread can be preempted between the two clocks. */
     public static long offset() {
         long best = 0;
         long shortest = Long.MAX_VALUE;
         for (int i = 0; i < READINGS; i++) {
             long before = MonotonicClock.nanos();
-            Instant now = Instant.now();
+            long now = now();
             long taken = MonotonicClock.nanos() - before;
             if (taken < shortest) {
                 shortest = taken;
-                best = ChronoUnit.NANOS.between(Instant.EPOCH, now) - before - taken / 2;
+                best = now - before - taken / 2;
             }
         }
         return best;

@@ -34,6 +34,10 @@ public final class Glob {
         }
     }
 
+    public static boolean isPattern(String text) {
+        return text.matches(".*[*?{].*");
+    }
+
     /** The positions of the first pair of braces and of its own commas. The outer pair goes first, or each inner choice would multiply all the others. */
     private static List<Integer> firstChoiceIn(String form) {
         Deque<List<Integer>> open = new ArrayDeque<>();

@@ -1,5 +1,8 @@
 package tracegate.platform.support;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import java.util.Locale;
 
 /** Makes text from the traced system safe to show. */
@@ -29,6 +32,16 @@ public final class Text {
                 || type == Character.FORMAT
                 || type == Character.LINE_SEPARATOR
                 || type == Character.PARAGRAPH_SEPARATOR;
+    }
+
+    /** The text in UTF-8, with a char for each byte, which is how strings of the traced system are held. */
+    public static String asBytes(String text) {
+        return new String(text.getBytes(UTF_8), ISO_8859_1);
+    }
+
+    /** The reverse of {@link #asBytes}. */
+    public static String ofBytes(String bytes) {
+        return new String(bytes.getBytes(ISO_8859_1), UTF_8);
     }
 
     /** How a failure is shown: the problem, then the remedy. */

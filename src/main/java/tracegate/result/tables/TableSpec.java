@@ -1,5 +1,6 @@
 package tracegate.result.tables;
 
+import java.util.Collection;
 import java.util.Collections;
 import java.util.List;
 
@@ -13,6 +14,16 @@ import java.util.List;
  */
 public record TableSpec(String event, List<String> keys, List<Measure> measures, boolean isPeriodic, Style style) {
     public static final int MAX_MEASURES = 8;
+
+    /** In a run. */
+    public static final int MAX_TABLES = 4096;
+
+    /**
+     * What makes a table the same one in another period or on another machine, whose kernel may differ in how the table reads.
+     *
+     * @param twins how many earlier tables of the run have the same description
+     */
+    public record Identity(String event, List<String> keys, List<Measure> measures, int twins) {}
 
     /**
      * How the table reads for people.
@@ -29,6 +40,14 @@ public record TableSpec(String event, List<String> keys, List<Measure> measures,
                 measures,
                 isPeriodic,
                 new Style(Collections.nCopies(keys.size(), ""), Collections.nCopies(measures.size(), false)));
+    }
+
+    public Identity identityAfter(Collection<Identity> earlier) {
+        Identity identity = new Identity(event, keys, measures, 0);
+        while (earlier.contains(identity)) {
+            identity = new Identity(event, keys, measures, identity.twins() + 1);
+        }
+        return identity;
     }
 
     public TableSpec with(Style other) {

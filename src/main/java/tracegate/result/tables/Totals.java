@@ -2,7 +2,6 @@ package tracegate.result.tables;
 
 import java.math.BigInteger;
 import java.util.AbstractList;
-import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -109,34 +108,36 @@ public final class Totals {
         private final long time;
         private final Contents all;
         private final long missing;
-        private final int[] order;
 
         private Taken(long time, Contents all, long missing) {
             this.time = time;
             this.all = all;
             this.missing = missing;
-            this.order = RowOrder.sorted(IntStream.range(0, all.keys().size()).toArray(), (one, other) -> {
-                int byWeight = -all.amounts().compareWeights(one, other);
-                return byWeight != 0 ? byWeight : all.keys().compare(one, other);
-            });
         }
 
         public Table whole() {
-            return tableOf(order, order.length);
+            return tableOf(everyRow(), Integer.MAX_VALUE);
         }
 
         /** The largest {@code top} rows of those that a reader wants. */
         public Table shown(int top) {
             return tableOf(
-                    dropsBalanced
-                            ? Arrays.stream(order)
-                                    .filter(row -> !all.amounts().isBalanced(row))
-                                    .toArray()
-                            : order,
-                    top);
+                    everyRow().filter(row -> !dropsBalanced || !all.amounts().isBalanced(row)), top);
         }
 
-        private Table tableOf(int[] numbers, int top) {
+        public boolean hasHits() {
+            return everyRow().anyMatch(row -> all.amounts().countOf(row) > 0);
+        }
+
+        private IntStream everyRow() {
+            return IntStream.range(0, all.keys().size());
+        }
+
+        private Table tableOf(IntStream wanted, int top) {
+            int[] numbers = RowOrder.sorted(wanted.toArray(), (one, other) -> {
+                int byWeight = -all.amounts().compareWeights(one, other);
+                return byWeight != 0 ? byWeight : all.keys().compare(one, other);
+            });
             Rows rows = new Rows(spec, all, numbers, Math.min(top, numbers.length));
             return new Table(spec, time, rows, numbers.length - rows.size(), missing);
         }

@@ -1,9 +1,7 @@
 package tracegate.target.cgroup;
 
-import static java.nio.charset.StandardCharsets.ISO_8859_1;
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import java.util.Locale;
+import tracegate.platform.support.Text;
 
 /**
  * The names of a cgroup. A name that the cgroup does not have is "".
@@ -38,7 +36,7 @@ public record Owner(String path, String unit, String container, String container
 
     /** With a char for each byte, as traced text has. */
     public String bytesOf(Kind kind) {
-        return new String(name(kind).getBytes(UTF_8), ISO_8859_1);
+        return Text.asBytes(name(kind));
     }
 
     public Owner inPod(String name) {

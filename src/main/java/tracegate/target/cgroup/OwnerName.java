@@ -32,7 +32,7 @@ public record OwnerName(Owner.Kind kind, String text) {
     }
 
     public boolean isPattern() {
-        return text.matches(".*[*?{].*");
+        return Glob.isPattern(text);
     }
 
     /** A unit's name as systemctl would complete it, and with an alias replaced by the unit that has the cgroup. */

@@ -3,10 +3,10 @@ package tracegate.target.dwarf;
 import static java.lang.foreign.ValueLayout.JAVA_BYTE;
 import static java.lang.foreign.ValueLayout.JAVA_INT_UNALIGNED;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
-import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.lang.foreign.MemorySegment;
 import java.util.BitSet;
+import tracegate.platform.support.Text;
 
 /**
  * Tells from the header of a unit's line table whether it may name a file. libdw lists a unit's files only by decoding
@@ -23,7 +23,7 @@ final class LineHeaders {
 
     LineHeaders(DebugFile file, String lastName) {
         tables = file.contents(".debug_line");
-        name = new String((lastName + "\0").getBytes(UTF_8), ISO_8859_1);
+        name = Text.asBytes(lastName + "\0");
         String strings = textOf(file.contents(".debug_line_str"));
         for (int at = strings.indexOf(name); at >= 0; at = strings.indexOf(name, at + 1)) {
             offsets.set(strings.lastIndexOf('\0', at) + 1, at + 1);

@@ -1,7 +1,5 @@
 package tracegate.target.names;
 
-import static java.nio.charset.StandardCharsets.ISO_8859_1;
-import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.stream.Collectors.joining;
 
 import java.util.ArrayList;
@@ -13,6 +11,7 @@ import java.util.regex.MatchResult;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import tracegate.platform.linux.LibStdCxx;
+import tracegate.platform.support.Text;
 import tracegate.target.elf.Symbol;
 
 /**
@@ -87,7 +86,7 @@ public record MangledName(List<String> parts, boolean isNested, String rest) {
 
     /** The symbol has a char for each byte. A version, as in "read@@GLIBC_2.2.5", is left out. */
     public static String readable(String symbol) {
-        String text = new String(symbol.getBytes(ISO_8859_1), UTF_8);
+        String text = Text.ofBytes(symbol);
         if (text.endsWith("@plt")) {
             return demangled(text.substring(0, text.length() - "@plt".length())) + "@plt";
         }

@@ -1,8 +1,5 @@
 package tracegate.target.unwind;
 
-import static java.nio.charset.StandardCharsets.ISO_8859_1;
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
 import java.util.Optional;
@@ -12,6 +9,7 @@ import tracegate.platform.linux.CodeMapping;
 import tracegate.platform.linux.HeldFile;
 import tracegate.platform.linux.MappedNames;
 import tracegate.platform.linux.MonotonicClock;
+import tracegate.platform.support.Text;
 
 /** One version of a file that processes have mapped, with the first such mapping. {@link MappedFiles} guards its state. */
 public final class MappedFile {
@@ -47,7 +45,7 @@ public final class MappedFile {
     }
 
     String path() {
-        return MappedNames.pathOf(new String(mapping.name().getBytes(ISO_8859_1), UTF_8));
+        return MappedNames.pathOf(Text.ofBytes(mapping.name()));
     }
 
     String name() {

@@ -1,8 +1,6 @@
 package tracegate.target.unwind;
 
-import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.US_ASCII;
-import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.io.IOException;
 import java.io.InputStream;
@@ -20,6 +18,7 @@ import tracegate.platform.linux.CodeMapping;
 import tracegate.platform.linux.HeldFile;
 import tracegate.platform.linux.Programs;
 import tracegate.platform.support.Failure;
+import tracegate.platform.support.Text;
 import tracegate.target.elf.ElfFile;
 import tracegate.target.process.Libraries;
 import tracegate.target.process.Root;
@@ -68,7 +67,7 @@ final class StartUpFiles {
     }
 
     private static Optional<CodeMapping> mappingOf(Path file) {
-        String name = new String(file.toString().getBytes(UTF_8), ISO_8859_1);
+        String name = Text.asBytes(file.toString());
         return HeldFile.stampOf(file).map(stamp -> new CodeMapping(0, 0, 0, stamp.inode(), name));
     }
 }

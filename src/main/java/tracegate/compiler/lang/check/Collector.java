@@ -1,8 +1,5 @@
 package tracegate.compiler.lang.check;
 
-import static java.nio.charset.StandardCharsets.ISO_8859_1;
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -15,6 +12,7 @@ import tracegate.compiler.lang.syntax.Span;
 import tracegate.compiler.lang.syntax.Syntax;
 import tracegate.platform.bpf.AluOp;
 import tracegate.platform.support.Failure;
+import tracegate.platform.support.Text;
 import tracegate.result.layout.FrameHeader;
 import tracegate.result.values.Display;
 import tracegate.result.values.ResultNumbers;
@@ -133,7 +131,7 @@ public final class Collector {
                     .choose(indexAmong(choice.ifTrue(), names), indexAmong(choice.ifFalse(), names));
         }
         long index = names.size();
-        names.put(index, new String(((Syntax.StringLiteral) syntax).bytes().getBytes(ISO_8859_1), UTF_8));
+        names.put(index, Text.ofBytes(((Syntax.StringLiteral) syntax).bytes()));
         return Term.of(index);
     }
 

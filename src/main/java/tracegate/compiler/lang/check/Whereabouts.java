@@ -1,12 +1,10 @@
 package tracegate.compiler.lang.check;
 
-import static java.nio.charset.StandardCharsets.ISO_8859_1;
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.Stream;
 import tracegate.platform.linux.Node;
+import tracegate.platform.support.Text;
 import tracegate.target.cgroup.Owner;
 
 /** The names for where the running task is. They are common words, so any variable, field or constant hides them. */
@@ -21,7 +19,7 @@ public final class Whereabouts {
 
     static Optional<Typed> named(String name) {
         if (name.equals(HOST)) {
-            return Optional.of(new Typed.Literal(new String(Node.name().getBytes(UTF_8), ISO_8859_1)));
+            return Optional.of(new Typed.Literal(Text.asBytes(Node.name())));
         }
         return Stream.of(Owner.Kind.values())
                 .filter(kind -> kind.word().equals(name))

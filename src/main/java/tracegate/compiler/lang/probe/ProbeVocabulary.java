@@ -1,8 +1,5 @@
 package tracegate.compiler.lang.probe;
 
-import static java.nio.charset.StandardCharsets.ISO_8859_1;
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -14,6 +11,7 @@ import tracegate.compiler.lang.check.Term;
 import tracegate.compiler.lang.check.Typed;
 import tracegate.compiler.lang.check.Vocabulary;
 import tracegate.compiler.lang.check.Wording;
+import tracegate.platform.support.Text;
 import tracegate.target.types.TypeTable;
 
 /** The names at a place, with {@code probe} and, at a return, those of the call. */
@@ -55,7 +53,7 @@ public final class ProbeVocabulary implements Vocabulary {
             return Optional.empty();
         }
         if (name.equals(PROBE) && (inKernel ? place.field(name) : place.variable(name)).isEmpty()) {
-            return Optional.of(new Typed.Literal(new String(title.getBytes(UTF_8), ISO_8859_1)));
+            return Optional.of(new Typed.Literal(Text.asBytes(title)));
         }
         return call.flatMap(ended -> ended.variable(name));
     }

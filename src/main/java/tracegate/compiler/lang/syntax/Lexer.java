@@ -1,14 +1,12 @@
 package tracegate.compiler.lang.syntax;
 
-import static java.nio.charset.StandardCharsets.ISO_8859_1;
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import tracegate.platform.support.Failure;
+import tracegate.platform.support.Text;
 
 /** Splits an expression into tokens. */
 final class Lexer {
@@ -86,9 +84,7 @@ final class Lexer {
             int character = text.codePointAt(at);
             at += Character.charCount(character);
             bytes.append(
-                    character == '\\' && at < text.length()
-                            ? escape()
-                            : new String(Character.toString(character).getBytes(UTF_8), ISO_8859_1));
+                    character == '\\' && at < text.length() ? escape() : Text.asBytes(Character.toString(character)));
         }
         if (at == text.length()) {
             throw new Span(text, start, at)
