@@ -12,7 +12,7 @@ readonly OPTIONS_HELP='  --kernel KERNEL       6.1 (the default), 6.12, 7, rt, 5
   --copy HOST[:GUEST]   copy a file or folder in, by default to the same absolute path
   --program PROGRAM     copy a program to /usr/local/bin, with its shared libraries
   --module NAME         copy a module of Debian, and those it needs, to /debug/modules
-  --archive FILE        the archive to unpack in /opt (target/tracegate-linux-x64.tar.gz)
+  --archive FILE        the archive to unpack in /opt (target/tracegate-linux-x64.tar.gz, or -arm64)
   --no-archive          boot without Tracegate
   --log FILE            where the kernel log goes
   --timeout SECONDS     when to give up'
@@ -28,6 +28,7 @@ root_builder=build-root
 contents=()
 modules=()
 archive=${guest_dir%/*}/target/tracegate-linux-x64.tar.gz
+usual_archive=$archive
 log=
 timeout=
 owner=
@@ -72,7 +73,8 @@ parse_options() {
     if [[ $(architecture_of "$version") == arm64 ]]; then
         [[ $root_builder == build-root ]] || fail "--services is for x86 guests; leave it out, or choose another kernel"
         [[ " ${contents[*]} " != *' --program '* ]] || fail "--program copies the host's x86 programs; use --copy for one built for arm64"
-        [[ $archive != *-x64.tar.gz ]] || fail "$archive is for x86; pass --no-archive, and --copy what the guest's own Java is to run"
+        [[ $archive != "$usual_archive" ]] || archive=${archive/%x64.tar.gz/arm64.tar.gz}
+        [[ ! $archive || -f $archive ]] || fail "there is no archive $archive; run src/dist/build-foreign arm64, or pass --no-archive"
         root_builder=build-arm64-root
     fi
     [[ ! $icount || ${cpus:-1} == 1 ]] || fail "--icount counts on one CPU only; leave out --cpus $cpus"

@@ -23,7 +23,9 @@
 #include <sys/wait.h>
 #include <time.h>
 #include <unistd.h>
+#ifdef __x86_64__
 #include <asm/prctl.h>
+#endif
 #include <linux/close_range.h>
 #include <linux/falloc.h>
 #include <linux/fs.h>

@@ -9,6 +9,8 @@ import com.tngtech.archunit.core.importer.ClassFileImporter;
 import java.util.Arrays;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 import tracegate.cli.Main;
 
 class PackageOrderTest {
@@ -66,17 +68,17 @@ class PackageOrderTest {
     }
 
     /** The exceptions are the list of architectures, and the classes that switch on an architecture's family. */
-    @Test
-    void onlyItsOwnClassesKnowX86() {
-        String ofX86 = ".*(\\.x86\\.|\\.X86).*";
+    @ParameterizedTest
+    @ValueSource(strings = {".*(\\.x86\\.|\\.X86).*", ".*(\\.arm64\\.|\\.Arm64).*"})
+    void onlyItsOwnClassesKnowAnArchitecture(String own) {
         noClasses()
                 .that()
-                .haveNameNotMatching(ofX86)
+                .haveNameNotMatching(own)
                 .and()
                 .haveNameNotMatching(".*\\.(Architectures|CallingConvention|Explorer|UsdtOperands)")
                 .should()
                 .dependOnClassesThat()
-                .haveNameMatching(ofX86)
+                .haveNameMatching(own)
                 .check(PRODUCT);
     }
 

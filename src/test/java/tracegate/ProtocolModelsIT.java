@@ -10,6 +10,7 @@ import java.util.regex.MatchResult;
 import java.util.regex.Pattern;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.MethodSource;
 import org.junit.jupiter.params.provider.ValueSource;
 import tracegate.testing.Outcome;
 import tracegate.testing.Scratch;
@@ -32,6 +33,24 @@ class ProtocolModelsIT {
         assertThat(faults)
                 .hasSizeGreaterThan(2)
                 .allSatisfy(fault -> assertThat(check(model, fault)).as(fault).contains("pan:1: assertion violated"));
+    }
+
+    static List<ReorderingModel> orderings() throws IOException {
+        return ReorderingModel.allIn(Path.of("src/test/spin/orderings.txt"));
+    }
+
+    @ParameterizedTest
+    @MethodSource("orderings")
+    void eachOrderingHoldsOnArm64AndIsNeeded(ReorderingModel model) {
+        assertThat(check(model)).contains("errors: 0");
+        assertThat(model.weakened())
+                .isNotEmpty()
+                .allSatisfy(
+                        weaker -> assertThat(check(weaker)).as(weaker.title()).contains("pan:1: assertion violated"));
+    }
+
+    private static String check(ReorderingModel model) {
+        return check(Scratch.write("ordering.pml", model.promela()).toAbsolutePath(), "INTACT");
     }
 
     private static String check(Path model, String definition) {

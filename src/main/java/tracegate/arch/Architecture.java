@@ -19,12 +19,15 @@ public record Architecture(
         MemoryOrder memoryOrder) {
     /** The few parts that need the types of a higher package switch on this, so that a new family cannot be forgotten there. */
     public enum Family {
-        X86_64
+        X86_64,
+        ARM64
     }
 
     /** What another CPU may see of one CPU's loads and stores. */
     public enum MemoryOrder {
         /** Only a load can pass an earlier store, and every atomic operation is a full barrier. */
-        TOTAL_STORE_ORDER
+        TOTAL_STORE_ORDER,
+        /** Any access can pass any other. Only an atomic operation that gives a value, and succeeds, is a barrier. */
+        WEAK
     }
 }

@@ -1,17 +1,32 @@
 package tracegate.arch;
 
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalLong;
+import java.util.Set;
+import java.util.stream.IntStream;
 import java.util.stream.LongStream;
+import java.util.stream.Stream;
 import tracegate.arch.Instruction.Flow;
 
 /** A stretch of code, decoded one instruction after another from a place where an instruction is known to start. */
 public interface Disassembly {
+    /** The most instructions that Go takes to check for room on the stack. */
+    int LONGEST_STACK_CHECK = 7;
+
     List<Instruction> instructions();
 
     /** Why a uprobe on one of the instructions would break the program or be refused, to complete "the instruction ...". */
     Optional<String> uprobeHazard(Instruction instruction);
+
+    /** Why no trap of any kind may be on one of the instructions, not even a hardware breakpoint. */
+    default Optional<String> trapHazard(Instruction instruction) {
+        return Optional.empty();
+    }
+
+    /** The tables of its switches, and perhaps some that are none. */
+    Stream<JumpTable> jumpTables();
 
     /** Whether a return instruction goes to an address that was just put on the stack, as a retpoline's does. */
     boolean isDisguisedJump(Instruction ret);
@@ -19,14 +34,27 @@ public interface Disassembly {
     /** Whether an indirect jump is surely that of a switch statement. */
     boolean isSwitch(Instruction jump);
 
-    /** The globals whose addresses the code takes, among which are the tables of its switches. */
+    /** The globals whose addresses the code takes. */
     LongStream addressesTaken();
 
     /** The numbers that the code loads into registers, which may be addresses if it is not position-independent. */
     LongStream constants();
 
     /** Where a Go function goes on once it has room on its stack. A function that lacks room grows the stack and starts again. */
-    Optional<Neighbours.Neighbour> pastStackCheck();
+    default Optional<Neighbours.Neighbour> pastStackCheck() {
+        List<Instruction> check =
+                instructions().stream().limit(LONGEST_STACK_CHECK).toList();
+        boolean restarts = !check.isEmpty()
+                && jumpTargets().anyMatch(target -> target == check.getFirst().address());
+        return IntStream.range(1, restarts ? check.size() : 0)
+                .filter(i -> check.get(i).flow() == Flow.CONDITIONAL_JUMP
+                        && check.get(i - 1)
+                                .writes()
+                                .equals(Set.of(check.get(i).jumpTest().register())))
+                .mapToObj(i -> new Neighbours.Neighbour(
+                        check.get(i).end(), Neighbours.writtenBy(check.subList(0, i)), Map.of()))
+                .findFirst();
+    }
 
     /** Empty also if an earlier instruction could not be decoded, after which the boundaries are guesses. */
     default Optional<Instruction> containing(long address) {
@@ -55,11 +83,6 @@ public interface Disassembly {
                 .findFirst()
                 .filter(last -> last.flow() == Flow.NEXT || last.flow() == Flow.CONDITIONAL_JUMP)
                 .isPresent();
-    }
-
-    /** The tables of addresses through which the code jumps, if it is not position-independent. */
-    default LongStream absoluteTables() {
-        return withFlow(Flow.INDIRECT_JUMP).stream().flatMapToLong(jump -> jump.table().stream());
     }
 
     /** The fixed addresses of all the arrays of pointers that the code indexes. */

@@ -82,13 +82,8 @@ public final class Endings {
         CallRules calls = instruction.architecture().calls();
         int seen = at.place().seen();
         Optional<Boolean> isTaken = instruction.flow() == Instruction.Flow.CONDITIONAL_JUMP
-                        && at.values()
-                                        .get(instruction
-                                                .architecture()
-                                                .registers()
-                                                .flags())
-                                instanceof Known(long flags, boolean _)
-                ? Optional.of(instruction.isTakenWith(flags))
+                        && at.values().get(instruction.jumpTest().register()) instanceof Known(long tested, boolean _)
+                ? Optional.of(instruction.jumpTest().isTakenWith(tested))
                 : Optional.empty();
         Word ofCall = new Unknown(new Valuation.ResultOf(instruction.address()), 0);
         boolean isCall = graph.callAt(instruction).isPresent();

@@ -16,6 +16,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.Set;
+import java.util.stream.LongStream;
 import java.util.stream.Stream;
 
 /** The instructions of a function that can be reached, which of them follow each other, and the stack's depth at each. */
@@ -129,11 +130,10 @@ public final class FlowGraph {
     }
 
     /** Where on the stack it stores, counted in the same way. */
-    public OptionalLong slotWrittenBy(Instruction instruction) {
-        return instruction.store().stream()
+    public LongStream slotsWrittenBy(Instruction instruction) {
+        return instruction.stores().stream()
                 .flatMapToLong(store -> offsetOf(store.register(), instruction.address()).stream()
-                        .map(base -> base + store.offset()))
-                .findFirst();
+                        .map(base -> base + store.offset()));
     }
 
     /** Whether the function's first instruction may run several times in one call. */
@@ -226,7 +226,7 @@ public final class FlowGraph {
     }
 
     private boolean canReturnFrom(Instruction instruction) {
-        return requireNonNull(depths.get(instruction.address())).hasReturnAddressOnTop();
+        return requireNonNull(depths.get(instruction.address())).isAsAtEntry();
     }
 
     /** Empty unless the instruction calls a function, or jumps to a function. */

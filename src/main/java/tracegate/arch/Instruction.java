@@ -21,14 +21,6 @@ public interface Instruction {
         NOWHERE
     }
 
-    /**
-     * A jump's condition as a table of truth.
-     *
-     * @param bits the flags that matter, each of which is one bit of a row's number, lowest first
-     * @param outcomes a bit for each row, which is set if the jump is taken
-     */
-    record FlagTable(List<Integer> bits, long outcomes) {}
-
     Architecture architecture();
 
     long address();
@@ -59,10 +51,8 @@ public interface Instruction {
     /** Where a jump or call leads, as far as the instruction itself says. Empty for a system call. */
     Optional<Transfer> transfer();
 
-    /** False only for a conditional jump that these flags do not take. */
-    boolean isTakenWith(long flags);
-
-    FlagTable flagTable();
+    /** What decides whether it is taken. Only a conditional jump is ever not taken. */
+    JumpTest jumpTest();
 
     /** The address of the operand in memory, if that address is relative to the instruction, as a global's is. */
     OptionalLong global();
@@ -74,7 +64,7 @@ public interface Instruction {
     OptionalLong literal();
 
     /** Where the instruction stores, if that is at a fixed distance from a register. */
-    Optional<StackDepth.Anchor> store();
+    List<StackDepth.Anchor> stores();
 
     Neighbours.Access access();
 

@@ -15,8 +15,8 @@ public interface InstructionSet {
         return decode(code, address, address);
     }
 
-    /** Whether the code starts with the trap that a probe or a debugger writes over an instruction. */
-    boolean isBreakpoint(byte[] code);
+    /** The length of the trap that a probe or a debugger writes over an instruction, if the code starts with one, and otherwise 0. */
+    int breakpointAt(byte[] code);
 
     byte[] noOps(int length);
 

@@ -1,7 +1,9 @@
 package tracegate.arch;
 
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
+import java.util.OptionalLong;
 
 /** What Linux, and a Linux system, does in its own way on an architecture. */
 public interface KernelRules {
@@ -11,24 +13,67 @@ public interface KernelRules {
     /**
      * How a 32-bit program's system calls differ.
      *
-     * @param flag the bit of {@code thread_info.status} that is set during such a call
+     * @param flag the bit of that member of {@code thread_info} which is set during such a call
      * @param prefix what stands before "sys_" or "compat_sys_" in the names of their functions
      */
-    record NarrowCalls(int flag, List<Register> arguments, String prefix) {}
+    record NarrowCalls(String member, int flag, List<Register> arguments, String prefix) {
+        /** In C. */
+        public String test() {
+            return "current->thread_info." + member + " & " + flag;
+        }
+    }
 
     /**
-     * The names of members that differ between architectures.
+     * The members that differ between architectures, with a dot between a member and one of its own.
      *
-     * @param threadPointer in {@code thread_struct}
-     * @param number in {@code mm_context_t}: no two address spaces ever have the same
-     * @param generation in {@code mm_context_t}: it grows whenever anything is unmapped
+     * @param threadPointer in {@code task_struct}
+     * @param number in {@code mm_struct}: no two address spaces ever have the same
+     * @param generation in {@code mm_struct}: it grows whenever anything is unmapped
      */
-    record SpaceMembers(String threadPointer, String number, String generation) {}
+    record SpaceMembers(String threadPointer, String number, String generation, int generationSize) {}
+
+    /**
+     * The code that a signal's handler returns to, where no unwinding table describes it.
+     *
+     * @param symbol its name in the vDSO
+     * @param code its eight bytes
+     * @param registers how far above the stack pointer the interrupted registers are, in the order of their numbers
+     */
+    record BareSignalReturn(String symbol, long code, int registers) {}
+
+    /** Where the kernel's image is linked. With {@code isMoved} KASLR moves all of this window, and otherwise the image within it. */
+    record ImageWindow(long start, long size, boolean isMoved) {
+        public boolean contains(long address, long slide) {
+            return Long.compareUnsigned(address - start - (isMoved ? slide : 0), size) < 0;
+        }
+    }
+
+    /** As {@link #version} gives it. */
+    int oldestVersion();
 
     SpaceMembers spaceMembers();
 
     /** The low bits of the word of code at the return address in a trampoline that has one spare word on the stack, and keeps no frame pointer. */
-    long endOfBareTrampoline();
+    OptionalLong endOfBareTrampoline();
+
+    Optional<BareSignalReturn> bareSignalReturn();
+
+    ImageWindow imageWindow();
+
+    /** The bit that is set in the kernel's addresses, and clear in a program's. */
+    int kernelAddressBit();
+
+    /** Whether a watchpoint's hit comes after the write, and so sees the new value. */
+    boolean watchesAfterWrite();
+
+    /** Members of {@code struct pt_regs} that show whether the registers are where they are taken to be. */
+    Map<String, Register> savedMembers();
+
+    /** The kernel turns a kprobe into a jump of this length where it thinks that safe. 0 if it never does. */
+    int probeJumpLength();
+
+    /** The bytes from a function's start up to the next symbol, without any data that the kernel keeps at their end. */
+    byte[] withoutData(byte[] function);
 
     UserMode userMode();
 
@@ -61,7 +106,7 @@ public interface KernelRules {
     boolean hasEntryHook(Disassembly start);
 
     /** The per-CPU variable that holds what its CPU adds to a per-CPU symbol to reach its own copy. */
-    String perCpuOffsetVariable();
+    Optional<String> perCpuOffsetVariable();
 
     /** The folder below /lib in which Debian keeps this architecture's libraries. */
     String libraryFolder();

@@ -19,7 +19,7 @@ public record StackDepth(Optional<Long> stack, Optional<Long> frame) {
         return depth;
     }
 
-    Optional<Long> of(Register register) {
+    public Optional<Long> of(Register register) {
         return register.role() == Register.Role.STACK_POINTER
                 ? stack
                 : frame.filter(_ -> register.role() == Register.Role.FRAME_POINTER);
@@ -41,7 +41,7 @@ public record StackDepth(Optional<Long> stack, Optional<Long> frame) {
                                 .filter(_ -> known.register().role() == Register.Role.FRAME_POINTER));
     }
 
-    boolean hasReturnAddressOnTop() {
+    boolean isAsAtEntry() {
         return stack.equals(AT_ENTRY.stack);
     }
 

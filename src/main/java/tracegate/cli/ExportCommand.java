@@ -218,8 +218,8 @@ final class ExportCommand implements Runnable {
                     .orElseThrow(() -> new Failure(input + " has no symbols", "leave --symbols out"));
             StagedExport.file(destination, force, out -> Files.copy(file, out));
             Origin origin = recording.metadata().origin();
-            long offset =
-                    origin.textAddress() - ElfFile.open(file).firstSegment().address();
+            long offset = origin.textAddress()
+                    - ElfFile.ofAnyArchitecture(file).firstSegment().address();
             if (!origin.inKernel() && offset != 0) {
                 Messages.note(
                         "in GDB, load it with 'symbol-file -o 0x" + Long.toHexString(offset) + " " + destination + "'");

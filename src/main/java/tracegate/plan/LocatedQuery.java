@@ -283,7 +283,7 @@ public final class LocatedQuery {
                     ? List.of()
                     : List.of(
                             names.arguments().contains(Call.RESULT)
-                                    ? "$" + HOST.calls().result()
+                                    ? "$" + HOST.calls().returned()
                                     : Call.RESULT);
         }
         if (call.isPresent()) {
@@ -361,7 +361,7 @@ public final class LocatedQuery {
                         .anyMatch(name ->
                                 name.equals(Call.RESULT) && names.arguments().contains(name))) {
             all.add("ret is an argument of " + site.title() + "; its result is in $"
-                    + HOST.calls().result());
+                    + HOST.calls().returned());
         }
         return all;
     }

@@ -62,7 +62,7 @@ final class Tracking {
                             Rule.forget("{__blk_mq_free_request,blk_rq_init}", "rq"),
                             Rule.forget(
                                     "{blk_mq_rq_ctx_init*,__blk_mq_alloc_requests}%return",
-                                    "(struct request *) $" + HOST.calls().result())));
+                                    "(struct request *) $" + HOST.calls().returned())));
 
     private Tracking() {}
 

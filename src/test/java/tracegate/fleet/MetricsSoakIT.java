@@ -30,25 +30,45 @@ class MetricsSoakIT {
             awk '$1 == "RssAnon:" { print $2 }' /proc/$(cat /tmp/soak.pid)/status
             """;
 
+    /** What is resident also has garbage, until the heap is full. On SIGQUIT this JVM collects that, and counts the objects that are left. */
+    private static long liveObjects(Guest guest) {
+        return Long.parseLong(Services.shell(guest, """
+                before=$(grep -c '^Total ' /tmp/soak.said || true); kill -QUIT $(cat /tmp/soak.pid)
+                until [ $(grep -c '^Total ' /tmp/soak.said) -gt $before ]; do sleep 1; done
+                awk '$1 == "Total" { objects = $2 } END { print objects }' /tmp/soak.said
+                """).strip());
+    }
+
+    private static void churn(Guest guest, List<Long> kilobytes) {
+        for (Instant end = Instant.now().plus(LENGTH.dividedBy(2));
+                Instant.now().isBefore(end); ) {
+            kilobytes.add(Long.valueOf(Services.shell(guest, "round=" + kilobytes.size() + "\n" + ROUND)
+                    .strip()));
+        }
+    }
+
     @Test
     void memoryStaysFlatAndEveryHitIsCounted() {
         try (Guest guest = Services.boot("6.1")) {
             Services.shell(
                     guest,
-                    "sh /root/scripts/box.sh\n"
+                    "sh /root/scripts/box.sh\nexport TRACEGATE_JAVA_OPTIONS=-XX:+PrintClassHistogram\n"
                             + Services.starting(
                                     "soak",
                                     "trace sched:sched_process_exec --if 'comm == \"true\"' --by 'container, unit' --table execs sched:sched_process_exit --by pid --table exits --metrics 9435"));
             List<Long> kilobytes = new ArrayList<>();
-            for (Instant end = Instant.now().plus(LENGTH); Instant.now().isBefore(end); ) {
-                kilobytes.add(Long.valueOf(Services.shell(guest, "round=" + kilobytes.size() + "\n" + ROUND)
-                        .strip()));
-            }
+            churn(guest, kilobytes);
+            long halfway = liveObjects(guest);
+            int half = kilobytes.size();
+            churn(guest, kilobytes);
+            long atEnd = liveObjects(guest);
             Transcript scraped =
                     new Transcript(Services.shell(guest, "sleep 10; wget -qO- http://127.0.0.1:9435/metrics"));
-            System.out.println("the soak's kilobytes after each round: " + kilobytes);
+            System.out.println("the soak's kilobytes after each round: " + kilobytes + ", and its objects: " + halfway
+                    + ", " + atEnd);
 
-            assertThat(kilobytes.getLast()).isLessThan(kilobytes.get(kilobytes.size() * 2 / 3) * 105 / 100);
+            assertThat(atEnd).isLessThan(halfway * 102 / 100);
+            assertThat(kilobytes.getLast()).isLessThan(kilobytes.get(half) * 102 / 100);
             assertThat(scraped.matches("(?m)^tracegate_execs_total.* (\\S+)$")).hasSizeLessThanOrEqualTo(2000);
             assertThat(scraped
                             .matches(

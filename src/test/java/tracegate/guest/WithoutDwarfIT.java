@@ -28,7 +28,7 @@ class WithoutDwarfIT {
                 actions
                 collect 2*counter1+3*counter2
                 end
-                ftrace tracegate_test_function if $rsp != 0
+                ftrace tracegate_test_function if $sp != 0
                 """, drive("paper 2"));
 
         assertThat(gdb.values("2*counter1+3*counter2")).containsExactly("2", "7");
@@ -121,8 +121,8 @@ class WithoutDwarfIT {
                 drive("twins 5", "clone 1"));
 
         assertThat(gdb.matches("(?m)^tracepoint .*: (.*)$")).containsExactly("5 frames", "5 frames", "1 frame");
-        assertThat(gdb.values("(int) $rdi == 5")).containsOnlyOnce("1");
-        assertThat(gdb.values("$rdi")).containsExactly("1");
+        assertThat(gdb.values("(int) " + lab.argument(0) + " == 5")).containsOnlyOnce("1");
+        assertThat(gdb.values(lab.argument(0))).containsExactly("1");
         assertThat(gdb.text()).doesNotContain("number", "offset", "scale", "source");
     }
 
@@ -143,8 +143,8 @@ class WithoutDwarfIT {
 
         assertThat(gdb.text())
                 .contains(
-                        "left = 2\nright = 3\n$rax = 6\n",
-                        "$rax + 0 = 36",
+                        "left = 2\nright = 3\n" + lab.result() + " = 6\n",
+                        lab.result() + " + 0 = 36",
                         "fexit tracegate_test_clobber: 1 frame",
                         "kretprobe tracegate_test_eight");
     }
@@ -154,7 +154,8 @@ class WithoutDwarfIT {
         assertThat(lab.start(gdb(), "trace tracegate_test_eight\nactions\nteval $kret = 0\ncollect a\nend")
                         .text())
                 .contains(
-                        "$rdi, but that no longer holds its value from the function's entry", "No trace has been run");
+                        lab.argument(0) + ", but that no longer holds its value from the function's entry",
+                        "No trace has been run");
     }
 
     @Test
@@ -264,6 +265,6 @@ class WithoutDwarfIT {
     }
 
     private Transcript trace(String definitions, String workload) {
-        return lab.trace(gdb(), definitions, workload);
+        return lab.trace(gdb(), lab.inOwnRegisters(definitions), workload);
     }
 }

@@ -14,22 +14,19 @@ public final class Lab implements AutoCloseable {
     private static final Map<String, Lab> BY_KERNEL = new HashMap<>();
 
     private final Guest guest;
+    private final Toolchain tools;
     private final Map<String, LiveGdb> gdbs = new HashMap<>();
 
     /** The CPUs take turns, so that a guest leaves one of the machine's CPUs to the other tests. */
     public Lab(String kernel, String kernelArguments, String... bootOptions) {
         String testClasses =
                 Lab.class.getProtectionDomain().getCodeSource().getLocation().getPath();
-        Stream<String> usual = Stream.of(
-                "--take-turns",
-                "--append",
-                kernelArguments,
-                "--program",
-                "perf",
-                "--program",
-                "/usr/sbin/dmsetup",
-                "--copy",
-                testClasses + ":/opt/test-classes");
+        tools = kernel.startsWith("arm64") ? Toolchain.ARM64 : Toolchain.X86_64;
+        Stream<String> usual = Stream.concat(
+                Stream.of("--take-turns", "--append", kernelArguments, "--copy", testClasses + ":/opt/test-classes"),
+                tools == Toolchain.X86_64
+                        ? Stream.of("--program", "perf", "--program", "/usr/sbin/dmsetup")
+                        : Stream.empty());
         guest = Guest.boot(kernel, Stream.concat(usual, Stream.of(bootOptions)).toArray(String[]::new));
         shell("insmod /debug/tracegate_test.ko");
     }
@@ -48,6 +45,25 @@ public final class Lab implements AutoCloseable {
         return Arrays.stream(subjects)
                 .map(subject -> "echo '" + subject + "' > /proc/tracegate_test")
                 .collect(joining("; "));
+    }
+
+    public Toolchain tools() {
+        return tools;
+    }
+
+    /** The register of a function's argument, such as "$rdi" for the first. */
+    public String argument(int index) {
+        return "$" + tools.architecture().calls().arguments().get(index);
+    }
+
+    /** The register in which a return probe has the result. */
+    public String result() {
+        return "$" + tools.architecture().calls().returned();
+    }
+
+    /** Puts this kernel's registers in place of the first argument's and the result's on x86. */
+    public String inOwnRegisters(String text) {
+        return text.replace("$rdi", argument(0)).replace("$rax", result());
     }
 
     public Guest guest() {
@@ -79,12 +95,12 @@ public final class Lab implements AutoCloseable {
 
     /** The paper's way, from outside the guest: plain GDB on vmlinux, and a stub at the end of a pipe. */
     public LiveGdb outside() {
-        return outside("gdb");
+        return outside(tools.gdb());
     }
 
     /** The same with what {@code tracegate gdb} does for {@code strace -m}. */
     public LiveGdb outsideWithZeroedHeap() {
-        return outside("env GLIBC_TUNABLES=glibc.malloc.tcache_count=0:glibc.malloc.perturb=255 gdb");
+        return outside("env GLIBC_TUNABLES=glibc.malloc.tcache_count=0:glibc.malloc.perturb=255 " + tools.gdb());
     }
 
     private LiveGdb outside(String command) {

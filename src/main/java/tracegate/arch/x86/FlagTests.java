@@ -2,7 +2,6 @@ package tracegate.arch.x86;
 
 import com.github.icedland.iced.x86.ConditionCode;
 import java.util.List;
-import java.util.stream.Stream;
 
 /** The conditions of jumps. */
 public final class FlagTests {
@@ -12,10 +11,7 @@ public final class FlagTests {
     private static final long SIGN = 1 << 7;
     private static final long OVERFLOW = 1 << 11;
 
-    /** The positions of those flags. */
-    static final List<Integer> BITS = Stream.of(CARRY, PARITY, ZERO, SIGN, OVERFLOW)
-            .map(Long::numberOfTrailingZeros)
-            .toList();
+    static final List<Long> MASKS = List.of(CARRY, PARITY, ZERO, SIGN, OVERFLOW);
 
     private FlagTests() {}
 

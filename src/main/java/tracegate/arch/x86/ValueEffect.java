@@ -2,6 +2,8 @@ package tracegate.arch.x86;
 
 import static com.github.icedland.iced.x86.Register.getSize;
 import static com.github.icedland.iced.x86.Register.isGPR;
+import static tracegate.arch.Valuation.combined;
+import static tracegate.arch.Valuation.plus;
 
 import com.github.icedland.iced.x86.ConditionCode;
 import com.github.icedland.iced.x86.MemorySize;
@@ -9,11 +11,9 @@ import com.github.icedland.iced.x86.Mnemonic;
 import com.github.icedland.iced.x86.OpKind;
 import java.util.List;
 import java.util.Set;
-import java.util.function.LongBinaryOperator;
 import tracegate.arch.Instruction;
 import tracegate.arch.Valuation;
 import tracegate.arch.Valuation.Known;
-import tracegate.arch.Valuation.Unknown;
 import tracegate.arch.Valuation.Word;
 
 /** What one instruction does to a {@link Valuation}. It knows those with which compilers test and pass on a result, and forgets what any other writes. */
@@ -94,7 +94,7 @@ final class ValueEffect {
 
     private Valuation forgotten() {
         Valuation after = before.forgetting(instruction.writes());
-        return instruction.store().isPresent() ? write(after, Valuation.ANY) : after;
+        return instruction.stores().isEmpty() ? after : write(after, Valuation.ANY);
     }
 
     private Word flags() {
@@ -146,27 +146,12 @@ final class ValueEffect {
         return combined(left, right, (a, b) -> FlagTests.afterSubtracting(a << unused, b << unused));
     }
 
-    private static Word combined(Word left, Word right, LongBinaryOperator operator) {
-        return left instanceof Known first && right instanceof Known second
-                ? new Known(operator.applyAsLong(first.bits(), second.bits()), first.isMarked() || second.isMarked())
-                : Valuation.ANY;
-    }
-
-    /** An unknown word keeps its identity at any width. */
     private static Word signed(Word word, int bits) {
-        return word instanceof Known known ? new Known(known.bits() << -bits >> -bits, known.isMarked()) : word;
+        return Valuation.extended(word, bits, true);
     }
 
     private static Word unsigned(Word word, int bits) {
-        return word instanceof Known known ? new Known(known.bits() << -bits >>> -bits, known.isMarked()) : word;
-    }
-
-    private static Word plus(Word word, long offset) {
-        return switch (word) {
-            case Known(long bits, boolean isMarked) -> new Known(bits + offset, isMarked);
-            case Unknown(Object source, long own) ->
-                word.equals(Valuation.ANY) ? word : new Unknown(source, own + offset);
-        };
+        return Valuation.extended(word, bits, false);
     }
 
     private int bitsOf(int index) {
@@ -199,9 +184,8 @@ final class ValueEffect {
                 : plus(inRegister(decoded.getMemoryBase()), decoded.getMemoryDisplacement64());
     }
 
-    /** Each load is a source of its own, so that walking a list does not make ever new words. */
     private Word load(Word address) {
-        return before.cells().getOrDefault(new Valuation.Slot(address), new Unknown(instruction.address(), 0));
+        return before.loadedBy(instruction.address(), address);
     }
 
     private Valuation written(Word word) {
@@ -211,12 +195,7 @@ final class ValueEffect {
     /** A write to the low byte of a register is taken for all of it, since the rest is not used without being set. */
     private Valuation write(Valuation values, Word word) {
         if (decoded.getOp0Kind() == OpKind.MEMORY) {
-            Valuation.Slot slot = new Valuation.Slot(address());
-            boolean isWorthKeeping =
-                    word.isMarked() || isOnStack() || values.cells().containsKey(slot);
-            return isWorthKeeping && !slot.address().equals(Valuation.ANY)
-                    ? values.with(slot, unsigned(word, bitsOf(0)))
-                    : values;
+            return values.storing(address(), unsigned(word, bitsOf(0)));
         }
         int register = decoded.getOp0Register();
         return isGPR(register)
@@ -224,10 +203,5 @@ final class ValueEffect {
                         X86Instruction.general(register),
                         HIGH_BYTES.contains(register) ? Valuation.ANY : unsigned(word, bitsOf(0)))
                 : values;
-    }
-
-    private boolean isOnStack() {
-        return address() instanceof Unknown(Object source, long _)
-                && (source.equals(X86Registers.RSP) || source.equals(X86Registers.RBP));
     }
 }

@@ -42,8 +42,8 @@ public final class X86 implements InstructionSet {
     }
 
     @Override
-    public boolean isBreakpoint(byte[] code) {
-        return code.length > 0 && code[0] == INT3;
+    public int breakpointAt(byte[] code) {
+        return code.length > 0 && code[0] == INT3 ? 1 : 0;
     }
 
     @Override

@@ -5,22 +5,19 @@ import com.github.icedland.iced.x86.dec.Decoder;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
-import java.util.stream.IntStream;
 import java.util.stream.LongStream;
+import java.util.stream.Stream;
 import tracegate.arch.Disassembly;
 import tracegate.arch.Instruction;
 import tracegate.arch.Instruction.Flow;
-import tracegate.arch.Neighbours;
+import tracegate.arch.JumpTable;
 
 /** Knows the sequences that compilers for x86-64 emit. */
 record X86Disassembly(List<X86Instruction> decoded) implements Disassembly {
     private static final int NOTRACK = 0x3e;
     /** How far a compiler may schedule the steps of a switch apart. */
     private static final int SWITCH_REACH = 6;
-    /** The most instructions that Go takes to check for room on the stack. */
-    private static final int STACK_CHECK = 5;
 
     static X86Disassembly from(byte[] code, long address, long first) {
         Decoder decoder = new Decoder(Long.SIZE, code, address);
@@ -64,17 +61,13 @@ record X86Disassembly(List<X86Instruction> decoded) implements Disassembly {
     }
 
     @Override
-    public Optional<Neighbours.Neighbour> pastStackCheck() {
-        List<X86Instruction> check = decoded.stream().limit(STACK_CHECK).toList();
-        boolean restarts = !check.isEmpty()
-                && jumpTargets().anyMatch(target -> target == check.getFirst().address());
-        return IntStream.range(0, restarts ? check.size() : 0)
-                .filter(i -> i > 0
-                        && check.get(i).flow() == Flow.CONDITIONAL_JUMP
-                        && check.get(i - 1).is(Mnemonic.CMP))
-                .mapToObj(i -> new Neighbours.Neighbour(
-                        check.get(i).end(), Neighbours.writtenBy(check.subList(0, i)), Map.of()))
-                .findFirst();
+    public Stream<JumpTable> jumpTables() {
+        return Stream.concat(
+                addressesTaken()
+                        .mapToObj(table -> new JumpTable(table, Integer.BYTES, true, 0, table, JumpTable.MAX_CASES)),
+                withFlow(Flow.INDIRECT_JUMP).stream()
+                        .flatMapToLong(jump -> jump.table().stream())
+                        .mapToObj(table -> new JumpTable(table, Long.BYTES, false, 0, 0, JumpTable.MAX_CASES)));
     }
 
     /** Whether the function may keep variables below the stack pointer, as a function that calls nothing can. */

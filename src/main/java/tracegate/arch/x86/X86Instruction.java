@@ -26,6 +26,7 @@ import java.util.TreeSet;
 import java.util.stream.IntStream;
 import tracegate.arch.Architecture;
 import tracegate.arch.Instruction;
+import tracegate.arch.JumpTest;
 import tracegate.arch.Neighbours;
 import tracegate.arch.Register;
 import tracegate.arch.StackDepth;
@@ -131,7 +132,7 @@ final class X86Instruction implements Instruction {
     }
 
     @Override
-    public Optional<StackDepth.Anchor> store() {
+    public List<StackDepth.Anchor> stores() {
         boolean isStore = decoded.getOp0Kind() == OpKind.MEMORY
                 && decoded.getMemoryIndex() == 0
                 && flow() == Flow.NEXT
@@ -139,26 +140,19 @@ final class X86Instruction implements Instruction {
                 && access() == Neighbours.Access.WRITES;
         return generalIfAny(decoded.getMemoryBase())
                 .filter(_ -> isStore)
-                .map(base -> new StackDepth.Anchor(base, decoded.getMemoryDisplacement64()));
+                .map(base -> new StackDepth.Anchor(base, decoded.getMemoryDisplacement64()))
+                .stream()
+                .toList();
     }
 
     @Override
-    public boolean isTakenWith(long flags) {
-        return flow() != Flow.CONDITIONAL_JUMP || FlagTests.holds(decoded.getConditionCode(), flags);
-    }
-
-    @Override
-    public FlagTable flagTable() {
-        List<Integer> bits = FlagTests.BITS;
-        long outcomes = 0;
-        for (int row = 0; row < 1 << bits.size(); row++) {
-            long flags = 0;
-            for (int i = 0; i < bits.size(); i++) {
-                flags |= (row >> i & 1L) << bits.get(i);
-            }
-            outcomes |= (isTakenWith(flags) ? 1L : 0) << row;
-        }
-        return new FlagTable(bits, outcomes);
+    public JumpTest jumpTest() {
+        return flow() == Flow.CONDITIONAL_JUMP
+                ? JumpTest.of(
+                        X86Registers.EFLAGS,
+                        FlagTests.MASKS,
+                        flags -> FlagTests.holds(decoded.getConditionCode(), flags))
+                : JumpTest.of(X86Registers.EFLAGS, List.of(), _ -> true);
     }
 
     private static Optional<Register> generalIfAny(int register) {

@@ -1,10 +1,13 @@
 package tracegate.arch.x86;
 
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
+import java.util.OptionalLong;
 import tracegate.arch.Disassembly;
 import tracegate.arch.Instruction;
 import tracegate.arch.KernelRules;
+import tracegate.arch.Register;
 import tracegate.arch.Transfer;
 
 /** Linux on x86-64. */
@@ -24,18 +27,62 @@ final class X86Kernel implements KernelRules {
     /** flush_tlb_mm_range raises the generation. */
     @Override
     public SpaceMembers spaceMembers() {
-        return new SpaceMembers("fsbase", "ctx_id", "tlb_gen");
+        return new SpaceMembers("thread.fsbase", "context.ctx_id", "context.tlb_gen", Long.BYTES);
+    }
+
+    /** Any kernel that has the features that are asked for will do. */
+    @Override
+    public int oldestVersion() {
+        return 0;
+    }
+
+    @Override
+    public Optional<BareSignalReturn> bareSignalReturn() {
+        return Optional.empty();
+    }
+
+    /** Modules come after it. */
+    @Override
+    public ImageWindow imageWindow() {
+        return new ImageWindow(0xffffffff_80000000L, 1L << 30, false);
+    }
+
+    @Override
+    public int kernelAddressBit() {
+        return Long.SIZE - 1;
+    }
+
+    @Override
+    public boolean watchesAfterWrite() {
+        return true;
+    }
+
+    /** The whole struct is a part of the kernel's interface to programs. */
+    @Override
+    public Map<String, Register> savedMembers() {
+        return Map.of();
+    }
+
+    @Override
+    public int probeJumpLength() {
+        return CALL_LENGTH;
+    }
+
+    @Override
+    public byte[] withoutData(byte[] function) {
+        return function;
     }
 
     /** "add $8, %rsp; ret", which ends the trampolines that Python makes for perf. */
     @Override
-    public long endOfBareTrampoline() {
-        return 0xc308c48348L;
+    public OptionalLong endOfBareTrampoline() {
+        return OptionalLong.of(0xc308c48348L);
     }
 
     @Override
     public NarrowCalls narrowCalls() {
         return new NarrowCalls(
+                "status",
                 TS_COMPAT,
                 List.of(
                         X86Registers.RBX,
@@ -102,8 +149,8 @@ final class X86Kernel implements KernelRules {
     }
 
     @Override
-    public String perCpuOffsetVariable() {
-        return "this_cpu_off";
+    public Optional<String> perCpuOffsetVariable() {
+        return Optional.of("this_cpu_off");
     }
 
     @Override

@@ -4,6 +4,7 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import tracegate.arch.CallRules;
 import tracegate.arch.Register;
 import tracegate.arch.Register.Role;
@@ -71,13 +72,15 @@ public final class X86Registers {
         return new CallRules(
                 List.of(RDI, RSI, RDX, RCX, R8, R9),
                 RAX,
+                RAX,
                 List.of(RBP, RBX, R12, R13, R14, R15),
                 List.of(RDI, RSI, RDX, R10, R8, R9),
                 List.of(RDI, RSI, RDX, RCX, R8, R9, RAX, RBX, R10, R11, R12, R13),
                 List.of(RAX, RBX, RCX, RDI, RSI, R8),
                 List.of(RAX, RBX, R10, R11),
                 R14,
-                Long.BYTES,
-                128);
+                Optional.empty(),
+                128,
+                true);
     }
 }

@@ -35,7 +35,9 @@ public record CallTable(int numberOffset, SavedCall.Either caller) {
         Virtual number = code.load(Integer.BYTES, code.load(8, context, 0), numberOffset);
         code.jumpIf(Relation.GE, number, NUMBERS, none);
         Virtual place = caller.narrowFlag(code);
-        code.alu(AluOp.MUL, place, NUMBERS / HOST.kernel().narrowCalls().flag()).alu(AluOp.ADD, place, number);
+        int shift = Integer.numberOfTrailingZeros(NUMBERS)
+                - Integer.numberOfTrailingZeros(HOST.kernel().narrowCalls().flag());
+        code.alu(shift < 0 ? AluOp.RSH : AluOp.LSH, place, Math.abs(shift)).alu(AluOp.ADD, place, number);
         return place;
     }
 

@@ -134,19 +134,19 @@ public final class FrameWriter {
 
     // A page's worth, or if the stack ends sooner, the rest of the page that it is in.
     private void keepStackBytes(Operand pointer) {
-        int data = allocate(Pages.SIZE);
+        int data = allocate(Pages.SMALLEST);
         ReadAddress top = ReadAddress.at(pointer);
-        Virtual length = code.copy(Operand.of(Pages.SIZE));
+        Virtual length = code.copy(Operand.of(Pages.SMALLEST));
         Label copied = new Label();
         Label shorter = code.cold(() -> {
             code.move(length, pointer)
                     .alu(AluOp.XOR, length, -1)
-                    .alu(AluOp.AND, length, Pages.SIZE - 1)
+                    .alu(AluOp.AND, length, Pages.SMALLEST - 1)
                     .alu(AluOp.ADD, length, 1);
             code.jumpIf(Relation.SGE, memory.tryCopy(top, record, data, length), 0, copied);
             code.move(length, Operand.of(0)).jump(copied);
         });
-        code.jumpIf(Relation.SLT, memory.tryCopy(top, record, data, Operand.of(Pages.SIZE)), 0, shorter)
+        code.jumpIf(Relation.SLT, memory.tryCopy(top, record, data, Operand.of(Pages.SMALLEST)), 0, shorter)
                 .bind(copied);
         add(new StackBytes(store(pointer), store(length), data));
     }

@@ -1,5 +1,7 @@
 package tracegate.compiler.backend;
 
+import static java.util.Objects.requireNonNull;
+import static tracegate.arch.known.Architectures.HOST;
 import static tracegate.platform.bpf.Callee.Helper.COPY_FROM_USER;
 import static tracegate.platform.bpf.Callee.Helper.PROBE_READ_KERNEL;
 import static tracegate.platform.bpf.Callee.Helper.PROBE_READ_KERNEL_STR;
@@ -17,6 +19,7 @@ import org.jspecify.annotations.Nullable;
 import tracegate.compiler.machine.Code;
 import tracegate.compiler.machine.Operand;
 import tracegate.compiler.machine.Virtual;
+import tracegate.platform.bpf.AluOp;
 import tracegate.platform.bpf.Callee;
 import tracegate.platform.bpf.Callee.Helper;
 import tracegate.platform.bpf.Label;
@@ -44,6 +47,8 @@ public final class MemoryReader {
     /** Up to this size, a block that cannot fault is copied with loads rather than with a helper. */
     private static final int SMALL_BLOCK = 64;
 
+    private static final boolean MAY_BE_TAGGED = HOST.kernel().kernelAddressBit() < Long.SIZE - 1;
+
     private final Code code;
     private final HookContext hook;
 
@@ -54,6 +59,9 @@ public final class MemoryReader {
 
     /** Reads 1, 2, 4 or 8 bytes. {@code onFault} is null for an address that cannot be bad. */
     public Loaded load(ReadAddress from, int size, @Nullable Label onFault) {
+        if (onFault != null && MAY_BE_TAGGED && !from.source().isProgramsOwn() && isDirect(from, size)) {
+            return new Loaded(loadUnlessTagged(from, size, onFault), null);
+        }
         Loaded direct = from.source().isProgramsOwn() ? null : loadDirectly(from, size);
         if (direct == null) {
             return new Loaded(loadWithHelper(from, size, onFault), null);
@@ -65,6 +73,30 @@ public final class MemoryReader {
             code.jumpIf(EQ, direct.value(), 0, zero).bind(confirmed);
         }
         return direct;
+    }
+
+    /**
+     * The kernel keeps a direct load off a program's memory by the address's value, which a tag defeats. do_page_fault would then
+     * find the page present, and have the load run again for ever.
+     */
+    private Virtual loadUnlessTagged(ReadAddress from, int size, Label onFault) {
+        Virtual value = code.newRegister();
+        Label confirmed = new Label();
+        Label unsure = code.cold(
+                () -> code.move(value, loadWithHelper(from, size, onFault)).jump(confirmed));
+        jumpIfProgramsAddress(addressOf(from), unsure);
+        code.move(value, requireNonNull(loadDirectly(from, size)).value())
+                .jumpIf(EQ, value, 0, unsure)
+                .bind(confirmed);
+        return value;
+    }
+
+    private void jumpIfProgramsAddress(Virtual address, Label target) {
+        Virtual signed = MAY_BE_TAGGED ? code.copy(address) : address;
+        if (MAY_BE_TAGGED) {
+            code.alu(AluOp.LSH, signed, Long.SIZE - 1L - HOST.kernel().kernelAddressBit());
+        }
+        code.jumpIf(SGE, signed, 0, target);
     }
 
     void copy(ReadAddress from, Virtual to, int offset, int length, @Nullable Label onFault) {
@@ -187,7 +219,7 @@ public final class MemoryReader {
         return code.load(size, Code.STACK, Code.BUFFER);
     }
 
-    // Kernel addresses have the top bit set, and each helper refuses the other's addresses.
+    // Each helper refuses the other's addresses.
     private Virtual call(Helper forKernel, Helper forUser, ReadAddress from, Virtual to, int offset, Operand length) {
         Virtual address = addressOf(from);
         if (isUserOnly(from)) {
@@ -197,7 +229,7 @@ public final class MemoryReader {
         Label returned = new Label();
         Label user = code.cold(() -> code.move(result, code.call(forUser, code.plus(to, offset), length, address))
                 .jump(returned));
-        code.jumpIf(SGE, address, 0, user);
+        jumpIfProgramsAddress(address, user);
         code.move(result, code.call(forKernel, code.plus(to, offset), length, address))
                 .bind(returned);
         return result;

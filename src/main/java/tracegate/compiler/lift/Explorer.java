@@ -15,6 +15,7 @@ import java.util.Set;
 import java.util.function.Function;
 import java.util.stream.Stream;
 import tracegate.arch.FunctionCode;
+import tracegate.compiler.lift.arm64.Arm64Processor;
 import tracegate.compiler.lift.symbolic.Expr;
 import tracegate.compiler.lift.symbolic.Expr.Area;
 import tracegate.compiler.lift.symbolic.NotUnderstood;
@@ -49,6 +50,7 @@ final class Explorer {
         Route route = new Route(layout);
         Processor processor = switch (HOST.family()) {
             case X86_64 -> X86Processor.calling(function, arguments, code, route);
+            case ARM64 -> Arm64Processor.calling(function, arguments, code, route);
         };
         return follow(processor, route, Set.of(), goal);
     }

@@ -6,6 +6,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import tracegate.compiler.lift.symbolic.Algebra;
 import tracegate.compiler.lift.symbolic.Expr;
 import tracegate.compiler.lift.symbolic.Expr.Area;
 import tracegate.compiler.lift.symbolic.NotUnderstood;
@@ -58,7 +59,12 @@ record Lifter(EventFormat format, Memory code) implements Goal<List<FieldValue>>
                 format,
                 area.symbolicStart(),
                 area.currentTaskOffset().orElse(-1),
-                area.preemptCountOffset().orElseThrow(() -> new NotUnderstood("may read the preemption count")),
+                area.preemptCountInTask().isPresent()
+                        ? Algebra.plus(Area.TASK, area.preemptCountInTask().getAsLong())
+                        : Algebra.plus(
+                                Area.PER_CPU,
+                                area.preemptCountOffset()
+                                        .orElseThrow(() -> new NotUnderstood("may read the preemption count"))),
                 triesEachLength);
     }
 

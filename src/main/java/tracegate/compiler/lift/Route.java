@@ -47,11 +47,11 @@ final class Route implements Surroundings {
     }
 
     /**
-     * Of the record, and of the per-CPU variables: the address by which code names the first, and the offsets of two.
+     * Of the record, and of the per-CPU variables: the address by which code names the first, and the offset of the running task's pointer.
      *
      * @param triesEachLength whether a short string has a path for each length, on which a copy that the compiler has written out is plain
      */
-    record Layout(EventFormat format, long perCpuStart, long currentTask, long preemptCount, boolean triesEachLength) {}
+    record Layout(EventFormat format, long perCpuStart, long currentTask, Expr preemptCount, boolean triesEachLength) {}
 
     final List<Write> writes;
     /** The record's words at constant offsets, which the code may read back. */
@@ -156,7 +156,7 @@ final class Route implements Surroundings {
     }
 
     private boolean isPreemptCount(Expr address) {
-        return address.equals(plus(Area.PER_CPU, layout.preemptCount()));
+        return address.equals(layout.preemptCount());
     }
 
     @Override

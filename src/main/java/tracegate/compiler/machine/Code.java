@@ -13,6 +13,7 @@ import java.util.function.Consumer;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
+import tracegate.arch.Architecture;
 import tracegate.compiler.machine.VirtualInsn.Alu;
 import tracegate.compiler.machine.VirtualInsn.AtomicAdd;
 import tracegate.compiler.machine.VirtualInsn.Bind;
@@ -273,22 +274,32 @@ public final class Code {
 
     /** Loads a word that others write. No later access is made before this one, so it pairs with a release. */
     public Virtual loadAcquire(int size, Virtual base, int offset) {
-        return switch (HOST.memoryOrder()) {
-            case TOTAL_STORE_ORDER -> load(size, base, offset);
-        };
+        Virtual value = load(size, base, offset);
+        orderIfWeak();
+        return value;
     }
 
     /** Whoever sees this store also sees all that the program has done before it. */
     public Code storeRelease(int size, Virtual base, int offset, Operand src) {
-        return switch (HOST.memoryOrder()) {
-            case TOTAL_STORE_ORDER -> store(size, base, offset, src);
-        };
+        orderIfWeak();
+        return store(size, base, offset, src);
+    }
+
+    /**
+     * eBPF has no barrier, and no acquire or release before Linux 6.15. An atomic operation that gives a value orders all
+     * accesses, and on the program's own stack it takes no cache line from another CPU.
+     */
+    private void orderIfWeak() {
+        if (HOST.memoryOrder() == Architecture.MemoryOrder.WEAK) {
+            fetchAdd(STACK, BUFFER, Operand.of(0));
+        }
     }
 
     /** Adds atomically, in order with all other accesses. {@link #atomicAdd} promises no order, and is for counters. */
     public Code orderedAdd(Virtual base, int offset, Operand amount) {
         return switch (HOST.memoryOrder()) {
             case TOTAL_STORE_ORDER -> atomicAdd(base, offset, amount);
+            case WEAK -> add(new AtomicAdd(base, offset, copy(amount), true));
         };
     }
 

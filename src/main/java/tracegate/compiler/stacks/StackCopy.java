@@ -37,7 +37,7 @@ record StackCopy(Workspace work, MemoryOffsets offsets) {
     /** Code and stacks lie between these addresses. */
     private static final long LOWEST = 1L << 21;
 
-    private static final long HIGHEST = 1L << 47;
+    private static final long HIGHEST = 1L << Pages.addressBits();
 
     /** Gives the size of the record. */
     Virtual emit(Supplier<Virtual> task, Supplier<Virtual> registers) {
@@ -53,6 +53,11 @@ record StackCopy(Workspace work, MemoryOffsets offsets) {
         code.bind(fetched);
         Stream.of(StackRecord.PC, StackRecord.SP).forEach(field -> work.addToHash(work.inRecord(field)));
         work.addToHash(work.get(Workspaces.VERSION));
+        if (LinkedReturn.IS_USED) {
+            Virtual link = code.plus(work.inRecord(StackRecord.IS_RETURN), -1);
+            code.alu(AluOp.AND, link, work.inRecord(StackRecord.LINK));
+            work.addToHash(link);
+        }
         findBounds(task);
         Virtual first = work.inRecord(StackRecord.FRAME_COUNT);
         code.alu(AluOp.LSH, first, 3).alu(AluOp.ADD, first, StackRecord.FRAMES);
@@ -102,7 +107,9 @@ record StackCopy(Workspace work, MemoryOffsets offsets) {
         Virtual from = work.inRecord(StackRecord.SP);
         code.alu(AluOp.ADD, from, work.get(COPIED_TO)).alu(AluOp.SUB, from, work.get(POSITION));
         Virtual length = code.copy(from);
-        code.alu(AluOp.XOR, length, -1).alu(AluOp.AND, length, Pages.SIZE - 1).alu(AluOp.ADD, length, 1);
+        code.alu(AluOp.XOR, length, -1)
+                .alu(AluOp.AND, length, Pages.SMALLEST - 1)
+                .alu(AluOp.ADD, length, 1);
         Virtual toEnd = work.get(END);
         code.alu(AluOp.SUB, toEnd, from);
         lower(length, toEnd);
@@ -110,7 +117,7 @@ record StackCopy(Workspace work, MemoryOffsets offsets) {
         code.alu(AluOp.SUB, room, work.get(COPIED_TO));
         lower(length, room);
         code.hideRange(length);
-        code.jumpIf(GT, length, Pages.SIZE, done).jumpIf(EQ, length, 0, done);
+        code.jumpIf(GT, length, Pages.SMALLEST, done).jumpIf(EQ, length, 0, done);
         Virtual at = work.get(COPIED_TO);
         Virtual to = code.plus(work.address(), Workspaces.RECORD);
         code.jumpIf(GE, at, StackRecord.MAX_SIZE, done).alu(AluOp.ADD, to, at);
@@ -118,7 +125,7 @@ record StackCopy(Workspace work, MemoryOffsets offsets) {
         code.alu(AluOp.ADD, length, work.get(COPIED_TO));
         work.set(COPIED_TO, length);
         code.alu(AluOp.ADD, pages, 1)
-                .jumpIf(LE, pages, StackRecord.MAX_SIZE / Pages.SIZE + 1, again)
+                .jumpIf(LE, pages, StackRecord.MAX_SIZE / Pages.SMALLEST + 1, again)
                 .bind(done);
     }
 
@@ -143,6 +150,9 @@ record StackCopy(Workspace work, MemoryOffsets offsets) {
     private static void hashIfAddress(Workspace work, Virtual word) {
         Code code = work.code();
         Label skipped = new Label();
+        if (LinkedReturn.IS_USED) {
+            LinkedReturn.dropSignature(code, word);
+        }
         Virtual within = code.copy(word);
         code.jumpIf(LT, word, LOWEST, skipped).jumpIf(GE, word, HIGHEST, skipped);
         code.alu(AluOp.SUB, within, work.get(HEAP_START)).jumpIf(LT, Width.W64, within, work.get(HEAP_SIZE), skipped);

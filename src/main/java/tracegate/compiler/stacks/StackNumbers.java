@@ -124,6 +124,7 @@ public record StackNumbers(
         keep.accept(StackRecord.PC, set.programCounter());
         keep.accept(StackRecord.SP, set.stackPointer());
         keep.accept(StackRecord.FP, set.framePointer());
+        HOST.calls().link().ifPresent(link -> keep.accept(StackRecord.LINK, link));
         work.record(StackRecord.IS_RETURN, Operand.of(0)).set(Workspaces.FP_ADDRESS, Operand.of(0));
     }
 
@@ -132,7 +133,10 @@ public record StackNumbers(
         Code code = work.code();
         Virtual memory = code.load(8, task, offsets.task().memory());
         Virtual version = code.load(8, memory, offsets.space().number());
-        Virtual generation = code.load(8, memory, offsets.space().generation());
+        Virtual generation = code.load(
+                offsets.space().generation().size(),
+                memory,
+                offsets.space().generation().offset());
         work.set(Workspaces.MEMORY, memory).set(Workspaces.SPACE, version);
         Workspace.mix(code, version, Operand.of(-1));
         Workspace.mix(code, version, generation);

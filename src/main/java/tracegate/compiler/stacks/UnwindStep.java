@@ -59,14 +59,29 @@ final class UnwindStep {
 
     void emit() {
         add(findFrame());
-        Virtual kind = code.copy(rule);
-        code.alu(AluOp.AND, kind, UnwindRule.KIND_MASK);
+        Virtual kind = kind();
         code.jumpIf(NE, kind, UnwindRule.FROM_SP.code(), code.cold(() -> otherRules(kind)));
+        if (LinkedReturn.IS_USED) {
+            new LinkedReturn(work, truncated).correctStackPointer(slot());
+        }
         code.move(frameAddress, plusOffset(work.inRecord(SP)));
         code.bind(hasAddress);
         work.set(Workspaces.IS_GUESS, Operand.of(0));
         code.bind(isChecked);
-        returnThroughFrame();
+        if (LinkedReturn.IS_USED) {
+            Virtual base = code.copy(frameAddress);
+            code.alu(AluOp.SUB, base, plusOffset(code.copy(Operand.of(0))));
+            standAt(new LinkedReturn(work, truncated).returnAddress(base, slot(), kind()));
+            code.exit(GO_ON);
+        } else {
+            returnThroughFrame();
+        }
+    }
+
+    private Virtual kind() {
+        Virtual kind = code.copy(rule);
+        code.alu(AluOp.AND, kind, UnwindRule.KIND_MASK);
+        return kind;
     }
 
     private Label ending(Ending ending) {
@@ -165,6 +180,13 @@ final class UnwindStep {
                         .alu(AluOp.ADD, frameAddress, Long.BYTES)
                         .jump(hasAddress));
         ways.put(UnwindRule.FOR_READER, this::leaveToReader);
+        if (LinkedReturn.IS_USED) {
+            ways.put(UnwindRule.RETURN_ONLY, () -> {
+                Virtual isUnsure = work.get(Workspaces.IS_GUESS);
+                code.alu(AluOp.AND, isUnsure, work.inRecord(IS_RETURN)).jumpIf(NE, isUnsure, 0, truncated);
+                code.move(frameAddress, plusOffset(work.inRecord(SP))).jump(hasAddress);
+            });
+        }
         ways.forEach((which, way) -> code.jumpIf(EQ, kind, which.code(), code.cold(way)));
         code.jump(truncated);
     }
@@ -183,28 +205,34 @@ final class UnwindStep {
     private void leaveGeneratedCode() {
         // Such an address means something else in each process.
         work.addToHash(work.get(Workspaces.SPACE));
+        HOST.kernel().endOfBareTrampoline().ifPresent(this::leaveIfBareTrampoline);
+        guessByFramePointer();
+    }
+
+    private void leaveIfBareTrampoline(long ending) {
         Label usual = new Label();
-        long ending = HOST.kernel().endOfBareTrampoline();
         Virtual next = work.userWord(work.inRecord(PC), usual);
         code.extend(next, Long.SIZE - Long.numberOfLeadingZeros(ending), false).jumpIf(NE, next, ending, usual);
         code.move(frameAddress, code.plus(work.inRecord(SP), 2L * Long.BYTES))
                 .move(rule, Operand.of(0))
                 .jump(hasAddress);
         code.bind(usual);
-        guessByFramePointer();
     }
 
     private void guessByFramePointer() {
         Virtual pointer = framePointer();
         code.jumpIf(LT, Width.W64, pointer, work.inRecord(SP), truncated);
         code.move(frameAddress, code.plus(pointer, 2L * Long.BYTES));
-        code.move(rule, Operand.of(UnwindRule.USUAL_SLOT << UnwindRule.SLOT_SHIFT));
+        code.move(rule, Operand.of(UnwindRule.FROM_FP.with(2L * Long.BYTES, UnwindRule.USUAL_SLOT * Long.BYTES)));
         work.set(Workspaces.IS_GUESS, Operand.of(1));
         code.jump(isChecked);
     }
 
     private void leaveHandler() {
         Virtual saved = plusOffset(work.inRecord(SP));
+        if (LinkedReturn.IS_USED) {
+            work.record(StackRecord.LINK, work.userWord(code.plus(saved, -Long.BYTES), truncated));
+        }
         work.read(PROBE_READ_USER, saved, 2 * Long.BYTES, truncated);
         code.alu(AluOp.SUB, saved, slot());
         work.set(Workspaces.FP_ADDRESS, saved).set(Workspaces.IS_GUESS, Operand.of(1));
@@ -212,11 +240,9 @@ final class UnwindStep {
         code.exit(GO_ON);
     }
 
-    /** One read gives the return address, and the frame pointer if that is in its usual slot. */
-    private void returnThroughFrame() {
-        work.read(PROBE_READ_USER, code.plus(frameAddress, -2L * Long.BYTES), 2 * Long.BYTES, truncated);
+    /** Moves the record to the caller, which goes on at {@code pc}. */
+    private void standAt(Virtual pc) {
         work.record(SP, frameAddress).record(IS_RETURN, Operand.of(1));
-        Virtual pc = work.scratch(Long.BYTES);
         // A zero that a guess finds does not prove that the stack ends.
         code.jumpIf(
                 LE,
@@ -225,6 +251,12 @@ final class UnwindStep {
                 code.cold(() -> code.jumpIf(NE, work.get(Workspaces.IS_GUESS), 0, truncated)
                         .jump(ending(Ending.COMPLETE))));
         work.record(PC, pc);
+    }
+
+    /** One read gives the return address, and the frame pointer if that is in its usual slot. */
+    private void returnThroughFrame() {
+        work.read(PROBE_READ_USER, code.plus(frameAddress, -2L * Long.BYTES), 2 * Long.BYTES, truncated);
+        standAt(work.scratch(Long.BYTES));
         Virtual slot = slot();
         Label done = new Label();
         Label usual = new Label();

@@ -81,7 +81,7 @@ public record CodeHooks(Host host) {
         return fexit.stream()
                 .filter(hook -> EmptyProgram.isAccepted(hook.kind()))
                 .flatMap(hook -> hook.context().registers().keySet().stream())
-                .filter(register -> !register.equals(HOST.calls().result()))
+                .filter(register -> !register.equals(HOST.calls().returned()))
                 .collect(toSet());
     }
 
@@ -127,7 +127,7 @@ public record CodeHooks(Host host) {
         Map<Register, RegisterSource> registers = Contexts.typed(
                 request.address(), btf.get(), function.arguments(), HOST.calls().arguments());
         if (request.onReturn()) {
-            registers.put(HOST.calls().result(), new RegisterSource.ReturnValue());
+            registers.put(HOST.calls().returned(), new RegisterSource.ReturnValue());
         }
         if (!request.missingFrom(registers).isEmpty() || (request.wantsAllRegisters() && !request.onReturn())) {
             return Optional.empty();
@@ -193,6 +193,9 @@ public record CodeHooks(Host host) {
                             isExact
                                     ? Kprobes.openOneOfMany(address)
                                     : new Kprobes(kernel).open(safe.get().address(), false))));
+        }
+        if (kernel.code().bearsNoTrap(address)) {
+            throw new Failure("the instruction " + hazard.orElseThrow(), "trace another line or instruction");
         }
         // A breakpoint is no way around a kernel that refuses kprobes, here or at all.
         Symbol whole = kernel.code().wholeOf(symbol);

@@ -68,7 +68,8 @@ public final class Contexts {
     /** A return probe's registers, of which only the result still means anything. */
     public static Map<Register, RegisterSource> returnPtRegs(long address) {
         Map<Register, RegisterSource> registers = at(address);
-        registers.put(HOST.calls().result(), new InContext(HOST.calls().result().ptRegsOffset(), Long.BYTES));
+        registers.put(
+                HOST.calls().returned(), new InContext(HOST.calls().result().ptRegsOffset(), Long.BYTES));
         return registers;
     }
 

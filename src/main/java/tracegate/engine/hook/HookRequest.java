@@ -134,7 +134,7 @@ public record HookRequest(
         require(
                 Contexts.returnPtRegs(address),
                 "that no longer holds its value from the function's entry",
-                "use $" + HOST.calls().result()
+                "use $" + HOST.calls().returned()
                         + ", and take the rest at a second tracepoint without $kret; in trace, use the arguments by name");
     }
 }

@@ -1,5 +1,7 @@
 package tracegate.engine.hook;
 
+import static tracegate.arch.known.Architectures.HOST;
+
 import java.util.List;
 import java.util.function.Function;
 import tracegate.compiler.backend.HookContext;
@@ -23,6 +25,12 @@ public record Watchpoint(long address, int size) {
     }
 
     public Hook hook(HookContext context, Function<Program, List<Link>> attacher) {
+        if (!HOST.kernel().watchesAfterWrite()) {
+            throw new Failure(
+                    "a watchpoint on " + HOST.title()
+                            + " fires before the write, so it cannot show the new value, and it can keep an atomic write from ever ending",
+                    "trace the lines that write there");
+        }
         return new Hook(
                 "hardware watchpoint on %s at 0x%x".formatted(Text.count(size, "byte"), address),
                 ProgramKind.PERF_SAMPLE,

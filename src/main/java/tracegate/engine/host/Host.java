@@ -1,5 +1,7 @@
 package tracegate.engine.host;
 
+import static tracegate.arch.known.Architectures.HOST;
+
 import java.nio.file.Path;
 import java.util.List;
 import java.util.OptionalInt;
@@ -33,6 +35,33 @@ public final class Host implements AutoCloseable {
     private final DebugFileSearch files = DebugFileSearch.running(DebugServers.NONE);
 
     private final Lazy<MemoryOffsets> memoryOffsets = new Lazy<>(() -> MemoryOffsets.of(kernel().btf()));
+
+    public Host() {
+        try {
+            requireKnownKernel();
+        } catch (Failure e) {
+            close();
+            throw e;
+        }
+    }
+
+    /** Fails if a probe could hang the kernel, or would read a register from another's place. */
+    private void requireKnownKernel() {
+        int oldest = HOST.kernel().oldestVersion();
+        if (oldest > 0 && kernel.version() < oldest) {
+            throw new Failure(
+                    "on %s, Tracegate needs Linux %d.%d, since a probe can hang an older one"
+                            .formatted(HOST.title(), oldest >> 16, oldest >> 8 & 0xff),
+                    "boot a newer kernel");
+        }
+        HOST.kernel().savedMembers().forEach((member, register) -> {
+            if (offsetOf("pt_regs", member) != register.ptRegsOffset()) {
+                throw new Failure(
+                        "this kernel has moved " + member + " in its struct pt_regs",
+                        "use a later release of Tracegate");
+            }
+        });
+    }
 
     public MemoryOffsets memoryOffsets() {
         return memoryOffsets.get();
@@ -123,7 +152,7 @@ public final class Host implements AutoCloseable {
 
     /** A part of {@code task_struct} that is always allocated, up to the thread pointer. Its end has a size set at boot. */
     public int taskSize() {
-        return offsetOf("task_struct", "thread") + offsetOf("thread_struct", "fsbase") + Long.BYTES;
+        return offsetOf("task_struct", HOST.kernel().spaceMembers().threadPointer()) + Long.BYTES;
     }
 
     public int offsetOf(String struct, String member) {

@@ -1,7 +1,6 @@
 package tracegate.engine.host;
 
 import static java.util.stream.Collectors.joining;
-import static tracegate.arch.known.Architectures.HOST;
 
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -57,9 +56,8 @@ public final class Prerequisites {
     public static void requireArchitecture() {
         if (!Architectures.isHostKnown()) {
             throw new Failure(
-                    "this machine is " + System.getProperty("os.arch") + ", and Tracegate traces " + HOST.title()
-                            + " only",
-                    "use an " + HOST.title() + " machine");
+                    "this machine is " + System.getProperty("os.arch") + ", and Tracegate traces x86-64 and arm64 only",
+                    "use such a machine");
         }
     }
 

@@ -90,11 +90,15 @@ public record SplitTail(Symbol tail, LongPredicate isCounted) {
         return hooks;
     }
 
-    /** A call leaves every register as it is but the stack pointer. */
+    /** The one register that a call changes. */
+    private static Register changedByCall() {
+        return HOST.calls().link().orElse(HOST.registers().stackPointer());
+    }
+
     private boolean canBeSeenFrom(List<FarBranch> branches, HookRequest request) {
         return request.address() == tail.address()
                 && !request.onReturn()
-                && !request.registers().contains(HOST.registers().stackPointer())
+                && !request.registers().contains(changedByCall())
                 && branches.stream().noneMatch(branch -> branch.kind() == FarBranch.Kind.CONDITIONAL_JUMP);
     }
 
@@ -125,7 +129,7 @@ public record SplitTail(Symbol tail, LongPredicate isCounted) {
             throw new Failure("the calls of " + tail.name() + " do not tell where its file is loaded", "use no global");
         }
         Map<Register, RegisterSource> registers = Contexts.ptRegs(request.address(), first.kind());
-        registers.remove(HOST.registers().stackPointer());
+        registers.remove(changedByCall());
         HookContext context = first.context();
         return new Hook(
                 Text.count(each.size(), "probe") + " on calls of " + tail.name(),

@@ -256,7 +256,7 @@ public final class TaskFilter implements AutoCloseable {
         Virtual task = code.call(Callee.Helper.GET_CURRENT_TASK_BTF);
         code.jumpIf(Relation.EQ, code.load(8, task, host.offsetOf("task_struct", "vfork_done")), 0, admitted);
         Virtual call = code.load(
-                8,
+                Integer.BYTES,
                 code.call(Callee.Helper.TASK_PT_REGS, task),
                 host.offsetOf("pt_regs", HOST.kernel().systemCallMember()));
         code.jumpIf(Relation.EQ, call, SystemCall.EXECVE.number(), admitted).jump(outside);

@@ -89,6 +89,10 @@ record SentStack(ByteBuffer bytes) {
         registers.put(set.programCounter(), bytes.getLong(StackRecord.PC));
         registers.put(set.stackPointer(), bytes.getLong(StackRecord.SP));
         registers.put(set.framePointer(), bytes.getLong(StackRecord.FP));
+        HOST.calls()
+                .link()
+                .filter(_ -> bytes.getLong(StackRecord.IS_RETURN) == 0)
+                .ifPresent(link -> registers.put(link, bytes.getLong(StackRecord.LINK)));
         int copy = StackRecord.FRAMES + frames * Long.BYTES;
         return new UserSample(
                 process(),

@@ -45,7 +45,9 @@ public final class GdbLauncher {
                 TemporaryDirectory directory = TemporaryDirectory.create()) {
             ReplayTarget target = new ReplayTarget(recording, given, directory.path());
             target.notices().forEach(notice -> Messages.note(TracedText.oneLine(notice)));
-            return runWithStub(target.commands(), Optional.empty(), _ -> target.session(trustFormats));
+            return new GdbLauncher(
+                            GdbProgram.findFor(recording.metadata().origin().architecture()), gdbArguments)
+                    .runWithStub(target.commands(), Optional.empty(), _ -> target.session(trustFormats));
         }
     }
 

@@ -2,6 +2,7 @@ package tracegate.gdb.launch;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static tracegate.arch.known.Architectures.HOST;
 
 import java.io.BufferedReader;
 import java.io.IOException;
@@ -13,6 +14,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.stream.Stream;
+import tracegate.arch.Architecture;
 import tracegate.platform.linux.Caller;
 import tracegate.platform.linux.Programs;
 import tracegate.platform.support.Failure;
@@ -22,6 +24,7 @@ import tracegate.target.elf.ElfFile;
 /** Finds GDB, and starts it so that its {@code strace} command does not crash. */
 public record GdbProgram(Path executable) {
     private static final String OVERRIDE = "TRACEGATE_GDB";
+    private static final String FOR_ALL_ARCHITECTURES = "gdb-multiarch";
     private static final String TUNABLES = "GLIBC_TUNABLES";
 
     /** Makes malloc return zeroed memory; {@code rsp.Markers} says why. */
@@ -42,7 +45,15 @@ public record GdbProgram(Path executable) {
             """;
 
     public static GdbProgram find() {
-        String name = Objects.requireNonNullElse(System.getenv(OVERRIDE), "gdb");
+        return findFor(HOST);
+    }
+
+    /** Debian's usual GDB knows only its own architecture, and has a sibling that knows all. */
+    static GdbProgram findFor(Architecture architecture) {
+        boolean prefersSibling = !architecture.equals(HOST)
+                && Programs.find(FOR_ALL_ARCHITECTURES).isPresent();
+        String name =
+                Objects.requireNonNullElse(System.getenv(OVERRIDE), prefersSibling ? FOR_ALL_ARCHITECTURES : "gdb");
         return Programs.find(name)
                 .map(GdbProgram::new)
                 .orElseThrow(() -> new Failure(

@@ -108,14 +108,15 @@ public final class ReplayTarget {
         // Without the vmlinux, GDB's main file is the generated file, which already has the right addresses.
         long text = origin.vmlinux().isPresent() && vmlinux.isEmpty()
                 ? mainFile()
-                        .map(file -> ElfFile.open(file).firstSegment().address())
+                        .map(file ->
+                                ElfFile.ofAnyArchitecture(file).firstSegment().address())
                         .orElse(0L)
                 : origin.textAddress();
         List<AddressSpace.Library> libraries = included.stream()
                 .skip(1)
                 .map(file -> new AddressSpace.Library(file.path().toString(), false, List.of(file.address())))
                 .toList();
-        Optional<ElfFile> symbols = mainFile().filter(_ -> trustFormats).map(ElfFile::open);
+        Optional<ElfFile> symbols = mainFile().filter(_ -> trustFormats).map(ElfFile::ofAnyArchitecture);
         EventText events = trustFormats
                 ? new EventText(
                         origin.printkFormats(), address -> symbols.flatMap(file -> file.functionContaining(address)))
@@ -131,7 +132,7 @@ public final class ReplayTarget {
         boolean hasSymbols = !included.isEmpty()
                 && vmlinux.isPresent() == origin.vmlinux().isPresent()
                 && lackingIn(modules).findAny().isEmpty()
-                && ElfFile.open(included.getLast().path()).hasDwarf();
+                && ElfFile.ofAnyArchitecture(included.getLast().path()).hasDwarf();
         return new Replay(recording, hasSymbols);
     }
 
@@ -174,7 +175,7 @@ public final class ReplayTarget {
                         file + ", with build id " + found + ", is not a module of the recording",
                         "give a file that 'tracegate trace' was given with --module"));
         // The names go into a GDB command, so only those that the user's own file has are used.
-        ElfFile elf = ElfFile.open(file);
+        ElfFile elf = ElfFile.ofAnyArchitecture(file);
         return new ModuleFile(
                 module.name(),
                 file,

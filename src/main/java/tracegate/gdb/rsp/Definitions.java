@@ -10,7 +10,6 @@ import tracegate.compiler.bytecode.BytecodeScript;
 import tracegate.compiler.bytecode.Expression;
 import tracegate.gdb.session.GdbTracepoint;
 import tracegate.gdb.session.Session;
-import tracegate.gdb.session.Slide;
 import tracegate.gdb.session.WhileStepping;
 import tracegate.platform.support.Failure;
 import tracegate.result.layout.TraceVariable;
@@ -134,7 +133,11 @@ record Definitions(Session session) implements Feature {
             starts.add(packet.number());
             packet.expect(",").number();
         } while (packet.take(":"));
-        starts.build().filter(Slide::isInImage).min().ifPresent(session::setLinkedText);
+        starts.build()
+                .filter(start ->
+                        session.space().architecture().kernel().imageWindow().contains(start, 0))
+                .min()
+                .ifPresent(session::setLinkedText);
         return OK;
     }
 

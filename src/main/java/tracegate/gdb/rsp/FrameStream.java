@@ -61,8 +61,12 @@ final class FrameStream {
         }
         ProbeInfo probe = probes.get(raw.probe());
         Frame frame = new Frame(raw, probe.layout());
-        current = ByteBuffer.wrap(
-                Tfile.frame(probe.tracepoint(), frame, probe.eventText(frame, space::eventText), slide));
+        current = ByteBuffer.wrap(Tfile.frame(
+                new RegisterBlock(space.architecture().registers()),
+                probe.tracepoint(),
+                frame,
+                probe.eventText(frame, space::eventText),
+                slide));
         return true;
     }
 }

@@ -1,7 +1,5 @@
 package tracegate.gdb.rsp;
 
-import static tracegate.arch.known.Architectures.HOST;
-
 import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalLong;
@@ -26,7 +24,8 @@ record Inspection(Session session, Selection selection) implements Feature {
 
     private String registers() {
         StringBuilder reply = new StringBuilder();
-        for (Register register : HOST.registers().all()) {
+        RegisterBlock block = RegisterBlock.of(session);
+        for (Register register : block.registers().all()) {
             OptionalLong value =
                     selection.frame().map(frame -> frame.register(register)).orElse(outsideFrames(register));
             reply.append(
@@ -34,7 +33,7 @@ record Inspection(Session session, Selection selection) implements Feature {
                             ? Hex.of(RegisterBlock.bytesOf(register, value.getAsLong()))
                             : "xx".repeat(register.size()));
         }
-        return reply + "xx".repeat(RegisterBlock.UNSUPPLIED_BYTES);
+        return reply + "xx".repeat(block.unsuppliedBytes());
     }
 
     private static OptionalLong outsideFrames(Register register) {

@@ -1,47 +1,51 @@
 package tracegate.gdb.rsp;
 
-import static java.nio.ByteOrder.LITTLE_ENDIAN;
-import static tracegate.arch.known.Architectures.HOST;
-
 import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import tracegate.arch.Register;
 import tracegate.arch.RegisterSet;
+import tracegate.gdb.session.Session;
 
-/** The registers as GDB lays them out, in the protocol and in trace files. */
-public final class RegisterBlock {
-    private static final RegisterSet.InGdb IN_GDB = HOST.registers().inGdb();
+/** An architecture's registers as GDB lays them out, in the protocol and in trace files. */
+public record RegisterBlock(RegisterSet registers) {
+    static RegisterBlock of(Session session) {
+        return new RegisterBlock(session.space().architecture().registers());
+    }
 
-    public static final int UNSUPPLIED_BYTES = IN_GDB.unsuppliedBytes();
+    /** The bytes after those of the registers that a hook can have. */
+    int unsuppliedBytes() {
+        return registers.inGdb().unsuppliedBytes();
+    }
 
-    public static final int SIZE =
-            HOST.registers().all().stream().mapToInt(Register::size).sum() + UNSUPPLIED_BYTES;
+    public int size() {
+        return registers.all().stream().mapToInt(Register::size).sum() + unsuppliedBytes();
+    }
 
-    private RegisterBlock() {}
-
-    public static byte[] bytesOf(Register register, long value) {
+    static byte[] bytesOf(Register register, long value) {
         return Arrays.copyOf(
                 ByteBuffer.allocate(Long.BYTES)
-                        .order(LITTLE_ENDIAN)
+                        .order(ByteOrder.LITTLE_ENDIAN)
                         .putLong(value)
                         .array(),
                 register.size());
     }
 
     /** The target description, a line at a time because a trace file cannot hold long ones. */
-    public static List<String> description() {
+    List<String> description() {
+        RegisterSet.InGdb inGdb = registers.inGdb();
         List<String> lines = new ArrayList<>(List.of(
                 "<?xml version=\"1.0\"?>",
                 "<!DOCTYPE target SYSTEM \"gdb-target.dtd\">",
                 "<target>",
-                "<architecture>" + IN_GDB.architecture() + "</architecture>",
-                "<feature name=\"" + IN_GDB.feature() + "\">"));
-        for (Register register : HOST.registers().all()) {
+                "<architecture>" + inGdb.architecture() + "</architecture>",
+                "<feature name=\"" + inGdb.feature() + "\">"));
+        for (Register register : registers.all()) {
             lines.add(register(register.toString(), register.size() * Byte.SIZE, typeOf(register)));
         }
-        IN_GDB.unsupplied().forEach(each -> lines.add(register(each.name(), each.bits(), each.type())));
+        inGdb.unsupplied().forEach(each -> lines.add(register(each.name(), each.bits(), each.type())));
         lines.addAll(List.of("</feature>", "</target>"));
         return lines;
     }

@@ -55,7 +55,8 @@ final class Saving implements Feature {
     }
 
     void writeTo(OutputStream out) throws IOException {
-        out.write(Tfile.header(StatusReply.of(session), upload.variables(), upload.tracepointsForFile()));
+        out.write(Tfile.header(
+                RegisterBlock.of(session), StatusReply.of(session), upload.variables(), upload.tracepointsForFile()));
         FrameStream frames = new FrameStream(session);
         for (byte[] block = frames.read(BLOCK); block.length > 0; block = frames.read(BLOCK)) {
             out.write(block);

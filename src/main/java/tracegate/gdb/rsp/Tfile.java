@@ -2,7 +2,6 @@ package tracegate.gdb.rsp;
 
 import static java.nio.ByteOrder.LITTLE_ENDIAN;
 import static java.nio.charset.StandardCharsets.US_ASCII;
-import static tracegate.arch.known.Architectures.HOST;
 
 import java.io.ByteArrayOutputStream;
 import java.nio.ByteBuffer;
@@ -31,9 +30,11 @@ public final class Tfile {
     private Tfile() {}
 
     /** Everything before the frames; the arguments are the stub's replies to qTStatus, qTfV and qTfP. */
-    public static byte[] header(String status, List<String> variables, List<String> tracepoints) {
-        StringBuilder text = new StringBuilder("R " + Integer.toHexString(RegisterBlock.SIZE) + "\n");
-        RegisterBlock.description()
+    public static byte[] header(
+            RegisterBlock registers, String status, List<String> variables, List<String> tracepoints) {
+        StringBuilder text = new StringBuilder("R " + Integer.toHexString(registers.size()) + "\n");
+        registers
+                .description()
                 .forEach(line -> text.append("tdesc ").append(line).append('\n'));
         text.append("status ").append(status.substring(1)).append('\n');
         variables.forEach(line -> text.append("tsv ").append(line).append('\n'));
@@ -48,14 +49,15 @@ public final class Tfile {
         return new byte[Integer.BYTES];
     }
 
-    public static byte[] frame(int tracepoint, Frame frame, Optional<byte[]> eventText, Slide slide) {
+    public static byte[] frame(
+            RegisterBlock registers, int tracepoint, Frame frame, Optional<byte[]> eventText, Slide slide) {
         ByteArrayOutputStream blocks = new ByteArrayOutputStream();
         blocks.write('R');
-        for (Register register : HOST.registers().all()) {
+        for (Register register : registers.registers().all()) {
             long value = frame.register(register).orElse(0);
             blocks.writeBytes(RegisterBlock.bytesOf(register, register.isProgramCounter() ? slide.undo(value) : value));
         }
-        blocks.writeBytes(new byte[RegisterBlock.UNSUPPLIED_BYTES]);
+        blocks.writeBytes(new byte[registers.unsuppliedBytes()]);
         frame.pieces().forEach(piece -> writeMemory(blocks, piece, slide));
         eventText.ifPresent(text -> writeBlock(
                 blocks,
@@ -88,7 +90,7 @@ public final class Tfile {
     private static ByteBuffer withLinkedReturnAddresses(Frame.Piece stack, Slide slide) {
         ByteBuffer bytes = block(stack.length()).put(stack.bytes().duplicate()).flip();
         for (int at = 0; at + Long.BYTES <= bytes.limit(); at += Long.BYTES) {
-            if (Slide.isInImage(bytes.getLong(at))) {
+            if (slide.isInImage(bytes.getLong(at))) {
                 bytes.putLong(at, slide.undo(bytes.getLong(at)));
             }
         }

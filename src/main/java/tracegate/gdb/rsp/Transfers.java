@@ -25,7 +25,7 @@ record Transfers(Session session, Selection selection) implements Feature {
         int offset = packet.numberUpTo(Integer.MAX_VALUE);
         int length = Math.min(packet.expect(",").numberUpTo(Integer.MAX_VALUE), PacketChannel.MAX_PACKET / 2);
         return switch (object) {
-            case "features" -> piece(String.join("\n", RegisterBlock.description()), offset, length);
+            case "features" -> piece(String.join("\n", RegisterBlock.of(session).description()), offset, length);
             case "libraries" -> piece(libraries(), offset, length);
             case "traceframe-info" ->
                 selection

@@ -1,7 +1,10 @@
 package tracegate.gdb.session;
 
+import static tracegate.arch.known.Architectures.HOST;
+
 import java.util.List;
 import java.util.Optional;
+import tracegate.arch.Architecture;
 import tracegate.plan.probe.Point;
 import tracegate.platform.support.Memory;
 import tracegate.target.kernel.EventText;
@@ -13,6 +16,10 @@ public interface AddressSpace {
 
     /** A file of code besides the main one. GDB places a module by its sections, a library by its first segment. */
     record Library(String path, boolean bySections, List<Long> addresses) {}
+
+    default Architecture architecture() {
+        return HOST;
+    }
 
     /** The memory as it is now. */
     Memory memory();

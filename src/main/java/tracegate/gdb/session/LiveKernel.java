@@ -1,6 +1,7 @@
 package tracegate.gdb.session;
 
 import static java.util.stream.Collectors.joining;
+import static tracegate.arch.known.Architectures.HOST;
 
 import java.util.Comparator;
 import java.util.List;
@@ -40,7 +41,7 @@ final class LiveKernel implements AddressSpace {
     @Override
     public Memory memory() {
         return (address, length) ->
-                InventedAddresses.madeUpCode(address, length).orElseGet(() -> read(address, length));
+                InventedAddresses.madeUpCode(HOST, address, length).orElseGet(() -> read(address, length));
     }
 
     /** Outside a frame, a per-CPU variable is CPU 0's copy. */

@@ -12,6 +12,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
+import tracegate.arch.Architecture;
 import tracegate.gdb.symfile.InventedAddresses;
 import tracegate.gdb.symfile.VariablesFile;
 import tracegate.gdb.symfile.VariablesFile.Kind;
@@ -82,10 +83,11 @@ final class NamedValues {
         });
     }
 
-    Optional<byte[]> symbolFile() {
+    Optional<byte[]> symbolFile(Architecture architecture) {
         return variables.isEmpty()
                 ? Optional.empty()
                 : Optional.of(VariablesFile.of(
+                        architecture,
                         List.copyOf(variables.values()),
                         InventedAddresses.FRAME_VALUES,
                         (long) variables.size() * ROOM));

@@ -1,6 +1,7 @@
 package tracegate.gdb.session;
 
 import java.util.List;
+import tracegate.arch.Architecture;
 import tracegate.gdb.symfile.InventedAddresses;
 import tracegate.output.recording.Recording;
 import tracegate.plan.probe.Point;
@@ -14,9 +15,14 @@ record RecordedSpace(Recording recording, long textAddress, List<Library> librar
         implements AddressSpace {
 
     @Override
+    public Architecture architecture() {
+        return recording.metadata().origin().architecture();
+    }
+
+    @Override
     public Memory memory() {
         return (address, length) ->
-                InventedAddresses.madeUpCode(address, length).orElse(new byte[0]);
+                InventedAddresses.madeUpCode(architecture(), address, length).orElse(new byte[0]);
     }
 
     @Override

@@ -94,7 +94,7 @@ public final class Replay {
 
     /** A symbol file for the values beyond GDB that have a plain name. Empty if there are none. */
     public Optional<byte[]> symbolsOfValues() {
-        return named.symbolFile();
+        return named.symbolFile(recording.metadata().origin().architecture());
     }
 
     private Stream<Column> columnsBeyondGdb() {

@@ -189,7 +189,10 @@ public final class Session implements AutoCloseable {
     public Slide slide() {
         return linkedText.isEmpty()
                 ? Slide.NONE
-                : new Slide(space.textAddress() - linkedText.getAsLong(), space::isLinkedPerCpu);
+                : new Slide(
+                        space.textAddress() - linkedText.getAsLong(),
+                        space.architecture().kernel().imageWindow(),
+                        space::isLinkedPerCpu);
     }
 
     public boolean isCircular() {

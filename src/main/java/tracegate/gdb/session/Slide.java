@@ -1,23 +1,22 @@
 package tracegate.gdb.session;
 
+import static tracegate.arch.known.Architectures.HOST;
+
 import java.util.function.LongPredicate;
+import tracegate.arch.KernelRules;
 
 /**
  * What KASLR added to the addresses in vmlinux. A trace file cannot record it, so one that is meant to be read with a
  * vmlinux has it taken off again.
  *
+ * @param image where the image was linked
  * @param perCpuWindow the addresses that GDB has for per-CPU variables, which it slides too
  */
-public record Slide(long amount, LongPredicate perCpuWindow) {
-    public static final Slide NONE = new Slide(0, _ -> false);
+public record Slide(long amount, KernelRules.ImageWindow image, LongPredicate perCpuWindow) {
+    public static final Slide NONE = new Slide(0, HOST.kernel().imageWindow(), _ -> false);
 
-    /** The part of the memory map that is for the kernel's image; modules come after it. */
-    private static final long IMAGE_START = 0xffffffff_80000000L;
-
-    private static final long IMAGE_SIZE = 1L << 30;
-
-    public static boolean isInImage(long address) {
-        return Long.compareUnsigned(address - IMAGE_START, IMAGE_SIZE) < 0;
+    public boolean isInImage(long address) {
+        return image.contains(address, amount);
     }
 
     /** The address as vmlinux has it. */

@@ -1,5 +1,7 @@
 package tracegate.gdb.symfile;
 
+import static tracegate.arch.known.Architectures.HOST;
+
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -28,7 +30,7 @@ public final class ConditionNames {
                 .distinct()
                 .map(name -> new Symbol(name, InventedAddresses.NAMES, 0, 'd', ""))
                 .toList();
-        ElfWriter elf = new ElfWriter();
+        ElfWriter elf = new ElfWriter(HOST);
         elf.addRegion(".data", InventedAddresses.NAMES, Long.BYTES, false, symbols);
         return elf.finish();
     }

@@ -1,9 +1,8 @@
 package tracegate.gdb.symfile;
 
-import static tracegate.arch.known.Architectures.HOST;
-
 import java.util.ArrayList;
 import java.util.List;
+import tracegate.arch.Architecture;
 import tracegate.target.elf.Elf;
 import tracegate.target.elf.Symbol;
 
@@ -17,6 +16,12 @@ final class ElfWriter {
     private final ByteSink localSymbols = new ByteSink().bytes(new byte[Elf.SYMBOL_SIZE]);
     private final ByteSink globalSymbols = new ByteSink();
     private final ByteSink names = new ByteSink().u8(0);
+
+    private final Architecture architecture;
+
+    ElfWriter(Architecture architecture) {
+        this.architecture = architecture;
+    }
 
     private record Section(int name, int type, long flags, long address, long size, ByteSink content) {}
 
@@ -74,7 +79,7 @@ final class ElfWriter {
                 .u8(Elf.LITTLE_ENDIAN)
                 .u8(Elf.VERSION)
                 .align(16);
-        out.u16(ET_EXEC).u16(HOST.elfMachine()).u32(Elf.VERSION);
+        out.u16(ET_EXEC).u16(architecture.elfMachine()).u32(Elf.VERSION);
         out.u64(0).u64(Elf.HEADER_SIZE).u64(sectionHeaders).u32(0);
         out.u16(Elf.HEADER_SIZE).u16(Elf.SEGMENT_HEADER_SIZE).u16(regions.size());
         out.u16(Elf.SECTION_HEADER_SIZE).u16(lastSection + 1).u16(lastSection);

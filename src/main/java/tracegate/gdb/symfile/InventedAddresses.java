@@ -1,8 +1,7 @@
 package tracegate.gdb.symfile;
 
-import static tracegate.arch.known.Architectures.HOST;
-
 import java.util.Optional;
+import tracegate.arch.Architecture;
 import tracegate.platform.linux.Pages;
 import tracegate.target.kernel.StandIns;
 
@@ -26,8 +25,8 @@ public final class InventedAddresses {
     private InventedAddresses() {}
 
     /** The code at a made-up address, which is all no-ops, for a GDB that disassembles it. Empty for a real address. */
-    public static Optional<byte[]> madeUpCode(long address, int length) {
+    public static Optional<byte[]> madeUpCode(Architecture architecture, long address, int length) {
         boolean isMadeUp = StandIns.isEvent(address) || Long.compareUnsigned(address - IDLE_PC, Pages.SIZE) < 0;
-        return isMadeUp ? Optional.of(HOST.code().noOps(length)) : Optional.empty();
+        return isMadeUp ? Optional.of(architecture.code().noOps(length)) : Optional.empty();
     }
 }

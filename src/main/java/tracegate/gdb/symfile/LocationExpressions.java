@@ -23,6 +23,8 @@ final class LocationExpressions {
                 out.u8(OP_REG0 + low.dwarfNumber()).u8(OP_PIECE).uleb(Long.BYTES);
                 out.u8(OP_REG0 + high.dwarfNumber()).u8(OP_PIECE).uleb(highSize);
             }
+            case DwarfLocation.PointedTo(Register register) ->
+                out.u8(OP_BREG0 + register.dwarfNumber()).sleb(0);
             case DwarfLocation.OnStack(int offset) ->
                 out.u8(OP_BREG0 + HOST.registers().stackPointer().dwarfNumber()).sleb(offset);
             case DwarfLocation.InMemory(long address) -> out.u8(OP_ADDR).u64(address);

@@ -1,5 +1,6 @@
 package tracegate.gdb.symfile;
 
+import static tracegate.arch.known.Architectures.HOST;
 import static tracegate.target.kernel.StandIns.CURRENT;
 import static tracegate.target.kernel.StandIns.EVENTS;
 import static tracegate.target.kernel.StandIns.EVENTS_SIZE;
@@ -33,7 +34,7 @@ public final class SymbolFile {
     private final Kernel kernel;
     private final Set<String> omitted;
     private final Map<String, Btf> modules;
-    private final ElfWriter elf = new ElfWriter();
+    private final ElfWriter elf = new ElfWriter(HOST);
     private final DebugInfo info = new DebugInfo();
     private final TypeUnits types;
     private final SymbolUnits units;

@@ -1,7 +1,9 @@
 package tracegate.gdb.symfile;
 
+import tracegate.platform.bpf.Label;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
+import tracegate.arch.Architecture;
 
 /** A symbol file with nothing but global variables, each a scalar or a pointer to a string. */
 public final class VariablesFile {
@@ -19,14 +21,14 @@ public final class VariablesFile {
     private VariablesFile() {}
 
     /** The variables lie in the {@code size} bytes at {@code start}. */
-    public static byte[] of(List<Variable> variables, long start, long size) {
+    public static byte[] of(Architecture architecture, List<Variable> variables, long start, long size) {
         DebugInfo info = new DebugInfo();
         info.beginUnit("values");
         for (Variable variable : variables) {
             info.global(variable.name(), writeType(info, variable), variable.address());
         }
         info.endUnit();
-        ElfWriter elf = new ElfWriter();
+        ElfWriter elf = new ElfWriter(architecture);
         elf.addRegion(".data", start, size, false, List.of());
         info.addTo(elf);
         return elf.finish();

@@ -21,9 +21,9 @@ public final class ElfLinks {
 
     private ElfLinks() {}
 
-    /** Fails unless the file is an ELF file of this machine's architecture. */
+    /** Fails unless the file is an ELF file. */
     public static void remove(Path file) {
-        List<ElfFile.Section> sections = ElfFile.open(file).sections();
+        List<ElfFile.Section> sections = ElfFile.ofAnyArchitecture(file).sections();
         if (sections.isEmpty()) {
             // A count of 0 can mean that the real one is elsewhere, and such sections would not have been examined.
             throw new Failure("the recording's symbol file has no sections", BlockFile.REMEDY);

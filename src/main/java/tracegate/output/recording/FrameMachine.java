@@ -1,10 +1,9 @@
 package tracegate.output.recording;
 
-import static tracegate.arch.known.Architectures.HOST;
-
 import java.util.Optional;
 import java.util.OptionalLong;
 import tracegate.arch.Register;
+import tracegate.arch.known.Architectures;
 import tracegate.compiler.bytecode.Expression;
 import tracegate.compiler.bytecode.Interpreter;
 import tracegate.result.frames.Frame;
@@ -20,7 +19,10 @@ public record FrameMachine(Frame frame) implements Interpreter.Machine {
 
     @Override
     public OptionalLong register(int number) {
-        Optional<Register> register = HOST.registers().numbered(number);
+        Optional<Register> register = Architectures.named(Origin.FIRST_ARCHITECTURE)
+                .orElseThrow()
+                .registers()
+                .numbered(number);
         return register.isPresent() ? frame.register(register.get()) : OptionalLong.empty();
     }
 

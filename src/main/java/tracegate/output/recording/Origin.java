@@ -32,7 +32,7 @@ public record Origin(
     static final int MAX_CPUS = 8192;
 
     /** Recordings of the versions that name no architecture were all made on x86-64. */
-    private static final String FIRST_ARCHITECTURE = "x86_64";
+    static final String FIRST_ARCHITECTURE = "x86_64";
 
     /** The per-CPU variables lie from {@code perCpuStart} on, as GDB sees them once it has applied the slide. */
     public record KernelImage(String buildId, long slide, long perCpuStart, long perCpuSize) {}
@@ -83,6 +83,6 @@ public record Origin(
 
     /** How a recording identifies a file. */
     public static String buildIdOf(Path file) {
-        return ElfFile.open(file).buildId().orElse("none");
+        return ElfFile.ofAnyArchitecture(file).buildId().orElse("none");
     }
 }

@@ -22,6 +22,7 @@ final class TypeCodec {
     private static final int ARRAY = 6;
     private static final int STRUCT = 7;
     private static final int ABSENT = 8;
+    private static final int QUADRUPLE = 9;
 
     private TypeCodec() {}
 
@@ -34,7 +35,8 @@ final class TypeCodec {
             case CType.Absent _ -> out.number(ABSENT);
             case CType.Enumeration(CType.Int base, Map<Long, String> names) ->
                 out.number(ENUMERATION).number(base.size()).flag(base.signed()).map(names, out::number, out::text);
-            case CType.Real(int size) -> out.number(REAL).number(size);
+            case CType.Real real when !real.equals(new CType.Real(real.size())) -> out.number(QUADRUPLE);
+            case CType.Real real -> out.number(REAL).number(real.size());
             case CType.Chars(int size) -> out.number(CHARS).number(size);
             case CType.Array(CType element, int count) ->
                 write(out.number(ARRAY), element).number(count);
@@ -79,6 +81,7 @@ final class TypeCodec {
             case ENUMERATION ->
                 new CType.Enumeration(
                         new CType.Int(powerOfTwo(in, 1, 8), in.flag()), in.map(in::number, () -> name(in)));
+            case QUADRUPLE -> new CType.Real(2 * Double.BYTES, false);
             case REAL -> new CType.Real(powerOfTwo(in, 4, 16));
             case CHARS -> new CType.Chars(in.upTo(MAX_SIZE));
             case ARRAY -> {

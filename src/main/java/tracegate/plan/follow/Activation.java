@@ -7,6 +7,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.stream.Stream;
+import tracegate.arch.JumpTest;
 import tracegate.arch.Transfer;
 import tracegate.result.values.Trail;
 
@@ -80,10 +81,7 @@ final class Activation {
                                 .isPresent());
         last = Optional.of(step);
 
-        if (step.call().isPresent()
-                && own.graph()
-                        .at(step.address())
-                        .isTakenWith(values.register(HOST.registers().flags()).orElse(0))) {
+        if (step.call().isPresent() && isTaken(own.graph().at(step.address()).jumpTest(), values)) {
             Activation made = new Activation(whole, step, Optional.of(values), now);
             calls.add(made);
             pending = Optional.of(made);
@@ -131,7 +129,9 @@ final class Activation {
                 .endOf(
                         callee,
                         now - began,
-                        values.register(HOST.calls().result()).orElseThrow()));
+                        values.register(HOST.calls().result())
+                                .orElseGet(() ->
+                                        values.register(HOST.calls().returned()).orElseThrow())));
         if (whole.isCut()) {
             return;
         }
@@ -165,5 +165,9 @@ final class Activation {
                 end,
                 calls.stream().map(Activation::toCall).toList(),
                 isOpaque && arguments.isPresent());
+    }
+
+    private static boolean isTaken(JumpTest test, Kept.Values values) {
+        return test.isTakenWith(values.register(test.register()).orElse(0));
     }
 }

@@ -152,7 +152,7 @@ final class Body {
                 common = Optional.of(both);
             }
         }
-        common.ifPresent(slots -> graph.slotWrittenBy(graph.at(address)).ifPresent(slots::add));
+        common.ifPresent(slots -> graph.slotsWrittenBy(graph.at(address)).forEach(slots::add));
         known.put(address, common);
         return common;
     }

@@ -101,7 +101,7 @@ public final class FollowedFunction {
     }
 
     private static Kept withResult(Kept kept) {
-        return kept.word(Term.Given.register(HOST.calls().result()));
+        return kept.word(Term.Given.register(HOST.calls().returned()));
     }
 
     Subject subject() {

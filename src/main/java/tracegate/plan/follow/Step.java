@@ -29,11 +29,17 @@ public record Step(
         Optional<Script> script,
         boolean isLast) {
     /** After a call in a program: 1 unless a handler of an exception has come there instead, which has made calls since. */
-    static final Term HAS_RETURNED = new Term.Load(
-                    Term.Given.register(HOST.registers().stackPointer())
-                            .plus(-HOST.calls().pushedByCall()),
-                    Long.BYTES)
+    static final Term HAS_RETURNED = returnAddress(HOST.calls().pushedByCall())
             .compare(Relation.EQ, Term.Given.register(HOST.registers().programCounter()));
+
+    /** At a function's entry, or just after its return, which has {@code popped} bytes off the stack. */
+    public static Term returnAddress(int popped) {
+        return HOST.calls()
+                .link()
+                .<Term>map(Term.Given::register)
+                .orElseGet(() -> new Term.Load(
+                        Term.Given.register(HOST.registers().stackPointer()).plus(-popped), Long.BYTES));
+    }
 
     /**
      * A line that starts at a step.

@@ -133,7 +133,7 @@ final class StepPlanner {
         kept.word(value);
         call.ifPresent(site -> keepCall(site, value, kept));
         if (call.isPresent() && instruction.flow() == Instruction.Flow.CONDITIONAL_JUMP) {
-            kept.word(Term.Given.register(HOST.registers().flags()));
+            kept.word(Term.Given.register(instruction.jumpTest().register()));
         }
         Optional<Script> script = body.graph()
                 .anchorAt(instruction.address())

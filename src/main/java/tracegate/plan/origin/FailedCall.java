@@ -1,7 +1,5 @@
 package tracegate.plan.origin;
 
-import static tracegate.arch.known.Architectures.HOST;
-
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
@@ -76,7 +74,9 @@ record FailedCall(
                             sight.calleesPlace()));
                 } else if (site.isTail()
                         && site.instruction()
-                                .isTakenWith(sight.register(HOST.registers().flags()))) {
+                                .jumpTest()
+                                .isTakenWith(sight.register(
+                                        site.instruction().jumpTest().register()))) {
                     calls.add(new Made(
                             site,
                             i,

@@ -82,10 +82,7 @@ record Lookout(Suspect function, long address, boolean hasLines) {
 
     /** Whether a hit at one of its posts is for it. */
     Term isMeant() {
-        return function.isBlind
-                ? new Term.Load(Term.Given.register(HOST.registers().stackPointer()), Long.BYTES)
-                        .compare(Relation.EQ, Term.of(address))
-                : Term.of(1);
+        return function.isBlind ? Step.returnAddress(0).compare(Relation.EQ, Term.of(address)) : Term.of(1);
     }
 
     Contents contentsFor(Kept kept) {
@@ -94,7 +91,7 @@ record Lookout(Suspect function, long address, boolean hasLines) {
                         Stream.of(
                                 HOST.registers().stackPointer(),
                                 HOST.registers().programCounter(),
-                                HOST.registers().flags()))
+                                function.graph.at(address).jumpTest().register()))
                 .forEach(register -> kept.word(Term.Given.register(register)));
         callPlace().ifPresent(kept::word);
         if (function.siteAt(address).map(Suspect.Site::transfer).orElse(null) instanceof Transfer.Indirect pointer) {

@@ -88,7 +88,7 @@ final class SearchProbes {
         Kept entering = new Kept(new Collector(names, 1)).word(enter());
         Kept leaving = new Kept(new Collector(names, 1))
                 .word(add(FRAME - 1))
-                .word(Term.Given.register(HOST.calls().result()));
+                .word(Term.Given.register(HOST.calls().returned()));
         leaving.perform(depth().choose(Term.of(0), access(KeyedAction.SET, Term.of(0))));
         long entry = root.graph.entry();
         List<Part> parts = new ArrayList<>(List.of(

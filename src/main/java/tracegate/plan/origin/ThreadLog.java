@@ -82,7 +82,7 @@ final class ThreadLog {
                         .map(call -> new Returned(
                                 call.began,
                                 values.frame().time(),
-                                values.register(HOST.calls().result()).orElseThrow(),
+                                values.register(HOST.calls().returned()).orElseThrow(),
                                 List.copyOf(sights.subList(call.firstSight, sights.size())),
                                 call.callPlace,
                                 List.copyOf(messages.subList(call.firstMessage, messages.size())),

@@ -18,7 +18,7 @@ public final class Descriptor implements AutoCloseable {
     public static Descriptor openForReading(Path path) {
         try (Arena call = Arena.ofConfined()) {
             long name = call.allocateFrom(path.toString()).address();
-            return new Descriptor(Libc.syscall("cannot open " + path, SystemCall.OPEN, name, O_CLOEXEC));
+            return new Descriptor(Libc.open("cannot open " + path, name, O_CLOEXEC));
         }
     }
 

@@ -17,16 +17,19 @@ public final class HeldFile implements AutoCloseable {
     /** With O_PATH nothing is opened, so a pipe or a device under the same name does no harm. */
     private static final int O_PATH_CLOEXEC = 0x280000;
 
-    private static final int O_NOFOLLOW = 0x20000;
+    private static final int O_NOFOLLOW = Abi.OWN.noFollow;
     private static final int MFD_CLOEXEC = 1;
 
-    // struct stat on x86-64.
-    private static final int STAT_SIZE = 144;
-    private static final int ST_INO = 8;
-    private static final int ST_MODE = 24;
-    private static final int ST_SIZE = 48;
-    private static final int ST_MTIME = 88;
-    private static final int ST_MTIME_NSEC = 96;
+    private static final int AT_EMPTY_PATH = 0x1000;
+    private static final int STATX_BASIC_STATS = 0x7ff;
+
+    // struct statx, which is the same on every architecture.
+    private static final int STAT_SIZE = 256;
+    private static final int ST_MODE = 28;
+    private static final int ST_INO = 32;
+    private static final int ST_SIZE = 40;
+    private static final int ST_MTIME = 112;
+    private static final int ST_MTIME_NSEC = 120;
 
     private static final int S_IFMT = 0xf000;
     private static final int S_IFREG = 0x8000;
@@ -41,14 +44,21 @@ public final class HeldFile implements AutoCloseable {
         descriptor = new Descriptor(number);
         try (Arena call = Arena.ofConfined()) {
             MemorySegment stat = call.allocate(STAT_SIZE, Long.BYTES);
-            Libc.syscall("cannot examine a file", SystemCall.FSTAT, number, stat.address());
+            Libc.syscall(
+                    "cannot examine a file",
+                    SystemCall.STATX,
+                    number,
+                    call.allocateFrom("").address(),
+                    AT_EMPTY_PATH,
+                    STATX_BASIC_STATS,
+                    stat.address());
             if ((stat.get(JAVA_INT, ST_MODE) & S_IFMT) != S_IFREG) {
                 throw new SystemCallFailure("cannot hold what is no regular file", Errno.EINVAL);
             }
             stamp = new Stamp(
                     stat.get(JAVA_LONG, ST_INO),
                     stat.get(JAVA_LONG, ST_SIZE),
-                    stat.get(JAVA_LONG, ST_MTIME) * 1_000_000_000 + stat.get(JAVA_LONG, ST_MTIME_NSEC));
+                    stat.get(JAVA_LONG, ST_MTIME) * 1_000_000_000 + stat.get(JAVA_INT, ST_MTIME_NSEC));
         } catch (SystemCallFailure e) {
             descriptor.close();
             throw e;
@@ -77,7 +87,7 @@ public final class HeldFile implements AutoCloseable {
     private static Optional<HeldFile> at(String name, int flags) {
         try (Arena call = Arena.ofConfined()) {
             long path = call.allocateFrom(name, ISO_8859_1).address();
-            return Optional.of(new HeldFile(Libc.syscall("cannot open a file", SystemCall.OPEN, path, flags)));
+            return Optional.of(new HeldFile(Libc.open("cannot open a file", path, flags)));
         } catch (SystemCallFailure _) {
             return Optional.empty();
         }

@@ -10,11 +10,14 @@ import java.lang.foreign.Linker;
 import java.lang.foreign.MemoryLayout;
 import java.lang.foreign.MemorySegment;
 import java.lang.invoke.MethodHandle;
+import java.time.Duration;
 import java.util.Arrays;
+import java.util.Optional;
 
 /** The downcalls. Every system call goes through syscall(2), since each further call shape slows start-up. */
 @SuppressWarnings("restricted")
 final class Libc {
+    private static final int AT_FDCWD = -100;
     private static final Linker LINKER = Linker.nativeLinker();
     private static final MemoryLayout CALL_STATE = Linker.Option.captureStateLayout();
     private static final long ERRNO = CALL_STATE.byteOffset(MemoryLayout.PathElement.groupElement("errno"));
@@ -42,6 +45,21 @@ final class Libc {
                     throw new SystemCallFailure(doing, errno);
                 }
             }
+        }
+    }
+
+    /** Gives the descriptor. {@code name} is the address of the path. */
+    static long open(String doing, long name, int flags) {
+        return syscall(doing, SystemCall.OPENAT, AT_FDCWD, name, flags);
+    }
+
+    /** {@code requests} is an array of {@code struct pollfd}. With no {@code patience} it waits for ever. */
+    static long poll(String doing, MemorySegment requests, Optional<Duration> patience) {
+        try (Arena call = Arena.ofConfined()) {
+            long timeout = patience.map(time -> call.allocateFrom(JAVA_LONG, time.toSeconds(), time.toNanosPart())
+                            .address())
+                    .orElse(0L);
+            return syscall(doing, SystemCall.PPOLL, requests.address(), requests.byteSize() / Long.BYTES, timeout);
         }
     }
 

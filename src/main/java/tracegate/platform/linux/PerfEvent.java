@@ -69,12 +69,12 @@ public final class PerfEvent {
 
     /** A hardware breakpoint on an instruction, for one CPU. */
     public static Descriptor breakpoint(long address, int cpu) {
-        return breakpoint(ON_EXECUTION, address, Long.BYTES, ANY, cpu, 0);
+        return breakpoint(ON_EXECUTION, address, Abi.OWN.breakpointLength, ANY, cpu, 0);
     }
 
     /** A breakpoint for one thread and the threads that it starts, until the process runs another program. */
     public static Descriptor threadBreakpoint(long address, int thread) {
-        return breakpoint(ON_EXECUTION, address, Long.BYTES, thread, ANY, IN_NEW_THREADS);
+        return breakpoint(ON_EXECUTION, address, Abi.OWN.breakpointLength, thread, ANY, IN_NEW_THREADS);
     }
 
     /** A hardware breakpoint on writes, for one CPU. */

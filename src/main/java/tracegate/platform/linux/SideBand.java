@@ -28,6 +28,7 @@ import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.function.Consumer;
 import java.util.function.IntFunction;
@@ -147,12 +148,7 @@ public final class SideBand implements AutoCloseable {
                 .mapToLong(descriptor -> descriptor.number() | POLLIN << Integer.SIZE)
                 .toArray();
         try (Arena call = Arena.ofConfined()) {
-            Libc.syscall(
-                    DOING,
-                    SystemCall.POLL,
-                    call.allocateFrom(JAVA_LONG, pollfds).address(),
-                    pollfds.length,
-                    -1);
+            Libc.poll(DOING, call.allocateFrom(JAVA_LONG, pollfds), Optional.empty());
         }
         return !isStopped;
     }

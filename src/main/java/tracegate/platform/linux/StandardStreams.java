@@ -4,6 +4,8 @@ import static java.lang.foreign.ValueLayout.JAVA_INT;
 
 import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
+import java.time.Duration;
+import java.util.Optional;
 
 /** What is at the other end of this process's standard output and standard error. */
 public final class StandardStreams {
@@ -22,7 +24,7 @@ public final class StandardStreams {
         try (Arena call = Arena.ofConfined()) {
             // struct pollfd: the descriptor, then 16 bits each for the events wanted and those that occurred.
             MemorySegment request = call.allocateFrom(JAVA_INT, OUTPUT, 0);
-            Libc.syscall("cannot examine standard output", SystemCall.POLL, request.address(), 1, 0);
+            Libc.poll("cannot examine standard output", request, Optional.of(Duration.ZERO));
             return ((request.getAtIndex(JAVA_INT, 1) >>> Short.SIZE) & POLLERR_OR_POLLHUP) != 0;
         }
     }

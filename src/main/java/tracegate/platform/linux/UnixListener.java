@@ -65,7 +65,7 @@ public final class UnixListener implements AutoCloseable {
             MemorySegment poll = call.allocate(8, 4);
             poll.set(JAVA_INT, 0, socket.number());
             poll.set(ValueLayout.JAVA_SHORT, 4, POLLIN);
-            if (Libc.syscall(doing, SystemCall.POLL, poll.address(), 1, patience.toMillis()) == 0) {
+            if (Libc.poll(doing, poll, Optional.of(patience)) == 0) {
                 return Optional.empty();
             }
         }

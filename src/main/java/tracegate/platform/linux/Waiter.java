@@ -5,12 +5,12 @@ import static java.lang.foreign.ValueLayout.JAVA_LONG;
 
 import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
+import java.util.Optional;
 
 /** Lets one thread sleep until a descriptor can be read, or until another thread calls the wait off. */
 public final class Waiter implements AutoCloseable {
     private static final int EFD_CLOEXEC = 0x80000;
     private static final int POLLIN = 1;
-    private static final int FOREVER = -1;
 
     private final Descriptor calledOff =
             new Descriptor(Libc.syscall("cannot make an eventfd", SystemCall.EVENTFD2, 0, EFD_CLOEXEC));
@@ -20,7 +20,7 @@ public final class Waiter implements AutoCloseable {
         try (Arena call = Arena.ofConfined()) {
             // Two of struct pollfd: the descriptor, then 16 bits each for the events wanted and those that occurred.
             MemorySegment requests = call.allocateFrom(JAVA_INT, calledOff.number(), POLLIN, source.number(), POLLIN);
-            Libc.syscall("cannot wait", SystemCall.POLL, requests.address(), 2, FOREVER);
+            Libc.poll("cannot wait", requests, Optional.empty());
             return requests.getAtIndex(JAVA_INT, 1) >>> Short.SIZE == 0;
         }
     }

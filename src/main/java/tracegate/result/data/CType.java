@@ -28,8 +28,13 @@ public sealed interface CType {
         }
     }
 
-    /** A float, a double, or with 16 bytes the x87's long double. */
-    record Real(int size) implements CType {}
+    /** A number in one of the binary formats of IEEE 754 or, with {@code isX87}, in the x87's format of 80 bits. */
+    record Real(int size, boolean isX87) implements CType {
+        /** As x86-64 has them. */
+        public Real(int size) {
+            this(size, size > Double.BYTES);
+        }
+    }
 
     /** An array of char, which is read as a string. */
     record Chars(int size) implements CType {}

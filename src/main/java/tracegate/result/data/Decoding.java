@@ -34,7 +34,7 @@ public final class Decoding {
             case CType.Int _, CType.Bool _, CType.Pointer _, CType.Enumeration _ ->
                 ofWord(type, bits(bytes, offset * Byte.SIZE, type.size() * Byte.SIZE));
             case CType.Absent _ -> Datum.ABSENT;
-            case CType.Real(int size) -> real(bytes, offset, size);
+            case CType.Real real -> real(bytes, offset, real);
             case CType.Chars(int size) -> new Datum.Chars(untilNul(bytes, offset, size), false);
             case CType.Array(CType element, int count) -> new Datum.Array(elements(element, count, bytes, offset));
             case CType.Struct(int _, List<CType.Member> members) ->
@@ -93,17 +93,26 @@ public final class Decoding {
         return new Datum.Wide(signed ? new BigInteger(bigEndian) : new BigInteger(1, bigEndian));
     }
 
-    private static Datum real(ByteBuffer bytes, int offset, int size) {
-        if (size == Float.BYTES) {
+    private static Datum real(ByteBuffer bytes, int offset, CType.Real type) {
+        if (type.size() == Float.BYTES) {
             return new Datum.Real(bytes.getFloat(offset), true);
         }
-        return new Datum.Real(size == Double.BYTES ? bytes.getDouble(offset) : x87(bytes, offset), false);
+        if (type.size() == Double.BYTES) {
+            return new Datum.Real(bytes.getDouble(offset), false);
+        }
+        long low = bytes.getLong(offset);
+        long high = bytes.getLong(offset + Long.BYTES);
+        if (type.isX87()) {
+            return new Datum.Real(extended(low, (short) high), false);
+        }
+        // Both formats have the same sign and exponent. A double keeps none of the fraction beyond its first 63 bits.
+        short top = (short) (high >>> 48);
+        long leading = (top & X87_SPECIAL) == 0 ? 0 : Long.MIN_VALUE;
+        return new Datum.Real(extended(leading | high << 16 >>> 1 | low >>> 49 | (low << 15 == 0 ? 0 : 1), top), false);
     }
 
-    /** A 64-bit significand with an explicit leading 1, then 15 bits of exponent and the sign. */
-    private static double x87(ByteBuffer bytes, int offset) {
-        long significand = bytes.getLong(offset);
-        short top = bytes.getShort(offset + Long.BYTES);
+    /** A 64-bit significand with an explicit leading 1, and then the sign with 15 bits of exponent. */
+    private static double extended(long significand, short top) {
         int exponent = top & X87_SPECIAL;
         if (exponent == X87_SPECIAL && significand << 1 != 0) {
             return Double.NaN;

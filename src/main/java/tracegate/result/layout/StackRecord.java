@@ -51,8 +51,11 @@ public final class StackRecord {
     /** 1 if the pc is a return address, and 0 if it is the next instruction to run. */
     public static final int IS_RETURN = FP + 8;
 
+    /** The link register, where there is one. It means something only while the pc is no return address. */
+    public static final int LINK = IS_RETURN + 8;
+
     /** The thread's {@code pt_regs}, in an unfinished stack. */
-    public static final int REGISTERS = IS_RETURN + 8;
+    public static final int REGISTERS = LINK + 8;
 
     public static final int REGISTERS_SIZE = Long.BYTES
             + HOST.registers().all().stream()

@@ -6,12 +6,17 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Function;
 import java.util.stream.Stream;
+import tracegate.arch.Architecture;
+import tracegate.arch.known.Architectures;
 import tracegate.target.kernel.Macros;
 
 /** Finds a notation by its name, or makes one from a line in the form of notations.properties. */
 public final class Notations {
     private static final int MAX_REMEMBERED = 1024;
+    private static final String UNSTATED = "x86_64";
+    private static final String SEPARATOR = "/";
     private static final Map<String, Notation> KNOWN = new ConcurrentHashMap<>();
 
     private Notations() {}
@@ -24,9 +29,11 @@ public final class Notations {
         Notation known = text.isEmpty() ? Notation.PLAIN : KNOWN.get(text);
         if (known == null) {
             known = text.contains(" ")
-                    ? parse(Stream.of(text.split(" ", -1))
-                            .filter(word -> word.matches("flags|names|" + Constant.FORM))
-                            .toList())
+                    ? parse(
+                            Stream.of(text.split(" ", -1))
+                                    .filter(word -> word.matches("flags|names|" + Constant.FORM))
+                                    .toList(),
+                            "")
                     : named(text);
             if (KNOWN.size() < MAX_REMEMBERED) {
                 KNOWN.put(text, known);
@@ -35,21 +42,37 @@ public final class Notations {
         return known;
     }
 
-    private static Notation parse(List<String> line) {
+    /**
+     * The name under which a recording reads as on the machine that made it. A bare name is that of x86-64, and the few that need no file are the same everywhere.
+     */
+    public static String nameOn(Architecture architecture, String name) {
+        return architecture.name().equals(UNSTATED)
+                        || Macros.notation(architecture, name).isEmpty()
+                ? name
+                : architecture.name() + SEPARATOR + name;
+    }
+
+    /** {@code prefix} names the architecture of the line, and so of the lines that it refers to. */
+    private static Notation parse(List<String> line, String prefix) {
+        Function<String, Notation> inner = name -> of(prefix + name);
         List<String> words = line.stream().skip(1).toList();
         return switch (line.isEmpty() ? "" : line.getFirst()) {
             case "flags" -> new Flags(Constant.among(words));
-            case "names" -> namesOf(Constant.among(words), choicesAmong(words).getOrDefault("else", Notation.PLAIN));
-            case "choose" -> choiceOf(choicesAmong(words));
-            case "result" -> Numbers.resultOf(of(words.getFirst()));
-            case "value" -> Structs.value(Integer.parseInt(words.getFirst()), of(words.getLast()));
-            case "array" -> Structs.array(Integer.parseInt(words.getFirst()), (Notation.OfMemory) of(words.getLast()));
-            case "struct" -> Structs.struct(words);
+            case "names" ->
+                namesOf(Constant.among(words), choicesAmong(words, inner).getOrDefault("else", Notation.PLAIN));
+            case "choose" -> choiceOf(choicesAmong(words, inner));
+            case "result" -> Numbers.resultOf(inner.apply(words.getFirst()));
+            case "value" -> Structs.value(Integer.parseInt(words.getFirst()), inner.apply(words.getLast()));
+            case "array" ->
+                Structs.array(Integer.parseInt(words.getFirst()), (Notation.OfMemory) inner.apply(words.getLast()));
+            case "struct" -> Structs.struct(words, inner);
             default -> Notation.PLAIN;
         };
     }
 
-    private static Notation named(String name) {
+    private static Notation named(String text) {
+        String prefix = text.substring(0, text.indexOf(SEPARATOR) + 1);
+        String name = text.substring(prefix.length());
         return switch (name) {
             case "none" -> (_, _) -> Optional.of("");
             case "int" -> (Notation.OfNumber) number -> Integer.toString((int) number.value());
@@ -74,17 +97,18 @@ public final class Notations {
             case "socket-address" -> (Notation.OfMemory) Sockets::address;
             case "descriptor" -> Sockets::ends;
             default ->
-                Macros.notation(name)
-                        .map(line -> parse(List.of(line.split(" ", -1))))
+                Architectures.named(prefix.isEmpty() ? UNSTATED : prefix.replace(SEPARATOR, ""))
+                        .flatMap(architecture -> Macros.notation(architecture, name))
+                        .map(line -> parse(List.of(line.split(" ", -1)), prefix))
                         .orElse(Notation.PLAIN);
         };
     }
 
-    private static Map<String, Notation> choicesAmong(List<String> words) {
+    private static Map<String, Notation> choicesAmong(List<String> words, Function<String, Notation> named) {
         return words.stream()
                 .map(word -> word.split(":", 2))
                 .filter(pair -> pair.length == 2)
-                .collect(toMap(pair -> pair[0], pair -> of(pair[1])));
+                .collect(toMap(pair -> pair[0], pair -> named.apply(pair[1])));
     }
 
     private static Notation namesOf(List<Constant> constants, Notation otherwise) {

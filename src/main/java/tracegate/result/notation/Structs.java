@@ -8,6 +8,7 @@ import java.nio.ByteBuffer;
 import java.util.BitSet;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.Function;
 import java.util.stream.IntStream;
 import tracegate.result.data.CType;
 import tracegate.result.data.Decoding;
@@ -33,12 +34,12 @@ final class Structs {
     }
 
     /** Each word is NAME@OFFSET:SIZE:NOTATION. */
-    static Notation.OfMemory struct(List<String> words) {
+    static Notation.OfMemory struct(List<String> words, Function<String, Notation> named) {
         List<Member> members = words.stream()
                 .map(word -> word.split("[@:]", -1))
                 .map(fields -> {
                     int size = Integer.parseInt(fields[2]);
-                    Notation notation = Notations.of(fields[3]);
+                    Notation notation = named.apply(fields[3]);
                     return new Member(
                             fields[0],
                             Integer.parseInt(fields[1]),

@@ -278,27 +278,41 @@ public final class Btf {
     /** The offset in bytes of a struct's member, which may lie inside anonymous members. */
     public OptionalInt memberOffset(String struct, String member) {
         OptionalInt id = struct(struct);
-        return id.isEmpty() ? id : memberOffset(id.getAsInt(), member, new HashSet<>(), 0);
+        int offset = 0;
+        for (String name : member.indexOf('.') < 0 ? List.of(member) : List.of(member.split("\\.", -1))) {
+            Optional<Found> found =
+                    id.isEmpty() ? Optional.empty() : member(resolve(id.getAsInt()), name, new HashSet<>(), 0);
+            if (found.isEmpty()) {
+                return OptionalInt.empty();
+            }
+            offset += found.get().offset();
+            id = OptionalInt.of(found.get().type());
+        }
+        return OptionalInt.of(offset);
     }
 
-    private OptionalInt memberOffset(int id, String name, Set<Integer> searched, int depth) {
+    private record Found(int offset, int type) {}
+
+    private Optional<Found> member(int id, String name, Set<Integer> searched, int depth) {
         if (depth == MAX_DEPTH) {
             throw cycle(id);
         }
         if (searched.add(id) && type(id) instanceof Composite composite) {
             for (Member member : composite.members()) {
                 if (member.name().equals(name)) {
-                    return OptionalInt.of(member.bitOffset() / 8);
+                    return Optional.of(new Found(member.bitOffset() / 8, member.type()));
                 }
                 if (member.name().isEmpty()) {
-                    OptionalInt inner = memberOffset(resolve(member.type()), name, searched, depth + 1);
+                    Optional<Found> inner = member(resolve(member.type()), name, searched, depth + 1);
                     if (inner.isPresent()) {
-                        return OptionalInt.of(member.bitOffset() / 8 + inner.getAsInt());
+                        return Optional.of(new Found(
+                                member.bitOffset() / 8 + inner.get().offset(),
+                                inner.get().type()));
                     }
                 }
             }
         }
-        return OptionalInt.empty();
+        return Optional.empty();
     }
 
     /** The C declaration of {@code name} with that type, such as "const char *name[4]"; "" gives the bare type. */

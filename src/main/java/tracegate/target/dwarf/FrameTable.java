@@ -7,10 +7,14 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.LongFunction;
+import tracegate.arch.Register;
 import tracegate.platform.linux.LibDw;
 
 /** libdw's Dwarf_CFI for .eh_frame or .debug_frame, or 0 for a file that has none. Addresses are as the file was linked. */
 record FrameTable(long table, Slots slots) {
+    /** The register whose saved value is the caller's program counter, if there is such a register. */
+    private static final int LINK =
+            HOST.calls().link().map(Register::dwarfNumber).orElse(-1);
     /** How to compute the stack pointer as it was before the call. */
     Optional<List<Operation>> addressAt(long linked) {
         return read(linked, this::addressOf).filter(operations -> !operations.isEmpty());
@@ -57,8 +61,14 @@ record FrameTable(long table, Slots slots) {
             }
             if (slots.get(1) > 0) {
                 saved.put(register, OperationReader.plain(slots.get(0), slots.get(1)));
+            } else if (register == LINK && slots.get(0) == 0) {
+                // libdw gives a null pointer for a register that still has its value, and its own room for one that is
+                // lost.
+                saved.put(register, List.of(new Operation.InRegister(register)));
             }
         }
+        Optional.ofNullable(saved.remove(LINK))
+                .ifPresent(rule -> saved.put(HOST.registers().programCounter().dwarfNumber(), rule));
         return Optional.of(saved);
     }
 }

@@ -16,6 +16,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.Set;
+import java.util.function.IntPredicate;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import tracegate.platform.linux.HeldFile;
@@ -71,18 +72,23 @@ public final class ElfFile {
     }
 
     public static ElfFile open(Path path) {
-        return open(path, path);
+        return open(path, path, machine -> machine == HOST.elfMachine());
     }
 
-    private static ElfFile open(Path path, Path source) {
+    /** For a file whose symbols are wanted and whose code is not, as in the replay of another architecture's recording. */
+    public static ElfFile ofAnyArchitecture(Path path) {
+        return open(path, path, _ -> true);
+    }
+
+    private static ElfFile open(Path path, Path source, IntPredicate isKnown) {
         ElfFile file = new ElfFile(path, source);
-        file.readHeaders();
+        file.readHeaders(isKnown);
         return file;
     }
 
     /** The same file, held open for good, so that it stays the same when it is replaced or removed. */
     public ElfFile held() {
-        return open(path, HeldFile.at(path).map(HeldFile::path).orElse(path));
+        return open(path, HeldFile.at(path).map(HeldFile::path).orElse(path), machine -> machine == HOST.elfMachine());
     }
 
     /** Whether the file starts as an ELF file does, for whichever processor. */
@@ -98,7 +104,7 @@ public final class ElfFile {
         return map(0, Integer.BYTES).getInt() == Elf.MAGIC;
     }
 
-    private void readHeaders() {
+    private void readHeaders(IntPredicate isKnown) {
         if (Files.exists(path) && !Files.isRegularFile(path)) {
             throw new Failure(path + " is not a regular file", REMEDY);
         }
@@ -108,7 +114,7 @@ public final class ElfFile {
         ByteCursor header = cursor(map(0, Elf.HEADER_SIZE)).seek(4);
         if (header.u8() != Elf.CLASS_64
                 || header.u8() != Elf.LITTLE_ENDIAN
-                || header.seek(18).u16() != HOST.elfMachine()) {
+                || !isKnown.test(header.seek(18).u16())) {
             throw new Failure(path + " is not for " + HOST.title(), REMEDY);
         }
         isPositionIndependent = header.seek(16).u16() == Elf.ET_DYN;

@@ -84,6 +84,11 @@ public final class Kernel {
         return modules;
     }
 
+    /** As {@link tracegate.arch.KernelRules#version} gives it. */
+    public int version() {
+        return system().version();
+    }
+
     /** Whether modules have come or gone since this was made. */
     public boolean isStale() {
         return !system.moduleLoads().equals(modules);

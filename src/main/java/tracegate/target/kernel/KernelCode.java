@@ -29,8 +29,6 @@ import tracegate.target.elf.Symbol;
 
 /** The running kernel's instructions, with whatever it has patched into them. */
 public final class KernelCode {
-    /** The kernel turns a kprobe into a jump of this length where it thinks that safe. */
-    private static final int PROBE_JUMP = 5;
 
     private static final int MAX_PADDING = 64;
     private static final int MAX_READ = 4 << 20;
@@ -105,8 +103,8 @@ public final class KernelCode {
     private LongFunction<Optional<String>> hazards(Symbol function, Disassembly body) {
         Set<Long> hidden = hiddenLandings(function);
         return address -> instructionAt(address)
-                .flatMap(instruction -> instruction
-                        .kprobeHazard()
+                .flatMap(instruction -> body.trapHazard(instruction)
+                        .or(instruction::kprobeHazard)
                         .or(() -> Optional.of("is a call whose length the kernel would get wrong")
                                 .filter(_ -> misplacesReturn(instruction)))
                         .or(() -> jumpHazard(instruction, body, hidden)));
@@ -126,6 +124,12 @@ public final class KernelCode {
         return instructionAt(address).filter(this::misplacesReturn).isPresent();
     }
 
+    /** Whether a hardware breakpoint there would do the same harm as a kprobe. */
+    public boolean bearsNoTrap(long address) {
+        Disassembly body = decode(kernel.kallsyms().containing(address).orElseThrow());
+        return body.containing(address).flatMap(body::trapHazard).isPresent();
+    }
+
     /** False only if surely no instruction starts at the address. */
     public boolean mayStartInstruction(long address) {
         return decode(kernel.kallsyms().containing(address).orElseThrow())
@@ -136,8 +140,8 @@ public final class KernelCode {
 
     /** Before it writes its jump, can_optimize looks for jumps into those bytes, but only for the function's own. */
     private static Optional<String> jumpHazard(Instruction instruction, Disassembly body, Set<Long> hidden) {
-        LongPredicate isOverwritten =
-                target -> target - instruction.address() > 0 && target - instruction.address() < PROBE_JUMP;
+        LongPredicate isOverwritten = target -> target - instruction.address() > 0
+                && target - instruction.address() < HOST.kernel().probeJumpLength();
         boolean isHazard = !instruction.isDirectJump()
                 && hidden.stream().anyMatch(isOverwritten::test)
                 && body.jumpTargets().noneMatch(isOverwritten);
@@ -280,7 +284,11 @@ public final class KernelCode {
 
     private Disassembly decode(Symbol function) {
         return firstSeen.computeIfAbsent(
-                function, _ -> HOST.code().decode(read(function.address(), function.size()), function.address()));
+                function,
+                _ -> HOST.code()
+                        .decode(
+                                HOST.kernel().withoutData(read(function.address(), function.size())),
+                                function.address()));
     }
 
     private byte[] read(long start, long size) {

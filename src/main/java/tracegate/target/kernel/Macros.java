@@ -12,7 +12,9 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Properties;
 import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.regex.Pattern;
+import tracegate.arch.Architecture;
 import tracegate.platform.linux.Pages;
 import tracegate.platform.linux.SystemCall;
 import tracegate.platform.support.Lazy;
@@ -24,7 +26,7 @@ public final class Macros {
     /** A pair of __print_flags or __print_symbolic. */
     private static final Pattern PRINTED = Pattern.compile("\\{([^{}\"]*), *\"(\\w+)\" *}");
 
-    private static final Lazy<Properties> STABLE = new Lazy<>(() -> load(FILE));
+    private static final Lazy<Properties> STABLE = new Lazy<>(() -> load(HOST, FILE));
 
     /** Two errors have a second name. */
     private static final Lazy<Map<Long, String>> ERRORS = new Lazy<>(() -> byValue("(?!EWOULDBLOCK|EDEADLOCK)E\\w+"));
@@ -35,10 +37,11 @@ public final class Macros {
 
     private static final Lazy<Map<Long, String>> CAPABILITIES = new Lazy<>(() -> byValue("CAP_\\w+"));
 
-    private static final Lazy<Properties> CALLS_32_BIT = new Lazy<>(() -> load("system-calls-32.properties"));
+    private static final Lazy<Properties> CALLS_32_BIT =
+            new Lazy<>(() -> loadFrom("system-calls-32.properties", HOST.name()));
 
     private static final Pattern CONSTANT = Pattern.compile(" (\\w+)=(-?\\w+)");
-    private static final Lazy<Properties> NOTATIONS = new Lazy<>(() -> load("notations.properties"));
+    private static final Map<String, Properties> NOTATIONS = new ConcurrentHashMap<>();
     private static final Lazy<Map<String, String>> IN_NOTATIONS = new Lazy<>(Macros::constantsOfNotations);
 
     private Macros() {}
@@ -50,14 +53,18 @@ public final class Macros {
     }
 
     /** The line of notations.properties that has this name. */
-    public static Optional<String> notation(String name) {
-        return Optional.ofNullable(NOTATIONS.get().getProperty(name));
+    public static Optional<String> notation(Architecture architecture, String name) {
+        return Optional.ofNullable(notationsOf(architecture).getProperty(name));
+    }
+
+    private static Properties notationsOf(Architecture architecture) {
+        return NOTATIONS.computeIfAbsent(architecture.name(), _ -> load(architecture, "notations.properties"));
     }
 
     /** Whatever Tracegate prints as a name can be typed too. */
     static Map<String, String> constantsOfNotations() {
         Map<String, String> constants = new HashMap<>();
-        for (Object line : NOTATIONS.get().values()) {
+        for (Object line : notationsOf(HOST).values()) {
             CONSTANT.matcher(line.toString()).results().forEach(found -> constants.put(found.group(1), found.group(2)));
         }
         return constants;
@@ -110,11 +117,17 @@ public final class Macros {
         return values.size() == 1 ? Optional.of(values.getFirst()) : Optional.empty();
     }
 
-    /** Reads one of this architecture's data files. */
-    public static Properties load(String file) {
+    /** Reads a data file that has a part for all architectures, and a part for each. */
+    public static Properties load(Architecture architecture, String file) {
+        return loadFrom(file, "common", architecture.name());
+    }
+
+    static Properties loadFrom(String file, String... folders) {
         try {
             Properties all = new Properties();
-            all.load(new StringReader(Resources.text(Macros.class, HOST.name() + "/" + file)));
+            for (String folder : folders) {
+                all.load(new StringReader(Resources.text(Macros.class, folder + "/" + file)));
+            }
             return all;
         } catch (IOException impossible) {
             throw new UncheckedIOException(impossible);

@@ -4,11 +4,9 @@ import static tracegate.arch.known.Architectures.HOST;
 
 import java.util.ArrayList;
 import java.util.List;
-import java.util.stream.Stream;
 import tracegate.arch.KernelRules;
 import tracegate.platform.support.Failure;
 import tracegate.target.btf.Btf;
-import tracegate.target.btf.BtfType;
 
 /** Where a kernel keeps what leads from a thread to the file that is mapped at an address. All are offsets of members, in bytes. */
 public record MemoryOffsets(Task task, Space space, Area area, Tree tree, int inodeOfFile, List<Word> inodeIdentity) {
@@ -16,7 +14,7 @@ public record MemoryOffsets(Task task, Space space, Area area, Tree tree, int in
     public record Task(int memory, int threadPointer) {}
 
     /** In {@code mm_struct}. The number is never used twice, and the generation grows whenever anything is unmapped. */
-    public record Space(int number, int generation, int root, int vdso, int stackStart, int heapStart, int heapEnd) {}
+    public record Space(int number, Word generation, int root, int vdso, int stackStart, int heapStart, int heapEnd) {}
 
     /** In {@code vm_area_struct}. */
     public record Area(int start, int end, int space, int flags, int pageOffset, int file) {}
@@ -31,17 +29,14 @@ public record MemoryOffsets(Task task, Space space, Area area, Tree tree, int in
 
     public static MemoryOffsets of(Btf btf) {
         Members members = new Members(btf);
-        int context = members.at("mm_struct", "context");
         KernelRules.SpaceMembers own = HOST.kernel().spaceMembers();
         return new MemoryOffsets(
-                new Task(
-                        members.at("task_struct", "mm"),
-                        members.at("task_struct", "thread") + members.at("thread_struct", own.threadPointer())),
+                new Task(members.at("task_struct", "mm"), members.at("task_struct", own.threadPointer())),
                 new Space(
-                        context + members.inContext(own.number()),
-                        context + members.inContext(own.generation()),
+                        members.at("mm_struct", own.number()),
+                        new Word(members.at("mm_struct", own.generation()), own.generationSize()),
                         members.at("mm_struct", "mm_mt") + members.at("maple_tree", "ma_root"),
-                        context + members.inContext("vdso"),
+                        members.at("mm_struct", "context.vdso"),
                         members.at("mm_struct", "start_stack"),
                         members.at("mm_struct", "start_brk"),
                         members.at("mm_struct", "brk")),
@@ -60,17 +55,6 @@ public record MemoryOffsets(Task task, Space space, Area area, Tree tree, int in
     private record Members(Btf btf) {
         int at(String struct, String member) {
             return btf.memberOffset(struct, member).orElseThrow(() -> missing(struct + "." + member));
-        }
-
-        int inContext(String member) {
-            return btf.typedef("mm_context_t").stream()
-                    .mapToObj(id -> btf.type(btf.resolve(id)))
-                    .flatMap(type ->
-                            type instanceof BtfType.Composite struct ? struct.members().stream() : Stream.empty())
-                    .filter(found -> found.name().equals(member))
-                    .map(found -> found.bitOffset() / Byte.SIZE)
-                    .findFirst()
-                    .orElseThrow(() -> missing("mm_context_t." + member));
         }
 
         Node node(String name) {

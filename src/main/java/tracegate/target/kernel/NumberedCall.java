@@ -1,5 +1,7 @@
 package tracegate.target.kernel;
 
+import static tracegate.arch.known.Architectures.HOST;
+
 import java.util.Map;
 import java.util.Optional;
 import java.util.Properties;
@@ -33,7 +35,8 @@ public record NumberedCall(String name, int number, Optional<Twin> twin) {
             "umount",
             "umount2");
 
-    private static final Lazy<Properties> TWINS = new Lazy<>(() -> Macros.load("system-call-twins.properties"));
+    private static final Lazy<Properties> TWINS =
+            new Lazy<>(() -> Macros.loadFrom("system-call-twins.properties", HOST.name()));
 
     /** {@code isCompat} says that the kernel serves the call with a function written for 32-bit programs. */
     public record Twin(int number, boolean isCompat) {}

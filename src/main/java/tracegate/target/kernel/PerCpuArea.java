@@ -41,12 +41,20 @@ public final class PerCpuArea {
             return start.getAsLong() + read(offsets.getAsLong() + (long) cpu * Long.BYTES, Long.BYTES);
         }
         long own = ownBase();
-        long ownOffset = read(own + required(HOST.kernel().perCpuOffsetVariable()), Long.BYTES);
+        long ownOffset = offsetIn(own);
         long base = own - ownOffset + read(offsetsInCode(cpuOf(own), ownOffset) + (long) cpu * Long.BYTES, Long.BYTES);
         if (cpuOf(base) != cpu) {
             throw notFound("the scheduler's structures do not lead to the run queue of CPU " + cpu);
         }
         return base;
+    }
+
+    /** What the CPU with that area adds to a per-CPU symbol. */
+    private long offsetIn(long area) {
+        String variable = HOST.kernel()
+                .perCpuOffsetVariable()
+                .orElseThrow(() -> notFound("kallsyms does not list __per_cpu_offset"));
+        return read(area + required(variable), Long.BYTES);
     }
 
     /** The area of some CPU. A task points to its run queue, which is a per-CPU variable. */
@@ -104,6 +112,13 @@ public final class PerCpuArea {
         return hotOffset("preempt_count", "__preempt_count");
     }
 
+    /** Where a task has that count, on an architecture that keeps it there and not in the area. */
+    public OptionalLong preemptCountInTask() {
+        return btf.memberOffset("task_struct", "thread_info.preempt_count").stream()
+                .asLongStream()
+                .findFirst();
+    }
+
     /** The offset of the pointer to the running task. */
     public OptionalLong currentTaskOffset() {
         return hotOffset("current_task", "current_task");
@@ -122,7 +137,7 @@ public final class PerCpuArea {
     public long symbolicStart() {
         return kernel.kallsyms().address("__per_cpu_start").orElseGet(() -> {
             long base = ownBase();
-            return base - read(base + required(HOST.kernel().perCpuOffsetVariable()), Long.BYTES);
+            return base - offsetIn(base);
         });
     }
 

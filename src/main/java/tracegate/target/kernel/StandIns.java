@@ -2,7 +2,8 @@ package tracegate.target.kernel;
 
 /**
  * Addresses for the parts of the kernel that have none of their own, under which frames and recordings know those parts. They lie in ffffffff00000000-ffffffff7fffffff, which the kernel's
- * Documentation/arch/x86/x86_64/mm.rst lists as an unused hole with both 4- and 5-level paging. Saved traces hold
+ * Documentation/arch/x86/x86_64/mm.rst lists as an unused hole with both 4- and 5-level paging. On arm64 they lie in the
+ * table of pages, at entries for the last physical addresses that a processor can have. Saved traces hold
  * them, so they never change.
  */
 public final class StandIns {

@@ -26,6 +26,7 @@ import tracegate.target.elf.UsdtProbe;
 /** A program or library as one process has loaded it. Addresses are the run-time ones; bytes are the file's. */
 public final class LoadedFile {
     private static final int SHORT_JUMP_REACH = 130;
+    private static final int LONGEST_FRAME_SETUP = 16;
     private static final int DECODED_ROUTINES = 128;
 
     private final ElfFile file;
@@ -264,7 +265,7 @@ public final class LoadedFile {
 
     /** Where the function that starts there has set its frame pointer; its start if it does not. */
     public long pastFrameSetup(long entry) {
-        return decode(entry, HOST.code().maxLength()).pastFrameSetup().orElse(entry);
+        return decode(entry, LONGEST_FRAME_SETUP).pastFrameSetup().orElse(entry);
     }
 
     public Set<String> namesAt(long address) {

@@ -1,5 +1,7 @@
 package tracegate.target.types;
 
+import static tracegate.arch.known.Architectures.HOST;
+
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -13,7 +15,7 @@ public sealed interface Type {
     Int UNSIGNED = new Int("unsigned int", 32, false);
     Int LONG = new Int("long", 64, true);
     Int UNSIGNED_LONG = new Int("unsigned long", 64, false);
-    Int CHAR = new Int("char", 8, true);
+    Int CHAR = new Int("char", 8, HOST.calls().isCharSigned());
     Int BYTE = new Int("u8", 8, false);
     Type VOID = new Opaque("void");
     Pointer VOID_POINTER = new Pointer(VOID);

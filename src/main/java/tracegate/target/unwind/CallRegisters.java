@@ -4,6 +4,7 @@ import static tracegate.arch.known.Architectures.HOST;
 
 import java.util.Arrays;
 import tracegate.arch.Register;
+import tracegate.platform.linux.Pages;
 
 /** The registers of one call on a stack, by DWARF's numbers. */
 final class CallRegisters {
@@ -20,9 +21,13 @@ final class CallRegisters {
     private static final int[] PRESERVED =
             HOST.calls().preserved().stream().mapToInt(Register::dwarfNumber).toArray();
 
+    /** Pointer authentication signs a return address in the bits above these. */
+    private static final long ADDRESS_BITS = HOST.calls().link().isPresent() ? (1L << Pages.addressBits()) - 1 : -1;
+
     private final long[] registers = new long[PC + 1];
     private final StackMemory memory;
     private final boolean isInterrupted;
+    private boolean isStackGuessed;
 
     private CallRegisters(StackMemory memory, boolean isInterrupted) {
         this.memory = memory;
@@ -59,13 +64,23 @@ final class CallRegisters {
     }
 
     CallRegisters set(int register, long value) {
-        registers[register] = value;
+        registers[register] = register == PC && value != UNKNOWN ? value & ADDRESS_BITS : value;
         return this;
     }
 
     /** Sets what a return would, with the return address in that slot. */
     CallRegisters returningThrough(long slot) {
         return set(PC, memory.word(slot)).set(SP, slot + Long.BYTES);
+    }
+
+    /** Says that the stack pointer may be higher, as where a function saves its return address at the bottom of its frame. */
+    CallRegisters withGuessedStack() {
+        isStackGuessed = HOST.calls().link().isPresent();
+        return this;
+    }
+
+    boolean isStackGuessed() {
+        return isStackGuessed;
     }
 
     long pc() {

@@ -1,5 +1,7 @@
 package tracegate.target.unwind;
 
+import static tracegate.arch.known.Architectures.HOST;
+
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.InvalidPathException;
@@ -113,6 +115,13 @@ final class CodeFile implements AutoCloseable {
             // Go's runtime pushes return addresses that follow no call.
             return inGo.map(function -> new CodePlace(
                     entriesOf(MangledName.describe(function.symbol(), address), inside), function.rule()));
+        }
+        Optional<Rule> bareSignal = code.signalRuleAt(address, isInterrupted);
+        if (bareSignal.isPresent()) {
+            String shown = functionAt(address, address - Long.BYTES)
+                    .map(symbol -> MangledName.describe(symbol, address))
+                    .orElse(HOST.kernel().bareSignalReturn().orElseThrow().symbol());
+            return Optional.of(new CodePlace(entriesOf(shown, address), bareSignal.get()));
         }
         // A thread that is in rt_sigreturn stands just past the end of the code that a handler returns to.
         Optional<CallFrame> described = frames.flatMap(

@@ -44,9 +44,20 @@ record DwarfRule(Formula frameAddress, List<Saved> saved, boolean isSignal) impl
                 rules.isSignal());
     }
 
+    /** A function that has saved the frame pointer points the register at that slot. */
+    private long addressByFramePointer(CallRegisters frame) {
+        return saved.stream()
+                .filter(rule -> rule.register() == CallRegisters.FP
+                        && rule.isAddress()
+                        && frame.get(CallRegisters.FP) != UNKNOWN)
+                .mapToLong(rule -> frame.get(CallRegisters.FP) - rule.formula().valueIn(frame, 0))
+                .findFirst()
+                .orElse(UNKNOWN);
+    }
+
     @Override
     public CallRegisters callerOf(CallRegisters frame) {
-        long address = frameAddress.valueIn(frame, UNKNOWN);
+        long address = frame.isStackGuessed() ? addressByFramePointer(frame) : frameAddress.valueIn(frame, UNKNOWN);
         // Only a signal's handler can be on another stack than its caller. vfork holds its return address in a
         // register, and has no frame.
         long lowest = frame.get(SP) + (frame.isInterrupted() ? 0 : 1);

@@ -1,5 +1,6 @@
 package tracegate.target.unwind;
 
+import static tracegate.arch.known.Architectures.HOST;
 import static tracegate.target.unwind.CallRegisters.FP;
 import static tracegate.target.unwind.CallRegisters.PC;
 import static tracegate.target.unwind.CallRegisters.SP;
@@ -9,6 +10,7 @@ import java.util.Deque;
 import java.util.HexFormat;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import tracegate.arch.Register;
 import tracegate.platform.support.ByteCursor;
 import tracegate.target.elf.UnwindTable;
 
@@ -40,7 +42,14 @@ final class FrameInstructions implements UnwindTable.Reader {
     private static final int OFFSET_SIGNED = 0x11;
     private static final int DEFINE_SIGNED = 0x12;
     private static final int DEFINE_OFFSET_SIGNED = 0x13;
+    private static final int NEGATE_RETURN_SIGNING = 0x2d;
     private static final int ARGUMENTS_SIZE = 0x2e;
+
+    /** The column of the return address. */
+    private static final int RETURN =
+            HOST.calls().link().map(Register::dwarfNumber).orElse(PC);
+
+    private static final boolean HAS_LINK = RETURN != PC;
 
     // DW_OP_*
     private static final int FROM_REGISTER = 0x70;
@@ -74,7 +83,7 @@ final class FrameInstructions implements UnwindTable.Reader {
     }
 
     private record State(Place frame, Place framePointer, Place returnAddress) {
-        static final State EMPTY = new State(Place.OTHER, Place.UNCHANGED, Place.OTHER);
+        static final State EMPTY = new State(Place.OTHER, Place.UNCHANGED, HAS_LINK ? Place.UNCHANGED : Place.OTHER);
     }
 
     private final RowList rows;
@@ -110,7 +119,7 @@ final class FrameInstructions implements UnwindTable.Reader {
             int code = in.u8();
             int low = code & (ADVANCE - 1);
             switch (code < ADVANCE ? code : code - low) {
-                case NOP -> {}
+                case NOP, NEGATE_RETURN_SIGNING -> {}
                 case ADVANCE -> advance(low * common.codeStep(), common);
                 case ADVANCE_1 -> advance(in.u8() * common.codeStep(), common);
                 case ADVANCE_2 -> advance(in.u16() * common.codeStep(), common);
@@ -165,7 +174,7 @@ final class FrameInstructions implements UnwindTable.Reader {
     }
 
     private void saveInFrame(long register, long offset) {
-        if (register == FP || register == PC) {
+        if (register == FP || register == RETURN) {
             save(register, new Place(Base.FRAME, offset, ""));
         }
     }
@@ -177,7 +186,7 @@ final class FrameInstructions implements UnwindTable.Reader {
     private void save(long register, Place place) {
         if (register == FP) {
             state = new State(state.frame(), place, state.returnAddress());
-        } else if (register == PC) {
+        } else if (register == RETURN) {
             state = new State(state.frame(), state.framePointer(), place);
         }
     }
@@ -210,6 +219,9 @@ final class FrameInstructions implements UnwindTable.Reader {
         if (state.returnAddress().base() == Base.NOWHERE) {
             return UnwindRule.OUTERMOST.code();
         }
+        if (HAS_LINK) {
+            return linkedRule();
+        }
         Place frame = state.frame();
         Place saved = state.framePointer();
         if (!state.returnAddress().is(Base.FRAME, -Long.BYTES)) {
@@ -229,6 +241,28 @@ final class FrameInstructions implements UnwindTable.Reader {
         boolean isFollowed = saved.base() == Base.UNCHANGED || (saved.base() == Base.FRAME && saved.offset() < 0);
         return isFollowed && kind != UnwindRule.FOR_READER
                 ? kind.with(frame.offset(), -saved.offset())
+                : UnwindRule.FOR_READER.code();
+    }
+
+    private int linkedRule() {
+        Place frame = state.frame();
+        Place link = state.returnAddress();
+        boolean isPlain =
+                frame.rest().isEmpty() && (frame.base() == Base.STACK_POINTER || frame.base() == Base.FRAME_POINTER);
+        UnwindRule kind = frame.base() == Base.STACK_POINTER ? UnwindRule.FROM_SP : UnwindRule.FROM_FP;
+        boolean keepsPointer = state.framePointer().base() == Base.UNCHANGED;
+        if (isPlain && keepsPointer && link.base() == Base.UNCHANGED) {
+            return kind.with(frame.offset(), 0);
+        }
+        long slot = frame.offset() + link.offset() + Long.BYTES;
+        if (!isPlain || link.base() != Base.FRAME || slot <= 0) {
+            return UnwindRule.FOR_READER.code();
+        }
+        if (state.framePointer().is(Base.FRAME, link.offset() - Long.BYTES)) {
+            return kind.with(frame.offset(), slot);
+        }
+        return keepsPointer && kind == UnwindRule.FROM_SP
+                ? UnwindRule.RETURN_ONLY.with(frame.offset(), slot)
                 : UnwindRule.FOR_READER.code();
     }
 

@@ -1,5 +1,6 @@
 package tracegate.target.unwind;
 
+import static tracegate.arch.known.Architectures.HOST;
 import static tracegate.target.unwind.CallRegisters.FP;
 import static tracegate.target.unwind.CallRegisters.SP;
 
@@ -55,7 +56,10 @@ record GoFrames(GoTable table) {
                 rows.addStretch(start, end, UnwindRule.FROM_FP.with(RECORD_SIZE, RECORD_SIZE));
             } else if (function.frameSizes() != 0) {
                 for (GoTable.FrameSize size : table.frameSizesOf(function)) {
-                    int rule = UnwindRule.FROM_SP.with(size.bytes() + Long.BYTES, size.bytes() == 0 ? 0 : RECORD_SIZE);
+                    // With a link register, Go saves that at the stack pointer, and the frame pointer just below.
+                    int slot = HOST.calls().link().isPresent() ? Long.BYTES : RECORD_SIZE;
+                    int rule = UnwindRule.FROM_SP.with(
+                            size.bytes() + HOST.calls().pushedByCall(), size.bytes() == 0 ? 0 : slot);
                     rows.addStretch(size.start(), size.end(), rule);
                 }
             }
@@ -71,6 +75,12 @@ record GoFrames(GoTable table) {
     private static Rule withFrameOf(long size) {
         return frame -> {
             long slot = frame.get(SP) + size;
+            if (HOST.calls().link().isPresent()) {
+                return frame.unknownCaller()
+                        .returningThrough(frame.get(SP))
+                        .set(SP, slot)
+                        .set(FP, slot - Long.BYTES);
+            }
             return frame.get(FP) == slot - Long.BYTES
                     ? Rule.FRAME_POINTER.callerOf(frame)
                     : frame.caller(false).returningThrough(slot);

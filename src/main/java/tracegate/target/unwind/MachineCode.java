@@ -2,12 +2,15 @@ package tracegate.target.unwind;
 
 import static tracegate.arch.known.Architectures.HOST;
 
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import tracegate.arch.Disassembly;
@@ -65,6 +68,18 @@ final class MachineCode {
                         && code.getFirst().transfer().isPresent());
     }
 
+    /** Empty unless the address is in the code that a signal's handler returns to, on an architecture whose tables do not describe that. */
+    Optional<Rule> signalRuleAt(long address, boolean isInterrupted) {
+        return HOST.kernel()
+                .bareSignalReturn()
+                .filter(known -> IntStream.range(0, isInterrupted ? Long.BYTES + 1 : 1)
+                        .anyMatch(back -> ByteBuffer.wrap(read(address - back, Long.BYTES))
+                                        .order(ByteOrder.LITTLE_ENDIAN)
+                                        .getLong()
+                                == known.code()))
+                .map(known -> Rule.ofSignal(known.registers()));
+    }
+
     /** For code that no table describes. {@code function} is where that code starts. */
     Rule guessRule(long address, boolean isInterrupted, Optional<Long> function) {
         if (entryPoint != 0
@@ -91,11 +106,16 @@ final class MachineCode {
 
     /** Until the prologue's second instruction has run, the frame pointer is the caller's. */
     private Optional<Rule> beforeFrame(long start, long address) {
-        if (Long.compareUnsigned(address - start, HOST.code().maxLength()) > 0) {
+        if (Long.compareUnsigned(address - start, STUB_SIZE) > 0) {
             return Optional.empty();
         }
         List<Instruction> done = decode(start, (int) (address - start)).instructions().stream()
-                .dropWhile(Instruction::doesNothing)
+                .dropWhile(each -> each.doesNothing()
+                        || (each.flow() == Instruction.Flow.NEXT
+                                && HOST.calls()
+                                        .link()
+                                        .filter(link -> each.writes().equals(Set.of(link)))
+                                        .isPresent()))
                 .toList();
         return StackDepth.after(done)
                 .stack()

@@ -1,6 +1,7 @@
 package tracegate.target.unwind;
 
 import static java.nio.ByteOrder.LITTLE_ENDIAN;
+import static tracegate.arch.known.Architectures.HOST;
 
 import java.io.File;
 import java.io.IOException;
@@ -13,6 +14,7 @@ import java.util.Optional;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 import java.util.zip.CRC32C;
+import tracegate.arch.KernelRules;
 import tracegate.platform.linux.Pages;
 import tracegate.platform.support.Failure;
 import tracegate.platform.support.PrivateFiles;
@@ -79,12 +81,24 @@ public final class UnwindRows {
         if (go.isEmpty() && entryPoint != 0) {
             rows.addStretch(entryPoint, startUpEnd[0], UnwindRule.OUTERMOST.code());
         }
+        HOST.kernel()
+                .bareSignalReturn()
+                .filter(_ -> contents.limit() < Pages.SMALLEST)
+                .ifPresent(known -> addSignalReturn(file, known, rows));
         Optional<ElfFile.Section> others = file.debugSection(".debug_frame").filter(_ -> go.isEmpty());
         Optional<ElfFile.Section> plain =
                 others.filter(found -> found.hasContents() && !found.isCompressed() && found.size() <= MAX_SECTION);
         plain.ifPresent(found -> UnwindTable.read(file, found, file.read(found.offset(), found.size()), instructions));
         boolean hasOtherRules = others.isPresent() && plain.isEmpty();
         return rows.finish((hasOtherRules ? UnwindRule.FOR_READER : UnwindRule.UNDESCRIBED).code());
+    }
+
+    /** A rule is looked up for the byte before a return address. */
+    private static void addSignalReturn(ElfFile file, KernelRules.BareSignalReturn known, RowList rows) {
+        int rule = UnwindRule.SIGNAL.with(
+                known.registers() + (long) CallRegisters.SP * Long.BYTES,
+                (long) (CallRegisters.SP - CallRegisters.FP) * Long.BYTES);
+        file.symbol(known.symbol()).ifPresent(start -> rows.addStretch(start - 1, start + Long.BYTES + 1, rule));
     }
 
     /** Tools such as patchelf and BOLT move code and keep the build id. */

@@ -9,6 +9,9 @@ package tracegate.target.unwind;
  * </pre>
  *
  * The slot says how many words below the frame's address the caller's frame pointer is saved; 0 means that the register still has it.
+ *
+ * <p>With a link register, the return address is saved just above the frame pointer, and the two may be anywhere in the frame. The slot then says
+ * where they end, in words above the register that the offset counts from; 0 means that the registers still have both.
  */
 public enum UnwindRule {
     /** The frame's address is the stack pointer plus the offset. */
@@ -37,7 +40,12 @@ public enum UnwindRule {
     FOR_READER,
 
     /** The file cannot be read. */
-    DEAD_END;
+    DEAD_END,
+    /** As {@link #FROM_SP}, for a function that has saved the link register and not the frame pointer. */
+    RETURN_ONLY;
+
+    /** With a link register: the slot, in bytes, of a saved pair that starts where the register points. */
+    public static final int RECORD_AT_BASE = 2 * Long.BYTES;
 
     public static final int KIND_MASK = 0xf;
     public static final int SLOT_SHIFT = 4;

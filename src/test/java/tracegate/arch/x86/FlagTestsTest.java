@@ -36,8 +36,10 @@ class FlagTestsTest {
         byOpcode.forEach((opcode, holds) -> {
             for (int a : VALUES) {
                 for (int b : VALUES) {
-                    assertThat(jump(opcode).isTakenWith(flagsOf(a, b))).isEqualTo(holds.test(a, b));
-                    assertThat(jump(opcode + 1).isTakenWith(flagsOf(a, b))).isEqualTo(!holds.test(a, b));
+                    assertThat(jump(opcode).jumpTest().isTakenWith(flagsOf(a, b)))
+                            .isEqualTo(holds.test(a, b));
+                    assertThat(jump(opcode + 1).jumpTest().isTakenWith(flagsOf(a, b)))
+                            .isEqualTo(!holds.test(a, b));
                 }
             }
         });

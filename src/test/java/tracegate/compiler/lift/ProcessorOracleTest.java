@@ -11,11 +11,13 @@ import java.util.Random;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.ValueSource;
+import org.junit.jupiter.params.provider.CsvSource;
 import tracegate.compiler.lang.RandomExpressions;
+import tracegate.compiler.lift.arm64.Arm64Processor;
 import tracegate.compiler.lift.symbolic.Algebra;
 import tracegate.compiler.lift.symbolic.Expr;
 import tracegate.compiler.lift.symbolic.NotUnderstood;
+import tracegate.compiler.lift.symbolic.Processor;
 import tracegate.compiler.lift.x86.X86Processor;
 import tracegate.platform.bpf.AluOp;
 import tracegate.platform.bpf.Relation;
@@ -25,6 +27,7 @@ import tracegate.platform.support.Memory;
 import tracegate.target.kernel.EventFormat;
 import tracegate.testing.Outcome;
 import tracegate.testing.Scratch;
+import tracegate.testing.Toolchain;
 
 /** gcc compiles random expressions, and what is made of their machine code must have the values that the processor gives. */
 class ProcessorOracleTest {
@@ -48,8 +51,8 @@ class ProcessorOracleTest {
             "(z >> (b & 63) & 1) ? (%s) : 3");
 
     @ParameterizedTest
-    @ValueSource(strings = {"-O0", "-O2", "-Os"})
-    void whatIsLiftedHasTheValueThatTheCodeComputes(String optimisation) {
+    @CsvSource({"X86_64, -O0", "X86_64, -O2", "X86_64, -Os", "ARM64, -O0", "ARM64, -O2", "ARM64, -Os"})
+    void whatIsLiftedHasTheValueThatTheCodeComputes(Toolchain tools, String optimisation) {
         Random random = new Random(optimisation.hashCode());
         RandomExpressions generator = new RandomExpressions(random, "");
         List<String> expressions = Stream.generate(
@@ -57,7 +60,7 @@ class ProcessorOracleTest {
                 .limit(COUNT / 3)
                 .toList();
         int understood = 0;
-        for (String line : run(expressions, optimisation).lines().toList()) {
+        for (String line : run(tools, expressions, optimisation).lines().toList()) {
             List<String> words = List.of(line.split(" ", -1));
             long[] numbers = words.subList(0, words.size() - 1).stream()
                     .mapToLong(Long::parseLong)
@@ -67,7 +70,7 @@ class ProcessorOracleTest {
                     Arrays.copyOfRange(image, (int) (address - IMAGE), (int) (address - IMAGE) + length);
             Hit hit = new Hit(numbers, memory);
             for (int i = 0; i < expressions.size(); i++) {
-                OptionalLong value = hit.resultOf(numbers[4 + 2 * i]);
+                OptionalLong value = hit.resultOf(tools, numbers[4 + 2 * i]);
                 if (value.isPresent()) {
                     understood++;
                     assertThat(value).as(expressions.get(i)).hasValue(numbers[5 + 2 * i]);
@@ -105,7 +108,7 @@ class ProcessorOracleTest {
             """.formatted(functions, names, INPUTS, IMAGE);
     }
 
-    private static String run(List<String> expressions, String optimisation) {
+    private static String run(Toolchain tools, List<String> expressions, String optimisation) {
         String functions = IntStream.range(0, expressions.size())
                 .mapToObj(i -> "long f%d(PARAMETERS) { return %s; }".formatted(i, expressions.get(i)))
                 .collect(joining("\n"));
@@ -115,21 +118,21 @@ class ProcessorOracleTest {
         String source = Scratch.write("oracle.c", sourceOf(functions, names)).toString();
         // As a kernel is compiled, and with no hole in the image.
         Outcome gcc = Outcome.of(
-                "gcc",
+                tools.gcc(),
                 "-w",
                 "-fwrapv",
                 "-mgeneral-regs-only",
                 "-fno-pie",
                 "-no-pie",
                 "-D__OPTIMIZE__",
-                "-Wl,-z,noseparate-code",
+                "-Wl,-z,noseparate-code,-z,max-page-size=4096",
                 optimisation,
                 "-Isrc/test/c",
                 "-o",
                 program,
                 source);
         assertThat(gcc.status()).as(gcc.err()).isZero();
-        return Outcome.of(program).out();
+        return tools.run(program).out();
     }
 
     /** Real values, with which the symbolic ones are evaluated. The first four numbers are the arguments. */
@@ -143,15 +146,16 @@ class ProcessorOracleTest {
         }
 
         /** Takes the path that these values take. Empty if that has something which is not understood. */
-        OptionalLong resultOf(long function) {
-            Route route = new Route(new Route.Layout(new EventFormat("", 0, List.of(), ""), 0, 0, 0, false));
-            X86Processor processor = X86Processor.calling(
-                    function,
-                    IntStream.range(0, 4).<Expr>mapToObj(Expr.Argument::new).toList(),
-                    memory,
-                    route);
+        OptionalLong resultOf(Toolchain tools, long function) {
+            Route route =
+                    new Route(new Route.Layout(new EventFormat("", 0, List.of(), ""), 0, 0, Expr.Area.PER_CPU, false));
+            List<Expr> given =
+                    IntStream.range(0, 4).<Expr>mapToObj(Expr.Argument::new).toList();
+            Processor processor = tools == Toolchain.ARM64
+                    ? Arm64Processor.calling(function, given, memory, route)
+                    : X86Processor.calling(function, given, memory, route);
             try {
-                while (processor.next() != X86Processor.CALLER) {
+                while (processor.next() != Processor.CALLER) {
                     try {
                         processor.step();
                     } catch (Route.Undecided undecided) {

@@ -1,6 +1,7 @@
 package tracegate.output.export;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static tracegate.arch.known.Architectures.HOST;
 import static tracegate.result.values.Hits.INT;
 
 import java.io.IOException;
@@ -10,6 +11,7 @@ import java.util.List;
 import java.util.Optional;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import tracegate.gdb.rsp.RegisterBlock;
 import tracegate.gdb.rsp.Tfile;
 import tracegate.gdb.session.Slide;
 import tracegate.output.export.ctf.CtfDirectory;
@@ -30,7 +32,7 @@ class TraceFilesTest {
 
     @Test
     void aTfileForAVmlinuxHasAGlobalAtItsLinkedAddress() {
-        assertThat(tfileFrame(new Slide(0x1000, address -> address == Hits.ADDRESS)))
+        assertThat(tfileFrame(new Slide(0x1000, HOST.kernel().imageWindow(), address -> address == Hits.ADDRESS)))
                 .endsWith("00" + "4d" + "0040000000000000" + "0200" + "abcd");
     }
 
@@ -56,6 +58,11 @@ class TraceFilesTest {
     private static String tfileFrame(Slide slide) {
         Hit hit = Hits.of(INT, "abcd");
         return HexFormat.of()
-                .formatHex(Tfile.frame(7, new Frame(hit.frame(), hit.schema().layout()), Optional.empty(), slide));
+                .formatHex(Tfile.frame(
+                        new RegisterBlock(HOST.registers()),
+                        7,
+                        new Frame(hit.frame(), hit.schema().layout()),
+                        Optional.empty(),
+                        slide));
     }
 }

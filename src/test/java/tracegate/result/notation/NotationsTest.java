@@ -2,6 +2,7 @@ package tracegate.result.notation;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static org.assertj.core.api.Assertions.assertThat;
+import static tracegate.arch.known.Architectures.HOST;
 
 import java.util.ArrayList;
 import java.util.Collections;
@@ -13,30 +14,33 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.EnumSource;
 import tracegate.result.data.CType;
 import tracegate.result.data.Datum;
 import tracegate.target.kernel.Macros;
 import tracegate.testing.Outcome;
 import tracegate.testing.Scratch;
+import tracegate.testing.Toolchain;
 
 class NotationsTest {
     private static Optional<String> ofNumber(String notation, long value, Datum... parts) {
         return Notations.of(notation).of(new Datum.Int(value, new CType.Int(Long.BYTES, true)), List.of(parts));
     }
 
-    @Test
-    void theConstantsHaveTheValuesOfTheHeaders() {
+    @ParameterizedTest
+    @EnumSource(Toolchain.class)
+    void theConstantsHaveTheValuesOfTheHeaders(Toolchain tools) {
         // The C library has these as 0, as pointers, or not at all. MacrosTest has those that are macros too.
         Pattern constant =
                 Pattern.compile(" (?!FMODE_|O_LARGEFILE|SIG_DFL|SIG_IGN|SA_RESTORER|PROT_SEM|CLONE_)(\\w+)=(-?\\w+)");
-        List<String> checks = Macros.load("notations.properties").values().stream()
+        List<String> checks = Macros.load(tools.architecture(), "notations.properties").values().stream()
                 .flatMap(line -> constant.matcher(line.toString()).results())
                 .map(found -> "_Static_assert((unsigned) (%1$s) == (unsigned) %2$s, \"%1$s\");\n"
                         .formatted(found.group(1), found.group(2)))
                 .toList();
 
         Outcome gcc = Outcome.of(
-                "gcc",
+                tools.gcc(),
                 "-fsyntax-only",
                 "-include",
                 "src/test/c/constants.h",
@@ -46,14 +50,17 @@ class NotationsTest {
         assertThat(checks).hasSizeGreaterThan(700);
     }
 
-    @Test
-    void everyNotationThatACallNamesExists() {
-        assertThat(Macros.load("system-calls.properties").values().stream()
+    @ParameterizedTest
+    @EnumSource(Toolchain.class)
+    void everyNotationThatACallNamesExists(Toolchain tools) {
+        assertThat(Macros.load(tools.architecture(), "system-calls.properties").values().stream()
                         .flatMap(line -> Stream.of(line.toString().split(" |(?<=\\))\\|(?=[>a-z])", -1)))
                         .map(entry -> entry.replaceAll("^[>=]|\\(.*", ""))
                         .filter(name -> !name.equals("-")))
                 .hasSizeGreaterThan(200)
-                .allSatisfy(name -> assertThat(Notations.of(name)).as(name).isNotSameAs(Notation.PLAIN));
+                .allSatisfy(name -> assertThat(Notations.of(Notations.nameOn(tools.architecture(), name)))
+                        .as(name)
+                        .isNotSameAs(Notation.PLAIN));
     }
 
     @ParameterizedTest
@@ -61,6 +68,8 @@ class NotationsTest {
         open       ; 0x80241    ; O_WRONLY|O_CREAT|O_TRUNC|O_CLOEXEC
         open       ; 0x40410002 ; O_RDWR|O_TMPFILE|0x40000000
         open       ; 3          ; 0x3
+            open       ; 0x4000     ; O_RDONLY|O_DIRECT
+            aarch64/open ; 0x4000   ; O_RDONLY|O_DIRECTORY
         protection ; 0          ; PROT_NONE
         message    ; 0          ; 0
         int        ; 0xffffffff ; -1
@@ -91,7 +100,7 @@ class NotationsTest {
     void noNotationFailsOrActsOnATerminalWhateverARecordingGivesIt() {
         Random random = new Random(25);
         List<String> notations =
-                new ArrayList<>(Macros.load("notations.properties").stringPropertyNames());
+                new ArrayList<>(Macros.load(HOST, "notations.properties").stringPropertyNames());
         notations.addAll(List.of(
                 "buffer",
                 "buffers",

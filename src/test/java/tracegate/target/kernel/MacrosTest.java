@@ -4,25 +4,31 @@ import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.util.List;
+import java.util.Properties;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
 import tracegate.testing.Outcome;
 import tracegate.testing.Scratch;
+import tracegate.testing.Toolchain;
 
 class MacrosTest {
-    @Test
-    void haveTheValuesOfTheKernelsHeaders() {
+    @ParameterizedTest
+    @EnumSource(Toolchain.class)
+    void haveTheValuesOfTheKernelsHeaders(Toolchain tools) {
+        Properties macros = Macros.load(tools.architecture(), "macros.properties");
         String includes = Stream.of("capability", "errno", "fcntl", "mman", "sched", "signal", "stat", "unistd")
                 .map("#include <linux/%s.h>\n"::formatted)
                 .collect(joining());
-        String checks = Macros.names().stream()
+        String checks = macros.stringPropertyNames().stream()
                 .map(name -> "#ifdef NAME\n_Static_assert(NAME == %s, \"NAME\");\n#warning compared\n#endif\n"
-                        .formatted(Macros.named(name).orElseThrow())
+                        .formatted(macros.getProperty(name))
                         .replace("NAME", name.replaceFirst("^SYS_", "__NR_")))
                 .collect(joining());
 
         Outcome gcc = Outcome.of(
-                "gcc",
+                tools.gcc(),
                 "-fsyntax-only",
                 "-fno-diagnostics-show-caret",
                 Scratch.write("macros.c", includes + checks).toString());

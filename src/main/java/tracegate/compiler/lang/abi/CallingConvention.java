@@ -25,6 +25,7 @@ public final class CallingConvention {
     public static List<DwarfLocation> locate(Type result, List<Type> parameters) {
         return switch (HOST.family()) {
             case X86_64 -> X86Convention.locate(result, parameters);
+            case ARM64 -> Arm64Convention.locate(parameters);
         };
     }
 }

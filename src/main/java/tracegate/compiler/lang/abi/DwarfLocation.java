@@ -12,6 +12,9 @@ public sealed interface DwarfLocation {
     /** At this offset above the stack pointer. */
     record OnStack(int offset) implements DwarfLocation {}
 
+    /** At the address that the register has. */
+    record PointedTo(Register register) implements DwarfLocation {}
+
     record InMemory(long address) implements DwarfLocation {}
 
     record Unknown() implements DwarfLocation {}

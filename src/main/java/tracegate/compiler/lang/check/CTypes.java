@@ -1,9 +1,12 @@
 package tracegate.compiler.lang.check;
 
+import static tracegate.arch.known.Architectures.HOST;
+
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import tracegate.arch.Architecture;
 import tracegate.result.data.CType;
 import tracegate.target.types.Type;
 
@@ -29,7 +32,12 @@ public final class CTypes {
             case Type.Int integer ->
                 new CType.Enumeration(new CType.Int(integer.size(), integer.signed()), integer.enumerators());
             case Type.Bool _ -> new CType.Bool(1);
-            case Type.Real real -> new CType.Real(real.size());
+            case Type.Real real ->
+                new CType.Real(
+                        real.size(),
+                        real.size() > Double.BYTES
+                                && HOST.family() == Architecture.Family.X86_64
+                                && !real.name().contains("128"));
             case Type.Pointer _, Type.Reference _ -> new CType.Pointer();
             case Type.Array(Type element, int count)
             when element.name().equals("char") && element.size() == 1 -> new CType.Chars(count);

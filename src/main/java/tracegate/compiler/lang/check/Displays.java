@@ -1,6 +1,7 @@
 package tracegate.compiler.lang.check;
 
 import static java.util.Objects.requireNonNull;
+import static tracegate.arch.known.Architectures.HOST;
 
 import java.util.Map;
 import java.util.Optional;
@@ -88,9 +89,9 @@ record Displays(Checker checker, ResultNumbers numbers, int stringSize) {
                                                         .choose(value.extend(Integer.SIZE, true), Term.of(0)))));
     }
 
-    /** The number of the call that the thread is making, which the kernel marks with TS_COMPAT if it is a 32-bit one. */
+    /** The number of the call that the thread is making, which the kernel marks if it is a 32-bit one. */
     private Typed.Scalar ownCall(Typed.Scalar number) {
-        Optional<Term> isNarrow = checker.attempt("current->thread_info.status & 2");
+        Optional<Term> isNarrow = checker.attempt(HOST.kernel().narrowCalls().test());
         return new Typed.Scalar(
                 number.type(),
                 number.term()

@@ -33,7 +33,7 @@ public final class Returned {
             return new Typed.Unavailable(
                     promised.type(),
                     "may not be computed, since no caller uses it; $"
-                            + HOST.calls().result() + " has the bare register");
+                            + HOST.calls().returned() + " has the bare register");
         }
         return declared.isEmpty() && bits.getAsInt() == Integer.SIZE ? of(Type.INT) : promised;
     }
@@ -45,8 +45,8 @@ public final class Returned {
         }
         // A result is returned in one register if, as an argument, it would be passed in one register.
         return CallingConvention.locate(Type.VOID, List.of(type)).getFirst() instanceof DwarfLocation.InRegister
-                ? new Typed.InWord(type, Term.Given.register(HOST.calls().result()), 0)
+                ? new Typed.InWord(type, Term.Given.register(HOST.calls().returned()), 0)
                 : new Typed.Unavailable(
-                        type, "is not returned in $" + HOST.calls().result() + ", where a probe can read it");
+                        type, "is not returned in $" + HOST.calls().returned() + ", where a probe can read it");
     }
 }

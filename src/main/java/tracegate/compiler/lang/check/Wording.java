@@ -1,6 +1,9 @@
 package tracegate.compiler.lang.check;
 
+import static tracegate.arch.known.Architectures.HOST;
+
 import java.util.List;
+import tracegate.result.notation.Notations;
 
 /**
  * How a name's value is to read for people.
@@ -10,6 +13,10 @@ import java.util.List;
  * @param isOutput whether the parts are what a system call has filled, and mean something only after a success
  */
 public record Wording(String notation, List<String> parts, boolean isOutput) {
+    public Wording {
+        notation = Notations.nameOn(HOST, notation);
+    }
+
     public static Wording of(String notation) {
         return new Wording(notation, List.of(), false);
     }

@@ -28,6 +28,7 @@ public final class Passed {
                 new Typed.InMemory(
                         type,
                         Term.Given.register(HOST.registers().stackPointer()).plus(offset));
+            case DwarfLocation.PointedTo(Register register) -> new Typed.InMemory(type, Term.Given.register(register));
             case DwarfLocation.InMemory(long address) -> new Typed.InMemory(type, Term.of(address));
             case DwarfLocation.Unknown _ -> new Typed.Unavailable(type, "is passed where no probe can read it");
         };

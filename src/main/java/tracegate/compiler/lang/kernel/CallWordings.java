@@ -1,5 +1,7 @@
 package tracegate.compiler.lang.kernel;
 
+import static tracegate.arch.known.Architectures.HOST;
+
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -20,7 +22,7 @@ import tracegate.target.types.Type;
 public record CallWordings(String call, List<String> arguments, boolean isExit) {
     public static final Wording RESULT = Wording.of("result");
 
-    private static final Lazy<Properties> BY_CALL = new Lazy<>(() -> Macros.load("system-calls.properties"));
+    private static final Lazy<Properties> BY_CALL = new Lazy<>(() -> Macros.load(HOST, "system-calls.properties"));
     private static final Pattern ENTRY = Pattern.compile("(>)?([\\w-]+)(?:\\((.*)\\))?");
     private static final Pattern ARGUMENT = Pattern.compile("\\$(\\d)");
 

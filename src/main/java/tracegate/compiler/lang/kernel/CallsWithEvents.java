@@ -31,8 +31,7 @@ final class CallsWithEvents {
         Term number = checker.valueOf("(unsigned) id").term();
         return new Typed.Scalar(
                 new Type.Bool(),
-                checker.valueOf("current->thread_info.status & "
-                                + HOST.kernel().narrowCalls().flag())
+                checker.valueOf(HOST.kernel().narrowCalls().test())
                         .term()
                         .choose(
                                 isAmong(

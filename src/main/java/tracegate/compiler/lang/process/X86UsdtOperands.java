@@ -25,8 +25,6 @@ import tracegate.target.types.Type;
  */
 record X86UsdtOperands(LoadedFile file, SymbolIndex symbols, Addresses addresses, Supplier<Term> threadPointer)
         implements UsdtOperands {
-    private static final Pattern SIZED =
-            Pattern.compile("(?:(?<sign>-?)(?<size>[1248]|16)(?<real>f?)@)?(?<operand>.*)", Pattern.DOTALL);
     private static final Pattern MEMORY = Pattern.compile(
             "(?<segment>%fs:)?(?<sum>[^%(\\[ ]*)(?:\\((?<base>%\\w+)?(?:, *(?<index>%\\w+)(?:, *(?<scale>[1248]))?)?\\))?");
     private static final Pattern ADDEND = Pattern.compile("(?<sign>[-+]?)(?<word>[^-+]+)");
@@ -34,30 +32,12 @@ record X86UsdtOperands(LoadedFile file, SymbolIndex symbols, Addresses addresses
     private static final String THREAD_LOCAL = "(?i)(.*)@tpoff";
 
     @Override
-    public Typed valueOf(String sized) {
-        Matcher parts = SIZED.matcher(sized);
-        Type type = parts.matches() && parts.group("size") != null ? typeOf(parts) : Type.LONG;
-        String operand = parts.group("operand");
-        return find(operand, type)
-                .orElseGet(() -> new Typed.Unavailable(type, "is in " + operand + ", " + obstacleTo(operand)));
+    public boolean isVector(String operand) {
+        return operand.matches("%([xyz]?mm|st).*");
     }
 
-    private static Type typeOf(Matcher parts) {
-        int size = Integer.parseInt(parts.group("size"));
-        boolean isSigned = !parts.group("sign").isEmpty();
-        if (!parts.group("real").isEmpty()) {
-            return new Type.Real(size == Float.BYTES ? "float" : size == Double.BYTES ? "double" : "long double", size);
-        }
-        return new Type.Int((isSigned ? "s" : "u") + size * Byte.SIZE, size * Byte.SIZE, isSigned);
-    }
-
-    private static String obstacleTo(String operand) {
-        return operand.matches("%([xyz]?mm|st).*")
-                ? "which eBPF cannot read"
-                : "which the file's symbols do not lead to";
-    }
-
-    private Optional<Typed> find(String operand, Type type) {
+    @Override
+    public Optional<Typed> find(String operand, Type type) {
         if (operand.matches("%\\w+")) {
             return register(operand)
                     .map(word -> new Typed.InWord(type, word, operand.matches("%[a-d]h") ? Byte.SIZE : 0));

@@ -30,6 +30,8 @@ import tracegate.platform.support.Bits;
 
 /** Builds values in their simplest form, so that those which the code computes twice come out equal. */
 public final class Algebra {
+    private static final int MAX_PARTS = 400;
+
     private Algebra() {}
 
     public static Expr plus(Expr value, long amount) {
@@ -214,6 +216,37 @@ public final class Algebra {
         return value instanceof Constant(long bits)
                 ? Expr.of(Long.SIZE - Long.numberOfLeadingZeros(bits))
                 : new BitLength(value);
+    }
+
+    /** Of the 128-bit product, by which compilers divide. */
+    public static Expr highHalf(Expr a, Expr b, boolean signed) {
+        Expr middle = alu(ADD, alu(MUL, upper(a), lower(b)), upper(alu(MUL, lower(a), lower(b))));
+        Expr carried = upper(alu(ADD, alu(MUL, lower(a), upper(b)), lower(middle)));
+        Expr high = alu(ADD, alu(ADD, alu(MUL, upper(a), upper(b)), upper(middle)), carried);
+        return signed ? alu(SUB, alu(SUB, high, alu(AND, signOf(a), b)), alu(AND, signOf(b), a)) : high;
+    }
+
+    private static Expr upper(Expr value) {
+        return alu(RSH, value, Integer.SIZE);
+    }
+
+    private static Expr lower(Expr value) {
+        return extend(value, Integer.SIZE, false);
+    }
+
+    /** The sign in every bit. */
+    public static Expr signOf(Expr value) {
+        return alu(ARSH, value, Long.SIZE - 1L);
+    }
+
+    /** Compares the low bits of two values. */
+    public static Expr relate(Relation relation, Expr left, Expr right, int bits) {
+        return compare(relation, extend(left, bits, relation.isSigned()), extend(right, bits, relation.isSigned()));
+    }
+
+    /** What a register keeps of a value. A hash uses each step's result several times, so written out it would grow beyond bounds. */
+    public static Expr bounded(Expr value) {
+        return value.parts(MAX_PARTS).size() > MAX_PARTS ? new Expr.Unknown("too long a computation") : value;
     }
 
     private static Expr truth(boolean holds) {

@@ -19,6 +19,9 @@ public interface Processor {
     /** An argument is known only at a function's first instruction. */
     Expr argument(int index);
 
+    /** What a function that has returned gives. */
+    Expr result();
+
     /** Ends a function whose work has been done in another way. */
     void returnWith(Expr result);
 

@@ -1,6 +1,6 @@
 package tracegate.compiler.lift.symbolic;
 
-/** What a {@link X86Processor} has outside its registers. */
+/** What a {@link Processor} has outside its registers. */
 public interface Surroundings {
     Expr load(Expr address, int size);
 

@@ -5,7 +5,9 @@ import static tracegate.compiler.lift.symbolic.Algebra.bitLength;
 import static tracegate.compiler.lift.symbolic.Algebra.choose;
 import static tracegate.compiler.lift.symbolic.Algebra.compare;
 import static tracegate.compiler.lift.symbolic.Algebra.extend;
+import static tracegate.compiler.lift.symbolic.Algebra.highHalf;
 import static tracegate.compiler.lift.symbolic.Algebra.plus;
+import static tracegate.compiler.lift.symbolic.Algebra.signOf;
 import static tracegate.compiler.lift.symbolic.Expr.ONE;
 import static tracegate.compiler.lift.symbolic.Expr.ZERO;
 import static tracegate.platform.bpf.AluOp.ADD;
@@ -195,26 +197,6 @@ record Arithmetic(Operands operands, Flags before) {
         operands.registers()
                 .write(high(), bits() < Long.SIZE ? alu(RSH, product, bits()) : highHalf(left, right, signed));
         return Flags.UNKNOWN;
-    }
-
-    /** Of the 128-bit product, by which compilers divide. */
-    private static Expr highHalf(Expr a, Expr b, boolean signed) {
-        Expr middle = alu(ADD, alu(MUL, upper(a), lower(b)), upper(alu(MUL, lower(a), lower(b))));
-        Expr carried = upper(alu(ADD, alu(MUL, lower(a), upper(b)), lower(middle)));
-        Expr high = alu(ADD, alu(ADD, alu(MUL, upper(a), upper(b)), upper(middle)), carried);
-        return signed ? alu(SUB, alu(SUB, high, alu(AND, signOf(a), b)), alu(AND, signOf(b), a)) : high;
-    }
-
-    private static Expr upper(Expr value) {
-        return alu(RSH, value, Integer.SIZE);
-    }
-
-    private static Expr lower(Expr value) {
-        return extend(value, Integer.SIZE, false);
-    }
-
-    static Expr signOf(Expr value) {
-        return alu(ARSH, value, Long.SIZE - 1L);
     }
 
     private Flags divide(boolean signed) {

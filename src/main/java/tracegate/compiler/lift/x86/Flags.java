@@ -1,9 +1,8 @@
 package tracegate.compiler.lift.x86;
 
 import static tracegate.compiler.lift.symbolic.Algebra.alu;
-import static tracegate.compiler.lift.symbolic.Algebra.compare;
-import static tracegate.compiler.lift.symbolic.Algebra.extend;
 import static tracegate.compiler.lift.symbolic.Algebra.not;
+import static tracegate.compiler.lift.symbolic.Algebra.relate;
 import static tracegate.compiler.lift.symbolic.Expr.ZERO;
 
 import com.github.icedland.iced.x86.ConditionCode;
@@ -81,9 +80,5 @@ interface Flags {
         return condition -> condition == Condition.BELOW
                 ? relate(Relation.LT, sum, left, bits)
                 : ofResult(sum, bits).test(condition);
-    }
-
-    private static Expr relate(Relation relation, Expr left, Expr right, int bits) {
-        return compare(relation, extend(left, bits, relation.isSigned()), extend(right, bits, relation.isSigned()));
     }
 }

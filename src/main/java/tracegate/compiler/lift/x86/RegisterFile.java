@@ -5,6 +5,7 @@ import static tracegate.compiler.lift.symbolic.Algebra.extend;
 
 import com.github.icedland.iced.x86.Register;
 import java.util.Arrays;
+import tracegate.compiler.lift.symbolic.Algebra;
 import tracegate.compiler.lift.symbolic.Bounds;
 import tracegate.compiler.lift.symbolic.Expr;
 import tracegate.compiler.lift.symbolic.NotUnderstood;
@@ -14,7 +15,6 @@ import tracegate.platform.bpf.AluOp;
 final class RegisterFile {
     private static final int COUNT = 16;
     private static final Expr UNSET = new Expr.Unknown("a register that was never set");
-    private static final int MAX_PARTS = 400;
 
     private final Expr[] values;
 
@@ -44,9 +44,7 @@ final class RegisterFile {
             Expr rest = alu(AluOp.AND, values[indexOf(register)], ~(Bounds.mask(bits) << shiftOf(register)));
             whole = alu(AluOp.OR, rest, whole);
         }
-        // A hash uses each step's result several times, so written out it would grow beyond bounds.
-        values[indexOf(register)] =
-                whole.parts(MAX_PARTS).size() > MAX_PARTS ? new Expr.Unknown("too long a computation") : whole;
+        values[indexOf(register)] = Algebra.bounded(whole);
     }
 
     void forget(int register) {

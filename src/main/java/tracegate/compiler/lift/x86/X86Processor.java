@@ -16,6 +16,7 @@ import java.util.HexFormat;
 import java.util.List;
 import java.util.stream.Stream;
 import tracegate.arch.x86.X86;
+import tracegate.compiler.lift.symbolic.Algebra;
 import tracegate.compiler.lift.symbolic.Expr;
 import tracegate.compiler.lift.symbolic.NotUnderstood;
 import tracegate.compiler.lift.symbolic.Processor;
@@ -83,6 +84,7 @@ public final class X86Processor implements Processor {
         return registers.read(ARGUMENTS.get(index));
     }
 
+    @Override
     public Expr result() {
         return registers.read(Register.RAX);
     }
@@ -144,8 +146,8 @@ public final class X86Processor implements Processor {
             case Mnemonic.CBW -> registers.write(Register.AX, signed(Register.AL));
             case Mnemonic.CWDE -> registers.write(Register.EAX, signed(Register.AX));
             case Mnemonic.CDQE -> registers.write(Register.RAX, signed(Register.EAX));
-            case Mnemonic.CDQ -> registers.write(Register.EDX, Arithmetic.signOf(signed(Register.EAX)));
-            case Mnemonic.CQO -> registers.write(Register.RDX, Arithmetic.signOf(signed(Register.RAX)));
+            case Mnemonic.CDQ -> registers.write(Register.EDX, Algebra.signOf(signed(Register.EAX)));
+            case Mnemonic.CQO -> registers.write(Register.RDX, Algebra.signOf(signed(Register.RAX)));
             case Mnemonic.PUSH -> push(operands.read(0));
             case Mnemonic.POP -> operands.write(0, pop());
             case Mnemonic.LEAVE -> {

@@ -27,7 +27,7 @@ public record CallFunctions(Named wide, Optional<Named> narrow) {
         }
         Optional<Named> narrow = call.twin()
                 .flatMap(twin -> find(kernel, narrowPrefix + (twin.isCompat() ? "compat_sys_" : "sys_") + call.name()));
-        return wide.map(function -> new CallFunctions(function, narrow));
+        return wide.map(function -> new CallFunctions(function, narrow.filter(other -> !other.equals(function))));
     }
 
     private static Optional<Named> find(Kernel kernel, String name) {

@@ -68,8 +68,9 @@ public record SystemCallHooks(
     static CallTable tableOf(Host host) {
         return new CallTable(
                 host.offsetOf("pt_regs", HOST.kernel().systemCallMember()),
-                new SavedCall.Either(
-                        host.offsetOf("task_struct", "thread_info") + host.offsetOf("thread_info", "status")));
+                new SavedCall.Either(host.offsetOf(
+                        "task_struct",
+                        "thread_info." + HOST.kernel().narrowCalls().member())));
     }
 
     private Hook hook() {

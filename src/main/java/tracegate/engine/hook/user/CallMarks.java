@@ -12,6 +12,7 @@ import tracegate.compiler.machine.Code;
 import tracegate.compiler.machine.Operand;
 import tracegate.compiler.machine.Virtual;
 import tracegate.engine.hook.Companion;
+import tracegate.engine.hook.HookRequest;
 import tracegate.platform.bpf.AluOp;
 import tracegate.platform.bpf.BpfMap;
 import tracegate.platform.bpf.Callee;
@@ -32,7 +33,7 @@ import tracegate.result.layout.FrameLayout;
  */
 final class CallMarks implements Companion {
     /** What has been popped at the instruction that a call returns to. */
-    static final int AFTER_RETURN = Long.BYTES;
+    static final int AFTER_RETURN = HOST.calls().pushedByCall();
 
     private static final int CALLS = 0;
     private static final int RETURNS = 8;
@@ -54,6 +55,12 @@ final class CallMarks implements Companion {
         this.traps = traps;
         this.entry = entry;
         this.seesEveryReturn = seesEveryReturn;
+    }
+
+    /** Asks for what tells a call from others at that address. */
+    static HookRequest requestAt(long address) {
+        HookRequest request = HookRequest.of(address, HOST.registers().stackPointer());
+        return HOST.calls().link().map(request::needing).orElse(request);
     }
 
     @Override
@@ -198,11 +205,16 @@ final class CallMarks implements Companion {
     /** Gives the key's offset in the program's stack. */
     private int writeKey(Code code, Virtual slot) {
         int key = startKey(code, slot);
-        code.call(
-                Callee.Helper.PROBE_READ_USER,
-                code.plus(Code.STACK, (long) key + Long.BYTES),
-                Operand.of(Long.BYTES),
-                slot);
+        HOST.calls()
+                .link()
+                .ifPresentOrElse(
+                        link -> code.store(
+                                8, Code.STACK, key + Long.BYTES, code.load(8, code.context(), link.ptRegsOffset())),
+                        () -> code.call(
+                                Callee.Helper.PROBE_READ_USER,
+                                code.plus(Code.STACK, (long) key + Long.BYTES),
+                                Operand.of(Long.BYTES),
+                                slot));
         return key;
     }
 

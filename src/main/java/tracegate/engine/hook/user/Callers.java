@@ -11,7 +11,6 @@ import java.util.Set;
 import java.util.stream.Stream;
 import tracegate.arch.FarBranch;
 import tracegate.arch.Instruction;
-import tracegate.engine.hook.HookRequest;
 import tracegate.platform.bpf.Detaching;
 import tracegate.platform.bpf.Link;
 import tracegate.platform.bpf.Program;
@@ -115,10 +114,8 @@ final class Callers {
     }
 
     private Optional<Trap> uprobeAt(long address) {
-        return Optional.of(code.trapsFor(HookRequest.of(
-                                address,
-                                HOST.registers().stackPointer(),
-                                HOST.calls().result()))
+        return Optional.of(code.trapsFor(CallMarks.requestAt(address)
+                                .needing(HOST.calls().result()))
                         .getFirst())
                 .filter(Trap.Uprobe.class::isInstance);
     }

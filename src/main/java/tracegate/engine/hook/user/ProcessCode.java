@@ -97,7 +97,11 @@ record ProcessCode(ProcessImage image, Optional<ProcessMemory> live) {
                     .flatMap(traps -> traps)
                     .toList();
         }
-        Trap breakpoint = new Trap.Breakpoint(address, "the instruction at " + describe(address) + " " + hazard.get());
+        String problem = "the instruction at " + describe(address) + " " + hazard.get();
+        if (code.trapHazard(instruction).isPresent()) {
+            throw new Failure(problem, "trace another line or instruction");
+        }
+        Trap breakpoint = new Trap.Breakpoint(address, problem);
         if (routine.isEmpty()) {
             return List.of(breakpoint);
         }
@@ -173,15 +177,16 @@ record ProcessCode(ProcessImage image, Optional<ProcessMemory> live) {
                                 .map(_ -> "is one that the loader changes"));
     }
 
-    /** A uprobe runs the file's copy of its instruction, and puts the file's first byte back when it goes. */
+    /** A uprobe runs the file's copy of its instruction, and puts the file's bytes back when it goes. */
     static Optional<String> changeIn(Instruction instruction, ProcessMemory memory) {
         byte[] original = instruction.bytes();
         byte[] live = memory.read(instruction.address(), original.length);
-        if (HOST.code().isBreakpoint(live)) {
+        int overwritten = HOST.code().breakpointAt(live);
+        if (overwritten > 0) {
             if (ProcessStatus.of(memory.pid()).filter(ProcessStatus::isDebugged).isPresent()) {
                 return Optional.of("has a debugger's breakpoint on it");
             }
-            live[0] = original[0];
+            System.arraycopy(original, 0, live, 0, overwritten);
         }
         return Arrays.equals(live, original)
                 ? Optional.empty()

@@ -52,8 +52,7 @@ record ReturnHooks(ProcessCode code, Traps traps, MarkBook book, HookRequest req
                             + " ends by jumping to another function, and its call cannot be told from others there, since Go moves its stacks",
                     "trace the return of the function that it jumps to");
         }
-        List<Trap> atEntry =
-                code.trapsFor(HookRequest.of(entry, HOST.registers().stackPointer()));
+        List<Trap> atEntry = code.trapsFor(CallMarks.requestAt(entry));
         return List.of(() -> marked(name, function, exits, atEntry));
     }
 
@@ -148,7 +147,7 @@ record ReturnHooks(ProcessCode code, Traps traps, MarkBook book, HookRequest req
         Map<Register, RegisterSource> registers = registers();
         if (!exits.handovers().isEmpty()) {
             registers.put(
-                    HOST.calls().result(),
+                    HOST.calls().returned(),
                     new RegisterSource.Either(
                             HOST.calls().result().ptRegsOffset(),
                             HOST.calls().arguments().getFirst().ptRegsOffset(),

@@ -5,6 +5,7 @@ import static tracegate.arch.known.Architectures.HOST;
 import java.util.List;
 import java.util.function.Supplier;
 import tracegate.arch.Instruction;
+import tracegate.arch.JumpTest;
 import tracegate.compiler.machine.Code;
 import tracegate.compiler.machine.Operand;
 import tracegate.compiler.machine.Virtual;
@@ -59,15 +60,18 @@ final class Rounds implements Companion {
 
     private List<Link> markAt(Instruction jump) {
         Code code = new Code();
-        Virtual flags = code.load(8, code.context(), HOST.registers().flags().ptRegsOffset());
-        Instruction.FlagTable taking = jump.flagTable();
+        JumpTest taking = jump.jumpTest();
+        Virtual tested = code.load(8, code.context(), taking.register().ptRegsOffset());
         Virtual row = code.copy(Operand.of(0));
-        for (int bit : taking.bits().reversed()) {
-            Virtual flag = code.copy(flags);
-            code.alu(AluOp.RSH, flag, bit)
-                    .alu(AluOp.AND, flag, 1)
-                    .alu(AluOp.LSH, row, 1)
-                    .alu(AluOp.OR, row, flag);
+        for (long mask : taking.masks().reversed()) {
+            Virtual bits = code.copy(tested);
+            Virtual hasAny = code.copy(Operand.of(0));
+            // Of a number and its negation, one has the sign set unless both are 0.
+            code.alu(AluOp.AND, bits, mask)
+                    .alu(AluOp.SUB, hasAny, bits)
+                    .alu(AluOp.OR, hasAny, bits)
+                    .alu(AluOp.RSH, hasAny, Long.SIZE - 1);
+            code.alu(AluOp.LSH, row, 1).alu(AluOp.OR, row, hasAny);
         }
         Virtual isTaken = code.copy(Operand.of(taking.outcomes()));
         code.alu(AluOp.RSH, isTaken, row).alu(AluOp.AND, isTaken, 1);

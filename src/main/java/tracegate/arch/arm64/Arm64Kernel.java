@@ -1,0 +1,147 @@
+package tracegate.arch.arm64;
+
+import java.util.Arrays;
+import java.util.Map;
+import java.util.Optional;
+import java.util.OptionalLong;
+import tracegate.arch.Disassembly;
+import tracegate.arch.Instruction;
+import tracegate.arch.KernelRules;
+import tracegate.arch.Register;
+import tracegate.arch.Transfer;
+
+/** Linux on arm64. */
+final class Arm64Kernel implements KernelRules {
+    private static final int MODE_BITS = 0x1f;
+    private static final int TIF_32BIT = 1 << 22;
+
+    /** "mov x9, x30", which ftrace_init_nop puts before the place of its call. */
+    private static final int KEEP_LINK = 0xaa1e03e9;
+
+    /** "mov x8, #139; svc #0". */
+    private static final long CALL_SIGRETURN = 0xd4000001_d2801168L;
+
+    /** In {@code struct rt_sigframe}: past the siginfo, the start of the ucontext, and the address of the fault. */
+    private static final int SIGNAL_REGISTERS = 128 + 176 + 8;
+
+    /** Before it, a hardware breakpoint with an eBPF program never gets past its instruction (commit d11a69873d9a). */
+    @Override
+    public int oldestVersion() {
+        return KernelRules.version(6, 6, 0);
+    }
+
+    @Override
+    public UserMode userMode() {
+        return new UserMode(Arm64Registers.FLAGS, MODE_BITS, 0);
+    }
+
+    /** An ASID has its generation above it, so no two spaces get the same. Every change of the mappings takes the lock that is counted. */
+    @Override
+    public SpaceMembers spaceMembers() {
+        return new SpaceMembers("thread.uw.tp_value", "context.id", "mm_lock_seq", Integer.BYTES);
+    }
+
+    @Override
+    public OptionalLong endOfBareTrampoline() {
+        return OptionalLong.empty();
+    }
+
+    @Override
+    public Optional<BareSignalReturn> bareSignalReturn() {
+        return Optional.of(new BareSignalReturn("__kernel_rt_sigreturn", CALL_SIGRETURN, SIGNAL_REGISTERS));
+    }
+
+    @Override
+    public NarrowCalls narrowCalls() {
+        return new NarrowCalls("flags", TIF_32BIT, Arm64Registers.systemCallArguments(), "__arm64_");
+    }
+
+    @Override
+    public String systemCallMember() {
+        return "syscallno";
+    }
+
+    @Override
+    public Map<String, Register> savedMembers() {
+        return Map.of(
+                "regs",
+                Arm64Registers.numbered(0),
+                "pstate",
+                Arm64Registers.FLAGS,
+                "orig_x0",
+                Arm64Registers.FIRST_OF_CALL);
+    }
+
+    @Override
+    public String systemCallPrefix() {
+        return "__arm64_sys_";
+    }
+
+    @Override
+    public boolean dispatchesSystemCalls(String function) {
+        return function.matches("__arm64_(compat_)?sys_.*|invoke_syscall.*|el0_svc_common.*|do_el0_svc(_compat)?");
+    }
+
+    @Override
+    public Optional<Transfer> thunkNamed(String function) {
+        return Optional.empty();
+    }
+
+    @Override
+    public boolean misplacesReturn(Instruction call, int version) {
+        return false;
+    }
+
+    @Override
+    public int probeJumpLength() {
+        return 0;
+    }
+
+    /** A bti may come first. */
+    @Override
+    public int entryHookReach() {
+        return 3 * Arm64Instruction.LENGTH;
+    }
+
+    @Override
+    public boolean hasEntryHook(Disassembly start) {
+        return start.instructions().stream()
+                .map(Arm64Instruction.class::cast)
+                .dropWhile(each -> each.controls.isLanding())
+                .limit(1)
+                .anyMatch(first -> first.fields.word() == KEEP_LINK);
+    }
+
+    /** With CONFIG_DYNAMIC_FTRACE_WITH_CALL_OPS, a pointer to its ftrace_ops lies just before the next function. */
+    @Override
+    public byte[] withoutData(byte[] function) {
+        boolean endsWithPointer = function.length >= Long.BYTES && function[function.length - 1] == -1;
+        return endsWithPointer ? Arrays.copyOf(function, function.length - Long.BYTES) : function;
+    }
+
+    @Override
+    public Optional<String> perCpuOffsetVariable() {
+        return Optional.empty();
+    }
+
+    /** The bits above it may hold a tag. */
+    @Override
+    public int kernelAddressBit() {
+        return 55;
+    }
+
+    @Override
+    public ImageWindow imageWindow() {
+        return new ImageWindow(0xffff8000_80000000L, 1L << 27, true);
+    }
+
+    @Override
+    public boolean watchesAfterWrite() {
+        return false;
+    }
+
+    @Override
+    public String libraryFolder() {
+        return "aarch64-linux-gnu";
+    }
+}

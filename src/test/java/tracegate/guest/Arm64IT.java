@@ -1,0 +1,198 @@
+package tracegate.guest;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.Base64;
+import java.util.List;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+import tracegate.plan.RecordOracle;
+import tracegate.testing.Guest;
+import tracegate.testing.Lab;
+import tracegate.testing.Scratch;
+import tracegate.testing.Toolchain;
+import tracegate.testing.Tracegate;
+import tracegate.testing.Transcript;
+
+/** What is particular to arm64, with the archive that src/dist/build-foreign makes. The classes that run on each kernel have the rest. */
+@OnEachKernel(
+        usual = "arm64",
+        except = {"6.1", "6.12", "7", "rt"})
+@Tag("all")
+@Tag("arm64")
+class Arm64IT {
+    private static final Duration PATIENCE = Duration.ofMinutes(20);
+    private static final String EVERY_PROTOCOL =
+            "explain syscalls:sys_enter_close --collect fd syscalls:sys_exit_dup --by fildes --sum elapsed --set '$n[fildes] = 1' --every 1s";
+
+    private final Lab lab;
+
+    Arm64IT(String kernel) {
+        lab = Lab.on(kernel);
+    }
+
+    private static Path compiled(String source, String... options) {
+        return Scratch.compileWith(Toolchain.ARM64.gcc(), source, source.replace(".c", ""), options);
+    }
+
+    private Guest.Result tracegate(String arguments) {
+        return lab.guest().run("cd /root; tracegate " + arguments, PATIENCE);
+    }
+
+    private Guest.Result onWorkload(String arguments) {
+        lab.guest()
+                .put(
+                        compiled(
+                                "portable.c",
+                                "-O2",
+                                "-g",
+                                "-mbranch-protection=standard",
+                                "-mno-outline-atomics",
+                                "-idirafter",
+                                "/usr/include/x86_64-linux-gnu"),
+                        "/root/portable");
+        return tracegate(arguments);
+    }
+
+    @AfterEach
+    void theKernelIsUnharmed() {
+        assertThat(lab.guest().kernelLog()).doesNotContainPattern("WARNING:|BUG:|Oops|Call trace");
+    }
+
+    @Test
+    void theReadmesOneLinersRunWithNoJdk() {
+        lab.shell("rm -rf /usr/lib/jvm");
+
+        assertThat(tracegate(
+                                "trace syscalls:sys_enter_openat --if 'filename ~ \"/etc/p*\" && !(flags & O_CREAT)' -- head -n 0 /etc/passwd")
+                        .out())
+                .contains("dfd=AT_FDCWD filename=\"/etc/passwd\" flags=O_RDONLY");
+        assertThat(tracegate(
+                                "trace syscalls:sys_exit_read --if 'fd == 0' --by comm --sum ret -- dd if=/dev/zero of=/dev/null count=3 status=none")
+                        .out())
+                .contains("3  1536  \"dd\"");
+    }
+
+    @Test
+    void theReadmesErrorIsFollowedToItsOrigin() {
+        assertThat(tracegate(
+                                "trace syscalls:sys_exit_mount --if 'ret < 0' --origin --retry -- mount -o huge=sometimes -t tmpfs none /mnt")
+                        .out())
+                .containsSubsequence(
+                        "__arm64_sys_mount = -22",
+                        "path_mount = -22",
+                        "shmem_parse_one = -22",
+                        "fs_param_is_enum = -22",
+                        "Bad value for 'huge'");
+    }
+
+    @Test
+    void aProgramsArgumentsReturnsLinesAndMarkersAreRight() throws IOException {
+        String out = onWorkload(
+                        "trace ./portable:many --collect '$args, third' ./portable:handed_on%return ./portable:portable:marker --collect 'arg1, arg2, (char *) arg3' ./portable:choose --lines -- ./portable calls marker")
+                .out();
+
+        assertThat(out)
+                .contains(
+                        "a=-4 skipped=<unavailable> pair={low = 1, high = 2} large={words = {3, 4, 5}} letter=200 e=6 f=7 g=8 on_stack=9 third=0.3333333333333333",
+                        "arg1=3 arg2=-5 (char *) arg3=\"marker\"")
+                .containsOnlyOnce("handed_on%return: ret=15")
+                .containsPattern(Scratch.lineOf("portable.c", "second") + " +=> result=61\n +returned 61");
+    }
+
+    @Test
+    void stacksGoThroughSignedReturnsLeavesLargeFramesAndSignals() {
+        assertThat(onWorkload(
+                                "trace ./portable:leaf --by '$ubt' syscalls:sys_enter_chdir --by '$ubt' --format folded -- ./portable stack")
+                        .out())
+                .containsPattern("_start;__libc_start_main;[^;]+;main;outer;inner;leaf 1")
+                .containsPattern(
+                        "_start;__libc_start_main;[^;]+;main;outer;inner;raise;[^;]+;__kernel_rt_sigreturn;in_handler;chdir 1");
+    }
+
+    @Test
+    void noProbeGoesIntoAnExclusiveSequence() {
+        assertThat(onWorkload("trace './portable:add+16' -- ./portable add").err())
+                .contains("between an exclusive load and its store");
+        assertThat(tracegate("trace ./portable:add --lines -- ./portable add add")
+                        .out()
+                        .lines())
+                .contains("2", "4");
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"rejoin_place", "loop_place"})
+    void noKprobeOrBreakpointGoesIntoAnExclusiveSequence(String place) {
+        String address = lab.shell(Lab.drive("hazards 1") + "; cat /sys/module/tracegate_test/parameters/" + place)
+                .strip();
+
+        assertThat(lab.start(lab.inside(""), "trace *" + address).text())
+                .contains("between an exclusive load and its store", "No trace has been run");
+    }
+
+    @Test
+    void aFunctionThatNeverReturnsGetsNoHookThatCouldNotBeFreed() {
+        assertThat(lab.start(lab.inside(""), "trace do_exit\nactions\nteval $kret = 0\nend")
+                        .text())
+                .contains("do_exit never returns");
+    }
+
+    @Test
+    void aWatchpointIsRefusedWithItsReason() {
+        assertThat(tracegate("trace 'watch:*(int *) &panic_timeout' --for 1s").err())
+                .contains("fires before the write");
+    }
+
+    @Test
+    void everySharedWordIsOrderedHereAndNotOnX86() {
+        assertThat(UnorderedAccesses.in(tracegate(EVERY_PROTOCOL).out()
+                        + Tracegate.typed(EVERY_PROTOCOL).out()))
+                .isEqualTo(UnorderedAccesses.in(Tracegate.typed(EVERY_PROTOCOL).out()))
+                .anyMatch(access -> access.matches("rings.*: \\*\\(u32.*"))
+                .anyMatch(access -> access.matches("table.*: r\\d = .*"))
+                .anyMatch(access -> access.matches("table.*: lock add.*"))
+                .anyMatch(access -> !access.matches("(rings|table).*"));
+    }
+
+    @Test
+    void aRecordingOpensOnTheOtherArchitecture() throws IOException {
+        String traced = "trace syscalls:sys_enter_openat --if 'flags & O_DIRECTORY' --force -o %s -- ls /tmp";
+        Path ofX86 = Scratch.path("x86.tg");
+        Tracegate.typed(traced.formatted(ofX86));
+        lab.guest().put(ofX86, "/root/x86.tg");
+        tracegate(traced.formatted("arm64.tg"));
+        Path ofArm64 = Files.write(
+                Scratch.path("arm64.tg"), Base64.getMimeDecoder().decode(lab.shell("base64 /root/arm64.tg")));
+
+        assertThat(List.of(
+                        tracegate("export x86.tg --to text -o -").out(),
+                        Tracegate.typed("export " + ofArm64 + " --to text -o -").out()))
+                .allSatisfy(
+                        text -> assertThat(text).containsPattern("filename=\"/tmp\" flags=O_RDONLY\\S*\\|O_DIRECTORY"));
+        assertThat(Tracegate.typed(
+                                "gdb --replay " + ofArm64
+                                        + " -- -nx -batch -ex 'tfind start' -ex 'print/x flags & 0x4000' -ex 'show architecture'")
+                        .out())
+                .contains("= 0x4000", "aarch64");
+    }
+
+    @Test
+    void threeQuartersOfTheEventsAreLiftedAndEqualTheKernelsRecords() {
+        lab.guest().put(compiled("events.c", "-O1", "-static"), "/usr/local/bin/events");
+        Transcript report = new Transcript(lab.java(RecordOracle.class, "events /root"));
+        System.out.println(report.text().lines().limit(2).toList());
+
+        assertThat(report.matches("differs: (.*)")).isEmpty();
+        assertThat(report.matches("same: (.*)")).hasSizeGreaterThan(120);
+        assertThat(report.matches("refused: (.*)"))
+                .hasSizeLessThanOrEqualTo(
+                        Integer.parseInt(report.matches("of (\\d+) events").getFirst()) / 4);
+    }
+}
