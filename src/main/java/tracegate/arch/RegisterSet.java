@@ -16,8 +16,14 @@ public record RegisterSet(List<Register> all, Map<String, Register> lowHalves, I
      *
      * @param unsupplied those that GDB requires after the others, although no hook has them
      * @param unsuppliedBytes how much of those a trace file's block of registers has
+     * @param osAbi what GDB has to be told, if it would otherwise take the target for a process, and look for the libraries in its memory
      */
-    public record InGdb(String architecture, String feature, List<Unsupplied> unsupplied, int unsuppliedBytes) {}
+    public record InGdb(
+            String architecture,
+            String feature,
+            List<Unsupplied> unsupplied,
+            int unsuppliedBytes,
+            Optional<String> osAbi) {}
 
     public record Unsupplied(String name, int bits, String type) {}
 

@@ -30,6 +30,11 @@ public final class Bench {
                     "instructions per hit of one-liners in the guest, beside all peers",
                     true,
                     GuestBench::measure),
+            new Section(
+                    "arm64",
+                    "instructions per hit in the arm64 guest, beside ftrace and bpftrace",
+                    true,
+                    Arm64Bench::measure),
             new Section("calls", "instructions per system call, beside ftrace and bpftrace", true, CallBench::measure),
             new Section(
                     "stack-cost",

@@ -41,10 +41,15 @@ final class CallBench {
     private final Table table = new Table("Case", "Tracegate", "ftrace", "bpftrace", "Another call, under Tracegate");
     private final Wins wins = new Wins();
 
-    private CallBench(Guest guest) {
+    private CallBench(Guest guest, Meter meter) {
         this.guest = guest;
-        guest.run("mount -t debugfs debugfs /sys/kernel/debug && mount -t tracefs tracefs /sys/kernel/tracing");
-        meter = new Meter(guest, List.of(ASKED, OTHER));
+        this.meter = meter;
+    }
+
+    /** The costs of Tracegate, ftrace and bpftrace with a false condition, and then with a true one. */
+    static List<List<Cost>> atEntry(Guest guest) {
+        CallBench bench = new CallBench(guest, new Meter(guest, List.of(ASKED, OTHER)));
+        return List.of(bench.ask(FALSE), bench.ask(TRUE));
     }
 
     private static Question onEvent(String title, String edge, String field, String test, long due, OptionalInt limit) {
@@ -71,7 +76,8 @@ final class CallBench {
 
     static void measure(Report report) throws IOException {
         try (Guest guest = Guest.boot("6.1", Meter.bootOptionsWithBpftrace())) {
-            CallBench bench = new CallBench(guest);
+            guest.run("mount -t debugfs debugfs /sys/kernel/debug && mount -t tracefs tracefs /sys/kernel/tracing");
+            CallBench bench = new CallBench(guest, new Meter(guest, List.of(ASKED, OTHER)));
             Map<Question, List<Cost>> costs = new HashMap<>();
             QUESTIONS.forEach(question -> costs.put(question, bench.ask(question)));
             report.show("calls", bench.table);

@@ -49,7 +49,7 @@ final class GuestBench implements AutoCloseable {
             GuestResults results = new GuestResults(bench.paper.all(), RealisticScenarios.all(), peers);
             PeerRunner runner = new PeerRunner(bench.meter, bench.paper.midOffset());
             for (Scenario scenario : results.scenarios()) {
-                results.ours.put(scenario, bench.measureOneLiner(scenario));
+                results.ours.put(scenario, measureOneLiner(bench.guest, bench.meter, scenario));
                 peers.forEach(peer -> results.of(peer).put(scenario, runner.measure(peer, scenario)));
                 System.err.println("bench: " + scenario + ": " + results.ours.get(scenario) + " beside "
                         + peers.stream()
@@ -60,7 +60,7 @@ final class GuestBench implements AutoCloseable {
         }
     }
 
-    private Cost measureOneLiner(Scenario scenario) {
+    static Cost measureOneLiner(Guest guest, Meter meter, Scenario scenario) {
         try (GuestCommand trace = new GuestCommand(guest, "tracegate trace " + scenario.trace(), "Ctrl-C ends it")) {
             long added = meter.added(scenario.subject());
             Transcript printed = new Transcript(trace.end());

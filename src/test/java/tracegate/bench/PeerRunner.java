@@ -25,7 +25,7 @@ record PeerRunner(Meter meter, long midOffset) {
                 .orElseGet(Cost.Inexpressible::new);
     }
 
-    private Cost run(Scenario scenario, String script) {
+    Cost run(Scenario scenario, String script) {
         try {
             Transcript output = meter.run(script);
             long recorded = output.matches("recorded (\\d+)").stream()

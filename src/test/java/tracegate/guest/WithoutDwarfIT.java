@@ -28,7 +28,7 @@ class WithoutDwarfIT {
                 actions
                 collect 2*counter1+3*counter2
                 end
-                ftrace tracegate_test_function if $sp != 0
+                ftrace tracegate_test_function if $rsp != 0
                 """, drive("paper 2"));
 
         assertThat(gdb.values("2*counter1+3*counter2")).containsExactly("2", "7");

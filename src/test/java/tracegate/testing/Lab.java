@@ -61,9 +61,11 @@ public final class Lab implements AutoCloseable {
         return "$" + tools.architecture().calls().returned();
     }
 
-    /** Puts this kernel's registers in place of the first argument's and the result's on x86. */
+    /** Puts this kernel's registers in place of x86's for the first argument, the result and the stack. */
     public String inOwnRegisters(String text) {
-        return text.replace("$rdi", argument(0)).replace("$rax", result());
+        return text.replace("$rdi", argument(0))
+                .replace("$rax", result())
+                .replace("$rsp", "$" + tools.architecture().registers().stackPointer());
     }
 
     public Guest guest() {

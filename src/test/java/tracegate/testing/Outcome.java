@@ -21,7 +21,7 @@ public record Outcome(int status, String out, String err) {
         return of(command, PATIENCE);
     }
 
-    static Outcome of(ProcessBuilder command, Duration patience) {
+    public static Outcome of(ProcessBuilder command, Duration patience) {
         try {
             Path out = Files.createTempFile("tracegate-test", ".out");
             Path err = Files.createTempFile("tracegate-test", ".err");

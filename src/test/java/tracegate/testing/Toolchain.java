@@ -1,28 +1,22 @@
 package tracegate.testing;
 
-import java.util.List;
-import java.util.stream.Stream;
 import tracegate.arch.Architecture;
 import tracegate.arch.arm64.Arm64;
 import tracegate.arch.x86.X86;
 
 /** gcc and its tools for each architecture, on an x86 machine. */
 public enum Toolchain {
-    X86_64(X86.ARCHITECTURE, "", List.of()),
-    ARM64(Arm64.ARCHITECTURE, "aarch64-linux-gnu-", List.of("qemu-aarch64", "-L", "/usr/aarch64-linux-gnu"));
+    X86_64(""),
+    ARM64("aarch64-linux-gnu-");
 
-    private final Architecture architecture;
     private final String prefix;
-    private final List<String> emulator;
 
-    Toolchain(Architecture architecture, String prefix, List<String> emulator) {
-        this.architecture = architecture;
+    Toolchain(String prefix) {
         this.prefix = prefix;
-        this.emulator = emulator;
     }
 
     public Architecture architecture() {
-        return architecture;
+        return this == ARM64 ? Arm64.ARCHITECTURE : X86.ARCHITECTURE;
     }
 
     public String gcc() {
@@ -30,7 +24,7 @@ public enum Toolchain {
     }
 
     public String gdb() {
-        return emulator.isEmpty() ? "gdb" : "gdb-multiarch";
+        return this == ARM64 ? "gdb-multiarch" : "gdb";
     }
 
     public String objdump() {
@@ -38,6 +32,8 @@ public enum Toolchain {
     }
 
     public Outcome run(String program) {
-        return Outcome.of(Stream.concat(emulator.stream(), Stream.of(program)).toArray(String[]::new));
+        return this == ARM64
+                ? Outcome.of("qemu-aarch64", "-L", "/usr/aarch64-linux-gnu", program)
+                : Outcome.of(program);
     }
 }

@@ -41,7 +41,7 @@ record Accesses(Fields fields) {
         }
         if (fields.is(0xbe000000, 0x0c000000)) {
             Effect lanes = transfer(Effect.NONE, RD, base(), Long.BYTES, fields.has(IS_LOAD));
-            return Optional.of(fields.has(23) ? lanes.assigning(fields.register(RN), Value.UNKNOWN) : lanes);
+            return Optional.of(fields.has(23) ? lanes.assigning(fields.register(RN), Value.unknownOf()) : lanes);
         }
         if (fields.is(0x3a000000, 0x28000000)) {
             return fields.at(30, 2) == 3 ? Optional.empty() : Optional.of(pair());
@@ -87,7 +87,7 @@ record Accesses(Fields fields) {
         if (fields.has(IS_VECTOR)) {
             return isLoad
                     ? earlier.reading(new Value.Loaded(address, size))
-                    : earlier.storing(address, size, Value.UNKNOWN);
+                    : earlier.storing(address, size, Value.unknownOf());
         }
         return isLoad
                 ? earlier.assigning(fields.written(field), new Value.Loaded(address, size))
@@ -114,11 +114,11 @@ record Accesses(Fields fields) {
                     .assigning(fields.written(RM), Value.unknownOf(fields.read(RM, bitsOf(size()))))
                     .storing(base(), size(), Value.unknownOf(fields.read(RD, bitsOf(size()))));
             boolean hasSecond = !fields.has(23) && fields.register(RM) + 1 < Fields.ZERO_OR_STACK;
-            return hasSecond ? swap.assigning(fields.register(RM) + 1, Value.UNKNOWN) : swap;
+            return hasSecond ? swap.assigning(fields.register(RM) + 1, Value.unknownOf()) : swap;
         }
         Effect first = transfer(Effect.NONE, RD, base(), size(), isLoad);
         Effect all = fields.has(21) ? transfer(first, RA, base().plus(size()), size(), isLoad) : first;
-        return isExclusive() && !isLoad ? all.assigning(fields.written(RM), Value.UNKNOWN) : all;
+        return isExclusive() && !isLoad ? all.assigning(fields.written(RM), Value.unknownOf()) : all;
     }
 
     private Effect pair() {
@@ -162,14 +162,14 @@ record Accesses(Fields fields) {
     /** The instructions for tags, blocks and authenticated pointers are taken to change all that they may name. */
     private Effect rare() {
         Effect effect = Effect.NONE
-                .storing(Value.unknownOf(base()), Long.BYTES, Value.UNKNOWN)
+                .storing(Value.unknownOf(base()), Long.BYTES, Value.unknownOf())
                 .assigning(fields.written(RD), Value.unknownOf(fields.read(RD, Long.SIZE)));
         boolean keepsBase = fields.is(0xff200400, 0xd9200000) || fields.is(0xff200c00, 0xf8200400);
         Effect moved = keepsBase
                 ? effect
-                : effect.assigning(isOfBlock() ? fields.written(RN) : fields.register(RN), Value.UNKNOWN);
+                : effect.assigning(isOfBlock() ? fields.written(RN) : fields.register(RN), Value.unknownOf());
         return fields.has(21) && fields.has(31)
                 ? moved
-                : moved.assigning(fields.written(RM), Value.UNKNOWN).setting(Effect.FlagChange.UNKNOWN);
+                : moved.assigning(fields.written(RM), Value.unknownOf()).setting(Effect.FlagChange.UNKNOWN);
     }
 }

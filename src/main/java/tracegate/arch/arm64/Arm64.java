@@ -54,7 +54,7 @@ public final class Arm64 implements InstructionSet {
     public byte[] noOps(int length) {
         byte[] code = new byte[length];
         for (int at = 0; at < length; at++) {
-            code[at] = (byte) (Controls.NOP >> at % Arm64Instruction.LENGTH * Byte.SIZE);
+            code[at] = (byte) (Controls.NOP >> (at % Arm64Instruction.LENGTH * Byte.SIZE));
         }
         return code;
     }

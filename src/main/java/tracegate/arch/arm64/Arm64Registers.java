@@ -54,7 +54,7 @@ public final class Arm64Registers {
                 ALL,
                 ALL.subList(0, STACK.number()).stream()
                         .collect(Collectors.toMap(register -> "w" + register.number(), register -> register)),
-                new RegisterSet.InGdb("aarch64", "org.gnu.gdb.aarch64.core", List.of(), 0));
+                new RegisterSet.InGdb("aarch64", "org.gnu.gdb.aarch64.core", List.of(), 0, Optional.of("none")));
     }
 
     static List<Register> systemCallArguments() {

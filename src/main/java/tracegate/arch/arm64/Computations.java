@@ -111,7 +111,7 @@ record Computations(Fields fields) {
     }
 
     private Effect withCarry() {
-        Value carry = new Value.Chosen(Condition.CARRY, Value.of(1), Value.ZERO);
+        Value carry = new Value.Chosen(Condition.CARRY, Value.of(1), Value.of(0));
         Value right = fields.read(RM).alu(AluOp.XOR, fields.has(SUBTRACTS) ? -1 : 0);
         Effect sum = fields.giving(fields.read(RN).alu(AluOp.ADD, right).alu(AluOp.ADD, carry));
         return fields.has(SETS_FLAGS) ? sum.setting(FlagChange.UNKNOWN) : sum;
@@ -184,7 +184,7 @@ record Computations(Fields fields) {
                     ? source.alu(AluOp.LSH, Long.SIZE - 1L - top).alu(AluOp.ARSH, (long) Long.SIZE - width)
                     : source.alu(AluOp.RSH, from).alu(AluOp.AND, maskOf(width));
         }
-        Value rest = kind == 1 ? fields.read(RD).alu(AluOp.AND, ~(maskOf(width) << to)) : Value.ZERO;
+        Value rest = kind == 1 ? fields.read(RD).alu(AluOp.AND, ~(maskOf(width) << to)) : Value.of(0);
         return Optional.of(fields.giving(rest.alu(AluOp.OR, field.alu(AluOp.LSH, to))));
     }
 
@@ -209,7 +209,7 @@ record Computations(Fields fields) {
                                 AluOp.OR,
                                 value.alu(
                                         AluOp.LSH,
-                                        Value.ZERO.alu(AluOp.SUB, count).alu(AluOp.AND, bits() - 1L)));
+                                        Value.of(0).alu(AluOp.SUB, count).alu(AluOp.AND, bits() - 1L)));
         };
     }
 
@@ -247,7 +247,7 @@ record Computations(Fields fields) {
     }
 
     private Value withBytesReversed(Value value, int groupBits) {
-        Value result = Value.ZERO;
+        Value result = Value.of(0);
         for (int at = 0; at < bits(); at += Byte.SIZE) {
             result = result.alu(
                     AluOp.OR,

@@ -126,7 +126,7 @@ record Controls(Fields fields) {
             return Optional.of(Effect.NONE.reading(fields.read(RD, bits)));
         }
         if (isException()) {
-            return Optional.of(flow() == Flow.NOWHERE ? Effect.NONE : Effect.NONE.assigning(0, Value.UNKNOWN));
+            return Optional.of(flow() == Flow.NOWHERE ? Effect.NONE : Effect.NONE.assigning(0, Value.unknownOf()));
         }
         if (isOfSystem()) {
             return Optional.of(ofSystem());
@@ -159,7 +159,7 @@ record Controls(Fields fields) {
             return Effect.NONE;
         }
         // What a change to the caches or to the system's state does is like a store to anywhere.
-        Effect change = Effect.NONE.storing(Value.UNKNOWN, Long.BYTES, fields.read(RD, Long.SIZE));
+        Effect change = Effect.NONE.storing(Value.unknownOf(), Long.BYTES, fields.read(RD, Long.SIZE));
         return fields.at(5, 16) == FLAGS_REGISTER || fields.is(0xffffff9f, 0xd500401f)
                 ? change.setting(Effect.FlagChange.UNKNOWN)
                 : change;

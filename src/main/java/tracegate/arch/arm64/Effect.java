@@ -22,7 +22,7 @@ public record Effect(List<Assignment> assignments, List<Store> stores, Optional<
      * @param otherwise the processor's state if the condition does not hold
      */
     public record FlagChange(AluOp operator, Value left, Value right, int bits, Condition condition, long otherwise) {
-        static final FlagChange UNKNOWN = of(AluOp.SUB, Value.UNKNOWN, Value.ZERO, Long.SIZE);
+        static final FlagChange UNKNOWN = of(AluOp.SUB, Value.unknownOf(), Value.of(0), Long.SIZE);
 
         static FlagChange of(AluOp operator, Value left, Value right, int bits) {
             return new FlagChange(operator, left, right, bits, Condition.ALWAYS, 0);

@@ -38,7 +38,7 @@ record Fields(int word, long address) {
     }
 
     Value read(int field, int bits) {
-        return register(field) == ZERO_OR_STACK ? Value.ZERO : new Value.InRegister(register(field), bits);
+        return register(field) == ZERO_OR_STACK ? Value.of(0) : new Value.InRegister(register(field), bits);
     }
 
     Value read(int field) {

@@ -14,7 +14,7 @@ record Switches(List<Arm64Instruction> code) {
     private static final int REACH = 16;
 
     Optional<JumpTable> tableOf(int jump) {
-        Value target = code.get(jump).pointer().orElse(Value.UNKNOWN);
+        Value target = code.get(jump).pointer().orElse(Value.unknownOf());
         for (int index = jump - 1;
                 index >= 0 && jump - index <= REACH && code.get(index).flow() == Instruction.Flow.NEXT;
                 index--) {

@@ -13,9 +13,6 @@ import tracegate.platform.support.Bits;
 
 /** What an instruction computes, in 64 bits, from the registers and the memory as they were before it. */
 public sealed interface Value {
-    Value ZERO = of(0);
-    Value UNKNOWN = new Special(Special.Kind.UNKNOWN, List.of());
-
     record Constant(long bits) implements Value {}
 
     /** The low bits of x0 to x30, or of the stack pointer, which has the number 31. */
@@ -69,11 +66,11 @@ public sealed interface Value {
         if (this instanceof Constant(long first) && right instanceof Constant(long second)) {
             return of(operator.apply(Width.W64, first, second));
         }
-        if (equals(ZERO) && (operator == AluOp.OR || operator == AluOp.ADD)) {
+        if (equals(of(0)) && (operator == AluOp.OR || operator == AluOp.ADD)) {
             return right;
         }
         boolean isUnchanged =
-                right.equals(ZERO) && operator != AluOp.AND && operator != AluOp.MUL && operator != AluOp.DIV;
+                right.equals(of(0)) && operator != AluOp.AND && operator != AluOp.MUL && operator != AluOp.DIV;
         return isUnchanged ? this : new Binary(operator, this, right);
     }
 
@@ -120,7 +117,7 @@ public sealed interface Value {
                 value.with(registers).extended(bits, signed);
             case Loaded(Value address, int size) -> new Loaded(address.with(registers), size);
             case Constant _, InSystemRegister _ -> this;
-            case Chosen _, Special _ -> UNKNOWN;
+            case Chosen _, Special _ -> unknownOf();
         };
     }
 

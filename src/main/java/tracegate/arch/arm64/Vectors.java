@@ -15,7 +15,7 @@ record Vectors(Fields fields) {
             return Effect.NONE.setting(Effect.FlagChange.UNKNOWN);
         }
         if (fields.is(0xbfe0ec00, 0x0e002c00)) {
-            return Effect.NONE.assigning(fields.written(RD), Value.UNKNOWN);
+            return Effect.NONE.assigning(fields.written(RD), Value.unknownOf());
         }
         boolean fillsLanes = fields.is(0xbfe0ec00, 0x0e000c00);
         return fillsLanes
@@ -27,7 +27,7 @@ record Vectors(Fields fields) {
         if (Set.of(2, 3, 7).contains(fields.at(16, 3))) {
             return Effect.NONE.reading(fields.read(RN));
         }
-        Effect result = Effect.NONE.assigning(fields.written(RD), Value.UNKNOWN);
+        Effect result = Effect.NONE.assigning(fields.written(RD), Value.unknownOf());
         boolean isJavaScripts = fields.is(0xfffffc00, 0x1e7e0000);
         return isJavaScripts ? result.setting(Effect.FlagChange.UNKNOWN) : result;
     }
@@ -36,8 +36,8 @@ record Vectors(Fields fields) {
     Effect ofScalableLength() {
         boolean addsLength = fields.is(0xffa0f000, 0x04205000);
         return Effect.NONE
-                .assigning(addsLength ? fields.register(RD) : fields.written(RD), Value.UNKNOWN)
-                .storing(Value.UNKNOWN, Long.BYTES, Value.UNKNOWN)
+                .assigning(addsLength ? fields.register(RD) : fields.written(RD), Value.unknownOf())
+                .storing(Value.unknownOf(), Long.BYTES, Value.unknownOf())
                 .setting(Effect.FlagChange.UNKNOWN);
     }
 }

@@ -59,7 +59,8 @@ public final class X86Registers {
         return new RegisterSet(
                 all,
                 lowHalves,
-                new RegisterSet.InGdb("i386:x86-64", "org.gnu.gdb.i386.core", unsupplied, 4 * Integer.BYTES));
+                new RegisterSet.InGdb(
+                        "i386:x86-64", "org.gnu.gdb.i386.core", unsupplied, 4 * Integer.BYTES, Optional.empty()));
     }
 
     private static void addUnsupplied(List<RegisterSet.Unsupplied> all, String names, int bits, String type) {

@@ -1,5 +1,7 @@
 package tracegate.gdb.launch;
 
+import static tracegate.arch.known.Architectures.HOST;
+
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
@@ -7,6 +9,7 @@ import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.function.BiConsumer;
 import java.util.function.Function;
+import tracegate.arch.Architecture;
 import tracegate.engine.run.DebugFiles;
 import tracegate.engine.run.LiveTarget;
 import tracegate.gdb.rsp.Client;
@@ -22,9 +25,15 @@ import tracegate.result.data.TracedText;
 /** Runs the user's GDB against a stub, and gives GDB's exit status. */
 public final class GdbLauncher {
     private final GdbProgram program;
+    private final Architecture architecture;
     private final List<String> gdbArguments;
 
     public GdbLauncher(GdbProgram program, List<String> gdbArguments) {
+        this(program, gdbArguments, HOST);
+    }
+
+    private GdbLauncher(GdbProgram program, List<String> gdbArguments, Architecture architecture) {
+        this.architecture = architecture;
         this.program = program;
         this.gdbArguments = gdbArguments;
     }
@@ -43,10 +52,10 @@ public final class GdbLauncher {
             throws InterruptedException {
         try (Recording recording = Recording.open(file, machine);
                 TemporaryDirectory directory = TemporaryDirectory.create()) {
+            Architecture recorded = recording.metadata().origin().architecture();
             ReplayTarget target = new ReplayTarget(recording, given, directory.path());
             target.notices().forEach(notice -> Messages.note(TracedText.oneLine(notice)));
-            return new GdbLauncher(
-                            GdbProgram.findFor(recording.metadata().origin().architecture()), gdbArguments)
+            return new GdbLauncher(GdbProgram.findFor(recorded), gdbArguments, recorded)
                     .runWithStub(target.commands(), Optional.empty(), _ -> target.session(trustFormats));
         }
     }
@@ -82,6 +91,11 @@ public final class GdbLauncher {
         try (Rendezvous rendezvous = new Rendezvous()) {
             List<String> arguments = new ArrayList<>(
                     List.of("-q", "-x", rendezvous.script(symbols, glue).toString()));
+            architecture
+                    .registers()
+                    .inGdb()
+                    .osAbi()
+                    .ifPresent(name -> arguments.addAll(List.of("-iex", "set osabi " + name)));
             arguments.addAll(gdbArguments);
             ProcessBuilder command = program.interactive(arguments);
             Process gdb = Caller.ofThisProcess().withOwnLimit(() -> program.start(command));

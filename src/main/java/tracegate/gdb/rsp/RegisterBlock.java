@@ -40,7 +40,10 @@ public record RegisterBlock(RegisterSet registers) {
                 "<?xml version=\"1.0\"?>",
                 "<!DOCTYPE target SYSTEM \"gdb-target.dtd\">",
                 "<target>",
-                "<architecture>" + inGdb.architecture() + "</architecture>",
+                "<architecture>" + inGdb.architecture() + "</architecture>"
+                        + inGdb.osAbi()
+                                .map(name -> "<osabi>" + name + "</osabi>")
+                                .orElse(""),
                 "<feature name=\"" + inGdb.feature() + "\">"));
         for (Register register : registers.all()) {
             lines.add(register(register.toString(), register.size() * Byte.SIZE, typeOf(register)));

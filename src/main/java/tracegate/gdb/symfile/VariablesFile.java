@@ -1,6 +1,5 @@
 package tracegate.gdb.symfile;
 
-import tracegate.platform.bpf.Label;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 import tracegate.arch.Architecture;

@@ -156,7 +156,7 @@ public final class Arm64Processor implements Processor {
                 registers[LINK] = Expr.of(instruction.end());
                 returns.add(instruction.end());
             }
-            case RETURN -> returnTo(valueOf(instruction.pointer().orElse(Value.UNKNOWN)));
+            case RETURN -> returnTo(valueOf(instruction.pointer().orElse(Value.unknownOf())));
             case NOWHERE ->
                 throw new NotUnderstood(
                         "has the instruction " + HexFormat.ofDelimiter(" ").formatHex(instruction.bytes()));
@@ -168,7 +168,7 @@ public final class Arm64Processor implements Processor {
         if (branch.flow() == Instruction.Flow.JUMP || branch.flow() == Instruction.Flow.CALL) {
             return branch.target();
         }
-        if (valueOf(branch.pointer().orElse(Value.UNKNOWN)) instanceof Expr.Constant(long target)) {
+        if (valueOf(branch.pointer().orElse(Value.unknownOf())) instanceof Expr.Constant(long target)) {
             return target;
         }
         throw new NotUnderstood("calls or jumps through a pointer");
@@ -218,7 +218,7 @@ public final class Arm64Processor implements Processor {
             case Value.Extended(Value whole, int bits, boolean signed) -> extend(valueOf(whole), bits, signed);
             case Value.Loaded(Value address, int size) -> surroundings.load(valueOf(address), size);
             case Value.Chosen chosen
-            when chosen.ifTrue().equals(Value.ZERO) && chosen.ifFalse().equals(Value.of(1)) ->
+            when chosen.ifTrue().equals(Value.of(0)) && chosen.ifFalse().equals(Value.of(1)) ->
                 Algebra.not(flags.holds(chosen.condition()));
             case Value.Chosen chosen ->
                 valueOf(surroundings.holds(flags.holds(chosen.condition())) ? chosen.ifTrue() : chosen.ifFalse());
