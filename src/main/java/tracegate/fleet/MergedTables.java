@@ -7,11 +7,13 @@ import java.util.Map;
 import java.util.NavigableMap;
 import java.util.OptionalLong;
 import java.util.TreeMap;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import tracegate.platform.support.Failure;
 import tracegate.platform.support.Text;
 import tracegate.result.data.CType;
 import tracegate.result.data.Datum;
+import tracegate.result.notation.Renumbering;
 import tracegate.result.run.Shortfall;
 import tracegate.result.tables.Table;
 import tracegate.result.tables.TableSpec;
@@ -54,7 +56,8 @@ final class MergedTables {
                 identity, _ -> new Totals(spec, settings.namedTables().contains(spec.event())));
         totals.addLost(isLastPiece ? piece.lost() : 0);
         for (Table.Row row : piece.rows()) {
-            List<Datum> keys = row.keys().stream().map(this::alikeEverywhere).toList();
+            List<Datum> keys =
+                    keysOf(row, spec.style().notations(), totals.spec().style().notations());
             if (totals.size() < MAX_ROWS || totals.has(keys)) {
                 totals.merge(keys, row);
             } else {
@@ -63,6 +66,13 @@ final class MergedTables {
             }
         }
         return given == period;
+    }
+
+    /** The merged table reads as the first machine's does. */
+    private List<Datum> keysOf(Table.Row row, List<String> own, List<String> merged) {
+        return IntStream.range(0, own.size())
+                .mapToObj(i -> Renumbering.of(alikeEverywhere(row.keys().get(i)), own.get(i), merged.get(i)))
+                .toList();
     }
 
     /** Offsets and lines differ from one build to the next, so stacks are merged by their functions' names. */

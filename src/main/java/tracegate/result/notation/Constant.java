@@ -2,6 +2,7 @@ package tracegate.result.notation;
 
 import java.math.BigInteger;
 import java.util.List;
+import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
@@ -20,6 +21,13 @@ record Constant(String name, long value, long mask) {
                         numberOf(parts.group(2)),
                         parts.group(3) == null ? 0 : numberOf(parts.group(3))))
                 .toList();
+    }
+
+    static Optional<Long> valueAmong(List<Constant> constants, String name) {
+        return constants.stream()
+                .filter(constant -> constant.name.equals(name))
+                .findFirst()
+                .map(Constant::value);
     }
 
     private static long numberOf(String text) {

@@ -1,6 +1,7 @@
 package tracegate.result.notation;
 
 import java.util.List;
+import java.util.Optional;
 import java.util.StringJoiner;
 import tracegate.result.data.Datum;
 
@@ -21,5 +22,10 @@ record Flags(List<Constant> constants) implements Notation.OfNumber {
             }
         }
         return rest != 0 || names.length() == 0 ? names.add(Numbers.hex(rest)).toString() : names.toString();
+    }
+
+    @Override
+    public Optional<Long> valueOf(String name) {
+        return Constant.valueAmong(constants, name);
     }
 }

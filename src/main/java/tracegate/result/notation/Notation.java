@@ -21,6 +21,11 @@ public interface Notation {
      */
     Optional<String> of(Datum value, List<Datum> parts);
 
+    /** What one of its names stands for. */
+    default Optional<Long> valueOf(String name) {
+        return Optional.empty();
+    }
+
     /** The notation of a number. */
     interface OfNumber extends Notation {
         String of(Datum.Int number);

@@ -59,7 +59,8 @@ public final class Notations {
         return switch (line.isEmpty() ? "" : line.getFirst()) {
             case "flags" -> new Flags(Constant.among(words));
             case "names" ->
-                namesOf(Constant.among(words), choicesAmong(words, inner).getOrDefault("else", Notation.PLAIN));
+                new NamedValues(
+                        Constant.among(words), choicesAmong(words, inner).getOrDefault("else", Notation.PLAIN));
             case "choose" -> choiceOf(choicesAmong(words, inner));
             case "result" -> Numbers.resultOf(inner.apply(words.getFirst()));
             case "value" -> Structs.value(Integer.parseInt(words.getFirst()), inner.apply(words.getLast()));
@@ -109,17 +110,6 @@ public final class Notations {
                 .map(word -> word.split(":", 2))
                 .filter(pair -> pair.length == 2)
                 .collect(toMap(pair -> pair[0], pair -> named.apply(pair[1])));
-    }
-
-    private static Notation namesOf(List<Constant> constants, Notation otherwise) {
-        Map<Long, String> names =
-                constants.stream().collect(toMap(Constant::value, Constant::name, (first, _) -> first));
-        // The kernel declares some ints as unsigned, such as a descriptor that may be AT_FDCWD.
-        return (value, parts) -> Notation.numberIn(value)
-                .flatMap(number -> Optional.ofNullable(names.getOrDefault(
-                        number.value(),
-                        number.type().size() == Integer.BYTES ? names.get((long) (int) number.value()) : null)))
-                .or(() -> otherwise.of(value, parts));
     }
 
     /** The first part chooses, and the chosen notation is given the others. */

@@ -55,6 +55,10 @@ public final class Totals {
         this.columns = emptyColumnsOf(spec);
     }
 
+    public TableSpec spec() {
+        return spec;
+    }
+
     public int size() {
         return columns.keys().size();
     }
