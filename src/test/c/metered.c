@@ -1,5 +1,5 @@
-// Usage: metered pread|getppid|deep|unmapping|datagram RUNS CALLS
-// Makes a system call over and over, and prints the instructions that each run took under QEMU's -icount. "deep" and "unmapping" call
+// Usage: metered pread|getppid|nested|unmapping|datagram RUNS CALLS
+// Makes a system call over and over, and prints the instructions that each run took under QEMU's -icount. "nested" and "unmapping" call
 // pread from a stack of ten frames, and "unmapping" has the kernel flush the TLB before each call, as an unmapping does.
 // "datagram" sends itself a byte over UDP, at port 7000 of the loopback.
 #define _GNU_SOURCE
@@ -68,7 +68,7 @@ int main(int argc, char **argv)
 		return 2;
 	long number = strcmp(argv[1], "pread") ? SYS_getppid : SYS_pread64;
 	int zeros = open("/dev/zero", O_RDONLY), calls = atoi(argv[3]);
-	int unmaps = !strcmp(argv[1], "unmapping"), is_deep = unmaps || !strcmp(argv[1], "deep");
+	int unmaps = !strcmp(argv[1], "unmapping"), is_nested = unmaps || !strcmp(argv[1], "nested");
 	int own_socket = strcmp(argv[1], "datagram") ? -1 : socket_to_self();
 	char byte = 0, *page = mmap(0, 1, PROT_READ, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
 
@@ -82,7 +82,7 @@ int main(int argc, char **argv)
 		for (int i = 0; i < calls; i++) {
 			if (unmaps)
 				mprotect(page, 1, PROT_WRITE), *page = 1, mprotect(page, 1, PROT_READ);
-			is_deep ? fifth(zeros, &byte) : syscall(number, zeros, &byte, 1, MARK);
+			is_nested ? fifth(zeros, &byte) : syscall(number, zeros, &byte, 1, MARK);
 		}
 		printf("instructions %llu\n", instructions_now() - start);
 	}

@@ -22,7 +22,7 @@ final class StackBench {
     static void measureCost(Report report) throws IOException {
         try (Guest guest = Guest.boot("6.1", Meter.bootOptionsWithBpftrace())) {
             guest.run("mount -t debugfs debugfs /sys/kernel/debug && mount -t tracefs tracefs /sys/kernel/tracing");
-            Meter meter = new Meter(guest, List.of("deep", "unmapping"));
+            Meter meter = new Meter(guest, List.of("nested", "unmapping"));
             long usual;
             long afterUnmapping;
             String folded;
@@ -30,8 +30,8 @@ final class StackBench {
                     guest,
                     "tracegate trace syscalls:sys_enter_pread64 --if 'pos == 0x7ace' --by '$ubt' --format folded ",
                     "Ctrl-C ends it")) {
-                meter.run("metered deep 1 1; sleep 20");
-                usual = meter.added("deep");
+                meter.run("metered nested 1 1; sleep 20");
+                usual = meter.added("nested");
                 afterUnmapping = meter.added("unmapping");
                 folded = trace.end();
             }
@@ -39,10 +39,10 @@ final class StackBench {
                     "the stacks are not whole: " + folded,
                     folded.matches("(?s)_start;([^;\n]+;){8}syscall " + (2 * HITS + 1) + "\n.*"));
             long bpftrace = meter.added(
-                    "deep",
+                    "nested",
                     meter.run(Peer.bpftrace(
                             "tracepoint:syscalls:sys_enter_pread64 /args.pos == 0x7ace/ { @count[ustack] = count(); }",
-                            "deep")));
+                            "nested")));
 
             Table table = new Table("Tracegate", "Its first hit after an unmapping", "bpftrace");
             table.row("%,d".formatted(usual), "%,d".formatted(afterUnmapping), "%,d".formatted(bpftrace));
