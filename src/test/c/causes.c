@@ -22,10 +22,18 @@ static void tell(const char *name, long result)
 	printf("%s %ld %s\n", name, result < 0 ? -errno : result, result < 0 ? strerrorname_np(errno) : "0");
 }
 
+#ifndef SYS_open
+#define OLD_OPEN open
+#define OLD_LSTAT lstat
+#else
+#define OLD_OPEN(...) syscall(SYS_open, __VA_ARGS__)
+#define OLD_LSTAT(...) syscall(SYS_lstat, __VA_ARGS__)
+#endif
+
 static void opens(void)
 {
 	tell("/etc/passwd", open("/etc/passwd", O_RDONLY));
-	tell("/no/such", syscall(SYS_open, "/no/such", O_RDONLY));
+	tell("/no/such", OLD_OPEN("/no/such", O_RDONLY));
 	tell("/etc", open("/etc", O_WRONLY));
 }
 
@@ -37,7 +45,7 @@ static void stats(void)
 
 	tell("/etc/passwd", stat("/etc/passwd", &plain));
 	MUST(fstat(0, &plain));
-	tell("/no/such", syscall(SYS_lstat, "/no/such", &plain));
+	tell("/no/such", OLD_LSTAT("/no/such", &plain));
 	tell("/etc/passwd/x", statx(AT_FDCWD, "/etc/passwd/x", 0, STATX_SIZE, &extended));
 	tell("/etc/group", access("/etc/group", X_OK));
 	tell("/proc", statfs("/proc", &system));

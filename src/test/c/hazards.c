@@ -11,6 +11,18 @@
 		"\n.cfi_endproc\n.size " #name ", .-" #name); \
 	long name(long, void *)
 
+#ifdef __aarch64__
+/* Each of these depends on its own address, or cannot be stepped. */
+FUNCTION(relative, "adr x1, table\n.globl at_literal\nat_literal: ldr x2, table\nldr x1, [x1]\nsub x1, x1, x2\n"
+	".globl at_test\nat_test: tbnz x1, 0, 2f\nadd x0, x0, x1\n2: ret");
+FUNCTION(signs, "paciasp\n.globl at_check\nat_check: autiasp\nret");
+FUNCTION(system_call, "mov x8, 124\n.globl at_syscall\nat_syscall: svc 0\nret");
+FUNCTION(locked, "1: ldxr x2, [x1]\nadd x2, x2, x0\nstxr w3, x2, [x1]\ncbnz w3, 1b\nmov x0, x2\nret");
+FUNCTION(shared_end, "add x0, x0, 1\nshared_end_middle: mov x1, x0\nret");
+FUNCTION(borrows_end, "neg x0, x0\nb shared_end_middle");
+#define ODD_INSTRUCTIONS(i, buffer) (relative(i, 0) + signs(i, 0))
+#define THUNKED
+#else
 /* The kernel takes the first for a conditional jump, the second for a return, and the third for a no-op. */
 FUNCTION(avx_as_jump, "vmovq %rdi, %xmm0\n.globl at_avx_jump\nat_avx_jump: vmovq %xmm0, %rax\nret");
 FUNCTION(avx_as_return, "vcmpeqps %xmm1, %xmm1, %xmm1\njmp shared_end_middle");
@@ -23,6 +35,10 @@ FUNCTION(locked, "lock addq %rdi, (%rsi)\nmov (%rsi), %rax\nret");
 /* The second shares the first's return instruction. */
 FUNCTION(shared_end, "lea 1(%rdi), %rdi\nshared_end_middle: mov %rdi, %rax\nret");
 FUNCTION(borrows_end, "neg %rdi\njmp shared_end_middle");
+#define ODD_INSTRUCTIONS(i, buffer) ((__builtin_cpu_supports("avx") ? avx_as_jump(i, 0) + avx_as_return(i, 0) : 2 * i) + \
+	exchange(i, 0) + saves_flags(i, 0) + red_zone(i, 0) + repeats(i, buffer))
+#define THUNKED __attribute__((indirect_branch("thunk")))
+#endif
 __asm__(".text\n.globl table\n.type table, @object\ntable: .quad 0x9090909090909090\n.size table, 8");
 extern const long table;
 
@@ -57,7 +73,7 @@ KEEP long into_library(const char *text) { return strlen(text); }
 KEEP void never_returns(void) { abort(); }
 
 KEEP void *next_symbol(const char *name) { return dlsym(RTLD_NEXT, name); }
-KEEP __attribute__((indirect_branch("thunk"))) long through_thunk(long i) { return pointer(i); }
+KEEP THUNKED long through_thunk(long i) { return pointer(i); }
 
 /* Only the switch's table leads to its cold part. */
 KEEP long choose(long i)
@@ -107,9 +123,8 @@ static long work(void)
 	for (long i = 1; i <= ROUNDS; i++) {
 		pthread_t thread;
 
-		total += __builtin_cpu_supports("avx") ? avx_as_jump(i, 0) + avx_as_return(i, 0) : 2 * i;
-		total += exchange(i, 0) + saves_flags(i, 0);
-		total += red_zone(i, 0) + system_call(i, 0) + repeats(i, buffer) + shared_end(i, 0) + borrows_end(i, 0) + (table & 0xff);
+		total += ODD_INSTRUCTIONS(i, buffer);
+		total += system_call(i, 0) + shared_end(i, 0) + borrows_end(i, 0) + (table & 0xff);
 		total += split(i) + tail_calls(i) + helper(-i) + through_pointer(i) + inlined_everywhere(i);
 		total += choose(i) + through_thunk(i) + (next_symbol("puts") != NULL);
 		memset(buffer, i, size);

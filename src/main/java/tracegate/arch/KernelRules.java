@@ -99,6 +99,9 @@ public interface KernelRules {
         return (major << 16) + (minor << 8) + Math.min(patch, 255);
     }
 
+    /** Whether, in every version, the first instruction of an event's call site belongs to an inlined helper. */
+    boolean startsSitesInHelpers();
+
     /** How far into a function ftrace's call can end. */
     int entryHookReach();
 

@@ -8,11 +8,13 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Base64;
 import java.util.List;
+import java.util.Random;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
+import tracegate.compiler.lang.GccOracle;
 import tracegate.plan.RecordOracle;
 import tracegate.testing.Guest;
 import tracegate.testing.Lab;
@@ -152,9 +154,11 @@ class Arm64IT {
 
     @Test
     void everySharedWordIsOrderedHereAndNotOnX86() {
-        assertThat(UnorderedAccesses.in(tracegate(EVERY_PROTOCOL).out()
-                        + Tracegate.typed(EVERY_PROTOCOL).out()))
-                .isEqualTo(UnorderedAccesses.in(Tracegate.typed(EVERY_PROTOCOL).out()))
+        String listing = tracegate(EVERY_PROTOCOL).out();
+
+        assertThat(listing).contains("&rings", "&table", "&$n", "&calls");
+        assertThat(UnorderedAccesses.in(listing)).isEmpty();
+        assertThat(UnorderedAccesses.in(Tracegate.typed(EVERY_PROTOCOL).out()))
                 .anyMatch(access -> access.matches("rings.*: \\*\\(u32.*"))
                 .anyMatch(access -> access.matches("table.*: r\\d = .*"))
                 .anyMatch(access -> access.matches("table.*: lock add.*"))
@@ -181,6 +185,17 @@ class Arm64IT {
                                         + " -- -nx -batch -ex 'tfind start' -ex 'print/x flags & 0x4000' -ex 'show architecture'")
                         .out())
                 .contains("= 0x4000", "aarch64");
+    }
+
+    @Test
+    void expressionsGiveWhatGccsCodeForArm64Gives() {
+        GccOracle oracle = GccOracle.compiled(Toolchain.ARM64, "-O2", new Random(64));
+        lab.guest().put(oracle.library(), "/root/expressions.so");
+        lab.guest().put(oracle.types(), "/root/types.btf");
+        lab.guest().put(oracle.expressions(), "/root/expressions");
+
+        assertThat(lab.java(GccOracle.class, "/root/expressions.so /root/types.btf /root/expressions"))
+                .startsWith("0 differ");
     }
 
     @Test

@@ -29,8 +29,8 @@ final class UnorderedAccesses {
     private static final Pattern JUMP = Pattern.compile("goto (\\d+)");
     private static final String BARRIER = "lock fetch_add *(u64 *)(r10 -8)";
 
-    /** How many instructions may load the barrier's operand, or a register that was spilt. */
-    private static final int REACH = 3;
+    private static final Pattern PRIVATE =
+            Pattern.compile("(\\*\\(u64 \\*\\)\\(r10 -\\d+\\)|[rw]\\d+) = (\\*\\(u64 \\*\\)\\(r10 -\\d+\\)|r?-?\\d+)");
 
     private record Access(int index, String origin, String size, int offset) {
         String word() {
@@ -85,10 +85,10 @@ final class UnorderedAccesses {
         return access.origin().matches("table.*") && offsetInTable(access) == TableLayout.SPARES;
     }
 
-    /** Nothing waits for these numbers. */
+    /** Nothing waits for these numbers. A sum's carry is published by the count that follows it. */
     private boolean isCounter(Access access) {
         if (access.origin().startsWith("table")) {
-            return offsetInTable(access) == TableLayout.KEYS;
+            return offsetInTable(access) == TableLayout.KEYS || access.offset() == Long.BYTES + TableLayout.SUM_HIGH;
         }
         return access.origin().startsWith(ControlLayout.MAP + "[")
                 || access.offset() == RingLayout.DROPPED
@@ -108,14 +108,15 @@ final class UnorderedAccesses {
                         .orElseThrow();
     }
 
+    /** Only moves among registers and the program's own stack may lie between an access and its barrier. */
     private boolean isOrdered(Access access) {
         String text = texts.get(access.index());
         int step = text.startsWith("*") ? -1 : 1;
-        return text.startsWith("lock")
-                || IntStream.rangeClosed(1, REACH)
-                        .map(distance -> access.index() + step * distance)
-                        .anyMatch(index ->
-                                index < texts.size() && texts.get(index).startsWith(BARRIER));
+        int neighbour = access.index() + step;
+        while (PRIVATE.matcher(texts.get(neighbour)).matches()) {
+            neighbour += step;
+        }
+        return text.startsWith("lock") || texts.get(neighbour).startsWith(BARRIER);
     }
 
     /** {@code origins} has the map's address that each register or slot of the stack was made from. */

@@ -10,6 +10,7 @@ import tracegate.testing.Lab;
 import tracegate.testing.LiveGdb;
 import tracegate.testing.Scratch;
 import tracegate.testing.TestModule;
+import tracegate.testing.Toolchain;
 import tracegate.testing.Tracegate;
 import tracegate.testing.Transcript;
 
@@ -112,7 +113,7 @@ class WithDwarfIT {
                         "proc_reg_write (",
                         "vfs_write (",
                         "ksys_write (",
-                        "do_syscall_64 (");
+                        dispatcher());
     }
 
     @Test
@@ -191,13 +192,15 @@ class WithDwarfIT {
                 "taskset 2 dd if=/dev/zero of=/dev/null bs=4321 count=1",
                 "tsave " + file);
 
-        Transcript saved = Tracegate.plainGdb("file %s\ntarget tfile %s\ntfind start\ntdump\nbt\nprint/x &vfs_read"
-                .formatted(lab.guest().vmlinux(), file));
+        Transcript saved = Tracegate.plainGdb(
+                lab.tools(),
+                "file %s\ntarget tfile %s\ntfind start\ntdump\nbt\nprint/x &vfs_read"
+                        .formatted(lab.guest().vmlinux(), file));
 
         assertThat(saved.text())
                 .as("%s: %s", kernel, live)
                 .contains("count = 4321", "init_task.comm = \"swapper/0", "runqueues.cpu = 1")
-                .containsSubsequence("vfs_read (", "ksys_read (", "do_syscall_64 (");
+                .containsSubsequence("vfs_read (", "ksys_read (", dispatcher());
     }
 
     @Test
@@ -205,6 +208,10 @@ class WithDwarfIT {
         assertThat(lab.start(gdb(), "tvariable $v\ntrace vfs_read\nactions\nteval $v = jiffies_64\nend")
                         .text())
                 .contains("write '$v = (long) jiffies_64'");
+    }
+
+    private String dispatcher() {
+        return lab.tools() == Toolchain.ARM64 ? "do_el0_svc (" : "do_syscall_64 (";
     }
 
     private String site(String id) {

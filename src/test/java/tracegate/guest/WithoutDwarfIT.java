@@ -13,6 +13,10 @@ import tracegate.testing.Transcript;
 /** Function hooks from BTF and kallsyms alone, and the mistakes that other tracers have made with them. */
 @OnEachKernel
 class WithoutDwarfIT {
+    /** arm64 has no such setting, since its kprobes always trap. */
+    private static final String JUMPS =
+            "cd /proc/sys/debug; [ ! -e kprobes-optimization ] || echo %d >kprobes-optimization";
+
     private final String kernel;
     private final Lab lab;
 
@@ -134,24 +138,24 @@ class WithoutDwarfIT {
                 teval $kret = 0
                 collect left, right, $rax
                 end
-                trace tracegate_test_eight
+                trace tracegate_test_by_value
                 actions
                 teval $kret = 0
                 collect $rax + 0
                 end
-                """, drive("clobber 2", "eight 1"));
+                """, drive("clobber 2", "by-value 1"));
 
         assertThat(gdb.text())
                 .contains(
                         "left = 2\nright = 3\n" + lab.result() + " = 6\n",
-                        lab.result() + " + 0 = 36",
+                        lab.result() + " + 0 = 28",
                         "fexit tracegate_test_clobber: 1 frame",
-                        "kretprobe tracegate_test_eight");
+                        "kretprobe tracegate_test_by_value");
     }
 
     @Test
     void aReturnProbeRefusesArgumentsThatItCannotHave() {
-        assertThat(lab.start(gdb(), "trace tracegate_test_eight\nactions\nteval $kret = 0\ncollect a\nend")
+        assertThat(lab.start(gdb(), "trace tracegate_test_by_value\nactions\nteval $kret = 0\ncollect before\nend")
                         .text())
                 .contains(
                         lab.argument(0) + ", but that no longer holds its value from the function's entry",
@@ -231,7 +235,7 @@ class WithoutDwarfIT {
 
     @Test
     void aKprobeThatTrapsStillKnowsItsOwnThreadsAndItsEventsRecord() {
-        lab.shell("sysctl -w debug.kprobes-optimization=0");
+        lab.shell(JUMPS.formatted(0));
         try {
             Transcript gdb = trace(
                     """
@@ -251,7 +255,7 @@ class WithoutDwarfIT {
             assertThat(gdb.stat("left out: Tracegate's and GDB's own")).isPositive();
             assertThat(gdb.values("$_sdata")).containsExactly("\"step=1\"");
         } finally {
-            lab.shell("sysctl -w debug.kprobes-optimization=1");
+            lab.shell(JUMPS.formatted(1));
         }
     }
 

@@ -5,16 +5,16 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
+import tracegate.testing.Guest;
 import tracegate.testing.Lab;
 import tracegate.testing.Scratch;
+import tracegate.testing.Toolchain;
 
 /** The recipes' workloads: causes.c, sockets.c and libraries.c in src/test/c. */
 final class Causes {
     private static final List<Path> PROGRAMS = List.of(
             Scratch.compile("causes.c", "causes", "-O1", "-static", "-pthread"),
-            Scratch.compile("sockets.c", "sockets", "-O1", "-static"),
-            Scratch.compile("libraries.c", "libraries", "-O1", "-lssl"),
-            Path.of("/usr/bin/bash"));
+            Scratch.compile("sockets.c", "sockets", "-O1", "-static"));
     private static final Map<String, Lab> BY_KERNEL = new HashMap<>();
 
     private Causes() {}
@@ -24,10 +24,18 @@ final class Causes {
         return BY_KERNEL.computeIfAbsent(kernel, _ -> {
             Lab lab = Lab.on(kernel);
             PROGRAMS.forEach(program -> lab.guest().put(program, "/usr/local/bin/" + program.getFileName()));
-            Stream.of("libssl.so.3", "libcrypto.so.3")
-                    .map("/usr/lib/x86_64-linux-gnu/"::concat)
-                    .forEach(library -> lab.guest().put(Path.of(library), library));
+            if (lab.tools() == Toolchain.X86_64) {
+                addThisMachinesLibraries(lab.guest());
+            }
             return lab;
         });
+    }
+
+    private static void addThisMachinesLibraries(Guest guest) {
+        guest.put(Scratch.compile("libraries.c", "libraries", "-O1", "-lssl"), "/usr/local/bin/libraries");
+        guest.put(Path.of("/usr/bin/bash"), "/usr/local/bin/bash");
+        Stream.of("libssl.so.3", "libcrypto.so.3")
+                .map("/usr/lib/x86_64-linux-gnu/"::concat)
+                .forEach(library -> guest.put(Path.of(library), library));
     }
 }

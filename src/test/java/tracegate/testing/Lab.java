@@ -3,11 +3,13 @@ package tracegate.testing;
 import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Arrays;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.stream.Stream;
+import org.assertj.core.api.Assertions;
 
 /** A guest with the test module loaded, KASLR on and full preemption, and GDBs on it. Tests share one for each kernel. */
 public final class Lab implements AutoCloseable {
@@ -19,8 +21,7 @@ public final class Lab implements AutoCloseable {
 
     /** The CPUs take turns, so that a guest leaves one of the machine's CPUs to the other tests. */
     public Lab(String kernel, String kernelArguments, String... bootOptions) {
-        String testClasses =
-                Lab.class.getProtectionDomain().getCodeSource().getLocation().getPath();
+        Path testClasses = locationOf(Lab.class);
         tools = kernel.startsWith("arm64") ? Toolchain.ARM64 : Toolchain.X86_64;
         Stream<String> usual = Stream.concat(
                 Stream.of("--take-turns", "--append", kernelArguments, "--copy", testClasses + ":/opt/test-classes"),
@@ -29,6 +30,11 @@ public final class Lab implements AutoCloseable {
                         : Stream.empty());
         guest = Guest.boot(kernel, Stream.concat(usual, Stream.of(bootOptions)).toArray(String[]::new));
         shell("insmod /debug/tracegate_test.ko");
+    }
+
+    private static Path locationOf(Class<?> loaded) {
+        return Path.of(
+                loaded.getProtectionDomain().getCodeSource().getLocation().getPath());
     }
 
     /** QEMU keeps its translations of a program that comes back at the same address, which saves a fifth of each start. */
@@ -142,10 +148,12 @@ public final class Lab implements AutoCloseable {
 
     /** Runs a main class of the tests in the guest, on the archive's runtime. */
     public String java(Class<?> main, String arguments) {
+        guest.put(locationOf(Assertions.class), "/root/assertj.jar");
         return shell(
                 Duration.ofMinutes(30),
                 "/opt/tracegate/runtime/bin/java @/opt/tracegate/lib/jvm.options --enable-native-access=ALL-UNNAMED"
-                        + " -cp /opt/tracegate/lib/tracegate.jar:/opt/test-classes " + main.getName() + " "
+                        + " -cp /opt/tracegate/lib/tracegate.jar:/opt/test-classes:/root/assertj.jar " + main.getName()
+                        + " "
                         + arguments);
     }
 

@@ -41,7 +41,7 @@ public final class Scratch {
 
     /** Builds a program or library from src/test/c. */
     public static Path compile(String source, String name, String... options) {
-        return compileWith(source.endsWith(".cc") ? "g++" : "gcc", source, name, options);
+        return compileWith(Toolchain.chosen().compilerOf(source), source, name, options);
     }
 
     public static Path compileWith(String compiler, String source, String name, String... options) {
@@ -64,6 +64,7 @@ public final class Scratch {
                 List.of(
                         "env",
                         "GOCACHE=" + ROOT.resolve("go"),
+                        "GOARCH=" + Toolchain.chosen().inGo(),
                         "go",
                         "build",
                         "-ldflags=" + linkerFlags,

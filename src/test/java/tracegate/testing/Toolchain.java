@@ -15,12 +15,25 @@ public enum Toolchain {
         this.prefix = prefix;
     }
 
+    /** That of the guests which -Dguest.kernels chooses. A run on arm64 has only tests in guests. */
+    public static Toolchain chosen() {
+        return System.getProperty("guest.kernels", "").startsWith("arm64") ? ARM64 : X86_64;
+    }
+
     public Architecture architecture() {
         return this == ARM64 ? Arm64.ARCHITECTURE : X86.ARCHITECTURE;
     }
 
     public String gcc() {
         return prefix + "gcc-12";
+    }
+
+    String compilerOf(String source) {
+        return source.endsWith(".cc") ? prefix + "g++-12" : gcc();
+    }
+
+    String inGo() {
+        return this == ARM64 ? "arm64" : "amd64";
     }
 
     public String gdb() {

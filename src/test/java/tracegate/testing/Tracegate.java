@@ -49,7 +49,11 @@ public final class Tracegate {
 
     /** Runs the script in a GDB that knows nothing of Tracegate. */
     public static Transcript plainGdb(String script) {
-        return session(List.of("gdb"), script);
+        return plainGdb(Toolchain.X86_64, script);
+    }
+
+    public static Transcript plainGdb(Toolchain tools, String script) {
+        return session(List.of(tools.gdb()), script);
     }
 
     private static Transcript session(List<String> start, String script) {

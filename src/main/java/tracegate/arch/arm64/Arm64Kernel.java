@@ -92,6 +92,12 @@ final class Arm64Kernel implements KernelRules {
         return false;
     }
 
+    /** The CPU's number is read there, by way of __kern_my_cpu_offset. */
+    @Override
+    public boolean startsSitesInHelpers() {
+        return true;
+    }
+
     @Override
     public int probeJumpLength() {
         return 0;

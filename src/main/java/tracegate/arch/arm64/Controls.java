@@ -158,6 +158,10 @@ record Controls(Fields fields) {
         if (hint != NO_HINT || isBarrier) {
             return Effect.NONE;
         }
+        boolean isTimedWait = fields.is(0xffffffc0, 0xd5031000);
+        if (isTimedWait) {
+            return Effect.NONE.reading(fields.read(RD, Long.SIZE));
+        }
         // What a change to the caches or to the system's state does is like a store to anywhere.
         Effect change = Effect.NONE.storing(Value.unknownOf(), Long.BYTES, fields.read(RD, Long.SIZE));
         return fields.at(5, 16) == FLAGS_REGISTER || fields.is(0xffffff9f, 0xd500401f)

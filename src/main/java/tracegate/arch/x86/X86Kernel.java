@@ -134,6 +134,11 @@ final class X86Kernel implements KernelRules {
     }
 
     @Override
+    public boolean startsSitesInHelpers() {
+        return false;
+    }
+
+    @Override
     public int entryHookReach() {
         return ENDBR_LENGTH + HOOK_LENGTH;
     }

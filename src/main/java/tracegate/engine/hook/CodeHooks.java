@@ -174,9 +174,7 @@ public record CodeHooks(Host host) {
             throw new Failure("the instruction " + hazard.get(), "trace another line or instruction");
         }
         if (hazard.isPresent() && !kernel.code().mayStartInstruction(address)) {
-            throw new Failure(
-                    "no instruction that can be probed starts at this address",
-                    "take an address from GDB's disassemble");
+            throw new Kprobes(kernel).noInstructionAt(address);
         }
         Optional<Neighbours.Neighbour> safe = hazard.isEmpty()
                 ? Optional.of(new Neighbours.Neighbour(address))

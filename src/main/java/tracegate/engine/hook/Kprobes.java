@@ -16,6 +16,7 @@ import tracegate.target.kernel.Kernel;
 
 /** Places kprobes, and explains it when the kernel will not. */
 public record Kprobes(Kernel kernel) {
+    private static final String NO_INSTRUCTION = "no instruction that can be probed starts at this address";
     private static final int SEARCH_DISTANCE = 128;
 
     public static void requireSupport(String remedy) {
@@ -81,12 +82,24 @@ public record Kprobes(Kernel kernel) {
                     cause);
         }
         return new Failure(
-                cause.errno().equals(Errno.EILSEQ)
-                        ? "no instruction that can be probed starts at this address"
+                cause.errno().equals(Errno.EILSEQ) || !kernel.code().mayStartInstruction(address)
+                        ? NO_INSTRUCTION
                         : "the kernel patches or traps on this instruction (a jump label, a static call or a BUG)",
-                "the nearest address that can be probed is *0x%x (%s)"
-                        .formatted(nearest.getAsLong(), kernel.kallsyms().describe(nearest.getAsLong())),
+                remedyAt(nearest.getAsLong()),
                 cause);
+    }
+
+    Failure noInstructionAt(long address) {
+        OptionalLong nearest =
+                nearestAccepted(address, kernel.kallsyms().containing(address).orElseThrow());
+        return new Failure(
+                NO_INSTRUCTION,
+                nearest.isPresent() ? remedyAt(nearest.getAsLong()) : "take an address from GDB's disassemble");
+    }
+
+    private String remedyAt(long nearest) {
+        return "the nearest address that can be probed is *0x%x (%s)"
+                .formatted(nearest, kernel.kallsyms().describe(nearest));
     }
 
     private OptionalLong nearestAccepted(long address, Symbol function) {

@@ -60,13 +60,9 @@ final class FrameStream {
             raw = frames.get(nextFrame++ - frames.evicted());
         }
         ProbeInfo probe = probes.get(raw.probe());
-        Frame frame = new Frame(raw, probe.layout());
+        Frame frame = new Frame(raw, probe.layout()).withPlainReturns(space.architecture());
         current = ByteBuffer.wrap(Tfile.frame(
-                new RegisterBlock(space.architecture().registers()),
-                probe.tracepoint(),
-                frame,
-                probe.eventText(frame, space::eventText),
-                slide));
+                space.architecture(), probe.tracepoint(), frame, probe.eventText(frame, space::eventText), slide));
         return true;
     }
 }

@@ -88,7 +88,7 @@ final class Selection implements Feature {
         // GDB keeps what it knows of a frame that is selected again.
         described &= number == found.getAsLong();
         number = found.getAsLong();
-        frame = new Frame(raw, probe.layout());
+        frame = new Frame(raw, probe.layout()).withPlainReturns(session.space().architecture());
         frame.addPieces(session.beyondGdb().memory().apply(raw));
         return "F" + Hex.of(number) + "T" + Hex.of(probe.tracepoint());
     }

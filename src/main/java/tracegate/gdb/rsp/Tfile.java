@@ -8,6 +8,7 @@ import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
+import tracegate.arch.Architecture;
 import tracegate.arch.Register;
 import tracegate.gdb.session.Slide;
 import tracegate.gdb.symfile.InventedAddresses;
@@ -50,12 +51,15 @@ public final class Tfile {
     }
 
     public static byte[] frame(
-            RegisterBlock registers, int tracepoint, Frame frame, Optional<byte[]> eventText, Slide slide) {
+            Architecture architecture, int tracepoint, Frame frame, Optional<byte[]> eventText, Slide slide) {
+        RegisterBlock registers = new RegisterBlock(architecture.registers());
         ByteArrayOutputStream blocks = new ByteArrayOutputStream();
         blocks.write('R');
         for (Register register : registers.registers().all()) {
             long value = frame.register(register).orElse(0);
-            blocks.writeBytes(RegisterBlock.bytesOf(register, register.isProgramCounter() ? slide.undo(value) : value));
+            boolean isForUnwinding =
+                    register.isProgramCounter() || architecture.calls().link().equals(Optional.of(register));
+            blocks.writeBytes(RegisterBlock.bytesOf(register, isForUnwinding ? slide.undo(value) : value));
         }
         blocks.writeBytes(new byte[registers.unsuppliedBytes()]);
         frame.pieces().forEach(piece -> writeMemory(blocks, piece, slide));

@@ -104,13 +104,17 @@ public final class SymbolFile {
         List<Symbol> placed = new ArrayList<>();
         for (Symbol symbol : kernel.kallsyms().symbols()) {
             OptionalLong offset = perCpu.offsetOf(symbol);
-            if (offset.isEmpty() && Long.compareUnsigned(symbol.address(), text) >= 0) {
+            if (offset.isEmpty() && (!symbol.module().isEmpty() || Long.compareUnsigned(symbol.address(), text) >= 0)) {
                 placed.add(symbol);
             } else if (offset.isPresent() && !omitted.contains(symbol.module())) {
                 perCpuSymbols.add(new Symbol(symbol.name(), PER_CPU + offset.getAsLong(), 0, 'D', symbol.module()));
             }
         }
-        for (SymbolRun region : SymbolRun.split(placed)) {
+        // On arm64 modules lie below the kernel too, and the kernel's text has to be the first segment.
+        List<SymbolRun> regions = SymbolRun.split(placed).stream()
+                .sorted(Comparator.comparing(region -> Long.compareUnsigned(region.address(), text) < 0))
+                .toList();
+        for (SymbolRun region : regions) {
             if (!omitted.contains(region.module())) {
                 String kind = region.code() ? ".text" : ".data";
                 String name = region.address() == text ? kind : kind + "." + Long.toHexString(region.address());

@@ -15,6 +15,7 @@ import java.util.OptionalLong;
 import java.util.TreeMap;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
+import tracegate.arch.Architecture;
 import tracegate.arch.Register;
 import tracegate.platform.support.Memory;
 import tracegate.result.layout.FrameLayout;
@@ -67,6 +68,46 @@ public final class Frame implements Memory {
     /** Adds memory that stands for values of the frame. */
     public void addPieces(List<Piece> madeUp) {
         pieces.addAll(madeUp);
+    }
+
+    /**
+     * Takes the codes of authentication out of the link register and the saved return addresses, as the kernel has done in the call chain.
+     * GDB can take them only out of a program's addresses, and only with masks that no hook has.
+     */
+    public Frame withPlainReturns(Architecture architecture) {
+        architecture.calls().link().filter(_ -> hasCallChain()).ifPresent(link -> {
+            registers.computeIfPresent(
+                    link, (_, address) -> inCallChain(address).orElse(address));
+            long record = registers.getOrDefault(architecture.registers().framePointer(), 0L);
+            for (int depth = 0; depth < callChain().size(); depth++) {
+                ByteBuffer saved = ByteBuffer.wrap(read(record, 2 * Long.BYTES)).order(LITTLE_ENDIAN);
+                if (saved.limit() < 2 * Long.BYTES) {
+                    break;
+                }
+                long slot = record + Long.BYTES;
+                inCallChain(saved.getLong(Long.BYTES)).ifPresent(plain -> overwrite(slot, plain));
+                record = saved.getLong(0);
+            }
+        });
+        return this;
+    }
+
+    private Optional<Long> inCallChain(long signed) {
+        return callChain().stream()
+                .filter(plain -> (int) plain.longValue() == (int) signed)
+                .findFirst();
+    }
+
+    private void overwrite(long address, long word) {
+        pieces.replaceAll(piece -> {
+            long within = address - piece.address();
+            if (within < 0 || within + Long.BYTES > piece.length()) {
+                return piece;
+            }
+            ByteBuffer copy =
+                    ByteBuffer.allocate(piece.length()).order(LITTLE_ENDIAN).put(0, piece.bytes(), 0, piece.length());
+            return new Piece(piece.address(), copy.putLong((int) within, word), piece.kind());
+        });
     }
 
     public RawFrame raw() {

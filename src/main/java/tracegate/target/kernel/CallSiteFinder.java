@@ -2,6 +2,7 @@ package tracegate.target.kernel;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.util.Objects.requireNonNull;
+import static tracegate.arch.known.Architectures.HOST;
 
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -72,7 +73,8 @@ final class CallSiteFinder {
             }
         }
         // That kind of SRCU came just before events began to use it.
-        return kernel.btf().struct("srcu_ctr").isPresent()
+        return HOST.kernel().startsSitesInHelpers()
+                        || kernel.btf().struct("srcu_ctr").isPresent()
                 ? inScopeOfArguments(sites, jumps, keyOffset)
                 : List.copyOf(sites);
     }
@@ -84,7 +86,9 @@ final class CallSiteFinder {
         int callbacks = member("funcs") - keyOffset;
         Map<Long, List<CallSite>> byAddress = sites.stream()
                 .collect(Collectors.groupingBy(site -> body.readOf(
-                                requireNonNull(keys.get(site.label())) + callbacks, site.address())
+                                requireNonNull(keys.get(site.label())) + callbacks,
+                                target -> site.event().equals(byIterator.get(target)),
+                                site.address())
                         .orElse(site.address())));
         return byAddress.entrySet().stream()
                 .flatMap(entry -> entry.getValue().size() == 1

@@ -23,6 +23,7 @@ import tracegate.platform.support.Resources;
 /** The kernel's macros that people type. */
 public final class Macros {
     private static final String FILE = "macros.properties";
+    private static final String OF_32_BIT_CALL = "SYS32_";
     /** A pair of __print_flags or __print_symbolic. */
     private static final Pattern PRINTED = Pattern.compile("\\{([^{}\"]*), *\"(\\w+)\" *}");
 
@@ -49,7 +50,17 @@ public final class Macros {
     public static Optional<String> named(String name) {
         return Optional.ofNullable(STABLE.get().getProperty(name))
                 .or(() -> Optional.ofNullable(IN_NOTATIONS.get().get(name)))
-                .or(() -> Optional.of(Pages.SIZE + "L").filter(_ -> name.equals("PAGE_SIZE")));
+                .or(() -> Optional.of(Pages.SIZE + "L").filter(_ -> name.equals("PAGE_SIZE")))
+                .or(() -> name.startsWith(OF_32_BIT_CALL)
+                        ? numberOf32BitCall(name.substring(OF_32_BIT_CALL.length()))
+                        : Optional.empty());
+    }
+
+    private static Optional<String> numberOf32BitCall(String name) {
+        return CALLS_32_BIT.get().entrySet().stream()
+                .filter(call -> call.getValue().equals(name))
+                .map(call -> call.getKey().toString())
+                .findFirst();
     }
 
     /** The line of notations.properties that has this name. */

@@ -14,14 +14,18 @@ import java.util.stream.LongStream;
 import tracegate.target.btf.Btf;
 import tracegate.testing.Outcome;
 import tracegate.testing.Scratch;
+import tracegate.testing.Toolchain;
 
 /** C source, compiled by gcc and loaded into this process. Its functions take and give longs. */
 record NativeLibrary(Path file, SymbolLookup symbols) {
-    @SuppressWarnings("restricted")
     static NativeLibrary of(String name, String source, String optimisation) {
+        return loaded(compiled(Toolchain.X86_64, name, source, optimisation));
+    }
+
+    static Path compiled(Toolchain tools, String name, String source, String optimisation) {
         Path file = Scratch.path(name + ".so");
         Outcome gcc = Outcome.of(
-                "gcc",
+                tools.gcc(),
                 "-w",
                 "-g",
                 "-fwrapv",
@@ -33,14 +37,23 @@ record NativeLibrary(Path file, SymbolLookup symbols) {
                 file.toString(),
                 Scratch.write(name + ".c", source).toString());
         assertThat(gcc.status()).as(gcc.err()).isZero();
+        return file;
+    }
+
+    @SuppressWarnings("restricted")
+    static NativeLibrary loaded(Path file) {
         return new NativeLibrary(file, SymbolLookup.libraryLookup(file, Arena.global()));
     }
 
     Btf types() {
+        return Btf.read(typesOf(file), null);
+    }
+
+    static Path typesOf(Path file) {
         Path btf = Scratch.path("types.btf");
         Outcome pahole = Outcome.of("pahole", "--btf_encode_detached=" + btf, file.toString());
         assertThat(pahole.status()).as(pahole.err()).isZero();
-        return Btf.read(btf, null);
+        return btf;
     }
 
     @SuppressWarnings("restricted")

@@ -11,7 +11,6 @@ import java.util.List;
 import java.util.Optional;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
-import tracegate.gdb.rsp.RegisterBlock;
 import tracegate.gdb.rsp.Tfile;
 import tracegate.gdb.session.Slide;
 import tracegate.output.export.ctf.CtfDirectory;
@@ -58,11 +57,7 @@ class TraceFilesTest {
     private static String tfileFrame(Slide slide) {
         Hit hit = Hits.of(INT, "abcd");
         return HexFormat.of()
-                .formatHex(Tfile.frame(
-                        new RegisterBlock(HOST.registers()),
-                        7,
-                        new Frame(hit.frame(), hit.schema().layout()),
-                        Optional.empty(),
-                        slide));
+                .formatHex(
+                        Tfile.frame(HOST, 7, new Frame(hit.frame(), hit.schema().layout()), Optional.empty(), slide));
     }
 }

@@ -127,9 +127,7 @@ public final class KernelVocabulary extends ScopedVocabulary {
         }
         return scope.flatMap(function -> function.variable(name))
                 .or(() -> fieldWithNote(name))
-                .or(() -> Optional.of(name)
-                        .filter(_ -> name.equals(CallsWithEvents.NAME) && isOnEveryCall())
-                        .map(_ -> CallsWithEvents.of(kernel, this)))
+                .or(() -> event.flatMap(own -> RawCallNames.named(name, own, kernel, this)))
                 .or(() -> name.equals("current") ? Optional.of(Running.current(kernel)) : Running.named(name, kernel))
                 .or(() -> scope.flatMap(function -> function.nearby(name))
                         .filter(_ -> !globals.described().isInOwnUnit(name)))

@@ -4,7 +4,10 @@ import static tracegate.arch.known.Architectures.HOST;
 
 import java.util.BitSet;
 import java.util.List;
+import java.util.Optional;
 import java.util.stream.IntStream;
+import tracegate.arch.KernelRules;
+import tracegate.arch.Register;
 import tracegate.compiler.lang.check.Checker;
 import tracegate.compiler.lang.check.Term;
 import tracegate.compiler.lang.check.Typed;
@@ -16,13 +19,38 @@ import tracegate.target.kernel.Kernel;
 import tracegate.target.kernel.NumberedCall;
 import tracegate.target.types.Type;
 
-/** The value of {@code has_event} at the raw events of system calls: whether the kernel also has events for just this call. */
-final class CallsWithEvents {
-    static final String NAME = "has_event";
+/** The names that the raw events of system calls have beside their own, with which one question serves each architecture. */
+final class RawCallNames {
+    private RawCallNames() {}
 
-    private CallsWithEvents() {}
+    static Optional<Typed> named(String name, Event event, Kernel kernel, Vocabulary names) {
+        boolean isOfOneCall = event.isCallEntry() || event.isCallExit();
+        if (!event.isOnEveryCall() && !(isOfOneCall && name.equals("is_32bit"))) {
+            return Optional.empty();
+        }
+        KernelRules.NarrowCalls narrow = HOST.kernel().narrowCalls();
+        return switch (name) {
+            case "has_event" -> Optional.of(hasEvent(kernel, names));
+            case "is_32bit" -> Optional.of(new Checker(names).valueOf("(_Bool) (" + narrow.test() + ")"));
+            case "arg1", "arg2", "arg3", "arg4", "arg5", "arg6" -> {
+                int index = name.charAt("arg".length()) - '1';
+                yield Optional.of(new Checker(names)
+                        .valueOf("%s ? (long) (unsigned) %s : %s"
+                                .formatted(
+                                        narrow.test(),
+                                        saved(narrow.arguments().get(index)),
+                                        saved(HOST.calls().systemCallArguments().get(index)))));
+            }
+            default -> Optional.empty();
+        };
+    }
 
-    static Typed of(Kernel kernel, Vocabulary names) {
+    private static String saved(Register register) {
+        return "((long *) regs)[" + register.ptRegsOffset() / Long.BYTES + "]";
+    }
+
+    /** Whether the kernel also has events for just this call. */
+    private static Typed hasEvent(Kernel kernel, Vocabulary names) {
         List<NumberedCall> calls = kernel.events().stream()
                 .filter(Event::isCallEntry)
                 .flatMap(event -> NumberedCall.named(event.call()).stream())

@@ -130,6 +130,7 @@ final class CallMarks implements Companion {
         Virtual caller = code.plus(
                 code.load(8, code.context(), HOST.registers().programCounter().ptRegsOffset()),
                 returnAddress - call.address());
+        HOST.calls().link().ifPresent(_ -> code.extend(caller, Integer.SIZE, false));
         code.store(8, Code.STACK, key + Long.BYTES, caller)
                 .call(Callee.Helper.MAP_DELETE_ELEM, code.map(MarkBook.MARKS), code.plus(Code.STACK, key));
         try (Program program =
@@ -163,7 +164,10 @@ final class CallMarks implements Companion {
         code.jumpIf(Relation.EQ, Width.W32, failed, Operand.of(0), marked);
         count(code, UNMARKED);
         code.bind(marked);
-        Virtual caller = code.load(8, Code.STACK, key + Long.BYTES);
+        Virtual caller = HOST.calls()
+                .link()
+                .map(link -> code.load(8, code.context(), link.ptRegsOffset()))
+                .orElseGet(() -> code.load(8, Code.STACK, key + Long.BYTES));
         // This turns the caller's address in this process into its address in the image.
         code.alu(
                         AluOp.SUB,
@@ -202,14 +206,14 @@ final class CallMarks implements Companion {
         code.bind(done);
     }
 
-    /** Gives the key's offset in the program's stack. */
+    /** Gives the key's offset in the program's stack. Only the low half of a link register counts, since retaa leaves a signature in the other. */
     private int writeKey(Code code, Virtual slot) {
         int key = startKey(code, slot);
         HOST.calls()
                 .link()
                 .ifPresentOrElse(
                         link -> code.store(
-                                8, Code.STACK, key + Long.BYTES, code.load(8, code.context(), link.ptRegsOffset())),
+                                8, Code.STACK, key + Long.BYTES, code.load(4, code.context(), link.ptRegsOffset())),
                         () -> code.call(
                                 Callee.Helper.PROBE_READ_USER,
                                 code.plus(Code.STACK, (long) key + Long.BYTES),
