@@ -25,6 +25,11 @@ public interface Disassembly {
         return Optional.empty();
     }
 
+    /** Why the kernel refuses a kprobe on one of the instructions, where a hardware breakpoint does no harm. */
+    default Optional<String> kprobeRefusal(Instruction instruction) {
+        return Optional.empty();
+    }
+
     /** The tables of its switches, and perhaps some that are none. */
     Stream<JumpTable> jumpTables();
 

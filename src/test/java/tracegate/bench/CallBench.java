@@ -18,7 +18,12 @@ final class CallBench {
 
     /** {@code ftrace} is an event and its filter. A tracer that records more than is due has seen other programs' calls too. */
     private record Question(
-            String title, String trace, Optional<String> ftrace, String bpftrace, long due, OptionalInt limit) {}
+            String title, String trace, Optional<String> ftrace, String bpftrace, long due, OptionalInt limit) {
+        /** The limits count x86's instructions. */
+        Question withoutLimit() {
+            return new Question(title, trace, ftrace, bpftrace, due, OptionalInt.empty());
+        }
+    }
 
     private static final Question FALSE =
             onEvent("Entry, false condition", "enter", "pos", "== 1", 0, OptionalInt.of(170));
@@ -49,7 +54,7 @@ final class CallBench {
     /** The costs of Tracegate, ftrace and bpftrace with a false condition, and then with a true one. */
     static List<List<Cost>> atEntry(Guest guest) {
         CallBench bench = new CallBench(guest, new Meter(guest, List.of(ASKED, OTHER)));
-        return List.of(bench.ask(FALSE), bench.ask(TRUE));
+        return List.of(bench.ask(FALSE.withoutLimit()), bench.ask(TRUE.withoutLimit()));
     }
 
     private static Question onEvent(String title, String edge, String field, String test, long due, OptionalInt limit) {

@@ -16,8 +16,12 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 import tracegate.compiler.lang.GccOracle;
 import tracegate.plan.RecordOracle;
+import tracegate.testing.Background;
 import tracegate.testing.Guest;
+import tracegate.testing.Json;
 import tracegate.testing.Lab;
+import tracegate.testing.LocalSsh;
+import tracegate.testing.Outcome;
 import tracegate.testing.Scratch;
 import tracegate.testing.Toolchain;
 import tracegate.testing.Tracegate;
@@ -83,6 +87,60 @@ class Arm64IT {
     }
 
     @Test
+    void thePackageAndTheImageRunToo() {
+        Path unpacked = Scratch.path("unpacked");
+        Outcome unpacking = Outcome.of("sh", "-ec", """
+        mkdir -p "$0/image"; dpkg-deb -x target/tracegate_*_arm64.deb "$0/package"
+        layer=$(tar -xOf target/tracegate-image-arm64.tar manifest.json | grep -o 'blobs[^"]*' | tail -n 1)
+        tar -xOf target/tracegate-image-arm64.tar "$layer" | tar -x -C "$0/image"
+        tar -C "$0" -cf "$0.tar" .""", unpacked.toString());
+        assertThat(unpacking.status()).as(unpacking.err()).isZero();
+        lab.guest().put(Path.of(unpacked + ".tar"), "/root/packed.tar");
+
+        assertThat(lab.shell("""
+        set -e; mkdir /root/packed; cd /root/packed; tar -xf ../packed.tar
+        question='trace syscalls:sys_enter_chdir -- sh -c "cd /tmp"'
+        eval package/usr/bin/tracegate "$question"
+        for folder in proc sys dev; do mkdir image/$folder; mount --bind /$folder image/$folder; done
+        eval chroot image /opt/tracegate/bin/tracegate "$question"
+        umount image/proc image/sys image/dev; rm -r /root/packed /root/packed.tar""").lines()).hasSize(2).allMatch(line -> line.endsWith("filename=\"/tmp\""));
+    }
+
+    @Test
+    void aFleetOfBothArchitecturesHasOneTable() throws IOException {
+        String inGuest = "arm) exec " + lab.guest().execCommand() + " sh -c \"$3\" ;;";
+        try (Background run = new Background(
+                LocalSsh.with(inGuest),
+                Tracegate.LAUNCHER
+                        + " trace syscalls:sys_enter_openat --if 'filename == \"/usr\"' --by flags --host x86,arm -- busybox ls /usr")) {
+            Outcome outcome = run.awaitEnd();
+
+            assertThat(outcome.out()).as(outcome.err()).containsPattern(" 2 +O_RDONLY\\S*\\|O_DIRECTORY");
+        }
+    }
+
+    /** These recipes' own tests need programs that this guest lacks. */
+    @ParameterizedTest
+    @ValueSource(
+            strings = {
+                "block-latency",
+                "block-sizes",
+                "block-log",
+                "block-stacks",
+                "packets",
+                "drops",
+                "lttng",
+                "memleak",
+                "threads",
+                "resolver-latency"
+            })
+    void aRecipeStarts(String recipe) {
+        Guest.Result run = tracegate("run " + recipe + " -- true");
+
+        assertThat(run.status()).as(run.err()).isZero();
+    }
+
+    @Test
     void theReadmesErrorIsFollowedToItsOrigin() {
         assertThat(tracegate(
                                 "trace syscalls:sys_exit_mount --if 'ret < 0' --origin --retry -- mount -o huge=sometimes -t tmpfs none /mnt")
@@ -137,6 +195,17 @@ class Arm64IT {
 
         assertThat(lab.start(lab.inside(""), "trace *" + address).text())
                 .contains("between an exclusive load and its store", "No trace has been run");
+    }
+
+    /** Its first test of the descriptor comes a few instructions after an ldar. */
+    @Test
+    void aPlaceThatTheKernelTakesForAnExclusiveSequenceHasItsHits() {
+        Guest.Result run = tracegate(
+                "trace fdget_pos+0x28 --if 'comm == \"dd\"' --by comm fdget_pos --if 'comm == \"dd\"' --by comm --format json -- dd if=/dev/zero of=/dev/null count=5 status=none");
+
+        List<Object> counts =
+                Json.lines(run.out()).stream().map(row -> row.get("count")).toList();
+        assertThat(counts).as(run.err()).hasSize(2).containsOnly(counts.getLast());
     }
 
     @Test

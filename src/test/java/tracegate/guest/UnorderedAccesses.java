@@ -80,8 +80,17 @@ final class UnorderedAccesses {
                 && List.of(RingLayout.LIMIT, FrameHeader.COMMIT).contains(access.offset());
     }
 
-    /** A table's spare entry is looked at before the exchange that takes it. */
+    /** A table's spare entry, and a ring's head and limit, are looked at before an exchange that takes the space. */
     private boolean isHint(Access access) {
+        if (access.origin().startsWith(RingLayout.MAP + "[")
+                && !texts.get(access.index()).startsWith("*")) {
+            return texts.stream()
+                    .skip(access.index())
+                    .filter(text -> text.startsWith("lock") || (text.startsWith("*") && !text.contains("(r10 ")))
+                    .findFirst()
+                    .orElseThrow()
+                    .startsWith("lock compare_exchange");
+        }
         return access.origin().matches("table.*") && offsetInTable(access) == TableLayout.SPARES;
     }
 

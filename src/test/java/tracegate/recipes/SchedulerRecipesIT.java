@@ -7,6 +7,7 @@ import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import tracegate.guest.OnEachKernel;
 import tracegate.testing.Lab;
+import tracegate.testing.Toolchain;
 
 @OnEachKernel
 @Tag("recipes")
@@ -130,7 +131,7 @@ class SchedulerRecipesIT {
     @Test
     void interrupts() {
         String counters =
-                "awk '/virtio.*req/ { for (i = 2; i <= 3; i++) n += $i } /LOC:/ { t = $2 + $3 } END { print n, t }' /proc/interrupts\n";
+                "awk '/virtio.*req/ { for (i = 2; i <= 3; i++) n += $i } /LOC:|arch_timer/ { t = $2 + $3 } END { print n, t }' /proc/interrupts\n";
         Answer answer = Answer.of(
                 lab, "interrupts", counters + "for i in $(seq 20); do echo > /root/synced; sync; done\n" + counters);
         List<Long> facts = answer.facts();
@@ -140,7 +141,8 @@ class SchedulerRecipesIT {
                         .total("count"))
                 .isBetween(facts.get(2) - facts.get(0), facts.get(2) - facts.get(0) + 20)
                 .isGreaterThan(20);
-        assertThat(answer.where("name", "irq_vectors:local_timer_exit").total("count"))
+        assertThat(answer.where("name", lab.tools() == Toolchain.ARM64 ? "arch_timer" : "irq_vectors:local_timer_exit")
+                        .total("count"))
                 .isGreaterThanOrEqualTo(facts.get(3) - facts.get(1));
         assertThat(answer.where("event", "soft interrupts").numbers("min"))
                 .isNotEmpty()

@@ -21,6 +21,9 @@ import tracegate.platform.support.Lazy;
 
 /** Knows the sequences that compilers for arm64 emit. Every instruction is one word, so a word that is none hides no other. */
 final class Arm64Disassembly implements Disassembly {
+    /** MAX_ATOMIC_CONTEXT_SIZE. */
+    private static final int KERNELS_REACH = 32;
+
     private final List<Arm64Instruction> all;
     private final List<Instruction> wanted;
     private final Lazy<List<KnownAddresses>> known = new Lazy<>(this::followRegisters);
@@ -83,6 +86,17 @@ final class Arm64Disassembly implements Disassembly {
     public Optional<String> trapHazard(Instruction instruction) {
         return Optional.of("is between an exclusive load and its store, whose loop would never end with a trap in it")
                 .filter(_ -> !all.isEmpty() && exclusive.get().contains(indexOf(instruction)));
+    }
+
+    /** is_probed_address_atomic looks back for an exclusive load or store, with masks that match ldar and stlr too. */
+    @Override
+    public Optional<String> kprobeRefusal(Instruction instruction) {
+        int index = all.isEmpty() ? 0 : Math.clamp(indexOf(instruction), 0, all.size());
+        return all.subList(Math.max(0, index - KERNELS_REACH), index).reversed().stream()
+                .filter(earlier -> earlier.fields.is(0x3f000000, 0x08000000))
+                .findFirst()
+                .filter(earlier -> earlier.fields.has(22))
+                .map(_ -> "comes soon after an acquiring load, where the kernel places no kprobe");
     }
 
     @Override

@@ -1,6 +1,7 @@
 package tracegate.arch.arm64;
 
 import java.util.Arrays;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalLong;
@@ -109,13 +110,17 @@ final class Arm64Kernel implements KernelRules {
         return 3 * Arm64Instruction.LENGTH;
     }
 
+    /** A kprobe on the function's entry hides the first of the two instructions. */
     @Override
     public boolean hasEntryHook(Disassembly start) {
-        return start.instructions().stream()
+        List<Arm64Instruction> first = start.instructions().stream()
                 .map(Arm64Instruction.class::cast)
                 .dropWhile(each -> each.controls.isLanding())
-                .limit(1)
-                .anyMatch(first -> first.fields.word() == KEEP_LINK);
+                .toList();
+        return first.size() > 1
+                && (first.getFirst().fields.word() == KEEP_LINK
+                        || (first.getFirst().isBreakpoint()
+                                && (first.get(1).doesNothing() || first.get(1).isCall())));
     }
 
     /** With CONFIG_DYNAMIC_FTRACE_WITH_CALL_OPS, a pointer to its ftrace_ops lies just before the next function. */

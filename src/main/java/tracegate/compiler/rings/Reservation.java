@@ -103,8 +103,9 @@ public final class Reservation {
         code.move(record, code.mapAddress(RingLayout.MAP, rings.discardArea())).jump(reserved);
     }
 
+    /** The loads need no ordering of their own: the exchange comes before any store into the ring, and orders all. */
     private void attempt(int size, Operand more, Label full, Label lost) {
-        Virtual loaded = code.loadAcquire(8, ring, RingLayout.HEAD);
+        Virtual loaded = code.load(8, ring, RingLayout.HEAD);
         Virtual head = code.copy(loaded);
         if (readsClock) {
             code.move(time, code.call(Callee.Helper.KTIME_GET_NS));
@@ -114,7 +115,7 @@ public final class Reservation {
         if (more instanceof Virtual) {
             code.alu(AluOp.ADD, next, more);
         }
-        Virtual room = code.loadAcquire(4, ring, RingLayout.LIMIT);
+        Virtual room = code.load(4, ring, RingLayout.LIMIT);
         code.alu(AluOp.SUB, Width.W32, room, next).jumpIf(SLT, Width.W32, room, Operand.of(0), full);
         code.jumpIf(NE, Width.W64, code.compareExchange(ring, RingLayout.HEAD, record, next), record, lost);
     }

@@ -105,6 +105,7 @@ public final class KernelCode {
         return address -> instructionAt(address)
                 .flatMap(instruction -> body.trapHazard(instruction)
                         .or(instruction::kprobeHazard)
+                        .or(() -> body.kprobeRefusal(instruction))
                         .or(() -> Optional.of("is a call whose length the kernel would get wrong")
                                 .filter(_ -> misplacesReturn(instruction)))
                         .or(() -> jumpHazard(instruction, body, hidden)));
