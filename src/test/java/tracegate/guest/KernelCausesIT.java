@@ -127,7 +127,7 @@ class KernelCausesIT {
                 .containsPattern("\\n +\\^");
         assertThat(guest.run(trace.formatted("ip6 protochain 6")).err()).contains("this filter has a loop");
         assertThat(guest.run(
-                                "unshare -m sh -c \"mount --bind /dev/null /usr/lib/x86_64-linux-gnu/libpcap.so.0.8; \\\"\\$@\\\"\" - "
+                                "unshare -m sh -c \"mount --bind /dev/null /usr/lib/$(uname -m)-linux-gnu/libpcap.so.0.8; \\\"\\$@\\\"\" - "
                                         + trace.formatted("tcp"))
                         .err())
                 .contains("apt-get install libpcap0.8");
