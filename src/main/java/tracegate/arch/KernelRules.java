@@ -4,6 +4,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalLong;
+import java.util.function.Supplier;
 
 /** What Linux, and a Linux system, does in its own way on an architecture. */
 public interface KernelRules {
@@ -66,6 +67,9 @@ public interface KernelRules {
     /** Whether a watchpoint's hit comes after the write, and so sees the new value. */
     boolean watchesAfterWrite();
 
+    /** Whether an interrupt that comes as the kernel steps past a hardware breakpoint in its own code makes that fire again. */
+    boolean repeatsBreakpoints();
+
     /** Members of {@code struct pt_regs} that show whether the registers are where they are taken to be. */
     Map<String, Register> savedMembers();
 
@@ -99,8 +103,8 @@ public interface KernelRules {
         return (major << 16) + (minor << 8) + Math.min(patch, 255);
     }
 
-    /** Whether, in every version, the first instruction of an event's call site belongs to an inlined helper. */
-    boolean startsSitesInHelpers();
+    /** Where the code of an event's call site leaves the inlined helpers with which every version starts it. Empty if it starts with none. */
+    OptionalLong pastSiteHelpers(Supplier<Disassembly> start);
 
     /** How far into a function ftrace's call can end. */
     int entryHookReach();

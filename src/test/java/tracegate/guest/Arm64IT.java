@@ -18,7 +18,6 @@ import tracegate.compiler.lang.GccOracle;
 import tracegate.plan.RecordOracle;
 import tracegate.testing.Background;
 import tracegate.testing.Guest;
-import tracegate.testing.Json;
 import tracegate.testing.Lab;
 import tracegate.testing.LocalSsh;
 import tracegate.testing.Outcome;
@@ -197,15 +196,10 @@ class Arm64IT {
                 .contains("between an exclusive load and its store", "No trace has been run");
     }
 
-    /** Its first test of the descriptor comes a few instructions after an ldar. */
+    /** The instruction comes just after an ldar and a branch. */
     @Test
-    void aPlaceThatTheKernelTakesForAnExclusiveSequenceHasItsHits() {
-        Guest.Result run = tracegate(
-                "trace fdget_pos+0x28 --if 'comm == \"dd\"' --by comm fdget_pos --if 'comm == \"dd\"' --by comm --format json -- dd if=/dev/zero of=/dev/null count=5 status=none");
-
-        List<Object> counts =
-                Json.lines(run.out()).stream().map(row -> row.get("count")).toList();
-        assertThat(counts).as(run.err()).hasSize(2).containsOnly(counts.getLast());
+    void aPlaceThatTheKernelTakesForAnExclusiveSequenceIsRefusedWithThatReason() {
+        assertThat(tracegate("trace fdget_pos+0x30 -- true").err()).contains("comes soon after an acquiring load");
     }
 
     @Test

@@ -68,7 +68,7 @@ public record RealFailure(String title, String place, String command, String way
                     ""),
             // vfs_fileattr_get fails first, with an error that makes the caller try the driver.
             new RealFailure(
-                    "The flags of /dev/null", IOCTL, "failing flags_of_null", "__x64_sys_ioctl( vfs_ioctl)?", ""),
+                    "The flags of /dev/null", IOCTL, "failing flags_of_null", "__\\w+_sys_ioctl( vfs_ioctl)?", ""),
             new RealFailure(
                     "Opening a folder to write",
                     "syscalls:sys_exit_openat",

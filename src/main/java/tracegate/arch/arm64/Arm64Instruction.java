@@ -26,6 +26,9 @@ import tracegate.platform.support.Lazy;
 public final class Arm64Instruction implements Instruction {
     public static final int LENGTH = Integer.BYTES;
 
+    /** BRK64_OPCODE_KPROBES. It stands for an instruction on which the kernel has accepted a kprobe already. */
+    private static final int KPROBE_TRAP = 0xd4200080;
+
     final Fields fields;
     final Controls controls;
     private final Supplier<KnownAddresses> known;
@@ -269,7 +272,7 @@ public final class Arm64Instruction implements Instruction {
 
     @Override
     public Optional<String> kprobeHazard() {
-        return ProbeHazards.ofKprobe(this);
+        return fields.word() == KPROBE_TRAP ? Optional.empty() : ProbeHazards.ofKprobe(this);
     }
 
     @Override

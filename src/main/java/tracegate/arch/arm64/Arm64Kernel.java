@@ -5,6 +5,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalLong;
+import java.util.function.Supplier;
 import tracegate.arch.Disassembly;
 import tracegate.arch.Instruction;
 import tracegate.arch.KernelRules;
@@ -93,10 +94,16 @@ final class Arm64Kernel implements KernelRules {
         return false;
     }
 
-    /** The CPU's number is read there, by way of __kern_my_cpu_offset. */
+    /** The helpers of cpu_online end in a test of one bit, which belongs to the event's own function. */
     @Override
-    public boolean startsSitesInHelpers() {
-        return true;
+    public OptionalLong pastSiteHelpers(Supplier<Disassembly> start) {
+        return start.get().instructions().stream()
+                .dropWhile(each -> each.flow() == Instruction.Flow.NEXT)
+                .limit(1)
+                .filter(each -> each.flow() == Instruction.Flow.CONDITIONAL_JUMP
+                        && each.jumpTest().masks().equals(List.of(1L)))
+                .mapToLong(Instruction::address)
+                .findFirst();
     }
 
     @Override
@@ -144,6 +151,12 @@ final class Arm64Kernel implements KernelRules {
     @Override
     public ImageWindow imageWindow() {
         return new ImageWindow(0xffff8000_80000000L, 1L << 27, true);
+    }
+
+    /** The step then ends in the interrupt's handler, and reinstall_suspended_bps puts the breakpoint back too early. */
+    @Override
+    public boolean repeatsBreakpoints() {
+        return true;
     }
 
     @Override

@@ -4,6 +4,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalLong;
+import java.util.function.Supplier;
 import tracegate.arch.Disassembly;
 import tracegate.arch.Instruction;
 import tracegate.arch.KernelRules;
@@ -50,6 +51,11 @@ final class X86Kernel implements KernelRules {
     @Override
     public int kernelAddressBit() {
         return Long.SIZE - 1;
+    }
+
+    @Override
+    public boolean repeatsBreakpoints() {
+        return false;
     }
 
     @Override
@@ -134,8 +140,8 @@ final class X86Kernel implements KernelRules {
     }
 
     @Override
-    public boolean startsSitesInHelpers() {
-        return false;
+    public OptionalLong pastSiteHelpers(Supplier<Disassembly> start) {
+        return OptionalLong.empty();
     }
 
     @Override

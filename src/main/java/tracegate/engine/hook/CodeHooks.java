@@ -192,7 +192,7 @@ public record CodeHooks(Host host) {
                                     ? Kprobes.openOneOfMany(address)
                                     : new Kprobes(kernel).open(safe.get().address(), false))));
         }
-        if (kernel.code().bearsNoTrap(address)) {
+        if (kernel.code().bearsNoTrap(address) || HOST.kernel().repeatsBreakpoints()) {
             throw new Failure("the instruction " + hazard.orElseThrow(), "trace another line or instruction");
         }
         // A breakpoint is no way around a kernel that refuses kprobes, here or at all.
@@ -253,7 +253,7 @@ public record CodeHooks(Host host) {
 
     private Hook callSite(SiteTrap trap) {
         CallSite site = trap.site();
-        return new Hook(
+        Hook hook = new Hook(
                 (trap.isBreakpoint() ? "hardware breakpoint" : "kprobe") + " at the call site " + site.id(),
                 trap.kind(),
                 HookContext.inKernel(Contexts.ptRegs(site.address(), trap.kind()), host.directReads("")),
@@ -261,6 +261,12 @@ public record CodeHooks(Host host) {
                 EventHooks.isContextSwitch(site.event()),
                 program -> Link.inOrder(
                         List.of(() -> trap.attach(host.upkeep(), program), () -> List.of(enable(site.event())))));
+        // A context switch has interrupts off.
+        return trap.isBreakpoint() && HOST.kernel().repeatsBreakpoints() && !EventHooks.isContextSwitch(site.event())
+                ? hook.warning(
+                        site.id()
+                                + " takes only a hardware breakpoint, which fires twice if an interrupt comes just then; the event as a whole has no such fault")
+                : hook;
     }
 
     /** The code at a site runs only while its event has a user, so this attaches a user that does nothing. */

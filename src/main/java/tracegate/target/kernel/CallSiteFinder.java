@@ -2,7 +2,6 @@ package tracegate.target.kernel;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.util.Objects.requireNonNull;
-import static tracegate.arch.known.Architectures.HOST;
 
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -11,6 +10,8 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.OptionalLong;
+import java.util.function.Function;
 import java.util.stream.Collectors;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
@@ -73,23 +74,23 @@ final class CallSiteFinder {
             }
         }
         // That kind of SRCU came just before events began to use it.
-        return HOST.kernel().startsSitesInHelpers()
-                        || kernel.btf().struct("srcu_ctr").isPresent()
-                ? inScopeOfArguments(sites, jumps, keyOffset)
-                : List.copyOf(sites);
-    }
-
-    /** Sites that the compiler has given one tail stay where they can be told apart. */
-    private List<CallSite> inScopeOfArguments(List<CallSite> sites, List<Jump> jumps, int keyOffset) {
+        boolean usesSrcu = kernel.btf().struct("srcu_ctr").isPresent();
         Map<Long, Long> keys = jumps.stream().collect(Collectors.toMap(Jump::label, Jump::key, (first, _) -> first));
         SiteBody body = new SiteBody(cached, keys.keySet());
         int callbacks = member("funcs") - keyOffset;
+        return moved(sites, site -> {
+            OptionalLong pastHelpers = body.pastHelpers(site.address());
+            return pastHelpers.isPresent() || !usesSrcu
+                    ? pastHelpers
+                    : body.readOf(requireNonNull(keys.get(site.label())) + callbacks, site.address());
+        });
+    }
+
+    /** Sites that the compiler has given one tail stay where they can be told apart. */
+    private static List<CallSite> moved(List<CallSite> sites, Function<CallSite, OptionalLong> inScopeOfArguments) {
         Map<Long, List<CallSite>> byAddress = sites.stream()
-                .collect(Collectors.groupingBy(site -> body.readOf(
-                                requireNonNull(keys.get(site.label())) + callbacks,
-                                target -> site.event().equals(byIterator.get(target)),
-                                site.address())
-                        .orElse(site.address())));
+                .collect(Collectors.groupingBy(
+                        site -> inScopeOfArguments.apply(site).orElse(site.address())));
         return byAddress.entrySet().stream()
                 .flatMap(entry -> entry.getValue().size() == 1
                         ? Stream.of(entry.getValue().getFirst().at(entry.getKey()))

@@ -209,7 +209,26 @@ public final class KernelCode {
                 function.address(),
                 Stream.concat(Stream.of(function), coldPartsOf(function))
                         .flatMap(part -> decode(part).instructions().stream())
-                        .toList());
+                        .toList(),
+                casesOf(function));
+    }
+
+    /** A kernel with retpolines has no tables of switches. Which table is whose is not worked out, so each jump gets all the cases. */
+    private Map<Long, List<Long>> casesOf(Symbol function) {
+        Disassembly body = decode(function);
+        List<Instruction> jumps = body.withFlow(Instruction.Flow.INDIRECT_JUMP).stream()
+                .filter(body::isSwitch)
+                .toList();
+        if (jumps.isEmpty()) {
+            return Map.of();
+        }
+        List<Long> cases = body.jumpTables()
+                .flatMapToLong(table ->
+                        table.targetsIn(read(table.address(), table.size())).takeWhile(function::contains))
+                .distinct()
+                .boxed()
+                .toList();
+        return jumps.stream().collect(Collectors.toMap(Instruction::address, _ -> cases));
     }
 
     /** The cold parts of a function with the same name are left out, since this function does not jump to them. */

@@ -3,6 +3,7 @@ package tracegate.target.kernel;
 import static tracegate.arch.known.Architectures.HOST;
 
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import tracegate.arch.FunctionCode;
 import tracegate.arch.Instruction;
@@ -10,8 +11,9 @@ import tracegate.arch.Transfer;
 import tracegate.platform.support.Memory;
 import tracegate.target.elf.Symbol;
 
-/** A function of the running kernel, seen through the thunks of its mitigations and its static calls. */
-record KernelFunctionCode(Kernel kernel, Memory memory, long entry, List<Instruction> instructions)
+/** A function of the running kernel, seen through the thunks of its mitigations and its static calls. {@code cases} are the targets of each switch's jump. */
+record KernelFunctionCode(
+        Kernel kernel, Memory memory, long entry, List<Instruction> instructions, Map<Long, List<Long>> cases)
         implements FunctionCode {
     private static final String STATIC_CALL = "__SCT__";
 
@@ -22,7 +24,7 @@ record KernelFunctionCode(Kernel kernel, Memory memory, long entry, List<Instruc
                 .map(label -> List.of(label.target(), instruction.end()))
                 .orElseGet(() -> isInHook(instruction) && kernel.code().jumpsToTrampoline(instruction)
                         ? List.of(instruction.end())
-                        : List.of());
+                        : cases.getOrDefault(instruction.address(), List.of()));
     }
 
     @Override
