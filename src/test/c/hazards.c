@@ -18,6 +18,7 @@ FUNCTION(relative, "adr x1, table\n.globl at_literal\nat_literal: ldr x2, table\
 FUNCTION(signs, "paciasp\n.globl at_check\nat_check: autiasp\nret");
 FUNCTION(system_call, "mov x8, 124\n.globl at_syscall\nat_syscall: svc 0\nret");
 FUNCTION(locked, "1: ldxr x2, [x1]\nadd x2, x2, x0\nstxr w3, x2, [x1]\ncbnz w3, 1b\nmov x0, x2\nret");
+FUNCTION(spins, "mov w2, 1\nldaxr w3, [x1]\ncbnz w3, spins\nstxr w3, w2, [x1]\ncbnz w3, spins\nret");
 FUNCTION(shared_end, "add x0, x0, 1\nshared_end_middle: mov x1, x0\nret");
 FUNCTION(borrows_end, "neg x0, x0\nb shared_end_middle");
 #define ODD_INSTRUCTIONS(i, buffer) (relative(i, 0) + signs(i, 0))

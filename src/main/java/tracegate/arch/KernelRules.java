@@ -59,7 +59,14 @@ public interface KernelRules {
 
     Optional<BareSignalReturn> bareSignalReturn();
 
-    ImageWindow imageWindow();
+    /** One for each layout of memory that a kernel may be built with. */
+    List<ImageWindow> imageWindows();
+
+    default Optional<ImageWindow> imageWindowAround(long linked) {
+        return imageWindows().stream()
+                .filter(window -> window.contains(linked, 0))
+                .findFirst();
+    }
 
     /** The bit that is set in the kernel's addresses, and clear in a program's. */
     int kernelAddressBit();

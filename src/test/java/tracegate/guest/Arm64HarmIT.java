@@ -106,6 +106,18 @@ class Arm64HarmIT {
         assertThat(traced.at("locked%return")).isEqualTo(eachRound(i -> i));
     }
 
+    /** Telling a call from a later round would take a probe on each jump back, and one of those is inside the sequence. */
+    @Test
+    void aFunctionThatStartsWithAnExclusiveLoopIsRefused() {
+        lab.guest()
+                .put(Scratch.compile("hazards.c", "hazards", "-O2", "-pthread", "-march=armv8.3-a"), "/root/subject");
+
+        assertThat(lab.guest()
+                        .run("tracegate trace /root/subject:spins -- true")
+                        .err())
+                .contains("spins+0x8 is between an exclusive load and its store");
+    }
+
     @Test
     void exceptionsPassThroughAFunctionWhoseReturnIsTraced() {
         Traced traced = trace(

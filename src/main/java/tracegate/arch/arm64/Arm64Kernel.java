@@ -6,6 +6,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
 import tracegate.arch.Disassembly;
 import tracegate.arch.Instruction;
 import tracegate.arch.KernelRules;
@@ -148,9 +149,12 @@ final class Arm64Kernel implements KernelRules {
         return 55;
     }
 
+    /** KIMAGE_VADDR, for each VA_BITS_MIN. */
     @Override
-    public ImageWindow imageWindow() {
-        return new ImageWindow(0xffff8000_80000000L, 1L << 27, true);
+    public List<ImageWindow> imageWindows() {
+        return Stream.of(48, 47, 42, 39, 36)
+                .map(bits -> new ImageWindow((-1L << (bits - 1)) + (1L << 31), 1L << 27, true))
+                .toList();
     }
 
     /** The step then ends in the interrupt's handler, and reinstall_suspended_bps puts the breakpoint back too early. */

@@ -44,8 +44,8 @@ final class X86Kernel implements KernelRules {
 
     /** Modules come after it. */
     @Override
-    public ImageWindow imageWindow() {
-        return new ImageWindow(0xffffffff_80000000L, 1L << 30, false);
+    public List<ImageWindow> imageWindows() {
+        return List.of(new ImageWindow(0xffffffff_80000000L, 1L << 30, false));
     }
 
     @Override

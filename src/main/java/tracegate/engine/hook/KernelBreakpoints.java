@@ -23,7 +23,7 @@ public final class KernelBreakpoints {
             return EveryCpu.attach(upkeep, program, cpu -> PerfEvent.breakpoint(address, cpu));
         } catch (SystemCallFailure e) {
             String problem = e.errno().equals(Errno.ENOSPC)
-                    ? "all four hardware breakpoints are in use"
+                    ? "all hardware breakpoints are in use"
                     : "no hardware breakpoint either (" + e.errno() + ")";
             throw new Failure(reason + ", and " + problem, remedy, e);
         }

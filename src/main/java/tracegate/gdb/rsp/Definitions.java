@@ -134,8 +134,11 @@ record Definitions(Session session) implements Feature {
             packet.expect(",").number();
         } while (packet.take(":"));
         starts.build()
-                .filter(start ->
-                        session.space().architecture().kernel().imageWindow().contains(start, 0))
+                .filter(start -> session.space()
+                        .architecture()
+                        .kernel()
+                        .imageWindowAround(start)
+                        .isPresent())
                 .min()
                 .ifPresent(session::setLinkedText);
         return OK;

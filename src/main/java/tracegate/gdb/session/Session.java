@@ -191,7 +191,10 @@ public final class Session implements AutoCloseable {
                 ? Slide.NONE
                 : new Slide(
                         space.textAddress() - linkedText.getAsLong(),
-                        space.architecture().kernel().imageWindow(),
+                        space.architecture()
+                                .kernel()
+                                .imageWindowAround(linkedText.getAsLong())
+                                .orElse(Slide.NONE.image()),
                         space::isLinkedPerCpu);
     }
 

@@ -13,7 +13,7 @@ import tracegate.arch.KernelRules;
  * @param perCpuWindow the addresses that GDB has for per-CPU variables, which it slides too
  */
 public record Slide(long amount, KernelRules.ImageWindow image, LongPredicate perCpuWindow) {
-    public static final Slide NONE = new Slide(0, HOST.kernel().imageWindow(), _ -> false);
+    public static final Slide NONE = new Slide(0, HOST.kernel().imageWindows().getFirst(), _ -> false);
 
     public boolean isInImage(long address) {
         return image.contains(address, amount);

@@ -77,12 +77,12 @@ final class CallSiteFinder {
         boolean usesSrcu = kernel.btf().struct("srcu_ctr").isPresent();
         Map<Long, Long> keys = jumps.stream().collect(Collectors.toMap(Jump::label, Jump::key, (first, _) -> first));
         SiteBody body = new SiteBody(cached, keys.keySet());
-        int callbacks = member("funcs") - keyOffset;
+
         return moved(sites, site -> {
             OptionalLong pastHelpers = body.pastHelpers(site.address());
             return pastHelpers.isPresent() || !usesSrcu
                     ? pastHelpers
-                    : body.readOf(requireNonNull(keys.get(site.label())) + callbacks, site.address());
+                    : body.readOf(requireNonNull(keys.get(site.label())) - keyOffset + member("funcs"), site.address());
         });
     }
 

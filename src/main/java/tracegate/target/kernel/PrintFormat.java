@@ -18,8 +18,8 @@ final class PrintFormat {
             Pattern.compile("\"(?:\\\\.|[^\"\\\\])*+\"|(?<![\\w>.])(?!REC\\b)(_*[A-Z]\\w*+)(?! *\\()");
 
     private static final Pattern PAGE_OF_FRAME = Pattern.compile("\\(\\(struct page \\*\\)vmemmap_base\\) \\+ ");
-    private static final Pattern KERNEL_VARIABLE =
-            Pattern.compile("\"(?:\\\\.|[^\"\\\\])*+\"|(?<![\\w>.])(vmemmap_base|page_offset_base|jiffies)\\b");
+    private static final Pattern KERNEL_VARIABLE = Pattern.compile(
+            "\"(?:\\\\.|[^\"\\\\])*+\"|(?<![\\w>.])(vmemmap_base|page_offset_base|memstart_addr|jiffies)\\b");
 
     private PrintFormat() {}
 

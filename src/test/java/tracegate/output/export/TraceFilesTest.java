@@ -31,7 +31,8 @@ class TraceFilesTest {
 
     @Test
     void aTfileForAVmlinuxHasAGlobalAtItsLinkedAddress() {
-        assertThat(tfileFrame(new Slide(0x1000, HOST.kernel().imageWindow(), address -> address == Hits.ADDRESS)))
+        assertThat(tfileFrame(
+                        new Slide(0x1000, HOST.kernel().imageWindows().getFirst(), address -> address == Hits.ADDRESS)))
                 .endsWith("00" + "4d" + "0040000000000000" + "0200" + "abcd");
     }
 

@@ -60,7 +60,7 @@ record Displays(Checker checker, ResultNumbers numbers, int stringSize) {
             case SYSCALL ->
                 word(
                         display,
-                        isNamed(first, Set.of("id", "orig_ax"))
+                        isNamed(first, Set.of("id", HOST.kernel().systemCallMember()))
                                 ? ownCall(checker.valueOf(first))
                                 : checker.valueOf(first));
             case VALUE, TEXT, STACK, HEX, SIGNAL, CAPABILITY, CGROUP, UNIT, CONTAINER, POD ->

@@ -19,6 +19,7 @@ import tracegate.arch.Instruction;
 import tracegate.arch.Neighbours;
 import tracegate.arch.Register;
 import tracegate.engine.hook.HookRequest;
+import tracegate.platform.linux.Pages;
 import tracegate.platform.linux.ProcessStatus;
 import tracegate.platform.support.Failure;
 import tracegate.target.elf.Symbol;
@@ -37,6 +38,11 @@ import tracegate.target.space.UserCode;
  */
 record ProcessCode(ProcessImage image, Optional<ProcessMemory> live) {
 
+    private static final String ELSEWHERE = "trace another line or instruction";
+
+    /** The bytes that an exclusive sequence can have. */
+    private static final int LEAD = 128;
+
     /** The ways, best first, of seeing what the request needs as it is at its address. */
     List<Trap> trapsFor(HookRequest request) {
         long address = request.address();
@@ -44,6 +50,7 @@ record ProcessCode(ProcessImage image, Optional<ProcessMemory> live) {
         Trap unknown = new Trap.Breakpoint(address, "nothing shows that an instruction starts at " + describe(address));
         LoadedFile file = image.fileAt(address).orElse(null);
         if (file == null) {
+            requireTrapHarmless(address, ELSEWHERE);
             return List.of(new Trap.Breakpoint(
                     address, "0x%x is in the vDSO or in generated code, which takes no uprobe".formatted(address)));
         }
@@ -52,11 +59,12 @@ record ProcessCode(ProcessImage image, Optional<ProcessMemory> live) {
                 .orElseGet(() -> file.decodeUpTo(address, HOST.code().maxLength()));
         Instruction instruction = startingAt(address, code, file).orElse(null);
         if (instruction == null) {
+            requireTrapHarmless(address, ELSEWHERE);
             return List.of(unknown);
         }
         if (request.precision() == HookRequest.Precision.EXACT) {
             hazardOf(instruction, code).ifPresent(hazard -> {
-                throw new Failure("the instruction " + hazard, "trace another line or instruction");
+                throw new Failure("the instruction " + hazard, ELSEWHERE);
             });
             return List.of(inPlace);
         }
@@ -99,7 +107,7 @@ record ProcessCode(ProcessImage image, Optional<ProcessMemory> live) {
         }
         String problem = "the instruction at " + describe(address) + " " + hazard.get();
         if (code.trapHazard(instruction).isPresent()) {
-            throw new Failure(problem, "trace another line or instruction");
+            throw new Failure(problem, ELSEWHERE);
         }
         Trap breakpoint = new Trap.Breakpoint(address, problem);
         if (routine.isEmpty()) {
@@ -124,6 +132,23 @@ record ProcessCode(ProcessImage image, Optional<ProcessMemory> live) {
                 .flatMap(traps -> traps)
                 .distinct()
                 .toList();
+    }
+
+    /** Also for code that no file describes, of which the process's memory shows what comes just before. */
+    void requireTrapHarmless(long address, String remedy) {
+        image.fileAt(address)
+                .flatMap(file -> file.routineAt(address).map(file::decode))
+                .or(() -> live.map(memory -> codeLeadingTo(address, memory)))
+                .flatMap(code -> code.containing(address).flatMap(code::trapHazard))
+                .ifPresent(hazard -> {
+                    throw new Failure("the instruction at " + describe(address) + " " + hazard, remedy);
+                });
+    }
+
+    private static Disassembly codeLeadingTo(long address, ProcessMemory memory) {
+        long start = memory.read(address - LEAD, 1).length > 0 ? address - LEAD : address & -Pages.SIZE;
+        return HOST.code()
+                .decode(memory.read(start, (int) (address - start) + HOST.code().maxLength()), start, address);
     }
 
     private static Neighbours neighboursIn(Routine routine, Disassembly code, LoadedFile file) {

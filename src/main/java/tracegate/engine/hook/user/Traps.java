@@ -95,7 +95,7 @@ record Traps(ProcessCode code, Uprobes uprobes) {
         } catch (Failure e) {
             boolean isFull =
                     e instanceof SystemCallFailure refused && refused.errno().equals(Errno.ENOSPC);
-            throw refusal(breakpoint, isFull ? "all four hardware breakpoints are in use" : e.problem());
+            throw refusal(breakpoint, isFull ? "all hardware breakpoints are in use" : e.problem());
         }
     }
 

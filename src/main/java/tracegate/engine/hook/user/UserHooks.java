@@ -111,6 +111,8 @@ public final class UserHooks {
 
     private List<Supplier<Hook>> atInstruction(HookRequest request, long shownAddress) {
         List<Instruction> jumpsBack = request.isOncePerCall() ? code.jumpsBackTo(request.address()) : List.of();
+        jumpsBack.forEach(jump -> code.requireTrapHarmless(
+                jump.address(), "trace *FUNCTION, which has a hit for each round of its loop"));
         // A call is known by its stack pointer, which a neighbouring instruction must then have unchanged.
         boolean needsStack = request.isPaired() || !jumpsBack.isEmpty();
         return code.trapsFor(needsStack ? request.needing(HOST.registers().stackPointer()) : request).stream()
