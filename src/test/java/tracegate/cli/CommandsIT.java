@@ -138,7 +138,7 @@ class CommandsIT {
     @CsvSource(delimiter = '|', textBlock = """
             setpriv --bounding-set=-sys_admin,-perfmon  | lacks CAP_PERFMON
             unshare --user --map-root-user              | user namespace
-            env TRACEGATE_JAVA_OPTIONS=-Dos.arch=arm    | x86-64 only
+            env TRACEGATE_JAVA_OPTIONS=-Dos.arch=arm    | x86-64 and arm64 only
             """)
     void doctorAndTheCommandBothNameWhatIsMissing(String wrapper, String cause) {
         String start = wrapper + " " + Tracegate.LAUNCHER;

@@ -38,7 +38,7 @@ class InstallationIT {
     @ParameterizedTest
     @CsvSource(delimiter = '|', textBlock = """
         tar xzf BUILT/tracegate-linux-x64.tar.gz                                               | tracegate/bin
-        mkdir -p root/var/lib/dpkg; dpkg --root=root --force-depends -i BUILT/tracegate_*.deb | root/usr/bin
+        mkdir -p root/var/lib/dpkg; dpkg --root=root --force-depends -i BUILT/tracegate_*_amd64.deb | root/usr/bin
         """)
     void everyCommandWorksWithTheCheckoutOutOfSight(String install, String programs) {
         Outcome outcome = inPrivateMounts("""
