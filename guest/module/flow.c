@@ -23,7 +23,7 @@ static as_written int tracegate_test_identity(int value)
 	return value;
 }
 
-static as_written __attribute__((flatten)) int tracegate_test_sites(int n)
+static as_written with_own_sites int tracegate_test_sites(int n)
 {
 	int stage = tracegate_test_identity(100 + n);
 

@@ -14,6 +14,13 @@
 /* Keeps a function's name, arguments and calls as they are written. */
 #define as_written noinline __attribute__((noipa))
 
+/* For arm64, gcc would move the two sites of an event into one function of their own. */
+#ifdef CONFIG_ARM64
+#define with_own_sites __attribute__((flatten))
+#else
+#define with_own_sites
+#endif
+
 /* One write to /proc/tracegate_test. */
 struct test_run {
 	int count;
