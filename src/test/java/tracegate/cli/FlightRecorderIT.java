@@ -62,14 +62,15 @@ class FlightRecorderIT {
         }
     }
 
+    /** The trails of one batch of frames are given up together, so the size has room for several batches. */
     @Test
     void theFramesThatAreKeptStillHaveTheirNamesAndTrails() {
         Outcome run = Tracegate.typed(
-                "trace %s:validate --lines --collect '$ubt' -o %s --keep 8K -- sh -c 'for i in $(seq 60); do %1$s validate; done < /dev/null >&2'"
+                "trace %s:validate --lines --collect '$ubt' -o %s --keep 256K -- sh -c 'for i in $(seq 150); do %1$s validate; done < /dev/null >&2'"
                         .formatted(FollowingIT.PLAIN, recording));
 
         assertThat(run.err()).contains("the recording has the newest");
-        assertThat(recorded("")).hasSizeBetween(2, 100).allSatisfy(hit -> {
+        assertThat(recorded("")).hasSizeBetween(2, 300).allSatisfy(hit -> {
             assertThat(Json.members(hit.get("values")).get("$ubt").toString()).contains("validate", "main");
             assertThat(Trails.lines(hit)).isNotEmpty();
         });
