@@ -11,8 +11,8 @@ public final class Renumbering {
 
     /** The value that reads in the notation {@code to} as this one does in {@code from}. If there is none, it is that text itself. */
     public static Datum of(Datum value, String from, String to) {
-        Optional<Datum.Int> number = Notation.numberIn(value);
-        if (from.equals(to) || number.isEmpty()) {
+        Optional<Datum.Int> number = from.equals(to) ? Optional.empty() : Notation.numberIn(value);
+        if (number.isEmpty()) {
             return value;
         }
         Notation wanted = Notations.of(to);

@@ -9,7 +9,6 @@ import java.util.HexFormat;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.IntStream;
-import java.util.stream.Stream;
 import tracegate.arch.Instruction;
 import tracegate.arch.JumpTest;
 import tracegate.arch.arm64.Arm64;
@@ -19,16 +18,16 @@ import tracegate.arch.arm64.Effect;
 import tracegate.arch.arm64.Value;
 import tracegate.compiler.backend.SignedDivision;
 import tracegate.compiler.lift.symbolic.Algebra;
+import tracegate.compiler.lift.symbolic.CallingProcessor;
 import tracegate.compiler.lift.symbolic.Expr;
 import tracegate.compiler.lift.symbolic.NotUnderstood;
-import tracegate.compiler.lift.symbolic.Processor;
 import tracegate.compiler.lift.symbolic.Surroundings;
 import tracegate.platform.bpf.AluOp;
 import tracegate.platform.bpf.Relation;
 import tracegate.platform.support.Memory;
 
 /** The symbolic processor for arm64. */
-public final class Arm64Processor implements Processor {
+public final class Arm64Processor extends CallingProcessor {
     private static final int ARGUMENTS = Arm64.ARCHITECTURE.calls().arguments().size();
     private static final int LINK = Arm64Registers.LINK.number();
     private static final int STACK = Arm64Registers.STACK.number();
@@ -37,15 +36,14 @@ public final class Arm64Processor implements Processor {
     private final Memory code;
     private final Surroundings surroundings;
     private final Expr[] registers;
-    private final List<Long> returns;
+
     private Flags flags = Flags.UNKNOWN;
-    private long next;
 
     private Arm64Processor(Memory code, Surroundings surroundings, Expr[] registers, List<Long> returns) {
+        super(returns);
         this.code = code;
         this.surroundings = surroundings;
         this.registers = registers;
-        this.returns = returns;
     }
 
     /** A processor that is at the first instruction of a call. */
@@ -78,16 +76,6 @@ public final class Arm64Processor implements Processor {
     }
 
     @Override
-    public long next() {
-        return next;
-    }
-
-    @Override
-    public List<Long> place() {
-        return Stream.concat(returns.stream(), Stream.of(next)).toList();
-    }
-
-    @Override
     public Expr argument(int index) {
         return registers[index];
     }
@@ -110,18 +98,6 @@ public final class Arm64Processor implements Processor {
     @Override
     public void leaveFunction() {
         returnTo(registers[LINK]);
-    }
-
-    private void returnTo(Expr address) {
-        next = returns.removeLast();
-        if (!address.equals(Expr.of(next)) && next != CALLER) {
-            throw new NotUnderstood("returns to another place than it was called from");
-        }
-    }
-
-    @Override
-    public void jump(long target) {
-        next = target;
     }
 
     @Override

@@ -17,15 +17,15 @@ import java.util.List;
 import java.util.stream.Stream;
 import tracegate.arch.x86.X86;
 import tracegate.compiler.lift.symbolic.Algebra;
+import tracegate.compiler.lift.symbolic.CallingProcessor;
 import tracegate.compiler.lift.symbolic.Expr;
 import tracegate.compiler.lift.symbolic.NotUnderstood;
-import tracegate.compiler.lift.symbolic.Processor;
 import tracegate.compiler.lift.symbolic.Surroundings;
 import tracegate.platform.bpf.AluOp;
 import tracegate.platform.support.Memory;
 
 /** The symbolic processor for x86-64. */
-public final class X86Processor implements Processor {
+public final class X86Processor extends CallingProcessor {
 
     private static final List<Integer> ARGUMENTS =
             List.of(Register.RDI, Register.RSI, Register.RDX, Register.RCX, Register.R8, Register.R9);
@@ -33,15 +33,14 @@ public final class X86Processor implements Processor {
     private final Memory code;
     private final Surroundings surroundings;
     private final RegisterFile registers;
-    private final List<Long> returns;
+
     private Flags flags = Flags.UNKNOWN;
-    private long next;
 
     private X86Processor(Memory code, Surroundings surroundings, RegisterFile registers, List<Long> returns) {
+        super(returns);
         this.code = code;
         this.surroundings = surroundings;
         this.registers = registers;
-        this.returns = returns;
     }
 
     /** A processor that is at the first instruction of a call. */
@@ -70,16 +69,6 @@ public final class X86Processor implements Processor {
     }
 
     @Override
-    public long next() {
-        return next;
-    }
-
-    @Override
-    public List<Long> place() {
-        return Stream.concat(returns.stream(), Stream.of(next)).toList();
-    }
-
-    @Override
     public Expr argument(int index) {
         return registers.read(ARGUMENTS.get(index));
     }
@@ -99,15 +88,7 @@ public final class X86Processor implements Processor {
 
     @Override
     public void leaveFunction() {
-        next = returns.removeLast();
-        if (!pop().equals(Expr.of(next)) && next != CALLER) {
-            throw new NotUnderstood("returns to another place than it was called from");
-        }
-    }
-
-    @Override
-    public void jump(long target) {
-        next = target;
+        returnTo(pop());
     }
 
     @Override
