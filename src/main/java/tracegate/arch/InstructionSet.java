@@ -8,6 +8,9 @@ public interface InstructionSet {
     /** The length of the longest instruction. */
     int maxLength();
 
+    /** The bytes that a uprobe's trap takes. */
+    int breakpointLength();
+
     /** Decodes from {@code address}, but keeps only the instructions that end after {@code first}. */
     Disassembly decode(byte[] code, long address, long first);
 

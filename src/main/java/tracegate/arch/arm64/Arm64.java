@@ -39,6 +39,11 @@ public final class Arm64 implements InstructionSet {
     }
 
     @Override
+    public int breakpointLength() {
+        return Arm64Instruction.LENGTH;
+    }
+
+    @Override
     public int breakpointAt(byte[] code) {
         boolean isBreakpoint = code.length >= Arm64Instruction.LENGTH
                 && Arm64Instruction.of(wordsOf(ByteBuffer.wrap(code)).getInt(), 0)

@@ -42,6 +42,11 @@ public final class X86 implements InstructionSet {
     }
 
     @Override
+    public int breakpointLength() {
+        return 1;
+    }
+
+    @Override
     public int breakpointAt(byte[] code) {
         return code.length > 0 && code[0] == INT3 ? 1 : 0;
     }

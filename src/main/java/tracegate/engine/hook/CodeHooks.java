@@ -253,7 +253,14 @@ public record CodeHooks(Host host) {
 
     private Hook callSite(SiteTrap trap) {
         CallSite site = trap.site();
-        Hook hook = new Hook(
+        // A context switch has interrupts off.
+        if (trap.isBreakpoint() && HOST.kernel().repeatsBreakpoints() && !EventHooks.isContextSwitch(site.event())) {
+            throw new Failure(
+                    site.id()
+                            + " takes only a hardware breakpoint, which would fire twice whenever an interrupt came just then",
+                    SiteTrap.eventWide(site));
+        }
+        return new Hook(
                 (trap.isBreakpoint() ? "hardware breakpoint" : "kprobe") + " at the call site " + site.id(),
                 trap.kind(),
                 HookContext.inKernel(Contexts.ptRegs(site.address(), trap.kind()), host.directReads("")),
@@ -261,12 +268,6 @@ public record CodeHooks(Host host) {
                 EventHooks.isContextSwitch(site.event()),
                 program -> Link.inOrder(
                         List.of(() -> trap.attach(host.upkeep(), program), () -> List.of(enable(site.event())))));
-        // A context switch has interrupts off.
-        return trap.isBreakpoint() && HOST.kernel().repeatsBreakpoints() && !EventHooks.isContextSwitch(site.event())
-                ? hook.warning(
-                        site.id()
-                                + " takes only a hardware breakpoint, which fires twice if an interrupt comes just then; the event as a whole has no such fault")
-                : hook;
     }
 
     /** The code at a site runs only while its event has a user, so this attaches a user that does nothing. */

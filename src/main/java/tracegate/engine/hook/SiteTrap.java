@@ -52,7 +52,7 @@ public record SiteTrap(CallSite site, boolean isBreakpoint) {
                 : List.of(program.attachTo(PerfEvent.kprobe(site.address(), false)));
     }
 
-    private static String eventWide(CallSite site) {
+    static String eventWide(CallSite site) {
         return "use the event-wide marker instead: strace -m " + site.event().id();
     }
 }

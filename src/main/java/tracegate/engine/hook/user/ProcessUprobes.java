@@ -46,9 +46,9 @@ record ProcessUprobes(ProcessImage image, ProcessMemory memory, Map<Path, Path> 
                 .iterator();
         while (files.hasNext()) {
             Path file = files.next();
-            byte[] before = memory.read(address, 1);
+            byte[] before = memory.read(address, HOST.code().breakpointLength());
             Descriptor event = PerfEvent.uprobe(file, position.offset(), semaphore, OptionalInt.of(thread));
-            byte[] live = memory.read(address, 1);
+            byte[] live = memory.read(address, HOST.code().breakpointLength());
             // Linux 6.18 may already have turned the breakpoint into a call.
             if (live.length == 0 || HOST.code().breakpointAt(live) > 0 || !Arrays.equals(live, before)) {
                 // A name in /proc goes with the process's main thread.
