@@ -18,7 +18,6 @@ import picocli.CommandLine.Parameters;
 import picocli.CommandLine.Spec;
 import tracegate.engine.run.DebugFiles;
 import tracegate.gdb.launch.GdbLauncher;
-import tracegate.gdb.launch.GdbProgram;
 import tracegate.gdb.launch.GdbScripts;
 import tracegate.gdb.launch.SudoStub;
 import tracegate.plan.request.Scope;
@@ -63,25 +62,25 @@ final class GdbCommand implements Callable<Integer> {
         try (GdbScripts scripts = new GdbScripts()) {
             // A replay's precautions turn it off again.
             List<String> fetching = options.symbols.fetches ? List.of("-iex", "set debuginfod enabled on") : List.of();
-            return launch(new GdbLauncher(
-                    GdbProgram.find(),
-                    Stream.concat(fetching.stream(), scripts.readable(gdbArguments).stream())
-                            .toList()));
+            return launch(Stream.concat(fetching.stream(), scripts.readable(gdbArguments).stream())
+                    .toList());
         }
     }
 
-    private int launch(GdbLauncher launcher) throws InterruptedException {
+    private int launch(List<String> arguments) throws InterruptedException {
         if (replay != null) {
             if (options.user || !(options.scope.scope() instanceof Scope.Everything)) {
                 throw new Failure("--replay traces nothing, so it takes no scope", "leave out the scope and --user");
             }
-            return launcher.replay(replay, Optional.ofNullable(host), options.symbols.files(), trustFormats);
+            return GdbLauncher.replay(
+                    arguments, replay, Optional.ofNullable(host), options.symbols.files(), trustFormats);
         }
         if (host != null) {
             throw new Misuse(new Failure(
                     "--host chooses a machine of a recording",
                     "for a live one, give GDB 'target remote | ssh HOST sudo tracegate serve'"));
         }
+        GdbLauncher launcher = new GdbLauncher(arguments);
         return SudoStub.isCalledFor()
                 ? launcher.underSudo(Stream.concat(givenOptions(), foundFiles()).toList())
                         .orElse(Main.FAILED)

@@ -96,6 +96,17 @@ class InstallationIT {
     }
 
     @Test
+    void theGdbForAllArchitecturesServesWhereItIsTheOnlyOne() {
+        Outcome outcome = inPrivateMounts("""
+                tar xzf %s
+                mount --bind /dev/null "$(command -v gdb)"; unset TRACEGATE_GDB
+                tracegate/bin/tracegate trace syscalls:sys_enter_chdir -o run.tg -- sh -c 'cd /'
+                tracegate/bin/tracegate gdb --replay run.tg -- -nx -batch -ex 'tfind start'""".formatted(archive()));
+
+        assertThat(outcome.out()).as(outcome.err()).contains("Found trace frame 0");
+    }
+
+    @Test
     void thePackageInstallsTheCommandItsManPageAndItsCompletion() {
         Outcome outcome = inPrivateMounts("""
                 mkdir -p root/var/lib/dpkg; dpkg --root=root --force-depends -i %s/tracegate_*_amd64.deb >&2

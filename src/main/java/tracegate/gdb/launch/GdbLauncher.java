@@ -28,13 +28,13 @@ public final class GdbLauncher {
     private final Architecture architecture;
     private final List<String> gdbArguments;
 
-    public GdbLauncher(GdbProgram program, List<String> gdbArguments) {
-        this(program, gdbArguments, HOST);
+    public GdbLauncher(List<String> gdbArguments) {
+        this(gdbArguments, HOST);
     }
 
-    private GdbLauncher(GdbProgram program, List<String> gdbArguments, Architecture architecture) {
+    private GdbLauncher(List<String> gdbArguments, Architecture architecture) {
         this.architecture = architecture;
-        this.program = program;
+        this.program = GdbProgram.findFor(architecture);
         this.gdbArguments = gdbArguments;
     }
 
@@ -48,14 +48,15 @@ public final class GdbLauncher {
         }
     }
 
-    public int replay(Path file, Optional<String> machine, DebugFiles given, boolean trustFormats)
+    public static int replay(
+            List<String> gdbArguments, Path file, Optional<String> machine, DebugFiles given, boolean trustFormats)
             throws InterruptedException {
         try (Recording recording = Recording.open(file, machine);
                 TemporaryDirectory directory = TemporaryDirectory.create()) {
             Architecture recorded = recording.metadata().origin().architecture();
             ReplayTarget target = new ReplayTarget(recording, given, directory.path());
             target.notices().forEach(notice -> Messages.note(TracedText.oneLine(notice)));
-            return new GdbLauncher(GdbProgram.findFor(recorded), gdbArguments, recorded)
+            return new GdbLauncher(gdbArguments, recorded)
                     .runWithStub(target.commands(), Optional.empty(), _ -> target.session(trustFormats));
         }
     }

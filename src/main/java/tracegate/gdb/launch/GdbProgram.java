@@ -50,8 +50,9 @@ public record GdbProgram(Path executable) {
 
     /** Debian's usual GDB knows only its own architecture, and has a sibling that knows all. */
     static GdbProgram findFor(Architecture architecture) {
-        boolean prefersSibling = !architecture.equals(HOST)
-                && Programs.find(FOR_ALL_ARCHITECTURES).isPresent();
+        boolean prefersSibling =
+                (!architecture.equals(HOST) || Programs.find("gdb").isEmpty())
+                        && Programs.find(FOR_ALL_ARCHITECTURES).isPresent();
         String name =
                 Objects.requireNonNullElse(System.getenv(OVERRIDE), prefersSibling ? FOR_ALL_ARCHITECTURES : "gdb");
         return Programs.find(name)
