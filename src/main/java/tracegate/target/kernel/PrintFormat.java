@@ -1,6 +1,8 @@
 package tracegate.target.kernel;
 
 import java.util.OptionalLong;
+import java.util.function.Function;
+import java.util.function.LongSupplier;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import tracegate.platform.support.Memory;
@@ -17,7 +19,13 @@ final class PrintFormat {
     private static final Pattern CONSTANT =
             Pattern.compile("\"(?:\\\\.|[^\"\\\\])*+\"|(?<![\\w>.])(?!REC\\b)(_*[A-Z]\\w*+)(?! *\\()");
 
-    private static final Pattern PAGE_OF_FRAME = Pattern.compile("\\(\\(struct page \\*\\)vmemmap_base\\) \\+ ");
+    /** pfn_to_page on x86, up to the frame's number. */
+    private static final Pattern PAGE_FROM_BASE = Pattern.compile("\\(\\(struct page \\*\\)vmemmap_base\\) \\+ ");
+
+    /** The same on arm64, whose array is at a constant address and starts with the first frame of memory. */
+    private static final Pattern PAGE_FROM_FIRST_FRAME =
+            Pattern.compile("\\(\\(struct page \\*\\)(\\([^\",]*?\\)) - \\(memstart_addr >> (\\d+)\\)\\) \\+ ");
+
     private static final Pattern KERNEL_VARIABLE = Pattern.compile(
             "\"(?:\\\\.|[^\"\\\\])*+\"|(?<![\\w>.])(vmemmap_base|page_offset_base|memstart_addr|jiffies)\\b");
 
@@ -33,20 +41,31 @@ final class PrintFormat {
                                 : btf.enumerator(match.group(1))
                                         .map(String::valueOf)
                                         .orElse(match.group())));
-        if (PAGE_OF_FRAME.matcher(format).find()) {
-            OptionalLong base = kernel.kallsyms().address("vmemmap_base").stream()
-                    .flatMap(address -> memory.readValue(address, Long.BYTES).stream())
-                    .findFirst();
-            if (base.isPresent()) {
-                format = PAGE_OF_FRAME
-                        .matcher(format)
-                        .replaceAll("0x%x + %d * "
+        Function<String, OptionalLong> valueOf = variable -> kernel.kallsyms().address(variable).stream()
+                .flatMap(address -> memory.readValue(address, Long.BYTES).stream())
+                .findFirst();
+        return formatFile.substring(0, start) + withPagesAsNumbers(format, btf, valueOf);
+    }
+
+    /** libtraceevent adds to a pointer as it does to a number. */
+    private static String withPagesAsNumbers(String format, Btf btf, Function<String, OptionalLong> valueOf) {
+        LongSupplier size = () -> btf.sizeOf(btf.struct("page").orElse(0));
+        String fromBase = PAGE_FROM_BASE
+                .matcher(format)
+                .replaceAll(match -> valueOf.apply("vmemmap_base").stream()
+                        .mapToObj(base -> "0x%x + %d * ".formatted(base, size.getAsLong()))
+                        .findFirst()
+                        .orElse(match.group()));
+        return PAGE_FROM_FIRST_FRAME
+                .matcher(fromBase)
+                .replaceAll(match -> valueOf.apply("memstart_addr").stream()
+                        .mapToObj(first -> "(%s + 0x%x) + %d * "
                                 .formatted(
-                                        base.getAsLong(),
-                                        btf.sizeOf(btf.struct("page").orElse(0))));
-            }
-        }
-        return formatFile.substring(0, start) + format;
+                                        match.group(1).replace("sizeof(struct page)", String.valueOf(size.getAsLong())),
+                                        -(first >> Integer.parseInt(match.group(2))) * size.getAsLong(),
+                                        size.getAsLong()))
+                        .findFirst()
+                        .orElse(match.group()));
     }
 
     static boolean readsKernelVariable(String formatFile) {
