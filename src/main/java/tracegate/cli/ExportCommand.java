@@ -184,7 +184,11 @@ final class ExportCommand implements Runnable {
         requireTimes(recording, "LTTng's tools need");
         StagedExport.directoryIn(output, "kernel", force, draft -> {
             try (CtfDirectory directory = ctfIn(draft, recording)) {
-                LttngTrace trace = new LttngTrace(directory, recording.threads(), recording.startTime());
+                LttngTrace trace = new LttngTrace(
+                        directory,
+                        recording.metadata().origin().architecture(),
+                        recording.threads(),
+                        recording.startTime());
                 recording.writeTo(trace);
                 trace.remarks().forEach(Messages::note);
             }

@@ -46,7 +46,8 @@ public final class RecordingFuzzer {
                     .forEach(table -> new TableText(DatumText.PLAIN, Optional.empty()).linesOf(List.of(table)));
             try (TemporaryDirectory folder = TemporaryDirectory.create();
                     CtfDirectory ctf = new CtfDirectory(folder.path(), "", "", 0, recording.drops())) {
-                recording.writeTo(new LttngTrace(ctf, recording.threads(), recording.startTime()));
+                recording.writeTo(new LttngTrace(
+                        ctf, recording.metadata().origin().architecture(), recording.threads(), recording.startTime()));
             }
             try (Session session = new Replay(recording).session(0, List.of(), EventText.fieldsOnly())) {
                 TraceFile.write(session, OutputStream.nullOutputStream());

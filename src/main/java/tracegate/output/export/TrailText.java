@@ -1,7 +1,6 @@
 package tracegate.output.export;
 
 import static java.util.stream.Collectors.joining;
-import static tracegate.arch.known.Architectures.HOST;
 
 import java.math.BigDecimal;
 import java.math.RoundingMode;
@@ -117,7 +116,7 @@ public record TrailText(DatumText text) {
     private String resultOf(Trail.End end, String before) {
         return end.result()
                 .map(value -> before
-                        + (end.isTyped() ? "" : "$" + HOST.calls().result() + " ")
+                        + end.register().map(register -> "$" + register + " ").orElse("")
                         + text.of(value)
                         + (end.error().isEmpty() ? "" : " (" + TracedText.oneLine(end.error()) + ")"))
                 .orElse("");

@@ -8,7 +8,6 @@ import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.List;
 import java.util.Optional;
 import tracegate.platform.support.ByteCursor;
 import tracegate.platform.support.Failure;
@@ -93,8 +92,7 @@ final class BlockFile implements AutoCloseable {
     }
 
     Unpacker unpack(Block block) {
-        return new Unpacker(
-                new ByteCursor(payloadOf(block), path + ", in the block at " + block.start(), REMEDY), List.of());
+        return new Unpacker(new ByteCursor(payloadOf(block), path + ", in the block at " + block.start(), REMEDY));
     }
 
     Failure damaged(long offset, String problem) {

@@ -4,6 +4,7 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import tracegate.arch.Architecture;
 import tracegate.platform.support.Lazy;
 import tracegate.result.values.Hit;
 
@@ -25,12 +26,12 @@ final class RecordedTrails {
         return blocks.isEmpty();
     }
 
-    Hit addTo(Hit hit) {
+    Hit addTo(Hit hit, Architecture recorded) {
         BlockFile.Block block = isEmpty() ? null : byOwner.get().get(TrailCodec.Owner.of(hit.frame()));
         if (block == null) {
             return hit;
         }
-        Unpacker in = file.unpack(block);
+        Unpacker in = file.unpack(block).on(recorded);
         TrailCodec.Owner.read(in);
         return hit.with(TrailCodec.read(in));
     }

@@ -157,7 +157,9 @@ public final class Recording implements AutoCloseable {
     }
 
     public Hit hitOf(RawFrame frame) {
-        return trails.addTo(new HitDecoder(metadata.schemas(), names).decode(frame));
+        return trails.addTo(
+                new HitDecoder(metadata.schemas(), names).decode(frame),
+                metadata.origin().architecture());
     }
 
     public boolean hasTables() {
@@ -179,7 +181,8 @@ public final class Recording implements AutoCloseable {
     Iterator<Hit> hits() {
         HitDecoder decoder = new HitDecoder(metadata.schemas(), names);
         return LongStream.range(0, frames.count())
-                .mapToObj(number -> trails.addTo(decoder.decode(frames.get(number))))
+                .mapToObj(number -> trails.addTo(
+                        decoder.decode(frames.get(number)), metadata.origin().architecture()))
                 .iterator();
     }
 

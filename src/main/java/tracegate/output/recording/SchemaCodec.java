@@ -143,7 +143,8 @@ final class SchemaCodec {
         return new Reading.Result(
                 DISPLAYS.get(in.upTo(DISPLAYS.size() - 1)),
                 TypeCodec.read(in),
-                new ResultNumbers(in.upTo(Short.MAX_VALUE)));
+                new ResultNumbers(in.upTo(Short.MAX_VALUE)),
+                in.architecture());
     }
 
     private static Reading reading(Unpacker in) {

@@ -139,7 +139,7 @@ public final class StreamReader {
     }
 
     private void use(BlockHeader header, ByteBuffer bytes) throws IOException {
-        Unpacker payload = new Unpacker(new ByteCursor(bytes, "a block that it sent", REMEDY), List.of());
+        Unpacker payload = new Unpacker(new ByteCursor(bytes, "a block that it sent", REMEDY));
         if (header.kind() == BlockHeader.ALIVE) {
             listener.alive(payload.number());
             return;
@@ -155,7 +155,10 @@ public final class StreamReader {
             case BlockHeader.CLOCK -> advance(payload.number());
             case BlockHeader.TRAIL -> {
                 payload.require(trails.size() < MAX_WAITING_TRAILS, "too many trails have no hit");
-                trails.put(TrailCodec.Owner.read(payload), TrailCodec.read(payload));
+                trails.put(
+                        TrailCodec.Owner.read(payload),
+                        TrailCodec.read(
+                                payload.on(requireNonNull(metadata).origin().architecture())));
             }
             case BlockHeader.ROUND -> beginRound(payload);
             case BlockHeader.TABLE -> addRows(payload);

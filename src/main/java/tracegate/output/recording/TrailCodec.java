@@ -6,6 +6,7 @@ import java.util.Iterator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import tracegate.result.data.Datum;
 import tracegate.result.frames.RawFrame;
@@ -136,7 +137,13 @@ final class TrailCodec {
     }
 
     private static Trail.End end(Unpacker in) {
-        return new Trail.End(in.number(), in.optional(() -> DatumCodec.read(in)), in.flag(), in.text());
+        return new Trail.End(
+                in.number(),
+                in.optional(() -> DatumCodec.read(in)),
+                in.flag()
+                        ? Optional.empty()
+                        : Optional.of(in.architecture().calls().result()),
+                in.text());
     }
 
     private static void writeValues(Packer out, List<Datum.Named> values) {

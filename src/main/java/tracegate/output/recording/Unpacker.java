@@ -1,6 +1,7 @@
 package tracegate.output.recording;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static tracegate.arch.known.Architectures.HOST;
 
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
@@ -13,13 +14,18 @@ import tracegate.arch.Register;
 import tracegate.platform.support.ByteCursor;
 
 /** Reads what a {@link Packer} wrote, and believes no length that the payload does not bear out. */
-record Unpacker(ByteCursor in, List<Register> registers) {
-    /** For the parts that number the registers of the recorded machine. */
-    Unpacker on(Architecture architecture) {
-        return new Unpacker(in, architecture.registers().all());
+record Unpacker(ByteCursor in, Architecture architecture) {
+    Unpacker(ByteCursor in) {
+        this(in, HOST);
+    }
+
+    /** For the parts that mean something else on each architecture, such as the numbers of registers. */
+    Unpacker on(Architecture recorded) {
+        return new Unpacker(in, recorded);
     }
 
     Register register() {
+        List<Register> registers = architecture.registers().all();
         return registers.get(upTo(registers.size() - 1));
     }
 

@@ -151,16 +151,18 @@ public final class Callees {
         }
     }
 
-    public Trail.End endOf(Callee callee, long elapsed, long rax) {
+    public Trail.End endOf(Callee callee, long elapsed, long word) {
         Optional<Datum> result = callee.result()
                 .map(typed -> Optional.of(
-                                typed instanceof Typed.Unavailable ? Datum.ABSENT : Datum.ofWord(CTypes.of(typed), rax))
+                                typed instanceof Typed.Unavailable
+                                        ? Datum.ABSENT
+                                        : Datum.ofWord(CTypes.of(typed), word))
                         .filter(_ -> !typed.type().equals(Type.VOID)))
-                .orElse(Optional.of(new Datum.Pointer(rax)));
+                .orElse(Optional.of(new Datum.Pointer(word)));
         long signed = switch (result.orElse(Datum.ABSENT)) {
             // With no type, an int's sign is in the low half.
-            case Datum.Pointer(long word) ->
-                callee.result().isEmpty() && word >>> Integer.SIZE == 0 ? (int) word : word;
+            case Datum.Pointer(long bits) ->
+                callee.result().isEmpty() && bits >>> Integer.SIZE == 0 ? (int) bits : bits;
             case Datum.Int number -> number.value();
             default -> 0;
         };
@@ -168,7 +170,7 @@ public final class Callees {
         return new Trail.End(
                 elapsed,
                 result,
-                callee.result().isPresent(),
+                Optional.of(HOST.calls().result()).filter(_ -> callee.result().isEmpty()),
                 isError ? Macros.errorName(-signed).orElse("") : "");
     }
 }

@@ -233,7 +233,7 @@ public final class OriginSearch {
         Trail.End end = new Trail.End(
                 call.ended() - call.began(),
                 first.end().result(),
-                true,
+                Optional.empty(),
                 first.end().error());
         Set<Trail.Gap> gaps = !isDone && !found.hasOrigin()
                 ? Set.of(Trail.Gap.NO_FAILURE_LEFT)

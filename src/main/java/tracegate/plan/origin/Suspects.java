@@ -63,7 +63,7 @@ final class Suspects {
                 new Trail.End(
                         0,
                         Optional.of(result),
-                        true,
+                        Optional.empty(),
                         subject.isKernel() && value < 0
                                 ? Macros.errorName(-value).orElse("")
                                 : ""),

@@ -1,6 +1,9 @@
 package tracegate.result.values;
 
+import static tracegate.arch.known.Architectures.HOST;
+
 import java.util.function.Function;
+import tracegate.arch.Architecture;
 import tracegate.arch.Register;
 import tracegate.result.data.CType;
 import tracegate.result.data.Datum;
@@ -8,8 +11,12 @@ import tracegate.result.frames.Frame;
 
 /** How to get an expression's value out of a frame. */
 public sealed interface Reading {
-    /** The value was worked out at the hit. */
-    record Result(Display display, CType type, ResultNumbers numbers) implements Reading {}
+    /** The value was worked out at the hit, on a machine whose architecture gives a system call's number its meaning. */
+    record Result(Display display, CType type, ResultNumbers numbers, Architecture architecture) implements Reading {
+        public Result(Display display, CType type, ResultNumbers numbers) {
+            this(display, type, numbers, HOST);
+        }
+    }
 
     /** The value's text for people is itself the value, as with {@code show}. */
     record Shown(Result plain, Gloss gloss) implements Reading {}

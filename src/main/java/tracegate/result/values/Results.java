@@ -73,7 +73,7 @@ final class Results {
                 new Datum.Label("0x"
                         + Long.toHexString(Bits.extend(wordOf(bytes), Math.max(1, type.size()) * Byte.SIZE, false)));
             case ERRNO -> new Datum.Label(error(wordOf(bytes)));
-            case SYSCALL -> named(wordOf(bytes), Macros::systemCallName);
+            case SYSCALL -> named(wordOf(bytes), number -> Macros.systemCallName(reading.architecture(), number));
             case SIGNAL -> named(wordOf(bytes), Macros::signalName);
             case CAPABILITY -> named(wordOf(bytes), Macros::capabilityName);
             case SYMBOL, USER_SYMBOL, STACK, CGROUP, UNIT, CONTAINER, POD -> new Datum.Pointer(wordOf(bytes));

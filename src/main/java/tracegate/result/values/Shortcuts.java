@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import java.nio.ByteBuffer;
 import java.util.List;
 import java.util.Optional;
+import tracegate.arch.Architecture;
 import tracegate.result.data.CType;
 import tracegate.result.data.Datum;
 import tracegate.result.data.Decoding;
@@ -25,11 +26,11 @@ final class Shortcuts {
             Datum label = new Datum.Label(text);
             return Optional.of(_ -> label);
         }
-        if (reading instanceof Reading.Result(Display display, CType _, ResultNumbers numbers)
+        if (reading instanceof Reading.Result(Display display, CType _, ResultNumbers numbers, Architecture _)
                 && display == Display.RAW) {
             return toBytes(numbers, layout);
         }
-        if (!(reading instanceof Reading.Result(Display display, CType type, ResultNumbers numbers))
+        if (!(reading instanceof Reading.Result(Display display, CType type, ResultNumbers numbers, Architecture _))
                 || display != Display.VALUE
                 || !entriesOf(numbers.spoiled(), layout).isEmpty()) {
             return Optional.empty();

@@ -3,6 +3,7 @@ package tracegate.result.values;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
+import tracegate.arch.Register;
 import tracegate.platform.support.Text;
 import tracegate.result.data.Datum;
 
@@ -102,8 +103,12 @@ public record Trail(
      * How a call returned.
      *
      * @param result empty if it has none
-     * @param isTyped false if that is just what was in {@code $rax}
+     * @param register present if the result has no type, and is just what was in that register
      * @param error the name of the kernel's error that it stands for, or ""
      */
-    public record End(long elapsed, Optional<Datum> result, boolean isTyped, String error) {}
+    public record End(long elapsed, Optional<Datum> result, Optional<Register> register, String error) {
+        public boolean isTyped() {
+            return register.isEmpty();
+        }
+    }
 }

@@ -23,6 +23,7 @@ import tracegate.platform.support.Resources;
 /** The kernel's macros that people type. */
 public final class Macros {
     private static final String FILE = "macros.properties";
+    private static final String OF_CALL = "SYS_";
     private static final String OF_32_BIT_CALL = "SYS32_";
     /** A pair of __print_flags or __print_symbolic. */
     private static final Pattern PRINTED = Pattern.compile("\\{([^{}\"]*), *\"(\\w+)\" *}");
@@ -32,14 +33,13 @@ public final class Macros {
     /** Two errors have a second name. */
     private static final Lazy<Map<Long, String>> ERRORS = new Lazy<>(() -> byValue("(?!EWOULDBLOCK|EDEADLOCK)E\\w+"));
 
-    private static final Lazy<Map<Long, String>> SYSTEM_CALLS = new Lazy<>(() -> byValue("SYS_\\w+"));
+    private static final Map<String, Map<Long, String>> SYSTEM_CALLS = new ConcurrentHashMap<>();
 
     private static final Lazy<Map<Long, String>> SIGNALS = new Lazy<>(() -> byValue("(?!SIGIOT|SIGPOLL)SIG[A-Z0-9]+"));
 
     private static final Lazy<Map<Long, String>> CAPABILITIES = new Lazy<>(() -> byValue("CAP_\\w+"));
 
-    private static final Lazy<Properties> CALLS_32_BIT =
-            new Lazy<>(() -> loadFrom("system-calls-32.properties", HOST.name()));
+    private static final Lazy<Properties> CALLS_32_BIT = new Lazy<>(() -> calls32BitOf(HOST));
 
     private static final Pattern CONSTANT = Pattern.compile(" (\\w+)=(-?\\w+)");
     private static final Map<String, Properties> NOTATIONS = new ConcurrentHashMap<>();
@@ -104,11 +104,27 @@ public final class Macros {
         return Optional.ofNullable(CAPABILITIES.get().get(number));
     }
 
-    public static Optional<String> systemCallName(long number) {
-        return Optional.ofNullable(SYSTEM_CALLS.get().get(number))
-                .map(name -> name.substring("SYS_".length()))
-                .or(() -> Optional.ofNullable(
-                        CALLS_32_BIT.get().getProperty(Long.toString(number - SystemCall.FIRST_32_BIT))));
+    /** A 32-bit call's number counts from {@link SystemCall#FIRST_32_BIT}. */
+    public static Optional<String> systemCallName(Architecture architecture, long number) {
+        return Optional.ofNullable(SYSTEM_CALLS
+                .computeIfAbsent(architecture.name(), _ -> systemCallsOf(architecture))
+                .get(number));
+    }
+
+    private static Map<Long, String> systemCallsOf(Architecture architecture) {
+        Map<Long, String> names = new HashMap<>();
+        calls32BitOf(architecture)
+                .forEach((number, name) ->
+                        names.put(SystemCall.FIRST_32_BIT + Long.parseLong(number.toString()), name.toString()));
+        Properties macros = architecture.equals(HOST) ? STABLE.get() : load(architecture, FILE);
+        macros.stringPropertyNames().stream()
+                .filter(name -> name.startsWith(OF_CALL))
+                .forEach(name -> names.put(Long.decode(macros.getProperty(name)), name.substring(OF_CALL.length())));
+        return names;
+    }
+
+    private static Properties calls32BitOf(Architecture architecture) {
+        return loadFrom("system-calls-32.properties", architecture.name());
     }
 
     private static Map<Long, String> byValue(String pattern) {

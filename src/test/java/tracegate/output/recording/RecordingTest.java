@@ -177,7 +177,8 @@ class RecordingTest {
             recording.writeTo(new JsonLines(nowhere, Optional.empty()));
             recording.writeTo(new Perfetto(nowhere, Map.of()));
             recording.writeTo(new CtfTrace(ctf));
-            recording.writeTo(new LttngTrace(lttng, recording.threads(), recording.startTime()));
+            recording.writeTo(new LttngTrace(
+                    lttng, recording.metadata().origin().architecture(), recording.threads(), recording.startTime()));
             TraceFile.write(session, nowhere);
             recording.extractFiles(work).forEach(file -> ElfLinks.remove(file.path()));
         }

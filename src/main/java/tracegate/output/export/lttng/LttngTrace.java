@@ -9,6 +9,7 @@ import java.util.Set;
 import java.util.TreeSet;
 import java.util.function.UnaryOperator;
 import java.util.regex.Pattern;
+import tracegate.arch.Architecture;
 import tracegate.output.export.HitWriter;
 import tracegate.output.export.ctf.CtfDirectory;
 import tracegate.output.export.ctf.CtfDirectory.Context;
@@ -27,13 +28,14 @@ public final class LttngTrace implements HitWriter {
     private final List<ThreadState> threads;
     private final long lastResort;
     private final Switches switches;
-    private final SystemCalls systemCalls = new SystemCalls();
+    private final SystemCalls systemCalls;
     private final Set<String> incomplete = new TreeSet<>();
     private OptionalLong end = OptionalLong.empty();
     private boolean hasOtherIds;
 
     /** {@code threads} are those that existed at the start. They are listed just before the first hit, or at {@code lastResort} if there is none. */
-    public LttngTrace(CtfDirectory directory, List<ThreadState> threads, long lastResort) {
+    public LttngTrace(CtfDirectory directory, Architecture architecture, List<ThreadState> threads, long lastResort) {
+        this.systemCalls = new SystemCalls(architecture);
         this.lastResort = lastResort;
         this.directory = directory;
         this.threads = threads;

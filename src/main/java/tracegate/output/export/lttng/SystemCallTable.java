@@ -4,10 +4,12 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import tracegate.arch.Architecture;
 import tracegate.platform.support.Bits;
 import tracegate.platform.support.Resources;
 import tracegate.result.data.CType;
 import tracegate.result.data.Datum;
+import tracegate.target.kernel.Macros;
 
 /** The names that the kernel, and so LTTng, gives the system calls and their arguments. */
 final class SystemCallTable {
@@ -23,17 +25,17 @@ final class SystemCallTable {
         }
     }
 
-    private final Map<Long, Call> byNumber = new HashMap<>();
+    private final Architecture architecture;
+    private final Map<String, Call> byUsualName = new HashMap<>();
     private final Map<String, Call> byName = new HashMap<>();
 
-    static SystemCallTable read() {
-        SystemCallTable table = new SystemCallTable();
-        Resources.rows(SystemCallTable.class, "system-calls.txt").forEach(table::add);
-        return table;
+    SystemCallTable(Architecture architecture) {
+        this.architecture = architecture;
+        Resources.rows(SystemCallTable.class, "system-calls.txt").forEach(this::add);
     }
 
     Optional<Call> numbered(long number) {
-        return Optional.ofNullable(byNumber.get(number));
+        return Macros.systemCallName(architecture, number).map(byUsualName::get);
     }
 
     Optional<Call> named(String name) {
@@ -41,10 +43,12 @@ final class SystemCallTable {
     }
 
     private void add(List<String> words) {
+        List<String> names =
+                List.of(words.getFirst().replace(architecture.name() + "/", "").split("=", -1));
         Call call = new Call(
-                words.get(1),
-                words.stream().skip(2).map(SystemCallTable::argument).toList());
-        byNumber.put(Long.valueOf(words.getFirst()), call);
+                names.getLast(),
+                words.stream().skip(1).map(SystemCallTable::argument).toList());
+        byUsualName.put(names.getFirst(), call);
         byName.put(call.name(), call);
     }
 

@@ -6,6 +6,7 @@ import java.util.Optional;
 import java.util.function.UnaryOperator;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import tracegate.arch.Architecture;
 import tracegate.output.export.ctf.CtfDirectory;
 import tracegate.result.data.Datum;
 import tracegate.result.values.Hit;
@@ -17,7 +18,11 @@ final class SystemCalls {
     /** The recipe collects this. A 32-bit program's calls have other numbers. */
     private static final String COMPAT = "compat";
 
-    private final SystemCallTable table = SystemCallTable.read();
+    private final SystemCallTable table;
+
+    SystemCalls(Architecture architecture) {
+        table = new SystemCallTable(architecture);
+    }
 
     /** Empty unless the title is that of a system call's entry or exit. */
     static Optional<Matcher> match(String title) {
