@@ -18,8 +18,8 @@ public interface InstructionSet {
         return decode(code, address, address);
     }
 
-    /** The length of the trap that a probe or a debugger writes over an instruction, if the code starts with one, and otherwise 0. */
-    int breakpointAt(byte[] code);
+    /** Whether it starts with the trap that a probe or a debugger writes over an instruction. */
+    boolean startsWithBreakpoint(byte[] code);
 
     byte[] noOps(int length);
 

@@ -17,12 +17,26 @@ public interface KernelRules {
      * @param flag the bit of that member of {@code thread_info} which is set during such a call
      * @param prefix what stands before "sys_" or "compat_sys_" in the names of their functions
      */
-    record NarrowCalls(String member, int flag, List<Register> arguments, String prefix) {
+    record NarrowCalls(
+            String member,
+            int flag,
+            List<Register> arguments,
+            Register stackPointer,
+            String prefix,
+            Optional<ExitOfExec> exitOfExec) {
         /** In C. */
         public String test() {
             return "current->thread_info." + member + " & " + flag;
         }
     }
+
+    /**
+     * How to tell the width of an exec at its exit, where the kernel keeps the old program's number beside the new program's flag.
+     *
+     * @param cleared the registers in which either kind of program gives a call's number. They are all 0 only after an exec.
+     * @param narrowNumbers those of execve and execveat in a 32-bit program
+     */
+    record ExitOfExec(List<Register> cleared, List<Integer> narrowNumbers) {}
 
     /**
      * The members that differ between architectures, with a dot between a member and one of its own.

@@ -15,6 +15,8 @@ public record Register(String name, Role role, int number, int dwarfNumber, int 
         PROGRAM_COUNTER,
         STACK_POINTER,
         FRAME_POINTER,
+        /** A call leaves its return address here. */
+        LINK,
         FLAGS,
         OTHER
     }

@@ -44,11 +44,10 @@ public final class Arm64 implements InstructionSet {
     }
 
     @Override
-    public int breakpointAt(byte[] code) {
-        boolean isBreakpoint = code.length >= Arm64Instruction.LENGTH
+    public boolean startsWithBreakpoint(byte[] code) {
+        return code.length >= Arm64Instruction.LENGTH
                 && Arm64Instruction.of(wordsOf(ByteBuffer.wrap(code)).getInt(), 0)
                         .isBreakpoint();
-        return isBreakpoint ? Arm64Instruction.LENGTH : 0;
     }
 
     private static ByteBuffer wordsOf(ByteBuffer code) {

@@ -18,6 +18,10 @@ final class Arm64Kernel implements KernelRules {
     private static final int MODE_BITS = 0x1f;
     private static final int TIF_32BIT = 1 << 22;
 
+    /** start_thread_common clears the registers, but for syscallno. */
+    private static final ExitOfExec EXIT_OF_EXEC =
+            new ExitOfExec(List.of(Arm64Registers.numbered(8), Arm64Registers.numbered(7)), List.of(11, 387));
+
     /** "mov x9, x30", which ftrace_init_nop puts before the place of its call. */
     private static final int KEEP_LINK = 0xaa1e03e9;
 
@@ -56,7 +60,13 @@ final class Arm64Kernel implements KernelRules {
 
     @Override
     public NarrowCalls narrowCalls() {
-        return new NarrowCalls("flags", TIF_32BIT, Arm64Registers.systemCallArguments(), "__arm64_");
+        return new NarrowCalls(
+                "flags",
+                TIF_32BIT,
+                Arm64Registers.systemCallArguments(),
+                Arm64Registers.NARROW_STACK,
+                "__arm64_",
+                Optional.of(EXIT_OF_EXEC));
     }
 
     @Override

@@ -19,11 +19,14 @@ public final class Arm64Registers {
                     IntStream.range(0, 29).mapToObj(number -> word("x" + number, Role.GENERAL, number)),
                     Stream.of(
                             word("x29", Role.FRAME_POINTER, 29),
-                            word("x30", Role.GENERAL, 30),
+                            word("x30", Role.LINK, 30),
                             word("sp", Role.STACK_POINTER, 31),
                             word("pc", Role.PROGRAM_COUNTER, 32),
                             new Register("cpsr", Role.FLAGS, 33, -1, 33 * Long.BYTES, Integer.BYTES, Integer.BYTES)))
             .toList();
+
+    /** A 32-bit program's stack pointer: compat_sp in struct pt_regs. */
+    static final Register NARROW_STACK = numbered(13);
 
     static final Register FRAME = numbered(29);
     public static final Register LINK = numbered(30);

@@ -47,8 +47,8 @@ public final class X86 implements InstructionSet {
     }
 
     @Override
-    public int breakpointAt(byte[] code) {
-        return code.length > 0 && code[0] == INT3 ? 1 : 0;
+    public boolean startsWithBreakpoint(byte[] code) {
+        return code.length > 0 && code[0] == INT3;
     }
 
     @Override

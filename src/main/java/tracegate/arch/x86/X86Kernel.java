@@ -97,7 +97,9 @@ final class X86Kernel implements KernelRules {
                         X86Registers.RSI,
                         X86Registers.RDI,
                         X86Registers.RBP),
-                "__ia32_");
+                X86Registers.RSP,
+                "__ia32_",
+                Optional.empty());
     }
 
     @Override

@@ -6,7 +6,7 @@ public enum CallPlace {
     STACK_POINTER,
     /** The stack pointer, once the return address has been popped. */
     AFTER_RETURN,
-    /** The stack pointer, once as many bytes have been popped as the low half of the attachment's cookie says. */
+    /** The stack pointer, once as many bytes have been popped as the signed low half of the attachment's cookie says. */
     BY_COOKIE,
     /** The address of the context, which a trampoline has in one place for fentry and for fexit. */
     CONTEXT

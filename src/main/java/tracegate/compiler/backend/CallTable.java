@@ -6,6 +6,7 @@ import static tracegate.arch.known.Architectures.HOST;
 import java.nio.ByteBuffer;
 import java.util.Map;
 import java.util.stream.IntStream;
+import tracegate.arch.KernelRules;
 import tracegate.compiler.machine.Code;
 import tracegate.compiler.machine.Virtual;
 import tracegate.platform.bpf.AluOp;
@@ -38,7 +39,19 @@ public record CallTable(int numberOffset, SavedCall.Either caller) {
         int shift = Integer.numberOfTrailingZeros(NUMBERS)
                 - Integer.numberOfTrailingZeros(HOST.kernel().narrowCalls().flag());
         code.alu(shift < 0 ? AluOp.RSH : AluOp.LSH, place, Math.abs(shift)).alu(AluOp.ADD, place, number);
+        HOST.kernel().narrowCalls().exitOfExec().ifPresent(exec -> correctAfter(exec, code, context, number, place));
         return place;
+    }
+
+    private static void correctAfter(
+            KernelRules.ExitOfExec exec, Code code, Virtual context, Virtual number, Virtual place) {
+        Label known = new Label();
+        exec.cleared()
+                .forEach(register -> code.jumpIf(
+                        Relation.NE, code.load(8, code.load(8, context, 0), register.ptRegsOffset()), 0, known));
+        code.jumpIf(Relation.EQ, number, 0, known).move(place, code.plus(number, NUMBERS));
+        exec.narrowNumbers().forEach(narrow -> code.jumpIf(Relation.EQ, number, narrow, known));
+        code.move(place, number).bind(known);
     }
 
     /** Emits code for the id of the running call's probe. */

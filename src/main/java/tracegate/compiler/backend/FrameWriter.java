@@ -125,6 +125,7 @@ public final class FrameWriter {
                 Operand.of(CALL_CHAIN_BYTES),
                 flags);
         add(new CallChain(store(length), chain));
+        hook.link().ifPresent(link -> add(new FrameLayout.RegisterValue(link, store(values.register(link)))));
         if (forUnwinding && hook.registers().containsKey(HOST.registers().stackPointer())) {
             keepStackBytes(code.plus(
                     values.register(HOST.registers().stackPointer()),

@@ -91,7 +91,7 @@ public final class HitValues {
             case AFTER_RETURN -> code.alu(AluOp.SUB, value, HOST.calls().pushedByCall());
             case BY_COOKIE -> {
                 Virtual popped = code.call(Helper.GET_ATTACH_COOKIE, context);
-                code.extend(popped, Integer.SIZE, false);
+                code.extend(popped, Integer.SIZE, true);
                 code.alu(AluOp.SUB, value, popped);
             }
             case CONTEXT -> code.forgetType(value);
@@ -151,7 +151,12 @@ public final class HitValues {
         }
         Register pc = HOST.registers().programCounter();
         boolean varies = target.hook().registers().containsKey(pc) && !(sourceOf(pc) instanceof Always);
-        return numbers.ofKernel(code, context, probe(), varies ? register(pc) : Operand.of(0));
+        return numbers.ofKernel(
+                code,
+                context,
+                probe(),
+                varies ? register(pc) : Operand.of(0),
+                target.hook().link().map(this::register));
     }
 
     RegisterSource sourceOf(Register register) {

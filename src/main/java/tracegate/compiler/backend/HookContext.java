@@ -1,8 +1,10 @@
 package tracegate.compiler.backend;
 
 import static java.util.stream.Collectors.joining;
+import static tracegate.arch.known.Architectures.HOST;
 
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.TreeSet;
 import tracegate.arch.Register;
@@ -97,6 +99,11 @@ public record HookContext(
                     "$" + register + " has no value here",
                     "use only what is in " + supplied.stream().map(r -> "$" + r).collect(joining(", ")));
         }
+    }
+
+    /** Present if the processor has a link register, and the hook supplies it. */
+    Optional<Register> link() {
+        return HOST.calls().link().filter(registers::containsKey);
     }
 
     boolean inUserCode() {

@@ -6,6 +6,7 @@ import static tracegate.platform.bpf.Relation.GT;
 import static tracegate.platform.bpf.Relation.LT;
 import static tracegate.platform.bpf.Relation.NE;
 
+import java.util.Optional;
 import java.util.function.BiConsumer;
 import java.util.function.Function;
 import java.util.function.Supplier;
@@ -40,17 +41,22 @@ public record StackNumbers(
         return code.callFunction("user_stack", this::unwindProgram);
     }
 
-    /** {@code pc} is 0 where it is the address of the probe. */
-    public Virtual ofKernel(Code code, Virtual context, Operand probe, Operand pc) {
+    /** {@code pc} is 0 where it is the address of the probe. {@code link} is present if the hook has a link register. */
+    public Virtual ofKernel(Code code, Virtual context, Operand probe, Operand pc, Optional<Operand> link) {
         Virtual number = code.newRegister();
         Label done = new Label();
         Label lost = code.cold(() -> code.move(number, countLoss(code)).jump(done));
         Workspace work = Workspace.claim(code, workspaces(), lost);
         work.record(StackRecord.PROBE, probe).record(StackRecord.PC, pc).endAs(Ending.KERNEL);
+        HOST.calls().link().ifPresent(_ -> work.record(StackRecord.LINK, link.orElse(Operand.of(0))));
         // The helper clears what it does not fill, and everything if it fails.
         Virtual frames = code.plus(work.address(), (long) Workspaces.RECORD + StackRecord.FRAMES);
         code.call(Callee.Helper.GET_STACK, context, frames, Operand.of(KERNEL_FRAMES * Long.BYTES), Operand.of(0));
         Virtual hash = work.inRecord(StackRecord.PROBE);
+        if (link.isPresent()) {
+            // The other half may hold a signature, which differs from one task's stack to the next.
+            Workspace.mix(code, hash, code.load(Integer.BYTES, work.address(), Workspaces.RECORD + StackRecord.LINK));
+        }
         Virtual count = code.copy(Operand.of(0));
         Label again = new Label();
         Label hashed = new Label();

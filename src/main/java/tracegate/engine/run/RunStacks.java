@@ -14,6 +14,7 @@ import tracegate.platform.support.Failure;
 import tracegate.result.data.Datum;
 import tracegate.result.run.CallStack;
 import tracegate.result.run.Shortfall;
+import tracegate.result.run.WalkedStack;
 import tracegate.target.space.FileSpace;
 import tracegate.target.unwind.UserStacks;
 
@@ -83,8 +84,12 @@ public final class RunStacks implements AutoCloseable {
         return numbered.orElseThrow()
                 .of(
                         number,
-                        (addresses, pc, probe) ->
-                                CallStack.withLines(addresses, pc != 0 ? pc : run.addressOf(probe), describe, lineAt));
+                        (walked, probe) -> CallStack.withLines(
+                                walked.pc() != 0
+                                        ? walked
+                                        : new WalkedStack(walked.addresses(), run.addressOf(probe), walked.link()),
+                                describe,
+                                lineAt));
     }
 
     /** What kept stacks from being whole or named, in sentences. */

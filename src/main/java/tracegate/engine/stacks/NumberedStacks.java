@@ -25,6 +25,7 @@ import tracegate.result.data.Datum;
 import tracegate.result.layout.StackMaps;
 import tracegate.result.layout.StackRecord;
 import tracegate.result.run.Shortfall;
+import tracegate.result.run.WalkedStack;
 import tracegate.target.unwind.StackEntry;
 import tracegate.target.unwind.UserStack;
 import tracegate.target.unwind.UserStacks;
@@ -46,8 +47,8 @@ public final class NumberedStacks implements AutoCloseable {
 
     /** Gives a kernel's stack its names. */
     public interface KernelNames {
-        /** {@code pc} is 0 where it is the address of the probe. */
-        Datum.Stack of(List<Long> addresses, long pc, int probe);
+        /** The stack's {@code pc} is 0 where it is the address of the probe. */
+        Datum.Stack of(WalkedStack stack, int probe);
     }
 
     /** What unwinding in programs takes. */
@@ -77,8 +78,8 @@ public final class NumberedStacks implements AutoCloseable {
             if (named != null) {
                 return new Datum.Stack(named.entries());
             }
-            SentStack.OfKernel stack = requireNonNull(raw).ofKernel();
-            return kernel.of(stack.addresses(), stack.pc(), stack.probe());
+            SentStack stack = requireNonNull(raw);
+            return kernel.of(stack.ofKernel(), stack.probe());
         }
 
         synchronized void name() {

@@ -13,6 +13,7 @@ import java.util.stream.LongStream;
 import tracegate.arch.Register;
 import tracegate.arch.RegisterSet;
 import tracegate.result.layout.StackRecord;
+import tracegate.result.run.WalkedStack;
 import tracegate.target.unwind.MappedFile;
 import tracegate.target.unwind.Unwound;
 import tracegate.target.unwind.UserSample;
@@ -20,9 +21,6 @@ import tracegate.target.unwind.UserSample;
 /** The bytes of a {@link StackRecord}. */
 record SentStack(ByteBuffer bytes) {
     private static final List<StackRecord.Ending> ENDINGS = List.of(StackRecord.Ending.values());
-
-    /** The kernel's stack: its return addresses, innermost first. {@code pc} is 0 where it is the address of the probe. */
-    record OfKernel(List<Long> addresses, long pc, int probe) {}
 
     StackRecord.Ending ending() {
         return ENDINGS.get(bytes.getInt(StackRecord.ENDING));
@@ -36,8 +34,15 @@ record SentStack(ByteBuffer bytes) {
                 : Optional.empty();
     }
 
-    OfKernel ofKernel() {
-        return new OfKernel(frames().boxed().toList(), bytes.getLong(StackRecord.PC), bytes.getInt(StackRecord.PROBE));
+    WalkedStack ofKernel() {
+        return new WalkedStack(
+                frames().boxed().toList(),
+                bytes.getLong(StackRecord.PC),
+                HOST.calls().link().isPresent() ? bytes.getLong(StackRecord.LINK) : 0);
+    }
+
+    int probe() {
+        return bytes.getInt(StackRecord.PROBE);
     }
 
     Unwound ofProgram(IntFunction<MappedFile> files) {

@@ -120,8 +120,12 @@ public final class Frame implements Memory {
     }
 
     public OptionalLong programCounter() {
+        return register(Register.Role.PROGRAM_COUNTER);
+    }
+
+    public OptionalLong register(Register.Role role) {
         return registers.keySet().stream()
-                .filter(Register::isProgramCounter)
+                .filter(register -> register.role() == role)
                 .mapToLong(registers::get)
                 .findFirst();
     }

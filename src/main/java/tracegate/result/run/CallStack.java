@@ -2,6 +2,7 @@ package tracegate.result.run;
 
 import static tracegate.arch.known.Architectures.HOST;
 
+import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
 import java.util.OptionalInt;
@@ -30,24 +31,29 @@ public final class CallStack {
 
     /** Innermost first; empty unless the frame collected $bt. */
     public static List<String> of(Frame frame, LongFunction<String> describe) {
-        return withoutOwnFrames(frame.callChain(), frame.programCounter().orElse(0), describe).stream()
+        return callersIn(WalkedStack.of(frame), describe).stream()
                 .map(describe::apply)
                 .toList();
     }
 
     public static Datum.Stack withLines(Frame frame, LongFunction<String> describe, LongFunction<String> lineAt) {
-        return withLines(frame.callChain(), frame.programCounter().orElse(0), describe, lineAt);
+        return withLines(WalkedStack.of(frame), describe, lineAt);
     }
 
-    /** A return address belongs to the line of the call before it. {@code pc} is that of the hit. */
-    public static Datum.Stack withLines(
-            List<Long> chain, long pc, LongFunction<String> describe, LongFunction<String> lineAt) {
-        return new Datum.Stack(withoutOwnFrames(chain, pc, describe).stream()
+    /** A return address belongs to the line of the call before it. */
+    public static Datum.Stack withLines(WalkedStack stack, LongFunction<String> describe, LongFunction<String> lineAt) {
+        return new Datum.Stack(callersIn(stack, describe).stream()
                 .map(address -> new StackEntry(
                         describe.apply(address),
-                        lineAt.apply(address == pc ? pc : address - 1),
+                        lineAt.apply(address == stack.pc() ? address : address - 1),
                         address < 0 ? StackEntry.Owner.KERNEL : StackEntry.Owner.PROGRAM))
                 .toList());
+    }
+
+    private static List<Long> callersIn(WalkedStack stack, LongFunction<String> describe) {
+        List<Long> addresses = new ArrayList<>(withoutOwnFrames(stack.addresses(), stack.pc(), describe));
+        stack.missedCaller(addresses, describe).ifPresent(caller -> addresses.add(1, caller));
+        return addresses;
     }
 
     private static List<Long> withoutOwnFrames(List<Long> chain, long pc, LongFunction<String> describe) {

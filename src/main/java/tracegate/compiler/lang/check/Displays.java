@@ -91,7 +91,8 @@ record Displays(Checker checker, ResultNumbers numbers, int stringSize) {
 
     /** The number of the call that the thread is making, which the kernel marks if it is a 32-bit one. */
     private Typed.Scalar ownCall(Typed.Scalar number) {
-        Optional<Term> isNarrow = checker.attempt(HOST.kernel().narrowCalls().test());
+        Optional<Term> isNarrow = checker.attempt("is_32bit")
+                .or(() -> checker.attempt(HOST.kernel().narrowCalls().test()));
         return new Typed.Scalar(
                 number.type(),
                 number.term()

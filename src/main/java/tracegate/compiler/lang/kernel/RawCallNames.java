@@ -1,5 +1,6 @@
 package tracegate.compiler.lang.kernel;
 
+import static java.util.stream.Collectors.joining;
 import static tracegate.arch.known.Architectures.HOST;
 
 import java.util.BitSet;
@@ -31,18 +32,44 @@ final class RawCallNames {
         KernelRules.NarrowCalls narrow = HOST.kernel().narrowCalls();
         return switch (name) {
             case "has_event" -> Optional.of(hasEvent(kernel, names));
-            case "is_32bit" -> Optional.of(new Checker(names).valueOf("(_Bool) (" + narrow.test() + ")"));
+            case "is_32bit" -> Optional.of(new Checker(names).valueOf("(_Bool) (" + testAt(event) + ")"));
             case "arg1", "arg2", "arg3", "arg4", "arg5", "arg6" -> {
                 int index = name.charAt("arg".length()) - '1';
                 yield Optional.of(new Checker(names)
-                        .valueOf("%s ? (long) (unsigned) %s : %s"
-                                .formatted(
-                                        narrow.test(),
-                                        saved(narrow.arguments().get(index)),
-                                        saved(HOST.calls().systemCallArguments().get(index)))));
+                        .valueOf(byWidth(
+                                narrow.arguments().get(index),
+                                HOST.calls().systemCallArguments().get(index))));
+            }
+            case "user_sp" -> {
+                Register stack = HOST.registers().stackPointer();
+                yield Optional.of(new Checker(names)
+                        .valueOf(
+                                stack.equals(narrow.stackPointer())
+                                        ? saved(stack)
+                                        : byWidth(narrow.stackPointer(), stack)));
             }
             default -> Optional.empty();
         };
+    }
+
+    /** Whether the call is a 32-bit one, in C. */
+    private static String testAt(Event event) {
+        KernelRules.NarrowCalls narrow = HOST.kernel().narrowCalls();
+        return narrow.exitOfExec()
+                .filter(_ -> event.isOnEveryCall() && event.name().equals("sys_exit"))
+                .map(exec -> "%s || id <= 0 ? %s : %s"
+                        .formatted(
+                                exec.cleared().stream().map(RawCallNames::saved).collect(joining(" || ")),
+                                narrow.test(),
+                                exec.narrowNumbers().stream()
+                                        .map(number -> "id == " + number)
+                                        .collect(joining(" || "))))
+                .orElse(narrow.test());
+    }
+
+    private static String byWidth(Register in32BitCall, Register otherwise) {
+        return "%s ? (long) (unsigned) %s : %s"
+                .formatted(HOST.kernel().narrowCalls().test(), saved(in32BitCall), saved(otherwise));
     }
 
     private static String saved(Register register) {
@@ -59,7 +86,7 @@ final class RawCallNames {
         Term number = checker.valueOf("(unsigned) id").term();
         return new Typed.Scalar(
                 new Type.Bool(),
-                checker.valueOf(HOST.kernel().narrowCalls().test())
+                checker.valueOf("is_32bit")
                         .term()
                         .choose(
                                 isAmong(

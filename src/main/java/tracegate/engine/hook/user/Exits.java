@@ -22,9 +22,18 @@ import tracegate.target.process.SwitchTargets;
  * @param handovers the jumps, which are among the returns too, to a function that is going to return its first argument
  * @param isShared whether other calls may end at one of those too
  * @param borrowed the functions that it jumps to
- * @param unknown the jumps that could not be followed
+ * @param unknown the jumps that could not be followed, and the returns that take no probe
+ * @param early the places that can stand in for some of those returns
+ * @param mayBeReplaced whether it jumps through a stub to a function of its own file, which the loader may take from another
  */
-record Exits(List<Long> returns, List<Long> handovers, boolean isShared, List<Routine> borrowed, List<Long> unknown) {
+record Exits(
+        List<Long> returns,
+        List<Long> handovers,
+        boolean isShared,
+        List<Routine> borrowed,
+        List<Long> unknown,
+        List<EarlyReturn> early,
+        boolean mayBeReplaced) {
     /** Every caller of a function that is jumped to pays for its probes, and the kernel removes each one slowly. */
     static final int MAX_BORROWED = 32;
 
@@ -49,7 +58,14 @@ record Exits(List<Long> returns, List<Long> handovers, boolean isShared, List<Ro
                 List.copyOf(search.handovers),
                 isShared,
                 List.copyOf(search.borrowed),
-                List.copyOf(search.unknown));
+                List.copyOf(search.unknown),
+                List.copyOf(search.early),
+                search.mayBeReplaced);
+    }
+
+    /** Whether a hit at a return, or at the place that stands in for it, is always the end of a call of this function, and no call ends elsewhere. */
+    boolean areAllItsOwn() {
+        return !isShared && !mayBeReplaced && unknown.size() == early.size();
     }
 
     private record Jump(long from, long to) {}
@@ -63,7 +79,9 @@ record Exits(List<Long> returns, List<Long> handovers, boolean isShared, List<Ro
         private final List<Long> returns = new ArrayList<>();
         private final List<Long> unknown = new ArrayList<>();
         private final List<Long> handovers = new ArrayList<>();
+        private final List<EarlyReturn> early = new ArrayList<>();
         private final boolean mayHandOver;
+        private boolean mayBeReplaced;
         private int borrowedReturns;
 
         Search(Routine function, ProcessCode code, boolean mayHandOver) {
@@ -82,9 +100,7 @@ record Exits(List<Long> returns, List<Long> handovers, boolean isShared, List<Ro
                 unknown.add(routine.start());
                 return;
             }
-            found.forEach(
-                    each -> (code.hazardOf(each, body).isEmpty() && !body.isDisguisedJump(each) ? returns : unknown)
-                            .add(each.address()));
+            found.forEach(each -> addReturn(each, routine, body));
             Set<Long> cases = new SwitchTargets(file).of(routine, body);
             // A false case must not make a part of another function look like a part of this function.
             cases.stream()
@@ -108,6 +124,17 @@ record Exits(List<Long> returns, List<Long> handovers, boolean isShared, List<Ro
             });
             if (body.fallsOffItsEnd()) {
                 leave(new Jump(routine.end() - 1, routine.end()), isOwn);
+            }
+        }
+
+        private void addReturn(Instruction ret, Routine routine, Disassembly body) {
+            if (body.isDisguisedJump(ret)) {
+                unknown.add(ret.address());
+            } else if (code.hazardOf(ret, body).isEmpty()) {
+                returns.add(ret.address());
+            } else {
+                unknown.add(ret.address());
+                EarlyReturn.before(ret, routine, body, code).ifPresent(early::add);
             }
         }
 
@@ -142,8 +169,8 @@ record Exits(List<Long> returns, List<Long> handovers, boolean isShared, List<Ro
         void follow(Jump jump) {
             List<Long> targets = code.isStub(jump.to()) ? beyondStub(jump.to()) : List.of(jump.to());
             // Without a process to look at, another file may yet supply the function behind a stub.
-            boolean isOpen = code.isStub(jump.to()) && code.live().isEmpty();
-            if (isOpen || targets.isEmpty() || targets.contains(function.start())) {
+            mayBeReplaced |= code.isStub(jump.to()) && code.live().isEmpty();
+            if (targets.isEmpty() || targets.contains(function.start())) {
                 unknown.add(jump.from());
             }
             for (long target : targets) {

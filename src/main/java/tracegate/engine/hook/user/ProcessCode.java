@@ -46,11 +46,11 @@ record ProcessCode(ProcessImage image, Optional<ProcessMemory> live) {
     /** The ways, best first, of seeing what the request needs as it is at its address. */
     List<Trap> trapsFor(HookRequest request) {
         long address = request.address();
+        requireTrapHarmless(address, ELSEWHERE);
         Trap inPlace = new Trap.Uprobe(address);
         Trap unknown = new Trap.Breakpoint(address, "nothing shows that an instruction starts at " + describe(address));
         LoadedFile file = image.fileAt(address).orElse(null);
         if (file == null) {
-            requireTrapHarmless(address, ELSEWHERE);
             return List.of(new Trap.Breakpoint(
                     address, "0x%x is in the vDSO or in generated code, which takes no uprobe".formatted(address)));
         }
@@ -59,7 +59,6 @@ record ProcessCode(ProcessImage image, Optional<ProcessMemory> live) {
                 .orElseGet(() -> file.decodeUpTo(address, HOST.code().maxLength()));
         Instruction instruction = startingAt(address, code, file).orElse(null);
         if (instruction == null) {
-            requireTrapHarmless(address, ELSEWHERE);
             return List.of(unknown);
         }
         if (request.precision() == HookRequest.Precision.EXACT) {
@@ -106,9 +105,6 @@ record ProcessCode(ProcessImage image, Optional<ProcessMemory> live) {
                     .toList();
         }
         String problem = "the instruction at " + describe(address) + " " + hazard.get();
-        if (code.trapHazard(instruction).isPresent()) {
-            throw new Failure(problem, ELSEWHERE);
-        }
         Trap breakpoint = new Trap.Breakpoint(address, problem);
         if (routine.isEmpty()) {
             return List.of(breakpoint);
@@ -151,7 +147,7 @@ record ProcessCode(ProcessImage image, Optional<ProcessMemory> live) {
                 .decode(memory.read(start, (int) (address - start) + HOST.code().maxLength()), start, address);
     }
 
-    private static Neighbours neighboursIn(Routine routine, Disassembly code, LoadedFile file) {
+    static Neighbours neighboursIn(Routine routine, Disassembly code, LoadedFile file) {
         Set<Long> landings = new HashSet<>(new SwitchTargets(file).of(routine, code));
         boolean hasSwitchTargets = !landings.isEmpty();
         LongStream.concat(code.jumpTargets(), entrancesOf(routine, file, List.of(routine)))
@@ -206,12 +202,11 @@ record ProcessCode(ProcessImage image, Optional<ProcessMemory> live) {
     static Optional<String> changeIn(Instruction instruction, ProcessMemory memory) {
         byte[] original = instruction.bytes();
         byte[] live = memory.read(instruction.address(), original.length);
-        int overwritten = HOST.code().breakpointAt(live);
-        if (overwritten > 0) {
+        if (HOST.code().startsWithBreakpoint(live)) {
             if (ProcessStatus.of(memory.pid()).filter(ProcessStatus::isDebugged).isPresent()) {
                 return Optional.of("has a debugger's breakpoint on it");
             }
-            System.arraycopy(original, 0, live, 0, overwritten);
+            System.arraycopy(original, 0, live, 0, HOST.code().breakpointLength());
         }
         return Arrays.equals(live, original)
                 ? Optional.empty()

@@ -50,7 +50,7 @@ record ProcessUprobes(ProcessImage image, ProcessMemory memory, Map<Path, Path> 
             Descriptor event = PerfEvent.uprobe(file, position.offset(), semaphore, OptionalInt.of(thread));
             byte[] live = memory.read(address, HOST.code().breakpointLength());
             // Linux 6.18 may already have turned the breakpoint into a call.
-            if (live.length == 0 || HOST.code().breakpointAt(live) > 0 || !Arrays.equals(live, before)) {
+            if (live.length == 0 || HOST.code().startsWithBreakpoint(live) || !Arrays.equals(live, before)) {
                 // A name in /proc goes with the process's main thread.
                 realFiles.computeIfAbsent(
                         position.file(),

@@ -2,6 +2,7 @@ package tracegate.engine.hook.user;
 
 import static tracegate.arch.known.Architectures.HOST;
 
+import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
@@ -33,11 +34,16 @@ record ReturnHooks(ProcessCode code, Traps traps, MarkBook book, HookRequest req
         requireOnlyResult();
         Exits exits = Exits.of(function, code, code.live().isEmpty() && !request.seesProgress());
         String name = code.describe(entry);
-        if (exits.unknown().isEmpty() && exits.returns().isEmpty()) {
+        if (exits.unknown().isEmpty()
+                && !exits.mayBeReplaced()
+                && exits.returns().isEmpty()) {
             return List.of(() ->
                     Hook.nowhere(name, ProgramKind.SLEEPABLE_UPROBE, context(ProgramKind.SLEEPABLE_UPROBE, exits)));
         }
-        if (exits.unknown().isEmpty() && !exits.isShared()) {
+        if (exits.areAllItsOwn() && !exits.early().isEmpty()) {
+            return List.of(() -> beforeReturns(name, exits));
+        }
+        if (exits.areAllItsOwn()) {
             Supplier<Hook> byUprobes = () -> atReturns(name, exits, Trap.Uprobe::new);
             return code.live().isEmpty()
                     ? List.of(byUprobes)
@@ -72,8 +78,8 @@ record ReturnHooks(ProcessCode code, Traps traps, MarkBook book, HookRequest req
     }
 
     private Hook marked(String name, Routine function, Exits exits, List<Trap> atEntry) {
-        boolean isComplete = exits.unknown().isEmpty();
-        if (exits.returns().isEmpty() && Callers.areOutOfReach(code, function)) {
+        boolean isComplete = exits.unknown().isEmpty() && !exits.mayBeReplaced();
+        if (exits.returns().isEmpty() && !exits.unknown().isEmpty() && Callers.areOutOfReach(code, function)) {
             throw new Failure(
                     name + " ends only by a jump that cannot be followed, at "
                             + code.describe(exits.unknown().getFirst())
@@ -97,7 +103,7 @@ record ReturnHooks(ProcessCode code, Traps traps, MarkBook book, HookRequest req
             hook = hook.costing("%s can end in %s, so every call of that is slowed by a trap"
                     .formatted(name, code.describe(exits.borrowed().getFirst().start())));
         }
-        return isComplete
+        return exits.unknown().isEmpty()
                 ? hook
                 : hook.warning("%s may end by a jump that cannot be followed, at %s, so %s may be missed"
                         .formatted(
@@ -120,6 +126,20 @@ record ReturnHooks(ProcessCode code, Traps traps, MarkBook book, HookRequest req
                 !byBreakpoints,
                 false,
                 program -> traps.attach(program, returns, request.address(), 0));
+    }
+
+    private Hook beforeReturns(String name, Exits exits) {
+        Map<Long, Integer> popped = new HashMap<>();
+        exits.returns().forEach(address -> popped.put(address, 0));
+        exits.early().forEach(early -> popped.put(early.address(), -early.stillPushed()));
+        ProgramKind kind = traps.uprobes().kind();
+        return new Hook(
+                Text.count(popped.size(), "uprobe") + " at the return of " + name,
+                kind,
+                context(kind, exits).with(CallPlace.BY_COOKIE),
+                true,
+                false,
+                program -> traps.attachUprobes(program, popped, request.address()));
     }
 
     private void requireOnlyResult() {

@@ -29,22 +29,30 @@ record Traps(ProcessCode code, Uprobes uprobes) {
         return attach(program, List.of(trap), trap.address(), 0);
     }
 
-    /**
-     * The traps are of one kind. The high half of a uprobe's cookie says how far it is from the tracepoint's address,
-     * and the low half how much of the call's stack has been popped there.
-     */
+    /** The traps are of one kind. */
     List<Link> attach(Program program, List<Trap> all, long shownAddress, int popped) {
         if (all.stream().anyMatch(Trap.Uprobe.class::isInstance)) {
-            UserHooks.requireSupport();
-            return uprobes.attach(
+            return attachUprobes(
                     program,
-                    all.stream()
-                            .map(Trap::address)
-                            .distinct()
-                            .collect(toMap(
-                                    address -> address, address -> (address - shownAddress) << Integer.SIZE | popped)));
+                    all.stream().map(Trap::address).distinct().collect(toMap(address -> address, _ -> popped)),
+                    shownAddress);
         }
         return Link.atEach(all, trap -> inEveryThread(program, (Trap.Breakpoint) trap));
+    }
+
+    /**
+     * The high half of a uprobe's cookie says how far it is from the tracepoint's address, and the low half how much of the
+     * call's stack has been popped there. Both have a sign.
+     */
+    List<Link> attachUprobes(Program program, Map<Long, Integer> poppedByAddress, long shownAddress) {
+        UserHooks.requireSupport();
+        return uprobes.attach(
+                program,
+                poppedByAddress.entrySet().stream()
+                        .collect(toMap(
+                                Map.Entry::getKey,
+                                place -> (place.getKey() - shownAddress) << Integer.SIZE
+                                        | Integer.toUnsignedLong(place.getValue()))));
     }
 
     /**
