@@ -10,6 +10,10 @@ cache=$(realpath -m "${TRACEGATE_GUEST_CACHE:-/var/cache/tracegate-guest}")
 # Like env and timeout, so that a failure of the harness differs from one of the command.
 readonly HARNESS_FAILED=125
 
+# What --program can ask for in an arm64 guest, which cannot run the host's.
+# shellcheck disable=SC2034
+readonly ARM64_PROGRAMS=(bash dmsetup ip nft perf strace tcpdump)
+
 fail() {
     printf 'guest/%s: %s\n' "${0##*/}" "$*" >&2
     exit "$HARNESS_FAILED"

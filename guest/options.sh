@@ -26,6 +26,7 @@ threading=multi
 icount=
 root_builder=build-root
 contents=()
+programs=()
 modules=()
 archive=${guest_dir%/*}/target/tracegate-linux-x64.tar.gz
 usual_archive=$archive
@@ -39,7 +40,7 @@ require_number() {
 
 # parse_options USAGE ARGUMENT...: sets the variables above, and divides the arguments into options and operands.
 parse_options() {
-    local usage=$1 taken
+    local usage=$1 taken program
     shift
     options=()
     while [[ ${1-} == -* && $1 != -- ]]; do
@@ -55,7 +56,8 @@ parse_options() {
             --cpus) cpus=${2-} && require_number "$1" "$cpus" ;;
             --processor) processor=${2-} ;;
             --memory) memory=${2-} ;;
-            --copy | --program) contents+=("$1" "${2-}") ;;
+            --copy) contents+=("$1" "${2-}") ;;
+            --program) programs+=("${2-}") ;;
             --module) modules+=("${2-}") ;;
             --archive) archive=${2-} ;;
             --log) log=${2-} ;;
@@ -72,10 +74,17 @@ parse_options() {
     require_supported_kernel "$version"
     if [[ $(architecture_of "$version") == arm64 ]]; then
         [[ $root_builder == build-root ]] || fail "--services is for x86 guests; leave it out, or choose another kernel"
-        [[ " ${contents[*]} " != *' --program '* ]] || fail "--program copies the host's x86 programs; use --copy for one built for arm64"
+        for program in "${programs[@]}"; do
+            [[ " ${ARM64_PROGRAMS[*]} " == *" ${program##*/} "* ]] ||
+                fail "--program $program: an arm64 guest has only ${ARM64_PROGRAMS[*]}; use --copy for another that is built for arm64"
+        done
         [[ $archive != "$usual_archive" ]] || archive=${archive/%x64.tar.gz/arm64.tar.gz}
         [[ ! $archive || -f $archive ]] || fail "there is no archive $archive; run src/dist/build-foreign arm64, or pass --no-archive"
         root_builder=build-arm64-root
+    else
+        for program in "${programs[@]}"; do
+            contents+=(--program "$program")
+        done
     fi
     [[ ! $icount || ${cpus:-1} == 1 ]] || fail "--icount counts on one CPU only; leave out --cpus $cpus"
 }

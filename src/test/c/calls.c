@@ -2,7 +2,7 @@
  * System calls with known results, for the guest.
  *
  *   futex      60 processes are asleep in one kernel function at once
- *   access     100 calls of access("/zzz")
+ *   access     100 calls of faccessat("/zzz")
  *   open       100 calls of open("/zzz")
  *   bpf        one attempt to load a BPF program
  *   write N    N writes of one byte
@@ -128,7 +128,7 @@ int main(int argc, char **argv)
 		if (!fork())
 			syscall(SYS_futex, &word, 0, 0, two_seconds, 0, 0), _exit(0);
 	for (int n = 0; n < 100 && !strcmp(argv[1], "access"); n++)
-		syscall(SYS_access, path, 0);
+		syscall(SYS_faccessat, AT_FDCWD, path, 0);
 	for (int n = 0; n < 100 && !strcmp(argv[1], "open"); n++)
 		syscall(SYS_openat, AT_FDCWD, path, O_RDONLY);
 	for (int n = 0; n < count && !strcmp(argv[1], "write"); n++)

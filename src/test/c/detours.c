@@ -1,6 +1,7 @@
 // Makes system calls that do not go straight in and out: refused by seccomp, changed or skipped by a tracer, restarted after a
 // signal, returned from by a new child, and never returned from. With an argument, it makes 32-bit calls instead.
 #define _GNU_SOURCE
+#include <elf.h>
 #include <errno.h>
 #include <linux/filter.h>
 #include <linux/seccomp.h>
@@ -46,10 +47,46 @@ static void traced(void)
 	syscall(SYS_getsid, SKIPPED);
 }
 
+#ifdef __x86_64__
+static pid_t new_child(void)
+{
+	return syscall(SYS_fork);
+}
+
+// Makes a stopped child's call another one, if it has that number and first argument.
+static void replace_call(pid_t child, long number, long argument, long other)
+{
+	struct user_regs_struct registers;
+
+	ptrace(PTRACE_GETREGS, child, 0, &registers);
+	if (registers.orig_rax == number && registers.rdi == argument)
+		ptrace(PTRACE_POKEUSER, child, offsetof(struct user, regs.orig_rax), other);
+}
+
+// The high halves and the registers of a 64-bit call hold other numbers, which must not be shown.
+static void call_32(long number, long first, long second)
+{
+	asm volatile("int $0x80" : "+a"(number) : "b"(first | 5L << 32), "c"(second), "D"(66L), "S"(66L) : "memory", "r8", "r9", "r10", "r11");
+}
+#else
+static pid_t new_child(void)
+{
+	return syscall(SYS_clone, SIGCHLD, 0, 0, 0, 0);
+}
+
+static void replace_call(pid_t child, long number, long argument, int other)
+{
+	struct user_regs_struct registers;
+
+	ptrace(PTRACE_GETREGSET, child, NT_PRSTATUS, &(struct iovec) { &registers, sizeof registers });
+	if (registers.regs[8] == number && registers.regs[0] == argument)
+		ptrace(PTRACE_SETREGSET, child, NT_ARM_SYSTEM_CALL, &(struct iovec) { &other, sizeof other });
+}
+#endif
+
 static void run_in_child(void (*work)(void))
 {
-	pid_t child = syscall(SYS_fork);
-	struct user_regs_struct registers;
+	pid_t child = new_child();
 	int status;
 
 	if (!child) {
@@ -57,12 +94,8 @@ static void run_in_child(void (*work)(void))
 		_exit(0);
 	}
 	while (waitpid(child, &status, 0) > 0 && WIFSTOPPED(status)) {
-		ptrace(PTRACE_GETREGS, child, 0, &registers);
-		if (registers.orig_rax == SYS_getpgid && registers.rdi == CHANGED)
-			registers.orig_rax = SYS_getsid;
-		if (registers.orig_rax == SYS_getsid && registers.rdi == SKIPPED)
-			registers.orig_rax = -1;
-		ptrace(PTRACE_SETREGS, child, 0, &registers);
+		replace_call(child, SYS_getpgid, CHANGED, SYS_getsid);
+		replace_call(child, SYS_getsid, SKIPPED, -1);
 		ptrace(PTRACE_SYSCALL, child, 0, 0);
 	}
 }
@@ -82,14 +115,9 @@ static int restarted(void)
 	return readv(ends[0], &(struct iovec) { &byte, 1 }, 1) != 1;
 }
 
-// The high halves and the registers of a 64-bit call hold other numbers, which must not be shown.
-static void call_32(long number, long first, long second)
-{
-	asm volatile("int $0x80" : "+a"(number) : "b"(first | 5L << 32), "c"(second), "D"(66L), "S"(66L) : "memory", "r8", "r9", "r10", "r11");
-}
-
 int main(int argc, char **argv)
 {
+#ifdef __x86_64__
 	if (argc > 1) {
 		call_32(FLOCK_32, 77, 8);
 		syscall(SYS_flock, 78, 2);
@@ -97,6 +125,7 @@ int main(int argc, char **argv)
 		call_32(GETSID_32, 0x7ffffff0, 0);
 		return 0;
 	}
+#endif
 	syscall(SYS_getsid, 0);
 	run_in_child(refused);
 	run_in_child(traced);

@@ -39,8 +39,8 @@ static void pass_cold_strings(const char *self)
 	// A write brings in this page alone.
 	across[-1] = 1;
 	syscall(SYS_openat, AT_FDCWD, across, O_RDONLY, 0);
-	syscall(SYS_access, cold("/cold/asked"), F_OK);
-	syscall(SYS_access, cold("/cold/asked"), F_OK);
+	syscall(SYS_faccessat, AT_FDCWD, cold("/cold/asked"), F_OK);
+	syscall(SYS_faccessat, AT_FDCWD, cold("/cold/asked"), F_OK);
 	syscall(SYS_chdir, cold("/cold/entered"));
 	syscall(SYS_utimensat, -1, NULL, NULL, 0);
 	if (pipe(ends) || write(ends[1], "later", 6) < 0)

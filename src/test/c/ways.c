@@ -6,7 +6,6 @@
 //   restarts     one readv is restarted by 9 signals and then succeeds, and one pause fails with EINTR
 //   brief        400 children named "brief" each compute for 2 ms, and then one named "long" for 800 ms
 //   moved DIR    writes 77 bytes to a file in DIR, to one that is deleted, and to one that has left its bind mount
-//   flushes DEV  three direct writes of 4 KiB, each followed by fdatasync
 #define _GNU_SOURCE
 #include <fcntl.h>
 #include <linux/io_uring.h>
@@ -153,14 +152,6 @@ static void moved(const char *folder)
 	write_and_name(escaped);
 }
 
-static void flushes(const char *device)
-{
-	int disk = MUST(open(device, O_RDWR | O_DIRECT));
-
-	for (int i = 1; i <= 3; i++)
-		MUST(pwrite(disk, low, sizeof low, i * 10 * sizeof low) | fdatasync(disk));
-}
-
 int main(int count, char **words)
 {
 	if (!strcmp(words[1], "opens"))
@@ -178,7 +169,5 @@ int main(int count, char **words)
 	}
 	if (!strcmp(words[1], "moved"))
 		moved(words[2]);
-	if (!strcmp(words[1], "flushes"))
-		flushes(words[2]);
 	return 0;
 }

@@ -52,7 +52,7 @@ final class Arm64Bench {
                                     PEERS.stream()
                                             .map(peer -> runner.run(
                                                     scenario,
-                                                    inOwnRegisters(peer.scriptFor(scenario, paper.midOffset())
+                                                    inOwnNames(peer.scriptFor(scenario, paper.midOffset())
                                                             .orElseThrow()))))
                             .toList())
                     .toList();
@@ -60,7 +60,7 @@ final class Arm64Bench {
         }
     }
 
-    private static String inOwnRegisters(String script) {
+    private static String inOwnNames(String script) {
         return script.replace("%di", "%x0")
                 .replace("%si", "%x1")
                 .replace("reg(\"di\")", "reg(\"r0\")")

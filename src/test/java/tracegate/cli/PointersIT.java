@@ -26,8 +26,9 @@ class PointersIT {
 
     @Test
     void aPostponedHitCountsOnceTowardsALimit() {
-        Outcome outcome = Tracegate.typed(
-                "trace syscalls:sys_enter_access --collect filename --count 2 --format json -- " + PROGRAM + " cold");
+        Outcome outcome =
+                Tracegate.typed("trace syscalls:sys_enter_faccessat --collect filename --count 2 --format json -- "
+                        + PROGRAM + " cold");
 
         assertThat(Json.column(outcome.out(), "filename")).containsExactly("/cold/asked", "/cold/asked");
         assertThat(outcome.err()).endsWith("2 hits, 2 frames; 0 lost\n");
@@ -36,11 +37,11 @@ class PointersIT {
     @Test
     void gdbsTracepointsOnOneCallEachGetTheString() {
         Transcript gdb = Tracegate.gdb("""
-                trace on_sys_enter_access if filename[0] == '/' && filename[1] == 'c'
+                trace on_sys_enter_faccessat if filename[0] == '/' && filename[1] == 'c'
                 actions
                 collect/s filename
                 end
-                trace on_sys_enter_access if filename[0] == '/' && filename[1] == 'x'
+                trace on_sys_enter_faccessat if filename[0] == '/' && filename[1] == 'x'
                 tstart
                 shell %s cold
                 tstop

@@ -17,6 +17,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 import tracegate.testing.Guest;
 import tracegate.testing.Json;
 import tracegate.testing.Lab;
+import tracegate.testing.Outcome;
 import tracegate.testing.Scratch;
 
 /** The programs of UnharmedProcessIT on arm64. Each gives the result that it has untraced. */
@@ -104,6 +105,64 @@ class Arm64HarmIT {
         assertThat(traced.at("depth%return"))
                 .isEqualTo(LongStream.rangeClosed(1, 100).boxed().toList());
         assertThat(traced.at("locked%return")).isEqualTo(eachRound(i -> i));
+    }
+
+    private void putLibraryWithRetaa() {
+        Path library = Scratch.compile(
+                "exported.c",
+                "libexported.so",
+                "-DLIBRARY",
+                "-g",
+                "-O2",
+                "-shared",
+                "-fPIC",
+                "-Wl,-Bsymbolic",
+                SIGNED,
+                "-march=armv8.3-a");
+        assertThat(Outcome.of(lab.tools().objdump(), "-d", library.toString()).out())
+                .contains("retaa");
+        lab.guest().put(library, "/root/libexported.so");
+        lab.guest()
+                .put(
+                        Scratch.compile(
+                                "exported.c",
+                                "exported",
+                                "-O1",
+                                "-L" + library.getParent(),
+                                "-lexported",
+                                "-Wl,-rpath,/root"),
+                        "/root/exported");
+    }
+
+    @Test
+    void aFunctionThatEndsInRetaaReturnsToOtherFilesWithItsArgumentsAndItsStack() {
+        putLibraryWithRetaa();
+
+        Guest.Result run = lab.guest()
+                .run(
+                        "cd /root; tracegate trace ./libexported.so:sum_up_to%return --collect 'last, ret, $ubt' --format json -- sh -c 'echo | ./exported >/dev/null'",
+                        Duration.ofMinutes(10));
+
+        assertThat(run.err()).isEqualTo("tracegate: 4 hits, 4 frames; 0 lost\n");
+        assertThat(Json.column(run.out(), "last")).containsExactly(0, 1, 2, 3);
+        assertThat(Json.column(run.out(), "ret")).containsExactly(0, 1, 3, 6);
+        assertThat(Json.column(run.out(), "$ubt").getLast().toString()).matches("\\[sum_up_to\\S+, main\\S+, .*");
+    }
+
+    @Test
+    void aProcessTakesTwoProbesAtOneAddress() {
+        putLibraryWithRetaa();
+
+        Guest.Result run = lab.guest().run("""
+                cd $(mktemp -d); mkfifo line; /root/exported <>line >ready & subject=$!
+                until [ -s ready ]; do sleep 0.1; done
+                tracegate trace --user --pid $subject sum_up_to --if 'last == 1' sum_up_to --if 'last == 2' 2>said & tracer=$!
+                until grep -q Ctrl-C said; do kill -0 $tracer || break; sleep 0.3; done
+                echo >line; wait $subject; echo status $?; wait; cat said >&2
+                """, Duration.ofMinutes(10));
+
+        assertThat(run.err()).contains("2 hits, 2 frames; 0 lost");
+        assertThat(run.out()).contains("status 0").containsSubsequence("last=2", "last=1");
     }
 
     /** Telling a call from a later round would take a probe on each jump back, and one of those is inside the sequence. */

@@ -111,32 +111,16 @@ class Arm64IT {
         try (Background run = new Background(
                 LocalSsh.with(inGuest),
                 Tracegate.LAUNCHER
-                        + " trace syscalls:sys_enter_openat --if 'filename == \"/usr\"' --by flags --host x86,arm -- busybox ls /usr")) {
+                        + " trace syscalls:sys_enter_openat --if 'filename == \"/usr\"' --by flags raw_syscalls:sys_enter --if 'id == SYS_getdents64' --by 'syscall(id)' raw_syscalls:sys_enter --if 'id == SYS_exit_group' --collect 'syscall(id) as call' --host x86,arm -- busybox ls /usr")) {
             Outcome outcome = run.awaitEnd();
 
-            assertThat(outcome.out()).as(outcome.err()).containsPattern(" 2 +O_RDONLY\\S*\\|O_DIRECTORY");
+            assertThat(outcome.out())
+                    .as(outcome.err())
+                    .containsPattern(" 2 +O_RDONLY\\S*\\|O_DIRECTORY")
+                    .containsPattern(" 4 +getdents64\n");
+            assertThat(new Transcript(outcome.out()).matches("call=(\\w+)"))
+                    .containsExactly("exit_group", "exit_group");
         }
-    }
-
-    /** These recipes' own tests need programs that this guest lacks. */
-    @ParameterizedTest
-    @ValueSource(
-            strings = {
-                "block-latency",
-                "block-sizes",
-                "block-log",
-                "block-stacks",
-                "packets",
-                "drops",
-                "lttng",
-                "memleak",
-                "threads",
-                "resolver-latency"
-            })
-    void aRecipeStarts(String recipe) {
-        Guest.Result run = tracegate("run " + recipe + " -- true");
-
-        assertThat(run.status()).as(run.err()).isZero();
     }
 
     @Test
@@ -174,6 +158,18 @@ class Arm64IT {
                 .containsPattern("_start;__libc_start_main;[^;]+;main;outer;inner;leaf 1")
                 .containsPattern(
                         "_start;__libc_start_main;[^;]+;main;outer;inner;raise;[^;]+;__kernel_rt_sigreturn;in_handler;chdir 1");
+    }
+
+    /** The kernel's walk of frame records goes from __arch_clear_user straight to vfs_read. */
+    @Test
+    void aKernelsStackHasTheCallerOfALeaf() {
+        assertThat(tracegate(
+                                "trace sample:199hz --by '$bt' --format folded -- dd if=/dev/zero of=/dev/null bs=1M count=1000")
+                        .out()
+                        .lines()
+                        .filter(line -> line.matches(".*vfs_read;.*__arch_clear_user \\d+")))
+                .isNotEmpty()
+                .allMatch(line -> line.contains("vfs_read;read_zero;__arch_clear_user"));
     }
 
     @Test
@@ -230,7 +226,8 @@ class Arm64IT {
 
     @Test
     void aRecordingOpensOnTheOtherArchitecture() throws IOException {
-        String traced = "trace syscalls:sys_enter_openat --if 'flags & O_DIRECTORY' --force -o %s -- ls /tmp";
+        String traced =
+                "trace syscalls:sys_enter_openat --if 'flags & O_DIRECTORY' raw_syscalls:sys_enter --if 'id == SYS_exit_group' --collect 'syscall(id) as call' --force -o %s -- ls /tmp";
         Path ofX86 = Scratch.path("x86.tg");
         Tracegate.typed(traced.formatted(ofX86));
         lab.guest().put(ofX86, "/root/x86.tg");
@@ -241,8 +238,9 @@ class Arm64IT {
         assertThat(List.of(
                         tracegate("export x86.tg --to text -o -").out(),
                         Tracegate.typed("export " + ofArm64 + " --to text -o -").out()))
-                .allSatisfy(
-                        text -> assertThat(text).containsPattern("filename=\"/tmp\" flags=O_RDONLY\\S*\\|O_DIRECTORY"));
+                .allSatisfy(text -> assertThat(text)
+                        .contains("call=exit_group")
+                        .containsPattern("filename=\"/tmp\" flags=O_RDONLY\\S*\\|O_DIRECTORY"));
         assertThat(Tracegate.typed(
                                 "gdb --replay " + ofArm64
                                         + " -- -nx -batch -ex 'tfind start' -ex 'print/x flags & 0x4000' -ex 'show architecture'")

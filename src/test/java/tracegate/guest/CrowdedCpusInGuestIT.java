@@ -10,18 +10,19 @@ import tracegate.testing.Lab;
 class CrowdedCpusInGuestIT {
     private static final int CALLS = 30_000;
 
-    private final Guest guest;
+    private final Lab lab;
 
     CrowdedCpusInGuestIT(String kernel) {
-        guest = Lab.on(kernel).guest();
-        guest.put(Crowd.PROGRAM, "/usr/local/bin/crowd");
+        lab = Lab.on(kernel);
+        lab.guest().put(Crowd.PROGRAM, "/usr/local/bin/crowd");
     }
 
     @ParameterizedTest
-    @ValueSource(strings = {"__x64_sys_prctl", "raw_syscalls:sys_enter --if 'id == 157'"})
+    @ValueSource(strings = {"__x64_sys_prctl", "raw_syscalls:sys_enter --if 'id == SYS_prctl'"})
     void aProgramThatIsPreemptedCostsTheOtherThreadsNoHits(String probe) {
-        Guest.Result run = guest.run(
-                "tracegate trace %s --by comm --format json -- crowd %d %d".formatted(probe, Crowd.THREADS, CALLS));
+        Guest.Result run = lab.guest()
+                .run("tracegate trace %s --by comm --format json -- crowd %d %d"
+                        .formatted(lab.inOwnNames(probe), Crowd.THREADS, CALLS));
 
         Crowd.assertNearlyNoneIsLost(CALLS, run.out(), run.err());
     }

@@ -15,6 +15,7 @@ import tracegate.target.kernel.FormatCoverage;
 import tracegate.testing.Lab;
 import tracegate.testing.LiveGdb;
 import tracegate.testing.SavedFrame;
+import tracegate.testing.Toolchain;
 import tracegate.testing.Transcript;
 
 /** $_sdata, and the gate on perf. */
@@ -42,6 +43,8 @@ class EventDataIT {
             fib_table_lookup inet_sock_set_state x86_fpu_regs_activated""".split("\\s+", -1));
 
     private static final Set<String> GONE_IN_7 = Set.of("hrtimer_init", "x86_fpu_copy_src");
+    private static final Set<String> ONLY_ON_X86 =
+            Set.of("page_fault_user", "tlb_flush", "x86_fpu_copy_src", "x86_fpu_regs_activated");
 
     /** The events that the workload need not fire, and why. */
     private static final Map<String, String> MAY_NOT_FIRE = Map.of(
@@ -63,9 +66,10 @@ class EventDataIT {
 
     EventDataIT(String kernel) {
         this.lab = Lab.on(kernel);
-        this.hasPreemptibleEvents = kernel.equals("7");
+        this.hasPreemptibleEvents = kernel.endsWith("7");
         this.events = COMMON_EVENTS.stream()
-                .filter(event -> !kernel.equals("7") || !GONE_IN_7.contains(event))
+                .filter(event -> !kernel.endsWith("7") || !GONE_IN_7.contains(event))
+                .filter(event -> lab.tools() == Toolchain.X86_64 || !ONLY_ON_X86.contains(event))
                 .toList();
     }
 
@@ -90,8 +94,10 @@ class EventDataIT {
 
     @Test
     void aCallSitesRecordIsMissingOnlyWhenItsCpuStoodStill() {
-        List<SavedFrame> frames =
-                storm(STRING_EVENT + "@tracegate_test_inspect", "((struct tracegate_test_record *) $rdi)", STORM);
+        // On arm64 the site comes after the function has moved its argument.
+        String register = lab.tools() == Toolchain.ARM64 ? "$x19" : "$rdi";
+        List<SavedFrame> frames = storm(
+                STRING_EVENT + "@tracegate_test_inspect", "((struct tracegate_test_record *) " + register + ")", STORM);
 
         // A CPU that waits for its turn holds up the writer's next hit as long as it holds up the record.
         List<Integer> late = IntStream.range(0, frames.size())

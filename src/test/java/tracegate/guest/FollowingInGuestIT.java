@@ -13,12 +13,14 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import tracegate.testing.Guest;
 import tracegate.testing.Json;
 import tracegate.testing.Lab;
 import tracegate.testing.Scratch;
 import tracegate.testing.TestModule;
+import tracegate.testing.Toolchain;
 import tracegate.testing.Trails;
 
 /** --lines, --calls and watch: in the kernel. Starting Tracegate in a guest is slow, so one run has them all. */
@@ -29,15 +31,17 @@ class FollowingInGuestIT {
     private static final int STORM = 4000;
     private static final Map<String, Guest.Result> BY_KERNEL = new HashMap<>();
 
+    private static final String WATCHPOINT = "watch:tracegate_test_counter --if 'value > 1' --collect 'value, $bt'";
     private static final String RUN = """
             tracegate trace --module /debug/tracegate_test.ko --format json --ring-size 16M \\
                 tracegate_test_loop --if 'n == 2' --lines \\
                 tracegate_test_recurse%%return --if 'ret == 30' --lines --calls 2 \\
                 call_record --calls 1 --unscoped \\
                 ksys_read%%return --if 'count == 4321' --calls 2 \\
-                watch:tracegate_test_counter --if 'value > 1' --collect 'value, $bt' \\
-                -- sh -c "%s; refused read"
-            """.formatted(Lab.drive("loop 3", "recurse 1", "storm " + STORM, "paper 3"));
+                %s -- sh -c "%s; refused read"
+            """.formatted(
+                    Toolchain.chosen() == Toolchain.X86_64 ? WATCHPOINT : "",
+                    Lab.drive("loop 3", "recurse 1", "storm " + STORM, "paper 3"));
 
     private final Guest.Result run;
 
@@ -108,11 +112,15 @@ class FollowingInGuestIT {
                 .singleElement()
                 .satisfies(call -> {
                     assertThat(call).containsEntry("function", "read_zero").containsEntry("ret", 4321);
-                    assertThat(Json.number(call, "values", "count")).isEqualTo(4321);
+                    // Debian's kernel for arm64 has no BTF for this function.
+                    if (Toolchain.chosen() == Toolchain.X86_64) {
+                        assertThat(Json.number(call, "values", "count")).isEqualTo(4321);
+                    }
                 });
     }
 
     @Test
+    @Tag("x86")
     void aWatchpointSaysWhoWrote() {
         assertThat(hits("watch:tracegate_test_counter"))
                 .allMatch(hit -> hit.get("values").toString().matches(".*tracegate_test_function.*vfs_write.*"))

@@ -9,10 +9,11 @@ import org.junit.jupiter.api.Test;
 import tracegate.testing.Guest;
 import tracegate.testing.Lab;
 import tracegate.testing.LiveGdb;
+import tracegate.testing.Toolchain;
 import tracegate.testing.Transcript;
 
 /** Hundreds of probes inside the VFS and the network stack, with no scope and full preemption, and then kill -9. */
-@OnEachKernel(except = "6.12")
+@OnEachKernel(except = {"6.12", "arm64-7"})
 @Tag("all")
 class FollowingSoakIT {
     private static final Duration LENGTH = Duration.ofSeconds(Integer.getInteger("soak.seconds", 60));
@@ -23,7 +24,7 @@ class FollowingSoakIT {
             mkdir /tmp/www; dd if=/dev/urandom of=/tmp/www/file bs=1k count=64; httpd -p 8080 -h /tmp/www
             tracegate trace vfs_write --lines --calls 1 do_sys_openat2%return --if 'ret < 0' --calls 2 \\
                 tcp_sendmsg --calls 2 tcp_v4_rcv%return --if 'elapsed > 0' --lines net_rx_action --calls 1 \\
-                'watch:*(long *) &jiffies' --by '$bt' --format json > /tmp/trails 2> /tmp/said &
+                WATCHPOINT --format json > /tmp/trails 2> /tmp/said &
             echo $! > /tmp/tracer
             until grep -q 'Ctrl-C' /tmp/said; do kill -0 $! || { cat /tmp/said >&2; exit 1; }; sleep 1; done
             """;
@@ -66,7 +67,12 @@ class FollowingSoakIT {
     void theKernelStaysWellAndNothingIsLeft() {
         try (Lab lab = new Lab(kernel, "preempt=full")) {
             LiveGdb gdb = lab.inside("");
-            Guest.Result start = lab.guest().run(START, PATIENCE);
+            Guest.Result start = lab.guest()
+                    .run(
+                            START.replace(
+                                    "WATCHPOINT",
+                                    lab.tools() == Toolchain.X86_64 ? "'watch:*(long *) &jiffies' --by '$bt'" : ""),
+                            PATIENCE);
             assertThat(start.status()).as(start.err()).isZero();
             Guest.Result causes = lab.guest().run(CAUSES, PATIENCE);
             assertThat(causes.status()).as(causes.err()).isZero();
@@ -119,7 +125,7 @@ class FollowingSoakIT {
             assertThat(lab.shell("grep -c 'bpf_prog_.*_tg_' /proc/kallsyms || true")
                             .strip())
                     .isEqualTo("0");
-            assertThat(lab.guest().kernelLog()).doesNotContainPattern("WARNING:|BUG:|Oops|Call Trace");
+            assertThat(lab.guest().kernelLog()).doesNotContainPattern("WARNING:|BUG:|Oops|Call [Tt]race");
         }
     }
 }

@@ -2,6 +2,7 @@ package tracegate.guest;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import tracegate.testing.Guest;
 import tracegate.testing.Lab;
@@ -12,10 +13,12 @@ import tracegate.testing.PointerQuestions;
 class PointersInGuestIT {
     private static final String PROGRAM = "/usr/local/bin/pointers";
 
+    private final Lab lab;
     private final Guest guest;
 
     PointersInGuestIT(String kernel) {
-        guest = Lab.on(kernel).guest();
+        lab = Lab.on(kernel);
+        guest = lab.guest();
         guest.put(PointerQuestions.PROGRAM, PROGRAM);
     }
 
@@ -27,6 +30,7 @@ class PointersInGuestIT {
     }
 
     @Test
+    @Tag("x86")
     void theStackAtASystemCallsFunctionIsTheKernels() {
         Guest.Result run =
                 guest.run("tracegate trace __x64_sys_sync --collect 'sym(*(long *) $rsp) as caller' -- sync");
@@ -36,9 +40,10 @@ class PointersInGuestIT {
 
     @Test
     void aKernelAddressFromAProgramIsNotFollowed() {
-        Guest.Result run = guest.run("tracegate trace " + PointerQuestions.WILD
-                + " vfs_write --if 'count == 77' --collect 'buf, bytes(buf, 8) as part' __x64_sys_writev --collect '**(long **) ((struct pt_regs *) $rdi)->si' -- "
-                + PROGRAM + " wild $(grep ' linux_banner$' /proc/kallsyms | cut -d' ' -f1)");
+        Guest.Result run = guest.run(lab.inOwnNames("tracegate trace " + PointerQuestions.WILD
+                + " vfs_write --if 'count == 77' --collect 'buf, bytes(buf, 8) as part' __x64_sys_writev --collect '**(long **) ((struct pt_regs *) $rdi)->"
+                + PointerQuestions.SECOND_ARGUMENT + "' -- "
+                + PROGRAM + " wild $(grep ' linux_banner$' /proc/kallsyms | cut -d' ' -f1)"));
 
         PointerQuestions.assertNoKernelMemoryIsShown(8, run.out(), run.err());
     }

@@ -2,6 +2,9 @@ package tracegate.guest;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 import tracegate.testing.Guest;
@@ -17,10 +20,26 @@ class SemaphoresIT {
         guest = Lab.on(kernel).guest();
     }
 
+    /** A cross compiler does not look for its linker on the PATH. */
+    private static Path folderWithLld() throws IOException {
+        return Files.createSymbolicLink(Scratch.path("ld.lld"), Path.of("/usr/bin/ld.lld"))
+                .getParent();
+    }
+
     @ParameterizedTest
     @ValueSource(strings = {"-pie", "-no-pie"})
-    void aProgramThatLldHasLinkedHasItsHitsAndIsLeftAsItWas(String kind) {
-        guest.put(Scratch.compile("listened.c", "listened", "-O2", "-fuse-ld=lld", kind), "/usr/local/bin/listened");
+    void aProgramThatLldHasLinkedHasItsHitsAndIsLeftAsItWas(String kind) throws IOException {
+        guest.put(
+                Scratch.compile(
+                        "listened.c",
+                        "listened",
+                        "-O2",
+                        "-fuse-ld=lld",
+                        kind,
+                        "-B" + folderWithLld(),
+                        "-idirafter",
+                        "/usr/include/x86_64-linux-gnu"),
+                "/usr/local/bin/listened");
 
         Guest.Result run = guest.run("""
                 cd $(mktemp -d)

@@ -9,7 +9,7 @@ import tracegate.testing.Lab;
 import tracegate.testing.Transcript;
 
 /** Linux 6 has getname_flags in several copies. In 7 its argument is optimised out, and rt has no DWARF. */
-@OnEachKernel(except = {"7", "rt"})
+@OnEachKernel(except = {"7", "rt", "arm64-7"})
 class SplitFunctionIT {
     private final Lab lab;
 

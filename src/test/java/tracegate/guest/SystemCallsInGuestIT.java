@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import java.util.HashMap;
 import java.util.Map;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import tracegate.testing.CallQuestions;
 import tracegate.testing.Guest;
@@ -36,8 +37,8 @@ class SystemCallsInGuestIT {
         assertThat(counted).as(perf.err()).isEqualTo(CallQuestions.KERNELS_COUNTS);
 
         Guest.Result run = guest.run(
-                "tracegate trace '%s' --by probe 'syscalls:sys_exit_{getsid,readv,fork}' --by probe --sum elapsed --format json -- /tmp/detours"
-                        .formatted(CallQuestions.ENTRIES));
+                "tracegate trace '%s' --by probe 'syscalls:sys_exit_{getsid,readv,%s}' --by probe --sum elapsed --format json -- /tmp/detours"
+                        .formatted(CallQuestions.ENTRIES, CallQuestions.FORK));
 
         // An exit that needs its entry has a hit for each of those.
         Map<String, Long> expected = new HashMap<>(counted);
@@ -49,6 +50,7 @@ class SystemCallsInGuestIT {
     }
 
     @Test
+    @Tag("x86")
     void a32BitCallHasItsOwnNameAndArguments() {
         Guest.Result run = guest.run("tracegate trace " + CallQuestions.NARROW + " -- /tmp/detours narrow");
 

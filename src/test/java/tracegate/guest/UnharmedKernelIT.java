@@ -3,6 +3,7 @@ package tracegate.guest;
 import static org.assertj.core.api.Assertions.assertThat;
 import static tracegate.testing.Lab.drive;
 
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -14,7 +15,7 @@ import tracegate.testing.Transcript;
 /** Hooks that would break the kernel, or lose or misplace its hits without a word. */
 @OnEachKernel
 class UnharmedKernelIT {
-    private static final String RETURN = "\nactions\nteval $kret = 0\ncollect $rax\nend\n";
+    private static final String RETURN = "\nactions\nteval $kret = 0\ncollect $pc\nend\n";
     private static final String PARAMETERS = "/sys/module/tracegate_test/parameters/";
 
     private final Lab lab;
@@ -24,6 +25,7 @@ class UnharmedKernelIT {
     }
 
     @Test
+    @Tag("x86")
     void aColdPartHasNoReturnProbe() {
         String cold =
                 lab.shell("grep ' tracegate_test_rejoin.cold' /proc/kallsyms").substring(0, 16);
@@ -39,6 +41,7 @@ class UnharmedKernelIT {
     }
 
     @ParameterizedTest
+    @Tag("x86")
     @CsvSource({
         "rejoin_place, $rax, 2 4",
         "rejoin_place, $cpu_number, 2 2",

@@ -48,16 +48,18 @@ class WholeQuestionsIT {
                 '{__x64_sys_{get,set}*,__x64_sys_{read,write},ksys_*}' --if 'comm == "dd"' --collect 'probe, $rdi' \\
                 syscalls:sys_enter_read --if 'comm == "dd"' --sum 1 \\
                 syscalls:sys_enter_exit_group --if 'comm == "dd"' --collect '$hits[0] + $hits[1] as hits' \\
-                syscalls:sys_exit_access --if 'filename == "/zzz"' --sum 1 \\
-                syscalls:sys_enter_access --if 'comm == "calls"' --sum 1 --unscoped \\
+                syscalls:sys_exit_faccessat --if 'filename == "/zzz"' --sum 1 \\
+                syscalls:sys_enter_faccessat --if 'comm == "calls"' --sum 1 --unscoped \\
                 --every 100ms --format json -- sh /tmp/questions
             """.formatted(SLEEPERS);
 
+    private final Lab lab;
     private final Guest.Result run;
 
     WholeQuestionsIT(String kernel) {
+        lab = Lab.on(kernel);
         run = BY_KERNEL.computeIfAbsent(
-                kernel, _ -> Calls.into(Lab.on(kernel)).guest().run(RUN, Duration.ofMinutes(10)));
+                kernel, _ -> Calls.into(lab).guest().run(lab.inOwnNames(RUN), Duration.ofMinutes(10)));
         assertThat(run.status()).as(run.err()).isZero();
     }
 
@@ -137,17 +139,17 @@ class WholeQuestionsIT {
 
         assertThat(reads)
                 .hasSize((int) total("syscalls:sys_enter_read", "count", _ -> true))
-                .contains(Map.of("probe", "ksys_read", "$rdi", 0));
-        assertThat(valuesOf("__x64_sys_read")).hasSameSizeAs(reads);
+                .contains(Map.of("probe", "ksys_read", lab.argument(0), 0));
+        assertThat(valuesOf(lab.inOwnNames("__x64_sys_read"))).hasSameSizeAs(reads);
         assertThat(valuesOf("ksys_write"))
-                .filteredOn(values -> Json.number(values, "$rdi") == 1)
+                .filteredOn(values -> Json.number(values, lab.argument(0)) == 1)
                 .hasSize(37);
     }
 
     @Test
     void onlyAnUnscopedProbeSeesOtherProcesses() {
-        assertThat(total("syscalls:sys_enter_access", "count", _ -> true)).isEqualTo(100);
-        assertThat(total("syscalls:sys_exit_access", "count", _ -> true)).isZero();
+        assertThat(total("syscalls:sys_enter_faccessat", "count", _ -> true)).isEqualTo(100);
+        assertThat(total("syscalls:sys_exit_faccessat", "count", _ -> true)).isZero();
     }
 
     private List<Object> valuesOf(String event) {

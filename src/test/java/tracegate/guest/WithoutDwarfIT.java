@@ -269,6 +269,6 @@ class WithoutDwarfIT {
     }
 
     private Transcript trace(String definitions, String workload) {
-        return lab.trace(gdb(), lab.inOwnRegisters(definitions), workload);
+        return lab.trace(gdb(), lab.inOwnNames(definitions), workload);
     }
 }

@@ -5,8 +5,8 @@ import org.junit.jupiter.api.Test;
 import tracegate.guest.OnEachKernel;
 import tracegate.testing.Lab;
 
-/** Debian's kernels, which gcc compiled. It takes a guest several minutes. */
-@OnEachKernel(except = "rt")
+/** Debian's kernels, which gcc compiled. It takes a guest several minutes. {@code Arm64IT} has those for arm64. */
+@OnEachKernel(except = {"rt", "arm64", "arm64-7"})
 @Tag("all")
 class LiftedRecordsInGuestIT {
     private final Lab lab;

@@ -9,7 +9,7 @@ import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import tracegate.guest.OnEachKernel;
 import tracegate.testing.Lab;
-import tracegate.testing.Ways;
+import tracegate.testing.Scratch;
 
 /** The disk is the null driver's, which takes 20 ms for each request. */
 @OnEachKernel
@@ -43,12 +43,12 @@ class BlockRecipesIT {
 
     @Test
     void blockLatencyHasTheFlushesThatItsScopeAskedForAndDisksThatMakeNoRequests() {
-        lab.guest().put(Ways.PROGRAM, "/usr/local/bin/ways");
+        lab.guest().put(Scratch.compile("flushes.c", "flushes", "-O1", "-static"), "/usr/local/bin/flushes");
         lab.load("loop");
         lab.load("brd");
         lab.shell("truncate -s 1M /tmp/backing; losetup /dev/loop5 /tmp/backing");
 
-        Answer answer = Answer.of(lab, "block-latency", "ways flushes /dev/loop5; ways flushes /dev/ram3");
+        Answer answer = Answer.of(lab, "block-latency", "flushes /dev/loop5; flushes /dev/ram3");
 
         assertThat(answer.where("disk", "loop5").total("count"))
                 .as("3 writes and 3 flushes")
@@ -98,10 +98,7 @@ class BlockRecipesIT {
 
     @Test
     void blockSizes() {
-        assertThat(requests("block-sizes --if 'rq->q->disk->disk_name == \"nullb0\"'")
-                        .where("program", "dd")
-                        .buckets()
-                        .show("min", "count"))
+        assertThat(requests("block-sizes").where("program", "dd").buckets().show("min", "count"))
                 .containsExactly("4096 5", "65536 3");
     }
 
@@ -157,7 +154,7 @@ class BlockRecipesIT {
         lab.load("null_blk");
         lab.shell("""
                 rmmod null_blk; insmod /debug/modules/null_blk.ko irqmode=2 completion_nsec=%d
-                rm -f /tmp/outside; mkfifo /tmp/outside
+                rm -f /tmp/outside; mkfifo /tmp/outside; cat /bin/busybox > /dev/null
                 (read -r _ < /tmp/outside; dd if=/dev/nullb0 of=/dev/null iflag=direct bs=8192 count=1; echo > /tmp/outside) > /dev/null 2>&1 &
                 """.formatted(MICROSECONDS * 1000));
         return Answer.of(lab, recipe, REQUESTS);

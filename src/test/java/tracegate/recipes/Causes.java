@@ -6,6 +6,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
 import tracegate.testing.Guest;
+import tracegate.testing.GuestCache;
 import tracegate.testing.Lab;
 import tracegate.testing.Scratch;
 import tracegate.testing.Toolchain;
@@ -26,9 +27,25 @@ final class Causes {
             PROGRAMS.forEach(program -> lab.guest().put(program, "/usr/local/bin/" + program.getFileName()));
             if (lab.tools() == Toolchain.X86_64) {
                 addThisMachinesLibraries(lab.guest());
+            } else {
+                lab.guest().put(librariesForArm64(), "/usr/local/bin/libraries");
             }
             return lab;
         });
+    }
+
+    /** OpenSSL's headers are this machine's, which serve any 64-bit processor. */
+    private static Path librariesForArm64() {
+        Path ssl =
+                GuestCache.folderFrom("guest/fetch-system", "arm64").resolve("usr/lib/aarch64-linux-gnu/libssl.so.3");
+        return Scratch.compile(
+                "libraries.c",
+                "libraries",
+                "-O1",
+                "-idirafter",
+                "/usr/include/x86_64-linux-gnu",
+                ssl.toString(),
+                "-Wl,--allow-shlib-undefined");
     }
 
     private static void addThisMachinesLibraries(Guest guest) {

@@ -10,8 +10,9 @@ import java.util.Map;
 public final class CallQuestions {
     public static final Path PROGRAM = Scratch.compile("detours.c", "detours", "-O1", "-static");
 
-    public static final String ENTRIES = "syscalls:sys_enter_{getsid,getpgid,readv,fork,exit_group}";
-    public static final String EXITS = "syscalls:sys_exit_{getsid,getpgid,readv,fork,exit_group}";
+    public static final String FORK = Toolchain.chosen() == Toolchain.ARM64 ? "clone" : "fork";
+    public static final String ENTRIES = "syscalls:sys_enter_{getsid,getpgid,readv," + FORK + ",exit_group}";
+    public static final String EXITS = ENTRIES.replace("sys_enter", "sys_exit");
 
     /** The hits of the kernel's own events, which {@code SystemCallsInGuestIT} holds against perf. */
     public static final Map<String, Long> KERNELS_COUNTS = Map.of(
@@ -19,7 +20,7 @@ public final class CallQuestions {
             3L,
             "sys_enter_readv",
             2L,
-            "sys_enter_fork",
+            "sys_enter_" + FORK,
             2L,
             "sys_enter_exit_group",
             3L,
@@ -27,8 +28,9 @@ public final class CallQuestions {
             5L,
             "sys_exit_readv",
             2L,
-            "sys_exit_fork",
-            4L);
+            "sys_exit_" + FORK,
+            // On arm64 a new child's return is no event, since ret_from_fork does not call syscall_trace_exit.
+            Toolchain.chosen() == Toolchain.ARM64 ? 2L : 4L);
 
     public static final String NARROW =
             "syscalls:sys_enter_flock syscalls:sys_enter_getsid syscalls:sys_enter_sched_get_priority_min"

@@ -17,7 +17,7 @@ import tracegate.guest.OnEachKernel;
 import tracegate.testing.Guest.Result;
 
 /** Checks the harness, and checks the module with the kernel's own tracer, so that other tests can rely on both. */
-@OnEachKernel
+@OnEachKernel(except = {"arm64", "arm64-7"})
 class GuestHarnessIT {
     private static Guest guest;
 

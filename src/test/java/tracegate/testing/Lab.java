@@ -23,11 +23,16 @@ public final class Lab implements AutoCloseable {
     public Lab(String kernel, String kernelArguments, String... bootOptions) {
         Path testClasses = locationOf(Lab.class);
         tools = kernel.startsWith("arm64") ? Toolchain.ARM64 : Toolchain.X86_64;
-        Stream<String> usual = Stream.concat(
-                Stream.of("--take-turns", "--append", kernelArguments, "--copy", testClasses + ":/opt/test-classes"),
-                tools == Toolchain.X86_64
-                        ? Stream.of("--program", "perf", "--program", "/usr/sbin/dmsetup")
-                        : Stream.empty());
+        Stream<String> usual = Stream.of(
+                "--take-turns",
+                "--append",
+                kernelArguments,
+                "--copy",
+                testClasses + ":/opt/test-classes",
+                "--program",
+                "perf",
+                "--program",
+                "/usr/sbin/dmsetup");
         guest = Guest.boot(kernel, Stream.concat(usual, Stream.of(bootOptions)).toArray(String[]::new));
         shell("insmod /debug/tracegate_test.ko");
     }
@@ -67,10 +72,11 @@ public final class Lab implements AutoCloseable {
         return "$" + tools.architecture().calls().returned();
     }
 
-    /** Puts this kernel's registers in place of x86's for the first argument, the result and the stack. */
-    public String inOwnRegisters(String text) {
+    /** Puts this kernel's names in place of x86's: the registers of the first argument, the result and the stack, and the system calls' functions. */
+    public String inOwnNames(String text) {
         return text.replace("$rdi", argument(0))
                 .replace("$rax", result())
+                .replace("__x64_sys_", tools == Toolchain.ARM64 ? "__arm64_sys_" : "__x64_sys_")
                 .replace("$rsp", "$" + tools.architecture().registers().stackPointer());
     }
 

@@ -11,12 +11,15 @@ import java.util.Map;
 public final class PointerQuestions {
     public static final Path PROGRAM = Scratch.compile("pointers.c", "pointers", "-O1", "-static");
 
+    /** In struct pt_regs. */
+    public static final String SECOND_ARGUMENT = Toolchain.chosen() == Toolchain.ARM64 ? "regs[1]" : "si";
+
     /** The arguments of {@code trace}, up to the command. */
     public static final String COLD = """
             --format json
             syscalls:sys_exit_openat --if '$opened[tid]' --collect ret
             syscalls:sys_enter_openat --if 'filename == "/cold/opened"' --collect 'filename, $clock' --set '$opened[tid] = 1'
-            syscalls:sys_enter_access --by filename
+            syscalls:sys_enter_faccessat --by filename
             syscalls:sys_enter_chdir --collect '++$n as n, filename'
             syscalls:sys_enter_utimensat --collect filename
             syscalls:sys_enter_read --if 'count == 77' --collect buf
@@ -28,11 +31,11 @@ public final class PointerQuestions {
             syscalls:sys_enter_openat --if 'dfd == -77' --collect 'filename, *(long *) filename as word, bytes(filename + 1, 4) as part'
             syscalls:sys_exit_openat --if 'dfd == -77' --collect filename
             syscalls:sys_enter_writev --collect '*(long *) vec->iov_base as word'
-            raw_syscalls:sys_enter --if 'id == 257 && (int) regs->di == -77' --collect '(char *) regs->si as saved, (char *) args[1] as field'
+            raw_syscalls:sys_enter --if 'id == SYS_openat && (int) arg1 == -77' --collect '(char *) regs->%s as saved, (char *) args[1] as field'
             syscalls:sys_enter_write --if 'count == 77 && strlen(buf) >= 0' --set '$kept[tid] = buf'
             syscalls:sys_enter_write --if 'count == 77' --collect count --set '$kept[tid] = buf'
             syscalls:sys_exit_write --if 'count == 77' --collect '(char *) $kept[tid] as kept'
-            """.replace('\n', ' ');
+            """.replace('\n', ' ').formatted(SECOND_ARGUMENT);
 
     private PointerQuestions() {}
 
@@ -48,7 +51,7 @@ public final class PointerQuestions {
                 .as("the exit sees what the entry has set")
                 .singleElement()
                 .satisfies(exit -> assertThat(Json.number(exit, "time")).isGreaterThan(Json.number(entry, "time")));
-        assertThat(Json.linesOf("syscalls:sys_enter_access", out))
+        assertThat(Json.linesOf("syscalls:sys_enter_faccessat", out))
                 .singleElement()
                 .satisfies(row -> assertThat(row)
                         .containsEntry("by", Map.of("filename", "/cold/asked"))

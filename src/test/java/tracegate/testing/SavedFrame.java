@@ -2,7 +2,6 @@ package tracegate.testing;
 
 import static java.nio.ByteOrder.LITTLE_ENDIAN;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
-import static tracegate.arch.known.Architectures.HOST;
 
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
@@ -51,7 +50,8 @@ public record SavedFrame(int tracepoint, Map<Long, ByteBuffer> memory) {
         Map<Long, ByteBuffer> memory = new LinkedHashMap<>();
         while (in.hasRemaining()) {
             switch (in.get()) {
-                case 'R' -> take(in, new RegisterBlock(HOST.registers()).size());
+                case 'R' ->
+                    take(in, new RegisterBlock(Toolchain.chosen().architecture().registers()).size());
                 case 'M' -> memory.put(in.getLong(), take(in, Short.toUnsignedInt(in.getShort())));
                 default -> take(in, Integer.BYTES + Long.BYTES);
             }
