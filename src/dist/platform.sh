@@ -7,7 +7,7 @@ system=${FOREIGN_SYSTEM:-}
 stage=$target/dist${system:+-$machine}
 case $machine in
     aarch64) archive_architecture=arm64 debian_architecture=arm64 loader=/lib/ld-linux-aarch64.so.1 ;;
-    *) archive_architecture=x64 debian_architecture=amd64 loader=/lib/x86_64-linux-gnu/ld-linux-x86-64.so.2 ;;
+    *) archive_architecture=x64 debian_architecture=amd64 loader=/lib64/ld-linux-x86-64.so.2 ;;
 esac
 
 # on_target PROGRAM ARGUMENT...

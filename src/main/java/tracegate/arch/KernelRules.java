@@ -1,5 +1,6 @@
 package tracegate.arch;
 
+import java.util.OptionalInt;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -99,6 +100,9 @@ public interface KernelRules {
 
     /** The bytes from a function's start up to the next symbol, without any data that the kernel keeps at their end. */
     byte[] withoutData(byte[] function);
+
+    /** The word that a kprobe writes in place of an instruction, where every instruction is one word. */
+    OptionalInt kprobeTrap();
 
     UserMode userMode();
 

@@ -172,6 +172,19 @@ class Arm64IT {
                 .allMatch(line -> line.contains("vfs_read;read_zero;__arch_clear_user"));
     }
 
+    /** A kprobe's trap hides an instruction, and with it the way to all the others. */
+    @Test
+    void aFunctionWithAnotherTracersKprobesIsFollowed() {
+        Guest.Result run = lab.guest().run("""
+                mkdir -p /tmp/other; mount -t tracefs none /tmp/other; cd /tmp/other
+                printf 'p:other/first vfs_read\\np:other/later vfs_read+12\\n' > kprobe_events; echo 1 > events/other/enable
+                tracegate trace vfs_read --if 'count == 4321' --calls 1 -- dd if=/dev/zero of=/dev/null bs=4321 count=1 status=none
+                echo 0 > events/other/enable; echo > kprobe_events; cd /; umount /tmp/other
+                """, PATIENCE);
+
+        assertThat(run.out()).as(run.err()).containsSubsequence("rw_verify_area(", "read_zero(", "returned 4321");
+    }
+
     @Test
     void noProbeGoesIntoAnExclusiveSequence() {
         assertThat(onWorkload("trace './portable:add+16' -- ./portable add").err())

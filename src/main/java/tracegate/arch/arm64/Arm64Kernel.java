@@ -1,5 +1,6 @@
 package tracegate.arch.arm64;
 
+import java.util.OptionalInt;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
@@ -146,6 +147,12 @@ final class Arm64Kernel implements KernelRules {
     public byte[] withoutData(byte[] function) {
         boolean endsWithPointer = function.length >= Long.BYTES && function[function.length - 1] == -1;
         return endsWithPointer ? Arrays.copyOf(function, function.length - Long.BYTES) : function;
+    }
+
+    /** BRK64_OPCODE_KPROBES. */
+    @Override
+    public OptionalInt kprobeTrap() {
+        return OptionalInt.of(0xd4200080);
     }
 
     @Override

@@ -1,5 +1,6 @@
 package tracegate.arch.x86;
 
+import java.util.OptionalInt;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -77,6 +78,11 @@ final class X86Kernel implements KernelRules {
     @Override
     public byte[] withoutData(byte[] function) {
         return function;
+    }
+
+    @Override
+    public OptionalInt kprobeTrap() {
+        return OptionalInt.empty();
     }
 
     /** "add $8, %rsp; ret", which ends the trampolines that Python makes for perf. */

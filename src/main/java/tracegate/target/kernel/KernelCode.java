@@ -112,7 +112,7 @@ public final class KernelCode {
     }
 
     private Optional<Instruction> instructionAt(long address) {
-        return HOST.code().decode(read(address, HOST.code().maxLength()), address).instructions().stream()
+        return HOST.code().decode(readUnprobed(address, HOST.code().maxLength()), address).instructions().stream()
                 .findFirst();
     }
 
@@ -307,8 +307,12 @@ public final class KernelCode {
                 function,
                 _ -> HOST.code()
                         .decode(
-                                HOST.kernel().withoutData(read(function.address(), function.size())),
+                                HOST.kernel().withoutData(readUnprobed(function.address(), function.size())),
                                 function.address()));
+    }
+
+    private byte[] readUnprobed(long start, long size) {
+        return new KprobeTable(kernel, memory).withoutTraps(read(start, size), start);
     }
 
     private byte[] read(long start, long size) {
