@@ -12,8 +12,8 @@ note_caller() {
             descriptors="$descriptors ${link##*/}"
         fi
     done
-    # bash ignores SIGQUIT for itself, and gives its children the setting that it found.
-    [ -z "${BASH_VERSION-}" ] || ignored=$(sed -n 's/^SigIgn:\t//p' /proc/self/status)
+    # bash and BusyBox ignore SIGQUIT for themselves, and give their children the setting that they found.
+    [ $((0x${ignored:-0} & 4)) = 0 ] || ignored=$(sed -n 's/^SigIgn:\t//p' /proc/self/status)
     # The environment is not passed as an argument, which every user can read. A variable holds 128 KiB at most.
     # shellcheck disable=SC2046 # One word for the limit, and one for each piece.
     { set -- $(

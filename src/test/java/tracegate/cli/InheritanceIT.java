@@ -42,13 +42,18 @@ class InheritanceIT {
         assertThat(traced.err()).isEqualTo("tracegate: 0 hits, 0 frames; 0 lost\n");
     }
 
-    /** It is /bin/sh on Fedora and RHEL. */
+    /** bash is /bin/sh on Fedora and RHEL, and BusyBox in the image. */
     @ParameterizedTest
-    @ValueSource(strings = {"env", "env --ignore-signal=QUIT,PIPE --block-signal=USR1"})
-    void bashAsTheLaunchersShellLeavesNoTrace(String setting) {
+    @CsvSource(delimiter = '|', textBlock = """
+            bash --posix | env --default-signal=QUIT
+            bash --posix | env --ignore-signal=QUIT,PIPE --block-signal=USR1
+            busybox sh   | env --default-signal=QUIT
+            busybox sh   | env --ignore-signal=QUIT,PIPE --block-signal=USR1
+            """)
+    void anotherShellAsTheLaunchersLeavesNoTrace(String shell, String setting) {
         String command = "sh -c 'ls /proc/self/fd; exec grep ^Sig[BI] /proc/self/status'";
         Outcome plain = Outcome.of("bash", "-c", setting + " " + command);
-        Outcome traced = Outcome.of("bash", "-c", setting + " bash --posix " + TRACED + command);
+        Outcome traced = Outcome.of("bash", "-c", setting + " " + shell + " " + TRACED + command);
 
         assertThat(traced.out()).as(traced.err()).isEqualTo(plain.out()).contains("SigIgn");
     }
