@@ -279,7 +279,7 @@ class Arm64IT {
         System.out.println(report.text().lines().limit(2).toList());
 
         assertThat(report.matches("differs: (.*)")).isEmpty();
-        assertThat(report.matches("same: (.*)")).hasSizeGreaterThan(120);
+        assertThat(report.matches("same: (.*)")).hasSizeGreaterThan(120).contains("raw_syscalls:sys_enter", "raw_syscalls:sys_exit");
         assertThat(report.matches("refused: (.*)"))
                 .hasSizeLessThanOrEqualTo(
                         Integer.parseInt(report.matches("of (\\d+) events").getFirst()) / 4);

@@ -63,10 +63,13 @@ class EventDataIT {
     private final Lab lab;
     private final List<String> events;
     private final boolean hasPreemptibleEvents;
+    private final String recordAtSite;
 
     EventDataIT(String kernel) {
         this.lab = Lab.on(kernel);
         this.hasPreemptibleEvents = kernel.endsWith("7");
+        // In the module for that kernel, the function has moved its argument by then.
+        this.recordAtSite = kernel.equals("arm64") ? "$x19" : lab.argument(0);
         this.events = COMMON_EVENTS.stream()
                 .filter(event -> !kernel.endsWith("7") || !GONE_IN_7.contains(event))
                 .filter(event -> lab.tools() == Toolchain.X86_64 || !ONLY_ON_X86.contains(event))
@@ -94,10 +97,9 @@ class EventDataIT {
 
     @Test
     void aCallSitesRecordIsMissingOnlyWhenItsCpuStoodStill() {
-        // On arm64 the site comes after the function has moved its argument.
-        String register = lab.tools() == Toolchain.ARM64 ? "$x19" : "$rdi";
+        
         List<SavedFrame> frames = storm(
-                STRING_EVENT + "@tracegate_test_inspect", "((struct tracegate_test_record *) " + register + ")", STORM);
+                STRING_EVENT + "@tracegate_test_inspect", "((struct tracegate_test_record *) " + recordAtSite + ")", STORM);
 
         // A CPU that waits for its turn holds up the writer's next hit as long as it holds up the record.
         List<Integer> late = IntStream.range(0, frames.size())
