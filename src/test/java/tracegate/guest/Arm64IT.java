@@ -186,6 +186,11 @@ class Arm64IT {
     }
 
     @Test
+    void aStackHasTheCallerAlsoWhereManyFunctionsShareAProgram() {
+        assertThat(tracegate("trace '{vfs_read,__arm64_sys_[a-m]*}' --by '$bt' --format folded -- head -c 1 /dev/zero").out()).contains("ksys_read;vfs_read ");
+    }
+
+    @Test
     void noProbeGoesIntoAnExclusiveSequence() {
         assertThat(onWorkload("trace './portable:add+16' -- ./portable add").err())
                 .contains("between an exclusive load and its store");

@@ -157,7 +157,7 @@ public final class Lab implements AutoCloseable {
         guest.put(locationOf(Assertions.class), "/root/assertj.jar");
         return shell(
                 Duration.ofMinutes(30),
-                "/opt/tracegate/runtime/bin/java @/opt/tracegate/lib/jvm.options --enable-native-access=ALL-UNNAMED"
+                "ulimit -n 65536; /opt/tracegate/runtime/bin/java @/opt/tracegate/lib/jvm.options --enable-native-access=ALL-UNNAMED"
                         + " -cp /opt/tracegate/lib/tracegate.jar:/opt/test-classes:/root/assertj.jar " + main.getName()
                         + " "
                         + arguments);

@@ -32,7 +32,7 @@ public record ManyFunctions(Host host) {
     /** Since Linux 6.14 the program is given no others. */
     private static final Set<Register> REGISTERS = Stream.concat(
                     HOST.calls().arguments().stream(),
-                    Stream.of(HOST.registers().stackPointer()))
+                    Stream.concat(Stream.of(HOST.registers().stackPointer()), HOST.calls().link().stream()))
             .collect(toSet());
 
     /** Whether this way serves a pattern best, given the number of its matches. */

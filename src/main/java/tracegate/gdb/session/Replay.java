@@ -48,7 +48,7 @@ public final class Replay {
         this.hasSymbols = hasSymbols;
         this.recording = recording;
         this.metadata = recording.metadata();
-        this.safe = new SafeSource(metadata.variables());
+        this.safe = new SafeSource(metadata.origin().architecture(), metadata.variables());
         this.named = new NamedValues(columnsBeyondGdb());
     }
 

@@ -1,5 +1,6 @@
 package tracegate.gdb.session;
 
+import tracegate.arch.Architecture;
 import static tracegate.arch.known.Architectures.HOST;
 
 import java.util.HashSet;
@@ -22,9 +23,9 @@ public final class SafeSource {
 
     private final Set<String> known = new HashSet<>(List.of("_sdata"));
 
-    public SafeSource(List<TraceVariable> variables) {
+    public SafeSource(Architecture recorded, List<TraceVariable> variables) {
         variables.forEach(variable -> known.add(variable.name()));
-        HOST.registers().all().stream().forEach(register -> known.add(register.toString()));
+        recorded.registers().all().forEach(register -> known.add(register.toString()));
     }
 
     public boolean allows(String expression) {

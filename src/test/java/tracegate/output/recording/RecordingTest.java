@@ -1,5 +1,8 @@
 package tracegate.output.recording;
 
+import tracegate.arch.arm64.Arm64;
+import java.util.stream.Stream;
+import tracegate.arch.x86.X86;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
@@ -141,7 +144,7 @@ class RecordingTest {
                 "$_sdata"
             })
     void letsGdbSeeExpressionsThatOnlyRead(String expression) {
-        assertThat(new SafeSource(List.of(new TraceVariable(1, "n", 0))).allows(expression))
+        assertThat(new SafeSource(X86.ARCHITECTURE, List.of(new TraceVariable(1, "n", 0))).allows(expression))
                 .isTrue();
     }
 
@@ -163,7 +166,12 @@ class RecordingTest {
                 ""
             })
     void keepsAllOthersFromGdb(String expression) {
-        assertThat(new SafeSource(List.of()).allows(expression)).isFalse();
+        assertThat(new SafeSource(X86.ARCHITECTURE, List.of()).allows(expression)).isFalse();
+    }
+
+    @Test
+    void theRegistersThatGdbMaySeeAreTheRecordedMachines() {
+        assertThat(Stream.of("$x0 > 0", "$rdi").filter(new SafeSource(Arm64.ARCHITECTURE, List.of())::allows)).containsExactly("$x0 > 0");
     }
 
     private void useFully(byte[] bytes) throws IOException {
