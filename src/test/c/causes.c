@@ -10,6 +10,7 @@
 #include <sys/mman.h>
 #include <sys/msg.h>
 #include <sys/prctl.h>
+#include <sys/resource.h>
 #include <sys/stat.h>
 #include <sys/statfs.h>
 #include <sys/syscall.h>
@@ -275,15 +276,29 @@ static void hoards(void)
 
 static pthread_mutex_t held = PTHREAD_MUTEX_INITIALIZER;
 
-/* SIOCGIFCONF takes rtnl_mutex, and mmap takes the process's mmap_lock. */
+static long times_asleep(void)
+{
+	struct rusage usage;
+
+	getrusage(RUSAGE_THREAD, &usage);
+	return usage.ru_nvcsw;
+}
+
+/* SIOCGIFCONF takes rtnl_mutex, and mmap takes the process's mmap_lock. CPUs that take turns may not meet at the mutex within a second. */
 static void *contender(void *unused)
 {
+	static volatile int has_waited;
 	int any = MUST(socket(AF_INET, SOCK_DGRAM, 0));
 
 	prctl(PR_SET_NAME, "contender");
-	for (long end = now() + 1000000; now() < end;)
+	for (long end = now() + 1000000; now() < end || !has_waited;) {
+		long before = times_asleep();
+
 		for (int i = 0; i < 100; i++)
 			MUST(ioctl(any, SIOCGIFCONF, &(struct ifconf) { 0 }));
+		if (times_asleep() > before)
+			has_waited = 1;
+	}
 	for (long end = now() + 300000; now() < end;)
 		munmap(mmap(NULL, 1 << 16, PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_POPULATE, -1, 0), 1 << 16);
 	return NULL;

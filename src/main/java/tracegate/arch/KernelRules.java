@@ -1,9 +1,9 @@
 package tracegate.arch;
 
-import java.util.OptionalInt;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.OptionalInt;
 import java.util.OptionalLong;
 import java.util.function.Supplier;
 

@@ -41,8 +41,9 @@ class Arm32IT {
     }
 
     private String run(String recipe, String command) {
-        Guest.Result run =
-                lab.guest().run("cd /root; tracegate run %s -- %s".formatted(recipe, command), Duration.ofMinutes(10));
+        // BusyBox's shell would leave SIGQUIT ignored for its last command, and strace's run is not the last.
+        Guest.Result run = lab.guest()
+                .run("cd /root; tracegate run %s -- %s; exit $?".formatted(recipe, command), Duration.ofMinutes(10));
         assertThat(run.err()).endsWith("; 0 lost\n");
         return run.out();
     }

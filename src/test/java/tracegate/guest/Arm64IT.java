@@ -160,16 +160,13 @@ class Arm64IT {
                         "_start;__libc_start_main;[^;]+;main;outer;inner;raise;[^;]+;__kernel_rt_sigreturn;in_handler;chdir 1");
     }
 
-    /** The kernel's walk of frame records goes from __arch_clear_user straight to vfs_read. */
+    /** The function stores a frame record only while its event is on. */
     @Test
     void aKernelsStackHasTheCallerOfALeaf() {
-        assertThat(tracegate(
-                                "trace sample:199hz --by '$bt' --format folded -- dd if=/dev/zero of=/dev/null bs=1M count=1000")
-                        .out()
-                        .lines()
-                        .filter(line -> line.matches(".*vfs_read;.*__arch_clear_user \\d+")))
-                .isNotEmpty()
-                .allMatch(line -> line.contains("vfs_read;read_zero;__arch_clear_user"));
+        assertThat(tracegate("trace tracegate_test_inspect+8 --by '$bt' --format folded -- sh -c \"%s\""
+                                .formatted(Lab.drive("record 1")))
+                        .out())
+                .containsPattern("fire_with_leaf[^;]*;tracegate_test_inspect[^;]* 1\n");
     }
 
     /** A kprobe's trap hides an instruction, and with it the way to all the others. */
@@ -187,7 +184,9 @@ class Arm64IT {
 
     @Test
     void aStackHasTheCallerAlsoWhereManyFunctionsShareAProgram() {
-        assertThat(tracegate("trace '{vfs_read,__arm64_sys_[a-m]*}' --by '$bt' --format folded -- head -c 1 /dev/zero").out()).contains("ksys_read;vfs_read ");
+        assertThat(tracegate("trace '{vfs_read,__arm64_sys_*}' --by '$bt' --format folded -- head -c 1 /dev/zero")
+                        .out())
+                .contains("ksys_read;vfs_read ");
     }
 
     @Test
@@ -284,7 +283,9 @@ class Arm64IT {
         System.out.println(report.text().lines().limit(2).toList());
 
         assertThat(report.matches("differs: (.*)")).isEmpty();
-        assertThat(report.matches("same: (.*)")).hasSizeGreaterThan(120).contains("raw_syscalls:sys_enter", "raw_syscalls:sys_exit");
+        assertThat(report.matches("same: (.*)"))
+                .hasSizeGreaterThan(120)
+                .contains("raw_syscalls:sys_enter", "raw_syscalls:sys_exit");
         assertThat(report.matches("refused: (.*)"))
                 .hasSizeLessThanOrEqualTo(
                         Integer.parseInt(report.matches("of (\\d+) events").getFirst()) / 4);

@@ -97,9 +97,11 @@ class EventDataIT {
 
     @Test
     void aCallSitesRecordIsMissingOnlyWhenItsCpuStoodStill() {
-        
+
         List<SavedFrame> frames = storm(
-                STRING_EVENT + "@tracegate_test_inspect", "((struct tracegate_test_record *) " + recordAtSite + ")", STORM);
+                STRING_EVENT + "@tracegate_test_inspect",
+                "((struct tracegate_test_record *) " + recordAtSite + ")",
+                STORM);
 
         // A CPU that waits for its turn holds up the writer's next hit as long as it holds up the record.
         List<Integer> late = IntStream.range(0, frames.size())

@@ -111,8 +111,8 @@ class SchedulerRecipesIT {
         List<Long> facts = answer.facts();
 
         Answer networking = answer.where("lock", "rtnl_mutex");
+        assertThat(networking.total("count")).isEqualTo(facts.get(2)).isPositive();
         assertThat(networking.show("kind")).containsOnly("mutex");
-        assertThat(networking.total("count")).isPositive().isEqualTo(facts.get(2));
         assertThat(answer.where("role", "mmap_lock").show("kind")).contains("rwsem, write");
         Answer mutex = answer.where(
                 row -> row.get("futex") instanceof Number address && address.longValue() == facts.getFirst());

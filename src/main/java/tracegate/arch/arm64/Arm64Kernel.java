@@ -1,10 +1,10 @@
 package tracegate.arch.arm64;
 
-import java.util.OptionalInt;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.OptionalInt;
 import java.util.OptionalLong;
 import java.util.function.Supplier;
 import java.util.stream.Stream;

@@ -24,7 +24,8 @@ record Routines(Processor processor, Route route) {
     /** At a function's first instruction: if the function is known by name, does its work and returns from it. */
     boolean run(String function) {
         Optional<Transfer> thunk = HOST.kernel().thunkNamed(function);
-        if (thunk.orElse(null) instanceof Transfer.Return || function.matches("(dynamic_)?preempt_schedule(_notrace)?(_thunk)?")) {
+        if (thunk.orElse(null) instanceof Transfer.Return
+                || function.matches("(dynamic_)?preempt_schedule(_notrace)?(_thunk)?")) {
             processor.leaveFunction();
             return true;
         }

@@ -1,12 +1,10 @@
 package tracegate.gdb.session;
 
-import tracegate.arch.Architecture;
-import static tracegate.arch.known.Architectures.HOST;
-
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.regex.Pattern;
+import tracegate.arch.Architecture;
 import tracegate.result.layout.TraceVariable;
 
 /**

@@ -1,11 +1,13 @@
 package tracegate.target.kernel;
 
-import java.util.stream.LongStream;
 import static java.nio.ByteOrder.LITTLE_ENDIAN;
-import java.nio.ByteBuffer;
 import static tracegate.arch.known.Architectures.HOST;
+
+import java.nio.ByteBuffer;
 import java.util.OptionalLong;
+import java.util.stream.LongStream;
 import tracegate.platform.support.Memory;
+
 /** The kernel's list of kprobes, which has the instruction that each one's trap hides. */
 record KprobeTable(Kernel kernel, Memory memory) {
     /** KPROBE_HASH_BITS, and the factor of hash_ptr. */
@@ -36,7 +38,9 @@ record KprobeTable(Kernel kernel, Memory memory) {
         int original = tables.member("kprobe", "opcode");
         long bucket = address * GOLDEN_RATIO >>> (Long.SIZE - HASH_BITS);
         return kernel.kallsyms().address("kprobe_table").stream()
-                .flatMap(table -> LongStream.iterate(pointerAt(table + bucket * Long.BYTES), node -> node != 0, this::pointerAt).limit(MAX_IN_BUCKET))
+                .flatMap(table -> LongStream.iterate(
+                                pointerAt(table + bucket * Long.BYTES), node -> node != 0, this::pointerAt)
+                        .limit(MAX_IN_BUCKET))
                 .map(node -> node - link)
                 .filter(probe -> pointerAt(probe + place) == address)
                 .flatMap(probe -> memory.readValue(probe + original, Integer.BYTES).stream())

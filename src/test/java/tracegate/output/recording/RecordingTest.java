@@ -1,8 +1,5 @@
 package tracegate.output.recording;
 
-import tracegate.arch.arm64.Arm64;
-import java.util.stream.Stream;
-import tracegate.arch.x86.X86;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
@@ -19,10 +16,13 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Random;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
+import tracegate.arch.arm64.Arm64;
+import tracegate.arch.x86.X86;
 import tracegate.gdb.rsp.TraceFile;
 import tracegate.gdb.session.Replay;
 import tracegate.gdb.session.SafeSource;
@@ -166,12 +166,14 @@ class RecordingTest {
                 ""
             })
     void keepsAllOthersFromGdb(String expression) {
-        assertThat(new SafeSource(X86.ARCHITECTURE, List.of()).allows(expression)).isFalse();
+        assertThat(new SafeSource(X86.ARCHITECTURE, List.of()).allows(expression))
+                .isFalse();
     }
 
     @Test
     void theRegistersThatGdbMaySeeAreTheRecordedMachines() {
-        assertThat(Stream.of("$x0 > 0", "$rdi").filter(new SafeSource(Arm64.ARCHITECTURE, List.of())::allows)).containsExactly("$x0 > 0");
+        assertThat(Stream.of("$x0 > 0", "$rdi").filter(new SafeSource(Arm64.ARCHITECTURE, List.of())::allows))
+                .containsExactly("$x0 > 0");
     }
 
     private void useFully(byte[] bytes) throws IOException {
