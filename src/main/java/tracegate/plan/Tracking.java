@@ -41,7 +41,9 @@ final class Tracking {
         }
     }
 
-    private static final Rule FREEING = Rule.forget("kmem:{kfree,kmem_cache_free}", "ptr");
+    /** Not one pattern, whose matches would get standbys only after their first skip. Interrupts free objects all the time. */
+    private static final List<Rule> FREEING =
+            List.of(Rule.forget("kmem:kfree", "ptr"), Rule.forget("kmem:kmem_cache_free", "ptr"));
 
     /** These are kept in pools. An object is forgotten both when it ends and when the next one begins, since the compiler may have inlined either function. */
     private static final Map<String, List<Rule>> POOLED = Map.of(
@@ -80,8 +82,7 @@ final class Tracking {
                                 "a struct " + struct
                                         + " is tracked until its own address is freed; one that lies inside another object, or is kept in a pool, stays tracked when it is used again"));
         Stream<Rule> rules = Stream.concat(
-                Stream.of(FREEING),
-                structs.stream().flatMap(struct -> POOLED.getOrDefault(struct, List.of()).stream()));
+                FREEING.stream(), structs.stream().flatMap(struct -> POOLED.getOrDefault(struct, List.of()).stream()));
         return structs.isEmpty()
                 ? request
                 : request.withProbes(Stream.concat(request.probes().stream(), rules.map(Rule::request))
