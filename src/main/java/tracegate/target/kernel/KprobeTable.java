@@ -36,7 +36,7 @@ record KprobeTable(Kernel kernel, Memory memory) {
         int link = tables.member("kprobe", "hlist");
         int place = tables.member("kprobe", "addr");
         int original = tables.member("kprobe", "opcode");
-        long bucket = address * GOLDEN_RATIO >>> (Long.SIZE - HASH_BITS);
+        long bucket = (address * GOLDEN_RATIO) >>> (Long.SIZE - HASH_BITS);
         return kernel.kallsyms().address("kprobe_table").stream()
                 .flatMap(table -> LongStream.iterate(
                                 pointerAt(table + bucket * Long.BYTES), node -> node != 0, this::pointerAt)
