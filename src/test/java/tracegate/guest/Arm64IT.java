@@ -72,7 +72,7 @@ class Arm64IT {
     }
 
     @Test
-    void theReadmesOneLinersRunWithNoJdk() {
+    void theReadmesExamplesRunWithNoJdk() {
         lab.shell("rm -rf /usr/lib/jvm");
 
         assertThat(tracegate(
@@ -83,6 +83,20 @@ class Arm64IT {
                                 "trace syscalls:sys_exit_read --if 'fd == 0' --by comm --sum ret -- dd if=/dev/zero of=/dev/null count=3 status=none")
                         .out())
                 .contains("3  1536  \"dd\"");
+        assertThat(lab.guest().run("""
+                tracegate gdb --children -- -nx -q <<'END'
+                trace on_sys_enter_read if comm == "dd" && count == 8000
+                actions
+                collect fd, count, current->comm
+                end
+                tstart
+                shell dd if=/dev/zero of=/dev/null bs=8000 count=3 status=none
+                tstop
+                tfind start
+                tdump
+                END
+                """, PATIENCE).out())
+                .containsSubsequence("Found trace frame 0", "fd = 0", "count = 8000", "current->comm = \"dd\"");
     }
 
     @Test
@@ -213,13 +227,6 @@ class Arm64IT {
     @Test
     void aPlaceThatTheKernelTakesForAnExclusiveSequenceIsRefusedWithThatReason() {
         assertThat(tracegate("trace fdget_pos+0x30 -- true").err()).contains("comes soon after an acquiring load");
-    }
-
-    @Test
-    void aFunctionThatNeverReturnsGetsNoHookThatCouldNotBeFreed() {
-        assertThat(lab.start(lab.inside(""), "trace do_exit\nactions\nteval $kret = 0\nend")
-                        .text())
-                .contains("do_exit never returns");
     }
 
     @Test

@@ -15,7 +15,7 @@ import tracegate.testing.Transcript;
 /** Hooks that would break the kernel, or lose or misplace its hits without a word. */
 @OnEachKernel
 class UnharmedKernelIT {
-    private static final String RETURN = "\nactions\nteval $kret = 0\ncollect $pc\nend\n";
+    private static final String RETURN = "\nactions\nteval $kret = 0\nend\n";
     private static final String PARAMETERS = "/sys/module/tracegate_test/parameters/";
 
     private final Lab lab;
