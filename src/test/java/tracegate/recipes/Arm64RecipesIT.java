@@ -46,6 +46,10 @@ class Arm64RecipesIT {
                 .filteredOn(row -> row.get("by").toString().matches(".* by_posix_memalign\\+\\w+, main\\+.*"))
                 .extracting(row -> Json.number(row, "measures", "bytes", "sum"))
                 .containsExactly(109L);
+        assertThat(heap.stream().map(row -> row.get("by").toString()))
+                .filteredOn(stack -> stack.contains("by_calloc"))
+                .isNotEmpty()
+                .noneMatch(stack -> stack.contains("memset"));
     }
 
     private static long sum(List<Map<String, Object>> rows, String measure) {

@@ -124,7 +124,12 @@ public final class Linkage {
 
     /** Whether one of the file's resolvers may choose the function there. */
     public boolean isCandidate(long address) {
-        return elf.functions()
+        return isCandidate(address, elf.functions());
+    }
+
+    /** Whether the resolver of one of these functions may choose the function there. */
+    public boolean isCandidate(long address, Stream<Symbol> functions) {
+        return functions
                 .filter(function -> function.kind() == Symbol.INDIRECT)
                 .flatMap(function -> file.routineAt(file.loaded(function.address())).stream())
                 .anyMatch(resolver -> candidatesOf(resolver).contains(address));

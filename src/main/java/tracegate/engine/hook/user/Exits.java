@@ -114,6 +114,7 @@ record Exits(
                     .forEach(jump -> unknown.add(jump.address()));
             body.instructions().stream().filter(Instruction::isDirectJump).forEach(jump -> {
                 if (mayHandOver
+                        && !routine.contains(jump.target())
                         && handsOver(jump, file)
                         && code.hazardOf(jump, body).isEmpty()) {
                     handovers.add(jump.address());
@@ -138,10 +139,17 @@ record Exits(
             }
         }
 
+        /** glibc for arm64 passes its own stubs by, and jumps straight to the plainest of a function's variants. */
         private boolean handsOver(Instruction jump, LoadedFile file) {
-            return jump.flow() == Instruction.Flow.JUMP
-                    && code.isStub(jump.target())
-                    && !Collections.disjoint(file.linkage().namesBehind(jump.target()), RETURN_THEIR_FIRST);
+            if (jump.flow() != Instruction.Flow.JUMP) {
+                return false;
+            }
+            return code.isStub(jump.target())
+                    ? !Collections.disjoint(file.linkage().namesBehind(jump.target()), RETURN_THEIR_FIRST)
+                    : file.linkage()
+                            .isCandidate(
+                                    jump.target(),
+                                    RETURN_THEIR_FIRST.stream().flatMap(name -> file.functionsNamed(name).stream()));
         }
 
         private void leave(Jump jump, boolean isOwn) {
