@@ -1,9 +1,9 @@
 package tracegate.arch;
 
+import java.nio.ByteBuffer;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.OptionalInt;
 import java.util.OptionalLong;
 import java.util.function.Supplier;
 
@@ -101,8 +101,8 @@ public interface KernelRules {
     /** The bytes from a function's start up to the next symbol, without any data that the kernel keeps at their end. */
     byte[] withoutData(byte[] function);
 
-    /** The word that a kprobe writes in place of an instruction, where every instruction is one word. */
-    OptionalInt kprobeTrap();
+    /** Whether the code at that offset starts as the trap or the jump of a kprobe does. */
+    boolean mayBeKprobe(ByteBuffer code, int offset);
 
     UserMode userMode();
 

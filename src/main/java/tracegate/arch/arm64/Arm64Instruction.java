@@ -27,7 +27,7 @@ public final class Arm64Instruction implements Instruction {
     public static final int LENGTH = Integer.BYTES;
 
     /** BRK64_OPCODE_KPROBES. It stands for an instruction on which the kernel has accepted a kprobe already. */
-    private static final int KPROBE_TRAP = 0xd4200080;
+    static final int KPROBE_TRAP = 0xd4200080;
 
     final Fields fields;
     final Controls controls;

@@ -1,10 +1,10 @@
 package tracegate.arch.arm64;
 
+import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.OptionalInt;
 import java.util.OptionalLong;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
@@ -149,10 +149,9 @@ final class Arm64Kernel implements KernelRules {
         return endsWithPointer ? Arrays.copyOf(function, function.length - Long.BYTES) : function;
     }
 
-    /** BRK64_OPCODE_KPROBES. */
     @Override
-    public OptionalInt kprobeTrap() {
-        return OptionalInt.of(0xd4200080);
+    public boolean mayBeKprobe(ByteBuffer code, int offset) {
+        return code.getInt(offset) == Arm64Instruction.KPROBE_TRAP;
     }
 
     @Override

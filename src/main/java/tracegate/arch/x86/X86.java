@@ -12,7 +12,7 @@ import tracegate.arch.InstructionSet;
 public final class X86 implements InstructionSet {
     private static final int EM_X86_64 = 62;
     private static final int MAX_LENGTH = 15;
-    private static final byte INT3 = (byte) 0xcc;
+    static final byte INT3 = (byte) 0xcc;
     private static final byte NOP = (byte) 0x90;
     private static final int R_X86_64_GLOB_DAT = 6;
     private static final int R_X86_64_JUMP_SLOT = 7;

@@ -1,9 +1,9 @@
 package tracegate.arch.x86;
 
+import java.nio.ByteBuffer;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.OptionalInt;
 import java.util.OptionalLong;
 import java.util.function.Supplier;
 import tracegate.arch.Disassembly;
@@ -20,6 +20,7 @@ final class X86Kernel implements KernelRules {
     private static final int ENDBR_LENGTH = 4;
     private static final int HOOK_LENGTH = 5;
     private static final int CALL_LENGTH = 5;
+    private static final byte NEAR_JUMP = (byte) 0xe9;
 
     @Override
     public UserMode userMode() {
@@ -81,8 +82,8 @@ final class X86Kernel implements KernelRules {
     }
 
     @Override
-    public OptionalInt kprobeTrap() {
-        return OptionalInt.empty();
+    public boolean mayBeKprobe(ByteBuffer code, int offset) {
+        return code.get(offset) == X86.INT3 || code.get(offset) == NEAR_JUMP;
     }
 
     /** "add $8, %rsp; ret", which ends the trampolines that Python makes for perf. */

@@ -4,6 +4,7 @@ import static tracegate.arch.known.Architectures.HOST;
 
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
@@ -99,7 +100,7 @@ public final class KernelCode {
                                 other -> hazards.apply(other.address()).isEmpty() && isAccepted.test(other.address())));
     }
 
-    /** Another tracer's probe may hide where instructions start, so each is decoded where it is said to be. */
+    /** Each instruction is decoded where it is said to be, and as it is now. */
     private LongFunction<Optional<String>> hazards(Symbol function, Disassembly body) {
         Set<Long> hidden = hiddenLandings(function);
         return address -> instructionAt(address)
@@ -112,7 +113,20 @@ public final class KernelCode {
     }
 
     private Optional<Instruction> instructionAt(long address) {
-        return HOST.code().decode(readUnprobed(address, HOST.code().maxLength()), address).instructions().stream()
+        // A kprobe's jump may begin a few bytes earlier, and cover this instruction.
+        int before = (int) Math.min(
+                HOST.kernel().probeJumpLength(),
+                address
+                        - kernel.kallsyms()
+                                .containing(address)
+                                .map(Symbol::address)
+                                .orElse(address));
+        byte[] code = readUnprobed(address - before, (long) before + HOST.code().maxLength());
+        return HOST
+                .code()
+                .decode(Arrays.copyOfRange(code, Math.min(before, code.length), code.length), address)
+                .instructions()
+                .stream()
                 .findFirst();
     }
 
@@ -296,7 +310,7 @@ public final class KernelCode {
                 .forEachBranchInto(
                         target.address(),
                         target.size(),
-                        ByteBuffer.wrap(read(codeAddress, codeSize)),
+                        ByteBuffer.wrap(readUnprobed(codeAddress, codeSize)),
                         codeAddress,
                         found::add);
         return found;
@@ -312,7 +326,7 @@ public final class KernelCode {
     }
 
     private byte[] readUnprobed(long start, long size) {
-        return new KprobeTable(kernel, memory).withoutTraps(read(start, size), start);
+        return new KprobeTable(kernel, snapshot()).restore(read(start, size), start);
     }
 
     private byte[] read(long start, long size) {

@@ -1,15 +1,20 @@
 package tracegate.target.kernel;
 
 import static java.nio.ByteOrder.LITTLE_ENDIAN;
+import static java.util.stream.Collectors.toMap;
 import static tracegate.arch.known.Architectures.HOST;
 
+import java.io.ByteArrayOutputStream;
 import java.nio.ByteBuffer;
-import java.util.OptionalLong;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.Optional;
 import java.util.stream.LongStream;
 import tracegate.platform.support.Memory;
 
-/** The kernel's list of kprobes, which has the instruction that each one's trap hides. */
-record KprobeTable(Kernel kernel, Memory memory) {
+/** The kernel's list of kprobes at one moment. Each kprobe keeps the bytes that its trap or its jump hides. */
+final class KprobeTable {
     /** KPROBE_HASH_BITS, and the factor of hash_ptr. */
     private static final int HASH_BITS = 6;
 
@@ -18,36 +23,79 @@ record KprobeTable(Kernel kernel, Memory memory) {
     /** A list that changes while it is read may lead anywhere. */
     private static final int MAX_IN_BUCKET = 4096;
 
-    /** The code at the address as it would be without kprobes, where their traps are whole instructions. */
-    byte[] withoutTraps(byte[] code, long address) {
-        HOST.kernel().kprobeTrap().ifPresent(trap -> {
-            ByteBuffer words = ByteBuffer.wrap(code).order(LITTLE_ENDIAN);
-            for (int offset = 0; offset + Integer.BYTES <= code.length; offset += Integer.BYTES) {
-                if (words.getInt(offset) == trap) {
-                    words.putInt(offset, (int) hiddenAt(address + offset).orElse(trap));
-                }
+    private final Kernel kernel;
+    private final OwnTables tables;
+    private final Map<Long, Map<Long, Long>> kprobesByBucket = new HashMap<>();
+
+    KprobeTable(Kernel kernel, Memory memory) {
+        this.kernel = kernel;
+        this.tables = new OwnTables(kernel, memory);
+    }
+
+    /** Puts back into the code, which was read at the address, what kprobes have overwritten there. */
+    byte[] restore(byte[] code, long address) {
+        ByteBuffer bytes = ByteBuffer.wrap(code).order(LITTLE_ENDIAN);
+        int step = HOST.code().breakpointLength();
+        for (int offset = 0; offset + step <= code.length; offset += step) {
+            if (HOST.kernel().mayBeKprobe(bytes, offset)) {
+                bytes.put(offset, hiddenAt(address + offset, code, offset));
             }
-        });
+        }
         return code;
     }
 
-    private OptionalLong hiddenAt(long address) {
-        OwnTables tables = new OwnTables(kernel, memory);
-        int link = tables.member("kprobe", "hlist");
-        int place = tables.member("kprobe", "addr");
-        int original = tables.member("kprobe", "opcode");
-        long bucket = (address * GOLDEN_RATIO) >>> (Long.SIZE - HASH_BITS);
-        return kernel.kallsyms().address("kprobe_table").stream()
-                .flatMap(table -> LongStream.iterate(
-                                pointerAt(table + bucket * Long.BYTES), node -> node != 0, this::pointerAt)
-                        .limit(MAX_IN_BUCKET))
-                .map(node -> node - link)
-                .filter(probe -> pointerAt(probe + place) == address)
-                .flatMap(probe -> memory.readValue(probe + original, Integer.BYTES).stream())
-                .findFirst();
+    /** Empty unless a kprobe is in the code at that address. One that is disabled is listed too. */
+    private byte[] hiddenAt(long address, byte[] code, int offset) {
+        ByteArrayOutputStream hidden = new ByteArrayOutputStream();
+        kprobeAt(address).ifPresent(kprobe -> {
+            int trapLength = HOST.code().breakpointLength();
+            int jumpLength = HOST.kernel().probeJumpLength();
+            byte[] live =
+                    Arrays.copyOfRange(code, offset, Math.min(code.length, offset + Math.max(trapLength, jumpLength)));
+            boolean isJump = isJumpOf(kprobe, live, address);
+            if (isJump || HOST.code().startsWithBreakpoint(live)) {
+                hidden.writeBytes(read(kprobe + tables.member("kprobe", "opcode"), trapLength));
+            }
+            if (isJump) {
+                hidden.writeBytes(read(inDetourOf(kprobe, "copied_insn"), jumpLength - trapLength));
+            }
+        });
+        return hidden.toByteArray();
     }
 
-    private long pointerAt(long address) {
-        return memory.readValue(address, Long.BYTES).orElse(0);
+    /** The jump's target tells, since the kprobe's flag changes at another moment than the code (commit f66c0447cca1). */
+    private boolean isJumpOf(long kprobe, byte[] live, long address) {
+        return kernel.btf().struct("optimized_kprobe").isPresent()
+                && HOST.code()
+                        .decode(live, address)
+                        .jumpTargets()
+                        .anyMatch(target -> target == tables.pointerAt(inDetourOf(kprobe, "insn")));
+    }
+
+    /** A kprobe that can become a jump is the first member of a struct optimized_kprobe. */
+    private long inDetourOf(long kprobe, String member) {
+        return kprobe + tables.member("optimized_kprobe", "optinsn." + member);
+    }
+
+    private Optional<Long> kprobeAt(long address) {
+        long bucket = (address * GOLDEN_RATIO) >>> (Long.SIZE - HASH_BITS);
+        return Optional.ofNullable(
+                kprobesByBucket.computeIfAbsent(bucket, this::kprobesIn).get(address));
+    }
+
+    private Map<Long, Long> kprobesIn(long bucket) {
+        return kernel.kallsyms().address("kprobe_table").stream()
+                .flatMap(table -> LongStream.iterate(
+                                tables.pointerAt(table + bucket * Long.BYTES), node -> node != 0, tables::pointerAt)
+                        .limit(MAX_IN_BUCKET))
+                .mapToObj(node -> node - tables.member("kprobe", "hlist"))
+                .collect(toMap(
+                        kprobe -> tables.pointerAt(kprobe + tables.member("kprobe", "addr")),
+                        kprobe -> kprobe,
+                        (first, _) -> first));
+    }
+
+    private byte[] read(long address, int length) {
+        return tables.memory().read(address, length);
     }
 }
