@@ -48,8 +48,9 @@ class Arm64RecipesIT {
                 .containsExactly(109L);
         assertThat(heap.stream().map(row -> row.get("by").toString()))
                 .filteredOn(stack -> stack.contains("by_calloc"))
-                .isNotEmpty()
-                .noneMatch(stack -> stack.contains("memset"));
+                .singleElement()
+                .asString()
+                .containsPattern("\\bcalloc\\+\\w+, by_calloc\\+");
     }
 
     private static long sum(List<Map<String, Object>> rows, String measure) {
