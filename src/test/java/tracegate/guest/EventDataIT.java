@@ -97,7 +97,6 @@ class EventDataIT {
 
     @Test
     void aCallSitesRecordIsMissingOnlyWhenItsCpuStoodStill() {
-
         List<SavedFrame> frames = storm(
                 STRING_EVENT + "@tracegate_test_inspect",
                 "((struct tracegate_test_record *) " + recordAtSite + ")",

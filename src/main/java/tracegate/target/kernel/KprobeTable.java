@@ -23,6 +23,9 @@ final class KprobeTable {
     /** A list that changes while it is read may lead anywhere. */
     private static final int MAX_IN_BUCKET = 4096;
 
+    /** In more bytes than this, going through all the kprobes is quicker than looking up each byte that may be one. */
+    private static final int MAX_SEARCHED = 4096;
+
     private final Kernel kernel;
     private final OwnTables tables;
     private final Map<Long, Map<Long, Long>> kprobesByBucket = new HashMap<>();
@@ -36,12 +39,20 @@ final class KprobeTable {
     byte[] restore(byte[] code, long address) {
         ByteBuffer bytes = ByteBuffer.wrap(code).order(LITTLE_ENDIAN);
         int step = HOST.code().breakpointLength();
-        for (int offset = 0; offset + step <= code.length; offset += step) {
-            if (HOST.kernel().mayBeKprobe(bytes, offset)) {
-                bytes.put(offset, hiddenAt(address + offset, code, offset));
-            }
-        }
+        LongStream offsets = code.length > MAX_SEARCHED
+                ? addresses().map(kprobe -> kprobe - address).sorted()
+                : LongStream.range(0, code.length / step).map(index -> index * step);
+        offsets.filter(offset -> offset >= 0 && offset <= code.length - step)
+                .mapToInt(Math::toIntExact)
+                .filter(offset -> HOST.kernel().mayBeKprobe(bytes, offset))
+                .forEachOrdered(offset -> bytes.put(offset, hiddenAt(address + offset, code, offset)));
         return code;
+    }
+
+    private LongStream addresses() {
+        return LongStream.range(0, 1L << HASH_BITS)
+                .flatMap(bucket -> kprobesByBucket.computeIfAbsent(bucket, this::kprobesIn).keySet().stream()
+                        .mapToLong(Long::longValue));
     }
 
     /** Empty unless a kprobe is in the code at that address. One that is disabled is listed too. */
