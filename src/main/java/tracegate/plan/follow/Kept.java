@@ -103,7 +103,8 @@ public final class Kept {
     /** For frames with this layout. */
     public Function<RawFrame, Values> reader(FrameLayout layout, HitDecoder decoder) {
         HitSchema schema = new HitSchema("", layout, Optional.empty(), columns, new Reading.Missing());
-        return frame -> new Values(frame, decoder.valuesOf(schema, frame), words);
+        Function<RawFrame, List<Datum>> values = decoder.readerOf(schema);
+        return frame -> new Values(frame, values.apply(frame), words);
     }
 
     /** The values of one frame. */

@@ -167,7 +167,7 @@ public final class OriginSearch {
 
     private Optional<Hit> takeStep(Source source, RawFrame frame, long thread) {
         Kept.Values values = source.reader().apply(frame);
-        if (values.word(source.part().count()).orElse(0) == SearchProbes.FRAME + 1) {
+        if (SearchProbes.entryIn(values) == SearchProbes.FRAME + 1) {
             forget(thread);
             threads.put(thread, new ThreadLog(requireNonNull(rooted).root()));
         }

@@ -23,6 +23,7 @@ import tracegate.plan.locate.Location;
 import tracegate.plan.probe.PlannedProbe;
 import tracegate.plan.probe.Point;
 import tracegate.platform.bpf.AluOp;
+import tracegate.result.data.Datum;
 import tracegate.result.layout.KeyedLayout;
 import tracegate.target.space.KernelSpace;
 
@@ -50,8 +51,12 @@ final class SearchProbes {
     /** {@code index} is that of the text among the frame's values. */
     record Said(int index) implements Meaning {}
 
-    /** {@code count} is what its frames have the thread's entry as. */
-    record Part(PlannedProbe probe, Kept kept, Term count, Meaning meaning) {}
+    record Part(PlannedProbe probe, Kept kept, Meaning meaning) {}
+
+    /** Every probe keeps the thread's entry as its first value. */
+    static long entryIn(Kept.Values values) {
+        return values.all().getFirst() instanceof Datum.Int entry ? entry.value() : 0;
+    }
 
     private final PlannedProbe hit;
     private final Suspect root;
@@ -98,7 +103,6 @@ final class SearchProbes {
                                 entry,
                                 new Marked(entering.scriptIf(Term.of(1), Set.of(), 0), Needs.Trait.ONCE_PER_CALL)),
                         entering,
-                        enter(),
                         new Entered()),
                 new Part(
                         hit.helper(
@@ -106,7 +110,6 @@ final class SearchProbes {
                                 entry,
                                 leaving.scriptIf(depth(), Set.of(Collecting.Extra.ON_RETURN), 0)),
                         leaving,
-                        add(FRAME - 1),
                         new Left())));
         if (root.subject.space() instanceof KernelSpace kernel) {
             atEvent(kernel, "netlink:netlink_extack", "args.msg").ifPresent(parts::add);
@@ -133,8 +136,7 @@ final class SearchProbes {
                 point instanceof Point.Instruction ? kept.stepIf(condition) : kept.scriptIf(condition, Set.of(), 0);
         PlannedProbe.Role role = new PlannedProbe.Role(
                 false, PlannedProbe.Part.TRAIL_STEP, hit.role().isScoped());
-        return new Part(
-                new PlannedProbe(hit.number(), point, true, script, hit.where(), role), kept, add(FRAME), meaning);
+        return new Part(new PlannedProbe(hit.number(), point, true, script, hit.where(), role), kept, meaning);
     }
 
     private Part saying(Point point, Vocabulary there, String text) {

@@ -72,7 +72,7 @@ final class ThreadLog {
 
     /** Gives the call that the frame has ended, if it has. */
     Optional<Returned> take(SearchProbes.Part part, Kept.Values values) {
-        long count = values.word(part.count()).orElse(0) / SearchProbes.FRAME;
+        long count = SearchProbes.entryIn(values) / SearchProbes.FRAME;
         isWhole &= count == ++frames && frames < MAX_SIGHTS;
         justReturned = Optional.empty();
         switch (part.meaning()) {
