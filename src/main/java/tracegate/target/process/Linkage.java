@@ -27,6 +27,7 @@ public final class Linkage {
     private static final int STUB_SIZE = 16;
 
     private final Map<Long, OptionalLong> slotsOfStubs = new ConcurrentHashMap<>();
+    private final Map<Routine, List<Long>> candidates = new ConcurrentHashMap<>();
     private final LoadedFile file;
     private final ElfFile elf;
     private final long bias;
@@ -99,6 +100,10 @@ public final class Linkage {
 
     /** The functions whose addresses a resolver takes. None if it calls through a pointer, as it does to search the vDSO. */
     public List<Long> candidatesOf(Routine resolver) {
+        return candidates.computeIfAbsent(resolver, this::findCandidates);
+    }
+
+    private List<Long> findCandidates(Routine resolver) {
         Disassembly body = file.decode(resolver);
         if (!body.withFlow(Instruction.Flow.INDIRECT_CALL).isEmpty()) {
             return List.of();
