@@ -71,6 +71,11 @@ public interface Instruction {
     /** The registers that may differ afterwards, apart from the program counter. */
     Set<Register> writes();
 
+    /** What the register holds afterwards, by the registers and the memory before. Empty if that is not known. */
+    default Optional<Formula> formulaOf(Register register) {
+        return Optional.of(Formula.of(register)).filter(_ -> !writes().contains(register));
+    }
+
     /** The register that is set to a constant, as before a system call, with that constant. */
     Map<Register, Long> constants();
 

@@ -2,6 +2,7 @@ package tracegate.arch;
 
 import java.util.List;
 import java.util.function.LongPredicate;
+import tracegate.platform.bpf.AluOp;
 
 /**
  * A jump's condition as a table of truth.
@@ -20,6 +21,16 @@ public record JumpTest(Register register, List<Long> masks, long outcomes) {
             outcomes |= (isTaken.test(value) ? 1L : 0) << row;
         }
         return new JumpTest(register, masks, outcomes);
+    }
+
+    /** 1 if the jump is taken, and otherwise 0. */
+    public Formula asFormula() {
+        Formula row = Formula.of(0);
+        for (long mask : masks.reversed()) {
+            row = row.alu(AluOp.LSH, 1)
+                    .alu(AluOp.OR, Formula.of(register).alu(AluOp.AND, mask).isNotZero());
+        }
+        return Formula.of(outcomes).alu(AluOp.RSH, row).alu(AluOp.AND, 1);
     }
 
     public boolean isTakenWith(long value) {

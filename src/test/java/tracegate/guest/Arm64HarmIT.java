@@ -149,6 +149,35 @@ class Arm64HarmIT {
         assertThat(Json.column(run.out(), "$ubt").getLast().toString()).matches("\\[sum_up_to\\S+, main\\S+, .*");
     }
 
+    /** The program prints what the processor has returned to it. */
+    @Test
+    void eachWayToARetaaGivesItsResultToACallFromAnotherFile() {
+        Path library = Scratch.compile(
+                "epilogues.c", "libepilogues.so", "-DLIBRARY", "-O2", "-shared", "-fPIC", SIGNED, "-march=armv8.3-a");
+        lab.guest().put(library, "/root/libepilogues.so");
+        lab.guest()
+                .put(
+                        Scratch.compile(
+                                "epilogues.c",
+                                "epilogues",
+                                "-L" + library.getParent(),
+                                "-lepilogues",
+                                "-Wl,-rpath,/root"),
+                        "/root/epilogues");
+
+        Guest.Result run = lab.guest()
+                .run(
+                        "cd /root; tracegate trace './libepilogues.so:ends_*%return' --collect '(long) $x8' --format json -- sh -c './epilogues > returned'",
+                        Duration.ofMinutes(10));
+
+        assertThat(run.err()).contains("154 hits, 154 frames; 0 lost").doesNotContain("may be missed");
+        assertThat(Json.lines(run.out()))
+                .map(hit -> hit.get("event").toString().replaceFirst(".*:(.*)%return", "$1 ")
+                        + Json.members(hit.get("values")).get("(long) $x8"))
+                .containsExactlyElementsOf(
+                        lab.shell("cat /root/returned").lines().toList());
+    }
+
     @Test
     void aProcessTakesTwoProbesAtOneAddress() {
         putLibraryWithRetaa();

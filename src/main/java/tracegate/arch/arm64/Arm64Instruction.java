@@ -12,6 +12,7 @@ import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import tracegate.arch.Architecture;
+import tracegate.arch.Formula;
 import tracegate.arch.Instruction;
 import tracegate.arch.JumpTest;
 import tracegate.arch.Neighbours;
@@ -224,6 +225,13 @@ public final class Arm64Instruction implements Instruction {
                                 .map(each -> Arm64Registers.numbered(each.register())),
                         effect().flags().stream().map(_ -> Arm64Registers.FLAGS))
                 .collect(Collectors.toCollection(TreeSet::new));
+    }
+
+    @Override
+    public Optional<Formula> formulaOf(Register register) {
+        return Instruction.super
+                .formulaOf(register)
+                .or(() -> effect().valueOf(register.number()).flatMap(new Formulas(fields)::of));
     }
 
     @Override

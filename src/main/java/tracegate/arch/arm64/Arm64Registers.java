@@ -31,6 +31,7 @@ public final class Arm64Registers {
     static final Register FRAME = numbered(29);
     public static final Register LINK = numbered(30);
     public static final Register STACK = numbered(31);
+    static final Register COUNTER = numbered(32);
     static final Register FLAGS = numbered(33);
 
     /** The kernel's copy of a system call's first argument, whose register gets the result. No hook supplies it. */

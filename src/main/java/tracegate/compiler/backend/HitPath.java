@@ -119,6 +119,7 @@ public final class HitPath {
         }
         code.note("pairing");
         target.additions().forEach(addition -> addition.atEntry(code));
+        values.workOutFormulas();
         code.note("bad address");
         code.cold(() -> {
             code.bind(badAddress);

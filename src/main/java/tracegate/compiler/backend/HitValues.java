@@ -3,7 +3,7 @@ package tracegate.compiler.backend;
 import static java.util.Objects.requireNonNull;
 import static tracegate.arch.known.Architectures.HOST;
 
-import java.util.List;
+import java.util.HashMap;
 import java.util.Map;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -31,6 +31,7 @@ import tracegate.target.kernel.NumberedCall;
 public final class HitValues {
     private final Code code;
     private final Target target;
+    private final Map<Register, Virtual> workedOut = new HashMap<>();
     private Virtual context;
     private @Nullable Virtual ids;
     private @Nullable Reservation reservation;
@@ -44,6 +45,15 @@ public final class HitValues {
 
     Virtual context() {
         return context;
+    }
+
+    /** A formula may read memory, so it is worked out once, and before the program has reserved anything. */
+    void workOutFormulas() {
+        target.hook().registers().forEach((register, source) -> {
+            if (source instanceof RegisterSource.ByCookie formulas) {
+                workedOut.put(register, FormulaWriter.write(code, formulas));
+            }
+        });
     }
 
     /** From here on the context has a new register, so that a false condition does not pay for keeping it. */
@@ -169,7 +179,6 @@ public final class HitValues {
         return source instanceof ByHelper
                 || source instanceof ReturnValue
                 || source instanceof RegisterSource.Displaced
-                || source instanceof RegisterSource.Either
                 || source instanceof RegisterSource.CallArgument;
     }
 
@@ -188,15 +197,7 @@ public final class HitValues {
                 code.alu(AluOp.ARSH, distance, Integer.SIZE).alu(AluOp.SUB, value, distance);
                 yield value;
             }
-            case RegisterSource.Either(int offset, int otherOffset, List<Long> distances) -> {
-                Virtual distance = code.call(Helper.GET_ATTACH_COOKIE, context);
-                Virtual value = code.load(8, context, otherOffset);
-                Label chosen = new Label();
-                code.alu(AluOp.ARSH, distance, Integer.SIZE);
-                distances.forEach(other -> code.jumpIf(Relation.EQ, distance, other, chosen));
-                code.move(value, code.load(8, context, offset)).bind(chosen);
-                yield value;
-            }
+            case RegisterSource.ByCookie _ -> code.copy(requireNonNull(workedOut.get(register)));
             case TypedInContext(int offset, int _) -> {
                 Virtual value = code.load(8, context, offset);
                 code.forgetType(value);

@@ -13,8 +13,9 @@ import tracegate.arch.Register;
 public record Needs(Set<Register> computed, Set<Register> collected, Set<Trait> traits) {
     public enum Trait {
         READS_MEMORY,
-        /** The script reads the clock, or memory that is not reached through the running task. */
-        SEES_PROGRESS,
+        /** The script reads memory that is not reached through the running task. */
+        READS_BEYOND_TASK,
+        READS_CLOCK,
         READS_PER_CPU,
         /** The script keeps or tests a name of the running task's cgroup. */
         NAMES_CGROUPS,

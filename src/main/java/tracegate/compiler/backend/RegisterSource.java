@@ -1,6 +1,7 @@
 package tracegate.compiler.backend;
 
-import java.util.List;
+import java.util.Map;
+import tracegate.arch.Formula;
 
 /** Where a hook has the value of one register. */
 public sealed interface RegisterSource {
@@ -13,8 +14,8 @@ public sealed interface RegisterSource {
     /** A word in the context, less the signed high half of the cookie with which the program was attached. */
     record Displaced(int offset) implements RegisterSource {}
 
-    /** A word in the context, which is at another offset where the high half of the cookie is one of these distances. */
-    record Either(int offset, int otherOffset, List<Long> distances) implements RegisterSource {}
+    /** Worked out from a uprobe's registers, in another way where the program was attached with one of these cookies. */
+    record ByCookie(Formula usual, Map<Long, Formula> others) implements RegisterSource {}
 
     /** The low bytes of a word in a context that allows no narrower loads. */
     record PartOfWord(int offset, int size) implements RegisterSource {}

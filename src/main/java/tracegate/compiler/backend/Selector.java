@@ -335,7 +335,7 @@ final class Selector {
             case RegisterSource.ByHelper _,
                     RegisterSource.ReturnValue _,
                     RegisterSource.Displaced _,
-                    RegisterSource.Either _,
+                    RegisterSource.ByCookie _,
                     RegisterSource.CallArgument _ -> define(result, values.register(register));
         }
     }

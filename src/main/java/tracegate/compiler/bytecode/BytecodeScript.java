@@ -53,6 +53,7 @@ public record BytecodeScript(
     public Needs needs(Environment environment) {
         Map<Trait, Boolean> traits = Map.of(
                 Trait.READS_MEMORY, readsMemory(),
+                Trait.READS_BEYOND_TASK, readsMemory(),
                 Trait.READS_PER_CPU, new Accesses(environment.places()).readsPerCpu(this),
                 Trait.CONDITION_READS_MEMORY,
                         condition.stream()

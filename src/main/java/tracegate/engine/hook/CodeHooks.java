@@ -76,7 +76,15 @@ public record CodeHooks(Host host) {
     /** The registers that the cheapest hook for this function's return has as they were on entry. */
     public Set<Register> keptUntilReturn(long address) {
         HookRequest atReturn = new HookRequest(
-                address, Set.of(), false, false, false, true, false, false, HookRequest.Precision.USUAL);
+                address,
+                Set.of(),
+                false,
+                false,
+                HookRequest.Progress.UNSEEN,
+                true,
+                false,
+                false,
+                HookRequest.Precision.USUAL);
         Optional<Hook> fexit = host.kernel().functionAt(address).flatMap(function -> trampoline(function, atReturn));
         return fexit.stream()
                 .filter(hook -> EmptyProgram.isAccepted(hook.kind()))

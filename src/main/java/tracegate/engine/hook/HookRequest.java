@@ -19,7 +19,7 @@ import tracegate.platform.support.Failure;
  *
  * @param registers those that it cannot do without
  * @param wantsAllRegisters whether it collects $regs, or $bt for GDB to unwind, which take whatever there is
- * @param seesProgress whether it could tell that a function has not done its last piece of work yet
+ * @param progress how it could tell that a function has not done its last piece of work yet
  * @param isPaired whether it needs the hook's {@link CallPlace} to be right
  */
 public record HookRequest(
@@ -27,7 +27,7 @@ public record HookRequest(
         Set<Register> registers,
         boolean wantsAllRegisters,
         boolean readsMemory,
-        boolean seesProgress,
+        Progress progress,
         boolean onReturn,
         boolean isPaired,
         boolean isOncePerCall,
@@ -44,6 +44,19 @@ public record HookRequest(
 
         boolean allowsTrampoline() {
             return this == MAY_MOVE || this == USUAL;
+        }
+    }
+
+    public enum Progress {
+        UNSEEN,
+        BY_CLOCK,
+        IN_MEMORY;
+
+        static Progress seenWith(Needs needs) {
+            if (needs.has(Needs.Trait.READS_BEYOND_TASK)) {
+                return IN_MEMORY;
+            }
+            return needs.has(Needs.Trait.READS_CLOCK) ? BY_CLOCK : UNSEEN;
         }
     }
 
@@ -65,7 +78,7 @@ public record HookRequest(
                 needed,
                 collectsRegs || needs.has(Needs.Trait.UNWINDS),
                 needs.has(Needs.Trait.READS_MEMORY),
-                needs.has(Needs.Trait.SEES_PROGRESS),
+                Progress.seenWith(needs),
                 needs.has(Needs.Trait.ON_RETURN),
                 needs.has(Needs.Trait.PAIRED),
                 !needs.has(Needs.Trait.STEP)
@@ -79,7 +92,8 @@ public record HookRequest(
 
     /** A request that needs these registers and nothing else. */
     public static HookRequest of(long address, Register... registers) {
-        return new HookRequest(address, Set.of(registers), false, false, false, false, false, false, Precision.USUAL);
+        return new HookRequest(
+                address, Set.of(registers), false, false, Progress.UNSEEN, false, false, false, Precision.USUAL);
     }
 
     public HookRequest at(long other) {
@@ -95,15 +109,7 @@ public record HookRequest(
 
     private HookRequest with(long place, Set<Register> needed) {
         return new HookRequest(
-                place,
-                needed,
-                wantsAllRegisters,
-                readsMemory,
-                seesProgress,
-                onReturn,
-                isPaired,
-                isOncePerCall,
-                precision);
+                place, needed, wantsAllRegisters, readsMemory, progress, onReturn, isPaired, isOncePerCall, precision);
     }
 
     /** The registers whose values it may show or use. */

@@ -33,7 +33,7 @@ class HookRequestTest {
                         Set.of(X86Registers.RDI, X86Registers.RSI),
                         false,
                         true,
-                        false,
+                        HookRequest.Progress.IN_MEMORY,
                         false,
                         false,
                         false,

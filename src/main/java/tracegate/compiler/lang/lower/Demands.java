@@ -14,7 +14,6 @@ import tracegate.compiler.ir.Op;
 import tracegate.compiler.lang.check.Term;
 import tracegate.platform.support.Failure;
 import tracegate.result.layout.TableLayout;
-import tracegate.result.layout.Variable;
 
 /** What some terms ask of a hook and of the verifier. */
 record Demands(List<Term> parts) {
@@ -45,12 +44,10 @@ record Demands(List<Term> parts) {
         return reads() + count(Term.Scan.class) + count(Term.SureLoad.class) > 0 || readsRecord();
     }
 
-    private boolean seesProgress() {
-        return parts.contains(new Term.Given(new Op.ReadBuiltin(Variable.Builtin.CLOCK)))
-                || parts.stream()
-                        .filter(term ->
-                                term instanceof Term.Load || term instanceof Term.Copy || term instanceof Term.Scan)
-                        .anyMatch(read -> !startsAtTask(read));
+    private boolean readsBeyondTask() {
+        return parts.stream()
+                .filter(term -> term instanceof Term.Load || term instanceof Term.Copy || term instanceof Term.Scan)
+                .anyMatch(read -> !startsAtTask(read));
     }
 
     private boolean startsAtTask(Term term) {
@@ -71,8 +68,10 @@ record Demands(List<Term> parts) {
         Map<Needs.Trait, Boolean> traits = Map.of(
                 Needs.Trait.READS_MEMORY,
                 readsMemory(),
-                Needs.Trait.SEES_PROGRESS,
-                seesProgress(),
+                Needs.Trait.READS_BEYOND_TASK,
+                readsBeyondTask(),
+                Needs.Trait.READS_CLOCK,
+                parts.contains(Term.Given.clock()),
                 Needs.Trait.READS_PER_CPU,
                 readsPerCpu(),
                 Needs.Trait.NAMES_CGROUPS,

@@ -6,8 +6,11 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.Function;
 import java.util.function.LongConsumer;
 import java.util.function.Supplier;
+import tracegate.arch.Register;
+import tracegate.compiler.backend.FormulaWriter;
 import tracegate.compiler.machine.Code;
 import tracegate.compiler.machine.Operand;
 import tracegate.compiler.machine.Virtual;
@@ -45,16 +48,16 @@ final class CallMarks implements Companion {
     private final String function;
     private final Traps traps;
     private final List<Trap> entry;
-    private final boolean seesEveryReturn;
+    private final ReturnPlaces returns;
     private final Set<Long> knownCallers = new LinkedHashSet<>();
 
-    CallMarks(MarkBook book, String function, Traps traps, List<Trap> entry, boolean seesEveryReturn) {
+    CallMarks(MarkBook book, String function, Traps traps, List<Trap> entry, ReturnPlaces returns) {
         this.book = book;
         this.number = book.enter();
         this.function = function;
         this.traps = traps;
         this.entry = entry;
-        this.seesEveryReturn = seesEveryReturn;
+        this.returns = returns;
     }
 
     /** Asks for what tells a call from others at that address. */
@@ -75,12 +78,13 @@ final class CallMarks implements Companion {
 
     @Override
     public void atEntry(Code code) {
+        returns.atEntry(code);
         Virtual slot =
                 code.load(8, code.context(), HOST.registers().stackPointer().ptRegsOffset());
         Virtual popped = code.call(Callee.Helper.GET_ATTACH_COOKIE, code.context());
-        code.extend(popped, Integer.SIZE, false);
+        code.extend(popped, Integer.SIZE, !returns.exits().early().isEmpty());
         code.alu(AluOp.SUB, slot, popped);
-        int key = writeKey(code, slot);
+        int key = writeKey(code, slot, link -> FormulaWriter.write(code, returns.sourceOf(link)));
         Virtual absent = code.call(Callee.Helper.MAP_DELETE_ELEM, code.map(MarkBook.MARKS), code.plus(Code.STACK, key));
         code.jumpIf(Relation.NE, Width.W32, absent, Operand.of(0), code.cold(() -> code.exit(0)));
         count(code, RETURNS);
@@ -95,8 +99,8 @@ final class CallMarks implements Companion {
     /** Where some returns cannot be seen this is an upper bound, since a call may also throw, or still be running. */
     @Override
     public Optional<String> gap() {
-        long returns = book.count(number, RETURNS);
-        long unseen = seesEveryReturn ? book.count(number, UNMARKED) : book.count(number, CALLS) - returns;
+        long seen = book.count(number, RETURNS);
+        long unseen = returns.exits().areAllSeen() ? book.count(number, UNMARKED) : book.count(number, CALLS) - seen;
         return unseen <= 0
                 ? Optional.empty()
                 : Optional.of("no return was seen for " + Text.count(unseen, "call") + " of " + function);
@@ -157,7 +161,8 @@ final class CallMarks implements Companion {
         count(code, CALLS);
         int key = writeKey(
                 code,
-                code.load(8, code.context(), HOST.registers().stackPointer().ptRegsOffset()));
+                code.load(8, code.context(), HOST.registers().stackPointer().ptRegsOffset()),
+                link -> code.load(8, code.context(), link.ptRegsOffset()));
         Virtual keyAddress = code.plus(Code.STACK, key);
         Virtual failed = code.call(
                 Callee.Helper.MAP_UPDATE_ELEM, code.map(MarkBook.MARKS), keyAddress, keyAddress, Operand.of(0));
@@ -207,13 +212,15 @@ final class CallMarks implements Companion {
     }
 
     /** Gives the key's offset in the program's stack. Only the low half of a link register counts, since retaa leaves a signature in the other. */
-    private int writeKey(Code code, Virtual slot) {
+    private int writeKey(Code code, Virtual slot, Function<Register, Virtual> valueOfLink) {
         int key = startKey(code, slot);
         HOST.calls()
                 .link()
                 .ifPresentOrElse(
-                        link -> code.store(
-                                8, Code.STACK, key + Long.BYTES, code.load(4, code.context(), link.ptRegsOffset())),
+                        link -> {
+                            Virtual address = valueOfLink.apply(link);
+                            code.extend(address, Integer.SIZE, false).store(8, Code.STACK, key + Long.BYTES, address);
+                        },
                         () -> code.call(
                                 Callee.Helper.PROBE_READ_USER,
                                 code.plus(Code.STACK, (long) key + Long.BYTES),

@@ -1,35 +1,32 @@
 package tracegate.engine.hook.user;
 
-import static tracegate.arch.known.Architectures.HOST;
+import static java.util.Objects.requireNonNull;
+import static java.util.stream.Collectors.toMap;
 
-import java.util.Optional;
-import java.util.Set;
-import tracegate.arch.Disassembly;
-import tracegate.arch.Instruction;
-import tracegate.arch.Neighbours;
-import tracegate.arch.StackDepth;
-import tracegate.target.process.LoadedFile;
-import tracegate.target.process.Routine;
+import java.util.Map;
+import tracegate.arch.Formula;
+import tracegate.arch.Register;
+import tracegate.platform.bpf.AluOp;
 
 /**
- * The instruction before a return that takes no uprobe, such as arm64's retaa, where the result is already in place.
+ * An instruction that stands in for a return that takes no uprobe, such as arm64's retaa.
  *
  * @param stillPushed the bytes of the function's frame that are on the stack there
+ * @param condition 1 if the return follows, and 0 if a jump goes elsewhere
+ * @param registers the values that some registers are going to have at the return
  */
-record EarlyReturn(long address, int stillPushed) {
-    static Optional<EarlyReturn> before(Instruction ret, Routine routine, Disassembly body, ProcessCode code) {
-        LoadedFile file = code.image().fileAt(routine.start()).orElseThrow();
-        return ProcessCode.neighboursIn(routine, body, file)
-                .nearest(
-                        ret,
-                        Set.of(),
-                        Neighbours.Access.READS,
-                        other -> code.hazardOf(other, body).isEmpty())
-                .filter(found -> !found.changed().contains(HOST.calls().result()))
-                .flatMap(found -> StackDepth.after(body.instructions().stream()
-                                .filter(each -> each.address() >= found.address() && each.address() < ret.address())
-                                .toList())
-                        .stack()
-                        .map(depth -> new EarlyReturn(found.address(), Math.toIntExact(-depth))));
+record EarlyReturn(long address, int stillPushed, Formula condition, Map<Register, Formula> registers) {
+    Formula valueOf(Register register) {
+        return requireNonNull(registers.get(register));
+    }
+
+    /** For a jump that leads to a return whether or not it is taken. */
+    EarlyReturn or(EarlyReturn other) {
+        return new EarlyReturn(
+                address,
+                stillPushed,
+                condition.alu(AluOp.OR, other.condition),
+                registers.keySet().stream()
+                        .collect(toMap(each -> each, each -> condition.choose(valueOf(each), other.valueOf(each)))));
     }
 }

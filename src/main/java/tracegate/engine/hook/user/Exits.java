@@ -5,8 +5,10 @@ import java.util.ArrayList;
 import java.util.Collections;
 import java.util.Deque;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.TreeMap;
 import java.util.stream.Stream;
 import tracegate.arch.Disassembly;
 import tracegate.arch.Instruction;
@@ -22,8 +24,8 @@ import tracegate.target.process.SwitchTargets;
  * @param handovers the jumps, which are among the returns too, to a function that is going to return its first argument
  * @param isShared whether other calls may end at one of those too
  * @param borrowed the functions that it jumps to
- * @param unknown the jumps that could not be followed, and the returns that take no probe
- * @param early the places that can stand in for some of those returns
+ * @param unknown the jumps that could not be followed, and the returns that no probe can see
+ * @param early the places that stand in for returns that take no probe
  * @param mayBeReplaced whether it jumps through a stub to a function of its own file, which the loader may take from another
  */
 record Exits(
@@ -42,8 +44,8 @@ record Exits(
             Set.of("memset", "memcpy", "memmove", "strcpy", "strncpy", "strcat", "strncat");
 
     /** With {@code mayHandOver}, a call counts as ended where nothing is left to do but a copy whose result is known. */
-    static Exits of(Routine function, ProcessCode code, boolean mayHandOver) {
-        Search search = new Search(function, code, mayHandOver);
+    static Exits of(Routine function, ProcessCode code, boolean mayHandOver, Epilogues.Needs needs) {
+        Search search = new Search(function, code, mayHandOver, needs);
         search.visit(function, true);
         while (!search.tailCalls.isEmpty()) {
             search.follow(search.tailCalls.remove());
@@ -59,13 +61,21 @@ record Exits(
                 isShared,
                 List.copyOf(search.borrowed),
                 List.copyOf(search.unknown),
-                List.copyOf(search.early),
+                List.copyOf(search.early.values()),
                 search.mayBeReplaced);
     }
 
     /** Whether a hit at a return, or at the place that stands in for it, is always the end of a call of this function, and no call ends elsewhere. */
     boolean areAllItsOwn() {
-        return !isShared && !mayBeReplaced && unknown.size() == early.size();
+        return !isShared && areAllSeen();
+    }
+
+    boolean areAllSeen() {
+        return !mayBeReplaced && unknown.isEmpty();
+    }
+
+    boolean hasNoPlace() {
+        return returns.isEmpty() && early.isEmpty();
     }
 
     private record Jump(long from, long to) {}
@@ -79,12 +89,14 @@ record Exits(
         private final List<Long> returns = new ArrayList<>();
         private final List<Long> unknown = new ArrayList<>();
         private final List<Long> handovers = new ArrayList<>();
-        private final List<EarlyReturn> early = new ArrayList<>();
+        private final Map<Long, EarlyReturn> early = new TreeMap<>();
+        private final Epilogues.Needs needs;
         private final boolean mayHandOver;
         private boolean mayBeReplaced;
         private int borrowedReturns;
 
-        Search(Routine function, ProcessCode code, boolean mayHandOver) {
+        Search(Routine function, ProcessCode code, boolean mayHandOver, Epilogues.Needs needs) {
+            this.needs = needs;
             this.mayHandOver = mayHandOver;
             this.function = function;
             this.code = code;
@@ -134,8 +146,11 @@ record Exits(
             } else if (code.hazardOf(ret, body).isEmpty()) {
                 returns.add(ret.address());
             } else {
-                unknown.add(ret.address());
-                EarlyReturn.before(ret, routine, body, code).ifPresent(early::add);
+                new Epilogues(routine, body, code, needs)
+                        .placesBefore(ret)
+                        .ifPresentOrElse(
+                                places -> places.forEach(place -> early.merge(place.address(), place, EarlyReturn::or)),
+                                () -> unknown.add(ret.address()));
             }
         }
 

@@ -147,7 +147,7 @@ record ProcessCode(ProcessImage image, Optional<ProcessMemory> live) {
                 .decode(memory.read(start, (int) (address - start) + HOST.code().maxLength()), start, address);
     }
 
-    static Neighbours neighboursIn(Routine routine, Disassembly code, LoadedFile file) {
+    private static Neighbours neighboursIn(Routine routine, Disassembly code, LoadedFile file) {
         Set<Long> landings = new HashSet<>(new SwitchTargets(file).of(routine, code));
         boolean hasSwitchTargets = !landings.isEmpty();
         LongStream.concat(code.jumpTargets(), entrancesOf(routine, file, List.of(routine)))

@@ -2,7 +2,6 @@ package tracegate.engine.hook.user;
 
 import static tracegate.arch.known.Architectures.HOST;
 
-import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
@@ -10,6 +9,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.function.LongFunction;
 import java.util.function.Supplier;
+import tracegate.arch.Instruction;
 import tracegate.arch.Register;
 import tracegate.compiler.backend.CallPlace;
 import tracegate.compiler.backend.HookContext;
@@ -32,16 +32,14 @@ record ReturnHooks(ProcessCode code, Traps traps, MarkBook book, HookRequest req
     List<Supplier<Hook>> of(long entry) {
         Routine function = functionAt(entry);
         requireOnlyResult();
-        Exits exits = Exits.of(function, code, code.live().isEmpty() && !request.seesProgress());
+        Exits exits = exitsOf(function);
         String name = code.describe(entry);
-        if (exits.unknown().isEmpty()
-                && !exits.mayBeReplaced()
-                && exits.returns().isEmpty()) {
+        if (exits.areAllSeen() && exits.hasNoPlace()) {
             return List.of(() ->
                     Hook.nowhere(name, ProgramKind.SLEEPABLE_UPROBE, context(ProgramKind.SLEEPABLE_UPROBE, exits)));
         }
         if (exits.areAllItsOwn() && !exits.early().isEmpty()) {
-            return List.of(() -> beforeReturns(name, exits));
+            return List.of(() -> byCookies(name, exits).with(() -> new ReturnPlaces(exits, request.address())));
         }
         if (exits.areAllItsOwn()) {
             Supplier<Hook> byUprobes = () -> atReturns(name, exits, Trap.Uprobe::new);
@@ -62,6 +60,29 @@ record ReturnHooks(ProcessCode code, Traps traps, MarkBook book, HookRequest req
         return List.of(() -> marked(name, function, exits, atEntry));
     }
 
+    private Exits exitsOf(Routine function) {
+        Set<Register> needed = new HashSet<>(seesResult() ? Set.of(HOST.calls().result()) : Set.of());
+        Exits exits = exitsOf(function, needed);
+        if (exits.areAllItsOwn() || exits.early().isEmpty()) {
+            return exits;
+        }
+        // The mark of a call has its return address.
+        HOST.calls().link().ifPresent(needed::add);
+        return exitsOf(function, needed);
+    }
+
+    private Exits exitsOf(Routine function, Set<Register> needed) {
+        return Exits.of(
+                function,
+                code,
+                code.live().isEmpty() && request.progress() == HookRequest.Progress.UNSEEN,
+                new Epilogues.Needs(needed, request.progress() == HookRequest.Progress.IN_MEMORY));
+    }
+
+    private boolean seesResult() {
+        return request.registersSeen().contains(HOST.calls().returned());
+    }
+
     private Routine functionAt(long entry) {
         Routine routine = code.routineAt(entry)
                 .filter(found -> found.start() == entry && !code.isStub(entry))
@@ -78,26 +99,24 @@ record ReturnHooks(ProcessCode code, Traps traps, MarkBook book, HookRequest req
     }
 
     private Hook marked(String name, Routine function, Exits exits, List<Trap> atEntry) {
-        boolean isComplete = exits.unknown().isEmpty() && !exits.mayBeReplaced();
-        if (exits.returns().isEmpty() && !exits.unknown().isEmpty() && Callers.areOutOfReach(code, function)) {
+        if (exits.hasNoPlace() && !exits.unknown().isEmpty() && Callers.areOutOfReach(code, function)) {
             throw new Failure(
-                    name + " ends only by a jump that cannot be followed, at "
-                            + code.describe(exits.unknown().getFirst())
-                            + ", and its callers are in other files",
+                    name + " ends only by " + unseenEndOf(exits) + ", and its callers are in other files",
                     "trace the return of the function that it jumps to, or one process with --user --pid");
         }
-        Lazy<CallMarks> marks = new Lazy<>(() -> new CallMarks(book, name, traps, atEntry, isComplete));
-        Hook plain = atReturns(name, exits, Trap.Uprobe::new);
+        Lazy<CallMarks> marks =
+                new Lazy<>(() -> new CallMarks(book, name, traps, atEntry, new ReturnPlaces(exits, request.address())));
+        Hook plain = byCookies(name, exits);
         Hook hook = new Hook(
                         plain.description(),
                         plain.kind(),
-                        plain.context().with(CallPlace.BY_COOKIE),
+                        plain.context(),
                         true,
                         false,
                         program -> Link.inOrder(List.of(
                                 () -> plain.attacher().apply(program),
                                 () -> List.of(new Callers(code, traps, marks.get(), function, request.address())
-                                        .follow(isComplete ? Optional.empty() : Optional.of(program))))))
+                                        .follow(exits.areAllSeen() ? Optional.empty() : Optional.of(program))))))
                 .with(marks::get);
         if (!exits.borrowed().isEmpty()) {
             hook = hook.costing("%s can end in %s, so every call of that is slowed by a trap"
@@ -105,12 +124,24 @@ record ReturnHooks(ProcessCode code, Traps traps, MarkBook book, HookRequest req
         }
         return exits.unknown().isEmpty()
                 ? hook
-                : hook.warning("%s may end by a jump that cannot be followed, at %s, so %s may be missed"
+                : hook.warning("%s may end by %s, so %s may be missed"
                         .formatted(
                                 name,
-                                code.describe(exits.unknown().getFirst()),
+                                unseenEndOf(exits),
                                 (code.live().isEmpty() ? "calls from other files and " : "")
                                         + "the first calls from each new place"));
+    }
+
+    private String unseenEndOf(Exits exits) {
+        long address = exits.unknown().getFirst();
+        boolean isReturn = code.image()
+                .fileAt(address)
+                .flatMap(file -> file.routineAt(address).map(file::decode))
+                .flatMap(body -> body.containing(address)
+                        .filter(end -> end.flow() == Instruction.Flow.RETURN && !body.isDisguisedJump(end)))
+                .isPresent();
+        return (isReturn ? "a return that takes no probe" : "a jump that cannot be followed") + ", at "
+                + code.describe(address);
     }
 
     private Hook atReturns(String name, Exits exits, LongFunction<Trap> trapAt) {
@@ -128,10 +159,8 @@ record ReturnHooks(ProcessCode code, Traps traps, MarkBook book, HookRequest req
                 program -> traps.attach(program, returns, request.address(), 0));
     }
 
-    private Hook beforeReturns(String name, Exits exits) {
-        Map<Long, Integer> popped = new HashMap<>();
-        exits.returns().forEach(address -> popped.put(address, 0));
-        exits.early().forEach(early -> popped.put(early.address(), -early.stillPushed()));
+    private Hook byCookies(String name, Exits exits) {
+        Map<Long, Integer> popped = new ReturnPlaces(exits, request.address()).poppedByAddress();
         ProgramKind kind = traps.uprobes().kind();
         return new Hook(
                 Text.count(popped.size(), "uprobe") + " at the return of " + name,
@@ -165,15 +194,14 @@ record ReturnHooks(ProcessCode code, Traps traps, MarkBook book, HookRequest req
 
     private HookContext context(ProgramKind kind, Exits exits) {
         Map<Register, RegisterSource> registers = registers();
-        if (!exits.handovers().isEmpty()) {
-            registers.put(
-                    HOST.calls().returned(),
-                    new RegisterSource.Either(
-                            HOST.calls().result().ptRegsOffset(),
-                            HOST.calls().arguments().getFirst().ptRegsOffset(),
-                            exits.handovers().stream()
-                                    .map(jump -> jump - request.address())
-                                    .toList()));
+        if (!exits.handovers().isEmpty() || !exits.early().isEmpty()) {
+            registers.remove(HOST.calls().returned());
+            if (seesResult()) {
+                registers.put(
+                        HOST.calls().returned(),
+                        new ReturnPlaces(exits, request.address())
+                                .sourceOf(HOST.calls().result()));
+            }
         }
         return UserHooks.contextOf(registers, kind);
     }

@@ -5,12 +5,11 @@ import static tracegate.arch.known.Architectures.HOST;
 import java.util.List;
 import java.util.function.Supplier;
 import tracegate.arch.Instruction;
-import tracegate.arch.JumpTest;
+import tracegate.compiler.backend.FormulaWriter;
 import tracegate.compiler.machine.Code;
 import tracegate.compiler.machine.Operand;
 import tracegate.compiler.machine.Virtual;
 import tracegate.engine.hook.Companion;
-import tracegate.platform.bpf.AluOp;
 import tracegate.platform.bpf.BpfMap;
 import tracegate.platform.bpf.Callee;
 import tracegate.platform.bpf.Link;
@@ -60,21 +59,7 @@ final class Rounds implements Companion {
 
     private List<Link> markAt(Instruction jump) {
         Code code = new Code();
-        JumpTest taking = jump.jumpTest();
-        Virtual tested = code.load(8, code.context(), taking.register().ptRegsOffset());
-        Virtual row = code.copy(Operand.of(0));
-        for (long mask : taking.masks().reversed()) {
-            Virtual bits = code.copy(tested);
-            Virtual hasAny = code.copy(Operand.of(0));
-            // Of a number and its negation, one has the sign set unless both are 0.
-            code.alu(AluOp.AND, bits, mask)
-                    .alu(AluOp.SUB, hasAny, bits)
-                    .alu(AluOp.OR, hasAny, bits)
-                    .alu(AluOp.RSH, hasAny, Long.SIZE - 1);
-            code.alu(AluOp.LSH, row, 1).alu(AluOp.OR, row, hasAny);
-        }
-        Virtual isTaken = code.copy(Operand.of(taking.outcomes()));
-        code.alu(AluOp.RSH, isTaken, row).alu(AluOp.AND, isTaken, 1);
+        Virtual isTaken = FormulaWriter.write(code, jump.jumpTest().asFormula());
         code.jumpIf(Relation.EQ, isTaken, 0, code.cold(() -> code.exit(0)));
         Virtual mark = markOfThread(code);
         code.call(Callee.Helper.MAP_UPDATE_ELEM, code.map(MarkBook.MARKS), mark, mark, Operand.of(0));

@@ -40,19 +40,24 @@ record Traps(ProcessCode code, Uprobes uprobes) {
         return Link.atEach(all, trap -> inEveryThread(program, (Trap.Breakpoint) trap));
     }
 
-    /**
-     * The high half of a uprobe's cookie says how far it is from the tracepoint's address, and the low half how much of the
-     * call's stack has been popped there. Both have a sign.
-     */
     List<Link> attachUprobes(Program program, Map<Long, Integer> poppedByAddress, long shownAddress) {
+        if (poppedByAddress.isEmpty()) {
+            return List.of();
+        }
         UserHooks.requireSupport();
         return uprobes.attach(
                 program,
                 poppedByAddress.entrySet().stream()
                         .collect(toMap(
-                                Map.Entry::getKey,
-                                place -> (place.getKey() - shownAddress) << Integer.SIZE
-                                        | Integer.toUnsignedLong(place.getValue()))));
+                                Map.Entry::getKey, place -> cookieOf(place.getKey(), shownAddress, place.getValue()))));
+    }
+
+    /**
+     * The high half of a uprobe's cookie says how far it is from the tracepoint's address, and the low half how much of the
+     * call's stack has been popped there. Both have a sign.
+     */
+    static long cookieOf(long address, long shownAddress, int popped) {
+        return (address - shownAddress) << Integer.SIZE | Integer.toUnsignedLong(popped);
     }
 
     /**
