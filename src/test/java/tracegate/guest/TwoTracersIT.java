@@ -7,6 +7,7 @@ import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
+import tracegate.target.kernel.CodeUnderKprobes;
 import tracegate.testing.Guest;
 import tracegate.testing.Json;
 import tracegate.testing.Lab;
@@ -37,5 +38,17 @@ class TwoTracersIT {
         assertThat(Trails.tree(hits.getFirst())).contains("rw_verify_area", "read_zero");
         assertThat(Trails.tree(hits.getLast())).isEqualTo(Trails.tree(hits.getFirst()));
         assertThat(Trails.lines(hits.getLast())).hasSizeGreaterThan(3).isEqualTo(Trails.lines(hits.getFirst()));
+    }
+
+    /** The kprobes in more than a page of code are found in another way. */
+    @Test
+    void aLargeFunctionReadsTheSameUnderKprobes() {
+        lab.shell("mkdir -p /tmp/other; mount -t tracefs none /tmp/other");
+        try {
+            assertThat(lab.java(CodeUnderKprobes.class, "/tmp/other copy_process"))
+                    .matches("([5-9]|\\d\\d)\\d{3} bytes; memory is changed; the instructions are the same\n");
+        } finally {
+            lab.shell("cd /tmp/other; echo 0 > events/enable; echo > kprobe_events; cd /; umount /tmp/other");
+        }
     }
 }

@@ -4,7 +4,6 @@ import static tracegate.arch.known.Architectures.HOST;
 
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
@@ -113,20 +112,7 @@ public final class KernelCode {
     }
 
     private Optional<Instruction> instructionAt(long address) {
-        // A kprobe's jump may begin a few bytes earlier, and cover this instruction.
-        int before = (int) Math.min(
-                HOST.kernel().probeJumpLength(),
-                address
-                        - kernel.kallsyms()
-                                .containing(address)
-                                .map(Symbol::address)
-                                .orElse(address));
-        byte[] code = readUnprobed(address - before, (long) before + HOST.code().maxLength());
-        return HOST
-                .code()
-                .decode(Arrays.copyOfRange(code, Math.min(before, code.length), code.length), address)
-                .instructions()
-                .stream()
+        return HOST.code().decode(readUnprobed(address, HOST.code().maxLength()), address).instructions().stream()
                 .findFirst();
     }
 
@@ -326,7 +312,7 @@ public final class KernelCode {
     }
 
     private byte[] readUnprobed(long start, long size) {
-        return new KprobeTable(kernel, snapshot()).restore(read(start, size), start);
+        return new KprobeTable(kernel, snapshot()).unprobed(start, size, this::read);
     }
 
     private byte[] read(long start, long size) {

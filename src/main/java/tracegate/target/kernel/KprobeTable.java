@@ -10,8 +10,10 @@ import java.util.Arrays;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.BiFunction;
 import java.util.stream.LongStream;
 import tracegate.platform.support.Memory;
+import tracegate.target.elf.Symbol;
 
 /** The kernel's list of kprobes at one moment. Each kprobe keeps the bytes that its trap or its jump hides. */
 final class KprobeTable {
@@ -35,8 +37,15 @@ final class KprobeTable {
         this.tables = new OwnTables(kernel, memory);
     }
 
-    /** Puts back into the code, which was read at the address, what kprobes have overwritten there. */
-    byte[] restore(byte[] code, long address) {
+    /** Reads code as it would be without kprobes. A kprobe's jump may begin a few bytes earlier, and cover the start. */
+    byte[] unprobed(long start, long size, BiFunction<Long, Long, byte[]> reader) {
+        long function = kernel.kallsyms().containing(start).map(Symbol::address).orElse(start);
+        int before = (int) Math.min(HOST.kernel().probeJumpLength(), start - function);
+        byte[] code = restore(reader.apply(start - before, before + size), start - before);
+        return before == 0 ? code : Arrays.copyOfRange(code, Math.min(before, code.length), code.length);
+    }
+
+    private byte[] restore(byte[] code, long address) {
         ByteBuffer bytes = ByteBuffer.wrap(code).order(LITTLE_ENDIAN);
         int step = HOST.code().breakpointLength();
         LongStream offsets = code.length > MAX_SEARCHED
