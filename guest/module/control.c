@@ -34,6 +34,7 @@ static const struct test_subject {
 	{ "eight", .call = call_eight },
 	{ "hazards", .call = call_hazards },
 	{ "inlined", .call = call_inlined },
+	{ "leaves", .call = wait_in_task },
 	{ "loop", .call = call_loop },
 	{ "paper", .run = run_paper },
 	{ "per-cpu", .run = run_per_cpu },

@@ -76,5 +76,6 @@ void call_record_wild(int n);
 void call_record_zero(int n);
 void call_sites(int n);
 void call_twins(int n);
+void wait_in_task(int n);
 
 #endif

@@ -64,8 +64,22 @@ public interface KernelRules {
         }
     }
 
+    /**
+     * The names that lead to the link registers which the kernel's walk of a stack leaves out.
+     *
+     * @param firstEntry the first piece of code that takes an exception from the kernel's own code
+     * @param pastEntries the symbol after the last such piece
+     * @param recordMember the frame record in {@code struct pt_regs}
+     */
+    record LinkSymbols(String firstEntry, String pastEntries, String recordMember, String kretprobeTrampoline) {}
+
     /** As {@link #version} gives it. */
     int oldestVersion();
+
+    /** Empty where a call leaves its return address on the stack. */
+    default Optional<LinkSymbols> linkSymbols() {
+        return Optional.empty();
+    }
 
     SpaceMembers spaceMembers();
 

@@ -174,15 +174,6 @@ class Arm64IT {
                         "_start;__libc_start_main;[^;]+;main;outer;inner;raise;[^;]+;__kernel_rt_sigreturn;in_handler;chdir 1");
     }
 
-    /** The function stores a frame record only while its event is on. */
-    @Test
-    void aKernelsStackHasTheCallerOfALeaf() {
-        assertThat(tracegate("trace tracegate_test_inspect+8 --by '$bt' --format folded -- sh -c \"%s\""
-                                .formatted(Lab.drive("record 1")))
-                        .out())
-                .containsPattern("fire_with_leaf[^;]*;tracegate_test_inspect[^;]* 1\n");
-    }
-
     /** A kprobe's trap hides an instruction, and with it the way to all the others. */
     @Test
     void aFunctionWithAnotherTracersKprobesIsFollowed() {
@@ -194,13 +185,6 @@ class Arm64IT {
                 """, PATIENCE);
 
         assertThat(run.out()).as(run.err()).containsSubsequence("rw_verify_area(", "read_zero(", "returned 4321");
-    }
-
-    @Test
-    void aStackHasTheCallerAlsoWhereManyFunctionsShareAProgram() {
-        assertThat(tracegate("trace '{vfs_read,__arm64_sys_*}' --by '$bt' --format folded -- head -c 1 /dev/zero")
-                        .out())
-                .contains("ksys_read;vfs_read ");
     }
 
     @Test

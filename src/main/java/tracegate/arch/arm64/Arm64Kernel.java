@@ -39,6 +39,11 @@ final class Arm64Kernel implements KernelRules {
     }
 
     @Override
+    public Optional<LinkSymbols> linkSymbols() {
+        return Optional.of(new LinkSymbols("el1t_64_sync", "el0t_64_sync", "stackframe", "__kretprobe_trampoline"));
+    }
+
+    @Override
     public UserMode userMode() {
         return new UserMode(Arm64Registers.FLAGS, MODE_BITS, 0);
     }

@@ -1,9 +1,11 @@
 package tracegate.compiler.backend;
 
 import java.util.Map;
+import java.util.Optional;
 import java.util.function.Supplier;
 import tracegate.result.layout.RingLayout;
 import tracegate.result.layout.Variable;
+import tracegate.target.kernel.LinkStores;
 import tracegate.target.kernel.MemoryOffsets;
 
 /**
@@ -22,4 +24,5 @@ public record Environment(
         int taskSize,
         Translation translation,
         boolean clock,
-        Supplier<MemoryOffsets> memoryOffsets) {}
+        Supplier<MemoryOffsets> memoryOffsets,
+        Supplier<Optional<LinkStores>> linkStores) {}

@@ -9,6 +9,7 @@ import tracegate.compiler.backend.MemoryReader.ReadAddress;
 import tracegate.compiler.machine.Code;
 import tracegate.compiler.machine.Operand;
 import tracegate.compiler.machine.Virtual;
+import tracegate.compiler.stacks.LinkSearch;
 import tracegate.platform.bpf.AluOp;
 import tracegate.platform.bpf.Callee;
 import tracegate.platform.bpf.Label;
@@ -28,7 +29,7 @@ import tracegate.result.layout.FrameLayout.Word;
 
 /** Emits the stores that fill a frame, and keeps the layout that describes them. */
 public final class FrameWriter {
-    public static final int CALL_CHAIN_BYTES = 64 * Long.BYTES;
+    public static final int CALL_CHAIN_BYTES = LinkSearch.MAX_WORDS * Long.BYTES;
 
     /** BPF_F_USER_STACK. */
     private static final int USER_STACK = 1 << 8;
@@ -124,7 +125,9 @@ public final class FrameWriter {
                 code.plus(record, chain),
                 Operand.of(CALL_CHAIN_BYTES),
                 flags);
-        add(new CallChain(store(length), chain));
+        add(new CallChain(
+                store(hook.inUserCode() ? length : values.addSavedLinks(() -> code.plus(record, chain), length)),
+                chain));
         hook.link().ifPresent(link -> add(new FrameLayout.RegisterValue(link, store(values.register(link)))));
         if (forUnwinding && hook.registers().containsKey(HOST.registers().stackPointer())) {
             keepStackBytes(code.plus(

@@ -17,6 +17,7 @@ import tracegate.compiler.machine.Code;
 import tracegate.compiler.machine.Operand;
 import tracegate.compiler.machine.Virtual;
 import tracegate.compiler.rings.Reservation;
+import tracegate.compiler.stacks.LinkSearch;
 import tracegate.compiler.stacks.StackNumbers;
 import tracegate.platform.bpf.AluOp;
 import tracegate.platform.bpf.Callee.Helper;
@@ -166,7 +167,18 @@ public final class HitValues {
                 context,
                 probe(),
                 varies ? register(pc) : Operand.of(0),
-                target.hook().link().map(this::register));
+                target.hook().link().map(this::register),
+                this::addSavedLinks);
+    }
+
+    /** Takes what bpf_get_stack has given for a kernel's stack, and gives the new length. */
+    Virtual addSavedLinks(Supplier<Virtual> words, Virtual length) {
+        return target.environment()
+                .linkStores()
+                .get()
+                .map(stores -> new LinkSearch(code, stores)
+                        .extend(words.get(), length, target.hook().link().map(_ -> context)))
+                .orElse(length);
     }
 
     RegisterSource sourceOf(Register register) {

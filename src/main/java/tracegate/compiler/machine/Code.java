@@ -1,5 +1,6 @@
 package tracegate.compiler.machine;
 
+import static java.util.Objects.requireNonNull;
 import static tracegate.arch.known.Architectures.HOST;
 
 import java.util.ArrayList;
@@ -74,6 +75,9 @@ public final class Code {
     private int stackUsed = -BUFFER;
     private int scratch;
 
+    /** The functions in the longest chain of calls from this one. */
+    private int callDepth;
+
     public Code() {
         this(new Imports(), Reg.R1);
     }
@@ -106,6 +110,12 @@ public final class Code {
     }
 
     private Callee.Own function(String name, boolean isGlobal, Consumer<Code> body) {
+        Callee.Own function = findOrWrite(name, isGlobal, body);
+        callDepth = Math.max(callDepth, 1 + requireNonNull(imports.functions.get(function)).callDepth);
+        return function;
+    }
+
+    private Callee.Own findOrWrite(String name, boolean isGlobal, Consumer<Code> body) {
         for (Callee.Own known : imports.functions.keySet()) {
             if (known.name().equals(name)) {
                 return known;
@@ -379,9 +389,8 @@ public final class Code {
 
     /** Allocates registers and gives real instructions. */
     public Instructions assemble() {
-        List<Insn> all =
-                new ArrayList<>(assembleAlone(RegisterAllocator.STACK_SIZE - imports.functions.size() * FUNCTION_STACK)
-                        .list());
+        List<Insn> all = new ArrayList<>(assembleAlone(RegisterAllocator.STACK_SIZE - callDepth * FUNCTION_STACK)
+                .list());
         imports.functions.forEach((function, body) -> {
             all.add(new Insn.BeginFunction(function));
             all.addAll(body.assembleAlone(FUNCTION_STACK).list());

@@ -34,7 +34,7 @@ import tracegate.target.kernel.MemoryOffsets;
 /** Emits the code that gives a stack its number, and sends the reader a {@link StackRecord} for a number that is new. */
 public record StackNumbers(
         RingLayout frameRings, Supplier<MemoryOffsets> memoryOffsets, Function<Code, Virtual> currentIds) {
-    private static final int KERNEL_FRAMES = 64;
+    private static final int KERNEL_FRAMES = LinkSearch.MAX_WORDS;
 
     /** The number of the stack of the program that the thread runs. */
     public Virtual ofProgram(Code code) {
@@ -42,7 +42,13 @@ public record StackNumbers(
     }
 
     /** {@code pc} is 0 where it is the address of the probe. {@code link} is present if the hook has a link register. */
-    public Virtual ofKernel(Code code, Virtual context, Operand probe, Operand pc, Optional<Operand> link) {
+    public Virtual ofKernel(
+            Code code,
+            Virtual context,
+            Operand probe,
+            Operand pc,
+            Optional<Operand> link,
+            BiConsumer<Supplier<Virtual>, Virtual> addSavedLinks) {
         Virtual number = code.newRegister();
         Label done = new Label();
         Label lost = code.cold(() -> code.move(number, countLoss(code)).jump(done));
@@ -50,8 +56,15 @@ public record StackNumbers(
         work.record(StackRecord.PROBE, probe).record(StackRecord.PC, pc).endAs(Ending.KERNEL);
         HOST.calls().link().ifPresent(_ -> work.record(StackRecord.LINK, link.orElse(Operand.of(0))));
         // The helper clears what it does not fill, and everything if it fails.
-        Virtual frames = code.plus(work.address(), (long) Workspaces.RECORD + StackRecord.FRAMES);
-        code.call(Callee.Helper.GET_STACK, context, frames, Operand.of(KERNEL_FRAMES * Long.BYTES), Operand.of(0));
+        Supplier<Virtual> frames = () -> code.plus(work.address(), (long) Workspaces.RECORD + StackRecord.FRAMES);
+        addSavedLinks.accept(
+                frames,
+                code.call(
+                        Callee.Helper.GET_STACK,
+                        context,
+                        frames.get(),
+                        Operand.of(KERNEL_FRAMES * Long.BYTES),
+                        Operand.of(0)));
         Virtual hash = work.inRecord(StackRecord.PROBE);
         if (link.isPresent()) {
             // The other half may hold a signature, which differs from one task's stack to the next.

@@ -4,6 +4,7 @@ import static tracegate.arch.known.Architectures.HOST;
 
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.concurrent.CopyOnWriteArrayList;
 import tracegate.compiler.backend.DirectReads;
@@ -21,6 +22,7 @@ import tracegate.target.debuginfo.DebugServers;
 import tracegate.target.elf.Symbol;
 import tracegate.target.kernel.DebugFileSearch;
 import tracegate.target.kernel.Kernel;
+import tracegate.target.kernel.LinkStores;
 import tracegate.target.kernel.MemoryOffsets;
 
 /** The running kernel: its memory, its symbols, and what it lets programs do. */
@@ -35,6 +37,7 @@ public final class Host implements AutoCloseable {
     private final DebugFileSearch files = DebugFileSearch.running(DebugServers.NONE);
 
     private final Lazy<MemoryOffsets> memoryOffsets = new Lazy<>(() -> MemoryOffsets.of(kernel().btf()));
+    private final Lazy<Optional<LinkStores>> linkStores = new Lazy<>(() -> LinkStores.of(kernel()));
 
     public Host() {
         try {
@@ -65,6 +68,10 @@ public final class Host implements AutoCloseable {
 
     public MemoryOffsets memoryOffsets() {
         return memoryOffsets.get();
+    }
+
+    public Optional<LinkStores> linkStores() {
+        return linkStores.get();
     }
 
     /** Holds a program that no hook runs, for {@link #runOnRequest}. */

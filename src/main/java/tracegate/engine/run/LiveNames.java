@@ -13,6 +13,8 @@ import tracegate.plan.locate.Symbols;
 import tracegate.result.data.Datum;
 import tracegate.result.frames.Frame;
 import tracegate.result.run.CallStack;
+import tracegate.result.run.KnownCode;
+import tracegate.result.run.WalkedStack;
 import tracegate.result.values.Names;
 import tracegate.target.cgroup.Owner;
 import tracegate.target.kernel.UnloadedSymbols;
@@ -32,6 +34,7 @@ public final class LiveNames implements Names {
     private final Map<Long, String> addresses = new HashMap<>();
     private final Map<Long, String> lines = new HashMap<>();
     private final Map<Long, String> symbolNames = new HashMap<>();
+    private final Map<Long, Boolean> missingRecords = new HashMap<>();
 
     private LiveNames(LiveTarget target, RunStacks stacks, boolean isTimeless) {
         this.stacks = stacks;
@@ -55,7 +58,7 @@ public final class LiveNames implements Names {
     public void use(Symbols current) {
         if (!current.equals(symbols)) {
             symbols = current;
-            List.of(addresses, lines, symbolNames).forEach(Map::clear);
+            List.of(addresses, lines, symbolNames, missingRecords).forEach(Map::clear);
         }
     }
 
@@ -103,7 +106,7 @@ public final class LiveNames implements Names {
 
     @Override
     public Datum.Stack ofCallers(Frame frame) {
-        return CallStack.withLines(frame, this::ofAddress, this::lineAt);
+        return CallStack.of(WalkedStack.of(frame), knownCode());
     }
 
     @Override
@@ -113,7 +116,15 @@ public final class LiveNames implements Names {
 
     @Override
     public Datum.Stack ofStack(long number) {
-        return stacks.of(number, this::ofAddress, this::lineAt);
+        return stacks.of(number, knownCode());
+    }
+
+    private KnownCode knownCode() {
+        return new KnownCode(this::ofAddress, this::lineAt, this::lacksFrameRecordAt);
+    }
+
+    public boolean lacksFrameRecordAt(long address) {
+        return remembered(missingRecords, address, space::lacksFrameRecordAt);
     }
 
     @Override
@@ -121,7 +132,7 @@ public final class LiveNames implements Names {
         return filter.cgroups().ownerOf(id);
     }
 
-    private static <K> String remembered(Map<K, String> names, K key, Function<K, String> lookUp) {
+    private static <V> V remembered(Map<Long, V> names, long key, Function<Long, V> lookUp) {
         if (names.size() >= MAX_REMEMBERED) {
             names.clear();
         }

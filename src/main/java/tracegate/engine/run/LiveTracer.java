@@ -35,7 +35,8 @@ public record LiveTracer(LiveTarget target) implements Tracer {
                 host.taskSize(),
                 settings.translation(),
                 settings.clock(),
-                host::memoryOffsets);
+                host::memoryOffsets,
+                host::linkStores);
         LiveRun run = new LiveRun(target, environment, plan.variables(), rules, sink);
         try {
             run.change(plan, placing);

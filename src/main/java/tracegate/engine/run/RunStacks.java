@@ -3,7 +3,6 @@ package tracegate.engine.run;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Optional;
-import java.util.function.LongFunction;
 import java.util.stream.Stream;
 import tracegate.engine.scope.CgroupFilter;
 import tracegate.engine.stacks.NumberedStacks;
@@ -13,8 +12,8 @@ import tracegate.platform.linux.ProcessStatus;
 import tracegate.platform.support.Failure;
 import tracegate.result.data.Datum;
 import tracegate.result.run.CallStack;
+import tracegate.result.run.KnownCode;
 import tracegate.result.run.Shortfall;
-import tracegate.result.run.WalkedStack;
 import tracegate.target.space.FileSpace;
 import tracegate.target.unwind.UserStacks;
 
@@ -79,17 +78,12 @@ public final class RunStacks implements AutoCloseable {
         return processes.flatMap(known -> known.nameOf(process, time, address));
     }
 
-    /** {@code describe} and {@code lineAt} are for the kernel's addresses. */
-    Datum.Stack of(long number, LongFunction<String> describe, LongFunction<String> lineAt) {
+    Datum.Stack of(long number, KnownCode kernel) {
         return numbered.orElseThrow()
                 .of(
                         number,
-                        (walked, probe) -> CallStack.withLines(
-                                walked.pc() != 0
-                                        ? walked
-                                        : new WalkedStack(walked.addresses(), run.addressOf(probe), walked.link()),
-                                describe,
-                                lineAt));
+                        (walked, probe) ->
+                                CallStack.of(walked.pc() != 0 ? walked : walked.at(run.addressOf(probe)), kernel));
     }
 
     /** What kept stacks from being whole or named, in sentences. */

@@ -12,6 +12,7 @@ import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 import tracegate.arch.Register;
 import tracegate.arch.RegisterSet;
+import tracegate.result.layout.SavedLink;
 import tracegate.result.layout.StackRecord;
 import tracegate.result.run.WalkedStack;
 import tracegate.target.unwind.MappedFile;
@@ -35,10 +36,12 @@ record SentStack(ByteBuffer bytes) {
     }
 
     WalkedStack ofKernel() {
+        List<Long> words = frames().boxed().toList();
         return new WalkedStack(
-                frames().boxed().toList(),
+                SavedLink.addressesAmong(words),
                 bytes.getLong(StackRecord.PC),
-                HOST.calls().link().isPresent() ? bytes.getLong(StackRecord.LINK) : 0);
+                HOST.calls().link().isPresent() ? bytes.getLong(StackRecord.LINK) : 0,
+                SavedLink.among(words));
     }
 
     int probe() {

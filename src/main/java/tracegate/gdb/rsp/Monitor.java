@@ -17,6 +17,9 @@ import tracegate.platform.support.Text;
 import tracegate.result.frames.Frame;
 import tracegate.result.frames.RawFrame;
 import tracegate.result.run.CallStack;
+import tracegate.result.run.KnownCode;
+import tracegate.result.run.WalkedStack;
+import tracegate.target.unwind.StackEntry;
 
 /** GDB's {@code monitor} command. */
 record Monitor(Session session, Selection selection, Console console) implements Feature {
@@ -89,7 +92,10 @@ record Monitor(Session session, Selection selection, Console console) implements
     }
 
     private String stack(Frame frame) {
-        List<String> callers = CallStack.of(frame, session.space()::describe);
+        KnownCode code = new KnownCode(session.space()::describe, _ -> "", session.space()::lacksFrameRecordAt);
+        List<String> callers = CallStack.of(WalkedStack.of(frame), code).entries().stream()
+                .map(StackEntry::name)
+                .toList();
         if (callers.isEmpty()) {
             throw new Failure("this frame has no call stack", "add 'collect $bt' to the tracepoint's actions");
         }

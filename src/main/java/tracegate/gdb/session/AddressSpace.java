@@ -50,4 +50,9 @@ public interface AddressSpace {
 
     /** Such as "vfs_read+0x12". */
     String describe(long address);
+
+    /** Whether only the link register leads to the caller of the kernel's code there. */
+    default boolean lacksFrameRecordAt(long address) {
+        return false;
+    }
 }

@@ -109,6 +109,11 @@ final class LiveKernel implements AddressSpace {
         return space.describe(address);
     }
 
+    @Override
+    public boolean lacksFrameRecordAt(long address) {
+        return space.lacksFrameRecordAt(address);
+    }
+
     private static Marker markerOf(Event event) {
         return new Marker(event.id(), event.address(), argumentsOf(event));
     }

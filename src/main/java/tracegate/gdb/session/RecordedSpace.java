@@ -45,4 +45,9 @@ record RecordedSpace(Recording recording, long textAddress, List<Library> librar
     public String describe(long address) {
         return TracedText.oneLine(recording.names().ofAddress(address));
     }
+
+    @Override
+    public boolean lacksFrameRecordAt(long address) {
+        return recording.names().lacksFrameRecordAt(address);
+    }
 }

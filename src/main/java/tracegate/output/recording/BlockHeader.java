@@ -54,6 +54,9 @@ record BlockHeader(int kind, int length, int frames, int checksum) {
     static final int CLOCK = 19;
     static final int ROUND = 20;
 
+    /** Which of the kernel's addresses have their caller only in the link register. */
+    static final int FRAME_RECORDS = 21;
+
     static ByteBuffer preamble() {
         return ByteBuffer.allocate(PREAMBLE_SIZE)
                 .order(LITTLE_ENDIAN)

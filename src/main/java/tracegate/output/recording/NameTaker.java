@@ -10,6 +10,8 @@ import tracegate.result.data.Datum;
 import tracegate.result.frames.Chunk;
 import tracegate.result.frames.Frame;
 import tracegate.result.run.CallStack;
+import tracegate.result.run.KnownCode;
+import tracegate.result.run.WalkedStack;
 import tracegate.result.values.Column;
 import tracegate.result.values.Display;
 import tracegate.result.values.HitDecoder;
@@ -118,10 +120,20 @@ final class NameTaker {
 
         @Override
         public Datum.Stack ofCallers(Frame frame) {
-            return CallStack.withLines(
-                    frame,
-                    address -> take(names -> names.addresses, address, live.ofAddress(address)),
-                    address -> take(names -> names.lines, address, live.lineAt(address)));
+            return CallStack.of(
+                    WalkedStack.of(frame),
+                    new KnownCode(
+                            address -> take(names -> names.addresses, address, live.ofAddress(address)),
+                            address -> take(names -> names.lines, address, live.lineAt(address)),
+                            this::lacksFrameRecordAt));
+        }
+
+        private boolean lacksFrameRecordAt(long address) {
+            boolean isLacking = live.lacksFrameRecordAt(address);
+            if (written.missingRecords.put(address, isLacking) == null) {
+                fresh.missingRecords.put(address, isLacking);
+            }
+            return isLacking;
         }
     }
 }

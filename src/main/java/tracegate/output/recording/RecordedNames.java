@@ -9,6 +9,8 @@ import java.util.function.Supplier;
 import tracegate.result.data.Datum;
 import tracegate.result.frames.Frame;
 import tracegate.result.run.CallStack;
+import tracegate.result.run.KnownCode;
+import tracegate.result.run.WalkedStack;
 import tracegate.result.values.Names;
 import tracegate.target.cgroup.Owner;
 import tracegate.target.unwind.StackEntry;
@@ -28,6 +30,7 @@ public final class RecordedNames implements Names {
     final SequencedMap<InProcess, String> userSymbols = new LinkedHashMap<>();
     final SequencedMap<Long, Datum.Stack> stacks = new LinkedHashMap<>();
     final SequencedMap<Long, Owner> cgroups = new LinkedHashMap<>();
+    final SequencedMap<Long, Boolean> missingRecords = new LinkedHashMap<>();
 
     @Override
     public String ofThread(int thread) {
@@ -46,7 +49,13 @@ public final class RecordedNames implements Names {
 
     @Override
     public Datum.Stack ofCallers(Frame frame) {
-        return CallStack.withLines(frame, this::ofAddress, address -> lines.getOrDefault(address, ""));
+        return CallStack.of(
+                WalkedStack.of(frame),
+                new KnownCode(this::ofAddress, address -> lines.getOrDefault(address, ""), this::lacksFrameRecordAt));
+    }
+
+    public boolean lacksFrameRecordAt(long address) {
+        return missingRecords.getOrDefault(address, false);
     }
 
     @Override
@@ -70,7 +79,8 @@ public final class RecordedNames implements Names {
 
     /** For a stream, whose writer sends a name again rather than remember more than {@code most}. */
     void keepNewest(int most) {
-        for (SequencedMap<?, ?> names : List.of(threads, addresses, lines, symbols, userSymbols, stacks, cgroups)) {
+        for (SequencedMap<?, ?> names :
+                List.of(threads, addresses, lines, symbols, userSymbols, stacks, cgroups, missingRecords)) {
             while (names.size() > most) {
                 names.pollFirstEntry();
             }
@@ -94,6 +104,10 @@ public final class RecordedNames implements Names {
                                     .text(owner.container())
                                     .text(owner.containerId())
                                     .text(owner.pod())));
+        }
+        if (!missingRecords.isEmpty()) {
+            Packer out = new Packer();
+            blocks.write(BlockHeader.FRAME_RECORDS, out.map(missingRecords, out::number, out::flag));
         }
         if (!stacks.isEmpty()) {
             Packer out = new Packer();
@@ -127,8 +141,13 @@ public final class RecordedNames implements Names {
             case BlockHeader.USER_NAMES -> readUserNames(payload.get());
             case BlockHeader.STACKS -> readStacks(payload.get());
             case BlockHeader.CGROUPS -> readCgroups(payload.get());
+            case BlockHeader.FRAME_RECORDS -> readMissingRecords(payload.get());
             default -> {}
         }
+    }
+
+    private void readMissingRecords(Unpacker in) {
+        renew(missingRecords, in.map(in::number, in::flag));
     }
 
     private void readCgroups(Unpacker in) {

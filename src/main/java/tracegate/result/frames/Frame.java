@@ -29,6 +29,7 @@ import tracegate.result.layout.FrameLayout.RegisterValue;
 import tracegate.result.layout.FrameLayout.StackBytes;
 import tracegate.result.layout.FrameLayout.VariableValue;
 import tracegate.result.layout.FrameLayout.Word;
+import tracegate.result.layout.SavedLink;
 import tracegate.result.layout.Variable;
 
 /** What one hit collected, decoded by its probe's layout. As {@link Memory}, it has only the bytes it collected. */
@@ -53,6 +54,7 @@ public final class Frame implements Memory {
     private final Map<Integer, ByteBuffer> results = new HashMap<>();
     private final List<Piece> pieces = new ArrayList<>();
     private @Nullable List<Long> callChain;
+    private List<SavedLink> savedLinks = List.of();
 
     private @Nullable ByteBuffer eventRecord;
 
@@ -161,6 +163,10 @@ public final class Frame implements Memory {
         return callChain == null ? List.of() : callChain;
     }
 
+    public List<SavedLink> savedLinks() {
+        return savedLinks;
+    }
+
     /** Whether $bt was collected, also where the kernel's stack was empty. */
     public boolean hasCallChain() {
         return callChain != null;
@@ -214,10 +220,13 @@ public final class Frame implements Memory {
             case FrameLayout.EventRecord(Word length, int data) ->
                 eventRecord = valueOf(length) > 0 ? raw.bytes().slice(data, bounded(length, data)) : null;
             case CallChain(Word length, int _) when valueOf(length) < 0 -> callChain = null;
-            case CallChain(Word length, int data) ->
-                callChain = IntStream.range(0, bounded(length, data) / Long.BYTES)
+            case CallChain(Word length, int data) -> {
+                List<Long> words = IntStream.range(0, bounded(length, data) / Long.BYTES)
                         .mapToObj(i -> raw.bytes().getLong(data + i * Long.BYTES))
                         .toList();
+                callChain = SavedLink.addressesAmong(words);
+                savedLinks = SavedLink.among(words);
+            }
         }
     }
 

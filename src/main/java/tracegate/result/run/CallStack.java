@@ -2,7 +2,6 @@ package tracegate.result.run;
 
 import static tracegate.arch.known.Architectures.HOST;
 
-import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
 import java.util.OptionalInt;
@@ -12,7 +11,6 @@ import java.util.function.LongFunction;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import tracegate.result.data.Datum;
-import tracegate.result.frames.Frame;
 import tracegate.target.kernel.StandIns;
 import tracegate.target.unwind.StackEntry;
 
@@ -29,31 +27,15 @@ public final class CallStack {
 
     private CallStack() {}
 
-    /** Innermost first; empty unless the frame collected $bt. */
-    public static List<String> of(Frame frame, LongFunction<String> describe) {
-        return callersIn(WalkedStack.of(frame), describe).stream()
-                .map(describe::apply)
-                .toList();
-    }
-
-    public static Datum.Stack withLines(Frame frame, LongFunction<String> describe, LongFunction<String> lineAt) {
-        return withLines(WalkedStack.of(frame), describe, lineAt);
-    }
-
-    /** A return address belongs to the line of the call before it. */
-    public static Datum.Stack withLines(WalkedStack stack, LongFunction<String> describe, LongFunction<String> lineAt) {
-        return new Datum.Stack(callersIn(stack, describe).stream()
+    /** Innermost first; empty unless the frame collected $bt. A return address belongs to the line of the call before it. */
+    public static Datum.Stack of(WalkedStack stack, KnownCode code) {
+        List<Long> walked = withoutOwnFrames(stack.addresses(), stack.pc(), code.describe());
+        return new Datum.Stack(stack.withMissedCallers(walked, code).stream()
                 .map(address -> new StackEntry(
-                        describe.apply(address),
-                        lineAt.apply(address == stack.pc() ? address : address - 1),
+                        code.describe().apply(address),
+                        code.lineAt().apply(address == stack.pc() ? address : address - 1),
                         address < 0 ? StackEntry.Owner.KERNEL : StackEntry.Owner.PROGRAM))
                 .toList());
-    }
-
-    private static List<Long> callersIn(WalkedStack stack, LongFunction<String> describe) {
-        List<Long> addresses = new ArrayList<>(withoutOwnFrames(stack.addresses(), stack.pc(), describe));
-        stack.missedCaller(addresses, describe).ifPresent(caller -> addresses.add(1, caller));
-        return addresses;
     }
 
     private static List<Long> withoutOwnFrames(List<Long> chain, long pc, LongFunction<String> describe) {

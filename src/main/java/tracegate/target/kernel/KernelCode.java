@@ -19,6 +19,7 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import tracegate.arch.Disassembly;
 import tracegate.arch.FarBranch;
+import tracegate.arch.FrameRecords;
 import tracegate.arch.FunctionCode;
 import tracegate.arch.Instruction;
 import tracegate.arch.Neighbours;
@@ -302,13 +303,20 @@ public final class KernelCode {
         return found;
     }
 
+    /** A profile asks this of thousands of functions, so their code is not kept. */
+    public boolean lacksFrameRecordAt(long address, Symbol function) {
+        return FrameRecords.isMissingAt(decodeAsItIs(function), address);
+    }
+
     private Disassembly decode(Symbol function) {
-        return firstSeen.computeIfAbsent(
-                function,
-                _ -> HOST.code()
-                        .decode(
-                                HOST.kernel().withoutData(readUnprobed(function.address(), function.size())),
-                                function.address()));
+        return firstSeen.computeIfAbsent(function, this::decodeAsItIs);
+    }
+
+    private Disassembly decodeAsItIs(Symbol function) {
+        return HOST.code()
+                .decode(
+                        HOST.kernel().withoutData(readUnprobed(function.address(), function.size())),
+                        function.address());
     }
 
     private byte[] readUnprobed(long start, long size) {

@@ -28,6 +28,11 @@ public sealed interface CodeSpace permits KernelSpace, UserCode {
     /** The code of the function that has the address. */
     Optional<FunctionCode> codeAt(long address);
 
+    /** Whether only the link register leads to the caller of the kernel's code there. */
+    default boolean lacksFrameRecordAt(long address) {
+        return false;
+    }
+
     /** The direct calls of a function, and the long jumps to that function. */
     List<FarBranch> branchesTo(Symbol function);
 

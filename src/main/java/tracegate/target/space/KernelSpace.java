@@ -89,6 +89,13 @@ public final class KernelSpace implements CodeSpace {
     }
 
     @Override
+    public boolean lacksFrameRecordAt(long address) {
+        return functionContaining(address)
+                .filter(function -> kernel().code().lacksFrameRecordAt(address, function))
+                .isPresent();
+    }
+
+    @Override
     public List<FarBranch> branchesTo(Symbol function) {
         return kernel().code().branchesTo(function);
     }

@@ -11,6 +11,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import tracegate.arch.Disassembly;
+import tracegate.arch.FrameRecords;
 import tracegate.arch.Instruction;
 import tracegate.arch.JumpTable;
 import tracegate.arch.StackDepth;
@@ -43,6 +44,26 @@ class Arm64DecoderTest {
 
         assertThat(libc.differences.stream().limit(40)).isEmpty();
         assertThat(libc.compared).isGreaterThan(200_000);
+    }
+
+    @Test
+    void aFrameRecordIsThereFromTheSettingOfItsPointerToTheRestoring() {
+        Disassembly code = assembled(
+                "1: mov x9, x30",
+                "bl 1b - 0x100",
+                "cbz x0, 3f",
+                "stp x29, x30, [sp, #-16]!",
+                "mov x29, sp",
+                "2: sub x0, x0, #1",
+                "cbnz x0, 2b",
+                "bl 1b",
+                "ldp x29, x30, [sp], #16",
+                "b 1b + 0x100",
+                "3: mov x0, #1",
+                "ret");
+
+        assertThat(code.instructions().stream().map(each -> FrameRecords.isMissingAt(code, each.address())))
+                .containsExactly(true, true, true, true, true, false, false, false, false, true, true, true);
     }
 
     @Test

@@ -5,6 +5,7 @@ import static tracegate.arch.known.Architectures.HOST;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.function.Supplier;
 import tracegate.arch.Register;
 import tracegate.arch.x86.X86Registers;
@@ -78,7 +79,8 @@ public final class Offline {
                 taskSize,
                 translation,
                 true,
-                () -> MemoryOffsets.of(Kernel.runningBtf()));
+                () -> MemoryOffsets.of(Kernel.runningBtf()),
+                Optional::empty);
         return new Target(environment, HookContext.inKernel(registers, reads), EVERYONE, List.of(), 0, 0, false);
     }
 
