@@ -8,8 +8,8 @@
 	each(sum, "add w0, w0, w1, lsl 3")                                                       \
 	each(flag, "cmp x0, x1; cset w0, gt")                                                    \
 	each(choice, "cmp w0, w1; csneg x0, x0, x1, ls")                                         \
-	each(load, "ldrsh x0, [x2]")                                                             \
-	each(tagged_load, "orr x2, x2, 0x3c00000000000000; ldr x0, [x2]")                        \
+	each(load, "str x0, [sp, -16]!; ldrsh x0, [sp], 16")                                     \
+	each(shared_load, "ldr x0, [x2]")                                                        \
 	each(literal, "mov x0, x1; ldr x0, 1f; retaa; 1: nop; nop")                              \
 	each(own_address, "adr x0, .")                                                           \
 	each(store, "str x1, [x2, 8]")                                                           \
@@ -24,7 +24,7 @@
 	each(jumps, "cbz x1, 1f; cmp x0, x1; b.lt 1f; tbnz x0, 0, 2f; b 1f; 2: mvn x0, x0; 1:") \
 	each(both_ways, "cbnz x1, 1f; retaa; 1:")
 
-#define COMPILED(each) each(compiled_sum, ) each(compiled_test, ) each(compiled_field, ) each(compiled_tail_call, )
+#define COMPILED(each) each(compiled_sum, ) each(compiled_test, ) each(compiled_tail_call, )
 
 #define DECLARE(name, _) long ends_##name(long first, long second, long *both);
 WRITTEN(DECLARE)
@@ -55,11 +55,6 @@ long ends_compiled_sum(long first, long second, long *both)
 long ends_compiled_test(long first, long second, long *both)
 {
 	return twice(first) == 0;
-}
-
-long ends_compiled_field(long first, long second, long *both)
-{
-	return same(both)[1];
 }
 
 long ends_compiled_tail_call(long first, long second, long *both)

@@ -149,7 +149,7 @@ class Arm64HarmIT {
         assertThat(Json.column(run.out(), "$ubt").getLast().toString()).matches("\\[sum_up_to\\S+, main\\S+, .*");
     }
 
-    /** The program prints what the processor has returned to it. */
+    /** The program prints what the processor has returned to it. No probe may make a load in its place from memory that others can reach. */
     @Test
     void eachWayToARetaaGivesItsResultToACallFromAnotherFile() {
         Path library = Scratch.compile(
@@ -170,12 +170,17 @@ class Arm64HarmIT {
                         "cd /root; tracegate trace './libepilogues.so:ends_*%return' --collect '(long) $x8' --format json -- sh -c './epilogues > returned'",
                         Duration.ofMinutes(10));
 
-        assertThat(run.err()).contains("154 hits, 154 frames; 0 lost").doesNotContain("may be missed");
+        assertThat(run.err())
+                .contains(
+                        "leaving out 1 of 21 locations (ends_shared_load)",
+                        "a return that takes no probe",
+                        "140 hits, 140 frames; 0 lost")
+                .doesNotContain("may be missed");
         assertThat(Json.lines(run.out()))
                 .map(hit -> hit.get("event").toString().replaceFirst(".*:(.*)%return", "$1 ")
                         + Json.members(hit.get("values")).get("(long) $x8"))
                 .containsExactlyElementsOf(
-                        lab.shell("cat /root/returned").lines().toList());
+                        lab.shell("grep -v shared_load /root/returned").lines().toList());
     }
 
     @Test

@@ -117,17 +117,16 @@ class Arm64StacksIT {
 
     /** Either kind of return probe puts its trampoline in the link register. */
     @ParameterizedTest
-    @ValueSource(strings = {"kretprobes", "graph", "kretprobes; graph"})
+    @ValueSource(strings = {"kretprobes", "graph", "kretprobes && graph"})
     void leavesHaveTheirCallersUnderAnotherTracersReturnProbes(String others) {
         List<String> stacks = stacksIn(run("""
                 mkdir -p /tmp/other; mount -t tracefs none /tmp/other; cd /tmp/other
                 kretprobes() {
-                    printf 'r:other/first wait_in_leaf\\nr:other/second tracegate_test_inspect\\nr:other/third wait_in_leaf\\n' > kprobe_events
-                    echo 1 > events/other/enable
+                    printf 'r:other/first wait_in_leaf\\nr:other/second tracegate_test_inspect\\nr:other/third wait_in_leaf\\n' > kprobe_events &&
+                        echo 1 > events/other/enable
                 }
-                graph() { echo ':mod:tracegate_test' > set_ftrace_filter; echo function_graph > current_tracer; }
-                %s
-                tracegate trace tracegate_test_inspect+8 --collect '$bt' --format json -- sh -c "%s"
+                graph() { echo ':mod:tracegate_test' > set_ftrace_filter && echo function_graph > current_tracer; }
+                %s && tracegate trace tracegate_test_inspect+8 --collect '$bt' --format json -- sh -c "%s"
                 echo nop > current_tracer; echo > set_ftrace_filter; echo 0 > events/enable; echo > kprobe_events; cd /; umount /tmp/other
                 """.formatted(others, Lab.drive("record 1", "leaves"))));
 

@@ -21,7 +21,7 @@ record Formulas(Fields fields) {
     /** The processor ignores the top byte of a program's address, and the kernel's helpers do not. */
     private static final int ADDRESS_BITS = 56;
 
-    /** Empty for a value that comes from a vector or the system's state, which no probe has. */
+    /** Empty for a value that comes from a vector, from the system's state, or from memory that a probe must not read in the program's place. */
     Optional<Formula> of(Value value) {
         return switch (value) {
             case Value.Constant(long bits) -> Optional.of(constant(bits));
@@ -32,7 +32,9 @@ record Formulas(Fields fields) {
             case Value.Extended(Value inner, int bits, boolean signed) ->
                 of(inner).map(known -> known.extended(bits, signed));
             case Value.Loaded(Value address, int size) ->
-                of(address).map(known -> new Formula.Loaded(known.extended(ADDRESS_BITS, false), size));
+                of(address)
+                        .filter(_ -> isPrivate(address))
+                        .map(known -> new Formula.Loaded(known.extended(ADDRESS_BITS, false), size));
             case Value.Chosen(Condition condition, Value ifTrue, Value ifFalse) ->
                 allOf(List.of(ifTrue, ifFalse))
                         .map(both -> condition.asJumpTest().asFormula().choose(both.getFirst(), both.getLast()));
@@ -40,6 +42,14 @@ record Formulas(Fields fields) {
                 allOf(inputs).flatMap(known -> special(kind, known));
             case Value.InSystemRegister _ -> Optional.empty();
         };
+    }
+
+    /** Memory other than a literal or the stack may be a device's, which a second read disturbs, or may change before the program reads it. */
+    private boolean isPrivate(Value address) {
+        return new Accesses(fields).isLiteral()
+                || address.anchor()
+                        .filter(anchor -> anchor.register().equals(Arm64Registers.STACK))
+                        .isPresent();
     }
 
     private Optional<List<Formula>> allOf(List<Value> values) {

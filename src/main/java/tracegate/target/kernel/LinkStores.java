@@ -27,7 +27,7 @@ public record LinkStores(
     /** The list of a task's {@code kretprobe_instance}s. The offsets in an entry count from its node. */
     public record Kretprobes(Replacement replacement, int listInTask) {}
 
-    /** The shadow stack of ftrace's function graph, which fprobes use too. */
+    /** The shadow stack of ftrace's function graph, which fprobes use too. Its frames are laid out as since Linux 6.11. */
     public record Graph(Replacement replacement, int stackInTask, int topInTask) {}
 
     /** Empty where a call leaves its return address on the stack. */
