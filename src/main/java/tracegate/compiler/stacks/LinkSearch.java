@@ -28,6 +28,7 @@ public record LinkSearch(Code code, LinkStores stores) {
     public static final int MAX_WORDS = 64;
 
     private static final int MAX_STEPS = 512;
+    private static final int WORDS_IN_ROUND = 4;
 
     /**
      * Gives the new length of the words, in bytes.
@@ -37,11 +38,10 @@ public record LinkSearch(Code code, LinkStores stores) {
      */
     public Virtual extend(Virtual words, Virtual length, Optional<Virtual> registers) {
         Virtual extended = code.copy(length);
-        Virtual exceptions = countExceptions(words);
         Label done = new Label();
         Label search = code.cold(() -> {
             int state = code.scratch();
-            Map<Integer, Virtual> start = startOfSearch(words, exceptions, registers);
+            Map<Integer, Virtual> start = startOfSearch(words, countExceptions(words), registers);
             start.put(LinkStep.LENGTH, extended);
             // The verifier stops following the steps once it meets a state that it has seen, and these stand for all.
             start.forEach((field, value) -> {
@@ -57,7 +57,7 @@ public record LinkSearch(Code code, LinkStores stores) {
             code.move(extended, code.load(8, Code.STACK, state + LinkStep.LENGTH))
                     .jump(done);
         });
-        code.jumpIf(NE, exceptions, 0, search);
+        jumpIfAnyException(words, search);
         registers
                 .map(this::linkIn)
                 .ifPresent(link -> Stream.concat(
@@ -70,6 +70,24 @@ public record LinkSearch(Code code, LinkStores stores) {
 
     private Virtual linkIn(Virtual registers) {
         return code.load(8, registers, HOST.calls().link().orElseThrow().ptRegsOffset());
+    }
+
+    /** Every hit pays for this loop, so it takes several words in each round. The words after the stack's end are 0. */
+    private void jumpIfAnyException(Virtual words, Label target) {
+        Virtual entries = code.copy(Operand.of(Width.W32.signed(stores.entries())));
+        Virtual offset = code.copy(Operand.of(0));
+        Label again = new Label();
+        Label none = new Label();
+        code.bind(again);
+        Virtual place = code.copy(words);
+        code.alu(AluOp.ADD, place, offset).jumpIf(EQ, code.load(8, place, 0), 0, none);
+        for (int i = 0; i < WORDS_IN_ROUND; i++) {
+            Virtual word = code.load(Integer.BYTES, place, i * Long.BYTES);
+            code.alu(AluOp.SUB, Width.W32, word, entries).jumpIf(LT, word, stores.entriesSize(), target);
+        }
+        code.alu(AluOp.ADD, offset, (long) WORDS_IN_ROUND * Long.BYTES)
+                .jumpIf(LT, offset, (long) MAX_WORDS * Long.BYTES, again)
+                .bind(none);
     }
 
     /** No branch depends on an address, or the verifier would follow each way through the loop. */
