@@ -3,7 +3,7 @@
  * Hits that interrupt each other.
  *
  *   storm  the writer does "record" with id = 1..COUNT, while a timer on its CPU does the same from hard
- *          interrupts with id = -1, -2, ... -interrupt_calls.
+ *          interrupts with id = -1, -2, ... -interrupt_calls. There is at least one.
  */
 #include <linux/hrtimer.h>
 #include <linux/version.h>
@@ -43,6 +43,9 @@ void run_storm(struct test_run *run)
 		call_record(n);
 		yield_now_and_then(n);
 	}
+	/* An emulator on a busy host can be so late with its timer that the whole loop has run without an interrupt. */
+	while (!READ_ONCE(storm.firings))
+		cpu_relax();
 	hrtimer_cancel(&storm.timer);
 	destroy_hrtimer_on_stack(&storm.timer);
 	run->interrupt_calls = storm.firings;
