@@ -63,6 +63,12 @@ class Arm32IT {
         assertThat(run(recipe, "./narrow one two")).containsPattern(line);
     }
 
+    @Test
+    void theExecThatStartsOneIsNo32BitCall() {
+        assertThat(lab.shell("tracegate trace 'syscalls:sys_exit_{execve,fsync}' --collect is_32bit -- /root/narrow"))
+                .containsSubsequence("sys_exit_execve: is_32bit=false", "sys_exit_fsync: is_32bit=true");
+    }
+
     /** The kernel leaves an exec its old number, which in the other width is fcntl64 or listxattr. */
     @Test
     void theCallsAreThoseThatStraceSeesThroughExecsOfEitherWidth() {

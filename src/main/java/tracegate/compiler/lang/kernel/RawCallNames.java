@@ -54,6 +54,11 @@ final class RawCallNames {
 
     /** Whether the call is a 32-bit one, in C. */
     private static String testAt(Event event) {
+        // Only 64-bit calls reach such an event, and at the exit of an exec the thread's flag is the new program's.
+        if (!event.isOnEveryCall()
+                && NumberedCall.named(event.call()).flatMap(NumberedCall::twin).isEmpty()) {
+            return "0";
+        }
         KernelRules.NarrowCalls narrow = HOST.kernel().narrowCalls();
         return narrow.exitOfExec()
                 .filter(_ -> event.isOnEveryCall() && event.name().equals("sys_exit"))
