@@ -35,6 +35,14 @@ public record Symbol(String name, long address, long size, char kind, String mod
         return name.indexOf('.') >= 0;
     }
 
+    /**
+     * Whether the name is only the assembler's mark, and names nothing. On arm64, $x and $d stand where code and data begin. A module's part of
+     * kallsyms has those and local labels, which the kernel's own look-up leaves out (is_mapping_symbol).
+     */
+    public static boolean namesMark(String name) {
+        return name.startsWith("$") || name.startsWith(".L");
+    }
+
     public boolean isText() {
         return kind == 't' || kind == 'T' || kind == 'w' || kind == 'W';
     }

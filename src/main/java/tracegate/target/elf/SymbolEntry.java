@@ -24,6 +24,10 @@ record SymbolEntry(ElfFile file, ByteBuffer table, int at, ByteBuffer names) {
         return section() != 0;
     }
 
+    boolean isMark() {
+        return type() == Elf.STT_NOTYPE && isLocal() && Symbol.namesMark(name());
+    }
+
     int section() {
         return Short.toUnsignedInt(table.getShort(at + 6));
     }

@@ -23,7 +23,9 @@ final class KallsymsParser {
     /** Nothing says where a module's last symbol ends, so it is given no more than this. */
     private static final long LAST_SYMBOL_SIZE = 0x4000;
 
-    private static final Set<String> END_MARKS = Set.of("_etext", "_einittext", "_end");
+    /** These have nothing of their own after them. The last two bound a section that is mostly empty, and lie on a module's next variable. */
+    private static final Set<String> END_MARKS =
+            Set.of("_etext", "_einittext", "_end", "__start_alloc_tags", "__stop_alloc_tags");
 
     private KallsymsParser() {}
 
@@ -42,7 +44,10 @@ final class KallsymsParser {
         for (int start = 0; start < text.length(); ) {
             int end = text.indexOf('\n', start);
             end = end < 0 ? text.length() : end;
-            lines.add(line(text, start, end));
+            Symbol line = line(text, start, end);
+            if (!Symbol.namesMark(line.name())) {
+                lines.add(line);
+            }
             start = end + 1;
         }
         return lines;

@@ -43,6 +43,20 @@ class KallsymsTest {
     }
 
     @Test
+    void anAssemblersMarkNeitherNamesNorEndsASymbol() {
+        Kallsyms ofArm64 = parse("""
+                ffff9bf6cf3b89d0 t $x\t[overlay]
+                ffff9bf6cf3b89d0 t ovl_exit\t[overlay]
+                ffff9bf6cf3bac48 d $d\t[overlay]
+                ffff9bf6cf3bac48 d ovl_fs_type\t[overlay]
+                ffff9bf6cf3bac50 d .L14472\t[overlay]
+                """);
+
+        assertThat(ofArm64.describe(0xffff9bf6cf3b89d4L)).isEqualTo("ovl_exit+0x4 [overlay]");
+        assertThat(ofArm64.describe(0xffff9bf6cf3bac58L)).isEqualTo("ovl_fs_type+0x10 [overlay]");
+    }
+
+    @Test
     void prefersTheKernelsSymbolToAModules() {
         assertThat(kallsyms.address("vfs_read")).hasValue(0xffffffff81000000L);
         assertThat(kallsyms.address("__pfx_vfs_write")).isEmpty();
