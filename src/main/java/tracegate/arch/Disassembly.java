@@ -39,6 +39,14 @@ public interface Disassembly {
     /** Whether an indirect jump is surely that of a switch statement. */
     boolean isSwitch(Instruction jump);
 
+    /** Where the code leads, if it starts by passing its call on and does nothing else. */
+    default Optional<Transfer> asThunk() {
+        return instructions().stream()
+                .findFirst()
+                .filter(first -> first.isValid() && !first.isCall())
+                .flatMap(Instruction::transfer);
+    }
+
     /** The globals whose addresses the code takes. */
     LongStream addressesTaken();
 

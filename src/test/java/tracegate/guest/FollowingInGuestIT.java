@@ -83,6 +83,15 @@ class FollowingInGuestIT {
         });
     }
 
+    /** On arm64 the call goes through a veneer, unless the module happens to lie near the kernel. */
+    @Test
+    void aModulesCallOfTheKernelHasTheCalleesName() {
+        Map<String, Object> waiting =
+                calls(hits("tracegate_test_recurse%return").getFirst()).getFirst();
+
+        assertThat(calls(waiting)).extracting(call -> call.get("function")).containsOnly("ktime_get_mono_fast_ns");
+    }
+
     @Test
     void callsThatInterruptEachOtherNeverMix() {
         List<Map<String, Object>> hits = hits("call_record");

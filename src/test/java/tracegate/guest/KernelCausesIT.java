@@ -58,6 +58,19 @@ class KernelCausesIT {
                 .isLessThanOrEqualTo(200);
     }
 
+    /** On arm64 the module calls the kernel through a veneer. */
+    @Test
+    void anErrorIsFollowedIntoAModuleAndOutAgain() {
+        guest.load("xfs");
+
+        anErrorIsFollowedToItsOrigin(new RealFailure(
+                "XFS with `logbufs=many`",
+                "syscalls:sys_exit_mount",
+                "mount -o logbufs=many -t xfs /dev/loop6 /mnt",
+                ".* xfs_fs_parse_param __fs_parse fs_param_is_u32 kstrtouint.*",
+                "Bad value for 'logbufs'"));
+    }
+
     /** The first line's counts, as "with/calls without/calls". */
     private String firstFinding(String probe, String script) {
         Guest.Result run = guest.run(

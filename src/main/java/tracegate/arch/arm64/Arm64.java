@@ -2,7 +2,10 @@ package tracegate.arch.arm64;
 
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
+import java.util.OptionalLong;
 import java.util.function.Consumer;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 import tracegate.arch.Architecture;
 import tracegate.arch.Disassembly;
 import tracegate.arch.FarBranch;
@@ -68,17 +71,30 @@ public final class Arm64 implements InstructionSet {
             long address, long size, ByteBuffer code, long codeAddress, Consumer<FarBranch> action) {
         ByteBuffer words = wordsOf(code);
         for (int at = 0; at + Arm64Instruction.LENGTH <= words.limit(); at += Arm64Instruction.LENGTH) {
-            Controls branch = new Controls(new Fields(words.getInt(at), codeAddress + at));
-            FarBranch.Kind kind = switch (branch.flow()) {
-                case CALL -> FarBranch.Kind.CALL;
-                case JUMP -> FarBranch.Kind.JUMP;
-                case CONDITIONAL_JUMP -> FarBranch.Kind.CONDITIONAL_JUMP;
-                default -> null;
-            };
-            if (kind != null && Long.compareUnsigned(branch.target() - address, size) < 0) {
-                action.accept(new FarBranch(codeAddress + at + Arm64Instruction.LENGTH, branch.target(), kind));
+            FarBranch branch = branchAt(words, at, codeAddress);
+            if (branch != null && Long.compareUnsigned(branch.target() - address, size) < 0) {
+                action.accept(branch);
             }
         }
+    }
+
+    private static @Nullable FarBranch branchAt(ByteBuffer words, int offset, long codeAddress) {
+        long next = codeAddress + offset + Arm64Instruction.LENGTH;
+        Controls branch = new Controls(new Fields(words.getInt(offset), codeAddress + offset));
+        return switch (branch.flow()) {
+            case CALL -> new FarBranch(next, branch.target(), FarBranch.Kind.CALL);
+            case JUMP -> new FarBranch(next, branch.target(), FarBranch.Kind.JUMP);
+            case CONDITIONAL_JUMP -> new FarBranch(next, branch.target(), FarBranch.Kind.CONDITIONAL_JUMP);
+            case INDIRECT_JUMP -> {
+                OptionalLong target = Veneers.targetOf(IntStream.rangeClosed(1 - Veneers.INSTRUCTIONS, 0)
+                        .map(index -> offset + index * Arm64Instruction.LENGTH)
+                        .filter(at -> at >= 0)
+                        .mapToObj(at -> new Fields(words.getInt(at), codeAddress + at))
+                        .toList());
+                yield target.isPresent() ? new FarBranch(next, target.getAsLong(), FarBranch.Kind.JUMP) : null;
+            }
+            default -> null;
+        };
     }
 
     @Override

@@ -17,6 +17,7 @@ import tracegate.arch.Disassembly;
 import tracegate.arch.Instruction;
 import tracegate.arch.JumpTable;
 import tracegate.arch.StackDepth;
+import tracegate.arch.Transfer;
 import tracegate.platform.support.Lazy;
 
 /** Knows the sequences that compilers for arm64 emit. Every instruction is one word, so a word that is none hides no other. */
@@ -142,6 +143,17 @@ final class Arm64Disassembly implements Disassembly {
                 && start.getFirst().fields.is(0x9f00001f, 0x90000010)
                 && start.getLast().fields.is(0xffc003ff, 0xf9400211);
         return isStub ? start.getLast().global() : OptionalLong.empty();
+    }
+
+    @Override
+    public Optional<Transfer> asThunk() {
+        return Veneers.targetOf(all.stream()
+                        .limit(Veneers.INSTRUCTIONS)
+                        .map(each -> each.fields)
+                        .toList())
+                .stream()
+                .<Transfer>mapToObj(Transfer.Direct::new)
+                .findFirst();
     }
 
     /** The return address may be signed first. */

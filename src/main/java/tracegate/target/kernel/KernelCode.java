@@ -259,7 +259,20 @@ public final class KernelCode {
 
     /** The direct calls of a function and the long jumps to it, from the whole kernel and its modules. */
     public List<FarBranch> branchesTo(Symbol function) {
-        return branchesFrom(kernel.kallsyms().symbols(), function);
+        return Stream.concat(
+                        branchesFrom(kernel.kallsyms().symbols(), function).stream(),
+                        kernel.modules().keySet().stream().flatMap(module -> veneersIn(module, function)))
+                .toList();
+    }
+
+    /** A module's veneers lie before its functions, where no symbol covers them. */
+    private Stream<FarBranch> veneersIn(String module, Symbol function) {
+        return kernel.system().sectionAddress(module, ".plt").stream()
+                .boxed()
+                .flatMap(start -> kernel.system().sectionAddress(module, ".text").stream()
+                        .filter(end -> end > start)
+                        .mapToObj(end -> branches(function, start, end - start)))
+                .flatMap(List::stream);
     }
 
     /** The branches from about as far as the function's object file reaches. Finding only those takes a fraction of the time. */

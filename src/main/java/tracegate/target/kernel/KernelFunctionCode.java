@@ -17,6 +17,9 @@ record KernelFunctionCode(
         implements FunctionCode {
     private static final String STATIC_CALL = "__SCT__";
 
+    /** The bytes in which any thunk says where it leads. */
+    private static final int THUNK_REACH = 16;
+
     @Override
     public List<Long> hiddenTargets(Instruction instruction) {
         return kernel.code()
@@ -37,7 +40,8 @@ record KernelFunctionCode(
     @Override
     public boolean neverReturns(Instruction call) {
         return call.flow() == Instruction.Flow.CALL
-                && kernel.kallsyms().startingAt(call.target()).stream()
+                && beyondThunk(new Transfer.Direct(call.target())) instanceof Transfer.Direct(long target)
+                && kernel.kallsyms().startingAt(target).stream()
                         .anyMatch(callee -> FATAL.matcher(callee.name()).matches());
     }
 
@@ -57,13 +61,11 @@ record KernelFunctionCode(
         if (thunk.isPresent()) {
             return thunk.get();
         }
-        // The thunks against indirect target selection are made at boot, and have no name.
+        // A module's veneers and the thunks against indirect target selection are made at run time, and have no name.
         return names.isEmpty() || names.getFirst().startsWith(STATIC_CALL)
-                ? HOST.code().decode(memory.read(target, HOST.code().maxLength()), target).instructions().stream()
-                        .limit(1)
-                        .filter(first -> first.isValid() && !first.isCall())
-                        .flatMap(first -> first.transfer().stream())
-                        .findFirst()
+                ? HOST.code()
+                        .decode(memory.read(target, THUNK_REACH), target)
+                        .asThunk()
                         .orElse(transfer)
                 : transfer;
     }

@@ -5,23 +5,27 @@ import static org.assertj.core.api.Assertions.assertThat;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import tracegate.arch.Disassembly;
+import tracegate.arch.FarBranch;
 import tracegate.arch.FrameRecords;
 import tracegate.arch.Instruction;
 import tracegate.arch.JumpTable;
 import tracegate.arch.StackDepth;
+import tracegate.arch.Transfer;
 import tracegate.target.elf.ElfFile;
+import tracegate.target.elf.Symbol;
 import tracegate.testing.Outcome;
 import tracegate.testing.Scratch;
 import tracegate.testing.Toolchain;
 
 class Arm64DecoderTest {
-    private static Disassembly assembled(String... lines) {
+    private static ElfFile objectOf(String... lines) {
         Path object = Scratch.path("code.o");
         Outcome as = Outcome.of(
                 Toolchain.ARM64.gcc(),
@@ -31,7 +35,11 @@ class Arm64DecoderTest {
                 object.toString(),
                 Scratch.write("code.s", String.join("\n", lines) + "\n").toString());
         assertThat(as.err()).isEmpty();
-        ElfFile file = ElfFile.ofAnyArchitecture(object);
+        return ElfFile.ofAnyArchitecture(object);
+    }
+
+    private static Disassembly assembled(String... lines) {
+        ElfFile file = objectOf(lines);
         ByteBuffer text = file.contents(file.section(".text").orElseThrow());
         byte[] code = new byte[text.remaining()];
         text.get(code);
@@ -110,6 +118,33 @@ class Arm64DecoderTest {
 
         assertThat(code.uprobeHazard(code.instructions().getFirst()).isEmpty()).isEqualTo(takesUprobe);
         assertThat(code.instructions().getFirst().kprobeHazard().isEmpty()).isEqualTo(takesKprobe);
+    }
+
+    /** The first word is "adrp x16" of the page that lies 256 MiB back, which no assembler gives without a linker. */
+    @Test
+    void aVeneerIsAJumpToWhereItLeads() {
+        long target = 0x10000 - (256L << 20) + 0x9a4;
+        String page = ".inst 0x90f80010";
+        Disassembly veneer = assembled(page, "add x16, x16, 0x9a4", "br x16");
+        ByteBuffer code = ByteBuffer.allocate(16);
+        code.put(veneer.instructions().getLast().bytes());
+        veneer.instructions().forEach(each -> code.put(each.bytes()));
+        List<FarBranch> found = new ArrayList<>();
+
+        Arm64.ARCHITECTURE.code().forEachBranchInto(target, 1, code.flip(), 0x10000, found::add);
+
+        assertThat(veneer.asThunk()).contains(new Transfer.Direct(target));
+        assertThat(found).containsExactly(new FarBranch(0x10010, target, FarBranch.Kind.JUMP));
+        assertThat(assembled(page, "ldr x16, [x16, 8]", "br x16").asThunk()).isEmpty();
+    }
+
+    /** A label would let a uprobe go there. */
+    @Test
+    void theMarkAtTheStartOfDataIsNoLabel() {
+        ElfFile file = objectOf("start: ret", ".word 7", "later: ret");
+
+        assertThat(file.labels().map(Symbol::name)).containsExactly("start", "later");
+        assertThat(file.namesAt(4)).isEmpty();
     }
 
     @Test
