@@ -2,6 +2,7 @@ package tracegate.arch;
 
 import java.nio.ByteBuffer;
 import java.util.function.Consumer;
+import tracegate.platform.support.Memory;
 
 /** Reads machine code. */
 public interface InstructionSet {
@@ -16,6 +17,11 @@ public interface InstructionSet {
 
     default Disassembly decode(byte[] code, long address) {
         return decode(code, address, address);
+    }
+
+    /** Decodes a whole function. An instruction that the linker has moved out of it is read from {@code around}, and stands in its old place. */
+    default Disassembly decodeFunction(byte[] code, long address, Memory around) {
+        return decode(code, address);
     }
 
     /** Whether it starts with the trap that a probe or a debugger writes over an instruction. */

@@ -188,6 +188,19 @@ class Arm64IT {
     }
 
     @Test
+    void aFunctionIsFollowedPastALoadThatTheLinkerHasMoved() {
+        lab.guest().put(compiled("erratum.c", "-O2", "-g", "-Wl,--fix-cortex-a53-843419=adrp"), "/root/erratum");
+
+        Guest.Result run =
+                tracegate("trace ./erratum:patched%return --calls 1 ./erratum:patched+16 --collect '$x0' -- ./erratum");
+
+        assertThat(run.status()).as(run.err()).isZero();
+        assertThat(run.out())
+                .containsSubsequence("$x0=1", "ret=43", "doubled(n=21) = 42", "$x0=2", "ret=45", "doubled(n=22) = 44");
+        assertThat(run.err()).endsWith("; 0 lost\n");
+    }
+
+    @Test
     void noProbeGoesIntoAnExclusiveSequence() {
         assertThat(onWorkload("trace './portable:add+16' -- ./portable add").err())
                 .contains("between an exclusive load and its store");

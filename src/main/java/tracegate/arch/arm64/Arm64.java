@@ -2,14 +2,12 @@ package tracegate.arch.arm64;
 
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
-import java.util.OptionalLong;
 import java.util.function.Consumer;
-import java.util.stream.IntStream;
-import org.jspecify.annotations.Nullable;
 import tracegate.arch.Architecture;
 import tracegate.arch.Disassembly;
 import tracegate.arch.FarBranch;
 import tracegate.arch.InstructionSet;
+import tracegate.platform.support.Memory;
 
 /** arm64, with its instruction set. */
 public final class Arm64 implements InstructionSet {
@@ -38,7 +36,12 @@ public final class Arm64 implements InstructionSet {
 
     @Override
     public Disassembly decode(byte[] code, long address, long first) {
-        return new Arm64Disassembly(code, address, first);
+        return new Arm64Disassembly(code, address, first, ErratumPatches.NONE);
+    }
+
+    @Override
+    public Disassembly decodeFunction(byte[] code, long address, Memory around) {
+        return new Arm64Disassembly(code, address, address, new ErratumPatches(around));
     }
 
     @Override
@@ -69,32 +72,7 @@ public final class Arm64 implements InstructionSet {
     @Override
     public void forEachBranchInto(
             long address, long size, ByteBuffer code, long codeAddress, Consumer<FarBranch> action) {
-        ByteBuffer words = wordsOf(code);
-        for (int at = 0; at + Arm64Instruction.LENGTH <= words.limit(); at += Arm64Instruction.LENGTH) {
-            FarBranch branch = branchAt(words, at, codeAddress);
-            if (branch != null && Long.compareUnsigned(branch.target() - address, size) < 0) {
-                action.accept(branch);
-            }
-        }
-    }
-
-    private static @Nullable FarBranch branchAt(ByteBuffer words, int offset, long codeAddress) {
-        long next = codeAddress + offset + Arm64Instruction.LENGTH;
-        Controls branch = new Controls(new Fields(words.getInt(offset), codeAddress + offset));
-        return switch (branch.flow()) {
-            case CALL -> new FarBranch(next, branch.target(), FarBranch.Kind.CALL);
-            case JUMP -> new FarBranch(next, branch.target(), FarBranch.Kind.JUMP);
-            case CONDITIONAL_JUMP -> new FarBranch(next, branch.target(), FarBranch.Kind.CONDITIONAL_JUMP);
-            case INDIRECT_JUMP -> {
-                OptionalLong target = Veneers.targetOf(IntStream.rangeClosed(1 - Veneers.INSTRUCTIONS, 0)
-                        .map(index -> offset + index * Arm64Instruction.LENGTH)
-                        .filter(at -> at >= 0)
-                        .mapToObj(at -> new Fields(words.getInt(at), codeAddress + at))
-                        .toList());
-                yield target.isPresent() ? new FarBranch(next, target.getAsLong(), FarBranch.Kind.JUMP) : null;
-            }
-            default -> null;
-        };
+        new FarBranches(wordsOf(code), codeAddress).forEachInto(address, size, action);
     }
 
     @Override

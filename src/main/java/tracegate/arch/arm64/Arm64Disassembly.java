@@ -31,15 +31,17 @@ final class Arm64Disassembly implements Disassembly {
     private final Lazy<Set<Integer>> exclusive;
 
     /** A few instructions before {@code first} are decoded too, since they may have begun an exclusive sequence. */
-    Arm64Disassembly(byte[] code, long address, long first) {
+    Arm64Disassembly(byte[] code, long address, long first, ErratumPatches patches) {
         ByteBuffer words = ByteBuffer.wrap(code).order(ByteOrder.LITTLE_ENDIAN);
         int count = code.length / Arm64Instruction.LENGTH;
         int firstWanted = Math.clamp((first - address) / Arm64Instruction.LENGTH, 0, count);
         int skipped = Math.max(0, firstWanted - ExclusiveSequences.MAX_LENGTH);
         all = IntStream.range(skipped, count)
                 .mapToObj(index -> new Arm64Instruction(
-                        words.getInt(index * Arm64Instruction.LENGTH),
-                        address + (long) index * Arm64Instruction.LENGTH,
+                        new Fields(
+                                words.getInt(index * Arm64Instruction.LENGTH),
+                                address + (long) index * Arm64Instruction.LENGTH),
+                        patches,
                         () -> known.get().get(index - skipped)))
                 .toList();
         wanted = List.copyOf(all.subList(firstWanted - skipped, all.size()));

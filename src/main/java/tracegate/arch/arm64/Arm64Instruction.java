@@ -32,18 +32,25 @@ public final class Arm64Instruction implements Instruction {
 
     final Fields fields;
     final Controls controls;
+    private final int storedWord;
     private final Supplier<KnownAddresses> known;
     private final Lazy<Optional<Effect>> effect = new Lazy<>(this::decode);
 
-    /** {@code known} has what the instructions before it have left in the registers. */
-    Arm64Instruction(int word, long address, Supplier<KnownAddresses> known) {
-        this.fields = new Fields(word, address);
+    /**
+     * The jump to a patch stands for the instruction that was moved there, in all but its bytes. A probe on the jump sees what one on that
+     * instruction would. {@code known} has what the instructions before it have left in the registers.
+     */
+    Arm64Instruction(Fields stored, ErratumPatches patches, Supplier<KnownAddresses> known) {
+        this.storedWord = stored.word();
+        this.fields = patches.movedFrom(stored)
+                .map(moved -> new Fields(moved.word(), stored.address()))
+                .orElse(stored);
         this.controls = new Controls(fields);
         this.known = known;
     }
 
     public static Arm64Instruction of(int word, long address) {
-        return new Arm64Instruction(word, address, () -> KnownAddresses.NONE);
+        return new Arm64Instruction(new Fields(word, address), ErratumPatches.NONE, () -> KnownAddresses.NONE);
     }
 
     private Optional<Effect> decode() {
@@ -121,7 +128,7 @@ public final class Arm64Instruction implements Instruction {
     public byte[] bytes() {
         return ByteBuffer.allocate(LENGTH)
                 .order(ByteOrder.LITTLE_ENDIAN)
-                .putInt(fields.word())
+                .putInt(storedWord)
                 .array();
     }
 

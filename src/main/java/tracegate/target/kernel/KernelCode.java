@@ -327,9 +327,10 @@ public final class KernelCode {
 
     private Disassembly decodeAsItIs(Symbol function) {
         return HOST.code()
-                .decode(
+                .decodeFunction(
                         HOST.kernel().withoutData(readUnprobed(function.address(), function.size())),
-                        function.address());
+                        function.address(),
+                        memory);
     }
 
     private byte[] readUnprobed(long start, long size) {

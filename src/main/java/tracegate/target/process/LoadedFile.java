@@ -159,7 +159,7 @@ public final class LoadedFile {
     }
 
     public Disassembly decode(long start, long size) {
-        return HOST.code().decode(read(start, size), start);
+        return HOST.code().decodeFunction(read(start, size), start, this::read);
     }
 
     /** For an address in no routine: decodes up to {@code beyond} from the start of its section. */

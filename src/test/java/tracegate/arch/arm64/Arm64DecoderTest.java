@@ -15,9 +15,11 @@ import tracegate.arch.Disassembly;
 import tracegate.arch.FarBranch;
 import tracegate.arch.FrameRecords;
 import tracegate.arch.Instruction;
+import tracegate.arch.InstructionSet;
 import tracegate.arch.JumpTable;
 import tracegate.arch.StackDepth;
 import tracegate.arch.Transfer;
+import tracegate.platform.support.Memory;
 import tracegate.target.elf.ElfFile;
 import tracegate.target.elf.Symbol;
 import tracegate.testing.Outcome;
@@ -136,6 +138,31 @@ class Arm64DecoderTest {
         assertThat(veneer.asThunk()).contains(new Transfer.Direct(target));
         assertThat(found).containsExactly(new FarBranch(0x10010, target, FarBranch.Kind.JUMP));
         assertThat(assembled(page, "ldr x16, [x16, 8]", "br x16").asThunk()).isEmpty();
+    }
+
+    @Test
+    void aLoadThatTheLinkerHasMovedStandsInItsPlace() {
+        ElfFile file = ElfFile.ofAnyArchitecture(
+                Scratch.compileWith(Toolchain.ARM64.gcc(), "erratum.c", "erratum", "-Wl,--fix-cortex-a53-843419=adrp"));
+        ElfFile.Section text = file.section(".text").orElseThrow();
+        // The file's code has the same offsets as addresses.
+        Memory memory = (address, length) -> file.read(address, length).array();
+        long start = file.symbol("patched").orElseThrow();
+        InstructionSet code = Arm64.ARCHITECTURE.code();
+        List<FarBranch> entrances = new ArrayList<>();
+
+        Instruction stored =
+                code.decode(memory.read(start, 20), start).instructions().getLast();
+        Instruction meant = code.decodeFunction(memory.read(start, 20), start, memory)
+                .instructions()
+                .getLast();
+        code.forEachBranchInto(start, 40, file.contents(text), text.address(), entrances::add);
+
+        assertThat(stored.flow()).isEqualTo(Instruction.Flow.JUMP);
+        assertThat(meant.flow()).isEqualTo(Instruction.Flow.NEXT);
+        assertThat(meant.global()).isEqualTo(file.symbol("added"));
+        assertThat(meant.bytes()).isEqualTo(stored.bytes());
+        assertThat(entrances).extracting(FarBranch::target).containsExactly(start, start);
     }
 
     /** A label would let a uprobe go there. */
