@@ -69,6 +69,19 @@ class Arm32IT {
                 .containsSubsequence("sys_exit_execve: is_32bit=false", "sys_exit_fsync: is_32bit=true");
     }
 
+    /** Both widths run the same function for readv, although their vectors differ. */
+    @Test
+    void aCallWhoseArgumentsMeanSomethingElseIsNoHitOfTheFunctionThatItShares() {
+        Guest.Result run = lab.guest()
+                .run(
+                        "tracegate trace 'syscalls:sys_enter_{readv,writev,fsync}' --collect is_32bit -- sh -c '/root/narrow; /lib/ld-linux-aarch64.so.1 --version'",
+                        Duration.ofMinutes(10));
+
+        assertThat(new Transcript(run.out()).matches("sys_enter_(.*)").stream().distinct())
+                .as(run.err())
+                .containsExactly("fsync: is_32bit=true", "writev: is_32bit=false");
+    }
+
     /** The kernel leaves an exec its old number, which in the other width is fcntl64 or listxattr. */
     @Test
     void theCallsAreThoseThatStraceSeesThroughExecsOfEitherWidth() {

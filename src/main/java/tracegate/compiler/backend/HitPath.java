@@ -86,6 +86,7 @@ public final class HitPath {
     /** Counts a failed read that these tracepoints share, once for each of them. */
     void countBadAddress(List<HitPath> neighbours, Label end) {
         leaveUnlessRunning(end);
+        leaveIfStray(end);
         if (!isInScope) {
             testScope(target.tasks().currentIds(code), end);
         }
@@ -274,6 +275,12 @@ public final class HitPath {
         code.jumpIf(NE, state, ControlLayout.RUNNING, leave);
     }
 
+    private void leaveIfStray(Label leave) {
+        if (target.hook().savedCall().caller() instanceof SavedCall.OnlyWide(SavedCall.Either test)) {
+            code.note("64-bit call?").jumpIf(NE, test.narrowFlag(code), 0, leave);
+        }
+    }
+
     private Virtual admit() {
         // The entry has admitted a finisher's hit, and may have been the last of the run.
         if (finishing != null) {
@@ -281,6 +288,7 @@ public final class HitPath {
         }
         leaveUnlessRunning(done);
         leaveIfDisabled(done);
+        leaveIfStray(done);
         code.note("scope");
         Virtual ids = target.tasks().currentIds(code);
         if (!isInScope) {

@@ -125,7 +125,7 @@ public final class HitValues {
                 saved.get(),
                 HOST.kernel().narrowCalls().arguments().get(index).ptRegsOffset());
         return switch (call.caller()) {
-            case SavedCall.Wide _ -> wide.get();
+            case SavedCall.Wide _, SavedCall.OnlyWide _ -> wide.get();
             case SavedCall.Narrow _ -> narrow.get();
             case SavedCall.Either either -> {
                 Virtual value = code.newRegister();

@@ -31,6 +31,9 @@ public record SavedCall(boolean isInContext, Caller caller, Optional<Many> many)
 
     public record Wide() implements Caller {}
 
+    /** Either kind reaches the hook, and a 32-bit call is no hit. */
+    public record OnlyWide(Either test) implements Caller {}
+
     public record Narrow() implements Caller {}
 
     /** {@code statusOffset} is where a task has the flag that tells. */

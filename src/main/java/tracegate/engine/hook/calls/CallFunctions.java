@@ -11,8 +11,9 @@ import tracegate.target.kernel.NumberedCall;
  * The kernel's functions for one system call, by their ids in BTF.
  *
  * @param narrow the function for 32-bit programs, if that is another one
+ * @param hasStrays whether 32-bit calls that are no hits of the event may run the wide function too, as readv does on arm64
  */
-public record CallFunctions(Named wide, Optional<Named> narrow) {
+public record CallFunctions(Named wide, Optional<Named> narrow, boolean hasStrays) {
     public record Named(String name, int btfId) {}
 
     /** Empty if BTF does not describe them. */
@@ -23,11 +24,16 @@ public record CallFunctions(Named wide, Optional<Named> narrow) {
             // A call without arguments has one function under three names, of which BTF has any one (SYSCALL_DEFINE0).
             return wide.or(() -> find(kernel, narrowPrefix + "sys_" + call.name()))
                     .or(() -> find(kernel, "__do_sys_" + call.name()))
-                    .map(only -> new CallFunctions(only, Optional.empty()));
+                    .map(only -> new CallFunctions(
+                            only, Optional.empty(), call.twin().isEmpty()));
         }
         Optional<Named> narrow = call.twin()
                 .flatMap(twin -> find(kernel, narrowPrefix + (twin.isCompat() ? "compat_sys_" : "sys_") + call.name()));
-        return wide.map(function -> new CallFunctions(function, narrow.filter(other -> !other.equals(function))));
+        boolean hasStrays = call.twin().isEmpty()
+                && HOST.kernel().systemCallPrefix().equals(narrowPrefix + "sys_")
+                && find(kernel, narrowPrefix + "compat_sys_" + call.name()).isEmpty();
+        return wide.map(
+                function -> new CallFunctions(function, narrow.filter(other -> !other.equals(function)), hasStrays));
     }
 
     private static Optional<Named> find(Kernel kernel, String name) {

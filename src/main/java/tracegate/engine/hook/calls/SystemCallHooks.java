@@ -128,8 +128,11 @@ public record SystemCallHooks(
             case FUNCTION -> {
                 CallFunctions functions =
                         CallFunctions.of(host.kernel(), call()).orElseThrow();
+                SavedCall.Caller caller = functions.hasStrays()
+                        ? new SavedCall.OnlyWide(tableOf(host).caller())
+                        : new SavedCall.Wide();
                 yield Stream.concat(
-                                Stream.of(onFunction(functions.wide(), new SavedCall.Wide(), moment, role)),
+                                Stream.of(onFunction(functions.wide(), caller, moment, role)),
                                 functions.narrow().stream()
                                         .map(twin -> onFunction(twin, new SavedCall.Narrow(), moment, role)))
                         .toList();
