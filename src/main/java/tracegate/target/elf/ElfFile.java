@@ -35,8 +35,9 @@ public final class ElfFile {
     private final List<Section> sections = new ArrayList<>();
     private final SymbolTables symbols = new SymbolTables(this, sections);
     private final Lazy<List<Symbol>> strippedFunctions = new Lazy<>(this::recoverFunctions);
-    private final Lazy<SymbolIndex> byAddress = new Lazy<>(() -> SymbolIndex.of(
-            Stream.concat(symbols.defined().map(SymbolEntry::asAnySymbol), strippedFunctions.get().stream())));
+    private final Lazy<SymbolIndex> byAddress = new Lazy<>(() -> SymbolIndex.of(Stream.concat(
+            symbols.defined().filter(entry -> !entry.isMark()).map(SymbolEntry::asAnySymbol),
+            strippedFunctions.get().stream())));
     private boolean isPositionIndependent;
     private long threadLocalSize;
 
@@ -278,6 +279,7 @@ public final class ElfFile {
     public Stream<Symbol> labels() {
         return symbols.defined()
                 .filter(entry -> entry.type() == Elf.STT_NOTYPE
+                        && !entry.isMark()
                         && entry.section() < sections.size()
                         && sections.get(entry.section()).isAllocated())
                 .map(entry -> entry.asSymbol(sections.get(entry.section()).isCode() ? 't' : 'd'));

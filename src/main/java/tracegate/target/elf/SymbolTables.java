@@ -12,7 +12,7 @@ import tracegate.target.elf.ElfFile.Section;
 /** Reads a file's symbol tables, and the relocations that refer to them. */
 record SymbolTables(ElfFile file, List<Section> sections) {
     Stream<SymbolEntry> defined() {
-        return tables().flatMap(this::symbolsIn).filter(entry -> entry.isDefined() && !entry.isMark());
+        return tables().flatMap(this::symbolsIn).filter(SymbolEntry::isDefined);
     }
 
     /** The symbols that the loader sees, defined or not. */

@@ -38,7 +38,7 @@ final class KallsymsParser {
         return sized(lines);
     }
 
-    /** The symbols as the file has them: in the file's order, with no sizes, and with addresses of 0 for a user who may not see them. */
+    /** The symbols but for the assembler's marks: in the file's order, with no sizes, and with addresses of 0 for a user who may not see them. */
     static List<Symbol> lines(String text) {
         List<Symbol> lines = new ArrayList<>();
         for (int start = 0; start < text.length(); ) {
@@ -106,7 +106,7 @@ final class KallsymsParser {
         return new Failure("kallsyms has the malformed line \"" + text.substring(start, end) + "\"", REMEDY);
     }
 
-    // Entries that are left out still end the symbol before them.
+    // Paddings and generated code are left out, but still end the symbol before them.
     private static List<Symbol> sized(List<Symbol> lines) {
         List<Symbol> symbols = new ArrayList<>(lines.size());
         int next = 0;

@@ -272,7 +272,8 @@ public final class KernelCode {
                 .flatMap(start -> kernel.system().sectionAddress(module, ".text").stream()
                         .filter(end -> end > start)
                         .mapToObj(end -> branches(function, start, end - start)))
-                .flatMap(List::stream);
+                .flatMap(List::stream)
+                .filter(branch -> branch.target() == function.address());
     }
 
     /** The branches from about as far as the function's object file reaches. Finding only those takes a fraction of the time. */
