@@ -19,6 +19,9 @@ class FollowingSoakIT {
     private static final Duration LENGTH = Duration.ofSeconds(Integer.getInteger("soak.seconds", 60));
     private static final Duration PATIENCE = Duration.ofMinutes(20);
 
+    /** Over a thousand probes, each of which takes a real-time kernel more than a second to remove. */
+    private static final Duration PATIENCE_FOR_REMOVAL = Duration.ofHours(1);
+
     private static final String START = """
             mount -t debugfs debugfs /sys/kernel/debug; mount -t tracefs tracefs /sys/kernel/tracing
             mkdir /tmp/www; dd if=/dev/urandom of=/tmp/www/file bs=1k count=64; httpd -p 8080 -h /tmp/www
@@ -117,7 +120,7 @@ class FollowingSoakIT {
                         sleep 5; seconds=$((seconds + 5))
                     done
                     echo "gone after $seconds s"
-                    """, PATIENCE).out());
+                    """, PATIENCE_FOR_REMOVAL).out());
 
             assertThat(lab.shell("cat /sys/kernel/debug/kprobes/list /sys/kernel/tracing/kprobe_events"))
                     .isEmpty();
