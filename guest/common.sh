@@ -28,7 +28,8 @@ require() {
 }
 
 require_supported_kernel() {
-    [[ $1 =~ ^(5\.10|6\.1|6\.12|7|rt|arm64|arm64-7)$ ]] || fail "unknown kernel '$1'; choose 6.1, 6.12, 7, rt, 5.10, arm64 or arm64-7"
+    [[ $1 =~ ^(5\.10|6\.1|6\.12|7|rt|arm64|arm64-7|arm64-16k)$ ]] ||
+        fail "unknown kernel '$1'; choose 6.1, 6.12, 7, rt, 5.10, arm64, arm64-7 or arm64-16k"
 }
 
 # architecture_of KERNEL: as Debian spells it.

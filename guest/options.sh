@@ -1,7 +1,7 @@
 # shellcheck shell=bash disable=SC2034,SC2154
 # The options that guest/boot and guest/run share. Sourced after common.sh.
 
-readonly OPTIONS_HELP='  --kernel KERNEL       6.1 (the default), 6.12, 7, rt, 5.10, arm64 or arm64-7
+readonly OPTIONS_HELP='  --kernel KERNEL       6.1 (the default), 6.12, 7, rt, 5.10, arm64, arm64-7 or arm64-16k
   --append ARGUMENTS    more kernel arguments, such as nokaslr, preempt=full or lockdown=integrity
   --cpus N              the number of CPUs (2)
   --processor MODEL     a CPU model of QEMU (max)
