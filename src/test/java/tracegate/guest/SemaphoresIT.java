@@ -5,6 +5,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 import tracegate.testing.Guest;
@@ -15,9 +18,11 @@ import tracegate.testing.Scratch;
 @OnEachKernel
 class SemaphoresIT {
     private final Guest guest;
+    private final int pageSize;
 
     SemaphoresIT(String kernel) {
         guest = Lab.on(kernel).guest();
+        pageSize = kernel.endsWith("16k") ? 16384 : 4096;
     }
 
     /** A cross compiler does not look for its linker on the PATH. */
@@ -26,20 +31,29 @@ class SemaphoresIT {
                 .getParent();
     }
 
+    private void install(String... options) throws IOException {
+        List<String> all = new ArrayList<>(
+                List.of("-O2", "-fuse-ld=lld", "-B" + folderWithLld(), "-idirafter", "/usr/include/x86_64-linux-gnu"));
+        all.addAll(List.of(options));
+        guest.put(Scratch.compile("listened.c", "listened", all.toArray(String[]::new)), "/usr/local/bin/listened");
+    }
+
+    @Test
+    void aProgramThatIsLinkedForSmallerPagesIsRefusedUntilItFollowsTheRemedy() throws IOException {
+        String trace = "tracegate trace /usr/local/bin/listened:app:guarded -- listened";
+        String smallPages = "-Wl,-z,common-page-size=16";
+
+        install(smallPages);
+        assertThat(guest.run(trace).err()).contains("linked for smaller pages", "-z separate-loadable-segments");
+
+        install(smallPages, "-Wl,-z,separate-loadable-segments");
+        assertThat(guest.run(trace).out()).contains("arg1=5", "arg1=6");
+    }
+
     @ParameterizedTest
     @ValueSource(strings = {"-pie", "-no-pie"})
     void aProgramThatLldHasLinkedHasItsHitsAndIsLeftAsItWas(String kind) throws IOException {
-        guest.put(
-                Scratch.compile(
-                        "listened.c",
-                        "listened",
-                        "-O2",
-                        "-fuse-ld=lld",
-                        kind,
-                        "-B" + folderWithLld(),
-                        "-idirafter",
-                        "/usr/include/x86_64-linux-gnu"),
-                "/usr/local/bin/listened");
+        install(kind, "-Wl,-z,common-page-size=" + pageSize);
 
         Guest.Result run = guest.run("""
                 cd $(mktemp -d)

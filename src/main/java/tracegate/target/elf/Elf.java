@@ -16,6 +16,7 @@ public final class Elf {
 
     public static final int PT_LOAD = 1;
     static final int PT_TLS = 7;
+    static final int PT_GNU_RELRO = 0x6474e552;
     public static final int PF_X = 1;
     public static final int PF_W = 2;
     public static final int PF_R = 4;

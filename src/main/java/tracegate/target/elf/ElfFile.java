@@ -38,6 +38,7 @@ public final class ElfFile {
     private final Lazy<SymbolIndex> byAddress = new Lazy<>(() -> SymbolIndex.of(Stream.concat(
             symbols.defined().filter(entry -> !entry.isMark()).map(SymbolEntry::asAnySymbol),
             strippedFunctions.get().stream())));
+    private Optional<Segment> relro = Optional.empty();
     private boolean isPositionIndependent;
     private long threadLocalSize;
 
@@ -145,6 +146,8 @@ public final class ElfFile {
             long alignment = Math.max(1, table.s64());
             if (type == Elf.PT_LOAD) {
                 segments.add(segment);
+            } else if (type == Elf.PT_GNU_RELRO) {
+                relro = Optional.of(segment);
             } else if (type == Elf.PT_TLS) {
                 threadLocalSize = Math.ceilDiv(segment.memorySize(), alignment) * alignment;
             }
@@ -228,6 +231,11 @@ public final class ElfFile {
     /** Finds the section also under the name that older linkers give to a compressed section. */
     public Optional<Section> debugSection(String name) {
         return section(name).or(() -> section(".z" + name.substring(1)));
+    }
+
+    /** The part that the loader makes read-only once it has relocated the file. */
+    public Optional<Segment> relro() {
+        return relro;
     }
 
     /** In hexadecimal. */

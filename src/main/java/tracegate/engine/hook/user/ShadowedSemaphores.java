@@ -10,6 +10,7 @@ import tracegate.platform.bpf.Link;
 import tracegate.platform.bpf.Program;
 import tracegate.platform.bpf.ProgramKind;
 import tracegate.platform.linux.Pages;
+import tracegate.platform.support.Failure;
 import tracegate.target.elf.ElfFile;
 import tracegate.target.process.LoadedFile;
 
@@ -29,6 +30,28 @@ record ShadowedSemaphores(Uprobes uprobes, LoadedFile linked, Host host) impleme
                 .map(
                         _ ->
                                 "the file has no _init, so its semaphore cannot be set in a process that starts later; start the process first, or link with -z separate-loadable-segments");
+    }
+
+    /**
+     * The kernel counts in the first mapping that is writable (find_ref_ctr_vma). The loader protects only whole pages of RELRO, so with larger
+     * pages than the file was linked for, that is always the wrong mapping. Nothing would then lower a semaphore that Tracegate had raised.
+     */
+    static void requireCountable(LoadedFile file, long address) {
+        if (shadowedAt(file, address).isEmpty()) {
+            return;
+        }
+        long offset = file.semaphoreAt(address);
+        ElfFile.Segment first = mappingsOf(file, offset, true).getFirst();
+        long page = (first.address() + offset - first.offset()) / Pages.SIZE;
+        if (file.elf()
+                .relro()
+                .filter(relro -> relro.address() / Pages.SIZE <= page
+                        && page < (relro.address() + relro.memorySize()) / Pages.SIZE)
+                .isEmpty()) {
+            throw new Failure(
+                    "the kernel cannot set this probe's semaphore, since the file was linked for smaller pages than this machine's",
+                    "link the file with -z separate-loadable-segments, or trace a function in it");
+        }
     }
 
     @Override

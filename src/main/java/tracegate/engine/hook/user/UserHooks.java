@@ -97,6 +97,7 @@ public final class UserHooks {
                 ? new ReturnHooks(code, traps, marks, request)
                         .of(chosen.orElse(resolver.map(Routine::start).orElse(address)))
                 : atInstruction(request.at(chosen.orElse(address)), address);
+        code.image().fileAt(address).ifPresent(file -> ShadowedSemaphores.requireCountable(file, address));
         Optional<String> warning = resolver.filter(_ -> chosen.isEmpty())
                 .map(this::unresolved)
                 .or(() -> code.image()
