@@ -39,7 +39,7 @@ public interface Disassembly {
     /** Whether an indirect jump is surely that of a switch statement. */
     boolean isSwitch(Instruction jump);
 
-    /** Where the code leads, if it starts by passing its call on and does nothing else. */
+    /** Where a call of this code ends up, if the code is a thunk: a few instructions that only jump on. */
     default Optional<Transfer> asThunk() {
         return instructions().stream()
                 .findFirst()

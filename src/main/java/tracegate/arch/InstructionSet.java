@@ -19,7 +19,7 @@ public interface InstructionSet {
         return decode(code, address, address);
     }
 
-    /** Decodes a whole function. An instruction that the linker has moved out of it is read from {@code around}, and stands in its old place. */
+    /** Decodes a whole function. An instruction that the linker has moved out of the function is read from {@code around}, and put back. */
     default Disassembly decodeFunction(byte[] code, long address, Memory around) {
         return decode(code, address);
     }

@@ -22,6 +22,8 @@ import tracegate.platform.support.Lazy;
 
 /** Knows the sequences that compilers for arm64 emit. Every instruction is one word, so a word that is none hides no other. */
 final class Arm64Disassembly implements Disassembly {
+    static final int VENEER_INSTRUCTIONS = 3;
+
     /** MAX_ATOMIC_CONTEXT_SIZE. */
     private static final int KERNELS_REACH = 32;
 
@@ -147,15 +149,19 @@ final class Arm64Disassembly implements Disassembly {
         return isStub ? start.getLast().global() : OptionalLong.empty();
     }
 
+    /**
+     * A branch reaches 128 MiB, and goes further through a veneer: "adrp x16, page", "add x16, x16, offset" and "br x16". Linkers add veneers
+     * to large programs. The kernel adds veneers to modules (get_plt_entry), which KASLR usually puts that far from the kernel's own code.
+     */
     @Override
     public Optional<Transfer> asThunk() {
-        return Veneers.targetOf(all.stream()
-                        .limit(Veneers.INSTRUCTIONS)
-                        .map(each -> each.fields)
-                        .toList())
-                .stream()
-                .<Transfer>mapToObj(Transfer.Direct::new)
-                .findFirst();
+        boolean isVeneer = all.size() >= VENEER_INSTRUCTIONS
+                && all.get(0).fields.is(0x9f00001f, 0x90000010)
+                && all.get(1).fields.is(0xffc003ff, 0x91000210)
+                && all.get(2).fields.word() == 0xd61f0200;
+        return isVeneer
+                ? Optional.of(new Transfer.Direct(all.get(1).addressTaken().orElseThrow()))
+                : Optional.empty();
     }
 
     /** The return address may be signed first. */

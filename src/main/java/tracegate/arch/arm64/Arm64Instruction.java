@@ -37,8 +37,8 @@ public final class Arm64Instruction implements Instruction {
     private final Lazy<Optional<Effect>> effect = new Lazy<>(this::decode);
 
     /**
-     * The jump to a patch stands for the instruction that was moved there, in all but its bytes. A probe on the jump sees what one on that
-     * instruction would. {@code known} has what the instructions before it have left in the registers.
+     * A jump that has replaced a moved instruction (see {@link ErratumPatches}) is decoded as the moved instruction, since a probe sees the same
+     * at either. Only {@link #bytes} gives the jump. {@code known} has what the earlier instructions have left in the registers.
      */
     Arm64Instruction(Fields stored, ErratumPatches patches, Supplier<KnownAddresses> known) {
         this.storedWord = stored.word();

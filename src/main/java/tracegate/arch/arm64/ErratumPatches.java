@@ -12,10 +12,10 @@ import tracegate.platform.support.Memory;
 record ErratumPatches(Memory code) {
     static final ErratumPatches NONE = new ErratumPatches(Memory.NONE);
 
-    /** The erratum needs an adrp in the last two words of a page, and the moved instruction is the second or third after it. */
+    /** The erratum needs an adrp in the last two words of a page, and the moved instruction is the second or third after the adrp. */
     private static final int LAST_OFFSET = 2 * Arm64Instruction.LENGTH;
 
-    /** The instruction that was moved, at its new address, if this is the jump that took its place. */
+    /** The moved instruction that {@code jump} has replaced, at the address to which the linker moved that instruction. Empty for any other word. */
     Optional<Fields> movedFrom(Fields jump) {
         if (!mayBePatched(jump.address()) || !isJump(jump)) {
             return Optional.empty();
@@ -28,7 +28,7 @@ record ErratumPatches(Memory code) {
                         .isPresent());
     }
 
-    /** Whether this jump ends a patch, and so is no way into a function from other code. */
+    /** Whether {@code jump} returns from a moved instruction to the function that the instruction belongs to. Such a jump comes from no other function. */
     boolean leadsBack(Fields jump) {
         long replaced = new Controls(jump).target() - Arm64Instruction.LENGTH;
         return isJump(jump)

@@ -1,14 +1,15 @@
 package tracegate.arch.arm64;
 
 import java.nio.ByteBuffer;
-import java.util.OptionalLong;
 import java.util.function.Consumer;
-import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 import tracegate.arch.FarBranch;
+import tracegate.arch.Transfer;
 
 /** Finds the direct branches and the veneers in the little-endian words that are at {@code start}. */
 record FarBranches(ByteBuffer words, long start) {
+    private static final int VENEER_LENGTH = Arm64Disassembly.VENEER_INSTRUCTIONS * Arm64Instruction.LENGTH;
+
     void forEachInto(long address, long size, Consumer<FarBranch> action) {
         ErratumPatches patches = new ErratumPatches(this::read);
         for (int at = 0; at + Arm64Instruction.LENGTH <= words.limit(); at += Arm64Instruction.LENGTH) {
@@ -28,20 +29,21 @@ record FarBranches(ByteBuffer words, long start) {
             case CALL -> new FarBranch(next, branch.target(), FarBranch.Kind.CALL);
             case JUMP -> new FarBranch(next, branch.target(), FarBranch.Kind.JUMP);
             case CONDITIONAL_JUMP -> new FarBranch(next, branch.target(), FarBranch.Kind.CONDITIONAL_JUMP);
-            case INDIRECT_JUMP -> {
-                OptionalLong target = targetOfVeneerEndingAt(offset);
-                yield target.isPresent() ? new FarBranch(next, target.getAsLong(), FarBranch.Kind.JUMP) : null;
-            }
+            case INDIRECT_JUMP -> veneerBefore(next);
             default -> null;
         };
     }
 
-    private OptionalLong targetOfVeneerEndingAt(int offset) {
-        return Veneers.targetOf(IntStream.rangeClosed(1 - Veneers.INSTRUCTIONS, 0)
-                .map(index -> offset + index * Arm64Instruction.LENGTH)
-                .filter(at -> at >= 0)
-                .mapToObj(this::wordAt)
-                .toList());
+    private @Nullable FarBranch veneerBefore(long next) {
+        long first = next - VENEER_LENGTH;
+        return Arm64.ARCHITECTURE
+                                .code()
+                                .decode(read(first, VENEER_LENGTH), first)
+                                .asThunk()
+                                .orElse(null)
+                        instanceof Transfer.Direct(long target)
+                ? new FarBranch(next, target, FarBranch.Kind.JUMP)
+                : null;
     }
 
     private Fields wordAt(int offset) {

@@ -31,7 +31,7 @@ public record SavedCall(boolean isInContext, Caller caller, Optional<Many> many)
 
     public record Wide() implements Caller {}
 
-    /** Either kind reaches the hook, and a 32-bit call is no hit. */
+    /** Calls of both widths reach the hook, but only a 64-bit call is a hit. */
     public record OnlyWide(Either test) implements Caller {}
 
     public record Narrow() implements Caller {}

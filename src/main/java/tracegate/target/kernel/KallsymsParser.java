@@ -23,7 +23,7 @@ final class KallsymsParser {
     /** Nothing says where a module's last symbol ends, so it is given no more than this. */
     private static final long LAST_SYMBOL_SIZE = 0x4000;
 
-    /** These have nothing of their own after them. The last two bound a section that is mostly empty, and lie on a module's next variable. */
+    /** Symbols that mark a boundary, and so have no size. In a module with no allocation tags, the bounds of the tags' section lie on the next variable. */
     private static final Set<String> END_MARKS =
             Set.of("_etext", "_einittext", "_end", "__start_alloc_tags", "__stop_alloc_tags");
 

@@ -265,15 +265,14 @@ public final class KernelCode {
                 .toList();
     }
 
-    /** A module's veneers lie before its functions, where no symbol covers them. */
+    /** Veneers lie before a module's first function, so no symbol leads to their code. */
     private Stream<FarBranch> veneersIn(String module, Symbol function) {
         return kernel.system().sectionAddress(module, ".plt").stream()
                 .boxed()
                 .flatMap(start -> kernel.system().sectionAddress(module, ".text").stream()
                         .filter(end -> end > start)
-                        .mapToObj(end -> branches(function, start, end - start)))
-                .flatMap(List::stream)
-                .filter(branch -> branch.target() == function.address());
+                        .mapToObj(end -> branchesToEntry(function, start, end - start)))
+                .flatMap(List::stream);
     }
 
     /** The branches from about as far as the function's object file reaches. Finding only those takes a fraction of the time. */
@@ -293,14 +292,18 @@ public final class KernelCode {
         for (Symbol symbol : callers) {
             if (symbol.isText() && symbol.address() + symbol.size() != end) {
                 if (Long.compareUnsigned(symbol.address() - end, MAX_PADDING) > 0 || end - start > MAX_READ) {
-                    found.addAll(branches(function, start, end - start));
+                    found.addAll(branchesToEntry(function, start, end - start));
                     start = symbol.address();
                 }
                 end = symbol.address() + symbol.size();
             }
         }
-        found.addAll(branches(function, start, end - start));
-        return found.stream()
+        found.addAll(branchesToEntry(function, start, end - start));
+        return found;
+    }
+
+    private List<FarBranch> branchesToEntry(Symbol function, long codeAddress, long codeSize) {
+        return branches(function, codeAddress, codeSize).stream()
                 .filter(branch -> branch.target() == function.address())
                 .toList();
     }

@@ -40,7 +40,7 @@ record KernelFunctionCode(
     @Override
     public boolean neverReturns(Instruction call) {
         return call.flow() == Instruction.Flow.CALL
-                && beyondThunk(new Transfer.Direct(call.target())) instanceof Transfer.Direct(long target)
+                && transferOf(call).orElse(null) instanceof Transfer.Direct(long target)
                 && kernel.kallsyms().startingAt(target).stream()
                         .anyMatch(callee -> FATAL.matcher(callee.name()).matches());
     }

@@ -54,7 +54,8 @@ final class RawCallNames {
 
     /** Whether the call is a 32-bit one, in C. */
     private static String testAt(Event event) {
-        // Only 64-bit calls reach such an event, and at the exit of an exec the thread's flag is the new program's.
+        // A call with no 32-bit twin has only 64-bit hits, and at the exit of an exec the thread's flag is the new
+        // program's.
         if (!event.isOnEveryCall()
                 && NumberedCall.named(event.call()).flatMap(NumberedCall::twin).isEmpty()) {
             return "0";

@@ -29,6 +29,7 @@ public record CallFunctions(Named wide, Optional<Named> narrow, boolean hasStray
         }
         Optional<Named> narrow = call.twin()
                 .flatMap(twin -> find(kernel, narrowPrefix + (twin.isCompat() ? "compat_sys_" : "sys_") + call.name()));
+        // On arm64 both widths run one function, unless the kernel has a compat function for the call.
         boolean hasStrays = call.twin().isEmpty()
                 && HOST.kernel().systemCallPrefix().equals(narrowPrefix + "sys_")
                 && find(kernel, narrowPrefix + "compat_sys_" + call.name()).isEmpty();

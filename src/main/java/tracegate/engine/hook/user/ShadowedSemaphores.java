@@ -34,7 +34,7 @@ record ShadowedSemaphores(Uprobes uprobes, LoadedFile linked, Host host) impleme
 
     /**
      * The kernel counts in the first mapping that is writable (find_ref_ctr_vma). The loader protects only whole pages of RELRO, so with larger
-     * pages than the file was linked for, that is always the wrong mapping. Nothing would then lower a semaphore that Tracegate had raised.
+     * pages than the file was linked for, RELRO's mapping stays writable and gets every count. Nothing would then lower a semaphore that Tracegate had raised.
      */
     static void requireCountable(LoadedFile file, long address) {
         if (shadowedAt(file, address).isEmpty()) {
